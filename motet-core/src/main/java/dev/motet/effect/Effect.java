@@ -1,0 +1,11 @@
+package dev.motet.effect;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A request that code makes of its caller's handlers, usually a record: {@code record Ask(String question) implements
+ * Effect<String> {}}.
+ *
+ * @param <R> the answer
+ */
+public interface Effect<R extends @Nullable Object> {}

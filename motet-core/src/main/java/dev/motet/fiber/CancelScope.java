@@ -1,0 +1,193 @@
+package dev.motet.fiber;
+
+import dev.motet.internal.Durations;
+import dev.motet.internal.Guard;
+import dev.motet.internal.Throwables;
+import java.time.Duration;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A timeout as a value: a block that can be cancelled by hand, and whose deadline can be read and moved while it runs.
+ *
+ * {@snippet :
+ * CancelScope idle = CancelScope.after(ofSeconds(10));
+ * boolean finished = idle.run(() -> {
+ *     for (String line; (line = client.readLine()) != null; idle.reset()) client.write(line + "\n");
+ * });
+ * }
+ *
+ * <p>A scope runs one block, once, in the caller. Fibers spun in the block do not belong to it. The other methods are
+ * safe from any thread, before, during and after the block; none waits. Once cancelled, a scope stays cancelled.
+ */
+public final class CancelScope {
+    private static final long UNLIMITED = -1;
+
+    /** Covers every other field. Taken before the timer wheel's. */
+    private final Guard guard = new Guard();
+
+    private final Timer timer = new Timer() {
+        @Override
+        void expire() {
+            cancel(true);
+        }
+    };
+
+    private long limit;
+    private long deadline;
+    private boolean used;
+    private volatile boolean cancelled;
+
+    // Both are set while the block runs.
+    private @Nullable Scope scope;
+    private @Nullable Scheduler timekeeper;
+
+    private CancelScope(long limit) {
+        this.limit = limit;
+    }
+
+    /** A scope with no deadline. */
+    public static CancelScope create() {
+        return new CancelScope(UNLIMITED);
+    }
+
+    /** A scope that is cancelled when {@code limit} has passed since its block began. */
+    public static CancelScope after(Duration limit) {
+        return new CancelScope(Durations.nanos(limit));
+    }
+
+    /**
+     * Runs {@code block} and returns its value, or {@code fallback} if this scope's cancellation unwound it. A block
+     * that finishes returns its own value even if the scope has been cancelled.
+     */
+    public <T extends @Nullable Object, X extends Exception> T run(T fallback, Block<? extends T, X> block) throws X {
+        Scope entered = enter();
+        T value;
+        try {
+            value = block.run();
+        } catch (Throwable e) {
+            exit();
+            Throwable error = entered.leave(e);
+            if (entered.absorbs(error)) {
+                return fallback;
+            }
+            throw Throwables.rethrow(error);
+        }
+        exit();
+        entered.leaveNormally();
+        return value;
+    }
+
+    /** Runs {@code action}, and returns true if it finished or false if this scope's cancellation unwound it. */
+    public <X extends Exception> boolean run(Action<X> action) throws X {
+        return run(false, () -> {
+            action.run();
+            return true;
+        });
+    }
+
+    private Scope enter() {
+        Strand strand = Strand.current();
+        Scope entered = new Scope(strand, Scope.Kind.LIMIT);
+        Scheduler clock = strand.timekeeper();
+        guard.lock();
+        if (used) {
+            guard.unlock();
+            throw new IllegalStateException("This CancelScope has already run a block. Make a new one for each block.");
+        }
+        used = true;
+        strand.push(entered);
+        scope = entered;
+        timekeeper = clock;
+        boolean due = cancelled || !arm();
+        guard.unlock();
+        if (due) {
+            cancel();
+        }
+        return entered;
+    }
+
+    private void exit() {
+        guard.lock();
+        if (timekeeper != null && limit != UNLIMITED) {
+            timekeeper.disarm(timer);
+        }
+        scope = null;
+        timekeeper = null;
+        guard.unlock();
+    }
+
+    /** Starts the limit anew if the block is running. False if there is no time to wait. */
+    private boolean arm() {
+        if (timekeeper == null || limit == UNLIMITED) {
+            return true;
+        }
+        deadline = timekeeper.now() + limit;
+        if (limit > 0) {
+            timekeeper.arm(timer, deadline);
+        }
+        return limit > 0;
+    }
+
+    /** Cancels the block; if it has not begun, its first wait will throw. */
+    public void cancel() {
+        cancel(false);
+    }
+
+    private void cancel(boolean onCarrier) {
+        guard.lock();
+        Scope running = scope;
+        cancelled = true;
+        guard.unlock();
+        if (running != null) {
+            running.markCancelled();
+            running.strand.poke(onCarrier);
+        }
+    }
+
+    /** Whether the deadline has struck or {@link #cancel} was called. */
+    public boolean isCancelled() {
+        return cancelled;
+    }
+
+    /** Starts the full limit again from now, as an idle timeout does on each sign of life. */
+    public void reset() {
+        guard.lock();
+        rearmAndUnlock();
+    }
+
+    /** Moves the deadline to {@code limit} from now, earlier or later, and makes that the limit for {@link #reset()}. */
+    public void reset(Duration limit) {
+        long nanos = Durations.nanos(limit);
+        guard.lock();
+        this.limit = nanos;
+        rearmAndUnlock();
+    }
+
+    private void rearmAndUnlock() {
+        boolean due = !cancelled && !arm();
+        guard.unlock();
+        if (due) {
+            cancel();
+        }
+    }
+
+    /**
+     * The time left: zero once cancelled, else empty if there is no deadline, and the whole limit while no block is
+     * running.
+     */
+    public Optional<Duration> remaining() {
+        guard.lock();
+        try {
+            if (cancelled) {
+                return Optional.of(Duration.ZERO);
+            }
+            if (limit == UNLIMITED) {
+                return Optional.empty();
+            }
+            return Optional.of(Duration.ofNanos(timekeeper == null ? limit : Math.max(0, deadline - timekeeper.now())));
+        } finally {
+            guard.unlock();
+        }
+    }
+}

@@ -1,0 +1,19 @@
+package dev.motet.fiber;
+
+/**
+ * The signal that unwinds a cancelled scope. Every Motet wait inside that scope throws one, and only that scope absorbs
+ * it. It is an {@code Error} so that {@code catch (Exception e)} lets it pass, and it has no stack trace.
+ *
+ * <p>Clean up in {@code finally}, inside {@link Fibers#shield} if the clean-up waits. If you do catch the signal,
+ * rethrow it. Errors attached to it as suppressed, as by a failing {@code close()}, are thrown from the scope.
+ */
+public final class Cancelled extends Error {
+    private static final long serialVersionUID = 1;
+
+    final transient Scope scope;
+
+    Cancelled(Scope scope) {
+        super("This fiber, or a scope in it, is cancelled. Let this signal pass.", null, true, false);
+        this.scope = scope;
+    }
+}

@@ -1,0 +1,268 @@
+package dev.motet.fiber;
+
+import dev.motet.internal.Throwables;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A handle to a task in the fiber tree, as returned by {@link Fibers#spin}. Every method is safe from any loop or
+ * thread, and only {@link #await} waits.
+ *
+ * <p>{@link #stop}, {@link #terminate}, {@link #cancel}, {@link #raise} and {@link #restart} all cancel the body: its
+ * waits throw {@link Cancelled} until it has unwound. They differ in the outcome. A fiber that has not started still
+ * runs to its first wait. Of two orders to end, the first stands; to a fiber that has ended they do nothing. A body
+ * that gets to its end anyway keeps its own result, except after {@code raise}, since no error is dropped.
+ *
+ * @param <T> the result of the body
+ */
+public final class Fiber<T extends @Nullable Object> {
+    /** What a fiber is doing. On another loop or thread than the caller's, it may have changed by the time it is read. */
+    public enum State {
+        /** Waiting only for its turn. */
+        RUNNABLE,
+        /** Executing. */
+        RUNNING,
+        /** In a Motet wait or a stock blocking call. */
+        WAITING,
+        /** Ended, and so have all its children. */
+        DEAD
+    }
+
+    final Life<T> life;
+
+    Fiber(@Nullable Loop loop, @Nullable Object handlers, Block<? extends T, ?> body) {
+        life = new Life<>(this, loop, handlers, body);
+    }
+
+    /** The fiber that is calling; empty on a plain thread. */
+    public static Optional<Fiber<?>> current() {
+        return Optional.ofNullable(Strand.current().fiber);
+    }
+
+    /**
+     * Waits for the fiber to end and returns its result, or throws its failure: unchecked as it is, checked as the
+     * cause of a {@link FiberFailedException}. When the parent gets a failure this way, it counts as handled and
+     * cancels nothing. Any number of callers may wait, and a cancelled wait leaves the fiber running.
+     */
+    public T await() {
+        Join.one(this);
+        return result();
+    }
+
+    T result() {
+        return switch (Objects.requireNonNull(life.outcome)) {
+            case Outcome.Success<T> success -> success.value();
+            case Outcome.Failure<T> failure ->
+                throw Throwables.rethrow(FiberFailedException.unchecked(failure.error()));
+        };
+    }
+
+    /** How the fiber ended; empty while it is alive. Looking does not count as handling a failure. */
+    public Optional<Outcome<T>> outcome() {
+        return Optional.ofNullable(life.outcome);
+    }
+
+    @Nullable
+    Throwable failure() {
+        return life.outcome instanceof Outcome.Failure<T> failure ? failure.error() : null;
+    }
+
+    /** Whether the fiber has yet to end. */
+    public boolean isAlive() {
+        return life.outcome == null;
+    }
+
+    /** What the fiber is doing now. */
+    public State state() {
+        return isAlive() ? life.state() : State.DEAD;
+    }
+
+    /** Ends the fiber normally, with {@code value} as its result. */
+    public void stop(T value) {
+        life.unwind(orders -> orders.end(Orders.Ending.STOP, value));
+    }
+
+    /** Ends the fiber normally, with null as its result. This is how a scope ends the children that it still has. */
+    public void terminate() {
+        life.unwind(orders -> orders.end(Orders.Ending.STOP, null));
+    }
+
+    /** Like {@link #terminate}, and just as prompt, but sets {@link #isEndingGracefully} for clean-up code to read. */
+    public void terminateGracefully() {
+        life.unwind(orders -> {
+            orders.graceful = true;
+            orders.end(Orders.Ending.STOP, null);
+        });
+    }
+
+    /** Whether this fiber was terminated gracefully, itself or by a parent that was. */
+    public boolean isEndingGracefully() {
+        Orders orders = life.orders;
+        return orders != null && orders.graceful;
+    }
+
+    /**
+     * Makes the fiber <b>fail</b> with a {@link java.util.concurrent.CancellationException}. Like any failure, that
+     * cancels its owner unless the parent awaits or monitors it. To end a fiber quietly, use {@link #terminate}.
+     */
+    public void cancel() {
+        life.unwind(orders -> orders.end(Orders.Ending.CANCEL, null));
+    }
+
+    /** Makes the fiber fail with {@code error}, once it has unwound. */
+    public void raise(Throwable error) {
+        Objects.requireNonNull(error, "error");
+        life.unwind(orders -> orders.raise(error));
+    }
+
+    /**
+     * Runs the body again from the top. A live fiber unwinds, ends its children and starts over as the same fiber,
+     * unless it fails on the way or is told to end. For a dead fiber, a new one is spun with the same body, name,
+     * parent and monitors.
+     *
+     * @return this fiber, or the new one
+     * @throws IllegalStateException for a main fiber, and for a dead fiber whose owner has ended too
+     */
+    public Fiber<T> restart() {
+        refuseMain("restarted", "Put a loop in its body, or spin a child and restart that.");
+        return life.unwind(orders -> orders.end(Orders.Ending.RESTART, null)) ? this : life.successor();
+    }
+
+    /**
+     * Runs {@code action} inside the fiber, at its present or next Motet wait outside a shield; that wait then goes
+     * on. If the action throws, the fiber fails with that error. If the fiber ends first, the action never runs.
+     */
+    public void interject(Action<?> action) {
+        life.interject(Objects.requireNonNull(action, "action"));
+    }
+
+    /**
+     * Makes the fiber's present or next {@link Fibers#suspend} return {@code value}, which replaces any value that it
+     * has not yet taken. If the fiber is queued on the caller's loop, it goes to the back.
+     */
+    public void schedule(@Nullable Object value) {
+        life.schedule(value, false);
+    }
+
+    /** Like {@link #schedule}, but on the caller's loop the fiber goes to the front of the run queue. */
+    public void scheduleFirst(@Nullable Object value) {
+        life.schedule(value, true);
+    }
+
+    /**
+     * Has {@code listener} called when the fiber ends, on the thread of the ending fiber; or at once, by the caller, if
+     * it has ended. Keep it short: the fiber's owner cannot end until it returns. If the caller is the parent, the
+     * fiber's failure counts as handled.
+     */
+    public Monitor monitor(Consumer<? super Fiber<T>> listener) {
+        Objects.requireNonNull(listener, "listener");
+        @SuppressWarnings("unchecked") // it is given this fiber or a restarted copy
+        Monitor monitor = new Monitor(ended -> listener.accept((Fiber<T>) ended));
+        Watcher watcher = monitor.new Registration(this);
+        if (!life.watch(watcher)) {
+            if (failure() != null) {
+                Nursery.acknowledge(life.place, Strand.current());
+            }
+            listener.accept(this);
+        }
+        return monitor;
+    }
+
+    /**
+     * From now on, a failure of one of this fiber's own children that it does not await goes to {@code listener} and
+     * cancels nothing. That suits an accept loop, where one client's error must not end the rest. Children of a {@code
+     * scope} inside the fiber are not affected. The listener runs on the thread of the failed child.
+     */
+    public void onChildFailure(Consumer<? super Throwable> listener) {
+        Nursery nursery = life.root.nursery();
+        if (nursery != Nursery.CLOSED) {
+            nursery.onFailure = Objects.requireNonNull(listener, "listener");
+        }
+    }
+
+    /**
+     * Spins a child of this fiber, on this fiber's loop and with the caller's effect handlers.
+     *
+     * @throws IllegalStateException if this fiber has ended
+     */
+    public <R extends @Nullable Object> Fiber<R> spin(Block<R, ?> body) {
+        Fiber<R> child = new Fiber<>(life.loop, Strand.current().handlers, body);
+        child.life.start(life.root.nursery());
+        return child;
+    }
+
+    /** Like {@link #spin(Block)}, for a body with no result. */
+    public Fiber<@Nullable Void> spin(Action<?> body) {
+        return spin(body.asBlock());
+    }
+
+    /**
+     * Makes {@code parent} the owner of this fiber, which then outlives its old one. It stays on its loop. Does nothing
+     * if this fiber has ended.
+     *
+     * @throws IllegalArgumentException if {@code parent} is this fiber or a descendant
+     * @throws IllegalStateException if {@code parent} has ended, or this is a main fiber
+     */
+    public void attachTo(Fiber<?> parent) {
+        refuseMain("moved", "Spin a child for the work and move that.");
+        if (life.loop != null && life.loop != parent.life.loop) {
+            life.loop.admitGuest(this);
+        }
+        parent.life.root.nursery().adopt(life.place);
+    }
+
+    /** Attaches this fiber to the main fiber of its tree. */
+    public void detach() {
+        Fiber<?> main = this;
+        for (Fiber<?> above = parentOrNull(); above != null; above = above.parentOrNull()) {
+            main = above;
+        }
+        attachTo(main);
+    }
+
+    /** The fiber that owns this one, directly or through a scope. Empty for a main fiber. */
+    public Optional<Fiber<?>> parent() {
+        return Optional.ofNullable(parentOrNull());
+    }
+
+    @Nullable
+    Fiber<?> parentOrNull() {
+        Nursery nursery = life.place.nursery;
+        return nursery == null ? null : nursery.parent();
+    }
+
+    /** The live children, oldest first: the fiber's own, then those of each scope that it has open. */
+    public List<Fiber<?>> children() {
+        List<Fiber<?>> children = new ArrayList<>();
+        for (Scope scope = life.top; scope != null; scope = scope.outer) {
+            children.addAll(0, scope.children());
+        }
+        return List.copyOf(children);
+    }
+
+    /** The name given to the fiber, or else "fiber-" and a number. A main fiber starts as "main". */
+    public String name() {
+        Thread thread = life.thread();
+        return thread.getName().isEmpty() ? "fiber-" + thread.threadId() : thread.getName();
+    }
+
+    /** Names the fiber, and its thread for debuggers and thread dumps. */
+    public void setName(String name) {
+        life.thread().setName(name);
+    }
+
+    private void refuseMain(String done, String remedy) {
+        if (life.place.nursery == null) {
+            throw new IllegalStateException(this + " is the root of its tree and cannot be " + done + ". " + remedy);
+        }
+    }
+
+    @Override
+    public String toString() {
+        return "Fiber[" + name() + "]";
+    }
+}

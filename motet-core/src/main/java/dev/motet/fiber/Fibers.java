@@ -1,0 +1,263 @@
+package dev.motet.fiber;
+
+import dev.motet.internal.Driver;
+import dev.motet.internal.Throwables;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The verbs of fibers, made for static import.
+ *
+ * <p>Each method that takes a {@link Block} has a twin for an {@link Action}; the compiler picks. A block that runs in
+ * the caller lets its checked exceptions pass with their own type.
+ *
+ * <p>A <i>wait</i> is any Motet call that may have to wait, whether or not it does this time. Inside a cancelled scope
+ * every wait throws {@link Cancelled}. Waits, timeouts and {@code shield} work on plain threads too, where an interrupt
+ * makes a wait throw {@link java.util.concurrent.CancellationException}; an interrupt from outside cancels a fiber.
+ */
+public final class Fibers {
+    private static final Object EXPIRED = new Object();
+
+    private Fibers() {}
+
+    /**
+     * Runs {@code block} as the main fiber of a new {@link Loop}, where fibers run one at a time, and returns its value
+     * once it and all its descendants have ended. If the caller is cancelled or interrupted, they are terminated.
+     *
+     * @throws IllegalStateException without the JVM flag {@code --add-opens java.base/java.lang=ALL-UNNAMED}
+     */
+    public static <T extends @Nullable Object, X extends Exception> T run(Block<T, X> block) throws X {
+        try (Loop loop = new Loop(Driver.REAL, true)) {
+            return Main.run(loop, block);
+        }
+    }
+
+    /** Like {@link #run(Block)}, with no result. */
+    public static <X extends Exception> void run(Action<X> action) throws X {
+        run(action.asBlock());
+    }
+
+    /** Like {@link #run(Block)}, but fibers run in parallel on the JDK's scheduler. Needs no JVM flag. */
+    public static <T extends @Nullable Object, X extends Exception> T runParallel(Block<T, X> block) throws X {
+        return Main.run(null, block);
+    }
+
+    /** Like {@link #runParallel(Block)}, with no result. */
+    public static <X extends Exception> void runParallel(Action<X> action) throws X {
+        runParallel(action.asBlock());
+    }
+
+    /**
+     * Starts {@code body} in a new fiber, without switching to it. The child belongs to the innermost {@link #scope} or
+     * {@link #enclose}, else to the calling fiber, and inherits the caller's effect handlers. If it fails while its
+     * parent is not awaiting it, its owner is cancelled and throws the failure.
+     *
+     * @throws IllegalStateException outside a fiber
+     */
+    public static <T extends @Nullable Object> Fiber<T> spin(Block<T, ?> body) {
+        return spinNamed(null, body);
+    }
+
+    /** Like {@link #spin(Block)}, with no result. */
+    public static Fiber<@Nullable Void> spin(Action<?> body) {
+        return spin(body.asBlock());
+    }
+
+    /** Like {@link #spin(Block)}, and names the fiber. */
+    public static <T extends @Nullable Object> Fiber<T> spin(String name, Block<T, ?> body) {
+        return spinNamed(name, body);
+    }
+
+    /** Like {@link #spin(String, Block)}, with no result. */
+    public static Fiber<@Nullable Void> spin(String name, Action<?> body) {
+        return spin(name, body.asBlock());
+    }
+
+    private static <T extends @Nullable Object> Fiber<T> spinNamed(@Nullable String name, Block<T, ?> body) {
+        Strand caller = Strand.current();
+        Nursery nursery = ownerIn(caller, "spin").nursery();
+        Fiber<T> child = new Fiber<>(caller.loop, caller.handlers, body);
+        if (name != null) {
+            child.setName(name);
+        }
+        child.life.start(nursery);
+        return child;
+    }
+
+    private static Scope ownerIn(Strand caller, String operation) {
+        Scope owner = Scope.owner(caller);
+        if (owner == null) {
+            throw caller.outsideFiber(operation);
+        }
+        return owner;
+    }
+
+    /**
+     * Runs {@code block}, waits for the fibers spun in it, and returns its value. If the block throws or is cancelled,
+     * or a child fails, the rest are terminated and awaited first. A child's failure is thrown from here: unchecked as
+     * it is, checked inside a {@link FiberFailedException}, and any further ones attached as suppressed.
+     *
+     * @throws IllegalStateException outside a fiber
+     */
+    public static <T extends @Nullable Object, X extends Exception> T scope(Block<T, X> block) throws X {
+        Strand caller = Strand.current();
+        ownerIn(caller, "scope");
+        return Scope.run(caller, Scope.Kind.JOINS, block);
+    }
+
+    /** Like {@link #scope(Block)}, with no result. */
+    public static <X extends Exception> void scope(Action<X> action) throws X {
+        scope(action.asBlock());
+    }
+
+    /**
+     * Like {@link #scope(Block)}, but when the block returns, the fibers spun in it are terminated, as at the end of a
+     * fiber's body. For helpers that should live only as long as the block.
+     */
+    public static <T extends @Nullable Object, X extends Exception> T enclose(Block<T, X> block) throws X {
+        Strand caller = Strand.current();
+        ownerIn(caller, "enclose");
+        return Scope.run(caller, Scope.Kind.ENCLOSES, block);
+    }
+
+    /** Like {@link #enclose(Block)}, with no result. */
+    public static <X extends Exception> void enclose(Action<X> action) throws X {
+        enclose(action.asBlock());
+    }
+
+    /**
+     * Runs {@code block} out of reach of the cancellation around it, so that clean-up can wait. Timeouts inside the
+     * block still work, and should bound it. The cancellation is felt again at the first wait after the block.
+     */
+    public static <T extends @Nullable Object, X extends Exception> T shield(Block<T, X> block) throws X {
+        return Scope.run(Strand.current(), Scope.Kind.SHIELD, block);
+    }
+
+    /** Like {@link #shield(Block)}, with no result. */
+    public static <X extends Exception> void shield(Action<X> action) throws X {
+        shield(action.asBlock());
+    }
+
+    /**
+     * Returns the value of {@code block}, or unwinds it when {@code limit} has passed and returns {@code fallback}. The
+     * block runs in the caller and is reached only where it waits; fibers that it spun are not affected.
+     *
+     * @see CancelScope
+     */
+    public static <T extends @Nullable Object, X extends Exception> T moveOnAfter(
+            Duration limit, T fallback, Block<? extends T, X> block) throws X {
+        return CancelScope.after(limit).run(fallback, block);
+    }
+
+    /** Like {@link #moveOnAfter(Duration, Object, Block)}; empty on expiry, and for a null value. */
+    public static <T, X extends Exception> Optional<T> moveOnAfter(
+            Duration limit, Block<? extends @Nullable T, X> block) throws X {
+        return Optional.ofNullable(Fibers.<@Nullable T, X>moveOnAfter(limit, null, block));
+    }
+
+    /** Like {@link #moveOnAfter(Duration, Object, Block)}; true if the action finished, false on expiry. */
+    public static <X extends Exception> boolean moveOnAfter(Duration limit, Action<X> action) throws X {
+        return CancelScope.after(limit).run(action);
+    }
+
+    /**
+     * Like {@link #moveOnAfter(Duration, Object, Block)}, but expiry is an error.
+     *
+     * @throws TimedOutException on expiry, once the block has unwound
+     */
+    @SuppressWarnings({"unchecked", "NullAway"}) // anything but EXPIRED came from the block
+    public static <T extends @Nullable Object, X extends Exception> T cancelAfter(Duration limit, Block<T, X> block)
+            throws X {
+        Object value = moveOnAfter(limit, EXPIRED, block);
+        if (value == EXPIRED) {
+            throw new TimedOutException(limit);
+        }
+        return (T) value;
+    }
+
+    /** Like {@link #cancelAfter(Duration, Block)}, with no result. */
+    public static <X extends Exception> void cancelAfter(Duration limit, Action<X> action) throws X {
+        cancelAfter(limit, action.asBlock());
+    }
+
+    /** Waits for at least {@code duration} on the loop's clock. Zero is a {@link #snooze}. */
+    public static void sleep(Duration duration) {
+        if (duration.isZero()) {
+            snooze();
+        } else {
+            new Waiter<@Nullable Void>("a sleep to end").await(duration, null);
+        }
+    }
+
+    /** Waits until cancelled. */
+    public static void sleepForever() {
+        new Waiter<@Nullable Void>("ever").await();
+    }
+
+    /** Goes to the back of the run queue, so that every other runnable fiber has a turn. A wait. */
+    public static void snooze() {
+        Strand caller = Strand.current();
+        caller.yieldTurn();
+        caller.throwIfCancelled();
+    }
+
+    /**
+     * A wait that is always ready: it throws in a cancelled scope, and switches only when the fiber has found 256 waits
+     * in a row ready. Much cheaper than {@link #snooze}; call it in long computations.
+     */
+    public static void checkpoint() {
+        Strand.current().checkpoint();
+    }
+
+    /**
+     * Waits for {@link Fiber#schedule} and returns its value; at once, if it came before.
+     *
+     * @throws IllegalStateException outside a fiber
+     */
+    public static @Nullable Object suspend() {
+        return Strand.current().requireFiber("suspend").life.suspend();
+    }
+
+    /** The loop's clock, for measuring intervals like {@link System#nanoTime}. It is the one that timeouts follow. */
+    public static long nanoTime() {
+        return Strand.current().timekeeper().now();
+    }
+
+    /**
+     * Waits for all the fibers and returns their results in order. If one fails, the rest are terminated and awaited,
+     * and its failure is thrown as by {@link Fiber#await}, with any others attached as suppressed. A cancelled wait
+     * leaves them all running.
+     */
+    public static <T extends @Nullable Object> List<T> awaitAll(List<? extends Fiber<? extends T>> fibers) {
+        if (fibers.isEmpty()) {
+            checkpoint();
+            return List.of();
+        }
+        Throwable failure = Join.many(fibers, true).failure();
+        if (failure != null) {
+            throw Throwables.rethrow(Join.abandon(fibers, failure));
+        }
+        List<T> results = new ArrayList<>(fibers.size());
+        fibers.forEach(fiber -> results.add(fiber.result()));
+        return Collections.unmodifiableList(results);
+    }
+
+    /**
+     * Waits for the first of the fibers to end and returns it, or throws its failure as {@link Fiber#await} does. Of
+     * those that have ended already, the earliest in the list wins. The rest keep running.
+     *
+     * @throws IllegalArgumentException if the list is empty
+     */
+    public static <F extends Fiber<?>> F awaitFirst(List<F> fibers) {
+        if (fibers.isEmpty()) {
+            throw new IllegalArgumentException("awaitFirst of no fibers would wait for ever. Pass at least one.");
+        }
+        Fiber<?> first = Join.many(fibers, false);
+        first.result();
+        return fibers.get(fibers.indexOf(first));
+    }
+}

@@ -1,0 +1,116 @@
+package dev.motet.fiber;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+
+/** Waiting for fibers to end. A failure that ends the wait counts as handled if the one who waits is the parent. */
+final class Join {
+    private Join() {}
+
+    private static final class Arrival extends Watcher {
+        private final Waiter<Fiber<?>> waiter;
+
+        /** The successes still needed; null if any one will do. */
+        private final @Nullable AtomicInteger needed;
+
+        Arrival(Fiber<?> fiber, Waiter<Fiber<?>> waiter, @Nullable AtomicInteger needed) {
+            super(fiber, waiter.strand.fiber);
+            this.waiter = waiter;
+            this.needed = needed;
+        }
+
+        @Override
+        boolean ended() {
+            return (needed == null || fiber.failure() != null || needed.decrementAndGet() == 0) && waiter.wake(fiber);
+        }
+    }
+
+    static void one(Fiber<?> fiber) {
+        Waiter<Fiber<?>> waiter = new Waiter<>("a fiber to end");
+        refuseSelf(fiber, waiter.strand);
+        Arrival arrival = new Arrival(fiber, waiter, null);
+        if (!fiber.life.watch(arrival)) {
+            foundEnded(fiber, waiter.strand);
+            return;
+        }
+        try {
+            waiter.await();
+        } catch (Throwable e) {
+            arrival.withdraw();
+            throw e;
+        }
+    }
+
+    /** Waits for the end without taking the news, so that a failure still goes to the parent. */
+    static void quietly(Fiber<?> fiber) {
+        Waiter<@Nullable Void> waiter = new Waiter<>("a fiber to end");
+        Watcher watcher = new Watcher(fiber, null) {
+            @Override
+            boolean ended() {
+                return waiter.wake(null);
+            }
+        };
+        if (fiber.life.watch(watcher)) {
+            try {
+                waiter.await();
+            } finally {
+                watcher.withdraw();
+            }
+        }
+    }
+
+    /** Returns the first fiber to end or, with {@code all}, the first to fail or else the last to end. */
+    static Fiber<?> many(List<? extends Fiber<?>> fibers, boolean all) {
+        Waiter<Fiber<?>> waiter = new Waiter<>(all ? "several fibers to end" : "the first of several fibers to end");
+        fibers.forEach(fiber -> refuseSelf(fiber, waiter.strand));
+        AtomicInteger needed = all ? new AtomicInteger(fibers.size()) : null;
+        List<Arrival> arrivals = new ArrayList<>(fibers.size());
+        try {
+            for (Fiber<?> fiber : fibers) {
+                Arrival arrival = new Arrival(fiber, waiter, needed);
+                if (fiber.life.watch(arrival)) {
+                    arrivals.add(arrival);
+                } else if (arrival.ended()) {
+                    foundEnded(fiber, waiter.strand);
+                    return fiber;
+                }
+            }
+            return waiter.await();
+        } finally {
+            arrivals.forEach(Watcher::withdraw);
+        }
+    }
+
+    /** Ends all the fibers after one has failed with {@code failure}, and returns the error to throw. */
+    static Throwable abandon(List<? extends Fiber<?>> fibers, Throwable failure) {
+        Throwable error = FiberFailedException.unchecked(failure);
+        Fibers.shield(() -> {
+            fibers.forEach(Fiber::terminate);
+            for (Fiber<?> fiber : fibers) {
+                one(fiber);
+                Throwable other = fiber.failure();
+                if (other != null && other != failure) {
+                    error.addSuppressed(other);
+                }
+            }
+        });
+        return error;
+    }
+
+    /** A failure that this call has taken over must be thrown, cancelled or not, or it would be dropped. */
+    private static void foundEnded(Fiber<?> fiber, Strand caller) {
+        if (fiber.failure() == null || !Nursery.acknowledge(fiber.life.place, caller)) {
+            caller.checkpoint();
+        }
+    }
+
+    private static void refuseSelf(Fiber<?> fiber, Strand caller) {
+        if (fiber == caller.fiber) {
+            throw new IllegalStateException(
+                    fiber
+                            + " awaits itself, which would wait for ever. Return from its body, or await it from another fiber.");
+        }
+    }
+}

@@ -1,0 +1,269 @@
+package dev.motet.fiber;
+
+import dev.motet.internal.Chain;
+import java.util.ArrayDeque;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A fiber from start to end: the strand that runs its body, and the machinery behind its {@link Fiber} handle.
+ *
+ * <p>The end comes in a fixed order: the body's {@code finally} blocks; its children are terminated and awaited; the
+ * outcome is set; watchers are told; the parent is told of a failure that no watcher of its own took; the fiber leaves
+ * its nursery. The guard covers {@code orders} and {@code watchers}, and writes to {@code root} and {@code outcome}.
+ */
+final class Life<T extends @Nullable Object> extends Strand implements Runnable {
+    final Nursery.Place place;
+    private final Block<? extends T, ?> body;
+
+    /** The scope around the body, through which orders cancel it. A restart makes a new one. */
+    volatile Scope root;
+
+    /** Null while the fiber is alive; then set for good. */
+    volatile @Nullable Outcome<T> outcome;
+
+    volatile @Nullable Orders orders;
+
+    /** The body is over for good, and no further order counts. */
+    private boolean concluded;
+
+    /** An interjection is running, so its own waits must not start the next. Touched only by this thread. */
+    private boolean interjecting;
+
+    /** Frozen once {@code outcome} is set. */
+    private @Nullable Chain<Watcher> watchers;
+
+    Life(Fiber<T> fiber, @Nullable Loop loop, @Nullable Object handlers, Block<? extends T, ?> body) {
+        super(loop, fiber);
+        this.handlers = handlers;
+        this.body = Objects.requireNonNull(body, "body");
+        this.place = new Nursery.Place(fiber);
+        this.root = new Scope(this, Scope.Kind.ENCLOSES);
+        push(root);
+        beginTurnWait();
+        prepare(this);
+    }
+
+    /** Enters the tree under {@code nursery}, or as a root if that is null, and becomes runnable. */
+    void start(@Nullable Nursery nursery) {
+        boolean guest = loop != null && nursery != null && nursery.loop() != loop;
+        if (guest) {
+            Objects.requireNonNull(loop).admitGuest(place.fiber);
+        }
+        try {
+            if (nursery != null) {
+                nursery.admit(place);
+            }
+        } catch (RuntimeException refused) {
+            finish(new Outcome.Failure<>(refused));
+            throw refused;
+        }
+        launch();
+    }
+
+    @Override
+    public void run() {
+        endWait();
+        Outcome<T> own;
+        do {
+            try {
+                T value = body.run();
+                own = new Outcome.Success<>(value);
+            } catch (Throwable e) {
+                own = new Outcome.Failure<>(e);
+            }
+        } while (!conclude(own));
+    }
+
+    /** Ends one run of the body, and returns false if it is to run again. Kept out of {@link #run}, whose frame every idle fiber holds. */
+    private boolean conclude(Outcome<T> ofBody) {
+        Outcome<T> own = ofBody;
+        if (ofBody instanceof Outcome.Failure<T> failure) {
+            Throwable error = root.leave(failure.error());
+            own = root.absorbs(error) ? null : new Outcome.Failure<>(error);
+        } else {
+            try {
+                root.leaveNormally();
+            } catch (Throwable ofChild) {
+                own = new Outcome.Failure<>(ofChild);
+            }
+        }
+        lock();
+        if (orders != null && !(own instanceof Outcome.Failure) && orders.takeRestart()) {
+            root = new Scope(this, Scope.Kind.ENCLOSES);
+            top = root;
+            unlock();
+            return false;
+        }
+        // From here on orders are refused, so that they can be read without the guard.
+        concluded = true;
+        unlock();
+        finish(orders == null ? Objects.requireNonNull(own) : orders.apply(own));
+        return true;
+    }
+
+    private void finish(Outcome<T> end) {
+        lock();
+        outcome = end;
+        unlock();
+        Throwable failure = end instanceof Outcome.Failure<T> failed ? failed.error() : null;
+        if (watchers != null) {
+            Fiber<?> parent = failure == null ? null : place.fiber.parentOrNull();
+            for (Watcher watcher = watchers.first(); watcher != null; watcher = watcher.next()) {
+                if (watcher.ended() && parent != null && watcher.watching == parent) {
+                    Nursery.markHandled(place);
+                }
+            }
+        }
+        Nursery.depart(place, failure);
+    }
+
+    /** False, having done nothing, if the fiber has ended. */
+    boolean watch(Watcher watcher) {
+        lock();
+        boolean alive = outcome == null;
+        if (alive) {
+            if (watchers == null) {
+                watchers = new Chain<>();
+            }
+            watchers.add(watcher);
+        }
+        unlock();
+        return alive;
+    }
+
+    void unwatch(Watcher watcher) {
+        lock();
+        if (outcome == null && watchers != null) {
+            watchers.remove(watcher);
+        }
+        unlock();
+    }
+
+    /** Changes the orders under the guard. False, having done nothing, if it is too late. */
+    boolean instruct(Consumer<Orders> change) {
+        lock();
+        try {
+            if (concluded) {
+                return false;
+            }
+            Orders given = orders == null ? new Orders() : orders;
+            change.accept(given);
+            orders = given;
+            return true;
+        } finally {
+            unlock();
+        }
+    }
+
+    /** Like {@link #instruct}, and cancels the body. */
+    boolean unwind(Consumer<Orders> change) {
+        boolean inTime = instruct(given -> {
+            change.accept(given);
+            root.markCancelled(); // under the guard, or the order could hit the run after the restart that it caused
+        });
+        if (inTime) {
+            poke(false);
+        }
+        return inTime;
+    }
+
+    /** A new fiber to stand in for this one, which has ended. */
+    Fiber<T> successor() {
+        Fiber<T> next = new Fiber<>(loop, handlers, body);
+        next.life.thread.setName(thread.getName());
+        lock();
+        List<Watcher> old = watchers == null ? List.of() : watchers.toList();
+        unlock();
+        for (Watcher watcher : old) {
+            Watcher renewed = watcher.forSuccessor(next);
+            if (renewed != null) {
+                next.life.watch(renewed);
+            }
+        }
+        next.life.start(place.nursery);
+        return next;
+    }
+
+    void interject(Action<?> action) {
+        if (instruct(given -> {
+            if (given.interjections == null) {
+                given.interjections = new ArrayDeque<>(2);
+            }
+            given.interjections.add(action);
+        })) {
+            nudge();
+        }
+    }
+
+    @Override
+    boolean hasInterjections() {
+        Orders given = orders;
+        return given != null && given.interjections != null && !given.interjections.isEmpty() && !interjecting;
+    }
+
+    @Override
+    void runInterjections() {
+        while (true) {
+            lock();
+            Action<?> action = hasInterjections()
+                    ? Objects.requireNonNull(Objects.requireNonNull(orders).interjections)
+                            .poll()
+                    : null;
+            unlock();
+            if (action == null) {
+                return;
+            }
+            interjecting = true;
+            try {
+                action.run();
+            } catch (Throwable e) {
+                // A signal needs no passing on: the wait that was interrupted will find the scope in force.
+                if (!(explain(e) instanceof Cancelled)) {
+                    place.fiber.raise(e);
+                }
+            } finally {
+                interjecting = false;
+            }
+        }
+    }
+
+    void schedule(@Nullable Object value, boolean first) {
+        instruct(given -> {
+            given.scheduled = true;
+            given.scheduledValue = value;
+        });
+        lock();
+        Waiter<@Nullable Void> waiter = orders == null ? null : orders.suspended;
+        unlock();
+        boolean queuedLast = waiter != null && waiter.wake(null);
+        if (loop != null && (first || !queuedLast)) {
+            loop.scheduler.requeue(this, first);
+        }
+    }
+
+    @Nullable
+    Object suspend() {
+        Waiter<@Nullable Void> waiter = new Waiter<>("schedule()");
+        waiter.strand.checkpoint();
+        instruct(given -> {
+            given.suspended = waiter;
+            if (given.scheduled) {
+                waiter.claim(null);
+            }
+        });
+        waiter.await();
+        Orders given = Objects.requireNonNull(orders);
+        lock();
+        Object value = given.scheduledValue;
+        boolean scheduled = given.scheduled;
+        given.scheduled = false;
+        given.scheduledValue = null;
+        given.suspended = null;
+        unlock();
+        // The waker may be one whose value an earlier suspend() has already taken.
+        return scheduled ? value : suspend();
+    }
+}

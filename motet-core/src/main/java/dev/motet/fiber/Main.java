@@ -1,0 +1,33 @@
+package dev.motet.fiber;
+
+import dev.motet.internal.Throwables;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** Runs the root of a fiber tree on behalf of a caller outside it. */
+final class Main {
+    private Main() {}
+
+    /** Runs {@code block} on {@code loop}, or on the JDK's scheduler if that is null. */
+    static <T extends @Nullable Object, X extends Exception> T run(@Nullable Loop loop, Block<T, X> block) throws X {
+        Fiber<T> main = new Fiber<>(loop, Strand.current().handlers, block);
+        main.setName("main");
+        if (loop != null) {
+            loop.setMain(main);
+        }
+        main.life.start(null);
+        try {
+            Join.quietly(main);
+        } catch (Throwable callerCancelled) {
+            main.terminate();
+            Fibers.shield(() -> Join.quietly(main));
+            if (main.failure() == null) {
+                throw callerCancelled;
+            }
+        }
+        return switch (Objects.requireNonNull(main.life.outcome)) {
+            case Outcome.Success<T> success -> success.value();
+            case Outcome.Failure<T> failure -> throw Throwables.rethrow(failure.error());
+        };
+    }
+}

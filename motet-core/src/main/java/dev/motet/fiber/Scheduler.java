@@ -1,0 +1,348 @@
+package dev.motet.fiber;
+
+import dev.motet.internal.Driver;
+import dev.motet.internal.Fields;
+import dev.motet.internal.VirtualThreads;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.util.ArrayDeque;
+import java.util.Iterator;
+import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The engine of a loop: one carrier thread that runs strands in turn, fires timers, and polls or sleeps.
+ *
+ * <p>Invariants:
+ *
+ * <ul>
+ *   <li>Only {@code carrier}, and a virtual thread mounted on it, touch {@code runQueue} and the plain fields. Every
+ *       other thread goes through {@code inbox}.
+ *   <li>The carrier itself runs no user code and takes no lock that a fiber can hold. Hence {@link PollerStrand}.
+ *   <li>No wake-up is lost: the carrier sets {@code asleep} and then looks for work, while others publish work and then
+ *       look at {@code asleep}.
+ *   <li>{@code carrier} changes only while it is stuck inside one strand; see {@link #replaceCarrier}.
+ * </ul>
+ */
+final class Scheduler {
+    /** The most switches between two looks at timers and IO. */
+    private static final int ROUND = 64;
+
+    /** IO is polled at least this often when fibers switch, however few the switches. */
+    private static final long POLL_NANOS = 1_000_000;
+
+    private static final VarHandle ASLEEP = Fields.handle(MethodHandles.lookup(), "asleep", boolean.class);
+    private static final VarHandle POLLER = Fields.handle(MethodHandles.lookup(), "poller", PollerStrand.class);
+    private static final VarHandle RUNNING = Fields.handle(MethodHandles.lookup(), "running", Strand.class);
+    private static final VarHandle SWITCHES = Fields.handle(MethodHandles.lookup(), "switches", long.class);
+
+    final String name;
+    private final Driver driver;
+    private final TimerWheel timers = new TimerWheel();
+    private final ArrayDeque<Strand> runQueue = new ArrayDeque<>();
+    private final Queue<Strand> inbox = new ConcurrentLinkedQueue<>();
+    private final CompletableFuture<@Nullable Void> ended = new CompletableFuture<>();
+
+    /** Null only for the moment in which the watchdog decides whether to replace it. */
+    private volatile @Nullable Thread carrier;
+
+    private volatile boolean asleep;
+    private volatile boolean stopping;
+    volatile @Nullable PollerStrand poller;
+
+    // Written by the carrier in release mode, for the watchdog to read.
+    private volatile @Nullable Strand running;
+    private volatile long switches;
+
+    private long switchesAtLastPoll;
+    private long timeOfLastPoll;
+
+    /** The last strand to run yielded, and nothing else could run. */
+    private boolean loneYield;
+
+    Scheduler(String name, Driver driver) {
+        this.name = name;
+        this.driver = driver;
+    }
+
+    /** The timers of fibers and threads that have no loop. */
+    static Scheduler shared() {
+        final class Holder {
+            static final Scheduler SHARED = new Scheduler("motet-timers", Driver.REAL);
+
+            static {
+                SHARED.start(true);
+            }
+        }
+        return Holder.SHARED;
+    }
+
+    void start(boolean daemon) {
+        Thread thread = newCarrier(name, daemon);
+        carrier = thread;
+        thread.start();
+    }
+
+    private Thread newCarrier(String name, boolean daemon) {
+        return Thread.ofPlatform()
+                .name(name)
+                .daemon(daemon)
+                .inheritInheritableThreadLocals(false)
+                .unstarted(this::carry);
+    }
+
+    /** Closes the poller, runs what is still queued, and waits for that. Not to be called on this loop. */
+    void stop() {
+        stopping = true;
+        wake();
+        ended.join();
+    }
+
+    /** False if there is a poller already, or the loop is stopping. */
+    boolean attach(PollerStrand polling) {
+        if (stopping || !POLLER.compareAndSet(this, (PollerStrand) null, polling)) {
+            return false;
+        }
+        wakeIfElsewhere();
+        return true;
+    }
+
+    boolean hasEnded() {
+        return ended.isDone();
+    }
+
+    long now() {
+        return driver.now();
+    }
+
+    boolean isCurrent() {
+        return VirtualThreads.currentCarrier() == carrier;
+    }
+
+    void submit(Strand strand) {
+        if (isCurrent() && !stopping) {
+            runQueue.addLast(strand);
+            return;
+        }
+        inbox.add(strand);
+        if (hasEnded()) {
+            evictInbox();
+        } else {
+            wake();
+        }
+    }
+
+    /** Moves a queued strand to one end of the run queue. From another thread, order means nothing, so it stays. */
+    void requeue(Strand strand, boolean first) {
+        if (isCurrent() && runQueue.removeLastOccurrence(strand)) {
+            if (first) {
+                runQueue.addFirst(strand);
+            } else {
+                runQueue.addLast(strand);
+            }
+        }
+    }
+
+    void arm(Timer timer, long deadline) {
+        if (timers.arm(timer, deadline)) {
+            wakeIfElsewhere();
+        }
+    }
+
+    void disarm(Timer timer) {
+        timers.disarm(timer);
+    }
+
+    void wakeIfElsewhere() {
+        if (asleep && !isCurrent()) {
+            wake();
+        }
+    }
+
+    private void wake() {
+        if (asleep && ASLEEP.compareAndSet(this, true, false)) {
+            PollerStrand polling = poller;
+            if (polling != null && !polling.isResting()) {
+                polling.poller.wakeUp();
+            }
+            LockSupport.unpark(carrier);
+        }
+    }
+
+    private void carry() {
+        while (!isFinished()) {
+            if (!runRound() || !pollOrSleep(fireTimers())) {
+                // Replaced. Stay alive, because the kernel cancels the io_uring requests of a thread that exits.
+                ended.join();
+                return;
+            }
+        }
+        ended.complete(null);
+        evictInbox();
+        // A suspended coroutine may outlive its loop with a timeout open.
+        for (fireTimers(); timers.nextDeadline() != TimerWheel.NEVER; fireTimers()) {
+            driver.idle(timers.nextDeadline());
+        }
+    }
+
+    private boolean isFinished() {
+        if (!stopping) {
+            return false;
+        }
+        PollerStrand polling = poller;
+        return runQueue.isEmpty() && inbox.isEmpty() && (polling == null || polling.isClosed());
+    }
+
+    /** A strand that outlives its loop goes on under the JDK's scheduler. */
+    private void evictInbox() {
+        for (Strand strand; (strand = inbox.poll()) != null; ) {
+            VirtualThreads.jdkScheduler().execute(strand::step);
+        }
+    }
+
+    /** Runs the strands that are queued now, up to a round's worth. False if this thread is no longer the carrier. */
+    private boolean runRound() {
+        for (Strand strand; (strand = inbox.poll()) != null; ) {
+            runQueue.addLast(strand);
+        }
+        Strand strand = null;
+        for (int left = Math.min(runQueue.size(), ROUND); left > 0; left--) {
+            strand = next();
+            if (!run(strand)) {
+                return false;
+            }
+        }
+        loneYield = strand != null && runQueue.peekFirst() == strand && runQueue.size() == 1;
+        return true;
+    }
+
+    private Strand next() {
+        int place = driver.pick(runQueue.size());
+        if (place == 0) {
+            return runQueue.removeFirst();
+        }
+        Iterator<Strand> queued = runQueue.iterator();
+        for (; place > 0; place--) {
+            queued.next();
+        }
+        Strand strand = queued.next();
+        queued.remove();
+        return strand;
+    }
+
+    private boolean run(Strand strand) {
+        SWITCHES.setRelease(this, switches + 1);
+        RUNNING.setRelease(this, strand);
+        strand.step();
+        Thread rightful;
+        while ((rightful = carrier) == null) {
+            Thread.yield();
+        }
+        if (rightful != Thread.currentThread()) {
+            Watchdog.replacedCarrierReturned();
+            return false;
+        }
+        RUNNING.setRelease(this, (Strand) null);
+        return true;
+    }
+
+    /** Returns the time, or 0 if nothing here depends on it: reading the clock costs a fifth of a switch. */
+    private long fireTimers() {
+        long next = timers.nextDeadline();
+        if (next == TimerWheel.NEVER && poller == null) {
+            return 0;
+        }
+        long now = driver.now();
+        if (next <= now) {
+            for (Timer timer; (timer = timers.pollDue(now)) != null; ) {
+                timer.expire();
+            }
+        }
+        return now;
+    }
+
+    /** False if this thread is no longer the carrier. */
+    private boolean pollOrSleep(long now) {
+        PollerStrand polling = poller;
+        boolean busy = !runQueue.isEmpty();
+        if (polling == null || !polling.isResting()) {
+            if (!busy) {
+                sleep(polling);
+            }
+            return true;
+        }
+        if (busy && !loneYield && switches - switchesAtLastPoll < ROUND && now - timeOfLastPoll < POLL_NANOS) {
+            return true;
+        }
+        switchesAtLastPoll = switches;
+        timeOfLastPoll = now;
+        polling.call(0, stopping);
+        if (!busy) {
+            asleep = true;
+            if (inbox.isEmpty() && !stopping) {
+                polling.call(Math.max(0, timers.nextDeadline() - now), false);
+            }
+        }
+        boolean stillCarrier = run(polling);
+        if (stillCarrier) {
+            asleep = false;
+        }
+        return stillCarrier;
+    }
+
+    private void sleep(@Nullable PollerStrand polling) {
+        asleep = true;
+        if (stopping && polling != null && !polling.isClosed()) {
+            polling.poller.wakeUp();
+        }
+        if (inbox.isEmpty() && !isFinished() && poller == polling && (polling == null || !polling.isResting())) {
+            Thread.interrupted(); // a stray interrupt would make every park return at once
+            driver.idle(timers.nextDeadline());
+        }
+        asleep = false;
+    }
+
+    @Nullable
+    Strand running() {
+        return running;
+    }
+
+    long switches() {
+        return switches;
+    }
+
+    /**
+     * Gives the loop to a new carrier if the present one is still inside switch number {@code stalledAt}, and {@code
+     * stuck}. Only the watchdog calls this.
+     *
+     * <p>The run queue has no lock, so the old carrier must be shut out first and examined second. If it is stuck after
+     * {@code carrier} was cleared, it is not in the middle of a queue operation, and when it wakes it will find that it
+     * is a stranger here and use the inbox.
+     */
+    boolean replaceCarrier(long stalledAt, BooleanSupplier stuck) {
+        Thread old = carrier;
+        Thread next = old;
+        carrier = null;
+        try {
+            if (stuck.getAsBoolean() && running != null && switches == stalledAt) {
+                Thread spare = newCarrier(name + "-spare", true);
+                running = null;
+                carrier = spare;
+                spare.start();
+                next = spare;
+            }
+        } finally {
+            carrier = next;
+        }
+        return next != old;
+    }
+
+    @Nullable
+    Thread carrier() {
+        return carrier;
+    }
+}

@@ -1,0 +1,13 @@
+package dev.motet.fiber;
+
+import java.time.Duration;
+
+/** Thrown by {@link Fibers#cancelAfter} once its block has been unwound. */
+public final class TimedOutException extends RuntimeException {
+    private static final long serialVersionUID = 1;
+
+    /** Reports that {@code limit} ran out. */
+    public TimedOutException(Duration limit) {
+        super("Timed out after " + limit);
+    }
+}

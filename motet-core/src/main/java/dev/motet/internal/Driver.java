@@ -1,0 +1,38 @@
+package dev.motet.internal;
+
+import java.util.concurrent.locks.LockSupport;
+
+/** A loop's clock and its choice of the next fiber: the parts that a simulation replaces. */
+public interface Driver {
+    /** Real time, first in first out. */
+    Driver REAL = new Driver() {
+        private final long origin = System.nanoTime();
+
+        @Override
+        public long now() {
+            return System.nanoTime() - origin;
+        }
+
+        @Override
+        public int pick(int runnable) {
+            return 0;
+        }
+
+        @Override
+        public void idle(long deadline) {
+            LockSupport.parkNanos(deadline - now());
+        }
+    };
+
+    /** Nanoseconds since some fixed moment: never negative, never falling. Called from any thread. */
+    long now();
+
+    /** The place in the run queue, below {@code runnable}, of the fiber to run next. Called on the carrier. */
+    int pick(int runnable);
+
+    /**
+     * Nothing can run before {@code deadline} ({@link Long#MAX_VALUE}: no timer is armed). Returns by then, or when the
+     * carrier is unparked. Called on the carrier of a loop that has no poller to wait in.
+     */
+    void idle(long deadline);
+}

@@ -1,0 +1,18 @@
+package dev.motet.internal;
+
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+
+/** Finds {@link VarHandle}s without a static block at each use. */
+public final class Fields {
+    private Fields() {}
+
+    /** A handle to a field of the class that made {@code lookup}. */
+    public static VarHandle handle(MethodHandles.Lookup lookup, String name, Class<?> type) {
+        try {
+            return lookup.findVarHandle(lookup.lookupClass(), name, type);
+        } catch (ReflectiveOperationException e) {
+            throw new LinkageError("No field " + name + " in " + lookup.lookupClass(), e);
+        }
+    }
+}

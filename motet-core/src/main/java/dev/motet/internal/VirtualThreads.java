@@ -1,0 +1,113 @@
+package dev.motet.internal;
+
+import static java.lang.invoke.MethodType.methodType;
+
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
+
+/** All of Motet's access to JDK internals: what it takes to give a virtual thread a scheduler of our own. */
+public final class VirtualThreads {
+    public static final String FLAG = "--add-opens java.base/java.lang="
+            + (VirtualThreads.class.getModule().isNamed() ? "dev.motet.core" : "ALL-UNNAMED");
+
+    /** A record in a static final field, so that the JIT treats the handles as constants and inlines through them. */
+    private record Access(
+            MethodHandle newBuilder,
+            MethodHandle schedulerOf,
+            MethodHandle currentCarrier,
+            MethodHandle yieldCarrier,
+            Executor jdkScheduler) {}
+
+    private static final @Nullable Access ACCESS = open();
+
+    private VirtualThreads() {}
+
+    private static @Nullable Access open() {
+        if (!Thread.class.getModule().isOpen("java.lang", VirtualThreads.class.getModule())) {
+            return null;
+        }
+        try {
+            MethodHandles.Lookup lookup = MethodHandles.privateLookupIn(Thread.class, MethodHandles.lookup());
+            Class<?> builder = Class.forName("java.lang.ThreadBuilders$VirtualThreadBuilder");
+            Class<?> virtual = Class.forName("java.lang.VirtualThread");
+            return new Access(
+                    lookup.findConstructor(builder, methodType(void.class, Executor.class))
+                            .asType(methodType(Thread.Builder.class, Executor.class)),
+                    MethodHandles.privateLookupIn(virtual, MethodHandles.lookup())
+                            .findGetter(virtual, "scheduler", Executor.class)
+                            .asType(methodType(Executor.class, Thread.class)),
+                    lookup.findStatic(Thread.class, "currentCarrierThread", methodType(Thread.class)),
+                    lookup.findStatic(Thread.class, "yield0", methodType(void.class)),
+                    (Executor) lookup.findStatic(virtual, "defaultScheduler", methodType(Executor.class))
+                            .invokeExact());
+        } catch (Throwable e) {
+            System.getLogger("dev.motet")
+                    .log(System.Logger.Level.WARNING, "This JDK's virtual threads cannot run on a Motet loop", e);
+            return null;
+        }
+    }
+
+    /** Whether {@link #FLAG} was given, on a JDK whose internals are the ones expected here. */
+    public static boolean canSchedule() {
+        return ACCESS != null;
+    }
+
+    private static Access access() {
+        if (ACCESS == null) {
+            throw new IllegalStateException("Needs the JVM flag " + FLAG);
+        }
+        return ACCESS;
+    }
+
+    /** An unstarted virtual thread that hands itself to {@code scheduler} each time it can run. */
+    public static Thread create(Executor scheduler, Runnable task) {
+        Access access = access();
+        try {
+            return ((Thread.Builder) access.newBuilder.invokeExact(scheduler)).unstarted(task);
+        } catch (Throwable e) {
+            throw Throwables.rethrow(e);
+        }
+    }
+
+    /** An unstarted virtual thread on the JDK's scheduler, even if the caller's is another. */
+    public static Thread create(Runnable task) {
+        return ACCESS == null ? Thread.ofVirtual().unstarted(task) : create(ACCESS.jdkScheduler, task);
+    }
+
+    public static Executor jdkScheduler() {
+        return access().jdkScheduler;
+    }
+
+    /** The scheduler of a virtual thread; null for a platform thread, and without the flag. */
+    static @Nullable Executor schedulerOf(Thread thread) {
+        try {
+            return ACCESS != null && thread.isVirtual() ? (Executor) ACCESS.schedulerOf.invokeExact(thread) : null;
+        } catch (Throwable e) {
+            throw Throwables.rethrow(e);
+        }
+    }
+
+    /** The platform thread under the caller. Without the flag no caller is on a loop, so any thread will do. */
+    public static Thread currentCarrier() {
+        try {
+            return ACCESS == null ? Thread.currentThread() : (Thread) ACCESS.currentCarrier.invokeExact();
+        } catch (Throwable e) {
+            throw Throwables.rethrow(e);
+        }
+    }
+
+    /** Offers the core to another OS thread, without letting another fiber of the caller's loop run. */
+    static void yieldCarrier() {
+        if (ACCESS == null) {
+            Thread.yield();
+            return;
+        }
+        try {
+            ACCESS.yieldCarrier.invokeExact();
+        } catch (Throwable e) {
+            throw Throwables.rethrow(e);
+        }
+    }
+}

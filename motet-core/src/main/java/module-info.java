@@ -1,0 +1,12 @@
+/** Effects, fibers, cancellation, time and channels. */
+@SuppressWarnings("module") // the modules named after "to" are built after this one
+module dev.motet.core {
+    requires transitive org.jspecify;
+
+    exports dev.motet.effect;
+    exports dev.motet.fiber;
+    exports dev.motet.sync;
+    exports dev.motet.internal to
+            dev.motet.io,
+            dev.motet.http;
+}
