@@ -119,6 +119,10 @@ final class Scheduler {
         return driver.now();
     }
 
+    double random() {
+        return driver.random();
+    }
+
     boolean isCurrent() {
         return VirtualThreads.currentCarrier() == carrier;
     }

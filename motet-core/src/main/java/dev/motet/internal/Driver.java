@@ -1,5 +1,6 @@
 package dev.motet.internal;
 
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.LockSupport;
 
 /** A loop's clock and its choice of the next fiber: the parts that a simulation replaces. */
@@ -35,4 +36,9 @@ public interface Driver {
      * carrier is unparked. Called on the carrier of a loop that has no poller to wait in.
      */
     void idle(long deadline);
+
+    /** A number from 0 up to but not including 1, for jitter. Called from any thread. */
+    default double random() {
+        return ThreadLocalRandom.current().nextDouble();
+    }
 }
