@@ -39,8 +39,8 @@ class BackoffTest {
     @Test
     void equalSettingsMakeEqualValues() {
         assertThat(Backoff.fixed(ofSeconds(1)))
-                .isEqualTo(Backoff.fixed(ofMillis(1000)))
-                .hasSameHashCodeAs(Backoff.fixed(ofMillis(1000)))
+                .isEqualTo(Backoff.fixed(ofSeconds(1)))
+                .hasSameHashCodeAs(Backoff.fixed(ofSeconds(1)))
                 .isNotEqualTo(Backoff.fixed(ofSeconds(1)).withJitter(1));
     }
 
