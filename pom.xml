@@ -19,6 +19,7 @@
 
   <modules>
     <module>motet-core</module>
+    <module>examples</module>
   </modules>
 
   <properties>
@@ -264,6 +265,13 @@
           </plugin>
         </plugins>
       </build>
+    </profile>
+    <!-- Apart from the rest, so that a first build does not download the peers. -->
+    <profile>
+      <id>benchmarks</id>
+      <modules>
+        <module>benchmarks</module>
+      </modules>
     </profile>
     <!-- Adds the tests tagged "interop", which need programs from Debian; .ci/run installs them. -->
     <profile>

@@ -1,0 +1,38 @@
+package dev.motet.bench;
+
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Pattern;
+import org.openjdk.jmh.results.RunResult;
+import org.openjdk.jmh.runner.Runner;
+import org.openjdk.jmh.runner.RunnerException;
+import org.openjdk.jmh.runner.options.OptionsBuilder;
+import org.openjdk.jmh.runner.options.TimeValue;
+
+/** The scores of one class of JMH benchmarks: each in its own JVM, the median of 5 seconds after 3 of warm-up. */
+public final class Jmh {
+    private final Map<String, Double> scores = new HashMap<>();
+
+    public Jmh(Class<?> benchmarks) throws RunnerException {
+        OptionsBuilder options = new OptionsBuilder();
+        options.include(Pattern.quote(benchmarks.getCanonicalName() + "."))
+                .forks(1)
+                .warmupIterations(3)
+                .warmupTime(TimeValue.seconds(1))
+                .measurementIterations(5)
+                .measurementTime(TimeValue.seconds(1))
+                .shouldFailOnError(true)
+                .jvmArgs(Jvms.FLAGS.toArray(String[]::new));
+        for (RunResult result : new Runner(options.build()).run()) {
+            scores.put(
+                    result.getPrimaryResult().getLabel(),
+                    result.getPrimaryResult().getStatistics().getPercentile(50));
+        }
+    }
+
+    /** The score of a benchmark method, in the mode and unit that its annotations give. */
+    public double score(String method) {
+        return Objects.requireNonNull(scores.get(method), method);
+    }
+}

@@ -1,0 +1,35 @@
+package dev.motet.bench;
+
+import dev.motet.bench.kernel.KernelSuite;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+
+/** Runs the named suites, or all of them, and prints one table. */
+public final class Main {
+    private Main() {}
+
+    private static Map<String, Suite> suites() {
+        Map<String, Suite> suites = new LinkedHashMap<>();
+        suites.put("kernel", new KernelSuite());
+        return suites;
+    }
+
+    public static void main(String[] args) throws Exception {
+        Map<String, Suite> suites = suites();
+        List<String> names = args.length == 0 ? List.copyOf(suites.keySet()) : List.of(args);
+        if (!suites.keySet().containsAll(names)) {
+            System.err.println("Unknown suite in " + names + ". Choose from " + suites.keySet() + ".");
+            System.exit(2);
+        }
+        Report report = new Report();
+        try {
+            for (String name : names) {
+                Objects.requireNonNull(suites.get(name)).run(report);
+            }
+        } finally {
+            System.out.print(report);
+        }
+    }
+}
