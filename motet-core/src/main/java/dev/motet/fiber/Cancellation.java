@@ -136,7 +136,7 @@ abstract class Cancellation extends ThreadState {
     }
 
     final boolean needsAttention() {
-        return alert || thread.isInterrupted();
+        return alert || refusal != null || thread.isInterrupted();
     }
 
     final void throwIfCancelled() {
@@ -157,6 +157,10 @@ abstract class Cancellation extends ThreadState {
      * interrupt flag clear, so that the thread can park, and returns true if the caller must set it again afterwards.
      */
     final boolean attend(Waiter<?> waiter) {
+        if (refusal != null && waiter.abort()) {
+            endWait();
+            throw refusal.apply("waited for " + waiter);
+        }
         if (alert && top != null && !isShielded()) {
             Object wait = waiting;
             waiting = null;
@@ -183,6 +187,14 @@ abstract class Cancellation extends ThreadState {
             waiter.abort();
         }
         return true;
+    }
+
+    /** Throws if a scope is in force, unless that is {@code spared} and nothing has been thrown for it yet. */
+    final void throwIfCancelledBut(Scope spared) {
+        Scope scope = alert ? inForce() : null;
+        if (scope != null && (scope != spared || scope.signalled)) {
+            throwSignal();
+        }
     }
 
     /** Throws what an aborted wait throws. */

@@ -36,7 +36,7 @@ final class Join {
             return;
         }
         try {
-            waiter.await();
+            taken(waiter.await(), waiter.strand);
         } catch (Throwable e) {
             arrival.withdraw();
             throw e;
@@ -77,7 +77,7 @@ final class Join {
                     return fiber;
                 }
             }
-            return waiter.await();
+            return taken(waiter.await(), waiter.strand);
         } finally {
             arrivals.forEach(Watcher::withdraw);
         }
@@ -97,6 +97,14 @@ final class Join {
             }
         });
         return error;
+    }
+
+    /** A coroutine on a plain thread has children but no fiber, by which the one that failed could have known it. */
+    private static Fiber<?> taken(Fiber<?> ended, Strand caller) {
+        if (caller.fiber == null && ended.failure() != null) {
+            Nursery.acknowledge(ended.life.place, caller);
+        }
+        return ended;
     }
 
     /** A failure that this call has taken over must be thrown, cancelled or not, or it would be dropped. */

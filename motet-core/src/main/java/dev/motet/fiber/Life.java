@@ -37,6 +37,9 @@ final class Life<T extends @Nullable Object> extends Strand implements Runnable 
 
     Life(Fiber<T> fiber, @Nullable Loop loop, @Nullable Object handlers, Block<? extends T, ?> body) {
         super(loop, fiber);
+        if (handlers != null) {
+            Strand.current().checkAllowed("spun a fiber"); // only effect handlers refuse, so others skip the lookup
+        }
         this.handlers = handlers;
         this.body = Objects.requireNonNull(body, "body");
         this.place = new Nursery.Place(fiber);

@@ -12,6 +12,7 @@ final class Main {
     static <T extends @Nullable Object, X extends Exception> T run(@Nullable Loop loop, Block<T, X> block) throws X {
         Fiber<T> main = new Fiber<>(loop, Strand.current().handlers, block);
         main.setName("main");
+        main.life.instruct(orders -> orders.host = Strand.current());
         if (loop != null) {
             loop.setMain(main);
         }

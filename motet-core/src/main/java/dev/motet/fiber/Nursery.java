@@ -65,10 +65,15 @@ final class Nursery extends Guard {
         return scope == null ? null : scope.strand.fiber;
     }
 
+    /** Null for a coroutine's, which may outlive any loop: its children are guests wherever they run. */
     @Nullable
     Loop loop() {
-        Fiber<?> parent = parent();
-        return parent == null ? null : parent.life.loop;
+        return scope != null && scope.strand instanceof Life<?> life ? life.loop : null;
+    }
+
+    @Nullable
+    Strand strand() {
+        return scope == null ? null : scope.strand;
     }
 
     boolean hasFailures() {
@@ -198,10 +203,13 @@ final class Nursery extends Guard {
      */
     static boolean acknowledge(Place place, Strand caller) {
         Nursery nursery = place.nursery;
-        if (nursery == null || nursery.scope == null || caller.fiber == null || nursery.parent() != caller.fiber) {
+        if (nursery == null || nursery.scope == null) {
             return false;
         }
         Scope scope = nursery.scope;
+        if (scope.strand != caller && (caller.fiber == null || nursery.parent() != caller.fiber)) {
+            return false;
+        }
         scope.strand.lock();
         nursery.lock();
         boolean news = !place.handled;

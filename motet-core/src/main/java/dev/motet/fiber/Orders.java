@@ -22,6 +22,10 @@ final class Orders {
 
     volatile boolean graceful;
 
+    /** For a main fiber, the strand that called {@code run} and waits for it. */
+    @Nullable
+    Strand host;
+
     @Nullable
     Queue<Action<?>> interjections;
 

@@ -74,7 +74,7 @@ final class Scope {
         while (scope != null && !scope.ownsFibers()) {
             scope = scope.outer;
         }
-        return scope;
+        return scope != null ? scope : strand.outerOwner();
     }
 
     private boolean ownsFibers() {
@@ -103,6 +103,16 @@ final class Scope {
     /** The first half of cancelling; {@link Cancellation#poke} is the second. */
     void markCancelled() {
         cancelled = true;
+    }
+
+    /** Takes back a cancellation that the strand, now suspended, has not felt. */
+    void revive() {
+        strand.lock();
+        if (!signalled) {
+            cancelled = false;
+            interrupted = false;
+        }
+        strand.unlock();
     }
 
     /** Whether {@code error}, as returned by {@link #leave}, is the signal that stops here. */

@@ -59,7 +59,7 @@ class Strand extends Cancellation implements Executor {
      * Makes the thread runnable. On a loop the carrier starts it, because {@code Thread.start} takes a monitor in the
      * JDK's table of threads, and contention there would make {@code spin} a switchpoint.
      */
-    final void launch() {
+    void launch() {
         if (loop != null) {
             loop.scheduler.submit(this);
         } else {
@@ -152,6 +152,18 @@ class Strand extends Cancellation implements Executor {
         if (loop != null) {
             budget = BUDGET;
         }
+    }
+
+    final void checkAllowed(String attempt) {
+        if (refusal != null) {
+            throw refusal.apply(attempt);
+        }
+    }
+
+    /** The scope that owns what this strand spins while it has none of its own open. */
+    @Nullable
+    Scope outerOwner() {
+        return null;
     }
 
     /** The fiber that this strand works for; {@code operation} names the call that needs one. */

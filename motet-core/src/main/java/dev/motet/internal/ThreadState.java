@@ -1,5 +1,6 @@
 package dev.motet.internal;
 
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,6 +19,9 @@ public class ThreadState extends Guard {
 
     /** The effect handlers in force; their type is the effect package's business. */
     public @Nullable Object handlers;
+
+    /** While set, the thread may neither wait nor spin. Given what it tried, this makes the exception to throw. */
+    public @Nullable Function<String, RuntimeException> refusal;
 
     protected ThreadState() {}
 
