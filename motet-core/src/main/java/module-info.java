@@ -4,6 +4,8 @@ module dev.motet.core {
     requires transitive org.jspecify;
 
     exports dev.motet.effect;
+    exports dev.motet.effect.recording;
+    exports dev.motet.effect.standard;
     exports dev.motet.fiber;
     exports dev.motet.sync;
     exports dev.motet.internal to

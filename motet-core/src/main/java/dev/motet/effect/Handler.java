@@ -2,9 +2,25 @@ package dev.motet.effect;
 
 import org.jspecify.annotations.Nullable;
 
-/** Answers an effect with a value. It is called in place, under the handlers outside its own set. */
+/**
+ * Answers an effect with a value. It is called in place, by the fiber that performs the effect, under the handlers
+ * outside its own set. Fibers that share a handler may be inside it at once.
+ *
+ * @param <E> the effect
+ * @param <R> the answer
+ */
 @FunctionalInterface
 public interface Handler<E, R extends @Nullable Object> {
-    /** Returns the answer. What it throws comes out of {@link Effects#perform}. */
-    R handle(E effect);
+    /**
+     * Returns the answer. What it throws comes out of {@link Effects#perform}: unchecked as it is, checked as the cause
+     * of an {@link EffectFailedException}.
+     */
+    R handle(E effect) throws Exception;
+
+    /** A handler for an effect that has no answer. */
+    @FunctionalInterface
+    interface OfVoid<E> {
+        /** Carries out the effect. */
+        void handle(E effect) throws Exception;
+    }
 }

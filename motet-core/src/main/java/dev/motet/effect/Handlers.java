@@ -3,44 +3,122 @@ package dev.motet.effect;
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Block;
 import dev.motet.internal.ThreadState;
-import java.util.HashMap;
-import java.util.Map;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** An immutable set of handlers, reusable and safe to share between threads. Start from {@link Effects#handlers}. */
+/**
+ * An immutable set of handlers that answer in place, reusable and safe to share between threads. Start from {@link
+ * Effects#handlers}.
+ *
+ * <p>An effect goes to the handler for its value, else for its interface if it is a {@link Call}, else for its most
+ * specific class, else to the catch-alls, and else to the enclosing sets. Among equals the one added last comes first.
+ */
 public final class Handlers {
-    static final Handlers NONE = new Handlers(Map.of());
+    static final Handlers NONE = new Handlers(List.of());
 
-    /** One active {@link #run}, and those around it. */
-    record Frame(Handlers handlers, @Nullable Frame outer) {}
+    private final List<Clause> clauses;
 
-    final Map<Class<?>, Handler<?, ?>> byClass;
-
-    private Handlers(Map<Class<?>, Handler<?, ?>> byClass) {
-        this.byClass = byClass;
+    Handlers(List<Clause> clauses) {
+        this.clauses = clauses;
     }
 
-    /** These handlers, and one for effects of class {@code type}. */
+    /** These handlers, and one for effects of class {@code type} and its subtypes. */
     public <R extends @Nullable Object, E extends Effect<R>> Handlers on(
             Class<E> type, Handler<? super E, ? extends R> handler) {
-        Map<Class<?>, Handler<?, ?>> more = new HashMap<>(byClass);
-        more.put(type, handler);
-        return new Handlers(Map.copyOf(more));
+        return with(Clause.of(Clause.Match.CLASS, type, handler, false));
     }
 
-    /** Runs {@code block} with these handlers in force, also in the fibers that it spins, and returns its value. */
+    /** These handlers, and one for effects equal to {@code effect}, such as an enum constant. */
+    public <R extends @Nullable Object, E extends Effect<R>> Handlers on(
+            E effect, Handler<? super E, ? extends R> handler) {
+        return with(Clause.of(Clause.Match.VALUE, effect, handler, false));
+    }
+
+    /** Like {@link #on(Class, Handler)}, for effects that have no answer. */
+    public <E extends Effect<@Nullable Void>> Handlers onVoid(Class<E> type, Handler.OfVoid<? super E> handler) {
+        return with(Clause.of(Clause.Match.CLASS, type, answeringNull(handler), false));
+    }
+
+    /** Like {@link #on(Effect, Handler)}, for an effect that has no answer. */
+    public <E extends Effect<@Nullable Void>> Handlers onVoid(E effect, Handler.OfVoid<? super E> handler) {
+        return with(Clause.of(Clause.Match.VALUE, effect, answeringNull(handler), false));
+    }
+
+    private static <E> Handler<E, @Nullable Void> answeringNull(Handler.OfVoid<E> handler) {
+        Objects.requireNonNull(handler, "handler");
+        return effect -> {
+            handler.handle(effect);
+            return null;
+        };
+    }
+
+    /**
+     * Like {@link #on(Class, Handler)}, for a family whose members have different answer types, such as a sealed
+     * interface to {@code switch} over. The handler may return {@link Effects#decline}. The compiler cannot check its
+     * answers: one of the wrong type is a {@code ClassCastException} where the effect was performed.
+     */
+    public <E extends Effect<?>> Handlers onFamily(Class<E> family, Handler<? super E, ?> handler) {
+        return with(Clause.of(Clause.Match.CLASS, family, handler, true));
+    }
+
+    /** These handlers, and a catch-all for the effects that none of them answers. It is like {@link #onFamily}'s. */
+    public Handlers otherwise(Handler<Effect<?>, ?> handler) {
+        return with(Clause.of(Clause.Match.ANY, "a catch-all", handler, true));
+    }
+
+    /**
+     * These handlers, and {@code implementation} to answer the calls on any {@link Effects#proxy} of {@code service} or
+     * of an interface that it extends. Like any handler it runs under the sets outside this one, so it can wrap the
+     * implementation there by calling the proxy, and the services that it uses must be provided there.
+     */
+    public <S> Handlers provide(Class<S> service, S implementation) {
+        Call.requireInterface(service);
+        Object target = service.cast(Objects.requireNonNull(implementation, "implementation"));
+        Handler<Call, @Nullable Object> handler = call -> call.invokeOn(target);
+        return with(Clause.of(Clause.Match.SERVICE, service, handler, false));
+    }
+
+    /** One set with the handlers of both, as if those of {@code others} had been added to these. */
+    public Handlers and(Handlers others) {
+        List<Clause> both = new ArrayList<>(clauses);
+        both.addAll(others.clauses);
+        return new Handlers(List.copyOf(both));
+    }
+
+    private Handlers with(Clause clause) {
+        return and(new Handlers(List.of(clause)));
+    }
+
+    /**
+     * Runs {@code block} with these handlers in force, also in the fibers that it spins, and returns its value. It runs
+     * in the caller, except that every 512th nested set runs its block and its handlers {@linkplain
+     * Coroutine#onFreshStack on a fresh stack}.
+     */
     public <T extends @Nullable Object, X extends Exception> T run(Block<T, X> block) throws X {
-        Object outer = ThreadState.ofCurrentThread().handlers;
-        ThreadState.ofCurrentThread().handlers = new Frame(this, (Frame) outer);
+        ThreadState state = Frame.settledState();
+        Object outer = state.handlers;
+        Frame frame = new Frame(clauses, outer);
+        if (frame.needsFreshStack()) {
+            return frame.runOnFreshStack(block);
+        }
+        state.handlers = frame;
         try {
             return block.run();
         } finally {
-            ThreadState.ofCurrentThread().handlers = outer;
+            state.handlers = outer;
         }
     }
 
     /** Like {@link #run(Block)}, with no result. */
     public <X extends Exception> void run(Action<X> action) throws X {
         run(action.asBlock());
+    }
+
+    /** Names what the set handles. */
+    @Override
+    public String toString() {
+        return "Handlers" + clauses;
     }
 }

@@ -1,0 +1,180 @@
+package dev.motet.effect;
+
+import dev.motet.fiber.Block;
+import dev.motet.fiber.Coroutine;
+import dev.motet.fiber.Fiber;
+import dev.motet.internal.BorrowedHandlers;
+import dev.motet.internal.ThreadState;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One active {@link Handlers#run}: a link in the chain that {@link ThreadState#handlers} holds. A link further out is a
+ * frame, the {@link BorrowedHandlers} at the end of a coroutine's chain, or null.
+ *
+ * <p>The chain never changes short of a coroutine's end, so a frame remembers where each kind of effect that was
+ * performed under it went. Fibers share frames and fill that table without a lock: a route is immutable, and one that is
+ * lost in a race, or not yet visible, is only looked up again.
+ */
+final class Frame {
+    /** After this many nested sets or pending handlers, the next goes on a fresh stack. They fill a third of one. */
+    static final int PER_STACK = 512;
+
+    private static final int MOST_NAMED = 12;
+    private static final @Nullable Route[] NO_ROUTES = new Route[1];
+    private static final Handler<Effect<?>, @Nullable Object> PASS = effect -> Clause.DECLINED;
+
+    /** Effects of this kind go to {@code handler}, which runs under {@code outer}. If it declines, they go on there. */
+    record Route(
+            Object kind,
+            Handler<Effect<?>, @Nullable Object> handler,
+            @Nullable Object outer) {}
+
+    private final List<Clause> clauses;
+    private final @Nullable Object outer;
+    private final int depth;
+
+    /** Open addressing; a power of two long and at most half full. Replaced, never changed. */
+    private @Nullable Route[] routes = NO_ROUTES;
+
+    Frame(List<Clause> clauses, @Nullable Object outer) {
+        this.clauses = clauses;
+        this.outer = outer;
+        this.depth = outer instanceof Frame frame ? frame.depth + 1 : 1;
+    }
+
+    /** The caller's state, in the form that it keeps from now on, so that it can be held across user code. */
+    static ThreadState settledState() {
+        ThreadState state = ThreadState.ofCurrentThread();
+        if (state.getClass() != ThreadState.class) {
+            return state;
+        }
+        var unused = Fiber.current(); // a thread's first call to the kernel replaces its state
+        return ThreadState.ofCurrentThread();
+    }
+
+    boolean needsFreshStack() {
+        return depth % PER_STACK == 0;
+    }
+
+    /** Runs {@code block} under this frame, on a fresh stack. */
+    <T extends @Nullable Object, X extends Exception> T runOnFreshStack(Block<T, X> block) throws X {
+        return runOnFreshStack(this, block);
+    }
+
+    private static <T extends @Nullable Object, X extends Exception> T runOnFreshStack(
+            @Nullable Object chain, Block<T, X> block) throws X {
+        return Coroutine.onFreshStack(() -> {
+            ThreadState.ofCurrentThread().handlers = chain;
+            return block.run();
+        });
+    }
+
+    Route route(Effect<?> effect) {
+        Object kind = Clause.kindOf(effect);
+        Route known = known(kind);
+        return known != null ? known : discover(kind, effect);
+    }
+
+    private @Nullable Route known(Object kind) {
+        @Nullable Route[] table = routes;
+        int mask = table.length - 1;
+        int slot = System.identityHashCode(kind) & mask;
+        Route route = table[slot];
+        while (route != null && route.kind != kind) {
+            slot = (slot + 1) & mask;
+            route = table[slot];
+        }
+        return route;
+    }
+
+    /** The next frame out learns the route too, for the sake of short runs that keep starting under a long one. */
+    private Route discover(Object kind, Effect<?> effect) {
+        Route route = own(kind, effect);
+        if (route == null && outer instanceof Frame next) {
+            route = next.known(kind);
+            if (route == null) {
+                route = next.search(kind, effect);
+                next.remember(route);
+            }
+        } else if (route == null) {
+            route = new Route(kind, PASS, outer);
+        }
+        remember(route);
+        return route;
+    }
+
+    private Route search(Object kind, Effect<?> effect) {
+        Object link = this;
+        for (; link instanceof Frame frame; link = frame.outer) {
+            Route route = frame.known(kind);
+            route = route != null ? route : frame.own(kind, effect);
+            if (route != null) {
+                return route;
+            }
+        }
+        return new Route(kind, PASS, link);
+    }
+
+    private @Nullable Route own(Object kind, Effect<?> sample) {
+        Handler<Effect<?>, @Nullable Object> handler = Clause.select(clauses, sample);
+        if (handler == null) {
+            return null;
+        }
+        if (needsFreshStack()) {
+            return new Route(kind, effect -> runOnFreshStack(outer, () -> handler.handle(effect)), outer);
+        }
+        return new Route(kind, handler, outer);
+    }
+
+    private void remember(Route route) {
+        @Nullable Route[] old = routes.clone();
+        int count = 1;
+        for (Route each : old) {
+            count += each == null ? 0 : 1;
+        }
+        @Nullable Route[] table = new Route[Integer.highestOneBit(count) * 4];
+        insert(table, route);
+        for (Route each : old) {
+            if (each != null) {
+                insert(table, each);
+            }
+        }
+        routes = table;
+    }
+
+    private static void insert(@Nullable Route[] table, Route route) {
+        int slot = System.identityHashCode(route.kind) & (table.length - 1);
+        while (table[slot] != null) {
+            slot = (slot + 1) & (table.length - 1);
+        }
+        table[slot] = route;
+    }
+
+    /** The first frame at or beyond {@code link}. */
+    static @Nullable Frame at(@Nullable Object link) {
+        Object next = link;
+        while (next instanceof BorrowedHandlers borrowed) {
+            next = borrowed.handlers;
+        }
+        return (Frame) next;
+    }
+
+    /** A sentence that names the handlers of {@code chain}. */
+    static String describe(@Nullable Object chain) {
+        List<String> named = new ArrayList<>();
+        int sets = 0;
+        for (Frame frame = at(chain); frame != null; frame = at(frame.outer)) {
+            if (sets++ < MOST_NAMED) {
+                named.add(frame.clauses.toString());
+            }
+        }
+        if (sets == 0) {
+            return "No handlers are in force here: a fiber has those it was spun under, a new thread has none, and"
+                    + " a handler has only those outside its own set.";
+        }
+        return "In force, innermost first: " + String.join(", ", named)
+                + (sets > MOST_NAMED ? " and " + (sets - MOST_NAMED) + " more sets." : ".");
+    }
+}

@@ -1,0 +1,101 @@
+package dev.motet.effect;
+
+import dev.motet.fiber.Coroutine;
+import java.util.Iterator;
+import java.util.NoSuchElementException;
+import java.util.Objects;
+import java.util.Spliterator;
+import java.util.Spliterators;
+import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An iterator written as a loop or a recursion that emits its items.
+ *
+ * {@snippet :
+ * try (Generator<Integer> squares = Generator.of(out -> {
+ *     for (int n = 1; ; n++) out.emit(n * n);
+ * })) {
+ *     squares.stream().limit(3).toList(); // [1, 4, 9]
+ * }
+ * }
+ *
+ * <p>The body is a {@link Coroutine}, and all that is said there holds: it runs only while the consumer waits for an
+ * item, as the consumer's fiber and under its handlers, and it may wait, hold locks and open scopes. Close a generator
+ * that you do not exhaust. Like any iterator it is for one consumer at a time.
+ *
+ * @param <T> the items, which may be null
+ */
+public final class Generator<T extends @Nullable Object> implements Iterator<T>, AutoCloseable {
+    /** The code of a generator. */
+    @FunctionalInterface
+    public interface Body<T extends @Nullable Object> {
+        /** Emits the items. The generator ends when this returns. */
+        void run(Emitter<T> out) throws Exception;
+    }
+
+    /** Where a body puts its items. */
+    @FunctionalInterface
+    public interface Emitter<T extends @Nullable Object> {
+        /** Hands over {@code item} and waits until the next is wanted, as {@link Coroutine.Caller#yield} does. */
+        void emit(T item);
+    }
+
+    private static final Object NONE = new Object();
+
+    private final Coroutine<@Nullable Void, @Nullable Object> coroutine;
+
+    /** The item that {@link #hasNext} has fetched. */
+    private @Nullable Object ahead = NONE;
+
+    private Generator(Coroutine<@Nullable Void, @Nullable Object> coroutine) {
+        this.coroutine = coroutine;
+    }
+
+    /** A generator whose body starts when the first item is wanted. */
+    public static <T extends @Nullable Object> Generator<T> of(Body<T> body) {
+        Objects.requireNonNull(body, "body");
+        return new Generator<>(Coroutine.<@Nullable Void, @Nullable Object>of((caller, first) -> {
+            body.run(caller::yield);
+            return NONE;
+        }));
+    }
+
+    /**
+     * Runs the body to its next item, if that has not been done. This is a wait, and throws, as {@link Coroutine#resume}
+     * does. After the body has failed or been unwound there are no more items.
+     */
+    @Override
+    public boolean hasNext() {
+        if (ahead == NONE && coroutine.isAlive()) {
+            ahead = coroutine.resume(null);
+        }
+        return ahead != NONE;
+    }
+
+    /** The next item, waiting as {@link #hasNext} does. */
+    @Override
+    @SuppressWarnings({"unchecked", "NullAway"}) // emit(T) gave it
+    public T next() {
+        if (!hasNext()) {
+            throw new NoSuchElementException("The generator has ended or been closed. Check hasNext() first.");
+        }
+        T item = (T) ahead;
+        ahead = NONE;
+        return item;
+    }
+
+    /** The remaining items as a lazy, sequential stream. Closing the stream closes this generator. */
+    public Stream<T> stream() {
+        return StreamSupport.stream(Spliterators.spliteratorUnknownSize(this, Spliterator.ORDERED), false)
+                .onClose(this::close);
+    }
+
+    /** Unwinds the body as {@link Coroutine#close} does. There are no more items. */
+    @Override
+    public void close() {
+        coroutine.close();
+        ahead = NONE;
+    }
+}

@@ -1,0 +1,14 @@
+package dev.motet.effect;
+
+/**
+ * A replay cannot go on: the code asked for something other than what its log holds, did something that cannot be
+ * repeated, or came to the cut in a truncated recording. If the code catches this, its run still ends with it.
+ */
+public final class ReplayException extends RuntimeException {
+    private static final long serialVersionUID = 1;
+
+    /** A failure that {@code message} explains. */
+    public ReplayException(String message) {
+        super(message);
+    }
+}

@@ -1,0 +1,132 @@
+package dev.motet.effect.recording;
+
+import dev.motet.effect.Effects;
+import dev.motet.effect.ReplayException;
+import dev.motet.fiber.Action;
+import dev.motet.fiber.Block;
+import dev.motet.fiber.Cancelled;
+import dev.motet.internal.Throwables;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.lang.System.Logger.Level;
+import java.nio.file.Path;
+import java.util.Objects;
+import java.util.concurrent.CancellationException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A file of the answers that a run got to its effects. An instance is immutable, and holds nothing open between calls.
+ *
+ * {@snippet :
+ * Recording recording = Recording.at(Path.of("checkout.recording"));
+ * realHandlers.run(() -> recording.record(() -> checkout(cart)));   // once, against the world
+ * recording.replay(() -> checkout(cart));                           // in a test, with no handlers
+ * }
+ *
+ * <p>It covers the effects that leave the block, from the fibers that it spins too. Order counts within each fiber, not
+ * between them. The file holds every argument and answer in the clear, and a replay constructs the records and exceptions
+ * that it names, so treat it as you would a log and a test's source.
+ */
+public final class Recording {
+    private static final System.Logger LOG = System.getLogger("dev.motet.effect");
+
+    private final Path file;
+    private final Codec codec;
+
+    private Recording(Path file, Codec codec) {
+        this.file = Objects.requireNonNull(file, "file");
+        this.codec = Objects.requireNonNull(codec, "codec");
+    }
+
+    /** The recording in {@code file}, with the {@linkplain Codec#standard standard codec}. */
+    public static Recording at(Path file) {
+        return new Recording(file, Codec.standard());
+    }
+
+    /** The same file, written and read with {@code codec}. */
+    public Recording with(Codec codec) {
+        return new Recording(file, codec);
+    }
+
+    /**
+     * Runs {@code block} under the handlers in force, and writes each effect and its answer or exception to the file as
+     * it happens. If the process dies or the block is cancelled, what was written stands as a truncated recording.
+     *
+     * <p>Trouble with recording does not disturb the block. If an answer cannot be encoded or written, or the file
+     * reaches 64 MiB, recording stops there, and the reason is thrown when the block has ended.
+     *
+     * @throws UncheckedIOException before the block runs, if the file cannot be created or exists and is not empty
+     */
+    public <T extends @Nullable Object, X extends Exception> T record(Block<T, X> block) throws X {
+        Recorder recorder;
+        try {
+            recorder = new Recorder(file, codec);
+        } catch (IOException e) {
+            throw new UncheckedIOException("Cannot record to " + e.getMessage(), e);
+        }
+        T value;
+        try {
+            value = Effects.handlers().otherwise(recorder).run(block);
+        } catch (Throwable e) {
+            RuntimeException trouble = recorder.finish(!(e instanceof Cancelled || e instanceof CancellationException));
+            if (trouble != null) {
+                e.addSuppressed(trouble);
+            }
+            throw e;
+        }
+        RuntimeException trouble = recorder.finish(true);
+        if (trouble != null) {
+            throw trouble;
+        }
+        return value;
+    }
+
+    /** Like {@link #record(Block)}, with no result. */
+    public <X extends Exception> void record(Action<X> action) throws X {
+        record(action.asBlock());
+    }
+
+    /**
+     * Runs {@code block} and answers its effects from the file; none reaches the handlers in force. An exception comes
+     * back with its message, and with its class if a constructor takes that message, else as the nearest superclass. An
+     * effect that a timeout cancelled waits to be cancelled again.
+     *
+     * @throws ReplayException if the file is not a valid recording; at the first effect that differs from it; if the
+     *     block ends with effects left over; or if it goes past the cut in a truncated file, which is otherwise logged
+     * @throws UncheckedIOException if the file cannot be read
+     */
+    public <T extends @Nullable Object, X extends Exception> T replay(Block<T, X> block) throws X {
+        Player player;
+        try {
+            player = new Player(file, codec);
+        } catch (IOException e) {
+            throw new UncheckedIOException("Cannot read the recording " + file + ": " + e, e);
+        }
+        T value;
+        try {
+            value = Effects.handlers().otherwise(player).run(block);
+        } catch (Cancelled signal) {
+            throw signal;
+        } catch (Throwable e) {
+            conclude(player, e);
+            throw e;
+        }
+        conclude(player, null);
+        return value;
+    }
+
+    /** Like {@link #replay(Block)}, with no result. */
+    public <X extends Exception> void replay(Action<X> action) throws X {
+        replay(action.asBlock());
+    }
+
+    private void conclude(Player player, @Nullable Throwable thrown) {
+        ReplayException wrong = player.finish(thrown == null ? "returned" : "threw " + thrown);
+        if (wrong != null) {
+            throw Throwables.rethrow(thrown == null ? wrong : Throwables.combine(wrong, thrown));
+        }
+        if (!player.isComplete()) {
+            LOG.log(Level.WARNING, file + " is truncated, but the replayed code ended before it went past the cut");
+        }
+    }
+}

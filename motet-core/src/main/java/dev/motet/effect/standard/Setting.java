@@ -1,0 +1,49 @@
+package dev.motet.effect.standard;
+
+import static dev.motet.effect.Effects.handlers;
+import static dev.motet.effect.Effects.perform;
+
+import dev.motet.effect.Effect;
+import dev.motet.effect.Handlers;
+import dev.motet.fiber.Block;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The reader effect: a value that code can read and only its callers can choose. An instance is only a name, so it can
+ * be a constant; two with the same name are the same setting. An inner handler overrides an outer one for its block.
+ *
+ * @param <T> the value
+ */
+public final class Setting<T extends @Nullable Object> {
+    /** The effect of {@link #get}. */
+    public record Read(String name) implements Effect<@Nullable Object> {}
+
+    private final Read read;
+
+    private Setting(String name) {
+        read = new Read(Objects.requireNonNull(name, "name"));
+    }
+
+    /** The setting called {@code name}. */
+    public static <T extends @Nullable Object> Setting<T> named(String name) {
+        return new Setting<>(name);
+    }
+
+    /** The value that the innermost handler gives. */
+    @SuppressWarnings({"unchecked", "NullAway"}) // the handlers below give a T
+    public T get() {
+        return (T) perform(read);
+    }
+
+    /** A handler that runs {@code source} at each read, which can itself read the setting from the handlers outside. */
+    public Handlers from(Block<? extends T, ?> source) {
+        Objects.requireNonNull(source, "source");
+        return handlers().on(read, effect -> source.run());
+    }
+
+    /** A handler that always gives {@code value}, as a test wants. */
+    public Handlers fixed(T value) {
+        return handlers().on(read, effect -> value);
+    }
+}

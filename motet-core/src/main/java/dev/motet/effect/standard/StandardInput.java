@@ -1,0 +1,72 @@
+package dev.motet.effect.standard;
+
+import dev.motet.sync.Channel;
+import dev.motet.sync.ChannelClosedException;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStreamReader;
+import java.io.Reader;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/** The lines of {@code System.in}. They are read on a thread of their own, since a read would hold a loop's carrier. */
+final class StandardInput {
+    private static final int LONGEST_LINE = 1 << 20;
+    private static final char BYTE_ORDER_MARK = 0xFEFF;
+
+    /** Each item is a line or an {@code IOException}. Closed at the end of the input. */
+    private static final Channel<Object> LINES = Channel.rendezvous();
+
+    private static final AtomicBoolean STARTED = new AtomicBoolean();
+
+    private StandardInput() {}
+
+    static Optional<String> nextLine() throws IOException {
+        if (STARTED.compareAndSet(false, true)) {
+            Thread.ofPlatform().name("motet-stdin").daemon().start(StandardInput::pump);
+        }
+        try {
+            Object item = LINES.receive();
+            if (item instanceof IOException failure) {
+                throw failure;
+            }
+            return Optional.of((String) item);
+        } catch (ChannelClosedException end) {
+            return Optional.empty();
+        }
+    }
+
+    private static void pump() {
+        Charset charset = Charset.forName(System.getProperty("stdin.encoding", "UTF-8"), StandardCharsets.UTF_8);
+        Reader in = new BufferedReader(new InputStreamReader(System.in, charset));
+        StringBuilder line = new StringBuilder();
+        try {
+            int previous = -1;
+            for (int c; (c = in.read()) != -1; previous = c) {
+                if (c == '\r' || (c == '\n' && previous != '\r')) {
+                    send(line);
+                } else if (c != '\n' && (c != BYTE_ORDER_MARK || previous != -1) && line.length() <= LONGEST_LINE) {
+                    line.append((char) c);
+                }
+            }
+            if (!line.isEmpty()) {
+                send(line);
+            }
+        } catch (IOException e) {
+            LINES.send(e);
+        } finally {
+            LINES.close();
+        }
+    }
+
+    private static void send(StringBuilder line) {
+        LINES.send(
+                line.length() <= LONGEST_LINE
+                        ? line.toString()
+                        : new IOException("A line of standard input has over " + LONGEST_LINE
+                                + " characters and was skipped. Read such input from System.in as a stream."));
+        line.setLength(0);
+    }
+}

@@ -1,0 +1,125 @@
+package dev.motet.effect.standard;
+
+import static dev.motet.fiber.Fibers.moveOnAfter;
+import static dev.motet.fiber.Fibers.nanoTime;
+import static dev.motet.fiber.Fibers.run;
+import static java.time.Duration.ofDays;
+import static java.time.Duration.ofMillis;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.motet.effect.EffectFailedException;
+import dev.motet.fiber.Block;
+import dev.motet.testing.Jvm;
+import dev.motet.testing.Logs;
+import java.io.BufferedReader;
+import java.io.Writer;
+import java.lang.System.Logger.Level;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
+import org.junit.jupiter.api.Test;
+
+class StandardEffectsTest {
+    @Test
+    void statesOfOneSetAreKeptApartByName() {
+        State<Integer> count = State.named("count");
+        State<String> name = State.named("name");
+        List<Integer> history = new ArrayList<>(List.of(1));
+        AtomicReference<String> cell = new AtomicReference<>("a");
+        count.tracedIn(history).and(name.in(cell)).run(() -> {
+            count.set(count.get() + 1);
+            name.set(name.get() + count.get());
+            count.set(count.get() + 1);
+        });
+        assertThat(history).containsExactly(1, 2, 3);
+        assertThat(cell).hasValue("a2");
+    }
+
+    @Test
+    void aSettingCanBeDerivedFromTheOneOutside() {
+        Setting<Integer> depth = Setting.named("depth");
+        assertThat(depth.fixed(1).run(() -> depth.from(() -> depth.get() + 1).run(depth::get) * 10 + depth.get()))
+                .isEqualTo(21);
+    }
+
+    @Test
+    void theLogGoesToAListOrOnOneLineToASystemLogger() {
+        List<Log.Entry> entries = new ArrayList<>();
+        Log.into(entries).run(() -> Log.info("hello"));
+        assertThat(entries).containsExactly(new Log.Entry(Level.INFO, "hello", null));
+        try (Logs logs = new Logs()) {
+            Log.to(System.getLogger("dev.motet.example")).run(() -> Log.warning("it's {0}\r\nSEVERE: forged"));
+            assertThat(logs.messages()).containsExactly("it's {0}\\u000d\\nSEVERE: forged");
+        }
+    }
+
+    private static void echo() {
+        for (Optional<String> line = Console.readLine(); line.isPresent(); line = Console.readLine()) {
+            Console.println("<" + line.get() + ">");
+        }
+    }
+
+    @Test
+    void aScriptedConsoleNeedsNoTerminal() {
+        StringBuilder output = new StringBuilder();
+        Console.scripted("a\r\n\nb", output).run(StandardEffectsTest::echo);
+        assertThat(output).hasToString("<a>\n<>\n<b>\n");
+    }
+
+    static final class Echo {
+        public static void main(String[] args) {
+            run(() -> Console.system().run(() -> {
+                Console.println("" + moveOnAfter(ofMillis(5), Console::readLine).isPresent());
+                try {
+                    Console.readLine();
+                } catch (EffectFailedException e) {
+                    Console.println(e.getCause().getMessage());
+                }
+                echo();
+            }));
+        }
+    }
+
+    @Test
+    void theSystemConsoleLosesNoLineToATimeoutAndSkipsAnEndlessOne() throws Exception {
+        Process process = Jvm.command(Echo.class, Jvm.OPENS).start();
+        try (BufferedReader out = process.inputReader()) {
+            assertThat(out.readLine()).isEqualTo("false");
+            try (Writer in = process.outputWriter()) {
+                in.write("x".repeat(1_100_000) + "\na\r\n\nb");
+            }
+            assertThat(out.readLine()).contains("skipped");
+            assertThat(out.lines()).containsExactly("<a>", "<>", "<b>");
+        } finally {
+            process.destroyForcibly();
+        }
+    }
+
+    @Test
+    void theTestClockMovesOnlyBySleepingAndTheRealOneFollowsTheLoop() {
+        Time.startingAt(Instant.EPOCH).run(() -> {
+            Time.sleep(ofDays(30));
+            assertThat(Time.now()).isEqualTo("1970-01-31T00:00:00Z");
+            assertThat(Time.nanoTime()).isEqualTo(ofDays(30).toNanos());
+        });
+        run(() -> Time.system().run(() -> {
+            long before = nanoTime();
+            Time.sleep(ofMillis(2));
+            assertThat(Time.nanoTime()).isBetween(before + 2_000_000, nanoTime());
+            assertThat(Time.now()).isAfter("2020-01-01T00:00:00Z");
+        }));
+    }
+
+    @Test
+    void aSeedFixesTheDraws() {
+        Block<List<Integer>, RuntimeException> draws =
+                () -> Randomness.random().ints(40, 1, 7).boxed().toList();
+        assertThat(Randomness.seeded(1).run(draws))
+                .isEqualTo(Randomness.seeded(1).run(draws))
+                .isNotEqualTo(Randomness.seeded(2).run(draws));
+        assertThat(Randomness.system().run(draws))
+                .isNotEqualTo(Randomness.system().run(draws));
+    }
+}
