@@ -25,6 +25,12 @@
       <artifactId>motet-core</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.motet</groupId>
+      <artifactId>motet-core</artifactId>
+      <type>test-jar</type>
+      <scope>compile</scope>
+    </dependency>
+    <dependency>
       <groupId>org.openjdk.jmh</groupId>
       <artifactId>jmh-core</artifactId>
       <version>${jmh.version}</version>

@@ -1,5 +1,7 @@
 package dev.motet.bench;
 
+import dev.motet.bench.effect.EffectSuite;
+import dev.motet.bench.effect.ProgramSuite;
 import dev.motet.bench.kernel.KernelSuite;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -13,6 +15,8 @@ public final class Main {
     private static Map<String, Suite> suites() {
         Map<String, Suite> suites = new LinkedHashMap<>();
         suites.put("kernel", new KernelSuite());
+        suites.put("effects", new EffectSuite());
+        suites.put("effect-programs", new ProgramSuite());
         return suites;
     }
 
