@@ -5,6 +5,7 @@ import dev.motet.internal.Guard;
 import dev.motet.internal.Throwables;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.concurrent.CancellationException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,6 +23,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class CancelScope {
     private static final long UNLIMITED = -1;
+    private static final Object EXPIRED = new Object();
 
     /** Covers every other field. Taken before the timer wheel's. */
     private final Guard guard = new Guard();
@@ -29,31 +31,37 @@ public final class CancelScope {
     private final Timer timer = new Timer() {
         @Override
         void expire() {
+            struck = true;
             cancel(true);
         }
     };
 
+    private final CoarseTimer ticks;
     private long limit;
     private long deadline;
     private boolean used;
     private volatile boolean cancelled;
 
+    /** The deadline has come. Set before {@code cancelled} is for that reason. */
+    private volatile boolean struck;
+
     // Both are set while the block runs.
     private @Nullable Scope scope;
     private @Nullable Scheduler timekeeper;
 
-    private CancelScope(long limit) {
+    CancelScope(long limit, CoarseTimer ticks) {
+        this.ticks = ticks;
         this.limit = limit;
     }
 
     /** A scope with no deadline. */
     public static CancelScope create() {
-        return new CancelScope(UNLIMITED);
+        return new CancelScope(UNLIMITED, CoarseTimer.EXACT);
     }
 
     /** A scope that is cancelled when {@code limit} has passed since its block began. */
     public static CancelScope after(Duration limit) {
-        return new CancelScope(Durations.nanos(limit));
+        return new CancelScope(Durations.nanos(limit), CoarseTimer.EXACT);
     }
 
     /**
@@ -86,9 +94,35 @@ public final class CancelScope {
         });
     }
 
+    /**
+     * Like {@link #run(Object, Block)}, but being unwound is an error.
+     *
+     * @throws TimedOutException if the deadline unwound the block
+     * @throws CancellationException if {@link #cancel} did
+     */
+    @SuppressWarnings({"unchecked", "NullAway"}) // anything but EXPIRED came from the block
+    public <T extends @Nullable Object, X extends Exception> T runOrThrow(Block<T, X> block) throws X {
+        Object value = run(EXPIRED, block);
+        if (value != EXPIRED) {
+            return (T) value;
+        }
+        guard.lock();
+        long last = limit;
+        guard.unlock();
+        throw struck
+                ? new TimedOutException(Duration.ofNanos(last))
+                : new CancellationException("The scope was cancelled");
+    }
+
+    /** Like {@link #runOrThrow(Block)}, with no result. */
+    public <X extends Exception> void runOrThrow(Action<X> action) throws X {
+        runOrThrow(action.asBlock());
+    }
+
     private Scope enter() {
         Strand strand = Strand.current();
         Scope entered = new Scope(strand, Scope.Kind.LIMIT);
+        entered.late = strand.isCancelledOnceSettled();
         Scheduler clock = strand.timekeeper();
         guard.lock();
         if (used) {
@@ -122,11 +156,16 @@ public final class CancelScope {
         if (timekeeper == null || limit == UNLIMITED) {
             return true;
         }
-        deadline = timekeeper.now() + limit;
-        if (limit > 0) {
-            timekeeper.arm(timer, deadline);
+        if (limit == 0) {
+            struck = true;
+            return false;
         }
-        return limit > 0;
+        long next = ticks.roundUp(timekeeper.now() + limit);
+        if (next != deadline) {
+            deadline = next;
+            timekeeper.arm(timer, next);
+        }
+        return true;
     }
 
     /** Cancels the block; if it has not begun, its first wait will throw. */

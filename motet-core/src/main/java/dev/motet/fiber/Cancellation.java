@@ -20,7 +20,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A scope in force reaches the thread in one of two ways. A Motet wait is aborted, and throws {@link Cancelled}.
  * Anywhere else the thread is interrupted, in case it is in a stock blocking call or about to be. That happens once,
- * and not at all if the signal was thrown first; the flag is taken back when the scope is no longer in force.
+ * and not at all if the signal was thrown first; the flag is taken back when the scope is no longer in force. Inside
+ * a {@link Tripwire}, its action takes the place of the interrupt.
  *
  * <p>The fast paths take no lock. The thread writes {@code top} or {@code waiting} and then reads {@code alert}; a
  * canceller, holding the guard, writes {@code alert} and then reads those two. So either the canceller sees the change,
@@ -79,6 +80,7 @@ abstract class Cancellation extends ThreadState {
             }
         } finally {
             unlock();
+            Tripwire.fireDue(top);
         }
         if (wait != null) {
             LockSupport.unpark(thread);
@@ -244,6 +246,14 @@ abstract class Cancellation extends ThreadState {
         }
     }
 
+    final boolean isCancelledOnceSettled() {
+        if (!alert) {
+            return false;
+        }
+        settle(null);
+        return inForce() != null;
+    }
+
     private void settle(@Nullable Scope left) {
         lockWithInterruptTakenBack();
         if (left != null && left.interrupted) {
@@ -253,6 +263,7 @@ abstract class Cancellation extends ThreadState {
         boolean send = scope != null && claimInterrupt(scope);
         refreshAlert();
         unlock();
+        Tripwire.fireDue(top);
         if (send) {
             sendInterrupt();
         }
@@ -310,8 +321,22 @@ abstract class Cancellation extends ThreadState {
         return aborted;
     }
 
-    private boolean claimInterrupt(Scope scope) {
-        if (scope.signalled || scope.interrupted || interruptFor != null) {
+    /** The scope that still owes the thread an interrupt: the one in force, or else a late timeout inside it. */
+    private @Nullable Scope owing(Scope inForce) {
+        if (!inForce.signalled && !inForce.interrupted) {
+            return inForce;
+        }
+        for (Scope scope = top; scope != null && scope != inForce; scope = scope.outer) {
+            if (scope.late && scope.isCancelled() && !scope.signalled && !scope.interrupted) {
+                return scope;
+            }
+        }
+        return null;
+    }
+
+    private boolean claimInterrupt(Scope inForce) {
+        Scope scope = owing(inForce);
+        if (scope == null || interruptFor != null || Tripwire.covers(top, scope)) {
             return false;
         }
         scope.interrupted = true;

@@ -16,4 +16,19 @@ public final class Cancelled extends Error {
         super("This fiber, or a scope in it, is cancelled. Let this signal pass.", null, true, false);
         this.scope = scope;
     }
+
+    /**
+     * For a wait that caught {@code signal} and does not pass it on, as when its operation has completed after all.
+     * No caller has seen the signal, so the next stock call is still owed its interrupt.
+     */
+    static void takeBack(Throwable signal) {
+        if (signal instanceof Cancelled cancelled) {
+            Scope scope = cancelled.scope;
+            scope.strand.lock();
+            scope.signalled = false;
+            scope.interrupted = false;
+            scope.strand.unlock();
+            Strand.current().settle();
+        }
+    }
 }

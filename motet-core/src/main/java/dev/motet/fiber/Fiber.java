@@ -121,14 +121,18 @@ public final class Fiber<T extends @Nullable Object> {
 
     /**
      * Runs the body again from the top. A live fiber unwinds, ends its children and starts over as the same fiber,
-     * unless it fails on the way or is told to end. For a dead fiber, a new one is spun with the same body, name,
-     * parent and monitors.
+     * unless it fails on the way or is told to end. One that has not started is left to start. For a dead fiber, a new
+     * one is spun with the same body, name, parent and monitors; unless its owner is terminating its children, when
+     * nothing happens, so that a monitor which restarts cannot hold up a shutdown.
      *
      * @return this fiber, or the new one
      * @throws IllegalStateException for a main fiber, and for a dead fiber whose owner has ended too
      */
     public Fiber<T> restart() {
         refuseMain("restarted", "Put a loop in its body, or spin a child and restart that.");
+        if (life.thread().getState() == Thread.State.NEW) {
+            return this;
+        }
         return life.unwind(orders -> orders.end(Orders.Ending.RESTART, null)) ? this : life.successor();
     }
 
@@ -155,7 +159,7 @@ public final class Fiber<T extends @Nullable Object> {
 
     /**
      * Has {@code listener} called when the fiber ends, on the thread of the ending fiber; or at once, by the caller, if
-     * it has ended. Keep it short: the fiber's owner cannot end until it returns. If the caller is the parent, the
+     * it has ended. Keep it short: the fiber's owner cannot end until it returns. To spin from it, name a parent. If the caller is the parent, the
      * fiber's failure counts as handled.
      */
     public Monitor monitor(Consumer<? super Fiber<T>> listener) {
@@ -178,10 +182,8 @@ public final class Fiber<T extends @Nullable Object> {
      * scope} inside the fiber are not affected. The listener runs on the thread of the failed child.
      */
     public void onChildFailure(Consumer<? super Throwable> listener) {
-        Nursery nursery = life.root.nursery();
-        if (nursery != Nursery.CLOSED) {
-            nursery.onFailure = Objects.requireNonNull(listener, "listener");
-        }
+        Objects.requireNonNull(listener, "listener");
+        life.instruct(orders -> orders.onChildFailure = listener);
     }
 
     /**
@@ -209,6 +211,9 @@ public final class Fiber<T extends @Nullable Object> {
      */
     public void attachTo(Fiber<?> parent) {
         refuseMain("moved", "Spin a child for the work and move that.");
+        if (!isAlive()) {
+            return;
+        }
         if (life.loop != null && life.loop != parent.life.loop) {
             life.loop.admitGuest(this);
         }

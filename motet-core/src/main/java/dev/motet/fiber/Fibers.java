@@ -4,6 +4,7 @@ import dev.motet.internal.Driver;
 import dev.motet.internal.Throwables;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
@@ -20,13 +21,14 @@ import org.jspecify.annotations.Nullable;
  * makes a wait throw {@link java.util.concurrent.CancellationException}; an interrupt from outside cancels a fiber.
  */
 public final class Fibers {
-    private static final Object EXPIRED = new Object();
-
     private Fibers() {}
 
     /**
      * Runs {@code block} as the main fiber of a new {@link Loop}, where fibers run one at a time, and returns its value
      * once it and all its descendants have ended. If the caller is cancelled or interrupted, they are terminated.
+     *
+     * <p>On the JVM's main thread they are also terminated, gracefully, when the JVM shuts down, as on SIGINT or SIGTERM.
+     * The exit waits up to five seconds for them, and this method throws {@link Cancelled}.
      *
      * @throws IllegalStateException without the JVM flag {@code --add-opens java.base/java.lang=ALL-UNNAMED}
      */
@@ -143,6 +145,30 @@ public final class Fibers {
     }
 
     /**
+     * Runs {@code block}, a stock blocking call that has its own way to be called off. If the caller is cancelled
+     * meanwhile, the block gets no interrupt, which would close its socket: {@code action} runs instead, at that moment,
+     * once, on a thread of its own.
+     *
+     * {@snippet :
+     * int rows = onCancel(statement::cancel, () -> statement.executeUpdate(sql));
+     * }
+     *
+     * <p>An exception from the block is then taken as the action's doing, and becomes {@link Cancelled}; a block that
+     * finishes keeps its value. This call never ends before the action has, so the action cannot hit later work. What
+     * the action throws is thrown from the cancelled scope, or logged if the block finished. A wait: if the caller is
+     * already cancelled, neither runs. Motet's waits inside the block throw as they always do.
+     */
+    public static <T extends @Nullable Object, X extends Exception> T onCancel(Action<?> action, Block<T, X> block)
+            throws X {
+        return Tripwire.around(action, block);
+    }
+
+    /** Like {@link #onCancel(Action, Block)}, with no result. */
+    public static <X extends Exception> void onCancel(Action<?> action, Action<X> block) throws X {
+        onCancel(action, block.asBlock());
+    }
+
+    /**
      * Returns the value of {@code block}, or unwinds it when {@code limit} has passed and returns {@code fallback}. The
      * block runs in the caller and is reached only where it waits; fibers that it spun are not affected.
      *
@@ -169,14 +195,9 @@ public final class Fibers {
      *
      * @throws TimedOutException on expiry, once the block has unwound
      */
-    @SuppressWarnings({"unchecked", "NullAway"}) // anything but EXPIRED came from the block
     public static <T extends @Nullable Object, X extends Exception> T cancelAfter(Duration limit, Block<T, X> block)
             throws X {
-        Object value = moveOnAfter(limit, EXPIRED, block);
-        if (value == EXPIRED) {
-            throw new TimedOutException(limit);
-        }
-        return (T) value;
+        return CancelScope.after(limit).runOrThrow(block);
     }
 
     /** Like {@link #cancelAfter(Duration, Block)}, with no result. */
@@ -256,8 +277,33 @@ public final class Fibers {
         if (fibers.isEmpty()) {
             throw new IllegalArgumentException("awaitFirst of no fibers would wait for ever. Pass at least one.");
         }
-        Fiber<?> first = Join.many(fibers, false);
+        F first = Join.many(fibers, false);
         first.result();
-        return fibers.get(fibers.indexOf(first));
+        return first;
+    }
+
+    /**
+     * Runs each block in a fiber of its own, and returns the value of the first to end or throws its failure as {@link
+     * Fiber#await} does. The losers are terminated and awaited first, as all are if the caller is cancelled. A loser's
+     * value is dropped, but its failure is thrown.
+     *
+     * @throws IllegalArgumentException if the list is empty
+     * @throws IllegalStateException outside a fiber
+     */
+    public static <T extends @Nullable Object> T race(List<? extends Block<? extends T, ?>> blocks) {
+        return FanOut.race(blocks);
+    }
+
+    /**
+     * Applies {@code mapper} to each item, in up to {@code limit} fibers at once, and returns the results in the items'
+     * order. After a failure or a cancellation no further item starts, and the rest ends as in a {@link #scope}. Fibers
+     * that the mapper spins are terminated when it returns.
+     *
+     * @throws IllegalArgumentException if {@code limit} is below 1
+     * @throws IllegalStateException outside a fiber
+     */
+    public static <A extends @Nullable Object, R extends @Nullable Object> List<R> mapParallel(
+            Collection<? extends A> items, int limit, Mapper<? super A, ? extends R> mapper) {
+        return FanOut.map(items, limit, mapper);
     }
 }

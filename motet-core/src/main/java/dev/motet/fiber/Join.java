@@ -1,7 +1,9 @@
 package dev.motet.fiber;
 
+import dev.motet.internal.Throwables;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
@@ -62,13 +64,13 @@ final class Join {
     }
 
     /** Returns the first fiber to end or, with {@code all}, the first to fail or else the last to end. */
-    static Fiber<?> many(List<? extends Fiber<?>> fibers, boolean all) {
+    static <F extends Fiber<?>> F many(List<F> fibers, boolean all) {
         Waiter<Fiber<?>> waiter = new Waiter<>(all ? "several fibers to end" : "the first of several fibers to end");
         fibers.forEach(fiber -> refuseSelf(fiber, waiter.strand));
         AtomicInteger needed = all ? new AtomicInteger(fibers.size()) : null;
         List<Arrival> arrivals = new ArrayList<>(fibers.size());
         try {
-            for (Fiber<?> fiber : fibers) {
+            for (F fiber : fibers) {
                 Arrival arrival = new Arrival(fiber, waiter, needed);
                 if (fiber.life.watch(arrival)) {
                     arrivals.add(arrival);
@@ -77,26 +79,48 @@ final class Join {
                     return fiber;
                 }
             }
-            return taken(waiter.await(), waiter.strand);
+            return fibers.get(fibers.indexOf(taken(waiter.await(), waiter.strand)));
         } finally {
             arrivals.forEach(Watcher::withdraw);
         }
     }
 
-    /** Ends all the fibers after one has failed with {@code failure}, and returns the error to throw. */
+    /**
+     * Ends all the fibers after one has failed with {@code failure}, and returns the error to throw. Only the caller's
+     * children are awaited through a cancellation: any other fiber may be waiting for the caller, as an ancestor does.
+     */
     static Throwable abandon(List<? extends Fiber<?>> fibers, Throwable failure) {
-        Throwable error = FiberFailedException.unchecked(failure);
+        Strand caller = Strand.current();
+        List<Fiber<?>> strangers = new ArrayList<>();
+        List<Throwable> others = new ArrayList<>();
         Fibers.shield(() -> {
             fibers.forEach(Fiber::terminate);
             for (Fiber<?> fiber : fibers) {
-                one(fiber);
-                Throwable other = fiber.failure();
-                if (other != null && other != failure) {
-                    error.addSuppressed(other);
+                Nursery owner = fiber.life.place.nursery;
+                if (owner != null && owner.belongsTo(caller)) {
+                    collect(fiber, others);
+                } else {
+                    strangers.add(fiber);
                 }
             }
         });
+        try {
+            strangers.forEach(fiber -> collect(fiber, others));
+        } catch (Cancelled | CancellationException signal) {
+            // The failure outranks it. The strangers have parents of their own to await them and take their errors.
+            Cancelled.takeBack(signal);
+        }
+        Throwable error = FiberFailedException.unchecked(failure);
+        Throwables.attach(error, others);
         return error;
+    }
+
+    private static void collect(Fiber<?> fiber, List<Throwable> failures) {
+        one(fiber);
+        Throwable failure = fiber.failure();
+        if (failure != null) {
+            failures.add(failure);
+        }
     }
 
     /** A coroutine on a plain thread has children but no fiber, by which the one that failed could have known it. */
@@ -115,7 +139,7 @@ final class Join {
     }
 
     private static void refuseSelf(Fiber<?> fiber, Strand caller) {
-        if (fiber == caller.fiber) {
+        if (fiber == caller.fiber && fiber.isAlive()) {
             throw new IllegalStateException(
                     fiber
                             + " awaits itself, which would wait for ever. Return from its body, or await it from another fiber.");

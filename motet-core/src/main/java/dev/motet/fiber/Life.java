@@ -41,7 +41,7 @@ final class Life<T extends @Nullable Object> extends Strand implements Runnable 
             Strand.current().checkAllowed("spun a fiber"); // only effect handlers refuse, so others skip the lookup
         }
         this.handlers = handlers;
-        this.body = Objects.requireNonNull(body, "body");
+        this.body = StackTraces.<T>withSpinSite(Objects.requireNonNull(body, "body"));
         this.place = new Nursery.Place(fiber);
         this.root = new Scope(this, Scope.Kind.ENCLOSES);
         push(root);
@@ -60,6 +60,12 @@ final class Life<T extends @Nullable Object> extends Strand implements Runnable 
                 nursery.admit(place);
             }
         } catch (RuntimeException refused) {
+            // Nobody has this fiber's handle, and the monitors of the one that it was to replace must not hear of it.
+            if (watchers != null) {
+                watchers.toList().stream()
+                        .filter(Monitor.Registration.class::isInstance)
+                        .forEach(this::unwatch);
+            }
             finish(new Outcome.Failure<>(refused));
             throw refused;
         }
@@ -103,7 +109,11 @@ final class Life<T extends @Nullable Object> extends Strand implements Runnable 
         // From here on orders are refused, so that they can be read without the guard.
         concluded = true;
         unlock();
-        finish(orders == null ? Objects.requireNonNull(own) : orders.apply(own));
+        Outcome<T> end = orders == null ? Objects.requireNonNull(own) : orders.apply(own);
+        if (end instanceof Outcome.Failure<T> failure) {
+            StackTraces.passedThrough(failure.error(), place.fiber, body);
+        }
+        finish(end);
         return true;
     }
 
@@ -173,9 +183,17 @@ final class Life<T extends @Nullable Object> extends Strand implements Runnable 
         return inTime;
     }
 
-    /** A new fiber to stand in for this one, which has ended. */
+    /** A new fiber to stand in for this one, which has ended; or this one, if its owner is ending too. */
+    @SuppressWarnings("unchecked") // the place is this fiber's
     Fiber<T> successor() {
+        if (Objects.requireNonNull(place.nursery).isClosing()) {
+            return (Fiber<T>) place.fiber;
+        }
         Fiber<T> next = new Fiber<>(loop, handlers, body);
+        Consumer<? super Throwable> listener = orders == null ? null : orders.onChildFailure;
+        if (listener != null) {
+            next.onChildFailure(listener);
+        }
         next.life.thread.setName(thread.getName());
         lock();
         List<Watcher> old = watchers == null ? List.of() : watchers.toList();
@@ -223,8 +241,12 @@ final class Life<T extends @Nullable Object> extends Strand implements Runnable 
             try {
                 action.run();
             } catch (Throwable e) {
-                // A signal needs no passing on: the wait that was interrupted will find the scope in force.
-                if (!(explain(e) instanceof Cancelled)) {
+                // A signal needs no passing on: the wait that was interrupted will find the scope in force,
+                // or if it has been woken meanwhile, the next wait or stock call will.
+                if (explain(e) instanceof Cancelled signal) {
+                    Cancelled.takeBack(signal);
+                    List.of(signal.getSuppressed()).forEach(place.fiber::raise);
+                } else {
                     place.fiber.raise(e);
                 }
             } finally {
@@ -251,20 +273,28 @@ final class Life<T extends @Nullable Object> extends Strand implements Runnable 
     Object suspend() {
         Waiter<@Nullable Void> waiter = new Waiter<>("schedule()");
         waiter.strand.checkpoint();
+        Orders before = orders;
+        // Not null in an interjection into a suspend(), which must still be found afterwards. Only this fiber sets it.
+        Waiter<@Nullable Void> outer = interjecting && before != null ? before.suspended : null;
         instruct(given -> {
             given.suspended = waiter;
             if (given.scheduled) {
                 waiter.claim(null);
             }
         });
-        waiter.await();
+        try {
+            waiter.await();
+        } finally {
+            instruct(given -> {
+                given.suspended = outer;
+            });
+        }
         Orders given = Objects.requireNonNull(orders);
         lock();
         Object value = given.scheduledValue;
         boolean scheduled = given.scheduled;
         given.scheduled = false;
         given.scheduledValue = null;
-        given.suspended = null;
         unlock();
         // The waker may be one whose value an earlier suspend() has already taken.
         return scheduled ? value : suspend();

@@ -81,6 +81,9 @@ public final class Loop implements AutoCloseable {
     public <T extends @Nullable Object> Fiber<T> spin(Block<T, ?> body) {
         Strand caller = Strand.current();
         Scope owner = Scope.owner(caller);
+        if (owner == null && !Objects.requireNonNull(main).isAlive()) {
+            throw closed();
+        }
         Fiber<T> fiber = new Fiber<>(this, caller.handlers, body);
         fiber.life.start((owner != null ? owner : Objects.requireNonNull(main).life.root).nursery());
         return fiber;
@@ -115,13 +118,13 @@ public final class Loop implements AutoCloseable {
     /**
      * Terminates every fiber on the loop, waits for them even if the caller is cancelled, and ends the thread.
      *
-     * @throws IllegalStateException if called from a fiber of this loop
+     * @throws IllegalStateException if called from a fiber of this loop, or a descendant of one
      */
     @Override
     public void close() {
-        if (Strand.current().loop == this) {
-            throw new IllegalStateException("A fiber cannot close " + this + ", on which it runs: close() would wait"
-                    + " for the caller. Close the loop from the code that started it.");
+        if (holds(Strand.current())) {
+            throw new IllegalStateException("A fiber cannot close " + this + ", on which it or an ancestor runs:"
+                    + " close() would wait for the caller. Close the loop from the code that started it.");
         }
         guard.lock();
         closing = true;
@@ -140,6 +143,15 @@ public final class Loop implements AutoCloseable {
         });
         scheduler.stop();
         Watchdog.forget(scheduler);
+    }
+
+    private boolean holds(Strand caller) {
+        for (Fiber<?> fiber = caller.fiber; fiber != null; fiber = fiber.parentOrNull()) {
+            if (fiber.life.loop == this) {
+                return true;
+            }
+        }
+        return caller.loop == this;
     }
 
     void setMain(Fiber<?> fiber) {

@@ -13,10 +13,12 @@ final class Main {
         Fiber<T> main = new Fiber<>(loop, Strand.current().handlers, block);
         main.setName("main");
         main.life.instruct(orders -> orders.host = Strand.current());
+        ExitHook hook = ExitHook.install(main);
         if (loop != null) {
             loop.setMain(main);
         }
         main.life.start(null);
+        boolean exiting;
         try {
             Join.quietly(main);
         } catch (Throwable callerCancelled) {
@@ -25,10 +27,20 @@ final class Main {
             if (main.failure() == null) {
                 throw callerCancelled;
             }
+        } finally {
+            exiting = hook != null && hook.uninstall();
+        }
+        if (hook != null && exiting && main.failure() == null) {
+            throw hook.signal();
         }
         return switch (Objects.requireNonNull(main.life.outcome)) {
             case Outcome.Success<T> success -> success.value();
-            case Outcome.Failure<T> failure -> throw Throwables.rethrow(failure.error());
+            case Outcome.Failure<T> failure -> {
+                // The block's own checked exception is an X. One that was raised in it can be anything.
+                Orders orders = main.life.orders;
+                boolean raised = orders != null && orders.wasRaised(failure.error());
+                throw Throwables.rethrow(raised ? FiberFailedException.unchecked(failure.error()) : failure.error());
+            }
         };
     }
 }

@@ -4,8 +4,10 @@ import dev.motet.internal.Chain;
 import dev.motet.internal.Guard;
 import java.lang.System.Logger.Level;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -50,10 +52,7 @@ final class Nursery extends Guard {
     private @Nullable Waiter<@Nullable Void> emptied;
 
     /** Null when empty, so that {@link #hasFailures} needs no lock. */
-    private volatile @Nullable List<Place> failed;
-
-    /** If set, it is given the failures, and they cancel nothing. */
-    volatile @Nullable Consumer<? super Throwable> onFailure;
+    private volatile @Nullable Set<Place> failed;
 
     Nursery(@Nullable Scope scope) {
         this.scope = scope;
@@ -74,6 +73,26 @@ final class Nursery extends Guard {
     @Nullable
     Strand strand() {
         return scope == null ? null : scope.strand;
+    }
+
+    /** If there is one, it is given the failures, and they cancel nothing. */
+    private @Nullable Consumer<? super Throwable> onFailure() {
+        Fiber<?> parent = parent();
+        Orders orders = parent == null || parent.life.root != scope ? null : parent.life.orders;
+        return orders == null ? null : orders.onChildFailure;
+    }
+
+    /** Whether its children are being terminated. */
+    boolean isClosing() {
+        lock();
+        boolean closing = state == State.CLOSING;
+        unlock();
+        return closing;
+    }
+
+    /** Whether {@code caller} is the parent of the children here. */
+    boolean belongsTo(Strand caller) {
+        return strand() == caller || (caller.fiber != null && parent() == caller.fiber);
     }
 
     boolean hasFailures() {
@@ -157,14 +176,14 @@ final class Nursery extends Guard {
             return;
         }
         Throwable unhandled = place.handled ? null : failure;
-        Consumer<? super Throwable> listener = nursery.onFailure;
+        Consumer<? super Throwable> listener = unhandled == null ? null : nursery.onFailure();
         if (unhandled != null && listener != null) {
             nursery.unlock();
             notify(listener, unhandled);
             nursery.lock();
             unhandled = null;
         } else if (unhandled != null) {
-            List<Place> failed = nursery.failed == null ? new ArrayList<>() : nursery.failed;
+            Set<Place> failed = nursery.failed == null ? new LinkedHashSet<>() : nursery.failed;
             failed.add(place);
             nursery.failed = failed;
         }
@@ -203,17 +222,14 @@ final class Nursery extends Guard {
      */
     static boolean acknowledge(Place place, Strand caller) {
         Nursery nursery = place.nursery;
-        if (nursery == null || nursery.scope == null) {
+        if (nursery == null || nursery.scope == null || !nursery.belongsTo(caller)) {
             return false;
         }
         Scope scope = nursery.scope;
-        if (scope.strand != caller && (caller.fiber == null || nursery.parent() != caller.fiber)) {
-            return false;
-        }
         scope.strand.lock();
         nursery.lock();
         boolean news = !place.handled;
-        List<Place> failed = nursery.failed;
+        Set<Place> failed = nursery.failed;
         if (news && failed != null && scope.signalled) {
             news = !failed.contains(place);
         } else if (news && failed != null && failed.remove(place) && failed.isEmpty()) {
@@ -274,7 +290,7 @@ final class Nursery extends Guard {
         }
         lock();
         List<Throwable> errors = new ArrayList<>();
-        for (Place place : Objects.requireNonNullElse(failed, List.<Place>of())) {
+        for (Place place : Objects.requireNonNullElse(failed, Set.<Place>of())) {
             errors.add(Objects.requireNonNull(place.fiber.failure()));
         }
         unlock();

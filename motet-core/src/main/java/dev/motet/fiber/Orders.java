@@ -4,6 +4,7 @@ import dev.motet.internal.Throwables;
 import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.concurrent.CancellationException;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** What others have asked of a fiber. Most fibers never get one. The guard of the fiber's strand covers the fields. */
@@ -25,6 +26,9 @@ final class Orders {
     /** For a main fiber, the strand that called {@code run} and waits for it. */
     @Nullable
     Strand host;
+
+    /** Kept here and not in the nursery, which a restart replaces. */
+    volatile @Nullable Consumer<? super Throwable> onChildFailure;
 
     @Nullable
     Queue<Action<?>> interjections;
@@ -51,6 +55,12 @@ final class Orders {
             raised = new ArrayDeque<>(2);
         }
         raised.add(error);
+    }
+
+    /** Whether {@code error} came from outside the body. */
+    @SuppressWarnings("ReferenceEquality")
+    boolean wasRaised(Throwable error) {
+        return raised != null && raised.stream().anyMatch(each -> each == error);
     }
 
     /** If a restart is all that was ordered, clears it and returns true. */

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Only the strand's own thread enters and leaves; any thread may cancel. A scope is also cancelled for as long as
  * its nursery holds a child's failure.
  */
-final class Scope {
+sealed class Scope permits Tripwire {
     enum Kind {
         /** Can be cancelled; owns no fibers. */
         LIMIT,
@@ -42,6 +42,9 @@ final class Scope {
 
     /** The thread has had its one interrupt for this scope. Written under the strand's guard. */
     boolean interrupted;
+
+    /** A timeout entered with a scope already in force, as in clean-up. It has an interrupt of its own to give. */
+    boolean late;
 
     Scope(Strand strand, Kind kind) {
         this.strand = strand;
@@ -133,7 +136,7 @@ final class Scope {
         Throwable error = strand.explain(thrown);
         List<Throwable> failures = closeAndPop();
         if (!(error instanceof Cancelled)) {
-            failures.forEach(failure -> Throwables.combine(error, failure));
+            Throwables.attach(error, failures);
             return error;
         }
         if (failures.isEmpty() && !absorbs(error)) {
@@ -160,7 +163,7 @@ final class Scope {
 
     private static Throwable merge(List<Throwable> failures) {
         Throwable first = FiberFailedException.unchecked(failures.getFirst());
-        failures.stream().filter(other -> other != failures.getFirst()).forEach(first::addSuppressed);
+        Throwables.attach(first, failures);
         return first;
     }
 }

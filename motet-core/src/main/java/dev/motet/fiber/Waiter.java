@@ -79,6 +79,10 @@ public final class Waiter<T extends @Nullable Object> {
 
     /** Like {@link #await()}, but wakes itself with {@code onTimeout} if nothing else has after {@code timeout}. */
     public T await(Duration timeout, T onTimeout) {
+        return awaitUntil(strand.timekeeper().now() + Durations.nanos(timeout), onTimeout);
+    }
+
+    T awaitUntil(long deadline, T onTimeout) {
         Scheduler timekeeper = strand.timekeeper();
         Timer timer = new Timer() {
             @Override
@@ -86,7 +90,7 @@ public final class Waiter<T extends @Nullable Object> {
                 wake(onTimeout);
             }
         };
-        timekeeper.arm(timer, timekeeper.now() + Durations.nanos(timeout));
+        timekeeper.arm(timer, deadline);
         try {
             return await();
         } finally {

@@ -1,5 +1,9 @@
 package dev.motet.internal;
 
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Carrying errors across frames and threads with their own types. */
@@ -22,8 +26,30 @@ public final class Throwables {
             return next;
         }
         if (first != next) {
-            first.addSuppressed(next);
+            attach(first, List.of(next));
         }
         return first;
+    }
+
+    /**
+     * Attaches each of {@code others} to {@code error} as suppressed, unless it is there already. An error that was made
+     * with suppression off takes none, so they are logged rather than dropped.
+     */
+    public static void attach(Throwable error, List<Throwable> others) {
+        if (others.isEmpty()) {
+            return;
+        }
+        Set<Throwable> present = Collections.newSetFromMap(new IdentityHashMap<>());
+        present.add(error);
+        present.add(error.getCause());
+        Collections.addAll(present, error.getSuppressed());
+        List<Throwable> added = others.stream().filter(present::add).toList();
+        added.forEach(error::addSuppressed);
+        if (error.getSuppressed().length == 0) {
+            for (Throwable other : added) {
+                System.getLogger("dev.motet")
+                        .log(System.Logger.Level.ERROR, "A further error could not be attached to " + error, other);
+            }
+        }
     }
 }

@@ -1,0 +1,120 @@
+package dev.motet.fiber;
+
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The shutdown hook that unwinds the program's own tree: the one that the JVM's main thread is running.
+ *
+ * <p>It is a hook and not a signal handler so that the JVM, or a host that has handlers of its own, still decides what
+ * SIGINT and SIGTERM mean, sets the exit status and runs the other hooks. Trees on other threads are left alone,
+ * because such a hook may be waiting for their work to finish.
+ */
+final class ExitHook extends Thread {
+    private static final String GRACE_PROPERTY = "motet.exit.graceMillis";
+    private static final int INTERRUPTED_STATUS = 130;
+
+    /** For the code around {@code run} to unwind too. Short, as it may be stuck in a {@code System.exit} of its own. */
+    private static final Duration LAST_WORDS = Duration.ofSeconds(1);
+
+    private final Fiber<?> main;
+    private final Thread caller = Thread.currentThread();
+    private final Duration grace = grace();
+    private volatile boolean exitCameFromWithin;
+    private volatile boolean fired;
+
+    private ExitHook(Fiber<?> main) {
+        super("motet-exit");
+        this.main = main;
+    }
+
+    /** Null unless the caller is the JVM's main thread and the JVM is not yet shutting down. */
+    static @Nullable ExitHook install(Fiber<?> main) {
+        Thread thread = Thread.currentThread();
+        if (thread.isVirtual() || !thread.getName().equals("main")) {
+            return null;
+        }
+        ExitHook hook = new ExitHook(main);
+        try {
+            Runtime.getRuntime().addShutdownHook(hook);
+            return hook;
+        } catch (IllegalStateException shuttingDown) {
+            return null;
+        }
+    }
+
+    private static Duration grace() {
+        String millis = System.getProperty(GRACE_PROPERTY, "5000");
+        if (!millis.matches("[0-9]{1,15}")) {
+            throw new IllegalArgumentException("-D" + GRACE_PROPERTY + "=" + millis
+                    + " is no number of milliseconds. Give digits only, such as 5000.");
+        }
+        return Duration.ofMillis(Long.parseLong(millis));
+    }
+
+    /** Called once the tree has ended. Returns whether this hook is what ended it. */
+    boolean uninstall() {
+        try {
+            Runtime.getRuntime().removeShutdownHook(this);
+        } catch (IllegalStateException shuttingDown) {
+            return fired;
+        }
+        return false;
+    }
+
+    /** What {@code run} throws in place of a result that it does not have. Uncaught, it prints nothing. */
+    Cancelled signal() {
+        Cancelled signal = new Cancelled(main.life.root);
+        UncaughtExceptionHandler usual = caller.getUncaughtExceptionHandler();
+        caller.setUncaughtExceptionHandler((thread, error) -> {
+            for (Throwable real : error == signal ? error.getSuppressed() : new Throwable[] {error}) {
+                usual.uncaughtException(thread, real);
+            }
+        });
+        return signal;
+    }
+
+    /**
+     * The JVM starts hooks on the thread that asked it to exit. That thread will never unwind, so if the tree may be
+     * waiting for it, there is no use in waiting for the tree.
+     */
+    @Override
+    public void start() {
+        exitCameFromWithin = Strand.current().fiber != null || Thread.currentThread() instanceof ThreadPool.Worker;
+        super.start();
+    }
+
+    @Override
+    public void run() {
+        if (exitCameFromWithin) {
+            return;
+        }
+        Runnable halt = () -> Runtime.getRuntime().halt(INTERRUPTED_STATUS);
+        try {
+            SignalHandlers.add("INT", halt);
+        } catch (IllegalArgumentException | UnsupportedOperationException noSignals) {
+            // As under -Xrs. The grace period still bounds the wait.
+        }
+        try {
+            unwind();
+        } finally {
+            SignalHandlers.remove("INT", halt);
+        }
+    }
+
+    private void unwind() {
+        fired = true;
+        main.terminateGracefully();
+        if (!Fibers.moveOnAfter(grace, () -> Join.quietly(main))) {
+            // Not through the logger, which has a hook of its own and is closed by now.
+            System.err.println("Exiting with fibers still running: they did not end within " + grace.toMillis()
+                    + " ms. Bound their clean-up with a timeout, or raise -D" + GRACE_PROPERTY + ".");
+            return;
+        }
+        try {
+            caller.join(LAST_WORDS);
+        } catch (InterruptedException e) {
+            interrupt();
+        }
+    }
+}

@@ -1,0 +1,242 @@
+package dev.motet.fiber;
+
+import dev.motet.internal.Chain;
+import dev.motet.internal.Guard;
+import dev.motet.internal.Throwables;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Platform threads for work that would hold up a loop: long computations, and native calls that block. Stock blocking
+ * code needs no pool.
+ *
+ * {@snippet :
+ * byte[] hash = ThreadPool.shared().run(() -> argon2(password));
+ * }
+ *
+ * <p>Unlike an {@code ExecutorService}, a pool keeps the work inside its caller's life: cancelling the caller cancels
+ * the block, and {@link #run} never ends before the block has. To go on meanwhile, spin a fiber that calls it. Threads
+ * are daemons, start when needed and end after a minute idle. Every method is safe from any fiber or thread.
+ */
+public final class ThreadPool implements AutoCloseable {
+    private static final AtomicInteger NUMBERS = new AtomicInteger();
+    private static final ThreadPool SHARED = new ThreadPool(Runtime.getRuntime().availableProcessors());
+
+    /** A thread of this pool. */
+    final class Worker extends Thread {
+        private Worker(Runnable work) {
+            super(null, work, "motet-pool-" + NUMBERS.incrementAndGet(), 0, false);
+            setDaemon(true);
+        }
+
+        private boolean serves(ThreadPool pool) {
+            return pool == ThreadPool.this;
+        }
+    }
+
+    private final ThreadPoolExecutor executor;
+
+    /** Covers the fields below it. */
+    private final Guard guard = new Guard();
+
+    private final Chain<Job> jobs = new Chain<>();
+    private int load;
+    private boolean closed;
+
+    private ThreadPool(int size) {
+        executor = new ThreadPoolExecutor(size, size, 1, TimeUnit.MINUTES, new LinkedBlockingQueue<>(), Worker::new);
+        executor.allowCoreThreadTimeOut(true);
+    }
+
+    /** The pool for computations, with a thread for each processor. Closing it does nothing. */
+    public static ThreadPool shared() {
+        return SHARED;
+    }
+
+    /**
+     * A pool of up to {@code size} threads. Calls that block for long should have their own.
+     *
+     * @throws IllegalArgumentException if {@code size} is below 1
+     */
+    public static ThreadPool withThreads(int size) {
+        if (size < 1) {
+            throw new IllegalArgumentException("A pool of " + size + " threads can run nothing. Pass 1 or more.");
+        }
+        return new ThreadPool(size);
+    }
+
+    /**
+     * Runs {@code block} on a thread of the pool, with the caller's effect handlers, and returns its value or throws its
+     * exception as it is. Blocks start in order of arrival; one that calls this on its own pool runs the inner in place.
+     *
+     * <p>If the caller is cancelled, a block that has not started never does. One that has is cancelled as on any plain
+     * thread, by an interrupt or at a {@link Fibers#checkpoint}, and awaited. If it finishes anyway, its value wins.
+     *
+     * @throws IllegalStateException if the pool is closed
+     * @throws CancellationException if closing the pool cut the block short
+     */
+    @SuppressWarnings({"unchecked", "NullAway"}) // the value came from the block
+    public <T extends @Nullable Object, X extends Exception> T run(Block<T, X> block) throws X {
+        Objects.requireNonNull(block, "block");
+        Fibers.checkpoint();
+        if (isOwnThread()) {
+            return block.run();
+        }
+        Job job = new Job(block);
+        admit(job);
+        try {
+            Futures.awaitDone(job.ended);
+        } catch (Cancelled | CancellationException signal) {
+            job.cancel();
+            job.awaitEnd();
+            if (job.outcome == null) {
+                throw signal;
+            }
+            Cancelled.takeBack(signal);
+        }
+        return switch (job.outcome) {
+            case Outcome.Success<?> success -> (T) success.value();
+            case Outcome.Failure<?> failure -> throw Throwables.rethrow(failure.error());
+            case null -> throw new CancellationException("The thread pool was closed before this block had finished.");
+        };
+    }
+
+    /** Like {@link #run(Block)}, with no result. */
+    public <X extends Exception> void run(Action<X> action) throws X {
+        run(action.asBlock());
+    }
+
+    /** How many blocks are running or waiting for a thread. */
+    public int load() {
+        guard.lock();
+        int count = load;
+        guard.unlock();
+        return count;
+    }
+
+    /**
+     * Cancels every block, waits for those that are running even if the caller is cancelled, and lets the threads end.
+     *
+     * @throws IllegalStateException if called from a block on this pool
+     */
+    @Override
+    public void close() {
+        if (this == SHARED) {
+            return;
+        }
+        if (isOwnThread()) {
+            throw new IllegalStateException("A block cannot close the pool on which it runs: close() would wait for"
+                    + " the caller. Close the pool from the code that made it.");
+        }
+        guard.lock();
+        closed = true;
+        List<Job> left = jobs.toList();
+        guard.unlock();
+        // Newest first, or a thread set free would start a block that is about to be cancelled.
+        left.reversed().forEach(Job::abandon);
+        left.forEach(Job::awaitEnd);
+        executor.shutdown();
+    }
+
+    private boolean isOwnThread() {
+        return Thread.currentThread() instanceof Worker worker && worker.serves(this);
+    }
+
+    private void admit(Job job) {
+        guard.lock();
+        boolean refused = closed;
+        if (!refused) {
+            jobs.add(job);
+            load++;
+        }
+        guard.unlock();
+        if (refused) {
+            throw new IllegalStateException("This ThreadPool is closed and takes no more work. Use one that is open.");
+        }
+        try {
+            executor.execute(job);
+        } catch (RejectedExecutionException closedMeanwhile) {
+            job.abandon();
+        } catch (Error noThread) {
+            job.cancel();
+            job.awaitEnd();
+            throw noThread;
+        }
+    }
+
+    private final class Job extends Chain.Link<Job> implements Runnable {
+        private final Block<?, ?> block;
+        private final @Nullable Object handlers = Strand.current().handlers;
+        private final CancelScope scope = CancelScope.create();
+
+        /** Whoever sets this, a worker or a canceller, ends the job. */
+        private final AtomicBoolean taken = new AtomicBoolean();
+
+        final CompletableFuture<Boolean> ended = new CompletableFuture<>();
+
+        /** Read once {@code ended} is done. Null if the block was unwound or never ran. */
+        @Nullable
+        Outcome<?> outcome;
+
+        Job(Block<?, ?> block) {
+            this.block = block;
+        }
+
+        @Override
+        public void run() {
+            if (!taken.compareAndSet(false, true)) {
+                return;
+            }
+            Strand worker = Strand.current();
+            worker.handlers = handlers;
+            try {
+                scope.run(() -> {
+                    outcome = new Outcome.Success<@Nullable Object>(block.run());
+                });
+            } catch (Throwable e) {
+                outcome = new Outcome.Failure<>(e);
+            }
+            worker.handlers = null;
+            end();
+        }
+
+        /** Cancels the job, and takes it out of the queue, which a stuck pool would otherwise let grow. */
+        void cancel() {
+            if (abandon()) {
+                executor.remove(this);
+            }
+        }
+
+        /** Cancels the job, and tells whether it had yet to start. */
+        boolean abandon() {
+            boolean queued = taken.compareAndSet(false, true);
+            if (queued) {
+                end();
+            } else {
+                scope.cancel();
+            }
+            return queued;
+        }
+
+        void awaitEnd() {
+            Fibers.shield(() -> Futures.awaitDone(ended));
+        }
+
+        private void end() {
+            guard.lock();
+            jobs.remove(this);
+            load--;
+            guard.unlock();
+            ended.complete(true);
+        }
+    }
+}
