@@ -8,6 +8,7 @@ module dev.motet.core {
     exports dev.motet.effect.recording;
     exports dev.motet.effect.standard;
     exports dev.motet.fiber;
+    exports dev.motet.supervise;
     exports dev.motet.sync;
     exports dev.motet.internal to
             dev.motet.io,

@@ -3,11 +3,11 @@ package dev.motet.sync;
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Waiter;
 import dev.motet.internal.Chain;
-import dev.motet.internal.Guard;
-import java.util.ArrayDeque;
-import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
+import java.util.NoSuchElementException;
 import java.util.Objects;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,39 +15,21 @@ import org.jspecify.annotations.Nullable;
  * and it follows Motet's cancellation: a send or receive either takes effect and returns, or has no effect and throws.
  * Waiting senders and receivers are served in order of arrival. Items are never null.
  *
+ * <p>Only {@link #send}, {@link #sendFirst}, {@link #receive} and iteration are waits. The other methods never switch
+ * and work in a cancelled scope, so clean-up can use them. To wait on several channels, see {@link Select}.
+ *
  * <p>What a fiber did before it sent an item happens-before the receive that returns it.
  *
  * @param <T> the items
  */
-public final class Channel<T> {
-    // Invariants, all under the guard, counting only parties whose waiters are pending:
-    //   a receiver waits only while the buffer is empty and no sender waits;
-    //   a sender waits only while the buffer is full and no receiver waits;
-    //   nobody waits on a closed channel.
-    // An item changes hands in the same step that claims the other party's waiter, so cancellation cannot lose it.
+public final class Channel<T> implements Iterable<T>, AutoCloseable {
+    /** The capacity of a channel whose sends never wait for room. */
+    public static final int UNBOUNDED = Integer.MAX_VALUE;
 
-    /** A waiting sender with its item, or a waiting receiver. Woken with true for success, false for closed. */
-    private static final class Party<T> extends Chain.Link<Party<T>> {
-        final Waiter<Boolean> waiter;
-
-        @Nullable
-        T item;
-
-        Party(String reason, @Nullable T item) {
-            this.waiter = new Waiter<>(reason);
-            this.item = item;
-        }
-    }
-
-    private final Guard guard = new Guard();
-    private final ArrayDeque<T> buffer = new ArrayDeque<>(0);
-    private final Chain<Party<T>> senders = new Chain<>();
-    private final Chain<Party<T>> receivers = new Chain<>();
-    private final int capacity;
-    private boolean closed;
+    final Exchange<T> exchange;
 
     private Channel(int capacity) {
-        this.capacity = capacity;
+        exchange = new Exchange<>(checkCapacity(capacity));
     }
 
     /** A channel that stores nothing: each send waits for its receive. */
@@ -57,16 +39,12 @@ public final class Channel<T> {
 
     /** A channel that stores up to {@code capacity} items before a send waits. */
     public static <T> Channel<T> buffered(int capacity) {
-        if (capacity < 0) {
-            throw new IllegalArgumentException(
-                    "The capacity " + capacity + " is negative. Pass zero or more, or use Channel.unbounded().");
-        }
         return new Channel<>(capacity);
     }
 
     /** A channel whose sends never wait for room. */
     public static <T> Channel<T> unbounded() {
-        return new Channel<>(Integer.MAX_VALUE);
+        return new Channel<>(UNBOUNDED);
     }
 
     /**
@@ -75,100 +53,286 @@ public final class Channel<T> {
      * @throws ChannelClosedException if the channel is closed, or closes while this waits
      */
     public void send(T item) {
-        Objects.requireNonNull(item, "A channel carries no nulls. Send an Optional, or close() it to mark the end.");
+        put(item, false);
+    }
+
+    /** Like {@link #send}, but the item goes ahead of those stored. It waits its turn for room like any other. */
+    public void sendFirst(T item) {
+        put(item, true);
+    }
+
+    private void put(T item, boolean urgent) {
+        checkItem(item);
         Fibers.checkpoint();
-        Party<T> receiver;
+        Exchange<T> state = exchange;
         Party<T> self = null;
-        guard.lock();
+        boolean sent;
+        state.lock();
         try {
-            if (closed) {
-                throw closedToSend();
-            }
-            while ((receiver = receivers.poll()) != null) {
-                receiver.item = item;
-                if (receiver.waiter.claim(true)) {
-                    break;
-                }
-            }
-            if (receiver == null && buffer.size() < capacity) {
-                buffer.addLast(item);
-            } else if (receiver == null) {
-                self = new Party<>("room in a channel", item);
-                senders.add(self);
+            sent = state.offer(item, urgent);
+            if (!sent && !state.closed) {
+                self = new Party<>(new Waiter<@Nullable Party<?>>("room in a channel"), item);
+                self.urgent = urgent;
+                state.senders.add(self);
             }
         } finally {
-            guard.unlock();
+            state.unlockAndRelease();
         }
-        if (receiver != null) {
-            receiver.waiter.release();
-        } else if (self != null && !await(self, senders)) {
+        if (!sent && (self == null || await(self, state.senders) == null)) {
             throw closedToSend();
         }
     }
 
     /**
-     * Takes the oldest item, waiting for one if need be.
+     * Sends {@code item} if that takes no waiting, and tells whether it did.
+     *
+     * @throws ChannelClosedException if the channel is closed
+     */
+    public boolean trySend(T item) {
+        checkItem(item);
+        exchange.lock();
+        try {
+            if (!exchange.closed) {
+                return exchange.offer(item, false);
+            }
+        } finally {
+            exchange.unlockAndRelease();
+        }
+        throw closedToSend();
+    }
+
+    /**
+     * Takes the next item, waiting for one if need be.
      *
      * @throws ChannelClosedException once the channel is closed and its stored items have been taken
      */
     public T receive() {
-        Fibers.checkpoint();
-        Party<T> sender;
-        Party<T> self = null;
-        T item;
-        guard.lock();
-        try {
-            do {
-                sender = senders.poll();
-            } while (sender != null && !sender.waiter.claim(true));
-            if (sender != null) {
-                buffer.addLast(Objects.requireNonNull(sender.item));
-            }
-            item = buffer.pollFirst();
-            if (item == null && !closed) {
-                self = new Party<>("an item from a channel", null);
-                receivers.add(self);
-            }
-        } finally {
-            guard.unlock();
-        }
-        if (sender != null) {
-            sender.waiter.release();
-        } else if (self != null && await(self, receivers)) {
-            item = self.item;
-        }
+        T item = take();
         if (item == null) {
-            throw new ChannelClosedException("The channel is closed and has no more items", null);
+            throw closedToReceive();
         }
         return item;
     }
 
-    private boolean await(Party<T> self, Chain<Party<T>> line) {
+    /** Null once the channel is closed and empty. */
+    private @Nullable T take() {
+        Fibers.checkpoint();
+        Exchange<T> state = exchange;
+        Party<T> self;
+        state.lock();
         try {
-            return self.waiter.await();
+            T item = state.poll();
+            if (item != null || state.closed) {
+                return item;
+            }
+            self = new Party<>(new Waiter<@Nullable Party<?>>("an item from a channel"), null);
+            state.receivers.add(self);
+        } finally {
+            state.unlockAndRelease();
+        }
+        return await(self, state.receivers);
+    }
+
+    private @Nullable T await(Party<T> self, Chain<Party<T>> line) {
+        try {
+            self.waiter.await();
         } catch (Throwable cancelled) {
-            guard.lock();
-            line.remove(self);
-            guard.unlock();
+            exchange.withdraw(self, line);
             throw cancelled;
         }
+        return self.item;
     }
 
-    /** Refuses further sends, waiting ones included. Stored items can still be received. Never waits. */
-    public void close() {
-        guard.lock();
-        closed = true;
-        List<Party<T>> waiting = new ArrayList<>();
-        for (Chain<Party<T>> line : List.of(senders, receivers)) {
-            for (Party<T> party; (party = line.poll()) != null; ) {
-                waiting.add(party);
+    /**
+     * Takes the next item if that takes no waiting.
+     *
+     * @throws ChannelClosedException once the channel is closed and its stored items have been taken
+     */
+    public Optional<T> tryReceive() {
+        exchange.lock();
+        try {
+            T item = exchange.poll();
+            if (item != null || !exchange.closed) {
+                return Optional.ofNullable(item);
+            }
+        } finally {
+            exchange.unlockAndRelease();
+        }
+        throw closedToReceive();
+    }
+
+    /**
+     * Receives until the channel is closed and empty. It is {@code hasNext} that waits and takes the item; it throws
+     * {@link ChannelClosedException} at the end only if the channel was closed with an error. Each item goes to one
+     * iterator, and an iterator is for one fiber.
+     */
+    @Override
+    public Iterator<T> iterator() {
+        return new Iterator<>() {
+            private @Nullable T taken;
+
+            @Override
+            public boolean hasNext() {
+                if (taken == null) {
+                    taken = take();
+                }
+                if (taken == null && exchange.error != null) {
+                    throw closedToReceive();
+                }
+                return taken != null;
+            }
+
+            @Override
+            public T next() {
+                T item = hasNext() ? taken : null;
+                if (item == null) {
+                    throw new NoSuchElementException("The channel is closed and has no more items. Ask hasNext first.");
+                }
+                taken = null;
+                return item;
+            }
+        };
+    }
+
+    /** Takes all the stored items, in order. Waiting senders then get the room. */
+    public List<T> drain() {
+        exchange.lock();
+        try {
+            List<T> items = List.copyOf(exchange.buffer);
+            exchange.buffer.clear();
+            exchange.refill();
+            return items;
+        } finally {
+            exchange.unlockAndRelease();
+        }
+    }
+
+    /** Removes the first stored item that equals {@code item}, and tells whether there was one. */
+    public boolean remove(T item) {
+        checkItem(item);
+        while (true) {
+            // equals is the user's code, so it runs on a copy, outside the guard.
+            Optional<T> match = stored().stream().filter(item::equals).findFirst();
+            if (match.isEmpty() || removeSame(match.get())) {
+                return match.isPresent();
             }
         }
-        guard.unlock();
-        waiting.forEach(party -> party.waiter.wake(false));
     }
 
-    private static ChannelClosedException closedToSend() {
-        return new ChannelClosedException("The channel is closed, so the item was not sent", null);
+    private List<T> stored() {
+        exchange.lock();
+        try {
+            return List.copyOf(exchange.buffer);
+        } finally {
+            exchange.unlock();
+        }
+    }
+
+    private boolean removeSame(T item) {
+        exchange.lock();
+        try {
+            for (Iterator<T> items = exchange.buffer.iterator(); items.hasNext(); ) {
+                if (items.next() == item) {
+                    items.remove();
+                    exchange.refill();
+                    return true;
+                }
+            }
+            return false;
+        } finally {
+            exchange.unlockAndRelease();
+        }
+    }
+
+    /** How many items are stored. Those of waiting senders do not count. */
+    public int size() {
+        exchange.lock();
+        int size = exchange.buffer.size();
+        exchange.unlock();
+        return size;
+    }
+
+    /** How many items can be stored: zero for a rendezvous, or up to {@link #UNBOUNDED}. */
+    public int capacity() {
+        exchange.lock();
+        int capacity = exchange.capacity;
+        exchange.unlock();
+        return capacity;
+    }
+
+    /** Changes the capacity. New room goes to waiting senders; items beyond a smaller capacity are kept. */
+    public void setCapacity(int capacity) {
+        checkCapacity(capacity);
+        exchange.lock();
+        try {
+            exchange.capacity = capacity;
+            exchange.refill();
+        } finally {
+            exchange.unlockAndRelease();
+        }
+    }
+
+    /** How many sends are waiting, those of selects included. */
+    public int waitingSenders() {
+        return count(exchange.senders);
+    }
+
+    /** How many receives are waiting, those of selects included. */
+    public int waitingReceivers() {
+        return count(exchange.receivers);
+    }
+
+    private int count(Chain<Party<T>> line) {
+        int count = 0;
+        exchange.lock();
+        for (Party<T> party = line.first(); party != null; party = party.next()) {
+            count += party.waiter.isPending() ? 1 : 0;
+        }
+        exchange.unlock();
+        return count;
+    }
+
+    /** Refuses further sends, waiting ones included. Stored items can still be received. The first close stands. */
+    @Override
+    public void close() {
+        exchange.lock();
+        exchange.close(null);
+        exchange.unlockAndRelease();
+    }
+
+    /** Like {@link #close()}, with {@code error} as the cause of each {@link ChannelClosedException}. */
+    public void close(Throwable error) {
+        Objects.requireNonNull(error, "error");
+        exchange.lock();
+        exchange.close(error);
+        exchange.unlockAndRelease();
+    }
+
+    /** Whether the channel is closed. It may still hold items. */
+    public boolean isClosed() {
+        exchange.lock();
+        boolean closed = exchange.closed;
+        exchange.unlock();
+        return closed;
+    }
+
+    ChannelClosedException closedToSend() {
+        return new ChannelClosedException("The channel is closed, so the item was not sent", exchange.error);
+    }
+
+    ChannelClosedException closedToReceive() {
+        return new ChannelClosedException("The channel is closed and has no more items", exchange.error);
+    }
+
+    static void checkItem(Object item) {
+        Objects.requireNonNull(item, "A channel carries no nulls. Send an Optional, or close() it to mark the end.");
+    }
+
+    private static int checkCapacity(int capacity) {
+        if (capacity < 0) {
+            throw new IllegalArgumentException(
+                    "The capacity " + capacity + " is negative. Pass zero or more, or Channel.UNBOUNDED.");
+        }
+        return capacity;
     }
 }

@@ -1,0 +1,103 @@
+package dev.motet.supervise;
+
+import dev.motet.fiber.Fiber;
+import dev.motet.fiber.Fibers;
+import dev.motet.fiber.Monitor;
+import dev.motet.sync.Channel;
+import java.lang.System.Logger.Level;
+import org.jspecify.annotations.Nullable;
+
+/** One child's place under a running supervisor, through all its restarts. Touched only by the supervisor's fiber. */
+final class Slot {
+    final Child child;
+    final long position;
+
+    /** Rises when a run is written off, so that late notices of it are known for what they are. */
+    int run;
+
+    /** The present run has been started. If not, it is due at {@code since}. */
+    boolean started;
+
+    long since;
+    boolean wasEverReady;
+    int restartsInARow;
+
+    private @Nullable Fiber<?> fiber;
+    private @Nullable Monitor monitor;
+
+    /** Closed once the fiber's end has been posted. */
+    private Channel<Boolean> ended = Channel.rendezvous();
+
+    private boolean stopRequested;
+
+    Slot(Child child, long position, long due) {
+        this.child = child;
+        this.position = position;
+        this.since = due;
+    }
+
+    void start(Channel<Notice> notices) {
+        if (monitor != null) {
+            monitor.close(); // or the restarted copy of an adopted fiber would inherit it
+        }
+        int number = run;
+        Channel<Boolean> end = Channel.rendezvous();
+        Fiber<?> next = child.starter.start(fiber, () -> notices.trySend(new Notice.Ready(this, number)));
+        fiber = next;
+        ended = end;
+        started = true;
+        stopRequested = false;
+        since = Fibers.nanoTime();
+        monitor = next.monitor(dead -> {
+            notices.trySend(new Notice.Exited(this, number, dead.outcome().orElseThrow()));
+            end.close();
+        });
+    }
+
+    /** Writes off the present run, which has ended, and makes the next due at {@code due}. */
+    void reset(long due) {
+        run++;
+        started = false;
+        since = due;
+    }
+
+    /** Tells the child to end, and waits for that as long as its grace allows. */
+    void stop() {
+        Fiber<?> running = fiber;
+        if (running == null || !running.isAlive()) {
+            return;
+        }
+        if (requestStop() && Fibers.moveOnAfter(child.grace, this::awaitEnd)) {
+            return;
+        }
+        running.terminateGracefully();
+        if (!Fibers.moveOnAfter(child.grace, this::awaitEnd)) {
+            Supervisor.LOG.log(
+                    Level.WARNING,
+                    child + " is still running " + child.grace + " after it was terminated. Bound its clean-up with a"
+                            + " timeout, or give it a longer grace period.");
+        }
+    }
+
+    private boolean requestStop() {
+        if (child.stopRequest == null) {
+            return false;
+        }
+        try {
+            if (!stopRequested) {
+                stopRequested = true;
+                child.stopRequest.run();
+            }
+            return true;
+        } catch (RuntimeException e) {
+            Supervisor.LOG.log(Level.WARNING, "The stop request of " + child + " threw, so it is terminated", e);
+            return false;
+        }
+    }
+
+    void awaitEnd() {
+        if (fiber != null) {
+            ended.forEach(nothing -> {});
+        }
+    }
+}

@@ -1,0 +1,193 @@
+package dev.motet.supervise;
+
+import dev.motet.fiber.Fibers;
+import dev.motet.fiber.Outcome;
+import dev.motet.internal.Durations;
+import dev.motet.supervise.Supervisor.Limit;
+import dev.motet.supervise.Supervisor.Strategy;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Comparator;
+import java.util.List;
+import java.util.NavigableSet;
+import java.util.TreeSet;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One run of a {@link Supervisor}. Only its fiber touches this; everyone else posts a {@link Notice}. It never sleeps
+ * through a back-off, so one child's delay holds up only those that depend on it.
+ */
+final class Supervision implements AutoCloseable {
+    private static final Comparator<Slot> IN_ORDER = Comparator.comparingLong(slot -> slot.position);
+
+    private final Supervisor supervisor;
+    private final NavigableSet<Slot> slots = new TreeSet<>(IN_ORDER);
+
+    /** Those of the slots that are not ready: yet to be started, or starting. */
+    private final NavigableSet<Slot> unready = new TreeSet<>(IN_ORDER);
+
+    /** When each restart within the limit's period was called for. */
+    private final ArrayDeque<Long> restarts = new ArrayDeque<>();
+
+    private long positions;
+
+    Supervision(Supervisor supervisor) {
+        this.supervisor = supervisor;
+    }
+
+    void run(Runnable ready) {
+        supervisor.children.forEach(this::add);
+        supervisor.notices.drain().forEach(this::handle);
+        while (!unready.isEmpty()) {
+            step();
+        }
+        ready.run();
+        while (true) {
+            step();
+        }
+    }
+
+    private void step() {
+        Fibers.checkpoint();
+        Duration untilNext = startThoseDue();
+        if (untilNext == null) {
+            handle(supervisor.notices.receive());
+        } else {
+            Fibers.moveOnAfter(untilNext, () -> supervisor.notices.receive()).ifPresent(this::handle);
+        }
+    }
+
+    /** Returns the time until the next is due, if one waits only for that. */
+    private @Nullable Duration startThoseDue() {
+        long now = Fibers.nanoTime();
+        long soonest = Long.MAX_VALUE;
+        for (Slot slot : unready) {
+            if (!slot.started && slot.since - now <= 0) {
+                slot.start(supervisor.notices);
+            } else if (!slot.started) {
+                soonest = Math.min(soonest, slot.since - now);
+            }
+            if (supervisor.strategy != Strategy.ONE_FOR_ONE || !slot.wasEverReady) {
+                break;
+            }
+        }
+        return soonest == Long.MAX_VALUE ? null : Duration.ofNanos(soonest);
+    }
+
+    private void handle(Notice notice) {
+        switch (notice) {
+            case Notice.Added(Child child) -> add(child);
+            case Notice.Removed(Child child) -> {
+                List<Slot> leaving =
+                        slots.stream().filter(slot -> slot.child == child).toList();
+                stop(leaving);
+                leaving.forEach(this::forget);
+            }
+            case Notice.Ready(Slot slot, int run) -> {
+                if (slot.run == run) {
+                    slot.wasEverReady = true;
+                    unready.remove(slot);
+                }
+            }
+            case Notice.Exited exit -> {
+                report(exit);
+                if (exit.slot().run == exit.run()) {
+                    ended(exit.slot(), exit.outcome() instanceof Outcome.Failure<?> failed ? failed.error() : null);
+                }
+            }
+        }
+    }
+
+    private void add(Child child) {
+        Slot slot = new Slot(child, positions++, Fibers.nanoTime());
+        slots.add(slot);
+        unready.add(slot);
+    }
+
+    private void forget(Slot slot) {
+        slot.run++;
+        slots.remove(slot);
+        unready.remove(slot);
+    }
+
+    private void report(Notice.Exited exit) {
+        BiConsumer<? super Child, ? super Outcome<?>> onExit = supervisor.onExit;
+        if (onExit != null) {
+            onExit.accept(exit.slot().child, exit.outcome());
+        }
+        if (exit.outcome() instanceof Outcome.Failure<?> failed) {
+            supervisor.onError.accept(exit.slot().child, failed.error());
+        }
+    }
+
+    private void ended(Slot slot, @Nullable Throwable failure) {
+        Restart restart = slot.child.restart;
+        if (restart == Restart.NEVER || (restart == Restart.ON_ERROR && failure == null)) {
+            forget(slot);
+            return;
+        }
+        countRestart(slot, failure);
+        List<Slot> group = switch (supervisor.strategy) {
+            case ONE_FOR_ONE -> List.of(slot);
+            case ONE_FOR_ALL -> List.copyOf(slots);
+            case REST_FOR_ONE -> List.copyOf(slots.tailSet(slot, true));
+        };
+        stop(group);
+        long due = Fibers.nanoTime() + Durations.nanos(supervisor.backoff.delay(slot.restartsInARow));
+        for (Slot member : group) {
+            if (member.started && member.child.restart == Restart.NEVER) {
+                forget(member);
+            } else {
+                member.reset(due);
+                unready.add(member);
+            }
+        }
+    }
+
+    private void countRestart(Slot slot, @Nullable Throwable failure) {
+        Limit limit = supervisor.limit;
+        long period = limit.period().toNanos();
+        long now = Fibers.nanoTime();
+        while (!restarts.isEmpty() && now - restarts.getFirst() >= period) {
+            restarts.removeFirst();
+        }
+        if (restarts.size() >= limit.restarts()) {
+            throw new RestartLimitException(
+                    slot.child + (failure == null ? " ended" : " failed") + ", and its supervisor has used up its "
+                            + limit.restarts() + " restarts in " + limit.period()
+                            + ". Fix the cause, or raise the limit or the back-off.",
+                    failure);
+        }
+        restarts.addLast(now);
+        slot.restartsInARow =
+                now - slot.since >= period ? 1 : Math.clamp(slot.restartsInARow + 1L, 1, Integer.MAX_VALUE);
+    }
+
+    private static void stop(List<Slot> group) {
+        group.reversed().forEach(Slot::stop);
+        group.forEach(Slot::awaitEnd);
+    }
+
+    /** Stops the children, reports their ends, and leaves requests that came too late for the next run. */
+    @Override
+    public void close() {
+        Fibers.shield(() -> {
+            List<Slot> all = List.copyOf(slots);
+            stop(all);
+            all.forEach(this::forget);
+            List<Notice> late = supervisor.notices.drain();
+            for (Notice notice : late.reversed()) {
+                if (notice instanceof Notice.Added
+                        || (notice instanceof Notice.Removed(Child child) && late.contains(new Notice.Added(child)))) {
+                    supervisor.notices.sendFirst(notice);
+                }
+            }
+            for (Notice notice : late) {
+                if (notice instanceof Notice.Exited exit) {
+                    report(exit);
+                }
+            }
+        });
+    }
+}

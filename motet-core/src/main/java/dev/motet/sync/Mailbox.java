@@ -1,0 +1,287 @@
+package dev.motet.sync;
+
+import dev.motet.fiber.Action;
+import dev.motet.fiber.Fiber;
+import dev.motet.fiber.Fibers;
+import dev.motet.fiber.Outcome;
+import dev.motet.internal.Chain;
+import dev.motet.internal.Guard;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The address of a fiber: a queue that anyone sends to and one fiber receives from, with request and reply on top.
+ * Unlike a {@link Channel} it knows its receiver, so nobody is left waiting on one that has ended or restarted.
+ *
+ * {@snippet :
+ * record Square(int number, Reply<Integer> reply) {}
+ *
+ * Mailbox<Square> squares = Mailbox.bounded(100);
+ * squares.spin(() -> {
+ *     for (Square request : squares) request.reply().send(request.number() * request.number());
+ * });
+ * int nine = squares.call(reply -> new Square(3, reply));
+ * }
+ *
+ * <p>Messages sent before the first receiver opens the mailbox wait for it. When the receiver ends, what it left is
+ * dropped, and senders and callers get a {@link NoReceiverException} until another fiber opens the mailbox, as a
+ * supervisor's replacement does. When it {@linkplain Fiber#restart restarts} as the same fiber, the calls that it had
+ * taken fail and the queue is kept.
+ *
+ * <p>Sending is safe from any loop or thread. A send or receive that is cancelled has no effect.
+ *
+ * @param <M> the messages, which are never null
+ */
+public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
+    record Letter<M>(M message, Reply.@Nullable Pending call) {
+        Letter {
+            Objects.requireNonNull(message, "A mailbox carries no nulls. Send a message that says what null meant.");
+        }
+
+        M read() {
+            if (call != null) {
+                call.taken = true;
+            }
+            return message;
+        }
+    }
+
+    private final int capacity;
+
+    /** Covers the fields below; the volatile ones are read without it. Taken before a channel's. */
+    private final Guard guard = new Guard();
+
+    private final Chain<Reply.Pending> calls = new Chain<>();
+
+    /** Closed when its receiver ends, and replaced for the next. */
+    private volatile Channel<Letter<M>> queue;
+
+    private volatile @Nullable Fiber<?> receiver;
+    private volatile boolean closed;
+
+    private Mailbox(int capacity) {
+        this.capacity = capacity;
+        this.queue = Channel.buffered(capacity);
+    }
+
+    /** A mailbox whose sends never wait for room. */
+    public static <M> Mailbox<M> unbounded() {
+        return new Mailbox<>(Channel.UNBOUNDED);
+    }
+
+    /** A mailbox that stores up to {@code capacity} messages before a send waits. */
+    public static <M> Mailbox<M> bounded(int capacity) {
+        return new Mailbox<>(capacity);
+    }
+
+    /** Spins a fiber that {@linkplain #open opens} this mailbox and then runs {@code body}. */
+    public Fiber<@Nullable Void> spin(Action<?> body) {
+        Objects.requireNonNull(body, "body");
+        renewIfVacant();
+        return Fibers.spin(() -> {
+            open();
+            body.run();
+        });
+    }
+
+    /** So that what is sent after {@code spin} returns is kept for the new fiber. */
+    private void renewIfVacant() {
+        Fiber<?> previous = receiver;
+        if (Fiber.current().isEmpty()) {
+            return; // spin is about to refuse
+        }
+        if (previous != null && !previous.isAlive()) {
+            vacate(previous); // its monitor may not have run yet
+        }
+        Channel<Letter<M>> fresh = Channel.buffered(capacity);
+        guard.lock();
+        if (receiver == null && !closed && queue.isClosed()) {
+            queue = fresh;
+        }
+        guard.unlock();
+    }
+
+    /**
+     * Makes the calling fiber the receiver until it ends. Call it once, at the top of the body: a second call by the same
+     * fiber is taken for a restart. Never waits.
+     *
+     * @throws IllegalStateException outside a fiber, or if another live fiber is the receiver
+     */
+    public void open() {
+        Fiber<?> self = Fiber.current()
+                .orElseThrow(() -> new IllegalStateException("A mailbox was opened outside a fiber. Use"
+                        + " mailbox.spin(...) inside Fibers.run(...), or a Channel to reach a plain thread."));
+        renewIfVacant();
+        guard.lock();
+        Fiber<?> previous = receiver;
+        if (previous == null) {
+            receiver = self;
+        }
+        List<Reply.Pending> unanswered = previous == self ? calls.toList() : List.of();
+        guard.unlock();
+        if (previous == null) {
+            Owners.whenEnded(self, () -> vacate(self));
+        } else if (previous != self) {
+            throw new IllegalStateException(previous + " already receives from this mailbox. Give each fiber its own,"
+                    + " or share a Channel between them.");
+        }
+        for (Reply.Pending call : unanswered) {
+            if (call.taken) {
+                call.reply.abandon(self + " restarted before it replied", null);
+            }
+        }
+    }
+
+    private void vacate(Fiber<?> ended) {
+        Throwable failure = ended.outcome().orElse(null) instanceof Outcome.Failure<?> failed ? failed.error() : null;
+        guard.lock();
+        if (receiver != ended) {
+            guard.unlock();
+            return;
+        }
+        Exchange<Letter<M>> old = queue.exchange;
+        old.lock();
+        old.close(failure);
+        old.buffer.clear();
+        Party<?> refused = old.unlockDeferring();
+        receiver = null;
+        List<Reply.Pending> unanswered = calls.toList();
+        guard.unlock();
+        Party.release(refused);
+        unanswered.forEach(call -> call.reply.abandon(ended + " ended before it replied", failure));
+    }
+
+    /**
+     * Sends {@code message}, waiting for room if need be.
+     *
+     * @throws NoReceiverException if the mailbox is closed or its receiver has ended, or that happens while this waits
+     */
+    public void send(M message) {
+        post(queue, new Letter<>(message, null));
+    }
+
+    /** Like {@link #send}, but returns false where that would wait. Works in a cancelled scope. */
+    public boolean trySend(M message) {
+        try {
+            return queue.trySend(new Letter<>(message, null));
+        } catch (ChannelClosedException e) {
+            throw refusal(e);
+        }
+    }
+
+    private void post(Channel<Letter<M>> target, Letter<M> letter) {
+        try {
+            target.send(letter);
+        } catch (ChannelClosedException e) {
+            throw refusal(e);
+        }
+    }
+
+    private NoReceiverException refusal(ChannelClosedException e) {
+        String reason = closed ? "The mailbox is closed" : "The mailbox's receiver has ended";
+        return new NoReceiverException(reason + ", so the message was not sent", e.getCause());
+    }
+
+    /**
+     * Sends the message that {@code request} builds around a {@link Reply}, and waits for the answer. A call that is
+     * cancelled once its message is sent does not take it back; the receiver can ask {@link Reply#isAwaited}.
+     *
+     * @throws NoReceiverException as {@link #send} does, and if the receiver ends or restarts without answering
+     * @throws IllegalStateException if the caller is the receiver
+     */
+    public <R extends @Nullable Object> R call(Function<Reply<R>, ? extends M> request) {
+        if (isReceiver()) {
+            throw new IllegalStateException("This fiber called its own mailbox, and would wait for ever for its own"
+                    + " reply. Do the work directly, or use send.");
+        }
+        Reply<R> reply = new Reply<>();
+        Reply.Pending call = new Reply.Pending(reply);
+        Letter<M> letter = new Letter<>(request.apply(reply), call);
+        guard.lock();
+        calls.add(call);
+        Channel<Letter<M>> target = queue;
+        guard.unlock();
+        try {
+            post(target, letter);
+            return reply.await();
+        } finally {
+            guard.lock();
+            calls.remove(call);
+            guard.unlock();
+        }
+    }
+
+    /**
+     * Takes the oldest message, waiting for one if need be.
+     *
+     * @throws ChannelClosedException once the mailbox is closed and empty
+     * @throws IllegalStateException unless the caller is the receiver
+     */
+    public M receive() {
+        return ownQueue().receive().read();
+    }
+
+    /** Like {@link #receive}, but empty where that would wait. Works in a cancelled scope. */
+    public Optional<M> tryReceive() {
+        return ownQueue().tryReceive().map(Letter::read);
+    }
+
+    /** Takes all the stored messages, for the receiver. Never waits, so its clean-up can call it. */
+    public List<M> drain() {
+        return ownQueue().drain().stream().map(Letter::read).toList();
+    }
+
+    /** Receives, for the receiver, until the mailbox is closed and empty. It is {@code hasNext} that waits. */
+    @Override
+    public Iterator<M> iterator() {
+        Iterator<Letter<M>> letters = ownQueue().iterator();
+        return new Iterator<>() {
+            private @Nullable M taken;
+
+            @Override
+            public boolean hasNext() {
+                if (taken == null && letters.hasNext()) {
+                    taken = letters.next().read();
+                }
+                return taken != null;
+            }
+
+            @Override
+            public M next() {
+                M message = taken != null ? taken : letters.next().read();
+                taken = null;
+                return message;
+            }
+        };
+    }
+
+    /** How many messages are stored. */
+    public int size() {
+        return queue.size();
+    }
+
+    /** Refuses further messages for good. The receiver still gets those stored, and then its loop ends. Never waits. */
+    @Override
+    public void close() {
+        guard.lock();
+        closed = true;
+        guard.unlock();
+        queue.close();
+    }
+
+    Channel<Letter<M>> ownQueue() {
+        if (!isReceiver()) {
+            throw new IllegalStateException("Only a mailbox's receiver may take from it. Start the fiber with"
+                    + " mailbox.spin(...), or call mailbox.open() at the top of its body.");
+        }
+        return queue;
+    }
+
+    private boolean isReceiver() {
+        return Owners.current() == receiver;
+    }
+}

@@ -1,0 +1,36 @@
+package dev.motet.sync;
+
+import dev.motet.fiber.Waiter;
+import dev.motet.internal.Chain;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A sender or receiver in the line of one channel, whose guard covers the fields. The parties of a select share one
+ * waiter, which is woken with the party that won.
+ */
+final class Party<T> extends Chain.Link<Party<T>> {
+    final Waiter<@Nullable Party<?>> waiter;
+
+    /** What a sender offers, or what a receiver was given. Null in a party that was woken by the channel closing. */
+    @Nullable
+    T item;
+
+    /** The item is to go to the front of the buffer. */
+    boolean urgent;
+
+    /** The next party that was claimed under the same hold of the guard. */
+    @Nullable
+    Party<T> nextClaimed;
+
+    Party(Waiter<@Nullable Party<?>> waiter, @Nullable T item) {
+        this.waiter = waiter;
+        this.item = item;
+    }
+
+    /** Lets {@code first} and the parties claimed after it run. The caller holds no guard. */
+    static void release(@Nullable Party<?> first) {
+        for (Party<?> party = first; party != null; party = party.nextClaimed) {
+            party.waiter.release();
+        }
+    }
+}

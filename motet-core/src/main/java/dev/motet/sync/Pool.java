@@ -1,0 +1,364 @@
+package dev.motet.sync;
+
+import dev.motet.fiber.Block;
+import dev.motet.fiber.FiberFailedException;
+import dev.motet.fiber.Fibers;
+import dev.motet.internal.Guard;
+import dev.motet.internal.Throwables;
+import java.lang.System.Logger.Level;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Method;
+import java.lang.reflect.Proxy;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Lends up to a limit of costly things, such as database connections, to one fiber or thread each. It makes them only
+ * when none is idle, serves borrowers in order of arrival, and takes a resource back however its block ends. A borrower
+ * that is cancelled while it waits takes nothing.
+ *
+ * {@snippet :
+ * Pool<Connection> database = Pool.of(10, () -> DriverManager.getConnection(url)).checkWith(c -> c.isValid(1));
+ * int rows = database.call(connection -> countRows(connection));
+ * }
+ *
+ * <p>A borrow inside another by the same fiber gets the same resource; a fiber spun inside it borrows its own. The
+ * factory, the check and the disposer run in the borrower, and may wait. Every method is safe from any loop or thread.
+ *
+ * @param <R> the resources
+ */
+public final class Pool<R> implements AutoCloseable {
+    /** Code that is lent a resource and gives a result. */
+    @FunctionalInterface
+    public interface Call<R, T extends @Nullable Object, X extends Exception> {
+        /** Runs the code. */
+        T run(R resource) throws X;
+    }
+
+    /** Code that is lent a resource and gives no result. */
+    @FunctionalInterface
+    public interface Use<R, X extends Exception> {
+        /** Runs the code. */
+        void run(R resource) throws X;
+    }
+
+    /** Touched only by its borrower. */
+    private static final class Loan<R> {
+        final R resource;
+        boolean discarded;
+
+        Loan(R resource) {
+            this.resource = resource;
+        }
+    }
+
+    private static final System.Logger LOG = System.getLogger("dev.motet.sync");
+
+    private final int limit;
+    private final Block<? extends R, ?> factory;
+    private volatile @Nullable Call<? super R, Boolean, ?> check;
+    private volatile Use<? super R, ?> disposer = Pool::closeIfCloseable;
+
+    // Each resource that is not idle, from before it is made until after it is disposed of, is in the hands of someone
+    // with a permit. So a borrower with a permit who finds none idle may make one.
+    private final Semaphore permits;
+
+    /** Covers the fields below. */
+    private final Guard guard = new Guard();
+
+    private final ArrayDeque<R> idle = new ArrayDeque<>();
+    private final IdentityHashMap<Object, Loan<R>> loans = new IdentityHashMap<>();
+    private int size;
+    private boolean closed;
+
+    private Pool(int limit, Block<? extends R, ?> factory) {
+        this.limit = limit;
+        this.factory = Objects.requireNonNull(factory, "factory");
+        this.permits = new Semaphore(limit);
+    }
+
+    /** An empty pool that holds up to {@code limit} resources, made by {@code factory}. */
+    public static <R> Pool<R> of(int limit, Block<? extends R, ?> factory) {
+        if (limit < 1 || limit == Integer.MAX_VALUE) {
+            throw new IllegalArgumentException(
+                    "A pool cannot have a limit of " + limit + ". Pass at least 1, and less than Integer.MAX_VALUE.");
+        }
+        return new Pool<>(limit, factory);
+    }
+
+    /**
+     * Has each idle resource checked before it is lent, and returns this pool. One that fails the check, or whose check
+     * throws or is cancelled, is disposed of. An exception from the check is logged.
+     */
+    public Pool<R> checkWith(Call<? super R, Boolean, ?> isHealthy) {
+        check = Objects.requireNonNull(isHealthy, "isHealthy");
+        return this;
+    }
+
+    /**
+     * Sets how a resource is disposed of, and returns this pool. Until then, one that is {@code AutoCloseable} is closed.
+     * The disposer runs shielded, and an exception from it is logged.
+     */
+    public Pool<R> disposeWith(Use<? super R, ?> disposer) {
+        this.disposer = Objects.requireNonNull(disposer, "disposer");
+        return this;
+    }
+
+    /**
+     * Lends a resource to {@code block}, waiting for one if need be, and returns the block's value. An error of the
+     * factory is thrown from here: unchecked as it is, checked as the cause of a {@link FiberFailedException}.
+     *
+     * @throws IllegalStateException if the pool is closed, or closes while this waits
+     */
+    public <T extends @Nullable Object, X extends Exception> T call(Call<? super R, T, X> block) throws X {
+        Object borrower = Owners.current();
+        Loan<R> outer = loanOf(borrower);
+        if (outer != null) {
+            Fibers.checkpoint();
+            return block.run(outer.resource);
+        }
+        permits.acquire();
+        try {
+            Loan<R> loan = new Loan<>(obtain());
+            guard.lock();
+            loans.put(borrower, loan);
+            guard.unlock();
+            try {
+                return block.run(loan.resource);
+            } finally {
+                guard.lock();
+                loans.remove(borrower);
+                guard.unlock();
+                takeBack(loan);
+            }
+        } finally {
+            permits.release();
+        }
+    }
+
+    /** Like {@link #call}, with no result. */
+    public <X extends Exception> void use(Use<? super R, X> action) throws X {
+        this.<Boolean, X>call(resource -> {
+            action.run(resource);
+            return true;
+        });
+    }
+
+    /**
+     * Has the caller's resource disposed of, not lent again, when its outermost borrow ends. Never waits.
+     *
+     * @throws IllegalStateException if the caller has borrowed nothing
+     */
+    public void discard() {
+        Loan<R> loan = loanOf(Owners.current());
+        if (loan == null) {
+            throw new IllegalStateException(Owners.current() + " holds no resource of this pool. Call discard inside"
+                    + " the block given to use or call, in the fiber that borrowed.");
+        }
+        loan.discarded = true;
+    }
+
+    /** Makes resources until the pool is at its limit. A wait, which throws as {@link #call} does. */
+    public void fill() {
+        Fibers.checkpoint();
+        while (size() < limit) {
+            permits.withPermit(() -> {
+                guard.lock();
+                boolean open = !closed;
+                boolean room = open && size < limit;
+                size += room ? 1 : 0;
+                guard.unlock();
+                checkOpen(open);
+                if (room) {
+                    takeBack(new Loan<>(make()));
+                }
+            });
+        }
+    }
+
+    /**
+     * An object that borrows a resource for each call of a method of {@code type}, and passes the call on. Inside a
+     * borrow, calls go to the borrowed resource. Use one for anything that spans calls, such as a transaction or a
+     * statement, since the resource is lent on as soon as a lone call returns. {@code close()} on the proxy does nothing.
+     * A checked exception of the factory comes out as it is from a method that declares it.
+     *
+     * @throws IllegalArgumentException unless {@code type} is an interface
+     */
+    public <I> I proxy(Class<I> type) {
+        if (!type.isInterface()) {
+            throw new IllegalArgumentException(
+                    type.getName() + " is not an interface. Pass one that the pool's resources implement.");
+        }
+        return type.cast(Proxy.newProxyInstance(type.getClassLoader(), new Class<?>[] {type}, (self, method, args) -> {
+            if (method.getDeclaringClass() == Object.class) {
+                return switch (method.getName()) {
+                    case "equals" -> self == Objects.requireNonNull(args)[0];
+                    case "hashCode" -> System.identityHashCode(self);
+                    default -> "pooled " + type.getName();
+                };
+            }
+            boolean closes = method.getName().equals("close") && args == null && method.getReturnType() == void.class;
+            return closes ? null : forward(type, method, args);
+        }));
+    }
+
+    private @Nullable Object forward(Class<?> type, Method method, @Nullable Object @Nullable [] args)
+            throws Throwable {
+        try {
+            return this.<@Nullable Object, ReflectiveOperationException>call(resource -> {
+                if (!type.isInstance(resource)) {
+                    throw new IllegalArgumentException(
+                            "The pool's " + resource.getClass().getName() + " is no " + type.getName()
+                                    + ". Ask for a proxy of an interface that it implements.");
+                }
+                if (!method.canAccess(resource)) {
+                    method.setAccessible(true);
+                }
+                return method.invoke(resource, args);
+            });
+        } catch (InvocationTargetException ofResource) {
+            throw Objects.requireNonNull(ofResource.getCause());
+        } catch (FiberFailedException ofFactory) {
+            Throwable cause = Objects.requireNonNullElse(ofFactory.getCause(), ofFactory);
+            throw Stream.of(method.getExceptionTypes()).anyMatch(declared -> declared.isInstance(cause))
+                    ? cause
+                    : ofFactory;
+        }
+    }
+
+    private @Nullable Loan<R> loanOf(Object borrower) {
+        guard.lock();
+        Loan<R> loan = loans.get(borrower);
+        guard.unlock();
+        return loan;
+    }
+
+    private R obtain() {
+        while (true) {
+            guard.lock();
+            boolean open = !closed;
+            R resource = idle.pollFirst();
+            size += open && resource == null ? 1 : 0;
+            guard.unlock();
+            checkOpen(open);
+            if (resource == null) {
+                return make();
+            }
+            if (passesCheck(resource)) {
+                return resource;
+            }
+            Fibers.checkpoint(); // a check that failed from our own cancellation must not cost the next resource too
+        }
+    }
+
+    /** Makes a resource that {@code size} already counts. */
+    private R make() {
+        try {
+            return Objects.requireNonNull(
+                    factory.run(), "The pool's factory returned null. Throw to report a failure.");
+        } catch (Throwable e) {
+            shrink();
+            throw Throwables.rethrow(
+                    e instanceof RuntimeException || e instanceof Error ? e : new FiberFailedException(e));
+        }
+    }
+
+    private boolean passesCheck(R resource) {
+        Call<? super R, Boolean, ?> isHealthy = check;
+        boolean healthy = false;
+        try {
+            healthy = isHealthy == null || isHealthy.run(resource);
+        } catch (Exception e) {
+            LOG.log(Level.WARNING, "A pool's health check threw, so the resource is disposed of", e);
+        } finally {
+            if (!healthy) {
+                dispose(resource);
+            }
+        }
+        return healthy;
+    }
+
+    private void takeBack(Loan<R> loan) {
+        guard.lock();
+        boolean kept = !closed && !loan.discarded;
+        if (kept) {
+            idle.addLast(loan.resource);
+        }
+        guard.unlock();
+        if (!kept) {
+            dispose(loan.resource);
+        }
+    }
+
+    private void dispose(R resource) {
+        try {
+            Fibers.<Exception>shield(() -> disposer.run(resource));
+        } catch (Exception e) {
+            LOG.log(Level.WARNING, "A pool could not dispose of a resource", e);
+        } finally {
+            shrink();
+        }
+    }
+
+    private void shrink() {
+        guard.lock();
+        size--;
+        guard.unlock();
+    }
+
+    private static void closeIfCloseable(Object resource) throws Exception {
+        if (resource instanceof AutoCloseable closeable) {
+            closeable.close();
+        }
+    }
+
+    private static void checkOpen(boolean open) {
+        if (!open) {
+            throw new IllegalStateException("The pool is closed. Close it only after its last borrower.");
+        }
+    }
+
+    /** How many resources there are: idle, lent or being made. */
+    public int size() {
+        guard.lock();
+        int count = size;
+        guard.unlock();
+        return count;
+    }
+
+    /** How many resources are idle. */
+    public int available() {
+        guard.lock();
+        int count = idle.size();
+        guard.unlock();
+        return count;
+    }
+
+    /** How many borrowers are waiting. */
+    public int waiting() {
+        return permits.waiting();
+    }
+
+    /**
+     * Refuses further borrowers, waiting ones included, and disposes of the idle resources. Those that are lent are
+     * disposed of as they come back. Works in a cancelled scope.
+     */
+    @Override
+    public void close() {
+        guard.lock();
+        boolean first = !closed;
+        closed = true;
+        List<R> unused = new ArrayList<>(idle);
+        idle.clear();
+        guard.unlock();
+        if (first) {
+            permits.release(); // each waiting borrower gets this one in turn, finds the pool closed, and passes it on
+        }
+        unused.forEach(this::dispose);
+    }
+}

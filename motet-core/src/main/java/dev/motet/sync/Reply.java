@@ -1,0 +1,68 @@
+package dev.motet.sync;
+
+import dev.motet.fiber.FiberFailedException;
+import dev.motet.fiber.Waiter;
+import dev.motet.internal.Chain;
+import dev.motet.internal.Throwables;
+import java.util.Objects;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The way back to one caller of {@link Mailbox#call}. Any fiber or thread may answer, and the first answer stands. No
+ * method waits.
+ *
+ * @param <R> the answer
+ */
+public final class Reply<R extends @Nullable Object> {
+    /** A call's place in its mailbox's list of those unanswered. */
+    static final class Pending extends Chain.Link<Pending> {
+        final Reply<?> reply;
+
+        /** The receiver has taken the request. */
+        volatile boolean taken;
+
+        Pending(Reply<?> reply) {
+            this.reply = reply;
+        }
+    }
+
+    /** Woken with what gives or throws the answer, so that a refusal has the caller's stack. */
+    private final Waiter<Supplier<R>> waiter = new Waiter<>("a reply");
+
+    Reply() {}
+
+    /** Makes the call return {@code answer}. False if the caller has given up or has had an answer. */
+    public boolean send(R answer) {
+        return waiter.wake(() -> answer);
+    }
+
+    /**
+     * Makes the call throw {@code error}: unchecked as it is, checked as the cause of a {@link FiberFailedException}.
+     * False if the caller has given up or has had an answer.
+     */
+    public boolean fail(Throwable error) {
+        Objects.requireNonNull(error, "error");
+        return waiter.wake(() -> {
+            throw Throwables.rethrow(
+                    error instanceof RuntimeException || error instanceof Error
+                            ? error
+                            : new FiberFailedException(error));
+        });
+    }
+
+    /** Whether the caller still waits for an answer. */
+    public boolean isAwaited() {
+        return waiter.isPending();
+    }
+
+    void abandon(String message, @Nullable Throwable cause) {
+        waiter.wake(() -> {
+            throw new NoReceiverException(message, cause);
+        });
+    }
+
+    R await() {
+        return waiter.await().get();
+    }
+}
