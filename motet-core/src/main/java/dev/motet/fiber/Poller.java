@@ -16,6 +16,11 @@ public interface Poller {
     /** Makes the poll in progress, or else the next one, return at once. Called from any thread; must not wait. */
     void wakeUp();
 
+    /** Runs {@code life}, which makes all the calls to {@link #poll} and {@link #close}, in any per-thread set-up. */
+    default void host(Runnable life) {
+        life.run();
+    }
+
     /** Releases everything. Called once, after the loop's last fiber has ended. */
     void close();
 }

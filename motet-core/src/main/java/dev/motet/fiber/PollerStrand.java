@@ -1,5 +1,8 @@
 package dev.motet.fiber;
 
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+
 import java.lang.System.Logger.Level;
 
 /**
@@ -27,7 +30,7 @@ final class PollerStrand extends Strand {
         super(loop, null);
         this.poller = poller;
         this.home = loop.scheduler;
-        prepare(this::pollUntilClosed);
+        prepare(() -> poller.host(this::pollUntilClosed));
         thread.setName(loop + "-poller");
     }
 
@@ -51,7 +54,7 @@ final class PollerStrand extends Strand {
         if (yielding) {
             yielding = false;
             resting = true;
-            home.wakeIfElsewhere();
+            home.wake();
         } else {
             super.becameRunnable();
         }
@@ -63,6 +66,7 @@ final class PollerStrand extends Strand {
                 poller.poll(nanos);
             } catch (Throwable e) {
                 Loop.LOG.log(Level.ERROR, "Polling for IO failed on " + loop, e);
+                LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(100)); // it may well fail again
             }
             yielding = true;
             Thread.yield();

@@ -107,7 +107,7 @@ final class Scheduler {
         if (stopping || !POLLER.compareAndSet(this, (PollerStrand) null, polling)) {
             return false;
         }
-        wakeIfElsewhere();
+        wake();
         return true;
     }
 
@@ -130,14 +130,13 @@ final class Scheduler {
     void submit(Strand strand) {
         if (isCurrent() && !stopping) {
             runQueue.addLast(strand);
-            return;
-        }
-        inbox.add(strand);
-        if (hasEnded()) {
-            evictInbox();
         } else {
-            wake();
+            inbox.add(strand);
+            if (hasEnded()) {
+                evictInbox();
+            }
         }
+        wake();
     }
 
     /** Moves a queued strand to one end of the run queue. From another thread, order means nothing, so it stays. */
@@ -153,7 +152,7 @@ final class Scheduler {
 
     void arm(Timer timer, long deadline) {
         if (timers.arm(timer, deadline)) {
-            wakeIfElsewhere();
+            wake();
         }
     }
 
@@ -161,19 +160,16 @@ final class Scheduler {
         timers.disarm(timer);
     }
 
-    void wakeIfElsewhere() {
-        if (asleep && !isCurrent()) {
-            wake();
-        }
-    }
-
-    private void wake() {
+    /** Also for callers on the loop: the poller's thread can make work for the loop just before it would block. */
+    void wake() {
         if (asleep && ASLEEP.compareAndSet(this, true, false)) {
             PollerStrand polling = poller;
             if (polling != null && !polling.isResting()) {
                 polling.poller.wakeUp();
             }
-            LockSupport.unpark(carrier);
+            if (!isCurrent()) {
+                LockSupport.unpark(carrier);
+            }
         }
     }
 
