@@ -19,6 +19,9 @@
 
   <modules>
     <module>motet-core</module>
+    <module>motet-io</module>
+    <module>motet-http</module>
+    <module>motet-cli</module>
     <module>examples</module>
   </modules>
 
@@ -31,8 +34,9 @@
     <test.excluded.tags>interop</test.excluded.tags>
     <!-- "try" objects to a resource that is held only for its close(). -->
     <javac.lint>-Xlint:all,-try,-processing</javac.lint>
-    <!-- ThreadPriorityCheck objects to Thread.yield, which on a loop is exact: it is how a fiber gives up its turn. -->
-    <errorprone.common>-Xplugin:ErrorProne -Xep:ThreadPriorityCheck:OFF -XepExcludedPaths:.*/target/generated-.*</errorprone.common>
+    <!-- ThreadPriorityCheck objects to Thread.yield, which on a loop is exact: it is how a fiber gives up its turn.
+         FutureReturnValueIgnored objects to Netty's futures, whose failures arrive through the pipeline. -->
+    <errorprone.common>-Xplugin:ErrorProne -Xep:ThreadPriorityCheck:OFF -Xep:FutureReturnValueIgnored:OFF -XepExcludedPaths:.*/target/generated-.*</errorprone.common>
     <errorprone.checks>-Xep:NullAway:ERROR -Xep:RequireExplicitNullMarking:ERROR -XepOpt:NullAway:OnlyNullMarked=true -XepOpt:NullAway:JSpecifyMode=true</errorprone.checks>
   </properties>
 
@@ -127,6 +131,18 @@
         <plugin>
           <artifactId>maven-failsafe-plugin</artifactId>
           <version>3.6.1</version>
+          <configuration>
+            <useModulePath>false</useModulePath>
+            <forkedProcessTimeoutInSeconds>600</forkedProcessTimeoutInSeconds>
+            <argLine>${test.jvm.flags}</argLine>
+            <excludedGroups>${test.excluded.tags}</excludedGroups>
+            <properties>
+              <configurationParameters>
+                junit.jupiter.execution.timeout.default = 60 s
+                junit.jupiter.execution.timeout.thread.mode.default = SEPARATE_THREAD
+              </configurationParameters>
+            </properties>
+          </configuration>
         </plugin>
       </plugins>
     </pluginManagement>

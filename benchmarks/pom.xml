@@ -22,7 +22,7 @@
   <dependencies>
     <dependency>
       <groupId>dev.motet</groupId>
-      <artifactId>motet-core</artifactId>
+      <artifactId>motet-http</artifactId>
     </dependency>
     <dependency>
       <groupId>dev.motet</groupId>

@@ -1,9 +1,8 @@
 package dev.motet.fiber;
 
+import java.lang.System.Logger.Level;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
-
-import java.lang.System.Logger.Level;
 
 /**
  * The virtual thread that runs a loop's {@link Poller}. Were the carrier to poll, a lock that the poller needs (in an

@@ -1,0 +1,53 @@
+package dev.motet.cli;
+
+import java.util.Objects;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ScopeType;
+
+/** The entry point. */
+@Command(
+        name = "motet",
+        description = "Runs and serves Java programs on fibers.",
+        mixinStandardHelpOptions = true,
+        versionProvider = Motet.Version.class,
+        scope = ScopeType.INHERIT,
+        subcommands = {RunCommand.class, ServeCommand.class})
+public final class Motet {
+    private Motet() {}
+
+    static final class Version implements CommandLine.IVersionProvider {
+        @Override
+        public String[] getVersion() {
+            return new String[] {"motet " + Motet.class.getPackage().getImplementationVersion()};
+        }
+    }
+
+    /** On success it returns and does not exit, so that threads which a program started go on, as under {@code java}. */
+    public static void main(String[] args) throws Throwable {
+        CommandLine command =
+                new CommandLine(new Motet()).setExpandAtFiles(false).setAbbreviatedOptionsAllowed(true);
+        Objects.requireNonNull(command.getSubcommands().get("run")).setStopAtPositional(true);
+        try {
+            CommandLine.ParseResult parsed = command.parseArgs(args);
+            if (CommandLine.printHelpIfRequested(parsed)) {
+                return;
+            }
+            if (!parsed.hasSubcommand()) {
+                command.usage(System.err);
+                System.exit(2);
+            }
+            ((Subcommand) parsed.subcommand().commandSpec().userObject()).run();
+        } catch (CommandLine.ParameterException e) {
+            System.err.println("motet: " + e.getMessage());
+            System.err.println("See '" + e.getCommandLine().getCommandSpec().qualifiedName() + " --help'.");
+            System.exit(2);
+        } catch (CommandException e) {
+            System.err.println("motet: " + e.getMessage());
+            if (e.getCause() != null) {
+                e.getCause().printStackTrace();
+            }
+            System.exit(1);
+        }
+    }
+}

@@ -1,0 +1,143 @@
+package dev.motet.cli;
+
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.net.URI;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import javax.tools.FileObject;
+import javax.tools.ForwardingJavaFileManager;
+import javax.tools.ForwardingJavaFileObject;
+import javax.tools.JavaFileObject;
+import javax.tools.JavaFileObject.Kind;
+import javax.tools.SimpleJavaFileObject;
+import javax.tools.StandardJavaFileManager;
+import javax.tools.StandardLocation;
+import org.jspecify.annotations.Nullable;
+
+/** The compiler's view of the disk: sources as editors save them, and classes kept in memory. */
+final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManager> {
+    private final Map<String, ByteArrayOutputStream> classes = new ConcurrentHashMap<>();
+
+    SourceFiles(StandardJavaFileManager disk) {
+        super(disk);
+    }
+
+    /** A source file that may begin with a byte-order mark, which javac itself would refuse. */
+    private static final class Source extends ForwardingJavaFileObject<JavaFileObject> {
+        private final boolean anyName;
+
+        Source(JavaFileObject file, boolean anyName) {
+            super(file);
+            this.anyName = anyName;
+        }
+
+        JavaFileObject onDisk() {
+            return fileObject;
+        }
+
+        @Override
+        public boolean isNameCompatible(String simpleName, Kind kind) {
+            return (anyName && !simpleName.endsWith("-info")) || super.isNameCompatible(simpleName, kind);
+        }
+
+        @Override
+        public CharSequence getCharContent(boolean ignoreEncodingErrors) throws IOException {
+            byte[] bytes;
+            try (InputStream in = openInputStream()) {
+                bytes = in.readAllBytes();
+            }
+            String mark = HexFormat.of().formatHex(bytes, 0, Math.min(3, bytes.length));
+            if (mark.startsWith("fffe") || mark.startsWith("feff")) {
+                return new String(bytes, StandardCharsets.UTF_16);
+            }
+            // javac decodes the rest, so that bytes which are not UTF-8 get its error, with their line.
+            String text = super.getCharContent(ignoreEncodingErrors).toString();
+            return mark.equals("efbbbf") ? text.substring(1) : text;
+        }
+    }
+
+    /** The file that the user named. As under {@code java}, its class need not have its name. */
+    JavaFileObject open(Path file) {
+        return new Source(fileManager.getJavaFileObjects(file).iterator().next(), true);
+    }
+
+    /** Lets the compiler find other sources in the tree in which {@code file} has its package. */
+    void findNeighboursOf(Path file, String packageName) throws IOException {
+        Path directory =
+                Objects.requireNonNull(file.toAbsolutePath().normalize().getParent());
+        Path root = directory;
+        if (!packageName.isEmpty() && directory.endsWith(packageName.replace('.', '/'))) {
+            for (int depth = packageName.split("\\.", -1).length; depth > 0; depth--) {
+                root = Objects.requireNonNull(root.getParent());
+            }
+        }
+        fileManager.setLocationFromPaths(StandardLocation.SOURCE_PATH, List.of(root));
+    }
+
+    @Override
+    public Iterable<JavaFileObject> list(Location location, String packageName, Set<Kind> kinds, boolean recurse)
+            throws IOException {
+        List<JavaFileObject> files = new ArrayList<>();
+        for (JavaFileObject file : super.list(location, packageName, kinds, recurse)) {
+            files.add(file.getKind() == Kind.SOURCE ? new Source(file, false) : file);
+        }
+        return files;
+    }
+
+    @Override
+    public String inferBinaryName(Location location, JavaFileObject file) {
+        return super.inferBinaryName(location, file instanceof Source source ? source.onDisk() : file);
+    }
+
+    /** The program is never a module, even if it lies in the source tree of one. */
+    @Override
+    public @Nullable JavaFileObject getJavaFileForInput(Location location, String className, Kind kind)
+            throws IOException {
+        return location == StandardLocation.SOURCE_PATH ? null : super.getJavaFileForInput(location, className, kind);
+    }
+
+    @Override
+    public JavaFileObject getJavaFileForOutput(Location location, String className, Kind kind, FileObject sibling) {
+        return new SimpleJavaFileObject(URI.create("memory:/class"), kind) {
+            @Override
+            public OutputStream openOutputStream() {
+                ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+                classes.put(className, bytes);
+                return bytes;
+            }
+        };
+    }
+
+    /** Loads what was compiled. */
+    ClassLoader classLoader() {
+        return new Loader(classes);
+    }
+
+    private static final class Loader extends ClassLoader {
+        private final Map<String, ByteArrayOutputStream> classes;
+
+        Loader(Map<String, ByteArrayOutputStream> classes) {
+            super(SourceFiles.class.getClassLoader());
+            this.classes = classes;
+        }
+
+        @Override
+        protected Class<?> findClass(String name) throws ClassNotFoundException {
+            ByteArrayOutputStream bytes = classes.get(name);
+            if (bytes == null) {
+                throw new ClassNotFoundException(name);
+            }
+            return defineClass(name, bytes.toByteArray(), 0, bytes.size());
+        }
+    }
+}

@@ -1,0 +1,82 @@
+package dev.motet.cli;
+
+import com.sun.source.tree.ClassTree;
+import com.sun.source.tree.CompilationUnitTree;
+import com.sun.source.util.JavacTask;
+import java.io.IOException;
+import java.lang.reflect.Constructor;
+import java.lang.reflect.InvocationTargetException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import javax.tools.JavaCompiler;
+import javax.tools.JavaFileObject;
+import javax.tools.ToolProvider;
+
+/**
+ * Compiles a source file in memory and loads it. The JDK's source launcher is of no use here: it can only call a main
+ * method, and it refuses a file with a byte-order mark.
+ */
+final class SourceProgram {
+    private SourceProgram() {}
+
+    /** The file's top-level classes, the one named like the file first. Errors are printed as javac prints them. */
+    static List<Class<?>> load(Path file) throws CommandException {
+        if (!Files.isRegularFile(file)) {
+            throw new CommandException(file + (Files.exists(file) ? " is not a file" : " does not exist")
+                    + ". Give the path of a .java file.");
+        }
+        if (!file.toString().endsWith(".java")) {
+            throw new CommandException(file + " is not Java source. Give the path of a .java file.");
+        }
+        JavaCompiler compiler = ToolProvider.getSystemJavaCompiler();
+        if (compiler == null) {
+            throw new CommandException("This Java has no compiler. Run motet with a JDK, not a JRE.");
+        }
+        try (SourceFiles files = new SourceFiles(compiler.getStandardFileManager(null, null, StandardCharsets.UTF_8))) {
+            List<JavaFileObject> source = List.of(files.open(file));
+            // A first parse, to learn the package and so where the file's neighbours are. The second reports errors.
+            CompilationUnitTree unit = ((JavacTask)
+                            compiler.getTask(null, files, ignored -> {}, List.of("-proc:none"), null, source))
+                    .parse()
+                    .iterator()
+                    .next();
+            String packageName =
+                    unit.getPackageName() == null ? "" : unit.getPackageName().toString();
+            files.findNeighboursOf(file, packageName);
+            List<String> options = List.of("-proc:none", "-g", "-parameters");
+            if (!compiler.getTask(null, files, null, options, null, source).call()) {
+                throw new CommandException(file + " does not compile.");
+            }
+            ClassLoader loader = files.classLoader();
+            Thread.currentThread().setContextClassLoader(loader);
+            String stem = String.valueOf(file.getFileName()).replaceFirst("\\.java$", "");
+            List<Class<?>> classes = new ArrayList<>();
+            for (var declaration : unit.getTypeDecls()) {
+                if (declaration instanceof ClassTree tree) {
+                    String name = tree.getSimpleName().toString();
+                    Class<?> type = loader.loadClass(packageName.isEmpty() ? name : packageName + "." + name);
+                    classes.add(name.equals(stem) ? 0 : classes.size(), type);
+                }
+            }
+            return classes;
+        } catch (IOException | ClassNotFoundException e) {
+            throw new CommandException("Cannot read " + file + ": " + e.getMessage());
+        }
+    }
+
+    static Object instantiate(Class<?> type) throws CommandException {
+        try {
+            Constructor<?> constructor = type.getDeclaredConstructor();
+            constructor.setAccessible(true);
+            return constructor.newInstance();
+        } catch (InvocationTargetException | ExceptionInInitializerError e) {
+            throw new CommandException(type.getName() + " failed to start:", e.getCause());
+        } catch (ReflectiveOperationException e) {
+            throw new CommandException(
+                    "Cannot make a " + type.getName() + ". Give it a constructor with no parameters.");
+        }
+    }
+}

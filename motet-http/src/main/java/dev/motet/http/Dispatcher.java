@@ -1,0 +1,73 @@
+package dev.motet.http;
+
+import dev.motet.fiber.Cancelled;
+import dev.motet.fiber.Fibers;
+import dev.motet.http.exchange.Exchange;
+import dev.motet.http.exchange.Refusal;
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.net.SocketException;
+import org.jspecify.annotations.Nullable;
+
+/** Runs the app for one exchange, and sees that the client gets an answer whatever the app does. */
+final class Dispatcher implements Exchange.Handler {
+    private static final int MAX_CAUSES = 16;
+
+    private final App app;
+
+    Dispatcher(App app) {
+        this.app = app;
+    }
+
+    @Override
+    public void handle(Exchange exchange) throws IOException {
+        Request request = new Request(exchange);
+        try {
+            Fibers.enclose(() -> {
+                app.handle(request);
+                return null;
+            });
+            request.response.finish(true);
+        } catch (Cancelled signal) {
+            request.response.takeOver();
+            request.response.finish(false);
+            throw signal;
+        } catch (Throwable failure) {
+            request.response.finish(false);
+            failed(request, exchange, failure);
+            return;
+        } finally {
+            Thread.interrupted(); // a flag that the app left set must not reach the next request
+        }
+        if (request.response.takeOver()) {
+            Server.LOG.log(
+                    Level.ERROR,
+                    "The handler of " + request + " returned without responding. Call respond on every path.");
+            internalError().sendTo(exchange);
+        }
+    }
+
+    private static void failed(Request request, Exchange exchange, Throwable failure) throws IOException {
+        Refusal refusal = find(Refusal.class, failure);
+        boolean clientsFault = refusal != null || (exchange.isBroken() && find(SocketException.class, failure) != null);
+        Server.LOG.log(
+                clientsFault ? Level.DEBUG : Level.ERROR, () -> "The handler of " + request + " failed", failure);
+        if (request.response.takeOver()) {
+            (refusal != null ? refusal : internalError()).sendTo(exchange);
+        }
+    }
+
+    private static Refusal internalError() {
+        return new Refusal(500, "Internal Server Error");
+    }
+
+    private static <E extends Throwable> @Nullable E find(Class<E> type, Throwable failure) {
+        Throwable cause = failure;
+        for (int depth = 0; cause != null && depth < MAX_CAUSES; depth++, cause = cause.getCause()) {
+            if (type.isInstance(cause)) {
+                return type.cast(cause);
+            }
+        }
+        return null;
+    }
+}

@@ -1,0 +1,94 @@
+package dev.motet.http.h1;
+
+import dev.motet.http.exchange.Limits;
+import dev.motet.http.exchange.Refusal;
+import dev.motet.io.internal.Inflow;
+import dev.motet.io.internal.Valve;
+import io.netty.buffer.ByteBuf;
+import java.io.IOException;
+import java.net.SocketTimeoutException;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** The body of one request: fed by the reactor, read by the handler, and discarded if the handler leaves it. */
+final class Body {
+    static final long UNKNOWN = -1;
+
+    /** The most that is read and dropped to keep a connection. For more, a new connection is cheaper. */
+    private static final long DISCARDABLE = 1024 * 1024;
+
+    private final Inflow bytes;
+    private final Limits limits;
+    private final long declared;
+
+    /** Written only by the reactor. */
+    private volatile long received;
+
+    private volatile boolean complete;
+    private volatile @Nullable Refusal refusal;
+
+    /** The client waits for a 100 before it sends. */
+    volatile boolean expected;
+
+    Body(Valve valve, Limits limits, long declared, boolean expected) {
+        this.bytes = new Inflow(valve, limits.idle());
+        this.limits = limits;
+        this.declared = declared;
+        this.expected = expected;
+    }
+
+    /** False if the body has grown too large. */
+    boolean offer(ByteBuf content) {
+        long total = received + content.readableBytes();
+        received = total;
+        if (total > limits.body()) {
+            refuse(RequestChecks.bodyTooLarge(limits));
+            return false;
+        }
+        bytes.offer(content);
+        return true;
+    }
+
+    void complete() {
+        complete = true;
+        bytes.end(null);
+    }
+
+    void refuse(Refusal why) {
+        refusal = why;
+        bytes.end(null);
+    }
+
+    int read(byte[] buffer, int offset, int length) throws IOException {
+        int count;
+        try {
+            count = bytes.read(buffer, offset, length);
+        } catch (SocketTimeoutException e) {
+            refuse(new Refusal(
+                    408, "No more of the body came for " + limits.idle().toSeconds() + " s."));
+            count = -1;
+        }
+        Refusal why = refusal;
+        if (count < 0 && why != null) {
+            throw new Refusal(why.status, Objects.requireNonNull(why.getMessage()));
+        }
+        return count;
+    }
+
+    /** Whether the next request can be reached at a small, known cost even if the handler reads no more. */
+    boolean isCheapToSkip() {
+        return refusal == null
+                && (complete || (!expected && declared != UNKNOWN && declared - received <= DISCARDABLE));
+    }
+
+    /** Whether it is already certain that no request can follow. */
+    boolean isLost() {
+        return refusal != null || (expected && !complete);
+    }
+
+    /** Drops the rest, and tells whether the next request follows. The wait for that request bounds the time. */
+    boolean skip() {
+        bytes.close();
+        return isCheapToSkip();
+    }
+}

@@ -1,0 +1,104 @@
+package dev.motet.http.h1;
+
+import dev.motet.http.exchange.Dates;
+import dev.motet.http.exchange.Head;
+import dev.motet.io.internal.Outflow;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import io.netty.util.AsciiString;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * Lays out response heads in an array that one connection reuses. Netty's encoder wants a message and a header map for
+ * each response, and a pooled buffer, which a fiber could get only from the allocator's shared, locked part.
+ */
+final class HeadWriter {
+    private static final int INITIAL = 256;
+    private static final int KEPT = 2 * 1024;
+    private static final AsciiString DATE = new AsciiString("date: ");
+    private static final AsciiString TEXT_TYPE = new AsciiString("\r\ncontent-type: " + Head.TEXT);
+    private static final AsciiString LENGTH = new AsciiString("\r\ncontent-length: ");
+    private static final AsciiString BLANK_LINE = new AsciiString("\r\n\r\n");
+
+    /** By status, from 200. */
+    private static final List<AsciiString> STATUS_LINES = IntStream.range(200, 600)
+            .mapToObj(status -> new AsciiString("HTTP/1.1 " + HttpResponseStatus.valueOf(status) + "\r\n"))
+            .toList();
+
+    private byte[] bytes = new byte[INITIAL];
+    private int length;
+
+    /** Starts a head, with all but its framing. Each line is ended by whatever is written next. */
+    void begin(Head head) {
+        length = 0;
+        append(STATUS_LINES.get(head.status() - 200));
+        append(DATE);
+        String date = head.field(HttpHeaderNames.DATE);
+        append(date == null ? Dates.now() : date);
+        String type =
+                head.forbidsBody() || head.field(HttpHeaderNames.CONTENT_TYPE) != null ? null : head.defaultType();
+        if (Head.TEXT.equals(type)) {
+            append(TEXT_TYPE);
+        } else if (type != null) {
+            field(HttpHeaderNames.CONTENT_TYPE, type);
+        }
+        HttpHeaders fields = head.fields();
+        if (fields != null) {
+            fields.iteratorCharSequence().forEachRemaining(field -> {
+                if (!HttpHeaderNames.CONTENT_LENGTH.contentEqualsIgnoreCase(field.getKey())
+                        && !HttpHeaderNames.DATE.contentEqualsIgnoreCase(field.getKey())) {
+                    field(field.getKey(), field.getValue());
+                }
+            });
+        }
+    }
+
+    void field(CharSequence name, CharSequence value) {
+        append("\r\n");
+        append(name);
+        append(": ");
+        append(value);
+    }
+
+    void contentLength(long count) {
+        append(LENGTH);
+        append(Long.toString(count));
+    }
+
+    /** Ends the head, adds {@code bodyLength} bytes of {@code body}, and sends it all without waiting. */
+    void send(Outflow out, byte[] body, int bodyLength) throws IOException {
+        append(BLANK_LINE);
+        append(body, 0, bodyLength);
+        out.put(bytes, 0, length);
+        if (bytes.length > KEPT) {
+            bytes = new byte[INITIAL];
+        }
+    }
+
+    private void append(CharSequence text) {
+        if (text instanceof AsciiString ascii) {
+            append(ascii.array(), ascii.arrayOffset(), ascii.length());
+            return;
+        }
+        makeRoom(text.length());
+        for (int i = 0; i < text.length(); i++) {
+            bytes[length++] = (byte) text.charAt(i);
+        }
+    }
+
+    private void append(byte[] source, int offset, int count) {
+        makeRoom(count);
+        System.arraycopy(source, offset, bytes, length, count);
+        length += count;
+    }
+
+    private void makeRoom(int count) {
+        if (bytes.length - length < count) {
+            bytes = Arrays.copyOf(bytes, Math.max(2 * bytes.length, length + count));
+        }
+    }
+}

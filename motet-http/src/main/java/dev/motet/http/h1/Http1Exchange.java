@@ -1,0 +1,228 @@
+package dev.motet.http.h1;
+
+import dev.motet.http.exchange.Exchange;
+import dev.motet.http.exchange.Head;
+import dev.motet.io.internal.Outflow;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaderValues;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpMethod;
+import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpUtil;
+import java.io.IOException;
+import java.net.SocketAddress;
+import java.nio.charset.StandardCharsets;
+import org.jspecify.annotations.Nullable;
+
+/** One request on an HTTP/1 connection: frames its response, and decides whether the connection outlives it. */
+final class Http1Exchange implements Exchange {
+    /** The largest body that is sent in one piece with its head. */
+    private static final int INLINE = 1024;
+
+    /** A large write goes in pieces of this size, each waiting for room, so that a slow client costs little memory. */
+    private static final int PIECE = 64 * 1024;
+
+    private static final long UNKNOWN = -1;
+    private static final byte[] CONTINUE = ascii("HTTP/1.1 100 Continue\r\n\r\n");
+    private static final byte[] CRLF = ascii("\r\n");
+    private static final byte[] LAST_CHUNK = ascii("0\r\n\r\n");
+
+    /** How the body of the response is delimited (RFC 9112, section 6.3). */
+    private enum Framing {
+        NO_BODY,
+        LENGTH,
+        CHUNKS,
+        CLOSE
+    }
+
+    private final Http1Connection connection;
+    private final Outflow out;
+    private final HttpRequest request;
+    private final @Nullable Body body;
+    private boolean keepAlive;
+
+    /** Null until the head is sent. */
+    private volatile @Nullable Framing framing;
+
+    private long remaining;
+    private boolean ended;
+
+    /** A write was cancelled after some of its bytes had gone. */
+    private boolean torn;
+
+    Http1Exchange(Http1Connection connection, Incoming incoming) {
+        this.connection = connection;
+        this.out = connection.wire.out;
+        this.request = incoming.head();
+        this.body = incoming.body();
+        this.keepAlive = incoming.refusal() == null && wantsKeepAlive(request);
+    }
+
+    private static boolean wantsKeepAlive(HttpRequest request) {
+        return request.headers().contains(HttpHeaderNames.CONNECTION)
+                ? HttpUtil.isKeepAlive(request)
+                : request.protocolVersion().minorVersion() > 0;
+    }
+
+    private static byte[] ascii(String text) {
+        return text.getBytes(StandardCharsets.US_ASCII);
+    }
+
+    @Override
+    public String method() {
+        return request.method().name();
+    }
+
+    @Override
+    public String target() {
+        return request.uri();
+    }
+
+    @Override
+    public HttpHeaders headers() {
+        return request.headers();
+    }
+
+    @Override
+    public SocketAddress remoteAddress() {
+        return connection.remoteAddress;
+    }
+
+    @Override
+    public boolean isBroken() {
+        return connection.wire.isBroken() || out.hasFailed();
+    }
+
+    @Override
+    public int read(byte[] buffer, int offset, int length) throws IOException {
+        if (body == null) {
+            return -1;
+        }
+        if (framing == null) {
+            inviteBody();
+        }
+        return body.read(buffer, offset, length);
+    }
+
+    private void inviteBody() throws IOException {
+        if (body != null && body.expected) {
+            body.expected = false;
+            out.put(CONTINUE, 0, CONTINUE.length);
+        }
+    }
+
+    @Override
+    public void awaitRoom() throws IOException {
+        out.awaitRoom();
+    }
+
+    @Override
+    public void respond(Head head, byte[] content) throws IOException {
+        keepAlive &= body == null || body.isCheapToSkip();
+        boolean describesAnother = content.length == 0 && (isHead() || head.status() == 304);
+        layOut(head, describesAnother && declaredLength(head) != UNKNOWN ? declaredLength(head) : content.length);
+        boolean inline = framing == Framing.LENGTH && content.length <= INLINE;
+        connection.heads.send(out, content, inline ? content.length : 0);
+        if (!inline) {
+            write(content, 0, content.length);
+        }
+        ended = true;
+    }
+
+    @Override
+    public void begin(Head head) throws IOException {
+        if (head.status() < 300) {
+            inviteBody(); // the handler may read while it writes, and by then it is too late for a 100
+        }
+        keepAlive &= body == null || !body.isLost();
+        layOut(head, declaredLength(head));
+        connection.heads.send(out, CRLF, 0);
+    }
+
+    private boolean isHead() {
+        return request.method().equals(HttpMethod.HEAD);
+    }
+
+    private static long declaredLength(Head head) {
+        String declared = head.field(HttpHeaderNames.CONTENT_LENGTH);
+        return declared == null ? UNKNOWN : Long.parseLong(declared);
+    }
+
+    private void layOut(Head head, long length) {
+        boolean old = request.protocolVersion().minorVersion() == 0;
+        Framing chosen = length != UNKNOWN ? Framing.LENGTH : old ? Framing.CLOSE : Framing.CHUNKS;
+        boolean appCloses = head.fields() != null
+                && head.fields().containsValue(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE, true);
+        keepAlive &= chosen != Framing.CLOSE && !appCloses && !connection.isDraining();
+        HeadWriter heads = connection.heads;
+        heads.begin(head);
+        if (chosen == Framing.LENGTH && !head.forbidsBody()) {
+            heads.contentLength(length);
+        } else if (chosen == Framing.CHUNKS && !head.forbidsBody()) {
+            heads.field(HttpHeaderNames.TRANSFER_ENCODING, HttpHeaderValues.CHUNKED);
+        }
+        if (keepAlive ? old : !appCloses) {
+            heads.field(HttpHeaderNames.CONNECTION, keepAlive ? HttpHeaderValues.KEEP_ALIVE : HttpHeaderValues.CLOSE);
+        }
+        remaining = length;
+        framing = head.forbidsBody() || isHead() ? Framing.NO_BODY : chosen;
+    }
+
+    @Override
+    public void write(byte[] bytes, int offset, int length) throws IOException {
+        for (int done = 0, size; done < length; done += size) {
+            size = Math.min(PIECE, length - done);
+            try {
+                out.awaitRoom();
+            } catch (Throwable e) {
+                torn |= done > 0;
+                throw e;
+            }
+            put(bytes, offset + done, size);
+        }
+    }
+
+    private void put(byte[] bytes, int offset, int length) throws IOException {
+        if (torn) {
+            throw new IOException("An earlier write was cancelled part-way, so this response cannot be completed.");
+        }
+        if (length == 0 || framing == Framing.NO_BODY) {
+            return;
+        }
+        if (framing == Framing.CHUNKS) {
+            byte[] size = ascii(Integer.toHexString(length) + "\r\n");
+            out.put(size, 0, size.length);
+            out.put(bytes, offset, length);
+            out.put(CRLF, 0, CRLF.length);
+            return;
+        }
+        if (framing == Framing.LENGTH && length > remaining) {
+            throw new IOException(
+                    "The response is longer than the Content-Length that was set. Correct it, or set none.");
+        }
+        remaining -= length;
+        out.put(bytes, offset, length);
+    }
+
+    @Override
+    public void flush() throws IOException {
+        out.flush();
+    }
+
+    @Override
+    public void end(byte[] bytes, int length) throws IOException {
+        put(bytes, 0, length);
+        if (framing == Framing.CHUNKS) {
+            out.put(LAST_CHUNK, 0, LAST_CHUNK.length);
+        } else if (framing == Framing.LENGTH && remaining > 0) {
+            throw new IOException("The response is " + remaining + " bytes short of the Content-Length that was set.");
+        }
+        ended = true;
+    }
+
+    /** Called when the handler is done. Tells whether the connection can carry another request. */
+    boolean conclude() {
+        boolean inStep = body == null || body.skip();
+        return inStep && ended && keepAlive;
+    }
+}

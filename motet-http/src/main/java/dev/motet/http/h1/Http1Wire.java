@@ -1,0 +1,137 @@
+package dev.motet.http.h1;
+
+import dev.motet.http.exchange.Limits;
+import dev.motet.http.exchange.Refusal;
+import dev.motet.io.internal.Handoff;
+import dev.motet.io.internal.Latch;
+import dev.motet.io.internal.Reactor;
+import dev.motet.io.internal.Wire;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.HttpDecoderConfig;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpRequestDecoder;
+import io.netty.handler.codec.http.HttpUtil;
+import io.netty.handler.codec.http.LastHttpContent;
+import io.netty.util.ReferenceCountUtil;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/** The reactor's side of an HTTP/1 connection: turns what the decoder emits into a queue of checked requests. */
+final class Http1Wire extends Wire {
+    /** Reading stops while this many pipelined requests wait. */
+    private static final int PIPELINED = 64;
+
+    private static final int CHUNK = 64 * 1024;
+
+    final Handoff<Incoming> requests = new Handoff<>(valve, PIPELINED, "an HTTP request");
+    final Latch inputEnded = new Latch("the client to close");
+    private final Limits limits;
+    private final Runnable onBroken;
+    private volatile boolean broken;
+
+    // Touched only by the reactor's thread.
+    private final HttpRequestDecoder decoder;
+    private @Nullable Body body;
+    private boolean ignoring;
+
+    Http1Wire(Reactor reactor, Channel channel, Limits limits, Runnable onBroken) {
+        super(reactor, channel, limits.idle());
+        this.limits = limits;
+        this.onBroken = onBroken;
+        this.decoder = new HttpRequestDecoder(new HttpDecoderConfig()
+                .setMaxInitialLineLength(limits.requestLine())
+                .setMaxHeaderSize(limits.headers())
+                .setMaxChunkSize(CHUNK)
+                .setStrictLineParsing(true)
+                .setUseRfc9112TransferEncoding(true));
+    }
+
+    void start() throws IOException {
+        channel.pipeline().addLast(decoder, this);
+        register();
+    }
+
+    boolean isBroken() {
+        return broken;
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object message) {
+        if (message == LastHttpContent.EMPTY_LAST_CONTENT && body == null) {
+            return;
+        }
+        try {
+            if (message instanceof HttpRequest head && !ignoring) {
+                begin(head);
+            } else if (message instanceof HttpContent content && body != null) {
+                feed(body, content);
+            }
+        } finally {
+            ReferenceCountUtil.release(message);
+        }
+    }
+
+    private void begin(HttpRequest head) {
+        Refusal refusal = RequestChecks.refusal(head, limits);
+        if (refusal == null) {
+            refusal = openBody(head);
+        }
+        if (!requests.offer(new Incoming(head, body, refusal)) || refusal != null) {
+            ignoreTheRest();
+        }
+    }
+
+    private @Nullable Refusal openBody(HttpRequest head) {
+        HttpHeaders headers = head.headers();
+        boolean chunked = headers.contains(HttpHeaderNames.TRANSFER_ENCODING);
+        Refusal unframed = chunked ? RequestChecks.ofTransferEncoding(head) : null;
+        if (unframed != null) {
+            return unframed;
+        }
+        String declared = headers.get(HttpHeaderNames.CONTENT_LENGTH);
+        long length = chunked ? Body.UNKNOWN : declared == null ? 0 : Long.parseLong(declared);
+        if (length > limits.body()) {
+            return RequestChecks.bodyTooLarge(limits);
+        }
+        body = length == 0 ? null : new Body(valve, limits, length, HttpUtil.is100ContinueExpected(head));
+        return null;
+    }
+
+    private void feed(Body open, HttpContent content) {
+        if (content.decoderResult().isFailure()) {
+            open.refuse(new Refusal(400, "A chunk or trailer of the body is malformed or too long."));
+            ignoreTheRest();
+        } else if (!open.offer(content.content())) {
+            ignoreTheRest();
+        } else if (content instanceof LastHttpContent) {
+            open.complete();
+            body = null;
+        }
+    }
+
+    private void ignoreTheRest() {
+        ignoring = true;
+        body = null;
+        requests.end();
+    }
+
+    @Override
+    protected void inputEnded(@Nullable Throwable failure) {
+        if (body != null) {
+            body.refuse(new Refusal(400, "The connection ended before the body did."));
+        }
+        ignoreTheRest();
+        inputEnded.open();
+    }
+
+    @Override
+    protected void broken(Throwable cause) {
+        broken = true;
+        onBroken.run();
+        super.broken(cause);
+    }
+}

@@ -1,0 +1,14 @@
+package dev.motet.http.h1;
+
+import dev.motet.http.exchange.Refusal;
+import io.netty.handler.codec.http.HttpRequest;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A request on its way from the reactor to the connection's fiber.
+ *
+ * @param body null if it has none
+ * @param refusal if not null, the answer; it is the last on its connection
+ */
+record Incoming(
+        HttpRequest head, @Nullable Body body, @Nullable Refusal refusal) {}

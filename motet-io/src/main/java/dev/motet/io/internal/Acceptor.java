@@ -1,0 +1,104 @@
+package dev.motet.io.internal;
+
+import dev.motet.fiber.Fibers;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelOption;
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.net.BindException;
+import java.net.InetSocketAddress;
+import java.util.Objects;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** A listening socket. The channels that it hands out are not yet registered, so any loop can take them. */
+public final class Acceptor extends ChannelInboundHandlerAdapter {
+    /** Connections taken from the kernel ahead of {@link #accept}. The rest wait in the kernel's backlog. */
+    private static final int AHEAD = 64;
+
+    private static final long PAUSE_MILLIS = 100;
+
+    private final Reactor reactor;
+    private final Channel channel;
+    private final Valve valve;
+    private final Handoff<Channel> accepted;
+    private volatile @Nullable InetSocketAddress address;
+
+    /** Touched only by the reactor's thread. Keeps a run of failures to one log entry. */
+    private boolean failing;
+
+    private Acceptor(Reactor reactor, Channel channel) {
+        this.reactor = reactor;
+        this.channel = channel;
+        this.valve = new Valve(reactor, channel);
+        this.accepted = new Handoff<>(valve, AHEAD, "a connection to accept");
+    }
+
+    public static Acceptor bind(String host, int port) throws IOException {
+        Fibers.checkpoint();
+        InetSocketAddress address = Addresses.resolve(host, port).getFirst();
+        Reactor reactor = Reactor.current();
+        Channel channel = Failures.creating(reactor.network::newServerSocket);
+        Acceptor acceptor = new Acceptor(reactor, channel);
+        channel.config().setOption(ChannelOption.SO_REUSEADDR, true);
+        channel.pipeline().addLast(acceptor);
+        Throwable failure = reactor.open(channel, "a port to be bound", () -> channel.bind(address));
+        if (failure != null) {
+            BindException refused =
+                    new BindException("Cannot listen on " + host + ":" + port + ": " + Failures.describe(failure)
+                            + ". Choose a free port (above 1023 unless privileged) and an address of this machine.");
+            refused.initCause(failure);
+            throw refused;
+        }
+        acceptor.address = (InetSocketAddress) channel.localAddress();
+        return acceptor;
+    }
+
+    public InetSocketAddress address() {
+        return Objects.requireNonNull(address);
+    }
+
+    /** The next connection, which the caller must register or close forcibly; null once this is closed. */
+    public @Nullable Channel accept() {
+        return accepted.take(null);
+    }
+
+    public void close() {
+        closeWaiting();
+        reactor.close(channel);
+    }
+
+    private void closeWaiting() {
+        accepted.abandon().forEach(child -> child.unsafe().closeForcibly());
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object message) {
+        failing = false;
+        Channel child = (Channel) message;
+        if (!accepted.offer(child)) {
+            child.unsafe().closeForcibly();
+        }
+    }
+
+    /** Most often the process is out of file descriptors. Trying again at once would spin. */
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+        valve.hold();
+        context.executor().schedule(valve::release, PAUSE_MILLIS, TimeUnit.MILLISECONDS);
+        if (!failing) {
+            failing = true;
+            Reactor.LOG.log(
+                    Level.WARNING,
+                    "Cannot accept on " + address + ": " + Failures.describe(cause) + ". Trying again every "
+                            + PAUSE_MILLIS + " ms. If there are too many open files, raise ulimit -n.");
+        }
+    }
+
+    @Override
+    public void channelInactive(ChannelHandlerContext context) {
+        closeWaiting();
+    }
+}

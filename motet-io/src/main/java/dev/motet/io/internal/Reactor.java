@@ -1,0 +1,266 @@
+package dev.motet.io.internal;
+
+import dev.motet.fiber.Fibers;
+import dev.motet.fiber.Loop;
+import dev.motet.fiber.Poller;
+import dev.motet.fiber.Waiter;
+import dev.motet.internal.VirtualThreads;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.IoHandler;
+import io.netty.channel.ManualIoEventLoop;
+import io.netty.util.concurrent.FastThreadLocalThread;
+import io.netty.util.concurrent.ThreadAwareExecutor;
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.net.SocketException;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A Netty event loop, driven by a Motet loop as its poller or, for callers that have no loop, by a thread of its own.
+ *
+ * <p>Tasks go through a queue of ours and not Netty's, which would make a system call to wake the event loop for each,
+ * since a fiber is never the event loop's thread. No wake-up is lost: the reactor sets {@code polling} and then Netty
+ * asks {@code canBlock}, while others publish a task or {@code woken} and then read {@code polling}.
+ */
+public final class Reactor implements Poller {
+    static final System.Logger LOG = System.getLogger("dev.motet.io");
+
+    /** A poll never blocks longer. It keeps deadlines far from overflow in Netty. */
+    private static final long LONGEST_POLL = TimeUnit.HOURS.toNanos(1);
+
+    private static final Map<List<Transport>, Shared> SHARED = new ConcurrentHashMap<>();
+
+    public final Network network;
+    private final ManualIoEventLoop eventLoop;
+    private final Queue<Runnable> tasks = new ConcurrentLinkedQueue<>();
+    private volatile boolean polling;
+    private volatile boolean woken;
+    private volatile boolean closed;
+
+    // Touched only by the reactor's thread, once it has started.
+    private @Nullable IoHandler handler;
+    private @Nullable Thread carrier;
+
+    public Reactor(Network network) {
+        this.network = network;
+        this.eventLoop = new ManualIoEventLoop(null, this::newHandler) {
+            @Override
+            protected boolean canBlock() {
+                return !woken && tasks.isEmpty();
+            }
+        };
+    }
+
+    private IoHandler newHandler(ThreadAwareExecutor executor) {
+        handler = network.ioHandlers().newHandler(executor);
+        return handler;
+    }
+
+    /** The reactor of the caller's loop, or else one of those that threads without a loop share. */
+    public static Reactor current() {
+        Optional<Loop> loop = Loop.current();
+        return loop.isPresent()
+                ? loop.get().poller(Reactor.class, () -> firstThatOpens(Transport.candidates()))
+                : SHARED.computeIfAbsent(Transport.candidates(), Shared::new).next();
+    }
+
+    /** A transport that the kernel has can still be refused, as io_uring is at the limit of locked memory. */
+    static Reactor firstThatOpens(List<? extends Network> networks) {
+        for (Network network : networks.subList(0, networks.size() - 1)) {
+            try {
+                return new Reactor(network);
+            } catch (RuntimeException e) {
+                LOG.log(Level.DEBUG, () -> "Could not open " + network + "; trying the next transport", e);
+            }
+        }
+        return new Reactor(networks.getLast());
+    }
+
+    /** Reactors on daemon threads, one for every two cores, made as they are needed. */
+    private static final class Shared {
+        private final List<Transport> transports;
+        private final Map<Integer, Reactor> reactors = new ConcurrentHashMap<>();
+        private final AtomicInteger turn = new AtomicInteger();
+        private final int count = Math.max(1, Runtime.getRuntime().availableProcessors() / 2);
+
+        Shared(List<Transport> transports) {
+            this.transports = transports;
+        }
+
+        Reactor next() {
+            return reactors.computeIfAbsent(Math.floorMod(turn.getAndIncrement(), count), this::start);
+        }
+
+        private Reactor start(int number) {
+            Reactor reactor = firstThatOpens(transports);
+            Thread.ofPlatform()
+                    .name("motet-io-" + number)
+                    .daemon()
+                    .inheritInheritableThreadLocals(false)
+                    .start(() -> reactor.host(reactor::pollForever));
+            return reactor;
+        }
+    }
+
+    private void pollForever() {
+        while (true) {
+            try {
+                poll(LONGEST_POLL);
+            } catch (Throwable e) {
+                LOG.log(Level.ERROR, "Polling for IO failed", e);
+                LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(100)); // it may well fail again
+            }
+        }
+    }
+
+    /** Has the reactor's thread run {@code task}, in order of submission. False if the reactor is closed. */
+    public boolean submit(Runnable task) {
+        tasks.add(task);
+        if (closed && tasks.remove(task)) {
+            return false;
+        }
+        if (polling) {
+            eventLoop.wakeup();
+        }
+        return true;
+    }
+
+    /**
+     * Puts a new channel under this reactor, ahead of any task submitted later, and then runs {@code then} on the
+     * reactor's thread. If the reactor is closed, so is the channel.
+     */
+    @SuppressWarnings("deprecation") // as Netty's own bootstraps do: a channel is no IoHandle, so it has no other way
+    public void register(Channel channel, Consumer<ChannelFuture> then) throws IOException {
+        if (!submit(() -> {
+            ChannelFuture registered = eventLoop.register(channel);
+            registered.addListener(done -> then.accept(registered));
+        })) {
+            channel.unsafe().closeForcibly();
+            throw new SocketException("The loop that was to serve this socket has ended");
+        }
+    }
+
+    /**
+     * Registers a new channel and waits for {@code operation} on it, a bind or a connect. Returns why that failed, or
+     * null. Unless it succeeded, the channel is closed.
+     */
+    public @Nullable Throwable open(Channel channel, String reason, Supplier<ChannelFuture> operation)
+            throws IOException {
+        Waiter<@Nullable Throwable> waiter = new Waiter<>(reason);
+        register(channel, registered -> {
+            if (registered.isSuccess()) {
+                operation.get().addListener(done -> waiter.wake(done.cause()));
+            } else {
+                waiter.wake(registered.cause());
+            }
+        });
+        boolean opened = false;
+        try {
+            Throwable failure = waiter.await();
+            opened = failure == null;
+            return failure;
+        } finally {
+            if (!opened) {
+                close(channel);
+            }
+        }
+    }
+
+    /** Closes a registered channel and waits for that, which is brief, even in a cancelled scope. */
+    public void close(Channel channel) {
+        Waiter<@Nullable Void> waiter = new Waiter<>("a socket to close");
+        Runnable wake = () -> waiter.wake(null);
+        Runnable close = () -> {
+            if (channel.isRegistered()) {
+                channel.close().addListener(done -> afterNextPoll(wake));
+            } else {
+                wake.run();
+            }
+        };
+        if (submit(close)) {
+            Fibers.shield(() -> waiter.await());
+        }
+    }
+
+    /** io_uring and NIO report a close when they have queued it; the descriptor goes in the poll that follows. */
+    private void afterNextPoll(Runnable task) {
+        if (!submit(() -> eventLoop.execute(task))) {
+            task.run();
+        }
+    }
+
+    @Override
+    public void host(Runnable life) {
+        eventLoop.setOwningThread(Thread.currentThread());
+        FastThreadLocalThread.runWithFastThreadLocal(life);
+    }
+
+    @Override
+    public void poll(long nanos) {
+        followCarrier();
+        runTasks();
+        if (nanos == 0) {
+            eventLoop.runNow();
+        } else {
+            polling = true;
+            try {
+                eventLoop.run(Math.min(nanos, LONGEST_POLL));
+            } finally {
+                polling = false;
+            }
+        }
+        // The loop looks for work after every poll, so a wake-up that came during this one has been served.
+        woken = false;
+    }
+
+    /** An io_uring is registered with one OS thread. When the loop moves to a spare carrier, it must be again. */
+    private void followCarrier() {
+        Thread now = VirtualThreads.currentCarrier();
+        if (carrier != now) {
+            if (carrier != null) {
+                Objects.requireNonNull(handler).initialize();
+            }
+            carrier = now;
+        }
+    }
+
+    private void runTasks() {
+        for (Runnable task; (task = tasks.poll()) != null; ) {
+            task.run();
+        }
+    }
+
+    @Override
+    public void wakeUp() {
+        woken = true;
+        if (polling) {
+            eventLoop.wakeup();
+        }
+    }
+
+    @Override
+    public void close() {
+        closed = true;
+        if (!eventLoop.inEventLoop()) {
+            eventLoop.setOwningThread(Thread.currentThread()); // never polled: it lost a race to join its loop
+        }
+        poll(0);
+        eventLoop.shutdownGracefully(0, 0, TimeUnit.SECONDS);
+        while (!eventLoop.isTerminated()) {
+            eventLoop.runNow();
+        }
+    }
+}

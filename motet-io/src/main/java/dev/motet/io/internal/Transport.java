@@ -1,0 +1,116 @@
+package dev.motet.io.internal;
+
+import io.netty.channel.Channel;
+import io.netty.channel.IoHandlerFactory;
+import io.netty.channel.ServerChannel;
+import io.netty.channel.epoll.Epoll;
+import io.netty.channel.epoll.EpollIoHandler;
+import io.netty.channel.epoll.EpollServerSocketChannel;
+import io.netty.channel.epoll.EpollSocketChannel;
+import io.netty.channel.kqueue.KQueue;
+import io.netty.channel.kqueue.KQueueIoHandler;
+import io.netty.channel.kqueue.KQueueServerSocketChannel;
+import io.netty.channel.kqueue.KQueueSocketChannel;
+import io.netty.channel.nio.NioIoHandler;
+import io.netty.channel.socket.nio.NioServerSocketChannel;
+import io.netty.channel.socket.nio.NioSocketChannel;
+import io.netty.channel.uring.IoUring;
+import io.netty.channel.uring.IoUringIoHandler;
+import io.netty.channel.uring.IoUringIoHandlerConfig;
+import io.netty.channel.uring.IoUringServerSocketChannel;
+import io.netty.channel.uring.IoUringSocketChannel;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The operating system's ways to wait for sockets, best first. */
+public enum Transport implements Network {
+    IO_URING,
+    EPOLL,
+    KQUEUE,
+    NIO;
+
+    public static final String PROPERTY = "motet.transport";
+
+    /** The transports to try, in order: the one that {@link #PROPERTY} names, else all that this machine has. */
+    public static List<Transport> candidates() {
+        String name = System.getProperty(PROPERTY, "").strip();
+        if (name.isEmpty()) {
+            return available();
+        }
+        for (Transport transport : values()) {
+            if (transport.toString().equalsIgnoreCase(name) && transport.unavailability() == null) {
+                return List.of(transport);
+            }
+        }
+        throw new IllegalStateException(
+                "-D" + PROPERTY + "=" + name + " names no transport that works here. Use one of " + available()
+                        + ", or leave the property out to get the best.");
+    }
+
+    public static List<Transport> available() {
+        return Stream.of(values())
+                .filter(transport -> transport.unavailability() == null)
+                .toList();
+    }
+
+    private @Nullable Throwable unavailability() {
+        return switch (this) {
+            case IO_URING -> IoUring.unavailabilityCause();
+            case EPOLL -> Epoll.unavailabilityCause();
+            case KQUEUE -> KQueue.unavailabilityCause();
+            case NIO -> null;
+        };
+    }
+
+    @Override
+    public IoHandlerFactory ioHandlers() {
+        return switch (this) {
+            // A ring is small because it counts against the locked-memory limit. It is not tied to one OS thread,
+            // because the watchdog may move the loop to a spare carrier.
+            case IO_URING ->
+                IoUringIoHandler.newFactory(new IoUringIoHandlerConfig()
+                        .setRingSize(512)
+                        .setCqSize(8192)
+                        .setSingleIssuer(false));
+            case EPOLL ->
+                executor -> new SteadyEpoll(EpollIoHandler.newFactory().newHandler(executor));
+            case KQUEUE -> KQueueIoHandler.newFactory();
+            case NIO -> NioIoHandler.newFactory();
+        };
+    }
+
+    @Override
+    public Channel newSocket() {
+        return switch (this) {
+            case IO_URING -> new IoUringSocketChannel();
+            case EPOLL -> new EpollSocketChannel();
+            case KQUEUE -> new KQueueSocketChannel();
+            case NIO -> new NioSocketChannel();
+        };
+    }
+
+    @Override
+    public ServerChannel newServerSocket() {
+        return switch (this) {
+            case IO_URING -> new IoUringServerSocketChannel();
+            case EPOLL -> new EpollServerSocketChannel();
+            case KQUEUE -> new KQueueServerSocketChannel();
+            case NIO -> new NioServerSocketChannel();
+        };
+    }
+
+    /** The listener's loop may have got a ring just before the limit on them was reached. */
+    @Override
+    public Channel adopt(Channel accepted) {
+        return this == EPOLL && accepted instanceof IoUringSocketChannel socket
+                ? new EpollSocketChannel(socket.fd().intValue())
+                : accepted;
+    }
+
+    @Override
+    public String toString() {
+        return name().toLowerCase(Locale.ROOT);
+    }
+}

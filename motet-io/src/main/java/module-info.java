@@ -1,0 +1,16 @@
+/** Sockets for fibers. */
+@SuppressWarnings({"module", "exports"}) // dev.motet.http is built after this one, and alone sees Netty's types
+module dev.motet.io {
+    requires transitive dev.motet.core;
+    requires io.netty.buffer;
+    requires io.netty.common;
+    requires io.netty.transport;
+    requires io.netty.transport.classes.epoll;
+    requires io.netty.transport.classes.io_uring;
+    requires io.netty.transport.classes.kqueue;
+    requires io.netty.transport.unix.common;
+
+    exports dev.motet.io;
+    exports dev.motet.io.internal to
+            dev.motet.http;
+}

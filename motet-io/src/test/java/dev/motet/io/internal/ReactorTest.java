@@ -1,0 +1,111 @@
+package dev.motet.io.internal;
+
+import static dev.motet.fiber.Fibers.run;
+import static dev.motet.fiber.Fibers.snooze;
+import static dev.motet.fiber.Fibers.spin;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+
+import dev.motet.io.Connection;
+import dev.motet.io.Listener;
+import dev.motet.io.Tcp;
+import dev.motet.testing.Logs;
+import io.netty.channel.Channel;
+import io.netty.channel.IoHandlerFactory;
+import io.netty.channel.ServerChannel;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.List;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+
+class ReactorTest {
+    @AfterEach
+    void forgetTheTransport() {
+        System.clearProperty(Transport.PROPERTY);
+    }
+
+    @Test
+    void thePropertyPicksTheTransportAndWithoutItTheBestIsTaken() {
+        assertThat(run(() -> Reactor.current().network))
+                .isEqualTo(Transport.available().getFirst());
+        System.setProperty(Transport.PROPERTY, "nio");
+        assertThat(run(() -> Reactor.current().network)).isEqualTo(Transport.NIO);
+        System.setProperty(Transport.PROPERTY, "carrier-pigeon");
+        assertThatIllegalStateException()
+                .isThrownBy(Reactor::current)
+                .withMessageContainingAll("carrier-pigeon", "nio");
+    }
+
+    @Test
+    void aTransportThatTheKernelRefusesGivesWayToTheNext() {
+        Network refused = new Network() {
+            @Override
+            public IoHandlerFactory ioHandlers() {
+                return executor -> {
+                    throw new UncheckedIOException(new IOException("Cannot allocate memory"));
+                };
+            }
+
+            @Override
+            public Channel newSocket() {
+                throw new AssertionError();
+            }
+
+            @Override
+            public ServerChannel newServerSocket() {
+                throw new AssertionError();
+            }
+        };
+        Reactor reactor = Reactor.firstThatOpens(List.of(refused, Transport.NIO));
+        assertThat(reactor.network).isEqualTo(Transport.NIO);
+        reactor.close();
+    }
+
+    @Test
+    void aListenerHandsConnectionsToALoopThatFellBackToTheNextTransport() throws Exception {
+        List<Transport> transports = Transport.available();
+        Transport next = transports.contains(Transport.EPOLL) ? Transport.EPOLL : transports.getFirst();
+        run(() -> {
+            try (Listener listener = Tcp.listen("127.0.0.1", 0);
+                    Connection client = Tcp.connect("127.0.0.1", listener.port())) {
+                client.write("moved\n");
+                System.setProperty(Transport.PROPERTY, next.toString());
+                assertThat(run(() -> listener.accept().readLine())).isEqualTo("moved");
+            }
+        });
+    }
+
+    private static Connection awaited;
+
+    private static final class Pinning {
+        static final String LINE = read();
+
+        private static String read() {
+            try {
+                return awaited.readLine();
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+        }
+    }
+
+    @Test
+    void socketsGoOnWorkingOnASpareCarrier() throws Exception {
+        try (Logs logs = new Logs()) {
+            run(() -> {
+                try (Listener listener = Tcp.listen("127.0.0.1", 0);
+                        Connection client = Tcp.connect("127.0.0.1", listener.port());
+                        Connection server = listener.accept()) {
+                    awaited = server;
+                    spin(() -> client.write("first\nsecond\n"));
+                    assertThat(Pinning.LINE).isEqualTo("first");
+                    snooze();
+                    server.write(server.readLine() + "\n");
+                    assertThat(client.readLine()).isEqualTo("second");
+                }
+            });
+            assertThat(logs.await("pinned").getMessage()).contains("spare carrier");
+        }
+    }
+}
