@@ -42,6 +42,10 @@ final class CoroutineStrand extends Strand {
     /** Passed to the resumer in place of a value: a yield meant for a coroutine further out. */
     private record Errand(CoroutineStrand target, @Nullable Object value) {}
 
+    private record LateWait(Waiter<@Nullable Void> waiter) {}
+
+    private static final VarHandle BODYS_TURN = Fields.handle(MethodHandles.lookup(), "bodysTurn", boolean.class);
+    private static final VarHandle LATE = Fields.handle(MethodHandles.lookup(), "late", Object.class);
     private static final VarHandle CLAIM = Fields.handle(MethodHandles.lookup(), "claim", Claim.class);
 
     final Scope relay = new Scope(this, Scope.Kind.LIMIT);
@@ -50,8 +54,12 @@ final class CoroutineStrand extends Strand {
     private volatile Claim claim = Claim.IDLE;
     private volatile boolean bodysTurn;
 
-    /** The resumer's wait, under the guard during the body's turn. Null if the coroutine was abandoned. */
+    /** The resumer's wait. Null if the coroutine was abandoned. */
     private @Nullable Waiter<@Nullable Void> handBack;
+
+    /** Where the two meet if that wait was cancelled: the resumer puts a {@link LateWait} here, the body this strand. */
+    @SuppressWarnings("UnusedVariable") // read through LATE
+    private volatile @Nullable Object late;
 
     /** The present resumer, or else the last. */
     @Nullable
@@ -125,8 +133,11 @@ final class CoroutineStrand extends Strand {
         if (quiet) {
             return null;
         }
-        throw Throwables.rethrow(
-                cancelled != null ? cancelled : new CancellationException("The coroutine had been cancelled"));
+        if (cancelled != null) {
+            throw Throwables.rethrow(cancelled);
+        }
+        caller.throwIfCancelled(); // an escape cancels both, and the body can be gone before the caller has parked
+        throw new CancellationException("The coroutine had been cancelled");
     }
 
     void close(Strand caller) {
@@ -145,6 +156,7 @@ final class CoroutineStrand extends Strand {
             beginClosing();
             fiber = null;
             resumer = null;
+            handBack = null;
             if (loop != null && loop.scheduler.hasEnded()) {
                 loop = null;
             }
@@ -167,7 +179,7 @@ final class CoroutineStrand extends Strand {
     /** Gives the body its turn and waits for it back. Returns what the caller's wait threw meanwhile, if anything. */
     private @Nullable Throwable exchange(Strand caller) {
         adoptContextOf(caller);
-        Waiter<@Nullable Void> waiter = new Waiter<>("a coroutine to yield");
+        Waiter<@Nullable Void> waiter = new Waiter<>("a coroutine to yield", caller);
         handBack = waiter;
         boolean starting = task != null;
         bodysTurn = true;
@@ -194,14 +206,11 @@ final class CoroutineStrand extends Strand {
     }
 
     private void awaitHandBack() {
-        Waiter<@Nullable Void> waiter = new Waiter<>("a cancelled coroutine to unwind");
-        lock();
-        boolean running = bodysTurn;
-        handBack = running ? waiter : null;
-        unlock();
-        if (running) {
-            waiter.await();
+        LateWait second = new LateWait(new Waiter<>("a cancelled coroutine to unwind"));
+        if (LATE.getAndSet(this, second) == null) {
+            second.waiter.await();
         }
+        late = null;
     }
 
     private void adoptContextOf(Strand caller) {
@@ -293,7 +302,8 @@ final class CoroutineStrand extends Strand {
     }
 
     private @Nullable Object handOver(@Nullable Object output) {
-        if (!closing) {
+        boolean own = !(output instanceof Errand); // shielded clean-up may still yield for a coroutine further out
+        if (!own || !closing) {
             throwIfCancelledBut(relay);
             value = output;
             beginTurnWait();
@@ -301,20 +311,17 @@ final class CoroutineStrand extends Strand {
             awaitTurn();
             endWait();
         }
-        if (closing) {
+        if (own && closing) {
             throw new Cancelled(relay);
         }
         return takeInput();
     }
 
     private void endTurn() {
-        lock();
         Waiter<@Nullable Void> waiter = handBack;
-        handBack = null;
-        bodysTurn = false;
-        unlock();
-        if (waiter != null) {
-            waiter.wake(null);
+        BODYS_TURN.setRelease(this, false);
+        if (waiter != null && !waiter.wake(null) && LATE.getAndSet(this, this) instanceof LateWait second) {
+            second.waiter.wake(null);
         }
     }
 

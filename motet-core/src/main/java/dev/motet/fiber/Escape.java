@@ -108,6 +108,17 @@ public final class Escape<T extends @Nullable Object> {
         return strand instanceof CoroutineStrand coroutine ? coroutine.resumer : null;
     }
 
+    /**
+     * To call after a wait for {@code ended}. If an escape passed through that fiber it has no result, and {@code caller}
+     * is normally cancelled; but a wait that was woken before it had parked has not noticed.
+     */
+    static void follow(Fiber<?> ended, Strand caller) {
+        Orders orders = ended.life.orders;
+        if (orders != null && orders.escaped && ended.failure() == null) {
+            caller.throwIfCancelled();
+        }
+    }
+
     /** Cancels from the outside in, so that nobody who awaits the escaping fiber sees it end with no result. */
     private Cancelled unwind(List<Strand> between) {
         int own = 0;
@@ -123,6 +134,7 @@ public final class Escape<T extends @Nullable Object> {
         root.signalled = true;
         for (Strand strand : between.subList(own, between.size()).reversed()) {
             if (strand instanceof Life<?> life) {
+                life.instruct(orders -> orders.escaped = true);
                 life.place.fiber.terminate();
             } else {
                 ((CoroutineStrand) strand).cancelBody();

@@ -128,6 +128,7 @@ final class Join {
         if (caller.fiber == null && ended.failure() != null) {
             Nursery.acknowledge(ended.life.place, caller);
         }
+        Escape.follow(ended, caller);
         return ended;
     }
 

@@ -33,6 +33,7 @@ final class Main {
         if (hook != null && exiting && main.failure() == null) {
             throw hook.signal();
         }
+        Escape.follow(main, Strand.current());
         return switch (Objects.requireNonNull(main.life.outcome)) {
             case Outcome.Success<T> success -> success.value();
             case Outcome.Failure<T> failure -> {

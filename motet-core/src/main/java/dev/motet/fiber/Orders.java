@@ -27,6 +27,9 @@ final class Orders {
     @Nullable
     Strand host;
 
+    /** An {@link Escape} ended the fiber on its way out. */
+    volatile boolean escaped;
+
     /** Kept here and not in the nursery, which a restart replaces. */
     volatile @Nullable Consumer<? super Throwable> onChildFailure;
 

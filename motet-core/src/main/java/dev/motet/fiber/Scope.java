@@ -155,7 +155,10 @@ sealed class Scope permits Tripwire {
     private List<Throwable> closeAndPop() {
         List<Throwable> failures = List.of();
         if (ownsFibers() && (nursery != null || !NURSERY.compareAndSet(this, (Nursery) null, Nursery.CLOSED))) {
+            var refusal = strand.refusal;
+            strand.refusal = null; // nothing may stop a scope from waiting for its children
             failures = nursery().close();
+            strand.refusal = refusal;
         }
         strand.pop(this);
         return failures;

@@ -25,7 +25,7 @@ public final class Waiter<T extends @Nullable Object> {
     private static final Object PENDING = new Object();
     private static final Object ABORTED = new Object();
 
-    final Strand strand = Strand.current();
+    final Strand strand;
     private final String reason;
 
     /** PENDING -> ABORTED, or PENDING -> the value. Changes once, by compare-and-set. */
@@ -37,7 +37,12 @@ public final class Waiter<T extends @Nullable Object> {
      * @param reason what it waits for, as shown in diagnostics: "a channel receive"
      */
     public Waiter(String reason) {
+        this(reason, Strand.current());
+    }
+
+    Waiter(String reason, Strand strand) {
         this.reason = reason;
+        this.strand = strand;
         STATE.set(this, PENDING);
     }
 

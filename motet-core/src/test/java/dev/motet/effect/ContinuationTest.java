@@ -4,6 +4,7 @@ import static dev.motet.effect.Effects.handlers;
 import static dev.motet.effect.Effects.perform;
 import static dev.motet.fiber.Fibers.run;
 import static dev.motet.fiber.Fibers.scope;
+import static dev.motet.fiber.Fibers.shield;
 import static dev.motet.fiber.Fibers.sleep;
 import static dev.motet.fiber.Fibers.sleepForever;
 import static dev.motet.fiber.Fibers.spin;
@@ -213,6 +214,21 @@ class ContinuationTest {
                 Effects.<Integer>control().suspendOn(Other.class, (other, rest) -> 2 * rest.resume(10));
         run(() -> keeping.run(() -> inner.run(() -> perform(new Other()) + perform(new Ask()) + perform(new Other()))));
         assertThat(run(() -> kept.getFirst().resume(1))).isEqualTo(84);
+    }
+
+    @Test
+    void shieldedCleanUpOfADroppedBodyCanStillBeSuspendedByAnOuterHandler() {
+        Control<Integer> dropping = Effects.<Integer>control().suspendOn(Other.class, (other, rest) -> 1);
+        int result = asking((ask, rest) -> 10 + rest.resume(7))
+                .run(() -> dropping.run(() -> {
+                    try {
+                        return perform(new Other());
+                    } finally {
+                        trace.add("got " + shield(() -> perform(new Ask())));
+                    }
+                }));
+        assertThat(result).isEqualTo(11);
+        assertThat(trace).containsExactly("got 7");
     }
 
     @Test

@@ -18,6 +18,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.motet.fiber.Action;
+import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.sync.Channel;
 import dev.motet.testing.OnBothRuntimes;
@@ -25,6 +26,7 @@ import dev.motet.testing.Runner;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -124,6 +126,20 @@ class MultiShotTest {
             }
             channel.send("after");
             assertThat(spin(channel::receive).await()).isEqualTo("after");
+        });
+    }
+
+    @Test
+    void aScopeInTheBodyStillEndsTheFibersThatAnOuterHandlerSpunIntoIt() {
+        AtomicReference<Fiber<?>> child = new AtomicReference<>();
+        Handlers spinning = handlers().on(Next.class, next -> {
+            child.set(spin(Fibers::sleepForever));
+            return 1;
+        });
+        run(() -> {
+            assertThat(spinning.run(() -> both.run(() -> Fibers.enclose(() -> "" + perform(new Next(1))))))
+                    .isEqualTo("1");
+            assertThat(child.get().isAlive()).isFalse();
         });
     }
 

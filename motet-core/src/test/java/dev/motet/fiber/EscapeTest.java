@@ -120,7 +120,7 @@ class EscapeTest {
 
     @OnBothRuntimes
     void anEscapeCrossesRunsAndCoroutines(Runner runner) {
-        for (int i = 0; i < 20; i++) {
+        for (int i = 0; i < 300; i++) {
             int value = failing.run(() -> {
                 runner.run(() -> {
                     Coroutine.<Void, Integer>of((caller, first) ->
