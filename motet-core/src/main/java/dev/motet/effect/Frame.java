@@ -38,6 +38,9 @@ final class Frame {
     /** Open addressing; a power of two long and at most half full. Replaced, never changed. */
     private @Nullable Route[] routes = NO_ROUTES;
 
+    /** The first route for a plain class, found with no hashing. Most frames only ever see one or two kinds. */
+    private @Nullable Route first;
+
     Frame(List<Clause> clauses, @Nullable Object outer) {
         this.clauses = clauses;
         this.outer = outer;
@@ -72,6 +75,10 @@ final class Frame {
     }
 
     Route route(Effect<?> effect) {
+        Route usual = first;
+        if (usual != null && usual.kind == effect.getClass()) {
+            return usual;
+        }
         Object kind = Clause.kindOf(effect);
         Route known = known(kind);
         return known != null ? known : discover(kind, effect);
@@ -102,6 +109,9 @@ final class Frame {
             route = new Route(kind, PASS, outer);
         }
         remember(route);
+        if (first == null && kind == effect.getClass()) {
+            first = route;
+        }
         return route;
     }
 

@@ -8,9 +8,13 @@ import dev.motet.fiber.Fibers;
 import dev.motet.testing.EffectProgram;
 import java.util.List;
 import java.util.Locale;
+import java.util.logging.Level;
+import java.util.logging.Logger;
 
 /** The effect-handlers-bench programs at their large inputs, each once, in a new JVM with default stack and heap. */
 public final class ProgramSuite implements Suite {
+    private static final Logger MOTET = Logger.getLogger("dev.motet");
+
     @Override
     public void run(Report report) throws Exception {
         for (EffectProgram program : EffectProgram.values()) {
@@ -24,6 +28,7 @@ public final class ProgramSuite implements Suite {
     /** Runs the named program in a fiber, checks its answer, and prints the seconds that it took. */
     public static void main(String[] args) {
         EffectProgram program = EffectProgram.valueOf(args[0]);
+        MOTET.setLevel(Level.SEVERE); // the programs hold their loop for seconds, which the watchdog would report
         long start = System.nanoTime();
         long answer = Fibers.run(() -> program.run(program.large.input()));
         if (answer != program.large.answer()) {
