@@ -35,6 +35,8 @@ class ScaleTest {
     }
 
     private long switchesToShutDown(int fibers, Runnable grow) {
+        started.set(0);
+        unwound.set(0);
         TestClock clock = new TestClock();
         try (Logs stallWarnings = new Logs()) {
             clock.run(() -> {
@@ -54,10 +56,11 @@ class ScaleTest {
     }
 
     @Test
-    void aTreeAMillionWideShutsDownInOneSwitchAFiber() {
-        assertThat(switchesToShutDown(
-                        1_000_000, () -> IntStream.range(0, 1_000_000).forEach(_ -> spin(() -> descend(1)))))
-                .isBetween(1_000_000L, 1_000_010L);
+    void aTreeAThousandOrAMillionWideShutsDownInOneSwitchAFiber() {
+        for (int width : new int[] {1_000, 1_000_000}) {
+            assertThat(switchesToShutDown(width, () -> IntStream.range(0, width).forEach(_ -> spin(() -> descend(1)))))
+                    .isBetween((long) width, width + 10L);
+        }
     }
 
     @Test

@@ -1,5 +1,6 @@
 package dev.motet.fiber;
 
+import static dev.motet.fiber.Bodies.throwing;
 import static dev.motet.fiber.Bodies.idleThen;
 import static dev.motet.fiber.Fibers.moveOnAfter;
 import static dev.motet.fiber.Fibers.run;
@@ -142,6 +143,21 @@ class SignalsTest {
     void aFiberThatCallsExitIsNotWaitedFor() throws Exception {
         start(Exits.class, LONG_GRACE);
         assertThat(restOfOutput(3)).isEmpty();
+    }
+
+    static final class ExitsFromOutside {
+        public static void main(String[] args) throws Exception {
+            run(() -> {
+                Thread.ofPlatform().start(() -> System.exit(4));
+                idleThen(throwing(new IllegalStateException("clean-up failed"))).run();
+            });
+        }
+    }
+
+    @Test
+    void anExitFromAPlainThreadUnwindsTheTreeAndAnErrorInItsCleanUpIsPrinted() throws Exception {
+        start(ExitsFromOutside.class, LONG_GRACE);
+        assertThat(restOfOutput(4).getFirst()).endsWith("clean-up failed");
     }
 
     /** Its hook lets a tree on another thread finish, runs one of its own, and waits for the main thread. */
