@@ -13,7 +13,12 @@ public final class Cancelled extends Error {
     final transient Scope scope;
 
     Cancelled(Scope scope) {
-        super("This fiber, or a scope in it, is cancelled. Let this signal pass.", null, true, false);
+        this(scope, false);
+    }
+
+    /** Only a signal that may leave {@code main} is {@code traced}: the JDK's source launcher fails on one that is not. */
+    Cancelled(Scope scope, boolean traced) {
+        super("This fiber, or a scope in it, is cancelled. Let this signal pass.", null, true, traced);
         this.scope = scope;
     }
 

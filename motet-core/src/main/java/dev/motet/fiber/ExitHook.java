@@ -64,7 +64,7 @@ final class ExitHook extends Thread {
 
     /** What {@code run} throws in place of a result that it does not have. Uncaught, it prints nothing. */
     Cancelled signal() {
-        Cancelled signal = new Cancelled(main.life.root);
+        Cancelled signal = new Cancelled(main.life.root, true);
         UncaughtExceptionHandler usual = caller.getUncaughtExceptionHandler();
         caller.setUncaughtExceptionHandler((thread, error) -> {
             for (Throwable real : error == signal ? error.getSuppressed() : new Throwable[] {error}) {

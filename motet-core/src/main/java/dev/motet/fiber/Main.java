@@ -37,6 +37,7 @@ final class Main {
         return switch (Objects.requireNonNull(main.life.outcome)) {
             case Outcome.Success<T> success -> success.value();
             case Outcome.Failure<T> failure -> {
+                StackTraces.leftTree(failure.error());
                 // The block's own checked exception is an X. One that was raised in it can be anything.
                 Orders orders = main.life.orders;
                 boolean raised = orders != null && orders.wasRaised(failure.error());

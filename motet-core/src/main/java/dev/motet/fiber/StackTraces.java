@@ -15,6 +15,8 @@ import org.jspecify.annotations.Nullable;
  *     at Users.fetch(Users.java:12)
  *     at --- in.fiber(worker)
  *     at --- in.fiber(main)
+ *     at dev.motet.fiber.Fibers.run(Fibers.java:43)
+ *     at App.main(App.java:5)
  * </pre>
  *
  * <p>The lines are stack trace elements, so every logger prints them. A trace names at most 32 fibers, however deep the
@@ -24,6 +26,7 @@ import org.jspecify.annotations.Nullable;
 public final class StackTraces {
     private static final int MAX_FIBERS = 32;
     private static final int MAX_SITE_FRAMES = 16;
+    private static final int MAX_FRAMES = 2048;
     private static final int MAX_NAME_LENGTH = 100;
 
     private static final String MARK = "--- in";
@@ -69,10 +72,30 @@ public final class StackTraces {
 
     /** Records in {@code error} that it has ended {@code fiber}. */
     static void passedThrough(Throwable error, Fiber<?> fiber, Block<?, ?> body) {
+        ifPossible(() -> extend(error, fiber, body));
+    }
+
+    private static void ifPossible(Runnable edit) {
         try {
-            extend(error, fiber, body);
+            edit.run();
         } catch (RuntimeException | VirtualMachineError e) {
-            // The fiber must end even with no memory left, or an error class whose overrides throw. The trace stays.
+            // The error must arrive even with no memory left, or an error class whose overrides throw. The trace stays.
+        }
+    }
+
+    /**
+     * Continues the trace of {@code error} with the frames of the caller of {@code run}. The JDK's source launcher counts
+     * on them: it cuts its own off the end of an uncaught error's trace, unseen, and fails if there are too few.
+     */
+    static void leftTree(Throwable error) {
+        ifPossible(() -> appendCaller(error));
+    }
+
+    private static void appendCaller(Throwable error) {
+        List<StackTraceElement> frames = new ArrayList<>(List.of(error.getStackTrace()));
+        if (!frames.isEmpty() && frames.size() < MAX_FRAMES) {
+            frames.addAll(visible(List.of(new Throwable().getStackTrace())));
+            error.setStackTrace(frames.toArray(StackTraceElement[]::new));
         }
     }
 
@@ -91,7 +114,7 @@ public final class StackTraces {
             name = CONTROL.matcher(name.substring(0, Math.min(name.length(), MAX_NAME_LENGTH)))
                     .replaceAll("?");
             frames.add(new StackTraceElement(MARK, "fiber", name, -1));
-            if (body instanceof Sited<?> sited) {
+            if (body instanceof Sited<?> sited && fiber.parentOrNull() != null) {
                 visible(List.of(sited.site.getStackTrace())).stream()
                         .limit(MAX_SITE_FRAMES)
                         .forEach(frames::add);

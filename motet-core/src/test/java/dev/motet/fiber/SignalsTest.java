@@ -1,7 +1,7 @@
 package dev.motet.fiber;
 
-import static dev.motet.fiber.Bodies.throwing;
 import static dev.motet.fiber.Bodies.idleThen;
+import static dev.motet.fiber.Bodies.throwing;
 import static dev.motet.fiber.Fibers.moveOnAfter;
 import static dev.motet.fiber.Fibers.run;
 import static dev.motet.fiber.Fibers.scope;

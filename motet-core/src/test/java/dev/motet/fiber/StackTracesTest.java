@@ -12,14 +12,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import dev.motet.testing.Jvm;
 import dev.motet.testing.OnBothRuntimes;
 import dev.motet.testing.Runner;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class StackTracesTest {
     @AfterEach
@@ -28,11 +32,12 @@ class StackTracesTest {
         StackTraces.showMotetFrames(false);
     }
 
-    /** The names of fibers, and of methods other than lambdas. */
+    /** The names of fibers, and of methods other than lambdas, up to the call of {@code run}. */
     private static List<String> outline(Throwable error) {
         return Stream.of(error.getStackTrace())
                 .map(frame ->
                         frame.getClassName().equals("--- in") ? "[" + frame.getFileName() + "]" : frame.getMethodName())
+                .takeWhile(name -> !name.equals("run") && !name.equals("runParallel"))
                 .filter(name -> !name.startsWith("lambda$"))
                 .toList();
     }
@@ -66,8 +71,9 @@ class StackTracesTest {
     @Test
     void theOtherKeepsMotetsFrames() {
         StackTraces.showMotetFrames(true);
-        assertThat(outline(catchThrowable(() -> run(() -> scope(() -> spinOuter())))))
-                .containsSubsequence("explode", "shield", "[inner]");
+        assertThat(catchThrowable(() -> run(() -> scope(() -> spinOuter()))).getStackTrace())
+                .extracting(StackTraceElement::getMethodName)
+                .containsSubsequence("explode", "shield", "fiber");
     }
 
     @Test
@@ -107,8 +113,29 @@ class StackTracesTest {
         int own = shared.getStackTrace().length;
         assertThatThrownBy(() -> runner.run(() -> IntStream.range(0, 1000).forEach(_ -> spin(throwing(shared)))))
                 .isSameAs(shared);
-        assertThat(shared.getStackTrace()).hasSizeLessThanOrEqualTo(own + 33);
+        assertThat(shared.getStackTrace()).hasSizeLessThanOrEqualTo(2 * own + 40);
         assertThat(shared).hasNoSuppressedExceptions();
+    }
+
+    @Test
+    void anErrorThatEndsASingleFileProgramIsPrintedWithItsFibersAndTheCallerOfRun(@TempDir Path directory)
+            throws Exception {
+        Path program = Files.writeString(directory.resolve("Program.java"), """
+                import static dev.motet.fiber.Fibers.*;
+
+                void main() {
+                    run(() -> spin("worker", () -> { throw new java.io.IOException("boom"); }).await());
+                }
+                """);
+        ProcessBuilder command = Jvm.command(getClass(), Jvm.OPENS, "-XX:TieredStopAtLevel=1");
+        command.command().set(command.command().size() - 1, program.toString());
+        assertThat(Jvm.run(command).output())
+                .containsSubsequence(
+                        "FiberFailedException",
+                        "fiber(main)",
+                        "Program.main(",
+                        "Caused by: java.io.IOException: boom",
+                        "fiber(worker)");
     }
 
     @Test
