@@ -2,6 +2,7 @@ package dev.motet.bench;
 
 import dev.motet.bench.effect.EffectSuite;
 import dev.motet.bench.effect.ProgramSuite;
+import dev.motet.bench.http.HelloSuite;
 import dev.motet.bench.kernel.KernelSuite;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -15,6 +16,7 @@ public final class Main {
     private static Map<String, Suite> suites() {
         Map<String, Suite> suites = new LinkedHashMap<>();
         suites.put("kernel", new KernelSuite());
+        suites.put("hello", new HelloSuite());
         suites.put("effects", new EffectSuite());
         suites.put("effect-programs", new ProgramSuite());
         return suites;

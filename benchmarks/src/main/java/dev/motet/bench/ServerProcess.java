@@ -1,0 +1,54 @@
+package dev.motet.bench;
+
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** A server under test, in its own JVM on core 0. Load generators get core 1. */
+public final class ServerProcess implements AutoCloseable {
+    private final Process process;
+    private final int port;
+
+    public ServerProcess(Class<?> main, String... args) throws IOException {
+        List<String> flags = new ArrayList<>(List.of("-Xms1g", "-Xmx1g"));
+        flags.addAll(Stream.of(System.getProperty("bench.flags", "").split(",", -1))
+                .filter(flag -> !flag.isBlank())
+                .toList());
+        process = new ProcessBuilder(onCore(0, Jvms.command(flags, main, args)))
+                .redirectError(ProcessBuilder.Redirect.INHERIT)
+                .start();
+        String line = process.inputReader().readLine();
+        if (line == null) {
+            throw new IOException(main.getSimpleName() + " did not start");
+        }
+        port = Integer.parseInt(line);
+    }
+
+    /** What a server's main method does last: prints the port, and exits when the harness has gone. */
+    public static void announce(int port) throws IOException {
+        System.out.println(port);
+        System.in.transferTo(OutputStream.nullOutputStream());
+        System.exit(0);
+    }
+
+    public static List<String> onCore(int core, List<String> command) {
+        return Stream.concat(Stream.of("taskset", "-c", String.valueOf(core)), command.stream())
+                .toList();
+    }
+
+    public int port() {
+        return port;
+    }
+
+    /** User and system time so far, of all its threads. */
+    public double cpuSeconds() {
+        return process.info().totalCpuDuration().orElseThrow().toNanos() / 1e9;
+    }
+
+    @Override
+    public void close() {
+        process.destroyForcibly();
+    }
+}

@@ -1,0 +1,32 @@
+package dev.motet.bench.http;
+
+import dev.motet.bench.ServerProcess;
+import io.helidon.http.Header;
+import io.helidon.http.HeaderNames;
+import io.helidon.http.HeaderValues;
+import io.helidon.webserver.WebServer;
+import java.nio.charset.StandardCharsets;
+import java.util.logging.Level;
+import java.util.logging.Logger;
+
+/** Helidon SE, with TCP_NODELAY and a write queue, which lets it batch the answers to pipelined requests. */
+final class HelidonHello {
+    private HelidonHello() {}
+
+    public static void main(String[] args) throws Exception {
+        Logger.getLogger("").setLevel(Level.OFF); // it logs each connection that wrk resets
+        Header type = HeaderValues.createCached(HeaderNames.CONTENT_TYPE, HelloSuite.TYPE);
+        byte[] body = HelloSuite.TEXT.getBytes(StandardCharsets.UTF_8);
+        WebServer server = WebServer.builder()
+                .host("127.0.0.1")
+                .port(0)
+                .writeQueueLength(8192)
+                .smartAsyncWrites(true)
+                .connectionOptions(socket -> socket.tcpNoDelay(true))
+                .routing(routes -> routes.get(
+                        "/", (request, response) -> response.header(type).send(body)))
+                .build()
+                .start();
+        ServerProcess.announce(server.port());
+    }
+}

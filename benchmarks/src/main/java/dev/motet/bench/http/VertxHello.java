@@ -1,0 +1,39 @@
+package dev.motet.bench.http;
+
+import dev.motet.bench.ServerProcess;
+import io.vertx.core.Vertx;
+import io.vertx.core.VertxOptions;
+import io.vertx.core.buffer.Buffer;
+import io.vertx.core.http.HttpHeaders;
+import io.vertx.core.http.HttpServer;
+import java.time.ZoneOffset;
+import java.time.ZonedDateTime;
+import java.time.format.DateTimeFormatter;
+
+/** Vert.x core on one event loop, with a native transport and pre-encoded headers. */
+final class VertxHello {
+    private static final CharSequence TYPE = HttpHeaders.createOptimized(HelloSuite.TYPE);
+    private static volatile CharSequence date = now();
+
+    private VertxHello() {}
+
+    private static CharSequence now() {
+        return HttpHeaders.createOptimized(
+                DateTimeFormatter.RFC_1123_DATE_TIME.format(ZonedDateTime.now(ZoneOffset.UTC)));
+    }
+
+    public static void main(String[] args) throws Exception {
+        Vertx vertx = Vertx.vertx(new VertxOptions().setEventLoopPoolSize(1).setPreferNativeTransport(true));
+        vertx.setPeriodic(1_000, timer -> date = now());
+        Buffer body = Buffer.buffer(HelloSuite.TEXT);
+        HttpServer server = vertx.createHttpServer()
+                .requestHandler(request -> request.response()
+                        .putHeader(HttpHeaders.DATE, date)
+                        .putHeader(HttpHeaders.CONTENT_TYPE, TYPE)
+                        .end(body))
+                .exceptionHandler(resetByWrk -> {})
+                .listen(0, "127.0.0.1")
+                .await();
+        ServerProcess.announce(server.actualPort());
+    }
+}
