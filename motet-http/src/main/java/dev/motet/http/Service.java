@@ -150,7 +150,7 @@ final class Service {
         Http1Connection connection = null;
         try {
             Reactor reactor = Reactor.current();
-            connection = new Http1Connection(reactor, reactor.network.adopt(accepted), settings.limits);
+            connection = new Http1Connection(reactor, reactor.network.adopt(accepted), settings.limits, false);
             connections.add(connection);
             if (draining) {
                 connection.drain();

@@ -3,6 +3,8 @@ package dev.motet.http.exchange;
 import io.netty.handler.codec.http.HttpHeaders;
 import java.io.IOException;
 import java.net.SocketAddress;
+import java.nio.channels.FileChannel;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One request and its response, as a protocol carries them. The caller sends the response in order and from one fiber
@@ -21,9 +23,21 @@ public interface Exchange {
     /** The request target as sent, one char for each byte. Its percent-escapes before any '?' are well formed. */
     String target();
 
+    /** One of "HTTP/1.0", "HTTP/1.1", "HTTP/2" and "HTTP/3". */
+    String protocol();
+
+    /** Whether the connection is encrypted. */
+    boolean isSecure();
+
+    /** With no pseudo-headers. {@code :authority} is here as {@code Host}, and cookies are in one line. */
     HttpHeaders headers();
 
+    /** The fields that followed the body: empty until {@link #read} has reached its end. Not to be changed. */
+    HttpHeaders trailers();
+
     SocketAddress remoteAddress();
+
+    SocketAddress localAddress();
 
     /** As {@link java.io.InputStream#read(byte[], int, int)}. Throws a {@link Refusal} for the client's faults. */
     int read(byte[] buffer, int offset, int length) throws IOException;
@@ -39,10 +53,25 @@ public interface Exchange {
 
     void write(byte[] bytes, int offset, int length) throws IOException;
 
+    /**
+     * Like {@link #write}, with {@code count} bytes of {@code file}, which go without a copy where the connection
+     * allows. The file's own position is not used. Once this returns or throws, the caller may close the file. If it
+     * is cancelled, or the file turns out shorter, the response cannot be completed.
+     */
+    void sendFile(FileChannel file, long position, long count) throws IOException;
+
     void flush() throws IOException;
 
     /** Sends the last few bytes, and ends the response. Never waits. */
-    void end(byte[] bytes, int length) throws IOException;
+    default void end(byte[] bytes, int length) throws IOException {
+        end(bytes, length, null);
+    }
+
+    /**
+     * Like {@link #end(byte[], int)}, followed by {@code trailers}, which are already checked. HTTP/1 can carry them
+     * only in a chunked response, and drops them from any other.
+     */
+    void end(byte[] bytes, int length, @Nullable HttpHeaders trailers) throws IOException;
 
     /** Whether the client can no longer be reached, so that a handler's {@code IOException} is no news. */
     boolean isBroken();

@@ -5,6 +5,8 @@ import dev.motet.http.exchange.Refusal;
 import dev.motet.io.internal.Inflow;
 import dev.motet.io.internal.Valve;
 import io.netty.buffer.ByteBuf;
+import io.netty.handler.codec.http.EmptyHttpHeaders;
+import io.netty.handler.codec.http.HttpHeaders;
 import java.io.IOException;
 import java.net.SocketTimeoutException;
 import java.util.Objects;
@@ -26,6 +28,8 @@ final class Body {
 
     private volatile boolean complete;
     private volatile @Nullable Refusal refusal;
+
+    volatile HttpHeaders trailers = EmptyHttpHeaders.INSTANCE;
 
     /** The client waits for a 100 before it sends. */
     volatile boolean expected;
@@ -49,7 +53,8 @@ final class Body {
         return true;
     }
 
-    void complete() {
+    void complete(HttpHeaders fields) {
+        trailers = fields;
         complete = true;
         bytes.end(null);
     }

@@ -79,6 +79,14 @@ final class HeadWriter {
         }
     }
 
+    /** Ends a chunked body. */
+    void sendLastChunk(Outflow out, HttpHeaders trailers) throws IOException {
+        length = 0;
+        append("0");
+        trailers.iteratorCharSequence().forEachRemaining(field -> field(field.getKey(), field.getValue()));
+        send(out, bytes, 0);
+    }
+
     private void append(CharSequence text) {
         if (text instanceof AsciiString ascii) {
             append(ascii.array(), ascii.arrayOffset(), ascii.length());

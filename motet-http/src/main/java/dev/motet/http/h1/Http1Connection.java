@@ -21,7 +21,9 @@ public final class Http1Connection {
     final Http1Wire wire;
     final HeadWriter heads = new HeadWriter();
     final SocketAddress remoteAddress;
-    private final Limits limits;
+    final SocketAddress localAddress;
+    final boolean secure;
+    final Limits limits;
 
     /** Cancelled when the connection is lost, to cancel the handler. */
     private final CancelScope connected = CancelScope.create();
@@ -29,7 +31,9 @@ public final class Http1Connection {
     private volatile boolean draining;
 
     /** {@code channel} is accepted and not yet registered. */
-    public Http1Connection(Reactor reactor, Channel channel, Limits limits) {
+    public Http1Connection(Reactor reactor, Channel channel, Limits limits, boolean secure) {
+        this.secure = secure;
+        this.localAddress = channel.localAddress();
         this.limits = limits;
         this.remoteAddress = channel.remoteAddress();
         this.wire = new Http1Wire(reactor, channel, limits, connected::cancel);

@@ -1,8 +1,10 @@
 package dev.motet.http.h1;
 
 import dev.motet.http.exchange.Exchange;
+import dev.motet.http.exchange.FilePieces;
 import dev.motet.http.exchange.Head;
 import dev.motet.io.internal.Outflow;
+import io.netty.handler.codec.http.EmptyHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
@@ -11,6 +13,7 @@ import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpUtil;
 import java.io.IOException;
 import java.net.SocketAddress;
+import java.nio.channels.FileChannel;
 import java.nio.charset.StandardCharsets;
 import org.jspecify.annotations.Nullable;
 
@@ -86,6 +89,26 @@ final class Http1Exchange implements Exchange {
     @Override
     public SocketAddress remoteAddress() {
         return connection.remoteAddress;
+    }
+
+    @Override
+    public SocketAddress localAddress() {
+        return connection.localAddress;
+    }
+
+    @Override
+    public String protocol() {
+        return request.protocolVersion().minorVersion() == 0 ? "HTTP/1.0" : "HTTP/1.1";
+    }
+
+    @Override
+    public boolean isSecure() {
+        return connection.secure;
+    }
+
+    @Override
+    public HttpHeaders trailers() {
+        return body == null ? EmptyHttpHeaders.INSTANCE : body.trailers;
     }
 
     @Override
@@ -183,25 +206,50 @@ final class Http1Exchange implements Exchange {
     }
 
     private void put(byte[] bytes, int offset, int length) throws IOException {
+        if (beginPiece(length)) {
+            out.put(bytes, offset, length);
+            endPiece();
+        }
+    }
+
+    /** Frames {@code length} bytes that are about to go. False if they are not to be sent. */
+    private boolean beginPiece(long length) throws IOException {
         if (torn) {
             throw new IOException("An earlier write was cancelled part-way, so this response cannot be completed.");
         }
         if (length == 0 || framing == Framing.NO_BODY) {
-            return;
+            return false;
         }
         if (framing == Framing.CHUNKS) {
-            byte[] size = ascii(Integer.toHexString(length) + "\r\n");
+            byte[] size = ascii(Long.toHexString(length) + "\r\n");
             out.put(size, 0, size.length);
-            out.put(bytes, offset, length);
-            out.put(CRLF, 0, CRLF.length);
-            return;
-        }
-        if (framing == Framing.LENGTH && length > remaining) {
+        } else if (framing == Framing.LENGTH && length > remaining) {
             throw new IOException(
                     "The response is longer than the Content-Length that was set. Correct it, or set none.");
         }
         remaining -= length;
-        out.put(bytes, offset, length);
+        return true;
+    }
+
+    private void endPiece() throws IOException {
+        if (framing == Framing.CHUNKS) {
+            out.put(CRLF, 0, CRLF.length);
+        }
+    }
+
+    @Override
+    public void sendFile(FileChannel file, long position, long count) throws IOException {
+        if (!beginPiece(count)) {
+            return;
+        }
+        torn = true;
+        if (!connection.secure && FileTransfer.isPossible(connection.wire.channel, file)) {
+            FileTransfer.send(connection.wire, file, position, count, connection.limits.idle());
+        } else {
+            FilePieces.copy(file, position, count, out::write);
+        }
+        torn = false;
+        endPiece();
     }
 
     @Override
@@ -210,9 +258,11 @@ final class Http1Exchange implements Exchange {
     }
 
     @Override
-    public void end(byte[] bytes, int length) throws IOException {
+    public void end(byte[] bytes, int length, @Nullable HttpHeaders trailers) throws IOException {
         put(bytes, 0, length);
-        if (framing == Framing.CHUNKS) {
+        if (framing == Framing.CHUNKS && trailers != null) {
+            connection.heads.sendLastChunk(out, trailers);
+        } else if (framing == Framing.CHUNKS) {
             out.put(LAST_CHUNK, 0, LAST_CHUNK.length);
         } else if (framing == Framing.LENGTH && remaining > 0) {
             throw new IOException("The response is " + remaining + " bytes short of the Content-Length that was set.");

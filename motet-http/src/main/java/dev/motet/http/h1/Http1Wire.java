@@ -107,8 +107,8 @@ final class Http1Wire extends Wire {
             ignoreTheRest();
         } else if (!open.offer(content.content())) {
             ignoreTheRest();
-        } else if (content instanceof LastHttpContent) {
-            open.complete();
+        } else if (content instanceof LastHttpContent last) {
+            open.complete(last.trailingHeaders());
             body = null;
         }
     }
