@@ -139,6 +139,25 @@ final class Scheduler {
         wake();
     }
 
+    /**
+     * Gives the running {@code strand} its next turn on the spot, if a yield would only come straight back to it: nothing
+     * else is runnable, no timer is due, and there is no IO to poll. Any other driver is to see every switch.
+     */
+    boolean renewsTurn(Strand strand) {
+        if (driver != Driver.REAL || poller != null || running != strand || !isCurrent()) {
+            return false;
+        }
+        if (!runQueue.isEmpty() || !inbox.isEmpty() || stopping) {
+            return false;
+        }
+        long next = timers.nextDeadline();
+        if (next != TimerWheel.NEVER && next <= driver.now()) {
+            return false;
+        }
+        SWITCHES.setRelease(this, switches + 1); // so that the watchdog sees no stall
+        return true;
+    }
+
     /** Moves a queued strand to one end of the run queue. From another thread, order means nothing, so it stays. */
     void requeue(Strand strand, boolean first) {
         if (isCurrent() && runQueue.removeLastOccurrence(strand)) {

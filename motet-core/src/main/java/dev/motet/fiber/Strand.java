@@ -124,7 +124,7 @@ class Strand extends Cancellation implements Executor {
 
     final void yieldTurn() {
         budget = BUDGET;
-        if (!thread.isVirtual()) {
+        if (!thread.isVirtual() || (loop != null && loop.scheduler.renewsTurn(this))) {
             return;
         }
         beginTurnWait();
