@@ -11,6 +11,15 @@
   <artifactId>motet-core</artifactId>
   <description>Effects, fibers, cancellation, time and channels.</description>
 
+  <dependencies>
+    <dependency>
+      <groupId>org.jetbrains.lincheck</groupId>
+      <artifactId>lincheck</artifactId>
+      <version>3.7</version>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
+
   <build>
     <plugins>
       <!-- The other modules' tests share dev.motet.testing. -->
