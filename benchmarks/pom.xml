@@ -12,8 +12,11 @@
   <description>Motet beside its peers. Run with benchmarks/run.</description>
 
   <properties>
+    <!-- No compile daemon is to outlive the build. -->
+    <kotlin.compiler.daemon>false</kotlin.compiler.daemon>
     <maven.install.skip>true</maven.install.skip>
     <jmh.version>1.37</jmh.version>
+    <kotlin.version>2.4.21</kotlin.version>
     <!-- For one peer, StructuredTaskScope. -->
     <maven.compiler.enablePreview>true</maven.compiler.enablePreview>
     <javac.lint>-Xlint:all,-try,-processing,-preview,-path</javac.lint>
@@ -56,10 +59,40 @@
       <version>2.0.17</version>
       <scope>runtime</scope>
     </dependency>
+    <dependency>
+      <groupId>org.jetbrains.kotlin</groupId>
+      <artifactId>kotlin-stdlib</artifactId>
+      <version>${kotlin.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.jetbrains.kotlinx</groupId>
+      <artifactId>kotlinx-coroutines-core-jvm</artifactId>
+      <version>1.11.0</version>
+    </dependency>
   </dependencies>
 
   <build>
     <plugins>
+      <!-- Before javac, whose benchmarks call the Kotlin peers. -->
+      <plugin>
+        <groupId>org.jetbrains.kotlin</groupId>
+        <artifactId>kotlin-maven-plugin</artifactId>
+        <version>${kotlin.version}</version>
+        <executions>
+          <execution>
+            <phase>process-resources</phase>
+            <goals>
+              <goal>compile</goal>
+            </goals>
+            <configuration>
+              <jvmTarget>25</jvmTarget>
+              <sourceDirs>
+                <sourceDir>${project.basedir}/src/main/kotlin</sourceDir>
+              </sourceDirs>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
         <configuration>

@@ -4,6 +4,7 @@ import dev.motet.bench.effect.EffectSuite;
 import dev.motet.bench.effect.ProgramSuite;
 import dev.motet.bench.http.HelloSuite;
 import dev.motet.bench.kernel.KernelSuite;
+import dev.motet.bench.sync.ChannelSuite;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -17,6 +18,7 @@ public final class Main {
         Map<String, Suite> suites = new LinkedHashMap<>();
         suites.put("kernel", new KernelSuite());
         suites.put("hello", new HelloSuite());
+        suites.put("channels", new ChannelSuite());
         suites.put("effects", new EffectSuite());
         suites.put("effect-programs", new ProgramSuite());
         return suites;
