@@ -1,4 +1,5 @@
 /** An HTTP server that runs each request on a fiber. */
+@SuppressWarnings({"module", "exports"}) // dev.motet.test is built after this one, and alone sees Netty's types
 module dev.motet.http {
     requires transitive dev.motet.io;
     requires io.netty.buffer;
@@ -8,4 +9,8 @@ module dev.motet.http {
     requires io.netty.transport;
 
     exports dev.motet.http;
+    exports dev.motet.http.bridge to
+            dev.motet.test;
+    exports dev.motet.http.exchange to
+            dev.motet.test;
 }

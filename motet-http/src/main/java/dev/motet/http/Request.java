@@ -3,6 +3,7 @@ package dev.motet.http;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Head;
 import dev.motet.http.exchange.Targets;
+import dev.motet.http.response.Response;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;

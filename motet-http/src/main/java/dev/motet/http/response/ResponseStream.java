@@ -1,4 +1,4 @@
-package dev.motet.http;
+package dev.motet.http.response;
 
 import dev.motet.http.exchange.Exchange;
 import java.io.IOException;

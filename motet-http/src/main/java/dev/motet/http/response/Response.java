@@ -1,4 +1,4 @@
-package dev.motet.http;
+package dev.motet.http.response;
 
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Head;
@@ -14,7 +14,7 @@ import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
 
 /** The response to one request: checks what the app asks for, and lets it be sent once. */
-final class Response {
+public final class Response {
     private static final VarHandle BEGUN = Fields.handle(MethodHandles.lookup(), "begun", boolean.class);
     private static final DefaultHttpHeadersFactory FIELDS =
             DefaultHttpHeadersFactory.headersFactory().withValidation(false);
@@ -24,11 +24,11 @@ final class Response {
     private volatile boolean begun;
     private volatile @Nullable ResponseStream stream;
 
-    Response(Exchange exchange) {
+    public Response(Exchange exchange) {
         this.exchange = exchange;
     }
 
-    void field(String name, String value, boolean replace) {
+    public void field(String name, String value, boolean replace) {
         if (begun) {
             throw new IllegalStateException(
                     "The response has begun, so its headers are sent. Set headers before respond.");
@@ -68,11 +68,11 @@ final class Response {
         }
     }
 
-    void send(int status, @Nullable String defaultType, byte[] body) throws IOException {
+    public void send(int status, @Nullable String defaultType, byte[] body) throws IOException {
         exchange.respond(begin(status, defaultType), body);
     }
 
-    OutputStream stream(int status) throws IOException {
+    public OutputStream stream(int status) throws IOException {
         exchange.begin(begin(status, null));
         ResponseStream opened = new ResponseStream(exchange);
         stream = opened;
@@ -87,6 +87,11 @@ final class Response {
         if (!begun) {
             exchange.awaitRoom();
         }
+        return commit(status, defaultType);
+    }
+
+    /** Claims the one response for the caller, and gives its head. */
+    public Head commit(int status, @Nullable String defaultType) {
         if (!takeOver()) {
             throw new IllegalStateException(
                     "This request has already been answered. Respond once, before the handler returns.");
@@ -95,12 +100,12 @@ final class Response {
     }
 
     /** True if no response had begun; from now on, the app can begin none. */
-    boolean takeOver() {
+    public boolean takeOver() {
         return !begun && BEGUN.compareAndSet(this, false, true);
     }
 
     /** Ends a stream that the app left open: properly if the handler {@code succeeded}, else by cutting it off. */
-    void finish(boolean succeeded) throws IOException {
+    public void finish(boolean succeeded) throws IOException {
         ResponseStream open = stream;
         if (open != null && succeeded) {
             open.close();

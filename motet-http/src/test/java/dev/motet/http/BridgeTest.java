@@ -1,0 +1,35 @@
+package dev.motet.http;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.motet.http.bridge.Requests;
+import dev.motet.http.exchange.Exchange;
+import dev.motet.http.exchange.Head;
+import dev.motet.io.internal.Transport;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import org.junit.jupiter.api.Test;
+
+class BridgeTest extends ServerFixture {
+    BridgeTest() {
+        super(Transport.NIO, false);
+    }
+
+    @Test
+    void aResponseThatIsTakenOverKeepsTheAppsHeaders() throws IOException {
+        serve(outer -> {
+            Requests.takeOver(outer, 200);
+            Requests.handler(request -> {
+                        Head head = Requests.takeOver(request.setResponseHeader("x-kept", "yes"), 202);
+                        Exchange exchange = Requests.exchange(request);
+                        exchange.respond(head, "taken".getBytes(StandardCharsets.UTF_8));
+                    })
+                    .handle(Requests.exchange(outer));
+        });
+        try (var body = server.uri().toURL().openStream()) {
+            assertThat(body).hasContent("taken");
+        }
+        assertThat(server.uri().toURL().openConnection().getHeaderField("x-kept"))
+                .isEqualTo("yes");
+    }
+}
