@@ -4,9 +4,12 @@ import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Loop;
 import dev.motet.fiber.Poller;
 import dev.motet.fiber.Waiter;
+import dev.motet.internal.Throwables;
 import dev.motet.internal.VirtualThreads;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelPromise;
+import io.netty.channel.DefaultChannelPromise;
 import io.netty.channel.IoHandler;
 import io.netty.channel.ManualIoEventLoop;
 import io.netty.util.concurrent.FastThreadLocalThread;
@@ -14,6 +17,7 @@ import io.netty.util.concurrent.ThreadAwareExecutor;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.net.SocketException;
+import java.nio.channels.ClosedChannelException;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -140,17 +144,46 @@ public final class Reactor implements Poller {
 
     /**
      * Puts a new channel under this reactor, ahead of any task submitted later, and then runs {@code then} on the
-     * reactor's thread. If the reactor is closed, so is the channel.
+     * reactor's thread. If the reactor is closed, so is the channel. One that a {@link Handshake} has registered stays so.
      */
     @SuppressWarnings("deprecation") // as Netty's own bootstraps do: a channel is no IoHandle, so it has no other way
     public void register(Channel channel, Consumer<ChannelFuture> then) throws IOException {
         if (!submit(() -> {
-            ChannelFuture registered = eventLoop.register(channel);
+            ChannelFuture registered =
+                    channel.isRegistered() || !channel.isOpen() ? asItIs(channel) : eventLoop.register(channel);
             registered.addListener(done -> then.accept(registered));
         })) {
             channel.unsafe().closeForcibly();
             throw new SocketException("The loop that was to serve this socket has ended");
         }
+    }
+
+    private ChannelFuture asItIs(Channel channel) {
+        ChannelPromise state = new DefaultChannelPromise(channel, eventLoop);
+        return channel.isOpen() ? state.setSuccess() : state.setFailure(new ClosedChannelException());
+    }
+
+    /**
+     * Has the reactor's thread run {@code task} and waits for its result, which is brief, even in a cancelled scope.
+     *
+     * @throws SocketException if the reactor is closed
+     */
+    public <T extends @Nullable Object> T call(Supplier<T> task) throws SocketException {
+        Waiter<Supplier<T>> waiter = new Waiter<>("a reactor");
+        if (!submit(() -> {
+            try {
+                T result = task.get();
+                waiter.wake(() -> result);
+            } catch (Throwable e) {
+                waiter.wake(() -> {
+                    throw Throwables.rethrow(e);
+                });
+            }
+        })) {
+            throw Failures.closed();
+        }
+        Supplier<T> outcome = Fibers.shield(() -> waiter.await());
+        return outcome.get();
     }
 
     /**

@@ -8,6 +8,8 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.DuplexChannel;
+import io.netty.handler.codec.DecoderException;
+import io.netty.handler.ssl.SslCloseCompletionEvent;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.nio.channels.ClosedChannelException;
@@ -57,13 +59,15 @@ public abstract class Wire extends ChannelInboundHandlerAdapter {
 
     @Override
     public void userEventTriggered(ChannelHandlerContext context, Object event) {
-        if (event instanceof ChannelInputShutdownEvent) {
+        if (event instanceof ChannelInputShutdownEvent || event == SslCloseCompletionEvent.SUCCESS) {
             inputEnded(null);
         }
     }
 
     @Override
-    public final void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+    public final void exceptionCaught(ChannelHandlerContext context, Throwable thrown) {
+        Throwable cause =
+                thrown instanceof DecoderException && thrown.getCause() instanceof IOException io ? io : thrown;
         Reactor.LOG.log(cause instanceof IOException ? Level.DEBUG : Level.WARNING, "A connection failed", cause);
         broken(cause);
         context.close();

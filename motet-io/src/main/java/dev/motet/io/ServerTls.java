@@ -1,0 +1,105 @@
+package dev.motet.io;
+
+import dev.motet.io.internal.KeyFiles;
+import dev.motet.io.internal.NamedIdentities;
+import dev.motet.io.internal.TlsContexts;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.security.cert.X509Certificate;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+
+/**
+ * The server's side of TLS 1.2 and 1.3: which certificate to show, which protocols to speak and which clients to let in.
+ * Immutable, so one serves any number of listeners and threads. Methods that take a file read it at once, as {@link
+ * TlsIdentity} does.
+ */
+public final class ServerTls {
+    /**
+     * What a client opened its handshake with. Anyone can send anything here.
+     *
+     * @param serverName the name that it asks for with SNI: lower-case letters, digits, '-', '_' and '.'
+     * @param protocols what it offers with ALPN
+     * @param mayWait whether the chooser may wait; over QUIC it may not
+     */
+    public record Hello(Optional<String> serverName, List<String> protocols, boolean mayWait) {
+        /** Copies the list. */
+        public Hello {
+            protocols = List.copyOf(protocols);
+        }
+    }
+
+    /** Picks the certificate for each handshake. Called from many fibers and threads at once. */
+    @FunctionalInterface
+    public interface Chooser {
+        /**
+         * The identity to show, or empty to refuse the client. If {@link Hello#mayWait}, this runs on the connection's own
+         * fiber, holds up no other client, and is cancelled with that fiber.
+         */
+        Optional<TlsIdentity> choose(Hello hello) throws IOException;
+    }
+
+    private final Chooser chooser;
+    private final List<String> protocols;
+    private final List<X509Certificate> clientAuthorities;
+
+    private ServerTls(Chooser chooser, List<String> protocols, List<X509Certificate> clientAuthorities) {
+        this.chooser = chooser;
+        this.protocols = protocols;
+        this.clientAuthorities = clientAuthorities;
+    }
+
+    /** Shows the identity of {@link TlsIdentity#fromPem(Path, Path)}. */
+    public static ServerTls fromPem(Path chain, Path key) throws IOException {
+        return of(TlsIdentity.fromPem(chain, key));
+    }
+
+    /** Shows the identity of {@link TlsIdentity#fromPkcs12}. */
+    public static ServerTls fromPkcs12(Path file, char[] password) throws IOException {
+        return of(TlsIdentity.fromPkcs12(file, password));
+    }
+
+    /**
+     * Shows the identity whose certificate lists the name that the client asks for, else one that covers it with a
+     * wildcard, else {@code first}.
+     */
+    public static ServerTls of(TlsIdentity first, TlsIdentity... others) {
+        return choosing(new NamedIdentities(first, List.of(others)));
+    }
+
+    /** Asks {@code chooser} at each handshake, so that certificates can come and go while the server runs. */
+    public static ServerTls choosing(Chooser chooser) {
+        return new ServerTls(Objects.requireNonNull(chooser, "chooser"), List.of(), List.of());
+    }
+
+    /** A copy that picks, by ALPN, the first of {@code protocols} that the client offers; none if it offers none. */
+    public ServerTls withProtocols(String... protocols) {
+        return new ServerTls(chooser, TlsContexts.checkProtocols(protocols), clientAuthorities);
+    }
+
+    /** Like {@link #requiringClientsOf(List)}, with the certificates of a PEM file. */
+    public ServerTls requiringClientsOf(Path authorities) throws IOException {
+        return requiringClientsOf(KeyFiles.certificates(authorities));
+    }
+
+    /** A copy that lets in only clients with a certificate from one of {@code authorities}. */
+    public ServerTls requiringClientsOf(List<X509Certificate> authorities) {
+        return new ServerTls(chooser, protocols, TlsContexts.checkAuthorities(authorities));
+    }
+
+    /** What picks the certificate. */
+    public Chooser chooser() {
+        return chooser;
+    }
+
+    /** The protocols for ALPN, best first. */
+    public List<String> protocols() {
+        return protocols;
+    }
+
+    /** Who vouches for clients; empty if they need no certificate. */
+    public List<X509Certificate> clientAuthorities() {
+        return clientAuthorities;
+    }
+}
