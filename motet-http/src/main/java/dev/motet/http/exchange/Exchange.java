@@ -73,6 +73,11 @@ public interface Exchange {
      */
     void end(byte[] bytes, int length, @Nullable HttpHeaders trailers) throws IOException;
 
+    /** The client's offer to change protocols. Null unless this is HTTP/1.1 with an Upgrade header and no body. */
+    default @Nullable Upgrade upgrade() {
+        return null;
+    }
+
     /** Whether the client can no longer be reached, so that a handler's {@code IOException} is no news. */
     boolean isBroken();
 }

@@ -4,11 +4,13 @@ import dev.motet.fiber.CancelScope;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Limits;
+import dev.motet.http.exchange.Upgrade;
 import dev.motet.io.internal.Reactor;
 import io.netty.channel.Channel;
 import java.io.IOException;
 import java.net.SocketAddress;
 import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The fiber's side of an HTTP/1 connection: answers its requests one after another, which is the order that pipelining
@@ -30,6 +32,9 @@ public final class Http1Connection {
 
     private volatile boolean draining;
 
+    /** What has the connection since it was upgraded. */
+    volatile Upgrade.@Nullable Successor successor;
+
     /** {@code channel} is accepted and not yet registered. */
     public Http1Connection(Reactor reactor, Channel channel, Limits limits, boolean secure) {
         this.secure = secure;
@@ -45,6 +50,17 @@ public final class Http1Connection {
         try {
             connected.run(() -> answerAll(handler));
         } finally {
+            close();
+        }
+    }
+
+    private void close() throws IOException {
+        Upgrade.Successor next = successor;
+        try {
+            if (next != null) {
+                next.close();
+            }
+        } finally {
             wire.close();
         }
     }
@@ -53,6 +69,10 @@ public final class Http1Connection {
     public void drain() {
         draining = true;
         wire.requests.end();
+        Upgrade.Successor next = successor;
+        if (next != null) {
+            next.drain();
+        }
     }
 
     boolean isDraining() {
@@ -66,6 +86,12 @@ public final class Http1Connection {
                 request.refusal().sendTo(exchange);
             } else {
                 handler.handle(exchange);
+            }
+            if (request.handover() != null) {
+                if (successor != null) {
+                    return;
+                }
+                wire.resume(request.handover());
             }
             if (!exchange.conclude()) {
                 linger();

@@ -3,6 +3,7 @@ package dev.motet.http.h1;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.FilePieces;
 import dev.motet.http.exchange.Head;
+import dev.motet.http.exchange.Upgrade;
 import dev.motet.io.internal.Outflow;
 import io.netty.handler.codec.http.EmptyHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
@@ -42,6 +43,7 @@ final class Http1Exchange implements Exchange {
     private final Outflow out;
     private final HttpRequest request;
     private final @Nullable Body body;
+    private final @Nullable Http1Upgrade upgrade;
     private boolean keepAlive;
 
     /** Null until the head is sent. */
@@ -58,6 +60,7 @@ final class Http1Exchange implements Exchange {
         this.out = connection.wire.out;
         this.request = incoming.head();
         this.body = incoming.body();
+        this.upgrade = incoming.handover() == null ? null : new Http1Upgrade(connection, incoming.handover());
         this.keepAlive = incoming.refusal() == null && wantsKeepAlive(request);
     }
 
@@ -112,8 +115,14 @@ final class Http1Exchange implements Exchange {
     }
 
     @Override
+    public @Nullable Upgrade upgrade() {
+        return upgrade;
+    }
+
+    @Override
     public boolean isBroken() {
-        return connection.wire.isBroken() || out.hasFailed();
+        Upgrade.Successor successor = connection.successor;
+        return successor != null ? successor.isBroken() : connection.wire.isBroken() || out.hasFailed();
     }
 
     @Override

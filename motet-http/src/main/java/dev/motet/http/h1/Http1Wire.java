@@ -1,5 +1,6 @@
 package dev.motet.http.h1;
 
+import dev.motet.http.exchange.Handover;
 import dev.motet.http.exchange.Limits;
 import dev.motet.http.exchange.Refusal;
 import dev.motet.io.internal.Handoff;
@@ -11,6 +12,7 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpDecoderConfig;
 import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpRequestDecoder;
@@ -34,7 +36,7 @@ final class Http1Wire extends Wire {
     private volatile boolean broken;
 
     // Touched only by the reactor's thread.
-    private final HttpRequestDecoder decoder;
+    private HttpRequestDecoder decoder;
     private @Nullable Body body;
     private boolean ignoring;
 
@@ -42,7 +44,11 @@ final class Http1Wire extends Wire {
         super(reactor, channel, limits.idle());
         this.limits = limits;
         this.onBroken = onBroken;
-        this.decoder = new HttpRequestDecoder(new HttpDecoderConfig()
+        this.decoder = newDecoder(limits);
+    }
+
+    private static HttpRequestDecoder newDecoder(Limits limits) {
+        return new HttpRequestDecoder(new HttpDecoderConfig()
                 .setMaxInitialLineLength(limits.requestLine())
                 .setMaxHeaderSize(limits.headers())
                 .setMaxChunkSize(CHUNK)
@@ -53,6 +59,14 @@ final class Http1Wire extends Wire {
     void start() throws IOException {
         channel.pipeline().addLast(decoder, this);
         register();
+    }
+
+    /** Reads what follows a declined upgrade as HTTP. */
+    void resume(Handover handover) {
+        handover.resume(() -> {
+            decoder = newDecoder(limits);
+            return decoder;
+        });
     }
 
     boolean isBroken() {
@@ -80,9 +94,18 @@ final class Http1Wire extends Wire {
         if (refusal == null) {
             refusal = openBody(head);
         }
-        if (!requests.offer(new Incoming(head, body, refusal)) || refusal != null) {
+        Handover handover = refusal == null && body == null && offersUpgrade(head)
+                ? Handover.begin(reactor, channel, valve, decoder)
+                : null;
+        if (!requests.offer(new Incoming(head, body, refusal, handover)) || refusal != null) {
             ignoreTheRest();
         }
+    }
+
+    private static boolean offersUpgrade(HttpRequest head) {
+        return head.headers().contains(HttpHeaderNames.UPGRADE)
+                && head.protocolVersion().minorVersion() > 0
+                && head.headers().containsValue(HttpHeaderNames.CONNECTION, HttpHeaderValues.UPGRADE, true);
     }
 
     private @Nullable Refusal openBody(HttpRequest head) {

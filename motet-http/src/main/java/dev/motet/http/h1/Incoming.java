@@ -1,5 +1,6 @@
 package dev.motet.http.h1;
 
+import dev.motet.http.exchange.Handover;
 import dev.motet.http.exchange.Refusal;
 import io.netty.handler.codec.http.HttpRequest;
 import org.jspecify.annotations.Nullable;
@@ -9,6 +10,10 @@ import org.jspecify.annotations.Nullable;
  *
  * @param body null if it has none
  * @param refusal if not null, the answer; it is the last on its connection
+ * @param handover if not null, the request offers an upgrade, and what follows it is held back
  */
 record Incoming(
-        HttpRequest head, @Nullable Body body, @Nullable Refusal refusal) {}
+        HttpRequest head,
+        @Nullable Body body,
+        @Nullable Refusal refusal,
+        @Nullable Handover handover) {}

@@ -1,0 +1,42 @@
+package dev.motet.http.h1;
+
+import dev.motet.http.exchange.Handover;
+import dev.motet.http.exchange.Head;
+import dev.motet.http.exchange.Upgrade;
+import dev.motet.io.internal.Reactor;
+import io.netty.channel.Channel;
+import io.netty.handler.codec.http.HttpHeaders;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.BiFunction;
+
+/** Answers an offer to upgrade with a 101. */
+record Http1Upgrade(Http1Connection connection, Handover handover) implements Upgrade {
+    private static final Set<String> NOT_THE_APPS = Set.of("upgrade", "connection", "content-length");
+
+    @Override
+    public <S extends Successor> S accept(Head head, String protocol, BiFunction<Reactor, Channel, S> install)
+            throws IOException {
+        StringBuilder text = new StringBuilder("HTTP/1.1 101 Switching Protocols\r\nconnection: Upgrade\r\nupgrade: ");
+        text.append(protocol);
+        HttpHeaders fields = head.fields();
+        if (fields != null) {
+            for (Map.Entry<String, String> field : fields) {
+                if (!NOT_THE_APPS.contains(field.getKey().toLowerCase(Locale.ROOT))) {
+                    text.append("\r\n").append(field.getKey()).append(": ").append(field.getValue());
+                }
+            }
+        }
+        byte[] bytes = text.append("\r\n\r\n").toString().getBytes(StandardCharsets.ISO_8859_1);
+        connection.wire.out.put(bytes, 0, bytes.length); // the reactor sends this before it runs the handover
+        S successor = handover.complete(install);
+        connection.successor = successor;
+        if (connection.isDraining()) {
+            successor.drain();
+        }
+        return successor;
+    }
+}
