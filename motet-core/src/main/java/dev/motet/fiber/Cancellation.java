@@ -232,11 +232,16 @@ abstract class Cancellation extends ThreadState {
                     || cause instanceof ClosedByInterruptException
                     || cause instanceof FileLockInterruptionException
                     || (cause instanceof InterruptedIOException && !(cause instanceof SocketTimeoutException))
-                    || (cause instanceof SocketException && "Closed by interrupt".equals(cause.getMessage()))) {
+                    || (cause instanceof SocketException && saysInterruptClosedIt(cause.getMessage()))) {
                 return true;
             }
         }
         return false;
+    }
+
+    /** The second is what a driver throws instead when its finally block touches the socket, as Jedis's does. */
+    private static boolean saysInterruptClosedIt(@Nullable String message) {
+        return "Closed by interrupt".equals(message) || "Socket is closed".equals(message);
     }
 
     /** Brings the interrupt flag in line with the scope now in force, if there is any doubt. */

@@ -55,6 +55,23 @@ class StockBlockingTest {
     }
 
     @OnBothRuntimes
+    void aTimeoutAbsorbsCleanUpThatTripsOverTheSocketItClosed(Runner runner) throws Exception {
+        runner.run(() -> {
+            try (ServerSocket server = new ServerSocket(0, 1, InetAddress.getLoopbackAddress());
+                    Socket client = new Socket(server.getInetAddress(), server.getLocalPort())) {
+                int read = moveOnAfter(ofMillis(5), -2, () -> {
+                    try {
+                        return client.getInputStream().read();
+                    } finally {
+                        client.setSoTimeout(1000);
+                    }
+                });
+                assertThat(read).isEqualTo(-2);
+            }
+        });
+    }
+
+    @OnBothRuntimes
     void httpClientLetsOthersRun(Runner runner) throws Exception {
         runner.run(() -> {
             try (ServerSocket server = new ServerSocket(0, 1, InetAddress.getLoopbackAddress());
