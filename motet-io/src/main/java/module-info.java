@@ -13,6 +13,7 @@ module dev.motet.io {
     requires io.netty.transport.unix.common;
 
     exports dev.motet.io;
+    exports dev.motet.io.process;
     exports dev.motet.io.internal to
             dev.motet.http;
 }

@@ -1,0 +1,104 @@
+package dev.motet.io.process;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.OutputStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A running command, from {@link Command#start}, which its starter must close. Safe from any fiber or thread. Unlike with
+ * a {@link Process}, no call holds up a loop, and a wait that is cancelled has no effect: the command goes on, its
+ * streams stay open and no byte is lost.
+ *
+ * {@snippet :
+ * try (Subprocess tail = Command.of("tail", "-f", "app.log").start()) {
+ *     for (String line; (line = tail.stdout().readLine()) != null; ) handle(line);
+ * }
+ * }
+ */
+public final class Subprocess implements Closeable {
+    private final Job job;
+    private final @Nullable ProcessInput stdin;
+    private final ProcessOutput stdout;
+    private final ProcessOutput stderr;
+
+    Subprocess(Job job, Input input) {
+        this.job = job;
+        if (input.equals(Input.UNSET)) {
+            stdin = new ProcessInput(job.input());
+            job.onEnd(stdin::close);
+        } else {
+            stdin = null;
+            Pumps.feed(job, input);
+        }
+        stdout = new ProcessOutput(job.outputs());
+        stderr = new ProcessOutput(job.errors());
+    }
+
+    /** The process id; of a pipeline, the last stage's. */
+    public long pid() {
+        return job.pid();
+    }
+
+    /**
+     * The command's standard input. A write waits while earlier ones are backed up, and then takes all its bytes; they
+     * are sent with no need to flush. If the command has stopped reading, a later write or flush throws. Closing never
+     * waits: the command gets what was written and then the end of its input.
+     *
+     * @throws IllegalStateException if the command was given other input
+     */
+    public OutputStream stdin() {
+        if (stdin == null) {
+            throw new IllegalStateException(job + " already has input. Leave out input(...) to write to it.");
+        }
+        return stdin;
+    }
+
+    /** The command's standard output; empty if that is redirected. Left unread, it fills and the command waits. */
+    public ProcessOutput stdout() {
+        return stdout;
+    }
+
+    /** Like {@link #stdout}, for the standard error of all stages. Empty without {@code errors(Redirect.PIPE)}. */
+    public ProcessOutput stderr() {
+        return stderr;
+    }
+
+    /**
+     * Waits until the command and all that it started have ended. Output that is unread can still be read.
+     *
+     * @throws IOException if reading the input that it was to be fed failed
+     */
+    public Exit await() throws IOException {
+        return job.await();
+    }
+
+    /** Whether {@link #await} would have to wait. */
+    public boolean isAlive() {
+        return !job.hasEnded();
+    }
+
+    /**
+     * Has the command and all that it started sent TERM, and KILL after the grace period. Never waits, and leaves the
+     * streams open for its last words.
+     */
+    public void terminate() {
+        job.stop();
+    }
+
+    /**
+     * Drops unread output, {@linkplain #terminate terminates} the command if it still runs, and waits until it has gone.
+     * Needs no shield.
+     */
+    @Override
+    public void close() {
+        stdout.discard();
+        stderr.discard();
+        job.close();
+    }
+
+    @Override
+    public String toString() {
+        return "Subprocess[" + pid() + ": " + job + "]";
+    }
+}

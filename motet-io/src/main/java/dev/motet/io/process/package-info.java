@@ -1,0 +1,5 @@
+/** Child processes that end with the code that started them. Begin at {@link dev.motet.io.process.Command}. */
+@NullMarked
+package dev.motet.io.process;
+
+import org.jspecify.annotations.NullMarked;
