@@ -4,6 +4,7 @@ module dev.motet.io {
     requires transitive dev.motet.core;
     requires io.netty.buffer;
     requires io.netty.codec;
+    requires io.netty.codec.dns;
     requires io.netty.common;
     requires io.netty.handler;
     requires io.netty.transport;
@@ -13,6 +14,7 @@ module dev.motet.io {
     requires io.netty.transport.unix.common;
 
     exports dev.motet.io;
+    exports dev.motet.io.dns;
     exports dev.motet.io.process;
     exports dev.motet.io.internal to
             dev.motet.http;

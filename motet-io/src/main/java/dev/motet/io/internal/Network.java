@@ -12,6 +12,8 @@ public interface Network {
 
     ServerChannel newServerSocket();
 
+    Channel newDatagramSocket();
+
     /** An accepted channel, not yet registered, in a form that this network can poll. */
     default Channel adopt(Channel accepted) {
         return accepted;

@@ -4,17 +4,21 @@ import io.netty.channel.Channel;
 import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.ServerChannel;
 import io.netty.channel.epoll.Epoll;
+import io.netty.channel.epoll.EpollDatagramChannel;
 import io.netty.channel.epoll.EpollIoHandler;
 import io.netty.channel.epoll.EpollServerSocketChannel;
 import io.netty.channel.epoll.EpollSocketChannel;
 import io.netty.channel.kqueue.KQueue;
+import io.netty.channel.kqueue.KQueueDatagramChannel;
 import io.netty.channel.kqueue.KQueueIoHandler;
 import io.netty.channel.kqueue.KQueueServerSocketChannel;
 import io.netty.channel.kqueue.KQueueSocketChannel;
 import io.netty.channel.nio.NioIoHandler;
+import io.netty.channel.socket.nio.NioDatagramChannel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.channel.uring.IoUring;
+import io.netty.channel.uring.IoUringDatagramChannel;
 import io.netty.channel.uring.IoUringIoHandler;
 import io.netty.channel.uring.IoUringIoHandlerConfig;
 import io.netty.channel.uring.IoUringServerSocketChannel;
@@ -98,6 +102,16 @@ public enum Transport implements Network {
             case EPOLL -> new EpollServerSocketChannel();
             case KQUEUE -> new KQueueServerSocketChannel();
             case NIO -> new NioServerSocketChannel();
+        };
+    }
+
+    @Override
+    public Channel newDatagramSocket() {
+        return switch (this) {
+            case IO_URING -> new IoUringDatagramChannel();
+            case EPOLL -> new EpollDatagramChannel();
+            case KQUEUE -> new KQueueDatagramChannel();
+            case NIO -> new NioDatagramChannel();
         };
     }
 

@@ -53,6 +53,11 @@ class ReactorTest {
             }
 
             @Override
+            public Channel newDatagramSocket() {
+                throw new AssertionError();
+            }
+
+            @Override
             public ServerChannel newServerSocket() {
                 throw new AssertionError();
             }

@@ -1,0 +1,174 @@
+package dev.motet.io.dns;
+
+import dev.motet.io.internal.dns.Names;
+import java.net.Inet4Address;
+import java.net.Inet6Address;
+import java.time.Duration;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Objects;
+
+/**
+ * A resource record. Immutable. Each name in it is kept in ASCII and lower case, with no final dot; the root is ".". A
+ * time is sent in whole seconds. Constructors throw {@link IllegalArgumentException} for what DNS cannot carry.
+ */
+public sealed interface DnsRecord {
+    /** The name that the record belongs to. */
+    String name();
+
+    /** How long the record may be remembered. */
+    Duration ttl();
+
+    /** The number of its type, such as 15 for MX. */
+    default int type() {
+        return RecordTypes.numberOf(getClass());
+    }
+
+    /** An IPv4 address. */
+    record A(String name, Duration ttl, Inet4Address address) implements DnsRecord {
+        public A {
+            name = owner(name, ttl);
+            Objects.requireNonNull(address, "address");
+        }
+
+        /** From an address such as "192.0.2.1". */
+        public A(String name, Duration ttl, String address) {
+            this(name, ttl, Inet4Address.ofLiteral(address));
+        }
+    }
+
+    /** An IPv6 address. */
+    record Aaaa(String name, Duration ttl, Inet6Address address) implements DnsRecord {
+        public Aaaa {
+            name = owner(name, ttl);
+            Objects.requireNonNull(address, "address");
+        }
+
+        /** From an address such as "2001:db8::1". */
+        public Aaaa(String name, Duration ttl, String address) {
+            this(name, ttl, ipv6(address));
+        }
+
+        private static Inet6Address ipv6(String literal) {
+            if (Inet6Address.ofLiteral(literal) instanceof Inet6Address address) {
+                return address;
+            }
+            throw new IllegalArgumentException(literal + " stands for an IPv4 address. Put that in an A record.");
+        }
+    }
+
+    /** Says that the name is an alias of {@code target}. */
+    record Cname(String name, Duration ttl, String target) implements DnsRecord {
+        public Cname {
+            name = owner(name, ttl);
+            target = Names.canonical(target);
+        }
+    }
+
+    /** A mail server. Lower preferences are tried first. */
+    record Mx(String name, Duration ttl, int preference, String exchange) implements DnsRecord {
+        public Mx {
+            name = owner(name, ttl);
+            check("preference", preference, 0xffff);
+            exchange = Names.canonical(exchange);
+        }
+    }
+
+    /** Text, as UTF-8. A string of over 255 bytes is sent as several. */
+    record Txt(String name, Duration ttl, List<String> strings) implements DnsRecord {
+        public Txt {
+            name = owner(name, ttl);
+            strings = List.copyOf(strings);
+        }
+
+        /** From one string. */
+        public Txt(String name, Duration ttl, String text) {
+            this(name, ttl, List.of(text));
+        }
+
+        /** The strings joined with nothing between them, as SPF and DKIM read them. */
+        public String text() {
+            return String.join("", strings);
+        }
+    }
+
+    /** Where a service runs. Lower priorities are tried first, and equal ones in proportion to their weights. */
+    record Srv(String name, Duration ttl, int priority, int weight, int port, String target) implements DnsRecord {
+        public Srv {
+            name = owner(name, ttl);
+            check("priority", priority, 0xffff);
+            check("weight", weight, 0xffff);
+            check("port", port, 0xffff);
+            target = Names.canonical(target);
+        }
+    }
+
+    /** Points to another name, as from an address under {@code in-addr.arpa} to its host. */
+    record Ptr(String name, Duration ttl, String target) implements DnsRecord {
+        public Ptr {
+            name = owner(name, ttl);
+            target = Names.canonical(target);
+        }
+    }
+
+    /** A name server of a zone. */
+    record Ns(String name, Duration ttl, String server) implements DnsRecord {
+        public Ns {
+            name = owner(name, ttl);
+            server = Names.canonical(server);
+        }
+    }
+
+    /** The head of a zone. {@code negativeTtl} is how long the absence of a name or record may be remembered. */
+    record Soa(
+            String name,
+            Duration ttl,
+            String server,
+            String mailbox,
+            long serial,
+            Duration refresh,
+            Duration retry,
+            Duration expire,
+            Duration negativeTtl)
+            implements DnsRecord {
+        public Soa {
+            name = owner(name, ttl);
+            server = Names.canonical(server);
+            mailbox = Names.canonical(mailbox);
+            check("serial", serial, 0xffff_ffffL);
+            for (Duration time : List.of(refresh, retry, expire, negativeTtl)) {
+                check("time in seconds", time.toSeconds(), 0xffff_ffffL);
+            }
+        }
+    }
+
+    /** A record of a type that has no class here, with its data as it is on the wire, in hexadecimal. */
+    record Other(String name, Duration ttl, @Override int type, String hex) implements DnsRecord {
+        public Other {
+            name = owner(name, ttl);
+            check("type", type, 0xffff);
+            check("length", hex.length() / 2, 0xffff);
+            if (RecordTypes.hasClass(type)) {
+                throw new IllegalArgumentException("Type " + type + " has a class of its own in DnsRecord. Use that.");
+            }
+            hex = HexFormat.of().formatHex(HexFormat.of().parseHex(hex));
+        }
+
+        /** The data as bytes. */
+        public byte[] data() {
+            return HexFormat.of().parseHex(hex);
+        }
+    }
+
+    private static String owner(String name, Duration ttl) {
+        check("TTL in seconds", ttl.toSeconds(), Integer.MAX_VALUE);
+        return Names.canonical(name);
+    }
+
+    private static void check(String field, long value, long most) {
+        if (value < 0 || value > most) {
+            throw new IllegalArgumentException(
+                    "A record's " + field + " cannot be " + value + ". Use 0 to " + most + ".");
+        }
+    }
+}
