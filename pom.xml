@@ -292,6 +292,9 @@
     <!-- Adds the tests tagged "interop", which need programs from Debian; .ci/run installs them. -->
     <profile>
       <id>interop</id>
+      <modules>
+        <module>interop/drivers</module>
+      </modules>
       <properties>
         <test.excluded.tags>none</test.excluded.tags>
       </properties>

@@ -1,0 +1,95 @@
+package dev.motet.drivers;
+
+import static dev.motet.fiber.Fibers.sleep;
+import static java.time.Duration.ofMillis;
+
+import dev.motet.io.Listener;
+import dev.motet.io.Tcp;
+import dev.motet.io.process.Command;
+import dev.motet.io.process.Subprocess;
+import java.io.IOException;
+import java.lang.ProcessBuilder.Redirect;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.BiFunction;
+import java.util.function.IntFunction;
+import java.util.stream.Stream;
+
+/** A database server of a test's own, on a free loopback port. */
+record Service(Subprocess process, int port) implements AutoCloseable {
+    private static final int PORT_TRIES = 5;
+
+    static Service postgres(Path directory) throws IOException {
+        Path programs;
+        try (Stream<Path> versions = Files.list(Path.of("/usr/lib/postgresql"))) {
+            programs = versions.map(version -> version.resolve("bin"))
+                    .filter(bin -> Files.exists(bin.resolve("initdb")))
+                    .max(Comparator.naturalOrder())
+                    .orElseThrow();
+        }
+        boolean root = Command.of("id", "-u").text().equals("0");
+        if (root) { // PostgreSQL refuses to run as root
+            Command.of("chown", "postgres", directory.toString()).run().check();
+        }
+        BiFunction<String, String, Command> command = (program, arguments) -> {
+            String user = root ? "setpriv --reuid=postgres --regid=postgres --clear-groups " : "";
+            return Command.of(List.of((user + programs.resolve(program) + " -D data " + arguments).split(" ")))
+                    .in(directory);
+        };
+        command.apply("initdb", "--no-sync --no-locale --auth=trust --username=motet")
+                .env("LC_ALL", "C")
+                .capture()
+                .check();
+        return start(
+                directory,
+                "database system is ready to accept connections",
+                port -> command.apply("postgres", "-F -h 127.0.0.1 -p " + port + " -c unix_socket_directories="));
+    }
+
+    static Service redis(Path directory) throws IOException {
+        return start(
+                directory,
+                "Ready to accept connections",
+                port -> Command.of(
+                                "redis-server", "--bind", "127.0.0.1", "--port", Integer.toString(port), "--save", "")
+                        .in(directory));
+    }
+
+    /** Someone else may take the port first. The server's own log, and not a connection, tells that it has not. */
+    private static Service start(Path directory, String ready, IntFunction<Command> command) throws IOException {
+        Path log = directory.resolve("server.log");
+        for (int tries = 0; tries < PORT_TRIES; tries++) {
+            int port;
+            try (Listener probe = Tcp.listen("127.0.0.1", 0)) {
+                port = probe.port();
+            }
+            Subprocess process = command.apply(port)
+                    .env("LC_ALL", "C")
+                    .mergeErrors()
+                    .output(Redirect.to(log.toFile()))
+                    .start();
+            boolean up = false;
+            try {
+                while (process.isAlive() && !up) {
+                    sleep(ofMillis(20));
+                    up = Files.readString(log).contains(ready);
+                }
+            } finally {
+                if (!up) {
+                    process.close();
+                }
+            }
+            if (up) {
+                return new Service(process, port);
+            }
+        }
+        throw new IOException("The server did not start:\n" + Files.readString(log));
+    }
+
+    @Override
+    public void close() {
+        process.close();
+    }
+}
