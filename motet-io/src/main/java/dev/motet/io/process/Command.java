@@ -54,7 +54,8 @@ public final class Command {
      * Runs {@code program}, a path or a name on the command's {@code PATH}. No shell takes part, so each argument arrives
      * as it is.
      *
-     * @throws IllegalArgumentException if the program is empty, or any word has a NUL character
+     * @throws IllegalArgumentException if the program is empty, or any word has a NUL character or one that the JVM's
+     *     locale cannot encode
      */
     public static Command of(String program, String... arguments) {
         return of(Stream.concat(Stream.of(program), Stream.of(arguments)).toList());
@@ -102,13 +103,15 @@ public final class Command {
     /**
      * Sets an environment variable, or removes it if {@code value} is null. The rest are inherited.
      *
-     * @throws IllegalArgumentException if the name is empty or has "=", or either has a NUL character
+     * @throws IllegalArgumentException if the name is empty or has "=", or either has a NUL character or one that
+     *     the JVM's locale cannot encode
      */
     public Command env(String name, @Nullable String value) {
         if (name.isEmpty() || name.contains("=") || name.contains("\0") || (value != null && value.contains("\0"))) {
             throw new IllegalArgumentException("Cannot set the environment variable " + Stage.quote(name)
                     + ". Give a name that is not empty and has no \"=\", and no NUL character in name or value.");
         }
+        Stage.checkEncodable(name + "=" + value, "the variable " + Stage.quote(name));
         return withStages(stage -> stage.changing(
                 value == null ? variables -> variables.remove(name) : variables -> variables.put(name, value)));
     }

@@ -3,6 +3,8 @@ package dev.motet.io.process;
 import java.io.File;
 import java.io.IOException;
 import java.lang.ProcessBuilder.Redirect;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -24,11 +26,26 @@ record Stage(
     private static final Pattern PLAIN = Pattern.compile("[\\p{L}\\p{N}_@%+=:,./-]+");
     private static final Pattern CONTROL = Pattern.compile("[\\p{Cc}\\p{Zl}\\p{Zp}]");
 
+    /** How the JDK encodes arguments and variables on Unix, with "?" for what does not fit. */
+    private static final Charset NATIVE = File.separatorChar == '/'
+            ? Charset.forName(System.getProperty("sun.jnu.encoding", "UTF-8"), StandardCharsets.UTF_8)
+            : StandardCharsets.UTF_8;
+
+    /** {@code what} names the text in the error, which should not show a variable's value. */
+    static void checkEncodable(String text, String what) {
+        if (!NATIVE.newEncoder().canEncode(text)) {
+            throw new IllegalArgumentException(
+                    "Cannot pass " + what + " to a program in " + NATIVE
+                            + ", the encoding of this JVM's locale. Start the JVM with LC_ALL=C.UTF-8, and pass whole characters.");
+        }
+    }
+
     static Stage of(List<String> words) {
         if (words.isEmpty() || words.getFirst().isEmpty()) {
             throw new IllegalArgumentException("A command needs a program. Give its name or path as the first word.");
         }
         for (String word : words) {
+            checkEncodable(word, quote(word));
             if (word.contains("\0")) {
                 throw new IllegalArgumentException("No program can be given " + quote(word)
                         + ", which has a NUL character. Pass such data as its input.");

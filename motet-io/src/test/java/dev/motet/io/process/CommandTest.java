@@ -18,10 +18,13 @@ import java.io.SequenceInputStream;
 import java.lang.ProcessBuilder.Redirect;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class CommandTest {
     @TempDir
@@ -211,6 +214,22 @@ class CommandTest {
     @Test
     void whatIsNotCapturedIsForwarded() throws Exception {
         assertThat(Jvm.run(Forwarding.class).output()).contains("out\nerr\nwarning\n[value]");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"C.UTF-8, 636166c3a9", "C, LC_ALL=C.UTF-8"})
+    void anAccentArrivesWholeOrIsRefused(String locale, String expected) throws Exception {
+        ProcessBuilder jvm = Jvm.command(Accented.class);
+        jvm.environment().put("LC_ALL", locale);
+        boolean alwaysUtf8 = System.getProperty("os.name").startsWith("Mac");
+        assertThat(Jvm.run(jvm).output()).contains(alwaysUtf8 ? "636166c3a9" : expected);
+    }
+
+    static final class Accented {
+        public static void main(String[] arguments) throws IOException {
+            System.out.println(HexFormat.of()
+                    .formatHex(Command.of("printf", "café").capture().stdoutBytes()));
+        }
     }
 
     static final class Forwarding {

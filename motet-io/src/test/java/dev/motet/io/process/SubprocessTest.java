@@ -145,7 +145,7 @@ class SubprocessTest {
 
     @Test
     void terminatingLeavesTheLastWordsToRead() throws Exception {
-        Command polite = Command.shell("trap 'echo bye >&2; exit 7' TERM; echo ready; read never");
+        Command polite = Command.shell("trap 'echo bye >&2; exit 7' TERM; echo ready; while :; do :; done");
         try (Subprocess process = polite.errors(Redirect.PIPE).grace(NEVER).start()) {
             assertThat(process.stdout().readLine()).isEqualTo("ready");
             process.terminate();
@@ -156,8 +156,8 @@ class SubprocessTest {
 
     @Test
     void closingLetsCleanUpWriteAndRunCommands() throws Exception {
-        Command tidy =
-                Command.shell("trap 'head -c 1000000 /dev/zero && touch tidied; exit' TERM; echo ready; read never");
+        Command tidy = Command.shell(
+                "trap 'head -c 1000000 /dev/zero && touch tidied; exit' TERM; echo ready; while :; do :; done");
         try (Subprocess process = tidy.in(directory).grace(NEVER).start()) {
             assertThat(process.stdout().readLine()).isEqualTo("ready");
         }
