@@ -9,6 +9,11 @@ module dev.motet.http {
     requires io.netty.transport;
 
     exports dev.motet.http;
+    exports dev.motet.http.files;
+    exports dev.motet.http.form;
+    exports dev.motet.http.middleware;
+    exports dev.motet.http.routing;
+    exports dev.motet.http.sse;
     exports dev.motet.http.bridge to
             dev.motet.test;
     exports dev.motet.http.exchange to

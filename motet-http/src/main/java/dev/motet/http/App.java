@@ -9,7 +9,7 @@ public interface App {
      *
      * <p>Fibers that it spins are terminated when it returns, and it is cancelled if the connection is lost. If it
      * throws, or returns without responding, the error is logged and the client gets a 500, or a response that is cut
-     * off if one had begun.
+     * off if one had begun. To answer with another error status, throw a {@link StatusException}.
      */
     void handle(Request request) throws Exception;
 }

@@ -7,10 +7,11 @@ import dev.motet.http.exchange.Refusal;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.net.SocketException;
-import org.jspecify.annotations.Nullable;
+import java.util.Optional;
 
 /** Runs the app for one exchange, and sees that the client gets an answer whatever the app does. */
 final class Dispatcher implements Exchange.Handler {
+    private static final System.Logger LOG = System.getLogger("dev.motet.http");
     private static final int MAX_CAUSES = 16;
 
     private final App app;
@@ -22,6 +23,14 @@ final class Dispatcher implements Exchange.Handler {
     @Override
     public void handle(Exchange exchange) throws IOException {
         Request request = new Request(exchange);
+        try {
+            answer(request, exchange);
+        } finally {
+            request.cleanUp();
+        }
+    }
+
+    private void answer(Request request, Exchange exchange) throws IOException {
         try {
             Fibers.enclose(() -> {
                 app.handle(request);
@@ -40,7 +49,7 @@ final class Dispatcher implements Exchange.Handler {
             Thread.interrupted(); // a flag that the app left set must not reach the next request
         }
         if (request.response.takeOver()) {
-            Server.LOG.log(
+            LOG.log(
                     Level.ERROR,
                     "The handler of " + request + " returned without responding. Call respond on every path.");
             internalError().sendTo(exchange);
@@ -48,12 +57,13 @@ final class Dispatcher implements Exchange.Handler {
     }
 
     private static void failed(Request request, Exchange exchange, Throwable failure) throws IOException {
-        Refusal refusal = find(Refusal.class, failure);
-        boolean clientsFault = refusal != null || (exchange.isBroken() && find(SocketException.class, failure) != null);
-        Server.LOG.log(
-                clientsFault ? Level.DEBUG : Level.ERROR, () -> "The handler of " + request + " failed", failure);
-        if (request.response.takeOver()) {
-            (refusal != null ? refusal : internalError()).sendTo(exchange);
+        Optional<StatusException> meant = StatusException.behind(failure);
+        boolean expected = meant.isPresent() || (exchange.isBroken() && isLostConnection(failure));
+        LOG.log(expected ? Level.DEBUG : Level.ERROR, () -> "The handler of " + request + " failed", failure);
+        if (meant.isPresent()) {
+            request.response.refuse(meant.get().status(), meant.get().getMessage());
+        } else if (request.response.takeOver()) {
+            internalError().sendTo(exchange);
         }
     }
 
@@ -61,13 +71,13 @@ final class Dispatcher implements Exchange.Handler {
         return new Refusal(500, "Internal Server Error");
     }
 
-    private static <E extends Throwable> @Nullable E find(Class<E> type, Throwable failure) {
+    private static boolean isLostConnection(Throwable failure) {
         Throwable cause = failure;
         for (int depth = 0; cause != null && depth < MAX_CAUSES; depth++, cause = cause.getCause()) {
-            if (type.isInstance(cause)) {
-                return type.cast(cause);
+            if (cause instanceof SocketException) {
+                return true;
             }
         }
-        return null;
+        return false;
     }
 }

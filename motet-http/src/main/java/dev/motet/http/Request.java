@@ -3,29 +3,94 @@ package dev.motet.http;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Head;
 import dev.motet.http.exchange.Targets;
+import dev.motet.http.request.BodyStream;
+import dev.motet.http.request.Notes;
+import dev.motet.http.request.View;
 import dev.motet.http.response.Response;
+import dev.motet.http.syntax.Cookies;
+import dev.motet.http.syntax.HeaderValue;
+import dev.motet.http.syntax.Hosts;
+import dev.motet.http.syntax.Percent;
+import dev.motet.http.syntax.Preferences;
+import dev.motet.http.syntax.Queries;
+import dev.motet.internal.Fields;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.net.SocketAddress;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One HTTP request, and the means to answer it. It is good until {@link App#handle} returns. Fibers that the handler
  * spins may use it too: one may read the body while another writes the response.
+ *
+ * <p>Nothing is parsed until it is asked for. Routers and middleware may pass on a <i>view</i> of a request, with
+ * another target, say; all views share one body and one response. For forms see {@link dev.motet.http.form.Form}, for
+ * files {@link dev.motet.http.files.StaticFiles}, and for events {@link dev.motet.http.sse.EventStream}.
  */
 public final class Request {
+    private static final VarHandle NOTES = Fields.handle(MethodHandles.lookup(), "notes", Notes.class);
     private static final byte[] NO_BODY = {};
+    private static final int MAX_IN_MEMORY = 16 * 1024 * 1024;
 
     private final Exchange exchange;
     final Response response;
 
+    /** Null in the request that the dispatcher made; in a view, that request, which holds the notes. */
+    private final @Nullable Request origin;
+
+    private final @Nullable View view;
+    private volatile @Nullable Notes notes;
+
     Request(Exchange exchange) {
         this.exchange = exchange;
         this.response = new Response(exchange);
+        this.origin = null;
+        this.view = null;
+    }
+
+    Request(Request base, View view) {
+        this.exchange = base.exchange;
+        this.response = base.response;
+        this.origin = base.origin != null ? base.origin : base;
+        this.view = view;
+    }
+
+    View view() {
+        return view != null ? view : View.of(exchange);
+    }
+
+    Notes notes() {
+        if (origin != null) {
+            return origin.notes();
+        }
+        if (notes == null) {
+            NOTES.compareAndSet(this, (Notes) null, new Notes());
+        }
+        return Objects.requireNonNull(notes);
+    }
+
+    void cleanUp() {
+        Notes made = notes;
+        if (made != null) {
+            made.cleanUp();
+        }
     }
 
     /** The method as sent, such as {@code "GET"}. */
@@ -33,14 +98,95 @@ public final class Request {
         return exchange.method();
     }
 
+    /** One of "HTTP/1.0", "HTTP/1.1", "HTTP/2" and "HTTP/3". */
+    public String protocol() {
+        return exchange.protocol();
+    }
+
     /** The request target as sent, with its query and its percent-escapes. */
     public String target() {
-        return exchange.target();
+        return view != null ? view.target() : exchange.target();
+    }
+
+    /**
+     * A view of this request with another path and query. All of the new path is left to route.
+     *
+     * @throws IllegalArgumentException unless the target begins with '/' and is percent-encoded
+     */
+    public Request withTarget(String target) {
+        if (!target.startsWith("/") || !target.chars().allMatch(c -> c < 0x7f) || !Targets.isValid(method(), target)) {
+            throw new IllegalArgumentException("That is no request target. Begin it with '/', and percent-encode it.");
+        }
+        return new Request(this, view().withTarget(target));
     }
 
     /** The path, percent-decoded as UTF-8. It may hold any text, {@code ".."} included. */
     public String path() {
-        return Targets.path(exchange.target());
+        return Targets.path(target());
+    }
+
+    /** The part of {@link #path} below where this app is mounted: {@code /bar} for {@code /foo/bar} under {@code /foo}. */
+    public String relativePath() {
+        String rest = view().rest();
+        return rest.isEmpty() ? "/" : Percent.decode(rest);
+    }
+
+    /** What the patterns of the routes that led here have captured, such as the {@code id} of {@code /users/{id}}. */
+    public Parameters pathParameters() {
+        return Parameters.of(view().parameters());
+    }
+
+    /** The query as sent, without its '?'; empty if there is none. */
+    public String queryString() {
+        String search = Targets.search(target());
+        return search.isEmpty() ? "" : search.substring(1);
+    }
+
+    /**
+     * The query, decoded anew on each call.
+     *
+     * @throws StatusException 400, if a percent-escape is malformed
+     */
+    public Parameters query() {
+        Map<String, List<String>> values = new LinkedHashMap<>();
+        try {
+            Queries.parse(
+                    queryString(),
+                    (name, value) ->
+                            values.computeIfAbsent(name, _ -> new ArrayList<>()).add(value));
+        } catch (IllegalArgumentException e) {
+            throw new StatusException(400, "The query has a malformed escape. Write a percent sign as %25.", e);
+        }
+        return Parameters.of(values);
+    }
+
+    /** Whether the client used HTTPS. */
+    public boolean isSecure() {
+        return view != null ? view.secure() : exchange.isSecure();
+    }
+
+    /** The host that the client asked for, in lower case and without a port. The client can claim any. */
+    public String host() {
+        return Hosts.name(view().authority());
+    }
+
+    /**
+     * The full address that the client asked for.
+     *
+     * @throws StatusException 400, if what it gave as the host is neither a name nor an address
+     */
+    public URI uri() {
+        View seen = view();
+        String rest = target().equals("*") ? "" : Targets.rawPath(target()) + Targets.search(target());
+        try {
+            if (Hosts.isValid(seen.authority())) {
+                return new URI((seen.secure() ? "https://" : "http://") + seen.authority() + Percent.normalize(rest));
+            }
+            throw new URISyntaxException("Host", "Not a host and port");
+        } catch (URISyntaxException e) {
+            throw new StatusException(
+                    400, "The host is malformed. Send a name or an address, and an optional port.", e);
+        }
     }
 
     /** The first value of a header, whose name may be in any case. */
@@ -53,9 +199,77 @@ public final class Request {
         return List.copyOf(exchange.headers().getAll(name));
     }
 
-    /** The address at the other end of the connection. */
+    /** A copy of all the headers, in order, by name in lower case. */
+    public Map<String, List<String>> headers() {
+        return HeaderValue.byName(exchange.headers());
+    }
+
+    /** Like {@link #headers()}, for the fields that follow the body. Empty until the body has been read to its end. */
+    public Map<String, List<String>> trailers() {
+        return HeaderValue.byName(exchange.trailers());
+    }
+
+    /** The value of one cookie, percent-decoded. A malformed cookie beside it does no harm. */
+    public Optional<String> cookie(String name) {
+        Map<String, String> cookies = new HashMap<>();
+        Cookies.parse(headers("cookie"), cookies);
+        return Optional.ofNullable(cookies.get(name));
+    }
+
+    /**
+     * All the cookies, in order, with their values percent-decoded.
+     *
+     * @throws StatusException 400, if one has no '='
+     */
+    public Map<String, String> cookies() {
+        Map<String, String> cookies = new LinkedHashMap<>();
+        if (!Cookies.parse(headers("cookie"), cookies)) {
+            throw new StatusException(400, "A cookie is malformed. Send each as name=value.");
+        }
+        return Collections.unmodifiableMap(cookies);
+    }
+
+    /** Which of the media types on offer {@code Accept} rates highest; empty if it takes none of them. */
+    public Optional<String> preferredType(String... offers) {
+        return Preferences.type(headers("accept"), List.of(offers));
+    }
+
+    /** Which of the codings on offer {@code Accept-Encoding} rates highest; empty if the body is best sent as it is. */
+    public Optional<String> preferredEncoding(String... offers) {
+        return Preferences.encoding(headers("accept-encoding"), List.of(offers));
+    }
+
+    /** The protocols, in lower case, that the client asks to switch to, such as {@code websocket}. Mostly none. */
+    public List<String> upgrades() {
+        return exchange.headers().containsValue("connection", "upgrade", true)
+                ? HeaderValue.items(headers("upgrade")).stream()
+                        .map(name -> name.toLowerCase(Locale.ROOT))
+                        .toList()
+                : List.of();
+    }
+
+    /**
+     * The client's address: the other end of the connection, unless {@link dev.motet.http.middleware.TrustedProxies}
+     * knows better.
+     */
     public SocketAddress remoteAddress() {
-        return exchange.remoteAddress();
+        return view != null ? view.remoteAddress() : exchange.remoteAddress();
+    }
+
+    /** The address at this end of the connection. */
+    public SocketAddress localAddress() {
+        return exchange.localAddress();
+    }
+
+    /** A name for this request in logs, unique across processes. It is no secret, and never comes from the client. */
+    public String id() {
+        return notes().id();
+    }
+
+    /** How much has been read and written, and whether the response has begun. */
+    public Progress progress() {
+        Notes read = notes();
+        return new Progress(read.bytesRead(), read.bodyEnded(), response.status(), response.bytesWritten());
     }
 
     /**
@@ -63,19 +277,30 @@ public final class Request {
      * If a read fails by the client's fault, let the exception pass and the client gets the fitting 4xx status.
      */
     public InputStream body() {
-        return new InputStream() {
-            @Override
-            public int read() throws IOException {
-                byte[] one = new byte[1];
-                return read(one, 0, 1) < 0 ? -1 : one[0] & 0xff;
-            }
+        return new BodyStream(exchange, notes());
+    }
 
-            @Override
-            public int read(byte[] buffer, int offset, int length) throws IOException {
-                Objects.checkFromIndexSize(offset, length, buffer.length);
-                return length == 0 ? 0 : exchange.read(buffer, offset, length);
-            }
-        };
+    /** Reads the rest of the {@link #body} into memory. More than {@code maxBytes} fails, and gets the client a 413. */
+    public byte[] readBytes(int maxBytes) throws IOException {
+        return new BodyStream(exchange, notes()).readUpTo(maxBytes);
+    }
+
+    /**
+     * Like {@link #readBytes}, up to 16 MiB, as text: in the charset of {@code Content-Type} or else UTF-8, and without
+     * any byte-order mark.
+     *
+     * @throws StatusException 415, if the charset is unknown
+     */
+    public String readText() throws IOException {
+        String name = HeaderValue.parse(header("content-type").orElse(""))
+                .parameters()
+                .getOrDefault("charset", "utf-8");
+        Charset charset = Charset.forName(name, null);
+        if (charset == null) {
+            throw new StatusException(415, "The body's charset is not supported. Send UTF-8.");
+        }
+        String text = new String(readBytes(MAX_IN_MEMORY), charset);
+        return text.startsWith("\uFEFF") ? text.substring(1) : text;
     }
 
     /**
@@ -94,6 +319,42 @@ public final class Request {
     public Request addResponseHeader(String name, String value) {
         response.field(name, value, false);
         return this;
+    }
+
+    /** Adds a {@code Set-Cookie} header to the response; see {@link #addResponseHeader}. */
+    public Request setCookie(Cookie cookie) {
+        return addResponseHeader("set-cookie", cookie.encode(isSecure()));
+    }
+
+    /**
+     * Sets a field that follows the response's body, such as a checksum. HTTP/1 drops it if a {@code Content-Length}
+     * was set, and HTTP/1.0 always.
+     *
+     * @throws IllegalArgumentException as {@link #setResponseHeader} does, and for a field that must precede the body
+     * @throws IllegalStateException if the response has ended
+     */
+    public Request setResponseTrailer(String name, String value) {
+        response.trailer(name, value);
+        return this;
+    }
+
+    /** Like {@link #redirect(int, String)}, with status 302. */
+    public void redirect(String location) throws IOException {
+        redirect(302, location);
+    }
+
+    /**
+     * Sends the client to {@code location}, which may be relative. Spaces, control characters and letters beyond ASCII
+     * in it are percent-encoded.
+     *
+     * @throws IllegalArgumentException unless the status is 301, 302, 303, 307 or 308
+     * @throws IllegalStateException if the response has begun
+     */
+    public void redirect(int status, String location) throws IOException {
+        if (!Set.of(301, 302, 303, 307, 308).contains(status)) {
+            throw new IllegalArgumentException(status + " does not redirect. Use 301, 302, 303, 307 or 308.");
+        }
+        setResponseHeader("location", Percent.encode(location, "\"<>\\")).respond(status);
     }
 
     /** Responds 200 with {@code text}; see {@link #respond(int, String)}. */
@@ -141,7 +402,7 @@ public final class Request {
      * @throws IllegalStateException if the response has begun
      */
     public OutputStream respondStreaming(int status) throws IOException {
-        return response.stream(status);
+        return response.stream(status, null);
     }
 
     /** The method and target, in printable ASCII, so that it is safe to log. */

@@ -6,6 +6,8 @@ import dev.motet.http.App;
 import dev.motet.http.Request;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Head;
+import dev.motet.http.request.Notes;
+import dev.motet.http.request.View;
 import dev.motet.http.response.Response;
 import dev.motet.internal.Throwables;
 import java.lang.invoke.MethodHandle;
@@ -19,6 +21,9 @@ import java.lang.invoke.VarHandle;
 public final class Requests {
     private static final VarHandle EXCHANGE;
     private static final VarHandle RESPONSE;
+    private static final MethodHandle VIEW;
+    private static final MethodHandle NEW_VIEW;
+    private static final MethodHandle NOTES;
     private static final MethodHandle NEW_DISPATCHER;
 
     static {
@@ -26,6 +31,9 @@ public final class Requests {
             MethodHandles.Lookup inside = MethodHandles.privateLookupIn(Request.class, MethodHandles.lookup());
             EXCHANGE = inside.findVarHandle(Request.class, "exchange", Exchange.class);
             RESPONSE = inside.findVarHandle(Request.class, "response", Response.class);
+            VIEW = inside.findVirtual(Request.class, "view", methodType(View.class));
+            NEW_VIEW = inside.findConstructor(Request.class, methodType(void.class, Request.class, View.class));
+            NOTES = inside.findVirtual(Request.class, "notes", methodType(Notes.class));
             NEW_DISPATCHER = inside.findConstructor(
                     inside.findClass("dev.motet.http.Dispatcher"), methodType(void.class, App.class));
         } catch (ReflectiveOperationException e) {
@@ -53,6 +61,32 @@ public final class Requests {
      */
     public static Head takeOver(Request request, int status) {
         return response(request).commit(status, null);
+    }
+
+    /** What middleware and routers have made of the request so far. */
+    public static View view(Request request) {
+        try {
+            return (View) VIEW.invokeExact(request);
+        } catch (Throwable e) {
+            throw Throwables.rethrow(e);
+        }
+    }
+
+    /** A request that shares the body and response of {@code request}, and looks as {@code view} says. */
+    public static Request withView(Request request, View view) {
+        try {
+            return (Request) NEW_VIEW.invokeExact(request, view);
+        } catch (Throwable e) {
+            throw Throwables.rethrow(e);
+        }
+    }
+
+    public static Notes notes(Request request) {
+        try {
+            return (Notes) NOTES.invokeExact(request);
+        } catch (Throwable e) {
+            throw Throwables.rethrow(e);
+        }
     }
 
     /** What runs {@code app} on an exchange as the server does, with its answers to failures. Call it on a fiber. */

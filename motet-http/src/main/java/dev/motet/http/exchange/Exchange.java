@@ -42,6 +42,11 @@ public interface Exchange {
     /** As {@link java.io.InputStream#read(byte[], int, int)}. Throws a {@link Refusal} for the client's faults. */
     int read(byte[] buffer, int offset, int length) throws IOException;
 
+    /** How many bytes of the body {@link #read} is known to have without waiting. */
+    default int available() {
+        return 0;
+    }
+
     /** Waits until the client has taken enough of earlier responses for this one to start. */
     void awaitRoom() throws IOException;
 

@@ -1,7 +1,6 @@
 package dev.motet.http.exchange;
 
-import java.nio.charset.StandardCharsets;
-import java.util.HexFormat;
+import dev.motet.http.syntax.Percent;
 
 /** Request targets (RFC 9112, section 3.2). They come as one char for each byte. */
 public final class Targets {
@@ -16,17 +15,11 @@ public final class Targets {
         for (int i = 0; i < target.length(); i++) {
             char c = target.charAt(i);
             inPath &= c != '?';
-            if (c <= ' ' || c == 0x7f || c == '#' || (c == '%' && inPath && !isEscape(target, i))) {
+            if (c <= ' ' || c == 0x7f || c == '#' || (c == '%' && inPath && !Percent.isEscape(target, i))) {
                 return false;
             }
         }
         return true;
-    }
-
-    private static boolean isEscape(String target, int at) {
-        return at + 2 < target.length()
-                && HexFormat.isHexDigit(target.charAt(at + 1))
-                && HexFormat.isHexDigit(target.charAt(at + 2));
     }
 
     /** Where the path begins, after the scheme and authority if there are any; -1 if this is neither form. */
@@ -43,18 +36,28 @@ public final class Targets {
         return at;
     }
 
-    /** The path of a valid target, percent-decoded as UTF-8. A plus sign stays one. */
-    public static String path(String target) {
+    /** The host and port of a target in absolute form, which outrank {@code Host}; empty for the other forms. */
+    public static String authority(String target) {
+        int end = pathStart(target);
+        return end <= 0 ? "" : target.substring(target.indexOf("//") + 2, end);
+    }
+
+    /** The path of a valid target, with its escapes. */
+    public static String rawPath(String target) {
         int start = Math.max(0, pathStart(target));
         int query = target.indexOf('?');
         int end = query < 0 ? target.length() : query;
-        byte[] bytes = new byte[end - start];
-        int length = 0;
-        for (int at = start; at < end; ) {
-            boolean escape = target.charAt(at) == '%';
-            bytes[length++] = (byte) (escape ? HexFormat.fromHexDigits(target, at + 1, at + 3) : target.charAt(at));
-            at += escape ? 3 : 1;
-        }
-        return length == 0 ? "/" : new String(bytes, 0, length, StandardCharsets.UTF_8);
+        return start == end ? "/" : target.substring(start, end);
+    }
+
+    /** The path of a valid target, percent-decoded as UTF-8. A plus sign stays one. */
+    public static String path(String target) {
+        return Percent.decode(rawPath(target));
+    }
+
+    /** The query with its '?', or the empty string. */
+    public static String search(String target) {
+        int query = target.indexOf('?');
+        return query < 0 ? "" : target.substring(query);
     }
 }

@@ -64,6 +64,10 @@ final class Body {
         bytes.end(null);
     }
 
+    int available() {
+        return bytes.available();
+    }
+
     int read(byte[] buffer, int offset, int length) throws IOException {
         int count;
         try {

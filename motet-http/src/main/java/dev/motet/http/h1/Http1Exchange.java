@@ -126,6 +126,11 @@ final class Http1Exchange implements Exchange {
     }
 
     @Override
+    public int available() {
+        return body == null ? 0 : body.available();
+    }
+
+    @Override
     public int read(byte[] buffer, int offset, int length) throws IOException {
         if (body == null) {
             return -1;

@@ -3,39 +3,49 @@ package dev.motet.http.response;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Head;
 import dev.motet.internal.Fields;
-import io.netty.handler.codec.http.DefaultHttpHeadersFactory;
 import io.netty.handler.codec.http.HttpHeaderNames;
-import io.netty.handler.codec.http.HttpHeaderValidationUtil;
 import io.netty.handler.codec.http.HttpHeaders;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.nio.charset.StandardCharsets;
+import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
 
-/** The response to one request: checks what the app asks for, and lets it be sent once. */
+/**
+ * The response to one request: checks what the app asks for, and lets it be sent once. The fields that are not volatile
+ * belong to the one fiber that is preparing or writing the response.
+ */
 public final class Response {
-    private static final VarHandle BEGUN = Fields.handle(MethodHandles.lookup(), "begun", boolean.class);
-    private static final DefaultHttpHeadersFactory FIELDS =
-            DefaultHttpHeadersFactory.headersFactory().withValidation(false);
+    private static final VarHandle STATUS = Fields.handle(MethodHandles.lookup(), "status", int.class);
+    private static final int NOT_BEGUN = 0;
+    private static final int WITHDRAWN = -1;
 
     private final Exchange exchange;
     private @Nullable HttpHeaders fields;
-    private volatile boolean begun;
+    private @Nullable CompressionPolicy compression;
     private volatile @Nullable ResponseStream stream;
+
+    /** Changes once, from NOT_BEGUN to the status that is sent or to WITHDRAWN. */
+    private volatile int status;
+
+    @Nullable
+    HttpHeaders trailers;
+
+    long bytesWritten;
 
     public Response(Exchange exchange) {
         this.exchange = exchange;
     }
 
     public void field(String name, String value, boolean replace) {
-        if (begun) {
+        if (status != NOT_BEGUN) {
             throw new IllegalStateException(
                     "The response has begun, so its headers are sent. Set headers before respond.");
         }
-        check(name, value);
+        ResponseFields.check(name, value);
         if (fields == null) {
-            fields = FIELDS.newHeaders();
+            fields = ResponseFields.create();
         }
         if (replace || HttpHeaderNames.CONTENT_LENGTH.contentEqualsIgnoreCase(name)) {
             fields.remove(name);
@@ -43,65 +53,102 @@ public final class Response {
         fields.add(name, value.strip());
     }
 
-    /** RFC 9110, section 5. Chars above 0xFF are refused because cutting one to a byte could make a CR or LF of it. */
-    private static void check(String name, String value) {
-        if (name.isEmpty()
-                || !name.chars().allMatch(c -> c < 0x7f)
-                || HttpHeaderValidationUtil.validateToken(name) >= 0) {
-            throw new IllegalArgumentException("A header name must be a token: letters, digits and marks such as '-'.");
-        }
-        for (int i = 0; i < value.length(); i++) {
-            char c = value.charAt(i);
-            if ((c < ' ' && c != '\t') || c == 0x7f || c > 0xff) {
-                throw new IllegalArgumentException(String.format(
-                        "The value of header %s holds U+%04X, which a header cannot carry. Percent-encode the text.",
-                        name, (int) c));
-            }
-        }
-        if (HttpHeaderNames.TRANSFER_ENCODING.contentEqualsIgnoreCase(name)) {
-            throw new IllegalArgumentException(
-                    "The server sets Transfer-Encoding. Use respondStreaming() to send chunks.");
-        }
-        if (HttpHeaderNames.CONTENT_LENGTH.contentEqualsIgnoreCase(name)
-                && !value.strip().matches("[0-9]{1,18}")) {
-            throw new IllegalArgumentException("Content-Length must be a number of bytes.");
-        }
+    public @Nullable String field(String name) {
+        return fields == null ? null : fields.get(name);
     }
 
-    public void send(int status, @Nullable String defaultType, byte[] body) throws IOException {
-        exchange.respond(begin(status, defaultType), body);
+    public void trailer(String name, String value) {
+        ResponseStream open = stream;
+        if (status != NOT_BEGUN && (open == null || open.isClosed())) {
+            throw new IllegalStateException(
+                    "The response has ended. Set trailers before respond, or before its stream is closed.");
+        }
+        ResponseFields.checkTrailer(name, value);
+        if (trailers == null) {
+            trailers = ResponseFields.create();
+        }
+        trailers.set(name, value.strip());
     }
 
-    public OutputStream stream(int status) throws IOException {
-        exchange.begin(begin(status, null));
-        ResponseStream opened = new ResponseStream(exchange);
+    /** Sets the policy for a response that has yet to begin, and returns the one that it replaces. */
+    public @Nullable CompressionPolicy compress(@Nullable CompressionPolicy policy) {
+        CompressionPolicy before = compression;
+        compression = policy;
+        return before;
+    }
+
+    public OptionalInt status() {
+        return status > 0 ? OptionalInt.of(status) : OptionalInt.empty();
+    }
+
+    public long bytesWritten() {
+        return bytesWritten;
+    }
+
+    public void send(int code, @Nullable String defaultType, byte[] body) throws IOException {
+        if (trailers != null) {
+            ResponseStream whole = stream(code, defaultType);
+            whole.write(body);
+            whole.close();
+            return;
+        }
+        boolean varies = varies(code, defaultType, body.length);
+        String coding = varies && code != 304 ? CompressionPolicy.coding(exchange) : null;
+        byte[] sent = coding == null ? body : Compressor.compress(coding, body);
+        Head head = begin(code, defaultType);
+        exchange.respond(varies ? CompressionPolicy.describe(head, coding) : head, sent);
+        bytesWritten = body.length;
+    }
+
+    public ResponseStream stream(int code, @Nullable String defaultType) throws IOException {
+        String declared = field("content-length");
+        boolean varies = varies(code, defaultType, declared == null ? -1 : Long.parseLong(declared));
+        String coding = varies && code != 304 ? CompressionPolicy.coding(exchange) : null;
+        Head head = begin(code, defaultType);
+        exchange.begin(varies ? CompressionPolicy.describe(head, coding) : head);
+        ResponseStream opened = new ResponseStream(exchange, this, coding == null ? null : new Compressor(coding));
         stream = opened;
         return opened;
     }
 
+    /** A 304 does not show what it stands for, so it is taken to vary. */
+    private boolean varies(int code, @Nullable String defaultType, long length) {
+        return compression != null && (code == 304 || compression.covers(new Head(code, fields, defaultType), length));
+    }
+
     /** Waits first and commits second, so that a handler whose attempt timed out can still respond. */
-    private Head begin(int status, @Nullable String defaultType) throws IOException {
-        if (status < 200 || status > 599) {
-            throw new IllegalArgumentException(status + " is no status for a response. Use one from 200 to 599.");
+    private Head begin(int code, @Nullable String defaultType) throws IOException {
+        if (code < 200 || code > 599) {
+            throw new IllegalArgumentException(code + " is no status for a response. Use one from 200 to 599.");
         }
-        if (!begun) {
+        if (status == NOT_BEGUN) {
             exchange.awaitRoom();
         }
-        return commit(status, defaultType);
+        return commit(code, defaultType);
     }
 
     /** Claims the one response for the caller, and gives its head. */
-    public Head commit(int status, @Nullable String defaultType) {
-        if (!takeOver()) {
+    public Head commit(int code, @Nullable String defaultType) {
+        if (!STATUS.compareAndSet(this, NOT_BEGUN, code)) {
             throw new IllegalStateException(
                     "This request has already been answered. Respond once, before the handler returns.");
         }
-        return new Head(status, fields, defaultType);
+        return new Head(code, fields, defaultType);
     }
 
     /** True if no response had begun; from now on, the app can begin none. */
     public boolean takeOver() {
-        return !begun && BEGUN.compareAndSet(this, false, true);
+        return status == NOT_BEGUN && STATUS.compareAndSet(this, NOT_BEGUN, WITHDRAWN);
+    }
+
+    /** Answers with an error, if no response has begun. Headers that do not describe the lost body are kept. */
+    public void refuse(int code, String message) throws IOException {
+        if (takeOver()) {
+            if (fields != null) {
+                ResponseFields.forgetBody(fields);
+            }
+            exchange.respond(new Head(code, fields, Head.TEXT), (message + "\n").getBytes(StandardCharsets.UTF_8));
+        }
     }
 
     /** Ends a stream that the app left open: properly if the handler {@code succeeded}, else by cutting it off. */

@@ -1,28 +1,45 @@
 package dev.motet.http.response;
 
+import dev.motet.fiber.Fibers;
+import dev.motet.http.disk.Disk;
 import dev.motet.http.exchange.Exchange;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
 import java.util.Arrays;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** The body of a streamed response. Gathers small writes, so that each does not become a chunk. */
-final class ResponseStream extends OutputStream {
+public final class ResponseStream extends OutputStream {
     private static final int GATHERED = 8 * 1024;
+    private static final int COPIED = 64 * 1024;
+
+    /** How much of a file is brought into the page cache before the loop sends it. */
+    private static final int WINDOW = 4 * 1024 * 1024;
 
     private final Exchange exchange;
+    private final Response response;
+    private final @Nullable Compressor compressor;
     private byte[] buffer = {};
     private int length;
     private volatile boolean closed;
 
-    ResponseStream(Exchange exchange) {
+    /** A write was cancelled after the compressor had taken some of it. */
+    private boolean torn;
+
+    ResponseStream(Exchange exchange, Response response, @Nullable Compressor compressor) {
         this.exchange = exchange;
+        this.response = response;
+        this.compressor = compressor;
     }
 
     @Override
     public void write(int value) throws IOException {
         makeRoom(1);
         buffer[length++] = (byte) value;
+        response.bytesWritten++;
     }
 
     @Override
@@ -30,11 +47,34 @@ final class ResponseStream extends OutputStream {
         Objects.checkFromIndexSize(offset, count, bytes.length);
         if (count >= GATHERED) {
             sendGathered();
-            exchange.write(bytes, offset, count);
+            send(bytes, offset, count);
         } else {
             makeRoom(count);
             System.arraycopy(bytes, offset, buffer, length, count);
             length += count;
+        }
+        response.bytesWritten += count;
+    }
+
+    /** Writes part of a file: without a copy, unless it is compressed or encrypted on its way. */
+    public void writeFile(FileChannel file, long position, long count) throws IOException {
+        sendGathered();
+        if (exchange.method().equals("HEAD")) {
+            return;
+        }
+        int step = compressor == null ? WINDOW : COPIED;
+        for (long done = 0; done < count; done += step) {
+            long at = position + done;
+            int size = (int) Math.min(step, count - done);
+            if (compressor == null) {
+                Disk.preload(file, at, size);
+                exchange.sendFile(file, at, size);
+            } else {
+                ByteBuffer piece = ByteBuffer.allocate(size);
+                Disk.run(() -> Disk.readFully(file, at, piece));
+                send(piece.array(), 0, size);
+            }
+            response.bytesWritten += size;
         }
     }
 
@@ -52,8 +92,29 @@ final class ResponseStream extends OutputStream {
             throw new IOException("The response has ended. Write before close(), and before the handler returns.");
         }
         if (length > 0) {
-            exchange.write(buffer, 0, length);
+            send(buffer, 0, length);
             length = 0;
+        }
+    }
+
+    private void send(byte[] bytes, int offset, int count) throws IOException {
+        if (compressor == null) {
+            exchange.write(bytes, offset, count);
+            return;
+        }
+        checkWhole();
+        for (int done = 0; done < count; done += Compressor.SLICE) {
+            torn = done > 0;
+            Fibers.snooze();
+            compressor.drainTo(exchange);
+            compressor.write(bytes, offset + done, Math.min(Compressor.SLICE, count - done));
+        }
+        torn = false;
+    }
+
+    private void checkWhole() throws IOException {
+        if (torn) {
+            throw new IOException("An earlier write was cancelled part-way, so this response cannot be completed.");
         }
     }
 
@@ -61,19 +122,38 @@ final class ResponseStream extends OutputStream {
     public void flush() throws IOException {
         if (!closed) {
             sendGathered();
+            if (compressor != null) {
+                compressor.flush();
+                compressor.drainTo(exchange);
+            }
             exchange.flush();
         }
     }
 
     @Override
     public void close() throws IOException {
-        if (!closed) {
-            closed = true;
-            exchange.end(buffer, length);
+        if (closed) {
+            return;
         }
+        closed = true;
+        if (compressor != null) {
+            compressor.write(buffer, 0, length);
+            compressor.finish();
+            checkWhole();
+            buffer = compressor.output();
+            length = buffer.length;
+        }
+        exchange.end(buffer, length, response.trailers);
     }
 
-    void abandon() {
+    boolean isClosed() {
+        return closed;
+    }
+
+    void abandon() throws IOException {
         closed = true;
+        if (compressor != null) {
+            compressor.finish();
+        }
     }
 }

@@ -1,0 +1,74 @@
+package dev.motet.http;
+
+import dev.motet.http.exchange.Refusal;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Ends a request with an error status. Throw it from any depth of a handler, or from a fiber that the handler spun: the
+ * client gets the status, with the message as plain text, and no error is logged. Response headers that were set are
+ * kept, except those that describe a body. If the response had begun, it is cut off.
+ */
+public final class StatusException extends RuntimeException {
+    private static final long serialVersionUID = 1;
+    private static final int MAX_CAUSES = 16;
+
+    private final int status;
+
+    /** With the status's standard phrase as its message. */
+    public StatusException(int status) {
+        this(status, HttpResponseStatus.valueOf(checked(status)).reasonPhrase());
+    }
+
+    /** With no cause. */
+    public StatusException(int status, String message) {
+        this(status, message, null);
+    }
+
+    /**
+     * The client sees {@code message}, but nothing of {@code cause}.
+     *
+     * @throws IllegalArgumentException unless the status is from 400 to 599
+     */
+    public StatusException(int status, String message, @Nullable Throwable cause) {
+        super(Objects.requireNonNull(message, "message"), cause);
+        this.status = checked(status);
+    }
+
+    private static int checked(int status) {
+        if (status < 400 || status > 599) {
+            throw new IllegalArgumentException(status + " is no error status. Use one from 400 to 599, or respond.");
+        }
+        return status;
+    }
+
+    /**
+     * The status that {@code failure} or one of its causes asks for; empty if the server would log it and answer 500.
+     * This also recognises the {@code IOException} of a body that was too large, too slow or malformed, so it is what
+     * middleware that draws error pages should ask.
+     */
+    public static Optional<StatusException> behind(Throwable failure) {
+        Throwable cause = failure;
+        for (int depth = 0; cause != null && depth < MAX_CAUSES; depth++, cause = cause.getCause()) {
+            if (cause instanceof StatusException found) {
+                return Optional.of(found);
+            }
+            if (cause instanceof Refusal refusal) {
+                return Optional.of(new StatusException(refusal.status, String.valueOf(refusal.getMessage()), refusal));
+            }
+        }
+        return Optional.empty();
+    }
+
+    /** From 400 to 599. */
+    public int status() {
+        return status;
+    }
+
+    @Override
+    public String getMessage() {
+        return Objects.requireNonNull(super.getMessage());
+    }
+}

@@ -1,0 +1,147 @@
+package dev.motet.http.files;
+
+import dev.motet.http.App;
+import dev.motet.http.Request;
+import dev.motet.http.StatusException;
+import dev.motet.http.bridge.Requests;
+import dev.motet.http.disk.Disk;
+import dev.motet.http.exchange.Targets;
+import dev.motet.http.syntax.Percent;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An app that serves the files under a directory, by {@link Request#relativePath}. Immutable, and safe from any thread.
+ *
+ * <p>A path gives the file of that name, else a folder's {@code index.html} or {@code index}, else the file with {@code
+ * .html} added, else 404. Folders are never listed. Nothing outside the directory is served, by any spelling or link,
+ * and no name that begins with a dot, except {@code .well-known}.
+ *
+ * <p>Files go with a type, validators and ranges. A sibling ending in {@code .br}, {@code .zst} or {@code .gz}, and no
+ * older than its file, goes instead to clients that take it. Headers set beforehand, such as {@code Cache-Control} or
+ * {@code Content-Type}, are kept. The disk is waited for off the loop; if cancelled part-way, the response is cut off.
+ */
+public final class StaticFiles implements App {
+    private static final List<String> INDEXES = List.of("index.html", "index");
+
+    /** What a path leads to, when that is not nothing. */
+    private sealed interface Found {
+        record File(OpenFile file) implements Found {}
+
+        record FolderWithoutSlash() implements Found {}
+    }
+
+    private final Path directory;
+
+    private StaticFiles(Path directory) {
+        this.directory = directory;
+    }
+
+    /**
+     * Serves {@code directory}, to GET and HEAD. Errors are thrown as a {@link StatusException}.
+     *
+     * @throws IllegalArgumentException if it is no directory
+     */
+    public static StaticFiles in(Path directory) {
+        if (!Files.isDirectory(directory)) {
+            throw new IllegalArgumentException(
+                    directory.toAbsolutePath() + " is not a directory. Give the path of the one to serve.");
+        }
+        return new StaticFiles(directory.toAbsolutePath());
+    }
+
+    /**
+     * Responds with one file, wherever it is. Never build its path from a request's text: {@link #send(Request, Path,
+     * String)} is for that.
+     *
+     * @throws StatusException 404, if it is not an ordinary file
+     */
+    public static void send(Request request, Path file) throws IOException {
+        List<String> codings = request.headers("accept-encoding");
+        respond(request, Disk.<@Nullable OpenFile>run(() -> OpenFile.open(Root.anywhere(), file, codings)));
+    }
+
+    /**
+     * Responds with the file at {@code name}, such as {@code "a/b.txt"}, under {@code directory}. The name may come from
+     * the client: it cannot lead outside, or to a hidden file.
+     *
+     * @throws StatusException 404, if there is no such file to serve
+     */
+    public static void send(Request request, Path directory, String name) throws IOException {
+        Path file = resolve(directory, Percent.encode(name.startsWith("/") ? name : "/" + name, "%"));
+        List<String> codings = request.headers("accept-encoding");
+        respond(
+                request,
+                Disk.<@Nullable OpenFile>run(
+                        () -> Files.isDirectory(directory) ? OpenFile.open(Root.of(directory), file, codings) : null));
+    }
+
+    private static void respond(Request request, @Nullable OpenFile file) throws IOException {
+        if (file == null) {
+            throw new StatusException(404);
+        }
+        try (file) {
+            new FileResponse(request, file).send();
+        }
+    }
+
+    @Override
+    public void handle(Request request) throws IOException {
+        if (!request.method().equals("GET") && !request.method().equals("HEAD")) {
+            request.setResponseHeader("allow", "GET, HEAD, OPTIONS");
+            if (!request.method().equals("OPTIONS")) {
+                throw new StatusException(405);
+            }
+            request.respond(204);
+            return;
+        }
+        String rest = Requests.view(request).rest();
+        Path path = resolve(directory, rest);
+        List<String> codings = request.headers("accept-encoding");
+        switch (Disk.<@Nullable Found>run(() -> find(path, rest.endsWith("/"), codings))) {
+            case Found.File found -> respond(request, found.file);
+            case Found.FolderWithoutSlash _ -> addSlash(request);
+            case null -> throw new StatusException(404);
+        }
+    }
+
+    private static Path resolve(Path directory, String rest) {
+        Path path = directory;
+        try {
+            for (String name : Root.names(rest).orElseThrow(() -> new StatusException(404))) {
+                path = path.resolve(name);
+            }
+        } catch (InvalidPathException e) {
+            throw new StatusException(404);
+        }
+        return path;
+    }
+
+    private @Nullable Found find(Path path, boolean slash, List<String> codings) throws IOException {
+        Root root = Root.of(directory);
+        OpenFile file = slash ? null : OpenFile.open(root, path, codings);
+        for (int i = 0; file == null && i < INDEXES.size(); i++) {
+            Path index = path.resolve(INDEXES.get(i));
+            if (slash) {
+                file = OpenFile.open(root, index, codings);
+            } else if (root.findFile(index) != null) {
+                return new Found.FolderWithoutSlash();
+            }
+        }
+        if (file == null && !slash && !path.equals(directory)) {
+            file = OpenFile.open(root, path.resolveSibling(path.getFileName() + ".html"), codings);
+        }
+        return file == null ? null : new Found.File(file);
+    }
+
+    /** An index's relative links need the slash. The location is relative too, so it can never name another host. */
+    private static void addSlash(Request request) throws IOException {
+        String path = Targets.rawPath(request.target());
+        String last = path.substring(path.lastIndexOf('/') + 1);
+        request.redirect(301, "./" + Percent.normalize(last + "/" + Targets.search(request.target())));
+    }
+}

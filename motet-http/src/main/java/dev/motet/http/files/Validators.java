@@ -1,0 +1,70 @@
+package dev.motet.http.files;
+
+import dev.motet.http.Request;
+import io.netty.handler.codec.DateFormatter;
+import java.time.Instant;
+import java.util.Date;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Pattern;
+
+/**
+ * What tells one version of a file from another, and the conditional requests that ask (RFC 9110, section 13).
+ *
+ * @param second when it was last changed
+ */
+record Validators(String tag, long second) {
+    private static final Pattern TAG = Pattern.compile("(W/)?(\"[^\"]*+\")");
+
+    /** Section 13.2.2: 412 or 304 if a condition says so, else 200. */
+    int evaluate(Request request) {
+        List<String> match = request.headers("if-match");
+        if (match.isEmpty()
+                ? date(request, "if-unmodified-since")
+                        .filter(since -> second > since)
+                        .isPresent()
+                : !lists(match, true)) {
+            return 412;
+        }
+        List<String> noneMatch = request.headers("if-none-match");
+        boolean reads = request.method().equals("GET") || request.method().equals("HEAD");
+        boolean unchanged = noneMatch.isEmpty()
+                ? reads
+                        && date(request, "if-modified-since")
+                                .filter(since -> second <= since)
+                                .isPresent()
+                : lists(noneMatch, false);
+        return !unchanged ? 200 : reads ? 304 : 412;
+    }
+
+    /** Whether the client's part, if it names one, is of this version. */
+    boolean allowsRange(Request request) {
+        Optional<String> condition = request.header("if-range");
+        if (condition.isEmpty()) {
+            return true;
+        }
+        return condition.get().contains("\"")
+                ? !tag.startsWith("W/") && condition.get().equals(tag)
+                : date(request, "if-range").equals(Optional.of(second));
+    }
+
+    private boolean lists(List<String> lines, boolean strongly) {
+        String list = String.join(",", lines).strip();
+        boolean weak = tag.startsWith("W/");
+        return list.equals("*")
+                || TAG.matcher(list)
+                        .results()
+                        .anyMatch(listed -> listed.group(2).equals(weak ? tag.substring(2) : tag)
+                                && !(strongly && (weak || listed.group(1) != null)));
+    }
+
+    private static Optional<Long> date(Request request, String header) {
+        return request.header(header)
+                .map(DateFormatter::parseHttpDate)
+                .map(date -> date.toInstant().getEpochSecond());
+    }
+
+    String lastModified() {
+        return DateFormatter.format(Date.from(Instant.ofEpochSecond(second)));
+    }
+}

@@ -1,0 +1,131 @@
+package dev.motet.http.form;
+
+import dev.motet.http.Parameters;
+import dev.motet.http.Request;
+import dev.motet.http.StatusException;
+import dev.motet.http.bridge.Requests;
+import dev.motet.http.request.Notes;
+import dev.motet.http.syntax.HeaderValue;
+import dev.motet.http.syntax.Queries;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * A submitted form, URL-encoded or multipart, read whole. Text is taken as UTF-8. Its fields are safe from any thread.
+ *
+ * {@snippet :
+ * Form form = Form.read(request);
+ * String title = form.fields().require("title");
+ * form.upload("photo").orElseThrow(() -> new StatusException(400, "Choose a photo.")).saveAs(path);
+ * }
+ */
+public final class Form {
+    private static final String URL_ENCODED = "application/x-www-form-urlencoded";
+
+    /** How much of one upload, and of all a form's uploads, stays in memory. */
+    private static final int SMALL_UPLOAD = 64 * 1024;
+
+    private static final int SMALL_UPLOADS = 1024 * 1024;
+
+    private final Parameters fields;
+    private final List<Upload> uploads;
+
+    private Form(Map<String, List<String>> fields, List<Upload> uploads) {
+        this.fields = Parameters.of(fields);
+        this.uploads = List.copyOf(uploads);
+    }
+
+    /** Like {@link #read(Request, FormLimits)}, with the standard limits. */
+    public static Form read(Request request) throws IOException {
+        return read(request, FormLimits.standard());
+    }
+
+    /**
+     * Reads the request's body to its end. A later call gives the same form, so middleware may read it too. If this is
+     * cancelled or fails, the form is lost; let the exception pass, and the client gets the fitting status.
+     *
+     * @throws StatusException 415 if the body is no form, 400 if it is malformed, and 413 if it is beyond a limit
+     * @throws IllegalStateException if some of the body has been read by other means
+     */
+    public static Form read(Request request, FormLimits limits) throws IOException {
+        Notes notes = Requests.notes(request);
+        if (notes.form instanceof Form earlier) {
+            return earlier;
+        }
+        if (notes.bytesRead() > 0) {
+            throw new IllegalStateException("Some of the body has been read already. Read it as a form or as bytes.");
+        }
+        Form form = switch (HeaderValue.parse(request.header("content-type").orElse(""))
+                .name()) {
+            case URL_ENCODED -> readPairs(request, limits);
+            case Multipart.TYPE -> readParts(request, limits, notes);
+            default ->
+                throw new StatusException(415, "Send the form as " + URL_ENCODED + " or " + Multipart.TYPE + ".");
+        };
+        notes.form = form;
+        return form;
+    }
+
+    private static Form readPairs(Request request, FormLimits limits) throws IOException {
+        String text = new String(request.readBytes(limits.textBytes), StandardCharsets.ISO_8859_1);
+        Map<String, List<String>> fields = new LinkedHashMap<>();
+        int[] count = {0};
+        try {
+            Queries.parse(text, (name, value) -> {
+                limits.admit(++count[0], name);
+                if (value.getBytes(StandardCharsets.UTF_8).length > limits.fieldBytes) {
+                    throw FormLimits.tooLarge("A field", limits.fieldBytes);
+                }
+                fields.computeIfAbsent(name, _ -> new ArrayList<>()).add(value);
+            });
+        } catch (IllegalArgumentException e) {
+            throw new StatusException(400, "The form has a malformed escape. Write a percent sign as %25.", e);
+        }
+        return new Form(fields, List.of());
+    }
+
+    private static Form readParts(Request request, FormLimits limits, Notes notes) throws IOException {
+        Multipart parts = Multipart.open(request, limits);
+        Map<String, List<String>> fields = new LinkedHashMap<>();
+        List<Upload> uploads = new ArrayList<>();
+        int room = SMALL_UPLOADS;
+        for (Optional<Part> next = parts.next(); next.isPresent(); next = parts.next()) {
+            Part part = next.get();
+            if (part.fileName().isEmpty()) {
+                String value = new String(part.body().readAllBytes(), StandardCharsets.UTF_8);
+                fields.computeIfAbsent(part.name(), _ -> new ArrayList<>()).add(value);
+                continue;
+            }
+            Upload upload = new Upload(part);
+            room -= upload.receive(part.body(), Math.min(room, SMALL_UPLOAD), limits.directory, notes);
+            if (upload.size() > 0 || !upload.fileName().isEmpty()) {
+                uploads.add(upload);
+            }
+        }
+        request.body().transferTo(OutputStream.nullOutputStream());
+        return new Form(fields, uploads);
+    }
+
+    /** The text fields. */
+    public Parameters fields() {
+        return fields;
+    }
+
+    /** The last file sent for the field {@code name}; empty too if its input was left empty. */
+    public Optional<Upload> upload(String name) {
+        return uploads.reversed().stream()
+                .filter(upload -> upload.name().equals(name))
+                .findFirst();
+    }
+
+    /** All the files, in order. */
+    public List<Upload> uploads() {
+        return uploads;
+    }
+}

@@ -1,0 +1,5 @@
+/** Ready-made middleware: compression, proxies, redirects and rewriting. */
+@NullMarked
+package dev.motet.http.middleware;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,5 @@
+/** What a request keeps besides its exchange. Not API. */
+@NullMarked
+package dev.motet.http.request;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,86 @@
+package dev.motet.http.response;
+
+import io.netty.handler.codec.http.DefaultHttpHeadersFactory;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaderValidationUtil;
+import io.netty.handler.codec.http.HttpHeaders;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+
+/** The rules for the headers and trailers that an app sets. */
+final class ResponseFields {
+    private static final DefaultHttpHeadersFactory FACTORY =
+            DefaultHttpHeadersFactory.headersFactory().withValidation(false);
+
+    /** What describes one particular body, and would mislead about an error sent in its place. */
+    private static final List<String> OF_THE_BODY = List.of(
+            "content-type",
+            "content-length",
+            "content-encoding",
+            "content-range",
+            "content-disposition",
+            "content-language",
+            "content-location",
+            "etag",
+            "last-modified",
+            "cache-control",
+            "expires",
+            "trailer");
+
+    /** What a recipient must know before the body (RFC 9110, section 6.5.1). */
+    private static final Set<String> NEVER_TRAILERS = Set.of(
+            "content-length",
+            "content-type",
+            "content-encoding",
+            "content-range",
+            "trailer",
+            "connection",
+            "keep-alive",
+            "upgrade",
+            "te",
+            "host",
+            "set-cookie");
+
+    private ResponseFields() {}
+
+    static HttpHeaders create() {
+        return FACTORY.newHeaders();
+    }
+
+    /** RFC 9110, section 5. Chars above 0xFF are refused because cutting one to a byte could make a CR or LF of it. */
+    static void check(String name, String value) {
+        if (name.isEmpty()
+                || !name.chars().allMatch(c -> c < 0x7f)
+                || HttpHeaderValidationUtil.validateToken(name) >= 0) {
+            throw new IllegalArgumentException("A header name must be a token: letters, digits and marks such as '-'.");
+        }
+        for (int i = 0; i < value.length(); i++) {
+            char c = value.charAt(i);
+            if ((c < ' ' && c != '\t') || c == 0x7f || c > 0xff) {
+                throw new IllegalArgumentException(String.format(
+                        "The value of header %s holds U+%04X, which a header cannot carry. Percent-encode the text.",
+                        name, (int) c));
+            }
+        }
+        if (HttpHeaderNames.TRANSFER_ENCODING.contentEqualsIgnoreCase(name)) {
+            throw new IllegalArgumentException(
+                    "The server sets Transfer-Encoding. Use respondStreaming() to send chunks.");
+        }
+        if (HttpHeaderNames.CONTENT_LENGTH.contentEqualsIgnoreCase(name)
+                && !value.strip().matches("[0-9]{1,18}")) {
+            throw new IllegalArgumentException("Content-Length must be a number of bytes.");
+        }
+    }
+
+    static void checkTrailer(String name, String value) {
+        check(name, value);
+        if (NEVER_TRAILERS.contains(name.toLowerCase(Locale.ROOT))) {
+            throw new IllegalArgumentException(name + " cannot follow the body. Set it as a header.");
+        }
+    }
+
+    static void forgetBody(HttpHeaders fields) {
+        OF_THE_BODY.forEach(fields::remove);
+    }
+}

@@ -1,0 +1,252 @@
+package dev.motet.http.files;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
+
+import dev.motet.http.Served;
+import dev.motet.http.Texts;
+import dev.motet.http.middleware.Compression;
+import dev.motet.http.routing.Router;
+import dev.motet.io.dns.Answer;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.zip.GZIPInputStream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class StaticFilesTest extends Served {
+    private static final String DATE = "Sun, 06 Nov 1994 08:49:37 GMT";
+
+    @TempDir
+    Path outside;
+
+    Path root;
+
+    @BeforeEach
+    void serveADirectory() throws IOException {
+        root = Files.createDirectory(outside.resolve(".site"));
+        Files.writeString(outside.resolve("secret.txt"), "secret");
+        Files.writeString(outside.resolve(".site.html"), "secret");
+        serve(StaticFiles.in(root));
+    }
+
+    private Path put(String name, String text) throws IOException {
+        Path file = root.resolve(name);
+        Files.createDirectories(file.getParent());
+        return Files.setLastModifiedTime(
+                Files.writeString(file, text), FileTime.from(Instant.parse("1994-11-06T08:49:37.5Z")));
+    }
+
+    @Test
+    void findsFilesIndexesAndPagesWithoutTheirExtension() throws IOException {
+        for (String name : List.of(
+                "a b.txt", "a+b.txt", "index.html", "d/index", "about.html", "about/x", ".well-known/k", "v1./x")) {
+            put(name, name);
+        }
+        put("empty.CSS", "");
+        assertThat(get("/a%20b.txt").text()).isEqualTo("a b.txt");
+        assertThat(get("/a+b.txt?v=1").text()).isEqualTo("a+b.txt");
+        assertThat(get("/").text()).isEqualTo("index.html");
+        assertThat(get("/d/").header("content-type")).isEqualTo("text/html; charset=utf-8");
+        assertThat(get("/d?x").status()).isEqualTo(301);
+        assertThat(get("/d?x").header("location")).isEqualTo("./d/?x");
+        assertThat(get("/about").text()).isEqualTo("about.html");
+        assertThat(get("/v1./x").text()).isEqualTo("v1./x");
+        assertThat(get("/.well-known/k").text()).isEqualTo(".well-known/k");
+        assertThat(get("/.well-known/k").header("content-type")).isNull();
+        assertThat(get("/empty.CSS").fields()).contains("content-type: text/css; charset=utf-8", "content-length: 0");
+        for (String missing : List.of("/none", "/about/", "/a+b.txt/", "/a+b.txt/x", "/" + "n".repeat(5_000))) {
+            assertThat(get(missing).status()).as(missing).isEqualTo(404);
+        }
+        assertThat(call("POST /", new byte[0]).status()).isEqualTo(405);
+        assertThat(call("OPTIONS /", new byte[0]).header("allow")).isEqualTo("GET, HEAD, OPTIONS");
+    }
+
+    @Test
+    void findsANameWithAnAccent() throws IOException {
+        org.junit.jupiter.api.Assumptions.assumeTrue("UTF-8".equals(System.getProperty("sun.jnu.encoding")));
+        put("café.txt", "found");
+        assertThat(get("/caf%C3%A9.txt").text()).isEqualTo("found");
+    }
+
+    @Test
+    void aMountedDirectoryServesTheRestOfThePath() throws IOException {
+        put("index.html", "home");
+        serve(Router.builder().mount("/site", StaticFiles.in(root)).build());
+        assertThat(get("/site/").text()).isEqualTo("home");
+        assertThat(get("/site").header("location")).isEqualTo("./site/");
+    }
+
+    @Test
+    void linksWorkOnlyWhileTheyStayInsideAndVisible() throws IOException {
+        Files.createSymbolicLink(root.resolve("in.txt"), put("real.txt", "real"));
+        Files.createSymbolicLink(root.resolve("env"), put(".env", "secret"));
+        Files.createSymbolicLink(root.resolve("out.txt"), outside.resolve("secret.txt"));
+        Files.createSymbolicLink(root.resolve("real.txt.gz"), outside.resolve("secret.txt"));
+        Files.createSymbolicLink(root.resolve("up"), outside);
+        Files.createSymbolicLink(root.resolve("loop"), root.resolve("loop"));
+        assertThat(get("/in.txt").text()).isEqualTo("real");
+        assertThat(get("/real.txt", "Accept-Encoding: gzip").text()).isEqualTo("real");
+        for (String path :
+                List.of("/env", "/.env", "/out.txt", "/up/secret.txt", "/up", "/loop", "/", "/%2e%2e/secret.txt")) {
+            assertThat(get(path).status()).as(path).isEqualTo(404);
+        }
+    }
+
+    @Test
+    void everyPathThatIsLetThroughNamesSomethingVisibleBelowTheRoot() {
+        Random random = new Random(15);
+        int letThrough = 0;
+        for (int round = 0; round < 20_000; round++) {
+            String rest = "/"
+                    + Texts.of(
+                            random,
+                            6,
+                            "a",
+                            "a",
+                            "/",
+                            "/",
+                            ".",
+                            "..",
+                            "%2e",
+                            "%2F",
+                            "%5c",
+                            "\\",
+                            "%00",
+                            "%25",
+                            ".well-known");
+            List<String> names = Root.names(rest).orElse(List.of());
+            Path path = Path.of("/r", names.toArray(String[]::new));
+            assertThat(path.normalize().toString()).as(rest).isEqualTo(path.toString());
+            assertThat(path.getNameCount()).as(rest).isEqualTo(1 + names.size());
+            assertThat(path.toString().replace("/.well-known", "/w")).as(rest).doesNotContain("/.", "\\");
+            letThrough += names.isEmpty() ? 0 : 1;
+        }
+        assertThat(letThrough).isGreaterThan(1_000);
+    }
+
+    @Test
+    void validatorsSaveASecondDownload() throws IOException {
+        put("a.txt", "0123456789");
+        String tag = get("/a.txt").header("etag");
+        assertThat(tag).matches("\".+\"");
+        assertThat(get("/a.txt").header("last-modified")).isEqualTo(DATE);
+        assertThat(get("/a.txt", "If-None-Match: " + tag).header("etag")).isEqualTo(tag);
+        Map.of(
+                        "If-None-Match: \"x\", W/" + tag,
+                        304,
+                        "If-None-Match: *",
+                        304,
+                        "If-None-Match: \"x\"\r\nIf-Modified-Since: " + DATE,
+                        200,
+                        "If-Modified-Since: " + DATE,
+                        304,
+                        "If-Modified-Since: Monday, 07-Nov-94 00:00:00 GMT",
+                        304,
+                        "If-Modified-Since: Sun, 06 Nov 1994 08:49:36 GMT",
+                        200,
+                        "If-Modified-Since: never",
+                        200,
+                        "If-Match: " + tag,
+                        200,
+                        "If-Match: W/" + tag,
+                        412,
+                        "If-Unmodified-Since: Sat, 05 Nov 1994 00:00:00 GMT",
+                        412)
+                .forEach((header, status) -> assertThatCode(
+                                () -> assertThat(get("/a.txt", header).status())
+                                        .as(header)
+                                        .isEqualTo(status))
+                        .doesNotThrowAnyException());
+        Files.writeString(root.resolve("a.txt"), "9876543210");
+        assertThat(get("/a.txt", "If-None-Match: " + tag).status()).isEqualTo(200);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 900_000})
+    void rangesGivePartsOfSmallAndLargeFiles(int repeats) throws IOException {
+        String text = "0123456789".repeat(repeats);
+        int size = text.length();
+        put("a.txt", text);
+        Answer whole = get("/a.txt");
+        assertThat(whole.text().equals(text)).isTrue();
+        assertThat(call("HEAD /a.txt", new byte[0]).header("content-length")).isEqualTo("" + size);
+        Answer part = get("/a.txt", "Range: bytes=3-", "If-Range: " + whole.header("etag"));
+        assertThat(part.status()).isEqualTo(206);
+        assertThat(part.header("content-range")).isEqualTo("bytes 3-" + (size - 1) + "/" + size);
+        assertThat(part.text().equals(text.substring(3))).isTrue();
+        assertThat(get("/a.txt", "Range: bytes=-2", "If-Range: " + DATE).text()).isEqualTo("89");
+        assertThat(get("/a.txt", "Range: bytes=-2", "If-Range: \"old\"").status())
+                .isEqualTo(200);
+        Answer beyond = get("/a.txt", "Range: bytes=" + size + "-");
+        assertThat(beyond.status()).isEqualTo(416);
+        assertThat(beyond.header("content-range")).isEqualTo("bytes */" + size);
+        Answer two = get("/a.txt", "Range: bytes=0-1,5-5");
+        String delimiter = "\r\n--" + two.header("content-type").replace("multipart/byteranges; boundary=", "");
+        String head = delimiter + "\r\ncontent-type: text/plain; charset=utf-8\r\ncontent-range: bytes ";
+        assertThat(two.text())
+                .isEqualTo(head + "0-1/" + size + "\r\n\r\n01" + head + "5-5/" + size + "\r\n\r\n5" + delimiter
+                        + "--\r\n");
+    }
+
+    @Test
+    void aFreshCompressedSiblingIsPreferred() throws IOException {
+        put("a.js", "plain");
+        put("a.js.gz", "gz");
+        Path brotli = put("a.js.br", "br");
+        Answer best = get("/a.js", "Accept-Encoding: gzip, br");
+        assertThat(best.text()).isEqualTo("br");
+        assertThat(best.fields())
+                .contains(
+                        "content-encoding: br",
+                        "vary: Accept-Encoding",
+                        "content-type: text/javascript; charset=utf-8");
+        assertThat(get("/a.js", "Accept-Encoding: gzip").header("etag")).isNotEqualTo(best.header("etag"));
+        assertThat(get("/a.js").text()).isEqualTo("plain");
+        assertThat(get("/a.js").header("vary")).isEqualTo("Accept-Encoding");
+        Files.setLastModifiedTime(brotli, FileTime.fromMillis(0));
+        assertThat(get("/a.js", "Accept-Encoding: gzip, br").text()).isEqualTo("gz");
+    }
+
+    @Test
+    void aLargeFileIsCompressedOnItsWayButARangeIsNot() throws IOException {
+        String text = "0123456789".repeat(30_000);
+        put("a.txt", text);
+        serve(Compression.standard().around(StaticFiles.in(root)));
+        Answer answer = get("/a.txt", "Accept-Encoding: gzip");
+        assertThat(new GZIPInputStream(new ByteArrayInputStream(answer.bytes())))
+                .hasContent(text);
+        assertThat(get("/a.txt", "Accept-Encoding: gzip", "If-None-Match: " + answer.header("etag"))
+                        .status())
+                .isEqualTo(304);
+        assertThat(get("/a.txt", "Accept-Encoding: gzip", "Range: bytes=0-9999").text())
+                .isEqualTo(text.substring(0, 10_000));
+    }
+
+    @Test
+    void anAppCanSendOneFileWithHeadersOfItsOwn() throws IOException {
+        put("100%.txt", "all");
+        serve(request -> StaticFiles.send(
+                request.setResponseHeader("Content-Type", "a/b"),
+                root,
+                request.query().require("name")));
+        assertThat(get("/?name=100%25.txt").text()).isEqualTo("all");
+        assertThat(get("/?name=100%25.txt").header("content-type")).isEqualTo("a/b");
+        assertThat(get("/?name=../secret.txt").status()).isEqualTo(404);
+        assertThat(get("/?name=").status()).isEqualTo(404);
+        serve(request -> StaticFiles.send(request, outside.resolve("secret.txt")));
+        assertThat(get("/").text()).isEqualTo("secret");
+        serve(request -> StaticFiles.send(request, outside.resolve("gone.txt")));
+        assertThat(get("/").status()).isEqualTo(404);
+    }
+}
