@@ -21,6 +21,7 @@
     <module>motet-core</module>
     <module>motet-io</module>
     <module>motet-http</module>
+    <module>motet-test</module>
     <module>motet-cli</module>
     <module>examples</module>
   </modules>
@@ -77,6 +78,12 @@
         <groupId>dev.motet</groupId>
         <artifactId>motet-http</artifactId>
         <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.motet</groupId>
+        <artifactId>motet-test</artifactId>
+        <version>${project.version}</version>
+        <scope>test</scope>
       </dependency>
     </dependencies>
   </dependencyManagement>
