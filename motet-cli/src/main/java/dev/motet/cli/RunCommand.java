@@ -11,12 +11,16 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
 @Command(
         name = "run",
         description = "Runs a Java source file with Motet on its class path, and passes on its exit code.")
 final class RunCommand implements Subcommand {
+    @Mixin
+    private Libraries libraries = new Libraries();
+
     @Parameters(index = "0", paramLabel = "FILE", description = "The program. It may use other source files beside it.")
     private Path file = Path.of("");
 
@@ -25,7 +29,7 @@ final class RunCommand implements Subcommand {
 
     @Override
     public void run() throws Throwable {
-        for (Class<?> type : SourceProgram.load(file)) {
+        for (Class<?> type : SourceProgram.load(file, libraries.entries())) {
             Optional<Method> main = findMain(type, String[].class).or(() -> findMain(type));
             if (main.isPresent()) {
                 invoke(type, main.get());

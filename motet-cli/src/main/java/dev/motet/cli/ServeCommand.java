@@ -2,14 +2,20 @@ package dev.motet.cli;
 
 import dev.motet.http.App;
 import dev.motet.http.Server;
+import dev.motet.http.files.StaticFiles;
+import dev.motet.http.middleware.Compression;
 import java.io.IOException;
 import java.lang.reflect.Modifier;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "serve", description = "Serves a Java source file whose class implements dev.motet.http.App.")
+@Command(
+        name = "serve",
+        description = "Serves a directory, or a Java source file whose class implements dev.motet.http.App.")
 final class ServeCommand implements Subcommand {
     @Option(
             names = {"-l", "--listen"},
@@ -24,8 +30,15 @@ final class ServeCommand implements Subcommand {
             description = "How many loops to run. Default: one for each core.")
     private int loops = Runtime.getRuntime().availableProcessors();
 
-    @Parameters(paramLabel = "FILE", description = "The app. It may use other source files beside it.")
-    private Path file = Path.of("");
+    @Mixin
+    private Libraries libraries = new Libraries();
+
+    @Parameters(
+            arity = "0..1",
+            paramLabel = "PATH",
+            description =
+                    "A directory, or an app, which may use other source files beside it. Default: the current directory.")
+    private Path path = Path.of(".");
 
     @Override
     public void run() throws CommandException {
@@ -43,17 +56,24 @@ final class ServeCommand implements Subcommand {
             throw new CommandException(String.valueOf(e.getMessage()));
         }
         Runtime.getRuntime().addShutdownHook(new Thread(server::close, "motet-shutdown"));
-        System.out.println("Serving " + file + " at " + server.uri());
+        System.out.println("Serving " + path + " at " + server.uri());
         server.await();
     }
 
     private App loadApp() throws CommandException {
-        for (Class<?> type : SourceProgram.load(file)) {
+        if (Files.isDirectory(path)) {
+            return Compression.standard().around(StaticFiles.in(path));
+        }
+        if (!Files.exists(path) || !path.toString().endsWith(".java")) {
+            throw new CommandException(path + (Files.exists(path) ? " cannot be served" : " does not exist")
+                    + ". Give the path of a directory or a .java file.");
+        }
+        for (Class<?> type : SourceProgram.load(path, libraries.entries())) {
             if (App.class.isAssignableFrom(type) && !Modifier.isAbstract(type.getModifiers())) {
                 return (App) SourceProgram.instantiate(type);
             }
         }
-        throw new CommandException(file + " has no class that implements dev.motet.http.App. Add one, or if it is a"
+        throw new CommandException(path + " has no class that implements dev.motet.http.App. Add one, or if it is a"
                 + " program with a main method, use 'motet run'.");
     }
 }

@@ -5,6 +5,8 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.net.URI;
+import java.net.URL;
+import java.net.URLClassLoader;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -27,6 +29,7 @@ import org.jspecify.annotations.Nullable;
 /** The compiler's view of the disk: sources as editors save them, and classes kept in memory. */
 final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManager> {
     private final Map<String, ByteArrayOutputStream> classes = new ConcurrentHashMap<>();
+    private final List<URL> libraries = new ArrayList<>();
 
     SourceFiles(StandardJavaFileManager disk) {
         super(disk);
@@ -69,6 +72,17 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
     /** The file that the user named. As under {@code java}, its class need not have its name. */
     JavaFileObject open(Path file) {
         return new Source(fileManager.getJavaFileObjects(file).iterator().next(), true);
+    }
+
+    /** Puts {@code paths} after Motet on the class path, for the compiler and for the program. */
+    void addLibraries(List<Path> paths) throws IOException {
+        List<Path> classPath = new ArrayList<>();
+        fileManager.getLocationAsPaths(StandardLocation.CLASS_PATH).forEach(classPath::add);
+        classPath.addAll(paths);
+        fileManager.setLocationFromPaths(StandardLocation.CLASS_PATH, classPath);
+        for (Path path : paths) {
+            libraries.add(path.toUri().toURL());
+        }
     }
 
     /** Lets the compiler find other sources in the tree in which {@code file} has its package. */
@@ -120,14 +134,14 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
 
     /** Loads what was compiled. */
     ClassLoader classLoader() {
-        return new Loader(classes);
+        return new Loader(classes, libraries);
     }
 
-    private static final class Loader extends ClassLoader {
+    private static final class Loader extends URLClassLoader {
         private final Map<String, ByteArrayOutputStream> classes;
 
-        Loader(Map<String, ByteArrayOutputStream> classes) {
-            super(SourceFiles.class.getClassLoader());
+        Loader(Map<String, ByteArrayOutputStream> classes, List<URL> libraries) {
+            super(libraries.toArray(URL[]::new), SourceFiles.class.getClassLoader());
             this.classes = classes;
         }
 
@@ -135,7 +149,7 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
         protected Class<?> findClass(String name) throws ClassNotFoundException {
             ByteArrayOutputStream bytes = classes.get(name);
             if (bytes == null) {
-                throw new ClassNotFoundException(name);
+                return super.findClass(name);
             }
             return defineClass(name, bytes.toByteArray(), 0, bytes.size());
         }

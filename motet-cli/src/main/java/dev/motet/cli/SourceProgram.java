@@ -23,7 +23,7 @@ final class SourceProgram {
     private SourceProgram() {}
 
     /** The file's top-level classes, the one named like the file first. Errors are printed as javac prints them. */
-    static List<Class<?>> load(Path file) throws CommandException {
+    static List<Class<?>> load(Path file, List<Path> libraries) throws CommandException {
         if (!Files.isRegularFile(file)) {
             throw new CommandException(file + (Files.exists(file) ? " is not a file" : " does not exist")
                     + ". Give the path of a .java file.");
@@ -36,6 +36,7 @@ final class SourceProgram {
             throw new CommandException("This Java has no compiler. Run motet with a JDK, not a JRE.");
         }
         try (SourceFiles files = new SourceFiles(compiler.getStandardFileManager(null, null, StandardCharsets.UTF_8))) {
+            files.addLibraries(libraries);
             List<JavaFileObject> source = List.of(files.open(file));
             // A first parse, to learn the package and so where the file's neighbours are. The second reports errors.
             CompilationUnitTree unit = ((JavacTask)
