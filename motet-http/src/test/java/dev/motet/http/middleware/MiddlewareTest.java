@@ -1,10 +1,15 @@
 package dev.motet.http.middleware;
 
 import static dev.motet.fiber.Fibers.sleepForever;
+import static dev.motet.fiber.Fibers.snooze;
+import static dev.motet.fiber.Fibers.spin;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
+import dev.motet.fiber.CancelScope;
 import dev.motet.http.App;
 import dev.motet.http.Served;
 import dev.motet.io.dns.Answer;
@@ -16,6 +21,8 @@ import java.net.InetSocketAddress;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -100,6 +107,24 @@ class MiddlewareTest extends Served {
                         .body()) {
             assertThat(new GZIPInputStream(body).readNBytes(5)).asString(UTF_8).isEqualTo("first");
         }
+    }
+
+    @Test
+    void aCompressedStreamThatLostPartOfAWriteIsCutOff() throws Exception {
+        BlockingQueue<Throwable> closing = new LinkedBlockingQueue<>();
+        serve(Compression.standard().around(request -> {
+            OutputStream out =
+                    request.setResponseHeader("Content-Type", "text/plain").respondStreaming();
+            CancelScope writing = CancelScope.create();
+            spin(() -> {
+                snooze(); // the writer does too, before each slice, so by now it has compressed one
+                writing.cancel();
+            });
+            writing.run(() -> out.write(LONG.getBytes(UTF_8)));
+            closing.add(catchThrowable(out::close));
+        }));
+        assertThatIOException().isThrownBy(() -> get("/", GZIP));
+        assertThat(closing.take()).hasMessageContaining("cancelled part-way");
     }
 
     @Test
