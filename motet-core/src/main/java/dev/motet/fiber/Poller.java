@@ -21,6 +21,14 @@ public interface Poller {
         life.run();
     }
 
+    /**
+     * Whether only one OS thread may poll, as with io_uring. While a pinned fiber holds that thread and the loop runs on
+     * a spare, such a poller is not polled.
+     */
+    default boolean isTiedToThread() {
+        return false;
+    }
+
     /** Releases everything. Called once, after the loop's last fiber has ended. */
     void close();
 }

@@ -25,7 +25,8 @@ import org.jspecify.annotations.Nullable;
  *   <li>The carrier itself runs no user code and takes no lock that a fiber can hold. Hence {@link PollerStrand}.
  *   <li>No wake-up is lost: the carrier sets {@code asleep} and then looks for work, while others publish work and then
  *       look at {@code asleep}.
- *   <li>{@code carrier} changes only while it is stuck inside one strand; see {@link #replaceCarrier}.
+ *   <li>{@code carrier} changes only while it is stuck inside one strand (see {@link #replaceCarrier}), or when a
+ *       spare hands the loop back to {@code home}.
  * </ul>
  */
 final class Scheduler {
@@ -36,6 +37,7 @@ final class Scheduler {
     private static final long POLL_NANOS = 1_000_000;
 
     private static final VarHandle ASLEEP = Fields.handle(MethodHandles.lookup(), "asleep", boolean.class);
+    private static final VarHandle CARRIER = Fields.handle(MethodHandles.lookup(), "carrier", Thread.class);
     private static final VarHandle POLLER = Fields.handle(MethodHandles.lookup(), "poller", PollerStrand.class);
     private static final VarHandle RUNNING = Fields.handle(MethodHandles.lookup(), "running", Strand.class);
     private static final VarHandle SWITCHES = Fields.handle(MethodHandles.lookup(), "switches", long.class);
@@ -49,6 +51,12 @@ final class Scheduler {
 
     /** Null only for the moment in which the watchdog decides whether to replace it. */
     private volatile @Nullable Thread carrier;
+
+    /** The first carrier, and the only one that runs a poller that is tied to its thread. Set before it starts. */
+    private @Nullable Thread home;
+
+    /** {@code home} was replaced, is free again, and wants the loop back. */
+    private volatile boolean homeWaits;
 
     private volatile boolean asleep;
     private volatile boolean stopping;
@@ -83,6 +91,7 @@ final class Scheduler {
 
     void start(boolean daemon) {
         Thread thread = newCarrier(name, daemon);
+        home = thread;
         carrier = thread;
         thread.start();
     }
@@ -147,7 +156,7 @@ final class Scheduler {
         if (driver != Driver.REAL || poller != null || running != strand || !isCurrent()) {
             return false;
         }
-        if (!runQueue.isEmpty() || !inbox.isEmpty() || stopping) {
+        if (!runQueue.isEmpty() || hasMail() || stopping) {
             return false;
         }
         long next = timers.nextDeadline();
@@ -194,9 +203,11 @@ final class Scheduler {
 
     private void carry() {
         while (!isFinished()) {
-            if (!runRound() || !pollOrSleep(fireTimers())) {
-                // Replaced. Stay alive, because the kernel cancels the io_uring requests of a thread that exits.
-                ended.join();
+            if (homeWaits && handBack()) {
+                return;
+            }
+            boolean stillCarrier = runRound() && pollOrSleep(fireTimers());
+            if (!stillCarrier && (Thread.currentThread() != home || !reclaim())) {
                 return;
             }
         }
@@ -206,6 +217,30 @@ final class Scheduler {
         for (fireTimers(); timers.nextDeadline() != TimerWheel.NEVER; fireTimers()) {
             driver.idle(timers.nextDeadline());
         }
+    }
+
+    /** Called by a spare. Fails while the watchdog has {@code carrier} cleared. */
+    private boolean handBack() {
+        return Thread.currentThread() != home && CARRIER.compareAndSet(this, Thread.currentThread(), home);
+    }
+
+    /** Called by {@code home} once it is free again. False if the loop has ended meanwhile. */
+    private boolean reclaim() {
+        homeWaits = true;
+        wake();
+        while (carrier != home && !hasEnded()) {
+            LockSupport.parkNanos(POLL_NANOS);
+        }
+        homeWaits = false;
+        return !hasEnded();
+    }
+
+    private boolean hasMail() {
+        return !inbox.isEmpty() || homeWaits;
+    }
+
+    private boolean canPoll(PollerStrand polling) {
+        return polling.isResting() && (Thread.currentThread() == home || !polling.poller.isTiedToThread());
     }
 
     private boolean isFinished() {
@@ -288,7 +323,7 @@ final class Scheduler {
     private boolean pollOrSleep(long now) {
         PollerStrand polling = poller;
         boolean busy = !runQueue.isEmpty();
-        if (polling == null || !polling.isResting()) {
+        if (polling == null || !canPoll(polling)) {
             if (!busy) {
                 sleep(polling);
             }
@@ -302,7 +337,7 @@ final class Scheduler {
         polling.call(0, stopping);
         if (!busy) {
             asleep = true;
-            if (inbox.isEmpty() && !stopping) {
+            if (!hasMail() && !stopping) {
                 polling.call(Math.max(0, timers.nextDeadline() - now), false);
             }
         }
@@ -318,7 +353,7 @@ final class Scheduler {
         if (stopping && polling != null && !polling.isClosed()) {
             polling.poller.wakeUp();
         }
-        if (inbox.isEmpty() && !isFinished() && poller == polling && (polling == null || !polling.isResting())) {
+        if (!hasMail() && !isFinished() && poller == polling && (polling == null || !canPoll(polling))) {
             Thread.interrupted(); // a stray interrupt would make every park return at once
             driver.idle(timers.nextDeadline());
         }
@@ -345,7 +380,9 @@ final class Scheduler {
     boolean replaceCarrier(long stalledAt, BooleanSupplier stuck) {
         Thread old = carrier;
         Thread next = old;
-        carrier = null;
+        if (!CARRIER.compareAndSet(this, old, (Thread) null)) {
+            return false;
+        }
         try {
             if (stuck.getAsBoolean() && running != null && switches == stalledAt) {
                 Thread spare = newCarrier(name + "-spare", true);

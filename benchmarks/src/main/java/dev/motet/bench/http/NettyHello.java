@@ -43,7 +43,7 @@ final class NettyHello extends ChannelInboundHandlerAdapter {
 
     public static void main(String[] args) throws Exception {
         Transport transport = Transport.candidates().getFirst();
-        // Netty's own ring settings, which tie the ring to one thread and are faster for it.
+        // Netty's own ring sizes.
         IoHandlerFactory handlers =
                 transport == Transport.IO_URING ? IoUringIoHandler.newFactory() : transport.ioHandlers();
         MultiThreadIoEventLoopGroup group = new MultiThreadIoEventLoopGroup(1, handlers);

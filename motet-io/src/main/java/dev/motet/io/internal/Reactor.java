@@ -5,22 +5,18 @@ import dev.motet.fiber.Loop;
 import dev.motet.fiber.Poller;
 import dev.motet.fiber.Waiter;
 import dev.motet.internal.Throwables;
-import dev.motet.internal.VirtualThreads;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelPromise;
 import io.netty.channel.DefaultChannelPromise;
-import io.netty.channel.IoHandler;
 import io.netty.channel.ManualIoEventLoop;
 import io.netty.util.concurrent.FastThreadLocalThread;
-import io.netty.util.concurrent.ThreadAwareExecutor;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.net.SocketException;
 import java.nio.channels.ClosedChannelException;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentHashMap;
@@ -54,13 +50,9 @@ public final class Reactor implements Poller {
     private volatile boolean woken;
     private volatile boolean closed;
 
-    // Touched only by the reactor's thread, once it has started.
-    private @Nullable IoHandler handler;
-    private @Nullable Thread carrier;
-
     public Reactor(Network network) {
         this.network = network;
-        this.eventLoop = new ManualIoEventLoop(null, this::newHandler) {
+        this.eventLoop = new ManualIoEventLoop(null, network.ioHandlers()) {
             @Override
             protected boolean canBlock() {
                 return !woken && tasks.isEmpty();
@@ -68,17 +60,27 @@ public final class Reactor implements Poller {
         };
     }
 
-    private IoHandler newHandler(ThreadAwareExecutor executor) {
-        handler = network.ioHandlers().newHandler(executor);
-        return handler;
-    }
-
     /** The reactor of the caller's loop, or else one of those that threads without a loop share. */
     public static Reactor current() {
         Optional<Loop> loop = Loop.current();
-        return loop.isPresent()
-                ? loop.get().poller(Reactor.class, () -> firstThatOpens(Transport.candidates()))
-                : SHARED.computeIfAbsent(Transport.candidates(), Shared::new).next();
+        if (loop.isPresent()) {
+            Reactor own = loop.get().poller(Reactor.class, () -> firstThatOpens(Transport.candidates()));
+            if (!own.isTiedToThread() || !isInClassInitialiser()) {
+                return own;
+            }
+        }
+        return SHARED.computeIfAbsent(Transport.candidates(), Shared::new).next();
+    }
+
+    /** Such a caller is pinned: when it waits, it holds the one thread that could poll its loop's io_uring. */
+    private static boolean isInClassInitialiser() {
+        return StackWalker.getInstance()
+                .walk(frames -> frames.anyMatch(frame -> frame.getMethodName().equals("<clinit>")));
+    }
+
+    @Override
+    public boolean isTiedToThread() {
+        return network == Transport.IO_URING;
     }
 
     /** A transport that the kernel has can still be refused, as io_uring is at the limit of locked memory. */
@@ -243,9 +245,9 @@ public final class Reactor implements Poller {
 
     @Override
     public void poll(long nanos) {
-        followCarrier();
-        runTasks();
-        if (nanos == 0) {
+        // What is submitted to a ring mostly completes at once, so a timeout for the wait would be armed in vain.
+        boolean submitted = runTasks() && network == Transport.IO_URING;
+        if (nanos == 0 || submitted) {
             eventLoop.runNow();
         } else {
             polling = true;
@@ -259,21 +261,12 @@ public final class Reactor implements Poller {
         woken = false;
     }
 
-    /** An io_uring is registered with one OS thread. When the loop moves to a spare carrier, it must be again. */
-    private void followCarrier() {
-        Thread now = VirtualThreads.currentCarrier();
-        if (carrier != now) {
-            if (carrier != null) {
-                Objects.requireNonNull(handler).initialize();
-            }
-            carrier = now;
-        }
-    }
-
-    private void runTasks() {
-        for (Runnable task; (task = tasks.poll()) != null; ) {
+    private boolean runTasks() {
+        boolean any = false;
+        for (Runnable task; (task = tasks.poll()) != null; any = true) {
             task.run();
         }
+        return any;
     }
 
     @Override

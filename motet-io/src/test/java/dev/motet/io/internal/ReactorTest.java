@@ -1,7 +1,6 @@
 package dev.motet.io.internal;
 
 import static dev.motet.fiber.Fibers.run;
-import static dev.motet.fiber.Fibers.snooze;
 import static dev.motet.fiber.Fibers.spin;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
@@ -15,6 +14,9 @@ import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.ServerChannel;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
 import java.util.List;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -81,14 +83,15 @@ class ReactorTest {
         });
     }
 
-    private static Connection awaited;
+    private static int greeterPort;
 
-    private static final class Pinning {
-        static final String LINE = read();
+    private static final class Fetching {
+        static final String LINE = fetch();
 
-        private static String read() {
-            try {
-                return awaited.readLine();
+        private static String fetch() {
+            try (Connection connection = Tcp.connect("127.0.0.1", greeterPort)) {
+                connection.write("Ada\n");
+                return connection.readLine();
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }
@@ -96,18 +99,24 @@ class ReactorTest {
     }
 
     @Test
-    void socketsGoOnWorkingOnASpareCarrier() throws Exception {
-        try (Logs logs = new Logs()) {
+    void aClassInitialiserCanUseASocketAndTheLoopsOwnWorkAfterwards() throws Exception {
+        try (Logs logs = new Logs();
+                ServerSocket greeter = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+            greeterPort = greeter.getLocalPort();
             run(() -> {
                 try (Listener listener = Tcp.listen("127.0.0.1", 0);
                         Connection client = Tcp.connect("127.0.0.1", listener.port());
                         Connection server = listener.accept()) {
-                    awaited = server;
-                    spin(() -> client.write("first\nsecond\n"));
-                    assertThat(Pinning.LINE).isEqualTo("first");
-                    snooze();
-                    server.write(server.readLine() + "\n");
-                    assertThat(client.readLine()).isEqualTo("second");
+                    // This fiber can run only on a spare carrier, since the initialiser holds the loop's own.
+                    spin(() -> {
+                        try (Socket socket = greeter.accept()) {
+                            client.write("written meanwhile\n");
+                            socket.getOutputStream()
+                                    .write(socket.getInputStream().readNBytes(4));
+                        }
+                    });
+                    assertThat(Fetching.LINE).isEqualTo("Ada");
+                    assertThat(server.readLine()).isEqualTo("written meanwhile");
                 }
             });
             assertThat(logs.await("pinned").getMessage()).contains("spare carrier");
