@@ -1,10 +1,17 @@
 package dev.motet.io;
 
 import dev.motet.io.internal.ByteWire;
-import java.io.Closeable;
+import dev.motet.io.internal.Handshake;
+import dev.motet.io.internal.Inflow;
+import dev.motet.io.internal.Outflow;
+import io.netty.channel.unix.DomainSocketAddress;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.net.SocketAddress;
-import java.nio.charset.StandardCharsets;
+import java.net.UnixDomainSocketAddress;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,69 +22,118 @@ import org.jspecify.annotations.Nullable;
  * <p>Both directions have back-pressure, at about 64 KiB. Writes are gathered and sent when the loop next polls, which
  * is soon after the fiber next waits; there is no need to flush.
  */
-public final class Connection implements Closeable {
-    private static final int LINE_LIMIT = 64 * 1024;
+public final class Connection implements Source, Sink {
+    private static final Duration HANDSHAKE_LIMIT = Duration.ofSeconds(10);
 
-    private final ByteWire wire;
+    final ByteWire wire;
     private final SocketAddress local;
     private final SocketAddress remote;
 
+    /** The handshake that reads and writes must wait for. It is cleared after {@code session} is set. */
+    private volatile @Nullable Handshake handshake;
+
+    private volatile @Nullable TlsSession session;
+
     Connection(ByteWire wire) {
         this.wire = wire;
-        this.local = wire.channel.localAddress();
-        this.remote = wire.channel.remoteAddress();
+        this.local = standard(wire.channel.localAddress());
+        this.remote = standard(wire.channel.remoteAddress());
     }
 
-    /** Like {@link #read(byte[], int, int)}, into the whole array. */
-    public int read(byte[] buffer) throws IOException {
-        return read(buffer, 0, buffer.length);
+    private static SocketAddress standard(@Nullable SocketAddress address) {
+        return switch (address) {
+            case null -> UnixDomainSocketAddress.of("");
+            case DomainSocketAddress unix ->
+                UnixDomainSocketAddress.of(unix.path().replace('\0', '@'));
+            default -> address;
+        };
     }
 
-    /** Waits for at least one byte and returns how many it read, or -1 once the peer has finished. */
-    public int read(byte[] buffer, int offset, int length) throws IOException {
-        return wire.in.read(buffer, offset, length);
+    Inflow in() throws IOException {
+        awaitHandshake();
+        return wire.in;
     }
 
-    /** Like {@link #readLine(int)}, with a limit of 64 KiB. */
-    public @Nullable String readLine() throws IOException {
-        return readLine(LINE_LIMIT);
-    }
-
-    /**
-     * Waits for a whole line and returns it, decoded as UTF-8 and without its LF or CRLF; null once the peer has
-     * finished. A last line needs no terminator. A cancelled wait leaves the part that has arrived for the next read.
-     *
-     * @throws IOException if the line is longer than {@code limit} bytes; it is left unread
-     */
-    public @Nullable String readLine(int limit) throws IOException {
-        return wire.in.readLine(limit);
-    }
-
-    /** Writes {@code text} as UTF-8. */
-    public void write(String text) throws IOException {
-        write(text.getBytes(StandardCharsets.UTF_8));
-    }
-
-    /** Like {@link #write(byte[], int, int)}, of the whole array. */
-    public void write(byte[] bytes) throws IOException {
-        write(bytes, 0, bytes.length);
+    Outflow out() throws IOException {
+        awaitHandshake();
+        return wire.out;
     }
 
     /**
      * Waits while earlier writes are backed up, then copies all the bytes to be sent. If sending them fails, a later
      * write, {@link #flush} or {@link #close} throws.
      */
+    @Override
     public void write(byte[] bytes, int offset, int length) throws IOException {
-        wire.out.write(bytes, offset, length);
+        out().write(bytes, offset, length);
     }
 
     /** Waits until the operating system has all that was written, as before a long computation or an exit. */
+    @Override
     public void flush() throws IOException {
         wire.out.flush();
     }
 
-    /** Flushes, then tells the peer that nothing more will come. Reading goes on. */
+    /**
+     * Flushes, and goes on as the server of a TLS connection, as after a STARTTLS command. Unread input is taken to be
+     * the start of the handshake. No other read or write may be under way. If the wait for the handshake is cancelled,
+     * the next read, write or {@link #tls} takes it up again.
+     *
+     * @throws javax.net.ssl.SSLHandshakeException if the handshake fails, which closes the socket
+     * @throws IllegalStateException if this connection has TLS already
+     */
+    public TlsSession startTls(ServerTls tls) throws IOException {
+        flushPlaintext();
+        beginTls(tls);
+        return tls().orElseThrow();
+    }
+
+    /** Like {@link #startTls(ServerTls)}, as the client of {@code host}. */
+    public TlsSession startTls(ClientTls tls, String host) throws IOException {
+        flushPlaintext();
+        int port = remote instanceof InetSocketAddress address ? address.getPort() : 0;
+        handshake = Handshake.client(wire.reactor, wire.channel, tls, List.of(), host, port, wire::replayUnread);
+        wire.encrypted = true;
+        return tls().orElseThrow();
+    }
+
+    private void flushPlaintext() throws IOException {
+        if (wire.encrypted) {
+            throw new IllegalStateException(this + " has TLS already. To wait for its handshake, call tls().");
+        }
+        flush();
+    }
+
+    void beginTls(ServerTls tls) throws IOException {
+        handshake = Handshake.server(wire.reactor, wire.channel, tls, List.of(), wire::replayUnread);
+        wire.encrypted = true;
+    }
+
+    /**
+     * Waits for the TLS handshake, as the first read or write otherwise does, and returns what it settled; empty if this
+     * connection has no TLS. The peer has 10 s for its hello and 10 s for the rest. A cancelled wait can be taken up again.
+     *
+     * @throws javax.net.ssl.SSLHandshakeException if the handshake fails, which closes the socket
+     */
+    public Optional<TlsSession> tls() throws IOException {
+        awaitHandshake();
+        return Optional.ofNullable(session);
+    }
+
+    private void awaitHandshake() throws IOException {
+        Handshake pending = handshake;
+        if (pending != null) {
+            TlsSession settled = pending.await(HANDSHAKE_LIMIT);
+            session = pending.attach(() -> settled);
+            handshake = null;
+        }
+    }
+
+    /** Flushes, then tells the peer that nothing more will come. Reading goes on. Under TLS this ends the TCP stream
+     * with no closing alert, since many peers take that alert to end both directions.
+     */
     public void shutdownOutput() throws IOException {
+        awaitHandshake();
         wire.shutdownOutput();
     }
 
@@ -99,7 +155,7 @@ public final class Connection implements Closeable {
      */
     @Override
     public void close() throws IOException {
-        wire.in.close();
+        wire.closeInput();
         wire.close();
     }
 

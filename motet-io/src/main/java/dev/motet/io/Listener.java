@@ -1,5 +1,7 @@
 package dev.motet.io;
 
+import dev.motet.fiber.FiberFailedException;
+import dev.motet.fiber.Fibers;
 import dev.motet.io.internal.Acceptor;
 import dev.motet.io.internal.ByteWire;
 import dev.motet.io.internal.Failures;
@@ -7,39 +9,113 @@ import dev.motet.io.internal.Reactor;
 import io.netty.channel.Channel;
 import java.io.Closeable;
 import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.net.SocketException;
+import org.jspecify.annotations.Nullable;
 
-/** A listening socket, from {@link Tcp#listen}. Safe from any fiber or thread. */
+/** A listening socket, from {@link Tcp#listen} or {@link Unix#listen}. Safe from any fiber or thread. */
 public final class Listener implements Closeable {
-    private final Acceptor acceptor;
+    private static final System.Logger LOG = System.getLogger("dev.motet.io");
 
-    Listener(Acceptor acceptor) {
+    private final Acceptor acceptor;
+    private final SocketAddress address;
+    private final SocketOptions options;
+    private final @Nullable ServerTls tls;
+
+    Listener(Acceptor acceptor, SocketAddress address, SocketOptions options, @Nullable ServerTls tls) {
         this.acceptor = acceptor;
+        this.address = address;
+        this.options = options;
+        this.tls = tls;
     }
 
     /**
      * Waits for a connection, which the caller's loop then serves. A cancelled wait loses none. If the process runs out
-     * of file descriptors, that is logged and the wait goes on.
+     * of file descriptors, that is logged and the wait goes on. It does not wait for a TLS handshake: the connection's
+     * first read or write does, or {@link Connection#tls}.
      *
      * @throws SocketException if the listener is closed, or closes while this waits
      */
     public Connection accept() throws IOException {
-        Reactor reactor = Reactor.current();
-        Channel accepted = acceptor.accept();
-        if (accepted == null) {
+        Connection connection = next();
+        if (connection == null) {
             throw Failures.closed();
         }
-        ByteWire wire = ByteWire.on(reactor, reactor.network.adopt(accepted));
-        Connection connection = new Connection(wire);
-        wire.register();
         return connection;
     }
 
-    /** The port that is bound, which is how to learn the one picked for port 0. */
-    public int port() {
-        return acceptor.address().getPort();
+    private @Nullable Connection next() throws IOException {
+        Reactor reactor = Reactor.current();
+        for (Channel accepted; (accepted = acceptor.accept()) != null; ) {
+            try {
+                return open(reactor, reactor.network.adopt(accepted));
+            } catch (SocketException e) { // some systems refuse options once the peer has reset the connection
+                LOG.log(Level.DEBUG, "A connection was lost as it was accepted", e);
+            }
+        }
+        return null;
     }
 
-    /** Stops listening and frees the port. Accepted connections stay open. Works in a cancelled scope. */
+    private Connection open(Reactor reactor, Channel channel) throws IOException {
+        options.applyTo(channel);
+        ByteWire wire = ByteWire.on(reactor, channel);
+        Connection connection = new Connection(wire);
+        if (tls == null) {
+            wire.register();
+        } else {
+            connection.beginTls(tls);
+        }
+        return connection;
+    }
+
+    /** Gives {@code body} each connection, in the caller, until the listener is closed. The body must close them. */
+    public <X extends Exception> void forEach(Receiver<? super Connection, X> body) throws IOException, X {
+        for (Connection connection; (connection = next()) != null; ) {
+            body.accept(connection);
+        }
+    }
+
+    /**
+     * Runs {@code handler} on a new fiber for each connection, and closes the connection after it. An exception ends only
+     * that connection, and is logged: an {@code IOException}, which any peer can cause, at the debug level, and others as
+     * errors. Returns once the listener is closed and the handlers have ended; cancelling it cancels them. Call it from
+     * a fiber.
+     */
+    public void serve(Receiver<? super Connection, ?> handler) throws IOException {
+        Fibers.scope(() -> forEach(connection -> Fibers.spin(() -> {
+            try (connection) {
+                handler.accept(connection);
+            } catch (Exception e) {
+                Fibers.checkpoint(); // a stock call answers cancellation with an exception of its own
+                Throwable cause = e instanceof FiberFailedException ? e.getCause() : e;
+                LOG.log(
+                        cause instanceof IOException ? Level.DEBUG : Level.ERROR,
+                        "The handler of " + connection + " failed",
+                        e);
+            }
+        })));
+    }
+
+    /** The address that is bound. */
+    public SocketAddress address() {
+        return address;
+    }
+
+    /**
+     * The port that is bound, which is how to learn the one picked for port 0.
+     *
+     * @throws IllegalStateException for a Unix socket
+     */
+    public int port() {
+        if (address instanceof InetSocketAddress inet) {
+            return inet.getPort();
+        }
+        throw new IllegalStateException("A Unix socket has no port. Use address().");
+    }
+
+    /** Stops listening and frees the port or path. Accepted connections stay open. Works in a cancelled scope. */
     @Override
     public void close() {
         acceptor.close();
@@ -47,6 +123,6 @@ public final class Listener implements Closeable {
 
     @Override
     public String toString() {
-        return "Listener[" + acceptor.address() + "]";
+        return "Listener[" + address + "]";
     }
 }

@@ -1,22 +1,16 @@
 package dev.motet.io;
 
-import dev.motet.fiber.Fibers;
 import dev.motet.io.internal.Acceptor;
-import dev.motet.io.internal.Addresses;
 import dev.motet.io.internal.ByteWire;
-import dev.motet.io.internal.Failures;
+import dev.motet.io.internal.Dialer;
 import dev.motet.io.internal.Reactor;
-import io.netty.channel.Channel;
-import io.netty.channel.ChannelOption;
 import java.io.IOException;
-import java.net.ConnectException;
-import java.net.InetSocketAddress;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Opens TCP sockets. A socket is served by the loop of the fiber that opens or accepts it and is closed, at the latest,
- * when that loop ends. Any fiber or thread may use it.
+ * Opens TCP sockets, over IPv4 or IPv6. A socket is served by the loop of the fiber that opens or accepts it and is
+ * closed, at the latest, when that loop ends. Any fiber or thread may use it.
  */
 public final class Tcp {
     private Tcp() {}
@@ -28,32 +22,68 @@ public final class Tcp {
      * @throws BindException if the port is taken or not allowed
      */
     public static Listener listen(String host, int port) throws IOException {
-        return new Listener(Acceptor.bind(host, port));
+        return listen(host, port, SocketOptions.defaults());
+    }
+
+    /** Like {@link #listen(String, int)}, with options. */
+    public static Listener listen(String host, int port, SocketOptions options) throws IOException {
+        return bind(host, port, options, null);
+    }
+
+    /** Like {@link #listen(String, int)}, for connections that speak TLS. */
+    public static Listener listen(String host, int port, ServerTls tls) throws IOException {
+        return listen(host, port, SocketOptions.defaults(), tls);
+    }
+
+    /** Like {@link #listen(String, int, ServerTls)}, with options. */
+    public static Listener listen(String host, int port, SocketOptions options, ServerTls tls) throws IOException {
+        return bind(host, port, options, Objects.requireNonNull(tls, "tls"));
+    }
+
+    private static Listener bind(String host, int port, SocketOptions options, @Nullable ServerTls tls)
+            throws IOException {
+        Acceptor acceptor = Acceptor.bind(host, port, options::applyTo);
+        return new Listener(acceptor, acceptor.address(), options, tls);
     }
 
     /**
-     * Connects to {@code host}, trying each of its addresses in turn. There is no time limit but the caller's and the
-     * operating system's; a cancelled attempt leaves no socket behind.
+     * Connects to {@code host}. If it has several addresses, the next is tried as soon as one fails or has taken 250 ms,
+     * with IPv6 and IPv4 in turn, and the first to connect wins (RFC 8305). There is no time limit but the caller's and
+     * the operating system's. Neither the losers nor a cancelled call leave a socket behind.
      *
      * @throws ConnectException if no address accepts
      */
     public static Connection connect(String host, int port) throws IOException {
-        Fibers.checkpoint();
+        return connect(host, port, SocketOptions.defaults());
+    }
+
+    /** Like {@link #connect(String, int)}, with options. */
+    public static Connection connect(String host, int port, SocketOptions options) throws IOException {
         Reactor reactor = Reactor.current();
-        List<Throwable> failures = new ArrayList<>();
-        for (InetSocketAddress address : Addresses.resolve(host, port)) {
-            Channel channel = Failures.creating(reactor.network::newSocket);
-            channel.config().setOption(ChannelOption.CONNECT_TIMEOUT_MILLIS, 0);
-            ByteWire wire = ByteWire.on(reactor, channel);
-            Throwable failure = reactor.open(channel, "a connection to open", () -> channel.connect(address));
-            if (failure == null) {
-                return new Connection(wire);
-            }
-            failures.add(failure);
+        return new Connection(Dialer.connect(reactor, host, port, channel -> {
+            options.applyTo(channel);
+            return ByteWire.on(reactor, channel);
+        }));
+    }
+
+    /**
+     * Like {@link #connect(String, int)}, and then completes a TLS handshake.
+     *
+     * @throws javax.net.ssl.SSLHandshakeException if that fails, as when the certificate is not trusted or not the host's
+     */
+    public static Connection connect(String host, int port, ClientTls tls) throws IOException {
+        return connect(host, port, SocketOptions.defaults(), tls);
+    }
+
+    /** Like {@link #connect(String, int, ClientTls)}, with options. */
+    public static Connection connect(String host, int port, SocketOptions options, ClientTls tls) throws IOException {
+        Connection connection = connect(host, port, options);
+        try {
+            connection.startTls(tls, host);
+            return connection;
+        } catch (Throwable e) {
+            connection.wire.reactor.close(connection.wire.channel);
+            throw e;
         }
-        ConnectException refused = new ConnectException(
-                "Cannot connect to " + host + ":" + port + ": " + Failures.describe(failures.getFirst()));
-        failures.forEach(refused::addSuppressed);
-        throw refused;
     }
 }

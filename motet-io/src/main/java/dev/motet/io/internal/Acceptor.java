@@ -7,10 +7,13 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOption;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
-import java.net.BindException;
 import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.time.ZoneId;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** A listening socket. The channels that it hands out are not yet registered, so any loop can take them. */
@@ -20,11 +23,17 @@ public final class Acceptor extends ChannelInboundHandlerAdapter {
 
     private static final long PAUSE_MILLIS = 100;
 
+    static {
+        // A first log entry reads files, and the entry that matters most here comes when no file can be opened.
+        boolean _ = Reactor.LOG.isLoggable(Level.WARNING);
+        ZoneId _ = ZoneId.systemDefault();
+    }
+
     private final Reactor reactor;
     private final Channel channel;
     private final Valve valve;
     private final Handoff<Channel> accepted;
-    private volatile @Nullable InetSocketAddress address;
+    private volatile @Nullable SocketAddress address;
 
     /** Touched only by the reactor's thread. Keeps a run of failures to one log entry. */
     private boolean failing;
@@ -37,27 +46,41 @@ public final class Acceptor extends ChannelInboundHandlerAdapter {
     }
 
     public static Acceptor bind(String host, int port) throws IOException {
+        return bind(host, port, channel -> {});
+    }
+
+    /** {@code options} sets up the listening socket before it is bound. */
+    public static Acceptor bind(String host, int port, Consumer<Channel> options) throws IOException {
         Fibers.checkpoint();
         InetSocketAddress address = Addresses.resolve(host, port).getFirst();
         Reactor reactor = Reactor.current();
         Channel channel = Failures.creating(reactor.network::newServerSocket);
-        Acceptor acceptor = new Acceptor(reactor, channel);
         channel.config().setOption(ChannelOption.SO_REUSEADDR, true);
+        options.accept(channel);
+        return bind(
+                reactor,
+                channel,
+                address,
+                failure -> Failures.cannotListen(host + ":" + port, failure, Failures.FREE_PORT));
+    }
+
+    /** Binds a new server channel of any kind. */
+    public static Acceptor bind(
+            Reactor reactor, Channel channel, SocketAddress address, Function<Throwable, IOException> refusal)
+            throws IOException {
+        Acceptor acceptor = new Acceptor(reactor, channel);
         channel.pipeline().addLast(acceptor);
-        Throwable failure = reactor.open(channel, "a port to be bound", () -> channel.bind(address));
+        Throwable failure = reactor.open(channel, "an address to be bound", () -> channel.bind(address));
         if (failure != null) {
-            BindException refused =
-                    new BindException("Cannot listen on " + host + ":" + port + ": " + Failures.describe(failure)
-                            + ". Choose a free port (above 1023 unless privileged) and an address of this machine.");
-            refused.initCause(failure);
-            throw refused;
+            throw refusal.apply(failure);
         }
-        acceptor.address = (InetSocketAddress) channel.localAddress();
+        acceptor.address = address instanceof InetSocketAddress ? channel.localAddress() : address;
         return acceptor;
     }
 
+    /** Of a TCP socket. */
     public InetSocketAddress address() {
-        return Objects.requireNonNull(address);
+        return (InetSocketAddress) Objects.requireNonNull(address);
     }
 
     /** The next connection, which the caller must register or close forcibly; null once this is closed. */

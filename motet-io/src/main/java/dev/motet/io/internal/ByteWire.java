@@ -1,13 +1,21 @@
 package dev.motet.io.internal;
 
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
 import org.jspecify.annotations.Nullable;
 
 /** A wire whose input is plain bytes. */
 public final class ByteWire extends Wire {
     public final Inflow in;
+
+    /** Where input goes instead, during a copy to another socket. Written only by the reactor's thread. */
+    volatile @Nullable Relay relay;
+
+    /** Whether TLS stands between this and the socket. */
+    public volatile boolean encrypted;
 
     private ByteWire(Reactor reactor, Channel channel) {
         super(reactor, channel, null);
@@ -25,7 +33,13 @@ public final class ByteWire extends Wire {
     public void channelRead(ChannelHandlerContext context, Object message) {
         ByteBuf bytes = (ByteBuf) message;
         try {
-            in.offer(bytes);
+            Relay current = relay;
+            if (current != null) {
+                current.forward(bytes);
+            }
+            if (bytes.isReadable()) {
+                in.offer(bytes);
+            }
         } finally {
             bytes.release();
         }
@@ -34,5 +48,30 @@ public final class ByteWire extends Wire {
     @Override
     protected void inputEnded(@Nullable Throwable failure) {
         in.end(failure);
+        interruptRelay();
+    }
+
+    /** Fails the reads and the copy that wait. */
+    public void closeInput() {
+        in.close();
+        interruptRelay();
+    }
+
+    private void interruptRelay() {
+        Relay current = relay;
+        if (current != null) {
+            current.done.open();
+        }
+    }
+
+    /** Has the reactor's thread pass the unread input through the pipeline again, whose front has just changed. */
+    public void replayUnread() {
+        byte[] unread = in.takeUnread();
+        if (unread.length > 0) {
+            channel.pipeline().fireChannelRead(Unpooled.wrappedBuffer(unread)).fireChannelReadComplete();
+        }
+        if (in.hasEnded()) {
+            channel.pipeline().fireUserEventTriggered(ChannelInputShutdownEvent.INSTANCE);
+        }
     }
 }

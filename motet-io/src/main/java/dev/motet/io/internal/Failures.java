@@ -1,15 +1,30 @@
 package dev.motet.io.internal;
 
 import io.netty.channel.ChannelException;
+import java.io.EOFException;
 import java.io.IOException;
+import java.net.BindException;
+import java.net.ProtocolException;
 import java.net.SocketException;
 import java.nio.channels.ClosedChannelException;
 import java.util.Objects;
 import java.util.function.Supplier;
+import java.util.zip.ZipException;
+import javax.net.ssl.SSLException;
 
 /** Makes the exceptions that users see: JDK types, with the stack of the call that met the failure. */
 public final class Failures {
+    public static final String FREE_PORT =
+            "Choose a free port (above 1023 unless privileged) and an address of this machine.";
+
     private Failures() {}
+
+    public static BindException cannotListen(String where, Throwable failure, String remedy) {
+        BindException refused =
+                new BindException("Cannot listen on " + where + ": " + describe(failure) + ". " + remedy);
+        refused.initCause(failure);
+        return refused;
+    }
 
     public static SocketException closed() {
         return new SocketException("The socket is closed");
@@ -20,7 +35,24 @@ public final class Failures {
         if (failure instanceof ClosedChannelException) {
             return closed();
         }
+        if (failure instanceof SSLException) {
+            return new SSLException(describe(failure), failure);
+        }
         return new SocketException(describe(failure), failure);
+    }
+
+    /** Like {@link #report}, for what is not a socket. It keeps the types that callers tell apart. */
+    public static IOException again(Throwable failure) {
+        String message = describe(failure);
+        IOException fresh = switch (failure) {
+            case ZipException _ -> new ZipException(message);
+            case EOFException _ -> new EOFException(message);
+            case ProtocolException _ -> new ProtocolException(message);
+            case SocketException _ -> new SocketException(message);
+            default -> new IOException(message);
+        };
+        fresh.initCause(failure);
+        return fresh;
     }
 
     /** Netty reports a socket that cannot be made, as when descriptors have run out, with an unchecked exception. */

@@ -107,8 +107,14 @@ public final class Handshake {
         Handshake handshake = new Handshake(reactor, channel, null, protocols, host);
         handshake.serverName = TlsContexts.serverName(tls, host);
         SslHandler handler = TlsContexts.client(tls, protocols, channel.alloc(), host, port);
+        return handshake.start(untimed(handler), installed);
+    }
+
+    /** The fiber that waits keeps the time. A close must be brief, so it hardly waits to send its alert. */
+    static SslHandler untimed(SslHandler handler) {
         handler.setHandshakeTimeoutMillis(0);
-        return handshake.start(handler, installed);
+        handler.setCloseNotifyFlushTimeoutMillis(250);
+        return handler;
     }
 
     private Handshake start(ChannelHandler first, Runnable installed) throws IOException {

@@ -8,6 +8,7 @@ import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslHandler;
 import io.netty.util.concurrent.Future;
 import io.netty.util.concurrent.Promise;
+import java.nio.channels.ClosedChannelException;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;
@@ -25,6 +26,7 @@ final class HelloReader extends AbstractSniHandler<SslContext> {
 
     private final BiConsumer<ServerTls.Hello, Promise<SslContext>> listener;
     private List<String> protocols = List.of();
+    private @Nullable Promise<SslContext> pending;
 
     HelloReader(BiConsumer<ServerTls.Hello, Promise<SslContext>> listener) {
         super(LONGEST_HELLO, 0);
@@ -80,8 +82,18 @@ final class HelloReader extends AbstractSniHandler<SslContext> {
         if (name != null && !HOST_NAME.matcher(name).matches()) {
             return choice.setFailure(new SSLException("the name that the client asks for is not a host name"));
         }
+        pending = choice;
         listener.accept(new ServerTls.Hello(Optional.ofNullable(name), protocols, true), choice);
         return choice;
+    }
+
+    /** Netty keeps the hello until the choice is made. */
+    @Override
+    public void channelInactive(ChannelHandlerContext context) throws Exception {
+        super.channelInactive(context);
+        if (pending != null) {
+            pending.tryFailure(new ClosedChannelException());
+        }
     }
 
     @Override
@@ -90,8 +102,7 @@ final class HelloReader extends AbstractSniHandler<SslContext> {
             context.fireExceptionCaught(choice.cause());
         } else if (!context.isRemoved()) {
             SslHandler handler = choice.getNow().newHandler(context.alloc());
-            handler.setHandshakeTimeoutMillis(0);
-            context.pipeline().replace(this, null, handler);
+            context.pipeline().replace(this, null, Handshake.untimed(handler));
         }
     }
 }

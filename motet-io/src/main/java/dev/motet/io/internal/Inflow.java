@@ -2,15 +2,17 @@ package dev.motet.io.internal;
 
 import dev.motet.fiber.Fibers;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.net.SocketTimeoutException;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Bytes on their way from a reactor to fibers. They are copied to the heap on arrival, so no pooled buffer ever changes
+ * Bytes on their way to fibers, pushed by a reactor or pulled from a {@link Supply}. They are copied to the heap on arrival, so no pooled buffer ever changes
  * threads or waits for a reader, and a read removes bytes only in the step that returns them.
  *
  * <p>The guard covers every field. The unread bytes are {@code data[start, end)}.
@@ -24,7 +26,10 @@ public final class Inflow extends Gate {
 
     private static final byte[] EMPTY = {};
 
-    private final Valve valve;
+    private static final byte[] BYTE_ORDER_MARK = {(byte) 0xEF, (byte) 0xBB, (byte) 0xBF};
+
+    private final @Nullable Throttle valve;
+    private final @Nullable Supply supply;
     private final @Nullable Duration patience;
     private byte[] data = EMPTY;
     private int start;
@@ -39,18 +44,24 @@ public final class Inflow extends Gate {
     private @Nullable Throwable failure;
 
     /** {@code patience} is how long a read may wait for the next byte; null for no limit. */
-    public Inflow(Valve valve, @Nullable Duration patience) {
+    public Inflow(Throttle valve, @Nullable Duration patience) {
+        this(valve, null, patience);
+    }
+
+    Inflow(@Nullable Throttle valve, @Nullable Supply supply, @Nullable Duration patience) {
         this.valve = valve;
+        this.supply = supply;
         this.patience = patience;
     }
 
-    /** Copies the bytes in. Called on the reactor's thread. */
-    public void offer(ByteBuf bytes) {
+    /** Copies the bytes in. Called on the reactor's thread, if there is one. False if no more are taken. */
+    public boolean offer(ByteBuf bytes) {
         int count = bytes.readableBytes();
         boolean hold = false;
         lock();
+        boolean open = !closed && !ended;
         try {
-            if (!closed && !ended) {
+            if (open) {
                 makeRoom(count);
                 bytes.getBytes(bytes.readerIndex(), data, end, count);
                 end += count;
@@ -60,9 +71,14 @@ public final class Inflow extends Gate {
         } finally {
             unlockAndWake();
         }
-        if (hold) {
+        if (hold && valve != null) {
             valve.hold();
         }
+        return open;
+    }
+
+    public boolean offer(byte[] bytes, int offset, int length) {
+        return offer(Unpooled.wrappedBuffer(bytes, offset, length));
     }
 
     private void makeRoom(int count) {
@@ -103,6 +119,89 @@ public final class Inflow extends Gate {
         int count = end - start;
         unlock();
         return count;
+    }
+
+    /** How many bytes have been consumed. */
+    public long position() {
+        lock();
+        long count = consumed;
+        unlock();
+        return count;
+    }
+
+    /** Whether nothing is unread, and more may come. */
+    boolean isIdle() {
+        lock();
+        boolean idle = start == end && !ended && !closed;
+        unlock();
+        return idle;
+    }
+
+    /** Whether a read could now wait without end, as it can for a peer and cannot for a file. */
+    boolean wouldWait() {
+        return isIdle() && (supply == null || supply.wouldWait());
+    }
+
+    /** Whether no more will come. */
+    public boolean hasEnded() {
+        lock();
+        boolean over = ended || closed;
+        unlock();
+        return over;
+    }
+
+    /** Counts bytes that went to their reader without passing through here. */
+    void bypassed(long count) {
+        lock();
+        consumed += count;
+        unlock();
+    }
+
+    /** Removes and returns what is unread, without waiting. */
+    public byte[] takeUnread() {
+        lock();
+        try {
+            byte[] bytes = Arrays.copyOfRange(data, start, end);
+            consume(bytes.length);
+            consumed -= bytes.length;
+            return bytes;
+        } finally {
+            unlock();
+        }
+    }
+
+    /** Waits for {@code least} bytes or the end, and returns up to {@code most}, leaving them unread. */
+    public byte[] peek(int least, int most) throws IOException {
+        return fetch(least, most, false);
+    }
+
+    /** Like {@link #peek}, and consumes them. */
+    public byte[] take(int least, int most) throws IOException {
+        return fetch(least, most, true);
+    }
+
+    private byte[] fetch(int least, int most, boolean consuming) throws IOException {
+        Fibers.checkpoint();
+        lock();
+        try {
+            for (boolean more = true; more && end - start < least; ) {
+                more = awaitMore();
+            }
+            byte[] bytes = Arrays.copyOfRange(data, start, start + Math.min(most, end - start));
+            if (consuming) {
+                consume(bytes.length);
+            }
+            return bytes;
+        } finally {
+            unlock();
+        }
+    }
+
+    /** Consumes bytes that {@link #peek} has shown. Never waits. */
+    public void drop(int count) {
+        lock();
+        consume(Math.min(count, end - start));
+        unlock();
     }
 
     /** As {@link java.io.InputStream#read(byte[], int, int)}. */
@@ -156,7 +255,12 @@ public final class Inflow extends Gate {
     }
 
     private String takeLine(int text, int total) {
-        String line = new String(data, start, text, StandardCharsets.UTF_8);
+        boolean marked = supply != null
+                && consumed == 0
+                && text >= 3
+                && Arrays.equals(data, start, start + 3, BYTE_ORDER_MARK, 0, 3);
+        int skipped = marked ? 3 : 0;
+        String line = new String(data, start + skipped, text - skipped, StandardCharsets.UTF_8);
         consume(total);
         return line;
     }
@@ -177,23 +281,41 @@ public final class Inflow extends Gate {
     /** Waits for a change, or returns false if no more will come. */
     private boolean awaitMore() throws IOException {
         if (closed) {
-            throw Failures.closed();
+            throw valve instanceof Valve ? Failures.closed() : new IOException("The source is closed");
         }
         if (failure != null) {
-            throw Failures.report(failure);
+            throw valve instanceof Valve ? Failures.report(failure) : Failures.again(failure);
         }
         if (ended) {
             return false;
         }
+        if (supply != null) {
+            long arrived = consumed + end - start;
+            unlock();
+            try {
+                supply.pull(arrived);
+            } finally {
+                lock();
+            }
+            return true;
+        }
         resume();
-        if (!await("bytes from a socket", patience)) {
+        if (!await(valve instanceof Valve ? "bytes from a socket" : "bytes from a pipe", patience)) {
             throw new SocketTimeoutException("The peer sent nothing for " + patience);
         }
         return true;
     }
 
+    /** How many bytes have come in all. */
+    long arrived() {
+        lock();
+        long count = consumed + end - start;
+        unlock();
+        return count;
+    }
+
     private void resume() {
-        if (holding) {
+        if (holding && valve != null) {
             holding = false;
             valve.release();
         }

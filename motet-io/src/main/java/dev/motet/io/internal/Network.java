@@ -1,8 +1,12 @@
 package dev.motet.io.internal;
 
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelException;
 import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.ServerChannel;
+import java.net.SocketAddress;
+import java.net.UnixDomainSocketAddress;
+import java.nio.file.Path;
 
 /** Where a reactor's channels come from: a {@link Transport}, or a simulation of one. */
 public interface Network {
@@ -17,5 +21,18 @@ public interface Network {
     /** An accepted channel, not yet registered, in a form that this network can poll. */
     default Channel adopt(Channel accepted) {
         return accepted;
+    }
+
+    default Channel newUnixSocket() {
+        throw new ChannelException(this + " has no Unix sockets");
+    }
+
+    default ServerChannel newUnixServerSocket() {
+        throw new ChannelException(this + " has no Unix sockets");
+    }
+
+    /** {@code path} in the form that this network's Unix sockets take. */
+    default SocketAddress unixAddress(Path path) {
+        return UnixDomainSocketAddress.of(path);
     }
 }

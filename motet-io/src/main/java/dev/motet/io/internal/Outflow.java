@@ -4,6 +4,8 @@ import dev.motet.fiber.Fibers;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
+import io.netty.channel.FileRegion;
+import io.netty.util.ReferenceCounted;
 import java.io.IOException;
 import java.net.SocketTimeoutException;
 import java.nio.channels.ClosedChannelException;
@@ -40,7 +42,8 @@ public final class Outflow extends Gate {
     private final Channel channel;
     private final @Nullable Duration patience;
     private final Runnable sendTask = this::send;
-    private @Nullable List<ByteBuf> queued;
+    private @Nullable List<ReferenceCounted> queued;
+    private @Nullable List<Runnable> onDrained;
     private byte[] staged = EMPTY;
     private int stagedLength;
     private boolean scheduled;
@@ -102,6 +105,55 @@ public final class Outflow extends Gate {
         }
     }
 
+    /** Takes over a buffer or a file region, without copying or waiting for room. If this throws, it has not. */
+    void transfer(ReferenceCounted piece) throws IOException {
+        boolean schedule;
+        lock();
+        try {
+            checkOpen();
+            enqueue(List.of(piece));
+            accepted += sizeOf(piece);
+            schedule = !scheduled;
+            scheduled = true;
+        } finally {
+            unlock();
+        }
+        if (schedule && !reactor.submit(sendTask)) {
+            fail(new ClosedChannelException());
+        }
+    }
+
+    private static long sizeOf(ReferenceCounted piece) {
+        return piece instanceof FileRegion region ? region.count() : ((ByteBuf) piece).readableBytes();
+    }
+
+    /** How many bytes the kernel has yet to take, or -1 if no more can be written. */
+    long backlog() {
+        lock();
+        long count = ended || failure != null ? -1 : accepted - sent;
+        unlock();
+        return count;
+    }
+
+    /** Runs {@code task}, which must not wait, once nothing is left to send or sending has failed. */
+    void whenDrained(Runnable task) {
+        lock();
+        if (onDrained == null) {
+            onDrained = new ArrayList<>(1);
+        }
+        onDrained.add(task);
+        unlockAndNotify();
+    }
+
+    private void unlockAndNotify() {
+        List<Runnable> due = onDrained != null && (sent == accepted || failure != null) ? onDrained : null;
+        onDrained = due == null ? onDrained : null;
+        unlockAndWake();
+        if (due != null) {
+            due.forEach(Runnable::run);
+        }
+    }
+
     private List<ByteBuf> copy(byte[] bytes, int offset, int length) {
         List<ByteBuf> pieces = new ArrayList<>(1 + length / PIECE);
         try {
@@ -124,7 +176,7 @@ public final class Outflow extends Gate {
         stagedLength += length;
     }
 
-    private void enqueue(List<ByteBuf> pieces) {
+    private void enqueue(List<? extends ReferenceCounted> pieces) {
         if (queued == null) {
             queued = new ArrayList<>();
         }
@@ -139,7 +191,7 @@ public final class Outflow extends Gate {
     /** Runs on the reactor's thread. Allocating can take a lock, so it happens outside the guard. */
     private void send() {
         lock();
-        List<ByteBuf> pieces = queued;
+        List<ReferenceCounted> pieces = queued;
         byte[] tail = staged;
         int tailLength = stagedLength;
         queued = null;
@@ -163,13 +215,13 @@ public final class Outflow extends Gate {
         channel.flush();
     }
 
-    private void send(ByteBuf piece) {
-        int size = piece.readableBytes();
+    private void send(ReferenceCounted piece) {
+        long size = sizeOf(piece);
         channel.write(piece).addListener(done -> {
             if (done.isSuccess()) {
                 lock();
                 sent += size;
-                unlockAndWake();
+                unlockAndNotify();
             } else {
                 fail(done.cause());
             }
@@ -180,12 +232,12 @@ public final class Outflow extends Gate {
     public void fail(Throwable cause) {
         lock();
         failure = failure == null ? cause : failure;
-        List<ByteBuf> dropped = queued;
+        List<ReferenceCounted> dropped = queued;
         queued = null;
         stagedLength = 0;
-        unlockAndWake();
+        unlockAndNotify();
         if (dropped != null) {
-            dropped.forEach(ByteBuf::release);
+            dropped.forEach(ReferenceCounted::release);
         }
     }
 

@@ -15,10 +15,12 @@ import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.net.SocketException;
 import java.nio.channels.ClosedChannelException;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.TimeUnit;
@@ -49,6 +51,9 @@ public final class Reactor implements Poller {
     private volatile boolean polling;
     private volatile boolean woken;
     private volatile boolean closed;
+
+    // Touched only by the reactor's thread, once it has started.
+    private final Set<Channel> channels = new LinkedHashSet<>();
 
     public Reactor(Network network) {
         this.network = network;
@@ -148,16 +153,22 @@ public final class Reactor implements Poller {
      * Puts a new channel under this reactor, ahead of any task submitted later, and then runs {@code then} on the
      * reactor's thread. If the reactor is closed, so is the channel. One that a {@link Handshake} has registered stays so.
      */
-    @SuppressWarnings("deprecation") // as Netty's own bootstraps do: a channel is no IoHandle, so it has no other way
     public void register(Channel channel, Consumer<ChannelFuture> then) throws IOException {
         if (!submit(() -> {
-            ChannelFuture registered =
-                    channel.isRegistered() || !channel.isOpen() ? asItIs(channel) : eventLoop.register(channel);
+            ChannelFuture registered = channel.isRegistered() || !channel.isOpen() ? asItIs(channel) : admit(channel);
             registered.addListener(done -> then.accept(registered));
         })) {
             channel.unsafe().closeForcibly();
             throw new SocketException("The loop that was to serve this socket has ended");
         }
+    }
+
+    @SuppressWarnings("deprecation") // as Netty's own bootstraps do: a channel is no IoHandle, so it has no other way
+    private ChannelFuture admit(Channel channel) {
+        ChannelFuture registered = eventLoop.register(channel);
+        channels.add(channel);
+        channel.closeFuture().addListener(done -> channels.remove(channel));
+        return registered;
     }
 
     private ChannelFuture asItIs(Channel channel) {
@@ -282,6 +293,12 @@ public final class Reactor implements Poller {
         closed = true;
         if (!eventLoop.inEventLoop()) {
             eventLoop.setOwningThread(Thread.currentThread()); // never polled: it lost a race to join its loop
+        }
+        poll(0);
+        // Netty would close them too, but on io_uring that takes several polls, and it does not wait for them all.
+        List.copyOf(channels).forEach(channel -> channel.unsafe().close(channel.voidPromise()));
+        for (int polls = 0; !channels.isEmpty() && polls < 1000; polls++) {
+            eventLoop.run(TimeUnit.MILLISECONDS.toNanos(1));
         }
         poll(0);
         eventLoop.shutdownGracefully(0, 0, TimeUnit.SECONDS);

@@ -5,24 +5,36 @@ import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.ServerChannel;
 import io.netty.channel.epoll.Epoll;
 import io.netty.channel.epoll.EpollDatagramChannel;
+import io.netty.channel.epoll.EpollDomainSocketChannel;
 import io.netty.channel.epoll.EpollIoHandler;
+import io.netty.channel.epoll.EpollServerDomainSocketChannel;
 import io.netty.channel.epoll.EpollServerSocketChannel;
 import io.netty.channel.epoll.EpollSocketChannel;
 import io.netty.channel.kqueue.KQueue;
 import io.netty.channel.kqueue.KQueueDatagramChannel;
+import io.netty.channel.kqueue.KQueueDomainSocketChannel;
 import io.netty.channel.kqueue.KQueueIoHandler;
+import io.netty.channel.kqueue.KQueueServerDomainSocketChannel;
 import io.netty.channel.kqueue.KQueueServerSocketChannel;
 import io.netty.channel.kqueue.KQueueSocketChannel;
 import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.socket.nio.NioDatagramChannel;
+import io.netty.channel.socket.nio.NioDomainSocketChannel;
+import io.netty.channel.socket.nio.NioServerDomainSocketChannel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
+import io.netty.channel.unix.DomainSocketAddress;
 import io.netty.channel.uring.IoUring;
 import io.netty.channel.uring.IoUringDatagramChannel;
+import io.netty.channel.uring.IoUringDomainSocketChannel;
 import io.netty.channel.uring.IoUringIoHandler;
 import io.netty.channel.uring.IoUringIoHandlerConfig;
+import io.netty.channel.uring.IoUringServerDomainSocketChannel;
 import io.netty.channel.uring.IoUringServerSocketChannel;
 import io.netty.channel.uring.IoUringSocketChannel;
+import java.net.SocketAddress;
+import java.net.UnixDomainSocketAddress;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
@@ -116,9 +128,39 @@ public enum Transport implements Network {
     /** The listener's loop may have got a ring just before the limit on them was reached. */
     @Override
     public Channel adopt(Channel accepted) {
-        return this == EPOLL && accepted instanceof IoUringSocketChannel socket
-                ? new EpollSocketChannel(socket.fd().intValue())
-                : accepted;
+        return switch (accepted) {
+            case IoUringSocketChannel socket
+            when this == EPOLL -> new EpollSocketChannel(socket.fd().intValue());
+            case IoUringDomainSocketChannel socket
+            when this == EPOLL -> new EpollDomainSocketChannel(socket.fd().intValue(), true);
+            case IoUringDomainSocketChannel _, NioDomainSocketChannel _ -> HalfClosure.allow(accepted);
+            default -> accepted;
+        };
+    }
+
+    @Override
+    public Channel newUnixSocket() {
+        return switch (this) {
+            case IO_URING -> HalfClosure.allow(new IoUringDomainSocketChannel());
+            case EPOLL -> new EpollDomainSocketChannel();
+            case KQUEUE -> new KQueueDomainSocketChannel();
+            case NIO -> HalfClosure.allow(new NioDomainSocketChannel());
+        };
+    }
+
+    @Override
+    public ServerChannel newUnixServerSocket() {
+        return switch (this) {
+            case IO_URING -> new IoUringServerDomainSocketChannel();
+            case EPOLL -> new EpollServerDomainSocketChannel();
+            case KQUEUE -> new KQueueServerDomainSocketChannel();
+            case NIO -> new NioServerDomainSocketChannel();
+        };
+    }
+
+    @Override
+    public SocketAddress unixAddress(Path path) {
+        return this == NIO ? UnixDomainSocketAddress.of(path) : new DomainSocketAddress(path.toString());
     }
 
     @Override

@@ -3,7 +3,7 @@ package dev.motet.io.internal;
 import io.netty.channel.Channel;
 
 /** Back-pressure: stops reading from a channel for as long as anything that it feeds is full. */
-public final class Valve {
+public final class Valve implements Throttle {
     private final Reactor reactor;
     private final Channel channel;
 
@@ -16,6 +16,7 @@ public final class Valve {
     }
 
     /** Called on the reactor's thread. */
+    @Override
     public void hold() {
         if (++holds == 1) {
             channel.config().setAutoRead(false);
@@ -23,6 +24,7 @@ public final class Valve {
     }
 
     /** Undoes one {@link #hold}. Called from any thread; never waits. */
+    @Override
     public void release() {
         reactor.submit(() -> {
             if (--holds == 0 && channel.isOpen()) {

@@ -4,17 +4,35 @@ import static dev.motet.fiber.Fibers.spin;
 import static dev.motet.testing.Certificates.CA;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.motet.fiber.Fiber;
+import dev.motet.io.Connection;
+import dev.motet.io.Tcp;
 import dev.motet.io.TlsSession;
 import dev.motet.testing.Platform;
 import io.netty.channel.Channel;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class HandshakeTest {
+    @ParameterizedTest
+    @MethodSource("dev.motet.testing.Platform#all")
+    void aSilentClientIsPutOutAtTheLimit(Platform platform) throws Exception {
+        platform.run(() -> {
+            Acceptor acceptor = Acceptor.bind("127.0.0.1", 0);
+            try (Connection client = Tcp.connect("127.0.0.1", acceptor.address().getPort())) {
+                Handshake handshake = Handshake.server(Reactor.current(), acceptor.accept(), CA.serverTls(), List.of());
+                acceptor.close();
+                assertThatThrownBy(() -> handshake.await(Duration.ofMillis(5))).hasMessageContaining("within 5 ms");
+                assertThat(client.readLine()).isNull();
+            }
+        });
+    }
+
     @ParameterizedTest
     @MethodSource("dev.motet.testing.Platform#all")
     void whatArrivesBeforeTheHandlersAreAttachedIsKeptForThem(Platform platform) throws Exception {

@@ -1,0 +1,35 @@
+package dev.motet.io;
+
+import java.net.InetSocketAddress;
+import java.nio.charset.StandardCharsets;
+
+/** What a {@link UdpSocket} received. */
+public final class Datagram {
+    private final byte[] bytes;
+    private final InetSocketAddress sender;
+
+    Datagram(byte[] bytes, InetSocketAddress sender) {
+        this.bytes = bytes;
+        this.sender = sender;
+    }
+
+    /** The payload. The array is not copied: it belongs to whoever received it. */
+    public byte[] bytes() {
+        return bytes;
+    }
+
+    /** The payload, decoded as UTF-8. */
+    public String text() {
+        return new String(bytes, StandardCharsets.UTF_8);
+    }
+
+    /** Where it says it came from, which is where to reply. */
+    public InetSocketAddress sender() {
+        return sender;
+    }
+
+    @Override
+    public String toString() {
+        return "Datagram[" + bytes.length + " bytes from " + sender + "]";
+    }
+}

@@ -1,0 +1,13 @@
+package dev.motet.io;
+
+/**
+ * The body of a loop over lines, chunks, messages or connections. Unlike a {@code Consumer}, it may throw.
+ *
+ * @param <T> what it is given
+ * @param <X> what it throws
+ */
+@FunctionalInterface
+public interface Receiver<T, X extends Exception> {
+    /** Handles one item. It may wait. */
+    void accept(T item) throws X;
+}

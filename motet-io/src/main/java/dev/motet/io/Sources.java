@@ -1,0 +1,63 @@
+package dev.motet.io;
+
+import dev.motet.io.internal.FileSupply;
+import dev.motet.io.internal.Inflow;
+import dev.motet.io.internal.Relay;
+import java.io.IOException;
+
+/** What the methods of {@link Source} stand on. */
+final class Sources {
+    private static final int STEP = 64 * 1024;
+
+    private Sources() {}
+
+    /** The source's bytes, after any TLS handshake. */
+    static Inflow inflow(Source source) throws IOException {
+        return source instanceof Connection connection ? connection.in() : unread(source);
+    }
+
+    /** Never waits. */
+    static Inflow unread(Source source) {
+        return switch (source) {
+            case Connection connection -> connection.wire.in;
+            case Pipe pipe -> pipe.in;
+            case SuppliedSource supplied -> supplied.supply.in;
+        };
+    }
+
+    /** Takes the quickest way that is open at each step. The plain one also finds the end, and reports failures. */
+    static long copy(Source source, Sink sink, long count) throws IOException {
+        long moved = 0;
+        while (moved < count) {
+            long step = sink instanceof Connection target ? shortcut(source, target, count - moved) : 0;
+            if (step == 0) {
+                step = source.spliceTo(sink, (int) Math.min(STEP, count - moved));
+            }
+            if (step == 0) {
+                break;
+            }
+            moved += step;
+        }
+        return moved;
+    }
+
+    private static long shortcut(Source source, Connection target, long most) throws IOException {
+        if (source instanceof Connection origin) {
+            if (origin.in().available() > 0) {
+                return 0;
+            }
+            target.tls();
+            return Relay.run(origin.wire, target.wire, most);
+        }
+        return source instanceof SuppliedSource supplied && supplied.supply instanceof FileSupply file
+                ? file.sendTo(target.wire, most)
+                : 0;
+    }
+
+    static long atLeast(long least, long value, String name) {
+        if (value < least) {
+            throw new IllegalArgumentException("The " + name + " is " + value + ". Pass " + least + " or more.");
+        }
+        return value;
+    }
+}

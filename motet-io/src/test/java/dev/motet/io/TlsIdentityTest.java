@@ -1,0 +1,91 @@
+package dev.motet.io;
+
+import static dev.motet.testing.Certificates.CA;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.motet.testing.Certificates;
+import dev.motet.testing.Certificates.PemFiles;
+import dev.motet.testing.Jvm;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class TlsIdentityTest {
+    private static final char[] PASSWORD = "secret".toCharArray();
+
+    @TempDir
+    Path directory;
+
+    private static void assertFault(ThrowingCallable load, Path file, String fault) {
+        assertThatThrownBy(load).isInstanceOf(IOException.class).hasMessageContainingAll(file.toString(), fault);
+    }
+
+    @Test
+    void oneFileMayHoldBothWithAByteOrderMarkCrlfAndRemarks() throws Exception {
+        TlsIdentity identity = CA.localhost();
+        PemFiles files = CA.writePem(identity, directory);
+        String text = "\uFEFF" + Files.readString(files.key()) + "a remark\n" + Files.readString(files.chain());
+        Path both = Files.writeString(directory.resolve("clé et chaîne.pem"), text.replace("\n", "\r\n"));
+        assertThat(TlsIdentity.fromPem(both, both).chain()).isEqualTo(identity.chain());
+        assertThat(ClientTls.trusting(files.authority()).authorities()).containsExactly(CA.certificate());
+    }
+
+    @Test
+    void aBadPemFileIsNamedWithItsFault() throws Exception {
+        PemFiles files = CA.writePem(CA.localhost(), directory);
+        Path bad = directory.resolve("bad.pem");
+        assertFault(() -> ServerTls.fromPem(bad, files.key()), bad, "no such file");
+        assertFault(() -> ServerTls.fromPem(files.key(), files.chain()), files.key(), "no \"BEGIN CERTIFICATE\"");
+        assertFault(() -> ServerTls.fromPem(files.chain(), files.chain()), files.chain(), "no \"BEGIN PRIVATE KEY\"");
+        Files.writeString(
+                bad, Certificates.pem("PRIVATE KEY", CA.localhost().key().getEncoded()));
+        assertFault(() -> ServerTls.fromPem(files.chain(), bad), bad, "does not belong");
+        Files.writeString(bad, Files.readString(files.chain()).substring(0, 200));
+        assertFault(() -> ServerTls.fromPem(bad, files.key()), bad, "has no end");
+        Files.writeString(bad, Certificates.pem("CERTIFICATE", new byte[40]));
+        assertFault(() -> ServerTls.fromPem(bad, files.key()), bad, "damaged");
+    }
+
+    @Test
+    void pkcs12LoadsWithItsPasswordAlone() throws Exception {
+        TlsIdentity identity = CA.localhost();
+        Path file = Certificates.writePkcs12(identity, directory.resolve("a.p12"), PASSWORD);
+        assertThat(TlsIdentity.fromPkcs12(file, PASSWORD).chain()).isEqualTo(identity.chain());
+        assertFault(() -> ServerTls.fromPkcs12(file, "guess".toCharArray()), file, "password is wrong");
+        Files.writeString(file, "hello");
+        assertFault(() -> ServerTls.fromPkcs12(file, PASSWORD), file, "not a sound PKCS#12");
+    }
+
+    @Tag("interop")
+    @ParameterizedTest
+    @CsvSource({"RSA, -traditional, RSA PRIVATE", "EC, -traditional, EC PRIVATE", "EC, -aes256, ENCRYPTED"})
+    void keysLoadInTheFormsThatOpensslWrites(String algorithm, String form, String label) throws Exception {
+        TlsIdentity identity = CA.issue(algorithm, Instant.now().plusSeconds(600), "a.test");
+        PemFiles files = CA.writePem(identity, directory);
+        Path key = directory.resolve("converted.pem");
+        Jvm.run(new ProcessBuilder(
+                "openssl",
+                "pkey",
+                "-in",
+                files.key().toString(),
+                form,
+                "-passout",
+                "pass:secret",
+                "-out",
+                key.toString()));
+        assertThat(Files.readString(key)).contains("BEGIN " + label);
+        assertThat(TlsIdentity.fromPem(files.chain(), key, PASSWORD).chain()).isEqualTo(identity.chain());
+        if (label.equals("ENCRYPTED")) {
+            assertFault(() -> TlsIdentity.fromPem(files.chain(), key), key, "Pass its password");
+            assertFault(() -> TlsIdentity.fromPem(files.chain(), key, "guess".toCharArray()), key, "password is wrong");
+        }
+    }
+}
