@@ -31,6 +31,8 @@
     <maven.compiler.release>25</maven.compiler.release>
     <netty.version>4.2.21.Final</netty.version>
     <test.jvm.flags>--add-opens java.base/java.lang=ALL-UNNAMED --enable-native-access=ALL-UNNAMED</test.jvm.flags>
+    <!-- Whether dev.motet.testing.Leaks checks each test class. It comes with motet-io's test jar. -->
+    <test.leaks>false</test.leaks>
     <!-- JUnit tags to leave out. The interop profile puts its suites back in. -->
     <test.excluded.tags>interop</test.excluded.tags>
     <!-- "try" objects to a resource that is held only for its close(). -->
@@ -190,6 +192,7 @@
           <excludedGroups>${test.excluded.tags}</excludedGroups>
           <properties>
             <configurationParameters>
+              junit.jupiter.extensions.autodetection.enabled = ${test.leaks}
               junit.jupiter.execution.timeout.default = 60 s
               junit.jupiter.execution.timeout.thread.mode.default = SEPARATE_THREAD
             </configurationParameters>

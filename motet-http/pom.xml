@@ -11,6 +11,10 @@
   <artifactId>motet-http</artifactId>
   <description>An HTTP server that runs each request on a fiber.</description>
 
+  <properties>
+    <test.leaks>true</test.leaks>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.motet</groupId>

@@ -11,6 +11,10 @@
   <artifactId>motet-io</artifactId>
   <description>Sockets for fibers.</description>
 
+  <properties>
+    <test.leaks>true</test.leaks>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.motet</groupId>
@@ -102,6 +106,7 @@
               <skip>false</skip>
               <includes>
                 <include>dev/motet/testing/**</include>
+                <include>META-INF/services/**</include>
               </includes>
             </configuration>
           </execution>
