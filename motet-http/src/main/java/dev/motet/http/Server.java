@@ -2,9 +2,12 @@ package dev.motet.http;
 
 import dev.motet.http.exchange.Limits;
 import dev.motet.internal.Durations;
+import dev.motet.io.ServerTls;
 import java.io.IOException;
 import java.net.URI;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
 
 /**
@@ -21,11 +24,9 @@ public final class Server implements AutoCloseable {
     static final System.Logger LOG = System.getLogger("dev.motet.http");
 
     private final Service service;
-    private final String host;
 
-    private Server(Service service, String host) {
+    private Server(Service service) {
         this.service = service;
-        this.host = host;
     }
 
     /** Settings, at their defaults. */
@@ -33,15 +34,30 @@ public final class Server implements AutoCloseable {
         return new Builder();
     }
 
-    /** The port that is bound, which is how to learn the one picked for port 0. */
+    /** The port of the first address, which is how to learn the one picked for port 0. */
     public int port() {
-        return service.port();
+        return uri().getPort();
     }
 
-    /** The server's address, such as {@code http://localhost:1234/}. */
+    /** The first address, such as {@code http://localhost:1234/}. */
     public URI uri() {
-        boolean bare = host.contains(":") && !host.startsWith("[");
-        return URI.create("http://" + (bare ? "[" + host + "]" : host) + ":" + port() + "/");
+        return uris().getFirst();
+    }
+
+    /** Every address, in the order of the calls to {@code listen}. */
+    public List<URI> uris() {
+        return service.uris();
+    }
+
+    /**
+     * Starts serving {@code app} on a server that {@link Builder#bind} made, and returns at once.
+     *
+     * @return this server
+     * @throws IllegalStateException if it already has an app
+     */
+    public Server start(App app) {
+        service.start(new Dispatcher(Objects.requireNonNull(app, "app")));
+        return this;
     }
 
     /** Waits until the server has stopped. A cancelled wait leaves it running. */
@@ -62,22 +78,38 @@ public final class Server implements AutoCloseable {
 
     /** The settings of a server. Not thread-safe. */
     public static final class Builder {
-        private String host = "localhost";
-        private int port = 1234;
+        private final List<Service.Address> addresses = new ArrayList<>();
         private int loops = Runtime.getRuntime().availableProcessors();
         private int maxRequestLine = 16 * 1024;
         private int maxHeaders = 64 * 1024;
         private long maxBody = 1L << 30;
         private int maxConnections = 100_000;
+        private int maxStreams = 128;
+        private int maxResets = 1_000;
+        private Duration headerTimeout = Duration.ofSeconds(30);
+        private Duration bodyTimeout = Duration.ofSeconds(60);
+        private Duration writeTimeout = Duration.ofSeconds(60);
         private Duration idleTimeout = Duration.ofSeconds(75);
         private Duration gracePeriod = Duration.ofSeconds(5);
 
         private Builder() {}
 
-        /** Where to listen, as for {@link dev.motet.io.Tcp#listen}. The default is localhost:1234. */
+        /**
+         * Adds an address for plain HTTP, as for {@link dev.motet.io.Tcp#listen}. It speaks HTTP/1, and HTTP/2 to a
+         * client that opens with it or asks to upgrade. A server with no address listens on localhost:1234.
+         */
         public Builder listen(String host, int port) {
-            this.host = Objects.requireNonNull(host, "host");
-            this.port = port;
+            addresses.add(new Service.Address(Objects.requireNonNull(host, "host"), port, null));
+            return this;
+        }
+
+        /**
+         * Adds an address for HTTPS. It offers HTTP/2 and HTTP/1.1 ahead of any protocols of {@code tls}; a client that
+         * picks one of those is closed after its handshake.
+         */
+        public Builder listen(String host, int port, ServerTls tls) {
+            Objects.requireNonNull(tls, "tls");
+            addresses.add(new Service.Address(Objects.requireNonNull(host, "host"), port, tls));
             return this;
         }
 
@@ -105,19 +137,57 @@ public final class Server implements AutoCloseable {
             return this;
         }
 
-        /** The most connections open at once. Further ones are closed unread. The default is 100,000. */
+        /**
+         * The most connections open at once, over all addresses. A further one gets 503, or in a flood is closed
+         * unread. The default is 100,000.
+         */
         public Builder maxConnections(int count) {
             maxConnections = (int) positive(count, "maxConnections");
             return this;
         }
 
         /**
-         * How long a client may take to send the whole head of its next request, to send more of a body, or to take
-         * more of a response. The default is 75 s.
+         * The most requests in progress on one HTTP/2 or HTTP/3 connection. Clients are told, and queue the rest. The
+         * default is 128.
          */
+        public Builder maxStreams(int count) {
+            maxStreams = (int) positive(count, "maxStreams");
+            return this;
+        }
+
+        /**
+         * The most streams that a client may reset, or make the server reset, in ten seconds on one HTTP/2 or HTTP/3
+         * connection. One more closes the connection. The default is 1,000.
+         */
+        public Builder maxResets(int count) {
+            maxResets = (int) positive(count, "maxResets");
+            return this;
+        }
+
+        /**
+         * How long a client may take over a TLS handshake, to begin its first request, and from the first byte of an
+         * HTTP/1 request to the end of its headers. In the last case it gets 408. The default is 30 s.
+         */
+        public Builder headerTimeout(Duration timeout) {
+            headerTimeout = positive(timeout, "headerTimeout");
+            return this;
+        }
+
+        /** How long a handler waits for more of a request's body before the client gets 408. The default is 60 s. */
+        public Builder bodyTimeout(Duration timeout) {
+            bodyTimeout = positive(timeout, "bodyTimeout");
+            return this;
+        }
+
+        /** How long a client may take no more of a response before that is cut off. The default is 60 s. */
+        public Builder writeTimeout(Duration timeout) {
+            writeTimeout = positive(timeout, "writeTimeout");
+            return this;
+        }
+
+        /** How long a connection is kept with no request in progress. The default is 75 s. */
         public Builder idleTimeout(Duration timeout) {
-            positive(Durations.nanos(timeout), "idleTimeout");
-            idleTimeout = timeout;
+            idleTimeout = positive(timeout, "idleTimeout");
             return this;
         }
 
@@ -128,6 +198,11 @@ public final class Server implements AutoCloseable {
             return this;
         }
 
+        private static Duration positive(Duration timeout, String setting) {
+            positive(Durations.nanos(timeout), setting);
+            return timeout;
+        }
+
         private static long positive(long value, String setting) {
             if (value <= 0) {
                 throw new IllegalArgumentException(setting + " is " + value + ". It must be more than zero.");
@@ -136,15 +211,37 @@ public final class Server implements AutoCloseable {
         }
 
         /**
-         * Starts serving {@code app}, under the caller's effect handlers, and returns once the port is bound. In a JVM
+         * Starts serving {@code app}, under the caller's effect handlers, and returns once the ports are bound. In a JVM
          * that cannot run loops, handlers run in parallel on the JDK's scheduler, and one line is logged to say so.
          *
-         * @throws java.net.BindException if the port is taken or not allowed
+         * @throws java.net.BindException if a port is taken or not allowed
          */
         public Server start(App app) throws IOException {
-            Limits limits = new Limits(maxRequestLine, maxHeaders, maxBody, idleTimeout);
-            Service.Settings settings = new Service.Settings(host, port, loops, maxConnections, gracePeriod, limits);
-            return new Server(Service.start(settings, new Dispatcher(Objects.requireNonNull(app, "app"))), host);
+            Objects.requireNonNull(app, "app");
+            return bind().start(app);
+        }
+
+        /**
+         * Binds the ports and serves nothing yet: clients wait in the backlog until {@link Server#start}. That suits an
+         * app that must know its own address. Handlers will run under the effect handlers of this call.
+         *
+         * @throws java.net.BindException if a port is taken or not allowed; then none stays bound
+         */
+        public Server bind() throws IOException {
+            Limits limits = new Limits(
+                    maxRequestLine,
+                    maxHeaders,
+                    maxBody,
+                    maxStreams,
+                    maxResets,
+                    headerTimeout,
+                    bodyTimeout,
+                    idleTimeout,
+                    writeTimeout);
+            List<Service.Address> where = addresses.isEmpty()
+                    ? List.of(new Service.Address("localhost", 1234, null))
+                    : List.copyOf(addresses);
+            return new Server(Service.bind(new Service.Settings(where, loops, maxConnections, gracePeriod, limits)));
         }
     }
 }

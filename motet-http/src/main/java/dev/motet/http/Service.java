@@ -1,61 +1,68 @@
 package dev.motet.http;
 
+import dev.motet.fiber.Action;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Loop;
+import dev.motet.http.exchange.Door;
+import dev.motet.http.exchange.Entrance;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Limits;
-import dev.motet.http.h1.Http1Connection;
 import dev.motet.internal.ThreadState;
 import dev.motet.internal.Throwables;
 import dev.motet.internal.VirtualThreads;
+import dev.motet.io.ServerTls;
 import dev.motet.io.internal.Acceptor;
 import dev.motet.io.internal.Latch;
-import dev.motet.io.internal.Reactor;
-import io.netty.channel.Channel;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
+import java.net.URI;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The fiber tree of a server. Its main fiber accepts, and deals the connections out to the loops in turn; each gets a
- * fiber, a child of the main one. One listening socket serves all loops, so that a port in use is an error and load is
- * even.
+ * The fiber tree of a server. Its main fiber binds, and has a child for each listening socket. That accepts, and deals
+ * the connections out to the loops in turn; each gets a fiber, a child of the one that accepted it. One listening
+ * socket serves all loops, so that a port in use is an error and load is even.
  */
 final class Service {
-    record Settings(String host, int port, int loops, int maxConnections, Duration grace, Limits limits) {}
+    /** @param tls null for plain HTTP */
+    record Address(String host, int port, @Nullable ServerTls tls) {
+        URI uri(int boundPort) {
+            boolean bare = host.contains(":") && !host.startsWith("[");
+            return URI.create(
+                    (tls == null ? "http://" : "https://") + (bare ? "[" + host + "]" : host) + ":" + boundPort + "/");
+        }
+    }
 
-    private record Started(Fiber<?> main, int port) {}
+    record Settings(List<Address> addresses, int loops, int maxConnections, Duration grace, Limits limits) {}
+
+    private record Started(Fiber<?> main, List<URI> uris) {}
 
     private final Settings settings;
-    private final Exchange.Handler handler;
+    private final Connections connections;
     private final CompletableFuture<Started> started = new CompletableFuture<>();
-    private final Set<Http1Connection> connections = ConcurrentHashMap.newKeySet();
-    private final AtomicInteger open = new AtomicInteger();
+    private final AtomicReference<Exchange.@Nullable Handler> handler = new AtomicReference<>();
+    private final Latch hasHandler = new Latch("an app to serve");
     private final Thread thread =
             Thread.ofPlatform().name("motet-server").daemon(false).unstarted(this::run);
     private final @Nullable Object effectHandlers = ThreadState.ofCurrentThread().handlers;
-    private final Latch drained = new Latch("the connections to end");
     private final Latch stopped = new Latch("the server to stop");
-    private volatile boolean draining;
 
-    private Service(Settings settings, Exchange.Handler handler) {
+    private Service(Settings settings) {
         this.settings = settings;
-        this.handler = handler;
+        this.connections = new Connections(settings.maxConnections);
     }
 
-    static Service start(Settings settings, Exchange.Handler handler) throws IOException {
-        Service service = new Service(settings, handler);
+    static Service bind(Settings settings) throws IOException {
+        Service service = new Service(settings);
         service.thread.start();
         try {
             service.started.join();
@@ -65,8 +72,15 @@ final class Service {
         return service;
     }
 
-    int port() {
-        return started.join().port;
+    void start(Exchange.Handler app) {
+        if (!handler.compareAndSet(null, app)) {
+            throw new IllegalStateException("This server already has an app. Start it once, or make another server.");
+        }
+        hasHandler.open();
+    }
+
+    List<URI> uris() {
+        return started.join().uris;
     }
 
     void await() {
@@ -111,70 +125,57 @@ final class Service {
 
     private void serve() throws IOException {
         Fiber<?> main = Fiber.current().orElseThrow();
-        main.onChildFailure(failure -> Server.LOG.log(Level.ERROR, "A fiber of the server failed", failure));
+        List<Door> doors = new ArrayList<>();
         List<Loop> others = new ArrayList<>();
-        Acceptor acceptor = Acceptor.bind(settings.host, settings.port);
         try {
+            List<URI> uris = new ArrayList<>();
+            for (Address address : settings.addresses) {
+                uris.add(address.uri(open(address, doors)));
+            }
             while (Loop.isSupported() && others.size() < settings.loops - 1) {
                 others.add(Loop.start());
             }
-            started.complete(new Started(main, acceptor.address().getPort()));
-            accept(acceptor, others);
+            started.complete(new Started(main, List.copyOf(uris)));
+            hasHandler.await();
+            doors.forEach(door -> Fibers.spin(() -> accept(door, others)));
+            Fibers.sleepForever();
         } finally {
-            acceptor.close();
-            Fibers.shield(this::drain);
-            main.children().forEach(Fiber::terminate);
+            doors.forEach(Door::stopAccepting);
+            Fibers.shield(() -> {
+                connections.drain(settings.grace);
+                List<Fiber<?>> acceptors = main.children();
+                acceptors.forEach(Fiber::terminate);
+                acceptors.forEach(Fiber::await);
+            });
+            doors.forEach(Door::close);
             others.forEach(Loop::close);
         }
     }
 
-    private void accept(Acceptor acceptor, List<Loop> others) {
+    /** Adds the doors of {@code address}, and returns its port. */
+    private int open(Address address, List<Door> doors) throws IOException {
+        Acceptor acceptor = Acceptor.bind(address.host, address.port);
+        doors.add(new TcpDoor(acceptor, new Entrance(settings.limits, address.tls != null, null), address.tls));
+        return acceptor.address().getPort();
+    }
+
+    private void accept(Door door, List<Loop> others) {
+        Fiber.current()
+                .orElseThrow()
+                .onChildFailure(failure -> Server.LOG.log(Level.ERROR, "A fiber of the server failed", failure));
+        Exchange.Handler app = Objects.requireNonNull(handler.get());
         int turn = 0;
-        for (Channel channel; (channel = acceptor.accept()) != null; ) {
-            Channel accepted = channel;
-            if (open.get() >= settings.maxConnections) {
-                accepted.unsafe().closeForcibly();
-                continue;
-            }
-            open.incrementAndGet();
-            if (turn == others.size()) {
-                Fibers.spin(() -> converse(accepted));
+        for (Door.Visitor visitor; (visitor = door.accept()) != null; ) {
+            Action<?> visit = connections.admit(visitor, app);
+            if (visit == null) {
+                visitor.turnAway();
+            } else if (turn == others.size()) {
+                Fibers.spin(visit);
                 turn = 0;
             } else {
-                others.get(turn++).spin(() -> converse(accepted));
+                others.get(turn++).spin(visit);
             }
         }
-    }
-
-    private void converse(Channel accepted) {
-        Http1Connection connection = null;
-        try {
-            Reactor reactor = Reactor.current();
-            connection = new Http1Connection(reactor, reactor.network.adopt(accepted), settings.limits, false);
-            connections.add(connection);
-            if (draining) {
-                connection.drain();
-            }
-            connection.serve(handler);
-        } catch (IOException e) {
-            Server.LOG.log(Level.DEBUG, "A connection was lost", e);
-        } finally {
-            if (connection == null) {
-                accepted.unsafe().closeForcibly();
-            } else {
-                connections.remove(connection);
-            }
-            if (open.decrementAndGet() == 0 && draining) {
-                drained.open();
-            }
-        }
-    }
-
-    private void drain() {
-        draining = true;
-        connections.forEach(Http1Connection::drain);
-        if (open.get() > 0) {
-            Fibers.moveOnAfter(settings.grace, () -> drained.await());
-        }
+        Fibers.sleepForever(); // the connections are this fiber's children
     }
 }

@@ -8,6 +8,7 @@ import static dev.motet.fiber.Fibers.spin;
 import static dev.motet.testing.Waits.untilWaiting;
 import static java.time.Duration.ofDays;
 import static java.time.Duration.ofMillis;
+import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -205,7 +206,7 @@ class ServerTest extends ServerFixture {
 
     @Test
     void aClientThatIsSlowToSendOrToReadIsDropped() throws Exception {
-        settings.idleTimeout(ofMillis(400));
+        settings.headerTimeout(ofSeconds(1)).bodyTimeout(ofMillis(400)).writeTimeout(ofMillis(400));
         RawClient stalledBody = serve(request -> {
             request.body().readAllBytes();
             try (OutputStream out = request.respondStreaming()) {
@@ -220,16 +221,50 @@ class ServerTest extends ServerFixture {
         RawClient stalledHead = client().send("GET / HT");
         client().send(GET);
         assertThat(stalledBody.reply().status()).isEqualTo(408);
-        assertThat(stalledHead.rest()).isEmpty();
+        assertThat(stalledHead.rest()).startsWith("HTTP/1.1 408").endsWith("The headers took more than 1 s.\n");
         assertThat(events.receive()).contains("took nothing");
     }
 
     @Test
-    void connectionsBeyondTheLimitAreClosed() throws Exception {
+    void connectionsBeyondTheLimitAreRefused() throws Exception {
         settings.maxConnections(1);
         RawClient first = serve(request -> request.respond("in"));
         assertThat(first.get("/").body()).isEqualTo("in");
-        assertThat(client().rest()).isEmpty();
+        assertThat(client().send(GET).rest()).startsWith("HTTP/1.1 503").contains("retry-after: 1");
+        assertThat(first.get("/").body()).isEqualTo("in");
+    }
+
+    @Test
+    void aConnectionThatNeverSpeaksIsClosed() throws Exception {
+        settings.headerTimeout(ofMillis(100));
+        assertThat(serve(request -> request.respond(200)).rest()).isEmpty();
+    }
+
+    @Test
+    void theIdleTimeoutRunsBetweenRequestsAndNotWithinAHead() throws Exception {
+        settings.idleTimeout(ofSeconds(1));
+        RawClient slow = serve(request -> request.respond("in")).send("GET / HTTP/1.1\r\nHo");
+        RawClient idle = client();
+        assertThat(idle.get("/").body()).isEqualTo("in");
+        assertThat(idle.rest()).isEmpty();
+        assertThat(slow.send("st: t\r\n\r\n").reply().body()).isEqualTo("in");
+    }
+
+    @Test
+    void trailersPassBothWays() throws Exception {
+        RawClient client = serve(Samples::echoTrailers)
+                .send("POST / HTTP/1.1\r\nHost: t\r\nConnection: close\r\nTransfer-Encoding: chunked\r\n\r\n")
+                .send("4\r\nbody\r\n0\r\nSum: 42\r\n\r\n");
+        assertThat(client.rest()).endsWith("\r\n\r\n4\r\nbody\r\n0\r\nSum: 42\r\n\r\n");
+    }
+
+    @Test
+    void aBoundServerKeepsItsClientsWaitingUntilItHasAnApp() throws Exception {
+        server = settings.bind();
+        RawClient early = client().send(GET);
+        server.start(request -> request.respond("at " + server.port()));
+        assertThat(early.reply().body()).isEqualTo("at " + server.port());
+        assertThatThrownBy(() -> server.start(request -> {})).hasMessageContaining("already has an app");
     }
 
     @Test

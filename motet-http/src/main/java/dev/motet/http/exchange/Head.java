@@ -1,5 +1,7 @@
 package dev.motet.http.exchange;
 
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
 import org.jspecify.annotations.Nullable;
 
@@ -16,6 +18,17 @@ public record Head(
     /** RFC 9110, section 6.4.1. */
     public boolean forbidsBody() {
         return status == 204 || status == 304;
+    }
+
+    /** The {@code Content-Length} that the app set, or -1. */
+    public long declaredLength() {
+        String declared = field(HttpHeaderNames.CONTENT_LENGTH);
+        return declared == null ? -1 : Long.parseLong(declared);
+    }
+
+    /** Whether the app wants this response to be the last on its connection. */
+    public boolean closesConnection() {
+        return fields != null && fields.containsValue(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE, true);
     }
 
     public @Nullable String field(CharSequence name) {

@@ -3,4 +3,50 @@ package dev.motet.http.exchange;
 import java.time.Duration;
 
 /** How much a client may send and how slow it may be. {@code Server.Builder} documents each. */
-public record Limits(int requestLine, int headers, long body, Duration idle) {}
+public record Limits(
+        int requestLine,
+        int headers,
+        long body,
+        int streams,
+        int resets,
+        Duration headerTime,
+        Duration bodyTime,
+        Duration idle,
+        Duration write) {
+    /** The time over which resets are counted. */
+    public static final int RESET_WINDOW_SECONDS = 10;
+
+    /** How long a new connection may stay silent. */
+    public Duration firstRequest() {
+        return headerTime.compareTo(idle) < 0 ? headerTime : idle;
+    }
+
+    /** The largest block of fields that HTTP/2 and 3 decode. They carry the request line there too. */
+    public long fieldBlock() {
+        return (long) requestLine + headers;
+    }
+
+    public Refusal lineTooLong() {
+        return new Refusal(414, "The request line is longer than " + requestLine + " bytes.");
+    }
+
+    public Refusal headersTooLarge() {
+        return new Refusal(431, "The headers come to more than " + headers + " bytes.");
+    }
+
+    public Refusal bodyTooLarge() {
+        return new Refusal(413, "The body is larger than " + body + " bytes.");
+    }
+
+    public Refusal headersTooSlow() {
+        return new Refusal(408, "The headers took more than " + describe(headerTime) + ".");
+    }
+
+    public Refusal bodyTooSlow() {
+        return new Refusal(408, "No more of the body came for " + describe(bodyTime) + ".");
+    }
+
+    private static String describe(Duration time) {
+        return time.toMillisPart() == 0 ? time.toSeconds() + " s" : time.toMillis() + " ms";
+    }
+}

@@ -22,6 +22,26 @@ public final class Targets {
         return true;
     }
 
+    /** Whether {@code host} has only the characters of a host and a port. */
+    public static boolean isAuthority(CharSequence host) {
+        for (int i = 0; i < host.length(); i++) {
+            char c = host.charAt(i);
+            boolean alphanumeric = (c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') || (c >= 'A' && c <= 'Z');
+            if (!alphanumeric && ".:-[]_~%!$&'()*+,;=".indexOf(c) < 0) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    public static Refusal malformed() {
+        return new Refusal(400, "The request target is malformed. Begin it with '/', and percent-encode it.");
+    }
+
+    public static Refusal notAProxy() {
+        return new Refusal(501, "This server is not a proxy.");
+    }
+
     /** Where the path begins, after the scheme and authority if there are any; -1 if this is neither form. */
     private static int pathStart(String target) {
         if (target.startsWith("/")) {

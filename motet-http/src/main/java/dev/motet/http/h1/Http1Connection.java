@@ -2,21 +2,27 @@ package dev.motet.http.h1;
 
 import dev.motet.fiber.CancelScope;
 import dev.motet.fiber.Fibers;
+import dev.motet.http.exchange.Conversation;
+import dev.motet.http.exchange.Entrance;
 import dev.motet.http.exchange.Exchange;
+import dev.motet.http.exchange.Handover;
 import dev.motet.http.exchange.Limits;
 import dev.motet.http.exchange.Upgrade;
+import dev.motet.http.h2.Http2Conversation;
+import dev.motet.http.h2.Http2Upgrade;
 import dev.motet.io.internal.Reactor;
 import io.netty.channel.Channel;
 import java.io.IOException;
 import java.net.SocketAddress;
 import java.time.Duration;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The fiber's side of an HTTP/1 connection: answers its requests one after another, which is the order that pipelining
  * needs. Responses gather in the wire until the fiber runs out of requests, so a batch costs one flush.
  */
-public final class Http1Connection {
+public final class Http1Connection implements Conversation {
     /** How long input is read and dropped after the last response; see {@link #linger}. */
     private static final Duration LINGER = Duration.ofSeconds(2);
 
@@ -24,33 +30,52 @@ public final class Http1Connection {
     final HeadWriter heads = new HeadWriter();
     final SocketAddress remoteAddress;
     final SocketAddress localAddress;
-    final boolean secure;
+    final Entrance entrance;
     final Limits limits;
 
     /** Cancelled when the connection is lost, to cancel the handler. */
     private final CancelScope connected = CancelScope.create();
+
+    /** Bounds the wait for the first request. Null once that is over. */
+    private volatile @Nullable CancelScope opening;
 
     private volatile boolean draining;
 
     /** What has the connection since it was upgraded. */
     volatile Upgrade.@Nullable Successor successor;
 
-    /** {@code channel} is accepted and not yet registered. */
-    public Http1Connection(Reactor reactor, Channel channel, Limits limits, boolean secure) {
-        this.secure = secure;
+    /** Adds HTTP/1 to the end of the pipeline of {@code channel}, on the reactor's thread if it is registered. */
+    public Http1Connection(Reactor reactor, Channel channel, Entrance entrance) {
+        this.entrance = entrance;
+        this.limits = entrance.limits();
         this.localAddress = channel.localAddress();
-        this.limits = limits;
         this.remoteAddress = channel.remoteAddress();
-        this.wire = new Http1Wire(reactor, channel, limits, connected::cancel);
+        this.opening = CancelScope.after(limits.firstRequest());
+        this.wire = new Http1Wire(reactor, channel, entrance, connected::cancel);
     }
 
-    /** Serves the connection to its end, and closes it. */
+    @Override
     public void serve(Exchange.Handler handler) throws IOException {
-        wire.start();
+        wire.register();
         try {
             connected.run(() -> answerAll(handler));
+            Handover priorKnowledge = wire.priorKnowledge;
+            if (priorKnowledge != null) {
+                Http2Conversation next = priorKnowledge.complete(
+                        (reactor, channel) -> new Http2Conversation(reactor, channel, entrance));
+                succeed(next);
+                next.serve(handler);
+            }
         } finally {
             close();
+        }
+    }
+
+    /** From now on, {@code next} has the connection. */
+    void succeed(Upgrade.Successor next) {
+        successor = next;
+        if (draining) {
+            next.drain();
         }
     }
 
@@ -65,10 +90,15 @@ public final class Http1Connection {
         }
     }
 
-    /** Makes the response in progress the last, or ends the connection if there is none. Called from any thread. */
+    @Override
     public void drain() {
         draining = true;
-        wire.requests.end();
+        CancelScope first = opening;
+        if (first != null) {
+            first.reset(LAST_CALL);
+        } else {
+            wire.requests.end();
+        }
         Upgrade.Successor next = successor;
         if (next != null) {
             next.drain();
@@ -79,10 +109,17 @@ public final class Http1Connection {
         return draining;
     }
 
+    @SuppressWarnings("ReferenceEquality") // PART is a marker
     private void answerAll(Exchange.Handler handler) throws IOException {
-        for (Incoming request; (request = wire.requests.take(limits.idle())) != null; ) {
+        for (Incoming request = first(); request != null; request = wire.requests.take(limits.idle())) {
+            if (request == Incoming.PART && (request = restOfHead()) == null) {
+                return;
+            }
             Http1Exchange exchange = new Http1Exchange(this, request);
-            if (request.refusal() != null) {
+            Conversation http2 = request.handover() == null ? null : Http2Upgrade.accept(exchange, entrance);
+            if (http2 != null) {
+                http2.serve(handler);
+            } else if (request.refusal() != null) {
                 request.refusal().sendTo(exchange);
             } else {
                 handler.handle(exchange);
@@ -98,6 +135,21 @@ public final class Http1Connection {
                 return;
             }
         }
+    }
+
+    private @Nullable Incoming first() {
+        try {
+            return Objects.requireNonNull(opening)
+                    .<@Nullable Incoming, RuntimeException>run(null, () -> wire.requests.take(null));
+        } finally {
+            opening = null;
+        }
+    }
+
+    private @Nullable Incoming restOfHead() {
+        Incoming request = wire.requests.take(limits.headerTime());
+        boolean late = request == null && !draining && !wire.inputEnded.isOpen();
+        return late ? Incoming.refused(limits.headersTooSlow()) : request;
     }
 
     /**

@@ -1,8 +1,11 @@
 package dev.motet.http.h1;
 
+import dev.motet.http.exchange.Body;
+import dev.motet.http.exchange.Entrance;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.FilePieces;
 import dev.motet.http.exchange.Head;
+import dev.motet.http.exchange.Mistakes;
 import dev.motet.http.exchange.Upgrade;
 import dev.motet.io.internal.Outflow;
 import io.netty.handler.codec.http.EmptyHttpHeaders;
@@ -12,6 +15,7 @@ import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpUtil;
+import io.netty.util.AsciiString;
 import java.io.IOException;
 import java.net.SocketAddress;
 import java.nio.channels.FileChannel;
@@ -106,12 +110,12 @@ final class Http1Exchange implements Exchange {
 
     @Override
     public boolean isSecure() {
-        return connection.secure;
+        return connection.entrance.secure();
     }
 
     @Override
     public HttpHeaders trailers() {
-        return body == null ? EmptyHttpHeaders.INSTANCE : body.trailers;
+        return body == null ? EmptyHttpHeaders.INSTANCE : body.trailers();
     }
 
     @Override
@@ -142,8 +146,7 @@ final class Http1Exchange implements Exchange {
     }
 
     private void inviteBody() throws IOException {
-        if (body != null && body.expected) {
-            body.expected = false;
+        if (body != null && body.invite()) {
             out.put(CONTINUE, 0, CONTINUE.length);
         }
     }
@@ -157,7 +160,7 @@ final class Http1Exchange implements Exchange {
     public void respond(Head head, byte[] content) throws IOException {
         keepAlive &= body == null || body.isCheapToSkip();
         boolean describesAnother = content.length == 0 && (isHead() || head.status() == 304);
-        layOut(head, describesAnother && declaredLength(head) != UNKNOWN ? declaredLength(head) : content.length);
+        layOut(head, describesAnother && head.declaredLength() != UNKNOWN ? head.declaredLength() : content.length);
         boolean inline = framing == Framing.LENGTH && content.length <= INLINE;
         connection.heads.send(out, content, inline ? content.length : 0);
         if (!inline) {
@@ -172,7 +175,7 @@ final class Http1Exchange implements Exchange {
             inviteBody(); // the handler may read while it writes, and by then it is too late for a 100
         }
         keepAlive &= body == null || !body.isLost();
-        layOut(head, declaredLength(head));
+        layOut(head, head.declaredLength());
         connection.heads.send(out, CRLF, 0);
     }
 
@@ -180,16 +183,10 @@ final class Http1Exchange implements Exchange {
         return request.method().equals(HttpMethod.HEAD);
     }
 
-    private static long declaredLength(Head head) {
-        String declared = head.field(HttpHeaderNames.CONTENT_LENGTH);
-        return declared == null ? UNKNOWN : Long.parseLong(declared);
-    }
-
     private void layOut(Head head, long length) {
         boolean old = request.protocolVersion().minorVersion() == 0;
         Framing chosen = length != UNKNOWN ? Framing.LENGTH : old ? Framing.CLOSE : Framing.CHUNKS;
-        boolean appCloses = head.fields() != null
-                && head.fields().containsValue(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE, true);
+        boolean appCloses = head.closesConnection();
         keepAlive &= chosen != Framing.CLOSE && !appCloses && !connection.isDraining();
         HeadWriter heads = connection.heads;
         heads.begin(head);
@@ -200,6 +197,10 @@ final class Http1Exchange implements Exchange {
         }
         if (keepAlive ? old : !appCloses) {
             heads.field(HttpHeaderNames.CONNECTION, keepAlive ? HttpHeaderValues.KEEP_ALIVE : HttpHeaderValues.CLOSE);
+        }
+        AsciiString altSvc = connection.entrance.altSvc();
+        if (altSvc != null && head.field(Entrance.ALT_SVC) == null) {
+            heads.field(Entrance.ALT_SVC, altSvc);
         }
         remaining = length;
         framing = head.forbidsBody() || isHead() ? Framing.NO_BODY : chosen;
@@ -229,7 +230,7 @@ final class Http1Exchange implements Exchange {
     /** Frames {@code length} bytes that are about to go. False if they are not to be sent. */
     private boolean beginPiece(long length) throws IOException {
         if (torn) {
-            throw new IOException("An earlier write was cancelled part-way, so this response cannot be completed.");
+            throw Mistakes.torn();
         }
         if (length == 0 || framing == Framing.NO_BODY) {
             return false;
@@ -238,8 +239,7 @@ final class Http1Exchange implements Exchange {
             byte[] size = ascii(Long.toHexString(length) + "\r\n");
             out.put(size, 0, size.length);
         } else if (framing == Framing.LENGTH && length > remaining) {
-            throw new IOException(
-                    "The response is longer than the Content-Length that was set. Correct it, or set none.");
+            throw Mistakes.tooLong();
         }
         remaining -= length;
         return true;
@@ -257,8 +257,8 @@ final class Http1Exchange implements Exchange {
             return;
         }
         torn = true;
-        if (!connection.secure && FileTransfer.isPossible(connection.wire.channel, file)) {
-            FileTransfer.send(connection.wire, file, position, count, connection.limits.idle());
+        if (!connection.entrance.secure() && FileTransfer.isPossible(connection.wire.channel, file)) {
+            FileTransfer.send(connection.wire, file, position, count, connection.limits.write());
         } else {
             FilePieces.copy(file, position, count, out::write);
         }
@@ -279,7 +279,7 @@ final class Http1Exchange implements Exchange {
         } else if (framing == Framing.CHUNKS) {
             out.put(LAST_CHUNK, 0, LAST_CHUNK.length);
         } else if (framing == Framing.LENGTH && remaining > 0) {
-            throw new IOException("The response is " + remaining + " bytes short of the Content-Length that was set.");
+            throw Mistakes.tooShort(remaining);
         }
         ended = true;
     }

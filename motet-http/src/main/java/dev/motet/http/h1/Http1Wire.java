@@ -1,5 +1,7 @@
 package dev.motet.http.h1;
 
+import dev.motet.http.exchange.Body;
+import dev.motet.http.exchange.Entrance;
 import dev.motet.http.exchange.Handover;
 import dev.motet.http.exchange.Limits;
 import dev.motet.http.exchange.Refusal;
@@ -10,16 +12,13 @@ import dev.motet.io.internal.Wire;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.handler.codec.http.HttpContent;
-import io.netty.handler.codec.http.HttpDecoderConfig;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpRequest;
-import io.netty.handler.codec.http.HttpRequestDecoder;
 import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.LastHttpContent;
 import io.netty.util.ReferenceCountUtil;
-import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
 /** The reactor's side of an HTTP/1 connection: turns what the decoder emits into a queue of checked requests. */
@@ -27,44 +26,41 @@ final class Http1Wire extends Wire {
     /** Reading stops while this many pipelined requests wait. */
     private static final int PIPELINED = 64;
 
-    private static final int CHUNK = 64 * 1024;
-
     final Handoff<Incoming> requests = new Handoff<>(valve, PIPELINED, "an HTTP request");
     final Latch inputEnded = new Latch("the client to close");
     private final Limits limits;
     private final Runnable onBroken;
     private volatile boolean broken;
 
+    /** Set, before {@link #requests} ends, if the client has opened with HTTP/2. */
+    volatile @Nullable Handover priorKnowledge;
+
     // Touched only by the reactor's thread.
-    private HttpRequestDecoder decoder;
+    private RequestDecoder decoder;
+    private boolean partAnnounced;
     private @Nullable Body body;
     private boolean ignoring;
 
-    Http1Wire(Reactor reactor, Channel channel, Limits limits, Runnable onBroken) {
-        super(reactor, channel, limits.idle());
-        this.limits = limits;
+    Http1Wire(Reactor reactor, Channel channel, Entrance entrance, Runnable onBroken) {
+        super(reactor, channel, entrance.limits().write());
+        this.limits = entrance.limits();
         this.onBroken = onBroken;
-        this.decoder = newDecoder(limits);
-    }
-
-    private static HttpRequestDecoder newDecoder(Limits limits) {
-        return new HttpRequestDecoder(new HttpDecoderConfig()
-                .setMaxInitialLineLength(limits.requestLine())
-                .setMaxHeaderSize(limits.headers())
-                .setMaxChunkSize(CHUNK)
-                .setStrictLineParsing(true)
-                .setUseRfc9112TransferEncoding(true));
-    }
-
-    void start() throws IOException {
+        this.decoder = new RequestDecoder(limits);
+        if (!entrance.secure()) {
+            channel.pipeline().addLast(new PrefaceWatch(this::sawPreface));
+        }
         channel.pipeline().addLast(decoder, this);
-        register();
+    }
+
+    private void sawPreface() {
+        priorKnowledge = Handover.begin(reactor, channel, valve, decoder);
+        requests.end();
     }
 
     /** Reads what follows a declined upgrade as HTTP. */
     void resume(Handover handover) {
         handover.resume(() -> {
-            decoder = newDecoder(limits);
+            decoder = new RequestDecoder(limits);
             return decoder;
         });
     }
@@ -89,7 +85,18 @@ final class Http1Wire extends Wire {
         }
     }
 
+    /** Most heads come whole. One that does not starts the header timeout. */
+    @Override
+    public void channelReadComplete(ChannelHandlerContext context) {
+        if (body == null && !partAnnounced && decoder.hasPartOfHead()) {
+            partAnnounced = true;
+            requests.offer(Incoming.PART);
+        }
+    }
+
     private void begin(HttpRequest head) {
+        decoder.inHeaders = false;
+        partAnnounced = false;
         Refusal refusal = RequestChecks.refusal(head, limits);
         if (refusal == null) {
             refusal = openBody(head);
@@ -118,7 +125,7 @@ final class Http1Wire extends Wire {
         String declared = headers.get(HttpHeaderNames.CONTENT_LENGTH);
         long length = chunked ? Body.UNKNOWN : declared == null ? 0 : Long.parseLong(declared);
         if (length > limits.body()) {
-            return RequestChecks.bodyTooLarge(limits);
+            return limits.bodyTooLarge();
         }
         body = length == 0 ? null : new Body(valve, limits, length, HttpUtil.is100ContinueExpected(head));
         return null;

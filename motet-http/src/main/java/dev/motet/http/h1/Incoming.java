@@ -1,8 +1,12 @@
 package dev.motet.http.h1;
 
+import dev.motet.http.exchange.Body;
 import dev.motet.http.exchange.Handover;
 import dev.motet.http.exchange.Refusal;
+import io.netty.handler.codec.http.DefaultHttpRequest;
+import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpVersion;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,4 +20,14 @@ record Incoming(
         HttpRequest head,
         @Nullable Body body,
         @Nullable Refusal refusal,
-        @Nullable Handover handover) {}
+        @Nullable Handover handover) {
+    private static final HttpRequest UNKNOWN = new DefaultHttpRequest(HttpVersion.HTTP_1_1, HttpMethod.GET, "/");
+
+    /** Not a request, but the news that a part of one has come. */
+    static final Incoming PART = new Incoming(UNKNOWN, null, null, null);
+
+    /** Stands for a request that could not be read. */
+    static Incoming refused(Refusal refusal) {
+        return new Incoming(UNKNOWN, null, refusal, null);
+    }
+}

@@ -22,10 +22,10 @@ final class RequestChecks {
     static @Nullable Refusal refusal(HttpRequest request, Limits limits) {
         Throwable malformed = request.decoderResult().cause();
         if (malformed instanceof TooLongHttpLineException) {
-            return new Refusal(414, "The request line is longer than " + limits.requestLine() + " bytes.");
+            return limits.lineTooLong();
         }
         if (malformed instanceof TooLongHttpHeaderException) {
-            return new Refusal(431, "The headers come to more than " + limits.headers() + " bytes.");
+            return limits.headersTooLarge();
         }
         HttpVersion version = request.protocolVersion();
         if (malformed != null || !version.protocolName().equals("HTTP")) {
@@ -35,10 +35,10 @@ final class RequestChecks {
             return new Refusal(505, "Use HTTP/1.1.");
         }
         if (request.method().equals(HttpMethod.CONNECT)) {
-            return new Refusal(501, "This server is not a proxy.");
+            return Targets.notAProxy();
         }
         if (!Targets.isValid(request.method().name(), request.uri())) {
-            return new Refusal(400, "The request target is malformed. Begin it with '/', and percent-encode it.");
+            return Targets.malformed();
         }
         if (!hasOneHost(request.headers(), version.minorVersion() == 0)) {
             return new Refusal(400, "Send exactly one Host header, with a host and an optional port.");
@@ -52,15 +52,7 @@ final class RequestChecks {
         if (!hosts.hasNext()) {
             return optional;
         }
-        CharSequence host = hosts.next();
-        for (int i = 0; i < host.length(); i++) {
-            char c = host.charAt(i);
-            boolean alphanumeric = (c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') || (c >= 'A' && c <= 'Z');
-            if (!alphanumeric && ".:-[]_~%!$&'()*+,;=".indexOf(c) < 0) {
-                return false;
-            }
-        }
-        return !hosts.hasNext();
+        return Targets.isAuthority(hosts.next()) && !hosts.hasNext();
     }
 
     /** Section 6.1: a body whose length is in doubt could smuggle a second request past a proxy. */
@@ -74,9 +66,5 @@ final class RequestChecks {
             return new Refusal(400, "Give the body's length by one of Content-Length and Transfer-Encoding: chunked.");
         }
         return codings.equals("chunked") ? null : new Refusal(501, "The only transfer coding supported is chunked.");
-    }
-
-    static Refusal bodyTooLarge(Limits limits) {
-        return new Refusal(413, "The body is larger than " + limits.body() + " bytes.");
     }
 }

@@ -43,8 +43,11 @@ public final class Inflow extends Gate {
     private boolean closed;
     private @Nullable Throwable failure;
 
-    /** {@code patience} is how long a read may wait for the next byte; null for no limit. */
-    public Inflow(Throttle valve, @Nullable Duration patience) {
+    /**
+     * @param valve null if the peer is held back in some other way, as by the windows of HTTP/2
+     * @param patience how long a read may wait for the next byte; null for no limit
+     */
+    public Inflow(@Nullable Throttle valve, @Nullable Duration patience) {
         this(valve, null, patience);
     }
 

@@ -1,7 +1,5 @@
-package dev.motet.http.h1;
+package dev.motet.http.exchange;
 
-import dev.motet.http.exchange.Limits;
-import dev.motet.http.exchange.Refusal;
 import dev.motet.io.internal.Inflow;
 import dev.motet.io.internal.Valve;
 import io.netty.buffer.ByteBuf;
@@ -13,8 +11,8 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The body of one request: fed by the reactor, read by the handler, and discarded if the handler leaves it. */
-final class Body {
-    static final long UNKNOWN = -1;
+public final class Body {
+    public static final long UNKNOWN = -1;
 
     /** The most that is read and dropped to keep a connection. For more, a new connection is cheaper. */
     private static final long DISCARDABLE = 1024 * 1024;
@@ -29,52 +27,67 @@ final class Body {
     private volatile boolean complete;
     private volatile @Nullable Refusal refusal;
 
-    volatile HttpHeaders trailers = EmptyHttpHeaders.INSTANCE;
+    private volatile HttpHeaders trailers = EmptyHttpHeaders.INSTANCE;
 
     /** The client waits for a 100 before it sends. */
-    volatile boolean expected;
+    private volatile boolean expected;
 
-    Body(Valve valve, Limits limits, long declared, boolean expected) {
-        this.bytes = new Inflow(valve, limits.idle());
+    /** {@code valve} is null if the protocol has its own way to hold the client back. */
+    public Body(@Nullable Valve valve, Limits limits, long declared, boolean expected) {
+        this.bytes = new Inflow(valve, limits.bodyTime());
         this.limits = limits;
         this.declared = declared;
         this.expected = expected;
     }
 
     /** False if the body has grown too large. */
-    boolean offer(ByteBuf content) {
+    public boolean offer(ByteBuf content) {
         long total = received + content.readableBytes();
         received = total;
         if (total > limits.body()) {
-            refuse(RequestChecks.bodyTooLarge(limits));
+            refuse(limits.bodyTooLarge());
             return false;
         }
         bytes.offer(content);
         return true;
     }
 
-    void complete(HttpHeaders fields) {
+    public void complete(HttpHeaders fields) {
         trailers = fields;
         complete = true;
         bytes.end(null);
     }
 
-    void refuse(Refusal why) {
-        refusal = why;
+    public void refuse(Refusal why) {
+        if (refusal == null) {
+            refusal = why;
+        }
         bytes.end(null);
     }
 
-    int available() {
+    public int available() {
         return bytes.available();
     }
 
-    int read(byte[] buffer, int offset, int length) throws IOException {
+    /** True, once, if the client is waiting to be asked. The caller then sends a 100. */
+    public boolean invite() {
+        boolean waiting = expected;
+        if (waiting) {
+            expected = false;
+        }
+        return waiting;
+    }
+
+    public HttpHeaders trailers() {
+        return trailers;
+    }
+
+    public int read(byte[] buffer, int offset, int length) throws IOException {
         int count;
         try {
             count = bytes.read(buffer, offset, length);
         } catch (SocketTimeoutException e) {
-            refuse(new Refusal(
-                    408, "No more of the body came for " + limits.idle().toSeconds() + " s."));
+            refuse(limits.bodyTooSlow());
             count = -1;
         }
         Refusal why = refusal;
@@ -85,18 +98,18 @@ final class Body {
     }
 
     /** Whether the next request can be reached at a small, known cost even if the handler reads no more. */
-    boolean isCheapToSkip() {
+    public boolean isCheapToSkip() {
         return refusal == null
                 && (complete || (!expected && declared != UNKNOWN && declared - received <= DISCARDABLE));
     }
 
     /** Whether it is already certain that no request can follow. */
-    boolean isLost() {
+    public boolean isLost() {
         return refusal != null || (expected && !complete);
     }
 
     /** Drops the rest, and tells whether the next request follows. The wait for that request bounds the time. */
-    boolean skip() {
+    public boolean skip() {
         bytes.close();
         return isCheapToSkip();
     }

@@ -1,0 +1,95 @@
+package dev.motet.http.h2;
+
+import dev.motet.http.mux.RequestFields;
+import dev.motet.http.mux.RequestStream;
+import dev.motet.http.mux.ResponseFields;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.handler.codec.http2.DefaultHttp2Headers;
+import io.netty.handler.codec.http2.Http2Error;
+import io.netty.handler.codec.http2.Http2Exception;
+import io.netty.handler.codec.http2.Http2Headers;
+import io.netty.handler.codec.http2.Http2LocalFlowController;
+import io.netty.handler.codec.http2.Http2Stream;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/** A stream's way out through the codec, and the window of its body. */
+final class Http2RequestStream extends RequestStream {
+    private static final int USUAL_FIELDS = 8;
+
+    private final Http2Conversation connection;
+    private final Http2Codec codec;
+    private final ChannelHandlerContext context;
+    private final Http2Stream state;
+
+    /** Bytes that the handler has read and the codec has yet to hear of. While there are any, a task is due. */
+    private final AtomicInteger read = new AtomicInteger();
+
+    Http2RequestStream(
+            Http2Conversation connection,
+            Http2Codec codec,
+            ChannelHandlerContext context,
+            Http2Stream state,
+            RequestFields request,
+            boolean bodiless) {
+        super(connection, request, bodiless, null);
+        this.connection = connection;
+        this.codec = codec;
+        this.context = context;
+        this.state = state;
+    }
+
+    @Override
+    protected ChannelFuture write(ResponseFields fields, boolean last) {
+        Http2Headers block = new DefaultHttp2Headers(false, USUAL_FIELDS);
+        fields.addTo(block);
+        return codec.encoder().writeHeaders(context, state.id(), block, 0, last, context.newPromise());
+    }
+
+    @Override
+    protected ChannelFuture write(ByteBuf data, boolean last) {
+        return codec.encoder().writeData(context, state.id(), data, 0, last, context.newPromise());
+    }
+
+    @Override
+    protected void writeReset(Reset why) {
+        Http2Error error = switch (why) {
+            case ANSWERED -> Http2Error.NO_ERROR;
+            case MALFORMED -> Http2Error.PROTOCOL_ERROR;
+            case FAILED -> Http2Error.INTERNAL_ERROR;
+            case TOO_SLOW -> Http2Error.CANCEL;
+        };
+        if (state.state() != Http2Stream.State.CLOSED) {
+            codec.encoder().writeRstStream(context, state.id(), error.code(), context.newPromise());
+        }
+    }
+
+    @Override
+    protected boolean lacksCredit() {
+        return codec.encoder().flowController().windowSize(state) <= 0;
+    }
+
+    @Override
+    protected void bodyWasRead(int count) {
+        if (read.getAndAdd(count) == 0) {
+            connection.reactor.submit(() -> reopenWindow(read.getAndSet(0)));
+        }
+    }
+
+    @Override
+    protected void bodyWasDropped() {
+        reopenWindow(Integer.MAX_VALUE);
+    }
+
+    private void reopenWindow(int count) {
+        Http2LocalFlowController inbound = codec.decoder().flowController();
+        try {
+            if (inbound.consumeBytes(state, Math.min(count, inbound.unconsumedBytes(state)))) {
+                connection.flushSoon();
+            }
+        } catch (Http2Exception e) {
+            codec.onError(context, false, e);
+        }
+    }
+}

@@ -1,0 +1,202 @@
+package dev.motet.http.mux;
+
+import dev.motet.fiber.Fibers;
+import dev.motet.http.exchange.Conversation;
+import dev.motet.http.exchange.Entrance;
+import dev.motet.http.exchange.Exchange;
+import dev.motet.http.exchange.Limits;
+import dev.motet.internal.Chain;
+import dev.motet.internal.Durations;
+import dev.motet.io.internal.Handoff;
+import dev.motet.io.internal.Latch;
+import dev.motet.io.internal.Reactor;
+import dev.motet.io.internal.Valve;
+import dev.motet.sync.Semaphore;
+import io.netty.channel.Channel;
+import java.net.SocketAddress;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+
+/**
+ * A connection that carries many streams. Its fiber spins a fiber for each, and one more that keeps time: a sweep now
+ * and then applies the write and idle timeouts, so that no request pays for a timer. Unless a method says otherwise, it
+ * runs on the reactor's thread.
+ */
+public abstract class Multiplexer implements Conversation {
+    public static final System.Logger LOG = System.getLogger("dev.motet.http");
+
+    /** A timeout strikes late by at most two of these parts of it. */
+    private static final int SWEEPS_PER_TIMEOUT = 4;
+
+    private static final Duration SHORTEST_TICK = Duration.ofMillis(1);
+
+    public final Reactor reactor;
+    protected final Channel channel;
+    protected final Limits limits;
+    final Entrance entrance;
+    final SocketAddress localAddress;
+    final SocketAddress remoteAddress;
+
+    private final Handoff<RequestStream> arrivals;
+    private final Latch ended = new Latch("the connection to end");
+
+    /** Handlers can outlast their streams, as after a reset. They count against the limit until they return. */
+    private final Semaphore handlers;
+
+    private final Runnable flush = this::flushNow;
+
+    // Touched only by the reactor.
+    private final Chain<RequestStream> open = new Chain<>();
+    private boolean flushDue;
+    private boolean draining;
+    private boolean lastStreamKnown;
+    private boolean used;
+    private boolean usedSinceSweep;
+    private long quietSince;
+    boolean progressed;
+
+    protected Multiplexer(
+            Reactor reactor, Channel channel, Entrance entrance, SocketAddress local, SocketAddress remote) {
+        this.reactor = reactor;
+        this.channel = channel;
+        this.entrance = entrance;
+        this.limits = entrance.limits();
+        this.localAddress = local;
+        this.remoteAddress = remote;
+        this.handlers = new Semaphore(limits.streams());
+        int backlog = (int) Math.min(2L * limits.streams() + 2, Integer.MAX_VALUE);
+        this.arrivals = new Handoff<>(new Valve(reactor, channel), backlog, "an HTTP request");
+    }
+
+    /** As {@link Exchange#protocol}. From any thread. */
+    protected abstract String protocol();
+
+    /** Tells the client to open no more streams, and calls {@link #noMoreStreams} once none will be taken. Once. */
+    protected abstract void goAway();
+
+    /** The last stream has ended. Closes the channel within a bounded time, without losing what has been sent. */
+    protected abstract void finish();
+
+    @Override
+    public final void serve(Exchange.Handler handler) {
+        try {
+            Fibers.scope(() -> {
+                Fibers.spin(this::keepTime);
+                for (RequestStream stream; (stream = arrivals.take(null)) != null; ) {
+                    start(new StreamExchange(stream), handler);
+                }
+            });
+        } finally {
+            if (!ended.isOpen()) {
+                reactor.submit(this::abandon);
+                reactor.close(channel);
+            }
+        }
+    }
+
+    private void start(StreamExchange exchange, Exchange.Handler handler) {
+        handlers.acquire();
+        Fibers.spin(() -> {
+            try {
+                exchange.serve(handler);
+            } finally {
+                handlers.release();
+            }
+        });
+    }
+
+    private void abandon() {
+        open.toList().forEach(stream -> stream.reset(RequestStream.Reset.FAILED));
+        channel.flush();
+    }
+
+    private void keepTime() {
+        Duration shortest = Collections.min(List.of(limits.firstRequest(), limits.write()));
+        Duration tick = Collections.max(List.of(shortest.dividedBy(SWEEPS_PER_TIMEOUT), SHORTEST_TICK));
+        long began = Fibers.nanoTime();
+        while (!Fibers.moveOnAfter(tick, () -> ended.await())) {
+            long now = Fibers.nanoTime() - began;
+            reactor.submit(() -> sweep(now));
+        }
+    }
+
+    private void sweep(long now) {
+        boolean moving = progressed;
+        progressed = false;
+        if (usedSinceSweep || !open.isEmpty()) {
+            quietSince = now;
+        } else if (now - quietSince >= Durations.nanos(used ? limits.idle() : limits.firstRequest())) {
+            beginDraining();
+        }
+        usedSinceSweep = false;
+        open.toList().forEach(stream -> stream.sweep(now, moving));
+    }
+
+    @Override
+    public final void drain() {
+        reactor.submit(this::beginDraining);
+    }
+
+    protected final void beginDraining() {
+        if (!draining && channel.isActive()) {
+            draining = true;
+            goAway();
+        }
+    }
+
+    final boolean isDraining() {
+        return draining;
+    }
+
+    protected final void noMoreStreams() {
+        if (!lastStreamKnown) {
+            lastStreamKnown = true;
+            finishIfDone();
+        }
+    }
+
+    /** Gives a new stream to a fiber. */
+    public final void opened(RequestStream stream) {
+        used = true;
+        open.add(stream);
+        arrivals.offer(stream);
+    }
+
+    final void closed(RequestStream stream) {
+        usedSinceSweep = true;
+        if (open.remove(stream)) {
+            finishIfDone();
+        }
+    }
+
+    private void finishIfDone() {
+        if (lastStreamKnown && open.isEmpty() && channel.isActive()) {
+            reactor.submit(this::finish); // not from inside the codec, which may have a reset still to write
+        }
+    }
+
+    /** Flushes after the tasks that are waiting, so that all the responses of one turn of the loop share a write. */
+    public final void flushSoon() {
+        if (!flushDue) {
+            flushDue = reactor.submit(flush);
+        }
+    }
+
+    private void flushNow() {
+        flushDue = false;
+        channel.flush();
+    }
+
+    /** The client can send no more, though it may still read. */
+    protected final void inputEnded() {
+        open.toList().forEach(RequestStream::inputEnded);
+    }
+
+    /** The channel has closed. */
+    public final void channelClosed() {
+        open.toList().forEach(stream -> stream.lose("The connection is closed"));
+        ended.open();
+        arrivals.end();
+    }
+}

@@ -1,0 +1,76 @@
+package dev.motet.http.mux;
+
+import dev.motet.http.exchange.Dates;
+import dev.motet.http.exchange.Entrance;
+import dev.motet.http.exchange.Head;
+import io.netty.handler.codec.Headers;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import io.netty.util.AsciiString;
+import org.jspecify.annotations.Nullable;
+
+/** A block of fields on its way to a client. */
+public sealed interface ResponseFields {
+    /** Adds them, in order and in lower case, to the codec's kind of map. */
+    void addTo(Headers<CharSequence, CharSequence, ?> block);
+
+    /** RFC 9113, section 8.2.2. {@code name} is in lower case. */
+    static boolean isAboutTheConnection(CharSequence name) {
+        return switch (name.toString()) {
+            case "connection", "keep-alive", "proxy-connection", "te", "transfer-encoding", "upgrade" -> true;
+            default -> false;
+        };
+    }
+
+    private static void copy(HttpHeaders fields, Headers<CharSequence, CharSequence, ?> block) {
+        fields.iteratorCharSequence().forEachRemaining(field -> {
+            AsciiString name = AsciiString.of(field.getKey()).toLowerCase();
+            if (!isAboutTheConnection(name) && !HttpHeaderNames.CONTENT_LENGTH.equals(name)) {
+                block.add(name, field.getValue());
+            }
+        });
+    }
+
+    /** A head. {@code length} is negative if there is none to send. */
+    record Final(Head head, long length, @Nullable AsciiString altSvc) implements ResponseFields {
+        private static final AsciiString STATUS = AsciiString.cached(":status");
+        private static final AsciiString TEXT = AsciiString.cached(Head.TEXT);
+
+        @Override
+        public void addTo(Headers<CharSequence, CharSequence, ?> block) {
+            block.add(STATUS, HttpResponseStatus.valueOf(head.status()).codeAsText());
+            if (head.field(HttpHeaderNames.DATE) == null) {
+                block.add(HttpHeaderNames.DATE, Dates.now());
+            }
+            String type = head.defaultType();
+            if (type != null && !head.forbidsBody() && head.field(HttpHeaderNames.CONTENT_TYPE) == null) {
+                block.add(HttpHeaderNames.CONTENT_TYPE, type.equals(Head.TEXT) ? TEXT : type);
+            }
+            if (length >= 0 && !head.forbidsBody()) {
+                block.add(HttpHeaderNames.CONTENT_LENGTH, new AsciiString(Long.toString(length)));
+            }
+            if (altSvc != null && head.field(Entrance.ALT_SVC) == null) {
+                block.add(Entrance.ALT_SVC, altSvc);
+            }
+            if (head.fields() != null) {
+                copy(head.fields(), block);
+            }
+        }
+    }
+
+    /** Status 100. */
+    record Continue() implements ResponseFields {
+        @Override
+        public void addTo(Headers<CharSequence, CharSequence, ?> block) {
+            block.add(Final.STATUS, HttpResponseStatus.CONTINUE.codeAsText());
+        }
+    }
+
+    record Trailers(HttpHeaders fields) implements ResponseFields {
+        @Override
+        public void addTo(Headers<CharSequence, CharSequence, ?> block) {
+            copy(fields, block);
+        }
+    }
+}

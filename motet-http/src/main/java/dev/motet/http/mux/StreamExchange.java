@@ -1,0 +1,254 @@
+package dev.motet.http.mux;
+
+import dev.motet.http.exchange.Body;
+import dev.motet.http.exchange.Exchange;
+import dev.motet.http.exchange.FilePieces;
+import dev.motet.http.exchange.Head;
+import dev.motet.http.exchange.Mistakes;
+import dev.motet.io.internal.Failures;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.handler.codec.http.EmptyHttpHeaders;
+import io.netty.handler.codec.http.HttpHeaders;
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.net.SocketAddress;
+import java.nio.channels.FileChannel;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** One stream, as its fiber sees it. Each step of the response is a task for the reactor, with a copy of its bytes. */
+final class StreamExchange implements Exchange {
+    /** Writes wait while this many bytes are unsent. */
+    private static final int FULL = 32 * 1024;
+
+    /** A large write goes in pieces of this size, which every client takes as one frame. */
+    private static final int PIECE = 16 * 1024;
+
+    private static final long UNKNOWN = -1;
+
+    private final RequestStream stream;
+    private final Multiplexer connection;
+    private final RequestFields request;
+    private final @Nullable Body body;
+
+    // Touched by one fiber at a time: the one that sends the response.
+    private long accepted;
+    private long remaining = UNKNOWN;
+    private boolean bodiless;
+    private boolean ended;
+
+    /** A write was cancelled after some of its bytes had gone. */
+    private boolean torn;
+
+    StreamExchange(RequestStream stream) {
+        this.stream = stream;
+        this.connection = stream.connection;
+        this.request = stream.request;
+        this.body = stream.body;
+    }
+
+    /** Answers the request, on the stream's own fiber. */
+    void serve(Exchange.Handler handler) {
+        try {
+            stream.alive.run(() -> {
+                if (request.refusal != null) {
+                    request.refusal.sendTo(this);
+                } else if (!stream.isLost()) {
+                    handler.handle(this);
+                }
+            });
+        } catch (IOException e) {
+            Multiplexer.LOG.log(Level.DEBUG, "A stream was lost", e);
+        } finally {
+            if (body != null) {
+                body.skip();
+            }
+            if (body != null || !ended) {
+                connection.reactor.submit(stream::conclude);
+            }
+        }
+    }
+
+    @Override
+    public String method() {
+        return request.method;
+    }
+
+    @Override
+    public String target() {
+        return request.target;
+    }
+
+    @Override
+    public String protocol() {
+        return connection.protocol();
+    }
+
+    @Override
+    public boolean isSecure() {
+        return connection.entrance.secure();
+    }
+
+    @Override
+    public HttpHeaders headers() {
+        return request.headers();
+    }
+
+    @Override
+    public HttpHeaders trailers() {
+        return body == null ? EmptyHttpHeaders.INSTANCE : body.trailers();
+    }
+
+    @Override
+    public SocketAddress remoteAddress() {
+        return connection.remoteAddress;
+    }
+
+    @Override
+    public SocketAddress localAddress() {
+        return connection.localAddress;
+    }
+
+    @Override
+    public boolean isBroken() {
+        return stream.isLost();
+    }
+
+    @Override
+    public int read(byte[] buffer, int offset, int length) throws IOException {
+        if (body == null) {
+            return -1;
+        }
+        inviteBody();
+        int count = body.read(buffer, offset, length);
+        if (count > 0) {
+            stream.bodyWasRead(count);
+        }
+        return count;
+    }
+
+    private void inviteBody() {
+        if (body != null && body.invite()) {
+            connection.reactor.submit(stream::invite);
+        }
+    }
+
+    @Override
+    public void awaitRoom() throws IOException {
+        stream.awaitSent(0); // no response waits behind another
+    }
+
+    @Override
+    public void respond(Head head, byte[] content) throws IOException {
+        boolean describesAnother = content.length == 0 && (isHead() || head.status() == 304);
+        long declared = describesAnother ? head.declaredLength() : UNKNOWN;
+        ResponseFields fields = layOut(head, declared == UNKNOWN ? content.length : declared);
+        if (bodiless || content.length <= PIECE) {
+            send(fields, take(content, 0, content.length), null, true);
+        } else {
+            send(fields, null, null, false);
+            write(content, 0, content.length);
+            end(content, 0, null);
+        }
+    }
+
+    @Override
+    public void begin(Head head) throws IOException {
+        if (head.status() < 300) {
+            inviteBody(); // the handler may read while it writes, and by then it is too late for a 100
+        }
+        send(layOut(head, head.declaredLength()), null, null, false);
+    }
+
+    private boolean isHead() {
+        return request.method.equals("HEAD");
+    }
+
+    private ResponseFields layOut(Head head, long length) {
+        bodiless = head.forbidsBody() || isHead();
+        remaining = bodiless ? UNKNOWN : length;
+        if (head.closesConnection()) {
+            connection.drain();
+        }
+        return new ResponseFields.Final(head, length, connection.entrance.altSvc());
+    }
+
+    @Override
+    public void write(byte[] bytes, int offset, int length) throws IOException {
+        checkFits(length);
+        for (int done = 0, size; done < length; done += size) {
+            size = Math.min(PIECE, length - done);
+            try {
+                stream.awaitSent(accepted - FULL);
+            } catch (Throwable e) {
+                torn |= done > 0;
+                throw e;
+            }
+            ByteBuf piece = take(bytes, offset + done, size);
+            if (piece != null) {
+                send(null, piece, null, false);
+            }
+        }
+    }
+
+    private void checkFits(long length) throws IOException {
+        if (torn) {
+            throw Mistakes.torn();
+        }
+        if (remaining != UNKNOWN && length > remaining) {
+            throw Mistakes.tooLong();
+        }
+    }
+
+    /** A copy, which needs no release if it is dropped; null if there is nothing to send. */
+    private @Nullable ByteBuf take(byte[] bytes, int offset, int length) {
+        if (length == 0 || bodiless) {
+            return null;
+        }
+        remaining = remaining == UNKNOWN ? UNKNOWN : remaining - length;
+        return Unpooled.wrappedBuffer(Arrays.copyOfRange(bytes, offset, offset + length));
+    }
+
+    @Override
+    public void sendFile(FileChannel file, long position, long count) throws IOException {
+        checkFits(count);
+        try {
+            FilePieces.copy(file, position, bodiless ? 0 : count, this::write);
+        } catch (Throwable e) {
+            torn = true;
+            throw e;
+        }
+    }
+
+    @Override
+    public void flush() throws IOException {
+        stream.awaitSent(accepted);
+    }
+
+    @Override
+    public void end(byte[] bytes, int length, @Nullable HttpHeaders trailers) throws IOException {
+        checkFits(length);
+        ByteBuf tail = take(bytes, 0, length);
+        if (remaining > 0) {
+            throw Mistakes.tooShort(remaining);
+        }
+        if (trailers == null || trailers.isEmpty() || bodiless) {
+            send(null, tail == null ? Unpooled.EMPTY_BUFFER : tail, null, true);
+        } else {
+            send(null, tail, new ResponseFields.Trailers(trailers), true);
+        }
+    }
+
+    private void send(
+            @Nullable ResponseFields head, @Nullable ByteBuf data, @Nullable ResponseFields trailers, boolean last)
+            throws IOException {
+        stream.checkAlive();
+        int weight = 1 + (data == null ? 0 : data.readableBytes());
+        if (!connection.reactor.submit(() -> stream.send(head, data, trailers, last, weight))) {
+            throw Failures.closed();
+        }
+        accepted += weight;
+        ended = last;
+    }
+}
