@@ -12,7 +12,12 @@ public final class ServerProcess implements AutoCloseable {
     private final int port;
 
     public ServerProcess(Class<?> main, String... args) throws IOException {
-        List<String> flags = new ArrayList<>(List.of("-Xms1g", "-Xmx1g"));
+        this("1g", main, args);
+    }
+
+    /** {@code heap} is as for -Xmx. */
+    public ServerProcess(String heap, Class<?> main, String... args) throws IOException {
+        List<String> flags = new ArrayList<>(List.of("-Xms" + heap, "-Xmx" + heap));
         flags.addAll(Stream.of(System.getProperty("bench.flags", "").split(",", -1))
                 .filter(flag -> !flag.isBlank())
                 .toList());

@@ -1,0 +1,123 @@
+package dev.motet.bench.http;
+
+import dev.motet.bench.ServerProcess;
+import dev.motet.http.Server;
+import dev.motet.io.ServerTls;
+import io.helidon.common.configurable.Resource;
+import io.helidon.common.pki.Keys;
+import io.helidon.http.Header;
+import io.helidon.http.HeaderNames;
+import io.helidon.http.HeaderValues;
+import io.helidon.webserver.WebServer;
+import io.vertx.core.Vertx;
+import io.vertx.core.VertxOptions;
+import io.vertx.core.buffer.Buffer;
+import io.vertx.core.http.HttpHeaders;
+import io.vertx.core.http.HttpServerOptions;
+import io.vertx.core.net.OpenSSLEngineOptions;
+import io.vertx.core.net.PfxOptions;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.time.ZoneOffset;
+import java.time.ZonedDateTime;
+import java.time.format.DateTimeFormatter;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.logging.Level;
+import java.util.logging.Logger;
+import org.eclipse.jetty.alpn.server.ALPNServerConnectionFactory;
+import org.eclipse.jetty.http2.server.HTTP2ServerConnectionFactory;
+import org.eclipse.jetty.server.HttpConfiguration;
+import org.eclipse.jetty.server.SecureRequestCustomizer;
+import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.server.SslConnectionFactory;
+import org.eclipse.jetty.util.ssl.SslContextFactory;
+
+/** Hello world over HTTP/2 and TLS. The arguments are the name of a server and a {@link KeyFile}. */
+final class SecureServers {
+    private SecureServers() {}
+
+    public static void main(String[] args) throws Exception {
+        Path keys = Path.of(args[1]);
+        ServerProcess.announce(
+                switch (args[0]) {
+                    case "Motet" -> motet(keys);
+                    case "Vert.x" -> vertx(keys);
+                    case "Helidon" -> helidon(keys);
+                    case "Jetty" -> jetty(keys);
+                    default -> throw new IllegalArgumentException(args[0]);
+                });
+    }
+
+    private static int motet(Path keys) throws IOException {
+        return Server.builder()
+                .listen("127.0.0.1", 0, ServerTls.fromPkcs12(keys, KeyFile.PASSWORD.toCharArray()))
+                .start(request -> request.respond(HelloSuite.TEXT))
+                .port();
+    }
+
+    /** One event loop, a native transport, BoringSSL and pre-encoded headers. */
+    private static int vertx(Path keys) {
+        Vertx vertx = Vertx.vertx(new VertxOptions().setEventLoopPoolSize(1).setPreferNativeTransport(true));
+        AtomicReference<CharSequence> date = new AtomicReference<>(now());
+        vertx.setPeriodic(1_000, timer -> date.set(now()));
+        CharSequence type = HttpHeaders.createOptimized(HelloSuite.TYPE);
+        Buffer body = Buffer.buffer(HelloSuite.TEXT);
+        return vertx.createHttpServer(new HttpServerOptions()
+                        .setSsl(true)
+                        .setUseAlpn(true)
+                        .setSslEngineOptions(new OpenSSLEngineOptions())
+                        .setKeyCertOptions(new PfxOptions().setPath(keys.toString()).setPassword(KeyFile.PASSWORD)))
+                .requestHandler(request -> request.response()
+                        .putHeader(HttpHeaders.DATE, date.get())
+                        .putHeader(HttpHeaders.CONTENT_TYPE, type)
+                        .end(body))
+                .exceptionHandler(resetByTheClient -> {})
+                .listen(0, "127.0.0.1")
+                .await()
+                .actualPort();
+    }
+
+    private static CharSequence now() {
+        return HttpHeaders.createOptimized(DateTimeFormatter.RFC_1123_DATE_TIME.format(ZonedDateTime.now(ZoneOffset.UTC)));
+    }
+
+    /** It finds its HTTP/2 module on the class path. */
+    private static int helidon(Path path) {
+        Logger.getLogger("").setLevel(Level.OFF);
+        Keys keys = Keys.builder()
+                .keystore(store -> store.keystore(Resource.create(path)).passphrase(KeyFile.PASSWORD).keyAlias("localhost"))
+                .build();
+        Header type = HeaderValues.createCached(HeaderNames.CONTENT_TYPE, HelloSuite.TYPE);
+        byte[] body = HelloSuite.TEXT.getBytes(StandardCharsets.UTF_8);
+        return WebServer.builder()
+                .host("127.0.0.1")
+                .port(0)
+                .tls(tls -> tls.privateKey(keys).privateKeyCertChain(keys))
+                .writeQueueLength(8192)
+                .smartAsyncWrites(true)
+                .connectionOptions(socket -> socket.tcpNoDelay(true))
+                .routing(routes -> routes.get("/", (request, response) -> response.header(type).send(body)))
+                .build()
+                .start()
+                .port();
+    }
+
+    private static int jetty(Path keys) throws Exception {
+        HttpConfiguration http = new HttpConfiguration();
+        http.setSendServerVersion(false);
+        http.addCustomizer(new SecureRequestCustomizer(false));
+        SslContextFactory.Server tls = new SslContextFactory.Server();
+        tls.setKeyStorePath(keys.toString());
+        tls.setKeyStorePassword(KeyFile.PASSWORD);
+        ALPNServerConnectionFactory alpn = new ALPNServerConnectionFactory();
+        org.eclipse.jetty.server.Server server = new org.eclipse.jetty.server.Server();
+        ServerConnector connector = new ServerConnector(
+                server, new SslConnectionFactory(tls, alpn.getProtocol()), alpn, new HTTP2ServerConnectionFactory(http));
+        connector.setHost("127.0.0.1");
+        server.addConnector(connector);
+        server.setHandler(new JettyHello());
+        server.start();
+        return connector.getLocalPort();
+    }
+}
