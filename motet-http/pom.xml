@@ -29,6 +29,10 @@
       <artifactId>netty-codec-http2</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-codec-http3</artifactId>
+    </dependency>
+    <dependency>
       <groupId>dev.motet</groupId>
       <artifactId>motet-core</artifactId>
       <type>test-jar</type>

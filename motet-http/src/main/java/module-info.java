@@ -4,11 +4,14 @@ module dev.motet.http {
     requires transitive dev.motet.io;
     requires io.netty.buffer;
     requires io.netty.codec;
+    requires io.netty.codec.classes.quic;
     requires io.netty.codec.http;
     requires io.netty.codec.http2;
+    requires io.netty.codec.http3;
     requires io.netty.common;
     requires io.netty.handler;
     requires io.netty.transport;
+    requires io.netty.transport.unix.common;
 
     exports dev.motet.http;
     exports dev.motet.http.files;

@@ -80,6 +80,8 @@ public final class Server implements AutoCloseable {
     public static final class Builder {
         private final List<Service.Address> addresses = new ArrayList<>();
         private int loops = Runtime.getRuntime().availableProcessors();
+        private boolean http3 = true;
+        private boolean reusePort;
         private int maxRequestLine = 16 * 1024;
         private int maxHeaders = 64 * 1024;
         private long maxBody = 1L << 30;
@@ -110,6 +112,25 @@ public final class Server implements AutoCloseable {
         public Builder listen(String host, int port, ServerTls tls) {
             Objects.requireNonNull(tls, "tls");
             addresses.add(new Service.Address(Objects.requireNonNull(host, "host"), port, tls));
+            return this;
+        }
+
+        /**
+         * Whether each HTTPS address also serves HTTP/3, on the UDP port of the same number, and says so in {@code
+         * Alt-Svc}. It is on by default. It takes effect where Netty's QUIC library loads, and for addresses that ask
+         * for no client certificate.
+         */
+        public Builder http3(boolean on) {
+            http3 = on;
+            return this;
+        }
+
+        /**
+         * Whether other processes that also set this can listen on the same ports and share the clients ({@code
+         * SO_REUSEPORT}). It is off by default, so that a port in use is an error.
+         */
+        public Builder reusePort(boolean on) {
+            reusePort = on;
             return this;
         }
 
@@ -241,7 +262,8 @@ public final class Server implements AutoCloseable {
             List<Service.Address> where = addresses.isEmpty()
                     ? List.of(new Service.Address("localhost", 1234, null))
                     : List.copyOf(addresses);
-            return new Server(Service.bind(new Service.Settings(where, loops, maxConnections, gracePeriod, limits)));
+            return new Server(Service.bind(
+                    new Service.Settings(where, loops, maxConnections, gracePeriod, limits, http3, reusePort)));
         }
     }
 }

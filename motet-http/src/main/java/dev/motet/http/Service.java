@@ -8,14 +8,21 @@ import dev.motet.http.exchange.Door;
 import dev.motet.http.exchange.Entrance;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Limits;
+import dev.motet.http.h3.QuicDoor;
 import dev.motet.internal.ThreadState;
 import dev.motet.internal.Throwables;
 import dev.motet.internal.VirtualThreads;
 import dev.motet.io.ServerTls;
 import dev.motet.io.internal.Acceptor;
 import dev.motet.io.internal.Latch;
+import io.netty.channel.Channel;
+import io.netty.channel.nio.AbstractNioChannel;
+import io.netty.channel.socket.nio.NioChannelOption;
+import io.netty.channel.unix.UnixChannelOption;
+import io.netty.util.AsciiString;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
+import java.net.StandardSocketOptions;
 import java.net.URI;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -42,7 +49,14 @@ final class Service {
         }
     }
 
-    record Settings(List<Address> addresses, int loops, int maxConnections, Duration grace, Limits limits) {}
+    record Settings(
+            List<Address> addresses,
+            int loops,
+            int maxConnections,
+            Duration grace,
+            Limits limits,
+            boolean http3,
+            boolean reusePort) {}
 
     private record Started(Fiber<?> main, List<URI> uris) {}
 
@@ -125,7 +139,9 @@ final class Service {
 
     private void serve() throws IOException {
         Fiber<?> main = Fiber.current().orElseThrow();
+        logFailuresOfChildren(); // those that handlers detach
         List<Door> doors = new ArrayList<>();
+        List<Fiber<?>> acceptors = new ArrayList<>();
         List<Loop> others = new ArrayList<>();
         try {
             List<URI> uris = new ArrayList<>();
@@ -137,14 +153,13 @@ final class Service {
             }
             started.complete(new Started(main, List.copyOf(uris)));
             hasHandler.await();
-            doors.forEach(door -> Fibers.spin(() -> accept(door, others)));
+            doors.forEach(door -> acceptors.add(Fibers.spin(() -> accept(door, others))));
             Fibers.sleepForever();
         } finally {
             doors.forEach(Door::stopAccepting);
             Fibers.shield(() -> {
                 connections.drain(settings.grace);
-                List<Fiber<?>> acceptors = main.children();
-                acceptors.forEach(Fiber::terminate);
+                main.children().forEach(Fiber::terminate);
                 acceptors.forEach(Fiber::await);
             });
             doors.forEach(Door::close);
@@ -154,15 +169,44 @@ final class Service {
 
     /** Adds the doors of {@code address}, and returns its port. */
     private int open(Address address, List<Door> doors) throws IOException {
-        Acceptor acceptor = Acceptor.bind(address.host, address.port);
-        doors.add(new TcpDoor(acceptor, new Entrance(settings.limits, address.tls != null, null), address.tls));
-        return acceptor.address().getPort();
+        Acceptor acceptor = Acceptor.bind(address.host, address.port, this::configure);
+        int port = acceptor.address().getPort();
+        AsciiString altSvc = null;
+        try {
+            if (address.tls != null && settings.http3 && QuicDoor.canServe(address.tls)) {
+                doors.add(QuicDoor.bind(acceptor.address(), address.tls, settings.limits, this::configure));
+                altSvc = new AsciiString("h3=\":" + port + "\"; ma=86400");
+            }
+        } catch (IOException e) {
+            Server.LOG.log(
+                    Level.WARNING,
+                    "HTTP/3 is off at " + address.uri(port) + ", whose UDP port cannot be bound: " + e.getMessage()
+                            + ". Free that port, or set http3(false).");
+        } finally {
+            doors.add(new TcpDoor(acceptor, new Entrance(settings.limits, address.tls != null, altSvc), address.tls));
+        }
+        return port;
     }
 
-    private void accept(Door door, List<Loop> others) {
+    private void configure(Channel socket) {
+        if (settings.reusePort) {
+            socket.config()
+                    .setOption(
+                            socket instanceof AbstractNioChannel
+                                    ? NioChannelOption.of(StandardSocketOptions.SO_REUSEPORT)
+                                    : UnixChannelOption.SO_REUSEPORT,
+                            true);
+        }
+    }
+
+    private static void logFailuresOfChildren() {
         Fiber.current()
                 .orElseThrow()
                 .onChildFailure(failure -> Server.LOG.log(Level.ERROR, "A fiber of the server failed", failure));
+    }
+
+    private void accept(Door door, List<Loop> others) {
+        logFailuresOfChildren();
         Exchange.Handler app = Objects.requireNonNull(handler.get());
         int turn = 0;
         for (Door.Visitor visitor; (visitor = door.accept()) != null; ) {

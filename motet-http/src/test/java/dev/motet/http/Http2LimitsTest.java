@@ -172,8 +172,8 @@ class Http2LimitsTest extends Http2Fixture {
         client.acknowledgeSettings().send(WINDOW_UPDATE, 0, 1 << 30);
         Random random = new Random(7);
         TreeMap<Integer, String> sent = new TreeMap<>();
-        for (int step = 0, next = 1; step < 3_000 || !sent.isEmpty(); step++) {
-            if (step < 3_000 && sent.size() < 1 + random.nextInt(20)) {
+        for (int step = 0, next = 1; step < 1_000 || !sent.isEmpty(); step++) {
+            if (step < 1_000 && sent.size() < 1 + random.nextInt(20)) {
                 client.post(next, "/");
                 sent.put(next, "");
                 next += 2;

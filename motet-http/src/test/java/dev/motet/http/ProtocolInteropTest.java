@@ -19,6 +19,7 @@ import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Clients that are not ours, and the HTTP/2 conformance suite. */
 @Tag("interop")
@@ -95,6 +96,20 @@ class ProtocolInteropTest extends ServerFixture {
     void nghttpSendsAndGetsTrailers() throws Exception {
         assertThat(run("nghttp -nv -d file --trailer sum:42 " + uri(true) + "trailers"))
                 .containsPattern("recv \\(stream_id=\\d+\\) sum: 42");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"", "--sni=localhost --tx-loss=0.02 --rx-loss=0.02"})
+    void ngtcp2GetsPostsAndDownloadsOverHttp3(String options) throws Exception {
+        Path got = Files.createDirectory(directory.resolve("got"));
+        int port = uri(true).getPort();
+        String client =
+                "gtlsclient -q --exit-on-all-streams-close --download=got " + options + " 127.0.0.1 " + port + " ";
+        run(client + uri(true) + "describe " + uri(true) + "file");
+        assertThat(got.resolve("describe")).hasContent("HTTP/3 secure on " + port);
+        assertThat(got.resolve("file")).hasBinaryContent(Samples.bracketed(CONTENT));
+        run(client + "-m POST -d file " + uri(true) + "echo");
+        assertThat(got.resolve("echo")).hasBinaryContent(CONTENT);
     }
 
     @Test

@@ -28,6 +28,7 @@ import java.net.http.HttpResponse;
 import java.nio.charset.StandardCharsets;
 import java.security.DigestInputStream;
 import java.security.MessageDigest;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
@@ -256,6 +257,18 @@ class ServerTest extends ServerFixture {
                 .send("POST / HTTP/1.1\r\nHost: t\r\nConnection: close\r\nTransfer-Encoding: chunked\r\n\r\n")
                 .send("4\r\nbody\r\n0\r\nSum: 42\r\n\r\n");
         assertThat(client.rest()).endsWith("\r\n\r\n4\r\nbody\r\n0\r\nSum: 42\r\n\r\n");
+    }
+
+    @Test
+    void serversThatReuseAPortTakeOverFromEachOther() throws Exception {
+        try (Server old = settings.reusePort(true).start(request -> request.respond("old"))) {
+            server = Server.builder()
+                    .listen("127.0.0.1", old.port())
+                    .reusePort(true)
+                    .gracePeriod(Duration.ZERO)
+                    .start(request -> request.respond("new"));
+        }
+        assertThat(client().get("/").body()).isEqualTo("new");
     }
 
     @Test

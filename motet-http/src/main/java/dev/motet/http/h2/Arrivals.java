@@ -29,6 +29,17 @@ final class Arrivals extends Http2EventAdapter {
         this.key = codec.connection().newKey();
         codec.decoder().frameListener(this);
         codec.connection().addListener(this);
+        takeOverStreamLimit();
+    }
+
+    /** The codec forgets a stream that it has refused, and then fails the connection when the stream's body follows. */
+    private void takeOverStreamLimit() {
+        codec.connection().remote().maxActiveStreams(Integer.MAX_VALUE);
+    }
+
+    @Override
+    public void onSettingsAckRead(ChannelHandlerContext context) {
+        takeOverStreamLimit();
     }
 
     /** Some clients have little room for what follows a 101, so the answer waits until they speak HTTP/2. */
@@ -78,7 +89,6 @@ final class Arrivals extends Http2EventAdapter {
     }
 
     private void open(ChannelHandlerContext context, Http2Stream state, Http2Headers fields, boolean last) {
-        // The codec applies the limit only once the client has acknowledged it.
         boolean tooMany = codec.connection().numActiveStreams() > limits.streams();
         RequestFields request = tooMany ? null : RequestFields.parse(fields, limits);
         if (request == null) {

@@ -1,8 +1,5 @@
 package dev.motet.http.h2;
 
-
-import io.netty.handler.codec.http2.Http2FrameAdapter;
-
 import dev.motet.http.exchange.Limits;
 import dev.motet.http.mux.Multiplexer;
 import io.netty.buffer.ByteBuf;
@@ -16,6 +13,7 @@ import io.netty.handler.codec.http2.Http2ConnectionDecoder;
 import io.netty.handler.codec.http2.Http2ConnectionEncoder;
 import io.netty.handler.codec.http2.Http2ConnectionHandler;
 import io.netty.handler.codec.http2.Http2Exception;
+import io.netty.handler.codec.http2.Http2FrameAdapter;
 import io.netty.handler.codec.http2.Http2Settings;
 import io.netty.handler.codec.http2.Http2Stream;
 import io.netty.handler.codec.http2.UniformStreamByteDistributor;

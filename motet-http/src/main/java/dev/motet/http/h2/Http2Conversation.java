@@ -18,10 +18,8 @@ import io.netty.handler.codec.http2.Http2Headers;
 import io.netty.handler.codec.http2.Http2Settings;
 import io.netty.handler.ssl.SslCloseCompletionEvent;
 import io.netty.handler.ssl.SslHandler;
-import io.netty.util.concurrent.Future;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
-import java.util.concurrent.TimeUnit;
 
 /** An HTTP/2 connection: how it begins and how it ends. Made on the reactor's thread, which touches all its fields. */
 public final class Http2Conversation extends Multiplexer implements Upgrade.Successor {
@@ -119,13 +117,6 @@ public final class Http2Conversation extends Multiplexer implements Upgrade.Succ
             }
         });
         after(LINGER_MILLIS, channel::close);
-    }
-
-    private void after(long millis, Runnable task) {
-        Future<?> timer = channel.eventLoop().schedule(task, millis, TimeUnit.MILLISECONDS);
-        ChannelFutureListener cancel = closed -> timer.cancel(false);
-        channel.closeFuture().addListener(cancel);
-        timer.addListener(done -> channel.closeFuture().removeListener(cancel));
     }
 
     /** A client that has gone and one that has only half-closed look the same, until something is sent to them. */

@@ -56,6 +56,7 @@ final class Http2RequestStream extends RequestStream {
     protected void writeReset(Reset why) {
         Http2Error error = switch (why) {
             case ANSWERED -> Http2Error.NO_ERROR;
+            case REFUSED -> Http2Error.REFUSED_STREAM;
             case MALFORMED -> Http2Error.PROTOCOL_ERROR;
             case FAILED -> Http2Error.INTERNAL_ERROR;
             case TOO_SLOW -> Http2Error.CANCEL;

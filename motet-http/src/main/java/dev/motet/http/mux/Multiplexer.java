@@ -13,10 +13,14 @@ import dev.motet.io.internal.Reactor;
 import dev.motet.io.internal.Valve;
 import dev.motet.sync.Semaphore;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelFutureListener;
+import io.netty.util.concurrent.Future;
 import java.net.SocketAddress;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /**
  * A connection that carries many streams. Its fiber spins a fiber for each, and one more that keeps time: a sweep now
@@ -44,6 +48,9 @@ public abstract class Multiplexer implements Conversation {
     /** Handlers can outlast their streams, as after a reset. They count against the limit until they return. */
     private final Semaphore handlers;
 
+    /** Streams that have no fiber yet. Those that were reset count too, so this has a limit of its own. */
+    private final AtomicInteger waiting = new AtomicInteger();
+
     private final Runnable flush = this::flushNow;
 
     // Touched only by the reactor.
@@ -65,8 +72,7 @@ public abstract class Multiplexer implements Conversation {
         this.localAddress = local;
         this.remoteAddress = remote;
         this.handlers = new Semaphore(limits.streams());
-        int backlog = (int) Math.min(2L * limits.streams() + 2, Integer.MAX_VALUE);
-        this.arrivals = new Handoff<>(new Valve(reactor, channel), backlog, "an HTTP request");
+        this.arrivals = new Handoff<>(new Valve(reactor, channel), Integer.MAX_VALUE, "an HTTP request");
     }
 
     /** As {@link Exchange#protocol}. From any thread. */
@@ -97,6 +103,7 @@ public abstract class Multiplexer implements Conversation {
 
     private void start(StreamExchange exchange, Exchange.Handler handler) {
         handlers.acquire();
+        waiting.decrementAndGet();
         Fibers.spin(() -> {
             try {
                 exchange.serve(handler);
@@ -139,7 +146,7 @@ public abstract class Multiplexer implements Conversation {
     }
 
     protected final void beginDraining() {
-        if (!draining && channel.isActive()) {
+        if (!draining && channel.isOpen()) {
             draining = true;
             goAway();
         }
@@ -160,7 +167,12 @@ public abstract class Multiplexer implements Conversation {
     public final void opened(RequestStream stream) {
         used = true;
         open.add(stream);
-        arrivals.offer(stream);
+        if (waiting.get() >= 2L * limits.streams()) {
+            stream.reset(RequestStream.Reset.REFUSED);
+        } else {
+            waiting.incrementAndGet();
+            arrivals.offer(stream);
+        }
     }
 
     final void closed(RequestStream stream) {
@@ -171,7 +183,7 @@ public abstract class Multiplexer implements Conversation {
     }
 
     private void finishIfDone() {
-        if (lastStreamKnown && open.isEmpty() && channel.isActive()) {
+        if (lastStreamKnown && open.isEmpty() && channel.isOpen()) {
             reactor.submit(this::finish); // not from inside the codec, which may have a reset still to write
         }
     }
@@ -186,6 +198,14 @@ public abstract class Multiplexer implements Conversation {
     private void flushNow() {
         flushDue = false;
         channel.flush();
+    }
+
+    /** Runs {@code task} later, unless the channel has closed by then. */
+    protected final void after(long millis, Runnable task) {
+        Future<?> timer = channel.eventLoop().schedule(task, millis, TimeUnit.MILLISECONDS);
+        ChannelFutureListener cancel = closed -> timer.cancel(false);
+        channel.closeFuture().addListener(cancel);
+        timer.addListener(done -> channel.closeFuture().removeListener(cancel));
     }
 
     /** The client can send no more, though it may still read. */

@@ -28,6 +28,8 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
     public enum Reset {
         /** The response is whole, and the rest of the request is of no use. */
         ANSWERED,
+        /** No handler has seen it, so the client may send it again. */
+        REFUSED,
         MALFORMED,
         /** The response was cut off. */
         FAILED,
@@ -86,6 +88,9 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
 
     /** The handler will take no more. */
     protected abstract void bodyWasDropped();
+
+    /** A sweep has found nothing to send, and the handler still at work. */
+    protected void wasQuiet() {}
 
     /** Takes a copy of some of the body. False if it is dropped, so that {@link #bodyWasRead} will not count it. */
     public final boolean receive(ByteBuf data) {
@@ -228,6 +233,8 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
             sentAtLastSweep = -1;
             if (concluded) {
                 reset(Reset.ANSWERED);
+            } else {
+                wasQuiet();
             }
         } else if (sent != sentAtLastSweep || (moving && !lacksCredit())) {
             sentAtLastSweep = sent;

@@ -128,6 +128,11 @@ final class StreamExchange implements Exchange {
         return count;
     }
 
+    @Override
+    public int available() {
+        return body == null ? 0 : body.available();
+    }
+
     private void inviteBody() {
         if (body != null && body.invite()) {
             connection.reactor.submit(stream::invite);

@@ -1,0 +1,108 @@
+package dev.motet.http.h3;
+
+import dev.motet.http.mux.RequestFields;
+import dev.motet.http.mux.RequestStream;
+import dev.motet.http.mux.ResponseFields;
+import dev.motet.io.internal.Valve;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelFutureListener;
+import io.netty.channel.ChannelPromise;
+import io.netty.handler.codec.http3.DefaultHttp3DataFrame;
+import io.netty.handler.codec.http3.DefaultHttp3Headers;
+import io.netty.handler.codec.http3.DefaultHttp3HeadersFrame;
+import io.netty.handler.codec.http3.DefaultHttp3UnknownFrame;
+import io.netty.handler.codec.http3.Http3ErrorCode;
+import io.netty.handler.codec.http3.Http3Frame;
+import io.netty.handler.codec.http3.Http3Headers;
+import io.netty.handler.codec.quic.QuicStreamChannel;
+
+/** A stream's way out. QUIC gives its body more window as it is read from the channel, so a valve holds that back. */
+final class Http3RequestStream extends RequestStream {
+    /** A type of frame that is reserved to mean nothing (RFC 9114, section 7.2.8). */
+    private static final long PADDING = 0x40;
+
+    private final QuicStreamChannel channel;
+    private boolean ending;
+
+    Http3RequestStream(Http3Conversation connection, QuicStreamChannel channel, RequestFields request) {
+        super(connection, request, false, new Valve(connection.reactor, channel));
+        this.channel = channel;
+    }
+
+    /** Closing alone would end the stream as though all were well. */
+    static void abort(QuicStreamChannel channel, Http3ErrorCode why) {
+        channel.shutdown(why.code()).addListener(ChannelFutureListener.CLOSE);
+    }
+
+    @Override
+    protected ChannelFuture write(ResponseFields fields, boolean last) {
+        Http3Headers block = new DefaultHttp3Headers(false);
+        fields.addTo(block);
+        return writeFrame(new DefaultHttp3HeadersFrame(block), last);
+    }
+
+    @Override
+    protected ChannelFuture write(ByteBuf data, boolean last) {
+        return writeFrame(new DefaultHttp3DataFrame(data), last);
+    }
+
+    /** The end of a stream does not queue behind its frames, so it is sent once the last has been taken. */
+    private ChannelFuture writeFrame(Http3Frame frame, boolean last) {
+        ending = last;
+        ChannelFuture written = channel.writeAndFlush(frame);
+        if (!last) {
+            return written;
+        }
+        ChannelPromise ended = channel.newPromise();
+        written.addListener(done -> {
+            if (done.isSuccess()) {
+                channel.shutdownOutput(ended);
+            } else {
+                ended.setFailure(done.cause());
+            }
+        });
+        return ended;
+    }
+
+    @Override
+    protected void writeReset(Reset why) {
+        switch (why) {
+            case ANSWERED ->
+                channel.shutdownInput(Http3ErrorCode.H3_NO_ERROR.code()).addListener(ChannelFutureListener.CLOSE);
+            case REFUSED -> abort(channel, Http3ErrorCode.H3_REQUEST_REJECTED);
+            case MALFORMED -> abort(channel, Http3ErrorCode.H3_MESSAGE_ERROR);
+            case FAILED -> abort(channel, Http3ErrorCode.H3_INTERNAL_ERROR);
+            case TOO_SLOW -> abort(channel, Http3ErrorCode.H3_REQUEST_CANCELLED);
+        }
+    }
+
+    /**
+     * QUIC closes a connection that is silent, even while a handler works; and Netty tells that a client wants no more
+     * of a response only when something is written.
+     */
+    @Override
+    protected void wasQuiet() {
+        if (!ending) {
+            channel.writeAndFlush(new DefaultHttp3UnknownFrame(PADDING, Unpooled.EMPTY_BUFFER))
+                    .addListener(done -> {
+                        if (!done.isSuccess()) {
+                            reset(Reset.FAILED);
+                        }
+                    });
+        }
+    }
+
+    /** QUIC reports one capacity for the stream's window, the connection's and congestion together. */
+    @Override
+    protected boolean lacksCredit() {
+        return true;
+    }
+
+    @Override
+    protected void bodyWasRead(int count) {}
+
+    @Override
+    protected void bodyWasDropped() {}
+}

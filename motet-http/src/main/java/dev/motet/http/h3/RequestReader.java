@@ -1,0 +1,88 @@
+package dev.motet.http.h3;
+
+import dev.motet.http.exchange.Limits;
+import dev.motet.http.mux.Multiplexer;
+import dev.motet.http.mux.RequestFields;
+import dev.motet.http.mux.RequestStream;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.handler.codec.http3.Http3DataFrame;
+import io.netty.handler.codec.http3.Http3ErrorCode;
+import io.netty.handler.codec.http3.Http3Headers;
+import io.netty.handler.codec.http3.Http3HeadersFrame;
+import io.netty.handler.codec.http3.Http3RequestStreamInboundHandler;
+import io.netty.handler.codec.quic.QuicStreamChannel;
+import io.netty.handler.codec.quic.QuicStreamResetException;
+import java.lang.System.Logger.Level;
+import org.jspecify.annotations.Nullable;
+
+/** Turns the frames of one QUIC stream into a request. Runs on the reactor's thread. */
+final class RequestReader extends Http3RequestStreamInboundHandler {
+    private final Http3Conversation connection;
+    private final QuicStreamChannel channel;
+    private final Limits limits;
+    private @Nullable RequestStream stream;
+    private @Nullable Http3Headers trailers;
+    private boolean failed;
+
+    RequestReader(Http3Conversation connection, QuicStreamChannel channel, Limits limits) {
+        this.connection = connection;
+        this.channel = channel;
+        this.limits = limits;
+    }
+
+    @Override
+    protected void channelRead(ChannelHandlerContext context, Http3HeadersFrame frame) {
+        if (stream != null || failed) {
+            trailers = frame.headers();
+            return;
+        }
+        RequestFields request = RequestFields.parse(frame.headers(), limits);
+        if (request == null) {
+            fail(Http3ErrorCode.H3_MESSAGE_ERROR);
+        } else {
+            stream = new Http3RequestStream(connection, channel, request);
+            connection.opened(stream);
+        }
+    }
+
+    @Override
+    protected void channelRead(ChannelHandlerContext context, Http3DataFrame frame) {
+        try {
+            if (stream != null) {
+                stream.receive(frame.content());
+            }
+        } finally {
+            frame.release();
+        }
+    }
+
+    @Override
+    protected void channelInputClosed(ChannelHandlerContext context) {
+        if (stream == null) {
+            fail(Http3ErrorCode.H3_REQUEST_INCOMPLETE);
+        } else if (!failed) {
+            stream.receiveEnd(trailers);
+        }
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+        Multiplexer.LOG.log(Level.DEBUG, "An HTTP/3 stream failed", cause);
+        fail(
+                cause instanceof QuicStreamResetException
+                        ? Http3ErrorCode.H3_REQUEST_CANCELLED
+                        : Http3ErrorCode.H3_MESSAGE_ERROR);
+    }
+
+    private void fail(Http3ErrorCode why) {
+        if (failed) {
+            return;
+        }
+        failed = true;
+        if (stream != null) {
+            stream.lose("The stream was reset");
+        }
+        Http3RequestStream.abort(channel, why);
+        connection.countReset();
+    }
+}

@@ -1,0 +1,101 @@
+package dev.motet.http.h3;
+
+import dev.motet.fiber.Fibers;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.handler.codec.quic.QuicTokenHandler;
+import io.netty.util.concurrent.ImmediateEventExecutor;
+import io.netty.util.concurrent.Promise;
+import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
+import java.security.GeneralSecurityException;
+import java.security.MessageDigest;
+import java.util.Arrays;
+import java.util.concurrent.TimeUnit;
+import javax.crypto.KeyGenerator;
+import javax.crypto.Mac;
+
+/**
+ * While many handshakes are unfinished, makes each new client prove its address before it gets any state (RFC 9000,
+ * section 8.1.2). A token is a time, a signature of that with the address and the connection id, and then the id. Used
+ * only on the reactor's thread.
+ */
+final class RetryTokens implements QuicTokenHandler {
+    static final int UNPROVEN = 256;
+
+    private static final String ALGORITHM = "HmacSHA256";
+    private static final int SIGNATURE = 32;
+    private static final int ID_OFFSET = Long.BYTES + SIGNATURE;
+    private static final int LONGEST_ID = 20;
+    private static final long LIFE_NANOS = TimeUnit.SECONDS.toNanos(10);
+
+    private final Mac mac;
+    private int unfinished;
+
+    RetryTokens() {
+        try {
+            mac = Mac.getInstance(ALGORITHM);
+            mac.init(KeyGenerator.getInstance(ALGORITHM).generateKey());
+        } catch (GeneralSecurityException e) {
+            throw new IllegalStateException("Every JDK has " + ALGORITHM, e);
+        }
+    }
+
+    /** Counts a new connection until its handshake ends, either way. */
+    void watch(Channel connection) {
+        unfinished++;
+        Promise<Boolean> finished = ImmediateEventExecutor.INSTANCE.newPromise();
+        finished.addListener(done -> unfinished--);
+        connection.closeFuture().addListener(closed -> finished.trySuccess(false));
+        connection.pipeline().addLast(new ChannelInboundHandlerAdapter() {
+            @Override
+            public void channelActive(ChannelHandlerContext context) {
+                finished.trySuccess(true);
+                context.fireChannelActive();
+            }
+        });
+    }
+
+    @Override
+    public boolean writeToken(ByteBuf token, ByteBuf id, InetSocketAddress client) {
+        if (unfinished < UNPROVEN) {
+            return false;
+        }
+        long now = Fibers.nanoTime();
+        byte[] idBytes = ByteBufUtil.getBytes(id);
+        token.writeLong(now).writeBytes(sign(now, client, idBytes)).writeBytes(idBytes);
+        return true;
+    }
+
+    /** Where the id begins, or -1. */
+    @Override
+    public int validateToken(ByteBuf token, InetSocketAddress client) {
+        byte[] bytes = ByteBufUtil.getBytes(token);
+        if (bytes.length <= ID_OFFSET) {
+            return -1;
+        }
+        long issued = ByteBuffer.wrap(bytes).getLong();
+        byte[] expected = sign(issued, client, Arrays.copyOfRange(bytes, ID_OFFSET, bytes.length));
+        boolean genuine = MessageDigest.isEqual(expected, Arrays.copyOfRange(bytes, Long.BYTES, ID_OFFSET));
+        return genuine && Fibers.nanoTime() - issued < LIFE_NANOS ? ID_OFFSET : -1;
+    }
+
+    private byte[] sign(long time, InetSocketAddress client, byte[] id) {
+        byte[] address = client.getAddress().getAddress();
+        mac.update(ByteBuffer.allocate(Long.BYTES + 2 * Integer.BYTES)
+                .putLong(time)
+                .putInt(client.getPort())
+                .putInt(address.length)
+                .flip());
+        mac.update(address);
+        return mac.doFinal(id);
+    }
+
+    @Override
+    public int maxTokenLength() {
+        return ID_OFFSET + LONGEST_ID;
+    }
+}
