@@ -281,13 +281,18 @@ public final class Inflow extends Gate {
         }
     }
 
+    /** Whether the bytes come over the network, and not from a pipe or a file. */
+    private boolean fromPeer() {
+        return supply == null && !(valve instanceof Room);
+    }
+
     /** Waits for a change, or returns false if no more will come. */
     private boolean awaitMore() throws IOException {
         if (closed) {
-            throw valve instanceof Valve ? Failures.closed() : new IOException("The source is closed");
+            throw fromPeer() ? Failures.closed() : new IOException("The source is closed");
         }
         if (failure != null) {
-            throw valve instanceof Valve ? Failures.report(failure) : Failures.again(failure);
+            throw fromPeer() ? Failures.report(failure) : Failures.again(failure);
         }
         if (ended) {
             return false;
@@ -303,7 +308,7 @@ public final class Inflow extends Gate {
             return true;
         }
         resume();
-        if (!await(valve instanceof Valve ? "bytes from a socket" : "bytes from a pipe", patience)) {
+        if (!await(fromPeer() ? "bytes from a socket" : "bytes from a pipe", patience)) {
             throw new SocketTimeoutException("The peer sent nothing for " + patience);
         }
         return true;
