@@ -14,11 +14,13 @@ module dev.motet.http {
     requires io.netty.transport.unix.common;
 
     exports dev.motet.http;
+    exports dev.motet.http.client;
     exports dev.motet.http.files;
     exports dev.motet.http.form;
     exports dev.motet.http.middleware;
     exports dev.motet.http.routing;
     exports dev.motet.http.sse;
+    exports dev.motet.http.websocket;
     exports dev.motet.http.bridge to
             dev.motet.test;
     exports dev.motet.http.exchange to

@@ -1,6 +1,10 @@
 package dev.motet.http;
 
 import dev.motet.http.exchange.Exchange;
+import dev.motet.http.exchange.Tunnel;
+import dev.motet.http.exchange.Upgrade;
+import dev.motet.io.Connection;
+import dev.motet.fiber.Fibers;
 import dev.motet.http.exchange.Head;
 import dev.motet.http.exchange.Targets;
 import dev.motet.http.request.BodyStream;
@@ -246,6 +250,27 @@ public final class Request {
                         .map(name -> name.toLowerCase(Locale.ROOT))
                         .toList()
                 : List.of();
+    }
+
+    /**
+     * Switches to {@code protocol}: answers 101 with the response headers that have been set, and returns the raw
+     * connection, whose first bytes are those that came right behind the request. It is closed when the handler returns.
+     * Losing it does not cancel the handler; a server that stops does, after its grace period.
+     *
+     * @throws StatusException 426, unless this is HTTP/1.1 with no body and {@link #upgrades} has the protocol
+     * @throws IllegalStateException if the response has begun
+     */
+    public Connection upgrade(String protocol) throws IOException {
+        Upgrade offer = exchange.upgrade();
+        if (offer == null || !upgrades().contains(protocol.toLowerCase(Locale.ROOT))) {
+            if (protocol().startsWith("HTTP/1")) {
+                setResponseHeader("upgrade", protocol).setResponseHeader("connection", "upgrade");
+            }
+            throw new StatusException(426, "Ask to upgrade to " + protocol + ", over HTTP/1.1 and with no body.");
+        }
+        Fibers.checkpoint();
+        return offer.accept(response.commit(101, null), protocol, Tunnel::install)
+                .connection();
     }
 
     /**

@@ -15,6 +15,9 @@ public interface Upgrade {
         /** As {@link Exchange#isBroken}. */
         boolean isBroken();
 
+        /** The handler has failed or been cancelled. Never waits. */
+        default void abandon() {}
+
         /** The handler is done. Sends what is left and closes, unless that has been done. */
         void close() throws IOException;
     }
@@ -27,4 +30,7 @@ public interface Upgrade {
      */
     <S extends Successor> S accept(Head head, String protocol, BiFunction<Reactor, Channel, S> install)
             throws IOException;
+
+    /** Tells what has taken the connection, if anything has, that the handler has failed. */
+    void abandon();
 }

@@ -36,4 +36,12 @@ record Http1Upgrade(Http1Connection connection, Handover handover) implements Up
         connection.succeed(successor);
         return successor;
     }
+
+    @Override
+    public void abandon() {
+        Successor successor = connection.successor;
+        if (successor != null) {
+            successor.abandon();
+        }
+    }
 }

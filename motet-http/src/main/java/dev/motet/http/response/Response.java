@@ -2,6 +2,7 @@ package dev.motet.http.response;
 
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Head;
+import dev.motet.http.exchange.Upgrade;
 import dev.motet.internal.Fields;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
@@ -158,6 +159,8 @@ public final class Response {
             open.close();
         } else if (open != null) {
             open.abandon();
+        } else if (!succeeded && exchange.upgrade() instanceof Upgrade offer) {
+            offer.abandon();
         }
     }
 }

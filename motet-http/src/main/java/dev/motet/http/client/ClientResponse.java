@@ -1,0 +1,130 @@
+package dev.motet.http.client;
+
+import dev.motet.http.client.pool.Transfer;
+import dev.motet.http.syntax.HeaderValue;
+import io.netty.handler.codec.http.HttpUtil;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.URI;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+
+/**
+ * A server's answer, of any status, with its body still to be read. Read that to its end or close the response, else it
+ * keeps a connection or a stream. Safe from any fiber or thread.
+ */
+public final class ClientResponse implements Closeable {
+    private final ClientRequest request;
+    final Transfer transfer;
+    private final int maxBuffered;
+    final Transfer.Answer answer;
+
+    ClientResponse(ClientRequest request, Transfer transfer, int maxBuffered) throws IOException {
+        this.request = request;
+        this.transfer = transfer;
+        this.maxBuffered = maxBuffered;
+        this.answer = transfer.awaitAnswer();
+    }
+
+    /** From 200 to 599. */
+    public int status() {
+        return answer.status();
+    }
+
+    /** One of "HTTP/1.0", "HTTP/1.1" and "HTTP/2". */
+    public String protocol() {
+        return answer.protocol();
+    }
+
+    /** The address that answered, which after a redirect is not the one that was asked. */
+    public URI uri() {
+        return request.uri();
+    }
+
+    /** The first value of a header, whose name may be in any case. */
+    public Optional<String> header(String name) {
+        return Optional.ofNullable(answer.fields().get(name));
+    }
+
+    /** Every value of a header, in order. */
+    public List<String> headers(String name) {
+        return List.copyOf(answer.fields().getAll(name));
+    }
+
+    /** A copy of all the headers, in order, by name in lower case. */
+    public Map<String, List<String>> headers() {
+        return HeaderValue.byName(answer.fields());
+    }
+
+    /** Like {@link #headers()}, for the fields that follow the body. Empty until the body has been read to its end. */
+    public Map<String, List<String>> trailers() {
+        return HeaderValue.byName(transfer.trailers());
+    }
+
+    /**
+     * The body as it arrives, of any size and in the coding that it was sent in; the server is held back while it is not
+     * read. A read that is cancelled loses no byte. A body that is cut off throws, and never just ends. Closing the
+     * stream closes the response.
+     */
+    public InputStream body() {
+        return new InputStream() {
+            @Override
+            public int read() throws IOException {
+                byte[] one = new byte[1];
+                return read(one, 0, 1) < 0 ? -1 : one[0] & 0xff;
+            }
+
+            @Override
+            public int read(byte[] buffer, int offset, int length) throws IOException {
+                Objects.checkFromIndexSize(offset, length, buffer.length);
+                return length == 0 ? 0 : transfer.read(buffer, offset, length);
+            }
+
+            @Override
+            public int available() {
+                return transfer.available();
+            }
+
+            @Override
+            public void close() {
+                transfer.close();
+            }
+        };
+    }
+
+    /**
+     * Reads the rest of the body and closes the response, also when it throws or is cancelled.
+     *
+     * @throws IOException if the body is larger than {@link Client.Builder#maxBufferedBytes}
+     */
+    public byte[] readBytes() throws IOException {
+        try (InputStream body = body()) {
+            byte[] bytes = body.readNBytes(maxBuffered);
+            if (body.read() >= 0) {
+                throw new IOException("The response to " + request + " is larger than " + maxBuffered
+                        + " bytes. Stream it with body(), or raise the client's maxBufferedBytes.");
+            }
+            return bytes;
+        }
+    }
+
+    /** Like {@link #readBytes}, decoded by the charset of {@code Content-Type}, or else as UTF-8. */
+    public String readText() throws IOException {
+        return new String(readBytes(), HttpUtil.getCharset(header("content-type").orElse(""), StandardCharsets.UTF_8));
+    }
+
+    /** Drops what is unread. If more was to come, the server is told to stop. Never waits. */
+    @Override
+    public void close() {
+        transfer.close();
+    }
+
+    @Override
+    public String toString() {
+        return status() + " to " + request;
+    }
+}

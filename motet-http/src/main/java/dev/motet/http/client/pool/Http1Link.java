@@ -1,0 +1,234 @@
+package dev.motet.http.client.pool;
+
+import dev.motet.http.exchange.Handover;
+import dev.motet.io.internal.Valve;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelOption;
+import io.netty.handler.codec.PrematureChannelClosureException;
+import io.netty.handler.codec.TooLongFrameException;
+import io.netty.handler.codec.http.DefaultHttpContent;
+import io.netty.handler.codec.http.DefaultHttpRequest;
+import io.netty.handler.codec.http.DefaultLastHttpContent;
+import io.netty.handler.codec.http.EmptyHttpHeaders;
+import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.HttpDecoderConfig;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaderValues;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpMessage;
+import io.netty.handler.codec.http.HttpMethod;
+import io.netty.handler.codec.http.HttpObject;
+import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpRequestEncoder;
+import io.netty.handler.codec.http.HttpResponse;
+import io.netty.handler.codec.http.HttpResponseDecoder;
+import io.netty.handler.codec.http.HttpUtil;
+import io.netty.handler.codec.http.HttpVersion;
+import io.netty.handler.codec.http.LastHttpContent;
+import io.netty.util.ReferenceCountUtil;
+import java.net.ProtocolException;
+import java.net.SocketException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An HTTP/1 connection, which carries one request at a time. Bytes that no request asked for close it, so that they can
+ * never pass for the answer to a later one.
+ */
+final class Http1Link extends Link {
+    private static final int CHUNK = 64 * 1024;
+
+    private final Decoder decoder;
+    private @Nullable Exchange current;
+    private boolean used;
+
+    Http1Link(Route route, Channel channel) {
+        super(route, channel);
+        decoder = new Decoder(new HttpDecoderConfig()
+                .setMaxInitialLineLength(route.settings.maxHeaders())
+                .setMaxHeaderSize(route.settings.maxHeaders())
+                .setMaxChunkSize(CHUNK)
+                .setStrictLineParsing(true)
+                .setUseRfc9112TransferEncoding(true));
+        channel.config().setOption(ChannelOption.AUTO_CLOSE, false); // after a failed write, an answer may still come
+        channel.pipeline().addLast(decoder, new HttpRequestEncoder(), this);
+    }
+
+    private final class Decoder extends HttpResponseDecoder {
+        Decoder(HttpDecoderConfig config) {
+            super(config);
+        }
+
+        @Override
+        protected void decode(ChannelHandlerContext context, ByteBuf in, List<Object> out) throws Exception {
+            if (current == null || current.received) {
+                in.skipBytes(in.readableBytes());
+                breakOff(new ProtocolException("The server sent more than its response"));
+            } else {
+                current.heard = true;
+                super.decode(context, in, out);
+            }
+        }
+
+        @Override
+        protected boolean isContentAlwaysEmpty(HttpMessage message) {
+            return (current != null && current.request.method().equals("HEAD")) || super.isContentAlwaysEmpty(message);
+        }
+    }
+
+    @Override
+    boolean hasRoom() {
+        return current == null && channel.isActive();
+    }
+
+    @Override
+    Transfer begin(Outgoing request) {
+        wake();
+        Exchange exchange = new Exchange(request, used);
+        used = true;
+        current = exchange;
+        exchange.start();
+        return exchange;
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object message) {
+        try {
+            if (current != null && message instanceof HttpObject object) {
+                current.read(object);
+            }
+        } finally {
+            ReferenceCountUtil.release(message);
+        }
+    }
+
+    @Override
+    public void channelInactive(ChannelHandlerContext context) {
+        breakOff(new SocketException("The connection ended before the response did"));
+    }
+
+    @Override
+    void breakOff(Throwable cause) {
+        Exchange exchange = current;
+        if (exchange != null) {
+            // A server may close an idle connection just as a request sets out (RFC 9112, section 9.3.1).
+            exchange.fail(cause, exchange.reused && !exchange.heard && exchange.request.isIdempotent());
+        }
+        close();
+    }
+
+    private final class Exchange extends Transfer {
+        final boolean reused;
+        boolean heard;
+        boolean received;
+        private boolean keepAlive;
+        private boolean switched;
+
+        Exchange(Outgoing request, boolean reused) {
+            super(Http1Link.this.route, Http1Link.this.channel, request);
+            this.reused = reused;
+        }
+
+        @Override
+        Object headMessage(boolean last) {
+            HttpRequest head =
+                    new DefaultHttpRequest(HttpVersion.HTTP_1_1, HttpMethod.valueOf(request.method()), request.target());
+            HttpHeaders fields = head.headers().add(HttpHeaderNames.HOST, request.authority());
+            request.fields().forEach(field -> {
+                if (!HttpHeaderNames.HOST.contentEqualsIgnoreCase(field.getKey())
+                        && !HttpHeaderNames.CONTENT_LENGTH.contentEqualsIgnoreCase(field.getKey())) {
+                    fields.add(field.getKey(), field.getValue());
+                }
+            });
+            if (request.length() != Outgoing.UNKNOWN) {
+                fields.set(HttpHeaderNames.CONTENT_LENGTH, request.length());
+            } else if (request.body() == null) {
+                fields.set(HttpHeaderNames.TRANSFER_ENCODING, HttpHeaderValues.CHUNKED);
+            }
+            return head;
+        }
+
+        @Override
+        Object bodyMessage(ByteBuf piece, boolean last) {
+            return last ? new DefaultLastHttpContent(piece) : new DefaultHttpContent(piece);
+        }
+
+        @Override
+        boolean endsWithHead() {
+            return false;
+        }
+
+        void read(HttpObject object) {
+            Throwable fault = object.decoderResult().cause();
+            if (fault != null) {
+                breakOff(explain(fault));
+                return;
+            }
+            if (object instanceof HttpResponse head) {
+                read(head);
+            }
+            if (object instanceof HttpContent content && isAnswered() && !switched) {
+                onContent(content.content());
+                if (content instanceof LastHttpContent last) {
+                    received = true;
+                    onEnd(last.trailingHeaders());
+                }
+            }
+        }
+
+        private void read(HttpResponse head) {
+            int status = head.status().code();
+            HttpVersion version = head.protocolVersion();
+            if (status < 100 || status > 599 || !version.text().startsWith("HTTP/1.")) {
+                breakOff(new ProtocolException("The response's status line is malformed"));
+            } else if (status == 101 && request.upgrades()) {
+                switched = true;
+                Handover handover = Handover.begin(route.reactor, channel, new Valve(route.reactor, channel), decoder);
+                onHead(new Answer(version.text(), status, head.headers(), handover));
+            } else if (status == 101) {
+                breakOff(new ProtocolException("The server switched protocols unasked"));
+            } else if (status < 200) {
+                onInterim();
+            } else {
+                keepAlive = HttpUtil.isKeepAlive(head);
+                onHead(new Answer(version.text(), status, head.headers(), null));
+            }
+        }
+
+        private Throwable explain(Throwable fault) {
+            if (fault instanceof PrematureChannelClosureException) {
+                return new SocketException("The connection ended before the response did");
+            }
+            return new ProtocolException(
+                            fault instanceof TooLongFrameException
+                                    ? route.headersTooLarge()
+                                    : "The response's status line, a header or a chunk is malformed")
+                    .initCause(fault);
+        }
+
+        @Override
+        void release(boolean whole) {
+            current = null;
+            if (whole && switched) {
+                route.remove(Http1Link.this);
+            } else if (whole && keepAlive) {
+                valve.hold(); // for good, so that what is left of this body cannot stop and start the next
+                channel.config().setAutoRead(true);
+                rest();
+            } else if (whole || !channel.isActive()) {
+                Http1Link.this.close();
+            } else {
+                reset();
+            }
+        }
+
+        /** An orderly close looks like a client that has finished sending, and the server would work on. */
+        private void reset() {
+            route.remove(Http1Link.this);
+            channel.config().setOption(ChannelOption.SO_LINGER, 0);
+            channel.pipeline().firstContext().close(); // past TLS, which would say goodbye
+        }
+    }
+}

@@ -1,0 +1,112 @@
+package dev.motet.http.client.pool;
+
+import dev.motet.io.internal.Latch;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInitializer;
+import io.netty.handler.codec.http2.DefaultHttp2WindowUpdateFrame;
+import io.netty.handler.codec.http2.Http2Connection;
+import io.netty.handler.codec.http2.Http2FrameCodec;
+import io.netty.handler.codec.http2.Http2FrameCodecBuilder;
+import io.netty.handler.codec.http2.Http2GoAwayFrame;
+import io.netty.handler.codec.http2.Http2MultiplexHandler;
+import io.netty.handler.codec.http2.Http2Settings;
+import io.netty.handler.codec.http2.Http2SettingsFrame;
+import io.netty.handler.codec.http2.Http2StreamChannelBootstrap;
+import io.netty.util.ReferenceCountUtil;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+
+/** An HTTP/2 connection, which carries as many requests at once as the server allows. */
+final class Http2Link extends Link {
+    /** How much of one response a server may send ahead of its reader. */
+    private static final int STREAM_WINDOW = 512 * 1024;
+
+    /** Large enough that responses which are not being read never hold up the others. */
+    private static final int CONNECTION_WINDOW = 1 << 30;
+
+    /** Stream numbers cannot be reused, so a connection retires well before they run out. */
+    private static final int LAST_STREAM = 1 << 30;
+
+    /** Opens when the server's settings have come, or never will. */
+    final Latch greeted = new Latch("an HTTP/2 server's settings");
+
+    private final Http2Connection connection;
+    private final Set<Http2Transfer> transfers = new LinkedHashSet<>();
+
+    Http2Link(Route route, Channel channel) {
+        super(route, channel);
+        Http2FrameCodec codec = Http2FrameCodecBuilder.forClient()
+                .initialSettings(new Http2Settings()
+                        .pushEnabled(false)
+                        .initialWindowSize(STREAM_WINDOW)
+                        .maxHeaderListSize(route.settings.maxHeaders()))
+                .gracefulShutdownTimeoutMillis(0)
+                .build();
+        connection = codec.connection();
+        channel.pipeline().addLast(codec, new Http2MultiplexHandler(new RefuseStreams()), this);
+        channel.writeAndFlush(new DefaultHttp2WindowUpdateFrame(CONNECTION_WINDOW));
+        channel.closeFuture().addListener(closed -> greeted.open());
+    }
+
+    private static final class RefuseStreams extends ChannelInitializer<Channel> {
+        @Override
+        protected void initChannel(Channel pushed) {
+            pushed.close();
+        }
+    }
+
+    @Override
+    boolean hasRoom() {
+        return greeted.isOpen() && channel.isActive() && !isRetired() && connection.local().canOpenStream();
+    }
+
+    private boolean isRetired() {
+        return connection.goAwayReceived() || connection.local().lastStreamCreated() >= LAST_STREAM;
+    }
+
+    @Override
+    Transfer begin(Outgoing request) {
+        wake();
+        // On the reactor's thread, a stream is open by the time that open() returns.
+        Channel stream = new Http2StreamChannelBootstrap(channel).open().resultNow();
+        Http2Transfer transfer = new Http2Transfer(this, stream, request);
+        transfers.add(transfer);
+        transfer.start();
+        return transfer;
+    }
+
+    void ended(Http2Transfer transfer) {
+        transfers.remove(transfer);
+        restIfIdle();
+    }
+
+    private void restIfIdle() {
+        if (transfers.isEmpty() && isRetired()) {
+            close();
+        } else if (transfers.isEmpty()) {
+            rest();
+        }
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object frame) {
+        if (frame instanceof Http2SettingsFrame) {
+            greeted.open();
+        } else if (frame instanceof Http2GoAwayFrame) {
+            restIfIdle();
+        }
+        ReferenceCountUtil.release(frame);
+    }
+
+    @Override
+    void breakOff(Throwable cause) {
+        List.copyOf(transfers).forEach(transfer -> transfer.fail(cause, transfer.mayBeStale()));
+        close();
+    }
+
+    boolean wasUsedBefore() {
+        return connection.local().lastStreamCreated() > 0;
+    }
+}

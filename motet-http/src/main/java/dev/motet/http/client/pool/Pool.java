@@ -1,0 +1,87 @@
+package dev.motet.http.client.pool;
+
+import dev.motet.fiber.Fibers;
+import dev.motet.io.internal.Reactor;
+import java.io.IOException;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** A client's routes. One lasts while it has a request or a connection, so many origins cost nothing once idle. */
+public final class Pool {
+    /** How often a request is sent in all while it fails in a way that cannot have had an effect twice. */
+    private static final int ATTEMPTS = 3;
+
+    private record Key(Reactor reactor, Origin origin) {}
+
+    private final Settings settings;
+
+    /** Guarded by this, which is never held across a wait. */
+    private final Map<Key, Route> routes = new LinkedHashMap<>();
+
+    private volatile boolean closed;
+
+    public Pool(Settings settings) {
+        this.settings = settings;
+    }
+
+    /** Sends a request whose body is in memory, and waits for its answer. If that throws, nothing is left open. */
+    public Transfer exchange(Outgoing request) throws IOException {
+        for (int attempt = 1; ; attempt++) {
+            Transfer transfer = begin(request);
+            try {
+                transfer.awaitAnswer();
+                return transfer;
+            } catch (Throwable e) {
+                transfer.close();
+                if (!(e instanceof IOException) || !transfer.isRepeatable() || attempt == ATTEMPTS || closed) {
+                    throw e;
+                }
+            }
+        }
+    }
+
+    /** Starts a request on the caller's loop. */
+    public Transfer begin(Outgoing request) throws IOException {
+        Fibers.checkpoint();
+        Route route = enter(new Key(Reactor.current(), request.origin()));
+        try {
+            return route.begin(request);
+        } catch (Throwable e) {
+            leave(route);
+            throw e;
+        }
+    }
+
+    private synchronized Route enter(Key key) {
+        if (closed) {
+            throw new IllegalStateException("This client has been closed. Keep it open for as long as it is used.");
+        }
+        Route route = routes.computeIfAbsent(key, _ -> new Route(this, key.reactor, key.origin, settings));
+        route.users++;
+        return route;
+    }
+
+    synchronized void join(Route route) {
+        route.users++;
+    }
+
+    synchronized void leave(Route route) {
+        if (--route.users == 0) {
+            routes.remove(new Key(route.reactor, route.origin));
+        }
+    }
+
+    boolean isClosed() {
+        return closed;
+    }
+
+    public void close() {
+        List<Route> open;
+        synchronized (this) {
+            closed = true;
+            open = List.copyOf(routes.values());
+        }
+        open.forEach(Route::close);
+    }
+}

@@ -1,0 +1,148 @@
+package dev.motet.http.client.pool;
+
+import dev.motet.fiber.Fibers;
+import dev.motet.io.internal.Reactor;
+import dev.motet.sync.Mutex;
+import dev.motet.sync.Semaphore;
+import java.io.IOException;
+import java.net.SocketException;
+import java.net.SocketTimeoutException;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The connections from one reactor to one origin. Each request holds a permit, and a connection is opened only for a
+ * request that finds no room, so the permits bound the connections too.
+ */
+final class Route {
+    final Reactor reactor;
+    final Origin origin;
+    final Settings settings;
+    private final Pool pool;
+    private final Semaphore permits;
+
+    /** Lets one request dial at a time while the others may turn out to share its connection. */
+    private final Mutex dialing = Mutex.create();
+
+    private volatile boolean mayMultiplex;
+
+    /** Touched only by the reactor's thread. The newest are tried first, so that spare ones expire. */
+    private final List<Link> links = new ArrayList<>();
+
+    /** How many requests and connections keep this in the pool. Guarded by the pool. */
+    int users;
+
+    Route(Pool pool, Reactor reactor, Origin origin, Settings settings) {
+        this.pool = pool;
+        this.reactor = reactor;
+        this.origin = origin;
+        this.settings = settings;
+        this.permits = new Semaphore(settings.maxRequests());
+        this.mayMultiplex = settings.http2() && (origin.secure() || !settings.http1());
+    }
+
+    /** Sends the head of {@code request}. Once this returns, the transfer answers for {@link #requestEnded}. */
+    Transfer begin(Outgoing request) throws IOException {
+        if (!permits.tryAcquire() && !Fibers.moveOnAfter(settings.idleTimeout(), () -> permits.acquire())) {
+            throw new SocketTimeoutException(settings.maxRequests() + " requests to " + origin + " are still open after "
+                    + settings.idleTimeout() + ". Close every response, or raise maxRequestsPerOrigin.");
+        }
+        try {
+            Transfer transfer = reuse(request);
+            if (transfer == null) {
+                transfer = Fibers.<@Nullable Transfer, IOException>moveOnAfter(
+                        settings.connectTimeout(), null, () -> shareOrDial(request));
+            }
+            if (transfer == null) {
+                throw new SocketTimeoutException(
+                        "Cannot connect to " + origin + " within " + settings.connectTimeout());
+            }
+            return transfer;
+        } catch (Throwable e) {
+            permits.release();
+            throw e;
+        }
+    }
+
+    void requestEnded() {
+        permits.release();
+        pool.leave(this);
+    }
+
+    private @Nullable Transfer reuse(Outgoing request) throws IOException {
+        return reactor.<@Nullable Transfer>call(() -> {
+            for (Link link : links.reversed()) {
+                if (link.hasRoom() && (link instanceof Http1Link || !request.upgrades())) {
+                    return link.begin(request);
+                }
+            }
+            return null;
+        });
+    }
+
+    private Transfer shareOrDial(Outgoing request) throws IOException {
+        if (mayMultiplex && !request.upgrades()) {
+            dialing.lock();
+            try {
+                Transfer shared = reuse(request);
+                if (shared != null) {
+                    return shared;
+                } else if (mayMultiplex) {
+                    return dial(request);
+                }
+            } finally {
+                dialing.unlock();
+            }
+        }
+        return dial(request);
+    }
+
+    private Transfer dial(Outgoing request) throws IOException {
+        Link link = Opener.dial(this, request.upgrades());
+        if (!request.upgrades()) {
+            mayMultiplex = link instanceof Http2Link;
+        }
+        Transfer transfer = reactor.<@Nullable Transfer>call(() -> {
+            if (pool.isClosed() || !link.hasRoom()) {
+                link.close();
+                return null;
+            }
+            links.add(link);
+            pool.join(this);
+            link.channel.closeFuture().addListener(closed -> remove(link));
+            return link.begin(request);
+        });
+        if (transfer == null) {
+            throw new SocketException(
+                    pool.isClosed()
+                            ? "The client has been closed"
+                            : origin + " accepted the connection, and then closed it or allowed no request on it");
+        }
+        return transfer;
+    }
+
+    /** Called on the reactor's thread, any number of times. */
+    void remove(Link link) {
+        link.wake();
+        if (links.remove(link)) {
+            pool.leave(this);
+        }
+    }
+
+    String headersTooLarge() {
+        return "The response's headers come to more than " + settings.maxHeaders()
+                + " bytes. If that is expected, raise the client's maxHeaderBytes";
+    }
+
+    void close() {
+        try {
+            reactor.call(() -> {
+                List.copyOf(links).forEach(link -> link.breakOff(new SocketException("The client has been closed")));
+                return true;
+            });
+        } catch (SocketException e) {
+            // The loop has ended, and its connections with it.
+        }
+    }
+}

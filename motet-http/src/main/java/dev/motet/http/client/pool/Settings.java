@@ -1,0 +1,15 @@
+package dev.motet.http.client.pool;
+
+import dev.motet.io.ClientTls;
+import java.time.Duration;
+
+/** How to connect, and how much a server may send and how slow it may be. {@code Client.Builder} documents each. */
+public record Settings(
+        ClientTls tls,
+        boolean http1,
+        boolean http2,
+        int maxRequests,
+        int maxHeaders,
+        Duration connectTimeout,
+        Duration idleTimeout,
+        Duration keepAlive) {}

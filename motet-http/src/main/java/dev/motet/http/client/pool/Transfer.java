@@ -1,0 +1,269 @@
+package dev.motet.http.client.pool;
+
+import dev.motet.fiber.Fibers;
+import dev.motet.http.exchange.Handover;
+import dev.motet.io.internal.Failures;
+import dev.motet.io.internal.Inflow;
+import dev.motet.io.internal.Latch;
+import dev.motet.io.internal.Valve;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.handler.codec.http.EmptyHttpHeaders;
+import io.netty.handler.codec.http.HttpHeaders;
+import java.io.IOException;
+import java.net.ProtocolException;
+import java.net.SocketException;
+import java.net.SocketTimeoutException;
+import java.util.Objects;
+import java.util.function.BiFunction;
+import dev.motet.io.internal.Reactor;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One request and its response, on an HTTP/1 connection or an HTTP/2 stream. The public methods are for fibers, and the
+ * rest for the reactor, which alone writes the fields.
+ *
+ * <p>It is over once both directions have ended, or when it fails. The channel is then given back, though part of the
+ * body may still wait to be read. A failure to send does not end it: a server may answer early and stop reading.
+ */
+public abstract class Transfer {
+    /** How many 1xx responses may come before the real one. */
+    private static final int MAX_INTERIM = 32;
+
+    private static final int PIECE = 64 * 1024;
+
+    /** {@code handover} is set for a 101. */
+    public record Answer(
+            String protocol,
+            int status,
+            HttpHeaders fields,
+            @Nullable Handover handover) {}
+
+    final Route route;
+    final Channel channel;
+    final Outgoing request;
+    final Valve valve;
+    private final Inflow body;
+    private final Latch settled = new Latch("an HTTP response");
+    private volatile @Nullable Answer answer;
+    private volatile HttpHeaders trailers = EmptyHttpHeaders.INSTANCE;
+    private volatile @Nullable Throwable failure;
+    private volatile @Nullable Throwable sendFailure;
+    private volatile boolean repeatable;
+
+    /** Changes whenever the channel takes more of the request, which shows that a silent server is not idle. */
+    private volatile long progress;
+
+    private int interim;
+    private boolean requestEnded;
+    private boolean responseEnded;
+    private boolean over;
+
+    Transfer(Route route, Channel channel, Outgoing request) {
+        this.route = route;
+        this.channel = channel;
+        this.request = request;
+        this.valve = new Valve(route.reactor, channel);
+        this.body = new Inflow(valve, route.settings.idleTimeout());
+    }
+
+    /** What carries the request's head. */
+    abstract Object headMessage(boolean last);
+
+    /** What carries a piece of the request's body. */
+    abstract Object bodyMessage(ByteBuf piece, boolean last);
+
+    /** Gives the channel back. Unless {@code whole}, something is still under way on it. */
+    abstract void release(boolean whole);
+
+    /** Whether the protocol ends a request with its head alone. */
+    abstract boolean endsWithHead();
+
+    final void start() {
+        byte[] bytes = request.body();
+        if (bytes == null) {
+            watch(channel.writeAndFlush(headMessage(false)), false);
+        } else if (bytes.length == 0 && endsWithHead()) {
+            watch(channel.writeAndFlush(headMessage(true)), true);
+        } else {
+            watch(channel.write(headMessage(false)), false);
+            sendFrom(bytes, 0);
+        }
+    }
+
+    /** The reactor sends a whole body by itself, so that the caller can read a response that comes meanwhile. */
+    private void sendFrom(byte[] bytes, int offset) {
+        int size = Math.min(PIECE, bytes.length - offset);
+        boolean last = offset + size == bytes.length;
+        send(Unpooled.wrappedBuffer(bytes, offset, size), last, () -> {
+            if (!last && sendFailure == null) {
+                route.reactor.submit(() -> sendFrom(bytes, offset + size));
+            }
+        });
+    }
+
+    /** Runs {@code then} when the channel has taken {@code piece}, or never will. */
+    final void send(ByteBuf piece, boolean last, Runnable then) {
+        if (over || sendFailure != null) {
+            then.run();
+            return;
+        }
+        ChannelFuture written = channel.writeAndFlush(bodyMessage(piece, last));
+        watch(written, last);
+        written.addListener(done -> then.run());
+    }
+
+    private void watch(ChannelFuture written, boolean last) {
+        written.addListener(done -> {
+            if (done.isSuccess()) {
+                progress = Math.incrementExact(progress);
+                requestEnded |= last;
+                finishIfDone();
+            } else {
+                sendFailed(done.cause());
+            }
+        });
+    }
+
+    void sendFailed(Throwable cause) {
+        if (sendFailure == null && !requestEnded) {
+            sendFailure = cause;
+        }
+        finishIfDone();
+    }
+
+    final boolean isAnswered() {
+        return answer != null;
+    }
+
+    final void onInterim() {
+        if (++interim > MAX_INTERIM) {
+            fail(new ProtocolException("The server sent more than " + MAX_INTERIM + " interim responses"), false);
+        }
+    }
+
+    final void onHead(Answer head) {
+        if (!over) {
+            answer = head;
+            settled.open();
+        }
+    }
+
+    final void onContent(ByteBuf content) {
+        if (!over && content.isReadable()) {
+            body.offer(content);
+        }
+    }
+
+    final void onEnd(HttpHeaders fields) {
+        if (!over) {
+            trailers = fields;
+            responseEnded = true;
+            finishIfDone();
+            body.end(null);
+        }
+    }
+
+    private void finishIfDone() {
+        if (responseEnded && (requestEnded || sendFailure != null)) {
+            finish(requestEnded);
+        }
+    }
+
+    /** {@code mayRepeat} says that sending the request again can do no harm. */
+    final void fail(Throwable cause, boolean mayRepeat) {
+        if (!over) {
+            repeatable = mayRepeat;
+            failure = cause;
+            if (sendFailure == null && !requestEnded) {
+                sendFailure = cause;
+            }
+            body.end(cause);
+            finish(false);
+            settled.open();
+        }
+    }
+
+    private void finish(boolean whole) {
+        if (!over) {
+            over = true;
+            release(whole);
+            route.requestEnded();
+        }
+    }
+
+    /** Waits for the response's head. A wait that is cancelled can be taken up again. */
+    public final Answer awaitAnswer() throws IOException {
+        for (long seen = -1; !settled.isOpen(); ) {
+            if (seen == progress) {
+                throw new SocketTimeoutException(request.origin() + " sent no response for "
+                        + route.settings.idleTimeout() + ". If it needs longer, raise the client's idleTimeout.");
+            }
+            seen = progress;
+            Fibers.moveOnAfter(route.settings.idleTimeout(), () -> settled.await());
+        }
+        Answer head = answer;
+        if (head == null) {
+            throw report(Objects.requireNonNull(failure));
+        }
+        return head;
+    }
+
+    /** Whether it failed in a way that a second attempt, on another connection, may not. */
+    final boolean isRepeatable() {
+        return repeatable && answer == null;
+    }
+
+    final void checkSending() throws IOException {
+        Throwable cause = sendFailure;
+        if (cause != null) {
+            throw report(cause);
+        }
+    }
+
+    private IOException report(Throwable cause) {
+        String message = "The request to " + request.origin() + " failed: " + Failures.describe(cause);
+        IOException error =
+                cause instanceof ProtocolException ? new ProtocolException(message) : new SocketException(message);
+        error.initCause(cause);
+        return error;
+    }
+
+    /** As {@link java.io.InputStream#read(byte[], int, int)}. */
+    public final int read(byte[] buffer, int offset, int length) throws IOException {
+        while (true) {
+            long seen = progress;
+            try {
+                return body.read(buffer, offset, length);
+            } catch (SocketTimeoutException e) {
+                if (seen == progress) {
+                    throw e;
+                }
+            }
+        }
+    }
+
+    public final int available() {
+        return body.available();
+    }
+
+    public final HttpHeaders trailers() {
+        return trailers;
+    }
+
+    /** After a 101, gives the connection away; until then, {@link #close} closes it. See {@link Handover#complete}. */
+    public final <S> S switchProtocols(BiFunction<Reactor, Channel, S> install) throws IOException {
+        return Objects.requireNonNull(awaitAnswer().handover()).complete((reactor, switched) -> {
+            onEnd(EmptyHttpHeaders.INSTANCE);
+            return install.apply(reactor, switched);
+        });
+    }
+
+    /** Drops what is unread, and breaks off whatever is still under way. Never waits. */
+    public final void close() {
+        body.close();
+        route.reactor.submit(() -> fail(new SocketException("it was closed by this end"), false));
+    }
+}

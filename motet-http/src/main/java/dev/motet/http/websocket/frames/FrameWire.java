@@ -1,0 +1,273 @@
+package dev.motet.http.websocket.frames;
+
+import dev.motet.internal.Durations;
+import dev.motet.io.internal.Failures;
+import dev.motet.io.internal.Latch;
+import dev.motet.io.internal.Reactor;
+import dev.motet.io.internal.Wire;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.socket.DuplexChannel;
+import io.netty.handler.codec.http.websocketx.CloseWebSocketFrame;
+import io.netty.handler.codec.http.websocketx.ContinuationWebSocketFrame;
+import io.netty.handler.codec.http.websocketx.CorruptedWebSocketFrameException;
+import io.netty.handler.codec.http.websocketx.PingWebSocketFrame;
+import io.netty.handler.codec.http.websocketx.PongWebSocketFrame;
+import io.netty.handler.codec.http.websocketx.TextWebSocketFrame;
+import io.netty.handler.codec.http.websocketx.WebSocket13FrameDecoder;
+import io.netty.handler.codec.http.websocketx.WebSocketDecoderConfig;
+import io.netty.handler.codec.http.websocketx.WebSocketFrame;
+import io.netty.handler.ssl.SslHandler;
+import io.netty.util.ReferenceCountUtil;
+import java.net.SocketTimeoutException;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The reactor's side of a WebSocket: joins frames into messages, answers pings, notices a dead peer, and ends the
+ * connection.
+ *
+ * <p>The peer's close, or its fault, is not answered on arrival, since nothing can be sent after the answer and the
+ * messages before it may call for replies. It is answered when a receiver gets to it, or after {@link #CLOSING}.
+ */
+final class FrameWire extends Wire {
+    /** How long either end has to answer the other's close. */
+    static final Duration CLOSING = Duration.ofSeconds(5);
+
+    private static final int RSV1 = 4;
+
+    final Inbox inbox = new Inbox(valve);
+    final Pings pings = new Pings();
+    final FrameWriter writer;
+    final Latch disconnected = new Latch("the peer to close a WebSocket");
+    final AtomicReference<@Nullable Ending> ending = new AtomicReference<>();
+    private final Terms terms;
+
+    // Touched only by the reactor's thread.
+    private @Nullable ByteBuf fragments;
+    private boolean text;
+    private boolean compressed;
+    private boolean anyMessage;
+    private byte @Nullable [] owedPong;
+    private boolean heard;
+    private boolean probing;
+    private boolean hungUp;
+    private @Nullable Future<?> timer;
+
+    FrameWire(Reactor reactor, Channel channel, Terms terms) {
+        super(reactor, channel, terms.sendTimeout());
+        this.terms = terms;
+        this.writer = new FrameWriter(out, !terms.server());
+    }
+
+    /** Called on the reactor's thread. */
+    void start() {
+        channel.pipeline().addLast(new Decoder(terms), this);
+        after(terms.pingInterval(), this::checkPulse);
+        channel.closeFuture().addListener(closed -> cancelTimer());
+    }
+
+    /** Emits a fault as a message, so that it keeps its place among the frames. */
+    private static final class Decoder extends WebSocket13FrameDecoder {
+        Decoder(Terms terms) {
+            super(WebSocketDecoderConfig.newBuilder()
+                    .expectMaskedFrames(terms.server())
+                    .allowExtensions(terms.compression() != Terms.Compression.NONE)
+                    .maxFramePayloadLength(Math.max(125, terms.maxInTransit()))
+                    .closeOnProtocolViolation(false)
+                    .build());
+        }
+
+        @Override
+        protected void decode(ChannelHandlerContext context, ByteBuf in, List<Object> out) throws Exception {
+            try {
+                super.decode(context, in, out);
+            } catch (CorruptedWebSocketFrameException fault) {
+                out.add(fault);
+                in.skipBytes(in.readableBytes());
+            }
+        }
+
+        @Override
+        protected void callDecode(ChannelHandlerContext context, ByteBuf in, List<Object> out) {
+            if (context.pipeline().last() instanceof FrameWire wire && wire.ending.get() != null) {
+                in.skipBytes(in.readableBytes());
+            } else {
+                super.callDecode(context, in, out);
+            }
+        }
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object message) {
+        try {
+            if (ending.get() != null) {
+                return;
+            }
+            if (message instanceof CorruptedWebSocketFrameException fault) {
+                int code = fault.closeStatus().code();
+                end(code == 1009 ? tooBig() : new Ending(code, Failures.describe(fault), false));
+            } else {
+                read((WebSocketFrame) message);
+            }
+        } finally {
+            ReferenceCountUtil.release(message);
+        }
+    }
+
+    private void read(WebSocketFrame frame) {
+        boolean control = frame instanceof PingWebSocketFrame
+                || frame instanceof PongWebSocketFrame
+                || frame instanceof CloseWebSocketFrame;
+        boolean opening = !control && !(frame instanceof ContinuationWebSocketFrame);
+        if ((frame.rsv() & ~(opening ? RSV1 : 0)) != 0) {
+            end(Ending.violation("A frame has a reserved bit set"));
+            return;
+        }
+        switch (frame) {
+            case PingWebSocketFrame ping -> {
+                owedPong = ByteBufUtil.getBytes(ping.content());
+                sendPong();
+            }
+            case PongWebSocketFrame pong -> pings.answered(pong.content());
+            case CloseWebSocketFrame close ->
+                end(new Ending(close.statusCode() < 0 ? Ending.NO_CODE : close.statusCode(), close.reasonText(), true));
+            default -> {
+                if (opening) {
+                    text = frame instanceof TextWebSocketFrame;
+                    compressed = frame.rsv() == RSV1;
+                }
+                gather(frame.content(), frame.isFinalFragment());
+            }
+        }
+    }
+
+    private void gather(ByteBuf payload, boolean last) {
+        long size = payload.readableBytes() + (fragments == null ? 0L : fragments.readableBytes());
+        if (size > (compressed ? terms.maxInTransit() : terms.maxMessage())) {
+            end(tooBig());
+            return;
+        }
+        ByteBuf whole = payload;
+        if (fragments != null || !last) {
+            whole = (fragments == null ? Unpooled.buffer() : fragments).writeBytes(payload);
+        }
+        fragments = last ? null : whole;
+        if (last) {
+            anyMessage = true;
+            inbox.offer(text, compressed, ByteBufUtil.getBytes(whole));
+        }
+    }
+
+    private Ending tooBig() {
+        return Ending.tooBig(terms.maxMessage());
+    }
+
+    /** A peer that pings and does not read gets only the latest pong, as section 5.5.3 allows. */
+    private void sendPong() {
+        if (owedPong != null && channel.isWritable()) {
+            writer.offer(FrameWriter.PONG, owedPong);
+            owedPong = null;
+        }
+    }
+
+    @Override
+    public void channelWritabilityChanged(ChannelHandlerContext context) {
+        sendPong();
+    }
+
+    @Override
+    public void channelReadComplete(ChannelHandlerContext context) {
+        heard = true;
+    }
+
+    private void checkPulse() {
+        if (inbox.isFull()) {
+            heard = true;
+            owedPong = new byte[0]; // the peer's pings are not being read, so show it that this end is alive
+            sendPong();
+        }
+        if (heard || !channel.isWritable()) {
+            probing = false;
+        } else if (!probing) {
+            probing = true;
+            writer.offer(FrameWriter.PING, new byte[0]);
+        } else {
+            broken(new SocketTimeoutException("The peer did not answer a ping within " + terms.pingInterval()));
+            channel.close();
+            return;
+        }
+        heard = false;
+        after(terms.pingInterval(), this::checkPulse);
+    }
+
+    private void end(Ending why) {
+        if (!ending.compareAndSet(null, why)) {
+            return;
+        }
+        fragments = null;
+        inbox.end();
+        pings.end();
+        if (anyMessage && !writer.isClosed()) {
+            after(CLOSING, this::answer);
+        } else {
+            answer();
+        }
+    }
+
+    /** Sends the close that the ending calls for, and then hangs up. Called from any thread, any number of times. */
+    void answer() {
+        Ending why = ending.get();
+        if (why != null) {
+            writer.close(why.code(), why.clean() ? "" : why.reason());
+            reactor.submit(() -> hangUp(why));
+        }
+    }
+
+    /**
+     * The server is the first to end the TCP connection (section 7.1.1). Only the output is shut, because closing with
+     * unread input resets the connection, which can destroy the close frame.
+     */
+    private void hangUp(Ending why) {
+        if (hungUp) {
+            return;
+        }
+        hungUp = true;
+        cancelTimer();
+        if ((terms.server() || !why.clean()) && channel.isActive()) {
+            SslHandler tls = channel.pipeline().get(SslHandler.class);
+            ChannelFuture sent = tls != null ? tls.closeOutbound() : channel.writeAndFlush(Unpooled.EMPTY_BUFFER);
+            sent.addListener(done -> ((DuplexChannel) channel).shutdownOutput());
+        }
+    }
+
+    private void after(Duration delay, Runnable task) {
+        cancelTimer();
+        if (channel.isOpen()) {
+            timer = channel.eventLoop().schedule(task, Durations.nanos(delay), TimeUnit.NANOSECONDS);
+        }
+    }
+
+    private void cancelTimer() {
+        if (timer != null) {
+            timer.cancel(false);
+        }
+    }
+
+    @Override
+    protected void inputEnded(@Nullable Throwable failure) {
+        end(Ending.lost(
+                failure == null || failure.getMessage() == null
+                        ? "The connection ended without a close frame"
+                        : Failures.describe(failure)));
+        disconnected.open();
+    }
+}

@@ -1,0 +1,164 @@
+package dev.motet.http.websocket.frames;
+
+import dev.motet.fiber.Cancelled;
+import dev.motet.fiber.Fibers;
+import dev.motet.http.exchange.Upgrade;
+import dev.motet.io.internal.Reactor;
+import dev.motet.sync.Mutex;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import java.io.Closeable;
+import java.io.IOException;
+import java.net.SocketException;
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import java.util.concurrent.CancellationException;
+import java.util.zip.DataFormatException;
+import org.jspecify.annotations.Nullable;
+
+/** The fibers' side of a WebSocket. {@code WebSocket} documents the contract of each method. */
+public final class Session implements Upgrade.Successor {
+    public final Terms terms;
+    private final FrameWire wire;
+    private final Deflation deflation = new Deflation();
+
+    /** Keeps messages in order from the inbox to the inflater, which each of them changes. */
+    private final Mutex receiving = Mutex.create();
+
+    private volatile boolean closed;
+
+    private Session(FrameWire wire, Terms terms) {
+        this.wire = wire;
+        this.terms = terms;
+    }
+
+    /** Adds the handlers to the end of the pipeline. Called on the reactor's thread. */
+    public static Session install(Reactor reactor, Channel channel, Terms terms) {
+        FrameWire wire = new FrameWire(reactor, channel, terms);
+        wire.start();
+        return new Session(wire, terms);
+    }
+
+    public @Nullable Ending ending() {
+        return wire.ending.get();
+    }
+
+    /** A {@code String}, a {@code byte[]}, or null at the end. Nothing waits once a message has been taken. */
+    public @Nullable Object receive() throws IOException {
+        receiving.lock();
+        try {
+            Inbox.Parcel parcel = wire.inbox.take();
+            Object message = parcel == null ? null : unpack(parcel);
+            if (message != null) {
+                return message;
+            }
+        } finally {
+            receiving.unlock();
+        }
+        wire.answer();
+        Ending ending = ending();
+        if (ending != null && !ending.clean() && !closed) {
+            throw ending.toException();
+        }
+        return null;
+    }
+
+    /** Null if the message is at fault, which then is the ending, whatever came after it. */
+    private @Nullable Object unpack(Inbox.Parcel parcel) {
+        Ending fault;
+        try {
+            byte[] bytes =
+                    parcel.compressed() ? deflation.inflate(parcel.payload(), terms.maxMessage()) : parcel.payload();
+            if (bytes == null) {
+                fault = Ending.tooBig(terms.maxMessage());
+            } else if (!parcel.text()) {
+                return bytes;
+            } else if (ByteBufUtil.isText(Unpooled.wrappedBuffer(bytes), StandardCharsets.UTF_8)) {
+                return new String(bytes, StandardCharsets.UTF_8);
+            } else {
+                fault = Ending.invalid("A text message is not UTF-8");
+            }
+        } catch (DataFormatException e) {
+            fault = Ending.invalid("A compressed message is corrupt");
+        }
+        if (!closed) {
+            wire.ending.set(fault);
+            wire.inbox.discard();
+            wire.reactor.submit(wire.pings::end);
+        }
+        return null;
+    }
+
+    public void send(boolean text, byte[] payload) throws IOException {
+        try {
+            wire.out.awaitRoom();
+            byte[] packed = terms.compression() == Terms.Compression.BOTH_WAYS ? Deflation.deflate(payload) : null;
+            int kind = text ? FrameWriter.TEXT : FrameWriter.BINARY;
+            wire.writer.put(packed == null ? kind : kind | FrameWriter.COMPRESSED, packed == null ? payload : packed);
+        } catch (SocketException e) {
+            throw wire.writer.isClosed() ? whyClosed() : e;
+        }
+    }
+
+    public Duration ping() throws IOException {
+        wire.out.awaitRoom();
+        long start = Fibers.nanoTime();
+        if (!wire.pings.exchange(wire.writer)) {
+            throw whyClosed();
+        }
+        return Duration.ofNanos(Fibers.nanoTime() - start);
+    }
+
+    private SocketException whyClosed() {
+        Ending ending = ending();
+        return ending == null ? FrameWriter.refusal() : ending.toException();
+    }
+
+    public void sendClose(int code, String reason) {
+        wire.writer.close(code, reason);
+        wire.answer();
+    }
+
+    @Override
+    public void drain() {
+        sendClose(1001, "The server is stopping");
+    }
+
+    @Override
+    public void abandon() {
+        wire.answer();
+        sendClose(1011, "");
+    }
+
+    @Override
+    public boolean isBroken() {
+        return wire.writer.isClosed() || ending() != null || wire.out.hasFailed();
+    }
+
+    @Override
+    public void close() throws IOException {
+        closed = true;
+        wire.answer();
+        sendClose(1000, "");
+        wire.inbox.discard();
+        deflation.close();
+        try (Closeable _ = wire::close) {
+            awaitAnswer();
+        } catch (IOException e) {
+            Ending ending = ending();
+            if (ending == null || !ending.clean()) {
+                throw e;
+            }
+        }
+    }
+
+    private void awaitAnswer() throws IOException {
+        try {
+            wire.out.drain(terms.sendTimeout());
+            Fibers.moveOnAfter(FrameWire.CLOSING, () -> wire.disconnected.await());
+        } catch (Cancelled | CancellationException e) {
+            // Cancellation is a state, so the caller's next wait will see it. Closing the wire sends what it can.
+        }
+    }
+}
