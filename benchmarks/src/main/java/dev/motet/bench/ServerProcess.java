@@ -1,5 +1,6 @@
 package dev.motet.bench;
 
+import dev.motet.fiber.Action;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.ArrayList;
@@ -41,6 +42,19 @@ public final class ServerProcess implements AutoCloseable {
     public static List<String> onCore(int core, List<String> command) {
         return Stream.concat(Stream.of("taskset", "-c", String.valueOf(core)), command.stream())
                 .toList();
+    }
+
+    /** Runs a warm-up with the server free to use both cores, so that its compiler threads get done sooner. */
+    public <X extends Exception> void warmUp(Action<X> load) throws X, IOException, InterruptedException {
+        pin("0,1");
+        load.run();
+        pin("0");
+    }
+
+    private void pin(String cores) throws IOException, InterruptedException {
+        // A thread that ends meanwhile makes taskset fail, so go by the result of a second pass.
+        String command = "taskset -a -p -c " + cores + " " + process.pid();
+        Jvms.output(List.of("sh", "-c", command + " 2>&1 || " + command));
     }
 
     public int port() {

@@ -5,6 +5,7 @@ import dev.motet.bench.Report.Target;
 import dev.motet.bench.Samples;
 import dev.motet.bench.ServerProcess;
 import dev.motet.bench.Suite;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -19,8 +20,10 @@ public final class HelloSuite implements Suite {
 
     private static final int CONNECTIONS = 64;
     private static final List<Integer> DEPTHS = List.of(1, 16);
-    private static final int WARM_UP_SECONDS = 6;
-    private static final int RUN_SECONDS = 2;
+    private static final int WARM_UP_SECONDS = 8;
+
+    /** A run is this many slices of a second, between which the other servers have theirs. */
+    private static final int SLICES = 3;
 
     private record Contender(String name, Class<?> main, Target target) {}
 
@@ -44,9 +47,14 @@ public final class HelloSuite implements Suite {
                     Stream.concat(Stream.of(motet), peers.stream()).toList()) {
                 ServerProcess server = new ServerProcess(contender.main);
                 servers.put(contender, server);
-                for (int depth : DEPTHS) {
-                    Wrk.run(server, CONNECTIONS, depth, WARM_UP_SECONDS);
-                }
+                server.warmUp(() -> {
+                    // In slices too, so that opening and closing connections is compiled as well.
+                    for (int second = 0; second < WARM_UP_SECONDS; second++) {
+                        for (int depth : DEPTHS) {
+                            Wrk.run(server, CONNECTIONS, depth, 1);
+                        }
+                    }
+                });
             }
             for (int depth : DEPTHS) {
                 Map<Contender, Scores> scores = measure(servers, depth);
@@ -79,14 +87,21 @@ public final class HelloSuite implements Suite {
     private static Map<Contender, Scores> measure(Map<Contender, ServerProcess> servers, int depth) throws Exception {
         Map<Contender, Scores> scores = new HashMap<>();
         for (int round = Integer.getInteger("bench.rounds", 5); round > 0; round--) {
-            for (Map.Entry<Contender, ServerProcess> server : servers.entrySet()) {
-                Wrk run = Wrk.run(server.getValue(), CONNECTIONS, depth, RUN_SECONDS);
-                System.err.println(server.getKey().name + ", depth " + depth + ": " + run);
-                Scores score =
-                        scores.computeIfAbsent(server.getKey(), contender -> new Scores(new Samples(), new Samples()));
-                score.perSecond.add(run.perSecond());
-                score.perCpuSecond.add(run.perCpuSecond());
+            Map<Contender, List<Wrk>> slices = new LinkedHashMap<>();
+            for (int slice = 0; slice < SLICES; slice++) {
+                for (Map.Entry<Contender, ServerProcess> server : servers.entrySet()) {
+                    slices.computeIfAbsent(server.getKey(), contender -> new ArrayList<>())
+                            .add(Wrk.run(server.getValue(), CONNECTIONS, depth, 1));
+                }
             }
+            slices.forEach((contender, run) -> {
+                double perSecond = run.stream().mapToDouble(Wrk::perSecond).sum() / SLICES;
+                System.err.printf("%s, depth %d: %,.0f requests/s%n", contender.name, depth, perSecond);
+                Scores score = scores.computeIfAbsent(contender, absent -> new Scores(new Samples(), new Samples()));
+                score.perSecond.add(perSecond);
+                score.perCpuSecond.add(
+                        run.stream().mapToDouble(Wrk::perCpuSecond).sum() / SLICES);
+            });
         }
         return scores;
     }

@@ -6,9 +6,12 @@ import static dev.motet.fiber.Fibers.snooze;
 import static dev.motet.fiber.Fibers.spin;
 
 import dev.motet.fiber.Fiber;
+import dev.motet.internal.VirtualThreads;
 import dev.motet.sync.Channel;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.BenchmarkMode;
 import org.openjdk.jmh.annotations.Mode;
@@ -113,5 +116,32 @@ public class ChannelBenchmarks {
     @OperationsPerInvocation(ROUNDS)
     public long pingPongKotlin() {
         return Coroutines.pingPong(ROUNDS);
+    }
+
+    /** The least that a round trip between virtual threads can cost: park and unpark on one carrier, and nothing else. */
+    @Benchmark
+    @OperationsPerInvocation(ROUNDS)
+    public long pingPongFloor() {
+        ArrayDeque<Runnable> runQueue = new ArrayDeque<>();
+        Thread[] players = new Thread[2];
+        players[0] = VirtualThreads.create(runQueue::add, () -> {
+            for (int i = 0; i < ROUNDS; i++) {
+                LockSupport.park();
+                LockSupport.unpark(players[1]);
+            }
+        });
+        players[1] = VirtualThreads.create(runQueue::add, () -> {
+            for (int i = 0; i < ROUNDS; i++) {
+                LockSupport.unpark(players[0]);
+                LockSupport.park();
+            }
+        });
+        players[0].start();
+        players[1].start();
+        long switches = 0;
+        for (Runnable next; (next = runQueue.poll()) != null; switches++) {
+            next.run();
+        }
+        return switches;
     }
 }

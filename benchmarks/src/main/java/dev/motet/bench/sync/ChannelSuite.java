@@ -40,5 +40,12 @@ public final class ChannelSuite implements Suite {
                 PEER,
                 jmh.score("pingPongKotlin"),
                 Target.atMost(1.5));
+        report.ratio(
+                "ping-pong round trip",
+                "ns",
+                jmh.score("pingPongMotet"),
+                "bare park and unpark on one carrier",
+                jmh.score("pingPongFloor"),
+                Target.NONE);
     }
 }
