@@ -12,5 +12,6 @@ module dev.motet.core {
     exports dev.motet.sync;
     exports dev.motet.internal to
             dev.motet.io,
-            dev.motet.http;
+            dev.motet.http,
+            dev.motet.test;
 }

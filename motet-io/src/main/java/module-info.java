@@ -17,5 +17,6 @@ module dev.motet.io {
     exports dev.motet.io.dns;
     exports dev.motet.io.process;
     exports dev.motet.io.internal to
-            dev.motet.http;
+            dev.motet.http,
+            dev.motet.test;
 }

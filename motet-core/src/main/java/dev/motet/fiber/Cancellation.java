@@ -1,5 +1,6 @@
 package dev.motet.fiber;
 
+import dev.motet.internal.Simulator;
 import dev.motet.internal.ThreadState;
 import dev.motet.internal.VirtualThreads;
 import java.io.InterruptedIOException;
@@ -84,7 +85,7 @@ abstract class Cancellation extends ThreadState {
         }
         if (wait != null) {
             LockSupport.unpark(thread);
-        } else if (onCarrier) {
+        } else if (onCarrier && Simulator.current() == null) {
             // Interrupting a thread in a channel operation closes the channel, which takes locks.
             VirtualThreads.create(this::sendInterrupt).start();
         } else {

@@ -1,5 +1,6 @@
 package dev.motet.fiber;
 
+import dev.motet.internal.Simulator;
 import dev.motet.internal.Driver;
 import dev.motet.internal.Throwables;
 import java.time.Duration;
@@ -45,7 +46,7 @@ public final class Fibers {
 
     /** Like {@link #run(Block)}, but fibers run in parallel on the JDK's scheduler. Needs no JVM flag. */
     public static <T extends @Nullable Object, X extends Exception> T runParallel(Block<T, X> block) throws X {
-        return Main.run(null, block);
+        return Simulator.current() == null ? Main.run(null, block) : run(block);
     }
 
     /** Like {@link #runParallel(Block)}, with no result. */

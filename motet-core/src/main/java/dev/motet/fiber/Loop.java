@@ -1,5 +1,6 @@
 package dev.motet.fiber;
 
+import dev.motet.internal.Simulator;
 import dev.motet.internal.Driver;
 import dev.motet.internal.Guard;
 import dev.motet.internal.VirtualThreads;
@@ -40,6 +41,10 @@ public final class Loop implements AutoCloseable {
             throw new IllegalStateException("Running fibers one at a time on a loop needs the JVM flag "
                     + VirtualThreads.FLAG + ". Add it, or use runParallel, which needs no flag but runs fibers in"
                     + " parallel, so that state they share needs locks.");
+        }
+        if (Simulator.current() instanceof SimulatedRun simulation) {
+            scheduler = simulation.newScheduler();
+            return;
         }
         scheduler = new Scheduler("motet-loop-" + NUMBERS.incrementAndGet(), driver);
         scheduler.start(daemon);

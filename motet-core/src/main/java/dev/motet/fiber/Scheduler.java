@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  *       spare hands the loop back to {@code home}.
  * </ul>
  */
-final class Scheduler {
+sealed class Scheduler permits SimulatedScheduler {
     /** The most switches between two looks at timers and IO. */
     private static final int ROUND = 64;
 
@@ -118,6 +118,21 @@ final class Scheduler {
         }
         wake();
         return true;
+    }
+
+    /** The unstarted thread of a strand of this loop. */
+    Thread newThread(Strand strand, Runnable task) {
+        return VirtualThreads.create(strand, task);
+    }
+
+    /** Runs {@code task} on a thread of its own, on behalf of a strand of this loop. */
+    void startHelper(Runnable task) {
+        VirtualThreads.create(task).start();
+    }
+
+    /** How many operations that were ready a strand may do in the turn that it is beginning. */
+    int budget() {
+        return Strand.BUDGET;
     }
 
     boolean hasEnded() {

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  */
 class Strand extends Cancellation implements Executor {
     /** How many operations that were ready a strand may do before it lets others run. */
-    private static final int BUDGET = 256;
+    static final int BUDGET = 256;
 
     /** Null on the JDK's scheduler and on a plain thread. */
     @Nullable
@@ -25,8 +25,8 @@ class Strand extends Cancellation implements Executor {
     /** The JDK's task that mounts this strand's thread. Null until the thread has been started. */
     private @Nullable Runnable continuation;
 
-    // Touched only by this strand's thread.
-    private int budget = BUDGET;
+    // Touched only by this strand's thread, and between its turns by a simulation.
+    int budget = BUDGET;
     private int slice;
 
     Strand(@Nullable Loop loop, @Nullable Fiber<?> fiber) {
@@ -48,7 +48,7 @@ class Strand extends Cancellation implements Executor {
     /** Makes the thread that will run {@code task}. */
     final void prepare(Runnable task) {
         thread = loop != null
-                ? VirtualThreads.create(this, task)
+                ? loop.scheduler.newThread(this, task)
                 : VirtualThreads.create(() -> {
                     bind();
                     task.run();
@@ -150,7 +150,7 @@ class Strand extends Cancellation implements Executor {
     /** On a loop, a wait that parked has let all others run. */
     final void parked() {
         if (loop != null) {
-            budget = BUDGET;
+            budget = loop.scheduler.budget();
         }
     }
 

@@ -1,5 +1,6 @@
 package dev.motet.fiber;
 
+import dev.motet.internal.Simulator;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Guard;
 import dev.motet.internal.Throwables;
@@ -148,7 +149,14 @@ public final class ThreadPool implements AutoCloseable {
     }
 
     private boolean isOwnThread() {
-        return Thread.currentThread() instanceof Worker worker && worker.serves(this);
+        SimulatedPool simulated = simulated();
+        return simulated != null ? simulated.ownsCaller() : Thread.currentThread() instanceof Worker worker && worker.serves(this);
+    }
+
+    private @Nullable SimulatedPool simulated() {
+        return Simulator.current() instanceof SimulatedRun simulation
+                ? simulation.pool(this, this == SHARED ? SimulatedPool.SHARED_SIZE : executor.getCorePoolSize())
+                : null;
     }
 
     private void admit(Job job) {
@@ -161,6 +169,11 @@ public final class ThreadPool implements AutoCloseable {
         guard.unlock();
         if (refused) {
             throw new IllegalStateException("This ThreadPool is closed and takes no more work. Use one that is open.");
+        }
+        SimulatedPool simulated = simulated();
+        if (simulated != null) {
+            simulated.execute(job);
+            return;
         }
         try {
             executor.execute(job);

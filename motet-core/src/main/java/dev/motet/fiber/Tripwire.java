@@ -54,7 +54,7 @@ final class Tripwire extends Scope {
     static void fireDue(@Nullable Scope top) {
         for (Scope scope = top; scope != null && scope.kind != Kind.SHIELD; scope = scope.outer) {
             if (scope instanceof Tripwire wire && wire.cause() != null && wire.disarm()) {
-                VirtualThreads.create(wire::act).start();
+                wire.fire();
             }
         }
     }
@@ -82,6 +82,15 @@ final class Tripwire extends Scope {
 
     private boolean disarm() {
         return !spent && SPENT.compareAndSet(this, false, true);
+    }
+
+    private void fire() {
+        Loop loop = strand.loop;
+        if (loop != null) {
+            loop.scheduler.startHelper(this::act);
+        } else {
+            VirtualThreads.create(this::act).start();
+        }
     }
 
     private void act() {

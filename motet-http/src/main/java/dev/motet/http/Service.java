@@ -9,6 +9,7 @@ import dev.motet.http.exchange.Entrance;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Limits;
 import dev.motet.http.h3.QuicDoor;
+import dev.motet.internal.Simulator;
 import dev.motet.internal.ThreadState;
 import dev.motet.internal.Throwables;
 import dev.motet.internal.VirtualThreads;
@@ -65,8 +66,6 @@ final class Service {
     private final CompletableFuture<Started> started = new CompletableFuture<>();
     private final AtomicReference<Exchange.@Nullable Handler> handler = new AtomicReference<>();
     private final Latch hasHandler = new Latch("an app to serve");
-    private final Thread thread =
-            Thread.ofPlatform().name("motet-server").daemon(false).unstarted(this::run);
     private final @Nullable Object effectHandlers = ThreadState.ofCurrentThread().handlers;
     private final Latch stopped = new Latch("the server to stop");
 
@@ -77,7 +76,7 @@ final class Service {
 
     static Service bind(Settings settings) throws IOException {
         Service service = new Service(settings);
-        service.thread.start();
+        Simulator.offload(Thread.ofPlatform().name("motet-server").daemon(false)::start, service::run);
         try {
             service.started.join();
         } catch (CompletionException e) {
@@ -148,7 +147,7 @@ final class Service {
             for (Address address : settings.addresses) {
                 uris.add(address.uri(open(address, doors)));
             }
-            while (Loop.isSupported() && others.size() < settings.loops - 1) {
+            while (Loop.isSupported() && Simulator.current() == null && others.size() < settings.loops - 1) {
                 others.add(Loop.start());
             }
             started.complete(new Started(main, List.copyOf(uris)));

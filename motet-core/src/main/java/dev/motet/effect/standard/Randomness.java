@@ -3,6 +3,7 @@ package dev.motet.effect.standard;
 import static dev.motet.effect.Effects.handlers;
 import static dev.motet.effect.Effects.perform;
 
+import dev.motet.internal.Simulator;
 import dev.motet.effect.Effect;
 import dev.motet.effect.Handlers;
 import java.util.Objects;
@@ -24,9 +25,15 @@ public final class Randomness {
         return GENERATOR;
     }
 
-    /** A handler with fast, unpredictable bits that are not fit for secrets. For those, see {@link #from}. */
+    /**
+     * A handler with fast, unpredictable bits that are not fit for secrets. For those, see {@link #from}. In a
+     * simulation they follow from its seed.
+     */
     public static Handlers system() {
-        return handlers().on(NextLong.class, next -> ThreadLocalRandom.current().nextLong());
+        return handlers().on(NextLong.class, next -> {
+            Simulator simulator = Simulator.current();
+            return simulator == null ? ThreadLocalRandom.current().nextLong() : simulator.nextLong();
+        });
     }
 
     /** For tests: a handler whose bits depend only on {@code seed}. A second run goes on where the first stopped. */

@@ -1,5 +1,6 @@
 package dev.motet.effect.standard;
 
+import dev.motet.internal.Simulator;
 import dev.motet.sync.Channel;
 import dev.motet.sync.ChannelClosedException;
 import java.io.BufferedReader;
@@ -24,6 +25,7 @@ final class StandardInput {
     private StandardInput() {}
 
     static Optional<String> nextLine() throws IOException {
+        Simulator.refuse("read the standard input");
         if (STARTED.compareAndSet(false, true)) {
             Thread.ofPlatform().name("motet-stdin").daemon().start(StandardInput::pump);
         }

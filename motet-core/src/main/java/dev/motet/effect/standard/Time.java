@@ -3,6 +3,7 @@ package dev.motet.effect.standard;
 import static dev.motet.effect.Effects.handlers;
 import static dev.motet.effect.Effects.perform;
 
+import dev.motet.internal.Simulator;
 import dev.motet.effect.Effect;
 import dev.motet.effect.Handlers;
 import dev.motet.fiber.Fibers;
@@ -41,10 +42,10 @@ public final class Time {
         perform(new Sleep(duration));
     }
 
-    /** Handlers for the system's date, and for the loop's clock, which timeouts follow too. */
+    /** Handlers for the system's date, and for the loop's clock, which timeouts follow too. A simulation replaces both. */
     public static Handlers system() {
         return handlers()
-                .on(Now.class, now -> Instant.now())
+                .on(Now.class, now -> Simulator.date())
                 .on(NanoTime.class, reading -> Fibers.nanoTime())
                 .onVoid(Sleep.class, sleep -> Fibers.sleep(sleep.duration));
     }

@@ -1,5 +1,6 @@
 package dev.motet.http.exchange;
 
+import dev.motet.internal.Simulator;
 import io.netty.handler.codec.DateFormatter;
 import io.netty.util.AsciiString;
 import java.time.Instant;
@@ -14,7 +15,7 @@ public final class Dates {
     private Dates() {}
 
     public static AsciiString now() {
-        long second = System.currentTimeMillis() / 1000;
+        long second = Simulator.currentTimeMillis() / 1000;
         Stamp stamp = latest;
         if (stamp.second != second) {
             stamp = new Stamp(second, new AsciiString(DateFormatter.format(Date.from(Instant.ofEpochSecond(second)))));

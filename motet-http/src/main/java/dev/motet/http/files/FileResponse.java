@@ -1,5 +1,6 @@
 package dev.motet.http.files;
 
+import dev.motet.internal.Simulator;
 import dev.motet.http.Request;
 import dev.motet.http.StatusException;
 import dev.motet.http.bridge.Requests;
@@ -29,7 +30,7 @@ final class FileResponse {
 
     void send() throws IOException {
         // Section 8.8.2.1 of RFC 9110: never a date in the future.
-        long second = Math.min(file.modified.getEpochSecond(), Instant.now().getEpochSecond());
+        long second = Math.min(file.modified.getEpochSecond(), Simulator.date().getEpochSecond());
         Validators validators = new Validators(Objects.requireNonNullElse(response.field("etag"), file.tag()), second);
         int status = validators.evaluate(request);
         if (status == 412) {

@@ -49,6 +49,10 @@ public final class Addresses {
             return List.of(literal);
         }
         try {
+            Machine simulated = Machine.current();
+            if (simulated != null) {
+                return simulated.addresses(host);
+            }
             return usesJdk() ? askJdk(host) : DnsResolver.system().addresses(host);
         } catch (UnknownHostException e) {
             throw e;

@@ -1,5 +1,7 @@
 package dev.motet.io.internal;
 
+import dev.motet.io.internal.dns.Hosts;
+import java.net.InetSocketAddress;
 import dev.motet.fiber.Fibers;
 import dev.motet.io.internal.dns.Cache;
 import dev.motet.io.internal.dns.Entry;
@@ -48,7 +50,16 @@ public final class DnsResolver {
         this.settings = settings;
     }
 
+    /** A resolver that looks in {@code hosts}, which may change, and then asks {@code servers}. */
+    public static DnsResolver of(Map<String, List<InetAddress>> hosts, List<InetSocketAddress> servers) {
+        return new DnsResolver(new Settings(new Hosts(hosts), ResolvConf.of(servers)));
+    }
+
     public static DnsResolver system() {
+        Machine simulated = Machine.current();
+        if (simulated != null) {
+            return simulated.resolver();
+        }
         List<Path> files = List.of(
                 Path.of(System.getProperty(HOSTS_PROPERTY, Settings.SYSTEM_HOSTS.toString())),
                 Path.of(System.getProperty(RESOLV_CONF_PROPERTY, Settings.SYSTEM_RESOLV_CONF.toString())));

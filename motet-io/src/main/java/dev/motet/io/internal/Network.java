@@ -1,5 +1,6 @@
 package dev.motet.io.internal;
 
+import io.netty.util.concurrent.Ticker;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelException;
 import io.netty.channel.IoHandlerFactory;
@@ -11,6 +12,11 @@ import java.nio.file.Path;
 /** Where a reactor's channels come from: a {@link Transport}, or a simulation of one. */
 public interface Network {
     IoHandlerFactory ioHandlers();
+
+    /** The clock of Netty's own timers. */
+    default Ticker ticker() {
+        return Ticker.systemTicker();
+    }
 
     Channel newSocket();
 

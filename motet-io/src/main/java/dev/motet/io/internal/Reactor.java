@@ -57,7 +57,7 @@ public final class Reactor implements Poller {
 
     public Reactor(Network network) {
         this.network = network;
-        this.eventLoop = new ManualIoEventLoop(null, network.ioHandlers()) {
+        this.eventLoop = new ManualIoEventLoop(null, null, network.ioHandlers(), network.ticker()) {
             @Override
             protected boolean canBlock() {
                 return !woken && tasks.isEmpty();
@@ -69,7 +69,7 @@ public final class Reactor implements Poller {
     public static Reactor current() {
         Optional<Loop> loop = Loop.current();
         if (loop.isPresent()) {
-            Reactor own = loop.get().poller(Reactor.class, () -> firstThatOpens(Transport.candidates()));
+            Reactor own = loop.get().poller(Reactor.class, Reactor::forLoop);
             if (!own.isTiedToThread() || !isInClassInitialiser()) {
                 return own;
             }
@@ -86,6 +86,11 @@ public final class Reactor implements Poller {
     @Override
     public boolean isTiedToThread() {
         return network == Transport.IO_URING;
+    }
+
+    private static Reactor forLoop() {
+        Machine simulated = Machine.current();
+        return simulated != null ? new Reactor(simulated) : firstThatOpens(Transport.candidates());
     }
 
     /** A transport that the kernel has can still be refused, as io_uring is at the limit of locked memory. */

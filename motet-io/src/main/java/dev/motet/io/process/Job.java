@@ -1,5 +1,6 @@
 package dev.motet.io.process;
 
+import dev.motet.internal.Simulator;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Futures;
@@ -47,6 +48,7 @@ final class Job implements AutoCloseable {
 
     static Job start(Command command, Redirect defaultOutput, Redirect defaultErrors) throws IOException {
         Fibers.checkpoint();
+        Simulator.refuse("started a process");
         Job job = new Job(command, defaultOutput, defaultErrors);
         job.keeper.start();
         try {

@@ -44,8 +44,12 @@ public final class Settings {
 
     /** Fixed, with no hosts file. */
     public Settings(ResolvConf conf) {
+        this(Hosts.NONE, conf);
+    }
+
+    public Settings(Hosts hosts, ResolvConf conf) {
         sources = null;
-        loaded = new Loaded(new Snapshot(Hosts.NONE, conf), "", 0);
+        loaded = new Loaded(new Snapshot(hosts, conf), "", 0);
     }
 
     /** Reads nothing yet. */

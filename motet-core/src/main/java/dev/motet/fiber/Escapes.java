@@ -1,0 +1,93 @@
+package dev.motet.fiber;
+
+import dev.motet.internal.Simulator.Fault;
+import dev.motet.internal.Simulator.Verdict;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** Recognises the ways out of a simulation, and says what to do about each. */
+final class Escapes {
+    /** The JDK asks a thread that makes another for the child's value, which is how the making is noticed. */
+    private static final ThreadLocal<Boolean> WATCH = new InheritableThreadLocal<>() {
+        @Override
+        protected Boolean childValue(Boolean parents) {
+            SimulatedRun run = SimulatedRun.current();
+            if (run != null && !run.isMakingThread() && !isInitialisingClass()) {
+                run.escaped("made a thread, which no seed controls. Use spin or a ThreadPool");
+            }
+            return parents;
+        }
+    };
+
+    private Escapes() {}
+
+    /** From now on, a thread that the caller's simulated threads make is an escape. */
+    static void watchForThreads() {
+        WATCH.set(true);
+    }
+
+    /** A library's housekeeping thread is made once, and would fail only whichever test came first. */
+    private static boolean isInitialisingClass() {
+        return StackWalker.getInstance()
+                .walk(frames -> frames.anyMatch(frame -> frame.getMethodName().equals("<clinit>")));
+    }
+
+    /** Null for a wait that only another strand need end, as on a {@code ReentrantLock}. */
+    static @Nullable Verdict inStockCall(Strand strand) {
+        Thread.State state = strand.thread().getState();
+        StackTraceElement[] frames = strand.thread().getStackTrace();
+        String did;
+        if (passesThrough(frames, "sun.nio.ch.")) {
+            did = "waits on a real socket. Use Motet's sockets, which are simulated, or put the call behind an effect";
+        } else if (state == Thread.State.TIMED_WAITING) {
+            did = "waits on the real clock. Use Fibers.sleep, or a Motet timeout around a wait that has none";
+        } else if (state == Thread.State.BLOCKED || (frames.length > 0 && isObjectWait(frames[0]))) {
+            did = "waits on a monitor, and the JVM ends such waits from a thread of its own. Use a Mutex";
+        } else {
+            return null;
+        }
+        return verdict(strand, did, frames);
+    }
+
+    private static boolean isObjectWait(StackTraceElement frame) {
+        return frame.getClassName().equals("java.lang.Object");
+    }
+
+    private static boolean passesThrough(StackTraceElement[] frames, String prefix) {
+        return Arrays.stream(frames).anyMatch(frame -> frame.getClassName().startsWith(prefix));
+    }
+
+    static String nameOf(Thread thread) {
+        return thread.getName().isEmpty() ? "#" + thread.threadId() : thread.getName();
+    }
+
+    /** Whether that is the JDK's thread which hands monitors to virtual threads. */
+    static boolean isUnblocker(String threadName) {
+        return threadName.equals("VirtualThread-unblocker");
+    }
+
+    static Verdict wokenFromOutside(Strand strand, String thread) {
+        return verdict(
+                strand,
+                "was woken by the thread " + thread + ", which no seed controls. Do that thread's work in a fiber",
+                strand.thread().getStackTrace());
+    }
+
+    static Verdict pinned(Strand strand) {
+        return verdict(
+                strand,
+                "waits while pinned, as in a class initialiser, so nothing else can run. Move the wait out of there",
+                strand.thread().getStackTrace());
+    }
+
+    static Verdict byCaller(String did) {
+        return verdict(Strand.current(), did, new Throwable().getStackTrace());
+    }
+
+    private static Verdict verdict(Strand strand, String did, StackTraceElement[] frames) {
+        return new Verdict(
+                Fault.ESCAPE,
+                "Escape from the simulation: " + FiberTree.nameOf(strand) + " " + did + "." + FiberTree.place(frames, ""),
+                null);
+    }
+}

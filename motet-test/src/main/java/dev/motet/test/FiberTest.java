@@ -1,0 +1,21 @@
+package dev.motet.test;
+
+import java.lang.annotation.Documented;
+import java.lang.annotation.ElementType;
+import java.lang.annotation.Retention;
+import java.lang.annotation.RetentionPolicy;
+import java.lang.annotation.Target;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+
+/**
+ * In place of JUnit's {@code @Test}: runs the method as the main fiber of a new loop, on real time and real sockets. The
+ * fibers that it leaves are terminated, and a child's failure fails the test. {@code @BeforeEach} and {@code @AfterEach}
+ * methods run outside the fiber. JUnit's timeout cancels it.
+ */
+@Documented
+@Target({ElementType.METHOD, ElementType.ANNOTATION_TYPE})
+@Retention(RetentionPolicy.RUNTIME)
+@Test
+@ExtendWith(FiberExtension.class)
+public @interface FiberTest {}

@@ -1,0 +1,86 @@
+package dev.motet.test;
+
+import dev.motet.test.net.Boot;
+import dev.motet.test.net.Fabric;
+import dev.motet.test.net.Node;
+import java.net.InetAddress;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A computer on a {@link SimulatedNetwork}, with its own name, address, ports and {@code localhost}. The simulation's
+ * block runs on one named {@code main}. Only for the fibers of its simulation, and no method waits.
+ */
+public final class Host {
+    private final Node node;
+
+    Host(Node node) {
+        this.node = node;
+    }
+
+    /**
+     * The host that the caller runs on.
+     *
+     * @throws IllegalStateException outside a simulation
+     */
+    public static Host current() {
+        return new Host(Boot.current().node);
+    }
+
+    /** The name by which other hosts reach it, in lower case. */
+    public String name() {
+        return node.name;
+    }
+
+    /** Its IPv4 address. */
+    public InetAddress address() {
+        return node.address();
+    }
+
+    /** False from a {@link #crash} until a {@link #restart}. */
+    public boolean isUp() {
+        return node.boot().isAlive();
+    }
+
+    /**
+     * Kills the host's program, as {@code kill -9} would: its fibers stop where they are, its connections are reset, and
+     * new ones are refused. Their {@code finally} blocks run only after the simulation has been decided, and so does the
+     * rest of a caller that crashes its own host. Does nothing if the host is down.
+     *
+     * @throws IllegalStateException for the host {@code main}
+     */
+    public void crash() {
+        in(node.fabric.own()).crash(false);
+    }
+
+    /**
+     * Crashes the host if it is up, and runs its program again from the top. Objects that the program has captured stay
+     * as they are, and so play the part of its disk.
+     *
+     * @throws IllegalStateException for the host {@code main}
+     */
+    public void restart() {
+        in(node.fabric.own()).crash(true);
+    }
+
+    Node in(Fabric fabric) {
+        if (node.fabric != fabric) {
+            throw new IllegalArgumentException(this + " belongs to another simulation. Start hosts inside each run.");
+        }
+        return node;
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Host host && host.node == node;
+    }
+
+    @Override
+    public int hashCode() {
+        return node.name.hashCode();
+    }
+
+    @Override
+    public String toString() {
+        return "Host[" + node.name + "]";
+    }
+}

@@ -1,0 +1,101 @@
+package dev.motet.test;
+
+import dev.motet.fiber.Action;
+import dev.motet.internal.Durations;
+import dev.motet.test.net.Boot;
+import dev.motet.test.net.Fabric;
+import java.time.Duration;
+import java.util.Objects;
+
+/**
+ * The network of a {@link Simulation}, which Motet's sockets, resolver and HTTP server use in place of the real one. The
+ * seed decides how long each packet takes and where each write is split.
+ *
+ * {@snippet :
+ * SimulatedNetwork network = SimulatedNetwork.current();
+ * Host store = network.start("store", () -> serve(Tcp.listen("0.0.0.0", 6379)));
+ * Connection connection = Tcp.connect("store", 6379);
+ * network.partition(Host.current(), store);
+ * }
+ *
+ * <p>Only for the fibers of its simulation; elsewhere its methods throw {@link IllegalStateException}. None of them waits.
+ */
+public final class SimulatedNetwork {
+    private final Fabric fabric;
+
+    private SimulatedNetwork(Fabric fabric) {
+        this.fabric = fabric;
+    }
+
+    /**
+     * The network of the caller's simulation.
+     *
+     * @throws IllegalStateException outside a simulation
+     */
+    public static SimulatedNetwork current() {
+        return new SimulatedNetwork(Boot.current().node.fabric);
+    }
+
+    /**
+     * Adds a host, and starts {@code program} on it as a main fiber, under the caller's effect handlers. If the program
+     * throws, the simulation fails. If it returns, the host stays up with nothing running.
+     *
+     * @throws IllegalArgumentException if {@code name} is taken or is no host name
+     */
+    public Host start(String name, Action<?> program) {
+        return new Host(fabric.own().add(name, Objects.requireNonNull(program, "program")));
+    }
+
+    /**
+     * From now on each packet takes between {@code least} and {@code most}. The default is 0.1 to 5 ms.
+     *
+     * @throws IllegalArgumentException unless {@code least} is above zero and {@code most} is at least that
+     */
+    public void setLatency(Duration least, Duration most) {
+        if (!least.isPositive() || most.compareTo(least) < 0) {
+            throw new IllegalArgumentException(
+                    "A latency of " + least + " to " + most + " is no range. Pass two above zero, the shorter first.");
+        }
+        fabric.own().setLatency(Durations.nanos(least), Durations.nanos(most));
+    }
+
+    /**
+     * From now on this share of the datagrams between hosts is lost. The default is none.
+     *
+     * @throws IllegalArgumentException unless {@code share} is from 0 to 1
+     */
+    public void setDatagramLoss(double share) {
+        if (!(share >= 0 && share <= 1)) {
+            throw new IllegalArgumentException("A loss of " + share + " is no share. Pass a number from 0 to 1.");
+        }
+        fabric.own().setLoss(share);
+    }
+
+    /** From now on the system's resolver asks port 53 of {@code server} about names that no host has. */
+    public void setNameServer(Host server) {
+        fabric.own().setNameServer(server.in(fabric));
+    }
+
+    /**
+     * Lets nothing pass between the two, packets under way included, until {@link #heal}. Datagrams are lost. Connections
+     * fall silent and stay open, and an attempt to open one fails after two minutes.
+     *
+     * @throws IllegalArgumentException if they are one host
+     */
+    public void partition(Host one, Host other) {
+        if (one.equals(other)) {
+            throw new IllegalArgumentException(one + " cannot be cut off from itself. Pass two hosts.");
+        }
+        fabric.own().partition(one.in(fabric), other.in(fabric));
+    }
+
+    /** Ends a partition, if there is one. What connections sent meanwhile arrives, in order. */
+    public void heal(Host one, Host other) {
+        fabric.own().heal(one.in(fabric), other.in(fabric));
+    }
+
+    /** Breaks every connection between the two. Bytes under way are lost, and both ends get "Connection reset". */
+    public void reset(Host one, Host other) {
+        fabric.own().reset(one.in(fabric), other.in(fabric));
+    }
+}

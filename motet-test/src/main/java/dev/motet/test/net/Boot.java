@@ -1,0 +1,132 @@
+package dev.motet.test.net;
+
+import dev.motet.internal.Simulator;
+import dev.motet.io.internal.DnsResolver;
+import dev.motet.io.internal.Machine;
+import io.netty.channel.Channel;
+import io.netty.channel.IoHandlerFactory;
+import io.netty.channel.ServerChannel;
+import io.netty.util.concurrent.Ticker;
+import java.io.IOException;
+import java.time.Duration;
+import dev.motet.fiber.Fibers;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** One life of a host, from its start to its crash: its sockets, its ports and its resolver. */
+public final class Boot implements Machine {
+    public final Node node;
+
+    /** Open channels, oldest first. */
+    final Set<SimulatedChannel> channels = new LinkedHashSet<>();
+
+    final Ports<ListeningChannel> tcp = new Ports<>(this);
+    final Ports<PacketChannel> udp = new Ports<>(this);
+    private boolean alive = true;
+    private @Nullable DnsResolver resolver;
+    private List<InetSocketAddress> resolversServers = List.of();
+
+    Boot(Node node) {
+        this.node = node;
+    }
+
+    public static Boot current() {
+        Simulator simulator = Simulator.current();
+        if (simulator == null) {
+            throw new IllegalStateException("There are simulated hosts only inside a simulation. Call this from the"
+                    + " block of Simulation.run or explore, or from a @SimulationTest.");
+        }
+        return (Boot) simulator.machine();
+    }
+
+    public boolean isAlive() {
+        return alive;
+    }
+
+    void kill() {
+        alive = false;
+        List.copyOf(channels).forEach(SimulatedChannel::hostCrashed);
+    }
+
+    void resetConnectionsTo(Node other) {
+        for (SimulatedChannel channel : List.copyOf(channels)) {
+            if (channel instanceof StreamChannel stream && stream.leadsTo(other)) {
+                stream.receiveReset();
+            }
+        }
+    }
+
+    @Override
+    public IoHandlerFactory ioHandlers() {
+        return executor -> new SimulatedIoHandler(this, executor);
+    }
+
+    @Override
+    public Ticker ticker() {
+        return new Ticker() {
+            @Override
+            public long initialNanoTime() {
+                return 0;
+            }
+
+            @Override
+            public long nanoTime() {
+                return node.fabric.simulator.now();
+            }
+
+            @Override
+            public void sleep(long delay, TimeUnit unit) {
+                Fibers.sleep(Duration.ofNanos(unit.toNanos(delay)));
+            }
+        };
+    }
+
+    @Override
+    public Channel newSocket() {
+        return new StreamChannel(this);
+    }
+
+    @Override
+    public ServerChannel newServerSocket() {
+        return new ListeningChannel(this);
+    }
+
+    @Override
+    public Channel newDatagramSocket() {
+        return new PacketChannel(this);
+    }
+
+    @Override
+    public DnsResolver resolver() {
+        Fabric fabric = node.fabric;
+        if (resolver == null || !resolversServers.equals(fabric.nameServers)) {
+            resolversServers = fabric.nameServers;
+            resolver = DnsResolver.of(fabric.names, resolversServers);
+        }
+        return resolver;
+    }
+
+    @Override
+    public List<InetAddress> addresses(String host) throws IOException {
+        try {
+            return resolver().addresses(host);
+        } catch (IOException e) {
+            if (!node.fabric.nameServers.isEmpty() || e instanceof UnknownHostException) {
+                throw e;
+            }
+            throw new UnknownHostException("Cannot resolve " + host + ": the simulation has no such host. Start one"
+                    + " with SimulatedNetwork.start.");
+        }
+    }
+
+    @Override
+    public String toString() {
+        return "The simulated host " + node.name;
+    }
+}

@@ -1,0 +1,71 @@
+package dev.motet.test.net;
+
+import dev.motet.fiber.Waiter;
+import io.netty.channel.IoHandle;
+import io.netty.channel.IoHandler;
+import io.netty.channel.IoHandlerContext;
+import io.netty.channel.IoRegistration;
+import io.netty.util.concurrent.ThreadAwareExecutor;
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** What a simulated reactor waits in. There is nothing to poll: channels hand their events to it as tasks. */
+final class SimulatedIoHandler implements IoHandler {
+    /** A reactor with no timer asks for a wait this long. To arm that would hide every deadlock. */
+    private static final long FOR_EVER = Duration.ofHours(1).toNanos();
+
+    private final Boot boot;
+    private final ThreadAwareExecutor executor;
+    private @Nullable Waiter<@Nullable Void> waiting;
+
+    SimulatedIoHandler(Boot boot, ThreadAwareExecutor executor) {
+        this.boot = boot;
+        this.executor = executor;
+    }
+
+    @Override
+    public int run(IoHandlerContext context) {
+        if (context.canBlock()) {
+            long now = boot.node.fabric.simulator.now();
+            long deadline = context.deadlineNanos();
+            Waiter<@Nullable Void> waiter = new Waiter<>("the network");
+            waiting = waiter;
+            if (deadline == -1 || deadline - now >= FOR_EVER) {
+                waiter.await();
+            } else if (deadline > now) {
+                waiter.await(Duration.ofNanos(deadline - now), null);
+            }
+            waiting = null;
+        }
+        return 0;
+    }
+
+    @Override
+    public void wakeup() {
+        Waiter<@Nullable Void> waiter = waiting;
+        if (waiter != null) {
+            waiter.wake(null);
+        }
+    }
+
+    @Override
+    public void prepareToDestroy() {
+        for (SimulatedChannel channel : List.copyOf(boot.channels)) {
+            if (channel.isRegistered() && channel.eventLoop() == executor) {
+                channel.unsafe().close(channel.voidPromise());
+            }
+        }
+        executor.execute(() -> {}); // with no task to run, Netty would sleep until its clock had moved
+    }
+
+    @Override
+    public IoRegistration register(IoHandle handle) {
+        throw new IllegalArgumentException("A simulated loop cannot serve the real socket " + handle);
+    }
+
+    @Override
+    public boolean isCompatible(Class<? extends IoHandle> type) {
+        return false;
+    }
+}
