@@ -7,7 +7,8 @@ import dev.motet.internal.Simulator.Fault;
 import dev.motet.internal.Simulator.Verdict;
 import dev.motet.internal.Throwables;
 import dev.motet.internal.VirtualThreads;
-import dev.motet.sync.Event;
+import dev.motet.fiber.Futures;
+import java.util.concurrent.CompletableFuture;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -18,7 +19,7 @@ final class Carriage {
     private static final Duration LOOK = Duration.ofMillis(500);
     private static final Verdict ABANDONED = new Verdict(Fault.ERROR, "The caller was cancelled.", null);
 
-    private final Event<Optional<Throwable>> ended = new Event<>();
+    private final CompletableFuture<Optional<Throwable>> ended = new CompletableFuture<>();
     private volatile @Nullable Trial<?> playing;
     private volatile boolean abandoned;
 
@@ -48,9 +49,9 @@ final class Carriage {
     private void drive(Consumer<Carriage> work) {
         try {
             work.accept(this);
-            ended.signal(Optional.empty());
+            ended.complete(Optional.empty());
         } catch (Throwable e) {
-            ended.signal(Optional.of(e));
+            ended.complete(Optional.of(e));
         }
     }
 
@@ -64,7 +65,7 @@ final class Carriage {
                     return Optional.of(trial.failure(pinned, "Its thread is abandoned."));
                 }
             }
-            return ended.await();
+            return ended.join();
         } catch (Throwable cancelled) {
             abandon();
             Fibers.shield(this::waitBriefly); // not for ever: a fiber that never waits cannot be stopped
@@ -73,7 +74,7 @@ final class Carriage {
     }
 
     private boolean waitBriefly() {
-        return Fibers.moveOnAfter(LOOK, () -> ended.await()).isPresent();
+        return Fibers.moveOnAfter(LOOK, () -> Futures.await(ended)).isPresent();
     }
 
     private void abandon() {

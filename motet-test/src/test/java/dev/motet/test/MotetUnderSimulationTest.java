@@ -213,14 +213,14 @@ class MotetUnderSimulationTest {
     }
 
     @Test
-    void theServerDropsAnIdleClientOnTime() {
+    void theServerDropsASlowClientOnTime() {
         SIMULATION.explore(20, () -> {
             startWeb();
             try (Connection connection = Tcp.connect("web", 80)) {
                 connection.write("GET / HT");
                 Http.readAll(connection);
             }
-            assertThat(ofNanos(nanoTime()).toSeconds()).isBetween(75L, 80L);
+            assertThat(ofNanos(nanoTime()).toSeconds()).isEqualTo(30);
         });
     }
 

@@ -19,7 +19,6 @@ class PlantedBugsTest {
         SimulationFailure found = assertThrows(SimulationFailure.class, () -> simulation.explore(SEEDS, () -> program.run(false)));
         assertEquals(kind, found.kind(), found.getMessage());
         assertThat(found.getMessage()).contains(symptom);
-        System.out.println("FOUND " + symptom + " " + found.seed() + (kind == Kind.DEADLOCK ? found.getMessage() : ""));
         SimulationFailure again = assertThrows(SimulationFailure.class, () -> Simulation.withSeed(found.seed()).explore(1, () -> program.run(false)));
         assertEquals(lastEvents(found), lastEvents(again));
         simulation.explore(SEEDS, () -> program.run(true));
