@@ -2,7 +2,7 @@ import dev.motet.effect.Handlers;
 import dev.motet.effect.recording.Recording;
 import dev.motet.effect.standard.Log;
 import dev.motet.effect.standard.Randomness;
-import dev.motet.effect.standard.Time;
+import dev.motet.effect.standard.WallClock;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -15,14 +15,14 @@ import java.util.ArrayList;
  */
 public class ReplayFailure {
     static int share(int cents) {
-        Instant when = Time.now();
+        Instant when = WallClock.now();
         int guests = Randomness.random().nextInt(4); // the bug: there may be none
         Log.info("sharing among " + guests + " at " + when);
         return cents / guests;
     }
 
     static Path recordUntilItFails() throws IOException {
-        Handlers real = Time.system().and(Randomness.system()).and(Log.into(new ArrayList<>()));
+        Handlers real = WallClock.system().and(Randomness.system()).and(Log.into(new ArrayList<>()));
         while (true) {
             Path file = Files.createTempFile("share", ".recording");
             file.toFile().deleteOnExit();

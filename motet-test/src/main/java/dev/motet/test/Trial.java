@@ -2,7 +2,7 @@ package dev.motet.test;
 
 import dev.motet.effect.Handlers;
 import dev.motet.effect.standard.Randomness;
-import dev.motet.effect.standard.Time;
+import dev.motet.effect.standard.WallClock;
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.Simulator;
@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 final class Trial<T extends @Nullable Object> {
     static final int LAST_EVENTS = 30;
 
-    private static final Handlers STANDARD = Time.system().and(Randomness.system());
+    private static final Handlers STANDARD = WallClock.system().and(Randomness.system());
 
     final long seed;
     final Simulator simulator;

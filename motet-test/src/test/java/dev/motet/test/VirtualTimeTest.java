@@ -33,7 +33,7 @@ import static java.time.Duration.ofHours;
 import static java.time.Duration.ofNanos;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import dev.motet.effect.standard.Time;
+import dev.motet.effect.standard.WallClock;
 import dev.motet.fiber.Loop;
 
 class VirtualTimeTest {
@@ -65,9 +65,9 @@ class VirtualTimeTest {
     @Test
     void theClockEffectsFollowTheSimulation() {
         SIMULATION.run(() -> {
-            Time.sleep(ofDays(30));
-            assertEquals(Instant.parse("2030-01-31T00:00:00Z"), Time.now());
-            assertEquals(Time.now(), Time.system().run(() -> Time.now()));
+            WallClock.sleep(ofDays(30));
+            assertEquals(Instant.parse("2030-01-31T00:00:00Z"), WallClock.now());
+            assertEquals(WallClock.now(), WallClock.system().run(() -> WallClock.now()));
         });
     }
 

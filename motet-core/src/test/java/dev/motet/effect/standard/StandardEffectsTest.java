@@ -99,16 +99,16 @@ class StandardEffectsTest {
 
     @Test
     void theTestClockMovesOnlyBySleepingAndTheRealOneFollowsTheLoop() {
-        Time.startingAt(Instant.EPOCH).run(() -> {
-            Time.sleep(ofDays(30));
-            assertThat(Time.now()).isEqualTo("1970-01-31T00:00:00Z");
-            assertThat(Time.nanoTime()).isEqualTo(ofDays(30).toNanos());
+        WallClock.startingAt(Instant.EPOCH).run(() -> {
+            WallClock.sleep(ofDays(30));
+            assertThat(WallClock.now()).isEqualTo("1970-01-31T00:00:00Z");
+            assertThat(WallClock.nanoTime()).isEqualTo(ofDays(30).toNanos());
         });
-        run(() -> Time.system().run(() -> {
+        run(() -> WallClock.system().run(() -> {
             long before = nanoTime();
-            Time.sleep(ofMillis(2));
-            assertThat(Time.nanoTime()).isBetween(before + 2_000_000, nanoTime());
-            assertThat(Time.now()).isAfter("2020-01-01T00:00:00Z");
+            WallClock.sleep(ofMillis(2));
+            assertThat(WallClock.nanoTime()).isBetween(before + 2_000_000, nanoTime());
+            assertThat(WallClock.now()).isAfter("2020-01-01T00:00:00Z");
         }));
     }
 

@@ -15,7 +15,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** The clock as effects. Safe from any thread. */
-public final class Time {
+public final class WallClock {
     /** The effect of {@link #now}. */
     public record Now() implements Effect<Instant> {}
 
@@ -25,7 +25,7 @@ public final class Time {
     /** The effect of {@link #sleep}. */
     public record Sleep(Duration duration) implements Effect<@Nullable Void> {}
 
-    private Time() {}
+    private WallClock() {}
 
     /** The date and time, which can jump. */
     public static Instant now() {
