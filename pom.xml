@@ -21,6 +21,7 @@
     <module>motet-core</module>
     <module>motet-io</module>
     <module>motet-http</module>
+    <module>motet-acme</module>
     <module>motet-test</module>
     <module>motet-cli</module>
     <module>examples</module>
@@ -80,6 +81,11 @@
       <dependency>
         <groupId>dev.motet</groupId>
         <artifactId>motet-http</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.motet</groupId>
+        <artifactId>motet-acme</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

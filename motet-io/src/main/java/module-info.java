@@ -17,6 +17,7 @@ module dev.motet.io {
     exports dev.motet.io.dns;
     exports dev.motet.io.process;
     exports dev.motet.io.internal to
+            dev.motet.acme,
             dev.motet.http,
             dev.motet.test;
 }

@@ -1,0 +1,186 @@
+package dev.motet.acme;
+
+import dev.motet.fiber.Fibers;
+import dev.motet.io.TlsIdentity;
+import java.io.Closeable;
+import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.security.GeneralSecurityException;
+import java.security.KeyPair;
+import java.security.KeyStore;
+import java.security.cert.X509Certificate;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.TrustManagerFactory;
+import javax.net.ssl.X509TrustManager;
+import org.shredzone.acme4j.Account;
+import org.shredzone.acme4j.AccountBuilder;
+import org.shredzone.acme4j.Authorization;
+import org.shredzone.acme4j.Order;
+import org.shredzone.acme4j.PollableResource;
+import org.shredzone.acme4j.Problem;
+import org.shredzone.acme4j.Session;
+import org.shredzone.acme4j.Status;
+import org.shredzone.acme4j.challenge.Http01Challenge;
+import org.shredzone.acme4j.connector.NetworkSettings;
+import org.shredzone.acme4j.exception.AcmeException;
+import org.shredzone.acme4j.exception.AcmeRateLimitedException;
+import org.shredzone.acme4j.provider.GenericAcmeProvider;
+
+/** Orders from an ACME authority (RFC 8555), proving control of the name by HTTP-01. */
+final class AcmeIssuer implements Issuer {
+    private static final Duration FIRST_POLL = Duration.ofMillis(250);
+    private static final Duration SLOWEST_POLL = Duration.ofSeconds(3);
+
+    /**
+     * @param contacts {@code mailto:} addresses
+     * @param roots who vouches for the authority's own server, besides those that the JDK trusts
+     */
+    record Authority(URI directory, List<URI> contacts, List<X509Certificate> roots) {
+        /** Where its entries are in a store. A trial authority's certificates must never pass for a real one's. */
+        String prefix() {
+            String host = directory.getHost().toLowerCase(Locale.ROOT).replaceAll("[^a-z0-9.-]|^[.-]", "");
+            return "acme/" + host.substring(0, Math.min(host.length(), 100))
+                    + "-" + StoreKeys.digest(directory.toString()).substring(0, 8) + "/";
+        }
+    }
+
+    private final Authority authority;
+    private final Ledger ledger;
+    private final Challenges challenges;
+
+    AcmeIssuer(Authority authority, Ledger ledger, Challenges challenges) {
+        this.authority = authority;
+        this.ledger = ledger;
+        this.challenges = challenges;
+    }
+
+    @Override
+    public TlsIdentity issue(String name) throws IOException {
+        try {
+            HttpClient client = client();
+            try {
+                return order(account(client), name);
+            } finally {
+                client.shutdownNow();
+            }
+        } catch (AcmeRateLimitedException e) {
+            throw new RateLimited(explain(e), e.getRetryAfter().orElse(Instant.EPOCH), e);
+        } catch (AcmeException | GeneralSecurityException | RuntimeException e) { // acme4j has unchecked ones too
+            throw new IOException(explain(e), e);
+        }
+    }
+
+    private String explain(Exception e) {
+        String why = Faults.describe(e);
+        return "The order at " + authority.directory + " failed: " + why
+                + (why.contains("PKIX") ? ". If it is a private authority, name its root as one to trust." : "");
+    }
+
+    /** The authority finds the account by its key, or makes it. So the key is all there is to keep. */
+    private Account account(HttpClient client) throws IOException, AcmeException {
+        KeyPair keys = ledger.once(authority.prefix() + "account.pem", Keys::pair, () -> {
+            try {
+                return Keys.encode(Keys.generate());
+            } catch (GeneralSecurityException e) {
+                throw new IOException("Cannot make the account's key: " + Faults.describe(e), e);
+            }
+        });
+        Session session = new Session(authority.directory, new GenericAcmeProvider() {
+            @Override
+            public HttpClient createHttpClient(NetworkSettings settings) {
+                return client;
+            }
+        });
+        AccountBuilder builder = new AccountBuilder().agreeToTermsOfService().useKeyPair(keys);
+        authority.contacts.forEach(builder::addContact);
+        Account account = builder.create(session);
+        if (!authority.contacts.isEmpty() && !account.getContacts().equals(authority.contacts)) {
+            Account.EditableAccount edit = account.modify();
+            edit.getContacts().clear();
+            edit.getContacts().addAll(authority.contacts);
+            edit.commit();
+        }
+        return account;
+    }
+
+    private TlsIdentity order(Account account, String name) throws IOException, AcmeException, GeneralSecurityException {
+        Order order = account.newOrder().domain(name).create();
+        for (Authorization authorization : order.getAuthorizations()) {
+            if (authorization.getStatus() != Status.VALID) {
+                prove(authorization, name);
+            }
+        }
+        if (settle(order) != Status.READY) {
+            throw refused(order);
+        }
+        KeyPair keys = Keys.generate();
+        order.execute(keys);
+        if (settle(order) != Status.VALID) {
+            throw refused(order);
+        }
+        return TlsIdentity.of(keys.getPrivate(), order.getCertificate().getCertificateChain());
+    }
+
+    private void prove(Authorization authorization, String name) throws IOException, AcmeException {
+        Http01Challenge challenge = authorization
+                .findChallenge(Http01Challenge.class)
+                .orElseThrow(() -> new AcmeException("the authority offers no HTTP-01 challenge for this name"));
+        try (Closeable published = challenges.publish(challenge.getToken(), challenge.getAuthorization())) {
+            if (challenge.getStatus() == Status.PENDING) { // else a server that has since died set it off
+                challenge.trigger();
+            }
+            if (settle(authorization) != Status.VALID) {
+                Optional<Problem> problem =
+                        authorization.findChallenge(Http01Challenge.class).flatMap(Http01Challenge::getError);
+                throw new AcmeException(problem.map(Problem::toString).orElse("the challenge was refused")
+                        + ". Check that " + name + " leads to this server, and that its port 80 can be reached.");
+            }
+        }
+    }
+
+    private static AcmeException refused(Order order) {
+        return new AcmeException(order.getError().map(Problem::toString).orElse("it is " + order.getStatus()));
+    }
+
+    /** Polls until the authority has decided. The caller keeps the time. */
+    private static Status settle(PollableResource resource) throws AcmeException {
+        Duration pause = FIRST_POLL;
+        Optional<Instant> asked = resource.fetch();
+        while (resource.getStatus() == Status.PENDING || resource.getStatus() == Status.PROCESSING) {
+            Duration wanted = asked.map(end -> Duration.between(Instant.now(), end)).orElse(pause);
+            Fibers.sleep(Collections.max(List.of(pause, wanted)));
+            pause = Collections.min(List.of(pause.plus(FIRST_POLL), SLOWEST_POLL));
+            asked = resource.fetch();
+        }
+        return resource.getStatus();
+    }
+
+    private HttpClient client() throws IOException, GeneralSecurityException {
+        HttpClient.Builder client =
+                HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).connectTimeout(Duration.ofSeconds(15));
+        if (!authority.roots.isEmpty()) {
+            TrustManagerFactory trust = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
+            trust.init((KeyStore) null);
+            List<X509Certificate> roots = new ArrayList<>(authority.roots);
+            Collections.addAll(roots, ((X509TrustManager) trust.getTrustManagers()[0]).getAcceptedIssuers());
+            KeyStore all = KeyStore.getInstance(KeyStore.getDefaultType());
+            all.load(null, null);
+            for (X509Certificate root : roots) {
+                all.setCertificateEntry("root-" + all.size(), root);
+            }
+            trust.init(all);
+            SSLContext context = SSLContext.getInstance("TLS");
+            context.init(null, trust.getTrustManagers(), null);
+            client.sslContext(context);
+        }
+        return client.build();
+    }
+}

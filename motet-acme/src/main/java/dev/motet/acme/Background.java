@@ -1,0 +1,59 @@
+package dev.motet.acme;
+
+import dev.motet.fiber.Action;
+import dev.motet.fiber.Fibers;
+import dev.motet.sync.Channel;
+import dev.motet.sync.ChannelClosedException;
+import java.lang.System.Logger.Level;
+import java.util.concurrent.CompletableFuture;
+
+/** Fibers that run on no loop, so that they may compute and use the disk, and that outlive whoever asked for them. */
+final class Background implements AutoCloseable {
+    private record Job(String name, Action<RuntimeException> body) {}
+
+    private final Channel<Job> jobs = Channel.unbounded();
+    private final CompletableFuture<Boolean> ended = new CompletableFuture<>();
+
+    Background() {
+        Thread.ofPlatform()
+                .name("motet-certificates")
+                .daemon()
+                .inheritInheritableThreadLocals(false)
+                .start(() -> {
+                    try {
+                        Fibers.runParallel(this::serve);
+                    } finally {
+                        ended.complete(true);
+                    }
+                });
+    }
+
+    private void serve() {
+        for (Job job : jobs) {
+            Fibers.spin(job.name, () -> {
+                try {
+                    job.body.run();
+                } catch (RuntimeException | LinkageError e) {
+                    Fibers.checkpoint();
+                    Faults.LOG.log(Level.ERROR, "The work on " + job.name + " failed", e);
+                }
+            });
+        }
+    }
+
+    /** Never waits. False once closed. */
+    boolean start(String name, Action<RuntimeException> body) {
+        try {
+            return jobs.trySend(new Job(name, body));
+        } catch (ChannelClosedException e) {
+            return false;
+        }
+    }
+
+    /** Terminates the fibers and waits for them. */
+    @Override
+    public void close() {
+        jobs.close();
+        Fibers.shield(ended::join);
+    }
+}

@@ -1,0 +1,82 @@
+package dev.motet.acme;
+
+import dev.motet.fiber.Fibers;
+import dev.motet.fiber.ThreadPool;
+import dev.motet.http.Request;
+import dev.motet.http.StatusException;
+import java.io.Closeable;
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.regex.Pattern;
+
+/** HTTP-01 challenges (RFC 8555, 8.3). They go in the store, since the authority may ask any server that shares it. */
+final class Challenges implements AutoCloseable {
+    static final String PATH = "/.well-known/acme-challenge/";
+    private static final Pattern TOKEN = Pattern.compile("[A-Za-z0-9_-]{1,256}");
+    private static final int MOST_LOOKUPS = 64;
+    private static final Duration WITHDRAWAL_LIMIT = Duration.ofSeconds(2);
+
+    private final Ledger ledger;
+    private final Map<String, String> own = new ConcurrentHashMap<>();
+    private final ThreadPool lookups = ThreadPool.withThreads(2);
+    private final Allowance warnings = new Allowance(1, Duration.ofMinutes(1));
+
+    Challenges(Ledger ledger) {
+        this.ledger = ledger;
+    }
+
+    /** Answers {@code token} until the result is closed. */
+    Closeable publish(String token, String answer) throws IOException {
+        ledger.write(key(token), answer);
+        own.put(token, answer);
+        return () -> {
+            own.remove(token);
+            try {
+                Fibers.shield(() -> Fibers.moveOnAfter(WITHDRAWAL_LIMIT, () -> ledger.delete(key(token))));
+            } catch (IOException e) { // a spent token is no secret, and no reason to give up the order
+                Faults.LOG.log(Level.DEBUG, "A challenge stays in the store", e);
+            }
+        };
+    }
+
+    /** For a request under {@link #PATH}. */
+    void answer(Request request) throws IOException {
+        String token = request.path().substring(PATH.length());
+        String answer = own.get(token);
+        if (answer == null && TOKEN.matcher(token).matches()) {
+            answer = lookUp(token).orElse(null);
+        }
+        if (answer == null) {
+            throw new StatusException(400, "There is no such challenge.");
+        }
+        request.setResponseHeader("cache-control", "no-store").respond(answer);
+    }
+
+    private Optional<String> lookUp(String token) {
+        if (lookups.load() < MOST_LOOKUPS) {
+            try {
+                return lookups.run(() -> ledger.read(key(token)));
+            } catch (IOException e) {
+                if (warnings.take(Instant.now())) {
+                    Faults.LOG.log(Level.WARNING, "A challenge could not be answered. " + e.getMessage());
+                }
+            }
+        }
+        throw new StatusException(503, "Challenges cannot be looked up now.");
+    }
+
+    /** Tokens differ by case, as files may not. */
+    private static String key(String token) {
+        return "challenges/" + StoreKeys.digest(token);
+    }
+
+    @Override
+    public void close() {
+        lookups.close();
+    }
+}

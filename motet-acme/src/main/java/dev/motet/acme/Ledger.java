@@ -1,0 +1,91 @@
+package dev.motet.acme;
+
+import dev.motet.fiber.Block;
+import dev.motet.fiber.Fibers;
+import dev.motet.sync.Semaphore;
+import java.io.Closeable;
+import java.io.IOException;
+import java.security.GeneralSecurityException;
+import java.time.Duration;
+import java.util.Optional;
+
+/** A store of this release's format, used by a few callers at a time so that a database is not flooded. */
+final class Ledger {
+    private static final String VERSION_KEY = "version";
+    private static final String VERSION = "motet certificate store 1";
+    private static final int CALLERS = 3;
+    private static final Duration LOCK_POLL = Duration.ofMillis(50);
+
+    interface Decoder<T> {
+        T decode(String text) throws GeneralSecurityException;
+    }
+
+    private final CertificateStore store;
+    private final Semaphore callers = new Semaphore(CALLERS);
+
+    private Ledger(CertificateStore store) {
+        this.store = store;
+    }
+
+    /** Marks a new store with its version, and refuses one of another. */
+    static Ledger open(CertificateStore store) throws IOException {
+        Ledger ledger = new Ledger(store);
+        Optional<String> found = ledger.read(VERSION_KEY).map(String::strip);
+        if (found.isEmpty()) {
+            ledger.write(VERSION_KEY, VERSION + "\n");
+        } else if (!found.get().equals(VERSION)) {
+            throw new IOException("Cannot use " + store + " for certificates: its \"" + VERSION_KEY + "\" does not say \""
+                    + VERSION + "\". Use the release of Motet that wrote it, or another store.");
+        }
+        return ledger;
+    }
+
+    /** Without the byte order mark that an editor may have added. */
+    Optional<String> read(String key) throws IOException {
+        return callers.withPermit(() -> store.read(key))
+                .map(text -> text.startsWith("\uFEFF") ? text.substring(1) : text);
+    }
+
+    void write(String key, String text) throws IOException {
+        callers.withPermit(() -> store.write(key, text));
+    }
+
+    void delete(String key) throws IOException {
+        callers.withPermit(() -> store.delete(key));
+    }
+
+    Optional<Closeable> tryLock(String key) throws IOException {
+        return store.tryLock(key);
+    }
+
+    /** What is under {@code key}; if nothing is, one of those who share the store makes it. Never replaces it. */
+    <T> T once(String key, Decoder<T> decoder, Block<String, IOException> maker) throws IOException {
+        Optional<String> text = read(key);
+        while (text.isEmpty()) {
+            Optional<Closeable> lock = tryLock(key);
+            if (lock.isPresent()) {
+                try (Closeable held = lock.get()) {
+                    if (read(key).isEmpty()) {
+                        write(key, maker.run());
+                    }
+                }
+            } else {
+                Fibers.sleep(LOCK_POLL);
+            }
+            text = read(key);
+        }
+        try {
+            return decoder.decode(text.get());
+        } catch (GeneralSecurityException e) {
+            throw new IOException(
+                    "Cannot use " + key + " in " + store + ": " + e.getMessage()
+                            + ". Restore it, or remove it to have a new one made.",
+                    e);
+        }
+    }
+
+    @Override
+    public String toString() {
+        return store.toString();
+    }
+}

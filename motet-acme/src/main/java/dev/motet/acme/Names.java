@@ -1,0 +1,53 @@
+package dev.motet.acme;
+
+import java.net.IDN;
+import java.util.Locale;
+import java.util.Set;
+import java.util.regex.Pattern;
+
+/** Host names, in the one form that is compared and stored: ASCII, lower case, no final dot. */
+final class Names {
+    static final String LOCALHOST = "localhost";
+    private static final Set<String> LOOPBACK = Set.of("127.0.0.1", "::1", "[::1]");
+    private static final String LABEL = "[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?";
+    private static final Pattern HOST = Pattern.compile("(" + LABEL + "\\.)*(?![0-9]+$)" + LABEL);
+    private static final int LONGEST = 253;
+
+    private Names() {}
+
+    /** A name as a person wrote it. */
+    static String parse(String written) {
+        if (LOOPBACK.contains(written)) {
+            return LOCALHOST;
+        }
+        String problem = "'" + written + "' is no name that a certificate can be made for. Write a host name such as"
+                + " example.com or localhost, with no scheme, port or '*'; an address needs a certificate of your own.";
+        try {
+            String name = trim(IDN.toASCII(written).toLowerCase(Locale.ROOT));
+            if (isHost(name)) {
+                return name;
+            }
+        } catch (IllegalArgumentException e) {
+            throw new IllegalArgumentException(problem, e);
+        }
+        throw new IllegalArgumentException(problem);
+    }
+
+    /** A name as a client sent it. */
+    static String trim(String name) {
+        return name.endsWith(".") ? name.substring(0, name.length() - 1) : name;
+    }
+
+    /** False for an address. */
+    static boolean isHost(String name) {
+        return name.length() <= LONGEST && HOST.matcher(name).matches();
+    }
+
+    static boolean isLocal(String name) {
+        return name.equals(LOCALHOST) || name.endsWith("." + LOCALHOST);
+    }
+
+    static boolean isLoopbackAddress(String name) {
+        return LOOPBACK.contains(name);
+    }
+}

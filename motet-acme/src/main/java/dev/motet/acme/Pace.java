@@ -1,0 +1,58 @@
+package dev.motet.acme;
+
+import dev.motet.fiber.Backoff;
+import dev.motet.fiber.Fibers;
+import dev.motet.io.TlsIdentity;
+import java.security.cert.X509Certificate;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+
+/**
+ * When things happen. Tests pass their own.
+ *
+ * @param glance how often a sleeper looks at the clock, which goes on while a machine is suspended and timers do not
+ * @param poll how often certificate files, and a lock that another server holds, are looked at
+ * @param patience how long a handshake waits for its certificate
+ */
+record Pace(InstantSource clock, Duration glance, Duration poll, Duration patience) {
+    static final Pace REAL =
+            new Pace(InstantSource.system(), Duration.ofMinutes(1), Duration.ofMillis(500), Duration.ofSeconds(30));
+
+    /** After failed orders. Let's Encrypt allows a name five failed validations an hour. */
+    static final Backoff ORDERS =
+            Backoff.exponential(Duration.ofMinutes(2), Duration.ofHours(6)).withJitter(0.2);
+
+    /** After trouble with the store, which costs the authority nothing. */
+    static final Backoff STORE =
+            Backoff.exponential(Duration.ofSeconds(1), Duration.ofMinutes(1)).withJitter(0.2);
+
+    Instant now() {
+        return clock.instant();
+    }
+
+    void sleepUntil(Instant end) {
+        for (Duration left; (left = Duration.between(now(), end)).isPositive(); ) {
+            Fibers.sleep(left.compareTo(glance) < 0 ? left : glance);
+        }
+    }
+
+    boolean isExpired(TlsIdentity identity) {
+        return now().isAfter(expiry(identity));
+    }
+
+    boolean isDue(TlsIdentity identity) {
+        return !now().isBefore(renewal(identity));
+    }
+
+    static Instant expiry(TlsIdentity identity) {
+        return identity.chain().getFirst().getNotAfter().toInstant();
+    }
+
+    /** When a third of its life is left. */
+    static Instant renewal(TlsIdentity identity) {
+        X509Certificate own = identity.chain().getFirst();
+        Duration life = Duration.between(own.getNotBefore().toInstant(), expiry(identity));
+        return expiry(identity).minus(life.dividedBy(3));
+    }
+}

@@ -1,0 +1,166 @@
+package dev.motet.acme;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.HexFormat;
+import java.util.Optional;
+
+/**
+ * See {@link CertificateStore#postgres(javax.sql.DataSource)}.
+ *
+ * <p>A lock is an advisory lock of an open transaction. The database frees it as soon as its holder's connection closes,
+ * and by a timeout if the holder's machine vanishes without a word. Unlike a session's lock, it cannot go back into a
+ * pool still held.
+ */
+final class PostgresStore implements CertificateStore {
+    private static final int NETWORK_TIMEOUT_MILLIS = 15_000;
+    private static final String NO_DRIVER = "No suitable driver";
+
+    interface Connector {
+        Connection connect() throws SQLException;
+    }
+
+    private final Connector connector;
+    private volatile boolean hasTable;
+
+    PostgresStore(Connector connector) {
+        this.connector = connector;
+    }
+
+    @Override
+    public Optional<String> read(String key) throws IOException {
+        return transact("read", "select value from motet_certificates where key = ?", key);
+    }
+
+    @Override
+    public void write(String key, String text) throws IOException {
+        transact(
+                "write",
+                "insert into motet_certificates (key, value) values (?, ?)"
+                        + " on conflict (key) do update set value = excluded.value",
+                key,
+                text);
+    }
+
+    @Override
+    public void delete(String key) throws IOException {
+        transact("delete", "delete from motet_certificates where key = ?", key);
+    }
+
+    private Optional<String> transact(String verb, String sql, String... keyAndRest) throws IOException {
+        String key = StoreKeys.check(keyAndRest[0]);
+        try (Transaction transaction = new Transaction(connector.connect())) {
+            transaction.begin();
+            if (!hasTable) {
+                makeTable(transaction);
+            }
+            Optional<String> result = transaction.run(sql, keyAndRest);
+            transaction.connection.commit();
+            hasTable = true;
+            return result;
+        } catch (SQLException e) {
+            hasTable = false;
+            throw fault(verb, key, e);
+        }
+    }
+
+    /** Looks first, since the user may lack the right to create; and locks, since "if not exists" fails in a race. */
+    private static void makeTable(Transaction transaction) throws SQLException {
+        if (transaction.run("select to_regclass('motet_certificates')").isEmpty()) {
+            transaction.run("select pg_advisory_xact_lock(?::bigint)", lockNumber(""));
+            transaction.run("create table if not exists motet_certificates (key text primary key, value text not null)");
+        }
+    }
+
+    @Override
+    public Optional<Closeable> tryLock(String key) throws IOException {
+        String number = lockNumber(StoreKeys.check(key));
+        try {
+            Transaction transaction = new Transaction(connector.connect());
+            boolean taken = false;
+            try {
+                transaction.begin();
+                transaction.run("set local idle_in_transaction_session_timeout = '5min'");
+                taken = transaction
+                        .run("select 1 where pg_try_advisory_xact_lock(?::bigint)", number)
+                        .isPresent();
+            } finally {
+                if (!taken) {
+                    transaction.close();
+                }
+            }
+            return taken ? Optional.of(transaction::close) : Optional.empty();
+        } catch (SQLException e) {
+            throw fault("lock", key, e);
+        }
+    }
+
+    private static String lockNumber(String key) {
+        return Long.toString(HexFormat.fromHexDigitsToLong(StoreKeys.digest("motet_certificates/" + key), 0, 16));
+    }
+
+    private IOException fault(String verb, String key, SQLException cause) {
+        String remedy = NO_DRIVER.equals(cause.getMessage())
+                ? ". Check the URL, and put PostgreSQL's JDBC driver on the class path."
+                : "";
+        return new IOException(
+                "Cannot " + verb + " " + key + " in " + this + ": " + Faults.describe(cause) + remedy, cause);
+    }
+
+    @Override
+    public String toString() {
+        return "the table motet_certificates";
+    }
+
+    /** Leaves its connection as it found it, for the sake of pools. */
+    private static final class Transaction implements AutoCloseable {
+        private final Connection connection;
+        private boolean autoCommit;
+        private int timeout;
+        private boolean begun;
+
+        Transaction(Connection connection) {
+            this.connection = connection;
+        }
+
+        void begin() throws SQLException {
+            autoCommit = connection.getAutoCommit();
+            timeout = connection.getNetworkTimeout();
+            begun = true;
+            connection.setNetworkTimeout(Runnable::run, NETWORK_TIMEOUT_MILLIS);
+            connection.setAutoCommit(false);
+        }
+
+        /** The first column of the first row, if there is one. */
+        Optional<String> run(String sql, String... parameters) throws SQLException {
+            try (PreparedStatement statement = connection.prepareStatement(sql)) {
+                for (int i = 0; i < parameters.length; i++) {
+                    statement.setString(i + 1, parameters[i]);
+                }
+                if (!statement.execute()) {
+                    return Optional.empty();
+                }
+                try (ResultSet rows = statement.getResultSet()) {
+                    return rows.next() ? Optional.ofNullable(rows.getString(1)) : Optional.empty();
+                }
+            }
+        }
+
+        @Override
+        public void close() {
+            try (connection) {
+                if (begun && !connection.isClosed()) {
+                    connection.rollback();
+                    connection.setAutoCommit(autoCommit);
+                    connection.setNetworkTimeout(Runnable::run, timeout);
+                }
+            } catch (SQLException e) { // the transaction has ended with the connection
+                Faults.LOG.log(System.Logger.Level.DEBUG, "A connection to the certificate store was lost", e);
+            }
+        }
+    }
+}
