@@ -10,6 +10,7 @@ module dev.motet.core {
     exports dev.motet.fiber;
     exports dev.motet.supervise;
     exports dev.motet.sync;
+    exports dev.motet.trace;
     exports dev.motet.internal to
             dev.motet.io,
             dev.motet.http,

@@ -69,6 +69,7 @@ final class Life<T extends @Nullable Object> extends Strand implements Runnable 
             finish(new Outcome.Failure<>(refused));
             throw refused;
         }
+        count(1);
         launch();
     }
 
@@ -113,8 +114,15 @@ final class Life<T extends @Nullable Object> extends Strand implements Runnable 
         if (end instanceof Outcome.Failure<T> failure) {
             StackTraces.passedThrough(failure.error(), place.fiber, body);
         }
+        count(-1);
         finish(end);
         return true;
+    }
+
+    private void count(int fibers) {
+        if (loop != null) {
+            loop.scheduler.fibers.add(loop.scheduler, fibers);
+        }
     }
 
     private void finish(Outcome<T> end) {

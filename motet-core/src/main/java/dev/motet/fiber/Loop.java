@@ -49,6 +49,7 @@ public final class Loop implements AutoCloseable {
         scheduler = new Scheduler("motet-loop-" + NUMBERS.incrementAndGet(), driver);
         scheduler.start(daemon);
         Watchdog.watch(scheduler);
+        Census.LOOPS.add(this);
     }
 
     /** Whether this JVM can run loops: whether it was given {@code --add-opens java.base/java.lang=ALL-UNNAMED}. */
@@ -148,6 +149,7 @@ public final class Loop implements AutoCloseable {
         });
         scheduler.stop();
         Watchdog.forget(scheduler);
+        Census.LOOPS.remove(this);
     }
 
     private boolean holds(Strand caller) {

@@ -3,6 +3,7 @@ package dev.motet.fiber;
 import dev.motet.internal.Driver;
 import dev.motet.internal.Fields;
 import dev.motet.internal.VirtualThreads;
+import dev.motet.trace.LoopStatistics;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayDeque;
@@ -65,6 +66,15 @@ sealed class Scheduler permits SimulatedScheduler {
     // Written by the carrier in release mode, for the watchdog to read.
     private volatile @Nullable Strand running;
     private volatile long switches;
+
+    // For statistics(), which reads the plain ones as they are.
+    final Tally fibers = new Tally();
+    final Tally ioBegun = new Tally();
+    final Tally ioEnded = new Tally();
+    final Tally stalls = new Tally();
+    private long polls;
+    private long sleeps;
+    private int peakRunQueue;
 
     private long switchesAtLastPoll;
     private long timeOfLastPoll;
@@ -278,8 +288,12 @@ sealed class Scheduler permits SimulatedScheduler {
         for (Strand strand; (strand = inbox.poll()) != null; ) {
             runQueue.addLast(strand);
         }
+        int queued = runQueue.size();
+        if (queued > peakRunQueue) {
+            peakRunQueue = queued;
+        }
         Strand strand = null;
-        for (int left = Math.min(runQueue.size(), ROUND); left > 0; left--) {
+        for (int left = Math.min(queued, ROUND); left > 0; left--) {
             strand = next();
             if (!run(strand)) {
                 return false;
@@ -349,6 +363,7 @@ sealed class Scheduler permits SimulatedScheduler {
         }
         switchesAtLastPoll = switches;
         timeOfLastPoll = now;
+        polls++;
         polling.call(0, stopping);
         if (!busy) {
             asleep = true;
@@ -370,6 +385,7 @@ sealed class Scheduler permits SimulatedScheduler {
         }
         if (!hasMail() && !isFinished() && poller == polling && (polling == null || !canPoll(polling))) {
             Thread.interrupted(); // a stray interrupt would make every park return at once
+            sleeps++;
             driver.idle(timers.nextDeadline());
         }
         asleep = false;
@@ -382,6 +398,25 @@ sealed class Scheduler permits SimulatedScheduler {
 
     long switches() {
         return switches;
+    }
+
+    /** From another thread, the size of {@code runQueue} is a guess, and wild while the queue grows. */
+    LoopStatistics statistics() {
+        long live = Math.max(0, fibers.sum());
+        int queued = Math.clamp(runQueue.size() + inbox.size(), 0, (int) live);
+        long done = ioEnded.sum();
+        long begun = ioBegun.sum();
+        long polled = polls;
+        return new LoopStatistics(
+                name,
+                live,
+                queued,
+                Math.max(queued, peakRunQueue),
+                Math.max(0, switches - polled),
+                polled + sleeps,
+                begun,
+                begun - done,
+                stalls.sum());
     }
 
     /**

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param <T> what the wait returns
  */
-public final class Waiter<T extends @Nullable Object> {
+public sealed class Waiter<T extends @Nullable Object> {
     private static final VarHandle STATE = Fields.handle(MethodHandles.lookup(), "state", Object.class);
     private static final Object PENDING = new Object();
     private static final Object ABORTED = new Object();
@@ -44,6 +44,33 @@ public final class Waiter<T extends @Nullable Object> {
         this.reason = reason;
         this.strand = strand;
         STATE.set(this, PENDING);
+    }
+
+    /** Like {@link #Waiter(String)}, for a wait that traces and loop statistics are to count as IO. */
+    public static <T extends @Nullable Object> Waiter<T> forIo(String reason) {
+        return new ForIo<>(reason);
+    }
+
+    /** A class and not a flag, which would make every waiter a third larger. */
+    private static final class ForIo<T extends @Nullable Object> extends Waiter<T> {
+        ForIo(String reason) {
+            super(reason);
+        }
+
+        @Override
+        public T await() {
+            Loop loop = strand.loop;
+            if (loop != null) {
+                loop.scheduler.ioBegun.add(loop.scheduler, 1);
+            }
+            try {
+                return super.await();
+            } finally {
+                if (loop != null) {
+                    loop.scheduler.ioEnded.add(loop.scheduler, 1);
+                }
+            }
+        }
     }
 
     /**

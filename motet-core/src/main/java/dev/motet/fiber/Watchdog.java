@@ -125,6 +125,7 @@ final class Watchdog {
     }
 
     private void report(Strand strand, String what) {
+        scheduler.stalls.add(scheduler, 1);
         @Nullable Fiber<?> fiber = strand.fiber;
         StringBuilder message =
                 new StringBuilder(fiber == null ? strand.thread().getName() : fiber.toString());

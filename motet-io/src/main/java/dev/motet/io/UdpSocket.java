@@ -99,7 +99,7 @@ public final class UdpSocket implements Closeable {
                 ? Addresses.resolve(target.getHostString(), target.getPort()).getFirst()
                 : target;
         byte[] copy = bytes.clone();
-        Waiter<@Nullable Throwable> sent = new Waiter<>("a datagram to be sent");
+        Waiter<@Nullable Throwable> sent = Waiter.forIo("a datagram to be sent");
         if (!reactor.submit(() -> channel.writeAndFlush(new DatagramPacket(Unpooled.wrappedBuffer(copy), resolved))
                 .addListener(done -> sent.wake(done.cause())))) {
             throw Failures.closed();

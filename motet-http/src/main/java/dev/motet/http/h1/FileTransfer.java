@@ -54,7 +54,7 @@ final class FileTransfer {
     }
 
     private static void sendPiece(Wire wire, Borrowed piece, Duration patience) throws IOException {
-        Waiter<@Nullable Throwable> written = new Waiter<>("a socket to take more of a file");
+        Waiter<@Nullable Throwable> written = Waiter.forIo("a socket to take more of a file");
         if (!wire.reactor.submit(
                 () -> wire.channel.writeAndFlush(piece).addListener(done -> written.wake(done.cause())))) {
             throw Failures.closed();

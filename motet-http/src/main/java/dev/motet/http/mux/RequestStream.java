@@ -261,7 +261,7 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
     final void awaitSent(long goal) throws IOException {
         Fibers.checkpoint();
         for (checkAlive(); sent < goal; checkAlive()) {
-            Waiter<Boolean> waiter = new Waiter<>("a client to take more of a response");
+            Waiter<Boolean> waiter = Waiter.forIo("a client to take more of a response");
             writer = waiter;
             if (sent < goal && failure == null) {
                 waiter.await();

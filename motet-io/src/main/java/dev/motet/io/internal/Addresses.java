@@ -79,7 +79,7 @@ public final class Addresses {
     }
 
     private static List<InetAddress> askJdk(String host) throws UnknownHostException {
-        Waiter<Object> waiter = new Waiter<>("a host name to resolve");
+        Waiter<Object> waiter = Waiter.forIo("a host name to resolve");
         Runnable task = () -> {
             try {
                 waiter.wake(InetAddress.getAllByName(host));

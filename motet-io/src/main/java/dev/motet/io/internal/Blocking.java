@@ -27,7 +27,7 @@ public final class Blocking {
     /** Waits for {@code opener}. If the wait is cancelled, what it opens is closed again. */
     public static <C extends Closeable> C open(Block<C, IOException> opener) throws IOException {
         Fibers.checkpoint();
-        Waiter<Block<C, IOException>> waiter = new Waiter<>("a file to open");
+        Waiter<Block<C, IOException>> waiter = Waiter.forIo("a file to open");
         THREADS.execute(() -> {
             try {
                 C opened = opener.run();

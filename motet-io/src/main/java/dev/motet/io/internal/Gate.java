@@ -17,7 +17,7 @@ class Gate extends Guard {
         final Waiter<Boolean> waiter;
 
         Sleeper(String reason) {
-            waiter = new Waiter<>(reason);
+            waiter = Waiter.forIo(reason);
         }
     }
 

@@ -210,7 +210,7 @@ public final class Reactor implements Poller {
      */
     public @Nullable Throwable open(Channel channel, String reason, Supplier<ChannelFuture> operation)
             throws IOException {
-        Waiter<@Nullable Throwable> waiter = new Waiter<>(reason);
+        Waiter<@Nullable Throwable> waiter = Waiter.forIo(reason);
         register(channel, registered -> {
             if (registered.isSuccess()) {
                 operation.get().addListener(done -> waiter.wake(done.cause()));
