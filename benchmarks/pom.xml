@@ -29,6 +29,11 @@
     </dependency>
     <dependency>
       <groupId>dev.motet</groupId>
+      <artifactId>motet-test</artifactId>
+      <scope>compile</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.motet</groupId>
       <artifactId>motet-core</artifactId>
       <type>test-jar</type>
       <scope>compile</scope>

@@ -31,6 +31,7 @@
     <dependency>
       <groupId>dev.motet</groupId>
       <artifactId>motet-test</artifactId>
+      <scope>compile</scope>
     </dependency>
     <dependency>
       <groupId>tools.jackson.core</groupId>

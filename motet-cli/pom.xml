@@ -16,6 +16,12 @@
       <groupId>dev.motet</groupId>
       <artifactId>motet-http</artifactId>
     </dependency>
+    <!-- For programs that `motet run` runs. -->
+    <dependency>
+      <groupId>dev.motet</groupId>
+      <artifactId>motet-test</artifactId>
+      <scope>compile</scope>
+    </dependency>
     <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>

@@ -21,6 +21,11 @@
       <artifactId>motet-core</artifactId>
       <type>test-jar</type>
     </dependency>
+    <dependency>
+      <groupId>dev.motet</groupId>
+      <artifactId>motet-io</artifactId>
+      <type>test-jar</type>
+    </dependency>
     <!-- For the two annotations. Whoever uses them has JUnit already. -->
     <dependency>
       <groupId>org.junit.jupiter</groupId>

@@ -6,6 +6,7 @@ module dev.motet.test {
     requires io.netty.codec;
     requires io.netty.codec.http;
     requires io.netty.common;
+    requires io.netty.handler;
     requires io.netty.transport;
 
     exports dev.motet.test;

@@ -7,6 +7,7 @@ import dev.motet.bench.http.Http2Suite;
 import dev.motet.bench.http.SleepingSuite;
 import dev.motet.bench.http.GigabyteSuite;
 import dev.motet.bench.kernel.KernelSuite;
+import dev.motet.bench.simulation.SimulationSuite;
 import dev.motet.bench.sync.ChannelSuite;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -27,6 +28,7 @@ public final class Main {
         suites.put("channels", new ChannelSuite());
         suites.put("effects", new EffectSuite());
         suites.put("effect-programs", new ProgramSuite());
+        suites.put("simulation", new SimulationSuite());
         return suites;
     }
 

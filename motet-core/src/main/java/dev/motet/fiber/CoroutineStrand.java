@@ -229,7 +229,9 @@ final class CoroutineStrand extends Strand {
     @Override
     void launch() {
         if (VirtualThreads.canSchedule()) {
-            thread = loop != null ? loop.scheduler.newThread(this, this::runBody) : VirtualThreads.create(this, this::runBody);
+            thread = loop != null
+                    ? loop.scheduler.newThread(this, this::runBody)
+                    : VirtualThreads.create(this, this::runBody);
             becameRunnable();
         } else {
             prepare(this::runBody);

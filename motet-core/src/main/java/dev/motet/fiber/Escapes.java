@@ -1,12 +1,16 @@
 package dev.motet.fiber;
 
 import dev.motet.internal.Simulator.Fault;
+import dev.motet.internal.Simulator.Turn;
 import dev.motet.internal.Simulator.Verdict;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** Recognises the ways out of a simulation, and says what to do about each. */
 final class Escapes {
+    private static final String REAL_CLOCK =
+            "waits on the real clock. Use Fibers.sleep, or a Motet timeout around a wait that has none";
+
     /** The JDK asks a thread that makes another for the child's value, which is how the making is noticed. */
     private static final ThreadLocal<Boolean> WATCH = new InheritableThreadLocal<>() {
         @Override
@@ -32,15 +36,34 @@ final class Escapes {
                 .walk(frames -> frames.anyMatch(frame -> frame.getMethodName().equals("<clinit>")));
     }
 
+    /** Null unless the way in which the actor's turn has ended shows an escape. */
+    static @Nullable Verdict afterTurn(Actor actor) {
+        Strand strand = actor.strand;
+        if (actor.isInStockCall()) {
+            return inStockCall(strand);
+        }
+        if (!actor.queued || strand.waitsForTurn()) {
+            return null;
+        }
+        // It called Thread.yield, or its wait was over as soon as it began. No other strand can have ended that.
+        StackTraceElement[] frames = strand.thread().getStackTrace();
+        return switch (frames.length == 0 ? "" : frames[0].getMethodName()) {
+            case "parkNanos" -> verdict(strand, REAL_CLOCK, frames);
+            case "park" -> wokenFromOutside(strand, "another thread");
+            default -> null;
+        };
+    }
+
     /** Null for a wait that only another strand need end, as on a {@code ReentrantLock}. */
-    static @Nullable Verdict inStockCall(Strand strand) {
+    private static @Nullable Verdict inStockCall(Strand strand) {
         Thread.State state = strand.thread().getState();
         StackTraceElement[] frames = strand.thread().getStackTrace();
         String did;
         if (passesThrough(frames, "sun.nio.ch.")) {
             did = "waits on a real socket. Use Motet's sockets, which are simulated, or put the call behind an effect";
-        } else if (state == Thread.State.TIMED_WAITING) {
-            did = "waits on the real clock. Use Fibers.sleep, or a Motet timeout around a wait that has none";
+        } else if (state == Thread.State.TIMED_WAITING
+                || (frames.length > 0 && frames[0].getMethodName().equals("parkNanos"))) {
+            did = REAL_CLOCK;
         } else if (state == Thread.State.BLOCKED || (frames.length > 0 && isObjectWait(frames[0]))) {
             did = "waits on a monitor, and the JVM ends such waits from a thread of its own. Use a Mutex";
         } else {
@@ -57,27 +80,20 @@ final class Escapes {
         return Arrays.stream(frames).anyMatch(frame -> frame.getClassName().startsWith(prefix));
     }
 
-    static String nameOf(Thread thread) {
-        return thread.getName().isEmpty() ? "#" + thread.threadId() : thread.getName();
-    }
-
-    /** Whether that is the JDK's thread which hands monitors to virtual threads. */
-    static boolean isUnblocker(String threadName) {
-        return threadName.equals("VirtualThread-unblocker");
-    }
-
     static Verdict wokenFromOutside(Strand strand, String thread) {
         return verdict(
                 strand,
-                "was woken by the thread " + thread + ", which no seed controls. Do that thread's work in a fiber",
+                "was woken by " + thread + ", which no seed controls. Do that thread's work in a fiber",
                 strand.thread().getStackTrace());
     }
 
-    static Verdict pinned(Strand strand) {
-        return verdict(
-                strand,
-                "waits while pinned, as in a class initialiser, so nothing else can run. Move the wait out of there",
-                strand.thread().getStackTrace());
+    static Turn turn(long step, Strand strand, Thread carrier) {
+        boolean pinned = carrier.getState() == Thread.State.WAITING && strand.waiter() != null;
+        return new Turn(
+                step,
+                pinned,
+                FiberTree.nameOf(strand),
+                () -> FiberTree.place(strand.thread().getStackTrace(), ""));
     }
 
     static Verdict byCaller(String did) {
@@ -87,7 +103,8 @@ final class Escapes {
     private static Verdict verdict(Strand strand, String did, StackTraceElement[] frames) {
         return new Verdict(
                 Fault.ESCAPE,
-                "Escape from the simulation: " + FiberTree.nameOf(strand) + " " + did + "." + FiberTree.place(frames, ""),
+                "Escape from the simulation: " + FiberTree.nameOf(strand) + " " + did + "."
+                        + FiberTree.place(frames, ""),
                 null);
     }
 }

@@ -1,7 +1,7 @@
 package dev.motet.fiber;
 
-import dev.motet.internal.Simulator;
 import dev.motet.internal.Driver;
+import dev.motet.internal.Simulator;
 import dev.motet.internal.Throwables;
 import java.time.Duration;
 import java.util.ArrayList;

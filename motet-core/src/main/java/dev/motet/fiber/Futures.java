@@ -13,6 +13,8 @@ import org.jspecify.annotations.Nullable;
  * throw a failure as {@link Fiber#await} does: unchecked as it is, checked inside a {@link FiberFailedException}.
  */
 public final class Futures {
+    static final String WAIT_REASON = "a future to complete";
+
     private Futures() {}
 
     /**
@@ -90,7 +92,7 @@ public final class Futures {
         if (future.isDone()) {
             return;
         }
-        Waiter<@Nullable Void> waiter = new Waiter<>("a future to complete");
+        Waiter<@Nullable Void> waiter = new Waiter<>(WAIT_REASON);
         CompletableFuture<Boolean> over = new CompletableFuture<>();
         CompletableFuture.anyOf(future, over).whenComplete((_, _) -> waiter.wake(null));
         try {

@@ -1,5 +1,6 @@
 package dev.motet.fiber;
 
+import dev.motet.fiber.Intruders.Intruder;
 import dev.motet.internal.Durations;
 import dev.motet.internal.Simulator;
 import dev.motet.internal.VirtualThreads;
@@ -10,10 +11,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Queue;
 import java.util.Set;
-import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,25 +32,10 @@ final class SimulatedRun implements Simulator {
     /** How long a strand may wait for a monitor, in case the holder is a thread of the JVM's own. */
     private static final long MONITOR_NANOS = 1_000_000_000;
 
-    /** A strand as the run knows it. */
-    private static final class Task {
-        final Strand strand;
-        final int number;
-        final boolean slow;
-        @Nullable
-        SimulatedScheduler home;
+    /** How long the run waits for a thread outside to give itself away, and how often before the clock jumps. */
+    private static final long OUTSIDER_NANOS = 200_000_000;
 
-        boolean queued;
-
-        Task(Strand strand, int number, boolean slow) {
-            this.strand = strand;
-            this.number = number;
-            this.slow = slow;
-        }
-    }
-
-    /** A strand that {@code thread}, which is outside, made runnable. */
-    private record Intruder(Strand strand, SimulatedScheduler home, String thread) {}
+    private static final int PATIENCE = 2;
 
     final SeededDriver driver;
     final TimerWheel timers = new TimerWheel();
@@ -62,31 +46,41 @@ final class SimulatedRun implements Simulator {
     private final boolean hasSlowStrands;
     private final int budgetBound;
 
-    private final Map<Strand, Task> live = new LinkedHashMap<>();
-    private final List<Task> runnable = new ArrayList<>();
-    private final List<Task> frozen = new ArrayList<>();
+    private final Map<Strand, Actor> live = new LinkedHashMap<>();
+    private final List<Actor> runnable = new ArrayList<>();
+    private final List<Actor> frozen = new ArrayList<>();
     private final Set<Object> halted = new HashSet<>();
-    private final Queue<Intruder> intruders = new ConcurrentLinkedQueue<>();
+    private final Intruders intruders = new Intruders();
     private final Map<List<Object>, SimulatedPool> pools = new HashMap<>();
 
     private @Nullable Thread carrier;
     private @Nullable Object machine;
+    private @Nullable Object firstMachine;
+
+    /** The last actor, since the clock moved, to begin a wait that may be for a thread outside. */
+    private @Nullable Actor suspect;
+
+    private int patience;
     private volatile @Nullable Strand running;
     private volatile @Nullable Verdict verdict;
     private volatile boolean over;
     private boolean unwinding;
     private boolean makingThread;
+
+    /** The carrier is reading a strand's stack, and so may be passing on a wake-up that came from outside meanwhile. */
+    private boolean looking;
+
     private long steps;
-    private long stepsAtLastCheck = -1;
     private long fingerprint;
     private int strands;
     private int fibers;
     private int loops;
 
-    SimulatedRun(long seed, long stepLimit, int eventsKept) {
+    SimulatedRun(long seed, long stepLimit, Scrutiny scrutiny) {
         this.driver = new SeededDriver(seed);
         this.stepLimit = stepLimit;
-        this.log = new EventLog(eventsKept);
+        this.log = new EventLog(scrutiny);
+        this.patience = scrutiny.patient() ? PATIENCE : 0;
         this.hasSlowStrands = driver.pick(2) == 0;
         this.budgetBound = 2 << (2 * driver.pick(3));
     }
@@ -99,6 +93,7 @@ final class SimulatedRun implements Simulator {
     public @Nullable Verdict run(Object rootMachine, Runnable root) {
         Carrier self = (Carrier) Thread.currentThread();
         carrier = self;
+        firstMachine = rootMachine;
         self.simulator = this;
         Escapes.watchForThreads();
         try {
@@ -107,7 +102,7 @@ final class SimulatedRun implements Simulator {
                     root.run();
                 } finally {
                     admitIntruders();
-                    unwinding = verdict == null;
+                    unwinding |= verdict == null;
                 }
             });
             play();
@@ -117,35 +112,29 @@ final class SimulatedRun implements Simulator {
         } finally {
             over = true;
             self.simulator = null;
-            evictIntruders();
+            intruders.evict();
         }
     }
 
     private void play() {
         while (verdict == null && !unwinding) {
             if (steps >= stepLimit) {
-                fail(new Verdict(
-                        Fault.STEP_LIMIT,
-                        "The run is still going after " + stepLimit + " steps. If it is only long, raise the step limit."
-                                + " The clock moves only when every fiber waits, so one that polls must sleep.\n\n"
-                                + tree(),
-                        null));
+                fail(Standstill.endless(stepLimit, actorsThatAreUp()));
             } else if (!advance() && verdict == null) {
-                fail(new Verdict(
-                        Fault.DEADLOCK,
-                        "Deadlock: every fiber is waiting, and no timer is set. (Nothing waits for a thread outside the"
-                                + " simulation.)\n\n" + tree(),
-                        null));
+                if (live.values().stream().anyMatch(Actor::mayAwaitOutsider)) {
+                    intruders.await(OUTSIDER_NANOS);
+                    admitIntruders();
+                }
+                fail(Standstill.deadlock(actorsThatAreUp()));
             }
             admitIntruders();
         }
     }
 
-    private String tree() {
-        return FiberTree.describe(live.values().stream()
-                .filter(task -> task.home != null && !halted.contains(task.home.machine))
-                .map(task -> task.strand)
-                .toList());
+    private List<Actor> actorsThatAreUp() {
+        return live.values().stream()
+                .filter(actor -> !halted.contains(actor.home.machine))
+                .toList();
     }
 
     private void unwind() {
@@ -182,8 +171,13 @@ final class SimulatedRun implements Simulator {
         long deadline = timers.nextDeadline();
         int choices = runnable.size() + (deadline <= driver.now() ? 1 : 0);
         if (choices == 0) {
+            if (deadline < Durations.LONGEST && patience > 0 && suspect != null && suspect.mayAwaitOutsider()) {
+                patience--;
+                intruders.await(OUTSIDER_NANOS); // or a timeout would always beat it, and hide it
+            }
+            suspect = null;
             admitIntruders();
-            if (deadline >= Durations.LONGEST) {
+            if (deadline >= Durations.LONGEST || !runnable.isEmpty()) {
                 return !runnable.isEmpty();
             }
             driver.idle(deadline);
@@ -198,14 +192,14 @@ final class SimulatedRun implements Simulator {
             }
             return true;
         }
-        Task task = runnable.get(choice);
+        Actor actor = runnable.get(choice);
         runnable.set(choice, runnable.getLast());
         runnable.removeLast();
-        SimulatedScheduler home = Objects.requireNonNull(task.home);
+        SimulatedScheduler home = actor.home;
         if (!halted.isEmpty() && halted.contains(home.machine)) {
-            frozen.add(task);
+            frozen.add(actor);
         } else {
-            step(task, home);
+            step(actor, home);
         }
         return true;
     }
@@ -220,73 +214,83 @@ final class SimulatedRun implements Simulator {
         return 0;
     }
 
-    private void step(Task task, SimulatedScheduler home) {
-        Strand strand = task.strand;
+    private void step(Actor actor, SimulatedScheduler home) {
+        Strand strand = actor.strand;
         steps++;
-        task.queued = false;
+        actor.queued = false;
         machine = home.machine;
         if (unwinding) {
             terminateIfRoot(strand);
         } else {
-            fingerprint = (fingerprint * 31 + task.number) * 0x9e3779b97f4a7c15L + driver.now();
+            fingerprint = (fingerprint * 31 + actor.number) * 0x9e3779b97f4a7c15L + driver.now();
         }
         strand.budget = budget();
         running = strand;
         do {
             strand.step();
-        } while (resumesAtOnce(strand, home));
+        } while (resumesAtOnce(actor));
         running = null;
-        Thread.State state = strand.thread().getState();
-        if (state == Thread.State.TERMINATED) {
+        boolean ended = strand.thread().getState() == Thread.State.TERMINATED;
+        if (ended) {
             live.remove(strand);
             if (strand instanceof PollerStrand) {
                 home.pollerEnded();
             }
-        } else if (!task.queued && strand.waiter() == null && !strand.waitsForTurn() && !unwinding) {
-            Verdict escape = Escapes.inStockCall(strand);
-            if (escape != null) {
-                fail(escape);
-            }
         }
-        if (strand.fiber != null && !unwinding) {
-            log.ran(driver.now(), strand, state == Thread.State.TERMINATED, task.queued);
+        if (!unwinding) {
+            looking = true;
+            examine(actor, ended);
+            looking = false;
         }
     }
 
+    private void examine(Actor actor, boolean ended) {
+        if (!ended && actor.mayAwaitOutsider()) {
+            suspect = actor;
+        }
+        Verdict escape = ended ? null : Escapes.afterTurn(actor);
+        if (escape != null) {
+            fail(escape);
+        }
+        if (actor.strand.fiber != null) {
+            log.ran(driver.now(), otherHost(), actor.strand.fiber, actor, ended);
+        }
+    }
+
+    private @Nullable Object otherHost() {
+        return machine == firstMachine ? null : machine;
+    }
+
     /** Whether a strand that has just given way goes on in the same step. Nothing else has run, so no seed can tell. */
-    private boolean resumesAtOnce(Strand strand, SimulatedScheduler home) {
+    private boolean resumesAtOnce(Actor actor) {
+        Strand strand = actor.strand;
         if (strand instanceof PollerStrand polling && polling.isResting() && !polling.isClosed()) {
-            home.resume(polling);
+            actor.home.resume(polling);
             return true;
         }
-        if (strand.thread().getState() == Thread.State.BLOCKED) {
-            long start = System.nanoTime();
-            while (intruders.isEmpty() && System.nanoTime() - start < MONITOR_NANOS) {
-                LockSupport.parkNanos(100_000);
+        if (actor.isInStockCall()) {
+            // Runnable and not in the queue: it has been given a monitor already, and word of that is on its way.
+            Thread.State state = strand.thread().getState();
+            if (state == Thread.State.BLOCKED || state == Thread.State.RUNNABLE) {
+                intruders.await(MONITOR_NANOS);
             }
         }
-        return !intruders.isEmpty()
-                && intruders.removeIf(intruder -> intruder.strand == strand && Escapes.isUnblocker(intruder.thread));
+        return intruders.removeUnblocked(strand);
     }
 
     private void admitIntruders() {
         for (Intruder intruder; (intruder = intruders.poll()) != null; ) {
-            Task task = task(intruder.strand);
-            task.home = intruder.home;
-            if (intruder.strand instanceof CoroutineStrand && intruder.strand.fiber == null && !unwinding) {
-                frozen.add(task); // dropped, and found by the garbage collector at a moment of its own
-            } else {
-                fail(Escapes.wokenFromOutside(intruder.strand, intruder.thread));
-                runnable.add(task);
+            Actor actor = actor(intruder.strand(), intruder.home());
+            if (actor.queued) {
+                continue; // see enqueue
             }
-            task.queued = true;
-        }
-    }
-
-    /** A strand that outlives the run goes on under the JDK's scheduler. */
-    private void evictIntruders() {
-        for (Intruder intruder; (intruder = intruders.poll()) != null; ) {
-            VirtualThreads.jdkScheduler().execute(intruder.strand::step);
+            if (actor.strand instanceof CoroutineStrand && actor.strand.fiber == null && !unwinding) {
+                actor.queued = true;
+                frozen.add(actor); // dropped, and found by the garbage collector at a moment of its own
+            } else {
+                fail(Escapes.wokenFromOutside(actor.strand, intruder.thread()));
+                enqueue(actor);
+            }
         }
     }
 
@@ -314,26 +318,32 @@ final class SimulatedRun implements Simulator {
     }
 
     void submit(Strand strand, SimulatedScheduler home) {
-        if (isCurrent()) {
-            Task task = task(strand);
-            task.home = home;
-            task.queued = true;
-            runnable.add(task);
+        if (isCurrent() && !looking) {
+            enqueue(actor(strand, home));
             return;
         }
-        intruders.add(new Intruder(strand, home, Escapes.nameOf(Thread.currentThread())));
+        intruders.add(strand, home);
         if (over) {
-            evictIntruders();
+            intruders.evict();
         }
     }
 
-    private Task task(Strand strand) {
-        Task task = live.get(strand);
-        if (task == null) {
-            task = new Task(strand, strands++, hasSlowStrands && driver.pick(4) == 0);
-            live.put(strand, task);
+    /** The JDK submits a runnable thread again whenever its stack is read. That must not change the run. */
+    private void enqueue(Actor actor) {
+        if (!actor.queued) {
+            actor.queued = true;
+            runnable.add(actor);
         }
-        return task;
+    }
+
+    private Actor actor(Strand strand, SimulatedScheduler home) {
+        Actor actor = live.get(strand);
+        if (actor == null) {
+            actor = new Actor(strand, home, strands++, hasSlowStrands && driver.pick(4) == 0);
+            live.put(strand, actor);
+        }
+        actor.home = home;
+        return actor;
     }
 
     /** How many ready waits a strand may pass before one switches. A real loop may switch at any, so all are tried. */
@@ -392,8 +402,8 @@ final class SimulatedRun implements Simulator {
             return;
         }
         halted.add(target);
-        for (Task task : List.copyOf(live.values())) {
-            if (task.home != null && task.home.machine == target && task.strand instanceof Life<?> life) {
+        for (Actor actor : List.copyOf(live.values())) {
+            if (actor.home.machine == target && actor.strand instanceof Life<?> life) {
                 life.place.fiber.terminate(); // so that its wait takes no item or permit that others could have
             }
         }
@@ -417,7 +427,26 @@ final class SimulatedRun implements Simulator {
     @Override
     public void note(String who, String what) {
         if (!unwinding) {
-            log.add(driver.now(), who, what, "");
+            fingerprint = fingerprint * 31 + what.hashCode();
+            log.note(driver.now(), who, what);
+        }
+    }
+
+    @Override
+    public void threw(Throwable failure) {
+        if (!unwinding) {
+            log.threw(driver.now(), otherHost(), Strand.current().requireFiber("threw"), failure);
+        }
+    }
+
+    @Override
+    public void takeLock(Runnable take, Supplier<@Nullable Object> holder) {
+        Actor actor = Objects.requireNonNull(live.get(running));
+        actor.holder = holder;
+        try {
+            take.run();
+        } finally {
+            actor.holder = null;
         }
     }
 
@@ -434,8 +463,13 @@ final class SimulatedRun implements Simulator {
     }
 
     @Override
-    public List<String> events() {
-        return log.lines();
+    public List<String> events(int most, @Nullable Throwable failure) {
+        return log.lines(most, failure);
+    }
+
+    @Override
+    public long eventCount() {
+        return log.count();
     }
 
     @Override
@@ -444,11 +478,9 @@ final class SimulatedRun implements Simulator {
     }
 
     @Override
-    public @Nullable Verdict checkPinned() {
+    public @Nullable Turn turn() {
+        long step = steps;
         Strand strand = running;
-        boolean waits = strand != null && strand.thread().getState() == Thread.State.WAITING;
-        boolean stuck = waits && steps == stepsAtLastCheck;
-        stepsAtLastCheck = waits ? steps : -1;
-        return stuck && strand != null && strand.waiter() != null ? Escapes.pinned(strand) : null;
+        return strand == null ? null : Escapes.turn(step, strand, Objects.requireNonNull(carrier));
     }
 }

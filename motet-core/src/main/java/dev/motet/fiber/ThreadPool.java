@@ -1,8 +1,8 @@
 package dev.motet.fiber;
 
-import dev.motet.internal.Simulator;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Guard;
+import dev.motet.internal.Simulator;
 import dev.motet.internal.Throwables;
 import java.util.List;
 import java.util.Objects;
@@ -150,7 +150,9 @@ public final class ThreadPool implements AutoCloseable {
 
     private boolean isOwnThread() {
         SimulatedPool simulated = simulated();
-        return simulated != null ? simulated.ownsCaller() : Thread.currentThread() instanceof Worker worker && worker.serves(this);
+        return simulated != null
+                ? simulated.ownsCaller()
+                : Thread.currentThread() instanceof Worker worker && worker.serves(this);
     }
 
     private @Nullable SimulatedPool simulated() {

@@ -6,6 +6,7 @@ import java.lang.invoke.MethodType;
 import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.Executor;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,6 +30,18 @@ public interface Simulator {
     /** What cut a run short, in words. */
     record Verdict(Fault fault, String message, @Nullable Throwable cause) {}
 
+    /**
+     * How closely a run is watched, which never changes its course.
+     *
+     * @param placesFrom the number of the first event whose place in the source is looked up
+     * @param placesTo the number of the first one after those
+     * @param patient whether the clock waits a moment when a fiber may be waiting for a thread outside
+     */
+    record Scrutiny(int eventsKept, long placesFrom, long placesTo, boolean patient) {}
+
+    /** A step that is under way. If it is {@code pinned}, its fiber waits and yet holds the carrier. */
+    record Turn(long step, boolean pinned, String who, Supplier<String> place) {}
+
     /** A thread on which simulations run, one after another. */
     final class Carrier extends Thread {
         public volatile @Nullable Simulator simulator;
@@ -44,8 +57,8 @@ public interface Simulator {
         return VirtualThreads.currentCarrier() instanceof Carrier carrier ? carrier.simulator : null;
     }
 
-    /** A run that has yet to begin, and that will remember its last {@code eventsKept} events. */
-    static Simulator create(long seed, long stepLimit, int eventsKept) {
+    /** A run that has yet to begin. */
+    static Simulator create(long seed, long stepLimit, Scrutiny scrutiny) {
         final class Factory {
             // By name, since a public class in the kernel's package would be public API.
             static final MethodHandle NEW = find();
@@ -54,14 +67,15 @@ public interface Simulator {
                 try {
                     Class<?> type = Class.forName("dev.motet.fiber.SimulatedRun");
                     return MethodHandles.privateLookupIn(type, MethodHandles.lookup())
-                            .findConstructor(type, MethodType.methodType(void.class, long.class, long.class, int.class));
+                            .findConstructor(
+                                    type, MethodType.methodType(void.class, long.class, long.class, Scrutiny.class));
                 } catch (ReflectiveOperationException e) {
-                    throw new AssertionError(e);
+                    throw new LinkageError("The simulator is missing from motet-core", e);
                 }
             }
         }
         try {
-            return (Simulator) Factory.NEW.invoke(seed, stepLimit, eventsKept);
+            return (Simulator) Factory.NEW.invoke(seed, stepLimit, scrutiny);
         } catch (Throwable e) {
             throw Throwables.rethrow(e);
         }
@@ -92,8 +106,9 @@ public interface Simulator {
     static void refuse(String did) {
         Simulator simulator = current();
         if (simulator != null) {
-            simulator.escaped(did);
-            throw new IllegalStateException("A simulated fiber " + did + ". Put that behind an effect, and handle it.");
+            simulator.escaped(
+                    did + ", which cannot be simulated. Put that behind an effect, and handle it in the test");
+            throw new IllegalStateException("A simulated fiber " + did + ", which cannot be simulated.");
         }
     }
 
@@ -110,7 +125,7 @@ public interface Simulator {
     /** The next 64 bits that follow from the seed. */
     long nextLong();
 
-    /** What the caller runs on. A loop belongs to the machine of whoever made it. */
+    /** What the caller runs on. A loop belongs to the machine of whoever made it. Its text is its name. */
     Object machine();
 
     /** Starts a stand-in for a plain thread, which takes turns with the fibers. */
@@ -125,19 +140,28 @@ public interface Simulator {
     /** Records an event. */
     void note(String who, String what);
 
+    /** Records that the calling fiber's body has thrown. */
+    void threw(Throwable failure);
+
+    /** Runs {@code take}, which waits for a lock, so that a report can name the {@code holder}. */
+    void takeLock(Runnable take, Supplier<@Nullable Object> holder);
+
     /** Cuts the run short at the end of this step, unless it is over. */
     void fail(Verdict verdict);
 
     /** Fails the run because the caller {@code did} something outside it. */
     void escaped(String did);
 
-    /** The events that were kept, oldest first, one line each. */
-    List<String> events();
+    /** The last of the events that were kept, up to the first throw of {@code failure}: oldest first, one line each. */
+    List<String> events(int most, @Nullable Throwable failure);
+
+    /** How many events there have been. */
+    long eventCount();
 
     /** A hash of who ran when. Two runs that differ in it are different runs. */
     long fingerprint();
 
-    /** From another thread, now and then: a verdict if the carrier has been waiting for a fiber since the last call. */
+    /** From another thread: what the carrier is doing, or null if it is between steps. */
     @Nullable
-    Verdict checkPinned();
+    Turn turn();
 }

@@ -5,6 +5,7 @@ import dev.motet.fiber.Block;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Monitor;
+import dev.motet.internal.Simulator;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
@@ -129,7 +130,12 @@ public final class Mutex {
 
     void acquire(long count) {
         reclaim();
-        permit.acquire();
+        Simulator simulator = Simulator.current();
+        if (simulator == null) {
+            permit.acquire();
+        } else {
+            simulator.takeLock(permit::acquire, owner::get);
+        }
         own(count);
     }
 

@@ -15,9 +15,10 @@ import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
-import java.util.Set;
+import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** The open connections of a server: keeps them within the limit, and drains them. Safe from any thread. */
@@ -28,7 +29,11 @@ final class Connections {
     private static final Duration REFUSAL_TIME = Duration.ofSeconds(5);
 
     private final int limit;
-    private final Set<Conversation> conversations = ConcurrentHashMap.newKeySet();
+
+    /** By number, so that they are drained in the same order in every simulation of a seed. */
+    private final Map<Long, Conversation> conversations = new ConcurrentHashMap<>();
+
+    private final AtomicLong numbers = new AtomicLong();
     private final AtomicInteger served = new AtomicInteger();
     private final AtomicInteger refused = new AtomicInteger();
     private final Latch drained = new Latch("the connections to end");
@@ -78,9 +83,10 @@ final class Connections {
 
     private void converse(Door.Visitor visitor, Exchange.Handler handler) {
         Conversation conversation = null;
+        Long number = numbers.incrementAndGet();
         try {
             conversation = visitor.meet();
-            conversations.add(conversation);
+            conversations.put(number, conversation);
             if (draining) {
                 conversation.drain();
             }
@@ -91,7 +97,7 @@ final class Connections {
             if (conversation == null) {
                 visitor.turnAway();
             } else {
-                conversations.remove(conversation);
+                conversations.remove(number);
             }
         }
     }
@@ -99,7 +105,7 @@ final class Connections {
     /** Asks each to end, and waits up to {@code grace} for that. */
     void drain(Duration grace) {
         draining = true;
-        conversations.forEach(Conversation::drain);
+        conversations.values().forEach(Conversation::drain);
         if (served.get() > 0) {
             Fibers.moveOnAfter(grace, () -> drained.await());
         }

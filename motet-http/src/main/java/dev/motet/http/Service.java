@@ -138,6 +138,7 @@ final class Service {
 
     private void serve() throws IOException {
         Fiber<?> main = Fiber.current().orElseThrow();
+        main.setName("server");
         logFailuresOfChildren(); // those that handlers detach
         List<Door> doors = new ArrayList<>();
         List<Fiber<?>> acceptors = new ArrayList<>();
@@ -172,7 +173,10 @@ final class Service {
         int port = acceptor.address().getPort();
         AsciiString altSvc = null;
         try {
-            if (address.tls != null && settings.http3 && QuicDoor.canServe(address.tls)) {
+            if (address.tls != null
+                    && settings.http3
+                    && Simulator.current() == null
+                    && QuicDoor.canServe(address.tls)) {
                 doors.add(QuicDoor.bind(acceptor.address(), address.tls, settings.limits, this::configure));
                 altSvc = new AsciiString("h3=\":" + port + "\"; ma=86400");
             }

@@ -1,6 +1,7 @@
 package dev.motet.io;
 
 import dev.motet.fiber.Fibers;
+import dev.motet.internal.Simulator;
 import dev.motet.io.internal.Acceptor;
 import dev.motet.io.internal.ByteWire;
 import dev.motet.io.internal.Failures;
@@ -98,6 +99,7 @@ public final class Unix {
 
     private static void check(Path path) throws SocketException {
         Fibers.checkpoint();
+        Simulator.refuse("used a Unix socket");
         int length = path.toString().getBytes(StandardCharsets.UTF_8).length;
         if (length == 0 || length > LONGEST_PATH) {
             throw new SocketException("The path of a Unix socket must have 1 to " + LONGEST_PATH + " bytes, and \""

@@ -2,16 +2,22 @@ package dev.motet.test;
 
 import dev.motet.fiber.Block;
 import dev.motet.internal.Simulator.Fault;
+import dev.motet.internal.Simulator.Scrutiny;
 import dev.motet.internal.Simulator.Verdict;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A range of seeds, followed by the first again. For one thread at a time. */
 final class Exploration {
+    private static final String LOOK_FOR =
+            "Look for state that outlives a run, other threads, the system's clock or random numbers, and the order of a hash set or map.";
+    private static final int BEFORE_PARTING = 10;
+
     private final long first;
     private final long runs;
     private final long stepLimit;
     private long done;
-    private long fingerprintOfFirst;
+    private @Nullable Trial<?> firstTrial;
 
     Exploration(long first, int seeds, long stepLimit) {
         if (seeds < 1) {
@@ -49,28 +55,73 @@ final class Exploration {
         return isRepeat(run) ? first : first + run;
     }
 
+    /** For a block that can be run at will: a seed that fails is played again, to check it and to place its events. */
     void runNext(Carriage carriage, Block<?, ?> block) {
-        SimulationFailure failure = run(done++, carriage, block);
-        if (failure != null) {
-            throw failure;
+        long run = done++;
+        Trial<?> trial = play(run, Trial.NONE, carriage, block);
+        Verdict verdict = trial.verdict();
+        if (verdict != null && verdict.fault() != Fault.ESCAPE && runs > 1) {
+            Trial<?> second = trial.again();
+            carriage.play(second);
+            Verdict confirmed = second.verdict();
+            if (confirmed != null && second.simulator.fingerprint() == trial.simulator.fingerprint()) {
+                throw second.failure(confirmed, rerunAdvice(trial));
+            }
+            throw trial.failure(
+                    verdict, "A second run of this seed went differently, so a rerun may pass. " + LOOK_FOR);
+        }
+        check(run, trial);
+    }
+
+    /** Plays run number {@code run}, and runs {@code block} no more than that once. */
+    void runOnce(long run, Carriage carriage, Block<?, ?> block) {
+        check(run, play(run, Trial.LIGHT, carriage, block));
+    }
+
+    private Trial<?> play(long run, Scrutiny usual, Carriage carriage, Block<?, ?> block) {
+        Scrutiny scrutiny = runs == 1 ? Trial.CHOSEN : run == 0 || isRepeat(run) ? Trial.CLOSE : usual;
+        Trial<?> trial = new Trial<>(seedOf(run), stepLimit, scrutiny, block);
+        carriage.play(trial);
+        if (run == 0) {
+            firstTrial = trial;
+        }
+        return trial;
+    }
+
+    private void check(long run, Trial<?> trial) {
+        Verdict verdict = trial.verdict();
+        if (verdict != null) {
+            throw trial.failure(verdict, rerunAdvice(trial));
+        }
+        if (isRepeat(run)
+                && firstTrial != null
+                && trial.simulator.fingerprint() != firstTrial.simulator.fingerprint()) {
+            throw divergence(firstTrial, trial);
         }
     }
 
-    /** Plays run number {@code run}, and returns how it failed, if it did. */
-    @Nullable
-    SimulationFailure run(long run, Carriage carriage, Block<?, ?> block) {
-        Trial<?> trial = new Trial<>(seedOf(run), stepLimit, Trial.LAST_EVENTS, block);
-        carriage.play(trial);
-        if (run == 0) {
-            fingerprintOfFirst = trial.simulator.fingerprint();
+    private static String rerunAdvice(Trial<?> trial) {
+        return "Rerun it alone with -D" + Simulation.SEED_PROPERTY + "=" + trial.seed + ".";
+    }
+
+    private static SimulationFailure divergence(Trial<?> first, Trial<?> second) {
+        Verdict verdict = new Verdict(
+                Fault.ESCAPE, "Escape from the simulation: two runs of this seed differed. " + LOOK_FOR, null);
+        List<String> one = first.events();
+        List<String> other = second.events();
+        int common = 0;
+        while (common < Math.min(one.size(), other.size()) && one.get(common).equals(other.get(common))) {
+            common++;
         }
-        String rerun = "Rerun it alone with -D" + Simulation.SEED_PROPERTY + "=" + trial.seed + ".";
-        SimulationFailure failure = trial.failure(rerun);
-        if (failure != null || !isRepeat(run) || fingerprintOfFirst == 0 || trial.simulator.fingerprint() == fingerprintOfFirst) {
-            return failure;
+        if (!first.keptAllEvents() || !second.keptAllEvents() || one.equals(other)) {
+            return second.failure(verdict, "Simulation.trace gives runs to compare.", List.of());
         }
-        String what = "Escape from the simulation: two runs of this seed differed. Look for state that outlives a run,"
-                + " the system's clock or random numbers, and the order of a hash set or map.";
-        return trial.failure(new Verdict(Fault.ESCAPE, what, null), "Simulation.trace gives runs to compare.");
+        String parting =
+                "Where they part, the first has\n" + lineOf(one, common) + "\nand the second\n" + lineOf(other, common);
+        return second.failure(verdict, parting, one.subList(Math.max(0, common - BEFORE_PARTING), common));
+    }
+
+    private static String lineOf(List<String> events, int index) {
+        return index < events.size() ? events.get(index) : "     no more events";
     }
 }

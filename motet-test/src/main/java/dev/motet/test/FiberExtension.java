@@ -13,7 +13,9 @@ import org.junit.jupiter.api.extension.ReflectiveInvocationContext;
 final class FiberExtension implements InvocationInterceptor {
     @Override
     public void interceptTestMethod(
-            Invocation<@Nullable Void> invocation, ReflectiveInvocationContext<Method> method, ExtensionContext context) {
+            Invocation<@Nullable Void> invocation,
+            ReflectiveInvocationContext<Method> method,
+            ExtensionContext context) {
         Fibers.run(asBlock(invocation));
     }
 

@@ -17,5 +17,6 @@ import org.junit.jupiter.api.extension.ExtendWith;
 @Target({ElementType.METHOD, ElementType.ANNOTATION_TYPE})
 @Retention(RetentionPolicy.RUNTIME)
 @Test
+@SuppressWarnings("exports") // only JUnit needs the extension, and the package is open to it
 @ExtendWith(FiberExtension.class)
 public @interface FiberTest {}

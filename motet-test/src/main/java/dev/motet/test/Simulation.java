@@ -2,6 +2,7 @@ package dev.motet.test;
 
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Block;
+import dev.motet.internal.Simulator.Scrutiny;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -59,7 +60,7 @@ public final class Simulation {
      * @throws IllegalStateException inside a simulation, or without the JVM flag that {@code Fibers.run} needs
      */
     public <T extends @Nullable Object, X extends Exception> T run(Block<T, X> block) throws X {
-        Trial<T> trial = once(Trial.LAST_EVENTS, block);
+        Trial<T> trial = once(Trial.CLOSE, block);
         trial.throwIfFailed(rerunAdvice());
         return trial.value();
     }
@@ -71,15 +72,15 @@ public final class Simulation {
 
     /** Like {@link #run(Action)}, and returns every event, one line each. The wording is for people, and may change. */
     public <X extends Exception> List<String> trace(Action<X> action) throws X {
-        Trial<?> trial = once(Integer.MAX_VALUE, action.asBlock());
+        Trial<@Nullable Void> trial = this.<@Nullable Void>once(Trial.EVERYTHING, action.asBlock());
         trial.throwIfFailed(rerunAdvice());
         return trial.events();
     }
 
     /**
      * Runs {@code action} for this seed and those after it, {@code seeds} in all, and stops at the first that fails. It
-     * then runs the first seed again, to check that it repeats, so the action must make all its state anew. With the
-     * system property {@code motet.seed}, it runs only that seed, once.
+     * then runs that seed again, or the first if none failed, to check that it repeats; so the action must make all its
+     * state anew. With the system property {@code motet.seed}, it runs only that seed, once.
      *
      * @throws SimulationFailure for the first seed that fails in any way; what the action threw is its cause
      * @throws IllegalArgumentException if {@code seeds} is below 1
@@ -95,8 +96,8 @@ public final class Simulation {
         });
     }
 
-    private <T extends @Nullable Object> Trial<T> once(int eventsKept, Block<T, ?> block) {
-        Trial<T> trial = new Trial<>(seed, stepLimit, eventsKept, Objects.requireNonNull(block, "block"));
+    private <T extends @Nullable Object> Trial<T> once(Scrutiny scrutiny, Block<T, ?> block) {
+        Trial<T> trial = new Trial<>(seed, stepLimit, scrutiny, Objects.requireNonNull(block, "block"));
         Carriage.carry(carriage -> carriage.play(trial));
         return trial;
     }

@@ -53,12 +53,12 @@ final class SimulationExtension implements TestTemplateInvocationContextProvider
                 Invocation<@Nullable Void> invocation,
                 ReflectiveInvocationContext<Method> method,
                 ExtensionContext context) {
-            Carriage.carry(carriage -> {
-                SimulationFailure failure = exploration.run(run, carriage, FiberExtension.asBlock(invocation));
-                if (failure != null) {
-                    throw Throwables.rethrow(failure.getCause() instanceof TestAbortedException assumption ? assumption : failure);
-                }
-            });
+            try {
+                Carriage.carry(carriage -> exploration.runOnce(run, carriage, FiberExtension.asBlock(invocation)));
+            } catch (SimulationFailure failure) {
+                throw Throwables.rethrow(
+                        failure.getCause() instanceof TestAbortedException assumption ? assumption : failure);
+            }
         }
 
         @Override

@@ -22,11 +22,10 @@ public final class SimulationFailure extends AssertionError {
     private final long seed;
     private final Kind kind;
 
-    SimulationFailure(
-            long seed, Kind kind, String what, String rerun, List<String> events, @Nullable Throwable cause) {
+    SimulationFailure(long seed, Kind kind, String what, String rerun, List<String> events, @Nullable Throwable cause) {
         super(
                 "Seed " + seed + " failed. " + what + "\n\n" + rerun
-                        + (events.isEmpty() ? "" : " The last events:\n" + String.join("\n", events)),
+                        + (events.isEmpty() ? "" : "\n\nThe last events:\n" + String.join("\n", events)),
                 cause);
         this.seed = seed;
         this.kind = kind;

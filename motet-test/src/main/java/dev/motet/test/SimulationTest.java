@@ -20,6 +20,7 @@ import org.junit.jupiter.api.parallel.ExecutionMode;
 @Retention(RetentionPolicy.RUNTIME)
 @TestTemplate
 @Execution(ExecutionMode.SAME_THREAD)
+@SuppressWarnings("exports") // only JUnit needs the extension, and the package is open to it
 @ExtendWith(SimulationExtension.class)
 public @interface SimulationTest {
     /** How many seeds to run. */

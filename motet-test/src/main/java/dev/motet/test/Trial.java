@@ -4,8 +4,11 @@ import dev.motet.effect.Handlers;
 import dev.motet.effect.standard.Randomness;
 import dev.motet.effect.standard.WallClock;
 import dev.motet.fiber.Block;
+import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.Simulator;
+import dev.motet.internal.Simulator.Fault;
+import dev.motet.internal.Simulator.Scrutiny;
 import dev.motet.internal.Simulator.Verdict;
 import dev.motet.internal.Throwables;
 import dev.motet.test.SimulationFailure.Kind;
@@ -15,20 +18,39 @@ import org.jspecify.annotations.Nullable;
 
 /** One run of one block with one seed, and how it came out. */
 final class Trial<T extends @Nullable Object> {
-    static final int LAST_EVENTS = 30;
+    /** Far more than a report shows, since that leaves out the clean-up after a failure. */
+    private static final int KEPT = 2000;
+
+    private static final int SHOWN = 40;
+
+    /** For a run that can be played again if it fails. To find an event's place costs more than the step itself. */
+    static final Scrutiny NONE = new Scrutiny(KEPT, 0, 0, false);
+
+    /** For one of many runs, of which none can be played again. */
+    static final Scrutiny LIGHT = new Scrutiny(KEPT, 0, KEPT, false);
+
+    /** For a single run, and the first of many. */
+    static final Scrutiny CLOSE = new Scrutiny(KEPT, 0, KEPT, true);
+
+    /** For a run that somebody has picked out. */
+    static final Scrutiny CHOSEN = new Scrutiny(KEPT, 0, Long.MAX_VALUE, true);
+
+    static final Scrutiny EVERYTHING = new Scrutiny(Integer.MAX_VALUE, 0, Long.MAX_VALUE, true);
 
     private static final Handlers STANDARD = WallClock.system().and(Randomness.system());
 
     final long seed;
     final Simulator simulator;
+    private final long stepLimit;
     private final Block<T, ?> block;
     private @Nullable T value;
     private @Nullable Throwable thrown;
     private @Nullable Verdict verdict;
 
-    Trial(long seed, long stepLimit, int eventsKept, Block<T, ?> block) {
+    Trial(long seed, long stepLimit, Scrutiny scrutiny, Block<T, ?> block) {
         this.seed = seed;
-        this.simulator = Simulator.create(seed, stepLimit, eventsKept);
+        this.simulator = Simulator.create(seed, stepLimit, scrutiny);
+        this.stepLimit = stepLimit;
         this.block = block;
     }
 
@@ -36,11 +58,28 @@ final class Trial<T extends @Nullable Object> {
     void play() {
         verdict = simulator.run(new Fabric(simulator).first(), () -> {
             try {
-                value = STANDARD.<T, Exception>run(() -> Fibers.run(block));
+                value = STANDARD.<T, Exception>run(() -> Fibers.run(this::runBlock));
             } catch (Throwable e) {
                 thrown = e;
             }
         });
+    }
+
+    private T runBlock() throws Exception {
+        try {
+            return block.run();
+        } catch (Throwable e) {
+            if (!(e instanceof Cancelled)) {
+                simulator.threw(e);
+            }
+            throw e;
+        }
+    }
+
+    /** A trial like this one, which has been played, that finds the places of the last events. */
+    Trial<T> again() {
+        long events = simulator.eventCount();
+        return new Trial<>(seed, stepLimit, new Scrutiny(KEPT, events - KEPT, events, true), block);
     }
 
     @SuppressWarnings("NullAway") // it is what the block returned
@@ -48,36 +87,41 @@ final class Trial<T extends @Nullable Object> {
         return value;
     }
 
+    /** Those that were kept. */
     List<String> events() {
-        return simulator.events();
+        return simulator.events(Integer.MAX_VALUE, null);
+    }
+
+    boolean keptAllEvents() {
+        return simulator.eventCount() <= KEPT;
     }
 
     /** Null if the run passed. */
     @Nullable
-    SimulationFailure failure(String rerun) {
-        if (verdict != null) {
-            return failure(verdict, rerun);
+    Verdict verdict() {
+        if (verdict != null || thrown == null) {
+            return verdict;
         }
-        return thrown == null ? null : failure(Kind.ERROR, "It threw " + thrown, rerun, thrown);
+        return new Verdict(Fault.ERROR, "It threw " + thrown.toString().strip(), thrown);
     }
 
-    SimulationFailure failure(Verdict reached, String rerun) {
-        return failure(Kind.valueOf(reached.fault().name()), reached.message(), rerun, reached.cause());
+    SimulationFailure failure(Verdict reached, String advice) {
+        return failure(reached, advice, simulator.events(SHOWN, reached.cause()));
     }
 
-    private SimulationFailure failure(Kind kind, String what, String rerun, @Nullable Throwable cause) {
-        List<String> events = events();
-        List<String> last = events.subList(Math.max(0, events.size() - LAST_EVENTS), events.size());
-        return new SimulationFailure(seed, kind, what, rerun, last, cause);
+    SimulationFailure failure(Verdict reached, String advice, List<String> events) {
+        return new SimulationFailure(
+                seed, Kind.valueOf(reached.fault().name()), reached.message(), advice, events, reached.cause());
     }
 
     /** Throws what the block threw as it is, or else the verdict. */
-    void throwIfFailed(String rerun) {
+    void throwIfFailed(String advice) {
         if (verdict != null) {
-            throw failure(verdict, rerun);
+            throw failure(verdict, advice);
         }
         if (thrown != null) {
-            SimulationFailure note = failure(Kind.ERROR, "It threw the exception above.", rerun, null);
+            Verdict above = new Verdict(Fault.ERROR, "It threw the exception above.", null);
+            SimulationFailure note = failure(above, advice, simulator.events(SHOWN, thrown));
             note.setStackTrace(new StackTraceElement[0]);
             thrown.addSuppressed(note);
             throw Throwables.rethrow(thrown);

@@ -1,26 +1,31 @@
 package dev.motet.test;
 
-import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertNotEquals;
-import static org.junit.jupiter.api.Assertions.fail;
-import dev.motet.fiber.Fiber;
-import org.junit.jupiter.api.Test;
 import static dev.motet.fiber.Fibers.nanoTime;
 import static dev.motet.fiber.Fibers.sleep;
 import static dev.motet.fiber.Fibers.sleepForever;
 import static dev.motet.fiber.Fibers.snooze;
 import static dev.motet.fiber.Fibers.spin;
 import static java.time.Duration.ofDays;
-
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertNotEquals;
+import static org.junit.jupiter.api.Assertions.fail;
+
+import dev.motet.fiber.Fiber;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import org.junit.jupiter.api.Assumptions;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.condition.EnabledIf;
+import org.junit.jupiter.api.extension.ExtensionContext;
 import org.junit.platform.engine.discovery.DiscoverySelectors;
 import org.junit.platform.launcher.core.LauncherDiscoveryRequestBuilder;
 import org.junit.platform.launcher.core.LauncherFactory;
 import org.junit.platform.launcher.listeners.SummaryGeneratingListener;
 import org.junit.platform.launcher.listeners.TestExecutionSummary;
-import org.junit.jupiter.api.condition.EnabledIf;
-import org.junit.jupiter.api.extension.ExtensionContext;
+import org.junit.platform.launcher.listeners.TestExecutionSummary.Failure;
 
 class AnnotationsTest {
     private int runsOfThisInstance;
@@ -64,6 +69,18 @@ class AnnotationsTest {
             }
         }
 
+        @SimulationTest(stepLimit = Long.MAX_VALUE)
+        @Timeout(value = 100, unit = TimeUnit.MILLISECONDS)
+        void hasNoStepLimit() {
+            neverEnds();
+        }
+
+        @FiberTest
+        @Timeout(value = 100, unit = TimeUnit.MILLISECONDS)
+        void sleepsForever() {
+            sleepForever();
+        }
+
         @FiberTest
         void hasAChildThatFails() {
             spin(() -> fail("the child"));
@@ -88,7 +105,8 @@ class AnnotationsTest {
         Samples.runs = 0;
         TestExecutionSummary summary = launch("failsTheThirdTime");
         assertEquals(3, summary.getTestsStartedCount());
-        assertEquals("seed 12", summary.getFailures().getFirst().getTestIdentifier().getDisplayName());
+        assertEquals(
+                "seed 12", summary.getFailures().getFirst().getTestIdentifier().getDisplayName());
         assertThat(summary.getFailures().getFirst().getException()).hasMessageContaining("-Dmotet.seed=12");
     }
 
@@ -105,7 +123,18 @@ class AnnotationsTest {
     }
 
     @Test
+    void theTimeoutOfJUnitEndsEitherKind() {
+        for (String method : List.of("hasNoStepLimit", "sleepsForever")) {
+            assertThat(launch(method).getFailures())
+                    .singleElement()
+                    .extracting(Failure::getException)
+                    .isInstanceOf(TimeoutException.class);
+        }
+    }
+
+    @Test
     void aChildsFailureFailsAFiberTest() {
-        assertThat(launch("hasAChildThatFails").getFailures().getFirst().getException()).hasMessage("the child");
+        assertThat(launch("hasAChildThatFails").getFailures().getFirst().getException())
+                .hasMessage("the child");
     }
 }

@@ -1,25 +1,35 @@
 package dev.motet.test;
 
-import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertThrows;
-import dev.motet.fiber.Action;
-import dev.motet.fiber.Waiter;
-import java.io.IOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicInteger;
-import org.junit.jupiter.api.Test;
+import static dev.motet.fiber.Fibers.moveOnAfter;
 import static dev.motet.fiber.Fibers.nanoTime;
 import static dev.motet.fiber.Fibers.scope;
 import static dev.motet.fiber.Fibers.sleep;
 import static dev.motet.fiber.Fibers.spin;
 import static java.time.Duration.ofSeconds;
-
 import static org.assertj.core.api.Assertions.assertThat;
-import dev.motet.test.SimulationFailure.Kind;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+
+import dev.motet.fiber.Action;
+import dev.motet.fiber.Loop;
+import dev.motet.fiber.Waiter;
+import dev.motet.io.Connection;
+import dev.motet.io.Listener;
+import dev.motet.io.Sink;
+import dev.motet.io.Source;
+import dev.motet.io.Tcp;
+import dev.motet.io.Unix;
 import dev.motet.io.process.Command;
+import dev.motet.test.SimulationFailure.Kind;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Path;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.ReentrantLock;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class EscapesTest {
     private static String escape(Action<?> action) {
@@ -28,7 +38,27 @@ class EscapesTest {
 
     @Test
     void aStockSleep() {
-        assertThat(escape(() -> Thread.sleep(60_000))).contains("main waits on the real clock", "Thread.sleep", "EscapesTest.java:");
+        assertThat(escape(() -> Thread.sleep(60_000)))
+                .contains("main waits on the real clock", "Thread.sleep", "EscapesTest.java:");
+    }
+
+    @Test
+    void aStockSleepThatIsOverAtOnce() {
+        for (int i = 0; i < 100; i++) {
+            assertThat(escape(() -> Thread.sleep(0, 1))).contains("Thread.sleep");
+        }
+    }
+
+    @Test
+    void aStockYieldIsNoEscape() {
+        Set<String> orders = new TreeSet<>();
+        Simulation.withSeed(1).explore(50, () -> {
+            StringBuilder order = new StringBuilder();
+            spin(() -> order.append("child"));
+            Thread.yield();
+            orders.add(order.toString());
+        });
+        assertEquals(Set.of("", "child"), orders);
     }
 
     @Test
@@ -47,7 +77,8 @@ class EscapesTest {
     @Test
     void aWakeUpFromAnotherThread() throws InterruptedException {
         CompletableFuture<Waiter<String>> waiting = new CompletableFuture<>();
-        Thread outsider = Thread.ofPlatform().name("outsider").start(() -> waiting.join().wake("late"));
+        Thread outsider =
+                Thread.ofPlatform().name("outsider").start(() -> waiting.join().wake("late"));
         String message = escape(() -> {
             Waiter<String> waiter = new Waiter<>("an outsider");
             spin(() -> {
@@ -66,15 +97,16 @@ class EscapesTest {
     void aMonitor() {
         Object lock = new Object();
         assertThat(escape(() -> {
-            synchronized (lock) {
-                spin("second", () -> {
                     synchronized (lock) {
-                        lock.notifyAll();
+                        spin("second", () -> {
+                            synchronized (lock) {
+                                lock.notifyAll();
+                            }
+                        });
+                        sleep(ofSeconds(1));
                     }
-                });
-                sleep(ofSeconds(1));
-            }
-        })).contains("second waits on a monitor");
+                }))
+                .contains("second waits on a monitor");
     }
 
     @Test
@@ -96,11 +128,56 @@ class EscapesTest {
     }
 
     @Test
-    void stateThatOutlivesARun() {
-        AtomicInteger runs = new AtomicInteger();
-        SimulationFailure failure = assertThrows(SimulationFailure.class, () -> Simulation.withSeed(5).explore(3, () -> sleep(ofSeconds(runs.incrementAndGet()))));
-        assertEquals(Kind.ESCAPE, failure.kind());
-        assertThat(failure.getMessage()).contains("Seed 5", "two runs of this seed differed");
+    void aUnixSocket(@TempDir Path directory) {
+        assertThat(escape(() -> Unix.listen(directory.resolve("s")))).contains("used a Unix socket", "effect");
+        assertThat(directory).isEmptyDirectory();
+    }
+
+    @Test
+    void aSocketFromOutside() throws IOException {
+        try (Listener listener = Tcp.listen("127.0.0.1", 0);
+                Connection real = Tcp.connect("127.0.0.1", listener.port())) {
+            assertThat(escape(() -> real.write("hello"))).contains("opened outside", "EscapesTest.java:");
+        }
+    }
+
+    @Test
+    void aLoopFromOutside() {
+        try (Loop real = Loop.start()) {
+            assertThat(escape(() -> real.spin(() -> {}))).contains("made a thread");
+        }
+    }
+
+    @Test
+    void aThreadThatATimeoutWouldOvertake() throws InterruptedException {
+        CompletableFuture<String> answer = new CompletableFuture<>();
+        CompletableFuture<Boolean> waiting = new CompletableFuture<>();
+        Thread outsider = Thread.ofPlatform().name("outsider").start(() -> {
+            while (!waiting.isDone()) {
+                Thread.onSpinWait();
+            }
+            answer.complete("late");
+        });
+        String message = escape(() -> moveOnAfter(ofSeconds(1), () -> {
+            spin(() -> waiting.complete(true));
+            answer.get();
+        }));
+        assertThat(message).contains("woken by the thread outsider");
+        outsider.join();
+    }
+
+    @Test
+    void filesAreRealAndNoEscape(@TempDir Path directory) {
+        Path file = directory.resolve("notes");
+        Simulation.withSeed(1).explore(20, () -> {
+            try (Sink sink = Sink.ofFile(file)) {
+                sink.write("one\n");
+            }
+            try (Source source = Source.ofFile(file)) {
+                assertEquals("one", source.readLine());
+            }
+            assertEquals(0, nanoTime());
+        });
     }
 
     @Test

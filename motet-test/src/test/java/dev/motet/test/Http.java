@@ -1,11 +1,10 @@
 package dev.motet.test;
 
+import dev.motet.io.Connection;
 import dev.motet.io.Tcp;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
-
-import dev.motet.io.Connection;
 
 /** The least of HTTP clients, so that a test sees just what the server sent. */
 final class Http {

@@ -1,11 +1,25 @@
 package dev.motet.test;
 
+import static dev.motet.fiber.Fibers.moveOnAfter;
+import static dev.motet.fiber.Fibers.nanoTime;
+import static dev.motet.fiber.Fibers.scope;
+import static dev.motet.fiber.Fibers.sleep;
+import static dev.motet.fiber.Fibers.spin;
+import static java.time.Duration.ofMillis;
+import static java.time.Duration.ofSeconds;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+
 import dev.motet.effect.standard.Randomness;
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Backoff;
+import dev.motet.fiber.Time;
+import dev.motet.io.Connection;
+import dev.motet.io.Listener;
 import dev.motet.io.Tcp;
+import dev.motet.sync.Channel;
+import dev.motet.sync.Condition;
 import dev.motet.sync.Mutex;
+import dev.motet.sync.Semaphore;
 import java.io.IOException;
 import java.net.SocketException;
 import java.util.ArrayDeque;
@@ -16,20 +30,6 @@ import java.util.Queue;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
-import static dev.motet.fiber.Fibers.moveOnAfter;
-import static dev.motet.fiber.Fibers.nanoTime;
-import static dev.motet.fiber.Fibers.scope;
-import static dev.motet.fiber.Fibers.sleep;
-import static dev.motet.fiber.Fibers.spin;
-import static java.time.Duration.ofMillis;
-import static java.time.Duration.ofSeconds;
-
-import dev.motet.fiber.Time;
-import dev.motet.sync.Channel;
-import dev.motet.sync.Semaphore;
-import dev.motet.sync.Condition;
-import dev.motet.io.Connection;
-import dev.motet.io.Listener;
 
 /** Six programs, each with a bug that {@code mended} takes out. */
 final class PlantedBugs {
@@ -116,12 +116,14 @@ final class PlantedBugs {
     static void doubleCharge(boolean mended) throws IOException {
         SimulatedNetwork network = SimulatedNetwork.current();
         List<String> charges = new ArrayList<>();
-        Host bank = network.start("bank", () -> serveLines(order -> {
-            if (!mended || !charges.contains(order)) {
-                charges.add(order);
-            }
-            return "charged";
-        }));
+        Host bank = network.start(
+                "bank",
+                () -> serveLines(order -> {
+                    if (!mended || !charges.contains(order)) {
+                        charges.add(order);
+                    }
+                    return "charged";
+                }));
         Host shop = Host.current();
         spin(() -> {
             sleep(ofMillis(Randomness.random().nextInt(100)));
@@ -157,7 +159,12 @@ final class PlantedBugs {
                         connection.write(name + "\n");
                         if (name.equals(connection.readLine())) {
                             leadsUntil.put(name, (mended ? asked : nanoTime()) + lease);
-                            assertEquals(1, leadsUntil.values().stream().filter(end -> end > nanoTime()).count(), "the leaders");
+                            assertEquals(
+                                    1,
+                                    leadsUntil.values().stream()
+                                            .filter(end -> end > nanoTime())
+                                            .count(),
+                                    "the leaders");
                         }
                         sleep(ofMillis(200));
                     }

@@ -1,11 +1,12 @@
 package dev.motet.test;
 
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
-import org.junit.jupiter.api.Test;
 
-import static org.assertj.core.api.Assertions.assertThat;
+import dev.motet.fiber.Action;
 import dev.motet.test.SimulationFailure.Kind;
+import org.junit.jupiter.api.Test;
 
 class PlantedBugsTest {
     private static final int SEEDS = 1000;
@@ -16,10 +17,12 @@ class PlantedBugsTest {
 
     private static void check(Program program, Kind kind, String symptom) {
         Simulation simulation = Simulation.withSeed(1);
-        SimulationFailure found = assertThrows(SimulationFailure.class, () -> simulation.explore(SEEDS, () -> program.run(false)));
+        Action<?> buggy = () -> program.run(false);
+        SimulationFailure found = assertThrows(SimulationFailure.class, () -> simulation.explore(SEEDS, buggy));
         assertEquals(kind, found.kind(), found.getMessage());
         assertThat(found.getMessage()).contains(symptom);
-        SimulationFailure again = assertThrows(SimulationFailure.class, () -> Simulation.withSeed(found.seed()).explore(1, () -> program.run(false)));
+        SimulationFailure again = assertThrows(
+                SimulationFailure.class, () -> Simulation.withSeed(found.seed()).explore(1, buggy));
         assertEquals(lastEvents(found), lastEvents(again));
         simulation.explore(SEEDS, () -> program.run(true));
     }

@@ -1,18 +1,38 @@
 package dev.motet.test;
 
+import static dev.motet.fiber.Fibers.moveOnAfter;
+import static dev.motet.fiber.Fibers.nanoTime;
+import static dev.motet.fiber.Fibers.sleep;
+import static dev.motet.fiber.Fibers.sleepForever;
+import static dev.motet.fiber.Fibers.spin;
+import static java.time.Duration.ofHours;
+import static java.time.Duration.ofMillis;
+import static java.time.Duration.ofMinutes;
+import static java.time.Duration.ofSeconds;
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assertions.fail;
+
 import dev.motet.fiber.Fiber;
+import dev.motet.io.Connection;
+import dev.motet.io.Datagram;
+import dev.motet.io.Listener;
 import dev.motet.io.Tcp;
+import dev.motet.io.UdpSocket;
+import dev.motet.io.dns.Answer;
 import dev.motet.io.dns.DnsRecord;
 import dev.motet.io.dns.DnsServer;
+import dev.motet.io.dns.Resolver;
+import dev.motet.sync.Channel;
+import dev.motet.test.SimulationFailure.Kind;
 import java.io.IOException;
 import java.net.BindException;
 import java.net.ConnectException;
+import java.net.InetSocketAddress;
 import java.net.SocketException;
 import java.net.UnknownHostException;
 import java.nio.charset.StandardCharsets;
@@ -23,23 +43,6 @@ import java.util.Random;
 import java.util.Set;
 import java.util.TreeSet;
 import org.junit.jupiter.api.Test;
-import static dev.motet.fiber.Fibers.moveOnAfter;
-import static dev.motet.fiber.Fibers.nanoTime;
-import static dev.motet.fiber.Fibers.sleep;
-import static dev.motet.fiber.Fibers.sleepForever;
-import static dev.motet.fiber.Fibers.spin;
-import static java.time.Duration.ofHours;
-import static java.time.Duration.ofMillis;
-import static java.time.Duration.ofMinutes;
-import static java.time.Duration.ofSeconds;
-
-import static org.assertj.core.api.Assertions.assertThat;
-import dev.motet.test.SimulationFailure.Kind;
-import dev.motet.sync.Channel;
-import dev.motet.io.Connection;
-import dev.motet.io.Listener;
-import dev.motet.io.dns.Answer;
-import dev.motet.io.dns.Resolver;
 
 class SimulatedNetworkTest {
     private static Host startEcho(String name) {
@@ -53,7 +56,8 @@ class SimulatedNetworkTest {
         assertEquals("one:hi", PlantedBugs.ask(one.address().getHostAddress(), "hi"));
         assertEquals("Two.example:hi", PlantedBugs.ask("two.EXAMPLE", "hi"));
         assertThrows(ConnectException.class, () -> Tcp.connect("localhost", 1));
-        assertThat(assertThrows(UnknownHostException.class, () -> Tcp.connect("three", 1))).hasMessageContaining("the simulation has no such host");
+        assertThat(assertThrows(UnknownHostException.class, () -> Tcp.connect("three", 1)))
+                .hasMessageContaining("the simulation has no such host");
         assertThrows(ConnectException.class, () -> Tcp.connect("10.0.0.99", 1));
         assertThrows(BindException.class, () -> Tcp.listen("one", 2));
     }
@@ -125,7 +129,8 @@ class SimulatedNetworkTest {
         network.partition(Host.current(), echo);
         connection.write("a\nb\n");
         assertEquals("silence", moveOnAfter(ofHours(1), "silence", () -> connection.readLine()));
-        assertThat(assertThrows(ConnectException.class, () -> Tcp.connect("echo", 1))).hasMessageContaining("timed out");
+        assertThat(assertThrows(ConnectException.class, () -> Tcp.connect("echo", 1)))
+                .hasMessageContaining("timed out");
         network.heal(echo, Host.current());
         assertEquals("echo:a", connection.readLine());
         assertEquals("echo:b", connection.readLine());
@@ -142,7 +147,9 @@ class SimulatedNetworkTest {
         Connection accepted = listener.accept();
         sleep(ofSeconds(1));
         SimulatedNetwork.current().reset(client, Host.current());
-        assertEquals("Connection reset", assertThrows(SocketException.class, accepted::readLine).getMessage());
+        assertEquals(
+                "Connection reset",
+                assertThrows(SocketException.class, accepted::readLine).getMessage());
         assertEquals("Connection reset", seen.receive());
     }
 
@@ -206,18 +213,73 @@ class SimulatedNetworkTest {
     void theResolverAsksASimulatedNameServer() throws IOException {
         SimulatedNetwork network = SimulatedNetwork.current();
         Host echo = startEcho("echo");
-        Host names = network.start("names", () -> DnsServer.listen("0.0.0.0", 53).serve(question -> question.name().equals("app.example")
-                ? Answer.of(new DnsRecord.A("app.example", ofMinutes(1), echo.address().getHostAddress()))
-                : Answer.noSuchName()));
+        Host names = network.start(
+                "names",
+                () -> DnsServer.listen("0.0.0.0", 53)
+                        .serve(question -> question.name().equals("app.example")
+                                ? Answer.of(new DnsRecord.A(
+                                        "app.example",
+                                        ofMinutes(1),
+                                        echo.address().getHostAddress()))
+                                : Answer.noSuchName()));
         network.setNameServer(names);
         assertEquals("echo:hi", PlantedBugs.ask("app.example", "hi"));
         network.setDatagramLoss(1);
         assertEquals(List.of(echo.address()), Resolver.system().addresses("app.example"));
         sleep(ofMinutes(2));
-        assertThat(assertThrows(IOException.class, () -> Resolver.system().addresses("app.example"))).hasMessageContaining("did not answer");
+        assertThat(assertThrows(IOException.class, () -> Resolver.system().addresses("app.example")))
+                .hasMessageContaining("did not answer");
         network.setDatagramLoss(0);
         names.crash();
-        assertThat(assertThrows(IOException.class, () -> Resolver.system().addresses("other.example"))).hasMessageContaining("nothing listens");
+        assertThat(assertThrows(IOException.class, () -> Resolver.system().addresses("other.example")))
+                .hasMessageContaining("nothing listens");
+    }
+
+    @Test
+    void datagramsOvertakeEachOtherAndAreLost() {
+        Set<String> arrivals = new TreeSet<>();
+        Simulation.withSeed(1).explore(100, () -> {
+            SimulatedNetwork network = SimulatedNetwork.current();
+            network.setDatagramLoss(0.3);
+            UdpSocket socket = UdpSocket.bind("0.0.0.0", 9);
+            Host sender = network.start("sender", () -> {
+                try (UdpSocket own = UdpSocket.bind("0.0.0.0", 0)) {
+                    own.send(new byte[] {'a'}, InetSocketAddress.createUnresolved("main", 9));
+                    own.send(new byte[] {'b'}, InetSocketAddress.createUnresolved("main", 9));
+                }
+            });
+            StringBuilder order = new StringBuilder();
+            moveOnAfter(ofSeconds(1), () -> {
+                for (int i = 0; i < 3; i++) {
+                    Datagram datagram = socket.receive();
+                    assertEquals(sender.address(), datagram.sender().getAddress());
+                    order.append(datagram.text());
+                }
+            });
+            arrivals.add(order.toString());
+        });
+        assertEquals(Set.of("", "a", "b", "ab", "ba"), arrivals);
+    }
+
+    @SimulationTest(seeds = 10)
+    void aConnectionPassesOverAnAddressThatIsSilent() throws IOException {
+        SimulatedNetwork network = SimulatedNetwork.current();
+        List<Host> replicas = List.of(startEcho("cut"), startEcho("well"));
+        network.setNameServer(network.start(
+                "names",
+                () -> DnsServer.listen("0.0.0.0", 53)
+                        .serve(question -> Answer.of(
+                                new DnsRecord.A(
+                                        "app.example",
+                                        ofMinutes(1),
+                                        replicas.get(0).address().getHostAddress()),
+                                new DnsRecord.A(
+                                        "app.example",
+                                        ofMinutes(1),
+                                        replicas.get(1).address().getHostAddress())))));
+        network.partition(Host.current(), replicas.getFirst());
+        assertEquals("well:hi", PlantedBugs.ask("app.example", "hi"));
+        assertThat(nanoTime()).isBetween(ofMillis(250).toNanos(), ofMillis(400).toNanos());
     }
 
     @Test

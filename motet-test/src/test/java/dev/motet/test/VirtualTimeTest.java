@@ -1,22 +1,5 @@
 package dev.motet.test;
 
-import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
-import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertFalse;
-import static org.junit.jupiter.api.Assertions.assertSame;
-import static org.junit.jupiter.api.Assertions.assertThrows;
-import dev.motet.effect.Generator;
-import dev.motet.effect.standard.Randomness;
-import dev.motet.fiber.Block;
-import dev.motet.fiber.Fiber;
-import dev.motet.fiber.ThreadPool;
-import dev.motet.fiber.TimedOutException;
-import java.io.IOException;
-import java.time.Instant;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.concurrent.CountDownLatch;
-import org.junit.jupiter.api.Test;
 import static dev.motet.fiber.Fibers.cancelAfter;
 import static dev.motet.fiber.Fibers.moveOnAfter;
 import static dev.motet.fiber.Fibers.nanoTime;
@@ -31,10 +14,27 @@ import static dev.motet.fiber.Fibers.spin;
 import static java.time.Duration.ofDays;
 import static java.time.Duration.ofHours;
 import static java.time.Duration.ofNanos;
-
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertSame;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+
+import dev.motet.effect.Generator;
+import dev.motet.effect.standard.Randomness;
 import dev.motet.effect.standard.WallClock;
+import dev.motet.fiber.Block;
+import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Loop;
+import dev.motet.fiber.ThreadPool;
+import dev.motet.fiber.TimedOutException;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import org.junit.jupiter.api.Test;
 
 class VirtualTimeTest {
     private static final Simulation SIMULATION = Simulation.withSeed(42);
@@ -138,10 +138,14 @@ class VirtualTimeTest {
     @Test
     void aCheckedExceptionPassesAsItIsAndNamesTheSeed() {
         IOException error = new IOException("disk full");
-        assertSame(error, assertThrows(IOException.class, () -> SIMULATION.run(() -> {
-            throw error;
-        })));
-        assertThat(error.getSuppressed()[0].getMessage()).contains("withSeed(42)", "main fails with java.io.IOException");
+        assertSame(
+                error,
+                assertThrows(
+                        IOException.class,
+                        () -> SIMULATION.run(() -> {
+                            throw error;
+                        })));
+        assertThat(error.getSuppressed()[0].getMessage()).contains("withSeed(42)", "main throws java.io.IOException");
     }
 
     @Test

@@ -3,9 +3,9 @@ package dev.motet.effect.standard;
 import static dev.motet.effect.Effects.handlers;
 import static dev.motet.effect.Effects.perform;
 
-import dev.motet.internal.Simulator;
 import dev.motet.effect.Effect;
 import dev.motet.effect.Handlers;
+import dev.motet.internal.Simulator;
 import java.util.Objects;
 import java.util.SplittableRandom;
 import java.util.concurrent.ThreadLocalRandom;

@@ -1,15 +1,14 @@
 package dev.motet.http.files;
 
-import dev.motet.internal.Simulator;
 import dev.motet.http.Request;
 import dev.motet.http.StatusException;
 import dev.motet.http.bridge.Requests;
 import dev.motet.http.response.Response;
 import dev.motet.http.response.ResponseStream;
 import dev.motet.http.syntax.ByteRange;
+import dev.motet.internal.Simulator;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
-import java.time.Instant;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;

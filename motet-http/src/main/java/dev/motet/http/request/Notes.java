@@ -2,6 +2,7 @@ package dev.motet.http.request;
 
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Fibers;
+import dev.motet.internal.Simulator;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.util.HexFormat;
@@ -17,7 +18,8 @@ public final class Notes {
             new SplittableRandom().nextLong() ^ ProcessHandle.current().pid();
     private static final AtomicLong COUNT = new AtomicLong();
 
-    private final long number = COUNT.incrementAndGet();
+    private final long origin;
+    private final long number;
     private final Queue<Action<IOException>> cleanUps = new ConcurrentLinkedQueue<>();
 
     /** Written by the one fiber that reads the body. */
@@ -28,8 +30,14 @@ public final class Notes {
     /** The form that the body held, once it has been read. */
     public volatile @Nullable Object form;
 
+    public Notes() {
+        Simulator simulator = Simulator.current();
+        origin = simulator == null ? PROCESS : simulator.nextLong();
+        number = simulator == null ? COUNT.incrementAndGet() : 1;
+    }
+
     public String id() {
-        return HexFormat.of().toHexDigits(PROCESS) + "-" + Long.toHexString(number);
+        return HexFormat.of().toHexDigits(origin) + "-" + Long.toHexString(number);
     }
 
     public long bytesRead() {

@@ -3,6 +3,7 @@ package dev.motet.io.internal;
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Waiter;
+import dev.motet.internal.Simulator;
 import dev.motet.internal.Throwables;
 import java.io.Closeable;
 import java.io.IOException;
@@ -16,11 +17,13 @@ import java.util.concurrent.Executors;
  * the call, which would close a file channel, nor waits for it. There is at most a thread for each open file or stream.
  */
 public final class Blocking {
-    static final Executor THREADS = Executors.newCachedThreadPool(Thread.ofPlatform()
+    private static final Executor POOL = Executors.newCachedThreadPool(Thread.ofPlatform()
             .name("motet-file-", 0)
             .daemon()
             .inheritInheritableThreadLocals(false)
             .factory());
+
+    static final Executor THREADS = call -> Simulator.offload(POOL, call);
 
     private Blocking() {}
 

@@ -1,11 +1,10 @@
 package dev.motet.io.internal;
 
-import dev.motet.io.internal.dns.Hosts;
-import java.net.InetSocketAddress;
 import dev.motet.fiber.Fibers;
 import dev.motet.io.internal.dns.Cache;
 import dev.motet.io.internal.dns.Entry;
 import dev.motet.io.internal.dns.Found;
+import dev.motet.io.internal.dns.Hosts;
 import dev.motet.io.internal.dns.Names;
 import dev.motet.io.internal.dns.Packet;
 import dev.motet.io.internal.dns.Records;
@@ -16,6 +15,7 @@ import io.netty.util.NetUtil;
 import java.io.IOException;
 import java.net.Inet6Address;
 import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -4,6 +4,7 @@ import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Loop;
 import dev.motet.fiber.Poller;
 import dev.motet.fiber.Waiter;
+import dev.motet.internal.Simulator;
 import dev.motet.internal.Throwables;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
@@ -46,6 +47,7 @@ public final class Reactor implements Poller {
     private static final Map<List<Transport>, Shared> SHARED = new ConcurrentHashMap<>();
 
     public final Network network;
+    private final boolean simulated;
     private final ManualIoEventLoop eventLoop;
     private final Queue<Runnable> tasks = new ConcurrentLinkedQueue<>();
     private volatile boolean polling;
@@ -57,6 +59,7 @@ public final class Reactor implements Poller {
 
     public Reactor(Network network) {
         this.network = network;
+        this.simulated = network instanceof Machine;
         this.eventLoop = new ManualIoEventLoop(null, null, network.ioHandlers(), network.ticker()) {
             @Override
             protected boolean canBlock() {
@@ -89,8 +92,8 @@ public final class Reactor implements Poller {
     }
 
     private static Reactor forLoop() {
-        Machine simulated = Machine.current();
-        return simulated != null ? new Reactor(simulated) : firstThatOpens(Transport.candidates());
+        Machine machine = Machine.current();
+        return machine != null ? new Reactor(machine) : firstThatOpens(Transport.candidates());
     }
 
     /** A transport that the kernel has can still be refused, as io_uring is at the limit of locked memory. */
@@ -144,6 +147,10 @@ public final class Reactor implements Poller {
 
     /** Has the reactor's thread run {@code task}, in order of submission. False if the reactor is closed. */
     public boolean submit(Runnable task) {
+        Simulator simulator = simulated ? null : Simulator.current();
+        if (simulator != null) {
+            simulator.escaped("used a socket that was opened outside. Open it inside the simulation");
+        }
         tasks.add(task);
         if (closed && tasks.remove(task)) {
             return false;
@@ -268,7 +275,7 @@ public final class Reactor implements Poller {
         } else {
             polling = true;
             try {
-                eventLoop.run(Math.min(nanos, LONGEST_POLL));
+                eventLoop.run(Math.min(nanos, simulated ? Machine.LONGEST_POLL : LONGEST_POLL));
             } finally {
                 polling = false;
             }

@@ -136,7 +136,10 @@ public final class TlsContexts {
 
     private static SslContext cached(Object owner, Variant variant, Supplier<SslContextBuilder> start)
             throws SSLException {
-        Map<Variant, SslContext> contexts = CACHE.computeIfAbsent(owner, _ -> new ConcurrentHashMap<>());
+        // A context remembers sessions, and to resume one would make a simulation depend on the run before.
+        Map<Variant, SslContext> contexts = Machine.current() != null
+                ? new ConcurrentHashMap<>()
+                : CACHE.computeIfAbsent(owner, _ -> new ConcurrentHashMap<>());
         SslContext known = contexts.get(variant);
         if (known != null) {
             return known;

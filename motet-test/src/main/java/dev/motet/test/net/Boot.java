@@ -1,5 +1,6 @@
 package dev.motet.test.net;
 
+import dev.motet.fiber.Fibers;
 import dev.motet.internal.Simulator;
 import dev.motet.io.internal.DnsResolver;
 import dev.motet.io.internal.Machine;
@@ -8,11 +9,10 @@ import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.ServerChannel;
 import io.netty.util.concurrent.Ticker;
 import java.io.IOException;
-import java.time.Duration;
-import dev.motet.fiber.Fibers;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
+import java.time.Duration;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -127,6 +127,6 @@ public final class Boot implements Machine {
 
     @Override
     public String toString() {
-        return "The simulated host " + node.name;
+        return node.name;
     }
 }

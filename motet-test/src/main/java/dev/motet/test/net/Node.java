@@ -1,7 +1,6 @@
 package dev.motet.test.net;
 
 import dev.motet.fiber.Action;
-import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.Simulator.Fault;
 import dev.motet.internal.Simulator.Verdict;
@@ -58,10 +57,7 @@ public final class Node {
     private void runProgram() {
         ThreadState.ofCurrentThread().handlers = handlers;
         try {
-            Fibers.run(() -> {
-                Fiber.current().orElseThrow().setName(name);
-                Objects.requireNonNull(program).run();
-            });
+            Fibers.run(Objects.requireNonNull(program));
         } catch (Throwable e) {
             fabric.simulator.fail(new Verdict(Fault.ERROR, "The program of the host " + name + " threw " + e, e));
         }

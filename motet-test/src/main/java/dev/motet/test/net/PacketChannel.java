@@ -51,7 +51,8 @@ final class PacketChannel extends SimulatedChannel {
 
     private void send(byte[] bytes, InetSocketAddress target) {
         Node node = fabric.route(boot.node, target.getAddress());
-        InetSocketAddress sender = sourceFor(target, Objects.requireNonNull(local).getPort());
+        InetSocketAddress sender =
+                sourceFor(target, Objects.requireNonNull(local).getPort());
         if (node == null || (node != boot.node && (fabric.losesDatagram() || fabric.separates(boot.node, node)))) {
             note("sends a datagram that is lost");
             return;

@@ -55,8 +55,7 @@ final class Ports<C> {
         if (binding == null) {
             return null;
         }
-        boolean listens =
-                binding.address.isAnyLocalAddress() || binding.address.isLoopbackAddress() == isLocal(target);
+        boolean listens = binding.address.isAnyLocalAddress() || binding.address.isLoopbackAddress() == isLocal(target);
         return listens ? binding.owner : null;
     }
 

@@ -1,5 +1,7 @@
 package dev.motet.test.net;
 
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.buffer.UnpooledByteBufAllocator;
 import io.netty.channel.AbstractChannel;
 import io.netty.channel.ChannelConfig;
 import io.netty.channel.ChannelId;
@@ -21,6 +23,9 @@ import org.jspecify.annotations.Nullable;
  */
 abstract class SimulatedChannel extends AbstractChannel {
     private static final ChannelMetadata METADATA = new ChannelMetadata(false);
+
+    /** The default has locks that real threads share, and takes the buffers of a crashed host for leaks. */
+    private static final ByteBufAllocator ALLOCATOR = new UnpooledByteBufAllocator(false, true);
 
     /** Netty's own ids are random, and are the channels' hash codes. */
     private record Id(int number) implements ChannelId {
@@ -77,6 +82,7 @@ abstract class SimulatedChannel extends AbstractChannel {
         super(null, new Id(boot.node.fabric.nextChannelNumber()));
         this.boot = boot;
         this.fabric = boot.node.fabric;
+        config.setAllocator(ALLOCATOR);
         boot.channels.add(this);
     }
 

@@ -1,6 +1,7 @@
 package dev.motet.test.net;
 
 import dev.motet.fiber.Waiter;
+import dev.motet.io.internal.Machine;
 import io.netty.channel.IoHandle;
 import io.netty.channel.IoHandler;
 import io.netty.channel.IoHandlerContext;
@@ -12,8 +13,8 @@ import org.jspecify.annotations.Nullable;
 
 /** What a simulated reactor waits in. There is nothing to poll: channels hand their events to it as tasks. */
 final class SimulatedIoHandler implements IoHandler {
-    /** A reactor with no timer asks for a wait this long. To arm that would hide every deadlock. */
-    private static final long FOR_EVER = Duration.ofHours(1).toNanos();
+    /** A reactor with no timer asks for a longer wait than this. To arm that would hide every deadlock. */
+    private static final long FOR_EVER = Machine.LONGEST_POLL / 2;
 
     private final Boot boot;
     private final ThreadAwareExecutor executor;

@@ -9,6 +9,7 @@ import io.netty.channel.ChannelPromise;
 import io.netty.channel.FileRegion;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.DuplexChannel;
+import io.netty.handler.ssl.SslHandler;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.net.ConnectException;
@@ -22,9 +23,9 @@ import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.Queue;
-import java.util.function.Consumer;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,6 +34,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Invariant: the bytes under way to the peer, unread there, or read but not yet acknowledged, are {@code WINDOW -
  * credit}.
+ *
+ * <p>A TLS handshake has signatures and tickets whose lengths are random. So nothing that a run can notice depends on
+ * the length of an encrypted write: it is cut only in its header, and the first few take no credit.
  */
 final class StreamChannel extends SimulatedChannel implements DuplexChannel {
     private static final int WINDOW = 256 * 1024;
@@ -40,15 +44,28 @@ final class StreamChannel extends SimulatedChannel implements DuplexChannel {
     private static final int MOST_CUTS = 3;
     private static final long CONNECT_SECONDS = 120;
 
+    private static final int TLS_HEADER = 5;
+
+    /** More than any handshake takes. */
+    private static final int FREE_TLS_WRITES = 12;
+
+    @SuppressWarnings("ArrayRecordComponent") // never compared
+    private record Segment(byte[] bytes, boolean encrypted, boolean free) {
+        String describe() {
+            return encrypted ? "encrypted bytes" : bytes.length + (bytes.length == 1 ? " byte" : " bytes");
+        }
+    }
+
     private record Attempt(ChannelPromise promise, Runnable onSuccess, Future<?> timeout) {}
 
-    private final Queue<byte[]> unread = new ArrayDeque<>();
+    private final Queue<Segment> unread = new ArrayDeque<>();
     private @Nullable Lane out;
     private @Nullable StreamChannel peer;
     private @Nullable Attempt attempt;
     private boolean connected;
     private int credit = WINDOW;
     private int unacknowledged;
+    private int freeWrites = FREE_TLS_WRITES;
     private boolean peerFinished;
     private boolean inputShut;
     private boolean outputShut;
@@ -98,7 +115,8 @@ final class StreamChannel extends SimulatedChannel implements DuplexChannel {
         accepted.peer = this;
         accepted.connected = true;
         peer = accepted;
-        accepted.note("is connected to by " + boot.node.name + ":" + Objects.requireNonNull(local).getPort());
+        accepted.note("is connected to by " + boot.node.name + ":"
+                + Objects.requireNonNull(local).getPort());
         back.send(() -> {
             connected = !reset;
             signal();
@@ -127,11 +145,11 @@ final class StreamChannel extends SimulatedChannel implements DuplexChannel {
 
     // Receiving.
 
-    private void receive(byte[] segment) {
+    private void receive(Segment segment) {
         if (!isOpen()) {
             abort();
         } else if (!reset) {
-            note("receives " + segment.length + (segment.length == 1 ? " byte" : " bytes"));
+            note("receives " + segment.describe());
             unread.add(segment);
             signal();
         }
@@ -180,11 +198,11 @@ final class StreamChannel extends SimulatedChannel implements DuplexChannel {
     }
 
     private void readOnce() {
-        byte[] segment = unread.poll();
+        Segment segment = unread.poll();
         if (segment != null) {
             readPending = false;
-            acknowledge(segment.length);
-            pipeline().fireChannelRead(Unpooled.wrappedBuffer(segment)).fireChannelReadComplete();
+            acknowledge(segment.free ? 0 : segment.bytes.length);
+            pipeline().fireChannelRead(Unpooled.wrappedBuffer(segment.bytes)).fireChannelReadComplete();
         } else if (peerFinished) {
             inputShut = true;
             if (Boolean.TRUE.equals(options.get(ChannelOption.ALLOW_HALF_CLOSURE))) {
@@ -236,14 +254,20 @@ final class StreamChannel extends SimulatedChannel implements DuplexChannel {
             if (reset) {
                 throw new SocketException("Connection reset");
             }
-            int count = Math.min(next.readableBytes(), Math.min(credit, LONGEST_SEGMENT));
+            boolean encrypted = pipeline().get(SslHandler.class) != null;
+            boolean free = encrypted && freeWrites > 0;
+            int count = Math.min(next.readableBytes(), free ? LONGEST_SEGMENT : Math.min(credit, LONGEST_SEGMENT));
             if (count == 0 && next.isReadable()) {
                 return;
             }
             byte[] bytes = new byte[count];
             next.readBytes(bytes);
-            credit -= count;
-            sendInPieces(bytes);
+            if (free) {
+                freeWrites--;
+            } else {
+                credit -= count;
+            }
+            sendInPieces(new Segment(bytes, encrypted, free));
             if (!next.isReadable()) {
                 pending.remove();
             }
@@ -251,12 +275,14 @@ final class StreamChannel extends SimulatedChannel implements DuplexChannel {
     }
 
     /** Half of all writes arrive whole. The rest are cut in a few places, anywhere. */
-    private void sendInPieces(byte[] bytes) {
+    private void sendInPieces(Segment whole) {
+        byte[] bytes = whole.bytes;
+        int reach = whole.encrypted ? Math.min(bytes.length, TLS_HEADER) : bytes.length;
         long cuts = Math.max(0, fabric.below(2 * MOST_CUTS) - MOST_CUTS + 1);
         for (int from = 0, to; from < bytes.length; from = to) {
-            to = cuts-- > 0 ? from + 1 + (int) fabric.below(bytes.length - from) : bytes.length;
-            byte[] segment = Arrays.copyOfRange(bytes, from, to);
-            send(other -> other.receive(segment));
+            to = cuts-- > 0 && from < reach ? from + 1 + (int) fabric.below(reach - from) : bytes.length;
+            Segment piece = new Segment(Arrays.copyOfRange(bytes, from, to), whole.encrypted, whole.free);
+            send(other -> other.receive(piece));
         }
     }
 
