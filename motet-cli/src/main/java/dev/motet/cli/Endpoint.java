@@ -8,7 +8,19 @@ import picocli.CommandLine.TypeConversionException;
 
 /** A {@code [HOST:]PORT} argument. */
 record Endpoint(String host, int port) {
+    /** What {@code *} stands for. */
+    static final String EVERY = "0.0.0.0";
+
     private static final Pattern FORM = Pattern.compile("(?:(?:\\[([0-9a-fA-F:.]+)]|([^:\\[\\]\\s]+)):)?([0-9]{1,5})");
+
+    /** Whether the host is one for which the local authority vouches. */
+    boolean isLocal() {
+        return host.matches("(?i)(.*\\.)?localhost|127\\.0\\.0\\.1|::1");
+    }
+
+    boolean isAddress() {
+        return host.matches("[0-9.]+|.*:.*");
+    }
 
     static final class Converter implements ITypeConverter<Endpoint> {
         @Override
@@ -20,7 +32,7 @@ record Endpoint(String host, int port) {
             }
             String host =
                     parts.group(1) != null ? parts.group(1) : Objects.requireNonNullElse(parts.group(2), "localhost");
-            return new Endpoint(host.equals("*") ? "0.0.0.0" : host, Integer.parseInt(parts.group(3)));
+            return new Endpoint(host.equals("*") ? EVERY : host, Integer.parseInt(parts.group(3)));
         }
     }
 }

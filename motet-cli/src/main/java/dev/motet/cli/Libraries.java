@@ -14,6 +14,7 @@ import picocli.CommandLine.Option;
 final class Libraries {
     @Option(
             names = {"-cp", "--class-path"},
+            order = 13,
             paramLabel = "PATH",
             description =
                     "Jars and class directories, separated by '${sys:path.separator}'. 'lib/*' is every jar in lib.")

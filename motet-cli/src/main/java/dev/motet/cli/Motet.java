@@ -1,5 +1,6 @@
 package dev.motet.cli;
 
+import dev.motet.cli.supervisor.Supervisor;
 import java.util.Objects;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -12,7 +13,7 @@ import picocli.CommandLine.ScopeType;
         mixinStandardHelpOptions = true,
         versionProvider = Motet.Version.class,
         scope = ScopeType.INHERIT,
-        subcommands = {RunCommand.class, ServeCommand.class})
+        subcommands = {RunCommand.class, ServeCommand.class, CompletionCommand.class})
 public final class Motet {
     private Motet() {}
 
@@ -25,8 +26,13 @@ public final class Motet {
 
     /** On success it returns and does not exit, so that threads which a program started go on, as under {@code java}. */
     public static void main(String[] args) throws Throwable {
-        CommandLine command =
-                new CommandLine(new Motet()).setExpandAtFiles(false).setAbbreviatedOptionsAllowed(true);
+        if (Supervisor.isWanted(args)) {
+            System.exit(Supervisor.run(Motet.class, args));
+        }
+        CommandLine command = new CommandLine(new Motet())
+                .setExpandAtFiles(false)
+                .setAbbreviatedOptionsAllowed(true)
+                .setOverwrittenOptionsAllowed(true);
         Objects.requireNonNull(command.getSubcommands().get("run")).setStopAtPositional(true);
         try {
             CommandLine.ParseResult parsed = command.parseArgs(args);

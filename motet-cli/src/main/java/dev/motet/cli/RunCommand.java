@@ -29,7 +29,7 @@ final class RunCommand implements Subcommand {
 
     @Override
     public void run() throws Throwable {
-        for (Class<?> type : SourceProgram.load(file, libraries.entries())) {
+        for (Class<?> type : SourceProgram.load(file, libraries.entries(), _ -> {}).types()) {
             Optional<Method> main = findMain(type, String[].class).or(() -> findMain(type));
             if (main.isPresent()) {
                 invoke(type, main.get());

@@ -1,79 +1,257 @@
 package dev.motet.cli;
 
+import dev.motet.cli.observe.AccessLog;
+import dev.motet.cli.observe.Metrics;
+import dev.motet.fiber.ThreadPool;
 import dev.motet.http.App;
 import dev.motet.http.Server;
-import dev.motet.http.files.StaticFiles;
-import dev.motet.http.middleware.Compression;
 import java.io.IOException;
-import java.lang.reflect.Modifier;
-import java.nio.file.Files;
+import java.lang.System.Logger.Level;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
+/** The serving process. Its supervisor has passed the arguments on unread. */
 @Command(
         name = "serve",
-        description = "Serves a directory, or a Java source file whose class implements dev.motet.http.App.")
+        description = "Serves a Java source file, a jar, a war or a directory, and keeps it running.",
+        sortOptions = false,
+        abbreviateSynopsis = true,
+        footer = {
+            "",
+            "Signals:",
+            "  USR2, HUP   load the new code, and move traffic over once it is ready",
+            "  TERM, INT   finish the requests in progress and exit; a second INT ends it now",
+            "",
+            "Examples:",
+            "  motet serve --watch Hello.java",
+            "  motet serve -s8443 public",
+            "  motet serve -f example.com --contact admin@example.com shop.jar"
+        })
 final class ServeCommand implements Subcommand {
-    @Option(
-            names = {"-l", "--listen"},
-            paramLabel = "[HOST:]PORT",
-            converter = Endpoint.Converter.class,
-            description = "Where to listen; '*' is every interface, port 0 any free port. Default: localhost:1234.")
-    private Endpoint endpoint = new Endpoint("localhost", 1234);
+    private static final int MOST_LOOPS = 1024;
+    private static final int MOST_THREADS = 10_000;
+    private static final int LONGEST_GRACE = 86_400;
+
+    @Mixin
+    private Listening listening = new Listening();
 
     @Option(
-            names = {"-w", "--workers"},
+            names = {"-w", "--workers"}, order = 10,
             paramLabel = "LOOPS",
             description = "How many loops to run. Default: one for each core.")
     private int loops = Runtime.getRuntime().availableProcessors();
 
+    @Option(
+            names = {"-c", "--compatibility"}, order = 11,
+            description = "Runs handlers on platform threads, for apps that hog or pin a loop.")
+    private boolean compatibility;
+
+    @Option(
+            names = {"-t", "--threads"}, order = 12,
+            paramLabel = "COUNT",
+            description = "How many such threads for each loop; implies -c. Default: 1.")
+    private @Nullable Integer threads;
+
     @Mixin
     private Libraries libraries = new Libraries();
+
+    @Option(names = "--watch", order = 14, description = "Reloads when the app or its class path changes.")
+    private boolean watch;
+
+    @Option(
+            names = "--grace", order = 15,
+            paramLabel = "SECONDS",
+            description = "How long requests may go on after a stop or a reload. Default: 30.")
+    private int graceSeconds = 30;
+
+    @Option(names = "--access-log", order = 16, paramLabel = "FILE", description = "Logs each request; '-' is standard output.")
+    private @Nullable String accessLog;
+
+    @Option(
+            names = "--admin", order = 17,
+            paramLabel = "[HOST:]PORT",
+            converter = Endpoint.Converter.class,
+            description = "Serves /health and Prometheus's /metrics there.")
+    private @Nullable Endpoint admin;
+
+    /** The launcher and the supervisor look for this option themselves, so no other may begin with "--n". */
+    @Option(names = "--no-supervisor", order = 18, description = "Serves in this process, with no restarts and no reloads.")
+    @SuppressWarnings("UnusedVariable")
+    private boolean noSupervisor;
+
+    @Option(
+            names = {"-v", "--verbose"}, order = 19,
+            description = "Logs Motet's debug messages too.")
+    private boolean verbose;
 
     @Parameters(
             arity = "0..1",
             paramLabel = "PATH",
-            description =
-                    "A directory, or an app, which may use other source files beside it. Default: the current directory.")
+            description = "A .java, .jar or .war file, or a directory. Default: the current directory.")
     private Path path = Path.of(".");
+
+    private record Servers(Server main, @Nullable Server admin) {}
 
     @Override
     public void run() throws CommandException {
-        if (loops < 1 || loops > 1024) {
-            throw new CommandException("-w " + loops + " is no number of loops. Use 1 to 1024.");
-        }
-        App app = loadApp();
-        Server server;
+        requireWithin("-w", loops, 1, MOST_LOOPS, "loops");
+        requireWithin("-t", Objects.requireNonNullElse(threads, 1), 1, MOST_THREADS, "threads");
+        requireWithin("--grace", graceSeconds, 0, LONGEST_GRACE, "seconds");
+        Logging.configure(verbose);
+        int status = 1;
         try {
-            server = Server.builder()
-                    .listen(endpoint.host(), endpoint.port())
-                    .loops(loops)
-                    .start(app);
-        } catch (IOException | IllegalStateException e) {
-            throw new CommandException(String.valueOf(e.getMessage()));
+            status = serve(new Lifetime(Duration.ofSeconds(graceSeconds))) ? 0 : 1;
+        } catch (RuntimeException | Error e) {
+            e.printStackTrace();
         }
-        Runtime.getRuntime().addShutdownHook(new Thread(server::close, "motet-shutdown"));
-        System.out.println("Serving " + path + " at " + server.uri());
-        server.await();
+        // The threads of the server, or of the app, would keep the process alive.
+        System.exit(status);
     }
 
-    private App loadApp() throws CommandException {
-        if (Files.isDirectory(path)) {
-            return Compression.standard().around(StaticFiles.in(path));
+    private static void requireWithin(String option, int value, int least, int most, String unit)
+            throws CommandException {
+        if (value < least || value > most) {
+            throw new CommandException(
+                    option + " " + value + " is no number of " + unit + ". Use " + least + " to " + most + ".");
         }
-        if (!Files.exists(path) || !path.toString().endsWith(".java")) {
-            throw new CommandException(path + (Files.exists(path) ? " cannot be served" : " does not exist")
-                    + ". Give the path of a directory or a .java file.");
+    }
+
+    private boolean serve(Lifetime lifetime) throws CommandException {
+        if (watch && !lifetime.isSupervised()) {
+            throw new CommandException("--watch needs the supervisor. Leave out --no-supervisor.");
         }
-        for (Class<?> type : SourceProgram.load(path, libraries.entries())) {
-            if (App.class.isAssignableFrom(type) && !Modifier.isAbstract(type.getModifiers())) {
-                return (App) SourceProgram.instantiate(type);
+        AppLoader loader = new AppLoader(
+                path, libraries.entries(), lifetime.keptCode().orElse(null), watch ? lifetime::watch : (_, _) -> {});
+        listening.check();
+        try (AccessLog log = openAccessLog()) {
+            // Netty loads while the app compiles.
+            FutureTask<Servers> binding = new FutureTask<>(() -> bind(lifetime));
+            Thread.ofPlatform().name("motet-bind").daemon().start(binding);
+            App app = loader.load();
+            try {
+                return serve(lifetime, await(binding), app, log);
+            } finally {
+                close(app);
             }
         }
-        throw new CommandException(path + " has no class that implements dev.motet.http.App. Add one, or if it is a"
-                + " program with a main method, use 'motet run'.");
+    }
+
+    private boolean serve(Lifetime lifetime, Servers servers, App app, @Nullable AccessLog log)
+            throws CommandException {
+        App front = listening.prepare(servers.main, app, inCompatibilityMode(inItsClassLoader(app)));
+        front = log == null ? front : log.around(front);
+        App adminPages = null;
+        if (servers.admin != null) {
+            Metrics metrics = new Metrics();
+            front = metrics.around(front);
+            adminPages = metrics.pages(() -> !lifetime.isStopping() || lifetime.isRetiring());
+        }
+        boolean first = lifetime.awaitTurn();
+        if (!lifetime.isStopping()) {
+            servers.main.start(front);
+            if (servers.admin != null && adminPages != null) {
+                servers.admin.start(adminPages);
+            }
+            if (first) {
+                announce(servers);
+            }
+            listening.started();
+        }
+        boolean well = lifetime.awaitStop(servers.main);
+        if (servers.admin != null && lifetime.isRetiring()) {
+            // Otherwise it stays up to the end, to tell a load balancer that this server is stopping.
+            Thread.ofPlatform().name("motet-admin-close").start(servers.admin::close);
+        }
+        servers.main.close();
+        if (servers.admin != null) {
+            servers.admin.close();
+        }
+        return well;
+    }
+
+    private @Nullable AccessLog openAccessLog() throws CommandException {
+        try {
+            return accessLog == null ? null : AccessLog.open(accessLog);
+        } catch (IOException e) {
+            throw new CommandException("Cannot open the access log " + e.getMessage() + ". Name a file that you can"
+                    + " write, in a directory that exists.");
+        }
+    }
+
+    private Servers bind(Lifetime lifetime) throws IOException {
+        lifetime.trapSignals();
+        Server.Builder builder = lifetime.server("main").loops(loops);
+        listening.addTo(builder);
+        return new Servers(
+                builder.bind(),
+                admin == null
+                        ? null
+                        : lifetime.server("admin")
+                                .listen(admin.host(), admin.port())
+                                .loops(1)
+                                .bind());
+    }
+
+    private static Servers await(FutureTask<Servers> binding) throws CommandException {
+        try {
+            return binding.get();
+        } catch (ExecutionException e) {
+            Throwable cause = Objects.requireNonNull(e.getCause());
+            throw cause instanceof IOException || cause instanceof IllegalStateException
+                    ? new CommandException(String.valueOf(cause.getMessage()))
+                    : new CommandException("The server failed to start:", cause);
+        } catch (InterruptedException e) {
+            throw new CommandException("The app interrupted the main thread while it started.");
+        }
+    }
+
+    /** Libraries find their services and resources through the context class loader. */
+    @SuppressWarnings("ReferenceEquality")
+    private static App inItsClassLoader(App app) {
+        ClassLoader loader = Thread.currentThread().getContextClassLoader();
+        return request -> {
+            Thread thread = Thread.currentThread();
+            if (thread.getContextClassLoader() != loader) {
+                thread.setContextClassLoader(loader);
+            }
+            app.handle(request);
+        };
+    }
+
+    private App inCompatibilityMode(App app) {
+        if (!compatibility && threads == null) {
+            return app;
+        }
+        ThreadPool pool = ThreadPool.withThreads(loops * Objects.requireNonNullElse(threads, 1));
+        return request -> pool.run(() -> app.handle(request));
+    }
+
+    private void announce(Servers servers) {
+        if (System.console() != null && System.console().isTerminal()) {
+            System.out.println(new Motet.Version().getVersion()[0] + ", " + loops + (loops == 1 ? " loop" : " loops")
+                    + ". Ctrl-C stops it; twice, without waiting for requests.");
+        }
+        System.out.println("Serving " + path + " at " + String.join(" and ", listening.urls(servers.main)));
+        listening.advice().forEach(System.out::println);
+        if (servers.admin != null) {
+            System.out.println("Health and metrics at " + servers.admin.uri());
+        }
+    }
+
+    private void close(App app) {
+        try (AutoCloseable _ = listening::close;
+                AutoCloseable _ = app instanceof AutoCloseable closeable ? closeable : null) {
+            System.getLogger("dev.motet.cli").log(Level.DEBUG, "Closing the app");
+        } catch (Exception e) {
+            System.getLogger("dev.motet.cli").log(Level.ERROR, "Closing the app failed", e);
+        }
     }
 }

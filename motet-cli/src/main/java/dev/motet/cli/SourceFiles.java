@@ -10,6 +10,7 @@ import java.net.URLClassLoader;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
@@ -85,8 +86,8 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
         }
     }
 
-    /** Lets the compiler find other sources in the tree in which {@code file} has its package. */
-    void findNeighboursOf(Path file, String packageName) throws IOException {
+    /** Lets the compiler find other sources in the tree in which {@code file} has its package; returns its root. */
+    Path findNeighboursOf(Path file, String packageName) throws IOException {
         Path directory =
                 Objects.requireNonNull(file.toAbsolutePath().normalize().getParent());
         Path root = directory;
@@ -96,6 +97,7 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
             }
         }
         fileManager.setLocationFromPaths(StandardLocation.SOURCE_PATH, List.of(root));
+        return root;
     }
 
     @Override
@@ -130,6 +132,13 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
                 return bytes;
             }
         };
+    }
+
+    /** What was compiled, by binary name. */
+    Map<String, byte[]> classFiles() {
+        Map<String, byte[]> files = new HashMap<>();
+        classes.forEach((name, bytes) -> files.put(name, bytes.toByteArray()));
+        return files;
     }
 
     /** Loads what was compiled. */

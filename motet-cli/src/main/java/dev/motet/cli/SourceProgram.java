@@ -11,6 +11,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
 import javax.tools.JavaCompiler;
 import javax.tools.JavaFileObject;
 import javax.tools.ToolProvider;
@@ -18,12 +20,13 @@ import javax.tools.ToolProvider;
 /**
  * Compiles a source file in memory and loads it. The JDK's source launcher is of no use here: it can only call a main
  * method, and it refuses a file with a byte-order mark.
+ *
+ * @param types the file's top-level classes, the one named like the file first
+ * @param classFiles all that was compiled, by binary name
  */
-final class SourceProgram {
-    private SourceProgram() {}
-
-    /** The file's top-level classes, the one named like the file first. Errors are printed as javac prints them. */
-    static List<Class<?>> load(Path file, List<Path> libraries) throws CommandException {
+record SourceProgram(List<Class<?>> types, Map<String, byte[]> classFiles) {
+    /** Errors are printed as javac prints them. {@code onRoot} is told where the sources are before they are compiled. */
+    static SourceProgram load(Path file, List<Path> libraries, Consumer<Path> onRoot) throws CommandException {
         if (!Files.isRegularFile(file)) {
             throw new CommandException(file + (Files.exists(file) ? " is not a file" : " does not exist")
                     + ". Give the path of a .java file.");
@@ -46,7 +49,7 @@ final class SourceProgram {
                     .next();
             String packageName =
                     unit.getPackageName() == null ? "" : unit.getPackageName().toString();
-            files.findNeighboursOf(file, packageName);
+            onRoot.accept(files.findNeighboursOf(file, packageName));
             List<String> options = List.of("-proc:none", "-g", "-parameters");
             if (!compiler.getTask(null, files, null, options, null, source).call()) {
                 throw new CommandException(file + " does not compile.");
@@ -62,7 +65,7 @@ final class SourceProgram {
                     classes.add(name.equals(stem) ? 0 : classes.size(), type);
                 }
             }
-            return classes;
+            return new SourceProgram(classes, files.classFiles());
         } catch (IOException | ClassNotFoundException e) {
             throw new CommandException("Cannot read " + file + ": " + e.getMessage());
         }

@@ -95,7 +95,7 @@ class RunIT {
     void theLauncherBuildsWhenTheJarIsMissingOrStaleAndOnlyThen() throws Exception {
         Path sources = Files.createDirectories(directory.resolve("motet-cli/src/main"));
         Files.createDirectories(directory.resolve("scripts"));
-        for (String file : List.of("motet", "scripts/jdk.sh", "pom.xml", "motet-cli/pom.xml")) {
+        for (String file : List.of("motet", "scripts/jdk.sh", "scripts/launch.sh", "pom.xml", "motet-cli/pom.xml")) {
             Files.copy(Launcher.ROOT.resolve(file), directory.resolve(file), StandardCopyOption.COPY_ATTRIBUTES);
         }
         // In place of Maven, a script that delivers the jar under test.

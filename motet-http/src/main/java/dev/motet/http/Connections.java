@@ -28,6 +28,9 @@ final class Connections {
 
     private static final Duration REFUSAL_TIME = Duration.ofSeconds(5);
 
+    /** How long an idle HTTP/1 client has to send one more request, and so learn that it must connect anew. */
+    private static final Duration NOTICE = Duration.ofSeconds(2);
+
     private final int limit;
 
     /** By number, so that they are drained in the same order in every simulation of a seed. */
@@ -37,6 +40,7 @@ final class Connections {
     private final AtomicInteger served = new AtomicInteger();
     private final AtomicInteger refused = new AtomicInteger();
     private final Latch drained = new Latch("the connections to end");
+    private volatile boolean retiring;
     private volatile boolean draining;
 
     Connections(int limit) {
@@ -51,7 +55,7 @@ final class Connections {
                 try {
                     converse(visitor, handler);
                 } finally {
-                    if (served.decrementAndGet() == 0 && draining) {
+                    if (served.decrementAndGet() == 0 && (draining || retiring)) {
                         drained.open();
                     }
                 }
@@ -89,6 +93,8 @@ final class Connections {
             conversations.put(number, conversation);
             if (draining) {
                 conversation.drain();
+            } else if (retiring) {
+                conversation.retire();
             }
             conversation.serve(handler);
         } catch (IOException e) {
@@ -99,6 +105,15 @@ final class Connections {
             } else {
                 conversations.remove(number);
             }
+        }
+    }
+
+    /** Sends clients to the next server, and waits a little for them to go. No more may be admitted. */
+    void retire() {
+        retiring = true;
+        conversations.values().forEach(Conversation::retire);
+        if (served.get() > 0) {
+            Fibers.moveOnAfter(NOTICE, () -> drained.await());
         }
     }
 

@@ -26,6 +26,7 @@ final class SecureConnection implements Conversation {
     private final ServerTls tls;
     private final CancelScope greeting = CancelScope.create();
     private volatile @Nullable Conversation picked;
+    private volatile boolean retiring;
     private volatile boolean draining;
 
     /** {@code channel} is accepted and not yet registered. */
@@ -50,6 +51,8 @@ final class SecureConnection implements Conversation {
         if (conversation != null) {
             if (draining) {
                 conversation.drain();
+            } else if (retiring) {
+                conversation.retire();
             }
             conversation.serve(handler);
         }
@@ -62,6 +65,15 @@ final class SecureConnection implements Conversation {
             picked = handshake.attach(() -> new Http2Conversation(reactor, channel, entrance));
         } else if (protocol.equals(HTTP_1)) {
             picked = handshake.attach(() -> new Http1Connection(reactor, channel, entrance));
+        }
+    }
+
+    @Override
+    public void retire() {
+        retiring = true;
+        Conversation conversation = picked;
+        if (conversation != null) {
+            conversation.retire();
         }
     }
 

@@ -1,6 +1,7 @@
 package dev.motet.http;
 
 import dev.motet.http.exchange.Limits;
+import dev.motet.http.exchange.Succession;
 import dev.motet.internal.Durations;
 import dev.motet.io.ServerTls;
 import java.io.IOException;
@@ -9,6 +10,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A running HTTP server. It has threads of its own, which keep the JVM alive until {@link #close}. Safe from any fiber
@@ -93,6 +95,10 @@ public final class Server implements AutoCloseable {
         private Duration writeTimeout = Duration.ofSeconds(60);
         private Duration idleTimeout = Duration.ofSeconds(75);
         private Duration gracePeriod = Duration.ofSeconds(5);
+
+        /** Set through {@code dev.motet.http.bridge.Servers}. */
+        @Nullable
+        Succession succession;
 
         private Builder() {}
 
@@ -263,7 +269,7 @@ public final class Server implements AutoCloseable {
                     ? List.of(new Service.Address("localhost", 1234, null))
                     : List.copyOf(addresses);
             return new Server(Service.bind(
-                    new Service.Settings(where, loops, maxConnections, gracePeriod, limits, http3, reusePort)));
+                    new Service.Settings(where, loops, maxConnections, gracePeriod, limits, http3, reusePort, succession)));
         }
     }
 }

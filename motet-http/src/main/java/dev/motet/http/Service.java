@@ -8,6 +8,7 @@ import dev.motet.http.exchange.Door;
 import dev.motet.http.exchange.Entrance;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Limits;
+import dev.motet.http.exchange.Succession;
 import dev.motet.http.h3.QuicDoor;
 import dev.motet.internal.Simulator;
 import dev.motet.internal.ThreadState;
@@ -15,6 +16,8 @@ import dev.motet.internal.Throwables;
 import dev.motet.internal.VirtualThreads;
 import dev.motet.io.ServerTls;
 import dev.motet.io.internal.Acceptor;
+import dev.motet.io.internal.Addresses;
+import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.Latch;
 import io.netty.channel.Channel;
 import io.netty.channel.nio.AbstractNioChannel;
@@ -23,6 +26,7 @@ import io.netty.channel.unix.UnixChannelOption;
 import io.netty.util.AsciiString;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
+import java.net.InetSocketAddress;
 import java.net.StandardSocketOptions;
 import java.net.URI;
 import java.time.Duration;
@@ -50,6 +54,7 @@ final class Service {
         }
     }
 
+    /** @param succession where the sockets come from; null to bind them */
     record Settings(
             List<Address> addresses,
             int loops,
@@ -57,7 +62,8 @@ final class Service {
             Duration grace,
             Limits limits,
             boolean http3,
-            boolean reusePort) {}
+            boolean reusePort,
+            @Nullable Succession succession) {}
 
     private record Started(Fiber<?> main, List<URI> uris) {}
 
@@ -117,6 +123,9 @@ final class Service {
     private void run() {
         ThreadState.ofCurrentThread().handlers = effectHandlers;
         try {
+            if (Simulator.current() == null) {
+                Preload.forServer(settings);
+            }
             if (Loop.isSupported()) {
                 Fibers.run(this::serve);
             } else {
@@ -142,6 +151,7 @@ final class Service {
         logFailuresOfChildren(); // those that handlers detach
         List<Door> doors = new ArrayList<>();
         List<Fiber<?>> acceptors = new ArrayList<>();
+        List<Latch> emptied = new ArrayList<>();
         List<Loop> others = new ArrayList<>();
         try {
             List<URI> uris = new ArrayList<>();
@@ -153,11 +163,24 @@ final class Service {
             }
             started.complete(new Started(main, List.copyOf(uris)));
             hasHandler.await();
-            doors.forEach(door -> acceptors.add(Fibers.spin(() -> accept(door, others))));
+            for (Door door : doors) {
+                Latch empty = new Latch("the last clients to be let in");
+                acceptors.add(Fibers.spin(() -> {
+                    try {
+                        accept(door, others);
+                    } finally {
+                        empty.open();
+                    }
+                    Fibers.sleepForever(); // the connections are this fiber's children
+                }));
+                emptied.add(empty);
+            }
             Fibers.sleepForever();
         } finally {
             doors.forEach(Door::stopAccepting);
             Fibers.shield(() -> {
+                emptied.forEach(Latch::await);
+                makeWay();
                 connections.drain(settings.grace);
                 main.children().forEach(Fiber::terminate);
                 acceptors.forEach(Fiber::await);
@@ -167,9 +190,17 @@ final class Service {
         }
     }
 
+    private void makeWay() {
+        Succession succession = settings.succession;
+        if (succession != null && succession.hasSuccessor()) {
+            succession.releasedListeners();
+            connections.retire();
+        }
+    }
+
     /** Adds the doors of {@code address}, and returns its port. */
     private int open(Address address, List<Door> doors) throws IOException {
-        Acceptor acceptor = Acceptor.bind(address.host, address.port, this::configure);
+        Acceptor acceptor = listen(address);
         int port = acceptor.address().getPort();
         AsciiString altSvc = null;
         try {
@@ -177,7 +208,11 @@ final class Service {
                     && settings.http3
                     && Simulator.current() == null
                     && QuicDoor.canServe(address.tls)) {
-                doors.add(QuicDoor.bind(acceptor.address(), address.tls, settings.limits, this::configure));
+                doors.add(
+                        settings.succession == null
+                                ? QuicDoor.bind(acceptor.address(), address.tls, settings.limits, this::configure)
+                                : InheritedQuicDoor.adopt(
+                                        settings.succession, acceptor.address(), address.tls, settings.limits));
                 altSvc = new AsciiString("h3=\":" + port + "\"; ma=86400");
             }
         } catch (IOException e) {
@@ -189,6 +224,19 @@ final class Service {
             doors.add(new TcpDoor(acceptor, new Entrance(settings.limits, address.tls != null, altSvc), address.tls));
         }
         return port;
+    }
+
+    private Acceptor listen(Address address) throws IOException {
+        if (settings.succession == null) {
+            return Acceptor.bind(address.host, address.port, this::configure);
+        }
+        InetSocketAddress resolved =
+                Addresses.resolve(address.host, address.port).getFirst();
+        try {
+            return Acceptor.adopt(settings.succession.listener(resolved));
+        } catch (IOException e) {
+            throw Failures.cannotListen(address.host + ":" + address.port, e, Failures.FREE_PORT);
+        }
     }
 
     private void configure(Channel socket) {
@@ -223,6 +271,5 @@ final class Service {
                 others.get(turn++).spin(visit);
             }
         }
-        Fibers.sleepForever(); // the connections are this fiber's children
     }
 }

@@ -38,10 +38,11 @@ record TcpDoor(
 
     @Override
     public void stopAccepting() {
-        acceptor.close();
+        acceptor.stop();
     }
 
-    /** Each connection has had a socket of its own. */
     @Override
-    public void close() {}
+    public void close() {
+        acceptor.close();
+    }
 }

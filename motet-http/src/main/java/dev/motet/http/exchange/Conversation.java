@@ -13,4 +13,12 @@ public interface Conversation {
 
     /** Ends the connection once the requests in progress are answered. Called from any thread; never waits. */
     void drain();
+
+    /**
+     * Comes some time before {@link #drain} if another server takes over. It sends the client there, but closes nothing
+     * on which a request may be on its way. Called from any thread; never waits.
+     */
+    default void retire() {
+        drain();
+    }
 }

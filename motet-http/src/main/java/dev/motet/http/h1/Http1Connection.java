@@ -105,6 +105,16 @@ public final class Http1Connection implements Conversation {
         }
     }
 
+    /** HTTP/1 can say that it will close only in a response, so an idle connection stays open for one more. */
+    @Override
+    public void retire() {
+        draining = true;
+        Upgrade.Successor next = successor;
+        if (next != null) {
+            next.drain();
+        }
+    }
+
     boolean isDraining() {
         return draining;
     }

@@ -55,12 +55,18 @@ public final class QuicDoor implements Door {
         Reactor reactor = Reactor.current();
         Channel socket = Failures.creating(reactor.network::newDatagramSocket);
         options.accept(socket);
-        QuicDoor door = new QuicDoor(reactor, socket, limits);
-        socket.pipeline().addLast(door.codec(tls, limits), new Mishaps());
+        QuicDoor door = on(reactor, socket, tls, limits);
         Throwable failure = reactor.open(socket, "a UDP port to be bound", () -> socket.bind(address));
         if (failure != null) {
             throw Failures.report(failure);
         }
+        return door;
+    }
+
+    /** Adds QUIC to the pipeline of {@code socket}, on the reactor's thread if it is registered. */
+    public static QuicDoor on(Reactor reactor, Channel socket, ServerTls tls, Limits limits) {
+        QuicDoor door = new QuicDoor(reactor, socket, limits);
+        socket.pipeline().addLast(door.codec(tls, limits), new Mishaps());
         return door;
     }
 

@@ -5,6 +5,7 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOption;
+import io.netty.channel.unix.Socket;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.net.InetSocketAddress;
@@ -12,6 +13,7 @@ import java.net.SocketAddress;
 import java.time.ZoneId;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -34,6 +36,10 @@ public final class Acceptor extends ChannelInboundHandlerAdapter {
     private final Valve valve;
     private final Handoff<Channel> accepted;
     private volatile @Nullable SocketAddress address;
+    private volatile boolean stopping;
+
+    /** Set while an adopted socket waits for the first {@link #accept}. */
+    private final AtomicBoolean dormant = new AtomicBoolean();
 
     /** Touched only by the reactor's thread. Keeps a run of failures to one log entry. */
     private boolean failing;
@@ -78,6 +84,23 @@ public final class Acceptor extends ChannelInboundHandlerAdapter {
         return acceptor;
     }
 
+    /**
+     * Takes over a TCP socket that another process listens on too; see {@link Adoption}. It takes no connection from the
+     * kernel before the first {@link #accept}.
+     */
+    public static Acceptor adopt(int descriptor) throws IOException {
+        Reactor reactor = Reactor.current();
+        InetSocketAddress address = new Socket(descriptor).localAddress();
+        Acceptor acceptor = new Acceptor(reactor, Adoption.listener(reactor, descriptor));
+        acceptor.address = address;
+        acceptor.dormant.set(true);
+        return reactor.call(() -> {
+            acceptor.valve.hold();
+            acceptor.channel.pipeline().addLast(acceptor);
+            return acceptor;
+        });
+    }
+
     /** Of a TCP socket. */
     public InetSocketAddress address() {
         return (InetSocketAddress) Objects.requireNonNull(address);
@@ -85,7 +108,17 @@ public final class Acceptor extends ChannelInboundHandlerAdapter {
 
     /** The next connection, which the caller must register or close forcibly; null once this is closed. */
     public @Nullable Channel accept() {
+        if (dormant.get() && dormant.getAndSet(false)) {
+            valve.release();
+        }
         return accepted.take(null);
+    }
+
+    /** Closes the socket, but lets {@link #accept} give what was already taken from the kernel. Call close later. */
+    public void stop() {
+        stopping = true;
+        reactor.close(channel);
+        accepted.end();
     }
 
     public void close() {
@@ -122,6 +155,8 @@ public final class Acceptor extends ChannelInboundHandlerAdapter {
 
     @Override
     public void channelInactive(ChannelHandlerContext context) {
-        closeWaiting();
+        if (!stopping) {
+            closeWaiting();
+        }
     }
 }

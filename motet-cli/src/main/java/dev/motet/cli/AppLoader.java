@@ -1,0 +1,144 @@
+package dev.motet.cli;
+
+import dev.motet.cli.supervisor.Tether;
+import dev.motet.http.App;
+import dev.motet.http.files.StaticFiles;
+import dev.motet.http.middleware.Compression;
+import java.io.IOException;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.function.BiConsumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Makes an app of what a path holds. Under a supervisor the code is kept in a file of its own, so that a build can
+ * overwrite the original, and a restart after a crash runs the same code and needs no compiler.
+ */
+final class AppLoader {
+    /** The name of a method that gives the app, for a class that is not one itself. */
+    static final String FACTORY = "app";
+
+    private enum Kind {
+        DIRECTORY,
+        SOURCE,
+        JAR
+    }
+
+    private final Path path;
+    private final Kind kind;
+    private final List<Path> libraries;
+    private final @Nullable Path kept;
+    private final BiConsumer<Path, String> watch;
+
+    /** Checks only what is quick to check. {@code watch} is told of what the app is made of, as {@link Tether#watch}. */
+    AppLoader(Path path, List<Path> libraries, @Nullable Path kept, BiConsumer<Path, String> watch)
+            throws CommandException {
+        this.path = path;
+        this.libraries = libraries;
+        this.kept = kept;
+        this.watch = watch;
+        this.kind = kind();
+    }
+
+    private boolean isRestart() {
+        return kept != null && Files.exists(kept);
+    }
+
+    private Kind kind() throws CommandException {
+        String name = path.toString().toLowerCase(Locale.ROOT);
+        boolean exists = Files.exists(path) || isRestart();
+        if (Files.isDirectory(path)) {
+            return Kind.DIRECTORY;
+        } else if (exists && path.toString().endsWith(".java")) {
+            return Kind.SOURCE;
+        } else if (exists && name.endsWith(".jar")) {
+            return Kind.JAR;
+        }
+        throw new CommandException(path + (exists ? " cannot be served" : " does not exist")
+                + ". Give the path of a directory, or of a .java, .jar or .war file.");
+    }
+
+    /** Leaves the app's class loader as the context class loader of the calling thread. */
+    App load() throws CommandException {
+        libraries.forEach(library -> watch.accept(library, ""));
+        try {
+            return switch (kind) {
+                case DIRECTORY -> Compression.standard().around(StaticFiles.in(path));
+                case SOURCE -> isRestart() ? instantiate(JarApps.load(archive(), archive(), libraries)) : compile();
+                case JAR -> instantiate(JarApps.load(archive(), path, libraries));
+            };
+        } catch (IOException e) {
+            throw new CommandException("Cannot load " + path + ": " + e);
+        } catch (NoClassDefFoundError e) {
+            throw new CommandException(
+                    path + " needs the class " + e.getMessage() + ". Add its library with --class-path.");
+        } catch (UnsupportedClassVersionError e) {
+            throw new CommandException(path + " was compiled for a later Java than " + Runtime.version().feature()
+                    + ". Run motet with that Java, or compile with --release.");
+        }
+    }
+
+    private Path archive() throws IOException {
+        if (kept == null) {
+            return path;
+        }
+        if (!isRestart()) {
+            watch.accept(path, "");
+            Files.copy(path, kept);
+        }
+        return kept;
+    }
+
+    private App compile() throws CommandException, IOException {
+        SourceProgram program = SourceProgram.load(path, libraries, root -> watch.accept(root, ".java"));
+        Class<?> type = program.types().stream()
+                .filter(each -> factory(each).isPresent() || isApp(each))
+                .findFirst()
+                .orElseThrow(() -> new CommandException(path + " has no class that implements dev.motet.http.App, and"
+                        + " no method 'App app()'. Add one, or if it is a program with a main method, use 'motet run'."));
+        if (kept != null) {
+            JarApps.write(kept, type, program.classFiles());
+        }
+        return instantiate(type);
+    }
+
+    private static boolean isApp(Class<?> type) {
+        return App.class.isAssignableFrom(type) && !Modifier.isAbstract(type.getModifiers());
+    }
+
+    private static Optional<Method> factory(Class<?> type) {
+        return Stream.of(type.getDeclaredMethods())
+                .filter(method -> method.getName().equals(FACTORY)
+                        && method.getParameterCount() == 0
+                        && App.class.isAssignableFrom(method.getReturnType()))
+                .findFirst();
+    }
+
+    private static App instantiate(Class<?> type) throws CommandException {
+        if (isApp(type)) {
+            return (App) SourceProgram.instantiate(type);
+        }
+        Method factory = factory(type)
+                .orElseThrow(() -> new CommandException(type.getName()
+                        + " is no app. Have it implement dev.motet.http.App, or give it a method 'App app()'."));
+        Object instance = Modifier.isStatic(factory.getModifiers()) ? null : SourceProgram.instantiate(type);
+        try {
+            factory.setAccessible(true);
+            if (factory.invoke(instance) instanceof App app) {
+                return app;
+            }
+            throw new CommandException(type.getName() + ".app() returned null. Return the app to serve.");
+        } catch (InvocationTargetException | ExceptionInInitializerError e) {
+            throw new CommandException(type.getName() + " failed to start:", e.getCause());
+        } catch (IllegalAccessException e) {
+            throw new LinkageError("The method was made accessible", e);
+        }
+    }
+}

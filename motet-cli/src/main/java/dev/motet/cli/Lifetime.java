@@ -1,0 +1,91 @@
+package dev.motet.cli;
+
+import dev.motet.cli.supervisor.Tether;
+import dev.motet.cli.supervisor.Traps;
+import dev.motet.http.Server;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+
+/** When a serving process starts to serve and when it stops, with a supervisor or without. Safe from any thread. */
+final class Lifetime {
+    private final CompletableFuture<Boolean> stop = new CompletableFuture<>();
+    private final Optional<Tether> tether;
+    private final Duration grace;
+    private volatile boolean loaded;
+
+    Lifetime(Duration grace) throws CommandException {
+        this.grace = grace;
+        try {
+            tether = Tether.connect(this::stop);
+        } catch (IOException e) {
+            throw new CommandException("Cannot reach the supervisor: " + e.getMessage() + ".");
+        }
+        tether.ifPresent(line -> line.announceGrace(grace));
+    }
+
+    boolean isSupervised() {
+        return tether.isPresent();
+    }
+
+    /** A supervised process leaves a reload to its supervisor, which gets what is sent to their group too. */
+    void trapSignals() {
+        Runnable reload = () -> {
+            if (!isSupervised()) {
+                System.err.println("motet: reloading needs the supervisor, which --no-supervisor turned off.");
+            }
+        };
+        Traps.install(Traps.isUsr2Free(), this::stop, reload, () -> {});
+    }
+
+    /** See {@link Tether#code}. */
+    Optional<Path> keptCode() {
+        return tether.map(Tether::code);
+    }
+
+    void watch(Path path, String ending) {
+        tether.ifPresent(line -> line.watch(path, ending));
+    }
+
+    /** A builder for the server that is called {@code name} in every process. */
+    Server.Builder server(String name) {
+        Server.Builder builder = Server.builder().gracePeriod(grace);
+        tether.ifPresent(line -> line.lendTo(builder, name));
+        return builder;
+    }
+
+    /** Waits until this process is to serve, or to stop. Tells whether it is the first that serves. */
+    boolean awaitTurn() {
+        loaded = true;
+        return tether.map(line -> line.ready().applyToEither(stop.thenApply(_ -> false), first -> first))
+                .map(CompletableFuture::join)
+                .orElse(true);
+    }
+
+    private void stop() {
+        stop.complete(true);
+        if (!loaded) {
+            System.exit(0);
+        }
+    }
+
+    /** Waits until it is time to stop, or {@code server} has failed. Tells whether all is well. */
+    boolean awaitStop(Server server) {
+        Thread.ofPlatform().name("motet-lifetime").daemon().start(() -> {
+            server.await();
+            stop.complete(false);
+        });
+        return stop.join();
+    }
+
+    boolean isStopping() {
+        return stop.isDone();
+    }
+
+    /** Whether another process takes over from this one. */
+    boolean isRetiring() {
+        return tether.map(Tether::isRetiring).orElse(false);
+    }
+}

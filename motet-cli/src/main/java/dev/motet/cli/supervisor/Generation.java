@@ -1,0 +1,133 @@
+package dev.motet.cli.supervisor;
+
+import static java.nio.file.StandardOpenOption.CREATE_NEW;
+import static java.nio.file.StandardOpenOption.WRITE;
+
+import java.io.IOException;
+import java.net.StandardProtocolFamily;
+import java.net.UnixDomainSocketAddress;
+import java.nio.channels.FileChannel;
+import java.nio.channels.ServerSocketChannel;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** One serving process, as its supervisor sees it. */
+final class Generation {
+    final Workspace workspace;
+    private final ServerSocketChannel listener;
+    private final Process process;
+    private final long born = System.nanoTime();
+    private volatile @Nullable Line line;
+
+    /** Whether it has said READY. Touched only by the supervisor's thread. */
+    boolean ready;
+
+    private Generation(Workspace workspace, ServerSocketChannel listener, Process process) {
+        this.workspace = workspace;
+        this.listener = listener;
+        this.process = process;
+    }
+
+    /** Starts a process, which runs {@code code} if that is given and else what is on disk. */
+    static Generation start(JvmCommand command, @Nullable FileChannel code) throws IOException {
+        Workspace workspace = Workspace.create();
+        ServerSocketChannel listener = null;
+        try {
+            if (code != null) {
+                copy(code, workspace);
+            }
+            listener = ServerSocketChannel.open(StandardProtocolFamily.UNIX);
+            listener.bind(UnixDomainSocketAddress.of(workspace.line()));
+            return new Generation(workspace, listener, command.in(workspace).start());
+        } catch (IOException e) {
+            Workspace.closeQuietly(listener);
+            workspace.delete();
+            throw e;
+        }
+    }
+
+    private static void copy(FileChannel code, Workspace workspace) throws IOException {
+        try (FileChannel copy = FileChannel.open(workspace.code(), CREATE_NEW, WRITE)) {
+            for (long done = 0; done < code.size(); ) {
+                done += code.transferTo(done, code.size() - done, copy);
+            }
+        }
+    }
+
+    /** From other threads, gives each message to {@code onMessage}, and after the last one runs {@code onExit}. */
+    void listen(Consumer<Message> onMessage, Runnable onExit) {
+        Thread reader = Thread.ofPlatform().name("motet-line").daemon().start(() -> read(onMessage));
+        Thread.ofPlatform().name("motet-reaper").daemon().start(() -> {
+            try {
+                process.waitFor();
+                Workspace.closeQuietly(listener);
+                // A child that the app forked by native means could hold the line open.
+                boolean _ = reader.join(Duration.ofSeconds(1));
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+            }
+            onExit.run();
+        });
+    }
+
+    private void read(Consumer<Message> onMessage) {
+        Line opened;
+        try (listener) {
+            opened = new Line(listener.accept());
+            Files.deleteIfExists(workspace.line());
+        } catch (IOException endedFirst) {
+            return;
+        }
+        line = opened;
+        for (Message message; (message = opened.receive()) != null; ) {
+            onMessage.accept(message);
+        }
+    }
+
+    /** Only for a process that has spoken. */
+    void send(Message.Verb verb, String... words) {
+        Line open = line;
+        if (open != null) {
+            open.send(Message.of(verb, words));
+        }
+    }
+
+    /** What it runs, held open so that it outlasts the workspace; null if it left nothing, as for a directory. */
+    @Nullable
+    FileChannel openCode() {
+        try {
+            return FileChannel.open(workspace.code());
+        } catch (NoSuchFileException none) {
+            return null;
+        } catch (IOException e) {
+            Supervisor.say("cannot keep the app's code, so a restart will load it anew: " + e.getMessage());
+            return null;
+        }
+    }
+
+    /** Ends it and what it started, at once. */
+    void kill() {
+        if (process.isAlive()) {
+            List<ProcessHandle> descendants = process.descendants().toList();
+            process.destroyForcibly();
+            descendants.forEach(ProcessHandle::destroyForcibly);
+        }
+    }
+
+    Duration age() {
+        return Duration.ofNanos(System.nanoTime() - born);
+    }
+
+    int exitCode() {
+        return process.exitValue();
+    }
+
+    @Override
+    public String toString() {
+        return "process " + process.pid();
+    }
+}

@@ -1,0 +1,29 @@
+package dev.motet.http;
+
+import dev.motet.http.h3.QuicDoor;
+import dev.motet.io.internal.Adoption;
+import dev.motet.io.internal.Rehearsal;
+import io.netty.handler.codec.http.HttpRequestDecoder;
+import io.netty.handler.ssl.OpenSsl;
+
+/**
+ * Loads native libraries and Netty's slowest classes before a server's loops start. On a slow machine that takes long
+ * enough for the watchdog to report a loop that did it as stalled.
+ */
+final class Preload {
+    private Preload() {}
+
+    static void forServer(Service.Settings settings) {
+        Rehearsal.run();
+        var _ = new HttpRequestDecoder();
+        if (settings.succession() != null) {
+            Adoption.prepare();
+        }
+        for (Service.Address address : settings.addresses()) {
+            if (address.tls() != null) {
+                boolean _ = OpenSsl.isAvailable();
+                boolean _ = settings.http3() && QuicDoor.canServe(address.tls());
+            }
+        }
+    }
+}
