@@ -22,6 +22,7 @@
     <module>motet-io</module>
     <module>motet-http</module>
     <module>motet-acme</module>
+    <module>motet-servlet</module>
     <module>motet-test</module>
     <module>motet-cli</module>
     <module>examples</module>
@@ -86,6 +87,11 @@
       <dependency>
         <groupId>dev.motet</groupId>
         <artifactId>motet-acme</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.motet</groupId>
+        <artifactId>motet-servlet</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -22,7 +22,17 @@ module dev.motet.http {
     exports dev.motet.http.sse;
     exports dev.motet.http.websocket;
     exports dev.motet.http.bridge to
+            dev.motet.servlet,
             dev.motet.test;
     exports dev.motet.http.exchange to
+            dev.motet.servlet,
             dev.motet.test;
+    exports dev.motet.http.disk to
+            dev.motet.servlet;
+    exports dev.motet.http.request to
+            dev.motet.servlet;
+    exports dev.motet.http.response to
+            dev.motet.servlet;
+    exports dev.motet.http.syntax to
+            dev.motet.servlet;
 }

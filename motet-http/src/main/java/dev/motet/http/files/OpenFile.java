@@ -5,6 +5,7 @@ import dev.motet.http.disk.Disk;
 import dev.motet.http.response.Response;
 import dev.motet.http.response.ResponseStream;
 import dev.motet.http.syntax.ByteRange;
+import dev.motet.http.syntax.MediaTypes;
 import dev.motet.http.syntax.Preferences;
 import java.io.Closeable;
 import java.io.IOException;
@@ -81,7 +82,11 @@ final class OpenFile implements Closeable {
         String coding = Preferences.smallest(acceptEncoding, List.copyOf(siblings.keySet()))
                 .orElse(null);
         try {
-            return new OpenFile(siblings.getOrDefault(coding, plain), MediaTypes.of(path), coding, !siblings.isEmpty());
+            return new OpenFile(
+                    siblings.getOrDefault(coding, plain),
+                    MediaTypes.of(String.valueOf(path.getFileName())),
+                    coding,
+                    !siblings.isEmpty());
         } catch (NoSuchFileException goneMeanwhile) {
             return null;
         } catch (AccessDeniedException e) {

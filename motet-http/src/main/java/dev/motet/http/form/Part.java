@@ -71,6 +71,11 @@ public final class Part {
                 .findFirst();
     }
 
+    /** All of this part's headers, in order, by name in lower case. */
+    public Map<String, List<String>> headers() {
+        return headers;
+    }
+
     /** The content, which ends where the part does, and is good until the next part is asked for. Each read is a wait. */
     public InputStream body() {
         return body;

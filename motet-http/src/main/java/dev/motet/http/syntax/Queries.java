@@ -1,6 +1,7 @@
 package dev.motet.http.syntax;
 
 import io.netty.handler.codec.http.QueryStringDecoder;
+import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.util.function.BiConsumer;
 
@@ -17,20 +18,27 @@ public final class Queries {
      * @throws IllegalArgumentException if an escape is malformed
      */
     public static void parse(String text, BiConsumer<String, String> pairs) {
+        parse(text, StandardCharsets.UTF_8, pairs);
+    }
+
+    /** Like {@link #parse(String, BiConsumer)}, for text that was encoded in {@code charset}. */
+    public static void parse(String text, Charset charset, BiConsumer<String, String> pairs) {
         for (int start = 0, end; start < text.length(); start = end + 1) {
             end = text.indexOf('&', start);
             end = end < 0 ? text.length() : end;
             int equals = text.indexOf('=', start, end);
             if (equals >= 0) {
-                pairs.accept(decode(text.substring(start, equals)), decode(text.substring(equals + 1, end)));
+                pairs.accept(
+                        decode(text.substring(start, equals), charset),
+                        decode(text.substring(equals + 1, end), charset));
             } else if (end > start) {
-                pairs.accept(decode(text.substring(start, end)), "");
+                pairs.accept(decode(text.substring(start, end), charset), "");
             }
         }
     }
 
-    private static String decode(String component) {
-        String unicode = new String(component.getBytes(StandardCharsets.ISO_8859_1), StandardCharsets.UTF_8);
-        return QueryStringDecoder.decodeComponent(unicode, StandardCharsets.UTF_8);
+    private static String decode(String component, Charset charset) {
+        String bytes = QueryStringDecoder.decodeComponent(component, StandardCharsets.ISO_8859_1);
+        return new String(bytes.getBytes(StandardCharsets.ISO_8859_1), charset);
     }
 }

@@ -1,6 +1,5 @@
-package dev.motet.http.files;
+package dev.motet.http.syntax;
 
-import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -8,8 +7,8 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Content types by extension. A table of its own, because the system's differs from machine to machine. */
-final class MediaTypes {
-    static final String HTML = "text/html; charset=utf-8";
+public final class MediaTypes {
+    private static final String HTML = "text/html; charset=utf-8";
 
     private static final Map<String, String> BY_EXTENSION = table("""
             text/html html htm
@@ -73,8 +72,7 @@ final class MediaTypes {
         return Map.copyOf(types);
     }
 
-    static @Nullable String of(Path file) {
-        String name = String.valueOf(file.getFileName());
+    public static @Nullable String of(String name) {
         int dot = name.lastIndexOf('.');
         if (dot < 0) {
             return name.equals("index") ? HTML : null;
