@@ -30,6 +30,11 @@
       <type>test-jar</type>
     </dependency>
     <dependency>
+      <groupId>dev.motet</groupId>
+      <artifactId>motet-io</artifactId>
+      <type>test-jar</type>
+    </dependency>
+    <dependency>
       <groupId>org.postgresql</groupId>
       <artifactId>postgresql</artifactId>
       <version>42.7.15</version>

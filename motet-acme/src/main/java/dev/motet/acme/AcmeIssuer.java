@@ -47,8 +47,8 @@ final class AcmeIssuer implements Issuer {
         /** Where its entries are in a store. A trial authority's certificates must never pass for a real one's. */
         String prefix() {
             String host = directory.getHost().toLowerCase(Locale.ROOT).replaceAll("[^a-z0-9.-]|^[.-]", "");
-            return "acme/" + host.substring(0, Math.min(host.length(), 100))
-                    + "-" + StoreKeys.digest(directory.toString()).substring(0, 8) + "/";
+            return "acme/" + host.substring(0, Math.min(host.length(), 100)) + "-"
+                    + StoreKeys.digest(directory.toString()).substring(0, 8) + "/";
         }
     }
 
@@ -111,7 +111,8 @@ final class AcmeIssuer implements Issuer {
         return account;
     }
 
-    private TlsIdentity order(Account account, String name) throws IOException, AcmeException, GeneralSecurityException {
+    private TlsIdentity order(Account account, String name)
+            throws IOException, AcmeException, GeneralSecurityException {
         Order order = account.newOrder().domain(name).create();
         for (Authorization authorization : order.getAuthorizations()) {
             if (authorization.getStatus() != Status.VALID) {
@@ -155,7 +156,8 @@ final class AcmeIssuer implements Issuer {
         Duration pause = FIRST_POLL;
         Optional<Instant> asked = resource.fetch();
         while (resource.getStatus() == Status.PENDING || resource.getStatus() == Status.PROCESSING) {
-            Duration wanted = asked.map(end -> Duration.between(Instant.now(), end)).orElse(pause);
+            Duration wanted =
+                    asked.map(end -> Duration.between(Instant.now(), end)).orElse(pause);
             Fibers.sleep(Collections.max(List.of(pause, wanted)));
             pause = Collections.min(List.of(pause.plus(FIRST_POLL), SLOWEST_POLL));
             asked = resource.fetch();

@@ -245,7 +245,8 @@ public final class CertificateManager implements AutoCloseable {
         public Builder acme(URI directory) {
             String host = directory.getHost();
             boolean here = host != null && (Names.isLocal(host) || Names.isLoopbackAddress(host));
-            if (host == null || !("https".equals(directory.getScheme()) || (here && "http".equals(directory.getScheme())))) {
+            if (host == null
+                    || !("https".equals(directory.getScheme()) || (here && "http".equals(directory.getScheme())))) {
                 throw new IllegalArgumentException(
                         "'" + directory + "' is no ACME directory. Write an https URL, such as " + LETS_ENCRYPT + ".");
             }
@@ -322,7 +323,8 @@ public final class CertificateManager implements AutoCloseable {
          * @throws IllegalStateException if there are names that nothing could get a certificate for
          */
         public CertificateManager open() throws IOException {
-            if (acme == null && (onDemand != null || (chain == null && !publicNames().isEmpty()))) {
+            if (acme == null
+                    && (onDemand != null || (chain == null && !publicNames().isEmpty()))) {
                 throw new IllegalStateException("There is no source of certificates for "
                         + (onDemand != null ? "names on demand" : String.join(", ", publicNames()))
                         + ". Name an ACME authority, or give a certificate and key of your own.");

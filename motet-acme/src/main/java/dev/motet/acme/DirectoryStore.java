@@ -165,7 +165,8 @@ final class DirectoryStore implements CertificateStore {
 
     private IOException fault(String verb, String key, IOException cause) {
         String why = switch (cause) {
-            case AccessDeniedException e -> "this user may not use " + e.getFile() + ". Choose a directory that it owns.";
+            case AccessDeniedException e ->
+                "this user may not use " + e.getFile() + ". Choose a directory that it owns.";
             case FileAlreadyExistsException e -> e.getFile() + " is not a directory. Choose another place.";
             default -> Faults.describe(cause);
         };

@@ -13,7 +13,8 @@ final class Faults {
         StringBuilder text = new StringBuilder();
         int depth = 0;
         for (Throwable link = error; link != null && depth++ < 8; link = link.getCause()) {
-            String message = Objects.requireNonNullElse(link.getMessage(), link.getClass().getSimpleName());
+            String message = Objects.requireNonNullElse(
+                    link.getMessage(), link.getClass().getSimpleName());
             if (text.indexOf(message) < 0) {
                 text.append(text.isEmpty() ? "" : ": ").append(message);
             }

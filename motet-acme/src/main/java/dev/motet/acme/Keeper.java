@@ -43,8 +43,11 @@ final class Keeper {
     private @Nullable TlsIdentity unsavedIdentity;
     private @Nullable Setback unsavedSetback;
 
-    /** No renewal comes sooner, even if the authority's certificates are due as soon as they are issued. */
-    private Instant restUntil = Instant.MIN;
+    /** When {@code identity} is to be renewed. */
+    private Instant renewal = Instant.MIN;
+
+    /** Whether the store has been read, so that what turns up in it from now on has just been issued. */
+    private boolean looked;
 
     Keeper(String name, boolean onDemand, Keepers all, Records records, Pace pace) {
         this.name = name;
@@ -127,24 +130,33 @@ final class Keeper {
     /** Takes up what is in the store. Empty if it is time to order, else when to look again. */
     private Optional<Instant> look() throws IOException {
         records.certificate().filter(stored -> !pace.isExpired(stored)).ifPresent(this::adopt);
-        TlsIdentity held = identity;
-        if (held != null && !pace.isDue(held)) {
-            return Optional.of(Pace.renewal(held));
+        looked = true;
+        if (pace.now().isBefore(renewal)) {
+            return Optional.of(renewal);
         }
         return records.setback()
                 // A start gets one try at once: whoever has mended the cause should not have to wait.
                 .filter(setback -> !setback.last().isBefore(all.started()))
                 .map(Setback::retry)
-                .or(() -> Optional.of(restUntil))
                 .filter(pace.now()::isBefore);
     }
 
-    private void adopt(TlsIdentity found) {
+    private void adopt(TlsIdentity stored) {
         TlsIdentity held = identity;
-        if (held == null || Pace.expiry(found).isAfter(Pace.expiry(held))) {
-            identity = found;
+        if (held == null
+                || (!stored.chain().equals(held.chain()) && !Pace.expiry(stored).isBefore(Pace.expiry(held)))) {
+            use(stored);
             round.close();
         }
+    }
+
+    private void use(TlsIdentity fresh) {
+        identity = fresh;
+        Instant now = pace.now();
+        // One that is due on arrival, by backdating or a clock that is ahead, would be ordered again without pause.
+        renewal = looked && pace.isDue(fresh)
+                ? now.plus(Duration.between(now, Pace.expiry(fresh)).dividedBy(2))
+                : Pace.renewal(fresh);
     }
 
     private Optional<Instant> orderUnlessLocked() throws IOException {
@@ -162,17 +174,16 @@ final class Keeper {
         int failures = records.setback().map(Setback::failures).orElse(0) + 1;
         Instant next;
         try {
-            TlsIdentity issued = Fibers.moveOnAfter(ORDER_LIMIT, () -> all.issuer().issue(name))
+            TlsIdentity issued = Fibers.moveOnAfter(
+                            ORDER_LIMIT, () -> all.issuer().issue(name))
                     .orElseThrow(() -> new IOException("The authority did not finish within two minutes."));
             Instant expiry = Pace.expiry(issued);
             if (pace.isExpired(issued)) {
                 throw new IOException("The new one expired at " + expiry + ". Check this machine's clock.");
             }
             unsavedIdentity = issued;
-            identity = issued;
-            restUntil = pace.now().plus(Duration.between(pace.now(), expiry).dividedBy(2));
-            next = pace.isDue(issued) ? restUntil : Pace.renewal(issued);
-            restUntil = Collections.min(List.of(restUntil, next));
+            use(issued);
+            next = renewal;
             Faults.LOG.log(Level.INFO, "Got a certificate for " + name + ", valid until " + expiry);
         } catch (IOException e) {
             Fibers.checkpoint();

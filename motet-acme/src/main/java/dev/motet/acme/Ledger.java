@@ -34,8 +34,8 @@ final class Ledger {
         if (found.isEmpty()) {
             ledger.write(VERSION_KEY, VERSION + "\n");
         } else if (!found.get().equals(VERSION)) {
-            throw new IOException("Cannot use " + store + " for certificates: its \"" + VERSION_KEY + "\" does not say \""
-                    + VERSION + "\". Use the release of Motet that wrote it, or another store.");
+            throw new IOException("Cannot use " + store + " for certificates: its \"" + VERSION_KEY
+                    + "\" does not say \"" + VERSION + "\". Use the release of Motet that wrote it, or another store.");
         }
         return ledger;
     }

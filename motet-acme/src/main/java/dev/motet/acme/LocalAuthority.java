@@ -128,7 +128,8 @@ final class LocalAuthority {
     private static String makeRoot(Instant now) throws IOException {
         try {
             KeyPair keys = Keys.generate();
-            X500Principal name = new X500Principal("CN=Motet local authority " + HexFormat.of().toHexDigits(RANDOM.nextInt()));
+            X500Principal name = new X500Principal(
+                    "CN=Motet local authority " + HexFormat.of().toHexDigits(RANDOM.nextInt()));
             GeneralSubtree[] permitted = Stream.of(
                             new GeneralName(GeneralName.dNSName, Names.LOCALHOST),
                             new GeneralName(GeneralName.iPAddress, "127.0.0.0/8"),
@@ -165,7 +166,8 @@ final class LocalAuthority {
                             LEAF_LIFE)
                     .addExtension(Extension.basicConstraints, true, new BasicConstraints(false))
                     .addExtension(Extension.keyUsage, true, new KeyUsage(KeyUsage.digitalSignature))
-                    .addExtension(Extension.extendedKeyUsage, false, new ExtendedKeyUsage(KeyPurposeId.id_kp_serverAuth))
+                    .addExtension(
+                            Extension.extendedKeyUsage, false, new ExtendedKeyUsage(KeyPurposeId.id_kp_serverAuth))
                     .addExtension(Extension.subjectAlternativeName, false, new GeneralNames(names))
                     .addExtension(
                             Extension.authorityKeyIdentifier,

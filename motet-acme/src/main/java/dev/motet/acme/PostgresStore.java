@@ -72,7 +72,8 @@ final class PostgresStore implements CertificateStore {
     private static void makeTable(Transaction transaction) throws SQLException {
         if (transaction.run("select to_regclass('motet_certificates')").isEmpty()) {
             transaction.run("select pg_advisory_xact_lock(?::bigint)", lockNumber(""));
-            transaction.run("create table if not exists motet_certificates (key text primary key, value text not null)");
+            transaction.run(
+                    "create table if not exists motet_certificates (key text primary key, value text not null)");
         }
     }
 

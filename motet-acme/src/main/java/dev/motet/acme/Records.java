@@ -49,7 +49,8 @@ final class Records {
 
     void save(Setback setback) throws IOException {
         ledger.write(
-                setbackKey, "failures " + setback.failures + "\nlast " + setback.last + "\nretry " + setback.retry + "\n");
+                setbackKey,
+                "failures " + setback.failures + "\nlast " + setback.last + "\nretry " + setback.retry + "\n");
     }
 
     Optional<Setback> setback() throws IOException {

@@ -19,6 +19,7 @@ import dev.motet.sync.Channel;
 import dev.motet.sync.Pool;
 import dev.motet.testing.OnBothRuntimes;
 import dev.motet.testing.Runner;
+import dev.motet.testing.Service;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.sql.Connection;

@@ -1,4 +1,4 @@
-package dev.motet.drivers;
+package dev.motet.testing;
 
 import static dev.motet.fiber.Fibers.sleep;
 import static java.time.Duration.ofMillis;
@@ -17,11 +17,11 @@ import java.util.function.BiFunction;
 import java.util.function.IntFunction;
 import java.util.stream.Stream;
 
-/** A database server of a test's own, on a free loopback port. */
-record Service(Subprocess process, int port) implements AutoCloseable {
+/** A server of a test's own, on a free loopback port. */
+public record Service(Subprocess process, int port) implements AutoCloseable {
     private static final int PORT_TRIES = 5;
 
-    static Service postgres(Path directory) throws IOException {
+    public static Service postgres(Path directory) throws IOException {
         Path programs;
         try (Stream<Path> versions = Files.list(Path.of("/usr/lib/postgresql"))) {
             programs = versions.map(version -> version.resolve("bin"))
@@ -48,7 +48,7 @@ record Service(Subprocess process, int port) implements AutoCloseable {
                 port -> command.apply("postgres", "-F -h 127.0.0.1 -p " + port + " -c unix_socket_directories="));
     }
 
-    static Service redis(Path directory) throws IOException {
+    public static Service redis(Path directory) throws IOException {
         return start(
                 directory,
                 "Ready to accept connections",
@@ -58,13 +58,10 @@ record Service(Subprocess process, int port) implements AutoCloseable {
     }
 
     /** Someone else may take the port first. The server's own log, and not a connection, tells that it has not. */
-    private static Service start(Path directory, String ready, IntFunction<Command> command) throws IOException {
+    static Service start(Path directory, String ready, IntFunction<Command> command) throws IOException {
         Path log = directory.resolve("server.log");
         for (int tries = 0; tries < PORT_TRIES; tries++) {
-            int port;
-            try (Listener probe = Tcp.listen("127.0.0.1", 0)) {
-                port = probe.port();
-            }
+            int port = freePort();
             Subprocess process = command.apply(port)
                     .env("LC_ALL", "C")
                     .mergeErrors()
@@ -86,6 +83,13 @@ record Service(Subprocess process, int port) implements AutoCloseable {
             }
         }
         throw new IOException("The server did not start:\n" + Files.readString(log));
+    }
+
+    /** A loopback port that was free a moment ago. */
+    public static int freePort() throws IOException {
+        try (Listener probe = Tcp.listen("127.0.0.1", 0)) {
+            return probe.port();
+        }
     }
 
     @Override
