@@ -65,7 +65,7 @@ public class WebChat implements App {
     private void overWebSocket(Request request) throws IOException {
         Channel<String> inbox = join();
         try {
-            WebSocket socket = WebSocket.accept(request, WebSocketOptions.defaults().withMaxMessageBytes(LONGEST_LINE));
+            WebSocket socket = WebSocket.accept(request, WebSocketOptions.defaults().maxMessageBytes(LONGEST_LINE));
             spin(() -> {
                 for (String line : inbox) {
                     socket.send(line);

@@ -12,6 +12,7 @@ module dev.motet.http {
     requires io.netty.handler;
     requires io.netty.transport;
     requires io.netty.transport.unix.common;
+    requires java.logging;
 
     exports dev.motet.http;
     exports dev.motet.http.client;

@@ -40,6 +40,12 @@ final class Dispatcher implements Exchange.Handler {
         } catch (Cancelled signal) {
             request.response.takeOver();
             request.response.finish(false);
+            for (Throwable fromCleanUp : signal.getSuppressed()) {
+                if (!(fromCleanUp instanceof Cancelled)) {
+                    log(request, exchange, fromCleanUp);
+                }
+            }
+            Fibers.checkpoint(); // a fresh signal, without the failures that are now dealt with
             throw signal;
         } catch (Throwable failure) {
             request.response.finish(false);
@@ -56,10 +62,15 @@ final class Dispatcher implements Exchange.Handler {
         }
     }
 
-    private static void failed(Request request, Exchange exchange, Throwable failure) throws IOException {
-        Optional<StatusException> meant = StatusException.behind(failure);
-        boolean expected = meant.isPresent() || (exchange.isBroken() && isLostConnection(failure));
+    private static void log(Request request, Exchange exchange, Throwable failure) {
+        boolean expected =
+                StatusException.behind(failure).isPresent() || (exchange.isBroken() && isLostConnection(failure));
         LOG.log(expected ? Level.DEBUG : Level.ERROR, () -> "The handler of " + request + " failed", failure);
+    }
+
+    private static void failed(Request request, Exchange exchange, Throwable failure) throws IOException {
+        log(request, exchange, failure);
+        Optional<StatusException> meant = StatusException.behind(failure);
         if (meant.isPresent()) {
             request.response.refuse(meant.get().status(), meant.get().getMessage());
         } else if (request.response.takeOver()) {

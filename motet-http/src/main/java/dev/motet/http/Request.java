@@ -1,12 +1,11 @@
 package dev.motet.http;
 
-import dev.motet.http.exchange.Exchange;
-import dev.motet.http.exchange.Tunnel;
-import dev.motet.http.exchange.Upgrade;
-import dev.motet.io.Connection;
 import dev.motet.fiber.Fibers;
+import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Head;
 import dev.motet.http.exchange.Targets;
+import dev.motet.http.exchange.Tunnel;
+import dev.motet.http.exchange.Upgrade;
 import dev.motet.http.request.BodyStream;
 import dev.motet.http.request.Notes;
 import dev.motet.http.request.View;
@@ -18,6 +17,7 @@ import dev.motet.http.syntax.Percent;
 import dev.motet.http.syntax.Preferences;
 import dev.motet.http.syntax.Queries;
 import dev.motet.internal.Fields;
+import dev.motet.io.Connection;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -281,6 +281,11 @@ public final class Request {
         return view != null ? view.remoteAddress() : exchange.remoteAddress();
     }
 
+    /** Whether this request opened its connection, and did not reuse one. */
+    public boolean isFirstOnConnection() {
+        return exchange.isFirstOnConnection();
+    }
+
     /** The address at this end of the connection. */
     public SocketAddress localAddress() {
         return exchange.localAddress();
@@ -423,6 +428,9 @@ public final class Request {
      * has been written, and {@code close()} ends the response, as does returning from the handler. If the handler
      * throws while the stream is open, the client sees that the response was cut off; so where that matters, do not
      * close it by try-with-resources. A {@code Content-Length} header, if set, must be kept to.
+     *
+     * <p>For a HEAD request the bytes are dropped. After a second of that, a write ends the response and throws an {@code
+     * IOException} that is not logged.
      *
      * @throws IllegalStateException if the response has begun
      */

@@ -17,7 +17,7 @@ class BridgeTest extends ServerFixture {
 
     @Test
     void aResponseThatIsTakenOverKeepsTheAppsHeaders() throws IOException {
-        serve(outer -> {
+        RawClient client = serve(outer -> {
             Requests.takeOver(outer, 200);
             Requests.handler(request -> {
                         Head head = Requests.takeOver(request.setResponseHeader("x-kept", "yes"), 202);
@@ -26,10 +26,8 @@ class BridgeTest extends ServerFixture {
                     })
                     .handle(Requests.exchange(outer));
         });
-        try (var body = server.uri().toURL().openStream()) {
-            assertThat(body).hasContent("taken");
-        }
-        assertThat(server.uri().toURL().openConnection().getHeaderField("x-kept"))
-                .isEqualTo("yes");
+        RawClient.Reply reply = client.get("/");
+        assertThat(reply.status() + " " + reply.body()).isEqualTo("202 taken");
+        assertThat(reply.fields()).contains("x-kept: yes");
     }
 }

@@ -106,6 +106,17 @@ class Http2LimitsTest extends Http2Fixture {
     }
 
     @Test
+    void theRestOfARefusedUploadDoesNotCountAsResets() throws Exception {
+        settings.maxResets(2);
+        FrameClient client = open(request -> request.respond(401, "no"));
+        client.post(1, "/").await(RESET, 1);
+        for (int frames = 0; frames < 10; frames++) {
+            client.data(1, "on its way", false);
+        }
+        assertThat(client.get(3, "/").reply(3).status()).isEqualTo(401);
+    }
+
+    @Test
     void aBodyThatStallsGets408() throws Exception {
         settings.bodyTimeout(ofMillis(100));
         assertThat(open(Samples::echo).post(1, "/").reply(1).status()).isEqualTo(408);

@@ -217,6 +217,15 @@ class Http2Test extends Http2Fixture {
     }
 
     @Test
+    void headersAfterTheEndOfARequestResetItsStreamAndAnOldNumberEndsTheConnection() throws Exception {
+        FrameClient client = open(this::answerOrHang);
+        assertThat(client.get(1, "/hang").post(1, "/").reply(1).reset()).isEqualTo(Http2Error.STREAM_CLOSED);
+        assertThat(client.fields(1, true, "late: trailer").get(5, "/").reply(5).body())
+                .isEqualTo("here");
+        assertThat(client.get(3, "/").await(GOAWAY, 0).error()).isEqualTo(Http2Error.PROTOCOL_ERROR);
+    }
+
+    @Test
     void closeSendsGoAwayAndAnswersWhatCrossedIt() throws Exception {
         settings.gracePeriod(ofDays(1));
         FrameClient client = open(request -> request.respond(events.receive())).get(1, "/");

@@ -7,6 +7,7 @@ import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.motet.fiber.Fibers;
 import dev.motet.io.ServerTls;
 import dev.motet.io.internal.Transport;
 import java.io.IOException;
@@ -14,6 +15,8 @@ import java.net.BindException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.URI;
+import java.nio.charset.StandardCharsets;
+import java.util.concurrent.CountDownLatch;
 import javax.net.ssl.SSLParameters;
 import javax.net.ssl.SSLSocket;
 import org.junit.jupiter.api.Test;
@@ -109,5 +112,27 @@ class HttpsTest extends ServerFixture {
         }
         server = Server.builder().listen("127.0.0.1", free).start(Samples::describe);
         assertThat(client().get("/").status()).isEqualTo(200);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"TLSv1.2", "TLSv1.3"})
+    void aClientThatClosesCancelsItsHandler(String version) throws Exception {
+        CountDownLatch handling = new CountDownLatch(1);
+        CountDownLatch cancelled = new CountDownLatch(1);
+        server = settings.listen("127.0.0.1", 0, CA.serverTls()).start(_ -> {
+            try {
+                handling.countDown();
+                Fibers.sleepForever();
+            } finally {
+                cancelled.countDown();
+            }
+        });
+        int port = server.uris().getLast().getPort();
+        try (SSLSocket socket = (SSLSocket) CA.jdkContext().getSocketFactory().createSocket("127.0.0.1", port)) {
+            socket.setEnabledProtocols(new String[] {version});
+            socket.getOutputStream().write("GET / HTTP/1.1\r\nHost: a\r\n\r\n".getBytes(StandardCharsets.US_ASCII));
+            handling.await();
+        }
+        cancelled.await();
     }
 }

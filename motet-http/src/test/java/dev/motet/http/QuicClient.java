@@ -3,9 +3,12 @@ package dev.motet.http;
 import static dev.motet.testing.Certificates.CA;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.motet.http.syntax.HeaderValue;
+import dev.motet.io.internal.Inflow;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -27,8 +30,13 @@ import io.netty.handler.codec.quic.QuicConnectionCloseEvent;
 import io.netty.handler.codec.quic.QuicSslContextBuilder;
 import io.netty.handler.codec.quic.QuicStreamChannel;
 import io.netty.handler.codec.quic.QuicStreamResetException;
+import java.io.IOException;
+import java.io.InputStream;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 
@@ -70,6 +78,8 @@ final class QuicClient implements AutoCloseable {
         public void channelRead(ChannelHandlerContext context, Object message) {
             if (message instanceof Http3GoAwayFrame frame) {
                 goAway.complete(frame.id());
+            } else {
+                context.fireChannelRead(message); // a new stream is registered only when it reaches the end
             }
         }
 
@@ -90,6 +100,74 @@ final class QuicClient implements AutoCloseable {
 
     Call get(String path) throws Exception {
         return call("GET", path).end();
+    }
+
+    /** Sends a whole request, and returns once the head has come. */
+    Asker.Reply ask(String method, String path, byte[] body, String... namesAndValues) throws Exception {
+        Streamed reply = new Streamed();
+        QuicStreamChannel stream = Http3.newRequestStream(quic, reply).get();
+        Http3HeadersFrame head = new DefaultHttp3HeadersFrame();
+        head.headers().method(method).scheme("https").authority("localhost").path(path);
+        for (int i = 0; i < namesAndValues.length; i += 2) {
+            head.headers().add(namesAndValues[i], namesAndValues[i + 1]);
+        }
+        ChannelFuture sent = stream.writeAndFlush(head);
+        if (body.length > 0) {
+            sent = stream.writeAndFlush(new DefaultHttp3DataFrame(Unpooled.wrappedBuffer(body)));
+        }
+        sent.addListener(QuicStreamChannel.SHUTDOWN_OUTPUT);
+        Map<String, List<String>> fields = reply.head.get();
+        InputStream content = new InputStream() {
+            @Override
+            public int read() throws IOException {
+                byte[] one = new byte[1];
+                return read(one, 0, 1) < 0 ? -1 : one[0] & 0xff;
+            }
+
+            @Override
+            public int read(byte[] buffer, int offset, int length) throws IOException {
+                return reply.content.read(buffer, offset, length);
+            }
+
+            @Override
+            public void close() {
+                stream.shutdownInput(Http3ErrorCode.H3_REQUEST_CANCELLED.code());
+            }
+        };
+        return new Asker.Reply(
+                Integer.parseInt(fields.get(":status").getFirst()), fields, content, () -> reply.trailers);
+    }
+
+    private static final class Streamed extends Http3RequestStreamInboundHandler {
+        final CompletableFuture<Map<String, List<String>>> head = new CompletableFuture<>();
+        final Inflow content = new Inflow(null, null);
+        volatile Map<String, List<String>> trailers = Map.of();
+
+        @Override
+        protected void channelRead(ChannelHandlerContext context, Http3HeadersFrame frame) {
+            List<Map.Entry<String, String>> fields = new ArrayList<>();
+            frame.headers().forEach(field -> fields.add(Map.entry("" + field.getKey(), "" + field.getValue())));
+            if (!head.complete(HeaderValue.byName(fields))) {
+                trailers = HeaderValue.byName(fields);
+            }
+        }
+
+        @Override
+        protected void channelRead(ChannelHandlerContext context, Http3DataFrame frame) {
+            content.offer(frame.content());
+            frame.release();
+        }
+
+        @Override
+        protected void channelInputClosed(ChannelHandlerContext context) {
+            content.end(null);
+        }
+
+        @Override
+        public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+            head.completeExceptionally(cause);
+            content.end(cause);
+        }
     }
 
     /** One request. Its reply is the fields that came, the text and any reset, in order and each followed by '|'. */

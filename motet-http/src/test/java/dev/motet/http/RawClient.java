@@ -81,6 +81,13 @@ final class RawClient implements Closeable {
         return chunk + line();
     }
 
+    /** Waits for a byte, and leaves it to be read. */
+    void awaitInput() throws IOException {
+        in.mark(1);
+        in.read();
+        in.reset();
+    }
+
     /** All that comes until the server closes. */
     String rest() throws IOException {
         return new String(in.readAllBytes(), ISO_8859_1);

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.motet.testing.Logs;
 import java.io.IOException;
 import java.net.URI;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.AfterEach;
@@ -40,7 +41,11 @@ public abstract class Served {
     protected final void serve(App next) throws IOException {
         app = next;
         if (server == null) {
-            server = Server.builder().listen("127.0.0.1", 0).loops(1).start(request -> app.handle(request));
+            server = Server.builder()
+                    .listen("127.0.0.1", 0)
+                    .loops(1)
+                    .gracePeriod(Duration.ZERO)
+                    .start(request -> app.handle(request));
         }
     }
 

@@ -180,6 +180,28 @@ class ServerTest extends ServerFixture {
     }
 
     @Test
+    void aClientThatClosesCancelsItsHandler() throws Exception {
+        RawClient client = serve(request -> sleepThenReport()).send(GET);
+        assertThat(events.receive()).isEqualTo("sleeping");
+        client.close();
+        assertThat(events.receive()).isEqualTo("unwound");
+    }
+
+    @Test
+    void aClientThatHalfClosesGetsWholeAnswersThoughItIsProbed() throws Exception {
+        RawClient client =
+                serve(request -> request.respond(201, events.receive())).send(GET + GET);
+        client.socket.shutdownOutput();
+        for (String answer : List.of("one", "two")) {
+            client.awaitInput();
+            events.send(answer);
+            RawClient.Reply reply = client.reply();
+            assertThat(reply.status() + " " + reply.body()).isEqualTo("201 " + answer);
+        }
+        assertThat(client.rest()).isEmpty();
+    }
+
+    @Test
     void largeBodiesStreamBothWaysWithTheJdksClient() throws Exception {
         serve(request -> {
             byte[] digest;

@@ -33,7 +33,7 @@ public final class Http2Suite implements Suite {
                 if (name.equals("Motet") || System.getProperty("bench.peers", name).contains(name)) {
                     ServerProcess server = new ServerProcess(SecureServers.class, name, keys.path().toString());
                     contenders.put(name, new Contender(server, new Samples()));
-                    load(server, WARM_UP_SECONDS);
+                    server.warmUp(() -> load(server, WARM_UP_SECONDS));
                 }
             }
             for (int round = Integer.getInteger("bench.rounds", 5); round > 0; round--) {

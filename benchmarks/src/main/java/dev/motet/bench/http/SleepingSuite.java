@@ -36,8 +36,8 @@ public final class SleepingSuite implements Suite {
     public void run(Report report) throws Exception {
         try (ServerProcess motet = new ServerProcess(OnMotet.class);
                 ServerProcess helidon = new ServerProcess(OnHelidon.class)) {
-            load(motet, WARM_UP_SECONDS, new Scores());
-            load(helidon, WARM_UP_SECONDS, new Scores());
+            motet.warmUp(() -> load(motet, WARM_UP_SECONDS, new Scores()));
+            helidon.warmUp(() -> load(helidon, WARM_UP_SECONDS, new Scores()));
             Scores ours = new Scores();
             Scores theirs = new Scores();
             for (int round = Integer.getInteger("bench.rounds", 3); round > 0; round--) {

@@ -77,8 +77,8 @@ public final class Client implements AutoCloseable {
     private ClientResponse follow(ClientRequest first, UnaryOperator<ClientRequest> prepare) throws IOException {
         ClientRequest request = first;
         for (int redirects = 0; ; redirects++) {
-            ClientResponse response =
-                    new ClientResponse(request, pool.exchange(prepare.apply(request).outgoing(false)), maxBuffered);
+            ClientResponse response = new ClientResponse(
+                    request, pool.exchange(prepare.apply(request).outgoing(false)), maxBuffered);
             if (maxRedirects == 0 || !Redirect.isAskedBy(response)) {
                 return response;
             }

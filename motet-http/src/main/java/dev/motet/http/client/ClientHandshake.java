@@ -7,33 +7,37 @@ import dev.motet.http.websocket.WebSocketOptions;
 import dev.motet.http.websocket.frames.Negotiation;
 import dev.motet.http.websocket.frames.Session;
 import dev.motet.http.websocket.frames.Terms;
+import dev.motet.http.websocket.frames.Wishes;
 import dev.motet.internal.Throwables;
 import io.netty.handler.codec.http.HttpHeaders;
 import java.io.IOException;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.net.ProtocolException;
 import java.util.List;
 
 /** The client's side of a WebSocket's opening handshake (RFC 6455, section 4.1). */
 final class ClientHandshake {
-    /** The constructor takes an internal type, so it cannot be public. */
-    private static final MethodHandle NEW_WEB_SOCKET = constructor();
+    // These members have internal types, so they cannot be public.
+    private static final MethodHandle NEW_WEB_SOCKET;
+    private static final VarHandle WISHES;
 
-    private final WebSocketOptions options;
-    private final String key = Negotiation.newKey();
-
-    ClientHandshake(WebSocketOptions options) {
-        this.options = options;
-    }
-
-    private static MethodHandle constructor() {
+    static {
         try {
-            return MethodHandles.privateLookupIn(WebSocket.class, MethodHandles.lookup())
-                    .findConstructor(WebSocket.class, methodType(void.class, Session.class));
+            MethodHandles.Lookup inside = MethodHandles.privateLookupIn(WebSocket.class, MethodHandles.lookup());
+            NEW_WEB_SOCKET = inside.findConstructor(WebSocket.class, methodType(void.class, Session.class));
+            WISHES = inside.findVarHandle(WebSocketOptions.class, "wishes", Wishes.class);
         } catch (ReflectiveOperationException e) {
             throw new LinkageError("WebSocket has changed, and ClientHandshake has not.", e);
         }
+    }
+
+    private final Wishes wishes;
+    private final String key = Negotiation.newKey();
+
+    ClientHandshake(WebSocketOptions options) {
+        this.wishes = (Wishes) WISHES.get(options);
     }
 
     ClientRequest offer(ClientRequest request) {
@@ -45,10 +49,10 @@ final class ClientHandshake {
                 .set(Negotiation.KEY, key)
                 .remove(Negotiation.PROTOCOL)
                 .remove(Negotiation.EXTENSIONS);
-        if (!options.subprotocols().isEmpty()) {
-            fields.set(Negotiation.PROTOCOL, String.join(", ", options.subprotocols()));
+        if (!wishes.subprotocols().isEmpty()) {
+            fields.set(Negotiation.PROTOCOL, String.join(", ", wishes.subprotocols()));
         }
-        if (options.compression()) {
+        if (wishes.compression()) {
             fields.set(Negotiation.EXTENSIONS, Negotiation.OFFER);
         }
         return new ClientRequest(request.method(), request.uri(), fields, request.body);
@@ -62,7 +66,8 @@ final class ClientHandshake {
         }
         try {
             Terms terms = check(response);
-            Session session = response.transfer.switchProtocols((reactor, channel) -> Session.install(reactor, channel, terms));
+            Session session =
+                    response.transfer.switchProtocols((reactor, channel) -> Session.install(reactor, channel, terms));
             return (WebSocket) NEW_WEB_SOCKET.invoke(session);
         } catch (Throwable e) {
             response.close();
@@ -78,15 +83,12 @@ final class ClientHandshake {
             throw new ProtocolException("The server switched protocols, but not to this WebSocket.");
         }
         List<String> chosen = response.headers(Negotiation.PROTOCOL);
-        if (chosen.size() > 1 || !options.subprotocols().containsAll(chosen)) {
+        if (chosen.size() > 1 || !wishes.subprotocols().containsAll(chosen)) {
             throw new ProtocolException("The server chose a subprotocol that was not offered.");
         }
-        return new Terms(
+        return wishes.settle(
                 false,
                 chosen.isEmpty() ? null : chosen.getFirst(),
-                Negotiation.agreed(options.compression(), response.headers(Negotiation.EXTENSIONS)),
-                options.maxMessageBytes(),
-                options.pingInterval(),
-                options.sendTimeout());
+                Negotiation.agreed(wishes.compression(), response.headers(Negotiation.EXTENSIONS)));
     }
 }

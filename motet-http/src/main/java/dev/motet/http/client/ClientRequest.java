@@ -74,8 +74,8 @@ public final class ClientRequest {
             throw new IllegalArgumentException("The client sets " + name + " itself. Leave it out.");
         }
         if (value.chars().anyMatch(c -> (c < ' ' && c != '\t') || c == 0x7f || c > 0xff)) {
-            throw new IllegalArgumentException(
-                    "The value of header " + name + " holds a character that a header cannot carry. Percent-encode it.");
+            throw new IllegalArgumentException("The value of header " + name
+                    + " holds a character that a header cannot carry. Percent-encode it.");
         }
         if (lower.equals("content-length") && !value.strip().matches("[0-9]{1,18}")) {
             throw new IllegalArgumentException("Content-Length must be a number of bytes.");
@@ -116,7 +116,8 @@ public final class ClientRequest {
         URI ascii = URI.create(uri.toASCIIString());
         String path = Objects.requireNonNullElse(ascii.getRawPath(), "");
         String target = (path.isEmpty() ? "/" : path) + (ascii.getRawQuery() == null ? "" : "?" + ascii.getRawQuery());
-        HttpHeaders sent = fields.contains("user-agent") ? fields : fields.copy().add("user-agent", "Motet");
+        HttpHeaders sent =
+                fields.contains("user-agent") ? fields : fields.copy().add("user-agent", "Motet");
         return new Outgoing(origin, method, target, sent, streamed ? null : body);
     }
 

@@ -114,7 +114,8 @@ public final class ClientResponse implements Closeable {
 
     /** Like {@link #readBytes}, decoded by the charset of {@code Content-Type}, or else as UTF-8. */
     public String readText() throws IOException {
-        return new String(readBytes(), HttpUtil.getCharset(header("content-type").orElse(""), StandardCharsets.UTF_8));
+        return new String(
+                readBytes(), HttpUtil.getCharset(header("content-type").orElse(""), StandardCharsets.UTF_8));
     }
 
     /** Drops what is unread. If more was to come, the server is told to stop. Never waits. */

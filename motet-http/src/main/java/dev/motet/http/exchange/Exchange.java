@@ -29,6 +29,11 @@ public interface Exchange {
     /** Whether the connection is encrypted. */
     boolean isSecure();
 
+    /** Whether no request came before this one on its connection. */
+    default boolean isFirstOnConnection() {
+        return true;
+    }
+
     /** With no pseudo-headers. {@code :authority} is here as {@code Host}, and cookies are in one line. */
     HttpHeaders headers();
 

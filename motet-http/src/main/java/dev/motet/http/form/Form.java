@@ -41,9 +41,9 @@ public final class Form {
         this.uploads = List.copyOf(uploads);
     }
 
-    /** Like {@link #read(Request, FormLimits)}, with the standard limits. */
+    /** Like {@link #read(Request, FormLimits)}, with the default limits. */
     public static Form read(Request request) throws IOException {
-        return read(request, FormLimits.standard());
+        return read(request, FormLimits.defaults());
     }
 
     /**

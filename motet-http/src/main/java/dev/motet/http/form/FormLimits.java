@@ -10,7 +10,7 @@ import java.util.function.Consumer;
  * Immutable.
  */
 public final class FormLimits {
-    private static final FormLimits STANDARD = new FormLimits();
+    private static final FormLimits DEFAULTS = new FormLimits();
 
     // Set only on a fresh copy, before it is handed out.
     volatile int parts = 1_000;
@@ -44,8 +44,8 @@ public final class FormLimits {
     }
 
     /** The defaults. Each method that changes a limit throws {@link IllegalArgumentException} unless it is positive. */
-    public static FormLimits standard() {
-        return STANDARD;
+    public static FormLimits defaults() {
+        return DEFAULTS;
     }
 
     /** The most fields and files together. The default is 1,000. */

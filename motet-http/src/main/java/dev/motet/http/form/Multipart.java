@@ -44,9 +44,9 @@ public final class Multipart {
         this.limits = limits;
     }
 
-    /** Like {@link #open(Request, FormLimits)}, with the standard limits. */
+    /** Like {@link #open(Request, FormLimits)}, with the default limits. */
     public static Multipart open(Request request) {
-        return open(request, FormLimits.standard());
+        return open(request, FormLimits.defaults());
     }
 
     /**

@@ -1,6 +1,7 @@
 package dev.motet.http.h1;
 
 import dev.motet.fiber.Waiter;
+import dev.motet.http.disk.Disk;
 import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.Wire;
 import io.netty.channel.Channel;
@@ -16,6 +17,9 @@ import org.jspecify.annotations.Nullable;
 final class FileTransfer {
     /** Each piece has the write timeout to itself, and bounds how long one call into the kernel can take. */
     private static final long PIECE = 512 * 1024;
+
+    /** How much of a file is brought into the page cache at a time, so that the loop can send it without waiting. */
+    private static final long WINDOW = 8 * PIECE;
 
     /** A region that leaves its file open. */
     private static final class Borrowed extends DefaultFileRegion {
@@ -36,12 +40,12 @@ final class FileTransfer {
 
     /** Follows what has been written to the wire. If it throws, the channel is closed and has let go of the file. */
     static void send(Wire wire, FileChannel file, long position, long count, Duration patience) throws IOException {
-        if (file.size() < position + count) {
-            throw new IOException("The file could not be sent: it ends at byte " + file.size());
-        }
         boolean sent = false;
         try {
             for (long done = 0; done < count; done += PIECE) {
+                if (done % WINDOW == 0) {
+                    Disk.preload(file, position + done, Math.min(WINDOW, count - done));
+                }
                 sendPiece(wire, new Borrowed(file, position + done, Math.min(PIECE, count - done)), patience);
             }
             sent = true;

@@ -70,10 +70,14 @@ final class HeadWriter {
     }
 
     /** Ends the head, adds {@code bodyLength} bytes of {@code body}, and sends it all without waiting. */
-    void send(Outflow out, byte[] body, int bodyLength) throws IOException {
+    void send(Probe out, byte[] body, int bodyLength) throws IOException {
         append(BLANK_LINE);
         append(body, 0, bodyLength);
-        out.put(bytes, 0, length);
+        out.sendHead(bytes, length);
+        shrink();
+    }
+
+    private void shrink() {
         if (bytes.length > KEPT) {
             bytes = new byte[INITIAL];
         }
@@ -84,7 +88,9 @@ final class HeadWriter {
         length = 0;
         append("0");
         trailers.iteratorCharSequence().forEachRemaining(field -> field(field.getKey(), field.getValue()));
-        send(out, bytes, 0);
+        append(BLANK_LINE);
+        out.put(bytes, 0, length);
+        shrink();
     }
 
     private void append(CharSequence text) {

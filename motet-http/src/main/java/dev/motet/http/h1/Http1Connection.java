@@ -121,17 +121,20 @@ public final class Http1Connection implements Conversation {
 
     @SuppressWarnings("ReferenceEquality") // PART is a marker
     private void answerAll(Exchange.Handler handler) throws IOException {
+        boolean first = true;
         for (Incoming request = first(); request != null; request = wire.requests.take(limits.idle())) {
             if (request == Incoming.PART && (request = restOfHead()) == null) {
                 return;
             }
-            Http1Exchange exchange = new Http1Exchange(this, request);
+            Http1Exchange exchange = new Http1Exchange(this, request, first);
+            first = false;
             Conversation http2 = request.handover() == null ? null : Http2Upgrade.accept(exchange, entrance);
             if (http2 != null) {
                 http2.serve(handler);
             } else if (request.refusal() != null) {
                 request.refusal().sendTo(exchange);
             } else {
+                wire.probe.expectHead();
                 handler.handle(exchange);
             }
             if (request.handover() != null) {

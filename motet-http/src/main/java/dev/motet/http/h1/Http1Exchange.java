@@ -1,9 +1,9 @@
 package dev.motet.http.h1;
 
+import dev.motet.http.disk.Disk;
 import dev.motet.http.exchange.Body;
 import dev.motet.http.exchange.Entrance;
 import dev.motet.http.exchange.Exchange;
-import dev.motet.http.exchange.FilePieces;
 import dev.motet.http.exchange.Head;
 import dev.motet.http.exchange.Mistakes;
 import dev.motet.http.exchange.Upgrade;
@@ -48,6 +48,7 @@ final class Http1Exchange implements Exchange {
     private final HttpRequest request;
     private final @Nullable Body body;
     private final @Nullable Http1Upgrade upgrade;
+    private final boolean first;
     private boolean keepAlive;
 
     /** Null until the head is sent. */
@@ -59,7 +60,8 @@ final class Http1Exchange implements Exchange {
     /** A write was cancelled after some of its bytes had gone. */
     private boolean torn;
 
-    Http1Exchange(Http1Connection connection, Incoming incoming) {
+    Http1Exchange(Http1Connection connection, Incoming incoming, boolean first) {
+        this.first = first;
         this.connection = connection;
         this.out = connection.wire.out;
         this.request = incoming.head();
@@ -114,6 +116,11 @@ final class Http1Exchange implements Exchange {
     }
 
     @Override
+    public boolean isFirstOnConnection() {
+        return first;
+    }
+
+    @Override
     public HttpHeaders trailers() {
         return body == null ? EmptyHttpHeaders.INSTANCE : body.trailers();
     }
@@ -147,7 +154,7 @@ final class Http1Exchange implements Exchange {
 
     private void inviteBody() throws IOException {
         if (body != null && body.invite()) {
-            out.put(CONTINUE, 0, CONTINUE.length);
+            connection.wire.probe.sendInterim(CONTINUE);
         }
     }
 
@@ -162,7 +169,7 @@ final class Http1Exchange implements Exchange {
         boolean describesAnother = content.length == 0 && (isHead() || head.status() == 304);
         layOut(head, describesAnother && head.declaredLength() != UNKNOWN ? head.declaredLength() : content.length);
         boolean inline = framing == Framing.LENGTH && content.length <= INLINE;
-        connection.heads.send(out, content, inline ? content.length : 0);
+        connection.heads.send(connection.wire.probe, content, inline ? content.length : 0);
         if (!inline) {
             write(content, 0, content.length);
         }
@@ -176,7 +183,7 @@ final class Http1Exchange implements Exchange {
         }
         keepAlive &= body == null || !body.isLost();
         layOut(head, head.declaredLength());
-        connection.heads.send(out, CRLF, 0);
+        connection.heads.send(connection.wire.probe, CRLF, 0);
     }
 
     private boolean isHead() {
@@ -260,7 +267,7 @@ final class Http1Exchange implements Exchange {
         if (!connection.entrance.secure() && FileTransfer.isPossible(connection.wire.channel, file)) {
             FileTransfer.send(connection.wire, file, position, count, connection.limits.write());
         } else {
-            FilePieces.copy(file, position, count, out::write);
+            Disk.copy(file, position, count, out::write);
         }
         torn = false;
         endPiece();

@@ -31,7 +31,7 @@ record Http1Upgrade(Http1Connection connection, Handover handover) implements Up
             }
         }
         byte[] bytes = text.append("\r\n\r\n").toString().getBytes(StandardCharsets.ISO_8859_1);
-        connection.wire.out.put(bytes, 0, bytes.length); // the reactor sends this before it runs the handover
+        connection.wire.probe.sendHead(bytes, bytes.length); // the reactor sends this before it runs the handover
         S successor = handover.complete(install);
         connection.succeed(successor);
         return successor;

@@ -28,6 +28,7 @@ final class Http1Wire extends Wire {
 
     final Handoff<Incoming> requests = new Handoff<>(valve, PIPELINED, "an HTTP request");
     final Latch inputEnded = new Latch("the client to close");
+    final Probe probe = new Probe(channel, out);
     private final Limits limits;
     private final Runnable onBroken;
     private volatile boolean broken;
@@ -156,6 +157,9 @@ final class Http1Wire extends Wire {
         }
         ignoreTheRest();
         inputEnded.open();
+        if (failure == null) {
+            probe.start();
+        }
     }
 
     @Override

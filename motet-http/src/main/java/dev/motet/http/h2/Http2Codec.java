@@ -1,9 +1,12 @@
 package dev.motet.http.h2;
 
 import dev.motet.http.exchange.Limits;
+import dev.motet.http.mux.Chatter;
 import dev.motet.http.mux.Multiplexer;
 import io.netty.buffer.ByteBuf;
+import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelPromise;
 import io.netty.handler.codec.http2.AbstractHttp2ConnectionHandlerBuilder;
 import io.netty.handler.codec.http2.DefaultHttp2Connection;
 import io.netty.handler.codec.http2.DefaultHttp2LocalFlowController;
@@ -12,6 +15,7 @@ import io.netty.handler.codec.http2.Http2Connection;
 import io.netty.handler.codec.http2.Http2ConnectionDecoder;
 import io.netty.handler.codec.http2.Http2ConnectionEncoder;
 import io.netty.handler.codec.http2.Http2ConnectionHandler;
+import io.netty.handler.codec.http2.Http2Error;
 import io.netty.handler.codec.http2.Http2Exception;
 import io.netty.handler.codec.http2.Http2FrameAdapter;
 import io.netty.handler.codec.http2.Http2Settings;
@@ -32,17 +36,30 @@ final class Http2Codec extends Http2ConnectionHandler {
     /** The connection's window is topped up early, so that a few streams that are not read cannot stall the rest. */
     private static final float TOP_UP_AT = 15 / 16f;
 
+    private final Multiplexer owner;
     private boolean ignoring;
 
-    private Http2Codec(Http2ConnectionDecoder decoder, Http2ConnectionEncoder encoder, Http2Settings settings) {
+    /** Frames may still be on their way for any stream up to this one, since it may have been reset from here. */
+    private int highestReset;
+
+    private Http2Codec(
+            Http2ConnectionDecoder decoder, Http2ConnectionEncoder encoder, Http2Settings settings, Multiplexer owner) {
         super(decoder, encoder, settings, true);
+        this.owner = owner;
     }
 
-    static Http2Codec create(Limits limits) {
-        return new Builder().build(limits);
+    static Http2Codec create(Multiplexer owner, Limits limits) {
+        Chatter.hush();
+        return new Builder(owner).build(limits);
     }
 
     private static final class Builder extends AbstractHttp2ConnectionHandlerBuilder<Http2Codec, Builder> {
+        private final Multiplexer owner;
+
+        Builder(Multiplexer owner) {
+            this.owner = owner;
+        }
+
         Http2Codec build(Limits limits) {
             // RFC 9113 has dropped the tree of priorities. Streams take turns.
             Http2Connection state = new DefaultHttp2Connection(true);
@@ -57,14 +74,14 @@ final class Http2Codec extends Http2ConnectionHandler {
                     .frameListener(new Http2FrameAdapter()) // the builder wants one before the real one can exist
                     .encoderIgnoreMaxHeaderListSize(true)
                     .decoderEnforceMaxRstFramesPerWindow(limits.resets(), Limits.RESET_WINDOW_SECONDS)
-                    .encoderEnforceMaxRstFramesPerWindow(limits.resets(), Limits.RESET_WINDOW_SECONDS)
+                    .encoderEnforceMaxRstFramesPerWindow(0, 0) // see resetStream
                     .build();
         }
 
         @Override
         protected Http2Codec build(
                 Http2ConnectionDecoder decoder, Http2ConnectionEncoder encoder, Http2Settings settings) {
-            return new Http2Codec(decoder, encoder, settings);
+            return new Http2Codec(decoder, encoder, settings, owner);
         }
     }
 
@@ -78,6 +95,43 @@ final class Http2Codec extends Http2ConnectionHandler {
             flush(context);
         } catch (Http2Exception e) {
             onError(context, true, e);
+        }
+    }
+
+    /** Netty's own limit would count a handler's failures too, and close without waiting for its GOAWAY to be sent. */
+    @Override
+    public ChannelFuture resetStream(ChannelHandlerContext context, int id, long code, ChannelPromise promise) {
+        highestReset = Math.max(highestReset, id);
+        boolean wasOpen = connection().stream(id) != null; // each frame that crossed a reset gets another
+        ChannelFuture written = super.resetStream(context, id, code, promise);
+        boolean provoked = wasOpen
+                && code != Http2Error.NO_ERROR.code()
+                && code != Http2Error.CANCEL.code()
+                && code != Http2Error.INTERNAL_ERROR.code();
+        if (provoked && !ignoring && !owner.toleratesReset()) {
+            onError(context, true, Http2Exception.connectionError(Http2Error.ENHANCE_YOUR_CALM, "Too many resets"));
+        }
+        return written;
+    }
+
+    /**
+     * Netty's answers to HEADERS on a stream that is over are not those of RFC 9113, sections 5.1 and 5.1.1. Only its
+     * messages tell which frame was at fault.
+     */
+    @Override
+    protected void onStreamError(
+            ChannelHandlerContext context, boolean outbound, Throwable cause, Http2Exception.StreamException error) {
+        int id = error.streamId();
+        Http2Stream stream = connection().stream(id);
+        String message = String.valueOf(error.getMessage());
+        if (id > highestReset && message.contains("HEADERS frame for an unknown stream")) {
+            boolean latest = id == connection().remote().lastStreamCreated();
+            Http2Error code = latest ? Http2Error.STREAM_CLOSED : Http2Error.PROTOCOL_ERROR;
+            onError(context, false, Http2Exception.connectionError(code, "Stream %d cannot be opened again", id));
+        } else if (stream != null && !stream.state().remoteSideOpen() && message.contains("too many headers")) {
+            resetStream(context, id, Http2Error.STREAM_CLOSED.code(), context.newPromise());
+        } else {
+            super.onStreamError(context, outbound, cause, error);
         }
     }
 

@@ -45,7 +45,7 @@ public final class Http2Conversation extends Multiplexer implements Upgrade.Succ
     /** Adds HTTP/2 to the end of the pipeline of a registered channel. */
     public Http2Conversation(Reactor reactor, Channel channel, Entrance entrance) {
         super(reactor, channel, entrance, channel.localAddress(), channel.remoteAddress());
-        this.codec = Http2Codec.create(limits);
+        this.codec = Http2Codec.create(this, limits);
         this.arrivals = new Arrivals(this, codec, limits);
         channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
         channel.pipeline().addLast(codec, new Ending());

@@ -1,8 +1,6 @@
 package dev.motet.http.h3;
 
-import dev.motet.fiber.Fibers;
 import dev.motet.http.exchange.Entrance;
-import dev.motet.http.exchange.Limits;
 import dev.motet.http.mux.Multiplexer;
 import dev.motet.io.internal.Reactor;
 import io.netty.buffer.Unpooled;
@@ -17,7 +15,7 @@ import io.netty.handler.codec.http3.Http3Settings;
 import io.netty.handler.codec.http3.Http3SettingsFrame;
 import io.netty.handler.codec.quic.QuicChannel;
 import io.netty.handler.codec.quic.QuicStreamChannel;
-import java.util.concurrent.TimeUnit;
+import java.util.Objects;
 
 /** An HTTP/3 connection. Made on the reactor's thread, which touches all its fields. */
 final class Http3Conversation extends Multiplexer {
@@ -30,11 +28,14 @@ final class Http3Conversation extends Multiplexer {
     private final QuicChannel quic;
     private long nextId;
     private boolean leaving;
-    private int resets;
-    private long resetsSince;
 
     Http3Conversation(Reactor reactor, QuicChannel quic, Entrance entrance) {
-        super(reactor, quic, entrance, quic.localSocketAddress(), quic.remoteSocketAddress());
+        super(
+                reactor,
+                quic,
+                entrance,
+                Objects.requireNonNull(quic.localSocketAddress()),
+                Objects.requireNonNull(quic.remoteSocketAddress()));
         this.quic = quic;
         ChannelHandler streams = new ChannelInitializer<QuicStreamChannel>() {
             @Override
@@ -59,12 +60,7 @@ final class Http3Conversation extends Multiplexer {
 
     /** A stream has been reset by the client, or through its fault. */
     void countReset() {
-        long now = Fibers.nanoTime();
-        if (resets == 0 || now - resetsSince > TimeUnit.SECONDS.toNanos(Limits.RESET_WINDOW_SECONDS)) {
-            resets = 0;
-            resetsSince = now;
-        }
-        if (++resets > limits.resets()) {
+        if (!toleratesReset()) {
             close(Http3ErrorCode.H3_EXCESSIVE_LOAD);
         }
     }

@@ -51,7 +51,7 @@ final class Http3RequestStream extends RequestStream {
     /** The end of a stream does not queue behind its frames, so it is sent once the last has been taken. */
     private ChannelFuture writeFrame(Http3Frame frame, boolean last) {
         ending = last;
-        ChannelFuture written = channel.writeAndFlush(frame);
+        ChannelFuture written = offer(frame);
         if (!last) {
             return written;
         }
@@ -64,6 +64,18 @@ final class Http3RequestStream extends RequestStream {
             }
         });
         return ended;
+    }
+
+    /**
+     * Once a client has ended its request and then cancelled it, QUIC forgets the stream. Netty takes that for a lack of
+     * room and would queue for ever; but with a real lack of room, the capacity that it reports is zero.
+     */
+    private ChannelFuture offer(Http3Frame frame) {
+        ChannelFuture written = channel.writeAndFlush(frame);
+        if (!written.isDone() && channel.bytesBeforeUnwritable() > 0) {
+            reset(Reset.FAILED);
+        }
+        return written;
     }
 
     @Override
@@ -85,12 +97,11 @@ final class Http3RequestStream extends RequestStream {
     @Override
     protected void wasQuiet() {
         if (!ending) {
-            channel.writeAndFlush(new DefaultHttp3UnknownFrame(PADDING, Unpooled.EMPTY_BUFFER))
-                    .addListener(done -> {
-                        if (!done.isSuccess()) {
-                            reset(Reset.FAILED);
-                        }
-                    });
+            offer(new DefaultHttp3UnknownFrame(PADDING, Unpooled.EMPTY_BUFFER)).addListener(done -> {
+                if (!done.isSuccess()) {
+                    reset(Reset.FAILED);
+                }
+            });
         }
     }
 

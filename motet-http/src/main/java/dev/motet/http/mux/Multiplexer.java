@@ -61,6 +61,8 @@ public abstract class Multiplexer implements Conversation {
     private boolean used;
     private boolean usedSinceSweep;
     private long quietSince;
+    private int resets;
+    private long resetsSince;
     boolean progressed;
 
     protected Multiplexer(
@@ -89,8 +91,9 @@ public abstract class Multiplexer implements Conversation {
         try {
             Fibers.scope(() -> {
                 Fibers.spin(this::keepTime);
-                for (RequestStream stream; (stream = arrivals.take(null)) != null; ) {
-                    start(new StreamExchange(stream), handler);
+                boolean first = true;
+                for (RequestStream stream; (stream = arrivals.take(null)) != null; first = false) {
+                    start(new StreamExchange(stream, first), handler);
                 }
             });
         } finally {
@@ -150,6 +153,16 @@ public abstract class Multiplexer implements Conversation {
             draining = true;
             goAway();
         }
+    }
+
+    /** Counts a stream that was reset by the client or through its fault. False if that is one too many. */
+    public final boolean toleratesReset() {
+        long now = Fibers.nanoTime();
+        if (resets == 0 || now - resetsSince > TimeUnit.SECONDS.toNanos(Limits.RESET_WINDOW_SECONDS)) {
+            resets = 0;
+            resetsSince = now;
+        }
+        return ++resets <= limits.resets();
     }
 
     final boolean isDraining() {

@@ -1,8 +1,8 @@
 package dev.motet.http.mux;
 
+import dev.motet.http.disk.Disk;
 import dev.motet.http.exchange.Body;
 import dev.motet.http.exchange.Exchange;
-import dev.motet.http.exchange.FilePieces;
 import dev.motet.http.exchange.Head;
 import dev.motet.http.exchange.Mistakes;
 import dev.motet.io.internal.Failures;
@@ -31,6 +31,7 @@ final class StreamExchange implements Exchange {
     private final Multiplexer connection;
     private final RequestFields request;
     private final @Nullable Body body;
+    private final boolean first;
 
     // Touched by one fiber at a time: the one that sends the response.
     private long accepted;
@@ -41,7 +42,8 @@ final class StreamExchange implements Exchange {
     /** A write was cancelled after some of its bytes had gone. */
     private boolean torn;
 
-    StreamExchange(RequestStream stream) {
+    StreamExchange(RequestStream stream, boolean first) {
+        this.first = first;
         this.stream = stream;
         this.connection = stream.connection;
         this.request = stream.request;
@@ -88,6 +90,11 @@ final class StreamExchange implements Exchange {
     @Override
     public boolean isSecure() {
         return connection.entrance.secure();
+    }
+
+    @Override
+    public boolean isFirstOnConnection() {
+        return first;
     }
 
     @Override
@@ -219,7 +226,7 @@ final class StreamExchange implements Exchange {
     public void sendFile(FileChannel file, long position, long count) throws IOException {
         checkFits(count);
         try {
-            FilePieces.copy(file, position, bodiless ? 0 : count, this::write);
+            Disk.copy(file, position, bodiless ? 0 : count, this::write);
         } catch (Throwable e) {
             torn = true;
             throw e;

@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.charset.StandardCharsets;
+import java.util.Optional;
 import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
 
@@ -159,8 +160,8 @@ public final class Response {
             open.close();
         } else if (open != null) {
             open.abandon();
-        } else if (!succeeded && exchange.upgrade() instanceof Upgrade offer) {
-            offer.abandon();
+        } else if (!succeeded) {
+            Optional.ofNullable(exchange.upgrade()).ifPresent(Upgrade::abandon);
         }
     }
 }

@@ -3,23 +3,24 @@ package dev.motet.http.response;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.disk.Disk;
 import dev.motet.http.exchange.Exchange;
+import dev.motet.http.exchange.Refusal;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.util.Arrays;
 import java.util.Objects;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** The body of a streamed response. Gathers small writes, so that each does not become a chunk. */
 public final class ResponseStream extends OutputStream {
     private static final int GATHERED = 8 * 1024;
-    private static final int COPIED = 64 * 1024;
 
-    /** How much of a file is brought into the page cache before the loop sends it. */
-    private static final int WINDOW = 4 * 1024 * 1024;
+    /** Nothing is sent for a HEAD request, so no write would ever fail and stop a stream that has no end. */
+    private static final long HEAD_NANOS = TimeUnit.SECONDS.toNanos(1);
 
     private final Exchange exchange;
+    private final long began = Fibers.nanoTime();
     private final Response response;
     private final @Nullable Compressor compressor;
     private byte[] buffer = {};
@@ -62,20 +63,12 @@ public final class ResponseStream extends OutputStream {
         if (exchange.method().equals("HEAD")) {
             return;
         }
-        int step = compressor == null ? WINDOW : COPIED;
-        for (long done = 0; done < count; done += step) {
-            long at = position + done;
-            int size = (int) Math.min(step, count - done);
-            if (compressor == null) {
-                Disk.preload(file, at, size);
-                exchange.sendFile(file, at, size);
-            } else {
-                ByteBuffer piece = ByteBuffer.allocate(size);
-                Disk.run(() -> Disk.readFully(file, at, piece));
-                send(piece.array(), 0, size);
-            }
-            response.bytesWritten += size;
+        if (compressor == null) {
+            exchange.sendFile(file, position, count);
+        } else {
+            Disk.copy(file, position, count, this::send);
         }
+        response.bytesWritten += count;
     }
 
     private void makeRoom(int count) throws IOException {
@@ -90,6 +83,10 @@ public final class ResponseStream extends OutputStream {
     private void sendGathered() throws IOException {
         if (closed) {
             throw new IOException("The response has ended. Write before close(), and before the handler returns.");
+        }
+        if (exchange.method().equals("HEAD") && Fibers.nanoTime() - began > HEAD_NANOS) {
+            close();
+            throw new Refusal(405, "A HEAD request gets no body, so its stream has been ended.");
         }
         if (length > 0) {
             send(buffer, 0, length);

@@ -84,9 +84,9 @@ public final class EventStream implements Closeable {
         return lastEventId;
     }
 
-    /** Sends an event with only {@code data}; see {@link #send(Event)}. */
+    /** Sends an event with only {@code data}; see {@link #send(ServerEvent)}. */
     public void send(String data) throws IOException {
-        send(Event.of(data));
+        send(ServerEvent.of(data));
     }
 
     /**
@@ -95,7 +95,7 @@ public final class EventStream implements Closeable {
      *
      * @throws IOException if the stream has ended or the client has gone
      */
-    public void send(Event event) throws IOException {
+    public void send(ServerEvent event) throws IOException {
         write(event.toString());
     }
 

@@ -5,9 +5,11 @@ import dev.motet.http.Request;
 import dev.motet.http.StatusException;
 import dev.motet.http.bridge.Requests;
 import dev.motet.http.exchange.Upgrade;
+import dev.motet.http.syntax.HeaderValue;
 import dev.motet.http.websocket.frames.Negotiation;
 import dev.motet.http.websocket.frames.Session;
 import dev.motet.http.websocket.frames.Terms;
+import dev.motet.http.websocket.frames.Wishes;
 import java.io.IOException;
 import java.net.URI;
 import java.util.List;
@@ -17,9 +19,11 @@ import java.util.Optional;
 final class ServerHandshake {
     private ServerHandshake() {}
 
-    static Session accept(Request request, WebSocketOptions options) throws IOException {
+    static Session accept(Request request, Wishes wishes) throws IOException {
         Upgrade upgrade = Requests.exchange(request).upgrade();
-        if (upgrade == null || !WebSocket.isRequested(request) || !request.method().equals("GET")) {
+        if (upgrade == null
+                || !WebSocket.isRequested(request)
+                || !request.method().equals("GET")) {
             if (request.protocol().startsWith("HTTP/1")) {
                 request.setResponseHeader("upgrade", "websocket").setResponseHeader("connection", "upgrade");
             }
@@ -33,26 +37,23 @@ final class ServerHandshake {
         if (keys.size() != 1 || !keys.getFirst().matches("[A-Za-z0-9+/]{22}==")) {
             throw new StatusException(400, "Send one Sec-WebSocket-Key, of 16 bytes in base64.");
         }
-        if (!request.headers("origin").stream().allMatch(origin -> isAllowed(origin, request, options))) {
+        if (!request.headers("origin").stream().allMatch(origin -> isAllowed(origin, request, wishes))) {
             throw new StatusException(403, "Pages of that origin may not connect. The server must list it.");
         }
         Fibers.checkpoint();
 
         request.setResponseHeader(Negotiation.ACCEPT, Negotiation.proof(keys.getFirst()));
-        List<String> offered = Negotiation.items(request.headers(Negotiation.PROTOCOL));
+        List<String> offered = HeaderValue.items(request.headers(Negotiation.PROTOCOL));
         Optional<String> subprotocol =
-                options.subprotocols().stream().filter(offered::contains).findFirst();
+                wishes.subprotocols().stream().filter(offered::contains).findFirst();
         subprotocol.ifPresent(name -> request.setResponseHeader(Negotiation.PROTOCOL, name));
         Optional<Negotiation.Answer> deflate =
-                options.compression() ? Negotiation.answer(request.headers(Negotiation.EXTENSIONS)) : Optional.empty();
+                wishes.compression() ? Negotiation.answer(request.headers(Negotiation.EXTENSIONS)) : Optional.empty();
         deflate.ifPresent(answer -> request.setResponseHeader(Negotiation.EXTENSIONS, answer.header()));
-        Terms terms = new Terms(
+        Terms terms = wishes.settle(
                 true,
                 subprotocol.orElse(null),
-                deflate.map(Negotiation.Answer::compression).orElse(Terms.Compression.NONE),
-                options.maxMessageBytes(),
-                options.pingInterval(),
-                options.sendTimeout());
+                deflate.map(Negotiation.Answer::compression).orElse(Terms.Compression.NONE));
         return upgrade.accept(
                 Requests.takeOver(request, 101),
                 "websocket",
@@ -60,8 +61,8 @@ final class ServerHandshake {
     }
 
     /** An https page counts as the server's own on a plain connection too, since a proxy may have ended the TLS. */
-    private static boolean isAllowed(String origin, Request request, WebSocketOptions options) {
-        if (options.origins().stream().anyMatch(allowed -> allowed.equals("*") || allowed.equalsIgnoreCase(origin))) {
+    private static boolean isAllowed(String origin, Request request, Wishes wishes) {
+        if (wishes.origins().stream().anyMatch(allowed -> allowed.equals("*") || allowed.equalsIgnoreCase(origin))) {
             return true;
         }
         URI own = request.uri();

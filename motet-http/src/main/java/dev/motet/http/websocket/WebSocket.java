@@ -49,7 +49,7 @@ public final class WebSocket implements Closeable {
      *     it comes from a page of another site. Nothing has been sent; let it pass, or respond in another way.
      */
     public static WebSocket accept(Request request, WebSocketOptions options) throws IOException {
-        return new WebSocket(ServerHandshake.accept(request, options));
+        return new WebSocket(ServerHandshake.accept(request, options.wishes));
     }
 
     /**

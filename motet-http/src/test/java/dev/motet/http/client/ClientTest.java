@@ -39,7 +39,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** What holds for every protocol, against Motet's server. */
 @ParameterizedClass
-@CsvSource({"NEGOTIATE, false, HTTP/1.1", "HTTP_1_1, true, HTTP/1.1", "HTTP_2, false, HTTP/2", "NEGOTIATE, true, HTTP/2"})
+@CsvSource({"NEGOTIATE, false, HTTP/1.1", "HTTP_1_1, true, HTTP/1.1", "HTTP_2, false, HTTP/2", "NEGOTIATE, true, HTTP/2"
+})
 class ClientTest extends Servers {
     private static final App ECHO = request -> {
         OutputStream out = request.respondStreaming();
@@ -63,7 +64,9 @@ class ClientTest extends Servers {
     }
 
     private void start(App app) throws IOException {
-        server = keep((secure ? settings.listen("127.0.0.1", 0, Certificates.CA.serverTls()) : settings.listen("127.0.0.1", 0))
+        server = keep((secure
+                        ? settings.listen("127.0.0.1", 0, Certificates.CA.serverTls())
+                        : settings.listen("127.0.0.1", 0))
                 .start(request -> {
                     connections.add(request.remoteAddress());
                     app.handle(request);
@@ -99,6 +102,14 @@ class ClientTest extends Servers {
     }
 
     @Test
+    void onlyTheRequestThatOpenedAConnectionIsItsFirst() throws Exception {
+        start(request -> request.respond("" + request.isFirstOnConnection()));
+        Fibers.run(() -> assertThat(
+                        List.of(client.get(uri).readText(), client.get(uri).readText()))
+                .containsExactly("true", "false"));
+    }
+
+    @Test
     void concurrentRequestsKeepToTheLimitAndGetTheirOwnAnswersThoughOthersAreCancelled() throws Exception {
         builder.maxRequestsPerOrigin(8);
         AtomicInteger active = new AtomicInteger();
@@ -116,7 +127,9 @@ class ClientTest extends Servers {
             assertThat(connections).hasSize(multiplexes() ? 1 : 8);
             Random random = new Random(7);
             Fibers.awaitAll(numbers.stream()
-                    .map(n -> spin(() -> n % 3 == 0 ? moveOnAfter(Duration.ofMillis(random.nextInt(40)), -1, () -> fetch(n)) : fetch(n)))
+                    .map(n -> spin(() -> n % 3 == 0
+                            ? moveOnAfter(Duration.ofMillis(random.nextInt(40)), -1, () -> fetch(n))
+                            : fetch(n)))
                     .toList());
             for (int i = 0; i < 8; i++) {
                 keep(client.open(ClientRequest.post(uri))); // which would wait if a turn had been lost
@@ -135,7 +148,8 @@ class ClientTest extends Servers {
         byte[] bytes = new byte[12_000_000];
         new Random(3).nextBytes(bytes);
         runner.run(() -> {
-            assertThat(client.send(ClientRequest.post(uri).withBody("a/b", bytes)).readBytes())
+            assertThat(client.send(ClientRequest.post(uri).withBody("a/b", bytes))
+                            .readBytes())
                     .isEqualTo(bytes);
             try (Call call = client.open(ClientRequest.post(uri))) {
                 call.body().write(7);
@@ -177,7 +191,9 @@ class ClientTest extends Servers {
     void aServerThatDoesNotReadHoldsBackTheUpload() throws Exception {
         start(request -> sleepForever());
         try (Call call = client.open(ClientRequest.post(uri))) {
-            for (int sent = 0; moveOnAfter(Duration.ofMillis(300), () -> call.body().write(new byte[65_536])); sent++) {
+            for (int sent = 0;
+                    moveOnAfter(Duration.ofMillis(300), () -> call.body().write(new byte[65_536]));
+                    sent++) {
                 assertThat(sent).isLessThan(1024);
             }
         }
@@ -248,7 +264,8 @@ class ClientTest extends Servers {
 
     @Test
     void aDeclaredLengthMustBeKeptTo() throws Exception {
-        start(request -> request.respond(request.readText() + request.header("content-length").orElseThrow()));
+        start(request -> request.respond(
+                request.readText() + request.header("content-length").orElseThrow()));
         ClientRequest three = ClientRequest.post(uri).withHeader("Content-Length", "3");
         try (Call call = client.open(three)) {
             assertThatThrownBy(() -> call.body().write(new byte[4])).hasMessageContaining("longer");
@@ -266,9 +283,11 @@ class ClientTest extends Servers {
         builder.maxHeaderBytes(2000).maxBufferedBytes(100);
         start(request -> {
             switch (request.path()) {
-                case "/headers" -> request.setResponseHeader("x", "y".repeat(2100)).respond("");
+                case "/headers" ->
+                    request.setResponseHeader("x", "y".repeat(2100)).respond("");
                 case "/silent" -> sleepForever();
-                default -> request.respond(new byte[Integer.parseInt(request.path().substring(1))]);
+                default ->
+                    request.respond(new byte[Integer.parseInt(request.path().substring(1))]);
             }
         });
         assertThat(client.get(uri.resolve("/100")).readBytes()).hasSize(100);

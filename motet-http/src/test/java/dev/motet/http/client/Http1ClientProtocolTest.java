@@ -73,7 +73,8 @@ class Http1ClientProtocolTest extends Servers {
     @Test
     void everyFramingOfABodyIsRead() throws Throwable {
         assertThat(readAfter(HELLO)).isEqualTo("hello");
-        assertThat(readAfter(CHUNKED + "2;x=y\r\nhe\r\n3\r\nllo\r\n0\r\nA: b\r\n\r\n")).isEqualTo("hello");
+        assertThat(readAfter(CHUNKED + "2;x=y\r\nhe\r\n3\r\nllo\r\n0\r\nA: b\r\n\r\n"))
+                .isEqualTo("hello");
         assertThat(readAfter("HTTP/1.0 200 OK\r\n\r\nhello")).isEqualTo("hello");
         assertThat(readAfter("HTTP/1.1 100 Continue\r\n\r\nHTTP/1.1 103 Hints\r\nLink: a\r\n\r\n" + HELLO))
                 .isEqualTo("hello");
@@ -92,7 +93,8 @@ class Http1ClientProtocolTest extends Servers {
                 "HTTP/1.1 100 Continue\r\n\r\n".repeat(33) + HELLO)) {
             assertThatThrownBy(() -> readAfter(head), "%.40s", head).isInstanceOf(ProtocolException.class);
         }
-        for (String cut : List.of("", OK, OK + "Content-Length: 5\r\n\r\nhe", CHUNKED + "2\r\nhe\r\n", CHUNKED + "zz\r\n")) {
+        for (String cut :
+                List.of("", OK, OK + "Content-Length: 5\r\n\r\nhe", CHUNKED + "2\r\nhe\r\n", CHUNKED + "zz\r\n")) {
             assertThatThrownBy(() -> readAfter(cut), "%s", cut).isInstanceOf(SocketException.class);
         }
     }
@@ -101,7 +103,8 @@ class Http1ClientProtocolTest extends Servers {
     void bytesThatNoRequestAskedForCloseTheConnection() throws Exception {
         Future<String> first = meanwhile(() -> client.get(uri).readText());
         RawPeer peer = accept();
-        assertThat(peer.head()).isEqualTo("GET / HTTP/1.1\r\nhost: " + uri.getAuthority() + "\r\nuser-agent: Motet\r\n\r\n");
+        assertThat(peer.head())
+                .isEqualTo("GET / HTTP/1.1\r\nhost: " + uri.getAuthority() + "\r\nuser-agent: Motet\r\n\r\n");
         assertThat(peer.send(HELLO + "H").rest()).isEmpty();
         assertThat(first.get()).isEqualTo("hello");
     }
@@ -111,7 +114,8 @@ class Http1ClientProtocolTest extends Servers {
         Future<?> requests = meanwhile(() -> Fibers.run(() -> {
             client.get(uri).readText();
             assertThat(client.get(uri.resolve("/again")).readText()).isEqualTo("hello");
-            return assertThatThrownBy(() -> client.send(ClientRequest.post(uri))).hasMessageContaining("ended before");
+            return assertThatThrownBy(() -> client.send(ClientRequest.post(uri)))
+                    .hasMessageContaining("ended before");
         }));
         RawPeer stale = accept();
         stale.head();
@@ -136,7 +140,10 @@ class Http1ClientProtocolTest extends Servers {
 
     @Test
     void aServerThatNeverShakesHandsRunsIntoTheConnectTimeout() {
-        Client hasty = keep(Client.builder().connectTimeout(Duration.ofMillis(50)).protocol(Client.Protocol.HTTP_2).build());
+        Client hasty = keep(Client.builder()
+                .connectTimeout(Duration.ofMillis(50))
+                .protocol(Client.Protocol.HTTP_2)
+                .build());
         assertThatThrownBy(() -> hasty.get(uri)).isInstanceOf(SocketTimeoutException.class);
     }
 
@@ -178,7 +185,8 @@ class Http1ClientProtocolTest extends Servers {
         ClientRequest request = ClientRequest.get(uri);
         assertThatThrownBy(() -> request.withHeader("x", "a\r\nb: c")).hasMessageContaining("cannot carry");
         assertThatThrownBy(() -> request.withHeader("x y", "a")).hasMessageContaining("token");
-        assertThatThrownBy(() -> request.withHeader("Transfer-Encoding", "chunked")).hasMessageContaining("itself");
+        assertThatThrownBy(() -> request.withHeader("Transfer-Encoding", "chunked"))
+                .hasMessageContaining("itself");
         assertThatThrownBy(() -> ClientRequest.of("GET /", uri)).hasMessageContaining("token");
         assertThatThrownBy(() -> ClientRequest.get(URI.create("/path"))).hasMessageContaining("http://");
         assertThatThrownBy(() -> ClientRequest.get(URI.create("http://me:hush@localhost/")))

@@ -124,8 +124,10 @@ class OtherServersTest extends Servers {
     @Test
     @Tag("interop")
     void pythonsWebSocketServerCompressesWithASharedWindow() throws Exception {
-        Path script = Path.of(OtherServersTest.class.getResource("echo_server.py").toURI());
-        String port = launch("/usr/bin/python3", script.toString()).inputReader(UTF_8).readLine();
+        Path script =
+                Path.of(OtherServersTest.class.getResource("echo_server.py").toURI());
+        String port =
+                launch("/usr/bin/python3", script.toString()).inputReader(UTF_8).readLine();
         try (WebSocket socket = client.webSocket(URI.create("ws://127.0.0.1:" + port))) {
             assertThat(socket.receive()).isEqualTo(new Message.Text("compressed"));
             for (int size : new int[] {0, 1, 60, 60, 10_000, 300_000, 60}) {

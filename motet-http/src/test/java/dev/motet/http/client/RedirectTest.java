@@ -47,9 +47,10 @@ class RedirectTest extends Servers {
                     client.send(ClientRequest.post(via(uri, status, "/end")).withBody("a/b", "data"));
             assertThat(response.uri()).isEqualTo(uri.resolve("/end"));
             assertThat(response.readText())
-                    .isEqualTo(status < 307
-                            ? "GET /end  [host, user-agent]"
-                            : "POST /end data [content-length, content-type, host, user-agent]");
+                    .isEqualTo(
+                            status < 307
+                                    ? "GET /end  [host, user-agent]"
+                                    : "POST /end data [content-length, content-type, host, user-agent]");
         }
         assertThat(client.send(ClientRequest.of("PUT", via(uri, 302, "/end"))).readText())
                 .startsWith("PUT");
@@ -59,7 +60,8 @@ class RedirectTest extends Servers {
     void credentialsStayWithTheirOriginAndDoNotReturnOnceTheyHaveLeft() throws Exception {
         URI home = serve(APP);
         URI away = serveAnother();
-        assertThat(withSecrets(via(home, 307, home))).endsWith("[accept, authorization, cookie, host, user-agent, x-api-key]");
+        assertThat(withSecrets(via(home, 307, home)))
+                .endsWith("[accept, authorization, cookie, host, user-agent, x-api-key]");
         assertThat(withSecrets(via(home, 307, away))).endsWith("[accept, host, user-agent]");
         assertThat(withSecrets(via(home, 307, via(away, 307, home)))).endsWith("[accept, host, user-agent]");
     }
@@ -78,7 +80,8 @@ class RedirectTest extends Servers {
         URI uri = serve(APP);
         assertThat(client.get(via(uri, 302, "?page=2#top")).readText()).startsWith("GET /302?page=2 ");
         assertThat(client.get(via(uri, 302, "a/../b c")).readText()).startsWith("GET /b%20c ");
-        assertThat(client.get(via(uri, 302, "//" + uri.getAuthority())).readText()).startsWith("GET / ");
+        assertThat(client.get(via(uri, 302, "//" + uri.getAuthority())).readText())
+                .startsWith("GET / ");
     }
 
     @Test

@@ -61,7 +61,9 @@ class WebSocketClientTest extends Servers {
                         Random random = new Random(1);
                         for (int i = 0; i < 500; ) {
                             Message message = numbered(i);
-                            i += moveOnAfter(Duration.ofNanos(random.nextInt(200_000)), () -> socket.send(message)) ? 1 : 0;
+                            i += moveOnAfter(Duration.ofNanos(random.nextInt(200_000)), () -> socket.send(message))
+                                    ? 1
+                                    : 0;
                         }
                     });
                     Random random = new Random(2);
@@ -85,7 +87,7 @@ class WebSocketClientTest extends Servers {
     void aPeerThatDoesNotReceiveHoldsTheSenderBackAndThenGetsEverything() throws Exception {
         Event<Boolean> start = new Event<>();
         URI uri = serve(request -> {
-            WebSocket socket = WebSocket.accept(request, DEFAULTS.withCompression(false));
+            WebSocket socket = WebSocket.accept(request, DEFAULTS.compression(false));
             start.await();
             int count = 0;
             while (socket.receive() instanceof Message.Binary) {
@@ -111,12 +113,12 @@ class WebSocketClientTest extends Servers {
                 request.redirect("/new");
                 return;
             }
-            WebSocket socket = WebSocket.accept(request, DEFAULTS.withSubprotocols("chat"));
+            WebSocket socket = WebSocket.accept(request, DEFAULTS.subprotocols("chat"));
             socket.send(request.header("authorization").orElseThrow());
             socket.sendClose(CloseStatus.POLICY_VIOLATION, "é".repeat(100));
         });
         ClientRequest request = ClientRequest.get(uri.resolve("/old")).withHeader("Authorization", "secret");
-        try (WebSocket socket = client.webSocket(request, DEFAULTS.withSubprotocols("other", "chat"))) {
+        try (WebSocket socket = client.webSocket(request, DEFAULTS.subprotocols("other", "chat"))) {
             assertThat(socket.subprotocol()).contains("chat");
             assertThat(socket.receive()).isEqualTo(new Message.Text("secret"));
             assertThat(socket.receive()).isNull();
@@ -144,7 +146,7 @@ class WebSocketClientTest extends Servers {
     @Test
     void aMessageThatInflatesBeyondTheClientsLimitFailsTheSocket() throws Exception {
         URI uri = serve(echo(DEFAULTS));
-        try (WebSocket socket = client.webSocket(ClientRequest.get(uri), DEFAULTS.withMaxMessageBytes(10_000))) {
+        try (WebSocket socket = client.webSocket(ClientRequest.get(uri), DEFAULTS.maxMessageBytes(10_000))) {
             socket.send(new byte[1_000_000]);
             assertThatThrownBy(socket::receive)
                     .isInstanceOf(SocketException.class)
@@ -163,6 +165,19 @@ class WebSocketClientTest extends Servers {
     }
 
     @Test
+    void aSecureServerThatStopsSaysSo() throws Exception {
+        server = keep(settings.gracePeriod(Duration.ofDays(1))
+                .listen("127.0.0.1", 0, Certificates.CA.serverTls())
+                .start(echo(DEFAULTS)));
+        try (WebSocket socket = client.webSocket(URI.create("wss://localhost:" + server.port()))) {
+            Thread.startVirtualThread(server::close);
+            assertThat(socket.receive()).isNull();
+            assertThat(socket.closeStatus())
+                    .contains(new CloseStatus(CloseStatus.GOING_AWAY, "The server is stopping"));
+        }
+    }
+
+    @Test
     void theClientOfTheJdkTalksToTheServerWithAndWithoutTls() throws Exception {
         URI plain = URI.create(serve(echo(DEFAULTS)).toString().replace("http:", "ws:"));
         for (URI uri : List.of(plain, serveSecurely(echo(DEFAULTS)))) {
@@ -172,11 +187,17 @@ class WebSocketClientTest extends Servers {
                 Recorder heard = new Recorder();
                 java.net.http.WebSocket socket =
                         jdk.newWebSocketBuilder().buildAsync(uri, heard).get();
-                socket.sendText("é".repeat(100_000), false).get().sendText("!", true).get();
+                socket.sendText("é".repeat(100_000), false)
+                        .get()
+                        .sendText("!", true)
+                        .get();
                 assertThat(heard.events.take()).isEqualTo("é".repeat(100_000) + "!");
                 socket.sendPing(ByteBuffer.allocate(3)).get();
                 assertThat(heard.events.take()).isEqualTo("pong 3");
-                socket.sendBinary(ByteBuffer.allocate(1), true).get().sendClose(4002, "done").get();
+                socket.sendBinary(ByteBuffer.allocate(1), true)
+                        .get()
+                        .sendClose(4002, "done")
+                        .get();
                 assertThat(heard.events.take()).isEqualTo("binary 1");
                 assertThat(heard.events.take()).isEqualTo("close 4002");
             }

@@ -54,7 +54,7 @@ class FormTest extends Served {
 
     @Test
     void theStandardLimitsOnNamesAndValuesAreExact() throws IOException {
-        serveFields(FormLimits.standard());
+        serveFields(FormLimits.defaults());
         assertThat(postPairs("n".repeat(256) + "=" + "v".repeat(1 << 20)).status())
                 .isEqualTo(200);
         assertThat(postPairs("n".repeat(257)).status()).isEqualTo(400);
@@ -63,7 +63,7 @@ class FormTest extends Served {
 
     @Test
     void eachLimitRefusesWithItsReason() throws IOException {
-        serveFields(FormLimits.standard()
+        serveFields(FormLimits.defaults()
                 .maxParts(2)
                 .maxFieldBytes(6)
                 .maxTextBytes(10)
@@ -82,14 +82,14 @@ class FormTest extends Served {
         assertThat(postParts(part("name=a; x=" + "x".repeat(9_000), "") + "--B--")
                         .status())
                 .isEqualTo(413);
-        serveFields(FormLimits.standard().maxPartHeaderBytes(50_000).maxNameLength(40_000));
+        serveFields(FormLimits.defaults().maxPartHeaderBytes(50_000).maxNameLength(40_000));
         assertThat(postParts(part("name=" + "n".repeat(40_000), "") + "--B--").status())
                 .isEqualTo(200);
     }
 
     @Test
     void aMalformedBodyGets400() throws IOException {
-        serveFields(FormLimits.standard());
+        serveFields(FormLimits.defaults());
         for (String body : List.of(
                 "",
                 part("name=a", "cut"),
@@ -126,7 +126,7 @@ class FormTest extends Served {
     void largeUploadsWaitOnDiskAndOnlySavedOnesStay(@TempDir Path kept) throws IOException {
         String large = "报\r\n--\r".repeat(40_000);
         serve(request -> {
-            Form form = Form.read(request, FormLimits.standard().spoolingIn(spool));
+            Form form = Form.read(request, FormLimits.defaults().spoolingIn(spool));
             assertThat(spool.toFile().list()).hasSize(2);
             form.upload("small").orElseThrow().saveAs(kept.resolve("small"));
             Upload upload = form.upload("large").orElseThrow();

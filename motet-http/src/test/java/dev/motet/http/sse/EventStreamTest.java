@@ -80,14 +80,14 @@ class EventStreamTest extends Served {
     void textCannotForgeAFieldOrAnEvent() throws IOException {
         serve(request -> {
             EventStream events = EventStream.open(request, Duration.ofDays(1));
-            events.send(Event.of("a\r\n\rid: 9\n")
+            events.send(ServerEvent.of("a\r\n\rid: 9\n")
                     .type("t")
                     .id(events.lastEventId().orElse("") + "!")
                     .retry(Duration.ofSeconds(1)));
         });
         assertThat(get("/", "Last-Event-ID: é").text())
                 .isEqualTo("event: t\nid: é!\nretry: 1000\ndata: a\ndata: \ndata: id: 9\ndata: \n\n");
-        assertThatIllegalArgumentException().isThrownBy(() -> Event.of("").type("a\nb"));
+        assertThatIllegalArgumentException().isThrownBy(() -> ServerEvent.of("").type("a\nb"));
     }
 
     @Test

@@ -32,7 +32,7 @@ import org.junit.jupiter.api.Timeout;
 class AutobahnTest extends Servers {
     private static final boolean ALL = Boolean.getBoolean("motet.autobahn.all");
     private static final Path HOME = Path.of("target", "autobahn").toAbsolutePath();
-    private static final WebSocketOptions OPTIONS = WebSocketOptions.defaults().withMaxMessageBytes(16 * 1024 * 1024);
+    private static final WebSocketOptions OPTIONS = WebSocketOptions.defaults().maxMessageBytes(16 * 1024 * 1024);
     private static final Pattern RESULT =
             Pattern.compile("\"([\\d.]+)\": \\{\\s*\"behavior\": \"([^\"]+)\",\\s*\"behaviorClose\": \"([^\"]+)\"");
 
@@ -52,8 +52,10 @@ class AutobahnTest extends Servers {
             port = free.getLocalPort();
         }
         Process suite = start("server", port);
-        for (String log; !(log = Files.readString(HOME.resolve("server.log"))).contains("Listening"); Thread.sleep(100)) {
-            assertThat(suite.isAlive()).as(log).isTrue();
+        Path log = HOME.resolve("server.log");
+        while (!Files.readString(log).contains("Listening")) {
+            assertThat(suite.isAlive()).as(Files.readString(log)).isTrue();
+            Thread.sleep(100);
         }
         URI uri = URI.create("ws://127.0.0.1:" + port);
         Client client = keep(Client.create());
@@ -107,13 +109,17 @@ class AutobahnTest extends Servers {
 
     /** Section 6.4 would like bad UTF-8 to be noticed before its message is whole, which the RFC does not ask. */
     private static void check(String role) throws IOException {
-        Map<String, String> results = RESULT.matcher(Files.readString(HOME.resolve(role).resolve("index.json")))
+        Map<String, String> results = RESULT.matcher(
+                        Files.readString(HOME.resolve(role).resolve("index.json")))
                 .results()
-                .collect(Collectors.toMap(result -> result.group(1), result -> result.group(2) + "/" + result.group(3)));
+                .collect(
+                        Collectors.toMap(result -> result.group(1), result -> result.group(2) + "/" + result.group(3)));
         assertThat(results).hasSizeGreaterThanOrEqualTo(ALL ? 300 : 245);
         Map<String, String> failures = new TreeMap<>(results);
         failures.values().removeIf(result -> result.matches("(OK|INFORMATIONAL)/(OK|INFORMATIONAL)"));
-        failures.entrySet().removeIf(entry -> entry.getKey().startsWith("6.4.") && entry.getValue().equals("NON-STRICT/OK"));
+        failures.entrySet()
+                .removeIf(entry ->
+                        entry.getKey().startsWith("6.4.") && entry.getValue().equals("NON-STRICT/OK"));
         assertThat(failures).isEmpty();
     }
 }

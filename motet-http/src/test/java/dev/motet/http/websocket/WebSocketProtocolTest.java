@@ -108,7 +108,7 @@ class WebSocketProtocolTest extends Servers {
 
     @Test
     void onlyPagesOfTheSameOrAListedOriginMayConnect() throws Exception {
-        serve(echo(DEFAULTS.withOrigins("https://friend.example")));
+        serve(echo(DEFAULTS.origins("https://friend.example")));
         for (String origin : List.of("http://test", "https://TEST", "https://friend.example")) {
             assertThat(answerTo(handshake("Origin: " + origin + "\r\n"))).contains(" 101 ");
         }
@@ -119,16 +119,21 @@ class WebSocketProtocolTest extends Servers {
 
     @Test
     void subprotocolAndCompressionAreNegotiated() throws Exception {
-        serve(echo(DEFAULTS.withSubprotocols("v2", "v1")));
+        serve(echo(DEFAULTS.subprotocols("v2", "v1")));
         assertThat(answerTo(handshake("Sec-WebSocket-Protocol: v1, v2\r\n"))).contains("protocol: v2\r\n");
         assertThat(answerTo(handshake("Sec-WebSocket-Protocol: v3\r\n"))).doesNotContain("protocol:");
-        for (String bad : List.of("x", "server_max_window_bits", "server_max_window_bits=16", "client_max_window_bits; client_max_window_bits=9")) {
+        for (String bad : List.of(
+                "x",
+                "server_max_window_bits",
+                "server_max_window_bits=16",
+                "client_max_window_bits; client_max_window_bits=9")) {
             assertThat(answerTo(handshake("Sec-WebSocket-Extensions: permessage-deflate; " + bad + "\r\n")))
                     .contains(" 101 ")
                     .doesNotContain("extensions");
         }
         RawPeer narrow = connect(byteByByte)
-                .send(handshake("Sec-WebSocket-Extensions: other, permessage-deflate; server_max_window_bits=\"9\"\r\n"));
+                .send(handshake(
+                        "Sec-WebSocket-Extensions: other, permessage-deflate; server_max_window_bits=\"9\"\r\n"));
         assertThat(narrow.head()).contains("server_max_window_bits=9\r\n");
         String text = "a".repeat(1000);
         assertThat(narrow.send(frame(0xc1, deflate(text.getBytes(UTF_8)))).next())
@@ -161,7 +166,11 @@ class WebSocketProtocolTest extends Servers {
         RawPeer peer = open(DEFLATE);
         // RFC 7692, section 7.2.3: plain, with a shared window, stored, with a final block, and in two blocks.
         for (String example : List.of(
-                "f248cdc9c90700", "f200110000", "000500faff48656c6c6f00", "f348cdc9c9070000", "f248050000" + "00ffffcac9c90700")) {
+                "f248cdc9c90700",
+                "f200110000",
+                "000500faff48656c6c6f00",
+                "f348cdc9c9070000",
+                "f248050000" + "00ffffcac9c90700")) {
             assertThat(peer.send(frame(0xc1, hex(example))).next()).isEqualTo(new Frame(TEXT, "Hello"));
         }
         String text = "again and ".repeat(100);
@@ -176,7 +185,7 @@ class WebSocketProtocolTest extends Servers {
 
     @Test
     void aFaultGetsItsCloseCodeAfterTheMessagesBeforeIt() throws Exception {
-        serve(echo(DEFAULTS.withMaxMessageBytes(200)));
+        serve(echo(DEFAULTS.maxMessageBytes(200)));
         List<Map.Entry<Integer, byte[][]>> faults = List.of(
                 Map.entry(1002, new byte[][] {hex("810161")}),
                 Map.entry(1002, new byte[][] {frame(0x83, "")}),
@@ -248,7 +257,7 @@ class WebSocketProtocolTest extends Servers {
 
     @Test
     void aSilentPeerIsPingedAndThenDropped() throws Exception {
-        RawPeer peer = open(echo(DEFAULTS.withPingInterval(Duration.ofMillis(100))));
+        RawPeer peer = open(echo(DEFAULTS.pingInterval(Duration.ofMillis(100))));
         assertThat(peer.rest()).isEqualTo("\211\0");
     }
 
@@ -294,9 +303,12 @@ class WebSocketProtocolTest extends Servers {
             }
         });
         RawPeer peer = connect(byteByByte)
-                .send("GET / HTTP/1.1\r\nHost: test\r\n\r\n"
-                        + "GET / HTTP/1.1\r\nHost: test\r\nConnection: upgrade\r\nUpgrade: other, Lines\r\n\r\n"
-                        + "GET / HTTP/1.1\r\n\r\n")
+                .send(String.join(
+                        "\r\n\r\n",
+                        "GET / HTTP/1.1\r\nHost: test",
+                        "GET / HTTP/1.1\r\nHost: test\r\nConnection: upgrade\r\nUpgrade: other, Lines",
+                        "GET / HTTP/1.1",
+                        ""))
                 .send("x".repeat(150_000));
         peer.socket.shutdownOutput();
         assertThat(peer.head()).contains(" 200 ");

@@ -80,6 +80,11 @@ public final class Reactor implements Poller {
         return SHARED.computeIfAbsent(Transport.candidates(), Shared::new).next();
     }
 
+    /** The reactor of the caller's loop, at no cost. Unlike {@link #current}, it may be one that the caller holds up. */
+    public static Optional<Reactor> ofLoop() {
+        return Loop.current().map(loop -> loop.poller(Reactor.class, Reactor::forLoop));
+    }
+
     /** Such a caller is pinned: when it waits, it holds the one thread that could poll its loop's io_uring. */
     private static boolean isInClassInitialiser() {
         return StackWalker.getInstance()

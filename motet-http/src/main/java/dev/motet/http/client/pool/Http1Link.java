@@ -11,7 +11,6 @@ import io.netty.handler.codec.TooLongFrameException;
 import io.netty.handler.codec.http.DefaultHttpContent;
 import io.netty.handler.codec.http.DefaultHttpRequest;
 import io.netty.handler.codec.http.DefaultLastHttpContent;
-import io.netty.handler.codec.http.EmptyHttpHeaders;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpDecoderConfig;
 import io.netty.handler.codec.http.HttpHeaderNames;
@@ -133,8 +132,8 @@ final class Http1Link extends Link {
 
         @Override
         Object headMessage(boolean last) {
-            HttpRequest head =
-                    new DefaultHttpRequest(HttpVersion.HTTP_1_1, HttpMethod.valueOf(request.method()), request.target());
+            HttpRequest head = new DefaultHttpRequest(
+                    HttpVersion.HTTP_1_1, HttpMethod.valueOf(request.method()), request.target());
             HttpHeaders fields = head.headers().add(HttpHeaderNames.HOST, request.authority());
             request.fields().forEach(field -> {
                 if (!HttpHeaderNames.HOST.contentEqualsIgnoreCase(field.getKey())

@@ -1,5 +1,6 @@
 package dev.motet.http.client.pool;
 
+import dev.motet.http.mux.Chatter;
 import dev.motet.io.internal.Latch;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
@@ -37,6 +38,7 @@ final class Http2Link extends Link {
 
     Http2Link(Route route, Channel channel) {
         super(route, channel);
+        Chatter.hush();
         Http2FrameCodec codec = Http2FrameCodecBuilder.forClient()
                 .initialSettings(new Http2Settings()
                         .pushEnabled(false)
@@ -59,7 +61,10 @@ final class Http2Link extends Link {
 
     @Override
     boolean hasRoom() {
-        return greeted.isOpen() && channel.isActive() && !isRetired() && connection.local().canOpenStream();
+        return greeted.isOpen()
+                && channel.isActive()
+                && !isRetired()
+                && connection.local().canOpenStream();
     }
 
     private boolean isRetired() {

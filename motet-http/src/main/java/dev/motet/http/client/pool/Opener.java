@@ -1,16 +1,12 @@
 package dev.motet.http.client.pool;
 
 import dev.motet.io.internal.Dialer;
-import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.Handshake;
 import dev.motet.io.internal.Reactor;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelOption;
 import java.io.IOException;
-import java.net.ConnectException;
-import java.net.InetSocketAddress;
 import java.net.ProtocolException;
-import java.util.ArrayList;
 import java.util.List;
 
 /** Opens a connection and settles its protocol. An attempt that fails or is cancelled leaves no socket behind. */

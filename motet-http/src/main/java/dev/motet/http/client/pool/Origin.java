@@ -16,14 +16,12 @@ public record Origin(boolean secure, String host, int port) {
 
     /** The messages do not quote {@code uri}, which may hold a secret. */
     public static Origin of(URI uri) {
-        boolean secure =
-                switch (String.valueOf(uri.getScheme()).toLowerCase(Locale.ROOT)) {
-                    case "http", "ws" -> false;
-                    case "https", "wss" -> true;
-                    default ->
-                        throw new IllegalArgumentException(
-                                "The address must begin with http://, https://, ws:// or wss://.");
-                };
+        boolean secure = switch (String.valueOf(uri.getScheme()).toLowerCase(Locale.ROOT)) {
+            case "http", "ws" -> false;
+            case "https", "wss" -> true;
+            default ->
+                throw new IllegalArgumentException("The address must begin with http://, https://, ws:// or wss://.");
+        };
         String authority = uri.getRawAuthority() == null ? "" : uri.getRawAuthority();
         if (authority.contains("@")) {
             throw new IllegalArgumentException(

@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** A client's routes. One lasts while it has a request or a connection, so many origins cost nothing once idle. */
 public final class Pool {
@@ -44,6 +45,10 @@ public final class Pool {
     /** Starts a request on the caller's loop. */
     public Transfer begin(Outgoing request) throws IOException {
         Fibers.checkpoint();
+        Transfer transfer = beginOnOpenConnection(request);
+        if (transfer != null) {
+            return transfer;
+        }
         Route route = enter(new Key(Reactor.current(), request.origin()));
         try {
             return route.begin(request);
@@ -51,6 +56,29 @@ public final class Pool {
             leave(route);
             throw e;
         }
+    }
+
+    /** The usual case, which is spared the walk of the stack that {@link Reactor#current} may make. */
+    private @Nullable Transfer beginOnOpenConnection(Outgoing request) {
+        Route route = Reactor.ofLoop()
+                .map(reactor -> enterIfKnown(new Key(reactor, request.origin())))
+                .orElse(null);
+        if (route == null) {
+            return null;
+        }
+        Transfer transfer = null;
+        try {
+            transfer = route.tryBegin(request);
+            return transfer;
+        } finally {
+            if (transfer == null) {
+                leave(route);
+            }
+        }
+    }
+
+    private synchronized @Nullable Route enterIfKnown(Key key) {
+        return routes.containsKey(key) ? enter(key) : null;
     }
 
     private synchronized Route enter(Key key) {

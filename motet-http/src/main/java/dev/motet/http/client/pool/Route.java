@@ -1,14 +1,17 @@
 package dev.motet.http.client.pool;
 
 import dev.motet.fiber.Fibers;
+import dev.motet.fiber.Waiter;
 import dev.motet.io.internal.Reactor;
 import dev.motet.sync.Mutex;
 import dev.motet.sync.Semaphore;
 import java.io.IOException;
 import java.net.SocketException;
 import java.net.SocketTimeoutException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,6 +19,8 @@ import org.jspecify.annotations.Nullable;
  * request that finds no room, so the permits bound the connections too.
  */
 final class Route {
+    private static final Duration PROMPTLY = Duration.ofMillis(100);
+
     final Reactor reactor;
     final Origin origin;
     final Settings settings;
@@ -45,8 +50,9 @@ final class Route {
     /** Sends the head of {@code request}. Once this returns, the transfer answers for {@link #requestEnded}. */
     Transfer begin(Outgoing request) throws IOException {
         if (!permits.tryAcquire() && !Fibers.moveOnAfter(settings.idleTimeout(), () -> permits.acquire())) {
-            throw new SocketTimeoutException(settings.maxRequests() + " requests to " + origin + " are still open after "
-                    + settings.idleTimeout() + ". Close every response, or raise maxRequestsPerOrigin.");
+            throw new SocketTimeoutException(
+                    settings.maxRequests() + " requests to " + origin + " are still open after "
+                            + settings.idleTimeout() + ". Close every response, or raise maxRequestsPerOrigin.");
         }
         try {
             Transfer transfer = reuse(request);
@@ -65,20 +71,50 @@ final class Route {
         }
     }
 
+    /**
+     * Like {@link #begin}, but null unless a connection has room and the reactor answers promptly. It never will if the
+     * caller is pinned to the one thread that can poll it.
+     */
+    @Nullable
+    Transfer tryBegin(Outgoing request) {
+        if (!permits.tryAcquire()) {
+            return null;
+        }
+        CompletableFuture<@Nullable Transfer> outcome = new CompletableFuture<>();
+        Waiter<Boolean> taken = new Waiter<>("a pooled connection");
+        Runnable attempt = () -> {
+            if (taken.claim(true)) {
+                outcome.completeAsync(() -> beginOnAnyLink(request), Runnable::run);
+                taken.release();
+            }
+        };
+        Transfer transfer = null;
+        try {
+            transfer = reactor.submit(attempt) && taken.await(PROMPTLY, false) ? outcome.join() : null;
+            return transfer;
+        } finally {
+            if (transfer == null) {
+                permits.release();
+            }
+        }
+    }
+
     void requestEnded() {
         permits.release();
         pool.leave(this);
     }
 
     private @Nullable Transfer reuse(Outgoing request) throws IOException {
-        return reactor.<@Nullable Transfer>call(() -> {
-            for (Link link : links.reversed()) {
-                if (link.hasRoom() && (link instanceof Http1Link || !request.upgrades())) {
-                    return link.begin(request);
-                }
+        return reactor.<@Nullable Transfer>call(() -> beginOnAnyLink(request));
+    }
+
+    private @Nullable Transfer beginOnAnyLink(Outgoing request) {
+        for (Link link : links.reversed()) {
+            if (link.hasRoom() && (link instanceof Http1Link || !request.upgrades())) {
+                return link.begin(request);
             }
-            return null;
-        });
+        }
+        return null;
     }
 
     private Transfer shareOrDial(Outgoing request) throws IOException {

@@ -5,6 +5,7 @@ import dev.motet.http.exchange.Handover;
 import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.Inflow;
 import dev.motet.io.internal.Latch;
+import dev.motet.io.internal.Reactor;
 import dev.motet.io.internal.Valve;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -18,7 +19,6 @@ import java.net.SocketException;
 import java.net.SocketTimeoutException;
 import java.util.Objects;
 import java.util.function.BiFunction;
-import dev.motet.io.internal.Reactor;
 import org.jspecify.annotations.Nullable;
 
 /**

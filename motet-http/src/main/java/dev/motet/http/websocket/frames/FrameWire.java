@@ -242,7 +242,7 @@ final class FrameWire extends Wire {
         }
         hungUp = true;
         cancelTimer();
-        if ((terms.server() || !why.clean()) && channel.isActive()) {
+        if (terms.server() && channel.isActive()) {
             SslHandler tls = channel.pipeline().get(SslHandler.class);
             ChannelFuture sent = tls != null ? tls.closeOutbound() : channel.writeAndFlush(Unpooled.EMPTY_BUFFER);
             sent.addListener(done -> ((DuplexChannel) channel).shutdownOutput());

@@ -50,7 +50,7 @@ final class FrameWriter {
             if (closed) {
                 throw refusal();
             }
-            out.put(frame.array(), 0, frame.position());
+            out.put(frame.array(), frame.arrayOffset(), frame.position());
         }
     }
 

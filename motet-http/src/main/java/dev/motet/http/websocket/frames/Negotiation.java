@@ -1,12 +1,12 @@
 package dev.motet.http.websocket.frames;
 
+import dev.motet.http.syntax.HeaderValue;
 import dev.motet.http.websocket.frames.Terms.Compression;
 import java.net.ProtocolException;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.security.SecureRandom;
-import java.util.Arrays;
 import java.util.Base64;
 import java.util.HashSet;
 import java.util.List;
@@ -30,8 +30,8 @@ public final class Negotiation {
     /** For keys and masks, which a script that chooses the payload must not be able to predict. */
     static final SecureRandom RANDOM = new SecureRandom();
 
-    private static final Pattern PARAMETER = Pattern.compile(
-            "(?:server|client)_no_context_takeover|client_max_window_bits"
+    private static final Pattern PARAMETER =
+            Pattern.compile("(?:server|client)_no_context_takeover|client_max_window_bits"
                     + "|(server|client)_max_window_bits\\s*=\\s*(\"?)([89]|1[0-5])\\2");
 
     /** A server's reply to an offer of compression. */
@@ -59,18 +59,9 @@ public final class Negotiation {
         }
     }
 
-    /** The comma-separated items of all the lines of a header. */
-    public static List<String> items(List<String> lines) {
-        return lines.stream()
-                .flatMap(line -> Arrays.stream(line.split(",", -1)))
-                .map(String::strip)
-                .filter(item -> !item.isEmpty())
-                .toList();
-    }
-
     /** Takes the first valid offer. */
     public static Optional<Answer> answer(List<String> offers) {
-        return items(offers).stream()
+        return HeaderValue.items(offers).stream()
                 .flatMap(offer -> parse(offer).stream())
                 .findFirst()
                 .map(offer -> new Answer(
@@ -83,7 +74,7 @@ public final class Negotiation {
 
     /** What a server's reply to {@link #OFFER}, or to no offer, comes to. */
     public static Compression agreed(boolean offered, List<String> reply) throws ProtocolException {
-        List<String> extensions = items(reply);
+        List<String> extensions = HeaderValue.items(reply);
         if (extensions.isEmpty()) {
             return Compression.NONE;
         }

@@ -4,18 +4,18 @@ import java.time.Duration;
 import java.util.Objects;
 
 /** One server-sent event. Immutable. */
-public final class Event {
+public final class ServerEvent {
     private final String fields;
     private final String data;
 
-    private Event(String fields, String data) {
+    private ServerEvent(String fields, String data) {
         this.fields = fields;
         this.data = data;
     }
 
     /** An event of the default type, {@code message}. The data may be any text; each line break arrives as LF. */
-    public static Event of(String data) {
-        return new Event("", Objects.requireNonNull(data, "data"));
+    public static ServerEvent of(String data) {
+        return new ServerEvent("", Objects.requireNonNull(data, "data"));
     }
 
     /**
@@ -23,7 +23,7 @@ public final class Event {
      *
      * @throws IllegalArgumentException if it holds CR, LF or NUL
      */
-    public Event type(String type) {
+    public ServerEvent type(String type) {
         return with("event", type);
     }
 
@@ -32,21 +32,21 @@ public final class Event {
      *
      * @throws IllegalArgumentException if it holds CR, LF or NUL
      */
-    public Event id(String id) {
+    public ServerEvent id(String id) {
         return with("id", id);
     }
 
     /** This event, telling the client to wait for {@code delay} before it reconnects. */
-    public Event retry(Duration delay) {
+    public ServerEvent retry(Duration delay) {
         return with("retry", Long.toString(Math.max(0, delay.toMillis())));
     }
 
-    private Event with(String name, String value) {
+    private ServerEvent with(String name, String value) {
         if (value.chars().anyMatch(c -> c == '\r' || c == '\n' || c == 0)) {
             throw new IllegalArgumentException(
                     "An event's type and id must each be one line. Put the rest in its data.");
         }
-        return new Event(fields + name + ": " + value + "\n", data);
+        return new ServerEvent(fields + name + ": " + value + "\n", data);
     }
 
     /** The event as it is sent. */

@@ -1,0 +1,19 @@
+package dev.motet.http.websocket.frames;
+
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** What one end brings to a handshake. {@code WebSocketOptions} documents each. */
+public record Wishes(
+        int maxMessage,
+        boolean compression,
+        Duration pingInterval,
+        Duration sendTimeout,
+        List<String> subprotocols,
+        List<String> origins) {
+    /** The terms, once the handshake has chosen. */
+    public Terms settle(boolean server, @Nullable String subprotocol, Terms.Compression agreed) {
+        return new Terms(server, subprotocol, agreed, maxMessage, pingInterval, sendTimeout);
+    }
+}
