@@ -51,7 +51,7 @@ final class FormPart implements Part {
         Action<IOException> checkTotal =
                 () -> checkTotal(Requests.notes(request).bytesRead(), limit);
         checkTotal(request.header("content-length").map(Long::parseLong).orElse(0L), limit);
-        FormLimits limits = FormLimits.standard()
+        FormLimits limits = FormLimits.defaults()
                 .maxFieldBytes(Content.MAX_FORM_BYTES)
                 .maxTextBytes(Content.MAX_FORM_BYTES)
                 .maxFileBytes(config.getMaxFileSize() < 0 ? Long.MAX_VALUE : Math.max(1, config.getMaxFileSize()));

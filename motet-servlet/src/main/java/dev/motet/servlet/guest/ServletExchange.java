@@ -2,8 +2,8 @@ package dev.motet.servlet.guest;
 
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Fibers;
+import dev.motet.http.disk.Disk;
 import dev.motet.http.exchange.Exchange;
-import dev.motet.http.exchange.FilePieces;
 import dev.motet.http.exchange.Head;
 import io.netty.handler.codec.http.DefaultHttpHeadersFactory;
 import io.netty.handler.codec.http.HttpHeaders;
@@ -162,7 +162,7 @@ final class ServletExchange implements Exchange {
 
     @Override
     public void sendFile(FileChannel file, long position, long count) throws IOException {
-        FilePieces.copy(file, position, count, this::write);
+        Disk.copy(file, position, count, this::write);
     }
 
     @Override
