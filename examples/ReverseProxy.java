@@ -5,8 +5,8 @@ import dev.motet.http.App;
 import dev.motet.http.Request;
 import dev.motet.http.Server;
 import dev.motet.http.StatusException;
-import dev.motet.http.client.Call;
 import dev.motet.http.client.Client;
+import dev.motet.http.client.ClientCall;
 import dev.motet.http.client.ClientRequest;
 import dev.motet.http.client.ClientResponse;
 import java.io.IOException;
@@ -66,7 +66,7 @@ public class ReverseProxy implements App {
             }
             return;
         }
-        try (Call call = reach(() -> client.open(forwarded))) {
+        try (ClientCall call = reach(() -> client.open(forwarded))) {
             spin(() -> upload(first, request, call.body()));
             relay(reach(call::response), request);
         }

@@ -47,8 +47,10 @@ public class WebChat implements App {
     private final Set<Channel<String>> members = ConcurrentHashMap.newKeySet();
 
     private final App routes = Router.builder()
-            .get("/", request -> request.setResponseHeader("Content-Type", "text/html; charset=utf-8")
-                    .respond(PAGE))
+            .get(
+                    "/",
+                    request -> request.setResponseHeader("Content-Type", "text/html; charset=utf-8")
+                            .respond(PAGE))
             .get("/socket", this::overWebSocket)
             .get("/events", this::overEventStream)
             .post("/say", request -> {
@@ -65,7 +67,8 @@ public class WebChat implements App {
     private void overWebSocket(Request request) throws IOException {
         Channel<String> inbox = join();
         try {
-            WebSocket socket = WebSocket.accept(request, WebSocketOptions.defaults().maxMessageBytes(LONGEST_LINE));
+            WebSocket socket =
+                    WebSocket.accept(request, WebSocketOptions.defaults().maxMessageBytes(LONGEST_LINE));
             spin(() -> {
                 for (String line : inbox) {
                     socket.send(line);

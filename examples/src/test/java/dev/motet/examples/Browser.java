@@ -51,7 +51,8 @@ final class Browser implements AutoCloseable {
             }
             Thread.sleep(50);
         }
-        URI create = URI.create("http://127.0.0.1:" + Files.readAllLines(announced).getFirst() + "/json/new");
+        URI create =
+                URI.create("http://127.0.0.1:" + Files.readAllLines(announced).getFirst() + "/json/new");
         String description = client.send(ClientRequest.of("PUT", create)).readText();
         Tab tab = new Tab(client.webSocket(
                 URI.create(description.replaceFirst("(?s).*\"webSocketDebuggerUrl\": \"([^\"]+)\".*", "$1"))));

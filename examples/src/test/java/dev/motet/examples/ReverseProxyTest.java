@@ -8,8 +8,8 @@ import dev.motet.fiber.Fibers;
 import dev.motet.http.App;
 import dev.motet.http.Server;
 import dev.motet.http.StatusException;
-import dev.motet.http.client.Call;
 import dev.motet.http.client.Client;
+import dev.motet.http.client.ClientCall;
 import dev.motet.http.client.ClientRequest;
 import dev.motet.http.client.ClientResponse;
 import java.io.IOException;
@@ -73,7 +73,7 @@ class ReverseProxyTest {
     }
 
     private static void echoes(Client client, URI uri) throws IOException {
-        try (Call call = client.open(ClientRequest.post(uri))) {
+        try (ClientCall call = client.open(ClientRequest.post(uri))) {
             call.body().write(42);
             assertThat(call.response().body().read()).isEqualTo(42);
             Fibers.spin(() -> {

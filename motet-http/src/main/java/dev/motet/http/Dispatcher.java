@@ -3,6 +3,7 @@ package dev.motet.http;
 import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.exchange.Exchange;
+import dev.motet.http.exchange.Mistakes;
 import dev.motet.http.exchange.Refusal;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
@@ -85,7 +86,7 @@ final class Dispatcher implements Exchange.Handler {
     private static boolean isLostConnection(Throwable failure) {
         Throwable cause = failure;
         for (int depth = 0; cause != null && depth < MAX_CAUSES; depth++, cause = cause.getCause()) {
-            if (cause instanceof SocketException) {
+            if (cause instanceof SocketException || cause instanceof Mistakes.Unframed) {
                 return true;
             }
         }

@@ -268,8 +268,8 @@ public final class Server implements AutoCloseable {
             List<Service.Address> where = addresses.isEmpty()
                     ? List.of(new Service.Address("localhost", 1234, null))
                     : List.copyOf(addresses);
-            return new Server(Service.bind(
-                    new Service.Settings(where, loops, maxConnections, gracePeriod, limits, http3, reusePort, succession)));
+            return new Server(Service.bind(new Service.Settings(
+                    where, loops, maxConnections, gracePeriod, limits, http3, reusePort, succession)));
         }
     }
 }

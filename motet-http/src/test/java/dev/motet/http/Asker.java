@@ -3,8 +3,8 @@ package dev.motet.http;
 import static dev.motet.testing.Certificates.CA;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.motet.http.client.Call;
 import dev.motet.http.client.Client;
+import dev.motet.http.client.ClientCall;
 import dev.motet.http.client.ClientRequest;
 import dev.motet.http.client.ClientResponse;
 import io.netty.handler.codec.quic.Quic;
@@ -93,7 +93,7 @@ final class Asker implements AutoCloseable {
         if (body.length == 0) {
             response = client.send(request);
         } else {
-            Call call = client.open(request);
+            ClientCall call = client.open(request);
             call.body().write(body);
             call.body().close();
             response = call.response();

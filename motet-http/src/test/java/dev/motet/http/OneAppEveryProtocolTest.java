@@ -202,6 +202,22 @@ class OneAppEveryProtocolTest extends ServerFixture {
     }
 
     @Test
+    void aDownloadThatIsAbandonedLogsNothingThoughItsStreamIsClosedShort() throws Exception {
+        start(request -> {
+            request.setResponseHeader("Content-Length", "" + (1L << 40));
+            try (OutputStream out = request.respondStreaming()) {
+                while (true) {
+                    out.write(new byte[1_000_000]);
+                }
+            } finally {
+                shield(() -> events.send("ended"));
+            }
+        });
+        asker.get("/").close();
+        assertThat(events.receive()).isEqualTo("ended");
+    }
+
+    @Test
     void aHeadRequestDoesNotKeepAnEndlessStreamGoing() throws Exception {
         start(request -> {
             OutputStream out = request.respondStreaming();

@@ -10,6 +10,7 @@ import static java.time.Duration.ofDays;
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.motet.effect.Effect;
@@ -177,6 +178,18 @@ class ServerTest extends ServerFixture {
         client.socket.setSoLinger(true, 0);
         client.close();
         assertThat(events.receive()).isEqualTo("unwound");
+    }
+
+    @Test
+    void anOldClientCanTellThatAStreamWasCutOff() throws Exception {
+        RawClient client = serve(request -> {
+            request.respondStreaming().flush();
+            throw new IllegalStateException(events.receive());
+        });
+        assertThat(client.send("GET / HTTP/1.0\r\n\r\n").head().status()).isEqualTo(200);
+        events.send("half-way");
+        assertThatIOException().isThrownBy(client::rest);
+        logs.await("failed");
     }
 
     @Test

@@ -97,11 +97,11 @@ public final class Client implements AutoCloseable {
      *
      * @throws IllegalArgumentException if the request has a body already
      */
-    public Call open(ClientRequest request) throws IOException {
+    public ClientCall open(ClientRequest request) throws IOException {
         if (request.body.length > 0) {
             throw new IllegalArgumentException("This request has a body already. Use send, or leave the body out.");
         }
-        return new Call(request, pool.begin(request.outgoing(true)), maxBuffered);
+        return new ClientCall(request, pool.begin(request.outgoing(true)), maxBuffered);
     }
 
     /** Like {@link #webSocket(ClientRequest, WebSocketOptions)}, with no headers and the default options. */

@@ -6,15 +6,24 @@ import java.io.IOException;
 public final class Mistakes {
     private Mistakes() {}
 
+    /** It is no mistake once the client has gone, when closing a stream is only clean-up. */
+    public static final class Unframed extends IOException {
+        private static final long serialVersionUID = 1;
+
+        private Unframed(String message) {
+            super(message);
+        }
+    }
+
     public static IOException torn() {
-        return new IOException("An earlier write was cancelled part-way, so this response cannot be completed.");
+        return new Unframed("An earlier write was cancelled part-way, so this response cannot be completed.");
     }
 
     public static IOException tooLong() {
-        return new IOException("The response is longer than the Content-Length that was set. Correct it, or set none.");
+        return new Unframed("The response is longer than the Content-Length that was set. Correct it, or set none.");
     }
 
     public static IOException tooShort(long missing) {
-        return new IOException("The response is " + missing + " bytes short of the Content-Length that was set.");
+        return new Unframed("The response is " + missing + " bytes short of the Content-Length that was set.");
     }
 }

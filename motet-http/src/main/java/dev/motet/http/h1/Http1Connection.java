@@ -41,6 +41,9 @@ public final class Http1Connection implements Conversation {
 
     private volatile boolean draining;
 
+    /** An unfinished response is one that ends with the connection, so only a reset can show that it was cut off. */
+    volatile boolean closeWouldMislead;
+
     /** What has the connection since it was upgraded. */
     volatile Upgrade.@Nullable Successor successor;
 
@@ -84,6 +87,8 @@ public final class Http1Connection implements Conversation {
         try {
             if (next != null) {
                 next.close();
+            } else if (closeWouldMislead) {
+                wire.reset();
             }
         } finally {
             wire.close();
@@ -144,7 +149,9 @@ public final class Http1Connection implements Conversation {
                 wire.resume(request.handover());
             }
             if (!exchange.conclude()) {
-                linger();
+                if (!closeWouldMislead) {
+                    linger();
+                }
                 return;
             }
         }

@@ -211,6 +211,9 @@ final class Http1Exchange implements Exchange {
         }
         remaining = length;
         framing = head.forbidsBody() || isHead() ? Framing.NO_BODY : chosen;
+        if (framing == Framing.CLOSE) {
+            connection.closeWouldMislead = true;
+        }
     }
 
     @Override
@@ -287,6 +290,8 @@ final class Http1Exchange implements Exchange {
             out.put(LAST_CHUNK, 0, LAST_CHUNK.length);
         } else if (framing == Framing.LENGTH && remaining > 0) {
             throw Mistakes.tooShort(remaining);
+        } else if (framing == Framing.CLOSE) {
+            connection.closeWouldMislead = false;
         }
         ended = true;
     }

@@ -11,6 +11,7 @@ import dev.motet.io.internal.Reactor;
 import dev.motet.io.internal.Wire;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelOption;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
@@ -63,6 +64,16 @@ final class Http1Wire extends Wire {
         handover.resume(() -> {
             decoder = new RequestDecoder(limits);
             return decoder;
+        });
+    }
+
+    /** Closes with a reset, and with no goodbye from TLS. Never waits. */
+    void reset() {
+        reactor.submit(() -> {
+            if (channel.isActive()) {
+                channel.config().setOption(ChannelOption.SO_LINGER, 0);
+                channel.pipeline().firstContext().close();
+            }
         });
     }
 

@@ -151,7 +151,7 @@ class ClientTest extends Servers {
             assertThat(client.send(ClientRequest.post(uri).withBody("a/b", bytes))
                             .readBytes())
                     .isEqualTo(bytes);
-            try (Call call = client.open(ClientRequest.post(uri))) {
+            try (ClientCall call = client.open(ClientRequest.post(uri))) {
                 call.body().write(7);
                 assertThat(call.response().body().read()).isEqualTo(7);
                 spin(() -> {
@@ -190,7 +190,7 @@ class ClientTest extends Servers {
     @Test
     void aServerThatDoesNotReadHoldsBackTheUpload() throws Exception {
         start(request -> sleepForever());
-        try (Call call = client.open(ClientRequest.post(uri))) {
+        try (ClientCall call = client.open(ClientRequest.post(uri))) {
             for (int sent = 0;
                     moveOnAfter(Duration.ofMillis(300), () -> call.body().write(new byte[65_536]));
                     sent++) {
@@ -246,7 +246,7 @@ class ClientTest extends Servers {
         ClientResponse response = client.get(uri);
         reading.signal(true);
         assertThatThrownBy(response::readBytes).isInstanceOf(IOException.class);
-        try (Call call = client.open(ClientRequest.post(uri))) {
+        try (ClientCall call = client.open(ClientRequest.post(uri))) {
             call.body().write(1);
             call.response();
         }
@@ -267,13 +267,13 @@ class ClientTest extends Servers {
         start(request -> request.respond(
                 request.readText() + request.header("content-length").orElseThrow()));
         ClientRequest three = ClientRequest.post(uri).withHeader("Content-Length", "3");
-        try (Call call = client.open(three)) {
+        try (ClientCall call = client.open(three)) {
             assertThatThrownBy(() -> call.body().write(new byte[4])).hasMessageContaining("longer");
             call.body().write(new byte[] {'a', 'b', 'c'});
             call.body().close();
             assertThat(call.response().readText()).isEqualTo("abc3");
         }
-        try (Call call = client.open(three)) {
+        try (ClientCall call = client.open(three)) {
             assertThatThrownBy(call.body()::close).hasMessageContaining("3 bytes short");
         }
     }

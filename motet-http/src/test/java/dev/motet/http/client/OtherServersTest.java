@@ -46,7 +46,7 @@ class OtherServersTest extends Servers {
     }
 
     private byte[] streamed(URI uri) throws IOException {
-        try (Call call = client.open(ClientRequest.post(uri))) {
+        try (ClientCall call = client.open(ClientRequest.post(uri))) {
             call.body().write(bytes);
             call.body().close();
             return call.response().readBytes();

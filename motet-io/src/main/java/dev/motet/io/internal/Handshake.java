@@ -110,10 +110,10 @@ public final class Handshake {
         return handshake.start(untimed(handler), installed);
     }
 
-    /** The fiber that waits keeps the time. A close must be brief, so it hardly waits to send its alert. */
+    /** The fiber that waits keeps the time. For a close, {@link BriefClose} does. */
     static SslHandler untimed(SslHandler handler) {
         handler.setHandshakeTimeoutMillis(0);
-        handler.setCloseNotifyFlushTimeoutMillis(250);
+        handler.setCloseNotifyFlushTimeoutMillis(0);
         return handler;
     }
 
@@ -121,7 +121,7 @@ public final class Handshake {
         reactor.register(channel, registered -> {
             if (registered.isSuccess()) {
                 channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
-                channel.pipeline().addFirst(holder).addFirst(first);
+                channel.pipeline().addFirst(new BriefClose()).addFirst(holder).addFirst(first);
                 installed.run();
             } else {
                 settle(null, registered.cause());

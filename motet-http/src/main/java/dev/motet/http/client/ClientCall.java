@@ -11,20 +11,20 @@ import java.io.OutputStream;
  * which a server that answers as it reads will need.
  *
  * {@snippet :
- * try (Call call = client.open(ClientRequest.of("PUT", uri))) {
+ * try (ClientCall call = client.open(ClientRequest.of("PUT", uri))) {
  *     Files.copy(file, call.body());
  *     call.body().close();
  *     int status = call.response().status();
  * }
  * }
  */
-public final class Call implements Closeable {
+public final class ClientCall implements Closeable {
     private final ClientRequest request;
     private final Transfer transfer;
     private final Upload body;
     private final int maxBuffered;
 
-    Call(ClientRequest request, Transfer transfer, int maxBuffered) {
+    ClientCall(ClientRequest request, Transfer transfer, int maxBuffered) {
         this.request = request;
         this.transfer = transfer;
         this.body = new Upload(transfer);
