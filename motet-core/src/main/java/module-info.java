@@ -2,6 +2,7 @@
 @SuppressWarnings("module") // the modules named after "to" are built after this one
 module dev.motet.core {
     requires transitive org.jspecify;
+    requires jdk.jfr;
     requires jdk.unsupported; // for signals
 
     exports dev.motet.effect;

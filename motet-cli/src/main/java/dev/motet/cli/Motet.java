@@ -13,7 +13,7 @@ import picocli.CommandLine.ScopeType;
         mixinStandardHelpOptions = true,
         versionProvider = Motet.Version.class,
         scope = ScopeType.INHERIT,
-        subcommands = {RunCommand.class, ServeCommand.class, CompletionCommand.class})
+        subcommands = {RunCommand.class, ServeCommand.class, InspectCommand.class, CompletionCommand.class})
 public final class Motet {
     private Motet() {}
 
@@ -43,6 +43,7 @@ public final class Motet {
                 command.usage(System.err);
                 System.exit(2);
             }
+            InspectCommand.allowByDefault();
             ((Subcommand) parsed.subcommand().commandSpec().userObject()).run();
         } catch (CommandLine.ParameterException e) {
             System.err.println("motet: " + e.getMessage());

@@ -1,7 +1,11 @@
 package dev.motet.effect;
 
 import dev.motet.fiber.Escape;
+import dev.motet.fiber.Fiber;
+import dev.motet.internal.Flight;
+import dev.motet.internal.Probes;
 import dev.motet.internal.ThreadState;
+import dev.motet.trace.TraceEvent;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -27,6 +31,9 @@ public final class Effects {
      */
     @SuppressWarnings({"unchecked", "NullAway"}) // Handlers.on ties each effect to a handler of its answer type
     public static <R extends @Nullable Object> R perform(Effect<R> effect) {
+        if (Probes.isOn()) {
+            trace(effect);
+        }
         ThreadState state = ThreadState.ofCurrentThread();
         Object inForce = state.handlers;
         try {
@@ -41,6 +48,15 @@ public final class Effects {
             throw EffectFailedException.unchecked(e, null);
         } finally {
             state.handlers = inForce;
+        }
+    }
+
+    private static void trace(Effect<?> effect) {
+        if (Probes.isRecording()) {
+            Flight.performed(effect);
+        }
+        if (Probes.hasSinks()) {
+            Probes.emit(new TraceEvent.Performed(System.nanoTime(), Fiber.current(), effect));
         }
     }
 

@@ -34,11 +34,19 @@ public final class CancelScope {
             struck = true;
             cancel(true);
         }
+
+        @Override
+        @Nullable
+        Object subject() {
+            guard.lock();
+            Scope running = scope;
+            guard.unlock();
+            return running;
+        }
     };
 
     private final CoarseTimer ticks;
     private long limit;
-    private long deadline;
     private boolean used;
     private volatile boolean cancelled;
 
@@ -161,8 +169,7 @@ public final class CancelScope {
             return false;
         }
         long next = ticks.roundUp(timekeeper.now() + limit);
-        if (next != deadline) {
-            deadline = next;
+        if (next != timer.deadline) {
             timekeeper.arm(timer, next);
         }
         return true;
@@ -224,7 +231,7 @@ public final class CancelScope {
             if (limit == UNLIMITED) {
                 return Optional.empty();
             }
-            return Optional.of(Duration.ofNanos(timekeeper == null ? limit : Math.max(0, deadline - timekeeper.now())));
+            return Optional.of(Duration.ofNanos(timekeeper == null ? limit : Math.max(0, timer.deadline - timekeeper.now())));
         } finally {
             guard.unlock();
         }

@@ -2,6 +2,7 @@ package dev.motet.fiber;
 
 import dev.motet.internal.BorrowedHandlers;
 import dev.motet.internal.Fields;
+import dev.motet.internal.Probes;
 import dev.motet.internal.Throwables;
 import dev.motet.internal.VirtualThreads;
 import java.lang.System.Logger.Level;
@@ -99,6 +100,10 @@ final class CoroutineStrand extends Strand {
         return found == Claim.IDLE;
     }
 
+    boolean hasThread() {
+        return thread != null;
+    }
+
     boolean hasEnded() {
         return claim == Claim.ENDED;
     }
@@ -179,7 +184,7 @@ final class CoroutineStrand extends Strand {
     /** Gives the body its turn and waits for it back. Returns what the caller's wait threw meanwhile, if anything. */
     private @Nullable Throwable exchange(Strand caller) {
         adoptContextOf(caller);
-        Waiter<@Nullable Void> waiter = new Waiter<>("a coroutine to yield", caller);
+        Waiter<@Nullable Void> waiter = new Waiter<>(this, caller);
         handBack = waiter;
         boolean starting = task != null;
         bodysTurn = true;
@@ -232,6 +237,9 @@ final class CoroutineStrand extends Strand {
             thread = loop != null
                     ? loop.scheduler.newThread(this, this::runBody)
                     : VirtualThreads.create(this, this::runBody);
+            if (Probes.isOn()) {
+                Hooks.queued(this);
+            }
             becameRunnable();
         } else {
             prepare(this::runBody);

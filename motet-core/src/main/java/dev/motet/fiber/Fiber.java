@@ -249,7 +249,12 @@ public final class Fiber<T extends @Nullable Object> {
         return List.copyOf(children);
     }
 
-    /** The name given to the fiber, or else "fiber-" and a number. A main fiber starts as "main". */
+    /** A number above zero that no other fiber in this JVM has. It is also the id of the fiber's thread. */
+    public long id() {
+        return life.thread().threadId();
+    }
+
+    /** The name given to the fiber, or else "fiber-" and its id. A main fiber starts as "main". */
     public String name() {
         Thread thread = life.thread();
         return thread.getName().isEmpty() ? "fiber-" + thread.threadId() : thread.getName();

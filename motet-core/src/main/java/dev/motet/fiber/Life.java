@@ -1,6 +1,7 @@
 package dev.motet.fiber;
 
 import dev.motet.internal.Chain;
+import dev.motet.internal.Probes;
 import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Objects;
@@ -70,11 +71,17 @@ final class Life<T extends @Nullable Object> extends Strand implements Runnable 
             throw refused;
         }
         count(1);
+        if (Probes.isOn()) {
+            Hooks.spun(place.fiber);
+        }
         launch();
     }
 
     @Override
     public void run() {
+        if (Probes.isOn()) {
+            Hooks.goesOn(this);
+        }
         endWait();
         Outcome<T> own;
         do {
@@ -115,6 +122,9 @@ final class Life<T extends @Nullable Object> extends Strand implements Runnable 
             StackTraces.passedThrough(failure.error(), place.fiber, body);
         }
         count(-1);
+        if (Probes.isOn()) {
+            Hooks.ended(place.fiber, end);
+        }
         finish(end);
         return true;
     }

@@ -47,6 +47,7 @@ public final class Loop implements AutoCloseable {
             return;
         }
         scheduler = new Scheduler("motet-loop-" + NUMBERS.incrementAndGet(), driver);
+        scheduler.loop = this;
         scheduler.start(daemon);
         Watchdog.watch(scheduler);
         Census.LOOPS.add(this);
@@ -69,6 +70,7 @@ public final class Loop implements AutoCloseable {
         main.setName("main");
         main.onChildFailure(error -> LOG.log(Level.ERROR, "A fiber failed on " + loop, error));
         loop.main = main;
+        Census.enrol(main);
         main.life.start(null);
         return loop;
     }

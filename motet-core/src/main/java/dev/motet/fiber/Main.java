@@ -17,6 +17,7 @@ final class Main {
         if (loop != null) {
             loop.setMain(main);
         }
+        Census.enrol(main);
         main.life.start(null);
         boolean exiting;
         try {

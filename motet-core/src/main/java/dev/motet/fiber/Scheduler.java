@@ -2,6 +2,7 @@ package dev.motet.fiber;
 
 import dev.motet.internal.Driver;
 import dev.motet.internal.Fields;
+import dev.motet.internal.Probes;
 import dev.motet.internal.VirtualThreads;
 import dev.motet.trace.LoopStatistics;
 import java.lang.invoke.MethodHandles;
@@ -45,7 +46,9 @@ sealed class Scheduler permits SimulatedScheduler {
 
     final String name;
     private final Driver driver;
-    private final TimerWheel timers = new TimerWheel();
+    final TimerWheel timers = new TimerWheel();
+    final Brake brake = new Brake(this);
+    final IdleWatch idleWatch = new IdleWatch(this);
     private final ArrayDeque<Strand> runQueue = new ArrayDeque<>();
     private final Queue<Strand> inbox = new ConcurrentLinkedQueue<>();
     private final CompletableFuture<@Nullable Void> ended = new CompletableFuture<>();
@@ -58,6 +61,13 @@ sealed class Scheduler permits SimulatedScheduler {
 
     /** {@code home} was replaced, is free again, and wants the loop back. */
     private volatile boolean homeWaits;
+
+    /** For trace events. Null for the shared timers, which are no loop. Set before the carrier starts. */
+    @Nullable
+    Loop loop;
+
+    /** The carrier is to ask {@code brake} before each turn. */
+    volatile boolean braked;
 
     private volatile boolean asleep;
     private volatile boolean stopping;
@@ -150,7 +160,7 @@ sealed class Scheduler permits SimulatedScheduler {
     }
 
     long now() {
-        return driver.now();
+        return braked ? brake.clock(driver.now()) : driver.now();
     }
 
     double random() {
@@ -175,13 +185,14 @@ sealed class Scheduler permits SimulatedScheduler {
 
     /**
      * Gives the running {@code strand} its next turn on the spot, if a yield would only come straight back to it: nothing
-     * else is runnable, no timer is due, and there is no IO to poll. Any other driver is to see every switch.
+     * else is runnable, no timer is due, and there is no IO to poll. Any other driver is to see every switch, and
+     * so are the inspector and a listener.
      */
     boolean renewsTurn(Strand strand) {
         if (driver != Driver.REAL || poller != null || running != strand || !isCurrent()) {
             return false;
         }
-        if (!runQueue.isEmpty() || hasMail() || stopping) {
+        if (!runQueue.isEmpty() || hasMail() || stopping || braked || (Probes.isOn() && Probes.hasSinks())) {
             return false;
         }
         long next = timers.nextDeadline();
@@ -231,7 +242,7 @@ sealed class Scheduler permits SimulatedScheduler {
             if (homeWaits && handBack()) {
                 return;
             }
-            boolean stillCarrier = runRound() && pollOrSleep(fireTimers());
+            boolean stillCarrier = braked ? runBraked() : runRound() && pollOrSleep(fireTimers());
             if (!stillCarrier && (Thread.currentThread() != home || !reclaim())) {
                 return;
             }
@@ -261,7 +272,7 @@ sealed class Scheduler permits SimulatedScheduler {
     }
 
     private boolean hasMail() {
-        return !inbox.isEmpty() || homeWaits;
+        return !inbox.isEmpty() || homeWaits || (braked && brake.hasNews());
     }
 
     private boolean canPoll(PollerStrand polling) {
@@ -283,17 +294,31 @@ sealed class Scheduler permits SimulatedScheduler {
         }
     }
 
-    /** Runs the strands that are queued now, up to a round's worth. False if this thread is no longer the carrier. */
-    private boolean runRound() {
+    private void takeInbox() {
         for (Strand strand; (strand = inbox.poll()) != null; ) {
             runQueue.addLast(strand);
         }
+    }
+
+    /** In place of a round and a poll: at most one turn, if the brake allows. */
+    private boolean runBraked() {
+        takeInbox();
+        if (brake.holds(runQueue)) {
+            return true;
+        }
+        Strand strand = brake.next(runQueue);
+        return (strand == null || run(strand)) && (brake.isDue() || pollOrSleep(fireTimers()));
+    }
+
+    /** Runs the strands that are queued now, up to a round's worth. False if this thread is no longer the carrier. */
+    private boolean runRound() {
+        takeInbox();
         int queued = runQueue.size();
         if (queued > peakRunQueue) {
             peakRunQueue = queued;
         }
         Strand strand = null;
-        for (int left = Math.min(queued, ROUND); left > 0; left--) {
+        for (int left = Math.min(queued, ROUND); left > 0 && !braked; left--) {
             strand = next();
             if (!run(strand)) {
                 return false;
@@ -351,7 +376,7 @@ sealed class Scheduler permits SimulatedScheduler {
     /** False if this thread is no longer the carrier. */
     private boolean pollOrSleep(long now) {
         PollerStrand polling = poller;
-        boolean busy = !runQueue.isEmpty();
+        boolean busy = !runQueue.isEmpty() || (!hasMail() && idleWatch.fire());
         if (polling == null || !canPoll(polling)) {
             if (!busy) {
                 sleep(polling);
@@ -371,7 +396,9 @@ sealed class Scheduler permits SimulatedScheduler {
                 polling.call(Math.max(0, timers.nextDeadline() - now), false);
             }
         }
+        tracePoll(false);
         boolean stillCarrier = run(polling);
+        tracePoll(true);
         if (stillCarrier) {
             asleep = false;
         }
@@ -386,9 +413,17 @@ sealed class Scheduler permits SimulatedScheduler {
         if (!hasMail() && !isFinished() && poller == polling && (polling == null || !canPoll(polling))) {
             Thread.interrupted(); // a stray interrupt would make every park return at once
             sleeps++;
+            tracePoll(false);
             driver.idle(timers.nextDeadline());
+            tracePoll(true);
         }
         asleep = false;
+    }
+
+    private void tracePoll(boolean over) {
+        if (Probes.isOn()) {
+            Hooks.poll(loop, over);
+        }
     }
 
     @Nullable
@@ -400,20 +435,24 @@ sealed class Scheduler permits SimulatedScheduler {
         return switches;
     }
 
+    /** The switches that were not to the poller. */
+    long turns() {
+        return switches - polls;
+    }
+
     /** From another thread, the size of {@code runQueue} is a guess, and wild while the queue grows. */
     LoopStatistics statistics() {
         long live = Math.max(0, fibers.sum());
         int queued = Math.clamp(runQueue.size() + inbox.size(), 0, (int) live);
         long done = ioEnded.sum();
         long begun = ioBegun.sum();
-        long polled = polls;
         return new LoopStatistics(
                 name,
                 live,
                 queued,
                 Math.max(queued, peakRunQueue),
-                Math.max(0, switches - polled),
-                polled + sleeps,
+                Math.max(0, turns()),
+                polls + sleeps,
                 begun,
                 begun - done,
                 stalls.sum());

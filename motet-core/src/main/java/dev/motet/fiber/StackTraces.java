@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,7 +34,7 @@ public final class StackTraces {
     private static final StackTraceElement MORE = new StackTraceElement(MARK, "fibers", "more, not shown", -1);
     private static final Pattern CONTROL = Pattern.compile("[\\p{Cc}\\p{Zl}\\p{Zp}]");
     private static final Pattern CORE_CLASS =
-            Pattern.compile("dev\\.motet\\.(effect|fiber|internal|supervise|sync|trace)\\.[^.]+");
+            Pattern.compile("dev\\.motet\\.(effect|fiber|internal|supervise|sync|trace|trace\\.internal)\\.[^.]+");
     private static final Map<String, Boolean> IS_OURS = new ConcurrentHashMap<>();
 
     private static volatile boolean spinSites = Boolean.getBoolean("motet.trace.spinSites");
@@ -121,6 +122,22 @@ public final class StackTraces {
             }
         }
         error.setStackTrace(frames.toArray(StackTraceElement[]::new));
+    }
+
+    /** Like {@link #visible}, for the stack of a thread: without the JDK's frames that park it or read the stack. */
+    static List<StackTraceElement> ofWait(StackTraceElement[] frames) {
+        return visible(Stream.of(frames)
+                .dropWhile(frame -> !motetFrames && isPlumbing(frame))
+                .toList());
+    }
+
+    private static boolean isPlumbing(StackTraceElement frame) {
+        return switch (frame.getClassName()) {
+            case "java.lang.VirtualThread", "java.util.concurrent.locks.LockSupport", "jdk.internal.vm.Continuation" ->
+                true;
+            case "java.lang.Thread" -> frame.getMethodName().matches("yield|getStackTrace");
+            default -> frame.getClassName().startsWith("java.lang.System$");
+        };
     }
 
     /** The user's frames, and the Motet method that the topmost of them called. */

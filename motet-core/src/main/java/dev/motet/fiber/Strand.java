@@ -1,5 +1,6 @@
 package dev.motet.fiber;
 
+import dev.motet.internal.Probes;
 import dev.motet.internal.ThreadState;
 import dev.motet.internal.VirtualThreads;
 import java.util.Objects;
@@ -72,12 +73,21 @@ class Strand extends Cancellation implements Executor {
         if (continuation == null) {
             thread.start();
         }
+        if (Probes.isOn()) {
+            Hooks.turnBegins(this);
+        }
         Objects.requireNonNull(continuation).run();
+        if (Probes.isOn()) {
+            Hooks.turnEnded(this);
+        }
     }
 
     @Override
     public final void execute(Runnable task) {
         if (task == continuation) {
+            if (Probes.isOn()) {
+                Hooks.queued(this);
+            }
             becameRunnable();
         } else if (continuation == null) {
             continuation = task; // from the start() in step()
@@ -128,10 +138,16 @@ class Strand extends Cancellation implements Executor {
             return;
         }
         beginTurnWait();
+        if (Probes.isOn()) {
+            Hooks.yields(this);
+        }
         if (loop == null && startsNewSlice()) {
             LockSupport.parkNanos(1);
         } else {
             Thread.yield();
+        }
+        if (Probes.isOn()) {
+            Hooks.goesOn(this);
         }
         endWait();
     }

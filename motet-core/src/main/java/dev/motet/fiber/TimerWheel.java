@@ -2,6 +2,8 @@ package dev.motet.fiber;
 
 import dev.motet.internal.Chain;
 import dev.motet.internal.Guard;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -97,6 +99,41 @@ final class TimerWheel extends Guard {
         } finally {
             unlock();
         }
+    }
+
+    /** The armed timers. */
+    List<Timer> list() {
+        lock();
+        try {
+            return armed();
+        } finally {
+            unlock();
+        }
+    }
+
+    /** Moves every timer {@code nanos} later. */
+    void postpone(long nanos) {
+        lock();
+        try {
+            List<Timer> armed = armed();
+            armed.forEach(this::unlink);
+            for (Timer timer : armed) {
+                timer.deadline += nanos;
+                link(timer);
+            }
+        } finally {
+            unlock();
+        }
+    }
+
+    private List<Timer> armed() {
+        List<Timer> armed = new ArrayList<>();
+        for (Slot slot : slots) {
+            if (slot != null) {
+                armed.addAll(slot.toList());
+            }
+        }
+        return armed;
     }
 
     private void link(Timer timer) {

@@ -2,6 +2,7 @@ package dev.motet.fiber;
 
 import dev.motet.internal.Durations;
 import dev.motet.internal.Fields;
+import dev.motet.internal.Probes;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.time.Duration;
@@ -26,7 +27,9 @@ public sealed class Waiter<T extends @Nullable Object> {
     private static final Object ABORTED = new Object();
 
     final Strand strand;
-    private final String reason;
+
+    /** A string, or the coroutine that is being waited for. */
+    private final Object reason;
 
     /** PENDING -> ABORTED, or PENDING -> the value. Changes once, by compare-and-set. */
     private volatile @Nullable Object state;
@@ -40,7 +43,7 @@ public sealed class Waiter<T extends @Nullable Object> {
         this(reason, Strand.current());
     }
 
-    Waiter(String reason, Strand strand) {
+    Waiter(Object reason, Strand strand) {
         this.reason = reason;
         this.strand = strand;
         STATE.set(this, PENDING);
@@ -63,9 +66,15 @@ public sealed class Waiter<T extends @Nullable Object> {
             if (loop != null) {
                 loop.scheduler.ioBegun.add(loop.scheduler, 1);
             }
+            if (Probes.isOn()) {
+                Hooks.io(this, false);
+            }
             try {
                 return super.await();
             } finally {
+                if (Probes.isOn()) {
+                    Hooks.io(this, true);
+                }
                 if (loop != null) {
                     loop.scheduler.ioEnded.add(loop.scheduler, 1);
                 }
@@ -96,7 +105,11 @@ public sealed class Waiter<T extends @Nullable Object> {
                     break;
                 }
             }
-            LockSupport.park(this);
+            if (Probes.isOn()) {
+                Hooks.park(this);
+            } else {
+                LockSupport.park(this);
+            }
             strand.parked();
         }
         strand.endWait();
@@ -120,6 +133,11 @@ public sealed class Waiter<T extends @Nullable Object> {
             @Override
             void expire() {
                 wake(onTimeout);
+            }
+
+            @Override
+            Object subject() {
+                return Waiter.this;
             }
         };
         timekeeper.arm(timer, deadline);
@@ -153,6 +171,9 @@ public sealed class Waiter<T extends @Nullable Object> {
 
     /** The second half of {@link #wake}: lets the waiting fiber run. */
     public void release() {
+        if (Probes.isOn()) {
+            Hooks.woken(this);
+        }
         LockSupport.unpark(strand.thread());
     }
 
@@ -169,9 +190,18 @@ public sealed class Waiter<T extends @Nullable Object> {
         return state == ABORTED;
     }
 
+    boolean isForIo() {
+        return this instanceof ForIo;
+    }
+
+    @Nullable
+    CoroutineStrand coroutine() {
+        return reason instanceof CoroutineStrand coroutine ? coroutine : null;
+    }
+
     /** The reason given to the constructor. */
     @Override
     public String toString() {
-        return reason;
+        return reason instanceof String text ? text : "a coroutine to yield";
     }
 }

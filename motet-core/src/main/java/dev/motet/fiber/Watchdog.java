@@ -1,5 +1,7 @@
 package dev.motet.fiber;
 
+import dev.motet.internal.Flight;
+import dev.motet.internal.Probes;
 import dev.motet.internal.VirtualThreads;
 import java.lang.System.Logger.Level;
 import java.util.Map;
@@ -134,7 +136,13 @@ final class Watchdog {
             message.append("\n\tat ").append(frame);
         }
         // Not from this thread: a fiber of the stalled loop may hold the logger's lock.
-        VirtualThreads.create(() -> Loop.LOG.log(Level.WARNING, message.toString()))
-                .start();
+        VirtualThreads.create(() -> publish(message.toString())).start();
+    }
+
+    private void publish(String report) {
+        if (Probes.isRecording()) {
+            Flight.stalled(scheduler.name, report);
+        }
+        Loop.LOG.log(Level.WARNING, report);
     }
 }

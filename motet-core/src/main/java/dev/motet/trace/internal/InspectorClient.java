@@ -1,0 +1,102 @@
+package dev.motet.trace.internal;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.Closeable;
+import java.io.EOFException;
+import java.io.IOException;
+import java.net.UnixDomainSocketAddress;
+import java.nio.channels.SocketChannel;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Stream;
+
+/** The asking end of the protocol that {@link Request} describes. Threads take turns with it. */
+public final class InspectorClient implements Closeable {
+    private static final int LONGEST_ROW = 16 << 20;
+    private static final Duration PING_PERIOD = Duration.ofSeconds(2);
+
+    /** A dump of a million fibers takes a while, but a process that is suspended never answers. */
+    private static final Duration PATIENCE = Duration.ofSeconds(60);
+
+    private final Wire wire;
+    private volatile boolean closed;
+
+    private InspectorClient(Wire wire) {
+        this.wire = wire;
+    }
+
+    /** Connects, agrees on the version, and from then on keeps the connection alive. */
+    public static InspectorClient connect(Path socket) throws IOException, Refusal {
+        InspectorClient client =
+                new InspectorClient(new Wire(SocketChannel.open(UnixDomainSocketAddress.of(socket)), LONGEST_ROW));
+        client.every(PING_PERIOD, () -> {
+            if (client.wire.hasWaitedFor(PATIENCE)) {
+                client.close();
+            }
+        });
+        try {
+            client.ask("hello " + Request.VERSION);
+        } catch (IOException | Refusal e) {
+            client.close();
+            throw e;
+        }
+        client.every(PING_PERIOD, client::ping);
+        return client;
+    }
+
+    private void every(Duration period, Runnable task) {
+        Thread.ofVirtual().start(() -> {
+            for (LockSupport.parkNanos(period.toNanos()); !closed; LockSupport.parkNanos(period.toNanos())) {
+                task.run();
+            }
+        });
+    }
+
+    private void ping() {
+        try {
+            ask("ping");
+        } catch (IOException | Refusal e) {
+            close(); // the next request will say so
+        }
+    }
+
+    /** The rows of the reply, as lists of printable fields. */
+    public synchronized List<List<String>> ask(String request) throws IOException, Refusal {
+        if (Text.printable(request).getBytes(UTF_8).length > Request.LONGEST) {
+            throw new Refusal("That is longer than the limit of " + Request.LONGEST + " bytes.");
+        }
+        wire.row(request);
+        wire.flush();
+        List<List<String>> rows = new ArrayList<>();
+        for (String line; (line = wire.readLine()) != null; ) {
+            List<String> row =
+                    Stream.of(line.split("\t", -1)).map(Text::printable).toList();
+            switch (row.getFirst()) {
+                case "ok" -> {
+                    return rows;
+                }
+                case "error" -> throw new Refusal(row.getLast());
+                default -> rows.add(row);
+            }
+        }
+        throw new EOFException("The program closed the connection");
+    }
+
+    /** The lines of a reply that is meant for people. */
+    public List<String> text(String request) throws IOException, Refusal {
+        return ask(request).stream()
+                .filter(row -> row.getFirst().equals("text"))
+                .map(row -> row.get(1))
+                .toList();
+    }
+
+    @Override
+    public void close() {
+        closed = true;
+        wire.close();
+    }
+}

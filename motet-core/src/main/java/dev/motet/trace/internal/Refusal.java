@@ -1,0 +1,10 @@
+package dev.motet.trace.internal;
+
+/** The inspector's answer to a request that it cannot carry out. The connection stays usable. */
+public final class Refusal extends Exception {
+    private static final long serialVersionUID = 1;
+
+    Refusal(String message) {
+        super(message, null, false, false);
+    }
+}

@@ -1,0 +1,84 @@
+package dev.motet.trace.internal;
+
+import static dev.motet.internal.Insight.KERNEL;
+import static java.util.stream.Collectors.counting;
+import static java.util.stream.Collectors.groupingBy;
+
+import dev.motet.fiber.Fiber;
+import dev.motet.trace.FiberDump.Entry;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+
+/** The trees without stacks, kept for a moment so that paging through a large one does not walk it again each time. */
+final class Snapshot {
+    private static final long SHORTEST_LIFE_NANOS = 200_000_000;
+
+    /** A snapshot lasts this many times as long as it took, which bounds the share of a core that watching costs. */
+    private static final int LIFE_PER_COST = 10;
+
+    private static final int MOST_GROUPS = 5;
+
+    private final List<Entry> entries;
+    private final long staleAt;
+
+    // What was last asked for.
+    private String filter = "";
+    private List<Entry> matches;
+    private List<Map.Entry<String, Long>> groups;
+
+    Snapshot() {
+        long start = System.nanoTime();
+        entries = KERNEL.survey(KERNEL.roots(), true, false);
+        matches = entries;
+        groups = group(entries);
+        long end = System.nanoTime();
+        staleAt = end + Math.max(SHORTEST_LIFE_NANOS, (end - start) * LIFE_PER_COST);
+    }
+
+    boolean isStale() {
+        return System.nanoTime() - staleAt > 0;
+    }
+
+    int size() {
+        return entries.size();
+    }
+
+    Optional<Fiber<?>> find(long id) {
+        return entries.stream()
+                .<Fiber<?>>map(Entry::fiber)
+                .filter(fiber -> fiber.id() == id && fiber.isAlive())
+                .findFirst();
+    }
+
+    /** The fibers that have {@code text} in their name, id, loop or activity, in any case. */
+    List<Entry> matching(String text) {
+        if (!text.equals(filter)) {
+            String wanted = text.toLowerCase(Locale.ROOT);
+            filter = text;
+            matches = entries.stream()
+                    .filter(entry -> searchable(entry).contains(wanted))
+                    .toList();
+            groups = group(matches);
+        }
+        return matches;
+    }
+
+    /** The commonest activities among the last matches, and how many fibers are at each. */
+    List<Map.Entry<String, Long>> groups() {
+        return groups;
+    }
+
+    private static String searchable(Entry entry) {
+        return (entry.name() + " #" + entry.fiber().id() + " " + entry.loop().orElse("") + " " + Text.activity(entry))
+                .toLowerCase(Locale.ROOT);
+    }
+
+    private static List<Map.Entry<String, Long>> group(List<Entry> entries) {
+        return entries.stream().collect(groupingBy(Text::activity, counting())).entrySet().stream()
+                .sorted(Map.Entry.<String, Long>comparingByValue().reversed().thenComparing(Map.Entry::getKey))
+                .limit(MOST_GROUPS)
+                .toList();
+    }
+}

@@ -1,0 +1,74 @@
+package dev.motet.trace.internal;
+
+import dev.motet.trace.FiberDump;
+import java.time.Duration;
+import java.util.HexFormat;
+import java.util.Locale;
+
+/** The words and escapes of dumps, trace files and the inspector. */
+public final class Text {
+    /** Deeper fibers get a number instead, so that the dump of a long chain is not quadratic. */
+    private static final int DEEPEST_INDENT = 20;
+
+    private Text() {}
+
+    /** {@code text} with nothing in it that would move a terminal's cursor, or end a line or a field. */
+    public static String printable(String text) {
+        StringBuilder safe = new StringBuilder(text.length());
+        text.codePoints().forEach(point -> {
+            switch (Character.getType(point)) {
+                case Character.CONTROL, Character.LINE_SEPARATOR, Character.PARAGRAPH_SEPARATOR, Character.SURROGATE ->
+                    safe.append("\\u").append(HexFormat.of().toHexDigits((char) point));
+                default -> safe.appendCodePoint(point);
+            }
+        });
+        return safe.toString();
+    }
+
+    /** A JSON string, which is also printable. */
+    public static String quoted(String text) {
+        return '"' + printable(text.replace("\\", "\\\\").replace("\"", "\\\"")) + '"';
+    }
+
+    public static String indent(int depth) {
+        return "  ".repeat(Math.min(depth, DEEPEST_INDENT)) + (depth > DEEPEST_INDENT ? "(" + depth + " deep) " : "");
+    }
+
+    /** As in {@code worker #34 on motet-loop-1: waits for a sleep to end, wakes in 1.5 s}. */
+    public static String headline(FiberDump.Entry entry) {
+        return printable(entry.name() + " #" + entry.fiber().id()
+                + entry.loop().map(loop -> " on " + loop).orElse("") + ": " + status(entry));
+    }
+
+    public static String frame(StackTraceElement frame) {
+        return "    at " + printable(frame.toString());
+    }
+
+    static String activity(FiberDump.Entry entry) {
+        return entry.waitsFor()
+                .map(reason -> "waits for " + reason)
+                .orElseGet(() -> entry.state().name().toLowerCase(Locale.ROOT));
+    }
+
+    static String status(FiberDump.Entry entry) {
+        return activity(entry)
+                + entry.wakesIn().map(left -> ", wakes in " + roughly(left)).orElse("")
+                + entry.timesOutIn()
+                        .map(left -> ", times out in " + roughly(left))
+                        .orElse("")
+                + (entry.cancelled() ? ", cancelled" : "");
+    }
+
+    private static String roughly(Duration duration) {
+        if (duration.toSeconds() < 1) {
+            return duration.toMillis() + " ms";
+        }
+        if (duration.toMinutes() < 2) {
+            return duration.toSeconds() + "." + duration.toMillisPart() / 100 + " s";
+        }
+        if (duration.toHours() < 2) {
+            return duration.toMinutes() + " min";
+        }
+        return duration.toDays() < 2 ? duration.toHours() + " h" : duration.toDays() + " days";
+    }
+}
