@@ -65,6 +65,11 @@
       <artifactId>motet-core</artifactId>
       <type>test-jar</type>
     </dependency>
+    <dependency>
+      <groupId>dev.motet</groupId>
+      <artifactId>motet-io</artifactId>
+      <type>test-jar</type>
+    </dependency>
   </dependencies>
 
   <build>

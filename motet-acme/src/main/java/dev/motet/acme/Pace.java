@@ -32,7 +32,7 @@ record Pace(InstantSource clock, Duration glance, Duration poll, Duration patien
     }
 
     void sleepUntil(Instant end) {
-        for (Duration left; (left = Duration.between(now(), end)).isPositive(); ) {
+        for (Duration left = Duration.between(now(), end); left.isPositive(); left = Duration.between(now(), end)) {
             Fibers.sleep(left.compareTo(glance) < 0 ? left : glance);
         }
     }

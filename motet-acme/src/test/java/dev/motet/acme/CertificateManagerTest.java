@@ -9,10 +9,13 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
 import dev.motet.acme.Fixtures.FakeIssuer;
+import dev.motet.fiber.Fibers;
+import dev.motet.http.App;
 import dev.motet.http.Server;
 import dev.motet.http.client.Client;
 import dev.motet.http.client.ClientRequest;
 import dev.motet.http.client.ClientResponse;
+import dev.motet.sync.Event;
 import dev.motet.testing.Logs;
 import java.io.Closeable;
 import java.io.IOException;
@@ -21,6 +24,8 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class CertificateManagerTest {
     private final CertificateStore store = CertificateStore.inMemory();
@@ -64,32 +69,41 @@ class CertificateManagerTest {
         }
     }
 
+    private static Server authority(App app) throws IOException {
+        return Server.builder()
+                .loops(1)
+                .listen("127.0.0.1", 0)
+                .listen("127.0.0.1", 0, CA.serverTls())
+                .start(app);
+    }
+
+    private CertificateManager orderingFrom(URI directory) throws IOException {
+        return CertificateManager.builder()
+                .store(store)
+                .names("a.test")
+                .acme(directory)
+                .open();
+    }
+
+    private Records records(URI directory) throws IOException {
+        String prefix = new AcmeIssuer.Authority(directory, List.of(), List.of()).prefix();
+        assertThat(prefix).isNotEqualTo(PREFIX);
+        return new Records(Ledger.open(store), prefix, "a.test");
+    }
+
     @Test
     void anAuthoritysRefusalIsLoggedOnOneLineAndItsRetryAfterKept() throws Exception {
+        String problem = "{\"type\": \"urn:ietf:params:acme:error:rateLimited\", \"detail\": \"Too\\nmany\"}";
         try (Logs logs = new Logs();
-                Server authority = Server.builder()
-                        .loops(1)
-                        .listen("127.0.0.1", 0)
-                        .start(
-                                request -> request.setResponseHeader("content-type", "application/problem+json")
-                                        .setResponseHeader("retry-after", "7200")
-                                        .respond(
-                                                429,
-                                                "{\"type\": \"urn:ietf:params:acme:error:rateLimited\", \"detail\": \"Too\\nmany\"}"));
-                CertificateManager manager = CertificateManager.builder()
-                        .store(store)
-                        .names("a.test")
-                        .acme(authority.uri())
-                        .open()) {
+                Server authority =
+                        authority(request -> request.setResponseHeader("content-type", "application/problem+json")
+                                .setResponseHeader("retry-after", "7200")
+                                .respond(429, problem));
+                CertificateManager manager = orderingFrom(authority.uri())) {
             assertThat(shown(manager, "a.test")).isEmpty();
             assertThat(logs.await("Could not get a certificate for a.test").getMessage())
                     .contains(authority.uri().toString(), "Too many");
-            String prefix = new AcmeIssuer.Authority(authority.uri(), List.of(), List.of()).prefix();
-            assertThat(prefix).isNotEqualTo(PREFIX);
-            assertThat(new Records(Ledger.open(store), prefix, "a.test")
-                            .setback()
-                            .orElseThrow()
-                            .retry())
+            assertThat(records(authority.uri()).setback().orElseThrow().retry())
                     .isAfter(Instant.now().plus(Duration.ofMinutes(110)));
         }
     }
@@ -97,18 +111,36 @@ class CertificateManagerTest {
     @Test
     void anAuthorityThatIsNotTrustedIsExplained() throws Exception {
         try (Logs logs = new Logs();
-                Server authority = Server.builder()
-                        .loops(1)
-                        .listen("127.0.0.1", 0, CA.serverTls())
-                        .start(request -> request.respond(500));
-                CertificateManager manager = CertificateManager.builder()
-                        .store(store)
-                        .names("a.test")
-                        .acme(authority.uri())
-                        .open()) {
+                Server authority = authority(request -> request.respond(500));
+                CertificateManager manager = orderingFrom(authority.uris().get(1))) {
             assertThat(shown(manager, "a.test")).isEmpty();
             assertThat(logs.await("Could not get a certificate").getMessage())
                     .contains("name its root as one to trust");
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void closingCallsOffAnOrderAtAnAuthorityThatHangs(boolean inItsBody) throws Exception {
+        Event<Boolean> asked = new Event<>();
+        try (Logs logs = new Logs();
+                Server authority = authority(request -> {
+                    if (inItsBody) {
+                        request.setResponseHeader("content-type", "application/json")
+                                .respondStreaming()
+                                .flush();
+                    }
+                    asked.signal(true);
+                    Fibers.sleepForever();
+                })) {
+            try (CertificateManager manager = orderingFrom(authority.uri())) {
+                manager.start();
+                asked.await();
+                assertThat(records(authority.uri()).tryLock()).isEmpty();
+            }
+            assertThat(records(authority.uri()).tryLock()).isPresent();
+            assertThat(records(authority.uri()).setback()).isEmpty();
+            assertThat(logs.messages()).isEmpty();
         }
     }
 
