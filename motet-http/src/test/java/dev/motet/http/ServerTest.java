@@ -193,6 +193,18 @@ class ServerTest extends ServerFixture {
     }
 
     @Test
+    void pipelinedOffersToUpgradeAreHeldBackLikeOtherRequests() throws Exception {
+        settings.writeTimeout(Duration.ofMillis(200));
+        RawClient client = serve(request -> request.respond(new byte[4_000]));
+        String megabyte = "GET / HTTP/1.1\r\nHost: a\r\nConnection: upgrade\r\nUpgrade: x\r\n\r\n".repeat(17_000);
+        assertThatIOException().isThrownBy(() -> {
+            for (int sent = 0; sent < 48; sent++) {
+                client.send(megabyte);
+            }
+        });
+    }
+
+    @Test
     void aClientThatClosesCancelsItsHandler() throws Exception {
         RawClient client = serve(request -> sleepThenReport()).send(GET);
         assertThat(events.receive()).isEqualTo("sleeping");

@@ -78,11 +78,14 @@ public final class Handover extends ChannelInboundHandlerAdapter {
 
     /** HTTP goes on, with a decoder that is made on the reactor's thread. Never waits. */
     public void resume(Supplier<ChannelHandler> decoder) {
-        settle(context -> {
+        reactor.submit(() -> {
+            ChannelHandlerContext context = context();
             if (context != null) {
                 channel.pipeline().addAfter(context.name(), null, decoder.get());
                 replay(context);
             }
+            // Only now, since what was held may hold another offer, and each opening of the valve would let more in.
+            letGo();
         });
     }
 
@@ -115,15 +118,23 @@ public final class Handover extends ChannelInboundHandlerAdapter {
 
     /** Runs {@code step} once the old valve is open, so that it cannot undo a new one. Null means a lost connection. */
     private boolean settle(Consumer<@Nullable ChannelHandlerContext> step) {
-        Runnable run = () -> step.accept(channel.isActive() ? channel.pipeline().context(this) : null);
+        Runnable run = () -> step.accept(context());
         return reactor.submit(() -> {
-            if (holding) {
-                valve.release();
-            }
+            letGo();
             if (!reactor.submit(run)) {
                 step.accept(null);
             }
         });
+    }
+
+    private @Nullable ChannelHandlerContext context() {
+        return channel.isActive() ? channel.pipeline().context(this) : null;
+    }
+
+    private void letGo() {
+        if (holding) {
+            valve.release();
+        }
     }
 
     private void replay(ChannelHandlerContext context) {
