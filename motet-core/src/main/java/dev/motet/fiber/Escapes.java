@@ -1,5 +1,6 @@
 package dev.motet.fiber;
 
+import java.util.regex.Pattern;
 import dev.motet.internal.Simulator.Fault;
 import dev.motet.internal.Simulator.Turn;
 import dev.motet.internal.Simulator.Verdict;
@@ -10,6 +11,9 @@ import org.jspecify.annotations.Nullable;
 final class Escapes {
     private static final String REAL_CLOCK =
             "waits on the real clock. Use Fibers.sleep, or a Motet timeout around a wait that has none";
+
+    private static final Pattern PARKING = Pattern.compile("java\\.lang\\.(VirtualThread|System\\$.*)|java\\.util\\.concurrent\\.locks\\..*");
+    private static final Pattern LIBRARY = Pattern.compile("(sun|jdk|javax?\\.(crypto|net|security)|io\\.netty)\\..*");
 
     /** The JDK asks a thread that makes another for the child's value, which is how the making is noticed. */
     private static final ThreadLocal<Boolean> WATCH = new InheritableThreadLocal<>() {
@@ -70,6 +74,21 @@ final class Escapes {
             return null;
         }
         return verdict(strand, did, frames);
+    }
+
+    /** Whether it has stopped to enter a monitor, or for a lock inside the JDK or Netty that any thread may hold briefly. */
+    static boolean waitsForSharedLock(Strand strand) {
+        StackTraceElement[] frames = strand.thread().getStackTrace();
+        if (frames.length == 0 || isObjectWait(frames[0])) {
+            return false;
+        }
+        int caller = 0;
+        while (caller < frames.length - 1 && PARKING.matcher(frames[caller].getClassName()).matches()) {
+            caller++;
+        }
+        return caller == 0
+                || (frames[caller - 1].getMethodName().matches("(l|readL|writeL)ock(Interruptibly)?")
+                        && LIBRARY.matcher(frames[caller].getClassName()).matches());
     }
 
     private static boolean isObjectWait(StackTraceElement frame) {

@@ -9,9 +9,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The strands of a simulation that threads outside it have made runnable. Safe from any thread. */
 final class Intruders {
-    /** The JDK's thread that hands monitors to virtual threads. */
-    private static final String UNBLOCKER = "the thread VirtualThread-unblocker";
-
     /** A strand, and words for the thread that woke it. */
     record Intruder(Strand strand, SimulatedScheduler home, String thread) {}
 
@@ -38,10 +35,9 @@ final class Intruders {
         }
     }
 
-    /** Removes {@code strand} if it is here only because it was given a monitor. */
-    boolean removeUnblocked(Strand strand) {
-        return !queue.isEmpty()
-                && queue.removeIf(intruder -> intruder.strand == strand && intruder.thread.equals(UNBLOCKER));
+    /** False if {@code strand} was not here. */
+    boolean remove(Strand strand) {
+        return queue.removeIf(intruder -> intruder.strand == strand);
     }
 
     /** A strand that outlives its run goes on under the JDK's scheduler. */

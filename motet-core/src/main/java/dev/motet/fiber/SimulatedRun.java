@@ -26,11 +26,8 @@ final class SimulatedRun implements Simulator {
     /** Steps allowed for unwinding, beyond a few for each strand. What is left then is abandoned. */
     private static final int UNWINDING_STEPS = 100_000;
 
-    /** A slow strand that is picked runs one time in this many. */
-    private static final int SLOWNESS = 16;
-
-    /** How long a strand may wait for a monitor, in case the holder is a thread of the JVM's own. */
-    private static final long MONITOR_NANOS = 1_000_000_000;
+    /** How long a strand may wait for a lock, in case the holder is a thread outside, such as another test's. */
+    private static final long LOCK_NANOS = 1_000_000_000;
 
     /** How long the run waits for a thread outside to give itself away, and how often before the clock jumps. */
     private static final long OUTSIDER_NANOS = 200_000_000;
@@ -38,13 +35,10 @@ final class SimulatedRun implements Simulator {
     private static final int PATIENCE = 2;
 
     final SeededDriver driver;
+    final Temperament temperament;
     final TimerWheel timers = new TimerWheel();
     private final long stepLimit;
     private final EventLog log;
-
-    // What kind of run the seed makes. Bugs that need one fiber to lag far behind are rare under a fair choice.
-    private final boolean hasSlowStrands;
-    private final int budgetBound;
 
     private final Map<Strand, Actor> live = new LinkedHashMap<>();
     private final List<Actor> runnable = new ArrayList<>();
@@ -81,8 +75,7 @@ final class SimulatedRun implements Simulator {
         this.stepLimit = stepLimit;
         this.log = new EventLog(scrutiny);
         this.patience = scrutiny.patient() ? PATIENCE : 0;
-        this.hasSlowStrands = driver.pick(2) == 0;
-        this.budgetBound = 2 << (2 * driver.pick(3));
+        this.temperament = new Temperament(driver);
     }
 
     static @Nullable SimulatedRun current() {
@@ -183,7 +176,7 @@ final class SimulatedRun implements Simulator {
             driver.idle(deadline);
             return true;
         }
-        int choice = choose(choices);
+        int choice = temperament.choose(runnable, choices);
         if (choice == runnable.size()) {
             Timer timer = timers.pollDue(driver.now());
             if (timer != null) {
@@ -204,16 +197,6 @@ final class SimulatedRun implements Simulator {
         return true;
     }
 
-    private int choose(int choices) {
-        while (choices > 1) {
-            int choice = driver.pick(choices);
-            if (choice == runnable.size() || !runnable.get(choice).slow || driver.pick(SLOWNESS) == 0) {
-                return choice;
-            }
-        }
-        return 0;
-    }
-
     private void step(Actor actor, SimulatedScheduler home) {
         Strand strand = actor.strand;
         steps++;
@@ -224,7 +207,7 @@ final class SimulatedRun implements Simulator {
         } else {
             fingerprint = (fingerprint * 31 + actor.number) * 0x9e3779b97f4a7c15L + driver.now();
         }
-        strand.budget = budget();
+        strand.budget = temperament.budget();
         running = strand;
         do {
             strand.step();
@@ -268,14 +251,25 @@ final class SimulatedRun implements Simulator {
             actor.home.resume(polling);
             return true;
         }
-        if (actor.isInStockCall()) {
-            // Runnable and not in the queue: it has been given a monitor already, and word of that is on its way.
-            Thread.State state = strand.thread().getState();
-            if (state == Thread.State.BLOCKED || state == Thread.State.RUNNABLE) {
-                intruders.await(MONITOR_NANOS);
-            }
+        if (strand.waiter() != null || strand.waitsForTurn() || !strand.thread().isAlive()) {
+            return false;
         }
-        return intruders.removeUnblocked(strand);
+        if (!actor.queued && strand.thread().getState() == Thread.State.RUNNABLE) {
+            intruders.await(LOCK_NANOS); // it has been woken already, and word of that is on its way
+        }
+        looking = true;
+        boolean contends = Escapes.waitsForSharedLock(strand);
+        looking = false;
+        if (!contends) {
+            return false;
+        }
+        if (actor.queued) {
+            actor.queued = false;
+            intruders.remove(strand);
+            return runnable.remove(actor);
+        }
+        intruders.await(LOCK_NANOS);
+        return intruders.remove(strand);
     }
 
     private void admitIntruders() {
@@ -339,16 +333,11 @@ final class SimulatedRun implements Simulator {
     private Actor actor(Strand strand, SimulatedScheduler home) {
         Actor actor = live.get(strand);
         if (actor == null) {
-            actor = new Actor(strand, home, strands++, hasSlowStrands && driver.pick(4) == 0);
+            actor = new Actor(strand, home, strands++, temperament.nextIsSlow());
             live.put(strand, actor);
         }
         actor.home = home;
         return actor;
-    }
-
-    /** How many ready waits a strand may pass before one switches. A real loop may switch at any, so all are tried. */
-    int budget() {
-        return driver.pick(budgetBound);
     }
 
     SimulatedPool pool(ThreadPool pool, int size) {

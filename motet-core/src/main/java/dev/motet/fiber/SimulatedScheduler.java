@@ -34,7 +34,7 @@ final class SimulatedScheduler extends Scheduler {
 
     @Override
     int budget() {
-        return run.budget();
+        return run.temperament.budget();
     }
 
     @Override

@@ -1,5 +1,10 @@
 package dev.motet.test;
 
+import java.util.List;
+import java.security.KeyStore;
+import javax.net.ssl.TrustManagerFactory;
+import static dev.motet.fiber.Fibers.runParallel;
+import static dev.motet.fiber.Fibers.mapParallel;
 import static dev.motet.fiber.Fibers.moveOnAfter;
 import static dev.motet.fiber.Fibers.nanoTime;
 import static dev.motet.fiber.Fibers.scope;
@@ -107,6 +112,25 @@ class EscapesTest {
                     }
                 }))
                 .contains("second waits on a monitor");
+    }
+
+    @Test
+    void simulationsSideBySideMayContendForLocksOfTheJdk() throws Exception {
+        Object shared = new Object();
+        Action<Exception> contend = () -> scope(() -> {
+            for (int i = 0; i < 200; i++) {
+                spin(() -> {
+                    synchronized (shared) {
+                        Thread.onSpinWait();
+                    }
+                    TrustManagerFactory.getInstance("PKIX").init((KeyStore) null); // under a ReentrantLock
+                });
+            }
+        });
+        runParallel(() -> {
+            List<Integer> events = mapParallel(List.of(1, 2, 3), 3, _ -> Simulation.withSeed(1).trace(contend).hashCode());
+            assertThat(events).containsOnly(Simulation.withSeed(1).trace(contend).hashCode());
+        });
     }
 
     @Test
