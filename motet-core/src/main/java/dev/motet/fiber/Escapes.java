@@ -1,10 +1,10 @@
 package dev.motet.fiber;
 
-import java.util.regex.Pattern;
 import dev.motet.internal.Simulator.Fault;
 import dev.motet.internal.Simulator.Turn;
 import dev.motet.internal.Simulator.Verdict;
 import java.util.Arrays;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Recognises the ways out of a simulation, and says what to do about each. */
@@ -12,7 +12,8 @@ final class Escapes {
     private static final String REAL_CLOCK =
             "waits on the real clock. Use Fibers.sleep, or a Motet timeout around a wait that has none";
 
-    private static final Pattern PARKING = Pattern.compile("java\\.lang\\.(VirtualThread|System\\$.*)|java\\.util\\.concurrent\\.locks\\..*");
+    private static final Pattern PARKING =
+            Pattern.compile("java\\.lang\\.(VirtualThread|System\\$.*)|java\\.util\\.concurrent\\.locks\\..*");
     private static final Pattern LIBRARY = Pattern.compile("(sun|jdk|javax?\\.(crypto|net|security)|io\\.netty)\\..*");
 
     /** The JDK asks a thread that makes another for the child's value, which is how the making is noticed. */
@@ -83,7 +84,8 @@ final class Escapes {
             return false;
         }
         int caller = 0;
-        while (caller < frames.length - 1 && PARKING.matcher(frames[caller].getClassName()).matches()) {
+        while (caller < frames.length - 1
+                && PARKING.matcher(frames[caller].getClassName()).matches()) {
             caller++;
         }
         return caller == 0

@@ -1,12 +1,9 @@
 package dev.motet.test;
 
-import java.util.List;
-import java.security.KeyStore;
-import javax.net.ssl.TrustManagerFactory;
-import static dev.motet.fiber.Fibers.runParallel;
 import static dev.motet.fiber.Fibers.mapParallel;
 import static dev.motet.fiber.Fibers.moveOnAfter;
 import static dev.motet.fiber.Fibers.nanoTime;
+import static dev.motet.fiber.Fibers.runParallel;
 import static dev.motet.fiber.Fibers.scope;
 import static dev.motet.fiber.Fibers.sleep;
 import static dev.motet.fiber.Fibers.spin;
@@ -29,10 +26,13 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Path;
+import java.security.KeyStore;
+import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.ReentrantLock;
+import javax.net.ssl.TrustManagerFactory;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -128,8 +128,12 @@ class EscapesTest {
             }
         });
         runParallel(() -> {
-            List<Integer> events = mapParallel(List.of(1, 2, 3), 3, _ -> Simulation.withSeed(1).trace(contend).hashCode());
-            assertThat(events).containsOnly(Simulation.withSeed(1).trace(contend).hashCode());
+            List<Integer> events = mapParallel(
+                    List.of(1, 2, 3),
+                    3,
+                    _ -> Simulation.withSeed(1).trace(contend).hashCode());
+            assertThat(events)
+                    .containsOnly(Simulation.withSeed(1).trace(contend).hashCode());
         });
     }
 

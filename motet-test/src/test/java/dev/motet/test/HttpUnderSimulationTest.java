@@ -35,6 +35,7 @@ import dev.motet.io.ServerTls;
 import dev.motet.testing.Certificates;
 import dev.motet.testing.Logs;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.net.SocketTimeoutException;
 import java.net.URI;
 import java.nio.file.Files;
@@ -138,6 +139,30 @@ class HttpUnderSimulationTest {
                     }
                 });
                 echo(client, way, 400_000);
+            }
+        });
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"HTTP_1", "HTTP_2"})
+    void aStreamedResponseThatIsGivenUpTakesNoOtherWithIt(Way way) {
+        SIMULATION.explore(way.seeds, () -> {
+            way.startWeb(request -> {
+                try (OutputStream out = request.respondStreaming()) {
+                    out.write(new byte[request.path().equals("/large") ? 2_000_000 : 1]);
+                    out.flush();
+                    sleep(ofMillis(upTo(30)));
+                }
+            });
+            try (Client client = way.client().build()) {
+                scope(() -> {
+                    for (String path : List.of("/large", "/small")) {
+                        spin(() -> moveOnAfter(
+                                ofMillis(upTo(30)),
+                                () -> client.get(way.uri(path)).readBytes()));
+                        spin(() -> assertEquals(1, client.get(way.uri("/small")).readBytes().length));
+                    }
+                });
             }
         });
     }
