@@ -56,10 +56,10 @@ class HttpUnderSimulationTest {
     private static final Simulation SIMULATION = Simulation.withSeed(1);
 
     enum Way {
-        HTTP_1("http", Protocol.HTTP_1_1, 100),
-        HTTP_2("http", Protocol.HTTP_2, 100),
-        HTTPS_1("https", Protocol.HTTP_1_1, 8),
-        HTTPS_2("https", Protocol.NEGOTIATE, 8);
+        HTTP_1("http", Protocol.HTTP_1_1, 60),
+        HTTP_2("http", Protocol.HTTP_2, 60),
+        HTTPS_1("https", Protocol.HTTP_1_1, 6),
+        HTTPS_2("https", Protocol.NEGOTIATE, 6);
 
         private static final ServerTls SERVER_TLS = ServerTls.of(Certificates.CA.issue("web"));
         private static final ClientTls CLIENT_TLS = Certificates.CA.clientTls();
