@@ -3,11 +3,11 @@ package dev.motet.effect.standard;
 import static dev.motet.effect.Effects.handlers;
 import static dev.motet.effect.Effects.perform;
 
-import dev.motet.internal.Simulator;
 import dev.motet.effect.Effect;
 import dev.motet.effect.Handlers;
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.Durations;
+import dev.motet.internal.Simulator;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Objects;
