@@ -24,6 +24,7 @@
     <module>motet-acme</module>
     <module>motet-servlet</module>
     <module>motet-test</module>
+    <module>motet-bom</module>
     <module>motet-cli</module>
     <module>examples</module>
   </modules>
@@ -38,6 +39,8 @@
     <test.leaks>false</test.leaks>
     <!-- JUnit tags to leave out. The interop profile puts its suites back in. -->
     <test.excluded.tags>interop</test.excluded.tags>
+    <!-- Javadoc is slow, so the jars of sources and Javadoc are made only on the way into a repository. -->
+    <documentation.phase>install</documentation.phase>
     <!-- "try" objects to a resource that is held only for its close(). -->
     <javac.lint>-Xlint:all,-try,-processing</javac.lint>
     <!-- ThreadPriorityCheck objects to Thread.yield, which on a loop is exact: it is how a fiber gives up its turn.
@@ -212,6 +215,59 @@
           </properties>
         </configuration>
       </plugin>
+      <plugin>
+        <artifactId>maven-source-plugin</artifactId>
+        <version>3.4.0</version>
+        <executions>
+          <execution>
+            <id>sources</id>
+            <phase>${documentation.phase}</phase>
+            <goals>
+              <goal>jar-no-fork</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-javadoc-plugin</artifactId>
+        <version>3.12.0</version>
+        <executions>
+          <execution>
+            <id>javadoc</id>
+            <phase>${documentation.phase}</phase>
+            <goals>
+              <goal>jar</goal>
+            </goals>
+            <configuration>
+              <quiet>true</quiet>
+              <!-- A slip in a comment is a warning, and must not stop an install. -->
+              <doclint>none</doclint>
+              <detectOfflineLinks>false</detectOfflineLinks>
+              <additionalJOptions>
+                <additionalJOption>-J-XX:TieredStopAtLevel=1</additionalJOption>
+                <additionalJOption>-J-XX:+UseSerialGC</additionalJOption>
+              </additionalJOptions>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <!-- Maven runs its own execution first in the phase, which would be ahead of the two above. -->
+      <plugin>
+        <artifactId>maven-install-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>default-install</id>
+            <phase>none</phase>
+          </execution>
+          <execution>
+            <id>install-with-documentation</id>
+            <phase>install</phase>
+            <goals>
+              <goal>install</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
       <!-- The formatter parses with the JDK that runs Maven, so it needs JAVA_HOME at 25 and is not part of verify. -->
       <plugin>
         <groupId>com.diffplug.spotless</groupId>
@@ -311,6 +367,16 @@
       <modules>
         <module>benchmarks</module>
       </modules>
+    </profile>
+    <!-- Builds a project outside the checkout against what "mvn install" gives. -->
+    <profile>
+      <id>consumer</id>
+      <modules>
+        <module>interop/consumer</module>
+      </modules>
+      <properties>
+        <documentation.phase>package</documentation.phase>
+      </properties>
     </profile>
     <!-- Adds the tests tagged "interop", which need programs from Debian; .ci/run installs them. -->
     <profile>

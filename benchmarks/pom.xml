@@ -15,6 +15,7 @@
     <!-- No compile daemon is to outlive the build. -->
     <kotlin.compiler.daemon>false</kotlin.compiler.daemon>
     <maven.install.skip>true</maven.install.skip>
+    <documentation.phase>none</documentation.phase>
     <jmh.version>1.37</jmh.version>
     <kotlin.version>2.4.21</kotlin.version>
     <!-- For one peer, StructuredTaskScope. -->

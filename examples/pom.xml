@@ -14,6 +14,7 @@
   <!-- Each example declares its class, because the formatter cannot read compact source files. -->
   <properties>
     <maven.install.skip>true</maven.install.skip>
+    <documentation.phase>none</documentation.phase>
     <!-- Single files live in the unnamed package, which cannot be marked; "()" is the pattern that matches its name. -->
     <errorprone.checks>-Xep:DefaultPackage:OFF -Xep:NullAway:ERROR -Xep:RequireExplicitNullMarking:OFF -XepOpt:NullAway:AnnotatedPackages=()</errorprone.checks>
   </properties>

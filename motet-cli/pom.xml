@@ -11,6 +11,11 @@
   <artifactId>motet-cli</artifactId>
   <description>The motet command.</description>
 
+  <properties>
+    <!-- Its classes are not API. -->
+    <documentation.phase>none</documentation.phase>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.motet</groupId>
@@ -25,6 +30,10 @@
     <dependency>
       <groupId>dev.motet</groupId>
       <artifactId>motet-acme</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.motet</groupId>
+      <artifactId>motet-servlet</artifactId>
     </dependency>
     <dependency>
       <groupId>org.postgresql</groupId>
@@ -98,6 +107,28 @@
                     <exclude>**/OSGI-INF/**</exclude>
                   </excludes>
                 </filter>
+                <!-- The jars for one library's platforms hold the same licences. Those of linux-x86_64 are kept. -->
+                <filter>
+                  <artifact>io.netty:*:*:linux-aarch_64</artifact>
+                  <excludes>
+                    <exclude>META-INF/license/**</exclude>
+                    <exclude>META-INF/*.txt</exclude>
+                  </excludes>
+                </filter>
+                <filter>
+                  <artifact>io.netty:*:*:osx-*</artifact>
+                  <excludes>
+                    <exclude>META-INF/license/**</exclude>
+                    <exclude>META-INF/*.txt</exclude>
+                  </excludes>
+                </filter>
+                <filter>
+                  <artifact>io.netty:*:*:windows-*</artifact>
+                  <excludes>
+                    <exclude>META-INF/license/**</exclude>
+                    <exclude>META-INF/*.txt</exclude>
+                  </excludes>
+                </filter>
               </filters>
               <!-- So that an app can bring its own SLF4J and provider. -->
               <relocations>
@@ -110,6 +141,26 @@
                 <transformer implementation="org.apache.maven.plugins.shade.resource.ServicesResourceTransformer"/>
                 <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
                   <resource>META-INF/io.netty.versions.properties</resource>
+                </transformer>
+                <!-- Several libraries keep their terms under each of these names. -->
+                <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
+                  <resource>META-INF/LICENSE.txt</resource>
+                </transformer>
+                <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
+                  <resource>META-INF/LICENSE.md</resource>
+                </transformer>
+                <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
+                  <resource>META-INF/NOTICE.txt</resource>
+                </transformer>
+                <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
+                  <resource>META-INF/license/LICENSE.boringssl.txt</resource>
+                </transformer>
+                <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
+                  <resource>META-INF/license/LICENSE.mvn-wrapper.txt</resource>
+                </transformer>
+                <transformer implementation="org.apache.maven.plugins.shade.resource.IncludeResourceTransformer">
+                  <resource>META-INF/license/LICENSE.motet.txt</resource>
+                  <file>${project.basedir}/../LICENSE</file>
                 </transformer>
                 <transformer implementation="org.apache.maven.plugins.shade.resource.ManifestResourceTransformer">
                   <mainClass>dev.motet.cli.Motet</mainClass>
@@ -139,4 +190,41 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- ./motet passes -DjarOnly, to keep a first build short. -->
+    <profile>
+      <id>archive</id>
+      <activation>
+        <property>
+          <name>!jarOnly</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-assembly-plugin</artifactId>
+            <version>3.8.0</version>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals>
+                  <goal>single</goal>
+                </goals>
+                <configuration>
+                  <descriptors>
+                    <descriptor>src/archive/assembly.xml</descriptor>
+                  </descriptors>
+                  <finalName>motet-${project.version}</finalName>
+                  <appendAssemblyId>false</appendAssemblyId>
+                  <attach>false</attach>
+                  <tarLongFileMode>posix</tarLongFileMode>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

@@ -15,6 +15,7 @@
 
   <properties>
     <maven.install.skip>true</maven.install.skip>
+    <documentation.phase>none</documentation.phase>
     <!-- "path" objects that a module with only tests has no directory of classes. -->
     <javac.lint>-Xlint:all,-try,-processing,-path</javac.lint>
   </properties>

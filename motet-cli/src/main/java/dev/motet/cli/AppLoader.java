@@ -28,7 +28,8 @@ final class AppLoader {
     private enum Kind {
         DIRECTORY,
         SOURCE,
-        JAR
+        JAR,
+        WAR
     }
 
     private final Path path;
@@ -55,11 +56,14 @@ final class AppLoader {
         String name = path.toString().toLowerCase(Locale.ROOT);
         boolean exists = Files.exists(path) || isRestart();
         if (Files.isDirectory(path)) {
-            return Kind.DIRECTORY;
+            // Served as files, an unpacked war would give away its classes and passwords.
+            return Files.isDirectory(path.resolve("WEB-INF")) ? Kind.WAR : Kind.DIRECTORY;
         } else if (exists && path.toString().endsWith(".java")) {
             return Kind.SOURCE;
         } else if (exists && name.endsWith(".jar")) {
             return Kind.JAR;
+        } else if (exists && name.endsWith(".war")) {
+            return Kind.WAR;
         }
         throw new CommandException(path + (exists ? " cannot be served" : " does not exist")
                 + ". Give the path of a directory, or of a .java, .jar or .war file.");
@@ -73,6 +77,7 @@ final class AppLoader {
                 case DIRECTORY -> Compression.standard().around(StaticFiles.in(path));
                 case SOURCE -> isRestart() ? instantiate(JarApps.load(archive(), archive(), libraries)) : compile();
                 case JAR -> instantiate(JarApps.load(archive(), path, libraries));
+                case WAR -> Servlets.war(war(), libraries);
             };
         } catch (IOException e) {
             throw new CommandException("Cannot load " + path + ": " + e);
@@ -96,6 +101,17 @@ final class AppLoader {
         return kept;
     }
 
+    /** A war is unpacked, so the original can be read, and is then what messages name. */
+    private Path war() throws IOException {
+        if (Files.isDirectory(path)) {
+            watch.accept(path, "");
+            return path;
+        }
+        boolean restart = isRestart();
+        Path copy = archive();
+        return restart ? copy : path;
+    }
+
     private App compile() throws CommandException, IOException {
         SourceProgram program = SourceProgram.load(path, libraries, root -> watch.accept(root, ".java"));
         Class<?> type = program.types().stream()
@@ -110,7 +126,7 @@ final class AppLoader {
     }
 
     private static boolean isApp(Class<?> type) {
-        return App.class.isAssignableFrom(type) && !Modifier.isAbstract(type.getModifiers());
+        return (App.class.isAssignableFrom(type) || Servlets.isServlet(type)) && !Modifier.isAbstract(type.getModifiers());
     }
 
     private static Optional<Method> factory(Class<?> type) {
@@ -123,7 +139,8 @@ final class AppLoader {
 
     private static App instantiate(Class<?> type) throws CommandException {
         if (isApp(type)) {
-            return (App) SourceProgram.instantiate(type);
+            Object made = SourceProgram.instantiate(type);
+            return made instanceof App app ? app : Servlets.single(made);
         }
         Method factory = factory(type)
                 .orElseThrow(() -> new CommandException(type.getName()

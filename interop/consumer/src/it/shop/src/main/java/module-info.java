@@ -1,0 +1,4 @@
+module com.example.shop {
+    requires dev.motet.acme;
+    requires dev.motet.servlet;
+}
