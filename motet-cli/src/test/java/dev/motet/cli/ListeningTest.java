@@ -31,7 +31,7 @@ class ListeningTest {
             -s1 --contact=me@a.test               | ACME needs an HTTP port
             -fa.test -l1 --allow=b.test           | no effect on plain HTTP
             -fa.test --contact=me                 | is no contact
-            -f* --allow=a.test,https://b.test     | 'https://b.test' is no name
+            -f* --allow=a.test,https://b.test     | is no name that a certificate
             -fa.test --acme=ftp://ca.test         | is no ACME directory
             -fa.test --store=postgres://db.test/x | jdbc:postgresql://
             """)
