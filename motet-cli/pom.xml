@@ -104,6 +104,7 @@
                     <exclude>META-INF/*.SF</exclude>
                     <exclude>META-INF/*.DSA</exclude>
                     <exclude>META-INF/*.RSA</exclude>
+                    <exclude>META-INF/native-image/**</exclude>
                     <exclude>**/OSGI-INF/**</exclude>
                   </excludes>
                 </filter>

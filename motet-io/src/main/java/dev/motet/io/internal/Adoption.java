@@ -4,6 +4,7 @@ import static java.lang.foreign.ValueLayout.JAVA_INT;
 
 import dev.motet.internal.Throwables;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelException;
 import io.netty.channel.epoll.EpollDatagramChannel;
 import io.netty.channel.epoll.EpollServerSocketChannel;
 import io.netty.channel.kqueue.KQueueDatagramChannel;
@@ -105,13 +106,21 @@ public final class Adoption {
         }
         try (Stream<Path> open = Files.list(Path.of("/dev/fd"))) {
             List<Integer> found = open.map(file -> Integer.valueOf(String.valueOf(file.getFileName())))
-                    .filter(candidate -> channel.localAddress().equals(new Socket(candidate).localAddress()))
+                    .filter(candidate -> channel.localAddress().equals(addressOf(candidate)))
                     .toList();
             if (found.size() != 1) {
                 throw new SocketException("Cannot take over the inherited socket: " + found.size()
                         + " descriptors have the address " + channel.localAddress() + ". Try again.");
             }
             return found.getFirst();
+        }
+    }
+
+    private static @Nullable InetSocketAddress addressOf(int descriptor) {
+        try {
+            return new Socket(descriptor).localAddress();
+        } catch (ChannelException noSocket) {
+            return null;
         }
     }
 
