@@ -14,7 +14,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.spi.ToolProvider;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
 class ServeIT {
@@ -233,6 +235,29 @@ class ServeIT {
                 """;
         Jvm.Result result = Jvm.run(Launcher.command(directory).command("bash", "-c", script, Launcher.ROOT.toString()));
         assertThat(result.output()).matches("motet 0\\.\\S+\n--watch\n");
+    }
+
+    @Test
+    @Tag("interop") // it needs no package, but is slow
+    @Timeout(value = 180, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+    void afterAWarmUpServersLoadTheirClassesFromTheCache(@TempDir Path directory) throws Exception {
+        Path lib = Files.createDirectory(directory.resolve("my lib"));
+        Files.copy(Launcher.ROOT.resolve("motet-cli/target/motet.jar"), lib.resolve("motet.jar"));
+        String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
+        ProcessBuilder motet = Launcher.command(directory);
+        assertThat(Jvm.run(motet.command(java, "-jar", "my lib/motet.jar", "warm-up")).output()).startsWith("Made ");
+        assertThat(lib.toFile().list()).containsExactlyInAnyOrder("motet.jar", "motet.aot");
+        motet = Launcher.command(directory)
+                .command(java, "-Dmotet.serving.options=-Xlog:class+load:file=loaded", "-jar", "my lib/motet.jar");
+        motet.command().addAll(List.of("serve", "-l0", Launcher.ROOT + "/examples/Hello.java"));
+        try (Service service = Service.start(motet)) {
+            assertThat(Wire.get(service.uri(), "/").body()).isEqualTo("Hello, world!");
+        }
+        assertThat(Files.readAllLines(directory.resolve("loaded")))
+                .filteredOn(line -> line.contains(" dev.motet.http.Server "))
+                .singleElement()
+                .asString()
+                .contains("shared objects file");
     }
 
     @Test

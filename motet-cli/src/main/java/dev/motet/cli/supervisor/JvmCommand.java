@@ -1,12 +1,14 @@
 package dev.motet.cli.supervisor;
 
+import java.io.File;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** How to start a serving process. */
-final class JvmCommand {
+public final class JvmCommand {
     /** The launcher gives the supervisor flags of its own, and names here those that are meant for serving. */
     private static final String OPTIONS = "motet.serving.options";
 
@@ -15,6 +17,9 @@ final class JvmCommand {
 
     /** SIGPWR on Linux and SIGUSR1 on macOS, which has no real-time signals. */
     private static final String SPARE_SIGNAL = "30";
+
+    /** Where else a JVM finds options. */
+    private static final List<String> VARIABLES = List.of("JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS");
 
     private final List<String> options = new ArrayList<>();
     private final boolean inheritsOptions;
@@ -40,20 +45,52 @@ final class JvmCommand {
                 && options.stream().anyMatch(option -> option.startsWith("-XX:StartFlightRecording"));
     }
 
-    ProcessBuilder in(Workspace workspace) {
+    /** Where {@code motet warm-up} leaves the JVM's ahead-of-time cache. */
+    public static Path cache() {
+        return Path.of(System.getProperty("java.class.path")).toAbsolutePath().resolveSibling("motet.aot");
+    }
+
+    /** The words that run {@code main}, in a list to which arguments can be added. */
+    public static List<String> java(List<String> options, Class<?> main) {
         List<String> command = new ArrayList<>();
         command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
         command.addAll(options);
-        command.add(String.join("=", "-D" + Tether.WORKSPACE, workspace.directory().toString()));
-        command.add("-D" + Tether.VERSION + "=" + Message.VERSION);
         command.addAll(List.of("--add-opens=java.base/java.lang=ALL-UNNAMED", "--enable-native-access=ALL-UNNAMED"));
-        command.addAll(List.of("-cp", System.getProperty("java.class.path"), main.getName()));
+        String classPath = System.getProperty("java.class.path");
+        command.add("-cp");
+        command.add(
+                classPath.contains(File.pathSeparator)
+                        ? classPath
+                        : Path.of(classPath).toAbsolutePath().toString());
+        command.add(main.getName());
+        return command;
+    }
+
+    /** The JVM refuses to start with a cache and an option about sharing. One that is stale it only ignores. */
+    private boolean canUseCache() {
+        File jar = new File(System.getProperty("java.class.path"));
+        if (!jar.isFile() || cache().toFile().lastModified() < jar.lastModified()) {
+            return false;
+        }
+        return Stream.concat(options.stream(), VARIABLES.stream().map(System::getenv))
+                .noneMatch(option -> option != null && option.matches("(?s).*(-Xshare|-XX:\\S*(AOT|Shared|Archive)).*"));
+    }
+
+    ProcessBuilder in(Workspace workspace) {
+        List<String> all = new ArrayList<>();
+        if (canUseCache()) {
+            all.addAll(List.of("-XX:AOTCache=" + cache(), "-Xlog:aot*=off,cds*=off"));
+        }
+        all.addAll(options);
+        all.add(String.join("=", "-D" + Tether.WORKSPACE, workspace.directory().toString()));
+        all.add("-D" + Tether.VERSION + "=" + Message.VERSION);
+        List<String> command = java(all, main);
         command.addAll(arguments);
         ProcessBuilder builder = new ProcessBuilder(command).inheritIO();
         builder.environment().putIfAbsent(SUSPEND_SIGNAL, SPARE_SIGNAL);
         if (inheritsOptions) {
             // What these hold is among the options already, and an agent must not be loaded twice.
-            builder.environment().keySet().removeAll(List.of("JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS"));
+            builder.environment().keySet().removeAll(VARIABLES);
         }
         return builder;
     }

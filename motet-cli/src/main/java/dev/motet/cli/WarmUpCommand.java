@@ -1,0 +1,86 @@
+package dev.motet.cli;
+
+import dev.motet.cli.supervisor.JvmCommand;
+import dev.motet.http.client.Client;
+import dev.motet.io.ClientTls;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import picocli.CommandLine.Command;
+
+/** Serves a small app once on loopback, while the JVM records what it loads (JEP 483 and 514). */
+@Command(
+        name = "warm-up",
+        description = "Makes a cache beside motet.jar with which servers start, reload and restart sooner.")
+final class WarmUpCommand implements Subcommand {
+    private static final Pattern SERVING = Pattern.compile("Serving .* at (\\S+) and (\\S+)");
+    private static final String APP = """
+            dev.motet.http.App app() {
+                return dev.motet.http.routing.Router.builder()
+                        .get("/", request -> request.respond("Hello, " + request.host()))
+                        .build();
+            }
+            """;
+
+    @Override
+    public void run() throws CommandException, InterruptedException {
+        Path cache = JvmCommand.cache();
+        try {
+            // Beside the cache, so that it can be moved into place in one step.
+            Path scratch = Files.createTempDirectory(cache.getParent(), ".warm-up");
+            try {
+                Files.move(train(scratch), cache, StandardCopyOption.ATOMIC_MOVE);
+            } finally {
+                try (Stream<Path> files = Files.walk(scratch)) {
+                    files.sorted(Comparator.reverseOrder()).forEach(file -> file.toFile().delete());
+                }
+            }
+        } catch (IOException e) {
+            throw new CommandException("Cannot make " + cache + ": " + e + ". Run this as a user who can write there.");
+        }
+        System.out.println("Made " + cache + ". Make it again after an upgrade of Motet or of the JDK.");
+    }
+
+    private static Path train(Path scratch) throws IOException, InterruptedException, CommandException {
+        Files.writeString(scratch.resolve("Hello.java"), APP);
+        List<String> command = JvmCommand.java(List.of("-XX:AOTCacheOutput=cache"), Motet.class);
+        command.addAll(List.of("serve", "--no-supervisor", "-flocalhost:0:0", "--store=store", "Hello.java"));
+        Process server = new ProcessBuilder(command)
+                .directory(scratch.toFile())
+                .redirectErrorStream(true)
+                .start();
+        List<String> said = new ArrayList<>();
+        try (BufferedReader output = server.inputReader()) {
+            for (String line; (line = output.readLine()) != null; said.add(line)) {
+                Matcher serving = SERVING.matcher(line);
+                if (serving.matches()) {
+                    visit(serving.group(1), Client.Protocol.NEGOTIATE);
+                    visit(serving.group(2), Client.Protocol.HTTP_1_1);
+                    server.toHandle().destroy(); // the JVM writes the cache as it exits
+                }
+            }
+            if (server.waitFor() != 0 || !Files.exists(scratch.resolve("cache"))) {
+                throw new CommandException("The JVM made no cache. It said:\n" + String.join("\n", said));
+            }
+            return scratch.resolve("cache");
+        } finally {
+            server.destroyForcibly();
+        }
+    }
+
+    private static void visit(String uri, Client.Protocol protocol) throws IOException {
+        try (Client client =
+                Client.builder().tls(ClientTls.insecure()).protocol(protocol).build()) {
+            String _ = client.get(URI.create(uri)).readText();
+        }
+    }
+}
