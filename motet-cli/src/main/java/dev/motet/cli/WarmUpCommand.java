@@ -24,10 +24,12 @@ import picocli.CommandLine.Command;
 final class WarmUpCommand implements Subcommand {
     private static final Pattern SERVING = Pattern.compile("Serving .* at (\\S+) and (\\S+)");
     private static final String APP = """
-            dev.motet.http.App app() {
-                return dev.motet.http.routing.Router.builder()
-                        .get("/", request -> request.respond("Hello, " + request.host()))
-                        .build();
+            class Hello {
+                dev.motet.http.App app() {
+                    return dev.motet.http.routing.Router.builder()
+                            .get("/", request -> request.respond("Hello, " + request.host()))
+                            .build();
+                }
             }
             """;
 

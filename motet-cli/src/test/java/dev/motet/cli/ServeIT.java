@@ -149,17 +149,20 @@ class ServeIT {
         Files.writeString(directory.resolve("Hog.java"), """
                 import dev.motet.http.*;
                 import dev.motet.http.routing.Router;
+                import java.util.concurrent.atomic.AtomicInteger;
 
-                AtomicInteger hogs = new AtomicInteger();
+                class Hog {
+                    AtomicInteger hogs = new AtomicInteger();
 
-                App app() {
-                    return Router.builder()
-                            .get("/hog", request -> {
-                                hogs.incrementAndGet();
-                                while (hogs.get() < 4) Thread.onSpinWait();
-                                request.respond("virtual: " + Thread.currentThread().isVirtual());
-                            })
-                            .build();
+                    App app() {
+                        return Router.builder()
+                                .get("/hog", request -> {
+                                    hogs.incrementAndGet();
+                                    while (hogs.get() < 4) Thread.onSpinWait();
+                                    request.respond("virtual: " + Thread.currentThread().isVirtual());
+                                })
+                                .build();
+                    }
                 }
                 """);
         try (Service service = Service.start(directory, "-l0", "-w2", "-t2", "--admin=0", "--acc", "log", "Hog.java")) {
