@@ -85,8 +85,8 @@ final class AppLoader {
             throw new CommandException(
                     path + " needs the class " + e.getMessage() + ". Add its library with --class-path.");
         } catch (UnsupportedClassVersionError e) {
-            throw new CommandException(path + " was compiled for a later Java than " + Runtime.version().feature()
-                    + ". Run motet with that Java, or compile with --release.");
+            throw new CommandException(path + " was compiled for a later Java than "
+                    + Runtime.version().feature() + ". Run motet with that Java, or compile with --release.");
         }
     }
 
@@ -117,8 +117,10 @@ final class AppLoader {
         Class<?> type = program.types().stream()
                 .filter(each -> factory(each).isPresent() || isApp(each))
                 .findFirst()
-                .orElseThrow(() -> new CommandException(path + " has no class that implements dev.motet.http.App, and"
-                        + " no method 'App app()'. Add one, or if it is a program with a main method, use 'motet run'."));
+                .orElseThrow(
+                        () -> new CommandException(
+                                path + " has no class that implements dev.motet.http.App, and"
+                                        + " no method 'App app()'. Add one, or if it is a program with a main method, use 'motet run'."));
         if (kept != null) {
             JarApps.write(kept, type, program.classFiles());
         }
@@ -126,7 +128,8 @@ final class AppLoader {
     }
 
     private static boolean isApp(Class<?> type) {
-        return (App.class.isAssignableFrom(type) || Servlets.isServlet(type)) && !Modifier.isAbstract(type.getModifiers());
+        return (App.class.isAssignableFrom(type) || Servlets.isServlet(type))
+                && !Modifier.isAbstract(type.getModifiers());
     }
 
     private static Optional<Method> factory(Class<?> type) {

@@ -153,7 +153,8 @@ final class Certificates {
         List<String> advice = new ArrayList<>();
         manager.localRoot().ifPresent(root -> advice.add("For localhost, have clients trust " + root));
         if (takesAppsNames && onDemand.isEmpty()) {
-            advice.add("No public name can get a certificate. List some with --allow, or as hosts of the app's Router.");
+            advice.add(
+                    "No public name can get a certificate. List some with --allow, or as hosts of the app's Router.");
         }
         return advice;
     }

@@ -46,8 +46,10 @@ final class JarApps {
             String beside = Objects.requireNonNullElse(manifest.getValue(Attributes.Name.CLASS_PATH), "");
             for (String entry : beside.split("\\s+", -1)) {
                 if (!entry.isEmpty()) {
-                    classPath.add(
-                            named.toRealPath().toUri().resolve(URI.create(entry)).toURL());
+                    classPath.add(named.toRealPath()
+                            .toUri()
+                            .resolve(URI.create(entry))
+                            .toURL());
                 }
             }
             for (Path library : libraries) {

@@ -109,8 +109,8 @@ final class Listening {
         App forwarded = manager.httpsOnly(443).around(front);
         // A client that asked for port 80 and came to another was forwarded, and so will it be from 443.
         boolean moved = http.port() != 80;
-        return request -> (moved && !request.isSecure() && request.uri().getPort() < 0 ? forwarded : direct)
-                .handle(request);
+        return request ->
+                (moved && !request.isSecure() && request.uri().getPort() < 0 ? forwarded : direct).handle(request);
     }
 
     /** Called once the server serves. */

@@ -13,7 +13,13 @@ import picocli.CommandLine.ScopeType;
         mixinStandardHelpOptions = true,
         versionProvider = Motet.Version.class,
         scope = ScopeType.INHERIT,
-        subcommands = {RunCommand.class, ServeCommand.class, InspectCommand.class, WarmUpCommand.class, CompletionCommand.class})
+        subcommands = {
+            RunCommand.class,
+            ServeCommand.class,
+            InspectCommand.class,
+            WarmUpCommand.class,
+            CompletionCommand.class
+        })
 public final class Motet {
     private Motet() {}
 

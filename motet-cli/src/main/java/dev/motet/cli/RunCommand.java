@@ -29,7 +29,8 @@ final class RunCommand implements Subcommand {
 
     @Override
     public void run() throws Throwable {
-        for (Class<?> type : SourceProgram.load(file, libraries.entries(), _ -> {}).types()) {
+        for (Class<?> type :
+                SourceProgram.load(file, libraries.entries(), _ -> {}).types()) {
             Optional<Method> main = findMain(type, String[].class).or(() -> findMain(type));
             if (main.isPresent()) {
                 invoke(type, main.get());

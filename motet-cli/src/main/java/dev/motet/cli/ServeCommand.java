@@ -44,18 +44,21 @@ final class ServeCommand implements Subcommand {
     private Listening listening = new Listening();
 
     @Option(
-            names = {"-w", "--workers"}, order = 10,
+            names = {"-w", "--workers"},
+            order = 10,
             paramLabel = "LOOPS",
             description = "How many loops to run. Default: one for each core.")
     private int loops = Runtime.getRuntime().availableProcessors();
 
     @Option(
-            names = {"-c", "--compatibility"}, order = 11,
+            names = {"-c", "--compatibility"},
+            order = 11,
             description = "Runs handlers on platform threads, for apps that hog or pin a loop.")
     private boolean compatibility;
 
     @Option(
-            names = {"-t", "--threads"}, order = 12,
+            names = {"-t", "--threads"},
+            order = 12,
             paramLabel = "COUNT",
             description = "How many such threads for each loop; implies -c. Default: 1.")
     private @Nullable Integer threads;
@@ -67,28 +70,38 @@ final class ServeCommand implements Subcommand {
     private boolean watch;
 
     @Option(
-            names = "--grace", order = 15,
+            names = "--grace",
+            order = 15,
             paramLabel = "SECONDS",
             description = "How long requests may go on after a stop or a reload. Default: 30.")
     private int graceSeconds = 30;
 
-    @Option(names = "--access-log", order = 16, paramLabel = "FILE", description = "Logs each request; '-' is standard output.")
+    @Option(
+            names = "--access-log",
+            order = 16,
+            paramLabel = "FILE",
+            description = "Logs each request; '-' is standard output.")
     private @Nullable String accessLog;
 
     @Option(
-            names = "--admin", order = 17,
+            names = "--admin",
+            order = 17,
             paramLabel = "[HOST:]PORT",
             converter = Endpoint.Converter.class,
             description = "Serves /health and Prometheus's /metrics there.")
     private @Nullable Endpoint admin;
 
     /** The launcher and the supervisor look for this option themselves, so no other may begin with "--n". */
-    @Option(names = "--no-supervisor", order = 18, description = "Serves in this process, with no restarts and no reloads.")
+    @Option(
+            names = "--no-supervisor",
+            order = 18,
+            description = "Serves in this process, with no restarts and no reloads.")
     @SuppressWarnings("UnusedVariable")
     private boolean noSupervisor;
 
     @Option(
-            names = {"-v", "--verbose"}, order = 19,
+            names = {"-v", "--verbose"},
+            order = 19,
             description = "Logs Motet's debug messages too.")
     private boolean verbose;
 

@@ -43,7 +43,8 @@ final class WarmUpCommand implements Subcommand {
                 Files.move(train(scratch), cache, StandardCopyOption.ATOMIC_MOVE);
             } finally {
                 try (Stream<Path> files = Files.walk(scratch)) {
-                    files.sorted(Comparator.reverseOrder()).forEach(file -> file.toFile().delete());
+                    files.sorted(Comparator.reverseOrder())
+                            .forEach(file -> file.toFile().delete());
                 }
             }
         } catch (IOException e) {

@@ -233,10 +233,11 @@ class ServeIT {
                 ../links/motet --version
                 source <(../links/motet completion)
                 COMP_WORDS=(motet serve --wat) COMP_CWORD=2 COMP_LINE='motet serve --wat'
-                _complete_motet || true
+                _complete_motet 2>/dev/null || true
                 echo "${COMPREPLY[@]}"
                 """;
-        Jvm.Result result = Jvm.run(Launcher.command(directory).command("bash", "-c", script, Launcher.ROOT.toString()));
+        Jvm.Result result =
+                Jvm.run(Launcher.command(directory).command("bash", "-c", script, Launcher.ROOT.toString()));
         assertThat(result.output()).matches("motet 0\\.\\S+\n--watch\n");
     }
 
@@ -248,7 +249,9 @@ class ServeIT {
         Files.copy(Launcher.ROOT.resolve("motet-cli/target/motet.jar"), lib.resolve("motet.jar"));
         String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
         ProcessBuilder motet = Launcher.command(directory);
-        assertThat(Jvm.run(motet.command(java, "-jar", "my lib/motet.jar", "warm-up")).output()).startsWith("Made ");
+        assertThat(Jvm.run(motet.command(java, "-jar", "my lib/motet.jar", "warm-up"))
+                        .output())
+                .startsWith("Made ");
         assertThat(lib.toFile().list()).containsExactlyInAnyOrder("motet.jar", "motet.aot");
         motet = Launcher.command(directory)
                 .command(java, "-Dmotet.serving.options=-Xlog:class+load:file=loaded", "-jar", "my lib/motet.jar");

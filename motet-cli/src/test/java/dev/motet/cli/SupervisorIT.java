@@ -96,8 +96,9 @@ class SupervisorIT {
             }
             Footprint late = Footprint.of(service);
             assertThat(load.finish())
-                    .containsExactlyInAnyOrderElementsOf(
-                            IntStream.rangeClosed(0, 10).mapToObj(String::valueOf).toList());
+                    .containsExactlyInAnyOrderElementsOf(IntStream.rangeClosed(0, 10)
+                            .mapToObj(String::valueOf)
+                            .toList());
             assertThat(late.supervisorHeap).isLessThan(early.supervisorHeap + 200_000);
             assertThat(late.serverHeap).isLessThan(early.serverHeap * 5 / 4);
             assertThat(late.supervisorSockets).isEqualTo(early.supervisorSockets);
@@ -112,7 +113,10 @@ class SupervisorIT {
             long serverHeap = heap(service.server().pid());
             long supervisorHeap = heap(service.process.pid());
             try (Stream<Path> open = Files.list(Path.of("/proc/" + service.process.pid() + "/fd"))) {
-                return new Footprint(supervisorHeap, serverHeap, open.filter(Footprint::isSocketOrCode).count());
+                return new Footprint(
+                        supervisorHeap,
+                        serverHeap,
+                        open.filter(Footprint::isSocketOrCode).count());
             }
         }
 
@@ -125,7 +129,8 @@ class SupervisorIT {
         }
 
         private static long heap(long pid) throws Exception {
-            String jcmd = Path.of(System.getProperty("java.home"), "bin", "jcmd").toString();
+            String jcmd =
+                    Path.of(System.getProperty("java.home"), "bin", "jcmd").toString();
             String histogram = Jvm.run(new ProcessBuilder(jcmd, String.valueOf(pid), "GC.class_histogram"))
                     .output();
             Matcher total = Pattern.compile("Total +\\d+ +(\\d+)").matcher(histogram);
@@ -147,8 +152,8 @@ class SupervisorIT {
     @MethodSource("otherTransports")
     void aReloadLetsARequestFinishInTheOldCodeAndFailsNoOther(Transport transport) throws Exception {
         save("old");
-        try (Service service =
-                        Service.start(Service.command(directory, "-Dmotet.transport=" + transport, "-l0", "Shop.java"));
+        try (Service service = Service.start(
+                        Service.command(directory, "-Dmotet.transport=" + transport, "-l0", "Shop.java"));
                 Load load = new Load(service.uri());
                 Wire held = new Wire(service.uri()).ask("/held")) {
             service.await("holding");
@@ -242,7 +247,9 @@ class SupervisorIT {
                 service.await("holding");
 
                 service.signal("TERM");
-                assertThat(socket.in.readUnsignedShort() >> 8).as("a close frame").isEqualTo(0x88);
+                assertThat(socket.in.readUnsignedShort() >> 8)
+                        .as("a close frame")
+                        .isEqualTo(0x88);
                 assertThat(socket.in.readUnsignedShort()).isEqualTo(1001);
                 skipToFrame(http2, 7); // GOAWAY
                 assertThatThrownBy(() -> answer(service)).isInstanceOf(ConnectException.class);
@@ -272,12 +279,10 @@ class SupervisorIT {
             assertThat(Wire.get(service.uri(), "/spawn").status()).isEqualTo(200);
             List<ProcessHandle> descendants = service.process.descendants().toList();
             assertThat(descendants).hasSize(2);
-            Path workspace = Path.of(service.server()
-                    .info()
-                    .commandLine()
-                    .orElseThrow()
-                    .replaceFirst(".*workspace=(\\S+).*", "$1"));
-            assertThat(Files.getPosixFilePermissions(workspace)).isEqualTo(PosixFilePermissions.fromString("rwx------"));
+            Path workspace = Path.of(
+                    service.server().info().commandLine().orElseThrow().replaceFirst(".*workspace=(\\S+).*", "$1"));
+            assertThat(Files.getPosixFilePermissions(workspace))
+                    .isEqualTo(PosixFilePermissions.fromString("rwx------"));
             try {
                 service.signal("KILL");
                 for (ProcessHandle descendant : descendants) {
@@ -316,7 +321,9 @@ class SupervisorIT {
             try (Wire _ = new Wire(service.uri()).ask("/held")) {
                 service.await("holding");
                 service.signal("TERM");
-                assertThat(service.exitCode()).as("with a request that never ends").isZero();
+                assertThat(service.exitCode())
+                        .as("with a request that never ends")
+                        .isZero();
             }
             assertThat(service.output()).doesNotContain("WARNING: ", "ending it");
         }

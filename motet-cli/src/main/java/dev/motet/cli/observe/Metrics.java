@@ -93,7 +93,8 @@ public final class Metrics implements Observer {
         page.family("motet_loop_fibers", "gauge", "Fibers that have not ended.").each(loops, LoopStatistics::fibers);
         page.family("motet_loop_run_queue", "gauge", "Fibers that wait only for their turn.")
                 .each(loops, LoopStatistics::runQueue);
-        page.family("motet_loop_pending_io", "gauge", "Fibers that wait for IO.").each(loops, LoopStatistics::pendingIo);
+        page.family("motet_loop_pending_io", "gauge", "Fibers that wait for IO.")
+                .each(loops, LoopStatistics::pendingIo);
         page.family("motet_loop_switches_total", "counter", "Turns given to fibers.")
                 .each(loops, LoopStatistics::switches);
         page.family("motet_loop_polls_total", "counter", "Looks for IO.").each(loops, LoopStatistics::polls);

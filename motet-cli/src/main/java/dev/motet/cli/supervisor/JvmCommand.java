@@ -73,7 +73,8 @@ public final class JvmCommand {
             return false;
         }
         return Stream.concat(options.stream(), VARIABLES.stream().map(System::getenv))
-                .noneMatch(option -> option != null && option.matches("(?s).*(-Xshare|-XX:\\S*(AOT|Shared|Archive)).*"));
+                .noneMatch(
+                        option -> option != null && option.matches("(?s).*(-Xshare|-XX:\\S*(AOT|Shared|Archive)).*"));
     }
 
     ProcessBuilder in(Workspace workspace) {

@@ -15,10 +15,12 @@ record Workspace(Path directory) {
     private static final int LONGEST_PARENT = 60;
 
     static Workspace create() throws IOException {
-        String temporary = Path.of(System.getProperty("java.io.tmpdir")).toAbsolutePath().toString();
+        String temporary =
+                Path.of(System.getProperty("java.io.tmpdir")).toAbsolutePath().toString();
         boolean fits = temporary.length() <= LONGEST_PARENT && temporary.matches("[ -~]*");
         // createTempDirectory would spend a while on a SecureRandom. A name that was guessed and taken only fails.
-        String name = "motet-".concat(Long.toHexString(ThreadLocalRandom.current().nextLong()));
+        String name =
+                "motet-".concat(Long.toHexString(ThreadLocalRandom.current().nextLong()));
         return new Workspace(Files.createDirectory(
                 Path.of(fits ? temporary : "/tmp", name),
                 PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------"))));
