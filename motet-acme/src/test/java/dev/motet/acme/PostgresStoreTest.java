@@ -1,12 +1,11 @@
 package dev.motet.acme;
 
-import static dev.motet.acme.Fixtures.handshake;
+import static dev.motet.acme.Fixtures.shown;
 import static dev.motet.acme.Fixtures.until;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 
 import dev.motet.http.Server;
-import dev.motet.io.ClientTls;
 import dev.motet.testing.Pebble;
 import dev.motet.testing.Service;
 import java.io.Closeable;
@@ -19,6 +18,7 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import javax.sql.PooledConnection;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -113,36 +113,33 @@ class PostgresStoreTest extends StoreContract {
     @Test
     void twoServersShareOneAccountAndOneOrderForEachIssueAndRenewal(@TempDir Path directory) throws Exception {
         Fixtures.Clock clock = new Fixtures.Clock();
+        Pace pace = new Pace(clock, Duration.ofMillis(20), Pace.REAL.poll(), Pace.REAL.patience());
         try (Server plain = Server.builder().loops(1).listen("127.0.0.1", 0).bind();
                 Pebble pebble = new Pebble(directory, plain.port(), Duration.ofDays(90));
                 CertificateManager front =
                         PebbleTest.manager(pebble, open()).names("other.test").open();
                 CertificateManager one = PebbleTest.manager(pebble, open())
                         .names("a.test")
-                        .pace(clock.pace())
+                        .pace(pace)
                         .open();
                 CertificateManager two = PebbleTest.manager(pebble, open())
                         .names("a.test")
-                        .pace(clock.pace())
+                        .pace(pace)
                         .open();
                 Server first = PebbleTest.serve(one);
                 Server second = PebbleTest.serve(two)) {
             plain.start(front.challenges().around(request -> request.respond(404)));
             one.start();
             two.start();
-            ClientTls trust = ClientTls.trusting(pebble.root());
-            X509Certificate certificate = null;
             for (int round = 1; round <= 2; round++) {
-                X509Certificate old = certificate;
-                clock.advance(Duration.ofDays(old == null ? 0 : 61));
-                until(() -> !handshake(first.port(), trust, "a.test").equals(old));
-                X509Certificate fresh = handshake(first.port(), trust, "a.test");
-                until(() -> handshake(second.port(), trust, "a.test").equals(fresh));
+                Optional<X509Certificate> old = round == 1 ? Optional.empty() : shown(one, "a.test");
+                clock.advance(Duration.ofDays(round == 1 ? 0 : 61));
+                until(() -> !shown(one, "a.test").equals(old)
+                        && shown(two, "a.test").equals(shown(one, "a.test")));
                 for (Server server : List.of(first, second)) {
                     assertThat(PebbleTest.curl(pebble, server, "a.test")).isEqualTo("hello");
                 }
                 assertThat(pebble.orders()).isEqualTo(round);
-                certificate = fresh;
             }
             assertThat(pebble.accounts()).isOne();
         }
