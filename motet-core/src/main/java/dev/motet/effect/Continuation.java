@@ -65,7 +65,7 @@ public final class Continuation<R extends @Nullable Object, T extends @Nullable 
 
     /**
      * Lets this continuation outlive its handler, and returns it. Resume or close it later. If it becomes unreachable
-     * instead, it is unwound when the garbage collector finds that; see {@link Coroutine}.
+     * instead, it is unwound when the garbage collector finds that; see {@link dev.motet.fiber.Coroutine}.
      *
      * @throws IllegalStateException if this was resumed, closed or dropped before
      */

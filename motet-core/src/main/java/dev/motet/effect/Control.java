@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A handler that suspends or replays is called by whoever last started or resumed the body, under that caller's
  * handlers, and its value is what that call returns. This set stays in force in the resumed body. When 512 handlers are
- * waiting for their bodies, the next is called {@linkplain Coroutine#onFreshStack on a fresh stack}.
+ * waiting for their bodies, the next is called {@linkplain dev.motet.fiber.Coroutine#onFreshStack on a fresh stack}.
  *
  * @param <T> the result of the body and of each handler
  */
@@ -84,7 +84,7 @@ public final class Control<T extends @Nullable Object> {
 
     /**
      * These handlers, and one that suspends the body when it performs an effect of class {@code type}. With such a
-     * handler the body runs as a {@link Coroutine}: it is the same fiber but has a thread of its own, cancellation
+     * handler the body runs as a {@link dev.motet.fiber.Coroutine}: it is the same fiber but has a thread of its own, cancellation
      * reaches it, and the fibers that it spins end with it. One of those cannot perform the effect, which would capture
      * a continuation across fibers: that throws {@code IllegalStateException}.
      *
@@ -104,7 +104,7 @@ public final class Control<T extends @Nullable Object> {
     /**
      * These handlers, and one that can answer an effect of class {@code type} many times. The body is unwound, and each
      * call of the handler's function runs it again from the top. Up to this effect it gets the answers that it got
-     * before, and the enclosing handlers are not asked again. Such a call is a {@link Fibers#checkpoint}.
+     * before, and the enclosing handlers are not asked again. Such a call is a {@link dev.motet.fiber.Fibers#checkpoint}.
      *
      * <p>So the body must depend on nothing but those answers, must not change them, and must touch the world only
      * through effects that are handled outside it. If it performs an effect that is not equal to the one in its log,

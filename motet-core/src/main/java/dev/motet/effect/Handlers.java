@@ -94,7 +94,7 @@ public final class Handlers {
     /**
      * Runs {@code block} with these handlers in force, also in the fibers that it spins, and returns its value. It runs
      * in the caller, except that every 512th nested set runs its block and its handlers {@linkplain
-     * Coroutine#onFreshStack on a fresh stack}.
+     * dev.motet.fiber.Coroutine#onFreshStack on a fresh stack}.
      */
     public <T extends @Nullable Object, X extends Exception> T run(Block<T, X> block) throws X {
         ThreadState state = Frame.settledState();

@@ -48,7 +48,7 @@ public final class Chunked {
 
     /**
      * Undoes {@link Framing#HTTP}, with no extensions or trailers, and leaves what follows unread. Reading throws {@link
-     * ProtocolException} if the framing is wrong, and {@link java.io.EOFException} if it is cut short.
+     * java.net.ProtocolException} if the framing is wrong, and {@link java.io.EOFException} if it is cut short.
      */
     public static Source decode(Source framed) {
         return new SuppliedSource(new Unchunking(framed, Sources.unread(framed)));

@@ -19,7 +19,7 @@ public final class Tcp {
      * Listens on {@code host}, a name or an address of this machine; {@code "0.0.0.0"} or {@code "::"} for all. Port 0
      * picks a free port.
      *
-     * @throws BindException if the port is taken or not allowed
+     * @throws java.net.BindException if the port is taken or not allowed
      */
     public static Listener listen(String host, int port) throws IOException {
         return listen(host, port, SocketOptions.defaults());
@@ -51,7 +51,7 @@ public final class Tcp {
      * with IPv6 and IPv4 in turn, and the first to connect wins (RFC 8305). There is no time limit but the caller's and
      * the operating system's. Neither the losers nor a cancelled call leave a socket behind.
      *
-     * @throws ConnectException if no address accepts
+     * @throws java.net.ConnectException if no address accepts
      */
     public static Connection connect(String host, int port) throws IOException {
         return connect(host, port, SocketOptions.defaults());

@@ -52,7 +52,7 @@ public final class UdpSocket implements Closeable {
     /**
      * Binds to {@code host} and {@code port}, which are as for {@link Tcp#listen}. A client passes port 0.
      *
-     * @throws BindException if the port is taken or not allowed
+     * @throws java.net.BindException if the port is taken or not allowed
      */
     public static UdpSocket bind(String host, int port, SocketOptions options) throws IOException {
         Fibers.checkpoint();

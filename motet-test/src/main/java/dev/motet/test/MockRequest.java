@@ -25,7 +25,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A request that runs an {@link App} with no socket. The app gets a real {@link Request}, and its failures are answered
+ * A request that runs an {@link App} with no socket. The app gets a real {@link dev.motet.http.Request}, and its failures are answered
  * and logged as on a server. Not thread-safe; it may be sent any number of times.
  *
  * {@snippet :

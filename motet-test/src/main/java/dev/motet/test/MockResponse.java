@@ -83,7 +83,7 @@ public final class MockResponse {
         return unreadBytes == 0;
     }
 
-    /** What the app threw, a {@link StatusException} included. */
+    /** What the app threw, a {@link dev.motet.http.StatusException} included. */
     public Optional<Throwable> failure() {
         return Optional.ofNullable(failure);
     }

@@ -101,7 +101,7 @@ public final class Upload {
     /**
      * Keeps the content as a new file, which only its owner may read. It is moved there if it is on that disk already.
      *
-     * @throws FileAlreadyExistsException if {@code target} exists
+     * @throws java.nio.file.FileAlreadyExistsException if {@code target} exists
      */
     public void saveAs(Path target) throws IOException {
         Disk.run(() -> {

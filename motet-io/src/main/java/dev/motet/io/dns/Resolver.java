@@ -69,7 +69,7 @@ public final class Resolver {
      * The addresses of {@code host}, IPv4 first: itself if it is one, else those in the hosts file, else its A and AAAA
      * records. Never empty.
      *
-     * @throws UnknownHostException if there is no such name, or it has no address
+     * @throws java.net.UnknownHostException if there is no such name, or it has no address
      * @throws IOException if no name server gives an answer
      */
     public List<InetAddress> addresses(String host) throws IOException {
@@ -80,7 +80,7 @@ public final class Resolver {
      * The records of one type that {@code name} has, or the name that it is an alias of, in the server's order. Empty if
      * it has none. The hosts file takes no part.
      *
-     * @throws UnknownHostException if there is no such name
+     * @throws java.net.UnknownHostException if there is no such name
      * @throws IOException if no name server gives an answer
      */
     public <R extends DnsRecord> List<R> lookUp(String name, Class<R> type) throws IOException {
