@@ -80,7 +80,13 @@ final class Survey {
         Waiter<?> waiter = active.waiter();
         Fiber.State state = active.state();
         boolean waiting = state == Fiber.State.WAITING;
-        List<Scope> exposed = exposedScopes(strands);
+        Duration timeout = null;
+        boolean cancelled = false;
+        for (Scope scope : exposedScopes(strands)) {
+            Duration left = scope.kind == Scope.Kind.LIMIT ? timeLeft.get(scope) : null;
+            timeout = left != null && (timeout == null || left.compareTo(timeout) < 0) ? left : timeout;
+            cancelled |= scope.isCancelled();
+        }
         return new FiberDump.Entry(
                 visit.fiber,
                 visit.parent,
@@ -90,8 +96,8 @@ final class Survey {
                 state,
                 waiting ? Optional.of(waiter != null ? waiter.toString() : Hooks.STOCK_CALL) : Optional.empty(),
                 Optional.ofNullable(waiting && waiter != null ? timeLeft.get(waiter) : null),
-                exposed.stream().filter(timeLeft::containsKey).map(timeLeft::get).min(Duration::compareTo),
-                exposed.stream().anyMatch(Scope::isCancelled),
+                Optional.ofNullable(timeout),
+                cancelled,
                 withStacks ? stackOf(strands) : List.of());
     }
 

@@ -97,7 +97,7 @@ final class Screen {
         } else {
             lines.add(bar(loops.lines().getFirst(), width));
             lines.addAll(clip(loops.lines().subList(1, loops.lines().size()), height / 4, "loops; type 'loops'"));
-            List<AttributedString> below = clip(reply, height * 2 / 5, "lines; Tab shows all");
+            List<AttributedString> below = clip(reply, height * 9 / 20, "lines; Tab shows all");
             addTree(lines, width, height - lines.size() - below.size() - 1);
             lines.add(new AttributedString("-".repeat(width), AttributedStyle.DEFAULT.faint()));
             lines.addAll(below);

@@ -12,8 +12,8 @@ import java.util.Locale;
 
 /** The inspector's replies about loops and fibers, laid out in columns. */
 final class Tables {
-    private static final String LOOP_ROW = "%-16s %9s %7s %15s %13s %8s %6s  %s";
-    private static final String FIBER_ROW = "%9s %4s  %-30s %s";
+    private static final String LOOP_ROW = "%-13s %7s %6s %8s %6s %6s %6s  %s";
+    private static final String FIBER_ROW = "%9s %4s  %-22s %s";
 
     static final String FIBER_HEADING = FIBER_ROW.formatted("ID", "LOOP", "FIBER", "STATE");
 
@@ -33,7 +33,7 @@ final class Tables {
         lines.add(LOOP_ROW.formatted("LOOP", "FIBERS", "QUEUED", "SWITCHES", "POLLS", "IO", "STALLS", "STATE"));
         for (List<String> loop : ofKind("loop", rows)) {
             List<String> cells = new ArrayList<>(List.of(loop.get(1)));
-            loop.subList(3, 9).forEach(count -> cells.add(grouped(count)));
+            loop.subList(3, 9).forEach(count -> cells.add(brief(Long.parseLong(count))));
             cells.add(loop.get(2));
             lines.add(LOOP_ROW.formatted(cells.toArray()));
         }
@@ -60,6 +60,16 @@ final class Tables {
 
     private static List<List<String>> ofKind(String kind, List<List<String>> rows) {
         return rows.stream().filter(row -> row.getFirst().equals(kind)).toList();
+    }
+
+    /** At most six characters, so that the state still fits on a narrow terminal. */
+    private static String brief(long count) {
+        long shown = count;
+        int unit = 0;
+        for (; shown > (unit == 0 ? 999_999 : 99_999); unit++) {
+            shown /= 1000;
+        }
+        return shown + List.of("", "k", "M", "G", "T", "P").get(unit);
     }
 
     private static String grouped(String number) {
