@@ -43,12 +43,11 @@ final class InspectCommand implements Subcommand {
     public void run() throws CommandException {
         try (InspectorClient client = Target.connect(locate())) {
             if (dump || json) {
-                client.text(json ? "dump json" : "dump").forEach(System.out::println);
+                System.out.println(String.join("\n", client.text(json ? "dump json" : "dump")));
                 return;
             }
             client.ask("attach");
-            Console console = System.console();
-            if (console != null && console.isTerminal() && !"dumb".equals(System.getenv("TERM"))) {
+            if (hasScreen()) {
                 LiveView.run(client);
             } else if (!new Prompt(client).runScript(System.in, System.out)) {
                 throw new CommandException("Not every command could be carried out.");
@@ -56,6 +55,12 @@ final class InspectCommand implements Subcommand {
         } catch (IOException | Refusal e) {
             throw new CommandException(String.valueOf(e.getMessage()));
         }
+    }
+
+    @SuppressWarnings("SystemConsoleNull") // it is null again from JDK 25
+    private static boolean hasScreen() {
+        Console console = System.console();
+        return console != null && console.isTerminal() && !"dumb".equals(System.getenv("TERM"));
     }
 
     private Path locate() throws CommandException, IOException {

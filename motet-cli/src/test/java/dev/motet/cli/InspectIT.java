@@ -170,7 +170,8 @@ class InspectIT {
 
     private String tmux(String... args) throws Exception {
         ProcessBuilder command = motet();
-        command.command("tmux", "-f", "/dev/null", "-S", directory.resolve("tmux").toString());
+        command.command(
+                "tmux", "-f", "/dev/null", "-S", directory.resolve("tmux").toString());
         command.command().addAll(List.of(args));
         Jvm.Result result = Jvm.run(command);
         assertThat(result.exitCode()).as(result.output()).isZero();
@@ -185,7 +186,9 @@ class InspectIT {
             if (screen.contains(text) && screen.equals(before)) {
                 return screen;
             }
-            assertThat(System.nanoTime() - deadline).as("waiting for %s on:%n%s", text, screen).isNegative();
+            assertThat(System.nanoTime() - deadline)
+                    .as("waiting for %s on:%n%s", text, screen)
+                    .isNegative();
             before = screen;
         }
     }

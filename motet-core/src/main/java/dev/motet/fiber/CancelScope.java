@@ -231,7 +231,8 @@ public final class CancelScope {
             if (limit == UNLIMITED) {
                 return Optional.empty();
             }
-            return Optional.of(Duration.ofNanos(timekeeper == null ? limit : Math.max(0, timer.deadline - timekeeper.now())));
+            return Optional.of(
+                    Duration.ofNanos(timekeeper == null ? limit : Math.max(0, timer.deadline - timekeeper.now())));
         } finally {
             guard.unlock();
         }

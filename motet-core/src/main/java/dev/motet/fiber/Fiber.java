@@ -254,7 +254,7 @@ public final class Fiber<T extends @Nullable Object> {
         return life.thread().threadId();
     }
 
-    /** The name given to the fiber, or else "fiber-" and its id. A main fiber starts as "main". */
+    /** The name given to the fiber, or else "fiber-" and a number. A main fiber starts as "main". */
     public String name() {
         Thread thread = life.thread();
         return thread.getName().isEmpty() ? "fiber-" + thread.threadId() : thread.getName();

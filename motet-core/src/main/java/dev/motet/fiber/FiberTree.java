@@ -31,7 +31,8 @@ final class FiberTree {
             }
         }
         for (Strand strand : strands) {
-            boolean idle = strand instanceof PollerStrand || (strand instanceof CoroutineStrand && strand.waitsForTurn());
+            boolean idle =
+                    strand instanceof PollerStrand || (strand instanceof CoroutineStrand && strand.waitsForTurn());
             if (!(strand instanceof Life) && !idle && !callersOfRun.contains(strand)) {
                 tree.add(strand, "");
             }

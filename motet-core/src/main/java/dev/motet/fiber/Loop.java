@@ -1,8 +1,8 @@
 package dev.motet.fiber;
 
-import dev.motet.internal.Simulator;
 import dev.motet.internal.Driver;
 import dev.motet.internal.Guard;
+import dev.motet.internal.Simulator;
 import dev.motet.internal.VirtualThreads;
 import java.lang.System.Logger.Level;
 import java.util.LinkedHashSet;

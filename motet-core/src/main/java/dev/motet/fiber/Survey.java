@@ -9,7 +9,6 @@ import java.util.Deque;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
@@ -24,7 +23,7 @@ final class Survey {
     private final Set<Scheduler> schedulers = new HashSet<>();
 
     /** The time left to each {@link Waiter} and {@link Scope} that has a timer on one of those. */
-    private final Map<Object, Duration> timeLeft = new IdentityHashMap<>();
+    private final IdentityHashMap<Object, Duration> timeLeft = new IdentityHashMap<>();
 
     private Survey(boolean withStacks) {
         this.withStacks = withStacks;
@@ -36,7 +35,8 @@ final class Survey {
         List<FiberDump.Entry> entries = new ArrayList<>();
         Set<Fiber<?>> seen = Collections.newSetFromMap(new IdentityHashMap<>()); // one may move as we walk
         Deque<Visit> due = new ArrayDeque<>();
-        roots.forEach(root -> due.add(new Visit(root, root.parent().map(Fiber::id).orElse(0L), 0)));
+        roots.forEach(
+                root -> due.add(new Visit(root, root.parent().map(Fiber::id).orElse(0L), 0)));
         for (Visit visit; (visit = due.poll()) != null; ) {
             if (visit.fiber.isAlive() && seen.add(visit.fiber)) {
                 List<Strand> strands = strandsOf(visit.fiber);
@@ -130,7 +130,8 @@ final class Survey {
 
     private static List<StackTraceElement> stackOf(List<Strand> strands) {
         List<StackTraceElement> frames = new ArrayList<>();
-        strands.forEach(strand -> frames.addAll(StackTraces.ofWait(strand.thread().getStackTrace())));
+        strands.forEach(
+                strand -> frames.addAll(StackTraces.ofWait(strand.thread().getStackTrace())));
         return frames;
     }
 }

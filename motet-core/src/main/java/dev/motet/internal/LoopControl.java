@@ -15,6 +15,8 @@ public interface LoopControl {
     }
 
     /**
+     * Where a loop stands.
+     *
      * @param lockedTo the only fiber that may run
      * @param last while paused, the fiber whose step or breakpoint left it so
      */

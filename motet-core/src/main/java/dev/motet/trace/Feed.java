@@ -21,8 +21,6 @@ public final class Feed implements AutoCloseable {
     /** The listener's thread looks for events this often, which spares each event the system call to wake it. */
     private static final long NAP_NANOS = 2_000_000;
 
-    private static final Supplier<StackTraceElement[]> NO_STACK = () -> new StackTraceElement[0];
-
     private record Item(TraceEvent event, Supplier<StackTraceElement[]> stack) {}
 
     private final BiConsumer<? super TraceEvent, ? super List<StackTraceElement>> listener;
@@ -62,14 +60,14 @@ public final class Feed implements AutoCloseable {
         }
         enqueueLosses();
         queued.incrementAndGet();
-        queue.add(new Item(event, withStacks ? stackOf(at, event) : NO_STACK));
+        queue.add(new Item(event, withStacks ? stackOf(at, event) : Feed::noStack));
     }
 
     private void enqueueLosses() {
         long count = lost.get() == 0 ? 0 : lost.getAndSet(0);
         if (count > 0) {
             queued.incrementAndGet();
-            queue.add(new Item(new TraceEvent.Lost(System.nanoTime(), count), NO_STACK));
+            queue.add(new Item(new TraceEvent.Lost(System.nanoTime(), count), Feed::noStack));
         }
     }
 
@@ -79,7 +77,11 @@ public final class Feed implements AutoCloseable {
             return () -> frames;
         }
         boolean acted = at.isVirtual() || event instanceof TraceEvent.Spun || event instanceof TraceEvent.Performed;
-        return acted ? new Throwable()::getStackTrace : NO_STACK;
+        return acted ? new Throwable()::getStackTrace : Feed::noStack;
+    }
+
+    private static StackTraceElement[] noStack() {
+        return new StackTraceElement[0];
     }
 
     private void deliver() {

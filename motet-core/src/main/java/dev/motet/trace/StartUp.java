@@ -25,8 +25,8 @@ final class StartUp {
             return;
         }
         try {
-            TraceFile file = TraceFile.start(
-                    Path.of(name.replace("%p", Long.toString(ProcessHandle.current().pid()))));
+            TraceFile file = TraceFile.start(Path.of(
+                    name.replace("%p", Long.toString(ProcessHandle.current().pid()))));
             Runtime.getRuntime().addShutdownHook(new Thread(() -> finish(file, name), "motet-trace-exit"));
         } catch (IOException | InvalidPathException | IllegalStateException e) {
             warn("Running without a trace file, as " + name + " cannot be written: " + e);
@@ -53,7 +53,8 @@ final class StartUp {
                             + ProcessHandle.current().pid());
                     inspector.server.awaitAttachment();
                 }
-                default -> warn("Running without an inspector: motet.inspect is \"" + mode + "\". Use true, false or wait.");
+                default ->
+                    warn("Running without an inspector: motet.inspect is \"" + mode + "\". Use true, false or wait.");
             }
         } catch (IOException | InvalidPathException e) {
             warn("Running without an inspector: " + e.getMessage());

@@ -88,7 +88,8 @@ public final class TraceFile implements Closeable {
 
     private TraceFile(Writer out) throws IOException {
         this.out = out;
-        out.write("[{\"ph\":\"M\",\"name\":\"motet_trace\",\"pid\":1,\"tid\":0,\"args\":{\"version\":" + VERSION + "}}");
+        out.write(
+                "[{\"ph\":\"M\",\"name\":\"motet_trace\",\"pid\":1,\"tid\":0,\"args\":{\"version\":" + VERSION + "}}");
         write("M", "process_name", new Track(FIBERS, 0), ",\"args\":{\"name\":\"fibers\"}");
         write("M", "process_name", new Track(LOOPS, 0), ",\"args\":{\"name\":\"loops\"}");
         feed = Tracing.listen(this::record);
@@ -128,8 +129,10 @@ public final class TraceFile implements Closeable {
             case TraceEvent.PollStarted started -> track(started.loop()).enter("poll", time);
             case TraceEvent.PollEnded ended -> track(ended.loop()).enter(null, time);
             case TraceEvent.Performed performed ->
-                performed.fiber().ifPresent(fiber -> track(fiber)
-                        .mark(performed.effect().getClass().getName(), time));
+                performed
+                        .fiber()
+                        .ifPresent(fiber ->
+                                track(fiber).mark(performed.effect().getClass().getName(), time));
             case TraceEvent.Lost lost -> {
                 endSlices(time);
                 write("i", lost.count() + " events lost", new Track(FIBERS, 0), at(time) + ",\"s\":\"g\"");

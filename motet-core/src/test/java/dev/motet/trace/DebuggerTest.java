@@ -19,8 +19,8 @@ import org.junit.jupiter.api.Test;
 class DebuggerTest {
     static final class Program {
         public static void main(String[] args) {
-            System.out.println(
-                    "result " + run(() -> spin("worker", () -> twice(21)).await()));
+            System.out.println("result "
+                    + run(() -> spin("worker", () -> twice(21)).await()));
         }
 
         static int twice(int number) {

@@ -53,8 +53,10 @@ class FiberDumpTest {
 
             FiberDump dump = ownTree();
             assertThat(dump.entries())
-                    .extracting(FiberDump.Entry::name, FiberDump.Entry::depth, entry -> entry.waitsFor()
-                            .orElse(entry.state().name()))
+                    .extracting(
+                            FiberDump.Entry::name,
+                            FiberDump.Entry::depth,
+                            entry -> entry.waitsFor().orElse(entry.state().name()))
                     .containsExactly(
                             tuple("main", 0, "RUNNING"),
                             tuple("parent", 1, "its children to end"),
@@ -97,13 +99,15 @@ class FiberDumpTest {
                     spin("helper", () -> sleepForever());
                     nap();
                 })) {
-                    numbers.hasNext();
+                    assertThat(numbers.hasNext()).isFalse();
                 }
             });
             until(() -> FiberDump.of(consumer).entries().size() == 2);
             FiberDump.Entry entry = entryOf(consumer);
             assertThat(entry.waitsFor()).contains("a sleep to end");
-            assertThat(entry.stack()).extracting(StackTraceElement::getMethodName).startsWith("sleep", "nap");
+            assertThat(entry.stack())
+                    .extracting(StackTraceElement::getMethodName)
+                    .startsWith("sleep", "nap");
         });
     }
 
@@ -121,7 +125,8 @@ class FiberDumpTest {
             assertThat(child.get("id").asLong()).isEqualTo(fiber.id());
             assertThat(child.get("parent")).isEqualTo(json.at("/fibers/0/id"));
             assertThat(child.get("state").asString()).isEqualTo("waiting");
-            assertThat(child.get("wakesInMillis").asLong()).isGreaterThan(ofDays(2).toMillis());
+            assertThat(child.get("wakesInMillis").asLong())
+                    .isGreaterThan(ofDays(2).toMillis());
             assertThat(child.get("timesOutInMillis").isNull()).isTrue();
             assertThat(child.at("/stack/1").asString()).contains("FiberDumpTest.nap");
         });
@@ -139,7 +144,8 @@ class FiberDumpTest {
         assertThat(FiberDump.ofAllFibers().entries())
                 .extracting(FiberDump.Entry::fiber)
                 .doesNotContain(fiber.parent().orElseThrow());
-        assertThat(JsonMapper.shared().readTree(FiberDump.of(fiber).toJson()).get("fibers")).isEmpty();
+        assertThat(JsonMapper.shared().readTree(FiberDump.of(fiber).toJson()).get("fibers"))
+                .isEmpty();
     }
 
     @Test

@@ -12,7 +12,6 @@ import static java.time.Duration.ZERO;
 import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
-import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.motet.effect.Effect;
 import dev.motet.fiber.Fiber;
@@ -53,7 +52,11 @@ class RecordedTracesTest {
                     Waiter.forIo("a read").await(ofMillis(200), "late");
                     throw new ArithmeticException();
                 });
-                catchThrowable(worker::await);
+                try {
+                    worker.await();
+                } catch (ArithmeticException expected) {
+                    // The worker's failure is to be in the trace, and no more.
+                }
             });
         }
     }
@@ -90,7 +93,8 @@ class RecordedTracesTest {
         }
         List<JsonNode> slices = track(read(file), NAME, "X");
         assertThat(names(slices))
-                .containsExactly("runnable", "running", "runnable", "running", "waits for a read", "runnable", "running");
+                .containsExactly(
+                        "runnable", "running", "runnable", "running", "waits for a read", "runnable", "running");
         for (int i = 1; i < slices.size(); i++) {
             JsonNode before = slices.get(i - 1);
             BigDecimal end =
@@ -184,7 +188,8 @@ class RecordedTracesTest {
                     assertThat(wait.getBoolean("io")).isTrue();
                     assertThat(wait.getThread().getJavaThreadId()).isEqualTo(id);
                     assertThat(wait.getStackTrace().getFrames())
-.anyMatch(frame -> frame.getMethod().getType().getName().equals(Program.class.getName()));
+                            .anyMatch(frame ->
+                                    frame.getMethod().getType().getName().equals(Program.class.getName()));
                 });
         assertThat(ofType("FiberEnd", events))
                 .filteredOn(event -> event.getLong("fiberId") == id)
@@ -193,7 +198,8 @@ class RecordedTracesTest {
         assertThat(ofType("Effect", events))
                 .extracting(event -> event.getClass("effect").getName())
                 .containsExactly(Ask.class.getName());
-        assertThat(ofType("LoopStall", events)).anyMatch(event -> event.getString("report").contains("has held"));
+        assertThat(ofType("LoopStall", events))
+                .anyMatch(event -> event.getString("report").contains("has held"));
         assertThat(ofType("LoopStatistics", events)).anyMatch(event -> event.getLong("switches") > 0);
     }
 

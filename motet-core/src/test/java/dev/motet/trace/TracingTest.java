@@ -53,17 +53,16 @@ class TracingTest {
         List<String> story = new ArrayList<>();
         for (TraceEvent event : events) {
             record Line(Fiber<?> fiber, String text) {}
-            Line line =
-                    switch (event) {
-                        case TraceEvent.Spun e -> new Line(e.fiber(), "spin");
-                        case TraceEvent.Scheduled e -> new Line(e.fiber(), "schedule");
-                        case TraceEvent.Unblocked e -> new Line(e.fiber(), "unblock");
-                        case TraceEvent.Blocked e -> new Line(e.fiber(), "block: " + e.reason());
-                        case TraceEvent.Terminated e -> new Line(e.fiber(), "terminate");
-                        case TraceEvent.IoSubmitted e -> new Line(e.fiber(), "submit: " + e.operation());
-                        case TraceEvent.IoCompleted e -> new Line(e.fiber(), e.cancelled() ? "abandon" : "complete");
-                        default -> null;
-                    };
+            Line line = switch (event) {
+                case TraceEvent.Spun e -> new Line(e.fiber(), "spin");
+                case TraceEvent.Scheduled e -> new Line(e.fiber(), "schedule");
+                case TraceEvent.Unblocked e -> new Line(e.fiber(), "unblock");
+                case TraceEvent.Blocked e -> new Line(e.fiber(), "block: " + e.reason());
+                case TraceEvent.Terminated e -> new Line(e.fiber(), "terminate");
+                case TraceEvent.IoSubmitted e -> new Line(e.fiber(), "submit: " + e.operation());
+                case TraceEvent.IoCompleted e -> new Line(e.fiber(), e.cancelled() ? "abandon" : "complete");
+                default -> null;
+            };
             if (line != null && line.fiber.name().equals(name)) {
                 story.add(line.text);
             }
@@ -252,7 +251,9 @@ class TracingTest {
                 }
                 fibers.forEach(Fiber::await);
             });
-            assertThat(storyOf("worker-0").stream().map(line -> line.substring(0, 2)).collect(joining()))
+            assertThat(storyOf("worker-0").stream()
+                            .map(line -> line.substring(0, 2))
+                            .collect(joining()))
                     .as("seed %d", seed)
                     .matches("spscun((blsc|scbl)un)*te");
             String turns = events.stream()

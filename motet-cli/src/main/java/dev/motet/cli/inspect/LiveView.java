@@ -21,7 +21,7 @@ import org.jline.utils.NonBlockingReader;
 public final class LiveView {
     private static final long REFRESH_MILLIS = 500;
     private static final String PROMPT = "inspect> ";
-    private static final Size USUAL_SIZE = new Size(80, 24);
+    private static final Size USUAL_SIZE = Size.of(80, 24);
 
     private enum Key {
         UP,
@@ -146,7 +146,7 @@ public final class LiveView {
             width = size.getColumns();
             height = size.getRows();
             display.clear();
-            display.resize(height, width);
+            display.resize(size);
         }
         List<AttributedString> lines = new ArrayList<>(screen.render(width - 1, height - 1));
         AttributedString prompt = new AttributedString(PROMPT + typed);

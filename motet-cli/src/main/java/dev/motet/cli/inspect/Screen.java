@@ -127,8 +127,8 @@ final class Screen {
         int place = page.fibers().stream().map(Tables.FiberLine::id).toList().indexOf(chosen);
         cursor = Math.clamp(!moved && place >= 0 ? top + place : cursor, 0, Math.max(0, page.matching() - 1));
         moved = false;
-        int wanted = Math.clamp(
-                Math.clamp(top, cursor - pageRows + 1, cursor), 0, Math.max(0, page.matching() - pageRows));
+        int wanted =
+                Math.clamp(Math.clamp(top, cursor - pageRows + 1, cursor), 0, Math.max(0, page.matching() - pageRows));
         if (wanted != top) {
             top = wanted;
             page = Tables.fibers(client, top, pageRows, filter);

@@ -17,12 +17,12 @@ final class Tables {
 
     static final String FIBER_HEADING = FIBER_ROW.formatted("ID", "LOOP", "FIBER", "STATE");
 
-    /** @param breakpoints the ids of the fibers that are stopped at one */
+    /** A heading and a line for each loop, and the ids of the fibers that are at a breakpoint. */
     record Loops(List<String> lines, List<String> breakpoints) {}
 
     record FiberLine(String id, String text) {}
 
-    /** @param matching how many fibers there are to page through */
+    /** Some of the {@code matching} fibers that there are to page through. */
     record Page(int matching, String summary, List<FiberLine> fibers) {}
 
     private Tables() {}
@@ -38,14 +38,16 @@ final class Tables {
             lines.add(LOOP_ROW.formatted(cells.toArray()));
         }
         return new Loops(
-                lines, ofKind("breakpoint", rows).stream().map(row -> row.get(1)).toList());
+                lines,
+                ofKind("breakpoint", rows).stream().map(row -> row.get(1)).toList());
     }
 
     static Page fibers(InspectorClient client, int offset, int count, String filter) throws IOException, Refusal {
         List<List<String>> rows = client.ask("fibers " + offset + " " + count + " " + filter);
         List<String> total = ofKind("total", rows).getFirst();
         String summary = (filter.isEmpty() ? "" : grouped(total.get(2)) + " with \"" + filter + "\" of ")
-                + grouped(total.get(1)) + (total.get(1).equals("1") ? " fiber" : " fibers")
+                + grouped(total.get(1))
+                + (total.get(1).equals("1") ? " fiber" : " fibers")
                 + ofKind("group", rows).stream()
                         .map(group -> " | " + grouped(group.get(1)) + " " + group.get(2))
                         .collect(joining());

@@ -26,8 +26,9 @@ public final class Target {
             found = listening(process.descendants(), directory);
         }
         if (found.isEmpty()) {
-            throw new IOException("Process " + pid + " has no inspector in " + directory + ". Start it with 'motet run',"
-                    + " 'motet serve' or -Dmotet.inspect=true, and inspect it as the same user, once it has run a fiber.");
+            throw new IOException(
+                    "Process " + pid + " has no inspector in " + directory + ". Start it with 'motet run',"
+                            + " 'motet serve' or -Dmotet.inspect=true, and inspect it as the same user, once it has run a fiber.");
         }
         if (found.size() > 1) {
             throw new IOException(

@@ -74,7 +74,8 @@ final class Conversation {
             case Request.Stack stack -> show(fiber(stack.fiber()));
             case Request.Dump dump -> {
                 FiberDump all = FiberDump.ofAllFibers();
-                for (String line : (dump.json() ? all.toJson() : all.toString()).lines().toList()) {
+                for (String line :
+                        (dump.json() ? all.toJson() : all.toString()).lines().toList()) {
                     say(line);
                 }
             }
@@ -156,7 +157,8 @@ final class Conversation {
                 if (resume.loop().isEmpty()) {
                     control.resumeStopped();
                 }
-                say("Resumed " + resume.loop().map(_ -> loops.getFirst().toString()).orElse("everything") + ".");
+                say("Resumed "
+                        + resume.loop().map(_ -> loops.getFirst().toString()).orElse("everything") + ".");
             }
             case Request.Step step -> {
                 Loop loop = loopToStep(step.loop());
@@ -208,7 +210,9 @@ final class Conversation {
     private void show(Fiber<?> fiber) throws IOException {
         List<FiberDump.Entry> found = KERNEL.survey(List.of(fiber), false, true);
         say(found.isEmpty() ? name(fiber) + " has ended." : Text.headline(found.getFirst()));
-        for (StackTraceElement frame : found.isEmpty() ? List.<StackTraceElement>of() : found.getFirst().stack()) {
+        for (StackTraceElement frame : found.isEmpty()
+                ? List.<StackTraceElement>of()
+                : found.getFirst().stack()) {
             say(Text.frame(frame));
         }
     }
@@ -250,7 +254,8 @@ final class Conversation {
             return all;
         }
         List<Loop> named = all.stream()
-                .filter(loop -> loop.toString().equals(name.get()) || loop.toString().endsWith("-loop-" + name.get()))
+                .filter(loop ->
+                        loop.toString().equals(name.get()) || loop.toString().endsWith("-loop-" + name.get()))
                 .toList();
         if (named.isEmpty()) {
             throw all.isEmpty() ? noLoops() : new Refusal("There is no loop " + name.get() + ", only " + list(all));

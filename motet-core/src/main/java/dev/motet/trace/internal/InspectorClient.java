@@ -69,8 +69,24 @@ public final class InspectorClient implements Closeable {
         if (Text.printable(request).getBytes(UTF_8).length > Request.LONGEST) {
             throw new Refusal("That is longer than the limit of " + Request.LONGEST + " bytes.");
         }
-        wire.row(request);
-        wire.flush();
+        try {
+            send(request);
+            return readReply();
+        } catch (IOException e) {
+            throw new IOException("The program has ended, stopped answering, or dropped this inspector.", e);
+        }
+    }
+
+    private void send(String request) {
+        try {
+            wire.row(request);
+            wire.flush();
+        } catch (IOException e) {
+            // A server that has hung up may have said why, and if not, reading fails too.
+        }
+    }
+
+    private List<List<String>> readReply() throws IOException, Refusal {
         List<List<String>> rows = new ArrayList<>();
         for (String line; (line = wire.readLine()) != null; ) {
             List<String> row =
@@ -83,7 +99,7 @@ public final class InspectorClient implements Closeable {
                 default -> rows.add(row);
             }
         }
-        throw new EOFException("The program closed the connection");
+        throw new EOFException();
     }
 
     /** The lines of a reply that is meant for people. */

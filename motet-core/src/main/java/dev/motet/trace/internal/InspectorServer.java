@@ -49,7 +49,8 @@ public final class InspectorServer {
      */
     public static synchronized InspectorServer listen(Path directory, Duration lease) throws IOException {
         Sockets.prepare(directory);
-        Path socket = Sockets.of(directory.toAbsolutePath().normalize(), ProcessHandle.current().pid());
+        Path socket = Sockets.of(
+                directory.toAbsolutePath().normalize(), ProcessHandle.current().pid());
         InspectorServer shared = LISTENING.get(socket);
         if (shared != null) {
             shared.users++;

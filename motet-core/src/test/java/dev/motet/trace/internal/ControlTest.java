@@ -69,7 +69,8 @@ class ControlTest {
 
     private void awaitState(String start) throws IOException, Refusal {
         while (client.ask("loops").stream()
-                .noneMatch(row -> row.get(1).equals(loop.toString()) && row.get(2).startsWith(start))) {
+                .noneMatch(
+                        row -> row.get(1).equals(loop.toString()) && row.get(2).startsWith(start))) {
             Thread.yield();
         }
     }

@@ -5,7 +5,7 @@ import static dev.motet.fiber.Fibers.sleepForever;
 import static dev.motet.fiber.Fibers.snooze;
 import static dev.motet.fiber.Fibers.spin;
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.time.Duration.ofMillis;
+import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -129,6 +129,8 @@ class ProtocolTest {
                 clients.add(Raw.to(inspector.socket()));
             }
             assertThat(clients.getLast().verdict()).contains("already has 8 clients");
+            assertThatThrownBy(() -> InspectorClient.connect(inspector.socket()))
+                    .hasMessageContaining("already has 8");
             Raw client = clients.getFirst();
             assertThat(client.ask("x".repeat(Request.LONGEST))).contains("There is no command");
             assertThat(client.ask("fibers 0 1001")).contains("at most 1000");
@@ -144,11 +146,12 @@ class ProtocolTest {
 
     @Test
     void aClientThatFallsSilentIsDroppedAndItsLoopResumed() throws Exception {
-        InspectorServer server = InspectorServer.listen(directory, ofMillis(1000));
+        InspectorServer server = InspectorServer.listen(directory, ofSeconds(1));
         try (Loop loop = Loop.start();
                 Raw client = Raw.to(server.socket())) {
             client.send(("hello 1\nattach\npause " + loop + "\n").getBytes(UTF_8));
-            assertThat(List.of(client.verdict(), client.verdict(), client.verdict())).containsOnly("ok");
+            assertThat(List.of(client.verdict(), client.verdict(), client.verdict()))
+                    .containsOnly("ok");
             assertThat(loop.spin(() -> 1).await()).isOne();
             assertThat(client.verdict()).isNull();
         } finally {
@@ -179,8 +182,31 @@ class ProtocolTest {
     @Test
     void anyLineGetsOneReplyAndTheConnectionGoesOn() throws Exception {
         List<String> words = List.of(
-                "hello", "ping", "loops", "fibers", "stack", "dump", "json", "pause", "step", "lock", "cancel", "0", "1",
-                "#1", "-1", "1000", "999999999999999999", "9999999999999999999", "", "\t", "\r", "%s", "é", "\0", "٣");
+                "hello",
+                "ping",
+                "loops",
+                "fibers",
+                "stack",
+                "dump",
+                "json",
+                "pause",
+                "step",
+                "lock",
+                "cancel",
+                "0",
+                "1",
+                "#1",
+                "-1",
+                "1000",
+                "999999999999999999",
+                "9999999999999999999",
+                "",
+                "\t",
+                "\r",
+                "%s",
+                "é",
+                "\0",
+                "٣");
         Random random = new Random(11);
         try (Inspector inspector = Inspector.start(directory);
                 Raw client = Raw.to(inspector.socket())) {
