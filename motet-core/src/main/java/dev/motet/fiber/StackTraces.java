@@ -133,8 +133,7 @@ public final class StackTraces {
 
     private static boolean isPlumbing(StackTraceElement frame) {
         return switch (frame.getClassName()) {
-            case "java.lang.VirtualThread", "java.util.concurrent.locks.LockSupport", "jdk.internal.vm.Continuation" ->
-                true;
+            case "java.lang.VirtualThread", "java.util.concurrent.locks.LockSupport" -> true;
             case "java.lang.Thread" -> frame.getMethodName().matches("yield|getStackTrace");
             default -> frame.getClassName().startsWith("java.lang.System$");
         };

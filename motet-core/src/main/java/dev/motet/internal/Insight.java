@@ -4,8 +4,6 @@ import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Loop;
 import dev.motet.trace.FiberDump;
 import dev.motet.trace.LoopStatistics;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.MethodType;
 import java.util.List;
 import java.util.Optional;
 
@@ -13,13 +11,9 @@ import java.util.Optional;
 public interface Insight {
     Insight KERNEL = find();
 
-    /** By name, since a public class in the kernel's package would be public API. */
     private static Insight find() {
         try {
-            Class<?> type = Class.forName("dev.motet.fiber.Census");
-            return (Insight) MethodHandles.privateLookupIn(type, MethodHandles.lookup())
-                    .findConstructor(type, MethodType.methodType(void.class))
-                    .invoke();
+            return (Insight) KernelClasses.constructor("Census").invoke();
         } catch (Throwable e) {
             throw Throwables.rethrow(e);
         }

@@ -1,8 +1,6 @@
 package dev.motet.internal;
 
 import java.lang.invoke.MethodHandle;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.MethodType;
 import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.Executor;
@@ -60,19 +58,8 @@ public interface Simulator {
     /** A run that has yet to begin. */
     static Simulator create(long seed, long stepLimit, Scrutiny scrutiny) {
         final class Factory {
-            // By name, since a public class in the kernel's package would be public API.
-            static final MethodHandle NEW = find();
-
-            private static MethodHandle find() {
-                try {
-                    Class<?> type = Class.forName("dev.motet.fiber.SimulatedRun");
-                    return MethodHandles.privateLookupIn(type, MethodHandles.lookup())
-                            .findConstructor(
-                                    type, MethodType.methodType(void.class, long.class, long.class, Scrutiny.class));
-                } catch (ReflectiveOperationException e) {
-                    throw new LinkageError("The simulator is missing from motet-core", e);
-                }
-            }
+            static final MethodHandle NEW =
+                    KernelClasses.constructor("SimulatedRun", long.class, long.class, Scrutiny.class);
         }
         try {
             return (Simulator) Factory.NEW.invoke(seed, stepLimit, scrutiny);
