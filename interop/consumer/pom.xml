@@ -55,6 +55,20 @@
               <skipInstallation>${skipTests}</skipInstallation>
               <skipInvocation>${skipTests}</skipInvocation>
               <scope>test</scope>
+              <extraArtifacts>
+                <extraArtifact>dev.motet:motet-core:${project.version}:jar:sources</extraArtifact>
+                <extraArtifact>dev.motet:motet-core:${project.version}:jar:javadoc</extraArtifact>
+                <extraArtifact>dev.motet:motet-io:${project.version}:jar:sources</extraArtifact>
+                <extraArtifact>dev.motet:motet-io:${project.version}:jar:javadoc</extraArtifact>
+                <extraArtifact>dev.motet:motet-http:${project.version}:jar:sources</extraArtifact>
+                <extraArtifact>dev.motet:motet-http:${project.version}:jar:javadoc</extraArtifact>
+                <extraArtifact>dev.motet:motet-acme:${project.version}:jar:sources</extraArtifact>
+                <extraArtifact>dev.motet:motet-acme:${project.version}:jar:javadoc</extraArtifact>
+                <extraArtifact>dev.motet:motet-servlet:${project.version}:jar:sources</extraArtifact>
+                <extraArtifact>dev.motet:motet-servlet:${project.version}:jar:javadoc</extraArtifact>
+                <extraArtifact>dev.motet:motet-test:${project.version}:jar:sources</extraArtifact>
+                <extraArtifact>dev.motet:motet-test:${project.version}:jar:javadoc</extraArtifact>
+              </extraArtifacts>
               <localRepositoryPath>${project.build.directory}/repository</localRepositoryPath>
               <cloneProjectsTo>${java.io.tmpdir}/motet-consumer-${user.name}</cloneProjectsTo>
               <cloneClean>true</cloneClean>
