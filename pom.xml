@@ -383,6 +383,10 @@
       <id>interop</id>
       <modules>
         <module>interop/drivers</module>
+        <module>interop/servlets/spring-mvc</module>
+        <module>interop/servlets/spring-boot</module>
+        <module>interop/servlets/jersey</module>
+        <module>interop/servlets/checks</module>
       </modules>
       <properties>
         <test.excluded.tags>none</test.excluded.tags>

@@ -1,0 +1,4 @@
+@NullMarked
+package example.books;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,4 @@
+@NullMarked
+package example.notes;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,4 @@
+@NullMarked
+package example.shop;
+
+import org.jspecify.annotations.NullMarked;
