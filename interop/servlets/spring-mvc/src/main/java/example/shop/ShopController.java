@@ -37,7 +37,7 @@ public class ShopController {
     }
 
     @GetMapping("/ordered") @ResponseBody
-    public Map<String, Object> ordered(Model model) { return model.asMap(); }
+    public Map<String, Object> ordered(Model model) { return Map.copyOf(model.asMap()); }
 
     @PostMapping("/photo") @ResponseBody
     public Item photo(@RequestPart Item item, @RequestPart MultipartFile file) throws IOException {

@@ -1,7 +1,8 @@
 package example.shop;
 
-import jakarta.servlet.Filter;
 import jakarta.servlet.MultipartConfigElement;
+import jakarta.servlet.ServletContext;
+import jakarta.servlet.ServletException;
 import jakarta.servlet.ServletRegistration;
 import org.springframework.web.filter.ShallowEtagHeaderFilter;
 import org.springframework.web.servlet.support.AbstractAnnotationConfigDispatcherServletInitializer;
@@ -13,7 +14,9 @@ public class ShopInitializer extends AbstractAnnotationConfigDispatcherServletIn
 
     @Override protected String[] getServletMappings() { return new String[] {"/"}; }
 
-    @Override protected Filter[] getServletFilters() { return new Filter[] {new ShallowEtagHeaderFilter()}; }
+    @Override public void onStartup(ServletContext context) throws ServletException {
+ super.onStartup(context);
+ context.addFilter("etag", ShallowEtagHeaderFilter.class).addMappingForUrlPatterns(null, true, "/items/*", "/latest", "/about.html"); }
 
     @Override protected void customizeRegistration(ServletRegistration.Dynamic registration) {
         registration.setMultipartConfig(new MultipartConfigElement("", 300_000, 1_000_000, 0));

@@ -173,9 +173,9 @@ final class Call {
             code.run();
         } catch (Exception | LinkageError | AssertionError | VirtualMachineError | ServiceConfigurationError e) {
             if (!async.failed(e)) {
-                fail(e);
-            }
-        }
+                fail(e); } } finally {
+ Thread.interrupted(); // a flag that the app left set would cancel the sending of its response
+ }
     }
 
     private void fail(Throwable error) {

@@ -77,7 +77,8 @@ public final class Container {
                 step = "Initialiser " + initializer.code.getClass().getName() + " failed";
                 initializer.code.onStartup(initializer.classes.isEmpty() ? null : initializer.classes, context);
             }
-            for (ServletContextListener listener : context.listeners.of(ServletContextListener.class)) {
+            context.listeners.starting = true;
+for (ServletContextListener listener : context.listeners.of(ServletContextListener.class)) {
                 step = "Listener " + listener.getClass().getName() + " failed";
                 listener.contextInitialized(new ServletContextEvent(context));
                 told.push(listener);

@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.motet.http.App;
 import dev.motet.http.disk.Disk;
 import dev.motet.http.files.StaticFiles;
-import dev.motet.http.syntax.MediaTypes;
 import dev.motet.servlet.guest.Guest;
 import jakarta.servlet.DispatcherType;
 import jakarta.servlet.RequestDispatcher;
@@ -66,8 +65,7 @@ final class DefaultServlet extends HttpServlet {
                 response.sendError(405);
             }
         } else {
-            String declared = resources.declaredType(path);
-            String mediaType = declared != null ? declared : MediaTypes.of(path);
+            String mediaType = context.getMimeType(path); // with no charset, so that a page's own declaration counts
             if (reads && response.getStatus() == 200 && !call.isIncluding() && !call.response.hasWriter()) {
                 send(file, mediaType, request, response);
             } else {

@@ -29,7 +29,10 @@ final class Listeners implements Sessions.Audience {
     private final Map<Class<?>, List<Object>> byKind =
             KINDS.stream().collect(Collectors.toMap(kind -> kind, _ -> new CopyOnWriteArrayList<>()));
 
-    static boolean isListener(Class<?> type) {
+    /** Set once the context's listeners are being told that it starts. */
+volatile boolean starting;
+
+ private static boolean isListener(Class<?> type) {
         return KINDS.stream().anyMatch(kind -> kind.isAssignableFrom(type));
     }
 
@@ -38,7 +41,9 @@ final class Listeners implements Sessions.Audience {
             throw new IllegalArgumentException(listener.getClass().getName()
                     + " is no listener of a context, a request or a session. Implement one of those interfaces.");
         }
-        byKind.forEach((kind, listeners) -> {
+        if (starting && listener instanceof ServletContextListener) {
+ throw new IllegalArgumentException("It is too late for " + listener.getClass().getName() + " to hear of the start. Add it from an initialiser."); }
+ byKind.forEach((kind, listeners) -> {
             if (kind.isInstance(listener)) {
                 listeners.add(listener);
             }

@@ -72,16 +72,12 @@ final class Declarer {
 
     /** For a descriptor that is otherwise ignored too, since its author counts on the protection. */
     static void refuseSecurity(Xml descriptor) {
-        for (Xml xml : descriptor.children()) {
-            boolean logsIn = xml.name().equals("login-config")
-                    && !xml.find("auth-method").orElse("NONE").equalsIgnoreCase("NONE");
-            if (logsIn
-                    || xml.element()
-                                    .getElementsByTagNameNS("*", "security-constraint")
-                                    .getLength()
-                            > 0
-                    || xml.name().equals("security-constraint")) {
-                throw Unsupported.security(xml.toString());
+        if (descriptor.element().getElementsByTagNameNS("*", "security-constraint").getLength() > 0) {
+            throw Unsupported.security("<security-constraint> in " + descriptor.file());
+        }
+        for (Xml login : descriptor.all("login-config")) {
+            if (!login.find("auth-method").orElse("NONE").equalsIgnoreCase("NONE")) {
+                throw Unsupported.security(login.toString());
             }
         }
     }

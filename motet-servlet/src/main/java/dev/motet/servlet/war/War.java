@@ -68,7 +68,10 @@ public final class War {
                     .toRealPath();
             archives.unpack(war, "", root);
         }
-        List<Path> jars = jarsIn(root.resolve("WEB-INF/lib"));
+        if (!Files.isDirectory(root.resolve("WEB-INF"))) {
+ // All of a project's directory, or of a jar, would be public.
+ throw new IOException(war + " has no WEB-INF, so it is no web app. Give the war that the build makes."); }
+ List<Path> jars = jarsIn(root.resolve("WEB-INF/lib"));
         Path overlay = Files.createDirectory(container.workDirectory().resolve("resources"))
                 .toRealPath();
         for (Path jar : jars) {
@@ -104,7 +107,8 @@ public final class War {
                 : "<web-app/>".getBytes(UTF_8);
         Xml descriptor = Xml.parse("web.xml", content, "web-app");
         Declarer.refuseSecurity(descriptor);
-        List<Library> libraries = libraries(descriptor, context);
+        checkTomcatSettings();
+List<Library> libraries = libraries(descriptor, context);
         context.describe(
                 descriptor.find("display-name").orElse(null),
                 descriptor.element().getAttribute("version"));
@@ -112,15 +116,14 @@ public final class War {
         declarer.declare(descriptor);
 
         index.scan(classes);
-        for (Library library : libraries) {
-            index.scan(library.jar());
+        for (Library library : libraries) { Optional.ofNullable(library.fragment()).ifPresent(Declarer::refuseSecurity); index.scan(library.jar());
         }
         if (!descriptor.isComplete()) {
             declareAnnotated(classes, declarer);
             for (Library library : libraries) {
                 Xml fragment = library.fragment();
                 if (fragment != null) {
-                    Declarer.refuseSecurity(fragment);
+                    
                     declarer.declare(fragment);
                 }
                 if (fragment == null || !fragment.isComplete()) {
@@ -129,6 +132,19 @@ public final class War {
             }
         }
         return initializers(libraries);
+    }
+
+    /** Some of Tomcat's valves guard an app, as by the client's address. */
+    private void checkTomcatSettings() throws IOException, ServletException {
+        String name = "META-INF/context.xml";
+        if (Files.exists(root.resolve(name))) {
+            for (Xml xml : Xml.parse(name, Archives.read(Files.newInputStream(root.resolve(name)), name), "Context").children()) {
+                if (xml.element().getAttribute("className").matches(".*\\.(Remote(Addr|Host|CIDR)Valve|authenticator\\..*)")) {
+                    throw Unsupported.security(xml.toString());
+                }
+                LOG.log(Level.WARNING, xml + " is for Tomcat, and is ignored.");
+            }
+        }
     }
 
     private List<Library> libraries(Xml descriptor, Context context) throws IOException, ServletException {
