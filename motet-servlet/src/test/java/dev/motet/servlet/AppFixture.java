@@ -39,27 +39,38 @@ abstract class AppFixture {
     }
 
     record Reply(int status, java.net.http.HttpHeaders headers, byte[] bytes) {
-        String body() { return new String(bytes, UTF_8); }
+        String body() {
+            return new String(bytes, UTF_8);
+        }
 
-        String header(String name) { return headers.firstValue(name).orElse(null); }
+        String header(String name) {
+            return headers.firstValue(name).orElse(null);
+        }
 
-        String cookie() { return header("set-cookie").split(";", -1)[0]; }
+        String cookie() {
+            return header("set-cookie").split(";", -1)[0];
+        }
     }
 
     final Logs logs = new Logs();
     final WebApp.Builder builder = WebApp.builder();
     final BlockingQueue<String> events = new LinkedBlockingQueue<>();
-    final HttpClient client = HttpClient.newBuilder().proxy(HttpClient.Builder.NO_PROXY).version(HttpClient.Version.HTTP_1_1).build();
+    final HttpClient client = HttpClient.newBuilder()
+            .proxy(HttpClient.Builder.NO_PROXY)
+            .version(HttpClient.Version.HTTP_1_1)
+            .build();
     WebApp app;
     Server server;
 
-    @TempDir Path directory;
+    @TempDir
+    Path directory;
 
     @SuppressWarnings("serial")
     static Servlet servlet(Code code) {
         return new HttpServlet() {
             @Override
-            protected void service(HttpServletRequest request, HttpServletResponse response) throws IOException, ServletException {
+            protected void service(HttpServletRequest request, HttpServletResponse response)
+                    throws IOException, ServletException {
                 try {
                     code.run(request, response);
                 } catch (IOException | ServletException | RuntimeException e) {
@@ -71,7 +82,9 @@ abstract class AppFixture {
         };
     }
 
-    void on(String pattern, Code code) { builder.servlet(pattern, servlet(code)); }
+    void on(String pattern, Code code) {
+        builder.servlet(pattern, servlet(code));
+    }
 
     static void print(ServletResponse response, Object... items) throws IOException {
         response.getWriter().print(Stream.of(items).map(String::valueOf).collect(Collectors.joining(" ")));
@@ -83,7 +96,11 @@ abstract class AppFixture {
     }
 
     void serve(App served) throws IOException {
-        server = Server.builder().listen("127.0.0.1", 0).loops(2).gracePeriod(Duration.ZERO).start(served);
+        server = Server.builder()
+                .listen("127.0.0.1", 0)
+                .loops(2)
+                .gracePeriod(Duration.ZERO)
+                .start(served);
     }
 
     Path write(String name, String content) throws IOException {
@@ -91,14 +108,18 @@ abstract class AppFixture {
         return Files.writeString(directory.resolve(name), content);
     }
 
-    HttpRequest.Builder to(String target) { return HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + server.port() + target)); }
+    HttpRequest.Builder to(String target) {
+        return HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + server.port() + target));
+    }
 
     Reply send(HttpRequest.Builder request) throws Exception {
         HttpResponse<byte[]> response = client.send(request.build(), HttpResponse.BodyHandlers.ofByteArray());
         return new Reply(response.statusCode(), response.headers(), response.body());
     }
 
-    Reply get(String target, String... headers) throws Exception { return send(headers.length == 0 ? to(target) : to(target).headers(headers)); }
+    Reply get(String target, String... headers) throws Exception {
+        return send(headers.length == 0 ? to(target) : to(target).headers(headers));
+    }
 
     Reply post(String target, String type, String body) throws Exception {
         return send(to(target).header("content-type", type).POST(HttpRequest.BodyPublishers.ofString(body)));
@@ -114,11 +135,15 @@ abstract class AppFixture {
 
     @AfterEach
     void closeAll() {
-        try (logs; WebApp _ = app; Server _ = server) {
+        try (logs;
+                WebApp _ = app;
+                Server _ = server) {
             client.shutdownNow();
             client.close();
         }
         // A busy machine can stall a loop while classes load.
-        assertThat(logs.messages()).as("log entries that the test did not expect").allMatch(message -> message.matches("(?s).*(held the loop|while pinned).*"));
+        assertThat(logs.messages())
+                .as("log entries that the test did not expect")
+                .allMatch(message -> message.matches("(?s).*(held the loop|while pinned).*"));
     }
 }

@@ -24,13 +24,25 @@ import org.junit.jupiter.api.Test;
 
 class AsyncTest extends AppFixture {
     private class Recorder implements AsyncListener {
-        @Override public void onComplete(AsyncEvent event) { events.add("complete"); }
+        @Override
+        public void onComplete(AsyncEvent event) {
+            events.add(event.getAsyncContext().getResponse().isCommitted() ? "complete" : "lost");
+        }
 
-        @Override public void onTimeout(AsyncEvent event) { events.add("timeout"); }
+        @Override
+        public void onTimeout(AsyncEvent event) {
+            events.add("timeout");
+        }
 
-        @Override public void onError(AsyncEvent event) { events.add("error"); }
+        @Override
+        public void onError(AsyncEvent event) {
+            events.add("error");
+        }
 
-        @Override public void onStartAsync(AsyncEvent event) { events.add("again"); }
+        @Override
+        public void onStartAsync(AsyncEvent event) {
+            events.add("again");
+        }
     }
 
     private final BlockingQueue<AsyncContext> waiting = new LinkedBlockingQueue<>();
@@ -44,7 +56,8 @@ class AsyncTest extends AppFixture {
         });
     }
 
-    @Test void anotherThreadStreamsAndCompletes() throws Exception {
+    @Test
+    void anotherThreadStreamsAndCompletes() throws Exception {
         suspend("/*", 0);
         start();
         var reply = client.sendAsync(to("/").build(), java.net.http.HttpResponse.BodyHandlers.ofInputStream());
@@ -62,20 +75,27 @@ class AsyncTest extends AppFixture {
         assertThatThrownBy(() -> out.write('c')).hasMessageContaining("has ended");
     }
 
-    @Test void aDispatchWaitsForTheFirstToReturn() throws Exception {
+    @Test
+    void aDispatchWaitsForTheFirstToReturn() throws Exception {
         on("/*", (request, response) -> {
             if (request.getDispatcherType() == DispatcherType.REQUEST) {
                 request.startAsync().dispatch("/second?b=2");
                 print(response, "first ");
             } else {
-                print(response, request.getPathInfo(), request.getParameterMap().keySet(), request.getAttribute(AsyncContext.ASYNC_REQUEST_URI), request.isAsyncStarted());
+                print(
+                        response,
+                        request.getPathInfo(),
+                        request.getParameterMap().keySet(),
+                        request.getAttribute(AsyncContext.ASYNC_REQUEST_URI),
+                        request.isAsyncStarted());
             }
         });
         start();
         assertThat(get("/first?a=1").body()).isEqualTo("first /second [b, a] /first false");
     }
 
-    @Test void aTimeoutThatNobodyHandlesGetsTheErrorPage() throws Exception {
+    @Test
+    void aTimeoutThatNobodyHandlesGetsTheErrorPage() throws Exception {
         suspend("/slow", 1);
         on("/error", (_, response) -> print(response, "too slow"));
         builder.errorPage(500, "/error");
@@ -84,52 +104,70 @@ class AsyncTest extends AppFixture {
         assertThat(List.of(events.take(), events.take())).containsExactly("timeout", "complete");
     }
 
-    @Test void listenersHearThatTheClientLeft() throws Exception {
+    @Test
+    void listenersHearThatTheClientLeft() throws Exception {
         suspend("/*", 0);
         start();
         try (Socket _ = begin("/")) {
             waiting.take();
         }
-        assertThat(List.of(events.take(), events.take())).containsExactly("error", "complete");
+        assertThat(List.of(events.take(), events.take())).containsExactly("error", "lost");
     }
 
-    @Test void aTaskThatFailsEndsItsRequest() throws Exception {
-        on("/*", (request, _) -> request.startAsync().start(() -> { throw new IllegalStateException("task"); }));
+    @Test
+    void aTaskThatFailsEndsItsRequest() throws Exception {
+        on(
+                "/*",
+                (request, _) -> request.startAsync().start(() -> {
+                    throw new IllegalStateException("task");
+                }));
         start();
         assertThat(get("/").status()).isEqualTo(500);
         assertThat(logs.await("task").getThrown()).hasMessage("task");
     }
 
-    @Test void everyFilterMustAllowIt() throws Exception {
+    @Test
+    void everyFilterMustAllowIt() throws Exception {
         suspend("/*", 0);
-        builder.initializer((_, context) -> context.addFilter("plain", (request, response, chain) -> chain.doFilter(request, response)).addMappingForUrlPatterns(null, true, "/*"));
+        builder.initializer((_, context) -> context.addFilter(
+                        "plain", (request, response, chain) -> chain.doFilter(request, response))
+                .addMappingForUrlPatterns(null, true, "/*"));
         start();
         assertThat(get("/").status()).isEqualTo(500);
         assertThat(logs.await("failed").getThrown()).hasMessageContaining("async-supported");
     }
 
-    @Test void streamListenersEcho() throws Exception {
+    @Test
+    void streamListenersEcho() throws Exception {
         on("/*", (request, response) -> {
             AsyncContext async = request.startAsync();
             ServletInputStream in = request.getInputStream();
             ServletOutputStream out = response.getOutputStream();
             ByteArrayOutputStream body = new ByteArrayOutputStream();
             class Echo implements ReadListener, WriteListener {
-                @Override public void onDataAvailable() throws IOException {
+                @Override
+                public void onDataAvailable() throws IOException {
                     byte[] piece = new byte[4096];
                     for (int count; in.isReady() && (count = in.read(piece)) >= 0; ) {
                         body.write(piece, 0, count);
                     }
                 }
 
-                @Override public void onAllDataRead() { out.setWriteListener(this); }
+                @Override
+                public void onAllDataRead() {
+                    out.setWriteListener(this);
+                }
 
-                @Override public void onWritePossible() throws IOException {
+                @Override
+                public void onWritePossible() throws IOException {
                     body.writeTo(out);
                     async.complete();
                 }
 
-                @Override public void onError(Throwable error) { events.add(error.toString()); }
+                @Override
+                public void onError(Throwable error) {
+                    events.add(error.toString());
+                }
             }
             in.setReadListener(new Echo());
         });
@@ -139,7 +177,8 @@ class AsyncTest extends AppFixture {
         assertThat(events).isEmpty();
     }
 
-    @Test void whicheverWayARaceWithTheTimeoutGoesTheAnswerIsWholeAndCompletesOnce() throws Exception {
+    @Test
+    void whicheverWayARaceWithTheTimeoutGoesTheAnswerIsWholeAndCompletesOnce() throws Exception {
         Random random = new Random(7);
         on("/*", (request, response) -> {
             if (request.getDispatcherType() == DispatcherType.ASYNC) {

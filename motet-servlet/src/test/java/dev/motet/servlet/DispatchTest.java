@@ -14,24 +14,40 @@ import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 
 class DispatchTest extends AppFixture {
-    private static final Code ERROR_PAGE = (request, response) -> print(response, request.getServletPath(), request.getMethod(),
-            request.getAttribute(RequestDispatcher.ERROR_METHOD), request.getAttribute(RequestDispatcher.ERROR_REQUEST_URI), request.getAttribute(RequestDispatcher.ERROR_MESSAGE));
+    private static final Code ERROR_PAGE = (request, response) -> print(
+            response,
+            request.getServletPath(),
+            request.getMethod(),
+            request.getAttribute(RequestDispatcher.ERROR_METHOD),
+            request.getAttribute(RequestDispatcher.ERROR_REQUEST_URI),
+            request.getAttribute(RequestDispatcher.ERROR_MESSAGE));
 
-    @Test void aForwardReplacesThePathsAndEndsTheResponse() throws Exception {
+    @Test
+    void aForwardReplacesThePathsAndEndsTheResponse() throws Exception {
         on("/a/first", (request, response) -> {
             print(response, "dropped");
             request.getRequestDispatcher("../b/é?x=inner").forward(request, response);
             print(response, "dropped");
-            events.add(request.getRequestURI() + List.of(request.getParameterValues("x")) + request.getAttribute(RequestDispatcher.FORWARD_REQUEST_URI));
+            events.add(request.getRequestURI()
+                    + List.of(request.getParameterValues("x"))
+                    + request.getAttribute(RequestDispatcher.FORWARD_REQUEST_URI));
         });
-        on("/b/*", (request, response) -> print(response, request.getDispatcherType(), request.getRequestURI(), request.getPathInfo(),
-                List.of(request.getParameterValues("x")), request.getAttribute(RequestDispatcher.FORWARD_QUERY_STRING)));
+        on(
+                "/b/*",
+                (request, response) -> print(
+                        response,
+                        request.getDispatcherType(),
+                        request.getRequestURI(),
+                        request.getPathInfo(),
+                        List.of(request.getParameterValues("x")),
+                        request.getAttribute(RequestDispatcher.FORWARD_QUERY_STRING)));
         start();
         assertThat(get("/a/first?x=outer").body()).isEqualTo("FORWARD /b/%C3%A9 /é [inner, outer] x=outer");
         assertThat(events.take()).isEqualTo("/a/first[outer]null");
     }
 
-    @Test void anIncludeAddsToTheBodyAndChangesNothingElse() throws Exception {
+    @Test
+    void anIncludeAddsToTheBodyAndChangesNothingElse() throws Exception {
         write("WEB-INF/footer.html", "é");
         builder.resources(directory);
         on("/page", (request, response) -> {
@@ -53,13 +69,19 @@ class DispatchTest extends AppFixture {
         assertThat(reply.header("x-part")).isNull();
     }
 
-    @Test void filtersRunByPatternThenByNameForTheirKindOfDispatch() throws Exception {
+    @Test
+    void filtersRunByPatternThenByNameForTheirKindOfDispatch() throws Exception {
         builder.initializer((_, context) -> {
-            Function<String, FilterRegistration> filter = name -> context.addFilter(name, (request, response, chain) -> {
-                events.add(name);
-                chain.doFilter(request, response);
-            });
-            context.addServlet("front", servlet((request, response) -> context.getNamedDispatcher("back").forward(request, response))).addMapping("/x");
+            Function<String, FilterRegistration> filter =
+                    name -> context.addFilter(name, (request, response, chain) -> {
+                        events.add(name);
+                        chain.doFilter(request, response);
+                    });
+            context.addServlet(
+                            "front",
+                            servlet((request, response) ->
+                                    context.getNamedDispatcher("back").forward(request, response)))
+                    .addMapping("/x");
             context.addServlet("back", servlet((request, response) -> print(response, request.getServletPath())));
             filter.apply("by name").addMappingForServletNames(null, true, "front");
             filter.apply("by pattern").addMappingForUrlPatterns(EnumSet.allOf(DispatcherType.class), true, "/*", "/x");
@@ -71,15 +93,20 @@ class DispatchTest extends AppFixture {
         assertThat(events).containsExactly("early", "by pattern", "by name", "forward");
     }
 
-    @Test void errorsGoToThePageOfTheirStatusOrClosestType() throws Exception {
+    @Test
+    void errorsGoToThePageOfTheirStatusOrClosestType() throws Exception {
         on("/status", (_, response) -> {
             response.setHeader("www-authenticate", "Basic");
             response.sendError(401, "who");
             print(response, "dropped");
         });
-        on("/wrapped", (_, _) -> { throw new ServletException(new NumberFormatException("why")); });
+        on("/wrapped", (_, _) -> {
+            throw new ServletException(new NumberFormatException("why"));
+        });
         on("*.page", ERROR_PAGE);
-        builder.errorPage(401, "/401.page").errorPage(IllegalArgumentException.class, "/argument.page").errorPage(RuntimeException.class, "/any.page");
+        builder.errorPage(401, "/401.page")
+                .errorPage(IllegalArgumentException.class, "/argument.page")
+                .errorPage(RuntimeException.class, "/any.page");
         start();
         Reply refused = post("/status", FORM, "");
         assertThat(refused.status()).isEqualTo(401);
@@ -89,8 +116,11 @@ class DispatchTest extends AppFixture {
         logs.await("/wrapped");
     }
 
-    @Test void aFailingErrorPageLeavesTheFirstStatusAndShowsNoException() throws Exception {
-        on("/broken", (_, _) -> { throw new IllegalStateException("secret"); });
+    @Test
+    void aFailingErrorPageLeavesTheFirstStatusAndShowsNoException() throws Exception {
+        on("/broken", (_, _) -> {
+            throw new IllegalStateException("secret");
+        });
         builder.errorPage(404, "/broken");
         start();
         Reply reply = get("/none");
@@ -99,14 +129,16 @@ class DispatchTest extends AppFixture {
         logs.await("/none");
     }
 
-    @Test void aServletThatForwardsToItselfIsStopped() throws Exception {
+    @Test
+    void aServletThatForwardsToItselfIsStopped() throws Exception {
         on("/*", (request, response) -> request.getRequestDispatcher("/view").forward(request, response));
         start();
         assertThat(get("/").status()).isEqualTo(500);
         assertThat(logs.await("failed").getThrown()).hasMessageContaining("forwards to itself");
     }
 
-    @Test void staticFilesHaveWelcomeFilesValidatorsAndRanges() throws Exception {
+    @Test
+    void staticFilesHaveWelcomeFilesValidatorsAndRanges() throws Exception {
         write("my docs/index.html", "welcome");
         write("404.html", "lost");
         write("big.bin", "x".repeat(200_000));
@@ -116,7 +148,8 @@ class DispatchTest extends AppFixture {
         assertThat(welcome.body()).isEqualTo("welcome");
         assertThat(welcome.header("content-type")).isEqualTo("text/html");
         assertThat(get("/my%20docs?a").header("location")).isEqualTo("./my%20docs/?a");
-        assertThat(get("/my%20docs/", "if-none-match", welcome.header("etag")).status()).isEqualTo(304);
+        assertThat(get("/my%20docs/", "if-none-match", welcome.header("etag")).status())
+                .isEqualTo(304);
         assertThat(get("/my%20docs/", "range", "bytes=3-").body()).isEqualTo("come");
         assertThat(get("/big.bin").bytes()).hasSize(200_000);
         assertThat(send(to("/big.bin").HEAD()).header("content-length")).isEqualTo("200000");
@@ -126,15 +159,29 @@ class DispatchTest extends AppFixture {
         assertThat(lost.body()).isEqualTo("lost");
     }
 
-    @Test void whatIsPrivateIsNeverSent() throws Exception {
-        for (String name : List.of("WEB-INF/web.xml", "META-INF/index.html", ".env", "page.jsp", "part.jspf", "../outside")) {
+    @Test
+    void whatIsPrivateIsNeverSent() throws Exception {
+        for (String name :
+                List.of("WEB-INF/web.xml", "META-INF/index.html", ".env", "page.jsp", "part.jspf", "../outside")) {
             write("root/" + name, "secret");
         }
         Files.createSymbolicLink(directory.resolve("root/in"), Path.of("WEB-INF"));
         Files.createSymbolicLink(directory.resolve("root/out"), Path.of("../outside"));
         builder.resources(directory.resolve("root"));
         start();
-        for (String path : List.of("/WEB-INF/web.xml", "/web-inf/web.xml", "//WEB-INF;x/web.xml", "/a/../%57EB-INF/web.xml", "/META-INF", "/META-INF/", "/.env", "/in/web.xml", "/out", "/page.jsp/", "/part.jspf", "/none.jsp")) {
+        for (String path : List.of(
+                "/WEB-INF/web.xml",
+                "/web-inf/web.xml",
+                "//WEB-INF;x/web.xml",
+                "/a/../%57EB-INF/web.xml",
+                "/META-INF",
+                "/META-INF/",
+                "/.env",
+                "/in/web.xml",
+                "/out",
+                "/page.jsp/",
+                "/part.jspf",
+                "/none.jsp")) {
             assertThat(get(path).status()).as(path).isEqualTo(404);
         }
         assertThat(app.context().getResource("/../outside")).isNull();

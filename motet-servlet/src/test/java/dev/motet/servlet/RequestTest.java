@@ -24,10 +24,16 @@ import org.junit.jupiter.params.provider.ValueSource;
 class RequestTest extends AppFixture {
     private static final String MULTIPART = "multipart/form-data; boundary=b";
 
-    private static final Code PATHS = (request, response) -> print(response, request.getContextPath(), request.getServletPath(), request.getPathInfo(),
-            request.getHttpServletMapping().getMappingMatch(), request.getHttpServletMapping().getMatchValue());
+    private static final Code PATHS = (request, response) -> print(
+            response,
+            request.getContextPath(),
+            request.getServletPath(),
+            request.getPathInfo(),
+            request.getHttpServletMapping().getMappingMatch(),
+            request.getHttpServletMapping().getMatchValue());
 
-    @Test void mapsByExactPathThenLongestPrefixThenExtension() throws Exception {
+    @Test
+    void mapsByExactPathThenLongestPrefixThenExtension() throws Exception {
         Stream.of("", "/", "/catalog", "/foo/*", "/foo/bar/*", "*.bop").forEach(pattern -> on(pattern, PATHS));
         builder.contextPath("/app");
         start();
@@ -42,26 +48,36 @@ class RequestTest extends AppFixture {
         assertThat(get("/app/../x").status()).isEqualTo(400);
     }
 
-    @Test void aRouteDelegatesToAServletOnItsFiber() throws Exception {
-        app = WebApp.of(servlet((request, response) -> print(response, request.getContextPath(), request.getPathInfo(), Fiber.current().isPresent())));
+    @Test
+    void aRouteDelegatesToAServletOnItsFiber() throws Exception {
+        app = WebApp.of(servlet((request, response) -> print(
+                response,
+                request.getContextPath(),
+                request.getPathInfo(),
+                Fiber.current().isPresent())));
         serve(Router.builder().get("/one", app).mount("/all", app).build());
         assertThat(get("/one").body()).isEqualTo("/one null true");
         assertThat(get("/all/a/b").body()).isEqualTo("/all /a/b true");
     }
 
-    @Test void anAppRunsAsAServlet() throws Exception {
+    @Test
+    void anAppRunsAsAServlet() throws Exception {
         App api = Router.builder()
-                .get("/users/{id}", request -> request.respond(request.pathParameters().require("id") + request.queryString()))
+                .get(
+                        "/users/{id}",
+                        request -> request.respond(request.pathParameters().require("id") + request.queryString()))
                 .post("/echo", request -> request.body().transferTo(request.respondStreaming(201)))
                 .build();
         builder.contextPath("/site").servlet("/api/*", new AppServlet(api));
         start();
         assertThat(get("/site/api/users/%C3%A9?x").body()).isEqualTo("éx");
-        assertThat(post("/site/api/echo", "text/plain", "x".repeat(100_000)).body()).hasSize(100_000);
+        assertThat(post("/site/api/echo", "text/plain", "x".repeat(100_000)).body())
+                .hasSize(100_000);
         assertThat(get("/site/api/echo").header("allow")).isEqualTo("OPTIONS, POST");
     }
 
-    @Test void noSpellingOfAPathGetsPastItsFilter() throws Exception {
+    @Test
+    void noSpellingOfAPathGetsPastItsFilter() throws Exception {
         on("/admin/*", (_, response) -> print(response, "secret"));
         builder.filter("/admin/*", (_, response, _) -> ((HttpServletResponse) response).sendError(403));
         start();
@@ -71,7 +87,8 @@ class RequestTest extends AppFixture {
         assertThat(get("/x/..;/admin").status()).isEqualTo(400);
     }
 
-    @Test void parametersComeFromTheQueryAndThenTheFormInItsCharset() throws Exception {
+    @Test
+    void parametersComeFromTheQueryAndThenTheFormInItsCharset() throws Exception {
         on("/*", (request, response) -> {
             if (request.getHeader("x-charset") != null) {
                 request.setCharacterEncoding(request.getHeader("x-charset"));
@@ -81,28 +98,50 @@ class RequestTest extends AppFixture {
         start();
         assertThat(post("/?a=%C3%A9", FORM, "a=1+2&a=%E8%8C%B6").body()).isEqualTo("[é, 1 2, 茶] null");
         assertThat(post("/", FORM + "; charset=ISO-8859-1", "a=%E9").body()).isEqualTo("[é] null");
-        assertThat(send(to("/").headers("content-type", FORM, "x-charset", "Shift_JIS").POST(HttpRequest.BodyPublishers.ofString("a=%83e"))).body()).isEqualTo("[テ] null");
+        assertThat(send(to("/").headers("content-type", FORM, "x-charset", "Shift_JIS")
+                                .POST(HttpRequest.BodyPublishers.ofString("a=%83e")))
+                        .body())
+                .isEqualTo("[テ] null");
         assertThat(post("/", FORM, "a=%zz").status()).isEqualTo(400);
         assertThat(post("/", FORM + "; charset=none", "a=1").status()).isEqualTo(415);
         assertThat(post("/", FORM, "a=1&".repeat(10_001)).status()).isEqualTo(413);
     }
 
-    @Test void readsHeadersCookiesLocalesAndText() throws Exception {
-        on("/*", (request, response) -> print(response,
-                Stream.of(request.getCookies()).map(cookie -> cookie.getName() + ":" + cookie.getValue()).toList(),
-                Collections.list(request.getLocales()), request.getDateHeader("x-date"), request.getReader().readLine(), request.getRequestURL()));
+    @Test
+    void readsHeadersCookiesLocalesAndText() throws Exception {
+        on(
+                "/*",
+                (request, response) -> print(
+                        response,
+                        Stream.of(request.getCookies())
+                                .map(cookie -> cookie.getName() + ":" + cookie.getValue())
+                                .toList(),
+                        Collections.list(request.getLocales()),
+                        request.getDateHeader("x-date"),
+                        request.getReader().readLine(),
+                        request.getRequestURL()));
         start();
-        Reply reply = send(to("/a%20b?c").headers("cookie", "a=%41; broken; a=\"2\"", "accept-language", "en;q=0.5, de-CH, *;q=0.1, fr;q=0", "x-date", "Thu, 01 Jan 1970 00:00:01 GMT")
+        Reply reply = send(to("/a%20b?c")
+                .headers(
+                        "cookie",
+                        "a=%41; broken; a=\"2\"",
+                        "accept-language",
+                        "en;q=0.5, de-CH, *;q=0.1, fr;q=0",
+                        "x-date",
+                        "Thu, 01 Jan 1970 00:00:01 GMT")
                 .POST(HttpRequest.BodyPublishers.ofString("thé\r\n")));
-        assertThat(reply.body()).isEqualTo("[a:%41, a:\"2\"] [de_CH, en] 1000 thé http://127.0.0.1:" + server.port() + "/a%20b");
+        assertThat(reply.body())
+                .isEqualTo("[a:%41, a:\"2\"] [de_CH, en] 1000 thé http://127.0.0.1:" + server.port() + "/a%20b");
     }
 
     private static String upload(int size) {
         return "--b\r\nContent-Disposition: form-data; name=\"title\"\r\n\r\nthé\r\n--b\r\n"
-                + "Content-Disposition: form-data; name=\"file\"; filename=\"../é.txt\"\r\n\r\n" + "x".repeat(size) + "\r\n--b--\r\n";
+                + "Content-Disposition: form-data; name=\"file\"; filename=\"../é.txt\"\r\n\r\n" + "x".repeat(size)
+                + "\r\n--b--\r\n";
     }
 
-    @ParameterizedTest @ValueSource(ints = {0, 10, 65_536, 300_000})
+    @ParameterizedTest
+    @ValueSource(ints = {0, 10, 65_536, 300_000})
     void keepsAnUploadThatIsWrittenAndNoOther(int size) throws Exception {
         on("/*", (request, response) -> {
             String title = request.getParameter("title");
@@ -122,9 +161,13 @@ class RequestTest extends AppFixture {
         assertThat((File) app.context().getAttribute(ServletContext.TEMPDIR)).isEmptyDirectory();
     }
 
-    @Test void refusesAnUploadBeyondItsLimits() throws Exception {
+    @Test
+    void refusesAnUploadBeyondItsLimits() throws Exception {
         builder.initializer((_, context) -> {
-            var upload = context.addServlet("upload", servlet((request, response) -> print(response, request.getParts().size())));
+            var upload = context.addServlet(
+                    "upload",
+                    servlet((request, response) ->
+                            print(response, request.getParts().size())));
             upload.setMultipartConfig(new MultipartConfigElement("", 100, 500, 0));
             upload.addMapping("/*");
         });
@@ -132,7 +175,11 @@ class RequestTest extends AppFixture {
         assertThat(post("/", MULTIPART, upload(100)).body()).isEqualTo("2");
         assertThat(post("/", MULTIPART, upload(101)).status()).isEqualTo(413);
         byte[] longText = upload(1).replace("thé", "t".repeat(500)).getBytes(UTF_8);
-        assertThat(send(to("/").header("content-type", MULTIPART).POST(HttpRequest.BodyPublishers.ofInputStream(() -> new ByteArrayInputStream(longText)))).status()).isEqualTo(413);
+        assertThat(send(to("/").header("content-type", MULTIPART)
+                                .POST(HttpRequest.BodyPublishers.ofInputStream(
+                                        () -> new ByteArrayInputStream(longText))))
+                        .status())
+                .isEqualTo(413);
         assertThat(post("/", MULTIPART, "--b\r\nbroken").status()).isEqualTo(400);
         assertThat(post("/", FORM, "a=1").status()).isEqualTo(415);
     }

@@ -16,20 +16,25 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class ResponseTest extends AppFixture {
-    @Test void aSmallBodyHasALengthAndALargeOneStreams() throws Exception {
+    @Test
+    void aSmallBodyHasALengthAndALargeOneStreams() throws Exception {
         on("/*", (request, response) -> {
             response.getOutputStream().write(new byte[Integer.parseInt(request.getQueryString())]);
             response.setHeader("x-late", "yes");
         });
         start();
-        assertThat(get("/?10").headers().map()).containsEntry("content-length", List.of("10")).containsKey("x-late").doesNotContainKey("content-type");
+        assertThat(get("/?10").headers().map())
+                .containsEntry("content-length", List.of("10"))
+                .containsKey("x-late")
+                .doesNotContainKey("content-type");
         Reply large = get("/?100000");
         assertThat(large.bytes()).hasSize(100_000);
         assertThat(large.headers().map()).doesNotContainKeys("content-length", "x-late");
         assertThat(send(to("/?10").HEAD()).header("content-length")).isEqualTo("10");
     }
 
-    @Test void theWriterUsesTheCharsetThatTheTypeNames() throws Exception {
+    @Test
+    void theWriterUsesTheCharsetThatTheTypeNames() throws Exception {
         on("/*", (request, response) -> {
             response.setContentType(request.getHeader("x-type"));
             PrintWriter writer = response.getWriter();
@@ -42,10 +47,12 @@ class ResponseTest extends AppFixture {
         Reply plain = get("/", "x-type", "text/html");
         assertThat(plain.header("content-type")).isEqualTo("text/html;charset=UTF-8");
         assertThat(plain.body()).isEqualTo("é😀");
-        assertThat(get("/", "x-type", "text/html; charset=\"ISO-8859-1\"").bytes()).isEqualTo("é?".getBytes(ISO_8859_1));
+        assertThat(get("/", "x-type", "text/html; charset=\"ISO-8859-1\"").bytes())
+                .isEqualTo("é?".getBytes(ISO_8859_1));
     }
 
-    @Test void theBodyEndsAtTheLengthThatWasSet() throws Exception {
+    @Test
+    void theBodyEndsAtTheLengthThatWasSet() throws Exception {
         on("/*", (_, response) -> {
             response.setContentLength(3);
             print(response, "abcdef");
@@ -56,7 +63,8 @@ class ResponseTest extends AppFixture {
         assertThat(events.take()).isEqualTo("committed true");
     }
 
-    @Test void textStaysTextInHeadersRedirectsAndErrorPages() throws Exception {
+    @Test
+    void textStaysTextInHeadersRedirectsAndErrorPages() throws Exception {
         String text = "<é>\r\nx-forged: 1";
         on("/header", (_, response) -> response.setHeader("x-text", text));
         on("/redirect", (_, response) -> response.sendRedirect("/" + text));
@@ -70,7 +78,8 @@ class ResponseTest extends AppFixture {
         assertThat(logs.await("/cookie").getThrown()).hasMessageContaining("Percent-encode");
     }
 
-    @Test void aFailureAfterCommittingCutsTheResponseOff() throws Exception {
+    @Test
+    void aFailureAfterCommittingCutsTheResponseOff() throws Exception {
         on("/*", (_, response) -> {
             response.flushBuffer();
             throw new IllegalStateException("late");
@@ -80,7 +89,8 @@ class ResponseTest extends AppFixture {
         assertThat(logs.await("failed").getThrown()).hasMessage("late");
     }
 
-    @Test void anInterruptFlagThatIsLeftSetDoesNotLoseTheResponse() throws Exception {
+    @Test
+    void anInterruptFlagThatIsLeftSetDoesNotLoseTheResponse() throws Exception {
         on("/*", (_, response) -> {
             Thread.currentThread().interrupt();
             print(response, "done");
@@ -89,7 +99,8 @@ class ResponseTest extends AppFixture {
         assertThat(get("/").body()).isEqualTo("done");
     }
 
-    @Test void aClientThatLeavesFailsTheStreamButInterruptsNothing() throws Exception {
+    @Test
+    void aClientThatLeavesFailsTheStreamButInterruptsNothing() throws Exception {
         on("/*", (_, response) -> {
             events.add("began");
             try {
@@ -108,7 +119,8 @@ class ResponseTest extends AppFixture {
         assertThat(events.take()).isEqualTo("carried on");
     }
 
-    @ParameterizedTest @ValueSource(booleans = {true, false})
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
     void aServletThatIsStuckIsInterruptedInTheEnd(boolean clientLeaves) throws Exception {
         builder.interruptAfter(clientLeaves ? Duration.ofMillis(10) : Duration.ofDays(1));
         on("/*", (_, _) -> {

@@ -10,7 +10,8 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 class SessionTest extends AppFixture {
-    @BeforeEach void count() {
+    @BeforeEach
+    void count() {
         on("/count", (request, response) -> {
             HttpSession session = request.getSession();
             int count = session.isNew() ? 1 : (int) session.getAttribute("count") + 1;
@@ -20,7 +21,8 @@ class SessionTest extends AppFixture {
         });
     }
 
-    @Test void aSafeCookieCarriesTheSessionAndAnInventedIdIsNotAdopted() throws Exception {
+    @Test
+    void aSafeCookieCarriesTheSessionAndAnInventedIdIsNotAdopted() throws Exception {
         builder.contextPath("/app");
         start();
         Reply first = get("/app/count", "cookie", "JSESSIONID=invented");
@@ -28,23 +30,31 @@ class SessionTest extends AppFixture {
         Reply second = get("/app/count", "cookie", "JSESSIONID=another; " + first.cookie());
         assertThat(second.body()).isEqualTo("2");
         assertThat(second.header("set-cookie")).isNull();
-        assertThat(get("/app/count;" + first.cookie().replace("JSESSIONID", "jsessionid")).body()).isEqualTo("1");
+        assertThat(get("/app/count;" + first.cookie().replace("JSESSIONID", "jsessionid"))
+                        .body())
+                .isEqualTo("1");
     }
 
-    @Test void theCookieIsSecureOverHttps() throws Exception {
+    @Test
+    void theCookieIsSecureOverHttps() throws Exception {
         app = builder.start();
-        serve(request -> app.handle(Requests.withView(request, Requests.view(request).withClient(request.remoteAddress(), true, "shop.test"))));
+        serve(request -> app.handle(Requests.withView(
+                request, Requests.view(request).withClient(request.remoteAddress(), true, "shop.test"))));
         assertThat(get("/count").header("set-cookie")).endsWith("; Secure");
     }
 
-    @Test void anOldIdIsWorthlessAfterAChangeOrALogout() throws Exception {
+    @Test
+    void anOldIdIsWorthlessAfterAChangeOrALogout() throws Exception {
         on("/login", (request, _) -> request.changeSessionId());
         on("/logout", (request, response) -> {
             request.getSession().invalidate();
             print(response, request.getSession(false), request.isRequestedSessionIdValid());
         });
         builder.listener(new HttpSessionListener() {
-            @Override public void sessionDestroyed(HttpSessionEvent event) { events.add("ended at " + event.getSession().getAttribute("count")); }
+            @Override
+            public void sessionDestroyed(HttpSessionEvent event) {
+                events.add("ended at " + event.getSession().getAttribute("count"));
+            }
         });
         start();
         String before = get("/count").cookie();
@@ -56,7 +66,8 @@ class SessionTest extends AppFixture {
         assertThat(get("/count", "cookie", after).body()).isEqualTo("1");
     }
 
-    @Test void clientsWithoutCookiesDisplaceNoSessionThatIsInUse() throws Exception {
+    @Test
+    void clientsWithoutCookiesDisplaceNoSessionThatIsInUse() throws Exception {
         builder.maxSessions(2);
         start();
         String regular = get("/count").cookie();

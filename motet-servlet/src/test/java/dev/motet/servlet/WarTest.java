@@ -40,12 +40,20 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class WarTest extends AppFixture {
-    @WebServlet(name = "hello", value = "/hello", initParams = {@WebInitParam(name = "a", value = "annotation"), @WebInitParam(name = "b", value = "annotation")})
+    @WebServlet(
+            name = "hello",
+            value = "/hello",
+            initParams = {
+                @WebInitParam(name = "a", value = "annotation"),
+                @WebInitParam(name = "b", value = "annotation")
+            })
     @SuppressWarnings("serial")
     public static class Hello extends HttpServlet {
-        @Override protected void doGet(HttpServletRequest request, HttpServletResponse response) throws IOException {
+        @Override
+        protected void doGet(HttpServletRequest request, HttpServletResponse response) throws IOException {
             ClassLoader loader = Thread.currentThread().getContextClassLoader();
-            boolean own = loader.equals(getClass().getClassLoader()) && loader.getResource("io/netty/util/Version.class") == null;
+            boolean own = loader.equals(getClass().getClassLoader())
+                    && loader.getResource("io/netty/util/Version.class") == null;
             response.getWriter().print(getInitParameter("a") + " " + getInitParameter("b") + " " + own);
         }
     }
@@ -54,9 +62,14 @@ class WarTest extends AppFixture {
     public static class Stamp implements Filter {
         private String name;
 
-        @Override public void init(FilterConfig config) { name = config.getFilterName(); }
+        @Override
+        public void init(FilterConfig config) {
+            name = config.getFilterName();
+        }
 
-        @Override public void doFilter(ServletRequest request, ServletResponse response, FilterChain chain) throws IOException, ServletException {
+        @Override
+        public void doFilter(ServletRequest request, ServletResponse response, FilterChain chain)
+                throws IOException, ServletException {
             ((HttpServletResponse) response).addHeader("x-filter", name);
             chain.doFilter(request, response);
         }
@@ -64,7 +77,8 @@ class WarTest extends AppFixture {
 
     @HandlesTypes({Servlet.class, WebFilter.class})
     public static class Finder implements ServletContainerInitializer {
-        @Override public void onStartup(Set<Class<?>> classes, ServletContext context) {
+        @Override
+        public void onStartup(Set<Class<?>> classes, ServletContext context) {
             context.setAttribute("found", classes.stream().map(Class::getName).toList());
         }
     }
@@ -98,9 +112,13 @@ class WarTest extends AppFixture {
         return bytes.toByteArray();
     }
 
-    private void add(String name, String text) { files.put(name, text.getBytes(UTF_8)); }
+    private void add(String name, String text) {
+        files.put(name, text.getBytes(UTF_8));
+    }
 
-    private void describe(String elements) { add("WEB-INF/web.xml", "<web-app xmlns='https://jakarta.ee/xml/ns/jakartaee'>" + elements + "</web-app>"); }
+    private void describe(String elements) {
+        add("WEB-INF/web.xml", "<web-app xmlns='https://jakarta.ee/xml/ns/jakartaee'>" + elements + "</web-app>");
+    }
 
     private void addFragment(String name, String elements) throws IOException {
         String xml = "<web-fragment><name>" + name + "</name>" + elements + "</web-fragment>";
@@ -108,21 +126,27 @@ class WarTest extends AppFixture {
     }
 
     private static String stamp(String name) {
-        return "<filter><filter-name>" + name + "</filter-name><filter-class>" + Stamp.class.getName() + "</filter-class></filter>"
-                + "<filter-mapping><filter-name>" + name + "</filter-name><url-pattern>/*</url-pattern></filter-mapping>";
+        return "<filter><filter-name>" + name + "</filter-name><filter-class>" + Stamp.class.getName()
+                + "</filter-class></filter>" + "<filter-mapping><filter-name>" + name
+                + "</filter-name><url-pattern>/*</url-pattern></filter-mapping>";
     }
 
-    private Path pack() throws IOException { return Files.write(directory.resolve("my app.war"), zip(files)); }
+    private Path pack() throws IOException {
+        return Files.write(directory.resolve("my app.war"), zip(files));
+    }
 
     private void assertRefused(String... words) {
         assertThatThrownBy(() -> WebApp.fromWar(pack())).hasMessageContainingAll(words);
     }
 
-    @ParameterizedTest @ValueSource(booleans = {true, false})
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
     void runsAnnotationsInitialisersAndResourcesWithItsOwnLoader(boolean packed) throws Exception {
         files.putAll(classes("WEB-INF/classes/", Hello.class));
         Map<String, byte[]> jar = classes("", Stamp.class, Finder.class);
-        jar.put("META-INF/services/" + ServletContainerInitializer.class.getName(), Finder.class.getName().getBytes(UTF_8));
+        jar.put(
+                "META-INF/services/" + ServletContainerInitializer.class.getName(),
+                Finder.class.getName().getBytes(UTF_8));
         jar.put("META-INF/resources/lib.js", "library".getBytes(UTF_8));
         files.put("WEB-INF/lib/a library.jar", zip(jar));
         add("index.html", "welcome");
@@ -140,7 +164,8 @@ class WarTest extends AppFixture {
         assertThat(get("/").body()).isEqualTo("welcome");
         assertThat(get("/lib.js").header("x-filter")).isEqualTo(Stamp.class.getName());
         assertThat(app.context().getResourcePaths("/")).contains("/lib.js", "/index.html", "/WEB-INF/");
-        assertThat(app.context().getAttribute("found")).isEqualTo(List.of(Hello.class.getName(), Stamp.class.getName()));
+        assertThat(app.context().getAttribute("found"))
+                .isEqualTo(List.of(Hello.class.getName(), Stamp.class.getName()));
 
         File temporary = (File) app.context().getAttribute(ServletContext.TEMPDIR);
         app.close();
@@ -148,7 +173,8 @@ class WarTest extends AppFixture {
         assertThat(get("/hello").status()).isEqualTo(503);
     }
 
-    @Test void aDescriptorAsAnEditorSavesItOverridesAnnotations() throws Exception {
+    @Test
+    void aDescriptorAsAnEditorSavesItOverridesAnnotations() throws Exception {
         files.putAll(classes("WEB-INF/classes/", Hello.class));
         add("start.page", "start");
         add("WEB-INF/web.xml", "\uFEFF" + """
@@ -183,7 +209,11 @@ class WarTest extends AppFixture {
     }
 
     @ParameterizedTest
-    @CsvSource({"'', web d c b a", "<absolute-ordering><name>b</name><others/></absolute-ordering>, web b a c d", "<absolute-ordering/>, web"})
+    @CsvSource({
+        "'', web d c b a",
+        "<absolute-ordering><name>b</name><others/></absolute-ordering>, web b a c d",
+        "<absolute-ordering/>, web"
+    })
     void fragmentsComeInTheirOrder(String absolute, String expected) throws Exception {
         describe(stamp("web") + absolute);
         addFragment("a", stamp("a") + "<ordering><after><others/></after></ordering>");
@@ -214,32 +244,47 @@ class WarTest extends AppFixture {
         assertRefused(message);
     }
 
-    @Test void securityIsRefusedWhereverItIsDeclared() throws Exception {
+    @Test
+    void securityIsRefusedWhereverItIsDeclared() throws Exception {
         addFragment("a", "<security-constraint/>");
         assertRefused("a.jar", "declarative security");
         files.remove("WEB-INF/lib/a.jar");
-        add("META-INF/context.xml", "<Context><Valve className='org.apache.catalina.valves.RemoteAddrValve'/></Context>");
+        add(
+                "META-INF/context.xml",
+                "<Context><Valve className='org.apache.catalina.valves.RemoteAddrValve'/></Context>");
         assertRefused("context.xml", "declarative security");
         files.remove("META-INF/context.xml");
         files.putAll(classes("WEB-INF/classes/", Guarded.class));
         assertRefused("Guarded", "declarative security");
     }
 
-    @Test void anAppForTheOldApiIsToldToMigrate() throws Exception {
-        files.put("WEB-INF/classes/Old.class", java.lang.classfile.ClassFile.of().build(java.lang.constant.ClassDesc.of("Old"),
-                type -> type.withSuperclass(java.lang.constant.ClassDesc.of("javax.servlet.http.HttpServlet"))));
+    @Test
+    void anAppForTheOldApiIsToldToMigrate() throws Exception {
+        files.put(
+                "WEB-INF/classes/Old.class",
+                java.lang.classfile.ClassFile.of()
+                        .build(
+                                java.lang.constant.ClassDesc.of("Old"),
+                                type -> type.withSuperclass(
+                                        java.lang.constant.ClassDesc.of("javax.servlet.http.HttpServlet"))));
         assertRefused("Migrate the app to jakarta.servlet");
         describe("<servlet><servlet-name>a</servlet-name><servlet-class>Old</servlet-class></servlet>");
         assertRefused("Migrate the app to jakarta.servlet");
     }
 
-    @Test void anExternalEntityIsRefused() throws Exception {
-        add("WEB-INF/web.xml", "<!DOCTYPE web-app [<!ENTITY more SYSTEM '" + write("more.xml", "<icon/>").toUri() + "'>]><web-app>&more;</web-app>");
+    @Test
+    void anExternalEntityIsRefused() throws Exception {
+        add(
+                "WEB-INF/web.xml",
+                "<!DOCTYPE web-app [<!ENTITY more SYSTEM '"
+                        + write("more.xml", "<icon/>").toUri() + "'>]><web-app>&more;</web-app>");
         assertRefused("external entity");
     }
 
-    @Test void whatIsNoSoundWarIsRefused() throws Exception {
-        assertThatThrownBy(() -> WebApp.fromWar(directory.resolve("none.war"))).hasMessageContaining("none.war does not exist");
+    @Test
+    void whatIsNoSoundWarIsRefused() throws Exception {
+        assertThatThrownBy(() -> WebApp.fromWar(directory.resolve("none.war")))
+                .hasMessageContaining("none.war does not exist");
         assertThatThrownBy(() -> WebApp.fromWar(write("text.war", "text"))).hasMessageContaining("text.war is no war");
         assertThatThrownBy(() -> WebApp.fromWar(directory)).hasMessageContaining("has no WEB-INF");
         add(directory.resolve("escaped").toString(), "");

@@ -23,24 +23,43 @@ import java.util.concurrent.TimeUnit;
 public class Books {
     public record Book(String title) {}
 
-    @GET @Path("/titled/{title}")
-    public Book titled(@PathParam("title") String title) { return new Book(title); }
-
-    @POST @Consumes(MediaType.APPLICATION_JSON)
-    public Response add(Book book, @Context UriInfo uri) {
-        return Response.created(uri.getAbsolutePathBuilder().path("titled").path(book.title).build()).build();
+    @GET
+    @Path("/titled/{title}")
+    public Book titled(@PathParam("title") String title) {
+        return new Book(title);
     }
 
-    @POST @Consumes(MediaType.APPLICATION_FORM_URLENCODED)
-    public Book submit(@FormParam("title") String title) { return new Book(title); }
+    @POST
+    @Consumes(MediaType.APPLICATION_JSON)
+    public Response add(Book book, @Context UriInfo uri) {
+        return Response.created(uri.getAbsolutePathBuilder()
+                        .path("titled")
+                        .path(book.title)
+                        .build())
+                .build();
+    }
 
-    @GET @Path("/later")
-    public void later(@Suspended AsyncResponse response) { new Thread(() -> response.resume(new Book("later"))).start(); }
+    @POST
+    @Consumes(MediaType.APPLICATION_FORM_URLENCODED)
+    public Book submit(@FormParam("title") String title) {
+        return new Book(title);
+    }
 
-    @GET @Path("/never")
-    public void never(@Suspended AsyncResponse response) { response.setTimeout(50, TimeUnit.MILLISECONDS); }
+    @GET
+    @Path("/later")
+    public void later(@Suspended AsyncResponse response) {
+        new Thread(() -> response.resume(new Book("later"))).start();
+    }
 
-    @GET @Path("/events") @Produces(MediaType.SERVER_SENT_EVENTS)
+    @GET
+    @Path("/never")
+    public void never(@Suspended AsyncResponse response) {
+        response.setTimeout(50, TimeUnit.MILLISECONDS);
+    }
+
+    @GET
+    @Path("/events")
+    @Produces(MediaType.SERVER_SENT_EVENTS)
     public void events(@Context SseEventSink sink, @Context Sse sse) throws IOException {
         try (sink) {
             sink.send(sse.newEvent("first"));

@@ -11,7 +11,10 @@ import org.springframework.security.web.SecurityFilterChain;
 public class NotesApplication extends SpringBootServletInitializer {
     @Bean
     SecurityFilterChain security(HttpSecurity http) {
-        return http.authorizeHttpRequests(rules -> rules.requestMatchers("/public/**", "/error").permitAll().anyRequest().authenticated())
+        return http.authorizeHttpRequests(rules -> rules.requestMatchers("/public/**", "/error")
+                        .permitAll()
+                        .anyRequest()
+                        .authenticated())
                 .formLogin(Customizer.withDefaults())
                 .build();
     }

@@ -24,11 +24,17 @@ public class ShopController {
 
     private final CompletableFuture<String> departure = new CompletableFuture<>();
 
-    @GetMapping("/items/{name}") @ResponseBody
-    public Item item(@PathVariable String name, @RequestParam(defaultValue = "1") int count) { return new Item(name, count); }
+    @GetMapping("/items/{name}")
+    @ResponseBody
+    public Item item(@PathVariable String name, @RequestParam(defaultValue = "1") int count) {
+        return new Item(name, count);
+    }
 
-    @PostMapping("/items") @ResponseBody
-    public Item doubled(@RequestBody Item item) { return new Item(item.name, 2 * item.count); }
+    @PostMapping("/items")
+    @ResponseBody
+    public Item doubled(@RequestBody Item item) {
+        return new Item(item.name, 2 * item.count);
+    }
 
     @PostMapping("/order")
     public String order(@RequestParam String name, RedirectAttributes redirect) {
@@ -36,25 +42,39 @@ public class ShopController {
         return "redirect:/ordered";
     }
 
-    @GetMapping("/ordered") @ResponseBody
-    public Map<String, Object> ordered(Model model) { return Map.copyOf(model.asMap()); }
+    @GetMapping("/ordered")
+    @ResponseBody
+    public Map<String, Object> ordered(Model model) {
+        return Map.copyOf(model.asMap());
+    }
 
-    @PostMapping("/photo") @ResponseBody
+    @PostMapping("/photo")
+    @ResponseBody
     public Item photo(@RequestPart Item item, @RequestPart MultipartFile file) throws IOException {
         return new Item(item.name + ":" + file.getOriginalFilename(), file.getBytes().length);
     }
 
     @GetMapping("/latest")
-    public String latest() { return "forward:/items/latest?count=7"; }
+    public String latest() {
+        return "forward:/items/latest?count=7";
+    }
 
     @GetMapping("/old")
-    public String old() { return "/WEB-INF/views/old.jsp"; }
+    public String old() {
+        return "/WEB-INF/views/old.jsp";
+    }
 
-    @GetMapping("/later") @ResponseBody
-    public Callable<Item> later() { return () -> new Item("later", 1); }
+    @GetMapping("/later")
+    @ResponseBody
+    public Callable<Item> later() {
+        return () -> new Item("later", 1);
+    }
 
-    @GetMapping("/never") @ResponseBody
-    public DeferredResult<Item> never() { return new DeferredResult<>(50L); }
+    @GetMapping("/never")
+    @ResponseBody
+    public DeferredResult<Item> never() {
+        return new DeferredResult<>(50L);
+    }
 
     @GetMapping("/events")
     public SseEmitter events() throws IOException {
@@ -64,6 +84,9 @@ public class ShopController {
         return emitter;
     }
 
-    @GetMapping("/departure") @ResponseBody
-    public CompletableFuture<String> departure() { return departure; }
+    @GetMapping("/departure")
+    @ResponseBody
+    public CompletableFuture<String> departure() {
+        return departure;
+    }
 }

@@ -28,12 +28,14 @@ import org.jspecify.annotations.Nullable;
 final class Async implements AsyncContext {
     private static final long DEFAULT_TIMEOUT = 30_000;
 
-    /** IDLE -> STARTED -> COMPLETING or DISPATCHING; DISPATCHING -> IDLE; any -> ENDED. */
+    /** IDLE -> STARTED -> COMPLETING or DISPATCHING; DISPATCHING -> IDLE; IDLE or COMPLETING -> FINISHING -> ENDED. */
     private enum State {
         IDLE,
         STARTED,
         DISPATCHING,
         COMPLETING,
+        /** The app has had its say, and an error page may yet be drawn. */
+        FINISHING,
         ENDED
     }
 
@@ -92,11 +94,8 @@ final class Async implements AsyncContext {
 
     /** As the specification has it: a call of complete or dispatch shows only when the dispatch has returned. */
     boolean isPending() {
-        return state != State.IDLE && state != State.ENDED;
-    }
-
-    boolean hasEnded() {
-        return state == State.ENDED;
+        State now = state;
+        return now == State.STARTED || now == State.DISPATCHING || now == State.COMPLETING;
     }
 
     /** Has the request's fiber run a callback of non-blocking IO. */
@@ -110,11 +109,12 @@ final class Async implements AsyncContext {
     }
 
     /** Returns when the app has no more to do for the request. */
-    void serve() throws IOException {
+    void serve() {
         while (true) {
             awaitDecision();
             Dispatch next = target;
             if (state != State.DISPATCHING || next == null) {
+                state = State.FINISHING;
                 return;
             }
             state = State.IDLE;
@@ -122,7 +122,7 @@ final class Async implements AsyncContext {
         }
     }
 
-    private void awaitDecision() throws IOException {
+    private void awaitDecision() {
         if (state != State.STARTED) {
             return;
         }
@@ -133,10 +133,9 @@ final class Async implements AsyncContext {
                 call.attempt(callback);
             } else if (!awaitChange(since) && state == State.STARTED) {
                 tell(subscriptions, AsyncListener::onTimeout, null);
-                if (state == State.STARTED && !call.response.output.isSent() && call.abort(500, null)) {
-                    call.showError();
+                if (decide(State.COMPLETING, null) && !call.response.output.isSent()) {
+                    call.abort(500, null);
                 }
-                decide(State.COMPLETING, null);
             }
         }
     }
@@ -172,16 +171,18 @@ final class Async implements AsyncContext {
             if (open && state != State.STARTED) {
                 return true;
             }
-            state = state == State.IDLE ? state : State.COMPLETING;
+            state = isPending() ? State.COMPLETING : state;
             return false;
         }
     }
 
+    /** Listeners that measure a request ask this context for its response, so it ends only after them. */
     void end() {
         synchronized (lock) {
-            state = State.ENDED;
+            state = State.FINISHING;
         }
         tell(subscriptions, AsyncListener::onComplete, null);
+        state = State.ENDED;
     }
 
     private void tell(List<Subscription> audience, News news, @Nullable Throwable error) {
@@ -209,7 +210,7 @@ final class Async implements AsyncContext {
     }
 
     private void checkOpen() {
-        if (!isPending()) {
+        if (state == State.ENDED) {
             throw over();
         }
     }

@@ -173,9 +173,11 @@ final class Call {
             code.run();
         } catch (Exception | LinkageError | AssertionError | VirtualMachineError | ServiceConfigurationError e) {
             if (!async.failed(e)) {
-                fail(e); } } finally {
- Thread.interrupted(); // a flag that the app left set would cancel the sending of its response
- }
+                fail(e);
+            }
+        } finally {
+            Thread.interrupted(); // a flag that the app left set would cancel the sending of its response
+        }
     }
 
     private void fail(Throwable error) {
@@ -208,7 +210,7 @@ final class Call {
     }
 
     /** Gives an error that has been sent its page. If that page fails, the plain one goes with the first status. */
-    void showError() throws IOException {
+    private void showError() throws IOException {
         if (!response.hasError()) {
             return;
         }

@@ -78,7 +78,7 @@ public final class Container {
                 initializer.code.onStartup(initializer.classes.isEmpty() ? null : initializer.classes, context);
             }
             context.listeners.starting = true;
-for (ServletContextListener listener : context.listeners.of(ServletContextListener.class)) {
+            for (ServletContextListener listener : context.listeners.of(ServletContextListener.class)) {
                 step = "Listener " + listener.getClass().getName() + " failed";
                 listener.contextInitialized(new ServletContextEvent(context));
                 told.push(listener);

@@ -30,9 +30,9 @@ final class Listeners implements Sessions.Audience {
             KINDS.stream().collect(Collectors.toMap(kind -> kind, _ -> new CopyOnWriteArrayList<>()));
 
     /** Set once the context's listeners are being told that it starts. */
-volatile boolean starting;
+    volatile boolean starting;
 
- private static boolean isListener(Class<?> type) {
+    private static boolean isListener(Class<?> type) {
         return KINDS.stream().anyMatch(kind -> kind.isAssignableFrom(type));
     }
 
@@ -42,8 +42,10 @@ volatile boolean starting;
                     + " is no listener of a context, a request or a session. Implement one of those interfaces.");
         }
         if (starting && listener instanceof ServletContextListener) {
- throw new IllegalArgumentException("It is too late for " + listener.getClass().getName() + " to hear of the start. Add it from an initialiser."); }
- byKind.forEach((kind, listeners) -> {
+            throw new IllegalArgumentException("It is too late for "
+                    + listener.getClass().getName() + " to hear of the start. Add it from an initialiser.");
+        }
+        byKind.forEach((kind, listeners) -> {
             if (kind.isInstance(listener)) {
                 listeners.add(listener);
             }

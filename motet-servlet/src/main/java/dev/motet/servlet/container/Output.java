@@ -35,6 +35,7 @@ final class Output extends ServletOutputStream {
     private final ReentrantLock lock = new ReentrantLock();
     private volatile State state = State.OPEN;
     private volatile boolean sent;
+    private volatile boolean abandoned;
     private @Nullable OutputStream stream;
     private byte[] buffer = {};
     private int buffered;
@@ -115,7 +116,7 @@ final class Output extends ServletOutputStream {
     @Override
     public void write(byte[] bytes, int offset, int length) throws IOException {
         Objects.checkFromIndexSize(offset, length, bytes.length);
-        if (state == State.CLOSED && call.async.hasEnded()) {
+        if (state == State.CLOSED && abandoned) {
             throw new IOException("The request has ended. Write before it completes or times out.");
         }
         whileOpen(() -> {
@@ -190,6 +191,7 @@ final class Output extends ServletOutputStream {
 
     /** Keeps the app's threads off the exchange from now on. */
     void abandon() {
+        abandoned = true;
         lock.lock();
         state = state == State.CLOSED ? state : State.LOST;
         lock.unlock();

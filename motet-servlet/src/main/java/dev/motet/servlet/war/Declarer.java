@@ -72,7 +72,11 @@ final class Declarer {
 
     /** For a descriptor that is otherwise ignored too, since its author counts on the protection. */
     static void refuseSecurity(Xml descriptor) {
-        if (descriptor.element().getElementsByTagNameNS("*", "security-constraint").getLength() > 0) {
+        if (descriptor
+                        .element()
+                        .getElementsByTagNameNS("*", "security-constraint")
+                        .getLength()
+                > 0) {
             throw Unsupported.security("<security-constraint> in " + descriptor.file());
         }
         for (Xml login : descriptor.all("login-config")) {

@@ -69,9 +69,10 @@ public final class War {
             archives.unpack(war, "", root);
         }
         if (!Files.isDirectory(root.resolve("WEB-INF"))) {
- // All of a project's directory, or of a jar, would be public.
- throw new IOException(war + " has no WEB-INF, so it is no web app. Give the war that the build makes."); }
- List<Path> jars = jarsIn(root.resolve("WEB-INF/lib"));
+            // All of a project's directory, or of a jar, would be public.
+            throw new IOException(war + " has no WEB-INF, so it is no web app. Give the war that the build makes.");
+        }
+        List<Path> jars = jarsIn(root.resolve("WEB-INF/lib"));
         Path overlay = Files.createDirectory(container.workDirectory().resolve("resources"))
                 .toRealPath();
         for (Path jar : jars) {
@@ -108,7 +109,7 @@ public final class War {
         Xml descriptor = Xml.parse("web.xml", content, "web-app");
         Declarer.refuseSecurity(descriptor);
         checkTomcatSettings();
-List<Library> libraries = libraries(descriptor, context);
+        List<Library> libraries = libraries(descriptor, context);
         context.describe(
                 descriptor.find("display-name").orElse(null),
                 descriptor.element().getAttribute("version"));
@@ -116,14 +117,16 @@ List<Library> libraries = libraries(descriptor, context);
         declarer.declare(descriptor);
 
         index.scan(classes);
-        for (Library library : libraries) { Optional.ofNullable(library.fragment()).ifPresent(Declarer::refuseSecurity); index.scan(library.jar());
+        for (Library library : libraries) {
+            Optional.ofNullable(library.fragment()).ifPresent(Declarer::refuseSecurity);
+            index.scan(library.jar());
         }
         if (!descriptor.isComplete()) {
             declareAnnotated(classes, declarer);
             for (Library library : libraries) {
                 Xml fragment = library.fragment();
                 if (fragment != null) {
-                    
+
                     declarer.declare(fragment);
                 }
                 if (fragment == null || !fragment.isComplete()) {
@@ -138,8 +141,11 @@ List<Library> libraries = libraries(descriptor, context);
     private void checkTomcatSettings() throws IOException, ServletException {
         String name = "META-INF/context.xml";
         if (Files.exists(root.resolve(name))) {
-            for (Xml xml : Xml.parse(name, Archives.read(Files.newInputStream(root.resolve(name)), name), "Context").children()) {
-                if (xml.element().getAttribute("className").matches(".*\\.(Remote(Addr|Host|CIDR)Valve|authenticator\\..*)")) {
+            for (Xml xml : Xml.parse(name, Archives.read(Files.newInputStream(root.resolve(name)), name), "Context")
+                    .children()) {
+                if (xml.element()
+                        .getAttribute("className")
+                        .matches(".*\\.(Remote(Addr|Host|CIDR)Valve|authenticator\\..*)")) {
                     throw Unsupported.security(xml.toString());
                 }
                 LOG.log(Level.WARNING, xml + " is for Tomcat, and is ignored.");

@@ -23,15 +23,18 @@ class SessionsTest {
     private WebApp app;
     private Sessions sessions;
 
-    @BeforeEach void open() throws Exception {
+    @BeforeEach
+    void open() throws Exception {
         app = WebApp.builder().start();
         Sessions.Audience nobody = new Sessions.Audience() {
-            @Override public <L> void tell(Class<L> type, Consumer<L> news) {}
+            @Override
+            public <L> void tell(Class<L> type, Consumer<L> news) {}
         };
         sessions = new Sessions(app.context(), nobody, 8, () -> minutes.get() * 60_000);
     }
 
-    @AfterEach void close() {
+    @AfterEach
+    void close() {
         sessions.close();
         app.close();
     }
@@ -39,12 +42,16 @@ class SessionsTest {
     private Session create(String name) {
         Session session = sessions.create();
         session.setAttribute(name, new HttpSessionBindingListener() {
-            @Override public void valueUnbound(HttpSessionBindingEvent event) { unbound.add(name); }
+            @Override
+            public void valueUnbound(HttpSessionBindingEvent event) {
+                unbound.add(name);
+            }
         });
         return session;
     }
 
-    @Test void aSessionExpiresOnlyWhileItIsIdle() {
+    @Test
+    void aSessionExpiresOnlyWhileItIsIdle() {
         Session idle = create("idle");
         Session busy = create("busy");
         sessions.leave(idle);
@@ -64,7 +71,8 @@ class SessionsTest {
         assertThat(unbound).containsExactly("idle", "busy");
     }
 
-    @Test void eachSessionEndsOnceWhateverEndsIt() {
+    @Test
+    void eachSessionEndsOnceWhateverEndsIt() {
         IntStream.range(0, 4).parallel().forEach(seed -> {
             Random random = new Random(seed);
             for (int i = 0; i < 500; i++) {

@@ -14,7 +14,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class ArchivesTest {
-    @TempDir Path directory;
+    @TempDir
+    Path directory;
 
     private void unpack(Archives archives, String... names) throws IOException {
         Path archive = directory.resolve("app.war");
@@ -27,14 +28,16 @@ class ArchivesTest {
         archives.unpack(archive, "", Files.createTempDirectory(directory, "out"));
     }
 
-    @Test void oneBudgetHoldsOverAllOfAnAppsArchives() throws IOException {
+    @Test
+    void oneBudgetHoldsOverAllOfAnAppsArchives() throws IOException {
         Archives archives = new Archives(3_000, 10);
         unpack(archives, "a", "b/c", "d");
         assertThatThrownBy(() -> unpack(archives, "e")).hasMessageContaining("more than 3000 bytes");
         assertThatThrownBy(() -> unpack(new Archives(3_000, 1), "a", "b")).hasMessageContaining("more than 1 files");
     }
 
-    @ParameterizedTest @ValueSource(strings = {"../escaped", "a/../../escaped", "..\\escaped"})
+    @ParameterizedTest
+    @ValueSource(strings = {"../escaped", "a/../../escaped", "..\\escaped"})
     void nothingIsWrittenOutside(String name) {
         assertThatThrownBy(() -> unpack(new Archives(3_000, 10), name)).hasMessageContaining("leads outside");
         assertThat(directory.resolve("escaped")).doesNotExist();

@@ -18,20 +18,36 @@ final class Browser implements AutoCloseable {
             .build();
     private final int port;
 
-    Browser(int port) { this.port = port; }
+    Browser(int port) {
+        this.port = port;
+    }
 
     HttpResponse<String> get(String path, String... headers) throws Exception {
         HttpRequest.Builder request = to(path);
-        return client.send((headers.length == 0 ? request : request.headers(headers)).build(), HttpResponse.BodyHandlers.ofString());
+        return client.send(
+                (headers.length == 0 ? request : request.headers(headers)).build(),
+                HttpResponse.BodyHandlers.ofString());
     }
 
     HttpResponse<String> post(String path, String type, String body) throws Exception {
-        return client.send(to(path).header("content-type", type).POST(HttpRequest.BodyPublishers.ofString(body)).build(), HttpResponse.BodyHandlers.ofString());
+        return client.send(
+                to(path).header("content-type", type)
+                        .POST(HttpRequest.BodyPublishers.ofString(body))
+                        .build(),
+                HttpResponse.BodyHandlers.ofString());
     }
 
-    Stream<String> lines(String path) throws Exception { return client.send(to(path).build(), HttpResponse.BodyHandlers.ofLines()).body(); }
+    Stream<String> lines(String path) throws Exception {
+        return client.send(to(path).build(), HttpResponse.BodyHandlers.ofLines())
+                .body();
+    }
 
-    private HttpRequest.Builder to(String path) { return HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + path)); }
+    private HttpRequest.Builder to(String path) {
+        return HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + path));
+    }
 
-    @Override public void close() { client.shutdownNow(); }
+    @Override
+    public void close() {
+        client.shutdownNow();
+    }
 }

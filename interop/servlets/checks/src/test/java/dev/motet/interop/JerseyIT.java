@@ -7,9 +7,12 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class JerseyIT extends WarFixture {
-    JerseyIT() { super("jersey", ""); }
+    JerseyIT() {
+        super("jersey", "");
+    }
 
-    @ParameterizedTest @ValueSource(strings = {"/declared/books", "/scanned/books"})
+    @ParameterizedTest
+    @ValueSource(strings = {"/declared/books", "/scanned/books"})
     void servesResources(String books) throws Exception {
         assertThat(browser.get(books + "/titled/%C3%89mile").body()).isEqualTo("{\"title\":\"Émile\"}");
         assertThat(browser.post(books, Browser.FORM, "title=%C3%89mile").body()).isEqualTo("{\"title\":\"Émile\"}");
@@ -20,12 +23,16 @@ class JerseyIT extends WarFixture {
         assertThat(browser.get(books + "/none").statusCode()).isEqualTo(404);
     }
 
-    @ParameterizedTest @ValueSource(strings = {"/declared/books", "/scanned/books"})
+    @ParameterizedTest
+    @ValueSource(strings = {"/declared/books", "/scanned/books"})
     void answersAsynchronously(String books) throws Exception {
         assertThat(browser.get(books + "/later").body()).isEqualTo("{\"title\":\"later\"}");
         assertThat(browser.get(books + "/never").statusCode()).isEqualTo(503);
         assertThat(browser.lines(books + "/events")).contains("data: first", "data: second");
     }
 
-    @Test void hasItsWelcomeFile() throws Exception { assertThat(browser.get("/").body()).isEqualTo("<h1>Books</h1>\n"); }
+    @Test
+    void hasItsWelcomeFile() throws Exception {
+        assertThat(browser.get("/").body()).isEqualTo("<h1>Books</h1>\n");
+    }
 }

@@ -6,29 +6,41 @@ import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 
 class SpringBootIT extends WarFixture {
-    SpringBootIT() { super("spring-boot", ""); }
-
-    private static String token(String page) {
-        return Pattern.compile("name=\"_csrf\"[^>]* value=\"([^\"]+)\"").matcher(page).results().findFirst().orElseThrow().group(1);
+    SpringBootIT() {
+        super("spring-boot", "");
     }
 
-    @Test void logsInPostsAFormAndLogsOut() throws Exception {
+    private static String token(String page) {
+        return Pattern.compile("name=\"_csrf\"[^>]* value=\"([^\"]+)\"")
+                .matcher(page)
+                .results()
+                .findFirst()
+                .orElseThrow()
+                .group(1);
+    }
+
+    @Test
+    void logsInPostsAFormAndLogsOut() throws Exception {
         var login = browser.get("/notes", "accept", "text/html");
         assertThat(login.uri()).hasPath("/login");
 
-        var notes = browser.post("/login", Browser.FORM, "username=user&password=password&_csrf=" + token(login.body()));
+        var notes =
+                browser.post("/login", Browser.FORM, "username=user&password=password&_csrf=" + token(login.body()));
         assertThat(notes.body()).contains("<p>user</p>");
         assertThat(notes.headers().firstValue("x-frame-options")).hasValue("DENY");
-        assertThat(browser.post("/notes", Browser.FORM, "text=forged").statusCode()).isEqualTo(403);
+        assertThat(browser.post("/notes", Browser.FORM, "text=forged").statusCode())
+                .isEqualTo(403);
 
-        String page = browser.post("/notes", Browser.FORM, "text=th%C3%A9&_csrf=" + token(notes.body())).body();
+        String page = browser.post("/notes", Browser.FORM, "text=th%C3%A9&_csrf=" + token(notes.body()))
+                .body();
         assertThat(page).contains("<p>thé</p>").doesNotContain("forged");
 
         browser.post("/logout", Browser.FORM, "_csrf=" + token(page));
         assertThat(browser.get("/notes").uri()).hasPath("/login");
     }
 
-    @Test void servesStaticFilesAndItsOwnErrorPage() throws Exception {
+    @Test
+    void servesStaticFilesAndItsOwnErrorPage() throws Exception {
         assertThat(browser.get("/public/site.css").body()).isEqualTo("body { margin: 0 }\n");
         var missing = browser.get("/public/none.css");
         assertThat(missing.statusCode()).isEqualTo(404);

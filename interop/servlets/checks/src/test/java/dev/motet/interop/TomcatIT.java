@@ -17,10 +17,18 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class TomcatIT {
-    @Test void aMotetAppRunsAsAServletOfAnotherContainer(@TempDir Path base) throws Exception {
+    @Test
+    void aMotetAppRunsAsAServletOfAnotherContainer(@TempDir Path base) throws Exception {
         App app = Router.builder()
-                .get("/users/{id}", request -> request.respond(Fibers.spin(() -> request.pathParameters().require("id")).await()))
-                .post("/form", request -> request.respond(201, Form.read(request).fields().require("name")))
+                .get(
+                        "/users/{id}",
+                        request -> request.respond(
+                                Fibers.spin(() -> request.pathParameters().require("id"))
+                                        .await()))
+                .post(
+                        "/form",
+                        request ->
+                                request.respond(201, Form.read(request).fields().require("name")))
                 .get("/broken", request -> {
                     request.respondStreaming().flush();
                     throw new StatusException(500);

@@ -24,17 +24,33 @@ abstract class WarFixture {
         this.contextPath = contextPath;
     }
 
-    @BeforeAll void start() throws Exception {
-        app = WebApp.builder().war(Path.of("..", name, "target", name + ".war")).contextPath(contextPath).start();
-        server = Server.builder().listen("127.0.0.1", 0).loops(2).gracePeriod(Duration.ZERO).start(app);
+    @BeforeAll
+    void start() throws Exception {
+        app = WebApp.builder()
+                .war(Path.of("..", name, "target", name + ".war"))
+                .contextPath(contextPath)
+                .start();
+        server = Server.builder()
+                .listen("127.0.0.1", 0)
+                .loops(2)
+                .gracePeriod(Duration.ZERO)
+                .start(app);
     }
 
-    @BeforeEach void openBrowser() { browser = new Browser(server.port()); }
+    @BeforeEach
+    void openBrowser() {
+        browser = new Browser(server.port());
+    }
 
-    @AfterEach void closeBrowser() { browser.close(); }
+    @AfterEach
+    void closeBrowser() {
+        browser.close();
+    }
 
-    @AfterAll void stop() {
-        try (WebApp _ = app; Server _ = server) {
+    @AfterAll
+    void stop() {
+        try (WebApp _ = app;
+                Server _ = server) {
             // Either is null if starting failed.
         }
     }
