@@ -407,7 +407,8 @@ final class HttpResponse implements HttpServletResponse {
     @Override
     public Collection<String> getHeaders(String name) {
         if (name.equalsIgnoreCase("content-type")) {
-            return Stream.ofNullable(getContentType()).toList();
+            String contentType = getContentType();
+return contentType == null ? List.of() : List.of(contentType);
         }
         if (name.equalsIgnoreCase("content-length")) {
             return contentLength < 0 ? List.of() : List.of(Long.toString(contentLength));

@@ -59,7 +59,8 @@ record Location(String contextPath, String uri, @Nullable String query, String p
         }
         List<String> welcomes = context.resources().welcomeFiles();
         for (String welcome : welcomes) {
-            if (context.resources().find(path + welcome) instanceof Path file && Files.isRegularFile(file)) {
+            Path file = context.resources().find(path + welcome);
+if (file != null && Files.isRegularFile(file)) {
                 return mappings.match(path + welcome);
             }
         }

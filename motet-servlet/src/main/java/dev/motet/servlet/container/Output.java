@@ -193,8 +193,7 @@ final class Output extends ServletOutputStream {
     void abandon() {
         abandoned = true;
         lock.lock();
-        state = state == State.CLOSED ? state : State.LOST;
-        lock.unlock();
+        try { state = state == State.CLOSED ? state : State.LOST; } finally { lock.unlock(); }
     }
 
     /** A write may wait, which costs a fiber little. */

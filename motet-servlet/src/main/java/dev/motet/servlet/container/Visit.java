@@ -81,6 +81,7 @@ final class Visit {
     }
 
     synchronized boolean isRequestedIdValid() {
-        return session(false) instanceof Session current && current.getId().equals(requestedId);
+        Session current = session(false);
+return current != null && current.getId().equals(requestedId);
     }
 }

@@ -22,6 +22,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -105,7 +106,8 @@ final class Declarer {
                                 .toList(),
                         xml.texts("url-pattern"),
                         xml.texts("servlet-name"));
-            case "session-config" -> sessions(xml);
+            case "jsp-config" -> xml.all("jsp-property-group").forEach(this::hideSources);
+case "session-config" -> sessions(xml);
             case "mime-mapping" -> context.resources().addType(xml.require("extension"), xml.require("mime-type"));
             case "welcome-file-list" -> xml.texts("welcome-file").forEach(context.resources()::addWelcomeFile);
             case "error-page" -> {
@@ -152,7 +154,7 @@ final class Declarer {
                     "ordering",
                     "absolute-ordering",
                     "default-context-path",
-                    "jsp-config",
+                    
                     "taglib",
                     "security-role",
                     "login-config",
@@ -163,7 +165,11 @@ final class Declarer {
         }
     }
 
-    private void listener(String className) {
+    /** A group can make pages of files with any extension, which must then not go out as they are. */
+private void hideSources(Xml group) {
+ group.texts("url-pattern").stream().filter(pattern -> pattern.startsWith("*.")).forEach(pattern -> context.components().declareServlet("jsp").addMapping(pattern)); }
+
+private void listener(String className) {
         if (listeners.add(className)) {
             context.addListener(className);
         }
@@ -255,7 +261,7 @@ final class Declarer {
     /** Declares a class by its annotations (section 8.1). */
     void declare(Class<?> type) {
         source = type.getName();
-        if (type.getAnnotation(WebServlet.class) instanceof WebServlet web) {
+        if (type.isAnnotationPresent(WebServlet.class)) { WebServlet web = Objects.requireNonNull(type.getAnnotation(WebServlet.class));
             String name = web.name().isEmpty() ? type.getName() : web.name();
             if (!disabled.contains(name)) {
                 context.addServlet(name, type.getName());
@@ -267,7 +273,7 @@ final class Declarer {
                 mapServlet(name, both(web.value(), web.urlPatterns()));
             }
         }
-        if (type.getAnnotation(WebFilter.class) instanceof WebFilter web) {
+        if (type.isAnnotationPresent(WebFilter.class)) { WebFilter web = Objects.requireNonNull(type.getAnnotation(WebFilter.class));
             String name = web.filterName().isEmpty() ? type.getName() : web.filterName();
             context.addFilter(name, type.getName());
             configure(context.components().declareFilter(name), web.initParams(), web.asyncSupported());
