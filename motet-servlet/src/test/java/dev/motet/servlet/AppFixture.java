@@ -38,6 +38,7 @@ abstract class AppFixture {
         void run(HttpServletRequest request, HttpServletResponse response) throws Exception;
     }
 
+    @SuppressWarnings("ArrayRecordComponent") // never compared
     record Reply(int status, java.net.http.HttpHeaders headers, byte[] bytes) {
         String body() {
             return new String(bytes, UTF_8);

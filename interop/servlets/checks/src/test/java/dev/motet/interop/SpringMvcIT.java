@@ -78,7 +78,7 @@ class SpringMvcIT extends WarFixture {
     @Test
     void streamsEventsAndLearnsThatTheClientLeft() throws Exception {
         try (Stream<String> lines = browser.lines("/shop/events")) {
-            assertThat(lines.findFirst()).hasValue("data:first");
+            assertThat(lines.findFirst()).hasValue("data: first");
         }
         assertThat(browser.get("/shop/departure").body()).isEqualTo("gone");
     }

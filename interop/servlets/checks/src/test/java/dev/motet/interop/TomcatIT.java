@@ -40,8 +40,7 @@ class TomcatIT {
         tomcat.setPort(0);
         tomcat.getConnector().setProperty("address", "127.0.0.1");
         Context context = tomcat.addContext("/site", null);
-        Tomcat.addServlet(context, "api", new AppServlet(app));
-        context.addServletMappingDecoded("/api/*", "api");
+        Tomcat.addServlet(context, "api", new AppServlet(app)).addMapping("/api/*");
         tomcat.start();
         try (Browser browser = new Browser(tomcat.getConnector().getLocalPort())) {
             assertThat(browser.get("/site/api/users/%C3%A9").body()).isEqualTo("é");
