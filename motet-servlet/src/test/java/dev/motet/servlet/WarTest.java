@@ -244,18 +244,22 @@ class WarTest extends AppFixture {
         assertRefused(message);
     }
 
-    @Test void pagesGiveAWarningAndNeverTheirSource() throws Exception {
- add("index.jsp", "secret");
- add("page.html", "secret");
- describe("<jsp-config><jsp-property-group><url-pattern>*.html</url-pattern></jsp-property-group></jsp-config>");
- builder.war(pack());
- start();
- logs.await("index.jsp needs JSP");
- for (String path : List.of("/", "/page.html")) {
- assertThat(get(path).status()).isEqualTo(500);
- assertThat(logs.await("GET " + path).getThrown()).hasMessageContaining("needs JSP"); } }
+    @Test
+    void pagesGiveAWarningAndNeverTheirSource() throws Exception {
+        add("index.jsp", "secret");
+        add("page.html", "secret");
+        describe("<jsp-config><jsp-property-group><url-pattern>*.html</url-pattern></jsp-property-group></jsp-config>");
+        builder.war(pack());
+        start();
+        logs.await("index.jsp needs JSP");
+        for (String path : List.of("/", "/page.html")) {
+            assertThat(get(path).status()).isEqualTo(500);
+            assertThat(logs.await("GET " + path).getThrown()).hasMessageContaining("needs JSP");
+        }
+    }
 
-@Test void securityIsRefusedWhereverItIsDeclared() throws Exception {
+    @Test
+    void securityIsRefusedWhereverItIsDeclared() throws Exception {
         addFragment("a", "<security-constraint/>");
         assertRefused("a.jar", "declarative security");
         files.remove("WEB-INF/lib/a.jar");

@@ -109,7 +109,8 @@ public final class Container {
         } else if (!(root instanceof Unsupported)) {
             message = root.toString();
         }
-        return new ServletException(step + ": " + message, error);
+        // A command line shows the trace of any cause, and that of a refusal adds nothing.
+        return new ServletException(step + ": " + message, root instanceof Unsupported ? null : error);
     }
 
     public void handle(Request request) throws IOException {

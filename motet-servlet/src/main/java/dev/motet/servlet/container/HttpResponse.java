@@ -408,7 +408,7 @@ final class HttpResponse implements HttpServletResponse {
     public Collection<String> getHeaders(String name) {
         if (name.equalsIgnoreCase("content-type")) {
             String contentType = getContentType();
-return contentType == null ? List.of() : List.of(contentType);
+            return contentType == null ? List.of() : List.of(contentType);
         }
         if (name.equalsIgnoreCase("content-length")) {
             return contentLength < 0 ? List.of() : List.of(Long.toString(contentLength));

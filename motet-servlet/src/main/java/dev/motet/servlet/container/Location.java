@@ -60,7 +60,7 @@ record Location(String contextPath, String uri, @Nullable String query, String p
         List<String> welcomes = context.resources().welcomeFiles();
         for (String welcome : welcomes) {
             Path file = context.resources().find(path + welcome);
-if (file != null && Files.isRegularFile(file)) {
+            if (file != null && Files.isRegularFile(file)) {
                 return mappings.match(path + welcome);
             }
         }

@@ -193,7 +193,11 @@ final class Output extends ServletOutputStream {
     void abandon() {
         abandoned = true;
         lock.lock();
-        try { state = state == State.CLOSED ? state : State.LOST; } finally { lock.unlock(); }
+        try {
+            state = state == State.CLOSED ? state : State.LOST;
+        } finally {
+            lock.unlock();
+        }
     }
 
     /** A write may wait, which costs a fiber little. */

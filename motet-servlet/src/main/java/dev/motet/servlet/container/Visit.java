@@ -82,6 +82,6 @@ final class Visit {
 
     synchronized boolean isRequestedIdValid() {
         Session current = session(false);
-return current != null && current.getId().equals(requestedId);
+        return current != null && current.getId().equals(requestedId);
     }
 }

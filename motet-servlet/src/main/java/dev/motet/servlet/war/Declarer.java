@@ -66,7 +66,7 @@ final class Declarer {
                 if (e.getCause() instanceof ServletException explained) {
                     throw explained;
                 }
-                throw new ServletException(xml + " is not valid: " + e.getMessage(), e);
+                throw new ServletException(xml + " is not valid: " + e.getMessage());
             }
         }
     }
@@ -107,7 +107,7 @@ final class Declarer {
                         xml.texts("url-pattern"),
                         xml.texts("servlet-name"));
             case "jsp-config" -> xml.all("jsp-property-group").forEach(this::hideSources);
-case "session-config" -> sessions(xml);
+            case "session-config" -> sessions(xml);
             case "mime-mapping" -> context.resources().addType(xml.require("extension"), xml.require("mime-type"));
             case "welcome-file-list" -> xml.texts("welcome-file").forEach(context.resources()::addWelcomeFile);
             case "error-page" -> {
@@ -154,7 +154,6 @@ case "session-config" -> sessions(xml);
                     "ordering",
                     "absolute-ordering",
                     "default-context-path",
-                    
                     "taglib",
                     "security-role",
                     "login-config",
@@ -166,10 +165,13 @@ case "session-config" -> sessions(xml);
     }
 
     /** A group can make pages of files with any extension, which must then not go out as they are. */
-private void hideSources(Xml group) {
- group.texts("url-pattern").stream().filter(pattern -> pattern.startsWith("*.")).forEach(pattern -> context.components().declareServlet("jsp").addMapping(pattern)); }
+    private void hideSources(Xml group) {
+        group.texts("url-pattern").stream()
+                .filter(pattern -> pattern.startsWith("*."))
+                .forEach(pattern -> context.components().declareServlet("jsp").addMapping(pattern));
+    }
 
-private void listener(String className) {
+    private void listener(String className) {
         if (listeners.add(className)) {
             context.addListener(className);
         }
@@ -261,7 +263,8 @@ private void listener(String className) {
     /** Declares a class by its annotations (section 8.1). */
     void declare(Class<?> type) {
         source = type.getName();
-        if (type.isAnnotationPresent(WebServlet.class)) { WebServlet web = Objects.requireNonNull(type.getAnnotation(WebServlet.class));
+        if (type.isAnnotationPresent(WebServlet.class)) {
+            WebServlet web = Objects.requireNonNull(type.getAnnotation(WebServlet.class));
             String name = web.name().isEmpty() ? type.getName() : web.name();
             if (!disabled.contains(name)) {
                 context.addServlet(name, type.getName());
@@ -273,7 +276,8 @@ private void listener(String className) {
                 mapServlet(name, both(web.value(), web.urlPatterns()));
             }
         }
-        if (type.isAnnotationPresent(WebFilter.class)) { WebFilter web = Objects.requireNonNull(type.getAnnotation(WebFilter.class));
+        if (type.isAnnotationPresent(WebFilter.class)) {
+            WebFilter web = Objects.requireNonNull(type.getAnnotation(WebFilter.class));
             String name = web.filterName().isEmpty() ? type.getName() : web.filterName();
             context.addFilter(name, type.getName());
             configure(context.components().declareFilter(name), web.initParams(), web.asyncSupported());

@@ -38,7 +38,7 @@ record Xml(String file, Element element) {
             return xml;
         } catch (SAXException | ParserConfigurationException e) {
             String line = e instanceof SAXParseException at ? " at line " + at.getLineNumber() : "";
-            throw new ServletException(file + " cannot be read" + line + ": " + e.getMessage(), e);
+            throw new ServletException(file + " cannot be read" + line + ": " + e.getMessage());
         }
     }
 
