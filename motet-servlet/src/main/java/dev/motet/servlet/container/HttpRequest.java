@@ -2,7 +2,6 @@ package dev.motet.servlet.container;
 
 import dev.motet.http.Request;
 import dev.motet.http.bridge.Requests;
-import dev.motet.http.syntax.HeaderValue;
 import dev.motet.http.syntax.Hosts;
 import io.netty.handler.codec.DateFormatter;
 import jakarta.servlet.AsyncContext;
@@ -32,7 +31,6 @@ import java.security.Principal;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
-import java.util.Comparator;
 import java.util.Enumeration;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -44,8 +42,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A request as servlets see it. Its paths and parameters follow the dispatch that is in progress. */
 final class HttpRequest implements HttpServletRequest {
-    private static final int MAX_LOCALES = 32;
-
     final Call call;
     final Attributes attributes = new Attributes(this::announce);
     private final Request http;
@@ -255,20 +251,7 @@ final class HttpRequest implements HttpServletRequest {
 
     @Override
     public Enumeration<Locale> getLocales() {
-        List<Locale> locales = HeaderValue.items(http.headers("accept-language")).stream()
-                .limit(MAX_LOCALES)
-                .map(HeaderValue::parse)
-                .filter(range -> weight(range) > 0)
-                .sorted(Comparator.comparingDouble(HttpRequest::weight).reversed())
-                .map(range -> Locale.forLanguageTag(range.name()))
-                .filter(locale -> !locale.getLanguage().isEmpty())
-                .toList();
-        return Collections.enumeration(locales.isEmpty() ? List.of(Locale.getDefault()) : locales);
-    }
-
-    private static double weight(HeaderValue range) {
-        String weight = range.parameters().getOrDefault("q", "1");
-        return weight.matches("[01](\\.[0-9]{0,3})?") ? Double.parseDouble(weight) : 0;
+        return Collections.enumeration(Languages.preferred(http.headers("accept-language")));
     }
 
     @Override
