@@ -138,7 +138,15 @@ class Http3Test extends ServerFixture {
 
     @Test
     void aClientThatGoesAwayCancelsItsHandlers() throws Exception {
-        open(this::hang).get("/");
+        open(request -> {
+            if (request.path().equals("/hang")) {
+                hang(request);
+            }
+            request.respond(204);
+        });
+        // Until the client knows that the handshake is done, it would close under keys that the server has dropped.
+        assertThat(client.get("/").reply()).startsWith(":status: 204|");
+        client.get("/hang");
         events.receive();
         client.close();
         assertThat(events.receive()).isEqualTo("cancelled");

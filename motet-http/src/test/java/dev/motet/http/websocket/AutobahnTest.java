@@ -36,17 +36,20 @@ class AutobahnTest extends Servers {
     private static final Pattern RESULT =
             Pattern.compile("\"([\\d.]+)\": \\{\\s*\"behavior\": \"([^\"]+)\",\\s*\"behaviorClose\": \"([^\"]+)\"");
 
+    /** Both at once, since the suite is slow and uses one core. */
     @Test
-    void theServerPassesEveryCase() throws Exception {
+    void theServerAndTheClientPassEveryCase() throws Exception {
         serve(echo(OPTIONS));
-        assertThat(start("client", server.port()).waitFor())
+        Process againstTheServer = start("client", server.port());
+        runTheClient();
+        assertThat(againstTheServer.waitFor())
                 .as(Files.readString(HOME.resolve("client.log")))
                 .isZero();
         check("client");
+        check("server");
     }
 
-    @Test
-    void theClientPassesEveryCase() throws Exception {
+    private void runTheClient() throws Exception {
         int port;
         try (ServerSocket free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
             port = free.getLocalPort();
@@ -69,7 +72,6 @@ class AutobahnTest extends Servers {
             }
             echoAll(client, uri.resolve("/updateReports?agent=motet"));
         });
-        check("server");
     }
 
     private static void echoAll(Client client, URI uri) throws IOException {

@@ -228,7 +228,7 @@ final class FrameWire extends Wire {
         Ending why = ending.get();
         if (why != null) {
             writer.close(why.code(), why.clean() ? "" : why.reason());
-            reactor.submit(() -> hangUp(why));
+            reactor.submit(this::hangUp);
         }
     }
 
@@ -236,7 +236,7 @@ final class FrameWire extends Wire {
      * The server is the first to end the TCP connection (section 7.1.1). Only the output is shut, because closing with
      * unread input resets the connection, which can destroy the close frame.
      */
-    private void hangUp(Ending why) {
+    private void hangUp() {
         if (hungUp) {
             return;
         }
