@@ -121,7 +121,7 @@ public final class Handshake {
         reactor.register(channel, registered -> {
             if (registered.isSuccess()) {
                 channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
-                channel.pipeline().addFirst(new BriefClose()).addFirst(holder).addFirst(first);
+                channel.pipeline().addFirst(holder).addFirst(new BriefClose()).addFirst(first);
                 installed.run();
             } else {
                 settle(null, registered.cause());
