@@ -5,11 +5,13 @@ import dev.motet.cli.observe.Metrics;
 import dev.motet.fiber.ThreadPool;
 import dev.motet.http.App;
 import dev.motet.http.Server;
+import java.io.Console;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import org.jspecify.annotations.Nullable;
@@ -119,11 +121,11 @@ final class ServeCommand implements Subcommand {
         requireWithin("-t", Objects.requireNonNullElse(threads, 1), 1, MOST_THREADS, "threads");
         requireWithin("--grace", graceSeconds, 0, LONGEST_GRACE, "seconds");
         Logging.configure(verbose);
-        int status = 1;
+        int status;
         try {
             status = serve(new Lifetime(Duration.ofSeconds(graceSeconds))) ? 0 : 1;
         } catch (RuntimeException | Error e) {
-            e.printStackTrace();
+            throw new CommandException("The server failed:", e);
         }
         // The threads of the server, or of the app, would keep the process alive.
         System.exit(status);
@@ -248,7 +250,7 @@ final class ServeCommand implements Subcommand {
     }
 
     private void announce(Servers servers) {
-        if (System.console() != null && System.console().isTerminal()) {
+        if (Optional.ofNullable(System.console()).filter(Console::isTerminal).isPresent()) {
             System.out.println(new Motet.Version().getVersion()[0] + ", " + loops + (loops == 1 ? " loop" : " loops")
                     + ". Ctrl-C stops it; twice, without waiting for requests.");
         }

@@ -58,7 +58,7 @@ final class Wire implements AutoCloseable {
     Reply reply() throws IOException {
         int status = Integer.parseInt(line().substring(9, 12));
         Map<String, String> headers = new HashMap<>();
-        for (String line; !(line = line()).isEmpty(); ) {
+        for (String line = line(); !line.isEmpty(); line = line()) {
             String[] field = line.split(": ", 2);
             headers.put(field[0].toLowerCase(Locale.ROOT), field[1]);
         }

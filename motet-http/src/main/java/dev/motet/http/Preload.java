@@ -4,6 +4,7 @@ import dev.motet.http.h3.QuicDoor;
 import dev.motet.io.internal.Adoption;
 import dev.motet.io.internal.Rehearsal;
 import io.netty.handler.codec.http.HttpRequestDecoder;
+import io.netty.handler.codec.http2.DefaultHttp2Connection;
 import io.netty.handler.ssl.OpenSsl;
 
 /**
@@ -21,6 +22,7 @@ final class Preload {
         }
         for (Service.Address address : settings.addresses()) {
             if (address.tls() != null) {
+                var _ = new DefaultHttp2Connection(true);
                 boolean _ = OpenSsl.isAvailable();
                 boolean _ = settings.http3() && QuicDoor.canServe(address.tls());
             }

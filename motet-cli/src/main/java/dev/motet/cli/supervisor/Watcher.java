@@ -60,9 +60,9 @@ final class Watcher {
         while (true) {
             long began = System.nanoTime();
             boolean changed = false;
-            for (Tree tree : seen.keySet()) {
-                Map<Path, String> now = new Scan(tree).run().files;
-                changed |= !now.equals(seen.put(tree, now));
+            for (Map.Entry<Tree, Map<Path, String>> tree : seen.entrySet()) {
+                Map<Path, String> now = new Scan(tree.getKey()).run().files;
+                changed |= !now.equals(tree.setValue(now));
             }
             if (unsettled && !changed) {
                 onChange.run();
