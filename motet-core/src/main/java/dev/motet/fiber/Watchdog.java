@@ -1,9 +1,9 @@
 package dev.motet.fiber;
 
 import dev.motet.internal.Flight;
+import dev.motet.internal.Printable;
 import dev.motet.internal.Probes;
 import dev.motet.internal.VirtualThreads;
-import dev.motet.trace.internal.Text;
 import java.lang.System.Logger.Level;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -131,7 +131,7 @@ final class Watchdog {
         scheduler.stalls.add(scheduler, 1);
         @Nullable Fiber<?> fiber = strand.fiber;
         StringBuilder message =
-                new StringBuilder(Text.printable(fiber == null ? strand.thread().getName() : fiber.toString()));
+                new StringBuilder(Printable.of(fiber == null ? strand.thread().getName() : fiber.toString()));
         message.append(" on ").append(scheduler.name).append(' ').append(what);
         for (StackTraceElement frame : strand.thread().getStackTrace()) {
             message.append("\n\tat ").append(frame);

@@ -1,8 +1,8 @@
 package dev.motet.cli.inspect;
 
+import dev.motet.internal.Printable;
 import dev.motet.trace.internal.InspectorClient;
 import dev.motet.trace.internal.Refusal;
-import dev.motet.trace.internal.Text;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -120,7 +120,7 @@ public final class LiveView {
             case HOME -> screen.move(Integer.MIN_VALUE);
             case END -> screen.move(Integer.MAX_VALUE);
             case TAB -> screen.toggleZoom();
-            case TEXT -> typed.append(Text.printable(input.getLastBinding()));
+            case TEXT -> typed.append(Printable.of(input.getLastBinding()));
             case BACKSPACE -> typed.setLength(typed.isEmpty() ? 0 : typed.offsetByCodePoints(typed.length(), -1));
             case CLEAR -> typed.setLength(0);
             case ENTER -> {

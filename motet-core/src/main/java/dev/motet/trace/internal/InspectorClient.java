@@ -2,6 +2,7 @@ package dev.motet.trace.internal;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.motet.internal.Printable;
 import java.io.Closeable;
 import java.io.EOFException;
 import java.io.IOException;
@@ -66,7 +67,7 @@ public final class InspectorClient implements Closeable {
 
     /** The rows of the reply, as lists of printable fields. */
     public synchronized List<List<String>> ask(String request) throws IOException, Refusal {
-        if (Text.printable(request).getBytes(UTF_8).length > Request.LONGEST) {
+        if (Printable.of(request).getBytes(UTF_8).length > Request.LONGEST) {
             throw new Refusal("That is longer than the limit of " + Request.LONGEST + " bytes.");
         }
         try {
@@ -90,7 +91,7 @@ public final class InspectorClient implements Closeable {
         List<List<String>> rows = new ArrayList<>();
         for (String line; (line = wire.readLine()) != null; ) {
             List<String> row =
-                    Stream.of(line.split("\t", -1)).map(Text::printable).toList();
+                    Stream.of(line.split("\t", -1)).map(Printable::of).toList();
             switch (row.getFirst()) {
                 case "ok" -> {
                     return rows;

@@ -1,8 +1,8 @@
 package dev.motet.trace.internal;
 
+import dev.motet.internal.Printable;
 import dev.motet.trace.FiberDump;
 import java.time.Duration;
-import java.util.HexFormat;
 import java.util.Locale;
 
 /** The words and escapes of dumps, trace files and the inspector. */
@@ -12,22 +12,9 @@ public final class Text {
 
     private Text() {}
 
-    /** {@code text} with nothing in it that would move a terminal's cursor, or end a line or a field. */
-    public static String printable(String text) {
-        StringBuilder safe = new StringBuilder(text.length());
-        text.codePoints().forEach(point -> {
-            switch (Character.getType(point)) {
-                case Character.CONTROL, Character.LINE_SEPARATOR, Character.PARAGRAPH_SEPARATOR, Character.SURROGATE ->
-                    safe.append("\\u").append(HexFormat.of().toHexDigits((char) point));
-                default -> safe.appendCodePoint(point);
-            }
-        });
-        return safe.toString();
-    }
-
     /** A JSON string, which is also printable. */
     public static String quoted(String text) {
-        return '"' + printable(text.replace("\\", "\\\\").replace("\"", "\\\"")) + '"';
+        return '"' + Printable.of(text.replace("\\", "\\\\").replace("\"", "\\\"")) + '"';
     }
 
     public static String indent(int depth) {
@@ -36,12 +23,12 @@ public final class Text {
 
     /** As in {@code worker #34 on motet-loop-1: waits for a sleep to end, wakes in 1.5 s}. */
     public static String headline(FiberDump.Entry entry) {
-        return printable(entry.name() + " #" + entry.fiber().id()
+        return Printable.of(entry.name() + " #" + entry.fiber().id()
                 + entry.loop().map(loop -> " on " + loop).orElse("") + ": " + status(entry));
     }
 
     public static String frame(StackTraceElement frame) {
-        return "    at " + printable(frame.toString());
+        return "    at " + Printable.of(frame.toString());
     }
 
     static String activity(FiberDump.Entry entry) {

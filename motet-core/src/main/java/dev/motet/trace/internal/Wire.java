@@ -2,6 +2,7 @@ package dev.motet.trace.internal;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.motet.internal.Printable;
 import java.io.ByteArrayOutputStream;
 import java.io.Closeable;
 import java.io.IOException;
@@ -59,7 +60,7 @@ final class Wire implements Closeable {
     /** Adds a line of fields, which may stay in the buffer until {@link #flush}. */
     void row(Object... fields) throws IOException {
         for (int i = 0; i < fields.length; i++) {
-            output.writeBytes(Text.printable(fields[i].toString()).getBytes(UTF_8));
+            output.writeBytes(Printable.of(fields[i].toString()).getBytes(UTF_8));
             output.write(i == fields.length - 1 ? '\n' : '\t');
         }
         if (output.size() >= CHUNK) {
