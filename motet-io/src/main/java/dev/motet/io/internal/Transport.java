@@ -32,6 +32,7 @@ import io.netty.channel.uring.IoUringIoHandlerConfig;
 import io.netty.channel.uring.IoUringServerDomainSocketChannel;
 import io.netty.channel.uring.IoUringServerSocketChannel;
 import io.netty.channel.uring.IoUringSocketChannel;
+import io.netty.util.ResourceLeakDetector;
 import java.net.SocketAddress;
 import java.net.UnixDomainSocketAddress;
 import java.nio.file.Path;
@@ -48,6 +49,16 @@ public enum Transport implements Network {
     NIO;
 
     public static final String PROPERTY = "motet.transport";
+
+    static {
+        // Netty's default takes a stack trace for one buffer in 128, which cost HTTP/2 6% of its time. Motet's own
+        // tests
+        // track every buffer.
+        if (System.getProperty("io.netty.leakDetection.level") == null
+                && ResourceLeakDetector.getLevel() == ResourceLeakDetector.Level.SIMPLE) {
+            ResourceLeakDetector.setLevel(ResourceLeakDetector.Level.DISABLED);
+        }
+    }
 
     /** The transports to try, in order: the one that {@link #PROPERTY} names, else all that this machine has. */
     public static List<Transport> candidates() {
