@@ -2,28 +2,42 @@ package dev.motet.bench;
 
 import dev.motet.bench.effect.EffectSuite;
 import dev.motet.bench.effect.ProgramSuite;
+import dev.motet.bench.http.BackendSuite;
+import dev.motet.bench.http.GigabyteSuite;
 import dev.motet.bench.http.HelloSuite;
 import dev.motet.bench.http.Http2Suite;
+import dev.motet.bench.http.JdbcSuite;
 import dev.motet.bench.http.SleepingSuite;
-import dev.motet.bench.http.GigabyteSuite;
+import dev.motet.bench.http.StartSuite;
+import dev.motet.bench.io.EchoSuite;
+import dev.motet.bench.io.MemorySuite;
 import dev.motet.bench.kernel.KernelSuite;
+import dev.motet.bench.kernel.ScaleSuite;
 import dev.motet.bench.simulation.SimulationSuite;
+import dev.motet.bench.soak.SoakSuite;
 import dev.motet.bench.sync.ChannelSuite;
+import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 
-/** Runs the named suites, or all of them, and prints one table. */
+/** Runs the named suites, or all of them, and prints one table. It exits with 1 if a target was missed. */
 public final class Main {
     private Main() {}
 
     private static Map<String, Suite> suites() {
         Map<String, Suite> suites = new LinkedHashMap<>();
         suites.put("kernel", new KernelSuite());
+        suites.put("scale", new ScaleSuite());
+        suites.put("echo", new EchoSuite());
+        suites.put("memory", new MemorySuite());
         suites.put("hello", new HelloSuite());
         suites.put("http2", new Http2Suite());
         suites.put("sleeping", new SleepingSuite());
+        suites.put("backend", new BackendSuite());
+        suites.put("jdbc", new JdbcSuite());
+        suites.put("start", new StartSuite());
         suites.put("gigabyte", new GigabyteSuite());
         suites.put("channels", new ChannelSuite());
         suites.put("effects", new EffectSuite());
@@ -35,6 +49,8 @@ public final class Main {
     public static void main(String[] args) throws Exception {
         Map<String, Suite> suites = suites();
         List<String> names = args.length == 0 ? List.copyOf(suites.keySet()) : List.of(args);
+        suites.put("soak", new SoakSuite()); // only when it is named
+        suites.put("chart", report -> Chart.draw(Path.of("docs/performance.md"), Path.of("docs/performance.svg")));
         if (!suites.keySet().containsAll(names)) {
             System.err.println("Unknown suite in " + names + ". Choose from " + suites.keySet() + ".");
             System.exit(2);
@@ -47,5 +63,6 @@ public final class Main {
         } finally {
             System.out.print(report);
         }
+        System.exit(report.hasMisses() ? 1 : 0);
     }
 }

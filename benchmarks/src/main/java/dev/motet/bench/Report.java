@@ -5,6 +5,8 @@ import java.util.function.DoublePredicate;
 
 /** The table of results, in Markdown. */
 public final class Report {
+    private static final String MISSED = ", **missed**";
+
     /** A bound on a ratio or a figure. */
     public record Target(String text, DoublePredicate isMetBy) {
         public static final Target NONE = new Target("", value -> true);
@@ -22,7 +24,7 @@ public final class Report {
         }
 
         String verdict(double value) {
-            return text.isEmpty() ? "" : text + (isMetBy.test(value) ? ", met" : ", **missed**");
+            return text.isEmpty() ? "" : text + (isMetBy.test(value) ? ", met" : MISSED);
         }
     }
 
@@ -41,7 +43,11 @@ public final class Report {
 
     /** A figure that needs no peer. */
     public void figure(String work, String unit, double motet, Target target) {
-        row(work, format(motet) + " " + unit, "", "", target.verdict(motet));
+        row(work, (format(motet) + " " + unit).strip(), "", "", target.verdict(motet));
+    }
+
+    boolean hasMisses() {
+        return rows.indexOf(MISSED) >= 0;
     }
 
     private void row(String... cells) {

@@ -1,8 +1,8 @@
 package dev.motet.bench;
 
-import dev.motet.fiber.Action;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.net.URI;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
@@ -44,17 +44,14 @@ public final class ServerProcess implements AutoCloseable {
                 .toList();
     }
 
-    /** Runs a warm-up with the server free to use both cores, so that its compiler threads get done sooner. */
-    public <X extends Exception> void warmUp(Action<X> load) throws X, IOException, InterruptedException {
-        pin("0,1");
-        load.run();
-        pin("0");
-    }
-
-    private void pin(String cores) throws IOException, InterruptedException {
+    public void pin(String cores) throws IOException, InterruptedException {
         // A thread that ends meanwhile makes taskset fail, so go by the result of a second pass.
         String command = "taskset -a -p -c " + cores + " " + process.pid();
         Jvms.output(List.of("sh", "-c", command + " 2>&1 || " + command));
+    }
+
+    public URI uri(String scheme) {
+        return URI.create(scheme + "://127.0.0.1:" + port + "/");
     }
 
     public int port() {
@@ -68,6 +65,6 @@ public final class ServerProcess implements AutoCloseable {
 
     @Override
     public void close() {
-        process.destroyForcibly();
+        process.destroyForcibly().onExit().join();
     }
 }

@@ -1,6 +1,7 @@
 package dev.motet.bench.http;
 
 import dev.motet.bench.Jvms;
+import dev.motet.bench.KeyFile;
 import dev.motet.bench.Report;
 import dev.motet.bench.Report.Target;
 import dev.motet.bench.ServerProcess;
@@ -25,7 +26,8 @@ public final class GigabyteSuite implements Suite {
         try (KeyFile keys = KeyFile.create();
                 RandomAccessFile sparse = new RandomAccessFile(upload.toFile(), "rw");
                 ServerProcess plain = new ServerProcess("64m", GigabyteSuite.class);
-                ServerProcess secure = new ServerProcess("64m", GigabyteSuite.class, keys.path().toString())) {
+                ServerProcess secure = new ServerProcess(
+                        "64m", GigabyteSuite.class, keys.path().toString())) {
             sparse.setLength(SIZE);
             measure(report, "HTTP/1.1", "--http1.1", "http://127.0.0.1:" + plain.port() + "/x", upload);
             measure(report, "HTTP/2 over TLS", "--http2", "https://127.0.0.1:" + secure.port() + "/x", upload);
@@ -56,7 +58,8 @@ public final class GigabyteSuite implements Suite {
     public static void main(String[] args) throws IOException {
         Server.Builder settings = args.length == 0
                 ? Server.builder().listen("127.0.0.1", 0)
-                : Server.builder().listen("127.0.0.1", 0, ServerTls.fromPkcs12(Path.of(args[0]), KeyFile.PASSWORD.toCharArray()));
+                : Server.builder()
+                        .listen("127.0.0.1", 0, ServerTls.fromPkcs12(Path.of(args[0]), KeyFile.PASSWORD.toCharArray()));
         Server server = settings.start(request -> {
             if (request.method().equals("PUT")) {
                 request.respond(Long.toString(request.body().transferTo(OutputStream.nullOutputStream())));

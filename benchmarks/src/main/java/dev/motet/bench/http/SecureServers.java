@@ -1,5 +1,6 @@
 package dev.motet.bench.http;
 
+import dev.motet.bench.KeyFile;
 import dev.motet.bench.ServerProcess;
 import dev.motet.http.Server;
 import dev.motet.io.ServerTls;
@@ -67,7 +68,8 @@ final class SecureServers {
                         .setSsl(true)
                         .setUseAlpn(true)
                         .setSslEngineOptions(new OpenSSLEngineOptions())
-                        .setKeyCertOptions(new PfxOptions().setPath(keys.toString()).setPassword(KeyFile.PASSWORD)))
+                        .setKeyCertOptions(
+                                new PfxOptions().setPath(keys.toString()).setPassword(KeyFile.PASSWORD)))
                 .requestHandler(request -> request.response()
                         .putHeader(HttpHeaders.DATE, date.get())
                         .putHeader(HttpHeaders.CONTENT_TYPE, type)
@@ -79,14 +81,17 @@ final class SecureServers {
     }
 
     private static CharSequence now() {
-        return HttpHeaders.createOptimized(DateTimeFormatter.RFC_1123_DATE_TIME.format(ZonedDateTime.now(ZoneOffset.UTC)));
+        return HttpHeaders.createOptimized(
+                DateTimeFormatter.RFC_1123_DATE_TIME.format(ZonedDateTime.now(ZoneOffset.UTC)));
     }
 
     /** It finds its HTTP/2 module on the class path. */
     private static int helidon(Path path) {
         Logger.getLogger("").setLevel(Level.OFF);
         Keys keys = Keys.builder()
-                .keystore(store -> store.keystore(Resource.create(path)).passphrase(KeyFile.PASSWORD).keyAlias("localhost"))
+                .keystore(store -> store.keystore(Resource.create(path))
+                        .passphrase(KeyFile.PASSWORD)
+                        .keyAlias("localhost"))
                 .build();
         Header type = HeaderValues.createCached(HeaderNames.CONTENT_TYPE, HelloSuite.TYPE);
         byte[] body = HelloSuite.TEXT.getBytes(StandardCharsets.UTF_8);
@@ -97,7 +102,8 @@ final class SecureServers {
                 .writeQueueLength(8192)
                 .smartAsyncWrites(true)
                 .connectionOptions(socket -> socket.tcpNoDelay(true))
-                .routing(routes -> routes.get("/", (request, response) -> response.header(type).send(body)))
+                .routing(routes -> routes.get(
+                        "/", (request, response) -> response.header(type).send(body)))
                 .build()
                 .start()
                 .port();
@@ -113,7 +119,10 @@ final class SecureServers {
         ALPNServerConnectionFactory alpn = new ALPNServerConnectionFactory();
         org.eclipse.jetty.server.Server server = new org.eclipse.jetty.server.Server();
         ServerConnector connector = new ServerConnector(
-                server, new SslConnectionFactory(tls, alpn.getProtocol()), alpn, new HTTP2ServerConnectionFactory(http));
+                server,
+                new SslConnectionFactory(tls, alpn.getProtocol()),
+                alpn,
+                new HTTP2ServerConnectionFactory(http));
         connector.setHost("127.0.0.1");
         server.addConnector(connector);
         server.setHandler(new JettyHello());

@@ -1,5 +1,6 @@
 package dev.motet.bench.http;
 
+import dev.motet.bench.Contest;
 import dev.motet.bench.Jvms;
 import dev.motet.bench.ServerProcess;
 import java.io.IOException;
@@ -10,17 +11,17 @@ import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** One run of wrk against a server on loopback. Any error or status but 2xx spoils the run. */
-record Wrk(double perSecond, double perCpuSecond) {
-    private static final Pattern TOTAL = Pattern.compile("(\\d+) requests in");
-    private static final Pattern RATE = Pattern.compile("Requests/sec:\\s+([\\d.]+)");
+/** Load from wrk, with {@code depth} requests pipelined on each connection. Any error or status but 2xx spoils it. */
+record Wrk(int connections, int depth, int seconds) implements Contest.Load {
+    private static final Pattern FIGURES = Pattern.compile(
+            "99%\\s+([\\d.]+)(us|ms|s).*\\s(\\d+) requests in.*Requests/sec:\\s+([\\d.]+)", Pattern.DOTALL);
 
-    static Wrk run(ServerProcess server, int connections, int depth, int seconds)
-            throws IOException, InterruptedException {
+    @Override
+    public Contest.Slice on(ServerProcess server) throws IOException, InterruptedException {
         Path script = Files.createTempFile("motet-wrk", ".lua");
         try {
             List<String> command = new ArrayList<>(
-                    List.of("wrk", "-t1", "-c" + connections, "-d" + seconds + "s", "--timeout", "20s"));
+                    List.of("wrk", "-t1", "-c" + connections, "-d" + seconds + "s", "--timeout", "20s", "--latency"));
             if (depth > 1) {
                 Files.writeString(
                         script,
@@ -28,24 +29,26 @@ record Wrk(double perSecond, double perCpuSecond) {
                                 + ") end\nfunction request() return batch end\n");
                 command.addAll(List.of("-s", script.toString()));
             }
-            command.add("http://127.0.0.1:" + server.port() + "/");
-            double cpuBefore = server.cpuSeconds();
-            String output = Jvms.output(ServerProcess.onCore(1, command));
-            double cpu = server.cpuSeconds() - cpuBefore;
-            if (output.contains("Non-2xx") || output.contains("Socket errors")) {
-                throw new IOException("wrk met errors:\n" + output);
-            }
-            return new Wrk(find(RATE, output), find(TOTAL, output) / cpu);
+            command.add(server.uri("http").toString());
+            return parse(Jvms.output(ServerProcess.onCore(1, command)));
         } finally {
             Files.delete(script);
         }
     }
 
-    private static double find(Pattern figure, String output) throws IOException {
-        Matcher matcher = figure.matcher(output);
-        if (!matcher.find()) {
-            throw new IOException("Cannot read wrk's output:\n" + output);
+    private Contest.Slice parse(String output) throws IOException {
+        Matcher figures = FIGURES.matcher(output);
+        if (output.contains("Non-2xx") || output.contains("Socket errors") || !figures.find()) {
+            throw new IOException("wrk met errors. Is ulimit -n above " + connections + "?\n" + output);
         }
-        return Double.parseDouble(matcher.group(1));
+        double millisInUnit = switch (figures.group(2)) {
+            case "us" -> 0.001;
+            case "ms" -> 1;
+            default -> 1_000;
+        };
+        return new Contest.Slice(
+                Double.parseDouble(figures.group(3)),
+                Double.parseDouble(figures.group(4)),
+                Double.parseDouble(figures.group(1)) * millisInUnit);
     }
 }

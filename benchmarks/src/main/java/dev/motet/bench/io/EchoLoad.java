@@ -1,19 +1,18 @@
 package dev.motet.bench.io;
 
-import java.io.IOException;
-import java.nio.charset.StandardCharsets;
-import java.util.ArrayList;
-import java.util.List;
-
-import java.nio.ByteBuffer;
-import java.net.InetSocketAddress;
-import java.net.InetAddress;
 import dev.motet.bench.Jvms;
 import dev.motet.bench.ServerProcess;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.net.StandardSocketOptions;
+import java.nio.ByteBuffer;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
 import java.nio.channels.SocketChannel;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.List;
 
 /**
  * The load generator: connects to a loopback port, and prints 0. Then for each number of milliseconds that it reads, it
@@ -24,12 +23,14 @@ final class EchoLoad {
 
     private final Selector selector = Selector.open();
     private final List<SocketChannel> sockets = new ArrayList<>();
-    private final ByteBuffer message = ByteBuffer.allocateDirect(SIZE).put("echo".repeat(SIZE / 4).getBytes(StandardCharsets.US_ASCII));
+    private final ByteBuffer message =
+            ByteBuffer.allocateDirect(SIZE).put("echo".repeat(SIZE / 4).getBytes(StandardCharsets.US_ASCII));
     private final ByteBuffer reply = ByteBuffer.allocateDirect(2 * SIZE);
 
     private EchoLoad(int port, int connections) throws IOException {
         for (int i = 0; i < connections; i++) {
-            SocketChannel socket = SocketChannel.open(new InetSocketAddress(InetAddress.ofLiteral(EchoServers.HOST), port));
+            SocketChannel socket =
+                    SocketChannel.open(new InetSocketAddress(InetAddress.ofLiteral(EchoServers.HOST), port));
             socket.setOption(StandardSocketOptions.TCP_NODELAY, true).setOption(StandardSocketOptions.SO_LINGER, 0);
             socket.configureBlocking(false).register(selector, SelectionKey.OP_READ);
             sockets.add(socket);

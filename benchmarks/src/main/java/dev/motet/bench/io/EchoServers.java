@@ -1,17 +1,5 @@
 package dev.motet.bench.io;
 
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.OutputStream;
-import java.io.UncheckedIOException;
-import java.util.concurrent.CompletableFuture;
-
-import io.netty.channel.ChannelHandlerContext;
-import java.net.InetSocketAddress;
-import java.net.InetAddress;
-import java.net.SocketAddress;
-import java.net.Socket;
-import java.net.ServerSocket;
 import dev.motet.bench.ServerProcess;
 import dev.motet.fiber.Fibers;
 import dev.motet.io.Connection;
@@ -22,11 +10,22 @@ import dev.motet.io.internal.Transport;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.ChannelFactory;
 import io.netty.channel.ChannelHandler;
+import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.ServerChannel;
 import io.netty.channel.uring.IoUringIoHandler;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.net.SocketAddress;
+import java.util.concurrent.CompletableFuture;
 
 /** Three ways to send bytes back. The first argument names one. */
 final class EchoServers {
@@ -36,11 +35,12 @@ final class EchoServers {
     private EchoServers() {}
 
     public static void main(String[] args) throws IOException {
-        ServerProcess.announce(switch (args[0]) {
-            case "Motet" -> motet(EchoServers::echo);
-            case "Netty" -> netty();
-            default -> virtualThreads();
-        });
+        ServerProcess.announce(
+                switch (args[0]) {
+                    case "Motet" -> motet(EchoServers::echo);
+                    case "Netty" -> netty();
+                    default -> virtualThreads();
+                });
     }
 
     static void echo(Connection client) throws IOException {
@@ -88,7 +88,8 @@ final class EchoServers {
 
     private static int netty() {
         Transport transport = Transport.candidates().getFirst();
-        IoHandlerFactory handlers = transport == Transport.IO_URING ? IoUringIoHandler.newFactory() : transport.ioHandlers();
+        IoHandlerFactory handlers =
+                transport == Transport.IO_URING ? IoUringIoHandler.newFactory() : transport.ioHandlers();
         SocketAddress address = new ServerBootstrap()
                 .group(new MultiThreadIoEventLoopGroup(1, handlers))
                 .channelFactory((ChannelFactory<ServerChannel>) transport::newServerSocket)

@@ -1,63 +1,53 @@
 package dev.motet.bench.io;
 
-import java.io.IOException;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.Locale;
-
+import dev.motet.bench.Contest;
+import dev.motet.bench.Contest.Measure;
 import dev.motet.bench.Report;
 import dev.motet.bench.Report.Target;
-import dev.motet.bench.Samples;
 import dev.motet.bench.ServerProcess;
 import dev.motet.bench.Suite;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 
-/** Echo of 64 bytes. For a quicker look, -Dbench.connections=64 and -Dbench.rounds=3 in BENCH_OPTS. */
+/** Echo of 64 bytes. For a quicker look, put -Dbench.connections=64 in BENCH_OPTS. */
 public final class EchoSuite implements Suite {
-    private static final int WARM_UP_MILLIS = 5000;
-    private static final int RUN_MILLIS = 1000;
-
-    private record Entrant(String name, ServerProcess server, EchoLoad.Remote load, Samples perSecond, Samples perCpuSecond) {
-        void measure() throws IOException {
-            double cpu = server.cpuSeconds();
-            long start = System.nanoTime();
-            long echoes = load.run(RUN_MILLIS);
-            perSecond.add(echoes * 1e9 / (System.nanoTime() - start));
-            perCpuSecond.add(echoes / (server.cpuSeconds() - cpu));
-        }
-    }
+    private static final int SLICE_MILLIS = 1000;
 
     @Override
     public void run(Report report) throws Exception {
-        for (String connections : System.getProperty("bench.connections", "64,5000").split(",", -1)) {
+        for (String connections :
+                System.getProperty("bench.connections", "64,5000").split(",", -1)) {
             run(report, Integer.parseInt(connections));
         }
     }
 
-    private static void run(Report report, int connections) throws IOException {
-        List<Entrant> entrants = new ArrayList<>();
-        try {
-            for (String name : List.of("Motet", "Netty", "virtual threads")) {
-                ServerProcess server = new ServerProcess(EchoServers.class, name);
-                entrants.add(new Entrant(name, server, new EchoLoad.Remote(server.port(), connections), new Samples(), new Samples()));
-                entrants.getLast().load.run(WARM_UP_MILLIS);
+    private static void run(Report report, int connections) throws IOException, InterruptedException {
+        Map<ServerProcess, EchoLoad.Remote> generators = new HashMap<>();
+        Contest.Load load = server -> {
+            EchoLoad.Remote generator = generators.get(server);
+            if (generator == null) {
+                generator = new EchoLoad.Remote(server.port(), connections);
+                generators.put(server, generator);
             }
-            for (int round = Integer.getInteger("bench.rounds", 7); round > 0; round--) {
-                for (Entrant entrant : entrants) {
-                    entrant.measure();
-                }
+            long start = System.nanoTime();
+            long echoes = generator.run(SLICE_MILLIS);
+            return new Contest.Slice((double) echoes, echoes * 1e9 / (System.nanoTime() - start), Double.NaN);
+        };
+        try (Contest contest = new Contest()) {
+            for (String name : List.of(Contest.MOTET, "Netty", "virtual threads")) {
+                contest.enter(name, EchoServers.class, name);
+            }
+            contest.warmUp(5, load);
+            Contest.Results results =
+                    contest.measure(String.format(Locale.ROOT, "echo, %,d connections", connections), 1, load);
+            for (Measure measure : List.of(Measure.PER_SECOND, Measure.PER_CPU_SECOND)) {
+                results.report(report, measure, peer -> peer.equals("Netty") ? Target.atLeast(0.95) : Target.above(1));
             }
         } finally {
-            for (Entrant entrant : entrants) {
-                entrant.server.close();
-                entrant.load.close();
-            }
-        }
-        Entrant motet = entrants.getFirst();
-        String work = String.format(Locale.ROOT, "echo, %,d connections", connections);
-        for (Entrant peer : entrants.subList(1, entrants.size())) {
-            Target target = peer.name.equals("Netty") ? Target.atLeast(0.95) : Target.above(1);
-            report.ratio(work, "echoes/s", motet.perSecond.median(), peer.name, peer.perSecond.median(), target);
-            report.ratio(work, "per CPU-second", motet.perCpuSecond.median(), peer.name, peer.perCpuSecond.median(), target);
+            generators.values().forEach(EchoLoad.Remote::close);
         }
     }
 }

@@ -1,11 +1,5 @@
 package dev.motet.bench.io;
 
-import java.io.IOException;
-import java.util.List;
-
-import java.net.InetAddress;
-import java.net.Socket;
-import java.net.ServerSocket;
 import dev.motet.bench.Jvms;
 import dev.motet.bench.Report;
 import dev.motet.bench.Report.Target;
@@ -14,7 +8,12 @@ import dev.motet.io.Connection;
 import dev.motet.io.Tcp;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.ByteBufAllocatorMetricProvider;
+import java.io.IOException;
 import java.lang.management.ManagementFactory;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.util.List;
 
 /** What connections cost in live heap and direct buffers. The kernel's own buffers are not counted. */
 public final class MemorySuite implements Suite {
@@ -29,7 +28,10 @@ public final class MemorySuite implements Suite {
     }
 
     private static double[] measure(String what) throws Exception {
-        return Jvms.output(Jvms.command(List.of(), MemorySuite.class, what)).lines().mapToDouble(Double::parseDouble).toArray();
+        return Jvms.output(Jvms.command(List.of(), MemorySuite.class, what))
+                .lines()
+                .mapToDouble(Double::parseDouble)
+                .toArray();
     }
 
     public static void main(String[] args) throws Exception {
@@ -100,6 +102,8 @@ public final class MemorySuite implements Suite {
     private static long used() {
         System.gc();
         return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed()
-                + ((ByteBufAllocatorMetricProvider) ByteBufAllocator.DEFAULT).metric().usedDirectMemory();
+                + ((ByteBufAllocatorMetricProvider) ByteBufAllocator.DEFAULT)
+                        .metric()
+                        .usedDirectMemory();
     }
 }

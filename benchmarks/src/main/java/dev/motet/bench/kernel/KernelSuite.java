@@ -34,6 +34,6 @@ public final class KernelSuite implements Suite {
                 jmh.score("fanOutJdk"),
                 Target.atLeast(2));
         double bytes = Double.parseDouble(Jvms.output(Jvms.command(List.of("-Xmx4g"), SleepingFibers.class)));
-        report.figure("a million sleeping fibers", "B of heap each", bytes, Target.atMost(1200));
+        report.figure("a million sleeping fibers", "B of heap each", bytes, Target.atMost(900));
     }
 }

@@ -26,7 +26,7 @@ final class SleepingFibers {
         });
     }
 
-    private static long liveHeap() {
+    static long liveHeap() {
         ManagementFactory.getMemoryMXBean().gc();
         return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
     }

@@ -10,6 +10,8 @@ import dev.motet.internal.VirtualThreads;
 import dev.motet.sync.Channel;
 import java.time.Duration;
 import java.util.ArrayDeque;
+import java.util.Queue;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import org.openjdk.jmh.annotations.Benchmark;
@@ -138,6 +140,46 @@ public class ChannelBenchmarks {
         });
         players[0].start();
         players[1].start();
+        return drain(runQueue);
+    }
+
+    @Benchmark
+    @OperationsPerInvocation(ROUNDS)
+    public long spinAwaitMotet() {
+        return run(() -> {
+            long sum = 0;
+            for (int i = 0; i < ROUNDS; i++) {
+                sum += spin(() -> 1).await();
+            }
+            return sum;
+        });
+    }
+
+    @Benchmark
+    @OperationsPerInvocation(ROUNDS)
+    public long spinAwaitKotlin() {
+        return Coroutines.spinAwait(ROUNDS);
+    }
+
+    /** The least that it can cost to start a virtual thread and wait for it. */
+    @Benchmark
+    @OperationsPerInvocation(ROUNDS)
+    public long spinAwaitFloor() {
+        ArrayDeque<Runnable> runQueue = new ArrayDeque<>();
+        Executor scheduler = runQueue::add;
+        VirtualThreads.create(scheduler, () -> {
+                    Thread parent = Thread.currentThread();
+                    for (int i = 0; i < ROUNDS; i++) {
+                        VirtualThreads.create(scheduler, () -> LockSupport.unpark(parent))
+                                .start();
+                        LockSupport.park();
+                    }
+                })
+                .start();
+        return drain(runQueue);
+    }
+
+    private static long drain(Queue<Runnable> runQueue) {
         long switches = 0;
         for (Runnable next; (next = runQueue.poll()) != null; switches++) {
             next.run();

@@ -5,7 +5,7 @@ import dev.motet.bench.Report;
 import dev.motet.bench.Report.Target;
 import dev.motet.bench.Suite;
 
-/** A buffered channel, a timeout and ping-pong, each on one thread. */
+/** Channels, timeouts and starting a task, each on one thread. */
 public final class ChannelSuite implements Suite {
     private static final String PEER = "kotlinx.coroutines";
 
@@ -18,34 +18,48 @@ public final class ChannelSuite implements Suite {
                 1e6 / jmh.score("bufferedMotet"),
                 PEER,
                 1e6 / jmh.score("bufferedKotlin"),
-                Target.atLeast(1.5));
+                Target.atLeast(2));
         report.ratio(
                 "timeout around one yield, one task",
                 "ns",
                 jmh.score("timeoutMotet"),
                 PEER,
                 jmh.score("timeoutKotlin"),
-                Target.atMost(1.0 / 3));
+                Target.atMost(0.25));
         report.ratio(
                 "timeout around one yield, two tasks",
                 "ns",
                 jmh.score("timeoutPairMotet"),
                 PEER,
                 jmh.score("timeoutPairKotlin"),
-                Target.atMost(1.0 / 3));
+                Target.atMost(0.25));
         report.ratio(
                 "ping-pong round trip",
                 "ns",
                 jmh.score("pingPongMotet"),
                 PEER,
                 jmh.score("pingPongKotlin"),
-                Target.atMost(1.5));
+                Target.atMost(1.25));
         report.ratio(
                 "ping-pong round trip",
                 "ns",
                 jmh.score("pingPongMotet"),
                 "bare park and unpark on one carrier",
                 jmh.score("pingPongFloor"),
+                Target.NONE);
+        report.ratio(
+                "spin and await",
+                "ns",
+                jmh.score("spinAwaitMotet"),
+                PEER,
+                jmh.score("spinAwaitKotlin"),
+                Target.atMost(1.5));
+        report.ratio(
+                "spin and await",
+                "ns",
+                jmh.score("spinAwaitMotet"),
+                "bare start and join on one carrier",
+                jmh.score("spinAwaitFloor"),
                 Target.NONE);
     }
 }

@@ -49,3 +49,9 @@ fun pingPong(rounds: Int): Long = runBlocking {
     }
     sum
 }
+
+fun spinAwait(rounds: Int): Long = runBlocking {
+    var sum = 0L
+    repeat(rounds) { sum += async { 1 }.await() }
+    sum
+}
