@@ -27,6 +27,7 @@
     <module>motet-bom</module>
     <module>motet-cli</module>
     <module>examples</module>
+    <module>checks</module>
   </modules>
 
   <properties>
