@@ -369,6 +369,19 @@
         <module>benchmarks</module>
       </modules>
     </profile>
+    <!-- Failsafe does not heed -DskipTests by itself. -->
+    <profile>
+      <id>skip-tests</id>
+      <activation>
+        <property>
+          <name>skipTests</name>
+          <value>true</value>
+        </property>
+      </activation>
+      <properties>
+        <skipITs>true</skipITs>
+      </properties>
+    </profile>
     <!-- Builds a project outside the checkout against what "mvn install" gives. -->
     <profile>
       <id>consumer</id>

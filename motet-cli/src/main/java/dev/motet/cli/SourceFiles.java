@@ -7,6 +7,9 @@ import java.io.OutputStream;
 import java.net.URI;
 import java.net.URL;
 import java.net.URLClassLoader;
+import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
+import java.nio.charset.CharsetDecoder;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -64,9 +67,21 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
             if (mark.startsWith("fffe") || mark.startsWith("feff")) {
                 return new String(bytes, StandardCharsets.UTF_16);
             }
-            // javac decodes the rest, so that bytes which are not UTF-8 get its error, with their line.
-            String text = super.getCharContent(ignoreEncodingErrors).toString();
+            if (!ignoreEncodingErrors) {
+                requireUtf8(bytes);
+            }
+            String text = new String(bytes, StandardCharsets.UTF_8);
             return mark.equals("efbbbf") ? text.substring(1) : text;
+        }
+
+        /** javac's file manager would print an error and yet let the compilation succeed, with the text garbled. */
+        private static void requireUtf8(byte[] bytes) throws IOException {
+            CharBuffer good = CharBuffer.allocate(bytes.length);
+            CharsetDecoder decoder = StandardCharsets.UTF_8.newDecoder();
+            if (decoder.decode(ByteBuffer.wrap(bytes), good, true).isError()) {
+                long line = good.flip().chars().filter(c -> c == '\n').count() + 1;
+                throw new IOException("line " + line + " is not UTF-8. Save the file as UTF-8.");
+            }
         }
     }
 

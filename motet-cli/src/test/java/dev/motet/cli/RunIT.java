@@ -64,6 +64,15 @@ class RunIT {
     }
 
     @Test
+    void aFileInALegacyEncodingIsRefusedWithItsLine() throws Exception {
+        Files.writeString(
+                directory.resolve("Old.java"), "void main() {\n IO.println(\"café\");\n}", StandardCharsets.ISO_8859_1);
+        Jvm.Result result = Launcher.run(directory, "run", "Old.java");
+        assertThat(result.exitCode()).isEqualTo(1);
+        assertThat(result.output()).contains("Old.java", "line 2 is not UTF-8");
+    }
+
+    @Test
     void anUncaughtExceptionIsPrintedWithoutTheLaunchersFrames() throws Exception {
         Files.writeString(directory.resolve("Boom.java"), "void main() { throw new IllegalStateException(\"boom\"); }");
         Jvm.Result result = Launcher.run(directory, "run", "Boom.java");
