@@ -134,7 +134,8 @@ final class AcmeIssuer implements Issuer {
         Http01Challenge challenge = authorization
                 .findChallenge(Http01Challenge.class)
                 .orElseThrow(() -> new AcmeException("the authority offers no HTTP-01 challenge for this name"));
-        try (Closeable published = challenges.publish(challenge.getToken(), challenge.getAuthorization())) {
+        String note = authority.prefix() + "proofs/" + StoreKeys.part(name);
+        try (Closeable published = challenges.publish(note, challenge.getToken(), challenge.getAuthorization())) {
             if (challenge.getStatus() == Status.PENDING) { // else a server that has since died set it off
                 challenge.trigger();
             }

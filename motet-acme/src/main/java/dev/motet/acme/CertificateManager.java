@@ -60,7 +60,7 @@ public final class CertificateManager implements AutoCloseable {
                 : new OwnFiles(settings.chain, settings.key, pace);
         boolean nothingAsked = settings.names.isEmpty() && settings.onDemand == null && files == null;
         local = nothingAsked || settings.names.stream().anyMatch(Names::isLocal)
-                ? LocalAuthority.open(settings.directoryStore(), pace)
+                ? LocalAuthority.open(settings.directoryStore(), pace, settings.mostLocal)
                 : null;
         if (settings.acme != null && (!publicNames.isEmpty() || settings.onDemand != null)) {
             AcmeIssuer.Authority authority = new AcmeIssuer.Authority(
@@ -71,7 +71,8 @@ public final class CertificateManager implements AutoCloseable {
             Keepers.Policy policy = new Keepers.Policy(
                     Set.copyOf(publicNames),
                     Objects.requireNonNullElse(settings.onDemand, _ -> false),
-                    new Allowance(settings.orders, settings.ordersPeriod));
+                    new Allowance(settings.orders, settings.ordersPeriod),
+ settings.mostOnDemand);
             challenges = new Challenges(ledger);
             Issuer issuer = settings.issuer != null ? settings.issuer : new AcmeIssuer(authority, ledger, challenges);
             background = new Background();
@@ -189,6 +190,8 @@ public final class CertificateManager implements AutoCloseable {
         private @Nullable CertificateStore store;
         private @Nullable Path chain;
         private @Nullable Path key;
+        private int mostOnDemand = 10_000;
+        private int mostLocal = 1_000;
         private Pace pace = Pace.REAL;
         private @Nullable Issuer issuer;
 
@@ -307,6 +310,12 @@ public final class CertificateManager implements AutoCloseable {
 
         Builder pace(Pace pace) {
             this.pace = pace;
+            return this;
+        }
+
+        Builder mostNames(int count) {
+            mostOnDemand = count;
+            mostLocal = count;
             return this;
         }
 

@@ -1,6 +1,5 @@
 package dev.motet.acme;
 
-import dev.motet.fiber.Fibers;
 import dev.motet.fiber.ThreadPool;
 import dev.motet.http.Request;
 import dev.motet.http.StatusException;
@@ -18,8 +17,8 @@ import java.util.regex.Pattern;
 final class Challenges implements AutoCloseable {
     static final String PATH = "/.well-known/acme-challenge/";
     private static final Pattern TOKEN = Pattern.compile("[A-Za-z0-9_-]{1,256}");
+    private static final Pattern KEY = Pattern.compile("challenges/[0-9a-f]{64}");
     private static final int MOST_LOOKUPS = 64;
-    private static final Duration WITHDRAWAL_LIMIT = Duration.ofSeconds(2);
 
     private final Ledger ledger;
     private final Map<String, String> own = new ConcurrentHashMap<>();
@@ -30,17 +29,24 @@ final class Challenges implements AutoCloseable {
         this.ledger = ledger;
     }
 
-    /** Answers {@code token} until the result is closed. */
-    Closeable publish(String token, String answer) throws IOException {
+    /**
+     * Answers {@code token} until the result is closed. A store cannot be listed, so the entry {@code note} says where
+     * the answer is, and whoever next holds the name's lock removes one that a killed server left.
+     */
+    Closeable publish(String note, String token, String answer) throws IOException {
+        Optional<String> left = ledger.read(note).map(String::strip).filter(KEY.asMatchPredicate());
+        if (left.isPresent()) {
+            ledger.delete(left.get());
+        }
+        ledger.write(note, key(token) + "\n");
         ledger.write(key(token), answer);
         own.put(token, answer);
         return () -> {
             own.remove(token);
-            try {
-                Fibers.shield(() -> Fibers.moveOnAfter(WITHDRAWAL_LIMIT, () -> ledger.delete(key(token))));
-            } catch (IOException e) { // a spent token is no secret, and no reason to give up the order
-                Faults.LOG.log(Level.DEBUG, "A challenge stays in the store", e);
-            }
+            Ledger.tidy(() -> {
+                ledger.delete(key(token));
+                ledger.delete(note);
+            });
         };
     }
 

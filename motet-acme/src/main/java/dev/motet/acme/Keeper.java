@@ -1,6 +1,7 @@
 package dev.motet.acme;
 
 import dev.motet.acme.Records.Setback;
+import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fibers;
 import dev.motet.io.TlsIdentity;
 import dev.motet.sync.Channel;
@@ -130,15 +131,26 @@ final class Keeper {
     /** Takes up what is in the store. Empty if it is time to order, else when to look again. */
     private Optional<Instant> look() throws IOException {
         records.certificate().filter(stored -> !pace.isExpired(stored)).ifPresent(this::adopt);
+        boolean first = !looked;
         looked = true;
         if (pace.now().isBefore(renewal)) {
             return Optional.of(renewal);
         }
-        return records.setback()
-                // A start gets one try at once: whoever has mended the cause should not have to wait.
-                .filter(setback -> !setback.last().isBefore(all.started()))
-                .map(Setback::retry)
-                .filter(pace.now()::isBefore);
+        Optional<Instant> retry = records.setback().map(this::nextTry).filter(pace.now()::isBefore);
+        if (first && !onDemand && retry.isPresent()) {
+            all.warn("The last order for " + name + " failed; no new order until "
+                    + retry.get().truncatedTo(ChronoUnit.SECONDS) + ". To try sooner, remove "
+                    + records.setbackPlace() + " and restart.");
+        }
+        return retry;
+    }
+
+    /** A start shortens the wait, for whoever has mended the cause, but by no more than a crash loop can afford. */
+    private Instant nextTry(Setback setback) {
+        if (!setback.last().isBefore(all.started())) {
+            return setback.retry();
+        }
+        return Collections.min(List.of(setback.retry(), setback.last().plus(Pace.afterRestart(setback.failures()))));
     }
 
     private void adopt(TlsIdentity stored) {
@@ -166,16 +178,33 @@ final class Keeper {
         }
         try (Closeable held = lock.get()) {
             Optional<Instant> next = look();
-            return next.isPresent() ? next : Optional.of(order());
+            return next.isPresent() ? next : Optional.of(orderUnlessStopped());
+        }
+    }
+
+    private Instant orderUnlessStopped() throws IOException {
+        try {
+            return order();
+        } catch (Cancelled stop) { // a server that stops has not died
+            Ledger.tidy(records::forgetUnfinished);
+            throw stop;
         }
     }
 
     private Instant order() throws IOException {
         int failures = records.setback().map(Setback::failures).orElse(0) + 1;
+        int unfinished = records.unfinished();
+        // One death is taken over from at once. More, or one after a failure, may be a crash loop.
+        boolean crashing = unfinished > 1 || (unfinished == 1 && failures > 1);
+        if (!crashing) {
+            records.saveUnfinished(unfinished + 1);
+        }
         Instant next;
         try {
-            TlsIdentity issued = Fibers.moveOnAfter(
-                            ORDER_LIMIT, () -> all.issuer().issue(name))
+            if (crashing) {
+                throw new IOException("The server died during the last order. Look for the cause in its log.");
+            }
+            TlsIdentity issued = Fibers.moveOnAfter(ORDER_LIMIT, () -> all.issuer().issue(name))
                     .orElseThrow(() -> new IOException("The authority did not finish within two minutes."));
             Instant expiry = Pace.expiry(issued);
             if (pace.isExpired(issued)) {

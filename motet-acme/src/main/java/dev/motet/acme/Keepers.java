@@ -16,11 +16,10 @@ import org.jspecify.annotations.Nullable;
 /** A {@link Keeper} for each name that has or wants an authority's certificate, and the limits that they share. */
 final class Keepers {
     private static final int ORDERS_AT_ONCE = 3;
-    private static final int MOST_NAMES = 10_000;
     private static final int MOST_NEWCOMERS = 256;
 
     /** Which names may have a certificate, and how often one that is not listed may start an order. */
-    record Policy(Set<String> listed, Predicate<String> onDemand, Allowance firstOrders) {}
+    record Policy(Set<String> listed, Predicate<String> onDemand, Allowance firstOrders, int mostOnDemand) {}
 
     private final Policy policy;
     private final Issuer issuer;
@@ -68,8 +67,8 @@ final class Keepers {
     }
 
     private @Nullable Keeper admit(String name) {
-        if (keepers.size() >= MOST_NAMES + policy.listed.size()) {
-            warn("Refused " + name + ": this server holds certificates for " + MOST_NAMES + " names already.");
+        if (keepers.size() >= policy.mostOnDemand + policy.listed.size()) {
+            warn("Refused " + name + ": this server holds certificates for " + policy.mostOnDemand + " names already.");
             return null;
         }
         if (!newcomers.tryAcquire()) {

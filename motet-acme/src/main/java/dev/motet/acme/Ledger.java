@@ -1,10 +1,12 @@
 package dev.motet.acme;
 
+import dev.motet.fiber.Action;
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
 import dev.motet.sync.Semaphore;
 import java.io.Closeable;
 import java.io.IOException;
+import java.lang.System.Logger.Level;
 import java.security.GeneralSecurityException;
 import java.time.Duration;
 import java.util.Optional;
@@ -15,6 +17,7 @@ final class Ledger {
     private static final String VERSION = "motet certificate store 1";
     private static final int CALLERS = 3;
     private static final Duration LOCK_POLL = Duration.ofMillis(50);
+    private static final Duration TIDY_LIMIT = Duration.ofSeconds(2);
 
     interface Decoder<T> {
         T decode(String text) throws GeneralSecurityException;
@@ -52,6 +55,15 @@ final class Ledger {
 
     void delete(String key) throws IOException {
         callers.withPermit(() -> store.delete(key));
+    }
+
+    /** Removes what does no harm if it stays. Runs in a cancelled scope too, but not for long. */
+    static void tidy(Action<IOException> removal) {
+        try {
+            Fibers.shield(() -> Fibers.moveOnAfter(TIDY_LIMIT, removal));
+        } catch (IOException e) {
+            Faults.LOG.log(Level.DEBUG, "A spent entry stays in the store", e);
+        }
     }
 
     Optional<Closeable> tryLock(String key) throws IOException {

@@ -45,25 +45,26 @@ final class LocalAuthority {
     private static final Duration ROOT_LIFE = Duration.ofDays(20 * 365);
     private static final Duration LEAF_LIFE = Duration.ofDays(30);
     private static final Duration CLOCK_SKEW = Duration.ofHours(1);
-    private static final int MOST_NAMES = 1_000;
     private static final int NEW_NAMES_A_SECOND = 50;
     private static final SecureRandom RANDOM = new SecureRandom();
 
     private final TlsIdentity root;
     private final Path trustFile;
     private final Pace pace;
+    private final int mostNames;
     private final Map<String, TlsIdentity> leaves = new ConcurrentHashMap<>();
     private final Allowance newNames = new Allowance(NEW_NAMES_A_SECOND, Duration.ofSeconds(1));
     private final Mutex issuing = Mutex.create();
 
-    private LocalAuthority(TlsIdentity root, Path trustFile, Pace pace) {
+    private LocalAuthority(TlsIdentity root, Path trustFile, Pace pace, int mostNames) {
         this.root = root;
         this.trustFile = trustFile;
         this.pace = pace;
+        this.mostNames = mostNames;
     }
 
     /** Reads the root, or makes it. Not for a loop. */
-    static LocalAuthority open(DirectoryStore store, Pace pace) throws IOException {
+    static LocalAuthority open(DirectoryStore store, Pace pace, int mostNames) throws IOException {
         Ledger ledger = Ledger.open(store);
         TlsIdentity root = ledger.once(ROOT_KEY, Keys::identity, () -> makeRoot(pace.now()));
         if (pace.isExpired(root)) {
@@ -78,7 +79,7 @@ final class LocalAuthority {
         } catch (GeneralSecurityException e) {
             throw new IOException("Cannot write " + store.file(TRUST_KEY) + ": " + Faults.describe(e), e);
         }
-        LocalAuthority authority = new LocalAuthority(root, store.file(TRUST_KEY), pace);
+        LocalAuthority authority = new LocalAuthority(root, store.file(TRUST_KEY), pace, mostNames);
         authority.leaves.put(Names.LOCALHOST, authority.issue(Names.LOCALHOST));
         return authority;
     }
@@ -116,7 +117,7 @@ final class LocalAuthority {
         TlsIdentity leaf = leaves.get(name);
         if (leaf == null || pace.isDue(leaf)) {
             leaf = ThreadPool.shared().run(() -> issue(name));
-            if (leaves.size() >= MOST_NAMES && !leaves.containsKey(name)) {
+            if (leaves.size() >= mostNames && !leaves.containsKey(name)) {
                 leaves.keySet().retainAll(List.of(Names.LOCALHOST));
             }
             leaves.put(name, leaf);

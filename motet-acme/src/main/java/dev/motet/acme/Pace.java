@@ -27,6 +27,11 @@ record Pace(InstantSource clock, Duration glance, Duration poll, Duration patien
     static final Backoff STORE =
             Backoff.exponential(Duration.ofSeconds(1), Duration.ofMinutes(1)).withJitter(0.2);
 
+    /** The longest wait after {@code failures} that a restart leaves. */
+    static Duration afterRestart(int failures) {
+        return Duration.ofMinutes(failures == 1 ? 1 : 15);
+    }
+
     Instant now() {
         return clock.instant();
     }

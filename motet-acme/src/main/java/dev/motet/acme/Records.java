@@ -14,6 +14,7 @@ import java.util.regex.Pattern;
 /** What a store holds on one name at one authority. An entry that is damaged reads as absent: it can be had again. */
 final class Records {
     private static final Pattern SETBACK = Pattern.compile("failures ([0-9]{1,9})\\s+last (\\S+)\\s+retry (\\S+)\\s*");
+    private static final Pattern UNFINISHED = Pattern.compile("unfinished ([0-9]{1,9})\\s*");
 
     /** Orders that failed in a row. */
     record Setback(int failures, Instant last, Instant retry) {}
@@ -21,11 +22,13 @@ final class Records {
     private final Ledger ledger;
     private final String certificateKey;
     private final String setbackKey;
+    private final String ordersKey;
 
     Records(Ledger ledger, String prefix, String name) {
         this.ledger = ledger;
         this.certificateKey = prefix + "certificates/" + StoreKeys.part(name) + ".pem";
         this.setbackKey = prefix + "failures/" + StoreKeys.part(name);
+        this.ordersKey = prefix + "orders/" + StoreKeys.part(name);
     }
 
     Optional<TlsIdentity> certificate() throws IOException {
@@ -45,12 +48,33 @@ final class Records {
             throw new IOException("Cannot encode " + certificateKey + ": " + Faults.describe(e), e);
         }
         ledger.delete(setbackKey);
+        forgetUnfinished();
     }
 
     void save(Setback setback) throws IOException {
         ledger.write(
                 setbackKey,
                 "failures " + setback.failures + "\nlast " + setback.last + "\nretry " + setback.retry + "\n");
+        forgetUnfinished();
+    }
+
+    /** How many orders in a row were begun with no outcome saved. Under the lock, these are orders of the dead. */
+    int unfinished() throws IOException {
+        Matcher count = UNFINISHED.matcher(ledger.read(ordersKey).orElse(""));
+        return count.matches() ? Integer.parseInt(count.group(1)) : 0;
+    }
+
+    void saveUnfinished(int count) throws IOException {
+        ledger.write(ordersKey, "unfinished " + count + "\n");
+    }
+
+    void forgetUnfinished() throws IOException {
+        ledger.delete(ordersKey);
+    }
+
+    /** Where the setback is, for a message. */
+    String setbackPlace() {
+        return setbackKey + " from " + ledger;
     }
 
     Optional<Setback> setback() throws IOException {

@@ -43,7 +43,7 @@ class CertificateManagerTest {
                 Client client =
                         Client.builder().tls(CA.clientTls()).maxRedirects(0).build()) {
             URI challenges = server.uri().resolve(Challenges.PATH);
-            try (Closeable published = another.publish("To-k_en", "To-k_en.print")) {
+            try (Closeable published = another.publish("note", "To-k_en", "To-k_en.print")) {
                 assertThat(client.get(challenges.resolve("To-k_en")).readText()).isEqualTo("To-k_en.print");
                 for (String token : List.of("to-k_en", "", "To-k_en/more", "a".repeat(300))) {
                     assertThat(status(client, URI.create(challenges + token)))
@@ -60,6 +60,23 @@ class CertificateManagerTest {
                 assertThat(read.header("location")).contains("https://127.0.0.1:8443/a%20b/c?x=1&y=%2F");
             }
             assertThat(client.get(server.uris().get(1)).readText()).isEqualTo("app");
+        }
+    }
+
+    @Test
+    void theNextOrderRemovesAChallengeThatAKilledServerLeft() throws IOException {
+        String left = "challenges/" + StoreKeys.digest("left");
+        try (Challenges killed = new Challenges(Ledger.open(store));
+                Challenges next = new Challenges(Ledger.open(store))) {
+            Closeable _ = killed.publish("note", "left", "answer");
+            assertThat(store.read(left)).contains("answer");
+            next.publish("note", "fresh", "answer").close();
+            assertThat(store.read(left)).isEmpty();
+            assertThat(store.read("note")).isEmpty();
+
+            store.write("note", "version");
+            next.publish("note", "fresh", "answer").close();
+            assertThat(store.read("version")).as("what a damaged note names").isPresent();
         }
     }
 
@@ -140,6 +157,7 @@ class CertificateManagerTest {
             }
             assertThat(records(authority.uri()).tryLock()).isPresent();
             assertThat(records(authority.uri()).setback()).isEmpty();
+            assertThat(records(authority.uri()).unfinished()).isZero();
             assertThat(logs.messages()).isEmpty();
         }
     }

@@ -77,6 +77,17 @@ class LocalAuthorityTest {
     }
 
     @Test
+    void namesBeyondTheMostInMemoryPushOthersOutButNeverLocalhost() throws IOException {
+        try (CertificateManager manager = manager().mostNames(2).open()) {
+            assertThat(shown(manager, "a.localhost")).isPresent();
+            assertThat(shown(manager, "b.localhost")).isPresent();
+            assertThat(Fixtures.shownOverQuic(manager, "a.localhost")).isEmpty();
+            assertThat(Fixtures.shownOverQuic(manager, "localhost")).isPresent();
+            assertThat(shown(manager, "a.localhost")).isPresent();
+        }
+    }
+
+    @Test
     void newNamesAreLimited() throws IOException {
         Fixtures.Clock clock = new Fixtures.Clock();
         try (CertificateManager manager = manager().pace(clock.pace()).open()) {

@@ -11,14 +11,19 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.motet.acme.Fixtures.FakeIssuer;
 import dev.motet.acme.Records.Setback;
+import dev.motet.fiber.Action;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Loop;
+import dev.motet.http.Server;
 import dev.motet.sync.Semaphore;
 import dev.motet.testing.Logs;
 import dev.motet.testing.Waits;
 import java.io.Closeable;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Socket;
+import java.nio.charset.StandardCharsets;
 import java.security.cert.X509Certificate;
 import java.time.Duration;
 import java.time.Instant;
@@ -45,6 +50,7 @@ class OrdersTest {
     private static final class FailingStore implements CertificateStore {
         final CertificateStore real = CertificateStore.inMemory();
         volatile boolean down;
+        volatile Action<IOException> beforeRead = () -> {};
 
         private CertificateStore reach() throws IOException {
             if (down) {
@@ -55,6 +61,7 @@ class OrdersTest {
 
         @Override
         public Optional<String> read(String key) throws IOException {
+            beforeRead.run();
             return reach().read(key);
         }
 
@@ -212,17 +219,86 @@ class OrdersTest {
     }
 
     @Test
-    void aRestartTriesAtOnceAndTheAuthoritysRetryAfterIsHonoured() throws IOException {
+    void aRestartTriesSoonerAndTheAuthoritysRetryAfterIsHonoured() throws IOException {
         refuseOrders();
         assertThat(shown(listing(), NAME)).isEmpty();
         opened.getFirst().close();
-        clock.advance(Duration.ofSeconds(1));
+        clock.advance(ofMinutes(1));
         Instant end = clock.instant().plus(Duration.ofHours(9));
         issuer.first = () -> {
             throw new Issuer.RateLimited("Later.", end, new IOException());
         };
         assertThat(shown(listing(), NAME)).isEmpty();
         assertThat(awaitSetback(2).retry()).isEqualTo(end);
+    }
+
+    @Test
+    void restartsDoNotOrderEachTime() throws Exception {
+        refuseOrders();
+        for (int minute = 0; minute < 60; minute++) {
+            try (CertificateManager manager = listing()) {
+                assertThat(shown(manager, NAME)).isEmpty();
+            }
+            clock.advance(ofMinutes(1));
+        }
+        assertThat(issuer.orders).hasSizeBetween(5, 7);
+        logs.await("To try sooner, remove " + PREFIX + "failures/a.test");
+    }
+
+    @Test
+    void serversThatKeepDyingDuringTheirOrdersBackOff() throws Exception {
+        Semaphore never = new Semaphore(0);
+        issuer.first = never::acquire;
+        for (int death = 1; death <= 2; death++) {
+            try (CertificateManager manager = listing()) {
+                manager.start();
+                until(() -> never.waiting() == 1);
+                store.down = true; // so that it leaves the store as a kill would
+            }
+            store.down = false;
+        }
+        issuer.first = () -> {};
+        CertificateManager manager = listing();
+        assertThat(shown(manager, NAME)).isEmpty();
+        assertThat(issuer.orders).hasSize(2);
+        logs.await("died during the last order");
+        clock.set(awaitSetback(1).retry());
+        until(() -> shown(manager, NAME).isPresent() && records().unfinished() == 0);
+    }
+
+    @Test
+    void namesOnDemandBeyondTheMostAreRefusedAndTheOthersKept() throws Exception {
+        CertificateManager manager = open(issuer.manager(store).onDemand(_ -> true).mostNames(2));
+        assertThat(shown(manager, "a.test")).isPresent();
+        assertThat(shown(manager, "b.test")).isPresent();
+        assertThat(shown(manager, "c.test")).isEmpty();
+        logs.await("for 2 names already");
+        assertThat(shown(manager, "a.test")).isPresent();
+        assertThat(issuer.orders).containsExactly("a.test", "b.test");
+    }
+
+    @Test
+    void challengeLookupsBeyondTheMostThatMayWaitGet503() throws Exception {
+        CertificateManager manager = listing();
+        Semaphore slow = new Semaphore(0);
+        store.beforeRead = slow::acquire;
+        try (Server server = Server.builder()
+                .loops(1)
+                .listen("127.0.0.1", 0)
+                .start(manager.challenges().around(request -> request.respond(404)))) {
+            List<String> statuses = Fibers.runParallel(() ->
+                    Fibers.mapParallel(IntStream.range(0, 65).boxed().toList(), 65, _ -> {
+                        try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), server.port())) {
+                            socket.getOutputStream()
+                                    .write(("GET " + Challenges.PATH + "token HTTP/1.1\r\nHost: a.test\r\n\r\n")
+                                            .getBytes(StandardCharsets.UTF_8));
+                            byte[] start = socket.getInputStream().readNBytes(12);
+                            slow.release(64);
+                            return new String(start, StandardCharsets.UTF_8);
+                        }
+                    }));
+            assertThat(statuses).containsOnlyOnce("HTTP/1.1 503").containsOnly("HTTP/1.1 503", "HTTP/1.1 400");
+        }
     }
 
     @Test
