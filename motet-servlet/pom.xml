@@ -26,6 +26,11 @@
       <version>6.1.0</version>
     </dependency>
     <dependency>
+      <groupId>jakarta.annotation</groupId>
+      <artifactId>jakarta.annotation-api</artifactId>
+      <version>3.0.0</version>
+    </dependency>
+    <dependency>
       <groupId>dev.motet</groupId>
       <artifactId>motet-core</artifactId>
       <type>test-jar</type>

@@ -5,6 +5,7 @@ module dev.motet.servlet {
     requires io.netty.codec;
     requires io.netty.codec.http;
     requires io.netty.common;
+    requires jakarta.annotation; // lent to wars
     requires java.xml;
 
     exports dev.motet.servlet;

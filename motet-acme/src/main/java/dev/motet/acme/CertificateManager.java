@@ -72,7 +72,7 @@ public final class CertificateManager implements AutoCloseable {
                     Set.copyOf(publicNames),
                     Objects.requireNonNullElse(settings.onDemand, _ -> false),
                     new Allowance(settings.orders, settings.ordersPeriod),
- settings.mostOnDemand);
+                    settings.mostOnDemand);
             challenges = new Challenges(ledger);
             Issuer issuer = settings.issuer != null ? settings.issuer : new AcmeIssuer(authority, ledger, challenges);
             background = new Background();

@@ -204,7 +204,8 @@ final class Keeper {
             if (crashing) {
                 throw new IOException("The server died during the last order. Look for the cause in its log.");
             }
-            TlsIdentity issued = Fibers.moveOnAfter(ORDER_LIMIT, () -> all.issuer().issue(name))
+            TlsIdentity issued = Fibers.moveOnAfter(
+                            ORDER_LIMIT, () -> all.issuer().issue(name))
                     .orElseThrow(() -> new IOException("The authority did not finish within two minutes."));
             Instant expiry = Pace.expiry(issued);
             if (pace.isExpired(issued)) {

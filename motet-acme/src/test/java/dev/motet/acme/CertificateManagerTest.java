@@ -88,6 +88,7 @@ class CertificateManagerTest {
 
     private static Server authority(App app) throws IOException {
         return Server.builder()
+                .gracePeriod(Duration.ZERO)
                 .loops(1)
                 .listen("127.0.0.1", 0)
                 .listen("127.0.0.1", 0, CA.serverTls())

@@ -268,7 +268,8 @@ class OrdersTest {
 
     @Test
     void namesOnDemandBeyondTheMostAreRefusedAndTheOthersKept() throws Exception {
-        CertificateManager manager = open(issuer.manager(store).onDemand(_ -> true).mostNames(2));
+        CertificateManager manager =
+                open(issuer.manager(store).onDemand(_ -> true).mostNames(2));
         assertThat(shown(manager, "a.test")).isPresent();
         assertThat(shown(manager, "b.test")).isPresent();
         assertThat(shown(manager, "c.test")).isEmpty();

@@ -16,6 +16,7 @@ final class Dispatcher implements Exchange.Handler {
     private static final int MAX_CAUSES = 16;
 
     private final App app;
+    volatile boolean overdue;
 
     Dispatcher(App app) {
         this.app = app;
@@ -23,12 +24,17 @@ final class Dispatcher implements Exchange.Handler {
 
     @Override
     public void handle(Exchange exchange) throws IOException {
-        Request request = new Request(exchange);
+        Request request = new Request(exchange, this);
         try {
             answer(request, exchange);
         } finally {
             request.cleanUp();
         }
+    }
+
+    @Override
+    public void graceEnded() {
+        overdue = true;
     }
 
     private void answer(Request request, Exchange exchange) throws IOException {

@@ -54,6 +54,7 @@ public final class Request {
     private static final int MAX_IN_MEMORY = 16 * 1024 * 1024;
 
     private final Exchange exchange;
+    private final Dispatcher dispatcher;
     final Response response;
 
     /** Null in the request that the dispatcher made; in a view, that request, which holds the notes. */
@@ -62,7 +63,8 @@ public final class Request {
     private final @Nullable View view;
     private volatile @Nullable Notes notes;
 
-    Request(Exchange exchange) {
+    Request(Exchange exchange, Dispatcher dispatcher) {
+        this.dispatcher = dispatcher;
         this.exchange = exchange;
         this.response = new Response(exchange);
         this.origin = null;
@@ -70,6 +72,7 @@ public final class Request {
     }
 
     Request(Request base, View view) {
+        this.dispatcher = base.dispatcher;
         this.exchange = base.exchange;
         this.response = base.response;
         this.origin = base.origin != null ? base.origin : base;
@@ -78,6 +81,10 @@ public final class Request {
 
     View view() {
         return view != null ? view : View.of(exchange);
+    }
+
+    boolean isOverdue() {
+        return dispatcher.overdue;
     }
 
     Notes notes() {

@@ -182,6 +182,7 @@ final class Service {
                 emptied.forEach(Latch::await);
                 makeWay();
                 connections.drain(settings.grace);
+                Optional.ofNullable(handler.get()).ifPresent(Exchange.Handler::graceEnded);
                 main.children().forEach(Fiber::terminate);
                 acceptors.forEach(Fiber::await);
             });

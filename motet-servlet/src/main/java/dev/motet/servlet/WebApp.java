@@ -100,7 +100,7 @@ public final class WebApp implements App, AutoCloseable {
 
         /**
          * Takes the app from a war, or from a directory laid out as one. It gets a class loader of its own, which sees
-         * the JDK, the Servlet API and Motet but nothing else of the server's class path. A war is unpacked under {@code
+         * the JDK, the Servlet API, Jakarta Annotations and Motet but nothing else of the server's class path. A war is unpacked under {@code
          * java.io.tmpdir}, up to 4 GiB in 200,000 files, so it may be replaced while the app runs.
          */
         public Builder war(Path fileOrDirectory) {
@@ -190,7 +190,7 @@ public final class WebApp implements App, AutoCloseable {
 
         /**
          * How long a servlet may go on after its client has gone, before it is interrupted. A server that is stopping
-         * waits for that too. The default is 30 seconds.
+         * cuts this short when its grace period ends. The default is 30 seconds.
          *
          * @throws IllegalArgumentException if it is negative
          */

@@ -3,6 +3,7 @@ package dev.motet.servlet;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.motet.fiber.Fibers;
 import jakarta.servlet.AsyncContext;
 import jakarta.servlet.AsyncEvent;
 import jakarta.servlet.AsyncListener;
@@ -16,6 +17,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.net.Socket;
+import java.time.Duration;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.BlockingQueue;
@@ -175,6 +177,30 @@ class AsyncTest extends AppFixture {
         assertThat(post("/", "text/plain", "x".repeat(100_000)).body()).hasSize(100_000);
         assertThat(post("/", "text/plain", "").status()).isEqualTo(200);
         assertThat(events).isEmpty();
+    }
+
+    @Test
+    void aTimeoutThatPassesDuringACallbackIsStillATimeout() throws Exception {
+        on("/*", (request, response) -> {
+            AsyncContext async = request.startAsync();
+            async.addListener(new Recorder());
+            async.setTimeout(1);
+            response.getOutputStream().setWriteListener(new WriteListener() {
+                @Override
+                public void onWritePossible() {
+                    Fibers.sleep(Duration.ofMillis(5));
+                }
+
+                @Override
+                public void onError(Throwable error) {
+                    events.add(error.toString());
+                }
+            });
+        });
+        start();
+        assertThat(get("/").status()).isEqualTo(500);
+        server.close();
+        assertThat(events).containsExactly("timeout", "complete");
     }
 
     @Test

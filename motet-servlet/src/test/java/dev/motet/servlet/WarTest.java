@@ -4,12 +4,16 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import jakarta.annotation.PostConstruct;
+import jakarta.annotation.PreDestroy;
 import jakarta.servlet.Filter;
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.FilterConfig;
 import jakarta.servlet.Servlet;
 import jakarta.servlet.ServletContainerInitializer;
 import jakarta.servlet.ServletContext;
+import jakarta.servlet.ServletContextEvent;
+import jakarta.servlet.ServletContextListener;
 import jakarta.servlet.ServletException;
 import jakarta.servlet.ServletRequest;
 import jakarta.servlet.ServletResponse;
@@ -18,6 +22,7 @@ import jakarta.servlet.annotation.HttpConstraint;
 import jakarta.servlet.annotation.ServletSecurity;
 import jakarta.servlet.annotation.WebFilter;
 import jakarta.servlet.annotation.WebInitParam;
+import jakarta.servlet.annotation.WebListener;
 import jakarta.servlet.annotation.WebServlet;
 import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
@@ -26,6 +31,10 @@ import java.io.ByteArrayOutputStream;
 import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
+import java.lang.classfile.Annotation;
+import java.lang.classfile.ClassFile;
+import java.lang.classfile.attribute.RuntimeVisibleAnnotationsAttribute;
+import java.lang.constant.ClassDesc;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -87,6 +96,33 @@ class WarTest extends AppFixture {
     @ServletSecurity(@HttpConstraint(rolesAllowed = "admin"))
     @SuppressWarnings("serial")
     public static class Guarded extends HttpServlet {}
+
+    @WebListener
+    public static class Managed implements ServletContextListener {
+        private String history = "";
+        private ServletContext context;
+
+        @PostConstruct
+        void made() {
+            history += "made";
+        }
+
+        @Override
+        public void contextInitialized(ServletContextEvent event) {
+            context = event.getServletContext();
+            history += " started";
+        }
+
+        @Override
+        public void contextDestroyed(ServletContextEvent event) {
+            history += " stopped";
+        }
+
+        @PreDestroy
+        void gone() {
+            context.setAttribute("history", history + " gone");
+        }
+    }
 
     private final Map<String, byte[]> files = new LinkedHashMap<>(Map.of("WEB-INF/", new byte[0]));
 
@@ -276,14 +312,85 @@ class WarTest extends AppFixture {
     void anAppForTheOldApiIsToldToMigrate() throws Exception {
         files.put(
                 "WEB-INF/classes/Old.class",
-                java.lang.classfile.ClassFile.of()
+                ClassFile.of()
                         .build(
-                                java.lang.constant.ClassDesc.of("Old"),
-                                type -> type.withSuperclass(
-                                        java.lang.constant.ClassDesc.of("javax.servlet.http.HttpServlet"))));
+                                ClassDesc.of("Old"),
+                                type -> type.withSuperclass(ClassDesc.of("javax.servlet.http.HttpServlet"))));
         assertRefused("Migrate the app to jakarta.servlet");
         describe("<servlet><servlet-name>a</servlet-name><servlet-class>Old</servlet-class></servlet>");
         assertRefused("Migrate the app to jakarta.servlet");
+    }
+
+    @Test
+    void lifeCycleAnnotationsWorkInAWarThatLeavesTheirJarToTheContainer() throws Exception {
+        files.putAll(classes("WEB-INF/classes/", Managed.class));
+        app = WebApp.fromWar(pack());
+        logs.await("declares no servlet");
+        app.close();
+        assertThat(app.context().getAttribute("history")).isEqualTo("made started stopped gone");
+    }
+
+    private static RuntimeVisibleAnnotationsAttribute marked(String annotation) {
+        return RuntimeVisibleAnnotationsAttribute.of(Annotation.of(ClassDesc.of(annotation)));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"jakarta.annotation.Resource", "jakarta.inject.Inject", "jakarta.ejb.EJB"})
+    void injectionIsRefusedWhetherOrNotItsAnnotationCanBeLoaded(String annotation) {
+        files.put(
+                "WEB-INF/classes/Needy.class",
+                ClassFile.of()
+                        .build(
+                                ClassDesc.of("Needy"),
+                                type -> type.withSuperclass(ClassDesc.of(HttpServlet.class.getName()))
+                                        .withField(
+                                                "source",
+                                                ClassDesc.of("java.lang.Object"),
+                                                field -> field.with(marked(annotation)))));
+        describe("<servlet><servlet-name>a</servlet-name><servlet-class>Needy</servlet-class></servlet>");
+        assertRefused("Needy", "needs JNDI or injection");
+    }
+
+    @Test
+    void anEndpointIsRefusedOrInALibraryWarnedOf() throws Exception {
+        byte[] endpoint = ClassFile.of()
+                .build(ClassDesc.of("Chat"), type -> type.with(marked("jakarta.websocket.server.ServerEndpoint")));
+        files.put("WEB-INF/classes/Chat.class", endpoint);
+        assertRefused("Chat needs Jakarta WebSocket");
+        add("WEB-INF/web.xml", "<web-app metadata-complete='true'/>");
+        assertRefused("Chat needs Jakarta WebSocket");
+        files.remove("WEB-INF/classes/Chat.class");
+        files.put("WEB-INF/lib/chat.jar", zip(Map.of("Chat.class", endpoint)));
+        app = WebApp.fromWar(pack());
+        logs.await("Chat needs Jakarta WebSocket");
+        logs.await("declares no servlet");
+    }
+
+    @Test
+    void aCompleteDescriptorTurnsOffAnnotationsAndFragmentsButNotInitialisers() throws Exception {
+        files.putAll(classes("WEB-INF/classes/", Hello.class, Stamp.class, Finder.class));
+        add("WEB-INF/classes/META-INF/services/" + ServletContainerInitializer.class.getName(), Finder.class.getName());
+        addFragment("a", stamp("a"));
+        add("WEB-INF/web.xml", "<web-app metadata-complete='true'>" + stamp("web") + "</web-app>");
+        app = WebApp.fromWar(pack());
+        assertThat(app.context().getFilterRegistrations().keySet().toString()).isEqualTo("[web]");
+        assertThat(app.context().getServletRegistration("hello")).isNull();
+        assertThat(app.context().getAttribute("found").toString()).contains(Hello.class.getName());
+    }
+
+    @Test
+    void aClassPathAddsClassesThatAreNotScanned() throws Exception {
+        Path jar = Files.write(directory.resolve("a driver.jar"), zip(classes("", Hello.class, Stamp.class)));
+        describe(stamp("web"));
+        builder.war(pack()).classPath(List.of(jar));
+        start();
+        ClassLoader loader = app.context().getClassLoader();
+        assertThat(loader.loadClass(Stamp.class.getName()).getClassLoader()).isSameAs(loader);
+        Reply reply = get("/hello");
+        assertThat(reply.status()).isEqualTo(404);
+        assertThat(reply.headers().allValues("x-filter")).containsExactly("web");
+        assertThatThrownBy(builder.classPath(List.of(directory.resolve("none.jar")))::start)
+                .hasMessageContaining("none.jar does not exist");
     }
 
     @Test

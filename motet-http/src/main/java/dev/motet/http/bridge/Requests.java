@@ -24,6 +24,7 @@ public final class Requests {
     private static final MethodHandle VIEW;
     private static final MethodHandle NEW_VIEW;
     private static final MethodHandle NOTES;
+    private static final MethodHandle OVERDUE;
     private static final MethodHandle NEW_DISPATCHER;
 
     static {
@@ -34,6 +35,7 @@ public final class Requests {
             VIEW = inside.findVirtual(Request.class, "view", methodType(View.class));
             NEW_VIEW = inside.findConstructor(Request.class, methodType(void.class, Request.class, View.class));
             NOTES = inside.findVirtual(Request.class, "notes", methodType(Notes.class));
+            OVERDUE = inside.findVirtual(Request.class, "isOverdue", methodType(boolean.class));
             NEW_DISPATCHER = inside.findConstructor(
                     inside.findClass("dev.motet.http.Dispatcher"), methodType(void.class, App.class));
         } catch (ReflectiveOperationException e) {
@@ -84,6 +86,15 @@ public final class Requests {
     public static Notes notes(Request request) {
         try {
             return (Notes) NOTES.invokeExact(request);
+        } catch (Throwable e) {
+            throw Throwables.rethrow(e);
+        }
+    }
+
+    /** Whether the request's server is stopping and its grace period has ended. */
+    public static boolean isOverdue(Request request) {
+        try {
+            return (boolean) OVERDUE.invokeExact(request);
         } catch (Throwable e) {
             throw Throwables.rethrow(e);
         }

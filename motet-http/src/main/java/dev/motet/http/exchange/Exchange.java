@@ -16,6 +16,9 @@ public interface Exchange {
     @FunctionalInterface
     interface Handler {
         void handle(Exchange exchange) throws IOException;
+
+        /** A stopping server's grace period has ended, and what is still running is about to be cancelled. */
+        default void graceEnded() {}
     }
 
     String method();

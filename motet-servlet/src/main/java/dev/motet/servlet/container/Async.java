@@ -147,7 +147,7 @@ final class Async implements AsyncContext {
                 return changed.await();
             }
             Duration left = Duration.ofMillis(timeout).minusNanos(Fibers.nanoTime() - since);
-            return Fibers.moveOnAfter(left, false, () -> changed.await());
+            return left.isPositive() && Fibers.moveOnAfter(left, false, () -> changed.await());
         } catch (Cancelled signal) {
             // The response is lost, but a listener may dispatch to clean up. Call feels the cancellation again.
             call.response.output.abandon();

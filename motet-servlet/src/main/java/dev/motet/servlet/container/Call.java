@@ -132,6 +132,9 @@ final class Call {
         try {
             List<FilterEntry> filters = context.components().filtersFor(inner.type(), path, inner.servlet());
             new Chain(filters, 0, inner.servlet()).doFilter(seenRequest, seenResponse);
+        } catch (UnavailableException e) {
+            blame(e); // so that a servlet which dispatched here is not taken out of service for it
+            throw e;
         } finally {
             stage = outer;
         }
@@ -182,7 +185,9 @@ final class Call {
 
     private void fail(Throwable error) {
         Optional<StatusException> meant = StatusException.behind(error);
-        boolean expected = meant.isPresent() || (Requests.exchange(http).isBroken() && isAboutIo(error));
+        boolean expected = meant.isPresent()
+                || error instanceof ServletEntry.OutOfService
+                || (Requests.exchange(http).isBroken() && isAboutIo(error));
         Container.LOG.log(expected ? Level.DEBUG : Level.ERROR, () -> "The servlet for " + http + " failed", error);
         int status = meant.map(StatusException::status).orElse(500);
         if (error instanceof UnavailableException unavailable) {

@@ -164,7 +164,6 @@ public final class Components {
 
     void stop() {
         stops.forEach(Runnable::run);
-        context.instances.destroy();
     }
 
     /** Those matched by pattern, then those matched by name (section 6.2.4). A named dispatch has no {@code path}. */

@@ -4,7 +4,6 @@ import dev.motet.fiber.Action;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.Request;
 import dev.motet.http.StatusException;
-import dev.motet.http.bridge.Requests;
 import jakarta.servlet.ServletContainerInitializer;
 import jakarta.servlet.ServletContextEvent;
 import jakarta.servlet.ServletContextListener;
@@ -123,8 +122,7 @@ public final class Container {
         }
         ClassLoader outer = context.enter();
         try {
-            new Patience(Requests.exchange(request), settings.interruptAfter)
-                    .guard(() -> new Call(context, request, location).run());
+            new Patience(request, settings.interruptAfter).guard(() -> new Call(context, request, location).run());
         } finally {
             Thread.currentThread().setContextClassLoader(outer);
         }
@@ -142,6 +140,7 @@ public final class Container {
                 for (ServletContextListener listener : told) {
                     quietly(listener, () -> listener.contextDestroyed(new ServletContextEvent(context)));
                 }
+                context.instances.destroy();
                 quietly(this, this::release);
             });
         } finally {

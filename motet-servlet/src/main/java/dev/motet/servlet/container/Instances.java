@@ -1,7 +1,15 @@
 package dev.motet.servlet.container;
 
+import static java.lang.classfile.Attributes.runtimeVisibleAnnotations;
+
 import jakarta.servlet.ServletException;
+import java.io.IOException;
+import java.io.InputStream;
 import java.lang.System.Logger.Level;
+import java.lang.classfile.Annotation;
+import java.lang.classfile.AttributedElement;
+import java.lang.classfile.ClassFile;
+import java.lang.classfile.ClassModel;
 import java.lang.reflect.AccessibleObject;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
@@ -71,6 +79,30 @@ final class Instances {
                 .ifPresent(member -> {
                     throw Unsupported.jndi(member.toString());
                 });
+        for (Class<?> level = type; level != null && level.getClassLoader() != null; level = level.getSuperclass()) {
+            if (namesInjection(level)) {
+                throw Unsupported.jndi(level.getName());
+            }
+        }
+    }
+
+    /** Reflection drops an annotation whose class is absent, as it is when a war counts on a server to bring it. */
+    private static boolean namesInjection(Class<?> type) {
+        try (InputStream in = type.getResourceAsStream("/" + type.getName().replace('.', '/') + ".class")) {
+            if (in == null) {
+                return false;
+            }
+            ClassModel model = ClassFile.of().parse(in.readAllBytes());
+            return Stream.<AttributedElement>concat(model.fields().stream(), model.methods().stream())
+                    .flatMap(member -> member.findAttribute(runtimeVisibleAnnotations()).stream())
+                    .flatMap(attribute -> attribute.annotations().stream())
+                    .map(Annotation::classSymbol)
+                    .map(symbol -> symbol.packageName() + "." + symbol.displayName())
+                    .anyMatch(INJECTION.asMatchPredicate());
+        } catch (IOException | IllegalArgumentException e) {
+            Container.LOG.log(Level.DEBUG, "Could not read the class file of " + type.getName(), e);
+            return false;
+        }
     }
 
     private static Collection<Method> marked(Class<?> type, String annotation) {

@@ -4,7 +4,8 @@ import dev.motet.fiber.Action;
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fibers;
-import dev.motet.http.exchange.Exchange;
+import dev.motet.http.Request;
+import dev.motet.http.bridge.Requests;
 import java.io.IOException;
 import java.net.SocketException;
 import java.time.Duration;
@@ -15,16 +16,19 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Stands between a cancellation and servlet code. An interrupt closes sockets and file channels, and other containers
- * send none when a client leaves, so in that case the code first gets time to finish.
+ * send none when a client leaves, so in that case the code first gets time to finish. A cancellation fires only once, so
+ * the end of a stopping server's grace period has to be looked for during that time.
  */
 final class Patience {
-    private final Exchange exchange;
+    private static final long GLANCE_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
+
+    private final Request request;
     private final Duration time;
     private final Thread thread = Thread.currentThread();
     private final CountDownLatch finished = new CountDownLatch(1);
 
-    Patience(Exchange exchange, Duration time) {
-        this.exchange = exchange;
+    Patience(Request request, Duration time) {
+        this.request = request;
         this.time = time;
     }
 
@@ -42,8 +46,11 @@ final class Patience {
     }
 
     private void cancelled() throws InterruptedException {
-        if (exchange.isBroken() && finished.await(TimeUnit.NANOSECONDS.convert(time), TimeUnit.NANOSECONDS)) {
-            return;
+        long left = Requests.exchange(request).isBroken() ? TimeUnit.NANOSECONDS.convert(time) : 0;
+        for (; left > 0 && !Requests.isOverdue(request); left -= GLANCE_NANOS) {
+            if (finished.await(Math.min(left, GLANCE_NANOS), TimeUnit.NANOSECONDS)) {
+                return;
+            }
         }
         synchronized (this) {
             if (finished.getCount() > 0) {

@@ -5,6 +5,7 @@ import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -88,7 +89,9 @@ public final class Resources {
     @Nullable
     Path findPublic(String path, boolean dispatched) throws IOException {
         Path found = find(path);
-        if (found == null) {
+        // Where the file system ignores case, another spelling would get past the filters of the true one.
+        if (found == null
+                || !found.toRealPath(LinkOption.NOFOLLOW_LINKS).toString().equals(found.toString())) {
             return null;
         }
         Path real = found.toRealPath();

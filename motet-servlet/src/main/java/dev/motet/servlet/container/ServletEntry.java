@@ -15,6 +15,7 @@ import java.io.IOException;
 import java.util.Collection;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
@@ -28,8 +29,33 @@ final class ServletEntry extends Component<Servlet> implements ServletRegistrati
     private final ReentrantLock starting = new ReentrantLock();
     private volatile @Nullable Servlet running;
 
-    /** Set when the servlet has said that it is unavailable for good. */
-    private volatile @Nullable UnavailableException retired;
+    private volatile @Nullable Absence absence;
+
+    /** The container's refusal for a servlet that has said it is unavailable, which was logged then. */
+    static final class OutOfService extends UnavailableException {
+        private static final long serialVersionUID = 1;
+
+        private OutOfService(@Nullable String message) {
+            super(message);
+        }
+
+        private OutOfService(@Nullable String message, int seconds) {
+            super(message, seconds);
+        }
+    }
+
+    /** What the servlet said, and when (sections 2.3.2.1 and 2.3.3.2). */
+    private record Absence(UnavailableException said, long sinceNanos) {
+        void check() throws OutOfService {
+            if (said.isPermanent()) {
+                throw new OutOfService(said.getMessage());
+            }
+            long left = said.getUnavailableSeconds() - TimeUnit.NANOSECONDS.toSeconds(System.nanoTime() - sinceNanos);
+            if (left > 0) {
+                throw new OutOfService(said.getMessage(), (int) left);
+            }
+        }
+    }
 
     ServletEntry(Context context, String name) {
         super(context, Servlet.class, name);
@@ -62,22 +88,25 @@ final class ServletEntry extends Component<Servlet> implements ServletRegistrati
                 running = servlet;
             }
             return servlet;
+        } catch (UnavailableException e) {
+            absence = new Absence(e, System.nanoTime());
+            throw e;
         } finally {
             starting.unlock();
         }
     }
 
     void service(ServletRequest request, ServletResponse response) throws ServletException, IOException {
-        UnavailableException gone = retired;
-        if (gone != null) {
-            throw new UnavailableException(gone.getMessage());
+        Absence known = absence;
+        if (known != null) {
+            known.check();
         }
         try {
             start().service(request, response);
         } catch (UnavailableException e) {
-            // One from a servlet that this one dispatched to is no reason to retire this one.
-            if (e.isPermanent() && Call.of(request).blame(e)) {
-                retired = e;
+            // One from a servlet that this one dispatched to is no reason to take this one out of service.
+            if (Call.of(request).blame(e)) {
+                absence = new Absence(e, System.nanoTime());
             }
             throw e;
         }

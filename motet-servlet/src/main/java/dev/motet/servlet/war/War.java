@@ -121,12 +121,12 @@ public final class War {
             Optional.ofNullable(library.fragment()).ifPresent(Declarer::refuseSecurity);
             index.scan(library.jar());
         }
+        index.entries().forEach(this::checkSupported);
         if (!descriptor.isComplete()) {
             declareAnnotated(classes, declarer);
             for (Library library : libraries) {
                 Xml fragment = library.fragment();
                 if (fragment != null) {
-
                     declarer.declare(fragment);
                 }
                 if (fragment == null || !fragment.isComplete()) {
@@ -175,9 +175,6 @@ public final class War {
             if (!entry.origin().equals(origin)) {
                 continue;
             }
-            if (origin.equals(classes)) {
-                refuseUnsupported(entry);
-            }
             if (!Collections.disjoint(entry.annotations(), DECLARING)) {
                 try {
                     declarer.declare(Class.forName(entry.name(), false, loader));
@@ -188,11 +185,17 @@ public final class War {
         }
     }
 
-    private static void refuseUnsupported(ClassIndex.Entry entry) {
+    /** Whatever {@code metadata-complete} says, since other containers find endpoints by an initialiser. */
+    private void checkSupported(ClassIndex.Entry entry) {
         for (String annotation : entry.annotations()) {
-            if (annotation.startsWith("javax.servlet.")) {
+            boolean endpoint = annotation.endsWith(".websocket.server.ServerEndpoint");
+            if (!entry.origin().equals(classes)) {
+                if (endpoint) { // a library may carry one that the app never uses
+                    LOG.log(Level.WARNING, Unsupported.upgrade(entry.name()).getMessage());
+                }
+            } else if (annotation.startsWith("javax.servlet.")) {
                 throw Unsupported.javax(entry.name());
-            } else if (annotation.endsWith(".websocket.server.ServerEndpoint")) {
+            } else if (endpoint) {
                 throw Unsupported.upgrade(entry.name());
             } else if (annotation.startsWith("jakarta.security.enterprise.authentication.")) {
                 throw Unsupported.security(entry.name());

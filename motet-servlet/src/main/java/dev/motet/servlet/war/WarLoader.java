@@ -10,8 +10,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Loads a war's classes. Of the server's it shares the Servlet API, and Motet unless the war has its own. The rest stay
- * hidden, since frameworks set themselves up by what they can find.
+ * Loads a war's classes. Of the server's it shares the Servlet API, and Motet and Jakarta Annotations unless the war has
+ * its own. The rest stay hidden, since frameworks set themselves up by what they can find.
  */
 final class WarLoader extends URLClassLoader {
     private static final ClassLoader SERVER = WarLoader.class.getClassLoader();
@@ -36,12 +36,17 @@ final class WarLoader extends URLClassLoader {
         return name.startsWith("jakarta.servlet.") && !name.startsWith("jakarta.servlet.jsp.");
     }
 
+    /** Other containers bring the annotations, so wars leave them out, and would lose their {@code @PostConstruct}. */
+    private static boolean isLent(String name) {
+        return name.startsWith("dev.motet.") || name.startsWith("jakarta.annotation.");
+    }
+
     @Override
     protected Class<?> findClass(String name) throws ClassNotFoundException {
         if (isServletApi(name)) {
             return Class.forName(name, false, Servlet.class.getClassLoader());
         }
-        boolean lent = name.startsWith("dev.motet.") && super.findResource(name.replace('.', '/') + ".class") == null;
+        boolean lent = isLent(name) && super.findResource(name.replace('.', '/') + ".class") == null;
         return lent ? Class.forName(name, false, SERVER) : super.findClass(name);
     }
 
@@ -49,8 +54,6 @@ final class WarLoader extends URLClassLoader {
     public @Nullable URL findResource(String name) {
         URL own = super.findResource(name);
         String dotted = name.replace('/', '.');
-        return own == null && (isServletApi(dotted) || dotted.startsWith("dev.motet."))
-                ? SERVER.getResource(name)
-                : own;
+        return own == null && (isServletApi(dotted) || isLent(dotted)) ? SERVER.getResource(name) : own;
     }
 }
