@@ -35,7 +35,7 @@ public class Notes implements App {
     private final AtomicLong ids = new AtomicLong();
 
     private final App routes = Router.builder()
-            .use(Compression.standard())
+            .use(Compression.defaults())
             .use(Notes::errorsAsJson)
             .use(Middleware.deadline(Duration.ofSeconds(10)))
             .get("/notes", request -> respond(request, 200, notes.values()))

@@ -27,6 +27,7 @@ import javax.lang.model.element.Modifier;
 import javax.tools.JavaCompiler;
 import javax.tools.StandardJavaFileManager;
 import javax.tools.ToolProvider;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -72,6 +73,17 @@ class PublicApiTest {
             }
         }
         assertThat(leaks).isEmpty();
+    }
+
+    @Test
+    void anyTwoPackagesCanBeImportedWhole() throws Exception {
+        List<String> names = new ArrayList<>();
+        for (Library library : Library.all()) {
+            library.api().stream()
+                    .filter(type -> !type.isMemberClass())
+                    .forEach(type -> names.add(type.getSimpleName()));
+        }
+        assertThat(names).contains("Fiber", "Server").doesNotHaveDuplicates();
     }
 
     @ParameterizedTest

@@ -10,6 +10,7 @@ import static org.assertj.core.api.Assertions.assertThatIOException;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.Server;
 import dev.motet.io.ClientTls;
+import dev.motet.io.internal.TlsTerms;
 import dev.motet.io.process.Capture;
 import dev.motet.io.process.Command;
 import dev.motet.testing.Certificates;
@@ -52,8 +53,9 @@ class LocalAuthorityTest {
         }
         try (CertificateManager manager = manager().names("app.localhost").open();
                 Server server = serve(manager)) {
-            assertThat(ClientTls.trusting(manager.localRoot().orElseThrow()).authorities())
-                    .isEqualTo(trust.authorities());
+            assertThat(TlsTerms.of(ClientTls.trusting(manager.localRoot().orElseThrow()))
+                            .authorities())
+                    .isEqualTo(TlsTerms.of(trust).authorities());
             for (String name : NAMES) {
                 assertThat(handshake(server.port(), trust, name).getBasicConstraints())
                         .isNegative();

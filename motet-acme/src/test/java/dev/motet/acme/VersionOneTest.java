@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.motet.acme.Fixtures.FakeIssuer;
 import dev.motet.io.ClientTls;
+import dev.motet.io.internal.TlsTerms;
 import java.io.IOException;
 import java.net.URISyntaxException;
 import java.nio.file.Files;
@@ -60,7 +61,7 @@ class VersionOneTest {
         }
         check(CertificateStore.directory(directory));
 
-        X509Certificate root = ClientTls.trusting(directory.resolve("local/root.crt"))
+        X509Certificate root = TlsTerms.of(ClientTls.trusting(directory.resolve("local/root.crt")))
                 .authorities()
                 .getFirst();
         Fixtures.Clock clock = new Fixtures.Clock();

@@ -74,7 +74,7 @@ final class AppLoader {
         libraries.forEach(library -> watch.accept(library, ""));
         try {
             return switch (kind) {
-                case DIRECTORY -> Compression.standard().around(StaticFiles.in(path));
+                case DIRECTORY -> Compression.defaults().around(StaticFiles.in(path));
                 case SOURCE -> isRestart() ? instantiate(JarApps.load(archive(), archive(), libraries)) : compile();
                 case JAR -> instantiate(JarApps.load(archive(), path, libraries));
                 case WAR -> Servlets.war(war(), libraries);

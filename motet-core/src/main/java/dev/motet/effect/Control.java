@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A handler that suspends or replays is called by whoever last started or resumed the body, under that caller's
  * handlers, and its value is what that call returns. This set stays in force in the resumed body. When 512 handlers are
- * waiting for their bodies, the next is called {@linkplain dev.motet.fiber.Coroutine#onFreshStack on a fresh stack}.
+ * waiting for their bodies, the next is called on a fresh stack, and so on another thread.
  *
  * @param <T> the result of the body and of each handler
  */

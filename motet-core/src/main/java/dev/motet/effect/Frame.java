@@ -1,7 +1,6 @@
 package dev.motet.effect;
 
 import dev.motet.fiber.Block;
-import dev.motet.fiber.Coroutine;
 import dev.motet.fiber.Fiber;
 import dev.motet.internal.BorrowedHandlers;
 import dev.motet.internal.ThreadState;
@@ -68,7 +67,7 @@ final class Frame {
 
     private static <T extends @Nullable Object, X extends Exception> T runOnFreshStack(
             @Nullable Object chain, Block<T, X> block) throws X {
-        return Coroutine.onFreshStack(() -> {
+        return Coroutines.onFreshStack(() -> {
             ThreadState.ofCurrentThread().handlers = chain;
             return block.run();
         });

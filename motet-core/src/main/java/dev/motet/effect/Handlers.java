@@ -93,8 +93,8 @@ public final class Handlers {
 
     /**
      * Runs {@code block} with these handlers in force, also in the fibers that it spins, and returns its value. It runs
-     * in the caller, except that every 512th nested set runs its block and its handlers {@linkplain
-     * dev.motet.fiber.Coroutine#onFreshStack on a fresh stack}.
+     * in the caller, except that every 512th nested set runs its block and its handlers on a
+     * fresh stack, and so on another thread.
      */
     public <T extends @Nullable Object, X extends Exception> T run(Block<T, X> block) throws X {
         ThreadState state = Frame.settledState();

@@ -1,7 +1,6 @@
 package dev.motet.effect;
 
 import dev.motet.fiber.Block;
-import dev.motet.fiber.Coroutine;
 import dev.motet.fiber.Escape;
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.ThreadState;
@@ -67,7 +66,7 @@ final class MultiShot {
             return result;
         }
         return captures % Frame.PER_STACK == 0
-                ? Coroutine.onFreshStack(() -> handle(capture, captures))
+                ? Coroutines.onFreshStack(() -> handle(capture, captures))
                 : handle(capture, captures);
     }
 

@@ -65,7 +65,7 @@ final class OneShot {
 
     private static @Nullable Object suspend(
             Coroutine.Caller<@Nullable Object, @Nullable Object> caller, int rule, Effect<?> effect) {
-        if (!caller.canYield()) {
+        if (!Coroutines.canYield(caller)) {
             throw new IllegalStateException(effect + " was performed in another fiber than its handler's body, and a"
                     + " continuation cannot be captured across fibers. Install the suspending handler inside that"
                     + " fiber, or answer the effect in place with handlers().on(...).");
@@ -93,7 +93,7 @@ final class OneShot {
         Object result;
         try {
             result = (pending + 1) % Frame.PER_STACK == 0
-                    ? Coroutine.onFreshStack(() -> handle(suspension, rest))
+                    ? Coroutines.onFreshStack(() -> handle(suspension, rest))
                     : handle(suspension, rest);
         } catch (Throwable e) {
             rest.handlerEnded(e);

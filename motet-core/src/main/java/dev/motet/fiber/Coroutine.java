@@ -51,7 +51,8 @@ public final class Coroutine<I extends @Nullable Object, O extends @Nullable Obj
          * Makes {@code resume} return {@code value}, and returns what the next one passes. It throws {@link Cancelled}
          * inside a cancelled scope of the body's own, and when the coroutine is closed, even in a shield.
          *
-         * @throws IllegalStateException unless {@link #canYield}
+         * @throws IllegalStateException unless called by the body, or by a coroutine that it is resuming; a fiber that
+         *     it spun may not
          */
         @SuppressWarnings({"unchecked", "NullAway", "NamedLikeContextualKeyword"}) // resume(I) stored it
         public I yield(O value) {
@@ -59,7 +60,7 @@ public final class Coroutine<I extends @Nullable Object, O extends @Nullable Obj
         }
 
         /** Whether this is the body's code, or that of a coroutine that it is resuming. A fiber that it spun is not. */
-        public boolean canYield() {
+        boolean canYield() {
             return strand.encloses(Strand.current());
         }
     }
@@ -92,7 +93,7 @@ public final class Coroutine<I extends @Nullable Object, O extends @Nullable Obj
      * in its exceptions, handlers, cancellation and the owner of what it spins, but it runs on another thread.
      */
     @SuppressWarnings({"unchecked", "NullAway"}) // the block's value
-    public static <T extends @Nullable Object, X extends Exception> T onFreshStack(Block<T, X> block) throws X {
+    static <T extends @Nullable Object, X extends Exception> T onFreshStack(Block<T, X> block) throws X {
         CoroutineStrand strand = new CoroutineStrand((self, first) -> block.run());
         strand.claim();
         return (T) strand.resume(Strand.current(), null, null);

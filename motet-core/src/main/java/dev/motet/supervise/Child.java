@@ -63,7 +63,7 @@ public final class Child {
      * to stop as they take.
      */
     public static Child supervisor(String name, Supervisor supervisor) {
-        return service(name, Restart.ON_ERROR, supervisor::run).withGrace(ChronoUnit.FOREVER.getDuration());
+        return service(name, Restart.ON_ERROR, supervisor::supervise).withGrace(ChronoUnit.FOREVER.getDuration());
     }
 
     /**

@@ -135,12 +135,11 @@ public final class Supervisor {
      * @throws IllegalStateException outside a fiber, or if it is running already
      */
     public void run() {
-        run(() -> {});
+        supervise(() -> {});
     }
 
     /** Like {@link #run()}, and calls {@code ready} once all its children have started. */
-    public void run(Runnable ready) {
-        Objects.requireNonNull(ready, "ready");
+    void supervise(Runnable ready) {
         if (Fiber.current().isEmpty()) {
             throw new IllegalStateException("A supervisor was run outside a fiber. Run it inside Fibers.run(...).");
         }

@@ -62,7 +62,7 @@ class SupervisorTest {
 
     private static Fiber<Void> start(Supervisor supervisor) {
         Event<Boolean> ready = new Event<>();
-        Fiber<Void> fiber = spin(() -> supervisor.run(() -> ready.signal(true)));
+        Fiber<Void> fiber = spin(() -> supervisor.supervise(() -> ready.signal(true)));
         ready.await();
         return fiber;
     }

@@ -46,7 +46,7 @@ public final class Server implements AutoCloseable {
         return uris().getFirst();
     }
 
-    /** Every address, in the order of the calls to {@code listen}. */
+    /** Every address, in the order of the calls to {@code listen}. The host {@code *} is given as {@code localhost}. */
     public List<URI> uris() {
         return service.uris();
     }

@@ -49,8 +49,8 @@ final class Service {
     record Address(String host, int port, @Nullable ServerTls tls) {
         URI uri(int boundPort) {
             boolean bare = host.contains(":") && !host.startsWith("[");
-            return URI.create(
-                    (tls == null ? "http://" : "https://") + (bare ? "[" + host + "]" : host) + ":" + boundPort + "/");
+            String name = host.equals("*") ? "localhost" : bare ? "[" + host + "]" : host;
+            return URI.create((tls == null ? "http://" : "https://") + name + ":" + boundPort + "/");
         }
     }
 
@@ -231,8 +231,7 @@ final class Service {
         if (settings.succession == null) {
             return Acceptor.bind(address.host, address.port, this::configure);
         }
-        InetSocketAddress resolved =
-                Addresses.resolve(address.host, address.port).getFirst();
+        InetSocketAddress resolved = Addresses.local(address.host, address.port);
         try {
             return Acceptor.adopt(settings.succession.listener(resolved));
         } catch (IOException e) {

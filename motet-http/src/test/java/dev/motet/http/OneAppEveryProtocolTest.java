@@ -120,7 +120,7 @@ class OneAppEveryProtocolTest extends ServerFixture {
     void bodiesStreamsAndFilesAreCompressed() throws Exception {
         Files.writeString(directory.resolve("file.txt"), LONG);
         start(Router.builder()
-                .use(Compression.standard())
+                .use(Compression.defaults())
                 .get("/whole", request -> request.respond(LONG))
                 .get(
                         "/stream",
@@ -182,7 +182,7 @@ class OneAppEveryProtocolTest extends ServerFixture {
     @Test
     void eventsArriveAsTheyAreSentAndLeavingEndsTheHandler() throws Exception {
         Channel<String> news = Channel.unbounded();
-        start(Compression.standard().around(request -> {
+        start(Compression.defaults().around(request -> {
             try (EventStream stream = EventStream.open(request)) {
                 stream.send(news.receive());
                 news.receive();

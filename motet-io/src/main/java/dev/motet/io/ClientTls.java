@@ -2,13 +2,12 @@ package dev.motet.io;
 
 import dev.motet.io.internal.KeyFiles;
 import dev.motet.io.internal.TlsContexts;
+import dev.motet.io.internal.TlsTerms;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.security.cert.X509Certificate;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The client's side of TLS 1.2 and 1.3. It sends the host's name with SNI, and checks the server's chain and that the
@@ -16,25 +15,18 @@ import org.jspecify.annotations.Nullable;
  * Methods that take a file read it at once, as {@link TlsIdentity} does.
  */
 public final class ClientTls {
-    private static final ClientTls SYSTEM = new ClientTls(true, List.of(), null, List.of(), null);
+    private static final ClientTls SYSTEM =
+            new ClientTls(true, List.of(), Optional.empty(), List.of(), Optional.empty());
 
-    private final boolean verifies;
-    private final List<X509Certificate> authorities;
-    private final @Nullable TlsIdentity identity;
-    private final List<String> protocols;
-    private final @Nullable String serverName;
+    private final TlsTerms.Client terms;
 
     private ClientTls(
             boolean verifies,
             List<X509Certificate> authorities,
-            @Nullable TlsIdentity identity,
+            Optional<TlsIdentity> identity,
             List<String> protocols,
-            @Nullable String serverName) {
-        this.verifies = verifies;
-        this.authorities = authorities;
-        this.identity = identity;
-        this.protocols = protocols;
-        this.serverName = serverName;
+            Optional<String> serverName) {
+        terms = new TlsTerms.Client(verifies, authorities, identity, protocols, serverName);
     }
 
     /** Trusts the authorities in the JDK's trust store. */
@@ -49,22 +41,29 @@ public final class ClientTls {
 
     /** Trusts {@code authorities}, and no others. */
     public static ClientTls trusting(List<X509Certificate> authorities) {
-        return new ClientTls(true, TlsContexts.checkAuthorities(authorities), null, List.of(), null);
+        return new ClientTls(
+                true, TlsContexts.checkAuthorities(authorities), Optional.empty(), List.of(), Optional.empty());
     }
 
     /** Checks neither chain nor name, so anyone on the path can read and change the traffic. For diagnosis only. */
     public static ClientTls insecure() {
-        return new ClientTls(false, List.of(), null, List.of(), null);
+        return new ClientTls(false, List.of(), Optional.empty(), List.of(), Optional.empty());
     }
 
     /** A copy that shows {@code identity} to a server that asks for a certificate. */
     public ClientTls withIdentity(TlsIdentity identity) {
-        return new ClientTls(verifies, authorities, Objects.requireNonNull(identity), protocols, serverName);
+        return new ClientTls(
+                terms.verifies(), terms.authorities(), Optional.of(identity), terms.protocols(), terms.serverName());
     }
 
     /** A copy that offers {@code protocols} by ALPN. */
     public ClientTls withProtocols(String... protocols) {
-        return new ClientTls(verifies, authorities, identity, TlsContexts.checkProtocols(protocols), serverName);
+        return new ClientTls(
+                terms.verifies(),
+                terms.authorities(),
+                terms.identity(),
+                TlsContexts.checkProtocols(protocols),
+                terms.serverName());
     }
 
     /** A copy that asks for and checks {@code name}, in place of the host that it connects to. */
@@ -72,31 +71,7 @@ public final class ClientTls {
         if (name.isBlank()) {
             throw new IllegalArgumentException("The server name is empty. Pass the name on the server's certificate.");
         }
-        return new ClientTls(verifies, authorities, identity, protocols, name);
-    }
-
-    /** False for {@link #insecure}. */
-    public boolean verifies() {
-        return verifies;
-    }
-
-    /** The trusted certificates; empty for those of the JDK. */
-    public List<X509Certificate> authorities() {
-        return authorities;
-    }
-
-    /** What {@link #withIdentity} set. */
-    public Optional<TlsIdentity> identity() {
-        return Optional.ofNullable(identity);
-    }
-
-    /** What {@link #withProtocols} set. */
-    public List<String> protocols() {
-        return protocols;
-    }
-
-    /** What {@link #withServerName} set. */
-    public Optional<String> serverName() {
-        return Optional.ofNullable(serverName);
+        return new ClientTls(
+                terms.verifies(), terms.authorities(), terms.identity(), terms.protocols(), Optional.of(name));
     }
 }

@@ -3,6 +3,7 @@ package dev.motet.io;
 import dev.motet.io.internal.KeyFiles;
 import dev.motet.io.internal.NamedIdentities;
 import dev.motet.io.internal.TlsContexts;
+import dev.motet.io.internal.TlsTerms;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.security.cert.X509Certificate;
@@ -41,13 +42,11 @@ public final class ServerTls {
     }
 
     private final Chooser chooser;
-    private final List<String> protocols;
-    private final List<X509Certificate> clientAuthorities;
+    private final TlsTerms.Server terms;
 
     private ServerTls(Chooser chooser, List<String> protocols, List<X509Certificate> clientAuthorities) {
         this.chooser = chooser;
-        this.protocols = protocols;
-        this.clientAuthorities = clientAuthorities;
+        terms = new TlsTerms.Server(protocols, clientAuthorities);
     }
 
     /** Shows the identity of {@link TlsIdentity#fromPem(Path, Path)}. */
@@ -75,7 +74,7 @@ public final class ServerTls {
 
     /** A copy that picks, by ALPN, the first of {@code protocols} that the client offers; none if it offers none. */
     public ServerTls withProtocols(String... protocols) {
-        return new ServerTls(chooser, TlsContexts.checkProtocols(protocols), clientAuthorities);
+        return new ServerTls(chooser, TlsContexts.checkProtocols(protocols), terms.clientAuthorities());
     }
 
     /** Like {@link #requiringClientsOf(List)}, with the certificates of a PEM file. */
@@ -85,21 +84,11 @@ public final class ServerTls {
 
     /** A copy that lets in only clients with a certificate from one of {@code authorities}. */
     public ServerTls requiringClientsOf(List<X509Certificate> authorities) {
-        return new ServerTls(chooser, protocols, TlsContexts.checkAuthorities(authorities));
+        return new ServerTls(chooser, terms.protocols(), TlsContexts.checkAuthorities(authorities));
     }
 
-    /** What picks the certificate. */
+    /** What picks the certificate, for a chooser of your own to fall back on. */
     public Chooser chooser() {
         return chooser;
-    }
-
-    /** The protocols for ALPN, best first. */
-    public List<String> protocols() {
-        return protocols;
-    }
-
-    /** Who vouches for clients; empty if they need no certificate. */
-    public List<X509Certificate> clientAuthorities() {
-        return clientAuthorities;
     }
 }

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Bytes to read: from a {@link Connection}, a {@link Pipe}, a file, a stream, or another source by way of {@link
- * Compression} or {@link Chunked}. Unlike an {@code InputStream}, it survives cancellation: a read either returns its
+ * Zlib} or {@link Chunked}. Unlike an {@code InputStream}, it survives cancellation: a read either returns its
  * bytes, or throws and leaves them all for the next one. No read holds up a loop. Safe from any fiber or thread.
  */
 public sealed interface Source extends Closeable permits Connection, Pipe, SuppliedSource {

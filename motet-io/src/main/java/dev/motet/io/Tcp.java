@@ -16,8 +16,8 @@ public final class Tcp {
     private Tcp() {}
 
     /**
-     * Listens on {@code host}, a name or an address of this machine; {@code "0.0.0.0"} or {@code "::"} for all. Port 0
-     * picks a free port.
+     * Listens on {@code host}, a name or an address of this machine; {@code "*"}, {@code "0.0.0.0"} or {@code "::"}
+     * for all. Port 0 picks a free port.
      *
      * @throws java.net.BindException if the port is taken or not allowed
      */

@@ -56,7 +56,7 @@ public final class UdpSocket implements Closeable {
      */
     public static UdpSocket bind(String host, int port, SocketOptions options) throws IOException {
         Fibers.checkpoint();
-        InetSocketAddress address = Addresses.resolve(host, port).getFirst();
+        InetSocketAddress address = Addresses.local(host, port);
         Reactor reactor = Reactor.current();
         Channel channel = Failures.creating(reactor.network::newDatagramSocket);
         options.applyTo(channel);

@@ -111,8 +111,8 @@ class NoByteLostTest {
                         copyHarried(SEED, stream, pipe);
                         pipe.close();
                     });
-                    spin(() -> copyHarried(SEED + 1, Chunked.encode(Compression.gzip(pipe), 5000), pair.client()));
-                    copyHarried(SEED + 2, Compression.gunzip(Chunked.decode(pair.server())), sink);
+                    spin(() -> copyHarried(SEED + 1, Chunked.encode(Zlib.gzip(pipe), 5000), pair.client()));
+                    copyHarried(SEED + 2, Zlib.gunzip(Chunked.decode(pair.server())), sink);
                 });
             }
         });

@@ -12,7 +12,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.motet.fiber.Fiber;
-import dev.motet.io.Compression.GzipHeader;
+import dev.motet.io.Zlib.GzipHeader;
 import dev.motet.testing.Jvm;
 import dev.motet.testing.OnBothRuntimes;
 import dev.motet.testing.Runner;
@@ -180,15 +180,12 @@ class SourceTest {
 
     @Test
     void compressionAgreesWithTheJdksStreams() throws Exception {
-        assertThat(Compression.deflate(of("foobar".repeat(20)), 9).readAllBytes(ALL))
-                .hasSize(17);
+        assertThat(Zlib.deflate(of("foobar".repeat(20)), 9).readAllBytes(ALL)).hasSize(17);
         for (byte[] data :
                 List.of(new byte[0], new byte[32 * 1024], new byte[1_000_000], Links.randomBytes(1, 200_000))) {
-            assertThat(new GZIPInputStream(Compression.gzip(Source.of(data)).inputStream()).readAllBytes())
+            assertThat(new GZIPInputStream(Zlib.gzip(Source.of(data)).inputStream()).readAllBytes())
                     .isEqualTo(data);
-            assertThat(new InflaterInputStream(
-                                    Compression.deflate(Source.of(data)).inputStream())
-                            .readAllBytes())
+            assertThat(new InflaterInputStream(Zlib.deflate(Source.of(data)).inputStream()).readAllBytes())
                     .isEqualTo(data);
             ByteArrayOutputStream packed = new ByteArrayOutputStream();
             try (OutputStream out = new DeflaterOutputStream(packed)) {
@@ -198,8 +195,8 @@ class SourceTest {
                 out.write(data);
             }
             Source both = Source.of(packed.toByteArray());
-            assertThat(Compression.inflate(both).readAllBytes(ALL)).isEqualTo(data);
-            assertThat(Compression.gunzip(both).readAllBytes(ALL)).isEqualTo(data);
+            assertThat(Zlib.inflate(both).readAllBytes(ALL)).isEqualTo(data);
+            assertThat(Zlib.gunzip(both).readAllBytes(ALL)).isEqualTo(data);
         }
     }
 
@@ -207,20 +204,19 @@ class SourceTest {
     void gunzipReportsTheHeaderJoinsMembersAndRefusesDamage() throws Exception {
         GzipHeader header = new GzipHeader(
                 Optional.of(Instant.ofEpochSecond(3_000_000_000L)), Optional.of("é.txt"), Optional.of("hi"));
-        byte[] packed = Compression.gzip(of("foobar"), 9, header).readAllBytes(ALL);
+        byte[] packed = Zlib.gzip(of("foobar"), 9, header).readAllBytes(ALL);
         Source twice = byteByByte(
                 ByteBuffer.allocate(2 * packed.length).put(packed).put(packed).array());
-        assertThat(Compression.peekGzipHeader(twice)).isEqualTo(header);
-        assertThat(text(Compression.gunzip(twice))).isEqualTo("foobarfoobar");
+        assertThat(Zlib.peekGzipHeader(twice)).isEqualTo(header);
+        assertThat(text(Zlib.gunzip(twice))).isEqualTo("foobarfoobar");
         for (int length = 0; length < packed.length; length++) {
             Source cut = Source.of(Arrays.copyOf(packed, length));
-            assertThatThrownBy(() -> text(Compression.gunzip(cut))).isInstanceOf(EOFException.class);
+            assertThatThrownBy(() -> text(Zlib.gunzip(cut))).isInstanceOf(EOFException.class);
         }
         for (int at : new int[] {0, 2, 21, packed.length - 5, packed.length - 1}) {
             byte[] damaged = packed.clone();
             damaged[at] ^= 1;
-            assertThatThrownBy(() -> text(Compression.gunzip(Source.of(damaged))))
-                    .isInstanceOf(ZipException.class);
+            assertThatThrownBy(() -> text(Zlib.gunzip(Source.of(damaged)))).isInstanceOf(ZipException.class);
         }
     }
 
@@ -228,7 +224,7 @@ class SourceTest {
     void whatIsWrittenComesThroughCompressionWithoutWaitingForMore(Runner runner) throws Exception {
         runner.run(() -> {
             Pipe pipe = Pipe.create();
-            Source through = Compression.gunzip(Compression.gzip(pipe));
+            Source through = Zlib.gunzip(Zlib.gzip(pipe));
             for (String line : List.of("one", "x".repeat(50_000))) {
                 pipe.write(line + "\n");
                 assertThat(through.readLine()).isEqualTo(line);

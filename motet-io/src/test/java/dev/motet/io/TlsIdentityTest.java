@@ -4,6 +4,7 @@ import static dev.motet.testing.Certificates.CA;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.motet.io.internal.TlsTerms;
 import dev.motet.testing.Certificates;
 import dev.motet.testing.Certificates.PemFiles;
 import dev.motet.testing.Jvm;
@@ -35,7 +36,8 @@ class TlsIdentityTest {
         String text = "\uFEFF" + Files.readString(files.key()) + "a remark\n" + Files.readString(files.chain());
         Path both = Files.writeString(directory.resolve("clé et chaîne.pem"), text.replace("\n", "\r\n"));
         assertThat(TlsIdentity.fromPem(both, both).chain()).isEqualTo(identity.chain());
-        assertThat(ClientTls.trusting(files.authority()).authorities()).containsExactly(CA.certificate());
+        assertThat(TlsTerms.of(ClientTls.trusting(files.authority())).authorities())
+                .containsExactly(CA.certificate());
     }
 
     @Test

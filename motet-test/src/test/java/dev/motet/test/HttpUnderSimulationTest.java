@@ -76,7 +76,7 @@ class HttpUnderSimulationTest {
 
         Server serve(App app) throws IOException {
             return Server.builder()
-                    .listen("0.0.0.0", 80)
+                    .listen("*", 80)
                     .listen("0.0.0.0", 443, SERVER_TLS)
                     .start(app);
         }
@@ -305,6 +305,14 @@ class HttpUnderSimulationTest {
         for (long seed = 1; seed <= 3L * SCALE; seed++) {
             Simulation simulation = Simulation.withSeed(seed);
             assertEquals(simulation.trace(() -> allProtocols()), simulation.trace(() -> allProtocols()));
+        }
+    }
+
+    @SimulationTest(seeds = 2)
+    void aServerOnEveryInterfaceHasAUriThatReachesIt() throws IOException {
+        try (Server server = Server.builder().listen("*", 0).start(request -> request.respond("here"));
+                Client client = Client.create()) {
+            assertEquals("here", client.get(server.uri()).readText());
         }
     }
 }

@@ -38,7 +38,7 @@ public final class SoakApp implements App {
                     "/form",
                     request -> request.respond(digest(
                             Form.read(request).upload("file").orElseThrow().readBytes())))
-            .get("/text/{size}", Compression.standard().around(SoakApp::sendText))
+            .get("/text/{size}", Compression.defaults().around(SoakApp::sendText))
             .get(
                     "/child/{word}",
                     request -> request.respond(

@@ -6,6 +6,7 @@ import static dev.motet.fiber.Fibers.run;
 import static java.time.Duration.ofDays;
 import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.motet.effect.EffectFailedException;
 import dev.motet.fiber.Block;
@@ -35,6 +36,14 @@ class StandardEffectsTest {
         });
         assertThat(history).containsExactly(1, 2, 3);
         assertThat(cell).hasValue("a2");
+    }
+
+    @Test
+    void anUnhandledOneNamesItsReadyMadeHandlers() {
+        assertThatThrownBy(Console::readLine)
+                .hasMessageEndingWith("under the handlers from Console.scripted or Console.system.");
+        assertThatThrownBy(Setting.named("depth")::get)
+                .hasMessageEndingWith("under the handlers from Setting.fixed or Setting.from.");
     }
 
     @Test

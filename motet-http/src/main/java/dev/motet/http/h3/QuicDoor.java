@@ -8,6 +8,7 @@ import dev.motet.io.ServerTls;
 import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.Handoff;
 import dev.motet.io.internal.Reactor;
+import dev.motet.io.internal.TlsTerms;
 import dev.motet.io.internal.Valve;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
@@ -46,7 +47,7 @@ public final class QuicDoor implements Door {
 
     /** Whether the native library is here, and {@code tls} asks for nothing that is checked only over TCP. */
     public static boolean canServe(ServerTls tls) {
-        return tls.clientAuthorities().isEmpty() && Quic.isAvailable();
+        return TlsTerms.of(tls).clientAuthorities().isEmpty() && Quic.isAvailable();
     }
 
     /** {@code options} sets up the socket before it is bound. */

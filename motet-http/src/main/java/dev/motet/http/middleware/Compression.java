@@ -38,7 +38,7 @@ public final class Compression implements Middleware {
     }
 
     /** Compresses text, JSON, XML and the like, from 1 KiB. Event streams are left alone: each would hold a deflater. */
-    public static Compression standard() {
+    public static Compression defaults() {
         return new Compression(new CompressionPolicy(1024, Compression::shrinks));
     }
 

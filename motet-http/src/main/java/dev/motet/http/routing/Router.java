@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  *
  * {@snippet :
  * App app = Router.builder()
- *         .use(Compression.standard())
+ *         .use(Compression.defaults())
  *         .get("/users/{id}", request -> request.respond("User " + request.pathParameters().require("id")))
  *         .mount("/assets", StaticFiles.in(Path.of("public")))
  *         .build();

@@ -222,7 +222,7 @@ class StaticFilesTest extends Served {
     void aLargeFileIsCompressedOnItsWayButARangeIsNot() throws IOException {
         String text = "0123456789".repeat(30_000);
         put("a.txt", text);
-        serve(Compression.standard().around(StaticFiles.in(root)));
+        serve(Compression.defaults().around(StaticFiles.in(root)));
         Answer answer = get("/a.txt", "Accept-Encoding: gzip");
         assertThat(new GZIPInputStream(new ByteArrayInputStream(answer.bytes())))
                 .hasContent(text);

@@ -45,7 +45,7 @@ class MiddlewareTest extends Served {
 
     @Test
     void textIsCompressedAsTheClientPrefers() throws IOException {
-        serve(Compression.standard()
+        serve(Compression.defaults()
                 .around(request -> request.setResponseHeader("ETag", "\"1\"").respond(LONG)));
         Answer gzip = get("/", "Accept-Encoding: deflate;q=0.5, gzip");
         assertThat(gzip.fields()).contains("content-encoding: gzip", "vary: Accept-Encoding", "etag: W/\"1\"");
@@ -62,7 +62,7 @@ class MiddlewareTest extends Served {
     @ParameterizedTest
     @CsvSource({"Content-Type, image/png", "Content-Encoding, br", "Cache-Control, 'private, no-transform'"})
     void someResponsesAreLeftAlone(String name, String value) throws IOException {
-        serve(Compression.standard()
+        serve(Compression.defaults()
                 .around(request -> request.setResponseHeader(name, value).respond(LONG)));
         assertThat(get("/", GZIP).text()).isEqualTo(LONG);
     }
@@ -70,15 +70,15 @@ class MiddlewareTest extends Served {
     @Test
     void theSizeAndTypesCanBeChosen() throws IOException {
         App small = request -> request.respond("small".getBytes(UTF_8));
-        serve(Compression.standard().types(_ -> true).around(small));
+        serve(Compression.defaults().types(_ -> true).around(small));
         assertThat(get("/", GZIP).text()).isEqualTo("small");
-        serve(Compression.standard().types(_ -> true).minBytes(5).around(small));
+        serve(Compression.defaults().types(_ -> true).minBytes(5).around(small));
         assertThat(gunzip(get("/", GZIP))).hasContent("small");
     }
 
     @Test
     void anOldClientGetsACompressedStreamWithoutChunks() throws IOException {
-        serve(Compression.standard()
+        serve(Compression.defaults()
                 .around(request -> request.setResponseHeader("Content-Type", "text/plain")
                         .setResponseHeader("Content-Length", "" + LONG.length())
                         .respondStreaming()
@@ -90,7 +90,7 @@ class MiddlewareTest extends Served {
 
     @Test
     void aFlushSendsAllThatACompressedStreamHasBeenGiven() throws Exception {
-        serve(Compression.standard().around(request -> {
+        serve(Compression.defaults().around(request -> {
             OutputStream out =
                     request.setResponseHeader("Content-Type", "text/plain").respondStreaming();
             out.write("first".getBytes(UTF_8));
@@ -112,7 +112,7 @@ class MiddlewareTest extends Served {
     @Test
     void aCompressedStreamThatLostPartOfAWriteIsCutOff() throws Exception {
         BlockingQueue<Throwable> closing = new LinkedBlockingQueue<>();
-        serve(Compression.standard().around(request -> {
+        serve(Compression.defaults().around(request -> {
             OutputStream out =
                     request.setResponseHeader("Content-Type", "text/plain").respondStreaming();
             CancelScope writing = CancelScope.create();

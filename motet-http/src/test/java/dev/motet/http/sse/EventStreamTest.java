@@ -35,7 +35,7 @@ class EventStreamTest extends Served {
     void headersComeAtOnceAndEachEventAsItIsSent() throws Exception {
         Channel<String> news = Channel.unbounded();
         CountDownLatch ended = new CountDownLatch(1);
-        serve(Compression.standard().around(request -> {
+        serve(Compression.defaults().around(request -> {
             try (EventStream events = EventStream.open(request, Duration.ofDays(1))) {
                 for (String item : news) {
                     events.send(item);

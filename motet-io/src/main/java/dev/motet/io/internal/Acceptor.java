@@ -58,7 +58,7 @@ public final class Acceptor extends ChannelInboundHandlerAdapter {
     /** {@code options} sets up the listening socket before it is bound. */
     public static Acceptor bind(String host, int port, Consumer<Channel> options) throws IOException {
         Fibers.checkpoint();
-        InetSocketAddress address = Addresses.resolve(host, port).getFirst();
+        InetSocketAddress address = Addresses.local(host, port);
         Reactor reactor = Reactor.current();
         Channel channel = Failures.creating(reactor.network::newServerSocket);
         channel.config().setOption(ChannelOption.SO_REUSEADDR, true);

@@ -33,6 +33,11 @@ public final class Addresses {
 
     private Addresses() {}
 
+    /** The address to bind for {@code host}, where {@code *} is every interface. */
+    public static InetSocketAddress local(String host, int port) throws UnknownHostException {
+        return resolve(host.equals("*") ? "0.0.0.0" : host, port).getFirst();
+    }
+
     /** Never empty. */
     public static List<InetSocketAddress> resolve(String host, int port) throws UnknownHostException {
         if (port < 0 || port > 65_535) {

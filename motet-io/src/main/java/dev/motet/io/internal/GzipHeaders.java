@@ -1,7 +1,7 @@
 package dev.motet.io.internal;
 
-import dev.motet.io.Compression.GzipHeader;
 import dev.motet.io.Source;
+import dev.motet.io.Zlib.GzipHeader;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;

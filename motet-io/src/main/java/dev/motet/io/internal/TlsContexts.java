@@ -63,14 +63,15 @@ public final class TlsContexts {
 
     /** A server's context for {@code identity}. It offers {@code protocols} ahead of those of {@code tls}. */
     public static SslContext server(ServerTls tls, TlsIdentity identity, List<String> protocols) throws SSLException {
-        List<String> all = Stream.concat(protocols.stream(), tls.protocols().stream())
+        List<String> all = Stream.concat(protocols.stream(), TlsTerms.of(tls).protocols().stream())
                 .distinct()
                 .toList();
-        return cached(identity, new Variant(provider(), all, tls.clientAuthorities()), () -> {
+        return cached(identity, new Variant(provider(), all, TlsTerms.of(tls).clientAuthorities()), () -> {
             SslContextBuilder builder = SslContextBuilder.forServer(identity.key(), identity.chain());
-            return tls.clientAuthorities().isEmpty()
+            return TlsTerms.of(tls).clientAuthorities().isEmpty()
                     ? builder
-                    : builder.clientAuth(ClientAuth.REQUIRE).trustManager(tls.clientAuthorities());
+                    : builder.clientAuth(ClientAuth.REQUIRE)
+                            .trustManager(TlsTerms.of(tls).clientAuthorities());
         });
     }
 
@@ -78,17 +79,18 @@ public final class TlsContexts {
     public static SslHandler client(
             ClientTls tls, List<String> protocols, ByteBufAllocator allocator, String host, int port)
             throws SSLException {
-        Variant variant = new Variant(provider(), protocols.isEmpty() ? tls.protocols() : protocols, List.of());
+        Variant variant =
+                new Variant(provider(), protocols.isEmpty() ? TlsTerms.of(tls).protocols() : protocols, List.of());
         SslContext context = cached(tls, variant, () -> {
             SslContextBuilder builder = SslContextBuilder.forClient()
                     .trustManager(trust(tls))
-                    .endpointIdentificationAlgorithm(tls.verifies() ? "HTTPS" : null);
-            tls.identity().ifPresent(identity -> builder.keyManager(identity.key(), identity.chain()));
+                    .endpointIdentificationAlgorithm(TlsTerms.of(tls).verifies() ? "HTTPS" : null);
+            TlsTerms.of(tls).identity().ifPresent(identity -> builder.keyManager(identity.key(), identity.chain()));
             return builder;
         });
         Optional<String> name = serverName(tls, host);
-        SslHandler handler =
-                context.newHandler(allocator, name.orElse(tls.serverName().orElse(host)), port);
+        SslHandler handler = context.newHandler(
+                allocator, name.orElse(TlsTerms.of(tls).serverName().orElse(host)), port);
         if (name.isPresent()) { // left to themselves, both engines leave out a name that has no dot
             SSLParameters parameters = handler.engine().getSSLParameters();
             parameters.setServerNames(List.of(new SNIHostName(name.get().getBytes(StandardCharsets.US_ASCII))));
@@ -99,7 +101,7 @@ public final class TlsContexts {
 
     /** The name to send with SNI, which has no place for an address, nor for a name that is not a valid host name. */
     static Optional<String> serverName(ClientTls tls, String host) {
-        String name = tls.serverName().orElse(host);
+        String name = TlsTerms.of(tls).serverName().orElse(host);
         if (NetUtil.isValidIpV4Address(name) || NetUtil.isValidIpV6Address(name)) {
             return Optional.empty();
         }
@@ -113,15 +115,15 @@ public final class TlsContexts {
 
     /** What checks a server's chain for {@code tls}. */
     public static TrustManagerFactory trust(ClientTls tls) {
-        if (!tls.verifies()) {
+        if (!TlsTerms.of(tls).verifies()) {
             return InsecureTrustManagerFactory.INSTANCE;
         }
         try {
             KeyStore store = null;
-            if (!tls.authorities().isEmpty()) {
+            if (!TlsTerms.of(tls).authorities().isEmpty()) {
                 store = KeyStore.getInstance("PKCS12");
                 store.load(null, null);
-                for (X509Certificate authority : tls.authorities()) {
+                for (X509Certificate authority : TlsTerms.of(tls).authorities()) {
                     store.setCertificateEntry("authority-" + store.size(), authority);
                 }
             }

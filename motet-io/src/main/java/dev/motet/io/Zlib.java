@@ -11,7 +11,7 @@ import java.util.Optional;
  * gzip (RFC 1952) and deflate in zlib's format (RFC 1950), as sources that read from other sources:
  *
  * {@snippet :
- * try (Source packed = Compression.gzip(Source.ofFile(log))) {
+ * try (Source packed = Zlib.gzip(Source.ofFile(log))) {
  *     packed.copyTo(connection);
  * }
  * }
@@ -22,7 +22,7 @@ import java.util.Optional;
  * <p>Reading damaged input throws {@link java.util.zip.ZipException}, and input that is cut short {@link java.io.EOFException}. Input
  * can expand a thousandfold, so bound what you keep, as {@link Source#readAllBytes} does.
  */
-public final class Compression {
+public final class Zlib {
     /**
      * What a gzip header says about the original. The texts are ISO 8859-1, of at most 4,096 characters. When read, they
      * are whatever the sender chose: do not use the name as a path unchecked.
@@ -38,7 +38,7 @@ public final class Compression {
 
     private static final int USUAL_LEVEL = 6;
 
-    private Compression() {}
+    private Zlib() {}
 
     /** Compresses at level 6, with an empty header. */
     public static Source gzip(Source plain) {
