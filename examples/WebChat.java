@@ -102,7 +102,7 @@ public class WebChat implements App {
 
     /** Never waits, so that one slow member cannot hold up the room. Whoever falls too far behind is put out. */
     private synchronized void say(String line) {
-        for (Channel<String> inbox : members) {
+        for (Channel<String> inbox : members.stream().toList()) {
             if (!inbox.trySend(line)) {
                 members.remove(inbox);
                 inbox.close();

@@ -17,7 +17,8 @@ class WebChatTest {
     @Test
     @Timeout(180)
     void aTabOnAWebSocketAndOneOnAnEventStreamShareTheRoom(@TempDir Path profile) throws Exception {
-        App chat = (App) Class.forName("WebChat").getConstructor().newInstance();
+        App chat =
+                Class.forName("WebChat").asSubclass(App.class).getConstructor().newInstance();
         try (Server server = Server.builder()
                         .listen("127.0.0.1", 0)
                         .gracePeriod(Duration.ofSeconds(1))

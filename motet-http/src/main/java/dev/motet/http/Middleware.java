@@ -8,7 +8,8 @@ import java.util.Objects;
 
 /**
  * A function from one {@link App} to another, which does something before, after or around it. The inner app is an
- * ordinary call, so {@code try}, timeouts and effect handlers all work around it.
+ * ordinary call, so {@code try}, timeouts and effect handlers all work around it. The app that it makes is
+ * called as any other is: for many requests at once, on several threads, and cancelled with its request.
  *
  * {@snippet :
  * Middleware guarded = next -> request -> {

@@ -6,7 +6,7 @@ import java.nio.charset.StandardCharsets;
 
 /**
  * Framing for bytes whose length is not known ahead, as sources that read from other sources. A cancelled read loses
- * nothing. Closing one closes its input; it holds nothing else.
+ * nothing. Closing one closes its input; it holds nothing else. Each is safe from any fiber or thread.
  */
 public final class Chunked {
     /** What surrounds each chunk. The end is marked by a chunk of size 0. */

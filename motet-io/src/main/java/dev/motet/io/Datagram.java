@@ -3,7 +3,7 @@ package dev.motet.io;
 import java.net.InetSocketAddress;
 import java.nio.charset.StandardCharsets;
 
-/** What a {@link UdpSocket} received. */
+/** What a {@link UdpSocket} received. Any thread may read it while nobody changes its {@link #bytes}. */
 public final class Datagram {
     private final byte[] bytes;
     private final InetSocketAddress sender;

@@ -18,6 +18,7 @@ import java.util.Optional;
  *
  * <p>They work a little at a time in constant memory, and a cancelled read loses nothing. Whenever the input pauses, all
  * that has come so far can be decoded. Closing one closes its input; one that was read to its end holds nothing more.
+ * Each is safe from any fiber or thread.
  *
  * <p>Reading damaged input throws {@link java.util.zip.ZipException}, and input that is cut short {@link java.io.EOFException}. Input
  * can expand a thousandfold, so bound what you keep, as {@link Source#readAllBytes} does.

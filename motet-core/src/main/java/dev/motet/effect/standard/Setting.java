@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The reader effect: a value that code can read and only its callers can choose. An instance is only a name, so it can
  * be a constant; two with the same name are the same setting. An inner handler overrides an outer one for its block.
+ * Safe from any thread; it waits only if its handler does.
  *
  * @param <T> the value
  */

@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A variable whose value the caller's handler holds. An instance is only a name, so it can be a constant; two with the
  * same name are the same variable. A {@code get} followed by a {@code set} is not atomic between parallel fibers.
+ * Each by itself is safe from any thread, and waits only if its handler does.
  *
  * @param <T> the value
  */

@@ -7,7 +7,7 @@ import dev.motet.http.syntax.Hosts;
 import dev.motet.http.syntax.Percent;
 import java.io.IOException;
 
-/** Apps that send every request elsewhere, keeping its path and query. */
+/** Apps that send every request elsewhere, keeping its path and query. Safe from any thread. */
 public final class Redirects {
     private Redirects() {}
 

@@ -10,7 +10,7 @@ import java.util.regex.Pattern;
 
 /**
  * Middleware that changes the target before the app sees it. It works on the path and query with their escapes, and
- * then joins runs of slashes in the path. A result that is no valid target gets 400.
+ * then joins runs of slashes in the path. A result that is no valid target gets 400. Safe from any thread.
  */
 public final class Rewrite {
     private Rewrite() {}
