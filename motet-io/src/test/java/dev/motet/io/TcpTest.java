@@ -251,6 +251,21 @@ class TcpTest {
     }
 
     @Test
+    void aResetRightBehindDataIsNoticed() throws Exception {
+        platform.run(() -> {
+            try (Listener listener = Tcp.listen(HOST, 0)) {
+                try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), listener.port())) {
+                    socket.setSoLinger(true, 0);
+                    socket.getOutputStream().write('x');
+                }
+                try (Connection server = listener.accept()) {
+                    assertThatThrownBy(server::readLine).isInstanceOf(SocketException.class);
+                }
+            }
+        });
+    }
+
+    @Test
     void aPortIsTakenUntilItsListenerClosesAndThenFreeAtOnce() throws Exception {
         platform.run(() -> {
             for (int round = 0; round < 30; round++) {

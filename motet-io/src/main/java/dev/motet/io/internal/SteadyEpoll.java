@@ -2,7 +2,6 @@ package dev.motet.io.internal;
 
 import io.netty.channel.IoHandle;
 import io.netty.channel.IoHandler;
-import io.netty.channel.IoHandlerContext;
 import io.netty.channel.IoOps;
 import io.netty.channel.IoRegistration;
 import io.netty.channel.epoll.EpollIoOps;
@@ -14,7 +13,7 @@ import io.netty.channel.epoll.EpollIoOps;
  * to modify the entry that it removed: the next write that has to wait fails with ENOENT. So "nothing" is passed on as
  * "edge-triggered, no events", which keeps the entry and reports a hang-up only once.
  */
-record SteadyEpoll(IoHandler epoll) implements IoHandler {
+record SteadyEpoll(IoHandler inner) implements PatchedHandler {
     private record Registration(IoRegistration inner) implements IoRegistration {
         @Override
         public long submit(IoOps ops) {
@@ -40,36 +39,6 @@ record SteadyEpoll(IoHandler epoll) implements IoHandler {
 
     @Override
     public IoRegistration register(IoHandle handle) throws Exception {
-        return new Registration(epoll.register(handle));
-    }
-
-    @Override
-    public void initialize() {
-        epoll.initialize();
-    }
-
-    @Override
-    public int run(IoHandlerContext context) {
-        return epoll.run(context);
-    }
-
-    @Override
-    public void prepareToDestroy() {
-        epoll.prepareToDestroy();
-    }
-
-    @Override
-    public void destroy() {
-        epoll.destroy();
-    }
-
-    @Override
-    public void wakeup() {
-        epoll.wakeup();
-    }
-
-    @Override
-    public boolean isCompatible(Class<? extends IoHandle> type) {
-        return epoll.isCompatible(type);
+        return new Registration(inner.register(handle));
     }
 }

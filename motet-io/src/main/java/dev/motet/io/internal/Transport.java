@@ -97,8 +97,9 @@ public enum Transport implements Network {
             // A ring is small because it counts against the locked-memory limit. It keeps the default of one
             // submitting thread: a ring that any thread may use served a fifth fewer requests.
             case IO_URING ->
-                IoUringIoHandler.newFactory(
-                        new IoUringIoHandlerConfig().setRingSize(512).setCqSize(8192));
+                executor -> new ThoroughUring(IoUringIoHandler.newFactory(
+                                new IoUringIoHandlerConfig().setRingSize(512).setCqSize(8192))
+                        .newHandler(executor));
             case EPOLL ->
                 executor -> new SteadyEpoll(EpollIoHandler.newFactory().newHandler(executor));
             case KQUEUE -> KQueueIoHandler.newFactory();
