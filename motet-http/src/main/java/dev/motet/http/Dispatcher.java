@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.net.SocketException;
 import java.util.Optional;
+import javax.net.ssl.SSLException;
 
 /** Runs the app for one exchange, and sees that the client gets an answer whatever the app does. */
 final class Dispatcher implements Exchange.Handler {
@@ -92,7 +93,9 @@ final class Dispatcher implements Exchange.Handler {
     private static boolean isLostConnection(Throwable failure) {
         Throwable cause = failure;
         for (int depth = 0; cause != null && depth < MAX_CAUSES; depth++, cause = cause.getCause()) {
-            if (cause instanceof SocketException || cause instanceof Mistakes.Unframed) {
+            if (cause instanceof SocketException
+                    || cause instanceof SSLException
+                    || cause instanceof Mistakes.Unframed) {
                 return true;
             }
         }

@@ -1,9 +1,13 @@
 package dev.motet.http;
 
+import dev.motet.http.exchange.Dates;
 import dev.motet.http.h3.QuicDoor;
 import dev.motet.io.internal.Adoption;
 import dev.motet.io.internal.Rehearsal;
+import io.netty.handler.codec.http.DefaultHttpRequest;
+import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpRequestDecoder;
+import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http2.DefaultHttp2Connection;
 import io.netty.handler.ssl.OpenSsl;
 
@@ -17,6 +21,8 @@ final class Preload {
     static void forServer(Service.Settings settings) {
         Rehearsal.run();
         var _ = new HttpRequestDecoder();
+        var _ = new DefaultHttpRequest(HttpVersion.HTTP_1_1, HttpMethod.GET, "/");
+        var _ = Dates.now();
         if (settings.succession() != null) {
             Adoption.prepare();
         }

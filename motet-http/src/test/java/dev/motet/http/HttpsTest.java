@@ -11,9 +11,12 @@ import dev.motet.fiber.Fibers;
 import dev.motet.io.ServerTls;
 import dev.motet.io.internal.Transport;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
 import java.net.BindException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.net.Socket;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.util.concurrent.CountDownLatch;
@@ -53,6 +56,29 @@ class HttpsTest extends ServerFixture {
         assertThat(server.uris())
                 .map(URI::toString)
                 .containsExactly("http://127.0.0.1:" + server.port() + "/", "https://127.0.0.1:" + port + "/");
+    }
+
+    @Test
+    void aClosingAlertInTheMiddleOfAResponseIsNoError() throws Exception {
+        server = settings.listen("127.0.0.1", 0, CA.serverTls()).start(request -> {
+            for (OutputStream out = request.respondStreaming(); ; ) {
+                out.write(new byte[4096]);
+            }
+        });
+        int port = server.uris().getLast().getPort();
+        try (Socket socket = CA.jdkContext().getSocketFactory().createSocket("127.0.0.1", port)) {
+            InputStream in = socket.getInputStream();
+            socket.getOutputStream().write("GET / HTTP/1.1\r\nHost: a\r\n\r\n".getBytes(US_ASCII));
+            assertThat(in.read()).isEqualTo('H');
+            socket.shutdownOutput();
+            try {
+                in.skipNBytes(50_000_000); // the JDK's engine would go on for good
+            } catch (IOException cutOff) {
+                // BoringSSL's ends both directions.
+            }
+        }
+        server.close();
+        assertThat(logs.messages()).isEmpty();
     }
 
     @Test

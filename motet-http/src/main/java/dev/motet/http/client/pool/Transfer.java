@@ -264,6 +264,10 @@ public abstract class Transfer {
     /** Drops what is unread, and breaks off whatever is still under way. Never waits. */
     public final void close() {
         body.close();
-        route.reactor.submit(() -> fail(new SocketException("it was closed by this end"), false));
+        route.reactor.submit(() -> {
+            if (!over) { // nearly always it is, and a stack trace is dear
+                fail(new SocketException("it was closed by this end"), false);
+            }
+        });
     }
 }
