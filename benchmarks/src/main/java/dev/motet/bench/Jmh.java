@@ -23,7 +23,9 @@ public final class Jmh {
                 .measurementIterations(5)
                 .measurementTime(TimeValue.seconds(1))
                 .shouldFailOnError(true)
-                .jvmArgs(Jvms.FLAGS.toArray(String[]::new));
+                .jvmArgs(Jvms.FLAGS.toArray(String[]::new))
+                // In a virtual machine, the first touch of each page of a growing heap can outweigh the work.
+                .jvmArgsAppend("-Xms1g", "-Xmx1g", "-XX:+AlwaysPreTouch");
         for (RunResult result : new Runner(options.build()).run()) {
             scores.put(
                     result.getPrimaryResult().getLabel(),

@@ -18,7 +18,7 @@ public final class ServerProcess implements AutoCloseable {
 
     /** {@code heap} is as for -Xmx. */
     public ServerProcess(String heap, Class<?> main, String... args) throws IOException {
-        List<String> flags = new ArrayList<>(List.of("-Xms" + heap, "-Xmx" + heap));
+        List<String> flags = new ArrayList<>(List.of("-Xms" + heap, "-Xmx" + heap, "-XX:+AlwaysPreTouch"));
         flags.addAll(Stream.of(System.getProperty("bench.flags", "").split(",", -1))
                 .filter(flag -> !flag.isBlank())
                 .toList());

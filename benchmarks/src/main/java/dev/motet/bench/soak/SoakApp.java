@@ -14,6 +14,7 @@ import dev.motet.http.routing.Router;
 import dev.motet.http.sse.EventStream;
 import dev.motet.http.websocket.Message;
 import dev.motet.http.websocket.WebSocket;
+import dev.motet.trace.FiberDump;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.ByteBufAllocatorMetricProvider;
 import java.io.IOException;
@@ -111,7 +112,7 @@ public final class SoakApp implements App {
         }
     }
 
-    /** Live heap, direct memory, descriptors and fibers. */
+    /** Live heap, direct memory, descriptors and fibers. It also leaves a dump that tells which fibers those are. */
     private static String vitals() throws IOException {
         System.gc();
         long heap = ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
@@ -122,6 +123,8 @@ public final class SoakApp implements App {
         while (root.parent().isPresent()) {
             root = root.parent().orElseThrow();
         }
+        Files.writeString(
+                Path.of("benchmarks/target/soak-fibers.txt"), FiberDump.of(root).toString());
         try (Stream<Path> descriptors = Files.list(Path.of("/proc/self/fd"))) {
             return heap + " " + direct + " " + descriptors.count() + " " + size(root);
         }

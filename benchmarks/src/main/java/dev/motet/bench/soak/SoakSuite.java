@@ -16,8 +16,10 @@ import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -68,8 +70,12 @@ public final class SoakSuite implements Suite {
                         Traffic moving = new Traffic(reloaded.uri(), tls, true)) {
                     round(round, List.of(plain, encrypted, moving), reloaded);
                 }
-                reloaded.handle().children().forEach(child -> generations.add(child.pid()));
                 readings.add(vitals(steady, reloaded));
+                reloaded.handle()
+                        .children()
+                        .max(Comparator.comparing(
+                                child -> child.info().startInstant().orElse(Instant.MIN)))
+                        .ifPresent(newest -> generations.add(newest.pid()));
                 System.err.printf(
                         "round %d: %,d visits, %d wrong, %s%n",
                         round, visits.sum(), wrong.sum(), Arrays.toString(readings.getLast()));

@@ -196,7 +196,8 @@ final class Traffic implements AutoCloseable {
                 Thread.sleep(random.nextInt(20));
             }
             ByteArrayOutputStream response = new ByteArrayOutputStream();
-            for (byte[] drab; (drab = socket.getInputStream().readNBytes(20_000)).length > 0; Thread.sleep(10)) {
+            InputStream in = socket.getInputStream();
+            for (byte[] drab; (drab = in.readNBytes(20_000)).length > 0; Thread.sleep(10)) {
                 response.write(drab);
             }
             String text = response.toString(StandardCharsets.UTF_8);
