@@ -367,6 +367,7 @@
       <id>benchmarks</id>
       <modules>
         <module>benchmarks</module>
+        <module>fuzz</module>
       </modules>
     </profile>
     <!-- Failsafe does not heed -DskipTests by itself. -->

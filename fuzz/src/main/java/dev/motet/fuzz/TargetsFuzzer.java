@@ -1,0 +1,33 @@
+package dev.motet.fuzz;
+
+import static dev.motet.fuzz.Checks.require;
+import static dev.motet.fuzz.Checks.same;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.motet.http.syntax.Hosts;
+import dev.motet.http.syntax.Percent;
+import java.net.URI;
+import java.util.Objects;
+
+/** A target that is let in makes a URI with the same path, on the host that the request names. */
+public final class TargetsFuzzer {
+
+    private TargetsFuzzer() {}
+
+    public static void fuzzerTestOneInput(byte[] input) {
+        String target = new String(input, UTF_8);
+        Inputs.get(target)
+                .ifPresent(mock -> Inputs.send(mock, request -> {
+                    require(request.path().startsWith("/"), "a path begins with a slash", request.path());
+                    URI uri = request.uri();
+                    same(request.path(), Percent.decode(uri.getRawPath()), "the URI has the request's path");
+                    same(
+                            Percent.decode(request.queryString()),
+                            Percent.decode(Objects.requireNonNullElse(uri.getRawQuery(), "")),
+                            "the URI has the request's query");
+                    same(request.host(), Hosts.name(uri.getRawAuthority()), "the URI has the request's host");
+                    same(null, uri.getRawUserInfo(), "the URI has no user");
+                    request.respond(request.query().toString());
+                }));
+    }
+}

@@ -1,0 +1,5 @@
+/** Targets for Jazzer. Each takes any bytes, and throws if a property does not hold for them. */
+@NullMarked
+package dev.motet.fuzz;
+
+import org.jspecify.annotations.NullMarked;
