@@ -48,7 +48,7 @@ public final class Part {
         }
         String last = sent.substring(Math.max(sent.lastIndexOf('/'), sent.lastIndexOf('\\')) + 1)
                 .replace("%22", "\"")
-                .replaceAll("\\p{Cntrl}", "_");
+                .replaceAll("\\p{Cc}", "_");
         return last.equals(".") || last.equals("..") ? "_" : last;
     }
 

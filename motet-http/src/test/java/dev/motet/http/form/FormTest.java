@@ -123,6 +123,13 @@ class FormTest extends Served {
     }
 
     @Test
+    void aFileNameLosesControlCharactersBeyondAsciiToo() throws IOException {
+        serve(request -> request.respond(Form.read(request).uploads().getFirst().fileName()));
+        String body = part("name=f; filename=\"a\u0001b\u0085c\u009bd\"", "x") + "--B--";
+        assertThat(postParts(body).text()).isEqualTo("a_b_c_d");
+    }
+
+    @Test
     void largeUploadsWaitOnDiskAndOnlySavedOnesStay(@TempDir Path kept) throws IOException {
         String large = "报\r\n--\r".repeat(40_000);
         serve(request -> {
