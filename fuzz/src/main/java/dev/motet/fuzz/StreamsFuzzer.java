@@ -5,9 +5,9 @@ import static dev.motet.fuzz.Checks.same;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.io.Chunked;
-import dev.motet.io.Compression;
 import dev.motet.io.Pipe;
 import dev.motet.io.Source;
+import dev.motet.io.Zlib;
 import java.io.EOFException;
 import java.io.IOException;
 import java.net.ProtocolException;
@@ -20,8 +20,7 @@ public final class StreamsFuzzer {
     /** More than the longest input can expand to. */
     private static final int MOST = 8 << 20;
 
-    private static final List<UnaryOperator<Source>> DECODERS =
-            List.of(Chunked::decode, Compression::gunzip, Compression::inflate);
+    private static final List<UnaryOperator<Source>> DECODERS = List.of(Chunked::decode, Zlib::gunzip, Zlib::inflate);
 
     private StreamsFuzzer() {}
 
@@ -30,8 +29,7 @@ public final class StreamsFuzzer {
             for (UnaryOperator<Source> decoder : DECODERS) {
                 same(decode(decoder, List.of(input)), decode(decoder, Inputs.pieces(input)), "pieces do not matter");
             }
-            try (Source back =
-                    Chunked.decode(Compression.gunzip(Compression.gzip(Chunked.encode(Source.of(input), 7))))) {
+            try (Source back = Chunked.decode(Zlib.gunzip(Zlib.gzip(Chunked.encode(Source.of(input), 7))))) {
                 same(Inputs.sent(input), Inputs.sent(back.readAllBytes(MOST)), "encoding is undone");
             }
         });
