@@ -207,7 +207,7 @@ final class SimulatedRun implements Simulator {
         } else {
             fingerprint = (fingerprint * 31 + actor.number) * 0x9e3779b97f4a7c15L + driver.now();
         }
-        strand.budget = temperament.budget();
+        strand.budget = (short) temperament.budget();
         running = strand;
         do {
             strand.step();

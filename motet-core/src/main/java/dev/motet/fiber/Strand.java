@@ -27,8 +27,9 @@ class Strand extends Cancellation implements Executor {
     private @Nullable Runnable continuation;
 
     // Touched only by this strand's thread, and between its turns by a simulation.
-    int budget = BUDGET;
-    private int slice;
+    // They are this narrow because that saves every fiber 8 bytes.
+    short budget = BUDGET;
+    private byte slice;
 
     Strand(@Nullable Loop loop, @Nullable Fiber<?> fiber) {
         super(fiber);
@@ -159,14 +160,14 @@ class Strand extends Cancellation implements Executor {
      */
     private boolean startsNewSlice() {
         int previous = slice;
-        slice = (int) (System.nanoTime() >> 20);
+        slice = (byte) (System.nanoTime() >> 20);
         return slice != previous;
     }
 
     /** On a loop, a wait that parked has let all others run. */
     final void parked() {
         if (loop != null) {
-            budget = loop.scheduler.budget();
+            budget = (short) loop.scheduler.budget();
         }
     }
 
