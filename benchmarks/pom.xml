@@ -20,7 +20,8 @@
     <kotlin.version>2.4.21</kotlin.version>
     <!-- For one peer, StructuredTaskScope. -->
     <maven.compiler.enablePreview>true</maven.compiler.enablePreview>
-    <javac.lint>-Xlint:all,-try,-processing,-preview,-path</javac.lint>
+    <!-- "classfile" objects to annotations in Vert.x's jars whose classes it does not ship. -->
+    <javac.lint>-Xlint:all,-try,-processing,-preview,-path,-classfile</javac.lint>
   </properties>
 
   <dependencies>

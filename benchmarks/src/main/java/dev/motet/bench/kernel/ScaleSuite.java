@@ -77,7 +77,7 @@ public final class ScaleSuite implements Suite {
 
     private static void once(Kind kind, int count, Runnable atPeak) throws IOException {
         Channel<Boolean> end = Channel.rendezvous();
-        Runnable waitForEnd = () -> end.iterator().hasNext();
+        Runnable waitForEnd = () -> end.forEach(never -> {});
         Fibers.run(() -> scope(() -> {
             switch (kind) {
                 case FIBERS -> crowd(count, waitForEnd::run);

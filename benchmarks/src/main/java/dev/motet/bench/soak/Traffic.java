@@ -197,8 +197,9 @@ final class Traffic implements AutoCloseable {
             }
             ByteArrayOutputStream response = new ByteArrayOutputStream();
             InputStream in = socket.getInputStream();
-            for (byte[] drab; (drab = in.readNBytes(20_000)).length > 0; Thread.sleep(10)) {
+            for (byte[] drab = in.readNBytes(20_000); drab.length > 0; drab = in.readNBytes(20_000)) {
                 response.write(drab);
+                Thread.sleep(10);
             }
             String text = response.toString(StandardCharsets.UTF_8);
             expect(SoakApp.text(size), bytes(text.substring(text.indexOf("\r\n\r\n") + 4)), "a slow download");
