@@ -191,8 +191,9 @@ final class QuicClient implements AutoCloseable {
             return this;
         }
 
+        /** It does not wait: if the server has already answered and stopped the stream, Netty never settles the future. */
         Call end() {
-            stream.shutdownOutput().awaitUninterruptibly();
+            stream.shutdownOutput();
             return this;
         }
 
