@@ -128,6 +128,22 @@ class Http2Test extends Http2Fixture {
     }
 
     @Test
+    void smallResponsesShareTheConnectionsWindowAndMayBeSplitByIt() throws Exception {
+        FrameClient client = open(request -> request.respond("x".repeat(8_000)));
+        for (int stream = 1; stream < 17; stream += 2) {
+            assertThat(client.get(stream, "/").reply(stream).body()).hasSize(8_000);
+        }
+        int left = INITIAL_WINDOW - 8 * 8_000;
+        assertThat(client.get(17, "/").await(DATA, 17).payload().capacity()).isEqualTo(left);
+        client.get(19, "/").await(HEADERS, 19);
+        assertThat(client.send(RESET, 19, 8).catchUp()).noneMatch(frame -> frame.type() == DATA);
+        client.send(WINDOW_UPDATE, 0, 1 << 20);
+        assertThat(client.reply(17).body()).hasSize(8_000 - left);
+        assertThat(client.get(21, "/").reply(21).body()).hasSize(8_000);
+        assertThat(client.catchUp()).noneMatch(frame -> frame.stream() == 19);
+    }
+
+    @Test
     void aBodyGetsMoreWindowOnlyAsItIsRead() throws Exception {
         FrameClient client = open(request -> {
             if (request.method().equals("POST")) {

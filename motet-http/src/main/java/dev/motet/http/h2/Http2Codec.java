@@ -39,6 +39,9 @@ final class Http2Codec extends Http2ConnectionHandler {
     private final Multiplexer owner;
     private boolean ignoring;
 
+    /** To stand just before this in the pipeline. */
+    final Gatherer gatherer = new Gatherer();
+
     /** Frames may still be on their way for any stream up to this one, since it may have been reset from here. */
     private int highestReset;
 

@@ -48,7 +48,7 @@ public final class Http2Conversation extends Multiplexer implements Upgrade.Succ
         this.codec = Http2Codec.create(this, limits);
         this.arrivals = new Arrivals(this, codec, limits);
         channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
-        channel.pipeline().addLast(codec, new Ending());
+        channel.pipeline().addLast(codec.gatherer, codec, new Ending());
         this.context = channel.pipeline().context(codec);
         channel.closeFuture().addListener(closed -> channelClosed());
         codec.widenConnectionWindow(context);

@@ -42,9 +42,21 @@ final class Http2RequestStream extends RequestStream {
 
     @Override
     protected ChannelFuture write(ResponseFields fields, boolean last) {
+        return codec.encoder().writeHeaders(context, state.id(), block(fields), 0, last, context.newPromise());
+    }
+
+    private static Http2Headers block(ResponseFields fields) {
         Http2Headers block = new DefaultHttp2Headers(false, USUAL_FIELDS);
         fields.addTo(block);
-        return codec.encoder().writeHeaders(context, state.id(), block, 0, last, context.newPromise());
+        return block;
+    }
+
+    @Override
+    protected ChannelFuture writeWhole(ResponseFields head, ByteBuf data) {
+        Http2Headers block = block(head);
+        return SmallResponse.suits(state, block, data)
+                ? new SmallResponse(codec, state, data, context.newPromise()).send(context, block)
+                : super.writeWhole(head, data);
     }
 
     @Override

@@ -78,6 +78,12 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
 
     protected abstract ChannelFuture write(ByteBuf data, boolean last);
 
+    /** Writes a response that is all there. A protocol may have a quicker way to do that. */
+    protected ChannelFuture writeWhole(ResponseFields head, ByteBuf data) {
+        ChannelFuture written = write(head, false);
+        return closed ? written : write(data, true);
+    }
+
     protected abstract void writeReset(Reset why);
 
     /** Whether the client has given this stream no room, as opposed to its waiting for a turn on the connection. */
@@ -168,9 +174,14 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
         }
         queued += weight;
         responseEnded = last;
-        ChannelFuture written = head == null ? null : write(head, last && data == null && trailers == null);
-        written = data == null || closed ? written : write(data, last && trailers == null);
-        written = trailers == null || closed ? written : write(trailers, true);
+        ChannelFuture written;
+        if (head != null && data != null && trailers == null && last) {
+            written = writeWhole(head, data);
+        } else {
+            written = head == null ? null : write(head, last && data == null && trailers == null);
+            written = data == null || closed ? written : write(data, last && trailers == null);
+            written = trailers == null || closed ? written : write(trailers, true);
+        }
         if (written != null) {
             written.addListener(done -> wasWritten(done.isSuccess(), weight));
         }

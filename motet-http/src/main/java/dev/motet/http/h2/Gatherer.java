@@ -1,0 +1,88 @@
+package dev.motet.http.h2;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelOutboundHandlerAdapter;
+import io.netty.channel.ChannelPromise;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Stands just below the codec, and holds the frames of {@link SmallResponse}s in one buffer. That goes on ahead of anything
+ * that the codec writes, so frames keep their order, as HPACK needs. Touched only by the reactor.
+ */
+final class Gatherer extends ChannelOutboundHandlerAdapter {
+    /** A TLS record's worth. What is held here does not count against the channel's writability, so it stays small. */
+    private static final int FULL = 16 * 1024;
+
+    private static final int FIRST_SIZE = 2048;
+
+    @SuppressWarnings("NullAway.Init") // set on joining the pipeline
+    private ChannelHandlerContext context;
+
+    private @Nullable ByteBuf frames;
+    private List<ChannelPromise> promises = new ArrayList<>();
+
+    @Override
+    public void handlerAdded(ChannelHandlerContext added) {
+        context = added;
+    }
+
+    /** Where to append whole frames. Call {@link #appended} afterwards. */
+    ByteBuf frames() {
+        if (frames == null) {
+            frames = context.alloc().directBuffer(FIRST_SIZE);
+        }
+        return frames;
+    }
+
+    /** {@code sent}, if given, is settled when those frames have been. */
+    void appended(@Nullable ChannelPromise sent) {
+        if (sent != null) {
+            promises.add(sent);
+        }
+        if (frames().readableBytes() >= FULL) {
+            passOn();
+        }
+    }
+
+    private void passOn() {
+        ByteBuf batch = frames;
+        if (batch == null) {
+            return;
+        }
+        List<ChannelPromise> waiting = promises;
+        frames = null;
+        promises = new ArrayList<>();
+        context.write(batch).addListener(written -> {
+            for (ChannelPromise promise : waiting) {
+                boolean _ = written.isSuccess() ? promise.trySuccess() : promise.tryFailure(written.cause());
+            }
+        });
+    }
+
+    @Override
+    public void write(ChannelHandlerContext same, Object message, ChannelPromise promise) {
+        passOn();
+        context.write(message, promise);
+    }
+
+    @Override
+    public void flush(ChannelHandlerContext same) {
+        passOn();
+        context.flush();
+    }
+
+    @Override
+    public void close(ChannelHandlerContext same, ChannelPromise promise) {
+        passOn();
+        context.close(promise);
+    }
+
+    /** The channel has closed, so the write fails, which frees the buffer and settles the promises. */
+    @Override
+    public void handlerRemoved(ChannelHandlerContext same) {
+        passOn();
+    }
+}
