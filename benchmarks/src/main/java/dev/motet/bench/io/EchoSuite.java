@@ -40,7 +40,7 @@ public final class EchoSuite implements Suite {
             for (String name : List.of(Contest.MOTET, "Netty", "virtual threads")) {
                 contest.enter(name, EchoServers.class, name);
             }
-            contest.warmUp(5, load);
+            contest.warmUp(12, load);
             Contest.Results results =
                     contest.measure(String.format(Locale.ROOT, "echo, %,d connections", connections), 1, load);
             for (Measure measure : List.of(Measure.PER_SECOND, Measure.PER_CPU_SECOND)) {

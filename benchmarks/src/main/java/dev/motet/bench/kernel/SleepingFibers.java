@@ -15,14 +15,22 @@ final class SleepingFibers {
     private SleepingFibers() {}
 
     public static void main(String[] args) {
+        // A fiber that begins to wait in code that is not yet compiled keeps those larger frames until it wakes.
+        for (int warmUp = 0; warmUp < 10; warmUp++) {
+            bytesEach(COUNT / 20);
+        }
+        System.out.println(bytesEach(COUNT));
+    }
+
+    private static double bytesEach(int count) {
         Duration day = Duration.ofDays(1);
-        run(() -> {
+        return run(() -> {
             long before = liveHeap();
-            for (int i = 0; i < COUNT; i++) {
+            for (int i = 0; i < count; i++) {
                 spin(() -> sleep(day));
             }
             snooze(); // first in, first out: all have now reached their sleep
-            System.out.println((liveHeap() - before) / (double) COUNT);
+            return (liveHeap() - before) / (double) count;
         });
     }
 
