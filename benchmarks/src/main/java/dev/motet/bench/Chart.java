@@ -26,11 +26,12 @@ final class Chart {
 
     static void draw(Path page, Path picture) throws IOException {
         Map<String, Bar> bars = new LinkedHashMap<>();
-        ROW.matcher(Files.readString(page)).results().forEach(row -> {
+        String text = Files.readString(page);
+        // The rows from there on compare Motet with itself or with a floor, and not with a peer.
+        ROW.matcher(text.substring(0, text.indexOf("\n## Effects"))).results().forEach(row -> {
             String unit = row.group(2);
             String peer = row.group(3).replace("`", "");
-            if ((LESS_IS_BETTER.contains(unit) || MORE_IS_BETTER.contains(unit))
-                    && !row.group(1).contains("`")) {
+            if (LESS_IS_BETTER.contains(unit) || MORE_IS_BETTER.contains(unit)) {
                 double ratio = Double.parseDouble(row.group(4));
                 String work = row.group(1) + (unit.contains("p99") ? ", p99" : "");
                 // Bare Netty is the floor that Motet stands on, so it has a bar of its own.

@@ -48,6 +48,7 @@ public final class EffectSuite implements Suite {
 
         public static void main(String[] args) {
             ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
+            Fibers.run(() -> EffectBenchmarks.performPast(100)); // loading the classes allocates too
             long before = threads.getTotalThreadAllocatedBytes();
             Fibers.run(() -> EffectBenchmarks.performPast(100));
             System.out.println((threads.getTotalThreadAllocatedBytes() - before) / EffectBenchmarks.CALLS);
