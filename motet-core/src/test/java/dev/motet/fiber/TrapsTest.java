@@ -121,7 +121,7 @@ class TrapsTest {
             run(() -> {
                 Fiber<String> hog = spin("hog", () -> {
                     Fiber<Integer> other = spin(() -> 1);
-                    while (logs.messages().isEmpty()) {
+                    while (logs.isEmpty()) {
                         Thread.onSpinWait();
                     }
                     assertThat(other.isAlive()).isTrue();

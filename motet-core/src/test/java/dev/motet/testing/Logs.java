@@ -28,6 +28,11 @@ public final class Logs extends Handler implements AutoCloseable {
         }
     }
 
+    /** Unlike {@link #messages}, this takes no lock, so it is never a switchpoint. */
+    public boolean isEmpty() {
+        return records.isEmpty();
+    }
+
     public List<String> messages() {
         return records.stream().map(LogRecord::getMessage).toList();
     }
