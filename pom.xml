@@ -33,6 +33,7 @@
   <properties>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <maven.compiler.release>25</maven.compiler.release>
+    <jar.plugin.version>3.5.1</jar.plugin.version>
     <netty.version>4.2.21.Final</netty.version>
     <junit.version>6.1.3</junit.version>
     <test.jvm.flags>--add-opens java.base/java.lang=ALL-UNNAMED --enable-native-access=ALL-UNNAMED</test.jvm.flags>
@@ -140,7 +141,7 @@
         </plugin>
         <plugin>
           <artifactId>maven-jar-plugin</artifactId>
-          <version>3.5.1</version>
+          <version>${jar.plugin.version}</version>
         </plugin>
         <plugin>
           <artifactId>maven-install-plugin</artifactId>
@@ -290,6 +291,16 @@
   </build>
 
   <profiles>
+    <!-- Later versions hand a module's jar to the jar tool of the JDK that runs Maven, which cannot read newer classes. -->
+    <profile>
+      <id>older-jdk</id>
+      <activation>
+        <jdk>(,25)</jdk>
+      </activation>
+      <properties>
+        <jar.plugin.version>3.1.0</jar.plugin.version>
+      </properties>
+    </profile>
     <!-- Error Prone on all code and NullAway on the source. -Dquick leaves them out. -->
     <profile>
       <id>lint</id>
