@@ -79,13 +79,13 @@ public class ReverseProxy implements App {
         for (Map.Entry<String, String> header : endToEnd(request.headers())) {
             // What a client claims about earlier hops is not passed on as this proxy's word.
             if (!header.getKey().matches("host|expect|forwarded|x-forwarded-.*")) {
-                forwarded = forwarded.withHeader(header.getKey(), header.getValue());
+                forwarded = forwarded.header(header.getKey(), header.getValue());
             }
         }
         return forwarded
-                .withHeader("X-Forwarded-For", ((InetSocketAddress) request.remoteAddress()).getHostString())
-                .withHeader("X-Forwarded-Host", asked.getRawAuthority())
-                .withHeader("X-Forwarded-Proto", asked.getScheme());
+                .header("X-Forwarded-For", ((InetSocketAddress) request.remoteAddress()).getHostString())
+                .header("X-Forwarded-Host", asked.getRawAuthority())
+                .header("X-Forwarded-Proto", asked.getScheme());
     }
 
     /** The client's faults fail the handler. A write that fails does not, since the answer may have come early. */

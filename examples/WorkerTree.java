@@ -19,7 +19,7 @@ public class WorkerTree {
                         lines.send(number + " squared is " + number * number);
                     }
                 })
-                .withStopRequest(jobs::close);
+                .stopRequest(jobs::close);
     }
 
     void main() {
@@ -28,7 +28,7 @@ public class WorkerTree {
         // The printer starts first and so stops last, when the workers have nothing more to say.
         Supervisor root = Supervisor.oneForOne(
                 Child.of("printer", Restart.ALWAYS, () -> lines.forEach(IO::println))
-                        .withStopRequest(lines::close),
+                        .stopRequest(lines::close),
                 Child.supervisor("workers", workers));
         run(() -> {
             spin(() -> root.run());

@@ -17,7 +17,7 @@ class PackageOrderTest {
     /** Lowest first. A package may use those of its own line and of the lines before it. A class may have its own place. */
     private static final List<String> LAYERS = List.of(
             "internal",
-            "fiber internal.Flight internal.Insight internal.LoopControl",
+            "fiber internal.Flight internal.Insight internal.IoSeam internal.LoopControl internal.Sighting",
             "sync",
             "supervise",
             "effect",
@@ -57,7 +57,7 @@ class PackageOrderTest {
             "test.net",
             "test");
 
-    /** The one exception: records that the layers below fill in. They hold data and call nothing. */
+    /** The one exception: what the layers below fill in. They hold data and call nothing. */
     private static final Set<String> REPORTS = Set.of("trace.FiberDump", "trace.LoopStatistics", "trace.TraceEvent");
 
     private static final Pattern USE =

@@ -55,8 +55,8 @@ class ReverseProxyTest {
                     .findFirst()
                     .orElseThrow());
             ClientResponse moved = client.send(ClientRequest.get(uri.resolve("/headers?a=%20"))
-                    .withHeader("X-Forwarded-For", "forged")
-                    .withHeader("Cookie", "a=1"));
+                    .header("X-Forwarded-For", "forged")
+                    .header("Cookie", "a=1"));
             assertThat(moved.header("location")).contains("/elsewhere");
             assertThat(moved.readText())
                     .startsWith("/headers?a=%20 ")

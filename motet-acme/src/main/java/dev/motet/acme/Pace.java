@@ -21,11 +21,11 @@ record Pace(InstantSource clock, Duration glance, Duration poll, Duration patien
 
     /** After failed orders. Let's Encrypt allows a name five failed validations an hour. */
     static final Backoff ORDERS =
-            Backoff.exponential(Duration.ofMinutes(2), Duration.ofHours(6)).withJitter(0.2);
+            Backoff.exponential(Duration.ofMinutes(2), Duration.ofHours(6)).jitter(0.2);
 
     /** After trouble with the store, which costs the authority nothing. */
     static final Backoff STORE =
-            Backoff.exponential(Duration.ofSeconds(1), Duration.ofMinutes(1)).withJitter(0.2);
+            Backoff.exponential(Duration.ofSeconds(1), Duration.ofMinutes(1)).jitter(0.2);
 
     /** The longest wait after {@code failures} that a restart leaves. */
     static Duration afterRestart(int failures) {

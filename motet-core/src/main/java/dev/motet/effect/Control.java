@@ -159,7 +159,7 @@ public final class Control<T extends @Nullable Object> {
         if (has(Style.REPLAY)) {
             return (T) MultiShot.run(rules, body);
         }
-        return (T) Escape.<@Nullable Object, X>run((Escape<@Nullable Object> exit) -> {
+        return (T) Effects.<@Nullable Object, X>escapable((Escape<@Nullable Object> exit) -> {
             List<Clause> clauses = new ArrayList<>(rules.size());
             for (Rule rule : rules) {
                 clauses.add(rule.answeredBy(effect -> exit.with(rule.escapeValue(effect))));

@@ -3,14 +3,19 @@ package dev.motet.effect;
 import dev.motet.fiber.Escape;
 import dev.motet.fiber.Fiber;
 import dev.motet.internal.Flight;
+import dev.motet.internal.KernelClasses;
 import dev.motet.internal.Probes;
 import dev.motet.internal.ThreadState;
+import dev.motet.internal.Throwables;
 import dev.motet.trace.TraceEvent;
+import java.lang.invoke.MethodHandle;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The verbs of effects, made for static import. They work in fibers and on plain threads, and need no JVM flag. */
 public final class Effects {
+    private static final MethodHandle RUN_ESCAPABLE = KernelClasses.method(Escape.class, "run", Escape.Body.class);
+
     private Effects() {}
 
     /** The empty set of handlers that answer in place, to add to. */
@@ -93,9 +98,17 @@ public final class Effects {
         return Call.proxy(service);
     }
 
-    /** Runs {@code body}, which it or its handlers can leave early with a value; see {@link Escape}. */
+    /**
+     * Runs {@code body} in the caller, and returns its value or the one that it or its handlers leave early with; see
+     * {@link Escape}. It owns no fibers.
+     */
+    @SuppressWarnings("unchecked") // the body gives a T, and so does its way out
     public static <T extends @Nullable Object, X extends Exception> T escapable(Escape.Body<T, X> body) throws X {
-        return Escape.run(body);
+        try {
+            return (T) RUN_ESCAPABLE.invokeExact(body);
+        } catch (Throwable e) {
+            throw Throwables.rethrow(e);
+        }
     }
 
     /**

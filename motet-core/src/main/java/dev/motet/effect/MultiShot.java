@@ -118,7 +118,7 @@ final class MultiShot {
             Object result;
             state.refusal = this::refuse;
             try {
-                result = Escape.<@Nullable Object, Exception>run(way -> {
+                result = Effects.<@Nullable Object, Exception>escapable(way -> {
                     exit = way;
                     return new Handlers(List.of(new Clause(Clause.Match.ANY, rules, this, false))).run(body);
                 });

@@ -50,7 +50,7 @@ final class OneShot {
     private static @Nullable Object runBody(
             List<Control.Rule> rules, Block<?, ?> body, Coroutine.Caller<@Nullable Object, @Nullable Object> caller)
             throws Exception {
-        return Escape.<@Nullable Object, Exception>run((Escape<@Nullable Object> exit) -> {
+        return Effects.<@Nullable Object, Exception>escapable((Escape<@Nullable Object> exit) -> {
             List<Clause> clauses = new ArrayList<>(rules.size());
             for (Control.Rule rule : rules) {
                 if (rule.handler() instanceof Integer number) {

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * How long to wait after each failure in a row. An immutable value, safe to share; no method waits.
  *
  * {@snippet :
- * Backoff backoff = Backoff.exponential(ofMillis(100), ofSeconds(30)).withJitter(0.5);
+ * Backoff backoff = Backoff.exponential(ofMillis(100), ofSeconds(30)).jitter(0.5);
  * backoff.delay(3); // from 200 to 400 ms
  * }
  */
@@ -49,7 +49,7 @@ public final class Backoff {
      *
      * @throws IllegalArgumentException unless {@code fraction} is from 0 to 1
      */
-    public Backoff withJitter(double fraction) {
+    public Backoff jitter(double fraction) {
         if (!(fraction >= 0 && fraction <= 1)) {
             throw new IllegalArgumentException("The jitter " + fraction + " is no fraction of a delay. Pass from 0"
                     + " (none) to 1 (anything up to the whole delay).");

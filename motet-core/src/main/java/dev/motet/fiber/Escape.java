@@ -9,14 +9,15 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A way out of a block with a value, from any depth of calls, effect handlers, coroutines and fibers inside it.
+ * A way out of a block with a value, from any depth of calls, effect handlers, coroutines and fibers inside it. {@code
+ * Effects.escapable} gives one to its block.
  *
  * {@snippet :
- * int answer = Escape.run(exit -> 2 * exit.<Integer>with(42)); // 42
+ * int answer = escapable(exit -> 2 * exit.<Integer>with(42)); // 42
  * }
  *
  * <p>An escape travels as a {@link Cancelled} signal: {@code finally} blocks run, {@code catch (Exception e)} lets it
- * pass, and an error from the clean-up on the way is thrown from {@link #run} in place of the value. Shields do not stop
+ * pass, and an error from the clean-up on the way is thrown from {@code escapable} in place of the value. Shields do not stop
  * it. Of several escapes from one block the first stands, even if its signal is swallowed.
  *
  * @param <T> the block's result
@@ -45,7 +46,7 @@ public final class Escape<T extends @Nullable Object> {
 
     /** Runs {@code body} in the caller, and returns its value or the one it escaped with. It owns no fibers. */
     @SuppressWarnings({"unchecked", "NullAway"}) // with(T) stored the value
-    public static <T extends @Nullable Object, X extends Exception> T run(Body<T, X> body) throws X {
+    static <T extends @Nullable Object, X extends Exception> T run(Body<T, X> body) throws X {
         Strand strand = Strand.current();
         Scope scope = new Scope(strand, Scope.Kind.LIMIT);
         Escape<T> exit = new Escape<>(scope);
@@ -67,12 +68,12 @@ public final class Escape<T extends @Nullable Object> {
     }
 
     /**
-     * Makes {@link #run} return {@code value}. This method never returns; its type lets it stand in any expression.
+     * Makes {@code escapable} return {@code value}. This method never returns; its type lets it stand in any expression.
      *
      * <p>Within one fiber nothing is cancelled, so {@code finally} blocks may wait. From a descendant fiber it cancels
      * the block, and terminates the caller and the fibers in between.
      *
-     * @throws IllegalStateException if {@code run} has returned, or the caller is not inside it
+     * @throws IllegalStateException if {@code escapable} has returned, or the caller is not inside it
      */
     @SuppressWarnings("TypeParameterUnusedInFormals") // safe, as there is never a result
     public <R extends @Nullable Object> R with(T value) {

@@ -2,6 +2,7 @@ package dev.motet.fiber;
 
 import dev.motet.internal.Driver;
 import dev.motet.internal.Guard;
+import dev.motet.internal.Poller;
 import dev.motet.internal.Simulator;
 import dev.motet.internal.VirtualThreads;
 import java.lang.System.Logger.Level;
@@ -102,13 +103,8 @@ public final class Loop implements AutoCloseable {
         return spin(body.asBlock());
     }
 
-    /**
-     * This loop's poller, which {@code factory} makes if there is none yet. A loop has at most one, and closes it when
-     * it ends. If two threads race, the loser's is closed unused.
-     *
-     * @throws ClassCastException if the loop has a poller of another type
-     */
-    public <P extends Poller> P poller(Class<P> type, Supplier<? extends P> factory) {
+    /** See {@link dev.motet.internal.IoSeam#poller}. */
+    <P extends Poller> P poller(Class<P> type, Supplier<? extends P> factory) {
         PollerStrand attached = scheduler.poller;
         if (attached != null) {
             return type.cast(attached.poller);

@@ -1,5 +1,6 @@
 package dev.motet.fiber;
 
+import dev.motet.internal.Poller;
 import java.lang.System.Logger.Level;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;

@@ -2,6 +2,7 @@ package dev.motet.fiber;
 
 import dev.motet.internal.Driver;
 import dev.motet.internal.Fields;
+import dev.motet.internal.LoopCounts;
 import dev.motet.internal.Probes;
 import dev.motet.internal.VirtualThreads;
 import dev.motet.trace.LoopStatistics;
@@ -446,7 +447,7 @@ sealed class Scheduler permits SimulatedScheduler {
         int queued = Math.clamp(runQueue.size() + inbox.size(), 0, (int) live);
         long done = ioEnded.sum();
         long begun = ioBegun.sum();
-        return new LoopStatistics(
+        return new LoopCounts(
                 name,
                 live,
                 queued,

@@ -1,5 +1,6 @@
 package dev.motet.fiber;
 
+import dev.motet.internal.Sighting;
 import dev.motet.trace.FiberDump;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -87,7 +88,7 @@ final class Survey {
             timeout = left != null && (timeout == null || left.compareTo(timeout) < 0) ? left : timeout;
             cancelled |= scope.isCancelled();
         }
-        return new FiberDump.Entry(
+        return new Sighting(
                 visit.fiber,
                 visit.parent,
                 visit.depth,

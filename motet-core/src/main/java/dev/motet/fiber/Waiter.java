@@ -49,8 +49,8 @@ public sealed class Waiter<T extends @Nullable Object> {
         STATE.set(this, PENDING);
     }
 
-    /** Like {@link #Waiter(String)}, for a wait that traces and loop statistics are to count as IO. */
-    public static <T extends @Nullable Object> Waiter<T> forIo(String reason) {
+    /** See {@link dev.motet.internal.IoSeam#waiter}. */
+    static <T extends @Nullable Object> Waiter<T> forIo(String reason) {
         return new ForIo<>(reason);
     }
 

@@ -63,7 +63,7 @@ public final class Child {
      * to stop as they take.
      */
     public static Child supervisor(String name, Supervisor supervisor) {
-        return service(name, Restart.ON_ERROR, supervisor::supervise).withGrace(ChronoUnit.FOREVER.getDuration());
+        return service(name, Restart.ON_ERROR, supervisor::supervise).grace(ChronoUnit.FOREVER.getDuration());
     }
 
     /**
@@ -85,7 +85,7 @@ public final class Child {
      * it. A child that is still cleaning up after that is logged and no longer holds up the stopping of the others, but
      * is awaited in the end.
      */
-    public Child withGrace(Duration grace) {
+    public Child grace(Duration grace) {
         return new Child(name, restart, starter, grace, stopRequest);
     }
 
@@ -93,7 +93,7 @@ public final class Child {
      * This child with a way to ask it to finish its work, such as closing its listener. To stop it, the supervisor runs
      * {@code request}, which should not wait, and terminates the child only if it outlasts its grace period.
      */
-    public Child withStopRequest(Runnable request) {
+    public Child stopRequest(Runnable request) {
         return new Child(name, restart, starter, grace, Objects.requireNonNull(request, "request"));
     }
 

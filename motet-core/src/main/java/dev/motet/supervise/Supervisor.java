@@ -48,7 +48,7 @@ public final class Supervisor {
 
     volatile Limit limit = new Limit(5, Duration.ofSeconds(10));
     volatile Backoff backoff =
-            Backoff.exponential(Duration.ofMillis(10), Duration.ofSeconds(1)).withJitter(0.5);
+            Backoff.exponential(Duration.ofMillis(10), Duration.ofSeconds(1)).jitter(0.5);
     volatile @Nullable BiConsumer<? super Child, ? super Outcome<?>> onExit;
     volatile BiConsumer<? super Child, ? super Throwable> onError =
             (child, error) -> LOG.log(Level.WARNING, "The supervised " + child + " failed", error);

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.motet.fiber.Fiber;
 import dev.motet.internal.Insight;
+import dev.motet.internal.Sighting;
 import dev.motet.trace.internal.Text;
 import java.time.Duration;
 import java.util.List;
@@ -20,36 +21,41 @@ public final class FiberDump {
     private static final int VERSION = 1;
 
     /**
-     * One fiber as it was found.
-     *
-     * @param fiber the fiber, which has gone on since
-     * @param parentId the id of its parent, or 0 for a main fiber
-     * @param depth how many of its ancestors are in the dump
-     * @param name its name
-     * @param loop the name of its loop; empty under {@code runParallel}
-     * @param state what it was doing
-     * @param waitsFor what it waited for, if it did
-     * @param wakesIn when that wait would end by itself, as a sleep does
-     * @param timesOutIn when the nearest timeout that no shield hides would strike
-     * @param cancelled whether it was inside a cancelled scope, with no shield between
-     * @param stack its frames, innermost first, and of Motet's own only the one that it called
+     * One fiber as it was found. Immutable.
      */
-    public record Entry(
-            Fiber<?> fiber,
-            long parentId,
-            int depth,
-            String name,
-            Optional<String> loop,
-            Fiber.State state,
-            Optional<String> waitsFor,
-            Optional<Duration> wakesIn,
-            Optional<Duration> timesOutIn,
-            boolean cancelled,
-            List<StackTraceElement> stack) {
-        /** Copies {@code stack}. */
-        public Entry {
-            stack = List.copyOf(stack);
-        }
+    public sealed interface Entry permits Sighting {
+        /** The fiber, which has gone on since. */
+        Fiber<?> fiber();
+
+        /** The id of its parent, or 0 for a main fiber. */
+        long parentId();
+
+        /** How many of its ancestors are in the dump. */
+        int depth();
+
+        /** Its name. */
+        String name();
+
+        /** The name of its loop; empty under {@code runParallel}. */
+        Optional<String> loop();
+
+        /** What it was doing. */
+        Fiber.State state();
+
+        /** What it waited for, if it did. */
+        Optional<String> waitsFor();
+
+        /** When that wait would end by itself, as a sleep does. */
+        Optional<Duration> wakesIn();
+
+        /** When the nearest timeout that no shield hides would strike. */
+        Optional<Duration> timesOutIn();
+
+        /** Whether it was inside a cancelled scope, with no shield between. */
+        boolean cancelled();
+
+        /** Its frames, innermost first, and of Motet's own only the one that it called. */
+        List<StackTraceElement> stack();
     }
 
     private final List<Entry> entries;
@@ -78,9 +84,9 @@ public final class FiberDump {
     public String toString() {
         StringBuilder text = new StringBuilder();
         for (Entry entry : entries) {
-            String indent = Text.indent(entry.depth);
+            String indent = Text.indent(entry.depth());
             text.append(indent).append(Text.headline(entry)).append('\n');
-            for (StackTraceElement frame : entry.stack) {
+            for (StackTraceElement frame : entry.stack()) {
                 text.append(indent).append(Text.frame(frame)).append('\n');
             }
         }
@@ -95,16 +101,16 @@ public final class FiberDump {
     }
 
     private static String json(Entry entry) {
-        return "{\"id\":" + entry.fiber.id()
-                + ",\"parent\":" + (entry.parentId == 0 ? "null" : Long.toString(entry.parentId))
-                + ",\"name\":" + quoted(entry.name)
-                + ",\"loop\":" + entry.loop.map(Text::quoted).orElse("null")
-                + ",\"state\":" + quoted(entry.state.name().toLowerCase(Locale.ROOT))
-                + ",\"waitsFor\":" + entry.waitsFor.map(Text::quoted).orElse("null")
-                + ",\"wakesInMillis\":" + millis(entry.wakesIn)
-                + ",\"timesOutInMillis\":" + millis(entry.timesOutIn)
-                + ",\"cancelled\":" + entry.cancelled
-                + entry.stack.stream()
+        return "{\"id\":" + entry.fiber().id()
+                + ",\"parent\":" + (entry.parentId() == 0 ? "null" : Long.toString(entry.parentId()))
+                + ",\"name\":" + quoted(entry.name())
+                + ",\"loop\":" + entry.loop().map(Text::quoted).orElse("null")
+                + ",\"state\":" + quoted(entry.state().name().toLowerCase(Locale.ROOT))
+                + ",\"waitsFor\":" + entry.waitsFor().map(Text::quoted).orElse("null")
+                + ",\"wakesInMillis\":" + millis(entry.wakesIn())
+                + ",\"timesOutInMillis\":" + millis(entry.timesOutIn())
+                + ",\"cancelled\":" + entry.cancelled()
+                + entry.stack().stream()
                         .map(frame -> quoted(frame.toString()))
                         .collect(joining(",", ",\"stack\":[", "]}"));
     }

@@ -30,7 +30,7 @@ class BackoffTest {
 
     @Test
     void jitterOnlyShortensAndVaries() {
-        Backoff backoff = Backoff.fixed(ofSeconds(1)).withJitter(0.25);
+        Backoff backoff = Backoff.fixed(ofSeconds(1)).jitter(0.25);
         assertThat(Stream.generate(() -> backoff.delay(1)).limit(200).distinct())
                 .hasSizeGreaterThan(100)
                 .allSatisfy(delay -> assertThat(delay).isBetween(ofMillis(750), ofSeconds(1)));
@@ -41,7 +41,7 @@ class BackoffTest {
         assertThat(Backoff.fixed(ofSeconds(1)))
                 .isEqualTo(Backoff.fixed(ofSeconds(1)))
                 .hasSameHashCodeAs(Backoff.fixed(ofSeconds(1)))
-                .isNotEqualTo(Backoff.fixed(ofSeconds(1)).withJitter(1));
+                .isNotEqualTo(Backoff.fixed(ofSeconds(1)).jitter(1));
     }
 
     @Test
@@ -49,7 +49,7 @@ class BackoffTest {
         assertThatThrownBy(() -> Backoff.fixed(ofMillis(-1))).hasMessageContaining("Pass zero or more");
         assertThatThrownBy(() -> Backoff.exponential(ZERO, ofDays(1))).hasMessageContaining("Backoff.fixed");
         assertThatThrownBy(() -> Backoff.exponential(ofDays(2), ofDays(1))).hasMessageContaining("at most the cap");
-        assertThatThrownBy(() -> Backoff.fixed(ZERO).withJitter(Double.NaN)).hasMessageContaining("Pass from 0");
+        assertThatThrownBy(() -> Backoff.fixed(ZERO).jitter(Double.NaN)).hasMessageContaining("Pass from 0");
         assertThatThrownBy(() -> Backoff.fixed(ZERO).delay(0)).hasMessageContaining("Count attempts from 1");
     }
 }

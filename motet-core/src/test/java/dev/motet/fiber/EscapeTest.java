@@ -50,7 +50,7 @@ class EscapeTest {
 
     @Test
     void aHandlerEscapesToItsOwnRunPastInnerOnes() {
-        assertThat(failing.run(() -> 100 + Escape.<Integer, RuntimeException>run(inner -> perform(new Fail(7)))))
+        assertThat(failing.run(() -> 100 + Effects.<Integer, RuntimeException>escapable(inner -> perform(new Fail(7)))))
                 .isEqualTo(7);
         assertThat(failing.run(() -> 100 + failing.run(() -> 10 + perform(new Fail(7)))))
                 .isEqualTo(107);

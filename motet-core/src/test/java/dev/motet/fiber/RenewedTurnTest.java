@@ -8,6 +8,7 @@ import static dev.motet.fiber.Fibers.spin;
 import static java.time.Duration.ofDays;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.motet.internal.Poller;
 import dev.motet.trace.Feed;
 import dev.motet.trace.Tracing;
 import java.util.concurrent.atomic.AtomicBoolean;

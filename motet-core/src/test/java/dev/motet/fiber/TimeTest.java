@@ -129,7 +129,7 @@ class TimeTest {
 
     @Test
     void jitterFollowsTheLoopsSeed() {
-        Backoff backoff = Backoff.fixed(ofSeconds(1)).withJitter(1);
+        Backoff backoff = Backoff.fixed(ofSeconds(1)).jitter(1);
         new TestClock().run(() -> log.add(backoff.delay(1)));
         new TestClock().run(() -> log.add(backoff.delay(1)));
         assertThat(log.getFirst()).isEqualTo(log.getLast()).isNotEqualTo(ofSeconds(1));

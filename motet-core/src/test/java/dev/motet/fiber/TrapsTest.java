@@ -17,6 +17,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.motet.effect.Effect;
+import dev.motet.internal.Poller;
 import dev.motet.sync.Channel;
 import dev.motet.testing.Jvm;
 import dev.motet.testing.Logs;

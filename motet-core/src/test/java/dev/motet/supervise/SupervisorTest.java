@@ -271,11 +271,11 @@ class SupervisorTest {
             Channel<String> jobs = Channel.unbounded();
             Fiber<Void> running = start(Supervisor.oneForOne(
                     worker("deaf", Restart.ALWAYS)
-                            .withStopRequest(() -> log.trySend("asked"))
-                            .withGrace(ofMillis(1)),
+                            .stopRequest(() -> log.trySend("asked"))
+                            .grace(ofMillis(1)),
                     Child.of("polite", Restart.ALWAYS, () -> jobs.forEach(log::send))
-                            .withGrace(ofDays(1))
-                            .withStopRequest(() -> {
+                            .grace(ofDays(1))
+                            .stopRequest(() -> {
                                 jobs.trySend("job");
                                 jobs.close();
                             })));
@@ -293,7 +293,7 @@ class SupervisorTest {
                 Fiber<Void> running = start(Supervisor.oneForOne(
                         worker("a", Restart.ALWAYS),
                         Child.of("stuck", Restart.ALWAYS, () -> shield(() -> release.await()))
-                                .withGrace(ofMillis(1))));
+                                .grace(ofMillis(1))));
                 running.terminate();
                 expect("+a -a");
                 assertThat(running.isAlive()).isTrue();

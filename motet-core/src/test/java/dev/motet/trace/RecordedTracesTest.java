@@ -16,7 +16,7 @@ import static org.assertj.core.api.Assertions.assertThatIOException;
 import dev.motet.effect.Effect;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Loop;
-import dev.motet.fiber.Waiter;
+import dev.motet.internal.IoSeam;
 import dev.motet.internal.Probes;
 import dev.motet.testing.Jvm;
 import dev.motet.testing.Logs;
@@ -49,7 +49,7 @@ class RecordedTracesTest {
                 Fiber<?> worker = spin(NAME, () -> {
                     handlers().on(Ask.class, _ -> 1).run(() -> perform(new Ask()));
                     snooze();
-                    Waiter.forIo("a read").await(ofMillis(200), "late");
+                    IoSeam.waiter("a read").await(ofMillis(200), "late");
                     throw new ArithmeticException();
                 });
                 try {

@@ -21,7 +21,7 @@ import dev.motet.fiber.Action;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Loop;
 import dev.motet.fiber.Outcome;
-import dev.motet.fiber.Waiter;
+import dev.motet.internal.IoSeam;
 import dev.motet.internal.Probes;
 import dev.motet.sync.Channel;
 import dev.motet.sync.Mutex;
@@ -134,8 +134,8 @@ class TracingTest {
     @OnBothRuntimes
     void ioIsSubmittedAndCompletedOrAbandoned(Runner runner) throws Exception {
         trace(runner, () -> {
-            Waiter.forIo("a read").await(ofMillis(1), "done");
-            moveOnAfter(ofMillis(1), () -> Waiter.forIo("a write").await());
+            IoSeam.waiter("a read").await(ofMillis(1), "done");
+            moveOnAfter(ofMillis(1), () -> IoSeam.waiter("a write").await());
         });
         assertThat(storyOf("main"))
                 .containsSubsequence("submit: a read", "complete", "submit: a write", "abandon", "terminate");
@@ -148,7 +148,7 @@ class TracingTest {
         try (Feed feed = Tracing.listen(event -> {
             deepest.accumulateAndGet(inside.incrementAndGet(), Math::max);
             handlers().on(Ask.class, _ -> 0).run(() -> perform(new Ask()));
-            Waiter.forIo("a log to be written").await(ofMillis(1), "written");
+            IoSeam.waiter("a log to be written").await(ofMillis(1), "written");
             events.add(event);
             inside.decrementAndGet();
         })) {

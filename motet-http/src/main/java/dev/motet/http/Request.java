@@ -306,7 +306,7 @@ public final class Request {
     /** How much has been read and written, and whether the response has begun. */
     public Progress progress() {
         Notes read = notes();
-        return new Progress(read.bytesRead(), read.bodyEnded(), response.status(), response.bytesWritten());
+        return new Headway(read.bytesRead(), read.bodyEnded(), response.status(), response.bytesWritten());
     }
 
     /**

@@ -1,5 +1,7 @@
 package dev.motet.http;
 
+import static dev.motet.internal.Positive.positive;
+
 import dev.motet.http.exchange.Limits;
 import dev.motet.http.exchange.Succession;
 import dev.motet.internal.Durations;
@@ -142,19 +144,19 @@ public final class Server implements AutoCloseable {
 
         /** How many loops share the connections. The default is one for each core. */
         public Builder loops(int count) {
-            loops = (int) positive(count, "loops");
+            loops = positive(count, "loops");
             return this;
         }
 
         /** The longest request line, beyond which a client gets 414. The default is 16 KiB. */
         public Builder maxRequestLineBytes(int bytes) {
-            maxRequestLine = (int) positive(bytes, "maxRequestLineBytes");
+            maxRequestLine = positive(bytes, "maxRequestLineBytes");
             return this;
         }
 
         /** The most that a request's headers may come to, beyond which a client gets 431. The default is 64 KiB. */
         public Builder maxHeaderBytes(int bytes) {
-            maxHeaders = (int) positive(bytes, "maxHeaderBytes");
+            maxHeaders = positive(bytes, "maxHeaderBytes");
             return this;
         }
 
@@ -169,7 +171,7 @@ public final class Server implements AutoCloseable {
          * unread. The default is 100,000.
          */
         public Builder maxConnections(int count) {
-            maxConnections = (int) positive(count, "maxConnections");
+            maxConnections = positive(count, "maxConnections");
             return this;
         }
 
@@ -178,7 +180,7 @@ public final class Server implements AutoCloseable {
          * default is 128.
          */
         public Builder maxStreams(int count) {
-            maxStreams = (int) positive(count, "maxStreams");
+            maxStreams = positive(count, "maxStreams");
             return this;
         }
 
@@ -187,7 +189,7 @@ public final class Server implements AutoCloseable {
          * connection. One more closes the connection. The default is 1,000.
          */
         public Builder maxResets(int count) {
-            maxResets = (int) positive(count, "maxResets");
+            maxResets = positive(count, "maxResets");
             return this;
         }
 
@@ -223,18 +225,6 @@ public final class Server implements AutoCloseable {
             Durations.nanos(period);
             gracePeriod = period;
             return this;
-        }
-
-        private static Duration positive(Duration timeout, String setting) {
-            positive(Durations.nanos(timeout), setting);
-            return timeout;
-        }
-
-        private static long positive(long value, String setting) {
-            if (value <= 0) {
-                throw new IllegalArgumentException(setting + " is " + value + ". It must be more than zero.");
-            }
-            return value;
         }
 
         /**

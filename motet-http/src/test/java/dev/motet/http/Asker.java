@@ -87,7 +87,7 @@ final class Asker implements AutoCloseable {
         }
         ClientRequest request = ClientRequest.of(method, uri.resolve(target));
         for (int i = 0; i < namesAndValues.length; i += 2) {
-            request = request.withHeader(namesAndValues[i], namesAndValues[i + 1]);
+            request = request.header(namesAndValues[i], namesAndValues[i + 1]);
         }
         ClientResponse response;
         if (body.length == 0) {

@@ -91,7 +91,7 @@ class HttpsTest extends ServerFixture {
 
     @Test
     void anotherProtocolGetsItsHandshakeAndNoMore() throws Exception {
-        assertThat(ask(start(CA.serverTls().withProtocols("acme-tls/1")), "", "acme-tls/1"))
+        assertThat(ask(start(CA.serverTls().protocols("acme-tls/1")), "", "acme-tls/1"))
                 .isEqualTo("acme-tls/1|");
     }
 

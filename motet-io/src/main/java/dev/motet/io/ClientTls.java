@@ -51,13 +51,13 @@ public final class ClientTls {
     }
 
     /** A copy that shows {@code identity} to a server that asks for a certificate. */
-    public ClientTls withIdentity(TlsIdentity identity) {
+    public ClientTls identity(TlsIdentity identity) {
         return new ClientTls(
                 terms.verifies(), terms.authorities(), Optional.of(identity), terms.protocols(), terms.serverName());
     }
 
     /** A copy that offers {@code protocols} by ALPN. */
-    public ClientTls withProtocols(String... protocols) {
+    public ClientTls protocols(String... protocols) {
         return new ClientTls(
                 terms.verifies(),
                 terms.authorities(),
@@ -67,7 +67,7 @@ public final class ClientTls {
     }
 
     /** A copy that asks for and checks {@code name}, in place of the host that it connects to. */
-    public ClientTls withServerName(String name) {
+    public ClientTls serverName(String name) {
         if (name.isBlank()) {
             throw new IllegalArgumentException("The server name is empty. Pass the name on the server's certificate.");
         }

@@ -73,7 +73,7 @@ public final class ServerTls {
     }
 
     /** A copy that picks, by ALPN, the first of {@code protocols} that the client offers; none if it offers none. */
-    public ServerTls withProtocols(String... protocols) {
+    public ServerTls protocols(String... protocols) {
         return new ServerTls(chooser, TlsContexts.checkProtocols(protocols), terms.clientAuthorities());
     }
 

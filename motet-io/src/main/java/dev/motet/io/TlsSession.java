@@ -1,26 +1,26 @@
 package dev.motet.io;
 
+import dev.motet.io.internal.Negotiated;
 import java.security.cert.X509Certificate;
 import java.util.List;
 import java.util.Optional;
 
 /**
- * What a TLS handshake settled.
- *
- * @param version such as {@code "TLSv1.3"}
- * @param cipherSuite its standard name
- * @param protocol the application protocol that ALPN picked, if both sides offered one in common
- * @param serverName the name that the client asked for with SNI, in lower case
- * @param peerCertificates the peer's chain, its own certificate first; empty if it sent none
+ * What a TLS handshake settled. Immutable.
  */
-public record TlsSession(
-        String version,
-        String cipherSuite,
-        Optional<String> protocol,
-        Optional<String> serverName,
-        List<X509Certificate> peerCertificates) {
-    /** Copies the list. */
-    public TlsSession {
-        peerCertificates = List.copyOf(peerCertificates);
-    }
+public sealed interface TlsSession permits Negotiated {
+    /** The version of TLS, such as {@code "TLSv1.3"}. */
+    String version();
+
+    /** The standard name of the cipher suite. */
+    String cipherSuite();
+
+    /** The application protocol that ALPN picked, if both sides offered one in common. */
+    Optional<String> protocol();
+
+    /** The name that the client asked for with SNI, in lower case. */
+    Optional<String> serverName();
+
+    /** The peer's chain, its own certificate first; empty if it sent none. */
+    List<X509Certificate> peerCertificates();
 }

@@ -2,6 +2,7 @@ package dev.motet.io;
 
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Waiter;
+import dev.motet.internal.IoSeam;
 import dev.motet.io.internal.Addresses;
 import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.Handoff;
@@ -99,7 +100,7 @@ public final class UdpSocket implements Closeable {
                 ? Addresses.resolve(target.getHostString(), target.getPort()).getFirst()
                 : target;
         byte[] copy = bytes.clone();
-        Waiter<@Nullable Throwable> sent = Waiter.forIo("a datagram to be sent");
+        Waiter<@Nullable Throwable> sent = IoSeam.waiter("a datagram to be sent");
         if (!reactor.submit(() -> channel.writeAndFlush(new DatagramPacket(Unpooled.wrappedBuffer(copy), resolved))
                 .addListener(done -> sent.wake(done.cause())))) {
             throw Failures.closed();

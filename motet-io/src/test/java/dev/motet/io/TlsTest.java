@@ -83,13 +83,13 @@ class TlsTest {
     void theNamePicksTheCertificateAndTheServerPicksTheProtocol() throws Exception {
         TlsIdentity rsa = CA.issue("RSA", Instant.now().plus(ofDays(1)), "a.example.test");
         ServerTls tls =
-                ServerTls.of(CA.localhost(), CA.issue("*.example.test"), rsa).withProtocols("one", "two", "three");
+                ServerTls.of(CA.localhost(), CA.issue("*.example.test"), rsa).protocols("one", "two", "three");
         ClientTls client = CA.clientTls();
         withServer(tls, port -> {
             assertThat(ask(port, client)).isEqualTo("CN=localhost: - - -");
-            assertThat(ask(port, client.withServerName("A.example.test.").withProtocols("three", "two")))
+            assertThat(ask(port, client.serverName("A.example.test.").protocols("three", "two")))
                     .isEqualTo("CN=a.example.test: a.example.test two -");
-            assertThat(ask(port, client.withServerName("b.example.test").withProtocols("other")))
+            assertThat(ask(port, client.serverName("b.example.test").protocols("other")))
                     .isEqualTo("CN=*.example.test: b.example.test - -");
         });
     }
@@ -99,16 +99,16 @@ class TlsTest {
         TlsIdentity expired = CA.issue("EC", Instant.now().minus(ofDays(1)), "old.test");
         withServer(ServerTls.of(CA.issue("only.test"), expired), port -> {
             for (ClientTls tls : List.of(
-                    ClientTls.system().withServerName("only.test"),
-                    new Certificates().clientTls().withServerName("only.test"),
+                    ClientTls.system().serverName("only.test"),
+                    new Certificates().clientTls().serverName("only.test"),
                     CA.clientTls(),
-                    CA.clientTls().withServerName("other.test"),
-                    CA.clientTls().withServerName("old.test"))) {
+                    CA.clientTls().serverName("other.test"),
+                    CA.clientTls().serverName("old.test"))) {
                 assertThatThrownBy(() -> ask(port, tls))
                         .isInstanceOf(SSLHandshakeException.class)
                         .hasMessageContaining("certificate was refused");
             }
-            assertThat(ask(port, CA.clientTls().withServerName("only.test"))).startsWith("CN=only.test");
+            assertThat(ask(port, CA.clientTls().serverName("only.test"))).startsWith("CN=only.test");
             assertThat(ask(port, ClientTls.insecure())).startsWith("CN=only.test");
         });
     }
@@ -116,10 +116,10 @@ class TlsTest {
     @Test
     void aServerThatRequiresCertificatesLetsInOnlyThoseOfItsAuthority() throws Exception {
         withServer(SERVER.requiringClientsOf(List.of(CA.certificate())), port -> {
-            assertThat(ask(port, CA.clientTls().withIdentity(CA.issue("ada")))).endsWith("CN=ada");
+            assertThat(ask(port, CA.clientTls().identity(CA.issue("ada")))).endsWith("CN=ada");
             assertThatIOException().isThrownBy(() -> ask(port, CA.clientTls()));
             assertThatIOException()
-                    .isThrownBy(() -> ask(port, CA.clientTls().withIdentity(new Certificates().issue("eve"))));
+                    .isThrownBy(() -> ask(port, CA.clientTls().identity(new Certificates().issue("eve"))));
         });
     }
 
@@ -153,11 +153,11 @@ class TlsTest {
             default -> Optional.empty();
         });
         withServer(tls, port -> {
-            Fiber<String> waiting = spin(
-                    () -> ask(port, CA.clientTls().withServerName("new.test").withProtocols("x", "y")));
+            Fiber<String> waiting =
+                    spin(() -> ask(port, CA.clientTls().serverName("new.test").protocols("x", "y")));
             assertThat(asked.receive().protocols()).containsExactly("x", "y");
             assertThat(ask(port, CA.clientTls())).startsWith("CN=localhost");
-            assertThatThrownBy(() -> ask(port, CA.clientTls().withServerName("no.test")))
+            assertThatThrownBy(() -> ask(port, CA.clientTls().serverName("no.test")))
                     .isInstanceOf(SSLHandshakeException.class);
             issued.send(CA.issue("new.test"));
             assertThat(waiting.await()).startsWith("CN=new.test");

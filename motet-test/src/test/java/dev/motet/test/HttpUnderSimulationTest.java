@@ -120,8 +120,7 @@ class HttpUnderSimulationTest {
 
     private static void echo(Client client, Way way, int size) throws IOException {
         byte[] body = bytes(size);
-        ClientResponse response =
-                client.send(ClientRequest.post(way.uri("/")).withBody("application/octet-stream", body));
+        ClientResponse response = client.send(ClientRequest.post(way.uri("/")).body("application/octet-stream", body));
         assertEquals(way.protocol == Protocol.HTTP_1_1, response.protocol().startsWith("HTTP/1"));
         assertArrayEquals(body, response.readBytes());
     }

@@ -94,7 +94,7 @@ final class Recorder implements Handler<Effect<?>, @Nullable Object> {
     private IllegalStateException unencodable(String what, Exception cause) {
         return new IllegalStateException(
                 "The recording " + file + " stops before " + what + ": " + cause.getMessage()
-                        + ". Pass a Codec that can write it to Recording.with(...).",
+                        + ". Pass a Codec that can write it to Recording.codec(...).",
                 cause);
     }
 

@@ -44,7 +44,7 @@ public final class Recording {
     }
 
     /** The same file, written and read with {@code codec}. */
-    public Recording with(Codec codec) {
+    public Recording codec(Codec codec) {
         return new Recording(file, codec);
     }
 

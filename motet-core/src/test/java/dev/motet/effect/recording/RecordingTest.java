@@ -234,7 +234,7 @@ class RecordingTest {
 
     @Test
     void aUsersCodecMayWriteAnyText() {
-        Recording custom = recording.with(new Codec() {
+        Recording custom = recording.codec(new Codec() {
             @Override
             public String encode(Effect<?> effect, Object answer) {
                 return answer.toString();

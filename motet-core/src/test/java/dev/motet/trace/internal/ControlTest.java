@@ -17,8 +17,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.motet.fiber.CancelScope;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Loop;
-import dev.motet.fiber.Poller;
 import dev.motet.fiber.Waiter;
+import dev.motet.internal.IoSeam;
+import dev.motet.internal.Poller;
 import dev.motet.testing.Logs;
 import dev.motet.trace.FiberDump;
 import dev.motet.trace.Inspector;
@@ -167,7 +168,7 @@ class ControlTest {
     void aLoopThatWaitsForIoPausesAndALockedFiberStillGetsItsIo() throws Exception {
         Semaphore events = new Semaphore(0);
         Queue<Waiter<String>> ready = new ConcurrentLinkedQueue<>();
-        loop.poller(Poller.class, () -> new Poller() {
+        IoSeam.poller(loop, Poller.class, () -> new Poller() {
             @Override
             public void poll(long nanos) {
                 long start = System.nanoTime(); // like epoll, it holds the carrier
@@ -187,7 +188,7 @@ class ControlTest {
         });
         CompletableFuture<Waiter<String>> read = new CompletableFuture<>();
         Fiber<String> reader = untilWaiting(loop.spin(() -> {
-            read.complete(Waiter.forIo("a read"));
+            read.complete(IoSeam.waiter("a read"));
             return read.join().await();
         }));
         stop("pause");

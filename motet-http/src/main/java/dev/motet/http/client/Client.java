@@ -1,10 +1,11 @@
 package dev.motet.http.client;
 
+import static dev.motet.internal.Positive.positive;
+
 import dev.motet.http.client.pool.Pool;
 import dev.motet.http.client.pool.Settings;
 import dev.motet.http.websocket.WebSocket;
 import dev.motet.http.websocket.WebSocketOptions;
-import dev.motet.internal.Durations;
 import dev.motet.io.ClientTls;
 import java.io.IOException;
 import java.net.ProtocolException;
@@ -167,25 +168,25 @@ public final class Client implements AutoCloseable {
 
         /** How many requests a loop may have open to one origin. More wait their turn. The default is 1,024. */
         public Builder maxRequestsPerOrigin(int count) {
-            maxRequests = (int) positive(count, "maxRequestsPerOrigin");
+            maxRequests = positive(count, "maxRequestsPerOrigin");
             return this;
         }
 
         /** The most that a response's headers may come to. The default is 64 KiB. */
         public Builder maxHeaderBytes(int bytes) {
-            maxHeaders = (int) positive(bytes, "maxHeaderBytes");
+            maxHeaders = positive(bytes, "maxHeaderBytes");
             return this;
         }
 
         /** The largest body that {@link ClientResponse#readBytes} and its kin take in. The default is 64 MiB. */
         public Builder maxBufferedBytes(int bytes) {
-            maxBuffered = (int) positive(bytes, "maxBufferedBytes");
+            maxBuffered = positive(bytes, "maxBufferedBytes");
             return this;
         }
 
         /** How long it may take to resolve a host, connect and shake hands. The default is 30 s. */
         public Builder connectTimeout(Duration timeout) {
-            connectTimeout = Duration.ofNanos(positive(Durations.nanos(timeout), "connectTimeout"));
+            connectTimeout = positive(timeout, "connectTimeout");
             return this;
         }
 
@@ -194,21 +195,14 @@ public final class Client implements AutoCloseable {
          * 5 minutes. To bound a whole request, put it in {@code cancelAfter}.
          */
         public Builder idleTimeout(Duration timeout) {
-            idleTimeout = Duration.ofNanos(positive(Durations.nanos(timeout), "idleTimeout"));
+            idleTimeout = positive(timeout, "idleTimeout");
             return this;
         }
 
         /** How long an unused connection stays in the pool. The default is 30 s. */
         public Builder keepAlive(Duration time) {
-            keepAlive = Duration.ofNanos(positive(Durations.nanos(time), "keepAlive"));
+            keepAlive = positive(time, "keepAlive");
             return this;
-        }
-
-        private static long positive(long value, String setting) {
-            if (value <= 0) {
-                throw new IllegalArgumentException(setting + " is " + value + ". It must be more than zero.");
-            }
-            return value;
         }
 
         /** A client with these settings. It opens nothing until it is used. */

@@ -65,7 +65,7 @@ public final class ClientRequest {
      * @throws IllegalArgumentException if the name is no token or belongs to the connection, as {@code Connection} and
      *     {@code Transfer-Encoding} do, or if the value holds CR, LF, another control character or one beyond ISO 8859-1
      */
-    public ClientRequest withHeader(String name, String value) {
+    public ClientRequest header(String name, String value) {
         String lower = name.toLowerCase(Locale.ROOT);
         if (!TOKEN.matcher(name).matches()) {
             throw new IllegalArgumentException("A header name must be a token: letters, digits and marks such as '-'.");
@@ -88,18 +88,17 @@ public final class ClientRequest {
     }
 
     /** A copy with {@code text} as its body, in UTF-8, of {@code type}, such as {@code application/json}. */
-    public ClientRequest withBody(String type, String text) {
+    public ClientRequest body(String type, String text) {
         return holding(type, text.getBytes(StandardCharsets.UTF_8));
     }
 
     /** A copy with a copy of {@code bytes} as its body. To stream a body, use {@link Client#open}. */
-    public ClientRequest withBody(String type, byte[] bytes) {
+    public ClientRequest body(String type, byte[] bytes) {
         return holding(type, bytes.clone());
     }
 
     private ClientRequest holding(String type, byte[] bytes) {
-        return new ClientRequest(method, uri, fields.copy().remove("content-type"), bytes)
-                .withHeader("content-type", type);
+        return new ClientRequest(method, uri, fields.copy().remove("content-type"), bytes).header("content-type", type);
     }
 
     /** The method, such as {@code "GET"}. */

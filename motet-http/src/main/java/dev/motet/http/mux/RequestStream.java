@@ -7,6 +7,7 @@ import dev.motet.http.exchange.Body;
 import dev.motet.http.exchange.Refusal;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Durations;
+import dev.motet.internal.IoSeam;
 import dev.motet.io.internal.Valve;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelFuture;
@@ -272,7 +273,7 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
     final void awaitSent(long goal) throws IOException {
         Fibers.checkpoint();
         for (checkAlive(); sent < goal; checkAlive()) {
-            Waiter<Boolean> waiter = Waiter.forIo("a client to take more of a response");
+            Waiter<Boolean> waiter = IoSeam.waiter("a client to take more of a response");
             writer = waiter;
             if (sent < goal && failure == null) {
                 waiter.await();

@@ -1,7 +1,8 @@
 package dev.motet.http.websocket;
 
+import static dev.motet.internal.Positive.positive;
+
 import dev.motet.http.websocket.frames.Wishes;
-import dev.motet.internal.Durations;
 import java.time.Duration;
 import java.util.List;
 
@@ -110,12 +111,5 @@ public final class WebSocketOptions {
                 wishes.sendTimeout(),
                 wishes.subprotocols(),
                 List.of(allowed));
-    }
-
-    private static Duration positive(Duration duration, String setting) {
-        if (Durations.nanos(duration) <= 0) {
-            throw new IllegalArgumentException(setting + " is " + duration + ". It must be more than zero.");
-        }
-        return duration;
     }
 }

@@ -88,8 +88,8 @@ class ClientTest extends Servers {
                 .respond(404, request.body().readAllBytes()));
         runner.run(() -> {
             ClientResponse response = client.send(ClientRequest.post(uri.resolve("/café?a=b#part"))
-                    .withHeader("X-Sent", "yes")
-                    .withBody("application/octet-stream", new byte[] {(byte) 0xe9}));
+                    .header("X-Sent", "yes")
+                    .body("application/octet-stream", new byte[] {(byte) 0xe9}));
             assertThat(response.status()).isEqualTo(404);
             assertThat(response.protocol()).isEqualTo(version);
             assertThat(response.headers("x-seen")).containsExactly("POST /caf%C3%A9?a=b", "yes");
@@ -148,8 +148,7 @@ class ClientTest extends Servers {
         byte[] bytes = new byte[12_000_000];
         new Random(3).nextBytes(bytes);
         runner.run(() -> {
-            assertThat(client.send(ClientRequest.post(uri).withBody("a/b", bytes))
-                            .readBytes())
+            assertThat(client.send(ClientRequest.post(uri).body("a/b", bytes)).readBytes())
                     .isEqualTo(bytes);
             try (ClientCall call = client.open(ClientRequest.post(uri))) {
                 call.body().write(7);
@@ -257,7 +256,7 @@ class ClientTest extends Servers {
     void anEarlyAnswerIsSeenThoughTheServerTakesNoMoreOfTheBody() throws Exception {
         settings.maxBodyBytes(1000);
         start(ECHO);
-        ClientResponse response = client.send(ClientRequest.post(uri).withBody("a/b", new byte[20_000_000]));
+        ClientResponse response = client.send(ClientRequest.post(uri).body("a/b", new byte[20_000_000]));
         assertThat(response.status()).isEqualTo(413);
         assertThat(response.readText()).contains("1000 bytes");
     }
@@ -266,7 +265,7 @@ class ClientTest extends Servers {
     void aDeclaredLengthMustBeKeptTo() throws Exception {
         start(request -> request.respond(
                 request.readText() + request.header("content-length").orElseThrow()));
-        ClientRequest three = ClientRequest.post(uri).withHeader("Content-Length", "3");
+        ClientRequest three = ClientRequest.post(uri).header("Content-Length", "3");
         try (ClientCall call = client.open(three)) {
             assertThatThrownBy(() -> call.body().write(new byte[4])).hasMessageContaining("longer");
             call.body().write(new byte[] {'a', 'b', 'c'});

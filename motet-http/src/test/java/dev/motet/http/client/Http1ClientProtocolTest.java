@@ -183,10 +183,9 @@ class Http1ClientProtocolTest extends Servers {
     @Test
     void aRequestThatCouldBeMisreadIsRefusedBeforeItIsSent() {
         ClientRequest request = ClientRequest.get(uri);
-        assertThatThrownBy(() -> request.withHeader("x", "a\r\nb: c")).hasMessageContaining("cannot carry");
-        assertThatThrownBy(() -> request.withHeader("x y", "a")).hasMessageContaining("token");
-        assertThatThrownBy(() -> request.withHeader("Transfer-Encoding", "chunked"))
-                .hasMessageContaining("itself");
+        assertThatThrownBy(() -> request.header("x", "a\r\nb: c")).hasMessageContaining("cannot carry");
+        assertThatThrownBy(() -> request.header("x y", "a")).hasMessageContaining("token");
+        assertThatThrownBy(() -> request.header("Transfer-Encoding", "chunked")).hasMessageContaining("itself");
         assertThatThrownBy(() -> ClientRequest.of("GET /", uri)).hasMessageContaining("token");
         assertThatThrownBy(() -> ClientRequest.get(URI.create("/path"))).hasMessageContaining("http://");
         assertThatThrownBy(() -> ClientRequest.get(URI.create("http://me:hush@localhost/")))

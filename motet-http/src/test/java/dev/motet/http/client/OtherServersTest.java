@@ -67,7 +67,7 @@ class OtherServersTest extends Servers {
         jdk.start();
         keep(() -> jdk.stop(0));
         URI uri = URI.create("https://localhost:" + jdk.getAddress().getPort());
-        ClientResponse response = client.send(ClientRequest.post(uri).withBody("a/b", bytes));
+        ClientResponse response = client.send(ClientRequest.post(uri).body("a/b", bytes));
         assertThat(response.protocol()).isEqualTo("HTTP/1.1");
         assertThat(response.readBytes()).isEqualTo(bytes);
         assertThat(streamed(uri)).isEqualTo(bytes);

@@ -44,7 +44,7 @@ class RedirectTest extends Servers {
         URI uri = serve(APP);
         for (int status : new int[] {301, 302, 303, 307, 308}) {
             ClientResponse response =
-                    client.send(ClientRequest.post(via(uri, status, "/end")).withBody("a/b", "data"));
+                    client.send(ClientRequest.post(via(uri, status, "/end")).body("a/b", "data"));
             assertThat(response.uri()).isEqualTo(uri.resolve("/end"));
             assertThat(response.readText())
                     .isEqualTo(
@@ -68,10 +68,10 @@ class RedirectTest extends Servers {
 
     private String withSecrets(URI uri) throws Exception {
         return client.send(ClientRequest.get(uri)
-                        .withHeader("Authorization", "Bearer 1")
-                        .withHeader("Cookie", "a=1")
-                        .withHeader("X-Api-Key", "1")
-                        .withHeader("Accept", "*/*"))
+                        .header("Authorization", "Bearer 1")
+                        .header("Cookie", "a=1")
+                        .header("X-Api-Key", "1")
+                        .header("Accept", "*/*"))
                 .readText();
     }
 

@@ -117,7 +117,7 @@ class WebSocketClientTest extends Servers {
             socket.send(request.header("authorization").orElseThrow());
             socket.sendClose(CloseStatus.POLICY_VIOLATION, "é".repeat(100));
         });
-        ClientRequest request = ClientRequest.get(uri.resolve("/old")).withHeader("Authorization", "secret");
+        ClientRequest request = ClientRequest.get(uri.resolve("/old")).header("Authorization", "secret");
         try (WebSocket socket = client.webSocket(request, DEFAULTS.subprotocols("other", "chat"))) {
             assertThat(socket.subprotocol()).contains("chat");
             assertThat(socket.receive()).isEqualTo(new Message.Text("secret"));

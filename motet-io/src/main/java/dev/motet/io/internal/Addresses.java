@@ -1,6 +1,7 @@
 package dev.motet.io.internal;
 
 import dev.motet.fiber.Waiter;
+import dev.motet.internal.IoSeam;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -84,7 +85,7 @@ public final class Addresses {
     }
 
     private static List<InetAddress> askJdk(String host) throws UnknownHostException {
-        Waiter<Object> waiter = Waiter.forIo("a host name to resolve");
+        Waiter<Object> waiter = IoSeam.waiter("a host name to resolve");
         Runnable task = () -> {
             try {
                 waiter.wake(InetAddress.getAllByName(host));

@@ -3,6 +3,7 @@ package dev.motet.io.internal;
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Waiter;
+import dev.motet.internal.IoSeam;
 import dev.motet.internal.Simulator;
 import dev.motet.internal.Throwables;
 import java.io.Closeable;
@@ -30,7 +31,7 @@ public final class Blocking {
     /** Waits for {@code opener}. If the wait is cancelled, what it opens is closed again. */
     public static <C extends Closeable> C open(Block<C, IOException> opener) throws IOException {
         Fibers.checkpoint();
-        Waiter<Block<C, IOException>> waiter = Waiter.forIo("a file to open");
+        Waiter<Block<C, IOException>> waiter = IoSeam.waiter("a file to open");
         THREADS.execute(() -> {
             try {
                 C opened = opener.run();

@@ -2,6 +2,7 @@ package dev.motet.io.internal;
 
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Waiter;
+import dev.motet.internal.IoSeam;
 import dev.motet.io.internal.dns.Packet;
 import dev.motet.io.internal.dns.Packets;
 import dev.motet.io.internal.dns.Records;
@@ -127,7 +128,7 @@ public final class DnsLink extends ChannelInboundHandlerAdapter implements AutoC
     /** Waits until the kernel has the message. */
     public void send(Packet packet) throws IOException {
         Fibers.checkpoint();
-        Waiter<@Nullable Throwable> waiter = Waiter.forIo("a DNS message to be sent");
+        Waiter<@Nullable Throwable> waiter = IoSeam.waiter("a DNS message to be sent");
         boolean isClient = kind == Kind.UDP_CLIENT || kind == Kind.TCP_CLIENT;
         DnsMessage message = isClient ? Packets.toQuery(packet, server) : Packets.toResponse(packet);
         if (!reactor.submit(() -> channel.writeAndFlush(message).addListener(done -> waiter.wake(done.cause())))) {

@@ -3,6 +3,7 @@ package dev.motet.io.internal;
 import dev.motet.fiber.Waiter;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Guard;
+import dev.motet.internal.IoSeam;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
@@ -17,7 +18,7 @@ class Gate extends Guard {
         final Waiter<Boolean> waiter;
 
         Sleeper(String reason) {
-            waiter = Waiter.forIo(reason);
+            waiter = IoSeam.waiter(reason);
         }
     }
 

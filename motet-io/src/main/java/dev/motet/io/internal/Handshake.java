@@ -264,7 +264,7 @@ public final class Handshake {
         }
         Optional<String> protocol =
                 Optional.ofNullable(handler.applicationProtocol()).filter(name -> !name.isEmpty());
-        return new TlsSession(settled.getProtocol(), settled.getCipherSuite(), protocol, serverName, chain);
+        return new Negotiated(settled.getProtocol(), settled.getCipherSuite(), protocol, serverName, chain);
     }
 
     /** Stands behind TLS until {@link #attach}. Touched only by the reactor's thread. */

@@ -2,8 +2,9 @@ package dev.motet.io.internal;
 
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Loop;
-import dev.motet.fiber.Poller;
 import dev.motet.fiber.Waiter;
+import dev.motet.internal.IoSeam;
+import dev.motet.internal.Poller;
 import dev.motet.internal.Simulator;
 import dev.motet.internal.Throwables;
 import io.netty.channel.Channel;
@@ -70,19 +71,14 @@ public final class Reactor implements Poller {
 
     /** The reactor of the caller's loop, or else one of those that threads without a loop share. */
     public static Reactor current() {
-        Optional<Loop> loop = Loop.current();
-        if (loop.isPresent()) {
-            Reactor own = loop.get().poller(Reactor.class, Reactor::forLoop);
-            if (!own.isTiedToThread() || !isInClassInitialiser()) {
-                return own;
-            }
-        }
-        return SHARED.computeIfAbsent(Transport.candidates(), Shared::new).next();
+        return ofLoop().filter(own -> !own.isTiedToThread() || !isInClassInitialiser())
+                .orElseGet(() -> SHARED.computeIfAbsent(Transport.candidates(), Shared::new)
+                        .next());
     }
 
     /** The reactor of the caller's loop, at no cost. Unlike {@link #current}, it may be one that the caller holds up. */
     public static Optional<Reactor> ofLoop() {
-        return Loop.current().map(loop -> loop.poller(Reactor.class, Reactor::forLoop));
+        return Loop.current().map(loop -> IoSeam.poller(loop, Reactor.class, Reactor::forLoop));
     }
 
     /** Such a caller is pinned: when it waits, it holds the one thread that could poll its loop's io_uring. */
@@ -222,7 +218,7 @@ public final class Reactor implements Poller {
      */
     public @Nullable Throwable open(Channel channel, String reason, Supplier<ChannelFuture> operation)
             throws IOException {
-        Waiter<@Nullable Throwable> waiter = Waiter.forIo(reason);
+        Waiter<@Nullable Throwable> waiter = IoSeam.waiter(reason);
         register(channel, registered -> {
             if (registered.isSuccess()) {
                 operation.get().addListener(done -> waiter.wake(done.cause()));

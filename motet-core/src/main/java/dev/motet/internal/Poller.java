@@ -1,13 +1,13 @@
-package dev.motet.fiber;
+package dev.motet.internal;
 
 /**
  * A source of outside events that a loop waits in when it has nothing to run. This is how {@code motet-io} joins a
- * loop; programs have no need of it.
+ * loop.
  *
  * <p>{@link #poll} and {@link #close} are called on one virtual thread of the loop, never beside one of its fibers. They
  * may take locks and log: while they wait for a lock, fibers and timers go on.
  *
- * @see Loop#poller
+ * @see IoSeam#poller
  */
 public interface Poller {
     /** Handles the events that are ready. If there are none, waits for one for up to {@code nanos}, which may be 0. */
