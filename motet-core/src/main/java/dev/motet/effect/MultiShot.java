@@ -17,17 +17,9 @@ import org.jspecify.annotations.Nullable;
  * is safe from any thread.
  */
 final class MultiShot {
-    /** The newest line of a log: an effect that reached this set, and its answer or else its {@code failure}. */
-    private record Entry(
-            @Nullable Entry previous,
-            int length,
-            Effect<?> effect,
-            @Nullable Object answer,
-            @Nullable RuntimeException failure) {}
-
     /** How a body stopped short of its end. */
     private record Capture(
-            Control.Rule rule, Effect<?> effect, @Nullable Entry log) {}
+            Control.Rule rule, Effect<?> effect, @Nullable LogEntry log) {}
 
     private static final ClassValue<Boolean> COMPARES_BY_IDENTITY = new ClassValue<>() {
         @Override
@@ -60,7 +52,7 @@ final class MultiShot {
     }
 
     /** @param captures how many continuations lead here, which bounds the handlers waiting on the stack */
-    private @Nullable Object proceed(@Nullable Entry log, int captures) {
+    private @Nullable Object proceed(@Nullable LogEntry log, int captures) {
         Object result = new Pass(log).run();
         if (!(result instanceof Capture capture)) {
             return result;
@@ -78,26 +70,21 @@ final class MultiShot {
                 if (ThreadState.ofCurrentThread().refusal == null) {
                     Fibers.checkpoint();
                 }
-                return proceed(append(capture.log, capture.effect, answer, null), captures + 1);
+                return proceed(new LogEntry(capture.log, capture.effect, answer, null), captures + 1);
             });
         } catch (Exception e) {
             throw EffectFailedException.unchecked(e, null);
         }
     }
 
-    private static Entry append(
-            @Nullable Entry log, Effect<?> effect, @Nullable Object answer, @Nullable RuntimeException failure) {
-        return new Entry(log, log == null ? 1 : log.length + 1, effect, answer, failure);
-    }
-
     /** One execution of the body: through the log, and on from there. It sees every effect that leaves the body. */
     private final class Pass implements Handler<Effect<?>, @Nullable Object> {
-        private final Entry[] script;
+        private final LogEntry.Script script;
         private final ThreadState state = Frame.settledState();
         private final @Nullable Function<String, RuntimeException> outerRefusal = state.refusal;
 
         private int position;
-        private @Nullable Entry log;
+        private @Nullable LogEntry log;
         private @Nullable Escape<@Nullable Object> exit;
         private boolean captured;
         private boolean over;
@@ -105,12 +92,9 @@ final class MultiShot {
         /** The first thing that went wrong, kept in case the body swallows it. */
         private @Nullable ReplayException broken;
 
-        Pass(@Nullable Entry log) {
+        Pass(@Nullable LogEntry log) {
             this.log = log;
-            script = new Entry[log == null ? 0 : log.length];
-            for (Entry entry = log; entry != null; entry = entry.previous) {
-                script[entry.length - 1] = entry;
-            }
+            script = new LogEntry.Script(log);
         }
 
         @Nullable
@@ -147,7 +131,7 @@ final class MultiShot {
             if (position == script.length || broken != null) {
                 return handleAnew(effect);
             }
-            Entry entry = script[position];
+            LogEntry entry = script.get(position);
             if (entry.effect != effect && !isSame(entry.effect, effect)) {
                 throw diverge("performed " + effect);
             }
@@ -180,10 +164,10 @@ final class MultiShot {
         private @Nullable Object askOutside(Effect<?> effect) throws Exception {
             try {
                 Object answer = outside(() -> Effects.perform(effect));
-                log = append(log, effect, answer, null);
+                log = new LogEntry(log, effect, answer, null);
                 return answer;
             } catch (RuntimeException e) {
-                log = append(log, effect, null, e);
+                log = new LogEntry(log, effect, null, e);
                 throw e;
             }
         }
@@ -202,7 +186,8 @@ final class MultiShot {
 
         private ReplayException diverge(String what) {
             return fail("A replayed body diverged from its log at effect " + (position + 1) + ": before, it performed "
-                    + script[position].effect + ", but now it " + what + ". It must depend only on the answers to its"
+                    + script.get(position).effect + ", but now it " + what
+                    + ". It must depend only on the answers to its"
                     + " effects, so get time, randomness and mutable state through effects, and give effects"
                     + " components that compare by value.");
         }
