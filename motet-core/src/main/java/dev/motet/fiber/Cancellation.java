@@ -1,9 +1,13 @@
 package dev.motet.fiber;
 
+import dev.motet.internal.Fields;
 import dev.motet.internal.Simulator;
 import dev.motet.internal.ThreadState;
+import dev.motet.internal.Throwables;
 import dev.motet.internal.VirtualThreads;
 import java.io.InterruptedIOException;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.net.SocketException;
 import java.net.SocketTimeoutException;
 import java.nio.channels.ClosedByInterruptException;
@@ -33,6 +37,8 @@ abstract class Cancellation extends ThreadState {
     private static final Object TURN = new Object();
 
     private static final int MAX_CAUSES = 16;
+    private static final VarHandle TOP = Fields.handle(MethodHandles.lookup(), "top", Scope.class);
+    private static final VarHandle WAITING = Fields.handle(MethodHandles.lookup(), "waiting", Object.class);
 
     @Nullable
     Fiber<?> fiber;
@@ -109,6 +115,12 @@ abstract class Cancellation extends ThreadState {
         return waiting == TURN;
     }
 
+    /** Enters the first scope and waits for the first turn. No other thread knows the strand yet, so it takes no fence. */
+    final void open(Scope root) {
+        TOP.set(this, root);
+        WAITING.set(this, TURN);
+    }
+
     // What the thread itself calls.
 
     final void push(Scope scope) {
@@ -150,7 +162,7 @@ abstract class Cancellation extends ThreadState {
                 thread.interrupt();
             }
             if (probe.isAborted()) {
-                throwSignal();
+                throw Throwables.rethrow(signal());
             }
         }
     }
@@ -196,20 +208,20 @@ abstract class Cancellation extends ThreadState {
     final void throwIfCancelledBut(Scope spared) {
         Scope scope = alert ? inForce() : null;
         if (scope != null && (scope != spared || scope.signalled)) {
-            throwSignal();
+            throw Throwables.rethrow(signal());
         }
     }
 
-    /** Throws what an aborted wait throws. */
-    final void throwSignal() {
+    /** What an aborted wait throws. The caller must throw it. */
+    final Throwable signal() {
         Scope scope = inForce();
         if (scope == null) {
-            throw new CancellationException(
+            return new CancellationException(
                     thread + " was interrupted while it waited; its interrupt flag is still set");
         }
         scope.signalled = true;
         settle();
-        throw new Cancelled(scope);
+        return new Cancelled(scope);
     }
 
     /** Turns an exception that our interrupt caused in a stock blocking call into the signal that it stands for. */
@@ -248,7 +260,7 @@ abstract class Cancellation extends ThreadState {
     /** Brings the interrupt flag in line with the scope now in force, if there is any doubt. */
     final void settle() {
         if (alert) {
-            settle(null);
+            OutOfLine.<Cancellation, @Nullable Scope>run(Cancellation::settle, this, null);
         }
     }
 

@@ -1,7 +1,10 @@
 package dev.motet.fiber;
 
 import dev.motet.internal.Chain;
+import dev.motet.internal.Fields;
 import dev.motet.internal.Probes;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Objects;
@@ -16,10 +19,14 @@ import org.jspecify.annotations.Nullable;
  * its nursery. The guard covers {@code orders} and {@code watchers}, and writes to {@code root} and {@code outcome}.
  */
 final class Life<T extends @Nullable Object> extends Strand implements Runnable {
+    private static final VarHandle ROOT = Fields.handle(MethodHandles.lookup(), "root", Scope.class);
+    private static final VarHandle OUTCOME = Fields.handle(MethodHandles.lookup(), "outcome", Outcome.class);
+
     final Nursery.Place place;
     private final Block<? extends T, ?> body;
 
     /** The scope around the body, through which orders cancel it. A restart makes a new one. */
+    @SuppressWarnings("NullAway.Init") // set through ROOT
     volatile Scope root;
 
     /** Null while the fiber is alive; then set for good. */
@@ -44,9 +51,9 @@ final class Life<T extends @Nullable Object> extends Strand implements Runnable 
         this.handlers = handlers;
         this.body = StackTraces.<T>withSpinSite(Objects.requireNonNull(body, "body"));
         this.place = new Nursery.Place(fiber);
-        this.root = new Scope(this, Scope.Kind.ENCLOSES);
-        push(root);
-        beginTurnWait();
+        Scope first = new Scope(this, Scope.Kind.ENCLOSES);
+        ROOT.set(this, first);
+        open(first);
         prepare(this);
     }
 
@@ -137,7 +144,7 @@ final class Life<T extends @Nullable Object> extends Strand implements Runnable 
 
     private void finish(Outcome<T> end) {
         lock();
-        outcome = end;
+        OUTCOME.setRelease(this, end);
         unlock();
         Throwable failure = end instanceof Outcome.Failure<T> failed ? failed.error() : null;
         if (watchers != null) {

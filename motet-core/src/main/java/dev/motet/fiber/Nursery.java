@@ -1,8 +1,11 @@
 package dev.motet.fiber;
 
 import dev.motet.internal.Chain;
+import dev.motet.internal.Fields;
 import dev.motet.internal.Guard;
 import java.lang.System.Logger.Level;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -27,6 +30,8 @@ final class Nursery extends Guard {
 
     /** A fiber's place in the tree. */
     static final class Place extends Chain.Link<Place> {
+        private static final VarHandle NURSERY = Fields.handle(MethodHandles.lookup(), "nursery", Nursery.class);
+
         final Fiber<?> fiber;
 
         /** Null for the root of a tree. Changed under the guards of both nurseries. */
@@ -117,7 +122,7 @@ final class Nursery extends Guard {
         lock();
         State found = state;
         if (found != State.CLOSED) {
-            place.nursery = this;
+            Place.NURSERY.setRelease(place, this);
             children.add(place);
         }
         unlock();

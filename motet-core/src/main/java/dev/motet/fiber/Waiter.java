@@ -3,6 +3,7 @@ package dev.motet.fiber;
 import dev.motet.internal.Durations;
 import dev.motet.internal.Fields;
 import dev.motet.internal.Probes;
+import dev.motet.internal.Throwables;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.time.Duration;
@@ -100,7 +101,7 @@ public sealed class Waiter<T extends @Nullable Object> {
         strand.beginWait(this);
         while (state == PENDING) {
             if (strand.needsAttention()) {
-                owesInterrupt |= strand.attend(this);
+                owesInterrupt |= OutOfLine.call(Strand::attend, strand, this);
                 if (state != PENDING) {
                     break;
                 }
@@ -117,7 +118,7 @@ public sealed class Waiter<T extends @Nullable Object> {
             Thread.currentThread().interrupt();
         }
         if (state == ABORTED) {
-            strand.throwSignal();
+            throw Throwables.rethrow(OutOfLine.call((waiting, aborted) -> waiting.signal(), strand, this));
         }
         return (T) state;
     }
@@ -140,11 +141,12 @@ public sealed class Waiter<T extends @Nullable Object> {
                 return Waiter.this;
             }
         };
-        timekeeper.arm(timer, deadline);
+        timer.deadline = deadline;
+        OutOfLine.run((keeper, unarmed) -> keeper.arm(unarmed, unarmed.deadline), timekeeper, timer);
         try {
             return await();
         } finally {
-            timekeeper.disarm(timer);
+            OutOfLine.run(Scheduler::disarm, timekeeper, timer);
         }
     }
 

@@ -3,6 +3,7 @@ package dev.motet.sync;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Guard;
 import java.util.ArrayDeque;
+import java.util.Objects;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
@@ -64,8 +65,9 @@ final class Exchange<T> extends Guard {
         if (senders.isEmpty()) {
             return item;
         }
-        if (item == null && admitSender()) {
-            item = buffer.pollFirst();
+        if (item == null) {
+            Party<T> sender = claimSender();
+            item = sender == null ? null : sender.item;
         }
         refill();
         return item;
@@ -73,21 +75,19 @@ final class Exchange<T> extends Guard {
 
     /** Gives whatever room there is to waiting senders. */
     void refill() {
-        boolean more = true;
-        while (more && buffer.size() < capacity) {
-            more = admitSender();
+        for (Party<T> sender; buffer.size() < capacity && (sender = claimSender()) != null; ) {
+            store(Objects.requireNonNull(sender.item), sender.urgent);
         }
     }
 
-    private boolean admitSender() {
+    /** The first sender that is still waiting, whose item is now the caller's. */
+    private @Nullable Party<T> claimSender() {
         for (Party<T> sender; (sender = senders.poll()) != null; ) {
-            T item = sender.item;
-            if (item != null && claim(sender)) {
-                store(item, sender.urgent);
-                return true;
+            if (sender.item != null && claim(sender)) {
+                return sender;
             }
         }
-        return false;
+        return null;
     }
 
     private void store(T item, boolean urgent) {
