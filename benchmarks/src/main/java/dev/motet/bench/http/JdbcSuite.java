@@ -42,6 +42,9 @@ public final class JdbcSuite implements Suite {
             results.report(report, Measure.PER_SECOND, peer -> Target.atLeast(1));
             results.report(report, Measure.PER_CPU_SECOND, peer -> Target.atLeast(1));
             results.report(report, Measure.P99, peer -> Target.NONE);
+            Contest.Results alone = contest.measure("one JDBC query, one connection", 1, new Wrk(1, 1, 2));
+            alone.report(report, Measure.PER_SECOND, peer -> Target.atLeast(1));
+            alone.report(report, Measure.PER_CPU_SECOND, peer -> Target.atLeast(1));
         } finally {
             try (Stream<Path> files = Files.walk(data)) {
                 for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
