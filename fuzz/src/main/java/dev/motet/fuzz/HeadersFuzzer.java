@@ -3,6 +3,14 @@ package dev.motet.fuzz;
 import static dev.motet.fuzz.Checks.require;
 import static dev.motet.fuzz.Checks.same;
 
+import dev.motet.http.exchange.Limits;
+import dev.motet.http.mux.RequestFields;
+import dev.motet.http.websocket.frames.Negotiation;
+import dev.motet.http.websocket.frames.Terms.Compression;
+import dev.motet.servlet.container.ServletHeaders;
+import java.net.ProtocolException;
+import java.time.Duration;
+import java.util.Map;
 import dev.motet.http.syntax.HeaderValue;
 import dev.motet.http.syntax.Hosts;
 import dev.motet.http.syntax.Preferences;
@@ -10,14 +18,18 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 
-/** Parameters survive quoting, a preference is one of the offers, and a valid host is only a host. */
+/**
+ * Parameters survive quoting, a preference is one of the offers, a valid host is only a host, WebSocket extensions are
+ * agreed only if offered, and a stream's fields are refused unless they are sound.
+ */
 public final class HeadersFuzzer {
     private static final List<String> TYPES = List.of("text/html", "application/json", "text/plain; charset=utf-8");
     private static final List<String> CODINGS = List.of("br", "zstd", "gzip");
+    private static final Limits LIMITS = new Limits(100, 100, 100, 1, 1, Duration.ZERO, Duration.ZERO, Duration.ZERO, Duration.ZERO);
 
     private HeadersFuzzer() {}
 
-    public static void fuzzerTestOneInput(byte[] input) {
+    public static void fuzzerTestOneInput(byte[] input) throws ProtocolException {
         String text = Inputs.sent(input);
         for (HeaderValue value : List.of(HeaderValue.parse(text), HeaderValue.parseInForm(text))) {
             StringBuilder quoted = new StringBuilder(value.name());
@@ -31,6 +43,45 @@ public final class HeadersFuzzer {
         }
         preferences(text);
         host(text);
+        extensions(text);
+        fields(text);
+        ServletHeaders.check(text);
+    }
+
+    private static void extensions(String text) throws ProtocolException {
+        Optional<Negotiation.Answer> answer = Negotiation.answer(List.of(text));
+        if (answer.isPresent()) {
+            String header = answer.get().header();
+            require(text.contains("permessage-deflate"), "only an offer is answered", header);
+            same(Compression.BOTH_WAYS, Negotiation.agreed(true, List.of(header)), "a client takes the answer");
+        }
+        require(Negotiation.answer(List.of(text, Negotiation.OFFER)).isPresent(), "a bad offer spoils no other", text);
+        try {
+            same(Compression.NONE, Negotiation.agreed(false, List.of(text)), "nothing is agreed without an offer");
+        } catch (ProtocolException refused) {
+            require(!text.isBlank(), "only an extension is refused", refused);
+        }
+    }
+
+    /** The text as each field that HTTP/2 and 3 look into. */
+    private static void fields(String text) {
+        same(text.matches("[0-9]{1,18}"), isServed("content-length", text), "a length is only digits");
+        same(text.matches("(?i)trailers"), isServed("te", text), "TE asks only for trailers");
+        same(text.matches("(?i)a\\.test"), isServed("host", text), "Host agrees with the authority");
+        same(
+                text.isEmpty() || (Inputs.isHeaderValue(text) && !text.endsWith(" ") && !text.endsWith("\t")),
+                isServed("other", text),
+                "a value is one that HTTP/1.1 could carry");
+    }
+
+    private static boolean isServed(String name, String value) {
+        List<Map.Entry<CharSequence, CharSequence>> fields = List.of(
+                Map.entry(":method", "GET"),
+                Map.entry(":scheme", "https"),
+                Map.entry(":authority", "a.test"),
+                Map.entry(":path", "/"),
+                Map.entry(name, value));
+        return RequestFields.parse(fields, LIMITS) != null;
     }
 
     private static void preferences(String text) {

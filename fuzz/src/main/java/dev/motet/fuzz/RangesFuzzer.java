@@ -3,6 +3,7 @@ package dev.motet.fuzz;
 import static dev.motet.fuzz.Checks.require;
 import static dev.motet.fuzz.Checks.same;
 
+import java.util.stream.Stream;
 import dev.motet.http.syntax.ByteRange;
 import java.math.BigInteger;
 import java.util.BitSet;
@@ -19,6 +20,27 @@ public final class RangesFuzzer {
         for (long size : new long[] {0, 1, SMALL, Long.MAX_VALUE}) {
             ByteRange.parse(header, size).ifPresent(ranges -> check(header, size, ranges));
         }
+        same(isSound(header), ByteRange.parse(header, SMALL).isPresent(), "only an unsound header is ignored");
+    }
+
+    /** Numbers beyond a long count as the largest one. */
+    private static boolean isSound(String header) {
+        if (!header.matches("(?is)bytes=.*")) {
+            return false;
+        }
+        List<String> specs = Stream.of(header.substring("bytes=".length()).split(",", -1))
+                .map(String::strip)
+                .filter(spec -> !spec.isEmpty())
+                .toList();
+        return !specs.isEmpty()
+                && specs.size() <= ByteRange.MAX_RANGES
+                && specs.stream().allMatch(spec -> spec.matches("[0-9]+-|-[0-9]+") || isAscending(spec));
+    }
+
+    private static boolean isAscending(String spec) {
+        String[] ends = spec.split("-", -1);
+        return spec.matches("[0-9]+-[0-9]+")
+                && new BigInteger(ends[0]).min(BigInteger.valueOf(Long.MAX_VALUE)).compareTo(new BigInteger(ends[1])) <= 0;
     }
 
     private static void check(String header, long size, List<ByteRange> ranges) {

@@ -4,6 +4,7 @@ import static dev.motet.fuzz.Checks.require;
 import static dev.motet.fuzz.Checks.same;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.netty.handler.codec.DateFormatter;
 import dev.motet.http.App;
 import dev.motet.http.files.StaticFiles;
 import dev.motet.test.MockRequest;
@@ -16,12 +17,16 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 
-/** No path gets a hidden file or one outside the root. The second line is a range, whose bytes must be those named. */
+/**
+ * No path gets a hidden file or one outside the root. The second line is a range, whose bytes must be those named, and
+ * also a condition, in which '@' stands for the file's tag.
+ */
 public final class StaticFilesFuzzer {
     private static final String PUBLIC = "abcdefghijklmnopqrstuvwxyz";
     private static final String SECRET = "!";
     private static final Path ROOT = plant();
     private static final App FILES = StaticFiles.in(ROOT);
+    private static final String TAG = Inputs.send(MockRequest.get("/a.txt"), FILES).header("etag").orElseThrow();
 
     private StaticFilesFuzzer() {}
 
@@ -32,6 +37,31 @@ public final class StaticFilesFuzzer {
                 .ifPresent(mock ->
                         check(Inputs.send(Inputs.isHeaderValue(range) ? mock.header("range", range) : mock, FILES)));
         check(Inputs.send(MockRequest.get("/"), request -> StaticFiles.send(request, ROOT, path)));
+        if (Inputs.isHeaderValue(range)) {
+            conditions(range.replace("@", TAG));
+        }
+    }
+
+    private static void conditions(String condition) {
+        boolean names = condition.contains(TAG) || condition.strip().equals("*");
+        int noneMatch = status("if-none-match", condition);
+        require(noneMatch == 206 || (noneMatch == 304 && names), "only the file's tag gets 304", noneMatch);
+        int match = status("if-match", condition);
+        require(match == 412 || (match == 206 && noneMatch == 304), "a strong match is a weak one too", match);
+        same(304, status("if-none-match", TAG + ", " + condition), "a tag is found in a list");
+        same(
+                status("if-modified-since", condition) == 304,
+                status("if-unmodified-since", condition) == 206 && DateFormatter.parseHttpDate(condition) != null,
+                "a date is before the change or not");
+        int range = status("if-range", condition);
+        require(!condition.contains("\"") || range == (condition.equals(TAG) ? 206 : 200), "If-Range is exact", range);
+    }
+
+    private static int status(String header, String value) {
+        MockResponse response = Inputs.send(
+                MockRequest.get("/a.txt").header("range", "bytes=1-2").header(header, value), FILES);
+        check(response);
+        return response.status();
     }
 
     private static void check(MockResponse response) {

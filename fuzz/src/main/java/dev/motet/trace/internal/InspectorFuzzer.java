@@ -7,13 +7,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.fuzz.Inputs;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.net.ProtocolException;
-import java.nio.ByteBuffer;
-import java.nio.channels.ByteChannel;
 import java.util.ArrayList;
-import java.util.Iterator;
 import java.util.List;
 import org.jspecify.annotations.NullMarked;
 
@@ -74,38 +70,5 @@ public final class InspectorFuzzer {
             lines.add("(too long)");
         }
         return lines;
-    }
-
-    private static final class Peer implements ByteChannel {
-        final ByteArrayOutputStream written = new ByteArrayOutputStream();
-        private final Iterator<byte[]> pieces;
-
-        Peer(List<byte[]> pieces) {
-            this.pieces = pieces.iterator();
-        }
-
-        @Override
-        public int read(ByteBuffer into) {
-            if (!pieces.hasNext()) {
-                return -1;
-            }
-            byte[] piece = pieces.next();
-            into.put(piece);
-            return piece.length;
-        }
-
-        @Override
-        public int write(ByteBuffer from) {
-            written.write(from.get());
-            return 1;
-        }
-
-        @Override
-        public boolean isOpen() {
-            return true;
-        }
-
-        @Override
-        public void close() {}
     }
 }

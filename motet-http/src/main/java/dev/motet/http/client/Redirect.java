@@ -62,7 +62,7 @@ final class Redirect {
     }
 
     /** {@link URI#resolve} follows an older RFC for a bare query or fragment, and refuses spaces and raw UTF-8. */
-    private static URI resolve(URI base, String location) {
+    static URI resolve(URI base, String location) {
         int hash = location.indexOf('#');
         String reference = escape(hash < 0 ? location : location.substring(0, hash));
         String root = base.getScheme() + "://" + base.getRawAuthority();
