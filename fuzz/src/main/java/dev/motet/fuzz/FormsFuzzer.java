@@ -93,8 +93,8 @@ public final class FormsFuzzer {
         int status = status(fields, limits, true);
         FormLimits options = limits.asOptions();
         same(outcome(status, fields), read(MULTIPART, Inputs.pieces(body), options), "limits are exact");
-        MockResponse skipped =
-                Inputs.send(MockRequest.post("/").header("content-type", MULTIPART).body(body), request -> {
+        MockResponse skipped = Inputs.send(
+                MockRequest.post("/").header("content-type", MULTIPART).body(body), request -> {
                     Multipart parts = Multipart.open(request, options);
                     while (parts.next().isPresent()) {}
                     request.respond(200);

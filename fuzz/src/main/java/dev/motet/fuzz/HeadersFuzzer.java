@@ -5,17 +5,17 @@ import static dev.motet.fuzz.Checks.same;
 
 import dev.motet.http.exchange.Limits;
 import dev.motet.http.mux.RequestFields;
+import dev.motet.http.syntax.HeaderValue;
+import dev.motet.http.syntax.Hosts;
+import dev.motet.http.syntax.Preferences;
 import dev.motet.http.websocket.frames.Negotiation;
 import dev.motet.http.websocket.frames.Terms.Compression;
 import dev.motet.servlet.container.ServletHeaders;
 import java.net.ProtocolException;
 import java.time.Duration;
-import java.util.Map;
-import dev.motet.http.syntax.HeaderValue;
-import dev.motet.http.syntax.Hosts;
-import dev.motet.http.syntax.Preferences;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 
 /**
@@ -25,7 +25,8 @@ import java.util.Optional;
 public final class HeadersFuzzer {
     private static final List<String> TYPES = List.of("text/html", "application/json", "text/plain; charset=utf-8");
     private static final List<String> CODINGS = List.of("br", "zstd", "gzip");
-    private static final Limits LIMITS = new Limits(100, 100, 100, 1, 1, Duration.ZERO, Duration.ZERO, Duration.ZERO, Duration.ZERO);
+    private static final Limits LIMITS =
+            new Limits(100, 100, 100, 1, 1, Duration.ZERO, Duration.ZERO, Duration.ZERO, Duration.ZERO);
 
     private HeadersFuzzer() {}
 

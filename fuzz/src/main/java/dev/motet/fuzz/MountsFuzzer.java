@@ -99,8 +99,10 @@ public final class MountsFuzzer {
                     : request -> {
                         Map<String, String> captured = new TreeMap<>();
                         request.pathParameters()
-                                .asMap().keySet()
-                                .forEach(name -> captured.put(name, request.pathParameters().require(name)));
+                                .asMap()
+                                .keySet()
+                                .forEach(name -> captured.put(
+                                        name, request.pathParameters().require(name)));
                         seen[0] = branch.line + " " + captured + " " + request.relativePath();
                         request.respond(200);
                     };

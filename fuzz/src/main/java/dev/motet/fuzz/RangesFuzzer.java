@@ -3,11 +3,11 @@ package dev.motet.fuzz;
 import static dev.motet.fuzz.Checks.require;
 import static dev.motet.fuzz.Checks.same;
 
-import java.util.stream.Stream;
 import dev.motet.http.syntax.ByteRange;
 import java.math.BigInteger;
 import java.util.BitSet;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** Ranges lie inside the file, in order and apart, and cover exactly the bytes that were asked for. */
 public final class RangesFuzzer {
@@ -40,7 +40,10 @@ public final class RangesFuzzer {
     private static boolean isAscending(String spec) {
         String[] ends = spec.split("-", -1);
         return spec.matches("[0-9]+-[0-9]+")
-                && new BigInteger(ends[0]).min(BigInteger.valueOf(Long.MAX_VALUE)).compareTo(new BigInteger(ends[1])) <= 0;
+                && new BigInteger(ends[0])
+                                .min(BigInteger.valueOf(Long.MAX_VALUE))
+                                .compareTo(new BigInteger(ends[1]))
+                        <= 0;
     }
 
     private static void check(String header, long size, List<ByteRange> ranges) {

@@ -4,11 +4,11 @@ import static dev.motet.fuzz.Checks.require;
 import static dev.motet.fuzz.Checks.same;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.netty.handler.codec.DateFormatter;
 import dev.motet.http.App;
 import dev.motet.http.files.StaticFiles;
 import dev.motet.test.MockRequest;
 import dev.motet.test.MockResponse;
+import io.netty.handler.codec.DateFormatter;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.URI;
@@ -26,7 +26,8 @@ public final class StaticFilesFuzzer {
     private static final String SECRET = "!";
     private static final Path ROOT = plant();
     private static final App FILES = StaticFiles.in(ROOT);
-    private static final String TAG = Inputs.send(MockRequest.get("/a.txt"), FILES).header("etag").orElseThrow();
+    private static final String TAG =
+            Inputs.send(MockRequest.get("/a.txt"), FILES).header("etag").orElseThrow();
 
     private StaticFilesFuzzer() {}
 
@@ -51,7 +52,9 @@ public final class StaticFilesFuzzer {
         same(304, status("if-none-match", TAG + ", " + condition), "a tag is found in a list");
         same(
                 status("if-modified-since", condition) == 304,
-                status("if-unmodified-since", condition) == 206 && DateFormatter.parseHttpDate(condition) != null,
+                status("if-unmodified-since", condition) == 206
+                        && condition.length() <= 64
+                        && DateFormatter.parseHttpDate(condition) != null,
                 "a date is before the change or not");
         int range = status("if-range", condition);
         require(!condition.contains("\"") || range == (condition.equals(TAG) ? 206 : 200), "If-Range is exact", range);

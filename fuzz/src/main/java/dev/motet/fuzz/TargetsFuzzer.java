@@ -8,9 +8,9 @@ import dev.motet.http.App;
 import dev.motet.http.client.Locations;
 import dev.motet.http.middleware.Redirects;
 import dev.motet.http.middleware.Rewrite;
-import dev.motet.test.MockRequest;
 import dev.motet.http.syntax.Hosts;
 import dev.motet.http.syntax.Percent;
+import dev.motet.test.MockRequest;
 import java.net.URI;
 import java.util.Objects;
 
@@ -42,6 +42,7 @@ public final class TargetsFuzzer {
         App rewritten = Rewrite.replacing("/old", "/").around(Redirects.toHost("site.test"));
         Inputs.send(mock, rewritten)
                 .header("location")
-                .ifPresent(location -> same("site.test", URI.create(location).getRawAuthority(), "a redirect names its host"));
+                .ifPresent(location ->
+                        same("site.test", URI.create(location).getRawAuthority(), "a redirect names its host"));
     }
 }

@@ -40,7 +40,8 @@ public final class ClientHelloFuzzer {
         if (name.matches("\\w[\\w-]{0,62}(\\.[\\w-]{1,60}){0,3}")
                 && protocols.stream().allMatch(protocol -> protocol.length() < 256)) {
             String offers = protocols.stream().map(each -> sized(1, each)).collect(Collectors.joining());
-            String extensions = "\0\20" + sized(2, sized(2, offers)) + "\0\0" + sized(2, sized(2, "\0" + sized(2, name)));
+            String extensions =
+                    "\0\20" + sized(2, sized(2, offers)) + "\0\0" + sized(2, sized(2, "\0" + sized(2, name)));
             same(
                     List.of(new ServerTls.Hello(Optional.of(name.toLowerCase(Locale.ROOT)), protocols, true)),
                     read(Inputs.pieces(record(OPENING + sized(2, extensions)))),

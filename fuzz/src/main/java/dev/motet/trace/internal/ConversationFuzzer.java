@@ -5,8 +5,6 @@ import static dev.motet.fuzz.Checks.same;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.motet.fiber.Cancelled;
-import dev.motet.fiber.FiberFailedException;
 import dev.motet.fiber.Fibers;
 import dev.motet.fuzz.Inputs;
 import java.io.IOException;
@@ -14,6 +12,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
@@ -93,7 +92,7 @@ public final class ConversationFuzzer {
                 work();
             });
             wasCancelled.complete(false);
-        } catch (Cancelled | FiberFailedException failed) {
+        } catch (CancellationException failed) {
             wasCancelled.complete(true);
         } catch (RuntimeException | Error e) {
             wasCancelled.completeExceptionally(e);

@@ -4,12 +4,21 @@ import dev.motet.http.syntax.Percent;
 import io.netty.handler.codec.http.HttpHeaders;
 import java.net.ProtocolException;
 import java.net.URI;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
 import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** Turns a request into the one that a redirect calls for (RFC 9110, section 15.4). */
 final class Redirect {
     private static final Set<Integer> STATUSES = Set.of(301, 302, 303, 307, 308);
+
+    /** Matches any text, up to its fragment. */
+    private static final Pattern REFERENCE = Pattern.compile(
+            "(?:(?<scheme>[a-zA-Z][a-zA-Z0-9+.-]*):)?(?://(?<authority>[^/?#]*))?(?<path>[^?#]*)(?<query>\\?[^#]*)?");
 
     /** The only headers that go to another origin. Any other, such as X-Api-Key, might be a credential. */
     private static final Set<String> HARMLESS = Set.of(
@@ -61,23 +70,41 @@ final class Redirect {
         return next;
     }
 
-    /** {@link URI#resolve} follows an older RFC for a bare query or fragment, and refuses spaces and raw UTF-8. */
+    /**
+     * RFC 3986, section 5.2. {@link URI#resolve} follows an older one: it merges slashes, keeps some dot segments and
+     * mistakes a bare query. It also refuses spaces and raw UTF-8.
+     */
     static URI resolve(URI base, String location) {
-        int hash = location.indexOf('#');
-        String reference = escape(hash < 0 ? location : location.substring(0, hash));
-        String root = base.getScheme() + "://" + base.getRawAuthority();
-        String path = base.getRawPath().isEmpty() ? "/" : base.getRawPath();
-        if (reference.isEmpty()) {
+        Matcher parts = REFERENCE.matcher(location);
+        if (!parts.lookingAt() || parts.end() == 0) {
             return base;
         }
-        return reference.startsWith("?")
-                ? URI.create(root + path + reference)
-                : URI.create(root + path).resolve(reference);
+        String scheme = Objects.requireNonNullElse(parts.group("scheme"), base.getScheme());
+        String authority = parts.group("authority");
+        String path = Percent.normalize(parts.group("path"));
+        String query = Percent.normalize(Objects.requireNonNullElse(parts.group("query"), ""));
+        if (authority != null) {
+            return URI.create(scheme + "://" + authority + withoutDotSegments(path) + query);
+        }
+        if (parts.group("scheme") != null) {
+            throw new IllegalArgumentException("The location has a scheme but no host.");
+        }
+        String from = base.getRawPath().isEmpty() ? "/" : base.getRawPath();
+        String directory = path.startsWith("/") ? "" : from.substring(0, from.lastIndexOf('/') + 1);
+        String to = path.isEmpty() ? from : withoutDotSegments(directory + path);
+        return URI.create(scheme + "://" + base.getRawAuthority() + to + query);
     }
 
-    /** Escapes the path and query, and leaves the brackets of an IPv6 host. */
-    private static String escape(String reference) {
-        String rest = reference.replaceFirst("^([a-zA-Z][a-zA-Z0-9+.-]*:)?//[^/?]*", "");
-        return reference.substring(0, reference.length() - rest.length()) + Percent.normalize(rest);
+    /** {@code path} is empty or begins with a slash. */
+    private static String withoutDotSegments(String path) {
+        List<String> kept = new ArrayList<>();
+        for (String segment : path.split("/", -1)) {
+            if (segment.equals("..") && kept.size() > 1) {
+                kept.removeLast();
+            } else if (!segment.equals(".") && !segment.equals("..")) {
+                kept.add(segment);
+            }
+        }
+        return String.join("/", kept) + (path.endsWith("/.") || path.endsWith("/..") ? "/" : "");
     }
 }

@@ -16,6 +16,9 @@ import java.util.regex.Pattern;
 record Validators(String tag, long second) {
     private static final Pattern TAG = Pattern.compile("(W/)?(\"[^\"]*+\")");
 
+    /** Netty throws for anything longer. */
+    private static final int LONGEST_DATE = 64;
+
     /** Section 13.2.2: 412 or 304 if a condition says so, else 200. */
     int evaluate(Request request) {
         List<String> match = request.headers("if-match");
@@ -60,6 +63,7 @@ record Validators(String tag, long second) {
 
     private static Optional<Long> date(Request request, String header) {
         return request.header(header)
+                .filter(value -> value.length() <= LONGEST_DATE)
                 .map(DateFormatter::parseHttpDate)
                 .map(date -> date.toInstant().getEpochSecond());
     }

@@ -14,6 +14,8 @@ import java.nio.charset.StandardCharsets;
 import java.util.TreeSet;
 import javax.net.ssl.SSLHandshakeException;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class RedirectTest extends Servers {
     /** Redirects where the query says, or else describes the request. */
@@ -82,6 +84,43 @@ class RedirectTest extends Servers {
         assertThat(client.get(via(uri, 302, "a/../b c")).readText()).startsWith("GET /b%20c ");
         assertThat(client.get(via(uri, 302, "//" + uri.getAuthority())).readText())
                 .startsWith("GET / ");
+    }
+
+    @Test
+    void aLocationKeepsItsEmptySegmentsAndLosesItsDotSegments() throws Exception {
+        URI uri = serve(APP);
+        assertThat(client.get(via(uri, 302, "a//b")).readText()).startsWith("GET /a//b ");
+        assertThat(client.get(via(uri, 302, "../a")).readText()).startsWith("GET /a ");
+        assertThat(client.get(via(uri, 302, "/a/./b/..?c/..")).readText()).startsWith("GET /a/?c/.. ");
+        assertThat(client.get(via(uri, 302, "http://" + uri.getAuthority() + "/a/../b"))
+                        .readText())
+                .startsWith("GET /b ");
+    }
+
+    /** From RFC 3986, section 5.4. */
+    @ParameterizedTest
+    @CsvSource({
+        "g, /b/c/g",
+        "g/, /b/c/g/",
+        "/g, /g",
+        "?y, /b/c/d;p?y",
+        "#s, /b/c/d;p?q",
+        ";x, /b/c/;x",
+        "., /b/c/",
+        ".., /b/",
+        "../.., /",
+        "../../../g, /g",
+        "/./g, /g",
+        "/../g, /g",
+        "..g, /b/c/..g",
+        "g.., /b/c/g..",
+        "./g/., /b/c/g/",
+        "g;x=1/../y, /b/c/y",
+        "g?y/../x, /b/c/g?y/../x",
+        "g#s/../x, /b/c/g"
+    })
+    void locationsAreResolvedAsInTheStandardsExamples(String location, String target) {
+        assertThat(Redirect.resolve(URI.create("http://a/b/c/d;p?q"), location)).hasToString("http://a" + target);
     }
 
     @Test

@@ -173,6 +173,20 @@ class StaticFilesTest extends Served {
     }
 
     @ParameterizedTest
+    @ValueSource(ints = {64, 65})
+    void aLongConditionThatIsNoDateIsIgnored(int length) throws IOException {
+        put("a.txt", "0123456789");
+        for (String name : new String[] {"If-Modified-Since", "If-Unmodified-Since"}) {
+            assertThat(get("/a.txt", name + ": " + "x".repeat(length)).status())
+                    .as(name)
+                    .isEqualTo(200);
+        }
+        assertThat(get("/a.txt", "Range: bytes=-2", "If-Range: " + "x".repeat(length))
+                        .text())
+                .isEqualTo("0123456789");
+    }
+
+    @ParameterizedTest
     @ValueSource(ints = {1, 900_000})
     void rangesGivePartsOfSmallAndLargeFiles(int repeats) throws IOException {
         String text = "0123456789".repeat(repeats);
