@@ -42,7 +42,8 @@ final class Slot {
         }
         int number = run;
         Channel<Boolean> end = Channel.rendezvous();
-        Fiber<?> next = child.starter.start(fiber, () -> notices.trySend(new Notice.Ready(this, number)));
+        Fiber<?> next =
+                child.starter.start(fiber, child.mailboxes, () -> notices.trySend(new Notice.Ready(this, number)));
         fiber = next;
         ended = end;
         started = true;

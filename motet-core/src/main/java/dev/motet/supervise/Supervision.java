@@ -10,6 +10,7 @@ import java.util.ArrayDeque;
 import java.util.Comparator;
 import java.util.List;
 import java.util.NavigableSet;
+import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
@@ -22,6 +23,7 @@ final class Supervision implements AutoCloseable {
     private static final Comparator<Slot> IN_ORDER = Comparator.comparingLong(slot -> slot.position);
 
     private final Supervisor supervisor;
+    private final boolean isBranch;
     private final NavigableSet<Slot> slots = new TreeSet<>(IN_ORDER);
 
     /** Those of the slots that are not ready: yet to be started, or starting. */
@@ -32,8 +34,9 @@ final class Supervision implements AutoCloseable {
 
     private long positions;
 
-    Supervision(Supervisor supervisor) {
+    Supervision(Supervisor supervisor, boolean isBranch) {
         this.supervisor = supervisor;
+        this.isBranch = isBranch;
     }
 
     void run(Runnable ready) {
@@ -101,6 +104,7 @@ final class Supervision implements AutoCloseable {
 
     private void add(Child child) {
         Slot slot = new Slot(child, positions++, Fibers.nanoTime());
+        Reservations.reserve(child);
         slots.add(slot);
         unready.add(slot);
     }
@@ -109,6 +113,7 @@ final class Supervision implements AutoCloseable {
         slot.run++;
         slots.remove(slot);
         unready.remove(slot);
+        Reservations.release(slot.child);
     }
 
     private void report(Notice.Exited exit) {
@@ -175,7 +180,9 @@ final class Supervision implements AutoCloseable {
         Fibers.shield(() -> {
             List<Slot> all = List.copyOf(slots);
             stop(all);
-            all.forEach(this::forget);
+            // Whether a branch's own children run again is for the supervisor above, which releases them if not.
+            Set<Child> mayReturn = isBranch ? Set.copyOf(supervisor.children) : Set.of();
+            all.stream().filter(slot -> !mayReturn.contains(slot.child)).forEach(this::forget);
             List<Notice> late = supervisor.notices.drain();
             for (Notice notice : late.reversed()) {
                 if (notice instanceof Notice.Added

@@ -140,6 +140,15 @@ public final class Supervisor {
 
     /** Like {@link #run()}, and calls {@code ready} once all its children have started. */
     void supervise(Runnable ready) {
+        supervise(ready, false);
+    }
+
+    /** Like {@link #supervise(Runnable)}, under a supervisor that may run this one again. */
+    void superviseAsBranch(Runnable ready) {
+        supervise(ready, true);
+    }
+
+    private void supervise(Runnable ready, boolean isBranch) {
         if (Fiber.current().isEmpty()) {
             throw new IllegalStateException("A supervisor was run outside a fiber. Run it inside Fibers.run(...).");
         }
@@ -147,7 +156,7 @@ public final class Supervisor {
         if (!running.compareAndSet(false, true)) {
             throw new IllegalStateException("This supervisor is running already. Make one for each place in a tree.");
         }
-        try (Supervision supervision = new Supervision(this)) {
+        try (Supervision supervision = new Supervision(this, isBranch)) {
             supervision.run(ready);
         } finally {
             running.set(false);

@@ -28,11 +28,12 @@ import org.jspecify.annotations.Nullable;
  * }
  *
  * <p>Messages sent before the first receiver opens the mailbox wait for it. When the receiver ends, what it left is
- * dropped, and senders and callers get a {@link NoReceiverException} until another fiber opens the mailbox, as a
- * supervisor's replacement does. When it {@linkplain Fiber#restart restarts} as the same fiber, the calls that it had
- * taken fail and the queue is kept.
+ * dropped, and senders and callers get a {@link NoReceiverException} until another fiber opens the mailbox. When it
+ * {@linkplain Fiber#restart restarts} as the same fiber, the calls that it had taken fail and the queue is kept. The
+ * same holds across a supervisor's restarts, for a mailbox given to {@link dev.motet.supervise.Child#mailbox}.
  *
- * <p>Sending is safe from any loop or thread. A send or receive that is cancelled has no effect.
+ * <p>Only the receiver may take messages; every other method is safe from any loop or thread. The waits are {@link
+ * #send}, {@link #call}, {@link #receive} and iteration. A send or receive that is cancelled has no effect.
  *
  * @param <M> the messages, which are never null
  */
@@ -57,11 +58,17 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
 
     private final Chain<Reply.Pending> calls = new Chain<>();
 
-    /** Closed when its receiver ends, and replaced for the next. */
+    /** Closed when its receiver ends, unless {@code reserved}, and replaced for the next. */
     private volatile Channel<Letter<M>> queue;
 
     private volatile @Nullable Fiber<?> receiver;
     private volatile boolean closed;
+
+    /** A supervisor will supply the next receiver, so the queue outlives this one. */
+    private boolean reserved;
+
+    /** What the last receiver failed with, if it did. */
+    private @Nullable Throwable lastFailure;
 
     private Mailbox(int capacity) {
         this.capacity = capacity;
@@ -90,13 +97,10 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
 
     /** So that what is sent after {@code spin} returns is kept for the new fiber. */
     private void renewIfVacant() {
-        Fiber<?> previous = receiver;
         if (Fiber.current().isEmpty()) {
             return; // spin is about to refuse
         }
-        if (previous != null && !previous.isAlive()) {
-            vacate(previous); // its monitor may not have run yet
-        }
+        vacateIfEnded();
         Channel<Letter<M>> fresh = Channel.buffered(capacity);
         guard.lock();
         if (receiver == null && !closed && queue.isClosed()) {
@@ -136,27 +140,72 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
         }
     }
 
+    /** Keeps the queue open between receivers, until {@link #release}. A supervisor calls both, by name. */
+    void reserve() {
+        renewIfVacant();
+        guard.lock();
+        reserved = true;
+        guard.unlock();
+    }
+
+    /** No further receiver is coming. Unless one is at work, senders and callers are refused from now on. */
+    void release() {
+        vacateIfEnded();
+        guard.lock();
+        boolean vacant = reserved && receiver == null;
+        reserved = false;
+        if (vacant) {
+            refuseAndUnlock("The mailbox's supervisor gave its receiver up before it replied");
+        } else {
+            guard.unlock();
+        }
+    }
+
+    /** The monitor of a receiver that has ended may not have run yet. */
+    private void vacateIfEnded() {
+        Fiber<?> previous = receiver;
+        if (previous != null && !previous.isAlive()) {
+            vacate(previous);
+        }
+    }
+
     private void vacate(Fiber<?> ended) {
         Throwable failure = ended.outcome().orElse(null) instanceof Outcome.Failure<?> failed ? failed.error() : null;
+        String reason = ended + " ended before it replied";
         guard.lock();
         if (receiver != ended) {
             guard.unlock();
             return;
         }
+        receiver = null;
+        lastFailure = failure;
+        if (!reserved) {
+            refuseAndUnlock(reason);
+            return;
+        }
+        // Chosen under the guard, before the next receiver can take any.
+        List<Reply.Pending> taken = calls.toList();
+        taken.removeIf(call -> !call.taken);
+        guard.unlock();
+        taken.forEach(call -> call.reply.abandon(reason, failure));
+    }
+
+    /** Closes and empties the queue, and fails every call with {@code reason}. */
+    private void refuseAndUnlock(String reason) {
+        Throwable failure = lastFailure;
         Exchange<Letter<M>> old = queue.exchange;
         old.lock();
         old.close(failure);
         old.buffer.clear();
         Party<?> refused = old.unlockDeferring();
-        receiver = null;
         List<Reply.Pending> unanswered = calls.toList();
         guard.unlock();
         Party.release(refused);
-        unanswered.forEach(call -> call.reply.abandon(ended + " ended before it replied", failure));
+        unanswered.forEach(call -> call.reply.abandon(reason, failure));
     }
 
     /**
-     * Sends {@code message}, waiting for room if need be.
+     * Sends {@code message}, waiting for room if need be. If that wait is cancelled, the message is not sent.
      *
      * @throws NoReceiverException if the mailbox is closed or its receiver has ended, or that happens while this waits
      */
@@ -216,7 +265,7 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
     }
 
     /**
-     * Takes the oldest message, waiting for one if need be.
+     * Takes the oldest message, waiting for one if need be. A wait that is cancelled takes none.
      *
      * @throws ChannelClosedException once the mailbox is closed and empty
      * @throws IllegalStateException unless the caller is the receiver
@@ -235,7 +284,10 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
         return ownQueue().drain().stream().map(Letter::read).toList();
     }
 
-    /** Receives, for the receiver, until the mailbox is closed and empty. It is {@code hasNext} that waits. */
+    /**
+     * Receives, for the receiver, until the mailbox is closed and empty. It is {@code hasNext} that waits and takes the
+     * message; if it is cancelled, it takes none.
+     */
     @Override
     public Iterator<M> iterator() {
         Iterator<Letter<M>> letters = ownQueue().iterator();
