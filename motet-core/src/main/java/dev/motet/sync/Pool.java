@@ -1,7 +1,6 @@
 package dev.motet.sync;
 
 import dev.motet.fiber.Block;
-import dev.motet.fiber.FiberFailedException;
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.Guard;
 import dev.motet.internal.Throwables;
@@ -111,7 +110,7 @@ public final class Pool<R> implements AutoCloseable {
 
     /**
      * Lends a resource to {@code block}, waiting for one if need be, and returns the block's value. An error of the
-     * factory is thrown from here: unchecked as it is, checked as the cause of a {@link FiberFailedException}.
+     * factory is thrown from here: unchecked as it is, checked as the cause of a {@link FactoryFailedException}.
      *
      * @throws IllegalStateException if the pool is closed, or closes while this waits
      */
@@ -223,7 +222,7 @@ public final class Pool<R> implements AutoCloseable {
             });
         } catch (InvocationTargetException ofResource) {
             throw Objects.requireNonNull(ofResource.getCause());
-        } catch (FiberFailedException ofFactory) {
+        } catch (FactoryFailedException ofFactory) {
             Throwable cause = Objects.requireNonNullElse(ofFactory.getCause(), ofFactory);
             throw Stream.of(method.getExceptionTypes()).anyMatch(declared -> declared.isInstance(cause))
                     ? cause
@@ -264,7 +263,7 @@ public final class Pool<R> implements AutoCloseable {
         } catch (Throwable e) {
             shrink();
             throw Throwables.rethrow(
-                    e instanceof RuntimeException || e instanceof Error ? e : new FiberFailedException(e));
+                    e instanceof RuntimeException || e instanceof Error ? e : new FactoryFailedException(e));
         }
     }
 

@@ -18,7 +18,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.motet.fiber.Fiber;
-import dev.motet.fiber.FiberFailedException;
 import dev.motet.testing.Logs;
 import dev.motet.testing.OnBothRuntimes;
 import dev.motet.testing.Runner;
@@ -118,7 +117,8 @@ class PoolTest {
             throw error;
         });
         assertThatThrownBy(() -> broken.use(Named::name))
-                .isInstanceOf(FiberFailedException.class)
+                .isInstanceOf(FactoryFailedException.class)
+                .hasMessage("The pool's factory could not make a resource: java.io.IOException")
                 .hasCause(error);
         assertThatThrownBy(broken.proxy(Named.class)::fail).isSameAs(error);
         assertThatThrownBy(broken::fill).hasCause(error);

@@ -1,0 +1,13 @@
+package dev.motet.sync;
+
+/**
+ * Thrown to a borrower when the factory of a {@link Pool} throws a checked exception, which is the cause. Unchecked
+ * exceptions and errors travel as they are.
+ */
+public final class FactoryFailedException extends RuntimeException {
+    private static final long serialVersionUID = 1;
+
+    FactoryFailedException(Throwable cause) {
+        super("The pool's factory could not make a resource: " + cause, cause);
+    }
+}
