@@ -5,6 +5,7 @@ import dev.motet.internal.Simulator;
 import dev.motet.internal.Throwables;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
@@ -235,6 +236,11 @@ public final class Fibers {
         Strand.current().checkpoint();
     }
 
+    /** Whether the calling fiber {@linkplain Fiber#isEndingGracefully is ending gracefully}; false on a plain thread. No wait. */
+    public static boolean isEndingGracefully() {
+        return Fiber.current().filter(Fiber::isEndingGracefully).isPresent();
+    }
+
     /**
      * Waits for {@link Fiber#schedule} and returns its value; at once, if it came before.
      *
@@ -268,6 +274,13 @@ public final class Fibers {
         return Collections.unmodifiableList(results);
     }
 
+    /** Like {@link #awaitAll(List)}. */
+    @SafeVarargs
+    @SuppressWarnings("varargs") // the array is only read
+    public static <T extends @Nullable Object> List<T> awaitAll(Fiber<? extends T>... fibers) {
+        return Fibers.<T>awaitAll(Arrays.asList(fibers));
+    }
+
     /**
      * Waits for the first of the fibers to end and returns it, or throws its failure as {@link Fiber#await} does. Of
      * those that have ended already, the earliest in the list wins. The rest keep running.
@@ -283,6 +296,13 @@ public final class Fibers {
         return first;
     }
 
+    /** Like {@link #awaitFirst(List)}. */
+    @SafeVarargs
+    @SuppressWarnings("varargs") // the array is only read
+    public static <F extends Fiber<?>> F awaitFirst(F... fibers) {
+        return awaitFirst(Arrays.asList(fibers));
+    }
+
     /**
      * Runs each block in a fiber of its own, and returns the value of the first to end or throws its failure as {@link
      * Fiber#await} does. The losers are terminated and awaited first, as all are if the caller is cancelled. A loser's
@@ -293,6 +313,22 @@ public final class Fibers {
      */
     public static <T extends @Nullable Object> T race(List<? extends Block<? extends T, ?>> blocks) {
         return FanOut.race(blocks);
+    }
+
+    /** Like {@link #race(List)}. */
+    @SafeVarargs
+    @SuppressWarnings("varargs") // the array is only read
+    public static <T extends @Nullable Object> T race(Block<? extends T, ?>... blocks) {
+        return Fibers.<T>race(Arrays.asList(blocks));
+    }
+
+    /** Like {@link #race(List)}, with no result. */
+    public static void race(Action<?>... actions) {
+        List<Block<@Nullable Void, ?>> blocks = new ArrayList<>(actions.length);
+        for (Action<?> action : actions) {
+            blocks.add(action.asBlock());
+        }
+        Fibers.<@Nullable Void>race(blocks);
     }
 
     /**

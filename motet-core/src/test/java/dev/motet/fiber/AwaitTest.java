@@ -257,6 +257,19 @@ class AwaitTest {
     }
 
     @OnBothRuntimes
+    void fibersAndBlocksMayBeListedAsArguments(Runner runner) {
+        runner.run(() -> {
+            Fiber<String> quick = spin(() -> "quick");
+            assertThat(awaitAll(quick, spin(() -> "too"))).containsExactly("quick", "too");
+            assertThat(awaitFirst(spin(Bodies.<String>idle()), quick)).isSameAs(quick);
+            String winner = race(() -> Bodies.<String>idle().run(), () -> quick.await());
+            assertThat(winner).isEqualTo("quick");
+            race(() -> idleThen(() -> log.add("unwound")).run(), () -> snooze());
+        });
+        assertThat(log).containsExactly("unwound");
+    }
+
+    @OnBothRuntimes
     void aRaceDropsNoFailureAndCanBeCancelled(Runner runner) {
         runner.run(() -> {
             assertThatThrownBy(() -> race(List.of(idle(), throwing(first).asBlock())))

@@ -161,13 +161,14 @@ class LifeCycleTest {
             for (Consumer<Fiber<?>> end : List.<Consumer<Fiber<?>>>of(Fiber::terminateGracefully, Fiber::terminate)) {
                 Fiber<?> parent = spin(() -> {
                     spin(() -> scope(() -> spin(idleThen(() -> log.add(self().isEndingGracefully())))));
-                    idleThen(() -> log.add(self().isEndingGracefully())).run();
+                    idleThen(() -> log.add(Fibers.isEndingGracefully())).run();
                 });
                 end.accept(parent);
                 parent.await();
             }
         });
         assertThat(log).containsExactly(true, true, false, false);
+        assertThat(Fibers.isEndingGracefully()).as("on a plain thread").isFalse();
     }
 
     @OnBothRuntimes
