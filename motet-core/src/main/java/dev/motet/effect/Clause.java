@@ -71,6 +71,11 @@ record Clause(Match match, Object key, Handler<Effect<?>, @Nullable Object> hand
         };
     }
 
+    /** Whether this is for {@code effect}, other than as a catch-all. */
+    boolean names(Effect<?> effect) {
+        return match != Match.ANY && couldMatch(effect) && (!isConditional() || key.equals(effect));
+    }
+
     private boolean couldMatch(Effect<?> sample) {
         return switch (match) {
             case VALUE -> kindOf((Effect<?>) key) == kindOf(sample);

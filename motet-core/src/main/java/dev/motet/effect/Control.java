@@ -1,7 +1,9 @@
 package dev.motet.effect;
 
 import dev.motet.fiber.Block;
+import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Escape;
+import dev.motet.internal.EscapeSignals;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -10,7 +12,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * An immutable set of handlers that take over from the body and decide what {@link #run} returns. Start from {@link
- * Effects#control}. It is reusable and safe to share between threads, and effects are matched as in {@link Handlers}.
+ * Effects#control} or {@link Effects#escapeOn(Class, Handler)}. It is reusable and safe to share between threads, and
+ * effects are matched as in {@link Handlers}.
  *
  * {@snippet :
  * int total = Effects.<Integer>control()
@@ -44,6 +47,23 @@ public final class Control<T extends @Nullable Object> {
     record Rule(Clause.Match match, Object key, Style style, Object handler) {
         Clause answeredBy(Handler<Effect<?>, @Nullable Object> answerer) {
             return new Clause(match, key, answerer, false);
+        }
+
+        /** The clause of a rule that escapes through {@code exit}, which belongs to the calling thread. */
+        Clause escapingBy(Escape<@Nullable Object> exit) {
+            Thread home = Thread.currentThread();
+            return answeredBy(effect -> {
+                Object value = escapeValue(effect);
+                if (Thread.currentThread() == home) {
+                    return exit.with(value);
+                }
+                try {
+                    return exit.with(value);
+                } catch (Cancelled signal) {
+                    EscapeSignals.add(signal);
+                    throw signal;
+                }
+            });
         }
 
         @SuppressWarnings("unchecked") // escapeOn ties the key to the handler
@@ -162,7 +182,7 @@ public final class Control<T extends @Nullable Object> {
         return (T) Effects.<@Nullable Object, X>escapable((Escape<@Nullable Object> exit) -> {
             List<Clause> clauses = new ArrayList<>(rules.size());
             for (Rule rule : rules) {
-                clauses.add(rule.answeredBy(effect -> exit.with(rule.escapeValue(effect))));
+                clauses.add(rule.escapingBy(exit));
             }
             return new Handlers(clauses).run(body);
         });

@@ -28,6 +28,18 @@ public final class Effects {
         return new Control<>(List.of());
     }
 
+    /** Short for {@code control().escapeOn(type, handler)}, with the type of the result taken from the handler. */
+    public static <T extends @Nullable Object, E extends Effect<?>> Control<T> escapeOn(
+            Class<E> type, Handler<? super E, ? extends T> handler) {
+        return Effects.<T>control().escapeOn(type, handler);
+    }
+
+    /** Like {@link #escapeOn(Class, Handler)}, for effects equal to {@code effect}. */
+    public static <T extends @Nullable Object, E extends Effect<?>> Control<T> escapeOn(
+            E effect, Handler<? super E, ? extends T> handler) {
+        return Effects.<T>control().escapeOn(effect, handler);
+    }
+
     /**
      * Has the innermost handler for {@code effect} answer it. This is a wait only if that handler makes it one.
      *
@@ -50,10 +62,32 @@ public final class Effects {
             }
             return (R) (answer != Clause.DECLINED ? answer : passOutwards(effect, state, inForce));
         } catch (Exception e) {
-            throw EffectFailedException.unchecked(e, null);
+            throw failure(e, effect, inForce, state);
         } finally {
             state.handlers = inForce;
         }
+    }
+
+    /** {@code state} still has the handlers that the one which threw ran under. */
+    private static RuntimeException failure(
+            Exception e, Effect<?> effect, @Nullable Object inForce, ThreadState state) {
+        if (e instanceof UnhandledEffectException unhandled) {
+            unhandled.leavesPerform(effect, inForce, state.handlers);
+        }
+        return EffectFailedException.unchecked(e, null);
+    }
+
+    /**
+     * Performs an effect whose handler does not answer, but escapes or throws. This method never returns; its type lets
+     * it stand in any expression: {@code String line = readLine().orElseGet(() -> abort(new Quit()))}.
+     *
+     * @throws IllegalStateException if the handler does answer
+     */
+    @SuppressWarnings("TypeParameterUnusedInFormals") // safe, as there is never a result
+    public static <T extends @Nullable Object> T abort(Effect<?> effect) {
+        perform(effect);
+        throw new IllegalStateException("The handler for " + effect + " answered it, but the code that called abort"
+                + " cannot go on. Handle it with escapeOn, or have the handler throw.");
     }
 
     private static void trace(Effect<?> effect) {
@@ -75,7 +109,7 @@ public final class Effects {
                 return answer;
             }
         }
-        throw new UnhandledEffectException(effect, Frame.describe(inForce));
+        throw new UnhandledEffectException(effect, inForce);
     }
 
     /**

@@ -170,6 +170,17 @@ final class Frame {
         return (Frame) next;
     }
 
+    /** Whether a set from {@code inner} out to, but not including, {@code outer} has a clause that names {@code effect}. */
+    static boolean namesBetween(@Nullable Object inner, @Nullable Object outer, Effect<?> effect) {
+        Frame end = at(outer);
+        for (Frame frame = at(inner); frame != null && frame != end; frame = at(frame.outer)) {
+            if (frame.clauses.stream().anyMatch(clause -> clause.names(effect))) {
+                return true;
+            }
+        }
+        return false;
+    }
+
     /** A sentence that names the handlers of {@code chain}. */
     static String describe(@Nullable Object chain) {
         List<String> named = new ArrayList<>();

@@ -20,8 +20,16 @@ public final class Handlers {
 
     private final List<Clause> clauses;
 
+    /** The sets that {@link #within} has put around this one. */
+    private final @Nullable Handlers around;
+
     Handlers(List<Clause> clauses) {
+        this(clauses, null);
+    }
+
+    private Handlers(List<Clause> clauses, @Nullable Handlers around) {
         this.clauses = clauses;
+        this.around = around;
     }
 
     /** These handlers, and one for effects of class {@code type} and its subtypes. */
@@ -80,11 +88,26 @@ public final class Handlers {
         return with(Clause.of(Clause.Match.SERVICE, service, handler, false));
     }
 
-    /** One set with the handlers of both, as if those of {@code others} had been added to these. */
+    /**
+     * One set with the handlers of both, as if those of {@code others} had been added to these. They cannot perform each
+     * other's effects; for that, see {@link #within}. Nested sets are joined level by level, from the innermost.
+     */
     public Handlers and(Handlers others) {
         List<Clause> both = new ArrayList<>(clauses);
         both.addAll(others.clauses);
-        return new Handlers(List.copyOf(both));
+        Handlers bothAround =
+                around == null ? others.around : others.around == null ? around : around.and(others.around);
+        return new Handlers(List.copyOf(both), bothAround);
+    }
+
+    /**
+     * These handlers nested inside {@code outer}, so that they can perform its effects: {@code
+     * inner.within(outer).run(block)} is {@code outer.run(() -> inner.run(block))}. A handler added to the result joins
+     * the innermost set, and a further {@code within} goes around them all.
+     */
+    public Handlers within(Handlers outer) {
+        Objects.requireNonNull(outer, "outer");
+        return new Handlers(clauses, around == null ? outer : around.within(outer));
     }
 
     private Handlers with(Clause clause) {
@@ -93,10 +116,14 @@ public final class Handlers {
 
     /**
      * Runs {@code block} with these handlers in force, also in the fibers that it spins, and returns its value. It runs
-     * in the caller, except that every 512th nested set runs its block and its handlers on a
-     * fresh stack, and so on another thread.
+     * in the caller, except that every 512th nested set runs its block and its handlers on a fresh stack, and so on
+     * another thread. It owns no fibers, and a cancellation passes through it.
      */
     public <T extends @Nullable Object, X extends Exception> T run(Block<T, X> block) throws X {
+        return around == null ? runInnermost(block) : around.<T, X>run(() -> runInnermost(block));
+    }
+
+    private <T extends @Nullable Object, X extends Exception> T runInnermost(Block<T, X> block) throws X {
         ThreadState state = Frame.settledState();
         Object outer = state.handlers;
         Frame frame = new Frame(clauses, outer);
@@ -119,6 +146,6 @@ public final class Handlers {
     /** Names what the set handles. */
     @Override
     public String toString() {
-        return "Handlers" + clauses;
+        return "Handlers" + clauses + (around == null ? "" : " within " + around);
     }
 }

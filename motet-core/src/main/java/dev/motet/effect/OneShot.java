@@ -56,7 +56,7 @@ final class OneShot {
                 if (rule.handler() instanceof Integer number) {
                     clauses.add(rule.answeredBy(effect -> suspend(caller, number, effect)));
                 } else {
-                    clauses.add(rule.answeredBy(effect -> exit.with(rule.escapeValue(effect))));
+                    clauses.add(rule.escapingBy(exit));
                 }
             }
             return new Handlers(clauses).run(body);

@@ -2,20 +2,54 @@ package dev.motet.effect;
 
 import java.util.Arrays;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** Thrown by {@link Effects#perform} when no handler in force answers the effect. */
 public final class UnhandledEffectException extends RuntimeException {
     private static final long serialVersionUID = 1;
     private static final String READY_MADE = Effect.class.getPackageName() + ".standard";
 
-    UnhandledEffectException(Effect<?> effect, String inForce) {
-        super("No handler for " + effect + ". " + inForce + " Run this code under " + remedy(effect) + ".");
+    private final transient Effect<?> effect;
+
+    /** The handlers that the effect was offered to. */
+    private final transient @Nullable Object chain;
+
+    /** Set if a handler performed the effect, which is learnt only as this leaves that handler. */
+    private volatile @Nullable String fromHandler;
+
+    UnhandledEffectException(Effect<?> effect, @Nullable Object chain) {
+        super("No handler for " + effect + ". " + Frame.describe(chain) + " Run this code under "
+                + remedy(effect, ".run(...)") + ".");
+        this.effect = effect;
+        this.chain = chain;
     }
 
-    private static String remedy(Effect<?> effect) {
+    /** This is leaving the {@code perform} of {@code handled} under {@code inForce}, whose handler ran under {@code outer}. */
+    void leavesPerform(Effect<?> handled, @Nullable Object inForce, @Nullable Object outer) {
+        if (inForce == chain || fromHandler != null || effect == null) { // null once deserialized
+            return;
+        }
+        boolean hidden = Frame.namesBetween(inForce, outer, effect);
+        if (!hidden && handled == effect) {
+            return; // only passed on, as by a recording
+        }
+        fromHandler = "No handler for " + effect + ", which the handler for " + handled + " performed. A handler runs"
+                + " under the handlers outside its own set"
+                + (hidden ? ", and the one for this effect is in that set or inside it. " : ". ")
+                + (Frame.at(chain) == null ? "There are none outside." : Frame.describe(chain))
+                + " Put " + remedy(effect, "") + " in a set further out: inner.within(outer).";
+    }
+
+    /** Names the effect, the handlers in force and the remedy. */
+    @Override
+    public @Nullable String getMessage() {
+        return fromHandler != null ? fromHandler : super.getMessage();
+    }
+
+    private static String remedy(Effect<?> effect, String ending) {
         Class<?> home = effect.getClass().getNestHost();
         if (!home.getPackageName().equals(READY_MADE)) {
-            return "handlers()." + clause(effect) + ".run(...)";
+            return "handlers()." + clause(effect) + ending;
         }
         return Arrays.stream(home.getMethods())
                 .filter(method -> method.getReturnType() == Handlers.class)
