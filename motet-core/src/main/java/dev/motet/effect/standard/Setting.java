@@ -10,23 +10,24 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The reader effect: a value that code can read and only its callers can choose. An instance is only a name, so it can
- * be a constant; two with the same name are the same setting. An inner handler overrides an outer one for its block.
- * Safe from any thread; it waits only if its handler does.
+ * The reader effect: a value that code can read and only its callers can choose. An instance holds no value, so it
+ * can be a constant. Each is a setting of its own, even if another has its name. An inner handler overrides an outer one
+ * for its block. Safe from any thread; it waits only if its handler does.
  *
  * @param <T> the value
  */
 public final class Setting<T extends @Nullable Object> {
     /** The effect of {@link #get}. */
-    public record Read(String name) implements Effect<@Nullable Object> {}
+    public record Read(Setting<?> setting) implements Effect<@Nullable Object> {}
 
-    private final Read read;
+    private final String name;
+    private final Read read = new Read(this);
 
     private Setting(String name) {
-        read = new Read(Objects.requireNonNull(name, "name"));
+        this.name = Objects.requireNonNull(name, "name");
     }
 
-    /** The setting called {@code name}. */
+    /** A new setting, which messages and recordings call {@code name}. */
     public static <T extends @Nullable Object> Setting<T> named(String name) {
         return new Setting<>(name);
     }
@@ -46,5 +47,11 @@ public final class Setting<T extends @Nullable Object> {
     /** A handler that always gives {@code value}, as a test wants. */
     public Handlers fixed(T value) {
         return handlers().on(read, effect -> value);
+    }
+
+    /** The name. */
+    @Override
+    public String toString() {
+        return name;
     }
 }

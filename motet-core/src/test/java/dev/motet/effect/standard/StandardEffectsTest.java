@@ -3,15 +3,22 @@ package dev.motet.effect.standard;
 import static dev.motet.fiber.Fibers.moveOnAfter;
 import static dev.motet.fiber.Fibers.nanoTime;
 import static dev.motet.fiber.Fibers.run;
+import static dev.motet.fiber.Fibers.scope;
+import static dev.motet.fiber.Fibers.snooze;
+import static dev.motet.fiber.Fibers.spin;
 import static java.time.Duration.ofDays;
 import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.motet.effect.EffectFailedException;
+import dev.motet.effect.Handlers;
+import dev.motet.effect.UnhandledEffectException;
 import dev.motet.fiber.Block;
 import dev.motet.testing.Jvm;
 import dev.motet.testing.Logs;
+import dev.motet.testing.OnBothRuntimes;
+import dev.motet.testing.Runner;
 import java.io.BufferedReader;
 import java.io.Writer;
 import java.lang.System.Logger.Level;
@@ -24,7 +31,7 @@ import org.junit.jupiter.api.Test;
 
 class StandardEffectsTest {
     @Test
-    void statesOfOneSetAreKeptApartByName() {
+    void statesOfOneSetAreKeptApart() {
         State<Integer> count = State.named("count");
         State<String> name = State.named("name");
         List<Integer> history = new ArrayList<>(List.of(1));
@@ -36,6 +43,35 @@ class StandardEffectsTest {
         });
         assertThat(history).containsExactly(1, 2, 3);
         assertThat(cell).hasValue("a2");
+    }
+
+    @Test
+    void twoWithOneNameAreDistinct() {
+        State<Integer> mine = State.named("score");
+        State<String> theirs = State.named("score");
+        mine.startingAt(1).and(theirs.startingAt("a")).run(() -> {
+            mine.set(2);
+            assertThat(theirs.update(text -> text + mine.update(n -> n + 1))).isEqualTo("a3");
+        });
+        assertThatThrownBy(() -> mine.startingAt(1).run(theirs::get)).isInstanceOf(UnhandledEffectException.class);
+        assertThatThrownBy(() -> Setting.named("depth").fixed(1).run(Setting.named("depth")::get))
+                .isInstanceOf(UnhandledEffectException.class);
+    }
+
+    @OnBothRuntimes
+    void anUpdateLosesNoOtherFibersChange(Runner runner) {
+        State<Integer> count = State.named("count");
+        for (Handlers holder : List.of(count.startingAt(1000), count.tracedIn(new ArrayList<>(List.of(1000))))) {
+            runner.run(() -> holder.run(() -> scope(() -> {
+                for (int i = 0; i < 50; i++) {
+                    spin(() -> count.update(n -> {
+                        snooze();
+                        return n + 1;
+                    }));
+                }
+            })));
+            assertThat(holder.run(count::get)).isEqualTo(1050);
+        }
     }
 
     @Test
@@ -75,6 +111,38 @@ class StandardEffectsTest {
         StringBuilder output = new StringBuilder();
         Console.scripted("a\r\n\nb", output).run(StandardEffectsTest::echo);
         assertThat(output).hasToString("<a>\n<>\n<b>\n");
+    }
+
+    private static void greet() {
+        Console.printlnError("no " + Console.prompt("Name? ").orElse("one"));
+    }
+
+    @Test
+    void aScriptedConsoleShowsPromptsAndErrorsInOrder() {
+        StringBuilder output = new StringBuilder();
+        Console.scripted("Ada", output).run(StandardEffectsTest::greet);
+        assertThat(output).hasToString("Name? no Ada\n");
+    }
+
+    static final class Greet {
+        public static void main(String[] args) {
+            Console.system().run(StandardEffectsTest::greet);
+        }
+    }
+
+    @Test
+    void theSystemConsolePromptsOnOutputAndComplainsOnError() throws Exception {
+        Process process = Jvm.command(Greet.class, Jvm.OPENS)
+                .redirectErrorStream(false)
+                .redirectError(ProcessBuilder.Redirect.PIPE)
+                .start();
+        try {
+            process.getOutputStream().close();
+            assertThat(process.getInputStream()).hasContent("Name? ");
+            assertThat(process.errorReader().lines()).contains("no one");
+        } finally {
+            process.destroyForcibly();
+        }
     }
 
     static final class Echo {
