@@ -1,6 +1,7 @@
 package dev.motet.effect.recording;
 
 import dev.motet.effect.Effect;
+import dev.motet.effect.Effects;
 import dev.motet.effect.Handler;
 import dev.motet.effect.ReplayException;
 import dev.motet.effect.recording.Transcript.Exchange;
@@ -73,6 +74,9 @@ final class Player implements Handler<Effect<?>, @Nullable Object> {
             }
             Fibers.sleepForever();
         }
+        if (exchange.outcome() == Transcript.ESCAPED) {
+            throw escapeAgain(effect, exchange);
+        }
         Throwable failure;
         try {
             if (exchange.outcome() == Transcript.ANSWERED) {
@@ -86,6 +90,24 @@ final class Player implements Handler<Effect<?>, @Nullable Object> {
             throw unreadable;
         }
         throw Throwables.rethrow(failure);
+    }
+
+    /** Only a handler outside knows where an escape leads, and with what value. Returns only if none takes it. */
+    private ReplayException escapeAgain(Effect<?> effect, Exchange exchange) {
+        RuntimeException cause = null;
+        try {
+            Effects.perform(effect);
+        } catch (RuntimeException e) {
+            if (Unwinding.isCancellation(e)) {
+                throw e;
+            }
+            cause = e;
+        }
+        ReplayException failure = fail(
+                "The recorded run escaped at " + place(exchange) + ", " + brief(exchange.effect(), 0)
+                        + ", but no handler around the replay does. Put the same escapeOn around replay as around record.");
+        failure.initCause(cause);
+        return failure;
     }
 
     private synchronized Exchange next(String effect) {

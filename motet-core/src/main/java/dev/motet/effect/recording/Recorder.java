@@ -7,7 +7,6 @@ import dev.motet.effect.Effects;
 import dev.motet.effect.Handler;
 import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fiber;
-import dev.motet.fiber.Fibers;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -34,6 +33,9 @@ final class Recorder implements Handler<Effect<?>, @Nullable Object> {
     private long size;
     private boolean closed;
 
+    /** An effect has escaped. If a child fiber performed it, the block learns of that as a cancellation. */
+    private boolean escaped;
+
     /** Why recording stopped early. */
     private @Nullable RuntimeException broken;
 
@@ -55,8 +57,10 @@ final class Recorder implements Handler<Effect<?>, @Nullable Object> {
         try {
             answer = Effects.perform(effect);
         } catch (Throwable e) {
-            if (e instanceof Cancelled || isCancelled()) {
+            if (Unwinding.isCancellation(e)) {
                 note(description, Transcript.CANCELLED, "");
+            } else if (e instanceof Cancelled) {
+                note(description, Transcript.ESCAPED, "");
             } else {
                 note(description, Transcript.FAILED, Failures.encode(e));
             }
@@ -79,18 +83,6 @@ final class Recorder implements Handler<Effect<?>, @Nullable Object> {
         }
     }
 
-    /** A stock blocking call shows its cancellation as an ordinary exception. */
-    private static boolean isCancelled() {
-        try {
-            Fibers.checkpoint();
-            return false;
-        } catch (Cancelled e) {
-            return true;
-        } catch (CancellationException interruptedPlainThread) {
-            return false;
-        }
-    }
-
     private IllegalStateException unencodable(String what, Exception cause) {
         return new IllegalStateException(
                 "The recording " + file + " stops before " + what + ": " + cause.getMessage()
@@ -101,6 +93,7 @@ final class Recorder implements Handler<Effect<?>, @Nullable Object> {
     private synchronized void note(String effect, char outcome, String result) {
         Fiber<?> fiber = Fiber.current().orElse(null);
         int number = fiber == null || fiber == first ? 1 : others.computeIfAbsent(fiber, _ -> ++fibers);
+        escaped |= outcome == Transcript.ESCAPED;
         write(Transcript.lines(number, effect, outcome, result));
     }
 
@@ -126,9 +119,18 @@ final class Recorder implements Handler<Effect<?>, @Nullable Object> {
         }
     }
 
-    /** Closes the file, with its end mark if the block {@code ranItsCourse}. Returns why it is incomplete, if it is. */
-    synchronized @Nullable RuntimeException finish(boolean ranItsCourse) {
-        if (ranItsCourse) {
+    /**
+     * Closes the file, with its end mark unless the block was cancelled. It has thrown {@code thrown} if that is not null.
+     * Returns why the recording stopped early, if it did.
+     */
+    @Nullable
+    RuntimeException finish(@Nullable Throwable thrown) {
+        return close(
+                thrown instanceof Cancelled ? Unwinding.isEscape(thrown) : !(thrown instanceof CancellationException));
+    }
+
+    private synchronized @Nullable RuntimeException close(boolean ranItsCourse) {
+        if (ranItsCourse || escaped) {
             write(Transcript.END + "\n");
         }
         closed = true;

@@ -11,11 +11,11 @@ import java.io.UncheckedIOException;
 import java.lang.System.Logger.Level;
 import java.nio.file.Path;
 import java.util.Objects;
-import java.util.concurrent.CancellationException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A file of the answers that a run got to its effects. An instance is immutable, and holds nothing open between calls.
+ * A file of the answers that a run got to its effects. An instance is immutable, safe to share between threads, and
+ * holds nothing open between calls.
  *
  * {@snippet :
  * Recording recording = Recording.at(Path.of("checkout.recording"));
@@ -50,7 +50,8 @@ public final class Recording {
 
     /**
      * Runs {@code block} under the handlers in force, and writes each effect and its answer or exception to the file as
-     * it happens. If the process dies or the block is cancelled, what was written stands as a truncated recording.
+     * it happens. If the process dies or the block is cancelled, what was written stands as a truncated recording. A
+     * block that is left by an escape is recorded whole.
      *
      * <p>Trouble with recording does not disturb the block. If an answer cannot be encoded or written, or the file
      * reaches 64 MiB, recording stops there, and the reason is thrown when the block has ended.
@@ -68,13 +69,13 @@ public final class Recording {
         try {
             value = Effects.handlers().otherwise(recorder).run(block);
         } catch (Throwable e) {
-            RuntimeException trouble = recorder.finish(!(e instanceof Cancelled || e instanceof CancellationException));
+            RuntimeException trouble = recorder.finish(e);
             if (trouble != null) {
                 e.addSuppressed(trouble);
             }
             throw e;
         }
-        RuntimeException trouble = recorder.finish(true);
+        RuntimeException trouble = recorder.finish(null);
         if (trouble != null) {
             throw trouble;
         }
@@ -87,9 +88,10 @@ public final class Recording {
     }
 
     /**
-     * Runs {@code block} and answers its effects from the file; none reaches the handlers in force. An exception comes
-     * back with its message, and with its class if a constructor takes that message, else as the nearest superclass. An
-     * effect that a timeout cancelled waits to be cancelled again.
+     * Runs {@code block} and answers its effects from the file. An exception comes back with its message, and with its
+     * class if a constructor takes that message, else as the nearest superclass. An effect that a timeout cancelled waits
+     * to be cancelled again. Only an effect that escaped reaches the handlers in force, where it must escape again. If
+     * the block is cancelled, the effects left over are not checked.
      *
      * @throws ReplayException if the file is not a valid recording; at the first effect that differs from it; if the
      *     block ends with effects left over; or if it goes past the cut in a truncated file, which is otherwise logged
@@ -106,12 +108,15 @@ public final class Recording {
         try {
             value = Effects.handlers().otherwise(player).run(block);
         } catch (Cancelled signal) {
+            if (Unwinding.isEscape(signal)) {
+                conclude(player, "escaped", signal);
+            }
             throw signal;
         } catch (Throwable e) {
-            conclude(player, e);
+            conclude(player, "threw " + e, e);
             throw e;
         }
-        conclude(player, null);
+        conclude(player, "returned", null);
         return value;
     }
 
@@ -120,8 +125,8 @@ public final class Recording {
         replay(action.asBlock());
     }
 
-    private void conclude(Player player, @Nullable Throwable thrown) {
-        ReplayException wrong = player.finish(thrown == null ? "returned" : "threw " + thrown);
+    private void conclude(Player player, String ended, @Nullable Throwable thrown) {
+        ReplayException wrong = player.finish(ended);
         if (wrong != null) {
             throw Throwables.rethrow(thrown == null ? wrong : Throwables.combine(wrong, thrown));
         }

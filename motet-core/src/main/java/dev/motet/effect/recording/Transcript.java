@@ -25,7 +25,7 @@ import java.util.regex.Pattern;
  * <pre>
  * motet-recording 1
  * &gt; effect           2&gt; for the second fiber, and so on
- * &lt; answer           or ! and an exception's class and quoted message, or ~ if it was cancelled
+ * &lt; answer           or ! and an exception's class and quoted message, or ~ if it was cancelled, or ^ if it escaped
  * end
  * </pre>
  *
@@ -37,6 +37,7 @@ record Transcript(List<Exchange> exchanges, boolean complete) {
     static final char ANSWERED = '<';
     static final char FAILED = '!';
     static final char CANCELLED = '~';
+    static final char ESCAPED = '^';
     static final int MAX_BYTES = 64 << 20;
 
     private static final Pattern EFFECT = Pattern.compile("([1-9]\\d{0,8})?>");
@@ -109,8 +110,8 @@ record Transcript(List<Exchange> exchanges, boolean complete) {
                 begun = true;
             } else if (asked != null) {
                 char outcome = line.charAt(0);
-                if (outcome != ANSWERED && outcome != FAILED && outcome != CANCELLED) {
-                    throw malformed(file, number, "an outcome, starting with <, ! or ~");
+                if (outcome != ANSWERED && outcome != FAILED && outcome != CANCELLED && outcome != ESCAPED) {
+                    throw malformed(file, number, "an outcome, starting with <, !, ~ or ^");
                 }
                 String result = line.substring(1).strip();
                 exchanges.add(new Exchange(asked.number, asked.line, asked.fiber, asked.effect, outcome, result));

@@ -1,9 +1,13 @@
 package dev.motet.effect.recording;
 
+import static dev.motet.effect.Effects.abort;
+import static dev.motet.effect.Effects.escapable;
+import static dev.motet.effect.Effects.escapeOn;
 import static dev.motet.effect.Effects.handlers;
 import static dev.motet.effect.Effects.perform;
 import static dev.motet.effect.Effects.proxy;
 import static dev.motet.fiber.Fibers.moveOnAfter;
+import static dev.motet.fiber.Fibers.scope;
 import static dev.motet.fiber.Fibers.spin;
 import static java.time.Duration.ofDays;
 import static java.time.Duration.ofMillis;
@@ -12,9 +16,11 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import dev.motet.effect.Control;
 import dev.motet.effect.Effect;
 import dev.motet.effect.Handlers;
 import dev.motet.effect.ReplayException;
+import dev.motet.effect.standard.State;
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Fiber;
@@ -51,6 +57,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 class RecordingTest {
     record Ask(String question) implements Effect<Object> {}
 
+    record Quit(int status) implements Effect<Void> {}
+
     enum Colour {
         RED
     }
@@ -62,6 +70,8 @@ class RecordingTest {
     }
 
     private static final Handlers LOUD = handlers().on(Ask.class, ask -> ask.question + "!");
+
+    private static final Control<String> QUITTING = escapeOn(Quit.class, quit -> "quit " + quit.status);
 
     private Path file;
     private Recording recording;
@@ -274,5 +284,88 @@ class RecordingTest {
         assertThat(moveOnAfter(ofMillis(1), () -> stuck.run(() -> recording.record(() -> ask("a")))))
                 .isEmpty();
         assertThatThrownBy(() -> recording.replay(() -> ask("a"))).hasMessageContaining("truncated");
+    }
+
+    @Test
+    void aRunThatEscapesIsRecordedWholeAndEscapesAgain() throws IOException {
+        Block<String, RuntimeException> program = () -> {
+            try {
+                return abort(new Quit(ask("a").length()));
+            } finally {
+                ask("bye");
+            }
+        };
+        assertThat(QUITTING.run(() -> LOUD.run(() -> recording.record(program))))
+                .isEqualTo("quit 2");
+        assertThat(Files.readString(file)).isEqualTo("""
+                motet-recording 1
+                > Ask{question: "a"}
+                < "a!"
+                > Quit{status: 2}
+                ^
+                > Ask{question: "bye"}
+                < "bye!"
+                end
+                """);
+        try (Logs logs = new Logs()) {
+            assertThat(QUITTING.run(() -> recording.replay(program))).isEqualTo("quit 2");
+            assertThat(logs.messages()).isEmpty();
+        }
+    }
+
+    @Test
+    void aRecordedEscapeThatNoHandlerRepeatsFailsTheReplay() {
+        Block<String, RuntimeException> program = () -> abort(new Quit(1));
+        QUITTING.run(() -> recording.record(program));
+        for (Handlers around : List.of(handlers(), handlers().onVoid(Quit.class, quit -> {}))) {
+            assertThatThrownBy(() -> around.run(() -> recording.replay(program)))
+                    .isInstanceOf(ReplayException.class)
+                    .hasMessageContainingAll("escaped at effect 1", "Quit{status: 1}", "escapeOn around replay");
+        }
+    }
+
+    @Test
+    void anEscapeWithNoEffectEndsTheRecordingAndMayLeaveNoneOver() {
+        String live = escapable(exit -> LOUD.run(() -> recording.record(() -> exit.<String>with(ask("a")))));
+        assertThat(file).content().endsWith("end\n");
+        String replayed = escapable(exit -> recording.replay(() -> exit.<String>with(ask("a"))));
+        assertThat(replayed).isEqualTo(live);
+        assertThatThrownBy(() -> escapable(exit -> recording.replay(() -> exit.<String>with("early"))))
+                .isInstanceOf(ReplayException.class)
+                .hasMessageContaining("escaped without performing it");
+    }
+
+    @OnBothRuntimes
+    void anEscapeFromAGrandchildIsToldFromTheCancellationsThatItCauses(Runner runner) throws IOException {
+        Channel<Boolean> asked = Channel.buffered(1);
+        Handlers stuck = handlers().on(Ask.class, ask -> {
+            asked.close();
+            return Channel.rendezvous().receive();
+        });
+        Block<String, RuntimeException> program = () -> scope(() -> {
+            spin(() -> {
+                spin(() -> {
+                    asked.forEach(_ -> {});
+                    abort(new Quit(3));
+                });
+                ask("never");
+            });
+            return "not left";
+        });
+        runner.run(() -> {
+            assertThat(QUITTING.run(() -> stuck.run(() -> recording.record(program))))
+                    .isEqualTo("quit 3");
+            assertThat(QUITTING.run(() -> recording.replay(program))).isEqualTo("quit 3");
+        });
+        assertThat(Files.readString(file)).contains("never\"}\n~\n", "3}\n^\n").endsWith("end\n");
+    }
+
+    @Test
+    void aStateIsRecordedByItsName() {
+        State<Integer> count = State.named("count");
+        count.startingAt(1000).run(() -> recording.record(() -> count.update(n -> n + 1)));
+        assertThat(file).content().contains("> Get{state: State\"count\"}");
+        assertThat(recording.replay(() -> State.<Integer>named("count").update(n -> n + 1)))
+                .isEqualTo(1001);
     }
 }
