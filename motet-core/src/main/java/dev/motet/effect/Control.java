@@ -1,9 +1,7 @@
 package dev.motet.effect;
 
 import dev.motet.fiber.Block;
-import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Escape;
-import dev.motet.internal.EscapeSignals;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -49,21 +47,8 @@ public final class Control<T extends @Nullable Object> {
             return new Clause(match, key, answerer, false);
         }
 
-        /** The clause of a rule that escapes through {@code exit}, which belongs to the calling thread. */
         Clause escapingBy(Escape<@Nullable Object> exit) {
-            Thread home = Thread.currentThread();
-            return answeredBy(effect -> {
-                Object value = escapeValue(effect);
-                if (Thread.currentThread() == home) {
-                    return exit.with(value);
-                }
-                try {
-                    return exit.with(value);
-                } catch (Cancelled signal) {
-                    EscapeSignals.add(signal);
-                    throw signal;
-                }
-            });
+            return answeredBy(effect -> exit.with(escapeValue(effect)));
         }
 
         @SuppressWarnings("unchecked") // escapeOn ties the key to the handler
@@ -104,9 +89,9 @@ public final class Control<T extends @Nullable Object> {
 
     /**
      * These handlers, and one that suspends the body when it performs an effect of class {@code type}. With such a
-     * handler the body runs as a {@link dev.motet.fiber.Coroutine}: it is the same fiber but has a thread of its own, cancellation
-     * reaches it, and the fibers that it spins end with it. One of those cannot perform the effect, which would capture
-     * a continuation across fibers: that throws {@code IllegalStateException}.
+     * handler the body runs as a {@link dev.motet.fiber.Coroutine}: it is the same fiber but has a thread of its own,
+     * cancellation reaches it, and the fibers that it spins end with it. One of those cannot perform the effect, which
+     * would capture a continuation across fibers: that throws {@code IllegalStateException}.
      *
      * @throws IllegalArgumentException if this set replays
      */
@@ -170,7 +155,10 @@ public final class Control<T extends @Nullable Object> {
         return false;
     }
 
-    /** Runs {@code body} with these handlers in force, and returns its value or that of the handler that took over. */
+    /**
+     * Runs {@code body} with these handlers in force, and returns its value or that of the handler that took over.
+     * Cancelling the caller unwinds the body, and passes through this call.
+     */
     @SuppressWarnings({"unchecked", "NullAway"}) // the body and every handler give a T
     public <X extends Exception> T run(Block<? extends T, X> body) throws X {
         if (has(Style.SUSPEND)) {

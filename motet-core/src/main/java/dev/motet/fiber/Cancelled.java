@@ -11,6 +11,7 @@ public final class Cancelled extends Error {
     private static final long serialVersionUID = 1;
 
     final transient Scope scope;
+    private final boolean escape;
 
     Cancelled(Scope scope) {
         this(scope, false);
@@ -18,8 +19,23 @@ public final class Cancelled extends Error {
 
     /** Only a signal that may leave {@code main} is {@code traced}: the JDK's source launcher fails on one that is not. */
     Cancelled(Scope scope, boolean traced) {
+        this(scope, traced, false);
+    }
+
+    private Cancelled(Scope scope, boolean traced, boolean escape) {
         super("This fiber, or a scope in it, is cancelled. Let this signal pass.", null, true, traced);
         this.scope = scope;
+        this.escape = escape;
+    }
+
+    /** The signal that {@link Escape#with} throws. */
+    static Cancelled escaping(Scope scope) {
+        return new Cancelled(scope, false, true);
+    }
+
+    /** False for the signals with which an escape from a child unwinds other fibers. A recording calls this, by name. */
+    boolean isEscape() {
+        return escape;
     }
 
     /**

@@ -17,8 +17,8 @@ import org.jspecify.annotations.Nullable;
  * }
  *
  * <p>An escape travels as a {@link Cancelled} signal: {@code finally} blocks run, {@code catch (Exception e)} lets it
- * pass, and an error from the clean-up on the way is thrown from {@code escapable} in place of the value. Shields do not stop
- * it. Of several escapes from one block the first stands, even if its signal is swallowed.
+ * pass, and an error from the clean-up on the way is thrown from {@code escapable} in place of the value. Shields
+ * do not stop it. Of several escapes from one block the first stands, even if its signal is swallowed.
  *
  * @param <T> the block's result
  */
@@ -83,7 +83,7 @@ public final class Escape<T extends @Nullable Object> {
             throw new IllegalStateException("Cannot escape to a run that has already returned. If a fiber spun in it"
                     + " may escape, open a scope(...) inside the run, so that the run waits for that fiber.");
         }
-        throw between.isEmpty() ? new Cancelled(scope) : unwind(between);
+        throw between.isEmpty() ? Cancelled.escaping(scope) : unwind(between);
     }
 
     /** The strands from {@code caller} out to the block's own, which is left out. */
@@ -127,7 +127,7 @@ public final class Escape<T extends @Nullable Object> {
             own++;
         }
         if (own == between.size()) {
-            return new Cancelled(scope); // each resumer rethrows it
+            return Cancelled.escaping(scope); // each resumer rethrows it
         }
         scope.markCancelled();
         scope.strand.poke(false);
@@ -141,6 +141,6 @@ public final class Escape<T extends @Nullable Object> {
                 ((CoroutineStrand) strand).cancelBody();
             }
         }
-        return new Cancelled(root);
+        return Cancelled.escaping(root);
     }
 }

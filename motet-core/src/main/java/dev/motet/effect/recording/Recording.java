@@ -51,7 +51,7 @@ public final class Recording {
     /**
      * Runs {@code block} under the handlers in force, and writes each effect and its answer or exception to the file as
      * it happens. If the process dies or the block is cancelled, what was written stands as a truncated recording. A
-     * block that is left by an escape is recorded whole.
+     * block that is left by an escape is recorded whole, unless a child fiber escapes without performing an effect.
      *
      * <p>Trouble with recording does not disturb the block. If an answer cannot be encoded or written, or the file
      * reaches 64 MiB, recording stops there, and the reason is thrown when the block has ended.

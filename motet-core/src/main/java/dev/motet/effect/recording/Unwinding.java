@@ -2,17 +2,24 @@ package dev.motet.effect.recording;
 
 import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fibers;
-import dev.motet.internal.EscapeSignals;
+import dev.motet.internal.KernelClasses;
 import dev.motet.internal.ThreadState;
+import dev.motet.internal.Throwables;
+import java.lang.invoke.MethodHandle;
 import java.util.concurrent.CancellationException;
 
 /** Tells why the caller is being unwound. An escape and a cancellation both travel as {@link Cancelled}. */
 final class Unwinding {
+    private static final MethodHandle IS_ESCAPE = KernelClasses.method(Cancelled.class, "isEscape");
+
     private Unwinding() {}
 
-    /** An escape within one fiber cancels nothing. */
     static boolean isEscape(Throwable thrown) {
-        return thrown instanceof Cancelled && (EscapeSignals.contains(thrown) || !isCallerCancelled());
+        try {
+            return thrown instanceof Cancelled signal && (boolean) IS_ESCAPE.invokeExact(signal);
+        } catch (Throwable e) {
+            throw Throwables.rethrow(e);
+        }
     }
 
     /** A stock blocking call shows its cancellation as an ordinary exception. */

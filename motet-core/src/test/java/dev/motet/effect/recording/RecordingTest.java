@@ -360,6 +360,24 @@ class RecordingTest {
         assertThat(Files.readString(file)).contains("never\"}\n~\n", "3}\n^\n").endsWith("end\n");
     }
 
+    @OnBothRuntimes
+    void aPlainHandlerThatEscapesFromAChildIsRecordedAsAnEscape(Runner runner) {
+        Block<String, RuntimeException> program = () -> scope(() -> {
+            spin(() -> perform(new Quit(3)));
+            return "not left";
+        });
+        List<Block<String, RuntimeException>> runs =
+                List.of(() -> recording.record(program), () -> recording.replay(program));
+        runner.run(() -> {
+            for (Block<String, RuntimeException> run : runs) {
+                String result = escapable(exit ->
+                        handlers().on(Quit.class, quit -> exit.with("quit")).run(run));
+                assertThat(result).isEqualTo("quit");
+                assertThat(file).content().endsWith("3}\n^\nend\n");
+            }
+        });
+    }
+
     @Test
     void aStateIsRecordedByItsName() {
         State<Integer> count = State.named("count");
