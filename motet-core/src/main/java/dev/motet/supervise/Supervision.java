@@ -182,7 +182,13 @@ final class Supervision implements AutoCloseable {
             stop(all);
             // Whether a branch's own children run again is for the supervisor above, which releases them if not.
             Set<Child> mayReturn = isBranch ? Set.copyOf(supervisor.children) : Set.of();
-            all.stream().filter(slot -> !mayReturn.contains(slot.child)).forEach(this::forget);
+            for (Slot slot : all) {
+                if (mayReturn.contains(slot.child)) {
+                    slot.run++; // or a late ready would pass for that of the next run's slot
+                } else {
+                    forget(slot);
+                }
+            }
             List<Notice> late = supervisor.notices.drain();
             for (Notice notice : late.reversed()) {
                 if (notice instanceof Notice.Added

@@ -207,6 +207,29 @@ class SupervisorTest {
     }
 
     @OnBothRuntimes
+    void aLateReadyFromBeforeABranchRestartedStartsNobody(Runner runner) {
+        runner.run(() -> {
+            Channel<Runnable> gates = Channel.unbounded();
+            Child slow = Child.service("slow", Restart.ON_ERROR, ready -> {
+                fibers.put("slow", Fiber.current().orElseThrow());
+                gates.send(ready);
+                sleepForever();
+            });
+            Supervisor branch = quiet(Supervisor.oneForOne(slow, worker("b", Restart.NEVER)))
+                    .limit(0, ofDays(1));
+            spin(quiet(Supervisor.oneForOne(Child.supervisor("branch", branch)))::run);
+            Runnable stale = gates.receive();
+            fibers.get("slow").raise(crash);
+            Runnable fresh = gates.receive();
+            Fiber<?> running = fibers.get("slow").parent().orElseThrow();
+            stale.run();
+            assertThat(untilWaiting(running).children()).extracting(Fiber::name).containsExactly("slow");
+            fresh.run();
+            expect("+b");
+        });
+    }
+
+    @OnBothRuntimes
     void childrenAddedLaterAreSupervisedAndCanBeRemoved(Runner runner) {
         runner.run(() -> {
             Supervisor supervisor = quiet(Supervisor.oneForOne());
