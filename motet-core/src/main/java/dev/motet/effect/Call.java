@@ -14,7 +14,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The effect that a call on an {@link Effects#proxy} performs. Handle it by class to trace or mock every service at
- * once. Two calls are equal if they have the same interface, method and arguments, arrays by content.
+ * once. Two calls are equal if they have the same interface, method and arguments, arrays by content. A call is immutable,
+ * but shares its arguments with the caller.
  */
 public final class Call implements Effect<@Nullable Object> {
     private static final @Nullable Object[] NO_ARGUMENTS = {};

@@ -12,7 +12,12 @@ import java.lang.invoke.MethodHandle;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The verbs of effects, made for static import. They work in fibers and on plain threads, and need no JVM flag. */
+/**
+ * The verbs of effects, made for static import. They work in fibers and on plain threads, and need no JVM flag.
+ *
+ * <p>A fiber has the handlers that it was spun under; a thread that you start has none. An effect can be performed in a
+ * cancelled scope, so clean-up can use one whose handler does not wait.
+ */
 public final class Effects {
     private static final MethodHandle RUN_ESCAPABLE = KernelClasses.method(Escape.class, "run", Escape.Body.class);
 
@@ -134,7 +139,7 @@ public final class Effects {
 
     /**
      * Runs {@code body} in the caller, and returns its value or the one that it or its handlers leave early with; see
-     * {@link Escape}. It owns no fibers.
+     * {@link Escape}. It owns no fibers, and a cancellation from outside passes through it.
      */
     @SuppressWarnings("unchecked") // the body gives a T, and so does its way out
     public static <T extends @Nullable Object, X extends Exception> T escapable(Escape.Body<T, X> body) throws X {

@@ -4,8 +4,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Answers an effect with a value. It is called in place, by the fiber that performs the effect, under the handlers
- * outside its own set. Fibers that share a handler may be inside it at once, on different threads. It may
- * wait, and is cancelled with the fiber that called it.
+ * outside its own set. Fibers that share a handler may be inside it at once, on different threads. It may wait,
+ * and is cancelled with the fiber that called it.
  *
  * @param <E> the effect
  * @param <R> the answer

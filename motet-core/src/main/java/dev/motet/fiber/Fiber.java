@@ -159,8 +159,8 @@ public final class Fiber<T extends @Nullable Object> {
 
     /**
      * Has {@code listener} called when the fiber ends, on the thread of the ending fiber; or at once, by the caller, if
-     * it has ended. Keep it short: the fiber's owner cannot end until it returns. To spin from it, name a parent. If the caller is the parent, the
-     * fiber's failure counts as handled.
+     * it has ended. Keep it short: the fiber's owner cannot end until it returns. To spin from it, name a parent. If
+     * the caller is the parent, the fiber's failure counts as handled.
      */
     public Monitor monitor(Consumer<? super Fiber<T>> listener) {
         Objects.requireNonNull(listener, "listener");

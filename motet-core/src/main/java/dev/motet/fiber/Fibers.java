@@ -20,7 +20,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A <i>wait</i> is any Motet call that may have to wait, whether or not it does this time. Inside a cancelled scope
  * every wait throws {@link Cancelled}. Waits, timeouts and {@code shield} work on plain threads too, where an interrupt
- * makes a wait throw {@link java.util.concurrent.CancellationException}; an interrupt from outside cancels a fiber.
+ * makes a wait throw {@link java.util.concurrent.CancellationException}; an interrupt from outside cancels a fiber. Every
+ * method may be called from any thread, unless it says that it needs a fiber.
  */
 public final class Fibers {
     private Fibers() {}
@@ -58,7 +59,8 @@ public final class Fibers {
     /**
      * Starts {@code body} in a new fiber, without switching to it. The child belongs to the innermost {@link #scope} or
      * {@link #enclose}, else to the calling fiber, and inherits the caller's effect handlers. If it fails while its
-     * parent is not awaiting it, its owner is cancelled and throws the failure.
+     * parent is not awaiting it, its owner is cancelled and throws the failure. This is no wait, so it works in a
+     * cancelled scope.
      *
      * @throws IllegalStateException outside a fiber
      */
@@ -236,13 +238,17 @@ public final class Fibers {
         Strand.current().checkpoint();
     }
 
-    /** Whether the calling fiber {@linkplain Fiber#isEndingGracefully is ending gracefully}; false on a plain thread. No wait. */
+    /**
+     * Whether the calling fiber {@linkplain Fiber#isEndingGracefully is ending gracefully}; false on a plain thread. This
+     * is no wait, so clean-up can ask.
+     */
     public static boolean isEndingGracefully() {
         return Fiber.current().filter(Fiber::isEndingGracefully).isPresent();
     }
 
     /**
-     * Waits for {@link Fiber#schedule} and returns its value; at once, if it came before.
+     * Waits for {@link Fiber#schedule} and returns its value; at once, if it came before. A cancelled wait
+     * takes no value.
      *
      * @throws IllegalStateException outside a fiber
      */
@@ -283,7 +289,8 @@ public final class Fibers {
 
     /**
      * Waits for the first of the fibers to end and returns it, or throws its failure as {@link Fiber#await} does. Of
-     * those that have ended already, the earliest in the list wins. The rest keep running.
+     * those that have ended already, the earliest in the list wins. The rest keep running, as all do if
+     * the wait is cancelled.
      *
      * @throws IllegalArgumentException if the list is empty
      */
@@ -322,7 +329,7 @@ public final class Fibers {
         return Fibers.<T>race(Arrays.asList(blocks));
     }
 
-    /** Like {@link #race(List)}, with no result. */
+    /** Like {@link #race(List)}, with no result. The compiler picks this if any of the lambdas has none. */
     public static void race(Action<?>... actions) {
         List<Block<@Nullable Void, ?>> blocks = new ArrayList<>(actions.length);
         for (Action<?> action : actions) {

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * One thread on which fibers take turns. Exactly one fiber of a loop runs at a time, and it gives way only where it
  * waits, so they share state without locks. {@link Fibers#run} makes a loop for its block; {@link #start} makes more,
- * to use more cores. Every method is safe from any thread.
+ * to use more cores. Every method is safe from any thread, and only {@link #close} waits.
  */
 public final class Loop implements AutoCloseable {
     static final System.Logger LOG = System.getLogger("dev.motet.fiber");

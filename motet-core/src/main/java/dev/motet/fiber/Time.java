@@ -42,8 +42,8 @@ public final class Time {
 
     /**
      * Runs {@code block} in the caller until it returns, at most {@code attempts} times, sleeping in between as {@code
-     * backoff} says. The last attempt's exception is thrown as it is. An {@code Error} is not retried, and nor is
-     * anything once the caller is cancelled.
+     * backoff} says. The last attempt's exception is thrown as it is. An {@code Error} or an {@code
+     * InterruptedException} is not retried, and nor is anything once the caller is cancelled.
      *
      * @throws IllegalArgumentException if {@code attempts} is below 1
      */

@@ -15,8 +15,9 @@ import org.jspecify.annotations.Nullable;
  * and it follows Motet's cancellation: a send or receive either takes effect and returns, or has no effect and throws.
  * Waiting senders and receivers are served in order of arrival. Items are never null.
  *
- * <p>Only {@link #send}, {@link #sendFirst}, {@link #receive} and iteration are waits. The other methods never switch
- * and work in a cancelled scope, so clean-up can use them. To wait on several channels, see {@link Select}.
+ * <p>Every method is safe from any thread. Only {@link #send}, {@link #sendFirst}, {@link #receive} and iteration are
+ * waits. The others never switch and work in a cancelled scope, so clean-up can use them. To wait on several channels,
+ * see {@link Select}.
  *
  * <p>What a fiber did before it sent an item happens-before the receive that returns it.
  *

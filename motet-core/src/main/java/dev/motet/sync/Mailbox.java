@@ -32,8 +32,9 @@ import org.jspecify.annotations.Nullable;
  * {@linkplain Fiber#restart restarts} as the same fiber, the calls that it had taken fail and the queue is kept. The
  * same holds across a supervisor's restarts, for a mailbox given to {@link dev.motet.supervise.Child#mailbox}.
  *
- * <p>Only the receiver may take messages; every other method is safe from any loop or thread. The waits are {@link
- * #send}, {@link #call}, {@link #receive} and iteration. A send or receive that is cancelled has no effect.
+ * <p>Only the receiver may take messages, and only a fiber can be one; the rest is safe from any loop or thread. The waits
+ * are {@link #send}, {@link #call}, {@link #receive} and iteration. A send or receive that is cancelled has no effect.
+ * What came before a send happens-before the receive, and what came before a reply happens-before the call's return.
  *
  * @param <M> the messages, which are never null
  */
@@ -85,7 +86,11 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
         return new Mailbox<>(capacity);
     }
 
-    /** Spins a fiber that {@linkplain #open opens} this mailbox and then runs {@code body}. */
+    /**
+     * Spins a fiber that {@linkplain #open opens} this mailbox and then runs {@code body}. Never waits.
+     *
+     * @throws IllegalStateException outside a fiber
+     */
     public Fiber<@Nullable Void> spin(Action<?> body) {
         Objects.requireNonNull(body, "body");
         renewIfVacant();

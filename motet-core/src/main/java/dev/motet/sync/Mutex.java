@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A lock that belongs to a fiber, or to a plain thread, and is given out in order of arrival. Unlike {@code
  * synchronized} it follows Motet's cancellation: {@link #lock} either takes it and returns, or does not and throws.
+ * Only that and {@code withLock} are waits. Fibers of any loops, and plain threads, may share one.
  *
  * <p>A fiber that ends with the lock held gives it up. If a plain thread does that, the next {@code lock} or {@code
  * tryLock} frees it. An unlock happens-before the next lock.

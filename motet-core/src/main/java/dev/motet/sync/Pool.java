@@ -27,7 +27,8 @@ import org.jspecify.annotations.Nullable;
  * }
  *
  * <p>A borrow inside another by the same fiber gets the same resource; a fiber spun inside it borrows its own. The
- * factory, the check and the disposer run in the borrower, and may wait. Every method is safe from any loop or thread.
+ * factory, the check and the disposer run in the caller of the method that needs them, and may wait. Every method is safe
+ * from any loop or thread.
  *
  * @param <R> the resources
  */
@@ -345,7 +346,7 @@ public final class Pool<R> implements AutoCloseable {
 
     /**
      * Refuses further borrowers, waiting ones included, and disposes of the idle resources. Those that are lent are
-     * disposed of as they come back. Works in a cancelled scope.
+     * disposed of as they come back. Works in a cancelled scope, and waits only if the disposer does.
      */
     @Override
     public void close() {

@@ -14,7 +14,10 @@ import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** A listener's subscription to trace events; see {@link Tracing#listen}. It does not keep the JVM alive. */
+/**
+ * A listener's subscription to trace events; see {@link Tracing#listen}. It does not keep the JVM alive, and any thread
+ * may close it.
+ */
 public final class Feed implements AutoCloseable {
     static final int CAPACITY = 1 << 18;
 

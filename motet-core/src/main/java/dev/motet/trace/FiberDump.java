@@ -20,9 +20,7 @@ import java.util.Optional;
 public final class FiberDump {
     private static final int VERSION = 1;
 
-    /**
-     * One fiber as it was found. Immutable.
-     */
+    /** One fiber as it was found. Immutable. */
     public sealed interface Entry permits Sighting {
         /** The fiber, which has gone on since. */
         Fiber<?> fiber();

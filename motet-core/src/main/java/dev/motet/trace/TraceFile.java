@@ -178,7 +178,8 @@ public final class TraceFile implements Closeable {
     }
 
     /**
-     * Stops tracing and completes the file, even if the caller is cancelled. Later calls do nothing.
+     * Stops tracing and completes the file, even if the caller is cancelled. Safe from any thread; later calls do
+     * nothing.
      *
      * @throws IOException if any write has failed
      */

@@ -5,7 +5,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Turns effects and their answers into the text of a {@link Recording}. Any text will do, line breaks included. Fibers
- * may call a codec at the same time. To support one more type, handle its effect and leave the rest to {@link #standard}.
+ * may call a codec at the same time, on different threads, and in a cancelled scope, so it should not wait. To support one
+ * more type, handle its effect and leave the rest to {@link #standard}.
  */
 public interface Codec {
     /**

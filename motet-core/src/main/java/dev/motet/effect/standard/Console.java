@@ -54,7 +54,8 @@ public final class Console {
     /**
      * Handlers for the standard streams. A read is a wait: other fibers run meanwhile, and a cancelled one loses no
      * line. From the first read on, a thread reads ahead, so nothing else should use {@code System.in}. A line of over
-     * 1,048,576 characters is skipped, and fails its read.
+     * 1,048,576 characters is skipped, and fails its read. Printing is no wait: it works in a cancelled scope, and holds
+     * the loop for as long as the stream blocks.
      */
     public static Handlers system() {
         return handlers()

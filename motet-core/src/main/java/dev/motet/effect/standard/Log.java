@@ -11,7 +11,10 @@ import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** Logging as an effect: code says what happened, and its caller decides where that goes. Safe from any thread. */
+/**
+ * Logging as an effect: code says what happened, and its caller decides where that goes. Safe from any thread. The
+ * handlers here make no Motet wait, so they work in a cancelled scope.
+ */
 public final class Log {
     /** The effect of each method here. */
     public record Entry(

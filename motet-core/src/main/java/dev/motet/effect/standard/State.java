@@ -31,7 +31,10 @@ public final class State<T extends @Nullable Object> {
     /** The effect of {@link #set}. */
     public record Put(State<?> state, @Nullable Object value) implements Effect<@Nullable Void> {}
 
-    /** The second effect of {@link #update}: stores {@code value} if the very object {@code expected} is there, and tells whether it was. */
+    /**
+     * The second effect of {@link #update}: stores {@code value} if the very object {@code expected} is there, and tells
+     * whether it was. So a handler that holds the value must answer {@link Get} with that object, and not a copy.
+     */
     public record Replace(
             State<?> state,
             @Nullable Object expected,

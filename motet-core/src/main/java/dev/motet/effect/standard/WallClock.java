@@ -14,7 +14,7 @@ import java.util.Objects;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
-/** The clock as effects. Safe from any thread. */
+/** The clock as effects. Safe from any thread. With the handlers here, only {@link #sleep} waits. */
 public final class WallClock {
     /** The effect of {@link #now}. */
     public record Now() implements Effect<Instant> {}
