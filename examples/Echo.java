@@ -1,3 +1,4 @@
+import static dev.motet.fiber.Fibers.isEndingGracefully;
 import static dev.motet.fiber.Fibers.moveOnAfter;
 import static dev.motet.fiber.Fibers.run;
 import static dev.motet.fiber.Fibers.shield;
@@ -37,7 +38,7 @@ public class Echo {
         try {
             echo(client);
         } finally {
-            if (Fiber.current().orElseThrow().isEndingGracefully()) {
+            if (isEndingGracefully()) {
                 shield(() -> moveOnAfter(GRACE, () -> {
                     client.write("The server stops in " + GRACE.toSeconds() + " s.\n");
                     echo(client);
