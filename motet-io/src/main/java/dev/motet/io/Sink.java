@@ -42,6 +42,11 @@ public interface Sink extends Closeable {
         write(text.getBytes(StandardCharsets.UTF_8));
     }
 
+    /** Writes {@code line} as UTF-8 and then LF, as one write. A line break within it is written as it is. */
+    default void writeLine(String line) throws IOException {
+        write(line.concat("\n"));
+    }
+
     /** Writes the parts as one, so that no cancellation or other writer comes between them, and returns their size. */
     default int writeAll(byte[]... parts) throws IOException {
         int size = 0;

@@ -52,8 +52,7 @@ public enum Transport implements Network {
 
     static {
         // Netty's default takes a stack trace for one buffer in 128, which cost HTTP/2 6% of its time. Motet's own
-        // tests
-        // track every buffer.
+        // tests track every buffer.
         if (System.getProperty("io.netty.leakDetection.level") == null
                 && ResourceLeakDetector.getLevel() == ResourceLeakDetector.Level.SIMPLE) {
             ResourceLeakDetector.setLevel(ResourceLeakDetector.Level.DISABLED);
