@@ -25,8 +25,8 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A request that runs an {@link App} with no socket. The app gets a real {@link dev.motet.http.Request}, and its failures are answered
- * and logged as on a server. Not thread-safe; it may be sent any number of times.
+ * A request that runs an {@link App} with no socket. The app gets a real {@link dev.motet.http.Request}, and its failures
+ * are answered and logged as on a server. Not thread-safe; it may be sent any number of times.
  *
  * {@snippet :
  * MockResponse response = MockRequest.post("/notes").header("Accept", "text/plain").body("Buy milk").sendTo(app);
@@ -63,6 +63,21 @@ public final class MockRequest {
         return of("POST", target);
     }
 
+    /** A PUT; see {@link #of}. */
+    public static MockRequest put(String target) {
+        return of("PUT", target);
+    }
+
+    /** A PATCH; see {@link #of}. */
+    public static MockRequest patch(String target) {
+        return of("PATCH", target);
+    }
+
+    /** A DELETE; see {@link #of}. */
+    public static MockRequest delete(String target) {
+        return of("DELETE", target);
+    }
+
     /**
      * An HTTP/1.1 request with no body, from and to localhost.
      *
@@ -96,6 +111,17 @@ public final class MockRequest {
         return this;
     }
 
+    /** Sets the body, as UTF-8, and its {@code Content-Type}, such as {@code application/json}. */
+    public MockRequest body(String type, String text) {
+        return body(type, text.getBytes(StandardCharsets.UTF_8));
+    }
+
+    /** Sets the body and its {@code Content-Type}. */
+    public MockRequest body(String type, byte[] bytes) {
+        headers.set("content-type", type);
+        return body(bytes);
+    }
+
     /** Sets a body of unknown length, which arrives in these pieces: no read gives more than one. */
     public MockRequest chunks(List<byte[]> pieces) {
         chunks = pieces.stream().map(byte[]::clone).toList();
@@ -105,11 +131,12 @@ public final class MockRequest {
 
     /** Sets the body to a URL-encoded form, with its {@code Content-Type}. */
     public MockRequest form(Map<String, String> fields) {
-        headers.set("content-type", "application/x-www-form-urlencoded");
-        return body(fields.entrySet().stream()
-                .map(field -> URLEncoder.encode(field.getKey(), StandardCharsets.UTF_8) + "="
-                        + URLEncoder.encode(field.getValue(), StandardCharsets.UTF_8))
-                .collect(Collectors.joining("&")));
+        return body(
+                "application/x-www-form-urlencoded",
+                fields.entrySet().stream()
+                        .map(field -> URLEncoder.encode(field.getKey(), StandardCharsets.UTF_8) + "="
+                                + URLEncoder.encode(field.getValue(), StandardCharsets.UTF_8))
+                        .collect(Collectors.joining("&")));
     }
 
     /** Makes the request come over HTTPS. */

@@ -139,4 +139,22 @@ class MockRequestTest {
                 .isThrownBy(() -> MockRequest.get("a b"))
                 .withMessageContaining("percent");
     }
+
+    @Test
+    void eachMethodHasAFactoryAndABodyMayHaveAType() {
+        App echo = request ->
+                request.respond(request.method() + " " + request.headers("content-type") + " " + request.readText());
+        assertThat(MockRequest.put("/")
+                        .body("text/html", "<p>")
+                        .body("application/json", "\"é\"")
+                        .sendTo(echo)
+                        .text())
+                .isEqualTo("PUT [application/json] \"é\"");
+        assertThat(MockRequest.patch("/")
+                        .body("text/csv", new byte[] {'a'})
+                        .sendTo(echo)
+                        .text())
+                .isEqualTo("PATCH [text/csv] a");
+        assertThat(MockRequest.delete("/").sendTo(echo).text()).isEqualTo("DELETE [] ");
+    }
 }

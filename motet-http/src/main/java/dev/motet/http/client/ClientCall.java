@@ -11,7 +11,7 @@ import java.io.OutputStream;
  * which a server that answers as it reads will need.
  *
  * {@snippet :
- * try (ClientCall call = client.open(ClientRequest.of("PUT", uri))) {
+ * try (ClientCall call = client.open(ClientRequest.put(uri))) {
  *     Files.copy(file, call.body());
  *     call.body().close();
  *     int status = call.response().status();

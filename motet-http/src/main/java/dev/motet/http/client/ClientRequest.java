@@ -58,6 +58,21 @@ public final class ClientRequest {
         return of("POST", uri);
     }
 
+    /** A PUT; see {@link #of}. */
+    public static ClientRequest put(URI uri) {
+        return of("PUT", uri);
+    }
+
+    /** A PATCH; see {@link #of}. */
+    public static ClientRequest patch(URI uri) {
+        return of("PATCH", uri);
+    }
+
+    /** A DELETE; see {@link #of}. */
+    public static ClientRequest delete(URI uri) {
+        return of("DELETE", uri);
+    }
+
     /**
      * A copy with one more header line. {@code Host} replaces the one that the address gives, and {@code Content-Length}
      * counts only for a body that is streamed.

@@ -1,0 +1,21 @@
+package dev.motet.http.client;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.motet.http.Served;
+import java.io.IOException;
+import org.junit.jupiter.api.Test;
+
+class ClientRequestTest extends Served {
+    @Test
+    void eachFactorySendsItsMethod() throws IOException {
+        serve(request -> request.respond(request.method() + request.readText()));
+        try (Client client = Client.create()) {
+            assertThat(client.send(ClientRequest.put(uri()).body("text/plain", " a"))
+                            .readText())
+                    .isEqualTo("PUT a");
+            assertThat(client.send(ClientRequest.patch(uri())).readText()).isEqualTo("PATCH");
+            assertThat(client.send(ClientRequest.delete(uri())).readText()).isEqualTo("DELETE");
+        }
+    }
+}
