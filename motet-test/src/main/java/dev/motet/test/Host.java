@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A computer on a {@link SimulatedNetwork}, with its own name, address, ports and {@code localhost}. The simulation's
- * block runs on one named {@code main}. Only for the fibers of its simulation, and no method waits.
+ * block runs on one named {@code main}. Only for the fibers of its simulation, and only {@link #awaitListening} waits.
  */
 public final class Host {
     private final Node node;
@@ -39,6 +39,21 @@ public final class Host {
     /** False from a {@link #crash} until a {@link #restart}. */
     public boolean isUp() {
         return node.boot().isAlive();
+    }
+
+    /**
+     * Waits until the host is up and has a TCP or UDP socket bound to {@code port}; after a {@link #restart}, for the new
+     * program's. It sends nothing, so a partition does not hold it up. A cancelled wait has no effect.
+     *
+     * @return this host
+     * @throws IllegalArgumentException unless the port is from 1 to 65535
+     */
+    public Host awaitListening(int port) {
+        if (port < 1 || port > 65_535) {
+            throw new IllegalArgumentException("Nothing can listen on port " + port + ". Pass one from 1 to 65535.");
+        }
+        in(node.fabric.own()).awaitListening(port);
+        return this;
     }
 
     /**

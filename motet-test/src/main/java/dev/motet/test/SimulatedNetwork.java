@@ -14,6 +14,7 @@ import java.util.Objects;
  * {@snippet :
  * SimulatedNetwork network = SimulatedNetwork.current();
  * Host store = network.start("store", () -> serve(Tcp.listen("0.0.0.0", 6379)));
+ * store.awaitListening(6379);
  * Connection connection = Tcp.connect("store", 6379);
  * network.partition(Host.current(), store);
  * }
@@ -38,7 +39,8 @@ public final class SimulatedNetwork {
 
     /**
      * Adds a host, and starts {@code program} on it as a main fiber, under the caller's effect handlers. If the program
-     * throws, the simulation fails. If it returns, the host stays up with nothing running.
+     * throws, the simulation fails. If it returns, the host stays up with nothing running. This does not wait for the
+     * program; {@link Host#awaitListening} does.
      *
      * @throws IllegalArgumentException if {@code name} is taken or is no host name
      */

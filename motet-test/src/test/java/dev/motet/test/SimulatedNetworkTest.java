@@ -297,4 +297,44 @@ class SimulatedNetworkTest {
         });
         assertThrows(IllegalStateException.class, stale::crash);
     }
+
+    @SimulationTest(seeds = 30)
+    void awaitListeningEndsWhenThePortIsBoundAndAgainAfterARestart() throws IOException {
+        Host slow = SimulatedNetwork.current().start("slow", () -> {
+            Tcp.listen("*", 81);
+            sleep(ofMinutes(1));
+            UdpSocket.bind("*", 53);
+            sleep(ofMinutes(1));
+            Tcp.listen("*", 80).serve(client -> client.writeLine("up"));
+        });
+        assertThrows(ConnectException.class, () -> Tcp.connect("slow", 80));
+        assertTrue(moveOnAfter(ofSeconds(1), () -> slow.awaitListening(80)).isEmpty());
+        slow.awaitListening(53);
+        assertEquals(ofMinutes(1).toNanos(), nanoTime());
+        slow.awaitListening(80).awaitListening(80);
+        assertEquals(ofMinutes(2).toNanos(), nanoTime());
+
+        slow.crash();
+        Fiber<Host> waiting = spin(() -> slow.awaitListening(80));
+        sleep(ofMinutes(1));
+        slow.restart();
+        waiting.await();
+        assertEquals(ofMinutes(5).toNanos(), nanoTime());
+        try (Connection connection = Tcp.connect("slow", 80)) {
+            assertEquals("up", connection.readLine());
+        }
+    }
+
+    @Test
+    void waitingForAPortThatIsNeverBoundIsADeadlockThatNamesIt() {
+        SimulationFailure failure = assertThrows(
+                SimulationFailure.class,
+                () -> Simulation.withSeed(1).run(() -> {
+                    Host idle = SimulatedNetwork.current().start("idle", () -> {});
+                    assertThrows(IllegalArgumentException.class, () -> idle.awaitListening(0));
+                    idle.awaitListening(80);
+                }));
+        assertEquals(Kind.DEADLOCK, failure.kind());
+        assertThat(failure).hasMessageContaining("idle to listen on port 80");
+    }
 }

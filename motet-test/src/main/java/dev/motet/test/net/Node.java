@@ -5,8 +5,11 @@ import dev.motet.fiber.Fibers;
 import dev.motet.internal.Simulator.Fault;
 import dev.motet.internal.Simulator.Verdict;
 import dev.motet.internal.ThreadState;
+import dev.motet.io.internal.Latch;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -18,6 +21,9 @@ public final class Node {
 
     /** Null for the host of the simulation's own block. */
     private final @Nullable Action<?> program;
+
+    /** For each port that someone waits for, what its next binding opens. */
+    private final Map<Integer, Latch> awaited = new HashMap<>();
 
     private @Nullable Object handlers;
     private Boot boot;
@@ -46,6 +52,21 @@ public final class Node {
 
     public Boot boot() {
         return boot;
+    }
+
+    public void awaitListening(int port) {
+        Fibers.checkpoint();
+        while (!(boot.isAlive() && (boot.tcp.isBound(port) || boot.udp.isBound(port)))) {
+            awaited.computeIfAbsent(port, _ -> new Latch(name + " to listen on port " + port))
+                    .await();
+        }
+    }
+
+    void bound(int port) {
+        Latch binding = awaited.remove(port);
+        if (binding != null) {
+            binding.open();
+        }
     }
 
     /** Starts the program for the first time, under the caller's handlers. */

@@ -31,7 +31,12 @@ final class Ports<C> {
         if (bound.putIfAbsent(port, new Binding<>(address, owner)) != null) {
             throw new BindException("Address already in use");
         }
+        boot.node.bound(port);
         return new InetSocketAddress(address, port);
+    }
+
+    boolean isBound(int port) {
+        return bound.containsKey(port);
     }
 
     int unused() throws BindException {
