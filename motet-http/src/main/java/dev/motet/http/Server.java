@@ -64,7 +64,13 @@ public final class Server implements AutoCloseable {
         return this;
     }
 
-    /** Waits until the server has stopped. A cancelled wait leaves it running. */
+    /**
+     * Waits until the server has stopped. A cancelled wait leaves it running.
+     *
+     * <p>While the JVM's main thread waits here, a shutdown of the JVM, as on SIGINT or SIGTERM, stops the server as
+     * {@link #close} does, and this returns. The exit waits for the grace period at most, and then up to five seconds for
+     * the main thread to end. It does not wait if a fiber called {@code System.exit}.
+     */
     public void await() {
         service.await();
     }
@@ -229,7 +235,8 @@ public final class Server implements AutoCloseable {
 
         /**
          * Starts serving {@code app}, under the caller's effect handlers, and returns once the ports are bound. In a JVM
-         * that cannot run loops, handlers run in parallel on the JDK's scheduler, and one line is logged to say so.
+         * that cannot run loops, handlers run in parallel on the JDK's scheduler, and one line is logged to say so. It
+         * cannot be cancelled.
          *
          * @throws java.net.BindException if a port is taken or not allowed
          */
@@ -240,7 +247,8 @@ public final class Server implements AutoCloseable {
 
         /**
          * Binds the ports and serves nothing yet: clients wait in the backlog until {@link Server#start}. That suits an
-         * app that must know its own address. Handlers will run under the effect handlers of this call.
+         * app that must know its own address. Handlers will run under the effect handlers of this call. It cannot be
+         * cancelled.
          *
          * @throws java.net.BindException if a port is taken or not allowed; then none stays bound
          */

@@ -73,6 +73,7 @@ final class Service {
     private final AtomicReference<Exchange.@Nullable Handler> handler = new AtomicReference<>();
     private final Latch hasHandler = new Latch("an app to serve");
     private final @Nullable Object effectHandlers = ThreadState.ofCurrentThread().handlers;
+    private final boolean simulated = Simulator.current() != null;
     private final Latch stopped = new Latch("the server to stop");
 
     private Service(Settings settings) {
@@ -103,7 +104,10 @@ final class Service {
     }
 
     void await() {
-        stopped.await();
+        DrainOnExit.during(stopped::await, () -> {
+            started.join().main.terminate();
+            Fibers.moveOnAfter(settings.grace, stopped::await);
+        });
     }
 
     void stop() {
@@ -117,13 +121,13 @@ final class Service {
             }
         }
         main.terminate();
-        Fibers.shield(this::await);
+        Fibers.shield(stopped::await);
     }
 
     private void run() {
         ThreadState.ofCurrentThread().handlers = effectHandlers;
         try {
-            if (Simulator.current() == null) {
+            if (!simulated) {
                 Preload.forServer(settings);
             }
             if (Loop.isSupported()) {
@@ -158,7 +162,7 @@ final class Service {
             for (Address address : settings.addresses) {
                 uris.add(address.uri(open(address, doors)));
             }
-            while (Loop.isSupported() && Simulator.current() == null && others.size() < settings.loops - 1) {
+            while (Loop.isSupported() && !simulated && others.size() < settings.loops - 1) {
                 others.add(Loop.start());
             }
             started.complete(new Started(main, List.copyOf(uris)));
@@ -205,10 +209,7 @@ final class Service {
         int port = acceptor.address().getPort();
         AsciiString altSvc = null;
         try {
-            if (address.tls != null
-                    && settings.http3
-                    && Simulator.current() == null
-                    && QuicDoor.canServe(address.tls)) {
+            if (address.tls != null && settings.http3 && !simulated && QuicDoor.canServe(address.tls)) {
                 doors.add(
                         settings.succession == null
                                 ? QuicDoor.bind(acceptor.address(), address.tls, settings.limits, this::configure)
