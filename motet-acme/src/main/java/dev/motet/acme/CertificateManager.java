@@ -126,7 +126,7 @@ public final class CertificateManager implements AutoCloseable {
      */
     public Middleware challenges() {
         Challenges known = challenges;
-        return next -> known == null
+        return (Junction) next -> known == null
                 ? next
                 : request -> {
                     if (request.path().startsWith(Challenges.PATH)) {
@@ -145,7 +145,8 @@ public final class CertificateManager implements AutoCloseable {
      */
     public Middleware httpsOnly(int httpsPort) {
         App redirect = Redirects.toHttps(httpsPort);
-        return challenges().then(next -> request -> (request.isSecure() ? next : redirect).handle(request));
+        return (Junction)
+                next -> challenges().around(request -> (request.isSecure() ? next : redirect).handle(request));
     }
 
     /**

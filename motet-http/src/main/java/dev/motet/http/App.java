@@ -1,6 +1,6 @@
 package dev.motet.http;
 
-/** A web application: plain sequential code that answers one request. */
+/** A web application: plain sequential code that answers one request, called for many at once. */
 @FunctionalInterface
 public interface App {
     /**
@@ -9,7 +9,8 @@ public interface App {
      *
      * <p>Fibers that it spins are terminated when it returns, and it is cancelled if the client goes away. If it
      * throws, or returns without responding, the error is logged and the client gets a 500, or a response that is cut
-     * off if one had begun. To answer with another error status, throw a {@link StatusException}.
+     * off if one had begun. To answer with another error status, throw a {@link StatusException}. A {@link
+     * dev.motet.fiber.TimedOutException} gives 503.
      */
     void handle(Request request) throws Exception;
 }

@@ -50,7 +50,10 @@ final class Dispatcher implements Exchange.Handler {
             request.response.finish(false);
             for (Throwable fromCleanUp : signal.getSuppressed()) {
                 if (!(fromCleanUp instanceof Cancelled)) {
-                    log(request, exchange, fromCleanUp);
+                    log(
+                            request,
+                            fromCleanUp,
+                            StatusException.behind(fromCleanUp).isPresent());
                 }
             }
             Fibers.checkpoint(); // a fresh signal, without the failures that are now dealt with
@@ -63,22 +66,24 @@ final class Dispatcher implements Exchange.Handler {
             Thread.interrupted(); // a flag that the app left set must not reach the next request
         }
         if (request.response.takeOver()) {
-            LOG.log(
-                    Level.ERROR,
-                    "The handler of " + request + " returned without responding. Call respond on every path.");
+            logSilence(request);
             internalError().sendTo(exchange);
         }
     }
 
-    private static void log(Request request, Exchange exchange, Throwable failure) {
-        boolean expected =
-                StatusException.behind(failure).isPresent() || (exchange.isBroken() && isLostConnection(failure));
+    static void logSilence(Request request) {
+        LOG.log(Level.ERROR, "The handler of " + request + " returned without responding. Call respond on every path.");
+    }
+
+    /** @param meant whether the failure stands for a status */
+    static void log(Request request, Throwable failure, boolean meant) {
+        boolean expected = meant || (request.exchange.isBroken() && isLostConnection(failure));
         LOG.log(expected ? Level.DEBUG : Level.ERROR, () -> "The handler of " + request + " failed", failure);
     }
 
     private static void failed(Request request, Exchange exchange, Throwable failure) throws IOException {
-        log(request, exchange, failure);
         Optional<StatusException> meant = StatusException.behind(failure);
+        log(request, failure, meant.isPresent());
         if (meant.isPresent()) {
             request.response.refuse(meant.get().status(), meant.get().getMessage());
         } else if (request.response.takeOver()) {

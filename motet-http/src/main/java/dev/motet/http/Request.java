@@ -53,7 +53,7 @@ public final class Request {
     private static final byte[] NO_BODY = {};
     private static final int MAX_IN_MEMORY = 16 * 1024 * 1024;
 
-    private final Exchange exchange;
+    final Exchange exchange;
     private final Dispatcher dispatcher;
     final Response response;
 

@@ -1,5 +1,6 @@
 package dev.motet.http;
 
+import dev.motet.fiber.TimedOutException;
 import dev.motet.http.exchange.Refusal;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.util.Objects;
@@ -9,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Ends a request with an error status. Throw it from any depth of a handler, or from a fiber that the handler spun: the
  * client gets the status, with the message as plain text, and no error is logged. Response headers that were set are
- * kept, except those that describe a body. If the response had begun, it is cut off.
+ * kept, except those that describe a body. If the response had begun, it is cut off. Any thread may read one.
  */
 public final class StatusException extends RuntimeException {
     private static final long serialVersionUID = 1;
@@ -46,8 +47,8 @@ public final class StatusException extends RuntimeException {
 
     /**
      * The status that {@code failure} or one of its causes asks for; empty if the server would log it and answer 500.
-     * This also recognises the {@code IOException} of a body that was too large, too slow or malformed, so it is what
-     * middleware that draws error pages should ask.
+     * This also recognises the {@code IOException} of a body that was too large, too slow or malformed, and a {@link
+     * TimedOutException}, which gives 503. To answer errors in a form of your own, see {@link Middleware#onError}.
      */
     public static Optional<StatusException> behind(Throwable failure) {
         Throwable cause = failure;
@@ -58,8 +59,15 @@ public final class StatusException extends RuntimeException {
             if (cause instanceof Refusal refusal) {
                 return Optional.of(new StatusException(refusal.status, String.valueOf(refusal.getMessage()), refusal));
             }
+            if (cause instanceof TimedOutException) {
+                return Optional.of(tookTooLong(cause));
+            }
         }
         return Optional.empty();
+    }
+
+    static StatusException tookTooLong(@Nullable Throwable cause) {
+        return new StatusException(503, "The request took too long.", cause);
     }
 
     /** From 400 to 599. */

@@ -34,7 +34,7 @@ public abstract class Served {
         }
     }
 
-    private final Logs logs = new Logs();
+    protected final Logs logs = new Logs();
     private volatile App app;
     private Server server;
 

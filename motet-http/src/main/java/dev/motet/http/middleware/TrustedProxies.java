@@ -77,7 +77,7 @@ public final class TrustedProxies implements Middleware {
     }
 
     @Override
-    public App around(App next) {
+    public App wrap(App next) {
         return request -> next.handle(isProxy(request.remoteAddress()) ? believed(request) : request);
     }
 

@@ -143,12 +143,22 @@ public final class Response {
         return status == NOT_BEGUN && STATUS.compareAndSet(this, NOT_BEGUN, WITHDRAWN);
     }
 
+    /** Drops the headers and trailers that describe a body which will not be sent. */
+    public void forgetBody() {
+        trailers = null;
+        if (fields != null) {
+            ResponseFields.forgetBody(fields);
+        }
+    }
+
+    public void forgetHeaders() {
+        fields = null;
+    }
+
     /** Answers with an error, if no response has begun. Headers that do not describe the lost body are kept. */
     public void refuse(int code, String message) throws IOException {
         if (takeOver()) {
-            if (fields != null) {
-                ResponseFields.forgetBody(fields);
-            }
+            forgetBody();
             exchange.respond(new Head(code, fields, Head.TEXT), (message + "\n").getBytes(StandardCharsets.UTF_8));
         }
     }

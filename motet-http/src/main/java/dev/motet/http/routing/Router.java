@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A GET route also answers HEAD. If no branch matches but some route has the path, OPTIONS gets 204 and any other
  * method 405, each with {@code Allow}. All else gets 404. Both errors are thrown as a {@link StatusException}, so that
- * middleware can draw its own pages for them.
+ * {@link Middleware#onError} can draw its own pages for them.
  */
 public final class Router implements App {
     /** A null method is every method. */
@@ -52,7 +52,11 @@ public final class Router implements App {
         branches = List.copyOf(builder.branches);
         otherwise = builder.otherwise;
         hosts = Collections.unmodifiableSet(new LinkedHashSet<>(builder.hosts));
-        entry = builder.middleware.around(this::route);
+        App app = this::route;
+        for (Middleware layer : builder.middleware.reversed()) {
+            app = layer.around(app);
+        }
+        entry = app;
     }
 
     /** A router with no branches yet. */
@@ -120,7 +124,7 @@ public final class Router implements App {
     public static final class Builder {
         private final List<Branch> branches = new ArrayList<>();
         private final Set<String> hosts = new LinkedHashSet<>();
-        private Middleware middleware = next -> next;
+        private final List<Middleware> middleware = new ArrayList<>();
         private App otherwise = _ -> {
             throw new StatusException(404);
         };
@@ -214,7 +218,7 @@ public final class Router implements App {
          * middleware added before it. For one branch alone, pass that branch {@code middleware.around(app)}.
          */
         public Builder use(Middleware inner) {
-            middleware = middleware.then(inner);
+            middleware.add(Objects.requireNonNull(inner, "inner"));
             return this;
         }
 

@@ -1,0 +1,13 @@
+package dev.motet.acme;
+
+import dev.motet.http.App;
+import dev.motet.http.Middleware;
+
+/** Middleware that only picks the app for a request. It does nothing after that app, so it spares the enclosure. */
+@FunctionalInterface
+interface Junction extends Middleware {
+    @Override
+    default App around(App next) {
+        return wrap(next);
+    }
+}

@@ -1,0 +1,50 @@
+package dev.motet.http;
+
+import org.jspecify.annotations.Nullable;
+
+/** The app of {@link Middleware#onError}. It logs as the {@link Dispatcher} would have, and lets a handler answer. */
+final class ErrorPages implements App {
+    private final App next;
+    private final Middleware.ErrorHandler handler;
+
+    ErrorPages(App next, Middleware.ErrorHandler handler) {
+        this.next = next;
+        this.handler = handler;
+    }
+
+    @Override
+    public void handle(Request request) throws Exception {
+        try {
+            next.handle(request);
+        } catch (Exception | AssertionError | LinkageError | VirtualMachineError failure) {
+            if (hasBegun(request)) {
+                throw failure;
+            }
+            StatusException meant = StatusException.behind(failure).orElse(null);
+            Dispatcher.log(request, failure, meant != null);
+            answer(request, meant != null ? meant : internalError(request, failure));
+            return;
+        }
+        if (!hasBegun(request)) {
+            Dispatcher.logSilence(request);
+            answer(request, internalError(request, null));
+        }
+    }
+
+    private static StatusException internalError(Request request, @Nullable Throwable cause) {
+        request.response.forgetHeaders();
+        return new StatusException(500, "Internal Server Error", cause);
+    }
+
+    private void answer(Request request, StatusException error) throws Exception {
+        request.response.forgetBody();
+        handler.handle(request, error);
+        if (!hasBegun(request)) {
+            throw error;
+        }
+    }
+
+    private static boolean hasBegun(Request request) {
+        return request.response.status().isPresent();
+    }
+}
