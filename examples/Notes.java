@@ -36,7 +36,7 @@ public class Notes implements App {
 
     private final App routes = Router.builder()
             .use(Compression.defaults())
-            .use(Notes::errorsAsJson)
+            .use(Middleware.onError(Notes::explain))
             .use(Middleware.deadline(Duration.ofSeconds(10)))
             .get("/notes", request -> respond(request, 200, notes.values()))
             .post("/notes", this::add)
@@ -79,16 +79,7 @@ public class Notes implements App {
         request.setResponseHeader("Content-Type", "application/json").respond(status, JSON.writeValueAsBytes(value));
     }
 
-    private static App errorsAsJson(App next) {
-        return request -> {
-            try {
-                next.handle(request);
-            } catch (Exception e) {
-                StatusException error = StatusException.behind(e)
-                        .filter(_ -> request.progress().status().isEmpty())
-                        .orElseThrow(() -> e);
-                respond(request, error.status(), new Problem(error.status(), error.getMessage()));
-            }
-        };
+    private static void explain(Request request, StatusException error) throws IOException {
+        respond(request, error.status(), new Problem(error.status(), error.getMessage()));
     }
 }

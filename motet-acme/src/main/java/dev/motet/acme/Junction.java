@@ -7,7 +7,10 @@ import dev.motet.http.Middleware;
 @FunctionalInterface
 interface Junction extends Middleware {
     @Override
-    default App around(App next) {
-        return wrap(next);
+    App around(App app);
+
+    @Override
+    default App wrap(Next next) {
+        return around(next);
     }
 }

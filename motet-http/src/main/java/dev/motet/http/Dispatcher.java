@@ -50,10 +50,7 @@ final class Dispatcher implements Exchange.Handler {
             request.response.finish(false);
             for (Throwable fromCleanUp : signal.getSuppressed()) {
                 if (!(fromCleanUp instanceof Cancelled)) {
-                    log(
-                            request,
-                            fromCleanUp,
-                            StatusException.behind(fromCleanUp).isPresent());
+                    log(request, fromCleanUp);
                 }
             }
             Fibers.checkpoint(); // a fresh signal, without the failures that are now dealt with
@@ -75,15 +72,16 @@ final class Dispatcher implements Exchange.Handler {
         LOG.log(Level.ERROR, "The handler of " + request + " returned without responding. Call respond on every path.");
     }
 
-    /** @param meant whether the failure stands for a status */
-    static void log(Request request, Throwable failure, boolean meant) {
-        boolean expected = meant || (request.exchange.isBroken() && isLostConnection(failure));
+    /** Logs {@code failure} at the level that it deserves, and returns the status that it stands for. */
+    static Optional<StatusException> log(Request request, Throwable failure) {
+        Optional<StatusException> meant = StatusException.behind(failure);
+        boolean expected = meant.isPresent() || (request.exchange.isBroken() && isLostConnection(failure));
         LOG.log(expected ? Level.DEBUG : Level.ERROR, () -> "The handler of " + request + " failed", failure);
+        return meant;
     }
 
     private static void failed(Request request, Exchange exchange, Throwable failure) throws IOException {
-        Optional<StatusException> meant = StatusException.behind(failure);
-        log(request, failure, meant.isPresent());
+        Optional<StatusException> meant = log(request, failure);
         if (meant.isPresent()) {
             request.response.refuse(meant.get().status(), meant.get().getMessage());
         } else if (request.response.takeOver()) {

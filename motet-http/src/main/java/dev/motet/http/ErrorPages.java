@@ -17,12 +17,11 @@ final class ErrorPages implements App {
         try {
             next.handle(request);
         } catch (Exception | AssertionError | LinkageError | VirtualMachineError failure) {
+            // Not every Error: cancellation and the escapes of effect handlers must pass.
             if (hasBegun(request)) {
                 throw failure;
             }
-            StatusException meant = StatusException.behind(failure).orElse(null);
-            Dispatcher.log(request, failure, meant != null);
-            answer(request, meant != null ? meant : internalError(request, failure));
+            answer(request, Dispatcher.log(request, failure).orElseGet(() -> internalError(request, failure)));
             return;
         }
         if (!hasBegun(request)) {

@@ -1,6 +1,7 @@
 package dev.motet.http;
 
 import dev.motet.effect.Handlers;
+import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.Durations;
 import java.time.Duration;
@@ -33,17 +34,38 @@ public interface Middleware {
     }
 
     /**
-     * Makes the app that stands in front of {@code next}. This is the method to implement, and {@link #around} the one to
-     * call. Called once, while an app is put together.
+     * The app inside, as middleware gets it. Each call is {@linkplain Fibers#enclose enclosed}: the fibers that the app
+     * spins have ended when it returns, and their failures are thrown from it. Safe from any fiber or thread.
      */
-    App wrap(App next);
+    final class Next implements App {
+        private final App app;
+
+        private Next(App app) {
+            this.app = Objects.requireNonNull(app, "app");
+        }
+
+        @Override
+        public void handle(Request request) throws Exception {
+            if (Fiber.current().isPresent()) {
+                Fibers.enclose(() -> {
+                    app.handle(request);
+                    return null;
+                });
+            } else {
+                app.handle(request); // middleware has moved it to a plain thread, where it can spin nothing
+            }
+        }
+    }
 
     /**
-     * The app that stands in front of {@code next}. Each call of {@code next} is {@linkplain Fibers#enclose enclosed}: the
-     * fibers that it spins have ended when it returns, and their failures are thrown from it.
+     * What middleware implements: makes the app that stands in front of {@code next}. {@link #around} calls it once,
+     * while an app is put together.
      */
-    default App around(App next) {
-        return wrap(Enclosed.of(next));
+    App wrap(Next next);
+
+    /** This middleware in front of {@code app}. */
+    default App around(App app) {
+        return wrap(app instanceof Next enclosed ? enclosed : new Next(app));
     }
 
     /** This middleware outside {@code inner}: it sees a request first. */

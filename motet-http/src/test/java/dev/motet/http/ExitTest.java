@@ -1,5 +1,6 @@
 package dev.motet.http;
 
+import static dev.motet.fiber.Fibers.sleep;
 import static dev.motet.fiber.Fibers.sleepForever;
 import static dev.motet.fiber.Fibers.snooze;
 import static java.time.Duration.ofDays;
@@ -52,9 +53,11 @@ class ExitTest {
 
         private static void untilRefused(int port) {
             try {
-                while (true) {
+                for (int tries = 0; tries < 3_000; tries++) {
                     Tcp.connect("127.0.0.1", port).close();
+                    sleep(ofMillis(10));
                 }
+                throw new AssertionError("The server never stopped accepting");
             } catch (IOException refused) {
                 // The server has begun to stop.
             }

@@ -60,7 +60,7 @@ public final class Compression implements Middleware {
     }
 
     @Override
-    public App wrap(App next) {
+    public App wrap(Next next) {
         return request -> {
             Response response = Requests.response(request);
             CompressionPolicy outer = response.compress(policy);

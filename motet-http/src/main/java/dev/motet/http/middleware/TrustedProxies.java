@@ -77,7 +77,7 @@ public final class TrustedProxies implements Middleware {
     }
 
     @Override
-    public App wrap(App next) {
+    public App wrap(Next next) {
         return request -> next.handle(isProxy(request.remoteAddress()) ? believed(request) : request);
     }
 
