@@ -10,7 +10,7 @@ public interface App {
      * <p>Fibers that it spins are terminated when it returns, and it is cancelled if the client goes away. If it
      * throws, or returns without responding, the error is logged and the client gets a 500, or a response that is cut
      * off if one had begun. To answer with another error status, throw a {@link StatusException}. A {@link
-     * dev.motet.fiber.TimedOutException} gives 503.
+     * dev.motet.fiber.TimedOutException} counts as one for 503.
      */
     void handle(Request request) throws Exception;
 }

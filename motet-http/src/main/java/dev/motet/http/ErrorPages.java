@@ -1,5 +1,6 @@
 package dev.motet.http;
 
+import java.util.ServiceConfigurationError;
 import org.jspecify.annotations.Nullable;
 
 /** The app of {@link Middleware#onError}. It logs as the {@link Dispatcher} would have, and lets a handler answer. */
@@ -16,7 +17,7 @@ final class ErrorPages implements App {
     public void handle(Request request) throws Exception {
         try {
             next.handle(request);
-        } catch (Exception | AssertionError | LinkageError | VirtualMachineError failure) {
+        } catch (Exception | AssertionError | LinkageError | VirtualMachineError | ServiceConfigurationError failure) {
             // Not every Error: cancellation and the escapes of effect handlers must pass.
             if (hasBegun(request)) {
                 throw failure;

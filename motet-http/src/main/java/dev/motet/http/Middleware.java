@@ -8,9 +8,10 @@ import java.time.Duration;
 import java.util.Objects;
 
 /**
- * A function from one {@link App} to another, which does something before, after or around it. The inner app is an
- * ordinary call, so {@code try}, timeouts and effect handlers all work around it. The app that it makes is
- * called as any other is: for many requests at once, on several threads, and cancelled with its request.
+ * A function from one {@link App} to another, which does something before, after or around it. Write one as a lambda,
+ * and apply it with {@link #around}. The inner app is an ordinary call, so {@code try}, timeouts and effect handlers
+ * all work around it. The app that it makes is called as any other is: for many requests at once, on several threads,
+ * and cancelled with its request.
  *
  * {@snippet :
  * Middleware guarded = next -> request -> {

@@ -42,7 +42,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One HTTP request, and the means to answer it. It is good until {@link App#handle} returns. Fibers that the handler
- * spins may use it too: one may read the body while another writes the response.
+ * spins may use it too: one may read the body while another writes the response. Its target and headers can be read
+ * from any number of fibers and threads at once. The body is for one at a time, and so is the response, with its
+ * headers, cookies and trailers.
  *
  * <p>Nothing is parsed until it is asked for. Routers and middleware may pass on a <i>view</i> of a request, with
  * another target, say; all views share one body and one response. For forms see {@link dev.motet.http.form.Form}, for
@@ -310,14 +312,19 @@ public final class Request {
     }
 
     /**
-     * The body, as it arrives; the client is held back while it is not read. Each read is a wait that can be cancelled.
-     * If a read fails by the client's fault, let the exception pass and the client gets the fitting 4xx status.
+     * The body, as it arrives; the client is held back while it is not read. Each {@code read} is a wait that can be
+     * cancelled, and then takes no bytes; the stream's bulk methods, such as {@code readAllBytes}, lose what they had
+     * gathered. If a read fails by the client's fault, let the exception pass and the client gets the fitting 4xx
+     * status.
      */
     public InputStream body() {
         return new BodyStream(exchange, notes());
     }
 
-    /** Reads the rest of the {@link #body} into memory. More than {@code maxBytes} fails, and gets the client a 413. */
+    /**
+     * Reads the rest of the {@link #body} into memory. More than {@code maxBytes} fails, and gets the client a 413. If
+     * this is cancelled, what it had read is lost.
+     */
     public byte[] readBytes(int maxBytes) throws IOException {
         return new BodyStream(exchange, notes()).readUpTo(maxBytes);
     }
@@ -434,7 +441,8 @@ public final class Request {
      * Sends the status and headers, and returns the body's stream, for one fiber at a time. {@code flush()} sends what
      * has been written, and {@code close()} ends the response, as does returning from the handler. If the handler
      * throws while the stream is open, the client sees that the response was cut off; so where that matters, do not
-     * close it by try-with-resources. A {@code Content-Length} header, if set, must be kept to.
+     * close it by try-with-resources. A {@code Content-Length} header, if set, must be kept to. Writes wait while the
+     * client is backed up; if a large one is cancelled part-way, the response is cut off.
      *
      * <p>For a HEAD request the bytes are dropped. After a second of that, a write ends the response and throws an {@code
      * IOException} that is not logged.

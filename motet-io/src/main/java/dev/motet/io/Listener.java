@@ -70,7 +70,10 @@ public final class Listener implements Closeable {
         return connection;
     }
 
-    /** Gives {@code body} each connection, in the caller, until the listener is closed. The body must close them. */
+    /**
+     * Gives {@code body} each connection, in the caller, until the listener is closed. The body must close them. A
+     * cancellation loses no connection, and leaves the listener open.
+     */
     public <X extends Exception> void forEach(Receiver<? super Connection, X> body) throws IOException, X {
         for (Connection connection; (connection = next()) != null; ) {
             body.accept(connection);

@@ -21,6 +21,11 @@ public final class Pipe implements Source, Sink {
         return new Pipe();
     }
 
+    /**
+     * Waits for room, then takes a copy of all the bytes. A cancelled write takes none.
+     *
+     * @throws IOException if the pipe is closed, or closes while this waits
+     */
     @Override
     public void write(byte[] bytes, int offset, int length) throws IOException {
         Objects.checkFromIndexSize(offset, length, bytes.length);

@@ -18,7 +18,7 @@ import java.util.Optional;
  */
 public final class ServerTls {
     /**
-     * What a client opened its handshake with. Anyone can send anything here.
+     * What a client opened its handshake with. Anyone can send anything here. Immutable.
      *
      * @param serverName the name that it asks for with SNI: lower-case letters, digits, '-', '_' and '.'
      * @param protocols what it offers with ALPN

@@ -24,7 +24,10 @@ public interface Sink extends Closeable {
         return new StreamSink(stream);
     }
 
-    /** Like {@link #of}, for a file that is opened as by {@link Files#newOutputStream}. */
+    /**
+     * Like {@link #of}, for a file that is opened as by {@link Files#newOutputStream}. A cancelled call leaves nothing
+     * open, but may have made or emptied the file.
+     */
     static Sink ofFile(Path file, OpenOption... options) throws IOException {
         return of(Blocking.open(() -> Files.newOutputStream(file, options)));
     }

@@ -51,7 +51,8 @@ public final class UdpSocket implements Closeable {
     }
 
     /**
-     * Binds to {@code host} and {@code port}, which are as for {@link Tcp#listen}. A client passes port 0.
+     * Binds to {@code host} and {@code port}, which are as for {@link Tcp#listen}. A client passes port 0. A cancelled
+     * call leaves no socket open.
      *
      * @throws java.net.BindException if the port is taken or not allowed
      */

@@ -19,7 +19,10 @@ import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.Objects;
 
-/** Opens Unix domain sockets. They behave as those of {@link Tcp} do. A path may have up to 103 bytes. */
+/**
+ * Opens Unix domain sockets. They behave as those of {@link Tcp} do. Any fiber or thread may use one, and a call here
+ * that is cancelled leaves none open. A path may have up to 103 bytes.
+ */
 public final class Unix {
     /** The least of the systems' limits. Netty would cut a longer path short without a word. */
     private static final int LONGEST_PATH = 103;

@@ -25,8 +25,8 @@ import java.util.Optional;
  */
 public final class Zlib {
     /**
-     * What a gzip header says about the original. The texts are ISO 8859-1, of at most 4,096 characters. When read, they
-     * are whatever the sender chose: do not use the name as a path unchecked.
+     * What a gzip header says about the original. The texts are ISO 8859-1, of at most 4,096 characters. When read,
+     * they are whatever the sender chose: do not use the name as a path unchecked. Immutable.
      *
      * @param modified when it was last changed, to the second, after 1970 and before 2106
      * @param name its file name

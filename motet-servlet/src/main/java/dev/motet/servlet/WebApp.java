@@ -65,7 +65,10 @@ public final class WebApp implements App, AutoCloseable {
         return container.context();
     }
 
-    /** Runs the filters and the servlet that match, and returns when the response is complete, asynchronous or not. */
+    /**
+     * Runs the filters and the servlet that match, and returns when the response is complete, asynchronous or not. The
+     * app itself answers what they throw, so {@link dev.motet.http.Middleware#onError} does not see that.
+     */
     @Override
     public void handle(Request request) throws IOException {
         container.handle(request);

@@ -83,7 +83,9 @@ public final class MockResponse {
         return unreadBytes == 0;
     }
 
-    /** What the app threw, a {@link dev.motet.http.StatusException} included. */
+    /**
+     * What the app threw, a {@link dev.motet.http.StatusException} included. Empty if middleware answered the error.
+     */
     public Optional<Throwable> failure() {
         return Optional.ofNullable(failure);
     }

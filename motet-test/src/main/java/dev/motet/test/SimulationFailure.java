@@ -3,7 +3,10 @@ package dev.motet.test;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A run of a {@link Simulation} that went wrong. The message says how, how to repeat it, and what happened last. */
+/**
+ * A run of a {@link Simulation} that went wrong. The message says how, how to repeat it, and what happened last. Any
+ * thread may read one.
+ */
 public final class SimulationFailure extends AssertionError {
     private static final long serialVersionUID = 1;
 

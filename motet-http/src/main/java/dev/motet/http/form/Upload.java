@@ -12,7 +12,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A file that came with a {@link Form}. A large one waits on disk, and is deleted when the handler ends unless it has
- * been saved. Its methods wait for the disk off the loop, and can be cancelled. For one fiber at a time.
+ * been saved. Its methods wait for the disk off the loop, and can be cancelled; a copy that is cancelled may be left in
+ * part. For one fiber at a time.
  */
 public final class Upload {
     private static final int PIECE = 128 * 1024;

@@ -106,7 +106,10 @@ public final class EventStream implements Closeable {
         });
     }
 
-    /** Ends the response, after any send in progress. A browser then reconnects, unless its script closes too. */
+    /**
+     * Ends the response, after any send in progress. A browser then reconnects, unless its script closes too. It waits
+     * even in a cancelled scope.
+     */
     @Override
     public void close() throws IOException {
         beating.cancel();

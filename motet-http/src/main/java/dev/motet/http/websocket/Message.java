@@ -3,7 +3,9 @@ package dev.motet.http.websocket;
 import java.util.Arrays;
 import java.util.Objects;
 
-/** One whole WebSocket message, however many frames carried it. */
+/**
+ * One whole WebSocket message, however many frames carried it. Any thread may read it while nobody changes its bytes.
+ */
 public sealed interface Message {
     /** A message that travels as UTF-8. */
     record Text(String text) implements Message {

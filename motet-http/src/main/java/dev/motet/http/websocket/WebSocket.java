@@ -43,7 +43,7 @@ public final class WebSocket implements Closeable {
      * Answers {@code request} with 101 and the response headers that have been set. The socket lasts as long as the
      * handler: if still open, it is closed with 1000 when the handler returns and with 1011 when it throws. A server
      * that is stopping sends 1001. Losing the connection does not cancel the handler, which can still receive all that
-     * had arrived.
+     * had arrived. A cancelled call has sent nothing.
      *
      * @throws dev.motet.http.StatusException 426 or 400 if the request is no valid handshake over HTTP/1.1, or 403 if
      *     it comes from a page of another site. Nothing has been sent; let it pass, or respond in another way.
@@ -91,7 +91,8 @@ public final class WebSocket implements Closeable {
 
     /**
      * Sends a ping, waits for its pong, and returns how long that took. A pong that is behind 64 KiB of messages is not
-     * seen until they are received. There is no need to ping to keep the connection alive.
+     * seen until they are received. There is no need to ping to keep the connection alive. A cancelled wait leaves the
+     * socket open, and the ping may have gone.
      */
     public Duration ping() throws IOException {
         return session.ping();

@@ -26,6 +26,7 @@ public sealed interface DnsRecord {
 
     /** An IPv4 address. */
     record A(String name, Duration ttl, Inet4Address address) implements DnsRecord {
+        /** Checks the name and the time. */
         public A {
             name = owner(name, ttl);
             Objects.requireNonNull(address, "address");
@@ -39,6 +40,7 @@ public sealed interface DnsRecord {
 
     /** An IPv6 address. */
     record Aaaa(String name, Duration ttl, Inet6Address address) implements DnsRecord {
+        /** Checks the name and the time. */
         public Aaaa {
             name = owner(name, ttl);
             Objects.requireNonNull(address, "address");
@@ -59,6 +61,7 @@ public sealed interface DnsRecord {
 
     /** Says that the name is an alias of {@code target}. */
     record Cname(String name, Duration ttl, String target) implements DnsRecord {
+        /** Checks the names and the time. */
         public Cname {
             name = owner(name, ttl);
             target = Names.canonical(target);
@@ -67,6 +70,7 @@ public sealed interface DnsRecord {
 
     /** A mail server. Lower preferences are tried first. */
     record Mx(String name, Duration ttl, int preference, String exchange) implements DnsRecord {
+        /** The preference is from 0 to 65535. */
         public Mx {
             name = owner(name, ttl);
             check("preference", preference, 0xffff);
@@ -76,6 +80,7 @@ public sealed interface DnsRecord {
 
     /** Text, as UTF-8. A string of over 255 bytes is sent as several. */
     record Txt(String name, Duration ttl, List<String> strings) implements DnsRecord {
+        /** Copies the list. */
         public Txt {
             name = owner(name, ttl);
             strings = List.copyOf(strings);
@@ -94,6 +99,7 @@ public sealed interface DnsRecord {
 
     /** Where a service runs. Lower priorities are tried first, and equal ones in proportion to their weights. */
     record Srv(String name, Duration ttl, int priority, int weight, int port, String target) implements DnsRecord {
+        /** The priority, weight and port are each from 0 to 65535. */
         public Srv {
             name = owner(name, ttl);
             check("priority", priority, 0xffff);
@@ -105,6 +111,7 @@ public sealed interface DnsRecord {
 
     /** Points to another name, as from an address under {@code in-addr.arpa} to its host. */
     record Ptr(String name, Duration ttl, String target) implements DnsRecord {
+        /** Checks the names and the time. */
         public Ptr {
             name = owner(name, ttl);
             target = Names.canonical(target);
@@ -113,6 +120,7 @@ public sealed interface DnsRecord {
 
     /** A name server of a zone. */
     record Ns(String name, Duration ttl, String server) implements DnsRecord {
+        /** Checks the names and the time. */
         public Ns {
             name = owner(name, ttl);
             server = Names.canonical(server);
@@ -131,6 +139,7 @@ public sealed interface DnsRecord {
             Duration expire,
             Duration negativeTtl)
             implements DnsRecord {
+        /** The serial, and each of the last four times in seconds, must fit 32 unsigned bits. */
         public Soa {
             name = owner(name, ttl);
             server = Names.canonical(server);
@@ -144,6 +153,7 @@ public sealed interface DnsRecord {
 
     /** A record of a type that has no class here, with its data as it is on the wire, in hexadecimal. */
     record Other(String name, Duration ttl, @Override int type, String hex) implements DnsRecord {
+        /** Refuses a type that has a class here, and more than 65,535 bytes of data. */
         public Other {
             name = owner(name, ttl);
             check("type", type, 0xffff);

@@ -65,8 +65,8 @@ public final class DnsServer implements Closeable {
     }
 
     /**
-     * Listens on {@code host}, an address or a name of this machine. Port 0 picks one that is free for both UDP and TCP.
-     * Questions wait until {@link #serve} is called.
+     * Listens on {@code host}, an address or a name of this machine. Port 0 picks one that is free for both UDP and
+     * TCP. Questions wait until {@link #serve} is called. A cancelled call leaves no socket open.
      *
      * @throws BindException if the port is taken or not allowed
      */
