@@ -29,7 +29,7 @@ public class Chat {
     }
 
     static void attend(Connection client) throws IOException {
-        client.write("Your name?\n");
+        client.writeLine("Your name?");
         String name = client.readLine(40);
         if (name == null) {
             return;
@@ -41,7 +41,7 @@ public class Chat {
             enclose(() -> {
                 spin(() -> {
                     for (String line : member.outbox) {
-                        client.write(line + "\n");
+                        client.writeLine(line);
                     }
                 });
                 for (String line; (line = client.readLine(1000)) != null; ) {

@@ -16,7 +16,7 @@ class NotesTest {
         assertThat(added.status()).isEqualTo(201);
         assertThat(added.header("location")).contains("/notes/1");
         assertThat(MockRequest.get("/notes").sendTo(app).text()).isEqualTo("[{\"id\":1,\"text\":\"Buy milk\"}]");
-        assertThat(MockRequest.of("DELETE", "/notes/1").sendTo(app).status()).isEqualTo(204);
+        assertThat(MockRequest.delete("/notes/1").sendTo(app).status()).isEqualTo(204);
         assertThat(MockRequest.get("/notes/1").sendTo(app).text())
                 .isEqualTo("{\"status\":404,\"detail\":\"There is no such note.\"}");
         assertThat(MockRequest.get("/notes/one").sendTo(app).status()).isEqualTo(400);
