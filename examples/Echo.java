@@ -51,7 +51,7 @@ public class Echo {
         CancelScope idle = CancelScope.after(IDLE);
         boolean hungUp = idle.run(() -> client.forEachLine(line -> {
             idle.reset();
-            client.write(line + "\n");
+            client.writeLine(line);
         }));
         if (!hungUp) {
             moveOnAfter(ofSeconds(1), () -> client.write("Idle for too long. Goodbye!\n"));

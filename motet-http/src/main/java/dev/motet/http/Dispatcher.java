@@ -5,6 +5,7 @@ import dev.motet.fiber.Fibers;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Mistakes;
 import dev.motet.http.exchange.Refusal;
+import dev.motet.http.response.Severity;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.net.SocketException;
@@ -75,8 +76,9 @@ final class Dispatcher implements Exchange.Handler {
     /** Logs {@code failure} at the level that it deserves, and returns the status that it stands for. */
     static Optional<StatusException> log(Request request, Throwable failure) {
         Optional<StatusException> meant = StatusException.behind(failure);
-        boolean expected = meant.isPresent() || (request.exchange.isBroken() && isLostConnection(failure));
-        LOG.log(expected ? Level.DEBUG : Level.ERROR, () -> "The handler of " + request + " failed", failure);
+        Level level = meant.map(status -> Severity.ofStatusCausedBy(status.getCause()))
+                .orElseGet(() -> request.exchange.isBroken() && isLostConnection(failure) ? Level.DEBUG : Level.ERROR);
+        LOG.log(level, () -> "The handler of " + request + " failed", failure);
         return meant;
     }
 

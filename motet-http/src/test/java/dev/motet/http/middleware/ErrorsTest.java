@@ -20,6 +20,7 @@ import java.io.OutputStream;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
+import java.util.logging.Level;
 import org.junit.jupiter.api.Test;
 
 /** Which failures middleware sees, and where the fibers of the app inside it end. */
@@ -86,13 +87,14 @@ class ErrorsTest extends Served {
     }
 
     @Test
-    void aTimeoutGetsWhatADeadlineGets() throws IOException {
+    void aTimeoutGetsWhatADeadlineGetsAndAWarning() throws Exception {
         serve(Middleware.deadline(ofMillis(1)).around(_ -> sleepForever()));
         Answer deadline = get("/");
         serve(_ -> cancelAfter(ofMillis(1), () -> sleepForever()));
         Answer timeout = get("/");
         assertThat(timeout.status()).isEqualTo(deadline.status()).isEqualTo(503);
         assertThat(timeout.text()).isEqualTo(deadline.text());
+        assertThat(logs.await("GET / failed").getLevel()).isEqualTo(Level.WARNING);
     }
 
     private static void assertJson(Answer answer, int status, String message) {
@@ -102,7 +104,7 @@ class ErrorsTest extends Served {
     }
 
     @Test
-    void onErrorAnswersEveryStatusInOneForm() throws IOException {
+    void onErrorAnswersEveryStatusInOneForm() throws Exception {
         serve(Router.builder()
                 .use(AS_JSON)
                 .post("/small", request -> request.respond(request.readBytes(2)))
@@ -120,6 +122,7 @@ class ErrorsTest extends Served {
         assertJson(call("POST /small", new byte[3]), 413, "The body is larger than 2 bytes.");
         assertJson(call("POST /child", new byte[3]), 413, "The body is larger than 2 bytes.");
         assertJson(get("/timeout"), 503, "The request took too long.");
+        logs.await("GET /timeout failed");
         assertJson(get("/deadline"), 503, "The request took too long.");
     }
 

@@ -7,6 +7,7 @@ import dev.motet.fiber.Fibers;
 import dev.motet.http.Request;
 import dev.motet.http.StatusException;
 import dev.motet.http.bridge.Requests;
+import dev.motet.http.response.Severity;
 import jakarta.servlet.DispatcherType;
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.RequestDispatcher;
@@ -185,10 +186,11 @@ final class Call {
 
     private void fail(Throwable error) {
         Optional<StatusException> meant = StatusException.behind(error);
-        boolean expected = meant.isPresent()
-                || error instanceof ServletEntry.OutOfService
+        boolean expected = error instanceof ServletEntry.OutOfService
                 || (Requests.exchange(http).isBroken() && isAboutIo(error));
-        Container.LOG.log(expected ? Level.DEBUG : Level.ERROR, () -> "The servlet for " + http + " failed", error);
+        Level level = meant.map(asked -> Severity.ofStatusCausedBy(asked.getCause()))
+                .orElse(expected ? Level.DEBUG : Level.ERROR);
+        Container.LOG.log(level, () -> "The servlet for " + http + " failed", error);
         int status = meant.map(StatusException::status).orElse(500);
         if (error instanceof UnavailableException unavailable) {
             status = unavailable.isPermanent() ? 404 : 503;

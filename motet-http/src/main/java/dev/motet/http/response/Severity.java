@@ -1,0 +1,15 @@
+package dev.motet.http.response;
+
+import dev.motet.fiber.TimedOutException;
+import java.lang.System.Logger.Level;
+import org.jspecify.annotations.Nullable;
+
+/** How loudly a failure that stands for a status is logged. */
+public final class Severity {
+    private Severity() {}
+
+    /** A timeout tells of a slow backend, which an operator must be able to see. Any other status was meant. */
+    public static Level ofStatusCausedBy(@Nullable Throwable cause) {
+        return cause instanceof TimedOutException ? Level.WARNING : Level.DEBUG;
+    }
+}
