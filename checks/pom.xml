@@ -30,6 +30,27 @@
       <groupId>dev.motet</groupId>
       <artifactId>motet-test</artifactId>
     </dependency>
+    <!-- The manual's commands run the jar that this builds, and some go to its parser alone. -->
+    <dependency>
+      <groupId>dev.motet</groupId>
+      <artifactId>motet-cli</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>org.slf4j</groupId>
+          <artifactId>slf4j-jdk14</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <!-- Only so that examples/target/lib is made first. -->
+    <dependency>
+      <groupId>dev.motet</groupId>
+      <artifactId>motet-examples</artifactId>
+      <version>${project.version}</version>
+      <type>pom</type>
+      <scope>test</scope>
+    </dependency>
     <dependency>
       <groupId>dev.motet</groupId>
       <artifactId>motet-core</artifactId>
@@ -59,4 +80,20 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-failsafe-plugin</artifactId>
+        <executions>
+          <execution>
+            <goals>
+              <goal>integration-test</goal>
+              <goal>verify</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
 </project>

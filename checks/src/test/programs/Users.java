@@ -1,0 +1,5 @@
+class Users {
+    static void fetch() {
+        throw new IllegalStateException("no such user");
+    }
+}
