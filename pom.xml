@@ -291,7 +291,7 @@
   </build>
 
   <profiles>
-    <!-- Later versions hand a module's jar to the jar tool of the JDK that runs Maven, which cannot read newer classes. -->
+    <!-- Two plugins read a module's descriptor with the JDK that runs Maven, which cannot read newer classes. -->
     <profile>
       <id>older-jdk</id>
       <activation>
@@ -300,6 +300,33 @@
       <properties>
         <jar.plugin.version>3.1.0</jar.plugin.version>
       </properties>
+      <build>
+        <plugins>
+          <!-- This mode ignores modules, so it has to be told which packages they export. -->
+          <plugin>
+            <artifactId>maven-javadoc-plugin</artifactId>
+            <configuration>
+              <legacyMode>true</legacyMode>
+              <sourceFileIncludes>
+                <include>dev/motet/*/*.java</include>
+                <include>dev/motet/effect/*/*.java</include>
+                <include>dev/motet/io/dns/*.java</include>
+                <include>dev/motet/io/process/*.java</include>
+                <include>dev/motet/http/client/*.java</include>
+                <include>dev/motet/http/files/*.java</include>
+                <include>dev/motet/http/form/*.java</include>
+                <include>dev/motet/http/middleware/*.java</include>
+                <include>dev/motet/http/routing/*.java</include>
+                <include>dev/motet/http/sse/*.java</include>
+                <include>dev/motet/http/websocket/*.java</include>
+              </sourceFileIncludes>
+              <sourceFileExcludes>
+                <exclude>dev/motet/internal/*.java</exclude>
+              </sourceFileExcludes>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
     </profile>
     <!-- Error Prone on all code and NullAway on the source. -Dquick leaves them out. -->
     <profile>
