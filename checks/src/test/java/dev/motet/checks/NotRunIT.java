@@ -105,12 +105,21 @@ class NotRunIT extends ShellFixture {
         }
     }
 
-    /** The profile "consumer" builds a project with it. */
+    /** The profile "consumer" builds a project with it, and runs that project's test. */
     @Test
-    void theBomIsImportedAsTheConsumerDoes(@From(page = "deployment.md", with = "motet-bom") Snippet xml) {
-        String version = find("<version>(.*)</version>", read("pom.xml")).getFirst();
-        assertThat(read("interop/consumer/src/it/shop/pom.xml").replace("@project.version@", version))
-                .containsIgnoringWhitespaces(xml.text());
+    void thePomIsThatOfAProject(@From(page = "libraries.md", with = "<project") Snippet pom) {
+        String root = read("pom.xml");
+        assertThat(pom.text())
+                .isEqualTo(read("interop/consumer/src/it/prices/pom.xml")
+                        .replace("@project.version@", find("<version>(.*)</version>", root).getFirst())
+                        .replace("@junit.version@", find("<junit.version>(.*)</junit.version>", root).getFirst()));
+    }
+
+    /** It would change the user's repository. The profile "consumer" installs the libraries in one of its own. */
+    @Test
+    void installingSkipsTheTestsAsTheBuildProvides(@From(page = "libraries.md", with = "mvn ") Snippet install) {
+        String property = find("^mvn install -D(\\w+)$", install.text()).getFirst();
+        assertThat(read("pom.xml")).contains("<name>" + property + "</name>");
     }
 
     /** PostgresStoreTest runs it, and then uses the store as a user who may not make tables. */

@@ -1,0 +1,18 @@
+package com.example.prices;
+
+import static dev.motet.effect.Effects.handlers;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+
+import dev.motet.test.MockRequest;
+import dev.motet.test.MockResponse;
+import dev.motet.test.SimulationTest;
+
+class PricesTest {
+    @SimulationTest(seeds = 10)
+    void addsUp() {
+        MockResponse response = handlers()
+                .on(Prices.Price.class, price -> price.item().length())
+                .run(() -> MockRequest.get("/").sendTo(new Prices()));
+        assertEquals("Total: 7", response.text());
+    }
+}
