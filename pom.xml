@@ -421,7 +421,7 @@
         <skipITs>true</skipITs>
       </properties>
     </profile>
-    <!-- Builds a project outside the checkout against what "mvn install" gives. -->
+    <!-- Builds two projects outside the checkout against what "mvn install" gives. -->
     <profile>
       <id>consumer</id>
       <modules>

@@ -11,7 +11,7 @@
 
   <artifactId>motet-consumer</artifactId>
   <packaging>pom</packaging>
-  <description>Installs the libraries in a repository of its own, and builds src/it/shop against that.</description>
+  <description>Installs the libraries in a repository of its own, and builds the projects in src/it against that.</description>
 
   <properties>
     <maven.install.skip>true</maven.install.skip>

@@ -69,17 +69,14 @@ class CommandsIT extends ShellFixture {
         Shell.Running server = shell.serve(onAFreePort(serve).swap("--watch", "--watch --access-log -"));
         try (Client client = Client.create()) {
             ClientRequest request = ClientRequest.get(URI.create(server.said()));
-            assertThat(client.send(request.header("User-Agent", "curl/7.88.1")).readText()).isEqualTo("Hello, world!");
+            assertThat(client.send(request.header("User-Agent", "curl/7.88.1")).readText())
+                    .isEqualTo("Hello, world!");
         }
         line.shows(server.await("(.*\"GET .*)").replaceFirst("/[A-Z][a-z]{2}/", "/Dec/"));
     }
 
     @Test
-    void httpsOnLocalhost(
-            @From(page = "command.md", with = "-s8443") Snippet serve,
-            @From(page = "https.md", with = "-s8443") Snippet again)
-            throws Exception {
-        assertThat(again.text()).isEqualTo(serve.text());
+    void httpsOnLocalhost(@From(page = "https.md", with = "-s8443") Snippet serve) throws Exception {
         shell.write("public/index.html", "Home");
         Shell.Running server = shell.serve(serve.swap("8443", 0));
         Path root = Path.of(server.await("For localhost, have clients trust (.*)"));
@@ -133,11 +130,13 @@ class CommandsIT extends ShellFixture {
         assertThat(commands)
                 .satisfiesExactly(
                         live -> view.swap("\n>", "\n ")
-                                .shows(shell.run("printf 'loops\\nlist\\n' | " + live.swap("4242", pid).text())),
+                                .shows(shell.run("printf 'loops\\nlist\\n' | "
+                                        + live.swap("4242", pid).text())),
                         dumping -> dump.shows(shell.run(dumping.swap("4242", pid))),
                         listing -> assertThat(shell.attempt(listing.text()).output())
                                 .contains("These have an inspector: " + pid),
-                        script -> assertThat(shell.run(script.swap("stack 31", "stack " + shop.said()).swap("inspect 4242", "inspect " + pid)))
+                        script -> assertThat(shell.run(script.swap("stack 31", "stack " + shop.said())
+                                        .swap("inspect 4242", "inspect " + pid)))
                                 .contains("is paused", "1 with \"courier\"", "Shop.deliver"));
     }
 

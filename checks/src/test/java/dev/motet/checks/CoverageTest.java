@@ -13,7 +13,8 @@ import org.junit.jupiter.api.Test;
 
 /** Fails when the manual gains a block, or examples a file, that no test knows of. */
 class CoverageTest {
-    private static final Pattern STARTED = Pattern.compile("(?:Examples\\.output|Examples\\.command|Class\\.forName)\\(\\s*\"(\\w+)\"");
+    private static final Pattern STARTED =
+            Pattern.compile("(?:Examples\\.output|Examples\\.command|Class\\.forName)\\(\\s*\"(\\w+)\"");
 
     private static List<Snippet> takenBy(Class<?>... tests) {
         return Stream.of(tests)
@@ -40,12 +41,16 @@ class CoverageTest {
         for (Path test : javaFiles("examples/src/test/java/dev/motet/examples")) {
             tests.append(Files.readString(test));
         }
-        List<String> started = STARTED.matcher(tests).results().map(name -> name.group(1) + ".java").toList();
+        List<String> started = STARTED.matcher(tests)
+                .results()
+                .map(name -> name.group(1) + ".java")
+                .toList();
         List<Snippet> commands = takenBy(CommandsIT.class);
         assertThat(javaFiles("examples").stream()
                         .map(file -> file.getFileName().toString())
                         .filter(name -> !started.contains(name))
-                        .filter(name -> commands.stream().noneMatch(command -> command.text().endsWith(" examples/" + name))))
+                        .filter(name -> commands.stream()
+                                .noneMatch(command -> command.text().endsWith(" examples/" + name))))
                 .as("Examples that neither a test in examples/src/test nor CommandsIT runs")
                 .isEmpty();
     }

@@ -30,7 +30,8 @@ import org.junit.jupiter.api.extension.ParameterResolver;
         static List<Snippet> find(From from) {
             try {
                 return Snippet.all().stream()
-                        .filter(snippet -> snippet.page().equals(from.page()) && snippet.text().contains(from.with()))
+                        .filter(snippet -> snippet.page().equals(from.page())
+                                && snippet.text().contains(from.with()))
                         .toList();
             } catch (IOException e) {
                 throw new UncheckedIOException(e);

@@ -99,6 +99,20 @@ class ManualTest {
                         .replace(' ', '-'));
     }
 
+    /** The profile "consumer" builds and tests that project, with the POM of libraries.md. */
+    @Test
+    void theReadmesAppIsThatOfAProject() throws IOException {
+        Path sources = Library.ROOT.resolve("interop/consumer/src/it/prices/src");
+        StringBuilder project = new StringBuilder();
+        for (String file :
+                List.of("main/java/%s/Prices.java", "main/java/%s/Price.java", "test/java/%s/PricesTest.java")) {
+            project.append(Files.readString(sources.resolve(file.formatted("com/example/prices"))));
+        }
+        String readme = Page.all().getFirst().blocks().getFirst().replaceAll("//.*", "");
+        assertThat(project.toString().replaceAll("(?m)^(package|import|class PricesTest) .*", ""))
+                .containsIgnoringWhitespaces(readme);
+    }
+
     @Test
     void theReadmeListsEveryPage() throws IOException {
         List<Page> pages = Page.all();

@@ -25,16 +25,18 @@ class NotRunIT extends ShellFixture {
     }
 
     private static List<String> find(String regex, String text) {
-        return Pattern.compile(regex).matcher(text).results().map(found -> found.group(1)).toList();
+        return Pattern.compile(regex)
+                .matcher(text)
+                .results()
+                .map(found -> found.group(1))
+                .toList();
     }
 
     /** They would order certificates for public names from Let's Encrypt. AcmeIT does that with a local authority. */
     @Test
     void serversWithPublicNamesHaveOptionsThatGoTogether(
-            @From(page = "command.md", with = "serve -f") List<Snippet> command,
-            @From(page = "https.md", with = "serve -f") List<Snippet> https)
-            throws Exception {
-        for (Snippet serve : Stream.concat(command.stream(), https.stream()).toList()) {
+            @From(page = "https.md", with = "serve -f") List<Snippet> commands) throws Exception {
+        for (Snippet serve : commands) {
             CommandParser.check(shell.argumentsOf(serve.text()));
         }
     }
@@ -58,7 +60,8 @@ class NotRunIT extends ShellFixture {
     void theUnitSatisfiesSystemd(@From(page = "deployment.md", with = "[Service]") Snippet unit) throws Exception {
         shell.write("shop.service", unit.swap("/opt/motet/bin", directory).text());
         assertThat(shell.run("systemd-analyze verify --man=no ./shop.service")).doesNotContain("shop.service");
-        String start = find("ExecStart=/opt/motet/bin/(.*)", unit.text().replace("\\\n", "")).getFirst();
+        String start = find("ExecStart=/opt/motet/bin/(.*)", unit.text().replace("\\\n", ""))
+                .getFirst();
         CommandParser.check(shell.argumentsOf(start));
     }
 
@@ -71,7 +74,9 @@ class NotRunIT extends ShellFixture {
             @From(page = "deployment.md", with = "sudo systemctl") Snippet reload,
             @From(page = "deployment.md", with = "journalctl") Snippet follow)
             throws Exception {
-        assertThat(copy.text()).matches("sudo cp \\S+ " + Pattern.quote(find("(/\\S+\\.jar)\n", unit.text()).getFirst()));
+        assertThat(copy.text())
+                .matches("sudo cp \\S+ "
+                        + Pattern.quote(find("(/\\S+\\.jar)\n", unit.text()).getFirst()));
         assertThat(unit.text()).contains("ExecReload=");
         String verb = find("^sudo systemctl (\\S+) shop$", reload.text()).getFirst();
         assertThat(shell.run("systemctl --help")).contains("  " + verb + " UNIT");
@@ -88,18 +93,20 @@ class NotRunIT extends ShellFixture {
     /** They are the build itself. CommandsIT uses the jars that the second has left. */
     @Test
     void mavensCommandsAreThoseOfThisBuild(
-            @From(page = "README.md", with = "mvn ") Snippet verify,
+            @From(page = "README.md", with = "mvn verify") Snippet verify,
             @From(page = "http.md", with = "mvn ") Snippet examples) {
         assertThat(read(".ci/run")).contains(verify.swap("mvn", "").text() + "\n");
         assertThat(read("examples/Notes.java")).contains(" * " + examples.text() + "\n");
-        assertThat(read("pom.xml")).contains("<module>" + find("-pl (\\S+)", examples.text()).getFirst() + "</module>");
+        assertThat(read("pom.xml"))
+                .contains("<module>" + find("-pl (\\S+)", examples.text()).getFirst() + "</module>");
     }
 
     /** They take many minutes of a quiet machine, or rewrite the manual's chart. */
     @Test
     void theBenchmarksHaveTheseSuites(@From(page = "performance.md", with = "benchmarks/run") List<Snippet> commands) {
         assertThat(Library.ROOT.resolve("benchmarks/run")).isExecutable();
-        List<String> suites = find("suites\\.put\\(\\s*\"([^\"]+)\"", read("benchmarks/src/main/java/dev/motet/bench/Main.java"));
+        List<String> suites =
+                find("suites\\.put\\(\\s*\"([^\"]+)\"", read("benchmarks/src/main/java/dev/motet/bench/Main.java"));
         for (Snippet command : commands) {
             assertThat(command.text()).matches("benchmarks/run( (--no-build|" + String.join("|", suites) + "))*");
         }
@@ -111,13 +118,21 @@ class NotRunIT extends ShellFixture {
         String root = read("pom.xml");
         assertThat(pom.text())
                 .isEqualTo(read("interop/consumer/src/it/prices/pom.xml")
-                        .replace("@project.version@", find("<version>(.*)</version>", root).getFirst())
-                        .replace("@junit.version@", find("<junit.version>(.*)</junit.version>", root).getFirst()));
+                        .replace(
+                                "@project.version@",
+                                find("<version>(.*)</version>", root).getFirst())
+                        .replace(
+                                "@junit.version@",
+                                find("<junit.version>(.*)</junit.version>", root)
+                                        .getFirst()));
     }
 
     /** It would change the user's repository. The profile "consumer" installs the libraries in one of its own. */
     @Test
-    void installingSkipsTheTestsAsTheBuildProvides(@From(page = "libraries.md", with = "mvn ") Snippet install) {
+    void installingSkipsTheTestsAsTheBuildProvides(
+            @From(page = "libraries.md", with = "mvn ") Snippet install,
+            @From(page = "README.md", with = "mvn install") Snippet again) {
+        assertThat(again.text()).isEqualTo(install.text());
         String property = find("^mvn install -D(\\w+)$", install.text()).getFirst();
         assertThat(read("pom.xml")).contains("<name>" + property + "</name>");
     }
@@ -131,15 +146,19 @@ class NotRunIT extends ShellFixture {
 
     /** A drawing. Its arrows must lead where the modules' dependencies do. */
     @Test
-    void theDiagramOfModulesAgreesWithTheirPoms(@From(page = "architecture.md", with = "flowchart") Snippet diagram) throws IOException {
+    void theDiagramOfModulesAgreesWithTheirPoms(@From(page = "architecture.md", with = "flowchart") Snippet diagram)
+            throws IOException {
         List<String> drawn = find("(?m)^ +(\\w+)\\[\"motet-\\1:", diagram.text());
         assertThat(drawn)
                 .containsExactlyInAnyOrderElementsOf(Stream.concat(
-                                Stream.of("cli"), Library.all().stream().map(library -> library.toString().replace("motet-", "")))
+                                Stream.of("cli"),
+                                Library.all().stream()
+                                        .map(library -> library.toString().replace("motet-", "")))
                         .toList());
-        Function<String, List<String>> arrows = module -> find("(?m)^ +" + module + "\\[.*] --> (.*)", diagram.text()).stream()
-                .flatMap(targets -> Stream.of(targets.split(" & ", -1)))
-                .toList();
+        Function<String, List<String>> arrows =
+                module -> find("(?m)^ +" + module + "\\[.*] --> (.*)", diagram.text()).stream()
+                        .flatMap(targets -> Stream.of(targets.split(" & ", -1)))
+                        .toList();
         for (String module : drawn) {
             assertThat(below(module, arrows)).as(module).isEqualTo(below(module, NotRunIT::dependencies));
         }
@@ -167,7 +186,10 @@ class NotRunIT extends ShellFixture {
 
     /** A drawing. AcmeIT has two servers share PostgreSQL in this way. */
     @Test
-    void theDiagramOfSeveralMachinesNamesRealCommands(@From(page = "deployment.md", with = "balancer") Snippet diagram) {
-        assertThat(find("motet (\\S+)", diagram.text())).isNotEmpty().allSatisfy(name -> CommandParser.check(List.of(name)));
+    void theDiagramOfSeveralMachinesNamesRealCommands(
+            @From(page = "deployment.md", with = "balancer") Snippet diagram) {
+        assertThat(find("motet (\\S+)", diagram.text()))
+                .isNotEmpty()
+                .allSatisfy(name -> CommandParser.check(List.of(name)));
     }
 }

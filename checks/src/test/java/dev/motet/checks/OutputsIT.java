@@ -37,9 +37,14 @@ class OutputsIT extends ShellFixture {
                 void main() throws IOException {
                     dev.motet.fiber.Fibers.run(() -> { %s });
                 }
-                """.formatted(new Snippet("dns.md", server).swap("5300)) {", "0)) { IO.println(server.address().getPort());").text()));
+                """.formatted(new Snippet("dns.md", server)
+                .swap("5300)) {", "0)) { IO.println(server.address().getPort());")
+                .text()));
         String port = shell.start("./motet run Zone.java", "(\\d+)").said();
-        String[] commandAndOutput = session.swap("@127.0.0.1 -p 5300", "@127.0.0.1 -p " + port).swap("$ ", "").text().split("\n", 2);
+        String[] commandAndOutput = session.swap("@127.0.0.1 -p 5300", "@127.0.0.1 -p " + port)
+                .swap("$ ", "")
+                .text()
+                .split("\n", 2);
         assertThat(shell.run(commandAndOutput[0])).isEqualTo(commandAndOutput[1]);
     }
 }

@@ -11,6 +11,7 @@ import com.sun.source.tree.VariableTree;
 import com.sun.source.util.DocTrees;
 import com.sun.source.util.JavacTask;
 import com.sun.source.util.TreePath;
+import java.io.File;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -19,6 +20,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -50,6 +52,31 @@ class PublicApiTest {
         assertThat(listing)
                 .as("Programs rely on every line. If you only meant to add some, run mvn verify -Dapi.update")
                 .hasContent(api);
+    }
+
+    /** When Maven runs on an older JDK, the root POM's patterns stand in for the module's descriptor. */
+    @ParameterizedTest
+    @MethodSource(LIBRARIES)
+    void isWhatTheJavadocJarCovers(Library library) throws IOException {
+        Path sources = library.directory().resolve("src/main/java");
+        Predicate<Path> documented = patterns("include").and(patterns("exclude").negate());
+        try (Stream<Path> files = Files.walk(sources)) {
+            assertThat(files.map(sources::relativize)
+                            .filter(documented)
+                            .map(file -> file.getParent().toString().replace(File.separatorChar, '.'))
+                            .distinct())
+                    .as("The packages that the profile older-jdk in pom.xml gives to Javadoc")
+                    .containsExactlyInAnyOrderElementsOf(library.exports());
+        }
+    }
+
+    private static Predicate<Path> patterns(String element) throws IOException {
+        String globs = Pattern.compile("<" + element + ">(dev/motet/.*)</")
+                .matcher(Files.readString(Library.ROOT.resolve("pom.xml")))
+                .results()
+                .map(glob -> glob.group(1))
+                .collect(Collectors.joining(",", "glob:{", "}"));
+        return Library.ROOT.getFileSystem().getPathMatcher(globs)::matches;
     }
 
     @ParameterizedTest

@@ -7,6 +7,7 @@ import dev.motet.testing.Jvm;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -43,6 +44,9 @@ final class Shell implements AutoCloseable {
         for (String name : List.of("motet", "examples")) {
             Files.createSymbolicLink(directory.resolve(name), Library.ROOT.resolve(name));
         }
+        // Else ./motet would rebuild a stale jar in the middle of a test.
+        write("mvn", "#!/bin/sh\necho 'Build motet-cli first: pass -am with -pl checks.'\nexit 1\n");
+        Files.setPosixFilePermissions(directory.resolve("mvn"), PosixFilePermissions.fromString("rwx------"));
     }
 
     void write(String name, String text) throws IOException {

@@ -21,12 +21,11 @@ record Snippet(String page, String text) {
 
     private static Stream<Snippet> split(Page page, MatchResult block) {
         String body = block.group(3);
-        Stream<String> texts =
-                switch (block.group(1) + block.group(2)) {
-                    case "```java" -> Stream.empty();
-                    case "```sh" -> body.lines().filter(line -> !line.isBlank()).map(line -> line.replaceFirst(" +# .*", ""));
-                    default -> Stream.of(body);
-                };
+        Stream<String> texts = switch (block.group(1) + block.group(2)) {
+            case "```java" -> Stream.empty();
+            case "```sh" -> body.lines().filter(line -> !line.isBlank()).map(line -> line.replaceFirst(" +# .*", ""));
+            default -> Stream.of(body);
+        };
         return texts.map(text -> new Snippet(page.toString(), text));
     }
 

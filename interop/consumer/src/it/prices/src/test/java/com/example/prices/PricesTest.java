@@ -8,10 +8,10 @@ import dev.motet.test.MockResponse;
 import dev.motet.test.SimulationTest;
 
 class PricesTest {
-    @SimulationTest(seeds = 10)
+    @SimulationTest(seeds = 200)
     void addsUp() {
         MockResponse response = handlers()
-                .on(Prices.Price.class, price -> price.item().length())
+                .on(Price.class, price -> price.item().length())
                 .run(() -> MockRequest.get("/").sendTo(new Prices()));
         assertEquals("Total: 7", response.text());
     }
