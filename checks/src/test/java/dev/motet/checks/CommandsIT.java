@@ -147,7 +147,7 @@ class CommandsIT extends ShellFixture {
             @From(page = "deployment.md", with = "sudo tar") Snippet unpack,
             @From(page = "deployment.md", with = "sudo ln") Snippet link)
             throws Exception {
-        Files.createSymbolicLink(directory.resolve("motet-cli"), Library.ROOT.resolve("motet-cli"));
+        shell.link("motet-cli");
         Path root = directory.resolve("root");
         Files.createDirectories(root.resolve("usr/local/bin"));
         for (Snippet command : List.of(mkdir, unpack, link)) {

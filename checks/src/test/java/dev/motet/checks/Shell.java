@@ -22,6 +22,7 @@ final class Shell implements AutoCloseable {
     private static final String OUT_OF_BOUNDS = "\\.(com|org|net|internal)\\b|serve\\b.* (-f|--full|--acme)|\\bsudo\\b";
 
     private final Path directory;
+    private final List<Path> links = new CopyOnWriteArrayList<>();
     private final List<Process> started = new CopyOnWriteArrayList<>();
 
     /** A command that goes on, and the first group of the line that said it was ready. */
@@ -41,12 +42,16 @@ final class Shell implements AutoCloseable {
 
     Shell(Path directory) throws IOException {
         this.directory = directory;
-        for (String name : List.of("motet", "examples")) {
-            Files.createSymbolicLink(directory.resolve(name), Library.ROOT.resolve(name));
-        }
+        link("motet");
+        link("examples");
         // Else ./motet would rebuild a stale jar in the middle of a test.
         write("mvn", "#!/bin/sh\necho 'Build motet-cli first: pass -am with -pl checks.'\nexit 1\n");
         Files.setPosixFilePermissions(directory.resolve("mvn"), PosixFilePermissions.fromString("rwx------"));
+    }
+
+    /** Makes an entry of the checkout appear here. */
+    void link(String name) throws IOException {
+        links.add(Files.createSymbolicLink(directory.resolve(name), Library.ROOT.resolve(name)));
     }
 
     void write(String name, String text) throws IOException {
@@ -112,13 +117,16 @@ final class Shell implements AutoCloseable {
 
     /** Asks first, so that a supervisor deletes its files. */
     @Override
-    public void close() {
+    public void close() throws IOException {
         for (Process process : started) {
             List<ProcessHandle> descendants = process.descendants().toList();
             process.toHandle().destroy();
             process.onExit().completeOnTimeout(process, 10, TimeUnit.SECONDS).join();
             process.destroyForcibly();
             descendants.forEach(ProcessHandle::destroyForcibly);
+        }
+        for (Path link : links) {
+            Files.delete(link); // or JUnit warns of each
         }
     }
 }

@@ -19,7 +19,7 @@ abstract class ShellFixture {
     }
 
     @AfterEach
-    void closeShell() {
+    void closeShell() throws IOException {
         shell.close();
     }
 }
