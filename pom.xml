@@ -323,6 +323,14 @@
               <sourceFileExcludes>
                 <exclude>dev/motet/internal/*.java</exclude>
               </sourceFileExcludes>
+              <!-- For the classes of the other packages. -->
+              <additionalDependencies>
+                <additionalDependency>
+                  <groupId>${project.groupId}</groupId>
+                  <artifactId>${project.artifactId}</artifactId>
+                  <version>${project.version}</version>
+                </additionalDependency>
+              </additionalDependencies>
             </configuration>
           </plugin>
         </plugins>
