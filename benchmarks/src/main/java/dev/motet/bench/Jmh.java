@@ -10,14 +10,17 @@ import org.openjdk.jmh.runner.RunnerException;
 import org.openjdk.jmh.runner.options.OptionsBuilder;
 import org.openjdk.jmh.runner.options.TimeValue;
 
-/** The scores of one class of JMH benchmarks: each in its own JVM, the median of 5 seconds after 3 of warm-up. */
+/**
+ * The scores of one class of JMH benchmarks: the median of 5 seconds in each of three JVMs, after 3 of warm-up. One JVM
+ * is too few, since what its JIT happens to inline can move a score by a quarter.
+ */
 public final class Jmh {
     private final Map<String, Double> scores = new HashMap<>();
 
     public Jmh(Class<?> benchmarks) throws RunnerException {
         OptionsBuilder options = new OptionsBuilder();
         options.include(Pattern.quote(benchmarks.getCanonicalName() + "."))
-                .forks(1)
+                .forks(3)
                 .warmupIterations(3)
                 .warmupTime(TimeValue.seconds(1))
                 .measurementIterations(5)
