@@ -127,6 +127,9 @@ final class Service {
     private void run() {
         ThreadState.ofCurrentThread().handlers = effectHandlers;
         try {
+            if (!simulated && Loop.isSupported()) {
+                StockPollers.preferPlatformThreads();
+            }
             if (!simulated) {
                 Preload.forServer(settings);
             }

@@ -110,7 +110,8 @@ public final class SoakSuite implements Suite {
                 }
             }
             Thread.sleep(ROUND.dividedBy(10));
-            Jvms.output(List.of("kill", "-HUP", "" + reloaded.handle().pid()));
+            // Not SIGHUP, which never arrives if this runs under nohup.
+            Jvms.output(List.of("kill", "-USR2", "" + reloaded.handle().pid()));
         }
     }
 
