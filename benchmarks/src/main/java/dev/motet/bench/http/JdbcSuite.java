@@ -36,13 +36,13 @@ public final class JdbcSuite implements Suite {
             String url = "jdbc:postgresql://127.0.0.1:" + postgres.port() + "/postgres?user=motet";
             contest.enter(Contest.MOTET, OnMotet.class, url);
             contest.enter("Helidon", OnHelidon.class, url);
-            Wrk load = new Wrk(64, 1, 2);
-            contest.warmUp(10, load);
-            Contest.Results results = contest.measure("one JDBC query", 1, load);
+            Wrk load = new Wrk(64, 1, 1);
+            contest.warmUp(30, load);
+            Contest.Results results = contest.measure("one JDBC query", 8, load);
             results.report(report, Measure.PER_SECOND, peer -> Target.atLeast(1));
             results.report(report, Measure.PER_CPU_SECOND, peer -> Target.atLeast(1));
             results.report(report, Measure.P99, peer -> Target.NONE);
-            Contest.Results alone = contest.measure("one JDBC query, one connection", 1, new Wrk(1, 1, 2));
+            Contest.Results alone = contest.measure("one JDBC query, one connection", 4, new Wrk(1, 1, 1));
             alone.report(report, Measure.PER_SECOND, peer -> Target.atLeast(1));
             alone.report(report, Measure.PER_CPU_SECOND, peer -> Target.atLeast(1));
         } finally {
