@@ -85,7 +85,11 @@ public final class MountsFuzzer {
 
     private static List<Branch> branches(Iterator<String> lines) {
         List<Branch> branches = new ArrayList<>();
-        for (String line; lines.hasNext() && !(line = lines.next()).isEmpty(); ) {
+        while (lines.hasNext()) {
+            String line = lines.next();
+            if (line.isEmpty()) {
+                break;
+            }
             branches.add(new Branch(line, line.startsWith("r") ? branches(lines) : List.of()));
         }
         return branches;
