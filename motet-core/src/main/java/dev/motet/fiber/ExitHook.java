@@ -1,5 +1,6 @@
 package dev.motet.fiber;
 
+import dev.motet.internal.MainThreadHook;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -10,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * SIGINT and SIGTERM mean, sets the exit status and runs the other hooks. Trees on other threads are left alone,
  * because such a hook may be waiting for their work to finish.
  */
-final class ExitHook extends Thread {
+final class ExitHook extends MainThreadHook {
     private static final String GRACE_PROPERTY = "motet.exit.graceMillis";
     private static final int INTERRUPTED_STATUS = 130;
 
@@ -18,9 +19,7 @@ final class ExitHook extends Thread {
     private static final Duration LAST_WORDS = Duration.ofSeconds(1);
 
     private final Fiber<?> main;
-    private final Thread caller = Thread.currentThread();
     private final Duration grace = grace();
-    private volatile boolean exitCameFromWithin;
     private volatile boolean fired;
 
     private ExitHook(Fiber<?> main) {
@@ -30,17 +29,11 @@ final class ExitHook extends Thread {
 
     /** Null unless the caller is the JVM's main thread and the JVM is not yet shutting down. */
     static @Nullable ExitHook install(Fiber<?> main) {
-        Thread thread = Thread.currentThread();
-        if (thread.isVirtual() || !thread.getName().equals("main")) {
+        if (!isOnMainThread()) {
             return null;
         }
         ExitHook hook = new ExitHook(main);
-        try {
-            Runtime.getRuntime().addShutdownHook(hook);
-            return hook;
-        } catch (IllegalStateException shuttingDown) {
-            return null;
-        }
+        return hook.add() ? hook : null;
     }
 
     private static Duration grace() {
@@ -54,12 +47,7 @@ final class ExitHook extends Thread {
 
     /** Called once the tree has ended. Returns whether this hook is what ended it. */
     boolean uninstall() {
-        try {
-            Runtime.getRuntime().removeShutdownHook(this);
-        } catch (IllegalStateException shuttingDown) {
-            return fired;
-        }
-        return false;
+        return !remove() && fired;
     }
 
     /** What {@code run} throws in place of a result that it does not have. Uncaught, it prints nothing. */
@@ -74,21 +62,13 @@ final class ExitHook extends Thread {
         return signal;
     }
 
-    /**
-     * The JVM starts hooks on the thread that asked it to exit. That thread will never unwind, so if the tree may be
-     * waiting for it, there is no use in waiting for the tree.
-     */
     @Override
-    public void start() {
-        exitCameFromWithin = Strand.current().fiber != null || Thread.currentThread() instanceof ThreadPool.Worker;
-        super.start();
+    protected boolean mayWaitForCurrentThread() {
+        return Strand.current().fiber != null || Thread.currentThread() instanceof ThreadPool.Worker;
     }
 
     @Override
-    public void run() {
-        if (exitCameFromWithin) {
-            return;
-        }
+    protected void onExit() {
         Runnable halt = () -> Runtime.getRuntime().halt(INTERRUPTED_STATUS);
         try {
             SignalHandlers.add("INT", halt);
@@ -111,10 +91,6 @@ final class ExitHook extends Thread {
                     + " ms. Bound their clean-up with a timeout, or raise -D" + GRACE_PROPERTY + ".");
             return;
         }
-        try {
-            caller.join(LAST_WORDS);
-        } catch (InterruptedException e) {
-            interrupt();
-        }
+        awaitCaller(LAST_WORDS);
     }
 }
