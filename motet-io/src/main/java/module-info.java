@@ -16,8 +16,28 @@ module dev.motet.io {
     exports dev.motet.io;
     exports dev.motet.io.dns;
     exports dev.motet.io.process;
+    exports dev.motet.io.bridge to
+            dev.motet.http;
     exports dev.motet.io.internal to
+            dev.motet.http,
+            dev.motet.test;
+    exports dev.motet.io.internal.dns to
+            dev.motet.http,
+            dev.motet.test;
+    exports dev.motet.io.internal.flow to
             dev.motet.acme,
             dev.motet.http,
             dev.motet.test;
+    exports dev.motet.io.internal.netty to
+            dev.motet.http,
+            dev.motet.test;
+    exports dev.motet.io.internal.reactor to
+            dev.motet.http,
+            dev.motet.test;
+    exports dev.motet.io.internal.socket to
+            dev.motet.http,
+            dev.motet.test;
+    exports dev.motet.io.internal.tls to
+            dev.motet.acme,
+            dev.motet.http;
 }

@@ -6,7 +6,7 @@ import dev.motet.http.Middleware;
 import dev.motet.http.middleware.Redirects;
 import dev.motet.io.ServerTls;
 import dev.motet.io.TlsIdentity;
-import dev.motet.io.internal.KeyFiles;
+import dev.motet.io.internal.tls.KeyFiles;
 import java.io.IOException;
 import java.net.URI;
 import java.net.URISyntaxException;
@@ -48,7 +48,7 @@ public final class CertificateManager implements AutoCloseable {
     private final @Nullable OwnFiles files;
     private final @Nullable LocalAuthority local;
     private final @Nullable Challenges challenges;
-    private final @Nullable Keepers keepers;
+    private final @Nullable CertificateRenewers renewers;
     private final Background background;
     private final ServerTls tls = ServerTls.choosing(this::choose);
 
@@ -68,7 +68,7 @@ public final class CertificateManager implements AutoCloseable {
                     List.copyOf(settings.contacts),
                     settings.acmeRoots == null ? List.of() : KeyFiles.certificates(settings.acmeRoots));
             Ledger ledger = Ledger.open(settings.store != null ? settings.store : settings.directoryStore());
-            Keepers.Policy policy = new Keepers.Policy(
+            CertificateRenewers.Policy policy = new CertificateRenewers.Policy(
                     Set.copyOf(publicNames),
                     Objects.requireNonNullElse(settings.onDemand, _ -> false),
                     new Allowance(settings.orders, settings.ordersPeriod),
@@ -76,10 +76,10 @@ public final class CertificateManager implements AutoCloseable {
             challenges = new Challenges(ledger);
             Issuer issuer = settings.issuer != null ? settings.issuer : new AcmeIssuer(authority, ledger, challenges);
             background = new Background();
-            keepers = new Keepers(policy, issuer, ledger, authority.prefix(), background, pace);
+            renewers = new CertificateRenewers(policy, issuer, ledger, authority.prefix(), background, pace);
         } else {
             challenges = null;
-            keepers = null;
+            renewers = null;
             background = new Background();
         }
         if (files != null) {
@@ -113,8 +113,8 @@ public final class CertificateManager implements AutoCloseable {
         if (Names.isHost(name) && (files == null || (hello.serverName().isPresent() && !files.covers(name)))) {
             if (Names.isLocal(name)) {
                 chosen = local == null ? chosen : local.identity(name, hello.mayWait());
-            } else if (keepers != null) {
-                chosen = keepers.identity(name, hello.mayWait());
+            } else if (renewers != null) {
+                chosen = renewers.identity(name, hello.mayWait());
             }
         }
         return chosen.isEmpty() && files != null ? Optional.of(files.identity()) : chosen;
@@ -126,7 +126,7 @@ public final class CertificateManager implements AutoCloseable {
      */
     public Middleware challenges() {
         Challenges known = challenges;
-        return (Junction) next -> known == null
+        return (SelectingMiddleware) next -> known == null
                 ? next
                 : request -> {
                     if (request.path().startsWith(Challenges.PATH)) {
@@ -145,7 +145,7 @@ public final class CertificateManager implements AutoCloseable {
      */
     public Middleware httpsOnly(int httpsPort) {
         App redirect = Redirects.toHttps(httpsPort);
-        return (Junction)
+        return (SelectingMiddleware)
                 next -> challenges().around(request -> (request.isSecure() ? next : redirect).handle(request));
     }
 
@@ -155,8 +155,8 @@ public final class CertificateManager implements AutoCloseable {
      */
     public void start() {
         for (String name : publicNames) {
-            if (keepers != null && (files == null || !files.covers(name))) {
-                keepers.start(name);
+            if (renewers != null && (files == null || !files.covers(name))) {
+                renewers.start(name);
             }
         }
     }

@@ -10,7 +10,7 @@ import static org.assertj.core.api.Assertions.assertThatIOException;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.Server;
 import dev.motet.io.ClientTls;
-import dev.motet.io.internal.TlsTerms;
+import dev.motet.io.bridge.TlsTerms;
 import dev.motet.io.process.Capture;
 import dev.motet.io.process.Command;
 import dev.motet.testing.Certificates;

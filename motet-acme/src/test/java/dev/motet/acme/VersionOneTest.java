@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.motet.acme.Fixtures.FakeIssuer;
 import dev.motet.io.ClientTls;
-import dev.motet.io.internal.TlsTerms;
+import dev.motet.io.bridge.TlsTerms;
 import java.io.IOException;
 import java.net.URISyntaxException;
 import java.nio.file.Files;

@@ -1,6 +1,6 @@
 package dev.motet.cli;
 
-import dev.motet.cli.supervisor.Tether;
+import dev.motet.cli.supervisor.SupervisorLink;
 import dev.motet.http.App;
 import dev.motet.http.files.StaticFiles;
 import dev.motet.http.middleware.Compression;
@@ -38,7 +38,7 @@ final class AppLoader {
     private final @Nullable Path kept;
     private final BiConsumer<Path, String> watch;
 
-    /** Checks only what is quick to check. {@code watch} is told of what the app is made of, as {@link Tether#watch}. */
+    /** Checks only what is quick to check. {@code watch} is told of what the app is made of, as {@link SupervisorLink#watch}. */
     AppLoader(Path path, List<Path> libraries, @Nullable Path kept, BiConsumer<Path, String> watch)
             throws CommandException {
         this.path = path;

@@ -1,6 +1,6 @@
 package dev.motet.cli;
 
-import dev.motet.cli.supervisor.Tether;
+import dev.motet.cli.supervisor.SupervisorLink;
 import dev.motet.cli.supervisor.Traps;
 import dev.motet.http.Server;
 import java.io.IOException;
@@ -12,22 +12,22 @@ import java.util.concurrent.CompletableFuture;
 /** When a serving process starts to serve and when it stops, with a supervisor or without. Safe from any thread. */
 final class Lifetime {
     private final CompletableFuture<Boolean> stop = new CompletableFuture<>();
-    private final Optional<Tether> tether;
+    private final Optional<SupervisorLink> link;
     private final Duration grace;
     private volatile boolean loaded;
 
     Lifetime(Duration grace) throws CommandException {
         this.grace = grace;
         try {
-            tether = Tether.connect(this::stop);
+            link = SupervisorLink.connect(this::stop);
         } catch (IOException e) {
             throw new CommandException("Cannot reach the supervisor: " + e.getMessage() + ".");
         }
-        tether.ifPresent(line -> line.announceGrace(grace));
+        link.ifPresent(line -> line.announceGrace(grace));
     }
 
     boolean isSupervised() {
-        return tether.isPresent();
+        return link.isPresent();
     }
 
     /** A supervised process leaves a reload to its supervisor, which gets what is sent to their group too. */
@@ -40,26 +40,26 @@ final class Lifetime {
         Traps.install(Traps.isUsr2Free(), this::stop, reload, () -> {});
     }
 
-    /** See {@link Tether#code}. */
+    /** See {@link SupervisorLink#code}. */
     Optional<Path> keptCode() {
-        return tether.map(Tether::code);
+        return link.map(SupervisorLink::code);
     }
 
     void watch(Path path, String ending) {
-        tether.ifPresent(line -> line.watch(path, ending));
+        link.ifPresent(line -> line.watch(path, ending));
     }
 
     /** A builder for the server that is called {@code name} in every process. */
     Server.Builder server(String name) {
         Server.Builder builder = Server.builder().gracePeriod(grace);
-        tether.ifPresent(line -> line.lendTo(builder, name));
+        link.ifPresent(line -> line.lendTo(builder, name));
         return builder;
     }
 
     /** Waits until this process is to serve, or to stop. Tells whether it is the first that serves. */
     boolean awaitTurn() {
         loaded = true;
-        return tether.map(line -> line.ready().applyToEither(stop.thenApply(_ -> false), first -> first))
+        return link.map(line -> line.ready().applyToEither(stop.thenApply(_ -> false), first -> first))
                 .map(CompletableFuture::join)
                 .orElse(true);
     }
@@ -86,6 +86,6 @@ final class Lifetime {
 
     /** Whether another process takes over from this one. */
     boolean isRetiring() {
-        return tether.map(Tether::isRetiring).orElse(false);
+        return link.map(SupervisorLink::isRetiring).orElse(false);
     }
 }

@@ -3,7 +3,7 @@ package dev.motet.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.motet.io.internal.Transport;
+import dev.motet.io.internal.netty.Transport;
 import dev.motet.testing.Jvm;
 import java.io.IOException;
 import java.net.ConnectException;

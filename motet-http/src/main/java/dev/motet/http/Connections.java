@@ -2,11 +2,11 @@ package dev.motet.http;
 
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Fibers;
-import dev.motet.http.exchange.Conversation;
-import dev.motet.http.exchange.Door;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Head;
-import dev.motet.io.internal.Latch;
+import dev.motet.http.exchange.ServerConnection;
+import dev.motet.http.exchange.ServerListener;
+import dev.motet.io.internal.flow.Latch;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
@@ -34,7 +34,7 @@ final class Connections {
     private final int limit;
 
     /** By number, so that they are drained in the same order in every simulation of a seed. */
-    private final Map<Long, Conversation> conversations = new ConcurrentHashMap<>();
+    private final Map<Long, ServerConnection> open = new ConcurrentHashMap<>();
 
     private final AtomicLong numbers = new AtomicLong();
     private final AtomicInteger served = new AtomicInteger();
@@ -49,7 +49,7 @@ final class Connections {
 
     /** The body of the visitor's fiber, which must then be run; null if there is no room even to refuse it. */
     @Nullable
-    Action<?> admit(Door.Visitor visitor, Exchange.Handler handler) {
+    Action<?> admit(ServerListener.Visitor visitor, Exchange.Handler handler) {
         if (takeOne(served, limit)) {
             return () -> {
                 try {
@@ -85,25 +85,25 @@ final class Connections {
         exchange.respond(new Head(503, fields, Head.TEXT), text);
     }
 
-    private void converse(Door.Visitor visitor, Exchange.Handler handler) {
-        Conversation conversation = null;
+    private void converse(ServerListener.Visitor visitor, Exchange.Handler handler) {
+        ServerConnection connection = null;
         Long number = numbers.incrementAndGet();
         try {
-            conversation = visitor.meet();
-            conversations.put(number, conversation);
+            connection = visitor.meet();
+            open.put(number, connection);
             if (draining) {
-                conversation.drain();
+                connection.drain();
             } else if (retiring) {
-                conversation.retire();
+                connection.retire();
             }
-            conversation.serve(handler);
+            connection.serve(handler);
         } catch (IOException e) {
             Server.LOG.log(Level.DEBUG, "A connection was lost", e);
         } finally {
-            if (conversation == null) {
+            if (connection == null) {
                 visitor.turnAway();
             } else {
-                conversations.remove(number);
+                open.remove(number);
             }
         }
     }
@@ -111,7 +111,7 @@ final class Connections {
     /** Sends clients to the next server, and waits a little for them to go. No more may be admitted. */
     void retire() {
         retiring = true;
-        conversations.values().forEach(Conversation::retire);
+        open.values().forEach(ServerConnection::retire);
         if (served.get() > 0) {
             Fibers.moveOnAfter(NOTICE, () -> drained.await());
         }
@@ -120,7 +120,7 @@ final class Connections {
     /** Asks each to end, and waits up to {@code grace} for that. */
     void drain(Duration grace) {
         draining = true;
-        conversations.values().forEach(Conversation::drain);
+        open.values().forEach(ServerConnection::drain);
         if (served.get() > 0) {
             Fibers.moveOnAfter(grace, () -> drained.await());
         }

@@ -3,7 +3,7 @@ package dev.motet.http;
 import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.exchange.Exchange;
-import dev.motet.http.exchange.Mistakes;
+import dev.motet.http.exchange.FramingErrors;
 import dev.motet.http.exchange.Refusal;
 import dev.motet.http.response.Severity;
 import java.io.IOException;
@@ -100,7 +100,7 @@ final class Dispatcher implements Exchange.Handler {
         for (int depth = 0; cause != null && depth < MAX_CAUSES; depth++, cause = cause.getCause()) {
             if (cause instanceof SocketException
                     || cause instanceof SSLException
-                    || cause instanceof Mistakes.Unframed) {
+                    || cause instanceof FramingErrors.Unframed) {
                 return true;
             }
         }

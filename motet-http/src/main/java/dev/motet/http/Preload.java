@@ -1,9 +1,9 @@
 package dev.motet.http;
 
 import dev.motet.http.exchange.Dates;
-import dev.motet.http.h3.QuicDoor;
-import dev.motet.io.internal.Adoption;
-import dev.motet.io.internal.Rehearsal;
+import dev.motet.http.h3.QuicListener;
+import dev.motet.io.internal.reactor.TransportPreloader;
+import dev.motet.io.internal.socket.Adoption;
 import io.netty.handler.codec.http.DefaultHttpRequest;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpRequestDecoder;
@@ -19,18 +19,18 @@ final class Preload {
     private Preload() {}
 
     static void forServer(Service.Settings settings) {
-        Rehearsal.run();
+        TransportPreloader.run();
         var _ = new HttpRequestDecoder();
         var _ = new DefaultHttpRequest(HttpVersion.HTTP_1_1, HttpMethod.GET, "/");
         var _ = Dates.now();
-        if (settings.succession() != null) {
+        if (settings.inheritance() != null) {
             Adoption.prepare();
         }
         for (Service.Address address : settings.addresses()) {
             if (address.tls() != null) {
                 var _ = new DefaultHttp2Connection(true);
                 boolean _ = OpenSsl.isAvailable();
-                boolean _ = settings.http3() && QuicDoor.canServe(address.tls());
+                boolean _ = settings.http3() && QuicListener.canServe(address.tls());
             }
         }
     }

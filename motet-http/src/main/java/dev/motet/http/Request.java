@@ -7,7 +7,7 @@ import dev.motet.http.exchange.Targets;
 import dev.motet.http.exchange.Tunnel;
 import dev.motet.http.exchange.Upgrade;
 import dev.motet.http.request.BodyStream;
-import dev.motet.http.request.Notes;
+import dev.motet.http.request.SharedRequestState;
 import dev.motet.http.request.View;
 import dev.motet.http.response.Response;
 import dev.motet.http.syntax.Cookies;
@@ -16,6 +16,7 @@ import dev.motet.http.syntax.Hosts;
 import dev.motet.http.syntax.Percent;
 import dev.motet.http.syntax.Preferences;
 import dev.motet.http.syntax.Queries;
+import dev.motet.internal.Accessor;
 import dev.motet.internal.Fields;
 import dev.motet.io.Connection;
 import java.io.IOException;
@@ -51,19 +52,23 @@ import org.jspecify.annotations.Nullable;
  * files {@link dev.motet.http.files.StaticFiles}, and for events {@link dev.motet.http.sse.EventStream}.
  */
 public final class Request {
-    private static final VarHandle NOTES = Fields.handle(MethodHandles.lookup(), "notes", Notes.class);
+    private static final VarHandle SHARED = Fields.handle(MethodHandles.lookup(), "shared", SharedRequestState.class);
     private static final byte[] NO_BODY = {};
     private static final int MAX_IN_MEMORY = 16 * 1024 * 1024;
+
+    static {
+        Accessor.grant(Request.class, new RequestInternals());
+    }
 
     final Exchange exchange;
     private final Dispatcher dispatcher;
     final Response response;
 
-    /** Null in the request that the dispatcher made; in a view, that request, which holds the notes. */
+    /** Null in the request that the dispatcher made; in a view, that request, which holds the shared state. */
     private final @Nullable Request origin;
 
     private final @Nullable View view;
-    private volatile @Nullable Notes notes;
+    private volatile @Nullable SharedRequestState shared;
 
     Request(Exchange exchange, Dispatcher dispatcher) {
         this.dispatcher = dispatcher;
@@ -89,18 +94,18 @@ public final class Request {
         return dispatcher.overdue;
     }
 
-    Notes notes() {
+    SharedRequestState shared() {
         if (origin != null) {
-            return origin.notes();
+            return origin.shared();
         }
-        if (notes == null) {
-            NOTES.compareAndSet(this, (Notes) null, new Notes());
+        if (shared == null) {
+            SHARED.compareAndSet(this, (SharedRequestState) null, new SharedRequestState());
         }
-        return Objects.requireNonNull(notes);
+        return Objects.requireNonNull(shared);
     }
 
     void cleanUp() {
-        Notes made = notes;
+        SharedRequestState made = shared;
         if (made != null) {
             made.cleanUp();
         }
@@ -302,13 +307,13 @@ public final class Request {
 
     /** A name for this request in logs, unique across processes. It is no secret, and never comes from the client. */
     public String id() {
-        return notes().id();
+        return shared().id();
     }
 
     /** How much has been read and written, and whether the response has begun. */
     public Progress progress() {
-        Notes read = notes();
-        return new Headway(read.bytesRead(), read.bodyEnded(), response.status(), response.bytesWritten());
+        SharedRequestState read = shared();
+        return new ProgressSnapshot(read.bytesRead(), read.bodyEnded(), response.status(), response.bytesWritten());
     }
 
     /**
@@ -318,7 +323,7 @@ public final class Request {
      * status.
      */
     public InputStream body() {
-        return new BodyStream(exchange, notes());
+        return new BodyStream(exchange, shared());
     }
 
     /**
@@ -326,7 +331,7 @@ public final class Request {
      * this is cancelled, what it had read is lost.
      */
     public byte[] readBytes(int maxBytes) throws IOException {
-        return new BodyStream(exchange, notes()).readUpTo(maxBytes);
+        return new BodyStream(exchange, shared()).readUpTo(maxBytes);
     }
 
     /**

@@ -1,45 +1,46 @@
 package dev.motet.http;
 
 import dev.motet.fiber.CancelScope;
-import dev.motet.http.exchange.Conversation;
-import dev.motet.http.exchange.Entrance;
 import dev.motet.http.exchange.Exchange;
+import dev.motet.http.exchange.ListenerSettings;
+import dev.motet.http.exchange.ServerConnection;
 import dev.motet.http.h1.Http1Connection;
-import dev.motet.http.h2.Http2Conversation;
+import dev.motet.http.h2.Http2ServerConnection;
 import dev.motet.io.ServerTls;
-import dev.motet.io.internal.Handshake;
-import dev.motet.io.internal.Reactor;
+import dev.motet.io.bridge.TlsTerms;
+import dev.motet.io.internal.reactor.Reactor;
+import dev.motet.io.internal.tls.Handshake;
 import io.netty.channel.Channel;
 import java.io.IOException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A TLS handshake, and then the protocol that it picked. */
-final class SecureConnection implements Conversation {
+final class SecureConnection implements ServerConnection {
     private static final String HTTP_2 = "h2";
     private static final String HTTP_1 = "http/1.1";
     private static final List<String> PROTOCOLS = List.of(HTTP_2, HTTP_1);
 
     private final Reactor reactor;
     private final Channel channel;
-    private final Entrance entrance;
+    private final ListenerSettings settings;
     private final ServerTls tls;
     private final CancelScope greeting = CancelScope.create();
-    private volatile @Nullable Conversation picked;
+    private volatile @Nullable ServerConnection picked;
     private volatile boolean retiring;
     private volatile boolean draining;
 
     /** {@code channel} is accepted and not yet registered. */
-    SecureConnection(Reactor reactor, Channel channel, Entrance entrance, ServerTls tls) {
+    SecureConnection(Reactor reactor, Channel channel, ListenerSettings settings, ServerTls tls) {
         this.reactor = reactor;
         this.channel = channel;
-        this.entrance = entrance;
+        this.settings = settings;
         this.tls = tls;
     }
 
     @Override
     public void serve(Exchange.Handler handler) throws IOException {
-        Handshake handshake = Handshake.server(reactor, channel, tls, PROTOCOLS);
+        Handshake handshake = Handshake.server(reactor, channel, TlsTerms.of(tls), PROTOCOLS);
         try {
             greeting.run(() -> pick(handshake));
         } finally {
@@ -47,42 +48,42 @@ final class SecureConnection implements Conversation {
                 reactor.close(channel);
             }
         }
-        Conversation conversation = picked;
-        if (conversation != null) {
+        ServerConnection connection = picked;
+        if (connection != null) {
             if (draining) {
-                conversation.drain();
+                connection.drain();
             } else if (retiring) {
-                conversation.retire();
+                connection.retire();
             }
-            conversation.serve(handler);
+            connection.serve(handler);
         }
     }
 
     private void pick(Handshake handshake) throws IOException {
         String protocol =
-                handshake.await(entrance.limits().headerTime()).protocol().orElse(HTTP_1);
+                handshake.await(settings.limits().headerTime()).protocol().orElse(HTTP_1);
         if (protocol.equals(HTTP_2)) {
-            picked = handshake.attach(() -> new Http2Conversation(reactor, channel, entrance));
+            picked = handshake.attach(() -> new Http2ServerConnection(reactor, channel, settings));
         } else if (protocol.equals(HTTP_1)) {
-            picked = handshake.attach(() -> new Http1Connection(reactor, channel, entrance));
+            picked = handshake.attach(() -> new Http1Connection(reactor, channel, settings));
         }
     }
 
     @Override
     public void retire() {
         retiring = true;
-        Conversation conversation = picked;
-        if (conversation != null) {
-            conversation.retire();
+        ServerConnection connection = picked;
+        if (connection != null) {
+            connection.retire();
         }
     }
 
     @Override
     public void drain() {
         draining = true;
-        Conversation conversation = picked;
-        if (conversation != null) {
-            conversation.drain();
+        ServerConnection connection = picked;
+        if (connection != null) {
+            connection.drain();
         } else {
             greeting.reset(LAST_CALL);
         }

@@ -3,7 +3,8 @@ package dev.motet.http;
 import static dev.motet.internal.Positive.positive;
 
 import dev.motet.http.exchange.Limits;
-import dev.motet.http.exchange.Succession;
+import dev.motet.http.exchange.SocketInheritance;
+import dev.motet.internal.Accessor;
 import dev.motet.internal.Durations;
 import dev.motet.io.ServerTls;
 import java.io.IOException;
@@ -104,9 +105,12 @@ public final class Server implements AutoCloseable {
         private Duration idleTimeout = Duration.ofSeconds(75);
         private Duration gracePeriod = Duration.ofSeconds(5);
 
-        /** Set through {@code dev.motet.http.bridge.Servers}. */
-        @Nullable
-        Succession succession;
+        private @Nullable SocketInheritance inheritance;
+
+        static {
+            Accessor.grant(Builder.class, (SocketInheritance.Access<Builder>)
+                    (builder, inheritance) -> builder.inheritance = inheritance);
+        }
 
         private Builder() {}
 
@@ -267,7 +271,7 @@ public final class Server implements AutoCloseable {
                     ? List.of(new Service.Address("localhost", 1234, null))
                     : List.copyOf(addresses);
             return new Server(Service.bind(new Service.Settings(
-                    where, loops, maxConnections, gracePeriod, limits, http3, reusePort, succession)));
+                    where, loops, maxConnections, gracePeriod, limits, http3, reusePort, inheritance)));
         }
     }
 }

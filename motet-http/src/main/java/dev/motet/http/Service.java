@@ -4,21 +4,21 @@ import dev.motet.fiber.Action;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Loop;
-import dev.motet.http.exchange.Door;
-import dev.motet.http.exchange.Entrance;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Limits;
-import dev.motet.http.exchange.Succession;
-import dev.motet.http.h3.QuicDoor;
+import dev.motet.http.exchange.ListenerSettings;
+import dev.motet.http.exchange.ServerListener;
+import dev.motet.http.exchange.SocketInheritance;
+import dev.motet.http.h3.QuicListener;
 import dev.motet.internal.Simulator;
 import dev.motet.internal.ThreadState;
 import dev.motet.internal.Throwables;
 import dev.motet.internal.VirtualThreads;
 import dev.motet.io.ServerTls;
-import dev.motet.io.internal.Acceptor;
-import dev.motet.io.internal.Addresses;
 import dev.motet.io.internal.Failures;
-import dev.motet.io.internal.Latch;
+import dev.motet.io.internal.dns.Addresses;
+import dev.motet.io.internal.flow.Latch;
+import dev.motet.io.internal.socket.Acceptor;
 import io.netty.channel.Channel;
 import io.netty.channel.nio.AbstractNioChannel;
 import io.netty.channel.socket.nio.NioChannelOption;
@@ -54,7 +54,7 @@ final class Service {
         }
     }
 
-    /** @param succession where the sockets come from; null to bind them */
+    /** @param inheritance where the sockets come from; null to bind them */
     record Settings(
             List<Address> addresses,
             int loops,
@@ -63,7 +63,7 @@ final class Service {
             Limits limits,
             boolean http3,
             boolean reusePort,
-            @Nullable Succession succession) {}
+            @Nullable SocketInheritance inheritance) {}
 
     private record Started(Fiber<?> main, List<URI> uris) {}
 
@@ -156,25 +156,25 @@ final class Service {
         Fiber<?> main = Fiber.current().orElseThrow();
         main.setName("server");
         logFailuresOfChildren(); // those that handlers detach
-        List<Door> doors = new ArrayList<>();
+        List<ServerListener> listeners = new ArrayList<>();
         List<Fiber<?>> acceptors = new ArrayList<>();
         List<Latch> emptied = new ArrayList<>();
         List<Loop> others = new ArrayList<>();
         try {
             List<URI> uris = new ArrayList<>();
             for (Address address : settings.addresses) {
-                uris.add(address.uri(open(address, doors)));
+                uris.add(address.uri(open(address, listeners)));
             }
             while (Loop.isSupported() && !simulated && others.size() < settings.loops - 1) {
                 others.add(Loop.start());
             }
             started.complete(new Started(main, List.copyOf(uris)));
             hasHandler.await();
-            for (Door door : doors) {
+            for (ServerListener listener : listeners) {
                 Latch empty = new Latch("the last clients to be let in");
                 acceptors.add(Fibers.spin(() -> {
                     try {
-                        accept(door, others);
+                        accept(listener, others);
                     } finally {
                         empty.open();
                     }
@@ -184,7 +184,7 @@ final class Service {
             }
             Fibers.sleepForever();
         } finally {
-            doors.forEach(Door::stopAccepting);
+            listeners.forEach(ServerListener::stopAccepting);
             Fibers.shield(() -> {
                 emptied.forEach(Latch::await);
                 makeWay();
@@ -193,31 +193,31 @@ final class Service {
                 main.children().forEach(Fiber::terminate);
                 acceptors.forEach(Fiber::await);
             });
-            doors.forEach(Door::close);
+            listeners.forEach(ServerListener::close);
             others.forEach(Loop::close);
         }
     }
 
     private void makeWay() {
-        Succession succession = settings.succession;
-        if (succession != null && succession.hasSuccessor()) {
-            succession.releasedListeners();
+        SocketInheritance inheritance = settings.inheritance;
+        if (inheritance != null && inheritance.hasSuccessor()) {
+            inheritance.releasedListeners();
             connections.retire();
         }
     }
 
-    /** Adds the doors of {@code address}, and returns its port. */
-    private int open(Address address, List<Door> doors) throws IOException {
+    /** Adds the listeners of {@code address}, and returns its port. */
+    private int open(Address address, List<ServerListener> listeners) throws IOException {
         Acceptor acceptor = listen(address);
         int port = acceptor.address().getPort();
         AsciiString altSvc = null;
         try {
-            if (address.tls != null && settings.http3 && !simulated && QuicDoor.canServe(address.tls)) {
-                doors.add(
-                        settings.succession == null
-                                ? QuicDoor.bind(acceptor.address(), address.tls, settings.limits, this::configure)
-                                : InheritedQuicDoor.adopt(
-                                        settings.succession, acceptor.address(), address.tls, settings.limits));
+            if (address.tls != null && settings.http3 && !simulated && QuicListener.canServe(address.tls)) {
+                listeners.add(
+                        settings.inheritance == null
+                                ? QuicListener.bind(acceptor.address(), address.tls, settings.limits, this::configure)
+                                : InheritedQuicListener.adopt(
+                                        settings.inheritance, acceptor.address(), address.tls, settings.limits));
                 altSvc = new AsciiString("h3=\":" + port + "\"; ma=86400");
             }
         } catch (IOException e) {
@@ -226,18 +226,19 @@ final class Service {
                     "HTTP/3 is off at " + address.uri(port) + ", whose UDP port cannot be bound: " + e.getMessage()
                             + ". Free that port, or set http3(false).");
         } finally {
-            doors.add(new TcpDoor(acceptor, new Entrance(settings.limits, address.tls != null, altSvc), address.tls));
+            listeners.add(new TcpListener(
+                    acceptor, new ListenerSettings(settings.limits, address.tls != null, altSvc), address.tls));
         }
         return port;
     }
 
     private Acceptor listen(Address address) throws IOException {
-        if (settings.succession == null) {
+        if (settings.inheritance == null) {
             return Acceptor.bind(address.host, address.port, this::configure);
         }
         InetSocketAddress resolved = Addresses.local(address.host, address.port);
         try {
-            return Acceptor.adopt(settings.succession.listener(resolved));
+            return Acceptor.adopt(settings.inheritance.listener(resolved));
         } catch (IOException e) {
             throw Failures.cannotListen(address.host + ":" + address.port, e, Failures.FREE_PORT);
         }
@@ -260,11 +261,11 @@ final class Service {
                 .onChildFailure(failure -> Server.LOG.log(Level.ERROR, "A fiber of the server failed", failure));
     }
 
-    private void accept(Door door, List<Loop> others) {
+    private void accept(ServerListener listener, List<Loop> others) {
         logFailuresOfChildren();
         Exchange.Handler app = Objects.requireNonNull(handler.get());
         int turn = 0;
-        for (Door.Visitor visitor; (visitor = door.accept()) != null; ) {
+        for (ServerListener.Visitor visitor; (visitor = listener.accept()) != null; ) {
             Action<?> visit = connections.admit(visitor, app);
             if (visit == null) {
                 visitor.turnAway();

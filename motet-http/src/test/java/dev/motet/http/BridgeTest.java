@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.motet.http.bridge.Requests;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Head;
-import dev.motet.io.internal.Transport;
+import dev.motet.io.internal.netty.Transport;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import org.junit.jupiter.api.Test;

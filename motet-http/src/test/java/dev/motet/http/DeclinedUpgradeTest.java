@@ -2,7 +2,7 @@ package dev.motet.http;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.motet.io.internal.Transport;
+import dev.motet.io.internal.netty.Transport;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.MethodSource;

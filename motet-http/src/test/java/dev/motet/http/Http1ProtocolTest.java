@@ -5,7 +5,7 @@ import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.motet.http.RawClient.Reply;
-import dev.motet.io.internal.Transport;
+import dev.motet.io.internal.netty.Transport;
 import java.io.OutputStream;
 import java.util.LinkedHashMap;
 import java.util.Map;

@@ -3,7 +3,7 @@ package dev.motet.http;
 import static dev.motet.fiber.Fibers.shield;
 import static dev.motet.fiber.Fibers.sleepForever;
 
-import dev.motet.io.internal.Transport;
+import dev.motet.io.internal.netty.Transport;
 import dev.motet.sync.Channel;
 import java.io.IOException;
 import java.util.ArrayList;

@@ -10,7 +10,7 @@ import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.motet.http.FrameClient.Reply;
-import dev.motet.io.internal.Transport;
+import dev.motet.io.internal.netty.Transport;
 import dev.motet.sync.Channel;
 import dev.motet.testing.Waits;
 import io.netty.handler.codec.http2.Http2Error;

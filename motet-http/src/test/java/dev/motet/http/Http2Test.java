@@ -13,7 +13,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.motet.http.FrameClient.Frame;
 import dev.motet.http.FrameClient.Reply;
-import dev.motet.io.internal.Transport;
+import dev.motet.io.internal.netty.Transport;
 import dev.motet.sync.Channel;
 import io.netty.handler.codec.http2.Http2Error;
 import java.util.List;

@@ -11,7 +11,7 @@ import static org.assertj.core.api.Assertions.assertThatCode;
 
 import dev.motet.http.QuicClient.Call;
 import dev.motet.io.ServerTls;
-import dev.motet.io.internal.Transport;
+import dev.motet.io.internal.netty.Transport;
 import dev.motet.sync.Channel;
 import io.netty.handler.codec.http3.Http3ErrorCode;
 import java.io.IOException;
@@ -30,7 +30,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** HTTP/3, where the native library loads. */
 @ParameterizedClass
-@MethodSource("dev.motet.io.internal.Transport#available")
+@MethodSource("dev.motet.io.internal.netty.Transport#available")
 @EnabledIf("io.netty.handler.codec.quic.Quic#isAvailable")
 class Http3Test extends ServerFixture {
     private final Channel<String> events = Channel.unbounded();

@@ -9,7 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.motet.fiber.Fibers;
 import dev.motet.io.ServerTls;
-import dev.motet.io.internal.Transport;
+import dev.motet.io.internal.netty.Transport;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;

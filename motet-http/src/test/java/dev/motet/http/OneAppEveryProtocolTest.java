@@ -18,7 +18,7 @@ import dev.motet.http.form.Upload;
 import dev.motet.http.middleware.Compression;
 import dev.motet.http.routing.Router;
 import dev.motet.http.sse.EventStream;
-import dev.motet.io.internal.Transport;
+import dev.motet.io.internal.netty.Transport;
 import dev.motet.sync.Channel;
 import java.io.OutputStream;
 import java.nio.file.Files;

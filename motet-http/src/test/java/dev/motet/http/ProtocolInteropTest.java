@@ -3,7 +3,7 @@ package dev.motet.http;
 import static dev.motet.testing.Certificates.CA;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.motet.io.internal.Transport;
+import dev.motet.io.internal.netty.Transport;
 import dev.motet.testing.Certificates;
 import dev.motet.testing.Jvm;
 import java.io.InputStream;

@@ -4,7 +4,7 @@ import static dev.motet.testing.Certificates.CA;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.motet.http.syntax.HeaderValue;
-import dev.motet.io.internal.Inflow;
+import dev.motet.io.internal.flow.Inflow;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;

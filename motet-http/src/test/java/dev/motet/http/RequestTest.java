@@ -177,8 +177,8 @@ class RequestTest extends Served {
             seen.add(request.progress());
         });
         Answer answer = call("PUT /", "abc".getBytes(UTF_8));
-        assertThat(seen.take()).isEqualTo(new Headway(0, false, OptionalInt.empty(), 0));
-        assertThat(seen.take()).isEqualTo(new Headway(3, true, OptionalInt.of(201), 9));
+        assertThat(seen.take()).isEqualTo(new ProgressSnapshot(0, false, OptionalInt.empty(), 0));
+        assertThat(seen.take()).isEqualTo(new ProgressSnapshot(3, true, OptionalInt.of(201), 9));
         assertThat(get("/").header("x-id")).isNotEqualTo(answer.header("x-id"));
     }
 

@@ -2,7 +2,7 @@ package dev.motet.http;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.motet.io.internal.Transport;
+import dev.motet.io.internal.netty.Transport;
 import dev.motet.testing.Logs;
 import java.io.IOException;
 import java.time.Duration;

@@ -15,7 +15,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.motet.effect.Effect;
 import dev.motet.fiber.Loop;
-import dev.motet.io.internal.Transport;
+import dev.motet.io.internal.netty.Transport;
 import dev.motet.sync.Channel;
 import dev.motet.testing.Jvm;
 import java.io.ByteArrayInputStream;
@@ -40,7 +40,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** What a handler can rely on, and how a server starts and stops. */
 @ParameterizedClass
-@MethodSource("dev.motet.io.internal.Transport#available")
+@MethodSource("dev.motet.io.internal.netty.Transport#available")
 class ServerTest extends ServerFixture {
     private static final String GET = "GET / HTTP/1.1\r\nHost: test\r\n\r\n";
     private final Channel<String> events = Channel.unbounded();

@@ -1,7 +1,7 @@
 package dev.motet.io;
 
-import dev.motet.io.internal.Chunking;
-import dev.motet.io.internal.Unchunking;
+import dev.motet.io.internal.codec.Chunking;
+import dev.motet.io.internal.codec.Unchunking;
 import java.nio.charset.StandardCharsets;
 
 /**
@@ -43,7 +43,7 @@ public final class Chunked {
     /** Frames the bytes as they come, up to {@code most} in a chunk. If {@code plain} fails, no end is marked. */
     public static Source encode(Source plain, int most, Framing framing) {
         Sources.atLeast(1, most, "chunk size");
-        return new SuppliedSource(new Chunking(plain, Sources.unread(plain), most, framing));
+        return new SuppliedSource(new Chunking(Sources.upstream(plain), most, framing::before, framing::after));
     }
 
     /**
@@ -51,6 +51,6 @@ public final class Chunked {
      * java.net.ProtocolException} if the framing is wrong, and {@link java.io.EOFException} if it is cut short.
      */
     public static Source decode(Source framed) {
-        return new SuppliedSource(new Unchunking(framed, Sources.unread(framed)));
+        return new SuppliedSource(new Unchunking(Sources.upstream(framed)));
     }
 }

@@ -1,8 +1,10 @@
 package dev.motet.io;
 
-import dev.motet.io.internal.KeyFiles;
-import dev.motet.io.internal.TlsContexts;
-import dev.motet.io.internal.TlsTerms;
+import dev.motet.internal.Accessor;
+import dev.motet.io.internal.tls.ClientTerms;
+import dev.motet.io.internal.tls.Credentials;
+import dev.motet.io.internal.tls.KeyFiles;
+import dev.motet.io.internal.tls.TlsContexts;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.security.cert.X509Certificate;
@@ -15,18 +17,22 @@ import java.util.Optional;
  * Methods that take a file read it at once, as {@link TlsIdentity} does.
  */
 public final class ClientTls {
+    static {
+        Accessor.grant(ClientTls.class, (ClientTerms.Access<ClientTls>) tls -> tls.terms);
+    }
+
     private static final ClientTls SYSTEM =
             new ClientTls(true, List.of(), Optional.empty(), List.of(), Optional.empty());
 
-    private final TlsTerms.Client terms;
+    final ClientTerms terms;
 
     private ClientTls(
             boolean verifies,
             List<X509Certificate> authorities,
-            Optional<TlsIdentity> identity,
+            Optional<Credentials> identity,
             List<String> protocols,
             Optional<String> serverName) {
-        terms = new TlsTerms.Client(verifies, authorities, identity, protocols, serverName);
+        terms = new ClientTerms(verifies, authorities, identity, protocols, serverName, new TlsContexts.Cache());
     }
 
     /** Trusts the authorities in the JDK's trust store. */
@@ -53,7 +59,11 @@ public final class ClientTls {
     /** A copy that shows {@code identity} to a server that asks for a certificate. */
     public ClientTls identity(TlsIdentity identity) {
         return new ClientTls(
-                terms.verifies(), terms.authorities(), Optional.of(identity), terms.protocols(), terms.serverName());
+                terms.verifies(),
+                terms.authorities(),
+                Optional.of(identity.credentials),
+                terms.protocols(),
+                terms.serverName());
     }
 
     /** A copy that offers {@code protocols} by ALPN. */

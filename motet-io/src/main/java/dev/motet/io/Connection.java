@@ -1,9 +1,10 @@
 package dev.motet.io;
 
-import dev.motet.io.internal.ByteWire;
-import dev.motet.io.internal.Handshake;
-import dev.motet.io.internal.Inflow;
-import dev.motet.io.internal.Outflow;
+import dev.motet.internal.Accessor;
+import dev.motet.io.internal.flow.Inflow;
+import dev.motet.io.internal.flow.Outflow;
+import dev.motet.io.internal.socket.ByteWire;
+import dev.motet.io.internal.tls.Handshake;
 import io.netty.channel.unix.DomainSocketAddress;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -24,6 +25,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Connection implements Source, Sink {
     private static final Duration HANDSHAKE_LIMIT = Duration.ofSeconds(10);
+
+    static {
+        Accessor.grant(Connection.class, (ByteWire.Access<Connection>) Connection::new);
+    }
 
     final ByteWire wire;
     private final SocketAddress local;
@@ -92,7 +97,7 @@ public final class Connection implements Source, Sink {
     public TlsSession startTls(ClientTls tls, String host) throws IOException {
         flushPlaintext();
         int port = remote instanceof InetSocketAddress address ? address.getPort() : 0;
-        handshake = Handshake.client(wire.reactor, wire.channel, tls, List.of(), host, port, wire::replayUnread);
+        handshake = Handshake.client(wire.reactor, wire.channel, tls.terms, List.of(), host, port, wire::replayUnread);
         wire.encrypted = true;
         return tls().orElseThrow();
     }
@@ -105,7 +110,7 @@ public final class Connection implements Source, Sink {
     }
 
     void beginTls(ServerTls tls) throws IOException {
-        handshake = Handshake.server(wire.reactor, wire.channel, tls, List.of(), wire::replayUnread);
+        handshake = Handshake.server(wire.reactor, wire.channel, tls.terms, List.of(), wire::replayUnread);
         wire.encrypted = true;
     }
 
@@ -123,7 +128,7 @@ public final class Connection implements Source, Sink {
     private void awaitHandshake() throws IOException {
         Handshake pending = handshake;
         if (pending != null) {
-            TlsSession settled = pending.await(HANDSHAKE_LIMIT);
+            TlsSession settled = SettledTls.of(pending.await(HANDSHAKE_LIMIT));
             session = pending.attach(() -> settled);
             handshake = null;
         }

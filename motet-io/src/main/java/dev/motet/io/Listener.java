@@ -2,10 +2,10 @@ package dev.motet.io;
 
 import dev.motet.fiber.FiberFailedException;
 import dev.motet.fiber.Fibers;
-import dev.motet.io.internal.Acceptor;
-import dev.motet.io.internal.ByteWire;
 import dev.motet.io.internal.Failures;
-import dev.motet.io.internal.Reactor;
+import dev.motet.io.internal.reactor.Reactor;
+import dev.motet.io.internal.socket.Acceptor;
+import dev.motet.io.internal.socket.ByteWire;
 import io.netty.channel.Channel;
 import java.io.Closeable;
 import java.io.IOException;

@@ -1,6 +1,6 @@
 package dev.motet.io;
 
-import dev.motet.io.internal.Outflow;
+import dev.motet.io.internal.flow.Outflow;
 import dev.motet.sync.Mutex;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;

@@ -1,8 +1,8 @@
 package dev.motet.io;
 
 import dev.motet.fiber.Fibers;
-import dev.motet.io.internal.Inflow;
-import dev.motet.io.internal.Room;
+import dev.motet.io.internal.flow.Inflow;
+import dev.motet.io.internal.flow.WriteBackpressure;
 import java.io.IOException;
 import java.util.Objects;
 
@@ -11,7 +11,7 @@ import java.util.Objects;
  * but memory. Safe from any fiber or thread.
  */
 public final class Pipe implements Source, Sink {
-    private final Room room = new Room();
+    private final WriteBackpressure room = new WriteBackpressure();
     final Inflow in = new Inflow(room, null);
 
     private Pipe() {}

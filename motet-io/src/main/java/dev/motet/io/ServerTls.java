@@ -1,9 +1,10 @@
 package dev.motet.io;
 
-import dev.motet.io.internal.KeyFiles;
-import dev.motet.io.internal.NamedIdentities;
-import dev.motet.io.internal.TlsContexts;
-import dev.motet.io.internal.TlsTerms;
+import dev.motet.internal.Accessor;
+import dev.motet.io.internal.tls.Credentials;
+import dev.motet.io.internal.tls.KeyFiles;
+import dev.motet.io.internal.tls.ServerTerms;
+import dev.motet.io.internal.tls.TlsContexts;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.security.cert.X509Certificate;
@@ -41,12 +42,21 @@ public final class ServerTls {
         Optional<TlsIdentity> choose(Hello hello) throws IOException;
     }
 
+    static {
+        Accessor.grant(ServerTls.class, (ServerTerms.Access<ServerTls>) tls -> tls.terms);
+    }
+
     private final Chooser chooser;
-    private final TlsTerms.Server terms;
+    final ServerTerms terms;
 
     private ServerTls(Chooser chooser, List<String> protocols, List<X509Certificate> clientAuthorities) {
         this.chooser = chooser;
-        terms = new TlsTerms.Server(protocols, clientAuthorities);
+        terms = new ServerTerms(this::choose, protocols, clientAuthorities);
+    }
+
+    private Optional<Credentials> choose(ServerTerms.Hello hello) throws IOException {
+        return chooser.choose(new Hello(hello.serverName(), hello.protocols(), true))
+                .map(identity -> identity.credentials);
     }
 
     /** Shows the identity of {@link TlsIdentity#fromPem(Path, Path)}. */

@@ -1,6 +1,6 @@
 package dev.motet.io;
 
-import dev.motet.io.internal.Blocking;
+import dev.motet.io.internal.flow.Blocking;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;

@@ -1,8 +1,8 @@
 package dev.motet.io;
 
-import dev.motet.io.internal.FileSupply;
-import dev.motet.io.internal.Inflow;
-import dev.motet.io.internal.StreamSupply;
+import dev.motet.io.internal.flow.Inflow;
+import dev.motet.io.internal.flow.StreamSupply;
+import dev.motet.io.internal.socket.FileSupply;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;

@@ -1,8 +1,9 @@
 package dev.motet.io;
 
-import dev.motet.io.internal.FileSupply;
-import dev.motet.io.internal.Inflow;
-import dev.motet.io.internal.Relay;
+import dev.motet.io.internal.codec.Upstream;
+import dev.motet.io.internal.flow.Inflow;
+import dev.motet.io.internal.socket.FileSupply;
+import dev.motet.io.internal.socket.Relay;
 import java.io.IOException;
 
 /** What the methods of {@link Source} stand on. */
@@ -22,6 +23,25 @@ final class Sources {
             case Connection connection -> connection.wire.in;
             case Pipe pipe -> pipe.in;
             case SuppliedSource supplied -> supplied.supply.in;
+        };
+    }
+
+    static Upstream upstream(Source source) {
+        return new Upstream() {
+            @Override
+            public Inflow await() throws IOException {
+                return inflow(source);
+            }
+
+            @Override
+            public Inflow unread() {
+                return Sources.unread(source);
+            }
+
+            @Override
+            public void close() throws IOException {
+                source.close();
+            }
         };
     }
 

@@ -1,7 +1,7 @@
 package dev.motet.io;
 
-import dev.motet.io.internal.StreamSupply;
-import dev.motet.io.internal.Supply;
+import dev.motet.io.internal.flow.StreamSupply;
+import dev.motet.io.internal.flow.Supply;
 import java.io.IOException;
 
 /** A source whose bytes are fetched or made when a reader wants them. */

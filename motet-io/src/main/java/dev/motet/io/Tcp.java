@@ -1,9 +1,9 @@
 package dev.motet.io;
 
-import dev.motet.io.internal.Acceptor;
-import dev.motet.io.internal.ByteWire;
-import dev.motet.io.internal.Dialer;
-import dev.motet.io.internal.Reactor;
+import dev.motet.io.internal.reactor.Reactor;
+import dev.motet.io.internal.socket.Acceptor;
+import dev.motet.io.internal.socket.ByteWire;
+import dev.motet.io.internal.socket.Dialer;
 import java.io.IOException;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;

@@ -1,6 +1,7 @@
 package dev.motet.io;
 
-import dev.motet.io.internal.KeyFiles;
+import dev.motet.io.internal.tls.Credentials;
+import dev.motet.io.internal.tls.KeyFiles;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.security.PrivateKey;
@@ -15,12 +16,10 @@ import java.util.List;
  * the file and the fault.
  */
 public final class TlsIdentity {
-    private final PrivateKey key;
-    private final List<X509Certificate> chain;
+    final Credentials credentials;
 
-    private TlsIdentity(PrivateKey key, List<X509Certificate> chain) {
-        this.key = key;
-        this.chain = chain;
+    private TlsIdentity(Credentials credentials) {
+        this.credentials = credentials;
     }
 
     /**
@@ -29,11 +28,7 @@ public final class TlsIdentity {
      * @throws IllegalArgumentException if the key does not belong to the first certificate
      */
     public static TlsIdentity of(PrivateKey key, List<X509Certificate> chain) {
-        if (chain.isEmpty() || !KeyFiles.matches(key, chain.getFirst())) {
-            throw new IllegalArgumentException(
-                    "The key does not belong to the first certificate of the chain. Put the key's own certificate first.");
-        }
-        return new TlsIdentity(key, List.copyOf(chain));
+        return new TlsIdentity(Credentials.checked(key, chain));
     }
 
     /** From PEM files, which may be one and the same. The key may be in PKCS#8, PKCS#1 or SEC 1 form. */
@@ -44,26 +39,27 @@ public final class TlsIdentity {
     /** Like {@link #fromPem(Path, Path)}, for a PKCS#8 key that is encrypted with {@code password}. */
     public static TlsIdentity fromPem(Path chain, Path key, char[] password) throws IOException {
         List<X509Certificate> certificates = KeyFiles.certificates(chain);
-        return new TlsIdentity(KeyFiles.key(key, password, certificates.getFirst(), chain), certificates);
+        return new TlsIdentity(
+                new Credentials(KeyFiles.key(key, password, certificates.getFirst(), chain), certificates));
     }
 
     /** From a PKCS#12 file ({@code .p12}, {@code .pfx}) that holds exactly one key. */
     public static TlsIdentity fromPkcs12(Path file, char[] password) throws IOException {
-        return KeyFiles.pkcs12(file, password);
+        return new TlsIdentity(KeyFiles.pkcs12(file, password));
     }
 
     /** The private key. */
     public PrivateKey key() {
-        return key;
+        return credentials.key;
     }
 
     /** The certificates, the key's own first. */
     public List<X509Certificate> chain() {
-        return chain;
+        return credentials.chain;
     }
 
     @Override
     public String toString() {
-        return "TlsIdentity[" + chain.getFirst().getSubjectX500Principal() + "]";
+        return "TlsIdentity[" + chain().getFirst().getSubjectX500Principal() + "]";
     }
 }

@@ -1,6 +1,5 @@
 package dev.motet.io;
 
-import dev.motet.io.internal.Negotiated;
 import java.security.cert.X509Certificate;
 import java.util.List;
 import java.util.Optional;
@@ -8,7 +7,7 @@ import java.util.Optional;
 /**
  * What a TLS handshake settled. Immutable.
  */
-public sealed interface TlsSession permits Negotiated {
+public sealed interface TlsSession permits SettledTls {
     /** The version of TLS, such as {@code "TLSv1.3"}. */
     String version();
 

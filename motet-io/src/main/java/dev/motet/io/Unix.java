@@ -2,10 +2,10 @@ package dev.motet.io;
 
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.Simulator;
-import dev.motet.io.internal.Acceptor;
-import dev.motet.io.internal.ByteWire;
 import dev.motet.io.internal.Failures;
-import dev.motet.io.internal.Reactor;
+import dev.motet.io.internal.reactor.Reactor;
+import dev.motet.io.internal.socket.Acceptor;
+import dev.motet.io.internal.socket.ByteWire;
 import io.netty.channel.Channel;
 import java.io.FileNotFoundException;
 import java.io.IOException;

@@ -1,8 +1,8 @@
 package dev.motet.io;
 
-import dev.motet.io.internal.Deflating;
-import dev.motet.io.internal.GzipHeaders;
-import dev.motet.io.internal.Inflating;
+import dev.motet.io.internal.codec.Deflating;
+import dev.motet.io.internal.codec.GzipHeaders;
+import dev.motet.io.internal.codec.Inflating;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.Optional;
@@ -52,18 +52,21 @@ public final class Zlib {
      * @throws IllegalArgumentException if the level is out of range, or the format cannot hold the header
      */
     public static Source gzip(Source plain, int level, GzipHeader header) {
-        return new SuppliedSource(
-                new Deflating(plain, Sources.unread(plain), checked(level), GzipHeaders.encode(header)));
+        return new SuppliedSource(new Deflating(
+                Sources.upstream(plain),
+                checked(level),
+                GzipHeaders.encode(header.modified(), header.name(), header.comment())));
     }
 
     /** Expands every member up to the end of {@code packed}, and checks the sum and length of each. */
     public static Source gunzip(Source packed) {
-        return new SuppliedSource(new Inflating(packed, Sources.unread(packed), true));
+        return new SuppliedSource(new Inflating(Sources.upstream(packed), true));
     }
 
     /** Waits for the gzip header at the front of {@code packed}, and leaves it unread for {@link #gunzip}. */
     public static GzipHeader peekGzipHeader(Source packed) throws IOException {
-        return GzipHeaders.peek(packed).header();
+        GzipHeaders.Found found = GzipHeaders.peek(Sources.upstream(packed));
+        return new GzipHeader(found.modified(), found.name(), found.comment());
     }
 
     /** Compresses at level 6. */
@@ -73,12 +76,12 @@ public final class Zlib {
 
     /** Compresses at {@code level}, from 0 (not at all) to 9 (most). */
     public static Source deflate(Source plain, int level) {
-        return new SuppliedSource(new Deflating(plain, Sources.unread(plain), checked(level), null));
+        return new SuppliedSource(new Deflating(Sources.upstream(plain), checked(level), null));
     }
 
     /** Expands one stream and checks its sum. What follows it in {@code packed} is left unread. */
     public static Source inflate(Source packed) {
-        return new SuppliedSource(new Inflating(packed, Sources.unread(packed), false));
+        return new SuppliedSource(new Inflating(Sources.upstream(packed), false));
     }
 
     private static int checked(int level) {

@@ -4,7 +4,7 @@ import static dev.motet.fiber.Fibers.run;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.motet.io.internal.Transport;
+import dev.motet.io.internal.netty.Transport;
 import dev.motet.testing.Jvm;
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -32,7 +32,7 @@ class DescriptorLimitTest {
     }
 
     @ParameterizedTest
-    @MethodSource("dev.motet.io.internal.Transport#available")
+    @MethodSource("dev.motet.io.internal.netty.Transport#available")
     void anAcceptLoopSurvivesRunningOutOfDescriptors(Transport transport) throws Exception {
         ProcessBuilder command = Jvm.command(
                 Server.class, Jvm.OPENS, "-XX:TieredStopAtLevel=1", "-D" + Transport.PROPERTY + "=" + transport);

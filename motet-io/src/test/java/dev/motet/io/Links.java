@@ -8,7 +8,7 @@ import static java.time.Duration.ofNanos;
 
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Fiber;
-import dev.motet.io.internal.TlsContexts;
+import dev.motet.io.internal.tls.TlsContexts;
 import java.io.ByteArrayOutputStream;
 import java.io.Closeable;
 import java.io.IOException;

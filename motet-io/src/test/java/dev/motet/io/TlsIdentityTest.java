@@ -4,7 +4,7 @@ import static dev.motet.testing.Certificates.CA;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.motet.io.internal.TlsTerms;
+import dev.motet.io.bridge.TlsTerms;
 import dev.motet.testing.Certificates;
 import dev.motet.testing.Certificates.PemFiles;
 import dev.motet.testing.Jvm;

@@ -15,7 +15,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.motet.fiber.Fiber;
 import dev.motet.io.Links.Pair;
-import dev.motet.io.internal.TlsContexts;
+import dev.motet.io.internal.tls.TlsContexts;
 import dev.motet.sync.Channel;
 import dev.motet.testing.Certificates;
 import java.io.IOException;

@@ -1,12 +1,13 @@
 package dev.motet.testing;
 
-import static dev.motet.io.internal.KeyFiles.der;
+import static dev.motet.io.internal.tls.KeyFiles.der;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.motet.io.ClientTls;
 import dev.motet.io.ServerTls;
 import dev.motet.io.TlsIdentity;
-import dev.motet.io.internal.TlsContexts;
+import dev.motet.io.bridge.TlsTerms;
+import dev.motet.io.internal.tls.TlsContexts;
 import io.netty.util.NetUtil;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -105,7 +106,10 @@ public final class Certificates {
             KeyManagerFactory managers = KeyManagerFactory.getInstance(KeyManagerFactory.getDefaultAlgorithm());
             managers.init(store(identity, new char[0]), new char[0]);
             SSLContext context = SSLContext.getInstance("TLS");
-            context.init(managers.getKeyManagers(), TlsContexts.trust(client).getTrustManagers(), null);
+            context.init(
+                    managers.getKeyManagers(),
+                    TlsContexts.trust(TlsTerms.of(client)).getTrustManagers(),
+                    null);
             return context;
         } catch (GeneralSecurityException | IOException e) {
             throw new AssertionError(e);

@@ -1,7 +1,7 @@
 package dev.motet.testing;
 
-import dev.motet.io.internal.Reactor;
-import dev.motet.io.internal.Transport;
+import dev.motet.io.internal.netty.Transport;
+import dev.motet.io.internal.reactor.Reactor;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.util.ResourceLeakDetector;

@@ -1,7 +1,7 @@
 package dev.motet.testing;
 
 import dev.motet.fiber.Action;
-import dev.motet.io.internal.Transport;
+import dev.motet.io.internal.netty.Transport;
 import java.util.stream.Stream;
 
 /** A runtime and a transport. {@link #all} is every pair that this machine has. */

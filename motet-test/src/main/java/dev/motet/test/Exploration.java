@@ -56,13 +56,13 @@ final class Exploration {
     }
 
     /** For a block that can be run at will: a seed that fails is played again, to check it and to place its events. */
-    void runNext(Carriage carriage, Block<?, ?> block) {
+    void runNext(TrialRunner runner, Block<?, ?> block) {
         long run = done++;
-        Trial<?> trial = play(run, Trial.NONE, carriage, block);
+        Trial<?> trial = play(run, Trial.NONE, runner, block);
         Verdict verdict = trial.verdict();
         if (verdict != null && verdict.fault() != Fault.ESCAPE && runs > 1) {
             Trial<?> second = trial.again();
-            carriage.play(second);
+            runner.play(second);
             Verdict confirmed = second.verdict();
             if (confirmed != null && second.simulator.fingerprint() == trial.simulator.fingerprint()) {
                 throw second.failure(confirmed, rerunAdvice(trial));
@@ -74,14 +74,14 @@ final class Exploration {
     }
 
     /** Plays run number {@code run}, and runs {@code block} no more than that once. */
-    void runOnce(long run, Carriage carriage, Block<?, ?> block) {
-        check(run, play(run, Trial.LIGHT, carriage, block));
+    void runOnce(long run, TrialRunner runner, Block<?, ?> block) {
+        check(run, play(run, Trial.LIGHT, runner, block));
     }
 
-    private Trial<?> play(long run, Scrutiny usual, Carriage carriage, Block<?, ?> block) {
+    private Trial<?> play(long run, Scrutiny usual, TrialRunner runner, Block<?, ?> block) {
         Scrutiny scrutiny = runs == 1 ? Trial.CHOSEN : run == 0 || isRepeat(run) ? Trial.CLOSE : usual;
         Trial<?> trial = new Trial<>(seedOf(run), stepLimit, scrutiny, block);
-        carriage.play(trial);
+        runner.play(trial);
         if (run == 0) {
             firstTrial = trial;
         }

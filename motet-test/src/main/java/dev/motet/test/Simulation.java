@@ -89,16 +89,16 @@ public final class Simulation {
     public void explore(int seeds, Action<?> action) {
         Exploration exploration = new Exploration(seed, seeds, stepLimit);
         Block<?, ?> block = action.asBlock();
-        Carriage.carry(carriage -> {
-            while (exploration.hasNext() && !carriage.isAbandoned()) {
-                exploration.runNext(carriage, block);
+        TrialRunner.carry(runner -> {
+            while (exploration.hasNext() && !runner.isAbandoned()) {
+                exploration.runNext(runner, block);
             }
         });
     }
 
     private <T extends @Nullable Object> Trial<T> once(Scrutiny scrutiny, Block<T, ?> block) {
         Trial<T> trial = new Trial<>(seed, stepLimit, scrutiny, Objects.requireNonNull(block, "block"));
-        Carriage.carry(carriage -> carriage.play(trial));
+        TrialRunner.carry(runner -> runner.play(trial));
         return trial;
     }
 

@@ -54,7 +54,7 @@ final class SimulationExtension implements TestTemplateInvocationContextProvider
                 ReflectiveInvocationContext<Method> method,
                 ExtensionContext context) {
             try {
-                Carriage.carry(carriage -> exploration.runOnce(run, carriage, FiberExtension.asBlock(invocation)));
+                TrialRunner.carry(runner -> exploration.runOnce(run, runner, FiberExtension.asBlock(invocation)));
             } catch (SimulationFailure failure) {
                 throw Throwables.rethrow(
                         failure.getCause() instanceof TestAbortedException assumption ? assumption : failure);

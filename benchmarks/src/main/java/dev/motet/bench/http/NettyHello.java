@@ -1,7 +1,7 @@
 package dev.motet.bench.http;
 
 import dev.motet.bench.ServerProcess;
-import dev.motet.io.internal.Transport;
+import dev.motet.io.internal.netty.Transport;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;

@@ -6,7 +6,7 @@ import dev.motet.io.Connection;
 import dev.motet.io.Listener;
 import dev.motet.io.Receiver;
 import dev.motet.io.Tcp;
-import dev.motet.io.internal.Transport;
+import dev.motet.io.internal.netty.Transport;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.ChannelFactory;
 import io.netty.channel.ChannelHandler;

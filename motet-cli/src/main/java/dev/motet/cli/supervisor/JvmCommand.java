@@ -83,8 +83,9 @@ public final class JvmCommand {
             all.addAll(List.of("-XX:AOTCache=" + cache(), "-Xlog:aot*=off,cds*=off"));
         }
         all.addAll(options);
-        all.add(String.join("=", "-D" + Tether.WORKSPACE, workspace.directory().toString()));
-        all.add("-D" + Tether.VERSION + "=" + Message.VERSION);
+        all.add(String.join(
+                "=", "-D" + SupervisorLink.WORKSPACE, workspace.directory().toString()));
+        all.add("-D" + SupervisorLink.VERSION + "=" + Message.VERSION);
         List<String> command = java(all, main);
         command.addAll(arguments);
         ProcessBuilder builder = new ProcessBuilder(command).inheritIO();

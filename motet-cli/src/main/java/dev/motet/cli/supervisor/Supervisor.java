@@ -80,7 +80,7 @@ public final class Supervisor {
     public static boolean isWanted(String[] arguments) {
         if (arguments.length == 0
                 || !arguments[0].equals("serve")
-                || System.getProperty(Tether.WORKSPACE) != null
+                || System.getProperty(SupervisorLink.WORKSPACE) != null
                 || System.getProperty("os.name", "").startsWith("Windows")) {
             return false;
         }

@@ -1,21 +1,17 @@
 package dev.motet.http.bridge;
 
 import dev.motet.http.Server;
-import dev.motet.http.exchange.Succession;
-import java.lang.invoke.MethodHandles;
+import dev.motet.http.exchange.SocketInheritance;
+import dev.motet.internal.Accessor;
 
 /** The one way past the public face of {@link Server}, for the {@code motet} command; see {@link Requests}. */
 public final class Servers {
+    private static final SocketInheritance.Access<Server.Builder> ACCESS = Accessor.of(Server.Builder.class);
+
     private Servers() {}
 
-    /** Makes the server take its sockets from {@code succession} in place of binding them. */
-    public static void inherit(Server.Builder builder, Succession succession) {
-        try {
-            MethodHandles.privateLookupIn(Server.Builder.class, MethodHandles.lookup())
-                    .findVarHandle(Server.Builder.class, "succession", Succession.class)
-                    .set(builder, succession);
-        } catch (ReflectiveOperationException e) {
-            throw new LinkageError("Server.Builder has changed, and Servers has not.", e);
-        }
+    /** Makes the server take its sockets from {@code inheritance} in place of binding them. */
+    public static void inherit(Server.Builder builder, SocketInheritance inheritance) {
+        ACCESS.inherit(builder, inheritance);
     }
 }

@@ -1,43 +1,27 @@
 package dev.motet.http.client;
 
-import static java.lang.invoke.MethodType.methodType;
-
 import dev.motet.http.websocket.WebSocket;
 import dev.motet.http.websocket.WebSocketOptions;
+import dev.motet.http.websocket.frames.HandshakeOffer;
 import dev.motet.http.websocket.frames.Negotiation;
 import dev.motet.http.websocket.frames.Session;
 import dev.motet.http.websocket.frames.Terms;
-import dev.motet.http.websocket.frames.Wishes;
-import dev.motet.internal.Throwables;
+import dev.motet.internal.Accessor;
 import io.netty.handler.codec.http.HttpHeaders;
 import java.io.IOException;
-import java.lang.invoke.MethodHandle;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
 import java.net.ProtocolException;
 import java.util.List;
 
 /** The client's side of a WebSocket's opening handshake (RFC 6455, section 4.1). */
 final class ClientHandshake {
-    // These members have internal types, so they cannot be public.
-    private static final MethodHandle NEW_WEB_SOCKET;
-    private static final VarHandle WISHES;
+    private static final Session.Access<WebSocket> SOCKETS = Accessor.of(WebSocket.class);
+    private static final HandshakeOffer.Access<WebSocketOptions> OPTIONS = Accessor.of(WebSocketOptions.class);
 
-    static {
-        try {
-            MethodHandles.Lookup inside = MethodHandles.privateLookupIn(WebSocket.class, MethodHandles.lookup());
-            NEW_WEB_SOCKET = inside.findConstructor(WebSocket.class, methodType(void.class, Session.class));
-            WISHES = inside.findVarHandle(WebSocketOptions.class, "wishes", Wishes.class);
-        } catch (ReflectiveOperationException e) {
-            throw new LinkageError("WebSocket has changed, and ClientHandshake has not.", e);
-        }
-    }
-
-    private final Wishes wishes;
+    private final HandshakeOffer offer;
     private final String key = Negotiation.newKey();
 
     ClientHandshake(WebSocketOptions options) {
-        this.wishes = (Wishes) WISHES.get(options);
+        this.offer = OPTIONS.offerOf(options);
     }
 
     ClientRequest offer(ClientRequest request) {
@@ -49,10 +33,10 @@ final class ClientHandshake {
                 .set(Negotiation.KEY, key)
                 .remove(Negotiation.PROTOCOL)
                 .remove(Negotiation.EXTENSIONS);
-        if (!wishes.subprotocols().isEmpty()) {
-            fields.set(Negotiation.PROTOCOL, String.join(", ", wishes.subprotocols()));
+        if (!offer.subprotocols().isEmpty()) {
+            fields.set(Negotiation.PROTOCOL, String.join(", ", offer.subprotocols()));
         }
-        if (wishes.compression()) {
+        if (offer.compression()) {
             fields.set(Negotiation.EXTENSIONS, Negotiation.OFFER);
         }
         return new ClientRequest(request.method(), request.uri(), fields, request.body);
@@ -68,10 +52,10 @@ final class ClientHandshake {
             Terms terms = check(response);
             Session session =
                     response.transfer.switchProtocols((reactor, channel) -> Session.install(reactor, channel, terms));
-            return (WebSocket) NEW_WEB_SOCKET.invoke(session);
+            return SOCKETS.over(session);
         } catch (Throwable e) {
             response.close();
-            throw Throwables.rethrow(e);
+            throw e;
         }
     }
 
@@ -83,12 +67,12 @@ final class ClientHandshake {
             throw new ProtocolException("The server switched protocols, but not to this WebSocket.");
         }
         List<String> chosen = response.headers(Negotiation.PROTOCOL);
-        if (chosen.size() > 1 || !wishes.subprotocols().containsAll(chosen)) {
+        if (chosen.size() > 1 || !offer.subprotocols().containsAll(chosen)) {
             throw new ProtocolException("The server chose a subprotocol that was not offered.");
         }
-        return wishes.settle(
+        return offer.settle(
                 false,
                 chosen.isEmpty() ? null : chosen.getFirst(),
-                Negotiation.agreed(wishes.compression(), response.headers(Negotiation.EXTENSIONS)));
+                Negotiation.agreed(offer.compression(), response.headers(Negotiation.EXTENSIONS)));
     }
 }

@@ -1,7 +1,7 @@
 package dev.motet.http.exchange;
 
-import dev.motet.io.internal.Inflow;
-import dev.motet.io.internal.Valve;
+import dev.motet.io.internal.flow.Inflow;
+import dev.motet.io.internal.flow.Valve;
 import io.netty.buffer.ByteBuf;
 import io.netty.handler.codec.http.EmptyHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaders;

@@ -1,9 +1,9 @@
 package dev.motet.http.exchange;
 
 import dev.motet.io.Connection;
-import dev.motet.io.internal.ByteWire;
-import dev.motet.io.internal.Connections;
-import dev.motet.io.internal.Reactor;
+import dev.motet.io.bridge.Connections;
+import dev.motet.io.internal.reactor.Reactor;
+import dev.motet.io.internal.socket.ByteWire;
 import io.netty.channel.Channel;
 import io.netty.handler.ssl.SslHandler;
 import java.io.IOException;

@@ -1,6 +1,6 @@
 package dev.motet.http.exchange;
 
-import dev.motet.io.internal.Reactor;
+import dev.motet.io.internal.reactor.Reactor;
 import io.netty.channel.Channel;
 import java.io.IOException;
 import java.util.function.BiFunction;
@@ -26,7 +26,7 @@ public interface Upgrade {
      * Sends a 101 with the fields of {@code head}, and gives the connection away. It waits briefly, and cannot be
      * cancelled. Losing the connection no longer cancels the handler.
      *
-     * @param install as for {@link Handover#complete}
+     * @param install as for {@link ProtocolSwitch#complete}
      */
     <S extends Successor> S accept(Head head, String protocol, BiFunction<Reactor, Channel, S> install)
             throws IOException;

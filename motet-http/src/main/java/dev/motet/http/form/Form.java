@@ -4,7 +4,7 @@ import dev.motet.http.Parameters;
 import dev.motet.http.Request;
 import dev.motet.http.StatusException;
 import dev.motet.http.bridge.Requests;
-import dev.motet.http.request.Notes;
+import dev.motet.http.request.SharedRequestState;
 import dev.motet.http.syntax.HeaderValue;
 import dev.motet.http.syntax.Queries;
 import java.io.IOException;
@@ -54,21 +54,21 @@ public final class Form {
      * @throws IllegalStateException if some of the body has been read by other means
      */
     public static Form read(Request request, FormLimits limits) throws IOException {
-        Notes notes = Requests.notes(request);
-        if (notes.form instanceof Form earlier) {
+        SharedRequestState shared = Requests.shared(request);
+        if (shared.form instanceof Form earlier) {
             return earlier;
         }
-        if (notes.bytesRead() > 0) {
+        if (shared.bytesRead() > 0) {
             throw new IllegalStateException("Some of the body has been read already. Read it as a form or as bytes.");
         }
         Form form = switch (HeaderValue.parse(request.header("content-type").orElse(""))
                 .name()) {
             case URL_ENCODED -> readPairs(request, limits);
-            case Multipart.TYPE -> readParts(request, limits, notes);
+            case Multipart.TYPE -> readParts(request, limits, shared);
             default ->
                 throw new StatusException(415, "Send the form as " + URL_ENCODED + " or " + Multipart.TYPE + ".");
         };
-        notes.form = form;
+        shared.form = form;
         return form;
     }
 
@@ -90,7 +90,7 @@ public final class Form {
         return new Form(fields, List.of());
     }
 
-    private static Form readParts(Request request, FormLimits limits, Notes notes) throws IOException {
+    private static Form readParts(Request request, FormLimits limits, SharedRequestState shared) throws IOException {
         Multipart parts = Multipart.open(request, limits);
         Map<String, List<String>> fields = new LinkedHashMap<>();
         List<Upload> uploads = new ArrayList<>();
@@ -103,7 +103,7 @@ public final class Form {
                 continue;
             }
             Upload upload = new Upload(part);
-            room -= upload.receive(part.body(), Math.min(room, SMALL_UPLOAD), limits.directory, notes);
+            room -= upload.receive(part.body(), Math.min(room, SMALL_UPLOAD), limits.directory, shared);
             if (upload.size() > 0 || !upload.fileName().isEmpty()) {
                 uploads.add(upload);
             }

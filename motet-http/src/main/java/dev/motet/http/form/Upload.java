@@ -1,7 +1,7 @@
 package dev.motet.http.form;
 
 import dev.motet.http.disk.Disk;
-import dev.motet.http.request.Notes;
+import dev.motet.http.request.SharedRequestState;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -36,7 +36,7 @@ public final class Upload {
     }
 
     /** Reads the content: into memory if it is under {@code room} bytes, else into a file. Tells how much memory it took. */
-    int receive(InputStream body, int room, Path directory, Notes notes) throws IOException {
+    int receive(InputStream body, int room, Path directory, SharedRequestState shared) throws IOException {
         byte[] first = body.readNBytes(Math.max(1, room));
         size = first.length;
         if (first.length < Math.max(1, room)) {
@@ -46,7 +46,7 @@ public final class Upload {
         Path spool = Disk.run(() -> Files.createTempFile(directory, "motet-upload-", ""));
         file = spool;
         temporary = true;
-        notes.afterwards(() -> Disk.run(() -> Files.deleteIfExists(spool)));
+        shared.afterwards(() -> Disk.run(() -> Files.deleteIfExists(spool)));
         try (OutputStream out = Disk.run(() -> Files.newOutputStream(spool))) {
             Disk.run(() -> out.write(first));
             byte[] piece = new byte[PIECE];

@@ -4,7 +4,7 @@ import dev.motet.fiber.Waiter;
 import dev.motet.http.disk.Disk;
 import dev.motet.internal.IoSeam;
 import dev.motet.io.internal.Failures;
-import dev.motet.io.internal.Wire;
+import dev.motet.io.internal.socket.Wire;
 import io.netty.channel.Channel;
 import io.netty.channel.DefaultFileRegion;
 import io.netty.channel.socket.SocketChannel;

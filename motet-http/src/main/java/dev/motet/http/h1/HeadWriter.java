@@ -2,7 +2,7 @@ package dev.motet.http.h1;
 
 import dev.motet.http.exchange.Dates;
 import dev.motet.http.exchange.Head;
-import dev.motet.io.internal.Outflow;
+import dev.motet.io.internal.flow.Outflow;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpResponseStatus;
@@ -70,7 +70,7 @@ final class HeadWriter {
     }
 
     /** Ends the head, adds {@code bodyLength} bytes of {@code body}, and sends it all without waiting. */
-    void send(Probe out, byte[] body, int bodyLength) throws IOException {
+    void send(HalfCloseProbe out, byte[] body, int bodyLength) throws IOException {
         append(BLANK_LINE);
         append(body, 0, bodyLength);
         out.sendHead(bytes, length);

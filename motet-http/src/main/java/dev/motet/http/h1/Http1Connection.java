@@ -2,15 +2,15 @@ package dev.motet.http.h1;
 
 import dev.motet.fiber.CancelScope;
 import dev.motet.fiber.Fibers;
-import dev.motet.http.exchange.Conversation;
-import dev.motet.http.exchange.Entrance;
 import dev.motet.http.exchange.Exchange;
-import dev.motet.http.exchange.Handover;
 import dev.motet.http.exchange.Limits;
+import dev.motet.http.exchange.ListenerSettings;
+import dev.motet.http.exchange.ProtocolSwitch;
+import dev.motet.http.exchange.ServerConnection;
 import dev.motet.http.exchange.Upgrade;
-import dev.motet.http.h2.Http2Conversation;
+import dev.motet.http.h2.Http2ServerConnection;
 import dev.motet.http.h2.Http2Upgrade;
-import dev.motet.io.internal.Reactor;
+import dev.motet.io.internal.reactor.Reactor;
 import io.netty.channel.Channel;
 import java.io.IOException;
 import java.net.SocketAddress;
@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * The fiber's side of an HTTP/1 connection: answers its requests one after another, which is the order that pipelining
  * needs. Responses gather in the wire until the fiber runs out of requests, so a batch costs one flush.
  */
-public final class Http1Connection implements Conversation {
+public final class Http1Connection implements ServerConnection {
     /** How long input is read and dropped after the last response; see {@link #linger}. */
     private static final Duration LINGER = Duration.ofSeconds(2);
 
@@ -30,7 +30,7 @@ public final class Http1Connection implements Conversation {
     final HeadWriter heads = new HeadWriter();
     final SocketAddress remoteAddress;
     final SocketAddress localAddress;
-    final Entrance entrance;
+    final ListenerSettings settings;
     final Limits limits;
 
     /** Cancelled when the connection is lost, to cancel the handler. */
@@ -48,13 +48,13 @@ public final class Http1Connection implements Conversation {
     volatile Upgrade.@Nullable Successor successor;
 
     /** Adds HTTP/1 to the end of the pipeline of {@code channel}, on the reactor's thread if it is registered. */
-    public Http1Connection(Reactor reactor, Channel channel, Entrance entrance) {
-        this.entrance = entrance;
-        this.limits = entrance.limits();
+    public Http1Connection(Reactor reactor, Channel channel, ListenerSettings settings) {
+        this.settings = settings;
+        this.limits = settings.limits();
         this.localAddress = channel.localAddress();
         this.remoteAddress = channel.remoteAddress();
         this.opening = CancelScope.after(limits.firstRequest());
-        this.wire = new Http1Wire(reactor, channel, entrance, connected::cancel);
+        this.wire = new Http1Wire(reactor, channel, settings, connected::cancel);
     }
 
     @Override
@@ -62,10 +62,10 @@ public final class Http1Connection implements Conversation {
         wire.register();
         try {
             connected.run(() -> answerAll(handler));
-            Handover priorKnowledge = wire.priorKnowledge;
+            ProtocolSwitch priorKnowledge = wire.priorKnowledge;
             if (priorKnowledge != null) {
-                Http2Conversation next = priorKnowledge.complete(
-                        (reactor, channel) -> new Http2Conversation(reactor, channel, entrance));
+                Http2ServerConnection next = priorKnowledge.complete(
+                        (reactor, channel) -> new Http2ServerConnection(reactor, channel, settings));
                 succeed(next);
                 next.serve(handler);
             }
@@ -133,7 +133,7 @@ public final class Http1Connection implements Conversation {
             }
             Http1Exchange exchange = new Http1Exchange(this, request, first);
             first = false;
-            Conversation http2 = request.handover() == null ? null : Http2Upgrade.accept(exchange, entrance);
+            ServerConnection http2 = request.protocolSwitch() == null ? null : Http2Upgrade.accept(exchange, settings);
             if (http2 != null) {
                 http2.serve(handler);
             } else if (request.refusal() != null) {
@@ -142,11 +142,11 @@ public final class Http1Connection implements Conversation {
                 wire.probe.expectHead();
                 handler.handle(exchange);
             }
-            if (request.handover() != null) {
+            if (request.protocolSwitch() != null) {
                 if (successor != null) {
                     return;
                 }
-                wire.resume(request.handover());
+                wire.resume(request.protocolSwitch());
             }
             if (!exchange.conclude()) {
                 if (!closeWouldMislead) {

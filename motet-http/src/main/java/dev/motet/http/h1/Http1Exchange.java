@@ -2,12 +2,12 @@ package dev.motet.http.h1;
 
 import dev.motet.http.disk.Disk;
 import dev.motet.http.exchange.Body;
-import dev.motet.http.exchange.Entrance;
 import dev.motet.http.exchange.Exchange;
+import dev.motet.http.exchange.FramingErrors;
 import dev.motet.http.exchange.Head;
-import dev.motet.http.exchange.Mistakes;
+import dev.motet.http.exchange.ListenerSettings;
 import dev.motet.http.exchange.Upgrade;
-import dev.motet.io.internal.Outflow;
+import dev.motet.io.internal.flow.Outflow;
 import io.netty.handler.codec.http.EmptyHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
@@ -66,7 +66,8 @@ final class Http1Exchange implements Exchange {
         this.out = connection.wire.out;
         this.request = incoming.head();
         this.body = incoming.body();
-        this.upgrade = incoming.handover() == null ? null : new Http1Upgrade(connection, incoming.handover());
+        this.upgrade =
+                incoming.protocolSwitch() == null ? null : new Http1Upgrade(connection, incoming.protocolSwitch());
         this.keepAlive = incoming.refusal() == null && wantsKeepAlive(request);
     }
 
@@ -112,7 +113,7 @@ final class Http1Exchange implements Exchange {
 
     @Override
     public boolean isSecure() {
-        return connection.entrance.secure();
+        return connection.settings.secure();
     }
 
     @Override
@@ -205,9 +206,9 @@ final class Http1Exchange implements Exchange {
         if (keepAlive ? old : !appCloses) {
             heads.field(HttpHeaderNames.CONNECTION, keepAlive ? HttpHeaderValues.KEEP_ALIVE : HttpHeaderValues.CLOSE);
         }
-        AsciiString altSvc = connection.entrance.altSvc();
-        if (altSvc != null && head.field(Entrance.ALT_SVC) == null) {
-            heads.field(Entrance.ALT_SVC, altSvc);
+        AsciiString altSvc = connection.settings.altSvc();
+        if (altSvc != null && head.field(ListenerSettings.ALT_SVC) == null) {
+            heads.field(ListenerSettings.ALT_SVC, altSvc);
         }
         remaining = length;
         framing = head.forbidsBody() || isHead() ? Framing.NO_BODY : chosen;
@@ -240,7 +241,7 @@ final class Http1Exchange implements Exchange {
     /** Frames {@code length} bytes that are about to go. False if they are not to be sent. */
     private boolean beginPiece(long length) throws IOException {
         if (torn) {
-            throw Mistakes.torn();
+            throw FramingErrors.torn();
         }
         if (length == 0 || framing == Framing.NO_BODY) {
             return false;
@@ -249,7 +250,7 @@ final class Http1Exchange implements Exchange {
             byte[] size = ascii(Long.toHexString(length) + "\r\n");
             out.put(size, 0, size.length);
         } else if (framing == Framing.LENGTH && length > remaining) {
-            throw Mistakes.tooLong();
+            throw FramingErrors.tooLong();
         }
         remaining -= length;
         return true;
@@ -267,7 +268,7 @@ final class Http1Exchange implements Exchange {
             return;
         }
         torn = true;
-        if (!connection.entrance.secure() && FileTransfer.isPossible(connection.wire.channel, file)) {
+        if (!connection.settings.secure() && FileTransfer.isPossible(connection.wire.channel, file)) {
             FileTransfer.send(connection.wire, file, position, count, connection.limits.write());
         } else {
             Disk.copy(file, position, count, out::write);
@@ -289,7 +290,7 @@ final class Http1Exchange implements Exchange {
         } else if (framing == Framing.CHUNKS) {
             out.put(LAST_CHUNK, 0, LAST_CHUNK.length);
         } else if (framing == Framing.LENGTH && remaining > 0) {
-            throw Mistakes.tooShort(remaining);
+            throw FramingErrors.tooShort(remaining);
         } else if (framing == Framing.CLOSE) {
             connection.closeWouldMislead = false;
         }

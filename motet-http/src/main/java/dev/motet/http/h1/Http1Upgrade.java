@@ -1,9 +1,9 @@
 package dev.motet.http.h1;
 
-import dev.motet.http.exchange.Handover;
 import dev.motet.http.exchange.Head;
+import dev.motet.http.exchange.ProtocolSwitch;
 import dev.motet.http.exchange.Upgrade;
-import dev.motet.io.internal.Reactor;
+import dev.motet.io.internal.reactor.Reactor;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.http.HttpHeaders;
 import java.io.IOException;
@@ -14,7 +14,7 @@ import java.util.Set;
 import java.util.function.BiFunction;
 
 /** Answers an offer to upgrade with a 101. */
-record Http1Upgrade(Http1Connection connection, Handover handover) implements Upgrade {
+record Http1Upgrade(Http1Connection connection, ProtocolSwitch protocolSwitch) implements Upgrade {
     private static final Set<String> NOT_THE_APPS = Set.of("upgrade", "connection", "content-length");
 
     @Override
@@ -31,8 +31,8 @@ record Http1Upgrade(Http1Connection connection, Handover handover) implements Up
             }
         }
         byte[] bytes = text.append("\r\n\r\n").toString().getBytes(StandardCharsets.ISO_8859_1);
-        connection.wire.probe.sendHead(bytes, bytes.length); // the reactor sends this before it runs the handover
-        S successor = handover.complete(install);
+        connection.wire.probe.sendHead(bytes, bytes.length); // the reactor sends this before it switches protocols
+        S successor = protocolSwitch.complete(install);
         connection.succeed(successor);
         return successor;
     }

@@ -1,14 +1,14 @@
 package dev.motet.http.h1;
 
 import dev.motet.http.exchange.Body;
-import dev.motet.http.exchange.Entrance;
-import dev.motet.http.exchange.Handover;
 import dev.motet.http.exchange.Limits;
+import dev.motet.http.exchange.ListenerSettings;
+import dev.motet.http.exchange.ProtocolSwitch;
 import dev.motet.http.exchange.Refusal;
-import dev.motet.io.internal.Handoff;
-import dev.motet.io.internal.Latch;
-import dev.motet.io.internal.Reactor;
-import dev.motet.io.internal.Wire;
+import dev.motet.io.internal.flow.Handoff;
+import dev.motet.io.internal.flow.Latch;
+import dev.motet.io.internal.reactor.Reactor;
+import dev.motet.io.internal.socket.Wire;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOption;
@@ -29,13 +29,13 @@ final class Http1Wire extends Wire {
 
     final Handoff<Incoming> requests = new Handoff<>(valve, PIPELINED, "an HTTP request");
     final Latch inputEnded = new Latch("the client to close");
-    final Probe probe = new Probe(channel, out);
+    final HalfCloseProbe probe = new HalfCloseProbe(channel, out);
     private final Limits limits;
     private final Runnable onBroken;
     private volatile boolean broken;
 
     /** Set, before {@link #requests} ends, if the client has opened with HTTP/2. */
-    volatile @Nullable Handover priorKnowledge;
+    volatile @Nullable ProtocolSwitch priorKnowledge;
 
     // Touched only by the reactor's thread.
     private RequestDecoder decoder;
@@ -43,25 +43,25 @@ final class Http1Wire extends Wire {
     private @Nullable Body body;
     private boolean ignoring;
 
-    Http1Wire(Reactor reactor, Channel channel, Entrance entrance, Runnable onBroken) {
-        super(reactor, channel, entrance.limits().write());
-        this.limits = entrance.limits();
+    Http1Wire(Reactor reactor, Channel channel, ListenerSettings settings, Runnable onBroken) {
+        super(reactor, channel, settings.limits().write());
+        this.limits = settings.limits();
         this.onBroken = onBroken;
         this.decoder = new RequestDecoder(limits);
-        if (!entrance.secure()) {
+        if (!settings.secure()) {
             channel.pipeline().addLast(new PrefaceWatch(this::sawPreface));
         }
         channel.pipeline().addLast(decoder, this);
     }
 
     private void sawPreface() {
-        priorKnowledge = Handover.begin(reactor, channel, valve, decoder);
+        priorKnowledge = ProtocolSwitch.begin(reactor, channel, valve, decoder);
         requests.end();
     }
 
     /** Reads what follows a declined upgrade as HTTP. */
-    void resume(Handover handover) {
-        handover.resume(() -> {
+    void resume(ProtocolSwitch protocolSwitch) {
+        protocolSwitch.resume(() -> {
             decoder = new RequestDecoder(limits);
             return decoder;
         });
@@ -113,10 +113,10 @@ final class Http1Wire extends Wire {
         if (refusal == null) {
             refusal = openBody(head);
         }
-        Handover handover = refusal == null && body == null && offersUpgrade(head)
-                ? Handover.begin(reactor, channel, valve, decoder)
+        ProtocolSwitch protocolSwitch = refusal == null && body == null && offersUpgrade(head)
+                ? ProtocolSwitch.begin(reactor, channel, valve, decoder)
                 : null;
-        if (!requests.offer(new Incoming(head, body, refusal, handover)) || refusal != null) {
+        if (!requests.offer(new Incoming(head, body, refusal, protocolSwitch)) || refusal != null) {
             ignoreTheRest();
         }
     }

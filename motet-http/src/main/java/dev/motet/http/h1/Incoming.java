@@ -1,7 +1,7 @@
 package dev.motet.http.h1;
 
 import dev.motet.http.exchange.Body;
-import dev.motet.http.exchange.Handover;
+import dev.motet.http.exchange.ProtocolSwitch;
 import dev.motet.http.exchange.Refusal;
 import io.netty.handler.codec.http.DefaultHttpRequest;
 import io.netty.handler.codec.http.HttpMethod;
@@ -14,13 +14,13 @@ import org.jspecify.annotations.Nullable;
  *
  * @param body null if it has none
  * @param refusal if not null, the answer; it is the last on its connection
- * @param handover if not null, the request offers an upgrade, and what follows it is held back
+ * @param protocolSwitch if not null, the request offers an upgrade, and what follows it is held back
  */
 record Incoming(
         HttpRequest head,
         @Nullable Body body,
         @Nullable Refusal refusal,
-        @Nullable Handover handover) {
+        @Nullable ProtocolSwitch protocolSwitch) {
     private static final HttpRequest UNKNOWN = new DefaultHttpRequest(HttpVersion.HTTP_1_1, HttpMethod.GET, "/");
 
     /** Not a request, but the news that a part of one has come. */

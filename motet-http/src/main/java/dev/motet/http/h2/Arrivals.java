@@ -16,13 +16,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns the frames of a connection into streams, and what happens to them. Runs on the reactor's thread. */
 final class Arrivals extends Http2EventAdapter {
-    private final Http2Conversation connection;
+    private final Http2ServerConnection connection;
     private final Http2Codec codec;
     private final Limits limits;
     private final PropertyKey key;
     private @Nullable Http2Headers upgraded;
 
-    Arrivals(Http2Conversation connection, Http2Codec codec, Limits limits) {
+    Arrivals(Http2ServerConnection connection, Http2Codec codec, Limits limits) {
         this.connection = connection;
         this.codec = codec;
         this.limits = limits;

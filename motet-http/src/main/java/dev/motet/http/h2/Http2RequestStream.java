@@ -18,7 +18,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 final class Http2RequestStream extends RequestStream {
     private static final int USUAL_FIELDS = 8;
 
-    private final Http2Conversation connection;
+    private final Http2ServerConnection connection;
     private final Http2Codec codec;
     private final ChannelHandlerContext context;
     private final Http2Stream state;
@@ -27,7 +27,7 @@ final class Http2RequestStream extends RequestStream {
     private final AtomicInteger read = new AtomicInteger();
 
     Http2RequestStream(
-            Http2Conversation connection,
+            Http2ServerConnection connection,
             Http2Codec codec,
             ChannelHandlerContext context,
             Http2Stream state,

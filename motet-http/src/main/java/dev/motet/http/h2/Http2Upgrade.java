@@ -1,9 +1,9 @@
 package dev.motet.http.h2;
 
-import dev.motet.http.exchange.Conversation;
-import dev.motet.http.exchange.Entrance;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Head;
+import dev.motet.http.exchange.ListenerSettings;
+import dev.motet.http.exchange.ServerConnection;
 import dev.motet.http.exchange.Upgrade;
 import dev.motet.http.mux.ResponseFields;
 import io.netty.handler.codec.http.HttpHeaderNames;
@@ -27,23 +27,23 @@ public final class Http2Upgrade {
     private Http2Upgrade() {}
 
     /** Switches protocols and returns the connection to serve, or returns null if there is no sound offer. */
-    public static @Nullable Conversation accept(Exchange exchange, Entrance entrance) throws IOException {
+    public static @Nullable ServerConnection accept(Exchange exchange, ListenerSettings settings) throws IOException {
         Upgrade offer = exchange.upgrade();
         HttpHeaders headers = exchange.headers();
         if (offer == null
-                || entrance.secure()
+                || settings.secure()
                 || !exchange.target().startsWith("/")
                 || !headers.containsValue(HttpHeaderNames.UPGRADE, "h2c", true)) {
             return null;
         }
-        Http2Settings settings = settings(headers.getAll(Http2CodecUtil.HTTP_UPGRADE_SETTINGS_HEADER));
-        if (settings == null) {
+        Http2Settings asked = settings(headers.getAll(Http2CodecUtil.HTTP_UPGRADE_SETTINGS_HEADER));
+        if (asked == null) {
             return null;
         }
         Http2Headers request = translate(exchange);
         return offer.accept(new Head(101, null, null), "h2c", (reactor, channel) -> {
-            Http2Conversation connection = new Http2Conversation(reactor, channel, entrance);
-            connection.adopt(settings, request);
+            Http2ServerConnection connection = new Http2ServerConnection(reactor, channel, settings);
+            connection.adopt(asked, request);
             return connection;
         });
     }

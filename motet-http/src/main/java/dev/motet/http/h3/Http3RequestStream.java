@@ -3,7 +3,7 @@ package dev.motet.http.h3;
 import dev.motet.http.mux.RequestFields;
 import dev.motet.http.mux.RequestStream;
 import dev.motet.http.mux.ResponseFields;
-import dev.motet.io.internal.Valve;
+import dev.motet.io.internal.flow.Valve;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelFuture;
@@ -26,7 +26,7 @@ final class Http3RequestStream extends RequestStream {
     private final QuicStreamChannel channel;
     private boolean ending;
 
-    Http3RequestStream(Http3Conversation connection, QuicStreamChannel channel, RequestFields request) {
+    Http3RequestStream(Http3ServerConnection connection, QuicStreamChannel channel, RequestFields request) {
         super(connection, request, false, new Valve(connection.reactor, channel));
         this.channel = channel;
     }

@@ -17,14 +17,14 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns the frames of one QUIC stream into a request. Runs on the reactor's thread. */
 final class RequestReader extends Http3RequestStreamInboundHandler {
-    private final Http3Conversation connection;
+    private final Http3ServerConnection connection;
     private final QuicStreamChannel channel;
     private final Limits limits;
     private @Nullable RequestStream stream;
     private @Nullable Http3Headers trailers;
     private boolean failed;
 
-    RequestReader(Http3Conversation connection, QuicStreamChannel channel, Limits limits) {
+    RequestReader(Http3ServerConnection connection, QuicStreamChannel channel, Limits limits) {
         this.connection = connection;
         this.channel = channel;
         this.limits = limits;

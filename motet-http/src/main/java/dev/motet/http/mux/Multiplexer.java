@@ -1,16 +1,16 @@
 package dev.motet.http.mux;
 
 import dev.motet.fiber.Fibers;
-import dev.motet.http.exchange.Conversation;
-import dev.motet.http.exchange.Entrance;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Limits;
+import dev.motet.http.exchange.ListenerSettings;
+import dev.motet.http.exchange.ServerConnection;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Durations;
-import dev.motet.io.internal.Handoff;
-import dev.motet.io.internal.Latch;
-import dev.motet.io.internal.Reactor;
-import dev.motet.io.internal.Valve;
+import dev.motet.io.internal.flow.Handoff;
+import dev.motet.io.internal.flow.Latch;
+import dev.motet.io.internal.flow.Valve;
+import dev.motet.io.internal.reactor.Reactor;
 import dev.motet.sync.Semaphore;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFutureListener;
@@ -27,7 +27,7 @@ import java.util.concurrent.atomic.AtomicInteger;
  * and then applies the write and idle timeouts, so that no request pays for a timer. Unless a method says otherwise, it
  * runs on the reactor's thread.
  */
-public abstract class Multiplexer implements Conversation {
+public abstract class Multiplexer implements ServerConnection {
     public static final System.Logger LOG = System.getLogger("dev.motet.http");
 
     /** A timeout strikes late by at most two of these parts of it. */
@@ -38,7 +38,7 @@ public abstract class Multiplexer implements Conversation {
     public final Reactor reactor;
     protected final Channel channel;
     protected final Limits limits;
-    final Entrance entrance;
+    final ListenerSettings settings;
     final SocketAddress localAddress;
     final SocketAddress remoteAddress;
 
@@ -66,11 +66,11 @@ public abstract class Multiplexer implements Conversation {
     boolean progressed;
 
     protected Multiplexer(
-            Reactor reactor, Channel channel, Entrance entrance, SocketAddress local, SocketAddress remote) {
+            Reactor reactor, Channel channel, ListenerSettings settings, SocketAddress local, SocketAddress remote) {
         this.reactor = reactor;
         this.channel = channel;
-        this.entrance = entrance;
-        this.limits = entrance.limits();
+        this.settings = settings;
+        this.limits = settings.limits();
         this.localAddress = local;
         this.remoteAddress = remote;
         this.handlers = new Semaphore(limits.streams());

@@ -8,7 +8,7 @@ import dev.motet.http.exchange.Refusal;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Durations;
 import dev.motet.internal.IoSeam;
-import dev.motet.io.internal.Valve;
+import dev.motet.io.internal.flow.Valve;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelFuture;
 import io.netty.handler.codec.http.EmptyHttpHeaders;

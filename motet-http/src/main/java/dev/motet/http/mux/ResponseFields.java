@@ -1,8 +1,8 @@
 package dev.motet.http.mux;
 
 import dev.motet.http.exchange.Dates;
-import dev.motet.http.exchange.Entrance;
 import dev.motet.http.exchange.Head;
+import dev.motet.http.exchange.ListenerSettings;
 import io.netty.handler.codec.Headers;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
@@ -50,8 +50,8 @@ public sealed interface ResponseFields {
             if (length >= 0 && !head.forbidsBody()) {
                 block.add(HttpHeaderNames.CONTENT_LENGTH, new AsciiString(Long.toString(length)));
             }
-            if (altSvc != null && head.field(Entrance.ALT_SVC) == null) {
-                block.add(Entrance.ALT_SVC, altSvc);
+            if (altSvc != null && head.field(ListenerSettings.ALT_SVC) == null) {
+                block.add(ListenerSettings.ALT_SVC, altSvc);
             }
             if (head.fields() != null) {
                 copy(head.fields(), block);

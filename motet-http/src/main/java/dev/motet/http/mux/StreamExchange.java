@@ -3,8 +3,8 @@ package dev.motet.http.mux;
 import dev.motet.http.disk.Disk;
 import dev.motet.http.exchange.Body;
 import dev.motet.http.exchange.Exchange;
+import dev.motet.http.exchange.FramingErrors;
 import dev.motet.http.exchange.Head;
-import dev.motet.http.exchange.Mistakes;
 import dev.motet.io.internal.Failures;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -89,7 +89,7 @@ final class StreamExchange implements Exchange {
 
     @Override
     public boolean isSecure() {
-        return connection.entrance.secure();
+        return connection.settings.secure();
     }
 
     @Override
@@ -183,7 +183,7 @@ final class StreamExchange implements Exchange {
         if (head.closesConnection()) {
             connection.drain();
         }
-        return new ResponseFields.Final(head, length, connection.entrance.altSvc());
+        return new ResponseFields.Final(head, length, connection.settings.altSvc());
     }
 
     @Override
@@ -206,10 +206,10 @@ final class StreamExchange implements Exchange {
 
     private void checkFits(long length) throws IOException {
         if (torn) {
-            throw Mistakes.torn();
+            throw FramingErrors.torn();
         }
         if (remaining != UNKNOWN && length > remaining) {
-            throw Mistakes.tooLong();
+            throw FramingErrors.tooLong();
         }
     }
 
@@ -243,7 +243,7 @@ final class StreamExchange implements Exchange {
         checkFits(length);
         ByteBuf tail = take(bytes, 0, length);
         if (remaining > 0) {
-            throw Mistakes.tooShort(remaining);
+            throw FramingErrors.tooShort(remaining);
         }
         if (trailers == null || trailers.isEmpty() || bodiless) {
             send(null, tail == null ? Unpooled.EMPTY_BUFFER : tail, null, true);

@@ -9,11 +9,11 @@ import java.util.Objects;
 /** The body of a request, counted as it is read. */
 public final class BodyStream extends InputStream {
     private final Exchange exchange;
-    private final Notes notes;
+    private final SharedRequestState shared;
 
-    public BodyStream(Exchange exchange, Notes notes) {
+    public BodyStream(Exchange exchange, SharedRequestState shared) {
         this.exchange = exchange;
-        this.notes = notes;
+        this.shared = shared;
     }
 
     @Override
@@ -28,9 +28,9 @@ public final class BodyStream extends InputStream {
         Objects.checkFromIndexSize(offset, length, buffer.length);
         int count = length == 0 ? 0 : exchange.read(buffer, offset, length);
         if (count < 0) {
-            notes.bodyEnded = true;
+            shared.bodyEnded = true;
         } else {
-            notes.bytesRead += count;
+            shared.bytesRead += count;
         }
         return count;
     }
@@ -44,7 +44,7 @@ public final class BodyStream extends InputStream {
     public byte[] readUpTo(int limit) throws IOException {
         String declared = exchange.headers().get("content-length", "");
         boolean known = declared.matches("[0-9]{1,18}");
-        if (!known || Long.parseLong(declared) - notes.bytesRead <= limit) {
+        if (!known || Long.parseLong(declared) - shared.bytesRead <= limit) {
             byte[] bytes = readNBytes(limit);
             if (read() < 0) {
                 return bytes;

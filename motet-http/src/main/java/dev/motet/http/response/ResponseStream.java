@@ -3,7 +3,7 @@ package dev.motet.http.response;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.disk.Disk;
 import dev.motet.http.exchange.Exchange;
-import dev.motet.http.exchange.Mistakes;
+import dev.motet.http.exchange.FramingErrors;
 import dev.motet.http.exchange.Refusal;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -112,7 +112,7 @@ public final class ResponseStream extends OutputStream {
 
     private void checkWhole() throws IOException {
         if (torn) {
-            throw Mistakes.torn();
+            throw FramingErrors.torn();
         }
     }
 

@@ -6,10 +6,10 @@ import dev.motet.http.StatusException;
 import dev.motet.http.bridge.Requests;
 import dev.motet.http.exchange.Upgrade;
 import dev.motet.http.syntax.HeaderValue;
+import dev.motet.http.websocket.frames.HandshakeOffer;
 import dev.motet.http.websocket.frames.Negotiation;
 import dev.motet.http.websocket.frames.Session;
 import dev.motet.http.websocket.frames.Terms;
-import dev.motet.http.websocket.frames.Wishes;
 import java.io.IOException;
 import java.net.URI;
 import java.util.List;
@@ -19,7 +19,7 @@ import java.util.Optional;
 final class ServerHandshake {
     private ServerHandshake() {}
 
-    static Session accept(Request request, Wishes wishes) throws IOException {
+    static Session accept(Request request, HandshakeOffer offer) throws IOException {
         Upgrade upgrade = Requests.exchange(request).upgrade();
         if (upgrade == null
                 || !WebSocket.isRequested(request)
@@ -37,7 +37,7 @@ final class ServerHandshake {
         if (keys.size() != 1 || !keys.getFirst().matches("[A-Za-z0-9+/]{22}==")) {
             throw new StatusException(400, "Send one Sec-WebSocket-Key, of 16 bytes in base64.");
         }
-        if (!request.headers("origin").stream().allMatch(origin -> isAllowed(origin, request, wishes))) {
+        if (!request.headers("origin").stream().allMatch(origin -> isAllowed(origin, request, offer))) {
             throw new StatusException(403, "Pages of that origin may not connect. The server must list it.");
         }
         Fibers.checkpoint();
@@ -45,12 +45,12 @@ final class ServerHandshake {
         request.setResponseHeader(Negotiation.ACCEPT, Negotiation.proof(keys.getFirst()));
         List<String> offered = HeaderValue.items(request.headers(Negotiation.PROTOCOL));
         Optional<String> subprotocol =
-                wishes.subprotocols().stream().filter(offered::contains).findFirst();
+                offer.subprotocols().stream().filter(offered::contains).findFirst();
         subprotocol.ifPresent(name -> request.setResponseHeader(Negotiation.PROTOCOL, name));
         Optional<Negotiation.Answer> deflate =
-                wishes.compression() ? Negotiation.answer(request.headers(Negotiation.EXTENSIONS)) : Optional.empty();
+                offer.compression() ? Negotiation.answer(request.headers(Negotiation.EXTENSIONS)) : Optional.empty();
         deflate.ifPresent(answer -> request.setResponseHeader(Negotiation.EXTENSIONS, answer.header()));
-        Terms terms = wishes.settle(
+        Terms terms = offer.settle(
                 true,
                 subprotocol.orElse(null),
                 deflate.map(Negotiation.Answer::compression).orElse(Terms.Compression.NONE));
@@ -61,8 +61,8 @@ final class ServerHandshake {
     }
 
     /** An https page counts as the server's own on a plain connection too, since a proxy may have ended the TLS. */
-    private static boolean isAllowed(String origin, Request request, Wishes wishes) {
-        if (wishes.origins().stream().anyMatch(allowed -> allowed.equals("*") || allowed.equalsIgnoreCase(origin))) {
+    private static boolean isAllowed(String origin, Request request, HandshakeOffer offer) {
+        if (offer.origins().stream().anyMatch(allowed -> allowed.equals("*") || allowed.equalsIgnoreCase(origin))) {
             return true;
         }
         URI own = request.uri();

@@ -3,6 +3,7 @@ package dev.motet.http.websocket;
 import dev.motet.http.Request;
 import dev.motet.http.websocket.frames.Ending;
 import dev.motet.http.websocket.frames.Session;
+import dev.motet.internal.Accessor;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
@@ -23,6 +24,10 @@ import org.jspecify.annotations.Nullable;
  * }
  */
 public final class WebSocket implements Closeable {
+    static {
+        Accessor.grant(WebSocket.class, (Session.Access<WebSocket>) WebSocket::new);
+    }
+
     private final Session session;
 
     private WebSocket(Session session) {
@@ -49,7 +54,7 @@ public final class WebSocket implements Closeable {
      *     it comes from a page of another site. Nothing has been sent; let it pass, or respond in another way.
      */
     public static WebSocket accept(Request request, WebSocketOptions options) throws IOException {
-        return new WebSocket(ServerHandshake.accept(request, options.wishes));
+        return new WebSocket(ServerHandshake.accept(request, options.offer));
     }
 
     /**

@@ -2,7 +2,8 @@ package dev.motet.http.websocket;
 
 import static dev.motet.internal.Positive.positive;
 
-import dev.motet.http.websocket.frames.Wishes;
+import dev.motet.http.websocket.frames.HandshakeOffer;
+import dev.motet.internal.Accessor;
 import java.time.Duration;
 import java.util.List;
 
@@ -12,7 +13,11 @@ public final class WebSocketOptions {
     private static final WebSocketOptions DEFAULTS = new WebSocketOptions(
             4 * 1024 * 1024, true, Duration.ofSeconds(30), Duration.ofSeconds(75), List.of(), List.of());
 
-    final Wishes wishes;
+    static {
+        Accessor.grant(WebSocketOptions.class, (HandshakeOffer.Access<WebSocketOptions>) options -> options.offer);
+    }
+
+    final HandshakeOffer offer;
 
     private WebSocketOptions(
             int maxMessage,
@@ -21,7 +26,7 @@ public final class WebSocketOptions {
             Duration sendTimeout,
             List<String> subprotocols,
             List<String> origins) {
-        this.wishes = new Wishes(maxMessage, compression, pingInterval, sendTimeout, subprotocols, origins);
+        this.offer = new HandshakeOffer(maxMessage, compression, pingInterval, sendTimeout, subprotocols, origins);
     }
 
     /** Every setting at its default. */
@@ -36,44 +41,44 @@ public final class WebSocketOptions {
         }
         return new WebSocketOptions(
                 bytes,
-                wishes.compression(),
-                wishes.pingInterval(),
-                wishes.sendTimeout(),
-                wishes.subprotocols(),
-                wishes.origins());
+                offer.compression(),
+                offer.pingInterval(),
+                offer.sendTimeout(),
+                offer.subprotocols(),
+                offer.origins());
     }
 
     /** Whether to use permessage-deflate if the peer can. The default is true. */
     public WebSocketOptions compression(boolean use) {
         return new WebSocketOptions(
-                wishes.maxMessage(),
+                offer.maxMessage(),
                 use,
-                wishes.pingInterval(),
-                wishes.sendTimeout(),
-                wishes.subprotocols(),
-                wishes.origins());
+                offer.pingInterval(),
+                offer.sendTimeout(),
+                offer.subprotocols(),
+                offer.origins());
     }
 
     /** A peer that is silent for one interval is pinged, and dropped if it is for another. The default is 30 s. */
     public WebSocketOptions pingInterval(Duration interval) {
         return new WebSocketOptions(
-                wishes.maxMessage(),
-                wishes.compression(),
+                offer.maxMessage(),
+                offer.compression(),
                 positive(interval, "pingInterval"),
-                wishes.sendTimeout(),
-                wishes.subprotocols(),
-                wishes.origins());
+                offer.sendTimeout(),
+                offer.subprotocols(),
+                offer.origins());
     }
 
     /** How long a send may wait while the peer takes nothing. The default is 75 s. */
     public WebSocketOptions sendTimeout(Duration timeout) {
         return new WebSocketOptions(
-                wishes.maxMessage(),
-                wishes.compression(),
-                wishes.pingInterval(),
+                offer.maxMessage(),
+                offer.compression(),
+                offer.pingInterval(),
                 positive(timeout, "sendTimeout"),
-                wishes.subprotocols(),
-                wishes.origins());
+                offer.subprotocols(),
+                offer.origins());
     }
 
     /** The subprotocols that this end speaks, best first. A server takes the first that the client offers, if any. */
@@ -85,12 +90,12 @@ public final class WebSocketOptions {
             }
         }
         return new WebSocketOptions(
-                wishes.maxMessage(),
-                wishes.compression(),
-                wishes.pingInterval(),
-                wishes.sendTimeout(),
+                offer.maxMessage(),
+                offer.compression(),
+                offer.pingInterval(),
+                offer.sendTimeout(),
                 List.of(names),
-                wishes.origins());
+                offer.origins());
     }
 
     /**
@@ -105,11 +110,11 @@ public final class WebSocketOptions {
             }
         }
         return new WebSocketOptions(
-                wishes.maxMessage(),
-                wishes.compression(),
-                wishes.pingInterval(),
-                wishes.sendTimeout(),
-                wishes.subprotocols(),
+                offer.maxMessage(),
+                offer.compression(),
+                offer.pingInterval(),
+                offer.sendTimeout(),
+                offer.subprotocols(),
                 List.of(allowed));
     }
 }

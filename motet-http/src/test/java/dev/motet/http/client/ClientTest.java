@@ -13,7 +13,7 @@ import dev.motet.http.App;
 import dev.motet.http.StatusException;
 import dev.motet.http.client.Client.Protocol;
 import dev.motet.http.websocket.Servers;
-import dev.motet.io.internal.Latch;
+import dev.motet.io.internal.flow.Latch;
 import dev.motet.sync.Channel;
 import dev.motet.sync.Event;
 import dev.motet.testing.Certificates;

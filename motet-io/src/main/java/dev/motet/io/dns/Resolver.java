@@ -1,6 +1,6 @@
 package dev.motet.io.dns;
 
-import dev.motet.io.internal.DnsResolver;
+import dev.motet.io.internal.dns.DnsResolver;
 import dev.motet.io.internal.dns.Entry;
 import dev.motet.io.internal.dns.ResolvConf;
 import dev.motet.io.internal.dns.Settings;

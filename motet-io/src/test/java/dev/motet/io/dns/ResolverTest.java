@@ -21,7 +21,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.motet.fiber.Fiber;
 import dev.motet.io.Listener;
 import dev.motet.io.Tcp;
-import dev.motet.io.internal.Addresses;
+import dev.motet.io.internal.dns.Addresses;
 import dev.motet.sync.Channel;
 import dev.motet.testing.Jvm;
 import dev.motet.testing.Logs;

@@ -151,7 +151,7 @@ final class Async implements AsyncContext {
         } catch (Cancelled signal) {
             // The response is lost, but a listener may dispatch to clean up. Call feels the cancellation again.
             call.response.output.abandon();
-            failed(Patience.lost());
+            failed(DeferredInterrupt.lost());
             return true;
         }
     }

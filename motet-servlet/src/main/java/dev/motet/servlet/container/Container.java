@@ -122,7 +122,8 @@ public final class Container {
         }
         ClassLoader outer = context.enter();
         try {
-            new Patience(request, settings.interruptAfter).guard(() -> new Call(context, request, location).run());
+            new DeferredInterrupt(request, settings.interruptAfter)
+                    .guard(() -> new Call(context, request, location).run());
         } finally {
             Thread.currentThread().setContextClassLoader(outer);
         }

@@ -130,7 +130,10 @@ final class Content {
                     && call.http.method().equals("POST")
                     && type().name().equals("application/x-www-form-urlencoded")) {
                 Charset charset = charset();
-                parse(new String(Patience.io(() -> call.http.readBytes(MAX_FORM_BYTES)), ISO_8859_1), charset, into);
+                parse(
+                        new String(DeferredInterrupt.io(() -> call.http.readBytes(MAX_FORM_BYTES)), ISO_8859_1),
+                        charset,
+                        into);
             } else if (isMultipart() && (parts != null || (unread && call.stage.servlet().multipart != null))) {
                 for (FormPart part : parts()) {
                     if (part.getSubmittedFileName() == null) {
@@ -184,7 +187,7 @@ final class Content {
         }
         try {
             refusal = new IllegalStateException("The form could not be read to its end.");
-            parts = Patience.io(() -> FormPart.readAll(call.http, config, call.context.temporary));
+            parts = DeferredInterrupt.io(() -> FormPart.readAll(call.http, config, call.context.temporary));
             refusal = null;
             return parts;
         } catch (StatusException e) {

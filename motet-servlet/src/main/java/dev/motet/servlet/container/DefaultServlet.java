@@ -49,7 +49,7 @@ final class DefaultServlet extends HttpServlet {
         Resources resources = context.resources();
         Path file = resources.isEmpty()
                 ? null
-                : Patience.io(() -> Disk.<@Nullable Path>run(() -> resources.findPublic(path, chosenByApp)));
+                : DeferredInterrupt.io(() -> Disk.<@Nullable Path>run(() -> resources.findPublic(path, chosenByApp)));
         boolean reads = request.getMethod().equals("GET") || request.getMethod().equals("HEAD");
         if (file != null && Files.isDirectory(file) && !path.endsWith("/") && !chosenByApp && !call.isIncluding()) {
             String query = request.getQueryString();
@@ -83,7 +83,7 @@ final class DefaultServlet extends HttpServlet {
             }
             StaticFiles.send(inner, file);
         };
-        Patience.io(() -> Guest.serve(sender, request, response));
+        DeferredInterrupt.io(() -> Guest.serve(sender, request, response));
     }
 
     /** As the content of another response, whose status and conditions are not the file's. */

@@ -49,7 +49,7 @@ final class FormPart implements Part {
     static List<FormPart> readAll(Request request, MultipartConfigElement config, Path temporary) throws IOException {
         long limit = config.getMaxRequestSize() < 0 ? Long.MAX_VALUE : config.getMaxRequestSize();
         Action<IOException> checkTotal =
-                () -> checkTotal(Requests.notes(request).bytesRead(), limit);
+                () -> checkTotal(Requests.shared(request).bytesRead(), limit);
         checkTotal(request.header("content-length").map(Long::parseLong).orElse(0L), limit);
         FormLimits limits = FormLimits.defaults()
                 .maxFieldBytes(Content.MAX_FORM_BYTES)
@@ -93,7 +93,7 @@ final class FormPart implements Part {
         Path spool = onDisk(() -> Files.createTempFile(directory, "upload-", ""));
         file = spool;
         temporary = true;
-        Requests.notes(request).afterwards(() -> Disk.run(() -> Files.deleteIfExists(spool)));
+        Requests.shared(request).afterwards(() -> Disk.run(() -> Files.deleteIfExists(spool)));
         try (OutputStream out = onDisk(() -> Files.newOutputStream(spool))) {
             for (; piece.length > 0; piece = head.body().readNBytes(PIECE)) {
                 checkTotal.run();

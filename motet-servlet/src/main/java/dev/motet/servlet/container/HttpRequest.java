@@ -355,7 +355,7 @@ final class HttpRequest implements HttpServletRequest {
     @Override
     public boolean isTrailerFieldsReady() {
         boolean none = http.protocol().startsWith("HTTP/1") && getHeader("transfer-encoding") == null;
-        return none || Requests.notes(http).bodyEnded();
+        return none || Requests.shared(http).bodyEnded();
     }
 
     @Override

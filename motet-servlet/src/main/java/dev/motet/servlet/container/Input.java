@@ -22,12 +22,12 @@ final class Input extends ServletInputStream {
 
     @Override
     public int read() throws IOException {
-        return Patience.io(() -> body.read());
+        return DeferredInterrupt.io(() -> body.read());
     }
 
     @Override
     public int read(byte[] buffer, int offset, int length) throws IOException {
-        return Patience.io(() -> body.read(buffer, offset, length));
+        return DeferredInterrupt.io(() -> body.read(buffer, offset, length));
     }
 
     @Override
@@ -37,8 +37,8 @@ final class Input extends ServletInputStream {
 
     @Override
     public boolean isFinished() {
-        return Requests.notes(call.http).bodyEnded()
-                || Requests.notes(call.http).bytesRead() == declared;
+        return Requests.shared(call.http).bodyEnded()
+                || Requests.shared(call.http).bytesRead() == declared;
     }
 
     @Override
@@ -59,8 +59,8 @@ final class Input extends ServletInputStream {
     private void feed(ReadListener listener) throws IOException {
         try {
             long before = -1;
-            while (!isFinished() && Requests.notes(call.http).bytesRead() > before) {
-                before = Requests.notes(call.http).bytesRead();
+            while (!isFinished() && Requests.shared(call.http).bytesRead() > before) {
+                before = Requests.shared(call.http).bytesRead();
                 listener.onDataAvailable();
             }
             if (isFinished()) {

@@ -95,10 +95,10 @@ final class Output extends ServletOutputStream {
         lock.lock();
         try {
             if (state == State.LOST) {
-                throw Patience.lost();
+                throw DeferredInterrupt.lost();
             }
             if (state == State.OPEN) {
-                Patience.io(step);
+                DeferredInterrupt.io(step);
             }
         } catch (IOException e) {
             state = State.LOST;

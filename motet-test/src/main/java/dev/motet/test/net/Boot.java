@@ -2,8 +2,9 @@ package dev.motet.test.net;
 
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.Simulator;
-import dev.motet.io.internal.DnsResolver;
-import dev.motet.io.internal.Machine;
+import dev.motet.io.internal.dns.DnsResolver;
+import dev.motet.io.internal.dns.SimulatedNames;
+import dev.motet.io.internal.reactor.Machine;
 import io.netty.channel.Channel;
 import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.ServerChannel;
@@ -20,7 +21,7 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** One life of a host, from its start to its crash: its sockets, its ports and its resolver. */
-public final class Boot implements Machine {
+public final class Boot implements Machine, SimulatedNames {
     public final Node node;
 
     /** Open channels, oldest first. */

@@ -5,7 +5,7 @@ import dev.motet.fiber.Fibers;
 import dev.motet.internal.Simulator.Fault;
 import dev.motet.internal.Simulator.Verdict;
 import dev.motet.internal.ThreadState;
-import dev.motet.io.internal.Latch;
+import dev.motet.io.internal.flow.Latch;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.util.HashMap;

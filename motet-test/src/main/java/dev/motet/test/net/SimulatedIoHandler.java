@@ -1,7 +1,7 @@
 package dev.motet.test.net;
 
 import dev.motet.fiber.Waiter;
-import dev.motet.io.internal.Machine;
+import dev.motet.io.internal.reactor.Machine;
 import io.netty.channel.IoHandle;
 import io.netty.channel.IoHandler;
 import io.netty.channel.IoHandlerContext;

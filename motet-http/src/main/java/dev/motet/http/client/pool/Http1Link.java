@@ -1,7 +1,7 @@
 package dev.motet.http.client.pool;
 
-import dev.motet.http.exchange.Handover;
-import dev.motet.io.internal.Valve;
+import dev.motet.http.exchange.ProtocolSwitch;
+import dev.motet.io.internal.flow.Valve;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
@@ -184,8 +184,9 @@ final class Http1Link extends Link {
                 breakOff(new ProtocolException("The response's status line is malformed"));
             } else if (status == 101 && request.upgrades()) {
                 switched = true;
-                Handover handover = Handover.begin(route.reactor, channel, new Valve(route.reactor, channel), decoder);
-                onHead(new Answer(version.text(), status, head.headers(), handover));
+                ProtocolSwitch protocolSwitch =
+                        ProtocolSwitch.begin(route.reactor, channel, new Valve(route.reactor, channel), decoder);
+                onHead(new Answer(version.text(), status, head.headers(), protocolSwitch));
             } else if (status == 101) {
                 breakOff(new ProtocolException("The server switched protocols unasked"));
             } else if (status < 200) {

@@ -1,7 +1,7 @@
 package dev.motet.http.client.pool;
 
 import dev.motet.http.mux.Chatter;
-import dev.motet.io.internal.Latch;
+import dev.motet.io.internal.flow.Latch;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInitializer;

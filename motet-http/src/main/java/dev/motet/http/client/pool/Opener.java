@@ -1,8 +1,9 @@
 package dev.motet.http.client.pool;
 
-import dev.motet.io.internal.Dialer;
-import dev.motet.io.internal.Handshake;
-import dev.motet.io.internal.Reactor;
+import dev.motet.io.bridge.TlsTerms;
+import dev.motet.io.internal.reactor.Reactor;
+import dev.motet.io.internal.socket.Dialer;
+import dev.motet.io.internal.tls.Handshake;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelOption;
 import java.io.IOException;
@@ -42,7 +43,13 @@ final class Opener {
         Origin origin = route.origin;
         Runnable read = () -> channel.config().setAutoRead(true);
         Handshake handshake = Handshake.client(
-                route.reactor, channel, route.settings.tls(), protocols, origin.host(), origin.port(), read);
+                route.reactor,
+                channel,
+                TlsTerms.of(route.settings.tls()),
+                protocols,
+                origin.host(),
+                origin.port(),
+                read);
         boolean http2 = handshake
                 .complete(route.settings.connectTimeout().multipliedBy(2)) // the caller's limit comes first
                 .protocol()

@@ -1,7 +1,7 @@
 package dev.motet.http.client.pool;
 
 import dev.motet.fiber.Fibers;
-import dev.motet.io.internal.Reactor;
+import dev.motet.io.internal.reactor.Reactor;
 import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.List;

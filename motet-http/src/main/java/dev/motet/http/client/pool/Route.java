@@ -2,7 +2,7 @@ package dev.motet.http.client.pool;
 
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Waiter;
-import dev.motet.io.internal.Reactor;
+import dev.motet.io.internal.reactor.Reactor;
 import dev.motet.sync.Mutex;
 import dev.motet.sync.Semaphore;
 import java.io.IOException;

@@ -1,12 +1,12 @@
 package dev.motet.http.client.pool;
 
 import dev.motet.fiber.Fibers;
-import dev.motet.http.exchange.Handover;
+import dev.motet.http.exchange.ProtocolSwitch;
 import dev.motet.io.internal.Failures;
-import dev.motet.io.internal.Inflow;
-import dev.motet.io.internal.Latch;
-import dev.motet.io.internal.Reactor;
-import dev.motet.io.internal.Valve;
+import dev.motet.io.internal.flow.Inflow;
+import dev.motet.io.internal.flow.Latch;
+import dev.motet.io.internal.flow.Valve;
+import dev.motet.io.internal.reactor.Reactor;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
@@ -34,12 +34,12 @@ public abstract class Transfer {
 
     private static final int PIECE = 64 * 1024;
 
-    /** {@code handover} is set for a 101. */
+    /** {@code protocolSwitch} is set for a 101. */
     public record Answer(
             String protocol,
             int status,
             HttpHeaders fields,
-            @Nullable Handover handover) {}
+            @Nullable ProtocolSwitch protocolSwitch) {}
 
     final Route route;
     final Channel channel;
@@ -253,9 +253,9 @@ public abstract class Transfer {
         return trailers;
     }
 
-    /** After a 101, gives the connection away; until then, {@link #close} closes it. See {@link Handover#complete}. */
+    /** After a 101, gives the connection away; until then, {@link #close} closes it. See {@link ProtocolSwitch#complete}. */
     public final <S> S switchProtocols(BiFunction<Reactor, Channel, S> install) throws IOException {
-        return Objects.requireNonNull(awaitAnswer().handover()).complete((reactor, switched) -> {
+        return Objects.requireNonNull(awaitAnswer().protocolSwitch()).complete((reactor, switched) -> {
             onEnd(EmptyHttpHeaders.INSTANCE);
             return install.apply(reactor, switched);
         });

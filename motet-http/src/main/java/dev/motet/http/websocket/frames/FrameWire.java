@@ -2,9 +2,9 @@ package dev.motet.http.websocket.frames;
 
 import dev.motet.internal.Durations;
 import dev.motet.io.internal.Failures;
-import dev.motet.io.internal.Latch;
-import dev.motet.io.internal.Reactor;
-import dev.motet.io.internal.Wire;
+import dev.motet.io.internal.flow.Latch;
+import dev.motet.io.internal.reactor.Reactor;
+import dev.motet.io.internal.socket.Wire;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;

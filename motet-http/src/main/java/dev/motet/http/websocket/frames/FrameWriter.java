@@ -1,6 +1,6 @@
 package dev.motet.http.websocket.frames;
 
-import dev.motet.io.internal.Outflow;
+import dev.motet.io.internal.flow.Outflow;
 import java.io.IOException;
 import java.net.SocketException;
 import java.nio.ByteBuffer;

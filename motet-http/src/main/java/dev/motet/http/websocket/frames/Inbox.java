@@ -1,7 +1,7 @@
 package dev.motet.http.websocket.frames;
 
-import dev.motet.io.internal.Handoff;
-import dev.motet.io.internal.Valve;
+import dev.motet.io.internal.flow.Handoff;
+import dev.motet.io.internal.flow.Valve;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 

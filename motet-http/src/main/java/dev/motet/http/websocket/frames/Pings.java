@@ -1,6 +1,6 @@
 package dev.motet.http.websocket.frames;
 
-import dev.motet.io.internal.Latch;
+import dev.motet.io.internal.flow.Latch;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.nio.ByteBuffer;

@@ -3,7 +3,8 @@ package dev.motet.http.websocket.frames;
 import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.exchange.Upgrade;
-import dev.motet.io.internal.Reactor;
+import dev.motet.internal.Accessor;
+import dev.motet.io.internal.reactor.Reactor;
 import dev.motet.sync.Mutex;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
@@ -19,6 +20,11 @@ import org.jspecify.annotations.Nullable;
 
 /** The fibers' side of a WebSocket. {@code WebSocket} documents the contract of each method. */
 public final class Session implements Upgrade.Successor {
+    /** Makes the public WebSocket around a session. */
+    public interface Access<W> extends Accessor<W> {
+        W over(Session session);
+    }
+
     public final Terms terms;
     private final FrameWire wire;
     private final Deflation deflation = new Deflation();

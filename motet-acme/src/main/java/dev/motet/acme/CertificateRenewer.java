@@ -1,0 +1,248 @@
+package dev.motet.acme;
+
+import dev.motet.acme.Records.Setback;
+import dev.motet.fiber.Cancelled;
+import dev.motet.fiber.Fibers;
+import dev.motet.io.TlsIdentity;
+import dev.motet.sync.Channel;
+import java.io.Closeable;
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps one name's certificate current, in rounds: look in the store; if that will not do, take the name's lock, look
+ * again, and order. {@link #run} is one background fiber. Others call only {@link #current} and {@link #await}.
+ */
+final class CertificateRenewer {
+    /** Well within the time for which a store must honour a lock. */
+    private static final Duration ORDER_LIMIT = Duration.ofMinutes(2);
+
+    private static final Duration LONGEST_RETRY_AFTER = Duration.ofDays(1);
+
+    /** How long a name that got no certificate on demand is refused from memory. The store remembers for longer. */
+    private static final Duration GRUDGE = Duration.ofSeconds(10);
+
+    private final String name;
+    private final boolean onDemand;
+    private final CertificateRenewers all;
+    private final Records records;
+    private final Pace pace;
+
+    private volatile @Nullable TlsIdentity identity;
+
+    /** Carries nothing. Closed when the round ends, or as soon as there is a certificate to show. */
+    private volatile Channel<Boolean> round = Channel.rendezvous();
+
+    // What the store failed to take. It is offered again before anything else, so that an outage causes no more orders.
+    private @Nullable TlsIdentity unsavedIdentity;
+    private @Nullable Setback unsavedSetback;
+
+    /** When {@code identity} is to be renewed. */
+    private Instant renewal = Instant.MIN;
+
+    /** Whether the store has been read, so that what turns up in it from now on has just been issued. */
+    private boolean looked;
+
+    CertificateRenewer(String name, boolean onDemand, CertificateRenewers all, Records records, Pace pace) {
+        this.name = name;
+        this.onDemand = onDemand;
+        this.all = all;
+        this.records = records;
+        this.pace = pace;
+    }
+
+    Optional<TlsIdentity> current() {
+        return Optional.ofNullable(identity).filter(held -> !pace.isExpired(held));
+    }
+
+    /** Waits for a round in progress, if there is nothing to show meanwhile. */
+    Optional<TlsIdentity> await() {
+        Channel<Boolean> awaited = round;
+        if (current().isEmpty()) {
+            Fibers.moveOnAfter(pace.patience(), () -> awaited.forEach(_ -> {}));
+        }
+        return current();
+    }
+
+    /** Returns once a name that came on demand has nothing to show or is no longer accepted. */
+    void run(Runnable afterFirstRound) {
+        try {
+            Instant next = round();
+            afterFirstRound.run();
+            while (true) {
+                round.close();
+                if (onDemand && current().isEmpty()) {
+                    pace.sleepUntil(Collections.min(List.of(next, pace.now().plus(GRUDGE))));
+                    return;
+                }
+                pace.sleepUntil(next);
+                if (onDemand && !all.stillAccepts(name)) {
+                    return;
+                }
+                round = Channel.rendezvous();
+                next = round();
+            }
+        } finally {
+            round.close();
+        }
+    }
+
+    /** When the next is due. Trouble with the store lets waiting handshakes go, and is retried here. */
+    private Instant round() {
+        for (int tries = 1; ; tries++) {
+            try {
+                return attempt();
+            } catch (IOException | RuntimeException e) {
+                Fibers.checkpoint();
+                Instant next = pace.now().plus(Pace.STORE.delay(tries));
+                all.warn("The certificate store failed while at work on " + name + ". " + Faults.describe(e));
+                round.close();
+                if (onDemand && current().isEmpty()) {
+                    return next;
+                }
+                pace.sleepUntil(next);
+            }
+        }
+    }
+
+    private Instant attempt() throws IOException {
+        flush();
+        Optional<Instant> next = look();
+        if (next.isEmpty() && onDemand && identity == null && !all.mayOrderOnDemand(name)) {
+            return pace.now();
+        }
+        while (next.isEmpty()) {
+            next = all.orders().withPermit(this::orderUnlessLocked);
+            if (next.isEmpty()) {
+                Fibers.sleep(pace.poll());
+                next = look();
+            }
+        }
+        return next.get();
+    }
+
+    /** Takes up what is in the store. Empty if it is time to order, else when to look again. */
+    private Optional<Instant> look() throws IOException {
+        records.certificate().filter(stored -> !pace.isExpired(stored)).ifPresent(this::adopt);
+        boolean first = !looked;
+        looked = true;
+        if (pace.now().isBefore(renewal)) {
+            return Optional.of(renewal);
+        }
+        Optional<Instant> retry = records.setback().map(this::nextTry).filter(pace.now()::isBefore);
+        if (first && !onDemand && retry.isPresent()) {
+            all.warn("The last order for " + name + " failed; no new order until "
+                    + retry.get().truncatedTo(ChronoUnit.SECONDS) + ". To try sooner, remove "
+                    + records.setbackPlace() + " and restart.");
+        }
+        return retry;
+    }
+
+    /** A start shortens the wait, for whoever has mended the cause, but by no more than a crash loop can afford. */
+    private Instant nextTry(Setback setback) {
+        if (!setback.last().isBefore(all.started())) {
+            return setback.retry();
+        }
+        return Collections.min(List.of(setback.retry(), setback.last().plus(Pace.afterRestart(setback.failures()))));
+    }
+
+    private void adopt(TlsIdentity stored) {
+        TlsIdentity held = identity;
+        if (held == null
+                || (!stored.chain().equals(held.chain()) && !Pace.expiry(stored).isBefore(Pace.expiry(held)))) {
+            use(stored);
+            round.close();
+        }
+    }
+
+    private void use(TlsIdentity fresh) {
+        identity = fresh;
+        Instant now = pace.now();
+        // One that is due on arrival, by backdating or a clock that is ahead, would be ordered again without pause.
+        renewal = looked && pace.isDue(fresh)
+                ? now.plus(Duration.between(now, Pace.expiry(fresh)).dividedBy(2))
+                : Pace.renewal(fresh);
+    }
+
+    private Optional<Instant> orderUnlessLocked() throws IOException {
+        Optional<Closeable> lock = records.tryLock();
+        if (lock.isEmpty()) {
+            return Optional.empty();
+        }
+        try (Closeable held = lock.get()) {
+            Optional<Instant> next = look();
+            return next.isPresent() ? next : Optional.of(orderUnlessStopped());
+        }
+    }
+
+    private Instant orderUnlessStopped() throws IOException {
+        try {
+            return order();
+        } catch (Cancelled stop) { // a server that stops has not died
+            Ledger.tidy(records::forgetUnfinished);
+            throw stop;
+        }
+    }
+
+    private Instant order() throws IOException {
+        int failures = records.setback().map(Setback::failures).orElse(0) + 1;
+        int unfinished = records.unfinished();
+        // One death is taken over from at once. More, or one after a failure, may be a crash loop.
+        boolean crashing = unfinished > 1 || (unfinished == 1 && failures > 1);
+        if (!crashing) {
+            records.saveUnfinished(unfinished + 1);
+        }
+        Instant next;
+        try {
+            if (crashing) {
+                throw new IOException("The server died during the last order. Look for the cause in its log.");
+            }
+            TlsIdentity issued = Fibers.moveOnAfter(
+                            ORDER_LIMIT, () -> all.issuer().issue(name))
+                    .orElseThrow(() -> new IOException("The authority did not finish within two minutes."));
+            Instant expiry = Pace.expiry(issued);
+            if (pace.isExpired(issued)) {
+                throw new IOException("The new one expired at " + expiry + ". Check this machine's clock.");
+            }
+            unsavedIdentity = issued;
+            use(issued);
+            next = renewal;
+            Faults.LOG.log(Level.INFO, "Got a certificate for " + name + ", valid until " + expiry);
+        } catch (IOException e) {
+            Fibers.checkpoint();
+            next = retry(e, failures);
+            unsavedSetback = new Setback(failures, pace.now(), next);
+            Faults.LOG.log(
+                    Level.WARNING,
+                    "Could not get a certificate for " + name + "; no new order until "
+                            + next.truncatedTo(ChronoUnit.SECONDS) + ". " + e.getMessage());
+        }
+        Fibers.shield(this::flush); // a server that is stopping keeps what it has been given
+        return next;
+    }
+
+    private Instant retry(IOException failure, int failures) {
+        Instant own = pace.now().plus(Pace.ORDERS.delay(failures));
+        return failure instanceof Issuer.RateLimited limited && limited.end.isAfter(own)
+                ? Collections.min(List.of(limited.end, pace.now().plus(LONGEST_RETRY_AFTER)))
+                : own;
+    }
+
+    private void flush() throws IOException {
+        if (unsavedIdentity != null) {
+            records.save(unsavedIdentity);
+            unsavedIdentity = null;
+        }
+        if (unsavedSetback != null) {
+            records.save(unsavedSetback);
+            unsavedSetback = null;
+        }
+    }
+}

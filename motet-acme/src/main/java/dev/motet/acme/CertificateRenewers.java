@@ -1,0 +1,138 @@
+package dev.motet.acme;
+
+import dev.motet.fiber.Fibers;
+import dev.motet.io.TlsIdentity;
+import dev.motet.sync.Semaphore;
+import java.lang.System.Logger.Level;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** A {@link CertificateRenewer} for each name that has or wants an authority's certificate, and the limits that they share. */
+final class CertificateRenewers {
+    private static final int ORDERS_AT_ONCE = 3;
+    private static final int MOST_NEWCOMERS = 256;
+
+    /** Which names may have a certificate, and how often one that is not listed may start an order. */
+    record Policy(Set<String> listed, Predicate<String> onDemand, Allowance firstOrders, int mostOnDemand) {}
+
+    private final Policy policy;
+    private final Issuer issuer;
+    private final Ledger ledger;
+    private final String prefix;
+    private final Background background;
+    private final Pace pace;
+    private final Instant started;
+    private final Map<String, CertificateRenewer> renewers = new ConcurrentHashMap<>();
+    private final Semaphore orders = new Semaphore(ORDERS_AT_ONCE);
+
+    /** Held by names that came on demand and are in their first round. */
+    private final Semaphore newcomers = new Semaphore(MOST_NEWCOMERS);
+
+    /** For warnings that strangers, or an outage with many names, could repeat without end. */
+    private final Allowance warnings = new Allowance(10, Duration.ofMinutes(1));
+
+    CertificateRenewers(Policy policy, Issuer issuer, Ledger ledger, String prefix, Background background, Pace pace) {
+        this.policy = policy;
+        this.issuer = issuer;
+        this.ledger = ledger;
+        this.prefix = prefix;
+        this.background = background;
+        this.pace = pace;
+        this.started = pace.now();
+    }
+
+    /** For a valid host name. The app's predicate may wait, so it is not asked where that is forbidden. */
+    Optional<TlsIdentity> identity(String name, boolean mayWait) {
+        CertificateRenewer renewer = renewers.get(name);
+        if (!mayWait) {
+            return renewer == null ? Optional.empty() : renewer.current();
+        }
+        if (renewer == null && policy.listed.contains(name)) {
+            renewer = keep(name, false);
+        } else if (renewer == null && policy.onDemand.test(name)) {
+            renewer = admit(name);
+        }
+        return renewer == null ? Optional.empty() : renewer.await();
+    }
+
+    /** Starts on a listed name, if that has not been done. */
+    void start(String name) {
+        keep(name, false);
+    }
+
+    private @Nullable CertificateRenewer admit(String name) {
+        if (renewers.size() >= policy.mostOnDemand + policy.listed.size()) {
+            warn("Refused " + name + ": this server holds certificates for " + policy.mostOnDemand + " names already.");
+            return null;
+        }
+        if (!newcomers.tryAcquire()) {
+            warn("Refused " + name + ": " + MOST_NEWCOMERS + " other new names are waiting for certificates.");
+            return null;
+        }
+        return keep(name, true);
+    }
+
+    private @Nullable CertificateRenewer keep(String name, boolean onDemand) {
+        Runnable arrived = onDemand ? newcomers::release : () -> {};
+        CertificateRenewer renewer =
+                new CertificateRenewer(name, onDemand, this, new Records(ledger, prefix, name), pace);
+        CertificateRenewer earlier = renewers.putIfAbsent(name, renewer);
+        if (earlier != null) {
+            arrived.run();
+            return earlier;
+        }
+        boolean running = background.start("the certificate for " + name, () -> {
+            try {
+                renewer.run(arrived);
+            } finally {
+                renewers.remove(name, renewer);
+            }
+        });
+        if (!running) {
+            renewers.remove(name, renewer);
+            arrived.run();
+        }
+        return running ? renewer : null;
+    }
+
+    /** If the app cannot say, a site that works is kept working. */
+    boolean stillAccepts(String name) {
+        try {
+            return policy.onDemand.test(name);
+        } catch (RuntimeException e) {
+            Fibers.checkpoint();
+            warn("Renewing " + name + " although the check of that name failed: " + Faults.describe(e));
+            return true;
+        }
+    }
+
+    boolean mayOrderOnDemand(String name) {
+        boolean allowed = policy.firstOrders.take(pace.now());
+        if (!allowed) {
+            warn("Refused " + name + " for now: too many new names have asked for certificates.");
+        }
+        return allowed;
+    }
+
+    void warn(String message) {
+        Faults.LOG.log(warnings.take(pace.now()) ? Level.WARNING : Level.DEBUG, message);
+    }
+
+    Issuer issuer() {
+        return issuer;
+    }
+
+    Semaphore orders() {
+        return orders;
+    }
+
+    Instant started() {
+        return started;
+    }
+}

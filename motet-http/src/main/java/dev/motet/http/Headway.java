@@ -1,6 +1,0 @@
-package dev.motet.http;
-
-import java.util.OptionalInt;
-
-/** Apart from its interface, so that a release can add a count and break no program. */
-record Headway(long bytesRead, boolean bodyEnded, OptionalInt status, long bytesWritten) implements Progress {}

@@ -1,0 +1,138 @@
+package dev.motet.http;
+
+import dev.motet.http.exchange.Exchange;
+import dev.motet.http.exchange.Limits;
+import dev.motet.http.exchange.ServerConnection;
+import dev.motet.http.exchange.ServerListener;
+import dev.motet.http.exchange.SocketInheritance;
+import dev.motet.http.h3.QuicListener;
+import dev.motet.io.ServerTls;
+import dev.motet.io.internal.reactor.Reactor;
+import dev.motet.io.internal.socket.Adoption;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.socket.DatagramPacket;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * QUIC on a socket that servers use in turn. Two readers would steal each other's packets, so one lets go, as soon as
+ * its last QUIC connection has ended, before the next begins. Meanwhile it drops the packets that would open a
+ * connection: their senders repeat them, and reach the successor.
+ */
+final class InheritedQuicListener extends ChannelInboundHandlerAdapter implements ServerListener {
+    /** In a packet's first byte, a long header of the type Initial (RFC 9000, section 17.2.2). */
+    private static final int FORM_AND_TYPE = 0xb0;
+
+    private static final int INITIAL = 0x80;
+
+    private final ServerListener listener;
+    private final SocketInheritance inheritance;
+
+    /** The connections, and one more until {@link #accept} has given its last. */
+    private final AtomicInteger users = new AtomicInteger(1);
+
+    private final AtomicBoolean closed = new AtomicBoolean();
+    private volatile boolean leaving;
+
+    private InheritedQuicListener(ServerListener listener, SocketInheritance inheritance) {
+        this.listener = listener;
+        this.inheritance = inheritance;
+    }
+
+    static ServerListener adopt(SocketInheritance inheritance, InetSocketAddress address, ServerTls tls, Limits limits)
+            throws IOException {
+        Reactor reactor = Reactor.current();
+        Channel socket = Adoption.datagrams(reactor, inheritance.datagrams(address));
+        InheritedQuicListener inherited = reactor.call(() -> {
+            InheritedQuicListener made =
+                    new InheritedQuicListener(QuicListener.on(reactor, socket, tls, limits), inheritance);
+            socket.pipeline().addFirst(made);
+            return made;
+        });
+        inheritance.whenDatagramsAreFree(() -> reactor.submit(() -> {
+            if (socket.isOpen()) {
+                socket.config().setAutoRead(true);
+            }
+        }));
+        return inherited;
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object message) {
+        if (leaving && message instanceof DatagramPacket packet && isInitial(packet.content())) {
+            packet.release();
+        } else {
+            context.fireChannelRead(message);
+        }
+    }
+
+    private static boolean isInitial(ByteBuf packet) {
+        return packet.isReadable() && (packet.getByte(packet.readerIndex()) & FORM_AND_TYPE) == INITIAL;
+    }
+
+    @Override
+    public @Nullable Visitor accept() {
+        Visitor visitor = listener.accept();
+        if (visitor == null) {
+            leave();
+            return null;
+        }
+        users.incrementAndGet();
+        return new Visitor() {
+            @Override
+            public ServerConnection meet() throws IOException {
+                return counted(visitor.meet());
+            }
+
+            @Override
+            public void turnAway() {
+                visitor.turnAway();
+                leave();
+            }
+        };
+    }
+
+    private ServerConnection counted(ServerConnection conversation) {
+        return new ServerConnection() {
+            @Override
+            public void serve(Exchange.Handler handler) throws IOException {
+                try {
+                    conversation.serve(handler);
+                } finally {
+                    leave();
+                }
+            }
+
+            @Override
+            public void drain() {
+                conversation.drain();
+            }
+        };
+    }
+
+    private void leave() {
+        if (users.decrementAndGet() == 0) {
+            close();
+        }
+    }
+
+    @Override
+    public void stopAccepting() {
+        leaving = inheritance.hasSuccessor();
+        listener.stopAccepting();
+    }
+
+    @Override
+    public void close() {
+        if (closed.compareAndSet(false, true)) {
+            listener.close();
+            inheritance.releasedDatagrams();
+        }
+    }
+}

@@ -1,0 +1,26 @@
+package dev.motet.http.exchange;
+
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/** A socket on which a server listens, for TCP or for QUIC. */
+public interface ServerListener {
+    /** A client that has come in. The taker calls exactly one of the methods, and the other only if that one throws. */
+    interface Visitor {
+        /** Called on the fiber that will serve it. */
+        ServerConnection meet() throws IOException;
+
+        /** Closes the connection unread. Never waits. */
+        void turnAway();
+    }
+
+    /** The next client; null once this has stopped accepting. */
+    @Nullable
+    Visitor accept();
+
+    /** Lets no more clients in. Those that are in go on. */
+    void stopAccepting();
+
+    /** Called after {@link #stopAccepting}, once the connections have ended. */
+    void close();
+}

@@ -1,0 +1,124 @@
+package dev.motet.http.h3;
+
+import dev.motet.http.exchange.Limits;
+import dev.motet.http.exchange.ListenerSettings;
+import dev.motet.http.exchange.ServerConnection;
+import dev.motet.http.exchange.ServerListener;
+import dev.motet.io.ServerTls;
+import dev.motet.io.bridge.TlsTerms;
+import dev.motet.io.internal.Failures;
+import dev.motet.io.internal.flow.Handoff;
+import dev.motet.io.internal.flow.Valve;
+import dev.motet.io.internal.reactor.Reactor;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandler;
+import io.netty.channel.ChannelInitializer;
+import io.netty.handler.codec.http3.Http3;
+import io.netty.handler.codec.quic.Quic;
+import io.netty.handler.codec.quic.QuicChannel;
+import io.netty.handler.codec.quic.QuicSslContextBuilder;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A UDP socket that speaks QUIC. One reactor carries all its connections; their handlers run on any loop. A connection
+ * is handed out at its first packet, so that the server's limits cover handshakes too.
+ */
+public final class QuicListener implements ServerListener {
+    private static final int AHEAD = 1024;
+    private static final int STREAM_WINDOW = 512 * 1024;
+    private static final int CONNECTION_WINDOW = 4 * 1024 * 1024;
+
+    private final Reactor reactor;
+    private final Channel socket;
+    private final ListenerSettings settings;
+    private final Handoff<Visitor> accepted;
+    private final RetryTokens tokens = new RetryTokens();
+
+    private QuicListener(Reactor reactor, Channel socket, Limits limits) {
+        this.reactor = reactor;
+        this.socket = socket;
+        this.settings = new ListenerSettings(limits, true, null);
+        this.accepted = new Handoff<>(new Valve(reactor, socket), AHEAD, "a QUIC connection to accept");
+    }
+
+    /** Whether the native library is here, and {@code tls} asks for nothing that is checked only over TCP. */
+    public static boolean canServe(ServerTls tls) {
+        return TlsTerms.of(tls).clientAuthorities().isEmpty() && Quic.isAvailable();
+    }
+
+    /** {@code options} sets up the socket before it is bound. */
+    public static QuicListener bind(InetSocketAddress address, ServerTls tls, Limits limits, Consumer<Channel> options)
+            throws IOException {
+        Reactor reactor = Reactor.current();
+        Channel socket = Failures.creating(reactor.network::newDatagramSocket);
+        options.accept(socket);
+        QuicListener listener = on(reactor, socket, tls, limits);
+        Throwable failure = reactor.open(socket, "a UDP port to be bound", () -> socket.bind(address));
+        if (failure != null) {
+            throw Failures.report(failure);
+        }
+        return listener;
+    }
+
+    /** Adds QUIC to the pipeline of {@code socket}, on the reactor's thread if it is registered. */
+    public static QuicListener on(Reactor reactor, Channel socket, ServerTls tls, Limits limits) {
+        QuicListener listener = new QuicListener(reactor, socket, limits);
+        socket.pipeline().addLast(listener.codec(tls, limits), new Mishaps());
+        return listener;
+    }
+
+    private ChannelHandler codec(ServerTls tls, Limits limits) {
+        return Http3.newQuicServerCodecBuilder()
+                .sslContext(QuicSslContextBuilder.buildForServerWithSni(new QuicIdentities(tls.chooser())))
+                .tokenHandler(tokens)
+                .maxIdleTimeout(Math.max(1, TimeUnit.MILLISECONDS.convert(limits.idle())), TimeUnit.MILLISECONDS)
+                .initialMaxStreamsBidirectional(limits.streams())
+                .initialMaxStreamDataBidirectionalRemote(STREAM_WINDOW)
+                .initialMaxData(CONNECTION_WINDOW)
+                .handler(new ChannelInitializer<QuicChannel>() {
+                    @Override
+                    protected void initChannel(QuicChannel channel) {
+                        arrive(channel);
+                    }
+                })
+                .build();
+    }
+
+    private void arrive(QuicChannel channel) {
+        tokens.watch(channel);
+        ServerConnection conversation = new Http3ServerConnection(reactor, channel, settings);
+        Visitor visitor = new Visitor() {
+            @Override
+            public ServerConnection meet() {
+                return conversation;
+            }
+
+            @Override
+            public void turnAway() {
+                reactor.submit(channel::close);
+            }
+        };
+        if (!accepted.offer(visitor)) {
+            visitor.turnAway();
+        }
+    }
+
+    @Override
+    public @Nullable Visitor accept() {
+        return accepted.take(null);
+    }
+
+    @Override
+    public void stopAccepting() {
+        accepted.abandon().forEach(Visitor::turnAway);
+    }
+
+    @Override
+    public void close() {
+        reactor.close(socket);
+    }
+}

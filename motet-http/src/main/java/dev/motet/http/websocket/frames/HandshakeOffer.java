@@ -1,0 +1,25 @@
+package dev.motet.http.websocket.frames;
+
+import dev.motet.internal.Accessor;
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** What one end brings to a handshake. {@code WebSocketOptions} documents each. */
+public record HandshakeOffer(
+        int maxMessage,
+        boolean compression,
+        Duration pingInterval,
+        Duration sendTimeout,
+        List<String> subprotocols,
+        List<String> origins) {
+    /** Reads the offer that the public options make. */
+    public interface Access<O> extends Accessor<O> {
+        HandshakeOffer offerOf(O options);
+    }
+
+    /** The terms, once the handshake has chosen. */
+    public Terms settle(boolean server, @Nullable String subprotocol, Terms.Compression agreed) {
+        return new Terms(server, subprotocol, agreed, maxMessage, pingInterval, sendTimeout);
+    }
+}

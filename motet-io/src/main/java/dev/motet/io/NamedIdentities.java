@@ -1,0 +1,44 @@
+package dev.motet.io;
+
+import java.security.cert.CertificateParsingException;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+
+/** Picks among fixed identities by the DNS names in their certificates. A wildcard stands for exactly one label. */
+final class NamedIdentities implements ServerTls.Chooser {
+    private static final Integer DNS_NAME = 2;
+
+    private final TlsIdentity fallback;
+    private final Map<String, TlsIdentity> byName = new HashMap<>();
+
+    NamedIdentities(TlsIdentity first, List<TlsIdentity> others) {
+        fallback = first;
+        add(first);
+        others.forEach(this::add);
+    }
+
+    private void add(TlsIdentity identity) {
+        try {
+            Collection<List<?>> names = identity.chain().getFirst().getSubjectAlternativeNames();
+            for (List<?> name : names == null ? List.<List<?>>of() : names) {
+                if (DNS_NAME.equals(name.get(0))) {
+                    byName.putIfAbsent(name.get(1).toString().toLowerCase(Locale.ROOT), identity);
+                }
+            }
+        } catch (CertificateParsingException e) {
+            throw new IllegalArgumentException("The names in " + identity + " are malformed. Have it issued again.", e);
+        }
+    }
+
+    @Override
+    public Optional<TlsIdentity> choose(ServerTls.Hello hello) {
+        String name = hello.serverName().orElse("");
+        int dot = name.indexOf('.');
+        TlsIdentity covering = dot > 0 ? byName.getOrDefault("*" + name.substring(dot), fallback) : fallback;
+        return Optional.of(byName.getOrDefault(name, covering));
+    }
+}

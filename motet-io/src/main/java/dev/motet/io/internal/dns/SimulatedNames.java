@@ -1,0 +1,20 @@
+package dev.motet.io.internal.dns;
+
+import dev.motet.io.internal.reactor.Machine;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** How a simulated host resolves names, in place of the system's way. Every {@link Machine} is one. */
+public interface SimulatedNames {
+    /** Those of the caller's host; null outside a simulation. */
+    static @Nullable SimulatedNames current() {
+        return (SimulatedNames) Machine.current();
+    }
+
+    DnsResolver resolver();
+
+    /** As {@link DnsResolver#addresses}, with errors that speak of the simulation. */
+    List<InetAddress> addresses(String host) throws IOException;
+}

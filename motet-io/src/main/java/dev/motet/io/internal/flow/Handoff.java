@@ -1,0 +1,81 @@
+package dev.motet.io.internal.flow;
+
+import dev.motet.fiber.Fibers;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Things on their way from a reactor to fibers, such as connections or requests. The guard covers every field. */
+public final class Handoff<T> extends Gate {
+    private final Valve valve;
+    private final int full;
+    private final String reason;
+    private final ArrayDeque<T> items = new ArrayDeque<>(2);
+    private boolean holding;
+    private boolean ended;
+
+    /** Reading stops while {@code full} items wait. {@code reason} says what a taker waits for. */
+    public Handoff(Valve valve, int full, String reason) {
+        this.valve = valve;
+        this.full = full;
+        this.reason = reason;
+    }
+
+    /** Called on the reactor's thread. False, having done nothing, after {@link #end}. */
+    public boolean offer(T item) {
+        lock();
+        boolean taken = !ended && items.add(item);
+        boolean hold = !holding && items.size() >= full;
+        holding |= hold;
+        unlockAndWake();
+        if (hold) {
+            valve.hold();
+        }
+        return taken;
+    }
+
+    /** The next item; null if there will be no more, or if none comes within {@code limit}. */
+    public @Nullable T take(@Nullable Duration limit) {
+        Fibers.checkpoint();
+        lock();
+        try {
+            boolean inTime = true;
+            while (items.isEmpty() && !ended && inTime) {
+                inTime = awaitChange(reason, limit);
+            }
+            return poll();
+        } finally {
+            unlock();
+        }
+    }
+
+    private @Nullable T poll() {
+        T item = items.pollFirst();
+        if (holding && items.size() <= full / 2) {
+            holding = false;
+            valve.release();
+        }
+        return item;
+    }
+
+    /** No more will come. Those that wait can still be taken. */
+    public void end() {
+        lock();
+        ended = true;
+        unlockAndWake();
+    }
+
+    /** Like {@link #end}, and removes and returns those that wait. */
+    public List<T> abandon() {
+        List<T> left = new ArrayList<>();
+        lock();
+        ended = true;
+        for (T item; (item = poll()) != null; ) {
+            left.add(item);
+        }
+        unlockAndWake();
+        return left;
+    }
+}

@@ -1,0 +1,63 @@
+package dev.motet.io.internal.flow;
+
+import dev.motet.fiber.Fibers;
+import java.io.InputStream;
+import java.time.Duration;
+import java.util.Objects;
+
+/** Reads a stream on another thread. A read outlasts a cancelled wait, and leaves its bytes for the next. */
+public final class StreamSupply extends Supply {
+    private final InputStream stream;
+    private final Blocking.Sequence reads = new Blocking.Sequence();
+    private byte[] buffer = {};
+
+    public StreamSupply(InputStream stream) {
+        this.stream = Objects.requireNonNull(stream, "stream");
+    }
+
+    /** Whether a read has been started that no step has seen end. */
+    private boolean reading;
+
+    @Override
+    protected void step() {
+        if (!reading) {
+            reading = reads.add(this::read, false);
+        }
+        reads.await();
+        reading = false;
+    }
+
+    private void read() {
+        try {
+            buffer = buffer.length == 0 ? new byte[STEP] : buffer;
+            int count = stream.read(buffer);
+            if (count < 0) {
+                in.end(null);
+            } else {
+                in.offer(buffer, 0, count);
+            }
+        } catch (Throwable e) {
+            in.end(e);
+        }
+    }
+
+    @Override
+    protected boolean wouldWait() {
+        return true;
+    }
+
+    @Override
+    protected void release() {
+        reads.abandon();
+        Latch closed = new Latch("a stream to close");
+        Blocking.THREADS.execute(() -> {
+            try {
+                Blocking.closeQuietly(stream);
+            } finally {
+                closed.open();
+            }
+        });
+        // Some streams will not close while a read is under way.
+        Fibers.shield(() -> Fibers.moveOnAfter(Duration.ofMillis(250), () -> closed.await()));
+    }
+}

@@ -1,0 +1,43 @@
+package dev.motet.io.internal.flow;
+
+import dev.motet.sync.Mutex;
+import java.io.IOException;
+
+/** Fills an {@link Inflow} when its readers want more. Subclasses' state belongs to whoever holds {@code turn}. */
+public abstract class Supply {
+    /** The most that one step adds. */
+    protected static final int STEP = 64 * 1024;
+
+    public final Inflow in = new Inflow(null, this, null);
+    protected final Mutex turn = Mutex.create();
+
+    protected Supply() {}
+
+    /** Takes one step towards offering bytes to {@code in} or ending it. If cancelled, it can be called again. */
+    protected abstract void step() throws IOException;
+
+    /** Whether a step could now wait without end. */
+    protected abstract boolean wouldWait();
+
+    /** Lets go of what is read from, and ends the wait of a step. May be called again. */
+    protected abstract void release() throws IOException;
+
+    /** Takes a step, unless another reader has since {@code arrived} bytes had come. A failure is for good. */
+    final void pull(long arrived) {
+        turn.lock();
+        try {
+            if (in.arrived() == arrived && !in.hasEnded()) {
+                step();
+            }
+        } catch (IOException e) {
+            in.end(e);
+        } finally {
+            turn.unlock();
+        }
+    }
+
+    public final void close() throws IOException {
+        in.close();
+        release();
+    }
+}

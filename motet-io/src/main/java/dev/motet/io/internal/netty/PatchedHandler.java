@@ -1,0 +1,40 @@
+package dev.motet.io.internal.netty;
+
+import io.netty.channel.IoHandle;
+import io.netty.channel.IoHandler;
+import io.netty.channel.IoHandlerContext;
+
+/** One of Netty's handlers with a fault mended in {@code register}. Everything else is passed on. */
+interface PatchedHandler extends IoHandler {
+    IoHandler inner();
+
+    @Override
+    default void initialize() {
+        inner().initialize();
+    }
+
+    @Override
+    default int run(IoHandlerContext context) {
+        return inner().run(context);
+    }
+
+    @Override
+    default void prepareToDestroy() {
+        inner().prepareToDestroy();
+    }
+
+    @Override
+    default void destroy() {
+        inner().destroy();
+    }
+
+    @Override
+    default void wakeup() {
+        inner().wakeup();
+    }
+
+    @Override
+    default boolean isCompatible(Class<? extends IoHandle> type) {
+        return inner().isCompatible(type);
+    }
+}

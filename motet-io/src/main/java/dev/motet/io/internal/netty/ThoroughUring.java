@@ -1,0 +1,63 @@
+package dev.motet.io.internal.netty;
+
+import io.netty.channel.IoEvent;
+import io.netty.channel.IoHandle;
+import io.netty.channel.IoHandler;
+import io.netty.channel.IoRegistration;
+import io.netty.channel.uring.IoUringIoEvent;
+import io.netty.channel.uring.IoUringIoHandle;
+
+/**
+ * Netty's io_uring handler, made to notice a reset that comes right behind data.
+ *
+ * <p>Netty 4.2.21 reads until the kernel calls the socket empty, and then waits for the next edge of its poll. If the data
+ * and the reset were both there at the last edge, none follows, and the reader would wait for good. So once a poll has
+ * reported a hang-up, every read that brought data is passed on as "there is more", and the next one meets the error.
+ */
+record ThoroughUring(IoHandler inner) implements PatchedHandler {
+    // From linux/io_uring.h and poll.h.
+    private static final byte OP_POLL_ADD = 6;
+    private static final byte OP_RECV = 27;
+    private static final int SOCK_NONEMPTY = 1 << 2;
+    private static final int POLLHUP = 0x10;
+
+    private static final class Handle implements IoUringIoHandle {
+        private final IoHandle socket;
+        private boolean hungUp;
+
+        Handle(IoHandle socket) {
+            this.socket = socket;
+        }
+
+        @Override
+        public void handle(IoRegistration registration, IoEvent event) {
+            IoUringIoEvent done = (IoUringIoEvent) event;
+            if (done.opcode() == OP_POLL_ADD && done.res() > 0) {
+                hungUp |= (done.res() & POLLHUP) != 0;
+            } else if (hungUp && done.opcode() == OP_RECV && done.res() > 0) {
+                done = new IoUringIoEvent(done.res(), done.flags() | SOCK_NONEMPTY, OP_RECV, done.userData());
+            }
+            socket.handle(registration, done);
+        }
+
+        @Override
+        public void registered() {
+            socket.registered();
+        }
+
+        @Override
+        public void unregistered() {
+            socket.unregistered();
+        }
+
+        @Override
+        public void close() throws Exception {
+            socket.close();
+        }
+    }
+
+    @Override
+    public IoRegistration register(IoHandle handle) throws Exception {
+        return inner.register(new Handle(handle));
+    }
+}

@@ -1,0 +1,28 @@
+package dev.motet.io.internal.reactor;
+
+import dev.motet.io.internal.netty.Transport;
+import io.netty.channel.Channel;
+import java.util.List;
+
+/** Loads the transport's native library and classes, which takes a while, on a thread that is no loop's. */
+public final class TransportPreloader {
+    private static volatile boolean done;
+
+    private TransportPreloader() {}
+
+    /** Makes a reactor and two sockets, and closes them unused. Only the first call does anything. */
+    public static void run() {
+        if (done) {
+            return;
+        }
+        Reactor reactor = Reactor.firstThatOpens(Transport.candidates());
+        try {
+            for (Channel channel : List.of(reactor.network.newServerSocket(), reactor.network.newSocket())) {
+                channel.unsafe().closeForcibly();
+            }
+        } finally {
+            reactor.close();
+        }
+        done = true;
+    }
+}

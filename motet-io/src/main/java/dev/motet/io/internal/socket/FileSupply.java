@@ -1,0 +1,156 @@
+package dev.motet.io.internal.socket;
+
+import dev.motet.io.internal.flow.Blocking;
+import dev.motet.io.internal.flow.Supply;
+import io.netty.channel.DefaultFileRegion;
+import io.netty.channel.nio.AbstractNioChannel;
+import io.netty.channel.unix.UnixChannel;
+import java.io.IOException;
+import java.lang.foreign.Arena;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.FileSystems;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/**
+ * Reads a file on another thread, or has the kernel send it to a socket. The next byte is always the one at {@code
+ * offset + in.arrived()}, so work that a cancelled wait leaves behind cannot get the position wrong.
+ */
+public final class FileSupply extends Supply {
+    /** Bounds how long one call into the kernel takes, and how much a socket has accepted but not sent. */
+    private static final int REGION = 512 * 1024;
+
+    private final FileChannel file;
+    private final long offset;
+    private final Blocking.Sequence calls = new Blocking.Sequence();
+
+    /** The source, and each region that a socket has yet to send. The last to let go closes the file. */
+    private final AtomicInteger users = new AtomicInteger(1);
+
+    private final AtomicBoolean released = new AtomicBoolean();
+    private volatile boolean sendable;
+    private volatile long loaded;
+    private boolean reading;
+
+    private FileSupply(FileChannel file, long offset, boolean sendable) {
+        this.file = file;
+        this.offset = offset;
+        this.sendable = sendable;
+    }
+
+    public static FileSupply open(Path path, long offset) throws IOException {
+        FileChannel file = Blocking.open(() -> {
+            if (!Files.readAttributes(path, BasicFileAttributes.class).isRegularFile()) {
+                throw new IOException(
+                        path + " is not a regular file. Read a device or a FIFO with Source.of(InputStream).");
+            }
+            return FileChannel.open(path);
+        });
+        return new FileSupply(file, offset, path.getFileSystem().equals(FileSystems.getDefault()));
+    }
+
+    @Override
+    protected void step() {
+        if (!reading) {
+            reading = calls.add(this::read, false);
+        }
+        calls.await();
+        reading = false;
+    }
+
+    private void read() {
+        try {
+            byte[] bytes = new byte[STEP];
+            int count = file.read(ByteBuffer.wrap(bytes), offset + in.arrived());
+            if (count < 0) {
+                in.end(null);
+            } else {
+                in.offer(bytes, 0, count);
+            }
+        } catch (Throwable e) {
+            in.end(e);
+        }
+    }
+
+    /** Hands the next region, of up to {@code most} bytes, to a socket. Returns its size; 0 if it cannot go that way. */
+    public long sendTo(ByteWire target, long most) throws IOException {
+        if (!sendable
+                || target.encrypted
+                || !(target.channel instanceof UnixChannel || target.channel instanceof AbstractNioChannel)) {
+            return 0;
+        }
+        turn.lock();
+        try {
+            calls.await();
+            if (!in.isIdle()) {
+                return 0;
+            }
+            long from = offset + in.arrived();
+            calls.add(() -> load(from, Math.min(most, REGION)), false);
+            calls.await();
+            target.out.awaitRoom();
+            if (released.get() || loaded == 0 || users.getAndUpdate(count -> count == 0 ? 0 : count + 1) == 0) {
+                return 0;
+            }
+            Region region = new Region(from, loaded);
+            try {
+                target.out.transfer(region);
+            } catch (IOException e) {
+                region.release();
+                throw e;
+            }
+            in.bypassed(loaded);
+            return loaded;
+        } finally {
+            turn.unlock();
+        }
+    }
+
+    /** Brings a region into the page cache, so that the reactor does not wait for the disk when it sends it. */
+    private void load(long from, long most) {
+        loaded = 0;
+        try (Arena arena = Arena.ofConfined()) {
+            long count = Math.clamp(file.size() - from, 0, most);
+            if (count > 0) {
+                file.map(FileChannel.MapMode.READ_ONLY, from, count, arena).load();
+            }
+            loaded = count;
+        } catch (IOException | RuntimeException | InternalError cannotBeMapped) {
+            sendable = false; // plain reads will work, or say why not
+        }
+    }
+
+    @Override
+    protected boolean wouldWait() {
+        return false;
+    }
+
+    @Override
+    protected void release() {
+        calls.abandon();
+        if (released.compareAndSet(false, true)) {
+            letGo();
+        }
+    }
+
+    private void letGo() {
+        if (users.decrementAndGet() == 0) {
+            Blocking.closeQuietly(file);
+        }
+    }
+
+    private final class Region extends DefaultFileRegion {
+        Region(long position, long count) {
+            super(file, position, count);
+        }
+
+        @Override
+        protected void deallocate() {
+            letGo();
+        }
+    }
+}

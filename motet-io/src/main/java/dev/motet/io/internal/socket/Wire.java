@@ -1,0 +1,114 @@
+package dev.motet.io.internal.socket;
+
+import dev.motet.fiber.Cancelled;
+import dev.motet.fiber.Fibers;
+import dev.motet.io.internal.flow.Outflow;
+import dev.motet.io.internal.flow.Valve;
+import dev.motet.io.internal.reactor.Reactor;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
+import io.netty.channel.socket.DuplexChannel;
+import io.netty.handler.codec.DecoderException;
+import io.netty.handler.ssl.SslCloseCompletionEvent;
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.nio.channels.ClosedChannelException;
+import java.time.Duration;
+import java.util.concurrent.CancellationException;
+import org.jspecify.annotations.Nullable;
+
+/** The last handler of a connection's pipeline: its way out, its back-pressure and its end. Subclasses take input. */
+public abstract class Wire extends ChannelInboundHandlerAdapter {
+    /** How long {@link #close} waits while the peer takes nothing. */
+    private static final Duration LINGER = Duration.ofSeconds(30);
+
+    /** In a cancelled scope, how long it waits at all: enough to hand the kernel what it has room for. */
+    private static final Duration GRACE = Duration.ofMillis(250);
+
+    public final Reactor reactor;
+    public final Channel channel;
+    public final Valve valve;
+    public final Outflow out;
+
+    /** {@code channel} is not yet registered. {@code writePatience} is as for {@link Outflow}. */
+    protected Wire(Reactor reactor, Channel channel, @Nullable Duration writePatience) {
+        this.reactor = reactor;
+        this.channel = channel;
+        this.valve = new Valve(reactor, channel);
+        this.out = new Outflow(reactor, channel, writePatience);
+        channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
+    }
+
+    /** No more input will come: the peer has finished if {@code failure} is null. May be called again. */
+    protected abstract void inputEnded(@Nullable Throwable failure);
+
+    /** Nothing can pass in either direction any more. May be called again. */
+    protected void broken(Throwable cause) {
+        inputEnded(cause);
+        out.fail(cause);
+    }
+
+    /** Starts reading from an accepted channel, once this is in its pipeline. */
+    public final void register() throws IOException {
+        reactor.register(channel, registered -> {
+            if (!registered.isSuccess()) {
+                broken(registered.cause());
+            }
+        });
+    }
+
+    @Override
+    public void userEventTriggered(ChannelHandlerContext context, Object event) {
+        if (event instanceof ChannelInputShutdownEvent || event == SslCloseCompletionEvent.SUCCESS) {
+            inputEnded(null);
+        }
+    }
+
+    @Override
+    public final void exceptionCaught(ChannelHandlerContext context, Throwable thrown) {
+        Throwable cause =
+                thrown instanceof DecoderException && thrown.getCause() instanceof IOException io ? io : thrown;
+        Reactor.LOG.log(cause instanceof IOException ? Level.DEBUG : Level.WARNING, "A connection failed", cause);
+        broken(cause);
+        context.close();
+    }
+
+    @Override
+    public final void channelInactive(ChannelHandlerContext context) {
+        broken(new ClosedChannelException());
+    }
+
+    /** Sends what has been written and then the end of the stream. Input goes on. */
+    public final void shutdownOutput() throws IOException {
+        out.flush();
+        out.end();
+        out.drain(LINGER);
+        reactor.submit(() -> ((DuplexChannel) channel).shutdownOutput());
+    }
+
+    /** Sends what has been written and closes the channel. Whatever it throws, the channel is closed. */
+    public final void close() throws IOException {
+        out.end();
+        try {
+            out.drain(LINGER);
+        } catch (Cancelled | CancellationException cancelled) {
+            if (!Fibers.shield(this::drainBriefly)) {
+                throw cancelled;
+            }
+        } finally {
+            out.abandon();
+            reactor.close(channel);
+        }
+    }
+
+    private boolean drainBriefly() {
+        try {
+            return Fibers.moveOnAfter(GRACE, () -> out.drain(LINGER));
+        } catch (IOException peerHasGone) {
+            return false;
+        }
+    }
+}

@@ -1,0 +1,5 @@
+/** Listening, connecting, and moving the bytes of one socket. Not API. */
+@NullMarked
+package dev.motet.io.internal.socket;
+
+import org.jspecify.annotations.NullMarked;

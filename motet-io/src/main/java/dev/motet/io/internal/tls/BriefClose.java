@@ -1,0 +1,27 @@
+package dev.motet.io.internal.tls;
+
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelOutboundHandlerAdapter;
+import io.netty.channel.ChannelPromise;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * Stands behind TLS, so that a close hardly waits to send its alert. Netty's own limit on that would log a warning for
+ * each peer that has stopped reading.
+ */
+final class BriefClose extends ChannelOutboundHandlerAdapter {
+    private static final long MILLIS = 250;
+
+    @Override
+    public void close(ChannelHandlerContext context, ChannelPromise promise) {
+        Channel channel = context.channel();
+        context.close(promise);
+        if (channel.isOpen()) {
+            Future<?> timer = context.executor()
+                    .schedule(() -> channel.unsafe().close(channel.voidPromise()), MILLIS, TimeUnit.MILLISECONDS);
+            channel.closeFuture().addListener(closed -> timer.cancel(false));
+        }
+    }
+}

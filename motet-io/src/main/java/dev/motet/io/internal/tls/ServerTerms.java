@@ -1,0 +1,27 @@
+package dev.motet.io.internal.tls;
+
+import dev.motet.internal.Accessor;
+import java.io.IOException;
+import java.security.cert.X509Certificate;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * The settings of the server's side of TLS.
+ *
+ * @param clientAuthorities empty if clients need no certificate
+ */
+public record ServerTerms(Chooser chooser, List<String> protocols, List<X509Certificate> clientAuthorities) {
+    /** The name that a client asks for with SNI, and the protocols that it offers with ALPN. */
+    public record Hello(Optional<String> serverName, List<String> protocols) {}
+
+    /** Picks what to show a client, or nothing to refuse it. It may wait. */
+    public interface Chooser {
+        Optional<Credentials> choose(Hello hello) throws IOException;
+    }
+
+    /** Reads the terms of the public settings. */
+    public interface Access<T> extends Accessor<T> {
+        ServerTerms termsOf(T tls);
+    }
+}
