@@ -322,6 +322,7 @@
               </sourceFileIncludes>
               <sourceFileExcludes>
                 <exclude>dev/motet/internal/*.java</exclude>
+                <exclude>dev/motet/kernel/*.java</exclude>
               </sourceFileExcludes>
               <!-- For the classes of the other packages. -->
               <additionalDependencies>

@@ -12,8 +12,22 @@ module dev.motet.core {
     exports dev.motet.supervise;
     exports dev.motet.sync;
     exports dev.motet.trace;
+    exports dev.motet.fiber.bridge to
+            dev.motet.http,
+            dev.motet.io,
+            dev.motet.test;
     exports dev.motet.internal to
             dev.motet.io,
             dev.motet.http,
             dev.motet.test;
+    exports dev.motet.kernel to
+            dev.motet.io,
+            dev.motet.http,
+            dev.motet.test;
+
+    uses dev.motet.fiber.ContextCarrier;
+    uses dev.motet.kernel.KernelObserver;
+
+    provides dev.motet.kernel.KernelObserver with
+            dev.motet.trace.startup.StartUp;
 }

@@ -1,14 +1,11 @@
 package dev.motet.effect;
 
 import dev.motet.fiber.Escape;
-import dev.motet.fiber.Fiber;
-import dev.motet.internal.Flight;
-import dev.motet.internal.KernelClasses;
-import dev.motet.internal.Probes;
-import dev.motet.internal.ThreadState;
-import dev.motet.internal.Throwables;
-import dev.motet.trace.TraceEvent;
-import java.lang.invoke.MethodHandle;
+import dev.motet.fiber.bridge.Handles;
+import dev.motet.kernel.EscapeScope;
+import dev.motet.kernel.Hooks;
+import dev.motet.kernel.Strand;
+import dev.motet.kernel.Tracer;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -19,8 +16,6 @@ import org.jspecify.annotations.Nullable;
  * cancelled scope, so clean-up can use one whose handler does not wait.
  */
 public final class Effects {
-    private static final MethodHandle RUN_ESCAPABLE = KernelClasses.method(Escape.class, "run", Escape.Body.class);
-
     private Effects() {}
 
     /** The empty set of handlers that answer in place, to add to. */
@@ -53,10 +48,10 @@ public final class Effects {
      */
     @SuppressWarnings({"unchecked", "NullAway"}) // Handlers.on ties each effect to a handler of its answer type
     public static <R extends @Nullable Object> R perform(Effect<R> effect) {
-        if (Probes.isOn()) {
-            trace(effect);
+        if (Hooks.isOn()) {
+            Hooks.emit(Tracer::performed, effect);
         }
-        ThreadState state = ThreadState.ofCurrentThread();
+        Strand state = Strand.current();
         Object inForce = state.handlers;
         try {
             Object answer = Clause.DECLINED;
@@ -74,8 +69,7 @@ public final class Effects {
     }
 
     /** {@code state} still has the handlers that the one which threw ran under. */
-    private static RuntimeException failure(
-            Exception e, Effect<?> effect, @Nullable Object inForce, ThreadState state) {
+    private static RuntimeException failure(Exception e, Effect<?> effect, @Nullable Object inForce, Strand state) {
         if (e instanceof UnhandledEffectException unhandled) {
             unhandled.leavesPerform(effect, inForce, state.handlers);
         }
@@ -95,16 +89,7 @@ public final class Effects {
                 + " cannot go on. Handle it with escapeOn, or have the handler throw.");
     }
 
-    private static void trace(Effect<?> effect) {
-        if (Probes.isRecording()) {
-            Flight.performed(effect);
-        }
-        if (Probes.hasSinks()) {
-            Probes.emit(new TraceEvent.Performed(System.nanoTime(), Fiber.current(), effect));
-        }
-    }
-
-    private static @Nullable Object passOutwards(Effect<?> effect, ThreadState state, @Nullable Object inForce)
+    private static @Nullable Object passOutwards(Effect<?> effect, Strand state, @Nullable Object inForce)
             throws Exception {
         for (Frame frame; (frame = Frame.at(state.handlers)) != null; ) {
             Frame.Route route = frame.route(effect);
@@ -141,13 +126,16 @@ public final class Effects {
      * Runs {@code body} in the caller, and returns its value or the one that it or its handlers leave early with; see
      * {@link Escape}. It owns no fibers, and a cancellation from outside passes through it.
      */
-    @SuppressWarnings("unchecked") // the body gives a T, and so does its way out
+    @SuppressWarnings({"unchecked", "NullAway"}) // the body gives a T, and so does its way out
     public static <T extends @Nullable Object, X extends Exception> T escapable(Escape.Body<T, X> body) throws X {
+        EscapeScope scope = new EscapeScope();
+        T value;
         try {
-            return (T) RUN_ESCAPABLE.invokeExact(body);
+            value = body.run(Handles.escapeOver(scope));
         } catch (Throwable e) {
-            throw Throwables.rethrow(e);
+            return (T) scope.threw(e);
         }
+        return (T) scope.returned(value);
     }
 
     /**

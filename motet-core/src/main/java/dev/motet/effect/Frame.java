@@ -1,15 +1,15 @@
 package dev.motet.effect;
 
 import dev.motet.fiber.Block;
-import dev.motet.fiber.Fiber;
-import dev.motet.internal.BorrowedHandlers;
-import dev.motet.internal.ThreadState;
+import dev.motet.kernel.BorrowedHandlers;
+import dev.motet.kernel.CoroutineStrand;
+import dev.motet.kernel.Strand;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One active {@link Handlers#run}: a link in the chain that {@link ThreadState#handlers} holds. A link further out is a
+ * One active {@link Handlers#run}: a link in the chain that {@link Strand#handlers} holds. A link further out is a
  * frame, the {@link BorrowedHandlers} at the end of a coroutine's chain, or null.
  *
  * <p>The chain never changes short of a coroutine's end, so a frame remembers where each kind of effect that was
@@ -46,16 +46,6 @@ final class Frame {
         this.depth = outer instanceof Frame frame ? frame.depth + 1 : 1;
     }
 
-    /** The caller's state, in the form that it keeps from now on, so that it can be held across user code. */
-    static ThreadState settledState() {
-        ThreadState state = ThreadState.ofCurrentThread();
-        if (state.getClass() != ThreadState.class) {
-            return state;
-        }
-        var unused = Fiber.current(); // a thread's first call to the kernel replaces its state
-        return ThreadState.ofCurrentThread();
-    }
-
     boolean needsFreshStack() {
         return depth % PER_STACK == 0;
     }
@@ -67,8 +57,8 @@ final class Frame {
 
     private static <T extends @Nullable Object, X extends Exception> T runOnFreshStack(
             @Nullable Object chain, Block<T, X> block) throws X {
-        return Coroutines.onFreshStack(() -> {
-            ThreadState.ofCurrentThread().handlers = chain;
+        return CoroutineStrand.onFreshStack(() -> {
+            Strand.current().handlers = chain;
             return block.run();
         });
     }

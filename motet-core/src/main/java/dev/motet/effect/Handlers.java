@@ -2,7 +2,7 @@ package dev.motet.effect;
 
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Block;
-import dev.motet.internal.ThreadState;
+import dev.motet.kernel.Strand;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -124,7 +124,7 @@ public final class Handlers {
     }
 
     private <T extends @Nullable Object, X extends Exception> T runInnermost(Block<T, X> block) throws X {
-        ThreadState state = Frame.settledState();
+        Strand state = Strand.current();
         Object outer = state.handlers;
         Frame frame = new Frame(clauses, outer);
         if (frame.needsFreshStack()) {

@@ -3,8 +3,9 @@ package dev.motet.effect;
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Escape;
 import dev.motet.fiber.Fibers;
-import dev.motet.internal.ThreadState;
 import dev.motet.internal.Throwables;
+import dev.motet.kernel.CoroutineStrand;
+import dev.motet.kernel.Strand;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -58,7 +59,7 @@ final class MultiShot {
             return result;
         }
         return captures % Frame.PER_STACK == 0
-                ? Coroutines.onFreshStack(() -> handle(capture, captures))
+                ? CoroutineStrand.onFreshStack(() -> handle(capture, captures))
                 : handle(capture, captures);
     }
 
@@ -67,7 +68,7 @@ final class MultiShot {
         var handler = (Control.Replaying<Effect<?>, @Nullable Object, @Nullable Object>) capture.rule.handler();
         try {
             return handler.handle(capture.effect, answer -> {
-                if (ThreadState.ofCurrentThread().refusal == null) {
+                if (Strand.current().refusal == null) {
                     Fibers.checkpoint();
                 }
                 return proceed(new LogEntry(capture.log, capture.effect, answer, null), captures + 1);
@@ -80,7 +81,7 @@ final class MultiShot {
     /** One execution of the body: through the log, and on from there. It sees every effect that leaves the body. */
     private final class Pass implements Handler<Effect<?>, @Nullable Object> {
         private final LogEntry.Script script;
-        private final ThreadState state = Frame.settledState();
+        private final Strand state = Strand.current();
         private final @Nullable Function<String, RuntimeException> outerRefusal = state.refusal;
 
         private int position;
@@ -174,7 +175,7 @@ final class MultiShot {
 
         /** A handler outside the body is not replayed, so it may wait and spin. */
         private @Nullable Object outside(Block<?, ?> handler) throws Exception {
-            ThreadState current = ThreadState.ofCurrentThread(); // the body may be inside a coroutine
+            Strand current = Strand.current(); // the body may be inside a coroutine
             Function<String, RuntimeException> refusal = current.refusal;
             current.refusal = outerRefusal;
             try {

@@ -4,6 +4,9 @@ import dev.motet.fiber.Block;
 import dev.motet.fiber.Coroutine;
 import dev.motet.fiber.Escape;
 import dev.motet.internal.Throwables;
+import dev.motet.kernel.CallChain;
+import dev.motet.kernel.CoroutineStrand;
+import dev.motet.kernel.Strand;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -50,11 +53,12 @@ final class OneShot {
     private static @Nullable Object runBody(
             List<Control.Rule> rules, Block<?, ?> body, Coroutine.Caller<@Nullable Object, @Nullable Object> caller)
             throws Exception {
+        Strand own = Strand.current();
         return Effects.<@Nullable Object, Exception>escapable((Escape<@Nullable Object> exit) -> {
             List<Clause> clauses = new ArrayList<>(rules.size());
             for (Control.Rule rule : rules) {
                 if (rule.handler() instanceof Integer number) {
-                    clauses.add(rule.answeredBy(effect -> suspend(caller, number, effect)));
+                    clauses.add(rule.answeredBy(effect -> suspend(own, caller, number, effect)));
                 } else {
                     clauses.add(rule.escapingBy(exit));
                 }
@@ -64,8 +68,8 @@ final class OneShot {
     }
 
     private static @Nullable Object suspend(
-            Coroutine.Caller<@Nullable Object, @Nullable Object> caller, int rule, Effect<?> effect) {
-        if (!Coroutines.canYield(caller)) {
+            Strand body, Coroutine.Caller<@Nullable Object, @Nullable Object> caller, int rule, Effect<?> effect) {
+        if (!CallChain.isInside(Strand.current(), body)) {
             throw new IllegalStateException(effect + " was performed in another fiber than its handler's body, and a"
                     + " continuation cannot be captured across fibers. Install the suspending handler inside that"
                     + " fiber, or answer the effect in place with handlers().on(...).");
@@ -93,7 +97,7 @@ final class OneShot {
         Object result;
         try {
             result = (pending + 1) % Frame.PER_STACK == 0
-                    ? Coroutines.onFreshStack(() -> handle(suspension, rest))
+                    ? CoroutineStrand.onFreshStack(() -> handle(suspension, rest))
                     : handle(suspension, rest);
         } catch (Throwable e) {
             rest.handlerEnded(e);

@@ -1,6 +1,7 @@
 package dev.motet.fiber;
 
 import dev.motet.internal.Durations;
+import dev.motet.kernel.Strand;
 import java.time.Duration;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;

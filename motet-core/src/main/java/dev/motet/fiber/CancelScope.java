@@ -1,8 +1,14 @@
 package dev.motet.fiber;
 
+import dev.motet.internal.Classes;
 import dev.motet.internal.Durations;
 import dev.motet.internal.Guard;
 import dev.motet.internal.Throwables;
+import dev.motet.kernel.CancelCause;
+import dev.motet.kernel.Scheduler;
+import dev.motet.kernel.Scope;
+import dev.motet.kernel.Strand;
+import dev.motet.kernel.Timer;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CancellationException;
@@ -22,6 +28,10 @@ import org.jspecify.annotations.Nullable;
  * safe from any thread, before, during and after the block; none waits. Once cancelled, a scope stays cancelled.
  */
 public final class CancelScope {
+    static {
+        Classes.initialise(CancelCause.class);
+    }
+
     private static final long UNLIMITED = -1;
     private static final Object EXPIRED = new Object();
 
@@ -30,14 +40,12 @@ public final class CancelScope {
 
     private final Timer timer = new Timer() {
         @Override
-        void expire() {
-            struck = true;
-            cancel(true);
+        public void expire() {
+            cancel(CancelCause.DEADLINE, true);
         }
 
         @Override
-        @Nullable
-        Object subject() {
+        public @Nullable Object subject() {
             guard.lock();
             Scope running = scope;
             guard.unlock();
@@ -48,10 +56,11 @@ public final class CancelScope {
     private final CoarseTimer ticks;
     private long limit;
     private boolean used;
-    private volatile boolean cancelled;
+    /** Null until it is cancelled; then set for good. */
+    private volatile @Nullable CancelCause cause;
 
-    /** The deadline has come. Set before {@code cancelled} is for that reason. */
-    private volatile boolean struck;
+    /** What a stock call threw when the cancellation cut it short, if that is how the block was unwound. */
+    private @Nullable Throwable stockError;
 
     // Both are set while the block runs.
     private @Nullable Scope scope;
@@ -85,6 +94,7 @@ public final class CancelScope {
             exit();
             Throwable error = entered.leave(e);
             if (entered.absorbs(error)) {
+                stockError = error.getCause();
                 return fallback;
             }
             throw Throwables.rethrow(error);
@@ -103,7 +113,8 @@ public final class CancelScope {
     }
 
     /**
-     * Like {@link #run(Object, Block)}, but being unwound is an error.
+     * Like {@link #run(Object, Block)}, but being unwound is an error. Of the deadline and {@link #cancel}, the first
+     * decides which. If the block was in a stock call, what that threw is the error's cause.
      *
      * @throws TimedOutException if the deadline unwound the block
      * @throws CancellationException if {@link #cancel} did
@@ -117,9 +128,13 @@ public final class CancelScope {
         guard.lock();
         long last = limit;
         guard.unlock();
-        throw struck
+        RuntimeException unwound = cause == CancelCause.DEADLINE
                 ? new TimedOutException(Duration.ofNanos(last))
                 : new CancellationException("The scope was cancelled");
+        if (stockError != null) {
+            unwound.initCause(stockError);
+        }
+        throw unwound;
     }
 
     /** Like {@link #runOrThrow(Block)}, with no result. */
@@ -129,22 +144,21 @@ public final class CancelScope {
 
     private Scope enter() {
         Strand strand = Strand.current();
-        Scope entered = new Scope(strand, Scope.Kind.LIMIT);
-        entered.late = strand.isCancelledOnceSettled();
         Scheduler clock = strand.timekeeper();
+        Scope entered = Scope.enterLimit(strand);
         guard.lock();
         if (used) {
             guard.unlock();
+            entered.leaveNormally();
             throw new IllegalStateException("This CancelScope has already run a block. Make a new one for each block.");
         }
         used = true;
-        strand.push(entered);
         scope = entered;
         timekeeper = clock;
-        boolean due = cancelled || !arm();
+        boolean due = cause != null || !arm();
         guard.unlock();
         if (due) {
-            cancel();
+            cancel(CancelCause.DEADLINE, false); // or with the cause that there is already
         }
         return entered;
     }
@@ -165,7 +179,6 @@ public final class CancelScope {
             return true;
         }
         if (limit == 0) {
-            struck = true;
             return false;
         }
         long next = ticks.roundUp(timekeeper.now() + limit);
@@ -177,23 +190,23 @@ public final class CancelScope {
 
     /** Cancels the block; if it has not begun, its first wait will throw. */
     public void cancel() {
-        cancel(false);
+        cancel(CancelCause.CANCEL_CALL, false);
     }
 
-    private void cancel(boolean onCarrier) {
+    private void cancel(CancelCause why, boolean onCarrier) {
         guard.lock();
         Scope running = scope;
-        cancelled = true;
+        CancelCause first = cause != null ? cause : why;
+        cause = first;
         guard.unlock();
         if (running != null) {
-            running.markCancelled();
-            running.strand.poke(onCarrier);
+            running.cancel(first, onCarrier);
         }
     }
 
     /** Whether the deadline has struck or {@link #cancel} was called. */
     public boolean isCancelled() {
-        return cancelled;
+        return cause != null;
     }
 
     /** Starts the full limit again from now, as an idle timeout does on each sign of life. */
@@ -206,15 +219,17 @@ public final class CancelScope {
     public void reset(Duration limit) {
         long nanos = Durations.nanos(limit);
         guard.lock();
-        this.limit = nanos;
+        if (cause == null) {
+            this.limit = nanos;
+        }
         rearmAndUnlock();
     }
 
     private void rearmAndUnlock() {
-        boolean due = !cancelled && !arm();
+        boolean due = cause == null && !arm();
         guard.unlock();
         if (due) {
-            cancel();
+            cancel(CancelCause.DEADLINE, false);
         }
     }
 
@@ -225,7 +240,7 @@ public final class CancelScope {
     public Optional<Duration> remaining() {
         guard.lock();
         try {
-            if (cancelled) {
+            if (cause != null) {
                 return Optional.of(Duration.ZERO);
             }
             if (limit == UNLIMITED) {

@@ -1,55 +1,47 @@
 package dev.motet.fiber;
 
+import dev.motet.internal.Accessor;
+import dev.motet.kernel.CancelSignals;
+import dev.motet.kernel.Scope;
+import org.jspecify.annotations.Nullable;
+
 /**
  * The signal that unwinds a cancelled scope. Every Motet wait inside that scope throws one, and only that scope absorbs
  * it. It is an {@code Error} so that {@code catch (Exception e)} lets it pass, and it has no stack trace.
  *
  * <p>Clean up in {@code finally}, inside {@link Fibers#shield} if the clean-up waits. If you do catch the signal,
- * rethrow it. Errors attached to it as suppressed, as by a failing {@code close()}, are thrown from the scope.
+ * rethrow it. Errors attached to it as suppressed, as by a failing {@code close()}, are thrown from the scope. If it
+ * stands for the exception of a stock call that the cancellation cut short, that is its cause.
  */
 public final class Cancelled extends Error {
     private static final long serialVersionUID = 1;
 
-    final transient Scope scope;
+    static {
+        Accessor.grant(Cancelled.class, new CancelSignals.Access() {
+            @Override
+            public Cancelled create(
+                    Scope scope, String message, @Nullable Throwable cause, boolean escape, boolean traced) {
+                return new Cancelled(scope, message, cause, escape, traced);
+            }
+
+            @Override
+            public Scope scopeOf(Cancelled signal) {
+                return signal.scope;
+            }
+
+            @Override
+            public boolean isEscape(Cancelled signal) {
+                return signal.escape;
+            }
+        });
+    }
+
+    private final transient Scope scope;
     private final boolean escape;
 
-    Cancelled(Scope scope) {
-        this(scope, false);
-    }
-
-    /** Only a signal that may leave {@code main} is {@code traced}: the JDK's source launcher fails on one that is not. */
-    Cancelled(Scope scope, boolean traced) {
-        this(scope, traced, false);
-    }
-
-    private Cancelled(Scope scope, boolean traced, boolean escape) {
-        super("This fiber, or a scope in it, is cancelled. Let this signal pass.", null, true, traced);
+    private Cancelled(Scope scope, String message, @Nullable Throwable cause, boolean escape, boolean traced) {
+        super(message, cause, true, traced);
         this.scope = scope;
         this.escape = escape;
-    }
-
-    /** The signal that {@link Escape#with} throws. */
-    static Cancelled escaping(Scope scope) {
-        return new Cancelled(scope, false, true);
-    }
-
-    /** False for the signals with which an escape from a child unwinds other fibers. A recording calls this, by name. */
-    boolean isEscape() {
-        return escape;
-    }
-
-    /**
-     * For a wait that caught {@code signal} and does not pass it on, as when its operation has completed after all.
-     * No caller has seen the signal, so the next stock call is still owed its interrupt.
-     */
-    static void takeBack(Throwable signal) {
-        if (signal instanceof Cancelled cancelled) {
-            Scope scope = cancelled.scope;
-            scope.strand.lock();
-            scope.signalled = false;
-            scope.interrupted = false;
-            scope.strand.unlock();
-            Strand.current().settle();
-        }
     }
 }

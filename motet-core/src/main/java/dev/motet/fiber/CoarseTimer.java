@@ -1,6 +1,8 @@
 package dev.motet.fiber;
 
 import dev.motet.internal.Durations;
+import dev.motet.kernel.Strand;
+import dev.motet.kernel.Wait;
 import java.time.Duration;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -68,7 +70,7 @@ public final class CoarseTimer {
     }
 
     void sleepUntil(long deadline) {
-        new Waiter<@Nullable Void>("a sleep to end").awaitUntil(roundUp(deadline), null);
+        new Wait<@Nullable Void>("a sleep to end").awaitUntil(roundUp(deadline), null);
     }
 
     long roundUp(long deadline) {

@@ -1,6 +1,10 @@
 package dev.motet.fiber;
 
 import dev.motet.internal.Throwables;
+import dev.motet.kernel.CoroutineStrand;
+import dev.motet.kernel.FiberErrors;
+import dev.motet.kernel.Scope;
+import dev.motet.kernel.Strand;
 import java.lang.ref.Cleaner;
 import java.lang.ref.Reference;
 import java.util.Objects;
@@ -21,9 +25,11 @@ import org.jspecify.annotations.Nullable;
  * <p>The body runs only while someone waits in {@link #resume}, as that caller's fiber, on its loop and under its effect
  * handlers. Any fiber or plain thread may resume it, one at a time, and each hand-over happens-before what follows it.
  * The body has a virtual thread of its own, so it shares no monitors, thread-locals or scoped values with its caller.
+ * It gets the {@linkplain FiberContext carried context} of whoever made it.
  *
  * <p>The body may wait, hold locks and open scopes. Those stay with it across a yield and never cancel the caller. Fibers
- * that it spins keep running while it is suspended, and are terminated when it ends.
+ * that it spins keep running while it is suspended, and are terminated when it ends. If it is suspended with a {@code
+ * Mutex} held when its last resumer ends, it is unwound, and the next {@code resume} says so.
  *
  * <p>Close a coroutine that you do not run to its end. One that becomes unreachable is unwound too, but only when the
  * garbage collector finds it, and never if its body, its handlers or its last resumer's result still refer to it.
@@ -58,11 +64,6 @@ public final class Coroutine<I extends @Nullable Object, O extends @Nullable Obj
         public I yield(O value) {
             return (I) strand.suspend(value);
         }
-
-        /** Whether this is the body's code, or that of a coroutine that it is resuming. A fiber that it spun is not. */
-        boolean canYield() {
-            return strand.encloses(Strand.current());
-        }
     }
 
     private static final class Collector {
@@ -85,18 +86,8 @@ public final class Coroutine<I extends @Nullable Object, O extends @Nullable Obj
     public static <I extends @Nullable Object, O extends @Nullable Object> Coroutine<I, O> of(Body<I, O> body) {
         Objects.requireNonNull(body, "body");
         return new Coroutine<>(new CoroutineStrand(
+                FiberContext.capture(Strand.current()),
                 (self, first) -> Scope.run(self, Scope.Kind.ENCLOSES, () -> body.run(new Caller<>(self), (I) first))));
-    }
-
-    /**
-     * Runs {@code block} to its end on a fresh stack, for recursion deeper than one stack holds. It is like a plain call
-     * in its exceptions, handlers, cancellation and the owner of what it spins, but it runs on another thread.
-     */
-    @SuppressWarnings({"unchecked", "NullAway"}) // the block's value
-    static <T extends @Nullable Object, X extends Exception> T onFreshStack(Block<T, X> block) throws X {
-        CoroutineStrand strand = new CoroutineStrand((self, first) -> block.run());
-        strand.claim();
-        return (T) strand.resume(Strand.current(), null, null);
     }
 
     /**
@@ -128,8 +119,12 @@ public final class Coroutine<I extends @Nullable Object, O extends @Nullable Obj
             caller.throwIfCancelled();
         }
         if (!strand.claim()) {
-            throw new IllegalStateException("This coroutine has ended and cannot be resumed. Check isAlive() first,"
-                    + " or make a new one to run its body again.");
+            throw new IllegalStateException(
+                    strand.wasCutShort()
+                            ? "This generator or continuation was suspended with a Mutex held when the fiber or thread that"
+                                    + " had resumed it ended, so it was unwound. Let it leave the lock before you hand it on."
+                            : "This coroutine has ended and cannot be resumed. Check isAlive() first,"
+                                    + " or make a new one to run its body again.");
         }
         if (registration == null) {
             registration = Collector.CLEANER.register(this, strand::abandon);
@@ -137,7 +132,7 @@ public final class Coroutine<I extends @Nullable Object, O extends @Nullable Obj
         try {
             return (O) strand.resume(caller, value, error);
         } catch (Throwable e) {
-            throw Throwables.rethrow(FiberFailedException.unchecked(e));
+            throw Throwables.rethrow(FiberErrors.unchecked(e));
         } finally {
             forgetIfEnded();
             Reference.reachabilityFence(this);
@@ -146,7 +141,7 @@ public final class Coroutine<I extends @Nullable Object, O extends @Nullable Obj
 
     /** Whether the body has yet to return, throw or be closed. */
     public boolean isAlive() {
-        return !strand.hasEnded();
+        return !strand.hasEnded() || strand.wasCutShort();
     }
 
     /**
@@ -158,11 +153,9 @@ public final class Coroutine<I extends @Nullable Object, O extends @Nullable Obj
     @Override
     public void close() {
         try {
-            if (strand.claim()) {
-                strand.close(Strand.current());
-            }
+            strand.close(Strand.current());
         } catch (Throwable e) {
-            throw Throwables.rethrow(FiberFailedException.unchecked(e));
+            throw Throwables.rethrow(FiberErrors.unchecked(e));
         } finally {
             forgetIfEnded();
             Reference.reachabilityFence(this);

@@ -1,6 +1,9 @@
 package dev.motet.fiber;
 
-import dev.motet.internal.MainThreadHook;
+import dev.motet.kernel.CancelSignals;
+import dev.motet.kernel.FiberStrand;
+import dev.motet.kernel.Join;
+import dev.motet.kernel.MainThreadHook;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -18,17 +21,17 @@ final class ExitHook extends MainThreadHook {
     /** For the code around {@code run} to unwind too. Short, as it may be stuck in a {@code System.exit} of its own. */
     private static final Duration LAST_WORDS = Duration.ofSeconds(1);
 
-    private final Fiber<?> main;
+    private final FiberStrand<?> main;
     private final Duration grace = grace();
     private volatile boolean fired;
 
-    private ExitHook(Fiber<?> main) {
+    private ExitHook(FiberStrand<?> main) {
         super("motet-exit");
         this.main = main;
     }
 
     /** Null unless the caller is the JVM's main thread and the JVM is not yet shutting down. */
-    static @Nullable ExitHook install(Fiber<?> main) {
+    static @Nullable ExitHook install(FiberStrand<?> main) {
         if (!isOnMainThread()) {
             return null;
         }
@@ -52,7 +55,7 @@ final class ExitHook extends MainThreadHook {
 
     /** What {@code run} throws in place of a result that it does not have. Uncaught, it prints nothing. */
     Cancelled signal() {
-        Cancelled signal = new Cancelled(main.life.root, true);
+        Cancelled signal = CancelSignals.traced(main.root);
         UncaughtExceptionHandler usual = caller.getUncaughtExceptionHandler();
         caller.setUncaughtExceptionHandler((thread, error) -> {
             for (Throwable real : error == signal ? error.getSuppressed() : new Throwable[] {error}) {
@@ -60,11 +63,6 @@ final class ExitHook extends MainThreadHook {
             }
         });
         return signal;
-    }
-
-    @Override
-    protected boolean mayWaitForCurrentThread() {
-        return Strand.current().fiber != null || Thread.currentThread() instanceof ThreadPool.Worker;
     }
 
     @Override

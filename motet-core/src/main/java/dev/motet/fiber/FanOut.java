@@ -1,5 +1,9 @@
 package dev.motet.fiber;
 
+import dev.motet.kernel.Context;
+import dev.motet.kernel.FiberStrand;
+import dev.motet.kernel.Join;
+import dev.motet.kernel.Strand;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -19,9 +23,9 @@ final class FanOut {
         Strand.current().requireFiber("race");
         Fibers.checkpoint();
         return Fibers.<T, RuntimeException>enclose(() -> {
-            List<Fiber<T>> runners = new ArrayList<>(blocks.size());
+            List<FiberStrand<T>> runners = new ArrayList<>(blocks.size());
             for (Block<? extends T, ?> block : blocks) {
-                runners.add(Fibers.<T>spin(() -> block.run()));
+                runners.add(Fibers.<T>spin(() -> block.run()).strand);
             }
             return Join.many(runners, false).result();
         });
@@ -35,6 +39,7 @@ final class FanOut {
         }
         Strand.current().requireFiber("mapParallel");
         Fibers.checkpoint();
+        Context context = FiberContext.capture(Strand.current());
         List<A> inputs = new ArrayList<>(items);
         int size = inputs.size();
         @SuppressWarnings("NullAway") // every place is filled before the list is returned
@@ -46,7 +51,8 @@ final class FanOut {
                 for (int index; (index = next.getAndIncrement()) < size; done.incrementAndGet()) {
                     Fibers.checkpoint();
                     A item = inputs.get(index);
-                    results.set(index, Fibers.<R, Exception>enclose(() -> mapper.apply(item)));
+                    // A worker takes many items, and each starts from the caller's context.
+                    results.set(index, Fibers.<R, Exception>enclose(() -> context.run(() -> mapper.apply(item))));
                 }
             } finally {
                 next.set(size); // after a failure no item starts, even before the scope has terminated the rest

@@ -1,7 +1,12 @@
 package dev.motet.fiber;
 
-import dev.motet.internal.Throwables;
-import java.util.ArrayList;
+import dev.motet.internal.Accessor;
+import dev.motet.kernel.Context;
+import dev.motet.kernel.FiberStrand;
+import dev.motet.kernel.Join;
+import dev.motet.kernel.Scheduler;
+import dev.motet.kernel.Strand;
+import dev.motet.kernel.Suspension;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -32,15 +37,49 @@ public final class Fiber<T extends @Nullable Object> {
         DEAD
     }
 
-    final Life<T> life;
+    static {
+        Accessor.grant(Fiber.class, new FiberStrand.Access<Fiber<?>>() {
+            @Override
+            public Fiber<?> fiberOf(FiberStrand<?> strand) {
+                return of(strand);
+            }
 
-    Fiber(@Nullable Loop loop, @Nullable Object handlers, Block<? extends T, ?> body) {
-        life = new Life<>(this, loop, handlers, body);
+            @Override
+            public FiberStrand<?> strandOf(Fiber<?> fiber) {
+                return fiber.strand;
+            }
+        });
+    }
+
+    final FiberStrand<T> strand;
+
+    private Fiber(FiberStrand<T> strand) {
+        this.strand = strand;
+    }
+
+    /** The one handle of {@code strand}. */
+    @SuppressWarnings("unchecked") // only this class makes handles
+    static <T extends @Nullable Object> Fiber<T> of(FiberStrand<T> strand) {
+        Object handle = strand.handle;
+        return (Fiber<T>) (handle != null ? handle : strand.adoptHandle(new Fiber<>(strand)));
+    }
+
+    /** A fiber with the context of {@code caller}, which has yet to be started. */
+    static <T extends @Nullable Object> Fiber<T> create(
+            Strand caller, @Nullable Scheduler scheduler, Block<? extends T, ?> body) {
+        FiberStrand<T> strand = new FiberStrand<>(scheduler, FiberContext.capture(caller), body);
+        Fiber<T> fiber = new Fiber<>(strand);
+        strand.handle = fiber;
+        return fiber;
+    }
+
+    private static Optional<Fiber<?>> optional(@Nullable FiberStrand<?> strand) {
+        return strand == null ? Optional.empty() : Optional.of(of(strand));
     }
 
     /** The fiber that is calling; empty on a plain thread. */
     public static Optional<Fiber<?>> current() {
-        return Optional.ofNullable(Strand.current().fiber);
+        return optional(Strand.current().fiber);
     }
 
     /**
@@ -49,60 +88,50 @@ public final class Fiber<T extends @Nullable Object> {
      * cancels nothing. Any number of callers may wait, and a cancelled wait leaves the fiber running.
      */
     public T await() {
-        Join.one(this);
-        return result();
-    }
-
-    T result() {
-        return switch (Objects.requireNonNull(life.outcome)) {
-            case Outcome.Success<T> success -> success.value();
-            case Outcome.Failure<T> failure ->
-                throw Throwables.rethrow(FiberFailedException.unchecked(failure.error()));
-        };
+        Join.one(strand);
+        return strand.result();
     }
 
     /** How the fiber ended; empty while it is alive. Looking does not count as handling a failure. */
     public Optional<Outcome<T>> outcome() {
-        return Optional.ofNullable(life.outcome);
-    }
-
-    @Nullable
-    Throwable failure() {
-        return life.outcome instanceof Outcome.Failure<T> failure ? failure.error() : null;
+        return Optional.ofNullable(strand.outcome);
     }
 
     /** Whether the fiber has yet to end. */
     public boolean isAlive() {
-        return life.outcome == null;
+        return strand.isAlive();
     }
 
     /** What the fiber is doing now. */
     public State state() {
-        return isAlive() ? life.state() : State.DEAD;
+        if (!isAlive()) {
+            return State.DEAD;
+        }
+        return switch (strand.state()) {
+            case RUNNABLE -> State.RUNNABLE;
+            case RUNNING -> State.RUNNING;
+            case WAITING -> State.WAITING;
+        };
     }
 
     /** Ends the fiber normally, with {@code value} as its result. */
     public void stop(T value) {
-        life.unwind(orders -> orders.end(Orders.Ending.STOP, value));
+        strand.stop(value);
     }
 
     /** Ends the fiber normally, with null as its result. This is how a scope ends the children that it still has. */
     public void terminate() {
-        life.unwind(orders -> orders.end(Orders.Ending.STOP, null));
+        strand.terminate();
     }
 
     /** Like {@link #terminate}, and just as prompt, but sets {@link #isEndingGracefully} for clean-up code to read. */
     public void terminateGracefully() {
-        life.unwind(orders -> {
-            orders.graceful = true;
-            orders.end(Orders.Ending.STOP, null);
-        });
+        strand.terminateGracefully();
     }
 
     /** Whether this fiber was terminated gracefully, itself or by a parent that was. */
     public boolean isEndingGracefully() {
-        Orders orders = life.orders;
-        return orders != null && orders.graceful;
+        return strand.isEndingGracefully();
     }
 
     /**
@@ -110,13 +139,12 @@ public final class Fiber<T extends @Nullable Object> {
      * cancels its owner unless the parent awaits or monitors it. To end a fiber quietly, use {@link #terminate}.
      */
     public void cancel() {
-        life.unwind(orders -> orders.end(Orders.Ending.CANCEL, null));
+        strand.cancel();
     }
 
     /** Makes the fiber fail with {@code error}, once it has unwound. */
     public void raise(Throwable error) {
-        Objects.requireNonNull(error, "error");
-        life.unwind(orders -> orders.raise(error));
+        strand.raise(Objects.requireNonNull(error, "error"));
     }
 
     /**
@@ -130,10 +158,7 @@ public final class Fiber<T extends @Nullable Object> {
      */
     public Fiber<T> restart() {
         refuseMain("restarted", "Put a loop in its body, or spin a child and restart that.");
-        if (life.thread().getState() == Thread.State.NEW) {
-            return this;
-        }
-        return life.unwind(orders -> orders.end(Orders.Ending.RESTART, null)) ? this : life.successor();
+        return of(strand.restart());
     }
 
     /**
@@ -141,7 +166,7 @@ public final class Fiber<T extends @Nullable Object> {
      * on. If the action throws, the fiber fails with that error. If the fiber ends first, the action never runs.
      */
     public void interject(Action<?> action) {
-        life.interject(Objects.requireNonNull(action, "action"));
+        strand.interject(Objects.requireNonNull(action, "action"));
     }
 
     /**
@@ -149,12 +174,12 @@ public final class Fiber<T extends @Nullable Object> {
      * has not yet taken. If the fiber is queued on the caller's loop, it goes to the back.
      */
     public void schedule(@Nullable Object value) {
-        life.schedule(value, false);
+        Suspension.schedule(strand, value, false);
     }
 
     /** Like {@link #schedule}, but on the caller's loop the fiber goes to the front of the run queue. */
     public void scheduleFirst(@Nullable Object value) {
-        life.schedule(value, true);
+        Suspension.schedule(strand, value, true);
     }
 
     /**
@@ -166,10 +191,9 @@ public final class Fiber<T extends @Nullable Object> {
         Objects.requireNonNull(listener, "listener");
         @SuppressWarnings("unchecked") // it is given this fiber or a restarted copy
         Monitor monitor = new Monitor(ended -> listener.accept((Fiber<T>) ended));
-        Watcher watcher = monitor.new Registration(this);
-        if (!life.watch(watcher)) {
-            if (failure() != null) {
-                Nursery.acknowledge(life.place, Strand.current());
+        if (!monitor.watch(strand)) {
+            if (strand.failure() != null) {
+                strand.acknowledge(Strand.current());
             }
             listener.accept(this);
         }
@@ -183,17 +207,21 @@ public final class Fiber<T extends @Nullable Object> {
      */
     public void onChildFailure(Consumer<? super Throwable> listener) {
         Objects.requireNonNull(listener, "listener");
-        life.instruct(orders -> orders.onChildFailure = listener);
+        Context context = FiberContext.capture(Strand.current()).withoutHandlers();
+        strand.onChildFailure(failure -> context.runUnderOwnHandlers(() -> {
+            listener.accept(failure);
+            return true;
+        }));
     }
 
     /**
-     * Spins a child of this fiber, on this fiber's loop and with the caller's effect handlers.
+     * Spins a child of this fiber, on this fiber's loop and with the caller's effect handlers and {@linkplain FiberContext context}.
      *
      * @throws IllegalStateException if this fiber has ended
      */
     public <R extends @Nullable Object> Fiber<R> spin(Block<R, ?> body) {
-        Fiber<R> child = new Fiber<>(life.loop, Strand.current().handlers, body);
-        child.life.start(life.root.nursery());
+        Fiber<R> child = create(Strand.current(), strand.scheduler, body);
+        child.strand.start(strand.root.nursery());
         return child;
     }
 
@@ -211,68 +239,53 @@ public final class Fiber<T extends @Nullable Object> {
      */
     public void attachTo(Fiber<?> parent) {
         refuseMain("moved", "Spin a child for the work and move that.");
-        if (!isAlive()) {
-            return;
+        if (isAlive()) {
+            strand.attachTo(parent.strand);
         }
-        if (life.loop != null && life.loop != parent.life.loop) {
-            life.loop.admitGuest(this);
-        }
-        parent.life.root.nursery().adopt(life.place);
     }
 
     /** Attaches this fiber to the main fiber of its tree. */
     public void detach() {
-        Fiber<?> main = this;
-        for (Fiber<?> above = parentOrNull(); above != null; above = above.parentOrNull()) {
+        FiberStrand<?> main = strand;
+        for (FiberStrand<?> above = strand.parent(); above != null; above = above.parent()) {
             main = above;
         }
-        attachTo(main);
+        attachTo(of(main));
     }
 
     /** The fiber that owns this one, directly or through a scope. Empty for a main fiber. */
     public Optional<Fiber<?>> parent() {
-        return Optional.ofNullable(parentOrNull());
-    }
-
-    @Nullable
-    Fiber<?> parentOrNull() {
-        Nursery nursery = life.place.nursery;
-        return nursery == null ? null : nursery.parent();
+        return optional(strand.parent());
     }
 
     /** The live children, oldest first: the fiber's own, then those of each scope that it has open. */
     public List<Fiber<?>> children() {
-        List<Fiber<?>> children = new ArrayList<>();
-        for (Scope scope = life.top; scope != null; scope = scope.outer) {
-            children.addAll(0, scope.children());
-        }
-        return List.copyOf(children);
+        return strand.children().stream().<Fiber<?>>map(child -> of(child)).toList();
     }
 
     /** A number above zero that no other fiber in this JVM has. It is also the id of the fiber's thread. */
     public long id() {
-        return life.thread().threadId();
+        return strand.thread().threadId();
     }
 
     /** The name given to the fiber, or else "fiber-" and a number. A main fiber starts as "main". */
     public String name() {
-        Thread thread = life.thread();
-        return thread.getName().isEmpty() ? "fiber-" + thread.threadId() : thread.getName();
+        return strand.name();
     }
 
     /** Names the fiber, and its thread for debuggers and thread dumps. */
     public void setName(String name) {
-        life.thread().setName(name);
+        strand.thread().setName(name);
     }
 
     private void refuseMain(String done, String remedy) {
-        if (life.place.nursery == null) {
+        if (strand.isRoot()) {
             throw new IllegalStateException(this + " is the root of its tree and cannot be " + done + ". " + remedy);
         }
     }
 
     @Override
     public String toString() {
-        return "Fiber[" + name() + "]";
+        return strand.toString();
     }
 }

@@ -11,8 +11,4 @@ public final class FiberFailedException extends RuntimeException {
     public FiberFailedException(Throwable cause) {
         super(cause);
     }
-
-    static Throwable unchecked(Throwable error) {
-        return error instanceof RuntimeException || error instanceof Error ? error : new FiberFailedException(error);
-    }
 }

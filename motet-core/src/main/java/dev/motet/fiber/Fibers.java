@@ -1,8 +1,16 @@
 package dev.motet.fiber;
 
-import dev.motet.internal.Driver;
-import dev.motet.internal.Simulator;
 import dev.motet.internal.Throwables;
+import dev.motet.kernel.FiberStrand;
+import dev.motet.kernel.Join;
+import dev.motet.kernel.Nursery;
+import dev.motet.kernel.OnCancelScope;
+import dev.motet.kernel.Scheduler;
+import dev.motet.kernel.Scope;
+import dev.motet.kernel.Simulator;
+import dev.motet.kernel.Strand;
+import dev.motet.kernel.Suspension;
+import dev.motet.kernel.Wait;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -36,8 +44,8 @@ public final class Fibers {
      * @throws IllegalStateException without the JVM flag {@code --add-opens java.base/java.lang=ALL-UNNAMED}
      */
     public static <T extends @Nullable Object, X extends Exception> T run(Block<T, X> block) throws X {
-        try (Loop loop = new Loop(Driver.REAL, true)) {
-            return Main.run(loop, block);
+        try (Loop loop = Loop.of(Scheduler.start(true))) {
+            return Main.run(loop.scheduler, block);
         }
     }
 
@@ -58,7 +66,7 @@ public final class Fibers {
 
     /**
      * Starts {@code body} in a new fiber, without switching to it. The child belongs to the innermost {@link #scope} or
-     * {@link #enclose}, else to the calling fiber, and inherits the caller's effect handlers. If it fails while its
+     * {@link #enclose}, else to the calling fiber, and inherits the caller's effect handlers and {@linkplain FiberContext context}. If it fails while its
      * parent is not awaiting it, its owner is cancelled and throws the failure. This is no wait, so it works in a
      * cancelled scope.
      *
@@ -86,11 +94,11 @@ public final class Fibers {
     private static <T extends @Nullable Object> Fiber<T> spinNamed(@Nullable String name, Block<T, ?> body) {
         Strand caller = Strand.current();
         Nursery nursery = ownerIn(caller, "spin").nursery();
-        Fiber<T> child = new Fiber<>(caller.loop, caller.handlers, body);
+        Fiber<T> child = Fiber.create(caller, caller.scheduler, body);
         if (name != null) {
             child.setName(name);
         }
-        child.life.start(nursery);
+        child.strand.start(nursery);
         return child;
     }
 
@@ -157,14 +165,14 @@ public final class Fibers {
      * int rows = onCancel(statement::cancel, () -> statement.executeUpdate(sql));
      * }
      *
-     * <p>An exception from the block is then taken as the action's doing, and becomes {@link Cancelled}; a block that
+     * <p>An exception from the block is then taken as the action's doing, and becomes the cause of {@link Cancelled}; a block that
      * finishes keeps its value. This call never ends before the action has, so the action cannot hit later work. What
      * the action throws is thrown from the cancelled scope, or logged if the block finished. A wait: if the caller is
      * already cancelled, neither runs. Motet's waits inside the block throw as they always do.
      */
     public static <T extends @Nullable Object, X extends Exception> T onCancel(Action<?> action, Block<T, X> block)
             throws X {
-        return Tripwire.around(action, block);
+        return OnCancelScope.around(action, FiberContext.capture(Strand.current()), block);
     }
 
     /** Like {@link #onCancel(Action, Block)}, with no result. */
@@ -214,13 +222,13 @@ public final class Fibers {
         if (duration.isZero()) {
             snooze();
         } else {
-            new Waiter<@Nullable Void>("a sleep to end").await(duration, null);
+            new Wait<@Nullable Void>("a sleep to end").await(duration, null);
         }
     }
 
     /** Waits until cancelled. */
     public static void sleepForever() {
-        new Waiter<@Nullable Void>("ever").await();
+        new Wait<@Nullable Void>("ever").await();
     }
 
     /** Goes to the back of the run queue, so that every other runnable fiber has a turn. A wait. */
@@ -253,7 +261,7 @@ public final class Fibers {
      * @throws IllegalStateException outside a fiber
      */
     public static @Nullable Object suspend() {
-        return Strand.current().requireFiber("suspend").life.suspend();
+        return Suspension.await(Strand.current().requireFiber("suspend"));
     }
 
     /** The loop's clock, for measuring intervals like {@link System#nanoTime}. It is the one that timeouts follow. */
@@ -271,12 +279,13 @@ public final class Fibers {
             checkpoint();
             return List.of();
         }
-        Throwable failure = Join.many(fibers, true).failure();
+        List<FiberStrand<?>> strands = strandsOf(fibers);
+        Throwable failure = Join.many(strands, true).failure();
         if (failure != null) {
-            throw Throwables.rethrow(Join.abandon(fibers, failure));
+            throw Throwables.rethrow(Join.abandon(strands, failure));
         }
         List<T> results = new ArrayList<>(fibers.size());
-        fibers.forEach(fiber -> results.add(fiber.result()));
+        fibers.forEach(fiber -> results.add(fiber.strand.result()));
         return Collections.unmodifiableList(results);
     }
 
@@ -298,9 +307,16 @@ public final class Fibers {
         if (fibers.isEmpty()) {
             throw new IllegalArgumentException("awaitFirst of no fibers would wait for ever. Pass at least one.");
         }
-        F first = Join.many(fibers, false);
+        List<FiberStrand<?>> strands = strandsOf(fibers);
+        FiberStrand<?> first = Join.many(strands, false);
         first.result();
-        return first;
+        return fibers.get(strands.indexOf(first));
+    }
+
+    private static List<FiberStrand<?>> strandsOf(List<? extends Fiber<?>> fibers) {
+        List<FiberStrand<?>> strands = new ArrayList<>(fibers.size());
+        fibers.forEach(fiber -> strands.add(fiber.strand));
+        return strands;
     }
 
     /** Like {@link #awaitFirst(List)}. */

@@ -1,6 +1,11 @@
 package dev.motet.fiber;
 
 import dev.motet.internal.Throwables;
+import dev.motet.kernel.CancelSignals;
+import dev.motet.kernel.FiberErrors;
+import dev.motet.kernel.Strand;
+import dev.motet.kernel.Wait;
+import dev.motet.kernel.Watcher;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
@@ -13,7 +18,6 @@ import org.jspecify.annotations.Nullable;
  * throw a failure as {@link Fiber#await} does: unchecked as it is, checked inside a {@link FiberFailedException}.
  */
 public final class Futures {
-    static final String WAIT_REASON = "a future to complete";
 
     private Futures() {}
 
@@ -54,7 +58,7 @@ public final class Futures {
             if (future.cancel(false)) {
                 throw signal;
             }
-            Cancelled.takeBack(signal);
+            CancelSignals.takeBack(signal);
         }
         return result(future);
     }
@@ -68,17 +72,19 @@ public final class Futures {
     public static <T extends @Nullable Object> CompletableFuture<T> toFuture(Fiber<T> source) {
         CompletableFuture<T> future = new CompletableFuture<>();
         Strand caller = Strand.current();
-        Watcher watcher = new Watcher(source, caller.fiber) {
+        Watcher watcher = new Watcher(source.strand, caller.fiber) {
             @Override
-            boolean ended() {
-                Throwable failure = source.failure();
-                return failure != null ? future.completeExceptionally(failure) : future.complete(source.result());
+            public boolean ended() {
+                Throwable failure = fiber.failure();
+                return failure != null
+                        ? future.completeExceptionally(failure)
+                        : future.complete(source.strand.result());
             }
         };
-        if (source.life.watch(watcher)) {
+        if (source.strand.watch(watcher)) {
             future.whenComplete((_, _) -> source.terminate());
-        } else if (watcher.ended() && source.failure() != null) {
-            Nursery.acknowledge(source.life.place, caller);
+        } else if (watcher.ended() && source.strand.failure() != null) {
+            source.strand.acknowledge(caller);
         }
         return future;
     }
@@ -92,7 +98,7 @@ public final class Futures {
         if (future.isDone()) {
             return;
         }
-        Waiter<@Nullable Void> waiter = new Waiter<>(WAIT_REASON);
+        Wait<@Nullable Void> waiter = new Wait<>(Wait.FOR_A_FUTURE);
         CompletableFuture<Boolean> over = new CompletableFuture<>();
         CompletableFuture.anyOf(future, over).whenComplete((_, _) -> waiter.wake(null));
         try {
@@ -104,7 +110,7 @@ public final class Futures {
 
     private static <T extends @Nullable Object> T result(CompletableFuture<T> future) {
         if (future.state() == Future.State.FAILED) {
-            throw Throwables.rethrow(FiberFailedException.unchecked(future.exceptionNow()));
+            throw Throwables.rethrow(FiberErrors.unchecked(future.exceptionNow()));
         }
         return future.join();
     }

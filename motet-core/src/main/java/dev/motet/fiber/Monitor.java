@@ -1,13 +1,17 @@
 package dev.motet.fiber;
 
-import java.lang.System.Logger.Level;
+import dev.motet.kernel.Context;
+import dev.motet.kernel.FiberStrand;
+import dev.motet.kernel.Strand;
+import dev.motet.kernel.Watcher;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A standing request to be told when a fiber ends; see {@link Fiber#monitor}. Safe from any thread. */
 public final class Monitor implements AutoCloseable {
     private final Consumer<Fiber<?>> listener;
-    private final @Nullable Fiber<?> watching = Strand.current().fiber;
+    private final @Nullable FiberStrand<?> watching = Strand.current().fiber;
+    private final Context context = FiberContext.capture(Strand.current()).withoutHandlers();
     private volatile boolean closed;
 
     /** The latest registration: a restart of a dead fiber makes a new one. */
@@ -17,30 +21,35 @@ public final class Monitor implements AutoCloseable {
         this.listener = listener;
     }
 
-    final class Registration extends Watcher {
-        Registration(Fiber<?> fiber) {
+    /** False, having done nothing, if {@code fiber} has ended. */
+    boolean watch(FiberStrand<?> fiber) {
+        Registration latest = new Registration(fiber);
+        registration = latest;
+        return fiber.watch(latest);
+    }
+
+    private final class Registration extends Watcher {
+        Registration(FiberStrand<?> fiber) {
             super(fiber, Monitor.this.watching);
-            registration = this;
         }
 
         @Override
-        boolean ended() {
-            if (closed) {
-                return false;
-            }
-            try {
-                listener.accept(fiber);
-                return true;
-            } catch (Throwable e) {
-                Loop.LOG.log(Level.ERROR, "A monitor of " + fiber + " threw", e);
-                return false;
-            }
+        public boolean ended() {
+            return !closed
+                    && context.runUnderOwnHandlers(() -> {
+                        listener.accept(Fiber.of(fiber));
+                        return true;
+                    });
         }
 
         @Override
-        @Nullable
-        Watcher forSuccessor(Fiber<?> successor) {
-            return closed ? null : new Registration(successor);
+        protected boolean followsRestarts() {
+            return !closed;
+        }
+
+        @Override
+        protected void follow(FiberStrand<?> successor) {
+            watch(successor);
         }
     }
 

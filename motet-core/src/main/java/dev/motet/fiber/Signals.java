@@ -1,6 +1,7 @@
 package dev.motet.fiber;
 
 import dev.motet.internal.Guard;
+import dev.motet.kernel.Wait;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -30,7 +31,7 @@ public final class Signals implements AutoCloseable {
     private final SequencedSet<String> arrived = new LinkedHashSet<>();
 
     /** Woken with null by {@link #close}. */
-    private final SequencedSet<Waiter<@Nullable String>> takers = new LinkedHashSet<>();
+    private final SequencedSet<Wait<@Nullable String>> takers = new LinkedHashSet<>();
 
     private boolean closed;
 
@@ -73,7 +74,7 @@ public final class Signals implements AutoCloseable {
      */
     public String next() {
         Fibers.checkpoint();
-        Waiter<@Nullable String> taker = new Waiter<>("a signal");
+        Wait<@Nullable String> taker = new Wait<>("a signal");
         guard.lock();
         if (closed || !arrived.isEmpty()) {
             taker.claim(closed ? null : arrived.removeFirst());
@@ -97,7 +98,7 @@ public final class Signals implements AutoCloseable {
     private void deliver(String name) {
         guard.lock();
         while (!takers.isEmpty()) {
-            Waiter<@Nullable String> taker = takers.removeFirst();
+            Wait<@Nullable String> taker = takers.removeFirst();
             if (taker.claim(name)) {
                 guard.unlock();
                 taker.release();
@@ -113,10 +114,10 @@ public final class Signals implements AutoCloseable {
     public void close() {
         guard.lock();
         closed = true;
-        List<Waiter<@Nullable String>> stranded = List.copyOf(takers);
+        List<Wait<@Nullable String>> stranded = List.copyOf(takers);
         guard.unlock();
         listeners.forEach(SignalHandlers::remove);
-        for (Waiter<@Nullable String> taker : stranded) {
+        for (Wait<@Nullable String> taker : stranded) {
             taker.wake(null);
         }
     }

@@ -2,8 +2,13 @@ package dev.motet.fiber;
 
 import dev.motet.internal.Chain;
 import dev.motet.internal.Guard;
-import dev.motet.internal.Simulator;
 import dev.motet.internal.Throwables;
+import dev.motet.kernel.CallChain;
+import dev.motet.kernel.CancelSignals;
+import dev.motet.kernel.Context;
+import dev.motet.kernel.Simulator;
+import dev.motet.kernel.Strand;
+import dev.motet.kernel.ThreadStrand;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CancellationException;
@@ -32,17 +37,8 @@ public final class ThreadPool implements AutoCloseable {
     private static final AtomicInteger NUMBERS = new AtomicInteger();
     private static final ThreadPool SHARED = new ThreadPool(Runtime.getRuntime().availableProcessors());
 
-    /** A thread of this pool. */
-    final class Worker extends Thread {
-        private Worker(Runnable work) {
-            super(null, work, "motet-pool-" + NUMBERS.incrementAndGet(), 0, false);
-            setDaemon(true);
-        }
-
-        private boolean serves(ThreadPool pool) {
-            return pool == ThreadPool.this;
-        }
-    }
+    /** The size of the shared pool in a simulation, which must not depend on the computer that runs the test. */
+    private static final int SIMULATED_SHARED_SIZE = 4;
 
     private final ThreadPoolExecutor executor;
 
@@ -54,8 +50,17 @@ public final class ThreadPool implements AutoCloseable {
     private boolean closed;
 
     private ThreadPool(int size) {
-        executor = new ThreadPoolExecutor(size, size, 1, TimeUnit.MINUTES, new LinkedBlockingQueue<>(), Worker::new);
+        executor = new ThreadPoolExecutor(
+                size, size, 1, TimeUnit.MINUTES, new LinkedBlockingQueue<>(), ThreadPool::newThread);
         executor.allowCoreThreadTimeOut(true);
+    }
+
+    private static Thread newThread(Runnable work) {
+        return Thread.ofPlatform()
+                .name("motet-pool-" + NUMBERS.incrementAndGet())
+                .daemon()
+                .inheritInheritableThreadLocals(false)
+                .unstarted(work);
     }
 
     /** The pool for computations, with a thread for each processor. Closing it does nothing. */
@@ -76,39 +81,46 @@ public final class ThreadPool implements AutoCloseable {
     }
 
     /**
-     * Runs {@code block} on a thread of the pool, with the caller's effect handlers, and returns its value or throws its
+     * Runs {@code block} on a thread of the pool, with the caller's effect handlers and {@linkplain FiberContext context}, and returns its value or throws its
      * exception as it is. Blocks start in order of arrival; one that calls this on its own pool runs the inner in place.
      *
      * <p>If the caller is cancelled, a block that has not started never does. One that has is cancelled as on any plain
      * thread, by an interrupt or at a {@link Fibers#checkpoint}, and awaited. If it finishes anyway, its value wins.
      *
-     * @throws IllegalStateException if the pool is closed
+     * <p>The block is not the caller's fiber, but is known to work for it. A wait that the caller stands in the way of, as
+     * for a {@code Mutex} that it holds, is refused. A {@code Mutex} that the block still holds at its end is given up.
+     *
+     * @throws IllegalStateException if the pool is closed, or if every one of its threads is waiting for the caller
      * @throws CancellationException if closing the pool cut the block short
      */
     @SuppressWarnings({"unchecked", "NullAway"}) // the value came from the block
     public <T extends @Nullable Object, X extends Exception> T run(Block<T, X> block) throws X {
         Objects.requireNonNull(block, "block");
         Fibers.checkpoint();
-        if (isOwnThread()) {
+        Strand caller = Strand.current();
+        if (worksHere(caller)) {
             return block.run();
         }
-        Job job = new Job(block);
+        refuseIfAllThreadsWaitFor(caller);
+        Job job = new Job(caller, block);
         admit(job);
         try {
             Futures.awaitDone(job.ended);
-        } catch (Cancelled | CancellationException signal) {
+        } catch (Cancelled | CancellationException | OutOfMemoryError signal) {
             job.cancel();
             job.awaitEnd();
-            if (job.outcome == null) {
+            if (job.success == null && job.failure == null) {
                 throw signal;
             }
-            Cancelled.takeBack(signal);
+            CancelSignals.takeBack(signal);
         }
-        return switch (job.outcome) {
-            case Outcome.Success<?> success -> (T) success.value();
-            case Outcome.Failure<?> failure -> throw Throwables.rethrow(failure.error());
-            case null -> throw new CancellationException("The thread pool was closed before this block had finished.");
-        };
+        if (job.failure != null) {
+            throw Throwables.rethrow(job.failure);
+        }
+        if (job.success == null) {
+            throw new CancellationException("The thread pool was closed before this block had finished.");
+        }
+        return (T) job.success.value();
     }
 
     /** Like {@link #run(Block)}, with no result. */
@@ -127,14 +139,14 @@ public final class ThreadPool implements AutoCloseable {
     /**
      * Cancels every block, waits for those that are running even if the caller is cancelled, and lets the threads end.
      *
-     * @throws IllegalStateException if called from a block on this pool
+     * @throws IllegalStateException if called from a block on this pool, or from work that such a block waits for
      */
     @Override
     public void close() {
         if (this == SHARED) {
             return;
         }
-        if (isOwnThread()) {
+        if (CallChain.isUnder(Strand.current(), this::worksHere)) {
             throw new IllegalStateException("A block cannot close the pool on which it runs: close() would wait for"
                     + " the caller. Close the pool from the code that made it.");
         }
@@ -148,17 +160,25 @@ public final class ThreadPool implements AutoCloseable {
         executor.shutdown();
     }
 
-    private boolean isOwnThread() {
-        SimulatedPool simulated = simulated();
-        return simulated != null
-                ? simulated.ownsCaller()
-                : Thread.currentThread() instanceof Worker worker && worker.serves(this);
+    private boolean worksHere(Strand strand) {
+        return strand instanceof ThreadStrand thread && thread.worksFor(this);
     }
 
-    private @Nullable SimulatedPool simulated() {
-        return Simulator.current() instanceof SimulatedRun simulation
-                ? simulation.pool(this, this == SHARED ? SimulatedPool.SHARED_SIZE : executor.getCorePoolSize())
-                : null;
+    /** A block may come back to its pool by way of a generator, a {@code run} or another pool. */
+    private void refuseIfAllThreadsWaitFor(Strand caller) {
+        int waiting = 0;
+        for (Strand held = caller; held != null; held = CallChain.nextHeldUp(held)) {
+            waiting += worksHere(held) ? 1 : 0;
+        }
+        if (waiting >= size()) {
+            throw new IllegalStateException(
+                    "Every thread of this pool is waiting for " + caller + ", so a further block"
+                            + " from there would wait for ever. Call the code directly, or give the pool more threads.");
+        }
+    }
+
+    private int size() {
+        return this == SHARED && Simulator.current() != null ? SIMULATED_SHARED_SIZE : executor.getCorePoolSize();
     }
 
     private void admit(Job job) {
@@ -172,9 +192,9 @@ public final class ThreadPool implements AutoCloseable {
         if (refused) {
             throw new IllegalStateException("This ThreadPool is closed and takes no more work. Use one that is open.");
         }
-        SimulatedPool simulated = simulated();
-        if (simulated != null) {
-            simulated.execute(job);
+        Simulator simulator = Simulator.current();
+        if (simulator != null) {
+            simulator.threadsOf(this, size()).execute(job);
             return;
         }
         try {
@@ -190,7 +210,8 @@ public final class ThreadPool implements AutoCloseable {
 
     private final class Job extends Chain.Link<Job> implements Runnable {
         private final Block<?, ?> block;
-        private final @Nullable Object handlers = Strand.current().handlers;
+        private final ThreadStrand.Assignment assignment;
+        private final Context context;
         private final CancelScope scope = CancelScope.create();
 
         /** Whoever sets this, a worker or a canceller, ends the job. */
@@ -198,11 +219,15 @@ public final class ThreadPool implements AutoCloseable {
 
         final CompletableFuture<Boolean> ended = new CompletableFuture<>();
 
-        /** Read once {@code ended} is done. Null if the block was unwound or never ran. */
+        // Read once "ended" is done. Both are null if the block was unwound or never ran.
         @Nullable
-        Outcome<?> outcome;
+        Throwable failure;
 
-        Job(Block<?, ?> block) {
+        Outcome.@Nullable Success<?> success;
+
+        Job(Strand caller, Block<?, ?> block) {
+            this.assignment = new ThreadStrand.Assignment(caller, ThreadPool.this);
+            this.context = FiberContext.capture(caller);
             this.block = block;
         }
 
@@ -211,17 +236,18 @@ public final class ThreadPool implements AutoCloseable {
             if (!taken.compareAndSet(false, true)) {
                 return;
             }
-            Strand worker = Strand.current();
-            worker.handlers = handlers;
             try {
-                scope.run(() -> {
-                    outcome = new Outcome.Success<@Nullable Object>(block.run());
-                });
+                ThreadStrand.work(
+                        assignment,
+                        context,
+                        () -> scope.run(() -> {
+                            success = new Outcome.Success<@Nullable Object>(block.run());
+                        }));
             } catch (Throwable e) {
-                outcome = new Outcome.Failure<>(e);
+                failure = e;
+            } finally {
+                end();
             }
-            worker.handlers = null;
-            end();
         }
 
         /** Cancels the job, and takes it out of the queue, which a stuck pool would otherwise let grow. */

@@ -2,6 +2,7 @@ package dev.motet.fiber;
 
 import dev.motet.internal.Chain;
 import dev.motet.internal.Guard;
+import dev.motet.kernel.Wait;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -19,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Throttler {
     private static final class Ticket extends Chain.Link<Ticket> {
-        final Waiter<@Nullable Void> atFront = new Waiter<>("its turn at a throttler");
+        final Wait<@Nullable Void> atFront = new Wait<>("its turn at a throttler");
     }
 
     private final long interval;

@@ -1,13 +1,7 @@
 package dev.motet.fiber;
 
-import dev.motet.internal.Durations;
-import dev.motet.internal.Fields;
-import dev.motet.internal.Probes;
-import dev.motet.internal.Throwables;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
+import dev.motet.kernel.Wait;
 import java.time.Duration;
-import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,17 +17,15 @@ import org.jspecify.annotations.Nullable;
  * @param <T> what the wait returns
  */
 public sealed class Waiter<T extends @Nullable Object> {
-    private static final VarHandle STATE = Fields.handle(MethodHandles.lookup(), "state", Object.class);
-    private static final Object PENDING = new Object();
-    private static final Object ABORTED = new Object();
+    /** Programs cannot extend this class, which has always been sealed, and a sealed class needs a subclass. */
+    @SuppressWarnings("UnusedNestedClass")
+    private static final class Sealing extends Waiter<Void> {
+        Sealing() {
+            super("nothing");
+        }
+    }
 
-    final Strand strand;
-
-    /** A string, or the coroutine that is being waited for. */
-    private final Object reason;
-
-    /** PENDING -> ABORTED, or PENDING -> the value. Changes once, by compare-and-set. */
-    private volatile @Nullable Object state;
+    private final Wait<T> wait;
 
     /**
      * Makes a wait for the calling fiber or thread.
@@ -41,46 +33,7 @@ public sealed class Waiter<T extends @Nullable Object> {
      * @param reason what it waits for, as shown in diagnostics: "a channel receive"
      */
     public Waiter(String reason) {
-        this(reason, Strand.current());
-    }
-
-    Waiter(Object reason, Strand strand) {
-        this.reason = reason;
-        this.strand = strand;
-        STATE.set(this, PENDING);
-    }
-
-    /** See {@link dev.motet.internal.IoSeam#waiter}. */
-    static <T extends @Nullable Object> Waiter<T> forIo(String reason) {
-        return new ForIo<>(reason);
-    }
-
-    /** A class and not a flag, which would make every waiter a third larger. */
-    private static final class ForIo<T extends @Nullable Object> extends Waiter<T> {
-        ForIo(String reason) {
-            super(reason);
-        }
-
-        @Override
-        public T await() {
-            Loop loop = strand.loop;
-            if (loop != null) {
-                loop.scheduler.ioBegun.add(loop.scheduler, 1);
-            }
-            if (Probes.isOn()) {
-                Hooks.io(this, false);
-            }
-            try {
-                return super.await();
-            } finally {
-                if (Probes.isOn()) {
-                    Hooks.io(this, true);
-                }
-                if (loop != null) {
-                    loop.scheduler.ioEnded.add(loop.scheduler, 1);
-                }
-            }
-        }
+        wait = new Wait<>(reason);
     }
 
     /**
@@ -91,63 +44,13 @@ public sealed class Waiter<T extends @Nullable Object> {
      * @throws java.util.concurrent.CancellationException on a plain thread, if an interrupt came first; the interrupt
      *     flag stays set
      */
-    @SuppressWarnings({"unchecked", "NullAway"}) // the state is a T, which may be null
     public T await() {
-        if (strand.thread() != Thread.currentThread()) {
-            throw new IllegalStateException("This Waiter belongs to " + strand.thread() + ", but "
-                    + Thread.currentThread() + " awaits it. Make the Waiter in the fiber that will wait.");
-        }
-        boolean owesInterrupt = false;
-        strand.beginWait(this);
-        while (state == PENDING) {
-            if (strand.needsAttention()) {
-                owesInterrupt |= OutOfLine.call(Strand::attend, strand, this);
-                if (state != PENDING) {
-                    break;
-                }
-            }
-            if (Probes.isOn()) {
-                Hooks.park(this);
-            } else {
-                LockSupport.park(this);
-            }
-            strand.parked();
-        }
-        strand.endWait();
-        if (owesInterrupt) {
-            Thread.currentThread().interrupt();
-        }
-        if (state == ABORTED) {
-            throw Throwables.rethrow(OutOfLine.call((waiting, aborted) -> waiting.signal(), strand, this));
-        }
-        return (T) state;
+        return wait.await();
     }
 
     /** Like {@link #await()}, but wakes itself with {@code onTimeout} if nothing else has after {@code timeout}. */
     public T await(Duration timeout, T onTimeout) {
-        return awaitUntil(strand.timekeeper().now() + Durations.nanos(timeout), onTimeout);
-    }
-
-    T awaitUntil(long deadline, T onTimeout) {
-        Scheduler timekeeper = strand.timekeeper();
-        Timer timer = new Timer() {
-            @Override
-            void expire() {
-                wake(onTimeout);
-            }
-
-            @Override
-            Object subject() {
-                return Waiter.this;
-            }
-        };
-        timer.deadline = deadline;
-        OutOfLine.run((keeper, unarmed) -> keeper.arm(unarmed, unarmed.deadline), timekeeper, timer);
-        try {
-            return await();
-        } finally {
-            OutOfLine.run(Scheduler::disarm, timekeeper, timer);
-        }
+        return wait.await(timeout, onTimeout);
     }
 
     /**
@@ -156,11 +59,7 @@ public sealed class Waiter<T extends @Nullable Object> {
      * @return false, having done nothing, if the wait was already woken or cancelled
      */
     public boolean wake(T value) {
-        if (!claim(value)) {
-            return false;
-        }
-        release();
-        return true;
+        return wait.wake(value);
     }
 
     /**
@@ -168,42 +67,22 @@ public sealed class Waiter<T extends @Nullable Object> {
      * that waking can take after they let go of it. If this returns true, {@link #release} must follow.
      */
     public boolean claim(T value) {
-        return STATE.compareAndSet(this, PENDING, value);
+        return wait.claim(value);
     }
 
     /** The second half of {@link #wake}: lets the waiting fiber run. */
     public void release() {
-        if (Probes.isOn()) {
-            Hooks.woken(this);
-        }
-        LockSupport.unpark(strand.thread());
+        wait.release();
     }
 
     /** Whether the wait has been neither woken nor cancelled. */
     public boolean isPending() {
-        return state == PENDING;
-    }
-
-    boolean abort() {
-        return STATE.compareAndSet(this, PENDING, ABORTED);
-    }
-
-    boolean isAborted() {
-        return state == ABORTED;
-    }
-
-    boolean isForIo() {
-        return this instanceof ForIo;
-    }
-
-    @Nullable
-    CoroutineStrand coroutine() {
-        return reason instanceof CoroutineStrand coroutine ? coroutine : null;
+        return wait.isPending();
     }
 
     /** The reason given to the constructor. */
     @Override
     public String toString() {
-        return reason instanceof String text ? text : "a coroutine to yield";
+        return wait.toString();
     }
 }

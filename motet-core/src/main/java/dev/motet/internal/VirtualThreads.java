@@ -20,6 +20,14 @@ public final class VirtualThreads {
             MethodHandle yieldCarrier,
             Executor jdkScheduler) {}
 
+    /** For a thread whose start did not reach its scheduler, as it does on each JDK that Motet knows. */
+    public static final String UNEXPECTED_START = "This JDK did not hand a new virtual thread to its scheduler";
+
+    private static final String TESTED_JDK = "25";
+
+    /** Why there is no access although the flag was given. Written only by the static initialiser. */
+    private static @Nullable Throwable mismatch;
+
     private static final @Nullable Access ACCESS = open();
 
     private VirtualThreads() {}
@@ -43,8 +51,7 @@ public final class VirtualThreads {
                     (Executor) lookup.findStatic(virtual, "defaultScheduler", methodType(Executor.class))
                             .invokeExact());
         } catch (Throwable e) {
-            System.getLogger("dev.motet")
-                    .log(System.Logger.Level.WARNING, "This JDK's virtual threads cannot run on a Motet loop", e);
+            mismatch = e;
             return null;
         }
     }
@@ -54,9 +61,17 @@ public final class VirtualThreads {
         return ACCESS != null;
     }
 
+    /** Why {@link #canSchedule} is false and what to do, as the end of a sentence that names what was tried. */
+    public static String obstacle() {
+        return mismatch == null
+                ? "needs the JVM flag " + FLAG + ". Add it."
+                : "needs internals of the JDK that are not as expected in JDK " + Runtime.version() + " (" + mismatch
+                        + "). Use JDK " + TESTED_JDK + ", or a later release of Motet.";
+    }
+
     private static Access access() {
         if (ACCESS == null) {
-            throw new IllegalStateException("Needs the JVM flag " + FLAG);
+            throw new IllegalStateException("A scheduler of Motet's own " + obstacle());
         }
         return ACCESS;
     }
@@ -81,7 +96,7 @@ public final class VirtualThreads {
     }
 
     /** The scheduler of a virtual thread; null for a platform thread, and without the flag. */
-    static @Nullable Executor schedulerOf(Thread thread) {
+    public static @Nullable Executor schedulerOf(Thread thread) {
         try {
             return ACCESS != null && thread.isVirtual() ? (Executor) ACCESS.schedulerOf.invokeExact(thread) : null;
         } catch (Throwable e) {

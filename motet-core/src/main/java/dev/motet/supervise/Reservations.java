@@ -1,35 +1,28 @@
 package dev.motet.supervise;
 
-import dev.motet.internal.KernelClasses;
-import dev.motet.internal.Throwables;
+import dev.motet.internal.Accessor;
+import dev.motet.internal.MailboxAccess;
 import dev.motet.sync.Mailbox;
-import java.lang.invoke.MethodHandle;
+import java.util.function.Consumer;
 
-/** Keeps a child's mailboxes open between its runs. It uses handles, so that those members need not be public. */
+/** Keeps a child's mailboxes open between its runs. */
 final class Reservations {
-    private static final MethodHandle RESERVE = KernelClasses.method(Mailbox.class, "reserve");
-    private static final MethodHandle RELEASE = KernelClasses.method(Mailbox.class, "release");
+    private static final MailboxAccess<Mailbox<?>> MAILBOXES = Accessor.of(Mailbox.class);
 
     private Reservations() {}
 
     static void reserve(Child child) {
-        applyThroughout(child, RESERVE);
+        applyThroughout(child, MAILBOXES::reserve);
     }
 
     static void release(Child child) {
-        applyThroughout(child, RELEASE);
+        applyThroughout(child, MAILBOXES::release);
     }
 
-    private static void applyThroughout(Child child, MethodHandle method) {
-        for (Mailbox<?> mailbox : child.mailboxes) {
-            try {
-                method.invokeExact(mailbox);
-            } catch (Throwable e) {
-                throw Throwables.rethrow(e);
-            }
-        }
+    private static void applyThroughout(Child child, Consumer<Mailbox<?>> action) {
+        child.mailboxes.forEach(action);
         if (child.branch != null) {
-            child.branch.children.forEach(below -> applyThroughout(below, method));
+            child.branch.children.forEach(below -> applyThroughout(below, action));
         }
     }
 }

@@ -1,8 +1,8 @@
 package dev.motet.sync;
 
 import dev.motet.fiber.Fibers;
-import dev.motet.fiber.Waiter;
 import dev.motet.internal.Chain;
+import dev.motet.kernel.Wait;
 import java.util.Iterator;
 import java.util.List;
 import java.util.NoSuchElementException;
@@ -72,7 +72,7 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
         try {
             sent = state.offer(item, urgent);
             if (!sent && !state.closed) {
-                self = new Party<>(new Waiter<@Nullable Party<?>>("room in a channel"), item);
+                self = new Party<>(new Wait<@Nullable Party<?>>("room in a channel"), item);
                 self.urgent = urgent;
                 state.senders.add(self);
             }
@@ -126,7 +126,7 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
             if (item != null || state.closed) {
                 return item;
             }
-            self = new Party<>(new Waiter<@Nullable Party<?>>("an item from a channel"), null);
+            self = new Party<>(new Wait<@Nullable Party<?>>("an item from a channel"), null);
             state.receivers.add(self);
         } finally {
             state.unlockAndRelease();

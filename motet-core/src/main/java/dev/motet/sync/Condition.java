@@ -1,10 +1,10 @@
 package dev.motet.sync;
 
 import dev.motet.fiber.Fibers;
-import dev.motet.fiber.Waiter;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Durations;
 import dev.motet.internal.Guard;
+import dev.motet.kernel.Wait;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Condition {
     private static final class Sleeper extends Chain.Link<Sleeper> {
-        final Waiter<Boolean> waiter = new Waiter<>("a condition");
+        final Wait<Boolean> waiter = new Wait<>("a condition");
     }
 
     private final Mutex mutex;
@@ -44,20 +44,20 @@ public final class Condition {
     }
 
     private boolean sleep(@Nullable Duration timeout) {
-        mutex.checkHeld("wait on its condition");
+        Mutex.Tenure tenure = mutex.checkHeld("wait on its condition");
         Fibers.checkpoint();
         Sleeper self = new Sleeper();
         guard.lock();
         line.add(self);
         guard.unlock();
-        long holds = mutex.giveUp();
+        mutex.giveUp(tenure);
         try {
             return timeout == null ? self.waiter.await() : self.waiter.await(timeout, false);
         } finally {
             guard.lock();
             line.remove(self);
             guard.unlock();
-            Fibers.shield(() -> mutex.acquire(holds));
+            Fibers.shield(() -> mutex.acquire(tenure));
         }
     }
 

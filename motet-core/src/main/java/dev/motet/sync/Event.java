@@ -1,8 +1,8 @@
 package dev.motet.sync;
 
 import dev.motet.fiber.Fibers;
-import dev.motet.fiber.Waiter;
 import dev.motet.internal.Guard;
+import dev.motet.kernel.Wait;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,7 +19,7 @@ public final class Event<T extends @Nullable Object> {
     // Invariant, under the guard: no signal is kept while a waiter is pending.
     private final Guard guard = new Guard();
     private @Nullable Signal<T> kept;
-    private @Nullable Waiter<T> waiter;
+    private @Nullable Wait<T> waiter;
 
     /** An event that has not been signalled. */
     public Event() {}
@@ -28,7 +28,7 @@ public final class Event<T extends @Nullable Object> {
     public void signal(T value) {
         Signal<T> signal = new Signal<>(value);
         guard.lock();
-        Waiter<T> woken = waiter != null && waiter.claim(value) ? waiter : null;
+        Wait<T> woken = waiter != null && waiter.claim(value) ? waiter : null;
         waiter = null;
         if (woken == null && kept == null) {
             kept = signal;
@@ -46,7 +46,7 @@ public final class Event<T extends @Nullable Object> {
      */
     public T await() {
         Fibers.checkpoint();
-        Waiter<T> self = new Waiter<>("an event");
+        Wait<T> self = new Wait<>("an event");
         guard.lock();
         Signal<T> signal = kept;
         kept = null;

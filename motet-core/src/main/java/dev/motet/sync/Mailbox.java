@@ -4,8 +4,15 @@ import dev.motet.fiber.Action;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Outcome;
+import dev.motet.fiber.bridge.Handles;
+import dev.motet.internal.Accessor;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Guard;
+import dev.motet.internal.MailboxAccess;
+import dev.motet.kernel.CallChain;
+import dev.motet.kernel.FiberStrand;
+import dev.motet.kernel.Strand;
+import dev.motet.kernel.Watcher;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
@@ -50,6 +57,20 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
             }
             return message;
         }
+    }
+
+    static {
+        Accessor.grant(Mailbox.class, new MailboxAccess<Mailbox<?>>() {
+            @Override
+            public void reserve(Mailbox<?> mailbox) {
+                mailbox.reserve();
+            }
+
+            @Override
+            public void release(Mailbox<?> mailbox) {
+                mailbox.release();
+            }
+        });
     }
 
     private final int capacity;
@@ -133,7 +154,7 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
         List<Reply.Pending> unanswered = previous == self ? calls.toList() : List.of();
         guard.unlock();
         if (previous == null) {
-            Owners.whenEnded(self, () -> vacate(self));
+            vacateAtEndOf(self);
         } else if (previous != self) {
             throw new IllegalStateException(previous + " already receives from this mailbox. Give each fiber its own,"
                     + " or share a Channel between them.");
@@ -145,16 +166,29 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
         }
     }
 
-    /** Keeps the queue open between receivers, until {@link #release}. A supervisor calls both, by name. */
-    void reserve() {
+    /** No watcher on behalf of the parent, for which that would count as handling a failure. */
+    private void vacateAtEndOf(Fiber<?> self) {
+        FiberStrand<?> strand = Handles.strandOf(self);
+        Watcher watcher = new Watcher(strand, null) {
+            @Override
+            public boolean ended() {
+                vacate(self);
+                return false;
+            }
+        };
+        if (!strand.watch(watcher)) {
+            watcher.ended();
+        }
+    }
+
+    private void reserve() {
         renewIfVacant();
         guard.lock();
         reserved = true;
         guard.unlock();
     }
 
-    /** No further receiver is coming. Unless one is at work, senders and callers are refused from now on. */
-    void release() {
+    private void release() {
         vacateIfEnded();
         guard.lock();
         boolean vacant = reserved && receiver == null;
@@ -213,6 +247,7 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
      * Sends {@code message}, waiting for room if need be. If that wait is cancelled, the message is not sent.
      *
      * @throws NoReceiverException if the mailbox is closed or its receiver has ended, or that happens while this waits
+     * @throws IllegalStateException if the mailbox is full, and the receiver is the caller or is waiting for it
      */
     public void send(M message) {
         post(queue, new Letter<>(message, null));
@@ -229,7 +264,15 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
 
     private void post(Channel<Letter<M>> target, Letter<M> letter) {
         try {
-            target.send(letter);
+            if (capacity == Channel.UNBOUNDED || !holdsUpReceiver()) {
+                target.send(letter);
+                return;
+            }
+            Fibers.checkpoint();
+            if (!target.trySend(letter)) {
+                throw new IllegalStateException("This fiber, or work that it waits for, sent to its own full mailbox,"
+                        + " and would wait for ever for room. Use trySend, or make the mailbox larger.");
+            }
         } catch (ChannelClosedException e) {
             throw refusal(e);
         }
@@ -245,10 +288,10 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
      * cancelled once its message is sent does not take it back; the receiver can ask {@link Reply#isAwaited}.
      *
      * @throws NoReceiverException as {@link #send} does, and if the receiver ends or restarts without answering
-     * @throws IllegalStateException if the caller is the receiver
+     * @throws IllegalStateException if the caller is the receiver, or work that the receiver is waiting for
      */
     public <R extends @Nullable Object> R call(Function<Reply<R>, ? extends M> request) {
-        if (isReceiver()) {
+        if (holdsUpReceiver()) {
             throw new IllegalStateException("This fiber called its own mailbox, and would wait for ever for its own"
                     + " reply. Do the work directly, or use send.");
         }
@@ -301,15 +344,18 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
 
             @Override
             public boolean hasNext() {
-                if (taken == null && letters.hasNext()) {
-                    taken = letters.next().read();
+                if (taken == null) {
+                    checkReceiver(); // a generator may have taken this iterator to another fiber
+                    taken = letters.hasNext() ? letters.next().read() : null;
                 }
                 return taken != null;
             }
 
             @Override
             public M next() {
-                M message = taken != null ? taken : letters.next().read();
+                M message = hasNext()
+                        ? Objects.requireNonNull(taken)
+                        : letters.next().read();
                 taken = null;
                 return message;
             }
@@ -331,14 +377,20 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
     }
 
     Channel<Letter<M>> ownQueue() {
-        if (!isReceiver()) {
-            throw new IllegalStateException("Only a mailbox's receiver may take from it. Start the fiber with"
-                    + " mailbox.spin(...), or call mailbox.open() at the top of its body.");
-        }
+        checkReceiver();
         return queue;
     }
 
-    private boolean isReceiver() {
-        return Owners.current() == receiver;
+    void checkReceiver() {
+        Fiber<?> own = receiver;
+        if (own == null || Handles.strandOf(own) != Strand.current().fiber) {
+            throw new IllegalStateException("Only a mailbox's receiver may take from it. Start the fiber with"
+                    + " mailbox.spin(...), or call mailbox.open() at the top of its body.");
+        }
+    }
+
+    private boolean holdsUpReceiver() {
+        Fiber<?> own = receiver;
+        return own != null && CallChain.holdsUp(Strand.current(), Handles.strandOf(own));
     }
 }

@@ -2,31 +2,70 @@ package dev.motet.sync;
 
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Block;
-import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
-import dev.motet.fiber.Monitor;
-import dev.motet.internal.Simulator;
-import java.util.concurrent.atomic.AtomicReference;
+import dev.motet.kernel.CallChain;
+import dev.motet.kernel.Holding;
+import dev.motet.kernel.Simulator;
+import dev.motet.kernel.Strand;
+import dev.motet.kernel.ThreadStrand;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A lock that belongs to a fiber, or to a plain thread, and is given out in order of arrival. Unlike {@code
- * synchronized} it follows Motet's cancellation: {@link #lock} either takes it and returns, or does not and throws.
- * Only that and {@code withLock} are waits. Fibers of any loops, and plain threads, may share one.
+ * A lock that is given out in order of arrival. Unlike {@code synchronized} it follows Motet's cancellation: {@link
+ * #lock} either takes it and returns, or does not and throws. Only that and {@code withLock} are waits. Fibers of any
+ * loops, and plain threads, may share one. An unlock happens-before the next lock.
  *
- * <p>A fiber that ends with the lock held gives it up. If a plain thread does that, the next {@code lock} or {@code
- * tryLock} frees it. An unlock happens-before the next lock.
+ * <p>It belongs to the stack that took it: a fiber's, a plain thread's, or that of a generator or continuation. One of
+ * those that the holder resumes counts as the holder, like a method that it calls, but cannot suspend inside a lock that
+ * it got in that way. A wait that could never end is refused with an {@code IllegalStateException}: that of a fiber for
+ * its own suspended generator, and that of a pool's block or a nested {@code run} for its caller.
+ *
+ * <p>A fiber or a pool's block that ends with the lock held gives it up. If a plain thread does that, the next {@code
+ * lock} or {@code tryLock} frees it.
  */
 public final class Mutex {
+    /** The lock in the hands of one holder. Touched only by that one, and by coroutines inside it. */
+    final class Tenure extends Holding {
+        /** A further lock by a coroutine inside the holder, which was taken when there were {@code holdsBefore}. */
+        private record Borrow(
+                Loan loan, long holdsBefore, @Nullable Borrow outer) {}
+
+        private long holds = 1;
+        private @Nullable Borrow borrow;
+
+        private Tenure(Strand holder) {
+            super(holder);
+        }
+
+        private void lockAgain(Strand caller) {
+            if (caller != holder()) {
+                borrow = new Borrow(lendTo(caller), holds, borrow);
+            }
+            holds++;
+        }
+
+        private void unlockOnce() {
+            holds--;
+            if (borrow != null && borrow.holdsBefore == holds) {
+                borrow.loan.giveBack();
+                borrow = borrow.outer;
+            }
+            if (holds == 0) {
+                giveUp(this);
+            }
+        }
+
+        @Override
+        protected void abandoned() {
+            giveUp(this);
+        }
+    }
+
     private final boolean reentrant;
     private final Semaphore permit = new Semaphore(1);
 
-    /** Set by whoever got the permit. Whoever clears it releases the permit. */
-    private final AtomicReference<@Nullable Object> owner = new AtomicReference<>();
-
-    // Touched only by the owner.
-    private long holds;
-    private @Nullable Monitor ownersEnd;
+    /** Set by whoever got the permit, and cleared before the permit is released. */
+    private volatile @Nullable Tenure tenure;
 
     private Mutex(boolean reentrant) {
         this.reentrant = reentrant;
@@ -45,31 +84,37 @@ public final class Mutex {
     /**
      * Takes the lock, waiting for it if need be.
      *
-     * @throws IllegalStateException if the caller holds it and it is not {@link #reentrant}
+     * @throws IllegalStateException if the caller holds it and it is not {@link #reentrant}, or the holder cannot
+     *     let go while the caller waits
      */
     public void lock() {
-        if (!isHeldByCaller()) {
-            acquire(1);
+        Strand caller = Strand.current();
+        Tenure own = tenureOf(caller);
+        if (own == null) {
+            acquire(new Tenure(caller));
             return;
         }
         Fibers.checkpoint();
         if (!reentrant) {
-            throw new IllegalStateException(Owners.current() + " already holds this mutex and would wait for itself."
+            throw new IllegalStateException(own.holder() + " already holds this mutex and would wait for itself."
                     + " Use withLock, which nests, or Mutex.reentrant().");
         }
-        holds++;
+        own.lockAgain(caller);
     }
 
     /** Takes the lock if it is free, or is reentrant and the caller's. Works in a cancelled scope. */
     public boolean tryLock() {
-        if (reentrant && isHeldByCaller()) {
-            holds++;
+        Strand caller = Strand.current();
+        Tenure own = reentrant ? tenureOf(caller) : null;
+        if (own != null) {
+            own.lockAgain(caller);
             return true;
         }
         reclaim();
+        Tenure next = new Tenure(caller);
         boolean taken = permit.tryAcquire();
         if (taken) {
-            own(1);
+            own(next);
         }
         return taken;
     }
@@ -80,19 +125,18 @@ public final class Mutex {
      * @throws IllegalStateException unless the caller holds the lock
      */
     public void unlock() {
-        checkHeld("unlock it");
-        if (--holds == 0) {
-            giveUp();
-        }
+        checkHeld("unlock it").unlockOnce();
     }
 
     /** Runs {@code block} with the lock, and unlocks however it ends. If the caller holds the lock, it keeps it. */
     public <T extends @Nullable Object, X extends Exception> T withLock(Block<T, X> block) throws X {
-        if (isHeldByCaller()) {
+        Strand caller = Strand.current();
+        Tenure own = tenureOf(caller);
+        if (own != null) {
             Fibers.checkpoint();
-            return block.run();
+            return own.use(caller, block);
         }
-        acquire(1);
+        acquire(new Tenure(caller));
         try {
             return block.run();
         } finally {
@@ -115,59 +159,75 @@ public final class Mutex {
         return permit.available() == 0;
     }
 
-    /** Whether the calling fiber, or plain thread, holds the lock. */
+    /** Whether the caller holds the lock, or is a generator or continuation that the holder is resuming. */
     public boolean isHeldByCaller() {
-        return owner.get() == Owners.current();
+        return tenureOf(Strand.current()) != null;
     }
 
-    void checkHeld(String attempt) {
-        Object holder = owner.get();
-        if (holder != Owners.current()) {
-            throw new IllegalStateException(Owners.current() + " does not hold this mutex ("
-                    + (holder == null ? "nobody" : holder) + " does), so it cannot " + attempt
+    private @Nullable Tenure tenureOf(Strand caller) {
+        Tenure present = tenure;
+        return present != null && present.isOpenTo(caller) ? present : null;
+    }
+
+    Tenure checkHeld(String attempt) {
+        Strand caller = Strand.current();
+        Tenure present = tenure;
+        if (present == null || !present.isOpenTo(caller)) {
+            throw new IllegalStateException(caller + " does not hold this mutex ("
+                    + (present == null ? "nobody" : present.holder()) + " does), so it cannot " + attempt
                     + ". Lock it first; for a permit that another may release, use a Semaphore.");
         }
+        return present;
     }
 
-    void acquire(long count) {
+    /** Waits for the lock, and gives it to the holder of {@code next}. */
+    void acquire(Tenure next) {
         reclaim();
+        Tenure present = tenure;
+        if (present != null && present.isHeldUpBy(Strand.current())) {
+            Fibers.checkpoint();
+            throw new IllegalStateException(present.holder() + " holds this mutex, and cannot let go while "
+                    + Strand.current() + " waits for it. Finish or close the generator first, or take the lock only"
+                    + " inside the work that is handed on.");
+        }
         Simulator simulator = Simulator.current();
         if (simulator == null) {
             permit.acquire();
         } else {
-            simulator.takeLock(permit::acquire, owner::get);
+            simulator.takeLock(permit::acquire, this::holder);
         }
-        own(count);
+        own(next);
     }
 
-    private void own(long count) {
-        Object self = Owners.current();
-        holds = count;
-        ownersEnd = self instanceof Fiber<?> fiber ? fiber.monitor(this::ownerEnded) : null;
-        owner.set(self);
+    private @Nullable Strand holder() {
+        Tenure present = tenure;
+        return present == null ? null : present.holder();
     }
 
-    private void ownerEnded(Fiber<?> fiber) {
-        if (owner.get() == fiber) {
-            giveUp();
-        }
-    }
-
-    /** Lets go however often the lock is held, and returns how often that was. */
-    long giveUp() {
-        long count = holds;
-        if (ownersEnd != null) {
-            ownersEnd.close();
-            ownersEnd = null;
-        }
-        owner.set(null);
-        permit.release();
-        return count;
-    }
-
-    private void reclaim() {
-        if (owner.get() instanceof Thread thread && !thread.isAlive() && owner.compareAndSet(thread, null)) {
+    private void own(Tenure next) {
+        try {
+            next.register();
+        } catch (OutOfMemoryError e) {
             permit.release();
+            throw e;
+        }
+        tenure = next;
+    }
+
+    /** Lets go, however often the lock is held. {@link #acquire} can take the same tenure up again. */
+    void giveUp(Tenure own) {
+        own.unregister();
+        tenure = null;
+        permit.release();
+    }
+
+    /** A plain thread gives no notice of its end. */
+    private void reclaim() {
+        Strand holder = holder();
+        if (holder != null
+                && CallChain.base(holder) instanceof ThreadStrand plain
+                && !plain.thread().isAlive()) {
+            Holding.abandonAll(plain);
         }
     }
 }

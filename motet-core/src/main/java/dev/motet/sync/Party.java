@@ -1,7 +1,7 @@
 package dev.motet.sync;
 
-import dev.motet.fiber.Waiter;
 import dev.motet.internal.Chain;
+import dev.motet.kernel.Wait;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * waiter, which is woken with the party that won.
  */
 final class Party<T> extends Chain.Link<Party<T>> {
-    final Waiter<@Nullable Party<?>> waiter;
+    final Wait<@Nullable Party<?>> waiter;
 
     /** What a sender offers, or what a receiver was given. Null in a party that was woken by the channel closing. */
     @Nullable
@@ -22,7 +22,7 @@ final class Party<T> extends Chain.Link<Party<T>> {
     @Nullable
     Party<T> nextClaimed;
 
-    Party(Waiter<@Nullable Party<?>> waiter, @Nullable T item) {
+    Party(Wait<@Nullable Party<?>> waiter, @Nullable T item) {
         this.waiter = waiter;
         this.item = item;
     }

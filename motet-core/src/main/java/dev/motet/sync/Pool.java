@@ -4,6 +4,9 @@ import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.Guard;
 import dev.motet.internal.Throwables;
+import dev.motet.kernel.CallChain;
+import dev.motet.kernel.Holding;
+import dev.motet.kernel.Strand;
 import java.lang.System.Logger.Level;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
@@ -11,6 +14,7 @@ import java.lang.reflect.Proxy;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
@@ -26,7 +30,9 @@ import org.jspecify.annotations.Nullable;
  * int rows = database.call(connection -> countRows(connection));
  * }
  *
- * <p>A borrow inside another by the same fiber gets the same resource; a fiber spun inside it borrows its own. The
+ * <p>A borrow inside another gets the same resource, also in a generator or continuation that is resumed there, which
+ * then cannot suspend until its borrow has ended. A fiber or a pool's block borrows its own, and so does the consumer of
+ * a generator that is suspended with one. A borrow that could only wait for its own caller is refused. The
  * factory, the check and the disposer run in the caller of the method that needs them, and may wait. Every method is safe
  * from any loop or thread.
  *
@@ -48,11 +54,12 @@ public final class Pool<R> implements AutoCloseable {
     }
 
     /** Touched only by its borrower. */
-    private static final class Loan<R> {
+    private static final class Lease<R> extends Holding {
         final R resource;
         boolean discarded;
 
-        Loan(R resource) {
+        Lease(Strand borrower, R resource) {
+            super(borrower);
             this.resource = resource;
         }
     }
@@ -72,7 +79,7 @@ public final class Pool<R> implements AutoCloseable {
     private final Guard guard = new Guard();
 
     private final ArrayDeque<R> idle = new ArrayDeque<>();
-    private final IdentityHashMap<Object, Loan<R>> loans = new IdentityHashMap<>();
+    private final IdentityHashMap<Strand, Lease<R>> leases = new IdentityHashMap<>();
     private int size;
     private boolean closed;
 
@@ -113,28 +120,28 @@ public final class Pool<R> implements AutoCloseable {
      * Lends a resource to {@code block}, waiting for one if need be, and returns the block's value. An error of the
      * factory is thrown from here: unchecked as it is, checked as the cause of a {@link FactoryFailedException}.
      *
-     * @throws IllegalStateException if the pool is closed, or closes while this waits
+     * @throws IllegalStateException if the pool is closed, or closes while this waits; or if no resource can come
+     *     back while the caller waits
      */
     public <T extends @Nullable Object, X extends Exception> T call(Call<? super R, T, X> block) throws X {
-        Object borrower = Owners.current();
-        Loan<R> outer = loanOf(borrower);
+        Strand borrower = Strand.current();
+        Lease<R> outer = leaseOf(borrower);
         if (outer != null) {
             Fibers.checkpoint();
-            return block.run(outer.resource);
+            return outer.use(borrower, () -> block.run(outer.resource));
         }
+        refuseIfAllAreHeldUpBy(borrower);
         permits.acquire();
         try {
-            Loan<R> loan = new Loan<>(obtain());
-            guard.lock();
-            loans.put(borrower, loan);
-            guard.unlock();
+            Lease<R> lease = new Lease<>(borrower, obtain());
             try {
-                return block.run(loan.resource);
+                enrol(borrower, lease);
+                return block.run(lease.resource);
             } finally {
                 guard.lock();
-                loans.remove(borrower);
+                leases.remove(borrower);
                 guard.unlock();
-                takeBack(loan);
+                takeBack(lease.resource, lease.discarded);
             }
         } finally {
             permits.release();
@@ -155,12 +162,12 @@ public final class Pool<R> implements AutoCloseable {
      * @throws IllegalStateException if the caller has borrowed nothing
      */
     public void discard() {
-        Loan<R> loan = loanOf(Owners.current());
-        if (loan == null) {
-            throw new IllegalStateException(Owners.current() + " holds no resource of this pool. Call discard inside"
+        Lease<R> lease = leaseOf(Strand.current());
+        if (lease == null) {
+            throw new IllegalStateException(Strand.current() + " holds no resource of this pool. Call discard inside"
                     + " the block given to use or call, in the fiber that borrowed.");
         }
-        loan.discarded = true;
+        lease.discarded = true;
     }
 
     /** Makes resources until the pool is at its limit. A wait, which throws as {@link #call} does. */
@@ -175,7 +182,7 @@ public final class Pool<R> implements AutoCloseable {
                 guard.unlock();
                 checkOpen(open);
                 if (room) {
-                    takeBack(new Loan<>(make()));
+                    takeBack(make(), false);
                 }
             });
         }
@@ -231,11 +238,47 @@ public final class Pool<R> implements AutoCloseable {
         }
     }
 
-    private @Nullable Loan<R> loanOf(Object borrower) {
+    private void enrol(Strand borrower, Lease<R> lease) {
         guard.lock();
-        Loan<R> loan = loans.get(borrower);
+        try {
+            leases.put(borrower, lease);
+        } finally {
+            guard.unlock();
+        }
+    }
+
+    /** The lease of {@code caller}, or of the nearest strand that it is a coroutine inside. */
+    private @Nullable Lease<R> leaseOf(Strand caller) {
+        Lease<R> lease = null;
+        guard.lock();
+        for (Strand strand = caller; strand != null && lease == null; strand = CallChain.resumerOf(strand)) {
+            lease = leases.get(strand);
+        }
         guard.unlock();
-        return loan;
+        if (lease != null && !lease.isOpenTo(caller)) {
+            throw new IllegalStateException(caller + " cannot use its resource while a generator or continuation of it"
+                    + " does. Borrow outside the interjection.");
+        }
+        return lease;
+    }
+
+    private void refuseIfAllAreHeldUpBy(Strand borrower) {
+        boolean hopeless;
+        guard.lock();
+        try {
+            hopeless = !closed && leases.size() == limit;
+            for (Iterator<Lease<R>> out = leases.values().iterator(); hopeless && out.hasNext(); ) {
+                hopeless = out.next().isHeldUpBy(borrower);
+            }
+        } finally {
+            guard.unlock();
+        }
+        if (hopeless) {
+            Fibers.checkpoint();
+            throw new IllegalStateException("Every resource of this pool is lent to a caller or a suspended generator"
+                    + " of " + borrower + ", so none can come back while it waits. Pass the resource along, or raise"
+                    + " the pool's limit.");
+        }
     }
 
     private R obtain() {
@@ -283,15 +326,18 @@ public final class Pool<R> implements AutoCloseable {
         return healthy;
     }
 
-    private void takeBack(Loan<R> loan) {
+    private void takeBack(R resource, boolean discarded) {
         guard.lock();
-        boolean kept = !closed && !loan.discarded;
-        if (kept) {
-            idle.addLast(loan.resource);
+        boolean kept = !closed && !discarded;
+        try {
+            if (kept) {
+                idle.addLast(resource);
+            }
+        } finally {
+            guard.unlock();
         }
-        guard.unlock();
         if (!kept) {
-            dispose(loan.resource);
+            dispose(resource);
         }
     }
 

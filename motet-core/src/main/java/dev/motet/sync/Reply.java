@@ -1,9 +1,9 @@
 package dev.motet.sync;
 
 import dev.motet.fiber.FiberFailedException;
-import dev.motet.fiber.Waiter;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Throwables;
+import dev.motet.kernel.Wait;
 import java.util.Objects;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -28,7 +28,7 @@ public final class Reply<R extends @Nullable Object> {
     }
 
     /** Woken with what gives or throws the answer, so that a refusal has the caller's stack. */
-    private final Waiter<Supplier<R>> waiter = new Waiter<>("a reply");
+    private final Wait<Supplier<R>> waiter = new Wait<>("a reply");
 
     Reply() {}
 

@@ -1,9 +1,9 @@
 package dev.motet.sync;
 
 import dev.motet.fiber.Fibers;
-import dev.motet.fiber.Waiter;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Durations;
+import dev.motet.kernel.Wait;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -40,6 +40,8 @@ public final class Select<R extends @Nullable Object> {
     /** The clauses' channels, each once, by rank. */
     private final List<Exchange<?>> exchanges = new ArrayList<>();
 
+    private final List<Mailbox<?>> mailboxes = new ArrayList<>(0);
+
     private Duration timeout = Duration.ZERO;
     private @Nullable Supplier<? extends R> onTimeout;
 
@@ -72,7 +74,9 @@ public final class Select<R extends @Nullable Object> {
      */
     public <M> Select<R> onReceive(Mailbox<M> mailbox, Function<? super M, ? extends R> then) {
         Objects.requireNonNull(then, "then");
-        return onReceive(mailbox.ownQueue(), letter -> then.apply(letter.read()));
+        onReceive(mailbox.ownQueue(), letter -> then.apply(letter.read()));
+        mailboxes.add(mailbox);
+        return this;
     }
 
     /** Adds a send. If the channel is closed, this clause is ready and throws as a send does. */
@@ -112,14 +116,15 @@ public final class Select<R extends @Nullable Object> {
     /**
      * Waits until one clause has taken effect, and returns what its function gives.
      *
-     * @throws IllegalStateException if there is no clause
+     * @throws IllegalStateException if there is no clause, or one is for a mailbox whose receiver is not the caller
      */
     public R await() {
         if (clauses.isEmpty() && onTimeout == null) {
             throw new IllegalStateException("A select with no clauses would wait for ever. Add at least one.");
         }
+        mailboxes.forEach(Mailbox::checkReceiver);
         Fibers.checkpoint();
-        Waiter<@Nullable Party<?>> waiter = new Waiter<>("a select");
+        Wait<@Nullable Party<?>> waiter = new Wait<>("a select");
         List<Clause<?>.Attempt> attempts = new ArrayList<>(clauses.size());
         for (Clause<?> clause : clauses) {
             attempts.add(clause.attempt(waiter));
@@ -156,8 +161,7 @@ public final class Select<R extends @Nullable Object> {
         }
     }
 
-    private Clause<?>.@Nullable Attempt awaitWinner(
-            Waiter<@Nullable Party<?>> waiter, List<Clause<?>.Attempt> attempts) {
+    private Clause<?>.@Nullable Attempt awaitWinner(Wait<@Nullable Party<?>> waiter, List<Clause<?>.Attempt> attempts) {
         Party<?> woken;
         try {
             woken = onTimeout == null ? waiter.await() : waiter.await(timeout, null);
@@ -192,7 +196,7 @@ public final class Select<R extends @Nullable Object> {
             this.onClosed = onClosed;
         }
 
-        Attempt attempt(Waiter<@Nullable Party<?>> waiter) {
+        Attempt attempt(Wait<@Nullable Party<?>> waiter) {
             return new Attempt(new Party<>(waiter, toSend));
         }
 

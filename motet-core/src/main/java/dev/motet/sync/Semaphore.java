@@ -3,9 +3,9 @@ package dev.motet.sync;
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
-import dev.motet.fiber.Waiter;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Guard;
+import dev.motet.kernel.Wait;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Semaphore {
     private static final class Request extends Chain.Link<Request> {
-        final Waiter<Boolean> waiter = new Waiter<>("a permit or a lock");
+        final Wait<Boolean> waiter = new Wait<>("a permit or a lock");
         final int permits;
 
         Request(int permits) {

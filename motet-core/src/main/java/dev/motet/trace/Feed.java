@@ -1,7 +1,6 @@
 package dev.motet.trace;
 
-import dev.motet.internal.Insight;
-import dev.motet.internal.Probes;
+import dev.motet.kernel.FiberErrors;
 import java.lang.System.Logger.Level;
 import java.util.List;
 import java.util.Queue;
@@ -28,7 +27,7 @@ public final class Feed implements AutoCloseable {
 
     private final BiConsumer<? super TraceEvent, ? super List<StackTraceElement>> listener;
     private final boolean withStacks;
-    private final Probes.Sink sink = this::offer;
+    private final EventTracer.Sink sink = this::offer;
     private final Queue<Item> queue = new ConcurrentLinkedQueue<>();
     private final AtomicInteger queued = new AtomicInteger();
     private final AtomicLong lost = new AtomicLong();
@@ -48,7 +47,7 @@ public final class Feed implements AutoCloseable {
     static Feed open(BiConsumer<? super TraceEvent, ? super List<StackTraceElement>> listener, boolean withStacks) {
         Feed feed = new Feed(listener, withStacks);
         feed.thread.start();
-        Probes.add(feed.sink);
+        EventTracer.INSTANCE.add(feed.sink);
         return feed;
     }
 
@@ -99,7 +98,7 @@ public final class Feed implements AutoCloseable {
                 LockSupport.parkNanos(last ? 0 : NAP_NANOS);
             } while (!last);
         } catch (Throwable e) {
-            Probes.remove(sink);
+            EventTracer.INSTANCE.remove(sink);
             queue.clear();
             System.getLogger("dev.motet.trace").log(Level.ERROR, "A trace listener threw, and gets no more events", e);
         } finally {
@@ -110,7 +109,7 @@ public final class Feed implements AutoCloseable {
     private void drain() {
         for (Item item; (item = queue.poll()) != null; ) {
             queued.decrementAndGet();
-            listener.accept(item.event, withStacks ? Insight.KERNEL.visible(item.stack.get()) : List.of());
+            listener.accept(item.event, withStacks ? FiberErrors.ofWait(item.stack.get()) : List.of());
         }
     }
 
@@ -120,7 +119,7 @@ public final class Feed implements AutoCloseable {
      */
     @Override
     public void close() {
-        Probes.remove(sink);
+        EventTracer.INSTANCE.remove(sink);
         closed = true;
         if (Thread.currentThread() != thread) {
             LockSupport.unpark(thread);

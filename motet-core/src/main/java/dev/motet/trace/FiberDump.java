@@ -1,15 +1,14 @@
 package dev.motet.trace;
 
-import static dev.motet.trace.internal.Text.quoted;
-import static java.util.stream.Collectors.joining;
-
 import dev.motet.fiber.Fiber;
-import dev.motet.internal.Insight;
-import dev.motet.internal.Sighting;
-import dev.motet.trace.internal.Text;
+import dev.motet.fiber.bridge.Handles;
+import dev.motet.kernel.FiberStrand;
+import dev.motet.trace.internal.DumpFormats;
+import dev.motet.trace.internal.FiberDumper;
+import dev.motet.trace.internal.FiberSnapshot;
+import dev.motet.trace.internal.LoopRegistry;
 import java.time.Duration;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 
 /**
@@ -18,10 +17,9 @@ import java.util.Optional;
  * immutable.
  */
 public final class FiberDump {
-    private static final int VERSION = 1;
 
     /** One fiber as it was found. Immutable. */
-    public sealed interface Entry permits Sighting {
+    public sealed interface Entry permits DumpEntry {
         /** The fiber, which has gone on since. */
         Fiber<?> fiber();
 
@@ -56,20 +54,22 @@ public final class FiberDump {
         List<StackTraceElement> stack();
     }
 
+    private final List<FiberSnapshot> fibers;
     private final List<Entry> entries;
 
-    private FiberDump(List<Fiber<?>> roots) {
-        entries = List.copyOf(Insight.KERNEL.survey(roots, true, true));
+    private FiberDump(List<FiberStrand<?>> roots) {
+        fibers = FiberDumper.of(roots, true, true);
+        entries = fibers.stream().map(DumpEntry::of).toList();
     }
 
     /** Every live fiber in this JVM, outside simulations. */
     public static FiberDump ofAllFibers() {
-        return new FiberDump(Insight.KERNEL.roots());
+        return new FiberDump(LoopRegistry.roots());
     }
 
     /** {@code root} and its descendants; nothing if it has ended. */
     public static FiberDump of(Fiber<?> root) {
-        return new FiberDump(List.of(root));
+        return new FiberDump(List.of(Handles.strandOf(root)));
     }
 
     /** The fibers, each before its children, and those oldest first. */
@@ -80,40 +80,11 @@ public final class FiberDump {
     /** An indented tree for people to read. Control characters in names are escaped. */
     @Override
     public String toString() {
-        StringBuilder text = new StringBuilder();
-        for (Entry entry : entries) {
-            String indent = Text.indent(entry.depth());
-            text.append(indent).append(Text.headline(entry)).append('\n');
-            for (StackTraceElement frame : entry.stack()) {
-                text.append(indent).append(Text.frame(frame)).append('\n');
-            }
-        }
-        return text.toString();
+        return DumpFormats.text(fibers);
     }
 
     /** A JSON object with a {@code version} and a flat array of {@code fibers}, one a line, in the order of the entries. */
     public String toJson() {
-        return entries.stream()
-                .map(FiberDump::json)
-                .collect(joining(",\n", "{\"version\":" + VERSION + ",\"fibers\":[\n", "\n]}\n"));
-    }
-
-    private static String json(Entry entry) {
-        return "{\"id\":" + entry.fiber().id()
-                + ",\"parent\":" + (entry.parentId() == 0 ? "null" : Long.toString(entry.parentId()))
-                + ",\"name\":" + quoted(entry.name())
-                + ",\"loop\":" + entry.loop().map(Text::quoted).orElse("null")
-                + ",\"state\":" + quoted(entry.state().name().toLowerCase(Locale.ROOT))
-                + ",\"waitsFor\":" + entry.waitsFor().map(Text::quoted).orElse("null")
-                + ",\"wakesInMillis\":" + millis(entry.wakesIn())
-                + ",\"timesOutInMillis\":" + millis(entry.timesOutIn())
-                + ",\"cancelled\":" + entry.cancelled()
-                + entry.stack().stream()
-                        .map(frame -> quoted(frame.toString()))
-                        .collect(joining(",", ",\"stack\":[", "]}"));
-    }
-
-    private static String millis(Optional<Duration> duration) {
-        return duration.map(left -> Long.toString(left.toMillis())).orElse("null");
+        return DumpFormats.json(fibers);
     }
 }

@@ -6,7 +6,6 @@ import dev.motet.trace.internal.Sockets;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
@@ -15,10 +14,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
  * down while no one is connected, and does not keep the JVM alive. Every method is safe from any thread.
  */
 public final class Inspector implements Closeable {
-    /** A client that says nothing for this long is taken for lost. */
-    private static final Duration LEASE = Duration.ofSeconds(15);
-
-    final InspectorServer server;
+    private final InspectorServer server;
     private final AtomicBoolean closed = new AtomicBoolean();
 
     private Inspector(InspectorServer server) {
@@ -41,7 +37,7 @@ public final class Inspector implements Closeable {
      * @throws IOException also if the directory is a link, belongs to another user, or is open to others
      */
     public static Inspector start(Path directory) throws IOException {
-        return new Inspector(InspectorServer.listen(directory, LEASE));
+        return new Inspector(InspectorServer.listen(directory, InspectorServer.LEASE));
     }
 
     /** The socket's path. */

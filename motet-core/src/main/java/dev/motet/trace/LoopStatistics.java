@@ -1,8 +1,8 @@
 package dev.motet.trace;
 
 import dev.motet.fiber.Loop;
-import dev.motet.internal.Insight;
-import dev.motet.internal.LoopCounts;
+import dev.motet.fiber.bridge.Handles;
+import dev.motet.trace.internal.LoopRegistry;
 import java.util.List;
 
 /**
@@ -10,7 +10,7 @@ import java.util.List;
  * nor resets anything, so any number of readers can subtract one reading from the next. From outside the loop they are
  * read one by one while it runs, and so need not add up. A reading is immutable.
  */
-public sealed interface LoopStatistics permits LoopCounts {
+public sealed interface LoopStatistics permits LoopReading {
     /** The loop's name, as its {@code toString} gives it. */
     String name();
 
@@ -40,11 +40,11 @@ public sealed interface LoopStatistics permits LoopCounts {
 
     /** A reading of {@code loop}, which may have been closed. Safe from any thread. */
     static LoopStatistics of(Loop loop) {
-        return Insight.KERNEL.statistics(loop);
+        return LoopReading.of(Handles.schedulerOf(loop));
     }
 
     /** A reading of each loop that is running in this JVM, oldest first. Those of simulations are left out. */
     static List<LoopStatistics> ofAllLoops() {
-        return Insight.KERNEL.loops().stream().map(LoopStatistics::of).toList();
+        return LoopRegistry.loops().stream().map(LoopReading::of).toList();
     }
 }

@@ -3,7 +3,7 @@ package dev.motet.trace;
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Loop;
-import dev.motet.internal.Insight;
+import dev.motet.fiber.bridge.Handles;
 import dev.motet.internal.Throwables;
 import java.util.List;
 import java.util.Objects;
@@ -56,13 +56,14 @@ public final class Tracing {
      */
     public static Fiber<@Nullable Void> onIdle(Loop loop, Action<?> action) {
         Objects.requireNonNull(action, "action");
-        Action<RuntimeException> serve = () -> Insight.KERNEL.runWhenIdle(() -> {
-            try {
-                action.run();
-            } catch (Exception e) {
-                throw Throwables.rethrow(e);
-            }
-        });
+        Action<RuntimeException> serve =
+                () -> Handles.schedulerOf(loop).idleWatch.serve(() -> {
+                    try {
+                        action.run();
+                    } catch (Exception e) {
+                        throw Throwables.rethrow(e);
+                    }
+                });
         Fiber<@Nullable Void> hook = loop.spin(serve);
         hook.setName("idle hook");
         return hook;

@@ -156,7 +156,7 @@ class ChaosTest {
 
         /** Fibers wait only for younger ones, so this cannot make one wait for its own ancestor. */
         static void moveUnderElder(Fiber<?> a, Fiber<?> b) {
-            if (a.life.thread().threadId() > b.life.thread().threadId()) {
+            if (a.id() > b.id()) {
                 a.attachTo(b);
             } else {
                 b.attachTo(a);
@@ -168,7 +168,7 @@ class ChaosTest {
             if (notices.putIfAbsent(target, count) == null) {
                 target.monitor(ended -> {
                     count.addAndGet(ended == target ? 1 : 0);
-                    Optional.ofNullable(ended.failure()).ifPresent(seen::add);
+                    Optional.ofNullable(ended.strand.failure()).ifPresent(seen::add);
                 });
             }
         }

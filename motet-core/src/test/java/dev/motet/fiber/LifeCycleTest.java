@@ -138,7 +138,7 @@ class LifeCycleTest {
             until(() -> !log.isEmpty());
             parent.terminate();
             parent.cancel();
-            parent.life.thread().interrupt();
+            parent.strand.thread().interrupt();
             snooze();
             assertThat(parent.isAlive()).isTrue();
             ((Fiber<?>) log.getFirst()).schedule(null);

@@ -18,6 +18,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import dev.motet.kernel.CarrierScheduler;
 import dev.motet.testing.Logs;
 import dev.motet.testing.OnBothRuntimes;
 import dev.motet.testing.Runner;
@@ -57,7 +58,7 @@ class LoopTest {
     @Test
     void closeCleansUpOldestFirstEndsTheThreadAndRefusesMore() throws Exception {
         Loop loop = Loop.start();
-        Thread carrier = loop.scheduler.carrier();
+        Thread carrier = ((CarrierScheduler) loop.scheduler).carrier();
         List.of(1, 2, 3).forEach(n -> untilWaiting(loop.spin(idleThen(() -> log.add(n)))));
         loop.close();
         assertThat(log).containsExactly(1, 2, 3);

@@ -13,8 +13,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.motet.testing.Jvm;
 import dev.motet.testing.Logs;
+import dev.motet.trace.LoopStatistics;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
@@ -37,16 +40,18 @@ class ScaleTest {
     private long switchesToShutDown(int fibers, Runnable grow) {
         started.set(0);
         unwound.set(0);
-        TestClock clock = new TestClock();
+        AtomicReference<Loop> loop = new AtomicReference<>();
+        AtomicLong before = new AtomicLong();
         try (Logs stallWarnings = new Logs()) {
-            clock.run(() -> {
+            new TestClock().run(() -> {
+                loop.set(Loop.current().orElseThrow());
                 grow.run();
                 until(() -> started.get() == fibers);
-                clock.switches.set(0);
+                before.set(LoopStatistics.of(loop.get()).switches());
             });
         }
         assertThat(unwound).hasValue(fibers);
-        return clock.switches.get();
+        return LoopStatistics.of(loop.get()).switches() - before.get();
     }
 
     @Test

@@ -1,6 +1,7 @@
 package dev.motet.fiber;
 
-import dev.motet.internal.Driver;
+import dev.motet.kernel.CarrierScheduler;
+import dev.motet.kernel.Driver;
 import java.time.Duration;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicLong;
@@ -10,12 +11,12 @@ import java.util.concurrent.locks.LockSupport;
 final class TestClock implements Driver {
     private final Random random = new Random(1);
     private final AtomicLong now = new AtomicLong();
-    final AtomicLong switches = new AtomicLong();
+
     final AtomicLong wakeUps = new AtomicLong();
 
     <X extends Exception> void run(Action<X> action) throws X {
-        try (Loop loop = new Loop(this, true)) {
-            Main.run(loop, action.asBlock());
+        try (Loop loop = Loop.of(CarrierScheduler.start(this, true))) {
+            Main.run(loop.scheduler, action.asBlock());
         }
     }
 
@@ -31,12 +32,6 @@ final class TestClock implements Driver {
     @Override
     public long now() {
         return now.get();
-    }
-
-    @Override
-    public int pick(int runnable) {
-        switches.incrementAndGet();
-        return 0;
     }
 
     @Override

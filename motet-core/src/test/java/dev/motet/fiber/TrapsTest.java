@@ -17,7 +17,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.motet.effect.Effect;
-import dev.motet.internal.Poller;
+import dev.motet.kernel.CarrierScheduler;
+import dev.motet.kernel.Poller;
+import dev.motet.kernel.Scheduler;
 import dev.motet.sync.Channel;
 import dev.motet.testing.Jvm;
 import dev.motet.testing.Logs;
@@ -161,7 +163,7 @@ class TrapsTest {
             run(() -> {
                 lock.lock();
                 try {
-                    Loop.current().orElseThrow().poller(Poller.class, () -> poller);
+                    Loop.current().orElseThrow().scheduler.poller(Poller.class, () -> poller);
                     until(lock::hasQueuedThreads);
                     sleep(ofMillis(100));
                     assertThat(polls).hasValue(0);
@@ -180,7 +182,7 @@ class TrapsTest {
         try (Loop loop = Loop.start()) {
             Channel<Integer> channel = Channel.rendezvous();
             Fiber<Integer> receiver = untilWaiting(loop.spin(() -> channel.receive()));
-            until(() -> loop.scheduler.carrier().getState() == Thread.State.TIMED_WAITING);
+            until(() -> ((CarrierScheduler) loop.scheduler).carrier().getState() == Thread.State.TIMED_WAITING);
             channel.send(1);
             assertThat(receiver.await()).isEqualTo(1);
         }
@@ -192,11 +194,11 @@ class TrapsTest {
                 }
             });
             Scheduler scheduler = Loop.current().orElseThrow().scheduler;
-            long before = scheduler.switches();
+            long before = scheduler.statistics().switches();
             for (int i = 0; i < 1_000; i++) {
                 channel.receive();
             }
-            assertThat(scheduler.switches() - before)
+            assertThat(scheduler.statistics().switches() - before)
                     .as("switches for 1,000 items")
                     .isBetween(900L, 1_100L);
         });

@@ -1,6 +1,6 @@
 package dev.motet.sync;
 
-import dev.motet.fiber.WaiterModel;
+import dev.motet.kernel.WaitModel;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -25,7 +25,7 @@ final class Models {
                 .actorsAfter(2)
                 .iterations(6)
                 .invocationsPerIteration(30)
-                .check(WaiterModel.class);
+                .check(WaitModel.class);
     }
 
     public static class Queues {

@@ -52,7 +52,8 @@ class DebuggerTest {
             readUntil(jdb.inputReader(UTF_8), "main\\[1] ");
             type(jdb, "stop in " + Program.class.getName() + ".twice", "main\\[1] ");
             assertThat(type(jdb, "cont", "worker\\[1] ")).contains("Breakpoint hit", "thread=worker", "twice()");
-            assertThat(type(jdb, "where", "worker\\[1] ")).contains("Program.twice", "dev.motet.fiber.Life.run");
+            assertThat(type(jdb, "where", "worker\\[1] "))
+                    .contains("Program.twice", "dev.motet.kernel.FiberStrand.run");
             assertThat(type(jdb, "next", "worker\\[1] ")).contains("Step completed", "thread=worker", "twice()");
             type(jdb, "next", "worker\\[1] ");
             assertThat(type(jdb, "locals", "worker\\[1] ")).contains("number = 21", "doubled = 42");

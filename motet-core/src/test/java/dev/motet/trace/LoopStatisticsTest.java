@@ -12,7 +12,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Loop;
 import dev.motet.fiber.Waiter;
-import dev.motet.internal.IoSeam;
+import dev.motet.kernel.Wait;
 import dev.motet.testing.Logs;
 import java.util.List;
 import java.util.stream.Stream;
@@ -57,8 +57,8 @@ class LoopStatisticsTest {
     void countsOnlyWaitsForIoAsIoHoweverTheyEnd() {
         run(() -> {
             spin(() -> new Waiter<>("something else").await());
-            Fiber<Object> reader = spin(() -> IoSeam.waiter("a read").await());
-            IoSeam.waiter("a write").await(ofMillis(1), "late");
+            Fiber<Object> reader = spin(() -> Wait.forIo("a read").await());
+            Wait.forIo("a write").await(ofMillis(1), "late");
             assertThat(List.of(now().ioWaits(), now().pendingIo())).containsExactly(2L, 1L);
             reader.terminate();
             reader.await();

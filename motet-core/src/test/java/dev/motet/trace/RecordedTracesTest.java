@@ -16,8 +16,8 @@ import static org.assertj.core.api.Assertions.assertThatIOException;
 import dev.motet.effect.Effect;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Loop;
-import dev.motet.internal.IoSeam;
-import dev.motet.internal.Probes;
+import dev.motet.kernel.Hooks;
+import dev.motet.kernel.Wait;
 import dev.motet.testing.Jvm;
 import dev.motet.testing.Logs;
 import java.math.BigDecimal;
@@ -49,7 +49,7 @@ class RecordedTracesTest {
                 Fiber<?> worker = spin(NAME, () -> {
                     handlers().on(Ask.class, _ -> 1).run(() -> perform(new Ask()));
                     snooze();
-                    IoSeam.waiter("a read").await(ofMillis(200), "late");
+                    Wait.forIo("a read").await(ofMillis(200), "late");
                     throw new ArithmeticException();
                 });
                 try {
@@ -172,7 +172,7 @@ class RecordedTracesTest {
             recording.stop();
             recording.dump(file);
         }
-        assertThat(Probes.isOn()).isFalse();
+        assertThat(Hooks.isOn()).isFalse();
 
         List<RecordedEvent> events = RecordingFile.readAllEvents(file);
         RecordedEvent spin = ofType("FiberSpin", events).stream()

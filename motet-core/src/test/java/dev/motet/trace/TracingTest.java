@@ -21,8 +21,8 @@ import dev.motet.fiber.Action;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Loop;
 import dev.motet.fiber.Outcome;
-import dev.motet.internal.IoSeam;
-import dev.motet.internal.Probes;
+import dev.motet.kernel.Hooks;
+import dev.motet.kernel.Wait;
 import dev.motet.sync.Channel;
 import dev.motet.sync.Mutex;
 import dev.motet.testing.Logs;
@@ -134,8 +134,8 @@ class TracingTest {
     @OnBothRuntimes
     void ioIsSubmittedAndCompletedOrAbandoned(Runner runner) throws Exception {
         trace(runner, () -> {
-            IoSeam.waiter("a read").await(ofMillis(1), "done");
-            moveOnAfter(ofMillis(1), () -> IoSeam.waiter("a write").await());
+            Wait.forIo("a read").await(ofMillis(1), "done");
+            moveOnAfter(ofMillis(1), () -> Wait.forIo("a write").await());
         });
         assertThat(storyOf("main"))
                 .containsSubsequence("submit: a read", "complete", "submit: a write", "abandon", "terminate");
@@ -148,7 +148,7 @@ class TracingTest {
         try (Feed feed = Tracing.listen(event -> {
             deepest.accumulateAndGet(inside.incrementAndGet(), Math::max);
             handlers().on(Ask.class, _ -> 0).run(() -> perform(new Ask()));
-            IoSeam.waiter("a log to be written").await(ofMillis(1), "written");
+            Wait.forIo("a log to be written").await(ofMillis(1), "written");
             events.add(event);
             inside.decrementAndGet();
         })) {
@@ -193,10 +193,10 @@ class TracingTest {
                 Feed feed = Tracing.listen(_ -> {
                     throw error;
                 })) {
-            assertThat(Probes.isOn()).isTrue();
+            assertThat(Hooks.isOn()).isTrue();
             run(() -> snooze());
             assertThat(logs.await("A trace listener threw").getThrown()).isSameAs(error);
-            assertThat(Probes.isOn()).isFalse();
+            assertThat(Hooks.isOn()).isFalse();
         }
     }
 

@@ -1,8 +1,7 @@
 package dev.motet.http;
 
-import dev.motet.fiber.Fiber;
-import dev.motet.internal.MainThreadHook;
-import dev.motet.internal.Simulator;
+import dev.motet.kernel.MainThreadHook;
+import dev.motet.kernel.Simulator;
 import java.time.Duration;
 
 /**
@@ -33,11 +32,6 @@ final class DrainOnExit extends MainThreadHook {
         } finally {
             hook.remove();
         }
-    }
-
-    @Override
-    protected boolean mayWaitForCurrentThread() {
-        return Fiber.current().isPresent();
     }
 
     @Override

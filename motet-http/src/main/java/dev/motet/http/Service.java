@@ -4,14 +4,13 @@ import dev.motet.fiber.Action;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Loop;
+import dev.motet.fiber.bridge.Handles;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Limits;
 import dev.motet.http.exchange.ListenerSettings;
 import dev.motet.http.exchange.ServerListener;
 import dev.motet.http.exchange.SocketInheritance;
 import dev.motet.http.h3.QuicListener;
-import dev.motet.internal.Simulator;
-import dev.motet.internal.ThreadState;
 import dev.motet.internal.Throwables;
 import dev.motet.internal.VirtualThreads;
 import dev.motet.io.ServerTls;
@@ -19,6 +18,10 @@ import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.dns.Addresses;
 import dev.motet.io.internal.flow.Latch;
 import dev.motet.io.internal.socket.Acceptor;
+import dev.motet.kernel.CallChain;
+import dev.motet.kernel.Context;
+import dev.motet.kernel.Simulator;
+import dev.motet.kernel.Strand;
 import io.netty.channel.Channel;
 import io.netty.channel.nio.AbstractNioChannel;
 import io.netty.channel.socket.nio.NioChannelOption;
@@ -72,7 +75,7 @@ final class Service {
     private final CompletableFuture<Started> started = new CompletableFuture<>();
     private final AtomicReference<Exchange.@Nullable Handler> handler = new AtomicReference<>();
     private final Latch hasHandler = new Latch("an app to serve");
-    private final @Nullable Object effectHandlers = ThreadState.ofCurrentThread().handlers;
+    private final Context context = Handles.captureContext();
     private final boolean simulated = Simulator.current() != null;
     private final Latch stopped = new Latch("the server to stop");
 
@@ -112,20 +115,16 @@ final class Service {
 
     void stop() {
         Fiber<?> main = started.join().main;
-        for (Optional<Fiber<?>> fiber = Fiber.current();
-                fiber.isPresent();
-                fiber = fiber.get().parent()) {
-            if (fiber.get() == main) {
-                throw new IllegalStateException("A handler cannot close its own server, since close() waits for it."
-                        + " Close it from another thread: Thread.startVirtualThread(server::close).");
-            }
+        if (CallChain.isUnder(Strand.current(), Handles.strandOf(main)::equals)) {
+            throw new IllegalStateException("A handler cannot close its own server, since close() waits for it."
+                    + " Close it from another thread: Thread.startVirtualThread(server::close).");
         }
         main.terminate();
         Fibers.shield(stopped::await);
     }
 
     private void run() {
-        ThreadState.ofCurrentThread().handlers = effectHandlers;
+
         try {
             if (!simulated && Loop.isSupported()) {
                 StockPollers.preferPlatformThreads();
@@ -133,15 +132,7 @@ final class Service {
             if (!simulated) {
                 Preload.forServer(settings);
             }
-            if (Loop.isSupported()) {
-                Fibers.run(this::serve);
-            } else {
-                Server.LOG.log(
-                        Level.WARNING,
-                        "Handlers run in parallel on the JDK's scheduler. For event-loop speed, add the JVM flag "
-                                + VirtualThreads.FLAG);
-                Fibers.runParallel(this::serve);
-            }
+            context.run(this::serveOnLoopsIfPossible);
         } catch (Throwable e) {
             if (!started.completeExceptionally(e)) {
                 Server.LOG.log(Level.ERROR, "The server has stopped", e);
@@ -150,6 +141,18 @@ final class Service {
             started.completeExceptionally(new IOException("The server was stopped while it started"));
             stopped.open();
         }
+    }
+
+    private boolean serveOnLoopsIfPossible() throws IOException {
+        if (Loop.isSupported()) {
+            Fibers.run(this::serve);
+            return true;
+        }
+        Server.LOG.log(
+                Level.WARNING,
+                "Handlers run in parallel on the JDK's scheduler. Event-loop speed " + VirtualThreads.obstacle());
+        Fibers.runParallel(this::serve);
+        return false;
     }
 
     private void serve() throws IOException {

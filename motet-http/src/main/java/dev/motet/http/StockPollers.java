@@ -8,10 +8,13 @@ package dev.motet.http;
 final class StockPollers {
     private static final String PROPERTY = "jdk.pollerMode";
 
+    /** JDK 25 also takes the mode's name, but later JDKs take only its number. */
+    private static final String SYSTEM_THREADS = "1";
+
     private StockPollers() {}
 
     /** Has no effect if the user has chosen, or once any virtual thread has waited for a socket. */
     static void preferPlatformThreads() {
-        System.getProperties().putIfAbsent(PROPERTY, "SYSTEM_THREADS");
+        System.getProperties().putIfAbsent(PROPERTY, SYSTEM_THREADS);
     }
 }

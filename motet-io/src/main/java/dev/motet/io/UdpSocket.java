@@ -1,13 +1,12 @@
 package dev.motet.io;
 
 import dev.motet.fiber.Fibers;
-import dev.motet.fiber.Waiter;
-import dev.motet.internal.IoSeam;
 import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.dns.Addresses;
 import dev.motet.io.internal.flow.Handoff;
 import dev.motet.io.internal.flow.Valve;
 import dev.motet.io.internal.reactor.Reactor;
+import dev.motet.kernel.Wait;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
@@ -101,7 +100,7 @@ public final class UdpSocket implements Closeable {
                 ? Addresses.resolve(target.getHostString(), target.getPort()).getFirst()
                 : target;
         byte[] copy = bytes.clone();
-        Waiter<@Nullable Throwable> sent = IoSeam.waiter("a datagram to be sent");
+        Wait<@Nullable Throwable> sent = Wait.forIo("a datagram to be sent");
         if (!reactor.submit(() -> channel.writeAndFlush(new DatagramPacket(Unpooled.wrappedBuffer(copy), resolved))
                 .addListener(done -> sent.wake(done.cause())))) {
             throw Failures.closed();

@@ -1,11 +1,11 @@
 package dev.motet.io;
 
 import dev.motet.fiber.Fibers;
-import dev.motet.internal.Simulator;
 import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.reactor.Reactor;
 import dev.motet.io.internal.socket.Acceptor;
 import dev.motet.io.internal.socket.ByteWire;
+import dev.motet.kernel.Simulator;
 import io.netty.channel.Channel;
 import java.io.FileNotFoundException;
 import java.io.IOException;

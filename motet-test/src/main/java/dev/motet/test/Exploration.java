@@ -1,9 +1,9 @@
 package dev.motet.test;
 
 import dev.motet.fiber.Block;
-import dev.motet.internal.Simulator.Fault;
-import dev.motet.internal.Simulator.Scrutiny;
-import dev.motet.internal.Simulator.Verdict;
+import dev.motet.test.engine.Fault;
+import dev.motet.test.engine.Scrutiny;
+import dev.motet.test.engine.Verdict;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -2,7 +2,7 @@ package dev.motet.test;
 
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Block;
-import dev.motet.internal.Simulator.Scrutiny;
+import dev.motet.test.engine.Scrutiny;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;

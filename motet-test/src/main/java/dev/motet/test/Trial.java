@@ -6,12 +6,12 @@ import dev.motet.effect.standard.WallClock;
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fibers;
-import dev.motet.internal.Simulator;
-import dev.motet.internal.Simulator.Fault;
-import dev.motet.internal.Simulator.Scrutiny;
-import dev.motet.internal.Simulator.Verdict;
 import dev.motet.internal.Throwables;
 import dev.motet.test.SimulationFailure.Kind;
+import dev.motet.test.engine.Fault;
+import dev.motet.test.engine.Scrutiny;
+import dev.motet.test.engine.SimulatedRun;
+import dev.motet.test.engine.Verdict;
 import dev.motet.test.net.Fabric;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -40,7 +40,7 @@ final class Trial<T extends @Nullable Object> {
     private static final Handlers STANDARD = WallClock.system().and(Randomness.system());
 
     final long seed;
-    final Simulator simulator;
+    final SimulatedRun simulator;
     private final long stepLimit;
     private final Block<T, ?> block;
     private @Nullable T value;
@@ -49,7 +49,7 @@ final class Trial<T extends @Nullable Object> {
 
     Trial(long seed, long stepLimit, Scrutiny scrutiny, Block<T, ?> block) {
         this.seed = seed;
-        this.simulator = Simulator.create(seed, stepLimit, scrutiny);
+        this.simulator = new SimulatedRun(seed, stepLimit, scrutiny);
         this.stepLimit = stepLimit;
         this.block = block;
     }

@@ -3,12 +3,13 @@ package dev.motet.test;
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Futures;
 import dev.motet.fiber.Loop;
-import dev.motet.internal.Simulator;
-import dev.motet.internal.Simulator.Fault;
-import dev.motet.internal.Simulator.Turn;
-import dev.motet.internal.Simulator.Verdict;
+import dev.motet.fiber.bridge.Handles;
 import dev.motet.internal.Throwables;
 import dev.motet.internal.VirtualThreads;
+import dev.motet.kernel.Simulator;
+import dev.motet.test.engine.Fault;
+import dev.motet.test.engine.Turn;
+import dev.motet.test.engine.Verdict;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.Optional;
@@ -37,15 +38,18 @@ final class TrialRunner {
     /** Runs {@code work} on a new carrier, waits for it, and throws what it threw. */
     static void carry(Consumer<TrialRunner> work) {
         if (!Loop.isSupported()) {
-            throw new IllegalStateException("A simulation runs fibers one at a time, which needs the JVM flag "
-                    + VirtualThreads.FLAG + ". Add it to the tests' JVM: with Maven, to Surefire's argLine.");
+            throw new IllegalStateException("A simulation runs fibers one at a time, which " + VirtualThreads.obstacle()
+                    + " With Maven, a flag for the tests' JVM goes in Surefire's argLine.");
         }
         if (Simulator.current() != null) {
             throw new IllegalStateException("A simulation cannot run inside another. Start it from outside.");
         }
         Fibers.checkpoint();
         TrialRunner runner = new TrialRunner();
-        new Simulator.Carrier(() -> runner.drive(work)).start();
+        // The class loader follows. Carried values do not, as nothing from outside may decide the course of a run.
+        Thread carrier = new Simulator.Carrier(() -> runner.drive(work));
+        carrier.setContextClassLoader(Handles.captureContext().loader);
+        carrier.start();
         Optional<Throwable> failure = runner.await();
         if (failure.isPresent()) {
             if (failure.get() instanceof SimulationFailure own) {

@@ -2,24 +2,16 @@ package dev.motet.effect.recording;
 
 import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fibers;
-import dev.motet.internal.KernelClasses;
-import dev.motet.internal.ThreadState;
-import dev.motet.internal.Throwables;
-import java.lang.invoke.MethodHandle;
+import dev.motet.kernel.CancelSignals;
+import dev.motet.kernel.Strand;
 import java.util.concurrent.CancellationException;
 
 /** Tells why the caller is being unwound. An escape and a cancellation both travel as {@link Cancelled}. */
 final class Unwinding {
-    private static final MethodHandle IS_ESCAPE = KernelClasses.method(Cancelled.class, "isEscape");
-
     private Unwinding() {}
 
     static boolean isEscape(Throwable thrown) {
-        try {
-            return thrown instanceof Cancelled signal && (boolean) IS_ESCAPE.invokeExact(signal);
-        } catch (Throwable e) {
-            throw Throwables.rethrow(e);
-        }
+        return CancelSignals.isEscape(thrown);
     }
 
     /** A stock blocking call shows its cancellation as an ordinary exception. */
@@ -28,7 +20,7 @@ final class Unwinding {
     }
 
     private static boolean isCallerCancelled() {
-        if (ThreadState.ofCurrentThread().refusal != null) {
+        if (Strand.current().refusal != null) {
             return false; // a body that is replayed for a multi-shot handler may not even try a wait
         }
         try {

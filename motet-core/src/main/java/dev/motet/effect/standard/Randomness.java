@@ -5,7 +5,7 @@ import static dev.motet.effect.Effects.perform;
 
 import dev.motet.effect.Effect;
 import dev.motet.effect.Handlers;
-import dev.motet.internal.Simulator;
+import dev.motet.kernel.Simulator;
 import java.util.Objects;
 import java.util.SplittableRandom;
 import java.util.concurrent.ThreadLocalRandom;

@@ -1,6 +1,6 @@
 package dev.motet.effect.standard;
 
-import dev.motet.internal.Simulator;
+import dev.motet.kernel.Simulator;
 import dev.motet.sync.Channel;
 import dev.motet.sync.ChannelClosedException;
 import java.io.BufferedReader;

@@ -7,7 +7,7 @@ import dev.motet.effect.Effect;
 import dev.motet.effect.Handlers;
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.Durations;
-import dev.motet.internal.Simulator;
+import dev.motet.kernel.Simulator;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Objects;

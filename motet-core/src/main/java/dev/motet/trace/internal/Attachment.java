@@ -1,12 +1,10 @@
 package dev.motet.trace.internal;
 
-import static dev.motet.internal.Insight.KERNEL;
-
 import dev.motet.fiber.Fiber;
-import dev.motet.fiber.Loop;
 import dev.motet.internal.Guard;
-import dev.motet.internal.LoopControl;
-import dev.motet.internal.Simulator;
+import dev.motet.kernel.CarrierScheduler;
+import dev.motet.kernel.Simulator;
+import dev.motet.kernel.Strand;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -46,19 +44,21 @@ public final class Attachment {
     }
 
     private void stop(Fiber<?> caller) {
-        Optional<LoopControl> loop = Loop.current().map(KERNEL::control);
+        Optional<LoopStepper> loop = Strand.current().scheduler instanceof CarrierScheduler own
+                ? Optional.of(LoopStepper.of(own))
+                : Optional.empty();
         Stop stop = new Stop(caller, new CompletableFuture<>());
         guard.lock();
         try {
             if (ended) {
                 return;
             }
-            loop.ifPresentOrElse(LoopControl::pauseAtCaller, () -> stops.add(stop));
+            loop.ifPresentOrElse(LoopStepper::pauseAtCaller, () -> stops.add(stop));
         } finally {
             guard.unlock();
         }
         if (loop.isPresent()) {
-            KERNEL.yieldTurn();
+            Strand.current().yieldTurn();
         } else {
             stop.resumed.join();
         }
@@ -88,9 +88,9 @@ public final class Attachment {
         ended = true;
         guard.unlock();
         resumeStopped();
-        for (Loop loop : KERNEL.loops()) {
-            KERNEL.control(loop).lockTo(null);
-            KERNEL.control(loop).resume();
+        for (CarrierScheduler loop : LoopRegistry.loops()) {
+            LoopStepper.of(loop).lockTo(null);
+            LoopStepper.of(loop).resume();
         }
         CURRENT.set(null);
     }

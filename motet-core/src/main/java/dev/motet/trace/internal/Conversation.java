@@ -1,14 +1,11 @@
 package dev.motet.trace.internal;
 
-import static dev.motet.internal.Insight.KERNEL;
 import static java.util.stream.Collectors.joining;
 
 import dev.motet.fiber.Fiber;
-import dev.motet.fiber.Loop;
-import dev.motet.internal.LoopControl;
-import dev.motet.internal.LoopControl.Motion;
-import dev.motet.trace.FiberDump;
-import dev.motet.trace.LoopStatistics;
+import dev.motet.fiber.bridge.Handles;
+import dev.motet.kernel.CarrierScheduler;
+import dev.motet.kernel.LoopCounts;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.util.List;
@@ -73,9 +70,10 @@ final class Conversation {
             case Request.Fibers page -> listFibers(page);
             case Request.Stack stack -> show(fiber(stack.fiber()));
             case Request.Dump dump -> {
-                FiberDump all = FiberDump.ofAllFibers();
-                for (String line :
-                        (dump.json() ? all.toJson() : all.toString()).lines().toList()) {
+                List<FiberSnapshot> all = FiberDumper.of(LoopRegistry.roots(), true, true);
+                for (String line : (dump.json() ? DumpFormats.json(all) : DumpFormats.text(all))
+                        .lines()
+                        .toList()) {
                     say(line);
                 }
             }
@@ -99,9 +97,9 @@ final class Conversation {
     }
 
     private void listLoops() throws IOException {
-        for (Loop loop : KERNEL.loops()) {
-            LoopStatistics counts = LoopStatistics.of(loop);
-            LoopControl.Status status = status(loop);
+        for (CarrierScheduler loop : LoopRegistry.loops()) {
+            LoopCounts counts = loop.statistics();
+            LoopStepper.Status status = status(loop);
             wire.row(
                     "loop",
                     loop,
@@ -123,13 +121,13 @@ final class Conversation {
 
     private void listFibers(Request.Fibers page) throws IOException {
         Snapshot tree = snapshot == null || snapshot.isStale() ? retake() : snapshot;
-        List<FiberDump.Entry> matches = tree.matching(page.filter());
+        List<FiberSnapshot> matches = tree.matching(page.filter());
         wire.row("total", tree.size(), matches.size());
         for (Map.Entry<String, Long> group : tree.groups()) {
             wire.row("group", group.getValue(), group.getKey());
         }
         int first = (int) Math.min(page.offset(), matches.size());
-        for (FiberDump.Entry entry : matches.subList(first, Math.min(first + page.count(), matches.size()))) {
+        for (FiberSnapshot entry : matches.subList(first, Math.min(first + page.count(), matches.size()))) {
             String name = entry.name().substring(0, Math.min(entry.name().length(), LONGEST_NAME));
             wire.row(
                     "fiber",
@@ -144,16 +142,16 @@ final class Conversation {
     private void obey(Request.Order order, Attachment control) throws IOException, Refusal {
         switch (order) {
             case Request.Pause pause -> {
-                List<Loop> loops = loops(pause.loop());
+                List<CarrierScheduler> loops = loops(pause.loop());
                 if (loops.isEmpty()) {
                     throw noLoops();
                 }
-                loops.forEach(loop -> KERNEL.control(loop).pause());
+                loops.forEach(loop -> LoopStepper.of(loop).pause());
                 report(loops);
             }
             case Request.Resume resume -> {
-                List<Loop> loops = loops(resume.loop());
-                loops.forEach(loop -> KERNEL.control(loop).resume());
+                List<CarrierScheduler> loops = loops(resume.loop());
+                loops.forEach(loop -> LoopStepper.of(loop).resume());
                 if (resume.loop().isEmpty()) {
                     control.resumeStopped();
                 }
@@ -161,19 +159,20 @@ final class Conversation {
                         + resume.loop().map(_ -> loops.getFirst().toString()).orElse("everything") + ".");
             }
             case Request.Step step -> {
-                Loop loop = loopToStep(step.loop());
-                KERNEL.control(loop).step();
+                CarrierScheduler loop = loopToStep(step.loop());
+                LoopStepper.of(loop).step();
                 report(List.of(loop));
             }
             case Request.Lock lock -> {
                 Fiber<?> fiber = fiber(lock.fiber());
-                Loop loop = KERNEL.loopOf(fiber)
-                        .orElseThrow(() -> new Refusal(name(fiber) + " runs in parallel, so it has no loop to lock."));
-                KERNEL.control(loop).lockTo(fiber);
+                if (!(Handles.strandOf(fiber).scheduler instanceof CarrierScheduler loop)) {
+                    throw new Refusal(name(fiber) + " runs in parallel, so it has no loop to lock.");
+                }
+                LoopStepper.of(loop).lockTo(fiber);
                 say("Only " + name(fiber) + " may run on " + loop + ", until it ends or you unlock.");
             }
             case Request.Unlock _ -> {
-                KERNEL.loops().forEach(loop -> KERNEL.control(loop).lockTo(null));
+                LoopRegistry.loops().forEach(loop -> LoopStepper.of(loop).lockTo(null));
                 say("No loop is locked.");
             }
             case Request.Cancel cancel -> {
@@ -188,13 +187,13 @@ final class Conversation {
         }
     }
 
-    private void report(List<Loop> loops) throws IOException {
+    private void report(List<CarrierScheduler> loops) throws IOException {
         long deadline = System.nanoTime() + SETTLE_NANOS;
-        for (Loop loop : loops) {
-            while (status(loop).motion() != Motion.PAUSED && System.nanoTime() - deadline < 0) {
+        for (CarrierScheduler loop : loops) {
+            while (status(loop).motion() != LoopStepper.Motion.PAUSED && System.nanoTime() - deadline < 0) {
                 LockSupport.parkNanos(500_000);
             }
-            LoopControl.Status status = status(loop);
+            LoopStepper.Status status = status(loop);
             say(loop + " is " + describe(status)
                     + switch (status.motion()) {
                         case PAUSING -> ": a fiber has yet to reach a switchpoint.";
@@ -208,7 +207,7 @@ final class Conversation {
     }
 
     private void show(Fiber<?> fiber) throws IOException {
-        List<FiberDump.Entry> found = KERNEL.survey(List.of(fiber), false, true);
+        List<FiberSnapshot> found = FiberDumper.of(List.of(Handles.strandOf(fiber)), false, true);
         say(found.isEmpty() ? name(fiber) + " has ended." : Text.headline(found.getFirst()));
         for (StackTraceElement frame : found.isEmpty()
                 ? List.<StackTraceElement>of()
@@ -221,11 +220,11 @@ final class Conversation {
         wire.row("text", line);
     }
 
-    private static LoopControl.Status status(Loop loop) {
-        return KERNEL.control(loop).status();
+    private static LoopStepper.Status status(CarrierScheduler loop) {
+        return LoopStepper.of(loop).status();
     }
 
-    private static String describe(LoopControl.Status status) {
+    private static String describe(LoopStepper.Status status) {
         Fiber<?> last = status.last();
         return status.motion().name().toLowerCase(Locale.ROOT)
                 + (last == null ? "" : (status.atBreakpoint() ? " at a breakpoint in " : " after ") + name(last))
@@ -248,12 +247,12 @@ final class Conversation {
     }
 
     /** The loop with this name or number, or else all of them. */
-    private static List<Loop> loops(Optional<String> name) throws Refusal {
-        List<Loop> all = KERNEL.loops();
+    private static List<CarrierScheduler> loops(Optional<String> name) throws Refusal {
+        List<CarrierScheduler> all = LoopRegistry.loops();
         if (name.isEmpty()) {
             return all;
         }
-        List<Loop> named = all.stream()
+        List<CarrierScheduler> named = all.stream()
                 .filter(loop ->
                         loop.toString().equals(name.get()) || loop.toString().endsWith("-loop-" + name.get()))
                 .toList();
@@ -264,15 +263,15 @@ final class Conversation {
     }
 
     /** With no name, the one loop that stands out: by being locked, by having just stopped, or by being paused. */
-    private static Loop loopToStep(Optional<String> name) throws Refusal {
-        List<Loop> loops = loops(name);
-        List<Predicate<LoopControl.Status>> clues = List.of(
+    private static CarrierScheduler loopToStep(Optional<String> name) throws Refusal {
+        List<CarrierScheduler> loops = loops(name);
+        List<Predicate<LoopStepper.Status>> clues = List.of(
                 status -> status.lockedTo() != null,
                 status -> status.last() != null,
-                status -> status.motion() != Motion.RUNNING,
+                status -> status.motion() != LoopStepper.Motion.RUNNING,
                 _ -> true);
-        for (Predicate<LoopControl.Status> clue : clues) {
-            List<Loop> fitting =
+        for (Predicate<LoopStepper.Status> clue : clues) {
+            List<CarrierScheduler> fitting =
                     loops.stream().filter(loop -> clue.test(status(loop))).toList();
             if (fitting.size() == 1) {
                 return fitting.getFirst();
@@ -281,8 +280,8 @@ final class Conversation {
         throw loops.isEmpty() ? noLoops() : new Refusal("Say which loop to step: " + list(loops));
     }
 
-    private static String list(List<Loop> loops) {
-        return loops.stream().map(Loop::toString).collect(joining(", ", "", "."));
+    private static String list(List<CarrierScheduler> loops) {
+        return loops.stream().map(CarrierScheduler::toString).collect(joining(", ", "", "."));
     }
 
     private static Refusal noLoops() {

@@ -19,6 +19,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Accepts an inspector's clients. It runs on platform threads, so that it answers whatever state the loops are in. */
 public final class InspectorServer {
+    /** A client that says nothing for this long is taken for lost. */
+    public static final Duration LEASE = Duration.ofSeconds(15);
+
     static final int MOST_CLIENTS = 8;
 
     /** By socket. Any other socket with this pid was left by an earlier process. Under the class's monitor. */

@@ -1,11 +1,9 @@
 package dev.motet.trace.internal;
 
-import static dev.motet.internal.Insight.KERNEL;
 import static java.util.stream.Collectors.counting;
 import static java.util.stream.Collectors.groupingBy;
 
 import dev.motet.fiber.Fiber;
-import dev.motet.trace.FiberDump.Entry;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -20,17 +18,17 @@ final class Snapshot {
 
     private static final int MOST_GROUPS = 5;
 
-    private final List<Entry> entries;
+    private final List<FiberSnapshot> entries;
     private final long staleAt;
 
     // What was last asked for.
     private String filter = "";
-    private List<Entry> matches;
+    private List<FiberSnapshot> matches;
     private List<Map.Entry<String, Long>> groups;
 
     Snapshot() {
         long start = System.nanoTime();
-        entries = KERNEL.survey(KERNEL.roots(), true, false);
+        entries = FiberDumper.of(LoopRegistry.roots(), true, false);
         matches = entries;
         groups = group(entries);
         long end = System.nanoTime();
@@ -47,13 +45,13 @@ final class Snapshot {
 
     Optional<Fiber<?>> find(long id) {
         return entries.stream()
-                .<Fiber<?>>map(Entry::fiber)
+                .<Fiber<?>>map(FiberSnapshot::fiber)
                 .filter(fiber -> fiber.id() == id && fiber.isAlive())
                 .findFirst();
     }
 
     /** The fibers that have {@code text} in their name, id, loop or activity, in any case. */
-    List<Entry> matching(String text) {
+    List<FiberSnapshot> matching(String text) {
         if (!text.equals(filter)) {
             String wanted = text.toLowerCase(Locale.ROOT);
             filter = text;
@@ -70,12 +68,12 @@ final class Snapshot {
         return groups;
     }
 
-    private static String searchable(Entry entry) {
+    private static String searchable(FiberSnapshot entry) {
         return (entry.name() + " #" + entry.fiber().id() + " " + entry.loop().orElse("") + " " + Text.activity(entry))
                 .toLowerCase(Locale.ROOT);
     }
 
-    private static List<Map.Entry<String, Long>> group(List<Entry> entries) {
+    private static List<Map.Entry<String, Long>> group(List<FiberSnapshot> entries) {
         return entries.stream().collect(groupingBy(Text::activity, counting())).entrySet().stream()
                 .sorted(Map.Entry.<String, Long>comparingByValue().reversed().thenComparing(Map.Entry::getKey))
                 .limit(MOST_GROUPS)

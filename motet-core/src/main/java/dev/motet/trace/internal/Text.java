@@ -1,7 +1,6 @@
 package dev.motet.trace.internal;
 
 import dev.motet.internal.Printable;
-import dev.motet.trace.FiberDump;
 import java.time.Duration;
 import java.util.Locale;
 
@@ -22,7 +21,7 @@ public final class Text {
     }
 
     /** As in {@code worker #34 on motet-loop-1: waits for a sleep to end, wakes in 1.5 s}. */
-    public static String headline(FiberDump.Entry entry) {
+    public static String headline(FiberSnapshot entry) {
         return Printable.of(entry.name() + " #" + entry.fiber().id()
                 + entry.loop().map(loop -> " on " + loop).orElse("") + ": " + status(entry));
     }
@@ -31,13 +30,13 @@ public final class Text {
         return "    at " + Printable.of(frame.toString());
     }
 
-    static String activity(FiberDump.Entry entry) {
+    static String activity(FiberSnapshot entry) {
         return entry.waitsFor()
                 .map(reason -> "waits for " + reason)
                 .orElseGet(() -> entry.state().name().toLowerCase(Locale.ROOT));
     }
 
-    static String status(FiberDump.Entry entry) {
+    static String status(FiberSnapshot entry) {
         return activity(entry)
                 + entry.wakesIn().map(left -> ", wakes in " + roughly(left)).orElse("")
                 + entry.timesOutIn()

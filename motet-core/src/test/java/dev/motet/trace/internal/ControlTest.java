@@ -17,9 +17,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.motet.fiber.CancelScope;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Loop;
-import dev.motet.fiber.Waiter;
-import dev.motet.internal.IoSeam;
-import dev.motet.internal.Poller;
+import dev.motet.fiber.bridge.Handles;
+import dev.motet.kernel.Poller;
+import dev.motet.kernel.Wait;
 import dev.motet.testing.Logs;
 import dev.motet.trace.FiberDump;
 import dev.motet.trace.Inspector;
@@ -167,8 +167,8 @@ class ControlTest {
     @Test
     void aLoopThatWaitsForIoPausesAndALockedFiberStillGetsItsIo() throws Exception {
         Semaphore events = new Semaphore(0);
-        Queue<Waiter<String>> ready = new ConcurrentLinkedQueue<>();
-        IoSeam.poller(loop, Poller.class, () -> new Poller() {
+        Queue<Wait<String>> ready = new ConcurrentLinkedQueue<>();
+        Handles.schedulerOf(loop).poller(Poller.class, () -> new Poller() {
             @Override
             public void poll(long nanos) {
                 long start = System.nanoTime(); // like epoll, it holds the carrier
@@ -186,9 +186,9 @@ class ControlTest {
             @Override
             public void close() {}
         });
-        CompletableFuture<Waiter<String>> read = new CompletableFuture<>();
+        CompletableFuture<Wait<String>> read = new CompletableFuture<>();
         Fiber<String> reader = untilWaiting(loop.spin(() -> {
-            read.complete(IoSeam.waiter("a read"));
+            read.complete(Wait.forIo("a read"));
             return read.join().await();
         }));
         stop("pause");

@@ -1,6 +1,6 @@
 package dev.motet.http.exchange;
 
-import dev.motet.internal.Simulator;
+import dev.motet.kernel.Simulator;
 import io.netty.handler.codec.DateFormatter;
 import io.netty.util.AsciiString;
 import java.time.Instant;

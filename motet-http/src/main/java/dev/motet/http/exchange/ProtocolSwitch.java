@@ -1,10 +1,10 @@
 package dev.motet.http.exchange;
 
 import dev.motet.fiber.Fibers;
-import dev.motet.fiber.Waiter;
 import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.flow.Valve;
 import dev.motet.io.internal.reactor.Reactor;
+import dev.motet.kernel.Wait;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
@@ -94,7 +94,7 @@ public final class ProtocolSwitch extends ChannelInboundHandlerAdapter {
      * pipeline, on the reactor's thread. It waits for that, which is brief, even in a cancelled scope.
      */
     public <S> S complete(BiFunction<Reactor, Channel, S> install) throws IOException {
-        Waiter<@Nullable S> installed = new Waiter<>("a connection to change protocols");
+        Wait<@Nullable S> installed = new Wait<>("a connection to change protocols");
         boolean submitted = settle(context -> {
             S successor = null;
             try {

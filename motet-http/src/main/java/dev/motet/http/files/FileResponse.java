@@ -6,7 +6,7 @@ import dev.motet.http.bridge.Requests;
 import dev.motet.http.response.Response;
 import dev.motet.http.response.ResponseStream;
 import dev.motet.http.syntax.ByteRange;
-import dev.motet.internal.Simulator;
+import dev.motet.kernel.Simulator;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.util.List;

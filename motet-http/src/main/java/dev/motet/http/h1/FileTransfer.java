@@ -1,10 +1,9 @@
 package dev.motet.http.h1;
 
-import dev.motet.fiber.Waiter;
 import dev.motet.http.disk.Disk;
-import dev.motet.internal.IoSeam;
 import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.socket.Wire;
+import dev.motet.kernel.Wait;
 import io.netty.channel.Channel;
 import io.netty.channel.DefaultFileRegion;
 import io.netty.channel.socket.SocketChannel;
@@ -59,7 +58,7 @@ final class FileTransfer {
     }
 
     private static void sendPiece(Wire wire, Borrowed piece, Duration patience) throws IOException {
-        Waiter<@Nullable Throwable> written = IoSeam.waiter("a socket to take more of a file");
+        Wait<@Nullable Throwable> written = Wait.forIo("a socket to take more of a file");
         if (!wire.reactor.submit(
                 () -> wire.channel.writeAndFlush(piece).addListener(done -> written.wake(done.cause())))) {
             throw Failures.closed();

@@ -2,13 +2,12 @@ package dev.motet.http.mux;
 
 import dev.motet.fiber.CancelScope;
 import dev.motet.fiber.Fibers;
-import dev.motet.fiber.Waiter;
 import dev.motet.http.exchange.Body;
 import dev.motet.http.exchange.Refusal;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Durations;
-import dev.motet.internal.IoSeam;
 import dev.motet.io.internal.flow.Valve;
+import dev.motet.kernel.Wait;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelFuture;
 import io.netty.handler.codec.http.EmptyHttpHeaders;
@@ -49,7 +48,7 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
     private volatile @Nullable SocketException failure;
 
     /** The fiber that waits for {@code sent} to grow. It sets this and then reads that; the reactor does the reverse. */
-    private volatile @Nullable Waiter<Boolean> writer;
+    private volatile @Nullable Wait<Boolean> writer;
 
     // Touched only by the reactor.
     private long queued;
@@ -202,7 +201,7 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
     }
 
     private void wakeWriter() {
-        Waiter<Boolean> waiting = writer;
+        Wait<Boolean> waiting = writer;
         if (waiting != null) {
             waiting.wake(true);
         }
@@ -273,7 +272,7 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
     final void awaitSent(long goal) throws IOException {
         Fibers.checkpoint();
         for (checkAlive(); sent < goal; checkAlive()) {
-            Waiter<Boolean> waiter = IoSeam.waiter("a client to take more of a response");
+            Wait<Boolean> waiter = Wait.forIo("a client to take more of a response");
             writer = waiter;
             if (sent < goal && failure == null) {
                 waiter.await();

@@ -2,7 +2,7 @@ package dev.motet.http.request;
 
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Fibers;
-import dev.motet.internal.Simulator;
+import dev.motet.kernel.Simulator;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.util.HexFormat;

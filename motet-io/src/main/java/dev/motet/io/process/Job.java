@@ -3,7 +3,7 @@ package dev.motet.io.process;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Futures;
-import dev.motet.internal.Simulator;
+import dev.motet.kernel.Simulator;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.InputStream;

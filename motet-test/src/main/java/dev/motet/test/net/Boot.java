@@ -1,10 +1,10 @@
 package dev.motet.test.net;
 
 import dev.motet.fiber.Fibers;
-import dev.motet.internal.Simulator;
 import dev.motet.io.internal.dns.DnsResolver;
 import dev.motet.io.internal.dns.SimulatedNames;
 import dev.motet.io.internal.reactor.Machine;
+import dev.motet.kernel.Simulator;
 import io.netty.channel.Channel;
 import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.ServerChannel;

@@ -1,7 +1,8 @@
 package dev.motet.test.net;
 
 import dev.motet.fiber.Action;
-import dev.motet.internal.Simulator;
+import dev.motet.kernel.Simulator;
+import dev.motet.test.engine.SimulatedRun;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
@@ -21,7 +22,7 @@ public final class Fabric {
     private static final Pattern HOST_NAME = Pattern.compile("[a-z][a-z0-9-]{0,62}(\\.[a-z0-9][a-z0-9-]{0,62}){0,7}");
     private static final int DNS_PORT = 53;
 
-    final Simulator simulator;
+    final SimulatedRun simulator;
     private final Node main;
     private final Map<String, Node> nodes = new LinkedHashMap<>();
     private final Set<Set<Node>> partitions = new HashSet<>();
@@ -38,7 +39,7 @@ public final class Fabric {
     private double loss;
     private int channels;
 
-    public Fabric(Simulator simulator) {
+    public Fabric(SimulatedRun simulator) {
         this.simulator = simulator;
         this.main = register("main", null);
     }

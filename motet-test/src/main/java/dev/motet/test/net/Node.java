@@ -2,10 +2,10 @@ package dev.motet.test.net;
 
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Fibers;
-import dev.motet.internal.Simulator.Fault;
-import dev.motet.internal.Simulator.Verdict;
-import dev.motet.internal.ThreadState;
 import dev.motet.io.internal.flow.Latch;
+import dev.motet.kernel.Strand;
+import dev.motet.test.engine.Fault;
+import dev.motet.test.engine.Verdict;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.util.HashMap;
@@ -71,12 +71,12 @@ public final class Node {
 
     /** Starts the program for the first time, under the caller's handlers. */
     void launch() {
-        handlers = ThreadState.ofCurrentThread().handlers;
+        handlers = Strand.current().handlers;
         fabric.simulator.startThread(name, boot, this::runProgram);
     }
 
     private void runProgram() {
-        ThreadState.ofCurrentThread().handlers = handlers;
+        Strand.current().handlers = handlers;
         try {
             Fibers.run(Objects.requireNonNull(program));
         } catch (Throwable e) {

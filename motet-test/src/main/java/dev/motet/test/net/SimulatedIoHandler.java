@@ -1,7 +1,7 @@
 package dev.motet.test.net;
 
-import dev.motet.fiber.Waiter;
 import dev.motet.io.internal.reactor.Machine;
+import dev.motet.kernel.Wait;
 import io.netty.channel.IoHandle;
 import io.netty.channel.IoHandler;
 import io.netty.channel.IoHandlerContext;
@@ -18,7 +18,7 @@ final class SimulatedIoHandler implements IoHandler {
 
     private final Boot boot;
     private final ThreadAwareExecutor executor;
-    private @Nullable Waiter<@Nullable Void> waiting;
+    private @Nullable Wait<@Nullable Void> waiting;
 
     SimulatedIoHandler(Boot boot, ThreadAwareExecutor executor) {
         this.boot = boot;
@@ -30,7 +30,7 @@ final class SimulatedIoHandler implements IoHandler {
         if (context.canBlock()) {
             long now = boot.node.fabric.simulator.now();
             long deadline = context.deadlineNanos();
-            Waiter<@Nullable Void> waiter = new Waiter<>("the network");
+            Wait<@Nullable Void> waiter = new Wait<>("the network");
             waiting = waiter;
             if (deadline == -1 || deadline - now >= FOR_EVER) {
                 waiter.await();
@@ -44,7 +44,7 @@ final class SimulatedIoHandler implements IoHandler {
 
     @Override
     public void wakeup() {
-        Waiter<@Nullable Void> waiter = waiting;
+        Wait<@Nullable Void> waiter = waiting;
         if (waiter != null) {
             waiter.wake(null);
         }

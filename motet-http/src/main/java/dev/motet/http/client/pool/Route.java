@@ -1,8 +1,8 @@
 package dev.motet.http.client.pool;
 
 import dev.motet.fiber.Fibers;
-import dev.motet.fiber.Waiter;
 import dev.motet.io.internal.reactor.Reactor;
+import dev.motet.kernel.Wait;
 import dev.motet.sync.Mutex;
 import dev.motet.sync.Semaphore;
 import java.io.IOException;
@@ -81,7 +81,7 @@ final class Route {
             return null;
         }
         CompletableFuture<@Nullable Transfer> outcome = new CompletableFuture<>();
-        Waiter<Boolean> taken = new Waiter<>("a pooled connection");
+        Wait<Boolean> taken = new Wait<>("a pooled connection");
         Runnable attempt = () -> {
             if (taken.claim(true)) {
                 outcome.completeAsync(() -> beginOnAnyLink(request), Runnable::run);

@@ -1,8 +1,7 @@
 package dev.motet.io.internal.dns;
 
-import dev.motet.fiber.Waiter;
-import dev.motet.internal.IoSeam;
 import dev.motet.io.internal.Failures;
+import dev.motet.kernel.Wait;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -86,7 +85,7 @@ public final class Addresses {
     }
 
     private static List<InetAddress> askJdk(String host) throws UnknownHostException {
-        Waiter<Object> waiter = IoSeam.waiter("a host name to resolve");
+        Wait<Object> waiter = Wait.forIo("a host name to resolve");
         Runnable task = () -> {
             try {
                 waiter.wake(InetAddress.getAllByName(host));

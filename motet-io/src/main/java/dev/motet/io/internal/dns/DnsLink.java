@@ -1,13 +1,12 @@
 package dev.motet.io.internal.dns;
 
 import dev.motet.fiber.Fibers;
-import dev.motet.fiber.Waiter;
-import dev.motet.internal.IoSeam;
 import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.flow.Handoff;
 import dev.motet.io.internal.flow.Valve;
 import dev.motet.io.internal.reactor.Reactor;
 import dev.motet.io.internal.socket.Acceptor;
+import dev.motet.kernel.Wait;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
@@ -130,7 +129,7 @@ public final class DnsLink extends ChannelInboundHandlerAdapter implements AutoC
     /** Waits until the kernel has the message. */
     public void send(Packet packet) throws IOException {
         Fibers.checkpoint();
-        Waiter<@Nullable Throwable> waiter = IoSeam.waiter("a DNS message to be sent");
+        Wait<@Nullable Throwable> waiter = Wait.forIo("a DNS message to be sent");
         boolean isClient = kind == Kind.UDP_CLIENT || kind == Kind.TCP_CLIENT;
         DnsMessage message = isClient ? Packets.toQuery(packet, server) : Packets.toResponse(packet);
         if (!reactor.submit(() -> channel.writeAndFlush(message).addListener(done -> waiter.wake(done.cause())))) {

@@ -2,11 +2,10 @@ package dev.motet.io.internal.flow;
 
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
-import dev.motet.fiber.Waiter;
-import dev.motet.internal.IoSeam;
-import dev.motet.internal.Simulator;
 import dev.motet.internal.Throwables;
 import dev.motet.io.internal.reactor.Reactor;
+import dev.motet.kernel.Simulator;
+import dev.motet.kernel.Wait;
 import java.io.Closeable;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
@@ -32,7 +31,7 @@ public final class Blocking {
     /** Waits for {@code opener}. If the wait is cancelled, what it opens is closed again. */
     public static <C extends Closeable> C open(Block<C, IOException> opener) throws IOException {
         Fibers.checkpoint();
-        Waiter<Block<C, IOException>> waiter = IoSeam.waiter("a file to open");
+        Wait<Block<C, IOException>> waiter = Wait.forIo("a file to open");
         THREADS.execute(() -> {
             try {
                 C opened = opener.run();

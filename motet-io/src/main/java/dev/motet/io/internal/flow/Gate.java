@@ -1,9 +1,8 @@
 package dev.motet.io.internal.flow;
 
-import dev.motet.fiber.Waiter;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Guard;
-import dev.motet.internal.IoSeam;
+import dev.motet.kernel.Wait;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
@@ -15,10 +14,10 @@ import org.jspecify.annotations.Nullable;
  */
 public class Gate extends Guard {
     private static final class Sleeper extends Chain.Link<Sleeper> {
-        final Waiter<Boolean> waiter;
+        final Wait<Boolean> waiter;
 
         Sleeper(String reason) {
-            waiter = IoSeam.waiter(reason);
+            waiter = Wait.forIo(reason);
         }
     }
 

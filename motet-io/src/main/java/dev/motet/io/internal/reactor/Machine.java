@@ -1,7 +1,7 @@
 package dev.motet.io.internal.reactor;
 
-import dev.motet.internal.Simulator;
 import dev.motet.io.internal.netty.Network;
+import dev.motet.kernel.Simulator;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 

@@ -1,16 +1,15 @@
 package dev.motet.io.internal.reactor;
 
 import dev.motet.fiber.Fibers;
-import dev.motet.fiber.Loop;
-import dev.motet.fiber.Waiter;
-import dev.motet.internal.IoSeam;
-import dev.motet.internal.Poller;
-import dev.motet.internal.Simulator;
 import dev.motet.internal.Throwables;
 import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.netty.Network;
 import dev.motet.io.internal.netty.Transport;
 import dev.motet.io.internal.tls.Handshake;
+import dev.motet.kernel.Poller;
+import dev.motet.kernel.Simulator;
+import dev.motet.kernel.Strand;
+import dev.motet.kernel.Wait;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelPromise;
@@ -82,7 +81,8 @@ public final class Reactor implements Poller {
 
     /** The reactor of the caller's loop, at no cost. Unlike {@link #current}, it may be one that the caller holds up. */
     public static Optional<Reactor> ofLoop() {
-        return Loop.current().map(loop -> IoSeam.poller(loop, Reactor.class, Reactor::forLoop));
+        return Optional.ofNullable(Strand.current().scheduler)
+                .map(loop -> loop.poller(Reactor.class, Reactor::forLoop));
     }
 
     /** Such a caller is pinned: when it waits, it holds the one thread that could poll its loop's io_uring. */
@@ -199,7 +199,7 @@ public final class Reactor implements Poller {
      * @throws SocketException if the reactor is closed
      */
     public <T extends @Nullable Object> T call(Supplier<T> task) throws SocketException {
-        Waiter<Supplier<T>> waiter = new Waiter<>("a reactor");
+        Wait<Supplier<T>> waiter = new Wait<>("a reactor");
         if (!submit(() -> {
             try {
                 T result = task.get();
@@ -222,7 +222,7 @@ public final class Reactor implements Poller {
      */
     public @Nullable Throwable open(Channel channel, String reason, Supplier<ChannelFuture> operation)
             throws IOException {
-        Waiter<@Nullable Throwable> waiter = IoSeam.waiter(reason);
+        Wait<@Nullable Throwable> waiter = Wait.forIo(reason);
         register(channel, registered -> {
             if (registered.isSuccess()) {
                 operation.get().addListener(done -> waiter.wake(done.cause()));
@@ -244,7 +244,7 @@ public final class Reactor implements Poller {
 
     /** Closes a registered channel and waits for that, which is brief, even in a cancelled scope. */
     public void close(Channel channel) {
-        Waiter<@Nullable Void> waiter = new Waiter<>("a socket to close");
+        Wait<@Nullable Void> waiter = new Wait<>("a socket to close");
         Runnable wake = () -> waiter.wake(null);
         Runnable close = () -> {
             if (channel.isRegistered()) {

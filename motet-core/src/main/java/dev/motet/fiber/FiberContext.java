@@ -1,0 +1,116 @@
+package dev.motet.fiber;
+
+import dev.motet.internal.Accessor;
+import dev.motet.kernel.Context;
+import dev.motet.kernel.Strand;
+import java.lang.ref.WeakReference;
+import java.util.Collections;
+import java.util.Objects;
+import java.util.ServiceConfigurationError;
+import java.util.ServiceLoader;
+import java.util.Set;
+import java.util.WeakHashMap;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Makes per-thread values follow the work. Each fiber has a thread of its own, so a {@code ThreadLocal} or a {@code
+ * ScopedValue} is not seen by a child unless it is <i>carried</i>:
+ *
+ * {@snippet :
+ * static final ThreadLocal<String> REQUEST_ID = new ThreadLocal<>();
+ *
+ * static {
+ *     FiberContext.carry(REQUEST_ID);
+ * }
+ * }
+ *
+ * <p>A carried value is read where work is handed on, and is in force while that work runs: in a fiber, however it was
+ * spun; in a generator or continuation; in a block on a {@link ThreadPool}; in an {@code onCancel} action; and in a
+ * listener. The value is shared and not copied, so it should be immutable. What the work sets stays its own. The context
+ * class loader always follows in this way.
+ *
+ * <p>A registration holds for the whole JVM from then on, and a repeated one changes nothing. Register each value once,
+ * when the program starts. Every method is safe from any thread.
+ */
+public final class FiberContext {
+    /** The thread-locals, scoped values and carriers that are registered, and the classes of the services among them. */
+    private static final Set<Object> REGISTERED = ConcurrentHashMap.newKeySet();
+
+    /** The class loaders that have been searched for services. Under its own monitor. */
+    private static final Set<ClassLoader> SEARCHED = Collections.newSetFromMap(new WeakHashMap<>());
+
+    /** The latest of those, which saves most callers the monitor. */
+    private static volatile WeakReference<@Nullable ClassLoader> lastSearched = new WeakReference<>(null);
+
+    static {
+        Accessor.grant(FiberContext.class, (Context.Access<FiberContext>) FiberContext::capture);
+    }
+
+    private FiberContext() {}
+
+    /** Carries the value of {@code local}. Reading it gives it its initial value, if it has one. */
+    public static <T extends @Nullable Object> void carry(ThreadLocal<T> local) {
+        register(Objects.requireNonNull(local, "local"), () -> {
+            T captured = local.get();
+            return work -> {
+                T own = local.get();
+                local.set(captured);
+                try {
+                    work.run();
+                } finally {
+                    local.set(own);
+                }
+            };
+        });
+    }
+
+    /** Carries the binding of {@code value}. Where it is not bound, neither is it in the work. */
+    public static <T extends @Nullable Object> void carry(ScopedValue<T> value) {
+        register(
+                Objects.requireNonNull(value, "value"),
+                () -> value.isBound() ? ScopedValue.where(value, value.get())::run : Runnable::run);
+    }
+
+    /** Carries whatever {@code carrier} captures. One that is named as a service needs no call of this. */
+    public static void carry(ContextCarrier carrier) {
+        register(Objects.requireNonNull(carrier, "carrier"), carrier);
+    }
+
+    private static void register(Object key, ContextCarrier carrier) {
+        if (REGISTERED.add(key)) {
+            Context.addCarrier(() -> Objects.requireNonNull(carrier.capture(), "A ContextCarrier captured null")::run);
+        }
+    }
+
+    /** The context of the calling strand. Work that enters Motet from a plain thread brings that one's services along. */
+    static Context capture(Strand caller) {
+        if (caller.fiber == null) {
+            ClassLoader loader = Objects.requireNonNullElse(
+                    caller.thread().getContextClassLoader(), FiberContext.class.getClassLoader());
+            if (!lastSearched.refersTo(loader)) {
+                findServices(loader);
+            }
+        }
+        return Context.capture(caller);
+    }
+
+    private static void findServices(ClassLoader loader) {
+        synchronized (SEARCHED) {
+            if (SEARCHED.add(loader)) { // first, since a service's constructor may use Motet
+                try {
+                    ServiceLoader.load(ContextCarrier.class, loader).stream()
+                            .filter(service -> !REGISTERED.contains(service.type()))
+                            .forEach(service -> register(service.type(), service.get()));
+                } catch (ServiceConfigurationError e) {
+                    SEARCHED.remove(loader);
+                    throw new IllegalStateException(
+                            "A ContextCarrier service cannot be loaded: " + e.getMessage() + ". Put its class on the"
+                                    + " class path, public and with a public constructor, or take its entry out.",
+                            e);
+                }
+            }
+            lastSearched = new WeakReference<>(loader);
+        }
+    }
+}

@@ -1,0 +1,19 @@
+package dev.motet.kernel;
+
+/** Why a scope is cancelled. It is recorded at that moment, and the first cause stands. */
+public enum CancelCause {
+    DEADLINE("its deadline has passed"),
+    CANCEL_CALL("cancel() was called on it"),
+    FIBER_ORDER("its fiber was told to end or restart"),
+    FOREIGN_INTERRUPT("its thread was interrupted from outside"),
+    CHILD_FAILURE("a fiber in it has failed"),
+    ESCAPE("an escape is leaving it"),
+    RESUMER("its coroutine was closed, or the caller of that was cancelled");
+
+    /** That of the signal. Made once, so that throwing a signal builds no text. */
+    public final String message;
+
+    CancelCause(String because) {
+        message = "This scope is cancelled: ".concat(because).concat(". Let this signal pass.");
+    }
+}

@@ -1,0 +1,414 @@
+package dev.motet.kernel;
+
+import dev.motet.fiber.Cancelled;
+import dev.motet.internal.Classes;
+import dev.motet.internal.Fields;
+import dev.motet.internal.Guard;
+import dev.motet.internal.Throwables;
+import dev.motet.internal.VirtualThreads;
+import dev.motet.kernel.InterruptState.Event;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The half of a {@link Strand} that holds its stack of scopes and gets their cancellation to its thread.
+ *
+ * <p>A scope is <i>exposed</i> if no shield lies above it on the stack, and <i>in force</i> if it is also cancelled.
+ * Cancellation never jumps from one stack to another: a cancelled parent unwinds, and its scopes then terminate its
+ * children. So clean-up runs parent first, and a tree of any shape ends in linear time with no recursion.
+ *
+ * <p>A scope in force reaches the thread in one of two ways. A Motet wait is aborted, and throws {@link Cancelled}.
+ * Anywhere else the thread is interrupted, in case it is in a stock blocking call or about to be; {@link
+ * InterruptState} has the steps. Inside an {@link OnCancelScope}, its action takes the place of the interrupt. A flag
+ * that no scope accounts for is a <i>foreign</i> interrupt, and is never swallowed.
+ *
+ * <p>The fast paths take no lock. The thread writes {@code top} or {@code waiting} and then reads {@code alert}; a
+ * canceller, holding the guard, writes {@code alert} and then reads those two. So either the canceller sees the change,
+ * or the thread sees the alert and comes to the guard to put things right.
+ */
+public abstract class CancellableThread extends Guard {
+    /** Stands in {@code waiting} while the thread waits only for its turn to run. */
+    private static final Object TURN = new Object();
+
+    private static final VarHandle TOP = Fields.handle(MethodHandles.lookup(), "top", Scope.class);
+    private static final VarHandle WAITING = Fields.handle(MethodHandles.lookup(), "waiting", Object.class);
+
+    static {
+        Classes.initialise(Scope.class, Scope.Kind.class, Event.class, OnCancelScope.class, CancelSignals.class);
+    }
+
+    /** Set before the thread uses this state. */
+    @SuppressWarnings("NullAway.Init")
+    Thread thread;
+
+    /** While set, the thread may neither wait nor spin. Given what it tried, this makes the exception to throw. */
+    public @Nullable Function<String, RuntimeException> refusal;
+
+    /** The fiber as which this thread runs: itself, or that of a coroutine's resumer. Null on a plain thread. */
+    public @Nullable FiberStrand<?> fiber;
+
+    /** The innermost scope. Written only by the thread itself. */
+    public volatile @Nullable Scope top;
+
+    /** A {@link Wait}, {@link #TURN}, or null outside Motet's waits. Written only by the thread itself. */
+    private volatile @Nullable Object waiting;
+
+    /** Set while any scope on the stack is cancelled, or there is an interjection to run. Written under the guard. */
+    private volatile boolean alert;
+
+    /** The last error to come out of a shield while a scope was cancelled. Touched only by the thread itself. */
+    private @Nullable Throwable fromShield;
+
+    /** Called under the guard. */
+    boolean hasInterjections() {
+        return false;
+    }
+
+    void runInterjections() {}
+
+    // What other threads call.
+
+    /** Acts on a scope of this stack having become cancelled. {@code onCarrier}: the caller must take no lock. */
+    final void poke(boolean onCarrier) {
+        boolean aborted = false;
+        Scope interrupting = null;
+        lock();
+        try {
+            alert = true;
+            Scope scope = inForce();
+            Object wait = waiting;
+            if (scope != null && wait instanceof Wait<?> pending) {
+                aborted = abort(pending, scope);
+            } else if (scope != null && wait != TURN) {
+                interrupting = claimInterrupt(scope);
+            }
+        } finally {
+            unlock();
+        }
+        OnCancelScope.fireDue(top);
+        if (aborted) {
+            LockSupport.unpark(thread);
+        } else if (interrupting != null && !(onCarrier && sentByHelper(interrupting))) {
+            sendInterrupt(interrupting);
+        }
+    }
+
+    /** Interrupting a thread in a channel operation closes the channel, which takes locks. So a carrier avoids it. */
+    private boolean sentByHelper(Scope scope) {
+        if (Simulator.current() != null) {
+            return false;
+        }
+        try {
+            VirtualThreads.create(() -> sendInterrupt(scope)).start();
+            return true;
+        } catch (OutOfMemoryError noHelper) {
+            return false;
+        }
+    }
+
+    /** Makes the thread look for interjections. */
+    final void nudge() {
+        lock();
+        alert = true;
+        unlock();
+        LockSupport.unpark(thread);
+    }
+
+    public final @Nullable Wait<?> currentWait() {
+        return waiting instanceof Wait<?> wait ? wait : null;
+    }
+
+    public final boolean waitsForTurn() {
+        return waiting == TURN;
+    }
+
+    /** Enters the first scope and waits for the first turn. No other thread knows the strand yet, so it takes no fence. */
+    final void open(Scope root) {
+        TOP.set(this, root);
+        WAITING.set(this, TURN);
+    }
+
+    // What the thread itself calls.
+
+    final void push(Scope scope) {
+        top = scope;
+        if (scope.kind == Scope.Kind.SHIELD && alert) {
+            settleFrom(scope.outer);
+        }
+    }
+
+    final void pop(Scope scope) {
+        top = scope.outer;
+        if (alert) {
+            settleFrom(scope);
+        }
+    }
+
+    final void beginWait(Wait<?> wait) {
+        waiting = wait;
+    }
+
+    final void beginTurnWait() {
+        waiting = TURN;
+    }
+
+    final void endWait() {
+        waiting = null;
+        settle();
+    }
+
+    final boolean needsAttention() {
+        return alert || refusal != null || thread.isInterrupted();
+    }
+
+    public final void throwIfCancelled() {
+        if (needsAttention()) {
+            Wait<?> probe = new Wait<>("a checkpoint");
+            boolean swallowedInterrupt = attend(probe);
+            if (swallowedInterrupt) {
+                thread.interrupt();
+            }
+            if (probe.isAborted()) {
+                throw Throwables.rethrow(signal());
+            }
+        }
+    }
+
+    /**
+     * The slow path of a wait: runs interjections, and aborts {@code wait} if it should not go on. Leaves the interrupt
+     * flag clear, so that the thread can park, and returns true if the caller must set it again afterwards.
+     */
+    final boolean attend(Wait<?> wait) {
+        if (refusal != null && wait.abort()) {
+            endWait();
+            throw refusal.apply("waited for " + wait);
+        }
+        if (alert && top != null && !isShielded()) {
+            Object outerWait = waiting;
+            waiting = null;
+            runInterjections();
+            waiting = outerWait;
+        }
+        boolean foreignInterrupt;
+        Scope scope;
+        lockWithNothingSending(top);
+        try {
+            withdrawInterrupt(top);
+            foreignInterrupt = Thread.interrupted();
+            scope = inForce();
+            if (scope != null) {
+                abort(wait, scope);
+            }
+            refreshAlert();
+        } finally {
+            unlock();
+        }
+        if (!foreignInterrupt) {
+            return false;
+        }
+        if (fiber != null) {
+            fiber.cancelByInterrupt();
+            return !wait.isAborted() && attend(wait);
+        }
+        if (scope == null && !isShielded()) {
+            wait.abort();
+        }
+        return true;
+    }
+
+    /** Throws if a scope is in force, unless that is {@code spared} and nothing has been thrown for it yet. */
+    final void throwIfCancelledBut(Scope spared) {
+        Scope scope = alert ? inForce() : null;
+        if (scope != null && (scope != spared || scope.signalled)) {
+            throw Throwables.rethrow(signal());
+        }
+    }
+
+    /** What an aborted wait throws. The caller must throw it. */
+    final Throwable signal() {
+        Scope scope = inForce();
+        if (scope == null) {
+            return new CancellationException(
+                    thread + " was interrupted while it waited; its interrupt flag is still set");
+        }
+        Cancelled signal = CancelSignals.of(scope, null);
+        settle();
+        return signal;
+    }
+
+    /** Turns an exception that our own interrupt caused in a stock blocking call into the signal that it stands for. */
+    final Throwable explain(Throwable error) {
+        Scope scope = alert && !(error instanceof Cancelled) ? inForce() : null;
+        if (scope == null) {
+            return error;
+        }
+        boolean sent = false;
+        boolean flagStayedSet = thread.isInterrupted();
+        for (Scope exposed = top; exposed != null && exposed != scope.outer; exposed = exposed.outer) {
+            sent |= exposed.interrupt() != InterruptState.UNSENT;
+            flagStayedSet |= exposed.interrupt() == InterruptState.WITHDRAWN;
+        }
+        return sent ? CancellationErrors.afterInterrupt(scope, error, flagStayedSet, fromShield) : error;
+    }
+
+    /** Notes that no interrupt of the scopes outside can be the cause of {@code error}, and returns it. */
+    final Throwable leftShield(Throwable error) {
+        if (alert) {
+            fromShield = error;
+        }
+        return error;
+    }
+
+    /** Brings the interrupt flag in line with the scope now in force, if there is any doubt. */
+    final void settle() {
+        if (alert) {
+            OutOfLine.<CancellableThread, @Nullable Scope>run(CancellableThread::settleFrom, this, top);
+        }
+    }
+
+    final boolean isCancelledOnceSettled() {
+        if (!alert) {
+            return false;
+        }
+        settleFrom(top);
+        return inForce() != null;
+    }
+
+    /** @param innermost the scope that was innermost before any push or pop that has just happened */
+    private void settleFrom(@Nullable Scope innermost) {
+        Scope interrupting;
+        lockWithNothingSending(innermost);
+        try {
+            withdrawInterrupt(innermost);
+            Scope scope = inForce();
+            interrupting = scope == null ? null : claimInterrupt(scope);
+            refreshAlert();
+        } finally {
+            unlock();
+        }
+        if (!alert) {
+            fromShield = null;
+        }
+        OnCancelScope.fireDue(top);
+        if (interrupting != null) {
+            sendInterrupt(interrupting);
+        }
+    }
+
+    private void lockWithNothingSending(@Nullable Scope innermost) {
+        lock();
+        for (Scope scope; (scope = outstanding(innermost)) != null && scope.interrupt() == InterruptState.SENDING; ) {
+            unlock();
+            LockSupport.parkNanos(1); // not a yield, which on the JDK's scheduler can starve the sender
+            lock();
+        }
+    }
+
+    private void sendInterrupt(Scope scope) {
+        try {
+            thread.interrupt();
+        } finally {
+            scope.advance(Event.ARRIVE);
+        }
+    }
+
+    // Under the guard.
+
+    /** Clears the calling thread's flag if it is ours. One that is still set afterwards is foreign. */
+    private static void withdrawInterrupt(@Nullable Scope innermost) {
+        Scope sent = outstanding(innermost);
+        if (sent != null) {
+            sent.advance(Thread.interrupted() ? Event.FOUND_SET : Event.FOUND_CLEAR);
+            return;
+        }
+        for (Scope scope = innermost; scope != null && scope.kind != Scope.Kind.SHIELD; scope = scope.outer) {
+            if (scope.interrupt() == InterruptState.CONSUMED && Thread.interrupted()) {
+                scope.advance(Event.FOUND_SET);
+            }
+        }
+    }
+
+    private static @Nullable Scope outstanding(@Nullable Scope innermost) {
+        Scope scope = innermost;
+        while (scope != null && !scope.interrupt().isOutstanding()) {
+            scope = scope.outer;
+        }
+        return scope;
+    }
+
+    /** The outermost scope in force: when several are, unwinding must not stop at an inner one. */
+    private @Nullable Scope inForce() {
+        Scope outermost = null;
+        for (Scope scope = top; scope != null && scope.kind != Scope.Kind.SHIELD; scope = scope.outer) {
+            if (scope.isCancelled()) {
+                outermost = scope;
+            }
+        }
+        return outermost;
+    }
+
+    private boolean isShielded() {
+        for (Scope scope = top; scope != null; scope = scope.outer) {
+            if (scope.kind == Scope.Kind.SHIELD) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private void refreshAlert() {
+        boolean any = hasInterjections();
+        for (Scope scope = top; scope != null && !any; scope = scope.outer) {
+            any = scope.isCancelled() || scope.interrupt().isOutstanding();
+        }
+        alert = any;
+    }
+
+    private static boolean abort(Wait<?> wait, Scope scope) {
+        boolean aborted = wait.abort();
+        if (aborted) {
+            scope.signalled = true;
+        }
+        return aborted;
+    }
+
+    /** The scope that still owes the thread an interrupt: the one in force, or else a late timeout inside it. */
+    private @Nullable Scope owing(Scope inForce) {
+        if (!inForce.signalled && inForce.interrupt().isOwed()) {
+            return inForce;
+        }
+        for (Scope scope = top; scope != null && scope != inForce; scope = scope.outer) {
+            if (scope.late
+                    && scope.isCancelled()
+                    && !scope.signalled
+                    && scope.interrupt().isOwed()) {
+                return scope;
+            }
+        }
+        return null;
+    }
+
+    /**
+     * Returns the scope for which the caller must now send an interrupt. None is sent onto a flag that is set: the two
+     * would merge, and a foreign interrupt that came first would be taken for ours.
+     */
+    private @Nullable Scope claimInterrupt(Scope inForce) {
+        Scope scope = owing(inForce);
+        if (scope == null || OnCancelScope.covers(top, scope)) {
+            return null;
+        }
+        Scope earlier = outstanding(top);
+        if ((earlier != null && earlier.interrupt() == InterruptState.SENDING) || thread.isInterrupted()) {
+            return null;
+        }
+        if (earlier != null) {
+            earlier.advance(Event.FOUND_CLEAR);
+        }
+        scope.advance(Event.CLAIM);
+        return scope;
+    }
+}

@@ -1,0 +1,120 @@
+package dev.motet.kernel;
+
+import dev.motet.fiber.Cancelled;
+import dev.motet.internal.Throwables;
+import java.io.InterruptedIOException;
+import java.lang.System.Logger.Level;
+import java.net.SocketException;
+import java.net.SocketTimeoutException;
+import java.nio.channels.ClosedByInterruptException;
+import java.nio.channels.FileLockInterruptionException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CancellationException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides whether an error is the doing of a cancellation that Motet delivered, and if so turns it into the signal.
+ *
+ * <p>Such an error is kept: it is the cause of the signal, and is logged. That is at DEBUG where it only says that the
+ * call was cut short, and as a warning where it may be a fault of its own.
+ */
+final class CancellationErrors {
+    private static final int MAX_CAUSES = 16;
+
+    /**
+     * Where the JDK throws the plain {@code SocketException} that says an interrupt has closed a virtual thread's socket.
+     * It has no type of its own. If a later JDK moves these, such an error is still absorbed, with a warning.
+     */
+    private static final Set<String> CLOSES_ON_INTERRUPT = Set.of(
+            "java.net.Socket$SocketInputStream.implRead",
+            "java.net.Socket$SocketOutputStream.implWrite",
+            "java.net.ServerSocket.implAccept",
+            "sun.nio.ch.NioSocketImpl.connect",
+            "sun.nio.ch.DatagramSocketAdaptor.receive");
+
+    private CancellationErrors() {}
+
+    /**
+     * What comes out of a block that threw {@code error} after Motet had interrupted it.
+     *
+     * @param flagStayedSet whether no call cleared the flag, which socket calls never do
+     * @param fromShield an error that came out of a shield, where the interrupt cannot have caused it
+     */
+    @SuppressWarnings("ReferenceEquality")
+    static Throwable afterInterrupt(
+            Scope scope, Throwable error, boolean flagStayedSet, @Nullable Throwable fromShield) {
+        List<Throwable> chain = chainOf(error);
+        boolean certain = false;
+        boolean possible = false;
+        for (Throwable link : chain) {
+            if (link == fromShield) {
+                break;
+            }
+            StackTraceElement origin = socketOrigin(link);
+            certain |= saysInterrupted(link)
+                    || (origin != null
+                            && CLOSES_ON_INTERRUPT.contains(origin.getClassName() + "." + origin.getMethodName()));
+            // A driver's finally block may trip over the socket that the interrupt closed, as Jedis's does.
+            possible |= origin != null && flagStayedSet;
+        }
+        return certain || possible ? convert(scope, chain, certain) : error;
+    }
+
+    /** The signal for a block that threw {@code error} after its {@code onCancel} action had run. */
+    static Cancelled afterAction(Scope scope, Exception error) {
+        List<Throwable> chain = chainOf(error);
+        boolean expected = false;
+        for (Throwable link : chain) {
+            expected |= link instanceof CancellationException
+                    || (link instanceof Exception && !(link instanceof RuntimeException));
+        }
+        return convert(scope, chain, expected);
+    }
+
+    private static boolean saysInterrupted(Throwable error) {
+        return error instanceof InterruptedException
+                || error instanceof ClosedByInterruptException
+                || error instanceof FileLockInterruptionException
+                || (error instanceof InterruptedIOException && !(error instanceof SocketTimeoutException));
+    }
+
+    /** The frame that made {@code error}, if that is a plain {@code SocketException} from the JDK on a virtual thread. */
+    private static @Nullable StackTraceElement socketOrigin(Throwable error) {
+        if (error.getClass() != SocketException.class || !Thread.currentThread().isVirtual()) {
+            return null;
+        }
+        StackTraceElement[] frames = error.getStackTrace();
+        return frames.length > 0 && "java.base".equals(frames[0].getModuleName()) ? frames[0] : null;
+    }
+
+    private static List<Throwable> chainOf(Throwable error) {
+        List<Throwable> chain = new ArrayList<>();
+        for (Throwable link = error; link != null && chain.size() < MAX_CAUSES; link = link.getCause()) {
+            chain.add(link);
+        }
+        return chain;
+    }
+
+    /** Errors of clean-up that are attached to the outermost go on the signal, and so are thrown from the scope. */
+    private static Cancelled convert(Scope scope, List<Throwable> chain, boolean expected) {
+        Throwable error = chain.getFirst();
+        Cancelled signal = CancelSignals.of(scope, error);
+        Throwables.attach(signal, List.of(error.getSuppressed()));
+        boolean harmless = expected;
+        for (Throwable cause : chain.subList(1, chain.size())) {
+            harmless &= cause.getSuppressed().length == 0;
+        }
+        if (harmless) {
+            KernelLog.log(Level.DEBUG, "A cancellation cut a call short in ", scope.strand, error);
+        } else {
+            KernelLog.log(
+                    Level.WARNING,
+                    "This error is taken for the doing of a cancellation, but may be a fault of its own. It was in ",
+                    scope.strand,
+                    error);
+        }
+        return signal;
+    }
+}

@@ -1,0 +1,576 @@
+package dev.motet.kernel;
+
+import dev.motet.internal.Fields;
+import dev.motet.internal.VirtualThreads;
+import java.lang.System.Logger.Level;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.util.ArrayDeque;
+import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The engine of a loop: one carrier thread that runs strands in turn, fires timers, and polls or sleeps.
+ *
+ * <p>Invariants:
+ *
+ * <ul>
+ *   <li>Only {@code carrier}, and a virtual thread mounted on it, touch {@code runQueue} and the plain fields. Every
+ *       other thread goes through {@code inbox}.
+ *   <li>The carrier itself runs no user code and takes no lock that a fiber can hold. Hence {@link PollerStrand}.
+ *   <li>No wake-up is lost: the carrier sets {@code asleep} and then looks for work, while others publish work and then
+ *       look at {@code asleep}.
+ *   <li>{@code carrier} changes only while it is stuck inside one strand (see {@link #replaceCarrier}), or when a
+ *       spare hands the loop back to {@code home}.
+ *   <li>A carrier never ends unnoticed. It waits out a shortage of memory; anything else {@linkplain #fail fails} the loop.
+ * </ul>
+ */
+public final class CarrierScheduler extends Scheduler {
+    /** The most switches between two looks at timers and IO. */
+    private static final int ROUND = 64;
+
+    /** IO is polled at least this often when fibers switch, however few the switches. */
+    private static final long POLL_NANOS = 1_000_000;
+
+    private static final AtomicInteger NUMBERS = new AtomicInteger();
+
+    private static final VarHandle ASLEEP = Fields.handle(MethodHandles.lookup(), "asleep", boolean.class);
+    private static final VarHandle CARRIER = Fields.handle(MethodHandles.lookup(), "carrier", Thread.class);
+
+    private static final VarHandle RUNNING = Fields.handle(MethodHandles.lookup(), "running", Strand.class);
+    private static final VarHandle SWITCHES = Fields.handle(MethodHandles.lookup(), "switches", long.class);
+
+    private final Driver driver;
+    private final TimerWheel timers = TimerWheel.preallocated();
+
+    /** Replaced by a longer one before it is full, since an {@code ArrayDeque} that fails to grow loses all it holds. */
+    private ArrayDeque<Strand> runQueue = new ArrayDeque<>(ROUND);
+
+    private int runQueueCapacity = ROUND;
+    private final Queue<Strand> inbox = new ConcurrentLinkedQueue<>();
+    private final CompletableFuture<@Nullable Void> ended = new CompletableFuture<>();
+
+    /** Null only for the moment in which the watchdog decides whether to replace it. */
+    private volatile @Nullable Thread carrier;
+
+    /** The first carrier, and the only one that runs a poller that is tied to its thread. Set before it starts. */
+    private @Nullable Thread home;
+
+    /** {@code home} was replaced, is free again, and wants the loop back. */
+    private volatile boolean homeWaits;
+
+    /** While there is one, the carrier asks it before each turn. */
+    public volatile @Nullable Stepper stepper;
+
+    /** Where tracing keeps this loop's stepper, in use or not. */
+    public final AtomicReference<@Nullable Stepper> ownStepper = new AtomicReference<>();
+
+    /** Completed, with the cause, if the loop fails. */
+    public final CompletableFuture<Throwable> failure = new CompletableFuture<>();
+
+    /** False for the shared timers. Set before the carrier starts. */
+    private boolean isLoop;
+
+    private volatile boolean asleep;
+    private volatile boolean stopping;
+    private volatile boolean failed;
+
+    // Written by the carrier in release mode, for the watchdog to read.
+    private volatile @Nullable Strand running;
+    private volatile long switches;
+
+    // For statistics(), which reads them as they are.
+    private long polls;
+    private long sleeps;
+    private int peakRunQueue;
+
+    private long switchesAtLastPoll;
+    private long timeOfLastPoll;
+
+    /** The last strand to run yielded, and nothing else could run. */
+    private boolean loneYield;
+
+    private int turnsLeftInRound;
+
+    private CarrierScheduler(String name, Driver driver) {
+        super(name);
+        this.driver = driver;
+    }
+
+    /** The timers of fibers and threads that have no loop. */
+    static Scheduler shared() {
+        final class Holder {
+            static final CarrierScheduler SHARED = new CarrierScheduler("motet-timers", Driver.REAL);
+
+            static {
+                SHARED.startCarrier(true);
+            }
+        }
+        return Holder.SHARED;
+    }
+
+    public static CarrierScheduler start(Driver driver, boolean daemon) {
+        CarrierScheduler loop = new CarrierScheduler("motet-loop-" + NUMBERS.incrementAndGet(), driver);
+        loop.isLoop = true;
+        Observers.loopStarts(loop);
+        loop.startCarrier(daemon);
+        Watchdog.watch(loop);
+        return loop;
+    }
+
+    private void startCarrier(boolean daemon) {
+        Thread thread = newCarrier(name, daemon);
+        home = thread;
+        carrier = thread;
+        thread.start();
+    }
+
+    private Thread newCarrier(String name, boolean daemon) {
+        return Thread.ofPlatform()
+                .name(name)
+                .daemon(daemon)
+                .inheritInheritableThreadLocals(false)
+                .unstarted(this::carry);
+    }
+
+    @Override
+    protected void stop() {
+        stopping = true;
+        wake();
+        ended.join();
+        Watchdog.forget(this);
+        Observers.loopEnded(this);
+    }
+
+    /** Nothing of the loop runs again: with a strand or a wake-up lost, its fibers could not be trusted to unwind. */
+    @Override
+    protected void fail(Throwable error) {
+        MemoryReserve.release();
+        failed = true;
+        wake();
+        try {
+            if (failure.complete(error)) {
+                super.fail(error);
+                KernelLog.log(Level.ERROR, "A loop cannot go on, and all its fibers have failed: ", name, error);
+            }
+        } finally {
+            ended.complete(null);
+            Watchdog.forget(this);
+        }
+    }
+
+    @Override
+    protected boolean attach(PollerStrand polling) {
+        if (stopping || !super.attach(polling)) {
+            return false;
+        }
+        wake();
+        return true;
+    }
+
+    @Override
+    public boolean hasEnded() {
+        return ended.isDone();
+    }
+
+    @Override
+    public long now() {
+        Stepper steps = stepper;
+        return steps != null ? steps.clock(driver.now()) : driver.now();
+    }
+
+    @Override
+    public double random() {
+        return driver.random();
+    }
+
+    @Override
+    public boolean isCurrent() {
+        return VirtualThreads.currentCarrier() == carrier;
+    }
+
+    @Override
+    public void submit(Strand strand) {
+        if (isCurrent() && !stopping) {
+            roomyQueue().addLast(strand);
+        } else if (!failed) {
+            inbox.add(strand);
+            if (hasEnded()) {
+                evictInbox();
+            }
+        }
+        wake();
+    }
+
+    @Override
+    void submitToThisTurn(Strand strand) {
+        if (isCurrent() && !stopping && stepper == null) {
+            roomyQueue().addFirst(strand);
+            turnsLeftInRound++;
+        } else {
+            submit(strand);
+        }
+    }
+
+    /** The run queue, with room for one more. */
+    private ArrayDeque<Strand> roomyQueue() {
+        if (runQueue.size() >= runQueueCapacity) {
+            growQueue();
+        }
+        return runQueue;
+    }
+
+    private void growQueue() {
+        try {
+            ArrayDeque<Strand> longer = new ArrayDeque<>(2 * runQueue.size());
+            longer.addAll(runQueue);
+            runQueueCapacity = 2 * runQueue.size();
+            runQueue = longer;
+        } catch (OutOfMemoryError e) {
+            MemoryReserve.release(); // the JDK will try again
+            throw e;
+        }
+    }
+
+    /**
+     * Gives the running {@code strand} its next turn on the spot, if a yield would only come straight back to it: nothing
+     * else is runnable, no timer is due, and there is no IO to poll. The inspector and a listener are to see
+     * every switch.
+     */
+    @Override
+    boolean renewsTurn(Strand strand) {
+        if (poller != null || running != strand || !isCurrent()) {
+            return false;
+        }
+        if (!runQueue.isEmpty() || hasMail() || stopping || stepper != null || Hooks.seesEveryTurn()) {
+            return false;
+        }
+        long next = timers.nextDeadline();
+        if (next != TimerWheel.NEVER && next <= driver.now()) {
+            return false;
+        }
+        SWITCHES.setRelease(this, switches + 1); // so that the watchdog sees no stall
+        return true;
+    }
+
+    /** From another thread, order means nothing, so the strand stays where it is. */
+    @Override
+    void requeue(Strand strand, boolean first) {
+        if (isCurrent() && runQueue.removeLastOccurrence(strand)) {
+            if (first) {
+                runQueue.addFirst(strand);
+            } else {
+                runQueue.addLast(strand);
+            }
+        }
+    }
+
+    @Override
+    public void arm(Timer timer, long deadline) {
+        if (timers.arm(timer, deadline)) {
+            wake();
+        }
+    }
+
+    @Override
+    public void disarm(Timer timer) {
+        timers.disarm(timer);
+    }
+
+    @Override
+    public List<Timer> armedTimers() {
+        return timers.list();
+    }
+
+    /** Also for callers on the loop: the poller's thread can make work for the loop just before it would block. */
+    @Override
+    public void wake() {
+        if (asleep && ASLEEP.compareAndSet(this, true, false)) {
+            PollerStrand polling = poller;
+            if (polling != null && !polling.isResting()) {
+                polling.poller.wakeUp();
+            }
+            if (!isCurrent()) {
+                LockSupport.unpark(carrier);
+            }
+        }
+    }
+
+    private void carry() {
+        while (true) {
+            try {
+                carryUntilDone();
+                return;
+            } catch (Throwable e) {
+                if (!survives(e)) {
+                    return;
+                }
+            }
+        }
+    }
+
+    /** Between two turns the carrier loses nothing to a shortage of memory. Inside one, it has lost the strand. */
+    private boolean survives(Throwable error) {
+        if (!isLoop) {
+            KernelLog.error("The thread of the shared timers met an error, and goes on", error);
+            return true;
+        }
+        try {
+            if (error instanceof OutOfMemoryError shortage && running == null && isCurrent()) {
+                shortOfMemorySince = MemoryReserve.beforeRetry(shortage, shortOfMemorySince);
+                asleep = false;
+                return true;
+            }
+        } catch (OutOfMemoryError tooLong) {
+            // The loop fails with it.
+        }
+        fail(error);
+        return false;
+    }
+
+    private void carryUntilDone() {
+        while (!isFinished()) {
+            if (homeWaits && handBack()) {
+                return;
+            }
+            Stepper steps = stepper;
+            boolean stillCarrier = steps != null ? runStepped(steps) : runRound() && pollOrSleep(fireTimers());
+            if (!stillCarrier && (Thread.currentThread() != home || !reclaim())) {
+                return;
+            }
+        }
+        if (failed) {
+            return;
+        }
+        ended.complete(null);
+        evictInbox();
+        // A suspended coroutine may outlive its loop with a timeout open.
+        for (fireTimers(); timers.nextDeadline() != TimerWheel.NEVER; fireTimers()) {
+            driver.idle(timers.nextDeadline());
+        }
+    }
+
+    /** Called by a spare. Fails while the watchdog has {@code carrier} cleared. */
+    private boolean handBack() {
+        return Thread.currentThread() != home && CARRIER.compareAndSet(this, Thread.currentThread(), home);
+    }
+
+    /** Called by {@code home} once it is free again. False if the loop has ended meanwhile. */
+    private boolean reclaim() {
+        homeWaits = true;
+        wake();
+        while (carrier != home && !hasEnded()) {
+            LockSupport.parkNanos(POLL_NANOS);
+        }
+        homeWaits = false;
+        return !hasEnded();
+    }
+
+    private boolean hasMail() {
+        Stepper steps = stepper;
+        return !inbox.isEmpty() || homeWaits || failed || (steps != null && steps.hasNews());
+    }
+
+    private boolean canPoll(PollerStrand polling) {
+        return polling.isResting() && (Thread.currentThread() == home || !polling.poller.isTiedToThread());
+    }
+
+    private boolean isFinished() {
+        if (failed || !stopping) {
+            return failed;
+        }
+        PollerStrand polling = poller;
+        return runQueue.isEmpty() && inbox.isEmpty() && (polling == null || polling.isClosed());
+    }
+
+    /** A strand that outlives its loop goes on under the JDK's scheduler. */
+    private void evictInbox() {
+        for (Strand strand; (strand = inbox.poll()) != null; ) {
+            VirtualThreads.jdkScheduler().execute(strand::step);
+        }
+    }
+
+    private void takeInbox() {
+        while (!inbox.isEmpty()) {
+            roomyQueue().addLast(inbox.remove());
+            shortOfMemorySince = 0;
+        }
+    }
+
+    /** In place of a round and a poll: at most one turn, if the stepper allows. */
+    private boolean runStepped(Stepper steps) {
+        takeInbox();
+        if (steps.holds(runQueue)) {
+            return true;
+        }
+        Strand strand = steps.next(runQueue);
+        return (strand == null || run(strand)) && (steps.isDue() || pollOrSleep(fireTimers()));
+    }
+
+    /** Puts every timer off by {@code nanos}. For a stepper, on the carrier. */
+    public void postponeTimers(long nanos) {
+        timers.postpone(nanos);
+    }
+
+    /** Runs the strands that are queued now, up to a round's worth. False if this thread is no longer the carrier. */
+    private boolean runRound() {
+        takeInbox();
+        int queued = runQueue.size();
+        if (queued > peakRunQueue) {
+            peakRunQueue = queued;
+        }
+        Strand strand = null;
+        turnsLeftInRound = Math.min(queued, ROUND);
+        while (turnsLeftInRound-- > 0 && stepper == null && !failed) {
+            strand = runQueue.removeFirst();
+            if (!run(strand)) {
+                return false;
+            }
+        }
+        loneYield = strand != null && runQueue.peekFirst() == strand && runQueue.size() == 1;
+        return true;
+    }
+
+    private boolean run(Strand strand) {
+        SWITCHES.setRelease(this, switches + 1);
+        RUNNING.setRelease(this, strand);
+        strand.step();
+        Thread rightful;
+        while ((rightful = carrier) == null) {
+            Thread.yield();
+        }
+        if (rightful != Thread.currentThread()) {
+            Watchdog.replacedCarrierReturned();
+            return false;
+        }
+        RUNNING.setRelease(this, (Strand) null);
+        return true;
+    }
+
+    /** Returns the time, or 0 if nothing here depends on it: reading the clock costs a fifth of a switch. */
+    private long fireTimers() {
+        long next = timers.nextDeadline();
+        if (next == TimerWheel.NEVER && poller == null) {
+            return 0;
+        }
+        long now = driver.now();
+        if (next <= now) {
+            for (Timer timer; (timer = timers.pollDue(now)) != null; ) {
+                timer.expire();
+            }
+        }
+        return now;
+    }
+
+    /** False if this thread is no longer the carrier. */
+    private boolean pollOrSleep(long now) {
+        PollerStrand polling = poller;
+        boolean busy = !runQueue.isEmpty() || (!hasMail() && idleWatch.fire());
+        if (polling == null || !canPoll(polling)) {
+            if (!busy) {
+                sleep(polling);
+            }
+            return true;
+        }
+        if (busy && !loneYield && switches - switchesAtLastPoll < ROUND && now - timeOfLastPoll < POLL_NANOS) {
+            return true;
+        }
+        switchesAtLastPoll = switches;
+        timeOfLastPoll = now;
+        polls++;
+        polling.call(0, stopping);
+        if (!busy) {
+            asleep = true;
+            if (!hasMail() && !stopping) {
+                polling.call(Math.max(0, timers.nextDeadline() - now), false);
+            }
+        }
+        tracePoll(false);
+        boolean stillCarrier = run(polling);
+        tracePoll(true);
+        if (stillCarrier) {
+            asleep = false;
+        }
+        return stillCarrier;
+    }
+
+    private void sleep(@Nullable PollerStrand polling) {
+        asleep = true;
+        if (stopping && polling != null && !polling.isClosed()) {
+            polling.poller.wakeUp();
+        }
+        if (!hasMail() && !isFinished() && poller == polling && (polling == null || !canPoll(polling))) {
+            Thread.interrupted(); // a stray interrupt would make every park return at once
+            sleeps++;
+            tracePoll(false);
+            driver.idle(timers.nextDeadline());
+            tracePoll(true);
+        }
+        asleep = false;
+    }
+
+    private void tracePoll(boolean over) {
+        if (Hooks.isOn() && isLoop) {
+            Hooks.emit(over ? Tracer::pollEnded : Tracer::pollBegins, (Scheduler) this);
+        }
+    }
+
+    @Override
+    public @Nullable Strand running() {
+        return running;
+    }
+
+    long switches() {
+        return switches;
+    }
+
+    @Override
+    long turns() {
+        return switches - polls;
+    }
+
+    /** From another thread, the size of {@code runQueue} is a guess, and wild while the queue grows. */
+    @Override
+    public LoopCounts statistics() {
+        return counts(runQueue.size() + inbox.size(), peakRunQueue, polls + sleeps);
+    }
+
+    /**
+     * Gives the loop to a new carrier if the present one is still inside switch number {@code stalledAt}, and {@code
+     * stuck}. Only the watchdog calls this.
+     *
+     * <p>The run queue has no lock, so the old carrier must be shut out first and examined second. If it is stuck after
+     * {@code carrier} was cleared, it is not in the middle of a queue operation, and when it wakes it will find that it
+     * is a stranger here and use the inbox.
+     */
+    boolean replaceCarrier(long stalledAt, BooleanSupplier stuck) {
+        Thread old = carrier;
+        Thread next = old;
+        if (!CARRIER.compareAndSet(this, old, (Thread) null)) {
+            return false;
+        }
+        try {
+            if (stuck.getAsBoolean() && running != null && switches == stalledAt) {
+                Thread spare = newCarrier(name + "-spare", true);
+                running = null;
+                carrier = spare;
+                spare.start();
+                next = spare;
+            }
+        } finally {
+            carrier = next;
+        }
+        return next != old;
+    }
+
+    public @Nullable Thread carrier() {
+        return carrier;
+    }
+}

@@ -1,0 +1,469 @@
+package dev.motet.kernel;
+
+import dev.motet.fiber.Block;
+import dev.motet.fiber.Cancelled;
+import dev.motet.internal.Fields;
+import dev.motet.internal.Throwables;
+import dev.motet.internal.VirtualThreads;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.util.Objects;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The thread behind a {@code Coroutine}, and the hand-over between it and its resumer.
+ *
+ * <p>Invariants:
+ *
+ * <ul>
+ *   <li>Whoever has claimed the strand is its one resumer. The plain fields belong to the body while {@code bodysTurn}
+ *       is set, and to the resumer otherwise.
+ *   <li>A resumer never leaves while the body runs. When its wait is cancelled it cancels {@code relay}, the body's
+ *       outermost scope, and waits again in a shield.
+ *   <li>A suspended body counts as waiting for its turn, so its own timeouts neither wake nor interrupt it.
+ *   <li>A body that is suspended with a lock is among the {@link Holding}s of its last resumer. If that one ends, the
+ *       body is unwound, so that the lock is neither kept for ever nor given to another while the body is inside.
+ * </ul>
+ */
+public final class CoroutineStrand extends Strand {
+    public interface Task {
+        @Nullable
+        Object run(CoroutineStrand self, @Nullable Object first) throws Exception;
+    }
+
+    /** IDLE <-> CLAIMED, and CLAIMED -> ENDED. */
+    private enum Claim {
+        IDLE,
+        CLAIMED,
+        ENDED
+    }
+
+    /** Passed to the resumer in place of a value: a yield meant for a coroutine further out. */
+    private record Errand(CoroutineStrand target, @Nullable Object value) {}
+
+    private record LateWait(Wait<@Nullable Void> waiter) {}
+
+    private static final VarHandle BODYS_TURN = Fields.handle(MethodHandles.lookup(), "bodysTurn", boolean.class);
+    private static final VarHandle LATE = Fields.handle(MethodHandles.lookup(), "late", Object.class);
+    private static final VarHandle CLAIM = Fields.handle(MethodHandles.lookup(), "claim", Claim.class);
+
+    final Scope relay = new Scope(this, Scope.Kind.LIMIT);
+    private final BorrowedHandlers borrowed = new BorrowedHandlers();
+
+    private volatile Claim claim = Claim.IDLE;
+    private volatile boolean bodysTurn;
+
+    /** The resumer's wait. Null if the coroutine was abandoned. */
+    private @Nullable Wait<@Nullable Void> handBack;
+
+    /** Where the two meet if that wait was cancelled: the resumer puts a {@link LateWait} here, the body this strand. */
+    @SuppressWarnings("UnusedVariable") // read through LATE
+    private volatile @Nullable Object late;
+
+    /** The present resumer, or else the last. */
+    @Nullable
+    Strand resumer;
+
+    /** Null once the body has started. */
+    private @Nullable Task task;
+
+    /** The refusal under which the body started, and which so does not forbid it to yield. */
+    private @Nullable Function<String, RuntimeException> inheritedRefusal;
+
+    // What is being handed over, in either direction.
+    private @Nullable Object value;
+    private @Nullable Throwable error;
+
+    private boolean moved;
+    private boolean closing;
+    private boolean finished;
+
+    /** The context class loader of whoever made it, for its thread. */
+    private final @Nullable ClassLoader loader;
+
+    /** How many things it, or a coroutine inside it, has on loan from further out. While there are any, it may not yield. */
+    int loans;
+
+    /** Its entry among its resumer's holdings, while it is suspended with a lock. */
+    private @Nullable Holding suspendedWithLock;
+
+    /** It was unwound because that resumer ended, and nobody has closed it since. */
+    private volatile boolean cutShort;
+
+    /** The body runs in {@code captured}, but under the effect handlers of each resumer. */
+    public CoroutineStrand(Context captured, Task task) {
+        super(null);
+        Context context = captured.withoutHandlers();
+        this.loader = context.loader;
+        this.task =
+                (self, first) -> context.carryInto(() -> task.run(self, first)).run();
+        handlers = borrowed;
+        push(relay);
+        beginTurnWait();
+    }
+
+    /**
+     * Runs {@code block} to its end on a fresh stack, for recursion deeper than one stack holds. It is like a plain call
+     * in its exceptions, handlers, cancellation and the owner of what it spins, but it runs on another thread.
+     */
+    @SuppressWarnings({"unchecked", "NullAway"}) // the block's value
+    public static <T extends @Nullable Object, X extends Exception> T onFreshStack(Block<T, X> block) throws X {
+        Strand caller = Strand.current();
+        CoroutineStrand strand = new CoroutineStrand(Context.capture(caller), (self, first) -> block.run());
+        strand.claim();
+        return (T) strand.resume(caller, null, null);
+    }
+
+    // The resumer's side.
+
+    /** Makes the caller the resumer. False if the coroutine has ended. */
+    public boolean claim() {
+        Claim found = (Claim) CLAIM.compareAndExchange(this, Claim.IDLE, Claim.CLAIMED);
+        if (found == Claim.CLAIMED) {
+            throw new IllegalStateException("This coroutine is running, so it cannot be resumed or closed: not by its"
+                    + " own body, and not by a second caller. Wait until the resume() in progress has returned.");
+        }
+        return found == Claim.IDLE;
+    }
+
+    public boolean hasThread() {
+        return thread != null;
+    }
+
+    public boolean hasEnded() {
+        return claim == Claim.ENDED;
+    }
+
+    /** Whether it was unwound behind its user's back, who must be told rather than see it as having run to its end. */
+    public boolean wasCutShort() {
+        return cutShort;
+    }
+
+    /** Runs the body until it yields or ends, and gives up the claim. Throws what the body threw, as it is. */
+    @Nullable
+    public Object resume(Strand caller, @Nullable Object input, @Nullable Throwable raised) {
+        value = input;
+        error = raised;
+        Throwable cancelled = exchange(caller);
+        while (value instanceof Errand errand) {
+            try {
+                value = errand.target.suspendFrom(caller, errand.value);
+            } catch (Throwable e) {
+                value = null;
+                error = e;
+            }
+            cancelled = exchange(caller);
+        }
+        Object output = value;
+        Throwable failure = error;
+        boolean quiet = closing;
+        value = null;
+        error = null;
+        CLAIM.setRelease(this, finished ? Claim.ENDED : Claim.IDLE);
+        if (failure == null) {
+            return output;
+        }
+        if (!relay.absorbs(failure)) {
+            throw Throwables.rethrow(failure);
+        }
+        if (quiet) {
+            return null;
+        }
+        if (cancelled != null) {
+            throw Throwables.rethrow(cancelled);
+        }
+        caller.throwIfCancelled(); // an escape cancels both, and the body can be gone before the caller has parked
+        throw new CancellationException("The coroutine had been cancelled");
+    }
+
+    /** Does nothing if the coroutine has ended. */
+    public void close(Strand caller) {
+        cutShort = false;
+        if (claim()) {
+            unwind(caller);
+        }
+    }
+
+    private void unwind(Strand caller) {
+        if (task != null) {
+            task = null;
+            claim = Claim.ENDED;
+            return;
+        }
+        beginClosing();
+        Scope.shielded(() -> resume(caller, null, null));
+    }
+
+    /** Starts to unwind a coroutine whose handle is gone. Runs on the cleaner's thread, so it does not wait. */
+    public void abandon() {
+        if (CLAIM.compareAndSet(this, Claim.IDLE, Claim.ENDED)) {
+            leaveResumersHoldings();
+            beginClosing();
+            fiber = null;
+            resumer = null;
+            handBack = null;
+            if (scheduler != null && scheduler.hasEnded()) {
+                scheduler = null;
+            }
+            bodysTurn = true;
+            LockSupport.unpark(thread);
+        }
+    }
+
+    private void beginClosing() {
+        closing = true;
+        relay.signalled = true;
+        cancelBody();
+    }
+
+    void cancelBody() {
+        relay.cancel(CancelCause.RESUMER, false);
+    }
+
+    /** Gives the body its turn and waits for it back. Returns what the caller's wait threw meanwhile, if anything. */
+    private @Nullable Throwable exchange(Strand caller) {
+        leaveResumersHoldings();
+        moveTo(caller);
+        Wait<@Nullable Void> waiter = new Wait<>(this, caller);
+        handBack = waiter;
+        boolean starting = task != null;
+        bodysTurn = true;
+        if (starting) {
+            refusal = inheritedRefusal = caller.refusal;
+            try {
+                launch();
+            } catch (Throwable noThread) {
+                task = null;
+                claim = Claim.ENDED;
+                throw noThread;
+            }
+        } else {
+            LockSupport.unpark(thread);
+        }
+        // A hand-over has no effect on the world, so it is allowed where other waits are not.
+        Function<String, RuntimeException> callersRefusal = caller.refusal;
+        caller.refusal = null;
+        try {
+            waiter.await();
+            return null;
+        } catch (Cancelled | CancellationException cancelled) {
+            cancelBody();
+            Scope.shielded(this::awaitHandBack);
+            relay.revive();
+            return cancelled;
+        } finally {
+            caller.refusal = callersRefusal;
+            if (holdings != null) {
+                settleHoldings(caller);
+            }
+        }
+    }
+
+    private void settleHoldings(Strand caller) {
+        if (finished) {
+            Holding.passAll(this, caller);
+        } else if (Holding.isAnyHeldBy(this)) {
+            suspendedWithLock = new Holding(caller) {
+                @Override
+                protected void abandoned() {
+                    unwindAfter(holder());
+                }
+            };
+            suspendedWithLock.register();
+        }
+    }
+
+    private void leaveResumersHoldings() {
+        if (suspendedWithLock != null) {
+            suspendedWithLock.unregister();
+            suspendedWithLock = null;
+        }
+    }
+
+    /** Unwinds the body, unless another has taken over from {@code endedResumer} just now. */
+    private void unwindAfter(Strand endedResumer) {
+        Holding entry = suspendedWithLock;
+        if (entry != null && entry.holder() == endedResumer && CLAIM.compareAndSet(this, Claim.IDLE, Claim.CLAIMED)) {
+            cutShort = true;
+            unwind(Strand.current());
+        }
+    }
+
+    private void awaitHandBack() {
+        LateWait second = new LateWait(new Wait<>("a cancelled coroutine to unwind"));
+        if (LATE.getAndSet(this, second) == null) {
+            second.waiter.await();
+        }
+        late = null;
+    }
+
+    private void moveTo(Strand caller) {
+        if (resumer != caller || fiber != caller.fiber || scheduler != caller.scheduler) {
+            moved = scheduler != caller.scheduler;
+            resumer = caller;
+            fiber = caller.fiber;
+            scheduler = caller.scheduler;
+        }
+        if (borrowed.handlers != caller.handlers) {
+            borrowed.handlers = caller.handlers;
+        }
+    }
+
+    /** Where loops exist, the thread gets this strand as its scheduler even off a loop, so that it can move onto one. */
+    @Override
+    void launch() {
+        if (VirtualThreads.canSchedule()) {
+            thread = scheduler != null
+                    ? scheduler.newThread(this, this::runBody)
+                    : VirtualThreads.create(this, this::runBody);
+            if (Hooks.isOn()) {
+                Hooks.emit(Tracer::queued, this);
+            }
+            becameRunnable();
+        } else {
+            prepare(this::runBody);
+            thread.start();
+        }
+    }
+
+    @Override
+    void becameRunnable() {
+        Scheduler home = scheduler;
+        if (home != null) {
+            home.submit(this);
+        } else {
+            VirtualThreads.jdkScheduler().execute(this::step);
+        }
+    }
+
+    // The body's side.
+
+    @Override
+    @Nullable
+    Scope outerOwner() {
+        return resumer == null ? null : Scope.owner(resumer);
+    }
+
+    @Override
+    Runnable failingToStart(OutOfMemoryError noMemory) {
+        error = noMemory;
+        return this::runBody;
+    }
+
+    private void runBody() {
+        thread.setContextClassLoader(loader);
+        Task body = Objects.requireNonNull(task);
+        task = null;
+        moved = false;
+        endWait();
+        try {
+            value = body.run(this, takeInput());
+            relay.leaveNormally();
+        } catch (Throwable e) {
+            value = null;
+            error = leaveRelay(e);
+        }
+        if (closing) {
+            Holding.abandonAll(this);
+        }
+        finished = true;
+        if (resumer == null && error != null && !relay.absorbs(error)) {
+            KernelLog.error("A coroutine that was dropped without close() failed as it unwound", error);
+        }
+        endTurn();
+    }
+
+    /** Never throws, since the resumer would wait for ever. */
+    private Throwable leaveRelay(Throwable thrown) {
+        try {
+            return relay.leave(thrown);
+        } catch (Throwable noMemory) {
+            return thrown instanceof Cancelled ? noMemory : thrown;
+        }
+    }
+
+    @Nullable
+    public Object suspend(@Nullable Object output) {
+        Strand caller = Strand.current();
+        if (!CallChain.isInside(caller, this)) {
+            throw new IllegalStateException("yield was called from outside the coroutine's body, on " + caller.thread()
+                    + ". A fiber that the body spun cannot yield for it: send the value to the body on a channel.");
+        }
+        if (caller.refusal != inheritedRefusal) {
+            caller.checkAllowed("yielded from a coroutine");
+        }
+        if (loans > 0 && !closing) {
+            throw new IllegalStateException("A generator or continuation tried to suspend while it was using a Mutex or"
+                    + " a pooled resource that its caller holds. It would still be inside after the caller has let go."
+                    + " Take the lock or resource in one of the two only, and pass the resource to the other.");
+        }
+        return suspendFrom(caller, output);
+    }
+
+    @Override
+    public String toString() {
+        Strand base = CallChain.base(this);
+        return base == this ? "a coroutine" : "a generator or continuation of " + base;
+    }
+
+    /** A coroutine inside this one passes the yield outwards, so that all those in between are suspended with it. */
+    private @Nullable Object suspendFrom(Strand caller, @Nullable Object output) {
+        return ((CoroutineStrand) caller).handOver(caller == this ? output : new Errand(this, output));
+    }
+
+    private @Nullable Object handOver(@Nullable Object output) {
+        boolean own = !(output instanceof Errand); // shielded clean-up may still yield for a coroutine further out
+        if (!own || !closing) {
+            throwIfCancelledBut(relay);
+            value = output;
+            beginTurnWait();
+            endTurn();
+            awaitTurn();
+            endWait();
+        }
+        if (own && closing) {
+            throw CancelSignals.of(relay, null);
+        }
+        return takeInput();
+    }
+
+    private void endTurn() {
+        Wait<@Nullable Void> waiter = handBack;
+        BODYS_TURN.setRelease(this, false);
+        if (waiter != null && !waiter.wake(null) && LATE.getAndSet(this, this) instanceof LateWait second) {
+            second.waiter.wake(null);
+        }
+    }
+
+    private void awaitTurn() {
+        boolean interrupted = false;
+        while (!bodysTurn) {
+            LockSupport.park(this);
+            interrupted |= Thread.interrupted();
+        }
+        // The thread may not have left its old carrier yet, and the JDK's own keep a thread that merely yields.
+        while (moved && scheduler != null && !scheduler.isCurrent() && !scheduler.hasEnded()) {
+            LockSupport.parkNanos(1);
+            interrupted |= Thread.interrupted();
+        }
+        moved = false;
+        parked();
+        if (interrupted) {
+            thread.interrupt();
+        }
+    }
+
+    private @Nullable Object takeInput() {
+        Object input = value;
+        Throwable raised = error;
+        value = null;
+        error = null;
+        if (raised != null) {
+            throw Throwables.rethrow(raised);
+        }
+        return input;
+    }
+}

@@ -1,0 +1,63 @@
+package dev.motet.kernel;
+
+/**
+ * How far the one interrupt of a cancelled scope has come. All of interrupt delivery is this table, which {@link
+ * CancellableThread} drives. A dash is a transition that cannot happen.
+ *
+ * <pre>
+ *              CLAIM     ARRIVE   FOUND_SET   FOUND_CLEAR   RENEW
+ * UNSENT       SENDING   -        -           -             UNSENT
+ * SENDING      -         SENT     -           -             SENDING
+ * SENT         -         -        WITHDRAWN   CONSUMED      SENT
+ * WITHDRAWN    SENDING   -        -           -             WITHDRAWN
+ * CONSUMED     -         -        WITHDRAWN   -             WITHDRAWN
+ * </pre>
+ *
+ * <p>At most one scope of a strand is SENDING or SENT. A scope for which the signal has been thrown claims nothing.
+ */
+enum InterruptState {
+    /** Motet has not interrupted the thread for this scope, so no error can be its doing. */
+    UNSENT,
+    /** On its way. It is sent outside the strand's guard, because {@code interrupt()} may wait. */
+    SENDING,
+    /** The flag was set, and nobody has looked at it since. */
+    SENT,
+    /** The flag was found set and was cleared, for a shield or a Motet wait. The next stock call is owed it again. */
+    WITHDRAWN,
+    /** A stock call has taken it. If the flag is set once more, the code that caught the exception has restored it. */
+    CONSUMED;
+
+    enum Event {
+        /** The scope is in force, and the thread is not in a Motet wait. */
+        CLAIM,
+        /** {@code interrupt()} has returned. */
+        ARRIVE,
+        FOUND_SET,
+        FOUND_CLEAR,
+        /** The cancellation was caught before any caller saw it, so it has yet to be felt. */
+        RENEW
+    }
+
+    InterruptState after(Event event) {
+        if (event == Event.RENEW) {
+            return this == CONSUMED ? WITHDRAWN : this;
+        } else if (event == Event.CLAIM && isOwed()) {
+            return SENDING;
+        } else if (event == Event.ARRIVE && this == SENDING) {
+            return SENT;
+        } else if (event == Event.FOUND_SET && (this == SENT || this == CONSUMED)) {
+            return WITHDRAWN;
+        } else if (event == Event.FOUND_CLEAR && this == SENT) {
+            return CONSUMED;
+        }
+        throw new AssertionError(event + " cannot happen to an interrupt that is " + this);
+    }
+
+    boolean isOwed() {
+        return this == UNSENT || this == WITHDRAWN;
+    }
+
+    boolean isOutstanding() {
+        return this == SENDING || this == SENT;
+    }
+}

@@ -1,0 +1,26 @@
+package dev.motet.kernel;
+
+import dev.motet.internal.Fields;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+
+/** One of a loop's statistics. Any thread may count and read, but only strangers pay for an atomic operation. */
+final class LoopCounter {
+    private static final VarHandle OWN = Fields.handle(MethodHandles.lookup(), "own", long.class);
+    private static final VarHandle STRANGERS = Fields.handle(MethodHandles.lookup(), "strangers", long.class);
+
+    private long own;
+    private volatile long strangers;
+
+    void add(Scheduler scheduler, int amount) {
+        if (scheduler.isCurrent()) {
+            OWN.setOpaque(this, own + amount);
+        } else {
+            STRANGERS.getAndAdd(this, (long) amount);
+        }
+    }
+
+    long sum() {
+        return (long) OWN.getOpaque(this) + strangers;
+    }
+}

@@ -1,0 +1,62 @@
+package dev.motet.kernel;
+
+import java.time.Duration;
+
+/** A shutdown hook that ends what the JVM's main thread is waiting for. That thread makes it, for as long as it waits. */
+public abstract class MainThreadHook extends Thread {
+    protected final Thread caller = Thread.currentThread();
+    private volatile boolean exitCameFromWithin;
+
+    protected MainThreadHook(String name) {
+        super(name);
+    }
+
+    public static boolean isOnMainThread() {
+        Thread thread = Thread.currentThread();
+        return !thread.isVirtual() && thread.getName().equals("main");
+    }
+
+    /** False if the JVM is shutting down already. */
+    public final boolean add() {
+        return unlessExiting(() -> Runtime.getRuntime().addShutdownHook(this));
+    }
+
+    /** False if the JVM is shutting down already. */
+    public final boolean remove() {
+        return unlessExiting(() -> Runtime.getRuntime().removeShutdownHook(this));
+    }
+
+    private static boolean unlessExiting(Runnable change) {
+        try {
+            change.run();
+            return true;
+        } catch (IllegalStateException exiting) {
+            return false;
+        }
+    }
+
+    protected abstract void onExit();
+
+    /** Lets the code after the main thread's wait run. It has a limit, as that may be stuck in {@code System.exit}. */
+    protected final void awaitCaller(Duration limit) {
+        try {
+            caller.join(limit);
+        } catch (InterruptedException e) {
+            interrupt();
+        }
+    }
+
+    /** The JVM starts hooks on the thread that asked it to exit. That thread never unwinds, so a wait for it is in vain. */
+    @Override
+    public final void start() {
+        exitCameFromWithin = CallChain.isUnder(Strand.current(), strand -> strand.fiber != null);
+        super.start();
+    }
+
+    @Override
+    public final void run() {
+        if (!exitCameFromWithin) {
+            onExit();
+        }
+    }
+}

@@ -1,0 +1,55 @@
+package dev.motet.kernel;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Heap that is set aside, and given up when the kernel meets an {@code OutOfMemoryError}. It is what lets a fiber fail
+ * in good order while the heap is still full.
+ */
+public final class MemoryReserve {
+    /** How long the kernel tries again for memory that it cannot do without, before it gives its loop up. */
+    private static final long PATIENCE_NANOS = 10_000_000_000L;
+
+    /** Over half of a G1 region, so that it has one to itself. G1 allocates only in regions that are wholly free. */
+    private static final int BYTES = Math.clamp(Runtime.getRuntime().maxMemory() / 2048, 768 << 10, 24 << 20);
+
+    private static volatile byte @Nullable [] reserve;
+
+    private MemoryReserve() {}
+
+    public static void release() {
+        reserve = null;
+    }
+
+    /** Sets the reserve aside, unless it is there already or the heap is still tight. */
+    static void replenish() {
+        Runtime runtime = Runtime.getRuntime();
+        if (reserve == null && runtime.maxMemory() - runtime.totalMemory() + runtime.freeMemory() > 8L * BYTES) {
+            try {
+                reserve = new byte[BYTES];
+            } catch (OutOfMemoryError stillTight) {
+                // The next call tries again.
+            }
+        }
+    }
+
+    /**
+     * Called after a step that must succeed has run out of memory. Returns if it is to be tried again, and throws {@code
+     * error} if that has gone on for too long.
+     *
+     * @param since what this returned the last time for the same step, or 0 at first
+     */
+    static long beforeRetry(OutOfMemoryError error, long since) {
+        release();
+        long now = System.nanoTime();
+        if (since != 0 && now - since > PATIENCE_NANOS) {
+            throw error;
+        }
+        try {
+            Thread.yield(); // not a timed park, for which the carrier would have to allocate
+        } catch (OutOfMemoryError noRoomToSwitch) {
+            // Other threads may free memory even so.
+        }
+        return since != 0 ? since : now | 1;
+    }
+}

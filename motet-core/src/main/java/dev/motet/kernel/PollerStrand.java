@@ -1,0 +1,110 @@
+package dev.motet.kernel;
+
+import java.lang.System.Logger.Level;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+
+/**
+ * The virtual thread that runs a loop's {@link Poller}. Were the carrier to poll, a lock that the poller needs (in an
+ * allocator, in a logger) and that a suspended fiber holds would hang the loop. This thread just unmounts.
+ *
+ * <p>Between polls it <i>rests</i>: it has yielded, but stays out of the run queue until the scheduler calls for it.
+ * If it blocks in the middle of a poll, it comes back through the run queue like any strand.
+ */
+public final class PollerStrand extends Strand {
+    public final Poller poller;
+    private final Scheduler home;
+
+    /** Set by this thread just before the yield that begins a rest. */
+    private boolean yielding;
+
+    private volatile boolean resting = true;
+    private volatile boolean closed;
+
+    // Written by the scheduler while this thread rests.
+    private long nanos;
+    private boolean closing;
+
+    PollerStrand(Scheduler loop, Poller poller) {
+        super(loop);
+        this.poller = poller;
+        this.home = loop;
+        prepare(this::run);
+        thread.setName(loop + "-poller");
+    }
+
+    public boolean isResting() {
+        return resting;
+    }
+
+    public boolean isClosed() {
+        return closed;
+    }
+
+    /** Ends a rest. The scheduler then runs this strand, for one poll or to close the poller. */
+    public void call(long nanos, boolean closing) {
+        this.nanos = nanos;
+        this.closing = closing;
+        resting = false;
+    }
+
+    @Override
+    void becameRunnable() {
+        if (yielding) {
+            yielding = false;
+            resting = true;
+            home.wake();
+        } else {
+            super.becameRunnable();
+        }
+    }
+
+    /** A loop that has lost its poller would be up, and yet hear nothing. */
+    private void run() {
+        try {
+            poller.host(this::pollUntilClosed);
+        } catch (Throwable e) {
+            if (closed) {
+                KernelLog.log(Level.ERROR, "The poller did not close cleanly on ", home, e);
+            } else {
+                home.fail(e);
+            }
+        }
+    }
+
+    private void pollUntilClosed() {
+        long shortOfMemorySince = 0;
+        while (!closing) {
+            try {
+                poller.poll(nanos);
+                shortOfMemorySince = 0;
+            } catch (OutOfMemoryError e) {
+                shortOfMemorySince = MemoryReserve.beforeRetry(e, shortOfMemorySince);
+                KernelLog.log(Level.ERROR, "Polling for IO ran out of memory on ", home, e);
+            } catch (Throwable e) {
+                KernelLog.log(Level.ERROR, "Polling for IO failed on ", home, e);
+                LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(100)); // it may well fail again
+            }
+            rest();
+        }
+        try {
+            poller.close();
+        } finally {
+            closed = true;
+        }
+    }
+
+    /** A yield needs memory for the stack. */
+    private void rest() {
+        for (long since = 0; ; ) {
+            yielding = true;
+            try {
+                Thread.yield();
+                return;
+            } catch (OutOfMemoryError e) {
+                yielding = false;
+                since = MemoryReserve.beforeRetry(e, since);
+            }
+        }
+    }
+}

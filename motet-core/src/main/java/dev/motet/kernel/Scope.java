@@ -1,0 +1,242 @@
+package dev.motet.kernel;
+
+import dev.motet.fiber.Action;
+import dev.motet.fiber.Block;
+import dev.motet.fiber.Cancelled;
+import dev.motet.internal.Fields;
+import dev.motet.internal.Throwables;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A stretch of one strand's stack that can be cancelled as a whole. A fiber's body, {@code scope}, {@code shield} and
+ * each timeout are all this.
+ *
+ * <p>Only the strand's own thread enters and leaves; any thread may cancel. A scope is also cancelled for as long as
+ * its nursery holds a child's failure.
+ */
+public sealed class Scope permits OnCancelScope {
+    public enum Kind {
+        /** Can be cancelled; owns no fibers. */
+        LIMIT,
+        /** Hides the cancellation of the scopes outside it. */
+        SHIELD,
+        /** Owns the fibers spun in it, and waits for them when its block returns. */
+        JOINS,
+        /** Owns the fibers spun in it, and terminates them when its block returns. */
+        ENCLOSES
+    }
+
+    private static final VarHandle NURSERY = Fields.handle(MethodHandles.lookup(), "nursery", Nursery.class);
+    private static final VarHandle CAUSE = Fields.handle(MethodHandles.lookup(), "cause", byte.class);
+    private static final CancelCause[] CAUSES = CancelCause.values();
+    private static final InterruptState[] INTERRUPT_STATES = InterruptState.values();
+
+    public final Strand strand;
+    public final Kind kind;
+    public final @Nullable Scope outer;
+
+    /** Null -> a nursery, made for the first child; or null -> {@link Nursery#CLOSED} on leaving with none. */
+    private volatile @Nullable Nursery nursery;
+
+    // The next two are numbers and not references, which saves every fiber 8 bytes.
+
+    /** Zero, or one more than the ordinal of the first {@link CancelCause}. */
+    private volatile byte cause;
+
+    /** The ordinal of an {@link InterruptState}. Written under the strand's guard, except by the sender as it arrives. */
+    private volatile byte interrupt;
+
+    /** A wait has been aborted or a {@link Cancelled} thrown for this scope, so there is no going back. */
+    volatile boolean signalled;
+
+    /** A timeout entered with a scope already in force, as in clean-up. It has an interrupt of its own to give. */
+    boolean late;
+
+    Scope(Strand strand, Kind kind) {
+        this.strand = strand;
+        this.kind = kind;
+        this.outer = strand.top;
+    }
+
+    /** Enters a scope that owns no fibers, for a timeout to cancel. The caller must leave it. */
+    public static Scope enterLimit(Strand strand) {
+        Scope scope = new Scope(strand, Kind.LIMIT);
+        scope.late = strand.isCancelledOnceSettled();
+        strand.push(scope);
+        return scope;
+    }
+
+    /** Runs {@code block} in a new scope that nothing but a child's failure cancels. */
+    public static <T extends @Nullable Object, X extends Exception> T run(Strand strand, Kind kind, Block<T, X> block)
+            throws X {
+        Scope scope = new Scope(strand, kind);
+        strand.push(scope);
+        T value;
+        try {
+            value = block.run();
+            Nursery children = scope.nursery;
+            if (kind == Kind.JOINS && children != null) {
+                children.awaitEmpty();
+            }
+        } catch (Throwable e) {
+            throw Throwables.rethrow(scope.leave(e));
+        }
+        scope.leaveNormally();
+        return value;
+    }
+
+    /** Runs {@code action} out of reach of the cancellation around the caller. */
+    public static <X extends Exception> void shielded(Action<X> action) throws X {
+        run(Strand.current(), Kind.SHIELD, action.asBlock());
+    }
+
+    /** The innermost scope of {@code strand} that owns fibers. */
+    public static @Nullable Scope owner(Strand strand) {
+        Scope scope = strand.top;
+        while (scope != null && !scope.ownsFibers()) {
+            scope = scope.outer;
+        }
+        return scope != null ? scope : strand.outerOwner();
+    }
+
+    private boolean ownsFibers() {
+        return kind == Kind.JOINS || kind == Kind.ENCLOSES;
+    }
+
+    public Nursery nursery() {
+        Nursery existing = nursery;
+        if (existing != null) {
+            return existing;
+        }
+        NURSERY.compareAndSet(this, (Nursery) null, new Nursery(this));
+        return nursery();
+    }
+
+    public List<FiberStrand<?>> children() {
+        Nursery children = nursery;
+        return children == null ? List.of() : children.list();
+    }
+
+    public boolean isCancelled() {
+        Nursery children = nursery;
+        return cause != 0 || (children != null && children.hasFailures());
+    }
+
+    /** Why this scope, which is cancelled, is so. A child's failure is kept by the nursery, where it can be taken back. */
+    CancelCause cause() {
+        int recorded = cause;
+        return recorded == 0 ? CancelCause.CHILD_FAILURE : CAUSES[recorded - 1];
+    }
+
+    /** Cancels from any thread. {@code onCarrier}: the caller is a bare carrier, and must take no lock. */
+    public void cancel(CancelCause why, boolean onCarrier) {
+        markCancelled(why);
+        strand.poke(onCarrier);
+    }
+
+    /** The first half of {@link #cancel}; {@link CancellableThread#poke} is the second. */
+    void markCancelled(CancelCause why) {
+        CAUSE.compareAndSet(this, (byte) 0, (byte) (why.ordinal() + 1));
+    }
+
+    /** Takes back a cancellation that the strand, now suspended, has not felt. */
+    void revive() {
+        strand.lock();
+        if (!signalled) {
+            cause = 0;
+            advance(InterruptState.Event.RENEW);
+        }
+        strand.unlock();
+    }
+
+    InterruptState interrupt() {
+        return INTERRUPT_STATES[interrupt];
+    }
+
+    void advance(InterruptState.Event event) {
+        InterruptState before = interrupt();
+        InterruptState after = before.after(event);
+        if (after != before) { // or a RENEW could overwrite what the sender writes as the interrupt arrives
+            interrupt = (byte) after.ordinal();
+        }
+    }
+
+    /** Whether {@code error}, as returned by {@link #leave}, is the signal that stops here. */
+    public boolean absorbs(@Nullable Throwable error) {
+        return error instanceof Cancelled signal && CancelSignals.scopeOf(signal) == this;
+    }
+
+    /** Leaves after the block has returned. Throws if a child has failed. */
+    public void leaveNormally() {
+        Throwable failure = leaveForFailure();
+        if (failure != null) {
+            throw Throwables.rethrow(failure);
+        }
+    }
+
+    /** Like {@link #leaveNormally}, but returns what that would throw. */
+    @Nullable
+    Throwable leaveForFailure() {
+        List<Throwable> failures = closeAndPop();
+        return failures.isEmpty() ? null : merge(failures);
+    }
+
+    /** Leaves after the block has thrown, and returns what comes out: any real error wins over a signal. */
+    public Throwable leave(Throwable thrown) {
+        if (thrown instanceof OutOfMemoryError) {
+            MemoryReserve.release();
+        }
+        Throwable error = kind == Kind.SHIELD ? strand.leftShield(thrown) : strand.explain(thrown);
+        List<Throwable> failures = closeAndPop();
+        if (!(error instanceof Cancelled)) {
+            Throwables.attach(error, failures);
+            return error;
+        }
+        if (failures.isEmpty() && !absorbs(error)) {
+            return error;
+        }
+        Throwable real = failures.isEmpty() ? null : merge(failures);
+        for (Throwable fromCleanUp : error.getSuppressed()) {
+            if (!(fromCleanUp instanceof Cancelled)) {
+                real = Throwables.combine(real, real == null ? FiberErrors.unchecked(fromCleanUp) : fromCleanUp);
+            }
+        }
+        return real == null ? error : real;
+    }
+
+    /** May be called again, if it has thrown. */
+    private List<Throwable> closeAndPop() {
+        List<Throwable> ofInner = strand.top == this ? List.of() : closeInnerScopes();
+        List<Throwable> failures = List.of();
+        if (ownsFibers() && (nursery != null || !NURSERY.compareAndSet(this, (Nursery) null, Nursery.CLOSED))) {
+            var refusal = strand.refusal;
+            strand.refusal = null; // nothing may stop a scope from waiting for its children
+            failures = nursery().close();
+            strand.refusal = refusal;
+        }
+        strand.pop(this);
+        return ofInner.isEmpty()
+                ? failures
+                : Stream.concat(ofInner.stream(), failures.stream()).toList();
+    }
+
+    /** A scope is still open if the stack or the heap ran out just as it was being entered or left. */
+    private List<Throwable> closeInnerScopes() {
+        List<Throwable> failures = new ArrayList<>();
+        for (Scope inner; (inner = strand.top) != null && inner != this && inner != outer; ) {
+            failures.addAll(inner.closeAndPop());
+        }
+        return failures;
+    }
+
+    private static Throwable merge(List<Throwable> failures) {
+        Throwable first = FiberErrors.unchecked(failures.getFirst());
+        Throwables.attach(first, failures);
+        return first;
+    }
+}

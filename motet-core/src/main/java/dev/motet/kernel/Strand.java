@@ -1,0 +1,268 @@
+package dev.motet.kernel;
+
+import dev.motet.internal.Chain;
+import dev.motet.internal.Classes;
+import dev.motet.internal.VirtualThreads;
+import java.util.Objects;
+import java.util.concurrent.Executor;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One thread as the kernel sees it, and the one answer to who is running. A fiber has a strand for its body, each
+ * coroutine has its own, and so has each plain thread that uses Motet. Scopes, locks and loans belong to a strand;
+ * {@link CallChain} says on whose behalf it runs. What can cancel the thread is kept by the superclass.
+ *
+ * <p>On a loop, the strand is also its thread's scheduler: the JDK calls {@link #execute} when the thread can run.
+ */
+public abstract sealed class Strand extends CancellableThread implements Executor
+        permits FiberStrand, CoroutineStrand, ThreadStrand, PollerStrand {
+    public enum State {
+        RUNNABLE,
+        RUNNING,
+        WAITING
+    }
+
+    /** How many operations that were ready a strand may do before it lets others run. */
+    static final int BUDGET = 256;
+
+    private static final ThreadLocal<Strand> OFF_LOOP = new ThreadLocal<>();
+
+    static {
+        Classes.initialise(Wait.class, Chain.class, MemoryReserve.class);
+    }
+
+    /** The effect handlers in force; their type is the effect package's business. Touched only by the thread itself. */
+    public @Nullable Object handlers;
+
+    /** Its loop. Null on the JDK's scheduler and on a plain thread. */
+    public @Nullable Scheduler scheduler;
+
+    /** The JDK's task that mounts this strand's thread. Null until the thread has been started. */
+    private @Nullable Runnable continuation;
+
+    /** What it must give up when it ends. Null until it first holds something. Under the guard. */
+    @Nullable
+    Chain<Holding> holdings;
+
+    // Touched only by this strand's thread, and between its turns by a simulation.
+    // They are this narrow because that saves every fiber 8 bytes.
+    public short budget = BUDGET;
+    private byte slice;
+
+    Strand(@Nullable Scheduler scheduler) {
+        this.scheduler = scheduler;
+    }
+
+    /**
+     * A thread on a loop has its strand as its scheduler, and finds it with one field read. That saves each fiber the 140
+     * bytes of a thread-local map.
+     */
+    public static Strand current() {
+        Thread thread = Thread.currentThread();
+        // A virtual thread that a library starts from a fiber inherits the fiber's scheduler, hence the second test.
+        if (VirtualThreads.schedulerOf(thread) instanceof Strand strand && strand.thread == thread) {
+            return strand;
+        }
+        Strand strand = OFF_LOOP.get();
+        if (strand == null) {
+            strand = new ThreadStrand(null);
+            strand.bind();
+        }
+        return strand;
+    }
+
+    private void bind() {
+        thread = Thread.currentThread();
+        OFF_LOOP.set(this);
+    }
+
+    /** Makes the thread that will run {@code task}. */
+    final void prepare(Runnable task) {
+        thread = scheduler != null
+                ? scheduler.newThread(this, task)
+                : VirtualThreads.create(() -> {
+                    bind();
+                    task.run();
+                });
+    }
+
+    /**
+     * Makes the thread runnable. On a loop the carrier starts it, because {@code Thread.start} takes a monitor in the
+     * JDK's table of threads, and contention there would make {@code spin} a switchpoint.
+     */
+    void launch() {
+        if (scheduler != null) {
+            scheduler.submit(this);
+        } else {
+            thread.start();
+        }
+    }
+
+    /** Runs the thread until it waits or ends. Called on a carrier. */
+    public final void step() {
+        if (continuation == null && !startThread()) {
+            return;
+        }
+        if (Hooks.isOn()) {
+            Hooks.emit(Tracer::turnBegins, this);
+        }
+        Objects.requireNonNull(continuation, VirtualThreads.UNEXPECTED_START).run();
+        if (Hooks.isOn()) {
+            Hooks.emit(Tracer::turnEnded, this);
+        }
+    }
+
+    /**
+     * Starting a thread allocates, and one that fails to start is spent. Another then takes its place, and its id, only
+     * to fail the strand. False if there is no memory for that either, and the strand has gone back in the queue.
+     */
+    private boolean startThread() {
+        try {
+            if (thread.getState() == Thread.State.NEW) {
+                thread.start();
+                return true;
+            }
+        } catch (OutOfMemoryError e) {
+            MemoryReserve.release();
+        }
+        Scheduler loop = timekeeper();
+        try {
+            OutOfMemoryError error = new OutOfMemoryError("There was no memory left to start this fiber's thread");
+            Thread standIn = VirtualThreads.create(this, failingToStart(error));
+            standIn.setName(thread.getName());
+            thread = standIn;
+            standIn.start();
+            loop.shortOfMemorySince = 0;
+            return true;
+        } catch (OutOfMemoryError e) {
+            loop.shortOfMemorySince = MemoryReserve.beforeRetry(e, loop.shortOfMemorySince);
+            becameRunnable();
+            return false;
+        }
+    }
+
+    /** What ends this strand with {@code error}. If it cannot end so, its loop cannot go on without it. */
+    Runnable failingToStart(OutOfMemoryError error) {
+        throw new IllegalStateException("There was no memory left to start " + thread, error);
+    }
+
+    @Override
+    public final void execute(Runnable task) {
+        if (task == continuation) {
+            if (Hooks.isOn()) {
+                Hooks.emit(Tracer::queued, this);
+            }
+            becameRunnable();
+        } else if (continuation == null) {
+            continuation = task; // from the start() in step()
+        } else {
+            // Another virtual thread, which a library started from this one and which so inherited its scheduler. The
+            // JDK's own socket pollers are such threads. They are no fibers and must outlive the loop.
+            VirtualThreads.jdkScheduler().execute(task);
+        }
+    }
+
+    void becameRunnable() {
+        Objects.requireNonNull(scheduler).submit(this);
+    }
+
+    public final Thread thread() {
+        return thread;
+    }
+
+    public final State state() {
+        Wait<?> waiter = currentWait();
+        if (waiter != null) {
+            return waiter.isPending() ? State.WAITING : State.RUNNABLE;
+        }
+        if (waitsForTurn()) {
+            return State.RUNNABLE;
+        }
+        if (thread.getState() != Thread.State.RUNNABLE) {
+            return State.WAITING;
+        }
+        return scheduler == null || scheduler.running() == this ? State.RUNNING : State.RUNNABLE;
+    }
+
+    /** The scheduler that keeps this strand's time. */
+    public final Scheduler timekeeper() {
+        return scheduler == null || scheduler.hasEnded() ? CarrierScheduler.shared() : scheduler;
+    }
+
+    public final void checkpoint() {
+        if (--budget < 0) {
+            yieldTurn();
+        }
+        throwIfCancelled();
+    }
+
+    public final void yieldTurn() {
+        budget = BUDGET;
+        if (!thread.isVirtual() || (scheduler != null && scheduler.renewsTurn(this))) {
+            return;
+        }
+        beginTurnWait();
+        if (Hooks.isOn()) {
+            Hooks.emit(Tracer::yields, this);
+        }
+        if (scheduler == null && startsNewSlice()) {
+            LockSupport.parkNanos(1);
+        } else {
+            Thread.yield();
+        }
+        if (Hooks.isOn()) {
+            Hooks.emit(Tracer::goesOn, this);
+        }
+        endWait();
+    }
+
+    /**
+     * A worker of the JDK's scheduler looks at threads woken from outside, as by a timer, only when its own queue is
+     * empty. Fibers that keep yielding to or waking each other never let it be, so once a millisecond each leaves that
+     * queue by way of the JDK's timer.
+     */
+    private boolean startsNewSlice() {
+        int previous = slice;
+        slice = (byte) (System.nanoTime() >> 20);
+        return slice != previous;
+    }
+
+    /** On a loop, a wait that parked has let all others run. */
+    final void parked() {
+        if (scheduler != null) {
+            budget = (short) scheduler.budget();
+        }
+    }
+
+    final void checkAllowed(String attempt) {
+        if (refusal != null) {
+            throw refusal.apply(attempt);
+        }
+    }
+
+    /** The scope that owns what this strand spins while it has none of its own open. */
+    @Nullable
+    Scope outerOwner() {
+        return null;
+    }
+
+    @Override
+    public String toString() {
+        return thread == null ? "a strand that has not started" : thread.toString();
+    }
+
+    /** The fiber that this strand works for; {@code operation} names the call that needs one. */
+    public final FiberStrand<?> requireFiber(String operation) {
+        if (fiber == null) {
+            throw outsideFiber(operation);
+        }
+        return fiber;
+    }
+
+    public final IllegalStateException outsideFiber(String operation) {
+        return new IllegalStateException(operation + " was called outside a fiber, on " + thread
+                + ". Call it inside Fibers.run(...) or runParallel(...). From another thread, reach a running"
+                + " program with fiber.spin(...) or loop.spin(...).");
+    }
+}

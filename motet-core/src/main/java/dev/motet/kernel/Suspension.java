@@ -1,0 +1,53 @@
+package dev.motet.kernel;
+
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** A fiber's wait for {@code schedule}, which is remembered in its {@link PendingRequests} until a wait takes it. */
+public final class Suspension {
+    private Suspension() {}
+
+    public static void schedule(FiberStrand<?> fiber, @Nullable Object value, boolean first) {
+        fiber.request(given -> {
+            given.scheduled = true;
+            given.scheduledValue = value;
+        });
+        fiber.lock();
+        PendingRequests given = fiber.requests;
+        Wait<@Nullable Void> wait = given == null ? null : given.suspended;
+        fiber.unlock();
+        boolean queuedLast = wait != null && wait.wake(null);
+        if (fiber.scheduler != null && (first || !queuedLast)) {
+            fiber.scheduler.requeue(fiber, first);
+        }
+    }
+
+    /** Called by a strand of {@code fiber}. */
+    public static @Nullable Object await(FiberStrand<?> fiber) {
+        Wait<@Nullable Void> wait = new Wait<>("schedule()");
+        wait.strand.checkpoint();
+        PendingRequests before = fiber.requests;
+        // Not null in an interjection into such a wait, which must still be found afterwards. Only this fiber sets it.
+        Wait<@Nullable Void> outer = fiber.isInterjecting() && before != null ? before.suspended : null;
+        fiber.request(given -> {
+            given.suspended = wait;
+            if (given.scheduled) {
+                wait.claim(null);
+            }
+        });
+        try {
+            wait.await();
+        } finally {
+            fiber.request(given -> given.suspended = outer);
+        }
+        PendingRequests given = Objects.requireNonNull(fiber.requests);
+        fiber.lock();
+        Object value = given.scheduledValue;
+        boolean scheduled = given.scheduled;
+        given.scheduled = false;
+        given.scheduledValue = null;
+        fiber.unlock();
+        // The waker may be one whose value an earlier wait has already taken.
+        return scheduled ? value : await(fiber);
+    }
+}

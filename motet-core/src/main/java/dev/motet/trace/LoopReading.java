@@ -1,0 +1,31 @@
+package dev.motet.trace;
+
+import dev.motet.kernel.LoopCounts;
+import dev.motet.kernel.Scheduler;
+
+/** Apart from its interface, so that a release can add a number and break no program. */
+record LoopReading(
+        String name,
+        long fibers,
+        int runQueue,
+        int peakRunQueue,
+        long switches,
+        long polls,
+        long ioWaits,
+        long pendingIo,
+        long stalls)
+        implements LoopStatistics {
+    static LoopStatistics of(Scheduler loop) {
+        LoopCounts counts = loop.statistics();
+        return new LoopReading(
+                counts.name(),
+                counts.fibers(),
+                counts.runQueue(),
+                counts.peakRunQueue(),
+                counts.switches(),
+                counts.polls(),
+                counts.ioWaits(),
+                counts.pendingIo(),
+                counts.stalls());
+    }
+}

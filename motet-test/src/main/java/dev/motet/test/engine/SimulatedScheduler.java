@@ -1,0 +1,145 @@
+package dev.motet.test.engine;
+
+import dev.motet.kernel.PollerStrand;
+import dev.motet.kernel.Scheduler;
+import dev.motet.kernel.Scope;
+import dev.motet.kernel.Strand;
+import dev.motet.kernel.Timer;
+import dev.motet.kernel.Wait;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A loop inside a simulation. It has no carrier, queue or timers of its own, and hands all that to its {@link
+ * SimulatedRun}.
+ *
+ * <p>Its poller is always told that it may wait for ever, and must do so in a {@link Wait}.
+ */
+final class SimulatedScheduler extends Scheduler {
+    final Object machine;
+    private final SimulatedRun run;
+    private @Nullable Wait<@Nullable Void> stopper;
+    private boolean stopAsked;
+    private boolean stopped;
+
+    SimulatedScheduler(String name, SimulatedRun run, Object machine) {
+        super(name);
+        this.run = run;
+        this.machine = machine;
+    }
+
+    @Override
+    protected Thread newThread(Strand strand, Runnable task) {
+        return run.newThread(strand, task);
+    }
+
+    @Override
+    protected void startHelper(Runnable task) {
+        run.startThread("helper", machine, task);
+    }
+
+    @Override
+    protected int budget() {
+        return run.bias.budget();
+    }
+
+    @Override
+    protected boolean attach(PollerStrand polling) {
+        if (stopAsked || !super.attach(polling)) {
+            return false;
+        }
+        resume(polling);
+        submit(polling);
+        return true;
+    }
+
+    /** Ends a rest of the poller, which the caller then runs. */
+    void resume(PollerStrand polling) {
+        polling.call(Long.MAX_VALUE, stopAsked);
+    }
+
+    @Override
+    protected void stop() {
+        if (beginStop() && run.isCurrent()) {
+            Wait<@Nullable Void> wait = new Wait<>("a loop to stop");
+            stopper = wait;
+            Scope.shielded(wait::await);
+        }
+        stopped = true;
+    }
+
+    /** Tells the poller to close, and returns whether it has yet to. */
+    boolean beginStop() {
+        stopAsked = true;
+        PollerStrand polling = poller;
+        if (polling == null || polling.isClosed()) {
+            return false;
+        }
+        polling.poller.wakeUp();
+        return true;
+    }
+
+    void pollerEnded() {
+        if (stopper != null) {
+            stopper.wake(null);
+        }
+    }
+
+    static SimulatedScheduler of(Strand strand) {
+        return (SimulatedScheduler) Objects.requireNonNull(strand.scheduler);
+    }
+
+    @Override
+    public boolean hasEnded() {
+        return stopped || run.isOver();
+    }
+
+    @Override
+    public boolean isCurrent() {
+        return run.isCurrent();
+    }
+
+    @Override
+    public void submit(Strand strand) {
+        run.submit(strand, this);
+    }
+
+    @Override
+    public long now() {
+        return run.now();
+    }
+
+    @Override
+    public double random() {
+        return run.driver.random();
+    }
+
+    @Override
+    public List<Timer> armedTimers() {
+        return run.timers.list();
+    }
+
+    @Override
+    protected void fail(Throwable error) {
+        run.fail(new Verdict(Fault.ERROR, "A fiber could not be ended: " + error, error));
+    }
+
+    @Override
+    public void arm(Timer timer, long deadline) {
+        run.timers.arm(timer, deadline);
+    }
+
+    @Override
+    public void disarm(Timer timer) {
+        run.timers.disarm(timer);
+    }
+
+    @Override
+    public void wake() {} // the carrier never sleeps
+
+    @Override
+    public @Nullable Strand running() {
+        return run.running();
+    }
+}
