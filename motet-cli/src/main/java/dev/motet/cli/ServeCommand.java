@@ -1,5 +1,6 @@
 package dev.motet.cli;
 
+import dev.motet.sync.Semaphore;
 import dev.motet.cli.observe.AccessLog;
 import dev.motet.cli.observe.Metrics;
 import dev.motet.fiber.ThreadPool;
@@ -245,8 +246,13 @@ final class ServeCommand implements Subcommand {
         if (!compatibility && threads == null) {
             return app;
         }
-        ThreadPool pool = ThreadPool.withThreads(loops * Objects.requireNonNullElse(threads, 1));
-        return request -> pool.run(() -> app.handle(request));
+        Semaphore places = new Semaphore(loops * Objects.requireNonNullElse(threads, 1));
+        return request -> places.withPermit(() -> {
+            // A thread that served another request would still have its thread-locals.
+            try (ThreadPool ownThread = ThreadPool.withThreads(1)) {
+                ownThread.run(() -> app.handle(request));
+            }
+        });
     }
 
     private void announce(Servers servers) {

@@ -329,7 +329,11 @@ public final class Fibers {
     /**
      * Runs each block in a fiber of its own, and returns the value of the first to end or throws its failure as {@link
      * Fiber#await} does. The losers are terminated and awaited first, as all are if the caller is cancelled. A loser's
-     * value is dropped, but its failure is thrown.
+     * failure is thrown too.
+     *
+     * <p><b>A failure wins a race</b> as a value does; to wait for a block that succeeds, use {@link #firstSuccess(List)}.
+     * <b>A loser's value is dropped</b>, even if it is an item that it has taken from a channel; to receive from the first
+     * of several channels, use {@link dev.motet.sync.Select}.
      *
      * @throws IllegalArgumentException if the list is empty
      * @throws IllegalStateException outside a fiber
@@ -347,11 +351,42 @@ public final class Fibers {
 
     /** Like {@link #race(List)}, with no result. The compiler picks this if any of the lambdas has none. */
     public static void race(Action<?>... actions) {
+        Fibers.<@Nullable Void>race(asBlocks(actions));
+    }
+
+    private static List<Block<@Nullable Void, ?>> asBlocks(Action<?>[] actions) {
         List<Block<@Nullable Void, ?>> blocks = new ArrayList<>(actions.length);
         for (Action<?> action : actions) {
             blocks.add(action.asBlock());
         }
-        Fibers.<@Nullable Void>race(blocks);
+        return blocks;
+    }
+
+    /**
+     * Runs each block in a fiber of its own, and returns the value of the first to succeed. The rest are terminated and
+     * awaited first, as all are if the caller is cancelled. Their values are dropped.
+     *
+     * <p>If every block fails, the first failure is thrown as by {@link Fiber#await}, with the others attached as
+     * suppressed. Otherwise the failures are logged: at DEBUG, or as a warning for an {@code Error} and for a block that
+     * failed while it was being terminated.
+     *
+     * @throws IllegalArgumentException if the list is empty
+     * @throws IllegalStateException outside a fiber
+     */
+    public static <T extends @Nullable Object> T firstSuccess(List<? extends Block<? extends T, ?>> blocks) {
+        return FirstSuccess.of(blocks);
+    }
+
+    /** Like {@link #firstSuccess(List)}. */
+    @SafeVarargs
+    @SuppressWarnings("varargs") // the array is only read
+    public static <T extends @Nullable Object> T firstSuccess(Block<? extends T, ?>... blocks) {
+        return Fibers.<T>firstSuccess(Arrays.asList(blocks));
+    }
+
+    /** Like {@link #firstSuccess(List)}, with no result. The compiler picks this if any of the lambdas has none. */
+    public static void firstSuccess(Action<?>... actions) {
+        Fibers.<@Nullable Void>firstSuccess(asBlocks(actions));
     }
 
     /**

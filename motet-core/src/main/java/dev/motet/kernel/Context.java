@@ -77,7 +77,15 @@ public final class Context {
         }
     }
 
-    /** Like {@link #run}, but the effect handlers stay those of the caller. */
+    /** Like {@link #run(Block)}, with no result. */
+    public void run(Runnable task) {
+        run(() -> {
+            task.run();
+            return true;
+        });
+    }
+
+    /** Like {@link #run(Block)}, but the effect handlers stay those of the caller. */
     public <T extends @Nullable Object, X extends Exception> T runUnderOwnHandlers(Block<T, X> block) throws X {
         Thread thread = Thread.currentThread();
         ClassLoader ownLoader = thread.getContextClassLoader();

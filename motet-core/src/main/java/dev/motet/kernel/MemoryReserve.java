@@ -39,7 +39,7 @@ public final class MemoryReserve {
      *
      * @param since what this returned the last time for the same step, or 0 at first
      */
-    static long beforeRetry(OutOfMemoryError error, long since) {
+    public static long beforeRetry(OutOfMemoryError error, long since) {
         release();
         long now = System.nanoTime();
         if (since != 0 && now - since > PATIENCE_NANOS) {

@@ -1,10 +1,12 @@
 package dev.motet.supervise;
 
+import dev.motet.kernel.Context;
 import dev.motet.fiber.Outcome;
 
 /** What a supervisor's fiber is told. */
 sealed interface Notice {
-    record Added(Child child) implements Notice {}
+    /** {@code context} is that of whoever added the child. */
+    record Added(Child child, Context context) implements Notice {}
 
     record Removed(Child child) implements Notice {}
 

@@ -1,5 +1,6 @@
 package dev.motet.supervise;
 
+import dev.motet.kernel.Context;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Monitor;
@@ -11,6 +12,9 @@ import org.jspecify.annotations.Nullable;
 final class Slot {
     final Child child;
     final long position;
+
+    /** What each run of the child starts with. */
+    private final Context context;
 
     /** Rises when a run is written off, so that late notices of it are known for what they are. */
     int run;
@@ -30,7 +34,8 @@ final class Slot {
 
     private boolean stopRequested;
 
-    Slot(Child child, long position, long due) {
+    Slot(Child child, Context context, long position, long due) {
+        this.context = context;
         this.child = child;
         this.position = position;
         this.since = due;
@@ -43,7 +48,7 @@ final class Slot {
         int number = run;
         Channel<Boolean> end = Channel.rendezvous();
         Fiber<?> next =
-                child.starter.start(fiber, child.mailboxes, () -> notices.trySend(new Notice.Ready(this, number)));
+                context.runUnderOwnHandlers(() -> child.starter.start(fiber, child.mailboxes, () -> notices.trySend(new Notice.Ready(this, number))));
         fiber = next;
         ended = end;
         started = true;

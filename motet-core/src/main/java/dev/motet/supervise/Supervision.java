@@ -1,5 +1,7 @@
 package dev.motet.supervise;
 
+import dev.motet.fiber.bridge.Handles;
+import dev.motet.kernel.Context;
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Outcome;
 import dev.motet.internal.Durations;
@@ -40,7 +42,8 @@ final class Supervision implements AutoCloseable {
     }
 
     void run(Runnable ready) {
-        supervisor.children.forEach(this::add);
+        Context own = Handles.captureContext();
+        supervisor.children.forEach(child -> add(child, own));
         supervisor.notices.drain().forEach(this::handle);
         while (!unready.isEmpty()) {
             step();
@@ -80,7 +83,7 @@ final class Supervision implements AutoCloseable {
 
     private void handle(Notice notice) {
         switch (notice) {
-            case Notice.Added(Child child) -> add(child);
+            case Notice.Added(Child child, Context context) -> add(child, context);
             case Notice.Removed(Child child) -> {
                 List<Slot> leaving =
                         slots.stream().filter(slot -> slot.child == child).toList();
@@ -102,8 +105,8 @@ final class Supervision implements AutoCloseable {
         }
     }
 
-    private void add(Child child) {
-        Slot slot = new Slot(child, positions++, Fibers.nanoTime());
+    private void add(Child child, Context context) {
+        Slot slot = new Slot(child, context, positions++, Fibers.nanoTime());
         Reservations.reserve(child);
         slots.add(slot);
         unready.add(slot);
@@ -192,7 +195,7 @@ final class Supervision implements AutoCloseable {
             List<Notice> late = supervisor.notices.drain();
             for (Notice notice : late.reversed()) {
                 if (notice instanceof Notice.Added
-                        || (notice instanceof Notice.Removed(Child child) && late.contains(new Notice.Added(child)))) {
+                        || (notice instanceof Notice.Removed(Child child) && late.stream().anyMatch(other -> other instanceof Notice.Added added && added.child() == child))) {
                     supervisor.notices.sendFirst(notice);
                 }
             }

@@ -1,5 +1,6 @@
 package dev.motet.supervise;
 
+import dev.motet.fiber.bridge.Handles;
 import dev.motet.fiber.Backoff;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
@@ -114,10 +115,11 @@ public final class Supervisor {
 
     /**
      * Has {@code child} started after the others, by the present run or else the next. It belongs to that run alone: a
-     * supervisor that is restarted begins with the children that it was made with.
+     * supervisor that is restarted begins with the children that it was made with. The child gets the caller's
+     * {@linkplain dev.motet.fiber.FiberContext carried context}, and the supervisor's effect handlers.
      */
     public Supervisor add(Child child) {
-        notices.trySend(new Notice.Added(Objects.requireNonNull(child, "child")));
+        notices.trySend(new Notice.Added(Objects.requireNonNull(child, "child"), Handles.captureContext()));
         return this;
     }
 

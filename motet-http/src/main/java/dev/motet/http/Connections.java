@@ -1,5 +1,10 @@
 package dev.motet.http;
 
+import dev.motet.fiber.Outcome;
+import dev.motet.kernel.MemoryReserve;
+import java.util.concurrent.atomic.AtomicBoolean;
+import dev.motet.fiber.Fiber;
+import java.util.function.Function;
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.exchange.Exchange;
@@ -47,30 +52,79 @@ final class Connections {
         this.limit = limit;
     }
 
-    /** The body of the visitor's fiber, which must then be run; null if there is no room even to refuse it. */
-    @Nullable
-    Action<?> admit(ServerListener.Visitor visitor, Exchange.Handler handler) {
-        if (takeOne(served, limit)) {
-            return () -> {
-                try {
-                    converse(visitor, handler);
-                } finally {
-                    if (served.decrementAndGet() == 0 && (draining || retiring)) {
-                        drained.open();
-                    }
-                }
-            };
+    /** Serves or refuses the visitor on a fiber that {@code spin} starts; or with no room even for that, turns it away. */
+    void admit(ServerListener.Visitor visitor, Exchange.Handler handler, Function<Action<?>, Fiber<?>> spin) {
+        boolean welcome = takeOne(served, limit);
+        if (!welcome && !takeOne(refused, REFUSALS)) {
+            visitor.turnAway();
+            return;
         }
-        if (!takeOne(refused, REFUSALS)) {
-            return null;
-        }
-        return () -> {
-            try {
-                Fibers.moveOnAfter(REFUSAL_TIME, () -> converse(visitor, Connections::refuse));
-            } finally {
-                refused.decrementAndGet();
+        Visit visit = null;
+        try {
+            visit = new Visit(visitor, welcome ? handler : null);
+            spin.apply(visit).monitor(visit::ended);
+        } catch (OutOfMemoryError e) {
+            MemoryReserve.release();
+            if (visit == null || visit.claim()) {
+                visitor.turnAway();
+                leave(welcome);
             }
-        };
+            Server.LOG.log(Level.ERROR, "There was no memory left for a new connection", e);
+        }
+    }
+
+    /** The body of a connection's fiber. With the heap full, that fiber may end without running it. */
+    private final class Visit implements Action<RuntimeException> {
+        private final ServerListener.Visitor visitor;
+
+        /** Null if the visitor is to be refused. */
+        private final Exchange.@Nullable Handler handler;
+
+        private final AtomicBoolean claimed = new AtomicBoolean();
+
+        Visit(ServerListener.Visitor visitor, Exchange.@Nullable Handler handler) {
+            this.visitor = visitor;
+            this.handler = handler;
+        }
+
+        /** Whether the caller is the one that must close the connection and give its place back. */
+        boolean claim() {
+            return !claimed.getAndSet(true);
+        }
+
+        @Override
+        public void run() {
+            if (!claim()) {
+                return;
+            }
+            try {
+                if (handler != null) {
+                    converse(visitor, handler);
+                } else {
+                    Fibers.moveOnAfter(REFUSAL_TIME, () -> converse(visitor, Connections::refuse));
+                }
+            } finally {
+                leave(handler != null);
+            }
+        }
+
+        void ended(Fiber<?> fiber) {
+            if (claim()) {
+                visitor.turnAway();
+                leave(handler != null);
+            }
+            if (fiber.outcome().orElseThrow() instanceof Outcome.Failure<?> failure) {
+                Server.LOG.log(Level.ERROR, "A fiber of the server failed", failure.error());
+            }
+        }
+    }
+
+    private void leave(boolean wasServed) {
+        if (!wasServed) {
+            refused.decrementAndGet();
+        } else if (served.decrementAndGet() == 0 && (draining || retiring)) {
+            drained.open();
+        }
     }
 
     private static boolean takeOne(AtomicInteger count, int most) {

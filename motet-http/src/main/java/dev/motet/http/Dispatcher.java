@@ -43,6 +43,7 @@ final class Dispatcher implements Exchange.Handler {
         try {
             Fibers.enclose(() -> {
                 app.handle(request);
+                Thread.interrupted(); // a flag that the app left set must not cut its response short
                 return null;
             });
             request.response.finish(true);
@@ -60,8 +61,6 @@ final class Dispatcher implements Exchange.Handler {
             request.response.finish(false);
             failed(request, exchange, failure);
             return;
-        } finally {
-            Thread.interrupted(); // a flag that the app left set must not reach the next request
         }
         if (request.response.takeOver()) {
             logSilence(request);

@@ -17,7 +17,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A running HTTP server. It has threads of its own, which keep the JVM alive until {@link #close}. Safe from any fiber
- * or thread.
+ * or thread. If one of its loops fails, as when memory stays short, it ends the process with status 70 rather than stay
+ * up and answer nobody.
  *
  * {@snippet :
  * try (Server server = Server.builder().listen("localhost", 8080).start(request -> request.respond("Hello"))) {
@@ -80,7 +81,7 @@ public final class Server implements AutoCloseable {
      * Stops accepting, lets the requests in progress finish within the grace period, cancels those that have not, and
      * waits for all that, even in a cancelled scope.
      *
-     * @throws IllegalStateException if called by one of this server's handlers, for which it would wait
+     * @throws IllegalStateException if called by one of this server's handlers, or by work that one is waiting for
      */
     @Override
     public void close() {
@@ -238,7 +239,7 @@ public final class Server implements AutoCloseable {
         }
 
         /**
-         * Starts serving {@code app}, under the caller's effect handlers, and returns once the ports are bound. In a JVM
+         * Starts serving {@code app}, under the caller's effect handlers and carried context, and returns once the ports are bound. In a JVM
          * that cannot run loops, handlers run in parallel on the JDK's scheduler, and one line is logged to say so. It
          * cannot be cancelled.
          *
@@ -251,7 +252,7 @@ public final class Server implements AutoCloseable {
 
         /**
          * Binds the ports and serves nothing yet: clients wait in the backlog until {@link Server#start}. That suits an
-         * app that must know its own address. Handlers will run under the effect handlers of this call. It cannot be
+         * app that must know its own address. Handlers will run under the effect handlers and carried context of this call. It cannot be
          * cancelled.
          *
          * @throws java.net.BindException if a port is taken or not allowed; then none stays bound

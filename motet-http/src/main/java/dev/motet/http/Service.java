@@ -1,5 +1,7 @@
 package dev.motet.http;
 
+import dev.motet.kernel.MemoryReserve;
+import java.util.function.Function;
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
@@ -99,6 +101,7 @@ final class Service {
         if (!handler.compareAndSet(null, app)) {
             throw new IllegalStateException("This server already has an app. Start it once, or make another server.");
         }
+        var _ = Handles.captureContext(); // finds the carriers of an app that was loaded after the server was bound
         hasHandler.open();
     }
 
@@ -134,7 +137,12 @@ final class Service {
             }
             context.run(this::serveOnLoopsIfPossible);
         } catch (Throwable e) {
-            if (!started.completeExceptionally(e)) {
+            if (started.completeExceptionally(e)) {
+                return;
+            }
+            if (e instanceof VirtualMachineError) {
+                FatalFailure.exit(e);
+            } else {
                 Server.LOG.log(Level.ERROR, "The server has stopped", e);
             }
         } finally {
@@ -171,6 +179,8 @@ final class Service {
             while (Loop.isSupported() && !simulated && others.size() < settings.loops - 1) {
                 others.add(Loop.start());
             }
+            Loop.current().ifPresent(FatalFailure::exitIfItFails);
+            others.forEach(FatalFailure::exitIfItFails);
             started.complete(new Started(main, List.copyOf(uris)));
             hasHandler.await();
             for (ServerListener listener : listeners) {
@@ -178,6 +188,8 @@ final class Service {
                 acceptors.add(Fibers.spin(() -> {
                     try {
                         accept(listener, others);
+                    } catch (RuntimeException | VirtualMachineError e) {
+                        main.raise(e); // a server that accepts nobody must not look as if it were up
                     } finally {
                         empty.open();
                     }
@@ -267,16 +279,21 @@ final class Service {
     private void accept(ServerListener listener, List<Loop> others) {
         logFailuresOfChildren();
         Exchange.Handler app = Objects.requireNonNull(handler.get());
+        List<Function<Action<?>, Fiber<?>>> loops = new ArrayList<>();
+        others.forEach(loop -> loops.add(visit -> loop.spin(visit)));
+        loops.add(visit -> Fibers.spin(visit));
         int turn = 0;
-        for (ServerListener.Visitor visitor; (visitor = listener.accept()) != null; ) {
-            Action<?> visit = connections.admit(visitor, app);
-            if (visit == null) {
-                visitor.turnAway();
-            } else if (turn == others.size()) {
-                Fibers.spin(visit);
-                turn = 0;
-            } else {
-                others.get(turn++).spin(visit);
+        for (long shortOfMemorySince = 0; ; ) {
+            try {
+                ServerListener.Visitor visitor = listener.accept();
+                if (visitor == null) {
+                    return;
+                }
+                connections.admit(visitor, app, loops.get(turn));
+                turn = (turn + 1) % loops.size();
+                shortOfMemorySince = 0;
+            } catch (OutOfMemoryError e) {
+                shortOfMemorySince = MemoryReserve.beforeRetry(e, shortOfMemorySince);
             }
         }
     }

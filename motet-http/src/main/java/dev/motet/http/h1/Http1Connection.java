@@ -1,5 +1,6 @@
 package dev.motet.http.h1;
 
+import dev.motet.http.exchange.RequestFiber;
 import dev.motet.fiber.CancelScope;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.exchange.Exchange;
@@ -19,8 +20,8 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The fiber's side of an HTTP/1 connection: answers its requests one after another, which is the order that pipelining
- * needs. Responses gather in the wire until the fiber runs out of requests, so a batch costs one flush.
+ * An HTTP/1 connection, and the fiber that owns those of its requests. The {@link RequestQueue} runs them. Responses
+ * gather in the wire until the queue runs out or a handler waits, so a batch costs one flush.
  */
 public final class Http1Connection implements ServerConnection {
     /** How long input is read and dropped after the last response; see {@link #linger}. */
@@ -33,11 +34,10 @@ public final class Http1Connection implements ServerConnection {
     final ListenerSettings settings;
     final Limits limits;
 
-    /** Cancelled when the connection is lost, to cancel the handler. */
+    /** Cancelled when the connection is lost. */
     private final CancelScope connected = CancelScope.create();
 
-    /** Bounds the wait for the first request. Null once that is over. */
-    private volatile @Nullable CancelScope opening;
+    
 
     private volatile boolean draining;
 
@@ -53,8 +53,8 @@ public final class Http1Connection implements ServerConnection {
         this.limits = settings.limits();
         this.localAddress = channel.localAddress();
         this.remoteAddress = channel.remoteAddress();
-        this.opening = CancelScope.after(limits.firstRequest());
-        this.wire = new Http1Wire(reactor, channel, settings, connected::cancel);
+        
+        this.wire = new Http1Wire(this, reactor, channel, settings, connected::cancel);
     }
 
     @Override
@@ -98,12 +98,7 @@ public final class Http1Connection implements ServerConnection {
     @Override
     public void drain() {
         draining = true;
-        CancelScope first = opening;
-        if (first != null) {
-            first.reset(LAST_CALL);
-        } else {
-            wire.requests.end();
-        }
+        wire.requests.drain();
         Upgrade.Successor next = successor;
         if (next != null) {
             next.drain();
@@ -124,52 +119,35 @@ public final class Http1Connection implements ServerConnection {
         return draining;
     }
 
-    @SuppressWarnings("ReferenceEquality") // PART is a marker
     private void answerAll(Exchange.Handler handler) throws IOException {
-        boolean first = true;
-        for (Incoming request = first(); request != null; request = wire.requests.take(limits.idle())) {
-            if (request == Incoming.PART && (request = restOfHead()) == null) {
-                return;
+        ServerConnection http2 = Fibers.<@Nullable ServerConnection, IOException>enclose(() -> {
+            try {
+                return runRequests(new RequestFiber.Parent(handler));
+            } finally {
+                wire.requests.abort();
             }
-            Http1Exchange exchange = new Http1Exchange(this, request, first);
-            first = false;
-            ServerConnection http2 = request.protocolSwitch() == null ? null : Http2Upgrade.accept(exchange, settings);
+        });
+        if (http2 != null) {
+            http2.serve(handler);
+        } else if (wire.requests.isLingering()) {
+            linger();
+        }
+    }
+
+    /** Returns when no further request is to be served here: with the connection that takes over, if it is HTTP/2. */
+    private @Nullable ServerConnection runRequests(RequestFiber.Parent parent) throws IOException {
+        wire.requests.open(parent);
+        for (Http1Request request; (request = wire.requests.awaitRequestToStart()) != null; ) {
+            ServerConnection http2 = Http2Upgrade.accept(request.exchange(), settings);
             if (http2 != null) {
-                http2.serve(handler);
-            } else if (request.refusal() != null) {
-                request.refusal().sendTo(exchange);
-            } else {
-                wire.probe.expectHead();
-                handler.handle(exchange);
+                return http2;
             }
-            if (request.protocolSwitch() != null) {
-                if (successor != null) {
-                    return;
-                }
-                wire.resume(request.protocolSwitch());
+            if (!request.isPrepared()) {
+                request.prepare(parent);
             }
-            if (!exchange.conclude()) {
-                if (!closeWouldMislead) {
-                    linger();
-                }
-                return;
-            }
+            request.start(null);
         }
-    }
-
-    private @Nullable Incoming first() {
-        try {
-            return Objects.requireNonNull(opening)
-                    .<@Nullable Incoming, RuntimeException>run(null, () -> wire.requests.take(null));
-        } finally {
-            opening = null;
-        }
-    }
-
-    private @Nullable Incoming restOfHead() {
-        Incoming request = wire.requests.take(limits.headerTime());
-        boolean late = request == null && !draining && !wire.inputEnded.isOpen();
-        return late ? Incoming.refused(limits.headersTooSlow()) : request;
+        return null;
     }
 
     /**
@@ -177,11 +155,7 @@ public final class Http1Connection implements ServerConnection {
      * the output ends first, and input is dropped until the client closes too (RFC 9112, section 9.6).
      */
     private void linger() throws IOException {
-        for (Incoming unanswered : wire.requests.abandon()) {
-            if (unanswered.body() != null) {
-                unanswered.body().skip();
-            }
-        }
+        wire.requests.dropWaiting();
         wire.shutdownOutput();
         Fibers.moveOnAfter(LINGER, () -> wire.inputEnded.await());
     }

@@ -297,6 +297,10 @@ final class Http1Exchange implements Exchange {
         ended = true;
     }
 
+    boolean hasBegun() {
+        return framing != null;
+    }
+
     /** Called when the handler is done. Tells whether the connection can carry another request. */
     boolean conclude() {
         boolean inStep = body == null || body.skip();

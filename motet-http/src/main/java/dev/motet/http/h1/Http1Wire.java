@@ -24,10 +24,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The reactor's side of an HTTP/1 connection: turns what the decoder emits into a queue of checked requests. */
 final class Http1Wire extends Wire {
-    /** Reading stops while this many pipelined requests wait. */
-    private static final int PIPELINED = 64;
-
-    final Handoff<Incoming> requests = new Handoff<>(valve, PIPELINED, "an HTTP request");
+    final RequestQueue requests;
     final Latch inputEnded = new Latch("the client to close");
     final HalfCloseProbe probe = new HalfCloseProbe(channel, out);
     private final Limits limits;
@@ -43,9 +40,10 @@ final class Http1Wire extends Wire {
     private @Nullable Body body;
     private boolean ignoring;
 
-    Http1Wire(Reactor reactor, Channel channel, ListenerSettings settings, Runnable onBroken) {
+    Http1Wire(Http1Connection connection, Reactor reactor, Channel channel, ListenerSettings settings, Runnable onBroken) {
         super(reactor, channel, settings.limits().write());
         this.limits = settings.limits();
+        this.requests = new RequestQueue(connection, limits, valve);
         this.onBroken = onBroken;
         this.decoder = new RequestDecoder(limits);
         if (!settings.secure()) {
@@ -97,12 +95,12 @@ final class Http1Wire extends Wire {
         }
     }
 
-    /** Most heads come whole. One that does not starts the header timeout. */
+    
     @Override
     public void channelReadComplete(ChannelHandlerContext context) {
         if (body == null && !partAnnounced && decoder.hasPartOfHead()) {
             partAnnounced = true;
-            requests.offer(Incoming.PART);
+            requests.partOfHeadCame();
         }
     }
 
@@ -176,6 +174,7 @@ final class Http1Wire extends Wire {
     @Override
     protected void broken(Throwable cause) {
         broken = true;
+        requests.abort();
         onBroken.run();
         super.broken(cause);
     }

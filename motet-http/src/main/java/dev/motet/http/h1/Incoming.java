@@ -10,7 +10,7 @@ import io.netty.handler.codec.http.HttpVersion;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A request on its way from the reactor to the connection's fiber.
+ * A request on its way from the reactor to its fiber.
  *
  * @param body null if it has none
  * @param refusal if not null, the answer; it is the last on its connection
@@ -23,8 +23,7 @@ record Incoming(
         @Nullable ProtocolSwitch protocolSwitch) {
     private static final HttpRequest UNKNOWN = new DefaultHttpRequest(HttpVersion.HTTP_1_1, HttpMethod.GET, "/");
 
-    /** Not a request, but the news that a part of one has come. */
-    static final Incoming PART = new Incoming(UNKNOWN, null, null, null);
+    
 
     /** Stands for a request that could not be read. */
     static Incoming refused(Refusal refusal) {

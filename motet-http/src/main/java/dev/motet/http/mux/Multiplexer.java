@@ -1,5 +1,6 @@
 package dev.motet.http.mux;
 
+import dev.motet.http.exchange.RequestFiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Limits;
@@ -91,10 +92,7 @@ public abstract class Multiplexer implements ServerConnection {
         try {
             Fibers.scope(() -> {
                 Fibers.spin(this::keepTime);
-                boolean first = true;
-                for (RequestStream stream; (stream = arrivals.take(null)) != null; first = false) {
-                    start(new StreamExchange(stream, first), handler);
-                }
+                startAll(new RequestFiber.Parent(handler));
             });
         } finally {
             if (!ended.isOpen()) {
@@ -104,16 +102,19 @@ public abstract class Multiplexer implements ServerConnection {
         }
     }
 
-    private void start(StreamExchange exchange, Exchange.Handler handler) {
-        handlers.acquire();
-        waiting.decrementAndGet();
-        Fibers.spin(() -> {
-            try {
-                exchange.serve(handler);
-            } finally {
-                handlers.release();
+    private void startAll(RequestFiber.Parent parent) {
+        try {
+            boolean first = true;
+            for (RequestStream stream; (stream = arrivals.take(null)) != null; first = false) {
+                handlers.acquire();
+                waiting.decrementAndGet();
+                StreamRequest request = new StreamRequest(new StreamExchange(stream, first), handlers);
+                request.prepare(parent);
+                request.start(null);
             }
-        });
+        } finally {
+            parent.beginClosing();
+        }
     }
 
     private void abandon() {

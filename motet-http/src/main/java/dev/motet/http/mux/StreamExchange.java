@@ -51,24 +51,27 @@ final class StreamExchange implements Exchange {
     }
 
     /** Answers the request, on the stream's own fiber. */
-    void serve(Exchange.Handler handler) {
-        try {
-            stream.alive.run(() -> {
-                if (request.refusal != null) {
-                    request.refusal.sendTo(this);
-                } else if (!stream.isLost()) {
-                    handler.handle(this);
-                }
-            });
-        } catch (IOException e) {
-            Multiplexer.LOG.log(Level.DEBUG, "A stream was lost", e);
-        } finally {
-            if (body != null) {
-                body.skip();
+    void serve(Exchange.Handler handler) throws IOException {
+        stream.alive.run(() -> {
+            if (request.refusal != null) {
+                request.refusal.sendTo(this);
+            } else if (!stream.isLost()) {
+                handler.handle(this);
             }
-            if (body != null || !ended) {
-                connection.reactor.submit(stream::conclude);
-            }
+        });
+    }
+
+    boolean hasBegun() {
+        return accepted > 0;
+    }
+
+    /** Called when that fiber has ended. */
+    void conclude() {
+        if (body != null) {
+            body.skip();
+        }
+        if (body != null || !ended) {
+            connection.reactor.submit(stream::conclude);
         }
     }
 

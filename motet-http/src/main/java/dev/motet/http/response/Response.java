@@ -87,7 +87,19 @@ public final class Response {
         return bytesWritten;
     }
 
+    /** Code that catches an {@code InterruptedException} sets the flag again, and then still expects to respond. */
     public void send(int code, @Nullable String defaultType, byte[] body) throws IOException {
+        boolean interrupted = Thread.interrupted();
+        try {
+            sendWhole(code, defaultType, body);
+        } finally {
+            if (interrupted) {
+                Thread.currentThread().interrupt();
+            }
+        }
+    }
+
+    private void sendWhole(int code, @Nullable String defaultType, byte[] body) throws IOException {
         if (trailers != null) {
             ResponseStream whole = stream(code, defaultType);
             whole.write(body);

@@ -1,5 +1,7 @@
 package dev.motet.io.internal.flow;
 
+import dev.motet.fiber.bridge.Handles;
+import dev.motet.kernel.Context;
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.Throwables;
@@ -24,7 +26,10 @@ public final class Blocking {
             .inheritInheritableThreadLocals(false)
             .factory());
 
-    static final Executor THREADS = call -> Simulator.offload(POOL, call);
+    static final Executor THREADS = call -> {
+        Context context = Handles.captureContext().withoutHandlers();
+        Simulator.offload(POOL, () -> context.run(call));
+    };
 
     private Blocking() {}
 

@@ -1,0 +1,62 @@
+package dev.motet.http;
+
+import java.lang.System.Logger.Level;
+import dev.motet.kernel.Simulator;
+import dev.motet.kernel.CarrierScheduler;
+import dev.motet.fiber.bridge.Handles;
+import dev.motet.fiber.Loop;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.time.Duration;
+
+/**
+ * Ends the process of a server that cannot go on, as when a loop has failed. Its sockets would stay open and answer
+ * nobody, and whatever restarts the process can only see an exit.
+ */
+final class FatalFailure {
+    /** EX_SOFTWARE of sysexits.h. */
+    private static final int STATUS = 70;
+
+    /** How long logging and the shutdown hooks may take. They may be waiting for a fiber that will never run. */
+    private static final Duration LAST_WORDS = Duration.ofSeconds(5);
+
+    private static final AtomicBoolean EXITING = new AtomicBoolean();
+
+    private FatalFailure() {}
+
+    static void exitIfItFails(Loop loop) {
+        if (Handles.schedulerOf(loop) instanceof CarrierScheduler real) {
+            real.failure.thenAccept(FatalFailure::exit);
+        }
+    }
+
+    /** Never waits. In a simulation it only logs. */
+    static void exit(Throwable cause) {
+        if (Simulator.current() != null) {
+            Server.LOG.log(Level.ERROR, "The server has stopped", cause);
+        } else if (!EXITING.getAndSet(true)) {
+            try {
+                Thread.ofPlatform().name("motet-halt").daemon().start(FatalFailure::haltSoon);
+                Thread.ofPlatform().name("motet-fatal").daemon(false).start(() -> report(cause));
+            } catch (Throwable noThread) {
+                Runtime.getRuntime().halt(STATUS);
+            }
+        }
+    }
+
+    private static void report(Throwable cause) {
+        try {
+            Server.LOG.log(Level.ERROR, "The server cannot go on, so the process exits with status " + STATUS, cause);
+        } finally {
+            Runtime.getRuntime().exit(STATUS);
+        }
+    }
+
+    private static void haltSoon() {
+        try {
+            Thread.sleep(LAST_WORDS);
+        } catch (InterruptedException e) {
+            // Sooner, then.
+        }
+        Runtime.getRuntime().halt(STATUS);
+    }
+}

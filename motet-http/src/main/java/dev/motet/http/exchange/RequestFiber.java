@@ -1,0 +1,169 @@
+package dev.motet.http.exchange;
+
+import dev.motet.internal.Printable;
+import java.lang.System.Logger.Level;
+import dev.motet.kernel.Scope;
+import java.util.Objects;
+import dev.motet.kernel.Strand;
+import dev.motet.kernel.Watcher;
+import org.jspecify.annotations.Nullable;
+import dev.motet.kernel.Scheduler;
+import dev.motet.kernel.Context;
+import dev.motet.kernel.Nursery;
+import java.io.IOException;
+import dev.motet.kernel.FiberStrand;
+import dev.motet.fiber.Block;
+
+/**
+ * One request, on a fiber and a thread that no other request ever has. Every protocol serves its requests so.
+ *
+ * <p>The fiber is a child of its connection's, but however it ends, that is no failure of the connection. If it ends
+ * before its response has begun, as when it is cancelled, the client is answered in its place.
+ */
+public abstract class RequestFiber implements Block<Boolean, RuntimeException> {
+    private static final System.Logger LOG = System.getLogger("dev.motet.http");
+
+    /** The connection's fiber, as its requests need it. Made by that fiber, inside the scope that is to own them. */
+    public static final class Parent {
+        private final FiberStrand<?> fiber;
+        private final Nursery nursery;
+        private final Context context;
+        private final @Nullable Scheduler loop;
+        private final Exchange.Handler handler;
+
+        /** The connection is ending, and takes its requests with it. They get no answer. */
+        private volatile boolean closing;
+
+        public Parent(Exchange.Handler handler) {
+            Strand strand = Strand.current();
+            this.fiber = strand.requireFiber("serve");
+            this.nursery = Objects.requireNonNull(Scope.owner(strand)).nursery();
+            this.context = Context.capture(strand);
+            this.loop = strand.scheduler;
+            this.handler = handler;
+        }
+
+        /** Whether the caller is on this connection's loop. Never true of a server that has no loops. */
+        public boolean sharesLoopWithCaller() {
+            return loop != null && Strand.current().scheduler == loop;
+        }
+
+        public void beginClosing() {
+            closing = true;
+        }
+    }
+
+    // Both are set by prepare, before any other thread uses them.
+    private @Nullable Parent parent;
+    private @Nullable FiberStrand<Boolean> strand;
+
+    /** The body has run, and a restart of the fiber must not handle the request again. */
+    private boolean ran;
+
+    private boolean lostConnection;
+
+    protected abstract Exchange exchange();
+
+    /** Answers the request, on its fiber. Throws only when the connection has failed. */
+    protected abstract void serve(Exchange.Handler handler) throws IOException;
+
+    /** Whether any of the response has been sent, or the connection has been given to another protocol. */
+    protected abstract boolean hasResponded();
+
+    /** The fiber and all its children have ended, and its locks are free. Called once, and never waits. */
+    protected abstract void ended(boolean connectionIsLost);
+
+    /**
+     * Makes the fiber. Its thread inherits the caller's inheritable thread-locals, so the caller must be one that runs no
+     * request's code: the connection's fiber, or the reactor of its loop.
+     */
+    public final void prepare(Parent owner) {
+        FiberStrand<Boolean> made = new FiberStrand<>(owner.loop, owner.context, this);
+        made.watch(new Watcher(made, owner.fiber) {
+            @Override
+            public boolean ended() {
+                conclude(fiber.failure());
+                return true;
+            }
+        });
+        parent = owner;
+        strand = made;
+    }
+
+    public final boolean isPrepared() {
+        return strand != null;
+    }
+
+    /**
+     * Starts the fiber. If it cannot be started, the request ends at once.
+     *
+     * @param previous the request that is calling as it ends, if any; this one then runs with no poll in between
+     */
+    public final void start(@Nullable RequestFiber previous) {
+        FiberStrand<Boolean> own = Objects.requireNonNull(strand);
+        Nursery nursery = Objects.requireNonNull(parent).nursery;
+        try {
+            if (previous == null) {
+                own.start(nursery);
+            } else {
+                own.startAfter(Objects.requireNonNull(previous.strand), nursery);
+            }
+        } catch (RuntimeException | OutOfMemoryError e) {
+            if (own.isAlive()) { // or else it has failed with this, and has been concluded
+                throw e;
+            }
+        }
+    }
+
+    /** Cancels the handler. From any thread. */
+    public final void terminate() {
+        if (strand != null) {
+            strand.terminate();
+        }
+    }
+
+    @Override
+    public final Boolean run() {
+        if (!ran) {
+            ran = true;
+            try {
+                serve(Objects.requireNonNull(parent).handler);
+            } catch (IOException e) {
+                lostConnection = true;
+                LOG.log(Level.DEBUG, "A connection was lost", e);
+            }
+        }
+        return true;
+    }
+
+    private void conclude(@Nullable Throwable failure) {
+        try {
+            if (!hasResponded() && !lostConnection) {
+                answerInstead(failure);
+            }
+        } finally {
+            ended(lostConnection);
+        }
+        if (failure != null) {
+            LOG.log(Level.ERROR, () -> "The fiber of " + describe() + " failed", failure);
+        }
+    }
+
+    private void answerInstead(@Nullable Throwable failure) {
+        if (Objects.requireNonNull(parent).closing || exchange().isBroken()) {
+            return;
+        }
+        try {
+            Refusal answer = failure != null
+                    ? new Refusal(500, "Internal Server Error")
+                    : new Refusal(503, "The request was cancelled.");
+            answer.sendTo(exchange());
+        } catch (IOException e) {
+            lostConnection = true;
+        }
+    }
+
+    private String describe() {
+        return Printable.of(exchange().method() + " " + Targets.rawPath(exchange().target()));
+    }
+}
