@@ -43,6 +43,10 @@ public final class Contest implements AutoCloseable {
         }
     }
 
+    public void enter(String name, ServerProcess server) {
+        servers.put(name, server);
+    }
+
     /** In slices like those that count, so that opening and closing connections is compiled as well. */
     public void warmUp(int slices, Load load) throws IOException, InterruptedException {
         for (ServerProcess server : servers.values()) {

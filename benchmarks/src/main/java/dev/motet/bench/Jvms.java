@@ -16,12 +16,18 @@ public final class Jvms {
 
     private Jvms() {}
 
+    public static final String CLASS_PATH = System.getProperty("java.class.path");
+
     public static List<String> command(List<String> moreFlags, Class<?> main, String... args) {
+        return command(CLASS_PATH, moreFlags, main, args);
+    }
+
+    public static List<String> command(String classPath, List<String> moreFlags, Class<?> main, String... args) {
         List<String> command = new ArrayList<>();
         command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
         command.addAll(FLAGS);
         command.addAll(moreFlags);
-        command.addAll(List.of("-cp", System.getProperty("java.class.path"), main.getName()));
+        command.addAll(List.of("-cp", classPath, main.getName()));
         command.addAll(List.of(args));
         return command;
     }

@@ -7,6 +7,7 @@ import dev.motet.bench.http.GigabyteSuite;
 import dev.motet.bench.http.HelloSuite;
 import dev.motet.bench.http.Http2Suite;
 import dev.motet.bench.http.JdbcSuite;
+import dev.motet.bench.http.ReleasedSuite;
 import dev.motet.bench.http.SleepingSuite;
 import dev.motet.bench.http.StartSuite;
 import dev.motet.bench.io.EchoSuite;
@@ -49,7 +50,8 @@ public final class Main {
     public static void main(String[] args) throws Exception {
         Map<String, Suite> suites = suites();
         List<String> names = args.length == 0 ? List.copyOf(suites.keySet()) : List.of(args);
-        suites.put("soak", new SoakSuite()); // only when it is named
+        suites.put("soak", new SoakSuite()); // these only when they are named
+        suites.put("released", new ReleasedSuite());
         suites.put("chart", report -> Chart.draw(Path.of("docs/performance.md"), Path.of("docs/performance.svg")));
         if (!suites.keySet().containsAll(names)) {
             System.err.println("Unknown suite in " + names + ". Choose from " + suites.keySet() + ".");

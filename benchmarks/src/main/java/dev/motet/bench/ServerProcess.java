@@ -18,11 +18,15 @@ public final class ServerProcess implements AutoCloseable {
 
     /** {@code heap} is as for -Xmx. */
     public ServerProcess(String heap, Class<?> main, String... args) throws IOException {
+        this(Jvms.CLASS_PATH, heap, main, args);
+    }
+
+    public ServerProcess(String classPath, String heap, Class<?> main, String... args) throws IOException {
         List<String> flags = new ArrayList<>(List.of("-Xms" + heap, "-Xmx" + heap, "-XX:+AlwaysPreTouch"));
         flags.addAll(Stream.of(System.getProperty("bench.flags", "").split(",", -1))
                 .filter(flag -> !flag.isBlank())
                 .toList());
-        process = new ProcessBuilder(onCore(0, Jvms.command(flags, main, args)))
+        process = new ProcessBuilder(onCore(0, Jvms.command(classPath, flags, main, args)))
                 .redirectError(ProcessBuilder.Redirect.INHERIT)
                 .start();
         String line = process.inputReader().readLine();

@@ -1,11 +1,11 @@
 package dev.motet.cli;
 
-import dev.motet.sync.Semaphore;
 import dev.motet.cli.observe.AccessLog;
 import dev.motet.cli.observe.Metrics;
 import dev.motet.fiber.ThreadPool;
 import dev.motet.http.App;
 import dev.motet.http.Server;
+import dev.motet.sync.Semaphore;
 import java.io.Console;
 import java.io.IOException;
 import java.lang.System.Logger.Level;

@@ -1,23 +1,23 @@
 package dev.motet.fiber;
 
-import dev.motet.kernel.FiberErrors;
-import java.util.concurrent.CancellationException;
-import dev.motet.kernel.KernelLog;
-import java.lang.System.Logger.Level;
-import dev.motet.kernel.Scope;
-import dev.motet.kernel.Watcher;
-import dev.motet.kernel.Context;
-import java.util.Objects;
 import dev.motet.internal.Throwables;
+import dev.motet.kernel.Context;
 import dev.motet.kernel.EscapeScope;
-import java.util.ArrayList;
-import java.util.concurrent.ConcurrentLinkedQueue;
+import dev.motet.kernel.FiberErrors;
 import dev.motet.kernel.FiberStrand;
+import dev.motet.kernel.KernelLog;
+import dev.motet.kernel.Scope;
 import dev.motet.kernel.Strand;
-import java.util.List;
-import java.util.Queue;
-import java.util.concurrent.atomic.AtomicInteger;
 import dev.motet.kernel.Wait;
+import dev.motet.kernel.Watcher;
+import java.lang.System.Logger.Level;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** One call of {@link Fibers#firstSuccess}. Its runners report to it from their own threads, as they end. */
@@ -73,7 +73,7 @@ final class FirstSuccess<T extends @Nullable Object> {
         Objects.requireNonNull(block, "block");
         FiberStrand<@Nullable Value<T>> runner =
                 new FiberStrand<>(caller.scheduler, Context.capture(caller), () -> new Value<T>(block.run()));
-        runner.watch(new Watcher(runner, caller.fiber) {
+        runner.watchFromTheStart(new Watcher(runner, caller.fiber) {
             @Override
             public boolean ended() {
                 report(runner);
@@ -90,7 +90,8 @@ final class FirstSuccess<T extends @Nullable Object> {
             if (failure != null && decided.isPending()) {
                 failures.add(failure);
             } else if (failure != null) {
-                KernelLog.log(Level.WARNING, "A block of firstSuccess failed as it was being cancelled: ", runner, failure);
+                KernelLog.log(
+                        Level.WARNING, "A block of firstSuccess failed as it was being cancelled: ", runner, failure);
             } else if (runner.result() != null) {
                 decided.wake(runner.result());
             }
@@ -114,7 +115,11 @@ final class FirstSuccess<T extends @Nullable Object> {
     /** That some blocks throw is what this call is for. An {@code Error} is a bug even so. */
     private void logFailures() {
         for (Throwable failure : failures) {
-            KernelLog.log(failure instanceof Error ? Level.WARNING : Level.DEBUG, "A block of firstSuccess failed", "", failure);
+            KernelLog.log(
+                    failure instanceof Error ? Level.WARNING : Level.DEBUG,
+                    "A block of firstSuccess failed",
+                    "",
+                    failure);
         }
     }
 }

@@ -105,7 +105,7 @@ public final class CarrierScheduler extends Scheduler {
     }
 
     /** The timers of fibers and threads that have no loop. */
-    static Scheduler shared() {
+    public static Scheduler shared() {
         final class Holder {
             static final CarrierScheduler SHARED = new CarrierScheduler("motet-timers", Driver.REAL);
 

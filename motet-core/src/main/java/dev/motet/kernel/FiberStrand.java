@@ -87,6 +87,12 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
         }
     }
 
+    /** Like {@link #watch}, for the only watcher of a fiber that no other thread knows yet. */
+    public void watchFromTheStart(Watcher watcher) {
+        watchers = new Chain<>();
+        watchers.add(watcher);
+    }
+
     /** Makes {@code made} the handle unless there is one, and returns the one that there now is. */
     public Object adoptHandle(Object made) {
         Object earlier = HANDLE.compareAndExchange(this, (Object) null, made);
@@ -212,7 +218,7 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
         }
     }
 
-    /** Each step before the last two may be taken again, and those two allocate nothing. */
+    /** Each step before the outcome is set may be taken again, and those after it need no memory. */
     @SuppressWarnings("NullAway") // with nothing thrown, the value is the body's
     private boolean tryToConclude(@Nullable T value, @Nullable Throwable thrown) {
         Throwable error = thrown == null ? root.leaveForFailure() : root.leave(thrown);
@@ -222,6 +228,7 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
         if (holdings != null) {
             Holding.abandonAll(this);
         }
+        boolean plain; // most fibers just return, and need the guard only this once
         lock();
         try {
             if (requests != null && !(own instanceof Outcome.Failure) && requests.isRestart()) {
@@ -231,8 +238,17 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
                 return false;
             }
             concluded = true; // from here on requests are refused, so that they can be read without the guard
+            plain = error == null && requests == null && outcome == null && !Hooks.isOn();
+            if (plain) {
+                count(-1);
+                OUTCOME.setRelease(this, own);
+            }
         } finally {
             unlock();
+        }
+        if (plain) {
+            announce(null);
+            return true;
         }
         Outcome<T> end = requests == null ? Objects.requireNonNull(own) : requests.apply(own);
         if (end instanceof Outcome.Failure<T> failure) {
@@ -279,10 +295,12 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
             OUTCOME.setRelease(this, end);
         }
         unlock();
-        if (!first) {
-            return;
+        if (first) {
+            announce(failure());
         }
-        Throwable failure = end instanceof Outcome.Failure<T> failed ? failed.error() : null;
+    }
+
+    private void announce(@Nullable Throwable failure) {
         if (watchers != null) {
             FiberStrand<?> parent = failure == null ? null : parent();
             for (Watcher watcher = watchers.first(); watcher != null; watcher = watcher.next()) {

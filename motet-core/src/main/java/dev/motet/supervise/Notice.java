@@ -1,7 +1,7 @@
 package dev.motet.supervise;
 
-import dev.motet.kernel.Context;
 import dev.motet.fiber.Outcome;
+import dev.motet.kernel.Context;
 
 /** What a supervisor's fiber is told. */
 sealed interface Notice {

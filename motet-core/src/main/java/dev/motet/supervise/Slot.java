@@ -1,9 +1,9 @@
 package dev.motet.supervise;
 
-import dev.motet.kernel.Context;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Monitor;
+import dev.motet.kernel.Context;
 import dev.motet.sync.Channel;
 import java.lang.System.Logger.Level;
 import org.jspecify.annotations.Nullable;
@@ -47,8 +47,8 @@ final class Slot {
         }
         int number = run;
         Channel<Boolean> end = Channel.rendezvous();
-        Fiber<?> next =
-                context.runUnderOwnHandlers(() -> child.starter.start(fiber, child.mailboxes, () -> notices.trySend(new Notice.Ready(this, number))));
+        Fiber<?> next = context.runUnderOwnHandlers(() ->
+                child.starter.start(fiber, child.mailboxes, () -> notices.trySend(new Notice.Ready(this, number))));
         fiber = next;
         ended = end;
         started = true;

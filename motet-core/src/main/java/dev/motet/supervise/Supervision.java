@@ -1,10 +1,10 @@
 package dev.motet.supervise;
 
-import dev.motet.fiber.bridge.Handles;
-import dev.motet.kernel.Context;
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Outcome;
+import dev.motet.fiber.bridge.Handles;
 import dev.motet.internal.Durations;
+import dev.motet.kernel.Context;
 import dev.motet.supervise.Supervisor.Limit;
 import dev.motet.supervise.Supervisor.Strategy;
 import java.time.Duration;
@@ -195,7 +195,10 @@ final class Supervision implements AutoCloseable {
             List<Notice> late = supervisor.notices.drain();
             for (Notice notice : late.reversed()) {
                 if (notice instanceof Notice.Added
-                        || (notice instanceof Notice.Removed(Child child) && late.stream().anyMatch(other -> other instanceof Notice.Added added && added.child() == child))) {
+                        || (notice instanceof Notice.Removed(Child child)
+                                && late.stream()
+                                        .anyMatch(other ->
+                                                other instanceof Notice.Added added && added.child() == child))) {
                     supervisor.notices.sendFirst(notice);
                 }
             }

@@ -1,10 +1,10 @@
 package dev.motet.supervise;
 
-import dev.motet.fiber.bridge.Handles;
 import dev.motet.fiber.Backoff;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Outcome;
+import dev.motet.fiber.bridge.Handles;
 import dev.motet.internal.Durations;
 import dev.motet.sync.Channel;
 import java.lang.System.Logger.Level;

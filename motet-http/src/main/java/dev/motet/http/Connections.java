@@ -1,17 +1,15 @@
 package dev.motet.http;
 
-import dev.motet.fiber.Outcome;
-import dev.motet.kernel.MemoryReserve;
-import java.util.concurrent.atomic.AtomicBoolean;
-import dev.motet.fiber.Fiber;
-import java.util.function.Function;
 import dev.motet.fiber.Action;
+import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
+import dev.motet.fiber.Outcome;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Head;
 import dev.motet.http.exchange.ServerConnection;
 import dev.motet.http.exchange.ServerListener;
 import dev.motet.io.internal.flow.Latch;
+import dev.motet.kernel.MemoryReserve;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
@@ -22,8 +20,10 @@ import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The open connections of a server: keeps them within the limit, and drains them. Safe from any thread. */

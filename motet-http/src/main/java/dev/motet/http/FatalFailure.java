@@ -1,12 +1,12 @@
 package dev.motet.http;
 
-import java.lang.System.Logger.Level;
-import dev.motet.kernel.Simulator;
-import dev.motet.kernel.CarrierScheduler;
-import dev.motet.fiber.bridge.Handles;
 import dev.motet.fiber.Loop;
-import java.util.concurrent.atomic.AtomicBoolean;
+import dev.motet.fiber.bridge.Handles;
+import dev.motet.kernel.CarrierScheduler;
+import dev.motet.kernel.Simulator;
+import java.lang.System.Logger.Level;
 import java.time.Duration;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
  * Ends the process of a server that cannot go on, as when a loop has failed. Its sockets would stay open and answer

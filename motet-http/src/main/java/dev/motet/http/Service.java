@@ -1,7 +1,5 @@
 package dev.motet.http;
 
-import dev.motet.kernel.MemoryReserve;
-import java.util.function.Function;
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
@@ -22,6 +20,7 @@ import dev.motet.io.internal.flow.Latch;
 import dev.motet.io.internal.socket.Acceptor;
 import dev.motet.kernel.CallChain;
 import dev.motet.kernel.Context;
+import dev.motet.kernel.MemoryReserve;
 import dev.motet.kernel.Simulator;
 import dev.motet.kernel.Strand;
 import io.netty.channel.Channel;
@@ -42,6 +41,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -1,18 +1,18 @@
 package dev.motet.http.exchange;
 
+import dev.motet.fiber.Block;
 import dev.motet.internal.Printable;
-import java.lang.System.Logger.Level;
+import dev.motet.kernel.Context;
+import dev.motet.kernel.FiberStrand;
+import dev.motet.kernel.Nursery;
+import dev.motet.kernel.Scheduler;
 import dev.motet.kernel.Scope;
-import java.util.Objects;
 import dev.motet.kernel.Strand;
 import dev.motet.kernel.Watcher;
-import org.jspecify.annotations.Nullable;
-import dev.motet.kernel.Scheduler;
-import dev.motet.kernel.Context;
-import dev.motet.kernel.Nursery;
 import java.io.IOException;
-import dev.motet.kernel.FiberStrand;
-import dev.motet.fiber.Block;
+import java.lang.System.Logger.Level;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One request, on a fiber and a thread that no other request ever has. Every protocol serves its requests so.
@@ -79,7 +79,7 @@ public abstract class RequestFiber implements Block<Boolean, RuntimeException> {
      */
     public final void prepare(Parent owner) {
         FiberStrand<Boolean> made = new FiberStrand<>(owner.loop, owner.context, this);
-        made.watch(new Watcher(made, owner.fiber) {
+        made.watchFromTheStart(new Watcher(made, owner.fiber) {
             @Override
             public boolean ended() {
                 conclude(fiber.failure());
@@ -164,6 +164,7 @@ public abstract class RequestFiber implements Block<Boolean, RuntimeException> {
     }
 
     private String describe() {
-        return Printable.of(exchange().method() + " " + Targets.rawPath(exchange().target()));
+        return Printable.of(
+                exchange().method() + " " + Targets.rawPath(exchange().target()));
     }
 }

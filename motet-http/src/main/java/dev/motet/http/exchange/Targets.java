@@ -26,8 +26,8 @@ public final class Targets {
     public static boolean isAuthority(CharSequence host) {
         for (int i = 0; i < host.length(); i++) {
             char c = host.charAt(i);
-            boolean alphanumeric = (c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') || (c >= 'A' && c <= 'Z');
-            if (!alphanumeric && ".:-[]_~%!$&'()*+,;=".indexOf(c) < 0) {
+            boolean usual = (c >= 'a' && c <= 'z') || (c >= '0' && c <= ':') || c == '.' || (c >= 'A' && c <= 'Z');
+            if (!usual && "-[]_~%!$&'()*+,;=".indexOf(c) < 0) {
                 return false;
             }
         }

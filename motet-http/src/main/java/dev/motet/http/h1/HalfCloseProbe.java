@@ -1,8 +1,11 @@
 package dev.motet.http.h1;
 
+import dev.motet.internal.Fields;
 import dev.motet.io.internal.flow.Outflow;
 import io.netty.channel.Channel;
 import java.io.IOException;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.nio.charset.StandardCharsets;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
@@ -24,6 +27,8 @@ final class HalfCloseProbe {
 
     private static final long LONGEST_PAUSE_MILLIS = 330_000;
 
+    private static final VarHandle HEAD_IS_NEXT = Fields.handle(MethodHandles.lookup(), "headIsNext", boolean.class);
+
     private final Channel channel;
     private final Outflow out;
     private volatile boolean headIsNext;
@@ -42,7 +47,7 @@ final class HalfCloseProbe {
 
     /** A handler is about to run, and all earlier responses have been written. */
     void expectHead() {
-        headIsNext = true;
+        HEAD_IS_NEXT.setRelease(this, true); // a probe that misses it sends its byte at the next tick
     }
 
     /** Sends bytes that begin with a status line, without waiting. */

@@ -1,12 +1,12 @@
 package dev.motet.http.h1;
 
-import dev.motet.http.exchange.RequestFiber;
 import dev.motet.fiber.CancelScope;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Limits;
 import dev.motet.http.exchange.ListenerSettings;
 import dev.motet.http.exchange.ProtocolSwitch;
+import dev.motet.http.exchange.RequestFiber;
 import dev.motet.http.exchange.ServerConnection;
 import dev.motet.http.exchange.Upgrade;
 import dev.motet.http.h2.Http2ServerConnection;
@@ -16,7 +16,6 @@ import io.netty.channel.Channel;
 import java.io.IOException;
 import java.net.SocketAddress;
 import java.time.Duration;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -37,8 +36,6 @@ public final class Http1Connection implements ServerConnection {
     /** Cancelled when the connection is lost. */
     private final CancelScope connected = CancelScope.create();
 
-    
-
     private volatile boolean draining;
 
     /** An unfinished response is one that ends with the connection, so only a reset can show that it was cut off. */
@@ -53,7 +50,7 @@ public final class Http1Connection implements ServerConnection {
         this.limits = settings.limits();
         this.localAddress = channel.localAddress();
         this.remoteAddress = channel.remoteAddress();
-        
+
         this.wire = new Http1Wire(this, reactor, channel, settings, connected::cancel);
     }
 

@@ -7,6 +7,7 @@ import dev.motet.http.exchange.FramingErrors;
 import dev.motet.http.exchange.Head;
 import dev.motet.http.exchange.ListenerSettings;
 import dev.motet.http.exchange.Upgrade;
+import dev.motet.internal.Fields;
 import dev.motet.io.internal.flow.Outflow;
 import io.netty.handler.codec.http.EmptyHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
@@ -17,6 +18,8 @@ import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpUtil;
 import io.netty.util.AsciiString;
 import java.io.IOException;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.net.SocketAddress;
 import java.nio.channels.FileChannel;
 import java.nio.charset.StandardCharsets;
@@ -30,6 +33,7 @@ final class Http1Exchange implements Exchange {
     /** A large write goes in pieces of this size, each waiting for room, so that a slow client costs little memory. */
     private static final int PIECE = 64 * 1024;
 
+    private static final VarHandle FRAMING = Fields.handle(MethodHandles.lookup(), "framing", Framing.class);
     private static final long UNKNOWN = -1;
     private static final byte[] CONTINUE = ascii("HTTP/1.1 100 Continue\r\n\r\n");
     private static final byte[] CRLF = ascii("\r\n");
@@ -211,7 +215,7 @@ final class Http1Exchange implements Exchange {
             heads.field(ListenerSettings.ALT_SVC, altSvc);
         }
         remaining = length;
-        framing = head.forbidsBody() || isHead() ? Framing.NO_BODY : chosen;
+        FRAMING.setRelease(this, head.forbidsBody() || isHead() ? Framing.NO_BODY : chosen);
         if (framing == Framing.CLOSE) {
             connection.closeWouldMislead = true;
         }

@@ -1,9 +1,9 @@
 package dev.motet.http.h1;
 
-import java.io.IOException;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.RequestFiber;
 import dev.motet.http.h1.RequestQueue.Phase;
+import java.io.IOException;
 
 /** One request of an HTTP/1 connection, from its place in the queue to the end of its fiber. */
 final class Http1Request extends RequestFiber {

@@ -5,7 +5,6 @@ import dev.motet.http.exchange.Limits;
 import dev.motet.http.exchange.ListenerSettings;
 import dev.motet.http.exchange.ProtocolSwitch;
 import dev.motet.http.exchange.Refusal;
-import dev.motet.io.internal.flow.Handoff;
 import dev.motet.io.internal.flow.Latch;
 import dev.motet.io.internal.reactor.Reactor;
 import dev.motet.io.internal.socket.Wire;
@@ -40,7 +39,12 @@ final class Http1Wire extends Wire {
     private @Nullable Body body;
     private boolean ignoring;
 
-    Http1Wire(Http1Connection connection, Reactor reactor, Channel channel, ListenerSettings settings, Runnable onBroken) {
+    Http1Wire(
+            Http1Connection connection,
+            Reactor reactor,
+            Channel channel,
+            ListenerSettings settings,
+            Runnable onBroken) {
         super(reactor, channel, settings.limits().write());
         this.limits = settings.limits();
         this.requests = new RequestQueue(connection, limits, valve);
@@ -95,7 +99,6 @@ final class Http1Wire extends Wire {
         }
     }
 
-    
     @Override
     public void channelReadComplete(ChannelHandlerContext context) {
         if (body == null && !partAnnounced && decoder.hasPartOfHead()) {

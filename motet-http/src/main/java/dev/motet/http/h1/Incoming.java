@@ -23,8 +23,6 @@ record Incoming(
         @Nullable ProtocolSwitch protocolSwitch) {
     private static final HttpRequest UNKNOWN = new DefaultHttpRequest(HttpVersion.HTTP_1_1, HttpMethod.GET, "/");
 
-    
-
     /** Stands for a request that could not be read. */
     static Incoming refused(Refusal refusal) {
         return new Incoming(UNKNOWN, null, refusal, null);

@@ -1,15 +1,15 @@
 package dev.motet.http.h1;
 
-import java.util.Objects;
-import dev.motet.http.exchange.ServerConnection;
 import dev.motet.fiber.Fibers;
-import java.time.Duration;
-import dev.motet.http.exchange.RequestFiber;
-import org.jspecify.annotations.Nullable;
-import java.util.ArrayDeque;
-import dev.motet.io.internal.flow.Valve;
 import dev.motet.http.exchange.Limits;
+import dev.motet.http.exchange.RequestFiber;
+import dev.motet.http.exchange.ServerConnection;
 import dev.motet.io.internal.flow.Gate;
+import dev.motet.io.internal.flow.Valve;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The requests of one HTTP/1 connection, and the phase that it is in. It runs them one after another, which is the order

@@ -1,10 +1,10 @@
 package dev.motet.http.mux;
 
-import dev.motet.http.exchange.RequestFiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Limits;
 import dev.motet.http.exchange.ListenerSettings;
+import dev.motet.http.exchange.RequestFiber;
 import dev.motet.http.exchange.ServerConnection;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Durations;

@@ -1,9 +1,9 @@
 package dev.motet.http.mux;
 
-import java.io.IOException;
-import dev.motet.http.exchange.RequestFiber;
 import dev.motet.http.exchange.Exchange;
+import dev.motet.http.exchange.RequestFiber;
 import dev.motet.sync.Semaphore;
+import java.io.IOException;
 
 /** The fiber of one stream. It holds one of its connection's permits for handlers until it has ended. */
 final class StreamRequest extends RequestFiber {

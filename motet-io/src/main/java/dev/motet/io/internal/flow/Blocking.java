@@ -1,11 +1,11 @@
 package dev.motet.io.internal.flow;
 
-import dev.motet.fiber.bridge.Handles;
-import dev.motet.kernel.Context;
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
+import dev.motet.fiber.bridge.Handles;
 import dev.motet.internal.Throwables;
 import dev.motet.io.internal.reactor.Reactor;
+import dev.motet.kernel.Context;
 import dev.motet.kernel.Simulator;
 import dev.motet.kernel.Wait;
 import java.io.Closeable;

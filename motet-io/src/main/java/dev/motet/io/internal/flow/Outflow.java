@@ -70,6 +70,10 @@ public final class Outflow extends Gate {
 
     public void awaitRoom() throws IOException {
         Fibers.checkpoint();
+        // Read without the guard, since room can go again before the write anyway, and the write checks the rest.
+        if (accepted - sent < FULL && !ended && failure == null) {
+            return;
+        }
         lock();
         try {
             for (checkOpen(); accepted - sent >= FULL; checkOpen()) {
