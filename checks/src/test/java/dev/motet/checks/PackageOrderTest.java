@@ -5,92 +5,97 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
-import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.spi.ToolProvider;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
+/** The packages stand in one order, and each uses only those before it. So there is no circle, but for one exception. */
 class PackageOrderTest {
-    /** Lowest first. A package may use those of its own line and of the lines before it. A class may have its own place. */
-    private static final List<String> LAYERS = List.of(
-            "internal",
-            "fiber internal.Flight internal.Insight internal.IoSeam internal.LoopControl internal.Sighting",
-            "sync",
-            "supervise",
-            "effect",
-            "effect.standard",
-            "effect.recording",
-            "trace trace.internal",
-            "io.internal.dns",
-            "io io.internal",
-            "io.dns",
-            "io.process",
-            "http.syntax",
-            "http.disk",
-            "http.exchange",
-            "http.mux",
-            "http.h2",
-            "http.h3",
-            "http.h1",
-            "http.request",
-            "http.response",
-            "http",
-            "http.bridge",
-            "http.files",
-            "http.form",
-            "http.middleware",
-            "http.routing",
-            "http.sse",
-            "http.websocket.frames",
-            "http.websocket",
-            "http.client.pool",
-            "http.client",
-            "acme",
-            "servlet.session",
-            "servlet.guest",
-            "servlet.container",
-            "servlet.war",
-            "servlet",
-            "test.net",
-            "test");
+    private record Use(String user, String used) {}
 
-    /** The one exception: what the layers below fill in. They hold data and call nothing. */
-    private static final Set<String> REPORTS = Set.of("trace.FiberDump", "trace.LoopStatistics", "trace.TraceEvent");
+    /** The exception: the public value types that the kernel must name. */
+    private static final Set<String> KERNEL_VALUES =
+            Set.of("fiber.Block", "fiber.Action", "fiber.Outcome", "fiber.Cancelled", "fiber.FiberFailedException");
 
     private static final Pattern USE =
             Pattern.compile("(?m)^ +dev\\.motet\\.([\\w.]+)\\S* +-> +dev\\.motet\\.([\\w.]+)");
 
-    @Test
-    void dependenciesPointDown() throws IOException {
+    /** Lowest first, as the table of packages in the manual gives them. */
+    private static List<String> order;
+
+    private static List<Use> uses;
+
+    @BeforeAll
+    static void read() throws IOException {
+        String page = Files.readString(Library.ROOT.resolve("docs/architecture.md"));
+        order = Pattern.compile("(?m)^\\| (`[^|]+`) \\|")
+                .matcher(page.substring(page.indexOf("## Packages"), page.indexOf("## The kernel")))
+                .results()
+                .flatMap(row -> Stream.of(row.group(1).replace("`", "").split(", ", -1)))
+                .toList();
+
         List<String> arguments = new ArrayList<>(List.of("--ignore-missing-deps", "-verbose:class"));
         // Given as directories of classes, and not as modules, which jdeps would want to resolve.
-        Library.all()
-                .forEach(library ->
-                        arguments.add(library.classes().resolve("dev").toString()));
+        modules().forEach(module -> arguments.add(module.resolve("target/classes/dev").toString()));
         StringWriter printed = new StringWriter();
         PrintWriter out = new PrintWriter(printed);
         int status = ToolProvider.findFirst("jdeps").orElseThrow().run(out, out, arguments.toArray(String[]::new));
         assertThat(status).as(printed.toString()).isZero();
-
-        List<MatchResult> uses = USE.matcher(printed.toString()).results().toList();
-        assertThat(uses).isNotEmpty();
-        assertThat(uses.stream()
-                        .filter(use -> !REPORTS.contains(use.group(2)) && layer(use.group(2)) > layer(use.group(1)))
-                        .map(MatchResult::group))
-                .isEmpty();
+        uses = USE.matcher(printed.toString())
+                .results()
+                .map(use -> new Use(use.group(1), use.group(2)))
+                .toList();
     }
 
-    private static int layer(String type) {
-        for (String name : List.of(type, type.substring(0, type.lastIndexOf('.')))) {
-            for (int layer = 0; layer < LAYERS.size(); layer++) {
-                if (List.of(LAYERS.get(layer).split(" ", -1)).contains(name)) {
-                    return layer;
+    private static List<Path> modules() throws IOException {
+        return Stream.concat(Library.all().stream().map(Library::directory), Stream.of(Library.ROOT.resolve("motet-cli")))
+                .toList();
+    }
+
+    @Test
+    void theManualListsEachPackageOnce() {
+        assertThat(order)
+                .containsExactlyInAnyOrderElementsOf(uses.stream()
+                        .flatMap(use -> Stream.of(use.user, use.used))
+                        .map(PackageOrderTest::packageOf)
+                        .distinct()
+                        .toList());
+    }
+
+    @Test
+    void dependenciesPointDown() {
+        List<Use> upwards = uses.stream()
+                .filter(use -> order.indexOf(packageOf(use.used)) > order.indexOf(packageOf(use.user)))
+                .toList();
+        assertThat(upwards).extracting(use -> packageOf(use.user)).containsOnly("kernel");
+        assertThat(upwards).extracting(Use::used).hasSameElementsAs(KERNEL_VALUES);
+    }
+
+    /** Reflection would get round the order unseen. */
+    @Test
+    void noClassOfMotetIsReachedByName() throws IOException {
+        Pattern byName = Pattern.compile("privateLookupIn|(forName|findClass|loadClass)\\(\\s*\"dev\\.motet");
+        List<String> found = new ArrayList<>();
+        for (Path module : modules()) {
+            try (Stream<Path> files = Files.walk(module.resolve("src/main/java"))) {
+                for (Path file : files.filter(Files::isRegularFile).toList()) {
+                    if (byName.matcher(Files.readString(file)).find()) {
+                        found.add(file.getFileName().toString());
+                    }
                 }
             }
         }
-        throw new AssertionError("Give the package of " + type + " its place in LAYERS");
+        assertThat(found).as("All but the one class that reaches into the JDK").containsExactly("VirtualThreads.java");
+    }
+
+    private static String packageOf(String type) {
+        return type.substring(0, type.lastIndexOf('.'));
     }
 }

@@ -2,6 +2,8 @@ package dev.motet.internal;
 
 import static java.lang.invoke.MethodType.methodType;
 
+import java.util.function.Supplier;
+import java.lang.invoke.VarHandle;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.util.concurrent.Executor;
@@ -18,7 +20,8 @@ public final class VirtualThreads {
             MethodHandle schedulerOf,
             MethodHandle currentCarrier,
             MethodHandle yieldCarrier,
-            Executor jdkScheduler) {}
+ VarHandle inheritables,
+ Executor jdkScheduler) {}
 
     /** For a thread whose start did not reach its scheduler, as it does on each JDK that Motet knows. */
     public static final String UNEXPECTED_START = "This JDK did not hand a new virtual thread to its scheduler";
@@ -48,6 +51,7 @@ public final class VirtualThreads {
                             .asType(methodType(Executor.class, Thread.class)),
                     lookup.findStatic(Thread.class, "currentCarrierThread", methodType(Thread.class)),
                     lookup.findStatic(Thread.class, "yield0", methodType(void.class)),
+ lookup.findVarHandle(Thread.class, "inheritableThreadLocals", Class.forName("java.lang.ThreadLocal$ThreadLocalMap")),
                     (Executor) lookup.findStatic(virtual, "defaultScheduler", methodType(Executor.class))
                             .invokeExact());
         } catch (Throwable e) {
@@ -89,6 +93,29 @@ public final class VirtualThreads {
     /** An unstarted virtual thread on the JDK's scheduler, even if the caller's is another. */
     public static Thread create(Runnable task) {
         return ACCESS == null ? Thread.ofVirtual().unstarted(task) : create(ACCESS.jdkScheduler, task);
+    }
+
+    /**
+     * Runs {@code maker} so that a thread which it makes inherits the inheritable thread-locals of {@code donor}, and none
+     * of the caller's. The donor must not be running, unless it is the caller.
+     */
+    public static <T> T inheritingFrom(Thread donor, Supplier<T> maker) {
+        Thread caller = Thread.currentThread();
+        if (donor == caller) {
+            return maker.get();
+        }
+        VarHandle inheritables = access().inheritables;
+        Object own = (Object) inheritables.get(caller);
+        Object lent = (Object) inheritables.get(donor);
+        if (own == lent) {
+            return maker.get(); // neither has any
+        }
+        inheritables.set(caller, lent);
+        try {
+            return maker.get();
+        } finally {
+            inheritables.set(caller, own);
+        }
     }
 
     public static Executor jdkScheduler() {

@@ -134,6 +134,16 @@ public abstract class CancellableThread extends Guard {
 
     // What the thread itself calls.
 
+    /** Enters a scope that only its own children can cancel. It changes nothing for a canceller, so it takes no fence. */
+    final void pushOwner(Scope scope) {
+        TOP.setRelease(this, scope);
+    }
+
+    /** Leaves such a scope, which has had no child and so was never cancelled. */
+    final void popChildless(Scope scope) {
+        TOP.setRelease(this, scope.outer);
+    }
+
     final void push(Scope scope) {
         top = scope;
         if (scope.kind == Scope.Kind.SHIELD && alert) {

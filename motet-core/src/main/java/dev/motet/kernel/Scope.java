@@ -75,7 +75,11 @@ public sealed class Scope permits OnCancelScope {
     public static <T extends @Nullable Object, X extends Exception> T run(Strand strand, Kind kind, Block<T, X> block)
             throws X {
         Scope scope = new Scope(strand, kind);
-        strand.push(scope);
+        if (scope.ownsFibers()) {
+            strand.pushOwner(scope);
+        } else {
+            strand.push(scope);
+        }
         T value;
         try {
             value = block.run();
@@ -86,7 +90,11 @@ public sealed class Scope permits OnCancelScope {
         } catch (Throwable e) {
             throw Throwables.rethrow(scope.leave(e));
         }
-        scope.leaveNormally();
+        if (scope.ownsFibers() && scope.nursery == null && strand.top == scope) {
+            strand.popChildless(scope); // unlike a fiber's root, it cannot be given a child by another thread
+        } else {
+            scope.leaveNormally();
+        }
         return value;
     }
 

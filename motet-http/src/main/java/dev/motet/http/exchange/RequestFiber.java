@@ -1,5 +1,10 @@
 package dev.motet.http.exchange;
 
+import dev.motet.kernel.MemoryReserve;
+import dev.motet.internal.VirtualThreads;
+import java.lang.invoke.MethodHandles;
+import dev.motet.internal.Fields;
+import java.lang.invoke.VarHandle;
 import dev.motet.fiber.Block;
 import dev.motet.internal.Printable;
 import dev.motet.kernel.Context;
@@ -43,9 +48,9 @@ public abstract class RequestFiber implements Block<Boolean, RuntimeException> {
             this.handler = handler;
         }
 
-        /** Whether the caller is on this connection's loop. Never true of a server that has no loops. */
+        /** Whether the caller may start requests, as the connection's fiber always may. Never so where there is no loop. */
         public boolean sharesLoopWithCaller() {
-            return loop != null && Strand.current().scheduler == loop;
+            return loop != null && loop.isCurrent() && Thread.currentThread().isVirtual();
         }
 
         public void beginClosing() {
@@ -53,9 +58,11 @@ public abstract class RequestFiber implements Block<Boolean, RuntimeException> {
         }
     }
 
-    // Both are set by prepare, before any other thread uses them.
+    private static final VarHandle STRAND = Fields.handle(MethodHandles.lookup(), "strand", FiberStrand.class);
+
+    // Both are set as the fiber is started.
     private @Nullable Parent parent;
-    private @Nullable FiberStrand<Boolean> strand;
+    private volatile @Nullable FiberStrand<Boolean> strand;
 
     /** The body has run, and a restart of the fiber must not handle the request again. */
     private boolean ran;
@@ -74,10 +81,32 @@ public abstract class RequestFiber implements Block<Boolean, RuntimeException> {
     protected abstract void ended(boolean connectionIsLost);
 
     /**
-     * Makes the fiber. Its thread inherits the caller's inheritable thread-locals, so the caller must be one that runs no
-     * request's code: the connection's fiber, or the reactor of its loop.
+     * Starts the fiber, which inherits from the connection's whoever calls this. If it cannot be started, the request ends
+     * at once. The caller is the connection's fiber, or {@linkplain Parent#sharesLoopWithCaller shares its loop}.
+     *
+     * @param previous the request that is calling as it ends, if any; this one then runs with no poll in between
      */
-    public final void prepare(Parent owner) {
+    public final void start(Parent owner, @Nullable RequestFiber previous) {
+        parent = owner;
+        FiberStrand<Boolean> own = null;
+        try {
+            own = VirtualThreads.inheritingFrom(owner.fiber.thread(), () -> prepare(owner));
+            STRAND.setRelease(this, own);
+            FiberStrand<?> ending = previous == null ? null : previous.strand;
+            if (ending == null) {
+                own.start(owner.nursery);
+            } else {
+                own.startAfter(ending, owner.nursery);
+            }
+        } catch (RuntimeException | OutOfMemoryError e) {
+            if (own == null) { // or else it has failed with this, and has been concluded
+                MemoryReserve.release();
+                conclude(e);
+            }
+        }
+    }
+
+    private FiberStrand<Boolean> prepare(Parent owner) {
         FiberStrand<Boolean> made = new FiberStrand<>(owner.loop, owner.context, this);
         made.watchFromTheStart(new Watcher(made, owner.fiber) {
             @Override
@@ -86,39 +115,14 @@ public abstract class RequestFiber implements Block<Boolean, RuntimeException> {
                 return true;
             }
         });
-        parent = owner;
-        strand = made;
-    }
-
-    public final boolean isPrepared() {
-        return strand != null;
-    }
-
-    /**
-     * Starts the fiber. If it cannot be started, the request ends at once.
-     *
-     * @param previous the request that is calling as it ends, if any; this one then runs with no poll in between
-     */
-    public final void start(@Nullable RequestFiber previous) {
-        FiberStrand<Boolean> own = Objects.requireNonNull(strand);
-        Nursery nursery = Objects.requireNonNull(parent).nursery;
-        try {
-            if (previous == null) {
-                own.start(nursery);
-            } else {
-                own.startAfter(Objects.requireNonNull(previous.strand), nursery);
-            }
-        } catch (RuntimeException | OutOfMemoryError e) {
-            if (own.isAlive()) { // or else it has failed with this, and has been concluded
-                throw e;
-            }
-        }
+        return made;
     }
 
     /** Cancels the handler. From any thread. */
     public final void terminate() {
-        if (strand != null) {
-            strand.terminate();
+        FiberStrand<?> own = strand;
+        if (own != null) {
+            own.terminate();
         }
     }
 

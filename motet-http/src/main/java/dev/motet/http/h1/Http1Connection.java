@@ -139,10 +139,7 @@ public final class Http1Connection implements ServerConnection {
             if (http2 != null) {
                 return http2;
             }
-            if (!request.isPrepared()) {
-                request.prepare(parent);
-            }
-            request.start(null);
+            request.start(parent, null);
         }
         return null;
     }

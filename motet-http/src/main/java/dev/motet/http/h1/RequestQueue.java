@@ -76,10 +76,7 @@ final class RequestQueue extends Gate {
     /** False, having done nothing, if no more requests are taken. */
     boolean offer(Incoming incoming) {
         Http1Request request = new Http1Request(connection, incoming, !anyCame);
-        RequestFiber.Parent owner = parent;
-        if (owner != null && incoming.protocolSwitch() == null && owner.sharesLoopWithCaller()) {
-            request.prepare(owner);
-        }
+        RequestFiber.Parent owner = parentIfCallerMayStart(request);
         boolean startsNow;
         boolean hold;
         boolean wake = false;
@@ -90,7 +87,7 @@ final class RequestQueue extends Gate {
             }
             anyCame = true;
             partOfHeadCame = false;
-            startsNow = phase != Phase.SERVING && waiting.isEmpty() && request.isPrepared();
+            startsNow = phase != Phase.SERVING && waiting.isEmpty() && owner != null;
             if (startsNow) {
                 beginServing(request);
             } else {
@@ -106,9 +103,15 @@ final class RequestQueue extends Gate {
             valve.hold();
         }
         if (startsNow) {
-            request.start(null);
+            request.start(Objects.requireNonNull(owner), null);
         }
         return true;
+    }
+
+    /** Null if only the connection's fiber may start {@code request}. */
+    private RequestFiber.@Nullable Parent parentIfCallerMayStart(Http1Request request) {
+        RequestFiber.Parent owner = parent;
+        return owner != null && request.incoming.protocolSwitch() == null && owner.sharesLoopWithCaller() ? owner : null;
     }
 
     /** Most heads come whole. One that does not starts the header timeout, once its turn has come. */
@@ -178,7 +181,7 @@ final class RequestQueue extends Gate {
             Http1Request first = waiting.peekFirst();
             if (phase.isOver()) {
                 return;
-            } else if (first != null && first.isPrepared()) {
+            } else if (first != null && parentIfCallerMayStart(first) != null) {
                 next = takeFirst();
             } else {
                 phase = first == null && partOfHeadCame ? Phase.HEAD : Phase.IDLE;
@@ -189,7 +192,7 @@ final class RequestQueue extends Gate {
             unlockAndWakeIf(wake);
         }
         if (next != null) {
-            next.start(ended);
+            next.start(Objects.requireNonNull(parent), ended);
         }
     }
 
@@ -203,7 +206,7 @@ final class RequestQueue extends Gate {
         parent = owner;
     }
 
-    /** Waits for a request that is left to the caller to prepare and start. Null once the connection's phase is over. */
+    /** Waits for a request that is left to the caller to start. Null once the connection's phase is over. */
     @Nullable
     Http1Request awaitRequestToStart() {
         Fibers.checkpoint();

@@ -108,9 +108,7 @@ public abstract class Multiplexer implements ServerConnection {
             for (RequestStream stream; (stream = arrivals.take(null)) != null; first = false) {
                 handlers.acquire();
                 waiting.decrementAndGet();
-                StreamRequest request = new StreamRequest(new StreamExchange(stream, first), handlers);
-                request.prepare(parent);
-                request.start(null);
+                new StreamRequest(new StreamExchange(stream, first), handlers).start(parent, null);
             }
         } finally {
             parent.beginClosing();
