@@ -43,14 +43,16 @@ class GuardedCodeTest {
     void noClassIsFirstUsedUnderAGuard() throws IOException {
         for (Library library : Library.all()) {
             try (Stream<Path> files = Files.walk(library.classes().resolve("dev"))) {
-                for (Path file : files.filter(path -> path.toString().endsWith(".class")).toList()) {
+                for (Path file :
+                        files.filter(path -> path.toString().endsWith(".class")).toList()) {
                     ClassModel type = ClassFile.of().parse(file);
                     classes.put(type.thisClass().asInternalName(), type);
                 }
             }
         }
         classes.values().forEach(type -> type.methods().forEach(this::noteInitialised));
-        classes.forEach((name, type) -> type.methods().forEach(method -> scan(name, name, method, false, new HashSet<>())));
+        classes.forEach(
+                (name, type) -> type.methods().forEach(method -> scan(name, name, method, false, new HashSet<>())));
         assertThat(guardedStretches).isGreaterThan(100);
         assertThat(late).isEmpty();
     }
@@ -118,7 +120,8 @@ class GuardedCodeTest {
     private void follow(String holder, InvokeInstruction call, Set<MethodModel> seen) {
         for (String name = call.owner().asInternalName(); classes.containsKey(name); name = superclassOf(name)) {
             for (MethodModel method : classes.get(name).methods()) {
-                if (method.methodName().equals(call.name()) && method.methodType().equals(call.type())) {
+                if (method.methodName().equals(call.name())
+                        && method.methodType().equals(call.type())) {
                     scan(holder, name, method, true, seen);
                     return;
                 }

@@ -43,7 +43,9 @@ class PackageOrderTest {
 
         List<String> arguments = new ArrayList<>(List.of("--ignore-missing-deps", "-verbose:class"));
         // Given as directories of classes, and not as modules, which jdeps would want to resolve.
-        modules().forEach(module -> arguments.add(module.resolve("target/classes/dev").toString()));
+        modules()
+                .forEach(module ->
+                        arguments.add(module.resolve("target/classes/dev").toString()));
         StringWriter printed = new StringWriter();
         PrintWriter out = new PrintWriter(printed);
         int status = ToolProvider.findFirst("jdeps").orElseThrow().run(out, out, arguments.toArray(String[]::new));
@@ -55,7 +57,8 @@ class PackageOrderTest {
     }
 
     private static List<Path> modules() throws IOException {
-        return Stream.concat(Library.all().stream().map(Library::directory), Stream.of(Library.ROOT.resolve("motet-cli")))
+        return Stream.concat(
+                        Library.all().stream().map(Library::directory), Stream.of(Library.ROOT.resolve("motet-cli")))
                 .toList();
     }
 

@@ -31,7 +31,9 @@ class ReleasedApiTest {
 
     static List<Path> released() throws IOException {
         try (Stream<Path> files = Files.list(Library.ROOT.resolve("api/released"))) {
-            return files.filter(file -> file.toString().endsWith(".txt")).sorted().toList();
+            return files.filter(file -> file.toString().endsWith(".txt"))
+                    .sorted()
+                    .toList();
         }
     }
 
@@ -65,7 +67,8 @@ class ReleasedApiTest {
     void additionsThatAskNothingOfProgramsPass() {
         assertThat(breaksAfter("int SIZE", "int SIZE~void clear()")).isEmpty();
         assertThat(breaksAfter("AutoCloseable", "AutoCloseable, Cloneable")).isEmpty();
-        assertThat(breaksAfter("handle(String)", "handle(String)~default void close()")).isEmpty();
+        assertThat(breaksAfter("handle(String)", "handle(String)~default void close()"))
+                .isEmpty();
         assertThat(breaksAfter("count()", "count()~abstract long sum()")).isEmpty();
     }
 

@@ -33,6 +33,42 @@ class RunIT {
     }
 
     @Test
+    void theProgramsClassLoaderFollowsItsWorkAndBringsItsCarriers() throws Exception {
+        Path library = Files.createDirectories(directory.resolve("lib/META-INF/services"));
+        Files.writeString(library.resolve("dev.motet.fiber.ContextCarrier"), "Work$Carrier");
+        Files.writeString(directory.resolve("Work.java"), """
+                import dev.motet.fiber.*;
+                import dev.motet.test.Simulation;
+
+                public class Work {
+                    static final ThreadLocal<String> ID = new ThreadLocal<>();
+
+                    public static class Carrier implements ContextCarrier {
+                        public Snapshot capture() {
+                            String id = ID.get();
+                            return work -> { ID.set(id); work.run(); ID.remove(); };
+                        }
+                    }
+
+                    static String look() {
+                        return ID.get() + " " + (Thread.currentThread().getContextClassLoader() == Work.class.getClassLoader());
+                    }
+
+                    public static void main(String[] args) {
+                        ID.set("main");
+                        IO.println(ThreadPool.shared().run(Work::look));
+                        IO.println(Simulation.withSeed(1).run(() -> {
+                            ID.set("simulated");
+                            return ThreadPool.shared().run(Work::look);
+                        }));
+                    }
+                }
+                """);
+        assertThat(Launcher.run(directory, "run", "-cp", "lib", "Work.java"))
+                .isEqualTo(new Jvm.Result(0, "main true\nsimulated true\n"));
+    }
+
+    @Test
     void filesWorkAsEditorsSaveThemWithTheirNeighbours() throws Exception {
         Path folder = Files.createDirectories(directory.resolve("my programs/app"));
         Files.writeString(

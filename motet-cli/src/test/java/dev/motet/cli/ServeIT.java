@@ -144,6 +144,29 @@ class ServeIT {
     }
 
     @Test
+    void compatibilityModeLeavesNoThreadLocalToTheNextRequest(@TempDir Path directory) throws Exception {
+        Files.writeString(directory.resolve("Who.java"), """
+                import dev.motet.http.*;
+
+                class Who {
+                    ThreadLocal<String> user = new ThreadLocal<>();
+
+                    App app() {
+                        return request -> {
+                            String before = user.get();
+                            user.set(request.path());
+                            request.respond("before: " + before);
+                        };
+                    }
+                }
+                """);
+        try (Service service = Service.start(directory, "-l0", "-w1", "-c", "Who.java")) {
+            assertThat(Wire.get(service.uri(), "/first").body()).isEqualTo("before: null");
+            assertThat(Wire.get(service.uri(), "/second").body()).isEqualTo("before: null");
+        }
+    }
+
+    @Test
     void compatibilityModeRunsLoopsTimesThreadsHandlersAtOnceAndAllIsLoggedAndCounted(@TempDir Path directory)
             throws Exception {
         Files.writeString(directory.resolve("Hog.java"), """

@@ -21,7 +21,6 @@ public class Guard {
     private static final VarHandle HELD = Fields.handle(MethodHandles.lookup(), "held", boolean.class);
     private static final int TRIES_BEFORE_YIELDING = 64;
 
-    
     // Both must have passed, since time also goes by while the whole JVM stands still.
     private static final int TRIES_BEFORE_SWITCHING = 100_000;
     private static final long NANOS_BEFORE_SWITCHING = 1_000_000_000;

@@ -2,11 +2,11 @@ package dev.motet.internal;
 
 import static java.lang.invoke.MethodType.methodType;
 
-import java.util.function.Supplier;
-import java.lang.invoke.VarHandle;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.util.concurrent.Executor;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** All of Motet's access to JDK internals: what it takes to give a virtual thread a scheduler of our own. */
@@ -20,8 +20,8 @@ public final class VirtualThreads {
             MethodHandle schedulerOf,
             MethodHandle currentCarrier,
             MethodHandle yieldCarrier,
- VarHandle inheritables,
- Executor jdkScheduler) {}
+            VarHandle inheritables,
+            Executor jdkScheduler) {}
 
     /** For a thread whose start did not reach its scheduler, as it does on each JDK that Motet knows. */
     public static final String UNEXPECTED_START = "This JDK did not hand a new virtual thread to its scheduler";
@@ -51,7 +51,10 @@ public final class VirtualThreads {
                             .asType(methodType(Executor.class, Thread.class)),
                     lookup.findStatic(Thread.class, "currentCarrierThread", methodType(Thread.class)),
                     lookup.findStatic(Thread.class, "yield0", methodType(void.class)),
- lookup.findVarHandle(Thread.class, "inheritableThreadLocals", Class.forName("java.lang.ThreadLocal$ThreadLocalMap")),
+                    lookup.findVarHandle(
+                            Thread.class,
+                            "inheritableThreadLocals",
+                            Class.forName("java.lang.ThreadLocal$ThreadLocalMap")),
                     (Executor) lookup.findStatic(virtual, "defaultScheduler", methodType(Executor.class))
                             .invokeExact());
         } catch (Throwable e) {

@@ -14,6 +14,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -72,8 +73,8 @@ public final class CarrierScheduler extends Scheduler {
     /** Where tracing keeps this loop's stepper, in use or not. */
     public final AtomicReference<@Nullable Stepper> ownStepper = new AtomicReference<>();
 
-    /** Completed, with the cause, if the loop fails. */
-    public final CompletableFuture<Throwable> failure = new CompletableFuture<>();
+    /** Told first, and perhaps more than once, if the loop fails. It must not wait. */
+    public volatile @Nullable Consumer<Throwable> onFailure;
 
     /** False for the shared timers. Set before the carrier starts. */
     private boolean isLoop;
@@ -152,17 +153,30 @@ public final class CarrierScheduler extends Scheduler {
     /** Nothing of the loop runs again: with a strand or a wake-up lost, its fibers could not be trusted to unwind. */
     @Override
     protected void fail(Throwable error) {
-        MemoryReserve.release();
+        boolean first = !failed;
         failed = true;
-        wake();
+        while (!tryToFail(error)) {
+            Thread.onSpinWait(); // each try has had the collector run; and there is nothing else left to do
+        }
+        if (first) {
+            KernelLog.log(Level.ERROR, "A loop cannot go on, and all its fibers have failed: ", name, error);
+        }
+    }
+
+    private boolean tryToFail(Throwable error) {
+        MemoryReserve.releaseAll();
         try {
-            if (failure.complete(error)) {
-                super.fail(error);
-                KernelLog.log(Level.ERROR, "A loop cannot go on, and all its fibers have failed: ", name, error);
+            Consumer<Throwable> listener = onFailure;
+            if (listener != null) {
+                listener.accept(error);
             }
-        } finally {
+            wake();
             ended.complete(null);
+            super.fail(error);
             Watchdog.forget(this);
+            return true;
+        } catch (OutOfMemoryError e) {
+            return false;
         }
     }
 

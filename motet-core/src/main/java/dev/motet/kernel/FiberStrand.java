@@ -267,17 +267,20 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
             scheduler.fail(fatal);
             return;
         }
+        MemoryReserve.releaseAll();
         FiberStrand<?> main = this;
         for (FiberStrand<?> above = parent(); above != null; above = above.parent()) {
             main = above;
         }
-        main.terminate();
-        main.abandon(fatal);
+        try {
+            main.terminate();
+        } finally {
+            main.abandon(fatal);
+        }
     }
 
     /** Ends the fiber with {@code error} from outside, without unwinding it. For one that will never run again. */
     void abandon(Throwable error) {
-        MemoryReserve.release();
         finish(new Outcome.Failure<>(error));
     }
 

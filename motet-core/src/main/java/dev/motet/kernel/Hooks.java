@@ -54,7 +54,7 @@ public final class Hooks {
                 event.accept(tracer, subject);
             }
         } catch (OutOfMemoryError e) {
-            MemoryReserve.release();
+            // Dropped.
         }
     }
 

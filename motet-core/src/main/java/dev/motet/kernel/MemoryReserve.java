@@ -4,7 +4,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Heap that is set aside, and given up when the kernel meets an {@code OutOfMemoryError}. It is what lets a fiber fail
- * in good order while the heap is still full.
+ * in good order while the heap is still full. Whoever filled the heap may take what is given up, so only a step that must
+ * succeed does that. A second part is kept back for the failure of a loop, which nobody must miss.
  */
 public final class MemoryReserve {
     /** How long the kernel tries again for memory that it cannot do without, before it gives its loop up. */
@@ -14,6 +15,7 @@ public final class MemoryReserve {
     private static final int BYTES = Math.clamp(Runtime.getRuntime().maxMemory() / 2048, 768 << 10, 24 << 20);
 
     private static volatile byte @Nullable [] reserve;
+    private static volatile byte @Nullable [] lastReserve;
 
     private MemoryReserve() {}
 
@@ -21,11 +23,17 @@ public final class MemoryReserve {
         reserve = null;
     }
 
+    static void releaseAll() {
+        reserve = null;
+        lastReserve = null;
+    }
+
     /** Sets the reserve aside, unless it is there already or the heap is still tight. */
     static void replenish() {
         Runtime runtime = Runtime.getRuntime();
         if (reserve == null && runtime.maxMemory() - runtime.totalMemory() + runtime.freeMemory() > 8L * BYTES) {
             try {
+                lastReserve = lastReserve != null ? lastReserve : new byte[BYTES];
                 reserve = new byte[BYTES];
             } catch (OutOfMemoryError stillTight) {
                 // The next call tries again.

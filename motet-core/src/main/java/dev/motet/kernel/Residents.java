@@ -96,7 +96,6 @@ public final class Residents extends Guard {
 
     /** Nothing will run here again. Fails each fiber, so that nobody waits for it, and ends their children elsewhere. */
     void abandon(Throwable error) {
-        MemoryReserve.release();
         FiberStrand<?> main = root;
         try {
             Deque<FiberStrand<?>> due = new ArrayDeque<>(refuseGuests());

@@ -206,15 +206,18 @@ public abstract sealed class Strand extends CancellableThread implements Executo
         if (Hooks.isOn()) {
             Hooks.emit(Tracer::yields, this);
         }
-        if (scheduler == null && startsNewSlice()) {
-            LockSupport.parkNanos(1);
-        } else {
-            Thread.yield();
+        try {
+            if (scheduler == null && startsNewSlice()) {
+                LockSupport.parkNanos(1);
+            } else {
+                Thread.yield(); // which throws if there is no memory for the stack
+            }
+            if (Hooks.isOn()) {
+                Hooks.emit(Tracer::goesOn, this);
+            }
+        } finally {
+            endWait();
         }
-        if (Hooks.isOn()) {
-            Hooks.emit(Tracer::goesOn, this);
-        }
-        endWait();
     }
 
     /**

@@ -1,10 +1,11 @@
 package dev.motet.kernel;
 
+import dev.motet.internal.Guard;
 import dev.motet.internal.Printable;
 import dev.motet.internal.VirtualThreads;
 import java.lang.System.Logger.Level;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
@@ -21,7 +22,10 @@ public final class Watchdog {
     private static final long TICK_NANOS = 25_000_000;
     private static final long STALL_NANOS = 1_000_000_000;
 
-    private static final Map<CarrierScheduler, Watchdog> WATCHED = new ConcurrentHashMap<>();
+    /** An array, which can be gone through with the heap full. Replaced under the guard. */
+    private static volatile Watchdog[] watched = {};
+
+    private static final Guard GUARD = new Guard();
     private static final AtomicInteger PINNED_CARRIERS = new AtomicInteger();
     private static final Thread THREAD = Thread.ofPlatform()
             .name("motet-watchdog")
@@ -48,14 +52,32 @@ public final class Watchdog {
     }
 
     static void watch(CarrierScheduler scheduler) {
-        WATCHED.put(scheduler, new Watchdog(scheduler));
+        replace(scheduler, new Watchdog(scheduler));
         if (dormant) {
             LockSupport.unpark(THREAD);
         }
     }
 
     static void forget(CarrierScheduler scheduler) {
-        WATCHED.remove(scheduler);
+        replace(scheduler, null);
+    }
+
+    private static void replace(CarrierScheduler scheduler, @Nullable Watchdog watchdog) {
+        GUARD.lock();
+        try {
+            List<Watchdog> changed = new ArrayList<>(watched.length + 1);
+            for (Watchdog other : watched) {
+                if (other.scheduler != scheduler) {
+                    changed.add(other);
+                }
+            }
+            if (watchdog != null) {
+                changed.add(watchdog);
+            }
+            watched = changed.toArray(new Watchdog[0]);
+        } finally {
+            GUARD.unlock();
+        }
     }
 
     static void replacedCarrierReturned() {
@@ -66,16 +88,18 @@ public final class Watchdog {
         while (true) {
             Thread.interrupted();
             dormant = true;
-            if (WATCHED.isEmpty()) {
+            if (watched.length == 0) {
                 LockSupport.park();
             }
             dormant = false;
             LockSupport.parkNanos(TICK_NANOS);
             try {
-                WATCHED.values().forEach(Watchdog::lookOrGiveUp);
+                for (Watchdog watchdog : watched) {
+                    watchdog.lookOrGiveUp();
+                }
                 MemoryReserve.replenish();
             } catch (VirtualMachineError | LinkageError e) {
-                MemoryReserve.release(); // and the next tick tries again
+                // The next tick tries again.
             }
         }
     }
@@ -142,6 +166,14 @@ public final class Watchdog {
     }
 
     private void report(Strand strand, String what) {
+        try {
+            describeAndPublish(strand, what);
+        } catch (OutOfMemoryError e) {
+            // A report is not worth the reserve.
+        }
+    }
+
+    private void describeAndPublish(Strand strand, String what) {
         scheduler.stalls.add(scheduler, 1);
         @Nullable FiberStrand<?> fiber = strand.fiber;
         StringBuilder message =

@@ -25,7 +25,7 @@ final class FatalFailure {
 
     static void exitIfItFails(Loop loop) {
         if (Handles.schedulerOf(loop) instanceof CarrierScheduler real) {
-            real.failure.thenAccept(FatalFailure::exit);
+            real.onFailure = FatalFailure::exit;
         }
     }
 

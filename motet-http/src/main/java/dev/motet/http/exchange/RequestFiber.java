@@ -1,14 +1,12 @@
 package dev.motet.http.exchange;
 
-import dev.motet.kernel.MemoryReserve;
-import dev.motet.internal.VirtualThreads;
-import java.lang.invoke.MethodHandles;
-import dev.motet.internal.Fields;
-import java.lang.invoke.VarHandle;
 import dev.motet.fiber.Block;
+import dev.motet.internal.Fields;
 import dev.motet.internal.Printable;
+import dev.motet.internal.VirtualThreads;
 import dev.motet.kernel.Context;
 import dev.motet.kernel.FiberStrand;
+import dev.motet.kernel.MemoryReserve;
 import dev.motet.kernel.Nursery;
 import dev.motet.kernel.Scheduler;
 import dev.motet.kernel.Scope;
@@ -16,6 +14,8 @@ import dev.motet.kernel.Strand;
 import dev.motet.kernel.Watcher;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 

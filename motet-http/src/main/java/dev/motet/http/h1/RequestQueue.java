@@ -111,7 +111,9 @@ final class RequestQueue extends Gate {
     /** Null if only the connection's fiber may start {@code request}. */
     private RequestFiber.@Nullable Parent parentIfCallerMayStart(Http1Request request) {
         RequestFiber.Parent owner = parent;
-        return owner != null && request.incoming.protocolSwitch() == null && owner.sharesLoopWithCaller() ? owner : null;
+        return owner != null && request.incoming.protocolSwitch() == null && owner.sharesLoopWithCaller()
+                ? owner
+                : null;
     }
 
     /** Most heads come whole. One that does not starts the header timeout, once its turn has come. */

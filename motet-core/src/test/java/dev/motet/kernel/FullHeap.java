@@ -1,0 +1,114 @@
+package dev.motet.kernel;
+
+import static dev.motet.fiber.Fibers.moveOnAfter;
+import static dev.motet.fiber.Fibers.scope;
+import static dev.motet.fiber.Fibers.sleepForever;
+import static dev.motet.fiber.Fibers.spin;
+import static dev.motet.testing.Waits.until;
+import static dev.motet.testing.Waits.untilWaiting;
+import static java.time.Duration.ofDays;
+import static java.time.Duration.ofMillis;
+
+import dev.motet.fiber.Fiber;
+import dev.motet.sync.Channel;
+import dev.motet.sync.Mutex;
+import dev.motet.testing.Runner;
+
+/** Programs that fill the heap to the last byte, each in a JVM of its own. Each prints one line if all went well. */
+final class FullHeap {
+    private static volatile Object[] ballast;
+
+    private FullHeap() {}
+
+    /** Fills the heap, and returns the error of the last allocation. */
+    private static OutOfMemoryError fill() {
+        OutOfMemoryError last = null;
+        for (int size = 1 << 18; size > 0; ) {
+            try {
+                Object[] more = new Object[size];
+                more[0] = ballast;
+                ballast = more;
+            } catch (OutOfMemoryError e) {
+                last = e;
+                size /= 2;
+            }
+        }
+        return last;
+    }
+
+    public static void main(String[] args) {
+        Runner runner = Runner.valueOf(System.getProperty("runner"));
+        String outcome;
+        try {
+            runner.run(() -> {
+                switch (System.getProperty("program")) {
+                    case "leak" -> aFiberLeaks();
+                    case "start" -> aFiberCannotStart();
+                    case "timer" -> aTimeoutStrikes();
+                    default -> aTreeUnwinds();
+                }
+            });
+            outcome = "went on";
+        } catch (OutOfMemoryError e) {
+            outcome = "run failed";
+        }
+        ballast = null;
+        System.out.println(outcome);
+    }
+
+    /** Returns whether {@code fiber} failed for want of memory, and frees the heap. */
+    private static boolean ranOut(Fiber<?> fiber) {
+        try {
+            fiber.await();
+            return false;
+        } catch (OutOfMemoryError e) {
+            return true;
+        } finally {
+            ballast = null;
+        }
+    }
+
+    private static void aFiberLeaks() {
+        Mutex mutex = Mutex.create();
+        Fiber<?> sibling = untilWaiting(spin(() -> sleepForever()));
+        Fiber<?> leaking = spin(() -> {
+            mutex.lock();
+            untilWaiting(spin(() -> sleepForever()));
+            throw fill();
+        });
+        if (!ranOut(leaking) || !sibling.isAlive() || !mutex.tryLock()) {
+            throw new AssertionError("The leak did not end its own fiber, and only that");
+        }
+    }
+
+    private static void aFiberCannotStart() {
+        Fiber<?>[] starved = new Fiber<?>[1];
+        spin(() -> {
+                    starved[0] =
+                            Fiber.current().orElseThrow().parent().orElseThrow().spin(() -> {});
+                    starved[0].monitor(_ -> {});
+                    fill();
+                })
+                .await();
+        ranOut(starved[0]); // which it may or may not have, but it has ended
+    }
+
+    private static void aTimeoutStrikes() {
+        Fiber<?> sleeper = untilWaiting(spin(() -> moveOnAfter(ofMillis(1500), () -> Thread.sleep(ofDays(1)))));
+        spin(() -> {
+            fill();
+        });
+        ranOut(sleeper);
+    }
+
+    private static void aTreeUnwinds() {
+        Channel<Object> never = Channel.rendezvous();
+        scope(() -> {
+            for (int i = 0; i < 1000; i++) {
+                spin(() -> never.receive());
+            }
+            until(() -> never.waitingReceivers() == 1000);
+            throw fill();
+        });
+    }
+}
