@@ -67,6 +67,9 @@ public final class CarrierScheduler extends Scheduler {
     /** {@code home} was replaced, is free again, and wants the loop back. */
     private volatile boolean homeWaits;
 
+    /** The pinned strand that holds {@code home}, from its replacement until it is free again. */
+    volatile @Nullable Strand pinnedAtHome;
+
     /** While there is one, the carrier asks it before each turn. */
     public volatile @Nullable Stepper stepper;
 
@@ -378,6 +381,7 @@ public final class CarrierScheduler extends Scheduler {
 
     /** Called by {@code home} once it is free again. False if the loop has ended meanwhile. */
     private boolean reclaim() {
+        pinnedAtHome = null;
         homeWaits = true;
         wake();
         while (carrier != home && !hasEnded()) {
@@ -573,6 +577,9 @@ public final class CarrierScheduler extends Scheduler {
         try {
             if (stuck.getAsBoolean() && running != null && switches == stalledAt) {
                 Thread spare = newCarrier(name + "-spare", true);
+                if (old == home) {
+                    pinnedAtHome = running;
+                }
                 running = null;
                 carrier = spare;
                 spare.start();

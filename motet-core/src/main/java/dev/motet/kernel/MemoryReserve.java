@@ -17,10 +17,23 @@ public final class MemoryReserve {
     private static volatile byte @Nullable [] reserve;
     private static volatile byte @Nullable [] lastReserve;
 
+    private static volatile boolean everReleased;
+
     private MemoryReserve() {}
 
     public static void release() {
         reserve = null;
+        everReleased = true;
+    }
+
+    /**
+     * Whether {@code error} is what a shortage leaves for good. A class or call site that failed to initialise for want of
+     * memory is never tried again, so code that needs it cannot recover.
+     */
+    public static boolean isLastingDamage(Throwable error) {
+        return everReleased
+                && (error instanceof BootstrapMethodError
+                        || (error instanceof NoClassDefFoundError && error.getCause() instanceof Error));
     }
 
     static void releaseAll() {

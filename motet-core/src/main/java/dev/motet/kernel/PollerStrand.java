@@ -82,6 +82,7 @@ public final class PollerStrand extends Strand {
                 shortOfMemorySince = MemoryReserve.beforeRetry(e, shortOfMemorySince);
                 KernelLog.log(Level.ERROR, "Polling for IO ran out of memory on ", home, e);
             } catch (Throwable e) {
+                Scheduler.failIfDamaged(e);
                 KernelLog.log(Level.ERROR, "Polling for IO failed on ", home, e);
                 LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(100)); // it may well fail again
             }

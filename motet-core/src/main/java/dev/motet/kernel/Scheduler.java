@@ -90,6 +90,14 @@ public abstract class Scheduler {
         residents.abandon(error);
     }
 
+    /** For Motet's own code that has met {@code error}: fails the caller's loop if that code will never work again. */
+    public static void failIfDamaged(Throwable error) {
+        Scheduler loop = Strand.current().scheduler;
+        if (loop != null && MemoryReserve.isLastingDamage(error)) {
+            loop.fail(error);
+        }
+    }
+
     /** Like {@link #submit}, but if the caller is the loop's running strand, {@code strand} goes on with its turn. */
     void submitToThisTurn(Strand strand) {
         submit(strand);

@@ -119,6 +119,7 @@ public final class Watchdog {
     }
 
     private void look() {
+        offerToUnmount(scheduler.pinnedAtHome);
         long switches = scheduler.switches();
         Strand strand = scheduler.running();
         Thread carrier = scheduler.carrier();
@@ -144,7 +145,20 @@ public final class Watchdog {
                     "has held the loop for over a second, and no other fiber there can run. Call snooze() in long"
                             + " computations, or move them and native blocking calls to another thread.");
         }
+        if (stuck && !seenStuck) {
+            offerToUnmount(strand);
+        }
         seenStuck = stuck;
+    }
+
+    /**
+     * A thread that was pinned only because there was no memory for its stack stays so until it is woken, and on io_uring
+     * what it waits for cannot come meanwhile. Every park allows for a spurious wake-up, after which it tries again.
+     */
+    private static void offerToUnmount(@Nullable Strand pinned) {
+        if (pinned != null) {
+            LockSupport.unpark(pinned.thread());
+        }
     }
 
     private static boolean isStuck(Thread carrier, Strand strand) {

@@ -10,6 +10,7 @@ import dev.motet.http.exchange.ServerConnection;
 import dev.motet.http.exchange.ServerListener;
 import dev.motet.io.internal.flow.Latch;
 import dev.motet.kernel.MemoryReserve;
+import dev.motet.kernel.Scheduler;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
@@ -114,6 +115,7 @@ final class Connections {
                 leave(handler != null);
             }
             if (fiber.outcome().orElseThrow() instanceof Outcome.Failure<?> failure) {
+                Scheduler.failIfDamaged(failure.error());
                 Server.LOG.log(Level.ERROR, "A fiber of the server failed", failure.error());
             }
         }

@@ -1,5 +1,7 @@
 package dev.motet.http;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
 import dev.motet.fiber.Loop;
 import dev.motet.fiber.bridge.Handles;
 import dev.motet.kernel.CarrierScheduler;
@@ -21,11 +23,25 @@ final class FatalFailure {
 
     private static final AtomicBoolean EXITING = new AtomicBoolean();
 
+    /** What halting needs is made ready now, since the heap may be full by then. */
+    private static final Runtime RUNTIME = Runtime.getRuntime();
+
+    private static final byte[] OUT_OF_MEMORY =
+            ("The server cannot go on, and has no memory to say why" + System.lineSeparator()).getBytes(US_ASCII);
+
+    static {
+        try {
+            Class.forName("java.lang.Shutdown");
+        } catch (ClassNotFoundException anotherJdk) {
+            // Halting loads what it needs, if it can.
+        }
+    }
+
     private FatalFailure() {}
 
     static void exitIfItFails(Loop loop) {
         if (Handles.schedulerOf(loop) instanceof CarrierScheduler real) {
-            real.onFailure = FatalFailure::exit;
+            real.onFailure = FatalFailure::exitProcess;
         }
     }
 
@@ -33,12 +49,22 @@ final class FatalFailure {
     static void exit(Throwable cause) {
         if (Simulator.current() != null) {
             Server.LOG.log(Level.ERROR, "The server has stopped", cause);
-        } else if (!EXITING.getAndSet(true)) {
-            try {
+        } else {
+            exitProcess(cause);
+        }
+    }
+
+    private static void exitProcess(Throwable cause) {
+        try {
+            if (!EXITING.getAndSet(true)) {
                 Thread.ofPlatform().name("motet-halt").daemon().start(FatalFailure::haltSoon);
                 Thread.ofPlatform().name("motet-fatal").daemon(false).start(() -> report(cause));
-            } catch (Throwable noThread) {
-                Runtime.getRuntime().halt(STATUS);
+            }
+        } catch (Throwable noThread) {
+            try {
+                System.err.write(OUT_OF_MEMORY, 0, OUT_OF_MEMORY.length);
+            } finally {
+                RUNTIME.halt(STATUS);
             }
         }
     }
@@ -47,7 +73,7 @@ final class FatalFailure {
         try {
             Server.LOG.log(Level.ERROR, "The server cannot go on, so the process exits with status " + STATUS, cause);
         } finally {
-            Runtime.getRuntime().exit(STATUS);
+            RUNTIME.exit(STATUS);
         }
     }
 
@@ -56,7 +82,8 @@ final class FatalFailure {
             Thread.sleep(LAST_WORDS);
         } catch (InterruptedException e) {
             // Sooner, then.
+        } finally {
+            RUNTIME.halt(STATUS);
         }
-        Runtime.getRuntime().halt(STATUS);
     }
 }

@@ -140,7 +140,7 @@ final class Service {
             if (started.completeExceptionally(e)) {
                 return;
             }
-            if (e instanceof VirtualMachineError) {
+            if (e instanceof VirtualMachineError || e instanceof LinkageError) {
                 FatalFailure.exit(e);
             } else {
                 Server.LOG.log(Level.ERROR, "The server has stopped", e);
@@ -188,7 +188,7 @@ final class Service {
                 acceptors.add(Fibers.spin(() -> {
                     try {
                         accept(listener, others);
-                    } catch (RuntimeException | VirtualMachineError e) {
+                    } catch (RuntimeException | VirtualMachineError | LinkageError e) {
                         main.raise(e); // a server that accepts nobody must not look as if it were up
                     } finally {
                         empty.open();

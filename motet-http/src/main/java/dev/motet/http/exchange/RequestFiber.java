@@ -149,6 +149,7 @@ public abstract class RequestFiber implements Block<Boolean, RuntimeException> {
             ended(lostConnection);
         }
         if (failure != null) {
+            Scheduler.failIfDamaged(failure);
             LOG.log(Level.ERROR, () -> "The fiber of " + describe() + " failed", failure);
         }
     }

@@ -6,6 +6,8 @@ import dev.motet.io.internal.dns.Addresses;
 import dev.motet.io.internal.flow.Handoff;
 import dev.motet.io.internal.flow.Valve;
 import dev.motet.io.internal.reactor.Reactor;
+import dev.motet.kernel.MemoryReserve;
+import dev.motet.kernel.Scheduler;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -147,8 +149,13 @@ public final class Acceptor extends ChannelInboundHandlerAdapter {
     /** Most often the process is out of file descriptors. Trying again at once would spin. */
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-        valve.hold();
+        Scheduler.failIfDamaged(cause);
+        if (cause instanceof OutOfMemoryError) {
+            MemoryReserve.release();
+            return; // the end of a pause would need memory too, and the collector has slowed the next try enough
+        }
         context.executor().schedule(valve::release, PAUSE_MILLIS, TimeUnit.MILLISECONDS);
+        valve.hold();
         if (!failing) {
             failing = true;
             Reactor.LOG.log(

@@ -5,6 +5,7 @@ import dev.motet.fiber.Fibers;
 import dev.motet.io.internal.flow.Outflow;
 import dev.motet.io.internal.flow.Valve;
 import dev.motet.io.internal.reactor.Reactor;
+import dev.motet.kernel.Scheduler;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -69,6 +70,8 @@ public abstract class Wire extends ChannelInboundHandlerAdapter {
 
     @Override
     public final void exceptionCaught(ChannelHandlerContext context, Throwable thrown) {
+        Scheduler.failIfDamaged(
+                thrown instanceof DecoderException && thrown.getCause() != null ? thrown.getCause() : thrown);
         Throwable cause =
                 thrown instanceof DecoderException && thrown.getCause() instanceof IOException io ? io : thrown;
         Reactor.LOG.log(cause instanceof IOException ? Level.DEBUG : Level.WARNING, "A connection failed", cause);
