@@ -181,7 +181,8 @@ class NotRunIT extends ShellFixture {
         Path classes = Library.ROOT.resolve("motet-io/src/main/java/dev/motet/io/internal");
         assertThat(find("\\b(?!Netty)([A-Z]\\w+)", diagram.text()))
                 .isNotEmpty()
-                .allSatisfy(name -> assertThat(classes.resolve("flow").resolve(name + ".java")).exists());
+                .allSatisfy(name -> assertThat(classes.resolve("flow").resolve(name + ".java"))
+                        .exists());
     }
 
     /** A drawing. AcmeIT has two servers share PostgreSQL in this way. */

@@ -44,7 +44,7 @@ public final class Escape<T extends @Nullable Object> {
      *
      * @throws IllegalStateException if {@code escapable} has returned, or the caller is not inside it
      */
-    @SuppressWarnings("TypeParameterUnusedInFormals") // safe, as there is never a result
+    @SuppressWarnings({"TypeParameterUnusedInFormals", "DoNotCallSuggester"}) // safe, as there is never a result
     public <R extends @Nullable Object> R with(T value) {
         throw scope.escape(value);
     }

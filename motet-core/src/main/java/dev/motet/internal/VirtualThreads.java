@@ -29,7 +29,7 @@ public final class VirtualThreads {
     private static final String TESTED_JDK = "25";
 
     /** Why there is no access although the flag was given. Written only by the static initialiser. */
-    private static @Nullable Throwable mismatch;
+    private static @Nullable String mismatch;
 
     private static final @Nullable Access ACCESS = open();
 
@@ -58,7 +58,7 @@ public final class VirtualThreads {
                     (Executor) lookup.findStatic(virtual, "defaultScheduler", methodType(Executor.class))
                             .invokeExact());
         } catch (Throwable e) {
-            mismatch = e;
+            mismatch = e.toString();
             return null;
         }
     }

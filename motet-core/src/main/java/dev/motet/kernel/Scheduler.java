@@ -25,7 +25,11 @@ public abstract class Scheduler {
     private static final VarHandle POLLER = Fields.handle(MethodHandles.lookup(), "poller", PollerStrand.class);
 
     public final String name;
+
+    @SuppressWarnings("this-escape") // it only keeps the reference
     public final Residents residents = new Residents(this);
+
+    @SuppressWarnings("this-escape") // it only keeps the reference
     public final IdleWatch idleWatch = new IdleWatch(this);
 
     /** The public handle, made when somebody first wants it. */

@@ -148,6 +148,7 @@ public sealed class Scope permits OnCancelScope {
     }
 
     /** The first half of {@link #cancel}; {@link CancellableThread#poke} is the second. */
+    @SuppressWarnings("EnumOrdinal")
     void markCancelled(CancelCause why) {
         CAUSE.compareAndSet(this, (byte) 0, (byte) (why.ordinal() + 1));
     }
@@ -166,6 +167,7 @@ public sealed class Scope permits OnCancelScope {
         return INTERRUPT_STATES[interrupt];
     }
 
+    @SuppressWarnings("EnumOrdinal")
     void advance(InterruptState.Event event) {
         InterruptState before = interrupt();
         InterruptState after = before.after(event);

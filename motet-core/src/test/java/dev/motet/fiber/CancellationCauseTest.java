@@ -111,7 +111,7 @@ class CancellationCauseTest {
             for (Exception error : lookAlikes) {
                 CancelScope scope = CancelScope.create();
                 Fiber<?> waiting = spin(() -> scope.run(() -> {
-                    catchThrowable(() -> sleepForever());
+                    var _ = catchThrowable(() -> sleepForever());
                     throw new IllegalStateException("The refund was not recorded", error);
                 }));
                 untilWaiting(waiting);
@@ -127,7 +127,7 @@ class CancellationCauseTest {
         runner.run(() -> {
             // The sleep took the interrupt.
             assertThatThrownBy(() -> moveOnAfter(ZERO, () -> {
-                        catchThrowable(() -> Thread.sleep(ofDays(1)));
+                        var _ = catchThrowable(() -> Thread.sleep(ofDays(1)));
                         audit.getOutputStream();
                     }))
                     .isInstanceOf(SocketException.class);
@@ -212,7 +212,7 @@ class CancellationCauseTest {
     void aRestoredFlagDoesNotCancelTheFiberFromInsideAShield(Runner runner) {
         runner.run(() -> {
             moveOnAfter(ZERO, () -> {
-                catchThrowable(() -> Thread.sleep(ofDays(1)));
+                var _ = catchThrowable(() -> Thread.sleep(ofDays(1)));
                 shield(() -> {});
                 Thread.currentThread().interrupt();
                 shield(() -> sleep(ofMillis(1)));

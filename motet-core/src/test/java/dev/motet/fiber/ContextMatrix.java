@@ -96,7 +96,7 @@ public final class ContextMatrix {
         ways.put("generator", work -> {
             Generator<Object> made = Generator.of(out -> work.run());
             within("the consumer's", () -> {
-                made.hasNext();
+                var _ = made.hasNext();
             });
         });
         ways.put(

@@ -59,7 +59,7 @@ class FirstSuccessTest {
                     loser(began),
                     () -> {
                         began.await();
-                        catchThrowable(failing.receive()::await);
+                        var _ = catchThrowable(failing.receive()::await);
                         return "mirror";
                     });
             assertThat(value).isEqualTo("mirror");
@@ -135,7 +135,7 @@ class FirstSuccessTest {
         RuntimeException ofCleanUp = new IllegalStateException();
         try (Logs logs = new Logs()) {
             runner.run(() -> assertThat(Fibers.<String>firstSuccess(() -> "value", () -> {
-                        catchThrowable(() -> sleepForever());
+                        var _ = catchThrowable(() -> sleepForever());
                         throw ofCleanUp;
                     }))
                     .isEqualTo("value"));

@@ -45,7 +45,9 @@ class WhoIsRunningTest {
     /** How a fiber gets some code run, and waits for it. */
     private enum Caller {
         ITSELF(Action::run),
-        GENERATOR(code -> Generator.of(out -> code.run()).hasNext()),
+        GENERATOR(code -> {
+            var _ = Generator.of(out -> code.run()).hasNext();
+        }),
         CONTINUATION(code -> Effects.<Boolean>control()
                 .suspendOn(Pause.class, (pause, rest) -> rest.resume(true))
                 .run(() -> {
@@ -107,7 +109,11 @@ class WhoIsRunningTest {
                 .map(line -> line.split(" +", -1))
                 .flatMap(row -> Stream.of(Caller.values())
                         .flatMap(caller -> Stream.of(Runner.values())
-                                .map(runner -> Arguments.of(row[0], caller, row[1 + caller.ordinal()], runner))));
+                                .map(runner -> Arguments.of(
+                                        row[0],
+                                        caller,
+                                        row[1 + List.of(Caller.values()).indexOf(caller)],
+                                        runner))));
     }
 
     @ParameterizedTest
@@ -167,7 +173,9 @@ class WhoIsRunningTest {
         if (kind == Caller.GENERATOR) {
             Generator<Integer> items = Generator.of(out -> around.accept(() -> out.emit(1)));
             items.next();
-            return items::hasNext;
+            return () -> {
+                var _ = items.hasNext();
+            };
         }
         AtomicReference<Continuation<Boolean, Boolean>> kept = new AtomicReference<>();
         Effects.<Boolean>control()

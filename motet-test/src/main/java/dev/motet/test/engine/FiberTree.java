@@ -47,7 +47,7 @@ final class FiberTree {
     }
 
     private void addFiber(FiberStrand<?> fiber, String indent) {
-        if (add(fiber.fiber, indent)) {
+        if (add(fiber, indent)) {
             fiber.children().forEach(child -> addFiber(child, indent + "  "));
         }
     }

@@ -42,7 +42,7 @@ public final class ClientHelloFuzzer {
             String extensions =
                     "\0\20" + sized(2, sized(2, offers)) + "\0\0" + sized(2, sized(2, "\0" + sized(2, name)));
             same(
-                    List.of(new ServerTerms.Hello(Optional.of(name.toLowerCase(Locale.ROOT)), protocols, true)),
+                    List.of(new ServerTerms.Hello(Optional.of(name.toLowerCase(Locale.ROOT)), protocols)),
                     read(Inputs.pieces(record(OPENING + sized(2, extensions)))),
                     "the name and protocols arrive");
         }

@@ -8,7 +8,9 @@ public abstract class Supply {
     /** The most that one step adds. */
     protected static final int STEP = 64 * 1024;
 
+    @SuppressWarnings("this-escape") // it only keeps the reference
     public final Inflow in = new Inflow(null, this, null);
+
     protected final Mutex turn = Mutex.create();
 
     protected Supply() {}

@@ -16,7 +16,7 @@ public final class Credentials {
         this.chain = List.copyOf(chain);
     }
 
-    /** @throws IllegalArgumentException if the key does not belong to the first certificate */
+    /** Throws {@code IllegalArgumentException} if the key does not belong to the first certificate. */
     public static Credentials checked(PrivateKey key, List<X509Certificate> chain) {
         if (chain.isEmpty() || !KeyFiles.matches(key, chain.getFirst())) {
             throw new IllegalArgumentException(
