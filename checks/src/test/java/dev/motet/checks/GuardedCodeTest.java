@@ -84,7 +84,7 @@ class GuardedCodeTest {
         for (CodeElement element : code(method)) {
             if (element instanceof InvokeInstruction call && isA(call.owner().asInternalName(), GUARD)) {
                 String name = call.name().stringValue();
-                if (name.startsWith("lock")) {
+                if (name.equals("lock") || name.startsWith("lockWith")) {
                     guarded = true;
                     guardedStretches++;
                     continue;

@@ -38,7 +38,13 @@ public abstract class CancellableThread extends Guard {
     private static final VarHandle WAITING = Fields.handle(MethodHandles.lookup(), "waiting", Object.class);
 
     static {
-        Classes.initialise(Scope.class, Scope.Kind.class, Event.class, OnCancelScope.class, CancelSignals.class);
+        Classes.initialise(
+                InterruptState.class,
+                Scope.class,
+                Scope.Kind.class,
+                Event.class,
+                OnCancelScope.class,
+                CancelSignals.class);
     }
 
     /** Set before the thread uses this state. */

@@ -2,6 +2,7 @@ package dev.motet.kernel;
 
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Cancelled;
+import dev.motet.internal.Classes;
 import dev.motet.internal.Fields;
 import dev.motet.internal.Throwables;
 import dev.motet.internal.VirtualThreads;
@@ -45,6 +46,10 @@ public final class CoroutineStrand extends Strand {
     private record Errand(CoroutineStrand target, @Nullable Object value) {}
 
     private record LateWait(Wait<@Nullable Void> waiter) {}
+
+    static {
+        Classes.initialise(Claim.class);
+    }
 
     private static final VarHandle BODYS_TURN = Fields.handle(MethodHandles.lookup(), "bodysTurn", boolean.class);
     private static final VarHandle LATE = Fields.handle(MethodHandles.lookup(), "late", Object.class);

@@ -1,6 +1,7 @@
 package dev.motet.kernel;
 
 import dev.motet.internal.Chain;
+import dev.motet.internal.Classes;
 import dev.motet.internal.Fields;
 import dev.motet.internal.Guard;
 import java.lang.System.Logger.Level;
@@ -48,6 +49,10 @@ public final class Nursery extends Guard {
 
     /** Stands for the nursery of a scope that ended without ever having a child. */
     static final Nursery CLOSED = new Nursery(null);
+
+    static {
+        Classes.initialise(Place.class, State.class);
+    }
 
     /** Held for every change of parent, so that two at once cannot make a cycle. */
     private static final Guard MOVING = new Guard();

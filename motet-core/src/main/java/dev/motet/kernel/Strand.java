@@ -2,6 +2,7 @@ package dev.motet.kernel;
 
 import dev.motet.internal.Chain;
 import dev.motet.internal.Classes;
+import dev.motet.internal.Throwables;
 import dev.motet.internal.VirtualThreads;
 import java.util.Objects;
 import java.util.concurrent.Executor;
@@ -29,7 +30,7 @@ public abstract sealed class Strand extends CancellableThread implements Executo
     private static final ThreadLocal<Strand> OFF_LOOP = new ThreadLocal<>();
 
     static {
-        Classes.initialise(Wait.class, Chain.class, MemoryReserve.class);
+        Classes.initialise(Throwables.class, VirtualThreads.class, Wait.class, Chain.class, MemoryReserve.class);
     }
 
     /** The effect handlers in force; their type is the effect package's business. Touched only by the thread itself. */

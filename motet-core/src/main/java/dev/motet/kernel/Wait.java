@@ -1,5 +1,6 @@
 package dev.motet.kernel;
 
+import dev.motet.internal.Classes;
 import dev.motet.internal.Durations;
 import dev.motet.internal.Fields;
 import dev.motet.internal.Throwables;
@@ -19,6 +20,10 @@ public sealed class Wait<T extends @Nullable Object> {
     private static final VarHandle STATE = Fields.handle(MethodHandles.lookup(), "state", Object.class);
     private static final Object PENDING = new Object();
     private static final Object ABORTED = new Object();
+
+    static {
+        Classes.initialise(ForIo.class);
+    }
 
     /** The reason of a wait for a future, which a thread that is none of Motet's may be about to complete. */
     public static final String FOR_A_FUTURE = "a future to complete";

@@ -2,6 +2,9 @@ package dev.motet.sync;
 
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.Chain;
+import dev.motet.internal.Classes;
+import dev.motet.kernel.Strand;
+import dev.motet.kernel.ThreadStrand;
 import dev.motet.kernel.Wait;
 import java.util.Iterator;
 import java.util.List;
@@ -26,6 +29,10 @@ import org.jspecify.annotations.Nullable;
 public final class Channel<T> implements Iterable<T>, AutoCloseable {
     /** The capacity of a channel whose sends never wait for room. */
     public static final int UNBOUNDED = Integer.MAX_VALUE;
+
+    static {
+        Classes.initialise(Strand.class, ThreadStrand.class, Party.class);
+    }
 
     final Exchange<T> exchange;
 

@@ -2,6 +2,7 @@ package dev.motet.sync;
 
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
+import dev.motet.internal.Classes;
 import dev.motet.internal.Guard;
 import dev.motet.internal.Throwables;
 import dev.motet.kernel.CallChain;
@@ -62,6 +63,10 @@ public final class Pool<R> implements AutoCloseable {
             super(borrower);
             this.resource = resource;
         }
+    }
+
+    static {
+        Classes.initialise(CallChain.class);
     }
 
     private static final System.Logger LOG = System.getLogger("dev.motet.sync");

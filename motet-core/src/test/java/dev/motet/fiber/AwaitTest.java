@@ -226,7 +226,7 @@ class AwaitTest {
                                 child -> child.monitor(_ -> throwing(second).run())))
                         .isSameAs(first);
             });
-            assertThat(logs.await("A monitor of").getThrown()).isSameAs(second);
+            assertThat(logs.await("A monitor threw").getThrown()).isSameAs(second);
         }
     }
 

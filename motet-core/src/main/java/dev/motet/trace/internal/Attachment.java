@@ -1,6 +1,7 @@
 package dev.motet.trace.internal;
 
 import dev.motet.fiber.Fiber;
+import dev.motet.internal.Classes;
 import dev.motet.internal.Guard;
 import dev.motet.kernel.CarrierScheduler;
 import dev.motet.kernel.Simulator;
@@ -21,6 +22,10 @@ public final class Attachment {
 
     /** A fiber at a breakpoint that has no loop to pause. */
     private record Stop(Fiber<?> fiber, CompletableFuture<@Nullable Void> resumed) {}
+
+    static {
+        Classes.initialise(LoopStepper.class);
+    }
 
     private final Guard guard = new Guard();
     private final List<Stop> stops = new ArrayList<>();

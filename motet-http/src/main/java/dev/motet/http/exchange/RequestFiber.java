@@ -34,6 +34,7 @@ public abstract class RequestFiber implements Block<Boolean, RuntimeException> {
         private final Nursery nursery;
         private final Context context;
         private final @Nullable Scheduler loop;
+        private final Scheduler clock;
         private final Exchange.Handler handler;
 
         /** The connection is ending, and takes its requests with it. They get no answer. */
@@ -45,12 +46,18 @@ public abstract class RequestFiber implements Block<Boolean, RuntimeException> {
             this.nursery = Objects.requireNonNull(Scope.owner(strand)).nursery();
             this.context = Context.capture(strand);
             this.loop = strand.scheduler;
+            this.clock = strand.timekeeper();
             this.handler = handler;
         }
 
         /** Whether the caller may start requests, as the connection's fiber always may. Never so where there is no loop. */
         public boolean sharesLoopWithCaller() {
             return loop != null && loop.isCurrent() && Thread.currentThread().isVirtual();
+        }
+
+        /** The time by the connection's clock. A holder of a guard may ask. */
+        public long now() {
+            return clock.now();
         }
 
         public void beginClosing() {

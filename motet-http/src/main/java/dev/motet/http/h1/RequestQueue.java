@@ -4,6 +4,7 @@ import dev.motet.fiber.Fibers;
 import dev.motet.http.exchange.Limits;
 import dev.motet.http.exchange.RequestFiber;
 import dev.motet.http.exchange.ServerConnection;
+import dev.motet.internal.Classes;
 import dev.motet.io.internal.flow.Gate;
 import dev.motet.io.internal.flow.Valve;
 import java.time.Duration;
@@ -40,6 +41,10 @@ final class RequestQueue extends Gate {
 
     /** Reading stops while this many pipelined requests wait. */
     private static final int MAX_WAITING = 64;
+
+    static {
+        Classes.initialise(Phase.class);
+    }
 
     private final Http1Connection connection;
     private final Limits limits;
@@ -187,7 +192,7 @@ final class RequestQueue extends Gate {
                 next = takeFirst();
             } else {
                 phase = first == null && partOfHeadCame ? Phase.HEAD : Phase.IDLE;
-                since = Fibers.nanoTime();
+                since = Objects.requireNonNull(parent).now();
                 wake = first != null || phase == Phase.HEAD || inputEnded || sleepsUntimed;
             }
         } finally {
@@ -217,7 +222,7 @@ final class RequestQueue extends Gate {
         lock();
         try {
             while (!phase.isOver()) {
-                long now = Fibers.nanoTime();
+                long now = Objects.requireNonNull(parent).now();
                 if (phase != Phase.SERVING && !waiting.isEmpty()) {
                     return takeFirst();
                 }

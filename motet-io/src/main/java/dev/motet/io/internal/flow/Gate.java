@@ -1,7 +1,11 @@
 package dev.motet.io.internal.flow;
 
 import dev.motet.internal.Chain;
+import dev.motet.internal.Classes;
 import dev.motet.internal.Guard;
+import dev.motet.io.internal.Failures;
+import dev.motet.kernel.Strand;
+import dev.motet.kernel.ThreadStrand;
 import dev.motet.kernel.Wait;
 import java.time.Duration;
 import java.util.List;
@@ -19,6 +23,10 @@ public class Gate extends Guard {
         Sleeper(String reason) {
             waiter = Wait.forIo(reason);
         }
+    }
+
+    static {
+        Classes.initialise(Sleeper.class, Strand.class, ThreadStrand.class, Failures.class);
     }
 
     private final Chain<Sleeper> sleepers = new Chain<>();

@@ -1,14 +1,20 @@
 package dev.motet.io.internal.flow;
 
 import dev.motet.fiber.Fibers;
+import dev.motet.internal.Classes;
+import dev.motet.kernel.Simulator;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Things on their way from a reactor to fibers, such as connections or requests. The guard covers every field. */
+/** Things on their way from a reactor to fibers, such as connections or streams. The guard covers every field. */
 public final class Handoff<T> extends Gate {
+    static {
+        Classes.initialise(Simulator.class);
+    }
+
     private final Valve valve;
     private final int full;
     private final String reason;

@@ -1,6 +1,7 @@
 package dev.motet.io.internal.socket;
 
 import dev.motet.fiber.Fibers;
+import dev.motet.internal.Classes;
 import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.dns.Addresses;
 import dev.motet.io.internal.flow.Gate;
@@ -27,6 +28,10 @@ public final class Dialer extends Gate {
     private static final Duration ATTEMPT_DELAY = Duration.ofMillis(250);
 
     private record Ending(Channel channel, @Nullable Throwable failure) {}
+
+    static {
+        Classes.initialise(Ending.class);
+    }
 
     /** Covered by the guard. */
     private final ArrayDeque<Ending> endings = new ArrayDeque<>(2);

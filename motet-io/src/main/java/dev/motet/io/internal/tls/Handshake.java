@@ -1,6 +1,7 @@
 package dev.motet.io.internal.tls;
 
 import dev.motet.fiber.Fibers;
+import dev.motet.internal.Classes;
 import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.flow.Gate;
 import dev.motet.io.internal.reactor.Reactor;
@@ -49,6 +50,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Handshake {
     private record Question(ServerTerms.Hello hello, Promise<SslContext> answer) {}
+
+    static {
+        Classes.initialise(Question.class);
+    }
 
     private final Reactor reactor;
     private final Channel channel;
