@@ -18,20 +18,9 @@ public final class Jmh {
     private final Map<String, Double> scores = new HashMap<>();
 
     public Jmh(Class<?> benchmarks) throws RunnerException {
-        this(Pattern.quote(benchmarks.getCanonicalName() + "."), 3);
-    }
-
-    /** Prints, last of all, the score in one JVM of the method that is named in full. For a caller with its own class path. */
-    public static void main(String[] args) throws RunnerException {
-        String method = args[0];
-        System.out.println(
-                new Jmh(Pattern.quote(method) + "$", 1).score(method.substring(method.lastIndexOf('.') + 1)));
-    }
-
-    private Jmh(String methods, int forks) throws RunnerException {
         OptionsBuilder options = new OptionsBuilder();
-        options.include(methods)
-                .forks(forks)
+        options.include(Pattern.quote(benchmarks.getCanonicalName() + "."))
+                .forks(3)
                 .warmupIterations(3)
                 .warmupTime(TimeValue.seconds(1))
                 .measurementIterations(5)

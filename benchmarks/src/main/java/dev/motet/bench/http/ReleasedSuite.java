@@ -2,17 +2,18 @@ package dev.motet.bench.http;
 
 import dev.motet.bench.Contest;
 import dev.motet.bench.Contest.Measure;
-import dev.motet.bench.Jmh;
 import dev.motet.bench.Jvms;
 import dev.motet.bench.Report;
 import dev.motet.bench.Report.Target;
-import dev.motet.bench.Samples;
 import dev.motet.bench.ServerProcess;
 import dev.motet.bench.Suite;
-import dev.motet.bench.kernel.KernelBenchmarks;
+import dev.motet.bench.kernel.KernelProcess;
+import dev.motet.bench.kernel.KernelProcess.Work;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Collectors;
@@ -25,14 +26,22 @@ import java.util.stream.Stream;
 public final class ReleasedSuite implements Suite {
     private static final String RELEASED = "the release";
     private static final Target NO_SLOWER = Target.atLeast(0.95);
-    private static final int JVMS_EACH = 5;
+    private static final int PAIRS_OF_JVMS = 9;
+    private static final int WARM_UP_BURSTS = 30;
+    private static final int COUNTED_BURSTS = 50;
     private static final int CONNECTIONS = 64;
+
+    private record Rates(double now, double released) {
+        double ratio() {
+            return now / released;
+        }
+    }
 
     @Override
     public void run(Report report) throws Exception {
         String released = releasedClassPath();
-        compare(report, "channel ping-pong", "round trips/ms", "pingPongMotet", released);
-        compare(report, "spin and await, one at a time", "tasks/ms", "spinAwaitMotet", released);
+        compare(report, "channel ping-pong", "round trips/ms", Work.PING_PONG, released);
+        compare(report, "spin and await, one at a time", "tasks/ms", Work.SPIN_AND_AWAIT, released);
         try (Contest contest = new Contest()) {
             contest.enter(Contest.MOTET, MotetHello.class);
             contest.enter(RELEASED, new ServerProcess(released, "1g", MotetHello.class));
@@ -63,23 +72,34 @@ public final class ReleasedSuite implements Suite {
                 .collect(Collectors.joining(File.pathSeparator));
     }
 
-    private static void compare(Report report, String work, String unit, String method, String released)
-            throws IOException, InterruptedException {
-        Samples now = new Samples();
-        Samples then = new Samples();
-        for (int round = Integer.getInteger("bench.rounds", JVMS_EACH); round > 0; round--) {
-            now.add(score(Jvms.CLASS_PATH, method));
-            then.add(score(released, method));
+    /** Reports the pair of JVMs with the median ratio. One pair is too few, since each JIT compiles the work its own way. */
+    private static void compare(Report report, String name, String unit, Work work, String released)
+            throws IOException {
+        List<Rates> pairs = new ArrayList<>();
+        for (int pair = 0; pair < PAIRS_OF_JVMS; pair++) {
+            Rates rates = takeTurns(work, released);
+            System.err.printf("%s: %,.0f, and %s %,.0f%n", name, rates.now, RELEASED, rates.released);
+            pairs.add(rates);
         }
-        report.ratio(work, unit, now.median(), RELEASED, then.median(), NO_SLOWER);
+        pairs.sort(Comparator.comparingDouble(Rates::ratio));
+        Rates median = pairs.get(PAIRS_OF_JVMS / 2);
+        report.ratio(name, unit, median.now, RELEASED, median.released, NO_SLOWER);
     }
 
-    private static double score(String classPath, String method) throws IOException, InterruptedException {
-        String output = Jvms.output(
-                Jvms.command(classPath, List.of(), Jmh.class, KernelBenchmarks.class.getName() + "." + method));
-        double score = Double.parseDouble(output.substring(output.lastIndexOf('\n') + 1));
-        System.err.printf(
-                "%s, %s: %,.0f%n", method, classPath.equals(Jvms.CLASS_PATH) ? Contest.MOTET : RELEASED, score);
-        return score;
+    private static Rates takeTurns(Work work, String released) throws IOException {
+        try (KernelProcess now = new KernelProcess(Jvms.CLASS_PATH, work);
+                KernelProcess then = new KernelProcess(released, work)) {
+            for (int burst = 0; burst < WARM_UP_BURSTS; burst++) {
+                now.burst();
+                then.burst();
+            }
+            double sumNow = 0;
+            double sumThen = 0;
+            for (int burst = 0; burst < COUNTED_BURSTS; burst++) {
+                sumNow += now.burst();
+                sumThen += then.burst();
+            }
+            return new Rates(sumNow / COUNTED_BURSTS, sumThen / COUNTED_BURSTS);
+        }
     }
 }
