@@ -196,12 +196,17 @@ public final class CancelScope {
     private void cancel(CancelCause why, boolean onCarrier) {
         guard.lock();
         Scope running = scope;
-        CancelCause first = cause != null ? cause : why;
+        CancelCause first = cause != null ? cause : isOverdue() ? CancelCause.DEADLINE : why;
         cause = first;
         guard.unlock();
         if (running != null) {
             running.cancel(first, onCarrier);
         }
+    }
+
+    /** The deadline has passed, but its timer has not fired, as when a computation holds the loop. */
+    private boolean isOverdue() {
+        return timekeeper != null && limit > 0 && timekeeper.now() > timer.deadline;
     }
 
     /** Whether the deadline has struck or {@link #cancel} was called. */

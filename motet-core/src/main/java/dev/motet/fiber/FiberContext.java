@@ -1,6 +1,7 @@
 package dev.motet.fiber;
 
 import dev.motet.internal.Accessor;
+import dev.motet.internal.VirtualThreads;
 import dev.motet.kernel.Context;
 import dev.motet.kernel.Strand;
 import java.lang.ref.WeakReference;
@@ -49,20 +50,32 @@ public final class FiberContext {
 
     private FiberContext() {}
 
-    /** Carries the value of {@code local}. Reading it gives it its initial value, if it has one. */
+    /**
+     * Carries the value of {@code local}. Where it has none yet, the work makes an initial value of its own. That takes the
+     * JVM flag that loops need; without it, the initial value is made where the work is handed on, and is shared.
+     */
     public static <T extends @Nullable Object> void carry(ThreadLocal<T> local) {
         register(Objects.requireNonNull(local, "local"), () -> {
-            T captured = local.get();
+            Runnable captured = snapshot(local);
             return work -> {
-                T own = local.get();
-                local.set(captured);
+                Runnable own = snapshot(local);
+                captured.run();
                 try {
                     work.run();
                 } finally {
-                    local.set(own);
+                    own.run();
                 }
             };
         });
+    }
+
+    /** What gives {@code local}, on any thread, the state that it has on this one now. */
+    private static <T extends @Nullable Object> Runnable snapshot(ThreadLocal<T> local) {
+        if (VirtualThreads.isKnownToBeUnset(local)) {
+            return local::remove;
+        }
+        T value = local.get();
+        return () -> local.set(value);
     }
 
     /** Carries the binding of {@code value}. Where it is not bound, neither is it in the work. */

@@ -44,9 +44,15 @@ public final class Fibers {
      * @throws IllegalStateException without the JVM flag {@code --add-opens java.base/java.lang=ALL-UNNAMED}
      */
     public static <T extends @Nullable Object, X extends Exception> T run(Block<T, X> block) throws X {
-        try (Loop loop = Loop.of(Scheduler.start(true))) {
-            return Main.run(loop.scheduler, block);
+        Loop loop = Loop.of(Scheduler.start(true));
+        T value;
+        try {
+            value = Main.run(loop.scheduler, block);
+        } catch (Throwable e) {
+            throw Throwables.rethrow(Throwables.closeAfter(e, loop));
         }
+        loop.close();
+        return value;
     }
 
     /** Like {@link #run(Block)}, with no result. */

@@ -30,7 +30,7 @@ final class FirstSuccess<T extends @Nullable Object> {
 
     private final AtomicInteger running;
 
-    /** The failures, in order, up to the moment at which the call was decided or cancelled. */
+    /** The failures, in order, except those of runners that this call had begun to terminate. */
     private final Queue<Throwable> failures = new ConcurrentLinkedQueue<>();
 
     private FirstSuccess(int runners) {
@@ -87,7 +87,7 @@ final class FirstSuccess<T extends @Nullable Object> {
     private void report(FiberStrand<@Nullable Value<T>> runner) {
         try {
             Throwable failure = runner.failure();
-            if (failure != null && decided.isPending()) {
+            if (failure != null && (decided.isPending() || !runner.root.isCancelled())) {
                 failures.add(failure);
             } else if (failure != null) {
                 KernelLog.log(

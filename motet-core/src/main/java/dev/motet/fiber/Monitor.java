@@ -2,6 +2,7 @@ package dev.motet.fiber;
 
 import dev.motet.kernel.Context;
 import dev.motet.kernel.FiberStrand;
+import dev.motet.kernel.MemoryReserve;
 import dev.motet.kernel.Strand;
 import dev.motet.kernel.Watcher;
 import java.util.function.Consumer;
@@ -29,17 +30,32 @@ public final class Monitor implements AutoCloseable {
     }
 
     private final class Registration extends Watcher {
+        private boolean called;
+
         Registration(FiberStrand<?> fiber) {
             super(fiber, Monitor.this.watching);
         }
 
         @Override
         public boolean ended() {
-            return !closed
-                    && context.runUnderOwnHandlers(() -> {
-                        listener.accept(Fiber.of(fiber));
-                        return true;
-                    });
+            for (long since = 0; !closed; ) {
+                try {
+                    return context.runUnderOwnHandlers(this::callListener);
+                } catch (OutOfMemoryError e) {
+                    if (called) {
+                        throw e;
+                    }
+                    since = MemoryReserve.beforeRetry(e, since);
+                }
+            }
+            return false;
+        }
+
+        private boolean callListener() {
+            Fiber<?> dead = Fiber.of(fiber);
+            called = true;
+            listener.accept(dead);
+            return true;
         }
 
         @Override

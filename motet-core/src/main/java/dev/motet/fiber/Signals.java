@@ -112,10 +112,14 @@ public final class Signals implements AutoCloseable {
     /** Gives each signal its former effect back, unless another trap holds it. Those not yet taken are dropped. */
     @Override
     public void close() {
+        List<Wait<@Nullable String>> stranded;
         guard.lock();
-        closed = true;
-        List<Wait<@Nullable String>> stranded = List.copyOf(takers);
-        guard.unlock();
+        try {
+            stranded = List.copyOf(takers);
+            closed = true;
+        } finally {
+            guard.unlock();
+        }
         listeners.forEach(SignalHandlers::remove);
         for (Wait<@Nullable String> taker : stranded) {
             taker.wake(null);

@@ -99,7 +99,7 @@ public final class ThreadPool implements AutoCloseable {
         Fibers.checkpoint();
         Strand caller = Strand.current();
         if (worksHere(caller)) {
-            return block.run();
+            return FiberContext.capture(caller).run(block);
         }
         refuseIfAllThreadsWaitFor(caller);
         Job job = new Job(caller, block);
@@ -115,7 +115,7 @@ public final class ThreadPool implements AutoCloseable {
             CancelSignals.takeBack(signal);
         }
         if (job.failure != null) {
-            throw Throwables.rethrow(job.failure);
+            throw Throwables.rethrow(caller.noteFault(job.failure));
         }
         if (job.success == null) {
             throw new CancellationException("The thread pool was closed before this block had finished.");
@@ -150,10 +150,14 @@ public final class ThreadPool implements AutoCloseable {
             throw new IllegalStateException("A block cannot close the pool on which it runs: close() would wait for"
                     + " the caller. Close the pool from the code that made it.");
         }
+        List<Job> left;
         guard.lock();
-        closed = true;
-        List<Job> left = jobs.toList();
-        guard.unlock();
+        try {
+            closed = true;
+            left = jobs.toList();
+        } finally {
+            guard.unlock();
+        }
         // Newest first, or a thread set free would start a block that is about to be cancelled.
         left.reversed().forEach(Job::abandon);
         left.forEach(Job::awaitEnd);

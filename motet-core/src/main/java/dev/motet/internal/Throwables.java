@@ -20,6 +20,19 @@ public final class Throwables {
         throw (X) error;
     }
 
+    /**
+     * Closes {@code resource} because of {@code error}, and returns that. It is what try-with-resources does, except that
+     * this takes the same error twice: in a full heap, the JVM throws one {@code OutOfMemoryError} again and again.
+     */
+    public static Throwable closeAfter(Throwable error, AutoCloseable resource) {
+        try {
+            resource.close();
+            return error;
+        } catch (Throwable ofClose) {
+            return combine(error, ofClose);
+        }
+    }
+
     /** The first of two errors, with the second attached as suppressed. */
     public static Throwable combine(@Nullable Throwable first, Throwable next) {
         if (first == null) {

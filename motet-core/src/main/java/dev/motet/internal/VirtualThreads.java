@@ -9,7 +9,7 @@ import java.util.concurrent.Executor;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** All of Motet's access to JDK internals: what it takes to give a virtual thread a scheduler of our own. */
+/** All of Motet's access to JDK internals: a scheduler of our own for a virtual thread, and its thread-locals. */
 public final class VirtualThreads {
     public static final String FLAG = "--add-opens java.base/java.lang="
             + (VirtualThreads.class.getModule().isNamed() ? "dev.motet.core" : "ALL-UNNAMED");
@@ -33,7 +33,27 @@ public final class VirtualThreads {
 
     private static final @Nullable Access ACCESS = open();
 
+    /** Tells whether a thread has a value of a thread-local. Apart from {@code ACCESS}, since loops can do without. */
+    private record Locals(MethodHandle mapOf, MethodHandle entryOf) {}
+
+    private static final @Nullable Locals LOCALS = openLocals();
+
     private VirtualThreads() {}
+
+    private static @Nullable Locals openLocals() {
+        try {
+            Class<?> map = Class.forName("java.lang.ThreadLocal$ThreadLocalMap");
+            Class<?> entry = Class.forName("java.lang.ThreadLocal$ThreadLocalMap$Entry");
+            MethodHandles.Lookup lookup = MethodHandles.privateLookupIn(map, MethodHandles.lookup());
+            return new Locals(
+                    lookup.findVirtual(ThreadLocal.class, "getMap", methodType(map, Thread.class))
+                            .asType(methodType(Object.class, ThreadLocal.class, Thread.class)),
+                    lookup.findVirtual(map, "getEntry", methodType(entry, ThreadLocal.class))
+                            .asType(methodType(Object.class, Object.class, ThreadLocal.class)));
+        } catch (ReflectiveOperationException noAccess) {
+            return null;
+        }
+    }
 
     private static @Nullable Access open() {
         if (!Thread.class.getModule().isOpen("java.lang", VirtualThreads.class.getModule())) {
@@ -118,6 +138,19 @@ public final class VirtualThreads {
             return maker.get();
         } finally {
             inheritables.set(caller, own);
+        }
+    }
+
+    /** Whether the caller has no value of {@code local}, which reading it would give it. Without the flag, false. */
+    public static boolean isKnownToBeUnset(ThreadLocal<?> local) {
+        if (LOCALS == null) {
+            return false;
+        }
+        try {
+            Object map = (Object) LOCALS.mapOf.invokeExact(local, Thread.currentThread());
+            return map == null || (Object) LOCALS.entryOf.invokeExact(map, local) == null;
+        } catch (Throwable e) {
+            throw Throwables.rethrow(e);
         }
     }
 

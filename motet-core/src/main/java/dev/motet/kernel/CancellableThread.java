@@ -9,6 +9,7 @@ import dev.motet.internal.VirtualThreads;
 import dev.motet.kernel.InterruptState.Event;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.lang.ref.WeakReference;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
@@ -66,8 +67,8 @@ public abstract class CancellableThread extends Guard {
     /** Set while any scope on the stack is cancelled, or there is an interjection to run. Written under the guard. */
     private volatile boolean alert;
 
-    /** The last error to come out of a shield while a scope was cancelled. Touched only by the thread itself. */
-    private @Nullable Throwable fromShield;
+    /** The last error that no cancellation of this stack can have caused. Touched only by the thread itself. */
+    private @Nullable WeakReference<Throwable> lastFault;
 
     /** Called under the guard. */
     boolean hasInterjections() {
@@ -80,6 +81,17 @@ public abstract class CancellableThread extends Guard {
 
     /** Acts on a scope of this stack having become cancelled. {@code onCarrier}: the caller must take no lock. */
     final void poke(boolean onCarrier) {
+        for (long since = 0; ; ) {
+            try {
+                tryToPoke(onCarrier);
+                return;
+            } catch (OutOfMemoryError e) { // the JVM allocates as it links code that has not run yet
+                since = MemoryReserve.beforeRetry(e, since);
+            }
+        }
+    }
+
+    private void tryToPoke(boolean onCarrier) {
         boolean aborted = false;
         Scope interrupting = null;
         lock();
@@ -95,11 +107,14 @@ public abstract class CancellableThread extends Guard {
         } finally {
             unlock();
         }
-        OnCancelScope.fireDue(top);
-        if (aborted) {
-            LockSupport.unpark(thread);
-        } else if (interrupting != null && !(onCarrier && sentByHelper(interrupting))) {
-            sendInterrupt(interrupting);
+        try {
+            OnCancelScope.fireDue(top);
+        } finally {
+            if (aborted) {
+                LockSupport.unpark(thread);
+            } else if (interrupting != null && !(onCarrier && sentByHelper(interrupting))) {
+                sendInterrupt(interrupting);
+            }
         }
     }
 
@@ -268,15 +283,26 @@ public abstract class CancellableThread extends Guard {
             sent |= exposed.interrupt() != InterruptState.UNSENT;
             flagStayedSet |= exposed.interrupt() == InterruptState.WITHDRAWN;
         }
-        return sent ? CancellationErrors.afterInterrupt(scope, error, flagStayedSet, fromShield) : error;
+        return sent ? CancellationErrors.afterInterrupt(scope, error, flagStayedSet, lastFault()) : error;
     }
 
-    /** Notes that no interrupt of the scopes outside can be the cause of {@code error}, and returns it. */
-    final Throwable leftShield(Throwable error) {
-        if (alert) {
-            fromShield = error;
+    /**
+     * Notes that {@code error} is a fault of its own, so that an interrupt which comes while it is on its way out is not
+     * taken for its cause, and returns it. Once an {@code onCancel} action has run, that may have caused anything.
+     */
+    public final Throwable noteFault(Throwable error) {
+        try {
+            if (!(error instanceof Cancelled) && !OnCancelScope.hasFired(top)) {
+                lastFault = new WeakReference<>(error);
+            }
+        } catch (OutOfMemoryError e) {
+            // The error must go on even so.
         }
         return error;
+    }
+
+    final @Nullable Throwable lastFault() {
+        return lastFault == null ? null : lastFault.get();
     }
 
     /** Brings the interrupt flag in line with the scope now in force, if there is any doubt. */
@@ -305,9 +331,6 @@ public abstract class CancellableThread extends Guard {
             refreshAlert();
         } finally {
             unlock();
-        }
-        if (!alert) {
-            fromShield = null;
         }
         OnCancelScope.fireDue(top);
         if (interrupting != null) {

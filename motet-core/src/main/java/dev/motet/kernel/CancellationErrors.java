@@ -40,18 +40,13 @@ final class CancellationErrors {
      * What comes out of a block that threw {@code error} after Motet had interrupted it.
      *
      * @param flagStayedSet whether no call cleared the flag, which socket calls never do
-     * @param fromShield an error that came out of a shield, where the interrupt cannot have caused it
+     * @param fault an error that the interrupt cannot have caused, as one that came out of a shield or another fiber
      */
-    @SuppressWarnings("ReferenceEquality")
-    static Throwable afterInterrupt(
-            Scope scope, Throwable error, boolean flagStayedSet, @Nullable Throwable fromShield) {
-        List<Throwable> chain = chainOf(error);
+    static Throwable afterInterrupt(Scope scope, Throwable error, boolean flagStayedSet, @Nullable Throwable fault) {
+        List<Throwable> chain = chainOf(error, fault);
         boolean certain = false;
         boolean possible = false;
         for (Throwable link : chain) {
-            if (link == fromShield) {
-                break;
-            }
             StackTraceElement origin = socketOrigin(link);
             certain |= saysInterrupted(link)
                     || (origin != null
@@ -62,9 +57,12 @@ final class CancellationErrors {
         return certain || possible ? convert(scope, chain, certain) : error;
     }
 
-    /** The signal for a block that threw {@code error} after its {@code onCancel} action had run. */
-    static Cancelled afterAction(Scope scope, Exception error) {
-        List<Throwable> chain = chainOf(error);
+    /** What comes out of a block that threw {@code error} after its {@code onCancel} action had run. */
+    static Throwable afterAction(Scope scope, Exception error, @Nullable Throwable fault) {
+        List<Throwable> chain = chainOf(error, fault);
+        if (chain.isEmpty()) {
+            return error;
+        }
         boolean expected = false;
         for (Throwable link : chain) {
             expected |= link instanceof CancellationException
@@ -89,24 +87,25 @@ final class CancellationErrors {
         return frames.length > 0 && "java.base".equals(frames[0].getModuleName()) ? frames[0] : null;
     }
 
-    private static List<Throwable> chainOf(Throwable error) {
+    /** {@code error} and its causes; or nothing, if it is {@code fault} or wraps that. */
+    @SuppressWarnings("ReferenceEquality")
+    private static List<Throwable> chainOf(Throwable error, @Nullable Throwable fault) {
         List<Throwable> chain = new ArrayList<>();
         for (Throwable link = error; link != null && chain.size() < MAX_CAUSES; link = link.getCause()) {
+            if (link == fault) {
+                return List.of();
+            }
             chain.add(link);
         }
         return chain;
     }
 
-    /** Errors of clean-up that are attached to the outermost go on the signal, and so are thrown from the scope. */
+    /** Errors of clean-up that are attached to it or its causes go on the signal, and so are thrown from the scope. */
     private static Cancelled convert(Scope scope, List<Throwable> chain, boolean expected) {
         Throwable error = chain.getFirst();
         Cancelled signal = CancelSignals.of(scope, error);
-        Throwables.attach(signal, List.of(error.getSuppressed()));
-        boolean harmless = expected;
-        for (Throwable cause : chain.subList(1, chain.size())) {
-            harmless &= cause.getSuppressed().length == 0;
-        }
-        if (harmless) {
+        chain.forEach(link -> Throwables.attach(signal, List.of(link.getSuppressed())));
+        if (expected) {
             KernelLog.log(Level.DEBUG, "A cancellation cut a call short in ", scope.strand, error);
         } else {
             KernelLog.log(

@@ -481,10 +481,21 @@ public final class CarrierScheduler extends Scheduler {
         long now = driver.now();
         if (next <= now) {
             for (Timer timer; (timer = timers.pollDue(now)) != null; ) {
-                timer.expire();
+                fire(timer);
             }
         }
         return now;
+    }
+
+    /** A timer that runs out of memory stays due, or its fiber would wait for ever. */
+    private void fire(Timer timer) {
+        try {
+            timer.expire();
+            shortOfMemorySince = 0;
+        } catch (OutOfMemoryError e) {
+            timers.arm(timer, timer.deadline);
+            throw e;
+        }
     }
 
     /** False if this thread is no longer the carrier. */

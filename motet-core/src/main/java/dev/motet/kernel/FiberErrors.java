@@ -28,6 +28,11 @@ public final class FiberErrors {
     public static volatile boolean spinSites = Boolean.getBoolean("motet.trace.spinSites");
     public static volatile boolean motetFrames = Boolean.getBoolean("motet.trace.motetFrames");
 
+    static {
+        // The JDK initialises classes for the first stack trace. If that runs out of memory, no later one can be read.
+        var _ = new Throwable().getStackTrace();
+    }
+
     /** A body with the stack that spun it. As a wrapper it costs a fiber nothing while the switch is off. */
     private record Sited<T extends @Nullable Object>(Block<? extends T, ?> body, Throwable site)
             implements Block<T, Exception> {

@@ -41,7 +41,13 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
 
     static {
         Classes.initialise(
-                PendingRequests.class, Ending.class, Outcome.Failure.class, FiberErrors.class, KernelLog.class);
+                PendingRequests.class,
+                Ending.class,
+                Nursery.class,
+                Holding.class,
+                Outcome.Failure.class,
+                FiberErrors.class,
+                KernelLog.class);
     }
 
     final Nursery.Place place;
@@ -209,6 +215,9 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
                 try {
                     return tryToConclude(value, thrown);
                 } catch (OutOfMemoryError e) {
+                    if (outcome != null) {
+                        throw e; // whoever was being told may never hear
+                    }
                     since = MemoryReserve.beforeRetry(e, since);
                 }
             }
@@ -218,7 +227,7 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
         }
     }
 
-    /** Each step before the outcome is set may be taken again, and those after it need no memory. */
+    /** Each step before the outcome is set may be taken again, and those after it should need no memory. */
     @SuppressWarnings("NullAway") // with nothing thrown, the value is the body's
     private boolean tryToConclude(@Nullable T value, @Nullable Throwable thrown) {
         Throwable error = thrown == null ? root.leaveForFailure() : root.leave(thrown);
@@ -267,16 +276,22 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
             scheduler.fail(fatal);
             return;
         }
-        MemoryReserve.releaseAll();
         FiberStrand<?> main = this;
         for (FiberStrand<?> above = parent(); above != null; above = above.parent()) {
             main = above;
         }
-        try {
-            main.terminate();
-        } finally {
-            main.abandon(fatal);
-        }
+        do {
+            MemoryReserve.releaseAll();
+            try {
+                try {
+                    main.terminate();
+                } finally {
+                    main.abandon(fatal);
+                }
+            } catch (OutOfMemoryError e) {
+                Thread.onSpinWait(); // each try has had the collector run; and there is nothing else left to do
+            }
+        } while (main.isAlive());
     }
 
     /** Ends the fiber with {@code error} from outside, without unwinding it. For one that will never run again. */
@@ -295,7 +310,7 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
         boolean first = outcome == null;
         if (first) {
             concluded = true;
-            OUTCOME.setRelease(this, end);
+            outcome = end; // not through the handle, whose first use at each place allocates
         }
         unlock();
         if (first) {
@@ -319,7 +334,11 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
         try {
             return watcher.ended();
         } catch (Throwable e) {
-            KernelLog.log(Level.ERROR, "A monitor threw at the end of ", this, e);
+            try {
+                KernelLog.log(Level.ERROR, "A monitor threw at the end of ", this, e);
+            } catch (OutOfMemoryError noRoomForTheText) {
+                // The other watchers and the parent must hear even so.
+            }
             return false;
         }
     }
@@ -338,7 +357,8 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
     public T result() {
         return switch (Objects.requireNonNull(outcome)) {
             case Outcome.Success<T> success -> success.value();
-            case Outcome.Failure<T> failure -> throw Throwables.rethrow(FiberErrors.unchecked(failure.error()));
+            case Outcome.Failure<T> failure ->
+                throw Throwables.rethrow(Strand.current().noteFault(FiberErrors.unchecked(failure.error())));
         };
     }
 

@@ -28,6 +28,8 @@ public final class Hooks {
     public static boolean isOn() {
         try {
             return (boolean) IS_ON.invokeExact();
+        } catch (OutOfMemoryError e) { // until it is compiled, a call of a handle may allocate
+            return !tracers.isEmpty();
         } catch (Throwable e) {
             throw Throwables.rethrow(e);
         }

@@ -132,13 +132,17 @@ public final class Nursery extends Guard {
 
     /** Takes in a fiber that has not started. */
     void admit(Place place) {
+        State found;
         lock();
-        State found = state;
-        if (found != State.CLOSED) {
-            Place.NURSERY.setRelease(place, this);
-            children.add(place);
+        try {
+            found = state;
+            if (found != State.CLOSED) {
+                Place.NURSERY.setRelease(place, this);
+                children.add(place);
+            }
+        } finally {
+            unlock();
         }
-        unlock();
         afterArrival(place, found);
     }
 
@@ -220,7 +224,11 @@ public final class Nursery extends Guard {
         try {
             listener.accept(failure);
         } catch (Throwable e) {
-            KernelLog.log(Level.ERROR, "An onChildFailure listener threw while it handled ", failure, e);
+            try {
+                KernelLog.log(Level.ERROR, "An onChildFailure listener threw while it handled ", failure, e);
+            } catch (OutOfMemoryError noRoomForTheText) {
+                // The child must depart even so.
+            }
         }
     }
 

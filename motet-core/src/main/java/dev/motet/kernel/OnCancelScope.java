@@ -62,6 +62,16 @@ public final class OnCancelScope extends Scope {
         }
     }
 
+    /** Whether one of these, from {@code top} out to the first shield, has fired its action. */
+    static boolean hasFired(@Nullable Scope top) {
+        for (Scope scope = top; scope != null && scope.kind != Kind.SHIELD; scope = scope.outer) {
+            if (scope instanceof OnCancelScope own && own.spent) {
+                return true;
+            }
+        }
+        return false;
+    }
+
     /** Whether one of these lies between {@code top} and {@code cancelled}. */
     static boolean covers(@Nullable Scope top, Scope cancelled) {
         for (Scope scope = top; scope != null && scope != cancelled; scope = scope.outer) {
@@ -120,7 +130,7 @@ public final class OnCancelScope extends Scope {
         Throwable ofAction = awaitAction();
         Scope cause = cancelledOutside();
         Throwable error = cause != null && thrown instanceof Exception exception
-                ? CancellationErrors.afterAction(cause, exception)
+                ? CancellationErrors.afterAction(cause, exception, strand.lastFault())
                 : thrown;
         return ofAction == null ? error : Throwables.combine(error, ofAction);
     }

@@ -193,7 +193,7 @@ public sealed class Scope permits OnCancelScope {
     @Nullable
     Throwable leaveForFailure() {
         List<Throwable> failures = closeAndPop();
-        return failures.isEmpty() ? null : merge(failures);
+        return failures.isEmpty() ? null : strand.noteFault(merge(failures));
     }
 
     /** Leaves after the block has thrown, and returns what comes out: any real error wins over a signal. */
@@ -201,7 +201,7 @@ public sealed class Scope permits OnCancelScope {
         if (thrown instanceof OutOfMemoryError) {
             MemoryReserve.release();
         }
-        Throwable error = kind == Kind.SHIELD ? strand.leftShield(thrown) : strand.explain(thrown);
+        Throwable error = strand.noteFault(strand.explain(thrown));
         List<Throwable> failures = closeAndPop();
         if (!(error instanceof Cancelled)) {
             Throwables.attach(error, failures);
@@ -216,7 +216,7 @@ public sealed class Scope permits OnCancelScope {
                 real = Throwables.combine(real, real == null ? FiberErrors.unchecked(fromCleanUp) : fromCleanUp);
             }
         }
-        return real == null ? error : real;
+        return real == null ? error : strand.noteFault(real);
     }
 
     /** May be called again, if it has thrown. */

@@ -6,6 +6,7 @@ import dev.motet.internal.Throwables;
 import dev.motet.internal.VirtualThreads;
 import java.util.Objects;
 import java.util.concurrent.Executor;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
@@ -31,6 +32,9 @@ public abstract sealed class Strand extends CancellableThread implements Executo
 
     static {
         Classes.initialise(Throwables.class, VirtualThreads.class, Wait.class, Chain.class, MemoryReserve.class);
+        // The JDK retries a wake-up that ran out of memory, but loses it if it must first load this to find that
+        // handler.
+        Classes.initialise(RejectedExecutionException.class);
     }
 
     /** The effect handlers in force; their type is the effect package's business. Touched only by the thread itself. */

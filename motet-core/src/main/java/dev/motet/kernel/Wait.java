@@ -23,6 +23,13 @@ public sealed class Wait<T extends @Nullable Object> {
 
     static {
         Classes.initialise(ForIo.class);
+        linkAhead();
+    }
+
+    /** The first use of a {@code VarHandle} at each place allocates, and a wait must be able to end in a full heap. */
+    @SuppressWarnings("NullAway") // this wait is never awaited
+    private static void linkAhead() {
+        new Wait<Boolean>(PENDING, null).end(true);
     }
 
     /** The reason of a wait for a future, which a thread that is none of Motet's may be about to complete. */
@@ -151,15 +158,18 @@ public sealed class Wait<T extends @Nullable Object> {
 
     /** The first half of {@link #wake}, which a holder of a guard may call. If it returns true, the second must follow. */
     public final boolean claim(T value) {
-        return STATE.compareAndSet(this, PENDING, value);
+        return end(value);
     }
 
     /** The second half of {@link #wake}: lets the waiting strand run. */
     public final void release() {
-        if (Hooks.isOn()) {
-            Hooks.emit(Tracer::woken, this);
+        try {
+            if (Hooks.isOn()) {
+                Hooks.emit(Tracer::woken, this);
+            }
+        } finally {
+            LockSupport.unpark(strand.thread());
         }
-        LockSupport.unpark(strand.thread());
     }
 
     public final boolean isPending() {
@@ -167,7 +177,11 @@ public sealed class Wait<T extends @Nullable Object> {
     }
 
     final boolean abort() {
-        return STATE.compareAndSet(this, PENDING, ABORTED);
+        return end(ABORTED);
+    }
+
+    private boolean end(@Nullable Object how) {
+        return STATE.compareAndSet(this, PENDING, how);
     }
 
     public final boolean isAborted() {

@@ -4,6 +4,7 @@ import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Monitor;
 import dev.motet.kernel.Context;
+import dev.motet.kernel.MemoryReserve;
 import dev.motet.sync.Channel;
 import java.lang.System.Logger.Level;
 import org.jspecify.annotations.Nullable;
@@ -54,10 +55,25 @@ final class Slot {
         started = true;
         stopRequested = false;
         since = Fibers.nanoTime();
-        monitor = next.monitor(dead -> {
-            notices.trySend(new Notice.Exited(this, number, dead.outcome().orElseThrow()));
-            end.close();
-        });
+        monitor = next.monitor(dead -> reportExit(dead, number, notices, end));
+    }
+
+    /** Waits out a shortage of memory, since a supervisor that missed this would wait for ever. */
+    private void reportExit(Fiber<?> dead, int number, Channel<Notice> notices, Channel<Boolean> end) {
+        boolean sent = false;
+        for (long shortSince = 0; ; ) {
+            try {
+                if (!sent) {
+                    notices.trySend(
+                            new Notice.Exited(this, number, dead.outcome().orElseThrow()));
+                    sent = true;
+                }
+                end.close();
+                return;
+            } catch (OutOfMemoryError e) {
+                shortSince = MemoryReserve.beforeRetry(e, shortSince);
+            }
+        }
     }
 
     /** Writes off the present run, which has ended, and makes the next due at {@code due}. */

@@ -6,6 +6,7 @@ import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Outcome;
 import dev.motet.fiber.bridge.Handles;
 import dev.motet.internal.Durations;
+import dev.motet.internal.Throwables;
 import dev.motet.sync.Channel;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
@@ -158,8 +159,14 @@ public final class Supervisor {
         if (!running.compareAndSet(false, true)) {
             throw new IllegalStateException("This supervisor is running already. Make one for each place in a tree.");
         }
-        try (Supervision supervision = new Supervision(this, isBranch)) {
-            supervision.run(ready);
+        try {
+            Supervision supervision = new Supervision(this, isBranch);
+            try {
+                supervision.run(ready);
+            } catch (Throwable e) {
+                throw Throwables.rethrow(Throwables.closeAfter(e, supervision));
+            }
+            supervision.close();
         } finally {
             running.set(false);
         }

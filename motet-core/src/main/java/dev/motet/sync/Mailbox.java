@@ -146,13 +146,18 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
                 .orElseThrow(() -> new IllegalStateException("A mailbox was opened outside a fiber. Use"
                         + " mailbox.spin(...) inside Fibers.run(...), or a Channel to reach a plain thread."));
         renewIfVacant();
+        Fiber<?> previous;
+        List<Reply.Pending> unanswered;
         guard.lock();
-        Fiber<?> previous = receiver;
-        if (previous == null) {
-            receiver = self;
+        try {
+            previous = receiver;
+            unanswered = previous == self ? calls.toList() : List.of();
+            if (previous == null) {
+                receiver = self;
+            }
+        } finally {
+            guard.unlock();
         }
-        List<Reply.Pending> unanswered = previous == self ? calls.toList() : List.of();
-        guard.unlock();
         if (previous == null) {
             vacateAtEndOf(self);
         } else if (previous != self) {
@@ -237,9 +242,13 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
         old.close(failure);
         old.buffer.clear();
         Party<?> refused = old.unlockDeferring();
-        List<Reply.Pending> unanswered = calls.toList();
-        guard.unlock();
-        Party.release(refused);
+        List<Reply.Pending> unanswered;
+        try {
+            unanswered = calls.toList();
+        } finally {
+            guard.unlock();
+            Party.release(refused);
+        }
         unanswered.forEach(call -> call.reply.abandon(reason, failure));
     }
 

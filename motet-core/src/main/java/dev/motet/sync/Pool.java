@@ -401,12 +401,17 @@ public final class Pool<R> implements AutoCloseable {
      */
     @Override
     public void close() {
+        boolean first;
+        List<R> unused;
         guard.lock();
-        boolean first = !closed;
-        closed = true;
-        List<R> unused = new ArrayList<>(idle);
-        idle.clear();
-        guard.unlock();
+        try {
+            unused = new ArrayList<>(idle);
+            first = !closed;
+            closed = true;
+            idle.clear();
+        } finally {
+            guard.unlock();
+        }
         if (first) {
             permits.release(); // each waiting borrower gets this one in turn, finds the pool closed, and passes it on
         }

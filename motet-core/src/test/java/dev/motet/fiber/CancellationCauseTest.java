@@ -21,6 +21,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import dev.motet.testing.Logs;
 import dev.motet.testing.OnBothRuntimes;
 import dev.motet.testing.Runner;
+import java.io.Closeable;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.net.DatagramPacket;
@@ -30,6 +31,7 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.SocketException;
 import java.nio.channels.ClosedByInterruptException;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -83,6 +85,83 @@ class CancellationCauseTest {
         CancelScope early = CancelScope.after(ZERO);
         early.cancel();
         assertThatThrownBy(() -> early.runOrThrow(() -> sleepForever())).isInstanceOf(CancellationException.class);
+    }
+
+    @Test
+    void aDeadlineThatPassedWhileTheLoopWasHeldCameFirst() {
+        CancelScope scope = CancelScope.after(Duration.ofNanos(1));
+        assertThatThrownBy(() -> Fibers.run(() -> scope.runOrThrow(() -> {
+                    for (long start = Fibers.nanoTime(); Fibers.nanoTime() - start < 2; ) {
+                        Thread.onSpinWait();
+                    }
+                    scope.cancel();
+                    sleepForever();
+                })))
+                .isInstanceOf(TimedOutException.class);
+    }
+
+    @OnBothRuntimes
+    void anErrorThatWasOnItsWayOutBeforeTheInterruptIsThrown(Runner runner) {
+        Exception early = new IllegalStateException(new InterruptedException());
+        Action<Exception> failing = () -> {
+            throw early;
+        };
+        List<Action<Exception>> ways = List.of(
+                () -> scope(() -> spin(failing)),
+                () -> spin(failing).await(),
+                () -> ThreadPool.shared().run(failing),
+                () -> shield(failing),
+                () -> cancelAfter(ofDays(1), failing));
+        runner.run(() -> {
+            for (Action<Exception> way : ways) {
+                CancelScope late = CancelScope.create();
+                assertThatThrownBy(() -> late.run(() -> {
+                            try {
+                                way.run();
+                            } finally {
+                                late.cancel();
+                            }
+                        }))
+                        .isSameAs(early);
+            }
+        });
+    }
+
+    @OnBothRuntimes
+    void anErrorOfCleanUpIsThrownFromInsideAWrapperOrAnOnCancel(Runner runner) {
+        RuntimeException ofCleanUp = new IllegalStateException();
+        Action<RuntimeException> cleanUp = () -> {
+            throw ofCleanUp;
+        };
+        runner.run(() -> {
+            assertThatThrownBy(() -> moveOnAfter(ZERO, () -> {
+                        try (Closeable _ = cleanUp::run) {
+                            Thread.sleep(ofDays(1));
+                        } catch (InterruptedException e) {
+                            throw new IllegalArgumentException(e);
+                        }
+                    }))
+                    .isSameAs(ofCleanUp);
+            CancelScope scope = CancelScope.create();
+            assertThatThrownBy(() -> scope.run(() -> onCancel(() -> {}, () -> {
+                        scope.cancel();
+                        shield(cleanUp);
+                    })))
+                    .isSameAs(ofCleanUp);
+        });
+    }
+
+    @OnBothRuntimes
+    void whatAnOnCancelActionCausesIsAbsorbedThroughInnerScopesToo(Runner runner) throws IOException {
+        runner.run(() -> {
+            CancelScope outer = CancelScope.create();
+            Action<IOException> calledOff = () -> {
+                outer.cancel();
+                throw new IOException("called off");
+            };
+            assertThat(outer.run(() -> onCancel(() -> {}, () -> scope(calledOff))))
+                    .isFalse();
+        });
     }
 
     @OnBothRuntimes

@@ -223,6 +223,16 @@ public final class ContextMatrix {
                     .await()));
         }
         System.out.println("the pool's next block: " + POOL.run(ContextMatrix::seen));
+        System.out.println("after a block in place: "
+                + POOL.run(() -> {
+                    LOCAL.set("outer");
+                    POOL.run(() -> LOCAL.set("inner"));
+                    return LOCAL.get();
+                }));
+        ThreadLocal<StringBuilder> buffer = ThreadLocal.withInitial(StringBuilder::new);
+        FiberContext.carry(buffer);
+        POOL.run(() -> buffer.get().append("litter"));
+        System.out.println("an initial value: " + POOL.run(() -> buffer.get().append("new")));
         FiberContext.carry(() -> _ -> {});
         try {
             POOL.run(() -> {});

@@ -54,6 +54,11 @@ class FiberContextTest {
     }
 
     @Test
+    void whatWorkSetsOrInitialisesStaysItsOwn() {
+        assertThat(printed).contains("after a block in place: outer", "an initial value: new");
+    }
+
+    @Test
     void aCarrierThatDropsTheWorkIsRefused() {
         assertThat(printed).last().asString().contains("did not run its work exactly once");
     }

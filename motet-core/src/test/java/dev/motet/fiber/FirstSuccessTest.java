@@ -130,6 +130,16 @@ class FirstSuccessTest {
         });
     }
 
+    @Test
+    void aLoserThatFailsBeforeItIsCancelledIsNoCauseForAWarning() {
+        try (Logs logs = new Logs()) {
+            assertThat(Fibers.<Integer, RuntimeException>run(
+                            () -> Fibers.<Integer>firstSuccess(() -> 1, () -> Integer.parseInt("none"))))
+                    .isEqualTo(1);
+            assertThat(logs.messages()).noneMatch(message -> message.contains("as it was being cancelled"));
+        }
+    }
+
     @OnBothRuntimes
     void aLoserThatFailsAsItUnwindsIsLoggedAndTheValueStands(Runner runner) throws InterruptedException {
         RuntimeException ofCleanUp = new IllegalStateException();

@@ -2,6 +2,7 @@ package dev.motet.kernel;
 
 import static dev.motet.fiber.Fibers.moveOnAfter;
 import static dev.motet.fiber.Fibers.scope;
+import static dev.motet.fiber.Fibers.sleep;
 import static dev.motet.fiber.Fibers.sleepForever;
 import static dev.motet.fiber.Fibers.spin;
 import static dev.motet.testing.Waits.until;
@@ -10,6 +11,9 @@ import static java.time.Duration.ofDays;
 import static java.time.Duration.ofMillis;
 
 import dev.motet.fiber.Fiber;
+import dev.motet.supervise.Child;
+import dev.motet.supervise.Restart;
+import dev.motet.supervise.Supervisor;
 import dev.motet.sync.Channel;
 import dev.motet.sync.Mutex;
 import dev.motet.testing.Runner;
@@ -17,6 +21,8 @@ import dev.motet.testing.Runner;
 /** Programs that fill the heap to the last byte, each in a JVM of its own. Each prints one line if all went well. */
 final class FullHeap {
     private static volatile Object[] ballast;
+    private static volatile boolean shortageBegan;
+    private static volatile boolean shortageEnded;
 
     private FullHeap() {}
 
@@ -36,7 +42,7 @@ final class FullHeap {
         return last;
     }
 
-    public static void main(String[] args) {
+    public static void main(String[] args) throws InterruptedException {
         Runner runner = Runner.valueOf(System.getProperty("runner"));
         String outcome;
         try {
@@ -45,12 +51,17 @@ final class FullHeap {
                     case "leak" -> aFiberLeaks();
                     case "start" -> aFiberCannotStart();
                     case "timer" -> aTimeoutStrikes();
+                    case "supervised" -> aSupervisedChildMeetsAShortage();
+                    case "stock" -> aStockSleepMeetsAShortage();
                     default -> aTreeUnwinds();
                 }
             });
             outcome = "went on";
         } catch (OutOfMemoryError e) {
             outcome = "run failed";
+        }
+        while (shortageBegan && !shortageEnded) {
+            Thread.onSpinWait();
         }
         ballast = null;
         System.out.println(outcome);
@@ -99,6 +110,39 @@ final class FullHeap {
             fill();
         });
         ranOut(sleeper);
+    }
+
+    /** Has another thread fill the heap several times over, which takes the kernel's reserve too, and then free it. */
+    private static void beginShortage() {
+        if (!shortageBegan) {
+            shortageBegan = true;
+            Thread.ofPlatform().daemon().start(() -> {
+                for (int pass = 0; pass < 3; pass++) {
+                    fill();
+                }
+                ballast = null;
+                shortageEnded = true;
+            });
+        }
+    }
+
+    private static void aSupervisedChildMeetsAShortage() {
+        Fiber<?> main = Fiber.current().orElseThrow();
+        Supervisor.oneForOne(Child.of("worker", Restart.ALWAYS, () -> {
+                    for (beginShortage(); !shortageEnded; ) {
+                        sleep(ofMillis(1));
+                    }
+                    main.terminate();
+                    sleepForever();
+                }))
+                .run();
+    }
+
+    private static void aStockSleepMeetsAShortage() throws InterruptedException {
+        Thread.sleep(1);
+        for (beginShortage(); !shortageEnded; ) {
+            Thread.sleep(20);
+        }
     }
 
     private static void aTreeUnwinds() {

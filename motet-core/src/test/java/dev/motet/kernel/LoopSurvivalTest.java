@@ -4,13 +4,11 @@ import static dev.motet.fiber.Fibers.moveOnAfter;
 import static dev.motet.fiber.Fibers.run;
 import static dev.motet.fiber.Fibers.scope;
 import static dev.motet.fiber.Fibers.shield;
-import static dev.motet.fiber.Fibers.sleep;
 import static dev.motet.fiber.Fibers.sleepForever;
 import static dev.motet.fiber.Fibers.snooze;
 import static dev.motet.fiber.Fibers.spin;
 import static dev.motet.testing.Waits.untilWaiting;
 import static java.time.Duration.ofDays;
-import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -42,6 +40,14 @@ class LoopSurvivalTest {
     void aFullHeapFailsFibersAndHangsNothing(String program, Runner runner, String outcome) throws Exception {
         Jvm.Result result = Jvm.run(FullHeap.class, Jvm.OPENS, "-Xmx24m", "-Dprogram=" + program, "-Drunner=" + runner);
         assertThat(result.output().lines()).last().as(result.output()).isEqualTo(outcome);
+    }
+
+    /** Which allocation fails first is a matter of luck, and so is which of the two ends the program comes to. */
+    @ParameterizedTest
+    @CsvSource({"supervised", "stock"})
+    void aShortageThatAnotherThreadCausesHangsNothing(String program) throws Exception {
+        Jvm.Result result = Jvm.run(FullHeap.class, Jvm.OPENS, "-Xmx24m", "-Dprogram=" + program, "-Drunner=LOOP");
+        assertThat(result.output().lines()).as(result.output()).containsAnyOf("went on", "run failed");
     }
 
     /** Has the carrier of the caller's loop throw {@code error}, which no fiber can make it do. */
@@ -94,10 +100,23 @@ class LoopSurvivalTest {
     }
 
     @Test
-    void aCarrierThatRunsOutOfMemoryBetweenTurnsGoesOn() {
+    void aCarrierThatRunsOutOfMemoryInATimerGoesOnAndFiresItAgain() {
         run(() -> {
-            breakCarrier(new OutOfMemoryError());
-            sleep(ofMillis(1));
+            Scheduler loop = Strand.current().scheduler;
+            Wait<Integer> fired = new Wait<>("the timer");
+            Timer failingTwice = new Timer() {
+                private int tries;
+
+                @Override
+                public void expire() {
+                    if (++tries < 3) {
+                        throw new OutOfMemoryError();
+                    }
+                    fired.wake(tries);
+                }
+            };
+            loop.arm(failingTwice, loop.now());
+            assertThat(fired.await()).isEqualTo(3);
             assertThat(spin(() -> 42).await()).isEqualTo(42);
         });
     }

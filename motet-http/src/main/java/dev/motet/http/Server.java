@@ -72,6 +72,8 @@ public final class Server implements AutoCloseable {
      * <p>While the JVM's main thread waits here, a shutdown of the JVM, as on SIGINT or SIGTERM, stops the server as
      * {@link #close} does, and this returns. The exit waits for the grace period at most, and then up to five seconds for
      * the main thread to end. It does not wait if a fiber called {@code System.exit}.
+     *
+     * @throws IllegalStateException if called by one of this server's handlers, or by work that one is waiting for
      */
     public void await() {
         service.await();

@@ -110,6 +110,10 @@ final class Service {
     }
 
     void await() {
+        if (isCalledByHandler()) {
+            throw new IllegalStateException("A handler cannot await its own server, which waits for the handler before"
+                    + " it stops. Await it in the code that started it.");
+        }
         DrainOnExit.during(stopped::await, () -> {
             started.join().main.terminate();
             Fibers.moveOnAfter(settings.grace, stopped::await);
@@ -117,17 +121,19 @@ final class Service {
     }
 
     void stop() {
-        Fiber<?> main = started.join().main;
-        if (CallChain.isUnder(Strand.current(), Handles.strandOf(main)::equals)) {
+        if (isCalledByHandler()) {
             throw new IllegalStateException("A handler cannot close its own server, since close() waits for it."
                     + " Close it from another thread: Thread.startVirtualThread(server::close).");
         }
-        main.terminate();
+        started.join().main.terminate();
         Fibers.shield(stopped::await);
     }
 
-    private void run() {
+    private boolean isCalledByHandler() {
+        return CallChain.isUnder(Strand.current(), Handles.strandOf(started.join().main)::equals);
+    }
 
+    private void run() {
         try {
             if (!simulated && Loop.isSupported()) {
                 StockPollers.preferPlatformThreads();

@@ -5,6 +5,7 @@ import static dev.motet.fiber.Fibers.sleepForever;
 import static dev.motet.fiber.Fibers.spin;
 import static dev.motet.testing.Certificates.CA;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.motet.effect.Generator;
 import dev.motet.fiber.Fiber;
@@ -118,6 +119,12 @@ class RequestIsolationTest extends ServerFixture {
             case "/child" -> self.spin(() -> Integer.parseInt("none"));
             case "/error" -> throw new OutOfMemoryError();
             case "/close" -> ThreadPool.shared().run(server::close);
+            case "/await" -> server.await();
+            case "/orphan" -> {
+                Fiber<?> orphan = self.parent().orElseThrow().spin(() -> Integer.parseInt("none"));
+                var _ = catchThrowable(orphan::await);
+                self.terminate();
+            }
             default -> throw new AssertionError(request.path());
         }
         sleepForever();
@@ -136,6 +143,10 @@ class RequestIsolationTest extends ServerFixture {
             500,
             "/close",
             500,
+            "/await",
+            500,
+            "/orphan",
+            503,
             "/terminate",
             503,
             "/restart",
@@ -179,6 +190,8 @@ class RequestIsolationTest extends ServerFixture {
                     assertThat(reply.status()).as(each.getKey() + reply.text()).isEqualTo(each.getValue());
                     if (each.getValue() == 500) {
                         logs.await("GET " + each.getKey());
+                    } else if (each.getKey().equals("/orphan")) {
+                        logs.await("outlived its request");
                     }
                 }
                 siblingMayEnd.send("unharmed");
@@ -206,6 +219,8 @@ class RequestIsolationTest extends ServerFixture {
                 assertThat(status).as("seed " + seed).isEqualTo(MISBEHAVIOUR.getOrDefault(path, 200));
                 if (status == 500) {
                     logs.await("GET " + path);
+                } else if (path.equals("/orphan")) {
+                    logs.await("outlived its request");
                 }
             }
         }

@@ -80,10 +80,14 @@ public final class Attachment {
     }
 
     void resumeStopped() {
+        List<Stop> leaving;
         guard.lock();
-        List<Stop> leaving = List.copyOf(stops);
-        stops.clear();
-        guard.unlock();
+        try {
+            leaving = List.copyOf(stops);
+            stops.clear();
+        } finally {
+            guard.unlock();
+        }
         leaving.forEach(stop -> stop.resumed.complete(null));
     }
 

@@ -48,6 +48,8 @@ public abstract class RequestFiber implements Block<Boolean, RuntimeException> {
             this.loop = strand.scheduler;
             this.clock = strand.timekeeper();
             this.handler = handler;
+            // The connection's own helpers are in scopes. These are fibers that a handler has given to its parent.
+            fiber.onChildFailure(failure -> LOG.log(Level.ERROR, "A fiber that outlived its request failed", failure));
         }
 
         /** Whether the caller may start requests, as the connection's fiber always may. Never so where there is no loop. */

@@ -76,12 +76,16 @@ public final class Handoff<T> extends Gate {
     /** Like {@link #end}, and removes and returns those that wait. */
     public List<T> abandon() {
         List<T> left = new ArrayList<>();
+
         lock();
-        ended = true;
-        for (T item; (item = poll()) != null; ) {
-            left.add(item);
+        try {
+            ended = true;
+            for (T item; (item = poll()) != null; ) {
+                left.add(item);
+            }
+        } finally {
+            unlockAndWake();
         }
-        unlockAndWake();
         return left;
     }
 }

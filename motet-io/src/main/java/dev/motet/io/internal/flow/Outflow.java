@@ -143,12 +143,16 @@ public final class Outflow extends Gate {
 
     /** Runs {@code task}, which must not wait, once nothing is left to send or sending has failed. */
     public void whenDrained(Runnable task) {
+
         lock();
-        if (onDrained == null) {
-            onDrained = new ArrayList<>(1);
+        try {
+            if (onDrained == null) {
+                onDrained = new ArrayList<>(1);
+            }
+            onDrained.add(task);
+        } finally {
+            unlockAndNotify();
         }
-        onDrained.add(task);
-        unlockAndNotify();
     }
 
     private void unlockAndNotify() {

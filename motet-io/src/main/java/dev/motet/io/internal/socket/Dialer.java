@@ -96,8 +96,11 @@ public final class Dialer extends Gate {
                 channel,
                 registered -> (registered.isSuccess() ? channel.connect(address) : registered).addListener(done -> {
                     lock();
-                    endings.add(new Ending(channel, done.cause()));
-                    unlockAndWake();
+                    try {
+                        endings.add(new Ending(channel, done.cause()));
+                    } finally {
+                        unlockAndWake();
+                    }
                 }));
     }
 

@@ -226,8 +226,9 @@ public final class Handshake {
 
     private void ask(ServerTerms.Hello hello, Promise<SslContext> answer) {
         serverName = hello.serverName();
+        Question asked = new Question(hello, answer);
         gate.lock();
-        question = new Question(hello, answer);
+        question = asked;
         gate.unlockAndWake();
     }
 
