@@ -334,6 +334,7 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
         try {
             return watcher.ended();
         } catch (Throwable e) {
+            Scheduler.failIfDamaged(e);
             try {
                 KernelLog.log(Level.ERROR, "A monitor threw at the end of ", this, e);
             } catch (OutOfMemoryError noRoomForTheText) {

@@ -31,7 +31,8 @@ public abstract sealed class Strand extends CancellableThread implements Executo
     private static final ThreadLocal<Strand> OFF_LOOP = new ThreadLocal<>();
 
     static {
-        Classes.initialise(Throwables.class, VirtualThreads.class, Wait.class, Chain.class, MemoryReserve.class);
+        Classes.initialise(
+                Throwables.class, VirtualThreads.class, Wait.class, Chain.class, MemoryReserve.class, OutOfLine.class);
         // The JDK retries a wake-up that ran out of memory, but loses it if it must first load this to find that
         // handler.
         Classes.initialise(RejectedExecutionException.class);

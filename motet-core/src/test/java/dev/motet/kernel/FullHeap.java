@@ -44,7 +44,7 @@ final class FullHeap {
 
     public static void main(String[] args) throws InterruptedException {
         Runner runner = Runner.valueOf(System.getProperty("runner"));
-        String outcome;
+        Error failure = null;
         try {
             runner.run(() -> {
                 switch (System.getProperty("program")) {
@@ -56,15 +56,18 @@ final class FullHeap {
                     default -> aTreeUnwinds();
                 }
             });
-            outcome = "went on";
-        } catch (OutOfMemoryError e) {
-            outcome = "run failed";
+        } catch (OutOfMemoryError | LinkageError e) {
+            failure = e; // the first use of a string would allocate
         }
         while (shortageBegan && !shortageEnded) {
             Thread.onSpinWait();
         }
         ballast = null;
-        System.out.println(outcome);
+        if (failure instanceof LinkageError) {
+            System.out.println("the JVM was damaged"); // a class that could not be initialised is never tried again
+        } else {
+            System.out.println(failure == null ? "went on" : "run failed");
+        }
     }
 
     /** Returns whether {@code fiber} failed for want of memory, and frees the heap. */

@@ -42,12 +42,14 @@ class LoopSurvivalTest {
         assertThat(result.output().lines()).last().as(result.output()).isEqualTo(outcome);
     }
 
-    /** Which allocation fails first is a matter of luck, and so is which of the two ends the program comes to. */
+    /** Which allocation fails first is a matter of luck, and so is which of these ends the program comes to. */
     @ParameterizedTest
     @CsvSource({"supervised", "stock"})
     void aShortageThatAnotherThreadCausesHangsNothing(String program) throws Exception {
         Jvm.Result result = Jvm.run(FullHeap.class, Jvm.OPENS, "-Xmx24m", "-Dprogram=" + program, "-Drunner=LOOP");
-        assertThat(result.output().lines()).as(result.output()).containsAnyOf("went on", "run failed");
+        assertThat(result.output().lines())
+                .as(result.output())
+                .containsAnyOf("went on", "run failed", "the JVM was damaged");
     }
 
     /** Has the carrier of the caller's loop throw {@code error}, which no fiber can make it do. */
