@@ -165,6 +165,14 @@ public abstract class CancellableThread extends Guard {
         TOP.setRelease(this, scope.outer);
     }
 
+    /** Leaves a scope under the guard, which spares the fence. False, having done nothing, if there is an alert. */
+    final boolean popIfCalm(Scope scope) {
+        if (!alert) {
+            popChildless(scope);
+        }
+        return !alert;
+    }
+
     final void push(Scope scope) {
         top = scope;
         if (scope.kind == Scope.Kind.SHIELD && alert) {

@@ -24,6 +24,9 @@ public final class Context {
 
     private static volatile boolean anyCarriers;
 
+    /** What most programs hand on. Sharing it saves each fiber an allocation. */
+    private static final Context USUAL = new Context(null, ClassLoader.getSystemClassLoader(), List.of());
+
     final @Nullable Object handlers;
     public final @Nullable ClassLoader loader;
     private final List<Consumer<Runnable>> carried;
@@ -40,9 +43,15 @@ public final class Context {
     }
 
     /** The context of {@code caller}, which is the calling strand. */
+    @SuppressWarnings("ReferenceEquality")
     public static Context capture(Strand caller) {
-        return new Context(
-                caller.handlers, caller.thread().getContextClassLoader(), anyCarriers ? captureCarried() : List.of());
+        ClassLoader loader = caller.thread().getContextClassLoader();
+        if (anyCarriers) {
+            return new Context(caller.handlers, loader, captureCarried());
+        }
+        return caller.handlers == null && loader == USUAL.loader
+                ? USUAL
+                : new Context(caller.handlers, loader, List.of());
     }
 
     private static List<Consumer<Runnable>> captureCarried() {

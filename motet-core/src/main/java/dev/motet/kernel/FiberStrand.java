@@ -213,7 +213,7 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
         try {
             for (long since = 0; ; ) {
                 try {
-                    return tryToConclude(value, thrown);
+                    return (thrown == null && concludePlainly(value)) || tryToConclude(value, thrown);
                 } catch (OutOfMemoryError e) {
                     if (outcome != null) {
                         throw e; // whoever was being told may never hear
@@ -227,6 +227,29 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
         }
     }
 
+    /** Most fibers just return, with no child, lock or request, and need the guard only once. False for any other. */
+    @SuppressWarnings("NullAway") // the value is the body's
+    private boolean concludePlainly(@Nullable T value) {
+        Scope own = root;
+        if (holdings != null || top != own || Hooks.isOn() || !own.closeIfChildless()) {
+            return false;
+        }
+        Outcome<T> success = new Outcome.Success<>(value);
+        lock();
+        try {
+            if (requests != null || outcome != null || !popIfCalm(own)) {
+                return false;
+            }
+            concluded = true;
+            count(-1);
+            OUTCOME.setRelease(this, success);
+        } finally {
+            unlock();
+        }
+        announce(null);
+        return true;
+    }
+
     /** Each step before the outcome is set may be taken again, and those after it should need no memory. */
     @SuppressWarnings("NullAway") // with nothing thrown, the value is the body's
     private boolean tryToConclude(@Nullable T value, @Nullable Throwable thrown) {
@@ -237,7 +260,6 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
         if (holdings != null) {
             Holding.abandonAll(this);
         }
-        boolean plain; // most fibers just return, and need the guard only this once
         lock();
         try {
             if (requests != null && !(own instanceof Outcome.Failure) && requests.isRestart()) {
@@ -247,17 +269,8 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
                 return false;
             }
             concluded = true; // from here on requests are refused, so that they can be read without the guard
-            plain = error == null && requests == null && outcome == null && !Hooks.isOn();
-            if (plain) {
-                count(-1);
-                OUTCOME.setRelease(this, own);
-            }
         } finally {
             unlock();
-        }
-        if (plain) {
-            announce(null);
-            return true;
         }
         Outcome<T> end = requests == null ? Objects.requireNonNull(own) : requests.apply(own);
         if (end instanceof Outcome.Failure<T> failure) {
@@ -356,11 +369,10 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
 
     /** The result of a fiber that has ended; or throws its failure, a checked one wrapped. */
     public T result() {
-        return switch (Objects.requireNonNull(outcome)) {
-            case Outcome.Success<T> success -> success.value();
-            case Outcome.Failure<T> failure ->
-                throw Throwables.rethrow(Strand.current().noteFault(FiberErrors.unchecked(failure.error())));
-        };
+        if (outcome instanceof Outcome.Success<T> success) {
+            return success.value();
+        }
+        throw Throwables.rethrow(Strand.current().noteFault(FiberErrors.unchecked(Objects.requireNonNull(failure()))));
     }
 
     /** Whether {@code error} came from outside the body. */

@@ -219,11 +219,19 @@ public sealed class Scope permits OnCancelScope {
         return real == null ? error : strand.noteFault(real);
     }
 
+    /** Refuses children from now on, and returns true, unless there has been one. */
+    boolean closeIfChildless() {
+        Nursery present = nursery;
+        return present == null
+                ? NURSERY.compareAndSet(this, (Nursery) null, Nursery.CLOSED)
+                : present == Nursery.CLOSED;
+    }
+
     /** May be called again, if it has thrown. */
     private List<Throwable> closeAndPop() {
         List<Throwable> ofInner = strand.top == this ? List.of() : closeInnerScopes();
         List<Throwable> failures = List.of();
-        if (ownsFibers() && (nursery != null || !NURSERY.compareAndSet(this, (Nursery) null, Nursery.CLOSED))) {
+        if (ownsFibers() && !closeIfChildless()) {
             var refusal = strand.refusal;
             strand.refusal = null; // nothing may stop a scope from waiting for its children
             failures = nursery().close();

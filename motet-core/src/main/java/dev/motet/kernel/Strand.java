@@ -125,13 +125,15 @@ public abstract sealed class Strand extends CancellableThread implements Executo
      */
     private boolean startThread() {
         try {
-            if (thread.getState() == Thread.State.NEW) {
-                thread.start();
-                return true;
-            }
-        } catch (OutOfMemoryError e) {
+            thread.start();
+            return true;
+        } catch (OutOfMemoryError | IllegalThreadStateException nowOrEarlier) {
             MemoryReserve.release();
+            return startStandIn();
         }
+    }
+
+    private boolean startStandIn() {
         Scheduler loop = timekeeper();
         try {
             OutOfMemoryError error = new OutOfMemoryError("There was no memory left to start this fiber's thread");
