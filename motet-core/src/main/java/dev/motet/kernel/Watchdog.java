@@ -110,6 +110,9 @@ public final class Watchdog {
             look();
             shortOfMemorySince = 0;
         } catch (OutOfMemoryError e) {
+            if (!seenStuck) {
+                return; // the running fiber may be the one that fills the heap, and would take the reserve too
+            }
             try {
                 shortOfMemorySince = MemoryReserve.beforeRetry(e, shortOfMemorySince);
             } catch (OutOfMemoryError tooLong) {
