@@ -17,6 +17,8 @@ module dev.motet.core {
             dev.motet.io,
             dev.motet.test;
     exports dev.motet.internal to
+            dev.motet.acme,
+            dev.motet.servlet,
             dev.motet.io,
             dev.motet.http,
             dev.motet.test;

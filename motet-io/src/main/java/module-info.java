@@ -21,6 +21,9 @@ module dev.motet.io {
     exports dev.motet.io.internal to
             dev.motet.http,
             dev.motet.test;
+    exports dev.motet.io.internal.budget to
+            dev.motet.http,
+            dev.motet.test;
     exports dev.motet.io.internal.dns to
             dev.motet.http,
             dev.motet.test;

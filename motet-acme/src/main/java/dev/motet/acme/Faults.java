@@ -1,10 +1,11 @@
 package dev.motet.acme;
 
+import dev.motet.internal.PrintableLog;
 import java.util.Objects;
 
 /** Words for failures. */
 final class Faults {
-    static final System.Logger LOG = System.getLogger("dev.motet.acme");
+    static final System.Logger LOG = PrintableLog.named("dev.motet.acme");
 
     private Faults() {}
 

@@ -1,5 +1,6 @@
 package dev.motet.cli;
 
+import dev.motet.cli.supervisor.Heartbeat;
 import dev.motet.cli.supervisor.SupervisorLink;
 import dev.motet.cli.supervisor.Traps;
 import dev.motet.http.Server;
@@ -8,6 +9,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /** When a serving process starts to serve and when it stops, with a supervisor or without. Safe from any thread. */
 final class Lifetime {
@@ -62,6 +64,11 @@ final class Lifetime {
         return link.map(line -> line.ready().applyToEither(stop.thenApply(_ -> false), first -> first))
                 .map(CompletableFuture::join)
                 .orElse(true);
+    }
+
+    /** @param timeout null for the default */
+    void startHeartbeat(Server server, @Nullable Duration timeout) {
+        link.ifPresent(line -> Heartbeat.start(line, server, timeout));
     }
 
     private void stop() {

@@ -23,6 +23,15 @@ import picocli.CommandLine.ScopeType;
 public final class Motet {
     private Motet() {}
 
+    /** Newer options of {@code serve} begin as these do, but scripts that shortened them must keep working. */
+    private static String[] withOldAbbreviations(String[] args) {
+        String[] whole = args.clone();
+        for (int i = 1; i < whole.length && whole[0].equals("serve") && !whole[i].equals("--"); i++) {
+            whole[i] = whole[i].replaceFirst("^--b(?==|$)", "--bind").replaceFirst("^--he?$", "--help");
+        }
+        return whole;
+    }
+
     static final class Version implements CommandLine.IVersionProvider {
         @Override
         public String[] getVersion() {
@@ -41,7 +50,7 @@ public final class Motet {
                 .setOverwrittenOptionsAllowed(true);
         Objects.requireNonNull(command.getSubcommands().get("run")).setStopAtPositional(true);
         try {
-            CommandLine.ParseResult parsed = command.parseArgs(args);
+            CommandLine.ParseResult parsed = command.parseArgs(withOldAbbreviations(args));
             if (CommandLine.printHelpIfRequested(parsed)) {
                 return;
             }

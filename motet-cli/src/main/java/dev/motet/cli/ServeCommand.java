@@ -5,6 +5,8 @@ import dev.motet.cli.observe.Metrics;
 import dev.motet.fiber.ThreadPool;
 import dev.motet.http.App;
 import dev.motet.http.Server;
+import dev.motet.http.bridge.Servers;
+import dev.motet.internal.PrintableLog;
 import dev.motet.sync.Semaphore;
 import java.io.Console;
 import java.io.IOException;
@@ -108,19 +110,31 @@ final class ServeCommand implements Subcommand {
             description = "Logs Motet's debug messages too.")
     private boolean verbose;
 
+    @Option(
+            names = "--heartbeat-timeout",
+            order = 20,
+            paramLabel = "TIME",
+            converter = TimeSpan.class,
+            description = "Replaces the process once a loop has not answered for so long; 0 is never. Default: 20s.")
+    private @Nullable Duration heartbeatTimeout;
+
+    @Mixin
+    private LimitOptions limits = new LimitOptions();
+
     @Parameters(
             arity = "0..1",
             paramLabel = "PATH",
             description = "A .java, .jar or .war file, or a directory. Default: the current directory.")
     private Path path = Path.of(".");
 
-    private record Servers(Server main, @Nullable Server admin) {}
+    private record BoundServers(Server main, @Nullable Server admin) {}
 
     @Override
     public void run() throws CommandException {
         requireWithin("-w", loops, 1, MOST_LOOPS, "loops");
         requireWithin("-t", Objects.requireNonNullElse(threads, 1), 1, MOST_THREADS, "threads");
         requireWithin("--grace", graceSeconds, 0, LONGEST_GRACE, "seconds");
+        limits.check();
         Logging.configure(verbose);
         int status;
         try {
@@ -149,7 +163,7 @@ final class ServeCommand implements Subcommand {
         listening.check();
         try (AccessLog log = openAccessLog()) {
             // Netty loads while the app compiles.
-            FutureTask<Servers> binding = new FutureTask<>(() -> bind(lifetime));
+            FutureTask<BoundServers> binding = new FutureTask<>(() -> bind(lifetime));
             Thread.ofPlatform().name("motet-bind").daemon().start(binding);
             App app = loader.load();
             try {
@@ -160,13 +174,13 @@ final class ServeCommand implements Subcommand {
         }
     }
 
-    private boolean serve(Lifetime lifetime, Servers servers, App app, @Nullable AccessLog log)
+    private boolean serve(Lifetime lifetime, BoundServers servers, App app, @Nullable AccessLog log)
             throws CommandException {
         App front = listening.prepare(servers.main, app, inCompatibilityMode(inItsClassLoader(app)));
         front = log == null ? front : log.around(front);
         App adminPages = null;
         if (servers.admin != null) {
-            Metrics metrics = new Metrics();
+            Metrics metrics = new Metrics(Servers.capacityOf(servers.main));
             front = metrics.around(front);
             adminPages = metrics.pages(() -> !lifetime.isStopping() || lifetime.isRetiring());
         }
@@ -180,6 +194,7 @@ final class ServeCommand implements Subcommand {
                 announce(servers);
             }
             listening.started();
+            lifetime.startHeartbeat(servers.main, heartbeatTimeout);
         }
         boolean well = lifetime.awaitStop(servers.main);
         if (servers.admin != null && lifetime.isRetiring()) {
@@ -202,11 +217,12 @@ final class ServeCommand implements Subcommand {
         }
     }
 
-    private Servers bind(Lifetime lifetime) throws IOException {
+    private BoundServers bind(Lifetime lifetime) throws IOException {
         lifetime.trapSignals();
         Server.Builder builder = lifetime.server("main").loops(loops);
+        limits.applyTo(builder);
         listening.addTo(builder);
-        return new Servers(
+        return new BoundServers(
                 builder.bind(),
                 admin == null
                         ? null
@@ -216,7 +232,7 @@ final class ServeCommand implements Subcommand {
                                 .bind());
     }
 
-    private static Servers await(FutureTask<Servers> binding) throws CommandException {
+    private static BoundServers await(FutureTask<BoundServers> binding) throws CommandException {
         try {
             return binding.get();
         } catch (ExecutionException e) {
@@ -255,7 +271,7 @@ final class ServeCommand implements Subcommand {
         });
     }
 
-    private void announce(Servers servers) {
+    private void announce(BoundServers servers) {
         if (Optional.ofNullable(System.console()).filter(Console::isTerminal).isPresent()) {
             System.out.println(new Motet.Version().getVersion()[0] + ", " + loops + (loops == 1 ? " loop" : " loops")
                     + ". Ctrl-C stops it; twice, without waiting for requests.");
@@ -270,9 +286,9 @@ final class ServeCommand implements Subcommand {
     private void close(App app) {
         try (AutoCloseable _ = listening::close;
                 AutoCloseable _ = app instanceof AutoCloseable closeable ? closeable : null) {
-            System.getLogger("dev.motet.cli").log(Level.DEBUG, "Closing the app");
+            PrintableLog.named("dev.motet.cli").log(Level.DEBUG, "Closing the app");
         } catch (Exception e) {
-            System.getLogger("dev.motet.cli").log(Level.ERROR, "Closing the app failed", e);
+            PrintableLog.named("dev.motet.cli").log(Level.ERROR, "Closing the app failed", e);
         }
     }
 }

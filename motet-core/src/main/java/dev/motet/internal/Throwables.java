@@ -60,7 +60,7 @@ public final class Throwables {
         added.forEach(error::addSuppressed);
         if (error.getSuppressed().length == 0) {
             for (Throwable other : added) {
-                System.getLogger("dev.motet")
+                PrintableLog.named("dev.motet")
                         .log(System.Logger.Level.ERROR, "A further error could not be attached to " + error, other);
             }
         }

@@ -40,6 +40,11 @@ public final class CarrierScheduler extends Scheduler {
     /** IO is polled at least this often when fibers switch, however few the switches. */
     private static final long POLL_NANOS = 1_000_000;
 
+    /** A round of slow turns ends early after this long, so that their answers are sent and new events are seen. */
+    private static final long LONGEST_ROUND_NANOS = 5_000_000;
+
+    private static final int TURNS_BETWEEN_CLOCK_READS = 8;
+
     private static final AtomicInteger NUMBERS = new AtomicInteger();
 
     private static final VarHandle ASLEEP = Fields.handle(MethodHandles.lookup(), "asleep", boolean.class);
@@ -451,9 +456,19 @@ public final class CarrierScheduler extends Scheduler {
             if (!run(strand)) {
                 return false;
             }
+            if (isRoundTooLong()) {
+                break;
+            }
         }
         loneYield = strand != null && runQueue.peekFirst() == strand && runQueue.size() == 1;
         return true;
+    }
+
+    private boolean isRoundTooLong() {
+        return switches % TURNS_BETWEEN_CLOCK_READS == 0
+                && turnsLeftInRound > 0
+                && poller != null
+                && driver.now() - timeOfLastPoll > LONGEST_ROUND_NANOS;
     }
 
     private boolean run(Strand strand) {
@@ -503,12 +518,18 @@ public final class CarrierScheduler extends Scheduler {
         PollerStrand polling = poller;
         boolean busy = !runQueue.isEmpty() || (!hasMail() && idleWatch.fire());
         if (polling == null || !canPoll(polling)) {
+            if (polling != null && polling.isOnStandby()) {
+                polling.poller.wakeUp(); // so that it is given back
+            }
             if (!busy) {
                 sleep(polling);
             }
             return true;
         }
         if (busy && !loneYield && switches - switchesAtLastPoll < ROUND && now - timeOfLastPoll < POLL_NANOS) {
+            return true;
+        }
+        if (!polling.claim()) {
             return true;
         }
         switchesAtLastPoll = switches;
@@ -556,13 +577,29 @@ public final class CarrierScheduler extends Scheduler {
         return running;
     }
 
-    long switches() {
+    /** Changes with each turn, so a watcher that reads the same number twice has seen one turn last that long. */
+    public long switches() {
         return switches;
     }
 
     @Override
     long turns() {
         return switches - polls;
+    }
+
+    /** Whether a fiber has the carrier, as opposed to the poller, the inspector or nobody. */
+    public boolean isRunningFiber() {
+        Strand strand = running;
+        return strand != null && !(strand instanceof PollerStrand) && stepper == null;
+    }
+
+    /**
+     * Polls once in the carrier's place, on the calling platform thread, for up to {@code nanos}. The poller must allow
+     * that. False, having done nothing, if it is in use or there is none.
+     */
+    public boolean pollInCarriersPlace(long nanos) {
+        PollerStrand polling = poller;
+        return polling != null && !stopping && !failed && polling.pollOnCaller(nanos);
     }
 
     /** From another thread, the size of {@code runQueue} is a guess, and wild while the queue grows. */

@@ -1,11 +1,12 @@
 package dev.motet.kernel;
 
+import dev.motet.internal.PrintableLog;
 import java.lang.System.Logger.Level;
 import org.jspecify.annotations.Nullable;
 
 /** The kernel's log. Logging through it never throws, since the caller still has a fiber to end or a loop to run. */
 public final class KernelLog {
-    private static final System.Logger LOG = System.getLogger("dev.motet.fiber");
+    private static final System.Logger LOG = PrintableLog.named("dev.motet.fiber");
 
     private KernelLog() {}
 

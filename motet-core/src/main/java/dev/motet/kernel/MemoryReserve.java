@@ -26,6 +26,11 @@ public final class MemoryReserve {
         everReleased = true;
     }
 
+    /** Whether this JVM has been seen to run out of memory. */
+    public static boolean wasEverReleased() {
+        return everReleased;
+    }
+
     /**
      * Whether {@code error} is what a shortage leaves for good. A class or call site that failed to initialise for want of
      * memory is never tried again, so code that needs it cannot recover.

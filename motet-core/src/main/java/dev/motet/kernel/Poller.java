@@ -4,7 +4,8 @@ package dev.motet.kernel;
  * A source of outside events that a loop waits in when it has nothing to run. This is how {@code motet-io} joins a
  * loop.
  *
- * <p>{@link #poll} and {@link #close} are called on one virtual thread of the loop, never beside one of its fibers. They
+ * <p>{@link #poll} and {@link #close} are called on one virtual thread of the loop, and beside one of its fibers only
+ * where a server polls for a loop that has stalled. They
  * may take locks and log: while they wait for a lock, fibers and timers go on.
  *
  * @see Scheduler#poller

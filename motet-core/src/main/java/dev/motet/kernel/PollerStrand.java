@@ -1,8 +1,12 @@
 package dev.motet.kernel;
 
+import dev.motet.internal.Fields;
 import java.lang.System.Logger.Level;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The virtual thread that runs a loop's {@link Poller}. Were the carrier to poll, a lock that the poller needs (in an
@@ -10,8 +14,13 @@ import java.util.concurrent.locks.LockSupport;
  *
  * <p>Between polls it <i>rests</i>: it has yielded, but stays out of the run queue until the scheduler calls for it.
  * If it blocks in the middle of a poll, it comes back through the run queue like any strand.
+ *
+ * <p>While a fiber holds the carrier, another thread may {@linkplain #pollOnCaller poll in its place}. Whoever ends a rest
+ * by {@link #claim} has the poller until it rests again.
  */
 public final class PollerStrand extends Strand {
+    private static final VarHandle RESTING = Fields.handle(MethodHandles.lookup(), "resting", boolean.class);
+
     public final Poller poller;
     private final Scheduler home;
 
@@ -21,7 +30,12 @@ public final class PollerStrand extends Strand {
     private volatile boolean resting = true;
     private volatile boolean closed;
 
-    // Written by the scheduler while this thread rests.
+    /** The thread that is polling in the carrier's place. */
+    private volatile @Nullable Thread standby;
+    /** This thread blocked in the middle of the standby's poll, and can go on. */
+    private volatile boolean unblocked;
+
+    // Written by whoever has claimed the poller.
     private long nanos;
     private boolean closing;
 
@@ -48,12 +62,47 @@ public final class PollerStrand extends Strand {
         resting = false;
     }
 
+    /** Whether the caller, and nobody else, has ended a rest. It must then {@link #call} and run this strand. */
+    boolean claim() {
+        return RESTING.compareAndSet(this, true, false);
+    }
+
+    boolean isOnStandby() {
+        return standby != null;
+    }
+
+    /** Runs one poll on the calling platform thread. False, having done nothing, unless the poller was resting. */
+    boolean pollOnCaller(long limitNanos) {
+        if (!claim()) {
+            return false;
+        }
+        standby = Thread.currentThread();
+        call(limitNanos, false);
+        step();
+        while (standby != null && !home.hasEnded()) {
+            if (unblocked) {
+                unblocked = false;
+                step();
+            } else {
+                LockSupport.parkNanos(limitNanos);
+            }
+        }
+        return true;
+    }
+
     @Override
     void becameRunnable() {
+        Thread borrower = standby;
         if (yielding) {
             yielding = false;
+            if (borrower != null) {
+                standby = null;
+            }
             resting = true;
             home.wake();
+        } else if (borrower != null) {
+            unblocked = true;
+            LockSupport.unpark(borrower);
         } else {
             super.becameRunnable();
         }

@@ -6,6 +6,7 @@ import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Outcome;
 import dev.motet.fiber.bridge.Handles;
 import dev.motet.internal.Durations;
+import dev.motet.internal.PrintableLog;
 import dev.motet.internal.Throwables;
 import dev.motet.sync.Channel;
 import java.lang.System.Logger.Level;
@@ -40,7 +41,7 @@ public final class Supervisor {
 
     record Limit(int restarts, Duration period) {}
 
-    static final System.Logger LOG = System.getLogger("dev.motet.supervise");
+    static final System.Logger LOG = PrintableLog.named("dev.motet.supervise");
 
     final Strategy strategy;
     final List<Child> children;

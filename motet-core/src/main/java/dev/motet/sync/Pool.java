@@ -4,6 +4,7 @@ import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.Classes;
 import dev.motet.internal.Guard;
+import dev.motet.internal.PrintableLog;
 import dev.motet.internal.Throwables;
 import dev.motet.kernel.CallChain;
 import dev.motet.kernel.Holding;
@@ -69,7 +70,7 @@ public final class Pool<R> implements AutoCloseable {
         Classes.initialise(CallChain.class);
     }
 
-    private static final System.Logger LOG = System.getLogger("dev.motet.sync");
+    private static final System.Logger LOG = PrintableLog.named("dev.motet.sync");
 
     private final int limit;
     private final Block<? extends R, ?> factory;

@@ -1,5 +1,6 @@
 package dev.motet.trace;
 
+import dev.motet.internal.PrintableLog;
 import dev.motet.kernel.FiberErrors;
 import java.lang.System.Logger.Level;
 import java.util.List;
@@ -100,7 +101,8 @@ public final class Feed implements AutoCloseable {
         } catch (Throwable e) {
             EventTracer.INSTANCE.remove(sink);
             queue.clear();
-            System.getLogger("dev.motet.trace").log(Level.ERROR, "A trace listener threw, and gets no more events", e);
+            PrintableLog.named("dev.motet.trace")
+                    .log(Level.ERROR, "A trace listener threw, and gets no more events", e);
         } finally {
             drained.complete(null);
         }

@@ -1,13 +1,14 @@
 package dev.motet.http;
 
-import dev.motet.fiber.Action;
-import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
-import dev.motet.fiber.Outcome;
+import dev.motet.http.exchange.Capacity;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Head;
+import dev.motet.http.exchange.Refusal;
 import dev.motet.http.exchange.ServerConnection;
 import dev.motet.http.exchange.ServerListener;
+import dev.motet.http.loops.MovableFiber;
+import dev.motet.io.internal.budget.Resource;
 import dev.motet.io.internal.flow.Latch;
 import dev.motet.kernel.MemoryReserve;
 import dev.motet.kernel.Scheduler;
@@ -21,10 +22,8 @@ import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The open connections of a server: keeps them within the limit, and drains them. Safe from any thread. */
@@ -38,6 +37,7 @@ final class Connections {
     private static final Duration NOTICE = Duration.ofSeconds(2);
 
     private final int limit;
+    private final Capacity capacity;
 
     /** By number, so that they are drained in the same order in every simulation of a seed. */
     private final Map<Long, ServerConnection> open = new ConcurrentHashMap<>();
@@ -49,55 +49,51 @@ final class Connections {
     private volatile boolean retiring;
     private volatile boolean draining;
 
-    Connections(int limit) {
+    Connections(int limit, Capacity capacity) {
+        this.capacity = capacity;
         this.limit = limit;
     }
 
-    /** Serves or refuses the visitor on a fiber that {@code spin} starts; or with no room even for that, turns it away. */
-    void admit(ServerListener.Visitor visitor, Exchange.Handler handler, Function<Action<?>, Fiber<?>> spin) {
-        boolean welcome = takeOne(served, limit);
+    /** Serves or refuses the visitor on a child of {@code owner}; or with no room even for that, turns it away. */
+    void admit(ServerListener.Visitor visitor, Exchange.Handler handler, MovableFiber.Owner owner) {
+        boolean welcome = visitor.isWelcome()
+                && (takeOne(served, limit) || visitor.account().refused(Resource.CONNECTIONS));
         if (!welcome && !takeOne(refused, REFUSALS)) {
             visitor.turnAway();
+            visitor.account().close();
             return;
         }
-        Visit visit = null;
+        Visit visit;
         try {
             visit = new Visit(visitor, welcome ? handler : null);
-            spin.apply(visit).monitor(visit::ended);
         } catch (OutOfMemoryError e) {
             MemoryReserve.release();
-            if (visit == null || visit.claim()) {
-                visitor.turnAway();
-                leave(welcome);
-            }
-            Server.LOG.log(Level.ERROR, "There was no memory left for a new connection", e);
+            visitor.turnAway();
+            visitor.account().close();
+            leave(welcome);
+            throw e;
         }
+        visit.start(owner);
     }
 
-    /** The body of a connection's fiber. With the heap full, that fiber may end without running it. */
-    private final class Visit implements Action<RuntimeException> {
+    /** A connection's fiber. With the heap full, that may end without having run. */
+    private final class Visit extends MovableFiber {
         private final ServerListener.Visitor visitor;
 
         /** Null if the visitor is to be refused. */
         private final Exchange.@Nullable Handler handler;
-
-        private final AtomicBoolean claimed = new AtomicBoolean();
 
         Visit(ServerListener.Visitor visitor, Exchange.@Nullable Handler handler) {
             this.visitor = visitor;
             this.handler = handler;
         }
 
-        /** Whether the caller is the one that must close the connection and give its place back. */
-        boolean claim() {
-            return !claimed.getAndSet(true);
+        void start(MovableFiber.Owner owner) {
+            start(owner, capacity.loops().next(), null);
         }
 
         @Override
-        public void run() {
-            if (!claim()) {
-                return;
-            }
+        protected void work() {
             try {
                 if (handler != null) {
                     converse(visitor, handler);
@@ -105,18 +101,24 @@ final class Connections {
                     Fibers.moveOnAfter(REFUSAL_TIME, () -> converse(visitor, Connections::refuse));
                 }
             } finally {
-                leave(handler != null);
+                depart();
             }
         }
 
-        void ended(Fiber<?> fiber) {
-            if (claim()) {
+        private void depart() {
+            leave(handler != null);
+            visitor.account().close();
+        }
+
+        @Override
+        protected void conclude(@Nullable Throwable failure) {
+            if (!hasBegun()) {
                 visitor.turnAway();
-                leave(handler != null);
+                depart();
             }
-            if (fiber.outcome().orElseThrow() instanceof Outcome.Failure<?> failure) {
-                Scheduler.failIfDamaged(failure.error());
-                Server.LOG.log(Level.ERROR, "A fiber of the server failed", failure.error());
+            if (failure != null) {
+                Scheduler.failIfDamaged(failure);
+                Server.LOG.log(Level.ERROR, "A fiber of the server failed", failure);
             }
         }
     }
@@ -136,7 +138,7 @@ final class Connections {
     private static void refuse(Exchange exchange) throws IOException {
         HttpHeaders fields = new DefaultHttpHeaders()
                 .add(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE)
-                .add(HttpHeaderNames.RETRY_AFTER, "1");
+                .add(HttpHeaderNames.RETRY_AFTER, Refusal.RETRY_SECONDS);
         byte[] text = "The server has too many connections. Try again.\n".getBytes(StandardCharsets.UTF_8);
         exchange.respond(new Head(503, fields, Head.TEXT), text);
     }

@@ -6,6 +6,8 @@ import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.FramingErrors;
 import dev.motet.http.exchange.Refusal;
 import dev.motet.http.response.Severity;
+import dev.motet.internal.PrintableLog;
+import dev.motet.kernel.MemoryReserve;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.net.SocketException;
@@ -14,7 +16,7 @@ import javax.net.ssl.SSLException;
 
 /** Runs the app for one exchange, and sees that the client gets an answer whatever the app does. */
 final class Dispatcher implements Exchange.Handler {
-    private static final System.Logger LOG = System.getLogger("dev.motet.http");
+    private static final System.Logger LOG = PrintableLog.named("dev.motet.http");
     private static final int MAX_CAUSES = 16;
 
     private final App app;
@@ -74,7 +76,13 @@ final class Dispatcher implements Exchange.Handler {
 
     /** Logs {@code failure} at the level that it deserves, and returns the status that it stands for. */
     static Optional<StatusException> log(Request request, Throwable failure) {
+        if (failure instanceof OutOfMemoryError || failure.getCause() instanceof OutOfMemoryError) {
+            MemoryReserve.release(); // for the answer; and a supervisor then replaces the process
+        }
         Optional<StatusException> meant = StatusException.behind(failure);
+        if (meant.map(Throwable::getCause).orElse(null) instanceof Refusal refusal && refusal.isTemporary()) {
+            request.response.askToRetry();
+        }
         Level level = meant.map(status -> Severity.ofStatusCausedBy(status.getCause()))
                 .orElseGet(() -> request.exchange.isBroken() && isLostConnection(failure) ? Level.DEBUG : Level.ERROR);
         LOG.log(level, () -> "The handler of " + request + " failed", failure);

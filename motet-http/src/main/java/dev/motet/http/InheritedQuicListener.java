@@ -1,12 +1,13 @@
 package dev.motet.http;
 
 import dev.motet.http.exchange.Exchange;
-import dev.motet.http.exchange.Limits;
+import dev.motet.http.exchange.ListenerSettings;
 import dev.motet.http.exchange.ServerConnection;
 import dev.motet.http.exchange.ServerListener;
 import dev.motet.http.exchange.SocketInheritance;
 import dev.motet.http.h3.QuicListener;
 import dev.motet.io.ServerTls;
+import dev.motet.io.internal.budget.Account;
 import dev.motet.io.internal.reactor.Reactor;
 import dev.motet.io.internal.socket.Adoption;
 import io.netty.buffer.ByteBuf;
@@ -45,13 +46,14 @@ final class InheritedQuicListener extends ChannelInboundHandlerAdapter implement
         this.inheritance = inheritance;
     }
 
-    static ServerListener adopt(SocketInheritance inheritance, InetSocketAddress address, ServerTls tls, Limits limits)
+    static ServerListener adopt(
+            SocketInheritance inheritance, InetSocketAddress address, ServerTls tls, ListenerSettings settings)
             throws IOException {
         Reactor reactor = Reactor.current();
         Channel socket = Adoption.datagrams(reactor, inheritance.datagrams(address));
         InheritedQuicListener inherited = reactor.call(() -> {
             InheritedQuicListener made =
-                    new InheritedQuicListener(QuicListener.on(reactor, socket, tls, limits), inheritance);
+                    new InheritedQuicListener(QuicListener.on(reactor, socket, tls, settings), inheritance);
             socket.pipeline().addFirst(made);
             return made;
         });
@@ -85,6 +87,16 @@ final class InheritedQuicListener extends ChannelInboundHandlerAdapter implement
         }
         users.incrementAndGet();
         return new Visitor() {
+            @Override
+            public Account account() {
+                return visitor.account();
+            }
+
+            @Override
+            public boolean isWelcome() {
+                return visitor.isWelcome();
+            }
+
             @Override
             public ServerConnection meet() throws IOException {
                 return counted(visitor.meet());

@@ -99,7 +99,7 @@ public final class Request {
             return origin.shared();
         }
         if (shared == null) {
-            SHARED.compareAndSet(this, (SharedRequestState) null, new SharedRequestState());
+            SHARED.compareAndSet(this, (SharedRequestState) null, new SharedRequestState(exchange.account()));
         }
         return Objects.requireNonNull(shared);
     }
@@ -327,7 +327,8 @@ public final class Request {
     }
 
     /**
-     * Reads the rest of the {@link #body} into memory. More than {@code maxBytes} fails, and gets the client a 413. If
+     * Reads the rest of the {@link #body} into memory. More than {@code maxBytes} fails, and gets the client a 413. So
+     * does more than the server's memory budget could ever hold, and a lack of room in it gets a 503. If
      * this is cancelled, what it had read is lost.
      */
     public byte[] readBytes(int maxBytes) throws IOException {

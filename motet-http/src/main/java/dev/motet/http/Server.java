@@ -2,16 +2,23 @@ package dev.motet.http;
 
 import static dev.motet.internal.Positive.positive;
 
+import dev.motet.http.exchange.Capacity;
 import dev.motet.http.exchange.Limits;
 import dev.motet.http.exchange.SocketInheritance;
+import dev.motet.http.loops.WorkerLoops;
 import dev.motet.internal.Accessor;
 import dev.motet.internal.Durations;
+import dev.motet.internal.PrintableLog;
 import dev.motet.io.ServerTls;
+import dev.motet.io.internal.budget.Budget;
+import dev.motet.io.internal.budget.Resource;
 import java.io.IOException;
 import java.net.URI;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.EnumMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -27,7 +34,11 @@ import org.jspecify.annotations.Nullable;
  * }
  */
 public final class Server implements AutoCloseable {
-    static final System.Logger LOG = System.getLogger("dev.motet.http");
+    static final System.Logger LOG = PrintableLog.named("dev.motet.http");
+
+    static {
+        Accessor.grant(Server.class, (Capacity.Access<Server>) server -> server.service.capacity());
+    }
 
     private final Service service;
 
@@ -92,14 +103,20 @@ public final class Server implements AutoCloseable {
 
     /** The settings of a server. Not thread-safe. */
     public static final class Builder {
+        private static final int SMALLEST_MEMORY_BUDGET = 256 * 1024;
+
         private final List<Service.Address> addresses = new ArrayList<>();
         private int loops = Runtime.getRuntime().availableProcessors();
         private boolean http3 = true;
         private boolean reusePort;
         private int maxRequestLine = 16 * 1024;
         private int maxHeaders = 64 * 1024;
+        private int maxHeaderFields = 256;
         private long maxBody = 1L << 30;
         private int maxConnections = 100_000;
+        private final Map<Resource, Long> budgets = new EnumMap<>(Resource.class);
+        private int minTransferRate = 256;
+        private Duration maxQueueDelay = Duration.ofSeconds(1);
         private int maxStreams = 128;
         private int maxResets = 1_000;
         private Duration headerTimeout = Duration.ofSeconds(30);
@@ -155,7 +172,10 @@ public final class Server implements AutoCloseable {
             return this;
         }
 
-        /** How many loops share the connections. The default is one for each core. */
+        /**
+         * How many loops run the handlers. With one, they run one at a time. With more, a handler that holds its loop delays
+         * only the requests that have begun there. The default is one for each core.
+         */
         public Builder loops(int count) {
             loops = positive(count, "loops");
             return this;
@@ -173,6 +193,80 @@ public final class Server implements AutoCloseable {
             return this;
         }
 
+        /** The most header fields in a request, beyond which a client gets 431. The default is 256. */
+        public Builder maxHeaderFields(int count) {
+            maxHeaderFields = positive(count, "maxHeaderFields");
+            return this;
+        }
+
+        /**
+         * The most memory that the server holds for its clients, on the heap and off it: connections, heads, buffered
+         * bodies, forms and compressors. As it fills, windows shrink, new work gets 503, and peers that have stalled are
+         * closed. The default is a quarter of the heap.
+         *
+         * @throws IllegalArgumentException if it is under 256 KiB
+         */
+        public Builder memoryBudget(long bytes) {
+            if (bytes < SMALLEST_MEMORY_BUDGET) {
+                throw new IllegalArgumentException(
+                        "memoryBudget is " + bytes + " bytes, which is too little to serve anyone. Give it at least "
+                                + SMALLEST_MEMORY_BUDGET + ".");
+            }
+            budgets.put(Resource.MEMORY, bytes);
+            return this;
+        }
+
+        /**
+         * The most sockets and files that the server keeps open for its clients. The default is seven eighths of what the
+         * process may open.
+         */
+        public Builder descriptorBudget(int count) {
+            budgets.put(Resource.DESCRIPTORS, (long) positive(count, "descriptorBudget"));
+            return this;
+        }
+
+        /**
+         * The most that all the uploads of forms may take in temporary files. The default is 4 GiB, or {@link #maxBodyBytes}
+         * if that is more.
+         */
+        public Builder diskBudget(long bytes) {
+            budgets.put(Resource.DISK, positive(bytes, "diskBudget"));
+            return this;
+        }
+
+        /**
+         * The most requests in flight, over all connections. A further one gets 503, or its stream is refused. This bounds
+         * what handlers themselves hold, which the memory budget cannot see. An event stream counts, and a WebSocket does
+         * not. The default is one for each 16 KiB of the heap.
+         */
+        public Builder maxRequests(int count) {
+            budgets.put(Resource.REQUESTS, (long) positive(count, "maxRequests"));
+            return this;
+        }
+
+        /**
+         * How long requests may queue for a loop that has more work than it can do. Once they steadily wait longer, new ones
+         * get 503 at once, and those that are taken wait about a fifth as long. The default is 1 s.
+         */
+        public Builder maxQueueDelay(Duration delay) {
+            maxQueueDelay = positive(delay, "maxQueueDelay");
+            return this;
+        }
+
+        /**
+         * The slowest that a client may send a body or take a response while the server waits for it, in bytes a second. One
+         * that falls behind this by {@link #bodyTimeout} or {@link #writeTimeout} is cut off. With 0, only a single pause of
+         * that length counts. The default is 256.
+         */
+        public Builder minTransferRate(int bytesPerSecond) {
+            if (bytesPerSecond < 0) {
+                throw new IllegalArgumentException(
+                        "minTransferRate is " + bytesPerSecond + ". It must be zero or more.");
+            }
+            minTransferRate = bytesPerSecond;
+            return this;
+        }
+
         /** The largest request body, beyond which a client gets 413. The default is 1 GiB. */
         public Builder maxBodyBytes(long bytes) {
             maxBody = positive(bytes, "maxBodyBytes");
@@ -181,7 +275,8 @@ public final class Server implements AutoCloseable {
 
         /**
          * The most connections open at once, over all addresses. A further one gets 503, or in a flood is closed
-         * unread. The default is 100,000.
+         * unread. The default is 100,000, but the {@linkplain #memoryBudget memory} and {@linkplain #descriptorBudget descriptor}
+         * budgets often allow fewer.
          */
         public Builder maxConnections(int count) {
             maxConnections = positive(count, "maxConnections");
@@ -263,18 +358,30 @@ public final class Server implements AutoCloseable {
             Limits limits = new Limits(
                     maxRequestLine,
                     maxHeaders,
+                    maxHeaderFields,
                     maxBody,
                     maxStreams,
                     maxResets,
                     headerTimeout,
                     bodyTimeout,
                     idleTimeout,
-                    writeTimeout);
+                    writeTimeout,
+                    minTransferRate);
+            Capacity capacity = new Capacity(budget(), new WorkerLoops(maxQueueDelay));
             List<Service.Address> where = addresses.isEmpty()
                     ? List.of(new Service.Address("localhost", 1234, null))
                     : List.copyOf(addresses);
             return new Server(Service.bind(new Service.Settings(
-                    where, loops, maxConnections, gracePeriod, limits, http3, reusePort, inheritance)));
+                    where, loops, maxConnections, gracePeriod, limits, capacity, http3, reusePort, inheritance)));
+        }
+
+        private Budget budget() {
+            Map<Resource, Long> limits = new EnumMap<>(budgets);
+            limits.computeIfAbsent(Resource.MEMORY, _ -> DefaultBudgets.memory());
+            limits.computeIfAbsent(Resource.DESCRIPTORS, _ -> DefaultBudgets.descriptors());
+            limits.computeIfAbsent(Resource.DISK, _ -> DefaultBudgets.disk(maxBody));
+            limits.computeIfAbsent(Resource.REQUESTS, _ -> DefaultBudgets.requests());
+            return new Budget(limits, minTransferRate);
         }
     }
 }

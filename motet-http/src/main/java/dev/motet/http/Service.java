@@ -1,16 +1,18 @@
 package dev.motet.http;
 
-import dev.motet.fiber.Action;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Loop;
 import dev.motet.fiber.bridge.Handles;
+import dev.motet.http.exchange.Capacity;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Limits;
 import dev.motet.http.exchange.ListenerSettings;
 import dev.motet.http.exchange.ServerListener;
 import dev.motet.http.exchange.SocketInheritance;
 import dev.motet.http.h3.QuicListener;
+import dev.motet.http.loops.MovableFiber;
+import dev.motet.http.loops.WorkerLoops;
 import dev.motet.internal.Throwables;
 import dev.motet.internal.VirtualThreads;
 import dev.motet.io.ServerTls;
@@ -41,12 +43,11 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The fiber tree of a server. Its main fiber binds, and has a child for each listening socket. That accepts, and deals
- * the connections out to the loops in turn; each gets a fiber, a child of the one that accepted it. One listening
+ * The fiber tree of a server. Its main fiber binds, and has a child for each listening socket. That accepts, on a
+ * loop that runs no handler, and deals the connections out to the others; each gets a fiber, a child of the one that accepted it. One listening
  * socket serves all loops, so that a port in use is an error and load is even.
  */
 final class Service {
@@ -66,6 +67,7 @@ final class Service {
             int maxConnections,
             Duration grace,
             Limits limits,
+            Capacity capacity,
             boolean http3,
             boolean reusePort,
             @Nullable SocketInheritance inheritance) {}
@@ -83,7 +85,7 @@ final class Service {
 
     private Service(Settings settings) {
         this.settings = settings;
-        this.connections = new Connections(settings.maxConnections);
+        this.connections = new Connections(settings.maxConnections, settings.capacity);
     }
 
     static Service bind(Settings settings) throws IOException {
@@ -103,6 +105,10 @@ final class Service {
         }
         var _ = Handles.captureContext(); // finds the carriers of an app that was loaded after the server was bound
         hasHandler.open();
+    }
+
+    Capacity capacity() {
+        return settings.capacity;
     }
 
     List<URI> uris() {
@@ -176,24 +182,21 @@ final class Service {
         List<ServerListener> listeners = new ArrayList<>();
         List<Fiber<?>> acceptors = new ArrayList<>();
         List<Latch> emptied = new ArrayList<>();
-        List<Loop> others = new ArrayList<>();
+        WorkerLoops loops = settings.capacity.loops();
         try {
+            loops.start(settings.loops, FatalFailure::exitIfItFails);
             List<URI> uris = new ArrayList<>();
             for (Address address : settings.addresses) {
                 uris.add(address.uri(open(address, listeners)));
             }
-            while (Loop.isSupported() && !simulated && others.size() < settings.loops - 1) {
-                others.add(Loop.start());
-            }
-            Loop.current().ifPresent(FatalFailure::exitIfItFails);
-            others.forEach(FatalFailure::exitIfItFails);
+
             started.complete(new Started(main, List.copyOf(uris)));
             hasHandler.await();
             for (ServerListener listener : listeners) {
                 Latch empty = new Latch("the last clients to be let in");
                 acceptors.add(Fibers.spin(() -> {
                     try {
-                        accept(listener, others);
+                        accept(listener);
                     } catch (RuntimeException | VirtualMachineError | LinkageError e) {
                         main.raise(e); // a server that accepts nobody must not look as if it were up
                     } finally {
@@ -215,7 +218,7 @@ final class Service {
                 acceptors.forEach(Fiber::await);
             });
             listeners.forEach(ServerListener::close);
-            others.forEach(Loop::close);
+            loops.close();
         }
     }
 
@@ -234,11 +237,12 @@ final class Service {
         AsciiString altSvc = null;
         try {
             if (address.tls != null && settings.http3 && !simulated && QuicListener.canServe(address.tls)) {
+                ListenerSettings overQuic = new ListenerSettings(settings.limits, settings.capacity, true, null);
                 listeners.add(
                         settings.inheritance == null
-                                ? QuicListener.bind(acceptor.address(), address.tls, settings.limits, this::configure)
+                                ? QuicListener.bind(acceptor.address(), address.tls, overQuic, this::configure)
                                 : InheritedQuicListener.adopt(
-                                        settings.inheritance, acceptor.address(), address.tls, settings.limits));
+                                        settings.inheritance, acceptor.address(), address.tls, overQuic));
                 altSvc = new AsciiString("h3=\":" + port + "\"; ma=86400");
             }
         } catch (IOException e) {
@@ -248,7 +252,9 @@ final class Service {
                             + ". Free that port, or set http3(false).");
         } finally {
             listeners.add(new TcpListener(
-                    acceptor, new ListenerSettings(settings.limits, address.tls != null, altSvc), address.tls));
+                    acceptor,
+                    new ListenerSettings(settings.limits, settings.capacity, address.tls != null, altSvc),
+                    address.tls));
         }
         return port;
     }
@@ -282,21 +288,17 @@ final class Service {
                 .onChildFailure(failure -> Server.LOG.log(Level.ERROR, "A fiber of the server failed", failure));
     }
 
-    private void accept(ServerListener listener, List<Loop> others) {
+    private void accept(ServerListener listener) {
         logFailuresOfChildren();
         Exchange.Handler app = Objects.requireNonNull(handler.get());
-        List<Function<Action<?>, Fiber<?>>> loops = new ArrayList<>();
-        others.forEach(loop -> loops.add(visit -> loop.spin(visit)));
-        loops.add(visit -> Fibers.spin(visit));
-        int turn = 0;
+        MovableFiber.Owner owner = new MovableFiber.Owner();
         for (long shortOfMemorySince = 0; ; ) {
             try {
                 ServerListener.Visitor visitor = listener.accept();
                 if (visitor == null) {
                     return;
                 }
-                connections.admit(visitor, app, loops.get(turn));
-                turn = (turn + 1) % loops.size();
+                connections.admit(visitor, app, owner);
                 shortOfMemorySince = 0;
             } catch (OutOfMemoryError e) {
                 shortOfMemorySince = MemoryReserve.beforeRetry(e, shortOfMemorySince);

@@ -1,10 +1,13 @@
 package dev.motet.http;
 
+import dev.motet.fiber.Fibers;
 import dev.motet.http.exchange.ListenerSettings;
 import dev.motet.http.exchange.ServerConnection;
 import dev.motet.http.exchange.ServerListener;
 import dev.motet.http.h1.Http1Connection;
 import dev.motet.io.ServerTls;
+import dev.motet.io.internal.budget.Account;
+import dev.motet.io.internal.budget.Budget;
 import dev.motet.io.internal.reactor.Reactor;
 import dev.motet.io.internal.socket.Acceptor;
 import io.netty.channel.Channel;
@@ -15,17 +18,50 @@ record TcpListener(
         Acceptor acceptor,
         ListenerSettings settings,
         @Nullable ServerTls tls) implements ServerListener {
+    /** What an idle connection takes, and the first block of its account. */
+    private static final int PLAIN_BYTES = 8 * 1024 + Account.BLOCK;
+
+    private static final int SECURE_BYTES = PLAIN_BYTES + 16 * 1024;
+
     @Override
     public @Nullable Visitor accept() {
-        Channel accepted = acceptor.accept();
-        if (accepted == null) {
-            return null;
+        Budget budget = settings.capacity().budget();
+        int floor = tls == null ? PLAIN_BYTES : SECURE_BYTES;
+        for (Channel accepted; (accepted = acceptor.accept()) != null; ) {
+            Visitor visitor = null;
+            try {
+                boolean welcome = Fibers.shield(() -> budget.awaitRoomForConnection(floor, 1));
+                Account account = budget.open(floor, 1);
+                visitor = account == null ? null : visitor(accepted, account, welcome);
+            } finally {
+                if (visitor == null) {
+                    accepted.unsafe().closeForcibly();
+                }
+            }
+            if (visitor != null) {
+                return visitor;
+            }
         }
+        return null;
+    }
+
+    private Visitor visitor(Channel accepted, Account account, boolean welcome) {
         return new Visitor() {
+            @Override
+            public Account account() {
+                return account;
+            }
+
+            @Override
+            public boolean isWelcome() {
+                return welcome;
+            }
+
             @Override
             public ServerConnection meet() {
                 Reactor reactor = Reactor.current();
                 Channel channel = reactor.network.adopt(accepted);
+                account.attach(reactor, channel);
                 return tls == null
                         ? new Http1Connection(reactor, channel, settings)
                         : new SecureConnection(reactor, channel, settings, tls);

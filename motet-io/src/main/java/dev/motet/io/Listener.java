@@ -2,6 +2,7 @@ package dev.motet.io;
 
 import dev.motet.fiber.FiberFailedException;
 import dev.motet.fiber.Fibers;
+import dev.motet.internal.PrintableLog;
 import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.reactor.Reactor;
 import dev.motet.io.internal.socket.Acceptor;
@@ -17,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A listening socket, from {@link Tcp#listen} or {@link Unix#listen}. Safe from any fiber or thread. */
 public final class Listener implements Closeable {
-    private static final System.Logger LOG = System.getLogger("dev.motet.io");
+    private static final System.Logger LOG = PrintableLog.named("dev.motet.io");
 
     private final Acceptor acceptor;
     private final SocketAddress address;

@@ -1,5 +1,6 @@
 package dev.motet.io;
 
+import dev.motet.internal.PrintableLog;
 import dev.motet.io.internal.flow.Outflow;
 import dev.motet.sync.Mutex;
 import io.netty.buffer.ByteBuf;
@@ -157,7 +158,7 @@ public final class NettyCodec<T> implements Closeable {
                 pipeline.finishAndReleaseAll();
             }
         } catch (CodecException halfAMessage) {
-            System.getLogger("dev.motet.io").log(System.Logger.Level.DEBUG, "Closed within a message", halfAMessage);
+            PrintableLog.named("dev.motet.io").log(System.Logger.Level.DEBUG, "Closed within a message", halfAMessage);
         }
     }
 }

@@ -5,6 +5,7 @@ import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fibers;
 import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.flow.Blocking;
+import dev.motet.io.internal.flow.OffLoop;
 import dev.motet.sync.Mutex;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -23,7 +24,7 @@ final class StreamSink implements Sink {
     /** Held while waiting for the last call, so that only one is ever queued. */
     private final Mutex turn = Mutex.create();
 
-    private final Blocking.Sequence calls = new Blocking.Sequence();
+    private final Blocking.Sequence calls = new Blocking.Sequence(OffLoop.STREAMS);
     private volatile @Nullable Throwable failure;
     private volatile boolean reported;
 

@@ -1,6 +1,7 @@
 package dev.motet.io;
 
 import dev.motet.fiber.Fibers;
+import dev.motet.internal.PrintableLog;
 import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.dns.Addresses;
 import dev.motet.io.internal.flow.Handoff;
@@ -144,7 +145,7 @@ public final class UdpSocket implements Closeable {
         /** An error here is about one datagram, and the socket goes on. */
         @Override
         public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-            System.getLogger("dev.motet.io").log(Level.DEBUG, "A datagram could not be received", cause);
+            PrintableLog.named("dev.motet.io").log(Level.DEBUG, "A datagram could not be received", cause);
         }
 
         @Override

@@ -1,6 +1,7 @@
 package dev.motet.cli.observe;
 
 import dev.motet.http.Request;
+import dev.motet.internal.PrintableLog;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
@@ -23,7 +24,7 @@ import java.util.concurrent.locks.LockSupport;
  * appends whole lines, so that a slow disk holds up no loop, and two processes can share the file during a reload.
  */
 public final class AccessLog implements Observer, AutoCloseable {
-    private static final System.Logger LOG = System.getLogger("dev.motet.cli");
+    private static final System.Logger LOG = PrintableLog.named("dev.motet.cli");
     private static final DateTimeFormatter TIME =
             DateTimeFormatter.ofPattern("dd/MMM/uuuu:HH:mm:ss Z", Locale.US).withZone(ZoneOffset.UTC);
     private static final int LONGEST_FIELD = 2048;
@@ -40,7 +41,7 @@ public final class AccessLog implements Observer, AutoCloseable {
             Thread.ofPlatform().name("motet-access-log").daemon().unstarted(this::writeAll);
     private volatile boolean closed;
 
-    /** Touched only by the writer. Keeps a run of failures to one log entry. */
+    /** The last write failed, perhaps in the middle of a line. Touched only by the writer. */
     private boolean failing;
 
     private AccessLog(FileOutputStream file) {
@@ -117,7 +118,7 @@ public final class AccessLog implements Observer, AutoCloseable {
             return;
         }
         try {
-            file.write(batch.toString().getBytes(StandardCharsets.US_ASCII));
+            file.write(((failing ? "\n" : "") + batch).getBytes(StandardCharsets.US_ASCII));
             failing = false;
         } catch (IOException e) {
             if (!failing) {

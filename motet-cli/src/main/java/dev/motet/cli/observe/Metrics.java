@@ -2,10 +2,14 @@ package dev.motet.cli.observe;
 
 import dev.motet.http.App;
 import dev.motet.http.Request;
+import dev.motet.http.exchange.Capacity;
 import dev.motet.http.routing.Router;
+import dev.motet.io.internal.budget.Budget;
+import dev.motet.io.internal.budget.Resource;
 import dev.motet.trace.LoopStatistics;
 import java.lang.management.ManagementFactory;
 import java.util.List;
+import java.util.Locale;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BooleanSupplier;
 import java.util.function.ToLongFunction;
@@ -24,6 +28,12 @@ public final class Metrics implements Observer {
     private final LongAdder inProgress = new LongAdder();
     private final LongAdder bytesRead = new LongAdder();
     private final LongAdder bytesWritten = new LongAdder();
+
+    private final Capacity capacity;
+
+    public Metrics(Capacity capacity) {
+        this.capacity = capacity;
+    }
 
     private static List<LongAdder> adders(int count) {
         return Stream.generate(LongAdder::new).limit(count).toList();
@@ -83,9 +93,35 @@ public final class Metrics implements Observer {
                 .sample("", bytesRead.sum());
         page.family("motet_http_response_bytes_total", "counter", "Bytes of bodies that the app has written.")
                 .sample("", bytesWritten.sum());
+        addBudgets(page);
         addLoops(page);
         addProcess(page);
         return page.text.toString();
+    }
+
+    private void addBudgets(Page page) {
+        Budget budget = capacity.budget();
+        addBudget(page, "motet_memory_budget", "_bytes", Resource.MEMORY, "Memory held for clients.");
+        addBudget(page, "motet_descriptor_budget", "", Resource.DESCRIPTORS, "Sockets and files open for clients.");
+        addBudget(page, "motet_disk_budget", "_bytes", Resource.DISK, "Uploads in temporary files.");
+        addBudget(page, "motet_request_budget", "", Resource.REQUESTS, "Requests in flight.");
+        page.family(
+                "motet_http_refusals_total",
+                "counter",
+                "Connections, requests and messages refused, by what ran short.");
+        for (Resource resource : Resource.values()) {
+            page.sample("{reason=\"" + resource.name().toLowerCase(Locale.ROOT) + "\"}", budget.refusals(resource));
+        }
+        page.sample("{reason=\"queue\"}", capacity.loops().refusals());
+        page.family("motet_http_evictions_total", "counter", "Stalled connections closed to make room.")
+                .sample("", budget.evictions());
+    }
+
+    private void addBudget(Page page, String name, String unit, Resource resource, String help) {
+        page.family(name + "_used" + unit, "gauge", help)
+                .sample("", capacity.budget().used(resource));
+        page.family(name + "_limit" + unit, "gauge", "The limit on that.")
+                .sample("", capacity.budget().limit(resource));
     }
 
     private static void addLoops(Page page) {

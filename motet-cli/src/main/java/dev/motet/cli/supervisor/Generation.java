@@ -26,6 +26,12 @@ final class Generation {
     /** Whether it has said READY. Touched only by the supervisor's thread. */
     boolean ready;
 
+    /** For how many more intervals it may miss its heartbeat, or -1 for any. Touched only by the supervisor's thread. */
+    long beatsToMiss = -1;
+
+    /** Whether it has said OUT_OF_MEMORY. Touched only by the supervisor's thread. */
+    boolean ranOutOfMemory;
+
     private Generation(Workspace workspace, ServerSocketChannel listener, Process process) {
         this.workspace = workspace;
         this.listener = listener;

@@ -12,6 +12,9 @@ public final class JvmCommand {
     /** The launcher gives the supervisor flags of its own, and names here those that are meant for serving. */
     private static final String OPTIONS = "motet.serving.options";
 
+    /** Set for a serving process that a debugger may attach to. */
+    static final String DEBUGGED = "motet.supervisor.debugged";
+
     /** Tells HotSpot which signal to use in place of SIGUSR2. */
     static final String SUSPEND_SIGNAL = "_JAVA_SR_SIGNUM";
 
@@ -72,9 +75,12 @@ public final class JvmCommand {
         if (!jar.isFile() || cache().toFile().lastModified() < jar.lastModified()) {
             return false;
         }
+        return !hasOption("-Xshare|-XX:\\S*(AOT|Shared|Archive)");
+    }
+
+    private boolean hasOption(String pattern) {
         return Stream.concat(options.stream(), VARIABLES.stream().map(System::getenv))
-                .noneMatch(
-                        option -> option != null && option.matches("(?s).*(-Xshare|-XX:\\S*(AOT|Shared|Archive)).*"));
+                .anyMatch(option -> option != null && option.matches("(?s).*(" + pattern + ").*"));
     }
 
     ProcessBuilder in(Workspace workspace) {
@@ -83,6 +89,9 @@ public final class JvmCommand {
             all.addAll(List.of("-XX:AOTCache=" + cache(), "-Xlog:aot*=off,cds*=off"));
         }
         all.addAll(options);
+        if (hasOption("-agentlib:jdwp|-Xrunjdwp")) {
+            all.add("-D" + DEBUGGED + "=true");
+        }
         all.add(String.join(
                 "=", "-D" + SupervisorLink.WORKSPACE, workspace.directory().toString()));
         all.add("-D" + SupervisorLink.VERSION + "=" + Message.VERSION);

@@ -5,7 +5,7 @@ import java.util.List;
 /** What a supervisor and a serving process say to each other. */
 record Message(Verb verb, List<String> words) {
     /** Raise it with any change here: after an upgrade, a reload has an old supervisor talk to a new process. */
-    static final int VERSION = 1;
+    static final int VERSION = 2;
 
     enum Verb {
         // From the serving process.
@@ -21,6 +21,9 @@ record Message(Verb verb, List<String> words) {
         READY,
         RELEASED_LISTENERS,
         RELEASED_DATAGRAMS,
+        /** Every loop has answered. After how many milliseconds without another it is to be replaced; 0 for never. */
+        BEAT,
+        OUT_OF_MEMORY,
 
         // From the supervisor.
 

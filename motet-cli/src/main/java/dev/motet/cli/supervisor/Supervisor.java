@@ -19,7 +19,7 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps one process serving: replaces it when it dies, and when told to reload.
+ * Keeps one process serving: replaces it when it dies, stops answering or runs out of memory, and when told to reload.
  *
  * <p>A process is first the {@code candidate}, then {@code current}, and then only in {@code alive} while it drains. It
  * can die in any of these. There is at most one candidate; a reload that is asked for meanwhile follows it. All state
@@ -35,6 +35,9 @@ public final class Supervisor {
 
     /** Beyond the grace period, for the notice to idle clients and for the app's own clean-up. */
     private static final Duration EXIT_TIME = Duration.ofSeconds(10);
+
+    /** How long a process that has stopped answering has to finish the requests that it still can. */
+    private static final Duration HUNG_EXIT_TIME = Duration.ofSeconds(3);
 
     private static final Duration FIRST_PAUSE = Duration.ofMillis(250);
     private static final Duration LONGEST_PAUSE = Duration.ofSeconds(30);
@@ -108,6 +111,7 @@ public final class Supervisor {
         // All else is loaded while that process boots.
         Supervisor supervisor = new Supervisor(command);
         supervisor.post(() -> supervisor.adopt(first));
+        supervisor.post(supervisor::checkPulse);
         Traps.install(
                 !command.needsUsr2(),
                 () -> supervisor.post(supervisor::stop),
@@ -187,8 +191,43 @@ public final class Supervisor {
             case READY -> ready(from);
             case RELEASED_LISTENERS -> released(from);
             case RELEASED_DATAGRAMS -> passDatagramsOn(from);
+            case BEAT -> {
+                long timeout = Long.parseLong(message.word(0));
+                from.beatsToMiss = timeout == 0 ? -1 : 1 + Math.ceilDiv(timeout, Heartbeat.INTERVAL.toMillis());
+            }
+            case OUT_OF_MEMORY -> from.ranOutOfMemory = true;
             default -> throw new IllegalStateException(from + " said " + message);
         }
+    }
+
+    /** It counts its own turns and not the time, so that a pause of the whole machine condemns no process. */
+    private void checkPulse() {
+        after(Heartbeat.INTERVAL, this::checkPulse);
+        Generation serving = current;
+        if (serving == null || stopping) {
+            return;
+        }
+        if (serving.beatsToMiss > 0 && --serving.beatsToMiss == 0) {
+            say(
+                    serving
+                            + " has stopped answering; ending it. If a handler may hold a loop for so long, raise --heartbeat-timeout.");
+            giveUp(serving);
+        } else if (serving.ranOutOfMemory && candidate == null) {
+            say(serving
+                    + " has run out of memory; replacing it. Raise -Xmx, or lower --memory-budget or --max-requests.");
+            serving.ranOutOfMemory = false;
+            if (exclusive) {
+                giveUp(serving);
+            } else {
+                start(code); // it serves on until the next is ready
+            }
+        }
+    }
+
+    /** Its end brings the next process, as any death does. */
+    private void giveUp(Generation serving) {
+        serving.send(Verb.RETIRE);
+        after(HUNG_EXIT_TIME, serving::kill);
     }
 
     private void lend(Generation to, Message request) {

@@ -100,6 +100,11 @@ public final class SupervisorLink {
         sender.execute(() -> line.send(Message.of(verb, words)));
     }
 
+    /** For a platform thread that nobody interrupts. */
+    void sendNow(Message message) {
+        line.send(message);
+    }
+
     /** Says how long this process may take to drain. */
     public void announceGrace(Duration grace) {
         send(Verb.GRACE, String.valueOf(grace.toMillis()));

@@ -1,5 +1,6 @@
 package dev.motet.cli.supervisor;
 
+import dev.motet.internal.PrintableLog;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -53,7 +54,7 @@ record Workspace(Path directory) {
                 resource.close();
             }
         } catch (IOException e) {
-            System.getLogger("dev.motet.cli").log(System.Logger.Level.DEBUG, "Closing failed", e);
+            PrintableLog.named("dev.motet.cli").log(System.Logger.Level.DEBUG, "Closing failed", e);
         }
     }
 }

@@ -5,6 +5,7 @@ import dev.motet.effect.ReplayException;
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Cancelled;
+import dev.motet.internal.PrintableLog;
 import dev.motet.internal.Throwables;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -28,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  * that it names, so treat it as you would a log and a test's source.
  */
 public final class Recording {
-    private static final System.Logger LOG = System.getLogger("dev.motet.effect");
+    private static final System.Logger LOG = PrintableLog.named("dev.motet.effect");
 
     private final Path file;
     private final Codec codec;

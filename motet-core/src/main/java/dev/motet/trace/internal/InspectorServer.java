@@ -1,5 +1,6 @@
 package dev.motet.trace.internal;
 
+import dev.motet.internal.PrintableLog;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.net.StandardProtocolFamily;
@@ -158,7 +159,7 @@ public final class InspectorServer {
         try (listener) {
             Files.deleteIfExists(socket);
         } catch (IOException e) {
-            System.getLogger("dev.motet.trace").log(Level.WARNING, "Could not remove " + socket, e);
+            PrintableLog.named("dev.motet.trace").log(Level.WARNING, "Could not remove " + socket, e);
         }
         try {
             Runtime.getRuntime().removeShutdownHook(exitHook);

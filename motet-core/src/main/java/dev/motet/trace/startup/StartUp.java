@@ -1,6 +1,7 @@
 package dev.motet.trace.startup;
 
 import dev.motet.internal.Classes;
+import dev.motet.internal.PrintableLog;
 import dev.motet.kernel.CarrierScheduler;
 import dev.motet.kernel.FiberStrand;
 import dev.motet.kernel.KernelObserver;
@@ -92,6 +93,6 @@ public final class StartUp implements KernelObserver {
     }
 
     private static void warn(String message) {
-        System.getLogger("dev.motet.trace").log(Level.WARNING, message);
+        PrintableLog.named("dev.motet.trace").log(Level.WARNING, message);
     }
 }

@@ -1,6 +1,7 @@
 package dev.motet.http.bridge;
 
 import dev.motet.http.Server;
+import dev.motet.http.exchange.Capacity;
 import dev.motet.http.exchange.SocketInheritance;
 import dev.motet.internal.Accessor;
 
@@ -8,7 +9,14 @@ import dev.motet.internal.Accessor;
 public final class Servers {
     private static final SocketInheritance.Access<Server.Builder> ACCESS = Accessor.of(Server.Builder.class);
 
+    private static final Capacity.Access<Server> CAPACITIES = Accessor.of(Server.class);
+
     private Servers() {}
+
+    /** The server's budget and loops, for its metrics and its heartbeat. */
+    public static Capacity capacityOf(Server server) {
+        return CAPACITIES.of(server);
+    }
 
     /** Makes the server take its sockets from {@code inheritance} in place of binding them. */
     public static void inherit(Server.Builder builder, SocketInheritance inheritance) {

@@ -2,10 +2,12 @@ package dev.motet.http.client;
 
 import dev.motet.http.client.pool.Transfer;
 import dev.motet.http.syntax.HeaderValue;
+import dev.motet.io.internal.flow.SegmentSink;
 import io.netty.handler.codec.http.HttpUtil;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
@@ -82,6 +84,11 @@ public final class ClientResponse implements Closeable {
             public int read(byte[] buffer, int offset, int length) throws IOException {
                 Objects.checkFromIndexSize(offset, length, buffer.length);
                 return length == 0 ? 0 : transfer.read(buffer, offset, length);
+            }
+
+            @Override
+            public long transferTo(OutputStream out) throws IOException {
+                return SegmentSink.transfer(transfer::readSegment, Objects.requireNonNull(out, "out"));
             }
 
             @Override

@@ -3,20 +3,31 @@ package dev.motet.http.disk;
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
-import dev.motet.fiber.ThreadPool;
+import dev.motet.io.internal.flow.OffLoop;
+import dev.motet.io.internal.flow.Outflow;
+import dev.motet.io.internal.socket.FileRegions;
+import io.netty.buffer.ByteBuf;
 import java.io.EOFException;
 import java.io.IOException;
-import java.lang.foreign.Arena;
-import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import org.jspecify.annotations.Nullable;
 
 /** A virtual thread that waits for the disk holds its carrier, and so its whole loop. Such calls are made here. */
 public final class Disk {
-    private static final ThreadPool THREADS = ThreadPool.withThreads(32);
+    private static final int PIECE = 16 * 1024;
 
-    private static final int PIECE = 64 * 1024;
+    /** How much of a file is brought into the page cache at first. Each further part is twice as large, up to the second. */
+    private static final long FIRST_PART = 1 << 20;
+
+    private static final long LARGEST_PART = 16 << 20;
+
+    /** What is done with a part of a file. */
+    @FunctionalInterface
+    public interface PartSender {
+        /** {@code cached} tells that the part can be read without waiting for the disk. */
+        void send(long position, long count, boolean cached) throws IOException;
+    }
 
     /** Where the pieces of a file go. It has done with the array when it returns. */
     @FunctionalInterface
@@ -26,24 +37,71 @@ public final class Disk {
 
     private Disk() {}
 
-    /** As {@link ThreadPool#run(Block)}. */
+    /** As {@link OffLoop#run}. */
     public static <T extends @Nullable Object> T run(Block<T, IOException> block) throws IOException {
-        return THREADS.run(block);
+        return OffLoop.DISK.run(block);
     }
 
     public static void run(Action<IOException> action) throws IOException {
-        THREADS.run(action);
+        OffLoop.DISK.run(action.asBlock());
     }
 
     /** Gives part of a file to {@code sink}, piece by piece. */
     public static void copy(FileChannel file, long position, long count, Sink sink) throws IOException {
         ByteBuffer piece = ByteBuffer.allocate((int) Math.min(PIECE, count));
-        for (long done = 0; done < count; done += piece.limit()) {
-            piece.clear().limit((int) Math.min(PIECE, count - done));
+        inParts(file, position, count, (from, length, cached) -> {
+            for (long done = 0; done < length; done += piece.limit()) {
+                read(file, from + done, piece.clear().limit((int) Math.min(PIECE, length - done)), cached);
+                sink.write(piece.array(), 0, piece.limit());
+            }
+        });
+    }
+
+    /** Reads part of a file straight into the segments of {@code out}, as that has room. */
+    public static void copy(FileChannel file, long position, long count, Outflow out) throws IOException {
+        inParts(file, position, count, (from, length, cached) -> {
+            for (long done = 0; done < length; ) {
+                int size = out.awaitRoomFor(length - done);
+                ByteBuf segment = out.allocate(size);
+                try {
+                    read(file, from + done, segment.nioBuffer(0, size), cached);
+                } catch (Throwable e) {
+                    segment.release();
+                    throw e;
+                }
+                out.put(segment.writerIndex(size));
+                done += size;
+            }
+        });
+    }
+
+    private static void read(FileChannel file, long position, ByteBuffer bytes, boolean cached) throws IOException {
+        if (cached) {
+            Fibers.shield(() -> readFully(file, position, bytes)); // an interrupt would close the caller's file
+        } else {
+            run(() -> readFully(file, position, bytes));
+        }
+    }
+
+    /** Goes through part of a file, and has each stretch brought into the page cache first. No thread waits for the sender. */
+    public static void inParts(FileChannel file, long position, long count, PartSender sender) throws IOException {
+        long size = FIRST_PART;
+        for (long done = 0; done < count; done += size, size = Math.min(2 * size, LARGEST_PART)) {
             long from = position + done;
-            // Cancelling a read would interrupt it, and that closes the caller's file.
-            Fibers.shield(() -> run(() -> readFully(file, from, piece)));
-            sink.write(piece.array(), 0, piece.limit());
+            long length = Math.min(size, count - done);
+            sender.send(from, length, run(() -> load(file, from, length)));
+        }
+    }
+
+    private static boolean load(FileChannel file, long position, long count) throws IOException {
+        if (file.size() < position + count) {
+            throw shrank(file);
+        }
+        try {
+            FileRegions.load(file, position, count);
+            return true;
+        } catch (IOException | UnsupportedOperationException | InternalError cannotBeMapped) {
+            return false; // plain reads will work, or say why not
         }
     }
 
@@ -56,23 +114,6 @@ public final class Disk {
             }
             at += count;
         }
-    }
-
-    /** Brings part of a file into the page cache, without copying it, so that the loop can send it without waiting. */
-    public static void preload(FileChannel file, long position, long count) throws IOException {
-        run(() -> {
-            if (file.size() < position + count) {
-                throw shrank(file);
-            }
-            try (Arena arena = Arena.ofConfined()) {
-                MemorySegment pages = file.map(FileChannel.MapMode.READ_ONLY, position, count, arena);
-                if (!pages.isLoaded()) {
-                    pages.load();
-                }
-            } catch (UnsupportedOperationException notOnADisk) {
-                // Such a file is copied, and the copy is made off the loop.
-            }
-        });
     }
 
     private static IOException shrank(FileChannel file) throws IOException {

@@ -1,7 +1,9 @@
 package dev.motet.http.exchange;
 
+import dev.motet.io.internal.budget.Account;
+import dev.motet.io.internal.budget.Resource;
+import dev.motet.io.internal.flow.Backpressure;
 import dev.motet.io.internal.flow.Inflow;
-import dev.motet.io.internal.flow.Valve;
 import io.netty.buffer.ByteBuf;
 import io.netty.handler.codec.http.EmptyHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaders;
@@ -19,6 +21,7 @@ public final class Body {
 
     private final Inflow bytes;
     private final Limits limits;
+    private final Account account;
     private final long declared;
 
     /** Written only by the reactor. */
@@ -33,14 +36,15 @@ public final class Body {
     private volatile boolean expected;
 
     /** {@code valve} is null if the protocol has its own way to hold the client back. */
-    public Body(@Nullable Valve valve, Limits limits, long declared, boolean expected) {
-        this.bytes = new Inflow(valve, limits.bodyTime());
+    public Body(@Nullable Backpressure valve, Limits limits, Account account, long declared, boolean expected) {
+        this.bytes = new Inflow(valve, limits.bodyTime(), account);
+        this.account = account;
         this.limits = limits;
         this.declared = declared;
         this.expected = expected;
     }
 
-    /** False if the body has grown too large. */
+    /** False if the body has grown too large, or the server has no room for more of it. */
     public boolean offer(ByteBuf content) {
         long total = received + content.readableBytes();
         received = total;
@@ -48,8 +52,20 @@ public final class Body {
             refuse(limits.bodyTooLarge());
             return false;
         }
+        if (refusal == null && content.isReadable() && !hasRoomFor(content.readableBytes())) {
+            account.refused(Resource.MEMORY);
+            refuse(Refusal.overloaded());
+            return false;
+        }
         bytes.offer(content);
         return true;
+    }
+
+    /** A body that its handler is reading holds little for long, so it is among the last to be refused. */
+    private boolean hasRoomFor(int count) {
+        return account.isRoomy()
+                || bytes.hasEnded()
+                || (bytes.isBeingRead() ? account.hasRoomInPassing(count) : account.hasRoom(Resource.MEMORY, count));
     }
 
     public void complete(HttpHeaders fields) {
@@ -90,11 +106,31 @@ public final class Body {
             refuse(limits.bodyTooSlow());
             count = -1;
         }
-        Refusal why = refusal;
-        if (count < 0 && why != null) {
-            throw new Refusal(why.status, Objects.requireNonNull(why.getMessage()));
+        if (count < 0) {
+            throwIfRefused();
         }
         return count;
+    }
+
+    /** As {@link Exchange#readSegment}. */
+    public @Nullable ByteBuf readSegment() throws IOException {
+        ByteBuf segment = null;
+        try {
+            segment = bytes.takeSegment();
+        } catch (SocketTimeoutException e) {
+            refuse(limits.bodyTooSlow());
+        }
+        if (segment == null) {
+            throwIfRefused();
+        }
+        return segment;
+    }
+
+    private void throwIfRefused() throws Refusal {
+        Refusal why = refusal;
+        if (why != null) {
+            throw new Refusal(why.status, Objects.requireNonNull(why.getMessage()));
+        }
     }
 
     /** Whether the next request can be reached at a small, known cost even if the handler reads no more. */

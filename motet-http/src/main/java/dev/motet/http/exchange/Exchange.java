@@ -1,5 +1,9 @@
 package dev.motet.http.exchange;
 
+import dev.motet.io.internal.budget.Account;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
 import io.netty.handler.codec.http.HttpHeaders;
 import java.io.IOException;
 import java.net.SocketAddress;
@@ -50,6 +54,18 @@ public interface Exchange {
     /** As {@link java.io.InputStream#read(byte[], int, int)}. Throws a {@link Refusal} for the client's faults. */
     int read(byte[] buffer, int offset, int length) throws IOException;
 
+    /** Like {@link #read}, but hands over the next bytes in the buffer that they came in, to be released. Null at the end. */
+    default @Nullable ByteBuf readSegment() throws IOException {
+        byte[] bytes = new byte[8 * 1024];
+        int count = read(bytes, 0, bytes.length);
+        return count < 0 ? null : Unpooled.wrappedBuffer(bytes, 0, count);
+    }
+
+    /** What is charged for the memory, descriptors and disk space that are held for this request. */
+    default Account account() {
+        return Account.UNLIMITED;
+    }
+
     /** How many bytes of the body {@link #read} is known to have without waiting. */
     default int available() {
         return 0;
@@ -65,6 +81,13 @@ public interface Exchange {
     void begin(Head head) throws IOException;
 
     void write(byte[] bytes, int offset, int length) throws IOException;
+
+    /** Like {@link #write(byte[], int, int)}, with no copy. It takes over {@code segment}, also when it throws. */
+    default void write(ByteBuf segment) throws IOException {
+        byte[] bytes = ByteBufUtil.getBytes(segment);
+        segment.release();
+        write(bytes, 0, bytes.length);
+    }
 
     /**
      * Like {@link #write}, with {@code count} bytes of {@code file}, which go without a copy where the connection

@@ -6,15 +6,20 @@ import java.time.Duration;
 public record Limits(
         int requestLine,
         int headers,
+        int headerFields,
         long body,
         int streams,
         int resets,
         Duration headerTime,
         Duration bodyTime,
         Duration idle,
-        Duration write) {
+        Duration write,
+        int minRate) {
     /** The time over which resets are counted. */
     public static final int RESET_WINDOW_SECONDS = 10;
+
+    /** What each field of a head takes in objects, beyond its text. */
+    public static final int BYTES_PER_FIELD = 96;
 
     /** How long a new connection may stay silent. */
     public Duration firstRequest() {
@@ -34,6 +39,10 @@ public record Limits(
         return new Refusal(431, "The headers come to more than " + headers + " bytes.");
     }
 
+    public Refusal tooManyFields() {
+        return new Refusal(431, "There are more than " + headerFields + " header fields.");
+    }
+
     public Refusal bodyTooLarge() {
         return new Refusal(413, "The body is larger than " + body + " bytes.");
     }
@@ -43,7 +52,10 @@ public record Limits(
     }
 
     public Refusal bodyTooSlow() {
-        return new Refusal(408, "No more of the body came for " + describe(bodyTime) + ".");
+        return new Refusal(
+                408,
+                "No more of the body came for " + describe(bodyTime)
+                        + (minRate == 0 ? "." : ", or it came at under " + minRate + " bytes a second."));
     }
 
     private static String describe(Duration time) {

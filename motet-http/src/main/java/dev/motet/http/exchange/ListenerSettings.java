@@ -9,6 +9,9 @@ import org.jspecify.annotations.Nullable;
  * @param altSvc the {@code Alt-Svc} field to send unless the app sets one; null for none
  */
 public record ListenerSettings(
-        Limits limits, boolean secure, @Nullable AsciiString altSvc) {
+        Limits limits,
+        Capacity capacity,
+        boolean secure,
+        @Nullable AsciiString altSvc) {
     public static final AsciiString ALT_SVC = AsciiString.cached("alt-svc");
 }

@@ -1,11 +1,18 @@
 package dev.motet.http.exchange;
 
+import io.netty.handler.codec.http.DefaultHttpHeaders;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaders;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 
-/** A fault of the client's, and the status that answers it. The message is sent, so it never quotes the request. */
+/** A fault of the client's or a lack of room, and the status that answers it. The message is sent, so it never quotes the request. */
 public final class Refusal extends IOException {
     private static final long serialVersionUID = 1;
+
+    public static final String RETRY_SECONDS = "1";
+
+    private static final String OVERLOADED = "The server is overloaded. Try again.";
 
     public final int status;
 
@@ -14,7 +21,28 @@ public final class Refusal extends IOException {
         this.status = status;
     }
 
+    /** For work that the server has no room for now. */
+    public static Refusal overloaded() {
+        return new Refusal(503, OVERLOADED);
+    }
+
+    /** Whether the same request may succeed later, which the answer then says in {@code Retry-After}. */
+    public boolean isTemporary() {
+        return status == 503;
+    }
+
     public void sendTo(Exchange exchange) throws IOException {
-        exchange.respond(new Head(status, null, Head.TEXT), (getMessage() + "\n").getBytes(StandardCharsets.UTF_8));
+        send(exchange, status, String.valueOf(getMessage()), isTemporary());
+    }
+
+    /** Sends {@link #overloaded}, without the cost of a stack trace. */
+    static void sendOverloadedTo(Exchange exchange) throws IOException {
+        send(exchange, 503, OVERLOADED, true);
+    }
+
+    private static void send(Exchange exchange, int status, String message, boolean temporary) throws IOException {
+        HttpHeaders fields =
+                temporary ? new DefaultHttpHeaders().add(HttpHeaderNames.RETRY_AFTER, RETRY_SECONDS) : null;
+        exchange.respond(new Head(status, fields, Head.TEXT), (message + "\n").getBytes(StandardCharsets.UTF_8));
     }
 }

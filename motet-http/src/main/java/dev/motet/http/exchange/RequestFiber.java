@@ -1,21 +1,16 @@
 package dev.motet.http.exchange;
 
-import dev.motet.fiber.Block;
-import dev.motet.internal.Fields;
+import dev.motet.http.loops.MovableFiber;
+import dev.motet.http.loops.WorkerLoop;
 import dev.motet.internal.Printable;
-import dev.motet.internal.VirtualThreads;
-import dev.motet.kernel.Context;
-import dev.motet.kernel.FiberStrand;
-import dev.motet.kernel.MemoryReserve;
-import dev.motet.kernel.Nursery;
+import dev.motet.internal.PrintableLog;
+import dev.motet.io.internal.budget.Account;
+import dev.motet.io.internal.budget.Resource;
 import dev.motet.kernel.Scheduler;
-import dev.motet.kernel.Scope;
 import dev.motet.kernel.Strand;
-import dev.motet.kernel.Watcher;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
+import java.nio.charset.StandardCharsets;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -25,36 +20,31 @@ import org.jspecify.annotations.Nullable;
  * <p>The fiber is a child of its connection's, but however it ends, that is no failure of the connection. If it ends
  * before its response has begun, as when it is cancelled, the client is answered in its place.
  */
-public abstract class RequestFiber implements Block<Boolean, RuntimeException> {
-    private static final System.Logger LOG = System.getLogger("dev.motet.http");
+public abstract class RequestFiber extends MovableFiber {
+    private static final System.Logger LOG = PrintableLog.named("dev.motet.http");
 
-    /** The connection's fiber, as its requests need it. Made by that fiber, inside the scope that is to own them. */
-    public static final class Parent {
-        private final FiberStrand<?> fiber;
-        private final Nursery nursery;
-        private final Context context;
-        private final @Nullable Scheduler loop;
+    /** The connection's fiber, as its requests need it. */
+    public static final class Parent extends MovableFiber.Owner {
+        private final WorkerLoop loop;
         private final Scheduler clock;
+        private final Account account;
         private final Exchange.Handler handler;
 
         /** The connection is ending, and takes its requests with it. They get no answer. */
         private volatile boolean closing;
 
-        public Parent(Exchange.Handler handler) {
-            Strand strand = Strand.current();
-            this.fiber = strand.requireFiber("serve");
-            this.nursery = Objects.requireNonNull(Scope.owner(strand)).nursery();
-            this.context = Context.capture(strand);
-            this.loop = strand.scheduler;
-            this.clock = strand.timekeeper();
+        public Parent(Exchange.Handler handler, Capacity capacity, Account account) {
+            this.loop = capacity.loops().current();
+            this.clock = Strand.current().timekeeper();
+            this.account = account;
             this.handler = handler;
             // The connection's own helpers are in scopes. These are fibers that a handler has given to its parent.
             fiber.onChildFailure(failure -> LOG.log(Level.ERROR, "A fiber that outlived its request failed", failure));
         }
 
         /** Whether the caller may start requests, as the connection's fiber always may. Never so where there is no loop. */
-        public boolean sharesLoopWithCaller() {
-            return loop != null && loop.isCurrent() && Thread.currentThread().isVirtual();
+        public boolean mayStartFromCaller() {
+            return loop.scheduler != null && Thread.currentThread().isVirtual();
         }
 
         /** The time by the connection's clock. A holder of a guard may ask. */
@@ -67,14 +57,10 @@ public abstract class RequestFiber implements Block<Boolean, RuntimeException> {
         }
     }
 
-    private static final VarHandle STRAND = Fields.handle(MethodHandles.lookup(), "strand", FiberStrand.class);
-
-    // Both are set as the fiber is started.
     private @Nullable Parent parent;
-    private volatile @Nullable FiberStrand<Boolean> strand;
 
-    /** The body has run, and a restart of the fiber must not handle the request again. */
-    private boolean ran;
+    /** It counts as a request in flight. */
+    private boolean counted;
 
     private boolean lostConnection;
 
@@ -86,78 +72,72 @@ public abstract class RequestFiber implements Block<Boolean, RuntimeException> {
     /** Whether any of the response has been sent, or the connection has been given to another protocol. */
     protected abstract boolean hasResponded();
 
+    /** Tells the client at once that there is no room for the request, which gets no fiber. Never waits. */
+    protected void refuse() throws IOException {
+        Refusal.sendOverloadedTo(exchange());
+    }
+
     /** The fiber and all its children have ended, and its locks are free. Called once, and never waits. */
     protected abstract void ended(boolean connectionIsLost);
 
     /**
-     * Starts the fiber, which inherits from the connection's whoever calls this. If it cannot be started, the request ends
-     * at once. The caller is the connection's fiber, or {@linkplain Parent#sharesLoopWithCaller shares its loop}.
+     * Starts the fiber, or refuses the request if the server is overloaded. The caller is the connection's fiber, or {@linkplain
+     * Parent#mayStartFromCaller may start requests}.
      *
      * @param previous the request that is calling as it ends, if any; this one then runs with no poll in between
      */
     public final void start(Parent owner, @Nullable RequestFiber previous) {
         parent = owner;
-        FiberStrand<Boolean> own = null;
+        WorkerLoop loop = owner.loop.orAnotherIfStalled();
+        counted = !loop.refusesRequest() && owner.account.tryCharge(Resource.REQUESTS, 1);
+        if (counted) {
+            start(owner, loop, previous);
+            return;
+        }
         try {
-            own = VirtualThreads.inheritingFrom(owner.fiber.thread(), () -> prepare(owner));
-            STRAND.setRelease(this, own);
-            FiberStrand<?> ending = previous == null ? null : previous.strand;
-            if (ending == null) {
-                own.start(owner.nursery);
-            } else {
-                own.startAfter(ending, owner.nursery);
-            }
-        } catch (RuntimeException | OutOfMemoryError e) {
-            if (own == null) { // or else it has failed with this, and has been concluded
-                MemoryReserve.release();
-                conclude(e);
-            }
+            refuse();
+        } catch (IOException e) {
+            lostConnection = true;
+        } finally {
+            ended(lostConnection);
         }
     }
 
-    private FiberStrand<Boolean> prepare(Parent owner) {
-        FiberStrand<Boolean> made = new FiberStrand<>(owner.loop, owner.context, this);
-        made.watchFromTheStart(new Watcher(made, owner.fiber) {
-            @Override
-            public boolean ended() {
-                conclude(fiber.failure());
-                return true;
-            }
-        });
-        return made;
-    }
-
-    /** Cancels the handler. From any thread. */
-    public final void terminate() {
-        FiberStrand<?> own = strand;
-        if (own != null) {
-            own.terminate();
+    /** It no longer counts as a request in flight, as when it has become a WebSocket. Called on its fiber, or after that. */
+    public final void stopCounting() {
+        if (counted) {
+            counted = false;
+            Objects.requireNonNull(parent).account.charge(Resource.REQUESTS, -1);
         }
     }
 
     @Override
-    public final Boolean run() {
-        if (!ran) {
-            ran = true;
-            try {
-                serve(Objects.requireNonNull(parent).handler);
-            } catch (IOException e) {
-                lostConnection = true;
-                LOG.log(Level.DEBUG, "A connection was lost", e);
+    protected final void work() {
+        Parent owner = Objects.requireNonNull(parent);
+        try {
+            // The requests before it in the queue may have taken the room that there was when it came.
+            if (owner.account.hasRoom(Resource.MEMORY, 0) || owner.account.refused(Resource.MEMORY)) {
+                serve(owner.handler);
+            } else {
+                refuse();
             }
+        } catch (IOException e) {
+            lostConnection = true;
+            LOG.log(Level.DEBUG, "A connection was lost", e);
         }
-        return true;
     }
 
-    private void conclude(@Nullable Throwable failure) {
+    @Override
+    protected final void conclude(@Nullable Throwable failure) {
         try {
+            stopCounting();
             if (!hasResponded() && !lostConnection) {
                 answerInstead(failure);
             }
         } finally {
             ended(lostConnection);
         }
-        if (failure != null) {
+        if (failure != null && (hasBegun() || !Objects.requireNonNull(parent).closing)) {
             Scheduler.failIfDamaged(failure);
             LOG.log(Level.ERROR, () -> "The fiber of " + describe() + " failed", failure);
         }
@@ -168,10 +148,11 @@ public abstract class RequestFiber implements Block<Boolean, RuntimeException> {
             return;
         }
         try {
-            Refusal answer = failure != null
-                    ? new Refusal(500, "Internal Server Error")
-                    : new Refusal(503, "The request was cancelled.");
-            answer.sendTo(exchange());
+            String text = failure != null ? "Internal Server Error\n" : "The request was cancelled.\n";
+            exchange()
+                    .respond(
+                            new Head(failure != null ? 500 : 503, null, Head.TEXT),
+                            text.getBytes(StandardCharsets.UTF_8));
         } catch (IOException e) {
             lostConnection = true;
         }

@@ -1,5 +1,6 @@
 package dev.motet.http.exchange;
 
+import dev.motet.io.internal.budget.Account;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
@@ -7,6 +8,12 @@ import org.jspecify.annotations.Nullable;
 public interface ServerListener {
     /** A client that has come in. The taker calls exactly one of the methods, and the other only if that one throws. */
     interface Visitor {
+        /** What the connection is charged to. The taker closes it. */
+        Account account();
+
+        /** False if the budget had no room for it, so that it is only to be told so. */
+        boolean isWelcome();
+
         /** Called on the fiber that will serve it. */
         ServerConnection meet() throws IOException;
 

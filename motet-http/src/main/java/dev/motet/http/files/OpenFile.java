@@ -1,12 +1,16 @@
 package dev.motet.http.files;
 
+import dev.motet.http.Request;
 import dev.motet.http.StatusException;
+import dev.motet.http.bridge.Requests;
 import dev.motet.http.disk.Disk;
+import dev.motet.http.request.SharedRequestState;
 import dev.motet.http.response.Response;
 import dev.motet.http.response.ResponseStream;
 import dev.motet.http.syntax.ByteRange;
 import dev.motet.http.syntax.MediaTypes;
 import dev.motet.http.syntax.Preferences;
+import dev.motet.io.internal.budget.Resource;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -45,7 +49,12 @@ final class OpenFile implements Closeable {
     private final byte[] content;
     private final @Nullable FileChannel channel;
 
-    private OpenFile(Root.Entry entry, @Nullable String type, @Nullable String coding, boolean varies)
+    private OpenFile(
+            Root.Entry entry,
+            @Nullable String type,
+            @Nullable String coding,
+            boolean varies,
+            SharedRequestState request)
             throws IOException {
         this.type = type;
         this.coding = coding;
@@ -55,6 +64,11 @@ final class OpenFile implements Closeable {
         boolean keep = false;
         try {
             size = opened.size();
+            if (size <= SMALL) {
+                request.charge(Resource.MEMORY, size);
+            } else {
+                request.charge(Resource.DESCRIPTORS, 1);
+            }
             content = new byte[size <= SMALL ? (int) size : 0];
             Disk.readFully(opened, 0, ByteBuffer.wrap(content));
             keep = size > SMALL;
@@ -66,8 +80,8 @@ final class OpenFile implements Closeable {
         channel = keep ? opened : null;
     }
 
-    /** Null if there is no such file. Waits for the disk. */
-    static @Nullable OpenFile open(Root root, Path path, List<String> acceptEncoding) throws IOException {
+    /** Null if there is no such file. Waits for the disk. What it holds is charged to {@code request}. */
+    static @Nullable OpenFile open(Root root, Path path, Request request) throws IOException {
         Root.Entry plain = root.findFile(path);
         if (plain == null) {
             return null;
@@ -79,14 +93,15 @@ final class OpenFile implements Closeable {
                 siblings.put(kind.getKey(), sibling);
             }
         }
-        String coding = Preferences.smallest(acceptEncoding, List.copyOf(siblings.keySet()))
+        String coding = Preferences.smallest(request.headers("accept-encoding"), List.copyOf(siblings.keySet()))
                 .orElse(null);
         try {
             return new OpenFile(
                     siblings.getOrDefault(coding, plain),
                     MediaTypes.of(String.valueOf(path.getFileName())),
                     coding,
-                    !siblings.isEmpty());
+                    !siblings.isEmpty(),
+                    Requests.shared(request));
         } catch (NoSuchFileException goneMeanwhile) {
             return null;
         } catch (AccessDeniedException e) {
@@ -108,7 +123,12 @@ final class OpenFile implements Closeable {
     /** Sends one range as the whole body. */
     void send(Response response, int status, ByteRange range) throws IOException {
         if (channel == null) {
-            response.send(status, null, Arrays.copyOfRange(content, (int) range.first(), (int) range.last() + 1));
+            response.send(
+                    status,
+                    null,
+                    range.length() == size
+                            ? content
+                            : Arrays.copyOfRange(content, (int) range.first(), (int) range.last() + 1));
             return;
         }
         response.field("content-length", Long.toString(range.length()), true);

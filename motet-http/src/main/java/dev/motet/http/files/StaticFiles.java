@@ -61,8 +61,7 @@ public final class StaticFiles implements App {
      * @throws StatusException 404, if it is not an ordinary file
      */
     public static void send(Request request, Path file) throws IOException {
-        List<String> codings = request.headers("accept-encoding");
-        respond(request, Disk.<@Nullable OpenFile>run(() -> OpenFile.open(Root.anywhere(), file, codings)));
+        respond(request, Disk.<@Nullable OpenFile>run(() -> OpenFile.open(Root.anywhere(), file, request)));
     }
 
     /**
@@ -73,11 +72,10 @@ public final class StaticFiles implements App {
      */
     public static void send(Request request, Path directory, String name) throws IOException {
         Path file = resolve(directory, Percent.encode(name.startsWith("/") ? name : "/" + name, "%"));
-        List<String> codings = request.headers("accept-encoding");
         respond(
                 request,
                 Disk.<@Nullable OpenFile>run(
-                        () -> Files.isDirectory(directory) ? OpenFile.open(Root.of(directory), file, codings) : null));
+                        () -> Files.isDirectory(directory) ? OpenFile.open(Root.of(directory), file, request) : null));
     }
 
     private static void respond(Request request, @Nullable OpenFile file) throws IOException {
@@ -101,8 +99,7 @@ public final class StaticFiles implements App {
         }
         String rest = Requests.view(request).rest();
         Path path = resolve(directory, rest);
-        List<String> codings = request.headers("accept-encoding");
-        switch (Disk.<@Nullable Found>run(() -> find(path, rest.endsWith("/"), codings))) {
+        switch (Disk.<@Nullable Found>run(() -> find(path, rest.endsWith("/"), request))) {
             case Found.File found -> respond(request, found.file);
             case Found.FolderWithoutSlash _ -> addSlash(request);
             case null -> throw new StatusException(404);
@@ -121,19 +118,19 @@ public final class StaticFiles implements App {
         return path;
     }
 
-    private @Nullable Found find(Path path, boolean slash, List<String> codings) throws IOException {
+    private @Nullable Found find(Path path, boolean slash, Request request) throws IOException {
         Root root = Root.of(directory);
-        OpenFile file = slash ? null : OpenFile.open(root, path, codings);
+        OpenFile file = slash ? null : OpenFile.open(root, path, request);
         for (int i = 0; file == null && i < INDEXES.size(); i++) {
             Path index = path.resolve(INDEXES.get(i));
             if (slash) {
-                file = OpenFile.open(root, index, codings);
+                file = OpenFile.open(root, index, request);
             } else if (root.findFile(index) != null) {
                 return new Found.FolderWithoutSlash();
             }
         }
         if (file == null && !slash && !path.equals(directory)) {
-            file = OpenFile.open(root, path.resolveSibling(path.getFileName() + ".html"), codings);
+            file = OpenFile.open(root, path.resolveSibling(path.getFileName() + ".html"), request);
         }
         return file == null ? null : new Found.File(file);
     }

@@ -2,6 +2,8 @@ package dev.motet.http.form;
 
 import dev.motet.http.StatusException;
 import dev.motet.http.exchange.Refusal;
+import dev.motet.http.request.SharedRequestState;
+import dev.motet.io.internal.budget.Resource;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
@@ -10,17 +12,21 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads a stream as sections between delimiters (RFC 2046, section 5.1.1), in a buffer that grows only to hold one head.
+ * Reads a stream as sections between delimiters (RFC 2046, section 5.1.1), in a buffer of 32 KiB, or more to hold one head.
  *
  * <p>The bytes from {@code start} to {@code clear} are known to belong to the current section, and those from there to
  * {@code end} are yet to be searched. A delimiter begins with its only CR, so the search never goes back.
  */
 final class Delimited {
-    private static final int BUFFER = 32 * 1024;
+    /** The buffer starts small, and grows to this while the client keeps filling it. */
+    private static final int BULK = 32 * 1024;
+
+    private static final int FIRST_SIZE = 1024;
 
     private final InputStream source;
     private final byte[] delimiter;
-    private byte[] buffer = new byte[BUFFER];
+    private final SharedRequestState request;
+    private byte[] buffer = new byte[FIRST_SIZE];
     private int start;
     private int clear;
     private int end;
@@ -28,7 +34,8 @@ final class Delimited {
     /** Whether a whole delimiter stands at {@code clear}. */
     private boolean found;
 
-    Delimited(InputStream source, String boundary) {
+    Delimited(InputStream source, String boundary, SharedRequestState request) {
+        this.request = request;
         this.source = source;
         this.delimiter = ("\r\n--" + boundary).getBytes(StandardCharsets.ISO_8859_1);
         // The first delimiter may open the body, with no line before it.
@@ -73,12 +80,14 @@ final class Delimited {
     }
 
     private void fill() throws IOException {
+        boolean wasFilled = end == buffer.length;
         System.arraycopy(buffer, start, buffer, 0, end - start);
         clear -= start;
         end -= start;
         start = 0;
-        if (end == buffer.length) {
-            buffer = Arrays.copyOf(buffer, 2 * end);
+        if (end == buffer.length || (wasFilled && buffer.length < BULK)) {
+            request.reserve(Resource.MEMORY, buffer.length);
+            buffer = Arrays.copyOf(buffer, 2 * buffer.length);
         }
         int count = source.read(buffer, end, buffer.length - end);
         if (count < 0) {

@@ -4,9 +4,11 @@ import dev.motet.http.Parameters;
 import dev.motet.http.Request;
 import dev.motet.http.StatusException;
 import dev.motet.http.bridge.Requests;
+import dev.motet.http.request.Gathering;
 import dev.motet.http.request.SharedRequestState;
 import dev.motet.http.syntax.HeaderValue;
 import dev.motet.http.syntax.Queries;
+import dev.motet.io.internal.budget.Resource;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.charset.StandardCharsets;
@@ -32,6 +34,9 @@ public final class Form {
     private static final int SMALL_UPLOAD = 64 * 1024;
 
     private static final int SMALL_UPLOADS = 1024 * 1024;
+
+    /** What the objects and the name of one part take. */
+    private static final int BYTES_PER_PART = 512;
 
     private final Parameters fields;
     private final List<Upload> uploads;
@@ -74,6 +79,7 @@ public final class Form {
 
     private static Form readPairs(Request request, FormLimits limits) throws IOException {
         String text = new String(request.readBytes(limits.textBytes), StandardCharsets.ISO_8859_1);
+        Requests.shared(request).reserve(Resource.MEMORY, text.length()); // for the fields that are made of it
         Map<String, List<String>> fields = new LinkedHashMap<>();
         int[] count = {0};
         try {
@@ -97,8 +103,14 @@ public final class Form {
         int room = SMALL_UPLOADS;
         for (Optional<Part> next = parts.next(); next.isPresent(); next = parts.next()) {
             Part part = next.get();
+            shared.reserve(
+                    Resource.MEMORY,
+                    BYTES_PER_PART
+                            + part.fileName().map(String::length).orElse(0)
+                            + part.header("content-type").map(String::length).orElse(0));
             if (part.fileName().isEmpty()) {
-                String value = new String(part.body().readAllBytes(), StandardCharsets.UTF_8);
+                String value = new String(
+                        Gathering.read(part.body(), Integer.MAX_VALUE, false, shared), StandardCharsets.UTF_8);
                 fields.computeIfAbsent(part.name(), _ -> new ArrayList<>()).add(value);
                 continue;
             }

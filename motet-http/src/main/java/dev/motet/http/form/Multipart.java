@@ -2,6 +2,7 @@ package dev.motet.http.form;
 
 import dev.motet.http.Request;
 import dev.motet.http.StatusException;
+import dev.motet.http.bridge.Requests;
 import dev.motet.http.syntax.HeaderValue;
 import java.io.IOException;
 import java.io.InputStream;
@@ -63,7 +64,7 @@ public final class Multipart {
         if (!boundary.matches("[ -~]{1,200}")) {
             throw new StatusException(400, "Content-Type needs a boundary of 1 to 200 ASCII characters.");
         }
-        return new Multipart(new Delimited(request.body(), boundary), limits);
+        return new Multipart(new Delimited(request.body(), boundary, Requests.shared(request)), limits);
     }
 
     /** Skips what is left of the current part, and waits for the next; empty after the last. If cancelled, takes none. */

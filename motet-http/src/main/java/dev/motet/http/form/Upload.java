@@ -1,7 +1,9 @@
 package dev.motet.http.form;
 
 import dev.motet.http.disk.Disk;
+import dev.motet.http.request.Gathering;
 import dev.motet.http.request.SharedRequestState;
+import dev.motet.io.internal.budget.Resource;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -12,11 +14,11 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A file that came with a {@link Form}. A large one waits on disk, and is deleted when the handler ends unless it has
- * been saved. Its methods wait for the disk off the loop, and can be cancelled; a copy that is cancelled may be left in
- * part. For one fiber at a time.
+ * been saved. Its methods wait for the disk off the loop, and can be cancelled; a copy to a stream that is cancelled may be
+ * left in part. For one fiber at a time.
  */
 public final class Upload {
-    private static final int PIECE = 128 * 1024;
+    private static final int PIECE = 64 * 1024;
 
     private final String name;
     private final String fileName;
@@ -37,12 +39,15 @@ public final class Upload {
 
     /** Reads the content: into memory if it is under {@code room} bytes, else into a file. Tells how much memory it took. */
     int receive(InputStream body, int room, Path directory, SharedRequestState shared) throws IOException {
-        byte[] first = body.readNBytes(Math.max(1, room));
+        byte[] first = Gathering.read(body, Math.max(1, room), false, shared);
         size = first.length;
         if (first.length < Math.max(1, room)) {
             content = first;
             return first.length;
         }
+        shared.reserve(Resource.DESCRIPTORS, 1);
+        shared.reserve(Resource.MEMORY, PIECE);
+        shared.reserve(Resource.DISK, first.length);
         Path spool = Disk.run(() -> Files.createTempFile(directory, "motet-upload-", ""));
         file = spool;
         temporary = true;
@@ -52,9 +57,12 @@ public final class Upload {
             byte[] piece = new byte[PIECE];
             for (int count; (count = body.readNBytes(piece, 0, PIECE)) > 0; size += count) {
                 int length = count;
+                shared.reserve(Resource.DISK, length);
                 Disk.run(() -> out.write(piece, 0, length));
             }
         }
+        shared.refund(Resource.DESCRIPTORS, 1);
+        shared.refund(Resource.MEMORY, PIECE + first.length);
         return 0;
     }
 

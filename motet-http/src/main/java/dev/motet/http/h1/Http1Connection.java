@@ -74,6 +74,7 @@ public final class Http1Connection implements ServerConnection {
     /** From now on, {@code next} has the connection. */
     void succeed(Upgrade.Successor next) {
         successor = next;
+        wire.requests.stopCountingCurrent();
         if (draining) {
             next.drain();
         }
@@ -88,6 +89,7 @@ public final class Http1Connection implements ServerConnection {
                 wire.reset();
             }
         } finally {
+            wire.requests.dropWaiting();
             wire.close();
         }
     }
@@ -119,7 +121,7 @@ public final class Http1Connection implements ServerConnection {
     private void answerAll(Exchange.Handler handler) throws IOException {
         ServerConnection http2 = Fibers.<@Nullable ServerConnection, IOException>enclose(() -> {
             try {
-                return runRequests(new RequestFiber.Parent(handler));
+                return runRequests(new RequestFiber.Parent(handler, settings.capacity(), wire.account));
             } finally {
                 wire.requests.abort();
             }

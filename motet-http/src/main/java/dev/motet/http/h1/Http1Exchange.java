@@ -8,7 +8,10 @@ import dev.motet.http.exchange.Head;
 import dev.motet.http.exchange.ListenerSettings;
 import dev.motet.http.exchange.Upgrade;
 import dev.motet.internal.Fields;
+import dev.motet.io.internal.budget.Account;
 import dev.motet.io.internal.flow.Outflow;
+import dev.motet.io.internal.socket.FileRegions;
+import io.netty.buffer.ByteBuf;
 import io.netty.handler.codec.http.EmptyHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
@@ -29,9 +32,6 @@ import org.jspecify.annotations.Nullable;
 final class Http1Exchange implements Exchange {
     /** The largest body that is sent in one piece with its head. */
     private static final int INLINE = 1024;
-
-    /** A large write goes in pieces of this size, each waiting for room, so that a slow client costs little memory. */
-    private static final int PIECE = 64 * 1024;
 
     private static final VarHandle FRAMING = Fields.handle(MethodHandles.lookup(), "framing", Framing.class);
     private static final long UNKNOWN = -1;
@@ -157,6 +157,27 @@ final class Http1Exchange implements Exchange {
         return body.read(buffer, offset, length);
     }
 
+    @Override
+    public @Nullable ByteBuf readSegment() throws IOException {
+        if (body == null) {
+            return null;
+        }
+        if (framing == null) {
+            inviteBody();
+        }
+        return body.readSegment();
+    }
+
+    @Override
+    public Account account() {
+        return connection.wire.account;
+    }
+
+    /** Makes the response the last on its connection. */
+    void closeAfterwards() {
+        keepAlive = false;
+    }
+
     private void inviteBody() throws IOException {
         if (body != null && body.invite()) {
             connection.wire.probe.sendInterim(CONTINUE);
@@ -224,14 +245,26 @@ final class Http1Exchange implements Exchange {
     @Override
     public void write(byte[] bytes, int offset, int length) throws IOException {
         for (int done = 0, size; done < length; done += size) {
-            size = Math.min(PIECE, length - done);
             try {
-                out.awaitRoom();
+                size = out.awaitRoomFor(length - done);
             } catch (Throwable e) {
                 torn |= done > 0;
                 throw e;
             }
             put(bytes, offset + done, size);
+        }
+    }
+
+    @Override
+    public void write(ByteBuf segment) throws IOException {
+        try {
+            out.awaitRoom();
+            if (beginPiece(segment.readableBytes())) {
+                out.put(segment.retain());
+                endPiece();
+            }
+        } finally {
+            segment.release();
         }
     }
 
@@ -272,13 +305,30 @@ final class Http1Exchange implements Exchange {
             return;
         }
         torn = true;
-        if (!connection.settings.secure() && FileTransfer.isPossible(connection.wire.channel, file)) {
-            FileTransfer.send(connection.wire, file, position, count, connection.limits.write());
+        if (!connection.settings.secure()
+                && FileRegions.isOnDisk(file)
+                && FileRegions.canGoTo(connection.wire.channel)) {
+            sendRegions(file, position, count);
         } else {
-            Disk.copy(file, position, count, out::write);
+            Disk.copy(file, position, count, out);
         }
         torn = false;
         endPiece();
+    }
+
+    /** If it throws, the channel is closed, and so has let go of the file. */
+    private void sendRegions(FileChannel file, long position, long count) throws IOException {
+        Http1Wire wire = connection.wire;
+        try {
+            Disk.inParts(file, position, count, (from, length, _) -> {
+                FileRegions.put(wire, file, from, length, () -> {});
+                out.flush();
+            });
+        } catch (Throwable e) {
+            out.abandon();
+            wire.reactor.close(wire.channel);
+            throw e;
+        }
     }
 
     @Override

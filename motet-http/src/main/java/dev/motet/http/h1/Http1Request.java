@@ -3,6 +3,8 @@ package dev.motet.http.h1;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.RequestFiber;
 import dev.motet.http.h1.RequestQueue.Phase;
+import dev.motet.io.internal.budget.Account;
+import dev.motet.io.internal.budget.Resource;
 import java.io.IOException;
 
 /** One request of an HTTP/1 connection, from its place in the queue to the end of its fiber. */
@@ -32,6 +34,15 @@ final class Http1Request extends RequestFiber {
         }
     }
 
+    /** A refusal does not wait for room, so a client that sends requests and reads no answers is not kept. */
+    @Override
+    protected void refuse() throws IOException {
+        if (connection.wire.out.backlog() > Account.BLOCK) {
+            exchange.closeAfterwards();
+        }
+        super.refuse();
+    }
+
     @Override
     protected boolean hasResponded() {
         return exchange.hasBegun() || connection.successor != null;
@@ -40,6 +51,8 @@ final class Http1Request extends RequestFiber {
     @Override
     protected void ended(boolean connectionIsLost) {
         RequestQueue requests = connection.wire.requests;
+        connection.wire.account.charge(Resource.MEMORY, -incoming.charge());
+        boolean reusable = exchange.conclude();
         if (connectionIsLost || connection.successor != null) {
             requests.finish(connectionIsLost ? Phase.CLOSED : Phase.UPGRADED);
             return;
@@ -47,7 +60,7 @@ final class Http1Request extends RequestFiber {
         if (incoming.protocolSwitch() != null) {
             connection.wire.resume(incoming.protocolSwitch());
         }
-        if (exchange.conclude()) {
+        if (reusable) {
             requests.passOn(this);
         } else {
             requests.finish(connection.closeWouldMislead ? Phase.CLOSED : Phase.LINGERING);

@@ -5,6 +5,8 @@ import dev.motet.http.exchange.Limits;
 import dev.motet.http.exchange.ListenerSettings;
 import dev.motet.http.exchange.ProtocolSwitch;
 import dev.motet.http.exchange.Refusal;
+import dev.motet.io.internal.budget.Meter;
+import dev.motet.io.internal.budget.Resource;
 import dev.motet.io.internal.flow.Latch;
 import dev.motet.io.internal.reactor.Reactor;
 import dev.motet.io.internal.socket.Wire;
@@ -19,10 +21,14 @@ import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.LastHttpContent;
 import io.netty.util.ReferenceCountUtil;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The reactor's side of an HTTP/1 connection: turns what the decoder emits into a queue of checked requests. */
 final class Http1Wire extends Wire {
+    /** What a request's fiber and objects take, beside its head. */
+    private static final int REQUEST_BYTES = 2 * 1024;
+
     final RequestQueue requests;
     final Latch inputEnded = new Latch("the client to close");
     final HalfCloseProbe probe = new HalfCloseProbe(channel, out);
@@ -34,7 +40,11 @@ final class Http1Wire extends Wire {
     volatile @Nullable ProtocolSwitch priorKnowledge;
 
     // Touched only by the reactor's thread.
-    private RequestDecoder decoder;
+    private final Meter decoding = new Meter(account);
+
+    /** Null while another protocol may take over, and once input is ignored. */
+    private @Nullable RequestDecoder decoder;
+
     private boolean partAnnounced;
     private @Nullable Body body;
     private boolean ignoring;
@@ -47,7 +57,7 @@ final class Http1Wire extends Wire {
             Runnable onBroken) {
         super(reactor, channel, settings.limits().write());
         this.limits = settings.limits();
-        this.requests = new RequestQueue(connection, limits, valve);
+        this.requests = new RequestQueue(connection, limits, valve, account);
         this.onBroken = onBroken;
         this.decoder = new RequestDecoder(limits);
         if (!settings.secure()) {
@@ -57,15 +67,27 @@ final class Http1Wire extends Wire {
     }
 
     private void sawPreface() {
-        priorKnowledge = ProtocolSwitch.begin(reactor, channel, valve, decoder);
+        priorKnowledge = beginSwitch();
         requests.end();
+    }
+
+    private ProtocolSwitch beginSwitch() {
+        ProtocolSwitch begun = ProtocolSwitch.begin(reactor, channel, valve, Objects.requireNonNull(decoder));
+        forgetDecoder();
+        return begun;
+    }
+
+    private void forgetDecoder() {
+        decoder = null;
+        decoding.set(0);
     }
 
     /** Reads what follows a declined upgrade as HTTP. */
     void resume(ProtocolSwitch protocolSwitch) {
         protocolSwitch.resume(() -> {
-            decoder = new RequestDecoder(limits);
-            return decoder;
+            RequestDecoder next = new RequestDecoder(limits);
+            decoder = next;
+            return next;
         });
     }
 
@@ -101,23 +123,51 @@ final class Http1Wire extends Wire {
 
     @Override
     public void channelReadComplete(ChannelHandlerContext context) {
-        if (body == null && !partAnnounced && decoder.hasPartOfHead()) {
+        RequestDecoder current = decoder;
+        if (current == null) {
+            return;
+        }
+        if (!ignoring && !decoding.trySet(current.held())) {
+            if (body != null) {
+                body.refuse(Refusal.overloaded());
+            } else {
+                requests.offer(Incoming.refused(Refusal.overloaded()));
+            }
+            ignoreTheRest();
+        }
+        if (ignoring) {
+            dropDecoder(current);
+        } else if (body == null && !partAnnounced && current.hasPartOfHead()) {
             partAnnounced = true;
             requests.partOfHeadCame();
         }
     }
 
+    /** Frees what it holds. Input then comes here as plain buffers, and is dropped. */
+    private void dropDecoder(RequestDecoder current) {
+        forgetDecoder();
+        if (channel.pipeline().context(current) != null) {
+            channel.pipeline().remove(current);
+        }
+    }
+
     private void begin(HttpRequest head) {
-        decoder.inHeaders = false;
+        RequestDecoder source = Objects.requireNonNull(decoder);
+        source.inHeaders = false;
         partAnnounced = false;
         Refusal refusal = RequestChecks.refusal(head, limits);
+        int charge = REQUEST_BYTES + source.headCost;
+        if (refusal == null && !account.tryCharge(Resource.MEMORY, charge)) {
+            refusal = Refusal.overloaded();
+        }
         if (refusal == null) {
             refusal = openBody(head);
+        } else {
+            head.headers().clear(); // only the method and the version matter to a refusal
+            charge = 0;
         }
-        ProtocolSwitch protocolSwitch = refusal == null && body == null && offersUpgrade(head)
-                ? ProtocolSwitch.begin(reactor, channel, valve, decoder)
-                : null;
-        if (!requests.offer(new Incoming(head, body, refusal, protocolSwitch)) || refusal != null) {
+        ProtocolSwitch protocolSwitch = refusal == null && body == null && offersUpgrade(head) ? beginSwitch() : null;
+        if (!requests.offer(new Incoming(head, body, refusal, protocolSwitch, charge)) || refusal != null) {
             ignoreTheRest();
         }
     }
@@ -140,7 +190,7 @@ final class Http1Wire extends Wire {
         if (length > limits.body()) {
             return limits.bodyTooLarge();
         }
-        body = length == 0 ? null : new Body(valve, limits, length, HttpUtil.is100ContinueExpected(head));
+        body = length == 0 ? null : new Body(valve, limits, account, length, HttpUtil.is100ContinueExpected(head));
         return null;
     }
 

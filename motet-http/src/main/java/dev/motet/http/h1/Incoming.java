@@ -15,16 +15,18 @@ import org.jspecify.annotations.Nullable;
  * @param body null if it has none
  * @param refusal if not null, the answer; it is the last on its connection
  * @param protocolSwitch if not null, the request offers an upgrade, and what follows it is held back
+ * @param charge what its account has been charged for it
  */
 record Incoming(
         HttpRequest head,
         @Nullable Body body,
         @Nullable Refusal refusal,
-        @Nullable ProtocolSwitch protocolSwitch) {
+        @Nullable ProtocolSwitch protocolSwitch,
+        int charge) {
     private static final HttpRequest UNKNOWN = new DefaultHttpRequest(HttpVersion.HTTP_1_1, HttpMethod.GET, "/");
 
     /** Stands for a request that could not be read. */
     static Incoming refused(Refusal refusal) {
-        return new Incoming(UNKNOWN, null, refusal, null);
+        return new Incoming(UNKNOWN, null, refusal, null, 0);
     }
 }

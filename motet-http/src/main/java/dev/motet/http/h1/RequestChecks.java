@@ -21,6 +21,9 @@ final class RequestChecks {
     /** Why a decoded head cannot be served, or null if it can. */
     static @Nullable Refusal refusal(HttpRequest request, Limits limits) {
         Throwable malformed = request.decoderResult().cause();
+        if (malformed instanceof RequestDecoder.TooManyFields) {
+            return limits.tooManyFields();
+        }
         if (malformed instanceof TooLongHttpLineException) {
             return limits.lineTooLong();
         }

@@ -5,8 +5,10 @@ import dev.motet.http.exchange.Limits;
 import dev.motet.http.exchange.RequestFiber;
 import dev.motet.http.exchange.ServerConnection;
 import dev.motet.internal.Classes;
+import dev.motet.io.internal.budget.Account;
 import dev.motet.io.internal.flow.Gate;
 import dev.motet.io.internal.flow.Valve;
+import io.netty.handler.codec.http.HttpHeaderNames;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Objects;
@@ -17,8 +19,8 @@ import org.jspecify.annotations.Nullable;
  * that pipelining needs.
  *
  * <p>On a loop the connection's own fiber sleeps through all that: the reactor starts a request that finds the
- * connection idle, and one that ends starts the next. That fiber is woken only to apply a timeout, to look at an offer to
- * upgrade, to start a request where there is no loop, and at the end. The guard covers every field but {@code parent}.
+ * connection idle, and one that ends starts the next. That fiber is woken only to apply a timeout, to look at an offer of
+ * HTTP/2, to start a request where there is no loop, and at the end. The guard covers every field but {@code parent}.
  */
 final class RequestQueue extends Gate {
     /** Each of the first three leads to SERVING, and that to IDLE or HEAD. Any of them leads to one of the last three. */
@@ -49,6 +51,7 @@ final class RequestQueue extends Gate {
     private final Http1Connection connection;
     private final Limits limits;
     private final Valve valve;
+    private final Account account;
     private final ArrayDeque<Http1Request> waiting = new ArrayDeque<>(2);
     private volatile RequestFiber.@Nullable Parent parent;
     private Phase phase = Phase.OPENING;
@@ -70,7 +73,8 @@ final class RequestQueue extends Gate {
     /** The connection's fiber sleeps with no timer, and must be woken when there is a timeout to keep again. */
     private boolean sleepsUntimed;
 
-    RequestQueue(Http1Connection connection, Limits limits, Valve valve) {
+    RequestQueue(Http1Connection connection, Limits limits, Valve valve, Account account) {
+        this.account = account;
         this.connection = connection;
         this.limits = limits;
         this.valve = valve;
@@ -116,9 +120,12 @@ final class RequestQueue extends Gate {
     /** Null if only the connection's fiber may start {@code request}. */
     private RequestFiber.@Nullable Parent parentIfCallerMayStart(Http1Request request) {
         RequestFiber.Parent owner = parent;
-        return owner != null && request.incoming.protocolSwitch() == null && owner.sharesLoopWithCaller()
-                ? owner
-                : null;
+        return owner != null && !mayBecomeHttp2(request.incoming) && owner.mayStartFromCaller() ? owner : null;
+    }
+
+    private static boolean mayBecomeHttp2(Incoming incoming) {
+        return incoming.protocolSwitch() != null
+                && incoming.head().headers().containsValue(HttpHeaderNames.UPGRADE, "h2c", true);
     }
 
     /** Most heads come whole. One that does not starts the header timeout, once its turn has come. */
@@ -130,6 +137,7 @@ final class RequestQueue extends Gate {
         if (itsTurn) {
             phase = Phase.HEAD;
             since = now;
+            account.awaitsRequest(now);
         }
         unlockAndWakeIf(itsTurn);
     }
@@ -159,6 +167,16 @@ final class RequestQueue extends Gate {
             phase = ending;
         }
         unlockAndWake();
+    }
+
+    /** The request in progress has upgraded the connection. */
+    void stopCountingCurrent() {
+        lock();
+        Http1Request upgraded = current;
+        unlock();
+        if (upgraded != null) {
+            upgraded.stopCounting();
+        }
     }
 
     /** The connection is lost or cancelled. Cancels the request in progress before it can see its input fail. */
@@ -193,6 +211,11 @@ final class RequestQueue extends Gate {
             } else {
                 phase = first == null && partOfHeadCame ? Phase.HEAD : Phase.IDLE;
                 since = Objects.requireNonNull(parent).now();
+                if (phase == Phase.HEAD) {
+                    account.awaitsRequest(since);
+                } else {
+                    account.rests(since);
+                }
                 wake = first != null || phase == Phase.HEAD || inputEnded || sleepsUntimed;
             }
         } finally {
@@ -295,6 +318,7 @@ final class RequestQueue extends Gate {
     private Http1Request beginServing(Http1Request request) {
         phase = Phase.SERVING;
         current = request;
+        account.serves();
         return request;
     }
 

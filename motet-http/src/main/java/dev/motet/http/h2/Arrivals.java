@@ -59,11 +59,23 @@ final class Arrivals extends Http2EventAdapter {
 
     @Override
     public void onSettingsRead(ChannelHandlerContext context, Http2Settings settings) {
+        codec.frameEnded();
         release(context);
     }
 
     @Override
+    public void onWindowUpdateRead(ChannelHandlerContext context, int id, int increment) {
+        codec.frameEnded();
+    }
+
+    @Override
+    public void onPingRead(ChannelHandlerContext context, long payload) {
+        codec.frameEnded();
+    }
+
+    @Override
     public void onHeadersRead(ChannelHandlerContext context, int id, Http2Headers fields, int padding, boolean last) {
+        codec.frameEnded();
         Http2Stream state = codec.connection().stream(id);
         RequestStream stream = state.getProperty(key);
         if (stream == null) {
@@ -104,6 +116,7 @@ final class Arrivals extends Http2EventAdapter {
     /** Returns how many bytes the client may replace at once. It may replace the rest as the handler reads them. */
     @Override
     public int onDataRead(ChannelHandlerContext context, int id, ByteBuf data, int padding, boolean last) {
+        codec.frameEnded();
         RequestStream stream = codec.connection().stream(id).getProperty(key);
         boolean kept = stream != null && stream.receive(data);
         if (stream != null && last) {
@@ -114,6 +127,7 @@ final class Arrivals extends Http2EventAdapter {
 
     @Override
     public void onRstStreamRead(ChannelHandlerContext context, int id, long error) {
+        codec.frameEnded();
         lose(codec.connection().stream(id), "The client has reset the stream");
     }
 

@@ -3,7 +3,10 @@ package dev.motet.http.h2;
 import dev.motet.http.exchange.Limits;
 import dev.motet.http.mux.Chatter;
 import dev.motet.http.mux.Multiplexer;
+import dev.motet.http.mux.PartialFrames;
+import dev.motet.io.internal.budget.Account;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPromise;
@@ -11,6 +14,7 @@ import io.netty.handler.codec.http2.AbstractHttp2ConnectionHandlerBuilder;
 import io.netty.handler.codec.http2.DefaultHttp2Connection;
 import io.netty.handler.codec.http2.DefaultHttp2LocalFlowController;
 import io.netty.handler.codec.http2.DefaultHttp2RemoteFlowController;
+import io.netty.handler.codec.http2.Http2CodecUtil;
 import io.netty.handler.codec.http2.Http2Connection;
 import io.netty.handler.codec.http2.Http2ConnectionDecoder;
 import io.netty.handler.codec.http2.Http2ConnectionEncoder;
@@ -23,21 +27,36 @@ import io.netty.handler.codec.http2.Http2Stream;
 import io.netty.handler.codec.http2.UniformStreamByteDistributor;
 import java.lang.System.Logger.Level;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Netty's framing, stream states and flow control, with this server's limits. */
 final class Http2Codec extends Http2ConnectionHandler {
-    /** The most of one request's body that can be unread, in memory and on the way. */
-    private static final int STREAM_WINDOW = 512 * 1024;
 
-    /** The same for all the requests of a connection. */
+    /** The most of all its requests' bodies that a connection can have unread, in memory and on the way. */
     private static final int CONNECTION_WINDOW = 4 * 1024 * 1024;
 
     /** The connection's window is topped up early, so that a few streams that are not read cannot stall the rest. */
     private static final float TOP_UP_AT = 15 / 16f;
 
+    /** Unsent output up to this may be data, which its streams have been charged for. */
+    private static final int CONTROL_FRAMES_FROM = 128 * 1024;
+
     private final Multiplexer owner;
+    private final PartialFrames partial;
+    private final long largestBlock;
     private boolean ignoring;
+
+    /** A stream is being refused for want of room, which does not count against the client. */
+    private boolean refusing;
+
+    /** What is being decoded, and how far the last whole frame or block of fields reached in it. */
+    private ByteBuf input = Unpooled.EMPTY_BUFFER;
+
+    private int decodedTo;
+
+    /** Bytes that the reader has taken in since, and keeps until their block of fields ends. */
+    private long unfinished;
 
     /** To stand just before this in the pipeline. */
     final Gatherer gatherer = new Gatherer();
@@ -49,6 +68,13 @@ final class Http2Codec extends Http2ConnectionHandler {
             Http2ConnectionDecoder decoder, Http2ConnectionEncoder encoder, Http2Settings settings, Multiplexer owner) {
         super(decoder, encoder, settings, true);
         this.owner = owner;
+        this.largestBlock = Objects.requireNonNull(settings.maxHeaderListSize());
+        this.partial = new PartialFrames(owner.account);
+    }
+
+    /** The most of one request's body that can be unread, in memory and on the way. */
+    static int streamWindow(Account account) {
+        return Math.max(Account.SMALLEST_WINDOW, 2 * account.receiveWindow());
     }
 
     static Http2Codec create(Multiplexer owner, Limits limits) {
@@ -73,7 +99,8 @@ final class Http2Codec extends Http2ConnectionHandler {
                     .initialSettings(new Http2Settings()
                             .maxConcurrentStreams(limits.streams())
                             .maxHeaderListSize(limits.fieldBlock())
-                            .initialWindowSize(STREAM_WINDOW))
+                            .initialWindowSize(
+                                    Math.max(Http2CodecUtil.DEFAULT_WINDOW_SIZE, streamWindow(owner.account))))
                     .frameListener(new Http2FrameAdapter()) // the builder wants one before the real one can exist
                     .encoderIgnoreMaxHeaderListSize(true)
                     .decoderEnforceMaxRstFramesPerWindow(limits.resets(), Limits.RESET_WINDOW_SECONDS)
@@ -108,6 +135,7 @@ final class Http2Codec extends Http2ConnectionHandler {
         boolean wasOpen = connection().stream(id) != null; // each frame that crossed a reset gets another
         ChannelFuture written = super.resetStream(context, id, code, promise);
         boolean provoked = wasOpen
+                && !refusing
                 && code != Http2Error.NO_ERROR.code()
                 && code != Http2Error.CANCEL.code()
                 && code != Http2Error.INTERNAL_ERROR.code();
@@ -138,6 +166,36 @@ final class Http2Codec extends Http2ConnectionHandler {
         }
     }
 
+    void refuseForWantOfRoom(ChannelHandlerContext context, int id) {
+        refusing = true;
+        try {
+            encoder().writeRstStream(context, id, Http2Error.REFUSED_STREAM.code(), context.newPromise());
+        } finally {
+            refusing = false;
+        }
+    }
+
+    /** A frame has been passed on. */
+    void frameEnded() {
+        decodedTo = input.readerIndex();
+        unfinished = 0;
+        partial.frameEnded();
+    }
+
+    /** Answers to pings and settings pile up unsent if the client sends those and reads nothing, so they count too. */
+    @Override
+    public void channelReadComplete(ChannelHandlerContext context) throws Exception {
+        super.channelReadComplete(context);
+        long unsent = Math.max(0, context.channel().bytesBeforeWritable() - CONTROL_FRAMES_FROM);
+        long held = unfinished + (actualReadableBytes() > 0 ? internalBuffer().capacity() : 0) + unsent;
+        if (!partial.hold(held) && !ignoring) {
+            onError(
+                    context,
+                    false,
+                    Http2Exception.connectionError(Http2Error.ENHANCE_YOUR_CALM, "The server is overloaded"));
+        }
+    }
+
     void ignoreInput() {
         ignoring = true;
     }
@@ -147,7 +205,15 @@ final class Http2Codec extends Http2ConnectionHandler {
         if (ignoring) {
             in.skipBytes(in.readableBytes());
         } else {
-            super.decode(context, in, out);
+            input = in;
+            decodedTo = in.readerIndex();
+            try {
+                super.decode(context, in, out);
+            } finally {
+                // Frames that the codec drops are not passed on either, hence the bound.
+                unfinished = Math.min(unfinished + in.readerIndex() - decodedTo, 2 * largestBlock);
+                input = Unpooled.EMPTY_BUFFER;
+            }
         }
     }
 

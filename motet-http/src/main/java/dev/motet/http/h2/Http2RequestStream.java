@@ -68,12 +68,17 @@ final class Http2RequestStream extends RequestStream {
     protected void writeReset(Reset why) {
         Http2Error error = switch (why) {
             case ANSWERED -> Http2Error.NO_ERROR;
-            case REFUSED -> Http2Error.REFUSED_STREAM;
+            case REFUSED, OVERLOADED -> Http2Error.REFUSED_STREAM;
             case MALFORMED -> Http2Error.PROTOCOL_ERROR;
             case FAILED -> Http2Error.INTERNAL_ERROR;
             case TOO_SLOW -> Http2Error.CANCEL;
         };
-        if (state.state() != Http2Stream.State.CLOSED) {
+        if (state.state() == Http2Stream.State.CLOSED) {
+            return;
+        }
+        if (why == Reset.OVERLOADED) {
+            codec.refuseForWantOfRoom(context, state.id());
+        } else {
             codec.encoder().writeRstStream(context, state.id(), error.code(), context.newPromise());
         }
     }
@@ -98,7 +103,13 @@ final class Http2RequestStream extends RequestStream {
     private void reopenWindow(int count) {
         Http2LocalFlowController inbound = codec.decoder().flowController();
         try {
-            if (inbound.consumeBytes(state, Math.min(count, inbound.unconsumedBytes(state)))) {
+            int growth = state.state().remoteSideOpen()
+                    ? Http2Codec.streamWindow(connection.account) - inbound.initialWindowSize(state)
+                    : 0;
+            if (growth != 0) {
+                inbound.incrementWindowSize(state, growth);
+            }
+            if (inbound.consumeBytes(state, Math.min(count, inbound.unconsumedBytes(state))) || growth != 0) {
                 connection.flushSoon();
             }
         } catch (Http2Exception e) {

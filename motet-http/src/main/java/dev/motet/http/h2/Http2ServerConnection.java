@@ -3,6 +3,7 @@ package dev.motet.http.h2;
 import dev.motet.http.exchange.ListenerSettings;
 import dev.motet.http.exchange.Upgrade;
 import dev.motet.http.mux.Multiplexer;
+import dev.motet.io.internal.budget.Resource;
 import dev.motet.io.internal.reactor.Reactor;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
@@ -35,6 +36,9 @@ public final class Http2ServerConnection extends Multiplexer implements Upgrade.
     /** The payload of the PING that follows the first GOAWAY. */
     private static final long FAREWELL = 0x6d6f746574L;
 
+    /** What the codec and its tables take, beyond an HTTP/1 connection. */
+    private static final int CODEC_BYTES = 12 * 1024;
+
     private final Http2Codec codec;
     private final ChannelHandlerContext context;
     private final Arrivals arrivals;
@@ -45,6 +49,7 @@ public final class Http2ServerConnection extends Multiplexer implements Upgrade.
     /** Adds HTTP/2 to the end of the pipeline of a registered channel. */
     public Http2ServerConnection(Reactor reactor, Channel channel, ListenerSettings settings) {
         super(reactor, channel, settings, channel.localAddress(), channel.remoteAddress());
+        account.charge(Resource.CONNECTIONS, CODEC_BYTES);
         this.codec = Http2Codec.create(this, limits);
         this.arrivals = new Arrivals(this, codec, limits);
         channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);

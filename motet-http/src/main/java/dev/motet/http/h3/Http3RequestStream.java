@@ -3,6 +3,8 @@ package dev.motet.http.h3;
 import dev.motet.http.mux.RequestFields;
 import dev.motet.http.mux.RequestStream;
 import dev.motet.http.mux.ResponseFields;
+import dev.motet.io.internal.budget.Resource;
+import dev.motet.io.internal.flow.Backpressure;
 import dev.motet.io.internal.flow.Valve;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -27,8 +29,31 @@ final class Http3RequestStream extends RequestStream {
     private boolean ending;
 
     Http3RequestStream(Http3ServerConnection connection, QuicStreamChannel channel, RequestFields request) {
-        super(connection, request, false, new Valve(connection.reactor, channel));
+        super(connection, request, false, new ChargedValve(connection, channel));
         this.channel = channel;
+    }
+
+    /** While reading has stopped, the native library takes in up to a window more, unseen. */
+    private static final class ChargedValve implements Backpressure {
+        private final Http3ServerConnection connection;
+        private final Valve valve;
+
+        ChargedValve(Http3ServerConnection connection, QuicStreamChannel channel) {
+            this.connection = connection;
+            this.valve = new Valve(connection.reactor, channel);
+        }
+
+        @Override
+        public void hold() {
+            connection.account.charge(Resource.MEMORY, connection.streamWindow);
+            valve.hold();
+        }
+
+        @Override
+        public void release() {
+            connection.account.charge(Resource.MEMORY, -connection.streamWindow);
+            valve.release();
+        }
     }
 
     /** Closing alone would end the stream as though all were well. */
@@ -83,7 +108,7 @@ final class Http3RequestStream extends RequestStream {
         switch (why) {
             case ANSWERED ->
                 channel.shutdownInput(Http3ErrorCode.H3_NO_ERROR.code()).addListener(ChannelFutureListener.CLOSE);
-            case REFUSED -> abort(channel, Http3ErrorCode.H3_REQUEST_REJECTED);
+            case REFUSED, OVERLOADED -> abort(channel, Http3ErrorCode.H3_REQUEST_REJECTED);
             case MALFORMED -> abort(channel, Http3ErrorCode.H3_MESSAGE_ERROR);
             case FAILED -> abort(channel, Http3ErrorCode.H3_INTERNAL_ERROR);
             case TOO_SLOW -> abort(channel, Http3ErrorCode.H3_REQUEST_CANCELLED);

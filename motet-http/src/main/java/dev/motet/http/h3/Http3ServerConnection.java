@@ -25,6 +25,7 @@ final class Http3ServerConnection extends Multiplexer {
     /** Between the ids of two requests. */
     private static final int ID_STEP = 4;
 
+    final int streamWindow;
     private final QuicChannel quic;
     private long nextId;
     private boolean leaving;
@@ -37,6 +38,7 @@ final class Http3ServerConnection extends Multiplexer {
                 Objects.requireNonNull(quic.localSocketAddress()),
                 Objects.requireNonNull(quic.remoteSocketAddress()));
         this.quic = quic;
+        this.streamWindow = QuicListener.streamWindow(settings);
         ChannelHandler streams = new ChannelInitializer<QuicStreamChannel>() {
             @Override
             protected void initChannel(QuicStreamChannel stream) {
@@ -54,7 +56,8 @@ final class Http3ServerConnection extends Multiplexer {
             Http3RequestStream.abort(stream, Http3ErrorCode.H3_REQUEST_REJECTED);
         } else {
             nextId = Math.max(nextId, stream.streamId() + ID_STEP);
-            stream.pipeline().addLast(new RequestReader(this, stream, limits));
+            RequestReader reader = new RequestReader(this, stream, limits);
+            stream.pipeline().addFirst(reader.inputMeter()).addLast(reader);
         }
     }
 

@@ -7,6 +7,9 @@ import dev.motet.http.exchange.ServerListener;
 import dev.motet.io.ServerTls;
 import dev.motet.io.bridge.TlsTerms;
 import dev.motet.io.internal.Failures;
+import dev.motet.io.internal.budget.Account;
+import dev.motet.io.internal.budget.Budget;
+import dev.motet.io.internal.budget.Resource;
 import dev.motet.io.internal.flow.Handoff;
 import dev.motet.io.internal.flow.Valve;
 import dev.motet.io.internal.reactor.Reactor;
@@ -29,8 +32,11 @@ import org.jspecify.annotations.Nullable;
  */
 public final class QuicListener implements ServerListener {
     private static final int AHEAD = 1024;
-    private static final int STREAM_WINDOW = 512 * 1024;
-    private static final int CONNECTION_WINDOW = 4 * 1024 * 1024;
+
+    /** What a connection takes, most of it in the native library. */
+    private static final int CONNECTION_BYTES = 64 * 1024;
+
+    private static final int STREAM_WINDOWS_PER_CONNECTION = 8;
 
     private final Reactor reactor;
     private final Channel socket;
@@ -38,10 +44,10 @@ public final class QuicListener implements ServerListener {
     private final Handoff<Visitor> accepted;
     private final RetryTokens tokens = new RetryTokens();
 
-    private QuicListener(Reactor reactor, Channel socket, Limits limits) {
+    private QuicListener(Reactor reactor, Channel socket, ListenerSettings settings) {
         this.reactor = reactor;
         this.socket = socket;
-        this.settings = new ListenerSettings(limits, true, null);
+        this.settings = settings;
         this.accepted = new Handoff<>(new Valve(reactor, socket), AHEAD, "a QUIC connection to accept");
     }
 
@@ -51,12 +57,13 @@ public final class QuicListener implements ServerListener {
     }
 
     /** {@code options} sets up the socket before it is bound. */
-    public static QuicListener bind(InetSocketAddress address, ServerTls tls, Limits limits, Consumer<Channel> options)
+    public static QuicListener bind(
+            InetSocketAddress address, ServerTls tls, ListenerSettings settings, Consumer<Channel> options)
             throws IOException {
         Reactor reactor = Reactor.current();
         Channel socket = Failures.creating(reactor.network::newDatagramSocket);
         options.accept(socket);
-        QuicListener listener = on(reactor, socket, tls, limits);
+        QuicListener listener = on(reactor, socket, tls, settings);
         Throwable failure = reactor.open(socket, "a UDP port to be bound", () -> socket.bind(address));
         if (failure != null) {
             throw Failures.report(failure);
@@ -65,10 +72,16 @@ public final class QuicListener implements ServerListener {
     }
 
     /** Adds QUIC to the pipeline of {@code socket}, on the reactor's thread if it is registered. */
-    public static QuicListener on(Reactor reactor, Channel socket, ServerTls tls, Limits limits) {
-        QuicListener listener = new QuicListener(reactor, socket, limits);
-        socket.pipeline().addLast(listener.codec(tls, limits), new Mishaps());
+    public static QuicListener on(Reactor reactor, Channel socket, ServerTls tls, ListenerSettings settings) {
+        QuicListener listener = new QuicListener(reactor, socket, settings);
+        socket.pipeline().addLast(listener.codec(tls, settings.limits()), new Mishaps());
         return listener;
+    }
+
+    /** QUIC's windows are set for all connections at once, so they follow the size of the budget, and not how full it is. */
+    static int streamWindow(ListenerSettings settings) {
+        return Math.clamp(
+                settings.capacity().budget().limit(Resource.MEMORY) / 512, Account.SMALLEST_WINDOW, 512 * 1024);
     }
 
     private ChannelHandler codec(ServerTls tls, Limits limits) {
@@ -77,8 +90,8 @@ public final class QuicListener implements ServerListener {
                 .tokenHandler(tokens)
                 .maxIdleTimeout(Math.max(1, TimeUnit.MILLISECONDS.convert(limits.idle())), TimeUnit.MILLISECONDS)
                 .initialMaxStreamsBidirectional(limits.streams())
-                .initialMaxStreamDataBidirectionalRemote(STREAM_WINDOW)
-                .initialMaxData(CONNECTION_WINDOW)
+                .initialMaxStreamDataBidirectionalRemote(streamWindow(settings))
+                .initialMaxData((long) STREAM_WINDOWS_PER_CONNECTION * streamWindow(settings))
                 .handler(new ChannelInitializer<QuicChannel>() {
                     @Override
                     protected void initChannel(QuicChannel channel) {
@@ -89,9 +102,28 @@ public final class QuicListener implements ServerListener {
     }
 
     private void arrive(QuicChannel channel) {
+        Budget budget = settings.capacity().budget();
+        boolean welcome = budget.hasRoomForConnection(CONNECTION_BYTES, 0);
+        Account account = budget.open(CONNECTION_BYTES, 0);
+        if (account == null) {
+            reactor.submit(channel::close);
+            return;
+        }
+        account.attach(reactor, channel);
+        channel.closeFuture().addListener(closed -> account.close());
         tokens.watch(channel);
         ServerConnection conversation = new Http3ServerConnection(reactor, channel, settings);
         Visitor visitor = new Visitor() {
+            @Override
+            public Account account() {
+                return account;
+            }
+
+            @Override
+            public boolean isWelcome() {
+                return welcome;
+            }
+
             @Override
             public ServerConnection meet() {
                 return conversation;

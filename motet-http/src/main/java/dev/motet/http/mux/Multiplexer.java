@@ -8,6 +8,9 @@ import dev.motet.http.exchange.RequestFiber;
 import dev.motet.http.exchange.ServerConnection;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Durations;
+import dev.motet.internal.PrintableLog;
+import dev.motet.io.internal.budget.Account;
+import dev.motet.io.internal.budget.Pace;
 import dev.motet.io.internal.flow.Handoff;
 import dev.motet.io.internal.flow.Latch;
 import dev.motet.io.internal.flow.Valve;
@@ -22,23 +25,26 @@ import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
 
 /**
- * A connection that carries many streams. Its fiber spins a fiber for each, and one more that keeps time: a sweep now
+ * A connection that carries many streams. Each has a child of its fiber, and one more child keeps time: a sweep now
  * and then applies the write and idle timeouts, so that no request pays for a timer. Unless a method says otherwise, it
  * runs on the reactor's thread.
  */
 public abstract class Multiplexer implements ServerConnection {
-    public static final System.Logger LOG = System.getLogger("dev.motet.http");
+    public static final System.Logger LOG = PrintableLog.named("dev.motet.http");
 
     /** A timeout strikes late by at most two of these parts of it. */
     private static final int SWEEPS_PER_TIMEOUT = 4;
 
+    private static final int BYTES_BETWEEN_CLOCK_READS = 256;
     private static final Duration SHORTEST_TICK = Duration.ofMillis(1);
 
     public final Reactor reactor;
     protected final Channel channel;
     protected final Limits limits;
+    public final Account account;
     final ListenerSettings settings;
     final SocketAddress localAddress;
     final SocketAddress remoteAddress;
@@ -54,6 +60,9 @@ public abstract class Multiplexer implements ServerConnection {
 
     private final Runnable flush = this::flushNow;
 
+    /** Set once the connection's fiber serves. */
+    private volatile RequestFiber.@Nullable Parent parent;
+
     // Touched only by the reactor.
     private final Chain<RequestStream> open = new Chain<>();
     private boolean flushDue;
@@ -64,7 +73,15 @@ public abstract class Multiplexer implements ServerConnection {
     private long quietSince;
     private int resets;
     private long resetsSince;
-    boolean progressed;
+    /** Runs while any stream has output that the client has not taken. */
+    private final Pace pace;
+
+    private long unsent;
+
+    /** How much output the client has taken in all, and how much of that {@code pace} has been told of. */
+    long sent;
+
+    private long sentByPace;
 
     protected Multiplexer(
             Reactor reactor, Channel channel, ListenerSettings settings, SocketAddress local, SocketAddress remote) {
@@ -72,6 +89,9 @@ public abstract class Multiplexer implements ServerConnection {
         this.channel = channel;
         this.settings = settings;
         this.limits = settings.limits();
+        this.account = Account.of(channel);
+        this.pace = new Pace(account);
+        account.awaitsRequest(Fibers.nanoTime());
         this.localAddress = local;
         this.remoteAddress = remote;
         this.handlers = new Semaphore(limits.streams());
@@ -92,7 +112,7 @@ public abstract class Multiplexer implements ServerConnection {
         try {
             Fibers.scope(() -> {
                 Fibers.spin(this::keepTime);
-                startAll(new RequestFiber.Parent(handler));
+                startAll(new RequestFiber.Parent(handler, settings.capacity(), account));
             });
         } finally {
             if (!ended.isOpen()) {
@@ -102,17 +122,23 @@ public abstract class Multiplexer implements ServerConnection {
         }
     }
 
-    private void startAll(RequestFiber.Parent parent) {
+    /** Starts the streams that the reactor cannot: those that must wait for a handler to end, and all where there is no loop. */
+    private void startAll(RequestFiber.Parent owner) {
+        parent = owner;
         try {
-            boolean first = true;
-            for (RequestStream stream; (stream = arrivals.take(null)) != null; first = false) {
+            for (RequestStream stream; (stream = arrivals.take(null)) != null; ) {
                 handlers.acquire();
+                start(stream, owner);
                 waiting.decrementAndGet();
-                new StreamRequest(new StreamExchange(stream, first), handlers).start(parent, null);
             }
         } finally {
-            parent.beginClosing();
+            parent = null;
+            owner.beginClosing();
         }
+    }
+
+    private void start(RequestStream stream, RequestFiber.Parent owner) {
+        new StreamRequest(new StreamExchange(stream), handlers).start(owner, null);
     }
 
     private void abandon() {
@@ -131,15 +157,14 @@ public abstract class Multiplexer implements ServerConnection {
     }
 
     private void sweep(long now) {
-        boolean moving = progressed;
-        progressed = false;
+
         if (usedSinceSweep || !open.isEmpty()) {
             quietSince = now;
         } else if (now - quietSince >= Durations.nanos(used ? limits.idle() : limits.firstRequest())) {
             beginDraining();
         }
         usedSinceSweep = false;
-        open.toList().forEach(stream -> stream.sweep(now, moving));
+        open.toList().forEach(stream -> stream.sweep(now));
     }
 
     @Override
@@ -175,21 +200,48 @@ public abstract class Multiplexer implements ServerConnection {
         }
     }
 
-    /** Gives a new stream to a fiber. */
+    /** Gives a new stream to a fiber, or refuses it. */
     public final void opened(RequestStream stream) {
+        stream.first = !used;
         used = true;
         open.add(stream);
+        account.serves();
+        RequestFiber.Parent owner = parent;
         if (waiting.get() >= 2L * limits.streams()) {
             stream.reset(RequestStream.Reset.REFUSED);
+        } else if (!stream.admit()) {
+            stream.reset(RequestStream.Reset.OVERLOADED);
+        } else if (owner != null && waiting.get() == 0 && owner.mayStartFromCaller() && handlers.tryAcquire()) {
+            start(stream, owner);
         } else {
             waiting.incrementAndGet();
             arrivals.offer(stream);
         }
     }
 
+    /** A stream has given the codec {@code bytes} more to send, or has given up on that many if it is negative. */
+    final void queued(long bytes) {
+        unsent += bytes;
+        if (unsent == 0) {
+            pace.caughtUp();
+        }
+    }
+
+    final void wasSent(long bytes) {
+        sent += bytes;
+        if (sent - sentByPace >= BYTES_BETWEEN_CLOCK_READS) {
+            pace.took(sent - sentByPace, Fibers.nanoTime());
+            sentByPace = sent;
+        }
+        queued(-bytes);
+    }
+
     final void closed(RequestStream stream) {
         usedSinceSweep = true;
         if (open.remove(stream)) {
+            if (open.isEmpty()) {
+                account.rests(Fibers.nanoTime());
+            }
             finishIfDone();
         }
     }
@@ -209,6 +261,9 @@ public abstract class Multiplexer implements ServerConnection {
 
     private void flushNow() {
         flushDue = false;
+        if (unsent > 0 && !pace.isWaiting()) {
+            pace.beginWait(Fibers.nanoTime());
+        }
         channel.flush();
     }
 

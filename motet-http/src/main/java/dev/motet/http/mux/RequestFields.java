@@ -23,6 +23,7 @@ public final class RequestFields {
     private @Nullable CharSequence authority;
     private @Nullable CharSequence host;
     private long size;
+    private int count;
     String method = "";
     String target = "";
     long length = Body.UNKNOWN;
@@ -87,6 +88,7 @@ public final class RequestFields {
         if (isPseudo(name)) {
             return takePseudo(name.toString(), value);
         }
+        count++;
         size += name.length() + ": ".length() + value.length();
         if (HttpHeaderNames.HOST.contentEquals(name)) {
             boolean first = host == null;
@@ -142,6 +144,8 @@ public final class RequestFields {
             return limits.lineTooLong();
         } else if (size > limits.headers()) {
             return limits.headersTooLarge();
+        } else if (count > limits.headerFields()) {
+            return limits.tooManyFields();
         } else if (method.equals("CONNECT")) {
             return Targets.notAProxy();
         } else if (!Targets.isValid(method, target)) {
@@ -150,6 +154,11 @@ public final class RequestFields {
             return new Refusal(400, "Send an :authority, with a host and an optional port.");
         }
         return length > limits.body() ? limits.bodyTooLarge() : null;
+    }
+
+    /** What the fields take in memory. */
+    long cost() {
+        return size + target.length() + (long) count * Limits.BYTES_PER_FIELD;
     }
 
     /** The fields as HTTP/1.1 would have carried them. Made on demand, since many a handler never asks. */

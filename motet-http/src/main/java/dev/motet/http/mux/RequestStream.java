@@ -6,15 +6,21 @@ import dev.motet.http.exchange.Body;
 import dev.motet.http.exchange.Refusal;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Durations;
-import dev.motet.io.internal.flow.Valve;
+import dev.motet.io.internal.budget.Resource;
+import dev.motet.io.internal.flow.Backpressure;
+import dev.motet.io.internal.flow.Outflow;
+import dev.motet.io.internal.flow.Outlet;
 import dev.motet.kernel.Wait;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
 import io.netty.channel.ChannelFuture;
 import io.netty.handler.codec.http.EmptyHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.util.ReferenceCounted;
 import java.io.IOException;
 import java.net.SocketException;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,11 +36,18 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
         ANSWERED,
         /** No handler has seen it, so the client may send it again. */
         REFUSED,
+        /** The same, and through no fault of the client's. */
+        OVERLOADED,
         MALFORMED,
         /** The response was cut off. */
         FAILED,
         TOO_SLOW
     }
+
+    private static final int CHARGING_UNIT = 1024;
+
+    /** What a stream's fiber and objects take, with the first of its response. */
+    private static final int STREAM_BYTES = 3 * 1024;
 
     final Multiplexer connection;
     final RequestFields request;
@@ -42,6 +55,15 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
 
     /** Cancelled when the stream is lost, to cancel the handler. */
     final CancelScope alive = CancelScope.create();
+
+    /** Whether it opened its connection. Set before any fiber sees this. */
+    boolean first;
+
+    /** The stream and its fiber, each of which keeps the head in memory. The last to end refunds it. */
+    private final AtomicInteger users = new AtomicInteger();
+
+    /** Carries a body that is more than one step. Made by the stream's fiber. */
+    private volatile @Nullable Outflow out;
 
     // Written only by the reactor.
     private volatile long sent;
@@ -57,18 +79,24 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
     private boolean responseEnded;
     private boolean concluded;
     private boolean closed;
-    private long sentAtLastSweep = -1;
-    private long stalledSince;
+
+    // When the sweeps last saw it keep up, and what it and its connection had sent by then; -1 if nothing was unsent.
+    private long keptUpAt = -1;
+    private long sentThen;
+    private long connectionSentThen;
 
     /**
      * @param bodiless whether the request is known to have ended with its head
      * @param valve what holds back the body, unless the protocol does so by {@link #bodyWasRead}
      */
-    protected RequestStream(Multiplexer connection, RequestFields request, boolean bodiless, @Nullable Valve valve) {
+    protected RequestStream(
+            Multiplexer connection, RequestFields request, boolean bodiless, @Nullable Backpressure valve) {
         this.connection = connection;
         this.request = request;
         this.requestEnded = bodiless;
-        this.body = bodiless ? null : new Body(valve, connection.limits, request.length, request.expectsContinue);
+        this.body = bodiless
+                ? null
+                : new Body(valve, connection.limits, connection.account, request.length, request.expectsContinue);
         if (body != null && request.refusal != null) {
             body.refuse(request.refusal);
         }
@@ -98,7 +126,21 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
     /** A sweep has found nothing to send, and the handler still at work. */
     protected void wasQuiet() {}
 
-    /** Takes a copy of some of the body. False if it is dropped, so that {@link #bodyWasRead} will not count it. */
+    /** Charges for the stream. False if there is no room. */
+    final boolean admit() {
+        boolean admitted = connection.account.tryCharge(Resource.MEMORY, STREAM_BYTES + request.cost());
+        users.setPlain(admitted ? 2 : 0);
+        return admitted;
+    }
+
+    /** Called once when the stream closes, and once when its fiber has ended. From any thread. */
+    final void letGo() {
+        if (users.decrementAndGet() == 0) {
+            connection.account.charge(Resource.MEMORY, -(STREAM_BYTES + request.cost()));
+        }
+    }
+
+    /** Takes some of the body. False if it is dropped, so that {@link #bodyWasRead} will not count it. */
     public final boolean receive(ByteBuf data) {
         received += data.readableBytes();
         if (request.length != Body.UNKNOWN && received > request.length) {
@@ -139,6 +181,9 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
         } else {
             lose("The stream was reset");
         }
+        if (body != null && (why == Reset.REFUSED || why == Reset.OVERLOADED)) {
+            body.skip();
+        }
         writeReset(why);
         connection.flushSoon();
     }
@@ -148,8 +193,13 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
         if (closed) {
             return;
         }
-        failure = new SocketException(why);
+        SocketException cause = new SocketException(why);
+        failure = cause;
         alive.cancel();
+        Outflow unsent = out;
+        if (unsent != null) {
+            unsent.fail(cause);
+        }
         if (body != null && !requestEnded) {
             body.refuse(new Refusal(400, "The stream ended before the body did."));
         }
@@ -159,6 +209,8 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
 
     private void close() {
         closed = true;
+        connection.queued(sent - queued);
+        letGo();
         connection.closed(this);
     }
 
@@ -173,6 +225,9 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
             return;
         }
         queued += weight;
+        connection.queued(weight);
+        int charge = weight & -CHARGING_UNIT;
+        connection.account.charge(Resource.MEMORY, charge);
         responseEnded = last;
         ChannelFuture written;
         if (head != null && data != null && trailers == null && last) {
@@ -183,9 +238,53 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
             written = trailers == null || closed ? written : write(trailers, true);
         }
         if (written != null) {
-            written.addListener(done -> wasWritten(done.isSuccess(), weight));
+            written.addListener(done -> {
+                connection.account.charge(Resource.MEMORY, -charge);
+                wasWritten(done.isSuccess(), weight);
+            });
         }
         connection.flushSoon();
+    }
+
+    /** The queue for the response's body. For the stream's fiber. */
+    final Outflow outflow() throws IOException {
+        Outflow made = out;
+        if (made == null) {
+            made = new Outflow(connection.reactor, new DataFrames(), connection.account, null);
+            out = made;
+        }
+        checkAlive();
+        return made;
+    }
+
+    private final class DataFrames implements Outlet {
+        @Override
+        public ByteBufAllocator allocator() {
+            return connection.channel.alloc();
+        }
+
+        @Override
+        public ChannelFuture write(ReferenceCounted segment) {
+            ByteBuf data = (ByteBuf) segment;
+            if (closed) {
+                data.release();
+                return connection.channel.newFailedFuture(new SocketException("The stream was reset"));
+            }
+            int weight = data.readableBytes();
+            queued += weight;
+            connection.queued(weight);
+            return RequestStream.this.write(data, false).addListener(done -> wasWritten(done.isSuccess(), weight));
+        }
+
+        @Override
+        public void flush() {
+            connection.flushSoon();
+        }
+
+        @Override
+        public boolean measuresPeer() {
+            return false;
+        }
     }
 
     private void wasWritten(boolean success, int weight) {
@@ -195,7 +294,9 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
         }
         long before = sent;
         sent = before + weight;
-        connection.progressed = true;
+        if (!closed) {
+            connection.wasSent(weight);
+        }
         wakeWriter();
         settle();
     }
@@ -238,19 +339,21 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
         }
     }
 
-    /** Applies the write timeout. {@code moving} tells whether any stream has got bytes out since the last sweep. */
-    final void sweep(long now, boolean moving) {
+    /** Applies the write timeout. A stream that only waits for its turn is judged by how its connection moves. */
+    final void sweep(long now) {
+        long moved = lacksCredit() ? sent - sentThen : connection.sent - connectionSentThen;
         if (sent == queued) {
-            sentAtLastSweep = -1;
+            keptUpAt = -1;
             if (concluded) {
                 reset(Reset.ANSWERED);
             } else {
                 wasQuiet();
             }
-        } else if (sent != sentAtLastSweep || (moving && !lacksCredit())) {
-            sentAtLastSweep = sent;
-            stalledSince = now;
-        } else if (now - stalledSince >= Durations.nanos(connection.limits.write())) {
+        } else if (keptUpAt < 0 || (moved > 0 && moved >= (now - keptUpAt) / 1e9 * connection.limits.minRate())) {
+            keptUpAt = now;
+            sentThen = sent;
+            connectionSentThen = connection.sent;
+        } else if (now - keptUpAt >= Durations.nanos(connection.limits.write())) {
             reset(Reset.TOO_SLOW);
         }
     }

@@ -6,6 +6,8 @@ import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.FramingErrors;
 import dev.motet.http.exchange.Head;
 import dev.motet.io.internal.Failures;
+import dev.motet.io.internal.budget.Account;
+import dev.motet.io.internal.flow.Outflow;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.handler.codec.http.EmptyHttpHeaders;
@@ -16,13 +18,10 @@ import java.nio.channels.FileChannel;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** One stream, as its fiber sees it. Each step of the response is a task for the reactor, with a copy of its bytes. */
+/** One stream, as its fiber sees it. The head and the end of a response are tasks for the reactor, and what comes between goes through an outflow. */
 final class StreamExchange implements Exchange {
-    /** Writes wait while this many bytes are unsent. */
-    private static final int FULL = 32 * 1024;
-
-    /** A large write goes in pieces of this size, which every client takes as one frame. */
-    private static final int PIECE = 16 * 1024;
+    /** A body of up to this size goes in one step with its head. Every client takes it as one frame. */
+    private static final int ONE_FRAME = 16 * 1024;
 
     private static final long UNKNOWN = -1;
 
@@ -30,7 +29,6 @@ final class StreamExchange implements Exchange {
     private final Multiplexer connection;
     private final RequestFields request;
     private final @Nullable Body body;
-    private final boolean first;
 
     // Touched by one fiber at a time: the one that sends the response.
     private long accepted;
@@ -41,8 +39,7 @@ final class StreamExchange implements Exchange {
     /** A write was cancelled after some of its bytes had gone. */
     private boolean torn;
 
-    StreamExchange(RequestStream stream, boolean first) {
-        this.first = first;
+    StreamExchange(RequestStream stream) {
         this.stream = stream;
         this.connection = stream.connection;
         this.request = stream.request;
@@ -64,8 +61,16 @@ final class StreamExchange implements Exchange {
         return accepted > 0;
     }
 
+    /** Has the stream refused, which tells the client that it may send the request again. */
+    void refuse() {
+        ended = true;
+        accepted = 1;
+        connection.reactor.submit(() -> stream.reset(RequestStream.Reset.OVERLOADED));
+    }
+
     /** Called when that fiber has ended. */
     void conclude() {
+        stream.letGo();
         if (body != null) {
             body.skip();
         }
@@ -96,7 +101,7 @@ final class StreamExchange implements Exchange {
 
     @Override
     public boolean isFirstOnConnection() {
-        return first;
+        return stream.first;
     }
 
     @Override
@@ -138,6 +143,24 @@ final class StreamExchange implements Exchange {
     }
 
     @Override
+    public @Nullable ByteBuf readSegment() throws IOException {
+        if (body == null) {
+            return null;
+        }
+        inviteBody();
+        ByteBuf segment = body.readSegment();
+        if (segment != null) {
+            stream.bodyWasRead(segment.readableBytes());
+        }
+        return segment;
+    }
+
+    @Override
+    public Account account() {
+        return connection.account;
+    }
+
+    @Override
     public int available() {
         return body == null ? 0 : body.available();
     }
@@ -158,7 +181,7 @@ final class StreamExchange implements Exchange {
         boolean describesAnother = content.length == 0 && (isHead() || head.status() == 304);
         long declared = describesAnother ? head.declaredLength() : UNKNOWN;
         ResponseFields fields = layOut(head, declared == UNKNOWN ? content.length : declared);
-        if (bodiless || content.length <= PIECE) {
+        if (bodiless || content.length <= ONE_FRAME) {
             send(fields, take(content, 0, content.length), null, true);
         } else {
             send(fields, null, null, false);
@@ -191,19 +214,41 @@ final class StreamExchange implements Exchange {
     @Override
     public void write(byte[] bytes, int offset, int length) throws IOException {
         checkFits(length);
+        Outflow out = stream.outflow();
         for (int done = 0, size; done < length; done += size) {
-            size = Math.min(PIECE, length - done);
             try {
-                stream.awaitSent(accepted - FULL);
+                size = out.awaitRoomFor(length - done);
             } catch (Throwable e) {
                 torn |= done > 0;
                 throw e;
             }
-            ByteBuf piece = take(bytes, offset + done, size);
-            if (piece != null) {
-                send(null, piece, null, false);
+            if (!bodiless) {
+                out.put(bytes, offset + done, size);
+                count(size);
             }
         }
+    }
+
+    @Override
+    public void write(ByteBuf segment) throws IOException {
+        try {
+            int length = segment.readableBytes();
+            checkFits(length);
+            Outflow out = stream.outflow();
+            out.awaitRoom();
+            if (!bodiless) {
+                out.put(segment.retain());
+                count(length);
+            }
+        } finally {
+            segment.release();
+        }
+    }
+
+    /** Counts bytes that have gone to the outflow. */
+    private void count(long length) {
+        remaining = remaining == UNKNOWN ? UNKNOWN : remaining - length;
+        accepted += length;
     }
 
     private void checkFits(long length) throws IOException {
@@ -228,7 +273,10 @@ final class StreamExchange implements Exchange {
     public void sendFile(FileChannel file, long position, long count) throws IOException {
         checkFits(count);
         try {
-            Disk.copy(file, position, bodiless ? 0 : count, this::write);
+            if (!bodiless) {
+                Disk.copy(file, position, count, stream.outflow());
+                count(count);
+            }
         } catch (Throwable e) {
             torn = true;
             throw e;

@@ -26,6 +26,11 @@ final class StreamRequest extends RequestFiber {
     }
 
     @Override
+    protected void refuse() {
+        exchange.refuse();
+    }
+
+    @Override
     protected boolean hasResponded() {
         return exchange.hasBegun();
     }

@@ -2,9 +2,15 @@ package dev.motet.http.request;
 
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Refusal;
+import dev.motet.io.internal.budget.Account;
+import dev.motet.io.internal.budget.Resource;
+import dev.motet.io.internal.flow.SegmentSink;
+import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** The body of a request, counted as it is read. */
 public final class BodyStream extends InputStream {
@@ -40,12 +46,36 @@ public final class BodyStream extends InputStream {
         return exchange.available();
     }
 
+    @Override
+    public long transferTo(OutputStream out) throws IOException {
+        Objects.requireNonNull(out, "out");
+        return SegmentSink.transfer(this::readSegment, out);
+    }
+
+    @SuppressWarnings("NonAtomicVolatileUpdate") // one fiber reads at a time
+    private @Nullable ByteBuf readSegment() throws IOException {
+        ByteBuf segment = exchange.readSegment();
+        if (segment == null) {
+            shared.bodyEnded = true;
+        } else {
+            shared.bytesRead += segment.readableBytes();
+        }
+        return segment;
+    }
+
     /** The rest of the body. One that declares more than {@code limit} bytes is refused unread. */
     public byte[] readUpTo(int limit) throws IOException {
+        if (limit < 0) {
+            throw new IllegalArgumentException("The limit is " + limit + " bytes. Pass zero or more.");
+        }
         String declared = exchange.headers().get("content-length", "");
-        boolean known = declared.matches("[0-9]{1,18}");
-        if (!known || Long.parseLong(declared) - shared.bytesRead <= limit) {
-            byte[] bytes = readNBytes(limit);
+        long left = declared.matches("[0-9]{1,18}") ? Long.parseLong(declared) - shared.bytesRead : -1;
+        if (left <= limit) {
+            shared.requireFits(Resource.MEMORY, left);
+            // A body may prove longer than was declared where no protocol has checked that, as in a mock.
+            byte[] bytes = left > 0 && exchange.account() != Account.UNLIMITED
+                    ? Gathering.read(this, (int) left, true, shared)
+                    : Gathering.read(this, limit, false, shared);
             if (read() < 0) {
                 return bytes;
             }

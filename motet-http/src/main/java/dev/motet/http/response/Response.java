@@ -2,8 +2,10 @@ package dev.motet.http.response;
 
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Head;
+import dev.motet.http.exchange.Refusal;
 import dev.motet.http.exchange.Upgrade;
 import dev.motet.internal.Fields;
+import dev.motet.io.internal.budget.Account;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
 import java.io.IOException;
@@ -101,26 +103,62 @@ public final class Response {
 
     private void sendWhole(int code, @Nullable String defaultType, byte[] body) throws IOException {
         if (trailers != null) {
-            ResponseStream whole = stream(code, defaultType);
-            whole.write(body);
-            whole.close();
+            try (ResponseCharge charge = new ResponseCharge(exchange)) {
+                charge.hold(body);
+                ResponseStream whole = stream(code, defaultType);
+                whole.write(body);
+                whole.close();
+            }
             return;
         }
         boolean varies = varies(code, defaultType, body.length);
         String coding = varies && code != 304 ? CompressionPolicy.coding(exchange) : null;
-        byte[] sent = coding == null ? body : Compressor.compress(coding, body);
-        Head head = begin(code, defaultType);
-        exchange.respond(varies ? CompressionPolicy.describe(head, coding) : head, sent);
+        if (body.length <= ResponseCharge.NEGLIGIBLE) {
+            sendEncoded(code, defaultType, varies, coding, coding == null ? body : Compressor.compress(coding, body));
+        } else {
+            sendCharged(code, defaultType, varies, coding, body);
+        }
         bytesWritten = body.length;
+    }
+
+    private void sendCharged(
+            int code, @Nullable String defaultType, boolean varies, @Nullable String coding, byte[] body)
+            throws IOException {
+        try (ResponseCharge charge = new ResponseCharge(exchange)) {
+            charge.hold(body);
+            if (coding == null || !charge.tryCompressor(body.length / 2)) {
+                sendEncoded(code, defaultType, varies, null, body);
+                return;
+            }
+            byte[] compressed = Compressor.compress(coding, body);
+            charge.compressed(body.length / 2, compressed.length);
+            sendEncoded(code, defaultType, varies, coding, compressed);
+        }
+    }
+
+    private void sendEncoded(
+            int code, @Nullable String defaultType, boolean varies, @Nullable String coding, byte[] body)
+            throws IOException {
+        Head head = begin(code, defaultType);
+        exchange.respond(varies ? CompressionPolicy.describe(head, coding) : head, body);
     }
 
     public ResponseStream stream(int code, @Nullable String defaultType) throws IOException {
         String declared = field("content-length");
         boolean varies = varies(code, defaultType, declared == null ? -1 : Long.parseLong(declared));
-        String coding = varies && code != 304 ? CompressionPolicy.coding(exchange) : null;
+        String wanted = varies && code != 304 ? CompressionPolicy.coding(exchange) : null;
+        ResponseCharge charge = new ResponseCharge(exchange);
+        charge.requireRoom(Account.SMALLEST_WINDOW);
         Head head = begin(code, defaultType);
-        exchange.begin(varies ? CompressionPolicy.describe(head, coding) : head);
-        ResponseStream opened = new ResponseStream(exchange, this, coding == null ? null : new Compressor(coding));
+        ResponseStream opened;
+        try {
+            String coding = wanted != null && charge.tryCompressor(0) ? wanted : null;
+            exchange.begin(varies ? CompressionPolicy.describe(head, coding) : head);
+            opened = new ResponseStream(exchange, this, coding == null ? null : new Compressor(coding), charge);
+        } catch (Throwable e) {
+            charge.close();
+            throw e;
+        }
         stream = opened;
         return opened;
     }
@@ -160,6 +198,13 @@ public final class Response {
         trailers = null;
         if (fields != null) {
             ResponseFields.forgetBody(fields);
+        }
+    }
+
+    /** The error that is about to be answered is a lack of room. */
+    public void askToRetry() {
+        if (status == NOT_BEGUN) {
+            field("retry-after", Refusal.RETRY_SECONDS, true);
         }
     }
 

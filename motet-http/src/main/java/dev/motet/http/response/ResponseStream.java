@@ -5,6 +5,8 @@ import dev.motet.http.disk.Disk;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.FramingErrors;
 import dev.motet.http.exchange.Refusal;
+import dev.motet.io.internal.flow.SegmentSink;
+import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.channels.FileChannel;
@@ -14,7 +16,7 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** The body of a streamed response. Gathers small writes, so that each does not become a chunk. */
-public final class ResponseStream extends OutputStream {
+public final class ResponseStream extends OutputStream implements SegmentSink {
     private static final int GATHERED = 8 * 1024;
 
     /** Nothing is sent for a HEAD request, so no write would ever fail and stop a stream that has no end. */
@@ -24,6 +26,7 @@ public final class ResponseStream extends OutputStream {
     private final long began = Fibers.nanoTime();
     private final Response response;
     private final @Nullable Compressor compressor;
+    private final ResponseCharge charge;
     private byte[] buffer = {};
     private int length;
     private volatile boolean closed;
@@ -31,7 +34,8 @@ public final class ResponseStream extends OutputStream {
     /** A write was cancelled after the compressor had taken some of it. */
     private boolean torn;
 
-    ResponseStream(Exchange exchange, Response response, @Nullable Compressor compressor) {
+    ResponseStream(Exchange exchange, Response response, @Nullable Compressor compressor, ResponseCharge charge) {
+        this.charge = charge;
         this.exchange = exchange;
         this.response = response;
         this.compressor = compressor;
@@ -58,6 +62,23 @@ public final class ResponseStream extends OutputStream {
         response.bytesWritten += count;
     }
 
+    @Override
+    public void write(ByteBuf segment) throws IOException {
+        int count = segment.readableBytes();
+        if (compressor != null || count < GATHERED) {
+            SegmentSink.copy(segment, this, new byte[0]);
+            return;
+        }
+        try {
+            sendGathered();
+        } catch (Throwable e) {
+            segment.release();
+            throw e;
+        }
+        exchange.write(segment);
+        response.bytesWritten += count;
+    }
+
     /** Writes part of a file: without a copy, unless it is compressed or encrypted on its way. */
     public void writeFile(FileChannel file, long position, long count) throws IOException {
         sendGathered();
@@ -77,7 +98,9 @@ public final class ResponseStream extends OutputStream {
             sendGathered();
         }
         if (length + count > buffer.length) {
-            buffer = Arrays.copyOf(buffer, Math.clamp(2L * buffer.length, length + count, GATHERED));
+            int size = Math.clamp(2L * buffer.length, length + count, GATHERED);
+            charge.add(size - buffer.length);
+            buffer = Arrays.copyOf(buffer, size);
         }
     }
 
@@ -134,6 +157,7 @@ public final class ResponseStream extends OutputStream {
             return;
         }
         closed = true;
+        charge.close();
         if (compressor != null) {
             compressor.write(buffer, 0, length);
             compressor.finish();
@@ -150,6 +174,7 @@ public final class ResponseStream extends OutputStream {
 
     void abandon() throws IOException {
         closed = true;
+        charge.close();
         if (compressor != null) {
             compressor.finish();
         }

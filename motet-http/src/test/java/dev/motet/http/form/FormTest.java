@@ -1,5 +1,7 @@
 package dev.motet.http.form;
 
+import dev.motet.http.request.SharedRequestState;
+import dev.motet.io.internal.budget.Account;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -190,7 +192,8 @@ class FormTest extends Served {
                             return super.read(bytes, offset, 1 + random.nextInt(most));
                         }
                     },
-                    "bd");
+                    "bd",
+                    new SharedRequestState(Account.UNLIMITED));
             assertThat(sections.skip()).isZero();
             for (String content : contents) {
                 assertThat(sections.nextHead(100)).containsExactly("H: v");

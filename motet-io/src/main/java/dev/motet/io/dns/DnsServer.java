@@ -3,6 +3,7 @@ package dev.motet.io.dns;
 import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.TimedOutException;
+import dev.motet.internal.PrintableLog;
 import dev.motet.io.internal.dns.DnsLink;
 import dev.motet.io.internal.dns.Entry;
 import dev.motet.io.internal.dns.Packet;
@@ -43,7 +44,7 @@ public final class DnsServer implements Closeable {
         Answer answer(Question question) throws Exception;
     }
 
-    private static final System.Logger LOG = System.getLogger("dev.motet.io");
+    private static final System.Logger LOG = PrintableLog.named("dev.motet.io");
     private static final Duration PATIENCE = Duration.ofSeconds(10);
     private static final int MOST_QUESTIONS = 1024;
     private static final int MOST_CONNECTIONS = 256;

@@ -3,6 +3,7 @@ package dev.motet.io.process;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Futures;
+import dev.motet.internal.PrintableLog;
 import dev.motet.kernel.Simulator;
 import java.io.FileOutputStream;
 import java.io.IOException;
@@ -183,7 +184,7 @@ final class Job implements AutoCloseable {
         }
         stop();
         if (!Fibers.shield(() -> Fibers.moveOnAfter(command.grace.plus(KILL_PATIENCE), this::awaitEnd))) {
-            System.getLogger("dev.motet.io")
+            PrintableLog.named("dev.motet.io")
                     .log(
                             Level.WARNING,
                             command + " has not ended after KILL, and is no longer waited for. It may belong to another"

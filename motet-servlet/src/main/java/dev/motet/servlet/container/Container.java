@@ -4,6 +4,7 @@ import dev.motet.fiber.Action;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.Request;
 import dev.motet.http.StatusException;
+import dev.motet.internal.PrintableLog;
 import jakarta.servlet.ServletContainerInitializer;
 import jakarta.servlet.ServletContextEvent;
 import jakarta.servlet.ServletContextListener;
@@ -26,7 +27,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The life of one app: it is set up by one thread, started, serves from any, and is closed. */
 public final class Container {
-    static final System.Logger LOG = System.getLogger("dev.motet.servlet");
+    static final System.Logger LOG = PrintableLog.named("dev.motet.servlet");
     private static final int MAX_CAUSES = 16;
 
     /** {@code contextPath} is null if routers decide it. */

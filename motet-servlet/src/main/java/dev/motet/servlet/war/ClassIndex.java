@@ -1,5 +1,6 @@
 package dev.motet.servlet.war;
 
+import dev.motet.internal.PrintableLog;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.System.Logger.Level;
@@ -26,7 +27,7 @@ import java.util.zip.ZipFile;
 
 /** The supertypes and annotations of an app's classes, read without loading any. */
 final class ClassIndex {
-    private static final System.Logger LOG = System.getLogger("dev.motet.servlet");
+    private static final System.Logger LOG = PrintableLog.named("dev.motet.servlet");
 
     /**
      * @param origin the jar or directory

@@ -1,5 +1,6 @@
 package dev.motet.servlet.war;
 
+import dev.motet.internal.PrintableLog;
 import dev.motet.servlet.container.Context;
 import dev.motet.servlet.container.ErrorPages;
 import dev.motet.servlet.container.Unsupported;
@@ -32,7 +33,7 @@ import java.util.stream.Stream;
  * a thing stands (section 8.2.3).
  */
 final class Declarer {
-    private static final System.Logger LOG = System.getLogger("dev.motet.servlet");
+    private static final System.Logger LOG = PrintableLog.named("dev.motet.servlet");
 
     private final Context context;
 

@@ -2,6 +2,7 @@ package dev.motet.servlet.war;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.motet.internal.PrintableLog;
 import dev.motet.servlet.container.Container;
 import dev.motet.servlet.container.Context;
 import dev.motet.servlet.container.Unsupported;
@@ -30,7 +31,7 @@ import java.util.stream.Stream;
 
 /** A web application's files, laid out as chapter 10 of the specification says. For the thread that starts the app. */
 public final class War {
-    private static final System.Logger LOG = System.getLogger("dev.motet.servlet");
+    private static final System.Logger LOG = PrintableLog.named("dev.motet.servlet");
     private static final long MAX_BYTES = 4L << 30;
     private static final int MAX_FILES = 200_000;
     private static final Set<String> DECLARING =

@@ -1,10 +1,12 @@
 package dev.motet.http.client.pool;
 
+import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.exchange.ProtocolSwitch;
 import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.flow.Inflow;
 import dev.motet.io.internal.flow.Latch;
+import dev.motet.io.internal.flow.SegmentSink;
 import dev.motet.io.internal.flow.Valve;
 import dev.motet.io.internal.reactor.Reactor;
 import io.netty.buffer.ByteBuf;
@@ -17,6 +19,7 @@ import java.io.IOException;
 import java.net.ProtocolException;
 import java.net.SocketException;
 import java.net.SocketTimeoutException;
+import java.nio.channels.ClosedChannelException;
 import java.util.Objects;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
@@ -97,22 +100,23 @@ public abstract class Transfer {
     private void sendFrom(byte[] bytes, int offset) {
         int size = Math.min(PIECE, bytes.length - offset);
         boolean last = offset + size == bytes.length;
-        send(Unpooled.wrappedBuffer(bytes, offset, size), last, () -> {
-            if (!last && sendFailure == null) {
+        send(Unpooled.wrappedBuffer(bytes, offset, size), last).addListener(done -> {
+            if (!last && done.isSuccess()) {
                 route.reactor.submit(() -> sendFrom(bytes, offset + size));
             }
         });
     }
 
-    /** Runs {@code then} when the channel has taken {@code piece}, or never will. */
-    final void send(ByteBuf piece, boolean last, Runnable then) {
-        if (over || sendFailure != null) {
-            then.run();
-            return;
+    /** Takes over {@code piece}. */
+    final ChannelFuture send(ByteBuf piece, boolean last) {
+        Throwable cause = sendFailure;
+        if (over || cause != null) {
+            piece.release();
+            return channel.newFailedFuture(cause != null ? cause : new ClosedChannelException());
         }
         ChannelFuture written = channel.writeAndFlush(bodyMessage(piece, last));
         watch(written, last);
-        written.addListener(done -> then.run());
+        return written;
     }
 
     private void watch(ChannelFuture written, boolean last) {
@@ -216,6 +220,10 @@ public abstract class Transfer {
         return repeatable && answer == null;
     }
 
+    final boolean hasSendingFailed() {
+        return sendFailure != null;
+    }
+
     final void checkSending() throws IOException {
         Throwable cause = sendFailure;
         if (cause != null) {
@@ -233,10 +241,20 @@ public abstract class Transfer {
 
     /** As {@link java.io.InputStream#read(byte[], int, int)}. */
     public final int read(byte[] buffer, int offset, int length) throws IOException {
+        return whileSending(() -> body.read(buffer, offset, length));
+    }
+
+    /** As {@link SegmentSink.Source#next}. */
+    public final @Nullable ByteBuf readSegment() throws IOException {
+        return this.<@Nullable ByteBuf>whileSending(body::takeSegment);
+    }
+
+    /** A server that is still taking the request is not idle, so a read that times out meanwhile is made again. */
+    private <T extends @Nullable Object> T whileSending(Block<T, IOException> read) throws IOException {
         while (true) {
             long seen = progress;
             try {
-                return body.read(buffer, offset, length);
+                return read.run();
             } catch (SocketTimeoutException e) {
                 if (seen == progress) {
                     throw e;

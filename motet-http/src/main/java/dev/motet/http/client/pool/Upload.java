@@ -1,27 +1,24 @@
 package dev.motet.http.client.pool;
 
-import dev.motet.fiber.Fibers;
-import dev.motet.sync.Semaphore;
+import dev.motet.fiber.Action;
+import dev.motet.io.internal.budget.Account;
+import dev.motet.io.internal.flow.Outflow;
+import dev.motet.io.internal.flow.Outlet;
+import dev.motet.io.internal.flow.SegmentSink;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.Unpooled;
+import io.netty.channel.ChannelFuture;
+import io.netty.util.ReferenceCounted;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.SocketTimeoutException;
-import java.time.Duration;
-import java.util.Arrays;
 import java.util.Objects;
 
-/** A request body that the caller streams. Each write goes to the reactor as it is made. For one fiber at a time. */
-public final class Upload extends OutputStream {
-    /** Writes wait while the channel has yet to take this many bytes. */
-    private static final int WINDOW = 128 * 1024;
-
-    private static final int PIECE = 64 * 1024;
-
-    /** The least that a write counts for, so that tiny ones cannot pile up. */
-    private static final int LIGHTEST = 256;
-
+/** A request body that the caller streams. Writes are sent when the loop next polls. For one fiber at a time. */
+public final class Upload extends OutputStream implements SegmentSink {
     private final Transfer transfer;
-    private final Semaphore room = new Semaphore(WINDOW);
+    private final Outflow out;
     private final long declared;
     private long written;
     private boolean closed;
@@ -32,6 +29,23 @@ public final class Upload extends OutputStream {
     public Upload(Transfer transfer) {
         this.transfer = transfer;
         this.declared = transfer.request.length();
+        this.out = new Outflow(
+                transfer.route.reactor, new Pieces(transfer), Account.UNLIMITED, transfer.route.settings.idleTimeout());
+    }
+
+    private record Pieces(Transfer transfer) implements Outlet {
+        @Override
+        public ByteBufAllocator allocator() {
+            return transfer.channel.alloc();
+        }
+
+        @Override
+        public ChannelFuture write(ReferenceCounted segment) {
+            return transfer.send((ByteBuf) segment, false);
+        }
+
+        @Override
+        public void flush() {}
     }
 
     @Override
@@ -42,53 +56,64 @@ public final class Upload extends OutputStream {
     @Override
     public void write(byte[] bytes, int offset, int length) throws IOException {
         Objects.checkFromIndexSize(offset, length, bytes.length);
-        checkOpen();
-        if (declared != Outgoing.UNKNOWN && length > declared - written) {
-            throw new IOException("The body is longer than the Content-Length that was set. Correct it, or set none.");
-        }
-        for (int done = 0, size; done < length; done += size) {
-            size = Math.min(PIECE, length - done);
-            int weight = Math.max(LIGHTEST, size);
-            torn = done > 0;
-            reserve(weight);
-            torn = false;
-            written += size;
-            byte[] piece = Arrays.copyOfRange(bytes, offset + done, offset + done + size);
-            Runnable sent = () -> room.release(weight);
-            if (!transfer.route.reactor.submit(() -> transfer.send(Unpooled.wrappedBuffer(piece), false, sent))) {
-                sent.run();
+        checkFits(length);
+        sending(() -> {
+            for (int done = 0, size; done < length; done += size) {
+                torn = done > 0;
+                size = out.awaitRoomFor(length - done);
+                out.put(bytes, offset + done, size);
+                torn = false;
+                written += size;
             }
+        });
+    }
+
+    @Override
+    public void write(ByteBuf segment) throws IOException {
+        try {
+            int length = segment.readableBytes();
+            checkFits(length);
+            sending(() -> {
+                out.awaitRoom();
+                out.put(segment.retain());
+            });
+            written += length;
+        } finally {
+            segment.release();
         }
     }
 
-    private void reserve(int weight) throws IOException {
-        Fibers.checkpoint();
-        Duration patience = transfer.route.settings.idleTimeout();
-        if (!room.tryAcquire(weight) && !Fibers.moveOnAfter(patience, () -> room.acquire(weight))) {
-            throw new SocketTimeoutException(transfer.request.origin() + " took none of the body for " + patience);
-        }
+    /** Runs {@code step}, and tells its failure as one of this request. */
+    private void sending(Action<IOException> step) throws IOException {
+        transfer.checkSending();
         try {
-            transfer.checkSending();
+            step.run();
         } catch (IOException e) {
-            room.release(weight);
+            if (e.getCause() instanceof SocketTimeoutException) {
+                throw new SocketTimeoutException(transfer.request.origin() + " took none of the body for "
+                        + transfer.route.settings.idleTimeout());
+            }
+            transfer.checkSending();
             throw e;
         }
     }
 
-    private void checkOpen() throws IOException {
+    private void checkFits(int length) throws IOException {
         if (closed) {
             throw new IOException("The request's body has been closed.");
         }
         if (torn) {
             throw new IOException("An earlier write stopped part-way, so this body cannot be completed.");
         }
+        if (declared != Outgoing.UNKNOWN && length > declared - written) {
+            throw new IOException("The body is longer than the Content-Length that was set. Correct it, or set none.");
+        }
     }
 
     @Override
     public void flush() throws IOException {
         if (!closed) {
-            reserve(WINDOW);
-            room.release(WINDOW);
+            sending(out::flush);
         }
     }
 
@@ -98,13 +123,13 @@ public final class Upload extends OutputStream {
             return;
         }
         closed = true;
-        if (torn || written < declared) {
+        if (torn || written < declared || (out.hasFailed() && !transfer.hasSendingFailed())) {
             transfer.close();
             throw new IOException(
-                    torn
-                            ? "An earlier write stopped part-way, so the request was broken off."
-                            : "The body is " + (declared - written) + " bytes short of its Content-Length.");
+                    written < declared && !torn
+                            ? "The body is " + (declared - written) + " bytes short of its Content-Length."
+                            : "An earlier write stopped part-way, so the request was broken off.");
         }
-        transfer.route.reactor.submit(() -> transfer.send(Unpooled.EMPTY_BUFFER, true, () -> {}));
+        transfer.route.reactor.submit(() -> transfer.send(Unpooled.EMPTY_BUFFER, true));
     }
 }

@@ -23,6 +23,10 @@ public record Ending(int code, String reason, boolean clean) {
         return new Ending(1007, reason, false);
     }
 
+    static Ending overloaded() {
+        return new Ending(1013, "The server is overloaded", false);
+    }
+
     static Ending tooBig(int limit) {
         return new Ending(1009, "A message is larger than the limit of " + limit + " bytes", false);
     }

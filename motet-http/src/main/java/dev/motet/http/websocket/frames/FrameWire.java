@@ -1,7 +1,11 @@
 package dev.motet.http.websocket.frames;
 
+import dev.motet.fiber.Fibers;
 import dev.motet.internal.Durations;
 import dev.motet.io.internal.Failures;
+import dev.motet.io.internal.budget.Meter;
+import dev.motet.io.internal.budget.Pace;
+import dev.motet.io.internal.budget.Resource;
 import dev.motet.io.internal.flow.Latch;
 import dev.motet.io.internal.reactor.Reactor;
 import dev.motet.io.internal.socket.Wire;
@@ -44,7 +48,7 @@ final class FrameWire extends Wire {
 
     private static final int RSV1 = 4;
 
-    final Inbox inbox = new Inbox(valve);
+    final Inbox inbox = new Inbox(valve, account);
     final Pings pings = new Pings();
     final FrameWriter writer;
     final Latch disconnected = new Latch("the peer to close a WebSocket");
@@ -52,6 +56,12 @@ final class FrameWire extends Wire {
     private final Terms terms;
 
     // Touched only by the reactor's thread.
+    private final Decoder decoder;
+
+    /** For the message that is on its way in. */
+    private final Meter unfinished = new Meter(account);
+
+    private final Pace arriving = new Pace(account);
     private @Nullable ByteBuf fragments;
     private boolean text;
     private boolean compressed;
@@ -65,18 +75,22 @@ final class FrameWire extends Wire {
     FrameWire(Reactor reactor, Channel channel, Terms terms) {
         super(reactor, channel, terms.sendTimeout());
         this.terms = terms;
+        this.decoder = new Decoder(terms);
         this.writer = new FrameWriter(out, !terms.server());
     }
 
     /** Called on the reactor's thread. */
     void start() {
-        channel.pipeline().addLast(new Decoder(terms), this);
+        channel.pipeline().addLast(decoder, this);
         after(terms.pingInterval(), this::checkPulse);
         channel.closeFuture().addListener(closed -> cancelTimer());
     }
 
     /** Emits a fault as a message, so that it keeps its place among the frames. */
     private static final class Decoder extends WebSocket13FrameDecoder {
+        /** How much has come since the wire last asked. */
+        long fed;
+
         Decoder(Terms terms) {
             super(WebSocketDecoderConfig.newBuilder()
                     .expectMaskedFrames(terms.server())
@@ -84,6 +98,17 @@ final class FrameWire extends Wire {
                     .maxFramePayloadLength(Math.max(125, terms.maxInTransit()))
                     .closeOnProtocolViolation(false)
                     .build());
+        }
+
+        @Override
+        public void channelRead(ChannelHandlerContext context, Object message) throws Exception {
+            fed += message instanceof ByteBuf bytes ? bytes.readableBytes() : 0;
+            super.channelRead(context, message);
+        }
+
+        /** The size of the buffer in which a part of a frame waits. */
+        long held() {
+            return actualReadableBytes() > 0 ? internalBuffer().capacity() : 0;
         }
 
         @Override
@@ -187,9 +212,41 @@ final class FrameWire extends Wire {
     @Override
     public void channelReadComplete(ChannelHandlerContext context) {
         heard = true;
+        if (terms.server()) {
+            meterUnfinishedMessage();
+        }
+    }
+
+    private void meterUnfinishedMessage() {
+        long held = ending.get() != null ? 0 : decoder.held() + (fragments == null ? 0 : fragments.capacity());
+        if (!unfinished.trySet(held)) {
+            end(
+                    held > account.most(Resource.MEMORY)
+                            ? new Ending(1009, "A message is larger than the server's memory budget allows", false)
+                            : Ending.overloaded());
+            held = 0;
+            unfinished.set(0);
+        }
+        if (ending.get() != null && channel.pipeline().context(decoder) != null) {
+            channel.pipeline()
+                    .remove(decoder); // which frees its buffer; input then comes here as it is, and is dropped
+        }
+        if (held == 0 || inbox.isFull()) {
+            arriving.caughtUp();
+        } else {
+            long now = Fibers.nanoTime();
+            arriving.beginWait(now);
+            arriving.moved(decoder.fed, now);
+        }
+        decoder.fed = 0;
     }
 
     private void checkPulse() {
+        if (arriving.isWaiting() && arriving.lag(Fibers.nanoTime()) >= Durations.nanos(terms.sendTimeout())) {
+            broken(new SocketTimeoutException("The peer sent too little of a message for " + terms.sendTimeout()));
+            channel.close();
+            return;
+        }
         if (inbox.isFull()) {
             heard = true;
             owedPong = new byte[0]; // the peer's pings are not being read, so show it that this end is alive

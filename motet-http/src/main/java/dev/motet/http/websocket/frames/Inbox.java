@@ -1,5 +1,7 @@
 package dev.motet.http.websocket.frames;
 
+import dev.motet.io.internal.budget.Account;
+import dev.motet.io.internal.budget.Resource;
 import dev.motet.io.internal.flow.Handoff;
 import dev.motet.io.internal.flow.Valve;
 import java.util.concurrent.atomic.AtomicLong;
@@ -17,18 +19,25 @@ final class Inbox {
     record Parcel(boolean text, boolean compressed, byte[] payload, boolean holds) {}
 
     private final Valve valve;
+    private final Account account;
     private final Handoff<Parcel> parcels;
     private final AtomicLong weight = new AtomicLong();
     private final AtomicLong holders = new AtomicLong();
 
-    Inbox(Valve valve) {
+    Inbox(Valve valve, Account account) {
+        this.account = account;
         this.valve = valve;
         this.parcels = new Handoff<>(valve, Integer.MAX_VALUE, "a WebSocket message");
     }
 
     /** Called on the reactor's thread. After {@link #end}, it drops the message. */
     void offer(boolean text, boolean compressed, byte[] payload) {
-        Parcel parcel = new Parcel(text, compressed, payload, weight.addAndGet(payload.length + OVERHEAD) >= FULL);
+        Parcel parcel = new Parcel(
+                text,
+                compressed,
+                payload,
+                weight.addAndGet(payload.length + OVERHEAD) >= Math.min(FULL, account.receiveWindow()));
+        account.charge(Resource.MEMORY, payload.length + OVERHEAD);
         if (parcel.holds) {
             holders.incrementAndGet();
             valve.hold();
@@ -50,6 +59,7 @@ final class Inbox {
 
     private void remove(Parcel parcel) {
         weight.addAndGet(-(parcel.payload.length + OVERHEAD));
+        account.charge(Resource.MEMORY, -(parcel.payload.length + OVERHEAD));
         if (parcel.holds) {
             holders.decrementAndGet();
             valve.release();

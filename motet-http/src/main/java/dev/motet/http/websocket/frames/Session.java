@@ -4,6 +4,9 @@ import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.exchange.Upgrade;
 import dev.motet.internal.Accessor;
+import dev.motet.io.internal.budget.Account;
+import dev.motet.io.internal.budget.Meter;
+import dev.motet.io.internal.budget.Resource;
 import dev.motet.io.internal.reactor.Reactor;
 import dev.motet.sync.Mutex;
 import io.netty.buffer.ByteBufUtil;
@@ -25,6 +28,9 @@ public final class Session implements Upgrade.Successor {
         W over(Session session);
     }
 
+    /** What zlib allocates for one. */
+    private static final int INFLATER_BYTES = 44 * 1024;
+
     public final Terms terms;
     private final FrameWire wire;
     private final Deflation deflation = new Deflation();
@@ -32,10 +38,15 @@ public final class Session implements Upgrade.Successor {
     /** Keeps messages in order from the inbox to the inflater, which each of them changes. */
     private final Mutex receiving = Mutex.create();
 
+    /** The message that the app was given last is taken to be in use until it asks for the next. Under {@code receiving}. */
+    private final Meter inUse;
+
+    private boolean inflaterCharged;
     private volatile boolean closed;
 
     private Session(FrameWire wire, Terms terms) {
         this.wire = wire;
+        this.inUse = new Meter(wire.account);
         this.terms = terms;
     }
 
@@ -54,6 +65,7 @@ public final class Session implements Upgrade.Successor {
     public @Nullable Object receive() throws IOException {
         receiving.lock();
         try {
+            inUse.set(0);
             Inbox.Parcel parcel = wire.inbox.take();
             Object message = parcel == null ? null : unpack(parcel);
             if (message != null) {
@@ -73,11 +85,19 @@ public final class Session implements Upgrade.Successor {
     /** Null if the message is at fault, which then is the ending, whatever came after it. */
     private @Nullable Object unpack(Inbox.Parcel parcel) {
         Ending fault;
+        if (parcel.compressed() && !inflaterCharged) {
+            inflaterCharged = true;
+            wire.account.charge(Resource.CONNECTIONS, INFLATER_BYTES);
+        }
+        inUse.set(parcel.payload().length);
         try {
             byte[] bytes =
                     parcel.compressed() ? deflation.inflate(parcel.payload(), terms.maxMessage()) : parcel.payload();
             if (bytes == null) {
                 fault = Ending.tooBig(terms.maxMessage());
+            } else if (!inUse.trySet(bytes.length)) {
+                inUse.set(0);
+                fault = Ending.overloaded();
             } else if (!parcel.text()) {
                 return bytes;
             } else if (ByteBufUtil.isText(Unpooled.wrappedBuffer(bytes), StandardCharsets.UTF_8)) {
@@ -99,11 +119,28 @@ public final class Session implements Upgrade.Successor {
     public void send(boolean text, byte[] payload) throws IOException {
         try {
             wire.out.awaitRoom();
+            awaitMemory(payload.length);
             byte[] packed = terms.compression() == Terms.Compression.BOTH_WAYS ? Deflation.deflate(payload) : null;
             int kind = text ? FrameWriter.TEXT : FrameWriter.BINARY;
             wire.writer.put(packed == null ? kind : kind | FrameWriter.COMPRESSED, packed == null ? payload : packed);
         } catch (SocketException e) {
             throw wire.writer.isClosed() ? whyClosed() : e;
+        }
+    }
+
+    /** A message is queued whole. If the server has no room for that, the client is told to come back later. */
+    private void awaitMemory(int bytes) throws IOException {
+        Account account = wire.account;
+        if (bytes <= Account.BLOCK || account == Account.UNLIMITED) {
+            return;
+        }
+        long wanted = Math.min(bytes, account.most(Resource.MEMORY) / 2);
+        if (account.reserve(Resource.MEMORY, wanted)) {
+            account.charge(Resource.MEMORY, -wanted); // the outflow charges for it next
+        } else {
+            Ending overloaded = Ending.overloaded();
+            sendClose(overloaded.code(), overloaded.reason());
+            throw overloaded.toException();
         }
     }
 

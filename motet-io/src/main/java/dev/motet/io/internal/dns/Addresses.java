@@ -1,36 +1,16 @@
 package dev.motet.io.internal.dns;
 
 import dev.motet.io.internal.Failures;
-import dev.motet.kernel.Wait;
+import dev.motet.io.internal.flow.OffLoop;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.util.List;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
 
 /** Turns a host and port into addresses without stalling the loop. */
 public final class Addresses {
     public static final String PROPERTY = "motet.resolver";
-
-    /** The JDK's resolver blocks in native code, where no interrupt reaches it. */
-    private static final ThreadPoolExecutor JDK_THREADS = new ThreadPoolExecutor(
-            16,
-            16,
-            1,
-            TimeUnit.MINUTES,
-            new LinkedBlockingQueue<>(),
-            Thread.ofPlatform()
-                    .name("motet-resolver-", 0)
-                    .daemon()
-                    .inheritInheritableThreadLocals(false)
-                    .factory());
-
-    static {
-        JDK_THREADS.allowCoreThreadTimeOut(true);
-    }
 
     private Addresses() {}
 
@@ -85,24 +65,10 @@ public final class Addresses {
     }
 
     private static List<InetAddress> askJdk(String host) throws UnknownHostException {
-        Wait<Object> waiter = Wait.forIo("a host name to resolve");
-        Runnable task = () -> {
-            try {
-                waiter.wake(InetAddress.getAllByName(host));
-            } catch (Throwable e) {
-                waiter.wake(e);
-            }
-        };
-        JDK_THREADS.execute(task);
-        Object answer;
         try {
-            answer = waiter.await();
-        } finally {
-            JDK_THREADS.remove(task);
+            return List.of(OffLoop.NAMES.runOrLeave(() -> InetAddress.getAllByName(host), _ -> {}));
+        } catch (IOException e) {
+            throw new UnknownHostException("Cannot resolve " + Failures.describe(e));
         }
-        if (answer instanceof Throwable failure) {
-            throw new UnknownHostException("Cannot resolve " + Failures.describe(failure));
-        }
-        return List.of((InetAddress[]) answer);
     }
 }

@@ -1,7 +1,8 @@
 package dev.motet.io.internal.dns;
 
 import dev.motet.fiber.Fibers;
-import dev.motet.fiber.ThreadPool;
+import dev.motet.internal.PrintableLog;
+import dev.motet.io.internal.flow.OffLoop;
 import dev.motet.sync.Mutex;
 import java.io.IOException;
 import java.io.InputStream;
@@ -24,7 +25,6 @@ public final class Settings {
     private static final long RECHECK_NANOS = TimeUnit.SECONDS.toNanos(5);
     private static final int LARGEST_FILE = 64 << 20;
     private static final long CACHE_BYTES = 4 << 20;
-    private static final ThreadPool READER = ThreadPool.withThreads(2);
 
     /** The cache goes with the configuration: other servers may give other answers. */
     public record Snapshot(Hosts hosts, ResolvConf conf, Cache cache) {
@@ -77,12 +77,12 @@ public final class Settings {
         long now = Fibers.nanoTime();
         Loaded next;
         try {
-            next = READER.run(() -> load(Objects.requireNonNull(sources), last, now));
+            next = OffLoop.NAMES.run(() -> load(Objects.requireNonNull(sources), last, now));
         } catch (IOException e) {
             if (last == null) {
                 throw e;
             }
-            System.getLogger("dev.motet.io").log(Level.WARNING, e.getMessage() + " The old settings stay in use.");
+            PrintableLog.named("dev.motet.io").log(Level.WARNING, e.getMessage() + " The old settings stay in use.");
             next = new Loaded(last.snapshot, last.stamp, now);
         }
         loaded = next;

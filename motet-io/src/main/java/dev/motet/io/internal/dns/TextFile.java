@@ -3,6 +3,7 @@ package dev.motet.io.internal.dns;
 import static java.nio.charset.StandardCharsets.UTF_16;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.motet.internal.PrintableLog;
 import java.lang.System.Logger.Level;
 import java.nio.file.Path;
 import java.util.List;
@@ -33,7 +34,7 @@ final class TextFile {
                 }
             } catch (IllegalArgumentException e) {
                 if (++warnings <= MOST_WARNINGS) {
-                    System.getLogger("dev.motet.io")
+                    PrintableLog.named("dev.motet.io")
                             .log(
                                     Level.WARNING,
                                     "Skipping line " + number + " of " + file + ": "

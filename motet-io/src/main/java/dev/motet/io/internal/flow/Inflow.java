@@ -1,40 +1,57 @@
 package dev.motet.io.internal.flow;
 
 import dev.motet.fiber.Fibers;
+import dev.motet.internal.Classes;
+import dev.motet.internal.Durations;
 import dev.motet.io.internal.Failures;
+import dev.motet.io.internal.budget.Account;
+import dev.motet.io.internal.budget.Pace;
+import dev.motet.io.internal.budget.Resource;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
+import io.netty.util.ReferenceCounted;
 import java.io.IOException;
+import java.lang.ref.Cleaner;
 import java.net.SocketTimeoutException;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Bytes on their way to fibers, pushed by a reactor or pulled from a {@link Supply}. They are copied to the heap on arrival, so no pooled buffer ever changes
- * threads or waits for a reader, and a read removes bytes only in the step that returns them.
+ * The receive buffer of one socket, body or pipe. A reactor appends, or a {@link Supply} when it is asked, and fibers
+ * consume. A read removes bytes only in the step that returns them.
  *
- * <p>The guard covers every field. The unread bytes are {@code data[start, end)}.
+ * <p>Reading from the peer stops when the account's window is full, and resumes at half. One read more may already be
+ * under way. The guard covers every field.
  */
 public final class Inflow extends Gate {
-    /** Reading stops when this many bytes are unread, and resumes at half. One read more may already be under way. */
-    private static final int FULL = 64 * 1024;
+    /** Gives back the segments of an inflow that its user has neither read to the end nor closed. */
+    private static final class Abandoned {
+        static final Cleaner CLEANER = Cleaner.create();
 
-    /** The largest array that is kept while nothing arrives. */
-    private static final int KEPT = 2 * 1024;
+        private Abandoned() {}
+    }
 
-    private static final byte[] EMPTY = {};
+    static {
+        Classes.initialise(
+                SegmentQueue.class, Pace.class, Resource.class, Account.class, Fibers.class, Durations.class);
+    }
 
     private static final byte[] BYTE_ORDER_MARK = {(byte) 0xEF, (byte) 0xBB, (byte) 0xBF};
 
     private final @Nullable Backpressure valve;
     private final @Nullable Supply supply;
     private final @Nullable Duration patience;
-    private byte[] data = EMPTY;
-    private int start;
-    private int end;
+    private final Account account;
+    private final SegmentQueue queue = new SegmentQueue();
+
+    /** Made at the first wait that has a limit. */
+    private @Nullable Pace pace;
+
+    private boolean watchedForAbandonment;
 
     /** Lets a line reader tell whether another reader moved the start while it waited. */
     private long consumed;
@@ -46,30 +63,89 @@ public final class Inflow extends Gate {
 
     /**
      * @param valve null if the peer is held back in some other way, as by the windows of HTTP/2
-     * @param patience how long a read may wait for the next byte; null for no limit
+     * @param patience how far the peer may {@linkplain Pace lag} while a read waits; null for no limit
      */
-    public Inflow(@Nullable Backpressure valve, @Nullable Duration patience) {
-        this(valve, null, patience);
+    public Inflow(@Nullable Backpressure valve, @Nullable Duration patience, Account account) {
+        this(valve, null, patience, account);
     }
 
-    Inflow(@Nullable Backpressure valve, @Nullable Supply supply, @Nullable Duration patience) {
+    /** One that belongs to no server. */
+    public Inflow(@Nullable Backpressure valve, @Nullable Duration patience) {
+        this(valve, null, patience, Account.UNLIMITED);
+    }
+
+    Inflow(@Nullable Backpressure valve, @Nullable Supply supply, @Nullable Duration patience, Account account) {
         this.valve = valve;
         this.supply = supply;
         this.patience = patience;
+        this.account = account;
     }
 
-    /** Copies the bytes in. Called on the reactor's thread, if there is one. False if no more are taken. */
+    /** Keeps or copies the bytes, and leaves {@code bytes} to the caller. False if no more are taken. */
     public boolean offer(ByteBuf bytes) {
+        if (bytes.readableBytes() <= SegmentQueue.SMALL) {
+            return append(bytes, false);
+        }
+        watchForAbandonment();
+        ByteBuf segment = fillsItsBuffer(bytes)
+                ? bytes.retainedSlice()
+                : bytes.alloc()
+                        .directBuffer(bytes.readableBytes())
+                        .writeBytes(bytes, bytes.readerIndex(), bytes.readableBytes());
+        boolean taken = false;
+        try {
+            taken = append(segment, true);
+            return taken;
+        } finally {
+            if (!taken) {
+                segment.release();
+            }
+        }
+    }
+
+    /** Copies the bytes in. False if no more are taken. */
+    public boolean offer(byte[] bytes, int offset, int length) {
+        return append(Unpooled.wrappedBuffer(bytes, offset, length), false);
+    }
+
+    /** A slice keeps all of its buffer alive, so one that is less than half of it would hold far more than is charged. */
+    private static boolean fillsItsBuffer(ByteBuf bytes) {
+        ByteBuf whole = bytes;
+        while (whole.unwrap() != null) {
+            whole = whole.unwrap();
+        }
+        return bytes.readableBytes() >= whole.capacity() / 2;
+    }
+
+    /** Only the one thread that offers calls this. */
+    private void watchForAbandonment() {
+        if (!watchedForAbandonment) {
+            watchedForAbandonment = true;
+            SegmentQueue left = queue;
+            Abandoned.CLEANER.register(this, () -> {
+                left.clear();
+                SegmentQueue.release(left.takeSpent());
+            });
+        }
+    }
+
+    private boolean append(ByteBuf bytes, boolean asSegment) {
         int count = bytes.readableBytes();
         boolean hold = false;
         lock();
         boolean open = !closed && !ended;
         try {
             if (open) {
-                makeRoom(count);
-                bytes.getBytes(bytes.readerIndex(), data, end, count);
-                end += count;
-                hold = !holding && end - start >= FULL;
+                if (asSegment) {
+                    queue.add(bytes);
+                } else {
+                    queue.append(bytes);
+                }
+                account.charge(Resource.MEMORY, count);
+                if (count > 0 && pace != null && pace.isBehind()) {
+                    pace.moved(count, Fibers.nanoTime());
+                }
+                hold = !holding && queue.size() >= account.receiveWindow();
                 holding |= hold;
             }
         } finally {
@@ -81,20 +157,11 @@ public final class Inflow extends Gate {
         return open;
     }
 
-    public boolean offer(byte[] bytes, int offset, int length) {
-        return offer(Unpooled.wrappedBuffer(bytes, offset, length));
-    }
-
-    private void makeRoom(int count) {
-        if (data.length - end >= count) {
-            return;
-        }
-        int unread = end - start;
-        byte[] target = unread + count <= data.length / 2 ? data : new byte[2 * unread + count];
-        System.arraycopy(data, start, target, 0, unread);
-        data = target;
-        start = 0;
-        end = unread;
+    /** Lets go of the guard, and gives back the segments that were used up under it. */
+    private void unlockAndRelease() {
+        List<ReferenceCounted> spent = queue.takeSpent();
+        unlock();
+        SegmentQueue.release(spent);
     }
 
     /** No more will come. Readers get the unread bytes and then the end, or {@code cause} if that is not null. */
@@ -111,16 +178,21 @@ public final class Inflow extends Gate {
     public void close() {
         lock();
         closed = true;
-        data = EMPTY;
-        start = 0;
-        end = 0;
-        resume();
-        unlockAndWake();
+        List<ReferenceCounted> dropped;
+        try {
+            account.charge(Resource.MEMORY, -queue.size());
+            queue.clear();
+            resume();
+        } finally {
+            dropped = queue.takeSpent();
+            unlockAndWake();
+        }
+        SegmentQueue.release(dropped);
     }
 
     public int available() {
         lock();
-        int count = end - start;
+        int count = queue.size();
         unlock();
         return count;
     }
@@ -136,7 +208,7 @@ public final class Inflow extends Gate {
     /** Whether nothing is unread, and more may come. */
     public boolean isIdle() {
         lock();
-        boolean idle = start == end && !ended && !closed;
+        boolean idle = queue.size() == 0 && !ended && !closed;
         unlock();
         return idle;
     }
@@ -165,10 +237,38 @@ public final class Inflow extends Gate {
     public byte[] takeUnread() {
         lock();
         try {
-            byte[] bytes = Arrays.copyOfRange(data, start, end);
+            byte[] bytes = copy(queue.size());
             consume(bytes.length);
             consumed -= bytes.length;
             return bytes;
+        } finally {
+            unlockAndRelease();
+        }
+    }
+
+    private byte[] copy(int count) {
+        byte[] bytes = new byte[count];
+        queue.copyTo(bytes, 0, count);
+        return bytes;
+    }
+
+    /** Waits for bytes, and hands over the next segment for the caller to release. Null at the end. */
+    public @Nullable ByteBuf takeSegment() throws IOException {
+        Fibers.checkpoint();
+        lock();
+        try {
+            while (queue.size() == 0) {
+                if (!awaitMore()) {
+                    return null;
+                }
+            }
+            if (queue.poll() instanceof ByteBuf segment) {
+                countConsumed(segment.readableBytes());
+                return segment;
+            }
+            ByteBuf gathered = Unpooled.wrappedBuffer(copy(queue.size()));
+            consume(queue.size());
+            return gathered;
         } finally {
             unlock();
         }
@@ -188,24 +288,27 @@ public final class Inflow extends Gate {
         Fibers.checkpoint();
         lock();
         try {
-            for (boolean more = true; more && end - start < least; ) {
+            for (boolean more = true; more && queue.size() < least; ) {
                 more = awaitMore();
             }
-            byte[] bytes = Arrays.copyOfRange(data, start, start + Math.min(most, end - start));
+            byte[] bytes = copy(Math.min(most, queue.size()));
             if (consuming) {
                 consume(bytes.length);
             }
             return bytes;
         } finally {
-            unlock();
+            unlockAndRelease();
         }
     }
 
     /** Consumes bytes that {@link #peek} has shown. Never waits. */
     public void drop(int count) {
         lock();
-        consume(Math.min(count, end - start));
-        unlock();
+        try {
+            consume(Math.min(count, queue.size()));
+        } finally {
+            unlockAndRelease();
+        }
     }
 
     /** As {@link java.io.InputStream#read(byte[], int, int)}. */
@@ -214,17 +317,17 @@ public final class Inflow extends Gate {
         Fibers.checkpoint();
         lock();
         try {
-            while (length > 0 && start == end) {
+            while (length > 0 && queue.size() == 0) {
                 if (!awaitMore()) {
                     return -1;
                 }
             }
-            int count = Math.min(length, end - start);
-            System.arraycopy(data, start, target, offset, count);
+            int count = Math.min(length, queue.size());
+            queue.copyTo(target, offset, count);
             consume(count);
             return count;
         } finally {
-            unlock();
+            unlockAndRelease();
         }
     }
 
@@ -233,51 +336,47 @@ public final class Inflow extends Gate {
         Fibers.checkpoint();
         lock();
         try {
-            int length = 0;
-            while (true) {
-                while (start + length < end && data[start + length] != '\n') {
-                    length++;
-                }
-                boolean terminated = start + length < end;
-                int text = length > 0 && data[start + length - 1] == '\r' ? length - 1 : length;
+            for (int searched = 0; ; ) {
+                int newline = queue.indexOf((byte) '\n', searched);
+                int length = newline < 0 ? queue.size() : newline;
+                int text = length > 0 && queue.indexOf((byte) '\r', length - 1) == length - 1 ? length - 1 : length;
                 if (text > limit) {
                     throw new IOException("A line is longer than the limit of " + limit + " bytes. It has been left"
                             + " unread: pass a higher limit to readLine, read it as bytes, or close the connection.");
                 }
-                if (terminated) {
+                if (newline >= 0) {
                     return takeLine(text, length + 1);
                 }
                 long before = consumed;
                 if (!awaitMore()) {
-                    return start == end ? null : takeLine(end - start, end - start);
+                    return queue.size() == 0 ? null : takeLine(queue.size(), queue.size());
                 }
-                length = before == consumed && !closed ? length : 0;
+                searched = before == consumed && !closed ? length : 0;
             }
         } finally {
-            unlock();
+            unlockAndRelease();
         }
     }
 
     private String takeLine(int text, int total) {
-        boolean marked = supply != null
-                && consumed == 0
-                && text >= 3
-                && Arrays.equals(data, start, start + 3, BYTE_ORDER_MARK, 0, 3);
+        byte[] bytes = copy(text);
+        boolean marked =
+                supply != null && consumed == 0 && text >= 3 && Arrays.equals(bytes, 0, 3, BYTE_ORDER_MARK, 0, 3);
         int skipped = marked ? 3 : 0;
-        String line = new String(data, start + skipped, text - skipped, StandardCharsets.UTF_8);
+        String line = new String(bytes, skipped, text - skipped, StandardCharsets.UTF_8);
         consume(total);
         return line;
     }
 
     private void consume(int count) {
-        start += count;
+        queue.skip(count);
+        countConsumed(count);
+    }
+
+    private void countConsumed(int count) {
         consumed += count;
-        if (start == end) {
-            start = 0;
-            end = 0;
-            data = data.length > KEPT ? EMPTY : data;
-        }
-        if (end - start <= FULL / 2) {
+        account.charge(Resource.MEMORY, -count);
+        if (holding && queue.size() <= account.receiveWindow() / 2) {
             resume();
         }
     }
@@ -299,7 +398,7 @@ public final class Inflow extends Gate {
             return false;
         }
         if (supply != null) {
-            long arrived = consumed + end - start;
+            long arrived = consumed + queue.size();
             unlock();
             try {
                 supply.pull(arrived);
@@ -309,16 +408,45 @@ public final class Inflow extends Gate {
             return true;
         }
         resume();
-        if (!awaitChange(fromPeer() ? "bytes from a socket" : "bytes from a pipe", patience)) {
+        if (patience == null) {
+            return awaitChange(fromPeer() ? "bytes from a socket" : "bytes from a pipe", null);
+        }
+        if (!awaitPeer(patience)) {
             throw new SocketTimeoutException("The peer sent nothing for " + patience);
         }
         return true;
     }
 
+    /** False if the peer has come to lag by {@code limit}. The next read may then wait for as long again. */
+    private boolean awaitPeer(Duration limit) {
+        Pace peer = pace == null ? new Pace(account) : pace;
+        pace = peer;
+        long now = Fibers.nanoTime();
+        peer.beginWait(now);
+        try {
+            boolean inTime = awaitChange(
+                    "bytes from a socket", limit.minusNanos(Math.min(peer.lag(now), Durations.nanos(limit))));
+            if (!inTime) {
+                peer.caughtUp();
+            }
+            return inTime;
+        } finally {
+            peer.endWait(Fibers.nanoTime());
+        }
+    }
+
+    /** Whether a reader has asked for bytes, and has left no more than a read or so unread. */
+    public boolean isBeingRead() {
+        lock();
+        boolean read = (consumed > 0 || pace != null) && queue.size() <= 4 * Account.SMALLEST_WINDOW;
+        unlock();
+        return read;
+    }
+
     /** How many bytes have come in all. */
     public long arrived() {
         lock();
-        long count = consumed + end - start;
+        long count = consumed + queue.size();
         unlock();
         return count;
     }

@@ -1,53 +1,62 @@
 package dev.motet.io.internal.flow;
 
 import dev.motet.fiber.Fibers;
+import dev.motet.internal.Classes;
+import dev.motet.internal.Durations;
 import dev.motet.io.internal.Failures;
+import dev.motet.io.internal.budget.Account;
+import dev.motet.io.internal.budget.Pace;
+import dev.motet.io.internal.budget.Resource;
 import dev.motet.io.internal.reactor.Reactor;
 import io.netty.buffer.ByteBuf;
-import io.netty.buffer.Unpooled;
-import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelProgressiveFuture;
+import io.netty.channel.ChannelProgressiveFutureListener;
 import io.netty.channel.FileRegion;
 import io.netty.util.ReferenceCounted;
+import io.netty.util.concurrent.Future;
 import java.io.IOException;
 import java.net.SocketTimeoutException;
 import java.nio.channels.ClosedChannelException;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Bytes on their way from fibers to a channel. A write waits for room and then takes all its bytes in one step, so a
- * cancelled write has sent none. The reactor sends all that has gathered before it next polls, with one flush.
+ * The send buffer of one socket or body. A write waits for room and then takes all its bytes in one step, so a cancelled
+ * write has sent none. The reactor sends all that has gathered before it next polls, with one flush.
  *
- * <p>Small writes gather in a heap array; large ones are copied straight to direct buffers. In order, the unsent bytes
- * are those in {@code queued} and then {@code staged[0, stagedLength)}. The guard covers every field.
+ * <p>Writes wait once the account's window is full, and go on when half of it has been sent. The guard covers every field.
  */
 public final class Outflow extends Gate {
-    /** Writes wait while the kernel has yet to take this many bytes. */
-    private static final int FULL = 64 * 1024;
+    /** Large writes go in segments of at most this size, so that progress shows. */
+    private static final int LARGEST_SEGMENT = 128 * 1024;
 
-    /** The largest write that is staged. */
-    private static final int SMALL = 4 * 1024;
+    /** The account is charged in multiples of this, so that a small response costs it no work. */
+    private static final int CHARGING_UNIT = 1024;
 
-    /** The largest staging array that is kept between flushes. */
-    private static final int KEPT = 4 * 1024;
-
-    /** Large writes go in pieces of this size, so that progress shows. */
-    private static final int PIECE = 256 * 1024;
-
-    private static final byte[] EMPTY = {};
+    static {
+        Classes.initialise(
+                SegmentQueue.class, Pace.class, Resource.class, Account.class, Fibers.class, Durations.class);
+    }
 
     private final Reactor reactor;
-    private final Channel channel;
+    private final Outlet outlet;
+    private final Account account;
     private final @Nullable Duration patience;
     private final Runnable sendTask = this::send;
-    private @Nullable List<ReferenceCounted> queued;
+    private final SegmentQueue queue = new SegmentQueue();
+
     private @Nullable List<Runnable> onDrained;
-    private byte[] staged = EMPTY;
-    private int stagedLength;
+
+    /** Made when there is first a backlog to speak of. It runs from then until that has been sent. */
+    private @Nullable Pace pace;
+
+    /** How much of the backlog is in memory, as opposed to in files. */
+    private long buffered;
+
     private boolean scheduled;
     private long accepted;
     private long sent;
@@ -55,10 +64,11 @@ public final class Outflow extends Gate {
     private @Nullable Throwable failure;
     private boolean failureReported;
 
-    /** {@code patience} is how long a write may wait while the peer takes nothing; null for no limit. */
-    public Outflow(Reactor reactor, Channel channel, @Nullable Duration patience) {
+    /** {@code patience} is how far the peer may {@linkplain Pace lag} while a write waits; null for no limit. */
+    public Outflow(Reactor reactor, Outlet outlet, Account account, @Nullable Duration patience) {
         this.reactor = reactor;
-        this.channel = channel;
+        this.outlet = outlet;
+        this.account = account;
         this.patience = patience;
     }
 
@@ -71,12 +81,12 @@ public final class Outflow extends Gate {
     public void awaitRoom() throws IOException {
         Fibers.checkpoint();
         // Read without the guard, since room can go again before the write anyway, and the write checks the rest.
-        if (accepted - sent < FULL && !ended && failure == null) {
+        if (!isFull() && !ended && failure == null) {
             return;
         }
         lock();
         try {
-            for (checkOpen(); accepted - sent >= FULL; checkOpen()) {
+            for (checkOpen(); accepted - sent > account.sendWindow() / 2; checkOpen()) {
                 awaitProgress(patience);
             }
         } finally {
@@ -84,53 +94,114 @@ public final class Outflow extends Gate {
         }
     }
 
-    /** Takes the bytes without waiting for room. */
+    /** Whether a write would wait. From another thread than the writer's, it is a guess. */
+    public boolean isFull() {
+        long backlog = accepted - sent;
+        return backlog >= CHARGING_UNIT && backlog >= account.sendWindow();
+    }
+
+    /** Like {@link #awaitRoom}, and tells how many of {@code wanted} bytes to put next. A slow peer then costs little. */
+    public int awaitRoomFor(long wanted) throws IOException {
+        awaitRoom();
+        int window = account.sendWindow();
+        return (int) Math.min(wanted, window <= Account.SMALLEST_WINDOW ? window : window / 2);
+    }
+
+    /** Takes a copy of the bytes without waiting for room. */
     public void put(byte[] bytes, int offset, int length) throws IOException {
-        List<ByteBuf> pieces = length > SMALL ? copy(bytes, offset, length) : null;
+        if (length > SegmentQueue.SMALL) {
+            enqueue(copy(bytes, offset, length));
+            return;
+        }
         boolean schedule;
         lock();
         try {
             checkOpen();
-            if (pieces == null) {
-                stage(bytes, offset, length);
-            } else {
-                enqueue(pieces);
-                pieces = null;
-            }
-            accepted += length;
-            schedule = !scheduled;
-            scheduled = true;
+            queue.append(bytes, offset, length);
+            schedule = accept(length, true);
         } finally {
             unlock();
-            if (pieces != null) {
-                pieces.forEach(ByteBuf::release);
-            }
         }
-        if (schedule && !reactor.submit(sendTask)) {
-            fail(new ClosedChannelException());
-        }
+        scheduleIf(schedule);
     }
 
-    /** Takes over a buffer or a file region, without copying or waiting for room. If this throws, it has not. */
-    public void transfer(ReferenceCounted piece) throws IOException {
-        boolean schedule;
+    /** Takes over a buffer or a region of a file, also when it throws, without copying or waiting for room. */
+    public void put(ReferenceCounted segment) throws IOException {
+        enqueue(List.of(segment));
+    }
+
+    /** An empty segment for {@link #put(ReferenceCounted)}. */
+    public ByteBuf allocate(int capacity) {
+        return outlet.allocator().directBuffer(capacity);
+    }
+
+    private List<ByteBuf> copy(byte[] bytes, int offset, int length) {
+        List<ByteBuf> segments = new ArrayList<>(1 + length / LARGEST_SEGMENT);
+        try {
+            for (int done = 0, size; done < length; done += size) {
+                size = Math.min(LARGEST_SEGMENT, length - done);
+                segments.add(allocate(size).writeBytes(bytes, offset + done, size));
+            }
+        } catch (OutOfMemoryError e) {
+            segments.forEach(ByteBuf::release);
+            throw e;
+        }
+        return segments;
+    }
+
+    private void enqueue(List<? extends ReferenceCounted> segments) throws IOException {
+        int taken = 0;
+        boolean schedule = false;
         lock();
         try {
-            checkOpen();
-            enqueue(List.of(piece));
-            accepted += sizeOf(piece);
-            schedule = !scheduled;
-            scheduled = true;
+            for (checkOpen(); taken < segments.size(); taken++) {
+                ReferenceCounted segment = segments.get(taken);
+                queue.add(segment);
+                schedule |= accept(sizeOf(segment), segment instanceof ByteBuf);
+            }
         } finally {
             unlock();
-        }
-        if (schedule && !reactor.submit(sendTask)) {
-            fail(new ClosedChannelException());
+            for (; taken < segments.size(); taken++) {
+                segments.get(taken).release();
+            }
+            scheduleIf(schedule);
         }
     }
 
-    private static long sizeOf(ReferenceCounted piece) {
-        return piece instanceof FileRegion region ? region.count() : ((ByteBuf) piece).readableBytes();
+    private static long sizeOf(ReferenceCounted segment) {
+        return segment instanceof FileRegion region ? region.count() : ((ByteBuf) segment).readableBytes();
+    }
+
+    /** Counts bytes that have joined the queue, and tells whether the caller must have the reactor send them. */
+    private boolean accept(long count, boolean inMemory) {
+        accepted += count;
+        if (inMemory) {
+            setBuffered(buffered + count);
+        }
+        if (accepted - sent > SegmentQueue.SMALL && outlet.measuresPeer() && (pace == null || !pace.isWaiting())) {
+            pace().beginWait(Fibers.nanoTime());
+        }
+        boolean first = !scheduled;
+        scheduled = true;
+        return first;
+    }
+
+    private Pace pace() {
+        if (pace == null) {
+            pace = new Pace(account);
+        }
+        return pace;
+    }
+
+    private void setBuffered(long bytes) {
+        account.charge(Resource.MEMORY, (bytes & -CHARGING_UNIT) - (buffered & -CHARGING_UNIT));
+        buffered = bytes;
+    }
+
+    private void scheduleIf(boolean schedule) {
+        if (schedule && !reactor.submit(sendTask)) {
+            fail(new ClosedChannelException());
+        }
     }
 
     /** How many bytes the kernel has yet to take, or -1 if no more can be written. */
@@ -164,91 +235,115 @@ public final class Outflow extends Gate {
         }
     }
 
-    private List<ByteBuf> copy(byte[] bytes, int offset, int length) {
-        List<ByteBuf> pieces = new ArrayList<>(1 + length / PIECE);
-        try {
-            for (int done = 0, size; done < length; done += size) {
-                size = Math.min(PIECE, length - done);
-                pieces.add(channel.alloc().directBuffer(size).writeBytes(bytes, offset + done, size));
-            }
-        } catch (OutOfMemoryError e) {
-            pieces.forEach(ByteBuf::release);
-            throw e;
-        }
-        return pieces;
-    }
-
-    private void stage(byte[] bytes, int offset, int length) {
-        if (staged.length - stagedLength < length) {
-            staged = Arrays.copyOf(staged, Math.max(2 * staged.length, stagedLength + length));
-        }
-        System.arraycopy(bytes, offset, staged, stagedLength, length);
-        stagedLength += length;
-    }
-
-    private void enqueue(List<? extends ReferenceCounted> pieces) {
-        if (queued == null) {
-            queued = new ArrayList<>();
-        }
-        if (stagedLength > 0) {
-            queued.add(Unpooled.wrappedBuffer(staged, 0, stagedLength));
-            staged = EMPTY;
-            stagedLength = 0;
-        }
-        queued.addAll(pieces);
-    }
-
-    /** Runs on the reactor's thread. Allocating can take a lock, so it happens outside the guard. */
+    /** Runs on the reactor's thread. */
     private void send() {
-        lock();
-        List<ReferenceCounted> pieces = queued;
-        byte[] tail = staged;
-        int tailLength = stagedLength;
-        queued = null;
-        staged = EMPTY;
-        stagedLength = 0;
-        scheduled = false;
-        unlock();
         try {
-            if (pieces != null) {
-                pieces.forEach(this::send);
-            }
-            if (tailLength > 0) {
-                send(channel.alloc().directBuffer(tailLength).writeBytes(tail, 0, tailLength));
+            for (ReferenceCounted segment; (segment = takeNext()) != null; ) {
+                send(segment);
             }
         } catch (OutOfMemoryError e) {
             fail(e);
         }
-        lock();
-        staged = staged == EMPTY && tail.length <= KEPT ? tail : staged;
-        unlock();
-        channel.flush();
+        outlet.flush();
     }
 
-    private void send(ReferenceCounted piece) {
-        long size = sizeOf(piece);
-        channel.write(piece).addListener(done -> {
-            if (done.isSuccess()) {
-                lock();
-                sent += size;
-                unlockAndNotify();
-            } else {
-                fail(done.cause());
+    /** Null if there is nothing to send, or if what there is has a further task coming. */
+    private @Nullable ReferenceCounted takeNext() {
+
+        lock();
+        scheduled = false;
+        ReferenceCounted segment = queue.poll();
+        int gathered = queue.size();
+        unlock();
+        if (segment != null || gathered == 0) {
+            return segment;
+        }
+        ByteBuf copy = allocate(gathered);
+        lock();
+        boolean unchanged = !queue.hasSegments() && queue.size() >= gathered;
+        if (unchanged) {
+            queue.copyTo(copy, gathered);
+            queue.skip(gathered);
+        }
+        unlock();
+        if (!unchanged) {
+            copy.release();
+        }
+        return unchanged ? copy : null;
+    }
+
+    private void send(ReferenceCounted segment) {
+        long size = sizeOf(segment);
+        boolean inMemory = segment instanceof ByteBuf;
+        ChannelFuture written = outlet.write(segment);
+        written.addListener(inMemory ? done -> ended(done, size, true) : new FileProgress(size));
+    }
+
+    /** A region can be far larger than a window, so its progress counts as it is made. */
+    private final class FileProgress implements ChannelProgressiveFutureListener {
+        private final long size;
+        private long counted;
+
+        FileProgress(long size) {
+            this.size = size;
+        }
+
+        @Override
+        public void operationProgressed(ChannelProgressiveFuture future, long progress, long total) {
+            if (progress < size) { // the last bytes count once the region has let go of its file
+                wasSent(progress - counted, false);
+                counted = progress;
             }
-        });
+        }
+
+        @Override
+        public void operationComplete(ChannelProgressiveFuture done) {
+            ended(done, size - counted, false);
+        }
+    }
+
+    private void ended(Future<?> write, long size, boolean inMemory) {
+        if (write.isSuccess()) {
+            wasSent(size, inMemory);
+        } else {
+            fail(write.cause());
+        }
+    }
+
+    private void wasSent(long count, boolean inMemory) {
+        lock();
+        try {
+            sent += count;
+            if (inMemory) {
+                setBuffered(Math.max(0, buffered - count));
+            }
+            if (pace != null && pace.isWaiting()) {
+                pace.took(count, Fibers.nanoTime());
+                if (sent == accepted) {
+                    pace.caughtUp();
+                }
+            }
+        } finally {
+            unlockAndNotify();
+        }
     }
 
     /** Nothing more can be sent. The first cause is the one that writers see. */
     public void fail(Throwable cause) {
         lock();
         failure = failure == null ? cause : failure;
-        List<ReferenceCounted> dropped = queued;
-        queued = null;
-        stagedLength = 0;
-        unlockAndNotify();
-        if (dropped != null) {
-            dropped.forEach(ReferenceCounted::release);
+        List<ReferenceCounted> dropped;
+        try {
+            setBuffered(0);
+            if (pace != null) {
+                pace.caughtUp();
+            }
+            queue.clear();
+        } finally {
+            dropped = queue.takeSpent();
+            unlockAndNotify();
         }
+        SegmentQueue.release(dropped);
     }
 
     public boolean hasFailed() {
@@ -303,9 +398,10 @@ public final class Outflow extends Gate {
     }
 
     private void awaitProgress(@Nullable Duration limit) throws IOException {
-        if (!awaitChange("a socket to take more bytes", limit)) {
-            failure = new SocketTimeoutException(
-                    "The peer took nothing for " + limit + ", with " + (accepted - sent) + " bytes still to send");
+        long lag = limit == null || pace == null ? 0 : Math.min(pace.lag(Fibers.nanoTime()), Durations.nanos(limit));
+        if (!awaitChange("a socket to take more bytes", limit == null ? null : limit.minusNanos(lag))) {
+            failure = new SocketTimeoutException("The peer took nothing, or too little, for " + limit + ", with "
+                    + (accepted - sent) + " bytes still to send");
             checkFailure();
         }
     }

@@ -8,7 +8,7 @@ import java.util.Objects;
 /** Reads a stream on another thread. A read outlasts a cancelled wait, and leaves its bytes for the next. */
 public final class StreamSupply extends Supply {
     private final InputStream stream;
-    private final Blocking.Sequence reads = new Blocking.Sequence();
+    private final Blocking.Sequence reads = new Blocking.Sequence(OffLoop.STREAMS);
     private byte[] buffer = {};
 
     public StreamSupply(InputStream stream) {
@@ -50,7 +50,7 @@ public final class StreamSupply extends Supply {
     protected void release() {
         reads.abandon();
         Latch closed = new Latch("a stream to close");
-        Blocking.THREADS.execute(() -> {
+        OffLoop.STREAMS.execute(() -> {
             try {
                 Blocking.closeQuietly(stream);
             } finally {

@@ -1,5 +1,6 @@
 package dev.motet.io.internal.flow;
 
+import dev.motet.io.internal.budget.Account;
 import dev.motet.sync.Mutex;
 import java.io.IOException;
 
@@ -9,7 +10,7 @@ public abstract class Supply {
     protected static final int STEP = 64 * 1024;
 
     @SuppressWarnings("this-escape") // it only keeps the reference
-    public final Inflow in = new Inflow(null, this, null);
+    public final Inflow in = new Inflow(null, this, null, Account.UNLIMITED);
 
     protected final Mutex turn = Mutex.create();
 

@@ -5,8 +5,11 @@ import io.netty.channel.IoHandler;
 import io.netty.channel.IoHandlerContext;
 
 /** One of Netty's handlers with a fault mended in {@code register}. Everything else is passed on. */
-interface PatchedHandler extends IoHandler {
+public interface PatchedHandler extends IoHandler {
     IoHandler inner();
+
+    /** Called before anything else in each poll, whose thread may be another than the last one's. */
+    default void beforePoll() {}
 
     @Override
     default void initialize() {

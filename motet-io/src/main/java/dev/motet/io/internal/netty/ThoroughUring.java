@@ -1,11 +1,16 @@
 package dev.motet.io.internal.netty;
 
+import dev.motet.internal.VirtualThreads;
 import io.netty.channel.IoEvent;
 import io.netty.channel.IoHandle;
 import io.netty.channel.IoHandler;
 import io.netty.channel.IoRegistration;
 import io.netty.channel.uring.IoUringIoEvent;
 import io.netty.channel.uring.IoUringIoHandle;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Netty's io_uring handler, made to notice a reset that comes right behind data.
@@ -14,12 +19,41 @@ import io.netty.channel.uring.IoUringIoHandle;
  * and the reset were both there at the last edge, none follows, and the reader would wait for good. So once a poll has
  * reported a hang-up, every read that brought data is passed on as "there is more", and the next one meets the error.
  */
-record ThoroughUring(IoHandler inner) implements PatchedHandler {
+final class ThoroughUring implements PatchedHandler {
     // From linux/io_uring.h and poll.h.
     private static final byte OP_POLL_ADD = 6;
     private static final byte OP_RECV = 27;
     private static final int SOCK_NONEMPTY = 1 << 2;
     private static final int POLLHUP = 0x10;
+
+    private final IoHandler inner;
+    private final Set<Thread> pollers = Collections.newSetFromMap(new IdentityHashMap<>(2));
+    private @Nullable Thread lastPoller;
+
+    ThoroughUring(IoHandler inner) {
+        this.inner = inner;
+    }
+
+    @Override
+    public IoHandler inner() {
+        return inner;
+    }
+
+    /**
+     * Netty names the ring by its place in a table that the kernel keeps for each thread. So a second thread that polls must
+     * first enter it in its own, where it gets the same place, since neither thread has another ring.
+     */
+    @SuppressWarnings("ReferenceEquality")
+    @Override
+    public void beforePoll() {
+        Thread carrier = VirtualThreads.currentCarrier();
+        if (carrier != lastPoller) {
+            lastPoller = carrier;
+            if (pollers.add(carrier) && pollers.size() > 1) {
+                inner.initialize();
+            }
+        }
+    }
 
     private static final class Handle implements IoUringIoHandle {
         private final IoHandle socket;

@@ -1,9 +1,11 @@
 package dev.motet.io.internal.netty;
 
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelException;
 import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.ServerChannel;
 import io.netty.channel.epoll.Epoll;
+import io.netty.channel.epoll.EpollChannelOption;
 import io.netty.channel.epoll.EpollDatagramChannel;
 import io.netty.channel.epoll.EpollDomainSocketChannel;
 import io.netty.channel.epoll.EpollIoHandler;
@@ -25,6 +27,7 @@ import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.channel.unix.DomainSocketAddress;
 import io.netty.channel.uring.IoUring;
+import io.netty.channel.uring.IoUringChannelOption;
 import io.netty.channel.uring.IoUringDatagramChannel;
 import io.netty.channel.uring.IoUringDomainSocketChannel;
 import io.netty.channel.uring.IoUringIoHandler;
@@ -49,6 +52,8 @@ public enum Transport implements Network {
     NIO;
 
     public static final String PROPERTY = "motet.transport";
+
+    private static final long MAX_UNSENT_BYTES = Long.getLong("lowat", 256 * 1024);
 
     static {
         // Netty's default takes a stack trace for one buffer in 128, which cost HTTP/2 6% of its time. Motet's own
@@ -75,6 +80,30 @@ public enum Transport implements Network {
                         + ", or leave the property out to get the best.");
     }
 
+    /** Like {@link #candidates}, for a loop that a second thread polls at times. Epoll then beats io_uring. */
+    public static List<Transport> candidatesForAnyThread() {
+        List<Transport> candidates = candidates();
+        return candidates.contains(EPOLL)
+                ? candidates.subList(candidates.indexOf(EPOLL), candidates.size())
+                : candidates;
+    }
+
+    /**
+     * Has Linux keep little that it has not sent. It would otherwise take megabytes for each peer that stalls, and show a
+     * slow one's progress only when a third of that has gone.
+     */
+    public static void limitUnsent(Channel socket) {
+        try {
+            if (socket instanceof EpollSocketChannel) {
+                socket.config().setOption(EpollChannelOption.TCP_NOTSENT_LOWAT, MAX_UNSENT_BYTES);
+            } else if (socket instanceof IoUringSocketChannel) {
+                socket.config().setOption(IoUringChannelOption.TCP_NOTSENT_LOWAT, MAX_UNSENT_BYTES);
+            }
+        } catch (ChannelException closed) {
+            // The write that follows finds that out.
+        }
+    }
+
     public static List<Transport> available() {
         return Stream.of(values())
                 .filter(transport -> transport.unavailability() == null)
@@ -92,12 +121,18 @@ public enum Transport implements Network {
 
     @Override
     public IoHandlerFactory ioHandlers() {
+        return ioHandlers(false);
+    }
+
+    /** {@code anyThread} allows a second thread to poll at times. A ring that allows it serves a fifth fewer requests. */
+    public IoHandlerFactory ioHandlers(boolean anyThread) {
         return switch (this) {
-            // A ring is small because it counts against the locked-memory limit. It keeps the default of one
-            // submitting thread: a ring that any thread may use served a fifth fewer requests.
+            // A ring is small because it counts against the locked-memory limit.
             case IO_URING ->
-                executor -> new ThoroughUring(IoUringIoHandler.newFactory(
-                                new IoUringIoHandlerConfig().setRingSize(512).setCqSize(8192))
+                executor -> new ThoroughUring(IoUringIoHandler.newFactory(new IoUringIoHandlerConfig()
+                                .setRingSize(512)
+                                .setCqSize(8192)
+                                .setSingleIssuer(!anyThread))
                         .newHandler(executor));
             case EPOLL ->
                 executor -> new SteadyEpoll(EpollIoHandler.newFactory().newHandler(executor));

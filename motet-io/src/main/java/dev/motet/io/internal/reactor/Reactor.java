@@ -1,12 +1,15 @@
 package dev.motet.io.internal.reactor;
 
 import dev.motet.fiber.Fibers;
+import dev.motet.internal.PrintableLog;
 import dev.motet.internal.Throwables;
 import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.netty.Network;
+import dev.motet.io.internal.netty.PatchedHandler;
 import dev.motet.io.internal.netty.Transport;
 import dev.motet.io.internal.tls.Handshake;
 import dev.motet.kernel.Poller;
+import dev.motet.kernel.Scheduler;
 import dev.motet.kernel.Simulator;
 import dev.motet.kernel.Strand;
 import dev.motet.kernel.Wait;
@@ -14,6 +17,8 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelPromise;
 import io.netty.channel.DefaultChannelPromise;
+import io.netty.channel.IoHandler;
+import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.ManualIoEventLoop;
 import io.netty.util.concurrent.FastThreadLocalThread;
 import java.io.IOException;
@@ -32,6 +37,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -43,7 +49,7 @@ import org.jspecify.annotations.Nullable;
  * asks {@code canBlock}, while others publish a task or {@code woken} and then read {@code polling}.
  */
 public final class Reactor implements Poller {
-    public static final System.Logger LOG = System.getLogger("dev.motet.io");
+    public static final System.Logger LOG = PrintableLog.named("dev.motet.io");
 
     /** A poll never blocks longer. It keeps deadlines far from overflow in Netty. */
     private static final long LONGEST_POLL = TimeUnit.HOURS.toNanos(1);
@@ -61,10 +67,21 @@ public final class Reactor implements Poller {
     // Touched only by the reactor's thread, once it has started.
     private final Set<Channel> channels = new LinkedHashSet<>();
 
+    private @Nullable PatchedHandler patched;
+
     public Reactor(Network network) {
+        this(network, network.ioHandlers());
+    }
+
+    private Reactor(Network network, IoHandlerFactory handlers) {
         this.network = network;
         this.simulated = network instanceof Machine;
-        this.eventLoop = new ManualIoEventLoop(null, null, network.ioHandlers(), network.ticker()) {
+        IoHandlerFactory noting = executor -> {
+            IoHandler handler = handlers.newHandler(executor);
+            patched = handler instanceof PatchedHandler ours ? ours : null;
+            return handler;
+        };
+        this.eventLoop = new ManualIoEventLoop(null, null, noting, network.ticker()) {
             @Override
             protected boolean canBlock() {
                 return !woken && tasks.isEmpty();
@@ -101,16 +118,29 @@ public final class Reactor implements Poller {
         return machine != null ? new Reactor(machine) : firstThatOpens(Transport.candidates());
     }
 
-    /** A transport that the kernel has can still be refused, as io_uring is at the limit of locked memory. */
+    /** Gives {@code loop}, which has no reactor yet, one that a second thread may poll while the loop's own is held up. */
+    public static void prepareForStandby(Scheduler loop) {
+        loop.poller(
+                Reactor.class,
+                () -> firstThatOpens(
+                        Transport.candidatesForAnyThread(),
+                        transport -> new Reactor(transport, transport.ioHandlers(true))));
+    }
+
     static Reactor firstThatOpens(List<? extends Network> networks) {
-        for (Network network : networks.subList(0, networks.size() - 1)) {
+        return firstThatOpens(networks, Reactor::new);
+    }
+
+    /** A transport that the kernel has can still be refused, as io_uring is at the limit of locked memory. */
+    private static <N extends Network> Reactor firstThatOpens(List<N> networks, Function<N, Reactor> open) {
+        for (N network : networks.subList(0, networks.size() - 1)) {
             try {
-                return new Reactor(network);
+                return open.apply(network);
             } catch (RuntimeException e) {
                 LOG.log(Level.DEBUG, () -> "Could not open " + network + "; trying the next transport", e);
             }
         }
-        return new Reactor(networks.getLast());
+        return open.apply(networks.getLast());
     }
 
     /** Reactors on daemon threads, one for every two cores, made as they are needed. */
@@ -273,6 +303,9 @@ public final class Reactor implements Poller {
 
     @Override
     public void poll(long nanos) {
+        if (patched != null) {
+            patched.beforePoll();
+        }
         // What is submitted to a ring mostly completes at once, so a timeout for the wait would be armed in vain.
         boolean submitted = runTasks() && network == Transport.IO_URING;
         if (nanos == 0 || submitted) {

@@ -27,7 +27,7 @@ public final class ByteWire extends Wire {
 
     private ByteWire(Reactor reactor, Channel channel) {
         super(reactor, channel, null);
-        in = new Inflow(valve, null);
+        in = new Inflow(valve, null, account);
     }
 
     /** Makes the wire and puts it last in the pipeline of a channel that is not yet registered. */

@@ -1,15 +1,11 @@
 package dev.motet.io.internal.socket;
 
 import dev.motet.io.internal.flow.Blocking;
+import dev.motet.io.internal.flow.OffLoop;
 import dev.motet.io.internal.flow.Supply;
-import io.netty.channel.DefaultFileRegion;
-import io.netty.channel.nio.AbstractNioChannel;
-import io.netty.channel.unix.UnixChannel;
 import java.io.IOException;
-import java.lang.foreign.Arena;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
-import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
@@ -26,7 +22,7 @@ public final class FileSupply extends Supply {
 
     private final FileChannel file;
     private final long offset;
-    private final Blocking.Sequence calls = new Blocking.Sequence();
+    private final Blocking.Sequence calls = new Blocking.Sequence(OffLoop.DISK);
 
     /** The source, and each region that a socket has yet to send. The last to let go closes the file. */
     private final AtomicInteger users = new AtomicInteger(1);
@@ -36,10 +32,10 @@ public final class FileSupply extends Supply {
     private volatile long loaded;
     private boolean reading;
 
-    private FileSupply(FileChannel file, long offset, boolean sendable) {
+    private FileSupply(FileChannel file, long offset) {
         this.file = file;
         this.offset = offset;
-        this.sendable = sendable;
+        this.sendable = FileRegions.isOnDisk(file);
     }
 
     public static FileSupply open(Path path, long offset) throws IOException {
@@ -50,7 +46,7 @@ public final class FileSupply extends Supply {
             }
             return FileChannel.open(path);
         });
-        return new FileSupply(file, offset, path.getFileSystem().equals(FileSystems.getDefault()));
+        return new FileSupply(file, offset);
     }
 
     @Override
@@ -78,9 +74,7 @@ public final class FileSupply extends Supply {
 
     /** Hands the next region, of up to {@code most} bytes, to a socket. Returns its size; 0 if it cannot go that way. */
     public long sendTo(ByteWire target, long most) throws IOException {
-        if (!sendable
-                || target.encrypted
-                || !(target.channel instanceof UnixChannel || target.channel instanceof AbstractNioChannel)) {
+        if (!sendable || target.encrypted || !FileRegions.canGoTo(target.channel)) {
             return 0;
         }
         turn.lock();
@@ -96,13 +90,7 @@ public final class FileSupply extends Supply {
             if (released.get() || loaded == 0 || users.getAndUpdate(count -> count == 0 ? 0 : count + 1) == 0) {
                 return 0;
             }
-            Region region = new Region(from, loaded);
-            try {
-                target.out.transfer(region);
-            } catch (IOException e) {
-                region.release();
-                throw e;
-            }
+            FileRegions.put(target, file, from, loaded, this::letGo);
             in.bypassed(loaded);
             return loaded;
         } finally {
@@ -110,13 +98,12 @@ public final class FileSupply extends Supply {
         }
     }
 
-    /** Brings a region into the page cache, so that the reactor does not wait for the disk when it sends it. */
     private void load(long from, long most) {
         loaded = 0;
-        try (Arena arena = Arena.ofConfined()) {
+        try {
             long count = Math.clamp(file.size() - from, 0, most);
             if (count > 0) {
-                file.map(FileChannel.MapMode.READ_ONLY, from, count, arena).load();
+                FileRegions.load(file, from, count);
             }
             loaded = count;
         } catch (IOException | RuntimeException | InternalError cannotBeMapped) {
@@ -140,17 +127,6 @@ public final class FileSupply extends Supply {
     private void letGo() {
         if (users.decrementAndGet() == 0) {
             Blocking.closeQuietly(file);
-        }
-    }
-
-    private final class Region extends DefaultFileRegion {
-        Region(long position, long count) {
-            super(file, position, count);
-        }
-
-        @Override
-        protected void deallocate() {
-            letGo();
         }
     }
 }

@@ -14,8 +14,6 @@ import org.jspecify.annotations.Nullable;
  * <p>Only the source's reactor touches the fields, but for {@code moved}, which the fiber reads once it has stopped.
  */
 public final class Relay {
-    /** Reading stops while the target has this many bytes to send. */
-    private static final int FULL = 128 * 1024;
 
     /** Smaller reads are copied, or a few bytes could pin a large buffer. */
     private static final int SMALL = 4 * 1024;
@@ -109,7 +107,7 @@ public final class Relay {
         }
         if (moved == limit) {
             stop();
-        } else if (source.relay == this && !holding && target.out.backlog() >= FULL) {
+        } else if (source.relay == this && !holding && target.out.isFull()) {
             holding = true;
             source.valve.hold();
             target.out.whenDrained(() -> source.reactor.submit(this::resume));
@@ -141,13 +139,7 @@ public final class Relay {
             target.out.put(ByteBufUtil.getBytes(bytes, bytes.readerIndex(), size), 0, size);
             return;
         }
-        ByteBuf slice = bytes.retainedSlice(bytes.readerIndex(), size);
-        try {
-            target.out.transfer(slice);
-        } catch (IOException e) {
-            slice.release();
-            throw e;
-        }
+        target.out.put(bytes.retainedSlice(bytes.readerIndex(), size));
     }
 
     private void count(long size) {

@@ -77,7 +77,6 @@ final class Splicer {
                 || source.encrypted
                 || target.encrypted
                 || (source.reactor.network != Transport.IO_URING && source.reactor.network != Transport.EPOLL)
-                || !Splicer.class.getModule().isNativeAccessEnabled()
                 || !(source.channel instanceof UnixChannel from && target.channel instanceof UnixChannel to)
                 || !to.isActive()
                 || !makeNonBlocking(from.fd())
@@ -94,7 +93,10 @@ final class Splicer {
     }
 
     /** The sockets that io_uring accepts are blocking. Netty serves both kinds, since those that it connects are not. */
-    private static boolean makeNonBlocking(FileDescriptor socket) {
+    static boolean makeNonBlocking(FileDescriptor socket) {
+        if (!Splicer.class.getModule().isNativeAccessEnabled()) {
+            return false;
+        }
         int flags = fcntl(socket, F_GETFL, 0);
         return flags >= 0 && fcntl(socket, F_SETFL, flags | O_NONBLOCK) == 0;
     }

@@ -2,6 +2,7 @@ package dev.motet.io.internal.socket;
 
 import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fibers;
+import dev.motet.io.internal.budget.Account;
 import dev.motet.io.internal.flow.Outflow;
 import dev.motet.io.internal.flow.Valve;
 import dev.motet.io.internal.reactor.Reactor;
@@ -31,6 +32,7 @@ public abstract class Wire extends ChannelInboundHandlerAdapter {
 
     public final Reactor reactor;
     public final Channel channel;
+    public final Account account;
     public final Valve valve;
     public final Outflow out;
 
@@ -39,7 +41,8 @@ public abstract class Wire extends ChannelInboundHandlerAdapter {
         this.reactor = reactor;
         this.channel = channel;
         this.valve = new Valve(reactor, channel);
-        this.out = new Outflow(reactor, channel, writePatience);
+        this.account = Account.of(channel);
+        this.out = new Outflow(reactor, new SocketOutlet(channel, account), account, writePatience);
         channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
     }
 

@@ -3,6 +3,7 @@ package dev.motet.io.internal.tls;
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.Classes;
 import dev.motet.io.internal.Failures;
+import dev.motet.io.internal.budget.Account;
 import dev.motet.io.internal.flow.Gate;
 import dev.motet.io.internal.reactor.Reactor;
 import dev.motet.io.internal.socket.Wire;
@@ -63,6 +64,9 @@ public final class Handshake {
     private final Holder holder = new Holder();
     private volatile Optional<String> serverName = Optional.empty();
 
+    /** Null unless the connection is charged to a budget. Set before the handlers are in place. */
+    private @Nullable RecordMeter meter;
+
     // The gate covers these. Once there is a session or a failure, neither changes.
     private final Gate gate = new Gate();
     private @Nullable Question question;
@@ -90,7 +94,10 @@ public final class Handshake {
             Reactor reactor, Channel channel, ServerTerms tls, List<String> protocols, Runnable installed)
             throws IOException {
         Handshake handshake = new Handshake(reactor, channel, tls, protocols, "the client");
-        return handshake.start(new HelloReader(handshake::ask), installed);
+        Account account = Account.of(channel);
+        RecordMeter meter = account == Account.UNLIMITED ? null : new RecordMeter(account);
+        handshake.meter = meter;
+        return handshake.start(new HelloReader(handshake::ask, meter), installed);
     }
 
     /** Starts on a connected channel. {@code protocols}, unless empty, replace those of {@code tls}. */
@@ -128,6 +135,9 @@ public final class Handshake {
             if (registered.isSuccess()) {
                 channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
                 channel.pipeline().addFirst(holder).addFirst(new BriefClose()).addFirst(first);
+                if (meter != null) {
+                    channel.pipeline().addFirst(meter);
+                }
                 installed.run();
             } else {
                 settle(null, registered.cause());
@@ -294,6 +304,9 @@ public final class Handshake {
         public void userEventTriggered(ChannelHandlerContext context, Object event) {
             if (event instanceof SslHandshakeCompletionEvent done) {
                 if (done.isSuccess()) {
+                    if (meter != null) {
+                        meter.handshakeEnded();
+                    }
                     settle(describe(context.pipeline().get(SslHandler.class)), null);
                 } else {
                     settle(null, done.cause()); // the handler closes, once it has sent its alert

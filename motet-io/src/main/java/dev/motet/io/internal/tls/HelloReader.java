@@ -24,12 +24,14 @@ final class HelloReader extends AbstractSniHandler<SslContext> {
     private static final Pattern HOST_NAME = Pattern.compile("(?!.*\\.\\.)[a-z0-9_][a-z0-9_.-]{0,252}");
 
     private final BiConsumer<ServerTerms.Hello, Promise<SslContext>> listener;
+    private final @Nullable RecordMeter meter;
     private List<String> protocols = List.of();
     private @Nullable Promise<SslContext> pending;
 
-    HelloReader(BiConsumer<ServerTerms.Hello, Promise<SslContext>> listener) {
+    HelloReader(BiConsumer<ServerTerms.Hello, Promise<SslContext>> listener, @Nullable RecordMeter meter) {
         super(LONGEST_HELLO, 0);
         this.listener = listener;
+        this.meter = meter;
     }
 
     @Override
@@ -101,6 +103,9 @@ final class HelloReader extends AbstractSniHandler<SslContext> {
             context.fireExceptionCaught(choice.cause());
         } else if (!context.isRemoved()) {
             SslHandler handler = choice.getNow().newHandler(context.alloc());
+            if (meter != null) {
+                handler.setCumulator(meter);
+            }
             context.pipeline().replace(this, null, Handshake.untimed(handler));
         }
     }

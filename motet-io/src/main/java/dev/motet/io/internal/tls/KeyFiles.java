@@ -1,7 +1,7 @@
 package dev.motet.io.internal.tls;
 
-import dev.motet.fiber.ThreadPool;
 import dev.motet.io.internal.Failures;
+import dev.motet.io.internal.flow.OffLoop;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -212,7 +212,7 @@ public final class KeyFiles {
     private static byte[] read(Path file) throws IOException {
         byte[] bytes;
         try {
-            bytes = ThreadPool.shared().run(() -> {
+            bytes = OffLoop.DISK.run(() -> {
                 try (InputStream in = Files.newInputStream(file)) {
                     return in.readNBytes(LARGEST + 1);
                 }

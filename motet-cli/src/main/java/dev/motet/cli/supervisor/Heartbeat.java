@@ -1,0 +1,64 @@
+package dev.motet.cli.supervisor;
+
+import dev.motet.cli.supervisor.Message.Verb;
+import dev.motet.http.Server;
+import dev.motet.http.bridge.Servers;
+import dev.motet.http.loops.WorkerLoops;
+import dev.motet.kernel.MemoryReserve;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+
+/** A serving process's sign of life. Each beat has passed through every loop, so silence means that one has stopped. */
+public final class Heartbeat {
+    /** How often a process beats, and its supervisor listens. */
+    static final Duration INTERVAL = Duration.ofMillis(500);
+
+    private static final Duration DEFAULT_TIMEOUT = Duration.ofSeconds(20);
+
+    private final SupervisorLink link;
+    private final WorkerLoops loops;
+    private final Message beat;
+    private final Message outOfMemory = Message.of(Verb.OUT_OF_MEMORY);
+
+    private Heartbeat(SupervisorLink link, WorkerLoops loops, Duration timeout) {
+        this.link = link;
+        this.loops = loops;
+        this.beat = Message.of(Verb.BEAT, String.valueOf(timeout.toMillis()));
+    }
+
+    /** @param timeout the silence after which the process is to be replaced; zero for never, and null for the default */
+    public static void start(SupervisorLink link, Server server, @Nullable Duration timeout) {
+        Duration limit = timeout != null ? timeout : isDebugged() ? Duration.ZERO : DEFAULT_TIMEOUT;
+        Heartbeat heartbeat = new Heartbeat(link, Servers.capacityOf(server).loops(), limit);
+
+        Thread.ofPlatform().name("motet-heartbeat").daemon().start(heartbeat::run);
+    }
+
+    /** A breakpoint stops a loop for as long as its user likes. */
+    private static boolean isDebugged() {
+        return System.getProperty(JvmCommand.DEBUGGED) != null;
+    }
+
+    private void run() {
+        CompletableFuture<?> rollCall = null;
+        for (boolean reported = false; ; LockSupport.parkNanos(INTERVAL.toNanos())) {
+            try {
+                if (!reported && MemoryReserve.wasEverReleased()) {
+                    link.sendNow(outOfMemory);
+                    reported = true;
+                }
+                boolean answered = rollCall == null || rollCall.isDone();
+                if (answered || loops.isInspected()) {
+                    link.sendNow(beat);
+                }
+                rollCall = answered ? loops.rollCall() : rollCall;
+            } catch (OutOfMemoryError e) {
+                MemoryReserve.release(); // so that the next round can say so
+            } catch (IllegalStateException loopsAreClosed) {
+                return;
+            }
+        }
+    }
+}

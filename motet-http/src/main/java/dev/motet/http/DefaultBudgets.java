@@ -1,0 +1,53 @@
+package dev.motet.http;
+
+import dev.motet.kernel.Simulator;
+import io.netty.util.internal.PlatformDependent;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** What a server may take of its process unless it is told otherwise. A simulation gets the same on every machine. */
+final class DefaultBudgets {
+    private static final long SIMULATED_HEAP = 4L << 30;
+
+    /** Where the limit cannot be read. It is what the JVM gets on macOS. */
+    private static final int USUAL_DESCRIPTORS = 10_240;
+
+    private static final Pattern OPEN_FILES = Pattern.compile("Max open files\\s+(\\d{1,10})");
+
+    private DefaultBudgets() {}
+
+    private static long heap() {
+        return Simulator.current() != null
+                ? SIMULATED_HEAP
+                : Runtime.getRuntime().maxMemory();
+    }
+
+    static long memory() {
+        return Simulator.current() != null ? heap() / 4 : Math.min(heap(), PlatformDependent.maxDirectMemory()) / 4;
+    }
+
+    static long requests() {
+        return heap() / (16 * 1024);
+    }
+
+    static long disk(long maxBodyBytes) {
+        return Math.max(4L << 30, maxBodyBytes);
+    }
+
+    static long descriptors() {
+        return Simulator.current() != null ? Integer.MAX_VALUE : descriptorLimit() / 8 * 7;
+    }
+
+    /** The management API would tell too, but takes long to load. */
+    private static long descriptorLimit() {
+        try {
+            Matcher limit = OPEN_FILES.matcher(Files.readString(Path.of("/proc/self/limits")));
+            return limit.find() ? Long.parseLong(limit.group(1)) : USUAL_DESCRIPTORS;
+        } catch (IOException notLinux) {
+            return USUAL_DESCRIPTORS;
+        }
+    }
+}

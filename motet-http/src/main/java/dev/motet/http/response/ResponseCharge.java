@@ -1,0 +1,89 @@
+package dev.motet.http.response;
+
+import static dev.motet.io.internal.budget.Resource.MEMORY;
+
+import dev.motet.http.exchange.Exchange;
+import dev.motet.http.exchange.Refusal;
+import dev.motet.io.internal.budget.Account;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/** The memory that one response holds outside its connection's queue, while it is being sent. For one fiber at a time. */
+final class ResponseCharge implements AutoCloseable {
+    /** A body of up to this size is covered by what its request was charged. */
+    static final int NEGLIGIBLE = 1024;
+
+    /** What zlib allocates for a deflater, and the buffers around it. */
+    private static final int COMPRESSOR_BYTES = 300 * 1024;
+
+    /** The arrays that are charged. One that is sent to a second client meanwhile is the app's own, and costs no more. */
+    private static final Set<Object> BEING_SENT = ConcurrentHashMap.newKeySet();
+
+    private final Account account;
+
+    /** Only such a request may be refused after its handler has done its work. */
+    private final boolean repeatable;
+
+    private byte @Nullable [] held;
+    private long charged;
+
+    ResponseCharge(Exchange exchange) {
+        this.account = exchange.account();
+        this.repeatable = exchange.method().equals("GET") || exchange.method().equals("HEAD");
+    }
+
+    /** Checks that there is room to queue {@code bytes} for the client. */
+    void requireRoom(int bytes) throws Refusal {
+        if (repeatable && !account.isRoomy() && !account.hasRoom(MEMORY, bytes)) {
+            account.refused(MEMORY);
+            throw Refusal.overloaded();
+        }
+    }
+
+    /** Charges for a body that the client may be slow to take. */
+    void hold(byte[] body) throws Refusal {
+        int window = account.sendWindow();
+        if (body.length <= window || account == Account.UNLIMITED || !BEING_SENT.add(body)) {
+            requireRoom(Math.min(body.length, window));
+            return;
+        }
+        held = body;
+        // It exists already, so one that is larger than the budget is sent too, though never two at once.
+        long bytes = Math.min(body.length, account.most(MEMORY) / 3 * 2);
+        if (!repeatable) {
+            account.charge(MEMORY, bytes);
+        } else if (!account.tryCharge(MEMORY, bytes)) {
+            throw Refusal.overloaded();
+        }
+        charged += bytes;
+    }
+
+    /** Charges for a compressor and {@code output} bytes from it. False if memory is short, and it is better done without. */
+    boolean tryCompressor(long output) {
+        boolean room = account.isRoomy() && output <= account.most(MEMORY) / 4;
+        if (room) {
+            add(COMPRESSOR_BYTES + output);
+        }
+        return room;
+    }
+
+    /** The compressor is gone, and has left {@code output} bytes where {@code expected} were charged. */
+    void compressed(long expected, long output) {
+        add(output - expected - COMPRESSOR_BYTES);
+    }
+
+    void add(long bytes) {
+        account.charge(MEMORY, bytes);
+        charged += bytes;
+    }
+
+    @Override
+    public void close() {
+        add(-charged);
+        if (held != null) {
+            BEING_SENT.remove(held);
+            held = null;
+        }
+    }
+}

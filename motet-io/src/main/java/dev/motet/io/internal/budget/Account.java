@@ -1,0 +1,288 @@
+package dev.motet.io.internal.budget;
+
+import static dev.motet.io.internal.budget.Resource.MEMORY;
+
+import dev.motet.fiber.Fibers;
+import dev.motet.internal.Chain;
+import dev.motet.internal.Fields;
+import dev.motet.internal.Guard;
+import dev.motet.io.internal.reactor.Reactor;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelOption;
+import io.netty.util.AttributeKey;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.time.Duration;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one connection holds of its server's {@link Budget}, and for how long its peer has stalled. Closing it refunds
+ * everything, and from then on it grants nothing. Safe from any thread.
+ *
+ * <p>Memory is leased from the budget in blocks, and a connection's floor includes the first. So an ordinary request
+ * changes no count of bytes that other connections share.
+ *
+ * <p>{@link #charge} may be called under a guard. The methods that can refuse may not, since they close other connections.
+ */
+public final class Account extends Chain.Link<Account> {
+    /** For sockets that belong to no server. It grants everything, and its windows are fixed. */
+    public static final Account UNLIMITED = new Account(null);
+
+    /** The size of a lease. */
+    public static final int BLOCK = 4 * 1024;
+
+    public static final int SMALLEST_WINDOW = 16 * 1024;
+
+    private static final int FIXED_WINDOW = 64 * 1024;
+
+    /** Beyond this, copies fall out of the processor's cache and gain nothing. */
+    private static final int LARGEST_WINDOW = 256 * 1024;
+
+    /** The window of a connection that may have no more memory. It only guarantees progress. */
+    private static final int TRICKLE = 2 * 1024;
+
+    /** A connection gets the smallest window once it holds this many of the largest, and a thirty-second of the budget. */
+    private static final int LARGE_WINDOWS = 4;
+
+    /** Longer than a stall must last to be ended, so that one who waits this long outlasts those who have stalled. */
+    private static final int RESERVE_TRIES = 40;
+
+    private static final Duration RESERVE_PAUSE = Duration.ofMillis(50);
+
+    /** A connection may rest between requests for this long before that counts as a stall. */
+    private static final long REST_NANOS = 5_000_000_000L;
+
+    private static final long BUSY = Long.MAX_VALUE;
+
+    /** Each count of a closed account stays near this, whatever is still refunded. */
+    private static final long CLOSED = Long.MIN_VALUE / 2;
+
+    private static final AttributeKey<Account> KEY = AttributeKey.valueOf(Account.class, "account");
+    private static final VarHandle HELD = MethodHandles.arrayElementVarHandle(long[].class);
+    private static final VarHandle IDLE_SINCE = Fields.handle(MethodHandles.lookup(), "idleSince", long.class);
+
+    private final @Nullable Budget budget;
+    private final long[] held = new long[Resource.COUNT];
+
+    /** Covers {@code waits}. Nothing else is locked under it. */
+    private final Guard guard = new Guard();
+
+    private final Chain<Pace> waits = new Chain<>();
+
+    /** Since when the peer has owed a request, or BUSY. */
+    private volatile long idleSince = BUSY;
+
+    private volatile int sendWindow = SMALLEST_WINDOW;
+    private volatile @Nullable Runnable onEvicted;
+
+    Account(@Nullable Budget budget) {
+        this.budget = budget;
+    }
+
+    /** The account that {@link #attach} gave the channel, or else the unlimited one. */
+    public static Account of(Channel channel) {
+        return channel.hasAttr(KEY) ? Objects.requireNonNull(channel.attr(KEY).get()) : UNLIMITED;
+    }
+
+    /** Makes this the account of {@code channel}, whose peer owes a first request, and which may be reset to make room. */
+    public void attach(Reactor reactor, Channel channel) {
+        channel.attr(KEY).set(this);
+        onEvicted = () -> reactor.submit(() -> reset(channel));
+        awaitsRequest(Fibers.nanoTime());
+        Objects.requireNonNull(budget).evictor.add(this);
+    }
+
+    /** A reset frees the kernel's buffers too, and a close that went through TLS would wait for the peer. */
+    private static void reset(Channel channel) {
+        ChannelHandlerContext first = channel.pipeline().firstContext();
+        if (channel.isRegistered() && channel.isOpen() && first != null) {
+            channel.config().setOption(ChannelOption.SO_LINGER, 0);
+            first.close();
+        }
+    }
+
+    // Charges.
+
+    /** Counts {@code amount} whether or not there is room, or refunds it if it is negative. */
+    public void charge(Resource resource, long amount) {
+        if (budget == null || amount == 0) {
+            return;
+        }
+        long before = (long) HELD.getAndAdd(held, resource.index, amount);
+        long change = before < CLOSED / 2 ? 0 : lease(resource, before + amount) - lease(resource, before);
+        if (change != 0) {
+            budget.add(resource, change);
+        }
+    }
+
+    private static long lease(Resource resource, long amount) {
+        return resource == MEMORY ? Math.max(0, amount - 1) & -BLOCK : amount;
+    }
+
+    private long held(Resource resource) {
+        return (long) HELD.getVolatile(held, resource.index);
+    }
+
+    /** Whether there is room for {@code amount} more, once stalled peers have been closed. Never waits. */
+    public boolean hasRoom(Resource resource, long amount) {
+        if (budget == null) {
+            return true;
+        }
+        long line = resource == MEMORY ? budget.memoryLine(held(MEMORY) + amount) : budget.limit(resource);
+        return budget.makeRoom(resource, amount, line) && held(resource) >= 0;
+    }
+
+    /** Like {@link #hasRoom}, for bytes that their reader will take at once. Only a nearly full budget refuses those. */
+    public boolean hasRoomInPassing(long bytes) {
+        return budget == null || budget.makeRoom(MEMORY, bytes, budget.limit(MEMORY) / 16 * 15);
+    }
+
+    /** Charges {@code amount} if there is room. If there is not, the metrics count a refusal. Never waits. */
+    public boolean tryCharge(Resource resource, long amount) {
+        return chargeIfRoom(resource, amount) || refused(resource);
+    }
+
+    private boolean chargeIfRoom(Resource resource, long amount) {
+        if (!hasRoom(resource, amount)) {
+            return false;
+        }
+        charge(resource, amount);
+        if (budget == null || resource == MEMORY || budget.used(resource) <= budget.limit(resource)) {
+            return true;
+        }
+        charge(resource, -amount); // another loop took the last
+        return false;
+    }
+
+    /** Like {@link #tryCharge}, for work that is under way: it waits up to two seconds for room. */
+    public boolean reserve(Resource resource, long amount) {
+        for (int tries = 0; !chargeIfRoom(resource, amount); tries++) {
+            if (tries == RESERVE_TRIES
+                    || held(resource) < 0
+                    || !Objects.requireNonNull(budget).evictor.expectsMore()) {
+                return refused(resource);
+            }
+            Fibers.sleep(RESERVE_PAUSE);
+        }
+        return true;
+    }
+
+    /** Counts a refusal for want of {@code resource}, and returns false. */
+    public boolean refused(Resource resource) {
+        if (budget != null) {
+            budget.countRefusal(resource);
+        }
+        return false;
+    }
+
+    /** The most of {@code resource} that one connection could ever be granted. */
+    public long most(Resource resource) {
+        if (budget == null) {
+            return Long.MAX_VALUE;
+        }
+        return resource == MEMORY ? budget.limit(MEMORY) / 16 * 11 : budget.limit(resource);
+    }
+
+    /** Whether there is memory to spare, for what only makes things faster. */
+    public boolean isRoomy() {
+        return budget == null || budget.isRoomy();
+    }
+
+    /** Refunds everything. May be called again. */
+    public void close() {
+        if (budget == null) {
+            return;
+        }
+        budget.evictor.remove(this);
+        for (Resource resource : Resource.values()) {
+            long amount = (long) HELD.getAndSet(held, resource.index, CLOSED);
+            if (amount > CLOSED / 2) {
+                budget.add(resource, -lease(resource, amount));
+            }
+        }
+    }
+
+    // Windows.
+
+    /** How many bytes one queue may hold for its reader. */
+    public int receiveWindow() {
+        if (budget == null) {
+            return FIXED_WINDOW;
+        }
+        int largest = Math.clamp(budget.limit(MEMORY) / 64, SMALLEST_WINDOW, LARGEST_WINDOW);
+        long holding = held(MEMORY);
+        if (budget.isRoomy() && holding <= Math.max((long) LARGE_WINDOWS * largest, budget.limit(MEMORY) / 32)) {
+            return largest;
+        }
+        return budget.used(MEMORY) <= budget.memoryLine(holding) ? SMALLEST_WINDOW : TRICKLE;
+    }
+
+    /** How many bytes one queue may hold for the peer. It grows while the peer keeps up. */
+    public int sendWindow() {
+        return budget == null ? FIXED_WINDOW : Math.min(sendWindow, receiveWindow());
+    }
+
+    /** A full window has drained, at once if the peer {@code keptUp}. */
+    void windowDrained(boolean keptUp) {
+        int next = keptUp ? Math.min(2 * sendWindow, LARGEST_WINDOW) : SMALLEST_WINDOW;
+        if (next != sendWindow) {
+            sendWindow = next;
+        }
+    }
+
+    // Stalls.
+
+    /** The peer owes a request, or the rest of one's head, from {@code now} on. */
+    public void awaitsRequest(long now) {
+        IDLE_SINCE.setRelease(this, now);
+    }
+
+    /** The peer has been answered, and need not send more. */
+    public void rests(long now) {
+        IDLE_SINCE.setRelease(this, now + REST_NANOS);
+    }
+
+    /** A request is in progress, so only a running {@link Pace} counts as a stall. */
+    public void serves() {
+        IDLE_SINCE.setRelease(this, BUSY);
+    }
+
+    int minRate() {
+        return budget == null ? 0 : budget.minRate;
+    }
+
+    void setWaiting(Pace pace, boolean waiting) {
+        if (budget != null) {
+            guard.lock();
+            if (waiting) {
+                waits.add(pace);
+            } else {
+                waits.remove(pace);
+            }
+            guard.unlock();
+        }
+    }
+
+    /** How much of the budget's {@code resource} closing this connection would give back, beyond its floor. */
+    long share(Resource resource) {
+        return Math.max(0, lease(resource, held(resource)));
+    }
+
+    long stalledFor(long now) {
+        long idle = idleSince;
+        long longest = idle == BUSY ? 0 : now - idle;
+        guard.lock();
+        for (Pace pace = waits.first(); pace != null; pace = pace.next()) {
+            longest = Math.max(longest, pace.stalledFor(now));
+        }
+        guard.unlock();
+        return longest;
+    }
+
+    void evict() {
+        close();
+        Objects.requireNonNull(onEvicted).run();
+    }
+}

@@ -1,0 +1,107 @@
+package dev.motet.io.internal.budget;
+
+import dev.motet.fiber.Fibers;
+import dev.motet.internal.Chain;
+import dev.motet.internal.Guard;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
+
+/**
+ * Makes room in a budget by closing the connections whose peers have stalled, those with the most bytes times seconds
+ * first. Waiting alone would never end, since half-read requests free nothing until they get more. It has no thread: it
+ * runs for whoever finds the budget short. The guard covers {@code accounts}.
+ */
+final class Evictor extends Guard {
+    private static final long PATIENT_NANOS = 1_000_000_000;
+    private static final long URGENT_NANOS = 250_000_000;
+    private static final long SHORTEST_REST_NANOS = 10_000_000;
+
+    /** A search looks at every connection, so a rest of this many times its length follows it. */
+    private static final int REST_PER_SEARCH = 10;
+
+    private record Candidate(Account account, long holding, double weight) {}
+
+    private final Chain<Account> accounts = new Chain<>();
+    private final AtomicLong evictions = new AtomicLong();
+
+    /** Whoever sets this may search, and write {@code restUntil}. */
+    private final AtomicBoolean searching = new AtomicBoolean();
+
+    /** By resource and urgency, so that a search in vain for one does not put off that for another. */
+    private final long[] restUntil = new long[2 * Resource.COUNT];
+
+    private volatile boolean expectsMore;
+
+    void add(Account account) {
+        lock();
+        accounts.add(account);
+        unlock();
+    }
+
+    void remove(Account account) {
+        lock();
+        accounts.remove(account);
+        unlock();
+    }
+
+    long evictions() {
+        return evictions.get();
+    }
+
+    /** Whether the last search saw peers that will soon have stalled for long enough. */
+    boolean expectsMore() {
+        return expectsMore;
+    }
+
+    /** Closes connections until they have given back {@code amount}, or none is left that has stalled for long enough. */
+    void reclaim(Resource resource, long amount, boolean urgent) {
+        int kind = 2 * resource.index + (urgent ? 1 : 0);
+        long now = Fibers.nanoTime();
+        if (now < restUntil[kind] || !searching.compareAndSet(false, true)) {
+            return;
+        }
+        try {
+            long freed = 0;
+            for (Candidate candidate : search(resource, urgent ? URGENT_NANOS : PATIENT_NANOS, now)) {
+                if (freed >= amount) {
+                    break;
+                }
+                freed += candidate.holding;
+                evictions.incrementAndGet();
+                candidate.account.evict();
+            }
+            long end = Fibers.nanoTime();
+            restUntil[kind] = freed >= amount ? 0 : end + Math.max(SHORTEST_REST_NANOS, REST_PER_SEARCH * (end - now));
+        } finally {
+            searching.set(false);
+        }
+    }
+
+    private List<Candidate> search(Resource resource, long shortestStall, long now) {
+        List<Account> all;
+        lock();
+        try {
+            all = accounts.toList();
+        } finally {
+            unlock();
+        }
+        List<Candidate> candidates = new ArrayList<>();
+        boolean anyTooBrief = false;
+        for (Account account : all) {
+            long holding = account.share(resource);
+            long stall = holding > 0 ? account.stalledFor(now) : 0;
+            if (stall >= shortestStall) {
+                double bytes = account.share(Resource.MEMORY) + account.share(Resource.CONNECTIONS);
+                candidates.add(new Candidate(account, holding, bytes * stall));
+            } else {
+                anyTooBrief |= stall > 0;
+            }
+        }
+        expectsMore = anyTooBrief;
+        candidates.sort(Comparator.comparingDouble(Candidate::weight).reversed());
+        return candidates;
+    }
+}

@@ -1,0 +1,31 @@
+package dev.motet.io.internal.budget;
+
+import static dev.motet.io.internal.budget.Resource.MEMORY;
+
+/**
+ * The charge for memory whose size is read off now and then, such as what a decoder has been fed and has not yet passed on.
+ * For one thread at a time.
+ */
+public final class Meter {
+    private final Account account;
+    private long charged;
+
+    public Meter(Account account) {
+        this.account = account;
+    }
+
+    /** Charges for {@code bytes} in all, whether or not there is room. */
+    public void set(long bytes) {
+        account.charge(MEMORY, bytes - charged);
+        charged = bytes;
+    }
+
+    /** Like {@link #set}, and tells whether there was room. If there was not, the metrics count a refusal. */
+    public boolean trySet(long bytes) {
+        boolean fits = bytes <= Math.max(charged, Account.BLOCK)
+                || account.hasRoom(MEMORY, bytes - charged)
+                || account.refused(MEMORY);
+        set(bytes);
+        return fits;
+    }
+}

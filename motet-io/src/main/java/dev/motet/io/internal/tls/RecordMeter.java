@@ -1,0 +1,68 @@
+package dev.motet.io.internal.tls;
+
+import dev.motet.io.internal.budget.Account;
+import dev.motet.io.internal.budget.Meter;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.handler.codec.ByteToMessageDecoder;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Stands before a server's TLS, and charges for what that keeps: all that it has been fed until the handshake is over, and
+ * afterwards the buffer in which a part of a record waits. Touched only by the reactor.
+ */
+final class RecordMeter extends ChannelInboundHandlerAdapter implements ByteToMessageDecoder.Cumulator {
+    private final Meter meter;
+    private long handshakeBytes;
+    private boolean established;
+
+    /** The decoder's buffer, retained for the length of one read, so that it can be looked at afterwards. */
+    private @Nullable ByteBuf gathered;
+
+    RecordMeter(Account account) {
+        this.meter = new Meter(account);
+    }
+
+    void handshakeEnded() {
+        established = true;
+        handshakeBytes = 0;
+    }
+
+    @Override
+    public ByteBuf cumulate(ByteBufAllocator allocator, ByteBuf earlier, ByteBuf more) {
+        forget();
+        // Joining spares bulk a copy, but would keep a buffer for each byte of a trickle.
+        ByteToMessageDecoder.Cumulator way = more.readableBytes() > Account.BLOCK
+                ? ByteToMessageDecoder.COMPOSITE_CUMULATOR
+                : ByteToMessageDecoder.MERGE_CUMULATOR;
+        gathered = way.cumulate(allocator, earlier, more).retain();
+        return gathered;
+    }
+
+    private void forget() {
+        if (gathered != null) {
+            gathered.release();
+            gathered = null;
+        }
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object message) {
+        handshakeBytes += established ? 0 : ((ByteBuf) message).readableBytes();
+        context.fireChannelRead(message);
+        long waiting = gathered != null && gathered.isReadable() ? gathered.capacity() : 0;
+        forget();
+        if (established) {
+            meter.set(waiting); // one read's worth at most, so the protocol behind is left to refuse
+        } else if (!meter.trySet(Math.max(handshakeBytes, waiting))) {
+            context.close();
+        }
+    }
+
+    @Override
+    public void handlerRemoved(ChannelHandlerContext context) {
+        forget();
+    }
+}
