@@ -1,5 +1,7 @@
 package dev.motet.bench;
 
+import dev.motet.bench.http.BulkSuite;
+import dev.motet.bench.http.OverloadSuite;
 import dev.motet.bench.effect.EffectSuite;
 import dev.motet.bench.effect.ProgramSuite;
 import dev.motet.bench.http.BackendSuite;
@@ -40,7 +42,7 @@ public final class Main {
         suites.put("jdbc", new JdbcSuite());
         suites.put("start", new StartSuite());
         suites.put("gigabyte", new GigabyteSuite());
-        suites.put("channels", new ChannelSuite());
+        suites.put("bulk", new BulkSuite()); suites.put("overload", new OverloadSuite()); suites.put("channels", new ChannelSuite());
         suites.put("effects", new EffectSuite());
         suites.put("effect-programs", new ProgramSuite());
         suites.put("simulation", new SimulationSuite());

@@ -31,7 +31,7 @@ record TcpListener(
             Visitor visitor = null;
             try {
                 boolean welcome = Fibers.shield(() -> budget.awaitRoomForConnection(floor, 1));
-                Account account = budget.open(floor, 1);
+                Account account = budget.open(welcome ? floor : 0, 1);
                 visitor = account == null ? null : visitor(accepted, account, welcome);
             } finally {
                 if (visitor == null) {

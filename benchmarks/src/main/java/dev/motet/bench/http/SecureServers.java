@@ -1,5 +1,6 @@
 package dev.motet.bench.http;
 
+import io.helidon.webserver.WebServerConfig;
 import dev.motet.bench.KeyFile;
 import dev.motet.bench.ServerProcess;
 import dev.motet.http.Server;
@@ -64,12 +65,7 @@ final class SecureServers {
         vertx.setPeriodic(1_000, timer -> date.set(now()));
         CharSequence type = HttpHeaders.createOptimized(HelloSuite.TYPE);
         Buffer body = Buffer.buffer(HelloSuite.TEXT);
-        return vertx.createHttpServer(new HttpServerOptions()
-                        .setSsl(true)
-                        .setUseAlpn(true)
-                        .setSslEngineOptions(new OpenSSLEngineOptions())
-                        .setKeyCertOptions(
-                                new PfxOptions().setPath(keys.toString()).setPassword(KeyFile.PASSWORD)))
+        return vertx.createHttpServer(vertxOptions(keys))
                 .requestHandler(request -> request.response()
                         .putHeader(HttpHeaders.DATE, date.get())
                         .putHeader(HttpHeaders.CONTENT_TYPE, type)
@@ -80,6 +76,14 @@ final class SecureServers {
                 .actualPort();
     }
 
+    static HttpServerOptions vertxOptions(Path keys) {
+        return new HttpServerOptions()
+                .setSsl(true)
+                .setUseAlpn(true)
+                .setSslEngineOptions(new OpenSSLEngineOptions())
+                .setKeyCertOptions(new PfxOptions().setPath(keys.toString()).setPassword(KeyFile.PASSWORD));
+    }
+
     private static CharSequence now() {
         return HttpHeaders.createOptimized(
                 DateTimeFormatter.RFC_1123_DATE_TIME.format(ZonedDateTime.now(ZoneOffset.UTC)));
@@ -88,17 +92,9 @@ final class SecureServers {
     /** It finds its HTTP/2 module on the class path. */
     private static int helidon(Path path) {
         Logger.getLogger("").setLevel(Level.OFF);
-        Keys keys = Keys.builder()
-                .keystore(store -> store.keystore(Resource.create(path))
-                        .passphrase(KeyFile.PASSWORD)
-                        .keyAlias("localhost"))
-                .build();
         Header type = HeaderValues.createCached(HeaderNames.CONTENT_TYPE, HelloSuite.TYPE);
         byte[] body = HelloSuite.TEXT.getBytes(StandardCharsets.UTF_8);
-        return WebServer.builder()
-                .host("127.0.0.1")
-                .port(0)
-                .tls(tls -> tls.privateKey(keys).privateKeyCertChain(keys))
+        return secure(WebServer.builder(), path).host("127.0.0.1").port(0)
                 .writeQueueLength(8192)
                 .smartAsyncWrites(true)
                 .connectionOptions(socket -> socket.tcpNoDelay(true))
@@ -107,6 +103,13 @@ final class SecureServers {
                 .build()
                 .start()
                 .port();
+    }
+
+    static WebServerConfig.Builder secure(WebServerConfig.Builder server, Path path) {
+        Keys keys = Keys.builder()
+                .keystore(store -> store.keystore(Resource.create(path)).passphrase(KeyFile.PASSWORD).keyAlias("localhost"))
+                .build();
+        return server.tls(tls -> tls.privateKey(keys).privateKeyCertChain(keys));
     }
 
     private static int jetty(Path keys) throws Exception {

@@ -12,12 +12,13 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Load from wrk, with {@code depth} requests pipelined on each connection. Any error or status but 2xx spoils it. */
-record Wrk(int connections, int depth, int seconds) implements Contest.Load {
+record Wrk(int connections, int depth, int seconds, String path) implements Contest.Load {
     private static final Pattern FIGURES = Pattern.compile(
             "99%\\s+([\\d.]+)(us|ms|s).*\\s(\\d+) requests in.*Requests/sec:\\s+([\\d.]+)", Pattern.DOTALL);
 
-    @Override
-    public Contest.Slice on(ServerProcess server) throws IOException, InterruptedException {
+    Wrk(int connections, int depth, int seconds) { this(connections, depth, seconds, "/"); }
+
+ @Override public Contest.Slice on(ServerProcess server) throws IOException, InterruptedException {
         Path script = Files.createTempFile("motet-wrk", ".lua");
         try {
             List<String> command = new ArrayList<>(
@@ -29,7 +30,7 @@ record Wrk(int connections, int depth, int seconds) implements Contest.Load {
                                 + ") end\nfunction request() return batch end\n");
                 command.addAll(List.of("-s", script.toString()));
             }
-            command.add(server.uri("http").toString());
+            command.add(server.uri("http").resolve(path).toString());
             return parse(Jvms.output(ServerProcess.onCore(1, command)));
         } finally {
             Files.delete(script);

@@ -103,8 +103,8 @@ public final class QuicListener implements ServerListener {
 
     private void arrive(QuicChannel channel) {
         Budget budget = settings.capacity().budget();
-        boolean welcome = budget.hasRoomForConnection(CONNECTION_BYTES, 0);
-        Account account = budget.open(CONNECTION_BYTES, 0);
+        // A refusal would cost a handshake and as much memory as a welcome. The client falls back to TCP.
+        Account account = budget.hasRoomForConnection(CONNECTION_BYTES, 0) ? budget.open(CONNECTION_BYTES, 0) : null;
         if (account == null) {
             reactor.submit(channel::close);
             return;
@@ -121,7 +121,7 @@ public final class QuicListener implements ServerListener {
 
             @Override
             public boolean isWelcome() {
-                return welcome;
+                return true;
             }
 
             @Override

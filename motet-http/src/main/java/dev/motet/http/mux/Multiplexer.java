@@ -239,7 +239,9 @@ public abstract class Multiplexer implements ServerConnection {
     final void closed(RequestStream stream) {
         usedSinceSweep = true;
         if (open.remove(stream)) {
-            if (open.isEmpty()) {
+            if (open.isEmpty() && stream.isLost()) {
+                account.awaitsRequest(Fibers.nanoTime());
+            } else if (open.isEmpty()) {
                 account.rests(Fibers.nanoTime());
             }
             finishIfDone();

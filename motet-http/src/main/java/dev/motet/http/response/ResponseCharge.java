@@ -22,7 +22,7 @@ final class ResponseCharge implements AutoCloseable {
 
     private final Account account;
 
-    /** Only such a request may be refused after its handler has done its work. */
+    /** Only such a request may be told to come again after its handler has done its work. */
     private final boolean repeatable;
 
     private byte @Nullable [] held;
@@ -51,12 +51,11 @@ final class ResponseCharge implements AutoCloseable {
         held = body;
         // It exists already, so one that is larger than the budget is sent too, though never two at once.
         long bytes = Math.min(body.length, account.most(MEMORY) / 3 * 2);
-        if (!repeatable) {
-            account.charge(MEMORY, bytes);
-        } else if (!account.tryCharge(MEMORY, bytes)) {
-            throw Refusal.overloaded();
+        if (repeatable ? !account.hasRoom(MEMORY, bytes) : !account.hasRoomInPassing(bytes)) {
+            account.refused(MEMORY);
+            throw repeatable ? Refusal.overloaded() : new Refusal(500, "The request was handled, but the server is overloaded and has no room for the response.");
         }
-        charged += bytes;
+        add(bytes);
     }
 
     /** Charges for a compressor and {@code output} bytes from it. False if memory is short, and it is better done without. */

@@ -1,5 +1,7 @@
 package dev.motet.io.internal.budget;
 
+import dev.motet.io.internal.netty.SendBuffer;
+import dev.motet.io.internal.netty.Transport;
 import static dev.motet.io.internal.budget.Resource.MEMORY;
 
 import dev.motet.fiber.Fibers;
@@ -21,8 +23,8 @@ import org.jspecify.annotations.Nullable;
  * What one connection holds of its server's {@link Budget}, and for how long its peer has stalled. Closing it refunds
  * everything, and from then on it grants nothing. Safe from any thread.
  *
- * <p>Memory is leased from the budget in blocks, and a connection's floor includes the first. So an ordinary request
- * changes no count of bytes that other connections share.
+ * <p>Memory is leased from the budget in blocks, and a connection's floor includes the first. So a small request
+ * always has room, and changes no count of bytes that other connections share.
  *
  * <p>{@link #charge} may be called under a guard. The methods that can refuse may not, since they close other connections.
  */
@@ -51,8 +53,7 @@ public final class Account extends Chain.Link<Account> {
 
     private static final Duration RESERVE_PAUSE = Duration.ofMillis(50);
 
-    /** A connection may rest between requests for this long before that counts as a stall. */
-    private static final long REST_NANOS = 5_000_000_000L;
+    
 
     private static final long BUSY = Long.MAX_VALUE;
 
@@ -61,9 +62,11 @@ public final class Account extends Chain.Link<Account> {
 
     private static final AttributeKey<Account> KEY = AttributeKey.valueOf(Account.class, "account");
     private static final VarHandle HELD = MethodHandles.arrayElementVarHandle(long[].class);
-    private static final VarHandle IDLE_SINCE = Fields.handle(MethodHandles.lookup(), "idleSince", long.class);
+    private static final VarHandle OWING_SINCE = Fields.handle(MethodHandles.lookup(), "owingSince", long.class);
 
-    private final @Nullable Budget budget;
+    private static final VarHandle RESTING_SINCE = Fields.handle(MethodHandles.lookup(), "restingSince", long.class);
+
+ private final @Nullable Budget budget;
     private final long[] held = new long[Resource.COUNT];
 
     /** Covers {@code waits}. Nothing else is locked under it. */
@@ -72,10 +75,15 @@ public final class Account extends Chain.Link<Account> {
     private final Chain<Pace> waits = new Chain<>();
 
     /** Since when the peer has owed a request, or BUSY. */
-    private volatile long idleSince = BUSY;
+    private volatile long owingSince = BUSY;
 
-    private volatile int sendWindow = SMALLEST_WINDOW;
-    private volatile @Nullable Runnable onEvicted;
+    /** Since when the peer has been answered and has asked for no more, or BUSY. */
+ private volatile long restingSince = BUSY;
+
+ private volatile int sendWindow = SMALLEST_WINDOW;
+    
+ // Set once, before an evictor can see this.
+ private @Nullable Reactor reactor; private @Nullable Channel channel;
 
     Account(@Nullable Budget budget) {
         this.budget = budget;
@@ -89,7 +97,7 @@ public final class Account extends Chain.Link<Account> {
     /** Makes this the account of {@code channel}, whose peer owes a first request, and which may be reset to make room. */
     public void attach(Reactor reactor, Channel channel) {
         channel.attr(KEY).set(this);
-        onEvicted = () -> reactor.submit(() -> reset(channel));
+        this.reactor = reactor; this.channel = channel;
         awaitsRequest(Fibers.nanoTime());
         Objects.requireNonNull(budget).evictor.add(this);
     }
@@ -130,8 +138,9 @@ public final class Account extends Chain.Link<Account> {
         if (budget == null) {
             return true;
         }
-        long line = resource == MEMORY ? budget.memoryLine(held(MEMORY) + amount) : budget.limit(resource);
-        return budget.makeRoom(resource, amount, line) && held(resource) >= 0;
+        long after = held(resource) + amount;
+        boolean room = budget.makeRoom(resource, amount, resource == MEMORY ? budget.memoryLine(after) : budget.limit(resource));
+        return (room || (resource == MEMORY && after <= BLOCK)) && held(resource) >= 0;
     }
 
     /** Like {@link #hasRoom}, for bytes that their reader will take at once. Only a nearly full budget refuses those. */
@@ -236,17 +245,15 @@ public final class Account extends Chain.Link<Account> {
 
     /** The peer owes a request, or the rest of one's head, from {@code now} on. */
     public void awaitsRequest(long now) {
-        IDLE_SINCE.setRelease(this, now);
-    }
+        OWING_SINCE.setRelease(this, now); RESTING_SINCE.setRelease(this, BUSY); }
 
     /** The peer has been answered, and need not send more. */
     public void rests(long now) {
-        IDLE_SINCE.setRelease(this, now + REST_NANOS);
+        OWING_SINCE.setRelease(this, BUSY); RESTING_SINCE.setRelease(this, now);
     }
 
     /** A request is in progress, so only a running {@link Pace} counts as a stall. */
-    public void serves() {
-        IDLE_SINCE.setRelease(this, BUSY);
+    public void serves() { awaitsRequest(BUSY);
     }
 
     int minRate() {
@@ -271,8 +278,8 @@ public final class Account extends Chain.Link<Account> {
     }
 
     long stalledFor(long now) {
-        long idle = idleSince;
-        long longest = idle == BUSY ? 0 : now - idle;
+        long since = owingSince;
+        long longest = since == BUSY ? 0 : now - since;
         guard.lock();
         for (Pace pace = waits.first(); pace != null; pace = pace.next()) {
             longest = Math.max(longest, pace.stalledFor(now));
@@ -281,8 +288,21 @@ public final class Account extends Chain.Link<Account> {
         return longest;
     }
 
-    void evict() {
-        close();
-        Objects.requireNonNull(onEvicted).run();
+    /**
+     * Whether the kernel has seen the peer read during what looks like a {@code stall}. It wakes a writer only when much has
+     * gone, which on a slow link takes many seconds.
+     */
+    boolean isReadingSlowly(long stall) {
+        long quiet = SendBuffer.nanosSinceItMoved(Objects.requireNonNull(channel));
+        return quiet < Pace.SLOW_PEERS_CREDIT_NANOS && stall - quiet >= Pace.PAUSE_NANOS;
+    }
+
+    long restedFor(long now) {
+        long since = restingSince;
+        return since == BUSY ? 0 : now - since;
+    }
+
+    /** Refunds everything, and resets the connection. */
+ public void evict() { close(); Channel socket = Objects.requireNonNull(channel); Objects.requireNonNull(reactor).submit(() -> reset(socket));
     }
 }

@@ -36,7 +36,7 @@ public final class Budget {
     private static final int STRIDE = 16;
 
     /** How long a new connection may wait for a stall to become long enough to close its peer. */
-    private static final int ADMISSION_TRIES = 12;
+    private static final int ADMISSION_TRIES = 24;
 
     private static final Duration ADMISSION_PAUSE = Duration.ofMillis(25);
     private static final long NANOS_BETWEEN_ADMISSION_WAITS = 1_000_000_000;
@@ -128,11 +128,11 @@ public final class Budget {
     }
 
     /**
-     * The account of a new connection, charged with what that takes by being open. Null if not even so much is left. One
-     * that is only to be refused may go beyond the share of {@link Resource#CONNECTIONS}.
+     * The account of a new connection, charged with what that takes by being open; null if no descriptor is left. One that is
+     * only to be refused has a {@code floor} of 0, since its caller bounds how many of those there are.
      */
     public @Nullable Account open(int floor, int descriptors) {
-        if (used(MEMORY) + floor > limit(MEMORY) || used(DESCRIPTORS) + descriptors > limit(DESCRIPTORS)) {
+        if (used(DESCRIPTORS) + descriptors > limit(DESCRIPTORS)) {
             return null;
         }
         Account account = new Account(this);

@@ -17,6 +17,13 @@ import java.util.concurrent.atomic.AtomicLong;
 final class Evictor extends Guard {
     private static final long PATIENT_NANOS = 1_000_000_000;
     private static final long URGENT_NANOS = 250_000_000;
+    
+    /** A connection that is only idle between requests goes last, and not before this. */
+    private static final long IDLE_NANOS = 1_000_000_000;
+
+    /** One that has been idle for this long does not wait for stalls that are still too brief. */
+    private static final long LONG_IDLE_NANOS = 10_000_000_000L;
+
     private static final long SHORTEST_REST_NANOS = 10_000_000;
 
     /** A search looks at every connection, so a rest of this many times its length follows it. */
@@ -24,7 +31,9 @@ final class Evictor extends Guard {
 
     private record Candidate(Account account, long holding, double weight) {}
 
-    private final Chain<Account> accounts = new Chain<>();
+    private static final Comparator<Candidate> HEAVIEST_FIRST = Comparator.comparingDouble(Candidate::weight).reversed();
+
+ private final Chain<Account> accounts = new Chain<>();
     private final AtomicLong evictions = new AtomicLong();
 
     /** Whoever sets this may search, and write {@code restUntil}. */
@@ -89,19 +98,27 @@ final class Evictor extends Guard {
             unlock();
         }
         List<Candidate> candidates = new ArrayList<>();
+        List<Candidate> idle = new ArrayList<>();
         boolean anyTooBrief = false;
         for (Account account : all) {
             long holding = account.share(resource);
             long stall = holding > 0 ? account.stalledFor(now) : 0;
-            if (stall >= shortestStall) {
+            if (stall >= shortestStall && account.isReadingSlowly(stall)) { continue; } if (stall >= shortestStall) {
                 double bytes = account.share(Resource.MEMORY) + account.share(Resource.CONNECTIONS);
                 candidates.add(new Candidate(account, holding, bytes * stall));
+            } else if (holding > 0 && account.restedFor(now) >= IDLE_NANOS) {
+                idle.add(new Candidate(account, holding, account.restedFor(now)));
             } else {
                 anyTooBrief |= stall > 0;
             }
         }
         expectsMore = anyTooBrief;
-        candidates.sort(Comparator.comparingDouble(Candidate::weight).reversed());
+        if (anyTooBrief) {
+            idle.removeIf(candidate -> candidate.weight < LONG_IDLE_NANOS);
+        }
+        candidates.sort(HEAVIEST_FIRST);
+        idle.sort(HEAVIEST_FIRST);
+        candidates.addAll(idle);
         return candidates;
     }
 }

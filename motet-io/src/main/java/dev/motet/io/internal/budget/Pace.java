@@ -16,10 +16,10 @@ public final class Pace extends Chain.Link<Pace> {
     private static final long PROMPT_NANOS = 50_000_000;
 
     /** A peer that moves again after a pause of this length is slow, and not stuck. */
-    private static final long PAUSE_NANOS = 400_000_000;
+    static final long PAUSE_NANOS = 400_000_000;
 
     /** How much longer such a peer may pause before it counts as stalled. TCP shows a slow reader's progress in bursts. */
-    private static final long SLOW_PEERS_CREDIT_NANOS = 10_000_000_000L;
+    static final long SLOW_PEERS_CREDIT_NANOS = 10_000_000_000L;
 
     private final Account account;
 

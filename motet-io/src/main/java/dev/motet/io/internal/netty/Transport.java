@@ -53,7 +53,7 @@ public enum Transport implements Network {
 
     public static final String PROPERTY = "motet.transport";
 
-    private static final long MAX_UNSENT_BYTES = Long.getLong("lowat", 256 * 1024);
+    
 
     static {
         // Netty's default takes a stack trace for one buffer in 128, which cost HTTP/2 6% of its time. Motet's own
@@ -88,21 +88,7 @@ public enum Transport implements Network {
                 : candidates;
     }
 
-    /**
-     * Has Linux keep little that it has not sent. It would otherwise take megabytes for each peer that stalls, and show a
-     * slow one's progress only when a third of that has gone.
-     */
-    public static void limitUnsent(Channel socket) {
-        try {
-            if (socket instanceof EpollSocketChannel) {
-                socket.config().setOption(EpollChannelOption.TCP_NOTSENT_LOWAT, MAX_UNSENT_BYTES);
-            } else if (socket instanceof IoUringSocketChannel) {
-                socket.config().setOption(IoUringChannelOption.TCP_NOTSENT_LOWAT, MAX_UNSENT_BYTES);
-            }
-        } catch (ChannelException closed) {
-            // The write that follows finds that out.
-        }
-    }
+    
 
     public static List<Transport> available() {
         return Stream.of(values())

@@ -1,5 +1,6 @@
 package dev.motet.io.internal.socket;
 
+import dev.motet.io.internal.netty.SendBuffer;
 import dev.motet.io.internal.budget.Account;
 import dev.motet.io.internal.flow.Outlet;
 import dev.motet.io.internal.netty.Transport;
@@ -30,7 +31,7 @@ final class SocketOutlet implements Outlet {
     public ChannelFuture write(ReferenceCounted segment) {
         if (awaitsBulk && !(segment instanceof ByteBuf bytes && bytes.readableBytes() <= Account.BLOCK)) {
             awaitsBulk = false;
-            Transport.limitUnsent(channel);
+            SendBuffer.limit(channel);
         }
         if (segment instanceof ByteBuf) {
             return channel.write(segment);
