@@ -1,14 +1,14 @@
 package dev.motet.bench;
 
-import dev.motet.bench.http.BulkSuite;
-import dev.motet.bench.http.OverloadSuite;
 import dev.motet.bench.effect.EffectSuite;
 import dev.motet.bench.effect.ProgramSuite;
 import dev.motet.bench.http.BackendSuite;
+import dev.motet.bench.http.BulkSuite;
 import dev.motet.bench.http.GigabyteSuite;
 import dev.motet.bench.http.HelloSuite;
 import dev.motet.bench.http.Http2Suite;
 import dev.motet.bench.http.JdbcSuite;
+import dev.motet.bench.http.OverloadSuite;
 import dev.motet.bench.http.ReleasedSuite;
 import dev.motet.bench.http.SleepingSuite;
 import dev.motet.bench.http.StartSuite;
@@ -42,7 +42,9 @@ public final class Main {
         suites.put("jdbc", new JdbcSuite());
         suites.put("start", new StartSuite());
         suites.put("gigabyte", new GigabyteSuite());
-        suites.put("bulk", new BulkSuite()); suites.put("overload", new OverloadSuite()); suites.put("channels", new ChannelSuite());
+        suites.put("bulk", new BulkSuite());
+        suites.put("overload", new OverloadSuite());
+        suites.put("channels", new ChannelSuite());
         suites.put("effects", new EffectSuite());
         suites.put("effect-programs", new ProgramSuite());
         suites.put("simulation", new SimulationSuite());

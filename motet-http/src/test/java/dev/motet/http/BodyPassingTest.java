@@ -1,21 +1,15 @@
 package dev.motet.http;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static dev.motet.testing.Certificates.CA;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import com.sun.management.ThreadMXBean;
-import dev.motet.fiber.Loop;
-import dev.motet.fiber.bridge.Handles;
 import dev.motet.http.client.Client;
 import dev.motet.http.client.ClientCall;
 import dev.motet.http.client.ClientRequest;
 import dev.motet.http.client.ClientResponse;
 import dev.motet.http.files.StaticFiles;
 import dev.motet.io.internal.netty.Transport;
-import dev.motet.kernel.CarrierScheduler;
-import java.io.IOException;
-import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -49,7 +43,8 @@ class BodyPassingTest extends ServerFixture {
                     request.respond(request.readBytes(content.length));
                     return;
                 }
-                try (ClientCall call = client.open(ClientRequest.post(server.uri().resolve("/back")))) {
+                try (ClientCall call =
+                        client.open(ClientRequest.post(server.uri().resolve("/back")))) {
                     assertThat(request.body().transferTo(call.body())).isEqualTo(content.length);
                     call.body().close();
                     ClientResponse response = call.response();
@@ -58,7 +53,9 @@ class BodyPassingTest extends ServerFixture {
             });
             for (Asker.Way way : Asker.Way.available().toList()) {
                 try (Asker asker = new Asker(way, server)) {
-                    assertThat(asker.ask("POST", "/", content).body().readAllBytes()).as("%s", way).isEqualTo(content);
+                    assertThat(asker.ask("POST", "/", content).body().readAllBytes())
+                            .as("%s", way)
+                            .isEqualTo(content);
                 }
             }
         }
@@ -69,7 +66,8 @@ class BodyPassingTest extends ServerFixture {
         Files.write(directory.resolve("file"), content);
         RawClient client = serve(StaticFiles.in(directory));
         client.socket.setReceiveBufferSize(70_000);
-        client.send(Hoarder.get("/file") + "GET /file HTTP/1.1\r\nHost: test\r\nRange: bytes=5-\r\n\r\n" + "GET /none HTTP/1.1\r\nHost: test\r\nConnection: close\r\n\r\n");
+        client.send(Hoarder.get("/file") + "GET /file HTTP/1.1\r\nHost: test\r\nRange: bytes=5-\r\n\r\n"
+                + "GET /none HTTP/1.1\r\nHost: test\r\nConnection: close\r\n\r\n");
         String text = new String(content, ISO_8859_1);
         String all = client.rest();
         int first = all.indexOf("\r\n\r\n") + 4;

@@ -1,17 +1,11 @@
 package dev.motet.http;
 
-import java.io.OutputStream;
-import java.net.Socket;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
-import org.junit.jupiter.api.condition.EnabledOnOs;
-import org.junit.jupiter.api.condition.OS;
-import static java.nio.charset.StandardCharsets.US_ASCII;
 import static dev.motet.fiber.Fibers.sleepForever;
 import static dev.motet.io.internal.budget.Resource.DESCRIPTORS;
 import static dev.motet.io.internal.budget.Resource.DISK;
 import static dev.motet.io.internal.budget.Resource.MEMORY;
 import static dev.motet.io.internal.budget.Resource.REQUESTS;
+import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -28,12 +22,18 @@ import dev.motet.io.internal.netty.Transport;
 import dev.motet.sync.Channel;
 import io.netty.handler.codec.http2.Http2Error;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.io.RandomAccessFile;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.Socket;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 
 /** What each limit refuses, and whom a full budget spares. */
@@ -49,7 +49,8 @@ class BudgetTest extends Http2Fixture {
     }
 
     private static String post(String path, String type, long length) {
-        return "POST " + path + " HTTP/1.1\r\nHost: test\r\nContent-Type: " + type + "\r\nContent-Length: " + length + "\r\n\r\n";
+        return "POST " + path + " HTTP/1.1\r\nHost: test\r\nContent-Type: " + type + "\r\nContent-Length: " + length
+                + "\r\n\r\n";
     }
 
     private static void assertToldToComeBack(RawClient.Reply reply) {
@@ -61,8 +62,12 @@ class BudgetTest extends Http2Fixture {
     void headerFieldsAreCounted() throws IOException {
         settings.maxHeaderFields(5);
         FrameClient frames = open(this::answerOrHang);
-        assertThat(client().send("GET / HTTP/1.1\r\nHost: test\r\n" + "A: b\r\n".repeat(4) + "\r\n").reply().status()).isEqualTo(200);
-        assertThat(client().send("GET / HTTP/1.1\r\nHost: test\r\n" + "A: b\r\n".repeat(5) + "\r\n").reply())
+        assertThat(client().send("GET / HTTP/1.1\r\nHost: test\r\n" + "A: b\r\n".repeat(4) + "\r\n")
+                        .reply()
+                        .status())
+                .isEqualTo(200);
+        assertThat(client().send("GET / HTTP/1.1\r\nHost: test\r\n" + "A: b\r\n".repeat(5) + "\r\n")
+                        .reply())
                 .extracting(RawClient.Reply::status, RawClient.Reply::body)
                 .containsExactly(431, "There are more than 5 header fields.\n");
         String[] fields = IntStream.range(0, 6).mapToObj(i -> "a" + i + ": b").toArray(String[]::new);
@@ -91,8 +96,9 @@ class BudgetTest extends Http2Fixture {
     }
 
     private RawClient openWebSocket() throws IOException {
-        RawClient client = client().send("GET /socket HTTP/1.1\r\nHost: test\r\nConnection: upgrade\r\nUpgrade: websocket\r\n"
-                + "Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n");
+        RawClient client = client().send(
+                        "GET /socket HTTP/1.1\r\nHost: test\r\nConnection: upgrade\r\nUpgrade: websocket\r\n"
+                                + "Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n");
         assertThat(client.head().status()).isEqualTo(101);
         return client;
     }
@@ -127,7 +133,9 @@ class BudgetTest extends Http2Fixture {
     @Test
     void aSlowUploadThatKeepsTheRateOutlastsTheTimeout() throws Exception {
         settings.bodyTimeout(ofMillis(1_000));
-        RawClient client = serve(request -> request.respond("" + request.readText().length())).send(post("/", "text/plain", 3_000));
+        RawClient client = serve(
+                        request -> request.respond("" + request.readText().length()))
+                .send(post("/", "text/plain", 3_000));
         for (int i = 0; i < 30; i++) {
             client.send("x".repeat(100));
             Thread.sleep(50);
@@ -167,7 +175,8 @@ class BudgetTest extends Http2Fixture {
         settings.memoryBudget(2 << 20);
         byte[] piece = new byte[64 * 1024];
         server = settings.start(request -> {
-            OutputStream out = request.setResponseHeader("content-length", "" + 64 * piece.length).respondStreaming();
+            OutputStream out = request.setResponseHeader("content-length", "" + 64 * piece.length)
+                    .respondStreaming();
             for (int i = 0; i < 64; i++) {
                 out.write(piece);
             }
@@ -177,20 +186,24 @@ class BudgetTest extends Http2Fixture {
             phone.connect(new InetSocketAddress(InetAddress.getLoopbackAddress(), server.port()));
             phone.getOutputStream().write("GET / HTTP/1.0\r\n\r\n".getBytes(US_ASCII));
             long read = 0;
-            for (int round = 0; round < 40 || budget().evictions() < 20; round++) {
+            for (int round = 0; round < 400 && budget().evictions() < 20; round++) {
                 read += phone.getInputStream().readNBytes(1024).length;
                 Thread.sleep(25);
                 for (int i = 0; i < 4 && round >= 40 && round < 100; i++) {
                     client().send(Hoarder.get("/"));
                 }
             }
+            assertThat(budget().evictions()).isGreaterThanOrEqualTo(20);
             assertThat(read + phone.getInputStream().readAllBytes().length).isGreaterThan(64L * piece.length);
         }
     }
 
-    @Test void aBodyThatCouldNeverFitGets413() throws IOException {
+    @Test
+    void aBodyThatCouldNeverFitGets413() throws IOException {
         settings.memoryBudget(1 << 20);
-        RawClient.Reply reply = serve(request -> request.respond(request.readText())).send(post("/", "text/plain", 2 << 20)).reply();
+        RawClient.Reply reply = serve(request -> request.respond(request.readText()))
+                .send(post("/", "text/plain", 2 << 20))
+                .reply();
         assertThat(reply.status()).isEqualTo(413);
         assertThat(reply.body()).contains("memory budget");
     }
@@ -204,7 +217,9 @@ class BudgetTest extends Http2Fixture {
             request.respond(orders.receive());
         };
         String upload = post("/", "text/plain", 500_000) + "x".repeat(500_000);
-        RawClient first = serve(Middleware.onError((request, error) -> request.respond(error.status(), "Sorry")).around(app)).send(upload);
+        RawClient first = serve(Middleware.onError((request, error) -> request.respond(error.status(), "Sorry"))
+                        .around(app))
+                .send(upload);
         events.receive();
         RawClient.Reply second = client().send(upload).reply();
         assertToldToComeBack(second);
@@ -232,7 +247,9 @@ class BudgetTest extends Http2Fixture {
     void compressionIsLeftOutWhileMemoryIsShort() throws IOException {
         settings.memoryBudget(1 << 20);
         serve(Compression.defaults().around(request -> {
-            request.setResponseHeader("content-type", "text/plain").respondStreaming().flush();
+            request.setResponseHeader("content-type", "text/plain")
+                    .respondStreaming()
+                    .flush();
             sleepForever();
         }));
         List<Boolean> compressed = new ArrayList<>();
@@ -246,7 +263,8 @@ class BudgetTest extends Http2Fixture {
     @Test
     void uploadsShareTheDiskBudgetAndGiveItBack() throws IOException {
         settings.diskBudget(300_000);
-        String form = "--b\r\nContent-Disposition: form-data; name=f; filename=f\r\n\r\n" + "x".repeat(200_000) + "\r\n--b--\r\n";
+        String form = "--b\r\nContent-Disposition: form-data; name=f; filename=f\r\n\r\n" + "x".repeat(200_000)
+                + "\r\n--b--\r\n";
         String upload = post("/", "multipart/form-data; boundary=b", form.length()) + form;
         RawClient first = serve(request -> {
                     Form.read(request);
@@ -268,7 +286,8 @@ class BudgetTest extends Http2Fixture {
 
     @Test
     void stalledReadersOfFilesMakeWayWhenDescriptorsRunOut(@TempDir Path directory) throws IOException {
-        try (RandomAccessFile large = new RandomAccessFile(directory.resolve("large").toFile(), "rw")) {
+        try (RandomAccessFile large =
+                new RandomAccessFile(directory.resolve("large").toFile(), "rw")) {
             large.setLength(64 << 20);
         }
         settings.descriptorBudget(16);

@@ -1,13 +1,13 @@
 package dev.motet.http;
 
-import dev.motet.http.bridge.Servers;
-import dev.motet.io.internal.budget.Budget;
-import dev.motet.io.internal.budget.Resource;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static dev.motet.testing.Certificates.CA;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.motet.fiber.Loop;
+import dev.motet.http.bridge.Servers;
+import dev.motet.io.internal.budget.Budget;
+import dev.motet.io.internal.budget.Resource;
 import dev.motet.io.internal.netty.Transport;
 import java.io.IOException;
 import java.io.InputStream;
@@ -79,7 +79,10 @@ class BusyLoopTest extends Http2Fixture {
         String large = "x".repeat(300_000);
         for (RawClient other : others) {
             assertThat(other.get("/").body()).isEqualTo("here");
-            assertThat(other.send("POST / HTTP/1.1\r\nHost: test\r\nContent-Length: 300000\r\n\r\n" + large).reply().body()).isEqualTo("here" + large);
+            assertThat(other.send("POST / HTTP/1.1\r\nHost: test\r\nContent-Length: 300000\r\n\r\n" + large)
+                            .reply()
+                            .body())
+                    .isEqualTo("here" + large);
             assertThat(client().get("/").body()).isEqualTo("here");
         }
         assertThat(answeredOn).hasSize(1).doesNotContain(busy);

@@ -10,7 +10,6 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import io.netty.buffer.Unpooled;
 import io.netty.handler.codec.http3.DefaultHttp3DataFrame;
-import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Socket;
@@ -23,7 +22,11 @@ import javax.net.ssl.SSLContext;
 enum Hoarder {
     SILENT_CONNECTIONS(290, Clients::connect),
     TLS_HELLOS(290, clients -> {
-        byte[] record = ByteBuffer.allocate(5 + 16_000).put((byte) 22).putShort((short) 0x301).putShort((short) 16_000).array();
+        byte[] record = ByteBuffer.allocate(5 + 16_000)
+                .put((byte) 22)
+                .putShort((short) 0x301)
+                .putShort((short) 16_000)
+                .array();
         Socket socket = clients.connect(clients.server.securePort);
         byte[] first = record.clone();
         ByteBuffer.wrap(first).putInt(5, 1 << 24 | 65_000); // a ClientHello that never ends
@@ -32,10 +35,15 @@ enum Hoarder {
             socket.getOutputStream().write(record);
         }
     }),
-    UNFINISHED_HEADS(290, clients -> clients.send("GET /" + "p".repeat(15_000) + " HTTP/1.1\r\nX: " + "x".repeat(60_000))),
+    UNFINISHED_HEADS(
+            290, clients -> clients.send("GET /" + "p".repeat(15_000) + " HTTP/1.1\r\nX: " + "x".repeat(60_000))),
     MANY_FIELDS(290, clients -> clients.send("GET / HTTP/1.1\r\n" + ("X: " + "x".repeat(240) + "\r\n").repeat(250))),
-    IDLE_AFTER_LARGE_HEADS(290, clients -> clients.send("GET / HTTP/1.1\r\nHost: test\r\nX: " + "x".repeat(60_000) + "\r\n\r\n")),
-    PIPELINED_BODIES(20, clients -> clients.send(get("/wait") + (post("/wait", "text/plain", 30_000) + "x".repeat(30_000)).repeat(64))),
+    IDLE_AFTER_LARGE_HEADS(
+            290, clients -> clients.send("GET / HTTP/1.1\r\nHost: test\r\nX: " + "x".repeat(60_000) + "\r\n\r\n")),
+    PIPELINED_BODIES(
+            20,
+            clients ->
+                    clients.send(get("/wait") + (post("/wait", "text/plain", 30_000) + "x".repeat(30_000)).repeat(64))),
     PIPELINED_HEADS(40, clients -> clients.send(get("/endless") + get("/").repeat(4_000))),
     UNREAD_STREAMS(290, clients -> clients.send(get("/endless"))),
     UNREAD_STREAMS_OVER_TLS(100, clients -> clients.sendSecurely(get("/endless"))),
@@ -79,7 +87,9 @@ enum Hoarder {
     HTTP3_BODIES(10, clients -> {
         QuicClient quic = clients.quic();
         for (int i = 0; i < 40; i++) {
-            quic.call("POST", "/wait").stream.writeAndFlush(new DefaultHttp3DataFrame(Unpooled.wrappedBuffer(new byte[100_000])));
+            quic.call("POST", "/wait")
+                    .stream
+                    .writeAndFlush(new DefaultHttp3DataFrame(Unpooled.wrappedBuffer(new byte[100_000])));
         }
     }),
     HTTP3_UNREAD_STREAMS(10, clients -> {
@@ -88,8 +98,10 @@ enum Hoarder {
             quic.call("GET", "/endless").stream.config().setAutoRead(false);
         }
     }),
-    UNFINISHED_WEBSOCKET_FRAMES(30, clients -> clients.webSocket().getOutputStream().write(frame(0x82, 4_000_000, 1_000_000))),
-    UNFINISHED_WEBSOCKET_MESSAGES(100, clients -> clients.webSocket().getOutputStream().write(frame(0x02, 300_000, 300_000))),
+    UNFINISHED_WEBSOCKET_FRAMES(
+            30, clients -> clients.webSocket().getOutputStream().write(frame(0x82, 4_000_000, 1_000_000))),
+    UNFINISHED_WEBSOCKET_MESSAGES(
+            100, clients -> clients.webSocket().getOutputStream().write(frame(0x02, 300_000, 300_000))),
     UNREAD_WEBSOCKET_MESSAGES(30, clients -> {
         Socket socket = clients.webSocket();
         for (int i = 0; i < 10; i++) {
@@ -97,9 +109,14 @@ enum Hoarder {
         }
     }),
     UNFINISHED_TEXTS(30, clients -> clients.send(post("/text", "text/plain", 1_200_000) + "x".repeat(1_100_000))),
-    UNFINISHED_FORMS(30, clients -> clients.send(post("/form", "application/x-www-form-urlencoded", 1_000_000) + "a=" + "x".repeat(900_000))),
-    UNFINISHED_UPLOADS(30, clients -> clients.send(post("/form", "multipart/form-data; boundary=b", 100_000_000)
-            + "--b\r\nContent-Disposition: form-data; name=f; filename=f\r\n\r\n" + "x".repeat(1_000_000)));
+    UNFINISHED_FORMS(
+            30,
+            clients -> clients.send(
+                    post("/form", "application/x-www-form-urlencoded", 1_000_000) + "a=" + "x".repeat(900_000))),
+    UNFINISHED_UPLOADS(
+            30,
+            clients -> clients.send(post("/form", "multipart/form-data; boundary=b", 100_000_000)
+                    + "--b\r\nContent-Disposition: form-data; name=f; filename=f\r\n\r\n" + "x".repeat(1_000_000)));
 
     /** What one client does, after which it stalls. */
     interface Move {
@@ -121,12 +138,17 @@ enum Hoarder {
     }
 
     private static String post(String path, String type, int length) {
-        return "POST " + path + " HTTP/1.1\r\nHost: test\r\nContent-Type: " + type + "\r\nContent-Length: " + length + "\r\n\r\n";
+        return "POST " + path + " HTTP/1.1\r\nHost: test\r\nContent-Type: " + type + "\r\nContent-Length: " + length
+                + "\r\n\r\n";
     }
 
     /** With a mask of zeros. */
     private static byte[] frame(int kind, int declared, int sent) {
-        return ByteBuffer.allocate(14 + sent).put((byte) kind).put((byte) 0xff).putLong(declared).array();
+        return ByteBuffer.allocate(14 + sent)
+                .put((byte) kind)
+                .put((byte) 0xff)
+                .putLong(declared)
+                .array();
     }
 
     /** The connections of one attempt, which are closed together. */
@@ -168,7 +190,10 @@ enum Hoarder {
         }
 
         private void sendSecurely(String text) throws Exception {
-            TLS.getSocketFactory().createSocket(connect(server.securePort), "localhost", server.securePort, true).getOutputStream().write(text.getBytes(ISO_8859_1));
+            TLS.getSocketFactory()
+                    .createSocket(connect(server.securePort), "localhost", server.securePort, true)
+                    .getOutputStream()
+                    .write(text.getBytes(ISO_8859_1));
         }
 
         private Socket webSocket() throws Exception {

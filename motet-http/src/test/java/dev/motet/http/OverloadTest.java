@@ -44,19 +44,19 @@ class OverloadTest {
     @EnumSource
     void aWellBehavedClientIsAnsweredAndAllIsGivenBack(Hoarder hoarder) throws Exception {
         assumeTrue(Quic.isAvailable() || !hoarder.name().startsWith("HTTP3"));
-        shared.read(); Reading before = shared.read(); Hoarder.Clients clients = new Hoarder.Clients(shared);
+        shared.read();
+        Reading before = shared.read();
+        Hoarder.Clients clients = new Hoarder.Clients(shared);
         List<Thread> threads = new ArrayList<>();
         Reading during;
-        int refused = 0;
+
         try {
             for (int i = 0; i < hoarder.count; i++) {
                 threads.add(Thread.startVirtualThread(() -> hoard(hoarder, clients)));
             }
             long start = System.nanoTime();
             for (int served = 0; served < 20 || isUnderWay(threads, start); ) {
-                boolean ok = isServed(shared);
-                served = ok ? served + 1 : 0;
-                refused += ok ? 0 : 1;
+                served = isServed(shared) ? served + 1 : 0;
                 Thread.sleep(5);
             }
             during = shared.read();
@@ -67,7 +67,6 @@ class OverloadTest {
             thread.join();
         }
         Reading after = await(shared, now -> now.charged() == 0 && now.descriptors() <= before.descriptors());
-        System.out.println(hoarder + " refused " + refused + "\n " + during + "\n " + after);
 
         assertThat(during.peak()).isBetween(BUDGET / 4L, BUDGET + BUDGET / 2L);
         assertThat(during.heap() + during.direct()).isLessThan(before.heap() + before.direct() + 2L * BUDGET + SLACK);
@@ -120,15 +119,21 @@ class OverloadTest {
     @MethodSource("transports")
     void aStalledFileTransferTakesNoThreadAndNoPipe(Transport transport, @TempDir Path directory) throws Exception {
         int readers = 100;
-        try (SmallServer server = new SmallServer(directory, "-Dmotet.transport=" + transport, "-Dbudget=" + (16 << 20))) {
+        try (SmallServer server =
+                new SmallServer(directory, "-Dmotet.transport=" + transport, "-Dbudget=" + (16 << 20))) {
             Reading before = server.read();
             Hoarder.Clients clients = new Hoarder.Clients(server);
             try {
                 for (int i = 0; i < readers; i++) {
-                    assertThat(clients.send(Hoarder.get("/files/large.bin")).getInputStream().readNBytes(2_000)).hasSize(2_000);
+                    assertThat(clients.send(Hoarder.get("/files/large.bin"))
+                                    .getInputStream()
+                                    .readNBytes(2_000))
+                            .hasSize(2_000);
                 }
                 Reading during = server.read();
-                assertThat(during.descriptors() - before.descriptors()).as("a socket and a file each").isBetween(2L * readers, 2L * readers + 5);
+                assertThat(during.descriptors() - before.descriptors())
+                        .as("a socket and a file each")
+                        .isBetween(2L * readers, 2L * readers + 5);
                 assertThat(during.threads() - before.threads()).isLessThan(20);
                 assertThat(isServed(server)).isTrue();
             } finally {

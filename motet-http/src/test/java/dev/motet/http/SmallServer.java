@@ -37,7 +37,15 @@ final class SmallServer implements AutoCloseable {
     static final int BUDGET = 2 << 20;
 
     /** {@code peak} is the most of the budget that was seen in use since the last reading. */
-    record Reading(long heap, long direct, long descriptors, long threads, long charged, long peak, long turnedDown, long outOfMemory) {}
+    record Reading(
+            long heap,
+            long direct,
+            long descriptors,
+            long threads,
+            long charged,
+            long peak,
+            long turnedDown,
+            long outOfMemory) {}
 
     final int port;
     final int securePort;
@@ -46,14 +54,18 @@ final class SmallServer implements AutoCloseable {
 
     SmallServer(Path directory, String... flags) throws Exception {
         Certificates.PemFiles pem = CA.writePem(CA.localhost(), directory);
-        try (RandomAccessFile large = new RandomAccessFile(directory.resolve("large.bin").toFile(), "rw")) {
+        try (RandomAccessFile large =
+                new RandomAccessFile(directory.resolve("large.bin").toFile(), "rw")) {
             large.setLength(64 << 20);
         }
         Files.write(directory.resolve("small.bin"), new byte[60_000]);
         log = directory.resolve("server.log");
-        Stream<String> usual = Stream.of(Jvm.OPENS, "--enable-native-access=ALL-UNNAMED", "-Xmx64m", "-XX:TieredStopAtLevel=1");
-        ProcessBuilder command = Jvm.command(SmallServer.class, Stream.concat(usual, Stream.of(flags)).toArray(String[]::new));
-        Stream.of(directory, pem.chain(), pem.key()).forEach(path -> command.command().add(path.toString()));
+        Stream<String> usual =
+                Stream.of(Jvm.OPENS, "--enable-native-access=ALL-UNNAMED", "-Xmx64m", "-XX:TieredStopAtLevel=1");
+        ProcessBuilder command = Jvm.command(
+                SmallServer.class, Stream.concat(usual, Stream.of(flags)).toArray(String[]::new));
+        Stream.of(directory, pem.chain(), pem.key())
+                .forEach(path -> command.command().add(path.toString()));
         process = command.redirectError(log.toFile()).start();
         port = Integer.parseInt(process.inputReader().readLine());
         securePort = Integer.parseInt(process.inputReader().readLine());
@@ -61,8 +73,11 @@ final class SmallServer implements AutoCloseable {
 
     Reading read() throws IOException {
         process.outputWriter().append('\n').flush();
-        long[] figures = Stream.of(process.inputReader().readLine().split(" ")).mapToLong(Long::parseLong).toArray();
-        return new Reading(figures[0], figures[1], figures[2], figures[3], figures[4], figures[5], figures[6], figures[7]);
+        long[] figures = Stream.of(process.inputReader().readLine().split(" "))
+                .mapToLong(Long::parseLong)
+                .toArray();
+        return new Reading(
+                figures[0], figures[1], figures[2], figures[3], figures[4], figures[5], figures[6], figures[7]);
     }
 
     @Override
@@ -78,8 +93,8 @@ final class SmallServer implements AutoCloseable {
         Server server = Server.builder()
                 .listen("127.0.0.1", 0)
                 .listen("127.0.0.1", 0, ServerTls.fromPem(Path.of(args[1]), Path.of(args[2])))
-                .loops(2).idleTimeout(Duration.ofSeconds(4)) // the close of a QUIC connection can be lost
-
+                .loops(2)
+                .idleTimeout(Duration.ofSeconds(4)) // the close of a QUIC connection can be lost
                 .memoryBudget(Long.getLong("budget", BUDGET))
                 .diskBudget(BUDGET)
                 .descriptorBudget(Integer.getInteger("descriptors", 1000))
@@ -110,22 +125,29 @@ final class SmallServer implements AutoCloseable {
         try (Stream<Path> tasks = Files.list(Path.of("/proc/self/task"))) {
             threads = tasks.count();
         }
-        return "%d %d %d %d %d %d %d %d".formatted(
-                ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed(),
-                Math.max(direct, PlatformDependent.usedDirectMemory()),
-                Leaks.descriptors().size(),
-                threads,
-                Stream.of(Resource.values()).mapToLong(resource -> Math.abs(budget.used(resource))).sum(),
-                peak,
-                budget.evictions() + Stream.of(Resource.values()).mapToLong(budget::refusals).sum(),
-                MemoryReserve.wasEverReleased() ? 1 : 0);
+        return "%d %d %d %d %d %d %d %d"
+                .formatted(
+                        ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed(),
+                        Math.max(direct, PlatformDependent.usedDirectMemory()),
+                        Leaks.descriptors().size(),
+                        threads,
+                        Stream.of(Resource.values())
+                                .mapToLong(resource -> Math.abs(budget.used(resource)))
+                                .sum(),
+                        peak,
+                        budget.evictions()
+                                + Stream.of(Resource.values())
+                                        .mapToLong(budget::refusals)
+                                        .sum(),
+                        MemoryReserve.wasEverReleased() ? 1 : 0);
     }
 
     private static App app(Path directory) {
         byte[] noise = new byte[64 * 1024];
         new Random(1).nextBytes(noise);
         App endless = request -> {
-            OutputStream out = request.setResponseHeader("content-type", "text/plain").respondStreaming();
+            OutputStream out =
+                    request.setResponseHeader("content-type", "text/plain").respondStreaming();
             while (true) {
                 out.write(noise);
             }
@@ -148,8 +170,13 @@ final class SmallServer implements AutoCloseable {
                 .get("/whole", whole)
                 .get("/packed/endless", Compression.defaults().around(endless))
                 .get("/packed/whole", Compression.defaults().around(whole))
-                .post("/text", request -> request.respond("" + request.readText().length()))
-                .post("/form", request -> request.respond("" + Form.read(request).uploads().size()))
+                .post(
+                        "/text",
+                        request -> request.respond("" + request.readText().length()))
+                .post(
+                        "/form",
+                        request -> request.respond(
+                                "" + Form.read(request).uploads().size()))
                 .get("/socket", request -> {
                     try (WebSocket socket = WebSocket.accept(request)) {
                         for (Message message; (message = socket.receive()) != null; ) {

@@ -1,6 +1,5 @@
 package dev.motet.bench.http;
 
-import java.io.UncheckedIOException;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.motet.bench.KeyFile;
@@ -22,6 +21,7 @@ import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
 import java.nio.channels.FileChannel;
 import java.nio.channels.ServerSocketChannel;
@@ -105,7 +105,8 @@ final class BulkServers {
 
     private static void count(HttpServerRequest request) {
         long[] total = {0};
-        request.handler(bytes -> total[0] += bytes.length()).endHandler(end -> request.response().end("" + total[0]));
+        request.handler(bytes -> total[0] += bytes.length())
+                .endHandler(end -> request.response().end("" + total[0]));
     }
 
     private static void pump(HttpServerResponse response, Buffer piece, int count) {
@@ -130,7 +131,10 @@ final class BulkServers {
             SecureServers.secure(server, keys);
         }
         return server.connectionOptions(socket -> socket.tcpNoDelay(true))
-                .routing(routes -> routes.post("/up", (request, response) -> response.send("" + request.content().inputStream().transferTo(OutputStream.nullOutputStream())))
+                .routing(routes -> routes.post(
+                                "/up",
+                                (request, response) -> response.send(""
+                                        + request.content().inputStream().transferTo(OutputStream.nullOutputStream())))
                         .get("/down", (request, response) -> {
                             try (OutputStream out = response.outputStream()) {
                                 writePieces(out);

@@ -27,7 +27,12 @@ public final class BulkSuite implements Suite {
             }
             try (Contest contest = new Contest()) {
                 for (String name : List.of(Contest.MOTET, "Vert.x", "Helidon")) {
-                    contest.enter(name, BulkServers.class, name, file.toString(), keys.path().toString());
+                    contest.enter(
+                            name,
+                            BulkServers.class,
+                            name,
+                            file.toString(),
+                            keys.path().toString());
                 }
                 measure(report, contest, true, file);
             }

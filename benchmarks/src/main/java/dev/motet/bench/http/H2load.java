@@ -25,6 +25,7 @@ record H2load(boolean secure, String path, List<String> options) implements Cont
         if (!figures.find() || figures.group(1).equals("h2") != secure) {
             throw new IOException("h2load met errors:\n" + output);
         }
-        return new Contest.Slice(Double.parseDouble(figures.group(3)), Double.parseDouble(figures.group(2)), Double.NaN);
+        return new Contest.Slice(
+                Double.parseDouble(figures.group(3)), Double.parseDouble(figures.group(2)), Double.NaN);
     }
 }

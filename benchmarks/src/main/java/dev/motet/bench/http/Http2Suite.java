@@ -2,16 +2,11 @@ package dev.motet.bench.http;
 
 import dev.motet.bench.Contest;
 import dev.motet.bench.Contest.Measure;
-import dev.motet.bench.Jvms;
 import dev.motet.bench.KeyFile;
 import dev.motet.bench.Report;
 import dev.motet.bench.Report.Target;
-import dev.motet.bench.ServerProcess;
 import dev.motet.bench.Suite;
-import java.io.IOException;
 import java.util.List;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /** Hello world over HTTP/2 and TLS, with h2load. */
 public final class Http2Suite implements Suite {
@@ -30,6 +25,4 @@ public final class Http2Suite implements Suite {
             results.report(report, Measure.PER_CPU_SECOND, peer -> Target.atLeast(1.25));
         }
     }
-
-    
 }

@@ -14,14 +14,15 @@ import java.io.InputStream;
 import java.net.InetAddress;
 import java.net.Socket;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.locks.LockSupport;
-import java.util.ArrayList;
 
 /**
  * Clients beside a handler that computes, and clients that offer more than the server can do. They send on a schedule, whether
@@ -30,6 +31,8 @@ import java.util.ArrayList;
 public final class OverloadSuite implements Suite {
     private static final int WORK_MILLIS = 2;
     private static final Duration RUN = Duration.ofSeconds(10);
+
+    private static final int MAX_CONNECTIONS = 2_000;
 
     private record Answer(int status, double dueSeconds, double millis) {}
 
@@ -56,7 +59,11 @@ public final class OverloadSuite implements Suite {
                     millis.addAll(client.get());
                 }
             }
-            report.figure("16 clients beside a handler that computes for 200 ms", "ms at p95", percentile(millis, 95), Target.atMost(20));
+            report.figure(
+                    "16 clients beside a handler that computes for 200 ms",
+                    "ms at p95",
+                    percentile(millis, 95),
+                    Target.atMost(20));
         }
     }
 
@@ -81,35 +88,52 @@ public final class OverloadSuite implements Suite {
             double peak = new Wrk(16, 1, 5, "/" + WORK_MILLIS).on(server).perSecond();
             Thread.sleep(Duration.ofSeconds(5)); // so that it starts as one that is not overloaded
             List<Answer> answers = offer(server.port(), 2 * peak);
-            List<Answer> good = answers.stream().filter(answer -> answer.status == 200).toList();
-            double seconds = good.stream().mapToDouble(answer -> answer.dueSeconds + answer.millis / 1e3).max().orElseThrow();
+            List<Answer> good =
+                    answers.stream().filter(answer -> answer.status == 200).toList();
+            double seconds = good.stream()
+                    .mapToDouble(answer -> answer.dueSeconds + answer.millis / 1e3)
+                    .max()
+                    .orElseThrow();
             String work = "offered twice its capacity";
             report.ratio(work, "good answers/s", good.size() / seconds, "its peak", peak, Target.atLeast(0.9));
-            report.figure(work + ", as that begins", "ms at worst", percentile(good.stream().map(Answer::millis).toList(), 100), Target.NONE);
+            report.figure(
+                    work + ", as that begins",
+                    "ms at worst",
+                    percentile(good.stream().map(Answer::millis).toList(), 100),
+                    Target.NONE);
             for (int status : List.of(200, 503)) {
                 List<Double> settled = answers.stream()
                         .filter(answer -> answer.status == status && answer.dueSeconds > RUN.toSeconds() * 0.6)
                         .map(Answer::millis)
                         .toList();
-                report.figure(work + ", once settled, status " + status, "ms at p99", percentile(settled, 99), Target.atMost(1_000));
+                report.figure(
+                        work + ", once settled, status " + status,
+                        "ms at p99",
+                        percentile(settled, 99),
+                        Target.atMost(1_000));
             }
         }
     }
 
-    /** Opens a further connection whenever all are busy. */
+    /** Opens a further connection whenever all are busy, up to {@link #MAX_CONNECTIONS}. */
     private static List<Answer> offer(int port, double perSecond) throws Exception {
         Queue<Line> idle = new ConcurrentLinkedQueue<>();
         List<Future<Answer>> calls = new ArrayList<>();
+        Semaphore room = new Semaphore(MAX_CONNECTIONS);
         long start = System.nanoTime();
         try (ExecutorService threads = Executors.newVirtualThreadPerTaskExecutor()) {
             for (int i = 0; i < perSecond * RUN.toSeconds(); i++) {
                 long due = start + (long) (i * 1e9 / perSecond);
                 sleepUntil(due);
+                if (!room.tryAcquire()) {
+                    throw new IOException("The server left " + MAX_CONNECTIONS + " requests unanswered");
+                }
                 calls.add(threads.submit(() -> {
                     Line spare = idle.poll();
                     Line line = spare != null ? spare : new Line(port);
                     int status = line.ask(WORK_MILLIS);
                     idle.add(line);
+                    room.release();
                     return new Answer(status, (due - start) / 1e9, (System.nanoTime() - due) / 1e6);
                 }));
             }
@@ -143,7 +167,8 @@ public final class OverloadSuite implements Suite {
         }
 
         int ask(int workMillis) throws IOException {
-            socket.getOutputStream().write(("GET /" + workMillis + " HTTP/1.1\r\nHost: bench\r\n\r\n").getBytes(US_ASCII));
+            socket.getOutputStream()
+                    .write(("GET /" + workMillis + " HTTP/1.1\r\nHost: bench\r\n\r\n").getBytes(US_ASCII));
             int status = Integer.parseInt(new String(in.readNBytes(12), US_ASCII).substring(9));
             for (int previous = 0, c; (c = in.read()) != '\n' || previous != '.'; previous = c) {
                 if (c < 0) {
@@ -161,13 +186,16 @@ public final class OverloadSuite implements Suite {
 
     /** The server, with default settings for the number of cores that it is given. The path says how long to compute. */
     public static void main(String[] args) throws IOException {
-        Server server = Server.builder().listen("127.0.0.1", 0).loops(Integer.parseInt(args[0])).start(request -> {
-            long nanos = Long.parseLong(request.path().substring(1)) * 1_000_000;
-            for (long start = System.nanoTime(); System.nanoTime() - start < nanos; ) {
-                Thread.onSpinWait();
-            }
-            request.respond("Done.\n");
-        });
+        Server server = Server.builder()
+                .listen("127.0.0.1", 0)
+                .loops(Integer.parseInt(args[0]))
+                .start(request -> {
+                    long nanos = Long.parseLong(request.path().substring(1)) * 1_000_000;
+                    for (long start = System.nanoTime(); System.nanoTime() - start < nanos; ) {
+                        Thread.onSpinWait();
+                    }
+                    request.respond("Done.\n");
+                });
         ServerProcess.announce(server.port());
     }
 }

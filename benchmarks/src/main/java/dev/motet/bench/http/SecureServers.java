@@ -1,6 +1,5 @@
 package dev.motet.bench.http;
 
-import io.helidon.webserver.WebServerConfig;
 import dev.motet.bench.KeyFile;
 import dev.motet.bench.ServerProcess;
 import dev.motet.http.Server;
@@ -11,6 +10,7 @@ import io.helidon.http.Header;
 import io.helidon.http.HeaderNames;
 import io.helidon.http.HeaderValues;
 import io.helidon.webserver.WebServer;
+import io.helidon.webserver.WebServerConfig;
 import io.vertx.core.Vertx;
 import io.vertx.core.VertxOptions;
 import io.vertx.core.buffer.Buffer;
@@ -94,7 +94,9 @@ final class SecureServers {
         Logger.getLogger("").setLevel(Level.OFF);
         Header type = HeaderValues.createCached(HeaderNames.CONTENT_TYPE, HelloSuite.TYPE);
         byte[] body = HelloSuite.TEXT.getBytes(StandardCharsets.UTF_8);
-        return secure(WebServer.builder(), path).host("127.0.0.1").port(0)
+        return secure(WebServer.builder(), path)
+                .host("127.0.0.1")
+                .port(0)
                 .writeQueueLength(8192)
                 .smartAsyncWrites(true)
                 .connectionOptions(socket -> socket.tcpNoDelay(true))
@@ -107,7 +109,9 @@ final class SecureServers {
 
     static WebServerConfig.Builder secure(WebServerConfig.Builder server, Path path) {
         Keys keys = Keys.builder()
-                .keystore(store -> store.keystore(Resource.create(path)).passphrase(KeyFile.PASSWORD).keyAlias("localhost"))
+                .keystore(store -> store.keystore(Resource.create(path))
+                        .passphrase(KeyFile.PASSWORD)
+                        .keyAlias("localhost"))
                 .build();
         return server.tls(tls -> tls.privateKey(keys).privateKeyCertChain(keys));
     }

@@ -16,9 +16,12 @@ record Wrk(int connections, int depth, int seconds, String path) implements Cont
     private static final Pattern FIGURES = Pattern.compile(
             "99%\\s+([\\d.]+)(us|ms|s).*\\s(\\d+) requests in.*Requests/sec:\\s+([\\d.]+)", Pattern.DOTALL);
 
-    Wrk(int connections, int depth, int seconds) { this(connections, depth, seconds, "/"); }
+    Wrk(int connections, int depth, int seconds) {
+        this(connections, depth, seconds, "/");
+    }
 
- @Override public Contest.Slice on(ServerProcess server) throws IOException, InterruptedException {
+    @Override
+    public Contest.Slice on(ServerProcess server) throws IOException, InterruptedException {
         Path script = Files.createTempFile("motet-wrk", ".lua");
         try {
             List<String> command = new ArrayList<>(

@@ -151,8 +151,9 @@ public final class Http1Connection implements ServerConnection {
      * the output ends first, and input is dropped until the client closes too (RFC 9112, section 9.6).
      */
     private void linger() throws IOException {
-        wire.requests.dropWaiting(); wire.account.awaitsRequest(Fibers.nanoTime()); // it owes a close, and may be cut short
- wire.shutdownOutput();
+        wire.requests.dropWaiting();
+        wire.account.awaitsRequest(Fibers.nanoTime()); // it owes a close, and may be cut short
+        wire.shutdownOutput();
         Fibers.moveOnAfter(LINGER, () -> wire.inputEnded.await());
     }
 }

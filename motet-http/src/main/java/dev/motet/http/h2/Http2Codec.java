@@ -152,7 +152,8 @@ final class Http2Codec extends Http2ConnectionHandler {
     @Override
     protected void onStreamError(
             ChannelHandlerContext context, boolean outbound, Throwable cause, Http2Exception.StreamException error) {
-        frameEnded(); int id = error.streamId();
+        frameEnded();
+        int id = error.streamId();
         Http2Stream stream = connection().stream(id);
         String message = String.valueOf(error.getMessage());
         if (id > highestReset && message.contains("HEADERS frame for an unknown stream")) {
@@ -186,10 +187,16 @@ final class Http2Codec extends Http2ConnectionHandler {
     @Override
     public void channelReadComplete(ChannelHandlerContext context) throws Exception {
         super.channelReadComplete(context);
-        if (!context.channel().isActive() ) { return; } long unsent = Math.max(0, context.channel().bytesBeforeWritable() - CONTROL_FRAMES_FROM);
+        if (!context.channel().isActive()) {
+            return;
+        }
+        long unsent = Math.max(0, context.channel().bytesBeforeWritable() - CONTROL_FRAMES_FROM);
         long held = unfinished + (actualReadableBytes() > 0 ? internalBuffer().capacity() : 0) + unsent;
         if (!partial.hold(held)) {
-            onError(context, false, Http2Exception.connectionError(Http2Error.ENHANCE_YOUR_CALM, "The server is overloaded"));
+            onError(
+                    context,
+                    false,
+                    Http2Exception.connectionError(Http2Error.ENHANCE_YOUR_CALM, "The server is overloaded"));
             owner.account.evict();
             // Netty would free these only after every other socket that is ready has been read.
             ignoring = true;

@@ -1,10 +1,10 @@
 package dev.motet.http.h2;
 
-import dev.motet.io.internal.netty.SendBuffer;
 import dev.motet.http.exchange.ListenerSettings;
 import dev.motet.http.exchange.Upgrade;
 import dev.motet.http.mux.Multiplexer;
 import dev.motet.io.internal.budget.Resource;
+import dev.motet.io.internal.netty.SendBuffer;
 import dev.motet.io.internal.reactor.Reactor;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
@@ -50,7 +50,8 @@ public final class Http2ServerConnection extends Multiplexer implements Upgrade.
     /** Adds HTTP/2 to the end of the pipeline of a registered channel. */
     public Http2ServerConnection(Reactor reactor, Channel channel, ListenerSettings settings) {
         super(reactor, channel, settings, channel.localAddress(), channel.remoteAddress());
-        account.charge(Resource.CONNECTIONS, CODEC_BYTES); SendBuffer.limit(channel);
+        account.charge(Resource.CONNECTIONS, CODEC_BYTES);
+        SendBuffer.limit(channel);
         this.codec = Http2Codec.create(this, limits);
         this.arrivals = new Arrivals(this, codec, limits);
         channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);

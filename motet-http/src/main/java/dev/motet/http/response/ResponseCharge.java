@@ -53,7 +53,11 @@ final class ResponseCharge implements AutoCloseable {
         long bytes = Math.min(body.length, account.most(MEMORY) / 3 * 2);
         if (repeatable ? !account.hasRoom(MEMORY, bytes) : !account.hasRoomInPassing(bytes)) {
             account.refused(MEMORY);
-            throw repeatable ? Refusal.overloaded() : new Refusal(500, "The request was handled, but the server is overloaded and has no room for the response.");
+            throw repeatable
+                    ? Refusal.overloaded()
+                    : new Refusal(
+                            500,
+                            "The request was handled, but the server is overloaded and has no room for the response.");
         }
         add(bytes);
     }

@@ -1,7 +1,5 @@
 package dev.motet.http.form;
 
-import dev.motet.http.request.SharedRequestState;
-import dev.motet.io.internal.budget.Account;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -10,7 +8,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.motet.http.Served;
 import dev.motet.http.Texts;
+import dev.motet.http.request.SharedRequestState;
 import dev.motet.io.dns.Answer;
+import dev.motet.io.internal.budget.Account;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

@@ -1,13 +1,12 @@
 package dev.motet.io.internal.budget;
 
-import dev.motet.io.internal.netty.SendBuffer;
-import dev.motet.io.internal.netty.Transport;
 import static dev.motet.io.internal.budget.Resource.MEMORY;
 
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Fields;
 import dev.motet.internal.Guard;
+import dev.motet.io.internal.netty.SendBuffer;
 import dev.motet.io.internal.reactor.Reactor;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
@@ -53,8 +52,6 @@ public final class Account extends Chain.Link<Account> {
 
     private static final Duration RESERVE_PAUSE = Duration.ofMillis(50);
 
-    
-
     private static final long BUSY = Long.MAX_VALUE;
 
     /** Each count of a closed account stays near this, whatever is still refunded. */
@@ -66,7 +63,7 @@ public final class Account extends Chain.Link<Account> {
 
     private static final VarHandle RESTING_SINCE = Fields.handle(MethodHandles.lookup(), "restingSince", long.class);
 
- private final @Nullable Budget budget;
+    private final @Nullable Budget budget;
     private final long[] held = new long[Resource.COUNT];
 
     /** Covers {@code waits}. Nothing else is locked under it. */
@@ -78,12 +75,13 @@ public final class Account extends Chain.Link<Account> {
     private volatile long owingSince = BUSY;
 
     /** Since when the peer has been answered and has asked for no more, or BUSY. */
- private volatile long restingSince = BUSY;
+    private volatile long restingSince = BUSY;
 
- private volatile int sendWindow = SMALLEST_WINDOW;
-    
- // Set once, before an evictor can see this.
- private @Nullable Reactor reactor; private @Nullable Channel channel;
+    private volatile int sendWindow = SMALLEST_WINDOW;
+
+    // Set once, before an evictor can see this.
+    private @Nullable Reactor reactor;
+    private @Nullable Channel channel;
 
     Account(@Nullable Budget budget) {
         this.budget = budget;
@@ -97,7 +95,8 @@ public final class Account extends Chain.Link<Account> {
     /** Makes this the account of {@code channel}, whose peer owes a first request, and which may be reset to make room. */
     public void attach(Reactor reactor, Channel channel) {
         channel.attr(KEY).set(this);
-        this.reactor = reactor; this.channel = channel;
+        this.reactor = reactor;
+        this.channel = channel;
         awaitsRequest(Fibers.nanoTime());
         Objects.requireNonNull(budget).evictor.add(this);
     }
@@ -139,7 +138,8 @@ public final class Account extends Chain.Link<Account> {
             return true;
         }
         long after = held(resource) + amount;
-        boolean room = budget.makeRoom(resource, amount, resource == MEMORY ? budget.memoryLine(after) : budget.limit(resource));
+        boolean room = budget.makeRoom(
+                resource, amount, resource == MEMORY ? budget.memoryLine(after) : budget.limit(resource));
         return (room || (resource == MEMORY && after <= BLOCK)) && held(resource) >= 0;
     }
 
@@ -245,15 +245,19 @@ public final class Account extends Chain.Link<Account> {
 
     /** The peer owes a request, or the rest of one's head, from {@code now} on. */
     public void awaitsRequest(long now) {
-        OWING_SINCE.setRelease(this, now); RESTING_SINCE.setRelease(this, BUSY); }
+        OWING_SINCE.setRelease(this, now);
+        RESTING_SINCE.setRelease(this, BUSY);
+    }
 
     /** The peer has been answered, and need not send more. */
     public void rests(long now) {
-        OWING_SINCE.setRelease(this, BUSY); RESTING_SINCE.setRelease(this, now);
+        OWING_SINCE.setRelease(this, BUSY);
+        RESTING_SINCE.setRelease(this, now);
     }
 
     /** A request is in progress, so only a running {@link Pace} counts as a stall. */
-    public void serves() { awaitsRequest(BUSY);
+    public void serves() {
+        awaitsRequest(BUSY);
     }
 
     int minRate() {
@@ -303,6 +307,9 @@ public final class Account extends Chain.Link<Account> {
     }
 
     /** Refunds everything, and resets the connection. */
- public void evict() { close(); Channel socket = Objects.requireNonNull(channel); Objects.requireNonNull(reactor).submit(() -> reset(socket));
+    public void evict() {
+        close();
+        Channel socket = Objects.requireNonNull(channel);
+        Objects.requireNonNull(reactor).submit(() -> reset(socket));
     }
 }

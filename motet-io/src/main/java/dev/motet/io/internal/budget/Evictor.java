@@ -17,7 +17,7 @@ import java.util.concurrent.atomic.AtomicLong;
 final class Evictor extends Guard {
     private static final long PATIENT_NANOS = 1_000_000_000;
     private static final long URGENT_NANOS = 250_000_000;
-    
+
     /** A connection that is only idle between requests goes last, and not before this. */
     private static final long IDLE_NANOS = 1_000_000_000;
 
@@ -31,9 +31,10 @@ final class Evictor extends Guard {
 
     private record Candidate(Account account, long holding, double weight) {}
 
-    private static final Comparator<Candidate> HEAVIEST_FIRST = Comparator.comparingDouble(Candidate::weight).reversed();
+    private static final Comparator<Candidate> HEAVIEST_FIRST =
+            Comparator.comparingDouble(Candidate::weight).reversed();
 
- private final Chain<Account> accounts = new Chain<>();
+    private final Chain<Account> accounts = new Chain<>();
     private final AtomicLong evictions = new AtomicLong();
 
     /** Whoever sets this may search, and write {@code restUntil}. */
@@ -103,7 +104,10 @@ final class Evictor extends Guard {
         for (Account account : all) {
             long holding = account.share(resource);
             long stall = holding > 0 ? account.stalledFor(now) : 0;
-            if (stall >= shortestStall && account.isReadingSlowly(stall)) { continue; } if (stall >= shortestStall) {
+            if (stall >= shortestStall && account.isReadingSlowly(stall)) {
+                continue;
+            }
+            if (stall >= shortestStall) {
                 double bytes = account.share(Resource.MEMORY) + account.share(Resource.CONNECTIONS);
                 candidates.add(new Candidate(account, holding, bytes * stall));
             } else if (holding > 0 && account.restedFor(now) >= IDLE_NANOS) {

@@ -1,11 +1,9 @@
 package dev.motet.io.internal.netty;
 
 import io.netty.channel.Channel;
-import io.netty.channel.ChannelException;
 import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.ServerChannel;
 import io.netty.channel.epoll.Epoll;
-import io.netty.channel.epoll.EpollChannelOption;
 import io.netty.channel.epoll.EpollDatagramChannel;
 import io.netty.channel.epoll.EpollDomainSocketChannel;
 import io.netty.channel.epoll.EpollIoHandler;
@@ -27,7 +25,6 @@ import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.channel.unix.DomainSocketAddress;
 import io.netty.channel.uring.IoUring;
-import io.netty.channel.uring.IoUringChannelOption;
 import io.netty.channel.uring.IoUringDatagramChannel;
 import io.netty.channel.uring.IoUringDomainSocketChannel;
 import io.netty.channel.uring.IoUringIoHandler;
@@ -52,8 +49,6 @@ public enum Transport implements Network {
     NIO;
 
     public static final String PROPERTY = "motet.transport";
-
-    
 
     static {
         // Netty's default takes a stack trace for one buffer in 128, which cost HTTP/2 6% of its time. Motet's own
@@ -87,8 +82,6 @@ public enum Transport implements Network {
                 ? candidates.subList(candidates.indexOf(EPOLL), candidates.size())
                 : candidates;
     }
-
-    
 
     public static List<Transport> available() {
         return Stream.of(values())

@@ -1,9 +1,8 @@
 package dev.motet.io.internal.socket;
 
-import dev.motet.io.internal.netty.SendBuffer;
 import dev.motet.io.internal.budget.Account;
 import dev.motet.io.internal.flow.Outlet;
-import dev.motet.io.internal.netty.Transport;
+import dev.motet.io.internal.netty.SendBuffer;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.channel.Channel;

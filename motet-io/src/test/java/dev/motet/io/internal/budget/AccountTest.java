@@ -24,12 +24,15 @@ class AccountTest {
             Account account = budget.open(12_000, 1);
             int round = seed;
             List<Thread> threads = IntStream.range(0, 3)
-                    .mapToObj(number -> Thread.ofPlatform().start(() -> churn(account, new Random(3L * round + number))))
+                    .mapToObj(number ->
+                            Thread.ofPlatform().start(() -> churn(account, new Random(3L * round + number))))
                     .toList();
             for (Thread thread : threads) {
                 thread.join();
             }
-            assertThat(Stream.of(Resource.values()).map(budget::used)).as("seed %d", seed).containsOnly(0L);
+            assertThat(Stream.of(Resource.values()).map(budget::used))
+                    .as("seed %d", seed)
+                    .containsOnly(0L);
             assertThat(account.tryCharge(MEMORY, 1)).isFalse();
         }
     }
@@ -57,13 +60,16 @@ class AccountTest {
         assertThat(other.hasRoom(MEMORY, MEBIBYTE)).isTrue();
 
         hog.charge(MEMORY, 4 * MEBIBYTE);
-        assertThat(List.of(hog.hasRoom(MEMORY, 1), other.hasRoom(MEMORY, 300_000), other.hasRoom(MEMORY, 100_000))).containsExactly(false, false, true);
+        assertThat(List.of(hog.hasRoom(MEMORY, 1), other.hasRoom(MEMORY, 300_000), other.hasRoom(MEMORY, 100_000)))
+                .containsExactly(false, false, true);
 
         hog.charge(MEMORY, 2 * MEBIBYTE);
-        assertThat(List.of(other.hasRoom(MEMORY, 100_000), other.hasRoom(MEMORY, 10_000))).containsExactly(false, true);
+        assertThat(List.of(other.hasRoom(MEMORY, 100_000), other.hasRoom(MEMORY, 10_000)))
+                .containsExactly(false, true);
 
         hog.charge(MEMORY, 2 * MEBIBYTE);
-        assertThat(List.of(other.hasRoom(MEMORY, 10_000), other.hasRoom(MEMORY, 3_000))).containsExactly(false, true);
+        assertThat(List.of(other.hasRoom(MEMORY, 10_000), other.hasRoom(MEMORY, 3_000)))
+                .containsExactly(false, true);
     }
 
     @Test
@@ -76,7 +82,9 @@ class AccountTest {
 
         pace.moved(50_000, 2 * SECOND);
         assertThat(pace.lag(5 * SECOND)).isEqualTo(3 * SECOND);
-        assertThat(account.stalledFor(5 * SECOND)).as("it has shown that it moves in bursts").isZero();
+        assertThat(account.stalledFor(5 * SECOND))
+                .as("it has shown that it moves in bursts")
+                .isZero();
         assertThat(account.stalledFor(15 * SECOND)).isEqualTo(3 * SECOND);
 
         pace.endWait(15 * SECOND);

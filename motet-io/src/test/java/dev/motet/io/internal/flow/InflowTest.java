@@ -49,7 +49,8 @@ class InflowTest {
 
     private static String text(Random random, int length) {
         StringBuilder text = new StringBuilder();
-        random.ints(length, 0, 3_000).forEach(n -> text.append(n == 0 ? "\r\n" : n == 1 ? "\n" : "" + (char) ('a' + n % 26)));
+        random.ints(length, 0, 3_000)
+                .forEach(n -> text.append(n == 0 ? "\r\n" : n == 1 ? "\n" : "" + (char) ('a' + n % 26)));
         return text.toString();
     }
 
@@ -58,7 +59,8 @@ class InflowTest {
         int newline = model.indexOf("\n");
         int way = random.nextInt(4);
         if (way == 0 && newline >= 0) {
-            assertThat(in.readLine(1 << 20)).isEqualTo(model.substring(0, newline).replaceFirst("\r$", ""));
+            assertThat(in.readLine(1 << 20))
+                    .isEqualTo(model.substring(0, newline).replaceFirst("\r$", ""));
             model.delete(0, newline + 1);
             return;
         }
@@ -100,7 +102,9 @@ class InflowTest {
         }
         assertThat(SegmentSink.transfer(in::takeSegment, new Sink())).isEqualTo(65_536);
         read.setByte(7, 42);
-        assertThat(taken).singleElement().satisfies(segment -> assertThat(segment.getByte(7)).isEqualTo((byte) 42));
+        assertThat(taken)
+                .singleElement()
+                .satisfies(segment -> assertThat(segment.getByte(7)).isEqualTo((byte) 42));
         assertThat(taken.getFirst().release()).isTrue();
     }
 }
