@@ -1,5 +1,6 @@
 package dev.motet.bench;
 
+import dev.motet.bench.http.KeepAliveSuite;
 import dev.motet.bench.effect.EffectSuite;
 import dev.motet.bench.effect.ProgramSuite;
 import dev.motet.bench.http.BackendSuite;
@@ -35,7 +36,8 @@ public final class Main {
         suites.put("scale", new ScaleSuite());
         suites.put("echo", new EchoSuite());
         suites.put("memory", new MemorySuite());
-        suites.put("hello", new HelloSuite());
+        suites.put("keep-alive", new KeepAliveSuite());
+ suites.put("hello", new HelloSuite());
         suites.put("http2", new Http2Suite());
         suites.put("sleeping", new SleepingSuite());
         suites.put("backend", new BackendSuite());

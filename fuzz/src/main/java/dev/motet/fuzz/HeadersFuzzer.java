@@ -26,7 +26,7 @@ public final class HeadersFuzzer {
     private static final List<String> TYPES = List.of("text/html", "application/json", "text/plain; charset=utf-8");
     private static final List<String> CODINGS = List.of("br", "zstd", "gzip");
     private static final Limits LIMITS =
-            new Limits(100, 100, 100, 1, 1, Duration.ZERO, Duration.ZERO, Duration.ZERO, Duration.ZERO);
+            new Limits(100, 100, 100, 100, 1, 1, Duration.ZERO, Duration.ZERO, Duration.ZERO, Duration.ZERO, 0);
 
     private HeadersFuzzer() {}
 
