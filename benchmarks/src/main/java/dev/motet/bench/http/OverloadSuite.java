@@ -39,8 +39,8 @@ public final class OverloadSuite implements Suite {
     @Override
     public void run(Report report) throws Exception {
         besideABusyHandler(report);
-        atTwiceItsCapacity(report);
-    }
+        ServerProcess.pin(ProcessHandle.current(), "1"); // this process is the load
+try { atTwiceItsCapacity(report); } finally { ServerProcess.pin(ProcessHandle.current(), "0,1"); } }
 
     private static void besideABusyHandler(Report report) throws Exception {
         try (ServerProcess server = new ServerProcess(OverloadSuite.class, "2");
@@ -84,7 +84,10 @@ public final class OverloadSuite implements Suite {
 
     private static void atTwiceItsCapacity(Report report) throws Exception {
         try (ServerProcess server = new ServerProcess(OverloadSuite.class, "1")) {
-            offer(server.port(), 2_000 / WORK_MILLIS); // warms up, refusals included
+            server.pin("0,1"); // its compiler threads get done sooner
+ new Wrk(16, 1, 10, "/0").on(server);
+ offer(server.port(), 2_000 / WORK_MILLIS); // warms up the refusals
+ server.pin("0");
             double peak = new Wrk(16, 1, 5, "/" + WORK_MILLIS).on(server).perSecond();
             Thread.sleep(Duration.ofSeconds(5)); // so that it starts as one that is not overloaded
             List<Answer> answers = offer(server.port(), 2 * peak);
