@@ -33,8 +33,8 @@ import java.util.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Servers that take a body at /up, stream one at /down, and send a page at /page and a file at /file. The arguments are the
- * name of a server, that file, and for TLS a {@link KeyFile}.
+ * Servers that take a body at /up, stream one at /down, and send a page at /page and files at other paths. The arguments are
+ * the name of a server, the folder of those files, and for TLS a {@link KeyFile}.
  */
 final class BulkServers {
     static final int BODY_BYTES = 8 << 20;
@@ -47,14 +47,14 @@ final class BulkServers {
     private BulkServers() {}
 
     public static void main(String[] args) throws Exception {
-        Path file = Path.of(args[1]);
+        Path files = Path.of(args[1]);
         Path keys = args.length > 2 ? Path.of(args[2]) : null;
         ServerProcess.announce(
                 switch (args[0]) {
-                    case "Motet" -> motet(file, keys);
-                    case "Vert.x" -> vertx(file, keys);
-                    case "Helidon" -> helidon(file, keys);
-                    default -> raw(file);
+                    case "Motet" -> motet(files, keys);
+                    case "Vert.x" -> vertx(files, keys);
+                    case "Helidon" -> helidon(files, keys);
+                    default -> raw(files);
                 });
     }
 
@@ -64,7 +64,7 @@ final class BulkServers {
         }
     }
 
-    private static int motet(Path file, @Nullable Path keys) throws IOException {
+    private static int motet(Path files, @Nullable Path keys) throws IOException {
         Server.Builder server = keys == null
                 ? Server.builder().listen("127.0.0.1", 0)
                 : Server.builder().listen("127.0.0.1", 0, ServerTls.fromPkcs12(keys, KeyFile.PASSWORD.toCharArray()));
@@ -73,14 +73,14 @@ final class BulkServers {
                         case "/up" -> request.respond("" + request.body().transferTo(OutputStream.nullOutputStream()));
                         case "/down" -> writePieces(request.respondStreaming());
                         case "/page" -> request.respond(PAGE);
-                        default -> StaticFiles.send(request, file);
+ default -> StaticFiles.send(request, files.resolve(request.path().substring(1)));
                     }
                 })
                 .port();
     }
 
     /** One event loop, a native transport and BoringSSL, with HTTP/2 windows as large as Motet's. */
-    private static int vertx(Path file, @Nullable Path keys) {
+    private static int vertx(Path files, @Nullable Path keys) {
         Vertx vertx = Vertx.vertx(new VertxOptions().setEventLoopPoolSize(1).setPreferNativeTransport(true));
         HttpServerOptions options = keys == null ? new HttpServerOptions() : SecureServers.vertxOptions(keys);
         options.setMaxChunkSize(PIECE.length)
@@ -94,7 +94,7 @@ final class BulkServers {
                         case "/up" -> count(request);
                         case "/down" -> pump(request.response().setChunked(true), piece, PIECES);
                         case "/page" -> request.response().end(page);
-                        default -> request.response().sendFile(file.toString());
+                        default -> request.response().sendFile(files + request.path());
                     }
                 })
                 .exceptionHandler(resetByTheClient -> {})
@@ -124,7 +124,7 @@ final class BulkServers {
         response.end();
     }
 
-    private static int helidon(Path file, @Nullable Path keys) {
+    private static int helidon(Path files, @Nullable Path keys) {
         Logger.getLogger("").setLevel(Level.OFF);
         WebServerConfig.Builder server = WebServer.builder().host("127.0.0.1").port(0);
         if (keys != null) {
@@ -141,7 +141,7 @@ final class BulkServers {
                             }
                         })
                         .get("/page", (request, response) -> response.send(PAGE))
-                        .get("/file", (request, response) -> {
+                        .get("/*", (request, response) -> { Path file = Path.of(files + request.path().path());
                             response.header(HeaderNames.CONTENT_LENGTH, "" + Files.size(file));
                             try (InputStream in = Files.newInputStream(file);
                                     OutputStream out = response.outputStream()) {
@@ -157,13 +157,13 @@ final class BulkServers {
     }
 
     /** A thread for each connection, and just enough of HTTP for the load generator. It checks nothing. */
-    private static int raw(Path file) throws IOException {
+    private static int raw(Path files) throws IOException {
         ServerSocketChannel listener = ServerSocketChannel.open().bind(new InetSocketAddress("127.0.0.1", 0));
         Thread.ofPlatform().start(() -> {
             try {
                 while (true) {
                     SocketChannel socket = listener.accept();
-                    Thread.ofPlatform().start(() -> converse(socket, file));
+                    Thread.ofPlatform().start(() -> converse(socket, files.resolve("large")));
                 }
             } catch (IOException e) {
                 throw new UncheckedIOException(e);

@@ -51,7 +51,7 @@ public final class Http2ServerConnection extends Multiplexer implements Upgrade.
     public Http2ServerConnection(Reactor reactor, Channel channel, ListenerSettings settings) {
         super(reactor, channel, settings, channel.localAddress(), channel.remoteAddress());
         account.charge(Resource.CONNECTIONS, CODEC_BYTES);
-        SendBuffer.limit(channel);
+        SendBuffer.setLimited(channel, true);
         this.codec = Http2Codec.create(this, limits);
         this.arrivals = new Arrivals(this, codec, limits);
         channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);

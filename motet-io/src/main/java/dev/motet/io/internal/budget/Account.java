@@ -233,7 +233,10 @@ public final class Account extends Chain.Link<Account> {
         return budget == null ? FIXED_WINDOW : Math.min(sendWindow, receiveWindow());
     }
 
-    /** A full window has drained, at once if the peer {@code keptUp}. */
+    /** Whether the peer has lately taken window after window at once. */
+public boolean peerKeepsUp() { return sendWindow == LARGEST_WINDOW; }
+
+/** A full window has drained, at once if the peer {@code keptUp}. */
     void windowDrained(boolean keptUp) {
         int next = keptUp ? Math.min(2 * sendWindow, LARGEST_WINDOW) : SMALLEST_WINDOW;
         if (next != sendWindow) {

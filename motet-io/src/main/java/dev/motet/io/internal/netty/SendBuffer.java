@@ -11,17 +11,22 @@ import java.util.concurrent.TimeUnit;
 
 /** The buffer in which Linux keeps what a TCP socket has yet to send. Other systems and NIO offer no view of it. */
 public final class SendBuffer {
-    private static final long MAX_UNSENT_BYTES = Long.getLong("lowat", 256 * 1024);
+    private static final long MAX_UNSENT_BYTES = 256 * 1024;
+
+/** Stands for the system's own setting. */
+private static final long UNSET = 0;
 
     private SendBuffer() {}
 
-    /** Keeps it small. It would otherwise take megabytes for each peer that stalls. */
-    public static void limit(Channel socket) {
-        try {
+    /**
+ * Keeps it small, or lets it grow. A large one takes megabytes for each peer that stalls, and hides a slow reader's progress.
+ * But it halves what it costs to send a file, of which it holds only references to pages.
+ */
+public static void setLimited(Channel socket, boolean limited) { long bytes = limited ? MAX_UNSENT_BYTES : UNSET; try {
             if (socket instanceof EpollSocketChannel) {
-                socket.config().setOption(EpollChannelOption.TCP_NOTSENT_LOWAT, MAX_UNSENT_BYTES);
+                socket.config().setOption(EpollChannelOption.TCP_NOTSENT_LOWAT, bytes);
             } else if (socket instanceof IoUringSocketChannel) {
-                socket.config().setOption(IoUringChannelOption.TCP_NOTSENT_LOWAT, MAX_UNSENT_BYTES);
+                socket.config().setOption(IoUringChannelOption.TCP_NOTSENT_LOWAT, bytes);
             }
         } catch (ChannelException closed) {
             // The write that follows finds that out.

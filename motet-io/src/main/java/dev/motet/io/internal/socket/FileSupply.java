@@ -103,7 +103,7 @@ public final class FileSupply extends Supply {
         try {
             long count = Math.clamp(file.size() - from, 0, most);
             if (count > 0) {
-                FileRegions.load(file, from, count);
+                FileRegions.load(file, from, count, count);
             }
             loaded = count;
         } catch (IOException | RuntimeException | InternalError cannotBeMapped) {

@@ -13,12 +13,13 @@ import io.netty.util.ReferenceCounted;
 final class SocketOutlet implements Outlet {
     private final Channel channel;
 
-    /** Whether the socket is a server's, and has yet to be sent anything large. */
-    private boolean awaitsBulk;
+    private final Account account;
+
+/** Whether the kernel's buffer is being kept small. */ private boolean limited;
 
     SocketOutlet(Channel channel, Account account) {
         this.channel = channel;
-        this.awaitsBulk = account != Account.UNLIMITED;
+        this.account = account;
     }
 
     @Override
@@ -28,19 +29,16 @@ final class SocketOutlet implements Outlet {
 
     @Override
     public ChannelFuture write(ReferenceCounted segment) {
-        if (awaitsBulk && !(segment instanceof ByteBuf bytes && bytes.readableBytes() <= Account.BLOCK)) {
-            awaitsBulk = false;
-            SendBuffer.limit(channel);
-        }
-        if (segment instanceof ByteBuf) {
-            return channel.write(segment);
-        }
+        if (segment instanceof ByteBuf bytes) { if (bytes.readableBytes() > Account.BLOCK) { setLimited(true); } return channel.write(segment); }
+setLimited(!account.peerKeepsUp());
         RingSendfile.installIfNeeded(channel);
         return channel.write(segment, channel.newProgressivePromise());
     }
 
-    @Override
-    public void flush() {
+    private void setLimited(boolean wanted) {
+if (wanted != limited && account != Account.UNLIMITED) { limited = wanted; SendBuffer.setLimited(channel, wanted); } }
+
+@Override public void flush() {
         channel.flush();
     }
 }
