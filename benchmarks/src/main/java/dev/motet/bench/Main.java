@@ -1,6 +1,5 @@
 package dev.motet.bench;
 
-import dev.motet.bench.http.KeepAliveSuite;
 import dev.motet.bench.effect.EffectSuite;
 import dev.motet.bench.effect.ProgramSuite;
 import dev.motet.bench.http.BackendSuite;
@@ -9,6 +8,7 @@ import dev.motet.bench.http.GigabyteSuite;
 import dev.motet.bench.http.HelloSuite;
 import dev.motet.bench.http.Http2Suite;
 import dev.motet.bench.http.JdbcSuite;
+import dev.motet.bench.http.KeepAliveSuite;
 import dev.motet.bench.http.OverloadSuite;
 import dev.motet.bench.http.ReleasedSuite;
 import dev.motet.bench.http.SleepingSuite;
@@ -37,7 +37,7 @@ public final class Main {
         suites.put("echo", new EchoSuite());
         suites.put("memory", new MemorySuite());
         suites.put("keep-alive", new KeepAliveSuite());
- suites.put("hello", new HelloSuite());
+        suites.put("hello", new HelloSuite());
         suites.put("http2", new Http2Suite());
         suites.put("sleeping", new SleepingSuite());
         suites.put("backend", new BackendSuite());

@@ -49,9 +49,10 @@ public final class ServerProcess implements AutoCloseable {
     }
 
     public void pin(String cores) throws IOException, InterruptedException {
-pin(process.toHandle(), cores); }
+        pin(process.toHandle(), cores);
+    }
 
-public static void pin(ProcessHandle process, String cores) throws IOException, InterruptedException {
+    public static void pin(ProcessHandle process, String cores) throws IOException, InterruptedException {
         // A thread that ends meanwhile makes taskset fail, so go by the result of a second pass.
         String command = "taskset -a -p -c " + cores + " " + process.pid();
         Jvms.output(List.of("sh", "-c", command + " 2>&1 || " + command));

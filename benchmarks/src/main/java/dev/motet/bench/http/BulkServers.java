@@ -73,7 +73,9 @@ final class BulkServers {
                         case "/up" -> request.respond("" + request.body().transferTo(OutputStream.nullOutputStream()));
                         case "/down" -> writePieces(request.respondStreaming());
                         case "/page" -> request.respond(PAGE);
- default -> StaticFiles.send(request, files.resolve(request.path().substring(1)));
+                        default ->
+                            StaticFiles.send(
+                                    request, files.resolve(request.path().substring(1)));
                     }
                 })
                 .port();
@@ -141,7 +143,8 @@ final class BulkServers {
                             }
                         })
                         .get("/page", (request, response) -> response.send(PAGE))
-                        .get("/*", (request, response) -> { Path file = Path.of(files + request.path().path());
+                        .get("/*", (request, response) -> {
+                            Path file = Path.of(files + request.path().path());
                             response.header(HeaderNames.CONTENT_LENGTH, "" + Files.size(file));
                             try (InputStream in = Files.newInputStream(file);
                                     OutputStream out = response.outputStream()) {
@@ -163,7 +166,7 @@ final class BulkServers {
             try {
                 while (true) {
                     SocketChannel socket = listener.accept();
-                    Thread.ofPlatform().start(() -> converse(socket, files.resolve("large")));
+                    Thread.ofPlatform().start(() -> converse(socket, files));
                 }
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
@@ -172,7 +175,7 @@ final class BulkServers {
         return listener.socket().getLocalPort();
     }
 
-    private static void converse(SocketChannel socket, Path file) {
+    private static void converse(SocketChannel socket, Path files) {
         try (socket) {
             socket.socket().setTcpNoDelay(true);
             InputStream in = new BufferedInputStream(socket.socket().getInputStream());
@@ -180,8 +183,10 @@ final class BulkServers {
             byte[] piece = new byte[PIECE.length];
             for (String head; !(head = readHead(in)).isEmpty(); ) {
                 if (head.startsWith("POST")) {
-                    for (int i = 0; i < PIECES; i++) {
-                        in.readNBytes(piece, 0, piece.length);
+                    int left = Integer.parseInt(
+                            head.substring(head.lastIndexOf(' ')).strip()); // wrk sends the length last
+                    for (int count; left > 0 && (count = in.read(piece, 0, Math.min(left, piece.length))) > 0; ) {
+                        left -= count;
                     }
                     out.write(head(0));
                 } else if (head.startsWith("GET /page")) {
@@ -191,8 +196,7 @@ final class BulkServers {
                     out.write(head(BODY_BYTES));
                     writePieces(out);
                 } else {
-                    out.write(head(BODY_BYTES));
-                    sendFile(file, socket);
+                    sendFile(files.resolve(head.substring(5, head.indexOf(' ', 5))), socket);
                 }
             }
         } catch (IOException resetByTheClient) {
@@ -202,13 +206,15 @@ final class BulkServers {
 
     private static void sendFile(Path file, SocketChannel socket) throws IOException {
         try (FileChannel open = FileChannel.open(file)) {
-            for (long sent = 0; sent < BODY_BYTES; ) {
-                sent += open.transferTo(sent, BODY_BYTES - sent, socket);
+            long size = open.size();
+            socket.socket().getOutputStream().write(head(size));
+            for (long sent = 0; sent < size; ) {
+                sent += open.transferTo(sent, size - sent, socket);
             }
         }
     }
 
-    private static byte[] head(int length) {
+    private static byte[] head(long length) {
         return ("HTTP/1.1 200 OK\r\ncontent-length: " + length + "\r\n\r\n").getBytes(US_ASCII);
     }
 

@@ -1,5 +1,7 @@
 package dev.motet.bench.http;
 
+import static dev.motet.bench.http.BulkServers.BODY_BYTES;
+
 import dev.motet.bench.Contest;
 import dev.motet.bench.Contest.Measure;
 import dev.motet.bench.KeyFile;
@@ -14,16 +16,24 @@ import java.util.Map;
 
 /** Bodies of 8 MiB up and down, a page of 100 KB and a file of 8 MiB, in the clear and over HTTP/2 with TLS. */
 public final class BulkSuite implements Suite {
+    /** A large body takes too few requests for the JIT to compile what each request runs, so small ones warm that up. */
+    private static final int SMALL_BYTES = 300_000;
+
     @Override
     public void run(Report report) throws Exception {
-        Path file = Files.createTempFile("motet-bench", ".bin");
+        Path files = Files.createTempDirectory("motet-bench");
+        Path large = Files.write(files.resolve("" + BODY_BYTES), new byte[BODY_BYTES]);
+        Path small = Files.write(files.resolve("" + SMALL_BYTES), new byte[SMALL_BYTES]);
         try (KeyFile keys = KeyFile.create()) {
-            Files.write(file, new byte[BulkServers.BODY_BYTES]);
             try (Contest contest = new Contest()) {
                 for (String name : List.of(Contest.MOTET, "Vert.x", "Helidon", BulkServers.RAW)) {
-                    contest.enter(name, BulkServers.class, name, file.toString());
+                    contest.enter(name, BulkServers.class, name, files.toString());
                 }
-                measure(report, contest, false, file);
+                measure(
+                        report,
+                        contest,
+                        "HTTP/1.1",
+                        (connections, path, bodyBytes) -> new Wrk(connections, 1, 1, path, bodyBytes));
             }
             try (Contest contest = new Contest()) {
                 for (String name : List.of(Contest.MOTET, "Vert.x", "Helidon")) {
@@ -31,28 +41,47 @@ public final class BulkSuite implements Suite {
                             name,
                             BulkServers.class,
                             name,
-                            file.toString(),
+                            files.toString(),
                             keys.path().toString());
                 }
-                measure(report, contest, true, file);
+                measure(
+                        report,
+                        contest,
+                        "HTTP/2 over TLS",
+                        (connections, path, bodyBytes) -> new H2load(
+                                path,
+                                bodyBytes == 0
+                                        ? List.of("-D1", "-c" + connections)
+                                        : List.of("-D1", "-c" + connections, "-d", files + "/" + bodyBytes)));
             }
         } finally {
-            Files.delete(file);
+            for (Path path : List.of(large, small, files)) {
+                Files.delete(path);
+            }
         }
     }
 
-    private static void measure(Report report, Contest contest, boolean secure, Path file) throws Exception {
+    /** Makes a second of load. */
+    private interface Loads {
+        Contest.Load of(int connections, String path, int bodyBytes);
+    }
+
+    private static void measure(Report report, Contest contest, String protocol, Loads loads) throws Exception {
         Map<String, Contest.Load> works = new LinkedHashMap<>();
-        works.put("upload", new H2load(secure, "/up", List.of("-c2", "-D1", "-d", file.toString())));
-        works.put("download", new H2load(secure, "/down", List.of("-c2", "-D1")));
-        works.put("100 KB page", new H2load(secure, "/page", List.of("-c16", "-D1")));
-        works.put("static file", new H2load(secure, "/file", List.of("-c2", "-D1")));
-        for (Contest.Load load : works.values()) {
-            contest.warmUp(4, load);
+        works.put("upload", loads.of(2, "/up", BODY_BYTES));
+        works.put("download", loads.of(2, "/down", 0));
+        works.put("100 KB page", loads.of(16, "/page", 0));
+        works.put("static file", loads.of(2, "/" + BODY_BYTES, 0));
+        for (int pass = 0; pass < 2; pass++) {
+            for (Contest.Load load : works.values()) {
+                contest.warmUp(1, load);
+            }
+            contest.warmUp(3, loads.of(16, "/up", SMALL_BYTES));
+            contest.warmUp(3, loads.of(16, "/" + SMALL_BYTES, 0));
         }
         for (Map.Entry<String, Contest.Load> work : works.entrySet()) {
-            contest.warmUp(2, work.getValue());
-            contest.measure(work.getKey() + (secure ? ", HTTP/2 over TLS" : ", HTTP/1.1"), 1, work.getValue())
+            contest.warmUp(3, work.getValue());
+            contest.measure(work.getKey() + ", " + protocol, 2, work.getValue())
                     .report(report, Measure.PER_CPU_SECOND, peer -> Target.atLeast(1));
         }
     }

@@ -10,7 +10,7 @@ import java.util.List;
 
 /** Hello world over HTTP/2 and TLS, with h2load. */
 public final class Http2Suite implements Suite {
-    private static final Contest.Load LOAD = new H2load(true, "/", List.of("-c16", "-m32", "-D2"));
+    private static final Contest.Load LOAD = new H2load("/", List.of("-c16", "-m32", "-D2"));
 
     @Override
     public void run(Report report) throws Exception {

@@ -39,18 +39,28 @@ public final class KeepAliveSuite implements Suite {
     private static final String HTTP1_REQUEST = "GET / HTTP/1.1\r\nHost: bench\r\n\r\n";
 
     /** The preface, empty SETTINGS, and HEADERS for GET /. */
-    private static final String HTTP2_REQUEST = "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n" + "\0\0\0\4\0\0\0\0\0"
-            + "\0\0\6\1\5\0\0\0\1\u0082\u0087\u0084\1\1b";
+    private static final String HTTP2_REQUEST =
+            "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n" + "\0\0\0\4\0\0\0\0\0" + "\0\0\6\1\5\0\0\0\1\u0082\u0087\u0084\1\1b";
 
     @Override
     public void run(Report report) throws Exception {
         try (KeyFile keys = KeyFile.create()) {
             SSLContext tls = keys.trusting();
             for (String protocol : List.of("HTTP/1.1", "HTTP/1.1 over TLS", "HTTP/2 over TLS")) {
-                try (ServerProcess server = protocol.endsWith("TLS") ? new ServerProcess(KeepAliveSuite.class, keys.path().toString()) : new ServerProcess(KeepAliveSuite.class)) {
-                    Callable<Socket> http1 = () -> protocol.endsWith("TLS") ? secure(tls, server, "http/1.1") : new Socket(InetAddress.getLoopbackAddress(), server.port());
-                    Callable<Socket> answered = () -> protocol.startsWith("HTTP/2") ? ask(secure(tls, server, "h2"), HTTP2_REQUEST) : ask(http1.call(), HTTP1_REQUEST);
-                    report.figure("an idle keep-alive connection, " + protocol, "bytes", measure(http1, answered), Target.NONE);
+                try (ServerProcess server = protocol.endsWith("TLS")
+                        ? new ServerProcess(KeepAliveSuite.class, keys.path().toString())
+                        : new ServerProcess(KeepAliveSuite.class)) {
+                    Callable<Socket> http1 = () -> protocol.endsWith("TLS")
+                            ? secure(tls, server, "http/1.1")
+                            : new Socket(InetAddress.getLoopbackAddress(), server.port());
+                    Callable<Socket> answered = () -> protocol.startsWith("HTTP/2")
+                            ? ask(secure(tls, server, "h2"), HTTP2_REQUEST)
+                            : ask(http1.call(), HTTP1_REQUEST);
+                    report.figure(
+                            "an idle keep-alive connection, " + protocol,
+                            "bytes",
+                            measure(http1, answered),
+                            Target.NONE);
                 }
             }
         }
@@ -81,7 +91,8 @@ public final class KeepAliveSuite implements Suite {
     }
 
     private static Socket secure(SSLContext tls, ServerProcess server, String protocol) throws IOException {
-        SSLSocket socket = (SSLSocket) tls.getSocketFactory().createSocket(InetAddress.getLoopbackAddress(), server.port());
+        SSLSocket socket =
+                (SSLSocket) tls.getSocketFactory().createSocket(InetAddress.getLoopbackAddress(), server.port());
         SSLParameters parameters = socket.getSSLParameters();
         parameters.setApplicationProtocols(new String[] {protocol});
         socket.setSSLParameters(parameters);
@@ -105,9 +116,12 @@ public final class KeepAliveSuite implements Suite {
     public static void main(String[] args) throws IOException {
         Server.Builder server = args.length == 0
                 ? Server.builder().listen("127.0.0.1", 0)
-                : Server.builder().listen("127.0.0.1", 0, ServerTls.fromPkcs12(Path.of(args[0]), KeyFile.PASSWORD.toCharArray()));
+                : Server.builder()
+                        .listen("127.0.0.1", 0, ServerTls.fromPkcs12(Path.of(args[0]), KeyFile.PASSWORD.toCharArray()));
         server.memoryBudget(1L << 30).idleTimeout(Duration.ofMinutes(5));
-        ServerProcess.announce(server.start(request -> request.respond(request.path().equals("/used") ? "" + used() : "Done")).port());
+        ServerProcess.announce(
+                server.start(request -> request.respond(request.path().equals("/used") ? "" + used() : "Done"))
+                        .port());
     }
 
     private static long used() {
@@ -119,9 +133,12 @@ public final class KeepAliveSuite implements Suite {
     @SuppressWarnings("restricted")
     private static long allocatedByMalloc() {
         Linker linker = Linker.nativeLinker();
-        FunctionDescriptor type = FunctionDescriptor.of(MemoryLayout.structLayout(MemoryLayout.sequenceLayout(10, JAVA_LONG)));
+        FunctionDescriptor type =
+                FunctionDescriptor.of(MemoryLayout.structLayout(MemoryLayout.sequenceLayout(10, JAVA_LONG)));
         try (Arena arena = Arena.ofConfined()) {
-            MemorySegment info = (MemorySegment) linker.downcallHandle(linker.defaultLookup().findOrThrow("mallinfo2"), type).invokeExact((SegmentAllocator) arena);
+            MemorySegment info =
+                    (MemorySegment) linker.downcallHandle(linker.defaultLookup().findOrThrow("mallinfo2"), type)
+                            .invokeExact((SegmentAllocator) arena);
             return info.getAtIndex(JAVA_LONG, 4) + info.getAtIndex(JAVA_LONG, 7);
         } catch (Throwable e) {
             throw new IllegalStateException(e);

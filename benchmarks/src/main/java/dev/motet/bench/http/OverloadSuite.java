@@ -2,6 +2,7 @@ package dev.motet.bench.http;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import dev.motet.bench.Jvms;
 import dev.motet.bench.Report;
 import dev.motet.bench.Report.Target;
 import dev.motet.bench.ServerProcess;
@@ -40,7 +41,12 @@ public final class OverloadSuite implements Suite {
     public void run(Report report) throws Exception {
         besideABusyHandler(report);
         ServerProcess.pin(ProcessHandle.current(), "1"); // this process is the load
-try { atTwiceItsCapacity(report); } finally { ServerProcess.pin(ProcessHandle.current(), "0,1"); } }
+        try {
+            atTwiceItsCapacity(report);
+        } finally {
+            ServerProcess.pin(ProcessHandle.current(), "0,1");
+        }
+    }
 
     private static void besideABusyHandler(Report report) throws Exception {
         try (ServerProcess server = new ServerProcess(OverloadSuite.class, "2");
@@ -85,11 +91,13 @@ try { atTwiceItsCapacity(report); } finally { ServerProcess.pin(ProcessHandle.cu
     private static void atTwiceItsCapacity(Report report) throws Exception {
         try (ServerProcess server = new ServerProcess(OverloadSuite.class, "1")) {
             server.pin("0,1"); // its compiler threads get done sooner
- new Wrk(16, 1, 10, "/0").on(server);
- offer(server.port(), 2_000 / WORK_MILLIS); // warms up the refusals
- server.pin("0");
-            double peak = new Wrk(16, 1, 5, "/" + WORK_MILLIS).on(server).perSecond();
-            Thread.sleep(Duration.ofSeconds(5)); // so that it starts as one that is not overloaded
+            new Wrk(16, 1, 10, "/0", 0).on(server);
+            // So many connections make the queue too long, which warms up the refusals.
+            Jvms.output(List.of("wrk", "-t1", "-c1500", "-d10s", server.uri("http") + "" + WORK_MILLIS));
+            offer(server.port(), 2_000 / WORK_MILLIS);
+            server.pin("0");
+            Thread.sleep(Duration.ofSeconds(6)); // so that it is no longer overloaded
+            double peak = new Wrk(16, 1, 10, "/" + WORK_MILLIS, 0).on(server).perSecond();
             List<Answer> answers = offer(server.port(), 2 * peak);
             List<Answer> good =
                     answers.stream().filter(answer -> answer.status == 200).toList();

@@ -11,13 +11,14 @@ import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Load from wrk, with {@code depth} requests pipelined on each connection. Any error or status but 2xx spoils it. */
-record Wrk(int connections, int depth, int seconds, String path) implements Contest.Load {
+/** Load from wrk, with {@code depth} requests pipelined on each connection. It posts a body if
+ * {@code bodyBytes} is not 0. Any error or status but 2xx spoils it. */
+record Wrk(int connections, int depth, int seconds, String path, int bodyBytes) implements Contest.Load {
     private static final Pattern FIGURES = Pattern.compile(
             "99%\\s+([\\d.]+)(us|ms|s).*\\s(\\d+) requests in.*Requests/sec:\\s+([\\d.]+)", Pattern.DOTALL);
 
     Wrk(int connections, int depth, int seconds) {
-        this(connections, depth, seconds, "/");
+        this(connections, depth, seconds, "/", 0);
     }
 
     @Override
@@ -26,10 +27,12 @@ record Wrk(int connections, int depth, int seconds, String path) implements Cont
         try {
             List<String> command = new ArrayList<>(
                     List.of("wrk", "-t1", "-c" + connections, "-d" + seconds + "s", "--timeout", "20s", "--latency"));
-            if (depth > 1) {
+            if (depth > 1 || bodyBytes > 0) {
+                String post =
+                        bodyBytes == 0 ? "" : "wrk.method = 'POST'\nwrk.body = string.rep('x', " + bodyBytes + ")\n";
                 Files.writeString(
                         script,
-                        "function init() batch = wrk.format():rep(" + depth
+                        post + "function init() batch = wrk.format():rep(" + depth
                                 + ") end\nfunction request() return batch end\n");
                 command.addAll(List.of("-s", script.toString()));
             }

@@ -86,21 +86,26 @@ public final class Disk {
     /** Goes through part of a file, and has each stretch brought into the page cache first. No thread waits for the sender. */
     public static void inParts(FileChannel file, long position, long count, PartSender sender) throws IOException {
         long size = FIRST_PART;
-for (long done = 0; done < count; size = Math.min(2 * size, LARGEST_PART)) {
-long from = position + done;
-long least = Math.min(size, count - done);
-long most = Math.min(LARGEST_PART, count - done);
-long cached = run(() -> load(file, from, least, most));
-sender.send(from, Math.max(least, cached), cached > 0);
-done += Math.max(least, cached);
-} }
+        for (long done = 0; done < count; size = Math.min(2 * size, LARGEST_PART)) {
+            long from = position + done;
+            long least = Math.min(size, count - done);
+            long most = Math.min(LARGEST_PART, count - done);
+            long cached = run(() -> load(file, from, least, most));
+            sender.send(from, Math.max(least, cached), cached > 0);
+            done += Math.max(least, cached);
+        }
+    }
 
-/** Returns how many bytes are cached. */
-private static long load(FileChannel file, long position, long least, long most) throws IOException {
-long left = file.size() - position;
-if (left < least) { throw shrank(file); }
-try { return FileRegions.load(file, position, least, Math.min(most, left));
-} catch (IOException | UnsupportedOperationException | InternalError cannotBeMapped) { return 0; // plain reads will work, or say why not
+    /** Returns how many bytes are cached. */
+    private static long load(FileChannel file, long position, long least, long most) throws IOException {
+        long left = file.size() - position;
+        if (left < least) {
+            throw shrank(file);
+        }
+        try {
+            return FileRegions.load(file, position, least, Math.min(most, left));
+        } catch (IOException | UnsupportedOperationException | InternalError cannotBeMapped) {
+            return 0; // plain reads will work, or say why not
         }
     }
 

@@ -1,11 +1,11 @@
 package dev.motet.io.internal.tls;
 
-import dev.motet.io.internal.budget.Account;
 import static dev.motet.fuzz.Checks.require;
 import static dev.motet.fuzz.Checks.same;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.motet.fuzz.Inputs;
+import dev.motet.io.internal.budget.Account;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -66,7 +66,8 @@ public final class ClientHelloFuzzer {
         List<ServerTerms.Hello> hellos = new ArrayList<>();
         List<Throwable> failures = new ArrayList<>();
         EmbeddedChannel channel = new EmbeddedChannel(
-                new HelloReader((hello, _) -> hellos.add(hello), new RecordMeter(Account.UNLIMITED)), new ChannelInboundHandlerAdapter() {
+                new HelloReader((hello, _) -> hellos.add(hello), new RecordMeter(Account.UNLIMITED)),
+                new ChannelInboundHandlerAdapter() {
                     @Override
                     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
                         failures.add(cause);

@@ -234,9 +234,11 @@ public final class Account extends Chain.Link<Account> {
     }
 
     /** Whether the peer has lately taken window after window at once. */
-public boolean peerKeepsUp() { return sendWindow == LARGEST_WINDOW; }
+    public boolean peerKeepsUp() {
+        return sendWindow == LARGEST_WINDOW;
+    }
 
-/** A full window has drained, at once if the peer {@code keptUp}. */
+    /** A full window has drained, at once if the peer {@code keptUp}. */
     void windowDrained(boolean keptUp) {
         int next = keptUp ? Math.min(2 * sendWindow, LARGEST_WINDOW) : SMALLEST_WINDOW;
         if (next != sendWindow) {

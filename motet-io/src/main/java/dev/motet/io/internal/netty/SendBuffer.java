@@ -13,16 +13,18 @@ import java.util.concurrent.TimeUnit;
 public final class SendBuffer {
     private static final long MAX_UNSENT_BYTES = 256 * 1024;
 
-/** Stands for the system's own setting. */
-private static final long UNSET = 0;
+    /** Stands for the system's own setting. */
+    private static final long UNSET = 0;
 
     private SendBuffer() {}
 
     /**
- * Keeps it small, or lets it grow. A large one takes megabytes for each peer that stalls, and hides a slow reader's progress.
- * But it halves what it costs to send a file, of which it holds only references to pages.
- */
-public static void setLimited(Channel socket, boolean limited) { long bytes = limited ? MAX_UNSENT_BYTES : UNSET; try {
+     * Keeps it small, or lets it grow. A large one takes megabytes for each peer that stalls, and hides a slow reader's progress.
+     * But it halves what it costs to send a file, of which it holds only references to pages.
+     */
+    public static void setLimited(Channel socket, boolean limited) {
+        long bytes = limited ? MAX_UNSENT_BYTES : UNSET;
+        try {
             if (socket instanceof EpollSocketChannel) {
                 socket.config().setOption(EpollChannelOption.TCP_NOTSENT_LOWAT, bytes);
             } else if (socket instanceof IoUringSocketChannel) {

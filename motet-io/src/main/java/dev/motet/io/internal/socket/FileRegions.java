@@ -24,12 +24,19 @@ public final class FileRegions {
     }
 
     /**
- * Brings the first {@code least} bytes from {@code position} into the page cache, so that a loop can send or read them without
- * waiting. Returns that count, or {@code most} if so many are there already. Call it off the loop.
- */
-public static long load(FileChannel file, long position, long least, long most) throws IOException {
-try (Arena arena = Arena.ofConfined()) { MemorySegment pages = file.map(FileChannel.MapMode.READ_ONLY, position, most, arena);
-if (pages.isLoaded()) { return most; } pages.asSlice(0, least).load(); return least; } }
+     * Brings the first {@code least} bytes from {@code position} into the page cache, so that a loop can send or read them without
+     * waiting. Returns that count, or {@code most} if so many are there already. Call it off the loop.
+     */
+    public static long load(FileChannel file, long position, long least, long most) throws IOException {
+        try (Arena arena = Arena.ofConfined()) {
+            MemorySegment pages = file.map(FileChannel.MapMode.READ_ONLY, position, most, arena);
+            if (pages.isLoaded()) {
+                return most;
+            }
+            pages.asSlice(0, least).load();
+            return least;
+        }
+    }
 
     /** Follows what has been written to the wire with a region. {@code done} runs once that has let go of the file. */
     public static void put(Wire wire, FileChannel file, long position, long count, Runnable done) throws IOException {

@@ -15,7 +15,8 @@ final class SocketOutlet implements Outlet {
 
     private final Account account;
 
-/** Whether the kernel's buffer is being kept small. */ private boolean limited;
+    /** Whether the kernel's buffer is being kept small. */
+    private boolean limited;
 
     SocketOutlet(Channel channel, Account account) {
         this.channel = channel;
@@ -29,16 +30,26 @@ final class SocketOutlet implements Outlet {
 
     @Override
     public ChannelFuture write(ReferenceCounted segment) {
-        if (segment instanceof ByteBuf bytes) { if (bytes.readableBytes() > Account.BLOCK) { setLimited(true); } return channel.write(segment); }
-setLimited(!account.peerKeepsUp());
+        if (segment instanceof ByteBuf bytes) {
+            if (bytes.readableBytes() > Account.BLOCK) {
+                setLimited(true);
+            }
+            return channel.write(segment);
+        }
+        setLimited(!account.peerKeepsUp());
         RingSendfile.installIfNeeded(channel);
         return channel.write(segment, channel.newProgressivePromise());
     }
 
     private void setLimited(boolean wanted) {
-if (wanted != limited && account != Account.UNLIMITED) { limited = wanted; SendBuffer.setLimited(channel, wanted); } }
+        if (wanted != limited && account != Account.UNLIMITED) {
+            limited = wanted;
+            SendBuffer.setLimited(channel, wanted);
+        }
+    }
 
-@Override public void flush() {
+    @Override
+    public void flush() {
         channel.flush();
     }
 }
