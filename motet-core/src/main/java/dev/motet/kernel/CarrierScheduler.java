@@ -221,7 +221,7 @@ public final class CarrierScheduler extends Scheduler {
     @Override
     public void submit(Strand strand) {
         if (isCurrent() && !stopping) {
-            roomyQueue().addLast(strand);
+            enqueue(roomyQueue(), strand);
         } else if (!failed) {
             inbox.add(strand);
             if (hasEnded()) {
@@ -238,6 +238,14 @@ public final class CarrierScheduler extends Scheduler {
             turnsLeftInRound++;
         } else {
             submit(strand);
+        }
+    }
+
+    private static void enqueue(ArrayDeque<Strand> queue, Strand strand) {
+        if (strand.jumpsQueue) {
+            queue.addFirst(strand);
+        } else {
+            queue.addLast(strand);
         }
     }
 
@@ -422,7 +430,7 @@ public final class CarrierScheduler extends Scheduler {
 
     private void takeInbox() {
         while (!inbox.isEmpty()) {
-            roomyQueue().addLast(inbox.remove());
+            enqueue(roomyQueue(), inbox.remove());
             shortOfMemorySince = 0;
         }
     }

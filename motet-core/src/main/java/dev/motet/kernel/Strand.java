@@ -56,6 +56,9 @@ public abstract sealed class Strand extends CancellableThread implements Executo
     public short budget = BUDGET;
     private byte slice;
 
+    /** On a real loop it goes to the front of the run queue. Set before it starts, and afterwards only by itself. */
+    public boolean jumpsQueue;
+
     Strand(@Nullable Scheduler scheduler) {
         this.scheduler = scheduler;
     }

@@ -8,6 +8,7 @@ import dev.motet.http.exchange.Refusal;
 import dev.motet.http.exchange.ServerConnection;
 import dev.motet.http.exchange.ServerListener;
 import dev.motet.http.loops.MovableFiber;
+import dev.motet.http.loops.WorkerLoop;
 import dev.motet.io.internal.budget.Resource;
 import dev.motet.io.internal.flow.Latch;
 import dev.motet.kernel.MemoryReserve;
@@ -90,6 +91,12 @@ final class Connections {
 
         void start(MovableFiber.Owner owner) {
             start(owner, capacity.loops().next(), null);
+        }
+
+        /** Behind a backlog, its request would wait for all of that before it could even be refused. */
+        @Override
+        protected boolean jumpsQueueOf(WorkerLoop target) {
+            return target.hasBacklog();
         }
 
         @Override

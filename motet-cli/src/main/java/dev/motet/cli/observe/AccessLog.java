@@ -2,9 +2,11 @@ package dev.motet.cli.observe;
 
 import dev.motet.http.Request;
 import dev.motet.internal.PrintableLog;
+import java.io.File;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
+import java.io.RandomAccessFile;
 import java.lang.System.Logger.Level;
 import java.net.InetSocketAddress;
 import java.nio.charset.StandardCharsets;
@@ -41,8 +43,13 @@ public final class AccessLog implements Observer, AutoCloseable {
             Thread.ofPlatform().name("motet-access-log").daemon().unstarted(this::writeAll);
     private volatile boolean closed;
 
-    /** The last write failed, perhaps in the middle of a line. Touched only by the writer. */
+    // Touched only by the writer, once it has started.
+
+    /** Keeps a run of failures to one log entry. */
     private boolean failing;
+
+    /** A write of this process or an earlier one has failed, perhaps in the middle of a line. */
+    private boolean midLine;
 
     private AccessLog(FileOutputStream file) {
         this.file = file;
@@ -52,8 +59,22 @@ public final class AccessLog implements Observer, AutoCloseable {
     public static AccessLog open(String path) throws IOException {
         AccessLog log = new AccessLog(
                 path.equals("-") ? new FileOutputStream(FileDescriptor.out) : new FileOutputStream(path, true));
+        log.midLine = !path.equals("-") && endsMidLine(path);
         log.writer.start();
         return log;
+    }
+
+    private static boolean endsMidLine(String path) {
+        long length = new File(path).length(); // 0 for a pipe or a device
+        if (length == 0) {
+            return false;
+        }
+        try (RandomAccessFile earlier = new RandomAccessFile(path, "r")) {
+            earlier.seek(length - 1);
+            return earlier.read() != '\n';
+        } catch (IOException mayOnlyBeWritten) {
+            return false;
+        }
     }
 
     @Override
@@ -118,13 +139,15 @@ public final class AccessLog implements Observer, AutoCloseable {
             return;
         }
         try {
-            file.write(((failing ? "\n" : "") + batch).getBytes(StandardCharsets.US_ASCII));
+            file.write(((midLine ? "\n" : "") + batch).getBytes(StandardCharsets.US_ASCII));
             failing = false;
+            midLine = false;
         } catch (IOException e) {
             if (!failing) {
                 LOG.log(Level.WARNING, "Cannot write the access log: " + e.getMessage() + ". Lines are being lost.");
             }
             failing = true;
+            midLine = true;
         }
         waitingBytes.addAndGet(-batch.length());
         batch.setLength(0);

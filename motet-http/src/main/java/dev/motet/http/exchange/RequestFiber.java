@@ -34,6 +34,7 @@ public abstract class RequestFiber extends MovableFiber {
         private volatile boolean closing;
 
         public Parent(Exchange.Handler handler, Capacity capacity, Account account) {
+            fiber.jumpsQueue = false; // it is open
             this.loop = capacity.loops().current();
             this.clock = Strand.current().timekeeper();
             this.account = account;

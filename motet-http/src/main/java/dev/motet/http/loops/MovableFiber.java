@@ -60,6 +60,11 @@ public abstract class MovableFiber extends Chain.Link<MovableFiber> implements B
     /** The fiber and all its children have ended, perhaps without {@link #work}. Called once, and never waits. */
     protected abstract void conclude(@Nullable Throwable failure);
 
+    /** Whether the fiber is to go before those that are waiting on {@code target}. */
+    protected boolean jumpsQueueOf(WorkerLoop target) {
+        return false;
+    }
+
     protected final boolean hasBegun() {
         return begun;
     }
@@ -95,6 +100,7 @@ public abstract class MovableFiber extends Chain.Link<MovableFiber> implements B
 
     private FiberStrand<Boolean> prepare(Owner parent, WorkerLoop target) {
         FiberStrand<Boolean> made = new FiberStrand<>(target.scheduler, parent.context, this);
+        made.jumpsQueue = jumpsQueueOf(target);
         made.watchFromTheStart(new Watcher(made, parent.fiber) {
             @Override
             public boolean ended() {

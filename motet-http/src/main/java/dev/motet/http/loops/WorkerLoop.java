@@ -98,6 +98,23 @@ public final class WorkerLoop extends Guard {
         return work;
     }
 
+    private long longestWait(long now) {
+        MovableFiber oldest = queue.first();
+        return oldest == null || oldest.queuedAt == 0 ? 0 : now - oldest.queuedAt;
+    }
+
+    /** Whether work waits here for longer than an overloaded loop would allow. */
+    public boolean hasBacklog() {
+        if (length < SHORT_QUEUE) {
+            return false;
+        }
+        long now = Fibers.nanoTime();
+        lock();
+        long waited = longestWait(now);
+        unlock();
+        return waited > group.maxQueueNanos / TIGHTENING;
+    }
+
     /** Whether a request that comes now is to be refused, since it would wait too long. The metrics count it if so. */
     public boolean refusesRequest() {
         if (length < SHORT_QUEUE) {
@@ -106,8 +123,7 @@ public final class WorkerLoop extends Guard {
         long now = Fibers.nanoTime();
         long limit = group.maxQueueNanos;
         lock();
-        MovableFiber oldest = queue.first();
-        long waited = oldest == null || oldest.queuedAt == 0 ? 0 : now - oldest.queuedAt;
+        long waited = longestWait(now);
         lateSince = waited <= limit ? NEVER : lateSince == NEVER ? now : lateSince;
         boolean refuses = now - lastRefusal < RECOVERY_NANOS
                 ? waited > limit / TIGHTENING
