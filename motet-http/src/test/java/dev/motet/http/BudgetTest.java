@@ -299,15 +299,29 @@ class BudgetTest extends Http2Fixture {
         assertThat(budget().evictions()).isPositive();
     }
 
+    private static void computeForAMillisecond(Request request) throws IOException {
+        for (long start = System.nanoTime(); System.nanoTime() - start < 1_000_000; ) {
+            Thread.onSpinWait();
+        }
+        request.respond("done");
+    }
+
+    @Test
+    void aNewConnectionIsRefusedWithoutWaitingForTheBacklog() throws IOException {
+        settings.loops(1).maxQueueDelay(ofMillis(200)).maxStreams(100_000);
+        FrameClient frames = open(BudgetTest::computeForAMillisecond);
+        for (int id = 1; Servers.capacityOf(server).loops().refusals() == 0; Fibers.sleep(ofMillis(10))) {
+            for (int i = 0; i < 50; i++, id += 2) {
+                frames.get(id, "/");
+            }
+        }
+        assertToldToComeBack(client().get("/"));
+    }
+
     @Test
     void aLoopWithMoreWorkThanItCanDoRefusesSomeAndRecovers() throws IOException {
         settings.loops(1).maxQueueDelay(ofMillis(20)).maxStreams(100_000);
-        FrameClient frames = open(request -> {
-            for (long start = System.nanoTime(); System.nanoTime() - start < 1_000_000; ) {
-                Thread.onSpinWait();
-            }
-            request.respond("done");
-        });
+        FrameClient frames = open(BudgetTest::computeForAMillisecond);
         int last = -1;
         while (Servers.capacityOf(server).loops().refusals() == 0) {
             for (int i = 0; i < 30; i++) {
