@@ -66,7 +66,7 @@ final class Lifetime {
                 .orElse(true);
     }
 
-    /** @param timeout null for the default */
+    /** Does nothing without a supervisor. {@code timeout} is null for the default. */
     void startHeartbeat(Server server, @Nullable Duration timeout) {
         link.ifPresent(line -> Heartbeat.start(line, server, timeout));
     }

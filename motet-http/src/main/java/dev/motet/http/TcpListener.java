@@ -18,10 +18,10 @@ record TcpListener(
         Acceptor acceptor,
         ListenerSettings settings,
         @Nullable ServerTls tls) implements ServerListener {
-    /** What an idle connection takes, and the first block of its account. */
-    private static final int PLAIN_BYTES = 8 * 1024 + Account.BLOCK;
+    /** About what an idle connection takes, by the keep-alive benchmark. The first block of its account comes with that. */
+    private static final int PLAIN_BYTES = 12 * 1024;
 
-    private static final int SECURE_BYTES = PLAIN_BYTES + 16 * 1024;
+    private static final int SECURE_BYTES = PLAIN_BYTES + 8 * 1024;
 
     @Override
     public @Nullable Visitor accept() {

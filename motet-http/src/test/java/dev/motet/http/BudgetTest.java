@@ -7,6 +7,7 @@ import static dev.motet.io.internal.budget.Resource.MEMORY;
 import static dev.motet.io.internal.budget.Resource.REQUESTS;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.time.Duration.ofMillis;
+import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -96,9 +97,7 @@ class BudgetTest extends Http2Fixture {
     }
 
     private RawClient openWebSocket() throws IOException {
-        RawClient client = client().send(
-                        "GET /socket HTTP/1.1\r\nHost: test\r\nConnection: upgrade\r\nUpgrade: websocket\r\n"
-                                + "Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n");
+        RawClient client = client().send(Hoarder.OPEN_WEB_SOCKET);
         assertThat(client.head().status()).isEqualTo(101);
         return client;
     }
@@ -132,7 +131,7 @@ class BudgetTest extends Http2Fixture {
 
     @Test
     void aSlowUploadThatKeepsTheRateOutlastsTheTimeout() throws Exception {
-        settings.bodyTimeout(ofMillis(1_000));
+        settings.bodyTimeout(ofSeconds(1));
         RawClient client = serve(
                         request -> request.respond("" + request.readText().length()))
                 .send(post("/", "text/plain", 3_000));

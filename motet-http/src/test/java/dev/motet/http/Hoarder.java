@@ -118,6 +118,16 @@ enum Hoarder {
             clients -> clients.send(post("/form", "multipart/form-data; boundary=b", 100_000_000)
                     + "--b\r\nContent-Disposition: form-data; name=f; filename=f\r\n\r\n" + "x".repeat(1_000_000)));
 
+    static final String OPEN_WEB_SOCKET = """
+GET /socket HTTP/1.1\r
+Host: test\r
+Connection: upgrade\r
+Upgrade: websocket\r
+Sec-WebSocket-Version: 13\r
+Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r
+\r
+""";
+
     /** What one client does, after which it stalls. */
     interface Move {
         void make(Clients clients) throws Exception;
@@ -197,8 +207,7 @@ enum Hoarder {
         }
 
         private Socket webSocket() throws Exception {
-            Socket socket = send("GET /socket HTTP/1.1\r\nHost: test\r\nConnection: upgrade\r\nUpgrade: websocket\r\n"
-                    + "Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n");
+            Socket socket = send(OPEN_WEB_SOCKET);
             socket.getInputStream().read();
             return socket;
         }

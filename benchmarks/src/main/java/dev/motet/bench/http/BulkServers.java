@@ -22,6 +22,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.channels.FileChannel;
 import java.nio.channels.ServerSocketChannel;
@@ -92,7 +93,7 @@ final class BulkServers {
         Buffer piece = Buffer.buffer(PIECE);
         return vertx.createHttpServer(options)
                 .requestHandler(request -> {
-                    switch (request.path()) {
+                    switch (request.uri()) {
                         case "/up" -> count(request);
                         case "/down" -> pump(request.response().setChunked(true), piece, PIECES);
                         case "/page" -> request.response().end(page);
@@ -161,7 +162,8 @@ final class BulkServers {
 
     /** A thread for each connection, and just enough of HTTP for the load generator. It checks nothing. */
     private static int raw(Path files) throws IOException {
-        ServerSocketChannel listener = ServerSocketChannel.open().bind(new InetSocketAddress("127.0.0.1", 0));
+        ServerSocketChannel listener =
+                ServerSocketChannel.open().bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
         Thread.ofPlatform().start(() -> {
             try {
                 while (true) {
@@ -185,8 +187,8 @@ final class BulkServers {
                 if (head.startsWith("POST")) {
                     int left = Integer.parseInt(
                             head.substring(head.lastIndexOf(' ')).strip()); // wrk sends the length last
-                    for (int count; left > 0 && (count = in.read(piece, 0, Math.min(left, piece.length))) > 0; ) {
-                        left -= count;
+                    for (; left > 0; left -= piece.length) {
+                        in.readNBytes(piece, 0, Math.min(left, piece.length));
                     }
                     out.write(head(0));
                 } else if (head.startsWith("GET /page")) {

@@ -28,7 +28,11 @@ public final class Heartbeat {
         this.beat = Message.of(Verb.BEAT, String.valueOf(timeout.toMillis()));
     }
 
-    /** @param timeout the silence after which the process is to be replaced; zero for never, and null for the default */
+    /**
+     * Beats until the server has closed.
+     *
+     * @param timeout the silence after which the process is to be replaced; zero for never, and null for the default
+     */
     public static void start(SupervisorLink link, Server server, @Nullable Duration timeout) {
         Duration limit = timeout != null ? timeout : isDebugged() ? Duration.ZERO : DEFAULT_TIMEOUT;
         Heartbeat heartbeat = new Heartbeat(link, Servers.capacityOf(server).loops(), limit);

@@ -38,7 +38,7 @@ public final class Http2ServerConnection extends Multiplexer implements Upgrade.
     private static final long FAREWELL = 0x6d6f746574L;
 
     /** What the codec and its tables take, beyond an HTTP/1 connection. */
-    private static final int CODEC_BYTES = 12 * 1024;
+    private static final int CODEC_BYTES = 8 * 1024;
 
     private final Http2Codec codec;
     private final ChannelHandlerContext context;
