@@ -272,7 +272,7 @@ public final class Fibers {
 
     /** The loop's clock, for measuring intervals like {@link System#nanoTime}. It is the one that timeouts follow. */
     public static long nanoTime() {
-        return Strand.current().timekeeper().now();
+        return Strand.current().now();
     }
 
     /**

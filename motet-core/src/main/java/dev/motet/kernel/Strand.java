@@ -32,7 +32,13 @@ public abstract sealed class Strand extends CancellableThread implements Executo
 
     static {
         Classes.initialise(
-                Throwables.class, VirtualThreads.class, Wait.class, Chain.class, MemoryReserve.class, OutOfLine.class);
+                Throwables.class,
+                VirtualThreads.class,
+                Wait.class,
+                Chain.class,
+                MemoryReserve.class,
+                OutOfLine.class,
+                Driver.class);
         // The JDK retries a wake-up that ran out of memory, but loses it if it must first load this to find that
         // handler.
         Classes.initialise(RejectedExecutionException.class);
@@ -199,6 +205,11 @@ public abstract sealed class Strand extends CancellableThread implements Executo
     /** The scheduler that keeps this strand's time. */
     public final Scheduler timekeeper() {
         return scheduler == null || scheduler.hasEnded() ? CarrierScheduler.shared() : scheduler;
+    }
+
+    /** The time by {@link #timekeeper}. It starts no shared timers, so the holder of a guard may ask. */
+    public final long now() {
+        return scheduler == null || scheduler.hasEnded() ? Driver.REAL.now() : scheduler.now();
     }
 
     public final void checkpoint() {

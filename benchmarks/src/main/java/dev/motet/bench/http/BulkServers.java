@@ -183,7 +183,7 @@ final class BulkServers {
             InputStream in = new BufferedInputStream(socket.socket().getInputStream());
             OutputStream out = socket.socket().getOutputStream();
             byte[] piece = new byte[PIECE.length];
-            for (String head; !(head = readHead(in)).isEmpty(); ) {
+            for (String head = readHead(in); !head.isEmpty(); head = readHead(in)) {
                 if (head.startsWith("POST")) {
                     int left = Integer.parseInt(
                             head.substring(head.lastIndexOf(' ')).strip()); // wrk sends the length last

@@ -70,6 +70,7 @@ final class Http2Codec extends Http2ConnectionHandler {
         this.owner = owner;
         this.largestBlock = Objects.requireNonNull(settings.maxHeaderListSize());
         this.partial = new PartialFrames(owner.account);
+        setDiscardAfterReads(1); // or a run of reads that each end in mid-frame piles up in one buffer
     }
 
     /** The most of one request's body that can be unread, in memory and on the way. */

@@ -98,6 +98,7 @@ final class FrameWire extends Wire {
                     .maxFramePayloadLength(Math.max(125, terms.maxInTransit()))
                     .closeOnProtocolViolation(false)
                     .build());
+            setDiscardAfterReads(1); // or a run of reads that each end in mid-frame piles up in one buffer
         }
 
         @Override

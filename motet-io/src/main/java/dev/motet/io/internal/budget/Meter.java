@@ -20,12 +20,14 @@ public final class Meter {
         charged = bytes;
     }
 
-    /** Like {@link #set}, and tells whether there was room. If there was not, the metrics count a refusal. */
+    /** Like {@link #set}, if there is room. If there is not, the metrics count a refusal, and the caller must let the memory go. */
     public boolean trySet(long bytes) {
         boolean fits = bytes <= Math.max(charged, Account.BLOCK)
                 || account.hasRoom(MEMORY, bytes - charged)
                 || account.refused(MEMORY);
-        set(bytes);
+        if (fits) {
+            set(bytes);
+        }
         return fits;
     }
 }

@@ -7,6 +7,7 @@ import io.netty.buffer.ByteBufAllocator;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.handler.codec.ByteToMessageDecoder;
+import io.netty.util.ReferenceCountUtil;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -50,15 +51,21 @@ final class RecordMeter extends ChannelInboundHandlerAdapter implements ByteToMe
 
     @Override
     public void channelRead(ChannelHandlerContext context, Object message) {
-        handshakeBytes += established ? 0 : ((ByteBuf) message).readableBytes();
+        if (!established) {
+            handshakeBytes += ((ByteBuf) message).readableBytes();
+            // Beforehand, since the decoder would free the bytes only after every other socket that is ready has been
+            // read.
+            if (!meter.trySet(handshakeBytes)) {
+                ReferenceCountUtil.release(message);
+                context.close();
+                return;
+            }
+        }
         context.fireChannelRead(message);
         long waiting = gathered != null && gathered.isReadable() ? gathered.capacity() : 0;
         forget();
-        if (established) {
-            meter.set(waiting); // one read's worth at most, so the protocol behind is left to refuse
-        } else if (!meter.trySet(Math.max(handshakeBytes, waiting))) {
-            context.close();
-        }
+        meter.set(Math.max(
+                handshakeBytes, waiting)); // one read's worth more at most, so the protocol behind is left to refuse
     }
 
     @Override
