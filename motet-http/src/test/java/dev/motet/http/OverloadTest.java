@@ -28,6 +28,9 @@ class OverloadTest {
     /** For classes that load, and for what pools keep. */
     private static final int SLACK = 4 << 20;
 
+    /** For the connections that are being refused, which are bounded in number and not charged. */
+    private static final int REFUSED = 256 * 12 * 1024;
+
     private static SmallServer shared;
 
     @BeforeAll
@@ -66,11 +69,16 @@ class OverloadTest {
         for (Thread thread : threads) {
             thread.join();
         }
-        Reading after = await(shared, now -> now.charged() == 0 && now.descriptors() <= before.descriptors());
+        Reading after = await(
+                shared,
+                now -> now.charged() == 0
+                        && now.descriptors() <= before.descriptors()
+                        && now.heap() < before.heap() + SLACK / 4);
 
         assertThat(during.peak()).isBetween(BUDGET / 4L, BUDGET + BUDGET / 2L);
-        assertThat(during.heap() + during.direct()).isLessThan(before.heap() + before.direct() + 2L * BUDGET + SLACK);
-        assertThat(after.heap()).isLessThan(before.heap() + SLACK);
+        assertThat(during.heap() + during.direct())
+                .isLessThan(before.heap() + before.direct() + 2L * BUDGET + REFUSED + SLACK);
+
         assertThat(after.direct()).isLessThan(before.direct() + SLACK);
         assertThat(after.outOfMemory()).isZero();
         assertThat(Files.readString(shared.log)).doesNotContain("SEVERE", "OutOfMemoryError");
