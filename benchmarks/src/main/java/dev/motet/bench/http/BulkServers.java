@@ -185,8 +185,7 @@ final class BulkServers {
             byte[] piece = new byte[PIECE.length];
             for (String head = readHead(in); !head.isEmpty(); head = readHead(in)) {
                 if (head.startsWith("POST")) {
-                    int left = Integer.parseInt(
-                            head.substring(head.lastIndexOf(' ')).strip()); // wrk sends the length last
+                    int left = Integer.parseInt(head.replaceFirst("(?s).*Content-Length: (\\d+).*", "$1"));
                     for (; left > 0; left -= piece.length) {
                         in.readNBytes(piece, 0, Math.min(left, piece.length));
                     }
