@@ -13,17 +13,17 @@ final class LimitOptions {
 
     @Option(
             names = "--memory-budget",
-            order = 30,
+            order = 50,
             paramLabel = "SIZE",
             converter = ByteCount.class,
-            description = "All that is held in memory for clients. Default: a quarter of the heap.")
+            description = "All that is held in memory for clients, as 64m or 1g. Default: a quarter of the heap.")
     void memoryBudget(long bytes) {
         set("--memory-budget", server -> server.memoryBudget(bytes));
     }
 
     @Option(
             names = "--descriptor-budget",
-            order = 31,
+            order = 51,
             paramLabel = "COUNT",
             description = "Open sockets and files. Default: seven eighths of ulimit -n.")
     void descriptorBudget(int count) {
@@ -32,7 +32,7 @@ final class LimitOptions {
 
     @Option(
             names = "--disk-budget",
-            order = 32,
+            order = 52,
             paramLabel = "SIZE",
             converter = ByteCount.class,
             description = "All uploads in temporary files. Default: 4g.")
@@ -42,7 +42,7 @@ final class LimitOptions {
 
     @Option(
             names = "--max-connections",
-            order = 33,
+            order = 53,
             paramLabel = "COUNT",
             description = "Open connections, if the budgets allow. Default: 100000.")
     void maxConnections(int count) {
@@ -51,7 +51,7 @@ final class LimitOptions {
 
     @Option(
             names = "--max-requests",
-            order = 34,
+            order = 54,
             paramLabel = "COUNT",
             description = "Requests in flight. Default: one for each 16k of the heap.")
     void maxRequests(int count) {
@@ -60,17 +60,17 @@ final class LimitOptions {
 
     @Option(
             names = "--max-queue-delay",
-            order = 35,
+            order = 55,
             paramLabel = "TIME",
             converter = TimeSpan.class,
-            description = "How long requests may queue for busy loops. Default: 1s.")
+            description = "How long requests may queue for busy loops, as 500ms or 2s. Default: 1s.")
     void maxQueueDelay(Duration time) {
         set("--max-queue-delay", server -> server.maxQueueDelay(time));
     }
 
     @Option(
             names = "--max-streams",
-            order = 36,
+            order = 56,
             paramLabel = "COUNT",
             description = "Requests at once on one HTTP/2 or HTTP/3 connection. Default: 128.")
     void maxStreams(int count) {
@@ -79,7 +79,7 @@ final class LimitOptions {
 
     @Option(
             names = "--max-resets",
-            order = 37,
+            order = 57,
             paramLabel = "COUNT",
             description = "Streams reset in 10 s on one such connection. Default: 1000.")
     void maxResets(int count) {
@@ -88,7 +88,7 @@ final class LimitOptions {
 
     @Option(
             names = "--max-request-line-bytes",
-            order = 38,
+            order = 58,
             paramLabel = "SIZE",
             converter = ByteCount.class,
             description = "A request line. Default: 16k.")
@@ -98,7 +98,7 @@ final class LimitOptions {
 
     @Option(
             names = "--max-header-bytes",
-            order = 39,
+            order = 59,
             paramLabel = "SIZE",
             converter = ByteCount.class,
             description = "A request's headers. Default: 64k.")
@@ -108,7 +108,7 @@ final class LimitOptions {
 
     @Option(
             names = "--max-header-fields",
-            order = 40,
+            order = 60,
             paramLabel = "COUNT",
             description = "A request's header fields. Default: 256.")
     void maxHeaderFields(int count) {
@@ -117,7 +117,7 @@ final class LimitOptions {
 
     @Option(
             names = "--max-body-bytes",
-            order = 41,
+            order = 61,
             paramLabel = "SIZE",
             converter = ByteCount.class,
             description = "A request's body. Default: 1g.")
@@ -127,7 +127,7 @@ final class LimitOptions {
 
     @Option(
             names = "--min-transfer-rate",
-            order = 42,
+            order = 62,
             paramLabel = "SIZE",
             converter = ByteCount.class,
             description = "Bytes a second that a client must keep up; 0 is none. Default: 256.")
@@ -137,7 +137,7 @@ final class LimitOptions {
 
     @Option(
             names = "--header-timeout",
-            order = 43,
+            order = 63,
             paramLabel = "TIME",
             converter = TimeSpan.class,
             description = "For a TLS handshake, and for a request's head. Default: 30s.")
@@ -147,7 +147,7 @@ final class LimitOptions {
 
     @Option(
             names = "--body-timeout",
-            order = 44,
+            order = 64,
             paramLabel = "TIME",
             converter = TimeSpan.class,
             description = "How far a client may fall behind in sending. Default: 60s.")
@@ -157,7 +157,7 @@ final class LimitOptions {
 
     @Option(
             names = "--write-timeout",
-            order = 45,
+            order = 65,
             paramLabel = "TIME",
             converter = TimeSpan.class,
             description = "How far a client may fall behind in reading. Default: 60s.")
@@ -167,7 +167,7 @@ final class LimitOptions {
 
     @Option(
             names = "--idle-timeout",
-            order = 46,
+            order = 66,
             paramLabel = "TIME",
             converter = TimeSpan.class,
             description = "For a connection with no request. Default: 75s.")

@@ -118,6 +118,7 @@ class OverloadIT {
                 Wire leak = new Wire(service.uri())) {
             String first = servingPid(service);
             leak.ask("/leak");
+            service.await("has run out of memory");
             service.await("is serving");
             assertThat(servingPid(service)).isNotEqualTo(first);
         }

@@ -1,10 +1,13 @@
 package dev.motet.http;
 
+import dev.motet.io.internal.budget.Resource;
 import dev.motet.kernel.Simulator;
 import io.netty.util.internal.PlatformDependent;
 import java.io.IOException;
+import java.lang.System.Logger.Level;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -18,6 +21,22 @@ final class DefaultBudgets {
     private static final Pattern OPEN_FILES = Pattern.compile("Max open files\\s+(\\d{1,10})");
 
     private DefaultBudgets() {}
+
+    /** Warns of budgets that the process could not fill, and which therefore protect nothing. */
+    static void warnIfBeyondReach(Map<Resource, Long> given) {
+        if (given.getOrDefault(Resource.MEMORY, 0L) > heap()) {
+            Server.LOG.log(
+                    Level.WARNING,
+                    "The memory budget is larger than the heap, so clients can exhaust that. Lower it, or raise -Xmx.");
+        }
+        if (given.containsKey(Resource.DESCRIPTORS)
+                && Simulator.current() == null
+                && given.get(Resource.DESCRIPTORS) > descriptorLimit()) {
+            Server.LOG.log(
+                    Level.WARNING,
+                    "The descriptor budget is more than this process may open. Lower it, or raise ulimit -n.");
+        }
+    }
 
     private static long heap() {
         return Simulator.current() != null

@@ -376,6 +376,7 @@ public final class Server implements AutoCloseable {
         }
 
         private Budget budget() {
+            DefaultBudgets.warnIfBeyondReach(budgets);
             Map<Resource, Long> limits = new EnumMap<>(budgets);
             limits.computeIfAbsent(Resource.MEMORY, _ -> DefaultBudgets.memory());
             limits.computeIfAbsent(Resource.DESCRIPTORS, _ -> DefaultBudgets.descriptors());

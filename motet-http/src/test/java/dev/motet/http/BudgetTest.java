@@ -198,6 +198,27 @@ class BudgetTest extends Http2Fixture {
     }
 
     @Test
+    void aReaderThatHasOnlyJustPausedOutlastsACrowdThatKeepsComing() throws Exception {
+        settings.memoryBudget(2 << 20);
+        byte[] large = new byte[16 << 20];
+        RawClient reader = serve(request -> {
+            request.setResponseHeader("content-length", "" + large.length)
+                    .respondStreaming()
+                    .write(large);
+        });
+        reader.send(Hoarder.get("/")).awaitInput();
+        for (int i = 0; i < 250 && budget().evictions() < 60; i++) {
+            client().send("GET / HTTP/1.1\r\nX: " + "x".repeat(20_000));
+            Thread.sleep(10);
+        }
+        assertThat(budget().evictions()).isPositive();
+        assertThat(reader.reply().body()).hasSize(large.length);
+        assertThat(budget().refusals(REQUESTS))
+                .as("refusals that closed connections were blamed for")
+                .isZero();
+    }
+
+    @Test
     void aBodyThatCouldNeverFitGets413() throws IOException {
         settings.memoryBudget(1 << 20);
         RawClient.Reply reply = serve(request -> request.respond(request.readText()))

@@ -4,7 +4,9 @@ import dev.motet.cli.supervisor.Message.Verb;
 import dev.motet.http.Server;
 import dev.motet.http.bridge.Servers;
 import dev.motet.http.loops.WorkerLoops;
+import dev.motet.internal.Classes;
 import dev.motet.kernel.MemoryReserve;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.LockSupport;
@@ -17,15 +19,19 @@ public final class Heartbeat {
 
     private static final Duration DEFAULT_TIMEOUT = Duration.ofSeconds(20);
 
+    static {
+        Classes.initialise(OutOfMemoryError.class, IllegalStateException.class);
+    } // a full heap could not resolve the handlers below
+
     private final SupervisorLink link;
     private final WorkerLoops loops;
-    private final Message beat;
-    private final Message outOfMemory = Message.of(Verb.OUT_OF_MEMORY);
+    private final ByteBuffer beat;
+    private final ByteBuffer outOfMemory = Line.encode(Message.of(Verb.OUT_OF_MEMORY));
 
     private Heartbeat(SupervisorLink link, WorkerLoops loops, Duration timeout) {
         this.link = link;
         this.loops = loops;
-        this.beat = Message.of(Verb.BEAT, String.valueOf(timeout.toMillis()));
+        this.beat = Line.encode(Message.of(Verb.BEAT, String.valueOf(timeout.toMillis())));
     }
 
     /**

@@ -1,10 +1,11 @@
 package dev.motet.cli.supervisor;
 
 import java.io.BufferedInputStream;
-import java.io.BufferedOutputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
 import java.nio.channels.SocketChannel;
 import java.util.ArrayList;
@@ -15,23 +16,39 @@ import org.jspecify.annotations.Nullable;
 final class Line {
     private final SocketChannel socket;
     private final DataInputStream in;
-    private final DataOutputStream out;
 
     Line(SocketChannel socket) {
         this.socket = socket;
         this.in = new DataInputStream(new BufferedInputStream(Channels.newInputStream(socket)));
-        this.out = new DataOutputStream(new BufferedOutputStream(Channels.newOutputStream(socket)));
     }
 
     /** Does nothing if the other process has gone, which the receiver finds out. */
-    synchronized void send(Message message) {
-        try {
+    void send(Message message) {
+        send(encode(message));
+    }
+
+    /** For {@link #send(ByteBuffer)}, any number of times. */
+    static ByteBuffer encode(Message message) {
+        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+        try (DataOutputStream out = new DataOutputStream(bytes)) {
             out.writeUTF(message.verb().name());
             out.writeByte(message.words().size());
             for (String word : message.words()) {
                 out.writeUTF(word);
             }
-            out.flush();
+        } catch (IOException e) {
+            throw new IllegalArgumentException("A word of " + message.verb() + " is too long", e);
+        }
+        return ByteBuffer.allocateDirect(bytes.size()).put(bytes.toByteArray());
+    }
+
+    /** Allocates nothing, and so works in a full heap. */
+    synchronized void send(ByteBuffer message) {
+        try {
+            message.rewind();
+            while (message.hasRemaining()) {
+                socket.write(message);
+            }
         } catch (IOException gone) {
             close();
         }

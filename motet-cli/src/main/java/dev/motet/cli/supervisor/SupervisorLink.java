@@ -7,6 +7,7 @@ import dev.motet.http.exchange.SocketInheritance;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.UnixDomainSocketAddress;
+import java.nio.ByteBuffer;
 import java.nio.channels.SocketChannel;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -101,7 +102,7 @@ public final class SupervisorLink {
     }
 
     /** For a platform thread that nobody interrupts. */
-    void sendNow(Message message) {
+    void sendNow(ByteBuffer message) {
         line.send(message);
     }
 

@@ -6,6 +6,7 @@ import dev.motet.http.mux.Multiplexer;
 import dev.motet.http.mux.PartialFrames;
 import dev.motet.io.internal.budget.Account;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
@@ -14,7 +15,6 @@ import io.netty.handler.codec.http2.AbstractHttp2ConnectionHandlerBuilder;
 import io.netty.handler.codec.http2.DefaultHttp2Connection;
 import io.netty.handler.codec.http2.DefaultHttp2LocalFlowController;
 import io.netty.handler.codec.http2.DefaultHttp2RemoteFlowController;
-import io.netty.handler.codec.http2.Http2CodecUtil;
 import io.netty.handler.codec.http2.Http2Connection;
 import io.netty.handler.codec.http2.Http2ConnectionDecoder;
 import io.netty.handler.codec.http2.Http2ConnectionEncoder;
@@ -70,10 +70,22 @@ final class Http2Codec extends Http2ConnectionHandler {
         this.owner = owner;
         this.largestBlock = Objects.requireNonNull(settings.maxHeaderListSize());
         this.partial = new PartialFrames(owner.account);
+        setCumulator(Http2Codec::gather);
         setDiscardAfterReads(1); // or a run of reads that each end in mid-frame piles up in one buffer
     }
 
-    /** The most of one request's body that can be unread, in memory and on the way. */
+    /** Given nothing more, it moves the part of a frame that waits out of the far larger buffer into which that was read. */
+    private static ByteBuf gather(ByteBufAllocator allocator, ByteBuf earlier, ByteBuf more) {
+        if (more.isReadable() || !earlier.isReadable()) {
+            return MERGE_CUMULATOR.cumulate(allocator, earlier, more);
+        }
+        ByteBuf snug = allocator.buffer(earlier.readableBytes()).writeBytes(earlier);
+        earlier.release();
+        more.release();
+        return snug;
+    }
+
+    /** The most of one request's body that can be unread, in memory and on the way, once its handler has begun to read. */
     static int streamWindow(Account account) {
         return Math.max(Account.SMALLEST_WINDOW, 2 * account.receiveWindow());
     }
@@ -99,9 +111,7 @@ final class Http2Codec extends Http2ConnectionHandler {
             return connection(state)
                     .initialSettings(new Http2Settings()
                             .maxConcurrentStreams(limits.streams())
-                            .maxHeaderListSize(limits.fieldBlock())
-                            .initialWindowSize(
-                                    Math.max(Http2CodecUtil.DEFAULT_WINDOW_SIZE, streamWindow(owner.account))))
+                            .maxHeaderListSize(limits.fieldBlock()))
                     .frameListener(new Http2FrameAdapter()) // the builder wants one before the real one can exist
                     .encoderIgnoreMaxHeaderListSize(true)
                     .decoderEnforceMaxRstFramesPerWindow(limits.resets(), Limits.RESET_WINDOW_SECONDS)
@@ -187,6 +197,11 @@ final class Http2Codec extends Http2ConnectionHandler {
     /** Answers to pings and settings pile up unsent if the client sends those and reads nothing, so they count too. */
     @Override
     public void channelReadComplete(ChannelHandlerContext context) throws Exception {
+        if (actualReadableBytes() > 0
+                && internalBuffer().capacity() > 2 * actualReadableBytes()
+                && !owner.account.isRoomy()) {
+            channelRead(context, Unpooled.EMPTY_BUFFER); // see gather
+        }
         super.channelReadComplete(context);
         if (!context.channel().isActive()) {
             return;

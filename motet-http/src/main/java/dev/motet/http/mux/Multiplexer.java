@@ -148,7 +148,9 @@ public abstract class Multiplexer implements ServerConnection {
 
     private void keepTime() {
         Duration shortest = Collections.min(List.of(limits.firstRequest(), limits.write()));
-        Duration tick = Collections.max(List.of(shortest.dividedBy(SWEEPS_PER_TIMEOUT), SHORTEST_TICK));
+        // Not dividedBy, which initialises BigDecimal, and so would pin every loop that comes here meanwhile.
+        Duration tick = Collections.max(
+                List.of(Duration.ofNanos(Durations.nanos(shortest) / SWEEPS_PER_TIMEOUT), SHORTEST_TICK));
         long began = Fibers.nanoTime();
         while (!Fibers.moveOnAfter(tick, () -> ended.await())) {
             long now = Fibers.nanoTime() - began;

@@ -178,9 +178,9 @@ public final class Account extends Chain.Link<Account> {
         return true;
     }
 
-    /** Counts a refusal for want of {@code resource}, and returns false. */
+    /** Counts a refusal for want of {@code resource}, unless the cause is that this is closed. Returns false. */
     public boolean refused(Resource resource) {
-        if (budget != null) {
+        if (budget != null && held(resource) >= 0) {
             budget.countRefusal(resource);
         }
         return false;
@@ -220,7 +220,7 @@ public final class Account extends Chain.Link<Account> {
         if (budget == null) {
             return FIXED_WINDOW;
         }
-        int largest = Math.clamp(budget.limit(MEMORY) / 64, SMALLEST_WINDOW, LARGEST_WINDOW);
+        int largest = Math.clamp(budget.limit(MEMORY) / 256, SMALLEST_WINDOW, LARGEST_WINDOW);
         long holding = held(MEMORY);
         if (budget.isRoomy() && holding <= Math.max((long) LARGE_WINDOWS * largest, budget.limit(MEMORY) / 32)) {
             return largest;
@@ -284,6 +284,10 @@ public final class Account extends Chain.Link<Account> {
     /** How much of the budget's {@code resource} closing this connection would give back, beyond its floor. */
     long share(Resource resource) {
         return Math.max(0, lease(resource, held(resource)));
+    }
+
+    boolean owesRequest() {
+        return owingSince != BUSY;
     }
 
     long stalledFor(long now) {

@@ -29,6 +29,14 @@ final class Evictor extends Guard {
     /** A search looks at every connection, so a rest of this many times its length follows it. */
     private static final int REST_PER_SEARCH = 10;
 
+    /** An ordinary client pauses in a body or a response, but not in a handshake or a head. */
+    private static final int SUSPICION_OF_OWING_A_REQUEST = 8;
+
+    /** For this long, a stalled peer is spared if it is far less suspect than the others. */
+    private static final long BYSTANDERS_NANOS = 10_000_000_000L;
+
+    private record Stall(Account account, long holding, long nanos, double suspicion) {}
+
     private record Candidate(Account account, long holding, double weight) {}
 
     private static final Comparator<Candidate> HEAVIEST_FIRST =
@@ -98,31 +106,47 @@ final class Evictor extends Guard {
         } finally {
             unlock();
         }
-        List<Candidate> candidates = new ArrayList<>();
+        List<Stall> stalls = new ArrayList<>();
         List<Candidate> idle = new ArrayList<>();
-        boolean anyTooBrief = false;
         for (Account account : all) {
             long holding = account.share(resource);
-            long stall = holding > 0 ? account.stalledFor(now) : 0;
-            if (stall >= shortestStall && account.isReadingSlowly(stall)) {
-                continue;
-            }
-            if (stall >= shortestStall) {
+            long nanos = holding > 0 ? account.stalledFor(now) : 0;
+            if (nanos > 0 && !(nanos >= shortestStall && account.isReadingSlowly(nanos))) {
                 double bytes = account.share(Resource.MEMORY) + account.share(Resource.CONNECTIONS);
-                candidates.add(new Candidate(account, holding, bytes * stall));
+                stalls.add(new Stall(
+                        account, holding, nanos, account.owesRequest() ? SUSPICION_OF_OWING_A_REQUEST * bytes : bytes));
             } else if (holding > 0 && account.restedFor(now) >= IDLE_NANOS) {
                 idle.add(new Candidate(account, holding, account.restedFor(now)));
-            } else {
-                anyTooBrief |= stall > 0;
             }
         }
+        boolean anyTooBrief = stalls.stream().anyMatch(stall -> stall.nanos < shortestStall);
         expectsMore = anyTooBrief;
         if (anyTooBrief) {
             idle.removeIf(candidate -> candidate.weight < LONG_IDLE_NANOS);
         }
-        candidates.sort(HEAVIEST_FIRST);
         idle.sort(HEAVIEST_FIRST);
+        List<Candidate> candidates = culprits(stalls, shortestStall);
         candidates.addAll(idle);
         return candidates;
+    }
+
+    /**
+     * For its first seconds a slow reader looks like one that has stalled, and a crowd that keeps coming back has only young stalls. So
+     * time alone would pick the reader. It is spared if it is under half as suspect as the mean, which is weighted by holdings.
+     */
+    private static List<Candidate> culprits(List<Stall> stalls, long shortestStall) {
+        double held = stalls.stream().mapToDouble(Stall::holding).sum();
+        double mean = stalls.stream()
+                        .mapToDouble(stall -> stall.holding * stall.suspicion)
+                        .sum()
+                / held;
+        List<Candidate> culprits = new ArrayList<>();
+        for (Stall stall : stalls) {
+            if (stall.nanos >= (stall.suspicion < mean / 2 ? BYSTANDERS_NANOS : shortestStall)) {
+                culprits.add(new Candidate(stall.account, stall.holding, stall.suspicion * stall.nanos));
+            }
+        }
+        culprits.sort(HEAVIEST_FIRST);
+        return culprits;
     }
 }
