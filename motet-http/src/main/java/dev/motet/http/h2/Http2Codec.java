@@ -15,6 +15,7 @@ import io.netty.handler.codec.http2.AbstractHttp2ConnectionHandlerBuilder;
 import io.netty.handler.codec.http2.DefaultHttp2Connection;
 import io.netty.handler.codec.http2.DefaultHttp2LocalFlowController;
 import io.netty.handler.codec.http2.DefaultHttp2RemoteFlowController;
+import io.netty.handler.codec.http2.Http2CodecUtil;
 import io.netty.handler.codec.http2.Http2Connection;
 import io.netty.handler.codec.http2.Http2ConnectionDecoder;
 import io.netty.handler.codec.http2.Http2ConnectionEncoder;
@@ -90,6 +91,13 @@ final class Http2Codec extends Http2ConnectionHandler {
         return Math.max(Account.SMALLEST_WINDOW, 2 * account.receiveWindow());
     }
 
+    /** A window that has been promised cannot be taken back, so only a server with plenty of memory promises a large one unasked. */
+    private static int firstWindow(Account account) {
+        return account.receiveWindow() == Account.LARGEST_WINDOW
+                ? streamWindow(account)
+                : Http2CodecUtil.DEFAULT_WINDOW_SIZE;
+    }
+
     static Http2Codec create(Multiplexer owner, Limits limits) {
         Chatter.hush();
         return new Builder(owner).build(limits);
@@ -111,7 +119,8 @@ final class Http2Codec extends Http2ConnectionHandler {
             return connection(state)
                     .initialSettings(new Http2Settings()
                             .maxConcurrentStreams(limits.streams())
-                            .maxHeaderListSize(limits.fieldBlock()))
+                            .maxHeaderListSize(limits.fieldBlock())
+                            .initialWindowSize(firstWindow(owner.account)))
                     .frameListener(new Http2FrameAdapter()) // the builder wants one before the real one can exist
                     .encoderIgnoreMaxHeaderListSize(true)
                     .decoderEnforceMaxRstFramesPerWindow(limits.resets(), Limits.RESET_WINDOW_SECONDS)

@@ -14,6 +14,9 @@ final class ResponseCharge implements AutoCloseable {
     /** A body of up to this size is covered by what its request was charged. */
     static final int NEGLIGIBLE = 1024;
 
+    /** A queue makes do with a smaller window while memory is short, so a response needs no more room than this to begin. */
+    private static final int ENOUGH_TO_BEGIN = 8 * 1024;
+
     /** What zlib allocates for a deflater, and the buffers around it. */
     private static final int COMPRESSOR_BYTES = 300 * 1024;
 
@@ -33,9 +36,9 @@ final class ResponseCharge implements AutoCloseable {
         this.repeatable = exchange.method().equals("GET") || exchange.method().equals("HEAD");
     }
 
-    /** Checks that there is room to queue {@code bytes} for the client. */
+    /** Checks that there is room to begin to queue {@code bytes} for the client. */
     void requireRoom(int bytes) throws Refusal {
-        if (repeatable && !account.isRoomy() && !account.hasRoom(MEMORY, bytes)) {
+        if (repeatable && !account.isRoomy() && !account.hasRoom(MEMORY, Math.min(bytes, ENOUGH_TO_BEGIN))) {
             account.refused(MEMORY);
             throw Refusal.overloaded();
         }

@@ -39,7 +39,7 @@ public final class Account extends Chain.Link<Account> {
     private static final int FIXED_WINDOW = 64 * 1024;
 
     /** Beyond this, copies fall out of the processor's cache and gain nothing. */
-    private static final int LARGEST_WINDOW = 256 * 1024;
+    public static final int LARGEST_WINDOW = 256 * 1024;
 
     /** The window of a connection that may have no more memory. It only guarantees progress. */
     private static final int TRICKLE = 2 * 1024;

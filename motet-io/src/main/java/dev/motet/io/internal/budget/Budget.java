@@ -165,9 +165,9 @@ public final class Budget {
         long eighth = limit(resource) / 8;
         if (resource == MEMORY && wanted > 6 * eighth) {
             boolean urgent = used(MEMORY) + Math.min(amount, LARGE_ACCOUNT) > 7 * eighth;
-            evictor.reclaim(MEMORY, wanted - (urgent ? 6 : 5) * eighth, urgent);
+            evictor.reclaim(MEMORY, wanted - (urgent ? 6 : 5) * eighth, urgent, limit(MEMORY));
         } else if (wanted > line) {
-            evictor.reclaim(resource, wanted - line + eighth, true);
+            evictor.reclaim(resource, wanted - line + eighth, true, limit(resource));
         } else {
             return true;
         }

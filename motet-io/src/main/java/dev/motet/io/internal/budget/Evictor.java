@@ -32,7 +32,7 @@ final class Evictor extends Guard {
     /** An ordinary client pauses in a body or a response, but not in a handshake or a head. */
     private static final int SUSPICION_OF_OWING_A_REQUEST = 8;
 
-    /** For this long, a stalled peer is spared if it is far less suspect than the others. */
+    /** For this long, a stalled peer is spared if it is not what has filled the budget. */
     private static final long BYSTANDERS_NANOS = 10_000_000_000L;
 
     private record Stall(Account account, long holding, long nanos, double suspicion) {}
@@ -75,7 +75,7 @@ final class Evictor extends Guard {
     }
 
     /** Closes connections until they have given back {@code amount}, or none is left that has stalled for long enough. */
-    void reclaim(Resource resource, long amount, boolean urgent) {
+    void reclaim(Resource resource, long amount, boolean urgent, long limit) {
         int kind = 2 * resource.index + (urgent ? 1 : 0);
         long now = Fibers.nanoTime();
         if (now < restUntil[kind] || !searching.compareAndSet(false, true)) {
@@ -83,7 +83,7 @@ final class Evictor extends Guard {
         }
         try {
             long freed = 0;
-            for (Candidate candidate : search(resource, urgent ? URGENT_NANOS : PATIENT_NANOS, now)) {
+            for (Candidate candidate : search(resource, urgent ? URGENT_NANOS : PATIENT_NANOS, limit, now)) {
                 if (freed >= amount) {
                     break;
                 }
@@ -98,7 +98,7 @@ final class Evictor extends Guard {
         }
     }
 
-    private List<Candidate> search(Resource resource, long shortestStall, long now) {
+    private List<Candidate> search(Resource resource, long shortestStall, long limit, long now) {
         List<Account> all;
         lock();
         try {
@@ -125,16 +125,17 @@ final class Evictor extends Guard {
             idle.removeIf(candidate -> candidate.weight < LONG_IDLE_NANOS);
         }
         idle.sort(HEAVIEST_FIRST);
-        List<Candidate> candidates = culprits(stalls, shortestStall);
+        List<Candidate> candidates = culprits(stalls, shortestStall, limit);
         candidates.addAll(idle);
         return candidates;
     }
 
     /**
      * For its first seconds a slow reader looks like one that has stalled, and a crowd that keeps coming back has only young stalls. So
-     * time alone would pick the reader. It is spared if it is under half as suspect as the mean, which is weighted by holdings.
+     * time alone would pick the reader. It is spared if it is under half as suspect as the mean, which is weighted by holdings, or if
+     * all who have stalled hold too little of the {@code limit} to be the cause.
      */
-    private static List<Candidate> culprits(List<Stall> stalls, long shortestStall) {
+    private static List<Candidate> culprits(List<Stall> stalls, long shortestStall, long limit) {
         double held = stalls.stream().mapToDouble(Stall::holding).sum();
         double mean = stalls.stream()
                         .mapToDouble(stall -> stall.holding * stall.suspicion)
@@ -142,7 +143,7 @@ final class Evictor extends Guard {
                 / held;
         List<Candidate> culprits = new ArrayList<>();
         for (Stall stall : stalls) {
-            if (stall.nanos >= (stall.suspicion < mean / 2 ? BYSTANDERS_NANOS : shortestStall)) {
+            if (stall.nanos >= (stall.suspicion < mean / 2 || held < limit / 8.0 ? BYSTANDERS_NANOS : shortestStall)) {
                 culprits.add(new Candidate(stall.account, stall.holding, stall.suspicion * stall.nanos));
             }
         }

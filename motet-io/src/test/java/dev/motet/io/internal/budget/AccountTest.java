@@ -53,7 +53,7 @@ class AccountTest {
     void thoseWhoHoldMostAreRefusedFirst() {
         Account hog = budget.open(0, 0);
         Account other = budget.open(0, 0);
-        assertThat(other.receiveWindow()).isEqualTo(256 * 1024);
+        assertThat(other.receiveWindow()).isEqualTo(64 * 1024);
 
         hog.charge(MEMORY, 9 * MEBIBYTE);
         assertThat(other.receiveWindow()).isEqualTo(Account.SMALLEST_WINDOW);
