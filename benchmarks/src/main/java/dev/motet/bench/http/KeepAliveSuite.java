@@ -1,5 +1,6 @@
 package dev.motet.bench.http;
 
+import dev.motet.bench.Samples;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
@@ -35,7 +36,8 @@ import javax.net.ssl.SSLSocket;
  * includes direct buffers and TLS. The kernel's buffers are not counted.
  */
 public final class KeepAliveSuite implements Suite {
-    private static final int CONNECTIONS = 3_000;
+    private static final int CONNECTIONS = 1_000;
+ private static final int CROWDS = 6;
     private static final String HTTP1_REQUEST = "GET / HTTP/1.1\r\nHost: bench\r\n\r\n";
 
     /** The preface, empty SETTINGS, and HEADERS for GET /. */
@@ -66,11 +68,11 @@ public final class KeepAliveSuite implements Suite {
         }
     }
 
-    /** The first crowd warms up, and stays, so that the second cannot have what it gave back. */
+    /** The median of what each further crowd adds. All stay, so that none can have what another gave back. */
     private static double measure(Callable<Socket> http1, Callable<Socket> answered) throws Exception {
         List<Socket> open = new ArrayList<>();
         try {
-            long[] used = new long[2];
+            long[] used = new long[CROWDS];
             for (int crowd = 0; crowd < used.length; crowd++) {
                 for (int i = 0; i < CONNECTIONS; i++) {
                     open.add(answered.call());
@@ -82,7 +84,9 @@ public final class KeepAliveSuite implements Suite {
                     used[crowd] = Long.parseLong(answer.substring(answer.lastIndexOf('\n') + 1));
                 }
             }
-            return (double) (used[1] - used[0]) / CONNECTIONS;
+            Samples added = new Samples();
+ for (int crowd = 1; crowd < CROWDS; crowd++) { added.add((double) (used[crowd] - used[crowd - 1]) / CONNECTIONS); }
+ return added.median();
         } finally {
             for (Socket socket : open) {
                 socket.close();
