@@ -1,12 +1,12 @@
 package dev.motet.bench.http;
 
-import dev.motet.bench.Samples;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.motet.bench.KeyFile;
 import dev.motet.bench.Report;
 import dev.motet.bench.Report.Target;
+import dev.motet.bench.Samples;
 import dev.motet.bench.ServerProcess;
 import dev.motet.bench.Suite;
 import dev.motet.http.Server;
@@ -37,7 +37,7 @@ import javax.net.ssl.SSLSocket;
  */
 public final class KeepAliveSuite implements Suite {
     private static final int CONNECTIONS = 1_000;
- private static final int CROWDS = 6;
+    private static final int CROWDS = 6;
     private static final String HTTP1_REQUEST = "GET / HTTP/1.1\r\nHost: bench\r\n\r\n";
 
     /** The preface, empty SETTINGS, and HEADERS for GET /. */
@@ -85,8 +85,10 @@ public final class KeepAliveSuite implements Suite {
                 }
             }
             Samples added = new Samples();
- for (int crowd = 1; crowd < CROWDS; crowd++) { added.add((double) (used[crowd] - used[crowd - 1]) / CONNECTIONS); }
- return added.median();
+            for (int crowd = 1; crowd < CROWDS; crowd++) {
+                added.add((double) (used[crowd] - used[crowd - 1]) / CONNECTIONS);
+            }
+            return added.median();
         } finally {
             for (Socket socket : open) {
                 socket.close();

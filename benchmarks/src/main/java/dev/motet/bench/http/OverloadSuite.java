@@ -1,7 +1,5 @@
 package dev.motet.bench.http;
 
-import java.util.DoubleSummaryStatistics;
-import java.util.Comparator;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.motet.bench.Jvms;
@@ -18,6 +16,8 @@ import java.net.InetAddress;
 import java.net.Socket;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -99,13 +99,16 @@ public final class OverloadSuite implements Suite {
             offer(server.port(), 2_000 / WORK_MILLIS);
             server.pin("0");
             List<Round> rounds = new ArrayList<>();
-for (int round = Integer.getInteger("bench.rounds", 5); round > 0; round--) { rounds.add(round(server)); }
-rounds.sort(Comparator.comparingDouble(round -> round.goodPerSecond / round.peak));
-Round median = rounds.get(rounds.size() / 2);
-List<Answer> answers = median.answers;
-List<Answer> good = answers.stream().filter(answer -> answer.status == 200).toList();
-String work = "offered twice its capacity";
-report.ratio(work, "good answers/s", median.goodPerSecond, "its peak", median.peak, Target.atLeast(0.9));
+            for (int round = Integer.getInteger("bench.rounds", 5); round > 0; round--) {
+                rounds.add(round(server));
+            }
+            rounds.sort(Comparator.comparingDouble(round -> round.goodPerSecond / round.peak));
+            Round median = rounds.get(rounds.size() / 2);
+            List<Answer> answers = median.answers;
+            List<Answer> good =
+                    answers.stream().filter(answer -> answer.status == 200).toList();
+            String work = "offered twice its capacity";
+            report.ratio(work, "good answers/s", median.goodPerSecond, "its peak", median.peak, Target.atLeast(0.9));
             report.figure(
                     work + ", as that begins",
                     "ms at worst",
@@ -127,16 +130,20 @@ report.ratio(work, "good answers/s", median.goodPerSecond, "its peak", median.pe
 
     private record Round(double peak, double goodPerSecond, List<Answer> answers) {}
 
-private static Round round(ServerProcess server) throws Exception {
-// Long enough for the server to stop counting itself as overloaded.
-double peak = new Wrk(16, 1, 6, "/" + WORK_MILLIS, 0).on(server).perSecond();
-List<Answer> answers = offer(server.port(), 2 * peak);
-DoubleSummaryStatistics good = answers.stream().filter(answer -> answer.status == 200).mapToDouble(answer -> answer.dueSeconds + answer.millis / 1e3).summaryStatistics();
-Round round = new Round(peak, good.getCount() / good.getMax(), answers);
-System.err.printf("overload: %.0f good answers/s, and a peak of %.0f%n", round.goodPerSecond, peak);
-return round; }
+    private static Round round(ServerProcess server) throws Exception {
+        // Long enough for the server to stop counting itself as overloaded.
+        double peak = new Wrk(16, 1, 6, "/" + WORK_MILLIS, 0).on(server).perSecond();
+        List<Answer> answers = offer(server.port(), 2 * peak);
+        DoubleSummaryStatistics good = answers.stream()
+                .filter(answer -> answer.status == 200)
+                .mapToDouble(answer -> answer.dueSeconds + answer.millis / 1e3)
+                .summaryStatistics();
+        Round round = new Round(peak, good.getCount() / good.getMax(), answers);
+        System.err.printf("overload: %.0f good answers/s, and a peak of %.0f%n", round.goodPerSecond, peak);
+        return round;
+    }
 
-/** Opens a further connection whenever all are busy, up to {@link #MAX_CONNECTIONS}. */
+    /** Opens a further connection whenever all are busy, up to {@link #MAX_CONNECTIONS}. */
     private static List<Answer> offer(int port, double perSecond) throws Exception {
         Queue<Line> idle = new ConcurrentLinkedQueue<>();
         List<Future<Answer>> calls = new ArrayList<>();
