@@ -20,8 +20,9 @@ public final class Heartbeat {
     private static final Duration DEFAULT_TIMEOUT = Duration.ofSeconds(20);
 
     static {
+        // A full heap could not resolve the classes that run() catches.
         Classes.initialise(OutOfMemoryError.class, IllegalStateException.class);
-    } // a full heap could not resolve the handlers below
+    }
 
     private final SupervisorLink link;
     private final WorkerLoops loops;

@@ -91,12 +91,13 @@ public final class Disk {
             long least = Math.min(size, count - done);
             long most = Math.min(LARGEST_PART, count - done);
             long cached = run(() -> load(file, from, least, most));
-            sender.send(from, Math.max(least, cached), cached > 0);
-            done += Math.max(least, cached);
+            long length = cached > 0 ? cached : least;
+            sender.send(from, length, cached > 0);
+            done += length;
         }
     }
 
-    /** Returns how many bytes are cached. */
+    /** Returns how many bytes are cached: from {@code least} to {@code most}, or 0 if the file cannot be mapped. */
     private static long load(FileChannel file, long position, long least, long most) throws IOException {
         long left = file.size() - position;
         if (left < least) {

@@ -64,8 +64,8 @@ final class RecordMeter extends ChannelInboundHandlerAdapter implements ByteToMe
         context.fireChannelRead(message);
         long waiting = gathered != null && gathered.isReadable() ? gathered.capacity() : 0;
         forget();
-        meter.set(Math.max(
-                handshakeBytes, waiting)); // one read's worth more at most, so the protocol behind is left to refuse
+        // This adds one read's worth at most, so the protocol behind is left to refuse.
+        meter.set(Math.max(handshakeBytes, waiting));
     }
 
     @Override
