@@ -1,12 +1,13 @@
 package dev.motet.http;
 
+import static dev.motet.fiber.Fibers.spin;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.motet.testing.Jvm;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
-import java.net.SocketTimeoutException;
+import java.net.Socket;
 import org.junit.jupiter.api.Test;
 
 /** The JDK starts its pollers once, so each case has a JVM of its own. Only virtual pollers have a master. */
@@ -15,11 +16,11 @@ class StockPollersTest {
         public static void main(String[] args) throws IOException {
             App app = request -> {
                 try (ServerSocket stock = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-                    stock.setSoTimeout(1);
+                    // The child runs only once this fiber waits, so the accept has to go through a poller.
+                    spin(() -> new Socket(stock.getInetAddress(), stock.getLocalPort()).close());
                     stock.accept().close();
-                } catch (SocketTimeoutException waited) {
-                    request.respond("waited");
                 }
+                request.respond("waited");
             };
             try (Server server = Server.builder().listen("127.0.0.1", 0).start(app);
                     RawClient client = new RawClient(server.port(), false)) {
