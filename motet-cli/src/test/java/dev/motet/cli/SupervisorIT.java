@@ -12,7 +12,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -128,14 +127,25 @@ class SupervisorIT {
             }
         }
 
+        /**
+         * Counts neither of two kinds of garbage that outlast a full collection, and that vary by megabytes: the
+         * compiler's zip file systems, which wait for their finalizers, and the dead space that the collector covers
+         * with filler objects so that it need not move what follows.
+         */
         private static long heap(long pid) throws Exception {
             String jcmd =
                     Path.of(System.getProperty("java.home"), "bin", "jcmd").toString();
-            String histogram = Jvm.run(new ProcessBuilder(jcmd, String.valueOf(pid), "GC.class_histogram"))
+            String commands = "GC.run\nGC.run_finalization\nGC.class_histogram";
+            String histogram = Jvm.run(new ProcessBuilder(jcmd, String.valueOf(pid), commands))
                     .output();
-            Matcher total = Pattern.compile("Total +\\d+ +(\\d+)").matcher(histogram);
-            assertThat(total.find()).as(histogram).isTrue();
-            return Long.parseLong(total.group(1));
+            long live = Pattern.compile("(?m)^ *\\d+: +\\d+ +(\\d+) +(\\S+)")
+                    .matcher(histogram)
+                    .results()
+                    .filter(row -> !row.group(2).contains("jdk.internal.vm.Filler"))
+                    .mapToLong(row -> Long.parseLong(row.group(1)))
+                    .sum();
+            assertThat(live).as(histogram).isPositive();
+            return live;
         }
     }
 

@@ -60,8 +60,12 @@ final class SmallServer implements AutoCloseable {
         }
         Files.write(directory.resolve("small.bin"), new byte[60_000]);
         log = directory.resolve("server.log");
-        Stream<String> usual =
-                Stream.of(Jvm.OPENS, "--enable-native-access=ALL-UNNAMED", "-Xmx64m", "-XX:TieredStopAtLevel=1");
+        Stream<String> usual = Stream.of(
+                Jvm.OPENS,
+                "--enable-native-access=ALL-UNNAMED",
+                "-Xmx64m",
+                "-XX:TieredStopAtLevel=1",
+                "-XX:MarkSweepDeadRatio=0"); // or a full collection leaves dead space, which counts as used
         ProcessBuilder command = Jvm.command(
                 SmallServer.class, Stream.concat(usual, Stream.of(flags)).toArray(String[]::new));
         Stream.of(directory, pem.chain(), pem.key())
