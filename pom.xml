@@ -445,6 +445,7 @@
       <id>interop</id>
       <modules>
         <module>interop/drivers</module>
+        <module>interop/simulation</module>
         <module>interop/servlets/spring-mvc</module>
         <module>interop/servlets/spring-boot</module>
         <module>interop/servlets/jersey</module>

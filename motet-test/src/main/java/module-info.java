@@ -2,7 +2,8 @@
 module dev.motet.test {
     requires transitive dev.motet.http;
     requires static transitive org.junit.jupiter.api;
-    requires io.netty.buffer;
+    requires java.instrument;
+ requires io.netty.buffer;
     requires io.netty.codec;
     requires io.netty.codec.http;
     requires io.netty.common;
@@ -10,6 +11,7 @@ module dev.motet.test {
     requires io.netty.transport;
 
     exports dev.motet.test;
+ exports dev.motet.test.hooks to java.instrument;
 
     opens dev.motet.test to
             org.junit.platform.commons;

@@ -34,7 +34,7 @@ public interface Simulator {
     /** The date: the simulation's, or else the system's. */
     static Instant date() {
         Simulator simulator = current();
-        return simulator == null ? Instant.now() : EPOCH.plusNanos(simulator.now());
+        return simulator == null ? Instant.now() : EPOCH.plusNanos(simulator.now() + simulator.clockSkew());
     }
 
     /** {@link #date} in milliseconds since 1970. */
@@ -64,6 +64,9 @@ public interface Simulator {
 
     /** Nanoseconds since the run began. */
     long now();
+
+    /** By how many nanoseconds the date on the caller's machine is ahead. */
+    long clockSkew();
 
     /** The next 64 bits that follow from the seed. */
     long nextLong();

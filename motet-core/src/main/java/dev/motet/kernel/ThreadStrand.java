@@ -1,5 +1,7 @@
 package dev.motet.kernel;
 
+import java.util.concurrent.Executor;
+import java.util.function.Function;
 import dev.motet.fiber.Block;
 import org.jspecify.annotations.Nullable;
 
@@ -19,11 +21,22 @@ public final class ThreadStrand extends Strand {
     }
 
     /** Starts a stand-in for a plain thread, which takes turns on {@code scheduler}. */
-    public static void start(Scheduler scheduler, String name, Runnable task) {
+    public static Strand start(Scheduler scheduler, String name, Runnable task) {
         Strand strand = new ThreadStrand(scheduler);
         strand.prepare(task);
         strand.thread().setName(name);
         strand.launch();
+        return strand;
+    }
+
+    /**
+     * A strand for the unstarted thread that {@code maker} makes with it as its scheduler. Whoever starts that thread
+     * submits the strand.
+     */
+    public static Strand around(Scheduler scheduler, Function<Executor, Thread> maker) {
+        ThreadStrand strand = new ThreadStrand(scheduler);
+        strand.thread = maker.apply(strand);
+        return strand;
     }
 
     /** Runs {@code block} as {@code assignment} on the calling thread, which keeps none of its locks afterwards. */

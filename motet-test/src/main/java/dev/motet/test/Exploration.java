@@ -1,127 +1,147 @@
 package dev.motet.test;
 
-import dev.motet.fiber.Block;
-import dev.motet.test.engine.Fault;
+import dev.motet.test.engine.Recipe;
 import dev.motet.test.engine.Scrutiny;
-import dev.motet.test.engine.Verdict;
+import dev.motet.test.report.TestName;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentNavigableMap;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
-/** A range of seeds, followed by the first again. For one thread at a time. */
+/**
+ * A range of seeds, followed by some of them again to see that they repeat. The <i>runs</i> are numbered from 0, reruns
+ * last. Several carriers may play the seeds at once.
+ */
 final class Exploration {
-    private static final String LOOK_FOR =
-            "Look for state that outlives a run, other threads, the system's clock or random numbers, and the order of a hash set or map.";
-    private static final int BEFORE_PARTING = 10;
+    private static final int SEEDS_PER_RERUN = 100;
+    private static final int MOST_RERUNS = 10;
 
+    private final Settings settings;
+    private final TestName test;
     private final long first;
-    private final long runs;
-    private final long stepLimit;
-    private long done;
-    private @Nullable Trial<?> firstTrial;
+    private final int seeds;
+    private final int reruns;
 
-    Exploration(long first, int seeds, long stepLimit) {
+    /** What {@code -Dmotet.seed} asks for. */
+    private final @Nullable Recipe chosen = chosenRecipe();
+
+    private final AtomicInteger next = new AtomicInteger();
+    private final Map<Integer, Trial> samples = new ConcurrentHashMap<>();
+    private final ConcurrentNavigableMap<Integer, Trial> failures = new ConcurrentSkipListMap<>();
+    private final Set<String> reached = ConcurrentHashMap.newKeySet();
+
+    Exploration(long first, int seeds, Settings settings, TestName test) {
         if (seeds < 1) {
             throw new IllegalArgumentException(seeds + " seeds would test nothing. Ask for 1 or more.");
         }
-        Long only = chosenSeed();
-        this.first = only == null ? first : only;
-        this.runs = only == null ? seeds + 1L : 1;
-        this.stepLimit = stepLimit;
+        settings.checkAgent();
+        this.settings = settings;
+        this.test = test;
+        this.first = first;
+        this.seeds = chosen == null ? seeds : 1;
+        this.reruns = chosen == null ? Math.min(MOST_RERUNS, Math.ceilDiv(seeds, SEEDS_PER_RERUN)) : 0;
     }
 
-    private static @Nullable Long chosenSeed() {
+    private static @Nullable Recipe chosenRecipe() {
         String text = System.getProperty(Simulation.SEED_PROPERTY, "").strip();
         try {
-            return text.isEmpty() ? null : Long.valueOf(text);
-        } catch (NumberFormatException e) {
+            return text.isEmpty() ? null : Recipe.parse(text);
+        } catch (IllegalArgumentException e) {
             throw new IllegalArgumentException(
-                    "-D" + Simulation.SEED_PROPERTY + "=" + text + " is no seed. Give a whole number, such as 42.", e);
+                    "-D" + Simulation.SEED_PROPERTY + "=" + text + " is no seed. Give a whole number, such as 42, or"
+                            + " copy what a failure printed.",
+                    e);
         }
     }
 
     long runs() {
-        return runs;
+        return (long) seeds + reruns;
     }
 
-    boolean hasNext() {
-        return done < runs;
+    boolean isRerun(long run) {
+        return run >= seeds;
     }
 
-    boolean isRepeat(long run) {
-        return run > 0 && run == runs - 1;
+    /** The place in the range of the seed that {@code run} plays. */
+    private int indexOf(long run) {
+        return (int) (isRerun(run) ? (run - seeds) * (seeds / reruns) : run);
     }
 
-    long seedOf(long run) {
-        return isRepeat(run) ? first : first + run;
+    Recipe recipeOf(long run) {
+        return chosen != null ? chosen : Recipe.of(first + indexOf(run));
     }
 
-    /** For a block that can be run at will: a seed that fails is played again, to check it and to place its events. */
-    void runNext(TrialRunner runner, Block<?, ?> block) {
-        long run = done++;
-        Trial<?> trial = play(run, Trial.NONE, runner, block);
-        Verdict verdict = trial.verdict();
-        if (verdict != null && verdict.fault() != Fault.ESCAPE && runs > 1) {
-            Trial<?> second = trial.again();
-            runner.play(second);
-            Verdict confirmed = second.verdict();
-            if (confirmed != null && second.simulator.fingerprint() == trial.simulator.fingerprint()) {
-                throw second.failure(confirmed, rerunAdvice(trial));
+    private boolean isSampled(int index) {
+        return reruns > 0 && index % (seeds / reruns) == 0 && index / (seeds / reruns) < reruns;
+    }
+
+    /** Plays all runs of a scenario that can be played at will. */
+    void explore(Scenario scenario) {
+        int carriers = settings.parallel ? Math.min(seeds, Runtime.getRuntime().availableProcessors()) : 1;
+        TrialRunner.carry(carriers, runner -> {
+            for (int run; failures.isEmpty() && !runner.isAbandoned() && (run = next.getAndIncrement()) < seeds && run >= 0; ) {
+                Trial trial = play(run, Trial.NONE, runner, scenario);
+                if (trial.verdict() != null) {
+                    failures.put(run, trial);
+                }
             }
-            throw trial.failure(
-                    verdict, "A second run of this seed went differently, so a rerun may pass. " + LOOK_FOR);
-        }
-        check(run, trial);
+        });
+        TrialRunner.carry(1, runner -> {
+            Inquiry inquiry = new Inquiry(runner, test, chosen == null ? scenario : null);
+            if (!failures.isEmpty()) {
+                throw inquiry.explain(failures.firstEntry().getValue());
+            }
+            for (long run = seeds; run < runs() && !runner.isAbandoned(); run++) {
+                judge(run, play(run, Trial.NONE, runner, scenario), inquiry);
+            }
+        });
     }
 
-    /** Plays run number {@code run}, and runs {@code block} no more than that once. */
-    void runOnce(long run, TrialRunner runner, Block<?, ?> block) {
-        check(run, play(run, Trial.LIGHT, runner, block));
+    /** Plays one run of {@code once}. If it fails, an inquiry may play {@code again}. */
+    void exploreRun(long run, Scenario once, @Nullable Scenario again) {
+        TrialRunner.carry(1, runner -> judge(
+                run, play(run, Trial.LIGHT, runner, once), new Inquiry(runner, test, chosen == null ? again : null)));
     }
 
-    private Trial<?> play(long run, Scrutiny usual, TrialRunner runner, Block<?, ?> block) {
-        Scrutiny scrutiny = runs == 1 ? Trial.CHOSEN : run == 0 || isRepeat(run) ? Trial.CLOSE : usual;
-        Trial<?> trial = new Trial<>(seedOf(run), stepLimit, scrutiny, block);
-        runner.play(trial);
-        if (run == 0) {
-            firstTrial = trial;
+    private Trial play(long run, Scrutiny usual, TrialRunner runner, Scenario scenario) {
+        int index = indexOf(run);
+        Scrutiny scrutiny = chosen != null ? Trial.CHOSEN : index == 0 ? Trial.CLOSE : isSampled(index) ? Trial.COMPARED : usual;
+        Trial trial = runner.play(new Trial(recipeOf(run), settings, scrutiny, scenario));
+        reached.addAll(trial.simulator.invariants.reached());
+        if (isSampled(index) && !isRerun(run)) {
+            samples.put(index, trial);
         }
         return trial;
     }
 
-    private void check(long run, Trial<?> trial) {
-        Verdict verdict = trial.verdict();
-        if (verdict != null) {
-            throw trial.failure(verdict, rerunAdvice(trial));
+    private void judge(long run, Trial trial, Inquiry inquiry) {
+        if (trial.verdict() != null) {
+            throw inquiry.explain(trial);
         }
-        if (isRepeat(run)
-                && firstTrial != null
-                && trial.simulator.fingerprint() != firstTrial.simulator.fingerprint()) {
-            throw divergence(firstTrial, trial);
+        Trial sample = isRerun(run) ? samples.remove(indexOf(run)) : null;
+        if (sample != null) {
+            inquiry.compare(sample, trial);
+        }
+        if (isRerun(run) && run == runs() - 1) {
+            checkReached(first, seeds, settings, reached);
         }
     }
 
-    private static String rerunAdvice(Trial<?> trial) {
-        return "Rerun it alone with -D" + Simulation.SEED_PROPERTY + "=" + trial.seed + ".";
-    }
-
-    private static SimulationFailure divergence(Trial<?> first, Trial<?> second) {
-        Verdict verdict = new Verdict(
-                Fault.ESCAPE, "Escape from the simulation: two runs of this seed differed. " + LOOK_FOR, null);
-        List<String> one = first.events();
-        List<String> other = second.events();
-        int common = 0;
-        while (common < Math.min(one.size(), other.size()) && one.get(common).equals(other.get(common))) {
-            common++;
+    static void checkReached(long first, int seeds, Settings settings, Set<String> reached) {
+        List<String> missed = settings.mustReach.stream()
+                .filter(situation -> !reached.contains(situation))
+                
+                .toList();
+        if (!missed.isEmpty()) {
+            throw new SimulationFailure(
+                    first,
+                    (seeds == 1 ? "The seed " + first + " did not reach \"" : "None of " + seeds + " seeds reached \"")
+                            + String.join("\" or \"", missed) + "\", so the test does not show what happens then. Try more"
+                            + " seeds or faults, and see that the code calls Simulation.reached with the same words.");
         }
-        if (!first.keptAllEvents() || !second.keptAllEvents() || one.equals(other)) {
-            return second.failure(verdict, "Simulation.trace gives runs to compare.", List.of());
-        }
-        String parting =
-                "Where they part, the first has\n" + lineOf(one, common) + "\nand the second\n" + lineOf(other, common);
-        return second.failure(verdict, parting, one.subList(Math.max(0, common - BEFORE_PARTING), common));
-    }
-
-    private static String lineOf(List<String> events, int index) {
-        return index < events.size() ? events.get(index) : "     no more events";
     }
 }

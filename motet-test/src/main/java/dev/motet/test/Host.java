@@ -57,8 +57,19 @@ public final class Host {
     }
 
     /**
-     * Kills the host's program, as {@code kill -9} would: its fibers stop where they are, its connections are reset, and
-     * new ones are refused. Their {@code finally} blocks run only after the simulation has been decided, and so does the
+     * Its disk.
+     *
+     * @throws IllegalStateException without the agent, when files are real
+     */
+    public SimulatedDisk disk() {
+        Settings.requireAgent("A simulated disk");
+        return new SimulatedDisk(node);
+    }
+
+    /**
+     * Kills the host's program, as a loss of power would: its fibers and threads stop where they are, its connections are
+     * reset, new ones are refused, and its {@link #disk} loses or tears what was not forced.
+     * Their {@code finally} blocks run only after the simulation has been decided, and so does the
      * rest of a caller that crashes its own host. Does nothing if the host is down.
      *
      * @throws IllegalStateException for the host {@code main}
@@ -69,7 +80,7 @@ public final class Host {
 
     /**
      * Crashes the host if it is up, and runs its program again from the top. Objects that the program has captured stay
-     * as they are, and so play the part of its disk.
+     * as they are, and so do static fields unless the simulation is {@linkplain Simulation#isolated isolated}.
      *
      * @throws IllegalStateException for the host {@code main}
      */

@@ -1,5 +1,8 @@
 package dev.motet.test;
 
+import dev.motet.test.faults.Storm;
+import java.util.List;
+
 import dev.motet.fiber.Action;
 import dev.motet.internal.Durations;
 import dev.motet.test.net.Boot;
@@ -8,7 +11,8 @@ import java.time.Duration;
 import java.util.Objects;
 
 /**
- * The network of a {@link Simulation}, which Motet's sockets, resolver and HTTP server use in place of the real one. The
+ * The network of a {@link Simulation}, which Motet's sockets, resolver and HTTP server use in place of the real one, and
+ * under the agent the JDK's too. The
  * seed decides how long each packet takes and where each write is split.
  *
  * {@snippet :
@@ -19,7 +23,8 @@ import java.util.Objects;
  * network.partition(Host.current(), store);
  * }
  *
- * <p>Only for the fibers of its simulation; elsewhere its methods throw {@link IllegalStateException}. None of them waits.
+ * <p>Only for the fibers of its simulation; elsewhere its methods throw {@link IllegalStateException}. Only {@link
+ * #awaitCalm} waits.
  */
 public final class SimulatedNetwork {
     private final Fabric fabric;
@@ -85,10 +90,23 @@ public final class SimulatedNetwork {
      * @throws IllegalArgumentException if they are one host
      */
     public void partition(Host one, Host other) {
+        partition(one, other, true);
+    }
+
+    /**
+     * Like {@link #partition}, but what {@code to} sends still arrives.
+     *
+     * @throws IllegalArgumentException if they are one host
+     */
+    public void partitionOneWay(Host from, Host to) {
+        partition(from, to, false);
+    }
+
+    private void partition(Host one, Host other, boolean bothWays) {
         if (one.equals(other)) {
             throw new IllegalArgumentException(one + " cannot be cut off from itself. Pass two hosts.");
         }
-        fabric.own().partition(one.in(fabric), other.in(fabric));
+        fabric.own().partition(one.in(fabric), other.in(fabric), bothWays);
     }
 
     /** Ends a partition, if there is one. What connections sent meanwhile arrives, in order. */
@@ -99,5 +117,16 @@ public final class SimulatedNetwork {
     /** Breaks every connection between the two. Bytes under way are lost, and both ends get "Connection reset". */
     public void reset(Host one, Host other) {
         fabric.own().reset(one.in(fabric), other.in(fabric));
+    }
+
+    /**
+     * Waits until the seed's {@link Faults} are over, so that what follows can assert recovery. A host that was down has
+     * only just been restarted then.
+     *
+     * @return the hosts other than {@code main} that are free of faults: all, or {@linkplain Faults#calmForMajority most}
+     */
+    public List<Host> awaitCalm() {
+        Storm storm = fabric.own().first().state(Storm.class, () -> new Storm(fabric, Storm.Settings.NONE));
+        return storm.awaitCalm().stream().map(Host::new).toList();
     }
 }

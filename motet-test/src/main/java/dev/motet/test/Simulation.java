@@ -1,5 +1,16 @@
 package dev.motet.test;
 
+import dev.motet.internal.Throwables;
+import dev.motet.test.engine.Event;
+import dev.motet.test.engine.Recipe;
+import dev.motet.test.engine.SimulatedRun;
+import dev.motet.test.engine.Verdict;
+import dev.motet.test.net.Boot;
+import dev.motet.test.report.TestName;
+import java.time.Duration;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Block;
 import dev.motet.test.engine.Scrutiny;
@@ -8,8 +19,9 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs ordinary Motet code on virtual time and a {@link SimulatedNetwork}, with every choice made by a seed. The clock
- * jumps whenever all fibers wait, any wait may switch to any runnable fiber, and the same seed gives the same run.
+ * Runs code on virtual time and a {@link SimulatedNetwork}, with every choice made by a seed. The clock jumps whenever all
+ * fibers wait, any wait may switch to any runnable fiber, and the same seed gives the same run. With this module's jar as
+ * a {@code -javaagent}, the seed also controls the JDK's clocks, randomness, threads, sockets and files.
  *
  * {@snippet :
  * Simulation.withSeed(42).run(() -> sleep(ofDays(30)));       // returns at once
@@ -26,17 +38,23 @@ public final class Simulation {
     static final long DEFAULT_STEP_LIMIT = 1_000_000;
     static final String SEED_PROPERTY = "motet.seed";
 
+    final Settings settings;
     private final long seed;
-    private final long stepLimit;
 
-    private Simulation(long seed, long stepLimit) {
+    private Simulation(long seed, Settings settings) {
         this.seed = seed;
-        this.stepLimit = stepLimit;
+        this.settings = settings;
     }
 
     /** The simulation that {@code seed} decides. */
     public static Simulation withSeed(long seed) {
-        return new Simulation(seed, DEFAULT_STEP_LIMIT);
+        return new Simulation(seed, new Settings());
+    }
+
+    private Simulation with(Consumer<Settings> change) {
+        Settings changed = new Settings(settings);
+        change.accept(changed);
+        return new Simulation(seed, changed);
     }
 
     /**
@@ -49,7 +67,72 @@ public final class Simulation {
         if (steps < 1) {
             throw new IllegalArgumentException("A limit of " + steps + " steps lets nothing run. Pass 1 or more.");
         }
-        return new Simulation(seed, steps);
+        return with(changed -> changed.stepLimit = steps);
+    }
+
+    /**
+     * A copy that takes a run for hung when one step has gone on this long in real time. The default is 20 seconds. Under a
+     * debugger there is no limit.
+     *
+     * @throws IllegalArgumentException unless {@code limit} is above zero
+     */
+    public Simulation hangLimit(Duration limit) {
+        if (!limit.isPositive()) {
+            throw new IllegalArgumentException("A limit of " + limit + " lets nothing run. Pass more than zero.");
+        }
+        return with(changed -> changed.hangLimit = limit);
+    }
+
+    /** A copy in which the seed chooses among these faults. By default there are none but those that the test causes. */
+    public Simulation faults(Faults faults) {
+        return with(changed -> changed.faults = faults.settings);
+    }
+
+    /**
+     * A copy that loads the application's classes anew for each run and for each start of a host, so that they have fresh
+     * static fields. It is much slower, and needs the agent. The block and the hosts' programs may then capture the JDK's
+     * and Motet's objects, which are shared, and immutable objects of their own classes, which are copied.
+     */
+    public Simulation isolated() {
+        return with(changed -> changed.isolated = true);
+    }
+
+    /**
+     * A copy that explores on every core. It still reports the first seed that fails. Unless it is {@link #isolated}, runs
+     * then share static fields, and what the action has captured, at the same time.
+     */
+    public Simulation parallel() {
+        return with(changed -> changed.parallel = true);
+    }
+
+    /** A copy that throws {@link IllegalStateException} if the JVM has no agent, and does not run without it. */
+    public Simulation requireAgent() {
+        return with(changed -> changed.needsAgent = true);
+    }
+
+    /** A copy that fails unless, for each of these as well, some seed calls {@link #reached}. */
+    public Simulation mustReach(String... situations) {
+        List<String> added = List.of(situations);
+        return with(changed -> changed.mustReach.addAll(added));
+    }
+
+    /** Notes that the caller's run has got into {@code situation}; see {@link #mustReach}. Outside one it does nothing. */
+    public static void reached(String situation) {
+        SimulatedRun run = SimulatedRun.current();
+        if (run != null) {
+            run.invariants.noteReached(Objects.requireNonNull(situation, "situation"));
+        }
+    }
+
+    /**
+     * From now on, fails the caller's run as soon as {@code holds} is false or throws. It is asked after every step, on a
+     * simulated thread of its own, until the run ends or the caller's host crashes. It should change nothing.
+     *
+     * @throws IllegalStateException outside a simulation
+     */
+    public static void invariant(String name, BooleanSupplier holds) {
+        Boot.current().node.fabric.simulator.invariants.add(
+                Objects.requireNonNull(name, "name"), Objects.requireNonNull(holds, "holds"));
     }
 
     /**
@@ -59,51 +142,57 @@ public final class Simulation {
      * @throws SimulationFailure for a deadlock, an endless run, an escape, or the failure of a {@link Host}
      * @throws IllegalStateException inside a simulation, or without the JVM flag that {@code Fibers.run} needs
      */
+    @SuppressWarnings({"unchecked", "NullAway"}) // it is what the block returned
     public <T extends @Nullable Object, X extends Exception> T run(Block<T, X> block) throws X {
-        Trial<T> trial = once(Trial.CLOSE, block);
-        trial.throwIfFailed(rerunAdvice());
-        return trial.value();
+        return (T) once(Trial.CLOSE, block).value();
     }
 
     /** Like {@link #run(Block)}, with no result. */
     public <X extends Exception> void run(Action<X> action) throws X {
-        run(action.asBlock());
+        once(Trial.CLOSE, action);
     }
 
     /** Like {@link #run(Action)}, and returns every event, one line each. The wording is for people, and may change. */
     public <X extends Exception> List<String> trace(Action<X> action) throws X {
-        Trial<@Nullable Void> trial = this.<@Nullable Void>once(Trial.EVERYTHING, action.asBlock());
-        trial.throwIfFailed(rerunAdvice());
-        return trial.events();
+        return once(Trial.EVERYTHING, action).simulator.log.upTo(null).stream().map(Event::line).toList();
     }
 
     /**
      * Runs {@code action} for this seed and those after it, {@code seeds} in all, and stops at the first that fails. It
-     * then runs that seed again, or the first if none failed, to check that it repeats; so the action must make all its
-     * state anew. With the system property {@code motet.seed}, it runs only that seed, once.
+     * then runs that seed again many times, to shrink it; or if none failed, a few seeds again, to check that they repeat.
+     * So the action must make all its state anew.
+     * With the system property {@code motet.seed}, it runs only that seed, once.
      *
      * @throws SimulationFailure for the first seed that fails in any way; what the action threw is its cause
      * @throws IllegalArgumentException if {@code seeds} is below 1
      * @throws IllegalStateException as for {@link #run(Block)}
      */
     public void explore(int seeds, Action<?> action) {
-        Exploration exploration = new Exploration(seed, seeds, stepLimit);
-        Block<?, ?> block = action.asBlock();
-        TrialRunner.carry(runner -> {
-            while (exploration.hasNext() && !runner.isAbandoned()) {
-                exploration.runNext(runner, block);
-            }
-        });
+        new Exploration(seed, seeds, settings, TestName.of(new Throwable().getStackTrace()))
+                .explore(Scenario.of(Objects.requireNonNull(action, "action")));
     }
 
-    private <T extends @Nullable Object> Trial<T> once(Scrutiny scrutiny, Block<T, ?> block) {
-        Trial<T> trial = new Trial<>(seed, stepLimit, scrutiny, Objects.requireNonNull(block, "block"));
-        TrialRunner.carry(runner -> runner.play(trial));
+    /** Throws what the block threw as it is, or else the verdict. */
+    private Trial once(Scrutiny scrutiny, Object block) {
+        settings.checkAgent();
+        Trial trial = new Trial(Recipe.of(seed), settings, scrutiny, Scenario.of(Objects.requireNonNull(block, "block")));
+        TrialRunner.carry(1, runner -> runner.play(trial));
+        String advice = "Simulation.withSeed(" + seed + ") repeats it.";
+        Throwable thrown = trial.thrown();
+        if (thrown != null) {
+            Verdict above = new Verdict(Verdict.Kind.ERROR, "It threw the exception above.", thrown);
+            SimulationFailure note = new SimulationFailure(
+                    new Verdict(above.kind(), above.message(), null), trial.report(above, advice, ""), null);
+            note.setStackTrace(new StackTraceElement[0]);
+            thrown.addSuppressed(note);
+            throw Throwables.rethrow(thrown);
+        }
+        Verdict verdict = trial.verdict();
+        if (verdict != null) {
+            throw trial.failure(verdict, advice);
+        }
+        Exploration.checkReached(seed, 1, settings, trial.simulator.invariants.reached());
         return trial;
-    }
-
-    private String rerunAdvice() {
-        return "Simulation.withSeed(" + seed + ") repeats it.";
     }
 
     @Override

@@ -1,5 +1,9 @@
 package dev.motet.test;
 
+import dev.motet.test.agent.Agent;
+import dev.motet.test.report.TestName;
+import java.time.Duration;
+
 import dev.motet.internal.Throwables;
 import java.lang.reflect.Method;
 import java.util.List;
@@ -28,19 +32,31 @@ final class SimulationExtension implements TestTemplateInvocationContextProvider
     public Stream<TestTemplateInvocationContext> provideTestTemplateInvocationContexts(ExtensionContext context) {
         SimulationTest test = AnnotationSupport.findAnnotation(context.getTestMethod(), SimulationTest.class)
                 .orElseThrow();
-        Simulation.withSeed(test.firstSeed()).stepLimit(test.stepLimit()); // refuses a bad limit
-        Exploration exploration = new Exploration(test.firstSeed(), test.seeds(), test.stepLimit());
+        Settings settings = settingsOf(test);
+        TestName name = new TestName(
+                context.getRequiredTestClass().getName(), context.getRequiredTestMethod().getName());
+        Exploration exploration = new Exploration(test.firstSeed(), test.seeds(), settings, name);
         AtomicBoolean failed = new AtomicBoolean();
         return LongStream.range(0, exploration.runs())
                 .takeWhile(_ -> !failed.get())
-                .mapToObj(run -> new Seed(exploration, run, failed));
+                .mapToObj(run -> new Seed(exploration, settings, run, failed));
     }
 
-    private record Seed(Exploration exploration, long run, AtomicBoolean failed)
+    private static Settings settingsOf(SimulationTest test) {
+        Faults faults = Faults.of(test.faults()).lasting(Duration.ofSeconds(test.faultSeconds()));
+        Simulation simulation = Simulation.withSeed(test.firstSeed())
+                .stepLimit(test.stepLimit())
+                .faults(test.calmForMajority() ? faults.calmForMajority() : faults)
+                .mustReach(test.mustReach());
+        simulation = test.isolated() ? simulation.isolated() : simulation;
+        return (test.requireAgent() ? simulation.requireAgent() : simulation).settings;
+    }
+
+    private record Seed(Exploration exploration, Settings settings, long run, AtomicBoolean failed)
             implements TestTemplateInvocationContext, InvocationInterceptor, TestWatcher {
         @Override
         public String getDisplayName(int index) {
-            return "seed " + exploration.seedOf(run) + (exploration.isRepeat(run) ? " again" : "");
+            return "seed " + exploration.recipeOf(run) + (exploration.isRerun(run) ? " again" : "");
         }
 
         @Override
@@ -53,8 +69,19 @@ final class SimulationExtension implements TestTemplateInvocationContextProvider
                 Invocation<@Nullable Void> invocation,
                 ReflectiveInvocationContext<Method> method,
                 ExtensionContext context) {
+            TestMethod again = new TestMethod(
+                    method.getExecutable(), method.getArguments(), context.getRequiredTestInstances().getAllInstances());
+            boolean replays = (Agent.isInstalled() || !settings.faults.kinds().isEmpty()) && again.isPlayable();
+            if (settings.isolated) {
+                if (!replays) {
+                    throw new IllegalStateException("An isolated test runs on an instance that Motet makes. Take the"
+                            + " parameters off its class's constructor and its @BeforeEach and @AfterEach methods.");
+                }
+                invocation.skip();
+            }
             try {
-                TrialRunner.carry(runner -> exploration.runOnce(run, runner, FiberExtension.asBlock(invocation)));
+                Scenario first = settings.isolated ? again : Scenario.of(FiberExtension.asBlock(invocation));
+                exploration.exploreRun(run, first, replays ? again : null);
             } catch (SimulationFailure failure) {
                 throw Throwables.rethrow(
                         failure.getCause() instanceof TestAbortedException assumption ? assumption : failure);

@@ -1,5 +1,10 @@
 package dev.motet.test;
 
+import dev.motet.test.engine.Verdict;
+import dev.motet.test.report.Report;
+import java.nio.file.Path;
+import java.util.Optional;
+
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -12,26 +17,43 @@ public final class SimulationFailure extends AssertionError {
 
     /** How a run can go wrong. */
     public enum Kind {
-        /** The block, or the program of a {@link Host}, threw. */
+        /** The block, the program of a {@link Host}, or a thread with no handler for that, threw. */
         ERROR,
         /** Every fiber was waiting, and no timer was set. */
         DEADLOCK,
         /** The run reached its step limit. */
         STEP_LIMIT,
         /** The run depended on something that its seed does not decide. */
-        ESCAPE
+        ESCAPE,
+        /** An {@linkplain Simulation#invariant invariant} did not hold. */
+        INVARIANT,
+        /** No seed reached a situation that {@linkplain Simulation#mustReach one must}. */
+        UNREACHED,
+        /** One step went on for longer than the {@linkplain Simulation#hangLimit hang limit}. */
+        HANG
     }
 
     private final long seed;
     private final Kind kind;
 
-    SimulationFailure(long seed, Kind kind, String what, String rerun, List<String> events, @Nullable Throwable cause) {
-        super(
-                "Seed " + seed + " failed. " + what + "\n\n" + rerun
-                        + (events.isEmpty() ? "" : "\n\nThe last events:\n" + String.join("\n", events)),
-                cause);
+    private final String[] faults;
+    private final @Nullable String page;
+
+    SimulationFailure(Verdict verdict, Report report, @Nullable Path page) {
+        super(report.text(page), verdict.cause());
+        this.seed = report.seed();
+        this.kind = Kind.valueOf(verdict.kind().name());
+        this.faults = report.faults().stream().map(fault -> fault.line().strip()).toArray(String[]::new);
+        this.page = page == null ? null : page.toString();
+    }
+
+    /** For an exploration, beginning at {@code seed}, that has missed a situation. */
+    SimulationFailure(long seed, String unreached) {
+        super(unreached);
         this.seed = seed;
-        this.kind = kind;
+        this.kind = Kind.UNREACHED;
+        this.faults = new String[0];
+        this.page = null;
     }
 
     /** The seed of the run. */
@@ -42,5 +64,15 @@ public final class SimulationFailure extends AssertionError {
     /** How it went wrong. */
     public Kind kind() {
         return kind;
+    }
+
+    /** The faults that remain after shrinking, and the test's own, a line each. The wording may change. */
+    public List<String> faults() {
+        return List.of(faults);
+    }
+
+    /** The HTML file with a lane for each host, if one was written. */
+    public Optional<Path> page() {
+        return Optional.ofNullable(page).map(Path::of);
     }
 }

@@ -14,6 +14,8 @@ import org.junit.jupiter.api.parallel.ExecutionMode;
  * In place of JUnit's {@code @Test}: runs the method in a {@link Simulation} for each of a range of seeds, as {@link
  * Simulation#explore} does, up to the first that fails. Each seed is a test of its own, with its own instance of the
  * class. {@code @BeforeEach} and {@code @AfterEach} methods run around each, outside the simulation.
+ *
+ * <p>Under the agent, or with faults, a seed that fails is shrunk on further instances, which Motet makes itself.
  */
 @Documented
 @Target({ElementType.METHOD, ElementType.ANNOTATION_TYPE})
@@ -31,4 +33,25 @@ public @interface SimulationTest {
 
     /** As for {@link Simulation#stepLimit}. */
     long stepLimit() default Simulation.DEFAULT_STEP_LIMIT;
+
+    /** The kinds of fault that each seed may choose, as for {@link Faults#of}. */
+    Faults.Kind[] faults() default {};
+
+    /** As for {@link Faults#lasting}. */
+    int faultSeconds() default Faults.DEFAULT_SECONDS;
+
+    /** As for {@link Faults#calmForMajority}. */
+    boolean calmForMajority() default false;
+
+    /** As for {@link Simulation#mustReach}. */
+    String[] mustReach() default {};
+
+    /**
+     * As for {@link Simulation#isolated}. The method then runs on a further instance, of the class as loaded anew, whose
+     * {@code @BeforeEach} and {@code @AfterEach} methods run inside the simulation.
+     */
+    boolean isolated() default false;
+
+    /** As for {@link Simulation#requireAgent}. */
+    boolean requireAgent() default false;
 }

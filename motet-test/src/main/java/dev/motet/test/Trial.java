@@ -1,71 +1,130 @@
 package dev.motet.test;
 
-import dev.motet.effect.Handlers;
-import dev.motet.effect.standard.Randomness;
-import dev.motet.effect.standard.WallClock;
+import dev.motet.fiber.Action;
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fibers;
-import dev.motet.internal.Throwables;
-import dev.motet.test.SimulationFailure.Kind;
-import dev.motet.test.engine.Fault;
+import dev.motet.test.engine.Event;
+import dev.motet.test.engine.Recipe;
 import dev.motet.test.engine.Scrutiny;
 import dev.motet.test.engine.SimulatedRun;
 import dev.motet.test.engine.Verdict;
+import dev.motet.test.faults.Storm;
+import dev.motet.test.isolation.FreshLoader;
+import dev.motet.test.isolation.Transplant;
 import dev.motet.test.net.Fabric;
+import dev.motet.test.report.Report;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** One run of one block with one seed, and how it came out. */
-final class Trial<T extends @Nullable Object> {
+import dev.motet.effect.standard.Randomness;
+import dev.motet.effect.standard.WallClock;
+import dev.motet.effect.Handlers;
+/** One run of a scenario by one recipe, and how it came out. */
+final class Trial {
     /** Far more than a report shows, since that leaves out the clean-up after a failure. */
     private static final int KEPT = 2000;
 
-    private static final int SHOWN = 40;
+    /** For a run that is compared with another, or reported. */
+    private static final int KEPT_FOR_STUDY = 100_000;
+
+    private static final int PLACED_FOR_REPORT = 10_000;
 
     /** For a run that can be played again if it fails. To find an event's place costs more than the step itself. */
-    static final Scrutiny NONE = new Scrutiny(KEPT, 0, 0, false);
+    static final Scrutiny NONE = new Scrutiny(KEPT, 0, 0, false, false);
 
     /** For one of many runs, of which none can be played again. */
-    static final Scrutiny LIGHT = new Scrutiny(KEPT, 0, KEPT, false);
+    static final Scrutiny LIGHT = new Scrutiny(KEPT, 0, KEPT, false, false);
+
+    /** For a run that is played again, to see that it repeats. */
+    static final Scrutiny COMPARED = new Scrutiny(KEPT_FOR_STUDY, 0, 0, false, false);
 
     /** For a single run, and the first of many. */
-    static final Scrutiny CLOSE = new Scrutiny(KEPT, 0, KEPT, true);
+    static final Scrutiny CLOSE = new Scrutiny(KEPT_FOR_STUDY, 0, KEPT, true, false);
 
     /** For a run that somebody has picked out. */
-    static final Scrutiny CHOSEN = new Scrutiny(KEPT, 0, Long.MAX_VALUE, true);
+    static final Scrutiny CHOSEN = new Scrutiny(KEPT_FOR_STUDY, 0, Long.MAX_VALUE, true, false);
 
-    static final Scrutiny EVERYTHING = new Scrutiny(Integer.MAX_VALUE, 0, Long.MAX_VALUE, true);
+    static final Scrutiny EVERYTHING = new Scrutiny(Integer.MAX_VALUE, 0, Long.MAX_VALUE, true, false);
+    static final Scrutiny SWITCHES = new Scrutiny(KEPT, 0, 0, false, true);
 
     private static final Handlers STANDARD = WallClock.system().and(Randomness.system());
 
-    final long seed;
+    final Recipe recipe;
     final SimulatedRun simulator;
-    private final long stepLimit;
-    private final Block<T, ?> block;
-    private @Nullable T value;
+    final Settings settings;
+    private final Scenario scenario;
+    private @Nullable FreshLoader loader;
+    private @Nullable Object value;
     private @Nullable Throwable thrown;
     private @Nullable Verdict verdict;
 
-    Trial(long seed, long stepLimit, Scrutiny scrutiny, Block<T, ?> block) {
-        this.seed = seed;
-        this.simulator = new SimulatedRun(seed, stepLimit, scrutiny);
-        this.stepLimit = stepLimit;
-        this.block = block;
+    Trial(Recipe recipe, Settings settings, Scrutiny scrutiny, Scenario scenario) {
+        this.recipe = recipe;
+        this.simulator = new SimulatedRun(recipe, settings.stepLimit, scrutiny, settings.isolated);
+        this.settings = settings;
+        this.scenario = scenario;
+        this.loader = settings.isolated ? FreshLoader.beside(scenario.home()) : null;
+    }
+
+    /** Makes it run as if no seed had come before it in this JVM. */
+    Trial alone() {
+        loader = FreshLoader.beside(scenario.home());
+        return this;
+    }
+
+    /** What finds the places of the last events, when this run is played again. */
+    Scrutiny forReport() {
+        long events = simulator.log.count();
+        return new Scrutiny(KEPT_FOR_STUDY, events - PLACED_FOR_REPORT, Long.MAX_VALUE, true, false);
     }
 
     /** Called on a carrier. */
     void play() {
-        verdict = simulator.run(new Fabric(simulator).first(), () -> {
+        if (settings.isolated) {
+            simulate(() -> withSetUp(() -> scenario.run(loader)));
+            return;
+        }
+        try {
+            withSetUp(() -> {
+                simulate(() -> scenario.run(loader));
+                return null;
+            });
+        } catch (Exception | AssertionError | LinkageError inSetUp) {
+            thrown = thrown == null ? inSetUp : thrown;
+        }
+    }
+
+    private @Nullable Object withSetUp(Block<@Nullable Object, Exception> block) throws Exception {
+        scenario.setUp(loader);
+        try (AutoCloseable _ = scenario::tearDown) {
+            return block.run();
+        }
+    }
+
+    private void simulate(Block<@Nullable Object, Exception> block) {
+        Fabric fabric = new Fabric(simulator, settings.isolated ? Trial::isolate : program -> program);
+        fabric.first().state(Storm.class, () -> new Storm(fabric, settings.faults)).plan();
+        verdict = simulator.run(fabric.first(), () -> {
+            if (loader != null) {
+                Thread.currentThread().setContextClassLoader(loader);
+            }
             try {
-                value = STANDARD.<T, Exception>run(() -> Fibers.run(this::runBlock));
+                value = STANDARD.<@Nullable Object, Exception>run(
+                        () -> Fibers.<@Nullable Object, Exception>run(() -> noteFailureOf(block)));
             } catch (Throwable e) {
                 thrown = e;
             }
         });
     }
 
-    private T runBlock() throws Exception {
+    private static Action<?> isolate(Action<?> program) {
+        FreshLoader own = FreshLoader.beside(program.getClass());
+        Thread.currentThread().setContextClassLoader(own);
+        return (Action<?>) Transplant.of(program, own);
+    }
+
+    private @Nullable Object noteFailureOf(Block<@Nullable Object, Exception> block) throws Exception {
         try {
             return block.run();
         } catch (Throwable e) {
@@ -76,24 +135,15 @@ final class Trial<T extends @Nullable Object> {
         }
     }
 
-    /** A trial like this one, which has been played, that finds the places of the last events. */
-    Trial<T> again() {
-        long events = simulator.eventCount();
-        return new Trial<>(seed, stepLimit, new Scrutiny(KEPT, events - KEPT, events, true), block);
-    }
-
-    @SuppressWarnings("NullAway") // it is what the block returned
-    T value() {
+    @Nullable
+    Object value() {
         return value;
     }
 
-    /** Those that were kept. */
-    List<String> events() {
-        return simulator.events(Integer.MAX_VALUE, null);
-    }
-
-    boolean keptAllEvents() {
-        return simulator.eventCount() <= KEPT;
+    /** What the block threw, unless the run had failed in another way before that. */
+    @Nullable
+    Throwable thrown() {
+        return verdict == null ? thrown : null;
     }
 
     /** Null if the run passed. */
@@ -102,29 +152,42 @@ final class Trial<T extends @Nullable Object> {
         if (verdict != null || thrown == null) {
             return verdict;
         }
-        return new Verdict(Fault.ERROR, "It threw " + thrown.toString().strip(), thrown);
+        return new Verdict(Verdict.Kind.ERROR, "It threw " + thrown.toString().strip(), thrown);
     }
 
+    /** Whether both runs failed, in the same way and at the same line. */
+    boolean failsLike(Trial other) {
+        Verdict mine = verdict();
+        Verdict theirs = other.verdict();
+        return mine != null && theirs != null && signatureOf(mine).equals(signatureOf(theirs));
+    }
+
+    private static String signatureOf(Verdict verdict) {
+        Throwable cause = verdict.cause();
+        StackTraceElement frame = cause == null ? null : Event.usersFrame(cause.getStackTrace());
+        return verdict.kind() + (cause == null ? "" : cause.getClass().getName())
+                + (frame == null ? "" : frame.getClassName() + frame.getLineNumber());
+    }
+
+    boolean wentLike(Trial other) {
+        return simulator.log.fingerprint() == other.simulator.log.fingerprint();
+    }
+
+    Report report(Verdict reached, String advice, String command) {
+        List<Event> events = simulator.log.upTo(reached.cause());
+        long last = events.isEmpty() ? 0 : events.getLast().number();
+        return new Report(
+                recipe.seed(),
+                reached.message(),
+                advice,
+                command,
+                simulator.log.faults().stream().filter(fault -> fault.number() <= last).toList(),
+                recipe.switches() == null ? List.of() : events.stream().filter(Event::isSwitch).toList(),
+                events);
+    }
+
+    /** A failure with no page. */
     SimulationFailure failure(Verdict reached, String advice) {
-        return failure(reached, advice, simulator.events(SHOWN, reached.cause()));
-    }
-
-    SimulationFailure failure(Verdict reached, String advice, List<String> events) {
-        return new SimulationFailure(
-                seed, Kind.valueOf(reached.fault().name()), reached.message(), advice, events, reached.cause());
-    }
-
-    /** Throws what the block threw as it is, or else the verdict. */
-    void throwIfFailed(String advice) {
-        if (verdict != null) {
-            throw failure(verdict, advice);
-        }
-        if (thrown != null) {
-            Verdict above = new Verdict(Fault.ERROR, "It threw the exception above.", null);
-            SimulationFailure note = failure(above, advice, simulator.events(SHOWN, thrown));
-            note.setStackTrace(new StackTraceElement[0]);
-            thrown.addSuppressed(note);
-            throw Throwables.rethrow(thrown);
-        }
+        return new SimulationFailure(reached, report(reached, advice, ""), null);
     }
 }

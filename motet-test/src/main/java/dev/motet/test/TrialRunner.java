@@ -1,42 +1,44 @@
 package dev.motet.test;
 
 import dev.motet.fiber.Fibers;
-import dev.motet.fiber.Futures;
-import dev.motet.fiber.Loop;
-import dev.motet.fiber.bridge.Handles;
 import dev.motet.internal.Throwables;
 import dev.motet.internal.VirtualThreads;
 import dev.motet.kernel.Simulator;
-import dev.motet.test.engine.Fault;
+import dev.motet.test.agent.Agent;
 import dev.motet.test.engine.Turn;
 import dev.motet.test.engine.Verdict;
-import java.lang.System.Logger.Level;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
+import java.lang.System.Logger.Level;
+import dev.motet.fiber.bridge.Handles;
+import dev.motet.fiber.Futures;
+import dev.motet.fiber.Loop;
 /** A carrier thread for any number of trials, and the caller who waits for it and sees that it is not stuck. */
 final class TrialRunner {
     private static final System.Logger LOG = System.getLogger("dev.motet.test");
     private static final Duration LOOK = Duration.ofMillis(250);
     private static final int STALL_LOOKS = 12;
-    private static final Verdict ABANDONED = new Verdict(Fault.ERROR, "The caller was cancelled.", null);
+    private static final Verdict ABANDONED = new Verdict(Verdict.Kind.ERROR, "The caller was cancelled.", null);
 
-    private final CompletableFuture<Optional<Throwable>> ended = new CompletableFuture<>();
-    private volatile @Nullable Trial<?> playing;
+    private volatile @Nullable Trial playing;
     private volatile boolean abandoned;
 
     // Touched only by the caller: the step that it last saw under way, and how many more times it has seen that.
-    private @Nullable Trial<?> seenTrial;
+    private @Nullable Trial seenTrial;
     private @Nullable Turn seenTurn;
     private int looks;
 
     private TrialRunner() {}
 
-    /** Runs {@code work} on a new carrier, waits for it, and throws what it threw. */
-    static void carry(Consumer<TrialRunner> work) {
+    /** Runs {@code work} on each of {@code carriers} new carriers, waits for them, and throws what the first threw. */
+    static void carry(int carriers, Consumer<TrialRunner> work) {
         if (!Loop.isSupported()) {
             throw new IllegalStateException("A simulation runs fibers one at a time, which " + VirtualThreads.obstacle()
                     + " With Maven, a flag for the tests' JVM goes in Surefire's argLine.");
@@ -45,49 +47,56 @@ final class TrialRunner {
             throw new IllegalStateException("A simulation cannot run inside another. Start it from outside.");
         }
         Fibers.checkpoint();
-        TrialRunner runner = new TrialRunner();
-        // The class loader follows. Carried values do not, as nothing from outside may decide the course of a run.
-        Thread carrier = new Simulator.Carrier(() -> runner.drive(work));
-        carrier.setContextClassLoader(Handles.captureContext().loader);
-        carrier.start();
-        Optional<Throwable> failure = runner.await();
+        List<TrialRunner> runners = Stream.generate(TrialRunner::new).limit(carriers).toList();
+        CompletableFuture<Optional<Throwable>> ended = new CompletableFuture<>();
+        AtomicInteger working = new AtomicInteger(carriers);
+        for (TrialRunner runner : runners) {
+            // The class loader follows. Carried values do not, as nothing from outside may decide the course of a run.
+            Thread carrier = new Simulator.Carrier(() -> {
+                try {
+                    work.accept(runner);
+                    if (working.decrementAndGet() == 0) {
+                        ended.complete(Optional.empty());
+                    }
+                } catch (Throwable e) {
+                    ended.complete(Optional.of(e));
+                }
+            });
+            carrier.setContextClassLoader(Handles.captureContext().loader);
+            carrier.start();
+        }
+        Optional<Throwable> failure = await(runners, ended);
         if (failure.isPresent()) {
+            runners.forEach(TrialRunner::abandon);
             if (failure.get() instanceof SimulationFailure own) {
                 own.fillInStackTrace(); // the caller's frames say which test it was; the carrier's say nothing
             }
             throw Throwables.rethrow(failure.get());
         }
+        Agent.checkHealth();
     }
 
-    private void drive(Consumer<TrialRunner> work) {
+    private static Optional<Throwable> await(List<TrialRunner> runners, CompletableFuture<Optional<Throwable>> ended) {
         try {
-            work.accept(this);
-            ended.complete(Optional.empty());
-        } catch (Throwable e) {
-            ended.complete(Optional.of(e));
-        }
-    }
-
-    private Optional<Throwable> await() {
-        try {
-            while (!waitBriefly()) {
-                SimulationFailure pinned = look();
-                if (pinned != null) {
-                    abandon();
-                    return Optional.of(pinned);
+            while (!waitBriefly(ended)) {
+                for (TrialRunner runner : runners) {
+                    SimulationFailure stuck = runner.look();
+                    if (stuck != null) {
+                        return Optional.of(stuck);
+                    }
                 }
             }
             return ended.join();
         } catch (Throwable cancelled) {
-            abandon();
-            Fibers.shield(this::waitBriefly); // not for ever: a fiber that never waits cannot be stopped
+            runners.forEach(TrialRunner::abandon);
+            Fibers.shield(() -> waitBriefly(ended)); // not for ever: a fiber that never waits cannot be stopped
             throw cancelled;
         }
     }
 
-    /** A step that is only long may be at a debugger's breakpoint, so it is logged and not failed. */
+    /** The watchdog. It counts its looks and not the time, so that a pause of the whole JVM is no hang. */
     private @Nullable SimulationFailure look() {
-        Trial<?> trial = playing;
+        Trial trial = playing;
         Turn turn = trial == null ? null : trial.simulator.turn();
         boolean same = turn != null && seenTurn != null && trial == seenTrial && turn.step() == seenTurn.step();
         boolean pinned = same && turn != null && turn.pinned() && seenTurn != null && seenTurn.pinned();
@@ -98,30 +107,50 @@ final class TrialRunner {
             return null;
         }
         if (pinned) {
-            String what =
+            return stuck(
+                    trial,
+                    Verdict.Kind.ESCAPE,
                     "Escape from the simulation: " + turn.who() + " waits while pinned, as in a class initialiser,"
                             + " so nothing else can run. Move the wait out of there."
-                            + turn.place().get();
-            return trial.failure(new Verdict(Fault.ESCAPE, what, null), "Its thread is abandoned.");
+                            + turn.place().get());
+        }
+        Duration waited = LOOK.multipliedBy(looks);
+        String stall = turn.who() + " has run for over " + waited.toMillis() / 1000.0 + " s without a wait. Nothing else"
+                + " runs meanwhile, and the clock stands still, so a loop that polls must sleep.";
+        if (looks > 0 && waited.compareTo(trial.settings.hangLimit) >= 0 && !isDebugged()) {
+            return stuck(
+                    trial, Verdict.Kind.HANG, "It hangs: " + stall + " If it only computes, raise hangLimit." + turn.place().get());
         }
         if (looks == STALL_LOOKS) {
-            LOG.log(
-                    Level.WARNING,
-                    "Seed " + trial.seed + " is stuck: " + turn.who() + " has run for over "
-                            + LOOK.multipliedBy(STALL_LOOKS).toSeconds() + " s without a wait. Nothing else runs"
-                            + " meanwhile, and the clock stands still, so a loop that polls must sleep."
-                            + turn.place().get());
+            LOG.log(Level.WARNING, "Seed " + trial.recipe.seed() + " is stuck: " + stall + turn.place().get());
         }
         return null;
     }
 
-    private boolean waitBriefly() {
+    /** A long step may be at a breakpoint. */
+    private static boolean isDebugged() {
+        return Stream.concat(
+                        Stream.of(ProcessHandle.current().info().arguments().orElse(new String[0])),
+                        Stream.ofNullable(System.getenv("JAVA_TOOL_OPTIONS")))
+                .anyMatch(option -> option.contains("-agentlib:jdwp") || option.contains("-Xrunjdwp"));
+    }
+
+    /** A run that hangs while it is unwound may have failed before, and that comes first. */
+    private static SimulationFailure stuck(Trial trial, Verdict.Kind kind, String what) {
+        Verdict earlier = trial.simulator.verdict();
+        String advice = "Its thread is abandoned. Rerun it with -D" + Simulation.SEED_PROPERTY + "=" + trial.recipe + ".";
+        return earlier == null
+                ? trial.failure(new Verdict(kind, what, null), advice)
+                : trial.failure(earlier, "Afterwards: " + what + "\n" + advice);
+    }
+
+    private static boolean waitBriefly(CompletableFuture<Optional<Throwable>> ended) {
         return Fibers.moveOnAfter(LOOK, () -> Futures.await(ended)).isPresent();
     }
 
     private void abandon() {
         abandoned = true;
-        Trial<?> trial = playing;
+        Trial trial = playing;
         if (trial != null) {
             trial.simulator.fail(ABANDONED);
         }
@@ -131,11 +160,12 @@ final class TrialRunner {
         return abandoned;
     }
 
-    /** Called on the carrier. */
-    void play(Trial<?> trial) {
+    /** Called on the carrier. Returns {@code trial}. */
+    Trial play(Trial trial) {
         playing = trial;
         if (!abandoned) {
-            trial.play();
-        }
+ trial.play();
+ }
+ return trial;
     }
 }

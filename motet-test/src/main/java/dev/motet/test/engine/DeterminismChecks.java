@@ -1,14 +1,20 @@
 package dev.motet.test.engine;
 
+import dev.motet.test.agent.Agent;
+import java.util.concurrent.locks.LockSupport;
+
 import dev.motet.kernel.Strand;
 import java.util.Arrays;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Recognises the ways out of a simulation, and says what to do about each. */
+/**
+ * Words the ways out of a simulation, and what to do about each. Without the agent it must also recognise them, which it
+ * does by the stack of a strand that has stopped.
+ */
 final class DeterminismChecks {
     private static final String REAL_CLOCK =
-            "waits on the real clock. Use Fibers.sleep, or a Motet timeout around a wait that has none";
+            "waits on the real clock. Add the agent, or use Fibers.sleep, or a Motet timeout around a wait that has none";
 
     private static final Pattern PARKING =
             Pattern.compile("java\\.lang\\.(VirtualThread|System\\$.*)|java\\.util\\.concurrent\\.locks\\..*");
@@ -20,7 +26,7 @@ final class DeterminismChecks {
         protected Boolean childValue(Boolean parents) {
             SimulatedRun run = SimulatedRun.current();
             if (run != null && !run.isMakingThread() && !isInitialisingClass()) {
-                run.escaped("made a thread, which no seed controls. Use spin or a ThreadPool");
+                run.escaped("made a thread, which no seed controls. Add the agent, or use spin or a ThreadPool");
             }
             return parents;
         }
@@ -63,12 +69,12 @@ final class DeterminismChecks {
         StackTraceElement[] frames = strand.thread().getStackTrace();
         String did;
         if (passesThrough(frames, "sun.nio.ch.")) {
-            did = "waits on a real socket. Use Motet's sockets, which are simulated, or put the call behind an effect";
+            did = "waits on a real socket. Add the agent, or use Motet's sockets, which are simulated";
         } else if (state == Thread.State.TIMED_WAITING
                 || (frames.length > 0 && frames[0].getMethodName().equals("parkNanos"))) {
             did = REAL_CLOCK;
         } else if (state == Thread.State.BLOCKED || (frames.length > 0 && isObjectWait(frames[0]))) {
-            did = "waits on a monitor, and the JVM ends such waits from a thread of its own. Use a Mutex";
+            did = "waits on a monitor, and the JVM ends such waits from a thread of its own. Add the agent, or use a Mutex";
         } else {
             return null;
         }
@@ -102,12 +108,12 @@ final class DeterminismChecks {
     static Verdict wokenFromOutside(Strand strand, String thread) {
         return verdict(
                 strand,
-                "was woken by " + thread + ", which no seed controls. Do that thread's work in a fiber",
+                "was woken by " + thread + ", which no seed controls. " + (Agent.isInstalled() ? "Start that thread, or make its executor, inside the simulation" : "Do that thread's work in a fiber"),
                 strand.thread().getStackTrace());
     }
 
     static Turn turn(long step, Strand strand, Thread carrier) {
-        boolean pinned = carrier.getState() == Thread.State.WAITING && strand.currentWait() != null;
+        boolean pinned = carrier.getState() == Thread.State.WAITING && (strand.currentWait() != null || LockSupport.getBlocker(strand.thread()) instanceof WaitQueue);
         return new Turn(
                 step,
                 pinned,
@@ -121,7 +127,7 @@ final class DeterminismChecks {
 
     private static Verdict verdict(Strand strand, String did, StackTraceElement[] frames) {
         return new Verdict(
-                Fault.ESCAPE,
+                Verdict.Kind.ESCAPE,
                 "Escape from the simulation: " + FiberTree.nameOf(strand) + " " + did + "."
                         + FiberTree.place(frames, ""),
                 null);

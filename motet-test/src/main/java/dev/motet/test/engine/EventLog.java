@@ -1,97 +1,91 @@
 package dev.motet.test.engine;
 
 import dev.motet.kernel.CoroutineStrand;
-import dev.motet.kernel.FiberStrand;
 import dev.motet.kernel.Strand;
 import dev.motet.kernel.Wait;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
-import java.util.regex.Pattern;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** The last events of a simulation. They become text only if somebody asks. */
-final class EventLog {
+/** The last events of a simulation, and all its faults. */
+public final class EventLog {
     private static final int MOST_CAUSES = 8;
-    private static final Pattern NOT_THE_USERS = Pattern.compile(
-            "(java|jdk|sun|io\\.netty|org\\.(assertj|hamcrest|junit|opentest4j))\\..*|dev\\.motet\\.((effect|fiber|http|internal|kernel"
-                    + "|io|supervise|sync|test\\.(engine|net)|trace)\\..*|test\\.(FiberExtension|Trial))");
-
-    /** {@code host} is null for the host of the simulation's own block, and {@code frames} if nobody looked. */
-    @SuppressWarnings("ArrayRecordComponent") // never compared
-    private record Event(
-            long time,
-            @Nullable Object host,
-            String who,
-            String verb,
-            String object,
-            StackTraceElement @Nullable [] frames,
-            @Nullable Throwable failure) {
-        String line() {
-            return String.format(Locale.ROOT, "%6d.%06d s  ", time / 1_000_000_000, time / 1000 % 1_000_000)
-                    + (host == null ? "" : host + "/") + who + " " + verb + object
-                    + place(failure == null ? frames : failure.getStackTrace());
-        }
-    }
+    private static final int MOST_FAULTS = 1000;
 
     private final ArrayDeque<Event> events = new ArrayDeque<>();
+    private final List<Event> faults = new ArrayList<>();
     private final Scrutiny scrutiny;
     private long count;
+    private long fingerprint;
 
     EventLog(Scrutiny scrutiny) {
         this.scrutiny = scrutiny;
     }
 
-    private void add(Event event) {
+    void add(Event event) {
         if (events.size() == scrutiny.eventsKept()) {
-            events.removeFirst();
+            events.removeFirst().cause = null;
         }
+        event.number = count++;
         events.addLast(event);
-        count++;
-    }
-
-    void note(long time, String who, String what) {
-        add(new Event(time, null, who, what, "", null, null));
-    }
-
-    void threw(long time, @Nullable Object host, FiberStrand<?> fiber, Throwable failure) {
-        add(new Event(time, host, fiber.name(), "throws ", failure.getClass().getName(), null, failure));
-    }
-
-    /** Records a turn of a strand of {@code fiber} by how it ended. */
-    void ran(long time, @Nullable Object host, FiberStrand<?> fiber, SimulatedStrand simulated, boolean ended) {
-        Strand strand = simulated.strand;
-        Throwable failure = ended ? fiber.failure() : null;
-        if (failure != null) {
-            threw(time, host, fiber, failure);
-            return;
+        if (event.kind == Event.Kind.FAULT && faults.size() < MOST_FAULTS) {
+            faults.add(event);
         }
+        fingerprint = (fingerprint * 31 + event.strand + event.verb.hashCode()) * 0x9e3779b97f4a7c15L + event.time;
+    }
+
+    /** Whether the next event's place is wanted. */
+    boolean wantsPlace() {
+        return count >= scrutiny.placesFrom() && count < scrutiny.placesTo();
+    }
+
+    /** Records the {@code turn} that a fiber or a stock thread has had by how it ended. */
+    void ran(Event turn, SimulatedStrand simulated, boolean ended) {
+        Strand strand = simulated.strand;
+        turn.strand = simulated.number;
+        turn.isSwitch = simulated.turnBits != 0;
+ turn.hosts = simulated.home.hosts;
+        turn.who = strand.fiber != null ? strand.fiber.name() : FiberTree.nameOf(strand);
+        turn.failure = !ended ? null : strand.fiber != null ? strand.fiber.failure() : simulated.home.uncaught;
         Wait<?> wait = simulated.queued ? null : strand.currentWait();
-        String verb;
-        if (wait != null) {
-            verb = "waits for ";
+        if (turn.failure != null) {
+            turn.verb = "throws ";
+            turn.object = turn.failure.getClass().getName();
+        } else if (wait != null) {
+            turn.verb = "waits for ";
+            turn.object = wait.toString();
         } else if (simulated.queued) {
-            verb = "gives way";
+            turn.verb = Objects.requireNonNullElse(simulated.interruption, "gives way");
         } else if (strand instanceof CoroutineStrand && (ended || strand.waitsForTurn())) {
-            verb = "comes back from a coroutine";
+            turn.verb = "comes back from a coroutine";
         } else {
-            verb = ended ? "ends" : "waits in a stock call";
+            turn.verb = ended ? "ends" : simulated.stockWait();
         }
         // To read the stack of a coroutine that has given way would wake it.
-        boolean looks = count >= scrutiny.placesFrom()
-                && count < scrutiny.placesTo()
-                && (wait != null || simulated.queued || simulated.isInStockCall());
-        StackTraceElement[] frames = looks ? strand.thread().getStackTrace() : null;
-        add(new Event(time, host, fiber.name(), verb, wait == null ? "" : wait.toString(), frames, null));
+        if (wantsPlace() && (wait != null || simulated.queued || simulated.isInStockCall())) {
+            turn.frames = strand.thread().getStackTrace();
+        }
+        add(turn);
     }
 
-    long count() {
+    /** How many there have been, kept or not. */
+    public long count() {
         return count;
     }
 
-    /** Up to {@code most} lines. They stop where {@code failure} was first thrown, since what follows is clean-up. */
-    List<String> lines(int most, @Nullable Throwable failure) {
+    /** A hash of all events. Two runs that differ in it are different runs. */
+    public long fingerprint() {
+        return fingerprint;
+    }
+
+    public List<Event> faults() {
+        return faults;
+    }
+
+    /** Those that were kept, oldest first. They stop where {@code failure} was first thrown, as what follows is clean-up. */
+    public List<Event> upTo(@Nullable Throwable failure) {
         List<Event> before = new ArrayList<>();
         for (Event event : events) {
             before.add(event);
@@ -99,10 +93,7 @@ final class EventLog {
                 break;
             }
         }
-        return before.stream()
-                .skip(Math.max(0, before.size() - most))
-                .map(Event::line)
-                .toList();
+        return before;
     }
 
     @SuppressWarnings("ReferenceEquality")
@@ -112,16 +103,5 @@ final class EventLog {
             link = link.getCause();
         }
         return link == origin;
-    }
-
-    private static String place(StackTraceElement @Nullable [] frames) {
-        for (int i = 0; frames != null && i < frames.length; i++) {
-            StackTraceElement frame = frames[i];
-            if (frame.getLineNumber() > 0
-                    && !NOT_THE_USERS.matcher(frame.getClassName()).matches()) {
-                return " (" + frame.getFileName() + ":" + frame.getLineNumber() + ")";
-            }
-        }
-        return "";
     }
 }

@@ -15,7 +15,7 @@ final class FiberTree {
     private static final int MOST_STRANDS = 200;
     private static final int MOST_FRAMES = 4;
     private static final Pattern KERNEL =
-            Pattern.compile("(java|jdk|sun|dev\\.motet\\.(effect|fiber|internal|kernel|test\\.engine))\\..*");
+            Pattern.compile("(java|jdk|sun|dev\\.motet\\.(effect|fiber|internal|kernel|test\\.(agent|engine|disk|sockets|isolation|hooks)))\\..*");
     private static final Pattern LIBRARY = Pattern.compile("dev\\.motet\\.(http|io|supervise|sync|trace)\\..*");
 
     private final StringBuilder text = new StringBuilder();
@@ -71,7 +71,8 @@ final class FiberTree {
     static String nameOf(Strand strand) {
         FiberStrand<?> fiber = strand.fiber;
         if (fiber == null) {
-            return "thread " + strand.thread().getName();
+            String name = strand.thread().getName();
+            return "thread " + (name.isEmpty() ? "#" + StockThreads.numberOf(strand.thread()) : name);
         }
         return strand instanceof CoroutineStrand ? "a coroutine of " + fiber.name() : fiber.name();
     }

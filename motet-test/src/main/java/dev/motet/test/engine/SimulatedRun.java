@@ -11,102 +11,146 @@ import dev.motet.kernel.Strand;
 import dev.motet.kernel.ThreadStrand;
 import dev.motet.kernel.Timer;
 import dev.motet.kernel.TimerWheel;
-import dev.motet.test.engine.ExternalWakeups.Wakeup;
+import dev.motet.test.agent.Agent;
+import dev.motet.test.agent.Control;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
+import java.util.SequencedCollection;
+import java.util.SequencedMap;
 import java.util.concurrent.Executor;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
+import dev.motet.test.engine.ExternalWakeups.Wakeup;
 /**
- * The engine of a simulation: one carrier that runs the strands of all its loops. In each <i>step</i> the seed picks a
- * runnable strand or the next timer that is due; when there is neither, the clock jumps.
+ * The engine of a simulation: one carrier that runs the strands of all its loops. In each <i>step</i> the {@link RunQueue}
+ * gives a runnable strand or the next timer that is due; when there is neither, the clock jumps.
  *
  * <p>Invariant: while the run has no verdict, nothing has become runnable but by the doing of an earlier step. Other
- * threads touch only {@code wakeups} and the volatile fields.
+ * threads touch only the wake-ups from outside and the volatile fields.
  */
 public final class SimulatedRun implements Simulator {
     /** Steps allowed for unwinding, beyond a few for each strand. What is left then is abandoned. */
-    private static final int UNWINDING_STEPS = 100_000;
+    private static final int UNWINDING_STEPS = 20_000;
 
-    /** How long a strand may wait for a lock, in case the holder is a thread outside, such as another test's. */
-    private static final long LOCK_NANOS = 1_000_000_000;
+    /** How often the threads that are left are interrupted. The last rounds end them at any wait. */
+    private static final int ENDING_ROUNDS = 6;
 
-    /** How long the run waits for a thread outside to give itself away, and how often before the clock jumps. */
-    private static final long OUTSIDER_NANOS = 200_000_000;
+    private static final int GENTLE_ROUNDS = 3;
 
-    private static final int PATIENCE = 2;
+    public final Choices choices;
+    public final EventLog log;
+    public final SetUp setUp;
+ public final HashCodes hashCodes;
+    public final Locks locks = new Locks(this);
+    public final Preemption preemption = new Preemption(this);
+    public final StockThreads threads = new StockThreads(this);
+    public final Invariants invariants = new Invariants(this);
 
-    final SeededDriver driver;
-    final ScheduleBias bias;
+    final RunQueue queue;
     final TimerWheel timers = new TimerWheel();
+    private final Contender dueTimers = new Contender(0);
+    private final Outsiders outsiders;
     private final long stepLimit;
-    private final EventLog log;
+    private final boolean agent = Agent.isInstalled();
 
-    private final Map<Strand, SimulatedStrand> live = new LinkedHashMap<>();
-    private final List<SimulatedStrand> runnable = new ArrayList<>();
-    private final List<SimulatedStrand> frozen = new ArrayList<>();
-    private final Set<Object> halted = new HashSet<>();
-    private final ExternalWakeups wakeups = new ExternalWakeups();
+    private final SequencedMap<Strand, SimulatedStrand> live = new LinkedHashMap<>();
     private final Map<List<Object>, SimulatedPool> pools = new HashMap<>();
 
+    /** The processes that have been paused or halted. */
+    private final List<SimulatedProcess> stopped = new ArrayList<>();
+
+    /** Coroutines that nobody will resume. They are unwound when the run is over. */
+    private final List<SimulatedStrand> dropped = new ArrayList<>();
+
     private @Nullable Thread carrier;
-    private @Nullable Object machine;
-    private @Nullable Object firstMachine;
+    private @Nullable SimulatedProcess process;
+    private @Nullable SimulatedProcess firstProcess;
 
-    /** The last strand, since the clock moved, to begin a wait that may be for a thread outside. */
-    private @Nullable SimulatedStrand suspect;
+    /** The strand whose turn it is. */
+    @Nullable
+    SimulatedStrand stepping;
 
-    private int patience;
+    /** The event to which whatever happens now is put down. */
+    private @Nullable Event cause;
+
+    Control control = Control.CARRIER;
+
+    /** The carrier is reading a strand's stack, and so may be passing on a wake-up that came from outside meanwhile. */
+    boolean looking;
+
+    private volatile long now;
     private volatile @Nullable Strand running;
     private volatile @Nullable Verdict verdict;
     private volatile boolean over;
     private boolean unwinding;
     private boolean makingThread;
 
-    /** The carrier is reading a strand's stack, and so may be passing on a wake-up that came from outside meanwhile. */
-    private boolean looking;
-
+    /** The steps that count towards the limit, and all of them. */
     private long steps;
-    private long fingerprint;
+
+    private long allSteps;
     private int strands;
     private int fibers;
     private int loops;
 
-    public SimulatedRun(long seed, long stepLimit, Scrutiny scrutiny) {
-        this.driver = new SeededDriver(seed);
+    /** @param isolated whether the application's classes are loaded for this run alone */
+    public SimulatedRun(Recipe recipe, long stepLimit, Scrutiny scrutiny, boolean isolated) {
+        this.choices = new Choices(recipe, scrutiny.recordsSwitches());
         this.stepLimit = stepLimit;
         this.log = new EventLog(scrutiny);
-        this.patience = scrutiny.patient() ? PATIENCE : 0;
-        this.bias = new ScheduleBias(driver);
+        this.setUp = new SetUp(this, isolated);
+        this.hashCodes = new HashCodes(this);
+ this.queue = new RunQueue(choices);
+        this.outsiders = new Outsiders(this, scrutiny.patient());
     }
 
-    static @Nullable SimulatedRun current() {
+    public static @Nullable SimulatedRun current() {
         return (SimulatedRun) Simulator.current();
     }
 
+    /** For a hook, which is called only inside one. */
+    public static SimulatedRun present() {
+        return Objects.requireNonNull(current());
+    }
+
+    /** The run, over or not, on one of whose loops {@code thread} is. Safe from any thread. */
+    public static @Nullable SimulatedRun of(Thread thread) {
+        return VirtualThreads.schedulerOf(thread) instanceof Strand strand
+                        && strand.thread() == thread
+                        && strand.scheduler instanceof SimulatedScheduler home
+                ? home.run
+                : null;
+    }
+
+    public Control control() {
+        return control;
+    }
+
     /**
-     * Runs {@code root} on a simulated thread of {@code rootMachine} until it ends or the run fails, and then unwinds all
-     * that is left. Called once, on a carrier. Returns null if {@code root} ended.
+     * Runs {@code root} on a simulated thread of {@code first} until it ends or the run fails, and then unwinds all that is
+     * left. Called once, on a carrier. Returns null if {@code root} ended.
      */
-    public @Nullable Verdict run(Object rootMachine, Runnable root) {
+    public @Nullable Verdict run(SimulatedProcess first, Runnable root) {
         Carrier self = (Carrier) Thread.currentThread();
         carrier = self;
-        firstMachine = rootMachine;
+        firstProcess = first;
+        process = first;
         self.simulator = this;
-        DeterminismChecks.watchForThreads();
+        if (!agent) {
+            DeterminismChecks.watchForThreads();
+        }
         try {
-            startThread("simulation", rootMachine, () -> {
+            startThread("simulation", first, () -> {
                 try {
                     root.run();
                 } finally {
                     admitWakeups();
+                    invariants.failIfStuck();
                     unwinding |= verdict == null;
                 }
             });
@@ -117,46 +161,41 @@ public final class SimulatedRun implements Simulator {
         } finally {
             over = true;
             self.simulator = null;
-            wakeups.evict();
+            outsiders.wakeups.evict();
         }
     }
 
     private void play() {
         while (verdict == null && !unwinding) {
             if (steps >= stepLimit) {
-                fail(DeadlockReport.endless(stepLimit, strandsThatAreUp()));
+                fail(new DeadlockReport(this).endless(stepLimit));
             } else if (!advance() && verdict == null) {
-                if (live.values().stream().anyMatch(SimulatedStrand::mayAwaitOutsider)) {
-                    wakeups.await(OUTSIDER_NANOS);
-                    admitWakeups();
-                }
-                fail(DeadlockReport.deadlock(strandsThatAreUp()));
+                outsiders.beforeDeadlock();
+                admitWakeups();
+                fail(new DeadlockReport(this).deadlock());
             }
             admitWakeups();
         }
     }
 
-    private List<SimulatedStrand> strandsThatAreUp() {
-        return live.values().stream()
-                .filter(simulated -> !halted.contains(simulated.home.machine))
-                .toList();
-    }
-
     private void unwind() {
         unwinding = true;
-        halted.clear();
-        runnable.addAll(frozen);
-        long limit = steps + UNWINDING_STEPS + 16L * live.size();
-        for (Strand strand : List.copyOf(live.keySet())) {
-            terminateIfRoot(strand);
+        for (SimulatedProcess each : stopped) {
+            each.stopped.forEach(queue::addPlainly);
         }
-        drain(limit);
+        dropped.forEach(queue::addPlainly);
+        invariants.stop();
+        List.copyOf(live.keySet()).forEach(SimulatedRun::terminateIfRoot);
+        for (int round = 0; round < ENDING_ROUNDS && !live.isEmpty(); round++) {
+            threads.beginEnding(round >= GENTLE_ROUNDS);
+            drain(allSteps + UNWINDING_STEPS + 16L * live.size());
+        }
         for (Strand strand : List.copyOf(live.keySet())) {
             if (strand instanceof PollerStrand) {
                 SimulatedScheduler.of(strand).beginStop();
             }
         }
-        drain(steps + UNWINDING_STEPS);
+        drain(allSteps + UNWINDING_STEPS);
     }
 
     private static void terminateIfRoot(Strand strand) {
@@ -168,92 +207,78 @@ public final class SimulatedRun implements Simulator {
     private void drain(long limit) {
         do {
             admitWakeups();
-        } while (!live.isEmpty() && steps < limit && advance());
+        } while (!live.isEmpty() && allSteps < limit && advance());
     }
 
     /** Takes one step, or moves the clock. False if nothing can ever happen again. */
     private boolean advance() {
         long deadline = timers.nextDeadline();
-        int choices = runnable.size() + (deadline <= driver.now() ? 1 : 0);
-        if (choices == 0) {
-            if (deadline < Durations.LONGEST && patience > 0 && suspect != null && suspect.mayAwaitOutsider()) {
-                patience--;
-                wakeups.await(OUTSIDER_NANOS); // or a timeout would always beat it, and hide it
-            }
-            suspect = null;
-            admitWakeups();
-            if (deadline >= Durations.LONGEST || !runnable.isEmpty()) {
-                return !runnable.isEmpty();
-            }
-            driver.idle(deadline);
-            return true;
+        if (deadline <= now && !dueTimers.queued) {
+            queue.add(dueTimers);
         }
-        int choice = bias.choose(runnable, choices);
-        if (choice == runnable.size()) {
-            Timer timer = timers.pollDue(driver.now());
-            if (timer != null) {
-                steps++;
-                timer.expire();
-            }
-            return true;
-        }
-        SimulatedStrand simulated = runnable.get(choice);
-        runnable.set(choice, runnable.getLast());
-        runnable.removeLast();
-        SimulatedScheduler home = simulated.home;
-        if (!halted.isEmpty() && halted.contains(home.machine)) {
-            frozen.add(simulated);
+        Contender next = queue.poll();
+        if (next instanceof SimulatedStrand simulated) {
+            offerTurn(simulated);
+        } else if (next != null) {
+            dueTimers.queued = false;
+            expireTimer();
         } else {
-            step(simulated, home);
+            if (deadline < Durations.LONGEST) {
+                outsiders.beforeClockJumps();
+            }
+            admitWakeups();
+            if (deadline >= Durations.LONGEST || !queue.isEmpty()) {
+                return !queue.isEmpty();
+            }
+            now = deadline;
         }
         return true;
     }
 
+    private void expireTimer() {
+        Timer timer = timers.pollDue(now);
+        if (timer != null) {
+            steps++;
+            allSteps++;
+            cause = null;
+            timer.expire();
+        }
+    }
+
+    private void offerTurn(SimulatedStrand simulated) {
+        SimulatedScheduler home = simulated.home;
+        if ((home.process.halted || home.process.pauses > 0) && !unwinding) {
+            home.process.stopped.add(simulated);
+        } else if (home.holder != null && home.holder != simulated) {
+            home.heldBack.add(simulated);
+        } else {
+            step(simulated, home);
+        }
+    }
+
     private void step(SimulatedStrand simulated, SimulatedScheduler home) {
         Strand strand = simulated.strand;
-        steps++;
-        simulated.queued = false;
-        machine = home.machine;
+        allSteps++;
+        process = home.process;
         if (unwinding) {
             terminateIfRoot(strand);
-        } else {
-            fingerprint = (fingerprint * 31 + simulated.number) * 0x9e3779b97f4a7c15L + driver.now();
         }
-        strand.budget = (short) bias.budget();
+        boolean logged = !unwinding && (strand.fiber != null || home.face != null);
+        Event turn = logged ? new Event(now, Event.Kind.TURN, simulated.cause) : null;
+        cause = logged ? turn : simulated.cause;
+        strand.budget = (short) queue.budget(simulated.turnBits);
+        simulated.countdown = (int) Math.min(Integer.MAX_VALUE, queue.countdown(simulated.turnBits) + simulated.streak / 64);
+        stepping = simulated;
         running = strand;
         do {
+            simulated.queued = false;
+            control = Control.FULL;
             strand.step();
+            control = Control.CARRIER;
         } while (resumesAtOnce(simulated));
         running = null;
-        boolean ended = strand.thread().getState() == Thread.State.TERMINATED;
-        if (ended) {
-            live.remove(strand);
-            if (strand instanceof PollerStrand) {
-                home.pollerEnded();
-            }
-        }
-        if (!unwinding) {
-            looking = true;
-            examine(simulated, ended);
-            looking = false;
-        }
-    }
-
-    private void examine(SimulatedStrand simulated, boolean ended) {
-        if (!ended && simulated.mayAwaitOutsider()) {
-            suspect = simulated;
-        }
-        Verdict escape = ended ? null : DeterminismChecks.afterTurn(simulated);
-        if (escape != null) {
-            fail(escape);
-        }
-        if (simulated.strand.fiber != null) {
-            log.ran(driver.now(), otherHost(), simulated.strand.fiber, simulated, ended);
-        }
-    }
-
-    private @Nullable Object otherHost() {
-        return machine == firstMachine ? null : machine;
+        stepping = null;
+        afterTurn(simulated, home, turn);
     }
 
     /** Whether a strand that has just given way goes on in the same step. Nothing else has run, so no seed can tell. */
@@ -263,41 +288,75 @@ public final class SimulatedRun implements Simulator {
             simulated.home.resume(polling);
             return true;
         }
-        if (strand.currentWait() != null
-                || strand.waitsForTurn()
-                || !strand.thread().isAlive()) {
-            return false;
+        return strand.currentWait() == null
+                && !strand.waitsForTurn()
+                && simulated.interruption == null
+                && strand.thread().isAlive()
+                && outsiders.waitOutLock(simulated);
+    }
+
+    private void afterTurn(SimulatedStrand simulated, SimulatedScheduler home, @Nullable Event turn) {
+        Strand strand = simulated.strand;
+        boolean ended = strand.thread().getState() == Thread.State.TERMINATED;
+        if (ended) {
+            live.remove(strand);
+            if (strand instanceof PollerStrand) {
+                home.pollerEnded();
+            }
         }
-        if (!simulated.queued && strand.thread().getState() == Thread.State.RUNNABLE) {
-            wakeups.await(LOCK_NANOS); // it has been woken already, and word of that is on its way
+        if (!unwinding) {
+            looking = true;
+            if (!ended) {
+                outsiders.afterTurn(simulated);
+            }
+            if (turn != null) {
+                log.ran(turn, simulated, ended);
+                simulated.lastEvent = turn;
+            }
+            looking = false;
         }
-        looking = true;
-        boolean contends = DeterminismChecks.waitsForSharedLock(strand);
-        looking = false;
-        if (!contends) {
-            return false;
+        requeue(simulated, home);
+        if (agent) {
+            locks.admit(simulated);
         }
-        if (simulated.queued) {
-            simulated.queued = false;
-            wakeups.remove(strand);
-            return runnable.remove(simulated);
+        if (!home.checksInvariants && !unwinding) {
+            invariants.checkSoon();
         }
-        wakeups.await(LOCK_NANOS);
-        return wakeups.remove(strand);
+    }
+
+    /** A strand that can go on at once joins the queue only here, when it is known that its turn is really over. */
+    private void requeue(SimulatedStrand simulated, SimulatedScheduler home) {
+        boolean interrupted = simulated.queued && simulated.interruption != null;
+        if (!home.checksInvariants && !(interrupted && simulated.interruptedFor == 0)) {
+            steps++;
+        }
+        home.holder = interrupted ? simulated : null;
+        if (!interrupted && !home.heldBack.isEmpty()) {
+            home.heldBack.forEach(queue::addPlainly);
+            home.heldBack.clear();
+        }
+        if (!simulated.queued) {
+            simulated.streak = 0;
+            simulated.spunFor = 0;
+        } else if (interrupted && simulated.interruptedFor > 0) {
+            at(now + simulated.interruptedFor, () -> join(simulated));
+        } else {
+            join(simulated);
+        }
     }
 
     private void admitWakeups() {
-        for (Wakeup wakeup; (wakeup = wakeups.poll()) != null; ) {
+        for (Wakeup wakeup; (wakeup = outsiders.wakeups.poll()) != null; ) {
             SimulatedStrand simulated = simulated(wakeup.strand(), wakeup.home());
             if (simulated.queued) {
-                continue; // see enqueue
+                continue; // see submit
             }
             if (simulated.strand instanceof CoroutineStrand && simulated.strand.fiber == null && !unwinding) {
-                simulated.queued = true;
-                frozen.add(simulated); // dropped, and found by the garbage collector at a moment of its own
+                simulated.queued = true; // dropped, and found by the garbage collector at a moment of its own
+                dropped.add(simulated);
             } else {
                 fail(DeterminismChecks.wokenFromOutside(simulated.strand, wakeup.thread()));
-                enqueue(simulated);
+                join(simulated);
             }
         }
     }
@@ -306,7 +365,12 @@ public final class SimulatedRun implements Simulator {
 
     @Override
     public Scheduler newScheduler() {
-        return new SimulatedScheduler("simulated-loop-" + ++loops, this, machine());
+        return new SimulatedScheduler(++loops, this, process(), false);
+    }
+
+    /** A loop for one thread. */
+    SimulatedScheduler newLoop(SimulatedProcess on) {
+        return new SimulatedScheduler(++loops, this, on, true);
     }
 
     Thread newThread(Strand strand, Runnable body) {
@@ -326,33 +390,47 @@ public final class SimulatedRun implements Simulator {
         return makingThread;
     }
 
+    /** The JDK submits a runnable thread again whenever its stack is read. That must not change the run. */
     void submit(Strand strand, SimulatedScheduler home) {
-        if (isCurrent() && !looking) {
-            enqueue(simulated(strand, home));
+        if (!isCurrent() || looking) {
+            outsiders.wakeups.add(strand, home);
+            if (over) {
+                outsiders.wakeups.evict();
+            }
             return;
         }
-        wakeups.add(strand, home);
-        if (over) {
-            wakeups.evict();
+        SimulatedStrand simulated = simulated(strand, home);
+        if (simulated == stepping) {
+            simulated.queued = true;
+        } else if (!simulated.queued) {
+            join(simulated);
         }
     }
 
-    /** The JDK submits a runnable thread again whenever its stack is read. That must not change the run. */
-    private void enqueue(SimulatedStrand simulated) {
-        if (!simulated.queued) {
-            simulated.queued = true;
-            runnable.add(simulated);
+    private void join(SimulatedStrand simulated) {
+        simulated.cause = cause != null ? cause : simulated.lastEvent;
+        if (simulated.home.checksInvariants) {
+            queue.addFirst(simulated);
+        } else if (unwinding) {
+            queue.addPlainly(simulated);
+        } else {
+            queue.add(simulated);
         }
     }
 
     private SimulatedStrand simulated(Strand strand, SimulatedScheduler home) {
-        SimulatedStrand simulated = live.get(strand);
+        SimulatedStrand simulated = stepping != null && stepping.strand == strand ? stepping : live.get(strand);
         if (simulated == null) {
-            simulated = new SimulatedStrand(strand, home, strands++, bias.nextIsSlow());
+            simulated = new SimulatedStrand(strand, home, home.checksInvariants ? -1 : ++strands);
             live.put(strand, simulated);
         }
         simulated.home = home;
         return simulated;
+    }
+
+    /** Those that have not ended, oldest first. */
+    SequencedCollection<SimulatedStrand> strands() {
+        return live.sequencedValues();
     }
 
     @Override
@@ -360,12 +438,16 @@ public final class SimulatedRun implements Simulator {
         return pools.computeIfAbsent(List.of(pool, machine()), _ -> new SimulatedPool(this, size));
     }
 
-    boolean isCurrent() {
+    public boolean isCurrent() {
         return VirtualThreads.currentCarrier() == carrier && !over;
     }
 
-    boolean isOver() {
+    public boolean isOver() {
         return over;
+    }
+
+    public boolean isUnwinding() {
+        return unwinding;
     }
 
     @Nullable
@@ -373,74 +455,143 @@ public final class SimulatedRun implements Simulator {
         return running;
     }
 
-    // What libraries and the test module call.
+    // What libraries, hooks and the test module call.
 
     @Override
     public long now() {
-        return driver.now();
+        return now;
+    }
+
+    void skipTime(long nanos) {
+        now = Math.min(Durations.LONGEST, now + Math.min(nanos, Durations.LONGEST));
+    }
+
+    @Override
+    public long clockSkew() {
+        return process().clockSkew();
     }
 
     @Override
     public long nextLong() {
-        return driver.nextLong();
+        return process().data.nextLong();
     }
 
     @Override
     public Object machine() {
-        return Objects.requireNonNull(machine);
+        return process();
+    }
+
+    /** The one that the caller runs in. */
+    public SimulatedProcess process() {
+        return Objects.requireNonNull(process);
+    }
+
+    /** That of the simulation's own block, which lives as long as the run. */
+    public SimulatedProcess firstProcess() {
+        return Objects.requireNonNull(firstProcess);
     }
 
     @Override
     public void startThread(String name, Object on, Runnable task) {
-        ThreadStrand.start(new SimulatedScheduler("simulated-loop-" + ++loops, this, on), name, task);
+        ThreadStrand.start(new SimulatedScheduler(++loops, this, (SimulatedProcess) on, false), name, task);
     }
 
     /** Nothing of {@code target} runs again until the run is over, the caller included. */
-    public void halt(Object target) {
+    public void halt(SimulatedProcess target) {
         if (unwinding) {
             return;
         }
-        halted.add(target);
+        target.halted = true;
+        noteStopped(target);
         for (SimulatedStrand simulated : List.copyOf(live.values())) {
-            if (simulated.home.machine == target && simulated.strand instanceof FiberStrand<?> fiber) {
+            if (simulated.home.process == target && simulated.strand instanceof FiberStrand<?> fiber) {
                 fiber.terminate(); // so that its wait takes no item or permit that others could have
             }
         }
-        if (machine == target) {
+        if (stepping != null && process == target) {
             Strand.current().yieldTurn();
         }
     }
 
-    /** Runs {@code task} on the bare carrier at {@code deadline}. It must not wait. */
-    public void at(long deadline, Runnable task) {
-        timers.arm(
-                new Timer() {
-                    @Override
-                    public void expire() {
-                        task.run();
-                    }
-                },
-                deadline);
+    /** Nothing of {@code target} runs until it is resumed as often. Its clock goes on. */
+    public void pause(SimulatedProcess target) {
+        target.pauses++;
+        noteStopped(target);
     }
 
-    /** Records an event. */
-    public void note(String who, String what) {
-        if (!unwinding) {
-            fingerprint = fingerprint * 31 + what.hashCode();
-            log.note(driver.now(), who, what);
+    public void resume(SimulatedProcess target) {
+        if (--target.pauses == 0 && !target.halted && !unwinding) {
+            target.stopped.forEach(this::join);
+            target.stopped.clear();
+        }
+    }
+
+    private void noteStopped(SimulatedProcess target) {
+        if (!stopped.contains(target)) {
+            stopped.add(target);
+        }
+    }
+
+    /** Runs {@code task} on the bare carrier at {@code deadline}, unless it is cancelled. It must not wait. */
+    public Timer at(long deadline, Runnable task) {
+        Event origin = cause;
+        Timer timer = new Timer() {
+            @Override
+            public void expire() {
+                cause = origin;
+                task.run();
+            }
+        };
+        timers.arm(timer, Math.min(deadline, Durations.LONGEST));
+        return timer;
+    }
+
+    public void cancel(Timer timer) {
+        timers.disarm(timer);
+    }
+
+    /** Records something that the network or a disk did. Two runs may differ in {@code object}, such as a file's name. */
+    public void note(String host, String who, String verb, String object) {
+        record(Event.Kind.NOTE, List.of(host), who, verb, object);
+    }
+
+    /** Records an event that is no turn. */
+    public void record(Event.Kind kind, List<String> hosts, String who, String verb, String object) { if (unwinding) {
+            return;
+        }
+        boolean inTurn = cause != null && stepping != null && cause.kind == Event.Kind.TURN && cause.hosts.isEmpty();
+        Event event = new Event(now, kind, inTurn && cause != null ? cause.cause : cause);
+        event.hosts = hosts;
+        event.who = who;
+        event.verb = verb;
+ event.object = object;
+        if (stepping != null && log.wantsPlace()) {
+            event.frames = new Throwable().getStackTrace();
+        }
+        log.add(event);
+        if (inTurn && cause != null) {
+            cause.cause = event;
+        } else {
+            cause = event;
         }
     }
 
     /** Records that the calling fiber's body has thrown. */
     public void threw(Throwable failure) {
         if (!unwinding) {
-            log.threw(driver.now(), otherHost(), Strand.current().requireFiber("threw"), failure);
+            Event event = new Event(now, Event.Kind.TURN, cause == null ? null : cause.cause);
+            event.hosts = List.of(process().toString());
+            event.who = Strand.current().requireFiber("threw").name();
+            event.verb = "throws ";
+            event.object = failure.getClass().getName();
+            event.failure = failure;
+            log.add(event);
         }
     }
 
     @Override
     public void takeLock(Runnable take, Supplier<@Nullable Strand> holder) {
-        SimulatedStrand simulated = Objects.requireNonNull(live.get(running));
+        SimulatedStrand simulated = Objects.requireNonNull(stepping);
         simulated.holder = holder;
         try {
             take.run();
@@ -461,23 +612,24 @@ public final class SimulatedRun implements Simulator {
         fail(DeterminismChecks.byCaller(did));
     }
 
-    /** The last of the events that were kept, up to the first throw of {@code failure}: oldest first, one line each. */
-    public List<String> events(int most, @Nullable Throwable failure) {
-        return log.lines(most, failure);
+    /** Fails the run as an escape, and returns what the caller then throws. {@code did} ends with the remedy. */
+    public IllegalStateException refusal(String did) {
+        escaped(did);
+        return new IllegalStateException("Code in a simulation " + did + ".");
     }
 
-    public long eventCount() {
-        return log.count();
+    /** The caller has woken a thread outside, other than by giving up a lock. */
+    public void gaveWorkToOutsider() {
+        outsiders.noteGivenWork();
     }
 
-    /** A hash of who ran when. Two runs that differ in it are different runs. */
-    public long fingerprint() {
-        return fingerprint;
-    }
+    public @Nullable Verdict verdict() {
+ return verdict;
+ }
 
-    /** From another thread: what the carrier is doing, or null if it is between steps. */
+/** From another thread: what the carrier is doing, or null if it is between steps. */
     public @Nullable Turn turn() {
-        long step = steps;
+        long step = allSteps;
         Strand strand = running;
         return strand == null ? null : DeterminismChecks.turn(step, strand, Objects.requireNonNull(carrier));
     }

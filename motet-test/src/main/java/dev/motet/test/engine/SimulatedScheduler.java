@@ -1,5 +1,7 @@
 package dev.motet.test.engine;
 
+import java.util.ArrayList;
+
 import dev.motet.kernel.PollerStrand;
 import dev.motet.kernel.Scheduler;
 import dev.motet.kernel.Scope;
@@ -17,16 +19,43 @@ import org.jspecify.annotations.Nullable;
  * <p>Its poller is always told that it may wait for ever, and must do so in a {@link Wait}.
  */
 final class SimulatedScheduler extends Scheduler {
-    final Object machine;
-    private final SimulatedRun run;
+    final SimulatedRun run;
+    final SimulatedProcess process;
+    final int number;
+
+    /** The name of its host, as events take it. */
+    final List<String> hosts;
+
+    /** Whether it was made for one stock thread, or for the thread that checks invariants. */
+    final boolean isForThread;
+
+    boolean checksInvariants;
+
+    /** For a stock thread: what its code takes for the current thread, and what it threw. */
+    @Nullable
+    Thread face;
+
+    @Nullable
+    Throwable uncaught;
+
+    /** The strand that has been stopped where it does not wait, and the others that came up for a turn meanwhile. */
+    @Nullable
+    SimulatedStrand holder;
+
+    final List<SimulatedStrand> heldBack = new ArrayList<>();
+    int queuedStrands;
+
     private @Nullable Wait<@Nullable Void> stopper;
     private boolean stopAsked;
     private boolean stopped;
 
-    SimulatedScheduler(String name, SimulatedRun run, Object machine) {
-        super(name);
+    SimulatedScheduler(int number, SimulatedRun run, SimulatedProcess process, boolean isForThread) {
+        super("simulated-loop-" + number);
+        this.number = number;
         this.run = run;
-        this.machine = machine;
+        this.process = process;
+        this.hosts = List.of(process.toString());
+        this.isForThread = isForThread;
     }
 
     @Override
@@ -36,12 +65,12 @@ final class SimulatedScheduler extends Scheduler {
 
     @Override
     protected void startHelper(Runnable task) {
-        run.startThread("helper", machine, task);
+        run.startThread("helper", process, task);
     }
 
     @Override
     protected int budget() {
-        return run.bias.budget();
+        return run.queue.budget(run.stepping == null ? 0 : run.stepping.turnBits);
     }
 
     @Override
@@ -112,7 +141,7 @@ final class SimulatedScheduler extends Scheduler {
 
     @Override
     public double random() {
-        return run.driver.random();
+        return process.data.nextDouble();
     }
 
     @Override
@@ -122,7 +151,7 @@ final class SimulatedScheduler extends Scheduler {
 
     @Override
     protected void fail(Throwable error) {
-        run.fail(new Verdict(Fault.ERROR, "A fiber could not be ended: " + error, error));
+        run.fail(new Verdict(Verdict.Kind.ERROR, "A fiber could not be ended: " + error, error));
     }
 
     @Override

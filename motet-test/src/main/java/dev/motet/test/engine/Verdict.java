@@ -3,4 +3,15 @@ package dev.motet.test.engine;
 import org.jspecify.annotations.Nullable;
 
 /** What cut a run short, in words. */
-public record Verdict(Fault fault, String message, @Nullable Throwable cause) {}
+public record Verdict(Kind kind, String message, @Nullable Throwable cause) {
+    /** The public failure has kinds of the same names. */
+    public enum Kind {
+        ERROR,
+        DEADLOCK,
+        STEP_LIMIT,
+        ESCAPE,
+        INVARIANT,
+        
+        HANG
+    }
+}

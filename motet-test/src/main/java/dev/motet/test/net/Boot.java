@@ -1,5 +1,9 @@
 package dev.motet.test.net;
 
+import dev.motet.test.engine.SeededRandom;
+import dev.motet.test.engine.SimulatedProcess;
+import java.util.Locale;
+
 import dev.motet.fiber.Fibers;
 import dev.motet.io.internal.dns.DnsResolver;
 import dev.motet.io.internal.dns.SimulatedNames;
@@ -21,19 +25,21 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** One life of a host, from its start to its crash: its sockets, its ports and its resolver. */
-public final class Boot implements Machine, SimulatedNames {
+public final class Boot extends SimulatedProcess implements Machine, SimulatedNames {
     public final Node node;
 
-    /** Open channels, oldest first. */
-    final Set<SimulatedChannel> channels = new LinkedHashSet<>();
+    /** Open sockets, oldest first, and the channels of Netty's that some of them have. */
+    final Set<Endpoint> endpoints = new LinkedHashSet<>();
 
-    final Ports<ListeningChannel> tcp = new Ports<>(this);
-    final Ports<PacketChannel> udp = new Ports<>(this);
+    final Set<SimulatedChannel<?>> channels = new LinkedHashSet<>();
+    final Ports<TcpListener> tcp = new Ports<>(this);
+    final Ports<UdpEndpoint> udp = new Ports<>(this);
     private boolean alive = true;
     private @Nullable DnsResolver resolver;
     private List<InetSocketAddress> resolversServers = List.of();
 
-    Boot(Node node) {
+    Boot(Node node, SeededRandom data) {
+ super(data);
         this.node = node;
     }
 
@@ -52,19 +58,21 @@ public final class Boot implements Machine, SimulatedNames {
 
     void kill() {
         alive = false;
-        List.copyOf(channels).forEach(SimulatedChannel::hostCrashed);
+        endpoints.forEach(Endpoint::hostCrashed);
     }
 
     void resetConnectionsTo(Node other) {
-        for (SimulatedChannel channel : List.copyOf(channels)) {
-            if (channel instanceof StreamChannel stream && stream.leadsTo(other)) {
+        for (Endpoint endpoint : endpoints) {
+ if (endpoint instanceof TcpEndpoint stream && stream.leadsTo(other)) {
                 stream.receiveReset();
             }
         }
     }
 
     @Override
-    public IoHandlerFactory ioHandlers() {
+ public long clockSkew() { return node.clockSkew; }
+
+@Override public IoHandlerFactory ioHandlers() {
         return executor -> new SimulatedIoHandler(this, executor);
     }
 
@@ -90,7 +98,7 @@ public final class Boot implements Machine, SimulatedNames {
 
     @Override
     public Channel newSocket() {
-        return new StreamChannel(this);
+        return new StreamChannel(new TcpEndpoint(this), false);
     }
 
     @Override
@@ -121,13 +129,34 @@ public final class Boot implements Machine, SimulatedNames {
             if (!node.fabric.nameServers.isEmpty() || e instanceof UnknownHostException) {
                 throw e;
             }
-            throw new UnknownHostException("Cannot resolve " + host + ": the simulation has no such host. Start one"
-                    + " with SimulatedNetwork.start.");
+            throw noSuchHost(host);
         }
     }
 
-    @Override
-    public String toString() {
+    /** As the JDK's look-ups must: one that needs no name server does not wait, and so is never cancelled. */
+    public List<InetAddress> lookUp(String host) throws UnknownHostException {
+        String name = host.toLowerCase(Locale.ROOT).replaceFirst("\\.$", "");
+        List<InetAddress> known =
+                name.equals("localhost") ? List.of(Node.ipv4(name, 127 << 24 | 1)) : node.fabric.names.get(name);
+        if (known != null) {
+            return known;
+        }
+        if (node.fabric.nameServers.isEmpty()) {
+            throw noSuchHost(host);
+        }
+        try {
+            return addresses(host);
+        } catch (IOException e) {
+            throw e instanceof UnknownHostException unknown ? unknown : new UnknownHostException(host + ": " + e.getMessage());
+        }
+    }
+
+    private static UnknownHostException noSuchHost(String host) {
+        return new UnknownHostException("Cannot resolve " + host + ": the simulation has no such host. Start one"
+                + " with SimulatedNetwork.start.");
+    }
+
+    @Override public String toString() {
         return node.name;
     }
 }

@@ -1,5 +1,9 @@
 package dev.motet.test.net;
 
+import dev.motet.test.engine.Event;
+import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
+
 import dev.motet.fiber.Action;
 import dev.motet.kernel.Simulator;
 import dev.motet.test.engine.SimulatedRun;
@@ -22,24 +26,31 @@ public final class Fabric {
     private static final Pattern HOST_NAME = Pattern.compile("[a-z][a-z0-9-]{0,62}(\\.[a-z0-9][a-z0-9-]{0,62}){0,7}");
     private static final int DNS_PORT = 53;
 
-    final SimulatedRun simulator;
+    public final SimulatedRun simulator;
+
+/** Gives what a host runs at each start, from the program that it was given. */
+ final UnaryOperator<Action<?>> prepareProgram;
+
     private final Node main;
     private final Map<String, Node> nodes = new LinkedHashMap<>();
-    private final Set<Set<Node>> partitions = new HashSet<>();
+    
+    /** Told whenever a host sends or stores something. */
+    public Consumer<Node> onActivity = _ -> {};
 
-    /** Lanes whose next packet a partition has stopped. */
-    private final Set<Lane> stopped = new LinkedHashSet<>();
+    /** Told when a host's program has called {@code System.exit}. */
+    public Consumer<Node> onExit = _ -> {};
 
     /** Every host's hosts file. */
     final Map<String, List<InetAddress>> names = new HashMap<>();
 
     List<InetSocketAddress> nameServers = List.of();
-    private long leastLatency = 100_000;
-    private long mostLatency = 5_000_000;
-    private double loss;
+    long leastLatency = 100_000;
+    long mostLatency = 5_000_000;
+    double loss;
     private int channels;
 
-    public Fabric(SimulatedRun simulator) {
+    public Fabric(SimulatedRun simulator, UnaryOperator<Action<?>> prepareProgram) {
+ this.prepareProgram = prepareProgram;
         this.simulator = simulator;
         this.main = register("main", null);
     }
@@ -77,15 +88,21 @@ public final class Fabric {
     }
 
     /** The host that {@code from} reaches at {@code address}, if any. */
-    @Nullable
-    Node route(Node from, InetAddress address) {
+    public @Nullable Node route(Node from, InetAddress address) {
         if (address.isLoopbackAddress() || address.isAnyLocalAddress()) {
             return from;
         }
-        return nodes.values().stream()
-                .filter(node -> node.address().equals(address))
-                .findFirst()
-                .orElse(null);
+        for (Node node : nodes.values()) {
+            if (node.address().equals(address)) {
+                return node;
+            }
+        }
+        return null;
+    }
+
+    /** In the order of their starts, with {@code main} first. */
+    public List<Node> nodes() {
+        return List.copyOf(nodes.values());
     }
 
     public void setLatency(long least, long most) {
@@ -101,45 +118,32 @@ public final class Fabric {
         nameServers = List.of(new InetSocketAddress(server.address(), DNS_PORT));
     }
 
-    public void partition(Node one, Node other) {
-        simulator.note("network", "separates " + one.name + " from " + other.name);
-        partitions.add(Set.of(one, other));
+    public void partition(Node one, Node other, boolean bothWays) {
+        fault(one, other, bothWays ? "separates " + one.name + " from " + other.name
+                : "lets nothing pass from " + one.name + " to " + other.name);
+        one.linkTo(other).partitioned = true;
+        other.linkTo(one).partitioned |= bothWays;
     }
 
     public void heal(Node one, Node other) {
-        if (one != other && partitions.remove(Set.of(one, other))) {
-            simulator.note("network", "joins " + one.name + " to " + other.name);
-            List<Lane> waiting = new ArrayList<>(stopped);
-            stopped.clear();
-            waiting.forEach(lane -> simulator.at(arrival(), lane::deliver));
+        List<Link> links = List.of(one.linkTo(other), other.linkTo(one));
+        if (links.stream().anyMatch(link -> link.partitioned)) {
+            simulator.record(
+                    Event.Kind.AFTERMATH, List.of(one.name, other.name), "network", "joins " + one.name + " to " + other.name, "");
+            for (Link link : links) {
+                link.partitioned = false;
+                link.resume();
+            }
         }
     }
 
     public void reset(Node one, Node other) {
-        simulator.note("network", "resets the connections between " + one.name + " and " + other.name);
-        one.boot().resetConnectionsTo(other);
-        other.boot().resetConnectionsTo(one);
+        fault(one, other, "resets the connections between " + one.name + " and " + other.name);
+        one.resetConnectionsWith(other);
     }
 
-    boolean separates(Node one, Node other) {
-        return one != other && partitions.contains(Set.of(one, other));
-    }
-
-    void awaitHealing(Lane lane) {
-        stopped.add(lane);
-    }
-
-    /** When a packet that is sent now arrives. */
-    long arrival() {
-        return simulator.now() + leastLatency + below(mostLatency - leastLatency + 1);
-    }
-
-    boolean losesDatagram() {
-        return (simulator.nextLong() >>> 11) * 0x1.0p-53 < loss;
-    }
-
-    long below(long bound) {
-        return Math.unsignedMultiplyHigh(simulator.nextLong(), bound);
+    private void fault(Node one, Node other, String what) {
+        simulator.record(Event.Kind.FAULT, List.of(one.name, other.name), "network", what, "");
     }
 
     int nextChannelNumber() {

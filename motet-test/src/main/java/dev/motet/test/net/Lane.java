@@ -5,8 +5,7 @@ import java.util.Queue;
 
 /** One direction of a connection. Packets keep their order, and a partition delays them, as retransmission would. */
 final class Lane {
-    final Node to;
-    private final Node from;
+    final Link link;
     private final Queue<Runnable> underWay = new ArrayDeque<>();
     private long lastArrival;
 
@@ -14,23 +13,22 @@ final class Lane {
     private int due;
 
     Lane(Node from, Node to) {
-        this.from = from;
-        this.to = to;
+        this.link = from.linkTo(to);
     }
 
     /** {@code packet} runs on the bare carrier when it arrives. */
     void send(Runnable packet) {
         underWay.add(packet);
-        lastArrival = Math.max(lastArrival, from.fabric.arrival());
-        from.fabric.simulator.at(lastArrival, () -> {
+        lastArrival = Math.max(lastArrival, link.arrival());
+        link.from.fabric.simulator.at(lastArrival, () -> {
             due++;
             deliver();
         });
     }
 
     void deliver() {
-        if (from.fabric.separates(from, to)) {
-            from.fabric.awaitHealing(this);
+        if (link.isCut()) {
+            link.awaitMending(this);
             return;
         }
         for (; due > 0; due--) {

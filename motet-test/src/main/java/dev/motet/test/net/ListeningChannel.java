@@ -1,51 +1,25 @@
 package dev.motet.test.net;
 
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.SocketException;
+
 import io.netty.channel.ChannelOutboundBuffer;
 import io.netty.channel.ChannelPromise;
 import io.netty.channel.ServerChannel;
-import java.io.IOException;
-import java.net.InetSocketAddress;
-import java.net.SocketAddress;
-import java.net.SocketException;
-import java.util.ArrayDeque;
-import java.util.Queue;
-
-/** A simulated TCP socket that listens. Its backlog has no limit. */
-final class ListeningChannel extends SimulatedChannel implements ServerChannel {
-    private final Queue<StreamChannel> backlog = new ArrayDeque<>();
-
+/** A {@link TcpListener} as Netty takes it. */
+final class ListeningChannel extends SimulatedChannel<TcpListener> implements ServerChannel {
     ListeningChannel(Boot boot) {
-        super(boot);
-    }
-
-    @Override
-    protected void doBind(SocketAddress address) throws IOException {
-        local = boot.tcp.bind((InetSocketAddress) address, this);
-    }
-
-    void admit(StreamChannel accepted) {
-        backlog.add(accepted);
-        signal();
+        super(new TcpListener(boot));
     }
 
     @Override
     void serve() {
-        if (readPending && !backlog.isEmpty()) {
+        TcpEndpoint accepted = readPending ? endpoint.accept() : null;
+        if (accepted != null) {
             readPending = false;
-            pipeline().fireChannelRead(backlog.remove()).fireChannelReadComplete();
+            pipeline().fireChannelRead(new StreamChannel(accepted, true)).fireChannelReadComplete();
         }
-    }
-
-    @Override
-    void release() {
-        if (local != null) {
-            boot.tcp.release(local);
-        }
-        for (StreamChannel unaccepted : backlog) {
-            unaccepted.abort();
-            unaccepted.unsafe().closeForcibly();
-        }
-        backlog.clear();
     }
 
     @Override

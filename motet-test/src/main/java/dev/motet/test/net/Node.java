@@ -2,18 +2,20 @@ package dev.motet.test.net;
 
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Fibers;
-import dev.motet.io.internal.flow.Latch;
 import dev.motet.kernel.Strand;
-import dev.motet.test.engine.Fault;
+import dev.motet.io.internal.flow.Latch;
+import dev.motet.test.disk.Disk;
+import dev.motet.test.engine.Event;
 import dev.motet.test.engine.Verdict;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** What a host keeps through crashes: its name, address and program. */
+/** What a host keeps through crashes: its name, address, program, clock and disk. */
 public final class Node {
     public final Fabric fabric;
     public final String name;
@@ -25,15 +27,26 @@ public final class Node {
     /** For each port that someone waits for, what its next binding opens. */
     private final Map<Integer, Latch> awaited = new HashMap<>();
 
+    private final Map<String, Link> links = new HashMap<>();
     private @Nullable Object handlers;
+    private @Nullable ClassLoader loader;
+    private @Nullable Disk disk;
     private Boot boot;
+    private int starts;
+
+    /** By how many nanoseconds its date is ahead. */
+    public long clockSkew;
 
     Node(Fabric fabric, String name, int number, @Nullable Action<?> program) {
         this.fabric = fabric;
         this.name = name;
         this.program = program;
         this.address = ipv4(name, 10 << 24 | number);
-        this.boot = new Boot(this);
+        this.boot = newBoot();
+    }
+
+    private Boot newBoot() {
+        return new Boot(this, fabric.simulator.choices.data("start " + ++starts + " of " + name));
     }
 
     /** An address that has a name, so that printing it asks no real name server. */
@@ -54,6 +67,27 @@ public final class Node {
         return boot;
     }
 
+    public Link linkTo(Node other) {
+        return links.computeIfAbsent(other.name, _ -> new Link(this, other));
+    }
+
+    public void resetConnectionsWith(Node other) {
+        boot.resetConnectionsTo(other);
+        other.boot.resetConnectionsTo(this);
+    }
+
+    public Disk disk() {
+        if (disk == null) {
+            disk = new Disk(fabric.simulator, name, this::noteActivity);
+        }
+        return disk;
+    }
+
+    /** It has sent or stored something. */
+    void noteActivity() {
+        fabric.onActivity.accept(this);
+    }
+
     public void awaitListening(int port) {
         Fibers.checkpoint();
         while (!(boot.isAlive() && (boot.tcp.isBound(port) || boot.udp.isBound(port)))) {
@@ -72,36 +106,73 @@ public final class Node {
     /** Starts the program for the first time, under the caller's handlers. */
     void launch() {
         handlers = Strand.current().handlers;
+        loader = Thread.currentThread().getContextClassLoader();
         fabric.simulator.startThread(name, boot, this::runProgram);
     }
 
     private void runProgram() {
         Strand.current().handlers = handlers;
+        Thread.currentThread().setContextClassLoader(loader);
         try {
-            Fibers.run(Objects.requireNonNull(program));
+            Fibers.run(fabric.prepareProgram.apply(Objects.requireNonNull(program)));
         } catch (Throwable e) {
-            fabric.simulator.fail(new Verdict(Fault.ERROR, "The program of the host " + name + " threw " + e, e));
+            fabric.simulator.fail(
+                    new Verdict(Verdict.Kind.ERROR, "The program of the host " + name + " threw " + e, e));
         }
     }
 
+    public boolean isMain() {
+        return program == null;
+    }
+
+    /** What a test's own call does. */
     public void crash(boolean thenRestart) {
-        if (program == null) {
+        if (isMain()) {
             throw new IllegalStateException("The host main runs the simulation's own block, and cannot crash. Start"
                     + " another host for the code that should.");
         }
         Boot old = boot;
         boolean wasUp = old.isAlive();
         if (wasUp) {
-            fabric.simulator.note(name, "crashes");
-            old.kill();
+            fabric.simulator.record(Event.Kind.FAULT, List.of(name), name, "crashes", "");
+            losePower();
         }
         if (thenRestart) {
-            fabric.simulator.note(name, "restarts");
-            boot = new Boot(this);
-            fabric.simulator.startThread(name, boot, this::runProgram);
+            restart();
         }
         if (wasUp) {
             fabric.simulator.halt(old); // last, since the caller may be running there
         }
+    }
+
+    /** What a fault of the seed's does, on the bare carrier. */
+    public void cutPower() {
+        losePower();
+        fabric.simulator.halt(boot);
+    }
+
+    /** Ends the caller's program, which does not return. The host's cache of its disk stays. */
+    public void exit(int status) {
+        fabric.simulator.note(name, name, "exits with the status " + status, "");
+        boot.kill();
+        if (disk != null) {
+            disk.releaseLocks();
+        }
+        fabric.onExit.accept(this);
+        fabric.simulator.halt(boot);
+    }
+
+    private void losePower() {
+        boot.kill();
+        if (disk != null) {
+            disk.crash();
+        }
+    }
+
+    /** Only for a host that is down. */
+    public void restart() {
+        fabric.simulator.note(name, name, "restarts", "");
+        boot = newBoot();
+        fabric.simulator.startThread(name, boot, this::runProgram);
     }
 }

@@ -23,16 +23,20 @@ final class Ports<C> {
     }
 
     InetSocketAddress bind(InetSocketAddress wanted, C owner) throws BindException {
-        InetAddress address = wanted.getAddress();
-        if (boot.node.fabric.route(boot.node, address) != boot.node) {
-            throw new BindException("Cannot assign requested address");
-        }
+        checkOwn(wanted);
+ InetAddress address = wanted.getAddress();
         int port = wanted.getPort() == 0 ? unused() : wanted.getPort();
         if (bound.putIfAbsent(port, new Binding<>(address, owner)) != null) {
             throw new BindException("Address already in use");
         }
         boot.node.bound(port);
         return new InetSocketAddress(address, port);
+    }
+
+    void checkOwn(InetSocketAddress address) throws BindException {
+        if (boot.node.fabric.route(boot.node, address.getAddress()) != boot.node) {
+            throw new BindException("Cannot assign requested address");
+        }
     }
 
     boolean isBound(int port) {

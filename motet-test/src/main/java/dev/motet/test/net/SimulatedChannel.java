@@ -18,10 +18,10 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the three kinds of simulated socket share. A packet arrives on the bare carrier, where it only changes fields and
- * calls {@link #signal}; {@link #serve} then tells the pipeline, on the reactor's thread.
+ * An {@link Endpoint} as a channel of Netty's. When the endpoint changes, {@link #serve} tells the pipeline, on the
+ * reactor's thread.
  */
-abstract class SimulatedChannel extends AbstractChannel {
+abstract class SimulatedChannel<E extends Endpoint> extends AbstractChannel {
     private static final ChannelMetadata METADATA = new ChannelMetadata(false);
 
     /** The default has locks that real threads share, and takes the buffers of a crashed host for leaks. */
@@ -45,14 +45,7 @@ abstract class SimulatedChannel extends AbstractChannel {
         }
     }
 
-    final Boot boot;
-    final Fabric fabric;
-
-    @Nullable
-    InetSocketAddress local;
-
-    @Nullable
-    InetSocketAddress remote;
+    final E endpoint;
 
     /** The pipeline has asked for a read, and has not had it. */
     boolean readPending;
@@ -75,49 +68,40 @@ abstract class SimulatedChannel extends AbstractChannel {
         }
     };
 
-    private boolean open = true;
+    
     private boolean signalled;
 
-    SimulatedChannel(Boot boot) {
-        super(null, new Id(boot.node.fabric.nextChannelNumber()));
-        this.boot = boot;
-        this.fabric = boot.node.fabric;
+    SimulatedChannel(E endpoint) {
+        super(null, new Id(endpoint.fabric.nextChannelNumber()));
+        this.endpoint = endpoint;
         config.setAllocator(ALLOCATOR);
-        boot.channels.add(this);
+        endpoint.boot.channels.add(this);
+        endpoint.watch(this::signal);
     }
 
     /** Passes on what has arrived. The channel is open and registered. */
     abstract void serve();
 
-    /** Gives up what the socket holds. Called once, when it is closed. */
-    abstract void release();
+    /** Called once, before the endpoint is closed. */
+ void beforeClose() {}
 
     /** Starts to connect, and sees that {@code promise} is completed. */
     abstract void connect(InetSocketAddress target, ChannelPromise promise, Runnable onSuccess) throws IOException;
 
-    /** Nothing of the host will run again, so whatever the world should see of that happens here. */
-    void hostCrashed() {}
+    
 
     final void signal() {
-        if (open && isRegistered() && !signalled && !eventLoop().isShuttingDown()) {
+        if (isOpen() && isRegistered() && !signalled && !eventLoop().isShuttingDown()) {
             signalled = true;
             eventLoop().execute(() -> {
                 signalled = false;
-                if (open) {
-                    serve();
+                if (isOpen()) { serve();
                 }
             });
         }
     }
 
-    final void note(String what) {
-        fabric.simulator.note(boot.node.name + ":" + (local == null ? 0 : local.getPort()), what);
-    }
-
-    /** The address from which this host sends to {@code target}. */
-    final InetSocketAddress sourceFor(InetSocketAddress target, int port) {
-        return new InetSocketAddress(Ports.isLocal(target) ? target.getAddress() : boot.node.address(), port);
-    }
+    
 
     /** Goes on with writes that have been flushed. */
     final void resumeWriting() {
@@ -165,11 +149,16 @@ abstract class SimulatedChannel extends AbstractChannel {
 
     @Override
     protected final void doClose() {
-        if (open) {
-            open = false;
-            boot.channels.remove(this);
-            release();
+        if (isOpen()) {
+            endpoint.boot.channels.remove(this);
+            beforeClose();
+            endpoint.close();
         }
+    }
+
+    @Override
+    protected final void doBind(SocketAddress address) throws IOException {
+        endpoint.bind((InetSocketAddress) address);
     }
 
     @Override
@@ -184,12 +173,12 @@ abstract class SimulatedChannel extends AbstractChannel {
 
     @Override
     protected final @Nullable SocketAddress localAddress0() {
-        return local;
+        return endpoint.local;
     }
 
     @Override
     protected final @Nullable SocketAddress remoteAddress0() {
-        return remote;
+        return endpoint.remote;
     }
 
     @Override
@@ -199,12 +188,12 @@ abstract class SimulatedChannel extends AbstractChannel {
 
     @Override
     public final boolean isOpen() {
-        return open;
+        return endpoint.isOpen();
     }
 
     @Override
     public boolean isActive() {
-        return open && local != null;
+        return isOpen() && endpoint.local != null;
     }
 
     @Override

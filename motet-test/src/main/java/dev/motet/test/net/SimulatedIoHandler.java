@@ -52,7 +52,7 @@ final class SimulatedIoHandler implements IoHandler {
 
     @Override
     public void prepareToDestroy() {
-        for (SimulatedChannel channel : List.copyOf(boot.channels)) {
+        for (SimulatedChannel<?> channel : List.copyOf(boot.channels)) {
             if (channel.isRegistered() && channel.eventLoop() == executor) {
                 channel.unsafe().close(channel.voidPromise());
             }

@@ -1,0 +1,163 @@
+package dev.motet.test.engine;
+
+import dev.motet.internal.VirtualThreads;
+import dev.motet.kernel.Strand;
+import dev.motet.test.agent.JdkInternals;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.locks.AbstractOwnableSynchronizer;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The monitors and the JDK's locks of one run, under the agent. They stay real, so they work in the JDK's own classes too.
+ *
+ * <p>When a monitor is left, the JVM picks a waiter and lists it for the JDK's unblocker thread. A hook makes that thread
+ * report here and do no more, and the run unblocks the waiter itself after the step. The idea is OpenDST's.
+ *
+ * <p>Invariant: between steps, the unblocker has no waiter of this run left to take, unless a thread outside listed it.
+ */
+public final class Locks {
+    /** How many monitors are remembered as ones that this run's own threads contend for. */
+    private static final int MOST_KNOWN = 64;
+
+    private final SimulatedRun run;
+    private final List<SimulatedStrand> waiters = new ArrayList<>();
+
+    /** Waiters that the unblocker has taken. The only field that another thread touches. */
+    private final Queue<Thread> taken = new ConcurrentLinkedQueue<>();
+
+    /** Not a set, as a hash code would be the JVM's pick for an object whose monitor is in use. */
+    private final List<Object> contendedInside = new ArrayList<>();
+
+    Locks(SimulatedRun run) {
+        this.run = run;
+    }
+
+    /** Called by the unblocker, before it clears its mark on {@code waiter}. */
+    public void noteTaken(Thread waiter) {
+        taken.add(waiter);
+    }
+
+    /** Follows every step, and unblocks whoever it let try for a monitor. Returns the first of those. */
+    @Nullable
+    SimulatedStrand admit(@Nullable SimulatedStrand stepped) {
+        if (stepped != null && stepped.onMonitor != JdkInternals.waitsOnMonitor(stepped.strand.thread())) {
+            stepped.onMonitor = !stepped.onMonitor;
+            if (stepped.onMonitor) {
+                waiters.add(stepped);
+            } else {
+                waiters.remove(stepped);
+            }
+        }
+        SimulatedStrand first = null;
+        for (int i = 0; i < waiters.size(); i++) {
+            if (unblockIfPicked(waiters.get(i).strand.thread()) && first == null) {
+                first = waiters.get(i);
+            }
+        }
+        return first;
+    }
+
+    private boolean unblockIfPicked(Thread waiter) {
+        while (JdkInternals.awaitsUnblocker(waiter)) {
+            Thread.yield();
+        }
+        if (taken.isEmpty() || !taken.remove(waiter)) {
+            return false;
+        }
+        JdkInternals.unblock(waiter);
+        return true;
+    }
+
+    /**
+     * If the strand whose turn has just ended wants a monitor that a thread outside holds, waits on the real clock for
+     * that to be free. Nothing else runs meanwhile, so no seed can tell.
+     */
+    void waitOutMonitor(SimulatedStrand simulated, long nanos) {
+        Thread thread = simulated.strand.thread();
+        if (unblockIfPicked(thread) || isHeldInside(JdkInternals.monitorsOf(thread).awaited())) {
+            return;
+        }
+        for (long start = System.nanoTime(); !unblockIfPicked(thread) && System.nanoTime() - start < nanos; ) {
+            LockSupport.parkNanos(20_000);
+        }
+    }
+
+    private boolean isHeldInside(@Nullable Object monitor) {
+        if (monitor == null || containsSame(contendedInside, monitor)) {
+            return monitor != null;
+        }
+        if (holderOf(monitor) == null) {
+            return false;
+        }
+        if (contendedInside.size() == MOST_KNOWN) {
+            contendedInside.removeFirst();
+        }
+        return contendedInside.add(monitor);
+    }
+
+    private @Nullable Strand holderOf(Object monitor) {
+        for (SimulatedStrand other : run.strands().reversed()) {
+            if (other != run.stepping && containsSame(JdkInternals.monitorsOf(other.strand.thread()).held(), monitor)) {
+                return other.strand;
+            }
+        }
+        return null;
+    }
+
+    private static boolean containsSame(List<Object> objects, Object wanted) {
+        for (Object object : objects) {
+            if (object == wanted) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** Whether it has parked for a lock that a thread outside holds, or has just let go of. */
+    boolean wantsLockFromOutside(SimulatedStrand simulated) {
+        if (!(LockSupport.getBlocker(simulated.strand.thread()) instanceof AbstractOwnableSynchronizer lock)
+                || !isLock(lock)) {
+            return false;
+        }
+        Thread owner = JdkInternals.ownerOf(lock);
+        return owner == null
+                ? simulated.queued || lock.getClass().getName().endsWith("ReentrantLock$NonfairSync")
+                : SimulatedRun.of(owner) != run;
+    }
+
+    /** Latches and semaphores are built on the same class. */
+    public static boolean isLock(AbstractOwnableSynchronizer synchronizer) {
+        return synchronizer.getClass().getName().startsWith("java.util.concurrent.locks.Reentrant");
+    }
+
+    /** For a report: which lock or monitor {@code thread} wants, and who has it. */
+    @Nullable
+    String describeWant(Thread thread) {
+        Strand holder = holderAwaitedBy(thread);
+        if (holder == null) {
+            return null;
+        }
+        Object monitor = JdkInternals.waitsOnMonitor(thread) ? JdkInternals.monitorsOf(thread).awaited() : null;
+        String wanted = monitor == null ? "a lock" : "the monitor of a " + monitor.getClass().getName();
+        SimulatedProcess process = SimulatedScheduler.of(holder).process;
+        return wanted + " that is held by " + FiberTree.nameOf(holder)
+                + (process.halted ? ", whose host " + process + " has crashed" : "");
+    }
+
+    /** The strand of a simulation that has the lock or monitor which {@code thread} wants, if any. */
+    @Nullable
+    Strand holderAwaitedBy(Thread thread) {
+        if (thread.getState() == Thread.State.BLOCKED) {
+            Object monitor = JdkInternals.monitorsOf(thread).awaited();
+            return monitor == null ? null : holderOf(monitor);
+        }
+        Thread owner = LockSupport.getBlocker(thread) instanceof AbstractOwnableSynchronizer lock && isLock(lock)
+                ? JdkInternals.ownerOf(lock)
+                : null;
+        return owner != null && SimulatedRun.of(owner) != null ? (Strand) VirtualThreads.schedulerOf(owner) : null;
+    }
+}

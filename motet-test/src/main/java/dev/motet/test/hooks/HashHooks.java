@@ -1,0 +1,71 @@
+package dev.motet.test.hooks;
+
+import dev.motet.test.agent.Hook;
+import dev.motet.test.agent.IdentityHashes;
+import dev.motet.test.engine.StockThreads;
+import org.jspecify.annotations.Nullable;
+
+import static dev.motet.test.agent.Control.INITIALISER;
+import static dev.motet.test.agent.Control.CARRIER;
+import static dev.motet.test.agent.Control.NONE;
+import static dev.motet.test.agent.Hook.Kind.LOCKING;
+import static dev.motet.test.agent.Hook.Kind.HASH;
+import static dev.motet.test.agent.Hook.Kind.READ;
+import static dev.motet.test.agent.Hook.Kind.AFTER;
+import static dev.motet.test.agent.Hook.Kind.BEFORE;
+import static dev.motet.test.agent.Hook.Kind.INSTEAD;
+import static dev.motet.test.engine.SimulatedRun.present;
+/**
+ * Identity hash codes, and with them the order of hash tables. An object gets its code from the seed, the name of its
+ * class, and how many of that class have had one before it; so what the JDK hashes only once moves no other class's.
+ */
+public final class HashHooks {
+    private HashHooks() {}
+
+    @Hook(value = HASH, from = INITIALISER)
+    public static void beforeHash(@Nullable Object object) {
+        if (object != null && !(object instanceof String || object instanceof Integer || object instanceof Long)) {
+            present().hashCodes.provide(object, false);
+        }
+    }
+
+    /** The JVM takes an object's header away when threads contend for it or wait on it, so it gets its code first. */
+    @Hook(value = LOCKING, from = INITIALISER)
+    public static void beforeLocking(@Nullable Object object) {
+        if (object != null) {
+            present().hashCodes.provide(object, true);
+        }
+    }
+
+    /** Enums and classes outlive every run, so theirs follow from their names wherever they are made. */
+    @Hook(value = AFTER, in = "java.lang.Enum", member = "<init>", from = NONE)
+    public static void enumMade(Enum<?> constant, String name, int ordinal) {
+        IdentityHashes.assign(constant, constant.getClass().getName().hashCode() * 31L + name.hashCode());
+    }
+
+    @Hook(value = BEFORE, in = "java.lang.ClassLoader", from = NONE)
+    public static void addClass(ClassLoader loader, Class<?> type) {
+        IdentityHashes.assignByName(type);
+    }
+
+    /** The real one is the thread's id. */
+    @Hook(value = INSTEAD, in = "java.lang.VirtualThread", member = "hashCode", when = "isStock", from = NONE)
+    public static int hashOfThread(Thread thread) {
+        return StockThreads.numberOf(thread);
+    }
+
+    public static boolean isStock(Thread thread) {
+        return StockThreads.numberOf(thread) >= 0;
+    }
+
+    /** Where {@code Set.of} and {@code Map.of} begin to iterate, and in which direction. */
+    @Hook(value = READ, in = "java.util.ImmutableCollections", member = "SALT32L", from = INITIALISER)
+    public static long salt(long real) {
+        return present().hashCodes.salt() >>> Integer.SIZE;
+    }
+
+    @Hook(value = READ, in = "java.util.ImmutableCollections", member = "REVERSE", from = INITIALISER)
+    public static boolean reverse(boolean real) {
+        return (present().hashCodes.salt() & 1) == 0;
+    }
+}

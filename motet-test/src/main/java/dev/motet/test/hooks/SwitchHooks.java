@@ -1,0 +1,84 @@
+package dev.motet.test.hooks;
+
+import dev.motet.test.agent.Hook;
+import dev.motet.test.engine.SimulatedRun;
+import org.jspecify.annotations.Nullable;
+
+import static dev.motet.test.agent.Control.INITIALISER;
+import static dev.motet.test.agent.Control.CARRIER;
+import static dev.motet.test.agent.Control.NONE;
+import static dev.motet.test.agent.Hook.Kind.SET_UP_ENDS;
+import static dev.motet.test.agent.Hook.Kind.SET_UP_BEGINS;
+import static dev.motet.test.agent.Hook.Kind.COLLECTION_CALL;
+import static dev.motet.test.agent.Hook.Kind.SWITCH_POINT;
+import static dev.motet.test.agent.Hook.Kind.CALL;
+import static dev.motet.test.agent.Hook.Kind.BEFORE;
+import static dev.motet.test.agent.Hook.Kind.INSTEAD;
+import static dev.motet.test.engine.SimulatedRun.present;
+/** Where a thread may be switched, and where it must not be. */
+public final class SwitchHooks {
+    private static final ClassValue<Boolean> THREAD_SAFE = new ClassValue<>() {
+        @Override
+        protected Boolean computeValue(Class<?> type) {
+            Class<?> above = type.getSuperclass();
+            return type.getName().matches("java\\.util\\.(concurrent\\..*|Collections\\$(Synchronized.*|SetFromMap)|Vector|Hashtable)")
+                    || (above != null && get(above));
+        }
+    };
+
+    private SwitchHooks() {}
+
+    @Hook(SWITCH_POINT)
+    public static void switchPoint() {
+        present().preemption.switchPoint();
+    }
+
+    /** A concurrent collection is often called through a plain interface. */
+    @Hook(COLLECTION_CALL)
+    public static void beforeCollectionCall(@Nullable Object collection) {
+        if (collection != null && THREAD_SAFE.get(collection.getClass())) {
+            switchPoint();
+        }
+    }
+
+    /** The JDK's own spins are left alone: they are bounded, and their number depends on the real processors. */
+    @Hook(value = CALL, in = "java.lang.Thread", jdkCallers = {})
+    public static void onSpinWait() {
+        present().preemption.spinHint();
+    }
+
+    @Hook(value = CALL, in = "java.lang.Thread", member = "yield", jdkCallers = {})
+    public static void yieldThread() {
+        if (!present().preemption.spinHint()) {
+            Thread.yield();
+        }
+    }
+
+    @Hook(value = SET_UP_BEGINS, from = CARRIER)
+    public static void beginSetUp(String applicationClass) {
+        present().setUp.begin(applicationClass);
+    }
+
+    @Hook(value = SET_UP_ENDS, from = CARRIER)
+    public static void endSetUp() {
+        present().setUp.end();
+    }
+
+    // These two run on the JDK's unblocker thread; see Locks.
+
+    @Hook(value = BEFORE, in = "java.lang.VirtualThread", from = NONE)
+    public static void compareAndSetOnWaitingList(Thread thread, boolean expected, boolean value) {
+        SimulatedRun run = SimulatedRun.of(thread);
+        if (run != null) {
+            run.locks.noteTaken(thread);
+        }
+    }
+
+    @Hook(value = INSTEAD, in = "java.lang.VirtualThread", when = "isLeftToItsRun", from = NONE)
+    public static void unblock(Thread thread) {}
+
+    public static boolean isLeftToItsRun(Thread thread) {
+        SimulatedRun run = SimulatedRun.of(thread);
+        return run != null && !run.isOver() && !run.isCurrent();
+    }
+}

@@ -1,0 +1,205 @@
+package dev.motet.test.hooks;
+
+import dev.motet.test.agent.Hook;
+import dev.motet.test.engine.Locks;
+import dev.motet.test.engine.SimulatedRun;
+import java.util.Objects;
+import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.AbstractOwnableSynchronizer;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+
+import static dev.motet.test.agent.Control.INITIALISER;
+import static dev.motet.test.agent.Control.CARRIER;
+import static dev.motet.test.agent.Control.NONE;
+import static dev.motet.test.agent.Hook.Kind.READ;
+import static dev.motet.test.agent.Hook.Kind.CALL;
+import static dev.motet.test.agent.Hook.Kind.AFTER;
+import static dev.motet.test.agent.Hook.Kind.BEFORE;
+import static dev.motet.test.agent.Hook.Kind.INSTEAD;
+import static dev.motet.test.engine.SimulatedRun.present;
+/** Threads: their starts, the faces of platform threads, their numbers, and their end with the run. See {@link StockThreads}. */
+public final class ThreadHooks {
+    private static final String THREAD = "java.lang.Thread";
+    private static final String VIRTUAL = "java.lang.VirtualThread";
+    private static final String UNSAFE = "jdk.internal.misc.Unsafe";
+
+    private record Numbers(AtomicInteger threads, AtomicInteger pools) {}
+
+    private ThreadHooks() {}
+
+    @Hook(value = INSTEAD, in = "java.lang.ThreadBuilders", when = "inheritsScheduler")
+    public static Thread newVirtualThread(@Nullable Executor scheduler, @Nullable String name, int traits, Runnable task) {
+        return present().threads.newVirtual(name, traits, task);
+    }
+
+    public static boolean inheritsScheduler(@Nullable Executor scheduler) {
+        return scheduler == null;
+    }
+
+    @Hook(value = BEFORE, in = VIRTUAL, member = "start")
+    public static void startVirtual(Thread thread, Object container) {
+        present().threads.starting(thread);
+    }
+
+    @Hook(value = INSTEAD, in = THREAD, member = "start", when = "isTheProgramsOwn")
+    public static void startPlatform(Thread thread) {
+        present().threads.startPlatform(thread, null);
+    }
+
+    @Hook(value = INSTEAD, in = THREAD, member = "start", when = "isTheProgramsOwn")
+    public static void startPlatformIn(Thread thread, Object container) {
+        present().threads.startPlatform(thread, container);
+    }
+
+    /** The JDK's housekeeping, such as a cleaner, serves the garbage collector and outlives the run. */
+    public static boolean isTheProgramsOwn(Thread thread) {
+        return !thread.getClass().getName().startsWith("jdk.internal.misc.");
+    }
+
+    /** The JDK's locks only compare threads and unpark them, for which either will do. */
+    @Hook(
+            value = CALL,
+            in = THREAD,
+            from = CARRIER,
+            jdkCallers = {
+                "java.util.concurrent.ForkJoin",
+                "java.util.concurrent.CompletableFuture",
+                "java.util.concurrent.CountedCompleter",
+                "java.util.concurrent.ThreadPoolExecutor",
+                "java.util.concurrent.ThreadPerTaskExecutor",
+                "java.util.stream.",
+                "jdk.internal.net.",
+                "sun.net.httpserver."
+            })
+    public static Thread currentThread() {
+        return present().threads.current();
+    }
+
+    public static boolean isFace(@Nullable Thread thread) {
+        return thread != null && present().threads.workerOf(thread) != null;
+    }
+
+    private static Thread worker(Thread face) {
+        return Objects.requireNonNull(present().threads.workerOf(face));
+    }
+
+    @Hook(value = INSTEAD, in = THREAD, when = "isFace", from = CARRIER)
+    public static boolean alive(Thread face) {
+        return worker(face).isAlive();
+    }
+
+    @Hook(value = INSTEAD, in = THREAD, when = "isFace", from = CARRIER)
+    public static Thread.State threadState(Thread face) {
+        return worker(face).getState();
+    }
+
+    @Hook(value = INSTEAD, in = THREAD, when = "isFace", from = CARRIER)
+    public static void interrupt(Thread face) {
+        worker(face).interrupt();
+    }
+
+    @Hook(value = INSTEAD, in = THREAD, when = "isFace", from = CARRIER)
+    public static boolean isInterrupted(Thread face) {
+        return worker(face).isInterrupted();
+    }
+
+    @Hook(value = INSTEAD, in = THREAD, when = "isFace", from = CARRIER)
+    public static void join(Thread face, long millis) throws InterruptedException {
+        worker(face).join(millis);
+    }
+
+    @Hook(value = INSTEAD, in = THREAD, when = "isFace", from = CARRIER)
+    public static StackTraceElement[] getStackTrace(Thread face) {
+        return worker(face).getStackTrace();
+    }
+
+    @Hook(value = AFTER, in = THREAD, when = "isFace", from = CARRIER)
+    public static void setName(Thread face, String name) {
+        worker(face).setName(name);
+    }
+
+    @Hook(value = AFTER, in = THREAD, when = "isFace", from = CARRIER)
+    public static void setContextClassLoader(Thread face, @Nullable ClassLoader loader) {
+        worker(face).setContextClassLoader(loader);
+    }
+
+    @Hook(value = INSTEAD, in = "java.util.concurrent.locks.LockSupport", when = "unparksFace", from = CARRIER)
+    public static void unpark(Thread face) {
+        LockSupport.unpark(worker(face));
+    }
+
+    /** Also notices when a thread outside is woken to do some work. */
+    public static boolean unparksFace(@Nullable Thread thread) {
+        if (thread == null || (thread.isVirtual() && SimulatedRun.of(thread) != null)) {
+            return false;
+        }
+        boolean isFace = isFace(thread);
+        if (!isFace && !(LockSupport.getBlocker(thread) instanceof AbstractOwnableSynchronizer lock && Locks.isLock(lock))) {
+            present().gaveWorkToOutsider();
+        }
+        return isFace;
+    }
+
+    /** A fork-join pool parks its threads without {@code LockSupport}, which would hold the carrier. */
+    @Hook(
+            value = CALL,
+            in = UNSAFE,
+            member = "park",
+            jdkCallers = {"java.util.concurrent.ForkJoinPool", "java.util.concurrent.DelayScheduler"})
+    public static void parkPoolThread(Object unsafe, boolean absolute, long time) {
+        present().threads.throwIfEnding();
+        if (absolute) {
+            LockSupport.parkUntil(time);
+        } else if (time == 0) {
+            LockSupport.park();
+        } else {
+            LockSupport.parkNanos(time);
+        }
+    }
+
+    @Hook(
+            value = CALL,
+            in = UNSAFE,
+            member = "unpark",
+            from = CARRIER,
+            jdkCallers = {"java.util.concurrent.ForkJoinPool", "java.util.concurrent.DelayScheduler"})
+    public static void unparkPoolThread(Object unsafe, @Nullable Object thread) {
+        LockSupport.unpark((Thread) thread);
+    }
+
+    @Hook(value = CALL, in = THREAD, jdkCallers = {"java.util.concurrent.ForkJoin", "java.util.concurrent.Exchanger"})
+    public static long threadId(Thread thread) {
+        return present().threads.idOf(thread);
+    }
+
+    @Hook(value = CALL, in = THREAD, jdkCallers = {})
+    public static long getId(Thread thread) {
+        return threadId(thread);
+    }
+
+    private static Numbers numbers() {
+        return present().process().state(Numbers.class, () -> new Numbers(new AtomicInteger(), new AtomicInteger(1)));
+    }
+
+    @Hook(value = INSTEAD, in = THREAD)
+    public static String genThreadName() {
+        return "Thread-" + numbers().threads.getAndIncrement();
+    }
+
+    @Hook(value = READ, in = "java.util.concurrent.Executors$DefaultThreadFactory")
+    public static AtomicInteger poolNumber(AtomicInteger real) {
+        return numbers().pools;
+    }
+
+    @Hook(value = BEFORE, in = "java.lang.InterruptedException", member = "<init>")
+    public static void endAtInterrupt() {
+        present().threads.throwIfEnding();
+    }
+
+    @Hook(value = BEFORE, in = VIRTUAL, member = {"park", "parkNanos"})
+    public static void endAtAnyWait() {
+        present().threads.throwIfInsisting();
+    }
+}

@@ -1,0 +1,72 @@
+package dev.motet.test.net;
+
+import dev.motet.test.engine.SeededRandom;
+import java.util.ArrayList;
+import java.util.List;
+
+/** The way from one host to another, in that direction. */
+public final class Link {
+    final Node from;
+    final Node to;
+    final SeededRandom random;
+
+    /** Whether the test has cut it, and how many of the seed's faults have. */
+    boolean partitioned;
+
+    private int cuts;
+    private long extraLatency;
+
+    /** Lanes whose next packet it has stopped. */
+    private final List<Lane> stopped = new ArrayList<>();
+
+    Link(Node from, Node to) {
+        this.from = from;
+        this.to = to;
+        this.random = from.fabric.simulator.choices.data(from.name + " to " + to.name);
+    }
+
+    boolean isCut() {
+        return partitioned || cuts > 0;
+    }
+
+    public void cut() {
+        cuts++;
+    }
+
+    public void mend() {
+        cuts--;
+        resume();
+    }
+
+    /** Lets what was stopped go on, unless it is still cut. */
+    void resume() {
+        if (!isCut()) {
+            stopped.forEach(lane -> from.fabric.simulator.at(arrival(), lane::deliver));
+            stopped.clear();
+        }
+    }
+
+    void awaitMending(Lane lane) {
+        if (!stopped.contains(lane)) {
+            stopped.add(lane);
+        }
+    }
+
+    /** A negative number takes back as much. */
+    public void addLatency(long nanos) {
+        extraLatency += nanos;
+    }
+
+    /** When a packet that is sent now arrives. */
+    long arrival() {
+        Fabric fabric = from.fabric;
+        return fabric.simulator.now()
+                + extraLatency
+                + fabric.leastLatency
+                + random.below(fabric.mostLatency - fabric.leastLatency + 1);
+    }
+
+    boolean losesDatagram() {
+        return from != to && (random.nextDouble() < from.fabric.loss || isCut());
+    }
+}

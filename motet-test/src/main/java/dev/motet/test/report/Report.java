@@ -1,0 +1,54 @@
+package dev.motet.test.report;
+
+import dev.motet.test.engine.Event;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What is told of one failed run.
+ *
+ * @param advice how it was shrunk and how to repeat it, in sentences
+ * @param command a line for a shell that repeats it, or nothing
+ * @param switches the turns that the seed delayed or cut short, if shrinking has left few
+ * @param events the last events, up to the failure
+ */
+public record Report(
+        long seed, String what, String advice, String command, List<Event> faults, List<Event> switches, List<Event> events) {
+    private static final int MOST_FAULTS = 40;
+    private static final int MOST_CAUSES = 20;
+    private static final int MOST_EVENTS = 40;
+
+    /** The events that led to the last one, each by waking or reaching the next; at most {@code most}, oldest first. */
+    List<Event> chain(int most) {
+        List<Event> chain = new ArrayList<>();
+        for (Event link = events.isEmpty() ? null : events.getLast(); link != null && chain.size() < most; link = link.cause()) {
+            if (!link.hosts().isEmpty()) {
+                chain.add(link);
+            }
+        }
+        return chain.reversed();
+    }
+
+    public String text(@Nullable Path page) {
+        List<Event> chain = chain(MOST_CAUSES);
+        return "Seed " + seed + " failed. " + what + "\n\n" + advice
+                + (command.isEmpty() ? "" : "\n    " + command)
+                + (page == null ? "" : "\nIts page, with a lane for each host: " + page.toUri())
+                + section("The faults", faults, MOST_FAULTS)
+                + section("The turns that had to come late or end early", switches, MOST_EVENTS)
+                + section("How it came about, each event leading to the next", chain.size() > 1 ? chain : List.of(), MOST_CAUSES)
+                + section("The last events", events, MOST_EVENTS);
+    }
+
+    private static String section(String title, List<Event> events, int most) {
+        return events.isEmpty()
+                ? ""
+                : events.stream()
+                        .skip(Math.max(0, events.size() - most))
+                        .map(Event::line)
+                        .collect(Collectors.joining("\n", "\n\n" + title + ":\n", ""));
+    }
+}

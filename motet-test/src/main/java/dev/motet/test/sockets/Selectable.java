@@ -1,0 +1,9 @@
+package dev.motet.test.sockets;
+
+/** A channel that a {@link SimulatedSelector} can watch. */
+interface Selectable {
+    StockSocket<?> stockSocket();
+
+    /** The operations of {@code SelectionKey} that would not have to wait. */
+    int readyOps();
+}
