@@ -280,6 +280,7 @@
             <includes>
               <include>src/*/java/**/*.java</include>
               <include>*.java</include>
+              <include>replicatedlog/*.java</include>
             </includes>
             <palantirJavaFormat>
               <version>2.103.0</version>

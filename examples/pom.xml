@@ -16,7 +16,7 @@
     <maven.install.skip>true</maven.install.skip>
     <documentation.phase>none</documentation.phase>
     <!-- Single files live in the unnamed package, which cannot be marked; "()" is the pattern that matches its name. -->
-    <errorprone.checks>-Xep:DefaultPackage:OFF -Xep:NullAway:ERROR -Xep:RequireExplicitNullMarking:OFF -XepOpt:NullAway:AnnotatedPackages=()</errorprone.checks>
+    <errorprone.checks>-Xep:DefaultPackage:OFF -Xep:NullAway:ERROR -Xep:RequireExplicitNullMarking:OFF -XepOpt:NullAway:AnnotatedPackages=(),replicatedlog</errorprone.checks>
   </properties>
 
   <dependencies>
@@ -49,6 +49,7 @@
         <configuration>
           <includes>
             <include>*.java</include>
+            <include>replicatedlog/*.java</include>
           </includes>
         </configuration>
       </plugin>

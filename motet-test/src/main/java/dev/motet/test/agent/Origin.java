@@ -35,6 +35,9 @@ public enum Origin {
             "java/sql/",
             "javax/",
             "sun/net/",
+"sun/util/",
+"jdk/nio/",
+"jdk/internal/misc/ThreadFlock",
             "sun/security/ssl/",
             "com/sun/net/",
             "com/sun/jndi/",
@@ -42,7 +45,7 @@ public enum Origin {
             "java/lang/VirtualThread",
             "java/lang/ref/ReferenceQueue");
     private static final List<String> JDK_TOOLS = List.of(
-            "java/util/zip/", "java/util/jar/", "java/util/regex/", "javax/lang/", "javax/tools/", "javax/management/");
+             "java/util/regex/", "javax/lang/", "javax/tools/", "javax/management/");
     private static final List<String> JDK_FOUNDATIONS =
             List.of("java/lang/", "jdk/internal/", "sun/invoke/", "sun/instrument/", "com/sun/tools/", "jdk/proxy");
     private static final List<String> TEST_TOOLS = List.of(

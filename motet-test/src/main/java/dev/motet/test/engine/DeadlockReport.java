@@ -54,7 +54,7 @@ final class DeadlockReport {
         if (holder != null) {
             return "a Mutex that is held by " + FiberTree.nameOf(holder);
         }
-        return Agent.isInstalled() ? run.locks.describeWant(simulated.strand.thread()) : null;
+        return Agent.isInstalled() ? run.locks.describeWant(simulated) : null;
     }
 
     private String trees() {

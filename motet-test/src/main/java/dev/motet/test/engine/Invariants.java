@@ -95,7 +95,11 @@ public final class Invariants {
     }
 
     private boolean isStuck(Thread thread) {
-        Strand holder = Agent.isInstalled() ? run.locks.holderAwaitedBy(thread) : null;
+        Strand holder = run.strands().stream()
+                .filter(simulated -> Agent.isInstalled() && simulated.strand.thread() == thread)
+                .findFirst()
+                .map(run.locks::holderAwaitedBy)
+                .orElse(null);
         return run.now() - since > LONGEST_WAIT.toNanos() || (holder != null && SimulatedScheduler.of(holder).process.halted);
     }
 

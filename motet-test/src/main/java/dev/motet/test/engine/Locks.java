@@ -78,7 +78,7 @@ public final class Locks {
      */
     void waitOutMonitor(SimulatedStrand simulated, long nanos) {
         Thread thread = simulated.strand.thread();
-        if (unblockIfPicked(thread) || isHeldInside(JdkInternals.monitorsOf(thread).awaited())) {
+        if (unblockIfPicked(thread) || isHeldInside(monitorWantedBy(simulated))) {
             return;
         }
         for (long start = System.nanoTime(); !unblockIfPicked(thread) && System.nanoTime() - start < nanos; ) {
@@ -86,10 +86,19 @@ public final class Locks {
         }
     }
 
-    private boolean isHeldInside(@Nullable Object monitor) {
-        if (monitor == null || containsSame(contendedInside, monitor)) {
-            return monitor != null;
+    /** The caller begins an {@code Object.wait}, or with null has ended one. The JVM does not always say on what. */
+    public void noteWait(@Nullable Object monitor) {
+        if (run.stepping != null) {
+            run.stepping.waitsOn = monitor;
         }
+    }
+
+    private static @Nullable Object monitorWantedBy(SimulatedStrand simulated) {
+        return simulated.waitsOn != null ? simulated.waitsOn : JdkInternals.monitorsOf(simulated.strand.thread()).awaited();
+    }
+
+    private boolean isHeldInside(@Nullable Object monitor) {
+        if (monitor == null || containsSame(contendedInside, monitor)) { return true; }
         if (holderOf(monitor) == null) {
             return false;
         }
@@ -101,7 +110,7 @@ public final class Locks {
 
     private @Nullable Strand holderOf(Object monitor) {
         for (SimulatedStrand other : run.strands().reversed()) {
-            if (other != run.stepping && containsSame(JdkInternals.monitorsOf(other.strand.thread()).held(), monitor)) {
+            if (other != run.stepping && other.waitsOn != monitor && containsSame(JdkInternals.monitorsOf(other.strand.thread()).held(), monitor)) {
                 return other.strand;
             }
         }
@@ -134,25 +143,26 @@ public final class Locks {
         return synchronizer.getClass().getName().startsWith("java.util.concurrent.locks.Reentrant");
     }
 
-    /** For a report: which lock or monitor {@code thread} wants, and who has it. */
+    /** For a report: which lock or monitor a strand wants, and who has it. */
     @Nullable
-    String describeWant(Thread thread) {
-        Strand holder = holderAwaitedBy(thread);
+    String describeWant(SimulatedStrand simulated) {
+ Strand holder = holderAwaitedBy(simulated);
         if (holder == null) {
             return null;
         }
-        Object monitor = JdkInternals.waitsOnMonitor(thread) ? JdkInternals.monitorsOf(thread).awaited() : null;
+        Object monitor = simulated.onMonitor ? monitorWantedBy(simulated) : null;
         String wanted = monitor == null ? "a lock" : "the monitor of a " + monitor.getClass().getName();
         SimulatedProcess process = SimulatedScheduler.of(holder).process;
         return wanted + " that is held by " + FiberTree.nameOf(holder)
                 + (process.halted ? ", whose host " + process + " has crashed" : "");
     }
 
-    /** The strand of a simulation that has the lock or monitor which {@code thread} wants, if any. */
+    /** The strand of a simulation that has the lock or monitor which another wants, if any. */
     @Nullable
-    Strand holderAwaitedBy(Thread thread) {
+    Strand holderAwaitedBy(SimulatedStrand simulated) {
+ Thread thread = simulated.strand.thread();
         if (thread.getState() == Thread.State.BLOCKED) {
-            Object monitor = JdkInternals.monitorsOf(thread).awaited();
+            Object monitor = monitorWantedBy(simulated);
             return monitor == null ? null : holderOf(monitor);
         }
         Thread owner = LockSupport.getBlocker(thread) instanceof AbstractOwnableSynchronizer lock && isLock(lock)

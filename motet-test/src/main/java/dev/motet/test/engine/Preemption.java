@@ -17,7 +17,9 @@ public final class Preemption {
     private static final long LEAST_LOSS = 1000;
     private static final long USUAL_MOST_LOSS = 1_000_000;
 
-    private final SimulatedRun run;
+    private static final long MOST_LOSS_AT_A_HINT = 1_000_000_000;
+
+private final SimulatedRun run;
 
     Preemption(SimulatedRun run) {
         this.run = run;
@@ -52,7 +54,7 @@ public final class Preemption {
             switchPoint();
             return false;
         }
-        loseTime(self, Math.max(USUAL_MOST_LOSS, self.spunFor / 256));
+        loseTime(self, Math.clamp(self.spunFor / 256, USUAL_MOST_LOSS, MOST_LOSS_AT_A_HINT));
         return true;
     }
 

@@ -49,6 +49,9 @@ final class SimulatedStrand extends Contender {
     /** Whether it is listed among those that wait on a monitor. */
     boolean onMonitor;
 
+/** The object in whose {@code wait} it is. */
+@Nullable Object waitsOn;
+
     SimulatedStrand(Strand strand, SimulatedScheduler home, int number) {
         super(number);
         this.strand = strand;

@@ -1,5 +1,6 @@
 package dev.motet.test.hooks;
 
+import static dev.motet.test.agent.Hook.Kind.AFTER;
 import dev.motet.test.agent.Hook;
 import dev.motet.test.engine.SimulatedRun;
 import org.jspecify.annotations.Nullable;
@@ -41,6 +42,17 @@ public final class SwitchHooks {
         }
     }
 
+    /** A pool's thread that has taken a task may be overtaken by one that takes the next. */
+    @Hook(value = BEFORE, in = "java.util.concurrent.ForkJoinTask")
+    public static void doExec() {
+        switchPoint();
+    }
+
+    @Hook(value = AFTER, in = "java.util.concurrent.ThreadPoolExecutor")
+    public static void getTask() {
+        switchPoint();
+    }
+
     /** The JDK's own spins are left alone: they are bounded, and their number depends on the real processors. */
     @Hook(value = CALL, in = "java.lang.Thread", jdkCallers = {})
     public static void onSpinWait() {
@@ -62,6 +74,16 @@ public final class SwitchHooks {
     @Hook(value = SET_UP_ENDS, from = CARRIER)
     public static void endSetUp() {
         present().setUp.end();
+    }
+
+    @Hook(value = BEFORE, in = "java.lang.Object", member = "wait")
+    public static void beforeWait(Object monitor, long millis) {
+        present().locks.noteWait(monitor);
+    }
+
+    @Hook(value = AFTER, in = "java.lang.Object", member = "wait")
+    public static void afterWait(Object monitor, long millis) {
+        present().locks.noteWait(null);
     }
 
     // These two run on the JDK's unblocker thread; see Locks.

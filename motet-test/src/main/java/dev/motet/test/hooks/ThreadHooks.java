@@ -195,6 +195,7 @@ public final class ThreadHooks {
 
     @Hook(value = BEFORE, in = "java.lang.InterruptedException", member = "<init>")
     public static void endAtInterrupt() {
+ present().locks.noteWait(null); // which ends an Object.wait too
         present().threads.throwIfEnding();
     }
 
