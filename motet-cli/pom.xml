@@ -170,6 +170,7 @@
                   <mainClass>dev.motet.cli.Motet</mainClass>
                   <manifestEntries>
                     <Add-Opens>java.base/java.lang</Add-Opens>
+                    <Add-Exports>java.instrument/sun.instrument</Add-Exports>
                     <Enable-Native-Access>ALL-UNNAMED</Enable-Native-Access>
                     <Multi-Release>true</Multi-Release>
                     <Implementation-Version>${project.version}</Implementation-Version>

@@ -22,8 +22,9 @@ public final class FindBugs {
     private static final Duration STORM = Duration.ofSeconds(3);
     private static final String NEW_LEADER = "a second leader is elected";
 
-    public static final Simulation SIMULATION =
-            Simulation.withSeed(1).faults(Faults.all().lasting(STORM).calmForMajority()).requireAgent();
+    public static final Simulation SIMULATION = Simulation.withSeed(1)
+            .faults(Faults.all().lasting(STORM).calmForMajority())
+            .requireAgent();
 
     private FindBugs() {}
 
@@ -34,7 +35,9 @@ public final class FindBugs {
         for (String host : HOSTS) {
             network.start(host, () -> Replica.serve(HOSTS, HOSTS.indexOf(host), bug, termsWon::add));
         }
-        Simulation.invariant("no term has two leaders", () -> termsWon.size() == Set.copyOf(termsWon).size());
+        Simulation.invariant(
+                "no term has two leaders",
+                () -> termsWon.size() == Set.copyOf(termsWon).size());
 
         List<String> acknowledged = new CopyOnWriteArrayList<>();
         Fibers.scope(() -> {

@@ -10,7 +10,6 @@ import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-
 import java.util.zip.CRC32;
 
 /**
@@ -36,7 +35,8 @@ final class Journal {
             end += RECORD;
         }
         file.truncate(end).position(end).force(true);
-        try (FileChannel folder = FileChannel.open(Objects.requireNonNull(path.toAbsolutePath().getParent()))) {
+        try (FileChannel folder =
+                FileChannel.open(Objects.requireNonNull(path.toAbsolutePath().getParent()))) {
             folder.force(true); // or a crash could take the file's name
         }
     }

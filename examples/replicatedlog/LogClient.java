@@ -2,7 +2,6 @@ package replicatedlog;
 
 import java.io.IOException;
 import java.util.List;
-
 import replicatedlog.Message.Kind;
 
 /** Asks one replica after another until the leader answers. A value whose answer was lost may be appended twice. */
@@ -23,7 +22,9 @@ final class LogClient {
     }
 
     List<String> read() throws IOException, InterruptedException {
-        return call(Message.of(Kind.READ, 0, List.of())).entries().stream().map(Entry::value).toList();
+        return call(Message.of(Kind.READ, 0, List.of())).entries().stream()
+                .map(Entry::value)
+                .toList();
     }
 
     private Message call(Message request) throws IOException, InterruptedException {

@@ -41,7 +41,12 @@ record Message(Kind kind, int from, int term, int index, int indexTerm, int comm
     static Message readFrom(DataInputStream in) throws IOException {
         Message message = new Message(
                 Kind.valueOf(in.readUTF()),
-                in.readInt(), in.readInt(), in.readInt(), in.readInt(), in.readInt(), new ArrayList<>());
+                in.readInt(),
+                in.readInt(),
+                in.readInt(),
+                in.readInt(),
+                in.readInt(),
+                new ArrayList<>());
         for (int count = in.readInt(); count > 0; count--) {
             message.entries.add(new Entry(in.readInt(), in.readUTF()));
         }

@@ -11,7 +11,6 @@ import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
-
 import replicatedlog.Message.Kind;
 
 /**
@@ -111,7 +110,8 @@ final class Replica {
             default -> false;
         };
         boolean shows = yes && request.kind() == Kind.READ;
-        return Message.of(yes ? Kind.YES : Kind.NO, journal.term, List.copyOf(journal.log.subList(0, shows ? committed : 0)));
+        return Message.of(
+                yes ? Kind.YES : Kind.NO, journal.term, List.copyOf(journal.log.subList(0, shows ? committed : 0)));
     }
 
     private void observeTerm(int term) {
@@ -126,7 +126,9 @@ final class Replica {
         int lastTerm = journal.termAt(journal.log.size());
         boolean upToDate = request.indexTerm() > lastTerm
                 || (request.indexTerm() == lastTerm && request.index() >= journal.log.size());
-        if (request.term() < journal.term || !upToDate || (journal.votedFor != -1 && journal.votedFor != request.from())) {
+        if (request.term() < journal.term
+                || !upToDate
+                || (journal.votedFor != -1 && journal.votedFor != request.from())) {
             return false;
         }
         castVote(request.term(), request.from());
@@ -247,7 +249,12 @@ final class Replica {
         int index = role == Role.LEADER ? guessed[peer] : size;
         return new Message(
                 role == Role.LEADER ? Kind.REPLICATE : Kind.VOTE,
-                self, journal.term, index, journal.termAt(index), committed, List.copyOf(journal.log.subList(index, size)));
+                self,
+                journal.term,
+                index,
+                journal.termAt(index),
+                committed,
+                List.copyOf(journal.log.subList(index, size)));
     }
 
     private synchronized void heed(int peer, Message request, Message reply) {

@@ -3,7 +3,7 @@ module dev.motet.test {
     requires transitive dev.motet.http;
     requires static transitive org.junit.jupiter.api;
     requires java.instrument;
- requires io.netty.buffer;
+    requires io.netty.buffer;
     requires io.netty.codec;
     requires io.netty.codec.http;
     requires io.netty.common;
@@ -11,7 +11,8 @@ module dev.motet.test {
     requires io.netty.transport;
 
     exports dev.motet.test;
- exports dev.motet.test.hooks to java.instrument;
+    exports dev.motet.test.hooks to
+            java.instrument;
 
     opens dev.motet.test to
             org.junit.platform.commons;

@@ -29,8 +29,11 @@ final class RunCommand implements Subcommand {
 
     @Override
     public void run() throws Throwable {
-        for (Class<?> type :
-                SourceProgram.load(file, libraries.entries(), _ -> {}).types()) {
+        SourceProgram program = SourceProgram.load(file, libraries.entries(), _ -> {});
+        if (SimulationAgent.isWantedBy(program.classFiles().values())) {
+            SimulationAgent.load();
+        }
+        for (Class<?> type : program.types()) {
             Optional<Method> main = findMain(type, String[].class).or(() -> findMain(type));
             if (main.isPresent()) {
                 invoke(type, main.get());

@@ -1,5 +1,6 @@
 package dev.motet.cli;
 
+import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -176,6 +177,15 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
                 return super.findClass(name);
             }
             return defineClass(name, bytes.toByteArray(), 0, bytes.size());
+        }
+
+        /** The simulator reads class files, to rewrite them and to load them anew. */
+        @Override
+        public @Nullable InputStream getResourceAsStream(String name) {
+            ByteArrayOutputStream bytes = name.endsWith(".class")
+                    ? classes.get(name.replaceFirst("\\.class$", "").replace('/', '.'))
+                    : null;
+            return bytes == null ? super.getResourceAsStream(name) : new ByteArrayInputStream(bytes.toByteArray());
         }
     }
 }

@@ -1,8 +1,8 @@
 package dev.motet.kernel;
 
+import dev.motet.fiber.Block;
 import java.util.concurrent.Executor;
 import java.util.function.Function;
-import dev.motet.fiber.Block;
 import org.jspecify.annotations.Nullable;
 
 /** A thread that is no fiber: one of the program's own, or one that does work for another strand. */

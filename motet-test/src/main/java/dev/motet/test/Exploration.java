@@ -83,7 +83,11 @@ final class Exploration {
     void explore(Scenario scenario) {
         int carriers = settings.parallel ? Math.min(seeds, Runtime.getRuntime().availableProcessors()) : 1;
         TrialRunner.carry(carriers, runner -> {
-            for (int run; failures.isEmpty() && !runner.isAbandoned() && (run = next.getAndIncrement()) < seeds && run >= 0; ) {
+            for (int run;
+                    failures.isEmpty()
+                            && !runner.isAbandoned()
+                            && (run = next.getAndIncrement()) < seeds
+                            && run >= 0; ) {
                 Trial trial = play(run, Trial.NONE, runner, scenario);
                 if (trial.verdict() != null) {
                     failures.put(run, trial);
@@ -103,13 +107,18 @@ final class Exploration {
 
     /** Plays one run of {@code once}. If it fails, an inquiry may play {@code again}. */
     void exploreRun(long run, Scenario once, @Nullable Scenario again) {
-        TrialRunner.carry(1, runner -> judge(
-                run, play(run, Trial.LIGHT, runner, once), new Inquiry(runner, test, chosen == null ? again : null)));
+        TrialRunner.carry(
+                1,
+                runner -> judge(
+                        run,
+                        play(run, Trial.LIGHT, runner, once),
+                        new Inquiry(runner, test, chosen == null ? again : null)));
     }
 
     private Trial play(long run, Scrutiny usual, TrialRunner runner, Scenario scenario) {
         int index = indexOf(run);
-        Scrutiny scrutiny = chosen != null ? Trial.CHOSEN : index == 0 ? Trial.CLOSE : isSampled(index) ? Trial.COMPARED : usual;
+        Scrutiny scrutiny =
+                chosen != null ? Trial.CHOSEN : index == 0 ? Trial.CLOSE : isSampled(index) ? Trial.COMPARED : usual;
         Trial trial = runner.play(new Trial(recipeOf(run), settings, scrutiny, scenario));
         reached.addAll(trial.simulator.invariants.reached());
         if (isSampled(index) && !isRerun(run)) {
@@ -134,13 +143,13 @@ final class Exploration {
     static void checkReached(long first, int seeds, Settings settings, Set<String> reached) {
         List<String> missed = settings.mustReach.stream()
                 .filter(situation -> !reached.contains(situation))
-                
                 .toList();
         if (!missed.isEmpty()) {
             throw new SimulationFailure(
                     first,
                     (seeds == 1 ? "The seed " + first + " did not reach \"" : "None of " + seeds + " seeds reached \"")
-                            + String.join("\" or \"", missed) + "\", so the test does not show what happens then. Try more"
+                            + String.join("\" or \"", missed)
+                            + "\", so the test does not show what happens then. Try more"
                             + " seeds or faults, and see that the code calls Simulation.reached with the same words.");
         }
     }

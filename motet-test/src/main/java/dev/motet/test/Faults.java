@@ -57,7 +57,8 @@ public final class Faults {
         for (Kind kind : kinds) {
             chosen.addAll(kind == Kind.ALL ? EnumSet.allOf(FaultKind.class) : Set.of(FaultKind.valueOf(kind.name())));
         }
-        return new Faults(new Storm.Settings(chosen, Duration.ofSeconds(DEFAULT_SECONDS).toNanos(), false));
+        return new Faults(
+                new Storm.Settings(chosen, Duration.ofSeconds(DEFAULT_SECONDS).toNanos(), false));
     }
 
     /**
@@ -67,7 +68,8 @@ public final class Faults {
      */
     public Faults lasting(Duration duration) {
         if (!duration.isPositive() || duration.compareTo(Duration.ofDays(365)) > 0) {
-            throw new IllegalArgumentException("Faults cannot last " + duration + ". Pass more than zero, up to a year.");
+            throw new IllegalArgumentException(
+                    "Faults cannot last " + duration + ". Pass more than zero, up to a year.");
         }
         return new Faults(new Storm.Settings(settings.kinds(), duration.toNanos(), settings.calmForMajority()));
     }

@@ -16,8 +16,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Explains a failed run by playing it again: whether it repeats, how small it can be made, and whether it repeats alone. */
 final class Inquiry {
-    private static final String LOOK_FOR = "Look for state that outlives a run, such as a static field; for threads outside;"
-            + " and for weak references or native code.";
+    private static final String LOOK_FOR =
+            "Look for state that outlives a run, such as a static field; for threads outside;"
+                    + " and for weak references or native code.";
     private static final String WITHOUT_AGENT =
             " Without the agent, look also for the system's clock or random numbers, and the order of a hash set or map.";
     private static final int BEFORE_PARTING = 10;
@@ -43,16 +44,24 @@ final class Inquiry {
         // The first use of a library fills its caches, which moves its switch points.
         if (!second.failsLike(failed) || !(second.wentLike(failed) || Agent.isInstalled())) {
             return repeatsAlone(failed).orElse(false)
-                    ? failure(failed, "It fails only with fresh statics, as the first seed of a JVM has. ", failed.recipe)
-                    : failure(failed, "A second run of this seed went differently, so a rerun may pass. " + lookFor(), null);
+                    ? failure(
+                            failed, "It fails only with fresh statics, as the first seed of a JVM has. ", failed.recipe)
+                    : failure(
+                            failed,
+                            "A second run of this seed went differently, so a rerun may pass. " + lookFor(),
+                            null);
         }
-        Trial smallest = Shrinker.shrink(second, (recipe, scrutiny) -> replay(failed, recipe, scrutiny), runner::isAbandoned);
+        Trial smallest =
+                Shrinker.shrink(second, (recipe, scrutiny) -> replay(failed, recipe, scrutiny), runner::isAbandoned);
         Trial placed = replay(failed, smallest.recipe, smallest.forReport());
         Trial shown = placed.failsLike(failed) ? placed : smallest;
         String shrunk = describeShrinking(second, shown);
         Optional<Boolean> alone = repeatsAlone(shown);
         if (alone.isEmpty()) {
-            return failure(shown, shrunk + "It repeats in this JVM, and could not be tried with fresh statics. ", shown.recipe);
+            return failure(
+                    shown,
+                    shrunk + "It repeats in this JVM, and could not be tried with fresh statics. ",
+                    shown.recipe);
         }
         if (alone.get()) {
             return failure(shown, shrunk + "It repeats alone, with fresh statics. ", shown.recipe);
@@ -62,7 +71,8 @@ final class Inquiry {
         }
         return failure(
                 shown,
-                shrunk + "It does not repeat alone: with fresh statics it passes, so it depends on what earlier seeds left"
+                shrunk
+                        + "It does not repeat alone: with fresh statics it passes, so it depends on what earlier seeds left"
                         + " behind. Make all state inside the block, or use isolated().",
                 null);
     }
@@ -76,9 +86,12 @@ final class Inquiry {
         if (!Agent.isInstalled()) {
             return Optional.empty();
         }
-        Trial alone = runner.play(new Trial(failed.recipe, failed.settings, Trial.NONE, Objects.requireNonNull(scenario)).alone());
+        Trial alone = runner.play(
+                new Trial(failed.recipe, failed.settings, Trial.NONE, Objects.requireNonNull(scenario)).alone());
         // Another failure comes from the fresh loader itself, as when a JDBC driver is not registered for it.
-        return alone.verdict() == null || alone.failsLike(failed) ? Optional.of(alone.verdict() != null) : Optional.empty();
+        return alone.verdict() == null || alone.failsLike(failed)
+                ? Optional.of(alone.verdict() != null)
+                : Optional.empty();
     }
 
     private static String describeShrinking(Trial whole, Trial shrunk) {
@@ -108,7 +121,8 @@ final class Inquiry {
     }
 
     private SimulationFailure withPage(Verdict verdict, Report report) {
-        boolean skipped = verdict.cause() != null && verdict.cause().getClass().getName().endsWith("TestAbortedException");
+        boolean skipped =
+                verdict.cause() != null && verdict.cause().getClass().getName().endsWith("TestAbortedException");
         return new SimulationFailure(verdict, report, skipped ? null : ReportPage.write(report, test.toString()));
     }
 
@@ -152,7 +166,9 @@ final class Inquiry {
                 : "They are too long to show where they part. Simulation.trace gives runs to compare.";
         List<Event> before = whole ? one.subList(Math.max(0, common - BEFORE_PARTING), common) : List.of();
         return new SimulationFailure(
-                verdict, new Report(first.recipe.seed(), verdict.message(), parting, "", List.of(), List.of(), before), null);
+                verdict,
+                new Report(first.recipe.seed(), verdict.message(), parting, "", List.of(), List.of(), before),
+                null);
     }
 
     private static String lineOf(List<Event> events, int index) {

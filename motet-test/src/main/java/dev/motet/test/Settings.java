@@ -10,8 +10,9 @@ import java.util.concurrent.atomic.AtomicBoolean;
 /** All that a {@link Simulation} says about its runs, but for the seed. It is changed only before that is made. */
 final class Settings {
     private static final System.Logger LOG = System.getLogger("dev.motet.test");
-    private static final String HOW = "Give the tests' JVM -javaagent: with the path of motet-test's jar; with Maven, in"
-            + " Surefire's argLine.";
+    private static final String HOW =
+            "Give the tests' JVM -javaagent: with the path of motet-test's jar; with Maven, in"
+                    + " Surefire's argLine.";
     private static final AtomicBoolean WARNED = new AtomicBoolean();
 
     long stepLimit = Simulation.DEFAULT_STEP_LIMIT;

@@ -8,7 +8,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.function.BiFunction;
 import java.util.function.BooleanSupplier;
-import java.util.function.Predicate;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /**
@@ -23,7 +23,8 @@ final class Shrinker {
     private static final Duration MOST_TIME = Duration.ofSeconds(25);
 
     private static final int MOST_VARIANTS = 64;
-    private static final int MOST_RUNS_FOR_SWITCHES = 400;
+    private static final int MOST_RUNS_FOR_SWITCHES = 800;
+    private static final int MOST_SWITCHES_TO_SEARCH = 20_000;
 
     /** A longer list of switches explains nothing, and makes the command too long. */
     private static final int MOST_SWITCHES = 30;
@@ -59,55 +60,71 @@ final class Shrinker {
     private void shrinkFaults() {
         for (int tries = 0; tries <= MOST_VARIANTS && !faults().isEmpty(); tries = Math.max(1, tries * 4)) {
             int others = tries;
-            removeChunks(this::faults, kept -> failsWithFaults(kept, others));
+            removeChunks(this::faults, kept -> tryWithFaults(kept, others));
         }
     }
 
-    private boolean failsWithFaults(List<Integer> kept, int otherVariants) {
-        boolean fails = attempt(best.recipe.withFaults(best.recipe.variant(), kept));
+    private void tryWithFaults(List<Integer> kept, int otherVariants) {
+        boolean fails = attempt(best.recipe.withFaults(kept));
         for (int i = 0; !fails && i < otherVariants; i++) {
-            fails = attempt(best.recipe.withFaults(++variants, kept));
+            fails = attempt(best.recipe.withFaults(kept).withVariant(++variants));
         }
-        return fails;
     }
 
+    /** Each variant of the schedule that fails too is a new start, which may end with fewer switches. */
     private void shrinkSwitches() {
-        if (attempt(best.recipe.withSwitches(List.of())) || isSpent()) {
-            return;
-        }
-        Trial withAll = best;
-        List<Long> made = player.apply(best.recipe, Trial.SWITCHES).simulator.choices.switchesMade();
-        // In a long run, other random numbers more often do without switches than the same ones do with few.
-        for (int i = 0; made.size() > 10 * MOST_SWITCHES && i < MOST_VARIANTS; i++) {
-            if (attempt(best.recipe.withFaults(++variants, faults()).withSwitches(List.of()))) {
-                return;
+        Trial smallest = best;
+        Recipe whole = best.recipe;
+        int faults = faults().size();
+        int fewest = MOST_SWITCHES + 1;
+        for (int i = 0; i <= MOST_VARIANTS && fewest > 1 && !isSpent(); i++) {
+            Recipe start = i == 0 ? whole : whole.withVariant(++variants);
+            int left = attempt(start.withSwitches(List.of())) ? 0 : fewestSwitchesFor(start);
+            if (left < fewest && faults().size() <= faults) {
+                fewest = left;
+                smallest = best;
             }
         }
-        List<Long> kept = new ArrayList<>(made);
-        removeChunks(() -> kept, fewer -> attempt(withAll.recipe.withSwitches(fewer)) && kept.retainAll(new HashSet<>(fewer)));
-        if (kept.size() > MOST_SWITCHES) {
-            best = withAll;
-        }
+        best = smallest;
     }
 
-    /** {@code stillFails} makes {@code items} give the shorter list when it returns true. */
-    private <T> void removeChunks(Supplier<List<T>> items, Predicate<List<T>> stillFails) {
+    /** Leaves the run that has so few as the best. A run with very many is not worth the search. */
+    private int fewestSwitchesFor(Recipe start) {
+        if (!attempt(start, Trial.SWITCHES)
+                || best.simulator.choices.switchesMade().size() > MOST_SWITCHES_TO_SEARCH) {
+            return Integer.MAX_VALUE;
+        }
+        List<Long> kept = new ArrayList<>(best.simulator.choices.switchesMade());
+        removeChunks(() -> kept, fewer -> {
+            if (attempt(start.withSwitches(fewer))) {
+                kept.retainAll(new HashSet<>(fewer));
+            }
+        });
+        return kept.size();
+    }
+
+    /** {@code tryWith} makes {@code items} give the shorter list if the run still fails with that. */
+    private <T> void removeChunks(Supplier<List<T>> items, Consumer<List<T>> tryWith) {
         for (int chunk = items.get().size(); chunk > 0; chunk = chunk == 1 ? 0 : (chunk + 1) / 2) {
-            for (int end = items.get().size(); end > 0 && !isSpent(); end = Math.min(end - chunk, items.get().size())) {
+            for (int end = items.get().size();
+                    end > 0 && !isSpent();
+                    end = Math.min(end - chunk, items.get().size())) {
                 List<T> fewer = new ArrayList<>(items.get());
                 fewer.subList(Math.max(0, end - chunk), end).clear();
-                if (stillFails.test(fewer) && items.get().isEmpty()) {
-                    return;
-                }
+                tryWith.accept(fewer);
             }
         }
     }
 
     private boolean attempt(Recipe recipe) {
+        return attempt(recipe, Trial.NONE);
+    }
+
+    private boolean attempt(Recipe recipe, Scrutiny scrutiny) {
         if (isSpent()) {
             return false;
         }
-        Trial trial = player.apply(recipe, Trial.NONE);
+        Trial trial = player.apply(recipe, scrutiny);
         runsLeft--;
         eventsLeft -= trial.simulator.log.count();
         boolean fails = trial.failsLike(best);

@@ -1,13 +1,12 @@
 package dev.motet.test;
 
-import dev.motet.test.faults.Storm;
-import java.util.List;
-
 import dev.motet.fiber.Action;
 import dev.motet.internal.Durations;
+import dev.motet.test.faults.Storm;
 import dev.motet.test.net.Boot;
 import dev.motet.test.net.Fabric;
 import java.time.Duration;
+import java.util.List;
 import java.util.Objects;
 
 /**

@@ -1,21 +1,20 @@
 package dev.motet.test;
 
+import dev.motet.fiber.Action;
+import dev.motet.fiber.Block;
 import dev.motet.internal.Throwables;
 import dev.motet.test.engine.Event;
 import dev.motet.test.engine.Recipe;
+import dev.motet.test.engine.Scrutiny;
 import dev.motet.test.engine.SimulatedRun;
 import dev.motet.test.engine.Verdict;
 import dev.motet.test.net.Boot;
 import dev.motet.test.report.TestName;
 import java.time.Duration;
-import java.util.function.BooleanSupplier;
-import java.util.function.Consumer;
-
-import dev.motet.fiber.Action;
-import dev.motet.fiber.Block;
-import dev.motet.test.engine.Scrutiny;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -131,8 +130,12 @@ public final class Simulation {
      * @throws IllegalStateException outside a simulation
      */
     public static void invariant(String name, BooleanSupplier holds) {
-        Boot.current().node.fabric.simulator.invariants.add(
-                Objects.requireNonNull(name, "name"), Objects.requireNonNull(holds, "holds"));
+        Boot.current()
+                .node
+                .fabric
+                .simulator
+                .invariants
+                .add(Objects.requireNonNull(name, "name"), Objects.requireNonNull(holds, "holds"));
     }
 
     /**
@@ -154,7 +157,9 @@ public final class Simulation {
 
     /** Like {@link #run(Action)}, and returns every event, one line each. The wording is for people, and may change. */
     public <X extends Exception> List<String> trace(Action<X> action) throws X {
-        return once(Trial.EVERYTHING, action).simulator.log.upTo(null).stream().map(Event::line).toList();
+        return once(Trial.EVERYTHING, action).simulator.log.upTo(null).stream()
+                .map(Event::line)
+                .toList();
     }
 
     /**
@@ -175,7 +180,8 @@ public final class Simulation {
     /** Throws what the block threw as it is, or else the verdict. */
     private Trial once(Scrutiny scrutiny, Object block) {
         settings.checkAgent();
-        Trial trial = new Trial(Recipe.of(seed), settings, scrutiny, Scenario.of(Objects.requireNonNull(block, "block")));
+        Trial trial =
+                new Trial(Recipe.of(seed), settings, scrutiny, Scenario.of(Objects.requireNonNull(block, "block")));
         TrialRunner.carry(1, runner -> runner.play(trial));
         String advice = "Simulation.withSeed(" + seed + ") repeats it.";
         Throwable thrown = trial.thrown();

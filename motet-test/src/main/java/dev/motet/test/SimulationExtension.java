@@ -1,11 +1,10 @@
 package dev.motet.test;
 
+import dev.motet.internal.Throwables;
 import dev.motet.test.agent.Agent;
 import dev.motet.test.report.TestName;
-import java.time.Duration;
-
-import dev.motet.internal.Throwables;
 import java.lang.reflect.Method;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.LongStream;
@@ -34,7 +33,8 @@ final class SimulationExtension implements TestTemplateInvocationContextProvider
                 .orElseThrow();
         Settings settings = settingsOf(test);
         TestName name = new TestName(
-                context.getRequiredTestClass().getName(), context.getRequiredTestMethod().getName());
+                context.getRequiredTestClass().getName(),
+                context.getRequiredTestMethod().getName());
         Exploration exploration = new Exploration(test.firstSeed(), test.seeds(), settings, name);
         AtomicBoolean failed = new AtomicBoolean();
         return LongStream.range(0, exploration.runs())
@@ -70,7 +70,9 @@ final class SimulationExtension implements TestTemplateInvocationContextProvider
                 ReflectiveInvocationContext<Method> method,
                 ExtensionContext context) {
             TestMethod again = new TestMethod(
-                    method.getExecutable(), method.getArguments(), context.getRequiredTestInstances().getAllInstances());
+                    method.getExecutable(),
+                    method.getArguments(),
+                    context.getRequiredTestInstances().getAllInstances());
             boolean replays = (Agent.isInstalled() || !settings.faults.kinds().isEmpty()) && again.isPlayable();
             if (settings.isolated) {
                 if (!replays) {

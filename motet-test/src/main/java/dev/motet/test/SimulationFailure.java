@@ -3,9 +3,8 @@ package dev.motet.test;
 import dev.motet.test.engine.Verdict;
 import dev.motet.test.report.Report;
 import java.nio.file.Path;
-import java.util.Optional;
-
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -43,7 +42,8 @@ public final class SimulationFailure extends AssertionError {
         super(report.text(page), verdict.cause());
         this.seed = report.seed();
         this.kind = Kind.valueOf(verdict.kind().name());
-        this.faults = report.faults().stream().map(fault -> fault.line().strip()).toArray(String[]::new);
+        this.faults =
+                report.faults().stream().map(fault -> fault.line().strip()).toArray(String[]::new);
         this.page = page == null ? null : page.toString();
     }
 

@@ -1,6 +1,7 @@
 package dev.motet.test;
 
 import dev.motet.test.isolation.FreshLoader;
+import java.lang.annotation.Annotation;
 import java.lang.reflect.Field;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
@@ -10,11 +11,10 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
-
+import org.junit.platform.commons.support.AnnotationSupport;
 import org.junit.platform.commons.support.HierarchyTraversalMode;
 import org.junit.platform.commons.support.ReflectionSupport;
-import org.junit.platform.commons.support.AnnotationSupport;
-import java.lang.annotation.Annotation;
+
 /**
  * A {@link SimulationTest} that is played without JUnit, which lets a method run only once for each invocation. Each run
  * has a new instance, with the {@code @BeforeEach} and {@code @AfterEach} methods. What extensions have injected into the
@@ -70,7 +70,8 @@ final class TestMethod implements Scenario {
             instances.add(instance);
         }
         for (Object instance : instances) {
-            around(instance.getClass(), BeforeEach.class).forEach(before -> ReflectionSupport.invokeMethod(before, instance));
+            around(instance.getClass(), BeforeEach.class)
+                    .forEach(before -> ReflectionSupport.invokeMethod(before, instance));
         }
     }
 
@@ -82,7 +83,8 @@ final class TestMethod implements Scenario {
                 HierarchyTraversalMode.TOP_DOWN)) {
             Field own = versionOf(field.getDeclaringClass(), loader).getDeclaredField(field.getName());
             if (own.getType() == field.getType()) {
-                ReflectionSupport.makeAccessible(own).set(instance, ReflectionSupport.makeAccessible(field).get(original));
+                ReflectionSupport.makeAccessible(own)
+                        .set(instance, ReflectionSupport.makeAccessible(field).get(original));
             }
         }
     }
@@ -101,7 +103,8 @@ final class TestMethod implements Scenario {
     @Override
     public void tearDown() {
         for (Object instance : instances.reversed()) {
-            around(instance.getClass(), AfterEach.class).forEach(after -> ReflectionSupport.invokeMethod(after, instance));
+            around(instance.getClass(), AfterEach.class)
+                    .forEach(after -> ReflectionSupport.invokeMethod(after, instance));
         }
     }
 

@@ -1,5 +1,8 @@
 package dev.motet.test;
 
+import dev.motet.effect.Handlers;
+import dev.motet.effect.standard.Randomness;
+import dev.motet.effect.standard.WallClock;
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Cancelled;
@@ -17,9 +20,6 @@ import dev.motet.test.report.Report;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-import dev.motet.effect.standard.Randomness;
-import dev.motet.effect.standard.WallClock;
-import dev.motet.effect.Handlers;
 /** One run of a scenario by one recipe, and how it came out. */
 final class Trial {
     /** Far more than a report shows, since that leaves out the clean-up after a failure. */
@@ -103,8 +103,10 @@ final class Trial {
     }
 
     private void simulate(Block<@Nullable Object, Exception> block) {
-        Fabric fabric = new Fabric(simulator, settings.isolated ? Trial::isolate : program -> program);
-        fabric.first().state(Storm.class, () -> new Storm(fabric, settings.faults)).plan();
+        Fabric fabric = new Fabric(simulator, settings.isolated ? this::isolate : program -> program);
+        fabric.first()
+                .state(Storm.class, () -> new Storm(fabric, settings.faults))
+                .plan();
         verdict = simulator.run(fabric.first(), () -> {
             if (loader != null) {
                 Thread.currentThread().setContextClassLoader(loader);
@@ -118,8 +120,8 @@ final class Trial {
         });
     }
 
-    private static Action<?> isolate(Action<?> program) {
-        FreshLoader own = FreshLoader.beside(program.getClass());
+    private Action<?> isolate(Action<?> program) {
+        FreshLoader own = FreshLoader.beside(scenario.home());
         Thread.currentThread().setContextClassLoader(own);
         return (Action<?>) Transplant.of(program, own);
     }
@@ -165,7 +167,8 @@ final class Trial {
     private static String signatureOf(Verdict verdict) {
         Throwable cause = verdict.cause();
         StackTraceElement frame = cause == null ? null : Event.usersFrame(cause.getStackTrace());
-        return verdict.kind() + (cause == null ? "" : cause.getClass().getName())
+        return verdict.kind()
+                + (cause == null ? "" : cause.getClass().getName())
                 + (frame == null ? "" : frame.getClassName() + frame.getLineNumber());
     }
 
@@ -181,8 +184,12 @@ final class Trial {
                 reached.message(),
                 advice,
                 command,
-                simulator.log.faults().stream().filter(fault -> fault.number() <= last).toList(),
-                recipe.switches() == null ? List.of() : events.stream().filter(Event::isSwitch).toList(),
+                simulator.log.faults().stream()
+                        .filter(fault -> fault.number() <= last)
+                        .toList(),
+                recipe.switches() == null
+                        ? List.of()
+                        : events.stream().filter(Event::isSwitch).toList(),
                 events);
     }
 

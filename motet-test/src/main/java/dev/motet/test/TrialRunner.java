@@ -1,12 +1,16 @@
 package dev.motet.test;
 
 import dev.motet.fiber.Fibers;
+import dev.motet.fiber.Futures;
+import dev.motet.fiber.Loop;
+import dev.motet.fiber.bridge.Handles;
 import dev.motet.internal.Throwables;
 import dev.motet.internal.VirtualThreads;
 import dev.motet.kernel.Simulator;
 import dev.motet.test.agent.Agent;
 import dev.motet.test.engine.Turn;
 import dev.motet.test.engine.Verdict;
+import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -16,10 +20,6 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-import java.lang.System.Logger.Level;
-import dev.motet.fiber.bridge.Handles;
-import dev.motet.fiber.Futures;
-import dev.motet.fiber.Loop;
 /** A carrier thread for any number of trials, and the caller who waits for it and sees that it is not stuck. */
 final class TrialRunner {
     private static final System.Logger LOG = System.getLogger("dev.motet.test");
@@ -47,7 +47,8 @@ final class TrialRunner {
             throw new IllegalStateException("A simulation cannot run inside another. Start it from outside.");
         }
         Fibers.checkpoint();
-        List<TrialRunner> runners = Stream.generate(TrialRunner::new).limit(carriers).toList();
+        List<TrialRunner> runners =
+                Stream.generate(TrialRunner::new).limit(carriers).toList();
         CompletableFuture<Optional<Throwable>> ended = new CompletableFuture<>();
         AtomicInteger working = new AtomicInteger(carriers);
         for (TrialRunner runner : runners) {
@@ -115,14 +116,21 @@ final class TrialRunner {
                             + turn.place().get());
         }
         Duration waited = LOOK.multipliedBy(looks);
-        String stall = turn.who() + " has run for over " + waited.toMillis() / 1000.0 + " s without a wait. Nothing else"
-                + " runs meanwhile, and the clock stands still, so a loop that polls must sleep.";
+        String stall =
+                turn.who() + " has run for over " + waited.toMillis() / 1000.0 + " s without a wait. Nothing else"
+                        + " runs meanwhile, and the clock stands still, so a loop that polls must sleep.";
         if (looks > 0 && waited.compareTo(trial.settings.hangLimit) >= 0 && !isDebugged()) {
             return stuck(
-                    trial, Verdict.Kind.HANG, "It hangs: " + stall + " If it only computes, raise hangLimit." + turn.place().get());
+                    trial,
+                    Verdict.Kind.HANG,
+                    "It hangs: " + stall + " If it only computes, raise hangLimit."
+                            + turn.place().get());
         }
         if (looks == STALL_LOOKS) {
-            LOG.log(Level.WARNING, "Seed " + trial.recipe.seed() + " is stuck: " + stall + turn.place().get());
+            LOG.log(
+                    Level.WARNING,
+                    "Seed " + trial.recipe.seed() + " is stuck: " + stall
+                            + turn.place().get());
         }
         return null;
     }
@@ -138,7 +146,8 @@ final class TrialRunner {
     /** A run that hangs while it is unwound may have failed before, and that comes first. */
     private static SimulationFailure stuck(Trial trial, Verdict.Kind kind, String what) {
         Verdict earlier = trial.simulator.verdict();
-        String advice = "Its thread is abandoned. Rerun it with -D" + Simulation.SEED_PROPERTY + "=" + trial.recipe + ".";
+        String advice =
+                "Its thread is abandoned. Rerun it with -D" + Simulation.SEED_PROPERTY + "=" + trial.recipe + ".";
         return earlier == null
                 ? trial.failure(new Verdict(kind, what, null), advice)
                 : trial.failure(earlier, "Afterwards: " + what + "\n" + advice);
@@ -164,8 +173,8 @@ final class TrialRunner {
     Trial play(Trial trial) {
         playing = trial;
         if (!abandoned) {
- trial.play();
- }
- return trial;
+            trial.play();
+        }
+        return trial;
     }
 }

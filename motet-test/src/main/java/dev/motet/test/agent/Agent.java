@@ -27,9 +27,9 @@ public final class Agent {
         Class<? extends Thread> carrierClass();
 
         /** Loads what hooks need in order to let a class be loaded. Called when {@code java.lang} is open. */
- void prepare();
+        void prepare();
 
-/** The ordinal of the {@link Control} over {@code carrier}, which is under the caller. */
+        /** The ordinal of the {@link Control} over {@code carrier}, which is under the caller. */
         @Override
         int applyAsInt(Thread carrier);
 
@@ -69,7 +69,7 @@ public final class Agent {
             JdkAccess.grant(Bridge.define(table, simulations.carrierClass(), simulations));
             Classes.initialise(JdkInternals.class, IdentityHashes.class, Control.class);
             simulations.prepare();
- Classes.initialise(declarers.toArray(Class<?>[]::new));
+            Classes.initialise(declarers.toArray(Class<?>[]::new));
             ClassRewriter made = new ClassRewriter(table);
             Transformer transformer = new Transformer(made, simulations);
             transformer.warmUp();
@@ -105,10 +105,11 @@ public final class Agent {
         Origin origin = Origin.of(type);
         if (origin == Origin.APPLICATION || origin == Origin.NETTY) {
             IdentityHashes.assignByName(type);
- return origin == Origin.NETTY || !Origin.isBundled(type);
+            return origin == Origin.NETTY || !Origin.isBundled(type);
         }
-        ClassModel model =
-                rewriter.concerns(name, origin, true) ? ClassFiles.parse(null, name).orElse(null) : null;
+        ClassModel model = rewriter.concerns(name, origin, true)
+                ? ClassFiles.parse(null, name).orElse(null)
+                : null;
         return model != null && rewriter.wouldChange(model, origin);
     }
 

@@ -1,5 +1,13 @@
 package dev.motet.test.agent;
 
+import static java.lang.constant.ConstantDescs.CD_Class;
+import static java.lang.constant.ConstantDescs.CD_MethodHandles;
+import static java.lang.constant.ConstantDescs.CD_MethodHandles_Lookup;
+import static java.lang.constant.ConstantDescs.CD_Object;
+import static java.lang.constant.ConstantDescs.CD_int;
+import static java.lang.constant.ConstantDescs.INIT_NAME;
+import static java.lang.constant.ConstantDescs.MTD_void;
+
 import java.lang.classfile.ClassBuilder;
 import java.lang.classfile.ClassFile;
 import java.lang.classfile.CodeBuilder;
@@ -12,13 +20,6 @@ import java.lang.reflect.Field;
 import java.lang.reflect.Method;
 import java.util.function.ToIntFunction;
 
-import static java.lang.constant.ConstantDescs.MTD_void;
-import static java.lang.constant.ConstantDescs.INIT_NAME;
-import static java.lang.constant.ConstantDescs.CD_MethodHandles_Lookup;
-import static java.lang.constant.ConstantDescs.CD_MethodHandles;
-import static java.lang.constant.ConstantDescs.CD_Object;
-import static java.lang.constant.ConstantDescs.CD_Class;
-import static java.lang.constant.ConstantDescs.CD_int;
 /**
  * Generates the way from rewritten code to the hooks. The JDK's classes see only {@code java.base}, so they call static
  * methods of a class that is defined in {@code java.lang}. Those test the caller's {@link Control}, and then call a
@@ -68,9 +69,12 @@ final class Bridge {
                     .withField("control", FUNCTION, ClassFile.ACC_STATIC)
                     .withField("carrierClass", CD_Class, ClassFile.ACC_STATIC)
                     .withMethodBody("level", LEVEL, ClassFile.ACC_STATIC, Bridge::level)
-                    .withMethodBody("lookup", LOOKUP, ClassFile.ACC_STATIC, code -> code.invokestatic(
-                                    CD_MethodHandles, "lookup", LOOKUP)
-                            .areturn());
+                    .withMethodBody(
+                            "lookup",
+                            LOOKUP,
+                            ClassFile.ACC_STATIC,
+                            code -> code.invokestatic(CD_MethodHandles, "lookup", LOOKUP)
+                                    .areturn());
             constructor(type, CD_Object);
             int declared = ClassFile.ACC_PROTECTED | ClassFile.ACC_ABSTRACT;
             for (HookMethod hook : table.all) {
@@ -166,15 +170,23 @@ final class Bridge {
     }
 
     private static void override(ClassBuilder type, String name, MethodTypeDesc signature, Method target) {
-        type.withMethodBody(name + VIRTUAL, signature, ClassFile.ACC_PROTECTED, code -> load(code, signature, 1)
-                .invokestatic(ClassDesc.of(target.getDeclaringClass().getName()), target.getName(), signature)
-                .return_(TypeKind.from(signature.returnType())));
+        type.withMethodBody(
+                name + VIRTUAL,
+                signature,
+                ClassFile.ACC_PROTECTED,
+                code -> load(code, signature, 1)
+                        .invokestatic(ClassDesc.of(target.getDeclaringClass().getName()), target.getName(), signature)
+                        .return_(TypeKind.from(signature.returnType())));
     }
 
     static void constructor(ClassBuilder type, ClassDesc superclass) {
-        type.withMethodBody(INIT_NAME, MTD_void, ClassFile.ACC_PUBLIC, code -> code.aload(0)
-                .invokespecial(superclass, INIT_NAME, MTD_void)
-                .return_());
+        type.withMethodBody(
+                INIT_NAME,
+                MTD_void,
+                ClassFile.ACC_PUBLIC,
+                code -> code.aload(0)
+                        .invokespecial(superclass, INIT_NAME, MTD_void)
+                        .return_());
     }
 
     /** Loads a value for each parameter of {@code type}, from the local variables that begin at {@code slot}. */

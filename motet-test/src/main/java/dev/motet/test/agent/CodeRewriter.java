@@ -47,11 +47,20 @@ final class CodeRewriter {
 
     /** What a loop may poll, and what lets another thread begin. */
     private static final Set<String> THREAD_AND_CLOCK_METHODS = Set.of(
-            "start", "isAlive", "getState", "interrupt", "interrupted", "isInterrupted",
-            "nanoTime", "currentTimeMillis", "now", "instant", "millis");
+            "start",
+            "isAlive",
+            "getState",
+            "interrupt",
+            "interrupted",
+            "isInterrupted",
+            "nanoTime",
+            "currentTimeMillis",
+            "now",
+            "instant",
+            "millis");
 
-    private static final Pattern COLLECTION = Pattern.compile(
-            "java/util/(Collection|List|Queue|Deque|(Sorted|Navigable|Sequenced)?(Map|Set))");
+    private static final Pattern COLLECTION =
+            Pattern.compile("java/util/(Collection|List|Queue|Deque|(Sorted|Navigable|Sequenced)?(Map|Set))");
     private static final Set<String> VALUES = Set.of("java/lang/String", "java/lang/Integer", "java/lang/Long");
     private static final Set<String> BLOCKS = Set.of("Ldev/motet/fiber/Action;", "Ldev/motet/fiber/Block;");
     private static final ClassDesc LAMBDAS = ClassDesc.of("java.lang.invoke.LambdaMetafactory");
@@ -87,13 +96,14 @@ final class CodeRewriter {
         if (element instanceof InvokeDynamicInstruction site && origin != Origin.JDK_LIBRARY) {
             return editOf(site);
         }
-        if (isShared != null && element instanceof MonitorInstruction monitor && monitor.opcode() == Opcode.MONITORENTER) {
-            return code -> switchPoint(call(code.dup(), table.at(Hook.Kind.LOCKING))).with(monitor);
+        if (isShared != null
+                && element instanceof MonitorInstruction monitor
+                && monitor.opcode() == Opcode.MONITORENTER) {
+            return code ->
+                    switchPoint(call(code.dup(), table.at(Hook.Kind.LOCKING))).with(monitor);
         }
         return null;
     }
-
-    
 
     private @Nullable Edit editOf(FieldInstruction access) {
         HookMethod hook = access.opcode() == Opcode.GETSTATIC
@@ -102,7 +112,9 @@ final class CodeRewriter {
         if (hook != null) {
             return code -> call(code.with(access), hook);
         }
-        return isShared != null && isShared.test(access.field()) ? code -> switchPoint(code).with(access) : null;
+        return isShared != null && isShared.test(access.field())
+                ? code -> switchPoint(code).with(access)
+                : null;
     }
 
     private @Nullable Edit editOf(InvokeInstruction call) {
@@ -110,7 +122,9 @@ final class CodeRewriter {
         String method = call.name().stringValue();
         if ((method.equals("hashCode") && call.type().equalsString("()I") && call.opcode() != Opcode.INVOKESTATIC)
                 || (method.equals("identityHashCode") && owner.equals("java/lang/System"))) {
-            return VALUES.contains(owner) ? null : code -> call(code.dup(), table.at(Hook.Kind.HASH)).with(call);
+            return VALUES.contains(owner)
+                    ? null
+                    : code -> call(code.dup(), table.at(Hook.Kind.HASH)).with(call);
         }
         HookMethod hook = call.opcode() == Opcode.INVOKESPECIAL
                 ? null
@@ -120,7 +134,8 @@ final class CodeRewriter {
             if (synchronises(owner, method) || isShared.test(call.method())) {
                 return code -> made.accept(switchPoint(code));
             }
-            if (call.opcode() == Opcode.INVOKEINTERFACE && COLLECTION.matcher(owner).matches()) {
+            if (call.opcode() == Opcode.INVOKEINTERFACE
+                    && COLLECTION.matcher(owner).matches()) {
                 return code -> showReceiver(code, call);
             }
         }
@@ -131,7 +146,9 @@ final class CodeRewriter {
     private String ownerOf(InvokeInstruction call) {
         String owner = call.owner().asInternalName();
         if (!owner.equals(name)
-                || model.superclass().filter(above -> above.name().equalsString("java/lang/Thread")).isEmpty()) {
+                || model.superclass()
+                        .filter(above -> above.name().equalsString("java/lang/Thread"))
+                        .isEmpty()) {
             return owner;
         }
         for (MethodModel declared : model.methods()) {
@@ -204,7 +221,8 @@ final class CodeRewriter {
             return null;
         }
         arguments.set(
-                1, MethodHandleDesc.ofMethod(DirectMethodHandleDesc.Kind.STATIC, Bridge.CLASS, hook.name(), hook.type()));
+                1,
+                MethodHandleDesc.ofMethod(DirectMethodHandleDesc.Kind.STATIC, Bridge.CLASS, hook.name(), hook.type()));
         return relink(site, bootstrap, arguments);
     }
 

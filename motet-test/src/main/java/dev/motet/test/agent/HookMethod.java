@@ -15,7 +15,9 @@ record HookMethod(Hook hook, Method method, @Nullable Method guard) {
     static HookMethod of(Method method) {
         Hook hook = method.getAnnotation(Hook.class);
         Method guard = null;
-        for (Method other : hook.when().isEmpty() ? new Method[0] : method.getDeclaringClass().getDeclaredMethods()) {
+        for (Method other : hook.when().isEmpty()
+                ? new Method[0]
+                : method.getDeclaringClass().getDeclaredMethods()) {
             guard = other.getName().equals(hook.when()) ? other : guard;
         }
         if (guard == null && !hook.when().isEmpty()) {

@@ -1,18 +1,19 @@
 package dev.motet.test.agent;
 
+import static dev.motet.test.agent.JdkAccess.constant;
+import static dev.motet.test.agent.JdkAccess.method;
+import static dev.motet.test.agent.JdkInternals.UNSAFE;
+
 import dev.motet.internal.Throwables;
 import java.lang.invoke.MethodHandle;
 
-import static dev.motet.test.agent.JdkInternals.UNSAFE;
-import static dev.motet.test.agent.JdkAccess.constant;
-import static dev.motet.test.agent.JdkAccess.method;
 /**
  * Gives an object its identity hash code before the JVM picks one. The code goes where the JVM keeps it, in the object's
  * header, so it is the same for all code and for good: a table that a simulation fills can be read outside it, and the
  * other way round. A table of codes beside the objects could not promise that.
  */
 public final class IdentityHashes {
-    
+
     private static final MethodHandle READ =
             method(UNSAFE, "getLongVolatile", "(Ljava/lang/Object;J)J").bindTo(constant(UNSAFE, "theUnsafe"));
     private static final MethodHandle SWAP =

@@ -96,7 +96,8 @@ public final class JdkAccess {
             Bridge.constructor(made, superclass);
         });
         try {
-            Constructor<?> constructor = MethodHandles.lookup().defineClass(bytes).getConstructor();
+            Constructor<?> constructor =
+                    MethodHandles.lookup().defineClass(bytes).getConstructor();
             return () -> {
                 try {
                     return (SocketImpl) constructor.newInstance();

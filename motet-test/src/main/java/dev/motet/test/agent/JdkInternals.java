@@ -1,5 +1,10 @@
 package dev.motet.test.agent;
 
+import static dev.motet.test.agent.JdkAccess.constant;
+import static dev.motet.test.agent.JdkAccess.getter;
+import static dev.motet.test.agent.JdkAccess.method;
+import static dev.motet.test.agent.JdkAccess.setter;
+
 import dev.motet.internal.Throwables;
 import java.lang.invoke.MethodHandle;
 import java.net.DatagramPacket;
@@ -14,10 +19,6 @@ import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.locks.AbstractOwnableSynchronizer;
 import org.jspecify.annotations.Nullable;
 
-import static dev.motet.test.agent.JdkAccess.setter;
-import static dev.motet.test.agent.JdkAccess.constant;
-import static dev.motet.test.agent.JdkAccess.method;
-import static dev.motet.test.agent.JdkAccess.getter;
 /** What the simulator reads and calls inside the JDK. Only for use once the agent is installed. */
 public final class JdkInternals {
     /** The monitor that a thread waits to enter or to be notified on, if any, and those that it holds. */
@@ -25,7 +26,7 @@ public final class JdkInternals {
 
     private static final String VIRTUAL = "java.lang.VirtualThread";
     static final String UNSAFE = "jdk.internal.misc.Unsafe";
- private static final String SNAPSHOT = "jdk.internal.vm.ThreadSnapshot";
+    private static final String SNAPSHOT = "jdk.internal.vm.ThreadSnapshot";
 
     private static final MethodHandle STATE = getter(VIRTUAL, "state");
     private static final int BLOCKED = (int) constant(VIRTUAL, "BLOCKED");
@@ -41,11 +42,12 @@ public final class JdkInternals {
     private static final MethodHandle BLOCKER = getter(SNAPSHOT, "blocker");
     private static final MethodHandle BLOCKER_OBJECT = getter(SNAPSHOT + "$ThreadBlocker", "obj");
     private static final MethodHandle LOCKS = getter(SNAPSHOT, "locks");
-    private static final MethodHandle LOCK_OBJECT = method(SNAPSHOT + "$ThreadLock", "lockObject", "()Ljava/lang/Object;");
+    private static final MethodHandle LOCK_OBJECT =
+            method(SNAPSHOT + "$ThreadLock", "lockObject", "()Ljava/lang/Object;");
     private static final MethodHandle OWNER =
             getter("java.util.concurrent.locks.AbstractOwnableSynchronizer", "exclusiveOwnerThread");
     private static final MethodHandle NEW_COMMON_POOL = method("java.util.concurrent.ForkJoinPool", "<init>", "(B)V");
-    
+
     private static final MethodHandle SCHEDULE = method(
             "java.util.concurrent.ForkJoinPool",
             "scheduleDelayedTask",
@@ -58,7 +60,8 @@ public final class JdkInternals {
     private static final MethodHandle PACKET_CAPACITY = getter("java.net.DatagramPacket", "bufLength");
     private static final MethodHandle PACKET_LENGTH = setter("java.net.DatagramPacket", "length");
 
-    private static final MethodHandle ALLOCATE = method(UNSAFE, "allocateInstance", "(Ljava/lang/Class;)Ljava/lang/Object;")
+    private static final MethodHandle ALLOCATE = method(
+                    UNSAFE, "allocateInstance", "(Ljava/lang/Class;)Ljava/lang/Object;")
             .bindTo(constant(UNSAFE, "theUnsafe"));
 
     private JdkInternals() {}
@@ -125,8 +128,6 @@ public final class JdkInternals {
         return (ForkJoinPool) Objects.requireNonNull(call(NEW_COMMON_POOL, (byte) 0));
     }
 
-    
-
     public static Object schedule(ForkJoinPool pool, Object delayedTask) {
         return Objects.requireNonNull(call(SCHEDULE, pool, delayedTask));
     }
@@ -157,7 +158,6 @@ public final class JdkInternals {
     private static @Nullable Object call(MethodHandle member, Object... arguments) {
         try {
             return switch (arguments.length) {
-                
                 case 1 -> member.invoke(arguments[0]);
                 default -> member.invoke(arguments[0], arguments[1]);
             };

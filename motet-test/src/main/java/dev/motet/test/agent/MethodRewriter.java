@@ -12,6 +12,9 @@ import java.lang.classfile.Label;
 import java.lang.classfile.MethodModel;
 import java.lang.classfile.TypeKind;
 import java.lang.classfile.attribute.StackMapFrameInfo;
+import java.lang.classfile.attribute.StackMapFrameInfo.ObjectVerificationTypeInfo;
+import java.lang.classfile.attribute.StackMapFrameInfo.SimpleVerificationTypeInfo;
+import java.lang.classfile.attribute.StackMapFrameInfo.VerificationTypeInfo;
 import java.lang.classfile.attribute.StackMapTableAttribute;
 import java.lang.classfile.instruction.ReturnInstruction;
 import java.lang.constant.ClassDesc;
@@ -21,9 +24,6 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-import java.lang.classfile.attribute.StackMapFrameInfo.SimpleVerificationTypeInfo;
-import java.lang.classfile.attribute.StackMapFrameInfo.ObjectVerificationTypeInfo;
-import java.lang.classfile.attribute.StackMapFrameInfo.VerificationTypeInfo;
 /** Rewrites one method: the hooks at its start and its ends, and a {@link CodeRewriter}'s edits in between. */
 final class MethodRewriter {
     private final HookTable table;
@@ -100,8 +100,10 @@ final class MethodRewriter {
         public void atStart(CodeBuilder code) {
             body.findAttribute(Attributes.stackMapTable()).ifPresent(map -> frames.addAll(map.entries()));
             if (setsUp) {
-                code.loadConstant(origin == Origin.APPLICATION ? owner.thisClass().asInternalName() : "");
-                setUpStart = CodeRewriter.call(code, table.at(Hook.Kind.SET_UP_BEGINS)).newBoundLabel();
+                code.loadConstant(
+                        origin == Origin.APPLICATION ? owner.thisClass().asInternalName() : "");
+                setUpStart = CodeRewriter.call(code, table.at(Hook.Kind.SET_UP_BEGINS))
+                        .newBoundLabel();
             }
             if (locksItsReceiver) {
                 CodeRewriter.call(code.aload(0), table.at(Hook.Kind.LOCKING));

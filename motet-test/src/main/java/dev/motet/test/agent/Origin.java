@@ -1,6 +1,8 @@
 package dev.motet.test.agent;
 
 import dev.motet.fiber.Fibers;
+import dev.motet.http.App;
+import dev.motet.io.Tcp;
 import java.security.CodeSource;
 import java.security.ProtectionDomain;
 import java.util.HashSet;
@@ -8,8 +10,6 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-import dev.motet.http.App;
-import dev.motet.io.Tcp;
 /** Whose a class is, which decides how it is rewritten and whether an isolated run loads it anew. */
 public enum Origin {
     /** The simulator itself, and the parts of the JDK on which rewriting stands. Only their hooked members change. */
@@ -35,17 +35,17 @@ public enum Origin {
             "java/sql/",
             "javax/",
             "sun/net/",
-"sun/util/",
-"jdk/nio/",
-"jdk/internal/misc/ThreadFlock",
+            "sun/util/",
+            "jdk/nio/",
+            "jdk/internal/misc/ThreadFlock",
             "sun/security/ssl/",
             "com/sun/net/",
             "com/sun/jndi/",
             "jdk/internal/net/",
             "java/lang/VirtualThread",
             "java/lang/ref/ReferenceQueue");
-    private static final List<String> JDK_TOOLS = List.of(
-             "java/util/regex/", "javax/lang/", "javax/tools/", "javax/management/");
+    private static final List<String> JDK_TOOLS =
+            List.of("java/util/regex/", "javax/lang/", "javax/tools/", "javax/management/");
     private static final List<String> JDK_FOUNDATIONS =
             List.of("java/lang/", "jdk/internal/", "sun/invoke/", "sun/instrument/", "com/sun/tools/", "jdk/proxy");
     private static final List<String> TEST_TOOLS = List.of(
@@ -75,7 +75,8 @@ public enum Origin {
 
     static Origin of(@Nullable ClassLoader loader, String name, @Nullable ProtectionDomain domain) {
         if (loader == null || loader == ClassLoader.getPlatformClassLoader() || name.startsWith("com/sun/tools/")) {
-            if (name.equals("java/lang/Object") || (startsWithAny(name, JDK_LIBRARIES) && !startsWithAny(name, JDK_TOOLS))) {
+            if (name.equals("java/lang/Object")
+                    || (startsWithAny(name, JDK_LIBRARIES) && !startsWithAny(name, JDK_TOOLS))) {
                 return JDK_LIBRARY;
             }
             return startsWithAny(name, JDK_FOUNDATIONS) ? FOUNDATION : TOOL;

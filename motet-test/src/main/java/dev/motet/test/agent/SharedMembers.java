@@ -59,7 +59,9 @@ final class SharedMembers {
         try {
             return name.startsWith("[") || name.startsWith("dev/motet/fiber/")
                     ? NOTHING
-                    : ClassFiles.parse(loader, name).map(SharedMembers::declaredBy).orElse(NOTHING);
+                    : ClassFiles.parse(loader, name)
+                            .map(SharedMembers::declaredBy)
+                            .orElse(NOTHING);
         } catch (IllegalArgumentException malformed) {
             return NOTHING;
         }
@@ -74,9 +76,11 @@ final class SharedMembers {
         }
         for (MethodModel method : model.methods()) {
             if (method.flags().has(AccessFlag.SYNCHRONIZED)) {
-                members.add(method.methodName().stringValue() + method.methodType().stringValue());
+                members.add(
+                        method.methodName().stringValue() + method.methodType().stringValue());
             }
         }
-        return new Declared(members, model.superclass().map(ClassEntry::asInternalName).orElse(null));
+        return new Declared(
+                members, model.superclass().map(ClassEntry::asInternalName).orElse(null));
     }
 }

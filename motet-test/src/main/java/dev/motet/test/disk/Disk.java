@@ -1,5 +1,13 @@
 package dev.motet.test.disk;
 
+import static java.nio.file.StandardOpenOption.APPEND;
+import static java.nio.file.StandardOpenOption.CREATE;
+import static java.nio.file.StandardOpenOption.CREATE_NEW;
+import static java.nio.file.StandardOpenOption.DELETE_ON_CLOSE;
+import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
+import static java.nio.file.StandardOpenOption.WRITE;
+
 import dev.motet.kernel.Simulator;
 import dev.motet.test.engine.Event;
 import dev.motet.test.engine.SeededRandom;
@@ -15,13 +23,6 @@ import java.nio.file.attribute.FileTime;
 import java.util.List;
 import java.util.Set;
 
-import static java.nio.file.StandardOpenOption.DELETE_ON_CLOSE;
-import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
-import static java.nio.file.StandardOpenOption.APPEND;
-import static java.nio.file.StandardOpenOption.CREATE_NEW;
-import static java.nio.file.StandardOpenOption.CREATE;
-import static java.nio.file.StandardOpenOption.WRITE;
-import static java.nio.file.StandardOpenOption.READ;
 /**
  * One host's disk: what its operations do, and how they go wrong. A real file that is only read is read from the real
  * disk, so that class loaders and caches, which outlive a run, never hold a simulated one.
@@ -200,13 +201,22 @@ public final class Disk {
     }
 
     private void note(String verb, Path path) {
-        run.note(host, host + "'s disk", verb, String.valueOf(FileTree.absolute(path).getFileName()));
+        run.note(
+                host,
+                host + "'s disk",
+                verb,
+                String.valueOf(FileTree.absolute(path).getFileName()));
     }
 
     /** The power fails. */
     public void crash() {
         if (tree.crash(random) > 0) {
-            run.record(Event.Kind.AFTERMATH, List.of(host), host + "'s disk", "loses new or changed names in folders that were not forced", "");
+            run.record(
+                    Event.Kind.AFTERMATH,
+                    List.of(host),
+                    host + "'s disk",
+                    "loses new or changed names in folders that were not forced",
+                    "");
         }
         tree.visit((name, inode) -> {
             FileContent content = inode.ownContent();

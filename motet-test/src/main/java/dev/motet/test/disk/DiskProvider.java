@@ -1,5 +1,10 @@
 package dev.motet.test.disk;
 
+import static java.nio.file.StandardOpenOption.APPEND;
+import static java.nio.file.StandardOpenOption.CREATE_NEW;
+import static java.nio.file.StandardOpenOption.DELETE_ON_CLOSE;
+import static java.nio.file.StandardOpenOption.WRITE;
+
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -37,13 +42,6 @@ import java.util.Set;
 import java.util.concurrent.ExecutorService;
 import org.jspecify.annotations.Nullable;
 
-import static java.nio.file.StandardOpenOption.DELETE_ON_CLOSE;
-import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
-import static java.nio.file.StandardOpenOption.APPEND;
-import static java.nio.file.StandardOpenOption.CREATE_NEW;
-import static java.nio.file.StandardOpenOption.CREATE;
-import static java.nio.file.StandardOpenOption.WRITE;
-import static java.nio.file.StandardOpenOption.READ;
 /**
  * What {@code java.nio.file} calls in a simulation, in place of the default provider. Paths stay the JDK's own, so one
  * that was made outside works inside, and names a file on the disk of whichever host uses it.
@@ -122,7 +120,9 @@ public final class DiskProvider extends FileSystemProvider {
     public void createLink(Path link, Path existing) throws IOException {
         Inode inode = disk.tree.require(existing);
         if (inode.isFolder || disk.tree.find(link) != null) {
-            throw inode.isFolder ? new AccessDeniedException(link.toString()) : new FileAlreadyExistsException(link.toString());
+            throw inode.isFolder
+                    ? new AccessDeniedException(link.toString())
+                    : new FileAlreadyExistsException(link.toString());
         }
         disk.tree.move(inode, null, disk.tree.placeOf(link));
     }
@@ -205,13 +205,17 @@ public final class DiskProvider extends FileSystemProvider {
     public void checkAccess(Path path, AccessMode... modes) throws IOException {
         disk.tree.require(path);
         if (List.of(modes).contains(AccessMode.EXECUTE)
-                && !new InodeView(disk, path).readAttributes().permissions().contains(PosixFilePermission.OWNER_EXECUTE)) {
+                && !new InodeView(disk, path)
+                        .readAttributes()
+                        .permissions()
+                        .contains(PosixFilePermission.OWNER_EXECUTE)) {
             throw new AccessDeniedException(path.toString());
         }
     }
 
     @Override
-    public <V extends FileAttributeView> @Nullable V getFileAttributeView(Path path, Class<V> type, LinkOption... options) {
+    public <V extends FileAttributeView> @Nullable V getFileAttributeView(
+            Path path, Class<V> type, LinkOption... options) {
         return type.isAssignableFrom(InodeView.class) ? type.cast(new InodeView(disk, path)) : null;
     }
 

@@ -29,16 +29,21 @@ final class FileTree {
     record Place(Inode folder, String name) {}
 
     /** Happens whole or not at all. It may have neither place but one. */
-    private record Change(long number, @Nullable Place from, @Nullable Place to, Inode inode) {
+    private record Change(
+            long number, @Nullable Place from, @Nullable Place to, Inode inode) {
         void applyTo(Function<Inode, Map<String, Inode.Entry>> names) {
             set(from, null, names);
             set(to, inode, names);
         }
 
-        private void set(@Nullable Place place, @Nullable Inode target, Function<Inode, Map<String, Inode.Entry>> names) {
+        private void set(
+                @Nullable Place place, @Nullable Inode target, Function<Inode, Map<String, Inode.Entry>> names) {
             if (place != null) {
                 names.apply(place.folder)
-                        .merge(place.name, new Inode.Entry(target, number), (old, made) -> old.change() > number ? old : made);
+                        .merge(
+                                place.name,
+                                new Inode.Entry(target, number),
+                                (old, made) -> old.change() > number ? old : made);
             }
         }
 

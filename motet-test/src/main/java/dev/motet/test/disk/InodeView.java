@@ -28,7 +28,11 @@ final class InodeView implements PosixFileAttributeView {
     private static final Owner OWNER = new Owner("simulation");
 
     private record Attributes(
-            Object fileKey, boolean isDirectory, long size, FileTime lastModifiedTime, Set<PosixFilePermission> permissions)
+            Object fileKey,
+            boolean isDirectory,
+            long size,
+            FileTime lastModifiedTime,
+            Set<PosixFilePermission> permissions)
             implements PosixFileAttributes {
         @Override
         public UserPrincipal owner() {
@@ -92,7 +96,8 @@ final class InodeView implements PosixFileAttributeView {
                 inode.isFolder ? 0 : inode.content(disk.real).size(),
                 Objects.requireNonNullElse(inode.modified, FileTime.from(Simulator.EPOCH)),
                 new HashSet<>(Objects.requireNonNullElse(
-                        inode.permissions, PosixFilePermissions.fromString(inode.isFolder ? "rwxr-xr-x" : "rw-r--r--"))));
+                        inode.permissions,
+                        PosixFilePermissions.fromString(inode.isFolder ? "rwxr-xr-x" : "rw-r--r--"))));
     }
 
     /** For the calls of {@code Files} that take names, such as {@code "size"} or {@code "posix:*"}. */

@@ -55,7 +55,8 @@ record RealFiles(SimulatedRun run) {
     List<String> list(Path folder) throws IOException {
         return get(() -> {
             try (Stream<Path> children = Files.list(folder)) {
-                return children.map(child -> String.valueOf(child.getFileName())).toList();
+                return children.map(child -> String.valueOf(child.getFileName()))
+                        .toList();
             }
         });
     }

@@ -1,6 +1,8 @@
 package dev.motet.test.disk;
 
 import java.io.IOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.nio.MappedByteBuffer;
 import java.nio.channels.ClosedChannelException;
@@ -14,8 +16,6 @@ import java.nio.channels.WritableByteChannel;
 import java.util.Arrays;
 import java.util.List;
 
-import java.lang.foreign.MemorySegment;
-import java.lang.foreign.Arena;
 /** An {@link OpenFile} as a {@code FileChannel}. */
 public final class SimulatedFileChannel extends FileChannel {
     private static final int TRANSFER_BYTES = 64 * 1024;
@@ -203,7 +203,8 @@ public final class SimulatedFileChannel extends FileChannel {
     public FileLock tryLock(long position, long size, boolean shared) throws IOException {
         long length = size == 0 ? Long.MAX_VALUE - position : size;
         List<FileLock> locks = file.inode.locks;
-        Operation check = () -> locks.stream().filter(lock -> lock.overlaps(position, length)).count();
+        Operation check = () ->
+                locks.stream().filter(lock -> lock.overlaps(position, length)).count();
         if ((shared ? reading(check) : writing(check)) > 0) {
             throw new OverlappingFileLockException();
         }

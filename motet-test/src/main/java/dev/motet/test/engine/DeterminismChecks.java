@@ -1,10 +1,9 @@
 package dev.motet.test.engine;
 
-import dev.motet.test.agent.Agent;
-import java.util.concurrent.locks.LockSupport;
-
 import dev.motet.kernel.Strand;
+import dev.motet.test.agent.Agent;
 import java.util.Arrays;
+import java.util.concurrent.locks.LockSupport;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -74,7 +73,8 @@ final class DeterminismChecks {
                 || (frames.length > 0 && frames[0].getMethodName().equals("parkNanos"))) {
             did = REAL_CLOCK;
         } else if (state == Thread.State.BLOCKED || (frames.length > 0 && isObjectWait(frames[0]))) {
-            did = "waits on a monitor, and the JVM ends such waits from a thread of its own. Add the agent, or use a Mutex";
+            did =
+                    "waits on a monitor, and the JVM ends such waits from a thread of its own. Add the agent, or use a Mutex";
         } else {
             return null;
         }
@@ -108,12 +108,16 @@ final class DeterminismChecks {
     static Verdict wokenFromOutside(Strand strand, String thread) {
         return verdict(
                 strand,
-                "was woken by " + thread + ", which no seed controls. " + (Agent.isInstalled() ? "Start that thread, or make its executor, inside the simulation" : "Do that thread's work in a fiber"),
+                "was woken by " + thread + ", which no seed controls. "
+                        + (Agent.isInstalled()
+                                ? "Start that thread, or make its executor, inside the simulation"
+                                : "Do that thread's work in a fiber"),
                 strand.thread().getStackTrace());
     }
 
     static Turn turn(long step, Strand strand, Thread carrier) {
-        boolean pinned = carrier.getState() == Thread.State.WAITING && (strand.currentWait() != null || LockSupport.getBlocker(strand.thread()) instanceof WaitQueue);
+        boolean pinned = carrier.getState() == Thread.State.WAITING
+                && (strand.currentWait() != null || LockSupport.getBlocker(strand.thread()) instanceof WaitQueue);
         return new Turn(
                 step,
                 pinned,

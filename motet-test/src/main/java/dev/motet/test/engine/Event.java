@@ -7,14 +7,15 @@ import org.jspecify.annotations.Nullable;
 
 /** One thing that happened in a run. It becomes text only if somebody asks, and does not change once it is logged. */
 public final class Event {
-    
+
     public enum Kind {
         TURN,
         NOTE,
- /** Caused by the seed or by the test. */
- FAULT,
- /** The end of a fault, or the harm that it did. */
- AFTERMATH }
+        /** Caused by the seed or by the test. */
+        FAULT,
+        /** The end of a fault, or the harm that it did. */
+        AFTERMATH
+    }
 
     private static final Pattern NOT_THE_USERS = Pattern.compile(
             "(java|javax|jdk|sun|com\\.sun|io\\.netty|org\\.(assertj|hamcrest|junit|opentest4j))\\..*|dev\\.motet\\.((effect|fiber|http"
@@ -36,9 +37,9 @@ public final class Event {
     int strand;
 
     /** Whether the seed decided when this turn came and how long it was. */
- boolean isSwitch;
+    boolean isSwitch;
 
-/** Null if nobody looked. */
+    /** Null if nobody looked. */
     StackTraceElement @Nullable [] frames;
 
     @Nullable
@@ -66,9 +67,11 @@ public final class Event {
         return number;
     }
 
-    public boolean isSwitch() { return isSwitch; }
+    public boolean isSwitch() {
+        return isSwitch;
+    }
 
-public List<String> hosts() {
+    public List<String> hosts() {
         return hosts;
     }
 
@@ -105,17 +108,14 @@ public List<String> hosts() {
     public String line() {
         boolean elsewhere = kind == Kind.TURN && !hosts.getFirst().equals("main");
         String place = place();
-        return String.format("%15s  ", seconds(time)) + (elsewhere ? hosts.getFirst() + "/" : "")
-                + text().replaceAll("\\p{Cntrl}", "?") + (place.isEmpty() ? "" : " (" + place + ")");
+        return String.format("%15s  ", seconds(time))
+                + (elsewhere ? hosts.getFirst() + "/" : "")
+                + text().replaceAll("\\p{Cntrl}", "?")
+                + (place.isEmpty() ? "" : " (" + place + ")");
     }
 
     /** Whether it is what another run of the seed has here. Names may differ, since libraries number their threads. */
     public boolean matches(Event other) {
-        return time == other.time
-                && strand == other.strand
-                && verb.equals(other.verb)
-                && hosts.equals(other.hosts);
+        return time == other.time && strand == other.strand && verb.equals(other.verb) && hosts.equals(other.hosts);
     }
-
-    
 }

@@ -46,7 +46,7 @@ public final class EventLog {
         Strand strand = simulated.strand;
         turn.strand = simulated.number;
         turn.isSwitch = simulated.turnBits != 0;
- turn.hosts = simulated.home.hosts;
+        turn.hosts = simulated.home.hosts;
         turn.who = strand.fiber != null ? strand.fiber.name() : FiberTree.nameOf(strand);
         turn.failure = !ended ? null : strand.fiber != null ? strand.fiber.failure() : simulated.home.uncaught;
         Wait<?> wait = simulated.queued ? null : strand.currentWait();

@@ -100,7 +100,8 @@ public final class Invariants {
                 .findFirst()
                 .map(run.locks::holderAwaitedBy)
                 .orElse(null);
-        return run.now() - since > LONGEST_WAIT.toNanos() || (holder != null && SimulatedScheduler.of(holder).process.halted);
+        return run.now() - since > LONGEST_WAIT.toNanos()
+                || (holder != null && SimulatedScheduler.of(holder).process.halted);
     }
 
     void stop() {

@@ -94,11 +94,15 @@ public final class Locks {
     }
 
     private static @Nullable Object monitorWantedBy(SimulatedStrand simulated) {
-        return simulated.waitsOn != null ? simulated.waitsOn : JdkInternals.monitorsOf(simulated.strand.thread()).awaited();
+        return simulated.waitsOn != null
+                ? simulated.waitsOn
+                : JdkInternals.monitorsOf(simulated.strand.thread()).awaited();
     }
 
     private boolean isHeldInside(@Nullable Object monitor) {
-        if (monitor == null || containsSame(contendedInside, monitor)) { return true; }
+        if (monitor == null || containsSame(contendedInside, monitor)) {
+            return true;
+        }
         if (holderOf(monitor) == null) {
             return false;
         }
@@ -110,7 +114,10 @@ public final class Locks {
 
     private @Nullable Strand holderOf(Object monitor) {
         for (SimulatedStrand other : run.strands().reversed()) {
-            if (other != run.stepping && other.waitsOn != monitor && containsSame(JdkInternals.monitorsOf(other.strand.thread()).held(), monitor)) {
+            if (other != run.stepping
+                    && other.waitsOn != monitor
+                    && containsSame(
+                            JdkInternals.monitorsOf(other.strand.thread()).held(), monitor)) {
                 return other.strand;
             }
         }
@@ -146,12 +153,14 @@ public final class Locks {
     /** For a report: which lock or monitor a strand wants, and who has it. */
     @Nullable
     String describeWant(SimulatedStrand simulated) {
- Strand holder = holderAwaitedBy(simulated);
+        Strand holder = holderAwaitedBy(simulated);
         if (holder == null) {
             return null;
         }
         Object monitor = simulated.onMonitor ? monitorWantedBy(simulated) : null;
-        String wanted = monitor == null ? "a lock" : "the monitor of a " + monitor.getClass().getName();
+        String wanted = monitor == null
+                ? "a lock"
+                : "the monitor of a " + monitor.getClass().getName();
         SimulatedProcess process = SimulatedScheduler.of(holder).process;
         return wanted + " that is held by " + FiberTree.nameOf(holder)
                 + (process.halted ? ", whose host " + process + " has crashed" : "");
@@ -160,7 +169,7 @@ public final class Locks {
     /** The strand of a simulation that has the lock or monitor which another wants, if any. */
     @Nullable
     Strand holderAwaitedBy(SimulatedStrand simulated) {
- Thread thread = simulated.strand.thread();
+        Thread thread = simulated.strand.thread();
         if (thread.getState() == Thread.State.BLOCKED) {
             Object monitor = monitorWantedBy(simulated);
             return monitor == null ? null : holderOf(monitor);

@@ -19,7 +19,7 @@ public final class Preemption {
 
     private static final long MOST_LOSS_AT_A_HINT = 1_000_000_000;
 
-private final SimulatedRun run;
+    private final SimulatedRun run;
 
     Preemption(SimulatedRun run) {
         this.run = run;

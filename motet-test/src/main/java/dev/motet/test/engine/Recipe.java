@@ -17,9 +17,12 @@ import org.jspecify.annotations.Nullable;
  * @param faults the numbers of the planned faults that happen, or null for all
  * @param switches the turns that the seed may delay or cut short, or null for all; the rest run in order of arrival
  */
-public record Recipe(long seed, int variant, @Nullable Set<Integer> faults, @Nullable Set<Long> switches) {
-    private static final Pattern TEXT =
-            Pattern.compile("([+-]?\\d+)(?:/v(\\d+))?(?:/f([\\d,]*))?(?:/s([\\d,.]*))?");
+public record Recipe(
+        long seed,
+        int variant,
+        @Nullable Set<Integer> faults,
+        @Nullable Set<Long> switches) {
+    private static final Pattern TEXT = Pattern.compile("([+-]?\\d+)(?:/v(\\d+))?(?:/f([\\d,]*))?(?:/s([\\d,.]*))?");
 
     public static Recipe of(long seed) {
         return new Recipe(seed, 0, null, null);
@@ -57,8 +60,12 @@ public record Recipe(long seed, int variant, @Nullable Set<Integer> faults, @Nul
         return (long) strand << 32 | count;
     }
 
-    public Recipe withFaults(int otherVariant, Collection<Integer> kept) {
-        return new Recipe(seed, otherVariant, Set.copyOf(kept), switches);
+    public Recipe withVariant(int other) {
+        return new Recipe(seed, other, faults, switches);
+    }
+
+    public Recipe withFaults(Collection<Integer> kept) {
+        return new Recipe(seed, variant, Set.copyOf(kept), switches);
     }
 
     public Recipe withSwitches(Collection<Long> kept) {
@@ -67,11 +74,14 @@ public record Recipe(long seed, int variant, @Nullable Set<Integer> faults, @Nul
 
     @Override
     public String toString() {
-        return seed + (variant == 0 ? "" : "/v" + variant) + list("/f", faults, String::valueOf)
+        return seed
+                + (variant == 0 ? "" : "/v" + variant)
+                + list("/f", faults, String::valueOf)
                 + list("/s", switches, turn -> (turn >>> 32) + "." + turn.intValue());
     }
 
-    private static <T extends Comparable<T>> String list(String mark, @Nullable Set<T> items, Function<T, String> text) {
+    private static <T extends Comparable<T>> String list(
+            String mark, @Nullable Set<T> items, Function<T, String> text) {
         return items == null ? "" : items.stream().sorted().map(text).collect(Collectors.joining(",", mark, ""));
     }
 }

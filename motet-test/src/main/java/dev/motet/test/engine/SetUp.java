@@ -14,8 +14,11 @@ import org.jspecify.annotations.Nullable;
 public final class SetUp {
     private record Frame(Control control, @Nullable SeededRandom random) {}
 
+    /** Whether each process has the application's classes to itself. */
+    public final boolean isolated;
+
     private final SimulatedRun run;
-    private final boolean isolated;
+
     private final ArrayDeque<Frame> outer = new ArrayDeque<>();
 
     /** Null unless the innermost set-up is an application's initialiser that is not simulated. */

@@ -24,7 +24,7 @@ public abstract class SimulatedProcess {
 
     protected SimulatedProcess(SeededRandom data) {
         this.data = data;
- this.secrets = new SeededRandom(data.nextLong(), "secrets");
+        this.secrets = new SeededRandom(data.nextLong(), "secrets");
     }
 
     /** By how many nanoseconds its date is ahead. */

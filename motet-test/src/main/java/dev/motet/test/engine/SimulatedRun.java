@@ -13,6 +13,7 @@ import dev.motet.kernel.Timer;
 import dev.motet.kernel.TimerWheel;
 import dev.motet.test.agent.Agent;
 import dev.motet.test.agent.Control;
+import dev.motet.test.engine.ExternalWakeups.Wakeup;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -25,7 +26,6 @@ import java.util.concurrent.Executor;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-import dev.motet.test.engine.ExternalWakeups.Wakeup;
 /**
  * The engine of a simulation: one carrier that runs the strands of all its loops. In each <i>step</i> the {@link RunQueue}
  * gives a runnable strand or the next timer that is due; when there is neither, the clock jumps.
@@ -45,7 +45,7 @@ public final class SimulatedRun implements Simulator {
     public final Choices choices;
     public final EventLog log;
     public final SetUp setUp;
- public final HashCodes hashCodes;
+    public final HashCodes hashCodes;
     public final Locks locks = new Locks(this);
     public final Preemption preemption = new Preemption(this);
     public final StockThreads threads = new StockThreads(this);
@@ -105,7 +105,7 @@ public final class SimulatedRun implements Simulator {
         this.log = new EventLog(scrutiny);
         this.setUp = new SetUp(this, isolated);
         this.hashCodes = new HashCodes(this);
- this.queue = new RunQueue(choices);
+        this.queue = new RunQueue(choices);
         this.outsiders = new Outsiders(this, scrutiny.patient());
     }
 
@@ -267,7 +267,8 @@ public final class SimulatedRun implements Simulator {
         Event turn = logged ? new Event(now, Event.Kind.TURN, simulated.cause) : null;
         cause = logged ? turn : simulated.cause;
         strand.budget = (short) queue.budget(simulated.turnBits);
-        simulated.countdown = (int) Math.min(Integer.MAX_VALUE, queue.countdown(simulated.turnBits) + simulated.streak / 64);
+        simulated.countdown =
+                (int) Math.min(Integer.MAX_VALUE, queue.countdown(simulated.turnBits) + simulated.streak / 64);
         stepping = simulated;
         running = strand;
         do {
@@ -556,7 +557,8 @@ public final class SimulatedRun implements Simulator {
     }
 
     /** Records an event that is no turn. */
-    public void record(Event.Kind kind, List<String> hosts, String who, String verb, String object) { if (unwinding) {
+    public void record(Event.Kind kind, List<String> hosts, String who, String verb, String object) {
+        if (unwinding) {
             return;
         }
         boolean inTurn = cause != null && stepping != null && cause.kind == Event.Kind.TURN && cause.hosts.isEmpty();
@@ -564,7 +566,7 @@ public final class SimulatedRun implements Simulator {
         event.hosts = hosts;
         event.who = who;
         event.verb = verb;
- event.object = object;
+        event.object = object;
         if (stepping != null && log.wantsPlace()) {
             event.frames = new Throwable().getStackTrace();
         }
@@ -624,10 +626,10 @@ public final class SimulatedRun implements Simulator {
     }
 
     public @Nullable Verdict verdict() {
- return verdict;
- }
+        return verdict;
+    }
 
-/** From another thread: what the carrier is doing, or null if it is between steps. */
+    /** From another thread: what the carrier is doing, or null if it is between steps. */
     public @Nullable Turn turn() {
         long step = allSteps;
         Strand strand = running;

@@ -1,13 +1,12 @@
 package dev.motet.test.engine;
 
-import java.util.ArrayList;
-
 import dev.motet.kernel.PollerStrand;
 import dev.motet.kernel.Scheduler;
 import dev.motet.kernel.Scope;
 import dev.motet.kernel.Strand;
 import dev.motet.kernel.Timer;
 import dev.motet.kernel.Wait;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;

@@ -49,8 +49,9 @@ final class SimulatedStrand extends Contender {
     /** Whether it is listed among those that wait on a monitor. */
     boolean onMonitor;
 
-/** The object in whose {@code wait} it is. */
-@Nullable Object waitsOn;
+    /** The object in whose {@code wait} it is. */
+    @Nullable
+    Object waitsOn;
 
     SimulatedStrand(Strand strand, SimulatedScheduler home, int number) {
         super(number);
@@ -86,6 +87,7 @@ final class SimulatedStrand extends Contender {
             case null -> thread.getState() == Thread.State.TIMED_WAITING ? "sleeps" : "waits in a stock call";
             case WaitQueue queue -> queue.verb;
             case AbstractOwnableSynchronizer lock when Locks.isLock(lock) -> "waits for a lock";
+            case AbstractOwnableSynchronizer _ -> "waits for a thread, a latch or a permit";
             case Condition _ -> "waits for a condition";
             case Future<?> _ -> "waits for a future";
             case ForkJoinPool _ -> "waits for a task";

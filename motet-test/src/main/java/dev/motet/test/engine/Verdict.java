@@ -11,7 +11,7 @@ public record Verdict(Kind kind, String message, @Nullable Throwable cause) {
         STEP_LIMIT,
         ESCAPE,
         INVARIANT,
-        
+
         HANG
     }
 }

@@ -21,7 +21,12 @@ import org.jspecify.annotations.Nullable;
  */
 final class Mischief {
     /** @param end null for a fault that is over at once */
-    record Fault(List<String> hosts, String subject, String what, Runnable begin, @Nullable Runnable end) {
+    record Fault(
+            List<String> hosts,
+            String subject,
+            String what,
+            Runnable begin,
+            @Nullable Runnable end) {
         boolean lasts() {
             return end != null;
         }
@@ -76,7 +81,9 @@ final class Mischief {
     }
 
     private List<Node> aGroup() {
-        return servers.stream().filter(node -> node == target || random.oneIn(2)).toList();
+        return servers.stream()
+                .filter(node -> node == target || random.oneIn(2))
+                .toList();
     }
 
     /** One host, all servers, or all hosts. Clients that can still reach both sides of a partition find the most. */

@@ -124,7 +124,8 @@ public final class Storm {
 
     private void end(Mischief.Fault fault) {
         if (!run.isUnwinding()) {
-            run.record(Event.Kind.AFTERMATH, fault.hosts(), "a fault", "is over: ", fault.subject() + " " + fault.what());
+            run.record(
+                    Event.Kind.AFTERMATH, fault.hosts(), "a fault", "is over: ", fault.subject() + " " + fault.what());
             Objects.requireNonNull(fault.end()).run();
         }
     }
@@ -140,7 +141,8 @@ public final class Storm {
 
     /** Healing everything would hide a majority that cannot go on while a minority is down or half reachable. */
     private void calm() {
-        List<Node> candidates = new ArrayList<>(fabric.nodes().subList(1, fabric.nodes().size()));
+        List<Node> candidates =
+                new ArrayList<>(fabric.nodes().subList(1, fabric.nodes().size()));
         int minority = settings.calmForMajority ? (candidates.size() - 1) / 2 : 0;
         for (int number = MOST_FAULTS; number < MOST_FAULTS + minority && !run.isUnwinding(); number++) {
             SeededRandom random = run.choices.faults("number " + number);

@@ -32,6 +32,7 @@ public final class AgentMain {
                         NetworkHooks.class,
                         FileHooks.class,
                         FileStreamHooks.class,
+                        DriverHooks.class,
                         BoundaryHooks.class),
                 new Simulations());
     }
@@ -51,7 +52,7 @@ public final class AgentMain {
         public void prepare() {
             Classes.initialise(VirtualThreads.class, Simulator.class, SimulatedRun.class, SetUp.class, Locks.class);
             Classes.initialise(StockThreads.class, Strand.class);
-Classes.initialise(SetUp.class.getNestMembers());
+            Classes.initialise(SetUp.class.getNestMembers());
             SimulatedRun.current();
             SimulatedRun.of(Thread.ofVirtual().unstarted(() -> {}));
         }

@@ -1,12 +1,10 @@
 package dev.motet.test.hooks;
 
-import dev.motet.test.agent.Hook;
-
-import static dev.motet.test.agent.Control.INITIALISER;
-import static dev.motet.test.agent.Control.CARRIER;
-import static dev.motet.test.agent.Control.NONE;
 import static dev.motet.test.agent.Hook.Kind.BEFORE;
 import static dev.motet.test.engine.SimulatedRun.present;
+
+import dev.motet.test.agent.Hook;
+
 /** What no simulation can do. Each call fails the run as an escape, with its line and the remedy. */
 public final class BoundaryHooks {
     private BoundaryHooks() {}
@@ -16,9 +14,13 @@ public final class BoundaryHooks {
         throw present().refusal("started a process, which no seed controls. Run that program as a host, or use a fake");
     }
 
-    @Hook(value = BEFORE, in = {"java.nio.channels.AsynchronousSocketChannel", "java.nio.channels.AsynchronousServerSocketChannel"}, member = "open")
+    @Hook(
+            value = BEFORE,
+            in = {"java.nio.channels.AsynchronousSocketChannel", "java.nio.channels.AsynchronousServerSocketChannel"},
+            member = "open")
     public static void openAsynchronousChannel() {
-        throw present().refusal("opened an asynchronous channel, which is not simulated. Use a SocketChannel or a Socket");
+        throw present()
+                .refusal("opened an asynchronous channel, which is not simulated. Use a SocketChannel or a Socket");
     }
 
     @Hook(value = BEFORE, in = "sun.nio.ch.SelectorProviderImpl")
@@ -26,7 +28,9 @@ public final class BoundaryHooks {
         throw present().refusal("opened a Pipe, which is not simulated. Use a queue, or TCP on localhost");
     }
 
-    @Hook(value = BEFORE, in = {"sun.nio.fs.LinuxFileSystem?", "sun.nio.fs.BsdFileSystem?"})
+    @Hook(
+            value = BEFORE,
+            in = {"sun.nio.fs.LinuxFileSystem?", "sun.nio.fs.BsdFileSystem?"})
     public static void newWatchService() {
         throw present().refusal("made a WatchService, which is not simulated. Poll the files' times");
     }
@@ -36,12 +40,18 @@ public final class BoundaryHooks {
         throw present().refusal("pinged an address, which is not simulated. Connect to one of its ports");
     }
 
-    @Hook(value = BEFORE, in = "sun.nio.ch.NioSocketImpl", member = {"connect", "accept", "implRead", "implWrite"})
+    @Hook(
+            value = BEFORE,
+            in = "sun.nio.ch.NioSocketImpl",
+            member = {"connect", "accept", "implRead", "implWrite"})
     public static void useRealSocket() {
         throw present().refusal("used a real socket, which was opened outside. Open it inside the simulation");
     }
 
-    @Hook(value = BEFORE, in = "sun.nio.ch.SocketChannelImpl", member = {"connect", "read", "write"})
+    @Hook(
+            value = BEFORE,
+            in = "sun.nio.ch.SocketChannelImpl",
+            member = {"connect", "read", "write"})
     public static void useRealChannel() {
         useRealSocket();
     }
@@ -51,21 +61,32 @@ public final class BoundaryHooks {
         useRealSocket();
     }
 
-    @Hook(value = BEFORE, in = "sun.nio.ch.DatagramChannelImpl", member = {"send", "blockingSend", "write"})
+    @Hook(
+            value = BEFORE,
+            in = "sun.nio.ch.DatagramChannelImpl",
+            member = {"send", "blockingSend", "write"})
     public static void sendRealDatagram() {
         useRealSocket();
     }
 
-    @Hook(value = BEFORE, in = "sun.nio.ch.Poller", member = {"poll", "pollSelector"})
+    @Hook(
+            value = BEFORE,
+            in = "sun.nio.ch.Poller",
+            member = {"poll", "pollSelector"})
     public static void awaitRealSocket() {
         useRealSocket();
     }
 
     /** Its selector runs on a real thread, which would open real connections. */
-    @Hook(value = BEFORE, in = "jdk.internal.net.http.HttpClientFacade?", member = {"send", "sendAsync"}, when = "isFromOutside")
+    @Hook(
+            value = BEFORE,
+            in = "jdk.internal.net.http.HttpClientFacade?",
+            member = {"send", "sendAsync"},
+            when = "isFromOutside")
     public static void useRealHttpClient(Object client, Object request, Object handler) {
-        throw present().refusal("used an HttpClient that was made outside this run. Make it inside the simulation, or use"
-                + " isolated() if it is in a static field");
+        throw present()
+                .refusal("used an HttpClient that was made outside this run. Make it inside the simulation, or use"
+                        + " isolated() if it is in a static field");
     }
 
     public static boolean isFromOutside(Object client) {

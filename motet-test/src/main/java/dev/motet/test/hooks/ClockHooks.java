@@ -1,5 +1,11 @@
 package dev.motet.test.hooks;
 
+import static dev.motet.test.agent.Control.CARRIER;
+import static dev.motet.test.agent.Control.INITIALISER;
+import static dev.motet.test.agent.Hook.Kind.CALL;
+import static dev.motet.test.agent.Hook.Kind.INSTEAD;
+import static dev.motet.test.engine.SimulatedRun.present;
+
 import dev.motet.internal.Durations;
 import dev.motet.kernel.Simulator;
 import dev.motet.kernel.Timer;
@@ -12,12 +18,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 
-import static dev.motet.test.agent.Control.INITIALISER;
-import static dev.motet.test.agent.Control.CARRIER;
-import static dev.motet.test.agent.Control.NONE;
-import static dev.motet.test.agent.Hook.Kind.CALL;
-import static dev.motet.test.agent.Hook.Kind.INSTEAD;
-import static dev.motet.test.engine.SimulatedRun.present;
 /** Every clock, and every wait with a timeout. */
 public final class ClockHooks {
     private static final long EPOCH_NANOS = Simulator.EPOCH.getEpochSecond() * 1_000_000_000;

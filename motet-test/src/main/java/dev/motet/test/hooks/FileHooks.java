@@ -1,5 +1,7 @@
 package dev.motet.test.hooks;
 
+import static dev.motet.test.agent.Hook.Kind.INSTEAD;
+
 import dev.motet.test.agent.Hook;
 import dev.motet.test.disk.DiskProvider;
 import dev.motet.test.net.Boot;
@@ -17,11 +19,6 @@ import java.nio.file.spi.FileSystemProvider;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-import static dev.motet.test.agent.Control.INITIALISER;
-import static dev.motet.test.agent.Control.CARRIER;
-import static dev.motet.test.agent.Control.NONE;
-import static dev.motet.test.agent.Hook.Kind.INSTEAD;
-import static dev.motet.test.engine.SimulatedRun.present;
 /** {@code java.nio.file} and {@code java.io.File} go to the disk of the caller's host. */
 public final class FileHooks {
     private static final String FILES = "java.io.UnixFileSystem";
@@ -62,7 +59,8 @@ public final class FileHooks {
 
     @Hook(value = INSTEAD, in = FILES)
     public static int getBooleanAttributes(Object system, File file) {
-        int kind = attempt(file, 0, path -> !Files.exists(path) ? 0 : EXISTS | (Files.isDirectory(path) ? DIRECTORY : REGULAR));
+        int kind = attempt(
+                file, 0, path -> !Files.exists(path) ? 0 : EXISTS | (Files.isDirectory(path) ? DIRECTORY : REGULAR));
         return kind | (file.getName().startsWith(".") ? HIDDEN : 0);
     }
 
@@ -110,7 +108,8 @@ public final class FileHooks {
     public static String @Nullable [] list(Object system, File file) {
         return FileHooks.<String @Nullable []>attempt(file, null, path -> {
             try (Stream<Path> children = Files.list(path)) {
-                return children.map(child -> String.valueOf(child.getFileName())).toArray(String[]::new);
+                return children.map(child -> String.valueOf(child.getFileName()))
+                        .toArray(String[]::new);
             }
         });
     }

@@ -1,5 +1,14 @@
 package dev.motet.test.hooks;
 
+import static dev.motet.test.agent.Hook.Kind.CALL;
+import static dev.motet.test.agent.Hook.Kind.INSTEAD;
+import static dev.motet.test.engine.SimulatedRun.present;
+import static java.nio.file.StandardOpenOption.APPEND;
+import static java.nio.file.StandardOpenOption.CREATE;
+import static java.nio.file.StandardOpenOption.SYNC;
+import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
+import static java.nio.file.StandardOpenOption.WRITE;
+
 import dev.motet.test.agent.Hook;
 import dev.motet.test.disk.Disk;
 import dev.motet.test.disk.OpenFile;
@@ -24,17 +33,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 
-import static java.nio.file.StandardOpenOption.SYNC;
-import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
-import static java.nio.file.StandardOpenOption.APPEND;
-import static java.nio.file.StandardOpenOption.CREATE;
-import static java.nio.file.StandardOpenOption.WRITE;
-import static dev.motet.test.agent.Control.INITIALISER;
-import static dev.motet.test.agent.Control.CARRIER;
-import static dev.motet.test.agent.Control.NONE;
-import static dev.motet.test.agent.Hook.Kind.CALL;
-import static dev.motet.test.agent.Hook.Kind.INSTEAD;
-import static dev.motet.test.engine.SimulatedRun.present;
 /**
  * The streams of {@code java.io} on a simulated disk. Such a stream has no real descriptor, so after its run it is closed.
  */
@@ -70,7 +68,8 @@ public final class FileStreamHooks {
     public static boolean isSimulated(Object owner) throws IOException {
         FileDescriptor descriptor = descriptorOf(owner);
         if (descriptor == FileDescriptor.in && owner instanceof FileInputStream) {
-            throw present().refusal("read the standard input, which no seed controls. Pass that code a stream of the test's");
+            throw present()
+                    .refusal("read the standard input, which no seed controls. Pass that code a stream of the test's");
         }
         return !descriptors().isEmpty() && descriptors().containsKey(descriptor);
     }
@@ -132,18 +131,30 @@ public final class FileStreamHooks {
         return !disk().leavesReal(Path.of(name), (mode & READ_WRITE) != 0);
     }
 
-    @Hook(value = INSTEAD, in = {IN, RANDOM}, member = "read", when = "isSimulated")
+    @Hook(
+            value = INSTEAD,
+            in = {IN, RANDOM},
+            member = "read",
+            when = "isSimulated")
     public static int readOne(Object owner) throws IOException {
         byte[] one = new byte[1];
         return readAll(owner, one) < 0 ? -1 : one[0] & 0xff;
     }
 
-    @Hook(value = INSTEAD, in = {IN, RANDOM}, member = "read", when = "isSimulated")
+    @Hook(
+            value = INSTEAD,
+            in = {IN, RANDOM},
+            member = "read",
+            when = "isSimulated")
     public static int readAll(Object owner, byte[] bytes) throws IOException {
         return readPart(owner, bytes, 0, bytes.length);
     }
 
-    @Hook(value = INSTEAD, in = {IN, RANDOM}, member = "read", when = "isSimulated")
+    @Hook(
+            value = INSTEAD,
+            in = {IN, RANDOM},
+            member = "read",
+            when = "isSimulated")
     public static int readPart(Object owner, byte[] bytes, int offset, int length) throws IOException {
         return file(owner).read(ByteBuffer.wrap(bytes, offset, length));
     }
@@ -173,7 +184,10 @@ public final class FileStreamHooks {
         writePart(owner, bytes, offset, length);
     }
 
-    @Hook(value = INSTEAD, in = {IN, RANDOM}, when = "isSimulated")
+    @Hook(
+            value = INSTEAD,
+            in = {IN, RANDOM},
+            when = "isSimulated")
     public static long length(Object owner) throws IOException {
         return file(owner).size();
     }
@@ -221,7 +235,10 @@ public final class FileStreamHooks {
         return true;
     }
 
-    @Hook(value = INSTEAD, in = {IN, OUT, RANDOM}, when = "isSimulated")
+    @Hook(
+            value = INSTEAD,
+            in = {IN, OUT, RANDOM},
+            when = "isSimulated")
     public static FileChannel getChannel(Object owner) throws IOException {
         return opened(owner).channel;
     }

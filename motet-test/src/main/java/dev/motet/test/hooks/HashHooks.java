@@ -1,20 +1,20 @@
 package dev.motet.test.hooks;
 
+import static dev.motet.test.agent.Control.INITIALISER;
+import static dev.motet.test.agent.Control.NONE;
+import static dev.motet.test.agent.Hook.Kind.AFTER;
+import static dev.motet.test.agent.Hook.Kind.BEFORE;
+import static dev.motet.test.agent.Hook.Kind.HASH;
+import static dev.motet.test.agent.Hook.Kind.INSTEAD;
+import static dev.motet.test.agent.Hook.Kind.LOCKING;
+import static dev.motet.test.agent.Hook.Kind.READ;
+import static dev.motet.test.engine.SimulatedRun.present;
+
 import dev.motet.test.agent.Hook;
 import dev.motet.test.agent.IdentityHashes;
 import dev.motet.test.engine.StockThreads;
 import org.jspecify.annotations.Nullable;
 
-import static dev.motet.test.agent.Control.INITIALISER;
-import static dev.motet.test.agent.Control.CARRIER;
-import static dev.motet.test.agent.Control.NONE;
-import static dev.motet.test.agent.Hook.Kind.LOCKING;
-import static dev.motet.test.agent.Hook.Kind.HASH;
-import static dev.motet.test.agent.Hook.Kind.READ;
-import static dev.motet.test.agent.Hook.Kind.AFTER;
-import static dev.motet.test.agent.Hook.Kind.BEFORE;
-import static dev.motet.test.agent.Hook.Kind.INSTEAD;
-import static dev.motet.test.engine.SimulatedRun.present;
 /**
  * Identity hash codes, and with them the order of hash tables. An object gets its code from the seed, the name of its
  * class, and how many of that class have had one before it; so what the JDK hashes only once moves no other class's.

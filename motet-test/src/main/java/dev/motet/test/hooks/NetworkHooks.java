@@ -1,5 +1,10 @@
 package dev.motet.test.hooks;
 
+import static dev.motet.test.agent.Hook.Kind.AFTER;
+import static dev.motet.test.agent.Hook.Kind.INSTEAD;
+import static dev.motet.test.agent.Hook.Kind.READ;
+import static dev.motet.test.engine.SimulatedRun.present;
+
 import dev.motet.test.agent.Hook;
 import dev.motet.test.agent.JdkAccess;
 import dev.motet.test.net.Boot;
@@ -26,13 +31,6 @@ import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-import static dev.motet.test.agent.Control.INITIALISER;
-import static dev.motet.test.agent.Control.CARRIER;
-import static dev.motet.test.agent.Control.NONE;
-import static dev.motet.test.agent.Hook.Kind.READ;
-import static dev.motet.test.agent.Hook.Kind.AFTER;
-import static dev.motet.test.agent.Hook.Kind.INSTEAD;
-import static dev.motet.test.engine.SimulatedRun.present;
 /** Sockets, channels, selectors and name look-ups go to the simulated network. */
 public final class NetworkHooks {
     private static final String PROVIDER = "sun.nio.ch.SelectorProviderImpl";
@@ -90,7 +88,9 @@ public final class NetworkHooks {
         }
     }
 
-    @Hook(value = INSTEAD, in = {"sun.nio.ch.EPollSelectorProvider?", "sun.nio.ch.KQueueSelectorProvider?"})
+    @Hook(
+            value = INSTEAD,
+            in = {"sun.nio.ch.EPollSelectorProvider?", "sun.nio.ch.KQueueSelectorProvider?"})
     public static AbstractSelector openSelector(SelectorProvider provider) {
         return new SimulatedSelector(provider);
     }

@@ -1,5 +1,11 @@
 package dev.motet.test.hooks;
 
+import static dev.motet.test.agent.Control.INITIALISER;
+import static dev.motet.test.agent.Hook.Kind.CALL;
+import static dev.motet.test.agent.Hook.Kind.INSTEAD;
+import static dev.motet.test.agent.Hook.Kind.READ;
+import static dev.motet.test.engine.SimulatedRun.present;
+
 import dev.motet.test.agent.Hook;
 import dev.motet.test.agent.JdkInternals;
 import java.util.concurrent.Executor;
@@ -7,13 +13,6 @@ import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.ForkJoinTask;
 import java.util.concurrent.TimeUnit;
 
-import static dev.motet.test.agent.Control.INITIALISER;
-import static dev.motet.test.agent.Control.CARRIER;
-import static dev.motet.test.agent.Control.NONE;
-import static dev.motet.test.agent.Hook.Kind.READ;
-import static dev.motet.test.agent.Hook.Kind.CALL;
-import static dev.motet.test.agent.Hook.Kind.INSTEAD;
-import static dev.motet.test.engine.SimulatedRun.present;
 /**
  * Each start of a host has a common pool of its own, and a fixed number of processors. {@code commonPool()} still gives the
  * real pool, which a static field may keep, and that passes its work on.

@@ -1,5 +1,9 @@
 package dev.motet.test.hooks;
 
+import static dev.motet.test.agent.Control.INITIALISER;
+import static dev.motet.test.agent.Hook.Kind.INSTEAD;
+import static dev.motet.test.engine.SimulatedRun.present;
+
 import dev.motet.test.agent.Hook;
 import dev.motet.test.net.Boot;
 import java.util.ArrayList;
@@ -7,11 +11,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CountDownLatch;
 
-import static dev.motet.test.agent.Control.INITIALISER;
-import static dev.motet.test.agent.Control.CARRIER;
-import static dev.motet.test.agent.Control.NONE;
-import static dev.motet.test.agent.Hook.Kind.INSTEAD;
-import static dev.motet.test.engine.SimulatedRun.present;
 /** An exit and its shutdown hooks belong to a host, and not to the JVM. */
 public final class ProcessHooks {
     private static final String RUNTIME = "java.lang.Runtime";
@@ -74,8 +73,9 @@ public final class ProcessHooks {
 
     private static void checkMayExit() {
         if (Boot.current().node.isMain() || present().control() == INITIALISER) {
-            throw present().refusal("called exit, which would end the tests' JVM. Run that code on a host of its own,"
-                    + " with SimulatedNetwork.start, and outside a class initialiser");
+            throw present()
+                    .refusal("called exit, which would end the tests' JVM. Run that code on a host of its own,"
+                            + " with SimulatedNetwork.start, and outside a class initialiser");
         }
     }
 }

@@ -1,5 +1,13 @@
 package dev.motet.test.hooks;
 
+import static dev.motet.test.agent.Control.INITIALISER;
+import static dev.motet.test.agent.Control.NONE;
+import static dev.motet.test.agent.Hook.Kind.AFTER;
+import static dev.motet.test.agent.Hook.Kind.BEFORE;
+import static dev.motet.test.agent.Hook.Kind.INSTEAD;
+import static dev.motet.test.agent.Hook.Kind.READ;
+import static dev.motet.test.engine.SimulatedRun.present;
+
 import dev.motet.test.agent.Hook;
 import dev.motet.test.agent.JdkInternals;
 import dev.motet.test.engine.SeededRandom;
@@ -13,14 +21,6 @@ import java.util.UUID;
 import java.util.WeakHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 
-import static dev.motet.test.agent.Control.INITIALISER;
-import static dev.motet.test.agent.Control.CARRIER;
-import static dev.motet.test.agent.Control.NONE;
-import static dev.motet.test.agent.Hook.Kind.READ;
-import static dev.motet.test.agent.Hook.Kind.AFTER;
-import static dev.motet.test.agent.Hook.Kind.BEFORE;
-import static dev.motet.test.agent.Hook.Kind.INSTEAD;
-import static dev.motet.test.engine.SimulatedRun.present;
 /** Every source of randomness that was given no seed of its own. */
 public final class RandomHooks {
     /** The {@code Random}s that were made with no seed, anywhere. One in a static field outlives its run. */
@@ -101,7 +101,7 @@ public final class RandomHooks {
             from = INITIALISER,
             in = {
                 "java.util.SplittableRandom",
-"jdk.internal.random.Xoroshiro128PlusPlus",
+                "jdk.internal.random.Xoroshiro128PlusPlus",
                 "jdk.internal.random.L32X64MixRandom",
                 "jdk.internal.random.L64X128MixRandom",
                 "jdk.internal.random.L64X128StarStarRandom",
@@ -115,11 +115,7 @@ public final class RandomHooks {
         return new AtomicLong(data().nextLong());
     }
 
-    @Hook(
-            value = READ,
-            from = INITIALISER,
-            in = "jdk.internal.random.Xoshiro256PlusPlus",
-            member = "DEFAULT_GEN")
+    @Hook(value = READ, from = INITIALISER, in = "jdk.internal.random.Xoshiro256PlusPlus", member = "DEFAULT_GEN")
     public static AtomicLong defaultXoshiroGen(AtomicLong real) {
         return defaultGen(real);
     }

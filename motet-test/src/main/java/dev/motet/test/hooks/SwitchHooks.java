@@ -1,28 +1,30 @@
 package dev.motet.test.hooks;
 
+import static dev.motet.test.agent.Control.CARRIER;
+import static dev.motet.test.agent.Control.NONE;
 import static dev.motet.test.agent.Hook.Kind.AFTER;
+import static dev.motet.test.agent.Hook.Kind.BEFORE;
+import static dev.motet.test.agent.Hook.Kind.CALL;
+import static dev.motet.test.agent.Hook.Kind.COLLECTION_CALL;
+import static dev.motet.test.agent.Hook.Kind.INSTEAD;
+import static dev.motet.test.agent.Hook.Kind.SET_UP_BEGINS;
+import static dev.motet.test.agent.Hook.Kind.SET_UP_ENDS;
+import static dev.motet.test.agent.Hook.Kind.SWITCH_POINT;
+import static dev.motet.test.engine.SimulatedRun.present;
+
 import dev.motet.test.agent.Hook;
 import dev.motet.test.engine.SimulatedRun;
 import org.jspecify.annotations.Nullable;
 
-import static dev.motet.test.agent.Control.INITIALISER;
-import static dev.motet.test.agent.Control.CARRIER;
-import static dev.motet.test.agent.Control.NONE;
-import static dev.motet.test.agent.Hook.Kind.SET_UP_ENDS;
-import static dev.motet.test.agent.Hook.Kind.SET_UP_BEGINS;
-import static dev.motet.test.agent.Hook.Kind.COLLECTION_CALL;
-import static dev.motet.test.agent.Hook.Kind.SWITCH_POINT;
-import static dev.motet.test.agent.Hook.Kind.CALL;
-import static dev.motet.test.agent.Hook.Kind.BEFORE;
-import static dev.motet.test.agent.Hook.Kind.INSTEAD;
-import static dev.motet.test.engine.SimulatedRun.present;
 /** Where a thread may be switched, and where it must not be. */
 public final class SwitchHooks {
     private static final ClassValue<Boolean> THREAD_SAFE = new ClassValue<>() {
         @Override
         protected Boolean computeValue(Class<?> type) {
             Class<?> above = type.getSuperclass();
-            return type.getName().matches("java\\.util\\.(concurrent\\..*|Collections\\$(Synchronized.*|SetFromMap)|Vector|Hashtable)")
+            return type.getName()
+                            .matches(
+                                    "java\\.util\\.(concurrent\\..*|Collections\\$(Synchronized.*|SetFromMap)|Vector|Hashtable)")
                     || (above != null && get(above));
         }
     };
@@ -54,12 +56,19 @@ public final class SwitchHooks {
     }
 
     /** The JDK's own spins are left alone: they are bounded, and their number depends on the real processors. */
-    @Hook(value = CALL, in = "java.lang.Thread", jdkCallers = {})
+    @Hook(
+            value = CALL,
+            in = "java.lang.Thread",
+            jdkCallers = {})
     public static void onSpinWait() {
         present().preemption.spinHint();
     }
 
-    @Hook(value = CALL, in = "java.lang.Thread", member = "yield", jdkCallers = {})
+    @Hook(
+            value = CALL,
+            in = "java.lang.Thread",
+            member = "yield",
+            jdkCallers = {})
     public static void yieldThread() {
         if (!present().preemption.spinHint()) {
             Thread.yield();

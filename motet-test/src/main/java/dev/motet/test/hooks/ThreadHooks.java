@@ -1,5 +1,13 @@
 package dev.motet.test.hooks;
 
+import static dev.motet.test.agent.Control.CARRIER;
+import static dev.motet.test.agent.Hook.Kind.AFTER;
+import static dev.motet.test.agent.Hook.Kind.BEFORE;
+import static dev.motet.test.agent.Hook.Kind.CALL;
+import static dev.motet.test.agent.Hook.Kind.INSTEAD;
+import static dev.motet.test.agent.Hook.Kind.READ;
+import static dev.motet.test.engine.SimulatedRun.present;
+
 import dev.motet.test.agent.Hook;
 import dev.motet.test.engine.Locks;
 import dev.motet.test.engine.SimulatedRun;
@@ -10,15 +18,6 @@ import java.util.concurrent.locks.AbstractOwnableSynchronizer;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
-import static dev.motet.test.agent.Control.INITIALISER;
-import static dev.motet.test.agent.Control.CARRIER;
-import static dev.motet.test.agent.Control.NONE;
-import static dev.motet.test.agent.Hook.Kind.READ;
-import static dev.motet.test.agent.Hook.Kind.CALL;
-import static dev.motet.test.agent.Hook.Kind.AFTER;
-import static dev.motet.test.agent.Hook.Kind.BEFORE;
-import static dev.motet.test.agent.Hook.Kind.INSTEAD;
-import static dev.motet.test.engine.SimulatedRun.present;
 /** Threads: their starts, the faces of platform threads, their numbers, and their end with the run. See {@link StockThreads}. */
 public final class ThreadHooks {
     private static final String THREAD = "java.lang.Thread";
@@ -30,7 +29,8 @@ public final class ThreadHooks {
     private ThreadHooks() {}
 
     @Hook(value = INSTEAD, in = "java.lang.ThreadBuilders", when = "inheritsScheduler")
-    public static Thread newVirtualThread(@Nullable Executor scheduler, @Nullable String name, int traits, Runnable task) {
+    public static Thread newVirtualThread(
+            @Nullable Executor scheduler, @Nullable String name, int traits, Runnable task) {
         return present().threads.newVirtual(name, traits, task);
     }
 
@@ -136,7 +136,9 @@ public final class ThreadHooks {
             return false;
         }
         boolean isFace = isFace(thread);
-        if (!isFace && !(LockSupport.getBlocker(thread) instanceof AbstractOwnableSynchronizer lock && Locks.isLock(lock))) {
+        if (!isFace
+                && !(LockSupport.getBlocker(thread) instanceof AbstractOwnableSynchronizer lock
+                        && Locks.isLock(lock))) {
             present().gaveWorkToOutsider();
         }
         return isFace;
@@ -169,12 +171,18 @@ public final class ThreadHooks {
         LockSupport.unpark((Thread) thread);
     }
 
-    @Hook(value = CALL, in = THREAD, jdkCallers = {"java.util.concurrent.ForkJoin", "java.util.concurrent.Exchanger"})
+    @Hook(
+            value = CALL,
+            in = THREAD,
+            jdkCallers = {"java.util.concurrent.ForkJoin", "java.util.concurrent.Exchanger"})
     public static long threadId(Thread thread) {
         return present().threads.idOf(thread);
     }
 
-    @Hook(value = CALL, in = THREAD, jdkCallers = {})
+    @Hook(
+            value = CALL,
+            in = THREAD,
+            jdkCallers = {})
     public static long getId(Thread thread) {
         return threadId(thread);
     }
@@ -195,11 +203,14 @@ public final class ThreadHooks {
 
     @Hook(value = BEFORE, in = "java.lang.InterruptedException", member = "<init>")
     public static void endAtInterrupt() {
- present().locks.noteWait(null); // which ends an Object.wait too
+        present().locks.noteWait(null); // which ends an Object.wait too
         present().threads.throwIfEnding();
     }
 
-    @Hook(value = BEFORE, in = VIRTUAL, member = {"park", "parkNanos"})
+    @Hook(
+            value = BEFORE,
+            in = VIRTUAL,
+            member = {"park", "parkNanos"})
     public static void endAtAnyWait() {
         present().threads.throwIfInsisting();
     }

@@ -36,8 +36,11 @@ public final class Transplant {
         private static final long serialVersionUID = 1;
 
         Refusal(String what, @Nullable Throwable cause) {
-            super("Fresh statics need fresh classes, and the block captures " + what + ". Let it capture only the JDK's"
-                    + " and Motet's objects, enums, records and classes whose fields are all final.", cause);
+            super(
+                    "Fresh statics need fresh classes, and the block captures " + what
+                            + ". Let it capture only the JDK's"
+                            + " and Motet's objects, enums, records and classes whose fields are all final.",
+                    cause);
         }
     }
 
@@ -77,6 +80,9 @@ public final class Transplant {
         if (value instanceof Class<?> named) {
             return loader.versionOf(named);
         }
+        if (value instanceof Copy earlier) {
+            return copyLambda(earlier.original());
+        }
         if (type.isHidden()) {
             return Origin.of(type) == Origin.APPLICATION ? copyLambda(value) : value;
         }
@@ -97,7 +103,8 @@ public final class Transplant {
     private Object copyElements(Object shared) {
         Collection<?> parts = switch (shared) {
             case Collection<?> collection -> collection;
-            case Map<?, ?> map -> Stream.concat(map.keySet().stream(), map.values().stream()).toList();
+            case Map<?, ?> map ->
+                Stream.concat(map.keySet().stream(), map.values().stream()).toList();
             default -> List.of();
         };
         if (parts.stream().allMatch(part -> part == null || part == shared || isShared(part))) {
@@ -127,9 +134,12 @@ public final class Transplant {
     private Object copyRecord(Object value, Class<?> fresh) throws ReflectiveOperationException {
         List<@Nullable Object> arguments = new ArrayList<>();
         for (RecordComponent component : value.getClass().getRecordComponents()) {
-            arguments.add(copy(open(value.getClass().getDeclaredField(component.getName())).get(value)));
+            arguments.add(copy(
+                    open(value.getClass().getDeclaredField(component.getName())).get(value)));
         }
-        Class<?>[] types = Stream.of(fresh.getRecordComponents()).map(RecordComponent::getType).toArray(Class<?>[]::new);
+        Class<?>[] types = Stream.of(fresh.getRecordComponents())
+                .map(RecordComponent::getType)
+                .toArray(Class<?>[]::new);
         return open(fresh.getDeclaredConstructor(types)).newInstance(arguments.toArray());
     }
 
@@ -143,7 +153,8 @@ public final class Transplant {
                 if (!Modifier.isFinal(field.getModifiers())) {
                     throw new Refusal("a " + type.getName() + ", whose field " + field.getName() + " can change", null);
                 }
-                open(loader.versionOf(type).getDeclaredField(field.getName())).set(made, copy(open(field).get(value)));
+                open(loader.versionOf(type).getDeclaredField(field.getName()))
+                        .set(made, copy(open(field).get(value)));
             }
         }
         return made;
@@ -154,8 +165,8 @@ public final class Transplant {
         if (!(lambda instanceof Serializable && (lambda instanceof Action<?> || lambda instanceof Block<?, ?>))) {
             throw new Refusal("a lambda that is no Action or Block", null);
         }
-        SerializedLambda form =
-                (SerializedLambda) open(lambda.getClass().getDeclaredMethod("writeReplace")).invoke(lambda);
+        SerializedLambda form = (SerializedLambda)
+                open(lambda.getClass().getDeclaredMethod("writeReplace")).invoke(lambda);
         List<@Nullable Object> captured = new ArrayList<>();
         for (int i = 0; i < form.getCapturedArgCount(); i++) {
             captured.add(copy(form.getCapturedArg(i)));
@@ -166,8 +177,8 @@ public final class Transplant {
         MethodHandle body = form.getImplMethodKind() == MethodHandleInfo.REF_newInvokeSpecial
                 ? MethodHandles.lookup().unreflectConstructor(open(owner.getDeclaredConstructor(parameters)))
                 : MethodHandles.lookup().unreflect(methodOf(owner, form.getImplMethodName(), parameters));
-        Call call = new Call(body.asFixedArity(), captured);
-        return lambda instanceof Action<?> ? (Action<Exception>) call::run : call;
+        Call call = new Call(lambda, body.asFixedArity(), captured);
+        return lambda instanceof Action<?> ? new ActionCall(lambda, call) : call;
     }
 
     private static Method methodOf(Class<?> owner, String name, Class<?>[] parameters) throws NoSuchMethodException {
@@ -178,7 +189,20 @@ public final class Transplant {
         }
     }
 
-    private record Call(MethodHandle body, List<@Nullable Object> arguments) implements Block<@Nullable Object, Exception> {
+    /** What stands for a lambda. A block that captures it may be transplanted in its turn, to a host. */
+    private interface Copy {
+        Object original();
+    }
+
+    private record ActionCall(Object original, Call call) implements Copy, Action<Exception> {
+        @Override
+        public void run() {
+            call.run();
+        }
+    }
+
+    private record Call(Object original, MethodHandle body, List<@Nullable Object> arguments)
+            implements Copy, Block<@Nullable Object, Exception> {
         @Override
         public @Nullable Object run() {
             try {

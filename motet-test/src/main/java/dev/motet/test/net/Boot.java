@@ -1,14 +1,12 @@
 package dev.motet.test.net;
 
-import dev.motet.test.engine.SeededRandom;
-import dev.motet.test.engine.SimulatedProcess;
-import java.util.Locale;
-
 import dev.motet.fiber.Fibers;
 import dev.motet.io.internal.dns.DnsResolver;
 import dev.motet.io.internal.dns.SimulatedNames;
 import dev.motet.io.internal.reactor.Machine;
 import dev.motet.kernel.Simulator;
+import dev.motet.test.engine.SeededRandom;
+import dev.motet.test.engine.SimulatedProcess;
 import io.netty.channel.Channel;
 import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.ServerChannel;
@@ -20,6 +18,7 @@ import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -39,7 +38,7 @@ public final class Boot extends SimulatedProcess implements Machine, SimulatedNa
     private List<InetSocketAddress> resolversServers = List.of();
 
     Boot(Node node, SeededRandom data) {
- super(data);
+        super(data);
         this.node = node;
     }
 
@@ -63,16 +62,19 @@ public final class Boot extends SimulatedProcess implements Machine, SimulatedNa
 
     void resetConnectionsTo(Node other) {
         for (Endpoint endpoint : endpoints) {
- if (endpoint instanceof TcpEndpoint stream && stream.leadsTo(other)) {
+            if (endpoint instanceof TcpEndpoint stream && stream.leadsTo(other)) {
                 stream.receiveReset();
             }
         }
     }
 
     @Override
- public long clockSkew() { return node.clockSkew; }
+    public long clockSkew() {
+        return node.clockSkew;
+    }
 
-@Override public IoHandlerFactory ioHandlers() {
+    @Override
+    public IoHandlerFactory ioHandlers() {
         return executor -> new SimulatedIoHandler(this, executor);
     }
 
@@ -147,7 +149,9 @@ public final class Boot extends SimulatedProcess implements Machine, SimulatedNa
         try {
             return addresses(host);
         } catch (IOException e) {
-            throw e instanceof UnknownHostException unknown ? unknown : new UnknownHostException(host + ": " + e.getMessage());
+            throw e instanceof UnknownHostException unknown
+                    ? unknown
+                    : new UnknownHostException(host + ": " + e.getMessage());
         }
     }
 
@@ -156,7 +160,8 @@ public final class Boot extends SimulatedProcess implements Machine, SimulatedNa
                 + " with SimulatedNetwork.start.");
     }
 
-    @Override public String toString() {
+    @Override
+    public String toString() {
         return node.name;
     }
 }

@@ -1,23 +1,18 @@
 package dev.motet.test.net;
 
-import dev.motet.test.engine.Event;
-import java.util.function.Consumer;
-import java.util.function.UnaryOperator;
-
 import dev.motet.fiber.Action;
 import dev.motet.kernel.Simulator;
+import dev.motet.test.engine.Event;
 import dev.motet.test.engine.SimulatedRun;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -28,12 +23,12 @@ public final class Fabric {
 
     public final SimulatedRun simulator;
 
-/** Gives what a host runs at each start, from the program that it was given. */
- final UnaryOperator<Action<?>> prepareProgram;
+    /** Gives what a host runs at each start, from the program that it was given. */
+    final UnaryOperator<Action<?>> prepareProgram;
 
     private final Node main;
     private final Map<String, Node> nodes = new LinkedHashMap<>();
-    
+
     /** Told whenever a host sends or stores something. */
     public Consumer<Node> onActivity = _ -> {};
 
@@ -50,7 +45,7 @@ public final class Fabric {
     private int channels;
 
     public Fabric(SimulatedRun simulator, UnaryOperator<Action<?>> prepareProgram) {
- this.prepareProgram = prepareProgram;
+        this.prepareProgram = prepareProgram;
         this.simulator = simulator;
         this.main = register("main", null);
     }
@@ -119,8 +114,12 @@ public final class Fabric {
     }
 
     public void partition(Node one, Node other, boolean bothWays) {
-        fault(one, other, bothWays ? "separates " + one.name + " from " + other.name
-                : "lets nothing pass from " + one.name + " to " + other.name);
+        fault(
+                one,
+                other,
+                bothWays
+                        ? "separates " + one.name + " from " + other.name
+                        : "lets nothing pass from " + one.name + " to " + other.name);
         one.linkTo(other).partitioned = true;
         other.linkTo(one).partitioned |= bothWays;
     }
@@ -129,7 +128,11 @@ public final class Fabric {
         List<Link> links = List.of(one.linkTo(other), other.linkTo(one));
         if (links.stream().anyMatch(link -> link.partitioned)) {
             simulator.record(
-                    Event.Kind.AFTERMATH, List.of(one.name, other.name), "network", "joins " + one.name + " to " + other.name, "");
+                    Event.Kind.AFTERMATH,
+                    List.of(one.name, other.name),
+                    "network",
+                    "joins " + one.name + " to " + other.name,
+                    "");
             for (Link link : links) {
                 link.partitioned = false;
                 link.resume();

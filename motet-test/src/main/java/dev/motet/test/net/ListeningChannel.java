@@ -1,12 +1,12 @@
 package dev.motet.test.net;
 
+import io.netty.channel.ChannelOutboundBuffer;
+import io.netty.channel.ChannelPromise;
+import io.netty.channel.ServerChannel;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.SocketException;
 
-import io.netty.channel.ChannelOutboundBuffer;
-import io.netty.channel.ChannelPromise;
-import io.netty.channel.ServerChannel;
 /** A {@link TcpListener} as Netty takes it. */
 final class ListeningChannel extends SimulatedChannel<TcpListener> implements ServerChannel {
     ListeningChannel(Boot boot) {

@@ -2,8 +2,8 @@ package dev.motet.test.net;
 
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Fibers;
-import dev.motet.kernel.Strand;
 import dev.motet.io.internal.flow.Latch;
+import dev.motet.kernel.Strand;
 import dev.motet.test.disk.Disk;
 import dev.motet.test.engine.Event;
 import dev.motet.test.engine.Verdict;

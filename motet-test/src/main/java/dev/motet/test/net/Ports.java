@@ -24,7 +24,7 @@ final class Ports<C> {
 
     InetSocketAddress bind(InetSocketAddress wanted, C owner) throws BindException {
         checkOwn(wanted);
- InetAddress address = wanted.getAddress();
+        InetAddress address = wanted.getAddress();
         int port = wanted.getPort() == 0 ? unused() : wanted.getPort();
         if (bound.putIfAbsent(port, new Binding<>(address, owner)) != null) {
             throw new BindException("Address already in use");

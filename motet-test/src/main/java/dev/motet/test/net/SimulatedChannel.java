@@ -68,7 +68,6 @@ abstract class SimulatedChannel<E extends Endpoint> extends AbstractChannel {
         }
     };
 
-    
     private boolean signalled;
 
     SimulatedChannel(E endpoint) {
@@ -83,25 +82,22 @@ abstract class SimulatedChannel<E extends Endpoint> extends AbstractChannel {
     abstract void serve();
 
     /** Called once, before the endpoint is closed. */
- void beforeClose() {}
+    void beforeClose() {}
 
     /** Starts to connect, and sees that {@code promise} is completed. */
     abstract void connect(InetSocketAddress target, ChannelPromise promise, Runnable onSuccess) throws IOException;
-
-    
 
     final void signal() {
         if (isOpen() && isRegistered() && !signalled && !eventLoop().isShuttingDown()) {
             signalled = true;
             eventLoop().execute(() -> {
                 signalled = false;
-                if (isOpen()) { serve();
+                if (isOpen()) {
+                    serve();
                 }
             });
         }
     }
-
-    
 
     /** Goes on with writes that have been flushed. */
     final void resumeWriting() {

@@ -114,7 +114,8 @@ public final class TcpEndpoint extends Endpoint {
         accepted.peer = this;
         accepted.connected = true;
         peer = accepted;
-        accepted.note("is connected to by " + boot.node.name + ":" + Objects.requireNonNull(local).getPort());
+        accepted.note("is connected to by " + boot.node.name + ":"
+                + Objects.requireNonNull(local).getPort());
         back.send(() -> {
             connected = !reset;
             endAttempt();
@@ -231,7 +232,8 @@ public final class TcpEndpoint extends Endpoint {
             throw new SocketException(reset ? "Connection reset" : "Broken pipe");
         }
         boolean free = encrypted && freeWrites > 0;
-        byte[] bytes = new byte[Math.min(source.remaining(), free ? LONGEST_SEGMENT : Math.min(credit, LONGEST_SEGMENT))];
+        byte[] bytes =
+                new byte[Math.min(source.remaining(), free ? LONGEST_SEGMENT : Math.min(credit, LONGEST_SEGMENT))];
         if (bytes.length > 0) {
             source.get(bytes);
             if (free) {

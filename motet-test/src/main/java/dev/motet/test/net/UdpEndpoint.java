@@ -47,7 +47,8 @@ public final class UdpEndpoint extends Endpoint {
             throw new SocketException("Message too long");
         }
         Node node = fabric.route(boot.node, target.getAddress());
-        InetSocketAddress sender = sourceFor(target, Objects.requireNonNull(local).getPort());
+        InetSocketAddress sender =
+                sourceFor(target, Objects.requireNonNull(local).getPort());
         Link link = node == null ? null : boot.node.linkTo(node);
         boot.node.noteActivity();
         if (link == null || link.losesDatagram()) {

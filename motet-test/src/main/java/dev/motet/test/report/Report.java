@@ -16,7 +16,13 @@ import org.jspecify.annotations.Nullable;
  * @param events the last events, up to the failure
  */
 public record Report(
-        long seed, String what, String advice, String command, List<Event> faults, List<Event> switches, List<Event> events) {
+        long seed,
+        String what,
+        String advice,
+        String command,
+        List<Event> faults,
+        List<Event> switches,
+        List<Event> events) {
     private static final int MOST_FAULTS = 40;
     private static final int MOST_CAUSES = 20;
     private static final int MOST_EVENTS = 40;
@@ -24,7 +30,9 @@ public record Report(
     /** The events that led to the last one, each by waking or reaching the next; at most {@code most}, oldest first. */
     List<Event> chain(int most) {
         List<Event> chain = new ArrayList<>();
-        for (Event link = events.isEmpty() ? null : events.getLast(); link != null && chain.size() < most; link = link.cause()) {
+        for (Event link = events.isEmpty() ? null : events.getLast();
+                link != null && chain.size() < most;
+                link = link.cause()) {
             if (!link.hosts().isEmpty()) {
                 chain.add(link);
             }
@@ -39,7 +47,10 @@ public record Report(
                 + (page == null ? "" : "\nIts page, with a lane for each host: " + page.toUri())
                 + section("The faults", faults, MOST_FAULTS)
                 + section("The turns that had to come late or end early", switches, MOST_EVENTS)
-                + section("How it came about, each event leading to the next", chain.size() > 1 ? chain : List.of(), MOST_CAUSES)
+                + section(
+                        "How it came about, each event leading to the next",
+                        chain.size() > 1 ? chain : List.of(),
+                        MOST_CAUSES)
                 + section("The last events", events, MOST_EVENTS);
     }
 

@@ -63,7 +63,8 @@ public final class ReportPage {
                     ? Files.createTempFile(stem + "-", ".html")
                     : Files.createDirectories(folder).resolve(stem + ".html");
             // Not writeString, which refuses half of a surrogate pair.
-            return Files.write(file, new ReportPage(report).render().getBytes(StandardCharsets.UTF_8)).toAbsolutePath();
+            return Files.write(file, new ReportPage(report).render().getBytes(StandardCharsets.UTF_8))
+                    .toAbsolutePath();
         } catch (IOException | InvalidPathException e) {
             LOG.log(
                     System.Logger.Level.WARNING,
@@ -111,11 +112,16 @@ public final class ReportPage {
     private void lanes(List<Event> chain) {
         List<Event> events = report.events();
         TreeMap<Long, Event> rows = new TreeMap<>();
-        Stream.of(events.subList(Math.max(0, events.size() - MOST_ROWS), events.size()), report.faults(), report.switches(), chain)
+        Stream.of(
+                        events.subList(Math.max(0, events.size() - MOST_ROWS), events.size()),
+                        report.faults(),
+                        report.switches(),
+                        chain)
                 .flatMap(List::stream)
                 .forEach(event -> rows.put(event.number(), event));
         Set<Long> causes = chain.stream().map(Event::number).collect(Collectors.toSet());
-        Set<String> hosts = new TreeSet<>(Comparator.comparing((String host) -> !host.equals("main")).thenComparing(host -> host));
+        Set<String> hosts = new TreeSet<>(
+                Comparator.comparing((String host) -> !host.equals("main")).thenComparing(host -> host));
         rows.values().forEach(event -> hosts.addAll(event.hosts()));
 
         html.append("<h2>What each host did</h2>\n<p>Time runs down. <mark class=\"fault\">Faults</mark> and the"
@@ -150,6 +156,9 @@ public final class ReportPage {
     }
 
     private static String escape(String text) {
-        return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace("\"", "&quot;");
+        return text.replace("&", "&amp;")
+                .replace("<", "&lt;")
+                .replace(">", "&gt;")
+                .replace("\"", "&quot;");
     }
 }

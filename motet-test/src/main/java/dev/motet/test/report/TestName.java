@@ -15,7 +15,8 @@ public record TestName(String className, String method) {
             }
             outermost = Event.usersFrame(new StackTraceElement[] {frame}) == null ? outermost : frame;
         }
-        return new TestName(outermost.getClassName(), outermost.getMethodName().replaceFirst("lambda\\$(.*)\\$\\d+", "$1"));
+        return new TestName(
+                outermost.getClassName(), outermost.getMethodName().replaceFirst("lambda\\$(.*)\\$\\d+", "$1"));
     }
 
     /** A line for a shell that runs the test with a system {@code property}, or nothing if its launcher is unknown. */
@@ -29,7 +30,8 @@ public record TestName(String className, String method) {
         if (jar > 0 && jar < words.size() && words.get(jar).endsWith("motet.jar")) {
             return "MOTET_OPTS=" + property + " motet " + join(words.subList(jar + 1, words.size()));
         }
-        String others = join(words.stream().filter(word -> !word.startsWith("-Dmotet.seed=")).toList());
+        String others = join(
+                words.stream().filter(word -> !word.startsWith("-Dmotet.seed=")).toList());
         return words.isEmpty() || others.length() > 400 ? "" : "java " + property + " " + others;
     }
 

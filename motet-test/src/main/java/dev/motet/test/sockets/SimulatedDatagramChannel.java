@@ -112,7 +112,8 @@ public final class SimulatedDatagramChannel extends DatagramChannel implements S
     @Override
     public long read(ByteBuffer[] targets, int offset, int length) throws IOException {
         List<ByteBuffer> parts = Arrays.asList(targets).subList(offset, offset + length);
-        ByteBuffer whole = ByteBuffer.allocate(parts.stream().mapToInt(ByteBuffer::remaining).sum());
+        ByteBuffer whole = ByteBuffer.allocate(
+                parts.stream().mapToInt(ByteBuffer::remaining).sum());
         int count = read(whole);
         whole.flip();
         for (ByteBuffer part : parts) {
@@ -131,7 +132,8 @@ public final class SimulatedDatagramChannel extends DatagramChannel implements S
     @Override
     public long write(ByteBuffer[] sources, int offset, int length) throws IOException {
         List<ByteBuffer> parts = Arrays.asList(sources).subList(offset, offset + length);
-        ByteBuffer whole = ByteBuffer.allocate(parts.stream().mapToInt(ByteBuffer::remaining).sum());
+        ByteBuffer whole = ByteBuffer.allocate(
+                parts.stream().mapToInt(ByteBuffer::remaining).sum());
         parts.forEach(whole::put);
         return write(whole.flip());
     }

@@ -52,7 +52,8 @@ public final class SimulatedDatagramImpl extends DatagramSocketImpl {
 
     @Override
     protected void send(DatagramPacket packet) throws IOException {
-        byte[] bytes = Arrays.copyOfRange(packet.getData(), packet.getOffset(), packet.getOffset() + packet.getLength());
+        byte[] bytes =
+                Arrays.copyOfRange(packet.getData(), packet.getOffset(), packet.getOffset() + packet.getLength());
         socket.usable().send(bytes, (InetSocketAddress) packet.getSocketAddress());
     }
 

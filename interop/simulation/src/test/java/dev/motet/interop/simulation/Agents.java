@@ -13,7 +13,11 @@ final class Agents {
 
     /** The flag that loads the agent in the jar that {@code member} came from. */
     static String flagFor(Class<?> member) throws URISyntaxException {
-        return "-javaagent:" + Path.of(member.getProtectionDomain().getCodeSource().getLocation().toURI());
+        return "-javaagent:"
+                + Path.of(member.getProtectionDomain()
+                        .getCodeSource()
+                        .getLocation()
+                        .toURI());
     }
 
     /** Motet's agent comes after {@code flags}. */

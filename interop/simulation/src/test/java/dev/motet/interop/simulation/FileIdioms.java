@@ -1,5 +1,14 @@
 package dev.motet.interop.simulation;
 
+import static dev.motet.interop.simulation.Idiom.refused;
+import static dev.motet.interop.simulation.Idiom.varies;
+import static dev.motet.interop.simulation.Idiom.works;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
 import java.io.EOFException;
 import java.io.File;
 import java.io.FileInputStream;
@@ -24,14 +33,6 @@ import java.time.Instant;
 import java.util.List;
 import java.util.stream.Stream;
 
-import static dev.motet.interop.simulation.Idiom.refused;
-import static dev.motet.interop.simulation.Idiom.varies;
-import static dev.motet.interop.simulation.Idiom.works;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assertions.assertThrows;
-import static org.junit.jupiter.api.Assertions.assertTrue;
-import static org.junit.jupiter.api.Assertions.assertEquals;
 final class FileIdioms {
     private FileIdioms() {}
 
@@ -42,10 +43,13 @@ final class FileIdioms {
                     Files.writeString(folder.resolve("a.tmp"), "one\n");
                     Files.writeString(folder.resolve("a.tmp"), "two\n", StandardOpenOption.APPEND);
                     Thread.sleep(60_000);
-                    Path note = Files.move(folder.resolve("a.tmp"), folder.resolve("a"), StandardCopyOption.ATOMIC_MOVE);
+                    Path note =
+                            Files.move(folder.resolve("a.tmp"), folder.resolve("a"), StandardCopyOption.ATOMIC_MOVE);
                     Path copy = Files.copy(note, folder.resolve("b"));
                     assertEquals(List.of("one", "two"), Files.readAllLines(copy));
-                    assertEquals(Instant.parse("2030-01-01T00:01:00Z"), Files.getLastModifiedTime(copy).toInstant());
+                    assertEquals(
+                            Instant.parse("2030-01-01T00:01:00Z"),
+                            Files.getLastModifiedTime(copy).toInstant());
                     assertEquals(Path.of("").toRealPath().resolve(copy), copy.toRealPath());
                     assertThrows(DirectoryNotEmptyException.class, () -> Files.delete(folder));
                     assertThrows(NoSuchFileException.class, () -> Files.size(folder.resolve("a.tmp")));
@@ -54,7 +58,8 @@ final class FileIdioms {
                     }
                 }),
                 varies("a temporary file", () -> {
-                    File file = File.createTempFile("report", ".txt", Files.createTempDirectory("work").toFile());
+                    File file = File.createTempFile(
+                            "report", ".txt", Files.createTempDirectory("work").toFile());
                     file.deleteOnExit();
                     assertTrue(file.isFile() && file.delete() && !file.exists());
                     return file.getName();
@@ -84,7 +89,8 @@ final class FileIdioms {
                         file.seek(100);
                         file.writeLong(42);
                         assertEquals(List.of(108L, 108L), List.of(file.getFilePointer(), file.length()));
-                        try (FileChannel other = FileChannel.open(Path.of("table"), StandardOpenOption.READ, StandardOpenOption.WRITE)) {
+                        try (FileChannel other =
+                                FileChannel.open(Path.of("table"), StandardOpenOption.READ, StandardOpenOption.WRITE)) {
                             assertThrows(OverlappingFileLockException.class, other::tryLock);
                             other.write(ByteBuffer.allocate(8).putLong(0, 43), 100);
                         }

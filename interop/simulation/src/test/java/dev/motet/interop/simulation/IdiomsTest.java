@@ -1,5 +1,9 @@
 package dev.motet.interop.simulation;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+
 import dev.motet.test.Simulation;
 import dev.motet.test.SimulationFailure;
 import dev.motet.testing.Jvm;
@@ -11,9 +15,6 @@ import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestFactory;
 
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assertions.assertThrows;
-import static org.junit.jupiter.api.Assertions.assertEquals;
 class IdiomsTest {
     @TestFactory
     Stream<DynamicTest> eachWorksOrIsRefused() {
@@ -40,13 +41,18 @@ class IdiomsTest {
     @Test
     void aSeedGivesOneResultInFreshJvmsOnOneCoreAndOnTwo() throws Exception {
         List<String> onOne = outcomes("-XX:ActiveProcessorCount=1");
-        assertThat(onOne).hasSize((int) Idiom.all().stream().filter(idiom -> idiom.remedy() == null).count());
-        assertThat(outcomes("-XX:ActiveProcessorCount=2", "-Dbackwards=true")).containsExactlyInAnyOrderElementsOf(onOne);
+        assertThat(onOne).hasSize((int)
+                Idiom.all().stream().filter(idiom -> idiom.remedy() == null).count());
+        assertThat(outcomes("-XX:ActiveProcessorCount=2", "-Dbackwards=true"))
+                .containsExactlyInAnyOrderElementsOf(onOne);
     }
 
     private static List<String> outcomes(String... flags) throws Exception {
         Jvm.Result result = Agents.run(Idiom.class, flags);
         assertEquals(0, result.exitCode(), result.output());
-        return result.output().lines().filter(line -> line.startsWith("outcome of")).toList();
+        return result.output()
+                .lines()
+                .filter(line -> line.startsWith("outcome of"))
+                .toList();
     }
 }

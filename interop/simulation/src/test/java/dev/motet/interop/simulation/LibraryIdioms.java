@@ -1,9 +1,28 @@
 package dev.motet.interop.simulation;
 
+import static dev.motet.interop.simulation.Idiom.works;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.github.benmanes.caffeine.cache.LoadingCache;
+import com.github.benmanes.caffeine.cache.RemovalCause;
+import com.zaxxer.hikari.HikariDataSource;
 import dev.motet.fiber.Action;
+import io.github.resilience4j.circuitbreaker.CircuitBreaker;
+import io.github.resilience4j.ratelimiter.RateLimiter;
+import io.github.resilience4j.retry.Retry;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.SQLTransientConnectionException;
+import java.sql.Statement;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -12,28 +31,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
-
-import static dev.motet.interop.simulation.Idiom.refused;
-import static dev.motet.interop.simulation.Idiom.varies;
-import static dev.motet.interop.simulation.Idiom.works;
-import com.github.benmanes.caffeine.cache.RemovalCause;
-import com.github.benmanes.caffeine.cache.LoadingCache;
-import com.github.benmanes.caffeine.cache.Caffeine;
-import com.github.benmanes.caffeine.cache.Cache;
-import java.sql.SQLTransientConnectionException;
-import java.sql.SQLException;
-import java.sql.Statement;
-import java.sql.Connection;
-import io.github.resilience4j.ratelimiter.RateLimiter;
-import io.github.resilience4j.retry.Retry;
-import io.github.resilience4j.circuitbreaker.CircuitBreaker;
 import javax.sql.DataSource;
-import com.zaxxer.hikari.HikariDataSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assertions.assertThrows;
-import static org.junit.jupiter.api.Assertions.assertFalse;
-import static org.junit.jupiter.api.Assertions.assertTrue;
-import static org.junit.jupiter.api.Assertions.assertEquals;
+
 /** Each library has its default settings, but for the one that the idiom is about. */
 final class LibraryIdioms {
     private LibraryIdioms() {}
@@ -47,14 +46,17 @@ final class LibraryIdioms {
     static int execute(DataSource source, String sql) throws SQLException {
         try (Connection connection = source.getConnection();
                 Statement statement = connection.createStatement()) {
-            return statement.execute(sql) && statement.getResultSet().next() ? statement.getResultSet().getInt(1) : 0;
+            return statement.execute(sql) && statement.getResultSet().next()
+                    ? statement.getResultSet().getInt(1)
+                    : 0;
         }
     }
 
     private static int insertFromThreads(HikariDataSource pool) throws Exception {
         execute(pool, "create table if not exists orders (id identity primary key, worker int)");
         ThreadIdioms.together(IntStream.range(1, 4)
-                .<Action<?>>mapToObj(worker -> () -> execute(pool, "insert into orders (worker) values (" + worker + ")"))
+                .<Action<?>>mapToObj(
+                        worker -> () -> execute(pool, "insert into orders (worker) values (" + worker + ")"))
                 .toArray(Action<?>[]::new));
         return execute(pool, "select count(*) from orders");
     }
@@ -80,7 +82,8 @@ final class LibraryIdioms {
                     return loads;
                 }),
                 works("a Caffeine cache evicts", () -> {
-                    Cache<Integer, Integer> cache = Caffeine.newBuilder().maximumSize(10).build();
+                    Cache<Integer, Integer> cache =
+                            Caffeine.newBuilder().maximumSize(10).build();
                     IntStream.range(0, 100).forEach(key -> cache.put(key, key));
                     Thread.sleep(1000);
                     cache.cleanUp();

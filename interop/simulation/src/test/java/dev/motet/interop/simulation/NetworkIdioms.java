@@ -1,7 +1,22 @@
 package dev.motet.interop.simulation;
 
+import static dev.motet.interop.simulation.Idiom.refused;
+import static dev.motet.interop.simulation.Idiom.varies;
+import static dev.motet.interop.simulation.Idiom.works;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import com.sun.net.httpserver.HttpServer;
 import dev.motet.fiber.Action;
+import dev.motet.http.Server;
+import dev.motet.io.ServerTls;
 import dev.motet.test.SimulatedNetwork;
+import dev.motet.testing.Certificates;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.ConnectException;
@@ -32,24 +47,10 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Random;
 
-import static dev.motet.interop.simulation.Idiom.refused;
-import static dev.motet.interop.simulation.Idiom.varies;
-import static dev.motet.interop.simulation.Idiom.works;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import com.sun.net.httpserver.HttpServer;
-import dev.motet.http.Server;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assertions.assertArrayEquals;
-import static org.junit.jupiter.api.Assertions.assertThrows;
-import static org.junit.jupiter.api.Assertions.assertFalse;
-import static org.junit.jupiter.api.Assertions.assertTrue;
-import static org.junit.jupiter.api.Assertions.assertEquals;
-import dev.motet.testing.Certificates;
-import dev.motet.io.ServerTls;
 final class NetworkIdioms {
     private static final ServerTls TLS = ServerTls.of(Certificates.CA.issue("web"));
 
- private NetworkIdioms() {}
+    private NetworkIdioms() {}
 
     private static void start(String name, int port, Action<?> program) {
         SimulatedNetwork.current().start(name, program).awaitListening(port);
@@ -71,17 +72,21 @@ final class NetworkIdioms {
     }
 
     private static void startWeb(Server.Builder builder, int port) {
-        start("web", port, () -> builder.start(request -> {
-                    if (request.path().equals("/slow")) {
-                        Thread.sleep(Duration.ofHours(1));
-                    }
-                    request.respond(request.method() + " " + request.readText());
-                })
-                .await());
+        start(
+                "web",
+                port,
+                () -> builder.start(request -> {
+                            if (request.path().equals("/slow")) {
+                                Thread.sleep(Duration.ofHours(1));
+                            }
+                            request.respond(request.method() + " " + request.readText());
+                        })
+                        .await());
     }
 
     private static String get(HttpClient client, String uri) throws IOException, InterruptedException {
-        return client.send(HttpRequest.newBuilder(URI.create(uri)).build(), HttpResponse.BodyHandlers.ofString()).body();
+        return client.send(HttpRequest.newBuilder(URI.create(uri)).build(), HttpResponse.BodyHandlers.ofString())
+                .body();
     }
 
     static List<Idiom> all() {
@@ -161,7 +166,8 @@ final class NetworkIdioms {
                     try (DatagramSocket socket = new DatagramSocket()) {
                         DatagramPacket reply = new DatagramPacket(new byte[100], 100);
                         for (int length : new int[] {3, 50}) {
-                            socket.send(new DatagramPacket(new byte[length], length, InetAddress.getByName("mirror"), 53));
+                            socket.send(
+                                    new DatagramPacket(new byte[length], length, InetAddress.getByName("mirror"), 53));
                             socket.receive(reply);
                             assertEquals(length, reply.getLength());
                         }
@@ -174,19 +180,29 @@ final class NetworkIdioms {
                     HttpRequest post = HttpRequest.newBuilder(URI.create("http://web/"))
                             .POST(HttpRequest.BodyPublishers.ofString("order"))
                             .build();
-                    assertEquals("POST order", client.sendAsync(post, HttpResponse.BodyHandlers.ofString()).get().body());
+                    assertEquals(
+                            "POST order",
+                            client.sendAsync(post, HttpResponse.BodyHandlers.ofString())
+                                    .get()
+                                    .body());
                     HttpRequest slow = HttpRequest.newBuilder(URI.create("http://web/slow"))
                             .timeout(Duration.ofSeconds(20))
                             .build();
-                    assertThrows(HttpTimeoutException.class, () -> client.send(slow, HttpResponse.BodyHandlers.discarding()));
+                    assertThrows(
+                            HttpTimeoutException.class,
+                            () -> client.send(slow, HttpResponse.BodyHandlers.discarding()));
                     assertThat(System.nanoTime()).isBetween(20_000_000_000L, 21_000_000_000L);
                     return get(client, "http://web/");
                 }),
                 varies("HttpClient over TLS and HTTP/2", () -> {
                     startWeb(Server.builder().listen("0.0.0.0", 443, TLS), 443);
-                    try (HttpClient client = HttpClient.newBuilder().sslContext(Certificates.CA.jdkContext()).build()) {
+                    try (HttpClient client = HttpClient.newBuilder()
+                            .sslContext(Certificates.CA.jdkContext())
+                            .build()) {
                         HttpResponse<String> response = client.send(
-                                HttpRequest.newBuilder(URI.create("https://web/")).build(), HttpResponse.BodyHandlers.ofString());
+                                HttpRequest.newBuilder(URI.create("https://web/"))
+                                        .build(),
+                                HttpResponse.BodyHandlers.ofString());
                         assertEquals(HttpClient.Version.HTTP_2, response.version());
                         return response.body();
                     }

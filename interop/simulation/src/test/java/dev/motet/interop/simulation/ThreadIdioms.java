@@ -1,5 +1,15 @@
 package dev.motet.interop.simulation;
 
+import static dev.motet.interop.simulation.Idiom.refused;
+import static dev.motet.interop.simulation.Idiom.varies;
+import static dev.motet.interop.simulation.Idiom.works;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
 import dev.motet.fiber.Action;
 import dev.motet.test.Host;
 import dev.motet.test.SimulatedNetwork;
@@ -33,15 +43,6 @@ import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
-import static dev.motet.interop.simulation.Idiom.refused;
-import static dev.motet.interop.simulation.Idiom.varies;
-import static dev.motet.interop.simulation.Idiom.works;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
-import static org.junit.jupiter.api.Assertions.assertThrows;
-import static org.junit.jupiter.api.Assertions.assertTrue;
-import static org.junit.jupiter.api.Assertions.assertEquals;
 final class ThreadIdioms {
     private static final ExecutorService SHARED_POOL = Executors.newFixedThreadPool(2);
 
@@ -99,7 +100,8 @@ final class ThreadIdioms {
     }
 
     static void together(Action<?>... actions) throws InterruptedException {
-        List<Thread> threads = Stream.of(actions).map(action -> new Thread(task(action))).toList();
+        List<Thread> threads =
+                Stream.of(actions).map(action -> new Thread(task(action))).toList();
         threads.forEach(Thread::start);
         for (Thread thread : threads) {
             thread.join();
@@ -135,7 +137,11 @@ final class ThreadIdioms {
         return List.of(
                 varies("new Thread and join", () -> {
                     StringBuffer order = new StringBuffer();
-                    together(() -> order.append('a'), () -> order.append('b'), () -> order.append('c'), () -> order.append('d'));
+                    together(
+                            () -> order.append('a'),
+                            () -> order.append('b'),
+                            () -> order.append('c'),
+                            () -> order.append('d'));
                     assertEquals(4, order.length());
                     return order;
                 }),
@@ -144,13 +150,18 @@ final class ThreadIdioms {
                     Thread thread = new Thread() {
                         @Override
                         public void run() {
-                            seen.addAll(List.of(currentThread() == this, isVirtual(), getName(), currentThread().threadId()));
+                            seen.addAll(List.of(
+                                    currentThread() == this,
+                                    isVirtual(),
+                                    getName(),
+                                    currentThread().threadId()));
                             assertThrows(InterruptedException.class, () -> sleep(60_000));
                         }
                     };
                     thread.start();
                     thread.join(1000);
-                    assertEquals(List.of(true, Thread.State.TIMED_WAITING), List.of(thread.isAlive(), thread.getState()));
+                    assertEquals(
+                            List.of(true, Thread.State.TIMED_WAITING), List.of(thread.isAlive(), thread.getState()));
                     thread.interrupt();
                     assertTrue(thread.join(Duration.ofSeconds(1)));
                     assertThrows(IllegalThreadStateException.class, thread::start);
@@ -197,37 +208,54 @@ final class ThreadIdioms {
                 }),
                 works("java.util.Timer", () -> {
                     CompletableFuture<Long> fired = new CompletableFuture<>();
-                    new java.util.Timer().schedule(new TimerTask() {
-                        @Override
-                        public void run() {
-                            fired.complete(System.nanoTime());
-                        }
-                    }, 90_000);
+                    new java.util.Timer()
+                            .schedule(
+                                    new TimerTask() {
+                                        @Override
+                                        public void run() {
+                                            fired.complete(System.nanoTime());
+                                        }
+                                    },
+                                    90_000);
                     assertEquals(90_000_000_000L, fired.get());
                     return "";
                 }),
-                varies("CompletableFuture on the common pool", () -> CompletableFuture.anyOf(IntStream.range(0, 3)
-                                .mapToObj(i -> CompletableFuture.supplyAsync(() -> i + Thread.currentThread().getName()))
-                                .toArray(CompletableFuture<?>[]::new))
-                        .thenApplyAsync(String::valueOf)
-                        .get()),
+                varies(
+                        "CompletableFuture on the common pool",
+                        () -> CompletableFuture.anyOf(IntStream.range(0, 3)
+                                        .mapToObj(i -> CompletableFuture.supplyAsync(
+                                                () -> i + Thread.currentThread().getName()))
+                                        .toArray(CompletableFuture<?>[]::new))
+                                .thenApplyAsync(String::valueOf)
+                                .get()),
                 works("CompletableFuture's timeouts", () -> {
                     assertThatThrownBy(new CompletableFuture<>().orTimeout(1, TimeUnit.HOURS)::join)
                             .hasCauseInstanceOf(TimeoutException.class);
-                    CompletableFuture.runAsync(() -> {}, CompletableFuture.delayedExecutor(1, TimeUnit.HOURS)).get();
-                    assertEquals(1, ForkJoinPool.commonPool().schedule(() -> 1, 1, TimeUnit.HOURS).get());
+                    CompletableFuture.runAsync(() -> {}, CompletableFuture.delayedExecutor(1, TimeUnit.HOURS))
+                            .get();
+                    assertEquals(
+                            1,
+                            ForkJoinPool.commonPool()
+                                    .schedule(() -> 1, 1, TimeUnit.HOURS)
+                                    .get());
                     assertEquals(Duration.ofHours(3).toNanos(), System.nanoTime());
                     return "";
                 }),
                 varies("a parallel stream", () -> {
                     Queue<Integer> order = new ConcurrentLinkedQueue<>();
-                    assertEquals(780, IntStream.range(0, 40).parallel().peek(order::add).sum());
+                    assertEquals(
+                            780,
+                            IntStream.range(0, 40).parallel().peek(order::add).sum());
                     return order;
                 }),
                 works("fork and join", () -> {
                     try (ForkJoinPool pool = new ForkJoinPool()) {
                         assertEquals(4950, pool.invoke(new Sum(0, 100)));
-                        assertEquals(4950, ForkJoinPool.commonPool().submit(new Sum(0, 100)).get());
+                        assertEquals(
+                                4950,
+                                ForkJoinPool.commonPool()
+                                        .submit(new Sum(0, 100))
+                                        .get());
                         return pool.getParallelism();
                     }
                 }),
@@ -304,6 +332,9 @@ final class ThreadIdioms {
                     return "";
                 }),
                 refused("a child process", "Run that program as a host", () -> new ProcessBuilder("true").start()),
-                refused("the standard input", "a stream of the test's", () -> new FileInputStream(FileDescriptor.in).read()));
+                refused(
+                        "the standard input",
+                        "a stream of the test's",
+                        () -> new FileInputStream(FileDescriptor.in).read()));
     }
 }

@@ -1,5 +1,13 @@
 package dev.motet.interop.simulation;
 
+import static dev.motet.interop.simulation.Idiom.varies;
+import static dev.motet.interop.simulation.Idiom.works;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertNotEquals;
+import static org.junit.jupiter.api.Assertions.assertNull;
+
 import java.security.SecureRandom;
 import java.time.Clock;
 import java.time.Duration;
@@ -31,14 +39,6 @@ import java.util.function.LongSupplier;
 import java.util.random.RandomGenerator;
 import java.util.stream.IntStream;
 
-import static dev.motet.interop.simulation.Idiom.refused;
-import static dev.motet.interop.simulation.Idiom.varies;
-import static dev.motet.interop.simulation.Idiom.works;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assertions.assertNull;
-import static org.junit.jupiter.api.Assertions.assertFalse;
-import static org.junit.jupiter.api.Assertions.assertNotEquals;
-import static org.junit.jupiter.api.Assertions.assertEquals;
 @SuppressWarnings("JavaUtilDate")
 final class TimeAndChanceIdioms {
     private static final Random SHARED = new Random();
@@ -132,28 +132,39 @@ final class TimeAndChanceIdioms {
                     keys.setSeed(1);
                     Random reseeded = new Random();
                     reseeded.setSeed(42);
-                    assertEquals(List.of(-1170105035, -1170105035), List.of(new Random(42).nextInt(), reseeded.nextInt()));
+                    assertEquals(
+                            List.of(-1170105035, -1170105035), List.of(new Random(42).nextInt(), reseeded.nextInt()));
                     return keys.nextLong();
                 }),
                 varies("ThreadLocalRandom", () -> ThreadLocalRandom.current().nextLong()),
                 varies("SplittableRandom", () -> new SplittableRandom().nextLong()),
-                varies("RandomGenerator.getDefault", () -> RandomGenerator.getDefault().nextLong()),
-                varies("SecureRandom", () -> new SecureRandom().nextLong() + " " + SecureRandom.getInstanceStrong().nextInt()),
+                varies(
+                        "RandomGenerator.getDefault",
+                        () -> RandomGenerator.getDefault().nextLong()),
+                varies(
+                        "SecureRandom",
+                        () -> new SecureRandom().nextLong() + " "
+                                + SecureRandom.getInstanceStrong().nextInt()),
                 varies("Collections.shuffle", () -> {
-                    List<Integer> cards = new ArrayList<>(IntStream.range(0, 12).boxed().toList());
+                    List<Integer> cards =
+                            new ArrayList<>(IntStream.range(0, 12).boxed().toList());
                     Collections.shuffle(cards);
                     return cards;
                 }),
                 varies("the order of a HashSet of plain objects", () -> numbers(new HashSet<>())),
                 varies("the order of a ConcurrentHashMap", () -> numbers(ConcurrentHashMap.newKeySet())),
-                varies("the order of an IdentityHashMap", () -> numbers(Collections.newSetFromMap(new IdentityHashMap<>()))),
+                varies(
+                        "the order of an IdentityHashMap",
+                        () -> numbers(Collections.newSetFromMap(new IdentityHashMap<>()))),
                 varies("Object.toString", () -> new Object() + " " + System.identityHashCode(new int[0])),
                 works("the order of a HashSet of enums or classes", () -> {
                     Set<Object> keys = new HashSet<>(List.of(Colour.values()));
                     keys.addAll(List.of(Token.class, Colour.class, Idiom.class));
                     return keys;
                 }),
-                varies("the order of Set.of and Map.of", () -> Set.of(1, 2, 3, 4, 5, 6, 7) + " " + Map.of("a", 1, "b", 2, "c", 3)),
+                varies(
+                        "the order of Set.of and Map.of",
+                        () -> Set.of(1, 2, 3, 4, 5, 6, 7) + " " + Map.of("a", 1, "b", 2, "c", 3)),
                 works("availableProcessors", () -> Runtime.getRuntime().availableProcessors()));
     }
 

@@ -1,0 +1,106 @@
+package dev.motet.interop.simulation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+
+import dev.motet.fiber.Action;
+import dev.motet.test.Simulation;
+import dev.motet.test.SimulationFailure.Kind;
+import java.io.IOException;
+import java.lang.ref.WeakReference;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.time.Duration;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.junit.jupiter.api.Test;
+
+class BoundaryTest {
+    private static String escape(Action<?> action) {
+        return Failures.of(Kind.ESCAPE, Simulation.withSeed(1), 3, action).getMessage();
+    }
+
+    @Test
+    void aRefusalFailsTheRunEvenIfItIsCaught() {
+        assertThat(escape(() -> assertThrows(IllegalStateException.class, () -> System.exit(0))))
+                .contains("called exit", "host of its own", "BoundaryTest.java:");
+    }
+
+    @Test
+    void whatWasOpenedOutsideIsRefused() throws IOException {
+        try (ServerSocket server = new ServerSocket(0, 1, InetAddress.getLoopbackAddress());
+                HttpClient client = HttpClient.newHttpClient()) {
+            assertThat(escape(server::accept)).contains("real socket", "Open it inside");
+            HttpRequest request = HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + server.getLocalPort()))
+                    .build();
+            assertThat(escape(() -> client.send(request, HttpResponse.BodyHandlers.discarding())))
+                    .contains("HttpClient that was made outside");
+        }
+    }
+
+    @Test
+    void soIsAnAnswerFromAThreadOutside() throws Exception {
+        try (ExecutorService outside = Executors.newSingleThreadExecutor()) {
+            outside.submit(() -> {}).get();
+            assertThat(escape(() -> {
+                        Thread waiter = Thread.currentThread();
+                        outside.submit(() -> {
+                                    while (waiter.getState() == Thread.State.RUNNABLE) {
+                                        Thread.onSpinWait();
+                                    }
+                                })
+                                .get();
+                    }))
+                    .contains("was woken by", "make its executor, inside");
+        }
+    }
+
+    @Test
+    void whatCannotBeRefusedIsCaughtByTheRerun() {
+        Object[] kept = new Object[1];
+        WeakReference<?>[] weak = {new WeakReference<>(null)};
+        assertThat(escape(() -> {
+                    Thread.sleep(1000);
+                    System.gc();
+                    boolean cleared = weak[0].get() == null;
+                    Thread.sleep(cleared ? 1000 : 2000);
+                    kept[0] = cleared ? new Object() : null;
+                    weak[0] = new WeakReference<>(kept[0]);
+                }))
+                .contains("two runs of this seed differed", "weak references", "They part at event 3");
+    }
+
+    @Test
+    void theWatchdogTurnsAHangIntoAFailure() {
+        StringBuffer released = new StringBuffer(); // its lock is inside the JDK, and so no switch point
+        try {
+            Simulation impatient = Simulation.withSeed(1).hangLimit(Duration.ofMillis(500));
+            assertThat(Failures.of(Kind.HANG, impatient, 1, () -> {
+                        while (released.isEmpty()) {
+                            // It never waits.
+                        }
+                    }))
+                    .hasMessageContainingAll("It hangs: main has run", "BoundaryTest.java:");
+        } finally {
+            released.append("go");
+        }
+    }
+
+    @Test
+    void aSpinThatNothingEndsReachesTheStepLimit() {
+        AtomicBoolean never = new AtomicBoolean();
+        Failures.of(Kind.STEP_LIMIT, Simulation.withSeed(1).stepLimit(200), 1, () -> {
+            Thread spinner = Thread.ofPlatform().start(() -> {
+                while (!never.get()) {
+                    Thread.onSpinWait();
+                }
+            });
+            spinner.join();
+        });
+    }
+}
