@@ -31,6 +31,22 @@
     </dependency>
     <dependency>
       <groupId>dev.motet</groupId>
+      <artifactId>motet-examples</artifactId>
+      <version>${project.version}</version>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.jetbrains.lincheck</groupId>
+      <artifactId>lincheck</artifactId>
+      <version>3.7</version>
+    </dependency>
+    <dependency>
+      <groupId>dev.motet</groupId>
       <artifactId>motet-test</artifactId>
       <scope>compile</scope>
     </dependency>

@@ -22,9 +22,7 @@ public final class FindBugs {
     private static final Duration STORM = Duration.ofSeconds(3);
     private static final String NEW_LEADER = "a second leader is elected";
 
-    public static final Simulation SIMULATION = Simulation.withSeed(1)
-            .faults(Faults.all().lasting(STORM).calmForMajority())
-            .requireAgent();
+    public static final Faults FAULTS = Faults.all().lasting(STORM).calmForMajority();
 
     private FindBugs() {}
 
@@ -78,7 +76,7 @@ public final class FindBugs {
         for (Bug bug : bugs) {
             IO.println("=== " + bug);
             try {
-                SIMULATION.parallel().mustReach(NEW_LEADER).explore(seeds, () -> exercise(bug));
+                Simulation.withSeed(1).faults(FAULTS).requireAgent().parallel().mustReach(NEW_LEADER).explore(seeds, () -> exercise(bug));
                 IO.println("It passes " + seeds + " seeds.\n");
             } catch (SimulationFailure failure) {
                 IO.println(failure.getMessage() + "\n");

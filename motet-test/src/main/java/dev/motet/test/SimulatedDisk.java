@@ -47,7 +47,7 @@ public final class SimulatedDisk {
     }
 
     private Disk change(String what) {
-        node.fabric.own().simulator.record(Event.Kind.FAULT, List.of(node.name), node.name + "'s disk", what, "");
+        node.fabric.own().simulator.timeline.record(Event.Kind.FAULT, List.of(node.name), node.name + "'s disk", what, "");
         return node.disk();
     }
 }

@@ -131,7 +131,7 @@ final class Trial {
             return block.run();
         } catch (Throwable e) {
             if (!(e instanceof Cancelled)) {
-                simulator.threw(e);
+                simulator.timeline.threw(e);
             }
             throw e;
         }

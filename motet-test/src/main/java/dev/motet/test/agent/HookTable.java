@@ -91,7 +91,7 @@ final class HookTable {
         }
         if (hook.kind() != Hook.Kind.CALL) {
             List<HookMethod> hooks = inBodies.computeIfAbsent(owner, _ -> new ArrayList<>());
-            if (hooks.isEmpty() || hooks.getLast().method() != hook.method()) {
+            if (hooks.isEmpty() || !hooks.getLast().method().equals(hook.method())) {
                 hooks.add(hook);
             }
             owners.add(owner);
@@ -114,7 +114,7 @@ final class HookTable {
 
     Callee calleeOf(HookMethod hook) {
         return callees.values().stream()
-                .filter(callee -> callee.hook.method() == hook.method())
+                .filter(callee -> callee.hook.method().equals(hook.method()))
                 .findFirst()
                 .orElseThrow();
     }

@@ -57,7 +57,7 @@ public final class IdentityHashes {
     public static void assign(Object object, long bits) {
         long hash = Math.max(1, (bits * 0x9e3779b97f4a7c15L) >>> 33) << HASH_SHIFT;
         try {
-            for (long header; isOpen(header = header(object)); ) {
+            for (long header = header(object); isOpen(header); header = header(object)) {
                 if ((boolean) SWAP.invokeExact(object, 0L, header, header | hash)) {
                     return;
                 }

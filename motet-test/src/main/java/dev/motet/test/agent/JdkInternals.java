@@ -1,5 +1,11 @@
 package dev.motet.test.agent;
 
+import java.util.ConcurrentModificationException;
+import java.util.Iterator;
+import java.util.Set;
+import java.util.concurrent.ThreadPoolExecutor;
+
+import java.util.Timer;
 import static dev.motet.test.agent.JdkAccess.constant;
 import static dev.motet.test.agent.JdkAccess.getter;
 import static dev.motet.test.agent.JdkAccess.method;
@@ -63,6 +69,10 @@ public final class JdkInternals {
     private static final MethodHandle ALLOCATE = method(
                     UNSAFE, "allocateInstance", "(Ljava/lang/Class;)Ljava/lang/Object;")
             .bindTo(constant(UNSAFE, "theUnsafe"));
+
+    private static final MethodHandle WORKERS = getter("java.util.concurrent.ThreadPoolExecutor", "workers");
+    private static final MethodHandle WORKER_THREAD = getter("java.util.concurrent.ThreadPoolExecutor$Worker", "thread");
+    private static final MethodHandle TIMER_THREAD = getter("java.util.Timer", "thread");
 
     private JdkInternals() {}
 
@@ -130,6 +140,20 @@ public final class JdkInternals {
 
     public static Object schedule(ForkJoinPool pool, Object delayedTask) {
         return Objects.requireNonNull(call(SCHEDULE, pool, delayedTask));
+    }
+
+    /** Null if it has none. It does not take the pool's lock, which would be a wait. */
+    public static @Nullable Thread anyThreadOf(ThreadPoolExecutor pool) {
+        try {
+            Iterator<?> workers = ((Set<?>) Objects.requireNonNull(call(WORKERS, pool))).iterator();
+            return workers.hasNext() ? (Thread) call(WORKER_THREAD, workers.next()) : null;
+        } catch (ConcurrentModificationException changedOutside) {
+            return anyThreadOf(pool);
+        }
+    }
+
+    public static Thread threadOf(Timer timer) {
+        return (Thread) Objects.requireNonNull(call(TIMER_THREAD, timer));
     }
 
     public static boolean isSeeded(SecureRandomSpi sha1) {

@@ -121,13 +121,13 @@ public final class Disk {
         changed(place.folder(), "deletes ", path);
     }
 
-    void checkEmpty(Inode inode, Path path) throws IOException {
+    private void checkEmpty(Inode inode, Path path) throws IOException {
         if (inode.isFolder && !tree.list(inode).isEmpty()) {
             throw new DirectoryNotEmptyException(path.toString());
         }
     }
 
-    void move(Path source, Path target, boolean replaces) throws IOException {
+    void rename(Path source, Path target) throws IOException {
         begin(source, true);
         Inode inode = tree.require(source);
         FileTree.Place to = tree.placeOf(target);
@@ -135,8 +135,8 @@ public final class Disk {
         if (old == inode) {
             return;
         }
-        if (old != null && !replaces) {
-            throw new FileAlreadyExistsException(target.toString());
+        if (old != null && old.isFolder != inode.isFolder) {
+            throw new FileSystemException(source.toString(), target.toString(), old.isFolder ? "Is a directory" : "Not a directory");
         }
         if (FileTree.absolute(target).startsWith(FileTree.absolute(source))) {
             throw new FileSystemException(source.toString(), target.toString(), "Invalid argument");
@@ -201,7 +201,7 @@ public final class Disk {
     }
 
     private void note(String verb, Path path) {
-        run.note(
+        run.timeline.note(
                 host,
                 host + "'s disk",
                 verb,
@@ -211,7 +211,7 @@ public final class Disk {
     /** The power fails. */
     public void crash() {
         if (tree.crash(random) > 0) {
-            run.record(
+            run.timeline.record(
                     Event.Kind.AFTERMATH,
                     List.of(host),
                     host + "'s disk",
@@ -221,7 +221,7 @@ public final class Disk {
         tree.visit((name, inode) -> {
             FileContent content = inode.ownContent();
             if (content != null && content.crash(random)) {
-                run.record(Event.Kind.AFTERMATH, List.of(host), host + "'s disk", "loses unforced writes to ", name);
+                run.timeline.record(Event.Kind.AFTERMATH, List.of(host), host + "'s disk", "loses unforced writes to ", name);
             }
         });
         releaseLocks();

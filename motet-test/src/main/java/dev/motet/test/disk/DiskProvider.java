@@ -52,7 +52,8 @@ public final class DiskProvider extends FileSystemProvider {
 
     public DiskProvider(Disk disk) {
         this.disk = disk;
-        this.real = disk.run.setUp.outside(() -> FileSystems.getDefault().provider());
+        // The JDK lists its providers once, and that list must not get this one.
+        this.real = disk.run.setUp.outside(() -> installedProviders().getFirst());
     }
 
     private static boolean writes(Set<? extends OpenOption> options) {
@@ -164,10 +165,16 @@ public final class DiskProvider extends FileSystemProvider {
     @Override
     public void move(Path source, Path target, CopyOption... options) throws IOException {
         List<CopyOption> given = List.of(options);
-        disk.move(
-                source,
-                target,
-                given.contains(StandardCopyOption.REPLACE_EXISTING) || given.contains(StandardCopyOption.ATOMIC_MOVE));
+        boolean atomic = given.contains(StandardCopyOption.ATOMIC_MOVE);
+        Inode inode = disk.tree.require(source);
+        Inode old = disk.tree.find(target);
+        if (old != null && old != inode && !atomic) {
+            if (!given.contains(StandardCopyOption.REPLACE_EXISTING)) {
+                throw new FileAlreadyExistsException(target.toString());
+            }
+            delete(target); // as the JDK does, so a crash can leave neither file under that name
+        }
+        disk.rename(source, target);
     }
 
     /** What {@code Path.toRealPath} gives. */

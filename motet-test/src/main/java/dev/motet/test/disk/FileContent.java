@@ -17,7 +17,7 @@ final class FileContent {
     @SuppressWarnings("ArrayRecordComponent") // never compared
     private record Change(int position, byte @Nullable [] bytes) {
         long weight() {
-            return SECTOR + (bytes == null ? 0 : bytes.length);
+            return SECTOR + (bytes == null ? 0L : bytes.length);
         }
     }
 

@@ -5,7 +5,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The choices of one run, in streams that do not touch: one for each fault, one for each turn of the schedule, and one
+ * The choices of one run, in streams that do not touch: one for each fault, one for each switch of the schedule, and one
  * for the data of each host, link and disk. So a choice that a {@link Recipe} removes leaves the others as they were.
  */
 public final class Choices {
@@ -45,8 +45,8 @@ public final class Choices {
         return SeededRandom.mix(scheduleSeed + Recipe.turn(strand, 0));
     }
 
-    /** Bits that decide about one turn, counted from 1, or 0 if it is to be a plain one. */
-    long ofTurn(int strand, int count) {
+    /** Bits that decide one switch of a strand, counted from 1, or 0 if it is not to be made. */
+ long ofSwitch(int strand, int count) {
         long turn = Recipe.turn(strand, count);
         if (recipe.switches() != null && !recipe.switches().contains(turn)) {
             return 0;

@@ -6,7 +6,10 @@ class Contender implements Comparable<Contender> {
     boolean queued;
     int turns;
 
-    /** What the seed has decided about its present or next turn. 0 means that nothing was. */
+    /** Whether the seed has delayed its present or next turn. */
+    boolean delayed;
+
+    /** What the seed has decided about where that turn ends. 0 means that nothing was. */
     long turnBits;
 
     /** Its place in the queue, lowest first, and then by {@code arrival}. */

@@ -45,7 +45,7 @@ public final class EventLog {
     void ran(Event turn, SimulatedStrand simulated, boolean ended) {
         Strand strand = simulated.strand;
         turn.strand = simulated.number;
-        turn.isSwitch = simulated.turnBits != 0;
+        turn.isSwitch = simulated.delayed || simulated.turnBits != 0;
         turn.hosts = simulated.home.hosts;
         turn.who = strand.fiber != null ? strand.fiber.name() : FiberTree.nameOf(strand);
         turn.failure = !ended ? null : strand.fiber != null ? strand.fiber.failure() : simulated.home.uncaught;

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param variant 0 for the seed's own schedule and data; any other keeps only the seed's faults
  * @param faults the numbers of the planned faults that happen, or null for all
- * @param switches the turns that the seed may delay or cut short, or null for all; the rest run in order of arrival
+ * @param switches the delays of turns, and the cuts that end them early, which the seed may make; or null for all
  */
 public record Recipe(
         long seed,
@@ -28,7 +28,7 @@ public record Recipe(
         return new Recipe(seed, 0, null, null);
     }
 
-    /** @throws IllegalArgumentException if {@code text} is no recipe */
+    /** Throws {@link IllegalArgumentException} if {@code text} is no recipe. */
     public static Recipe parse(String text) {
         Matcher parts = TEXT.matcher(text);
         if (!parts.matches()) {
@@ -55,7 +55,7 @@ public record Recipe(
         return turn(Integer.parseInt(text.substring(0, Math.max(0, dot))), Integer.parseInt(text.substring(dot + 1)));
     }
 
-    /** Names a turn by its strand and by how many that strand has had, so that no other turn's fate renames it. */
+    /** Names a switch by its strand and by its place among that strand's, so that no other strand's fate renames it. */
     static long turn(int strand, int count) {
         return (long) strand << 32 | count;
     }

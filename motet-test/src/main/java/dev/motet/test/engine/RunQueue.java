@@ -38,10 +38,15 @@ final class RunQueue {
     }
 
     void add(Contender contender) {
-        long bits = choices.ofTurn(contender.number, ++contender.turns);
+        contender.turns++;
+ long bits = choices.ofSwitch(contender.number, 2 * contender.turns - 1);
         boolean slow = hasSlowStrands && contender.number > 0 && (choices.ofStrand(contender.number) & 3) == 0;
         long delay = (bits >>> (Long.SIZE - FRACTION_BITS)) * (longestDelay + queue.size()) * (slow ? SLOWNESS : 1);
-        contender.turnBits = bits;
+        if ((bits & 6) != 0 && contender instanceof SimulatedStrand strand && strand.interruption != null) {
+            delay += (long) (longestDelay + queue.size()) << FRACTION_BITS; // or it would often go straight on
+        }
+        contender.delayed = bits != 0;
+        contender.turnBits = contender.number == 0 ? 0 : choices.ofSwitch(contender.number, 2 * contender.turns);
         insert(contender, front + delay);
     }
 

@@ -32,7 +32,7 @@ public final class SetUp {
         this.isolated = isolated;
     }
 
-    /** @param applicationClass the class whose initialiser begins, or nothing for any other set-up */
+    /** Takes the name of the application's class whose initialiser begins, or nothing for any other set-up. */
     public void begin(String applicationClass) {
         Control before = run.control;
         run.control = Control.CARRIER; // first, as the lines below may load classes

@@ -44,7 +44,9 @@ public final class SimulatedRun implements Simulator {
 
     public final Choices choices;
     public final EventLog log;
-    public final SetUp setUp;
+    public final Timeline timeline = new Timeline(this);
+ public final Stoppages stoppages = new Stoppages(this);
+ public final SetUp setUp;
     public final HashCodes hashCodes;
     public final Locks locks = new Locks(this);
     public final Preemption preemption = new Preemption(this);
@@ -61,8 +63,7 @@ public final class SimulatedRun implements Simulator {
     private final SequencedMap<Strand, SimulatedStrand> live = new LinkedHashMap<>();
     private final Map<List<Object>, SimulatedPool> pools = new HashMap<>();
 
-    /** The processes that have been paused or halted. */
-    private final List<SimulatedProcess> stopped = new ArrayList<>();
+    
 
     /** Coroutines that nobody will resume. They are unwound when the run is over. */
     private final List<SimulatedStrand> dropped = new ArrayList<>();
@@ -75,8 +76,7 @@ public final class SimulatedRun implements Simulator {
     @Nullable
     SimulatedStrand stepping;
 
-    /** The event to which whatever happens now is put down. */
-    private @Nullable Event cause;
+    
 
     Control control = Control.CARRIER;
 
@@ -180,9 +180,7 @@ public final class SimulatedRun implements Simulator {
 
     private void unwind() {
         unwinding = true;
-        for (SimulatedProcess each : stopped) {
-            each.stopped.forEach(queue::addPlainly);
-        }
+        stoppages.releaseAll();
         dropped.forEach(queue::addPlainly);
         invariants.stop();
         List.copyOf(live.keySet()).forEach(SimulatedRun::terminateIfRoot);
@@ -240,8 +238,8 @@ public final class SimulatedRun implements Simulator {
         if (timer != null) {
             steps++;
             allSteps++;
-            cause = null;
-            timer.expire();
+            timeline.cause = null;
+ timer.expire();
         }
     }
 
@@ -265,7 +263,7 @@ public final class SimulatedRun implements Simulator {
         }
         boolean logged = !unwinding && (strand.fiber != null || home.face != null);
         Event turn = logged ? new Event(now, Event.Kind.TURN, simulated.cause) : null;
-        cause = logged ? turn : simulated.cause;
+        timeline.cause = logged ? turn : simulated.cause;
         strand.budget = (short) queue.budget(simulated.turnBits);
         simulated.countdown =
                 (int) Math.min(Integer.MAX_VALUE, queue.countdown(simulated.turnBits) + simulated.streak / 64);
@@ -340,7 +338,7 @@ public final class SimulatedRun implements Simulator {
             simulated.streak = 0;
             simulated.spunFor = 0;
         } else if (interrupted && simulated.interruptedFor > 0) {
-            at(now + simulated.interruptedFor, () -> join(simulated));
+            timeline.at(now + simulated.interruptedFor, () -> join(simulated));
         } else {
             join(simulated);
         }
@@ -408,8 +406,8 @@ public final class SimulatedRun implements Simulator {
         }
     }
 
-    private void join(SimulatedStrand simulated) {
-        simulated.cause = cause != null ? cause : simulated.lastEvent;
+    void join(SimulatedStrand simulated) {
+        simulated.cause = timeline.cause != null ? timeline.cause : simulated.lastEvent;
         if (simulated.home.checksInvariants) {
             queue.addFirst(simulated);
         } else if (unwinding) {
@@ -497,102 +495,8 @@ public final class SimulatedRun implements Simulator {
         ThreadStrand.start(new SimulatedScheduler(++loops, this, (SimulatedProcess) on, false), name, task);
     }
 
-    /** Nothing of {@code target} runs again until the run is over, the caller included. */
-    public void halt(SimulatedProcess target) {
-        if (unwinding) {
-            return;
-        }
-        target.halted = true;
-        noteStopped(target);
-        for (SimulatedStrand simulated : List.copyOf(live.values())) {
-            if (simulated.home.process == target && simulated.strand instanceof FiberStrand<?> fiber) {
-                fiber.terminate(); // so that its wait takes no item or permit that others could have
-            }
-        }
-        if (stepping != null && process == target) {
-            Strand.current().yieldTurn();
-        }
-    }
-
-    /** Nothing of {@code target} runs until it is resumed as often. Its clock goes on. */
-    public void pause(SimulatedProcess target) {
-        target.pauses++;
-        noteStopped(target);
-    }
-
-    public void resume(SimulatedProcess target) {
-        if (--target.pauses == 0 && !target.halted && !unwinding) {
-            target.stopped.forEach(this::join);
-            target.stopped.clear();
-        }
-    }
-
-    private void noteStopped(SimulatedProcess target) {
-        if (!stopped.contains(target)) {
-            stopped.add(target);
-        }
-    }
-
-    /** Runs {@code task} on the bare carrier at {@code deadline}, unless it is cancelled. It must not wait. */
-    public Timer at(long deadline, Runnable task) {
-        Event origin = cause;
-        Timer timer = new Timer() {
-            @Override
-            public void expire() {
-                cause = origin;
-                task.run();
-            }
-        };
-        timers.arm(timer, Math.min(deadline, Durations.LONGEST));
-        return timer;
-    }
-
-    public void cancel(Timer timer) {
-        timers.disarm(timer);
-    }
-
-    /** Records something that the network or a disk did. Two runs may differ in {@code object}, such as a file's name. */
-    public void note(String host, String who, String verb, String object) {
-        record(Event.Kind.NOTE, List.of(host), who, verb, object);
-    }
-
-    /** Records an event that is no turn. */
-    public void record(Event.Kind kind, List<String> hosts, String who, String verb, String object) {
-        if (unwinding) {
-            return;
-        }
-        boolean inTurn = cause != null && stepping != null && cause.kind == Event.Kind.TURN && cause.hosts.isEmpty();
-        Event event = new Event(now, kind, inTurn && cause != null ? cause.cause : cause);
-        event.hosts = hosts;
-        event.who = who;
-        event.verb = verb;
-        event.object = object;
-        if (stepping != null && log.wantsPlace()) {
-            event.frames = new Throwable().getStackTrace();
-        }
-        log.add(event);
-        if (inTurn && cause != null) {
-            cause.cause = event;
-        } else {
-            cause = event;
-        }
-    }
-
-    /** Records that the calling fiber's body has thrown. */
-    public void threw(Throwable failure) {
-        if (!unwinding) {
-            Event event = new Event(now, Event.Kind.TURN, cause == null ? null : cause.cause);
-            event.hosts = List.of(process().toString());
-            event.who = Strand.current().requireFiber("threw").name();
-            event.verb = "throws ";
-            event.object = failure.getClass().getName();
-            event.failure = failure;
-            log.add(event);
-        }
-    }
-
     @Override
-    public void takeLock(Runnable take, Supplier<@Nullable Strand> holder) {
+ public void takeLock(Runnable take, Supplier<@Nullable Strand> holder) {
         SimulatedStrand simulated = Objects.requireNonNull(stepping);
         simulated.holder = holder;
         try {

@@ -29,8 +29,8 @@ public final class StockThreads {
     private static final long FIRST_ID = 1L << 30;
 
     private final SimulatedRun run;
-    private final Map<Thread, Thread> workers = new IdentityHashMap<>(4);
-    private final Map<Thread, Long> ids = new IdentityHashMap<>(4);
+    private final IdentityHashMap<Thread, Thread> workers = new IdentityHashMap<>(4);
+    private final IdentityHashMap<Thread, Long> ids = new IdentityHashMap<>(4);
 
     /** Whether the threads that are left are being ended, and whether any wait now ends them. */
     private boolean ending;
@@ -126,6 +126,12 @@ public final class StockThreads {
         return workers.isEmpty() || thread instanceof Simulator.Carrier || thread.isVirtual()
                 ? null
                 : workers.get(thread);
+    }
+
+    /** Whether {@code thread} is one of this run's. */
+    public boolean owns(Thread thread) {
+        Thread worker = thread.isVirtual() ? thread : workerOf(thread);
+        return worker != null && SimulatedRun.of(worker) == run;
     }
 
     /** An id that is the same in every run of the seed. */

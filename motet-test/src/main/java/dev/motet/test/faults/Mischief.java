@@ -155,7 +155,7 @@ final class Mischief {
 
     private @Nullable Fault pause() {
         Boot boot = target.boot();
-        return boot.isAlive() ? own("", "is paused", () -> run.pause(boot), () -> run.resume(boot)) : null;
+        return boot.isAlive() ? own("", "is paused", () -> run.stoppages.pause(boot), () -> run.stoppages.resume(boot)) : null;
     }
 
     private Fault skew() {

@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Each fault has a number and a stream of choices of its own. So one that shrinking removes changes no other.
  */
 public final class Storm {
-    /** @param calmForMajority whether a minority of the hosts stays faulty for good */
+    /** With {@code calmForMajority}, a minority of the hosts stays faulty after {@code nanos}. */
     public record Settings(Set<FaultKind> kinds, long nanos, boolean calmForMajority) {
         public static final Settings NONE = new Settings(Set.of(), 0, false);
     }
@@ -74,7 +74,7 @@ public final class Storm {
             schedule(new Planned(number, own.pick(mix), duration, own), start);
             previous = start;
         }
-        run.at(settings.nanos + 1, this::calm);
+        run.timeline.at(settings.nanos + 1, this::calm);
     }
 
     private List<FaultKind> mix(SeededRandom random) {
@@ -90,14 +90,14 @@ public final class Storm {
 
     private void schedule(Planned fault, long start) {
         if (run.choices.allowsFault(fault.number)) {
-            run.at(start, fault.random.oneIn(2) ? () -> ambushes.add(fault) : () -> strike(fault, null));
+            run.timeline.at(start, fault.random.oneIn(2) ? () -> ambushes.add(fault) : () -> strike(fault, null));
         }
     }
 
     private void spring(Node active) {
         if (!ambushes.isEmpty() && (!active.isMain() || fabric.nodes().size() == 1)) {
             Planned fault = ambushes.remove();
-            run.at(run.now() + fault.random.anyScale(1000, LONGEST_AMBUSH), () -> strike(fault, active));
+            run.timeline.at(run.now() + fault.random.anyScale(1000, LONGEST_AMBUSH), () -> strike(fault, active));
         }
     }
 
@@ -111,20 +111,20 @@ public final class Storm {
             String until = made.lasts() ? " until " + Event.seconds(end) : "";
             begin(fault.number, made, until);
             if (made.lasts()) {
-                run.at(end, () -> end(made));
+                run.timeline.at(end, () -> end(made));
             }
         }
     }
 
     private void begin(int number, Mischief.Fault fault, String until) {
         run.choices.recordFault(number);
-        run.record(Event.Kind.FAULT, fault.hosts(), fault.subject(), fault.what(), until);
+        run.timeline.record(Event.Kind.FAULT, fault.hosts(), fault.subject(), fault.what(), until);
         fault.begin().run();
     }
 
     private void end(Mischief.Fault fault) {
         if (!run.isUnwinding()) {
-            run.record(
+            run.timeline.record(
                     Event.Kind.AFTERMATH, fault.hosts(), "a fault", "is over: ", fault.subject() + " " + fault.what());
             Objects.requireNonNull(fault.end()).run();
         }
@@ -132,7 +132,7 @@ public final class Storm {
 
     private void restartIfStillDown(Node node, long time) {
         Boot exited = node.boot();
-        run.at(time, () -> {
+        run.timeline.at(time, () -> {
             if (node.boot() == exited && !forsaken.contains(node) && !run.isUnwinding()) {
                 node.restart();
             }

@@ -1,12 +1,22 @@
 package dev.motet.test.hooks;
 
+import dev.motet.test.agent.JdkInternals;
+import java.util.TimerTask;
+import java.util.concurrent.RunnableScheduledFuture;
+import java.util.concurrent.ThreadPoolExecutor;
+
+import java.util.Timer;
 import static dev.motet.test.agent.Hook.Kind.BEFORE;
 import static dev.motet.test.engine.SimulatedRun.present;
 
 import dev.motet.test.agent.Hook;
 
 /** What no simulation can do. Each call fails the run as an escape, with its line and the remedy. */
+@SuppressWarnings("DoNotCallSuggester") // only generated code calls them
 public final class BoundaryHooks {
+    private static final String OUTSIDE_THREAD = "gave a task to an executor or timer whose thread is not of this run. Make"
+            + " it inside the simulation, or use isolated() if it is in a static field";
+
     private BoundaryHooks() {}
 
     @Hook(value = BEFORE, in = "java.lang.ProcessImpl", member = "start")
@@ -87,6 +97,30 @@ public final class BoundaryHooks {
         throw present()
                 .refusal("used an HttpClient that was made outside this run. Make it inside the simulation, or use"
                         + " isolated() if it is in a static field");
+    }
+
+    @Hook(value = BEFORE, in = "java.util.concurrent.ThreadPoolExecutor", member = "execute", when = "hasThreadOutside")
+    public static void useRealPool(ThreadPoolExecutor pool, Runnable task) {
+        throw present().refusal(OUTSIDE_THREAD);
+ }
+
+ @Hook(value = BEFORE, in = "java.util.concurrent.ScheduledThreadPoolExecutor", member = "delayedExecute", when = "hasThreadOutside")
+    public static void useRealScheduler(ThreadPoolExecutor pool, RunnableScheduledFuture<?> task) {
+        useRealPool(pool, task);
+    }
+
+    public static boolean hasThreadOutside(ThreadPoolExecutor pool) {
+        Thread thread = JdkInternals.anyThreadOf(pool);
+        return thread != null && !present().threads.owns(thread) && thread.isAlive();
+    }
+
+    @Hook(value = BEFORE, in = "java.util.Timer", member = "sched", when = "runsOutside")
+    public static void useRealTimer(Timer timer, TimerTask task, long time, long period) {
+        throw present().refusal(OUTSIDE_THREAD);
+    }
+
+    public static boolean runsOutside(Timer timer) {
+        return !present().threads.owns(JdkInternals.threadOf(timer));
     }
 
     public static boolean isFromOutside(Object client) {

@@ -48,11 +48,11 @@ public final class ClockHooks {
     @Hook(value = INSTEAD, in = "java.lang.VirtualThread", when = "isOfThisRun", from = CARRIER)
     public static Future<?> schedule(Thread thread, Runnable task, long delay, TimeUnit unit) {
         SimulatedRun run = present();
-        Timer timer = run.at(run.now() + Math.min(unit.toNanos(delay), Durations.LONGEST), task);
+        Timer timer = run.timeline.at(run.now() + Math.min(unit.toNanos(delay), Durations.LONGEST), task);
         return new CompletableFuture<Void>() {
             @Override
             public boolean cancel(boolean interrupt) {
-                run.cancel(timer);
+                run.timeline.cancel(timer);
                 return true;
             }
         };

@@ -40,7 +40,7 @@ public final class HashHooks {
     /** Enums and classes outlive every run, so theirs follow from their names wherever they are made. */
     @Hook(value = AFTER, in = "java.lang.Enum", member = "<init>", from = NONE)
     public static void enumMade(Enum<?> constant, String name, int ordinal) {
-        IdentityHashes.assign(constant, constant.getClass().getName().hashCode() * 31L + name.hashCode());
+        IdentityHashes.assign(constant, constant.getDeclaringClass().getName().hashCode() * 31L + name.hashCode());
     }
 
     @Hook(value = BEFORE, in = "java.lang.ClassLoader", from = NONE)

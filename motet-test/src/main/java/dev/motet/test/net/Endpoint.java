@@ -74,7 +74,7 @@ public abstract sealed class Endpoint permits TcpEndpoint, TcpListener, UdpEndpo
     }
 
     final void note(String what) {
-        run().note(boot.node.name, boot.node.name + ":" + (local == null ? 0 : local.getPort()), what, "");
+        run().timeline.note(boot.node.name, boot.node.name + ":" + (local == null ? 0 : local.getPort()), what, "");
     }
 
     /** The address from which this host sends to {@code target}. */

@@ -127,7 +127,7 @@ public final class Fabric {
     public void heal(Node one, Node other) {
         List<Link> links = List.of(one.linkTo(other), other.linkTo(one));
         if (links.stream().anyMatch(link -> link.partitioned)) {
-            simulator.record(
+            simulator.timeline.record(
                     Event.Kind.AFTERMATH,
                     List.of(one.name, other.name),
                     "network",
@@ -146,7 +146,7 @@ public final class Fabric {
     }
 
     private void fault(Node one, Node other, String what) {
-        simulator.record(Event.Kind.FAULT, List.of(one.name, other.name), "network", what, "");
+        simulator.timeline.record(Event.Kind.FAULT, List.of(one.name, other.name), "network", what, "");
     }
 
     int nextChannelNumber() {

@@ -41,7 +41,7 @@ public final class Link {
     /** Lets what was stopped go on, unless it is still cut. */
     void resume() {
         if (!isCut()) {
-            stopped.forEach(lane -> from.fabric.simulator.at(arrival(), lane::deliver));
+            stopped.forEach(lane -> from.fabric.simulator.timeline.at(arrival(), lane::deliver));
             stopped.clear();
         }
     }

@@ -134,32 +134,32 @@ public final class Node {
         Boot old = boot;
         boolean wasUp = old.isAlive();
         if (wasUp) {
-            fabric.simulator.record(Event.Kind.FAULT, List.of(name), name, "crashes", "");
+            fabric.simulator.timeline.record(Event.Kind.FAULT, List.of(name), name, "crashes", "");
             losePower();
         }
         if (thenRestart) {
             restart();
         }
         if (wasUp) {
-            fabric.simulator.halt(old); // last, since the caller may be running there
+            fabric.simulator.stoppages.halt(old); // last, since the caller may be running there
         }
     }
 
     /** What a fault of the seed's does, on the bare carrier. */
     public void cutPower() {
         losePower();
-        fabric.simulator.halt(boot);
+        fabric.simulator.stoppages.halt(boot);
     }
 
     /** Ends the caller's program, which does not return. The host's cache of its disk stays. */
     public void exit(int status) {
-        fabric.simulator.note(name, name, "exits with the status " + status, "");
+        fabric.simulator.timeline.note(name, name, "exits with the status " + status, "");
         boot.kill();
         if (disk != null) {
             disk.releaseLocks();
         }
         fabric.onExit.accept(this);
-        fabric.simulator.halt(boot);
+        fabric.simulator.stoppages.halt(boot);
     }
 
     private void losePower() {
@@ -171,7 +171,7 @@ public final class Node {
 
     /** Only for a host that is down. */
     public void restart() {
-        fabric.simulator.note(name, name, "restarts", "");
+        fabric.simulator.timeline.note(name, name, "restarts", "");
         boot = newBoot();
         fabric.simulator.startThread(name, boot, this::runProgram);
     }

@@ -101,11 +101,11 @@ abstract class SimulatedChannel<E extends Endpoint> extends AbstractChannel {
 
     /** Goes on with writes that have been flushed. */
     final void resumeWriting() {
-        ((Operations) unsafe()).resume();
+ ((SimulatedChannel<?>.Operations) unsafe()).resume();
     }
 
     final void shutdownOutputNow(ChannelPromise promise) {
-        ((Operations) unsafe()).shutdownOutput(promise);
+        ((SimulatedChannel<?>.Operations) unsafe()).shutdownOutput(promise);
     }
 
     private final class Operations extends AbstractUnsafe {

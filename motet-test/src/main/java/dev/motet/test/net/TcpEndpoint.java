@@ -87,7 +87,7 @@ public final class TcpEndpoint extends Endpoint {
         }
         local = sourceFor(target, local == null ? boot.tcp.unused() : local.getPort());
         remote = target;
-        attempt = run().at(run().now() + CONNECT_TIMEOUT.toNanos(), () -> {
+        attempt = run().timeline.at(run().now() + CONNECT_TIMEOUT.toNanos(), () -> {
             timedOut = true;
             reset = true;
             signal();
@@ -126,7 +126,7 @@ public final class TcpEndpoint extends Endpoint {
 
     private void endAttempt() {
         if (attempt != null) {
-            run().cancel(attempt);
+            run().timeline.cancel(attempt);
             attempt = null;
         }
     }

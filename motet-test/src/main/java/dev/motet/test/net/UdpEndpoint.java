@@ -55,7 +55,7 @@ public final class UdpEndpoint extends Endpoint {
             note("sends a datagram that is lost");
             return;
         }
-        run().at(link.arrival(), () -> {
+        run().timeline.at(link.arrival(), () -> {
             if (link.isCut()) {
                 return;
             }
@@ -63,7 +63,7 @@ public final class UdpEndpoint extends Endpoint {
             if (receiver != null) {
                 receiver.take(new Datagram(bytes, sender));
             } else if (remote != null) {
-                run().at(link.to.linkTo(boot.node).arrival(), this::takeUnreachable);
+                run().timeline.at(link.to.linkTo(boot.node).arrival(), this::takeUnreachable);
             }
         });
     }

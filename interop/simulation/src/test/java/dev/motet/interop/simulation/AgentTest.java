@@ -57,7 +57,8 @@ class AgentTest {
     }
 
     /** Mocks a final class, in a JVM that also measures coverage. */
-    static final class Mocked {
+    @SuppressWarnings("DirectInvocationOnMock")
+ static final class Mocked {
         long price() {
             return System.nanoTime();
         }

@@ -1,5 +1,11 @@
 package dev.motet.interop.simulation;
 
+import static dev.motet.fiber.Fibers.spin;
+import java.util.TimerTask;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ScheduledExecutorService;
+
+import java.util.Timer;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
@@ -44,20 +50,39 @@ class BoundaryTest {
     }
 
     @Test
-    void soIsAnAnswerFromAThreadOutside() throws Exception {
-        try (ExecutorService outside = Executors.newSingleThreadExecutor()) {
+    void soIsWorkForAThreadOutside() throws Exception {
+        Timer timer = new Timer();
+        try (ScheduledExecutorService outside = Executors.newScheduledThreadPool(1)) {
             outside.submit(() -> {}).get();
-            assertThat(escape(() -> {
-                        Thread waiter = Thread.currentThread();
-                        outside.submit(() -> {
-                                    while (waiter.getState() == Thread.State.RUNNABLE) {
-                                        Thread.onSpinWait();
-                                    }
-                                })
-                                .get();
-                    }))
-                    .contains("was woken by", "make its executor, inside");
+            assertThat(escape(() -> outside.execute(() -> {}))).contains("whose thread is not of this run", "BoundaryTest.java:");
+            assertThat(escape(() -> timer.schedule(new TimerTask() {
+                @Override
+                public void run() {}
+            }, 1))).contains("isolated()");
+        } finally {
+            timer.cancel();
         }
+    }
+
+    @Test
+    void andAnAnswerFromOne() throws InterruptedException {
+        CountDownLatch answer = new CountDownLatch(1);
+        CountDownLatch waiting = new CountDownLatch(1);
+        Thread outsider = Thread.ofPlatform().name("outsider").start(ThreadIdioms.task(() -> {
+            waiting.await();
+            answer.countDown();
+        }));
+        assertThat(escape(() -> {
+                    spin(() -> {
+                        waiting.countDown();
+                        while (outsider.isAlive()) {
+                            // It holds the run until the answer has been given.
+                        }
+                    });
+                    answer.await();
+                }))
+                .contains("was woken by the thread outsider", "inside the simulation");
+        outsider.join();
     }
 
     @Test
@@ -76,7 +101,8 @@ class BoundaryTest {
     }
 
     @Test
-    void theWatchdogTurnsAHangIntoAFailure() {
+ @SuppressWarnings("JdkObsolete")
+ void theWatchdogTurnsAHangIntoAFailure() {
         StringBuffer released = new StringBuffer(); // its lock is inside the JDK, and so no switch point
         try {
             Simulation impatient = Simulation.withSeed(1).hangLimit(Duration.ofMillis(500));

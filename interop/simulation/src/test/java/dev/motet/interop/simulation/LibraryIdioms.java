@@ -1,5 +1,7 @@
 package dev.motet.interop.simulation;
 
+import static dev.motet.interop.simulation.Idiom.refused;
+import static dev.motet.interop.simulation.Idiom.varies;
 import static dev.motet.interop.simulation.Idiom.works;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assertions.assertEquals;
@@ -73,7 +75,8 @@ final class LibraryIdioms {
                                 Thread.sleep(100);
                                 return loads.incrementAndGet();
                             });
-                    ThreadIdioms.together(() -> cache.get("key"), () -> cache.get("key"));
+                    Action<?> load = () -> assertEquals(1, cache.get("key"));
+ ThreadIdioms.together(load, load);
                     Thread.sleep(Duration.ofMinutes(9));
                     assertEquals(1, cache.get("key"));
                     Thread.sleep(Duration.ofMinutes(2));

@@ -47,6 +47,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Random;
 
+@SuppressWarnings("AddressSelection")
 final class NetworkIdioms {
     private static final ServerTls TLS = ServerTls.of(Certificates.CA.issue("web"));
 

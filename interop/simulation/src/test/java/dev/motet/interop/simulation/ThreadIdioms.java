@@ -136,7 +136,7 @@ final class ThreadIdioms {
     static List<Idiom> all() {
         return List.of(
                 varies("new Thread and join", () -> {
-                    StringBuffer order = new StringBuffer();
+                    StringBuilder order = new StringBuilder();
                     together(
                             () -> order.append('a'),
                             () -> order.append('b'),

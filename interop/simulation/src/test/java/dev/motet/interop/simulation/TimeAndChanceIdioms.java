@@ -1,5 +1,6 @@
 package dev.motet.interop.simulation;
 
+import static dev.motet.interop.simulation.Idiom.refused;
 import static dev.motet.interop.simulation.Idiom.varies;
 import static dev.motet.interop.simulation.Idiom.works;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -39,7 +40,7 @@ import java.util.function.LongSupplier;
 import java.util.random.RandomGenerator;
 import java.util.stream.IntStream;
 
-@SuppressWarnings("JavaUtilDate")
+@SuppressWarnings({"JavaUtilDate", "TimeInStaticInitializer"})
 final class TimeAndChanceIdioms {
     private static final Random SHARED = new Random();
     private static final Instant LOADED = Instant.now();
