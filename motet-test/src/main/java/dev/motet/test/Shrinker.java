@@ -105,14 +105,15 @@ final class Shrinker {
 
     /** {@code tryWith} makes {@code items} give the shorter list if the run still fails with that. */
     private <T> void removeChunks(Supplier<List<T>> items, Consumer<List<T>> tryWith) {
-        for (int chunk = items.get().size(); chunk > 0; chunk = chunk == 1 ? 0 : (chunk + 1) / 2) {
-            for (int end = items.get().size();
-                    end > 0 && !isSpent();
-                    end = Math.min(end - chunk, items.get().size())) {
+        for (int chunk = items.get().size(); chunk > 0; ) {
+            int before = items.get().size();
+            for (int end = before; end > 0 && !isSpent(); end = Math.min(end - chunk, items.get().size())) {
                 List<T> fewer = new ArrayList<>(items.get());
                 fewer.subList(Math.max(0, end - chunk), end).clear();
                 tryWith.accept(fewer);
             }
+            // The loss of one item can make another needless.
+            chunk = chunk > 1 ? (chunk + 1) / 2 : items.get().size() < before ? 1 : 0;
         }
     }
 

@@ -23,7 +23,7 @@ public final class SeedRate {
     static final int REQUESTS = 10;
     private static final int SEEDS = 1000;
     private static final URI WEB = URI.create("http://web/");
-    private static final Duration WARM_UP = Duration.ofSeconds(8);
+    private static final Duration WARM_UP = Duration.ofSeconds(12);
     private static final Duration MEASURED = Duration.ofSeconds(4);
 
     private SeedRate() {}

@@ -17,13 +17,13 @@ final class RunQueue {
     /** As many operations as a real loop lets a fiber do in a turn. */
     private static final int PLAIN_BUDGET = 256;
 
-    private final PriorityQueue<Contender> queue = new PriorityQueue<>();
+    private final RankedHeap queue = new RankedHeap();
     private final Choices choices;
     private final boolean hasSlowStrands;
     private final int longestDelay;
     private final int budgetBound;
     private final int countdownScales;
-    private long arrivals;
+    
 
     /** The rank of the last to be taken. */
     private long front;
@@ -62,9 +62,7 @@ final class RunQueue {
 
     private void insert(Contender contender, long rank) {
         contender.queued = true;
-        contender.rank = rank;
-        contender.arrival = arrivals++;
-        queue.add(contender);
+        queue.add(contender, rank);
         if (contender instanceof SimulatedStrand strand) {
             strand.queuedOn = strand.home;
             strand.home.queuedStrands++;
@@ -74,10 +72,9 @@ final class RunQueue {
     /** It stays marked as queued until it is given its turn. */
     @Nullable
     Contender poll() {
-        Contender next = queue.poll();
-        if (next != null) {
-            front = Math.max(front, next.rank);
-        }
+        if (isEmpty()) { return null; }
+ front = Math.max(front, queue.lowestRank());
+ Contender next = queue.removeLowest();
         if (next instanceof SimulatedStrand strand) {
             strand.queuedOn.queuedStrands--;
         }
@@ -85,7 +82,7 @@ final class RunQueue {
     }
 
     boolean isEmpty() {
-        return queue.isEmpty();
+        return queue.size() == 0;
     }
 
     /** Whether anything waits for a turn that is not of the loop {@code home}. */

@@ -9,14 +9,17 @@ import java.util.List;
 public final class SeededRandom {
     private static final long GAMMA = 0x9e3779b97f4a7c15L;
 
-    private long state;
+    private static final long FNV_PRIME = 0x100000001b3L;
+
+ private long state;
 
     /** Streams of one seed whose names differ are independent. */
     public SeededRandom(long seed, String name) {
         state = mix(seed);
         for (int i = 0; i < name.length(); i++) {
-            state = mix(state + name.charAt(i));
-        }
+            state = (state ^ name.charAt(i)) * FNV_PRIME;
+ }
+ state = mix(state);
     }
 
     /** Scrambles {@code value}, one to one. */

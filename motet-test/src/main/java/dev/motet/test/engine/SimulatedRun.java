@@ -84,7 +84,7 @@ public final class SimulatedRun implements Simulator {
     boolean looking;
 
     private volatile long now;
-    private volatile @Nullable Strand running;
+    
     private volatile @Nullable Verdict verdict;
     private volatile boolean over;
     private boolean unwinding;
@@ -268,14 +268,13 @@ public final class SimulatedRun implements Simulator {
         simulated.countdown =
                 (int) Math.min(Integer.MAX_VALUE, queue.countdown(simulated.turnBits) + simulated.streak / 64);
         stepping = simulated;
-        running = strand;
+        
         do {
             simulated.queued = false;
             control = Control.FULL;
             strand.step();
             control = Control.CARRIER;
         } while (resumesAtOnce(simulated));
-        running = null;
         stepping = null;
         afterTurn(simulated, home, turn);
     }
@@ -296,7 +295,7 @@ public final class SimulatedRun implements Simulator {
 
     private void afterTurn(SimulatedStrand simulated, SimulatedScheduler home, @Nullable Event turn) {
         Strand strand = simulated.strand;
-        boolean ended = strand.thread().getState() == Thread.State.TERMINATED;
+        boolean ended = !simulated.queued && strand.thread().getState() == Thread.State.TERMINATED;
         if (ended) {
             live.remove(strand);
             if (strand instanceof PollerStrand) {
@@ -315,9 +314,7 @@ public final class SimulatedRun implements Simulator {
             looking = false;
         }
         requeue(simulated, home);
-        if (agent) {
-            locks.admit(simulated);
-        }
+        if (agent) { locks.admit(simulated); }
         if (!home.checksInvariants && !unwinding) {
             invariants.checkSoon();
         }
@@ -451,7 +448,8 @@ public final class SimulatedRun implements Simulator {
 
     @Nullable
     Strand running() {
-        return running;
+        SimulatedStrand present = stepping;
+ return present == null ? null : present.strand;
     }
 
     // What libraries, hooks and the test module call.
@@ -533,10 +531,10 @@ public final class SimulatedRun implements Simulator {
         return verdict;
     }
 
-    /** From another thread: what the carrier is doing, or null if it is between steps. */
+    /** From another thread: what the carrier is doing, or null if it is between steps. A step that lasts has long been published. */
     public @Nullable Turn turn() {
         long step = allSteps;
-        Strand strand = running;
-        return strand == null ? null : DeterminismChecks.turn(step, strand, Objects.requireNonNull(carrier));
+        Strand strand = running();
+ return strand == null ? null : DeterminismChecks.turn(step, strand, Objects.requireNonNull(carrier));
     }
 }

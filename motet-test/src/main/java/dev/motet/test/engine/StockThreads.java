@@ -123,7 +123,7 @@ public final class StockThreads {
 
     /** Null unless {@code thread} is the face of a worker. */
     public @Nullable Thread workerOf(Thread thread) {
-        return workers.isEmpty() || thread instanceof Simulator.Carrier || thread.isVirtual()
+        return workers.isEmpty() ||  thread.isVirtual()
                 ? null
                 : workers.get(thread);
     }

@@ -1,5 +1,7 @@
 package dev.motet.test.hooks;
 
+import dev.motet.kernel.Strand;
+
 import static dev.motet.test.agent.Control.INITIALISER;
 import static dev.motet.test.agent.Control.NONE;
 import static dev.motet.test.agent.Hook.Kind.AFTER;
@@ -24,7 +26,7 @@ public final class HashHooks {
 
     @Hook(value = HASH, from = INITIALISER)
     public static void beforeHash(@Nullable Object object) {
-        if (object != null && !(object instanceof String || object instanceof Integer || object instanceof Long)) {
+        if (object != null && !(object instanceof String || object instanceof Integer || object instanceof Long || object instanceof Strand || (object instanceof Thread thread && thread.isVirtual()))) {
             present().hashCodes.provide(object, false);
         }
     }

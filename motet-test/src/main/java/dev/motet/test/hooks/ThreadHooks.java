@@ -1,5 +1,7 @@
 package dev.motet.test.hooks;
 
+import dev.motet.kernel.Simulator;
+
 import static dev.motet.test.agent.Control.CARRIER;
 import static dev.motet.test.agent.Hook.Kind.AFTER;
 import static dev.motet.test.agent.Hook.Kind.BEFORE;
@@ -78,7 +80,7 @@ public final class ThreadHooks {
     }
 
     public static boolean isFace(@Nullable Thread thread) {
-        return thread != null && present().threads.workerOf(thread) != null;
+        return thread != null && !(thread instanceof Simulator.Carrier) && present().threads.workerOf(thread) != null;
     }
 
     private static Thread worker(Thread face) {
