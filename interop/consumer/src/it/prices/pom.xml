@@ -69,7 +69,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
-          <argLine>--add-opens java.base/java.lang=ALL-UNNAMED --enable-native-access=ALL-UNNAMED</argLine>
+          <argLine>"-javaagent:${settings.localRepository}/dev/motet/motet-test/@project.version@/motet-test-@project.version@.jar" --enable-native-access=ALL-UNNAMED</argLine>
         </configuration>
       </plugin>
     </plugins>

@@ -98,6 +98,16 @@
               <argLine>-Dmodular=true --add-opens java.base/java.lang=dev.motet.core --enable-native-access=io.netty.common,dev.motet.io</argLine>
             </configuration>
           </execution>
+          <execution>
+            <id>module-path-with-agent</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <useModulePath>true</useModulePath>
+              <argLine>-Dmodular=true "-javaagent:${settings.localRepository}/dev/motet/motet-test/@project.version@/motet-test-@project.version@.jar" --enable-native-access=io.netty.common,dev.motet.io</argLine>
+            </configuration>
+          </execution>
         </executions>
       </plugin>
     </plugins>

@@ -127,6 +127,12 @@ class NotRunIT extends ShellFixture {
                                         .getFirst()));
     }
 
+    /** The same project has it. */
+    @Test
+    void theLineForTheAgentIsInThatPom(@From(page = "simulation.md", with = "<argLine>") Snippet line) {
+        assertThat(read("docs/libraries.md")).contains(line.text());
+    }
+
     /** It would change the user's repository. The profile "consumer" installs the libraries in one of its own. */
     @Test
     void installingSkipsTheTestsAsTheBuildProvides(

@@ -23,7 +23,38 @@ class OutputsIT extends ShellFixture {
 
     @Test
     void aSimulationsFailure(@From(page = "simulation.md", with = "The last events") Snippet report) throws Exception {
-        assertThat(shell.run("./motet run examples/FindRace.java")).startsWith(report.text());
+        assertThat(shell.run("./motet run examples/FindRace.java").replaceFirst("file:\\S+seed-(\\d+)\\S*", "file:///tmp/FindRace.main-seed-$1.html"))
+                .startsWith(report.text());
+    }
+
+    /** It needs the agent, which the command loads. */
+    @Test
+    void aSimulationWithFaultsPassesInSilence(@From(page = "faults.md", with = "mustReach") Snippet exploration) throws Exception {
+        shell.write("Counter.java", """
+                import dev.motet.test.*;
+
+                void countOnDisk(List<Long> given) throws InterruptedException {
+                    if (!given.isEmpty()) Simulation.reached("the counter restarts");
+                    try (FileChannel file = FileChannel.open(Path.of("count"), StandardOpenOption.CREATE, StandardOpenOption.APPEND)) {
+                        FileChannel.open(Path.of(".")).force(true);
+                        while (true) {
+                            file.write(ByteBuffer.allocate(1));
+                            file.force(true);
+                            given.add(file.size());
+                            Thread.sleep(500);
+                        }
+                    } catch (IOException e) {
+                        System.exit(1);
+                    }
+                }
+
+                void assertTrue(boolean condition) { if (!condition) throw new AssertionError(); }
+
+                void main() throws Exception {
+                    %s
+                }
+                """.formatted(exploration.text()));
+        assertThat(shell.run("./motet run Counter.java")).isEmpty();
     }
 
     @Test

@@ -95,7 +95,7 @@ class PackageOrderTest {
                 }
             }
         }
-        assertThat(found).as("All but the one class that reaches into the JDK").containsExactly("VirtualThreads.java");
+        assertThat(found).as("All but the classes that reach into the JDK").containsExactlyInAnyOrder("VirtualThreads.java", "JdkAccess.java");
     }
 
     private static String packageOf(String type) {

@@ -69,6 +69,27 @@ class RunIT {
     }
 
     @Test
+    void onlyAProgramThatSimulatesGetsTheAgent() throws Exception {
+        String program = """
+                void main() {
+                    IO.println(%s);
+                    try {
+                        IO.println(Class.forName("java.lang.MotetBridge").getSimpleName());
+                    } catch (ClassNotFoundException e) {
+                        IO.println("no agent");
+                    }
+                }
+                """;
+        Files.writeString(directory.resolve("Plain.java"), program.formatted("1"));
+        assertThat(Launcher.run(directory, "run", "Plain.java")).isEqualTo(new Jvm.Result(0, "1\nno agent\n"));
+        Files.writeString(
+                directory.resolve("Simulating.java"),
+                program.formatted("dev.motet.test.Simulation.withSeed(1).isolated().run(() -> Instant.now())"));
+        assertThat(Launcher.run(directory, "run", "Simulating.java"))
+                .isEqualTo(new Jvm.Result(0, "2030-01-01T00:00:00Z\nMotetBridge\n"));
+    }
+
+    @Test
     void filesWorkAsEditorsSaveThemWithTheirNeighbours() throws Exception {
         Path folder = Files.createDirectories(directory.resolve("my programs/app"));
         Files.writeString(

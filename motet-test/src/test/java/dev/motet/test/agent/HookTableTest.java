@@ -1,0 +1,23 @@
+package dev.motet.test.agent;
+
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+class HookTableTest {
+    static final class Stale {
+        @Hook(value = Hook.Kind.INSTEAD, in = "java.lang.Thread")
+        static void join(Thread thread, int changed) {}
+
+        @Hook(value = Hook.Kind.BEFORE, in = {"java.lang.Moved", "java.lang.OnlyElsewhere?"})
+        static void start() {}
+    }
+
+    @Test
+    void aMemberThatTheJdkHasMovedIsNamed() {
+        assertThatThrownBy(() -> new HookTable(List.of(Stale.class)))
+                .hasMessageContainingAll("java.lang.Thread.join", "java.lang.Moved.start")
+                .hasMessageNotContaining("OnlyElsewhere");
+    }
+}
