@@ -76,7 +76,12 @@ public final class FindBugs {
         for (Bug bug : bugs) {
             IO.println("=== " + bug);
             try {
-                Simulation.withSeed(1).faults(FAULTS).requireAgent().parallel().mustReach(NEW_LEADER).explore(seeds, () -> exercise(bug));
+                Simulation.withSeed(1)
+                        .faults(FAULTS)
+                        .requireAgent()
+                        .parallel()
+                        .mustReach(NEW_LEADER)
+                        .explore(seeds, () -> exercise(bug));
                 IO.println("It passes " + seeds + " seeds.\n");
             } catch (SimulationFailure failure) {
                 IO.println(failure.getMessage() + "\n");

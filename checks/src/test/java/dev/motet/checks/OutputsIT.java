@@ -23,13 +23,15 @@ class OutputsIT extends ShellFixture {
 
     @Test
     void aSimulationsFailure(@From(page = "simulation.md", with = "The last events") Snippet report) throws Exception {
-        assertThat(shell.run("./motet run examples/FindRace.java").replaceFirst("file:\\S+seed-(\\d+)\\S*", "file:///tmp/FindRace.main-seed-$1.html"))
+        assertThat(shell.run("./motet run examples/FindRace.java")
+                        .replaceFirst("file:\\S+seed-(\\d+)\\S*", "file:///tmp/FindRace.main-seed-$1.html"))
                 .startsWith(report.text());
     }
 
     /** It needs the agent, which the command loads. */
     @Test
-    void aSimulationWithFaultsPassesInSilence(@From(page = "faults.md", with = "mustReach") Snippet exploration) throws Exception {
+    void aSimulationWithFaultsPassesInSilence(@From(page = "faults.md", with = "mustReach") Snippet exploration)
+            throws Exception {
         shell.write("Counter.java", """
                 import dev.motet.test.*;
 

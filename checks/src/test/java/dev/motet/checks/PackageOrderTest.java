@@ -95,7 +95,9 @@ class PackageOrderTest {
                 }
             }
         }
-        assertThat(found).as("All but the classes that reach into the JDK").containsExactlyInAnyOrder("VirtualThreads.java", "JdkAccess.java");
+        assertThat(found)
+                .as("All but the classes that reach into the JDK")
+                .containsExactlyInAnyOrder("VirtualThreads.java", "JdkAccess.java");
     }
 
     private static String packageOf(String type) {

@@ -1,6 +1,11 @@
 package dev.motet.examples;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+
 import dev.motet.fiber.Fibers;
+import dev.motet.http.Server;
+import dev.motet.http.files.StaticFiles;
 import dev.motet.test.Faults;
 import dev.motet.test.Host;
 import dev.motet.test.SimulatedNetwork;
@@ -13,21 +18,17 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assertions.assertThrows;
-
-import dev.motet.http.Server;
-import dev.motet.http.files.StaticFiles;
-
 @Tag("interop")
 class FailurePageTest {
     private static final String MARKUP = "</pre></td><script>document.title='ran'</script><b>&amp;";
 
     @Test
     void aBrowserShowsALaneForEachHostAndUsersTextAsText(@TempDir Path profile) throws Exception {
-        Path page = assertThrows(SimulationFailure.class, () -> Simulation.withSeed(1)
-                        .faults(Faults.all())
-                        .explore(100, FailurePageTest::failsWhenItsServerCrashes))
+        Path page = assertThrows(
+                        SimulationFailure.class,
+                        () -> Simulation.withSeed(1)
+                                .faults(Faults.all())
+                                .explore(100, FailurePageTest::failsWhenItsServerCrashes))
                 .page()
                 .orElseThrow();
         try (Server server = Server.builder().listen("127.0.0.1", 0).start(StaticFiles.in(page.getParent()));
@@ -35,8 +36,10 @@ class FailurePageTest {
             Browser.Tab tab = browser.open(server.uri().resolve("/" + page.getFileName()));
             assertThat(tab.evaluate("[...document.querySelectorAll('th')].map(head => head.innerText).join()"))
                     .contains("Time,main,store");
-            assertThat(tab.evaluate("document.querySelector('tr.fault').innerText")).contains("store crashes");
-            assertThat(tab.evaluate("document.querySelectorAll('script, b, img, link').length")).contains("\"value\":0");
+            assertThat(tab.evaluate("document.querySelector('tr.fault').innerText"))
+                    .contains("store crashes");
+            assertThat(tab.evaluate("document.querySelectorAll('script, b, img, link').length"))
+                    .contains("\"value\":0");
             for (String part : List.of("pre", "table")) {
                 assertThat(tab.evaluate("document.querySelector('" + part + "').innerText.includes(`" + MARKUP + "`)"))
                         .contains("\"value\":true");

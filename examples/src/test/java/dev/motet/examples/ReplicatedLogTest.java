@@ -1,12 +1,11 @@
 package dev.motet.examples;
 
-import java.util.List;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.motet.test.Simulation;
 import dev.motet.testing.Jvm;
 import java.nio.file.Path;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -16,7 +15,11 @@ import org.junit.jupiter.params.provider.CsvSource;
 class ReplicatedLogTest {
     static String explore(String bug, int seeds) throws Exception {
         ProcessBuilder command = Examples.command("replicatedlog.FindBugs", bug, Integer.toString(seeds));
-        Path agent = Path.of(Simulation.class.getProtectionDomain().getCodeSource().getLocation().toURI());
+        Path agent = Path.of(Simulation.class
+                .getProtectionDomain()
+                .getCodeSource()
+                .getLocation()
+                .toURI());
         command.command().addAll(1, List.of("-javaagent:" + agent, "-XX:TieredStopAtLevel=1"));
         Jvm.Result result = Jvm.run(command);
         assertThat(result.exitCode()).as(result.output()).isZero();

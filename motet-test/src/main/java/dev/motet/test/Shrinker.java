@@ -107,7 +107,9 @@ final class Shrinker {
     private <T> void removeChunks(Supplier<List<T>> items, Consumer<List<T>> tryWith) {
         for (int chunk = items.get().size(); chunk > 0; ) {
             int before = items.get().size();
-            for (int end = before; end > 0 && !isSpent(); end = Math.min(end - chunk, items.get().size())) {
+            for (int end = before;
+                    end > 0 && !isSpent();
+                    end = Math.min(end - chunk, items.get().size())) {
                 List<T> fewer = new ArrayList<>(items.get());
                 fewer.subList(Math.max(0, end - chunk), end).clear();
                 tryWith.accept(fewer);

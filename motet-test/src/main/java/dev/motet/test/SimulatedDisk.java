@@ -47,7 +47,11 @@ public final class SimulatedDisk {
     }
 
     private Disk change(String what) {
-        node.fabric.own().simulator.timeline.record(Event.Kind.FAULT, List.of(node.name), node.name + "'s disk", what, "");
+        node.fabric
+                .own()
+                .simulator
+                .timeline
+                .record(Event.Kind.FAULT, List.of(node.name), node.name + "'s disk", what, "");
         return node.disk();
     }
 }

@@ -1,5 +1,6 @@
 package dev.motet.test;
 
+import dev.motet.test.engine.Event;
 import dev.motet.test.engine.Verdict;
 import dev.motet.test.report.Report;
 import java.nio.file.Path;
@@ -42,8 +43,10 @@ public final class SimulationFailure extends AssertionError {
         super(report.text(page), verdict.cause());
         this.seed = report.seed();
         this.kind = Kind.valueOf(verdict.kind().name());
-        this.faults =
-                report.faults().stream().map(fault -> fault.line().strip()).toArray(String[]::new);
+        this.faults = report.faults().stream()
+                .filter(event -> event.kind() == Event.Kind.FAULT)
+                .map(fault -> fault.line().strip())
+                .toArray(String[]::new);
         this.page = page == null ? null : page.toString();
     }
 

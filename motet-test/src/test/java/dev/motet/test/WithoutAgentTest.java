@@ -1,12 +1,12 @@
 package dev.motet.test;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.motet.fiber.Action;
 import dev.motet.testing.Jvm;
 import java.util.List;
 import org.junit.jupiter.api.Test;
-
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 class WithoutAgentTest {
     static final class Twice {
@@ -18,7 +18,9 @@ class WithoutAgentTest {
 
     @Test
     void aJvmSaysOnceWhatIsNotControlled() throws Exception {
-        assertThat(Jvm.run(Twice.class, Jvm.OPENS).output()).containsOnlyOnce("without Motet's agent").contains("clocks");
+        assertThat(Jvm.run(Twice.class, Jvm.OPENS).output())
+                .containsOnlyOnce("without Motet's agent")
+                .contains("clocks");
     }
 
     @Test
@@ -28,7 +30,9 @@ class WithoutAgentTest {
                 () -> simulation.requireAgent().run(() -> {}),
                 () -> simulation.isolated().explore(1, () -> {}),
                 () -> simulation.run(() -> Host.current().disk()))) {
-            assertThatThrownBy(action::run).isInstanceOf(IllegalStateException.class).hasMessageContaining("-javaagent:");
+            assertThatThrownBy(action::run)
+                    .isInstanceOf(IllegalStateException.class)
+                    .hasMessageContaining("-javaagent:");
         }
     }
 }

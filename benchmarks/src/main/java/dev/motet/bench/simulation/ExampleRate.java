@@ -2,7 +2,6 @@ package dev.motet.bench.simulation;
 
 import dev.motet.test.Simulation;
 import java.util.LongSummaryStatistics;
-
 import replicatedlog.Bug;
 import replicatedlog.FindBugs;
 
@@ -18,7 +17,9 @@ public final class ExampleRate {
         int batch = mode.equals("isolated") ? SEEDS / 10 : SEEDS;
         double rate = SeedRate.measure(batch, first -> {
             Simulation simulation = Simulation.withSeed(first).faults(FindBugs.FAULTS);
-            (mode.equals("isolated") ? simulation.isolated() : mode.equals("parallel") ? simulation.parallel() : simulation)
+            (mode.equals("isolated")
+                            ? simulation.isolated()
+                            : mode.equals("parallel") ? simulation.parallel() : simulation)
                     .explore(batch, () -> {
                         FindBugs.exercise(Bug.NONE);
                         synchronized (lengths) {

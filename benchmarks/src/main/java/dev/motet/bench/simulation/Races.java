@@ -4,7 +4,6 @@ import dev.motet.test.Simulation;
 import java.util.Arrays;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
-
 import org.jetbrains.lincheck.Lincheck;
 
 /**
@@ -35,7 +34,7 @@ public final class Races {
         final AtomicInteger atomic = new AtomicInteger();
         final ConcurrentHashMap<String, Integer> map = new ConcurrentHashMap<>();
         final AtomicInteger turns = new AtomicInteger();
- int plain;
+        int plain;
     }
 
     private static int started;

@@ -1,6 +1,12 @@
 package dev.motet.bench.simulation;
 
+import static dev.motet.fiber.Fibers.scope;
+import static dev.motet.fiber.Fibers.snooze;
+import static dev.motet.fiber.Fibers.spin;
+
 import dev.motet.fiber.Action;
+import dev.motet.http.Server;
+import dev.motet.http.client.Client;
 import dev.motet.test.SimulatedNetwork;
 import dev.motet.test.Simulation;
 import java.io.IOException;
@@ -8,13 +14,6 @@ import java.net.URI;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.LongConsumer;
-
-import static dev.motet.fiber.Fibers.scope;
-import static dev.motet.fiber.Fibers.snooze;
-import static dev.motet.fiber.Fibers.spin;
-
-import dev.motet.http.Server;
-import dev.motet.http.client.Client;
 
 /** Prints the seeds a second of one kind of work, through {@code explore}. It uses only what the release has too. */
 public final class SeedRate {
@@ -61,10 +60,13 @@ public final class SeedRate {
     }
 
     static void http() throws IOException {
-        SimulatedNetwork.current().start("web", () -> Server.builder()
-                .listen("0.0.0.0", 80)
-                .start(request -> request.respond("Hello"))
-                .await())
+        SimulatedNetwork.current()
+                .start(
+                        "web",
+                        () -> Server.builder()
+                                .listen("0.0.0.0", 80)
+                                .start(request -> request.respond("Hello"))
+                                .await())
                 .awaitListening(80);
         try (Client client = Client.create()) {
             for (int i = 0; i < REQUESTS; i++) {

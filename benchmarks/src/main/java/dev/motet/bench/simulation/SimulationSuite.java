@@ -1,5 +1,9 @@
 package dev.motet.bench.simulation;
 
+import dev.motet.bench.Jvms;
+import dev.motet.bench.Report;
+import dev.motet.bench.Report.Target;
+import dev.motet.bench.Suite;
 import dev.motet.test.Simulation;
 import java.io.File;
 import java.nio.file.Path;
@@ -7,11 +11,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
-
-import dev.motet.bench.Jvms;
-import dev.motet.bench.Report;
-import dev.motet.bench.Report.Target;
-import dev.motet.bench.Suite;
 
 /** Exploration beside the release's and beside Lincheck's, and the cost of the agent. Each figure has JVMs of its own. */
 public final class SimulationSuite implements Suite {
@@ -32,7 +31,12 @@ public final class SimulationSuite implements Suite {
 
     @Override
     public void run(Report report) throws Exception {
-        agent = List.of("-javaagent:" + Path.of(Simulation.class.getProtectionDomain().getCodeSource().getLocation().toURI()));
+        agent = List.of("-javaagent:"
+                + Path.of(Simulation.class
+                        .getProtectionDomain()
+                        .getCodeSource()
+                        .getLocation()
+                        .toURI()));
         besideRelease(report, "fibers", SeedRate.FIBERS + " fibers and " + SeedRate.SWITCHES + " switches");
         besideRelease(report, "http", "two hosts and " + SeedRate.REQUESTS + " HTTP requests");
         report.figure("the agent's start", "s", secondsToStart(agent) - secondsToStart(List.of()), Target.atMost(1.5));
@@ -47,11 +51,13 @@ public final class SimulationSuite implements Suite {
         double[] with = new double[ROUNDS];
         double[] without = new double[ROUNDS];
         for (int round = 0; round < ROUNDS; round++) {
-            old[round] = numbers(Jvms.command(released + File.pathSeparator + Jvms.CLASS_PATH, HEAP, SeedRate.class, work))[0];
+            old[round] = numbers(
+                    Jvms.command(released + File.pathSeparator + Jvms.CLASS_PATH, HEAP, SeedRate.class, work))[0];
             with[round] = underAgent(SeedRate.class, work)[0];
             without[round] = numbers(Jvms.command(HEAP, SeedRate.class, work))[0];
         }
-        report.ratio(words + ", with the agent", "seeds/s", median(with), "the release", median(old), Target.atLeast(0.7));
+        report.ratio(
+                words + ", with the agent", "seeds/s", median(with), "the release", median(old), Target.atLeast(0.7));
         report.ratio(words + ", without it", "seeds/s", median(without), "the release", median(old), Target.NONE);
     }
 
@@ -70,13 +76,20 @@ public final class SimulationSuite implements Suite {
         report.figure("replicated log with faults", "seeds/s", fast[0], Target.NONE);
         report.figure("replicated log with faults", "simulated s per s", fast[0] * fast[1], Target.NONE);
         for (String mode : List.of("parallel", "isolated")) {
-            report.ratio("replicated log, " + mode, "seeds/s", underAgent(ExampleRate.class, mode)[0], "the default mode", fast[0], Target.NONE);
+            report.ratio(
+                    "replicated log, " + mode,
+                    "seeds/s",
+                    underAgent(ExampleRate.class, mode)[0],
+                    "the default mode",
+                    fast[0],
+                    Target.NONE);
         }
     }
 
     private void besideLincheck(Report report) throws Exception {
         double[] motet = underAgent(Races.class, "Motet");
-        List<String> flags = Stream.concat(HEAP.stream(), Stream.of("-XX:+EnableDynamicAgentLoading")).toList();
+        List<String> flags = Stream.concat(HEAP.stream(), Stream.of("-XX:+EnableDynamicAgentLoading"))
+                .toList();
         double[] lincheck = numbers(Jvms.command(flags, Races.class, "Lincheck"));
         int at = 0;
         for (Races.Race race : Races.Race.values()) {
@@ -100,7 +113,9 @@ public final class SimulationSuite implements Suite {
     }
 
     private static double[] numbers(List<String> command) throws Exception {
-        return Stream.of(Jvms.output(command).split("\\s+", -1)).mapToDouble(Double::parseDouble).toArray();
+        return Stream.of(Jvms.output(command).split("\\s+", -1))
+                .mapToDouble(Double::parseDouble)
+                .toArray();
     }
 
     private static double median(double[] values) {

@@ -1,11 +1,5 @@
 package dev.motet.test.agent;
 
-import java.util.ConcurrentModificationException;
-import java.util.Iterator;
-import java.util.Set;
-import java.util.concurrent.ThreadPoolExecutor;
-
-import java.util.Timer;
 import static dev.motet.test.agent.JdkAccess.constant;
 import static dev.motet.test.agent.JdkAccess.getter;
 import static dev.motet.test.agent.JdkAccess.method;
@@ -17,11 +11,16 @@ import java.net.DatagramPacket;
 import java.security.SecureRandomSpi;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.ConcurrentModificationException;
 import java.util.Date;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
+import java.util.Timer;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ForkJoinPool;
+import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.locks.AbstractOwnableSynchronizer;
 import org.jspecify.annotations.Nullable;
 
@@ -71,7 +70,8 @@ public final class JdkInternals {
             .bindTo(constant(UNSAFE, "theUnsafe"));
 
     private static final MethodHandle WORKERS = getter("java.util.concurrent.ThreadPoolExecutor", "workers");
-    private static final MethodHandle WORKER_THREAD = getter("java.util.concurrent.ThreadPoolExecutor$Worker", "thread");
+    private static final MethodHandle WORKER_THREAD =
+            getter("java.util.concurrent.ThreadPoolExecutor$Worker", "thread");
     private static final MethodHandle TIMER_THREAD = getter("java.util.Timer", "thread");
 
     private JdkInternals() {}

@@ -136,7 +136,8 @@ public final class Disk {
             return;
         }
         if (old != null && old.isFolder != inode.isFolder) {
-            throw new FileSystemException(source.toString(), target.toString(), old.isFolder ? "Is a directory" : "Not a directory");
+            throw new FileSystemException(
+                    source.toString(), target.toString(), old.isFolder ? "Is a directory" : "Not a directory");
         }
         if (FileTree.absolute(target).startsWith(FileTree.absolute(source))) {
             throw new FileSystemException(source.toString(), target.toString(), "Invalid argument");
@@ -212,7 +213,7 @@ public final class Disk {
     public void crash() {
         if (tree.crash(random) > 0) {
             run.timeline.record(
-                    Event.Kind.AFTERMATH,
+                    Event.Kind.HARM,
                     List.of(host),
                     host + "'s disk",
                     "loses new or changed names in folders that were not forced",
@@ -221,7 +222,8 @@ public final class Disk {
         tree.visit((name, inode) -> {
             FileContent content = inode.ownContent();
             if (content != null && content.crash(random)) {
-                run.timeline.record(Event.Kind.AFTERMATH, List.of(host), host + "'s disk", "loses unforced writes to ", name);
+                run.timeline.record(
+                        Event.Kind.HARM, List.of(host), host + "'s disk", "loses unforced writes to ", name);
             }
         });
         releaseLocks();

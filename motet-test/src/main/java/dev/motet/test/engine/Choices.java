@@ -46,7 +46,7 @@ public final class Choices {
     }
 
     /** Bits that decide one switch of a strand, counted from 1, or 0 if it is not to be made. */
- long ofSwitch(int strand, int count) {
+    long ofSwitch(int strand, int count) {
         long turn = Recipe.turn(strand, count);
         if (recipe.switches() != null && !recipe.switches().contains(turn)) {
             return 0;

@@ -1,7 +1,7 @@
 package dev.motet.test.engine;
 
 /** What takes turns in a {@link RunQueue}: a strand, or the timers that are due. Touched only on the run's carrier. */
-class Contender  {
+class Contender {
     final int number;
     boolean queued;
     int turns;
@@ -12,11 +12,7 @@ class Contender  {
     /** What the seed has decided about where that turn ends. 0 means that nothing was. */
     long turnBits;
 
-    
-
     Contender(int number) {
         this.number = number;
     }
-
-    
 }

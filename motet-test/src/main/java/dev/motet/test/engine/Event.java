@@ -13,8 +13,9 @@ public final class Event {
         NOTE,
         /** Caused by the seed or by the test. */
         FAULT,
-        /** The end of a fault, or the harm that it did. */
-        AFTERMATH
+        /** What a crash has cost a disk. */
+        HARM,
+        END_OF_FAULT
     }
 
     private static final Pattern NOT_THE_USERS = Pattern.compile(

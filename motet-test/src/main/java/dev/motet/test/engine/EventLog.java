@@ -30,7 +30,7 @@ public final class EventLog {
         }
         event.number = count++;
         events.addLast(event);
-        if (event.kind == Event.Kind.FAULT && faults.size() < MOST_FAULTS) {
+        if ((event.kind == Event.Kind.FAULT || event.kind == Event.Kind.HARM) && faults.size() < MOST_FAULTS) {
             faults.add(event);
         }
         fingerprint = (fingerprint * 31 + event.strand + event.verb.hashCode()) * 0x9e3779b97f4a7c15L + event.time;
@@ -80,6 +80,7 @@ public final class EventLog {
         return fingerprint;
     }
 
+    /** With the harm that they did. */
     public List<Event> faults() {
         return faults;
     }

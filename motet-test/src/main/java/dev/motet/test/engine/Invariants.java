@@ -76,7 +76,9 @@ public final class Invariants {
 
     /** Called after a step of any other strand. */
     void checkSoon() {
- if (checker == null) { return; }
+        if (checker == null) {
+            return;
+        }
         if (checking == null) {
             LockSupport.unpark(checker);
         } else if (run.now() - since > LONGEST_WAIT.toNanos()) {

@@ -44,7 +44,8 @@ public final class Locks {
     /** Follows every step, and unblocks whoever it let try for a monitor. Returns the first of those. */
     @Nullable
     SimulatedStrand admit(@Nullable SimulatedStrand stepped) {
-        if (stepped != null && stepped.onMonitor != (!stepped.queued && JdkInternals.waitsOnMonitor(stepped.strand.thread()))) {
+        if (stepped != null
+                && stepped.onMonitor != (!stepped.queued && JdkInternals.waitsOnMonitor(stepped.strand.thread()))) {
             stepped.onMonitor = !stepped.onMonitor;
             if (stepped.onMonitor) {
                 waiters.add(stepped);

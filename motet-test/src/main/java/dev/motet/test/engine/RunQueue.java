@@ -1,6 +1,5 @@
 package dev.motet.test.engine;
 
-import java.util.PriorityQueue;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,7 +22,6 @@ final class RunQueue {
     private final int longestDelay;
     private final int budgetBound;
     private final int countdownScales;
-    
 
     /** The rank of the last to be taken. */
     private long front;
@@ -39,7 +37,7 @@ final class RunQueue {
 
     void add(Contender contender) {
         contender.turns++;
- long bits = choices.ofSwitch(contender.number, 2 * contender.turns - 1);
+        long bits = choices.ofSwitch(contender.number, 2 * contender.turns - 1);
         boolean slow = hasSlowStrands && contender.number > 0 && (choices.ofStrand(contender.number) & 3) == 0;
         long delay = (bits >>> (Long.SIZE - FRACTION_BITS)) * (longestDelay + queue.size()) * (slow ? SLOWNESS : 1);
         if ((bits & 6) != 0 && contender instanceof SimulatedStrand strand && strand.interruption != null) {
@@ -72,9 +70,11 @@ final class RunQueue {
     /** It stays marked as queued until it is given its turn. */
     @Nullable
     Contender poll() {
-        if (isEmpty()) { return null; }
- front = Math.max(front, queue.lowestRank());
- Contender next = queue.removeLowest();
+        if (isEmpty()) {
+            return null;
+        }
+        front = Math.max(front, queue.lowestRank());
+        Contender next = queue.removeLowest();
         if (next instanceof SimulatedStrand strand) {
             strand.queuedOn.queuedStrands--;
         }

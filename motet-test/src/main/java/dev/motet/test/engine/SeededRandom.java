@@ -11,15 +11,15 @@ public final class SeededRandom {
 
     private static final long FNV_PRIME = 0x100000001b3L;
 
- private long state;
+    private long state;
 
     /** Streams of one seed whose names differ are independent. */
     public SeededRandom(long seed, String name) {
         state = mix(seed);
         for (int i = 0; i < name.length(); i++) {
             state = (state ^ name.charAt(i)) * FNV_PRIME;
- }
- state = mix(state);
+        }
+        state = mix(state);
     }
 
     /** Scrambles {@code value}, one to one. */

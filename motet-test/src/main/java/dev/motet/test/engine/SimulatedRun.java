@@ -45,8 +45,8 @@ public final class SimulatedRun implements Simulator {
     public final Choices choices;
     public final EventLog log;
     public final Timeline timeline = new Timeline(this);
- public final Stoppages stoppages = new Stoppages(this);
- public final SetUp setUp;
+    public final Stoppages stoppages = new Stoppages(this);
+    public final SetUp setUp;
     public final HashCodes hashCodes;
     public final Locks locks = new Locks(this);
     public final Preemption preemption = new Preemption(this);
@@ -63,8 +63,6 @@ public final class SimulatedRun implements Simulator {
     private final SequencedMap<Strand, SimulatedStrand> live = new LinkedHashMap<>();
     private final Map<List<Object>, SimulatedPool> pools = new HashMap<>();
 
-    
-
     /** Coroutines that nobody will resume. They are unwound when the run is over. */
     private final List<SimulatedStrand> dropped = new ArrayList<>();
 
@@ -76,15 +74,13 @@ public final class SimulatedRun implements Simulator {
     @Nullable
     SimulatedStrand stepping;
 
-    
-
     Control control = Control.CARRIER;
 
     /** The carrier is reading a strand's stack, and so may be passing on a wake-up that came from outside meanwhile. */
     boolean looking;
 
     private volatile long now;
-    
+
     private volatile @Nullable Verdict verdict;
     private volatile boolean over;
     private boolean unwinding;
@@ -239,7 +235,7 @@ public final class SimulatedRun implements Simulator {
             steps++;
             allSteps++;
             timeline.cause = null;
- timer.expire();
+            timer.expire();
         }
     }
 
@@ -268,7 +264,7 @@ public final class SimulatedRun implements Simulator {
         simulated.countdown =
                 (int) Math.min(Integer.MAX_VALUE, queue.countdown(simulated.turnBits) + simulated.streak / 64);
         stepping = simulated;
-        
+
         do {
             simulated.queued = false;
             control = Control.FULL;
@@ -314,7 +310,9 @@ public final class SimulatedRun implements Simulator {
             looking = false;
         }
         requeue(simulated, home);
-        if (agent) { locks.admit(simulated); }
+        if (agent) {
+            locks.admit(simulated);
+        }
         if (!home.checksInvariants && !unwinding) {
             invariants.checkSoon();
         }
@@ -449,7 +447,7 @@ public final class SimulatedRun implements Simulator {
     @Nullable
     Strand running() {
         SimulatedStrand present = stepping;
- return present == null ? null : present.strand;
+        return present == null ? null : present.strand;
     }
 
     // What libraries, hooks and the test module call.
@@ -494,7 +492,7 @@ public final class SimulatedRun implements Simulator {
     }
 
     @Override
- public void takeLock(Runnable take, Supplier<@Nullable Strand> holder) {
+    public void takeLock(Runnable take, Supplier<@Nullable Strand> holder) {
         SimulatedStrand simulated = Objects.requireNonNull(stepping);
         simulated.holder = holder;
         try {
@@ -535,6 +533,6 @@ public final class SimulatedRun implements Simulator {
     public @Nullable Turn turn() {
         long step = allSteps;
         Strand strand = running();
- return strand == null ? null : DeterminismChecks.turn(step, strand, Objects.requireNonNull(carrier));
+        return strand == null ? null : DeterminismChecks.turn(step, strand, Objects.requireNonNull(carrier));
     }
 }

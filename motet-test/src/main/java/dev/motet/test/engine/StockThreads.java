@@ -1,13 +1,11 @@
 package dev.motet.test.engine;
 
 import dev.motet.internal.VirtualThreads;
-import dev.motet.kernel.Simulator;
 import dev.motet.kernel.Strand;
 import dev.motet.kernel.ThreadStrand;
 import dev.motet.test.agent.JdkInternals;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -123,9 +121,7 @@ public final class StockThreads {
 
     /** Null unless {@code thread} is the face of a worker. */
     public @Nullable Thread workerOf(Thread thread) {
-        return workers.isEmpty() ||  thread.isVirtual()
-                ? null
-                : workers.get(thread);
+        return workers.isEmpty() || thread.isVirtual() ? null : workers.get(thread);
     }
 
     /** Whether {@code thread} is one of this run's. */

@@ -155,7 +155,9 @@ final class Mischief {
 
     private @Nullable Fault pause() {
         Boot boot = target.boot();
-        return boot.isAlive() ? own("", "is paused", () -> run.stoppages.pause(boot), () -> run.stoppages.resume(boot)) : null;
+        return boot.isAlive()
+                ? own("", "is paused", () -> run.stoppages.pause(boot), () -> run.stoppages.resume(boot))
+                : null;
     }
 
     private Fault skew() {

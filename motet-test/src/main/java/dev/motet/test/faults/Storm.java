@@ -125,7 +125,11 @@ public final class Storm {
     private void end(Mischief.Fault fault) {
         if (!run.isUnwinding()) {
             run.timeline.record(
-                    Event.Kind.AFTERMATH, fault.hosts(), "a fault", "is over: ", fault.subject() + " " + fault.what());
+                    Event.Kind.END_OF_FAULT,
+                    fault.hosts(),
+                    "a fault",
+                    "is over: ",
+                    fault.subject() + " " + fault.what());
             Objects.requireNonNull(fault.end()).run();
         }
     }

@@ -1,21 +1,21 @@
 package dev.motet.test.hooks;
 
-import dev.motet.test.agent.JdkInternals;
-import java.util.TimerTask;
-import java.util.concurrent.RunnableScheduledFuture;
-import java.util.concurrent.ThreadPoolExecutor;
-
-import java.util.Timer;
 import static dev.motet.test.agent.Hook.Kind.BEFORE;
 import static dev.motet.test.engine.SimulatedRun.present;
 
 import dev.motet.test.agent.Hook;
+import dev.motet.test.agent.JdkInternals;
+import java.util.Timer;
+import java.util.TimerTask;
+import java.util.concurrent.RunnableScheduledFuture;
+import java.util.concurrent.ThreadPoolExecutor;
 
 /** What no simulation can do. Each call fails the run as an escape, with its line and the remedy. */
 @SuppressWarnings("DoNotCallSuggester") // only generated code calls them
 public final class BoundaryHooks {
-    private static final String OUTSIDE_THREAD = "gave a task to an executor or timer whose thread is not of this run. Make"
-            + " it inside the simulation, or use isolated() if it is in a static field";
+    private static final String OUTSIDE_THREAD =
+            "gave a task to an executor or timer whose thread is not of this run. Make"
+                    + " it inside the simulation, or use isolated() if it is in a static field";
 
     private BoundaryHooks() {}
 
@@ -102,9 +102,13 @@ public final class BoundaryHooks {
     @Hook(value = BEFORE, in = "java.util.concurrent.ThreadPoolExecutor", member = "execute", when = "hasThreadOutside")
     public static void useRealPool(ThreadPoolExecutor pool, Runnable task) {
         throw present().refusal(OUTSIDE_THREAD);
- }
+    }
 
- @Hook(value = BEFORE, in = "java.util.concurrent.ScheduledThreadPoolExecutor", member = "delayedExecute", when = "hasThreadOutside")
+    @Hook(
+            value = BEFORE,
+            in = "java.util.concurrent.ScheduledThreadPoolExecutor",
+            member = "delayedExecute",
+            when = "hasThreadOutside")
     public static void useRealScheduler(ThreadPoolExecutor pool, RunnableScheduledFuture<?> task) {
         useRealPool(pool, task);
     }

@@ -1,7 +1,5 @@
 package dev.motet.test.hooks;
 
-import dev.motet.kernel.Strand;
-
 import static dev.motet.test.agent.Control.INITIALISER;
 import static dev.motet.test.agent.Control.NONE;
 import static dev.motet.test.agent.Hook.Kind.AFTER;
@@ -12,6 +10,7 @@ import static dev.motet.test.agent.Hook.Kind.LOCKING;
 import static dev.motet.test.agent.Hook.Kind.READ;
 import static dev.motet.test.engine.SimulatedRun.present;
 
+import dev.motet.kernel.Strand;
 import dev.motet.test.agent.Hook;
 import dev.motet.test.agent.IdentityHashes;
 import dev.motet.test.engine.StockThreads;
@@ -26,7 +25,12 @@ public final class HashHooks {
 
     @Hook(value = HASH, from = INITIALISER)
     public static void beforeHash(@Nullable Object object) {
-        if (object != null && !(object instanceof String || object instanceof Integer || object instanceof Long || object instanceof Strand || (object instanceof Thread thread && thread.isVirtual()))) {
+        if (object != null
+                && !(object instanceof String
+                        || object instanceof Integer
+                        || object instanceof Long
+                        || object instanceof Strand
+                        || (object instanceof Thread thread && thread.isVirtual()))) {
             present().hashCodes.provide(object, false);
         }
     }

@@ -1,7 +1,5 @@
 package dev.motet.test.hooks;
 
-import dev.motet.kernel.Simulator;
-
 import static dev.motet.test.agent.Control.CARRIER;
 import static dev.motet.test.agent.Hook.Kind.AFTER;
 import static dev.motet.test.agent.Hook.Kind.BEFORE;
@@ -10,6 +8,7 @@ import static dev.motet.test.agent.Hook.Kind.INSTEAD;
 import static dev.motet.test.agent.Hook.Kind.READ;
 import static dev.motet.test.engine.SimulatedRun.present;
 
+import dev.motet.kernel.Simulator;
 import dev.motet.test.agent.Hook;
 import dev.motet.test.engine.Locks;
 import dev.motet.test.engine.SimulatedRun;
@@ -80,7 +79,9 @@ public final class ThreadHooks {
     }
 
     public static boolean isFace(@Nullable Thread thread) {
-        return thread != null && !(thread instanceof Simulator.Carrier) && present().threads.workerOf(thread) != null;
+        return thread != null
+                && !(thread instanceof Simulator.Carrier)
+                && present().threads.workerOf(thread) != null;
     }
 
     private static Thread worker(Thread face) {

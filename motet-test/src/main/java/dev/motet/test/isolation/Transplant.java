@@ -91,7 +91,8 @@ public final class Transplant {
             return copyElements(value);
         }
         if (value instanceof Enum<?> constant) {
-            return open(loader.versionOf(constant.getDeclaringClass()).getDeclaredField(constant.name())).get(null);
+            return open(loader.versionOf(constant.getDeclaringClass()).getDeclaredField(constant.name()))
+                    .get(null);
         }
         if (type.isArray()) {
             throw new Refusal("an array of " + type.getComponentType().getName(), null);

@@ -128,7 +128,7 @@ public final class Fabric {
         List<Link> links = List.of(one.linkTo(other), other.linkTo(one));
         if (links.stream().anyMatch(link -> link.partitioned)) {
             simulator.timeline.record(
-                    Event.Kind.AFTERMATH,
+                    Event.Kind.END_OF_FAULT,
                     List.of(one.name, other.name),
                     "network",
                     "joins " + one.name + " to " + other.name,

@@ -101,7 +101,7 @@ abstract class SimulatedChannel<E extends Endpoint> extends AbstractChannel {
 
     /** Goes on with writes that have been flushed. */
     final void resumeWriting() {
- ((SimulatedChannel<?>.Operations) unsafe()).resume();
+        ((SimulatedChannel<?>.Operations) unsafe()).resume();
     }
 
     final void shutdownOutputNow(ChannelPromise promise) {

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param advice how it was shrunk and how to repeat it, in sentences
  * @param command a line for a shell that repeats it, or nothing
+ * @param faults the faults, and the harm that they did
  * @param switches the turns that the seed delayed or cut short, if shrinking has left few
  * @param events the last events, up to the failure
  */

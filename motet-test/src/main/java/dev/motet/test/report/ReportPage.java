@@ -32,9 +32,10 @@ public final class ReportPage {
             :root { color-scheme: light dark; --line: light-dark(#d8dce3, #3a404a); --dim: light-dark(#5b6472, #a0a8b5);
               --fault: light-dark(#ffd9d4, #5c2620); --cause: light-dark(#fff1bf, #4d4116) }
             body { font: 15px/1.45 system-ui, sans-serif; margin: 1.5rem }
-            h1 { font-size: 1.4rem } h2 { font-size: 1.1rem; margin-top: 1.6rem }
+            h1 { font-size: 1.4rem } .advice { white-space: pre-line }
+            h2 { font-size: 1.1rem; margin-top: 1.6rem }
             pre { white-space: pre-wrap; overflow-wrap: anywhere; border: 1px solid var(--line); padding: .6rem }
-            ol { padding-left: 1.6rem } small, time { color: var(--dim); font-variant-numeric: tabular-nums }
+            ul { padding-left: 1.6rem } small, time { color: var(--dim); font-variant-numeric: tabular-nums }
             table { border-collapse: collapse; table-layout: fixed; width: 100%; margin-top: .6rem; font-size: 13px }
             th { position: sticky; top: 0; background: Canvas; text-align: left; box-shadow: 0 2px var(--line) }
             th, td { border-left: 1px solid var(--line); padding: .15rem .5rem; vertical-align: top;
@@ -90,7 +91,7 @@ public final class ReportPage {
         List<Event> chain = report.chain(MOST_CAUSES);
         String title = "Seed " + report.seed() + " failed";
         html.append("<title>" + title + "</title>\n<h1>" + title + "</h1>\n<pre>" + escape(report.what()) + "</pre>\n");
-        html.append("<p>" + escape(report.advice()) + "</p>\n");
+        html.append("<p class=\"advice\">" + escape(report.advice()) + "</p>\n");
         if (!report.command().isEmpty()) {
             html.append("<pre>" + escape(report.command()) + "</pre>\n");
         }
@@ -102,10 +103,10 @@ public final class ReportPage {
 
     private void list(String title, List<Event> events) {
         if (!events.isEmpty()) {
-            html.append("<h2>" + title + "</h2>\n<ol>\n");
+            html.append("<h2>" + title + "</h2>\n<ul>\n");
             events.forEach(event -> html.append("<li><a href=\"#e" + event.number() + "\">" + timeOf(event) + "</a> "
                     + describe(event) + "</li>\n"));
-            html.append("</ol>\n");
+            html.append("</ul>\n");
         }
     }
 
@@ -124,19 +125,21 @@ public final class ReportPage {
                 Comparator.comparing((String host) -> !host.equals("main")).thenComparing(host -> host));
         rows.values().forEach(event -> hosts.addAll(event.hosts()));
 
-        html.append("<h2>What each host did</h2>\n<p>Time runs down. <mark class=\"fault\">Faults</mark> and the"
-                + " <mark class=\"cause\">chain of causes</mark> that ends in the failure are marked.</p>\n");
+        html.append(
+                "<h2>What each host did</h2>\n<p>Time runs down. <mark class=\"fault\">Faults</mark> and the"
+                        + " <mark class=\"cause\">chain of causes</mark> that ends in <a href=\"#end\">the failure</a> are marked.</p>\n");
         html.append("<input type=\"checkbox\" id=\"all\"" + (rows.size() <= MOST_CAUSES ? " checked" : "")
                 + "> <label for=\"all\">Show all " + rows.size() + " events that were kept</label>\n");
         html.append("<table style=\"min-width: " + (7 + 11 * hosts.size()) + "rem\">\n<thead><tr><th>Time</th>");
         hosts.forEach(host -> html.append("<th>" + escape(host) + "</th>"));
         html.append("</tr></thead>\n");
         rows.values().forEach(event -> row(event, causes.contains(event.number()), hosts));
-        html.append("</table>\n");
+        html.append("</table>\n<pre id=\"end\">"
+                + escape(report.what().lines().findFirst().orElse("")) + "</pre>\n");
     }
 
     private void row(Event event, boolean isCause, Set<String> hosts) {
-        boolean isFault = event.kind() == Event.Kind.FAULT || event.kind() == Event.Kind.AFTERMATH;
+        boolean isFault = event.kind() != Event.Kind.TURN && event.kind() != Event.Kind.NOTE;
         boolean shown = isFault || isCause || report.switches().contains(event);
         html.append("<tr id=\"e" + event.number() + "\" class=\"" + (isFault ? "fault " : "") + (isCause ? "cause" : "")
                 + (shown ? "" : "other") + "\"><td>" + timeOf(event) + "</td>");

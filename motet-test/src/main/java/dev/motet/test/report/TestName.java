@@ -10,7 +10,8 @@ public record TestName(String className, String method) {
     public static TestName of(StackTraceElement[] frames) {
         StackTraceElement outermost = frames[0];
         for (StackTraceElement frame : frames) {
-            if (frame.getClassName().startsWith("jdk.internal.reflect.") || frame.getClassName().startsWith("org.junit.platform.")) {
+            if (frame.getClassName().startsWith("jdk.internal.reflect.")
+                    || frame.getClassName().startsWith("org.junit.platform.")) {
                 break;
             }
             outermost = Event.usersFrame(new StackTraceElement[] {frame}) == null ? outermost : frame;

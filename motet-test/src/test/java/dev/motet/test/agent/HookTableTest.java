@@ -1,16 +1,18 @@
 package dev.motet.test.agent;
 
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import java.util.List;
 import org.junit.jupiter.api.Test;
-
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 class HookTableTest {
     static final class Stale {
         @Hook(value = Hook.Kind.INSTEAD, in = "java.lang.Thread")
         static void join(Thread thread, int changed) {}
 
-        @Hook(value = Hook.Kind.BEFORE, in = {"java.lang.Moved", "java.lang.OnlyElsewhere?"})
+        @Hook(
+                value = Hook.Kind.BEFORE,
+                in = {"java.lang.Moved", "java.lang.OnlyElsewhere?"})
         static void start() {}
     }
 

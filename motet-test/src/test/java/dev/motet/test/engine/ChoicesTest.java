@@ -1,14 +1,14 @@
 package dev.motet.test.engine;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
-
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertThrows;
 
 class ChoicesTest {
     @Test
@@ -17,7 +17,8 @@ class ChoicesTest {
         for (int i = 0; i < 500; i++) {
             Recipe recipe = Recipe.of(random.nextLong()).withVariant(random.nextInt(3));
             if (random.nextBoolean()) {
-                recipe = recipe.withFaults(random.ints(random.nextInt(4), 0, 40).boxed().toList());
+                recipe = recipe.withFaults(
+                        random.ints(random.nextInt(4), 0, 40).boxed().toList());
             }
             if (random.nextBoolean()) {
                 recipe = recipe.withSwitches(random.ints(random.nextInt(4), 0, 9000)
@@ -26,7 +27,8 @@ class ChoicesTest {
             }
             assertEquals(recipe, Recipe.parse(recipe.toString()));
         }
-        for (String text : List.of("", "1/", "1/f1,,2", "1/s3", "1/s1.2/f1", "1/v99999999999", "99999999999999999999")) {
+        for (String text :
+                List.of("", "1/", "1/f1,,2", "1/s3", "1/s1.2/f1", "1/v99999999999", "99999999999999999999")) {
             assertThrows(IllegalArgumentException.class, () -> Recipe.parse(text), text);
         }
     }

@@ -58,7 +58,7 @@ class AgentTest {
 
     /** Mocks a final class, in a JVM that also measures coverage. */
     @SuppressWarnings("DirectInvocationOnMock")
- static final class Mocked {
+    static final class Mocked {
         long price() {
             return System.nanoTime();
         }

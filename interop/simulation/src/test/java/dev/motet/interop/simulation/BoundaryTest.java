@@ -1,11 +1,6 @@
 package dev.motet.interop.simulation;
 
 import static dev.motet.fiber.Fibers.spin;
-import java.util.TimerTask;
-import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.ScheduledExecutorService;
-
-import java.util.Timer;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
@@ -21,8 +16,11 @@ import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.time.Duration;
-import java.util.concurrent.ExecutorService;
+import java.util.Timer;
+import java.util.TimerTask;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 
@@ -54,11 +52,15 @@ class BoundaryTest {
         Timer timer = new Timer();
         try (ScheduledExecutorService outside = Executors.newScheduledThreadPool(1)) {
             outside.submit(() -> {}).get();
-            assertThat(escape(() -> outside.execute(() -> {}))).contains("whose thread is not of this run", "BoundaryTest.java:");
-            assertThat(escape(() -> timer.schedule(new TimerTask() {
-                @Override
-                public void run() {}
-            }, 1))).contains("isolated()");
+            assertThat(escape(() -> outside.execute(() -> {})))
+                    .contains("whose thread is not of this run", "BoundaryTest.java:");
+            assertThat(escape(() -> timer.schedule(
+                            new TimerTask() {
+                                @Override
+                                public void run() {}
+                            },
+                            1)))
+                    .contains("isolated()");
         } finally {
             timer.cancel();
         }
@@ -101,8 +103,8 @@ class BoundaryTest {
     }
 
     @Test
- @SuppressWarnings("JdkObsolete")
- void theWatchdogTurnsAHangIntoAFailure() {
+    @SuppressWarnings("JdkObsolete")
+    void theWatchdogTurnsAHangIntoAFailure() {
         StringBuffer released = new StringBuffer(); // its lock is inside the JDK, and so no switch point
         try {
             Simulation impatient = Simulation.withSeed(1).hangLimit(Duration.ofMillis(500));

@@ -1,7 +1,5 @@
 package dev.motet.interop.simulation;
 
-import static dev.motet.interop.simulation.Idiom.refused;
-import static dev.motet.interop.simulation.Idiom.varies;
 import static dev.motet.interop.simulation.Idiom.works;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assertions.assertEquals;
@@ -76,7 +74,7 @@ final class LibraryIdioms {
                                 return loads.incrementAndGet();
                             });
                     Action<?> load = () -> assertEquals(1, cache.get("key"));
- ThreadIdioms.together(load, load);
+                    ThreadIdioms.together(load, load);
                     Thread.sleep(Duration.ofMinutes(9));
                     assertEquals(1, cache.get("key"));
                     Thread.sleep(Duration.ofMinutes(2));

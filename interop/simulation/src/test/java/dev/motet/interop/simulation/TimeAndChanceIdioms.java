@@ -1,6 +1,5 @@
 package dev.motet.interop.simulation;
 
-import static dev.motet.interop.simulation.Idiom.refused;
 import static dev.motet.interop.simulation.Idiom.varies;
 import static dev.motet.interop.simulation.Idiom.works;
 import static org.assertj.core.api.Assertions.assertThat;
