@@ -28,37 +28,6 @@ class OutputsIT extends ShellFixture {
                 .startsWith(report.text());
     }
 
-    /** It needs the agent, which the command loads. */
-    @Test
-    void aSimulationWithFaultsPassesInSilence(@From(page = "faults.md", with = "mustReach") Snippet exploration)
-            throws Exception {
-        shell.write("Counter.java", """
-                import dev.motet.test.*;
-
-                void countOnDisk(List<Long> given) throws InterruptedException {
-                    if (!given.isEmpty()) Simulation.reached("the counter restarts");
-                    try (FileChannel file = FileChannel.open(Path.of("count"), StandardOpenOption.CREATE, StandardOpenOption.APPEND)) {
-                        FileChannel.open(Path.of(".")).force(true);
-                        while (true) {
-                            file.write(ByteBuffer.allocate(1));
-                            file.force(true);
-                            given.add(file.size());
-                            Thread.sleep(500);
-                        }
-                    } catch (IOException e) {
-                        System.exit(1);
-                    }
-                }
-
-                void assertTrue(boolean condition) { if (!condition) throw new AssertionError(); }
-
-                void main() throws Exception {
-                    %s
-                }
-                """.formatted(exploration.text()));
-        assertThat(shell.run("./motet run Counter.java")).isEmpty();
-    }
-
     @Test
     @Tag("interop")
     void theAnswerOfTheDnsServer(@From(page = "dns.md", with = "$ dig") Snippet session) throws Exception {

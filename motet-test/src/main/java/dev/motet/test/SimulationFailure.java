@@ -17,20 +17,15 @@ public final class SimulationFailure extends AssertionError {
 
     /** How a run can go wrong. */
     public enum Kind {
-        /** The block, the program of a {@link Host}, or a thread with no handler for that, threw. */
+        /** The block, the program of a {@link Host}, or a thread with no handler for that, threw; an invariant did not
+         * hold; or no seed reached a situation that one must. */
         ERROR,
         /** Every fiber was waiting, and no timer was set. */
         DEADLOCK,
-        /** The run reached its step limit. */
+        /** The run reached its step limit, or one step its hang limit. */
         STEP_LIMIT,
         /** The run depended on something that its seed does not decide. */
-        ESCAPE,
-        /** An {@linkplain Simulation#invariant invariant} did not hold. */
-        INVARIANT,
-        /** No seed reached a situation that {@linkplain Simulation#mustReach one must}. */
-        UNREACHED,
-        /** One step went on for longer than the {@linkplain Simulation#hangLimit hang limit}. */
-        HANG
+        ESCAPE
     }
 
     private final long seed;
@@ -54,7 +49,7 @@ public final class SimulationFailure extends AssertionError {
     SimulationFailure(long seed, String unreached) {
         super(unreached);
         this.seed = seed;
-        this.kind = Kind.UNREACHED;
+        this.kind = Kind.ERROR;
         this.faults = new String[0];
         this.page = null;
     }

@@ -122,7 +122,7 @@ final class TrialRunner {
         if (looks > 0 && waited.compareTo(trial.settings.hangLimit) >= 0 && !isDebugged()) {
             return stuck(
                     trial,
-                    Verdict.Kind.HANG,
+                    Verdict.Kind.STEP_LIMIT,
                     "It hangs: " + stall + " If it only computes, raise hangLimit."
                             + turn.place().get());
         }

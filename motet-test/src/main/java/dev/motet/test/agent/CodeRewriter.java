@@ -3,6 +3,7 @@ package dev.motet.test.agent;
 import java.lang.classfile.ClassModel;
 import java.lang.classfile.CodeBuilder;
 import java.lang.classfile.CodeElement;
+import java.lang.classfile.FieldModel;
 import java.lang.classfile.MethodModel;
 import java.lang.classfile.Opcode;
 import java.lang.classfile.TypeKind;
@@ -19,6 +20,7 @@ import java.lang.constant.DynamicCallSiteDesc;
 import java.lang.constant.MethodHandleDesc;
 import java.lang.constant.MethodTypeDesc;
 import java.lang.invoke.LambdaMetafactory;
+import java.lang.reflect.AccessFlag;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -110,11 +112,30 @@ final class CodeRewriter {
                 ? table.atRead(access.owner().asInternalName(), access.name().stringValue())
                 : null;
         if (hook != null) {
-            return code -> call(code.with(access), hook);
+            return access.typeSymbol().equals(hook.type().returnType())
+                    ? code -> call(code.with(access), hook)
+                    : code -> call(code.with(access), hook).checkcast(access.typeSymbol());
+        }
+        if (origin == Origin.APPLICATION && setsConstant(access)) {
+            String field = name + "." + access.name().stringValue();
+            return code -> call(code.dup().loadConstant(field), table.at(Hook.Kind.CONSTANT))
+                    .with(access);
         }
         return isShared != null && isShared.test(access.field())
                 ? code -> switchPoint(code).with(access)
                 : null;
+    }
+
+    private boolean setsConstant(FieldInstruction access) {
+        if (access.opcode() != Opcode.PUTSTATIC || access.typeSymbol().isPrimitive()) {
+            return false;
+        }
+        for (FieldModel field : model.fields()) {
+            if (field.fieldName().equals(access.name())) {
+                return field.flags().has(AccessFlag.FINAL);
+            }
+        }
+        return false;
     }
 
     private @Nullable Edit editOf(InvokeInstruction call) {

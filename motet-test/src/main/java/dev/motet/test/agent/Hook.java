@@ -13,7 +13,7 @@ import java.lang.annotation.Target;
 @Retention(RetentionPolicy.RUNTIME)
 @Target(ElementType.METHOD)
 public @interface Hook {
-    /** Where the call goes. The last six are places that {@link CodeRewriter} finds by itself. */
+    /** Where the call goes. Those after {@code READ} are places that {@link CodeRewriter} finds by itself. */
     enum Kind {
         /** In place of a method's body. */
         INSTEAD,
@@ -29,6 +29,8 @@ public @interface Hook {
         HASH,
         /** Before an application locks an object, or just after if the method is synchronized. */
         LOCKING,
+        /** Before an application stores an object in a static final field, whose name is passed too. */
+        CONSTANT,
         /** Where an application's thread may be switched. */
         SWITCH_POINT,
         /** Before an application calls a collection, which is passed. */

@@ -4,6 +4,7 @@ import java.lang.classfile.ClassModel;
 import java.lang.classfile.FieldModel;
 import java.lang.classfile.MethodModel;
 import java.lang.constant.ClassDesc;
+import java.lang.constant.ConstantDescs;
 import java.lang.constant.MethodTypeDesc;
 import java.lang.reflect.AccessFlag;
 import java.lang.reflect.Method;
@@ -55,9 +56,13 @@ final class HookTable {
         }
         for (String written : hook.hook().in()) {
             String owner = written.replace("?", "").replace('.', '/');
-            Optional<ClassModel> model = models.computeIfAbsent(owner, name -> ClassFiles.parse(null, name));
+            boolean isLibrary = owner.startsWith("io/"); // of which a program may bring any version
+            Optional<ClassModel> model = models.computeIfAbsent(
+                    owner, name -> ClassFiles.parse(isLibrary ? HookTable.class.getClassLoader() : null, name));
             for (String member : hook.members()) {
-                if (model.isPresent() ? !bind(hook, owner, member, model.get()) : !written.endsWith("?")) {
+                if (model.isPresent()
+                        ? !bind(hook, owner, member, model.get()) && !isLibrary
+                        : !written.endsWith("?")) {
                     missing.add(written.replace("?", "") + "." + member);
                 }
             }
@@ -71,7 +76,8 @@ final class HookTable {
             owners.add(owner);
             for (FieldModel field : model.fields()) {
                 found |= field.fieldName().equalsString(member)
-                        && field.fieldTypeSymbol().equals(hook.type().returnType());
+                        && List.of(field.fieldTypeSymbol(), ConstantDescs.CD_Object)
+                                .contains(hook.type().returnType());
             }
             return found;
         }

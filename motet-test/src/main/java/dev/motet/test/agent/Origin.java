@@ -33,6 +33,7 @@ public enum Origin {
             "java/text/",
             "java/math/",
             "java/sql/",
+            "java/rmi/",
             "javax/",
             "sun/net/",
             "sun/util/",

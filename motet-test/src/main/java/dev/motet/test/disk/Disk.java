@@ -32,6 +32,7 @@ public final class Disk {
     public static final long MOST_CAPACITY = 1 << 30;
 
     private static final long DEFAULT_CAPACITY = 256 << 20;
+    private static final List<String> RANDOM_DEVICES = List.of("/dev/random", "/dev/urandom");
     private static final long QUICKEST_FORCE = 100_000;
     private static final long SLOWEST_FORCE = 5_000_000;
 
@@ -68,6 +69,9 @@ public final class Disk {
 
     /** Whether an open of {@code path} is left to the real disk. */
     public boolean leavesReal(Path path, boolean writes) {
+        if (RANDOM_DEVICES.contains(FileTree.absolute(path).toString())) {
+            throw run.refusal("opened " + path + ", which no seed controls. Use SecureRandom");
+        }
         Inode inode = tree.find(path);
         return inode != null
                 && !inode.isFolder

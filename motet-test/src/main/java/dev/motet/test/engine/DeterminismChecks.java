@@ -110,7 +110,7 @@ final class DeterminismChecks {
                 strand,
                 "was woken by " + thread + ", which no seed controls. "
                         + (Agent.isInstalled()
-                                ? "Start that thread, or make its executor, inside the simulation"
+                                ? "Start that thread, or make its executor, inside the simulation; or use isolated() if a static field has it"
                                 : "Do that thread's work in a fiber"),
                 strand.thread().getStackTrace());
     }

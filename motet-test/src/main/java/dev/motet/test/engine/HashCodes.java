@@ -40,6 +40,10 @@ public final class HashCodes {
         SeededRandom fixed = run.setUp.random();
         if (object instanceof Class<?> type) {
             IdentityHashes.assignByName(type);
+        } else if (object.getClass().isHidden() && object.getClass().getDeclaredFields().length == 0) {
+            // A lambda that captures nothing is made once for all runs, and has no name but that of its host class.
+            IdentityHashes.assign(
+                    object, IdentityHashes.nameOf(object.getClass()).hashCode());
         } else if (fixed != null) {
             IdentityHashes.assign(object, fixed.nextLong());
         } else {

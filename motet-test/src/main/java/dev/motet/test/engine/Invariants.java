@@ -71,7 +71,7 @@ public final class Invariants {
     }
 
     private void fail(Invariant invariant, String how, Throwable cause) {
-        run.fail(new Verdict(Verdict.Kind.INVARIANT, "The invariant \"" + invariant.name + "\" " + how, cause));
+        run.fail(new Verdict(Verdict.Kind.ERROR, "The invariant \"" + invariant.name + "\" " + how, cause));
     }
 
     /** Called after a step of any other strand. */

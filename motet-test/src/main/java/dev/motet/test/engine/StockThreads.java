@@ -7,6 +7,7 @@ import dev.motet.test.agent.JdkInternals;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -122,6 +123,15 @@ public final class StockThreads {
     /** Null unless {@code thread} is the face of a worker. */
     public @Nullable Thread workerOf(Thread thread) {
         return workers.isEmpty() || thread.isVirtual() ? null : workers.get(thread);
+    }
+
+    /** The platform threads of the caller's host that have not ended, oldest first. */
+    public List<Thread> platformThreads() {
+        return run.strands().stream()
+                .filter(simulated -> simulated.home.process == run.process())
+                .flatMap(simulated -> Stream.ofNullable(simulated.home.face))
+                .filter(face -> !face.isVirtual())
+                .toList();
     }
 
     /** Whether {@code thread} is one of this run's. */

@@ -4,14 +4,11 @@ import org.jspecify.annotations.Nullable;
 
 /** What cut a run short, in words. */
 public record Verdict(Kind kind, String message, @Nullable Throwable cause) {
-    /** The public failure has kinds of the same names. */
+    /** The public failure has the same kinds, by name. */
     public enum Kind {
         ERROR,
         DEADLOCK,
         STEP_LIMIT,
-        ESCAPE,
-        INVARIANT,
-
-        HANG
+        ESCAPE
     }
 }

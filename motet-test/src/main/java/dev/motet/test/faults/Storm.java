@@ -111,7 +111,8 @@ public final class Storm {
             String until = made.lasts() ? " until " + Event.seconds(end) : "";
             begin(fault.number, made, until);
             if (made.lasts()) {
-                run.timeline.at(end, () -> end(made));
+                long start = run.now();
+                run.timeline.at(end, () -> end(made, start));
             }
         }
     }
@@ -122,14 +123,10 @@ public final class Storm {
         fault.begin().run();
     }
 
-    private void end(Mischief.Fault fault) {
+    private void end(Mischief.Fault fault, long start) {
         if (!run.isUnwinding()) {
             run.timeline.record(
-                    Event.Kind.END_OF_FAULT,
-                    fault.hosts(),
-                    "a fault",
-                    "is over: ",
-                    fault.subject() + " " + fault.what());
+                    Event.Kind.END_OF_FAULT, fault.hosts(), "the fault of " + Event.seconds(start), "is over", "");
             Objects.requireNonNull(fault.end()).run();
         }
     }

@@ -33,6 +33,7 @@ public final class AgentMain {
                         FileHooks.class,
                         FileStreamHooks.class,
                         DriverHooks.class,
+                        NettyHooks.class,
                         BoundaryHooks.class),
                 new Simulations());
     }

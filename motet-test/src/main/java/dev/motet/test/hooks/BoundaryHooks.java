@@ -45,6 +45,14 @@ public final class BoundaryHooks {
         throw present().refusal("made a WatchService, which is not simulated. Poll the files' times");
     }
 
+    @Hook(
+            value = BEFORE,
+            in = "java.util.prefs.Preferences?",
+            member = {"userRoot", "systemRoot"})
+    public static void openPreferences() {
+        throw present().refusal("used Preferences, which native code stores. Keep the settings in a file");
+    }
+
     @Hook(value = BEFORE, in = "java.net.InetAddress", member = "isReachable")
     public static void ping() {
         throw present().refusal("pinged an address, which is not simulated. Connect to one of its ports");

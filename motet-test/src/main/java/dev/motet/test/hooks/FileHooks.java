@@ -5,8 +5,11 @@ import static dev.motet.test.agent.Hook.Kind.INSTEAD;
 import dev.motet.test.agent.Hook;
 import dev.motet.test.disk.DiskProvider;
 import dev.motet.test.net.Boot;
+import java.io.BufferedReader;
 import java.io.File;
 import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.charset.Charset;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileStore;
 import java.nio.file.Files;
@@ -46,6 +49,19 @@ public final class FileHooks {
     @Hook(value = INSTEAD, in = "sun.nio.fs.UnixPath")
     public static Path toRealPath(Path path, LinkOption[] options) throws IOException {
         return ((DiskProvider) provider()).realPath(path, options);
+    }
+
+    /** The JDK would map the file, if the stream is parallel. */
+    @Hook(value = INSTEAD, in = "java.nio.file.Files")
+    public static Stream<String> lines(Path path, Charset charset) throws IOException {
+        BufferedReader reader = Files.newBufferedReader(path, charset);
+        return reader.lines().onClose(() -> {
+            try {
+                reader.close();
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+        });
     }
 
     /** {@code File} tells of a failure by a value. */

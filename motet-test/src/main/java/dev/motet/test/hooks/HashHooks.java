@@ -4,6 +4,7 @@ import static dev.motet.test.agent.Control.INITIALISER;
 import static dev.motet.test.agent.Control.NONE;
 import static dev.motet.test.agent.Hook.Kind.AFTER;
 import static dev.motet.test.agent.Hook.Kind.BEFORE;
+import static dev.motet.test.agent.Hook.Kind.CONSTANT;
 import static dev.motet.test.agent.Hook.Kind.HASH;
 import static dev.motet.test.agent.Hook.Kind.INSTEAD;
 import static dev.motet.test.agent.Hook.Kind.LOCKING;
@@ -43,10 +44,17 @@ public final class HashHooks {
         }
     }
 
-    /** Enums and classes outlive every run, so theirs follow from their names wherever they are made. */
+    /** Enums, classes and constants outlive every run, so theirs follow from their names wherever they are made. */
     @Hook(value = AFTER, in = "java.lang.Enum", member = "<init>", from = NONE)
     public static void enumMade(Enum<?> constant, String name, int ordinal) {
         IdentityHashes.assign(constant, constant.getDeclaringClass().getName().hashCode() * 31L + name.hashCode());
+    }
+
+    @Hook(value = CONSTANT, from = NONE)
+    public static void constantMade(@Nullable Object value, String field) {
+        if (value != null) {
+            IdentityHashes.assign(value, field.hashCode());
+        }
     }
 
     @Hook(value = BEFORE, in = "java.lang.ClassLoader", from = NONE)

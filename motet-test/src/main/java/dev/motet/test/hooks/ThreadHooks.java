@@ -1,6 +1,7 @@
 package dev.motet.test.hooks;
 
 import static dev.motet.test.agent.Control.CARRIER;
+import static dev.motet.test.agent.Control.INITIALISER;
 import static dev.motet.test.agent.Hook.Kind.AFTER;
 import static dev.motet.test.agent.Hook.Kind.BEFORE;
 import static dev.motet.test.agent.Hook.Kind.CALL;
@@ -12,11 +13,14 @@ import dev.motet.kernel.Simulator;
 import dev.motet.test.agent.Hook;
 import dev.motet.test.engine.Locks;
 import dev.motet.test.engine.SimulatedRun;
+import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.AbstractOwnableSynchronizer;
 import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Threads: their starts, the faces of platform threads, their numbers, and their end with the run. See {@link StockThreads}. */
@@ -54,6 +58,12 @@ public final class ThreadHooks {
         present().threads.startPlatform(thread, container);
     }
 
+    /** One that a class initialiser starts is real, and the run may go on to wait for it. */
+    @Hook(value = AFTER, in = THREAD, member = "start", from = INITIALISER)
+    public static void realThreadStarted() {
+        present().gaveWorkToOutsider();
+    }
+
     /** The JDK's housekeeping, such as a cleaner, serves the garbage collector and outlives the run. */
     public static boolean isTheProgramsOwn(Thread thread) {
         return !thread.getClass().getName().startsWith("jdk.internal.misc.");
@@ -72,6 +82,7 @@ public final class ThreadHooks {
                 "java.util.concurrent.ThreadPerTaskExecutor",
                 "java.util.stream.",
                 "jdk.internal.net.",
+                "java.util.logging.",
                 "sun.net.httpserver."
             })
     public static Thread currentThread() {
@@ -177,7 +188,7 @@ public final class ThreadHooks {
     @Hook(
             value = CALL,
             in = THREAD,
-            jdkCallers = {"java.util.concurrent.ForkJoin", "java.util.concurrent.Exchanger"})
+            jdkCallers = {"java.util.concurrent.ForkJoin", "java.util.concurrent.Exchanger", "java.util.logging."})
     public static long threadId(Thread thread) {
         return present().threads.idOf(thread);
     }
@@ -188,6 +199,30 @@ public final class ThreadHooks {
             jdkCallers = {})
     public static long getId(Thread thread) {
         return threadId(thread);
+    }
+
+    @Hook(
+            value = INSTEAD,
+            in = {THREAD, VIRTUAL},
+            member = "toString",
+            when = "isOwn")
+    public static String describe(Thread thread) {
+        return (thread.isVirtual() ? "VirtualThread[#" : "Thread[#") + threadId(thread) + "," + thread.getName() + "]";
+    }
+
+    public static boolean isOwn(Thread thread) {
+        return present().threads.owns(thread);
+    }
+
+    /** What a {@code ThreadGroup} counts and interrupts. */
+    @Hook(value = INSTEAD, in = THREAD)
+    public static Thread[] getAllThreads() {
+        return present().threads.platformThreads().toArray(Thread[]::new);
+    }
+
+    @Hook(value = INSTEAD, in = THREAD)
+    public static Map<Thread, StackTraceElement[]> getAllStackTraces() {
+        return Stream.of(getAllThreads()).collect(Collectors.toMap(thread -> thread, Thread::getStackTrace));
     }
 
     private static Numbers numbers() {

@@ -28,13 +28,18 @@ public record Report(
     private static final int MOST_CAUSES = 20;
     private static final int MOST_EVENTS = 40;
 
-    /** The events that led to the last one, each by waking or reaching the next; at most {@code most}, oldest first. */
+    /** The events that led to the last one, each by waking or reaching the next; at most {@code most}, oldest first. Of a
+     * row that are alike, as in a loop that polls, only the last is given. */
     List<Event> chain(int most) {
         List<Event> chain = new ArrayList<>();
         for (Event link = events.isEmpty() ? null : events.getLast();
                 link != null && chain.size() < most;
                 link = link.cause()) {
-            if (!link.hosts().isEmpty()) {
+            boolean repeats = !chain.isEmpty()
+                    && link.text().equals(chain.getLast().text())
+                    && link.hosts().equals(chain.getLast().hosts())
+                    && link.place().equals(chain.getLast().place());
+            if (!link.hosts().isEmpty() && !repeats) {
                 chain.add(link);
             }
         }

@@ -108,7 +108,7 @@ class BoundaryTest {
         StringBuffer released = new StringBuffer(); // its lock is inside the JDK, and so no switch point
         try {
             Simulation impatient = Simulation.withSeed(1).hangLimit(Duration.ofMillis(500));
-            assertThat(Failures.of(Kind.HANG, impatient, 1, () -> {
+            assertThat(Failures.of(Kind.STEP_LIMIT, impatient, 1, () -> {
                         while (released.isEmpty()) {
                             // It never waits.
                         }

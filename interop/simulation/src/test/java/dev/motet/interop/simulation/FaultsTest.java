@@ -161,7 +161,7 @@ class FaultsTest {
 
     @Test
     void anInvariantIsCheckedAfterEveryStep() {
-        SimulationFailure failure = Failures.of(Kind.INVARIANT, () -> {
+        SimulationFailure failure = Failures.of(Kind.ERROR, () -> {
             int[] balance = {0};
             Simulation.invariant("never overdrawn", () -> balance[0] >= 0);
             Thread.sleep(1000);
@@ -192,7 +192,7 @@ class FaultsTest {
         };
         Simulation.withSeed(1).explore(20, transfer);
         Simulation crashing = Simulation.withSeed(1).faults(Faults.of(Faults.Kind.CRASH));
-        assertThat(Failures.of(Kind.INVARIANT, crashing, 100, transfer)).hasMessageContaining("could not be checked");
+        assertThat(Failures.of(Kind.ERROR, crashing, 100, transfer)).hasMessageContaining("could not be checked");
     }
 
     @Test
@@ -205,7 +205,7 @@ class FaultsTest {
             }
         };
         STORMY.mustReach("up", "down").explore(50, watch);
-        assertThat(Failures.of(Kind.UNREACHED, Simulation.withSeed(1).mustReach("up", "down"), 50, watch))
+        assertThat(Failures.of(Kind.ERROR, Simulation.withSeed(1).mustReach("up", "down"), 50, watch))
                 .hasMessageContaining("None of 50 seeds reached \"down\",");
     }
 }

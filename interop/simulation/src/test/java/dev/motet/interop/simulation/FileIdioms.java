@@ -51,6 +51,9 @@ final class FileIdioms {
                             Instant.parse("2030-01-01T00:01:00Z"),
                             Files.getLastModifiedTime(copy).toInstant());
                     assertEquals(Path.of("").toRealPath().resolve(copy), copy.toRealPath());
+                    try (Stream<String> lines = Files.lines(copy)) {
+                        assertEquals(2, lines.parallel().count());
+                    }
                     assertThrows(DirectoryNotEmptyException.class, () -> Files.delete(folder));
                     assertThrows(NoSuchFileException.class, () -> Files.size(folder.resolve("a.tmp")));
                     try (Stream<Path> tree = Files.walk(Path.of("data"))) {
@@ -111,6 +114,7 @@ final class FileIdioms {
                     Path file = Files.write(Path.of("mapped"), new byte[8]);
                     return FileChannel.open(file).map(FileChannel.MapMode.READ_ONLY, 0, 8);
                 }),
+                refused("the kernel's random numbers", "SecureRandom", () -> new FileInputStream("/dev/urandom")),
                 refused("a WatchService", "Poll", () -> FileSystems.getDefault().newWatchService()));
     }
 }

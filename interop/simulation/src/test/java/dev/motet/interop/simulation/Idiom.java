@@ -2,6 +2,8 @@ package dev.motet.interop.simulation;
 
 import dev.motet.fiber.Block;
 import dev.motet.test.Simulation;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -35,6 +37,14 @@ record Idiom(String name, Block<?, ?> code, boolean varies, String remedy) {
                 .toList();
     }
 
+    /** But for the libraries, whose static fields do carry over from one use to the next. */
+    private static List<Idiom> backwards() {
+        List<Idiom> idioms = new ArrayList<>(all());
+        Collections.reverse(
+                idioms.subList(0, idioms.size() - LibraryIdioms.all().size()));
+        return idioms;
+    }
+
     /** What it saw, and when it ended. */
     String outcome(long seed) throws Exception {
         return Simulation.withSeed(seed).requireAgent().run(() -> code.run() + " at " + System.nanoTime());
@@ -42,7 +52,7 @@ record Idiom(String name, Block<?, ?> code, boolean varies, String remedy) {
 
     /** Prints the outcome of each idiom that works, for another JVM to compare. */
     public static void main(String[] arguments) throws Exception {
-        for (Idiom idiom : Boolean.getBoolean("backwards") ? all().reversed() : all()) {
+        for (Idiom idiom : Boolean.getBoolean("backwards") ? backwards() : all()) {
             if (idiom.remedy == null) {
                 System.out.println("outcome of " + idiom.name + ": " + idiom.outcome(7));
             }

@@ -16,6 +16,9 @@ import dev.motet.fiber.Action;
 import io.github.resilience4j.circuitbreaker.CircuitBreaker;
 import io.github.resilience4j.ratelimiter.RateLimiter;
 import io.github.resilience4j.retry.Retry;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.channel.nio.NioIoHandler;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -115,6 +118,13 @@ final class LibraryIdioms {
                     IntStream.range(0, 120).forEach(_ -> assertTrue(limiter.acquirePermission()));
                     assertThat(System.nanoTime()).isGreaterThan(1_000_000_000);
                     return calls;
+                }),
+                works("an event loop of Netty's own", () -> {
+                    EventLoopGroup loops = new MultiThreadIoEventLoopGroup(1, NioIoHandler.newFactory());
+                    long fired =
+                            loops.schedule(System::nanoTime, 1, TimeUnit.HOURS).get();
+                    assertEquals(3600, Math.round(fired / 1e9));
+                    return loops.shutdownGracefully().sync().isSuccess();
                 }),
                 works("HikariCP over H2 in memory", () -> {
                     try (HikariDataSource pool = pool("jdbc:h2:mem:orders")) {

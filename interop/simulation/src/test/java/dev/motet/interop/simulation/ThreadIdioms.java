@@ -19,6 +19,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
+import java.util.Set;
 import java.util.TimerTask;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -220,14 +221,30 @@ final class ThreadIdioms {
                     assertEquals(90_000_000_000L, fired.get());
                     return "";
                 }),
-                varies(
-                        "CompletableFuture on the common pool",
-                        () -> CompletableFuture.anyOf(IntStream.range(0, 3)
-                                        .mapToObj(i -> CompletableFuture.supplyAsync(
-                                                () -> i + Thread.currentThread().getName()))
-                                        .toArray(CompletableFuture<?>[]::new))
-                                .thenApplyAsync(String::valueOf)
-                                .get()),
+                varies("CompletableFuture on the common pool", () -> {
+                    Queue<String> order = new ConcurrentLinkedQueue<>();
+                    CompletableFuture.allOf(IntStream.range(0, 6)
+                                    .mapToObj(i -> CompletableFuture.supplyAsync(() -> i)
+                                            .thenAcceptAsync(_ -> order.add(i + " on " + Thread.currentThread())))
+                                    .toArray(CompletableFuture<?>[]::new))
+                            .get();
+                    assertThat(order).hasSize(6).allMatch(line -> line.contains("commonPool"));
+                    return order;
+                }),
+                works("a ThreadGroup", () -> {
+                    ThreadGroup group = new ThreadGroup("workers");
+                    Thread thread = Thread.ofPlatform()
+                            .group(group)
+                            .start(() -> assertThrows(InterruptedException.class, () -> Thread.sleep(60_000)));
+                    assertEquals(
+                            List.of(1, Set.of(thread)),
+                            List.of(
+                                    group.activeCount(),
+                                    Thread.getAllStackTraces().keySet()));
+                    group.interrupt();
+                    assertTrue(thread.join(Duration.ofSeconds(1)));
+                    return thread;
+                }),
                 works("CompletableFuture's timeouts", () -> {
                     assertThatThrownBy(new CompletableFuture<>().orTimeout(1, TimeUnit.HOURS)::join)
                             .hasCauseInstanceOf(TimeoutException.class);

@@ -19,6 +19,7 @@ import java.util.ArrayList;
 import java.util.Calendar;
 import java.util.Collections;
 import java.util.Date;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -42,6 +43,7 @@ import java.util.stream.IntStream;
 @SuppressWarnings({"JavaUtilDate", "TimeInStaticInitializer"})
 final class TimeAndChanceIdioms {
     private static final Random SHARED = new Random();
+    private static final Object CONSTANT = new Object();
     private static final Instant LOADED = Instant.now();
 
     private enum Colour {
@@ -156,6 +158,13 @@ final class TimeAndChanceIdioms {
                 varies(
                         "the order of an IdentityHashMap",
                         () -> numbers(Collections.newSetFromMap(new IdentityHashMap<>()))),
+                varies("the order of listeners and constants among plain objects", () -> {
+                    Map<Object, String> names = new HashMap<>();
+                    names.put((Runnable) () -> {}, "listener");
+                    names.put(CONSTANT, "constant");
+                    IntStream.range(0, 6).forEach(i -> names.put(new Object(), "object " + i));
+                    return names.values();
+                }),
                 varies("Object.toString", () -> new Object() + " " + System.identityHashCode(new int[0])),
                 works("the order of a HashSet of enums or classes", () -> {
                     Set<Object> keys = new HashSet<>(List.of(Colour.values()));
