@@ -7,12 +7,12 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.jetbrains.lincheck.Lincheck;
 
 /**
- * Gives the same races to Motet or to Lincheck's model checker, and prints for each the runs until it is found, or 0 if
- * it is not, and the milliseconds until the tool has its report. Both are the median of some warm attempts.
+ * Gives the same races to Motet or to Lincheck's model checker, and prints for each in how many warm attempts it is found, and
+ * the median milliseconds until the tool has its report or has made all its runs.
  */
 public final class Races {
     static final int MOST_RUNS = 3000;
-    private static final int ATTEMPTS = 9;
+    static final int ATTEMPTS = 9;
 
     /** Two threads, and a check of what they have left. */
     enum Race {
@@ -37,49 +37,38 @@ public final class Races {
         int plain;
     }
 
-    private static int started;
-    private static int passed;
-    private static int firstFailure;
-
     private Races() {}
 
     public static void main(String[] arguments) {
         boolean motet = arguments[0].equals("Motet");
         for (Race race : Race.values()) {
-            long[] runs = new long[ATTEMPTS];
+            int found = 0;
             long[] micros = new long[ATTEMPTS];
             for (int attempt = -2; attempt < ATTEMPTS; attempt++) {
                 long start = System.nanoTime();
-                runs[Math.max(0, attempt)] = search(motet, race, (attempt + 2L) * MOST_RUNS);
+                found += finds(motet, race, (attempt + 2L) * MOST_RUNS) && attempt >= 0 ? 1 : 0;
                 micros[Math.max(0, attempt)] = (System.nanoTime() - start) / 1000;
             }
-            Arrays.sort(runs);
+
             Arrays.sort(micros);
-            System.out.println(runs[ATTEMPTS / 2] + " " + micros[ATTEMPTS / 2] / 1000.0);
+            System.out.println(found + " " + micros[ATTEMPTS / 2] / 1000.0);
         }
     }
 
-    private static int search(boolean motet, Race race, long firstSeed) {
-        started = 0;
-        passed = 0;
-        firstFailure = 0;
+    private static boolean finds(boolean motet, Race race, long firstSeed) {
         try {
             if (motet) {
-                Simulation.withSeed(firstSeed).explore(MOST_RUNS, () -> counted(race));
+                Simulation.withSeed(firstSeed).explore(MOST_RUNS, () -> runOnce(race));
             } else {
-                Lincheck.runConcurrentTest(MOST_RUNS, () -> counted(race));
+                Lincheck.runConcurrentTest(MOST_RUNS, () -> runOnce(race));
             }
-            return 0;
+            return false;
         } catch (AssertionError found) {
-            return firstFailure == 0 ? started : firstFailure;
+            return true;
         }
     }
 
-    private static void counted(Race race) {
-        if (firstFailure == 0 && passed < started) {
-            firstFailure = started;
-        }
-        started++;
+    private static void runOnce(Race race) {
         Shared shared = new Shared();
         Thread one = new Thread(() -> play(race, shared, true));
         Thread other = new Thread(() -> play(race, shared, false));
@@ -94,7 +83,6 @@ public final class Races {
         if (shared.atomic.get() + shared.plain != (race == Race.CHECK_THEN_ACT ? 1 : 2)) {
             throw new IllegalStateException(race.words);
         }
-        passed++;
     }
 
     private static void play(Race race, Shared shared, boolean first) {

@@ -104,8 +104,8 @@ public final class SimulationSuite implements Suite {
         }
     }
 
-    private static String outcome(double runs) {
-        return runs == 0 ? "passes" : "fails in run " + (int) runs;
+    private static String outcome(double found) {
+        return "found " + (int) found + " of " + Races.ATTEMPTS;
     }
 
     private double[] underAgent(Class<?> main, String argument) throws Exception {
