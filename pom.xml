@@ -22,11 +22,15 @@
     <module>motet-io</module>
     <module>motet-http</module>
     <module>motet-acme</module>
+    <module>motet-json</module>
+    <module>motet-jdbc</module>
+    <module>motet-telemetry</module>
     <module>motet-servlet</module>
     <module>motet-test</module>
     <module>motet-bom</module>
     <module>motet-cli</module>
     <module>examples</module>
+    <module>examples/orders</module>
     <module>checks</module>
   </modules>
 
@@ -61,6 +65,47 @@
         <scope>import</scope>
       </dependency>
       <dependency>
+        <groupId>io.opentelemetry</groupId>
+        <artifactId>opentelemetry-bom</artifactId>
+        <version>1.68.0</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+      <dependency>
+        <groupId>io.micrometer</groupId>
+        <artifactId>micrometer-bom</artifactId>
+        <version>1.18.0</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+      <dependency>
+        <groupId>org.slf4j</groupId>
+        <artifactId>slf4j-bom</artifactId>
+        <version>2.0.20</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+      <dependency>
+        <groupId>tools.jackson.core</groupId>
+        <artifactId>jackson-databind</artifactId>
+        <version>3.3.0</version>
+      </dependency>
+      <dependency>
+        <groupId>com.zaxxer</groupId>
+        <artifactId>HikariCP</artifactId>
+        <version>7.1.0</version>
+      </dependency>
+      <dependency>
+        <groupId>com.h2database</groupId>
+        <artifactId>h2</artifactId>
+        <version>2.5.252</version>
+      </dependency>
+      <dependency>
+        <groupId>org.postgresql</groupId>
+        <artifactId>postgresql</artifactId>
+        <version>42.7.15</version>
+      </dependency>
+      <dependency>
         <groupId>dev.motet</groupId>
         <artifactId>motet-core</artifactId>
         <version>${project.version}</version>
@@ -92,6 +137,21 @@
       <dependency>
         <groupId>dev.motet</groupId>
         <artifactId>motet-acme</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.motet</groupId>
+        <artifactId>motet-json</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.motet</groupId>
+        <artifactId>motet-jdbc</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.motet</groupId>
+        <artifactId>motet-telemetry</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -317,7 +377,9 @@
                 <include>dev/motet/http/files/*.java</include>
                 <include>dev/motet/http/form/*.java</include>
                 <include>dev/motet/http/middleware/*.java</include>
+                <include>dev/motet/http/proxy/*.java</include>
                 <include>dev/motet/http/routing/*.java</include>
+                <include>dev/motet/http/session/*.java</include>
                 <include>dev/motet/http/sse/*.java</include>
                 <include>dev/motet/http/websocket/*.java</include>
               </sourceFileIncludes>

@@ -24,6 +24,14 @@
     </dependency>
     <dependency>
       <groupId>dev.motet</groupId>
+      <artifactId>motet-json</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.motet</groupId>
+      <artifactId>motet-telemetry</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.motet</groupId>
       <artifactId>motet-servlet</artifactId>
     </dependency>
     <dependency>
@@ -64,13 +72,11 @@
     <dependency>
       <groupId>org.slf4j</groupId>
       <artifactId>slf4j-nop</artifactId>
-      <version>2.0.20</version>
       <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>org.postgresql</groupId>
       <artifactId>postgresql</artifactId>
-      <version>42.7.15</version>
       <scope>test</scope>
     </dependency>
     <dependency>

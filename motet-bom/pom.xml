@@ -41,6 +41,21 @@
       </dependency>
       <dependency>
         <groupId>dev.motet</groupId>
+        <artifactId>motet-json</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.motet</groupId>
+        <artifactId>motet-jdbc</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.motet</groupId>
+        <artifactId>motet-telemetry</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.motet</groupId>
         <artifactId>motet-servlet</artifactId>
         <version>${project.version}</version>
       </dependency>

@@ -31,6 +31,23 @@
       <groupId>dev.motet</groupId>
       <artifactId>motet-acme</artifactId>
     </dependency>
+    <!-- From here to H2, for apps alone: see AppClassLoader. -->
+    <dependency>
+      <groupId>dev.motet</groupId>
+      <artifactId>motet-json</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.motet</groupId>
+      <artifactId>motet-telemetry</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.zaxxer</groupId>
+      <artifactId>HikariCP</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.h2database</groupId>
+      <artifactId>h2</artifactId>
+    </dependency>
     <dependency>
       <groupId>dev.motet</groupId>
       <artifactId>motet-servlet</artifactId>
@@ -38,7 +55,6 @@
     <dependency>
       <groupId>org.postgresql</groupId>
       <artifactId>postgresql</artifactId>
-      <version>42.7.15</version>
       <scope>runtime</scope>
       <exclusions>
         <exclusion>
@@ -47,11 +63,10 @@
         </exclusion>
       </exclusions>
     </dependency>
-    <!-- acme4j logs through SLF4J, which would otherwise warn that it has no provider. -->
+    <!-- acme4j and HikariCP log through SLF4J, which would otherwise warn that it has no provider. -->
     <dependency>
       <groupId>org.slf4j</groupId>
       <artifactId>slf4j-jdk14</artifactId>
-      <version>2.0.17</version>
       <scope>runtime</scope>
     </dependency>
     <dependency>
@@ -108,6 +123,13 @@
                     <exclude>**/OSGI-INF/**</exclude>
                   </excludes>
                 </filter>
+                <!-- As services, its carriers would cost every program. AppClassLoader adds each when it is needed. -->
+                <filter>
+                  <artifact>dev.motet:motet-telemetry</artifact>
+                  <excludes>
+                    <exclude>META-INF/services/**</exclude>
+                  </excludes>
+                </filter>
                 <!-- The jars for one library's platforms hold the same licences. Those of linux-x86_64 are kept. -->
                 <filter>
                   <artifact>io.netty:*:*:linux-aarch_64</artifact>
@@ -131,19 +153,18 @@
                   </excludes>
                 </filter>
               </filters>
-              <!-- So that an app can bring its own SLF4J and provider. -->
-              <relocations>
-                <relocation>
-                  <pattern>org.slf4j</pattern>
-                  <shadedPattern>dev.motet.cli.slf4j</shadedPattern>
-                </relocation>
-              </relocations>
               <transformers>
                 <transformer implementation="org.apache.maven.plugins.shade.resource.ServicesResourceTransformer"/>
                 <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
                   <resource>META-INF/io.netty.versions.properties</resource>
                 </transformer>
                 <!-- Several libraries keep their terms under each of these names. -->
+                <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
+                  <resource>META-INF/LICENSE</resource>
+                </transformer>
+                <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
+                  <resource>META-INF/NOTICE</resource>
+                </transformer>
                 <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
                   <resource>META-INF/LICENSE.txt</resource>
                 </transformer>

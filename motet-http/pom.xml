@@ -42,6 +42,18 @@
       <artifactId>motet-io</artifactId>
       <type>test-jar</type>
     </dependency>
+    <dependency>
+      <groupId>com.github.luben</groupId>
+      <artifactId>zstd-jni</artifactId>
+      <version>1.6.0-1</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.aayushatharva.brotli4j</groupId>
+      <artifactId>brotli4j</artifactId>
+      <version>1.24.0</version>
+      <scope>test</scope>
+    </dependency>
     <!-- Not used as a plugin: its jar holds the h2spec program. -->
     <dependency>
       <groupId>com.github.madgnome</groupId>

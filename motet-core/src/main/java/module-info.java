@@ -17,12 +17,15 @@ module dev.motet.core {
             dev.motet.io,
             dev.motet.test;
     exports dev.motet.internal to
+            dev.motet.jdbc,
+            dev.motet.json,
             dev.motet.acme,
             dev.motet.servlet,
             dev.motet.io,
             dev.motet.http,
             dev.motet.test;
     exports dev.motet.kernel to
+            dev.motet.jdbc,
             dev.motet.io,
             dev.motet.http,
             dev.motet.test;

@@ -19,10 +19,13 @@ module dev.motet.http {
     exports dev.motet.http.files;
     exports dev.motet.http.form;
     exports dev.motet.http.middleware;
+    exports dev.motet.http.proxy;
     exports dev.motet.http.routing;
+    exports dev.motet.http.session;
     exports dev.motet.http.sse;
     exports dev.motet.http.websocket;
     exports dev.motet.http.bridge to
+            dev.motet.json,
             dev.motet.servlet,
             dev.motet.test;
     exports dev.motet.http.exchange to
@@ -33,7 +36,9 @@ module dev.motet.http {
     exports dev.motet.http.request to
             dev.motet.servlet;
     exports dev.motet.http.response to
+            dev.motet.json,
             dev.motet.servlet;
     exports dev.motet.http.syntax to
+            dev.motet.json,
             dev.motet.servlet;
 }

@@ -12,6 +12,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
@@ -35,17 +36,22 @@ final class AppLoader {
     private final Path path;
     private final Kind kind;
     private final List<Path> libraries;
+    private final boolean singlePage;
     private final @Nullable Path kept;
     private final BiConsumer<Path, String> watch;
 
     /** Checks only what is quick to check. {@code watch} is told of what the app is made of, as {@link SupervisorLink#watch}. */
-    AppLoader(Path path, List<Path> libraries, @Nullable Path kept, BiConsumer<Path, String> watch)
+    AppLoader(Path path, List<Path> libraries, boolean singlePage, @Nullable Path kept, BiConsumer<Path, String> watch)
             throws CommandException {
         this.path = path;
         this.libraries = libraries;
         this.kept = kept;
         this.watch = watch;
+        this.singlePage = singlePage;
         this.kind = kind();
+        if (singlePage && kind != Kind.DIRECTORY) {
+            throw new CommandException("--spa is for a directory of files. In an app, use StaticFiles.fallingBackTo.");
+        }
     }
 
     private boolean isRestart() {
@@ -70,13 +76,14 @@ final class AppLoader {
     }
 
     /** Leaves the app's class loader as the context class loader of the calling thread. */
-    App load() throws CommandException {
+    App load(Background background) throws CommandException {
         libraries.forEach(library -> watch.accept(library, ""));
         try {
             return switch (kind) {
-                case DIRECTORY -> Compression.defaults().around(StaticFiles.in(path));
-                case SOURCE -> isRestart() ? instantiate(JarApps.load(archive(), archive(), libraries)) : compile();
-                case JAR -> instantiate(JarApps.load(archive(), path, libraries));
+                case DIRECTORY -> directory();
+                case SOURCE ->
+                    instantiate(isRestart() ? JarApps.load(archive(), archive(), libraries) : compile(), background);
+                case JAR -> instantiate(JarApps.load(archive(), path, libraries), background);
                 case WAR -> Servlets.war(war(), libraries);
             };
         } catch (IOException e) {
@@ -87,6 +94,18 @@ final class AppLoader {
         } catch (UnsupportedClassVersionError e) {
             throw new CommandException(path + " was compiled for a later Java than "
                     + Runtime.version().feature() + ". Run motet with that Java, or compile with --release.");
+        }
+    }
+
+    private App directory() throws CommandException, IOException {
+        Thread.currentThread()
+                .setContextClassLoader(new AppClassLoader(
+                        AppClassLoader.urlsOf(libraries), Map.of())); // where Compression finds further codings
+        try {
+            StaticFiles files = StaticFiles.in(path);
+            return Compression.defaults().around(singlePage ? files.fallingBackTo("index.html") : files);
+        } catch (IllegalArgumentException e) {
+            throw new CommandException("--spa needs an index.html in " + path + ".");
         }
     }
 
@@ -112,7 +131,7 @@ final class AppLoader {
         return restart ? copy : path;
     }
 
-    private App compile() throws CommandException, IOException {
+    private Class<?> compile() throws CommandException, IOException {
         SourceProgram program = SourceProgram.load(path, libraries, root -> watch.accept(root, ".java"));
         Class<?> type = program.types().stream()
                 .filter(each -> factory(each).isPresent() || isApp(each))
@@ -124,7 +143,7 @@ final class AppLoader {
         if (kept != null) {
             JarApps.write(kept, type, program.classFiles());
         }
-        return instantiate(type);
+        return type;
     }
 
     private static boolean isApp(Class<?> type) {
@@ -138,6 +157,10 @@ final class AppLoader {
                         && method.getParameterCount() == 0
                         && App.class.isAssignableFrom(method.getReturnType()))
                 .findFirst();
+    }
+
+    private static App instantiate(Class<?> type, Background background) throws CommandException {
+        return background.setUp(() -> instantiate(type));
     }
 
     private static App instantiate(Class<?> type) throws CommandException {

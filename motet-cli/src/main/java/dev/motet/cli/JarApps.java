@@ -9,7 +9,6 @@ import java.lang.classfile.ClassModel;
 import java.lang.reflect.AccessFlag;
 import java.net.URI;
 import java.net.URL;
-import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -52,10 +51,8 @@ final class JarApps {
                             .toURL());
                 }
             }
-            for (Path library : libraries) {
-                classPath.add(library.toUri().toURL());
-            }
-            ClassLoader loader = new URLClassLoader(classPath.toArray(URL[]::new), JarApps.class.getClassLoader());
+            classPath.addAll(AppClassLoader.urlsOf(libraries));
+            ClassLoader loader = new AppClassLoader(classPath, Map.of());
             Thread.currentThread().setContextClassLoader(loader);
             return loader.loadClass(name);
         } catch (IOException | IllegalArgumentException e) {

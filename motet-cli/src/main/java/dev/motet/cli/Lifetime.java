@@ -78,6 +78,11 @@ final class Lifetime {
         }
     }
 
+    /** Stops as for a signal, but the process then counts as failed. */
+    void fail() {
+        stop.complete(false);
+    }
+
     /** Waits until it is time to stop, or {@code server} has failed. Tells whether all is well. */
     boolean awaitStop(Server server) {
         Thread.ofPlatform().name("motet-lifetime").daemon().start(() -> {

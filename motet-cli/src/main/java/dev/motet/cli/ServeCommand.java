@@ -26,7 +26,8 @@ import picocli.CommandLine.Parameters;
 /** The serving process. Its supervisor has passed the arguments on unread. */
 @Command(
         name = "serve",
-        description = "Serves a Java source file, a jar, a war or a directory, and keeps it running.",
+        description =
+                "Serves a Java source file, a jar, a war or a directory, or is a reverse proxy, and keeps it running.",
         sortOptions = false,
         abbreviateSynopsis = true,
         footer = {
@@ -38,6 +39,7 @@ import picocli.CommandLine.Parameters;
             "Examples:",
             "  motet serve --watch Hello.java",
             "  motet serve -s8443 public",
+            "  motet serve --proxy localhost:8081,localhost:8082 --proxy-health /health",
             "  motet serve -f example.com --contact admin@example.com shop.jar"
         })
 final class ServeCommand implements Subcommand {
@@ -118,6 +120,12 @@ final class ServeCommand implements Subcommand {
             description = "Replaces the process once a loop has not answered for so long; 0 is never. Default: 20s.")
     private @Nullable Duration heartbeatTimeout;
 
+    @Option(names = "--spa", order = 21, description = "Answers a directory's unknown pages with its index.html.")
+    private boolean singlePage;
+
+    @Mixin
+    private Proxying proxying = new Proxying();
+
     @Mixin
     private LimitOptions limits = new LimitOptions();
 
@@ -125,7 +133,7 @@ final class ServeCommand implements Subcommand {
             arity = "0..1",
             paramLabel = "PATH",
             description = "A .java, .jar or .war file, or a directory. Default: the current directory.")
-    private Path path = Path.of(".");
+    private @Nullable Path path;
 
     private record BoundServers(Server main, @Nullable Server admin) {}
 
@@ -159,16 +167,23 @@ final class ServeCommand implements Subcommand {
             throw new CommandException("--watch needs the supervisor. Leave out --no-supervisor.");
         }
         AppLoader loader = new AppLoader(
-                path, libraries.entries(), lifetime.keptCode().orElse(null), watch ? lifetime::watch : (_, _) -> {});
+                Objects.requireNonNullElse(path, Path.of(".")),
+                libraries.entries(),
+                singlePage,
+                lifetime.keptCode().orElse(null),
+                watch ? lifetime::watch : (_, _) -> {});
         listening.check();
+        proxying.check(path != null || singlePage || watch);
         try (AccessLog log = openAccessLog()) {
             // Netty loads while the app compiles.
             FutureTask<BoundServers> binding = new FutureTask<>(() -> bind(lifetime));
             Thread.ofPlatform().name("motet-bind").daemon().start(binding);
-            App app = loader.load();
+            Background background = new Background(lifetime::fail);
+            App app = proxying.isOn() ? proxying.proxy() : loader.load(background);
             try {
                 return serve(lifetime, await(binding), app, log);
             } finally {
+                background.stop();
                 close(app);
             }
         }
@@ -178,6 +193,7 @@ final class ServeCommand implements Subcommand {
             throws CommandException {
         App front = listening.prepare(servers.main, app, inCompatibilityMode(inItsClassLoader(app)));
         front = log == null ? front : log.around(front);
+        front = proxying.behindTrustedProxies(front);
         App adminPages = null;
         if (servers.admin != null) {
             Metrics metrics = new Metrics(Servers.capacityOf(servers.main));
@@ -276,7 +292,8 @@ final class ServeCommand implements Subcommand {
             System.out.println(new Motet.Version().getVersion()[0] + ", " + loops + (loops == 1 ? " loop" : " loops")
                     + ". Ctrl-C stops it; twice, without waiting for requests.");
         }
-        System.out.println("Serving " + path + " at " + String.join(" and ", listening.urls(servers.main)));
+        System.out.println("Serving " + (proxying.isOn() ? proxying : Objects.requireNonNullElse(path, ".")) + " at "
+                + String.join(" and ", listening.urls(servers.main)));
         listening.advice().forEach(System.out::println);
         if (servers.admin != null) {
             System.out.println("Health and metrics at " + servers.admin.uri());

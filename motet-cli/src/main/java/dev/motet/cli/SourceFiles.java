@@ -1,20 +1,19 @@
 package dev.motet.cli;
 
-import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.net.URI;
-import java.net.URL;
-import java.net.URLClassLoader;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.nio.charset.CharsetDecoder;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
@@ -34,7 +33,10 @@ import org.jspecify.annotations.Nullable;
 /** The compiler's view of the disk: sources as editors save them, and classes kept in memory. */
 final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManager> {
     private final Map<String, ByteArrayOutputStream> classes = new ConcurrentHashMap<>();
-    private final List<URL> libraries = new ArrayList<>();
+    private AppClassLoader loader = new AppClassLoader(List.of(), classes);
+
+    /** The addresses of Motet's own jars. */
+    private final Set<String> bundled = new HashSet<>();
 
     SourceFiles(StandardJavaFileManager disk) {
         super(disk);
@@ -91,15 +93,16 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
         return new Source(fileManager.getJavaFileObjects(file).iterator().next(), true);
     }
 
-    /** Puts {@code paths} after Motet on the class path, for the compiler and for the program. */
+    /** Puts {@code paths} on the class path, for the compiler as {@link AppClassLoader} does for the program. */
     void addLibraries(List<Path> paths) throws IOException {
         List<Path> classPath = new ArrayList<>();
         fileManager.getLocationAsPaths(StandardLocation.CLASS_PATH).forEach(classPath::add);
+        for (Path jar : classPath) {
+            bundled.add((Files.exists(jar) ? jar.toRealPath() : jar).toUri().toString());
+        }
         classPath.addAll(paths);
         fileManager.setLocationFromPaths(StandardLocation.CLASS_PATH, classPath);
-        for (Path path : paths) {
-            libraries.add(path.toUri().toURL());
-        }
+        loader = new AppClassLoader(AppClassLoader.urlsOf(paths), classes);
     }
 
     /** Lets the compiler find other sources in the tree in which {@code file} has its package; returns its root. */
@@ -120,8 +123,11 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
     public Iterable<JavaFileObject> list(Location location, String packageName, Set<Kind> kinds, boolean recurse)
             throws IOException {
         List<JavaFileObject> files = new ArrayList<>();
+        boolean replaced = location == StandardLocation.CLASS_PATH && loader.bringsLibraryOf(packageName + ".");
         for (JavaFileObject file : super.list(location, packageName, kinds, recurse)) {
-            files.add(file.getKind() == Kind.SOURCE ? new Source(file, false) : file);
+            if (!replaced || !bundled.contains(file.toUri().toString().replaceFirst("^jar:(.*)!/.*", "$1"))) {
+                files.add(file.getKind() == Kind.SOURCE ? new Source(file, false) : file);
+            }
         }
         return files;
     }
@@ -159,33 +165,6 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
 
     /** Loads what was compiled. */
     ClassLoader classLoader() {
-        return new Loader(classes, libraries);
-    }
-
-    private static final class Loader extends URLClassLoader {
-        private final Map<String, ByteArrayOutputStream> classes;
-
-        Loader(Map<String, ByteArrayOutputStream> classes, List<URL> libraries) {
-            super(libraries.toArray(URL[]::new), SourceFiles.class.getClassLoader());
-            this.classes = classes;
-        }
-
-        @Override
-        protected Class<?> findClass(String name) throws ClassNotFoundException {
-            ByteArrayOutputStream bytes = classes.get(name);
-            if (bytes == null) {
-                return super.findClass(name);
-            }
-            return defineClass(name, bytes.toByteArray(), 0, bytes.size());
-        }
-
-        /** The simulator reads class files, to rewrite them and to load them anew. */
-        @Override
-        public @Nullable InputStream getResourceAsStream(String name) {
-            ByteArrayOutputStream bytes = name.endsWith(".class")
-                    ? classes.get(name.replaceFirst("\\.class$", "").replace('/', '.'))
-                    : null;
-            return bytes == null ? super.getResourceAsStream(name) : new ByteArrayInputStream(bytes.toByteArray());
-        }
+        return loader;
     }
 }

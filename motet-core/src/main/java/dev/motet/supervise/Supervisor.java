@@ -92,6 +92,14 @@ public final class Supervisor {
     }
 
     /**
+     * Lifts the {@linkplain #limit limit}, so that children are restarted however often they end. It suits work whose failures
+     * pass by themselves, as when a database is away.
+     */
+    public Supervisor neverGiveUp() {
+        return limit(Integer.MAX_VALUE, limit.period());
+    }
+
+    /**
      * Sets the delay before each restart of a child in a row; by default 10 ms doubling to a second, with a jitter of a
      * half. The count starts anew once the child has run for the {@linkplain #limit limit's} period.
      */

@@ -3,35 +3,35 @@ package dev.motet.http;
 import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.exchange.Exchange;
-import dev.motet.http.exchange.FramingErrors;
-import dev.motet.http.exchange.Refusal;
-import dev.motet.http.response.Severity;
-import dev.motet.internal.PrintableLog;
-import dev.motet.kernel.MemoryReserve;
+import dev.motet.http.request.SharedRequestState;
+import dev.motet.http.response.ErrorDocument;
+import dev.motet.io.internal.flow.Latch;
 import java.io.IOException;
-import java.lang.System.Logger.Level;
-import java.net.SocketException;
 import java.util.Optional;
-import javax.net.ssl.SSLException;
 
 /** Runs the app for one exchange, and sees that the client gets an answer whatever the app does. */
 final class Dispatcher implements Exchange.Handler {
-    private static final System.Logger LOG = PrintableLog.named("dev.motet.http");
-    private static final int MAX_CAUSES = 16;
+    private static final ErrorDocument INTERNAL_ERROR = ErrorDocument.plain("Internal Server Error");
 
     private final App app;
+
+    /** Opens when the server begins to stop. */
+    final Latch stopping;
+
     volatile boolean overdue;
 
-    Dispatcher(App app) {
+    Dispatcher(App app, Latch stopping) {
         this.app = app;
+        this.stopping = stopping;
     }
 
     @Override
     public void handle(Exchange exchange) throws IOException {
         Request request = new Request(exchange, this);
         try {
-            answer(request, exchange);
+            answer(request);
         } finally {
+            FailureLog.settle(request, request.response.status().orElse(500));
             request.cleanUp();
         }
     }
@@ -41,7 +41,7 @@ final class Dispatcher implements Exchange.Handler {
         overdue = true;
     }
 
-    private void answer(Request request, Exchange exchange) throws IOException {
+    private void answer(Request request) throws IOException {
         try {
             Fibers.enclose(() -> {
                 app.handle(request);
@@ -50,67 +50,43 @@ final class Dispatcher implements Exchange.Handler {
             });
             request.response.finish(true);
         } catch (Cancelled signal) {
-            request.response.takeOver();
+            request.response.leaveUnanswered();
             request.response.finish(false);
             for (Throwable fromCleanUp : signal.getSuppressed()) {
                 if (!(fromCleanUp instanceof Cancelled)) {
-                    log(request, fromCleanUp);
+                    var _ = FailureLog.statusOf(request, fromCleanUp);
+                    FailureLog.log(request, fromCleanUp);
                 }
             }
             Fibers.checkpoint(); // a fresh signal, without the failures that are now dealt with
             throw signal;
         } catch (Throwable failure) {
             request.response.finish(false);
-            failed(request, exchange, failure);
+            failed(request, failure);
             return;
         }
-        if (request.response.takeOver()) {
-            logSilence(request);
-            internalError().sendTo(exchange);
+        if (request.response.status().isEmpty()) {
+            FailureLog.silence(request);
+            answerBug(request);
         }
     }
 
-    static void logSilence(Request request) {
-        LOG.log(Level.ERROR, "The handler of " + request + " returned without responding. Call respond on every path.");
-    }
-
-    /** Logs {@code failure} at the level that it deserves, and returns the status that it stands for. */
-    static Optional<StatusException> log(Request request, Throwable failure) {
-        if (failure instanceof OutOfMemoryError || failure.getCause() instanceof OutOfMemoryError) {
-            MemoryReserve.release(); // for the answer; and a supervisor then replaces the process
+    private static void failed(Request request, Throwable failure) throws IOException {
+        Optional<StatusException> meant = FailureLog.statusOf(request, failure);
+        SharedRequestState shared = request.sharedIfMade();
+        if (shared == null || !shared.unlogged.contains(failure)) {
+            FailureLog.log(request, failure);
         }
-        Optional<StatusException> meant = StatusException.behind(failure);
-        if (meant.map(Throwable::getCause).orElse(null) instanceof Refusal refusal && refusal.isTemporary()) {
-            request.response.askToRetry();
-        }
-        Level level = meant.map(status -> Severity.ofStatusCausedBy(status.getCause()))
-                .orElseGet(() -> request.exchange.isBroken() && isLostConnection(failure) ? Level.DEBUG : Level.ERROR);
-        LOG.log(level, () -> "The handler of " + request + " failed", failure);
-        return meant;
-    }
-
-    private static void failed(Request request, Exchange exchange, Throwable failure) throws IOException {
-        Optional<StatusException> meant = log(request, failure);
+        FailureLog.settle(request, meant.map(StatusException::status).orElse(500));
         if (meant.isPresent()) {
-            request.response.refuse(meant.get().status(), meant.get().getMessage());
-        } else if (request.response.takeOver()) {
-            internalError().sendTo(exchange);
+            request.response.refuse(meant.get().status(), meant.get().document());
+        } else {
+            answerBug(request);
         }
     }
 
-    private static Refusal internalError() {
-        return new Refusal(500, "Internal Server Error");
-    }
-
-    private static boolean isLostConnection(Throwable failure) {
-        Throwable cause = failure;
-        for (int depth = 0; cause != null && depth < MAX_CAUSES; depth++, cause = cause.getCause()) {
-            if (cause instanceof SocketException
-                    || cause instanceof SSLException
-                    || cause instanceof FramingErrors.Unframed) {
-                return true;
-            }
-        }
-        return false;
+    private static void answerBug(Request request) throws IOException {
+        request.response.headers().forgetApp();
+        request.response.refuse(500, INTERNAL_ERROR);
     }
 }

@@ -3,7 +3,7 @@ package dev.motet.http;
 import java.util.ServiceConfigurationError;
 import org.jspecify.annotations.Nullable;
 
-/** The app of {@link Middleware#onError}. It logs as the {@link Dispatcher} would have, and lets a handler answer. */
+/** The app of {@link Middleware#onError}. It lets a handler answer, and then logs by what the client got. */
 final class ErrorPages implements App {
     private final App next;
     private final Middleware.ErrorHandler handler;
@@ -22,17 +22,18 @@ final class ErrorPages implements App {
             if (hasBegun(request)) {
                 throw failure;
             }
-            answer(request, Dispatcher.log(request, failure).orElseGet(() -> internalError(request, failure)));
+            request.shared().unlogged.add(failure);
+            answer(request, FailureLog.statusOf(request, failure).orElseGet(() -> internalError(request, failure)));
             return;
         }
         if (!hasBegun(request)) {
-            Dispatcher.logSilence(request);
+            FailureLog.silence(request);
             answer(request, internalError(request, null));
         }
     }
 
     private static StatusException internalError(Request request, @Nullable Throwable cause) {
-        request.response.forgetHeaders();
+        request.response.headers().forgetApp();
         return new StatusException(500, "Internal Server Error", cause);
     }
 
@@ -42,6 +43,7 @@ final class ErrorPages implements App {
         if (!hasBegun(request)) {
             throw error;
         }
+        FailureLog.settle(request, request.response.status().orElseThrow());
     }
 
     private static boolean hasBegun(Request request) {

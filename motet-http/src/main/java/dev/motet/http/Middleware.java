@@ -47,6 +47,21 @@ public interface Middleware {
 
         @Override
         public void handle(Request request) throws Exception {
+            request.response.headers().enterApp();
+            try {
+                enclose(request);
+            } finally {
+                request.response.headers().leaveApp();
+            }
+        }
+
+        /** Like {@link #handle(Request)}, and a response that the app inside begins passes through {@code filter}. */
+        public void handle(Request request, ResponseFilter filter) throws Exception {
+            Objects.requireNonNull(filter, "filter");
+            request.response.filtering(draft -> filter.filter(new ResponseHead(draft)), () -> handle(request));
+        }
+
+        private void enclose(Request request) throws Exception {
             if (Fiber.current().isPresent()) {
                 Fibers.enclose(() -> {
                     app.handle(request);
@@ -78,8 +93,9 @@ public interface Middleware {
     /**
      * Has {@code handler} answer each error of the app inside, in place of the server's plain text. It gets the status
      * {@linkplain StatusException#behind behind} a failure, such as a router's 404 or the 413 of {@link
-     * Request#readBytes}. Any other failure, or a return without a response, is logged and comes as a 500. Response
-     * headers that were set are kept as {@link StatusException} says, and all dropped for such a 500.
+     * Request#readBytes}. Any other failure, or a return without a response, comes as a 500, which keeps only the
+     * response headers that middleware has set. Such a failure is logged as an error unless it is answered with a status
+     * below 500.
      *
      * <p>It is not called once the response has begun, for a request that is cancelled, or for one that the server
      * refuses by its head alone, before any app runs.

@@ -10,6 +10,7 @@ import dev.motet.http.request.BodyStream;
 import dev.motet.http.request.SharedRequestState;
 import dev.motet.http.request.View;
 import dev.motet.http.response.Response;
+import dev.motet.http.response.ResponseFields;
 import dev.motet.http.syntax.Cookies;
 import dev.motet.http.syntax.HeaderValue;
 import dev.motet.http.syntax.Hosts;
@@ -19,6 +20,8 @@ import dev.motet.http.syntax.Queries;
 import dev.motet.internal.Accessor;
 import dev.motet.internal.Fields;
 import dev.motet.io.Connection;
+import dev.motet.io.internal.flow.Latch;
+import io.netty.handler.codec.http.HttpHeaders;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -29,6 +32,7 @@ import java.net.URI;
 import java.net.URISyntaxException;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
+import java.security.cert.X509Certificate;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -48,7 +52,7 @@ import org.jspecify.annotations.Nullable;
  * headers, cookies and trailers.
  *
  * <p>Nothing is parsed until it is asked for. Routers and middleware may pass on a <i>view</i> of a request, with
- * another target, say; all views share one body and one response. For forms see {@link dev.motet.http.form.Form}, for
+ * another target, say; all views share one connection and one response. For forms see {@link dev.motet.http.form.Form}, for
  * files {@link dev.motet.http.files.StaticFiles}, and for events {@link dev.motet.http.sse.EventStream}.
  */
 public final class Request {
@@ -69,6 +73,9 @@ public final class Request {
 
     private final @Nullable View view;
     private volatile @Nullable SharedRequestState shared;
+
+    /** In the request that the dispatcher made, the pattern of the innermost route that has matched. */
+    private @Nullable String route;
 
     Request(Exchange exchange, Dispatcher dispatcher) {
         this.dispatcher = dispatcher;
@@ -92,6 +99,30 @@ public final class Request {
 
     boolean isOverdue() {
         return dispatcher.overdue;
+    }
+
+    Latch stopping() {
+        return dispatcher.stopping;
+    }
+
+    Request routed(View routedView, String pattern) {
+        (origin != null ? origin : this).route = pattern;
+        response.headers().enterApp();
+        return new Request(this, routedView);
+    }
+
+    @Nullable
+    SharedRequestState sharedIfMade() {
+        return origin != null ? origin.shared : shared;
+    }
+
+    private HttpHeaders fields() {
+        return view != null ? view.over(exchange.headers()) : exchange.headers();
+    }
+
+    private BodyStream bodyStream() {
+        BodyStream wrapped = view != null ? view.body() : null;
+        return wrapped != null ? wrapped : new BodyStream(exchange, shared(), null);
     }
 
     SharedRequestState shared() {
@@ -138,6 +169,27 @@ public final class Request {
         return new Request(this, view().withTarget(target));
     }
 
+    /**
+     * A view of this request in which a header has these values. With none, it is left out.
+     *
+     * @throws IllegalArgumentException as {@link #setResponseHeader} does
+     */
+    public Request withHeader(String name, String... values) {
+        for (String value : values) {
+            ResponseFields.check(name, value);
+        }
+        return new Request(this, view().withHeader(name, List.of(values)));
+    }
+
+    /**
+     * A view of this request whose body is read from {@code body}, which mostly wraps this one's. It has no {@code
+     * Content-Length}. The limits of {@link #readBytes} and of forms apply to what comes out of it. The caller closes it.
+     */
+    public Request withBody(InputStream body) {
+        BodyStream wrapped = new BodyStream(exchange, shared(), Objects.requireNonNull(body, "body"));
+        return new Request(this, view().withHeader("content-length", List.of()).withBody(wrapped));
+    }
+
     /** The path, percent-decoded as UTF-8. It may hold any text, {@code ".."} included. */
     public String path() {
         return Targets.path(target());
@@ -152,6 +204,14 @@ public final class Request {
     /** What the patterns of the routes that led here have captured, such as the {@code id} of {@code /users/{id}}. */
     public Parameters pathParameters() {
         return Parameters.of(view().parameters());
+    }
+
+    /**
+     * The pattern of the route that has matched, with the mounts above it, such as {@code /api/users/{id}}. A mount below which
+     * nothing has matched ends in {@code /*}. Middleware may ask once the app inside has returned.
+     */
+    public Optional<String> routePattern() {
+        return Optional.ofNullable((origin != null ? origin : this).route);
     }
 
     /** The query as sent, without its '?'; empty if there is none. */
@@ -183,6 +243,14 @@ public final class Request {
         return view != null ? view.secure() : exchange.isSecure();
     }
 
+    /**
+     * The chain that the client showed in the TLS handshake, its own certificate first. It has been checked as the server's {@link
+     * dev.motet.io.ServerTls} says. Empty if none was shown.
+     */
+    public List<X509Certificate> clientCertificates() {
+        return exchange.clientCertificates();
+    }
+
     /** The host that the client asked for, in lower case and without a port. The client can claim any. */
     public String host() {
         return Hosts.name(view().authority());
@@ -209,17 +277,17 @@ public final class Request {
 
     /** The first value of a header, whose name may be in any case. */
     public Optional<String> header(String name) {
-        return Optional.ofNullable(exchange.headers().get(name));
+        return Optional.ofNullable(fields().get(name));
     }
 
     /** Every value of a header, in order. */
     public List<String> headers(String name) {
-        return List.copyOf(exchange.headers().getAll(name));
+        return List.copyOf(fields().getAll(name));
     }
 
     /** A copy of all the headers, in order, by name in lower case. */
     public Map<String, List<String>> headers() {
-        return HeaderValue.byName(exchange.headers());
+        return HeaderValue.byName(fields());
     }
 
     /** Like {@link #headers()}, for the fields that follow the body. Empty until the body has been read to its end. */
@@ -259,7 +327,7 @@ public final class Request {
 
     /** The protocols, in lower case, that the client asks to switch to, such as {@code websocket}. Mostly none. */
     public List<String> upgrades() {
-        return exchange.headers().containsValue("connection", "upgrade", true)
+        return fields().containsValue("connection", "upgrade", true)
                 ? HeaderValue.items(headers("upgrade")).stream()
                         .map(name -> name.toLowerCase(Locale.ROOT))
                         .toList()
@@ -283,8 +351,7 @@ public final class Request {
             throw new StatusException(426, "Ask to upgrade to " + protocol + ", over HTTP/1.1 and with no body.");
         }
         Fibers.checkpoint();
-        return offer.accept(response.commit(101, null), protocol, Tunnel::install)
-                .connection();
+        return offer.accept(response.claim(101), protocol, Tunnel::install).connection();
     }
 
     /**
@@ -323,7 +390,7 @@ public final class Request {
      * status.
      */
     public InputStream body() {
-        return new BodyStream(exchange, shared());
+        return bodyStream();
     }
 
     /**
@@ -332,7 +399,7 @@ public final class Request {
      * this is cancelled, what it had read is lost.
      */
     public byte[] readBytes(int maxBytes) throws IOException {
-        return new BodyStream(exchange, shared()).readUpTo(maxBytes);
+        return bodyStream().readUpTo(maxBytes);
     }
 
     /**

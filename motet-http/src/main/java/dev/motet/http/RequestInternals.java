@@ -3,8 +3,11 @@ package dev.motet.http;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.request.SharedRequestState;
 import dev.motet.http.request.View;
+import dev.motet.http.response.ErrorDocument;
 import dev.motet.http.response.RequestAccess;
 import dev.motet.http.response.Response;
+import dev.motet.io.internal.flow.Latch;
+import org.jspecify.annotations.Nullable;
 
 /** What {@link Request} lends to Motet's other packages. */
 final class RequestInternals implements RequestAccess<Request, App> {
@@ -39,7 +42,22 @@ final class RequestInternals implements RequestAccess<Request, App> {
     }
 
     @Override
+    public Latch stopping(Request request) {
+        return request.stopping();
+    }
+
+    @Override
+    public Request routed(Request request, View view, String route) {
+        return request.routed(view, route);
+    }
+
+    @Override
+    public RuntimeException error(int status, String message, @Nullable Throwable cause, ErrorDocument document) {
+        return new StatusException(status, message, cause, document);
+    }
+
+    @Override
     public Exchange.Handler handler(App app) {
-        return new Dispatcher(app);
+        return new Dispatcher(app, new Latch(Service.STOP_TO_BEGIN));
     }
 }

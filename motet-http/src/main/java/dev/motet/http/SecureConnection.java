@@ -10,6 +10,7 @@ import dev.motet.io.ServerTls;
 import dev.motet.io.bridge.TlsTerms;
 import dev.motet.io.internal.reactor.Reactor;
 import dev.motet.io.internal.tls.Handshake;
+import dev.motet.io.internal.tls.Negotiated;
 import io.netty.channel.Channel;
 import java.io.IOException;
 import java.util.List;
@@ -60,12 +61,13 @@ final class SecureConnection implements ServerConnection {
     }
 
     private void pick(Handshake handshake) throws IOException {
-        String protocol =
-                handshake.await(settings.limits().headerTime()).protocol().orElse(HTTP_1);
+        Negotiated agreed = handshake.await(settings.limits().headerTime());
+        ListenerSettings own = settings.forClient(agreed.peerCertificates());
+        String protocol = agreed.protocol().orElse(HTTP_1);
         if (protocol.equals(HTTP_2)) {
-            picked = handshake.attach(() -> new Http2ServerConnection(reactor, channel, settings));
+            picked = handshake.attach(() -> new Http2ServerConnection(reactor, channel, own));
         } else if (protocol.equals(HTTP_1)) {
-            picked = handshake.attach(() -> new Http1Connection(reactor, channel, settings));
+            picked = handshake.attach(() -> new Http1Connection(reactor, channel, own));
         }
     }
 

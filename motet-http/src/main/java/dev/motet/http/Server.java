@@ -73,8 +73,13 @@ public final class Server implements AutoCloseable {
      * @throws IllegalStateException if it already has an app
      */
     public Server start(App app) {
-        service.start(new Dispatcher(Objects.requireNonNull(app, "app")));
+        service.start(Objects.requireNonNull(app, "app"));
         return this;
+    }
+
+    /** Whether it takes requests: true once it has an app, and false from the moment that a stop begins. */
+    public boolean isReady() {
+        return service.isReady();
     }
 
     /**

@@ -12,6 +12,7 @@ import dev.motet.http.exchange.ServerListener;
 import dev.motet.http.exchange.SocketInheritance;
 import dev.motet.http.h3.QuicListener;
 import dev.motet.http.loops.MovableFiber;
+import dev.motet.http.loops.StockPollers;
 import dev.motet.http.loops.WorkerLoops;
 import dev.motet.internal.Throwables;
 import dev.motet.internal.VirtualThreads;
@@ -74,6 +75,8 @@ final class Service {
 
     private record Started(Fiber<?> main, List<URI> uris) {}
 
+    static final String STOP_TO_BEGIN = "the server to begin to stop";
+
     private final Settings settings;
     private final Connections connections;
     private final CompletableFuture<Started> started = new CompletableFuture<>();
@@ -81,6 +84,7 @@ final class Service {
     private final Latch hasHandler = new Latch("an app to serve");
     private final Context context = Handles.captureContext();
     private final boolean simulated = Simulator.current() != null;
+    private final Latch stopping = new Latch(STOP_TO_BEGIN);
     private final Latch stopped = new Latch("the server to stop");
 
     private Service(Settings settings) {
@@ -99,12 +103,16 @@ final class Service {
         return service;
     }
 
-    void start(Exchange.Handler app) {
-        if (!handler.compareAndSet(null, app)) {
+    void start(App app) {
+        if (!handler.compareAndSet(null, new Dispatcher(app, stopping))) {
             throw new IllegalStateException("This server already has an app. Start it once, or make another server.");
         }
         var _ = Handles.captureContext(); // finds the carriers of an app that was loaded after the server was bound
         hasHandler.open();
+    }
+
+    boolean isReady() {
+        return hasHandler.isOpen() && !stopping.isOpen();
     }
 
     Capacity capacity() {
@@ -209,6 +217,7 @@ final class Service {
             Fibers.sleepForever();
         } finally {
             listeners.forEach(ServerListener::stopAccepting);
+            stopping.open();
             Fibers.shield(() -> {
                 emptied.forEach(Latch::await);
                 makeWay();

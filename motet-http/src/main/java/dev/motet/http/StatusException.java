@@ -2,6 +2,7 @@ package dev.motet.http;
 
 import dev.motet.fiber.TimedOutException;
 import dev.motet.http.exchange.Refusal;
+import dev.motet.http.response.ErrorDocument;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.util.Objects;
 import java.util.Optional;
@@ -17,6 +18,7 @@ public final class StatusException extends RuntimeException {
     private static final int MAX_CAUSES = 16;
 
     private final int status;
+    private final transient @Nullable ErrorDocument document;
 
     /** With the status's standard phrase as its message. */
     public StatusException(int status) {
@@ -34,8 +36,17 @@ public final class StatusException extends RuntimeException {
      * @throws IllegalArgumentException unless the status is from 400 to 599
      */
     public StatusException(int status, String message, @Nullable Throwable cause) {
+        this(status, message, cause, null);
+    }
+
+    StatusException(int status, String message, @Nullable Throwable cause, @Nullable ErrorDocument document) {
         super(Objects.requireNonNull(message, "message"), cause);
         this.status = checked(status);
+        this.document = document;
+    }
+
+    ErrorDocument document() {
+        return document != null ? document : ErrorDocument.plain(getMessage());
     }
 
     private static int checked(int status) {

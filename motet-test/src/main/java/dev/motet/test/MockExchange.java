@@ -15,6 +15,7 @@ import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
+import java.security.cert.X509Certificate;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -85,6 +86,11 @@ final class MockExchange implements Exchange {
     @Override
     public boolean isSecure() {
         return request.secure;
+    }
+
+    @Override
+    public List<X509Certificate> clientCertificates() {
+        return request.clientCertificates;
     }
 
     @Override

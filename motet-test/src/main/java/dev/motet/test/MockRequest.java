@@ -17,6 +17,7 @@ import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.net.URLEncoder;
 import java.nio.charset.StandardCharsets;
+import java.security.cert.X509Certificate;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -41,6 +42,7 @@ public final class MockRequest {
     List<byte[]> chunks = List.of();
     boolean chunked;
     boolean secure;
+    List<X509Certificate> clientCertificates = List.of();
     SocketAddress remoteAddress = new InetSocketAddress(InetAddress.getLoopbackAddress(), 49_152);
     int chunksWanted = Integer.MAX_VALUE;
 
@@ -143,6 +145,12 @@ public final class MockRequest {
     public MockRequest secure() {
         secure = true;
         return this;
+    }
+
+    /** Makes the request come over HTTPS, from a client that has shown {@code chain}. */
+    public MockRequest clientCertificates(List<X509Certificate> chain) {
+        clientCertificates = List.copyOf(chain);
+        return secure();
     }
 
     /** Makes the request come from {@code address}. */

@@ -58,13 +58,15 @@ public final class Metrics implements Observer {
         bytesWritten.add(request.progress().bytesWritten());
     }
 
-    /** The app for the admin address: {@code /health} and {@code /metrics}. */
+    /** The app for the admin address: {@code /health}, which is also {@code /ready}, and {@code /metrics}. */
     public App pages(BooleanSupplier healthy) {
+        App health = request -> {
+            boolean well = healthy.getAsBoolean();
+            request.respond(well ? 200 : 503, well ? "ok\n" : "stopping\n");
+        };
         return Router.builder()
-                .get("/health", request -> {
-                    boolean well = healthy.getAsBoolean();
-                    request.respond(well ? 200 : 503, well ? "ok\n" : "stopping\n");
-                })
+                .get("/health", health)
+                .get("/ready", health)
                 .get(
                         "/metrics",
                         request -> request.setResponseHeader("content-type", "text/plain; version=0.0.4; charset=utf-8")

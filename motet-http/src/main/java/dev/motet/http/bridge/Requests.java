@@ -6,9 +6,13 @@ import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Head;
 import dev.motet.http.request.SharedRequestState;
 import dev.motet.http.request.View;
+import dev.motet.http.response.ErrorDocument;
 import dev.motet.http.response.RequestAccess;
 import dev.motet.http.response.Response;
 import dev.motet.internal.Accessor;
+import dev.motet.io.internal.flow.Latch;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
 
 /** The one way past the public face of {@link Request}. */
 public final class Requests {
@@ -27,13 +31,13 @@ public final class Requests {
     }
 
     /**
-     * Makes the caller the one who answers: from now on neither the app nor the dispatcher sends anything. Never waits.
+     * Makes the caller the one who answers: from now on neither the app nor the dispatcher sends anything.
      *
      * @return a head with {@code status}, which may be 101, and the headers that the app has set
      * @throws IllegalStateException if the response has begun
      */
-    public static Head takeOver(Request request, int status) {
-        return response(request).commit(status, null);
+    public static Head takeOver(Request request, int status) throws IOException {
+        return response(request).claim(status);
     }
 
     /** What middleware and routers have made of the request so far. */
@@ -44,6 +48,22 @@ public final class Requests {
     /** A request that shares the body and response of {@code request}, and looks as {@code view} says. */
     public static Request withView(Request request, View view) {
         return ACCESS.withView(request, view);
+    }
+
+    /** Like {@link #withView}, for a router, whose pattern {@code route} has matched. */
+    public static Request routed(Request request, View view, String route) {
+        return ACCESS.routed(request, view, route);
+    }
+
+    /** What opens when the request's server begins to stop. */
+    public static Latch stopping(Request request) {
+        return ACCESS.stopping(request);
+    }
+
+    /** A {@code StatusException} that the server answers with {@code document}, and not with plain text. */
+    public static RuntimeException error(
+            int status, String message, @Nullable Throwable cause, ErrorDocument document) {
+        return ACCESS.error(status, message, cause, document);
     }
 
     public static SharedRequestState shared(Request request) {

@@ -3,6 +3,7 @@ package dev.motet.http.bridge;
 import dev.motet.http.Server;
 import dev.motet.http.exchange.Capacity;
 import dev.motet.http.exchange.SocketInheritance;
+import dev.motet.http.loops.StockPollers;
 import dev.motet.internal.Accessor;
 
 /** The one way past the public face of {@link Server}, for the {@code motet} command; see {@link Requests}. */
@@ -16,6 +17,11 @@ public final class Servers {
     /** The server's budget and loops, for its metrics and its heartbeat. */
     public static Capacity capacityOf(Server server) {
         return CAPACITIES.of(server);
+    }
+
+    /** For code that will use stock sockets on virtual threads before a server starts; see {@link StockPollers}. */
+    public static void preparePollers() {
+        StockPollers.preferPlatformThreads();
     }
 
     /** Makes the server take its sockets from {@code inheritance} in place of binding them. */

@@ -2,17 +2,25 @@ package dev.motet.http.client;
 
 import static dev.motet.internal.Positive.positive;
 
+import dev.motet.http.client.pool.Forwarding;
+import dev.motet.http.client.pool.Outgoing;
 import dev.motet.http.client.pool.Pool;
 import dev.motet.http.client.pool.Settings;
+import dev.motet.http.client.pool.Transfer;
 import dev.motet.http.websocket.WebSocket;
 import dev.motet.http.websocket.WebSocketOptions;
+import dev.motet.internal.Accessor;
 import dev.motet.io.ClientTls;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.net.URI;
 import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /**
  * An HTTP client with no threads of its own: a request runs on the loop of the fiber that makes it, over connections that
@@ -36,14 +44,40 @@ public final class Client implements AutoCloseable {
         HTTP_2
     }
 
+    static {
+        Accessor.grant(Client.class, new Forwarding<Client>() {
+            @Override
+            public Transfer begin(Client client, URI address, Outgoing request) throws IOException {
+                if (client.listener == null) {
+                    return client.pool.begin(request);
+                }
+                return client.start(
+                        new ClientRequest(request.method(), address, request.fields(), ClientRequest.NO_BODY),
+                        told -> client.pool.begin(new Outgoing(
+                                request.origin(), request.method(), request.target(), told.fields, request.body())));
+            }
+
+            @Override
+            public Transfer probe(Client client, Outgoing request) throws IOException {
+                return client.pool.exchange(request);
+            }
+        });
+    }
+
+    private interface Starter {
+        Transfer start(ClientRequest request) throws IOException;
+    }
+
     private final Pool pool;
     private final int maxRedirects;
     private final int maxBuffered;
+    private final @Nullable ClientListener listener;
 
-    private Client(Pool pool, int maxRedirects, int maxBuffered) {
+    private Client(Pool pool, int maxRedirects, int maxBuffered, @Nullable ClientListener listener) {
         this.pool = pool;
         this.maxRedirects = maxRedirects;
         this.maxBuffered = maxBuffered;
+        this.listener = listener;
     }
 
     /** A client with every setting at its default. */
@@ -79,7 +113,9 @@ public final class Client implements AutoCloseable {
         ClientRequest request = first;
         for (int redirects = 0; ; redirects++) {
             ClientResponse response = new ClientResponse(
-                    request, pool.exchange(prepare.apply(request).outgoing(false)), maxBuffered);
+                    request,
+                    start(request, told -> pool.exchange(prepare.apply(told).outgoing(false))),
+                    maxBuffered);
             if (maxRedirects == 0 || !Redirect.isAskedBy(response)) {
                 return response;
             }
@@ -89,6 +125,22 @@ public final class Client implements AutoCloseable {
                         + " times. If that is no loop, raise the client's maxRedirects.");
             }
             request = Redirect.follow(request, response);
+        }
+    }
+
+    /** Has {@code starter} send what the listener makes of {@code request}. */
+    private Transfer start(ClientRequest request, Starter starter) throws IOException {
+        if (listener == null) {
+            return starter.start(request);
+        }
+        CompletableFuture<Integer> status = new CompletableFuture<>();
+        try {
+            Transfer transfer = starter.start(listener.sending(request, status));
+            transfer.reportTo(status);
+            return transfer;
+        } catch (Throwable e) {
+            status.completeExceptionally(e);
+            throw e;
         }
     }
 
@@ -102,7 +154,7 @@ public final class Client implements AutoCloseable {
         if (request.body.length > 0) {
             throw new IllegalArgumentException("This request has a body already. Use send, or leave the body out.");
         }
-        return new ClientCall(request, pool.begin(request.outgoing(true)), maxBuffered);
+        return new ClientCall(request, start(request, told -> pool.begin(told.outgoing(true))), maxBuffered);
     }
 
     /** Like {@link #webSocket(ClientRequest, WebSocketOptions)}, with no headers and the default options. */
@@ -125,6 +177,11 @@ public final class Client implements AutoCloseable {
         return handshake.complete(follow(request, handshake::offer));
     }
 
+    /** How many requests are now waiting for a slot, since their origin has {@linkplain Builder#maxRequestsPerOrigin its fill}. */
+    public int queuedRequests() {
+        return pool.queued();
+    }
+
     /** Closes the pooled connections, which fails the requests in progress. It needs no shield. */
     @Override
     public void close() {
@@ -137,6 +194,9 @@ public final class Client implements AutoCloseable {
         private Protocol protocol = Protocol.NEGOTIATE;
         private int maxRedirects = 10;
         private int maxRequests = 1024;
+        private int maxQueued = 16_384;
+        private Duration queueTimeout = Duration.ofSeconds(30);
+        private @Nullable ClientListener listener;
         private int maxHeaders = 64 * 1024;
         private int maxBuffered = 64 * 1024 * 1024;
         private Duration connectTimeout = Duration.ofSeconds(30);
@@ -166,9 +226,38 @@ public final class Client implements AutoCloseable {
             return this;
         }
 
-        /** How many requests a loop may have open to one origin. More wait their turn. The default is 1,024. */
+        /**
+         * How many requests a loop may have open to one origin. More wait for a slot, which is logged as a warning once a minute.
+         * The default is 1,024.
+         */
         public Builder maxRequestsPerOrigin(int count) {
             maxRequests = positive(count, "maxRequestsPerOrigin");
+            return this;
+        }
+
+        /**
+         * How many requests of one loop may wait for a slot at one origin. A further one fails at once, with a {@link
+         * java.net.SocketTimeoutException}. The default is 16,384.
+         */
+        public Builder maxQueuedPerOrigin(int count) {
+            if (count < 0) {
+                throw new IllegalArgumentException("maxQueuedPerOrigin is " + count + ". It must be zero or more.");
+            }
+            maxQueued = count;
+            return this;
+        }
+
+        /** How long a request may wait for a slot. The default is 30 s, and a shorter {@link #idleTimeout} counts too. */
+        public Builder queueTimeout(Duration timeout) {
+            queueTimeout = positive(timeout, "queueTimeout");
+            return this;
+        }
+
+        /** Adds a listener, which gets each request after those that were added before it. */
+        public Builder listener(ClientListener next) {
+            Objects.requireNonNull(next, "listener");
+            ClientListener first = listener;
+            listener = first == null ? next : (request, status) -> next.sending(first.sending(request, status), status);
             return this;
         }
 
@@ -191,7 +280,7 @@ public final class Client implements AutoCloseable {
         }
 
         /**
-         * How long a request may wait for its turn, or for a server that neither sends nor takes anything. The default is
+         * How long a request may wait for a server that neither sends nor takes anything. The default is
          * 5 minutes. To bound a whole request, put it in {@code cancelAfter}.
          */
         public Builder idleTimeout(Duration timeout) {
@@ -212,11 +301,13 @@ public final class Client implements AutoCloseable {
                     protocol != Protocol.HTTP_2,
                     protocol != Protocol.HTTP_1_1,
                     maxRequests,
+                    maxQueued,
+                    Collections.min(List.of(queueTimeout, idleTimeout)),
                     maxHeaders,
                     connectTimeout,
                     idleTimeout,
                     keepAlive);
-            return new Client(new Pool(settings), maxRedirects, maxBuffered);
+            return new Client(new Pool(settings), maxRedirects, maxBuffered, listener);
         }
     }
 }

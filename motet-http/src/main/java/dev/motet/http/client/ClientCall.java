@@ -40,6 +40,17 @@ public final class ClientCall implements Closeable {
         return body;
     }
 
+    /**
+     * Adds a field that follows the body. HTTP/1 drops it if a {@code Content-Length} was set.
+     *
+     * @throws IllegalArgumentException if it is malformed, or must precede the body
+     * @throws IllegalStateException if the body has been closed
+     */
+    public ClientCall trailer(String name, String value) {
+        body.trailer(name, value);
+        return this;
+    }
+
     /** Waits for the response's head. A cancelled wait leaves the call going, and can be taken up again. */
     public ClientResponse response() throws IOException {
         return new ClientResponse(request, transfer, maxBuffered);

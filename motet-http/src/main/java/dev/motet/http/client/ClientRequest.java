@@ -102,6 +102,13 @@ public final class ClientRequest {
         return new ClientRequest(method, uri, more.add(name, value.strip()), body);
     }
 
+    /** A copy with no line of this header. */
+    public ClientRequest withoutHeader(String name) {
+        return fields.contains(name)
+                ? new ClientRequest(method, uri, fields.copy().remove(name), body)
+                : this;
+    }
+
     /** A copy with {@code text} as its body, in UTF-8, of {@code type}, such as {@code application/json}. */
     public ClientRequest body(String type, String text) {
         return holding(type, text.getBytes(StandardCharsets.UTF_8));

@@ -8,6 +8,8 @@ import io.netty.handler.codec.http.HttpHeaders;
 import java.io.IOException;
 import java.net.SocketAddress;
 import java.nio.channels.FileChannel;
+import java.security.cert.X509Certificate;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,6 +37,11 @@ public interface Exchange {
 
     /** Whether the connection is encrypted. */
     boolean isSecure();
+
+    /** The chain that the client showed in the handshake, if any. */
+    default List<X509Certificate> clientCertificates() {
+        return List.of();
+    }
 
     /** Whether no request came before this one on its connection. */
     default boolean isFirstOnConnection() {
@@ -111,6 +118,14 @@ public interface Exchange {
 
     /** The client's offer to change protocols. Null unless this is HTTP/1.1 with an Upgrade header and no body. */
     default @Nullable Upgrade upgrade() {
+        return null;
+    }
+
+    /** Keeps the fields for an answer that is sent in place of a cancelled handler's. */
+    default void leaveFields(@Nullable HttpHeaders fields) {}
+
+    /** What {@link #leaveFields} was given. */
+    default @Nullable HttpHeaders fieldsLeft() {
         return null;
     }
 

@@ -152,7 +152,7 @@ public abstract class RequestFiber extends MovableFiber {
             String text = failure != null ? "Internal Server Error\n" : "The request was cancelled.\n";
             exchange()
                     .respond(
-                            new Head(failure != null ? 500 : 503, null, Head.TEXT),
+                            new Head(failure != null ? 500 : 503, exchange().fieldsLeft(), Head.TEXT),
                             text.getBytes(StandardCharsets.UTF_8));
         } catch (IOException e) {
             lostConnection = true;

@@ -37,7 +37,10 @@ public final class StaticFiles implements App {
 
     private final Path directory;
 
-    private StaticFiles(Path directory) {
+    private final @Nullable Path fallback;
+
+    private StaticFiles(Path directory, @Nullable Path fallback) {
+        this.fallback = fallback;
         this.directory = directory;
     }
 
@@ -51,7 +54,23 @@ public final class StaticFiles implements App {
             throw new IllegalArgumentException(
                     directory.toAbsolutePath() + " is not a directory. Give the path of the one to serve.");
         }
-        return new StaticFiles(directory.toAbsolutePath());
+        return new StaticFiles(directory.toAbsolutePath(), null);
+    }
+
+    /**
+     * This, for a single-page app: a path that leads to no file gets the page {@code name}, such as {@code "index.html"}. A
+     * missing script or image is still a 404, since the request must name {@code text/html} in {@code Accept}, or else take it
+     * and have no dot in its last segment.
+     *
+     * @throws IllegalArgumentException if the directory has no such file
+     */
+    public StaticFiles fallingBackTo(String name) {
+        Path page = directory.resolve(name.replaceFirst("^/", "")).normalize();
+        if (!page.startsWith(directory.normalize()) || !Files.isRegularFile(page)) {
+            throw new IllegalArgumentException(
+                    directory + " has no file " + name + ". Name the page to fall back to, such as index.html.");
+        }
+        return new StaticFiles(directory, page);
     }
 
     /**
@@ -102,8 +121,23 @@ public final class StaticFiles implements App {
         switch (Disk.<@Nullable Found>run(() -> find(path, rest.endsWith("/"), request))) {
             case Found.File found -> respond(request, found.file);
             case Found.FolderWithoutSlash _ -> addSlash(request);
-            case null -> throw new StatusException(404);
+            case null -> fallBack(request, rest);
         }
+    }
+
+    private void fallBack(Request request, String rest) throws IOException {
+        Path page = fallback;
+        if (page == null) {
+            throw new StatusException(404);
+        }
+        request.addResponseHeader("vary", "Accept");
+        boolean namesHtml = request.headers("accept").stream().anyMatch(line -> line.contains("text/html"));
+        if (request.preferredType("text/html").isEmpty()
+                || (!namesHtml && rest.lastIndexOf('.') > rest.lastIndexOf('/'))) {
+            throw new StatusException(404);
+        }
+        request.setResponseHeader("cache-control", "no-cache"); // it stands at addresses that a later release may fill
+        respond(request, Disk.<@Nullable OpenFile>run(() -> OpenFile.open(Root.of(directory), page, request)));
     }
 
     private static Path resolve(Path directory, String rest) {

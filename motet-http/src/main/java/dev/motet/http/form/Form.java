@@ -63,7 +63,8 @@ public final class Form {
         if (shared.form instanceof Form earlier) {
             return earlier;
         }
-        if (shared.bytesRead() > 0) {
+        // A stream that middleware has wrapped around the body may have read ahead.
+        if (shared.bytesRead() > 0 && Requests.view(request).body() == null) {
             throw new IllegalStateException("Some of the body has been read already. Read it as a form or as bytes.");
         }
         Form form = switch (HeaderValue.parse(request.header("content-type").orElse(""))

@@ -26,6 +26,8 @@ import java.lang.invoke.VarHandle;
 import java.net.SocketAddress;
 import java.nio.channels.FileChannel;
 import java.nio.charset.StandardCharsets;
+import java.security.cert.X509Certificate;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** One request on an HTTP/1 connection: frames its response, and decides whether the connection outlives it. */
@@ -54,6 +56,7 @@ final class Http1Exchange implements Exchange {
     private final @Nullable Http1Upgrade upgrade;
     private final boolean first;
     private boolean keepAlive;
+    private @Nullable HttpHeaders fieldsLeft;
 
     /** Null until the head is sent. */
     private volatile @Nullable Framing framing;
@@ -118,6 +121,21 @@ final class Http1Exchange implements Exchange {
     @Override
     public boolean isSecure() {
         return connection.settings.secure();
+    }
+
+    @Override
+    public List<X509Certificate> clientCertificates() {
+        return connection.settings.clientCertificates();
+    }
+
+    @Override
+    public void leaveFields(@Nullable HttpHeaders fields) {
+        fieldsLeft = fields;
+    }
+
+    @Override
+    public @Nullable HttpHeaders fieldsLeft() {
+        return fieldsLeft;
     }
 
     @Override

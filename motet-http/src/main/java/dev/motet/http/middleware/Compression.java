@@ -2,16 +2,27 @@ package dev.motet.http.middleware;
 
 import dev.motet.http.App;
 import dev.motet.http.Middleware;
+import dev.motet.http.Request;
+import dev.motet.http.ResponseHead;
 import dev.motet.http.bridge.Requests;
-import dev.motet.http.response.CompressionPolicy;
-import dev.motet.http.response.Response;
+import dev.motet.http.syntax.HeaderValue;
+import dev.motet.http.syntax.Preferences;
+import dev.motet.io.internal.budget.Account;
+import dev.motet.io.internal.budget.Resource;
+import java.io.FilterOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 
 /**
- * Compresses responses with gzip or deflate, whichever the client rates higher. A stream is compressed as it goes, and
- * {@code flush()} still sends all that was written. Immutable.
+ * Compresses responses with gzip or deflate, with Zstandard if zstd-jni is on the class path, and with Brotli if Brotli4j is.
+ * Of those that the client rates highest, it prefers Zstandard and then Brotli. A stream is compressed as it goes, and {@code
+ * flush()} still sends all that was written. Immutable.
  *
  * <p>Left alone are partial responses, those with a {@code Content-Encoding} or with {@code Cache-Control:
  * no-transform}, and streams with no {@code Content-Type}. The length of a compressed page can give away a secret that
@@ -31,15 +42,19 @@ public final class Compression implements Middleware {
             "image/bmp",
             "image/x-icon");
 
-    private final CompressionPolicy policy;
+    private final List<Coding> codings;
+    private final long minBytes;
+    private final Predicate<String> types;
 
-    private Compression(CompressionPolicy policy) {
-        this.policy = policy;
+    private Compression(List<Coding> codings, long minBytes, Predicate<String> types) {
+        this.codings = codings;
+        this.minBytes = minBytes;
+        this.types = types;
     }
 
     /** Compresses text, JSON, XML and the like, from 1 KiB. Event streams are left alone: each would hold a deflater. */
     public static Compression defaults() {
-        return new Compression(new CompressionPolicy(1024, Compression::shrinks));
+        return new Compression(Coding.available(), 1024, Compression::shrinks);
     }
 
     private static boolean shrinks(String type) {
@@ -51,24 +66,89 @@ public final class Compression implements Middleware {
 
     /** This, for bodies of at least {@code bytes}. A stream of unknown length always counts as large enough. */
     public Compression minBytes(long bytes) {
-        return new Compression(new CompressionPolicy(bytes, policy.types()));
+        return new Compression(codings, bytes, types);
     }
 
     /** This, for the media types that pass {@code test}, which gets each in lower case and without parameters. */
     public Compression types(Predicate<String> test) {
-        return new Compression(new CompressionPolicy(policy.minBytes(), Objects.requireNonNull(test, "test")));
+        return new Compression(codings, minBytes, Objects.requireNonNull(test, "test"));
     }
 
     @Override
     public App wrap(Next next) {
         return request -> {
-            Response response = Requests.response(request);
-            CompressionPolicy outer = response.compress(policy);
+            // Where two are nested, the inner one alone decides.
+            Map<Object, Object> attachments = Requests.shared(request).attachments;
+            Object outer = attachments.put(Compression.class, this);
             try {
-                next.handle(request);
+                next.handle(request, response -> {
+                    if (equals(attachments.get(Compression.class))) {
+                        compress(request, response);
+                    }
+                });
             } finally {
-                response.compress(outer);
+                attachments.compute(Compression.class, (_, _) -> outer);
             }
         };
+    }
+
+    private void compress(Request request, ResponseHead response) {
+        if (response.status() == 304) {
+            response.varyBy("Accept-Encoding"); // it does not show what it stands for
+        } else if (covers(response)) {
+            response.varyBy("Accept-Encoding");
+            Account account = Requests.exchange(request).account();
+            if (account.isRoomy() && response.length().orElse(0) / 2 <= account.most(Resource.MEMORY) / 4) {
+                choose(request, account).ifPresent(coding -> encode(response, coding, account));
+            }
+        }
+    }
+
+    private boolean covers(ResponseHead response) {
+        return response.length().orElse(Long.MAX_VALUE) >= Math.max(1, minBytes)
+                && !Set.of(101, 204, 206).contains(response.status())
+                && response.header("content-encoding").isEmpty()
+                && HeaderValue.items(response.headers("cache-control")).stream()
+                        .noneMatch("no-transform"::equalsIgnoreCase)
+                && response.header("content-type")
+                        .filter(type -> types.test(HeaderValue.parse(type).name()))
+                        .isPresent();
+    }
+
+    private Optional<Coding> choose(Request request, Account account) {
+        List<String> offers = codings.stream()
+                .filter(coding -> coding.memory() <= Math.max(Coding.GZIP.memory(), account.most(Resource.MEMORY) / 8))
+                .map(Coding::name)
+                .toList();
+        return Preferences.smallest(request.headers("accept-encoding"), offers)
+                // gzip is no smaller than deflate, so between those two the client's order counts.
+                .flatMap(best -> best.equals("gzip") ? request.preferredEncoding("gzip", "deflate") : Optional.of(best))
+                .flatMap(name -> codings.stream()
+                        .filter(coding -> coding.name().equals(name))
+                        .findFirst());
+    }
+
+    private static void encode(ResponseHead response, Coding coding, Account account) {
+        response.setHeader("content-encoding", coding.name()).removeHeader("accept-ranges");
+        // A strong tag promises the same bytes.
+        response.header("etag")
+                .filter(tag -> !tag.startsWith("W/"))
+                .ifPresent(tag -> response.setHeader("etag", "W/" + tag));
+        response.wrapBody(out -> {
+            OutputStream compressor = coding.compressor().wrap(out);
+            account.charge(Resource.MEMORY, coding.memory());
+            return new FilterOutputStream(compressor) {
+                @Override
+                public void write(byte[] bytes, int offset, int length) throws IOException {
+                    compressor.write(bytes, offset, length);
+                }
+
+                @Override
+                public void close() throws IOException {
+                    account.charge(Resource.MEMORY, -coding.memory());
+                    compressor.close();
+                }
+            };
+        });
     }
 }

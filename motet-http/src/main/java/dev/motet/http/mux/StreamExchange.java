@@ -15,7 +15,9 @@ import io.netty.handler.codec.http.HttpHeaders;
 import java.io.IOException;
 import java.net.SocketAddress;
 import java.nio.channels.FileChannel;
+import java.security.cert.X509Certificate;
 import java.util.Arrays;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** One stream, as its fiber sees it. The head and the end of a response are tasks for the reactor, and what comes between goes through an outflow. */
@@ -32,6 +34,7 @@ final class StreamExchange implements Exchange {
 
     // Touched by one fiber at a time: the one that sends the response.
     private long accepted;
+    private @Nullable HttpHeaders fieldsLeft;
     private long remaining = UNKNOWN;
     private boolean bodiless;
     private boolean ended;
@@ -97,6 +100,21 @@ final class StreamExchange implements Exchange {
     @Override
     public boolean isSecure() {
         return connection.settings.secure();
+    }
+
+    @Override
+    public List<X509Certificate> clientCertificates() {
+        return connection.settings.clientCertificates();
+    }
+
+    @Override
+    public void leaveFields(@Nullable HttpHeaders fields) {
+        fieldsLeft = fields;
+    }
+
+    @Override
+    public @Nullable HttpHeaders fieldsLeft() {
+        return fieldsLeft;
     }
 
     @Override

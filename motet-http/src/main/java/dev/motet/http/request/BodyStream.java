@@ -12,12 +12,15 @@ import java.io.OutputStream;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** The body of a request, counted as it is read. */
+/** The body of a request, counted as it is read; or what middleware has put in its place. */
 public final class BodyStream extends InputStream {
     private final Exchange exchange;
     private final SharedRequestState shared;
 
-    public BodyStream(Exchange exchange, SharedRequestState shared) {
+    private final @Nullable InputStream replacement;
+
+    public BodyStream(Exchange exchange, SharedRequestState shared, @Nullable InputStream replacement) {
+        this.replacement = replacement;
         this.exchange = exchange;
         this.shared = shared;
     }
@@ -32,6 +35,9 @@ public final class BodyStream extends InputStream {
     @SuppressWarnings("NonAtomicVolatileUpdate") // one fiber reads at a time
     public int read(byte[] buffer, int offset, int length) throws IOException {
         Objects.checkFromIndexSize(offset, length, buffer.length);
+        if (replacement != null) {
+            return replacement.read(buffer, offset, length);
+        }
         int count = length == 0 ? 0 : exchange.read(buffer, offset, length);
         if (count < 0) {
             shared.bodyEnded = true;
@@ -42,14 +48,14 @@ public final class BodyStream extends InputStream {
     }
 
     @Override
-    public int available() {
-        return exchange.available();
+    public int available() throws IOException {
+        return replacement != null ? replacement.available() : exchange.available();
     }
 
     @Override
     public long transferTo(OutputStream out) throws IOException {
         Objects.requireNonNull(out, "out");
-        return SegmentSink.transfer(this::readSegment, out);
+        return replacement != null ? replacement.transferTo(out) : SegmentSink.transfer(this::readSegment, out);
     }
 
     @SuppressWarnings("NonAtomicVolatileUpdate") // one fiber reads at a time
@@ -68,7 +74,7 @@ public final class BodyStream extends InputStream {
         if (limit < 0) {
             throw new IllegalArgumentException("The limit is " + limit + " bytes. Pass zero or more.");
         }
-        String declared = exchange.headers().get("content-length", "");
+        String declared = replacement != null ? "" : exchange.headers().get("content-length", "");
         long left = declared.matches("[0-9]{1,18}") ? Long.parseLong(declared) - shared.bytesRead : -1;
         if (left <= limit) {
             shared.requireFits(Resource.MEMORY, left);

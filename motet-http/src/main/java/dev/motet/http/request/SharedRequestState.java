@@ -10,8 +10,10 @@ import dev.motet.kernel.Simulator;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.util.HexFormat;
+import java.util.Map;
 import java.util.Queue;
 import java.util.SplittableRandom;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicLongArray;
@@ -39,6 +41,12 @@ public final class SharedRequestState {
 
     /** The form that the body held, once it has been read. */
     public volatile @Nullable Object form;
+
+    /** Failures that have gone to an error handler, and are logged once the answer is known. */
+    public final Queue<Throwable> unlogged = new ConcurrentLinkedQueue<>();
+
+    /** What middleware keeps for the app, such as a session, each under a key of its own. */
+    public final Map<Object, Object> attachments = new ConcurrentHashMap<>();
 
     public SharedRequestState(Account account) {
         this.account = account;

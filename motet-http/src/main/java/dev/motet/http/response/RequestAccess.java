@@ -4,6 +4,8 @@ import dev.motet.http.exchange.Exchange;
 import dev.motet.http.request.SharedRequestState;
 import dev.motet.http.request.View;
 import dev.motet.internal.Accessor;
+import dev.motet.io.internal.flow.Latch;
+import org.jspecify.annotations.Nullable;
 
 /** The hidden members of a request {@code R}, which apps of type {@code A} handle. The bridge documents each. */
 public interface RequestAccess<R, A> extends Accessor<R> {
@@ -18,6 +20,12 @@ public interface RequestAccess<R, A> extends Accessor<R> {
     SharedRequestState shared(R request);
 
     boolean isOverdue(R request);
+
+    Latch stopping(R request);
+
+    R routed(R request, View view, String route);
+
+    RuntimeException error(int status, String message, @Nullable Throwable cause, ErrorDocument document);
 
     Exchange.Handler handler(A app);
 }

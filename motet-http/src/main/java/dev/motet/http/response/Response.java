@@ -1,17 +1,20 @@
 package dev.motet.http.response;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.motet.fiber.Action;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Head;
 import dev.motet.http.exchange.Refusal;
 import dev.motet.http.exchange.Upgrade;
 import dev.motet.internal.Fields;
+import dev.motet.internal.Throwables;
 import dev.motet.io.internal.budget.Account;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
 import java.io.IOException;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
-import java.nio.charset.StandardCharsets;
 import java.util.Optional;
 import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
@@ -26,12 +29,13 @@ public final class Response {
     private static final int WITHDRAWN = -1;
 
     private final Exchange exchange;
-    private @Nullable HttpHeaders fields;
-    private @Nullable CompressionPolicy compression;
+    private Draft.@Nullable Filters filters;
     private volatile @Nullable ResponseStream stream;
 
     /** Changes once, from NOT_BEGUN to the status that is sent or to WITHDRAWN. */
     private volatile int status;
+
+    PendingHeaders headers = new PendingHeaders();
 
     @Nullable
     HttpHeaders trailers;
@@ -42,22 +46,29 @@ public final class Response {
         this.exchange = exchange;
     }
 
+    public PendingHeaders headers() {
+        return headers;
+    }
+
     public void field(String name, String value, boolean replace) {
+        requireNotBegun();
+        ResponseFields.check(name, value);
+        if (replace || HttpHeaderNames.CONTENT_LENGTH.contentEqualsIgnoreCase(name)) {
+            headers.set(name, value.strip());
+        } else {
+            headers.add(name, value.strip());
+        }
+    }
+
+    void requireNotBegun() {
         if (status != NOT_BEGUN) {
             throw new IllegalStateException(
                     "The response has begun, so its headers are sent. Set headers before respond.");
         }
-        ResponseFields.check(name, value);
-        if (fields == null) {
-            fields = ResponseFields.create();
-        }
-        if (replace || HttpHeaderNames.CONTENT_LENGTH.contentEqualsIgnoreCase(name)) {
-            fields.remove(name);
-        }
-        fields.add(name, value.strip());
     }
 
     public @Nullable String field(String name) {
+        HttpHeaders fields = headers.fields();
         return fields == null ? null : fields.get(name);
     }
 
@@ -74,11 +85,15 @@ public final class Response {
         trailers.set(name, value.strip());
     }
 
-    /** Sets the policy for a response that has yet to begin, and returns the one that it replaces. */
-    public @Nullable CompressionPolicy compress(@Nullable CompressionPolicy policy) {
-        CompressionPolicy before = compression;
-        compression = policy;
-        return before;
+    /** Runs {@code app}. A response that begins meanwhile passes through {@code filter}. */
+    public void filtering(Draft.Filter filter, Action<Exception> app) throws Exception {
+        Draft.Filters outer = filters;
+        filters = new Draft.Filters(filter, outer);
+        try {
+            app.run();
+        } finally {
+            filters = outer;
+        }
     }
 
     public OptionalInt status() {
@@ -93,6 +108,7 @@ public final class Response {
     public void send(int code, @Nullable String defaultType, byte[] body) throws IOException {
         boolean interrupted = Thread.interrupted();
         try {
+            checkStatus(code);
             sendWhole(code, defaultType, body);
         } finally {
             if (interrupted) {
@@ -102,90 +118,94 @@ public final class Response {
     }
 
     private void sendWhole(int code, @Nullable String defaultType, byte[] body) throws IOException {
-        if (trailers != null) {
-            try (ResponseCharge charge = new ResponseCharge(exchange)) {
+        if (filters == null && trailers == null && body.length <= ResponseCharge.NEGLIGIBLE) {
+            exchange.respond(begin(code, defaultType), body);
+            bytesWritten = body.length;
+            return;
+        }
+        try (ResponseCharge charge = new ResponseCharge(exchange)) {
+            if (body.length > ResponseCharge.NEGLIGIBLE) {
                 charge.hold(body);
+            }
+            if (trailers != null) {
                 ResponseStream whole = stream(code, defaultType);
                 whole.write(body);
                 whole.close();
-            }
-            return;
-        }
-        boolean varies = varies(code, defaultType, body.length);
-        String coding = varies && code != 304 ? CompressionPolicy.coding(exchange) : null;
-        if (body.length <= ResponseCharge.NEGLIGIBLE) {
-            sendEncoded(code, defaultType, varies, coding, coding == null ? body : Compressor.compress(coding, body));
-        } else {
-            sendCharged(code, defaultType, varies, coding, body);
-        }
-        bytesWritten = body.length;
-    }
-
-    private void sendCharged(
-            int code, @Nullable String defaultType, boolean varies, @Nullable String coding, byte[] body)
-            throws IOException {
-        try (ResponseCharge charge = new ResponseCharge(exchange)) {
-            charge.hold(body);
-            if (coding == null || !charge.tryCompressor(body.length / 2)) {
-                sendEncoded(code, defaultType, varies, null, body);
                 return;
             }
-            byte[] compressed = Compressor.compress(coding, body);
-            charge.compressed(body.length / 2, compressed.length);
-            sendEncoded(code, defaultType, varies, coding, compressed);
+            bytesWritten = attempt(code, defaultType, body.length, wrapped -> {
+                byte[] sent = wrapped == null ? body : wrapped.pass(body);
+                charge.add(wrapped == null ? 0 : sent.length);
+                exchange.respond(begin(code, defaultType), sent);
+                return body.length;
+            });
         }
-    }
-
-    private void sendEncoded(
-            int code, @Nullable String defaultType, boolean varies, @Nullable String coding, byte[] body)
-            throws IOException {
-        Head head = begin(code, defaultType);
-        exchange.respond(varies ? CompressionPolicy.describe(head, coding) : head, body);
     }
 
     public ResponseStream stream(int code, @Nullable String defaultType) throws IOException {
+        checkStatus(code);
         String declared = field("content-length");
-        boolean varies = varies(code, defaultType, declared == null ? -1 : Long.parseLong(declared));
-        String wanted = varies && code != 304 ? CompressionPolicy.coding(exchange) : null;
         ResponseCharge charge = new ResponseCharge(exchange);
         charge.requireRoom(Account.SMALLEST_WINDOW);
-        Head head = begin(code, defaultType);
-        ResponseStream opened;
-        try {
-            String coding = wanted != null && charge.tryCompressor(0) ? wanted : null;
-            exchange.begin(varies ? CompressionPolicy.describe(head, coding) : head);
-            opened = new ResponseStream(exchange, this, coding == null ? null : new Compressor(coding), charge);
-        } catch (Throwable e) {
-            charge.close();
-            throw e;
-        }
+        ResponseStream opened =
+                attempt(code, defaultType, declared == null ? -1 : Long.parseLong(declared), wrapped -> {
+                    exchange.begin(begin(code, defaultType));
+                    return new ResponseStream(exchange, this, wrapped, charge);
+                });
         stream = opened;
         return opened;
     }
 
-    /** A 304 does not show what it stands for, so it is taken to vary. */
-    private boolean varies(int code, @Nullable String defaultType, long length) {
-        return compression != null && (code == 304 || compression.covers(new Head(code, fields, defaultType), length));
+    /** Claims the one response for the caller, who sends it on the exchange, and gives its head. No body is wrapped. */
+    public Head claim(int code) throws IOException {
+        return attempt(code, null, 0, _ -> commit(code, null));
+    }
+
+    private interface Sender<T> {
+        T send(@Nullable WrappedBody wrapped) throws IOException;
+    }
+
+    /** Runs the filters and then {@code sender}. If that comes to nothing, the headers are as they were. */
+    private <T> T attempt(int code, @Nullable String defaultType, long length, Sender<T> sender) throws IOException {
+        Draft.Filters inForce = filters;
+        if (inForce == null || status != NOT_BEGUN) {
+            return sender.send(null);
+        }
+        PendingHeaders before = headers;
+        WrappedBody wrapped = null;
+        try {
+            headers = before.forAttempt();
+            if (defaultType != null && code != 204 && code != 304 && field("content-type") == null) {
+                headers.set("content-type", defaultType);
+            }
+            wrapped = new Draft(this, code, length).pass(inForce);
+            return sender.send(wrapped);
+        } catch (Throwable e) {
+            headers = before;
+            throw Throwables.rethrow(wrapped == null ? e : Throwables.closeAfter(e, wrapped::finish));
+        }
+    }
+
+    private static void checkStatus(int code) {
+        if (code < 200 || code > 599) {
+            throw new IllegalArgumentException(code + " is no status for a response. Use one from 200 to 599.");
+        }
     }
 
     /** Waits first and commits second, so that a handler whose attempt timed out can still respond. */
     private Head begin(int code, @Nullable String defaultType) throws IOException {
-        if (code < 200 || code > 599) {
-            throw new IllegalArgumentException(code + " is no status for a response. Use one from 200 to 599.");
-        }
         if (status == NOT_BEGUN) {
             exchange.awaitRoom();
         }
         return commit(code, defaultType);
     }
 
-    /** Claims the one response for the caller, and gives its head. */
-    public Head commit(int code, @Nullable String defaultType) {
+    private Head commit(int code, @Nullable String defaultType) {
         if (!STATUS.compareAndSet(this, NOT_BEGUN, code)) {
             throw new IllegalStateException(
                     "This request has already been answered. Respond once, before the handler returns.");
         }
-        return new Head(code, fields, defaultType);
+        return new Head(code, headers.fields(), defaultType);
     }
 
     /** True if no response had begun; from now on, the app can begin none. */
@@ -196,9 +216,7 @@ public final class Response {
     /** Drops the headers and trailers that describe a body which will not be sent. */
     public void forgetBody() {
         trailers = null;
-        if (fields != null) {
-            ResponseFields.forgetBody(fields);
-        }
+        headers.forgetBody();
     }
 
     /** The error that is about to be answered is a lack of room. */
@@ -208,15 +226,22 @@ public final class Response {
         }
     }
 
-    public void forgetHeaders() {
-        fields = null;
-    }
-
     /** Answers with an error, if no response has begun. Headers that do not describe the lost body are kept. */
-    public void refuse(int code, String message) throws IOException {
+    public void refuse(int code, ErrorDocument document) throws IOException {
         if (takeOver()) {
             forgetBody();
-            exchange.respond(new Head(code, fields, Head.TEXT), (message + "\n").getBytes(StandardCharsets.UTF_8));
+            exchange.respond(
+                    new Head(code, headers.fields(), document.type()),
+                    document.text().getBytes(UTF_8));
+        }
+    }
+
+    /** The handler is cancelled. If it had not responded, whoever answers in its place gets the headers of middleware. */
+    public void leaveUnanswered() {
+        if (takeOver()) {
+            headers.forgetApp();
+            forgetBody();
+            exchange.leaveFields(headers.fields());
         }
     }
 

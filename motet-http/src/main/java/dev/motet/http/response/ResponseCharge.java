@@ -17,9 +17,6 @@ final class ResponseCharge implements AutoCloseable {
     /** A queue makes do with a smaller window while memory is short, so a response needs no more room than this to begin. */
     private static final int ENOUGH_TO_BEGIN = 8 * 1024;
 
-    /** What zlib allocates for a deflater, and the buffers around it. */
-    private static final int COMPRESSOR_BYTES = 300 * 1024;
-
     /** The arrays that are charged. One that is sent to a second client meanwhile is the app's own, and costs no more. */
     private static final Set<Object> BEING_SENT = ConcurrentHashMap.newKeySet();
 
@@ -63,20 +60,6 @@ final class ResponseCharge implements AutoCloseable {
                             "The request was handled, but the server is overloaded and has no room for the response.");
         }
         add(bytes);
-    }
-
-    /** Charges for a compressor and {@code output} bytes from it. False if memory is short, and it is better done without. */
-    boolean tryCompressor(long output) {
-        boolean room = account.isRoomy() && output <= account.most(MEMORY) / 4;
-        if (room) {
-            add(COMPRESSOR_BYTES + output);
-        }
-        return room;
-    }
-
-    /** The compressor is gone, and has left {@code output} bytes where {@code expected} were charged. */
-    void compressed(long expected, long output) {
-        add(output - expected - COMPRESSOR_BYTES);
     }
 
     void add(long bytes) {

@@ -7,9 +7,10 @@ import io.netty.handler.codec.http.HttpHeaders;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** The rules for the headers and trailers that an app sets. */
-final class ResponseFields {
+public final class ResponseFields {
     private static final DefaultHttpHeadersFactory FACTORY =
             DefaultHttpHeadersFactory.headersFactory().withValidation(false);
 
@@ -44,12 +45,16 @@ final class ResponseFields {
 
     private ResponseFields() {}
 
-    static HttpHeaders create() {
+    public static HttpHeaders create() {
         return FACTORY.newHeaders();
     }
 
+    static HttpHeaders copy(@Nullable HttpHeaders fields) {
+        return fields == null ? create() : create().add(fields);
+    }
+
     /** RFC 9110, section 5. Chars above 0xFF are refused because cutting one to a byte could make a CR or LF of it. */
-    static void check(String name, String value) {
+    public static void check(String name, String value) {
         if (name.isEmpty()
                 || !name.chars().allMatch(c -> c < 0x7f)
                 || HttpHeaderValidationUtil.validateToken(name) >= 0) {
@@ -73,9 +78,14 @@ final class ResponseFields {
         }
     }
 
-    static void checkTrailer(String name, String value) {
+    public static boolean mayFollowBody(String name) {
+        return !NEVER_TRAILERS.contains(name.toLowerCase(Locale.ROOT))
+                && !HttpHeaderNames.TRANSFER_ENCODING.contentEqualsIgnoreCase(name);
+    }
+
+    public static void checkTrailer(String name, String value) {
         check(name, value);
-        if (NEVER_TRAILERS.contains(name.toLowerCase(Locale.ROOT))) {
+        if (!mayFollowBody(name)) {
             throw new IllegalArgumentException(name + " cannot follow the body. Set it as a header.");
         }
     }

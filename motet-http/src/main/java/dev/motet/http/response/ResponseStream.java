@@ -25,20 +25,20 @@ public final class ResponseStream extends OutputStream implements SegmentSink {
     private final Exchange exchange;
     private final long began = Fibers.nanoTime();
     private final Response response;
-    private final @Nullable Compressor compressor;
+    private final @Nullable WrappedBody wrapped;
     private final ResponseCharge charge;
     private byte[] buffer = {};
     private int length;
     private volatile boolean closed;
 
-    /** A write was cancelled after the compressor had taken some of it. */
+    /** A write was cancelled after the wrappers had taken some of it. */
     private boolean torn;
 
-    ResponseStream(Exchange exchange, Response response, @Nullable Compressor compressor, ResponseCharge charge) {
+    ResponseStream(Exchange exchange, Response response, @Nullable WrappedBody wrapped, ResponseCharge charge) {
         this.charge = charge;
         this.exchange = exchange;
         this.response = response;
-        this.compressor = compressor;
+        this.wrapped = wrapped;
     }
 
     @Override
@@ -65,7 +65,7 @@ public final class ResponseStream extends OutputStream implements SegmentSink {
     @Override
     public void write(ByteBuf segment) throws IOException {
         int count = segment.readableBytes();
-        if (compressor != null || count < GATHERED) {
+        if (wrapped != null || count < GATHERED) {
             SegmentSink.copy(segment, this, new byte[0]);
             return;
         }
@@ -79,13 +79,13 @@ public final class ResponseStream extends OutputStream implements SegmentSink {
         response.bytesWritten += count;
     }
 
-    /** Writes part of a file: without a copy, unless it is compressed or encrypted on its way. */
+    /** Writes part of a file: without a copy, unless it is wrapped or encrypted on its way. */
     public void writeFile(FileChannel file, long position, long count) throws IOException {
         sendGathered();
         if (exchange.method().equals("HEAD")) {
             return;
         }
-        if (compressor == null) {
+        if (wrapped == null) {
             exchange.sendFile(file, position, count);
         } else {
             Disk.copy(file, position, count, this::send);
@@ -119,16 +119,16 @@ public final class ResponseStream extends OutputStream implements SegmentSink {
     }
 
     private void send(byte[] bytes, int offset, int count) throws IOException {
-        if (compressor == null) {
+        if (wrapped == null) {
             exchange.write(bytes, offset, count);
             return;
         }
         checkWhole();
-        for (int done = 0; done < count; done += Compressor.SLICE) {
+        for (int done = 0; done < count; done += WrappedBody.SLICE) {
             torn = done > 0;
             Fibers.snooze();
-            compressor.drainTo(exchange);
-            compressor.write(bytes, offset + done, Math.min(Compressor.SLICE, count - done));
+            wrapped.drainTo(exchange);
+            wrapped.write(bytes, offset + done, Math.min(WrappedBody.SLICE, count - done));
         }
         torn = false;
     }
@@ -143,9 +143,9 @@ public final class ResponseStream extends OutputStream implements SegmentSink {
     public void flush() throws IOException {
         if (!closed) {
             sendGathered();
-            if (compressor != null) {
-                compressor.flush();
-                compressor.drainTo(exchange);
+            if (wrapped != null) {
+                wrapped.flush();
+                wrapped.drainTo(exchange);
             }
             exchange.flush();
         }
@@ -158,11 +158,11 @@ public final class ResponseStream extends OutputStream implements SegmentSink {
         }
         closed = true;
         charge.close();
-        if (compressor != null) {
-            compressor.write(buffer, 0, length);
-            compressor.finish();
+        if (wrapped != null) {
+            wrapped.write(buffer, 0, length);
+            wrapped.finish();
             checkWhole();
-            buffer = compressor.output();
+            buffer = wrapped.output();
             length = buffer.length;
         }
         exchange.end(buffer, length, response.trailers);
@@ -175,8 +175,8 @@ public final class ResponseStream extends OutputStream implements SegmentSink {
     void abandon() throws IOException {
         closed = true;
         charge.close();
-        if (compressor != null) {
-            compressor.finish();
+        if (wrapped != null) {
+            wrapped.finish();
         }
     }
 }

@@ -46,10 +46,14 @@ final class PathPattern {
     private final @Nullable String tail;
     private final boolean prefix;
 
-    private PathPattern(List<Part> parts, @Nullable String tail, boolean prefix) {
+    /** As it was written, but with no slash at the end of a prefix. */
+    private final String text;
+
+    private PathPattern(String pattern, List<Part> parts, @Nullable String tail, boolean prefix) {
         this.parts = List.copyOf(parts);
         this.tail = tail;
         this.prefix = prefix;
+        this.text = prefix ? pattern.replaceFirst("/$", "") : pattern;
     }
 
     /** A {@code prefix} matches whole leading segments; any other pattern, the whole path. */
@@ -79,7 +83,7 @@ final class PathPattern {
                 parts.add(new Part(parameter.group(1), true));
             }
         }
-        return new PathPattern(parts, tail, prefix);
+        return new PathPattern(pattern, parts, tail, prefix);
     }
 
     private static IllegalArgumentException malformed(String pattern, String remedy) {
@@ -100,6 +104,11 @@ final class PathPattern {
         return true;
     }
 
+    /** The pattern that led to {@code routed}, a view that this one has made. */
+    String route(View routed) {
+        return prefix ? routed.routing().pattern() + "/*" : routed.routing().pattern();
+    }
+
     /** {@code view}, moved past the segments that this pattern has matched, and with what it has captured. */
     View apply(View view, Segments path) {
         Map<String, List<String>> captured = new LinkedHashMap<>(view.parameters());
@@ -112,6 +121,6 @@ final class PathPattern {
         if (tail != null) {
             captured.put(tail, List.of(Percent.decode(path.raw.substring(Math.min(matched + 1, path.raw.length())))));
         }
-        return view.routed(matched, captured);
+        return view.routed(matched, text, captured);
     }
 }

@@ -87,7 +87,8 @@ public final class Router implements App {
             if ((branch.method == null || branch.method.equals(wanted))
                     && branch.pattern.matches(path)
                     && (branch.test == null || branch.test.test(request))) {
-                branch.app.handle(Requests.withView(request, branch.pattern.apply(view, path)));
+                View routed = branch.pattern.apply(view, path);
+                branch.app.handle(Requests.routed(request, routed, branch.pattern.route(routed)));
                 return;
             }
         }

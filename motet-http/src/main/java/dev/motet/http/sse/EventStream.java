@@ -3,7 +3,9 @@ package dev.motet.http.sse;
 import dev.motet.fiber.CancelScope;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.Request;
+import dev.motet.http.bridge.Requests;
 import dev.motet.http.exchange.Refusal;
+import dev.motet.io.internal.flow.Latch;
 import dev.motet.sync.Mutex;
 import java.io.Closeable;
 import java.io.IOException;
@@ -15,6 +17,9 @@ import java.util.Optional;
 /**
  * A response of type {@code text/event-stream}, which a browser reads with {@code EventSource}. It ends when it is
  * closed or the handler returns, and a client that goes away cancels the handler. Safe from any fiber or thread.
+ *
+ * <p>When the server begins to stop, as for a reload, the stream is closed and the handler is ended, by an {@code IOException}
+ * that is not logged. A browser then connects again, and names the {@linkplain #lastEventId last event} that it saw.
  *
  * {@snippet :
  * EventStream events = EventStream.open(request);
@@ -31,7 +36,11 @@ public final class EventStream implements Closeable {
     /** Cancelled to end the heartbeat. */
     private final CancelScope beating = CancelScope.create();
 
+    private final Latch stopping;
+    private volatile boolean outlastsStop;
+
     private EventStream(Request request, OutputStream body) {
+        this.stopping = Requests.stopping(request);
         this.body = body;
         this.lastEventId = request.header("last-event-id")
                 .map(id -> new String(id.getBytes(StandardCharsets.ISO_8859_1), StandardCharsets.UTF_8));
@@ -72,11 +81,27 @@ public final class EventStream implements Closeable {
 
     private void beat(Duration period) throws IOException {
         beating.run(() -> {
-            while (!beating.isCancelled()) {
+            while (!Fibers.moveOnAfter(period, stopping::await)) {
+                write(":\n\n");
+            }
+            while (outlastsStop) {
                 Fibers.sleep(period);
                 write(":\n\n");
             }
+            turn.withLock(body::close);
+            throw new Refusal(503, "The server is stopping, so its event streams have been ended.");
         });
+    }
+
+    /**
+     * Lets this stream go on for the grace period when the server stops, as other responses do. It is for one that soon ends by
+     * itself and cannot be taken up again.
+     *
+     * @return this stream
+     */
+    public EventStream finishBeforeStop() {
+        outlastsStop = true;
+        return this;
     }
 
     /** The id of the last event that the client saw, if it is reconnecting. */

@@ -39,6 +39,11 @@ public final class Percent {
                 .replaceAll("%(?!\\p{XDigit}{2})", "%25");
     }
 
+    /** {@code sent}, which has one char for each byte, with only the bytes beyond ASCII encoded. */
+    public static String encodeSent(String sent) {
+        return escape(sent.getBytes(StandardCharsets.ISO_8859_1), "");
+    }
+
     private static String escape(byte[] bytes, String also) {
         StringBuilder text = new StringBuilder(bytes.length);
         for (byte b : bytes) {

@@ -127,7 +127,16 @@ class RouterTest extends Served {
             String path = "/" + Percent.encode(a, "/%?#") + "/x/" + Percent.encode(b, "%?#");
             PathPattern.Segments segments = new PathPattern.Segments(path);
             assertThat(pattern.matches(segments)).as(path).isTrue();
-            View view = pattern.apply(new View(path, "", false, new InetSocketAddress(0), 0, Map.of()), segments);
+            View view = pattern.apply(
+                    new View(
+                            path,
+                            "",
+                            false,
+                            new InetSocketAddress(0),
+                            new View.Routing(0, "", Map.of()),
+                            Map.of(),
+                            null),
+                    segments);
             assertThat(view.parameters()).isEqualTo(Map.of("a", List.of(a), "b", List.of(b)));
             assertThat(Percent.decode(view.rest())).isEqualTo("/" + b);
         }

@@ -25,7 +25,7 @@ public final class Guest {
         }
         int mounted = mounted(request, Targets.rawPath(exchange.target()));
         Exchange.Handler handler = Requests.handler(inner ->
-                app.handle(Requests.withView(inner, Requests.view(inner).routed(mounted, Map.of()))));
+                app.handle(Requests.withView(inner, Requests.view(inner).routed(mounted, "", Map.of()))));
         if (Fiber.current().isPresent()) {
             handler.handle(exchange);
         } else {

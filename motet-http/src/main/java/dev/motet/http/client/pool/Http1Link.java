@@ -1,8 +1,10 @@
 package dev.motet.http.client.pool;
 
 import dev.motet.http.exchange.ProtocolSwitch;
+import dev.motet.io.dns.Answer;
 import dev.motet.io.internal.flow.Valve;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOption;
@@ -152,6 +154,11 @@ final class Http1Link extends Link {
         @Override
         Object bodyMessage(ByteBuf piece, boolean last) {
             return last ? new DefaultLastHttpContent(piece) : new DefaultHttpContent(piece);
+        }
+
+        @Override
+        Object trailersMessage(HttpHeaders fields) {
+            return new DefaultLastHttpContent(Unpooled.EMPTY_BUFFER, fields);
         }
 
         @Override

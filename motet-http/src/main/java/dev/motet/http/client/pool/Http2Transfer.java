@@ -1,5 +1,6 @@
 package dev.motet.http.client.pool;
 
+import dev.motet.io.dns.Answer;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
@@ -53,7 +54,8 @@ final class Http2Transfer extends Transfer {
                 .path(request.target());
         request.fields().forEach(field -> {
             String name = field.getKey().toLowerCase(Locale.ROOT);
-            boolean forbidden = name.equals("te") && !field.getValue().equalsIgnoreCase("trailers");
+            boolean forbidden = name.equals("connection")
+                    || (name.equals("te") && !field.getValue().equalsIgnoreCase("trailers"));
             if (!name.equals("host") && !name.equals("content-length") && !forbidden) {
                 head.add(name, field.getValue());
             }
@@ -67,6 +69,13 @@ final class Http2Transfer extends Transfer {
     @Override
     Object bodyMessage(ByteBuf piece, boolean last) {
         return new DefaultHttp2DataFrame(piece, last);
+    }
+
+    @Override
+    Object trailersMessage(HttpHeaders fields) {
+        Http2Headers block = new DefaultHttp2Headers();
+        fields.forEach(field -> block.add(field.getKey().toLowerCase(Locale.ROOT), field.getValue()));
+        return new DefaultHttp2HeadersFrame(block, true);
     }
 
     @Override

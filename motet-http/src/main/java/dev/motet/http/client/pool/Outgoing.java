@@ -33,8 +33,12 @@ public record Outgoing(Origin origin, String method, String target, HttpHeaders 
                 : UNKNOWN;
     }
 
+    public boolean isIdempotent() {
+        return isIdempotent(method);
+    }
+
     /** RFC 9110, section 9.2.2. */
-    boolean isIdempotent() {
+    public static boolean isIdempotent(String method) {
         return switch (method) {
             case "GET", "HEAD", "OPTIONS", "TRACE", "PUT", "DELETE" -> true;
             default -> false;

@@ -16,6 +16,7 @@ public final class Pool {
     private record Key(Reactor reactor, Origin origin) {}
 
     private final Settings settings;
+    final Backlog backlog;
 
     /** Guarded by this, which is never held across a wait. */
     private final Map<Key, Route> routes = new LinkedHashMap<>();
@@ -24,6 +25,12 @@ public final class Pool {
 
     public Pool(Settings settings) {
         this.settings = settings;
+        this.backlog = new Backlog(settings);
+    }
+
+    /** How many requests wait for a slot. */
+    public int queued() {
+        return backlog.size();
     }
 
     /** Sends a request whose body is in memory, and waits for its answer. If that throws, nothing is left open. */

@@ -49,11 +49,7 @@ final class Route {
 
     /** Sends the head of {@code request}. Once this returns, the transfer answers for {@link #requestEnded}. */
     Transfer begin(Outgoing request) throws IOException {
-        if (!permits.tryAcquire() && !Fibers.moveOnAfter(settings.idleTimeout(), () -> permits.acquire())) {
-            throw new SocketTimeoutException(
-                    settings.maxRequests() + " requests to " + origin + " are still open after "
-                            + settings.idleTimeout() + ". Close every response, or raise maxRequestsPerOrigin.");
-        }
+        pool.backlog.take(permits, origin);
         try {
             Transfer transfer = reuse(request);
             if (transfer == null) {

@@ -9,6 +9,8 @@ public record Settings(
         boolean http1,
         boolean http2,
         int maxRequests,
+        int maxQueued,
+        Duration queueTimeout,
         int maxHeaders,
         Duration connectTimeout,
         Duration idleTimeout,

@@ -15,12 +15,14 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.handler.codec.http.EmptyHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.util.ReferenceCountUtil;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.net.SocketException;
 import java.net.SocketTimeoutException;
 import java.nio.channels.ClosedChannelException;
 import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -59,6 +61,9 @@ public abstract class Transfer {
     /** Changes whenever the channel takes more of the request, which shows that a silent server is not idle. */
     private volatile long progress;
 
+    private volatile boolean arrived;
+    private volatile @Nullable CompletableFuture<Integer> watcher;
+
     private int interim;
     private boolean requestEnded;
     private boolean responseEnded;
@@ -77,6 +82,9 @@ public abstract class Transfer {
 
     /** What carries a piece of the request's body. */
     abstract Object bodyMessage(ByteBuf piece, boolean last);
+
+    /** What ends the request with {@code fields} after its body. */
+    abstract Object trailersMessage(HttpHeaders fields);
 
     /** Gives the channel back. Unless {@code whole}, something is still under way on it. */
     abstract void release(boolean whole);
@@ -109,12 +117,20 @@ public abstract class Transfer {
 
     /** Takes over {@code piece}. */
     final ChannelFuture send(ByteBuf piece, boolean last) {
+        return write(bodyMessage(piece, last), last);
+    }
+
+    final void end(HttpHeaders fields) {
+        write(fields.isEmpty() ? bodyMessage(Unpooled.EMPTY_BUFFER, true) : trailersMessage(fields), true);
+    }
+
+    private ChannelFuture write(Object message, boolean last) {
         Throwable cause = sendFailure;
         if (over || cause != null) {
-            piece.release();
+            ReferenceCountUtil.release(message);
             return channel.newFailedFuture(cause != null ? cause : new ClosedChannelException());
         }
-        ChannelFuture written = channel.writeAndFlush(bodyMessage(piece, last));
+        ChannelFuture written = channel.writeAndFlush(message);
         watch(written, last);
         return written;
     }
@@ -167,6 +183,7 @@ public abstract class Transfer {
             responseEnded = true;
             finishIfDone();
             body.end(null);
+            arrived = true;
         }
     }
 
@@ -198,8 +215,29 @@ public abstract class Transfer {
         }
     }
 
+    /** Has {@code status} completed by whoever learns of the response's head, or that none will come. */
+    public final void reportTo(CompletableFuture<Integer> status) {
+        watcher = status;
+    }
+
     /** Waits for the response's head. A wait that is cancelled can be taken up again. */
     public final Answer awaitAnswer() throws IOException {
+        CompletableFuture<Integer> status = watcher;
+        try {
+            Answer head = awaitHead();
+            if (status != null) {
+                status.complete(head.status());
+            }
+            return head;
+        } catch (IOException e) {
+            if (status != null) {
+                status.completeExceptionally(e);
+            }
+            throw e;
+        }
+    }
+
+    private Answer awaitHead() throws IOException {
         for (long seen = -1; !settled.isOpen(); ) {
             if (seen == progress) {
                 throw new SocketTimeoutException(request.origin() + " sent no response for "
@@ -216,7 +254,7 @@ public abstract class Transfer {
     }
 
     /** Whether it failed in a way that a second attempt, on another connection, may not. */
-    final boolean isRepeatable() {
+    public final boolean isRepeatable() {
         return repeatable && answer == null;
     }
 
@@ -263,6 +301,11 @@ public abstract class Transfer {
         }
     }
 
+    /** Whether the whole body has come, so that what is left of it is {@link #available}. */
+    public final boolean hasArrived() {
+        return arrived;
+    }
+
     public final int available() {
         return body.available();
     }
@@ -281,6 +324,10 @@ public abstract class Transfer {
 
     /** Drops what is unread, and breaks off whatever is still under way. Never waits. */
     public final void close() {
+        CompletableFuture<Integer> status = watcher;
+        if (status != null && !status.isDone()) {
+            status.cancel(false);
+        }
         body.close();
         route.reactor.submit(() -> {
             if (!over) { // nearly always it is, and a stack trace is dear

@@ -1,14 +1,15 @@
 package dev.motet.http.client.pool;
 
 import dev.motet.fiber.Action;
+import dev.motet.http.response.ResponseFields;
 import dev.motet.io.internal.budget.Account;
 import dev.motet.io.internal.flow.Outflow;
 import dev.motet.io.internal.flow.Outlet;
 import dev.motet.io.internal.flow.SegmentSink;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
-import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelFuture;
+import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.util.ReferenceCounted;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -20,6 +21,7 @@ public final class Upload extends OutputStream implements SegmentSink {
     private final Transfer transfer;
     private final Outflow out;
     private final long declared;
+    private final HttpHeaders trailers = ResponseFields.create();
     private long written;
     private boolean closed;
 
@@ -130,6 +132,20 @@ public final class Upload extends OutputStream implements SegmentSink {
                             ? "The body is " + (declared - written) + " bytes short of its Content-Length."
                             : "An earlier write stopped part-way, so the request was broken off.");
         }
-        transfer.route.reactor.submit(() -> transfer.send(Unpooled.EMPTY_BUFFER, true));
+        transfer.route.reactor.submit(() -> transfer.end(trailers));
+    }
+
+    /** Adds a field that follows the body. */
+    public void trailer(String name, String value) {
+        if (closed) {
+            throw new IllegalStateException("The request's body has been closed. Add trailers before that.");
+        }
+        ResponseFields.checkTrailer(name, value);
+        trailers.add(name, value.strip());
+    }
+
+    /** Whether the server takes no more of the body. */
+    public boolean hasFailed() {
+        return out.hasFailed() || transfer.hasSendingFailed();
     }
 }

@@ -1,11 +1,11 @@
-package dev.motet.http;
+package dev.motet.http.loops;
 
 /**
  * How the JDK watches stock sockets, such as a JDBC driver's. On Linux its pollers are virtual threads by default, which
  * suits its own scheduler: the poller and the thread that it wakes share a carrier. A fiber on a loop gains nothing by
  * that, and each answer crosses two threads to reach it. A poller that is a platform thread leaves one.
  */
-final class StockPollers {
+public final class StockPollers {
     private static final String PROPERTY = "jdk.pollerMode";
 
     /** JDK 25 also takes the mode's name, but later JDKs take only its number. */
@@ -14,7 +14,7 @@ final class StockPollers {
     private StockPollers() {}
 
     /** Has no effect if the user has chosen, or once any virtual thread has waited for a socket. */
-    static void preferPlatformThreads() {
+    public static void preferPlatformThreads() {
         System.getProperties().putIfAbsent(PROPERTY, SYSTEM_THREADS);
     }
 }

@@ -1,0 +1,40 @@
+package example.orders;
+
+/**
+ * What differs from one installation to the next.
+ *
+ * @param secrets for the sessions' cookies, newest first
+ * @param origins other origins whose pages may call the API
+ * @param collector where traces are sent, if anywhere
+ * @param hashRounds how costly it is to check a password
+ */
+record Settings(
+        String databaseUrl,
+        List<String> secrets,
+        List<String> origins,
+        Optional<String> collector,
+        Path pages,
+        int hashRounds) {
+    static Settings from(Map<String, String> environment) {
+        List<String> secrets = list(environment.getOrDefault("SESSION_SECRETS", ""));
+        return new Settings(
+                environment.getOrDefault("DATABASE_URL", "jdbc:h2:mem:orders"),
+                // With none, a restart logs everybody out.
+                secrets.isEmpty() ? List.of(UUID.randomUUID().toString()) : secrets,
+                list(environment.getOrDefault("ALLOWED_ORIGINS", "")),
+                Optional.ofNullable(environment.get("OTEL_EXPORTER_OTLP_ENDPOINT")),
+                Path.of("public"),
+                600_000);
+    }
+
+    private static List<String> list(String text) {
+        return Stream.of(text.split(",", -1))
+                .map(String::strip)
+                .filter(item -> !item.isEmpty())
+                .toList();
+    }
+
+    Sessions sessions() {
+        return Sessions.inCookie(secrets.getFirst(), secrets.stream().skip(1).toArray(String[]::new));
+    }
+}

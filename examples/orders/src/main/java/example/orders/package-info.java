@@ -1,0 +1,5 @@
+/** An order service: login, a JSON API, transactions, a live page, metrics and traces. */
+@NullMarked
+package example.orders;
+
+import org.jspecify.annotations.NullMarked;

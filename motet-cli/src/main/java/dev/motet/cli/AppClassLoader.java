@@ -1,0 +1,177 @@
+package dev.motet.cli;
+
+import dev.motet.fiber.ContextCarrier;
+import dev.motet.fiber.FiberContext;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Enumeration;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Loads an app. Motet and what it stands on come from the command. Libraries that the command has only for apps are lent: the
+ * app gets its own copy if it brings one, and the command's is then hidden whole. A lent class is defined here, so that it links
+ * to whichever versions the app has.
+ */
+final class AppClassLoader extends URLClassLoader {
+    /**
+     * @param prefix how the names of its classes begin
+     * @param marker a class that every version of it has; empty for Motet's own, which must match the rest of Motet
+     */
+    private record Library(String prefix, String marker) {}
+
+    /** The first that fits a name counts. */
+    private static final List<Library> LENT = List.of(
+            new Library("dev.motet.json.", ""),
+            new Library("dev.motet.jdbc.", ""),
+            new Library("dev.motet.telemetry.", ""),
+            new Library("tools.jackson.core.", "JsonParser"),
+            new Library("tools.jackson.databind.", "ObjectMapper"),
+            new Library("com.fasterxml.jackson.annotation.", "JsonProperty"),
+            new Library("com.zaxxer.hikari.", "HikariDataSource"),
+            new Library("org.h2.", "Driver"),
+            new Library("org.slf4j.", "Logger"),
+            new Library("io.opentelemetry.api.", "OpenTelemetry"),
+            new Library("io.opentelemetry.context.", "Context"),
+            new Library("io.opentelemetry.common.", "ComponentLoader"),
+            new Library("io.micrometer.core.", "instrument.Meter"),
+            new Library("io.micrometer.common.", "KeyValue"),
+            new Library("io.micrometer.observation.", "Observation"),
+            new Library("org.HdrHistogram.", "Histogram"));
+
+    /** The carrier that an app needs once it has loaded a class. */
+    private static final Map<String, String> CARRIERS = Map.of(
+            "org.slf4j.MDC", "dev.motet.telemetry.MdcCarrier",
+            "io.opentelemetry.context.Context", "dev.motet.telemetry.TraceCarrier");
+
+    private static final String SERVICES = "META-INF/services/";
+
+    static {
+        registerAsParallelCapable();
+    }
+
+    private final Map<String, ByteArrayOutputStream> compiled;
+    private final Map<Library, Boolean> brought = new ConcurrentHashMap<>();
+    private final Set<String> carried = ConcurrentHashMap.newKeySet();
+
+    /** {@code compiled} holds class files by binary name, and may be filled later. */
+    AppClassLoader(List<URL> classPath, Map<String, ByteArrayOutputStream> compiled) {
+        super(classPath.toArray(URL[]::new), AppClassLoader.class.getClassLoader());
+        this.compiled = compiled;
+    }
+
+    static List<URL> urlsOf(List<Path> paths) throws IOException {
+        List<URL> urls = new ArrayList<>();
+        for (Path path : paths) {
+            urls.add(path.toUri().toURL());
+        }
+        return urls;
+    }
+
+    private static @Nullable Library libraryOf(String name) {
+        for (Library library : LENT) {
+            if (name.startsWith(library.prefix)) {
+                return library;
+            }
+        }
+        return null;
+    }
+
+    private static String fileOf(String className) {
+        return className.replace('.', '/') + ".class";
+    }
+
+    /** Whether {@code name} belongs to a lent library of which the app has its own copy. */
+    boolean bringsLibraryOf(String name) {
+        Library library = libraryOf(name);
+        return library != null
+                && !library.marker.isEmpty()
+                && brought.computeIfAbsent(library, _ -> findResource(fileOf(library.prefix + library.marker)) != null);
+    }
+
+    @Override
+    protected Class<?> loadClass(String name, boolean resolve) throws ClassNotFoundException {
+        if (libraryOf(name) == null) {
+            return super.loadClass(name, resolve);
+        }
+        Class<?> type;
+        synchronized (getClassLoadingLock(name)) {
+            type = findLoadedClass(name);
+            if (type == null) {
+                URL lent = bringsLibraryOf(name) ? null : getParent().getResource(fileOf(name));
+                type = lent == null ? findClass(name) : define(name, lent);
+            }
+        }
+        String carrier = CARRIERS.get(name);
+        if (carrier != null && carried.add(name)) {
+            carry(carrier);
+        }
+        return type;
+    }
+
+    private Class<?> define(String name, URL file) throws ClassNotFoundException {
+        try (InputStream in = file.openStream()) {
+            byte[] bytes = in.readAllBytes();
+            return defineClass(name, bytes, 0, bytes.length);
+        } catch (IOException e) {
+            throw new ClassNotFoundException(name, e);
+        }
+    }
+
+    private void carry(String carrier) throws ClassNotFoundException {
+        if (findResource(fileOf(carrier)) != null) {
+            return; // the app brings that module, which names it as a service
+        }
+        try {
+            FiberContext.carry(loadClass(carrier)
+                    .asSubclass(ContextCarrier.class)
+                    .getConstructor()
+                    .newInstance());
+        } catch (ReflectiveOperationException e) {
+            throw new ClassNotFoundException(carrier, e);
+        }
+    }
+
+    @Override
+    protected Class<?> findClass(String name) throws ClassNotFoundException {
+        ByteArrayOutputStream bytes = compiled.get(name);
+        return bytes == null ? super.findClass(name) : defineClass(name, bytes.toByteArray(), 0, bytes.size());
+    }
+
+    /** Whether the command's copy of a resource is hidden. So is its provider of a lent service, if the app has one. */
+    private boolean hides(String resource) {
+        if (!resource.startsWith(SERVICES)) {
+            return bringsLibraryOf(resource.replace('/', '.'));
+        }
+        String service = resource.substring(SERVICES.length());
+        return bringsLibraryOf(service) || (libraryOf(service) != null && findResource(resource) != null);
+    }
+
+    @Override
+    public @Nullable URL getResource(String name) {
+        return hides(name) ? findResource(name) : super.getResource(name);
+    }
+
+    @Override
+    public Enumeration<URL> getResources(String name) throws IOException {
+        return hides(name) ? findResources(name) : super.getResources(name);
+    }
+
+    /** The simulator reads class files, to rewrite them and to load them anew. */
+    @Override
+    public @Nullable InputStream getResourceAsStream(String name) {
+        ByteArrayOutputStream bytes = name.endsWith(".class")
+                ? compiled.get(name.replaceFirst("\\.class$", "").replace('/', '.'))
+                : null;
+        return bytes == null ? super.getResourceAsStream(name) : new ByteArrayInputStream(bytes.toByteArray());
+    }
+}

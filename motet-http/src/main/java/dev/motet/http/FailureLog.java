@@ -1,0 +1,75 @@
+package dev.motet.http;
+
+import dev.motet.http.exchange.FramingErrors;
+import dev.motet.http.exchange.Refusal;
+import dev.motet.http.request.SharedRequestState;
+import dev.motet.http.response.Severity;
+import dev.motet.internal.PrintableLog;
+import dev.motet.kernel.MemoryReserve;
+import java.lang.System.Logger.Level;
+import java.net.SocketException;
+import java.util.Optional;
+import javax.net.ssl.SSLException;
+
+/** Which status a handler's failure stands for, and how loudly it is logged. */
+final class FailureLog {
+    private static final System.Logger LOG = PrintableLog.named("dev.motet.http");
+    private static final int MAX_CAUSES = 16;
+
+    private FailureLog() {}
+
+    /** The status that {@code failure} stands for, if it is no bug. It makes ready for the answer. */
+    static Optional<StatusException> statusOf(Request request, Throwable failure) {
+        if (failure instanceof OutOfMemoryError || failure.getCause() instanceof OutOfMemoryError) {
+            MemoryReserve.release(); // for the answer; and a supervisor then replaces the process
+        }
+        Optional<StatusException> meant = StatusException.behind(failure);
+        if (meant.map(Throwable::getCause).orElse(null) instanceof Refusal refusal && refusal.isTemporary()) {
+            request.response.askToRetry();
+        }
+        return meant;
+    }
+
+    static void silence(Request request) {
+        LOG.log(Level.ERROR, "The handler of " + request + " returned without responding. Call respond on every path.");
+    }
+
+    static void log(Request request, Throwable failure) {
+        Level level = StatusException.behind(failure)
+                .map(status -> Severity.ofStatusCausedBy(status.getCause()))
+                .orElseGet(() -> request.exchange.isBroken() && isLostConnection(failure) ? Level.DEBUG : Level.ERROR);
+        log(level, request, failure);
+    }
+
+    private static void log(Level level, Request request, Throwable failure) {
+        LOG.log(level, () -> "The handler of " + request + " failed", failure);
+    }
+
+    /**
+     * Logs the failures that went to an error handler, now that the answer is known to be {@code status}. One that was mapped
+     * to a status below 500 was no bug.
+     */
+    static void settle(Request request, int status) {
+        SharedRequestState shared = request.sharedIfMade();
+        Throwable earlier = null;
+        for (Throwable failure; shared != null && (failure = shared.unlogged.poll()) != null; earlier = failure) {
+            if (status < 500) {
+                log(Level.DEBUG, request, failure);
+            } else if (earlier == null || !earlier.equals(failure.getCause())) {
+                log(request, failure);
+            }
+        }
+    }
+
+    private static boolean isLostConnection(Throwable failure) {
+        Throwable cause = failure;
+        for (int depth = 0; cause != null && depth < MAX_CAUSES; depth++, cause = cause.getCause()) {
+            if (cause instanceof SocketException
+                    || cause instanceof SSLException
+                    || cause instanceof FramingErrors.Unframed) {
+                return true;
+            }
+        }
+        return false;
+    }
+}

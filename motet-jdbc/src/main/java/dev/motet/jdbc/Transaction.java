@@ -1,0 +1,158 @@
+package dev.motet.jdbc;
+
+import dev.motet.fiber.Fibers;
+import dev.motet.internal.Throwables;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Savepoint;
+import org.jspecify.annotations.Nullable;
+
+/** The outermost transaction on a lease, and the savepoints inside it. It belongs to the lease's strand. */
+final class Transaction {
+    static final int SOURCES_ISOLATION = -1;
+
+    private final Lease lease;
+
+    /** The first error of a statement, unless a savepoint has undone it. The work may have caught it. */
+    private @Nullable Throwable failure;
+
+    /** Set once the transaction is known to be lost, whatever the work does next. */
+    private @Nullable SQLException doom;
+
+    private Transaction(Lease lease) {
+        this.lease = lease;
+    }
+
+    static <T extends @Nullable Object, X extends Exception> T run(Lease lease, int isolation, Database.Work<T, X> work)
+            throws SQLException, X {
+        Fibers.checkpoint();
+        Transaction outer = lease.transaction;
+        boolean outermost = outer == null && lease.raw.getAutoCommit();
+        Transaction transaction = outer != null ? outer : new Transaction(lease);
+        lease.transaction = transaction;
+        try {
+            return outermost ? transaction.atLevel(isolation, work) : transaction.nested(isolation, work);
+        } finally {
+            lease.transaction = outer;
+        }
+    }
+
+    /** A statement has thrown. After a conflict some databases roll back, and silently begin anew with the next statement. */
+    void statementFailed(Throwable error) {
+        if (failure == null) {
+            failure = error;
+        }
+        if (doom == null && error instanceof SQLException sql && Conflicts.isConflict(sql)) {
+            doom = sql;
+        }
+    }
+
+    private <T extends @Nullable Object, X extends Exception> T atLevel(int isolation, Database.Work<T, X> work)
+            throws SQLException, X {
+        Connection raw = lease.raw;
+        int before = isolation == SOURCES_ISOLATION ? isolation : Fibers.shield(raw::getTransactionIsolation);
+        if (before == isolation) {
+            return outermost(work);
+        }
+        Fibers.shield(() -> raw.setTransactionIsolation(isolation));
+        try {
+            return outermost(work);
+        } finally {
+            lease.tidy(() -> {
+                if (!lease.isLost()) {
+                    raw.setTransactionIsolation(before);
+                }
+            });
+        }
+    }
+
+    private <T extends @Nullable Object, X extends Exception> T outermost(Database.Work<T, X> work)
+            throws SQLException, X {
+        Fibers.shield(() -> lease.raw.setAutoCommit(false));
+        T result;
+        try {
+            result = work.run(lease.connection());
+            requireSound();
+            lease.driver.commit(lease);
+        } catch (Throwable e) {
+            throw Throwables.rethrow(Throwables.closeAfter(firstError(e), lease::rollBack));
+        }
+        lease.tidy(() -> lease.raw.setAutoCommit(true));
+        return result;
+    }
+
+    private <T extends @Nullable Object, X extends Exception> T nested(int isolation, Database.Work<T, X> work)
+            throws SQLException, X {
+        Connection raw = lease.raw;
+        if (isolation != SOURCES_ISOLATION && isolation > Fibers.shield(raw::getTransactionIsolation)) {
+            throw new IllegalStateException(
+                    "This transaction asks for more isolation than the one around it has. Begin the"
+                            + " outer one with the same Database.");
+        }
+        Savepoint savepoint = Fibers.shield(() -> raw.setSavepoint());
+        Throwable before = failure;
+        failure = null;
+        try {
+            T result = work.run(lease.connection());
+            requireSound();
+            Fibers.shield(() -> release(savepoint));
+            return result;
+        } catch (Throwable e) {
+            throw Throwables.rethrow(Throwables.closeAfter(firstError(e), () -> rollBackTo(savepoint)));
+        } finally {
+            failure = before;
+        }
+    }
+
+    private void release(Savepoint savepoint) throws SQLException {
+        try {
+            lease.raw.releaseSavepoint(savepoint);
+        } catch (java.sql.SQLFeatureNotSupportedException e) {
+            // It ends with the transaction.
+        }
+    }
+
+    private void rollBackTo(Savepoint savepoint) throws SQLException {
+        try {
+            if (doom == null) {
+                lease.driver.undo(lease, () -> {
+                    lease.raw.rollback(savepoint);
+                    release(savepoint);
+                });
+            }
+        } catch (SQLException e) {
+            doom = e;
+            throw e;
+        }
+    }
+
+    /** PostgreSQL refuses all work after an error, and takes a commit for a rollback. A savepoint finds that out. */
+    private void requireSound() throws SQLException {
+        if (doom != null) {
+            throw doom;
+        }
+        if (failure != null) {
+            try {
+                Fibers.shield(() -> release(lease.raw.setSavepoint()));
+            } catch (java.sql.SQLFeatureNotSupportedException e) {
+                // Such a database undoes only the statement.
+            }
+        }
+    }
+
+    /** In place of the complaint that the transaction had failed earlier, that earlier failure. */
+    private Throwable firstError(Throwable thrown) {
+        if (failure == null || !(thrown instanceof SQLException sql) || !"25P02".equals(sql.getSQLState())) {
+            return thrown;
+        }
+        SQLException advice = new SQLException(
+                "The transaction was rolled back, since one of its statements had failed or been cancelled. To go on after"
+                        + " that, put the statement in a nested transaction.",
+                sql.getSQLState());
+        if (failure instanceof SQLException first) {
+            first.addSuppressed(advice);
+            return first;
+        }
+        return advice;
+    }
+}

@@ -1,0 +1,15 @@
+/** Traces, metrics and log context. */
+module dev.motet.telemetry {
+    requires transitive dev.motet.http;
+    requires transitive dev.motet.jdbc;
+    requires transitive io.opentelemetry.api;
+    requires transitive micrometer.core;
+    requires io.opentelemetry.context;
+    requires org.slf4j;
+
+    exports dev.motet.telemetry;
+
+    provides dev.motet.fiber.ContextCarrier with
+            dev.motet.telemetry.MdcCarrier,
+            dev.motet.telemetry.TraceCarrier;
+}
