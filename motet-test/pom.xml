@@ -45,6 +45,19 @@
     <plugins>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
+        <executions>
+          <execution>
+            <goals>
+              <goal>test-jar</goal>
+            </goals>
+            <configuration>
+              <skip>false</skip>
+              <includes>
+                <include>dev/motet/testing/**</include>
+              </includes>
+            </configuration>
+          </execution>
+        </executions>
         <configuration>
           <archive>
             <manifestEntries>

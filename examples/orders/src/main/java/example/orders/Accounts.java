@@ -1,5 +1,13 @@
 package example.orders;
 
+import dev.motet.fiber.ThreadPool;
+import dev.motet.http.StatusException;
+import dev.motet.jdbc.Database;
+import java.security.GeneralSecurityException;
+import java.security.MessageDigest;
+import java.security.SecureRandom;
+import java.sql.SQLException;
+import java.util.List;
 import javax.crypto.SecretKeyFactory;
 import javax.crypto.spec.PBEKeySpec;
 

@@ -1,6 +1,21 @@
 package example.orders;
 
+import static java.time.Duration.ofMinutes;
+import static java.time.Duration.ofSeconds;
+
+import dev.motet.http.App;
+import dev.motet.http.Middleware;
+import dev.motet.http.Request;
+import dev.motet.http.StatusException;
+import dev.motet.http.middleware.ConcurrencyLimit;
+import dev.motet.http.middleware.RateLimit;
+import dev.motet.http.routing.Router;
 import dev.motet.http.session.Session;
+import dev.motet.http.session.Sessions;
+import dev.motet.http.sse.EventStream;
+import dev.motet.http.sse.ServerEvent;
+import dev.motet.json.Json;
+import java.io.IOException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 

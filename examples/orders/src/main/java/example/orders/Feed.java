@@ -1,5 +1,12 @@
 package example.orders;
 
+import static dev.motet.fiber.Fibers.sleep;
+import static java.time.Duration.ofMillis;
+
+import dev.motet.sync.Event;
+import java.sql.SQLException;
+import java.util.List;
+
 /** Watches the stock, which every order changes. It asks the database, so it also sees the orders of other processes. */
 final class Feed {
     /** The stock at one moment, and the way to the next change. */

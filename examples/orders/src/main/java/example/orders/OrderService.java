@@ -1,5 +1,23 @@
 package example.orders;
 
+import static dev.motet.fiber.Fibers.spin;
+
+import com.zaxxer.hikari.HikariDataSource;
+import dev.motet.http.App;
+import dev.motet.http.Request;
+import dev.motet.http.files.StaticFiles;
+import dev.motet.http.middleware.Compression;
+import dev.motet.http.middleware.Cors;
+import dev.motet.http.middleware.Csrf;
+import dev.motet.http.middleware.SecurityHeaders;
+import dev.motet.http.routing.Router;
+import dev.motet.jdbc.Database;
+import dev.motet.json.Json;
+import dev.motet.supervise.Child;
+import dev.motet.supervise.Restart;
+import dev.motet.supervise.Supervisor;
+import java.sql.SQLException;
+
 /** The app that {@code motet serve} makes. It puts the parts together, and closes them when the server has stopped. */
 public final class OrderService implements App, AutoCloseable {
     private final HikariDataSource pool = new HikariDataSource();

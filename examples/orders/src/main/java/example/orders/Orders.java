@@ -1,6 +1,14 @@
 package example.orders;
 
+import dev.motet.http.StatusException;
+import dev.motet.jdbc.Database;
 import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 
 /** The stock, and the orders that take from it. */
 final class Orders {

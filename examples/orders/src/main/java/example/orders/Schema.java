@@ -1,5 +1,10 @@
 package example.orders;
 
+import dev.motet.jdbc.Database;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.List;
+
 /** The tables, in SQL that H2 and PostgreSQL both take, and something to sell. */
 final class Schema {
     private static final List<String> STATEMENTS = List.of(

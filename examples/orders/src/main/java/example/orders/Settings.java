@@ -1,5 +1,13 @@
 package example.orders;
 
+import dev.motet.http.session.Sessions;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.stream.Stream;
+
 /**
  * What differs from one installation to the next.
  *

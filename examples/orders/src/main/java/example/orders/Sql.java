@@ -1,6 +1,11 @@
 package example.orders;
 
 import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
 
 /** Statements with parameters, without JDBC's ceremony. A larger service would use jOOQ or JDBI on the same connection. */
 final class Sql {

@@ -11,6 +11,7 @@ import dev.motet.test.Host;
 import dev.motet.test.SimulatedNetwork;
 import dev.motet.test.Simulation;
 import dev.motet.test.SimulationFailure;
+import dev.motet.testing.Browser;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.motet.http.App;
 import dev.motet.http.Server;
+import dev.motet.testing.Browser;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;

@@ -8,6 +8,7 @@ import dev.motet.io.Tcp;
 import dev.motet.io.process.Command;
 import dev.motet.io.process.Subprocess;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.lang.ProcessBuilder.Redirect;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -55,6 +56,29 @@ public record Service(Subprocess process, int port) implements AutoCloseable {
                 port -> Command.of(
                                 "redis-server", "--bind", "127.0.0.1", "--port", Integer.toString(port), "--save", "")
                         .in(directory));
+    }
+
+    /** One process of nginx, with these directives in its {@code server} block and beside that. */
+    public static Service nginx(Path directory, String inServer, String inHttp) throws IOException {
+        String program = Files.exists(Path.of("/usr/sbin/nginx")) ? "/usr/sbin/nginx" : "nginx";
+        return start(directory, "event method", port -> {
+            String settings = """
+        daemon off; master_process off; pid nginx.pid; error_log stderr notice;
+        events { worker_connections 4096; }
+        http {
+            access_log off; client_max_body_size 0;
+            client_body_temp_path temp; proxy_temp_path temp; fastcgi_temp_path temp; uwsgi_temp_path temp; scgi_temp_path temp;
+            %s
+            server { listen 127.0.0.1:%d; %s }
+        }
+        """.formatted(inHttp, port, inServer);
+            try {
+                Files.writeString(directory.resolve("nginx.conf"), settings);
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+            return Command.of(program, "-e", "stderr", "-p", directory.toString(), "-c", "nginx.conf");
+        });
     }
 
     /** Someone else may take the port first. The server's own log, and not a connection, tells that it has not. */

@@ -104,9 +104,9 @@ final class Lease {
             result = ScopedValue.where(IN_FORCE, new Binding(source.dataSource, lease, inForce()))
                     .<T, Exception>call(() -> use.run(lease));
         } catch (Throwable e) {
-            throw Throwables.rethrow(Throwables.closeAfter(e, () -> lease.giveBack(autoCommit)));
+            throw Throwables.rethrow(Throwables.closeAfter(e, () -> lease.giveBack(source, autoCommit)));
         }
-        lease.tidy(() -> lease.giveBack(autoCommit));
+        lease.tidy(() -> lease.giveBack(source, autoCommit));
         return result;
     }
 
@@ -180,19 +180,20 @@ final class Lease {
         }
     }
 
-    private void giveBack(boolean autoCommit) throws SQLException {
+    private void giveBack(Source source, boolean autoCommit) throws SQLException {
         ended = true;
         Fibers.shield(() -> {
             try (raw) {
-                if (aborted) {
-                    var _ = raw.getAutoCommit(); // a pool learns that a connection is dead from the error that
-                    // this throws
-                } else if (!raw.isClosed()) {
-                    if (!raw.getAutoCommit()) {
+                try {
+                    if (!isLost() && !raw.getAutoCommit()) {
                         rollBack(); // the work began a transaction by hand, and left it open
                     }
-                    if (!autoCommit) {
+                    if (!autoCommit && !isLost()) {
                         raw.setAutoCommit(false);
+                    }
+                } finally {
+                    if (aborted) {
+                        source.discard(raw);
                     }
                 }
             }

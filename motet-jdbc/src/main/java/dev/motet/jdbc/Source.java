@@ -15,6 +15,17 @@ final class Source {
         this.dataSource = dataSource;
     }
 
+    /** Sees that a connection which is not sound is never lent again. H2 ignores {@code abort}, and HikariCP H2's errors. */
+    void discard(Connection connection) throws SQLException {
+        try {
+            dataSource.getClass().getMethod("evictConnection", Connection.class).invoke(dataSource, connection);
+        } catch (ReflectiveOperationException notHikari) {
+            if (!connection.isClosed()) {
+                connection.unwrap(Connection.class).close();
+            }
+        }
+    }
+
     Driver driver(Connection connection) throws SQLException {
         Driver known = driver;
         if (known == null) {

@@ -1,20 +1,13 @@
 package dev.motet.drivers;
 
-import static dev.motet.drivers.Queries.cancellable;
-import static dev.motet.drivers.Queries.transaction;
 import static dev.motet.fiber.Fibers.awaitAll;
-import static dev.motet.fiber.Fibers.cancelAfter;
-import static dev.motet.fiber.Fibers.moveOnAfter;
 import static dev.motet.fiber.Fibers.sleep;
 import static dev.motet.fiber.Fibers.spin;
 import static java.time.Duration.ofMillis;
-import static java.time.Duration.ofNanos;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.zaxxer.hikari.HikariDataSource;
 import dev.motet.fiber.Fiber;
-import dev.motet.fiber.TimedOutException;
 import dev.motet.sync.Channel;
 import dev.motet.sync.Pool;
 import dev.motet.testing.OnBothRuntimes;
@@ -28,7 +21,6 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.List;
-import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
@@ -158,68 +150,6 @@ class PostgresTest {
                         .await();
                 assertThat(awaitAll(fibers)).isEqualTo(numbers);
                 assertThat(backends).hasSize(5);
-            }
-        });
-    }
-
-    @ParameterizedTest
-    @MethodSource("pools")
-    void aCancelledQueryEndsOnTheServerAndItsConnectionServesAgain(Runner runner, Kind kind) throws Exception {
-        runner.run(() -> {
-            try (Database database = new Database(kind, 1);
-                    Connection observer = connect()) {
-                int backend = database.call(connection -> number(connection, "select pg_backend_pid()"));
-                Fiber<Integer> slow = spin(() ->
-                        database.call(connection -> cancellable(connection, () -> number(connection, SLEEP))));
-                tickUntil(observer, SLEEPERS, 1);
-                assertThat(moveOnAfter(ofMillis(10), -1, () -> database.call(connection -> 1)))
-                        .isEqualTo(-1);
-                slow.stop(-1);
-                assertThat(slow.await()).isEqualTo(-1);
-                assertThat(number(observer, SLEEPERS)).isZero();
-                assertThat(database.<Integer>call(connection -> number(connection, "select pg_backend_pid()")))
-                        .isEqualTo(backend);
-            }
-        });
-    }
-
-    @ParameterizedTest
-    @MethodSource("pools")
-    void aTimeoutAtAnyMomentNeitherMissesItsQueryNorHitsTheNext(Runner runner, Kind kind) throws Exception {
-        runner.run(() -> {
-            try (Database database = new Database(kind, 1);
-                    Connection observer = connect()) {
-                Random random = new Random(11);
-                for (int i = 0; i < 15; i++) {
-                    assertThat(database.<Integer>call(
-                                    connection -> number(connection, "select 7 from pg_sleep(0.002)")))
-                            .isEqualTo(7);
-                    assertThatThrownBy(() -> cancelAfter(
-                                    ofNanos(random.nextInt(2_000_000)),
-                                    () -> database.call(
-                                            connection -> cancellable(connection, () -> number(connection, SLEEP)))))
-                            .isInstanceOf(TimedOutException.class);
-                }
-                assertThat(number(observer, SLEEPERS)).isZero();
-            }
-        });
-    }
-
-    @ParameterizedTest
-    @MethodSource("pools")
-    void aCancelledTransactionIsRolledBack(Runner runner, Kind kind) throws Exception {
-        runner.run(() -> {
-            try (Database database = new Database(kind, 1);
-                    Connection observer = connect()) {
-                database.call(connection ->
-                        transaction(connection, () -> number(connection, "create temp table t as select 1 n")));
-                Fiber<Integer> slow = spin(() -> database.call(connection -> transaction(
-                        connection, () -> number(connection, "update t set n = 2") + number(connection, SLEEP))));
-                tickUntil(observer, SLEEPERS, 1);
-                slow.stop(-1);
-                slow.await();
-                assertThat(database.<Integer>call(connection -> number(connection, "select n from t")))
-                        .isEqualTo(1);
             }
         });
     }

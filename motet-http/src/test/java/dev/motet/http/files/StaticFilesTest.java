@@ -2,6 +2,7 @@ package dev.motet.http.files;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import dev.motet.http.Served;
 import dev.motet.http.Texts;
@@ -262,5 +263,21 @@ class StaticFilesTest extends Served {
         assertThat(get("/").text()).isEqualTo("secret");
         serve(request -> StaticFiles.send(request, outside.resolve("gone.txt")));
         assertThat(get("/").status()).isEqualTo(404);
+    }
+
+    @Test
+    void aSinglePageAppGetsItsIndexForPagesAndNotForAssets(@TempDir Path site) throws IOException {
+        Files.writeString(site.resolve("index.html"), "shell");
+        Files.writeString(site.resolve("app.js"), "script");
+        serve(StaticFiles.in(site).fallingBackTo("index.html"));
+
+        assertThat(get("/app.js").text()).isEqualTo("script");
+        assertThat(get("/orders/7").text()).isEqualTo("shell");
+        assertThat(get("/users/a.b", "Accept: text/html,*/*").fields()).contains("cache-control: no-cache");
+        assertThat(get("/gone.js", "Accept: */*").status()).isEqualTo(404);
+        assertThat(get("/orders/7", "Accept: application/json").status()).isEqualTo(404);
+        assertThat(get("/.env", "Accept: text/html").status()).isEqualTo(404);
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> StaticFiles.in(site).fallingBackTo("gone.html"));
     }
 }

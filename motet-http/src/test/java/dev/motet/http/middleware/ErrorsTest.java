@@ -15,6 +15,7 @@ import dev.motet.http.Middleware;
 import dev.motet.http.Served;
 import dev.motet.http.StatusException;
 import dev.motet.http.routing.Router;
+import dev.motet.io.dns.Answer;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.List;
@@ -159,6 +160,66 @@ class ErrorsTest extends Served {
         assertJson(get("/silent"), 500, "Internal Server Error");
         assertThat(logs.messages()).noneMatch(message -> message.contains("/bug"));
         logs.await("GET /silent returned without responding");
+    }
+
+    @Test
+    void everyErrorKeepsTheHeadersOfMiddlewareAndABugDropsTheApps() throws Exception {
+        Middleware marking = next -> request -> {
+            request.setResponseHeader("X-Before", "1");
+            try {
+                next.handle(request);
+            } finally {
+                if (request.progress().status().isEmpty()) {
+                    request.setResponseHeader("X-After", "1");
+                }
+            }
+        };
+        App failing = request -> {
+            request.setResponseHeader("X-Before", "changed").setResponseHeader("Set-Cookie", "a=1");
+            switch (request.path()) {
+                case "/bug" -> throw new IllegalStateException();
+                case "/cancelled" -> {
+                    Fiber.current().orElseThrow().cancel();
+                    sleepForever();
+                }
+                default -> {}
+            }
+        };
+        for (Middleware chain : List.of(marking, marking.then(PASSING), marking.then(AS_JSON), AS_JSON.then(marking))) {
+            serve(chain.around(failing));
+            for (String path : List.of("/bug", "/silent", "/cancelled")) {
+                Answer answer = get(path);
+                assertThat(answer.status()).isEqualTo(500);
+                assertThat(answer.header("x-before")).isEqualTo("1");
+                assertThat(answer.header("set-cookie")).isNull();
+                logs.await("GET " + path);
+            }
+        }
+        serve(marking.around(failing));
+        assertThat(get("/bug").header("x-after")).isEqualTo("1");
+        logs.await("GET /bug");
+    }
+
+    @Test
+    void anExceptionThatIsMappedToAClientsErrorIsNoBug() throws Exception {
+        Middleware responding = Middleware.onError((request, _) -> request.respond(422));
+        Middleware throwing = Middleware.onError((_, error) -> {
+            throw new StatusException(422, "Not valid", error.getCause());
+        });
+        Middleware leaving = Middleware.onError((_, _) -> {});
+        App failing = _ -> {
+            throw new IllegalArgumentException();
+        };
+        for (Middleware chain : List.of(responding, throwing, AS_JSON.then(throwing), responding.then(leaving))) {
+            serve(chain.around(failing));
+            assertThat(get("/mapped").status()).isEqualTo(422);
+        }
+        for (Middleware chain : List.of(leaving, leaving.then(leaving))) {
+            serve(chain.around(failing));
+            get("/left");
+            assertThat(logs.messages()).noneMatch(message -> message.contains("/mapped"));
+            assertThat(logs.await("GET /left failed").getLevel()).isEqualTo(Level.SEVERE);
+        }
     }
 
     @Test

@@ -21,6 +21,28 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class RouterTest extends Served {
+    @Test
+    void middlewareLearnsThePatternThatMatched() throws IOException {
+        App silent = _ -> {};
+        App users =
+                Router.builder().get("/users/{id}", silent).otherwise(silent).build();
+        Middleware telling = next -> request -> {
+            next.handle(request);
+            request.respond(request.routePattern().orElse("none"));
+        };
+        serve(Router.builder()
+                .use(telling)
+                .mount("/{team}/api/", users)
+                .get("/", silent)
+                .otherwise(silent)
+                .build());
+
+        assertThat(get("/a/api/users/7").text()).isEqualTo("/{team}/api/users/{id}");
+        assertThat(get("/a/api/other").text()).isEqualTo("/{team}/api/*");
+        assertThat(get("/").text()).isEqualTo("/");
+        assertThat(get("/other").text()).isEqualTo("none");
+    }
+
     private static App says(String name) {
         return request -> request.respond(name + " " + request.pathParameters() + " " + request.relativePath());
     }

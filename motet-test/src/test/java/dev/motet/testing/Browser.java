@@ -1,4 +1,4 @@
-package dev.motet.examples;
+package dev.motet.testing;
 
 import com.sun.security.auth.module.UnixSystem;
 import dev.motet.http.client.Client;
@@ -13,12 +13,12 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** Headless Chromium, from the path or {@code -Dmotet.chromium}, driven over its DevTools WebSocket by Motet's client. */
-final class Browser implements AutoCloseable {
+public final class Browser implements AutoCloseable {
     private final Client client = Client.create();
     private final Path profile;
     private final Process process;
 
-    Browser(Path profile) throws IOException {
+    public Browser(Path profile) throws IOException {
         this.profile = profile;
         List<String> command = new ArrayList<>(List.of(
                 System.getProperty("motet.chromium", "chromium"),
@@ -43,7 +43,7 @@ final class Browser implements AutoCloseable {
     }
 
     /** Opens a tab, and returns once its page has loaded. */
-    Tab open(URI page) throws Exception {
+    public Tab open(URI page) throws Exception {
         Path announced = profile.resolve("DevToolsActivePort");
         while (!Files.exists(announced) || Files.readAllLines(announced).size() < 2) {
             if (!process.isAlive()) {
@@ -61,7 +61,7 @@ final class Browser implements AutoCloseable {
         return tab;
     }
 
-    static final class Tab {
+    public static final class Tab {
         private final WebSocket socket;
         private int calls;
 
@@ -70,12 +70,12 @@ final class Browser implements AutoCloseable {
         }
 
         /** The reply, as JSON. {@code script} holds no double quote or backslash. */
-        String evaluate(String script) throws IOException {
+        public String evaluate(String script) throws IOException {
             return call("Runtime.evaluate", "{\"expression\":\"" + script + "\"}");
         }
 
         /** The test's timeout bounds the wait. */
-        void await(String condition) throws Exception {
+        public void await(String condition) throws Exception {
             while (!evaluate(condition).contains("\"value\":true")) {
                 Thread.sleep(50);
             }
