@@ -51,14 +51,6 @@
         </exclusion>
       </exclusions>
     </dependency>
-    <!-- Only so that examples/target/lib is made first. -->
-    <dependency>
-      <groupId>dev.motet</groupId>
-      <artifactId>motet-examples</artifactId>
-      <version>${project.version}</version>
-      <type>pom</type>
-      <scope>test</scope>
-    </dependency>
     <dependency>
       <groupId>dev.motet</groupId>
       <artifactId>motet-core</artifactId>

@@ -1,3 +1,5 @@
+import org.jspecify.annotations.NullMarked;
+import dev.motet.json.Json;
 import dev.motet.http.App;
 import dev.motet.http.Middleware;
 import dev.motet.http.Request;
@@ -14,33 +16,31 @@ import tools.jackson.core.JacksonException;
 import tools.jackson.databind.json.JsonMapper;
 
 /**
- * A JSON API with Jackson, on which Motet itself does not depend:
+ * A JSON API:
  *
  * <pre>
- * mvn -q -pl examples -am package -DskipTests
- * ./motet serve --class-path 'examples/target/lib/*' examples/Notes.java
+ * ./motet serve examples/Notes.java
  * curl --json '{"text": "Buy milk"}' localhost:1234/notes
  * </pre>
  */
+@NullMarked // so that a note must have its text
 public class Notes implements App {
-    record Draft(@Nullable String text) {}
+    record Draft(String text) {}
 
     record Note(long id, String text) {}
 
-    record Problem(int status, String detail) {}
-
-    private static final JsonMapper JSON = JsonMapper.shared();
+    
 
     private final Map<Long, Note> notes = new ConcurrentSkipListMap<>();
     private final AtomicLong ids = new AtomicLong();
 
     private final App routes = Router.builder()
             .use(Compression.defaults())
-            .use(Middleware.onError(Notes::explain))
+            .use(Json.problems())
             .use(Middleware.deadline(Duration.ofSeconds(10)))
-            .get("/notes", request -> respond(request, 200, notes.values()))
+            .get("/notes", request -> Json.respond(request, notes.values()))
             .post("/notes", this::add)
-            .get("/notes/{id}", request -> respond(request, 200, find(request)))
+            .get("/notes/{id}", request -> Json.respond(request, find(request)))
             .delete("/notes/{id}", request -> {
                 notes.remove(find(request).id());
                 request.respond(204);
@@ -53,18 +53,10 @@ public class Notes implements App {
     }
 
     private void add(Request request) throws IOException {
-        Draft draft;
-        try {
-            draft = JSON.readValue(request.readBytes(64 * 1024), Draft.class);
-        } catch (JacksonException e) {
-            throw new StatusException(400, "The body is not a note in JSON.", e);
-        }
-        if (draft == null || draft.text() == null) {
-            throw new StatusException(422, "A note needs a text.");
-        }
+        Draft draft = Json.read(request, Draft.class);
         Note note = new Note(ids.incrementAndGet(), draft.text());
         notes.put(note.id(), note);
-        respond(request.setResponseHeader("Location", "/notes/" + note.id()), 201, note);
+        Json.respond(request.setResponseHeader("Location", "/notes/" + note.id()), 201, note);
     }
 
     private Note find(Request request) {
@@ -75,11 +67,5 @@ public class Notes implements App {
         return note;
     }
 
-    private static void respond(Request request, int status, Object value) throws IOException {
-        request.setResponseHeader("Content-Type", "application/json").respond(status, JSON.writeValueAsBytes(value));
-    }
-
-    private static void explain(Request request, StatusException error) throws IOException {
-        respond(request, error.status(), new Problem(error.status(), error.getMessage()));
-    }
+    
 }

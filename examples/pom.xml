@@ -35,8 +35,8 @@
       <scope>compile</scope>
     </dependency>
     <dependency>
-      <groupId>tools.jackson.core</groupId>
-      <artifactId>jackson-databind</artifactId>
+      <groupId>dev.motet</groupId>
+      <artifactId>motet-json</artifactId>
     </dependency>
     <dependency>
       <groupId>dev.motet</groupId>
@@ -58,23 +58,6 @@
             <include>replicatedlog/*.java</include>
           </includes>
         </configuration>
-      </plugin>
-      <!-- The jars that Notes.java needs on its class path. -->
-      <plugin>
-        <artifactId>maven-dependency-plugin</artifactId>
-        <executions>
-          <execution>
-            <phase>package</phase>
-            <goals>
-              <goal>copy-dependencies</goal>
-            </goals>
-            <configuration>
-              <includeGroupIds>tools.jackson.core,com.fasterxml.jackson.core</includeGroupIds>
-              <outputDirectory>${project.build.directory}/lib</outputDirectory>
-              <stripVersion>true</stripVersion>
-            </configuration>
-          </execution>
-        </executions>
       </plugin>
     </plugins>
   </build>

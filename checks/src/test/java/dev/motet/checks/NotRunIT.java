@@ -90,16 +90,17 @@ class NotRunIT extends ShellFixture {
         CommandParser.check(shell.argumentsOf(warmUp.swap("sudo ", "").text()));
     }
 
-    /** They are the build itself. CommandsIT uses the jars that the second has left. */
-    @Test
-    void mavensCommandsAreThoseOfThisBuild(
-            @From(page = "README.md", with = "mvn verify") Snippet verify,
-            @From(page = "http.md", with = "mvn ") Snippet examples) {
-        assertThat(read(".ci/run")).contains(verify.swap("mvn", "").text() + "\n");
-        assertThat(read("examples/Notes.java")).contains(" * " + examples.text() + "\n");
-        assertThat(read("pom.xml"))
-                .contains("<module>" + find("-pl (\\S+)", examples.text()).getFirst() + "</module>");
-    }
+    /** It is the build itself. */
+@Test
+void mavensCommandIsThatOfThisBuild(@From(page = "README.md", with = "mvn verify") Snippet verify) {
+assertThat(read(".ci/run")).contains(verify.swap("mvn", "").text() + "\n");
+}
+
+/** It would talk to whatever is at those ports. ServiceIT runs a proxy to a server of its own. */
+@Test
+void theProxysOptionsAreThoseOfTheCommand(@From(page = "proxy.md", with = "--proxy") Snippet serve) throws Exception {
+CommandParser.check(shell.argumentsOf(serve.text()));
+}
 
     /** They take many minutes of a quiet machine, or rewrite the manual's chart. */
     @Test

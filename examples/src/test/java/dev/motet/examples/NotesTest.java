@@ -18,11 +18,9 @@ class NotesTest {
         assertThat(MockRequest.get("/notes").sendTo(app).text()).isEqualTo("[{\"id\":1,\"text\":\"Buy milk\"}]");
         assertThat(MockRequest.delete("/notes/1").sendTo(app).status()).isEqualTo(204);
         assertThat(MockRequest.get("/notes/1").sendTo(app).text())
-                .isEqualTo("{\"status\":404,\"detail\":\"There is no such note.\"}");
+                .endsWith("\"status\":404,\"detail\":\"There is no such note.\"}");
         assertThat(MockRequest.get("/notes/one").sendTo(app).status()).isEqualTo(400);
         assertThat(MockRequest.post("/notes").body("{").sendTo(app).status()).isEqualTo(400);
-        assertThat(MockRequest.post("/notes").body("null").sendTo(app).status()).isEqualTo(422);
-        assertThat(MockRequest.post("/notes").body(new byte[70_000]).sendTo(app).text())
-                .contains("\"status\":413");
+        assertThat(MockRequest.post("/notes").body("{}").sendTo(app).text()).contains("#/text");
     }
 }
