@@ -1,19 +1,16 @@
-import org.jspecify.annotations.NullMarked;
-import dev.motet.json.Json;
 import dev.motet.http.App;
 import dev.motet.http.Middleware;
 import dev.motet.http.Request;
 import dev.motet.http.StatusException;
 import dev.motet.http.middleware.Compression;
 import dev.motet.http.routing.Router;
+import dev.motet.json.Json;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.atomic.AtomicLong;
-import org.jspecify.annotations.Nullable;
-import tools.jackson.core.JacksonException;
-import tools.jackson.databind.json.JsonMapper;
+import org.jspecify.annotations.NullMarked;
 
 /**
  * A JSON API:
@@ -28,8 +25,6 @@ public class Notes implements App {
     record Draft(String text) {}
 
     record Note(long id, String text) {}
-
-    
 
     private final Map<Long, Note> notes = new ConcurrentSkipListMap<>();
     private final AtomicLong ids = new AtomicLong();
@@ -66,6 +61,4 @@ public class Notes implements App {
         }
         return note;
     }
-
-    
 }

@@ -9,7 +9,7 @@ import java.util.stream.Stream;
 
 /** A server under test, in its own JVM on core 0. Load generators get core 1. */
 public final class ServerProcess implements AutoCloseable {
-    private final Process process;
+    private final ProcessHandle process;
     private final int port;
 
     public ServerProcess(Class<?> main, String... args) throws IOException {
@@ -26,14 +26,21 @@ public final class ServerProcess implements AutoCloseable {
         flags.addAll(Stream.of(System.getProperty("bench.flags", "").split(",", -1))
                 .filter(flag -> !flag.isBlank())
                 .toList());
-        process = new ProcessBuilder(onCore(0, Jvms.command(classPath, flags, main, args)))
+        Process started = new ProcessBuilder(onCore(0, Jvms.command(classPath, flags, main, args)))
                 .redirectError(ProcessBuilder.Redirect.INHERIT)
                 .start();
-        String line = process.inputReader().readLine();
+        process = started.toHandle();
+        String line = started.inputReader().readLine();
         if (line == null) {
             throw new IOException(main.getSimpleName() + " did not start");
         }
         port = Integer.parseInt(line);
+    }
+
+    /** A server that is no JVM, and is running already. */
+    public ServerProcess(ProcessHandle process, int port) {
+        this.process = process;
+        this.port = port;
     }
 
     /** What a server's main method does last: prints the port, and exits when the harness has gone. */
@@ -49,7 +56,7 @@ public final class ServerProcess implements AutoCloseable {
     }
 
     public void pin(String cores) throws IOException, InterruptedException {
-        pin(process.toHandle(), cores);
+        pin(process, cores);
     }
 
     public static void pin(ProcessHandle process, String cores) throws IOException, InterruptedException {
@@ -73,6 +80,7 @@ public final class ServerProcess implements AutoCloseable {
 
     @Override
     public void close() {
-        process.destroyForcibly().onExit().join();
+        process.destroyForcibly();
+        process.onExit().join();
     }
 }

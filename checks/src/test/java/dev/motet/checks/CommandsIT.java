@@ -53,7 +53,9 @@ class CommandsIT extends ShellFixture {
 
     @Test
     @Tag("interop")
-    void servingJson(@From(page = "json.md", with = "motet serve") Snippet serve, @From(page = "json.md", with = "curl") Snippet curl)
+    void servingJson(
+            @From(page = "json.md", with = "motet serve") Snippet serve,
+            @From(page = "json.md", with = "curl") Snippet curl)
             throws Exception {
         int port = URI.create(shell.serve(onAFreePort(serve)).said()).getPort();
         assertThat(shell.run(curl.swap("1234", port))).endsWith("{\"id\":1,\"text\":\"Buy milk\"}");

@@ -91,16 +91,17 @@ class NotRunIT extends ShellFixture {
     }
 
     /** It is the build itself. */
-@Test
-void mavensCommandIsThatOfThisBuild(@From(page = "README.md", with = "mvn verify") Snippet verify) {
-assertThat(read(".ci/run")).contains(verify.swap("mvn", "").text() + "\n");
-}
+    @Test
+    void mavensCommandIsThatOfThisBuild(@From(page = "README.md", with = "mvn verify") Snippet verify) {
+        assertThat(read(".ci/run")).contains(verify.swap("mvn", "").text() + "\n");
+    }
 
-/** It would talk to whatever is at those ports. ServiceIT runs a proxy to a server of its own. */
-@Test
-void theProxysOptionsAreThoseOfTheCommand(@From(page = "proxy.md", with = "--proxy") Snippet serve) throws Exception {
-CommandParser.check(shell.argumentsOf(serve.text()));
-}
+    /** It would talk to whatever is at those ports. ServiceIT runs a proxy to a server of its own. */
+    @Test
+    void theProxysOptionsAreThoseOfTheCommand(@From(page = "proxy.md", with = "--proxy") Snippet serve)
+            throws Exception {
+        CommandParser.check(shell.argumentsOf(serve.text()));
+    }
 
     /** They take many minutes of a quiet machine, or rewrite the manual's chart. */
     @Test

@@ -40,7 +40,7 @@ final class HelidonHello {
                 .port(0)
                 .backlog(8192)
                 .connectionOptions(socket -> socket.tcpNoDelay(true))
-                .routing(routes -> routes.get("/", handler))
+                .routing(routes -> routes.get(handler))
                 .build()
                 .start();
         ServerProcess.announce(server.port());
