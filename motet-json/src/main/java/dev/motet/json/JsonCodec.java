@@ -87,6 +87,7 @@ public final class JsonCodec {
         return read(request, mapper.constructType(type));
     }
 
+    @SuppressWarnings("TypeParameterUnusedInFormals") // each caller has made the JavaType from its T
     private <T> T read(Request request, JavaType type) throws IOException {
         requireJson(request);
         try {
@@ -138,6 +139,7 @@ public final class JsonCodec {
         return decode(text.getBytes(UTF_8), mapper.constructType(type));
     }
 
+    @SuppressWarnings("TypeParameterUnusedInFormals") // each caller has made the JavaType from its T
     private <T> T decode(byte[] json, JavaType type) throws InvalidJsonException {
         try {
             return Faults.requirePresent(mapper.readValue(json, type), "");

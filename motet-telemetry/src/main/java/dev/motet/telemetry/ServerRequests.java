@@ -26,6 +26,7 @@ final class ServerRequests {
 
     private static final TextMapGetter<Request> HEADERS = new TextMapGetter<>() {
         @Override
+        @SuppressWarnings("deprecation") // older versions of OpenTelemetry require it
         public Iterable<String> keys(Request request) {
             return request.headers().keySet();
         }

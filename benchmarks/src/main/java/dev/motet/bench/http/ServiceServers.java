@@ -163,7 +163,7 @@ final class ServiceServers {
                     .build();
             VertxHello.serve(
                     vertx,
-                    request -> answer(request.path(), client)
+                    request -> answer(request.uri(), client)
                             .onSuccess(value ->
                                     VertxHello.respond(request, TYPE, Buffer.buffer(MAPPER.writeValueAsBytes(value))))
                             .onFailure(error ->

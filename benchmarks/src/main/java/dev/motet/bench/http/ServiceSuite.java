@@ -50,7 +50,7 @@ public final class ServiceSuite implements Suite {
             contest.enter("Vert.x", ServiceServers.OnVertx.class, port);
             contest.enter("Helidon", ServiceServers.OnHelidon.class, port);
             for (Work work : works) {
-                contest.warmUp(10, work.load());
+                contest.warmUp(15, work.load());
             }
             for (Work work : works) {
                 contest.measure(work.name, 3, work.load())

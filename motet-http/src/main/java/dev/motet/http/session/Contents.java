@@ -40,7 +40,7 @@ record Contents(long began, long lastUsed, Map<String, String> values) {
             }
             Contents contents = new Contents(in.getLong(), in.getLong(), new LinkedHashMap<>());
             while (in.hasRemaining()) {
-                contents.values.put(text(in), text(in));
+                contents.values.put(text(bytes, in), text(bytes, in));
             }
             return contents;
         } catch (BufferUnderflowException | IndexOutOfBoundsException e) {
@@ -48,9 +48,9 @@ record Contents(long began, long lastUsed, Map<String, String> values) {
         }
     }
 
-    private static String text(ByteBuffer in) {
+    private static String text(byte[] bytes, ByteBuffer in) {
         int length = in.getInt();
-        String text = new String(in.array(), in.position(), length, UTF_8);
+        String text = new String(bytes, in.position(), length, UTF_8);
         in.position(in.position() + length);
         return text;
     }

@@ -7,13 +7,13 @@ import java.lang.System.Logger.Level;
 import java.net.SocketTimeoutException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.atomic.AtomicReference;
-import org.jspecify.annotations.Nullable;
+import java.util.concurrent.atomic.AtomicLong;
 
 /** The requests of one client that wait for a slot at their origin: counts them, bounds them, and tells the log. */
 public final class Backlog {
     private static final System.Logger LOG = PrintableLog.named("dev.motet.http.client");
     private static final long NANOS_BETWEEN_WARNINGS = TimeUnit.MINUTES.toNanos(1);
+    private static final long NEVER = Long.MIN_VALUE;
     private static final String REMEDY = " Close every response, or raise maxRequestsPerOrigin.";
 
     /** A request got no slot, and so was never sent. */
@@ -27,7 +27,7 @@ public final class Backlog {
 
     private final Settings settings;
     private final AtomicInteger waiting = new AtomicInteger();
-    private final AtomicReference<@Nullable Long> lastWarning = new AtomicReference<>();
+    private final AtomicLong lastWarning = new AtomicLong(NEVER);
 
     Backlog(Settings settings) {
         this.settings = settings;
@@ -60,8 +60,8 @@ public final class Backlog {
 
     private void warn(String full) {
         long now = Fibers.nanoTime();
-        Long last = lastWarning.get();
-        if ((last == null || now - last >= NANOS_BETWEEN_WARNINGS) && lastWarning.compareAndSet(last, now)) {
+        long last = lastWarning.get();
+        if ((last == NEVER || now - last >= NANOS_BETWEEN_WARNINGS) && lastWarning.compareAndSet(last, now)) {
             LOG.log(Level.WARNING, full + ", so further ones wait for a slot." + REMEDY);
         }
     }
