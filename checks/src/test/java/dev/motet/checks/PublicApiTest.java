@@ -19,6 +19,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.regex.MatchResult;
@@ -34,6 +35,15 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class PublicApiTest {
+    /** The classes whose job is to join Motet to a library, and the types of it that they may name. */
+    private static final Map<String, String> OPENLY_BUILT_ON = Map.of(
+            "NettyCodec",
+            "io\\.netty\\..*",
+            "JsonCodec",
+            "tools\\.jackson\\..*",
+            "Telemetry",
+            "io\\.(micrometer|opentelemetry)\\..*");
+
     private static final String LIBRARIES = "dev.motet.checks.Library#all";
     private static final Pattern TYPE_NAME = Pattern.compile("((?:[a-z]\\w*\\.)+[A-Z][\\w$]*)");
 
@@ -94,8 +104,7 @@ class PublicApiTest {
                         .results()
                         .map(MatchResult::group)
                         .filter(name -> !exported.contains(name) && !name.matches("(javax?|jakarta|org\\.junit)\\..*"))
-                        .filter(name -> !(name.startsWith("io.netty.")
-                                && type.getSimpleName().equals("NettyCodec")))
+                        .filter(name -> !name.matches(OPENLY_BUILT_ON.getOrDefault(type.getSimpleName(), "")))
                         .forEach(name -> leaks.add(name + " in " + type.getName()));
             }
         }

@@ -39,12 +39,14 @@ public final class Database {
     /** JDBC code with a result. It need not close the connection, and must not keep it. */
     @FunctionalInterface
     public interface Work<T extends @Nullable Object, X extends Exception> {
+        /** Does the work. */
         T run(Connection connection) throws SQLException, X;
     }
 
     /** Like {@link Work}, with no result. */
     @FunctionalInterface
     public interface Task<X extends Exception> {
+        /** Does the work. */
         void run(Connection connection) throws SQLException, X;
     }
 

@@ -1,5 +1,6 @@
 package dev.motet.jdbc;
 
+import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.Throwables;
 import java.sql.Connection;
@@ -10,6 +11,9 @@ import org.jspecify.annotations.Nullable;
 /** The outermost transaction on a lease, and the savepoints inside it. It belongs to the lease's strand. */
 final class Transaction {
     static final int SOURCES_ISOLATION = -1;
+
+    /** PostgreSQL's SQLSTATE for work in a transaction that has failed. */
+    private static final String SPOILED = "25P02";
 
     private final Lease lease;
 
@@ -131,6 +135,9 @@ final class Transaction {
         if (doom != null) {
             throw doom;
         }
+        if (failure instanceof Cancelled) {
+            throw spoiled(); // and the work has caught that, so it cannot know how far the statement got
+        }
         if (failure != null) {
             try {
                 Fibers.shield(() -> release(lease.raw.setSavepoint()));
@@ -140,15 +147,19 @@ final class Transaction {
         }
     }
 
-    /** In place of the complaint that the transaction had failed earlier, that earlier failure. */
-    private Throwable firstError(Throwable thrown) {
-        if (failure == null || !(thrown instanceof SQLException sql) || !"25P02".equals(sql.getSQLState())) {
-            return thrown;
-        }
-        SQLException advice = new SQLException(
+    private static SQLException spoiled() {
+        return new SQLException(
                 "The transaction was rolled back, since one of its statements had failed or been cancelled. To go on after"
                         + " that, put the statement in a nested transaction.",
-                sql.getSQLState());
+                SPOILED);
+    }
+
+    /** In place of the complaint that the transaction had failed earlier, that earlier failure. */
+    private Throwable firstError(Throwable thrown) {
+        if (failure == null || !(thrown instanceof SQLException sql) || !SPOILED.equals(sql.getSQLState())) {
+            return thrown;
+        }
+        SQLException advice = spoiled();
         if (failure instanceof SQLException first) {
             first.addSuppressed(advice);
             return first;

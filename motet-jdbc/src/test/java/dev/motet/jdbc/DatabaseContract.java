@@ -142,6 +142,20 @@ abstract class DatabaseContract {
     }
 
     @Test
+    void aStatementThatTimesOutSpoilsItsTransactionUnlessItHasANestedOne() throws SQLException {
+        Duration limit = Duration.ofMillis(20);
+        Fibers.run(() -> {
+            assertThatThrownBy(() -> db.transaction(
+                            connection -> insert(1) + moveOnAfter(limit, 0, () -> number(connection, endless()))))
+                    .isInstanceOf(SQLException.class)
+                    .hasMessageContaining("nested transaction");
+            var _ = db.transaction(_ -> insert(2)
+                    + moveOnAfter(limit, 0, () -> db.transaction(connection -> number(connection, endless()))));
+            assertThat(committed()).isEqualTo(2);
+        });
+    }
+
+    @Test
     void aNestedTransactionCommitsNothingAndUndoesOnlyItself() throws SQLException {
         db.runTransaction(_ -> {
             insert(1);

@@ -3,9 +3,9 @@ package dev.motet.json;
 import dev.motet.http.StatusException;
 import java.lang.reflect.RecordComponent;
 import java.time.DateTimeException;
-import java.time.Duration;
 import java.time.temporal.TemporalAccessor;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.Date;
 import java.util.List;
@@ -34,6 +34,8 @@ final class Faults {
     /** A name in a path may be the sender's, as a map's key is. */
     private static final int LONGEST_NAME = 64;
 
+    private static final String NOT_UTF_8 = "is not valid text. Send UTF-8.";
+
     private static final Set<Class<?>> WHOLE_NUMBERS = Set.of(
             byte.class,
             short.class,
@@ -58,6 +60,25 @@ final class Faults {
         return value;
     }
 
+    /** Also requires each element, if {@code value} is a list of records. */
+    static <T> T requireWhole(@Nullable T value, JavaType type) throws InvalidJsonException {
+        if (type.isContainerType() && type.getContentType().isRecordType()) {
+            Collection<?> elements = switch (value) {
+                case Object[] array -> Arrays.asList(array);
+                case Collection<?> list -> list;
+                case null, default -> List.of();
+            };
+            int index = 0;
+            for (Object element : elements) {
+                if (element == null) {
+                    requirePresent(null, "/" + index);
+                }
+                index++;
+            }
+        }
+        return requirePresent(value, "");
+    }
+
     /**
      * What the sender did wrong. A fault of the program's own, such as a type that Jackson cannot make, is thrown as it is.
      *
@@ -73,9 +94,9 @@ final class Faults {
                 String.valueOf(failure.getOriginalMessage()).contains("nesting depth")
                         ? "is nested more than " + maxDepth + " deep."
                         : "holds a number, a name or a text that is too long.";
-            case InputCoercionException _ -> "is a number that is out of range.";
+            case InputCoercionException _ -> "has a number that is out of range.";
             case StreamReadException _ -> malformed(failure);
-            case JacksonIOException _ -> "is not valid text. Send UTF-8.";
+            case JacksonIOException _ -> NOT_UTF_8;
             case ValueInstantiationException refused -> refusedBy(refused, path);
             case InvalidNullException _ -> "is required, and must not be null.";
             case UnrecognizedPropertyException _ -> "is not known. Leave it out.";
@@ -107,9 +128,11 @@ final class Faults {
         TokenStreamLocation at = failure.getLocation();
         String where =
                 at == null || at.getLineNr() < 1 ? "" : " at line " + at.getLineNr() + ", column " + at.getColumnNr();
-        return String.valueOf(failure.getOriginalMessage()).startsWith("Duplicate")
-                ? "has a name twice" + where + "."
-                : "is not valid JSON" + where + ".";
+        String message = String.valueOf(failure.getOriginalMessage());
+        if (message.startsWith("Invalid UTF-8")) {
+            return NOT_UTF_8;
+        }
+        return message.startsWith("Duplicate") ? "has a name twice" + where + "." : "is not valid JSON" + where + ".";
     }
 
     /** A constructor has thrown. {@code requireNonNull(item, "item")} names the field that is missing. */
@@ -147,11 +170,24 @@ final class Faults {
             return "has a name that is not valid.";
         }
         Class<?> wanted = failure.getTargetType() != null ? failure.getTargetType() : whole;
+        if (wanted != null && wanted.isArray() && isInside(failure, wanted)) {
+            wanted = wanted.getComponentType();
+        }
         return wanted == null ? "is not valid." : "must be " + kindOf(wanted) + ".";
     }
 
+    /** For a bad element of an array of primitives, Jackson names the array's type. */
+    private static boolean isInside(MismatchedInputException failure, Class<?> array) {
+        return array.getComponentType().isPrimitive()
+                && !failure.getPath().isEmpty()
+                && array.isInstance(failure.getPath().getLast().from());
+    }
+
     private static String kindOf(Class<?> type) {
-        if (WHOLE_NUMBERS.contains(type)) {
+        TextForms.Form form = TextForms.of(type);
+        if (form != null) {
+            return form.description();
+        } else if (WHOLE_NUMBERS.contains(type)) {
             return "a whole number";
         } else if (type == boolean.class || type == Boolean.class) {
             return "true or false";
@@ -166,7 +202,7 @@ final class Faults {
             return "a text in base64";
         } else if (type.isArray() || Collection.class.isAssignableFrom(type)) {
             return "a list";
-        } else if (TemporalAccessor.class.isAssignableFrom(type) || type == Duration.class || type == Date.class) {
+        } else if (TemporalAccessor.class.isAssignableFrom(type) || type == Date.class) {
             return "a text in the form of ISO 8601";
         } else if (type == String.class) {
             return "a text";

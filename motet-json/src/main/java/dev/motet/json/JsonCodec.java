@@ -75,7 +75,7 @@ public final class JsonCodec {
     /**
      * Reads the request's body. For a list, ask for an array, such as {@code Order[].class}.
      *
-     * @throws StatusException which is answered as problem details: 400 if the body does not fit the type, with an {@link
+     * @throws dev.motet.http.StatusException which is answered as problem details: 400 if the body does not fit the type, with an {@link
      *     InvalidJsonException} as its cause; 413 if it is too large; and 415 if it is declared to be no JSON
      */
     public <T> T read(Request request, Class<T> type) throws IOException {
@@ -142,7 +142,7 @@ public final class JsonCodec {
     @SuppressWarnings("TypeParameterUnusedInFormals") // each caller has made the JavaType from its T
     private <T> T decode(byte[] json, JavaType type) throws InvalidJsonException {
         try {
-            return Faults.requirePresent(mapper.readValue(json, type), "");
+            return Faults.requireWhole(mapper.readValue(json, type), type);
         } catch (JacksonException e) {
             throw Faults.explain(e, type, List.of(), maxDepth);
         }

@@ -33,6 +33,7 @@ import tools.jackson.databind.introspect.AnnotatedMember;
 import tools.jackson.databind.introspect.AnnotatedParameter;
 import tools.jackson.databind.introspect.JacksonAnnotationIntrospector;
 import tools.jackson.databind.json.JsonMapper;
+import tools.jackson.databind.module.SimpleModule;
 import tools.jackson.databind.type.LogicalType;
 
 /** Jackson as {@link JsonCodec} sets it up. */
@@ -50,6 +51,7 @@ final class StrictMapper {
                 .build();
         return JsonMapper.builder(factory)
                 .annotationIntrospector(new Nullness())
+                .addModule(new SimpleModule("motet-exact-values").setDeserializerModifier(new ExactValues()))
                 .disable(MapperFeature.ALLOW_COERCION_OF_SCALARS)
                 .disable(DeserializationFeature.ACCEPT_FLOAT_AS_INT)
                 .enable(EnumFeature.FAIL_ON_NUMBERS_FOR_ENUMS)
@@ -61,15 +63,15 @@ final class StrictMapper {
                                 .setCoercion(CoercionInputShape.Boolean, CoercionAction.Fail));
     }
 
-    /** Holds the components of a null-marked record to what they declare. Jackson's own annotations come first. */
+    /** Holds a record's primitives, and all components of a null-marked one, to what they declare. Jackson's own annotations come first. */
     private static final class Nullness extends JacksonAnnotationIntrospector {
         private static final long serialVersionUID = 1;
 
         @Override
         public JsonSetter.Value findSetterInfo(MapperConfig<?> config, Annotated member) {
             JsonSetter.Value declared = super.findSetterInfo(config, member);
-            RecordComponent component = markedComponent(member);
-            if (component == null) {
+            RecordComponent component = component(member);
+            if (component == null || !(component.getType().isPrimitive() || isMarked(component.getDeclaringRecord()))) {
                 return declared;
             }
             AnnotatedType type = component.getAnnotatedType();
@@ -96,11 +98,10 @@ final class StrictMapper {
                             annotation.annotationType().getSimpleName().equals("Nullable"));
         }
 
-        /** The component that {@code member} sets or gets, if it is one of a null-marked record. */
-        private static @Nullable RecordComponent markedComponent(Annotated member) {
+        /** The component that {@code member} sets or gets, if it is one of a record. */
+        private static @Nullable RecordComponent component(Annotated member) {
             if (!(member instanceof AnnotatedMember of)
-                    || !of.getDeclaringClass().isRecord()
-                    || !isMarked(of.getDeclaringClass())) {
+                    || !of.getDeclaringClass().isRecord()) {
                 return null;
             }
             String name = member instanceof AnnotatedParameter parameter

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.annotation.JsonFormat;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.App;
 import dev.motet.http.routing.Router;
@@ -12,12 +13,20 @@ import dev.motet.test.MockRequest;
 import dev.motet.test.MockResponse;
 import dev.motet.testing.Logs;
 import java.io.IOException;
+import java.math.BigDecimal;
+import java.net.URI;
+import java.time.Duration;
+import java.time.Instant;
 import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.time.OffsetDateTime;
+import java.time.ZonedDateTime;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Random;
+import java.util.UUID;
 import java.util.stream.Stream;
 import org.jspecify.annotations.NullMarked;
 import org.jspecify.annotations.NullUnmarked;
@@ -25,10 +34,12 @@ import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import tools.jackson.core.type.TypeReference;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.PropertyNamingStrategies;
+import tools.jackson.databind.cfg.DateTimeFeature;
 
 class ReadingTest {
     enum Size {
@@ -108,7 +119,7 @@ class ReadingTest {
                 {'lines': [{'item': 'a', 'quantity': 0}]} | /lines/0 | is not valid: Order at least one.
                 {'lines': [], 'size': 'HUGE'} | /size | must be one of "SMALL", "LARGE"
                 {'lines': [], 'size': 0} | /size | must be one of
-                {'lines': [], 'due': '2030-13-01'} | /due | ISO 8601
+                {'lines': [], 'due': '2030-13-01'} | /due | a date of the calendar
                 {'lines': [], 'extras': {'a/b c': true}} | /extras/a~1b%20c | must be a whole number
                 """.lines()
                 .map(line -> line.split("\\|", -1))
@@ -122,6 +133,91 @@ class ReadingTest {
         assertThat(problem.get("title").asString()).isEqualTo("Bad Request");
         assertThat(problem.get("detail").asString()).contains(detail);
         assertThat(problem.at("/errors/0/pointer").asString()).isEqualTo("#" + pointer);
+    }
+
+    @NullUnmarked
+    @SuppressWarnings("ArrayRecordComponent")
+    record Values(
+            Instant instant,
+            OffsetDateTime offset,
+            ZonedDateTime zoned,
+            LocalDateTime local,
+            LocalDate date,
+            Duration duration,
+            UUID id,
+            URI uri,
+            Byte small,
+            Double ratio,
+            List<Float> floats,
+            double[] doubles,
+            int[] ints,
+            int[][] grid,
+            BigDecimal price,
+            Counted counted,
+            @JsonFormat(pattern = "dd.MM.uuuu") LocalDate german) {}
+
+    @NullUnmarked
+    record Counted(int count, boolean done) {}
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+        instant | 1700000000000 | with an offset
+        instant | "1700000000000" | with an offset
+        instant | "2030-01-02T23:00:00" | with an offset
+        local | "2030-01-02T23:00:00Z" | with no offset
+        date | "2030-01-02T23:00:00Z" | a date of the calendar
+        date | "2030-02-30" | a date of the calendar
+        date | [2030, 1, 2] | a date of the calendar
+        duration | 5 | a duration
+        id | "" | a UUID
+        id | "1-2-3-4-5" | a UUID
+        id | "AAAAAAAAAAAAAAAAAAAAAA==" | a UUID
+        uri | 5 | a URI
+        small | 200 | out of range
+        ratio | "NaN" | out of range
+        ratio | 1e999 | out of range
+        floats | [1e99] | out of range
+        doubles | [1, "Infinity"] | out of range
+        price | 1e999999999 | out of range
+        ints | [1, null] | 'ints[1]' must be a whole number
+        ints | [1, "a"] | 'ints[1]' must be a whole number
+        grid | [1] | 'grid[0]' must be a list
+        counted | {"count": 1} | 'counted.done' is required
+        counted | {"done": true} | 'counted.count' is required
+        """)
+    void noValueIsConvertedOrMadeUp(String field, String value, String detail) throws IOException {
+        assertThat(problem(echo(Values.class, "{\"" + field + "\": " + value + "}"), 400)
+                        .get("detail")
+                        .asString())
+                .contains("'" + field, detail);
+    }
+
+    @Test
+    void datesKeepTheirOffsetsAndFollowTheAppsOwnFormat() throws IOException {
+        Values read = Json.parse("""
+        {"instant": "2030-01-02T10:00+02:00", "offset": "2030-01-02T10:00+02:00", "zoned": "2030-01-02T10:00+01:00[Europe/Paris]",
+         "small": -128, "ratio": 2, "price": 1.50, "german": "31.01.2030", "id": "123E4567-e89b-12d3-a456-426614174000"}
+        """, Values.class);
+
+        assertThat(read.instant()).hasToString("2030-01-02T08:00:00Z");
+        assertThat(read.offset()).hasToString("2030-01-02T10:00+02:00");
+        assertThat(read.zoned().getZone()).hasToString("Europe/Paris");
+        assertThat(Json.write(read)).contains("10:00:00+02:00", "-128", "2.0", "1.50", "31.01.2030", "123e4567-");
+        JsonCodec stamps =
+                JsonCodec.defaults().configure(mapper -> mapper.enable(DateTimeFeature.WRITE_DATES_AS_TIMESTAMPS));
+        assertThat(stamps.parse(stamps.write(read), Values.class).instant()).isEqualTo(read.instant());
+    }
+
+    @Test
+    void aListOfRecordsHasNoNullsAndTextIsUtf8() throws IOException {
+        assertThat(problem(echo(Counted[].class, "[null]"), 400)
+                        .at("/errors/0/pointer")
+                        .asString())
+                .isEqualTo("#/0");
+        MockResponse latin = MockRequest.post("/")
+                .body(Json.TYPE, "{\"lastName\": \"thé vert\"}".getBytes(ISO_8859_1))
+                .sendTo(request -> Json.read(request, Unmarked.class));
+        assertThat(problem(latin, 400).get("detail").asString()).contains("Send UTF-8");
     }
 
     @Test

@@ -103,9 +103,13 @@ class HttpUnderSimulationTest {
     private final Logs logs = new Logs();
 
     @AfterEach
-    void nothingWasLogged() {
+    void nothingButWaitsForASlotWasLogged() {
         logs.close();
-        assertEquals(List.of(), logs.messages());
+        assertEquals(
+                List.of(),
+                logs.messages().stream()
+                        .filter(message -> !message.contains("wait for a slot"))
+                        .toList());
     }
 
     private static int upTo(int bound) {

@@ -119,7 +119,12 @@ public final class StaticFiles implements App {
         String rest = Requests.view(request).rest();
         Path path = resolve(directory, rest);
         switch (Disk.<@Nullable Found>run(() -> find(path, rest.endsWith("/"), request))) {
-            case Found.File found -> respond(request, found.file);
+            case Found.File found -> {
+                if (fallback != null && String.valueOf(found.file.type).startsWith("text/html")) {
+                    revalidate(request);
+                }
+                respond(request, found.file);
+            }
             case Found.FolderWithoutSlash _ -> addSlash(request);
             case null -> fallBack(request, rest);
         }
@@ -136,8 +141,13 @@ public final class StaticFiles implements App {
                 || (!namesHtml && rest.lastIndexOf('.') > rest.lastIndexOf('/'))) {
             throw new StatusException(404);
         }
-        request.setResponseHeader("cache-control", "no-cache"); // it stands at addresses that a later release may fill
+        revalidate(request);
         respond(request, Disk.<@Nullable OpenFile>run(() -> OpenFile.open(Root.of(directory), page, request)));
+    }
+
+    /** A single-page app's page names the scripts of one release, so a browser must ask whether it has changed. */
+    private static void revalidate(Request request) {
+        request.setResponseHeader("cache-control", "no-cache");
     }
 
     private static Path resolve(Path directory, String rest) {

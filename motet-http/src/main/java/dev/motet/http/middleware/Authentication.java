@@ -31,12 +31,14 @@ public final class Authentication<U> implements Middleware {
     /** Finds the user with this name and password. Compare secrets with {@link java.security.MessageDigest#isEqual}. */
     @FunctionalInterface
     public interface PasswordCheck<U> {
+        /** The user with these credentials, or empty to refuse them. */
         Optional<U> check(String name, String password) throws Exception;
     }
 
     /** Finds the user with this token. */
     @FunctionalInterface
     public interface TokenCheck<U> {
+        /** The user whose token this is, or empty to refuse it. */
         Optional<U> check(String token) throws Exception;
     }
 

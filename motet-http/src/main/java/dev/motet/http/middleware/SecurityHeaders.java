@@ -39,7 +39,7 @@ public final class SecurityHeaders implements Middleware {
     /**
      * This, with one more header or another value for one.
      *
-     * @throws IllegalArgumentException as {@link Request#setResponseHeader} does
+     * @throws IllegalArgumentException as {@link dev.motet.http.Request#setResponseHeader} does
      */
     public SecurityHeaders with(String name, String value) {
         ResponseFields.check(name, value);

@@ -135,6 +135,7 @@ class ClientTest extends Servers {
                 keep(client.open(ClientRequest.post(uri))); // which would wait if a turn had been lost
             }
         });
+        logs.await("further ones wait for a slot");
     }
 
     private int fetch(int number) throws IOException {

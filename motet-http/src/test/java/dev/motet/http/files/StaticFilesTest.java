@@ -274,6 +274,8 @@ class StaticFilesTest extends Served {
         assertThat(get("/app.js").text()).isEqualTo("script");
         assertThat(get("/orders/7").text()).isEqualTo("shell");
         assertThat(get("/users/a.b", "Accept: text/html,*/*").fields()).contains("cache-control: no-cache");
+        assertThat(get("/").fields()).contains("cache-control: no-cache");
+        assertThat(get("/app.js").fields()).doesNotContain("cache-control: no-cache");
         assertThat(get("/gone.js", "Accept: */*").status()).isEqualTo(404);
         assertThat(get("/orders/7", "Accept: application/json").status()).isEqualTo(404);
         assertThat(get("/.env", "Accept: text/html").status()).isEqualTo(404);

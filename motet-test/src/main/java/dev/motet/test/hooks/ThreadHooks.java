@@ -23,7 +23,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Threads: their starts, the faces of platform threads, their numbers, and their end with the run. See {@link StockThreads}. */
+/** Threads: their starts, the faces of platform threads, their numbers, and their end with the run. See {@code StockThreads}. */
 public final class ThreadHooks {
     private static final String THREAD = "java.lang.Thread";
     private static final String VIRTUAL = "java.lang.VirtualThread";
