@@ -1,7 +1,7 @@
 <configuration>
   <appender name="console" class="ch.qos.logback.core.ConsoleAppender">
     <encoder>
-      <pattern>%d{HH:mm:ss.SSS} %-5level [%X{trace_id}] %logger{0}: %msg%n</pattern>
+      <pattern>%d{HH:mm:ss.SSS} %-5level %logger{0}: %msg request=%X{request_id:-none} trace=%X{trace_id:-none}%n</pattern>
     </encoder>
   </appender>
   <logger name="com.zaxxer.hikari" level="WARN"/>
