@@ -10,6 +10,6 @@ module dev.motet.telemetry {
     exports dev.motet.telemetry;
 
     provides dev.motet.fiber.ContextCarrier with
-            dev.motet.telemetry.MdcCarrier,
-            dev.motet.telemetry.TraceCarrier;
+            dev.motet.telemetry.carriers.MdcCarrier,
+            dev.motet.telemetry.carriers.TraceCarrier;
 }

@@ -50,8 +50,8 @@ final class AppClassLoader extends URLClassLoader {
 
     /** The carrier that an app needs once it has loaded a class. */
     private static final Map<String, String> CARRIERS = Map.of(
-            "org.slf4j.MDC", "dev.motet.telemetry.MdcCarrier",
-            "io.opentelemetry.context.Context", "dev.motet.telemetry.TraceCarrier");
+            "org.slf4j.MDC", "dev.motet.telemetry.carriers.MdcCarrier",
+            "io.opentelemetry.context.Context", "dev.motet.telemetry.carriers.TraceCarrier");
 
     private static final String SERVICES = "META-INF/services/";
 

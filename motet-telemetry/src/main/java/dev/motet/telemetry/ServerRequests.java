@@ -5,6 +5,7 @@ import dev.motet.fiber.Fibers;
 import dev.motet.http.App;
 import dev.motet.http.Request;
 import dev.motet.http.StatusException;
+import dev.motet.telemetry.carriers.MdcCarrier;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.opentelemetry.api.trace.Span;
 import io.opentelemetry.api.trace.SpanKind;

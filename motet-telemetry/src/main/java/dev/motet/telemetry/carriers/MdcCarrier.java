@@ -1,4 +1,4 @@
-package dev.motet.telemetry;
+package dev.motet.telemetry.carriers;
 
 import dev.motet.fiber.ContextCarrier;
 import java.util.Map;
@@ -24,7 +24,8 @@ public final class MdcCarrier implements ContextCarrier {
         };
     }
 
-    static void install(@Nullable Map<String, String> context) {
+    /** Makes {@code context} the whole of this thread's MDC. */
+    public static void install(@Nullable Map<String, String> context) {
         if (context == null) {
             MDC.clear();
         } else {

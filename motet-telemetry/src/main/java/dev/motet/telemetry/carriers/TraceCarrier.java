@@ -1,4 +1,4 @@
-package dev.motet.telemetry;
+package dev.motet.telemetry.carriers;
 
 import dev.motet.fiber.ContextCarrier;
 import io.opentelemetry.context.Context;
