@@ -7,6 +7,7 @@ import dev.motet.bench.Contest.Measure;
 import dev.motet.bench.KeyFile;
 import dev.motet.bench.Report;
 import dev.motet.bench.Report.Target;
+import dev.motet.bench.ScratchFolder;
 import dev.motet.bench.Suite;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -21,10 +22,11 @@ public final class BulkSuite implements Suite {
 
     @Override
     public void run(Report report) throws Exception {
-        Path files = Files.createTempDirectory("motet-bench");
-        Path large = Files.write(files.resolve("" + BODY_BYTES), new byte[BODY_BYTES]);
-        Path small = Files.write(files.resolve("" + SMALL_BYTES), new byte[SMALL_BYTES]);
-        try (KeyFile keys = KeyFile.create()) {
+        try (ScratchFolder folder = ScratchFolder.create();
+                KeyFile keys = KeyFile.create()) {
+            Path files = folder.path();
+            Files.write(files.resolve("" + BODY_BYTES), new byte[BODY_BYTES]);
+            Files.write(files.resolve("" + SMALL_BYTES), new byte[SMALL_BYTES]);
             try (Contest contest = new Contest()) {
                 for (String name : List.of(Contest.MOTET, "Vert.x", "Helidon", BulkServers.RAW)) {
                     contest.enter(name, BulkServers.class, name, files.toString());
@@ -53,10 +55,6 @@ public final class BulkSuite implements Suite {
                                 bodyBytes == 0
                                         ? List.of("-D1", "-c" + connections)
                                         : List.of("-D1", "-c" + connections, "-d", files + "/" + bodyBytes)));
-            }
-        } finally {
-            for (Path path : List.of(large, small, files)) {
-                Files.delete(path);
             }
         }
     }
