@@ -5,6 +5,7 @@ import dev.motet.http.StatusException;
 import dev.motet.http.middleware.Compression;
 import dev.motet.http.routing.Router;
 import dev.motet.json.Json;
+import dev.motet.json.JsonCodec;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Map;
@@ -25,6 +26,8 @@ public class Notes implements App {
     record Draft(String text) {}
 
     record Note(long id, String text) {}
+
+    private static final JsonCodec SMALL = JsonCodec.defaults().maxBytes(64 * 1024);
 
     private final Map<Long, Note> notes = new ConcurrentSkipListMap<>();
     private final AtomicLong ids = new AtomicLong();
@@ -48,7 +51,7 @@ public class Notes implements App {
     }
 
     private void add(Request request) throws IOException {
-        Draft draft = Json.read(request, Draft.class);
+        Draft draft = SMALL.read(request, Draft.class);
         Note note = new Note(ids.incrementAndGet(), draft.text());
         notes.put(note.id(), note);
         Json.respond(request.setResponseHeader("Location", "/notes/" + note.id()), 201, note);
