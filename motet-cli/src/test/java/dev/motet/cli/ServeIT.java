@@ -203,6 +203,7 @@ class ServeIT {
                             .status())
                     .isEqualTo(404);
             assertThat(Wire.get(admin, "/health").status()).isEqualTo(200);
+            assertThat(Wire.get(admin, "/ready").status()).isEqualTo(200);
             assertThat(Wire.get(admin, "/metrics").body())
                     .contains("motet_http_requests_total{code=\"404\"} 1\n", "_seconds_bucket{le=\"+Inf\"} ")
                     .containsPattern("motet_loop_switches_total\\{loop=\"[^\"]+\"} [1-9]");

@@ -264,6 +264,7 @@ class SupervisorIT {
                 skipToFrame(http2, 7); // GOAWAY
                 assertThatThrownBy(() -> answer(service)).isInstanceOf(ConnectException.class);
                 assertThat(Wire.get(admin, "/health").status()).isEqualTo(503);
+                assertThat(Wire.get(admin, "/ready").status()).isEqualTo(503);
                 release();
                 assertThat(held.reply().body()).isEqualTo("done");
             }

@@ -15,11 +15,13 @@ import dev.motet.http.files.StaticFiles;
 import dev.motet.http.form.Form;
 import dev.motet.http.routing.Router;
 import dev.motet.http.sse.EventStream;
+import dev.motet.testing.Certificates;
 import dev.motet.testing.Logs;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.cert.X509Certificate;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -27,6 +29,16 @@ import org.junit.jupiter.api.io.TempDir;
 
 class MockRequestTest {
     record Who() implements Effect<String> {}
+
+    @Test
+    void aClientsCertificatesComeOverHttps() {
+        List<X509Certificate> chain = Certificates.CA.issue("client.test").chain();
+        App app = request -> request.respond(
+                request.isSecure() + " " + request.clientCertificates().equals(chain));
+        assertThat(MockRequest.get("/").clientCertificates(chain).sendTo(app).text())
+                .isEqualTo("true true");
+        assertThat(MockRequest.get("/").sendTo(app).text()).isEqualTo("false false");
+    }
 
     @Test
     void runsAnAppAndGivesItsAnswer() {
