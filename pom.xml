@@ -25,6 +25,7 @@
     <module>motet-json</module>
     <module>motet-jdbc</module>
     <module>motet-telemetry</module>
+    <module>motet-jobs</module>
     <module>motet-servlet</module>
     <module>motet-test</module>
     <module>motet-bom</module>
@@ -90,6 +91,12 @@
         <artifactId>jackson-databind</artifactId>
         <version>3.3.0</version>
       </dependency>
+      <!-- motet-jobs extends its repository, whose interface changes from one version to the next. -->
+      <dependency>
+        <groupId>com.github.kagkarlsson</groupId>
+        <artifactId>db-scheduler</artifactId>
+        <version>16.12.0</version>
+      </dependency>
       <dependency>
         <groupId>com.zaxxer</groupId>
         <artifactId>HikariCP</artifactId>
@@ -152,6 +159,11 @@
       <dependency>
         <groupId>dev.motet</groupId>
         <artifactId>motet-telemetry</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.motet</groupId>
+        <artifactId>motet-jobs</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -382,6 +394,7 @@
                 <include>dev/motet/http/session/*.java</include>
                 <include>dev/motet/http/sse/*.java</include>
                 <include>dev/motet/http/websocket/*.java</include>
+                <include>dev/motet/jobs/dashboard/*.java</include>
               </sourceFileIncludes>
               <sourceFileExcludes>
                 <exclude>dev/motet/internal/*.java</exclude>

@@ -56,6 +56,11 @@
       </dependency>
       <dependency>
         <groupId>dev.motet</groupId>
+        <artifactId>motet-jobs</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.motet</groupId>
         <artifactId>motet-servlet</artifactId>
         <version>${project.version}</version>
       </dependency>

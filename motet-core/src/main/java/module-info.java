@@ -13,10 +13,13 @@ module dev.motet.core {
     exports dev.motet.sync;
     exports dev.motet.trace;
     exports dev.motet.fiber.bridge to
+            dev.motet.jobs,
             dev.motet.http,
             dev.motet.io,
             dev.motet.test;
     exports dev.motet.internal to
+            dev.motet.jobs,
+            dev.motet.telemetry,
             dev.motet.jdbc,
             dev.motet.json,
             dev.motet.acme,
@@ -25,6 +28,7 @@ module dev.motet.core {
             dev.motet.http,
             dev.motet.test;
     exports dev.motet.kernel to
+            dev.motet.jobs,
             dev.motet.jdbc,
             dev.motet.io,
             dev.motet.http,

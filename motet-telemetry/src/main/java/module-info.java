@@ -1,4 +1,5 @@
 /** Traces, metrics and log context. */
+@SuppressWarnings("module") // dev.motet.jobs is built after this one
 module dev.motet.telemetry {
     requires transitive dev.motet.http;
     requires transitive dev.motet.jdbc;
@@ -8,6 +9,7 @@ module dev.motet.telemetry {
     requires org.slf4j;
 
     exports dev.motet.telemetry;
+    exports dev.motet.telemetry.jobs to dev.motet.jobs;
 
     provides dev.motet.fiber.ContextCarrier with
             dev.motet.telemetry.carriers.MdcCarrier,

@@ -125,7 +125,7 @@ public final class Database {
      * @throws IllegalStateException if it is inside a transaction whose isolation is weaker than it asks for
      */
     public <T extends @Nullable Object, X extends Exception> T transaction(Work<T, X> work) throws SQLException, X {
-        boolean nested = Lease.isInTransaction(source);
+        boolean nested = isInTransaction();
         try {
             return Time.<T, Exception>retry(
                     nested ? 1 : attempts,
@@ -140,6 +140,24 @@ public final class Database {
     /** Like {@link #transaction}, with no result. */
     public <X extends Exception> void runTransaction(Task<X> task) throws SQLException, X {
         var _ = transaction(asWork(task));
+    }
+
+    /** Whether the caller is inside a transaction on this source. It borrows no connection. */
+    public boolean isInTransaction() throws SQLException {
+        return Lease.isInTransaction(source);
+    }
+
+    /**
+     * Runs {@code action} once the caller's outermost {@link #transaction} has committed, or at once if there is none. It is
+     * dropped if the work around this call is rolled back. If it throws after a commit, that is logged.
+     */
+    public void afterCommit(Runnable action) {
+        Transaction transaction = Lease.transactionOn(source);
+        if (transaction == null) {
+            action.run();
+        } else {
+            transaction.afterCommit(Objects.requireNonNull(action, "action"));
+        }
     }
 
     private static <X extends Exception> Work<Boolean, X> asWork(Task<X> task) {

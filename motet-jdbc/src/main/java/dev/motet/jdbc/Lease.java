@@ -74,6 +74,15 @@ final class Lease {
         return lease != null && !lease.lent.getAutoCommit();
     }
 
+    static @Nullable Transaction transactionOn(Source source) {
+        Lease lease = current(source);
+        if (lease == null) {
+            return null;
+        }
+        lease.requireOwner();
+        return lease.transaction;
+    }
+
     static <T extends @Nullable Object, X extends Exception> T without(Source source, Block<T, X> block) throws X {
         return ScopedValue.where(IN_FORCE, new Binding(source.dataSource, null, inForce()))
                 .call(block::run);
@@ -160,9 +169,9 @@ final class Lease {
     void tidy(Action<SQLException> cleanUp) {
         try {
             Fibers.shield(cleanUp);
-        } catch (SQLException e) {
+        } catch (SQLException | RuntimeException e) {
             PrintableLog.named("dev.motet.jdbc")
-                    .log(System.Logger.Level.WARNING, "A connection failed after its work was done", e);
+                    .log(System.Logger.Level.WARNING, "The work was done, but what followed it failed", e);
         }
     }
 

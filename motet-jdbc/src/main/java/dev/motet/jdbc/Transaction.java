@@ -6,6 +6,8 @@ import dev.motet.internal.Throwables;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Savepoint;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The outermost transaction on a lease, and the savepoints inside it. It belongs to the lease's strand. */
@@ -16,6 +18,7 @@ final class Transaction {
     private static final String SPOILED = "25P02";
 
     private final Lease lease;
+    private final List<Runnable> afterCommit = new ArrayList<>();
 
     /** The first error of a statement, unless a savepoint has undone it. The work may have caught it. */
     private @Nullable Throwable failure;
@@ -34,11 +37,20 @@ final class Transaction {
         boolean outermost = outer == null && lease.raw.getAutoCommit();
         Transaction transaction = outer != null ? outer : new Transaction(lease);
         lease.transaction = transaction;
+        T result;
         try {
-            return outermost ? transaction.atLevel(isolation, work) : transaction.nested(isolation, work);
+            result = outermost ? transaction.atLevel(isolation, work) : transaction.nested(isolation, work);
         } finally {
             lease.transaction = outer;
         }
+        if (outer == null) {
+            transaction.afterCommit.forEach(action -> lease.tidy(action::run));
+        }
+        return result;
+    }
+
+    void afterCommit(Runnable action) {
+        afterCommit.add(action);
     }
 
     /** A statement has thrown. After a conflict some databases roll back, and silently begin anew with the next statement. */
@@ -95,6 +107,7 @@ final class Transaction {
         }
         Savepoint savepoint = Fibers.shield(() -> raw.setSavepoint());
         Throwable before = failure;
+        int actions = afterCommit.size();
         failure = null;
         try {
             T result = work.run(lease.connection());
@@ -102,6 +115,7 @@ final class Transaction {
             Fibers.shield(() -> release(savepoint));
             return result;
         } catch (Throwable e) {
+            afterCommit.subList(actions, afterCommit.size()).clear();
             throw Throwables.rethrow(Throwables.closeAfter(firstError(e), () -> rollBackTo(savepoint)));
         } finally {
             failure = before;

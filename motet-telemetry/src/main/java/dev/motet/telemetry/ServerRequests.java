@@ -64,10 +64,7 @@ final class ServerRequests {
         Throwable failure = null;
         try (Scope _ = parent.with(span).makeCurrent()) {
             MDC.put("request_id", request.id());
-            if (span.getSpanContext().isValid()) {
-                MDC.put("trace_id", span.getSpanContext().getTraceId());
-                MDC.put("span_id", span.getSpanContext().getSpanId());
-            }
+            Spans.nameInLog(span);
             next.handle(request);
         } catch (Throwable e) {
             failure = e;

@@ -11,6 +11,7 @@ import io.opentelemetry.context.propagation.TextMapPropagator;
 import java.util.Set;
 import java.util.concurrent.CancellationException;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.MDC;
 
 /** What the spans of servers, clients and databases share. Their names follow OpenTelemetry's semantic conventions. */
 final class Spans {
@@ -38,6 +39,13 @@ final class Spans {
 
     static String nameOf(String knownMethod) {
         return knownMethod.equals(OTHER) ? "HTTP" : knownMethod;
+    }
+
+    static void nameInLog(Span span) {
+        if (span.getSpanContext().isValid()) {
+            MDC.put("trace_id", span.getSpanContext().getTraceId());
+            MDC.put("span_id", span.getSpanContext().getSpanId());
+        }
     }
 
     static boolean isCancellation(@Nullable Throwable failure) {

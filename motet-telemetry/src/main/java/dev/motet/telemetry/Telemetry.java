@@ -4,7 +4,9 @@ import dev.motet.http.App;
 import dev.motet.http.Middleware;
 import dev.motet.http.client.ClientListener;
 import dev.motet.http.client.ClientRequest;
+import dev.motet.internal.Accessor;
 import dev.motet.jdbc.QueryListener;
+import dev.motet.telemetry.jobs.JobObserver;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.composite.CompositeMeterRegistry;
 import io.opentelemetry.api.OpenTelemetry;
@@ -26,6 +28,11 @@ import java.util.concurrent.CompletionStage;
  * {@code span_id}. Both reach the fibers that it spins.
  */
 public final class Telemetry implements Middleware, ClientListener, QueryListener {
+    static {
+        Accessor.grant(Telemetry.class, (JobObserver.Access<Telemetry>) telemetry -> telemetry.jobs);
+    }
+
+    private final JobObserver jobs;
     private final ServerRequests server;
     private final ClientRequests client;
     private final Queries queries;
@@ -34,6 +41,7 @@ public final class Telemetry implements Middleware, ClientListener, QueryListene
         server = new ServerRequests(spans, registry);
         client = new ClientRequests(spans, registry);
         queries = new Queries(spans, registry);
+        jobs = new JobRuns(spans, registry);
     }
 
     /** Traces and metrics. If {@code openTelemetry} has no propagators, W3C's trace context and baggage are used. */

@@ -1,0 +1,12 @@
+package dev.motet.jobs;
+
+import org.jspecify.annotations.Nullable;
+
+/** The store could not be opened, read or written. The cause tells why. */
+public final class JobStoreException extends RuntimeException {
+    private static final long serialVersionUID = 1;
+
+    JobStoreException(String message, @Nullable Throwable cause) {
+        super(message, cause);
+    }
+}

@@ -1,0 +1,280 @@
+package dev.motet.jobs;
+
+import dev.motet.fiber.Block;
+import dev.motet.fiber.Cancelled;
+import dev.motet.fiber.Fibers;
+import dev.motet.internal.Throwables;
+import dev.motet.jdbc.Database;
+import dev.motet.jobs.Entry.Kind;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/** One call of a method of {@link Steps}: it gives what an earlier run stored, or does its work and stores that. */
+final class Step {
+    private interface Locator {
+        History.Place locate(Frame frame) throws History.Misfit;
+    }
+
+    private final Frame frame;
+    private final Run run;
+    private final Store store;
+    private final String job;
+    private final History.Place place;
+
+    private Step(Locator locator) {
+        frame = Frame.current();
+        run = frame.run;
+        store = run.worker.store;
+        job = run.claim.id();
+        run.check();
+        Fibers.checkpoint();
+        if (frame.transactional || isInTransaction()) {
+            throw run.park("A step or a wait was begun inside a transaction, whose rollback would not undo its record. End the"
+                    + " transaction first, or make the whole of it one transactionalStep.");
+        }
+        try {
+            place = locator.locate(frame);
+        } catch (History.Misfit e) {
+            throw run.park(String.valueOf(e.getMessage()));
+        }
+        for (Entry failure : run.history.takeSurvivedFailures(frame)) {
+            run.write(connection -> failure.replace(connection, job, store.clock.now(connection)));
+        }
+    }
+
+    static Step named(String name) {
+        var _ = Names.label(name, "step");
+        return new Step(frame -> frame.run.history.reach(frame, name));
+    }
+
+    static Step forPause(Duration duration) {
+        return new Step(frame -> frame.run.history.reachPause(frame, duration));
+    }
+
+    private boolean isInTransaction() {
+        try {
+            return store.db.isInTransaction();
+        } catch (SQLException lostConnection) {
+            return true;
+        }
+    }
+
+    private String subject() {
+        return "the step \"" + place.name() + "\"";
+    }
+
+    /** What is stored, which must be of one of these kinds. A stored failure or cancellation happens again. */
+    private @Nullable Entry stored(String expected, Kind... kinds) {
+        Entry entry = place.stored();
+        if (entry == null || List.of(kinds).contains(entry.kind())) {
+            return entry;
+        } else if (entry.kind() == Kind.ABANDONED) {
+            Fibers.sleepForever(); // until the same timeout or race cancels it
+        } else if (entry.kind() == Kind.FAILED) {
+            CaughtFailure failure = read(entry, CaughtFailure.class);
+            throw Throwables.rethrow(failure.rebuild(run.loader).orElseThrow(() -> run.park("The handler caught a " + failure.type()
+                    + " from " + subject() + ", which cannot be thrown again. Give that class a constructor that takes the message.")));
+        }
+        throw run.park("The handler takes " + subject() + " for " + expected + ", but it is stored as \"" + entry.kind().description + "\".");
+    }
+
+    <T> T read(Entry entry, Class<T> type) {
+        byte[] json = entry.result();
+        if (json == null) {
+            throw run.park("The handler wants a result of " + subject() + ", which stored none.");
+        }
+        try {
+            return Values.read(json, type, "The result of " + subject());
+        } catch (IllegalArgumentException e) {
+            throw run.park(String.valueOf(e.getMessage()));
+        }
+    }
+
+    byte[] write(@Nullable Object result) {
+        try {
+            return Values.write(result, "The result of " + subject());
+        } catch (IllegalArgumentException e) {
+            throw run.park(String.valueOf(e.getMessage()));
+        }
+    }
+
+    /** Runs {@code work}, and notes its failure in case the handler goes on from that. */
+    private <T extends @Nullable Object, X extends Exception> T noting(Block<T, X> work) throws X {
+        try {
+            return work.run();
+        } catch (Throwable e) {
+            boolean cancelled = isCancelled();
+            run.history.noteFailure(place, cancelled ? Kind.ABANDONED : Kind.FAILED, cancelled ? null : write(CaughtFailure.of(e)));
+            throw e;
+        }
+    }
+
+    private static boolean isCancelled() {
+        try {
+            Fibers.checkpoint();
+            return false;
+        } catch (Cancelled e) {
+            return true;
+        }
+    }
+
+    private Entry newEntry(Kind kind, byte @Nullable [] result, @Nullable Instant due) {
+        Entry entry = run.history.newEntry(place, kind, result, due);
+        run.hold(entry.bytes());
+        return entry;
+    }
+
+    private Entry insert(Entry entry) {
+        run.write(connection -> entry.insert(connection, job, store.clock.now(connection)));
+        return entry;
+    }
+
+    /** {@code work} gives the result as JSON. */
+    <X extends Exception> Entry perform(Block<byte @Nullable [], X> work) throws X {
+        Entry entry = stored("work", Kind.DONE);
+        if (entry != null) {
+            return entry;
+        }
+        Frame inner = frame.ofStep(place.name(), false);
+        return run.suspension.<Entry, X>during(inner, () -> {
+            byte[] result = this.<byte @Nullable [], X>noting(() -> inner.<byte @Nullable [], X>run(work));
+            run.check(); // work that swallowed the run's cancellation may not be whole
+            return insert(newEntry(Kind.DONE, result, null));
+        });
+    }
+
+    <X extends Exception> Entry performInTransaction(Database.Work<byte @Nullable [], X> work) throws SQLException, X {
+        Entry entry = stored("work", Kind.DONE);
+        if (entry != null) {
+            return entry;
+        }
+        Frame inner = frame.ofStep(place.name(), true);
+        try {
+            return run.suspension.<Entry, Exception>during(
+                    inner, () -> noting(() -> run.worker.transactions.withPermit(() -> transact(inner, work))));
+        } catch (Exception e) {
+            throw Throwables.rethrow(e);
+        }
+    }
+
+    private Entry transact(Frame inner, Database.Work<byte @Nullable [], ?> work) throws Exception {
+        run.check();
+        AtomicBoolean workReturned = new AtomicBoolean();
+        try {
+            return run.worker.database.<Entry, Exception>transaction(connection -> {
+                workReturned.set(false);
+                store.limitIdleTime(connection);
+                Entry entry = newEntry(Kind.DONE, inner.<byte @Nullable [], Exception>run(() -> work.run(connection)), null);
+                workReturned.set(true);
+                run.check();
+                if (!run.worker.engine.renew(connection, run.claim) || !entry.insert(connection, job, store.clock.now(connection))) {
+                    throw run.claimLost();
+                }
+                return entry;
+            });
+        } catch (SQLException | RuntimeException e) {
+            // The commit may have gone through, so the handler must not go on as if the step had failed.
+            throw workReturned.get() ? run.fail(e) : Throwables.rethrow(e);
+        }
+    }
+
+    /** Stores the beginning of a wait, with what {@code alongside} does. Its deadline is by the store's clock. */
+    private Entry beginWait(Kind kind, @Nullable Duration limit, Database.Task<RuntimeException> alongside) {
+        Entry entry = newEntry(kind, null, limit == null ? null : store.clock.now().plus(limit));
+        run.write(connection -> {
+            if (entry.insert(connection, job, store.clock.now(connection))) {
+                alongside.run(connection);
+            }
+        });
+        return entry;
+    }
+
+    /** Waits until {@code settle} gives what the waiting entry has become, and stores that. */
+    private Entry awaitOutcome(Entry waiting, Database.Work<Optional<Entry>, RuntimeException> settle) {
+        Entry settled = run.suspension.await(frame, waiting.due(), () -> {
+            AtomicReference<Optional<Entry>> outcome = new AtomicReference<>(Optional.empty());
+            run.write(connection -> {
+                // It is settled already if the answer to a commit was lost.
+                Optional<Entry> found = Sql.first(connection, Entry::read, Entry.SELECT + " and name = ? and kind <> ?", job, place.name(), waiting.kind());
+                if (found.isEmpty()) {
+                    found = settle.run(connection);
+                    if (found.isPresent()) {
+                        found.get().replace(connection, job, store.clock.now(connection));
+                    }
+                }
+                outcome.set(found);
+            });
+            return Objects.requireNonNull(outcome.get());
+        });
+        run.history.count(settled);
+        run.hold(settled.bytes());
+        return settled;
+    }
+
+    void pause(Duration duration) {
+        Entry stored = stored("a pause", Kind.PAUSE);
+        Instant due = Objects.requireNonNull((stored != null ? stored : beginWait(Kind.PAUSE, duration, _ -> {})).due());
+        var _ = noting(() -> run.suspension.await(frame, due, () -> Optional.of(true).filter(_ -> !due.isAfter(store.clock.now()))));
+    }
+
+    /** Gives an entry that is {@code SIGNALLED} or {@code TIMED_OUT}. */
+    Entry awaitSignal(String name, @Nullable Duration timeout) {
+        Entry stored = stored("a wait for a signal", Kind.AWAITING_SIGNAL, Kind.SIGNALLED, Kind.TIMED_OUT);
+        Entry entry = stored != null ? stored : beginWait(Kind.AWAITING_SIGNAL, timeout, _ -> {});
+        return entry.kind() != Kind.AWAITING_SIGNAL ? entry : noting(() -> awaitOutcome(entry, connection -> takeSignal(connection, name, entry)));
+    }
+
+    /** A signal counts by when it was sent, however late a worker comes to it. */
+    private Optional<Entry> takeSignal(Connection connection, String name, Entry waiting) throws SQLException {
+        record Signal(long ordinal, Instant sent, Entry entry) {}
+        Instant deadline = Objects.requireNonNullElse(waiting.due(), Instant.MAX);
+        Optional<Signal> signal = Sql.first(
+                        connection,
+                        row -> new Signal(row.getLong("ordinal"), Sql.time(row, "sent").orElseThrow(), waiting.becomes(Kind.SIGNALLED, row.getBytes("payload"))),
+                        "select * from motet_job_signals where job = ? and name = ? order by ordinal limit 1", job, name)
+                .filter(first -> !first.sent.isAfter(deadline));
+        if (signal.isPresent()) {
+            Sql.update(connection, "delete from motet_job_signals where job = ? and ordinal = ?", job, signal.get().ordinal);
+            return Optional.of(signal.get().entry);
+        }
+        return deadline.isAfter(store.clock.now(connection)) ? Optional.empty() : Optional.of(waiting.becomes(Kind.TIMED_OUT, null));
+    }
+
+    void runChildren(List<?> children) {
+        Entry stored = stored("child jobs", Kind.AWAITING_CHILDREN, Kind.CHILDREN_DONE);
+        if (stored != null && stored.kind() == Kind.CHILDREN_DONE) {
+            return;
+        }
+        Entry waiting = stored != null ? stored : startChildren(children.stream().map(NewJob::of).toList());
+        var _ = noting(() -> {
+            AtomicReference<Optional<String>> failure = new AtomicReference<>(Optional.empty());
+            Entry settled = awaitOutcome(waiting, connection -> {
+                if (!Children.haveFinished(connection, job, place.name())) {
+                    return Optional.empty();
+                }
+                Optional<String> failed = Children.failure(connection, job, place.name());
+                failure.set(failed);
+                // After a failure it goes on waiting, so that a retry finds a child that was retried too.
+                return Optional.of(failed.isPresent() ? waiting : waiting.becomes(Kind.CHILDREN_DONE, null));
+            });
+            if (settled.kind() != Kind.CHILDREN_DONE) {
+                throw new ChildJobException(Objects.requireNonNull(failure.get()).orElseThrow());
+            }
+            return true;
+        });
+    }
+
+    private Entry startChildren(List<NewJob> children) {
+        Intake intake = run.worker.intake;
+        String trace = intake.callersTrace();
+        return beginWait(Kind.AWAITING_CHILDREN, null, connection -> intake.addChildren(connection, children, new Intake.Parent(job, place.name()), trace));
+    }
+}

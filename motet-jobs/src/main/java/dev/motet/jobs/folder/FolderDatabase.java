@@ -1,0 +1,275 @@
+package dev.motet.jobs.folder;
+
+import dev.motet.fiber.Block;
+import dev.motet.fiber.Fibers;
+import dev.motet.fiber.ThreadPool;
+import dev.motet.internal.PrintableLog;
+import dev.motet.internal.Throwables;
+import dev.motet.kernel.Simulator;
+import dev.motet.sync.Event;
+import dev.motet.sync.Semaphore;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.lang.System.Logger.Level;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Proxy;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.SQLFeatureNotSupportedException;
+import java.sql.SQLTransientConnectionException;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.Properties;
+import java.util.concurrent.atomic.AtomicBoolean;
+import javax.sql.DataSource;
+import org.h2.engine.SessionLocal;
+import org.h2.jdbc.JdbcConnection;
+import org.h2.mvstore.MVStore;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An H2 database in a folder, with one connection that is lent to one caller at a time. So nothing is ever written in the middle
+ * of another transaction, and no transaction meets a lock. The database is closed when another process wants it, or after an
+ * error of the disk, and opened again for the next caller. Safe from any thread.
+ */
+public final class FolderDatabase implements DataSource, AutoCloseable {
+    private static final System.Logger LOG = PrintableLog.named("dev.motet.jobs");
+
+    /** Each commit is written at once, and synced, so the space of older versions can be used again at once. */
+    private static final String SETTINGS = ";WRITE_DELAY=0;RETENTION_TIME=0;MAX_COMPACT_TIME=0;DB_CLOSE_ON_EXIT=FALSE"
+            + ";TRACE_LEVEL_FILE=0;QUERY_CACHE_SIZE=64;ANALYZE_AUTO=0;MAX_LENGTH_INPLACE_LOB=1048576";
+
+    private static final Duration BORROW_TIMEOUT = Duration.ofSeconds(30);
+
+    /** How often this looks for a process that waits, and so about how long a turn lasts while there is one. */
+    private static final Duration TURN_LENGTH = Duration.ofMillis(100);
+
+    // With no write delay H2 has no thread that compacts its file. A little is done after so many loans.
+    private static final int LOANS_PER_COMPACTION = 32;
+    private static final int TARGET_FILL_PERCENT = 50;
+    private static final int COMPACTION_BYTES = 1 << 20;
+
+    private final Path folder;
+    private final Turns turns;
+    private volatile boolean closed;
+    private boolean alone;
+
+    /** Its holder has the connection, and owns the fields below. */
+    private final Semaphore loan = new Semaphore(1);
+
+    private @Nullable JdbcConnection connection;
+    private long loans;
+
+    private FolderDatabase(Path folder) throws IOException {
+        this.folder = folder;
+        turns = new Turns(folder.resolve("jobs.lock"));
+    }
+
+    /** Makes the folder and the database if they are missing. */
+    public static FolderDatabase open(Path path) throws IOException, SQLException {
+        Path folder = path.toAbsolutePath();
+        create(folder);
+        FolderDatabase database = new FolderDatabase(folder);
+        try (Connection _ = database.getConnection()) {
+            database.alone = database.turns.arrive();
+            for (Path each = folder; each != null; each = each.getParent()) {
+                syncNames(each);
+            }
+        } catch (Throwable e) {
+            throw Throwables.rethrow(Throwables.closeAfter(e, database));
+        }
+        if (Simulator.current() == null) { // a simulated host has one process
+            Thread.ofPlatform().name("motet-jobs-folder").daemon().start(database::giveWayWhenAsked);
+        }
+        return database;
+    }
+
+    private static void create(Path folder) throws IOException {
+        if (!Files.isDirectory(folder)) {
+            Files.createDirectories(folder);
+            if (folder.getFileSystem().supportedFileAttributeViews().contains("posix")) {
+                Files.setPosixFilePermissions(folder, PosixFilePermissions.fromString("rwx------"));
+            }
+        }
+    }
+
+    private static void syncNames(Path folder) throws IOException {
+        FileChannel names;
+        try {
+            names = FileChannel.open(folder);
+        } catch (java.nio.file.AccessDeniedException e) {
+            return; // Windows opens no folder, and one that cannot be read was not made here
+        }
+        try (names) {
+            names.force(true);
+        }
+    }
+
+    /** Whether no other process was using the folder when this opened it. */
+    public boolean wasAlone() {
+        return alone;
+    }
+
+    @Override
+    public Connection getConnection() throws SQLException {
+        if (!Fibers.moveOnAfter(BORROW_TIMEOUT, () -> loan.acquire())) {
+            throw new SQLTransientConnectionException("The job store in " + folder + " has one connection, which has not"
+                    + " been free for " + BORROW_TIMEOUT.toSeconds() + " s. Keep its transactions short, and do not wait"
+                    + " in one for other work on the store.");
+        }
+        try {
+            if (closed) {
+                throw new SQLException("The job store in " + folder + " is closed.");
+            }
+            if (connection == null) {
+                connection = connect();
+            }
+            return lend(connection);
+        } catch (Throwable e) {
+            loan.release();
+            throw e;
+        }
+    }
+
+    private JdbcConnection connect() throws SQLException {
+        try {
+            if (!Fibers.moveOnAfter(BORROW_TIMEOUT, turns::take)) {
+                throw new SQLTransientConnectionException("Another Jobs holds the store in " + folder + ", and has not given"
+                        + " way for " + BORROW_TIMEOUT.toSeconds() + " s. Close that one, or share it.");
+            }
+            String url = "jdbc:h2:" + SyncedPath.newName(folder.resolve("jobs")) + SETTINGS;
+            try {
+                return onDisk(() -> new JdbcConnection(url, new Properties(), "", "", false));
+            } catch (Throwable e) {
+                throw Throwables.rethrow(Throwables.closeAfter(e, turns::giveUp));
+            }
+        } catch (IOException e) {
+            throw new SQLException("The job store in " + folder + " cannot be locked: " + e, e);
+        }
+    }
+
+    /** Off the caller's loop, and out of reach of an interrupt, which would close H2's file. */
+    private static <T> T onDisk(Block<T, SQLException> work) throws SQLException {
+        return Fibers.shield(() -> Thread.currentThread().isVirtual() && Simulator.current() == null
+                ? ThreadPool.shared().run(work)
+                : work.run());
+    }
+
+    private Connection lend(JdbcConnection real) {
+        AtomicBoolean returned = new AtomicBoolean();
+        InvocationHandler calls = (_, method, arguments) -> {
+            if (method.getName().equals("close")) {
+                if (!returned.getAndSet(true)) {
+                    takeBack(real);
+                }
+                return null;
+            }
+            try {
+                return method.invoke(real, arguments);
+            } catch (InvocationTargetException e) {
+                throw Objects.requireNonNull(e.getCause());
+            }
+        };
+        return (Connection) Proxy.newProxyInstance(Connection.class.getClassLoader(), new Class<?>[] {Connection.class}, calls);
+    }
+
+    private void takeBack(JdbcConnection real) {
+        try {
+            MVStore file = real.isClosed() ? null : fileOf(real);
+            if (file == null || file.isClosed()) {
+                disconnect();
+            } else if (++loans % LOANS_PER_COMPACTION == 0) {
+                var _ = onDisk(() -> file.compact(TARGET_FILL_PERCENT, COMPACTION_BYTES));
+            }
+        } catch (SQLException | RuntimeException e) {
+            LOG.log(Level.WARNING, "The job store in " + folder + " failed, and is opened again", e);
+            disconnect();
+        } finally {
+            loan.release();
+        }
+    }
+
+    private static @Nullable MVStore fileOf(JdbcConnection connection) {
+        return connection.getSession() instanceof SessionLocal session && session.getDatabase() != null
+                ? session.getDatabase().getStore().getMvStore()
+                : null;
+    }
+
+    private void disconnect() {
+        JdbcConnection open = connection;
+        connection = null;
+        try (Closeable _ = turns::giveUp) {
+            if (open != null) {
+                var _ = onDisk(() -> {
+                    open.close();
+                    return true;
+                });
+            }
+        } catch (IOException | SQLException | RuntimeException e) {
+            LOG.log(Level.WARNING, "The job store in " + folder + " did not close cleanly. What was committed is kept.", e);
+        }
+    }
+
+    private void giveWayWhenAsked() {
+        for (; !closed; Fibers.sleep(TURN_LENGTH)) {
+            try {
+                if (turns.isWanted()) {
+                    loan.withPermit(this::disconnect);
+                }
+            } catch (IOException e) {
+                LOG.log(Level.DEBUG, "The lock of the job store could not be read", e);
+            }
+        }
+    }
+
+    /** Waits a while for whoever has the connection. */
+    @Override
+    public void close() throws IOException {
+        closed = true;
+        try (turns) {
+            Fibers.shield(() -> Fibers.moveOnAfter(BORROW_TIMEOUT, () -> loan.withPermit(this::disconnect)));
+        }
+    }
+
+    @Override
+    public Connection getConnection(String user, String password) throws SQLException {
+        throw new SQLFeatureNotSupportedException("The job store has no users.");
+    }
+
+    @Override
+    public @Nullable PrintWriter getLogWriter() {
+        return null;
+    }
+
+    @Override
+    public void setLogWriter(PrintWriter writer) {}
+
+    @Override
+    public int getLoginTimeout() {
+        return 0;
+    }
+
+    @Override
+    public void setLoginTimeout(int seconds) {}
+
+    @Override
+    public java.util.logging.Logger getParentLogger() throws SQLFeatureNotSupportedException {
+        throw new SQLFeatureNotSupportedException();
+    }
+
+    @Override
+    public <T> T unwrap(Class<T> type) throws SQLException {
+        throw new SQLException("The job store wraps no " + type.getName() + ".");
+    }
+
+    @Override
+    public boolean isWrapperFor(Class<?> type) {
+        return false;
+    }
+}

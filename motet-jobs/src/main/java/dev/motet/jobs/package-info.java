@@ -1,0 +1,5 @@
+/** Durable background jobs: see {@link dev.motet.jobs.Jobs} and {@link dev.motet.jobs.Steps}. */
+@NullMarked
+package dev.motet.jobs;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,5 @@
+/** What {@code motet-jobs} asks of telemetry. */
+@NullMarked
+package dev.motet.telemetry.jobs;
+
+import org.jspecify.annotations.NullMarked;
