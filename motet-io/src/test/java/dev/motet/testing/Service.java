@@ -3,6 +3,7 @@ package dev.motet.testing;
 import static dev.motet.fiber.Fibers.sleep;
 import static java.time.Duration.ofMillis;
 
+import dev.motet.fiber.Block;
 import dev.motet.io.Listener;
 import dev.motet.io.Tcp;
 import dev.motet.io.process.Command;
@@ -22,7 +23,13 @@ import java.util.stream.Stream;
 public record Service(Subprocess process, int port) implements AutoCloseable {
     private static final int PORT_TRIES = 5;
 
+    /** It does not sync its files, which only a loss of power would show. */
     public static Service postgres(Path directory) throws IOException {
+        return postgres(directory, "-c fsync=off", Service::freePort);
+    }
+
+    /** Makes a database in {@code directory} unless one is there, and serves that. */
+    public static Service postgres(Path directory, String options, Block<Integer, IOException> ports) throws IOException {
         Path programs;
         try (Stream<Path> versions = Files.list(Path.of("/usr/lib/postgresql"))) {
             programs = versions.map(version -> version.resolve("bin"))
@@ -39,14 +46,12 @@ public record Service(Subprocess process, int port) implements AutoCloseable {
             return Command.of(List.of((user + programs.resolve(program) + " -D data " + arguments).split(" ")))
                     .in(directory);
         };
-        command.apply("initdb", "--no-sync --no-locale --auth=trust --username=motet")
-                .env("LC_ALL", "C")
-                .capture()
-                .check();
+        if (!Files.exists(directory.resolve("data"))) {
+command.apply("initdb", "--no-sync --no-locale --auth=trust --username=motet").env("LC_ALL", "C").capture().check();
+}
         return start(
                 directory,
-                "database system is ready to accept connections",
-                port -> command.apply("postgres", "-F -h 127.0.0.1 -p " + port + " -c unix_socket_directories="));
+                "database system is ready to accept connections", ports, port -> command.apply("postgres", options + " -h 127.0.0.1 -p " + port + " -c unix_socket_directories="));
     }
 
     public static Service redis(Path directory) throws IOException {
@@ -83,9 +88,13 @@ public record Service(Subprocess process, int port) implements AutoCloseable {
 
     /** Someone else may take the port first. The server's own log, and not a connection, tells that it has not. */
     static Service start(Path directory, String ready, IntFunction<Command> command) throws IOException {
+ return start(directory, ready, Service::freePort, command);
+}
+
+private static Service start(Path directory, String ready, Block<Integer, IOException> ports, IntFunction<Command> command) throws IOException {
         Path log = directory.resolve("server.log");
         for (int tries = 0; tries < PORT_TRIES; tries++) {
-            int port = freePort();
+            int port = ports.run();
             Subprocess process = command.apply(port)
                     .env("LC_ALL", "C")
                     .mergeErrors()

@@ -10,7 +10,6 @@ import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
-
 import com.zaxxer.hikari.HikariDataSource;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
@@ -24,6 +23,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -53,6 +53,36 @@ abstract class DatabaseContract {
             number(connection, "drop table if exists items");
             number(connection, "create table items (id int primary key, amount int default 0)");
         });
+    }
+
+    @Test
+    void anActionForAfterTheCommitRunsOnlyIfItsPartCommits() throws Exception {
+        List<String> ran = new ArrayList<>();
+        db.afterCommit(() -> ran.add("outside"));
+        db.runTransaction(_ -> {
+            db.afterCommit(() -> ran.add("outer, in a transaction: " + !isAutoCommit()));
+            db.runTransaction(_ -> db.afterCommit(() -> ran.add("inner")));
+            assertThatThrownBy(() -> db.runTransaction(_ -> {
+                db.afterCommit(() -> ran.add("undone"));
+                throw new IllegalStateException("undo");
+            })).hasMessage("undo");
+            assertThat(db.isInTransaction()).isTrue();
+            assertThat(ran).containsExactly("outside");
+        });
+        assertThatThrownBy(() -> db.runTransaction(_ -> {
+            db.afterCommit(() -> ran.add("rolled back"));
+            throw new IllegalStateException("undo");
+        })).hasMessage("undo");
+        assertThat(ran).containsExactly("outside", "outer, in a transaction: false", "inner");
+        assertThat(db.isInTransaction()).isFalse();
+    }
+
+    private boolean isAutoCommit() {
+        try {
+            return db.call(Connection::getAutoCommit);
+        } catch (SQLException e) {
+            throw new AssertionError(e);
+        }
     }
 
     @AfterEach

@@ -52,7 +52,7 @@ final class Dispatcher {
         this.janitor = janitor;
         headsQuery = worker.types.keySet().stream()
                 .map(type -> "(select task_name, execution_time from motet_jobs where " + Engine.waitingOfType(type)
-                        + Engine.OLDEST_FIRST + " limit 1)")
+                        + worker.engine.oldestFirst() + " limit 1)")
                 .collect(Collectors.joining(" union all "));
     }
 

@@ -77,8 +77,10 @@ final class Engine {
                 + " and execution_time > timestamp with time zone '1970-01-01 00:00:00+00'";
     }
 
-    /** H2 reads an index in order only if the query names all its columns. */
-    static final String OLDEST_FIRST = " order by picked, task_name, execution_time";
+    /** H2 reads an index in order only if the query names all its columns, and PostgreSQL only if it names no other. */
+    String oldestFirst() {
+        return store.postgres ? " order by execution_time" : " order by picked, task_name, execution_time";
+    }
 
     /** Takes up to {@code limit} due jobs of a type, oldest first. It must be in a transaction. */
     List<Claim> claim(Connection connection, String type, int limit) throws SQLException {
@@ -110,7 +112,7 @@ final class Engine {
     }
 
     /** Narrows a claim to one type, and keeps Motet's own columns of the rows that the repository reads. */
-    private static final class Dialect extends DefaultJdbcCustomization {
+    private final class Dialect extends DefaultJdbcCustomization {
         private record Columns(@Nullable String parent, @Nullable String trace) {}
 
         private final String type;
@@ -129,7 +131,7 @@ final class Engine {
         @Override
         public String createGenericSelectForUpdateQuery(String table, int limit, String condition, boolean byPriority) {
             return Queries.selectForUpdate(
-                    table, OLDEST_FIRST, Queries.postgresSqlLimitPart(limit), "and " + waitingOfType(type), null, null, " for update skip locked");
+                    table, oldestFirst(), Queries.postgresSqlLimitPart(limit), "and " + waitingOfType(type), null, null, " for update skip locked");
         }
 
         @Override

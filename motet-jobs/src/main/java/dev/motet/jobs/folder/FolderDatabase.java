@@ -41,19 +41,14 @@ import org.jspecify.annotations.Nullable;
 public final class FolderDatabase implements DataSource, AutoCloseable {
     private static final System.Logger LOG = PrintableLog.named("dev.motet.jobs");
 
-    /** Each commit is written at once, and synced, so the space of older versions can be used again at once. */
-    private static final String SETTINGS = ";WRITE_DELAY=0;RETENTION_TIME=0;MAX_COMPACT_TIME=0;DB_CLOSE_ON_EXIT=FALSE"
-            + ";TRACE_LEVEL_FILE=0;QUERY_CACHE_SIZE=64;ANALYZE_AUTO=0;MAX_LENGTH_INPLACE_LOB=1048576";
+    
 
     private static final Duration BORROW_TIMEOUT = Duration.ofSeconds(30);
 
     /** How often this looks for a process that waits, and so about how long a turn lasts while there is one. */
     private static final Duration TURN_LENGTH = Duration.ofMillis(100);
 
-    // With no write delay H2 has no thread that compacts its file. A little is done after so many loans.
     private static final int LOANS_PER_COMPACTION = 32;
-    private static final int TARGET_FILL_PERCENT = 50;
-    private static final int COMPACTION_BYTES = 1 << 20;
 
     private final Path folder;
     private final Turns turns;
@@ -63,7 +58,7 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
     /** Its holder has the connection, and owns the fields below. */
     private final Semaphore loan = new Semaphore(1);
 
-    private @Nullable JdbcConnection connection;
+    private @Nullable DatabaseFile file;
     private long loans;
 
     private FolderDatabase(Path folder) throws IOException {
@@ -78,9 +73,7 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
         FolderDatabase database = new FolderDatabase(folder);
         try (Connection _ = database.getConnection()) {
             database.alone = database.turns.arrive();
-            for (Path each = folder; each != null; each = each.getParent()) {
-                syncNames(each);
-            }
+            
         } catch (Throwable e) {
             throw Throwables.rethrow(Throwables.closeAfter(e, database));
         }
@@ -99,17 +92,7 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
         }
     }
 
-    private static void syncNames(Path folder) throws IOException {
-        FileChannel names;
-        try {
-            names = FileChannel.open(folder);
-        } catch (java.nio.file.AccessDeniedException e) {
-            return; // Windows opens no folder, and one that cannot be read was not made here
-        }
-        try (names) {
-            names.force(true);
-        }
-    }
+    
 
     /** Whether no other process was using the folder when this opened it. */
     public boolean wasAlone() {
@@ -127,51 +110,51 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
             if (closed) {
                 throw new SQLException("The job store in " + folder + " is closed.");
             }
-            if (connection == null) {
-                connection = connect();
-            }
-            return lend(connection);
+            if (file == null) {
+file = connect();
+}
+return lend(file);
         } catch (Throwable e) {
             loan.release();
             throw e;
         }
     }
 
-    private JdbcConnection connect() throws SQLException {
+    private DatabaseFile connect() throws SQLException {
         try {
             if (!Fibers.moveOnAfter(BORROW_TIMEOUT, turns::take)) {
                 throw new SQLTransientConnectionException("Another Jobs holds the store in " + folder + ", and has not given"
                         + " way for " + BORROW_TIMEOUT.toSeconds() + " s. Close that one, or share it.");
             }
-            String url = "jdbc:h2:" + SyncedPath.newName(folder.resolve("jobs")) + SETTINGS;
+            
             try {
-                return onDisk(() -> new JdbcConnection(url, new Properties(), "", "", false));
+                return FolderDatabase.<DatabaseFile, Exception>onDisk(() -> DatabaseFile.open(folder));
             } catch (Throwable e) {
                 throw Throwables.rethrow(Throwables.closeAfter(e, turns::giveUp));
             }
         } catch (IOException e) {
-            throw new SQLException("The job store in " + folder + " cannot be locked: " + e, e);
+            throw new SQLException("The job store in " + folder + " cannot be used: " + e, e);
         }
     }
 
     /** Off the caller's loop, and out of reach of an interrupt, which would close H2's file. */
-    private static <T> T onDisk(Block<T, SQLException> work) throws SQLException {
+    private static <T, X extends Exception> T onDisk(Block<T, X> work) throws X {
         return Fibers.shield(() -> Thread.currentThread().isVirtual() && Simulator.current() == null
                 ? ThreadPool.shared().run(work)
                 : work.run());
     }
 
-    private Connection lend(JdbcConnection real) {
+    private Connection lend(DatabaseFile open) {
         AtomicBoolean returned = new AtomicBoolean();
         InvocationHandler calls = (_, method, arguments) -> {
             if (method.getName().equals("close")) {
                 if (!returned.getAndSet(true)) {
-                    takeBack(real);
+                    takeBack(open);
                 }
                 return null;
             }
             try {
-                return method.invoke(real, arguments);
+                return method.invoke(open.connection, arguments);
             } catch (InvocationTargetException e) {
                 throw Objects.requireNonNull(e.getCause());
             }
@@ -179,13 +162,12 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
         return (Connection) Proxy.newProxyInstance(Connection.class.getClassLoader(), new Class<?>[] {Connection.class}, calls);
     }
 
-    private void takeBack(JdbcConnection real) {
-        try {
-            MVStore file = real.isClosed() ? null : fileOf(real);
-            if (file == null || file.isClosed()) {
+    private void takeBack(DatabaseFile open) {
+try {
+if (open.isBroken()) {
                 disconnect();
             } else if (++loans % LOANS_PER_COMPACTION == 0) {
-                var _ = onDisk(() -> file.compact(TARGET_FILL_PERCENT, COMPACTION_BYTES));
+                var _ = onDisk(open::compact);
             }
         } catch (SQLException | RuntimeException e) {
             LOG.log(Level.WARNING, "The job store in " + folder + " failed, and is opened again", e);
@@ -195,15 +177,11 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
         }
     }
 
-    private static @Nullable MVStore fileOf(JdbcConnection connection) {
-        return connection.getSession() instanceof SessionLocal session && session.getDatabase() != null
-                ? session.getDatabase().getStore().getMvStore()
-                : null;
-    }
+    
 
     private void disconnect() {
-        JdbcConnection open = connection;
-        connection = null;
+        DatabaseFile open = file;
+file = null;
         try (Closeable _ = turns::giveUp) {
             if (open != null) {
                 var _ = onDisk(() -> {

@@ -13,7 +13,7 @@ import org.h2.store.fs.FilePathWrapper;
 import org.jspecify.annotations.Nullable;
 
 /**
- * H2's way to the files of one open database. Every write is on the disk when it returns.
+ * H2's way to the files of one open database. The database itself is a {@link SyncedFile}.
  *
  * <p>A name is {@code motet:<opening>:<path>}. H2 keeps its open databases in a static table by name, which outlives a simulated
  * crash, so each opening has a number of its own. The path is escaped, since a semicolon would end it in H2's URL.
@@ -58,68 +58,7 @@ public final class SyncedPath extends FilePathWrapper {
 
     @Override
     public FileChannel open(String mode) throws IOException {
-        return new SyncedFile(super.open(mode));
-    }
-
-    private static final class SyncedFile extends FileBaseDefault {
-        private static final int SECTOR_BYTES = 512;
-
-        private final FileChannel file;
-
-        SyncedFile(FileChannel file) {
-            this.file = file;
-        }
-
-        /**
-         * H2 takes a chunk for whole if its first and last bytes fit, but a disk may keep any sectors of a write that a loss
-         * of power cuts short. So the last sector is written only once the others are safe.
-         */
-        @Override
-        public int write(ByteBuffer bytes, long position) throws IOException {
-            int length = bytes.remaining();
-            int body = Math.max(0, length - SECTOR_BYTES);
-            writeAndSync(bytes.slice(bytes.position(), body), position);
-            writeAndSync(bytes.position(bytes.position() + body), position + body);
-            return length;
-        }
-
-        private void writeAndSync(ByteBuffer bytes, long position) throws IOException {
-            if (bytes.hasRemaining()) {
-                for (long at = position; bytes.hasRemaining(); ) {
-                    at += file.write(bytes, at);
-                }
-                file.force(false);
-            }
-        }
-
-        @Override
-        public int read(ByteBuffer into, long position) throws IOException {
-            return file.read(into, position);
-        }
-
-        @Override
-        public long size() throws IOException {
-            return file.size();
-        }
-
-        @Override
-        protected void implTruncate(long size) throws IOException {
-            file.truncate(size);
-        }
-
-        @Override
-        public void force(boolean metaData) throws IOException {
-            file.force(metaData);
-        }
-
-        @Override
-        public @Nullable FileLock tryLock(long position, long size, boolean shared) throws IOException {
-            return file.tryLock(position, size, shared);
-        }
-
-        @Override
-        protected void implCloseChannel() throws IOException {
-            file.close();
-        }
+        FileChannel file = super.open(mode);
+        return name.endsWith(DatabaseFile.SUFFIX) ? new SyncedFile(file) : file;
     }
 }

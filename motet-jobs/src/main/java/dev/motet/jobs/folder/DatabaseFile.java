@@ -1,0 +1,88 @@
+package dev.motet.jobs.folder;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.channels.FileChannel;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.sql.SQLException;
+import java.util.Properties;
+import org.h2.engine.SessionLocal;
+import org.h2.jdbc.JdbcConnection;
+import org.h2.mvstore.MVStore;
+
+/** H2's file, open, with what H2 needs in order to keep every commit through a crash. One thread uses it at a time. */
+final class DatabaseFile implements AutoCloseable {
+    private static final String NAME = "jobs";
+    static final String SUFFIX = ".mv.db";
+
+    /** Each commit is written at once, and synced, so the space of older versions can be used again at once. */
+    private static final String SETTINGS = ";WRITE_DELAY=0;RETENTION_TIME=0;MAX_COMPACT_TIME=0;DB_CLOSE_ON_EXIT=FALSE"
+            + ";TRACE_LEVEL_FILE=0;QUERY_CACHE_SIZE=64;ANALYZE_AUTO=0";
+
+    /** So that a write which is cut short has overwritten nothing that the last whole version names. */
+    private static final int VERSIONS_TO_KEEP = 5;
+
+    
+    private static final int TARGET_FILL_PERCENT = 50;
+    private static final int COMPACTION_BYTES = 1 << 20;
+
+    final JdbcConnection connection;
+    private final MVStore store;
+
+    private DatabaseFile(Path name) throws SQLException {
+        connection = new JdbcConnection("jdbc:h2:" + SyncedPath.newName(name) + SETTINGS, new Properties(), "", "", false);
+        store = ((SessionLocal) connection.getSession()).getDatabase().getStore().getMvStore();
+        store.setVersionsToKeep(VERSIONS_TO_KEEP);
+    }
+
+    static DatabaseFile open(Path folder) throws IOException, SQLException {
+        Path file = folder.resolve(NAME + SUFFIX);
+        if (!Files.exists(file)) {
+            create(file);
+        }
+        for (Path each = folder; each != null; each = each.getParent()) {
+            syncNames(each);
+        }
+        return new DatabaseFile(folder.resolve(NAME));
+    }
+
+    /** H2 cannot open a file whose making was cut short, so it gets its name only when it is whole. */
+    private static void create(Path file) throws IOException, SQLException {
+        Path draft = file.resolveSibling("draft" + SUFFIX);
+        Files.deleteIfExists(draft);
+        new DatabaseFile(file.resolveSibling("draft")).close();
+        Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+    }
+
+    
+
+    private static void syncNames(Path folder) throws IOException {
+        FileChannel names;
+        try {
+            names = FileChannel.open(folder);
+        } catch (java.nio.file.AccessDeniedException e) {
+            return; // Windows opens no folder, and one that cannot be read was not made here
+        }
+        try (names) {
+            names.force(true);
+        }
+    }
+
+    /** H2 closes its file after an error of the disk. */
+    boolean isBroken() throws SQLException {
+        return connection.isClosed() || store.isClosed();
+    }
+
+    /** Frees a little space. With no write delay, H2 has no thread that would. */
+    boolean compact() {
+        return store.compact(TARGET_FILL_PERCENT, COMPACTION_BYTES);
+    }
+
+    @Override
+    public void close() throws SQLException {
+        connection.close();
+    }
+}

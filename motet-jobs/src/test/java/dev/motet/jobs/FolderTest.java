@@ -1,0 +1,68 @@
+package dev.motet.jobs;
+
+import static dev.motet.jobs.Steps.step;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The embedded store. Where the contract opens two {@code Jobs}, they take turns as two processes would. */
+class FolderTest extends JobsContract {
+    @TempDir
+    Path directory;
+
+    @Override
+    Jobs.Builder builder() {
+        return Jobs.builder().directory(directory.resolve("my jobs; 100%3B"));
+    }
+
+    @Test
+    void aFileInPlaceOfTheFolderOrADamagedStoreIsRefusedAndLeftAsItIs() throws Exception {
+        Path file = Files.writeString(directory.resolve("jobs.mv.db"), "not a database\n".repeat(1_000));
+        assertThatThrownBy(Jobs.builder().directory(file)::start).isInstanceOf(JobStoreException.class).hasMessageContaining(file.toString());
+        assertThatThrownBy(Jobs.builder().directory(directory)::start).isInstanceOf(JobStoreException.class);
+        assertThat(file).hasContent("not a database\n".repeat(1_000));
+    }
+
+    @Test
+    void theFileDoesNotGrowWithEachCommit() throws Exception {
+        try (Jobs jobs = Jobs.builder().directory(directory).start()) {
+            for (int i = 0; i < 1_000; i++) {
+                jobs.enqueue(new Count(i));
+            }
+        }
+        assertThat(Files.size(directory.resolve("jobs.mv.db"))).isLessThan(5 << 20);
+    }
+
+    record Anything(Runnable task) {}
+
+    record Derived(int number) {
+        public boolean isEven() {
+            return number % 2 == 0;
+        }
+    }
+
+    @Test
+    void whatCannotBeAJobIsRefusedWithTheRemedy() {
+        Jobs closed;
+        try (Jobs jobs = builder().on(Greet.class, _ -> {}).start()) {
+            assertThatThrownBy(() -> jobs.enqueue(List.of(new Greet("a")))).hasMessageContaining("A job is a record");
+            assertThatThrownBy(() -> jobs.enqueueAll(List.of(new Count(1), new Greet("x".repeat(1 << 20))))).hasMessageContaining("pass its key");
+            assertThatThrownBy(() -> jobs.enqueue(new Anything(() -> {}))).hasMessageContaining("arguments of Anything");
+            assertThatThrownBy(() -> jobs.enqueue(new GreetByNumber(1))).hasMessageContaining("@JobName");
+            assertThatThrownBy(() -> JobOptions.now().unique("a\0")).hasMessageContaining("control characters");
+            assertThatThrownBy(() -> JobQueue.named("it's")).hasMessageContaining("letters");
+            assertThatThrownBy(() -> step("outside", () -> {})).hasMessageContaining("only inside a job");
+            assertThat(jobs.find("\0")).isEmpty();
+            assertThat(Await.count(jobs, JobState.QUEUED)).isZero();
+            assertThat(jobs.find(jobs.enqueue(new Derived(2))).orElseThrow().arguments()).isEqualTo("{\"number\":2}");
+            closed = jobs;
+        }
+        assertThatThrownBy(() -> closed.enqueue(new Greet("a"))).hasMessageContaining("closed");
+        assertThatThrownBy(() -> builder().on(Greet.class, _ -> {}).on(Count.class, QUICK.queue(JobQueue.named("default").concurrency(1)), _ -> {}))
+                .hasMessageContaining("different settings");
+    }
+}
