@@ -7,6 +7,7 @@ import dev.motet.fiber.Backoff;
 import dev.motet.fiber.Fibers;
 import dev.motet.jdbc.Database;
 import dev.motet.sync.Channel;
+import dev.motet.sync.ChannelClosedException;
 import dev.motet.sync.Event;
 import dev.motet.sync.Semaphore;
 import java.sql.Connection;
@@ -50,19 +51,30 @@ final class Recorder {
         this.transitions = transitions;
     }
 
-    /** Runs until it is cancelled. */
+    /** Runs until it is cancelled. Nothing is stored after that. */
     void run() {
-        for (Write first : writes) {
-            List<Write> batch = new ArrayList<>(List.of(first));
-            while (batch.size() < MAX_WRITES_PER_TRANSACTION && writes.size() > 0) {
-                batch.add(writes.receive());
+        try {
+            for (Write first : writes) {
+                List<Write> batch = new ArrayList<>(List.of(first));
+                while (batch.size() < MAX_WRITES_PER_TRANSACTION && writes.size() > 0) {
+                    writes.tryReceive().ifPresent(batch::add);
+                }
+                store(batch);
             }
-            List<Result> results = Collections.nCopies(batch.size(), Result.NOT_STORED);
-            try {
-                results = store.transaction(connection -> apply(connection, batch));
-            } catch (SQLException | RuntimeException | VirtualMachineError e) {
-                store.report(e);
-            }
+        } finally {
+            abandon();
+            writes.close();
+            writes.drain().forEach(write -> write.result.signal(Result.NOT_STORED));
+        }
+    }
+
+    private void store(List<Write> batch) {
+        List<Result> results = Collections.nCopies(batch.size(), Result.NOT_STORED);
+        try {
+            results = store.transaction(connection -> apply(connection, batch));
+        } catch (SQLException | RuntimeException | VirtualMachineError e) {
+            store.report(e);
+        } finally {
             for (int i = 0; i < batch.size(); i++) {
                 batch.get(i).result.signal(results.get(i));
             }
@@ -96,7 +108,11 @@ final class Recorder {
 
     private boolean submit(Write write) {
         return Fibers.shield(() -> {
-            writes.send(write);
+            try {
+                writes.send(write);
+            } catch (ChannelClosedException e) {
+                return false;
+            }
             Result result = write.result.await();
             if (result == Result.NOT_STORED) {
                 result = persistently(connection -> apply(connection, List.of(write)).getFirst()).orElse(result);

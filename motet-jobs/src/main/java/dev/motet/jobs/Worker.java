@@ -121,6 +121,7 @@ final class Worker implements Store.Listener {
         store.listen(this);
         startThread("motet-jobs", true, drained, () -> context.run(() -> store.db.separately(() -> Fibers.runParallel(this::work))));
         startThread("motet-jobs-keeper", false, ended, keeper::run);
+        drained.thenRun(keeper::stop);
     }
 
     private static void startThread(String name, boolean daemon, CompletableFuture<Boolean> end, Runnable body) {
@@ -199,19 +200,15 @@ final class Worker implements Store.Listener {
             drained.complete(true);
             ended.complete(true);
         }
-        try {
-            if (!completes(drained, grace)) {
-                handingBack = true;
-                running.values().forEach(Run::handBack);
-                if (!completes(drained, UNWIND_TIME)) {
-                    Store.LOG.log(Level.WARNING, "Jobs that could not be handed back: " + running.size()
-                            + ". They ignore cancellation, or the store is away. They run again when their leases end.");
-                    drained.complete(false);
-                }
+        if (!completes(drained, grace)) {
+            handingBack = true;
+            running.values().forEach(Run::handBack);
+            if (!completes(drained, UNWIND_TIME)) {
+                Store.LOG.log(Level.WARNING, "Jobs that could not be handed back: " + running.size()
+                        + ". They ignore cancellation, or the store is away. They run again when their leases end.");
+                recorder.abandon();
+                drained.complete(false);
             }
-        } finally {
-            recorder.abandon();
-            keeper.stop();
         }
         var _ = completes(ended, UNWIND_TIME);
     }

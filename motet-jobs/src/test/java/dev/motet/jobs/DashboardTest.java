@@ -89,7 +89,7 @@ class DashboardTest {
                     tab.evaluate("document.querySelector('td a').click()");
                     tab.await("document.title.startsWith('Mail') && document.readyState === 'complete'");
                     // The arguments, the error, the step's name and its result.
-                    tab.await("document.body.textContent.split('" + MARKUP + "').length === 5 && document.querySelector('img, script') === null");
+                    tab.await("document.body.textContent.split('<img src=x onerror').length === 5 && document.querySelector('img, script') === null");
 
                     broken.set(false);
                     tab.evaluate("window.before = true; document.querySelector('button').click()");

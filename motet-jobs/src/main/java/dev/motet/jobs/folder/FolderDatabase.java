@@ -61,6 +61,9 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
     private @Nullable DatabaseFile file;
     private long loans;
 
+    /** A simulation does not preempt the borrower, since H2's static state would make one run of a seed differ from the next. */
+    private Runnable endOfLoan = () -> {};
+
     private FolderDatabase(Path folder) throws IOException {
         this.folder = folder;
         turns = new Turns(folder.resolve("jobs.lock"));
@@ -106,6 +109,7 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
                     + " been free for " + BORROW_TIMEOUT.toSeconds() + " s. Keep its transactions short, and do not wait"
                     + " in one for other work on the store.");
         }
+        endOfLoan = Simulator.skipSwitchPoints();
         try {
             if (closed) {
                 throw new SQLException("The job store in " + folder + " is closed.");
@@ -115,9 +119,14 @@ file = connect();
 }
 return lend(file);
         } catch (Throwable e) {
-            loan.release();
+            endLoan();
             throw e;
         }
+    }
+
+    private void endLoan() {
+        endOfLoan.run();
+        loan.release();
     }
 
     private DatabaseFile connect() throws SQLException {
@@ -173,8 +182,8 @@ if (open.isBroken()) {
             LOG.log(Level.WARNING, "The job store in " + folder + " failed, and is opened again", e);
             disconnect();
         } finally {
-            loan.release();
-        }
+endLoan();
+}
     }
 
     
@@ -210,8 +219,11 @@ file = null;
     @Override
     public void close() throws IOException {
         closed = true;
+        Runnable resume = Simulator.skipSwitchPoints();
         try (turns) {
             Fibers.shield(() -> Fibers.moveOnAfter(BORROW_TIMEOUT, () -> loan.withPermit(this::disconnect)));
+        } finally {
+            resume.run();
         }
     }
 
