@@ -83,7 +83,12 @@
     </dependency>
     <dependency>
       <groupId>dev.motet</groupId>
-      <artifactId>motet-jdbc</artifactId>
+      <artifactId>motet-jobs</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.jobrunr</groupId>
+      <artifactId>jobrunr</artifactId>
+      <version>9.0.1</version>
     </dependency>
     <dependency>
       <groupId>io.helidon.webserver</groupId>

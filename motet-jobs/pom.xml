@@ -19,11 +19,16 @@
   <dependencies>
     <dependency>
       <groupId>dev.motet</groupId>
+      <artifactId>motet-http</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.motet</groupId>
       <artifactId>motet-jdbc</artifactId>
     </dependency>
     <dependency>
       <groupId>dev.motet</groupId>
       <artifactId>motet-telemetry</artifactId>
+      <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>com.github.kagkarlsson</groupId>

@@ -2,7 +2,7 @@
 module dev.motet.jobs {
     requires transitive dev.motet.http;
     requires transitive dev.motet.jdbc;
-    requires transitive dev.motet.telemetry;
+    requires static transitive dev.motet.telemetry;
     requires com.github.kagkarlsson.scheduler;
     requires com.h2database;
     requires tools.jackson.databind;

@@ -16,6 +16,7 @@ import dev.motet.bench.http.SleepingSuite;
 import dev.motet.bench.http.StartSuite;
 import dev.motet.bench.io.EchoSuite;
 import dev.motet.bench.io.MemorySuite;
+import dev.motet.bench.jobs.JobsSuite;
 import dev.motet.bench.kernel.KernelSuite;
 import dev.motet.bench.kernel.ScaleSuite;
 import dev.motet.bench.simulation.SimulationSuite;
@@ -44,6 +45,7 @@ public final class Main {
         suites.put("backend", new BackendSuite());
         suites.put("service", new ServiceSuite());
         suites.put("proxy", new ProxySuite());
+        suites.put("jobs", new JobsSuite());
         suites.put("start", new StartSuite());
         suites.put("gigabyte", new GigabyteSuite());
         suites.put("bulk", new BulkSuite());

@@ -3,6 +3,7 @@ package dev.motet.jobs;
 import static java.time.Duration.ofSeconds;
 import dev.motet.fiber.Action;
 import dev.motet.fiber.CancelScope;
+import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fibers;
 import dev.motet.jdbc.Database;
 import dev.motet.telemetry.jobs.JobObserver;
@@ -99,17 +100,19 @@ final class Run {
                 stored = worker.recorder.end(ending);
                 log(ending, stored, failure);
             } finally {
-                observation.end(stored ? ending.state().name() : "LOST", failure);
+                if (observation != null) {
+observation.end(stored ? ending.state().name() : "LOST", failure);
+}
             }
         } finally {
             hold(-heldBytes.get());
         }
     }
 
-    private JobObserver.Observation observe() {
+    private JobObserver.@Nullable Observation observe() {
         JobObserver observer = worker.observer;
         if (observer == null) {
-            return (_, _) -> {};
+            return null;
         }
         Duration delay = Duration.between(claim.execution().executionTime, worker.store.clock.now());
         return observer.begin(claim.id(), type.name(), type.queue().name, claim.trace(), delay.isNegative() ? Duration.ZERO : delay);
@@ -183,8 +186,8 @@ final class Run {
             Store.LOG.log(Level.ERROR, this + " is dead, after attempt " + ending.failures() + ".", failure);
         } else if (state == JobState.RETRYING) {
             Store.LOG.log(Level.WARNING, this + " failed attempt " + ending.failures() + " of " + type.policy().attempts + "." + (failure == null ? " " + ending.error() : ""), failure);
-        } else if (failure != null) {
-            Store.LOG.log(Level.WARNING, this + " threw while it was being stopped.", failure);
+        } else if (failure != null && !(failure instanceof Cancelled)) {
+Store.LOG.log(Level.WARNING, this + " threw while it was being stopped.", failure);
         }
     }
 
