@@ -40,6 +40,7 @@
     <maven.compiler.release>25</maven.compiler.release>
     <jar.plugin.version>3.5.1</jar.plugin.version>
     <netty.version>4.2.21.Final</netty.version>
+    <jackson.version>3.3.0</jackson.version>
     <junit.version>6.1.3</junit.version>
     <test.jvm.flags>--add-opens java.base/java.lang=ALL-UNNAMED --enable-native-access=ALL-UNNAMED</test.jvm.flags>
     <!-- Whether dev.motet.testing.Leaks checks each test class. It comes with motet-io's test jar. -->
@@ -88,8 +89,13 @@
       </dependency>
       <dependency>
         <groupId>tools.jackson.core</groupId>
+        <artifactId>jackson-core</artifactId>
+        <version>${jackson.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>tools.jackson.core</groupId>
         <artifactId>jackson-databind</artifactId>
-        <version>3.3.0</version>
+        <version>${jackson.version}</version>
       </dependency>
       <!-- motet-jobs extends its repository, whose interface changes from one version to the next. -->
       <dependency>
