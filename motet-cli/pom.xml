@@ -31,6 +31,10 @@
       <groupId>dev.motet</groupId>
       <artifactId>motet-acme</artifactId>
     </dependency>
+    <dependency>
+      <groupId>dev.motet</groupId>
+      <artifactId>motet-jobs</artifactId>
+    </dependency>
     <!-- From here to H2, for apps alone: see AppClassLoader. -->
     <dependency>
       <groupId>dev.motet</groupId>
@@ -55,7 +59,6 @@
     <dependency>
       <groupId>org.postgresql</groupId>
       <artifactId>postgresql</artifactId>
-      <scope>runtime</scope>
       <exclusions>
         <exclusion>
           <groupId>org.checkerframework</groupId>

@@ -10,7 +10,7 @@
   </parent>
 
   <artifactId>motet-example-orders</artifactId>
-  <description>An order service: login, a JSON API, transactions, a live page, metrics and traces.</description>
+  <description>An order service: login, a JSON API, transactions, a live page, durable jobs, metrics and traces.</description>
 
   <properties>
     <maven.install.skip>true</maven.install.skip>
@@ -26,7 +26,7 @@
     </dependency>
     <dependency>
       <groupId>dev.motet</groupId>
-      <artifactId>motet-jdbc</artifactId>
+      <artifactId>motet-jobs</artifactId>
     </dependency>
     <dependency>
       <groupId>dev.motet</groupId>

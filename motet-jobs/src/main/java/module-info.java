@@ -10,5 +10,6 @@ module dev.motet.jobs {
 
     exports dev.motet.jobs;
     exports dev.motet.jobs.dashboard;
-    exports dev.motet.jobs.folder to com.h2database;
+    exports dev.motet.jobs.folder to
+            com.h2database;
 }

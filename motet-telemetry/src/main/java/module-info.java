@@ -9,7 +9,8 @@ module dev.motet.telemetry {
     requires org.slf4j;
 
     exports dev.motet.telemetry;
-    exports dev.motet.telemetry.jobs to dev.motet.jobs;
+    exports dev.motet.telemetry.jobs to
+            dev.motet.jobs;
 
     provides dev.motet.fiber.ContextCarrier with
             dev.motet.telemetry.carriers.MdcCarrier,

@@ -2,6 +2,7 @@ package example.orders;
 
 import dev.motet.http.StatusException;
 import dev.motet.jdbc.Database;
+import dev.motet.jobs.Jobs;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -39,9 +40,12 @@ final class Orders {
     record Order(int number, List<Line> lines) {}
 
     private final Database db;
+    private final Jobs jobs;
 
-    Orders(Database db) {
+    /** The jobs are in the same database. */
+    Orders(Database db, Jobs jobs) {
         this.db = db;
+        this.jobs = jobs;
     }
 
     List<Product> products() throws SQLException {
@@ -77,7 +81,9 @@ final class Orders {
                         line.product,
                         line.quantity);
             }
-            return new Order(number, lines);
+            Order order = new Order(number, lines);
+            jobs.enqueue(new Confirmations.Confirm(account, order)); // commits with the order, or not at all
+            return order;
         });
     }
 

@@ -1,6 +1,7 @@
 package example.orders;
 
 import dev.motet.http.session.Sessions;
+import java.net.URI;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -14,6 +15,8 @@ import java.util.stream.Stream;
  * @param secrets for the sessions' cookies, newest first
  * @param origins other origins whose pages may call the API
  * @param collector where traces are sent, if anywhere
+ * @param mailer where confirmations are posted, if anywhere
+ * @param adminPassword opens the jobs' dashboard, which is off without one
  * @param hashRounds how costly it is to check a password
  */
 record Settings(
@@ -21,6 +24,8 @@ record Settings(
         List<String> secrets,
         List<String> origins,
         Optional<String> collector,
+        Optional<URI> mailer,
+        Optional<String> adminPassword,
         Path pages,
         int hashRounds) {
     static Settings from(Map<String, String> environment) {
@@ -31,6 +36,8 @@ record Settings(
                 secrets.isEmpty() ? List.of(UUID.randomUUID().toString()) : secrets,
                 list(environment.getOrDefault("ALLOWED_ORIGINS", "")),
                 Optional.ofNullable(environment.get("OTEL_EXPORTER_OTLP_ENDPOINT")),
+                Optional.ofNullable(environment.get("MAILER_URL")).map(URI::create),
+                Optional.ofNullable(environment.get("ADMIN_PASSWORD")).filter(password -> !password.isEmpty()),
                 Path.of("public"),
                 600_000);
     }

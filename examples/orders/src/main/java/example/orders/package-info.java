@@ -1,4 +1,4 @@
-/** An order service: login, a JSON API, transactions, a live page, metrics and traces. */
+/** An order service: login, a JSON API, transactions, a live page, durable jobs, metrics and traces. */
 @NullMarked
 package example.orders;
 

@@ -7,6 +7,7 @@ import dev.motet.json.Json;
 import dev.motet.test.MockRequest;
 import dev.motet.test.MockResponse;
 import java.io.IOException;
+import java.net.URI;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -22,8 +23,19 @@ final class Customer {
 
     /** Settings with passwords that are cheap to check. */
     static Settings settings(String databaseUrl, String... origins) {
+        return settings(databaseUrl, Optional.empty(), origins);
+    }
+
+    static Settings settings(String databaseUrl, Optional<URI> mailer, String... origins) {
         return new Settings(
-                databaseUrl, List.of("x".repeat(32)), List.of(origins), Optional.empty(), Path.of("public"), 1);
+                databaseUrl,
+                List.of("x".repeat(32)),
+                List.of(origins),
+                Optional.empty(),
+                mailer,
+                Optional.of("secret"),
+                Path.of("public"),
+                1);
     }
 
     static Customer signUp(App service, String name) {

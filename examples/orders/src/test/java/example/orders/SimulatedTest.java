@@ -4,6 +4,7 @@ import static dev.motet.fiber.Fibers.moveOnAfter;
 import static dev.motet.fiber.Fibers.scope;
 import static dev.motet.fiber.Fibers.sleep;
 import static dev.motet.fiber.Fibers.spin;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -11,12 +12,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.App;
+import dev.motet.http.Server;
+import dev.motet.http.StatusException;
 import dev.motet.io.Receiver;
 import dev.motet.test.MockRequest;
 import dev.motet.test.MockResponse;
+import dev.motet.test.SimulatedNetwork;
 import dev.motet.test.Simulation;
 import dev.motet.test.SimulationTest;
+import java.net.URI;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Base64;
 import java.util.List;
 import java.util.Optional;
 import java.util.Random;
@@ -29,10 +36,14 @@ class SimulatedTest {
 
     /** As under {@code motet serve}, the background fibers end before the service is closed. */
     private static void withService(Receiver<App, Exception> test) throws Exception {
+        withService(SETTINGS, test);
+    }
+
+    private static void withService(Settings settings, Receiver<App, Exception> test) throws Exception {
         AtomicReference<OrderService> service = new AtomicReference<>();
         try {
             Fibers.enclose(() -> {
-                service.set(new OrderService(SETTINGS));
+                service.set(new OrderService(settings));
                 test.accept(service.get());
             });
         } finally {
@@ -83,6 +94,42 @@ class SimulatedTest {
 
             assertThat(page.await().text().lines().filter(line -> line.startsWith("id:")))
                     .containsExactly("id: 2", "id: 3");
+        });
+    }
+
+    @SimulationTest(seeds = 3, requireAgent = true)
+    void eachOrderIsConfirmedThoughTheMailerFailsAtFirstAndOneThatWasRefusedIsNot() throws Exception {
+        List<String> keys = new ArrayList<>();
+        List<String> delivered = new ArrayList<>();
+        SimulatedNetwork.current()
+                .start(
+                        "mailer",
+                        () -> Server.builder()
+                                .listen("*", 80)
+                                .start(request -> {
+                                    keys.add(request.header("Idempotency-Key").orElseThrow());
+                                    if (keys.size() < 3) {
+                                        throw new StatusException(503);
+                                    }
+                                    delivered.add(request.readText());
+                                    request.respond(202);
+                                })
+                                .await())
+                .awaitListening(80);
+        withService(Customer.settings("jdbc:h2:mem:confirmed", Optional.of(URI.create("http://mailer/"))), service -> {
+            Customer customer = Customer.signUp(service, "a");
+            assertThat(customer.order(new Orders.Line("tea", 1)).status()).isEqualTo(201);
+            assertThat(customer.order(new Orders.Line("tea", 1_000)).status()).isEqualTo(409);
+            sleep(ofSeconds(20));
+
+            assertThat(delivered).singleElement().asString().contains("\"account\":\"a\"", "tea");
+            assertThat(keys).hasSize(3).containsOnly(keys.getFirst());
+            assertThat(customer.send(MockRequest.get("/admin/jobs")).status()).isEqualTo(401);
+            String admin = "Basic " + Base64.getEncoder().encodeToString("admin:secret".getBytes(UTF_8));
+            assertThat(customer.send(MockRequest.get("/admin/jobs?state=succeeded")
+                                    .header("Authorization", admin))
+                            .text())
+                    .contains("Confirm");
         });
     }
 

@@ -33,7 +33,9 @@ final class AppClassLoader extends URLClassLoader {
     private static final List<Library> LENT = List.of(
             new Library("dev.motet.json.", ""),
             new Library("dev.motet.jdbc.", ""),
+            new Library("dev.motet.jobs.", ""),
             new Library("dev.motet.telemetry.", ""),
+            new Library("com.github.kagkarlsson.", "scheduler.Scheduler"),
             new Library("tools.jackson.core.", "JsonParser"),
             new Library("tools.jackson.databind.", "ObjectMapper"),
             new Library("com.fasterxml.jackson.annotation.", "JsonProperty"),

@@ -26,6 +26,11 @@ final class AppLoader {
     /** The name of a method that gives the app, for a class that is not one itself. */
     static final String FACTORY = "app";
 
+    /** The name of a method that starts job workers, for a class that gives no app; and the type that it returns. */
+    static final String JOBS_FACTORY = "jobs";
+
+    static final String JOBS_TYPE = "dev.motet.jobs.Jobs";
+
     private enum Kind {
         DIRECTORY,
         SOURCE,
@@ -37,17 +42,25 @@ final class AppLoader {
     private final Kind kind;
     private final List<Path> libraries;
     private final boolean singlePage;
+    private final boolean jobsOnly;
     private final @Nullable Path kept;
     private final BiConsumer<Path, String> watch;
 
     /** Checks only what is quick to check. {@code watch} is told of what the app is made of, as {@link SupervisorLink#watch}. */
-    AppLoader(Path path, List<Path> libraries, boolean singlePage, @Nullable Path kept, BiConsumer<Path, String> watch)
+    AppLoader(
+            Path path,
+            List<Path> libraries,
+            boolean singlePage,
+            boolean jobsOnly,
+            @Nullable Path kept,
+            BiConsumer<Path, String> watch)
             throws CommandException {
         this.path = path;
         this.libraries = libraries;
         this.kept = kept;
         this.watch = watch;
         this.singlePage = singlePage;
+        this.jobsOnly = jobsOnly;
         this.kind = kind();
         if (singlePage && kind != Kind.DIRECTORY) {
             throw new CommandException("--spa is for a directory of files. In an app, use StaticFiles.fallingBackTo.");
@@ -136,6 +149,9 @@ final class AppLoader {
         Class<?> type = program.types().stream()
                 .filter(each -> factory(each).isPresent() || isApp(each))
                 .findFirst()
+                .or(() -> program.types().stream()
+                        .filter(each -> jobsFactory(each).isPresent())
+                        .findFirst())
                 .orElseThrow(
                         () -> new CommandException(
                                 path + " has no class that implements dev.motet.http.App, and"
@@ -159,25 +175,45 @@ final class AppLoader {
                 .findFirst();
     }
 
-    private static App instantiate(Class<?> type, Background background) throws CommandException {
+    /** The app's loader has a {@code Jobs} of its own, so the type is known by name. */
+    private static Optional<Method> jobsFactory(Class<?> type) {
+        return Stream.of(type.getDeclaredMethods())
+                .filter(method -> method.getName().equals(JOBS_FACTORY)
+                        && method.getParameterCount() == 0
+                        && method.getReturnType().getName().equals(JOBS_TYPE))
+                .findFirst();
+    }
+
+    private App instantiate(Class<?> type, Background background) throws CommandException {
         return background.setUp(() -> instantiate(type));
     }
 
-    private static App instantiate(Class<?> type) throws CommandException {
+    private App instantiate(Class<?> type) throws CommandException {
         if (isApp(type)) {
             Object made = SourceProgram.instantiate(type);
             return made instanceof App app ? app : Servlets.single(made);
         }
+        Optional<Method> jobs = jobsFactory(type).filter(_ -> factory(type).isEmpty());
+        if (jobs.isPresent() && !jobsOnly) {
+            throw new CommandException(type.getName() + " has jobs and no app. To run those alone, add --only jobs.");
+        } else if (jobs.isPresent()) {
+            var _ = invoke(type, jobs.get());
+            return request -> request.respond(404); // no port leads to it
+        }
         Method factory = factory(type)
                 .orElseThrow(() -> new CommandException(type.getName()
                         + " is no app. Have it implement dev.motet.http.App, or give it a method 'App app()'."));
+        if (invoke(type, factory) instanceof App app) {
+            return app;
+        }
+        throw new CommandException(type.getName() + ".app() returned null. Return the app to serve.");
+    }
+
+    private static @Nullable Object invoke(Class<?> type, Method factory) throws CommandException {
         Object instance = Modifier.isStatic(factory.getModifiers()) ? null : SourceProgram.instantiate(type);
         try {
             factory.setAccessible(true);
-            if (factory.invoke(instance) instanceof App app) {
-                return app;
-            }
-            throw new CommandException(type.getName() + ".app() returned null. Return the app to serve.");
+            return factory.invoke(instance);
         } catch (InvocationTargetException | ExceptionInInitializerError e) {
             throw new CommandException(type.getName() + " failed to start:", e.getCause());
         } catch (IllegalAccessException e) {

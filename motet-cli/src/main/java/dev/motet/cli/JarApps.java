@@ -64,6 +64,7 @@ final class JarApps {
 
     private static String soleApp(JarFile file, Path named) throws IOException, CommandException {
         List<String> apps = new ArrayList<>();
+        List<String> workers = new ArrayList<>();
         for (JarEntry entry : Collections.list(file.entries())) {
             // Motet's own classes are there if the build bundled them.
             if (entry.getName().matches("(?!META-INF/|dev/motet/|io/netty/)[^$]*\\.class")) {
@@ -71,9 +72,14 @@ final class JarApps {
                     ClassModel type = ClassFile.of().parse(in.readAllBytes());
                     if (!type.flags().has(AccessFlag.ABSTRACT) && isApp(type)) {
                         apps.add(type.thisClass().asInternalName().replace('/', '.'));
+                    } else if (!type.flags().has(AccessFlag.ABSTRACT) && startsJobs(type)) {
+                        workers.add(type.thisClass().asInternalName().replace('/', '.'));
                     }
                 }
             }
+        }
+        if (apps.isEmpty()) {
+            apps = workers;
         }
         if (apps.size() != 1) {
             throw new CommandException(named + " has " + (apps.isEmpty() ? "no app" : "several apps, " + apps)
@@ -87,6 +93,12 @@ final class JarApps {
                 || type.methods().stream()
                         .anyMatch(method -> method.methodName().equalsString(AppLoader.FACTORY)
                                 && method.methodType().stringValue().startsWith("()Ldev/motet/http/"));
+    }
+
+    private static boolean startsJobs(ClassModel type) {
+        return type.methods().stream()
+                .anyMatch(method -> method.methodName().equalsString(AppLoader.JOBS_FACTORY)
+                        && method.methodType().equalsString("()L" + AppLoader.JOBS_TYPE.replace('.', '/') + ";"));
     }
 
     /** Writes {@code classes}, which are keyed by binary name, as a jar whose app is {@code app}. */

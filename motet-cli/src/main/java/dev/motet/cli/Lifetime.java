@@ -83,12 +83,16 @@ final class Lifetime {
         stop.complete(false);
     }
 
-    /** Waits until it is time to stop, or {@code server} has failed. Tells whether all is well. */
-    boolean awaitStop(Server server) {
+    /** Stops the process, as failed, if {@code server} ends. */
+    void dependOn(Server server) {
         Thread.ofPlatform().name("motet-lifetime").daemon().start(() -> {
             server.await();
-            stop.complete(false);
+            fail();
         });
+    }
+
+    /** Waits until it is time to stop. Tells whether all is well. */
+    boolean awaitStop() {
         return stop.join();
     }
 

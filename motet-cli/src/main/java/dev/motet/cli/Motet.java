@@ -16,6 +16,7 @@ import picocli.CommandLine.ScopeType;
         subcommands = {
             RunCommand.class,
             ServeCommand.class,
+            JobsCommand.class,
             InspectCommand.class,
             WarmUpCommand.class,
             CompletionCommand.class

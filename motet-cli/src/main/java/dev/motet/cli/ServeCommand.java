@@ -127,6 +127,9 @@ final class ServeCommand implements Subcommand {
     private Proxying proxying = new Proxying();
 
     @Mixin
+    private JobWorkers workers = new JobWorkers();
+
+    @Mixin
     private LimitOptions limits = new LimitOptions();
 
     @Parameters(
@@ -135,7 +138,9 @@ final class ServeCommand implements Subcommand {
             description = "A .java, .jar or .war file, or a directory. Default: the current directory.")
     private @Nullable Path path;
 
-    private record BoundServers(Server main, @Nullable Server admin) {}
+    /** {@code main} is null when jobs run alone. */
+    private record BoundServers(
+            @Nullable Server main, @Nullable Server admin) {}
 
     @Override
     public void run() throws CommandException {
@@ -170,6 +175,7 @@ final class ServeCommand implements Subcommand {
                 Objects.requireNonNullElse(path, Path.of(".")),
                 libraries.entries(),
                 singlePage,
+                workers.areAlone(),
                 lifetime.keptCode().orElse(null),
                 watch ? lifetime::watch : (_, _) -> {});
         listening.check();
@@ -179,8 +185,14 @@ final class ServeCommand implements Subcommand {
             FutureTask<BoundServers> binding = new FutureTask<>(() -> bind(lifetime));
             Thread.ofPlatform().name("motet-bind").daemon().start(binding);
             Background background = new Background(lifetime::fail);
+            workers.host();
             App app = proxying.isOn() ? proxying.proxy() : loader.load(background);
             try {
+                if (workers.areAlone() && workers.isEmpty()) {
+                    throw new CommandException(
+                            "--only jobs has nothing to run, since the app started no Jobs with a handler."
+                                    + " Start one in its constructor, or in a method 'Jobs jobs()'.");
+                }
                 return serve(lifetime, await(binding), app, log);
             } finally {
                 background.stop();
@@ -191,37 +203,53 @@ final class ServeCommand implements Subcommand {
 
     private boolean serve(Lifetime lifetime, BoundServers servers, App app, @Nullable AccessLog log)
             throws CommandException {
-        App front = listening.prepare(servers.main, app, inCompatibilityMode(inItsClassLoader(app)));
+        Server main = servers.main;
+        Server watched = main != null ? main : servers.admin;
+        App front = main == null ? app : listening.prepare(main, app, inCompatibilityMode(inItsClassLoader(app)));
         front = log == null ? front : log.around(front);
         front = proxying.behindTrustedProxies(front);
         App adminPages = null;
-        if (servers.admin != null) {
-            Metrics metrics = new Metrics(Servers.capacityOf(servers.main));
+        if (servers.admin != null && watched != null) {
+            Metrics metrics = new Metrics(Servers.capacityOf(watched));
             front = metrics.around(front);
             adminPages = metrics.pages(() -> !lifetime.isStopping() || lifetime.isRetiring());
         }
         boolean first = lifetime.awaitTurn();
         if (!lifetime.isStopping()) {
-            servers.main.start(front);
+            if (main != null) {
+                main.start(front);
+            }
             if (servers.admin != null && adminPages != null) {
                 servers.admin.start(adminPages);
             }
             if (first) {
                 announce(servers);
             }
+            workers.begin();
             listening.started();
-            lifetime.startHeartbeat(servers.main, heartbeatTimeout);
+            if (watched != null) {
+                lifetime.startHeartbeat(watched, heartbeatTimeout);
+                lifetime.dependOn(watched);
+            }
         }
-        boolean well = lifetime.awaitStop(servers.main);
+        boolean well = lifetime.awaitStop();
+        stop(lifetime, servers);
+        return well;
+    }
+
+    private void stop(Lifetime lifetime, BoundServers servers) {
+        workers.beginStop(Duration.ofSeconds(graceSeconds));
         if (servers.admin != null && lifetime.isRetiring()) {
             // Otherwise it stays up to the end, to tell a load balancer that this server is stopping.
             Thread.ofPlatform().name("motet-admin-close").start(servers.admin::close);
         }
-        servers.main.close();
+        if (servers.main != null) {
+            servers.main.close();
+        }
+        workers.awaitStop();
         if (servers.admin != null) {
             servers.admin.close();
         }
-        return well;
     }
 
     private @Nullable AccessLog openAccessLog() throws CommandException {
@@ -235,17 +263,21 @@ final class ServeCommand implements Subcommand {
 
     private BoundServers bind(Lifetime lifetime) throws IOException {
         lifetime.trapSignals();
-        Server.Builder builder = lifetime.server("main").loops(loops);
-        limits.applyTo(builder);
-        listening.addTo(builder);
         return new BoundServers(
-                builder.bind(),
+                workers.areAlone() ? null : bindMain(lifetime),
                 admin == null
                         ? null
                         : lifetime.server("admin")
                                 .listen(admin.host(), admin.port())
                                 .loops(1)
                                 .bind());
+    }
+
+    private Server bindMain(Lifetime lifetime) throws IOException {
+        Server.Builder builder = lifetime.server("main").loops(loops);
+        limits.applyTo(builder);
+        listening.addTo(builder);
+        return builder.bind();
     }
 
     private static BoundServers await(FutureTask<BoundServers> binding) throws CommandException {
@@ -292,9 +324,13 @@ final class ServeCommand implements Subcommand {
             System.out.println(new Motet.Version().getVersion()[0] + ", " + loops + (loops == 1 ? " loop" : " loops")
                     + ". Ctrl-C stops it; twice, without waiting for requests.");
         }
-        System.out.println("Serving " + (proxying.isOn() ? proxying : Objects.requireNonNullElse(path, ".")) + " at "
-                + String.join(" and ", listening.urls(servers.main)));
-        listening.advice().forEach(System.out::println);
+        if (servers.main == null) {
+            System.out.println("Running the jobs of " + path);
+        } else {
+            System.out.println("Serving " + (proxying.isOn() ? proxying : Objects.requireNonNullElse(path, "."))
+                    + " at " + String.join(" and ", listening.urls(servers.main)));
+            listening.advice().forEach(System.out::println);
+        }
         if (servers.admin != null) {
             System.out.println("Health and metrics at " + servers.admin.uri());
         }
@@ -302,6 +338,7 @@ final class ServeCommand implements Subcommand {
 
     private void close(App app) {
         try (AutoCloseable _ = listening::close;
+                AutoCloseable _ = workers;
                 AutoCloseable _ = app instanceof AutoCloseable closeable ? closeable : null) {
             PrintableLog.named("dev.motet.cli").log(Level.DEBUG, "Closing the app");
         } catch (Exception e) {

@@ -29,7 +29,8 @@ public record Service(Subprocess process, int port) implements AutoCloseable {
     }
 
     /** Makes a database in {@code directory} unless one is there, and serves that. */
-    public static Service postgres(Path directory, String options, Block<Integer, IOException> ports) throws IOException {
+    public static Service postgres(Path directory, String options, Block<Integer, IOException> ports)
+            throws IOException {
         Path programs;
         try (Stream<Path> versions = Files.list(Path.of("/usr/lib/postgresql"))) {
             programs = versions.map(version -> version.resolve("bin"))
@@ -47,11 +48,17 @@ public record Service(Subprocess process, int port) implements AutoCloseable {
                     .in(directory);
         };
         if (!Files.exists(directory.resolve("data"))) {
-command.apply("initdb", "--no-sync --no-locale --auth=trust --username=motet").env("LC_ALL", "C").capture().check();
-}
+            command.apply("initdb", "--no-sync --no-locale --auth=trust --username=motet")
+                    .env("LC_ALL", "C")
+                    .capture()
+                    .check();
+        }
         return start(
                 directory,
-                "database system is ready to accept connections", ports, port -> command.apply("postgres", options + " -h 127.0.0.1 -p " + port + " -c unix_socket_directories="));
+                "database system is ready to accept connections",
+                ports,
+                port -> command.apply(
+                        "postgres", options + " -h 127.0.0.1 -p " + port + " -c unix_socket_directories="));
     }
 
     public static Service redis(Path directory) throws IOException {
@@ -88,10 +95,12 @@ command.apply("initdb", "--no-sync --no-locale --auth=trust --username=motet").e
 
     /** Someone else may take the port first. The server's own log, and not a connection, tells that it has not. */
     static Service start(Path directory, String ready, IntFunction<Command> command) throws IOException {
- return start(directory, ready, Service::freePort, command);
-}
+        return start(directory, ready, Service::freePort, command);
+    }
 
-private static Service start(Path directory, String ready, Block<Integer, IOException> ports, IntFunction<Command> command) throws IOException {
+    private static Service start(
+            Path directory, String ready, Block<Integer, IOException> ports, IntFunction<Command> command)
+            throws IOException {
         Path log = directory.resolve("server.log");
         for (int tries = 0; tries < PORT_TRIES; tries++) {
             int port = ports.run();

@@ -10,6 +10,7 @@ import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
+
 import com.zaxxer.hikari.HikariDataSource;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
@@ -63,16 +64,18 @@ abstract class DatabaseContract {
             db.afterCommit(() -> ran.add("outer, in a transaction: " + !isAutoCommit()));
             db.runTransaction(_ -> db.afterCommit(() -> ran.add("inner")));
             assertThatThrownBy(() -> db.runTransaction(_ -> {
-                db.afterCommit(() -> ran.add("undone"));
-                throw new IllegalStateException("undo");
-            })).hasMessage("undo");
+                        db.afterCommit(() -> ran.add("undone"));
+                        throw new IllegalStateException("undo");
+                    }))
+                    .hasMessage("undo");
             assertThat(db.isInTransaction()).isTrue();
             assertThat(ran).containsExactly("outside");
         });
         assertThatThrownBy(() -> db.runTransaction(_ -> {
-            db.afterCommit(() -> ran.add("rolled back"));
-            throw new IllegalStateException("undo");
-        })).hasMessage("undo");
+                    db.afterCommit(() -> ran.add("rolled back"));
+                    throw new IllegalStateException("undo");
+                }))
+                .hasMessage("undo");
         assertThat(ran).containsExactly("outside", "outer, in a transaction: false", "inner");
         assertThat(db.isInTransaction()).isFalse();
     }

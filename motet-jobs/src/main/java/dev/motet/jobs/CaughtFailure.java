@@ -25,7 +25,8 @@ record CaughtFailure(String type, @Nullable String message) {
             return Optional.of(new TimedOutException(Duration.ZERO));
         }
         try {
-            Class<? extends Throwable> thrown = Class.forName(type, false, loader).asSubclass(Throwable.class);
+            Class<? extends Throwable> thrown =
+                    Class.forName(type, false, loader).asSubclass(Throwable.class);
             return make(thrown, List.of(String.class), message)
                     .or(() -> make(thrown, List.of(String.class, Throwable.class), message, null))
                     .or(() -> make(thrown, List.of(String.class, IOException.class), message, new IOException(message)))
@@ -36,9 +37,11 @@ record CaughtFailure(String type, @Nullable String message) {
         }
     }
 
-    private static Optional<Throwable> make(Class<? extends Throwable> type, List<Class<?>> parameters, @Nullable Object... arguments) {
+    private static Optional<Throwable> make(
+            Class<? extends Throwable> type, List<Class<?>> parameters, @Nullable Object... arguments) {
         try {
-            Constructor<? extends Throwable> constructor = type.getDeclaredConstructor(parameters.toArray(Class<?>[]::new));
+            Constructor<? extends Throwable> constructor =
+                    type.getDeclaredConstructor(parameters.toArray(Class<?>[]::new));
             return constructor.trySetAccessible() ? Optional.of(constructor.newInstance(arguments)) : Optional.empty();
         } catch (ReflectiveOperationException e) {
             return Optional.empty();

@@ -1,7 +1,5 @@
 package dev.motet.jobs;
 
-
-
 /** A job of {@link Steps#runChildren} is dead or was cancelled. */
 public final class ChildJobException extends RuntimeException {
     private static final long serialVersionUID = 1;

@@ -13,18 +13,28 @@ final class Children {
     private Children() {}
 
     static List<String> of(Connection connection, String parent) throws SQLException {
-        return Sql.query(connection, row -> row.getString(1), "select task_instance from motet_jobs where parent = ?", parent);
+        return Sql.query(
+                connection, row -> row.getString(1), "select task_instance from motet_jobs where parent = ?", parent);
     }
 
     static boolean haveFinished(Connection connection, String parent, String step) throws SQLException {
-        return Sql.first(connection, _ -> true,
-                "select 1 from motet_jobs where parent = ? and parent_step = ? and " + UNFINISHED + " limit 1", parent, step).isEmpty();
+        return Sql.first(
+                        connection,
+                        _ -> true,
+                        "select 1 from motet_jobs where parent = ? and parent_step = ? and " + UNFINISHED + " limit 1",
+                        parent,
+                        step)
+                .isEmpty();
     }
 
     /** Whether all the children of some step that {@code parent} waits in have finished. */
     static boolean mayBeAwaited(Connection connection, String parent) throws SQLException {
-        for (String step : Sql.query(connection, row -> row.getString(1),
-                "select name from motet_job_steps where job = ? and kind = ?", parent, Entry.Kind.AWAITING_CHILDREN)) {
+        for (String step : Sql.query(
+                connection,
+                row -> row.getString(1),
+                "select name from motet_job_steps where job = ? and kind = ?",
+                parent,
+                Entry.Kind.AWAITING_CHILDREN)) {
             if (haveFinished(connection, parent, step)) {
                 return true;
             }
@@ -40,6 +50,7 @@ final class Children {
                         + row.getString(3).toLowerCase(Locale.ROOT) + ". Retry it, and then this job.",
                 "select task_instance, task_name, state from motet_jobs where parent = ? and parent_step = ?"
                         + " and state in ('DEAD', 'CANCELLED') order by task_instance limit 1",
-                parent, step);
+                parent,
+                step);
     }
 }

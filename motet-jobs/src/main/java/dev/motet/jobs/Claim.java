@@ -7,7 +7,10 @@ import org.jspecify.annotations.Nullable;
  * A worker's hold on a job. The version in {@code execution} is the fence: every write names it, and whoever takes the job away
  * raises it.
  */
-record Claim(Execution execution, @Nullable String parent, @Nullable String trace) {
+record Claim(
+        Execution execution,
+        @Nullable String parent,
+        @Nullable String trace) {
     String id() {
         return execution.getId();
     }

@@ -29,11 +29,14 @@ final class Cron {
         this.pattern = String.join(" ", fields);
         this.zone = zone;
         hourly = fields.length < 5 ? this.pattern.equals("@hourly") : fields[fields.length - 4].matches("\\*.*|0-23");
-        String remedy = " Give the minute, hour, day, month and weekday, as in \"30 8 * * MON-FRI\", or six fields with seconds first.";
+        String remedy =
+                " Give the minute, hour, day, month and weekday, as in \"30 8 * * MON-FRI\", or six fields with seconds first.";
         try {
-            readings = new CronSchedule(this.pattern, ZoneOffset.UTC, fields.length == 5 ? CronStyle.UNIX : CronStyle.SPRING53);
+            readings = new CronSchedule(
+                    this.pattern, ZoneOffset.UTC, fields.length == 5 ? CronStyle.UNIX : CronStyle.SPRING53);
         } catch (IllegalArgumentException e) {
-            throw new IllegalArgumentException("\"" + pattern + "\" is no cron pattern: " + e.getMessage() + "." + remedy, e);
+            throw new IllegalArgumentException(
+                    "\"" + pattern + "\" is no cron pattern: " + e.getMessage() + "." + remedy, e);
         }
         if (readings.isDisabled() || after(Simulator.date(), ZoneOffset.UTC).equals(Schedule.NEVER)) {
             throw new IllegalArgumentException("No date fits the cron pattern \"" + pattern + "\"." + remedy);
@@ -43,7 +46,8 @@ final class Cron {
     /** The first time after {@code time}, on a clock that stays at {@code offset}. */
     private Instant after(Instant time, ZoneOffset offset) {
         Instant reading = time.truncatedTo(ChronoUnit.SECONDS).plusSeconds(offset.getTotalSeconds());
-        return readings.getNextExecutionTime(ExecutionComplete.simulatedSuccess(reading)).minusSeconds(offset.getTotalSeconds());
+        return readings.getNextExecutionTime(ExecutionComplete.simulatedSuccess(reading))
+                .minusSeconds(offset.getTotalSeconds());
     }
 
     Instant after(Instant time) {
@@ -60,7 +64,9 @@ final class Cron {
         for (LocalDateTime reading = LocalDateTime.ofInstant(time, zone); ; ) {
             reading = LocalDateTime.ofInstant(after(reading.toInstant(ZoneOffset.UTC), ZoneOffset.UTC), ZoneOffset.UTC);
             ZoneOffsetTransition change = rules.getTransition(reading);
-            Instant next = change != null && change.isGap() ? change.getInstant() : reading.atZone(zone).toInstant();
+            Instant next = change != null && change.isGap()
+                    ? change.getInstant()
+                    : reading.atZone(zone).toInstant();
             if (next.isAfter(time)) {
                 return next;
             }

@@ -2,6 +2,7 @@ package dev.motet.jobs;
 
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
+
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
 import dev.motet.kernel.Simulator;
@@ -123,7 +124,8 @@ final class Dispatcher {
                 from = head.due;
             }
             if (!from.isAfter(store.clock.now())) {
-                // Set first, so that a job which ends during the claim lifts it, and a claim that fails is not repeated at once.
+                // Set first, so that a job which ends during the claim lifts it, and a claim that fails is not repeated
+                // at once.
                 from = store.clock.now().plus(BLOCKED_INTERVAL);
                 blocked.put(type, from);
                 if (claim(head.type)) {
@@ -142,10 +144,14 @@ final class Dispatcher {
             var _ = store.clock.now(connection);
             return Sql.queryUnprepared(
                     connection,
-                    row -> new Head(Objects.requireNonNull(worker.types.get(row.getString(1))), Sql.time(row, "execution_time").orElseThrow()),
+                    row -> new Head(
+                            Objects.requireNonNull(worker.types.get(row.getString(1))),
+                            Sql.time(row, "execution_time").orElseThrow()),
                     headsQuery);
         });
-        heads.sort(Comparator.<Head>comparingInt(head -> head.type.queue().priority).reversed().thenComparing(Head::due));
+        heads.sort(Comparator.<Head>comparingInt(head -> head.type.queue().priority)
+                .reversed()
+                .thenComparing(Head::due));
         return heads;
     }
 
@@ -154,7 +160,8 @@ final class Dispatcher {
         int room = Math.min(worker.room(), MAX_JOBS_PER_CLAIM);
         record Claimed(List<Claim> claims, long start) {}
         Claimed claimed = store.transaction(connection -> {
-            Limits.Allowance allowance = queue.isLimited() ? Limits.lock(connection, queue, store.clock) : new Limits.Allowance(room, null);
+            Limits.Allowance allowance =
+                    queue.isLimited() ? Limits.lock(connection, queue, store.clock) : new Limits.Allowance(room, null);
             long start = Fibers.nanoTime();
             if (allowance.retry() != null) {
                 blocked.put(type.name(), allowance.retry());

@@ -11,7 +11,12 @@ import org.jspecify.annotations.Nullable;
  * @param due when the job is to run next, if that is known
  * @param error null to keep the last one
  */
-record Ending(Claim claim, JobState state, @Nullable Instant due, int failures, @Nullable String error) {
+record Ending(
+        Claim claim,
+        JobState state,
+        @Nullable Instant due,
+        int failures,
+        @Nullable String error) {
     private static final int MAX_ERROR_LENGTH = 8_000;
 
     Ending {

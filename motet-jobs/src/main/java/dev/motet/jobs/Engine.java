@@ -86,7 +86,8 @@ final class Engine {
     List<Claim> claim(Connection connection, String type, int limit) throws SQLException {
         Instant now = store.clock.now(connection);
         Dialect dialect = new Dialect(type);
-        return dialect.claims(repository(connection, dialect, now.plus(store.lease)).lockAndGetDue(now, limit));
+        return dialect.claims(
+                repository(connection, dialect, now.plus(store.lease)).lockAndGetDue(now, limit));
     }
 
     /** False if the claim is lost. If not, the job's row stays locked until the transaction ends. */
@@ -102,18 +103,21 @@ final class Engine {
     }
 
     private JdbcTaskRepository repository(Connection connection, Dialect dialect, Instant heartbeat) {
-        JdbcRunner runner = new JdbcRunner(new ExternallyManagedConnection(connection), new ThreadLocalTransactionContextProvider()) {
-            @Override
-            public <T> T inTransaction(Function<JdbcRunner, T> work) {
-                return work.apply(this); // the caller has begun one
-            }
-        };
+        JdbcRunner runner =
+                new JdbcRunner(
+                        new ExternallyManagedConnection(connection), new ThreadLocalTransactionContextProvider()) {
+                    @Override
+                    public <T> T inTransaction(Function<JdbcRunner, T> work) {
+                        return work.apply(this); // the caller has begun one
+                    }
+                };
         return new JdbcTaskRepository(dialect, TABLE, ANY_TYPE, worker, BYTES, runner, false, () -> heartbeat) {};
     }
 
     /** Narrows a claim to one type, and keeps Motet's own columns of the rows that the repository reads. */
     private final class Dialect extends DefaultJdbcCustomization {
-        private record Columns(@Nullable String parent, @Nullable String trace) {}
+        private record Columns(
+                @Nullable String parent, @Nullable String trace) {}
 
         private final String type;
         private final Map<String, Columns> rows = new HashMap<>();
@@ -131,7 +135,13 @@ final class Engine {
         @Override
         public String createGenericSelectForUpdateQuery(String table, int limit, String condition, boolean byPriority) {
             return Queries.selectForUpdate(
-                    table, oldestFirst(), Queries.postgresSqlLimitPart(limit), "and " + waitingOfType(type), null, null, " for update skip locked");
+                    table,
+                    oldestFirst(),
+                    Queries.postgresSqlLimitPart(limit),
+                    "and " + waitingOfType(type),
+                    null,
+                    null,
+                    " for update skip locked");
         }
 
         @Override

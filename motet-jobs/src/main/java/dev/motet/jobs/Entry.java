@@ -14,7 +14,13 @@ import org.jspecify.annotations.Nullable;
  * @param sequential whether the handler's own fiber made it, outside any step, so that every later run must come to it
  */
 @SuppressWarnings("ArrayRecordComponent")
-record Entry(String name, int ordinal, Kind kind, boolean sequential, byte @Nullable [] result, @Nullable Instant due) {
+record Entry(
+        String name,
+        int ordinal,
+        Kind kind,
+        boolean sequential,
+        byte @Nullable [] result,
+        @Nullable Instant due) {
     /** The names are stored. */
     enum Kind {
         DONE("done"),
@@ -39,8 +45,13 @@ record Entry(String name, int ordinal, Kind kind, boolean sequential, byte @Null
     static final String SELECT = "select * from motet_job_steps where job = ?";
 
     static Entry read(ResultSet row) throws SQLException {
-        return new Entry(row.getString("name"), row.getInt("ordinal"), Kind.valueOf(row.getString("kind")),
-                row.getBoolean("sequential"), row.getBytes("result"), Sql.time(row, "due").orElse(null));
+        return new Entry(
+                row.getString("name"),
+                row.getInt("ordinal"),
+                Kind.valueOf(row.getString("kind")),
+                row.getBoolean("sequential"),
+                row.getBytes("result"),
+                Sql.time(row, "due").orElse(null));
     }
 
     static List<Entry> all(Connection connection, String job) throws SQLException {
@@ -57,18 +68,36 @@ record Entry(String name, int ordinal, Kind kind, boolean sequential, byte @Null
 
     /** False if it is there already, as after a commit whose answer was lost. */
     boolean insert(Connection connection, String job, Instant now) throws SQLException {
-        return Sql.update(connection,
-                "insert into motet_job_steps (job, name, ordinal, kind, sequential, result, due, recorded)"
-                        + " select cast(? as varchar), cast(? as varchar), cast(? as int), cast(? as varchar), cast(? as boolean), cast(? as bytea),"
-                        + " cast(? as timestamp with time zone), cast(? as timestamp with time zone)"
-                        + " where not exists (select 1 from motet_job_steps where job = ? and name = ?)",
-                job, name, ordinal, kind, sequential, result, due, now, job, name) == 1;
+        return Sql.update(
+                        connection,
+                        "insert into motet_job_steps (job, name, ordinal, kind, sequential, result, due, recorded)"
+                                + " select cast(? as varchar), cast(? as varchar), cast(? as int), cast(? as varchar), cast(? as boolean), cast(? as bytea),"
+                                + " cast(? as timestamp with time zone), cast(? as timestamp with time zone)"
+                                + " where not exists (select 1 from motet_job_steps where job = ? and name = ?)",
+                        job,
+                        name,
+                        ordinal,
+                        kind,
+                        sequential,
+                        result,
+                        due,
+                        now,
+                        job,
+                        name)
+                == 1;
     }
 
     /** Stores it in place of any entry of its name. */
     void replace(Connection connection, String job, Instant now) throws SQLException {
-        if (Sql.update(connection, "update motet_job_steps set kind = ?, result = ?, recorded = ? where job = ? and name = ?",
-                kind, result, now, job, name) == 0) {
+        if (Sql.update(
+                        connection,
+                        "update motet_job_steps set kind = ?, result = ?, recorded = ? where job = ? and name = ?",
+                        kind,
+                        result,
+                        now,
+                        job,
+                        name)
+                == 0) {
             var _ = insert(connection, job, now);
         }
     }

@@ -42,8 +42,9 @@ final class Frame {
     }
 
     static Frame current() {
-        return find().orElseThrow(() -> new IllegalStateException("Steps work only inside a job. Call them from a handler that was"
-                + " given to Jobs.builder().on(...), or from a fiber that it spun."));
+        return find().orElseThrow(() ->
+                new IllegalStateException("Steps work only inside a job. Call them from a handler that was"
+                        + " given to Jobs.builder().on(...), or from a fiber that it spun."));
     }
 
     /** Whether the caller is the fiber that runs this frame's block, and not a child of it. */

@@ -80,10 +80,12 @@ final class History {
         String base = frame.name.isEmpty() ? name : frame.name + INSIDE + name;
         Use use = uses.getOrDefault(base, new Use(0, Thread.currentThread()));
         if (oneFiber && !use.thread.equals(Thread.currentThread())) {
-            throw new Misfit("Two fibers have a step \"" + base + "\", and a later run could not tell them apart. Give each a name"
+            throw new Misfit("Two fibers have a step \"" + base
+                    + "\", and a later run could not tell them apart. Give each a name"
                     + " of its own, such as one with its item's id.");
         } else if (base.length() > MAX_NAME_LENGTH) {
-            throw new Misfit("The step \"" + base + "\" lies too deep: its full name may have " + MAX_NAME_LENGTH + " characters.");
+            throw new Misfit("The step \"" + base + "\" lies too deep: its full name may have " + MAX_NAME_LENGTH
+                    + " characters.");
         }
         int count = use.count;
         String full;
@@ -101,11 +103,12 @@ final class History {
 
     private void requireRoomFor(Place place) throws Misfit {
         if (place.sequential && !toReplay.isEmpty()) {
-            throw new Misfit("The handler came to a new step \"" + place.name + "\" where an earlier run took the step \""
-                    + toReplay.iterator().next() + "\".");
+            throw new Misfit(
+                    "The handler came to a new step \"" + place.name + "\" where an earlier run took the step \""
+                            + toReplay.iterator().next() + "\".");
         } else if (lastOrdinal >= MAX_ENTRIES || bytes >= MAX_BYTES) {
-            throw new Misfit("The step \"" + place.name + "\" is one too many: a history may have " + MAX_ENTRIES + " steps and "
-                    + MAX_BYTES + " bytes. Split the work into several jobs.");
+            throw new Misfit("The step \"" + place.name + "\" is one too many: a history may have " + MAX_ENTRIES
+                    + " steps and " + MAX_BYTES + " bytes. Split the work into several jobs.");
         }
     }
 
@@ -132,7 +135,8 @@ final class History {
     synchronized List<Entry> takeSurvivedFailures(Frame frame) {
         List<Entry> survived = new ArrayList<>();
         failures.removeIf(failure -> (failure.thread.equals(Thread.currentThread())
-                        || (frame.isSequential() && failure.fiber.filter(Fiber::isAlive).isEmpty()))
+                        || (frame.isSequential()
+                                && failure.fiber.filter(Fiber::isAlive).isEmpty()))
                 && survived.add(failure.entry));
         return survived;
     }

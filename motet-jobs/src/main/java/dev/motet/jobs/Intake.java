@@ -17,8 +17,9 @@ final class Intake {
     /** The job and the step that start some children. */
     record Parent(String id, String step) {}
 
-    private static final String INSERT = "insert into motet_jobs (task_instance, task_name, task_data, execution_time, state,"
-            + " unique_key, parent, parent_step, trace, enqueued) values (?, ?, ?, ?, 'QUEUED', ?, ?, ?, ?, ?)";
+    private static final String INSERT =
+            "insert into motet_jobs (task_instance, task_name, task_data, execution_time, state,"
+                    + " unique_key, parent, parent_step, trace, enqueued) values (?, ?, ?, ?, 'QUEUED', ?, ?, ?, ?, ?)";
     private static final String DUPLICATE_KEY = "23505";
     private static final String SERIALISATION_FAILURE = "40001";
     private static final int JOBS_PER_BATCH = 1_000;
@@ -51,22 +52,36 @@ final class Intake {
         return insert(connection, jobs, options, null, callersTrace());
     }
 
-    void addChildren(Connection connection, List<NewJob> jobs, Parent parent, @Nullable String trace) throws SQLException {
+    void addChildren(Connection connection, List<NewJob> jobs, Parent parent, @Nullable String trace)
+            throws SQLException {
         var _ = insert(connection, jobs, JobOptions.now(), parent, trace);
     }
 
-    private List<String> insert(Connection connection, List<NewJob> jobs, JobOptions options, @Nullable Parent parent, @Nullable String trace)
+    private List<String> insert(
+            Connection connection,
+            List<NewJob> jobs,
+            JobOptions options,
+            @Nullable Parent parent,
+            @Nullable String trace)
             throws SQLException {
         Instant now = store.clock.now(connection);
         List<String> ids = new ArrayList<>(jobs.size());
         for (int from = 0; from < jobs.size(); from += JOBS_PER_BATCH) {
-            var _ = Sql.batch(connection, INSERT, jobs.subList(from, Math.min(jobs.size(), from + JOBS_PER_BATCH)), job -> {
-                ids.add(newId(now));
-                return new @Nullable Object[] {
-                    ids.getLast(), job.type(), job.arguments(), options.due(now), keyOf(job, options),
-                    parent == null ? null : parent.id, parent == null ? null : parent.step, trace, now
-                };
-            });
+            var _ = Sql.batch(
+                    connection, INSERT, jobs.subList(from, Math.min(jobs.size(), from + JOBS_PER_BATCH)), job -> {
+                        ids.add(newId(now));
+                        return new @Nullable Object[] {
+                            ids.getLast(),
+                            job.type(),
+                            job.arguments(),
+                            options.due(now),
+                            keyOf(job, options),
+                            parent == null ? null : parent.id,
+                            parent == null ? null : parent.step,
+                            trace,
+                            now
+                        };
+                    });
         }
         for (String type : jobs.stream().map(NewJob::type).distinct().toList()) {
             store.announceDue(connection, type);
@@ -82,19 +97,26 @@ final class Intake {
     String addUnique(Connection connection, NewJob job, JobOptions options) throws SQLException {
         for (int tries = 1; ; tries++) {
             Optional<String> holder = Sql.first(
-                    connection, row -> row.getString(1), "select task_instance from motet_jobs where unique_key = ?", keyOf(job, options));
+                    connection,
+                    row -> row.getString(1),
+                    "select task_instance from motet_jobs where unique_key = ?",
+                    keyOf(job, options));
             if (holder.isPresent()) {
                 return holder.get();
             }
             try {
                 // A savepoint, so that losing a race for the key does not spoil the caller's transaction.
-                return store.db.transaction(inner -> add(inner, List.of(job), options)).getFirst();
+                return store.db
+                        .transaction(inner -> add(inner, List.of(job), options))
+                        .getFirst();
             } catch (SQLException e) {
                 if (!DUPLICATE_KEY.equals(e.getSQLState())) {
                     throw e;
                 } else if (tries == UNIQUE_TRIES) {
                     throw new SQLException(
-                            "A job that this transaction cannot see has the key. Run the transaction again.", SERIALISATION_FAILURE, e);
+                            "A job that this transaction cannot see has the key. Run the transaction again.",
+                            SERIALISATION_FAILURE,
+                            e);
                 }
             }
         }

@@ -3,6 +3,7 @@ package dev.motet.jobs;
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
+
 import dev.motet.fiber.Fibers;
 import java.lang.System.Logger.Level;
 import java.sql.Connection;
@@ -62,18 +63,29 @@ final class Janitor {
     void rescue(Connection connection, List<Claim> expired, Instant now) throws SQLException {
         List<Ending> endings = new ArrayList<>();
         for (Claim claim : expired) {
-            if (!worker.isRunning(claim) && Sql.first(connection, _ -> true,
-                    "select 1 from motet_jobs where task_instance = ? and version = ? and last_heartbeat <= ? for update skip locked",
-                    claim.id(), claim.version(), now).isPresent()) {
+            if (!worker.isRunning(claim)
+                    && Sql.first(
+                                    connection,
+                                    _ -> true,
+                                    "select 1 from motet_jobs where task_instance = ? and version = ? and last_heartbeat <= ? for update skip locked",
+                                    claim.id(),
+                                    claim.version(),
+                                    now)
+                            .isPresent()) {
                 JobType<?> type = worker.types.get(claim.type());
                 JobPolicy policy = type == null ? JobPolicy.defaults().attempts(Integer.MAX_VALUE) : type.policy();
-                endings.add(Ending.failed(claim, policy, now, "The worker " + claim.execution().pickedBy
-                        + " died while it ran this job, or was silent for longer than its lease."));
+                endings.add(Ending.failed(
+                        claim,
+                        policy,
+                        now,
+                        "The worker " + claim.execution().pickedBy
+                                + " died while it ran this job, or was silent for longer than its lease."));
             }
         }
         if (!endings.isEmpty()) {
             var _ = worker.transitions.end(connection, endings);
-            store.db.afterCommit(() -> Store.LOG.log(Level.WARNING, "Jobs taken back from dead workers: " + endings.size()));
+            store.db.afterCommit(
+                    () -> Store.LOG.log(Level.WARNING, "Jobs taken back from dead workers: " + endings.size()));
         }
     }
 
@@ -83,7 +95,8 @@ final class Janitor {
             return false;
         }
         nextPrune = Fibers.nanoTime() + Math.min(PRUNE_INTERVAL.toNanos(), retention.toNanos());
-        boolean more = store.transaction(connection -> prune(connection, JobState.SUCCEEDED) + prune(connection, JobState.CANCELLED) >= JOBS_PER_PRUNE);
+        boolean more = store.transaction(connection ->
+                prune(connection, JobState.SUCCEEDED) + prune(connection, JobState.CANCELLED) >= JOBS_PER_PRUNE);
         if (more) {
             nextPrune = Fibers.nanoTime();
         }
@@ -92,13 +105,17 @@ final class Janitor {
 
     /** A child stays for as long as its parent may ask how it ended. */
     private int prune(Connection connection, JobState state) throws SQLException {
-        List<String> ids = Sql.query(connection, row -> row.getString(1),
+        List<String> ids = Sql.query(
+                connection,
+                row -> row.getString(1),
                 "select task_instance from motet_jobs job where state = ? and stopped < ? and not exists (select 1 from motet_jobs above"
                         + " where above.task_instance = job.parent and above.state not in ('SUCCEEDED', 'CANCELLED'))"
                         + " limit " + JOBS_PER_PRUNE + " for update skip locked",
-                state, store.clock.now(connection).minus(retention));
+                state,
+                store.clock.now(connection).minus(retention));
         if (!ids.isEmpty()) {
-            var _ = Sql.batch(connection, "delete from motet_jobs where task_instance = ?", ids, id -> new @Nullable Object[] {id});
+            var _ = Sql.batch(connection, "delete from motet_jobs where task_instance = ?", ids, id ->
+                    new @Nullable Object[] {id});
         }
         return ids.size();
     }

@@ -1,7 +1,5 @@
 package dev.motet.jobs;
 
-
-
 /** Does the jobs of one type, each on a fiber of its own. It may use {@link Steps}. */
 @FunctionalInterface
 public interface JobHandler<J> {

@@ -33,7 +33,8 @@ public final class JobOptions {
     /** At {@code time} by the store's clock, or now if that has passed. */
     public static JobOptions at(Instant time) {
         if (time.isAfter(LATEST)) {
-            throw new IllegalArgumentException("A job cannot wait until " + time + ". Give a time before the year 9999.");
+            throw new IllegalArgumentException(
+                    "A job cannot wait until " + time + ". Give a time before the year 9999.");
         }
         return new JobOptions(time, Duration.ZERO, null);
     }

@@ -3,6 +3,7 @@ package dev.motet.jobs;
 import static dev.motet.internal.Positive.positive;
 import static java.time.Duration.ofHours;
 import static java.time.Duration.ofSeconds;
+
 import dev.motet.fiber.Backoff;
 import java.time.Duration;
 import java.util.Objects;
@@ -10,7 +11,10 @@ import java.util.Objects;
 /** How the jobs of one type are run. Immutable. */
 public final class JobPolicy {
     private static final JobPolicy DEFAULTS = new JobPolicy(
-            JobQueue.named("default"), 20, Backoff.exponential(ofSeconds(1), ofHours(1)).jitter(0.5), ofHours(1));
+            JobQueue.named("default"),
+            20,
+            Backoff.exponential(ofSeconds(1), ofHours(1)).jitter(0.5),
+            ofHours(1));
 
     final JobQueue queue;
     final int attempts;

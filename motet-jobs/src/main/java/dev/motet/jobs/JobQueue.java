@@ -1,6 +1,7 @@
 package dev.motet.jobs;
 
 import static dev.motet.internal.Positive.positive;
+
 import java.time.Duration;
 
 /**

@@ -1,7 +1,5 @@
 package dev.motet.jobs;
 
-
-
 /** Where a job stands. */
 public enum JobState {
     /** It is to run, now or at a later time. */

@@ -4,6 +4,7 @@ import static dev.motet.internal.Positive.positive;
 import static java.time.Duration.ofDays;
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
+
 import dev.motet.internal.Accessor;
 import dev.motet.internal.Durations;
 import dev.motet.internal.Throwables;
@@ -55,7 +56,10 @@ public final class Jobs implements AutoCloseable {
 
     private Jobs(Builder settings, DataSource source, @Nullable FolderDatabase folder) throws SQLException {
         Telemetry telemetry = settings.telemetry;
-        JobObserver observer = telemetry == null ? null : Accessor.<Telemetry, JobObserver.Access<Telemetry>>of(Telemetry.class).observerOf(telemetry);
+        JobObserver observer = telemetry == null
+                ? null
+                : Accessor.<Telemetry, JobObserver.Access<Telemetry>>of(Telemetry.class)
+                        .observerOf(telemetry);
         store = new Store(Database.of(source), settings.lease);
         database = telemetry == null ? store.db : store.db.listener(telemetry);
         intake = new Intake(store, observer);
@@ -64,9 +68,17 @@ public final class Jobs implements AutoCloseable {
         types = new LinkedHashMap<>(settings.types);
         Worker worker = types.isEmpty() && settings.schedules.isEmpty()
                 ? null
-                : new Worker(store, database, intake, new Worker.Settings(
-                        types, List.copyOf(settings.schedules.values()), settings.concurrency,
-                        folder == null ? settings.transactions : 1, settings.retention), observer);
+                : new Worker(
+                        store,
+                        database,
+                        intake,
+                        new Worker.Settings(
+                                types,
+                                List.copyOf(settings.schedules.values()),
+                                settings.concurrency,
+                                folder == null ? settings.transactions : 1,
+                                settings.retention),
+                        observer);
         var _ = store.transaction(connection -> {
             Schema.migrate(connection, store.postgres);
             if (folder != null && folder.wasAlone()) {
@@ -77,7 +89,8 @@ public final class Jobs implements AutoCloseable {
             }
             return true;
         });
-        lifetime = new Lifetime(worker, settings.grace, observer == null ? null : new StateGauges(observer, this::summary), folder);
+        lifetime = new Lifetime(
+                worker, settings.grace, observer == null ? null : new StateGauges(observer, this::summary), folder);
     }
 
     /** Begins to describe a store and its handlers. */
@@ -103,7 +116,8 @@ public final class Jobs implements AutoCloseable {
 
     private static IllegalArgumentException sameName(JobType<?> known, Class<?> other) {
         return new IllegalArgumentException("There is a handler for the name " + known.name() + " already, which takes "
-                + known.record().getName() + ". If " + other.getName() + " is another type, give it a @JobName of its own.");
+                + known.record().getName() + ". If " + other.getName()
+                + " is another type, give it a @JobName of its own.");
     }
 
     /**
@@ -188,8 +202,8 @@ public final class Jobs implements AutoCloseable {
     /** Up to {@code limit} jobs in a state, newest first, after the first {@code offset}. The limit is at most 1,000. */
     public List<JobInfo> list(JobState state, int offset, int limit) {
         if (offset < 0 || limit < 1 || limit > Reports.MAX_LISTED) {
-            throw new IllegalArgumentException("Cannot list " + limit + " jobs from " + offset + ". Give an offset of 0 or more,"
-                    + " and a limit from 1 to " + Reports.MAX_LISTED + ".");
+            throw new IllegalArgumentException("Cannot list " + limit + " jobs from " + offset
+                    + ". Give an offset of 0 or more," + " and a limit from 1 to " + Reports.MAX_LISTED + ".");
         }
         return inStore(connection -> reports.list(connection, state, offset, limit));
     }
@@ -251,7 +265,8 @@ public final class Jobs implements AutoCloseable {
         /** The silence after which this worker counts as dead, and others take its jobs. The default is 30 s. */
         public Builder lease(Duration silence) {
             if (silence.compareTo(MIN_LEASE) < 0) {
-                throw new IllegalArgumentException("A lease of " + silence + " cannot be renewed in time. Give 100 ms or more.");
+                throw new IllegalArgumentException(
+                        "A lease of " + silence + " cannot be renewed in time. Give 100 ms or more.");
             }
             lease = positive(silence, "lease");
             return this;
@@ -298,9 +313,10 @@ public final class Jobs implements AutoCloseable {
             for (JobType<?> other : types.values()) {
                 if (other.name().equals(name)) {
                     throw sameName(other, record);
-                } else if (other.queue().name.equals(policy.queue.name) && !other.queue().agreesWith(policy.queue)) {
-                    throw new IllegalArgumentException(name + " and " + other.name() + " give the queue " + policy.queue.name
-                            + " different settings. Give both the same JobQueue.");
+                } else if (other.queue().name.equals(policy.queue.name)
+                        && !other.queue().agreesWith(policy.queue)) {
+                    throw new IllegalArgumentException(name + " and " + other.name() + " give the queue "
+                            + policy.queue.name + " different settings. Give both the same JobQueue.");
                 }
             }
             types.put(name, new JobType<>(name, record, policy, Objects.requireNonNull(handler, "handler")));
@@ -313,9 +329,11 @@ public final class Jobs implements AutoCloseable {
          * @param pattern the five fields of cron, six with seconds first, or such as {@code @daily}
          */
         public Builder cron(String name, String pattern, ZoneId zone, Object job) {
-            var schedule = new Schedules.Schedule(Names.identifier(name, "schedule"), new Cron(pattern, zone), NewJob.of(job));
+            var schedule =
+                    new Schedules.Schedule(Names.identifier(name, "schedule"), new Cron(pattern, zone), NewJob.of(job));
             if (schedules.putIfAbsent(name, schedule) != null) {
-                throw new IllegalArgumentException("There is a schedule " + name + " already. Give each a name of its own.");
+                throw new IllegalArgumentException(
+                        "There is a schedule " + name + " already. Give each a name of its own.");
             }
             return this;
         }
@@ -329,13 +347,17 @@ public final class Jobs implements AutoCloseable {
         public Jobs start() {
             DataSource given = dataSource;
             try {
-                Jobs jobs = given == null ? openFolder() : Database.of(given).separately(() -> new Jobs(this, given, null));
+                Jobs jobs =
+                        given == null ? openFolder() : Database.of(given).separately(() -> new Jobs(this, given, null));
                 jobs.lifetime.start();
                 return jobs;
             } catch (IOException | SQLException e) {
-                throw new JobStoreException(given == null
-                        ? "The job store in " + directory + " cannot be opened: " + e + ". Name a folder that this user can write."
-                        : "The job tables cannot be opened: " + e.getMessage(), e);
+                throw new JobStoreException(
+                        given == null
+                                ? "The job store in " + directory + " cannot be opened: " + e
+                                        + ". Name a folder that this user can write."
+                                : "The job tables cannot be opened: " + e.getMessage(),
+                        e);
             }
         }
 

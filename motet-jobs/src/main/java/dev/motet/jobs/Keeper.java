@@ -1,6 +1,7 @@
 package dev.motet.jobs;
 
 import static java.time.Duration.ofMillis;
+
 import dev.motet.fiber.Fibers;
 import dev.motet.sync.Event;
 import java.sql.Connection;
@@ -87,7 +88,9 @@ final class Keeper {
         if (now - lastRound < lease / 6) {
             return;
         }
-        List<Run> due = worker.running().stream().filter(run -> now - run.renewedAt() >= lease / 3).toList();
+        List<Run> due = worker.running().stream()
+                .filter(run -> now - run.renewedAt() >= lease / 3)
+                .toList();
         for (int from = 0; from < due.size(); from += RENEWALS_PER_TRANSACTION) {
             renew(due.subList(from, Math.min(due.size(), from + RENEWALS_PER_TRANSACTION)));
         }
@@ -99,8 +102,11 @@ final class Keeper {
         Map<Run, Boolean> held = store.transaction(connection -> {
             // A row that somebody's transaction has locked is left for the next round, and delays no other.
             Object ids = runs.stream().map(run -> run.claim.id()).toArray(String[]::new);
-            Set<String> free = Set.copyOf(Sql.query(connection, row -> row.getString(1),
-                    "select task_instance from motet_jobs where task_instance = any(?) for update skip locked", ids));
+            Set<String> free = Set.copyOf(Sql.query(
+                    connection,
+                    row -> row.getString(1),
+                    "select task_instance from motet_jobs where task_instance = any(?) for update skip locked",
+                    ids));
             Map<Run, Boolean> results = new LinkedHashMap<>();
             for (Run run : runs) {
                 if (free.contains(run.claim.id())) {

@@ -1,6 +1,6 @@
 package dev.motet.jobs;
-import dev.motet.internal.HostedWorker;
 
+import dev.motet.internal.HostedWorker;
 import dev.motet.jobs.folder.FolderDatabase;
 import dev.motet.kernel.Simulator;
 import java.io.IOException;
@@ -62,14 +62,16 @@ final class Lifetime implements HostedWorker {
     @Override
     public void close() {
         if (Frame.find().filter(frame -> frame.run.worker.equals(worker)).isPresent()) {
-            throw new IllegalStateException("A job cannot close the Jobs that runs it, which would wait for that job. Close it from outside.");
+            throw new IllegalStateException(
+                    "A job cannot close the Jobs that runs it, which would wait for that job. Close it from outside.");
         }
         stop(grace);
         if (closed.getAndSet(true)) {
             return;
         }
         removeShutdownHook();
-        try (folder; gauges) {
+        try (folder;
+                gauges) {
             Store.LOG.log(Level.DEBUG, "Closing the job store");
         } catch (IOException e) {
             throw new JobStoreException("The job store's lock could not be closed: " + e, e);

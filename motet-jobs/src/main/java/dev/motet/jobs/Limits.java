@@ -1,6 +1,7 @@
 package dev.motet.jobs;
 
 import static java.time.Duration.ofMillis;
+
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -26,23 +27,32 @@ final class Limits {
     static void register(Connection connection, Collection<JobType<?>> types) throws SQLException {
         for (JobType<?> type : types) {
             String queue = type.queue().name;
-            if (Sql.update(connection, "update motet_job_types set queue = ? where name = ?", queue, type.name()) == 0) {
+            if (Sql.update(connection, "update motet_job_types set queue = ? where name = ?", queue, type.name())
+                    == 0) {
                 Sql.update(connection, "insert into motet_job_types values (?, ?)", type.name(), queue);
             }
-            if (Sql.first(connection, _ -> true, "select 1 from motet_job_queues where name = ?", queue).isEmpty()) {
+            if (Sql.first(connection, _ -> true, "select 1 from motet_job_queues where name = ?", queue)
+                    .isEmpty()) {
                 Sql.update(connection, "insert into motet_job_queues values (?, ?)", queue, Instant.EPOCH);
             }
         }
     }
 
     static Allowance lock(Connection connection, JobQueue queue, StoreClock clock) throws SQLException {
-        Instant nextStart = Sql.query(connection, row -> Sql.time(row, "next_start").orElseThrow(),
-                "select next_start from motet_job_queues where name = ? for update", queue.name).getFirst();
+        Instant nextStart = Sql.query(
+                        connection,
+                        row -> Sql.time(row, "next_start").orElseThrow(),
+                        "select next_start from motet_job_queues where name = ? for update",
+                        queue.name)
+                .getFirst();
         int jobs = queue.concurrency;
         if (jobs != JobQueue.UNLIMITED) {
-            jobs -= Sql.query(connection, row -> row.getInt(1),
-                    "select count(*) from motet_jobs where picked = true and task_name in (select name from motet_job_types where queue = ?)",
-                    queue.name).getFirst();
+            jobs -= Sql.query(
+                            connection,
+                            row -> row.getInt(1),
+                            "select count(*) from motet_jobs where picked = true and task_name in (select name from motet_job_types where queue = ?)",
+                            queue.name)
+                    .getFirst();
         }
         if (jobs <= 0 || queue.interval.isZero()) {
             return new Allowance(Math.max(0, jobs), null);
@@ -54,8 +64,11 @@ final class Limits {
 
     static void charge(Connection connection, JobQueue queue, int started, StoreClock clock) throws SQLException {
         if (queue.interval.isPositive() && started > 0) {
-            Sql.update(connection, "update motet_job_queues set next_start = ? where name = ?",
-                    clock.now(connection).plus(queue.interval.multipliedBy(started)), queue.name);
+            Sql.update(
+                    connection,
+                    "update motet_job_queues set next_start = ? where name = ?",
+                    clock.now(connection).plus(queue.interval.multipliedBy(started)),
+                    queue.name);
         }
     }
 }

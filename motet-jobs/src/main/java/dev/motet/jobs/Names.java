@@ -36,7 +36,9 @@ final class Names {
 
     /** A name that may hold data, such as an address. */
     static String label(String name, String kind) {
-        if (name.isEmpty() || name.length() > MAX_LABEL_LENGTH || !Printable.of(name).equals(name)) {
+        if (name.isEmpty()
+                || name.length() > MAX_LABEL_LENGTH
+                || !Printable.of(name).equals(name)) {
             throw refusal(name, kind, "Use 1 to " + MAX_LABEL_LENGTH + " characters, and no control characters.");
         }
         return name;

@@ -1,6 +1,7 @@
 package dev.motet.jobs;
 
 import static java.time.Duration.ofMillis;
+
 import dev.motet.fiber.Fibers;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -39,7 +40,9 @@ final class PostgresNotices implements AutoCloseable {
             return List.of();
         }
         PGNotification[] notices = connection.unwrap(PGConnection.class).getNotifications(millis);
-        return notices == null ? List.of() : Stream.of(notices).map(PGNotification::getParameter).toList();
+        return notices == null
+                ? List.of()
+                : Stream.of(notices).map(PGNotification::getParameter).toList();
     }
 
     /** Also shows a pool that the connection is broken, if it is. */

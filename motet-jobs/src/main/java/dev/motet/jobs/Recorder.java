@@ -2,7 +2,7 @@ package dev.motet.jobs;
 
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
-import com.github.kagkarlsson.scheduler.task.Task;
+
 import dev.motet.fiber.Backoff;
 import dev.motet.fiber.Fibers;
 import dev.motet.jdbc.Database;
@@ -32,11 +32,16 @@ final class Recorder {
     }
 
     /** Either {@code ending} or {@code work}. */
-    private record Write(Claim claim, @Nullable Ending ending, Database.@Nullable Task<RuntimeException> work, Event<Result> result) {}
+    private record Write(
+            Claim claim,
+            @Nullable Ending ending,
+            Database.@Nullable Task<RuntimeException> work,
+            Event<Result> result) {}
 
     private static final int MAX_WRITES_PER_TRANSACTION = 256;
     private static final int CONNECTIONS_FOR_SINGLES = 2;
-    private static final Backoff BACKOFF = Backoff.exponential(ofMillis(20), ofSeconds(1)).jitter(0.5);
+    private static final Backoff BACKOFF =
+            Backoff.exponential(ofMillis(20), ofSeconds(1)).jitter(0.5);
 
     private final Store store;
     private final Engine engine;
@@ -82,7 +87,8 @@ final class Recorder {
     }
 
     private List<Result> apply(Connection connection, List<Write> batch) throws SQLException {
-        List<Ending> endings = batch.stream().flatMap(write -> Stream.ofNullable(write.ending)).toList();
+        List<Ending> endings =
+                batch.stream().flatMap(write -> Stream.ofNullable(write.ending)).toList();
         boolean[] ended = endings.isEmpty() ? new boolean[0] : transitions.end(connection, endings);
         List<Result> results = new ArrayList<>();
         int nextEnding = 0;
@@ -115,7 +121,9 @@ final class Recorder {
             }
             Result result = write.result.await();
             if (result == Result.NOT_STORED) {
-                result = persistently(connection -> apply(connection, List.of(write)).getFirst()).orElse(result);
+                result = persistently(
+                                connection -> apply(connection, List.of(write)).getFirst())
+                        .orElse(result);
             }
             return result == Result.STORED;
         });

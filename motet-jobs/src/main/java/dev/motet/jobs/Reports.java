@@ -1,6 +1,7 @@
 package dev.motet.jobs;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -57,8 +58,12 @@ final class Reports {
                 : state.isStopped()
                         ? "state = '" + state + "' and stopped is not null order by stopped desc,"
                         : "state = '" + state + "' and picked = false order by";
-        return Sql.query(connection, Reports::job,
-                "select * from motet_jobs where " + which + " task_instance desc limit ? offset ?", limit, offset);
+        return Sql.query(
+                connection,
+                Reports::job,
+                "select * from motet_jobs where " + which + " task_instance desc limit ? offset ?",
+                limit,
+                offset);
     }
 
     List<StepInfo> steps(Connection connection, String id) throws SQLException {
@@ -66,29 +71,41 @@ final class Reports {
                 connection,
                 row -> {
                     Entry entry = Entry.read(row);
-                    return new StepInfo(entry.name(), entry.kind().description,
+                    return new StepInfo(
+                            entry.name(),
+                            entry.kind().description,
                             Optional.ofNullable(entry.result()).map(json -> new String(json, UTF_8)),
-                            Optional.ofNullable(entry.due()), Sql.time(row, "recorded").orElseThrow());
+                            Optional.ofNullable(entry.due()),
+                            Sql.time(row, "recorded").orElseThrow());
                 },
                 Entry.SELECT + " order by ordinal",
                 id);
     }
 
     /** The jobs of one type and state. */
-    private record Group(String type, JobState state, long count, long lastMinute, long lastHour, Optional<Instant> firstDue) {}
+    private record Group(
+            String type, JobState state, long count, long lastMinute, long lastHour, Optional<Instant> firstDue) {}
 
     List<JobSummary> summary(Connection connection) throws SQLException {
         Instant now = store.clock.now(connection);
         Map<String, String> queues = new HashMap<>();
         Map<String, List<Group>> types = new TreeMap<>();
         for (Map.Entry<String, String> type : Sql.query(
-                connection, row -> Map.entry(row.getString(1), row.getString(2)), "select name, queue from motet_job_types")) {
+                connection,
+                row -> Map.entry(row.getString(1), row.getString(2)),
+                "select name, queue from motet_job_types")) {
             queues.put(type.getKey(), type.getValue());
             types.put(type.getKey(), new ArrayList<>());
         }
         for (Group group : Sql.query(
                 connection,
-                row -> new Group(row.getString(1), stateOf(row), row.getLong(2), row.getLong(3), row.getLong(4), Sql.time(row, "due")),
+                row -> new Group(
+                        row.getString(1),
+                        stateOf(row),
+                        row.getLong(2),
+                        row.getLong(3),
+                        row.getLong(4),
+                        Sql.time(row, "due")),
                 "select task_name, count(*), count(*) filter (where stopped > ?), count(*) filter (where stopped > ?),"
                         + " min(execution_time) as due, state, picked from motet_jobs group by task_name, state, picked",
                 now.minusSeconds(60),
@@ -96,7 +113,8 @@ final class Reports {
             types.computeIfAbsent(group.type, _ -> new ArrayList<>()).add(group);
         }
         return types.entrySet().stream()
-                .map(type -> summarise(type.getKey(), Optional.ofNullable(queues.get(type.getKey())), type.getValue(), now))
+                .map(type ->
+                        summarise(type.getKey(), Optional.ofNullable(queues.get(type.getKey())), type.getValue(), now))
                 .sorted(Comparator.comparing(summary -> summary.queue().orElse("")))
                 .toList();
     }
@@ -112,12 +130,20 @@ final class Reports {
                 .filter(now::isAfter)
                 .min(Comparator.naturalOrder())
                 .orElse(now);
-        return new JobSummary(type, queue, Collections.unmodifiableMap(counts), Duration.between(firstDue, now),
-                sum(groups, JobState.SUCCEEDED, Group::lastMinute), sum(groups, JobState.SUCCEEDED, Group::lastHour),
+        return new JobSummary(
+                type,
+                queue,
+                Collections.unmodifiableMap(counts),
+                Duration.between(firstDue, now),
+                sum(groups, JobState.SUCCEEDED, Group::lastMinute),
+                sum(groups, JobState.SUCCEEDED, Group::lastHour),
                 sum(groups, JobState.DEAD, Group::lastHour));
     }
 
     private static long sum(List<Group> groups, JobState state, ToLongFunction<Group> figure) {
-        return groups.stream().filter(group -> group.state == state).mapToLong(figure).sum();
+        return groups.stream()
+                .filter(group -> group.state == state)
+                .mapToLong(figure)
+                .sum();
     }
 }

@@ -1,6 +1,7 @@
 package dev.motet.jobs;
 
 import static java.time.Duration.ofSeconds;
+
 import dev.motet.fiber.Action;
 import dev.motet.fiber.CancelScope;
 import dev.motet.fiber.Cancelled;
@@ -101,8 +102,8 @@ final class Run {
                 log(ending, stored, failure);
             } finally {
                 if (observation != null) {
-observation.end(stored ? ending.state().name() : "LOST", failure);
-}
+                    observation.end(stored ? ending.state().name() : "LOST", failure);
+                }
             }
         } finally {
             hold(-heldBytes.get());
@@ -115,7 +116,8 @@ observation.end(stored ? ending.state().name() : "LOST", failure);
             return null;
         }
         Duration delay = Duration.between(claim.execution().executionTime, worker.store.clock.now());
-        return observer.begin(claim.id(), type.name(), type.queue().name, claim.trace(), delay.isNegative() ? Duration.ZERO : delay);
+        return observer.begin(
+                claim.id(), type.name(), type.queue().name, claim.trace(), delay.isNegative() ? Duration.ZERO : delay);
     }
 
     /** Returns what the handler threw, unless that was the interruption. */
@@ -144,13 +146,16 @@ observation.end(stored ? ending.state().name() : "LOST", failure);
         }
         List<Entry> entries = claim.version() == FIRST_CLAIM
                 ? List.of()
-                : worker.recorder.persistently(connection -> Entry.all(connection, claim.id())).orElseThrow(this::claimLost);
+                : worker.recorder
+                        .persistently(connection -> Entry.all(connection, claim.id()))
+                        .orElseThrow(this::claimLost);
         hold(entries.stream().mapToLong(Entry::bytes).sum());
         history.begin(entries);
         Frame.ofHandler(this).run(() -> Fibers.enclose(handler.asBlock()));
         Optional<String> skipped = history.notReplayed();
         if (skipped.isPresent() && !isInterrupted()) {
-            throw park("The handler returned without coming to the step \"" + skipped.get() + "\", which an earlier run took.");
+            throw park("The handler returned without coming to the step \"" + skipped.get()
+                    + "\", which an earlier run took.");
         }
     }
 
@@ -185,9 +190,13 @@ observation.end(stored ? ending.state().name() : "LOST", failure);
         } else if (state == JobState.DEAD) {
             Store.LOG.log(Level.ERROR, this + " is dead, after attempt " + ending.failures() + ".", failure);
         } else if (state == JobState.RETRYING) {
-            Store.LOG.log(Level.WARNING, this + " failed attempt " + ending.failures() + " of " + type.policy().attempts + "." + (failure == null ? " " + ending.error() : ""), failure);
+            Store.LOG.log(
+                    Level.WARNING,
+                    this + " failed attempt " + ending.failures() + " of " + type.policy().attempts + "."
+                            + (failure == null ? " " + ending.error() : ""),
+                    failure);
         } else if (failure != null && !(failure instanceof Cancelled)) {
-Store.LOG.log(Level.WARNING, this + " threw while it was being stopped.", failure);
+            Store.LOG.log(Level.WARNING, this + " threw while it was being stopped.", failure);
         }
     }
 

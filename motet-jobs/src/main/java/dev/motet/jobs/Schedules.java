@@ -32,7 +32,10 @@ final class Schedules {
     private static Optional<Stored> lock(Connection connection, Schedule schedule) throws SQLException {
         return Sql.first(
                 connection,
-                row -> new Stored(row.getString("pattern"), row.getString("zone"), Sql.time(row, "next_run").orElseThrow()),
+                row -> new Stored(
+                        row.getString("pattern"),
+                        row.getString("zone"),
+                        Sql.time(row, "next_run").orElseThrow()),
                 "select * from motet_job_schedules where name = ? for update",
                 schedule.name);
     }
@@ -42,13 +45,17 @@ final class Schedules {
         for (Schedule schedule : schedules) {
             Cron cron = schedule.cron;
             Optional<Stored> stored = lock(connection, schedule);
-            if (stored.filter(old -> old.pattern.equals(cron.pattern) && old.zone.equals(cron.zone.getId())).isEmpty()) {
+            if (stored.filter(old -> old.pattern.equals(cron.pattern) && old.zone.equals(cron.zone.getId()))
+                    .isEmpty()) {
                 Sql.update(
                         connection,
                         stored.isEmpty()
                                 ? "insert into motet_job_schedules (pattern, zone, next_run, name) values (?, ?, ?, ?)"
                                 : "update motet_job_schedules set pattern = ?, zone = ?, next_run = ? where name = ?",
-                        cron.pattern, cron.zone.getId(), cron.after(store.clock.now(connection)), schedule.name);
+                        cron.pattern,
+                        cron.zone.getId(),
+                        cron.after(store.clock.now(connection)),
+                        schedule.name);
             }
         }
     }

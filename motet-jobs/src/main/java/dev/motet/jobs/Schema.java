@@ -59,7 +59,8 @@ final class Schema {
 
     /** The statements that lead to each version. H2 commits each by itself, so its own must bear being run again. */
     private static List<List<String>> migrations(boolean postgres) {
-        return List.of(Stream.concat(TABLES.stream(), (postgres ? POSTGRES_INDEXES : H2_INDEXES).stream()).toList());
+        return List.of(Stream.concat(TABLES.stream(), (postgres ? POSTGRES_INDEXES : H2_INDEXES).stream())
+                .toList());
     }
 
     /** Brings the tables up to date. Until the transaction ends, other processes that are starting wait. */
@@ -68,14 +69,19 @@ final class Schema {
             Sql.execute(connection, "set local lock_timeout = 0; select pg_advisory_xact_lock(" + LOCK + ")");
         }
         // Even "if not exists" takes the right to create, which a role needs only for a migration.
-        if (!postgres || Sql.query(connection, row -> row.getBoolean(1), "select to_regclass('motet_job_schema') is null").getFirst()) {
+        if (!postgres
+                || Sql.query(connection, row -> row.getBoolean(1), "select to_regclass('motet_job_schema') is null")
+                        .getFirst()) {
             Sql.execute(connection, "create table if not exists motet_job_schema (version int primary key)");
         }
-        int version = Sql.query(connection, row -> row.getInt(1), "select max(version) from motet_job_schema").getFirst();
+        int version = Sql.query(connection, row -> row.getInt(1), "select max(version) from motet_job_schema")
+                .getFirst();
         List<List<String>> migrations = migrations(postgres);
         if (version > migrations.size()) {
-            throw new JobStoreException("The job tables have version " + version + ", and this Motet knows them up to version "
-                    + migrations.size() + ". Use the newer Motet that wrote them. Nothing was changed.", null);
+            throw new JobStoreException(
+                    "The job tables have version " + version + ", and this Motet knows them up to version "
+                            + migrations.size() + ". Use the newer Motet that wrote them. Nothing was changed.",
+                    null);
         }
         while (version < migrations.size()) {
             for (String statement : migrations.get(version)) {

@@ -49,7 +49,8 @@ final class Sql {
         }
     }
 
-    static <T> List<T> query(Connection connection, Row<T> row, String sql, @Nullable Object... values) throws SQLException {
+    static <T> List<T> query(Connection connection, Row<T> row, String sql, @Nullable Object... values)
+            throws SQLException {
         try (PreparedStatement statement = connection.prepareStatement(sql)) {
             bind(statement, values);
             return read(statement.executeQuery(), row);
@@ -63,7 +64,8 @@ final class Sql {
         }
     }
 
-    static <T> Optional<T> first(Connection connection, Row<T> row, String sql, @Nullable Object... values) throws SQLException {
+    static <T> Optional<T> first(Connection connection, Row<T> row, String sql, @Nullable Object... values)
+            throws SQLException {
         return query(connection, row, sql, values).stream().findFirst();
     }
 
@@ -79,11 +81,13 @@ final class Sql {
 
     private static void bind(PreparedStatement statement, @Nullable Object[] values) throws SQLException {
         for (int i = 0; i < values.length; i++) {
-            statement.setObject(i + 1, switch (values[i]) {
-                case Instant time -> time.truncatedTo(ChronoUnit.MICROS).atOffset(ZoneOffset.UTC);
-                case Enum<?> constant -> constant.name();
-                case null, default -> values[i];
-            });
+            statement.setObject(
+                    i + 1,
+                    switch (values[i]) {
+                        case Instant time -> time.truncatedTo(ChronoUnit.MICROS).atOffset(ZoneOffset.UTC);
+                        case Enum<?> constant -> constant.name();
+                        case null, default -> values[i];
+                    });
         }
     }
 

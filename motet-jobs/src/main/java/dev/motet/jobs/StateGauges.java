@@ -1,6 +1,7 @@
 package dev.motet.jobs;
 
 import static java.time.Duration.ofSeconds;
+
 import dev.motet.fiber.Fibers;
 import dev.motet.telemetry.jobs.JobObserver;
 import java.lang.System.Logger.Level;
@@ -39,7 +40,10 @@ final class StateGauges implements AutoCloseable {
             reading = new Reading(types, Fibers.nanoTime());
             last = reading;
         }
-        return reading.types.stream().mapToDouble(type -> type.counts().getOrDefault(state, 0L)).reduce(Double::sum).orElse(Double.NaN);
+        return reading.types.stream()
+                .mapToDouble(type -> type.counts().getOrDefault(state, 0L))
+                .reduce(Double::sum)
+                .orElse(Double.NaN);
     }
 
     @Override

@@ -37,8 +37,9 @@ final class Step {
         run.check();
         Fibers.checkpoint();
         if (frame.transactional || isInTransaction()) {
-            throw run.park("A step or a wait was begun inside a transaction, whose rollback would not undo its record. End the"
-                    + " transaction first, or make the whole of it one transactionalStep.");
+            throw run.park(
+                    "A step or a wait was begun inside a transaction, whose rollback would not undo its record. End the"
+                            + " transaction first, or make the whole of it one transactionalStep.");
         }
         try {
             place = locator.locate(frame);
@@ -80,10 +81,15 @@ final class Step {
             Fibers.sleepForever(); // until the same timeout or race cancels it
         } else if (entry.kind() == Kind.FAILED) {
             CaughtFailure failure = read(entry, CaughtFailure.class);
-            throw Throwables.rethrow(failure.rebuild(run.loader).orElseThrow(() -> run.park("The handler caught a " + failure.type()
-                    + " from " + subject() + ", which cannot be thrown again. Give that class a constructor that takes the message.")));
+            throw Throwables.rethrow(
+                    failure.rebuild(run.loader)
+                            .orElseThrow(
+                                    () -> run.park(
+                                            "The handler caught a " + failure.type() + " from " + subject()
+                                                    + ", which cannot be thrown again. Give that class a constructor that takes the message.")));
         }
-        throw run.park("The handler takes " + subject() + " for " + expected + ", but it is stored as \"" + entry.kind().description + "\".");
+        throw run.park("The handler takes " + subject() + " for " + expected + ", but it is stored as \""
+                + entry.kind().description + "\".");
     }
 
     <T> T read(Entry entry, Class<T> type) {
@@ -112,7 +118,8 @@ final class Step {
             return work.run();
         } catch (Throwable e) {
             boolean cancelled = isCancelled();
-            run.history.noteFailure(place, cancelled ? Kind.ABANDONED : Kind.FAILED, cancelled ? null : write(CaughtFailure.of(e)));
+            run.history.noteFailure(
+                    place, cancelled ? Kind.ABANDONED : Kind.FAILED, cancelled ? null : write(CaughtFailure.of(e)));
             throw e;
         }
     }
@@ -172,10 +179,12 @@ final class Step {
             return run.worker.database.<Entry, Exception>transaction(connection -> {
                 workReturned.set(false);
                 store.limitIdleTime(connection);
-                Entry entry = newEntry(Kind.DONE, inner.<byte @Nullable [], Exception>run(() -> work.run(connection)), null);
+                Entry entry =
+                        newEntry(Kind.DONE, inner.<byte @Nullable [], Exception>run(() -> work.run(connection)), null);
                 workReturned.set(true);
                 run.check();
-                if (!run.worker.engine.renew(connection, run.claim) || !entry.insert(connection, job, store.clock.now(connection))) {
+                if (!run.worker.engine.renew(connection, run.claim)
+                        || !entry.insert(connection, job, store.clock.now(connection))) {
                     throw run.claimLost();
                 }
                 return entry;
@@ -188,7 +197,8 @@ final class Step {
 
     /** Stores the beginning of a wait, with what {@code alongside} does. Its deadline is by the store's clock. */
     private Entry beginWait(Kind kind, @Nullable Duration limit, Database.Task<RuntimeException> alongside) {
-        Entry entry = newEntry(kind, null, limit == null ? null : store.clock.now().plus(limit));
+        Entry entry =
+                newEntry(kind, null, limit == null ? null : store.clock.now().plus(limit));
         run.write(connection -> {
             if (entry.insert(connection, job, store.clock.now(connection))) {
                 alongside.run(connection);
@@ -203,7 +213,13 @@ final class Step {
             AtomicReference<Optional<Entry>> outcome = new AtomicReference<>(Optional.empty());
             run.write(connection -> {
                 // It is settled already if the answer to a commit was lost.
-                Optional<Entry> found = Sql.first(connection, Entry::read, Entry.SELECT + " and name = ? and kind <> ?", job, place.name(), waiting.kind());
+                Optional<Entry> found = Sql.first(
+                        connection,
+                        Entry::read,
+                        Entry.SELECT + " and name = ? and kind <> ?",
+                        job,
+                        place.name(),
+                        waiting.kind());
                 if (found.isEmpty()) {
                     found = settle.run(connection);
                     if (found.isPresent()) {
@@ -221,15 +237,19 @@ final class Step {
 
     void pause(Duration duration) {
         Entry stored = stored("a pause", Kind.PAUSE);
-        Instant due = Objects.requireNonNull((stored != null ? stored : beginWait(Kind.PAUSE, duration, _ -> {})).due());
-        var _ = noting(() -> run.suspension.await(frame, due, () -> Optional.of(true).filter(_ -> !due.isAfter(store.clock.now()))));
+        Instant due =
+                Objects.requireNonNull((stored != null ? stored : beginWait(Kind.PAUSE, duration, _ -> {})).due());
+        var _ = noting(() ->
+                run.suspension.await(frame, due, () -> Optional.of(true).filter(_ -> !due.isAfter(store.clock.now()))));
     }
 
     /** Gives an entry that is {@code SIGNALLED} or {@code TIMED_OUT}. */
     Entry awaitSignal(String name, @Nullable Duration timeout) {
         Entry stored = stored("a wait for a signal", Kind.AWAITING_SIGNAL, Kind.SIGNALLED, Kind.TIMED_OUT);
         Entry entry = stored != null ? stored : beginWait(Kind.AWAITING_SIGNAL, timeout, _ -> {});
-        return entry.kind() != Kind.AWAITING_SIGNAL ? entry : noting(() -> awaitOutcome(entry, connection -> takeSignal(connection, name, entry)));
+        return entry.kind() != Kind.AWAITING_SIGNAL
+                ? entry
+                : noting(() -> awaitOutcome(entry, connection -> takeSignal(connection, name, entry)));
     }
 
     /** A signal counts by when it was sent, however late a worker comes to it. */
@@ -238,14 +258,25 @@ final class Step {
         Instant deadline = Objects.requireNonNullElse(waiting.due(), Instant.MAX);
         Optional<Signal> signal = Sql.first(
                         connection,
-                        row -> new Signal(row.getLong("ordinal"), Sql.time(row, "sent").orElseThrow(), waiting.becomes(Kind.SIGNALLED, row.getBytes("payload"))),
-                        "select * from motet_job_signals where job = ? and name = ? order by ordinal limit 1", job, name)
+                        row -> new Signal(
+                                row.getLong("ordinal"),
+                                Sql.time(row, "sent").orElseThrow(),
+                                waiting.becomes(Kind.SIGNALLED, row.getBytes("payload"))),
+                        "select * from motet_job_signals where job = ? and name = ? order by ordinal limit 1",
+                        job,
+                        name)
                 .filter(first -> !first.sent.isAfter(deadline));
         if (signal.isPresent()) {
-            Sql.update(connection, "delete from motet_job_signals where job = ? and ordinal = ?", job, signal.get().ordinal);
+            Sql.update(
+                    connection,
+                    "delete from motet_job_signals where job = ? and ordinal = ?",
+                    job,
+                    signal.get().ordinal);
             return Optional.of(signal.get().entry);
         }
-        return deadline.isAfter(store.clock.now(connection)) ? Optional.empty() : Optional.of(waiting.becomes(Kind.TIMED_OUT, null));
+        return deadline.isAfter(store.clock.now(connection))
+                ? Optional.empty()
+                : Optional.of(waiting.becomes(Kind.TIMED_OUT, null));
     }
 
     void runChildren(List<?> children) {
@@ -253,7 +284,9 @@ final class Step {
         if (stored != null && stored.kind() == Kind.CHILDREN_DONE) {
             return;
         }
-        Entry waiting = stored != null ? stored : startChildren(children.stream().map(NewJob::of).toList());
+        Entry waiting = stored != null
+                ? stored
+                : startChildren(children.stream().map(NewJob::of).toList());
         var _ = noting(() -> {
             AtomicReference<Optional<String>> failure = new AtomicReference<>(Optional.empty());
             Entry settled = awaitOutcome(waiting, connection -> {
@@ -266,7 +299,8 @@ final class Step {
                 return Optional.of(failed.isPresent() ? waiting : waiting.becomes(Kind.CHILDREN_DONE, null));
             });
             if (settled.kind() != Kind.CHILDREN_DONE) {
-                throw new ChildJobException(Objects.requireNonNull(failure.get()).orElseThrow());
+                throw new ChildJobException(
+                        Objects.requireNonNull(failure.get()).orElseThrow());
             }
             return true;
         });
@@ -275,6 +309,9 @@ final class Step {
     private Entry startChildren(List<NewJob> children) {
         Intake intake = run.worker.intake;
         String trace = intake.callersTrace();
-        return beginWait(Kind.AWAITING_CHILDREN, null, connection -> intake.addChildren(connection, children, new Intake.Parent(job, place.name()), trace));
+        return beginWait(
+                Kind.AWAITING_CHILDREN,
+                null,
+                connection -> intake.addChildren(connection, children, new Intake.Parent(job, place.name()), trace));
     }
 }

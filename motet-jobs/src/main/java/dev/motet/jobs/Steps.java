@@ -1,6 +1,7 @@
 package dev.motet.jobs;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Block;
 import dev.motet.internal.Durations;
@@ -59,14 +60,15 @@ public final class Steps {
      * A step whose work is a transaction in the jobs' own database. It commits together with its record, and so happens exactly once.
      * Jobs that it enqueues, and every {@code Database} over the same source, are part of it. It may hold no other step.
      */
-    public static <T, X extends Exception> T transactionalStep(String name, Class<T> type, Database.Work<? extends T, X> work)
-            throws SQLException, X {
+    public static <T, X extends Exception> T transactionalStep(
+            String name, Class<T> type, Database.Work<? extends T, X> work) throws SQLException, X {
         Step step = Step.named(name);
         return step.read(step.<X>performInTransaction(connection -> step.write(work.run(connection))), type);
     }
 
     /** Like {@link #transactionalStep(String, Class, Database.Work)}, with no result. */
-    public static <X extends Exception> void transactionalStep(String name, Database.Task<X> work) throws SQLException, X {
+    public static <X extends Exception> void transactionalStep(String name, Database.Task<X> work)
+            throws SQLException, X {
         var _ = Step.named(name).<X>performInTransaction(connection -> {
             work.run(connection);
             return null;
@@ -112,6 +114,7 @@ public final class Steps {
      * service, so that it can drop a repeated request. Outside a step it stands for the whole job.
      */
     public static String idempotencyKey() {
-        return UUID.nameUUIDFromBytes((jobId() + " " + Frame.current().name).getBytes(UTF_8)).toString();
+        return UUID.nameUUIDFromBytes((jobId() + " " + Frame.current().name).getBytes(UTF_8))
+                .toString();
     }
 }

@@ -1,6 +1,7 @@
 package dev.motet.jobs;
 
 import static java.time.Duration.ofSeconds;
+
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.PrintableLog;
@@ -48,8 +49,10 @@ final class Store {
         String product = db.call(connection -> connection.getMetaData().getDatabaseProductName());
         postgres = product.equals("PostgreSQL");
         if (!postgres && !product.equals("H2")) {
-            throw new JobStoreException("Jobs cannot be stored in " + product
-                    + ". Give a DataSource for PostgreSQL or H2, or use directory(...).", null);
+            throw new JobStoreException(
+                    "Jobs cannot be stored in " + product
+                            + ". Give a DataSource for PostgreSQL or H2, or use directory(...).",
+                    null);
         }
         clock = new StoreClock(postgres);
         idleLimit = "set local idle_in_transaction_session_timeout = " + Math.min(lease.toMillis(), Integer.MAX_VALUE);
@@ -62,9 +65,11 @@ final class Store {
     <T extends @Nullable Object> T transaction(Database.Work<T, RuntimeException> work) throws SQLException {
         return patiently(() -> db.transaction(connection -> {
             if (postgres) {
-                Sql.execute(connection, "set transaction isolation level read committed; " + idleLimit
-                        + "; set local lock_timeout = 500; set local enable_seqscan = off; set local enable_bitmapscan = off"
-                        + "; set local jit = off");
+                Sql.execute(
+                        connection,
+                        "set transaction isolation level read committed; " + idleLimit
+                                + "; set local lock_timeout = 500; set local enable_seqscan = off; set local enable_bitmapscan = off"
+                                + "; set local jit = off");
             }
             return work.run(connection);
         }));

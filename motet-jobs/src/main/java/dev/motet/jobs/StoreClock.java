@@ -34,7 +34,9 @@ final class StoreClock {
     Instant now(Connection connection) throws SQLException {
         Reading reading = last;
         if (remote && (reading == null || Fibers.nanoTime() - reading.nanos > MAX_AGE_NANOS)) {
-            Instant time = Sql.query(connection, row -> Sql.time(row, "now").orElseThrow(), "select clock_timestamp() as now").getFirst();
+            Instant time = Sql.query(
+                            connection, row -> Sql.time(row, "now").orElseThrow(), "select clock_timestamp() as now")
+                    .getFirst();
             last = new Reading(time, Fibers.nanoTime());
         }
         return now();

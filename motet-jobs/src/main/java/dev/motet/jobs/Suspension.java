@@ -1,6 +1,7 @@
 package dev.motet.jobs;
 
 import static java.time.Duration.ofSeconds;
+
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
@@ -71,7 +72,8 @@ final class Suspension {
                 if (found.isPresent()) {
                     return found.get();
                 }
-                Optional<Ending> ending = ending(frame.isSequential() && Fiber.current().orElseThrow().children().isEmpty());
+                Optional<Ending> ending = ending(frame.isSequential()
+                        && Fiber.current().orElseThrow().children().isEmpty());
                 if (ending.isPresent()) {
                     throw run.interrupt(ending.get());
                 }
@@ -90,6 +92,10 @@ final class Suspension {
             return Optional.empty();
         }
         return Optional.of(Ending.waiting(
-                run.claim, waits.stream().flatMap(wait -> Stream.ofNullable(wait.until)).min(Comparator.naturalOrder()).orElse(null)));
+                run.claim,
+                waits.stream()
+                        .flatMap(wait -> Stream.ofNullable(wait.until))
+                        .min(Comparator.naturalOrder())
+                        .orElse(null)));
     }
 }

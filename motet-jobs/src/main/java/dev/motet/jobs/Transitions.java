@@ -18,7 +18,11 @@ import org.jspecify.annotations.Nullable;
  * {@code nudged}, which turns its next wait into a run that finds the event.
  */
 final class Transitions {
-    private record Row(String type, JobState state, boolean picked, @Nullable String parent) {}
+    private record Row(
+            String type,
+            JobState state,
+            boolean picked,
+            @Nullable String parent) {}
 
     private static final int MAX_UNREAD_SIGNALS = 1_000;
 
@@ -40,9 +44,16 @@ final class Transitions {
     boolean[] end(Connection connection, List<Ending> endings) throws SQLException {
         Instant now = store.clock.now(connection);
         int[] changed = Sql.batch(connection, END, endings, ending -> new @Nullable Object[] {
-            ending.state(), ending.failures(), ending.error(), ending.state().isStopped() ? now : null,
-            ending.state() == JobState.WAITING, now, ending.due(), ending.state().isFinished(),
-            ending.claim().id(), ending.claim().version()
+            ending.state(),
+            ending.failures(),
+            ending.error(),
+            ending.state().isStopped() ? now : null,
+            ending.state() == JobState.WAITING,
+            now,
+            ending.due(),
+            ending.state().isFinished(),
+            ending.claim().id(),
+            ending.claim().version()
         });
         boolean[] held = new boolean[changed.length];
         Set<String> parents = new TreeSet<>();
@@ -69,7 +80,8 @@ final class Transitions {
     private static Optional<Row> lock(Connection connection, String id) throws SQLException {
         return Sql.first(
                 connection,
-                row -> new Row(row.getString(1), JobState.valueOf(row.getString(2)), row.getBoolean(3), row.getString(4)),
+                row -> new Row(
+                        row.getString(1), JobState.valueOf(row.getString(2)), row.getBoolean(3), row.getString(4)),
                 "select task_name, state, picked, parent from motet_jobs where task_instance = ? for update",
                 id);
     }
@@ -87,26 +99,42 @@ final class Transitions {
             Sql.update(connection, "update motet_jobs set nudged = true where task_instance = ?", id);
         } else if (job.state == JobState.WAITING) {
             Instant now = store.clock.now(connection);
-            Sql.update(connection, "update motet_jobs set execution_time = ? where task_instance = ?"
-                    + " and (execution_time is null or execution_time > ?)", now, id, now);
+            Sql.update(
+                    connection,
+                    "update motet_jobs set execution_time = ? where task_instance = ?"
+                            + " and (execution_time is null or execution_time > ?)",
+                    now,
+                    id,
+                    now);
             store.announceDue(connection, job.type);
         }
     }
 
     boolean signal(Connection connection, String id, String name, byte[] value) throws SQLException {
-        Optional<Row> job = lock(connection, id).filter(row -> row.state != JobState.SUCCEEDED && row.state != JobState.CANCELLED);
+        Optional<Row> job =
+                lock(connection, id).filter(row -> row.state != JobState.SUCCEEDED && row.state != JobState.CANCELLED);
         if (job.isEmpty()) {
             return false;
         }
         record Unread(long count, long last) {}
-        Unread unread = Sql.query(connection, row -> new Unread(row.getLong(1), row.getLong(2)),
-                "select count(*), max(ordinal) from motet_job_signals where job = ?", id).getFirst();
+        Unread unread = Sql.query(
+                        connection,
+                        row -> new Unread(row.getLong(1), row.getLong(2)),
+                        "select count(*), max(ordinal) from motet_job_signals where job = ?",
+                        id)
+                .getFirst();
         if (unread.count >= MAX_UNREAD_SIGNALS) {
             throw new IllegalStateException("The job " + id + " has " + MAX_UNREAD_SIGNALS
                     + " signals that it has not taken, which is the limit. Send this one when it has caught up.");
         }
-        Sql.update(connection, "insert into motet_job_signals (job, ordinal, name, payload, sent) values (?, ?, ?, ?, ?)",
-                id, unread.last + 1, name, value, store.clock.now(connection));
+        Sql.update(
+                connection,
+                "insert into motet_job_signals (job, ordinal, name, payload, sent) values (?, ?, ?, ?, ?)",
+                id,
+                unread.last + 1,
+                name,
+                value,
+                store.clock.now(connection));
         nudge(connection, id, job.get());
         return true;
     }
@@ -131,10 +159,15 @@ final class Transitions {
     }
 
     private Optional<Row> cancelOne(Connection connection, String id) throws SQLException {
-        Optional<Row> job = lock(connection, id).filter(row -> row.state != JobState.SUCCEEDED && row.state != JobState.CANCELLED);
+        Optional<Row> job =
+                lock(connection, id).filter(row -> row.state != JobState.SUCCEEDED && row.state != JobState.CANCELLED);
         if (job.isPresent()) {
-            Sql.update(connection, RELEASE + "state = 'CANCELLED', execution_time = null, unique_key = null, stopped = ? where task_instance = ?",
-                    store.clock.now(connection), id);
+            Sql.update(
+                    connection,
+                    RELEASE
+                            + "state = 'CANCELLED', execution_time = null, unique_key = null, stopped = ? where task_instance = ?",
+                    store.clock.now(connection),
+                    id);
             if (job.get().picked) {
                 store.announceCancelled(connection, id);
             }
@@ -144,10 +177,16 @@ final class Transitions {
 
     boolean retry(Connection connection, String id) throws SQLException {
         Optional<Row> job = lock(connection, id)
-                .filter(row -> !row.picked && row.state != JobState.SUCCEEDED && (row.state.isStopped() || row.state == JobState.RETRYING));
+                .filter(row -> !row.picked
+                        && row.state != JobState.SUCCEEDED
+                        && (row.state.isStopped() || row.state == JobState.RETRYING));
         if (job.isPresent()) {
-            Sql.update(connection, RELEASE + "state = 'QUEUED', execution_time = ?, consecutive_failures = 0, stopped = null where task_instance = ?",
-                    store.clock.now(connection), id);
+            Sql.update(
+                    connection,
+                    RELEASE
+                            + "state = 'QUEUED', execution_time = ?, consecutive_failures = 0, stopped = null where task_instance = ?",
+                    store.clock.now(connection),
+                    id);
             store.announceDue(connection, job.get().type);
         }
         return job.isPresent();

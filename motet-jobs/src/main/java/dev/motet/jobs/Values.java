@@ -41,8 +41,10 @@ final class Values {
         try {
             json = inOneStep(() -> MAPPER.writeValueAsBytes(value));
         } catch (JacksonException e) {
-            throw new IllegalArgumentException(what + " cannot be written as JSON: " + e.getOriginalMessage()
-                    + ". Use records, collections, text, numbers and java.time.", e);
+            throw new IllegalArgumentException(
+                    what + " cannot be written as JSON: " + e.getOriginalMessage()
+                            + ". Use records, collections, text, numbers and java.time.",
+                    e);
         }
         if (json.length > MAX_BYTES) {
             throw new IllegalArgumentException(what + " would take " + json.length + " bytes as JSON, and the limit is "

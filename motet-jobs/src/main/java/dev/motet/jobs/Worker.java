@@ -1,6 +1,7 @@
 package dev.motet.jobs;
 
 import static java.time.Duration.ofSeconds;
+
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Futures;
@@ -119,25 +120,36 @@ final class Worker implements Store.Listener {
             return;
         }
         store.listen(this);
-        startThread("motet-jobs", true, drained, () -> context.run(() -> store.db.separately(() -> Fibers.runParallel(this::work))));
+        startThread(
+                "motet-jobs",
+                true,
+                drained,
+                () -> context.run(() -> store.db.separately(() -> Fibers.runParallel(this::work))));
         startThread("motet-jobs-keeper", false, ended, keeper::run);
         drained.thenRun(keeper::stop);
     }
 
     private static void startThread(String name, boolean daemon, CompletableFuture<Boolean> end, Runnable body) {
-        Simulator.offload(task -> Thread.ofPlatform().name(name).daemon(daemon).inheritInheritableThreadLocals(false).start(task), () -> {
-            try {
-                body.run();
-            } finally {
-                end.complete(true);
-            }
-        });
+        Simulator.offload(
+                task -> Thread.ofPlatform()
+                        .name(name)
+                        .daemon(daemon)
+                        .inheritInheritableThreadLocals(false)
+                        .start(task),
+                () -> {
+                    try {
+                        body.run();
+                    } finally {
+                        end.complete(true);
+                    }
+                });
     }
 
     private void work() {
         Fiber<?> self = Fiber.current().orElseThrow();
         self.setName("jobs");
-        // A run stores its own failure. One that gets here was cancelled from outside, or has left its job to be rescued.
+        // A run stores its own failure. One that gets here was cancelled from outside, or has left its job to be
+        // rescued.
         self.onChildFailure(error -> Store.LOG.log(Level.WARNING, "A job's fiber ended with an error", error));
         Fibers.spin("recorder", recorder::run);
         dispatcher.run();
@@ -204,8 +216,10 @@ final class Worker implements Store.Listener {
             handingBack = true;
             running.values().forEach(Run::handBack);
             if (!completes(drained, UNWIND_TIME)) {
-                Store.LOG.log(Level.WARNING, "Jobs that could not be handed back: " + running.size()
-                        + ". They ignore cancellation, or the store is away. They run again when their leases end.");
+                Store.LOG.log(
+                        Level.WARNING,
+                        "Jobs that could not be handed back: " + running.size()
+                                + ". They ignore cancellation, or the store is away. They run again when their leases end.");
                 recorder.abandon();
                 drained.complete(false);
             }
@@ -214,6 +228,8 @@ final class Worker implements Store.Listener {
     }
 
     private static boolean completes(CompletableFuture<Boolean> event, Duration limit) {
-        return event.isDone() || Fibers.shield(() -> Fibers.moveOnAfter(limit, () -> Futures.await(event)).isPresent());
+        return event.isDone()
+                || Fibers.shield(() ->
+                        Fibers.moveOnAfter(limit, () -> Futures.await(event)).isPresent());
     }
 }

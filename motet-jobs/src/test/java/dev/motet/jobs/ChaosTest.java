@@ -5,6 +5,7 @@ import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
+
 import com.zaxxer.hikari.HikariDataSource;
 import dev.motet.io.process.Command;
 import dev.motet.testing.Jvm;
@@ -50,10 +51,18 @@ class ChaosTest {
     }
 
     private Process worker(String store, Duration lease, Duration work, String... wrapper) throws IOException {
-        ProcessBuilder command = Jvm.command(ChaosWorker.class, "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-Dstore=" + store,
-                "-Dlog=" + directory.resolve("steps.log"), "-Dlease=" + lease.toMillis(), "-Dwork=" + work.toMillis());
+        ProcessBuilder command = Jvm.command(
+                ChaosWorker.class,
+                "-XX:TieredStopAtLevel=1",
+                "-XX:+UseSerialGC",
+                "-Dstore=" + store,
+                "-Dlog=" + directory.resolve("steps.log"),
+                "-Dlease=" + lease.toMillis(),
+                "-Dwork=" + work.toMillis());
         command.command().addAll(0, List.of(wrapper));
-        processes.add(command.redirectError(ProcessBuilder.Redirect.appendTo(directory.resolve("errors.log").toFile())).start());
+        processes.add(command.redirectError(ProcessBuilder.Redirect.appendTo(
+                        directory.resolve("errors.log").toFile()))
+                .start());
         return processes.getLast();
     }
 
@@ -70,7 +79,8 @@ class ChaosTest {
 
     private static void fill(Jobs jobs, int count) throws SQLException {
         jobs.database().run(connection -> Sql.execute(connection, "create table bookings (n int)"));
-        jobs.enqueueAll(IntStream.range(0, count).mapToObj(ChaosWorker.Order::new).toList());
+        jobs.enqueueAll(
+                IntStream.range(0, count).mapToObj(ChaosWorker.Order::new).toList());
     }
 
     private List<String> log() throws IOException {
@@ -78,7 +88,10 @@ class ChaosTest {
     }
 
     private void awaitProgress(int jobs) throws IOException {
-        Await.until(() -> log().stream().filter(line -> line.contains(":mail") && line.startsWith("recorded")).count() >= jobs);
+        Await.until(() -> log().stream()
+                        .filter(line -> line.contains(":mail") && line.startsWith("recorded"))
+                        .count()
+                >= jobs);
     }
 
     /** Returns how many jobs were taken from a dead worker. */
@@ -87,17 +100,25 @@ class ChaosTest {
             sleep(ofMillis(300));
             return Await.count(jobs, JobState.SUCCEEDED) == count;
         });
-        List<Integer> booked = jobs.database().call(connection -> Sql.query(connection, row -> row.getInt(1), "select n from bookings order by n"));
-        assertThat(booked).isEqualTo(IntStream.range(0, count).mapToObj(n -> 2 * n).toList());
+        List<Integer> booked = jobs.database()
+                .call(connection -> Sql.query(connection, row -> row.getInt(1), "select n from bookings order by n"));
+        assertThat(booked)
+                .isEqualTo(IntStream.range(0, count).mapToObj(n -> 2 * n).toList());
 
         Map<String, Long> recorded = new HashMap<>();
         List<String[]> events = log().stream().map(line -> line.split(" ", -1)).toList();
-        events.stream().filter(event -> event[0].equals("recorded")).forEach(event -> recorded.merge(event[1], Long.parseLong(event[2]), Math::min));
+        events.stream()
+                .filter(event -> event[0].equals("recorded"))
+                .forEach(event -> recorded.merge(event[1], Long.parseLong(event[2]), Math::min));
         assertThat(recorded).hasSize(3 * count);
-        assertThat(events.stream().filter(event -> event[0].equals("ran") && Long.parseLong(event[2]) > recorded.get(event[1])))
+        assertThat(events.stream()
+                        .filter(event -> event[0].equals("ran") && Long.parseLong(event[2]) > recorded.get(event[1])))
                 .as("steps that ran in a run which began after they were recorded")
                 .isEmpty();
-        return jobs.database().call(connection -> Sql.query(connection, row -> row.getInt(1), "select count(*) from motet_jobs where error like '%died%'")).getFirst();
+        return jobs.database()
+                .call(connection -> Sql.query(
+                        connection, row -> row.getInt(1), "select count(*) from motet_jobs where error like '%died%'"))
+                .getFirst();
     }
 
     @Test
@@ -106,7 +127,8 @@ class ChaosTest {
         Service postgres = Service.postgres(data);
         int port = postgres.port();
         String url = Postgres.url(port);
-        try (HikariDataSource pool = Postgres.pool(url); Jobs jobs = Jobs.builder().dataSource(pool).start()) {
+        try (HikariDataSource pool = Postgres.pool(url);
+                Jobs jobs = Jobs.builder().dataSource(pool).start()) {
             List<Process> workers = new ArrayList<>();
             for (int i = 0; i < 3; i++) {
                 workers.add(worker(url, LEASE, ofMillis(800)));
@@ -171,8 +193,17 @@ class ChaosTest {
     void aWorkerWhoseClockIsTenMinutesAheadStealsNoLeaseAndLosesNone(HikariDataSource pool) throws Exception {
         try (Jobs jobs = Jobs.builder().dataSource(pool).start()) {
             Process right = worker(pool.getJdbcUrl(), ofSeconds(30), ofSeconds(2));
-            Process ahead = worker(pool.getJdbcUrl(), ofSeconds(30), ofSeconds(2),
-                    "env", "FAKETIME_DONT_FAKE_MONOTONIC=1", "FAKETIME_FORCE_MONOTONIC_FIX=0", "faketime", "-m", "-f", "+10m");
+            Process ahead = worker(
+                    pool.getJdbcUrl(),
+                    ofSeconds(30),
+                    ofSeconds(2),
+                    "env",
+                    "FAKETIME_DONT_FAKE_MONOTONIC=1",
+                    "FAKETIME_FORCE_MONOTONIC_FIX=0",
+                    "faketime",
+                    "-m",
+                    "-f",
+                    "+10m");
             assertThat(Duration.between(awaitReady(right), awaitReady(ahead))).isGreaterThan(ofMinutes(8));
             fill(jobs, 200); // each has room for half
             assertThat(verify(jobs, 200)).isZero();

@@ -5,6 +5,7 @@ import static dev.motet.jobs.Steps.step;
 import static dev.motet.jobs.Steps.transactionalStep;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.time.Duration.ofMillis;
+
 import com.zaxxer.hikari.HikariDataSource;
 import dev.motet.fiber.Backoff;
 import java.io.FileOutputStream;

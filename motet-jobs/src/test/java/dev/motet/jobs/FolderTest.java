@@ -3,6 +3,7 @@ package dev.motet.jobs;
 import static dev.motet.jobs.Steps.step;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -22,7 +23,9 @@ class FolderTest extends JobsContract {
     @Test
     void aFileInPlaceOfTheFolderOrADamagedStoreIsRefusedAndLeftAsItIs() throws Exception {
         Path file = Files.writeString(directory.resolve("jobs.mv.db"), "not a database\n".repeat(1_000));
-        assertThatThrownBy(Jobs.builder().directory(file)::start).isInstanceOf(JobStoreException.class).hasMessageContaining(file.toString());
+        assertThatThrownBy(Jobs.builder().directory(file)::start)
+                .isInstanceOf(JobStoreException.class)
+                .hasMessageContaining(file.toString());
         assertThatThrownBy(Jobs.builder().directory(directory)::start).isInstanceOf(JobStoreException.class);
         assertThat(file).hasContent("not a database\n".repeat(1_000));
     }
@@ -50,19 +53,24 @@ class FolderTest extends JobsContract {
         Jobs closed;
         try (Jobs jobs = builder().on(Greet.class, _ -> {}).start()) {
             assertThatThrownBy(() -> jobs.enqueue(List.of(new Greet("a")))).hasMessageContaining("A job is a record");
-            assertThatThrownBy(() -> jobs.enqueueAll(List.of(new Count(1), new Greet("x".repeat(1 << 20))))).hasMessageContaining("pass its key");
-            assertThatThrownBy(() -> jobs.enqueue(new Anything(() -> {}))).hasMessageContaining("arguments of Anything");
+            assertThatThrownBy(() -> jobs.enqueueAll(List.of(new Count(1), new Greet("x".repeat(1 << 20)))))
+                    .hasMessageContaining("pass its key");
+            assertThatThrownBy(() -> jobs.enqueue(new Anything(() -> {})))
+                    .hasMessageContaining("arguments of Anything");
             assertThatThrownBy(() -> jobs.enqueue(new GreetByNumber(1))).hasMessageContaining("@JobName");
             assertThatThrownBy(() -> JobOptions.now().unique("a\0")).hasMessageContaining("control characters");
             assertThatThrownBy(() -> JobQueue.named("it's")).hasMessageContaining("letters");
             assertThatThrownBy(() -> step("outside", () -> {})).hasMessageContaining("only inside a job");
             assertThat(jobs.find("\0")).isEmpty();
             assertThat(Await.count(jobs, JobState.QUEUED)).isZero();
-            assertThat(jobs.find(jobs.enqueue(new Derived(2))).orElseThrow().arguments()).isEqualTo("{\"number\":2}");
+            assertThat(jobs.find(jobs.enqueue(new Derived(2))).orElseThrow().arguments())
+                    .isEqualTo("{\"number\":2}");
             closed = jobs;
         }
         assertThatThrownBy(() -> closed.enqueue(new Greet("a"))).hasMessageContaining("closed");
-        assertThatThrownBy(() -> builder().on(Greet.class, _ -> {}).on(Count.class, QUICK.queue(JobQueue.named("default").concurrency(1)), _ -> {}))
+        assertThatThrownBy(() -> builder()
+                        .on(Greet.class, _ -> {})
+                        .on(Count.class, QUICK.queue(JobQueue.named("default").concurrency(1)), _ -> {}))
                 .hasMessageContaining("different settings");
     }
 }

@@ -23,6 +23,7 @@ import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.motet.fiber.Backoff;
 import dev.motet.fiber.Fibers;
 import dev.motet.sync.Channel;
@@ -63,7 +64,8 @@ abstract class JobsContract {
     }
 
     static List<Integer> numbers(Jobs jobs) throws SQLException {
-        return jobs.database().call(connection -> Sql.query(connection, row -> row.getInt(1), "select n from numbers order by n"));
+        return jobs.database()
+                .call(connection -> Sql.query(connection, row -> row.getInt(1), "select n from numbers order by n"));
     }
 
     @Test
@@ -73,7 +75,11 @@ abstract class JobsContract {
         try (Jobs client = builder().start()) {
             id = client.enqueue(new Greet(text));
         }
-        try (Jobs jobs = builder().on(Greet.class, job -> events.send(spin(() -> job.name() + jobId()).await())).start()) {
+        try (Jobs jobs = builder()
+                .on(
+                        Greet.class,
+                        job -> events.send(spin(() -> job.name() + jobId()).await()))
+                .start()) {
             assertThat(events.receive()).isEqualTo(text + id);
             assertThat(Await.state(jobs, id, SUCCEEDED).stopped()).isPresent();
         }
@@ -82,12 +88,14 @@ abstract class JobsContract {
 
     @Test
     void aRollbackLeavesNoJobAndACommitRunsIt() throws Exception {
-        try (Jobs jobs = builder().on(Greet.class, job -> events.send(job.name())).start()) {
+        try (Jobs jobs =
+                builder().on(Greet.class, job -> events.send(job.name())).start()) {
             assertThatThrownBy(() -> jobs.database().runTransaction(_ -> {
-                jobs.enqueue(new Greet("undone"));
-                jobs.enqueue(new Greet("undone"), JobOptions.now().unique("key"));
-                throw new IOException("no");
-            })).hasMessage("no");
+                        jobs.enqueue(new Greet("undone"));
+                        jobs.enqueue(new Greet("undone"), JobOptions.now().unique("key"));
+                        throw new IOException("no");
+                    }))
+                    .hasMessage("no");
             String id = jobs.database().transaction(_ -> jobs.enqueue(new Greet("kept")));
             Await.state(jobs, id, SUCCEEDED);
             assertThat(events.drain()).containsExactly("kept");
@@ -100,7 +108,9 @@ abstract class JobsContract {
         JobOptions unique = JobOptions.after(ofDays(1)).unique("k");
         try (Jobs jobs = builder().start()) {
             List<String> ids = Fibers.runParallel(() -> mapParallel(
-                    IntStream.range(0, 20).boxed().toList(), 8, n -> jobs.database().transaction(_ -> jobs.enqueue(new Count(n), unique))));
+                    IntStream.range(0, 20).boxed().toList(),
+                    8,
+                    n -> jobs.database().transaction(_ -> jobs.enqueue(new Count(n), unique))));
             assertThat(Set.copyOf(ids)).hasSize(1);
             assertThat(jobs.enqueue(new Greet("other type"), unique)).isNotIn(ids);
             jobs.cancel(ids.getFirst());
@@ -111,9 +121,15 @@ abstract class JobsContract {
     @Test
     void jobsInBulkAllRunOnceAndOneForLaterWaits() {
         Set<Integer> seen = ConcurrentHashMap.newKeySet();
-        try (Jobs jobs = builder().on(Count.class, job -> assertThat(seen.add(job.number())).isTrue()).start()) {
-            String later = jobs.enqueue(new Count(-1), JobOptions.at(Instant.now().plus(ofDays(1))));
-            assertThat(jobs.enqueueAll(IntStream.range(0, 1_200).mapToObj(Count::new).toList())).hasSize(1_200).isSorted();
+        try (Jobs jobs = builder()
+                .on(Count.class, job -> assertThat(seen.add(job.number())).isTrue())
+                .start()) {
+            String later =
+                    jobs.enqueue(new Count(-1), JobOptions.at(Instant.now().plus(ofDays(1))));
+            assertThat(jobs.enqueueAll(
+                            IntStream.range(0, 1_200).mapToObj(Count::new).toList()))
+                    .hasSize(1_200)
+                    .isSorted();
             Await.until(() -> Await.count(jobs, SUCCEEDED) == 1_200);
             assertThat(seen).hasSize(1_200);
             assertThat(jobs.list(QUEUED, 0, 10)).extracting(JobInfo::id).containsExactly(later);
@@ -125,15 +141,17 @@ abstract class JobsContract {
     @Test
     void aJobThatKeepsFailingDiesAndGoesOnFromItsStepWhenRetried() {
         AtomicBoolean broken = new AtomicBoolean(true);
-        try (Jobs jobs = builder().on(Greet.class, QUICK, _ -> {
-            step("first", () -> events.send("first"));
-            step("second", () -> {
-                events.send(idempotencyKey());
-                if (broken.get()) {
-                    throw new StackOverflowError("broken \0");
-                }
-            });
-        }).start()) {
+        try (Jobs jobs = builder()
+                .on(Greet.class, QUICK, _ -> {
+                    step("first", () -> events.send("first"));
+                    step("second", () -> {
+                        events.send(idempotencyKey());
+                        if (broken.get()) {
+                            throw new StackOverflowError("broken \0");
+                        }
+                    });
+                })
+                .start()) {
             String id = jobs.enqueue(new Greet("a"));
             JobInfo dead = Await.state(jobs, id, DEAD);
             assertThat(dead.failures()).isEqualTo(3);
@@ -142,7 +160,8 @@ abstract class JobsContract {
             broken.set(false);
             assertThat(jobs.retry(id)).isTrue();
             Await.state(jobs, id, SUCCEEDED);
-            assertThat(jobs.retry(id) || jobs.cancel(id) || jobs.signal(id, "late", 1)).isFalse();
+            assertThat(jobs.retry(id) || jobs.cancel(id) || jobs.signal(id, "late", 1))
+                    .isFalse();
             List<String> ran = events.drain();
             assertThat(ran).hasSize(5).containsOnlyOnce("first").containsOnly("first", ran.getLast());
         }
@@ -150,20 +169,26 @@ abstract class JobsContract {
 
     @Test
     void aTimeoutFailsTheAttemptEvenIfTheHandlerSwallowsTheInterrupt() {
-        try (Jobs jobs = builder().on(Greet.class, QUICK.timeout(ofMillis(30)), _ -> {
-            try {
-                Thread.sleep(ofDays(1));
-            } catch (InterruptedException e) {
-                events.trySend("swallowed");
-            }
-        }).start()) {
-            assertThat(Await.state(jobs, jobs.enqueue(new Greet("a")), DEAD).error().orElseThrow()).contains("timeout");
+        try (Jobs jobs = builder()
+                .on(Greet.class, QUICK.timeout(ofMillis(30)), _ -> {
+                    try {
+                        Thread.sleep(ofDays(1));
+                    } catch (InterruptedException e) {
+                        events.trySend("swallowed");
+                    }
+                })
+                .start()) {
+            assertThat(Await.state(jobs, jobs.enqueue(new Greet("a")), DEAD)
+                            .error()
+                            .orElseThrow())
+                    .contains("timeout");
         }
     }
 
     @Test
     void cancellingFromAnotherJobsUnwindsTheFiberAndItsChildJobs() {
-        try (Jobs worker = builder().lease(ofMillis(900))
+        try (Jobs worker = builder()
+                        .lease(ofMillis(900))
                         .on(Greet.class, _ -> runChildren("count", List.of(new Count(1))))
                         .on(Count.class, _ -> {
                             try {
@@ -187,17 +212,19 @@ abstract class JobsContract {
     void aTransactionalStepCommitsWithItsRecordAndWhatItEnqueues() throws Exception {
         AtomicInteger runs = new AtomicInteger();
         AtomicReference<Jobs> self = new AtomicReference<>();
-        try (Jobs jobs = builder().on(Count.class, QUICK, _ -> {
-            int run = runs.incrementAndGet();
-            int stored = transactionalStep("insert", int.class, connection -> {
-                Sql.update(connection, "insert into numbers values (?)", run);
-                self.get().enqueue(new Greet("follow-up"));
-                assertThat(run).isNotEqualTo(1);
-                return run;
-            });
-            assertThat(run).isEqualTo(3);
-            events.send("stored " + stored);
-        }).start()) {
+        try (Jobs jobs = builder()
+                .on(Count.class, QUICK, _ -> {
+                    int run = runs.incrementAndGet();
+                    int stored = transactionalStep("insert", int.class, connection -> {
+                        Sql.update(connection, "insert into numbers values (?)", run);
+                        self.get().enqueue(new Greet("follow-up"));
+                        assertThat(run).isNotEqualTo(1);
+                        return run;
+                    });
+                    assertThat(run).isEqualTo(3);
+                    events.send("stored " + stored);
+                })
+                .start()) {
             self.set(jobs);
             jobs.database().run(connection -> Sql.execute(connection, "create table numbers (n int)"));
             Await.state(jobs, jobs.enqueue(new Count(0)), SUCCEEDED);
@@ -214,10 +241,13 @@ abstract class JobsContract {
             id = client.enqueue(new Greet("a"));
             client.signal(id, "vote", new Count(1));
         }
-        try (Jobs jobs = builder().on(Greet.class, _ -> {
-            pause(ofMillis(20));
-            events.send(awaitSignal("vote", Count.class) + " " + awaitSignal("vote", Count.class, ofDays(1)).orElseThrow());
-        }).start()) {
+        try (Jobs jobs = builder()
+                .on(Greet.class, _ -> {
+                    pause(ofMillis(20));
+                    events.send(awaitSignal("vote", Count.class) + " "
+                            + awaitSignal("vote", Count.class, ofDays(1)).orElseThrow());
+                })
+                .start()) {
             Await.until(() -> jobs.steps(id).size() == 3);
             assertThat(Await.state(jobs, id, WAITING).due()).isPresent();
             jobs.signal(id, "vote", new Count(2));
@@ -229,8 +259,14 @@ abstract class JobsContract {
     @Test
     void aParentWaitsForItsChildrenAndFailsWithOneUntilThatIsRetried() {
         AtomicBoolean broken = new AtomicBoolean(true);
-        try (Jobs jobs = builder().concurrency(2)
-                .on(Greet.class, QUICK, _ -> runChildren("all", IntStream.range(0, 20).mapToObj(Count::new).toList()))
+        try (Jobs jobs = builder()
+                .concurrency(2)
+                .on(
+                        Greet.class,
+                        QUICK,
+                        _ -> runChildren(
+                                "all",
+                                IntStream.range(0, 20).mapToObj(Count::new).toList()))
                 .on(Count.class, QUICK, job -> {
                     assertThat(broken.get() && job.number() == 7).isFalse();
                     events.send("child " + job.number());
@@ -238,7 +274,10 @@ abstract class JobsContract {
                 .start()) {
             String id = jobs.enqueue(new Greet("a"));
             String error = Await.state(jobs, id, DEAD).error().orElseThrow();
-            JobInfo child = jobs.list(DEAD, 0, 2).stream().filter(job -> job.parent().isPresent()).findFirst().orElseThrow();
+            JobInfo child = jobs.list(DEAD, 0, 2).stream()
+                    .filter(job -> job.parent().isPresent())
+                    .findFirst()
+                    .orElseThrow();
             assertThat(error).contains("ChildJobException", child.id());
 
             broken.set(false);
@@ -256,10 +295,12 @@ abstract class JobsContract {
     void unknownAndUnreadableJobsAreKeptAndHoldUpNoOthers() {
         String unknown;
         String unreadable;
-        try (Jobs old = builder().on(GreetByNumber.class, _ -> {}).start(); Jobs client = builder().start()) {
+        try (Jobs old = builder().on(GreetByNumber.class, _ -> {}).start();
+                Jobs client = builder().start()) {
             unknown = client.enqueue(new Count(1));
             unreadable = client.enqueue(new Greet("a"));
-            assertThat(Await.state(old, unreadable, PARKED).error().orElseThrow()).contains("GreetByNumber");
+            assertThat(Await.state(old, unreadable, PARKED).error().orElseThrow())
+                    .contains("GreetByNumber");
             Await.state(old, old.enqueue(new GreetByNumber(1)), SUCCEEDED);
             assertThat(old.find(unknown).orElseThrow().state()).isEqualTo(QUEUED);
             assertThat(old.summary().getFirst().queue()).isEmpty();
@@ -268,7 +309,8 @@ abstract class JobsContract {
                 assertThat(Await.state(counter, unknown, SUCCEEDED).failures()).isZero();
             }
         }
-        try (Jobs mended = builder().on(Greet.class, job -> events.send(job.name())).start()) {
+        try (Jobs mended =
+                builder().on(Greet.class, job -> events.send(job.name())).start()) {
             mended.retry(unreadable);
             assertThat(events.receive()).isEqualTo("a");
         }
@@ -277,19 +319,24 @@ abstract class JobsContract {
     @Test
     void aStopHandsBackWhatOutlastsTheGraceAndCountsNoAttempt() {
         String id;
-        try (Jobs jobs = builder().gracePeriod(Duration.ZERO).on(Greet.class, _ -> {
-            try {
-                events.send("running");
-                Thread.sleep(ofDays(1));
-            } catch (InterruptedException e) {
-                Thread.currentThread().interrupt();
-            }
-        }).start()) {
+        try (Jobs jobs = builder()
+                .gracePeriod(Duration.ZERO)
+                .on(Greet.class, _ -> {
+                    try {
+                        events.send("running");
+                        Thread.sleep(ofDays(1));
+                    } catch (InterruptedException e) {
+                        Thread.currentThread().interrupt();
+                    }
+                })
+                .start()) {
             id = jobs.enqueue(new Greet("a"));
             events.receive();
         }
         try (Jobs client = builder().start()) {
-            assertThat(client.find(id).orElseThrow()).extracting(JobInfo::state, JobInfo::failures).containsExactly(QUEUED, 0);
+            assertThat(client.find(id).orElseThrow())
+                    .extracting(JobInfo::state, JobInfo::failures)
+                    .containsExactly(QUEUED, 0);
         }
     }
 
@@ -312,7 +359,10 @@ abstract class JobsContract {
 
     @Test
     void finishedJobsArePrunedWithTheirStepsAndDeadOnesStay() {
-        try (Jobs jobs = builder().retention(ofMillis(1)).on(Count.class, QUICK, job -> step("divide", int.class, () -> 1 / job.number())).start()) {
+        try (Jobs jobs = builder()
+                .retention(ofMillis(1))
+                .on(Count.class, QUICK, job -> step("divide", int.class, () -> 1 / job.number()))
+                .start()) {
             String dead = jobs.enqueue(new Count(0));
             Await.state(jobs, dead, DEAD);
             String done = jobs.enqueue(new Count(1));
@@ -327,7 +377,9 @@ abstract class JobsContract {
         try (Jobs jobs = builder().start()) {
             jobs.database().run(connection -> Sql.update(connection, "insert into motet_job_schema values (99)"));
         }
-        assertThatThrownBy(builder()::start).isInstanceOf(JobStoreException.class).hasMessageContaining("version 99");
+        assertThatThrownBy(builder()::start)
+                .isInstanceOf(JobStoreException.class)
+                .hasMessageContaining("version 99");
     }
 
     /** A worker is stalled with a claim. Another takes the job over and finishes it. */
@@ -337,9 +389,13 @@ abstract class JobsContract {
             Store store = new Store(client.database(), ofSeconds(1));
             Engine stalled = new Engine(store, "stalled");
             String id = client.enqueue(new Greet("a"));
-            Claim claim = store.transaction(connection -> stalled.claim(connection, "Greet", 1)).getFirst();
-            try (Jobs other = builder().on(Greet.class, QUICK, _ -> step("one", String.class, () -> "other")).start()) {
-                assertThat(Await.state(other, id, SUCCEEDED).error().orElseThrow()).contains("stalled died");
+            Claim claim = store.transaction(connection -> stalled.claim(connection, "Greet", 1))
+                    .getFirst();
+            try (Jobs other = builder()
+                    .on(Greet.class, QUICK, _ -> step("one", String.class, () -> "other"))
+                    .start()) {
+                assertThat(Await.state(other, id, SUCCEEDED).error().orElseThrow())
+                        .contains("stalled died");
             }
             JobInfo finished = client.find(id).orElseThrow();
 
@@ -347,7 +403,8 @@ abstract class JobsContract {
             Fibers.runParallel(() -> {
                 spin(recorder::run);
                 assertThat(recorder.write(claim, _ -> events.send("written"))).isFalse();
-                assertThat(recorder.end(Ending.failed(claim, QUICK, Instant.now(), "late"))).isFalse();
+                assertThat(recorder.end(Ending.failed(claim, QUICK, Instant.now(), "late")))
+                        .isFalse();
                 assertThat(recorder.end(Ending.handedBack(claim))).isFalse();
             });
             assertThat(events.drain()).isEmpty();
@@ -359,10 +416,16 @@ abstract class JobsContract {
     void aJobThatFinishesOrIsRenewedBetweenTheScanAndTheRescueIsLeftAlone() throws Exception {
         try (Jobs client = builder().start()) {
             Store store = new Store(client.database(), ofMinutes(1));
-            Worker worker = new Worker(store, store.db, new Intake(store, null), new Worker.Settings(Map.of(), List.of(), 1, 1, ofDays(1)), null);
+            Worker worker = new Worker(
+                    store,
+                    store.db,
+                    new Intake(store, null),
+                    new Worker.Settings(Map.of(), List.of(), 1, 1, ofDays(1)),
+                    null);
             List<String> ids = client.enqueueAll(List.of(new Count(0), new Count(1), new Count(2)));
             List<Claim> claims = store.transaction(connection -> worker.engine.claim(connection, "Count", 3)).stream()
-                    .sorted(Comparator.comparing(Claim::id)).toList();
+                    .sorted(Comparator.comparing(Claim::id))
+                    .toList();
             store.db.run(Janitor::expireAll);
             Instant now = store.clock.now();
             List<Claim> expired = store.transaction(connection -> worker.engine.expired(connection, now));

@@ -15,14 +15,19 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 final class Postgres implements AutoCloseable {
     static final class Extension implements org.junit.jupiter.api.extension.ParameterResolver {
         @Override
-        public boolean supportsParameter(org.junit.jupiter.api.extension.ParameterContext parameter, ExtensionContext context) {
+        public boolean supportsParameter(
+                org.junit.jupiter.api.extension.ParameterContext parameter, ExtensionContext context) {
             return parameter.getParameter().getType() == HikariDataSource.class;
         }
 
         @Override
-        public HikariDataSource resolveParameter(org.junit.jupiter.api.extension.ParameterContext parameter, ExtensionContext context) {
+        public HikariDataSource resolveParameter(
+                org.junit.jupiter.api.extension.ParameterContext parameter, ExtensionContext context) {
             ExtensionContext.Namespace space = ExtensionContext.Namespace.create(Postgres.class);
-            HikariDataSource pool = context.getRoot().getStore(space).computeIfAbsent(Postgres.class).newSchema();
+            HikariDataSource pool = context.getRoot()
+                    .getStore(space)
+                    .computeIfAbsent(Postgres.class)
+                    .newSchema();
             context.getStore(space).put(pool, pool); // so that JUnit closes it
             return pool;
         }

@@ -7,6 +7,7 @@ import static dev.motet.jobs.Steps.transactionalStep;
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
+
 import com.zaxxer.hikari.HikariDataSource;
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
@@ -60,10 +61,18 @@ class PostgresTest extends JobsContract {
             sleep(ofMillis(5));
             running.decrementAndGet();
         };
-        List<Jobs.Builder> fleet = Stream.generate(() -> builder().concurrency(2).on(Count.class, limited, handler).on(Greet.class, limited, handler)).limit(3).toList();
+        List<Jobs.Builder> fleet = Stream.generate(() -> builder()
+                        .concurrency(2)
+                        .on(Count.class, limited, handler)
+                        .on(Greet.class, limited, handler))
+                .limit(3)
+                .toList();
         List<Jobs> workers = Fibers.runParallel(() -> mapParallel(fleet, 3, Jobs.Builder::start));
         try {
-            workers.getFirst().enqueueAll(IntStream.range(0, 60).mapToObj(n -> n % 2 == 0 ? new Count(n) : new Greet("a")).toList());
+            workers.getFirst()
+                    .enqueueAll(IntStream.range(0, 60)
+                            .mapToObj(n -> n % 2 == 0 ? new Count(n) : new Greet("a"))
+                            .toList());
             Await.until(() -> Await.count(workers.getFirst(), JobState.SUCCEEDED) == 60);
             assertThat(most).hasValue(3);
         } finally {
@@ -74,17 +83,21 @@ class PostgresTest extends JobsContract {
     @Test
     void aRateHoldsForTwoWorkersTogether() {
         JobPolicy slow = QUICK.queue(JobQueue.named("slow").rate(20, ofSeconds(1)));
-        try (Jobs one = builder().on(Count.class, slow, _ -> {}).start(); Jobs _ = builder().on(Count.class, slow, _ -> {}).start()) {
+        try (Jobs one = builder().on(Count.class, slow, _ -> {}).start();
+                Jobs _ = builder().on(Count.class, slow, _ -> {}).start()) {
             one.enqueueAll(IntStream.range(0, 21).mapToObj(Count::new).toList());
             Await.until(() -> Await.count(one, JobState.SUCCEEDED) == 21);
             JobInfo last = one.list(JobState.SUCCEEDED, 0, 1).getFirst();
-            assertThat(Duration.between(last.enqueued(), last.stopped().orElseThrow())).isGreaterThanOrEqualTo(ofSeconds(1));
+            assertThat(Duration.between(last.enqueued(), last.stopped().orElseThrow()))
+                    .isGreaterThanOrEqualTo(ofSeconds(1));
         }
     }
 
     @Test
     void aCommitSendsTheNoticeThatWakesAWorker() throws Exception {
-        try (Jobs client = builder().start(); Connection connection = pool.getConnection(); PostgresNotices notices = PostgresNotices.on(connection)) {
+        try (Jobs client = builder().start();
+                Connection connection = pool.getConnection();
+                PostgresNotices notices = PostgresNotices.on(connection)) {
             client.enqueueAll(List.of(new Greet("a"), new Greet("b")));
             assertThat(notices.await(30_000)).containsExactly("due Greet");
         }
@@ -92,10 +105,16 @@ class PostgresTest extends JobsContract {
 
     @Test
     void twoWorkersRunEachTimeOfAScheduleOnce() {
-        try (Jobs one = builder().cron("tick", "* * * * * *", ZoneOffset.UTC, new Count(1)).start();
-                Jobs _ = builder().cron("tick", "* * * * * *", ZoneOffset.UTC, new Count(1)).start()) {
+        try (Jobs one = builder()
+                        .cron("tick", "* * * * * *", ZoneOffset.UTC, new Count(1))
+                        .start();
+                Jobs _ = builder()
+                        .cron("tick", "* * * * * *", ZoneOffset.UTC, new Count(1))
+                        .start()) {
             Await.until(() -> Await.count(one, JobState.QUEUED) >= 3);
-            assertThat(one.list(JobState.QUEUED, 0, 100)).extracting(job -> job.enqueued().getEpochSecond()).doesNotHaveDuplicates();
+            assertThat(one.list(JobState.QUEUED, 0, 100))
+                    .extracting(job -> job.enqueued().getEpochSecond())
+                    .doesNotHaveDuplicates();
         }
     }
 
@@ -134,13 +153,22 @@ class PostgresTest extends JobsContract {
         AtomicInteger runs = new AtomicInteger();
         Database other = Database.of(pool);
         other.run(connection -> Sql.execute(connection, "create table numbers (n int primary key)"));
-        try (Jobs jobs = builder().lease(ofSeconds(1)).on(Count.class, QUICK, _ -> transactionalStep("insert", connection -> {
-            if (runs.incrementAndGet() == 1) {
-                Sql.update(connection, "insert into numbers values (1), (2)");
-                other.run(second -> Sql.update(second, "insert into numbers values (1)")); // waits for the lock
-            }
-        })).start()) {
-            assertThat(Await.state(jobs, jobs.enqueue(new Count(0)), JobState.SUCCEEDED).failures()).isEqualTo(1);
+        try (Jobs jobs = builder()
+                .lease(ofSeconds(1))
+                .on(
+                        Count.class,
+                        QUICK,
+                        _ -> transactionalStep("insert", connection -> {
+                            if (runs.incrementAndGet() == 1) {
+                                Sql.update(connection, "insert into numbers values (1), (2)");
+                                other.run(second ->
+                                        Sql.update(second, "insert into numbers values (1)")); // waits for the lock
+                            }
+                        }))
+                .start()) {
+            assertThat(Await.state(jobs, jobs.enqueue(new Count(0)), JobState.SUCCEEDED)
+                            .failures())
+                    .isEqualTo(1);
             assertThat(numbers(jobs)).containsExactly(1);
         }
     }
@@ -148,7 +176,9 @@ class PostgresTest extends JobsContract {
     /** The cost is counted in pages read, which no load on the machine changes. */
     @Test
     void lookingForDueJobsIsCheapAgainOnceAnOpenSnapshotCloses() throws Exception {
-        String look = "explain (analyze, buffers) select execution_time from motet_jobs where " + Engine.waitingOfType("Count") + new Engine(new Store(Database.of(pool), ofSeconds(1)), "test").oldestFirst() + " limit 1";
+        String look = "explain (analyze, buffers) select execution_time from motet_jobs where "
+                + Engine.waitingOfType("Count")
+                + new Engine(new Store(Database.of(pool), ofSeconds(1)), "test").oldestFirst() + " limit 1";
         Block<Integer, SQLException> pages = () -> {
             String plan = Database.of(pool).transaction(connection -> {
                 Sql.execute(connection, "set local enable_seqscan = off; set local enable_bitmapscan = off");

@@ -12,6 +12,7 @@ import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.motet.fiber.Backoff;
 import dev.motet.sync.Channel;
 import dev.motet.test.Faults;
@@ -65,17 +66,28 @@ class SimulatedWorkerTest {
             client.enqueueAll(tasks(4));
             client.enqueueAll(List.of(new Urgent(0), new Urgent(0)));
         }
-        try (Jobs _ = Jobs.builder().concurrency(1)
-                .on(Task.class, JobPolicy.defaults().queue(JobQueue.named("slow").rate(2, ofHours(1))), job -> {
-                    order.add(job);
-                    starts.add(Instant.now());
-                })
-                .on(Urgent.class, JobPolicy.defaults().queue(JobQueue.named("urgent").priority(1)), order::add)
+        try (Jobs _ = Jobs.builder()
+                .concurrency(1)
+                .on(
+                        Task.class,
+                        JobPolicy.defaults().queue(JobQueue.named("slow").rate(2, ofHours(1))),
+                        job -> {
+                            order.add(job);
+                            starts.add(Instant.now());
+                        })
+                .on(
+                        Urgent.class,
+                        JobPolicy.defaults().queue(JobQueue.named("urgent").priority(1)),
+                        order::add)
                 .start()) {
             sleep(ofHours(2));
         }
         assertThat(order).hasSize(6).startsWith(new Urgent(0), new Urgent(0));
-        assertThat(starts.stream().map(start -> Duration.between(starts.getFirst(), start).plusSeconds(5).toMinutes())).containsExactly(0L, 30L, 60L, 90L);
+        assertThat(starts.stream()
+                        .map(start -> Duration.between(starts.getFirst(), start)
+                                .plusSeconds(5)
+                                .toMinutes()))
+                .containsExactly(0L, 30L, 60L, 90L);
     }
 
     @SimulationTest(seeds = 2, requireAgent = true)
@@ -84,10 +96,13 @@ class SimulatedWorkerTest {
         Instant start = Instant.now();
         Jobs.Builder settings = Jobs.builder()
                 .cron("daily", "0 7 * * *", ZoneId.of("Europe/Berlin"), new Task(0))
-                .on(Task.class, JobPolicy.defaults().attempts(3).backoff(Backoff.exponential(ofMinutes(10), ofHours(1))), _ -> {
-                    minutes.add(Duration.between(start, Instant.now()).toMinutes());
-                    throw new IOException("down");
-                });
+                .on(
+                        Task.class,
+                        JobPolicy.defaults().attempts(3).backoff(Backoff.exponential(ofMinutes(10), ofHours(1))),
+                        _ -> {
+                            minutes.add(Duration.between(start, Instant.now()).toMinutes());
+                            throw new IOException("down");
+                        });
         try (Jobs _ = settings.start()) {
             sleep(ofDays(1));
         }
@@ -112,7 +127,9 @@ class SimulatedWorkerTest {
         }
         try (Jobs jobs = settings.start()) {
             sleep(ofSeconds(5));
-            assertThat(jobs.list(JobState.SUCCEEDED, 0, 10)).hasSize(3).allMatch(job -> job.error().isEmpty());
+            assertThat(jobs.list(JobState.SUCCEEDED, 0, 10))
+                    .hasSize(3)
+                    .allMatch(job -> job.error().isEmpty());
         }
     }
 
@@ -121,11 +138,14 @@ class SimulatedWorkerTest {
         Channel<Boolean> started = Channel.unbounded();
         AtomicLong dead = new AtomicLong();
         Host host = SimulatedNetwork.current().start("worker", () -> {
-            Jobs jobs = Jobs.builder().on(Task.class, JobPolicy.defaults().attempts(3), _ -> {
-                started.send(true);
-                sleepForever();
-            }).start();
-            if (jobs.list(JobState.RUNNING, 0, 1).isEmpty() && jobs.summary().getFirst().counts().values().stream().allMatch(count -> count == 0)) {
+            Jobs jobs = Jobs.builder()
+                    .on(Task.class, JobPolicy.defaults().attempts(3), _ -> {
+                        started.send(true);
+                        sleepForever();
+                    })
+                    .start();
+            if (jobs.list(JobState.RUNNING, 0, 1).isEmpty()
+                    && jobs.summary().getFirst().counts().values().stream().allMatch(count -> count == 0)) {
                 jobs.enqueue(new Task(0));
             }
             sleep(ofSeconds(20));
@@ -146,7 +166,8 @@ class SimulatedWorkerTest {
     void crashesAndFailingDisksLoseNothing() {
         Simulation.withSeed(1)
                 .requireAgent()
-                .faults(Faults.of(Faults.Kind.CRASH, Faults.Kind.DISK, Faults.Kind.PAUSE).lasting(ofSeconds(3)))
+                .faults(Faults.of(Faults.Kind.CRASH, Faults.Kind.DISK, Faults.Kind.PAUSE)
+                        .lasting(ofSeconds(3)))
                 .mustReach("a step ran again after a crash")
                 .explore(CRASH_SEEDS, SimulatedWorkerTest::surviveFaults);
     }
@@ -161,30 +182,37 @@ class SimulatedWorkerTest {
         SimulatedNetwork network = SimulatedNetwork.current();
         network.start("worker", () -> {
             try {
-                Jobs jobs = Jobs.builder().on(Task.class, _ -> {
-                    step("call", () -> {
-                        if (recorded.contains(jobId())) {
-                            repeated.add(jobId());
-                        } else if (!begun.add(jobId())) {
-                            Simulation.reached("a step ran again after a crash");
-                        }
-                        sleep(ofMillis(200));
-                    });
-                    recorded.add(jobId());
-                    pause(ofMillis(300));
-                    transactionalStep("book", connection -> {
-                        Sql.update(connection, "insert into bookings values (?)", jobId());
-                    });
-                }).start();
-                jobs.database().run(connection -> Sql.execute(connection, "create table if not exists bookings (job varchar)"));
+                Jobs jobs = Jobs.builder()
+                        .on(Task.class, _ -> {
+                            step("call", () -> {
+                                if (recorded.contains(jobId())) {
+                                    repeated.add(jobId());
+                                } else if (!begun.add(jobId())) {
+                                    Simulation.reached("a step ran again after a crash");
+                                }
+                                sleep(ofMillis(200));
+                            });
+                            recorded.add(jobId());
+                            pause(ofMillis(300));
+                            transactionalStep("book", connection -> {
+                                Sql.update(connection, "insert into bookings values (?)", jobId());
+                            });
+                        })
+                        .start();
+                jobs.database()
+                        .run(connection ->
+                                Sql.execute(connection, "create table if not exists bookings (job varchar)"));
                 while (acknowledged.size() < 4) {
                     acknowledged.add(jobs.enqueue(new Task(0)));
                     sleep(ofMillis(400));
                 }
                 Await.until(calm::get);
                 sleep(ofMinutes(5));
-                List<String> done = jobs.list(JobState.SUCCEEDED, 0, 100).stream().map(JobInfo::id).toList();
-                List<String> booked = jobs.database().call(connection -> Sql.query(connection, row -> row.getString(1), "select job from bookings"));
+                List<String> done = jobs.list(JobState.SUCCEEDED, 0, 100).stream()
+                        .map(JobInfo::id)
+                        .toList();
+                List<String> booked = jobs.database()
+                        .call(connection -> Sql.query(connection, row -> row.getString(1), "select job from bookings"));
                 assertThat(done).containsAll(acknowledged).containsExactlyInAnyOrderElementsOf(booked);
                 jobs.close();
                 checked.set(true);

@@ -22,6 +22,7 @@ import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.motet.test.SimulationTest;
 import dev.motet.testing.Logs;
 import java.io.IOException;
@@ -59,7 +60,8 @@ class StepsTest {
 
     /** Runs one job, which has a year to end. */
     private static JobInfo outcomeOf(JobHandler<Flow> handler) {
-        try (Jobs jobs = Jobs.builder().retention(ofDays(400)).on(Flow.class, handler).start()) {
+        try (Jobs jobs =
+                Jobs.builder().retention(ofDays(400)).on(Flow.class, handler).start()) {
             String id = jobs.enqueue(new Flow(1));
             sleep(ofDays(365));
             return jobs.find(id).orElseThrow();
@@ -79,7 +81,10 @@ class StepsTest {
             try {
                 String account = step("open", String.class, () -> note("open"));
                 pause(ofDays(30));
-                step("mail", () -> note("mail " + account + " after " + Duration.between(start, Instant.now()).toHours() + " h"));
+                step(
+                        "mail",
+                        () -> note("mail " + account + " after "
+                                + Duration.between(start, Instant.now()).toHours() + " h"));
             } finally {
                 note("unwound");
             }
@@ -118,10 +123,11 @@ class StepsTest {
             for (int i = 0; i < 3; i++) {
                 int round = i;
                 assertThat(step("round", int.class, () -> {
-                    step("inner", () -> keys.add(note(idempotencyKey())));
-                    pause(ofDays(1));
-                    return round;
-                })).isEqualTo(i);
+                            step("inner", () -> keys.add(note(idempotencyKey())));
+                            pause(ofDays(1));
+                            return round;
+                        }))
+                        .isEqualTo(i);
             }
         });
         assertThat(ran).hasSize(3).hasSameElementsAs(keys).doesNotHaveDuplicates();
@@ -138,10 +144,13 @@ class StepsTest {
                 assertThat(e).hasMessage("declined");
                 step("refund", () -> note("refund"));
             }
-            assertThat(moveOnAfter(ofSeconds(5), () -> step("slow", () -> {
-                note("slow");
-                Thread.sleep(ofMinutes(1));
-            }))).isFalse();
+            assertThat(moveOnAfter(
+                            ofSeconds(5),
+                            () -> step("slow", () -> {
+                                note("slow");
+                                Thread.sleep(ofMinutes(1));
+                            })))
+                    .isFalse();
             pause(ofDays(1));
             step("end", () -> note("end"));
         });
@@ -151,10 +160,13 @@ class StepsTest {
     @SimulationTest(seeds = 5, requireAgent = true)
     void aRaceOfWaitsKeepsItsWinner() {
         try (Jobs jobs = start(_ -> {
-            String winner = step("race", String.class, () -> race(() -> awaitSignal("answer", String.class), () -> {
-                pause(ofDays(2));
-                return "silence";
-            }));
+            String winner = step(
+                    "race",
+                    String.class,
+                    () -> race(() -> awaitSignal("answer", String.class), () -> {
+                        pause(ofDays(2));
+                        return "silence";
+                    }));
             pause(ofDays(5));
             note(winner);
         })) {
@@ -252,11 +264,20 @@ class StepsTest {
     @SimulationTest(seeds = 1, requireAgent = true)
     void stepsThatCouldNotBeReplayedParkTheJobWithTheRemedy() {
         assertThat(outcomeOf(_ -> scope(() -> {
-            spin(() -> step("same", () -> {}));
-            spin(() -> step("same", () -> {}));
-        })).error().orElseThrow()).contains("Two fibers have a step \"same\"");
-        assertThat(outcomeOf(_ -> transactionalStep("outer", _ -> pause(ofDays(1)))).error().orElseThrow()).contains("inside a transaction");
-        assertThat(outcomeOf(_ -> step("big", String.class, () -> "x".repeat(1 << 20))).error().orElseThrow()).contains("step \"big\"", "pass its key");
+                            spin(() -> step("same", () -> {}));
+                            spin(() -> step("same", () -> {}));
+                        }))
+                        .error()
+                        .orElseThrow())
+                .contains("Two fibers have a step \"same\"");
+        assertThat(outcomeOf(_ -> transactionalStep("outer", _ -> pause(ofDays(1))))
+                        .error()
+                        .orElseThrow())
+                .contains("inside a transaction");
+        assertThat(outcomeOf(_ -> step("big", String.class, () -> "x".repeat(1 << 20)))
+                        .error()
+                        .orElseThrow())
+                .contains("step \"big\"", "pass its key");
         assertThat(logs.messages()).hasSize(3).allMatch(message -> message.contains("is parked"));
     }
 }

@@ -3,6 +3,7 @@ package dev.motet.jobs;
 import static dev.motet.fiber.Fibers.spin;
 import static dev.motet.jobs.Steps.runChildren;
 import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.motet.telemetry.Telemetry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.opentelemetry.api.trace.Span;
@@ -29,26 +30,46 @@ class TelemetryTest {
         SimpleMeterRegistry registry = new SimpleMeterRegistry();
         List<String> logged = new CopyOnWriteArrayList<>();
         try (OpenTelemetrySdk sdk = OpenTelemetrySdk.builder()
-                .setTracerProvider(SdkTracerProvider.builder().addSpanProcessor(SimpleSpanProcessor.create(spans)).build()).build()) {
+                .setTracerProvider(SdkTracerProvider.builder()
+                        .addSpanProcessor(SimpleSpanProcessor.create(spans))
+                        .build())
+                .build()) {
             Span request = sdk.getTracer("test").spanBuilder("request").startSpan();
-            try (Jobs jobs = Jobs.builder().directory(directory).telemetry(Telemetry.of(sdk, registry))
+            try (Jobs jobs = Jobs.builder()
+                    .directory(directory)
+                    .telemetry(Telemetry.of(sdk, registry))
                     .on(Parent.class, _ -> runChildren("children", List.of(new Child())))
-                    .on(Child.class, _ -> spin(() -> logged.add(Span.current().getSpanContext().getTraceId())).await())
+                    .on(
+                            Child.class,
+                            _ -> spin(() -> logged.add(
+                                            Span.current().getSpanContext().getTraceId()))
+                                    .await())
                     .start()) {
                 String id;
                 try (Scope _ = request.makeCurrent()) {
                     id = jobs.enqueue(new Parent());
                 }
                 Await.state(jobs, id, JobState.SUCCEEDED);
-                assertThat(registry.get("motet.jobs.stored").tag("state", "SUCCEEDED").gauge().value()).isEqualTo(2);
+                assertThat(registry.get("motet.jobs.stored")
+                                .tag("state", "SUCCEEDED")
+                                .gauge()
+                                .value())
+                        .isEqualTo(2);
             }
             String trace = request.getSpanContext().getTraceId();
             assertThat(logged).containsExactly(trace);
-            assertThat(spans.getFinishedSpanItems()).allMatch(span -> span.getTraceId().equals(trace))
-                    .extracting(SpanData::getName).containsOnly("process Parent", "process Child");
+            assertThat(spans.getFinishedSpanItems())
+                    .allMatch(span -> span.getTraceId().equals(trace))
+                    .extracting(SpanData::getName)
+                    .containsOnly("process Parent", "process Child");
         }
-        assertThat(registry.get("motet.jobs.runs").tags("type", "Child", "queue", "default", "outcome", "SUCCEEDED").timer().count()).isEqualTo(1);
-        assertThat(registry.get("motet.jobs.delay").tag("type", "Child").timer().count()).isEqualTo(1);
+        assertThat(registry.get("motet.jobs.runs")
+                        .tags("type", "Child", "queue", "default", "outcome", "SUCCEEDED")
+                        .timer()
+                        .count())
+                .isEqualTo(1);
+        assertThat(registry.get("motet.jobs.delay").tag("type", "Child").timer().count())
+                .isEqualTo(1);
         assertThat(registry.find("motet.jobs.stored").gauges()).isEmpty();
     }
 }

@@ -36,7 +36,8 @@ public final class JobProcess {
 
     /** Tells whether the statement gave a row. */
     static boolean execute(DataSource source, String sql) throws SQLException {
-        try (Connection connection = source.getConnection(); Statement statement = connection.createStatement()) {
+        try (Connection connection = source.getConnection();
+                Statement statement = connection.createStatement()) {
             return statement.execute(sql) && statement.getResultSet().next();
         }
     }
@@ -49,15 +50,23 @@ public final class JobProcess {
                 pool.setJdbcUrl(args[1]);
                 pool.setMaximumPoolSize(CONNECTIONS);
                 execute(pool, "drop schema public cascade; create schema public");
-                int[] sizes = Stream.of(line.split(" ", -1)).skip(1).mapToInt(Integer::parseInt).toArray();
-                IO.println(line.startsWith("rate") ? rate(system, pool, sizes[0], sizes[1], sizes[2], sizes[3]) : latency(pool, sizes[0]));
+                int[] sizes = Stream.of(line.split(" ", -1))
+                        .skip(1)
+                        .mapToInt(Integer::parseInt)
+                        .toArray();
+                IO.println(
+                        line.startsWith("rate")
+                                ? rate(system, pool, sizes[0], sizes[1], sizes[2], sizes[3])
+                                : latency(pool, sizes[0]));
             }
         }
         System.exit(0);
     }
 
     /** Jobs a second, from the first one's start until {@code measured} have run; and if that is all, until their ends are stored. */
-    private static double rate(JobSystems.JobSystem system, DataSource pool, int stored, int measured, int waitMillis, int atOnce) throws Exception {
+    private static double rate(
+            JobSystems.JobSystem system, DataSource pool, int stored, int measured, int waitMillis, int atOnce)
+            throws Exception {
         system.enqueue(pool, stored, waitMillis);
         execute(pool, "vacuum analyze");
         execute(pool, "checkpoint");
@@ -78,7 +87,8 @@ public final class JobProcess {
     private static double latency(DataSource pool, int jobs) throws Exception {
         Samples millis = new Samples();
         Random random = new Random(1);
-        try (AutoCloseable _ = new JobSystems.OnMotet().startWorker(pool, 1_000); Jobs client = Jobs.builder().dataSource(pool).start()) {
+        try (AutoCloseable _ = new JobSystems.OnMotet().startWorker(pool, 1_000);
+                Jobs client = Jobs.builder().dataSource(pool).start()) {
             for (int i = 0; i < jobs; i++) {
                 Thread.sleep(20 + random.nextInt(30));
                 FIRST_START.set(0);

@@ -1,6 +1,7 @@
 package dev.motet.bench.jobs;
 
 import static java.time.Duration.ofSeconds;
+
 import com.github.kagkarlsson.scheduler.Scheduler;
 import com.github.kagkarlsson.scheduler.SchedulerBuilder;
 import com.github.kagkarlsson.scheduler.SchedulerClient;
@@ -58,7 +59,11 @@ public final class JobSystems {
 
         @Override
         public AutoCloseable startWorker(DataSource source, int atOnce) {
-            return Jobs.builder().dataSource(source).concurrency(atOnce).on(Wait.class, job -> JobProcess.work(job.millis)).start();
+            return Jobs.builder()
+                    .dataSource(source)
+                    .concurrency(atOnce)
+                    .on(Wait.class, job -> JobProcess.work(job.millis))
+                    .start();
         }
 
         @Override
@@ -69,7 +74,8 @@ public final class JobSystems {
 
     /** With the table, indexes and lock-and-fetch polling of its README. Beyond 100 at once, it gets virtual threads. */
     private static final class OnDbScheduler implements JobSystem {
-        private final OneTimeTask<Integer> task = Tasks.oneTime("wait", Integer.class).execute((job, _) -> JobProcess.work(job.getData()));
+        private final OneTimeTask<Integer> task =
+                Tasks.oneTime("wait", Integer.class).execute((job, _) -> JobProcess.work(job.getData()));
 
         @Override
         public void enqueue(DataSource source, int jobs, int waitMillis) throws SQLException {
@@ -81,14 +87,25 @@ public final class JobSystems {
                         primary key (task_name, task_instance));
                     create index on scheduled_tasks (execution_time);
                     create index on scheduled_tasks (last_heartbeat)""");
-            SchedulerClient.Builder.create(source, task).build().scheduleBatch(
-                    IntStream.range(0, jobs).<TaskInstance<?>>mapToObj(n -> task.instance("job" + n, waitMillis)).toList(), Instant.now());
+            SchedulerClient.Builder.create(source, task)
+                    .build()
+                    .scheduleBatch(
+                            IntStream.range(0, jobs)
+                                    .<TaskInstance<?>>mapToObj(n -> task.instance("job" + n, waitMillis))
+                                    .toList(),
+                            Instant.now());
         }
 
         @Override
         public AutoCloseable startWorker(DataSource source, int atOnce) {
-            SchedulerBuilder builder = Scheduler.create(source, task).threads(atOnce).pollUsingLockAndFetch(0.5, 3.0).pollingInterval(ofSeconds(1));
-            Scheduler scheduler = (atOnce > 100 ? builder.executorService(Executors.newVirtualThreadPerTaskExecutor()) : builder).build();
+            SchedulerBuilder builder = Scheduler.create(source, task)
+                    .threads(atOnce)
+                    .pollUsingLockAndFetch(0.5, 3.0)
+                    .pollingInterval(ofSeconds(1));
+            Scheduler scheduler = (atOnce > 100
+                            ? builder.executorService(Executors.newVirtualThreadPerTaskExecutor())
+                            : builder)
+                    .build();
             scheduler.start();
             return scheduler::stop;
         }
@@ -118,7 +135,9 @@ public final class JobSystems {
     /** On virtual threads, its default, and with its shortest interval between polls. */
     private static final class OnJobRunr implements JobSystem {
         private static org.jobrunr.configuration.JobRunrConfiguration configure(DataSource source) {
-            return JobRunr.configure().useJsonMapper(new Jackson3JsonMapper()).useStorageProvider(new PostgresStorageProvider(source));
+            return JobRunr.configure()
+                    .useJsonMapper(new Jackson3JsonMapper())
+                    .useStorageProvider(new PostgresStorageProvider(source));
         }
 
         @Override
@@ -131,8 +150,10 @@ public final class JobSystems {
         @Override
         public AutoCloseable startWorker(DataSource source, int atOnce) {
             configure(source)
-                    .useBackgroundJobServer(BackgroundJobServerConfiguration.usingStandardBackgroundJobServerConfiguration()
-                            .andWorkerCount(atOnce).andPollIntervalInSeconds(5))
+                    .useBackgroundJobServer(
+                            BackgroundJobServerConfiguration.usingStandardBackgroundJobServerConfiguration()
+                                    .andWorkerCount(atOnce)
+                                    .andPollIntervalInSeconds(5))
                     .initialize();
             return JobRunr::destroy;
         }

@@ -1,6 +1,7 @@
 package dev.motet.jobs.dashboard;
 
 import dev.motet.http.App;
+import dev.motet.http.Parameters;
 import dev.motet.http.Request;
 import dev.motet.http.StatusException;
 import dev.motet.http.middleware.Csrf;
@@ -12,7 +13,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
-import dev.motet.http.Parameters;
 
 /**
  * Pages that show queues, rates, failures and each job's steps. Immutable. It asks for no password, and shows jobs' arguments, so
@@ -59,7 +59,8 @@ public final class Dashboard implements App {
         switch (request.method()) {
             case "GET", "HEAD" -> {
                 String page = page(request.query());
-                request.setResponseHeader("Content-Type", "text/html; charset=utf-8").respond(page);
+                request.setResponseHeader("Content-Type", "text/html; charset=utf-8")
+                        .respond(page);
             }
             case "POST" -> act(request);
             default -> request.setResponseHeader("Allow", "GET, HEAD, POST").respond(405);
@@ -69,7 +70,8 @@ public final class Dashboard implements App {
     private String page(Parameters query) {
         Optional<String> id = query.get("job");
         if (id.isPresent()) {
-            JobInfo job = jobs.find(id.get()).orElseThrow(() -> new StatusException(404, "There is no such job. It may have been pruned."));
+            JobInfo job = jobs.find(id.get())
+                    .orElseThrow(() -> new StatusException(404, "There is no such job. It may have been pruned."));
             return Pages.job(job, jobs.steps(job.id()), actions);
         }
         Optional<String> name = query.get("state");
@@ -82,7 +84,8 @@ public final class Dashboard implements App {
         JobState state = Stream.of(JobState.values())
                 .filter(each -> each.name().equalsIgnoreCase(name.get()))
                 .findFirst()
-                .orElseThrow(() -> new StatusException(400, "The state must be one of " + List.of(JobState.values()) + "."));
+                .orElseThrow(
+                        () -> new StatusException(400, "The state must be one of " + List.of(JobState.values()) + "."));
         String from = query.get("from").orElse("0");
         if (!from.matches("[0-9]{1,9}")) {
             throw new StatusException(400, "The parameter 'from' must be a number of up to nine digits.");
@@ -93,7 +96,8 @@ public final class Dashboard implements App {
 
     private void act(Request request) throws IOException {
         if (!actions) {
-            throw new StatusException(403, "This dashboard is read-only. Make it with withActions() to retry and cancel jobs.");
+            throw new StatusException(
+                    403, "This dashboard is read-only. Make it with withActions() to retry and cancel jobs.");
         }
         String id = request.query().get("job").orElse("");
         boolean done = switch (request.query().get("action").orElse("")) {
@@ -102,7 +106,8 @@ public final class Dashboard implements App {
             default -> throw new StatusException(400, "The action must be retry or cancel.");
         };
         if (!done) {
-            throw new StatusException(409, "The job is gone, or no longer in a state that allows this. Go back and reload the page.");
+            throw new StatusException(
+                    409, "The job is gone, or no longer in a state that allows this. Go back and reload the page.");
         }
         request.redirect(303, "?job=" + id);
     }

@@ -1,6 +1,7 @@
 package dev.motet.jobs.dashboard;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.Base64;
@@ -27,12 +28,13 @@ record Html(String markup) {
             """;
 
     /** No script runs, nothing is loaded, and no other page may frame this one. */
-    static final String POLICY =
-            "default-src 'none'; style-src 'sha256-" + hash(STYLE) + "'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'";
+    static final String POLICY = "default-src 'none'; style-src 'sha256-" + hash(STYLE)
+            + "'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'";
 
     private static String hash(String text) {
         try {
-            return Base64.getEncoder().encodeToString(MessageDigest.getInstance("SHA-256").digest(text.getBytes(UTF_8)));
+            return Base64.getEncoder()
+                    .encodeToString(MessageDigest.getInstance("SHA-256").digest(text.getBytes(UTF_8)));
         } catch (NoSuchAlgorithmException e) {
             throw new AssertionError("Every JDK has SHA-256", e);
         }
@@ -47,16 +49,25 @@ record Html(String markup) {
         return switch (value) {
             case Html html -> html.markup;
             case List<?> items -> items.stream().map(Html::markupOf).collect(Collectors.joining());
-            default -> value.toString().replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace("\"", "&quot;").replace("'", "&#39;");
+            default ->
+                value.toString()
+                        .replace("&", "&amp;")
+                        .replace("<", "&lt;")
+                        .replace(">", "&gt;")
+                        .replace("\"", "&quot;")
+                        .replace("'", "&#39;");
         };
     }
 
     static Html table(List<String> headings, List<? extends List<?>> rows, String ifEmpty) {
         return rows.isEmpty()
                 ? of("<p>%s</p>", ifEmpty)
-                : of("<div class=wide><table><thead><tr>%s</tr></thead><tbody>%s</tbody></table></div>",
+                : of(
+                        "<div class=wide><table><thead><tr>%s</tr></thead><tbody>%s</tbody></table></div>",
                         each("<th>%s</th>", headings),
-                        rows.stream().map(row -> of("<tr>%s</tr>", each("<td>%s</td>", row))).toList());
+                        rows.stream()
+                                .map(row -> of("<tr>%s</tr>", each("<td>%s</td>", row)))
+                                .toList());
     }
 
     private static List<Html> each(String template, List<?> values) {
@@ -64,7 +75,10 @@ record Html(String markup) {
     }
 
     static String document(String title, Html body) {
-        return of("<!doctype html><html lang=en><meta charset=utf-8><meta name=viewport content='width=device-width'>"
-                + "<title>%s</title><style>%s</style>%s</html>", title, new Html(STYLE), body).markup;
+        return of(
+                        "<!doctype html><html lang=en><meta charset=utf-8><meta name=viewport content='width=device-width'>"
+                                + "<title>%s</title><style>%s</style>%s</html>",
+                        title, new Html(STYLE), body)
+                .markup;
     }
 }

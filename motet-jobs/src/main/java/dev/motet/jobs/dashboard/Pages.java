@@ -26,8 +26,12 @@ final class Pages {
     private Pages() {}
 
     private static String page(String title, Html content) {
-        List<Html> states = Stream.of(JobState.values()).map(state -> Html.of("<a href='?state=%s'>%s</a>", state, word(state))).toList();
-        return Html.document(title, Html.of("<nav><a href='?'>Overview</a>%s</nav><main><h1>%s</h1>%s</main>", states, title, content));
+        List<Html> states = Stream.of(JobState.values())
+                .map(state -> Html.of("<a href='?state=%s'>%s</a>", state, word(state)))
+                .toList();
+        return Html.document(
+                title,
+                Html.of("<nav><a href='?'>Overview</a>%s</nav><main><h1>%s</h1>%s</main>", states, title, content));
     }
 
     private static String word(JobState state) {
@@ -39,7 +43,8 @@ final class Pages {
     }
 
     private static Html time(Optional<Instant> time) {
-        return time.map(known -> Html.of("<time>%s</time>", known.truncatedTo(ChronoUnit.SECONDS))).orElse(Html.NONE);
+        return time.map(known -> Html.of("<time>%s</time>", known.truncatedTo(ChronoUnit.SECONDS)))
+                .orElse(Html.NONE);
     }
 
     private static Html text(String text, int limit) {
@@ -51,16 +56,29 @@ final class Pages {
     }
 
     static String overview(List<JobSummary> types, List<JobInfo> failures) {
-        List<String> headings = Stream.concat(Stream.of("Queue", "Type"), Stream.of(JobState.values()).map(Pages::word)).toList();
+        List<String> headings = Stream.concat(
+                        Stream.of("Queue", "Type"), Stream.of(JobState.values()).map(Pages::word))
+                .toList();
         Html queues = Html.table(headings, types.stream().map(Pages::counts).toList(), "There are no jobs yet.");
         Html rates = Html.table(
-                List.of("Type", "Succeeded in the last minute", "Succeeded in the last hour", "Died in the last hour", "Longest delay"),
+                List.of(
+                        "Type",
+                        "Succeeded in the last minute",
+                        "Succeeded in the last hour",
+                        "Died in the last hour",
+                        "Longest delay"),
                 types.stream()
-                        .map(type -> List.<Object>of(type.type(), type.succeededLastMinute(), type.succeededLastHour(), type.diedLastHour(),
+                        .map(type -> List.<Object>of(
+                                type.type(),
+                                type.succeededLastMinute(),
+                                type.succeededLastHour(),
+                                type.diedLastHour(),
                                 type.longestDelay().toSeconds() + " s"))
                         .toList(),
                 "There are no jobs yet.");
-        return page("Jobs", Html.of("<h2>Queues</h2>%s<h2>Rates</h2>%s<h2>Latest failures</h2>%s", queues, rates, jobs(failures)));
+        return page(
+                "Jobs",
+                Html.of("<h2>Queues</h2>%s<h2>Rates</h2>%s<h2>Latest failures</h2>%s", queues, rates, jobs(failures)));
     }
 
     private static List<Object> counts(JobSummary type) {
@@ -74,9 +92,16 @@ final class Pages {
                 List.of("Job", "Type", "State", "Enqueued", "Arguments", "Last error"),
                 jobs.stream()
                         .map(job -> List.<Object>of(
-                                link(job.id()), job.type(), marked(job.state(), word(job.state())), time(Optional.of(job.enqueued())),
+                                link(job.id()),
+                                job.type(),
+                                marked(job.state(), word(job.state())),
+                                time(Optional.of(job.enqueued())),
                                 text(job.arguments(), MAX_CELL_LENGTH),
-                                text(job.error().flatMap(error -> error.lines().findFirst()).orElse(""), MAX_CELL_LENGTH)))
+                                text(
+                                        job.error()
+                                                .flatMap(error -> error.lines().findFirst())
+                                                .orElse(""),
+                                        MAX_CELL_LENGTH)))
                         .toList(),
                 "There are none.");
     }
@@ -102,17 +127,25 @@ final class Pages {
         Html history = Html.table(
                 List.of("Step", "Status", "Recorded", "Until", "Result"),
                 steps.stream()
-                        .map(step -> List.<Object>of(step.name(), step.status(), time(Optional.of(step.recorded())), time(step.due()),
+                        .map(step -> List.<Object>of(
+                                step.name(),
+                                step.status(),
+                                time(Optional.of(step.recorded())),
+                                time(step.due()),
                                 text(step.result().orElse(""), MAX_RESULT_LENGTH)))
                         .toList(),
                 "It has taken none.");
-        return page(job.type() + " " + job.id(), Html.of(
-                "<dl>%s</dl>%s<h2>Arguments</h2><pre>%s</pre>%s<h2>Steps</h2>%s",
-                facts,
-                actions ? buttons(job) : List.of(),
-                job.arguments(),
-                job.error().map(error -> Html.of("<h2>Last error</h2><pre>%s</pre>", error)).orElse(Html.NONE),
-                history));
+        return page(
+                job.type() + " " + job.id(),
+                Html.of(
+                        "<dl>%s</dl>%s<h2>Arguments</h2><pre>%s</pre>%s<h2>Steps</h2>%s",
+                        facts,
+                        actions ? buttons(job) : List.of(),
+                        job.arguments(),
+                        job.error()
+                                .map(error -> Html.of("<h2>Last error</h2><pre>%s</pre>", error))
+                                .orElse(Html.NONE),
+                        history));
     }
 
     private static List<Html> buttons(JobInfo job) {

@@ -1,9 +1,7 @@
 package dev.motet.jobs.folder;
 
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.channels.FileChannel;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -25,7 +23,6 @@ final class DatabaseFile implements AutoCloseable {
     /** So that a write which is cut short has overwritten nothing that the last whole version names. */
     private static final int VERSIONS_TO_KEEP = 5;
 
-    
     private static final int TARGET_FILL_PERCENT = 50;
     private static final int COMPACTION_BYTES = 1 << 20;
 
@@ -33,8 +30,12 @@ final class DatabaseFile implements AutoCloseable {
     private final MVStore store;
 
     private DatabaseFile(Path name) throws SQLException {
-        connection = new JdbcConnection("jdbc:h2:" + SyncedPath.newName(name) + SETTINGS, new Properties(), "", "", false);
-        store = ((SessionLocal) connection.getSession()).getDatabase().getStore().getMvStore();
+        connection =
+                new JdbcConnection("jdbc:h2:" + SyncedPath.newName(name) + SETTINGS, new Properties(), "", "", false);
+        store = ((SessionLocal) connection.getSession())
+                .getDatabase()
+                .getStore()
+                .getMvStore();
         store.setVersionsToKeep(VERSIONS_TO_KEEP);
     }
 
@@ -56,8 +57,6 @@ final class DatabaseFile implements AutoCloseable {
         new DatabaseFile(file.resolveSibling("draft")).close();
         Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
     }
-
-    
 
     private static void syncNames(Path folder) throws IOException {
         FileChannel names;

@@ -6,7 +6,6 @@ import dev.motet.fiber.ThreadPool;
 import dev.motet.internal.PrintableLog;
 import dev.motet.internal.Throwables;
 import dev.motet.kernel.Simulator;
-import dev.motet.sync.Event;
 import dev.motet.sync.Semaphore;
 import java.io.Closeable;
 import java.io.IOException;
@@ -15,7 +14,6 @@ import java.lang.System.Logger.Level;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
@@ -25,12 +23,8 @@ import java.sql.SQLFeatureNotSupportedException;
 import java.sql.SQLTransientConnectionException;
 import java.time.Duration;
 import java.util.Objects;
-import java.util.Properties;
 import java.util.concurrent.atomic.AtomicBoolean;
 import javax.sql.DataSource;
-import org.h2.engine.SessionLocal;
-import org.h2.jdbc.JdbcConnection;
-import org.h2.mvstore.MVStore;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,8 +34,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class FolderDatabase implements DataSource, AutoCloseable {
     private static final System.Logger LOG = PrintableLog.named("dev.motet.jobs");
-
-    
 
     private static final Duration BORROW_TIMEOUT = Duration.ofSeconds(30);
 
@@ -76,7 +68,7 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
         FolderDatabase database = new FolderDatabase(folder);
         try (Connection _ = database.getConnection()) {
             database.alone = database.turns.arrive();
-            
+
         } catch (Throwable e) {
             throw Throwables.rethrow(Throwables.closeAfter(e, database));
         }
@@ -95,8 +87,6 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
         }
     }
 
-    
-
     /** Whether no other process was using the folder when this opened it. */
     public boolean wasAlone() {
         return alone;
@@ -105,9 +95,11 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
     @Override
     public Connection getConnection() throws SQLException {
         if (!Fibers.moveOnAfter(BORROW_TIMEOUT, () -> loan.acquire())) {
-            throw new SQLTransientConnectionException("The job store in " + folder + " has one connection, which has not"
-                    + " been free for " + BORROW_TIMEOUT.toSeconds() + " s. Keep its transactions short, and do not wait"
-                    + " in one for other work on the store.");
+            throw new SQLTransientConnectionException(
+                    "The job store in " + folder + " has one connection, which has not"
+                            + " been free for " + BORROW_TIMEOUT.toSeconds()
+                            + " s. Keep its transactions short, and do not wait"
+                            + " in one for other work on the store.");
         }
         endOfLoan = Simulator.skipSwitchPoints();
         try {
@@ -115,9 +107,9 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
                 throw new SQLException("The job store in " + folder + " is closed.");
             }
             if (file == null) {
-file = connect();
-}
-return lend(file);
+                file = connect();
+            }
+            return lend(file);
         } catch (Throwable e) {
             endLoan();
             throw e;
@@ -132,10 +124,11 @@ return lend(file);
     private DatabaseFile connect() throws SQLException {
         try {
             if (!Fibers.moveOnAfter(BORROW_TIMEOUT, turns::take)) {
-                throw new SQLTransientConnectionException("Another Jobs holds the store in " + folder + ", and has not given"
-                        + " way for " + BORROW_TIMEOUT.toSeconds() + " s. Close that one, or share it.");
+                throw new SQLTransientConnectionException(
+                        "Another Jobs holds the store in " + folder + ", and has not given" + " way for "
+                                + BORROW_TIMEOUT.toSeconds() + " s. Close that one, or share it.");
             }
-            
+
             try {
                 return FolderDatabase.<DatabaseFile, Exception>onDisk(() -> DatabaseFile.open(folder));
             } catch (Throwable e) {
@@ -168,12 +161,13 @@ return lend(file);
                 throw Objects.requireNonNull(e.getCause());
             }
         };
-        return (Connection) Proxy.newProxyInstance(Connection.class.getClassLoader(), new Class<?>[] {Connection.class}, calls);
+        return (Connection)
+                Proxy.newProxyInstance(Connection.class.getClassLoader(), new Class<?>[] {Connection.class}, calls);
     }
 
     private void takeBack(DatabaseFile open) {
-try {
-if (open.isBroken()) {
+        try {
+            if (open.isBroken()) {
                 disconnect();
             } else if (++loans % LOANS_PER_COMPACTION == 0) {
                 var _ = onDisk(open::compact);
@@ -182,15 +176,13 @@ if (open.isBroken()) {
             LOG.log(Level.WARNING, "The job store in " + folder + " failed, and is opened again", e);
             disconnect();
         } finally {
-endLoan();
-}
+            endLoan();
+        }
     }
-
-    
 
     private void disconnect() {
         DatabaseFile open = file;
-file = null;
+        file = null;
         try (Closeable _ = turns::giveUp) {
             if (open != null) {
                 var _ = onDisk(() -> {
@@ -199,7 +191,10 @@ file = null;
                 });
             }
         } catch (IOException | SQLException | RuntimeException e) {
-            LOG.log(Level.WARNING, "The job store in " + folder + " did not close cleanly. What was committed is kept.", e);
+            LOG.log(
+                    Level.WARNING,
+                    "The job store in " + folder + " did not close cleanly. What was committed is kept.",
+                    e);
         }
     }
 

@@ -55,7 +55,9 @@ final class SyncedFile extends FileBaseDefault {
 
     /** A header and a chunk each begin with a line of {@code name:value,...}. */
     private static Map<String, String> firstLine(ByteBuffer bytes) {
-        String text = StandardCharsets.ISO_8859_1.decode(bytes.slice(bytes.position(), SECTOR_BYTES)).toString();
+        String text = StandardCharsets.ISO_8859_1
+                .decode(bytes.slice(bytes.position(), SECTOR_BYTES))
+                .toString();
         return DataUtils.parseMap(text.substring(0, text.indexOf('\n')).strip());
     }
 

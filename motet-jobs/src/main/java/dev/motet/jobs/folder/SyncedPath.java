@@ -1,13 +1,10 @@
 package dev.motet.jobs.folder;
 
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
-import java.nio.channels.FileLock;
 import java.nio.file.Path;
 import java.util.HexFormat;
 import java.util.concurrent.atomic.AtomicLong;
-import org.h2.store.fs.FileBaseDefault;
 import org.h2.store.fs.FilePath;
 import org.h2.store.fs.FilePathWrapper;
 import org.jspecify.annotations.Nullable;
@@ -53,7 +50,8 @@ public final class SyncedPath extends FilePathWrapper {
 
     @Override
     protected FilePath unwrap(String path) {
-        return FilePath.get("file:" + path.substring(startOfPath(path)).replace("%3B", ";").replace("%25", "%"));
+        return FilePath.get(
+                "file:" + path.substring(startOfPath(path)).replace("%3B", ";").replace("%25", "%"));
     }
 
     @Override
