@@ -32,6 +32,10 @@
     </dependency>
     <dependency>
       <groupId>dev.motet</groupId>
+      <artifactId>motet-jobs</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.motet</groupId>
       <artifactId>motet-servlet</artifactId>
     </dependency>
     <dependency>

@@ -40,6 +40,10 @@
     </dependency>
     <dependency>
       <groupId>dev.motet</groupId>
+      <artifactId>motet-jobs</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.motet</groupId>
       <artifactId>motet-test</artifactId>
       <version>${project.version}</version>
       <type>test-jar</type>

@@ -42,8 +42,8 @@ final class JobsCommand implements Subcommand {
     @Option(
             names = "--store",
             paramLabel = "DIR|URL",
-            description = "The jobs' folder, or a jdbc:postgresql: URL. Default: MOTET_JOBS, or the folder motet-jobs.")
-    private String store = Objects.requireNonNullElse(System.getenv("MOTET_JOBS"), "motet-jobs");
+            description = "The jobs' folder, or a jdbc:postgresql: URL. Default: MOTET_JOBS, or the folder job-store.")
+    private String store = Objects.requireNonNullElse(System.getenv("MOTET_JOBS"), "job-store");
 
     @Option(
             names = "--limit",

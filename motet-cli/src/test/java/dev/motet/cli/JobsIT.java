@@ -118,7 +118,7 @@ class JobsIT {
 
     @Test
     void aStoreThatIsNotThereIsNotMade() throws Exception {
-        assertThat(jobs("list").output()).contains("There are no jobs in motet-jobs");
+        assertThat(jobs("list").output()).contains("There are no jobs in job-store");
         assertThat(directory).isEmptyDirectory();
     }
 

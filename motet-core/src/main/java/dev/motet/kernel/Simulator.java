@@ -62,18 +62,6 @@ public interface Simulator {
         }
     }
 
-    /**
-     * Keeps the caller from being preempted until the result is run; it can still wait. This is for calls into a library whose
-     * static caches would make it pass a different number of switch points each time that a seed is run.
-     */
-    static Runnable skipSwitchPoints() {
-        Simulator simulator = current();
-        return simulator == null ? () -> {} : simulator.skipCallersSwitchPoints();
-    }
-
-    /** See {@link #skipSwitchPoints}. */
-    Runnable skipCallersSwitchPoints();
-
     /** Nanoseconds since the run began. */
     long now();
 

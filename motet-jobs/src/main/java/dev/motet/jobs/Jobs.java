@@ -235,7 +235,7 @@ public final class Jobs implements AutoCloseable {
 
         private final Map<String, JobType<?>> types = new LinkedHashMap<>();
         private final Map<String, Schedules.Schedule> schedules = new LinkedHashMap<>();
-        private Path directory = Path.of("motet-jobs");
+        private Path directory = Path.of("job-store");
         private @Nullable DataSource dataSource;
         private @Nullable Telemetry telemetry;
         private Duration lease = ofSeconds(30);
@@ -246,7 +246,7 @@ public final class Jobs implements AutoCloseable {
 
         private Builder() {}
 
-        /** Keeps the jobs in an embedded database in this folder, which is made if need be. The default is {@code motet-jobs}. */
+        /** Keeps the jobs in an embedded database in this folder, which is made if need be. The default is {@code job-store}. */
         public Builder directory(Path folder) {
             directory = Objects.requireNonNull(folder, "folder");
             dataSource = null;

@@ -1,7 +1,5 @@
 package dev.motet.jobs;
 
-import dev.motet.kernel.Simulator;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JacksonException;
@@ -25,21 +23,11 @@ final class Values {
 
     private Values() {}
 
-    /** The mapper's caches outlive a simulated run, and must not change the next. */
-    private static <T> T inOneStep(Supplier<T> call) {
-        Runnable resume = Simulator.skipSwitchPoints();
-        try {
-            return call.get();
-        } finally {
-            resume.run();
-        }
-    }
-
     /** Throws an {@code IllegalArgumentException} that begins with {@code what}. */
     static byte[] write(@Nullable Object value, String what) {
         byte[] json;
         try {
-            json = inOneStep(() -> MAPPER.writeValueAsBytes(value));
+            json = MAPPER.writeValueAsBytes(value);
         } catch (JacksonException e) {
             throw new IllegalArgumentException(
                     what + " cannot be written as JSON: " + e.getOriginalMessage()
@@ -56,7 +44,7 @@ final class Values {
     /** Throws an {@code IllegalArgumentException} that begins with {@code what}. */
     static <T> T read(byte[] json, Class<T> type, String what) {
         try {
-            return inOneStep(() -> MAPPER.readValue(json, type));
+            return MAPPER.readValue(json, type);
         } catch (JacksonException e) {
             throw new IllegalArgumentException(
                     what + " cannot be read as " + type.getSimpleName() + ": " + e.getOriginalMessage() + ".", e);

@@ -9,6 +9,7 @@ import static dev.motet.jobs.Steps.step;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
+
 import com.zaxxer.hikari.HikariDataSource;
 import dev.motet.sync.Channel;
 import java.io.IOException;
@@ -38,7 +39,10 @@ class FormatTest {
     /** The handlers with which the samples were made. {@code ran} gets each step's work. */
     static Jobs.Builder handlers(Jobs.Builder builder, Channel<String> ran) {
         return builder.cron("yearly", "0 0 29 2 *", ZoneId.of("Europe/Berlin"), new Leg(1))
-                .on(Leg.class, JobPolicy.defaults().attempts(1), leg -> assertThat(leg.number()).isPositive())
+                .on(
+                        Leg.class,
+                        JobPolicy.defaults().attempts(1),
+                        leg -> assertThat(leg.number()).isPositive())
                 .on(Trip.class, trip -> {
                     Leg booked = step("book", Leg.class, () -> {
                         step("inner", () -> ran.send("inner"));
@@ -57,9 +61,11 @@ class FormatTest {
                     pause(ofMillis(1));
                     runChildren("legs", List.of(new Leg(1)));
                     String seat = awaitSignal("seat", String.class);
-                    boolean meal = awaitSignal("meal", String.class, Duration.ZERO).isPresent();
+                    boolean meal =
+                            awaitSignal("meal", String.class, Duration.ZERO).isPresent();
                     String gate = awaitSignal("gate", String.class);
-                    ran.send(List.of(trip, booked, refusal, seat, meal, gate, awaitSignal("unread", int.class)).toString());
+                    ran.send(List.of(trip, booked, refusal, seat, meal, gate, awaitSignal("unread", int.class))
+                            .toString());
                 });
     }
 
@@ -69,9 +75,16 @@ class FormatTest {
             String trip = jobs.list(JobState.WAITING, 0, 1).getFirst().id();
             jobs.signal(trip, "gate", "B");
             Await.state(jobs, trip, JobState.SUCCEEDED);
-            assertThat(ran.drain()).containsExactly("[Trip[to=Zürich, leaving=2030-01-01T00:00:00Z], Leg[number=7], full, 12A, false, B, 3]");
-            assertThat(jobs.list(JobState.DEAD, 0, 2)).singleElement().extracting(JobInfo::arguments).isEqualTo("{\"number\":0}");
-            assertThat(jobs.find(jobs.enqueue(new Leg(5), JobOptions.now().unique("far"))).orElseThrow().due())
+            assertThat(ran.drain())
+                    .containsExactly(
+                            "[Trip[to=Zürich, leaving=2030-01-01T00:00:00Z], Leg[number=7], full, 12A, false, B, 3]");
+            assertThat(jobs.list(JobState.DEAD, 0, 2))
+                    .singleElement()
+                    .extracting(JobInfo::arguments)
+                    .isEqualTo("{\"number\":0}");
+            assertThat(jobs.find(jobs.enqueue(new Leg(5), JobOptions.now().unique("far")))
+                            .orElseThrow()
+                            .due())
                     .contains(Instant.parse("3000-01-01T00:00:00Z"));
         }
     }
@@ -88,7 +101,8 @@ class FormatTest {
     @Tag("interop")
     @ExtendWith(Postgres.Extension.class)
     void postgres(HikariDataSource pool) throws Exception {
-        try (InputStream sample = FormatTest.class.getResourceAsStream("format-1/postgresql.sql"); Connection connection = pool.getConnection()) {
+        try (InputStream sample = FormatTest.class.getResourceAsStream("format-1/postgresql.sql");
+                Connection connection = pool.getConnection()) {
             Sql.execute(connection, new String(sample.readAllBytes(), UTF_8));
         }
         goesOn(Jobs.builder().dataSource(pool));

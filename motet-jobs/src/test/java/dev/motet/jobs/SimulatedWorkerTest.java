@@ -13,6 +13,7 @@ import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.motet.fiber.Action;
 import dev.motet.fiber.Backoff;
 import dev.motet.sync.Channel;
 import dev.motet.test.Faults;
@@ -35,6 +36,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -158,6 +160,27 @@ class SimulatedWorkerTest {
         sleep(ofMinutes(1));
         assertThat(started.drain()).isEmpty();
         assertThat(dead).hasValue(1);
+    }
+
+    /** H2, Jackson and db-scheduler all keep static state. */
+    @Test
+    void aSeedGivesTheSameRunEachTime() {
+        Action<RuntimeException> scenario = () -> {
+            try (Jobs jobs = Jobs.builder()
+                    .on(Task.class, job -> step("echo", Task.class, () -> job))
+                    .start()) {
+                tasks(3).forEach(jobs::enqueue);
+                Await.until(() -> Await.count(jobs, JobState.SUCCEEDED) == 3);
+            }
+        };
+        Simulation.withSeed(1).run(scenario);
+        for (int seed = 1; seed <= 3; seed++) {
+            Simulation simulation = Simulation.withSeed(seed);
+            assertThat(Stream.generate(() -> simulation.trace(scenario))
+                            .limit(Integer.getInteger("jobs.repeats", 8))
+                            .distinct())
+                    .hasSize(1);
+        }
     }
 
     /** {@code -Djobs.seeds=1000} makes it the long exploration. */

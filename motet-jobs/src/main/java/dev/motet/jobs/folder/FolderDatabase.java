@@ -53,9 +53,6 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
     private @Nullable DatabaseFile file;
     private long loans;
 
-    /** A simulation does not preempt the borrower, since H2's static state would make one run of a seed differ from the next. */
-    private Runnable endOfLoan = () -> {};
-
     private FolderDatabase(Path folder) throws IOException {
         this.folder = folder;
         turns = new Turns(folder.resolve("jobs.lock"));
@@ -101,7 +98,7 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
                             + " s. Keep its transactions short, and do not wait"
                             + " in one for other work on the store.");
         }
-        endOfLoan = Simulator.skipSwitchPoints();
+
         try {
             if (closed) {
                 throw new SQLException("The job store in " + folder + " is closed.");
@@ -111,14 +108,9 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
             }
             return lend(file);
         } catch (Throwable e) {
-            endLoan();
+            loan.release();
             throw e;
         }
-    }
-
-    private void endLoan() {
-        endOfLoan.run();
-        loan.release();
     }
 
     private DatabaseFile connect() throws SQLException {
@@ -176,7 +168,7 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
             LOG.log(Level.WARNING, "The job store in " + folder + " failed, and is opened again", e);
             disconnect();
         } finally {
-            endLoan();
+            loan.release();
         }
     }
 
@@ -214,11 +206,9 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
     @Override
     public void close() throws IOException {
         closed = true;
-        Runnable resume = Simulator.skipSwitchPoints();
+
         try (turns) {
             Fibers.shield(() -> Fibers.moveOnAfter(BORROW_TIMEOUT, () -> loan.withPermit(this::disconnect)));
-        } finally {
-            resume.run();
         }
     }
 

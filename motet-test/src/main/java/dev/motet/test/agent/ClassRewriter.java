@@ -4,6 +4,7 @@ import java.lang.classfile.ClassModel;
 import java.lang.classfile.MethodModel;
 import java.lang.classfile.constantpool.MemberRefEntry;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -11,6 +12,12 @@ import org.jspecify.annotations.Nullable;
 /** Rewrites class files so that they call the hooks. It adds and removes no member. Safe from any thread. */
 final class ClassRewriter {
     static final String CLASS_LOADER = "java/lang/ClassLoader";
+
+    /**
+     * Libraries that get no switch points. All that their threads share is caches, which a static mapper keeps from run to run
+     * and tidies every so many calls, so that no two runs of a seed would pass the same points.
+     */
+    private static final List<String> ONLY_CACHES = List.of("tools/jackson/", "com/fasterxml/jackson/");
 
     private final HookTable table;
     private final SharedMembers shared = new SharedMembers();
@@ -32,7 +39,9 @@ final class ClassRewriter {
     /** Null if the class stays as it is. */
     byte @Nullable [] rewrite(@Nullable ClassLoader loader, Origin origin, byte[] bytes) {
         ClassModel model = ClassFiles.FORMAT.parse(bytes);
-        if (origin != Origin.APPLICATION || loader == null) {
+        if (origin != Origin.APPLICATION
+                || loader == null
+                || Origin.startsWithAny(model.thisClass().asInternalName(), ONLY_CACHES)) {
             return rewrite(model, changesTo(model, origin, null, false));
         }
         shared.learn(loader, model);

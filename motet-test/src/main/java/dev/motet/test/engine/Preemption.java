@@ -28,7 +28,7 @@ public final class Preemption {
     /** The caller is at a lock, an atomic or a volatile field. */
     public void switchPoint() {
         SimulatedStrand self = stoppable();
-        if (self == null || self.skipping > 0) {
+        if (self == null) {
             return;
         }
         if (++self.streak >= SPIN_STREAK && self.streak % POINTS_PER_LOSS == 0) {

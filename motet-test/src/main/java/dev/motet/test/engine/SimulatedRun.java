@@ -502,16 +502,6 @@ public final class SimulatedRun implements Simulator {
         }
     }
 
-    @Override
-    public Runnable skipCallersSwitchPoints() {
-        SimulatedStrand caller = stepping;
-        if (caller == null) {
-            return () -> {};
-        }
-        caller.skipping++;
-        return () -> caller.skipping--;
-    }
-
     /** Cuts the run short at the end of this step, unless it is over. */
     public void fail(Verdict reached) {
         if (verdict == null && !unwinding) {

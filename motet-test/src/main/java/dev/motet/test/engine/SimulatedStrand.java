@@ -41,9 +41,6 @@ final class SimulatedStrand extends Contender {
     /** The switch points that it may pass before it is preempted. */
     int countdown;
 
-    /** How many calls it is in whose switch points do not count. */
-    int skipping;
-
     /** The switch points that it has passed since it last waited, and the time that it has lost to them. */
     long streak;
 
