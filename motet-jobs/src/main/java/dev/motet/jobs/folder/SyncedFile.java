@@ -80,7 +80,7 @@ final class SyncedFile extends FileBaseDefault {
     }
 
     @Override
-    public int read(ByteBuffer into, long position) throws IOException {
+    public synchronized int read(ByteBuffer into, long position) throws IOException {
         return file.read(into, position);
     }
 
