@@ -26,7 +26,7 @@ import picocli.CommandLine.Parameters;
         name = "jobs",
         description = "Lists, shows, retries and cancels durable jobs, also while their workers run.",
         sortOptions = false,
-        customSynopsis = "motet jobs [--store DIR|URL] [list [STATE] | show ID | retry ID... | cancel ID...]",
+        customSynopsis = "motet jobs [OPTIONS] [list [STATE] | show ID | retry ID... | cancel ID...]",
         footer = {
             "",
             "With no action it counts the jobs of each type. In place of ids, retry and cancel take a state, for all jobs in it.",

@@ -142,6 +142,11 @@ public final class Database {
         var _ = transaction(asWork(task));
     }
 
+    /** Whether the caller is inside a call or a transaction on this source, and so has a connection already. */
+    public boolean isInCall() {
+        return Lease.current(source) != null;
+    }
+
     /** Whether the caller is inside a transaction on this source. It borrows no connection. */
     public boolean isInTransaction() throws SQLException {
         return Lease.isInTransaction(source);

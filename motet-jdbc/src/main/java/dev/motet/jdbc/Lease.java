@@ -60,7 +60,7 @@ final class Lease {
     }
 
     @SuppressWarnings("ReferenceEquality")
-    private static @Nullable Lease current(Source source) {
+    static @Nullable Lease current(Source source) {
         for (Binding each = inForce(); each != null; each = each.outer) {
             if (each.source == source.dataSource) {
                 return each.lease;

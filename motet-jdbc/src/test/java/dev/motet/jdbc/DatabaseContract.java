@@ -77,7 +77,8 @@ abstract class DatabaseContract {
                 }))
                 .hasMessage("undo");
         assertThat(ran).containsExactly("outside", "outer, in a transaction: false", "inner");
-        assertThat(db.isInTransaction()).isFalse();
+        assertThat(db.isInTransaction() || db.isInCall()).isFalse();
+        db.run(_ -> assertThat(db.isInCall() && !db.isInTransaction()).isTrue());
     }
 
     private boolean isAutoCommit() {

@@ -27,6 +27,11 @@ record Claim(
         return execution.consecutiveFailures;
     }
 
+    @Override
+    public String toString() {
+        return "The job " + id() + " (" + type() + ")";
+    }
+
     byte[] arguments() {
         return (byte[]) execution.taskInstance.getData();
     }

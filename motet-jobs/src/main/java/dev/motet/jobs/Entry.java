@@ -24,7 +24,7 @@ record Entry(
     /** The names are stored. */
     enum Kind {
         DONE("done"),
-        PAUSE("paused"),
+        PAUSE("pause"),
         AWAITING_SIGNAL("waiting for a signal"),
         SIGNALLED("signalled"),
         TIMED_OUT("timed out"),

@@ -6,11 +6,14 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.IdentityHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,7 +34,7 @@ final class History {
     }
 
     /** A step that threw. It becomes history only if the job goes on; if not, the next attempt runs it again. */
-    private record Failure(Entry entry, Thread thread, Optional<Fiber<?>> fiber) {}
+    private record Failure(Entry entry, Throwable thrown, Thread thread, Optional<Fiber<?>> fiber) {}
 
     /** How often a name has been used, and by which fiber. */
     private record Use(int count, Thread thread) {}
@@ -39,6 +42,7 @@ final class History {
     private static final int MAX_ENTRIES = 10_000;
     private static final long MAX_BYTES = 16 << 20;
     private static final int MAX_NAME_LENGTH = 700;
+    private static final int MAX_CAUSES = 16;
     private static final String INSIDE = " > ";
 
     private final Map<String, Entry> stored = new HashMap<>();
@@ -47,6 +51,7 @@ final class History {
     private final Set<String> reached = new HashSet<>();
     private final Map<Thread, String> lastSteps = new HashMap<>();
     private final List<Failure> failures = new ArrayList<>();
+    private final IdentityHashMap<Throwable, String> repeated = new IdentityHashMap<>();
     private int lastOrdinal;
     private long bytes;
 
@@ -127,17 +132,34 @@ final class History {
         bytes += entry.bytes();
     }
 
-    synchronized void noteFailure(Place place, Entry.Kind kind, byte @Nullable [] result) {
-        failures.add(new Failure(newEntry(place, kind, result, null), Thread.currentThread(), Fiber.current()));
+    synchronized void noteFailure(Place place, Entry.Kind kind, byte @Nullable [] result, Throwable thrown) {
+        failures.add(new Failure(newEntry(place, kind, result, null), thrown, Thread.currentThread(), Fiber.current()));
+    }
+
+    /** Notes that every later run will get {@code failure} from {@code step} too. */
+    synchronized void noteRepeated(Throwable failure, String step) {
+        repeated.put(failure, step);
+    }
+
+    /** The step whose stored failure is {@code thrown} or one of its causes. */
+    synchronized Optional<String> repeatedStepBehind(@Nullable Throwable thrown) {
+        return Stream.iterate(thrown, Objects::nonNull, Throwable::getCause)
+                .limit(MAX_CAUSES)
+                .flatMap(cause -> Stream.ofNullable(repeated.get(cause)))
+                .findFirst();
     }
 
     /** Removes the failures that the caller has gone on from: its own, and for the handler those of fibers that have ended. */
     synchronized List<Entry> takeSurvivedFailures(Frame frame) {
-        List<Entry> survived = new ArrayList<>();
-        failures.removeIf(failure -> (failure.thread.equals(Thread.currentThread())
+        List<Failure> survived = failures.stream()
+                .filter(failure -> failure.thread.equals(Thread.currentThread())
                         || (frame.isSequential()
                                 && failure.fiber.filter(Fiber::isAlive).isEmpty()))
-                && survived.add(failure.entry));
-        return survived;
+                .toList();
+        failures.removeAll(survived);
+        survived.stream()
+                .filter(failure -> failure.entry.kind() == Entry.Kind.FAILED)
+                .forEach(failure -> noteRepeated(failure.thrown, failure.entry.name()));
+        return survived.stream().map(Failure::entry).toList();
     }
 }

@@ -84,9 +84,15 @@ final class Janitor {
         }
         if (!endings.isEmpty()) {
             var _ = worker.transitions.end(connection, endings);
-            store.db.afterCommit(
-                    () -> Store.LOG.log(Level.WARNING, "Jobs taken back from dead workers: " + endings.size()));
+            store.db.afterCommit(() -> log(endings));
         }
+    }
+
+    private static void log(List<Ending> rescued) {
+        Store.LOG.log(Level.WARNING, "Jobs taken back from dead workers: " + rescued.size());
+        rescued.stream()
+                .filter(ending -> ending.state() == JobState.DEAD)
+                .forEach(ending -> Store.LOG.log(Level.ERROR, ending.claim() + " is dead. " + ending.error()));
     }
 
     /** Prunes one batch, so that claims go on between them. Tells whether more may be left. */

@@ -79,6 +79,9 @@ public final class Jobs implements AutoCloseable {
                                 folder == null ? settings.transactions : 1,
                                 settings.retention),
                         observer);
+        if (worker != null && store.postgres) {
+            store.requireSecondConnection();
+        }
         var _ = store.transaction(connection -> {
             Schema.migrate(connection, store.postgres);
             if (folder != null && folder.wasAlone()) {

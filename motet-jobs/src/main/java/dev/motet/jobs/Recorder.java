@@ -114,12 +114,8 @@ final class Recorder {
 
     private boolean submit(Write write) {
         return Fibers.shield(() -> {
-            try {
-                writes.send(write);
-            } catch (ChannelClosedException e) {
-                return false;
-            }
-            Result result = write.result.await();
+            // A caller that holds a connection uses that, since the recorder's fiber might wait for it.
+            Result result = store.db.isInCall() ? Result.NOT_STORED : together(write);
             if (result == Result.NOT_STORED) {
                 result = persistently(
                                 connection -> apply(connection, List.of(write)).getFirst())
@@ -129,14 +125,27 @@ final class Recorder {
         });
     }
 
-    /** Tries a transaction until it succeeds. Empty once the worker has given up. */
+    private Result together(Write write) {
+        try {
+            writes.send(write);
+        } catch (ChannelClosedException e) {
+            return Result.NOT_STORED;
+        }
+        return write.result.await();
+    }
+
+    /** Tries a transaction until it succeeds. Empty if it is given up. */
     <T> Optional<T> persistently(Database.Work<T, RuntimeException> work) {
         for (int attempt = 1; !abandoned; attempt++) {
             try {
-                return singles.withPermit(() -> abandoned ? Optional.<T>empty() : Optional.of(store.transaction(work)));
+                return store.within(
+                        singles, () -> abandoned ? Optional.<T>empty() : Optional.of(store.transaction(work)));
             } catch (SQLException | RuntimeException e) {
                 Fibers.checkpoint();
                 store.report(e);
+                if (store.db.isInCall()) {
+                    break; // that connection may be lost, and there is no other to try
+                }
             }
             Fibers.sleep(BACKOFF.delay(attempt));
         }

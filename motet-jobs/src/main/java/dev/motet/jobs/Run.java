@@ -164,7 +164,7 @@ final class Run {
         if (interrupted != null) {
             return interrupted;
         } else if (scope.isCancelled()) {
-            Store.LOG.log(Level.WARNING, this + " was stopped, since its lease could not be renewed in time.");
+            Store.LOG.log(Level.WARNING, claim + " was stopped, since its lease could not be renewed in time.");
             return Ending.handedBack(claim);
         } else if (failure == null && !timeout.isCancelled()) {
             return Ending.succeeded(claim);
@@ -177,26 +177,31 @@ final class Run {
         if (timeout.isCancelled()) {
             error.write("The attempt took longer than its timeout, " + type.policy().timeout + ".\n");
         }
+        Optional<String> hopeless = history.repeatedStepBehind(failure);
+        hopeless.ifPresent(step -> error.write(
+                "The step \"" + step + "\" failed, and the handler took another step before it threw that on."
+                        + " Every attempt would now end the same way, so enqueue a new job to try again.\n"));
         if (failure != null) {
             failure.printStackTrace(new PrintWriter(error));
         }
-        return Ending.failed(claim, type.policy(), worker.store.clock.now(), error.toString());
+        JobPolicy policy = hopeless.isPresent() ? type.policy().attempts(1) : type.policy();
+        return Ending.failed(claim, policy, worker.store.clock.now(), error.toString());
     }
 
     private void log(Ending ending, boolean stored, @Nullable Throwable failure) {
         JobState state = stored ? ending.state() : JobState.CANCELLED;
         if (state == JobState.PARKED) {
-            Store.LOG.log(Level.ERROR, this + " is parked. " + ending.error(), failure);
+            Store.LOG.log(Level.ERROR, claim + " is parked. " + ending.error(), failure);
         } else if (state == JobState.DEAD) {
-            Store.LOG.log(Level.ERROR, this + " is dead, after attempt " + ending.failures() + ".", failure);
+            Store.LOG.log(Level.ERROR, claim + " is dead, after attempt " + ending.failures() + ".", failure);
         } else if (state == JobState.RETRYING) {
             Store.LOG.log(
                     Level.WARNING,
-                    this + " failed attempt " + ending.failures() + " of " + type.policy().attempts + "."
+                    claim + " failed attempt " + ending.failures() + " of " + type.policy().attempts + "."
                             + (failure == null ? " " + ending.error() : ""),
                     failure);
         } else if (failure != null && !(failure instanceof Cancelled)) {
-            Store.LOG.log(Level.WARNING, this + " threw while it was being stopped.", failure);
+            Store.LOG.log(Level.WARNING, claim + " threw while it was being stopped.", failure);
         }
     }
 
@@ -241,7 +246,7 @@ final class Run {
     /** Unwinds the caller if the run is interrupted. A process that was frozen learns here of its lease, before any timer fires. */
     void check() {
         if (over) {
-            throw new IllegalStateException("The run of " + this + " that started this fiber has ended.");
+            throw new IllegalStateException(claim + " has ended the run that started this fiber.");
         } else if (worker.store.postgres && leaseLeft().isZero()) {
             scope.cancel();
         }
@@ -255,10 +260,5 @@ final class Run {
         if (!worker.recorder.write(claim, work)) {
             throw claimLost();
         }
-    }
-
-    @Override
-    public String toString() {
-        return "The job " + claim.id() + " (" + type.name() + ")";
     }
 }

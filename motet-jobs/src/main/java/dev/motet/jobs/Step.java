@@ -80,16 +80,20 @@ final class Step {
         } else if (entry.kind() == Kind.ABANDONED) {
             Fibers.sleepForever(); // until the same timeout or race cancels it
         } else if (entry.kind() == Kind.FAILED) {
-            CaughtFailure failure = read(entry, CaughtFailure.class);
-            throw Throwables.rethrow(
-                    failure.rebuild(run.loader)
-                            .orElseThrow(
-                                    () -> run.park(
-                                            "The handler caught a " + failure.type() + " from " + subject()
-                                                    + ", which cannot be thrown again. Give that class a constructor that takes the message.")));
+            throw Throwables.rethrow(rebuild(read(entry, CaughtFailure.class)));
         }
         throw run.park("The handler takes " + subject() + " for " + expected + ", but it is stored as \""
                 + entry.kind().description + "\".");
+    }
+
+    private Throwable rebuild(CaughtFailure stored) {
+        try {
+            Throwable failure = stored.rebuild(run.loader);
+            run.history.noteRepeated(failure, place.name());
+            return failure;
+        } catch (ReflectiveOperationException | IllegalArgumentException e) {
+            throw run.park("The " + stored.type() + " that " + subject() + " threw cannot be thrown again: " + e + ".");
+        }
     }
 
     <T> T read(Entry entry, Class<T> type) {
@@ -119,7 +123,7 @@ final class Step {
         } catch (Throwable e) {
             boolean cancelled = isCancelled();
             run.history.noteFailure(
-                    place, cancelled ? Kind.ABANDONED : Kind.FAILED, cancelled ? null : write(CaughtFailure.of(e)));
+                    place, cancelled ? Kind.ABANDONED : Kind.FAILED, cancelled ? null : write(CaughtFailure.of(e)), e);
             throw e;
         }
     }
@@ -166,7 +170,7 @@ final class Step {
         Frame inner = frame.ofStep(place.name(), true);
         try {
             return run.suspension.<Entry, Exception>during(
-                    inner, () -> noting(() -> run.worker.transactions.withPermit(() -> transact(inner, work))));
+                    inner, () -> noting(() -> store.within(run.worker.transactions, () -> transact(inner, work))));
         } catch (Exception e) {
             throw Throwables.rethrow(e);
         }

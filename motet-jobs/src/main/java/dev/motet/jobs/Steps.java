@@ -39,7 +39,7 @@ public final class Steps {
      * before the result is stored. The result is always the one read back, so every run sees the same.
      *
      * <p>If it throws, the next attempt runs it again. But if the handler catches that and takes another step, the failure is stored,
-     * and later runs get an exception of the same class and message.
+     * and later runs get a copy of the exception.
      *
      * @param type for a list, give an array's class or a record that holds it
      */

@@ -6,6 +6,7 @@ import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.PrintableLog;
 import dev.motet.jdbc.Database;
+import dev.motet.sync.Semaphore;
 import java.lang.System.Logger.Level;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -82,6 +83,23 @@ final class Store {
 
     private <T extends @Nullable Object> T patiently(Block<T, SQLException> work) throws SQLException {
         return Fibers.cancelAfter(lease.compareTo(MIN_PATIENCE) > 0 ? lease : MIN_PATIENCE, work);
+    }
+
+    /** Runs work that needs a connection once there is a place for it. A caller that has a connection needs no place. */
+    <T, X extends Exception> T within(Semaphore places, Block<T, X> work) throws X {
+        return db.isInCall() ? work.run() : places.withPermit(work);
+    }
+
+    /** A worker keeps one connection, and would wait for ever if there were no other. */
+    void requireSecondConnection() throws SQLException {
+        db.run(_ -> {
+            try {
+                db.separately(() -> db.run(_ -> {}));
+            } catch (SQLException e) {
+                throw new JobStoreException(
+                        "A worker needs two connections at once, and got only one. Make the pool larger.", e);
+            }
+        });
     }
 
     /** Has the server end this transaction if its worker falls silent for a lease. A frozen one would keep its locks for ever. */

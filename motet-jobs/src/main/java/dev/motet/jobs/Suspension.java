@@ -88,7 +88,7 @@ final class Suspension {
 
     private synchronized Optional<Ending> ending(boolean alone) {
         boolean busy = steps.stream().anyMatch(step -> waits.stream().noneMatch(wait -> wait.isInside(step)));
-        if (!alone && (busy || Fibers.nanoTime() - lastActivity < QUIET.toNanos())) {
+        if (busy || (!alone && Fibers.nanoTime() - lastActivity < QUIET.toNanos())) {
             return Optional.empty();
         }
         return Optional.of(Ending.waiting(

@@ -5,6 +5,7 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JacksonException;
 import tools.jackson.databind.DeserializationFeature;
 import tools.jackson.databind.MapperFeature;
+import tools.jackson.databind.cfg.DateTimeFeature;
 import tools.jackson.databind.json.JsonMapper;
 
 /** Arguments, results and signals as JSON. The class to read always comes from the code, and never from the store. */
@@ -15,6 +16,8 @@ final class Values {
     private static final JsonMapper MAPPER = JsonMapper.builder()
             .enable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
             .disable(DeserializationFeature.ACCEPT_FLOAT_AS_INT)
+            .disable(DateTimeFeature.ADJUST_DATES_TO_CONTEXT_TIME_ZONE)
+            .enable(DateTimeFeature.WRITE_DATES_WITH_ZONE_ID)
             // An app may bring Jackson 3.0, which lacks this feature.
             .enable(Stream.of(MapperFeature.values())
                     .filter(feature -> feature.name().equals("INFER_RECORD_GETTERS_FROM_COMPONENTS_ONLY"))

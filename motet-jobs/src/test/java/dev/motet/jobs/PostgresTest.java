@@ -7,6 +7,7 @@ import static dev.motet.jobs.Steps.transactionalStep;
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.zaxxer.hikari.HikariDataSource;
 import dev.motet.fiber.Block;
@@ -78,6 +79,14 @@ class PostgresTest extends JobsContract {
         } finally {
             workers.forEach(Jobs::close);
         }
+    }
+
+    @Test
+    void aPoolOfOneIsRefusedForAWorker() {
+        Jobs.Builder settings = builder().on(Count.class, _ -> {});
+        otherPools.getLast().setMaximumPoolSize(1);
+        otherPools.getLast().setConnectionTimeout(1_000);
+        assertThatThrownBy(settings::start).hasMessageContaining("Make the pool larger");
     }
 
     @Test

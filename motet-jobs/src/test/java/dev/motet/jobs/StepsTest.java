@@ -26,8 +26,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.motet.test.SimulationTest;
 import dev.motet.testing.Logs;
 import java.io.IOException;
+import java.math.BigDecimal;
+import java.sql.SQLException;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.OffsetDateTime;
+import java.time.ZonedDateTime;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -35,6 +39,7 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.AfterEach;
 
 /** Durable steps and waits, on the embedded store under the simulator. */
@@ -155,6 +160,65 @@ class StepsTest {
             step("end", () -> note("end"));
         });
         assertThat(ran).containsExactly("declined", "refund", "slow", "end");
+    }
+
+    static final class Declined extends Exception {
+        private static final long serialVersionUID = 1;
+        final int code;
+
+        Declined(int code, SQLException cause) {
+            super("Declined with " + code, cause);
+            this.code = code;
+        }
+    }
+
+    @SimulationTest(seeds = 1, requireAgent = true)
+    void aStoredFailureKeepsItsFieldsAndCauseAndIsNotTriedAgainOnceCompensated() {
+        JobInfo job = outcomeOf(_ -> {
+            try {
+                transactionalStep("charge", connection -> {
+                    try {
+                        Sql.execute(connection, "select 1 / 0");
+                    } catch (SQLException e) {
+                        throw new Declined(51, e);
+                    }
+                });
+            } catch (Declined e) {
+                note(e.code + " " + e.getMessage() + " "
+                        + e.getCause().getClass().getSimpleName() + " " + ((SQLException) e.getCause()).getSQLState());
+                pause(ofDays(1));
+                throw e;
+            }
+        });
+        assertThat(ran).hasSize(2).containsOnly("51 Declined with 51 JdbcSQLDataException 22012");
+        assertThat(job.state()).isEqualTo(JobState.DEAD);
+        assertThat(job.error().orElseThrow()).contains("step \"charge\"", "enqueue a new job");
+    }
+
+    record Meeting(ZonedDateTime start, OffsetDateTime end, BigDecimal fee, Optional<String> room) {}
+
+    @SimulationTest(seeds = 1, requireAgent = true)
+    void aResultComesBackAsItWas() {
+        Meeting meeting = new Meeting(
+                ZonedDateTime.parse("2030-07-01T09:00+02:00[Europe/Berlin]"),
+                OffsetDateTime.parse("2030-07-01T10:00-03:00"),
+                new BigDecimal("0.10000000000000000000010"),
+                Optional.empty());
+        succeeds(_ -> assertThat(step("plan", Meeting.class, () -> meeting)).isEqualTo(meeting));
+    }
+
+    @SimulationTest(seeds = 3, requireAgent = true)
+    void stepsInsideACallUseItsConnectionAndWaitForNoOther() {
+        AtomicReference<Jobs> self = new AtomicReference<>();
+        try (Jobs jobs = start(_ -> self.get().database().run(_ -> {
+            step("plain", () -> {});
+            transactionalStep("booked", _ -> {});
+        }))) {
+            self.set(jobs);
+            jobs.enqueueAll(List.of(new Flow(1), new Flow(2), new Flow(3)));
+            sleep(ofSeconds(5));
+            assertThat(Await.count(jobs, SUCCEEDED)).isEqualTo(3);
+        }
     }
 
     @SimulationTest(seeds = 5, requireAgent = true)
