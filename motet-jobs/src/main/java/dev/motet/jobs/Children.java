@@ -10,6 +10,9 @@ import java.util.Optional;
 final class Children {
     private static final String UNFINISHED = "state in ('QUEUED', 'RETRYING', 'WAITING', 'PARKED')";
 
+    private static final String FAILED = "state in ('DEAD', 'CANCELLED')";
+    private static final int MAX_NAMED = 10;
+
     private Children() {}
 
     static List<String> of(Connection connection, String parent) throws SQLException {
@@ -42,15 +45,31 @@ final class Children {
         return false;
     }
 
-    /** Names a child of the step that has finished without success, if there is one. */
-    static Optional<String> failure(Connection connection, String parent, String step) throws SQLException {
-        return Sql.first(
+    static List<String> failedAndAwaited(Connection connection, String parent) throws SQLException {
+        return Sql.query(
                 connection,
-                row -> "The child job " + row.getString(1) + " (" + row.getString(2) + ") of \"" + step + "\" is "
-                        + row.getString(3).toLowerCase(Locale.ROOT) + ". Retry it, and then this job.",
-                "select task_instance, task_name, state from motet_jobs where parent = ? and parent_step = ?"
-                        + " and state in ('DEAD', 'CANCELLED') order by task_instance limit 1",
+                row -> row.getString(1),
+                "select task_instance from motet_jobs where parent = ? and " + FAILED
+                        + " and parent_step in (select name from motet_job_steps where job = ? and kind = ?)",
+                parent,
+                parent,
+                Entry.Kind.AWAITING_CHILDREN);
+    }
+
+    /** Names the children of the step that have finished without success, if there are any. */
+    static Optional<String> failure(Connection connection, String parent, String step) throws SQLException {
+        List<String> failed = Sql.query(
+                connection,
+                row -> row.getString(1) + " (" + row.getString(2) + ") is "
+                        + row.getString(3).toLowerCase(Locale.ROOT),
+                "select task_instance, task_name, state from motet_jobs where parent = ? and parent_step = ? and "
+                        + FAILED + " order by task_instance",
                 parent,
                 step);
+        return failed.isEmpty()
+                ? Optional.empty()
+                : Optional.of("Child jobs of \"" + step + "\" that failed: " + failed.size()
+                        + ". Retrying this job retries them. "
+                        + String.join(", ", failed.subList(0, Math.min(failed.size(), MAX_NAMED))) + ".");
     }
 }

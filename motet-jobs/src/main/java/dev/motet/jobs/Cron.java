@@ -31,6 +31,9 @@ final class Cron {
         hourly = fields.length < 5 ? this.pattern.equals("@hourly") : fields[fields.length - 4].matches("\\*.*|0-23");
         String remedy =
                 " Give the minute, hour, day, month and weekday, as in \"30 8 * * MON-FRI\", or six fields with seconds first.";
+        if (fields.length != 5 && fields.length != 6 && !this.pattern.startsWith("@")) {
+            throw new IllegalArgumentException("\"" + pattern + "\" has not the fields of a cron pattern." + remedy);
+        }
         try {
             readings = new CronSchedule(
                     this.pattern, ZoneOffset.UTC, fields.length == 5 ? CronStyle.UNIX : CronStyle.SPRING53);
@@ -38,7 +41,7 @@ final class Cron {
             throw new IllegalArgumentException(
                     "\"" + pattern + "\" is no cron pattern: " + e.getMessage() + "." + remedy, e);
         }
-        if (readings.isDisabled() || after(Simulator.date(), ZoneOffset.UTC).equals(Schedule.NEVER)) {
+        if (after(Simulator.date(), ZoneOffset.UTC).equals(Schedule.NEVER)) {
             throw new IllegalArgumentException("No date fits the cron pattern \"" + pattern + "\"." + remedy);
         }
     }

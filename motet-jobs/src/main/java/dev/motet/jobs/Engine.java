@@ -13,6 +13,7 @@ import com.github.kagkarlsson.scheduler.task.Task;
 import com.github.kagkarlsson.scheduler.task.helper.Tasks;
 import com.github.kagkarlsson.shaded.jdbc.ExternallyManagedConnection;
 import com.github.kagkarlsson.shaded.jdbc.JdbcRunner;
+import com.github.kagkarlsson.shaded.jdbc.SQLRuntimeException;
 import com.github.kagkarlsson.shaded.jdbc.ThreadLocalTransactionContextProvider;
 import dev.motet.kernel.Simulator;
 import java.sql.Connection;
@@ -25,6 +26,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -86,20 +88,30 @@ final class Engine {
     List<Claim> claim(Connection connection, String type, int limit) throws SQLException {
         Instant now = store.clock.now(connection);
         Dialect dialect = new Dialect(type);
-        return dialect.claims(
-                repository(connection, dialect, now.plus(store.lease)).lockAndGetDue(now, limit));
+        return dialect.claims(unwrapping(
+                () -> repository(connection, dialect, now.plus(store.lease)).lockAndGetDue(now, limit)));
     }
 
     /** False if the claim is lost. If not, the job's row stays locked until the transaction ends. */
     boolean renew(Connection connection, Claim claim) throws SQLException {
         Instant expiry = store.clock.now(connection).plus(store.lease);
-        return repository(connection, new Dialect(claim.type()), expiry).updateHeartbeat(claim.execution(), expiry);
+        return unwrapping(() ->
+                repository(connection, new Dialect(claim.type()), expiry).updateHeartbeat(claim.execution(), expiry));
     }
 
     /** The claims, of any type, whose leases had ended at {@code now}. */
-    List<Claim> expired(Connection connection, Instant now) {
+    List<Claim> expired(Connection connection, Instant now) throws SQLException {
         Dialect dialect = new Dialect("");
-        return dialect.claims(repository(connection, dialect, now).getDeadExecutions(now));
+        return dialect.claims(
+                unwrapping(() -> repository(connection, dialect, now).getDeadExecutions(now)));
+    }
+
+    private static <T> T unwrapping(Supplier<T> call) throws SQLException {
+        try {
+            return call.get();
+        } catch (SQLRuntimeException e) {
+            throw e.getCause() instanceof SQLException cause ? cause : new SQLException(e);
+        }
     }
 
     private JdbcTaskRepository repository(Connection connection, Dialect dialect, Instant heartbeat) {

@@ -165,7 +165,9 @@ public final class Jobs implements AutoCloseable {
      */
     public boolean signal(String id, String name, Object value) {
         var _ = Names.label(name, "signal");
-        byte[] json = Values.write(Objects.requireNonNull(value, "value"), "The signal \"" + name + "\"");
+        byte[] json = Values.write(
+                Objects.requireNonNull(value, "A signal needs a value. For none, send true."),
+                "The signal \"" + name + "\"");
         return isId(id) && inStore(connection -> transitions.signal(connection, id, name, json));
     }
 
@@ -180,7 +182,8 @@ public final class Jobs implements AutoCloseable {
     }
 
     /**
-     * Runs a dead, parked, cancelled or retrying job now, with all its attempts. Its finished steps stay finished.
+     * Runs a dead, parked, cancelled or retrying job now, with all its attempts. Its finished steps stay finished. Dead or
+     * cancelled children that it waits for are retried with it.
      *
      * @return false if there is no such job, or it is in another state
      */

@@ -29,6 +29,9 @@ final class Step {
     private final String job;
     private final History.Place place;
 
+    /** What the work returned, if this run did it. */
+    private @Nullable Object result;
+
     private Step(Locator locator) {
         frame = Frame.current();
         run = frame.run;
@@ -102,15 +105,26 @@ final class Step {
             throw run.park("The handler wants a result of " + subject() + ", which stored none.");
         }
         try {
-            return Values.read(json, type, "The result of " + subject());
+            T value = Values.read(
+                    json,
+                    type,
+                    entry.kind() == Kind.SIGNALLED ? "The signal for " + subject() : "The result of " + subject());
+            Losses.requireNone(result, value, "The result of " + subject());
+            return value;
         } catch (IllegalArgumentException e) {
             throw run.park(String.valueOf(e.getMessage()));
         }
     }
 
-    byte[] write(@Nullable Object result) {
+    /** Gives what the step's work has returned as JSON. */
+    byte[] keep(@Nullable Object returned) {
+        result = returned;
+        return write(returned);
+    }
+
+    private byte[] write(@Nullable Object value) {
         try {
-            return Values.write(result, "The result of " + subject());
+            return Values.write(value, "The result of " + subject());
         } catch (IllegalArgumentException e) {
             throw run.park(String.valueOf(e.getMessage()));
         }
@@ -137,8 +151,8 @@ final class Step {
         }
     }
 
-    private Entry newEntry(Kind kind, byte @Nullable [] result, @Nullable Instant due) {
-        Entry entry = run.history.newEntry(place, kind, result, due);
+    private Entry newEntry(Kind kind, byte @Nullable [] json, @Nullable Instant due) {
+        Entry entry = run.history.newEntry(place, kind, json, due);
         run.hold(entry.bytes());
         return entry;
     }
@@ -156,9 +170,9 @@ final class Step {
         }
         Frame inner = frame.ofStep(place.name(), false);
         return run.suspension.<Entry, X>during(inner, () -> {
-            byte[] result = this.<byte @Nullable [], X>noting(() -> inner.<byte @Nullable [], X>run(work));
+            byte[] json = this.<byte @Nullable [], X>noting(() -> inner.<byte @Nullable [], X>run(work));
             run.check(); // work that swallowed the run's cancellation may not be whole
-            return insert(newEntry(Kind.DONE, result, null));
+            return insert(newEntry(Kind.DONE, json, null));
         });
     }
 

@@ -45,7 +45,7 @@ public final class Steps {
      */
     public static <T, X extends Exception> T step(String name, Class<T> type, Block<? extends T, X> work) throws X {
         Step step = Step.named(name);
-        return step.read(step.<X>perform(() -> step.write(work.run())), type);
+        return step.read(step.<X>perform(() -> step.keep(work.run())), type);
     }
 
     /** Like {@link #step(String, Class, Block)}, with no result. */
@@ -63,7 +63,7 @@ public final class Steps {
     public static <T, X extends Exception> T transactionalStep(
             String name, Class<T> type, Database.Work<? extends T, X> work) throws SQLException, X {
         Step step = Step.named(name);
-        return step.read(step.<X>performInTransaction(connection -> step.write(work.run(connection))), type);
+        return step.read(step.<X>performInTransaction(connection -> step.keep(work.run(connection))), type);
     }
 
     /** Like {@link #transactionalStep(String, Class, Database.Work)}, with no result. */
@@ -75,10 +75,15 @@ public final class Steps {
         });
     }
 
-    /** Goes on once {@code duration} has passed since a run first came here. The job holds no fiber or connection meanwhile. */
+    /** Goes on once {@code duration} has passed since a run first came here. The job holds no fiber or connection meanwhile. A negative one counts as zero. */
     public static void pause(Duration duration) {
-        Duration length = Duration.ofNanos(Durations.nanos(duration));
+        Duration length = lengthOf(duration);
         Step.forPause(length).pause(length);
+    }
+
+    /** The time that is left until a date is negative in the run that goes on after it. */
+    private static Duration lengthOf(Duration wait) {
+        return wait.isNegative() ? Duration.ZERO : Duration.ofNanos(Durations.nanos(wait));
     }
 
     /** Takes the oldest {@linkplain Jobs#signal signal} of this name, and waits for one as {@link #pause} does if there is none. */
@@ -89,7 +94,7 @@ public final class Steps {
 
     /** Like {@link #awaitSignal(String, Class)}, but empty if none was sent within {@code timeout}, in this and every later run. */
     public static <T> Optional<T> awaitSignal(String name, Class<T> type, Duration timeout) {
-        Duration limit = Duration.ofNanos(Durations.nanos(timeout));
+        Duration limit = lengthOf(timeout);
         Step step = Step.named(name);
         Entry outcome = step.awaitSignal(name, limit);
         return outcome.kind() == Entry.Kind.TIMED_OUT ? Optional.empty() : Optional.of(step.read(outcome, type));

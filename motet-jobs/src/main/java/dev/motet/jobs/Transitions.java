@@ -175,7 +175,21 @@ final class Transitions {
         return job;
     }
 
+    /** Retries the job, and the failed descendants that it waits for. */
     boolean retry(Connection connection, String id) throws SQLException {
+        if (!retryOne(connection, id)) {
+            return false;
+        }
+        Deque<String> descendants = new ArrayDeque<>(Children.failedAndAwaited(connection, id));
+        for (String next; (next = descendants.poll()) != null; ) {
+            if (retryOne(connection, next)) {
+                descendants.addAll(Children.failedAndAwaited(connection, next));
+            }
+        }
+        return true;
+    }
+
+    private boolean retryOne(Connection connection, String id) throws SQLException {
         Optional<Row> job = lock(connection, id)
                 .filter(row -> !row.picked
                         && row.state != JobState.SUCCEEDED

@@ -1,12 +1,16 @@
 package dev.motet.jobs;
 
+import java.util.LinkedHashSet;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JacksonException;
 import tools.jackson.databind.DeserializationFeature;
 import tools.jackson.databind.MapperFeature;
+import tools.jackson.databind.SerializationFeature;
 import tools.jackson.databind.cfg.DateTimeFeature;
 import tools.jackson.databind.json.JsonMapper;
+import tools.jackson.databind.module.SimpleModule;
 
 /** Arguments, results and signals as JSON. The class to read always comes from the code, and never from the store. */
 final class Values {
@@ -16,6 +20,9 @@ final class Values {
     private static final JsonMapper MAPPER = JsonMapper.builder()
             .enable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
             .disable(DeserializationFeature.ACCEPT_FLOAT_AS_INT)
+            .enable(SerializationFeature.FAIL_ON_EMPTY_BEANS)
+            // So that a loop over a set takes its steps in the same order in every run.
+            .addModule(new SimpleModule("motet-ordered-sets").addAbstractTypeMapping(Set.class, LinkedHashSet.class))
             .disable(DateTimeFeature.ADJUST_DATES_TO_CONTEXT_TIME_ZONE)
             .enable(DateTimeFeature.WRITE_DATES_WITH_ZONE_ID)
             // An app may bring Jackson 3.0, which lacks this feature.
@@ -50,7 +57,11 @@ final class Values {
             return MAPPER.readValue(json, type);
         } catch (JacksonException e) {
             throw new IllegalArgumentException(
-                    what + " cannot be read as " + type.getSimpleName() + ": " + e.getOriginalMessage() + ".", e);
+                    what + " cannot be read as " + type.getSimpleName() + ": " + e.getOriginalMessage() + "."
+                            + (e instanceof tools.jackson.databind.exc.InvalidDefinitionException
+                                    ? " Use records, and give an interface Jackson's @JsonTypeInfo."
+                                    : ""),
+                    e);
         }
     }
 }

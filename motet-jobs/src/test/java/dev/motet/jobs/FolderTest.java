@@ -6,7 +6,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -42,6 +44,26 @@ class FolderTest extends JobsContract {
 
     record Anything(Runnable task) {}
 
+    record Boxed<T>(T content) {}
+
+    record Extended(String name, String added, int more) {}
+
+    @com.fasterxml.jackson.annotation.JsonIgnoreProperties("name")
+    record Shrunk() {}
+
+    record Renamed(
+            @com.fasterxml.jackson.annotation.JsonAlias("name")
+            String title) {}
+
+    @Test
+    void storedArgumentsFitARecordThatHasChangedOnlyIfNothingIsLost() {
+        byte[] stored = Values.write(new Greet("a"), "It");
+        assertThat(Values.read(stored, Extended.class, "It")).isEqualTo(new Extended("a", null, 0));
+        assertThat(Values.read(stored, Shrunk.class, "It")).isEqualTo(new Shrunk());
+        assertThat(Values.read(stored, Renamed.class, "It")).isEqualTo(new Renamed("a"));
+        assertThatThrownBy(() -> Values.read(stored, Count.class, "It")).hasMessageContaining("cannot be read");
+    }
+
     record Derived(int number) {
         public boolean isEven() {
             return number % 2 == 0;
@@ -59,6 +81,14 @@ class FolderTest extends JobsContract {
                     .hasMessageContaining("arguments of Anything");
             assertThatThrownBy(() -> jobs.enqueue(new GreetByNumber(1))).hasMessageContaining("@JobName");
             assertThatThrownBy(() -> JobOptions.now().unique("a\0")).hasMessageContaining("control characters");
+            for (Object content : List.of(
+                    new Count(1),
+                    Map.of("fee", new java.math.BigDecimal("12345678901234567.10")),
+                    List.of(Instant.EPOCH))) {
+                assertThatThrownBy(() -> jobs.enqueue(new Boxed<>(content)))
+                        .hasMessageContaining("would change as JSON");
+            }
+            jobs.cancel(jobs.enqueue(new Boxed<>(Map.of("small", 1L, "names", List.of("a")))));
             assertThatThrownBy(() -> JobQueue.named("it's")).hasMessageContaining("letters");
             assertThatThrownBy(() -> step("outside", () -> {})).hasMessageContaining("only inside a job");
             assertThat(jobs.find("\0")).isEmpty();

@@ -281,7 +281,7 @@ abstract class JobsContract {
             assertThat(error).contains("ChildJobException", child.id());
 
             broken.set(false);
-            jobs.retry(child.id());
+
             jobs.retry(id);
             Await.state(jobs, id, SUCCEEDED);
             assertThat(events.drain()).hasSize(20).doesNotHaveDuplicates();

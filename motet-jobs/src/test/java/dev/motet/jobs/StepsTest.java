@@ -34,6 +34,7 @@ import java.time.OffsetDateTime;
 import java.time.ZonedDateTime;
 import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Random;
@@ -85,7 +86,7 @@ class StepsTest {
         try (Jobs jobs = start(_ -> {
             try {
                 String account = step("open", String.class, () -> note("open"));
-                pause(ofDays(30));
+                pause(Duration.between(Instant.now(), start.plus(ofDays(30))));
                 step(
                         "mail",
                         () -> note("mail " + account + " after "
@@ -195,7 +196,8 @@ class StepsTest {
         assertThat(job.error().orElseThrow()).contains("step \"charge\"", "enqueue a new job");
     }
 
-    record Meeting(ZonedDateTime start, OffsetDateTime end, BigDecimal fee, Optional<String> room) {}
+    record Meeting(
+            ZonedDateTime start, OffsetDateTime end, BigDecimal fee, Optional<String> room, Set<String> guests) {}
 
     @SimulationTest(seeds = 1, requireAgent = true)
     void aResultComesBackAsItWas() {
@@ -203,8 +205,11 @@ class StepsTest {
                 ZonedDateTime.parse("2030-07-01T09:00+02:00[Europe/Berlin]"),
                 OffsetDateTime.parse("2030-07-01T10:00-03:00"),
                 new BigDecimal("0.10000000000000000000010"),
-                Optional.empty());
-        succeeds(_ -> assertThat(step("plan", Meeting.class, () -> meeting)).isEqualTo(meeting));
+                Optional.empty(),
+                new LinkedHashSet<>(List.of("z", "a", "m")));
+        succeeds(_ -> assertThat(step("plan", Meeting.class, () -> meeting))
+                .isEqualTo(meeting)
+                .hasToString(meeting.toString()));
     }
 
     @SimulationTest(seeds = 3, requireAgent = true)
@@ -342,6 +347,10 @@ class StepsTest {
                         .error()
                         .orElseThrow())
                 .contains("step \"big\"", "pass its key");
-        assertThat(logs.messages()).hasSize(3).allMatch(message -> message.contains("is parked"));
+        assertThat(outcomeOf(_ -> step("raw", Object.class, () -> List.of(new Flow(1))))
+                        .error()
+                        .orElseThrow())
+                .contains("step \"raw\"", "comes back as a LinkedHashMap");
+        assertThat(logs.messages()).hasSize(4).allMatch(message -> message.contains("is parked"));
     }
 }

@@ -138,14 +138,14 @@ final class Pages {
         return page(
                 job.type() + " " + job.id(),
                 Html.of(
-                        "<dl>%s</dl>%s<h2>Arguments</h2><pre>%s</pre>%s<h2>Steps</h2>%s",
+                        "<dl>%s</dl>%s<h2>Arguments</h2><pre>%s</pre><h2>Steps</h2>%s%s",
                         facts,
                         actions ? buttons(job) : List.of(),
                         job.arguments(),
+                        history,
                         job.error()
                                 .map(error -> Html.of("<h2>Last error</h2><pre>%s</pre>", error))
-                                .orElse(Html.NONE),
-                        history));
+                                .orElse(Html.NONE)));
     }
 
     private static List<Html> buttons(JobInfo job) {
