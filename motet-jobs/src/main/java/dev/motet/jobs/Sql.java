@@ -37,6 +37,16 @@ final class Sql {
         }
     }
 
+    /** Returns {@code column} of each row that it changed. */
+    static List<String> updateReturning(Connection connection, String column, String sql, @Nullable Object... values)
+            throws SQLException {
+        try (PreparedStatement statement = connection.prepareStatement(sql, new String[] {column})) {
+            bind(statement, values);
+            statement.executeUpdate();
+            return read(statement.getGeneratedKeys(), row -> row.getString(1));
+        }
+    }
+
     /** Runs the statement for each item, in few round trips. Returns how many rows each changed. */
     static <T> int[] batch(Connection connection, String sql, List<T> items, Function<T, @Nullable Object[]> values)
             throws SQLException {

@@ -4,11 +4,18 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.util.ArrayDeque;
+import java.util.Collections;
 import java.util.Deque;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -43,25 +50,34 @@ final class Transitions {
     /** Tells for each ending whether its claim still held. */
     boolean[] end(Connection connection, List<Ending> endings) throws SQLException {
         Instant now = store.clock.now(connection);
-        int[] changed = Sql.batch(connection, END, endings, ending -> new @Nullable Object[] {
-            ending.state(),
-            ending.failures(),
-            ending.error(),
-            ending.state().isStopped() ? now : null,
-            ending.state() == JobState.WAITING,
-            now,
-            ending.due(),
-            ending.state().isFinished(),
-            ending.claim().id(),
-            ending.claim().version()
-        });
-        boolean[] held = new boolean[changed.length];
+        Set<Claim> stored = succeed(connection, endings, now);
+        List<Ending> others = endings.stream()
+                .filter(ending -> ending.state() != JobState.SUCCEEDED)
+                .toList();
+        int[] changed = others.isEmpty()
+                ? new int[0]
+                : Sql.batch(connection, END, others, ending -> new @Nullable Object[] {
+                    ending.state(),
+                    ending.failures(),
+                    ending.error(),
+                    ending.state().isStopped() ? now : null,
+                    ending.state() == JobState.WAITING,
+                    now,
+                    ending.due(),
+                    ending.state().isFinished(),
+                    ending.claim().id(),
+                    ending.claim().version()
+                });
+        IntStream.range(0, changed.length)
+                .filter(i -> changed[i] == 1)
+                .forEach(i -> stored.add(others.get(i).claim()));
+        boolean[] held = new boolean[endings.size()];
         Set<String> parents = new TreeSet<>();
         Set<String> handedBack = new TreeSet<>();
         for (int i = 0; i < held.length; i++) {
             Ending ending = endings.get(i);
             String parent = ending.claim().parent();
-            held[i] = changed[i] == 1;
+            held[i] = stored.contains(ending.claim());
             if (held[i] && parent != null && ending.state().isFinished()) {
                 parents.add(parent);
             } else if (held[i] && ending.state() == JobState.QUEUED) {
@@ -73,6 +89,32 @@ final class Transitions {
         }
         for (String type : handedBack) {
             store.announceDue(connection, type);
+        }
+        return held;
+    }
+
+    /** Stores the successes, which are most endings, in one statement for each version. Returns the claims that still held. */
+    private static Set<Claim> succeed(Connection connection, List<Ending> endings, Instant now) throws SQLException {
+        Map<Long, Map<String, Claim>> byVersion = new TreeMap<>();
+        endings.stream()
+                .filter(ending -> ending.state() == JobState.SUCCEEDED)
+                .map(Ending::claim)
+                .forEach(claim -> byVersion
+                        .computeIfAbsent(claim.version(), _ -> new LinkedHashMap<>())
+                        .put(claim.id(), claim));
+        Set<Claim> held = Collections.newSetFromMap(new IdentityHashMap<>());
+        for (Map.Entry<Long, Map<String, Claim>> group : byVersion.entrySet()) {
+            Object ids = group.getValue().keySet().toArray(String[]::new);
+            for (String id : Sql.updateReturning(
+                    connection,
+                    "task_instance",
+                    RELEASE
+                            + "state = 'SUCCEEDED', execution_time = null, unique_key = null, stopped = ? where task_instance = any(?) and version = ?",
+                    now,
+                    ids,
+                    group.getKey())) {
+                held.add(Objects.requireNonNull(group.getValue().get(id)));
+            }
         }
         return held;
     }

@@ -87,7 +87,7 @@ public final class JobsSuite implements Suite {
             Function<String, Target> targets)
             throws IOException {
         Map<SetUp, Samples> rates = new LinkedHashMap<>();
-        for (int round = waitMillis == 0 ? -2 : -1; round < ROUNDS; round++) { // those below zero warm up
+        for (int round = waitMillis == 0 ? -4 : -2; round < ROUNDS; round++) { // those below zero warm up
             for (SetUp each : Stream.concat(Stream.of(motet), peers.stream()).toList()) {
                 double rate = ask(each.system, "rate " + JOBS + " " + JOBS + " " + waitMillis + " " + each.atOnce);
                 if (round >= 0) {
