@@ -6,7 +6,6 @@ import com.github.kagkarlsson.scheduler.TaskResolver;
 import com.github.kagkarlsson.scheduler.event.SchedulerListeners;
 import com.github.kagkarlsson.scheduler.jdbc.DefaultJdbcCustomization;
 import com.github.kagkarlsson.scheduler.jdbc.JdbcTaskRepository;
-import com.github.kagkarlsson.scheduler.jdbc.Queries;
 import com.github.kagkarlsson.scheduler.serializer.Serializer;
 import com.github.kagkarlsson.scheduler.task.Execution;
 import com.github.kagkarlsson.scheduler.task.Task;
@@ -88,8 +87,14 @@ final class Engine {
     List<Claim> claim(Connection connection, String type, int limit) throws SQLException {
         Instant now = store.clock.now(connection);
         Dialect dialect = new Dialect(type);
-        return dialect.claims(unwrapping(
-                () -> repository(connection, dialect, now.plus(store.lease)).lockAndGetDue(now, limit)));
+        Instant expiry = now.plus(store.lease);
+        JdbcTaskRepository repository = repository(connection, dialect, expiry);
+        // H2 would lock every due job in order to sort them.
+        return dialect.claims(unwrapping(() -> store.postgres
+                ? repository.lockAndGetDue(now, limit)
+                : repository.getDue(now, limit).stream()
+                        .flatMap(due -> repository.pick(due, expiry).stream())
+                        .toList()));
     }
 
     /** False if the claim is lost. If not, the job's row stays locked until the transaction ends. */
@@ -145,15 +150,14 @@ final class Engine {
         }
 
         @Override
+        public String createSelectDueQuery(String table, int limit, String condition, boolean byPriority) {
+            return "select * from " + table + " where picked = ? and execution_time <= ? and " + waitingOfType(type)
+                    + oldestFirst() + " limit " + limit;
+        }
+
+        @Override
         public String createGenericSelectForUpdateQuery(String table, int limit, String condition, boolean byPriority) {
-            return Queries.selectForUpdate(
-                    table,
-                    oldestFirst(),
-                    Queries.postgresSqlLimitPart(limit),
-                    "and " + waitingOfType(type),
-                    null,
-                    null,
-                    " for update skip locked");
+            return createSelectDueQuery(table, limit, condition, byPriority) + " for update skip locked";
         }
 
         @Override

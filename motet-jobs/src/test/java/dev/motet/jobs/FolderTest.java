@@ -1,12 +1,15 @@
 package dev.motet.jobs;
 
 import static dev.motet.jobs.Steps.step;
+import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -40,6 +43,39 @@ class FolderTest extends JobsContract {
             }
         }
         assertThat(Files.size(directory.resolve("jobs.mv.db"))).isLessThan(5 << 20);
+    }
+
+    @Test
+    void noPartOfALargeTransactionReachesTheFileBeforeItCommits() throws Exception {
+        Path file = directory.resolve("jobs.mv.db");
+        try (Jobs jobs = Jobs.builder().directory(directory).start()) {
+            long before = Files.size(file);
+            jobs.database().runTransaction(_ -> {
+                jobs.enqueueAll(Collections.nCopies(80, new Greet("x".repeat(500_000))));
+                assertThat(Files.size(file)).isEqualTo(before);
+            });
+            assertThat(Files.size(file)).isGreaterThan(40_000_000);
+        }
+    }
+
+    @Test
+    void aClaimReadsOnlyTheJobsThatItTakes() throws Exception {
+        try (Jobs jobs = builder().start()) {
+            jobs.enqueueAll(Collections.nCopies(500, new Count(1)));
+            Engine engine = new Engine(new Store(jobs.database(), ofSeconds(1)), "test");
+            List<String> queries = new ArrayList<>();
+            jobs.database()
+                    .listener((query, _) -> queries.add(query.sql()))
+                    .runTransaction(connection -> engine.claim(connection, "Count", 5));
+            List<String> plan = jobs.database()
+                    .call(connection -> Sql.query(
+                            connection,
+                            row -> row.getString(1),
+                            "explain analyze " + queries.getFirst(),
+                            false,
+                            Instant.now()));
+            assertThat(plan.getFirst()).containsPattern("scanCount: [56] ");
+        }
     }
 
     record Anything(Runnable task) {}

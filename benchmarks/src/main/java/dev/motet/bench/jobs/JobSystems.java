@@ -72,7 +72,7 @@ public final class JobSystems {
         }
     }
 
-    /** With the table, indexes and lock-and-fetch polling of its README. Beyond 100 at once, it gets virtual threads. */
+    /** With the table, indexes and polling that its README gives for high throughput. Beyond 100 at once, it gets virtual threads. */
     private static final class OnDbScheduler implements JobSystem {
         private final OneTimeTask<Integer> task =
                 Tasks.oneTime("wait", Integer.class).execute((job, _) -> JobProcess.work(job.getData()));
@@ -100,7 +100,7 @@ public final class JobSystems {
         public AutoCloseable startWorker(DataSource source, int atOnce) {
             SchedulerBuilder builder = Scheduler.create(source, task)
                     .threads(atOnce)
-                    .pollUsingLockAndFetch(0.5, 3.0)
+                    .pollUsingLockAndFetch(1.0, 4.0)
                     .pollingInterval(ofSeconds(1));
             Scheduler scheduler = (atOnce > 100
                             ? builder.executorService(Executors.newVirtualThreadPerTaskExecutor())

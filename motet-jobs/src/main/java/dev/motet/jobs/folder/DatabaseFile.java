@@ -1,6 +1,7 @@
 package dev.motet.jobs.folder;
 
 import java.io.IOException;
+import java.lang.reflect.Field;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -37,6 +38,23 @@ final class DatabaseFile implements AutoCloseable {
                 .getStore()
                 .getMvStore();
         store.setVersionsToKeep(VERSIONS_TO_KEEP);
+        try {
+            writeOnlyWholeTransactions();
+        } catch (ReflectiveOperationException | RuntimeException e) {
+            connection.close();
+            throw new SQLException(
+                    "This version of H2 cannot hold jobs safely. Use the one that motet-jobs depends on.", e);
+        }
+    }
+
+    /**
+     * H2 writes part of a large transaction when that fills its buffer. After a crash in the commit of one, it leaves the rows locked
+     * for good. The buffer's size is no setting of a database, and zero stands for no limit.
+     */
+    private void writeOnlyWholeTransactions() throws ReflectiveOperationException {
+        Field bufferSize = MVStore.class.getDeclaredField("autoCommitMemory");
+        bufferSize.setAccessible(true);
+        bufferSize.setInt(store, 0);
     }
 
     static DatabaseFile open(Path folder) throws IOException, SQLException {
