@@ -79,6 +79,7 @@ public final class OrderService implements App, AutoCloseable {
                 .build();
     }
 
+    /** Any name will do. With no password set, nobody gets in. */
     private static Middleware admins(Settings settings) {
         return RateLimit.of(60, ofMinutes(1))
                 .then(Authentication.basic(

@@ -84,6 +84,9 @@ class JobsIT {
             service.await("sent a");
             assertThat(service.output()).containsOnlyOnce("wrote a");
 
+            while (!jobs("list", "succeeded").output().contains(id)) {
+                Thread.sleep(20);
+            }
             Jvm.Result refused = jobs("cancel", id, get(service, "/b"));
             assertThat(refused.exitCode()).isOne();
             assertThat(refused.output()).contains(id + " is succeeded", " cancelled\n");

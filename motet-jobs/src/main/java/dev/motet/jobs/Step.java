@@ -6,15 +6,11 @@ import dev.motet.fiber.Fibers;
 import dev.motet.internal.Throwables;
 import dev.motet.jdbc.Database;
 import dev.motet.jobs.Entry.Kind;
-import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
-import java.util.Objects;
-import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /** One call of a method of {@link Steps}: it gives what an earlier run stored, or does its work and stores that. */
@@ -23,11 +19,11 @@ final class Step {
         History.Place locate(Frame frame) throws History.Misfit;
     }
 
-    private final Frame frame;
+    final Frame frame;
     private final Run run;
     private final Store store;
     private final String job;
-    private final History.Place place;
+    final History.Place place;
 
     /** What the work returned, if this run did it. */
     private @Nullable Object result;
@@ -76,7 +72,8 @@ final class Step {
     }
 
     /** What is stored, which must be of one of these kinds. A stored failure or cancellation happens again. */
-    private @Nullable Entry stored(String expected, Kind... kinds) {
+    @Nullable
+    Entry stored(String expected, Kind... kinds) {
         Entry entry = place.stored();
         if (entry == null || List.of(kinds).contains(entry.kind())) {
             return entry;
@@ -131,7 +128,7 @@ final class Step {
     }
 
     /** Runs {@code work}, and notes its failure in case the handler goes on from that. */
-    private <T extends @Nullable Object, X extends Exception> T noting(Block<T, X> work) throws X {
+    <T extends @Nullable Object, X extends Exception> T noting(Block<T, X> work) throws X {
         try {
             return work.run();
         } catch (Throwable e) {
@@ -151,7 +148,7 @@ final class Step {
         }
     }
 
-    private Entry newEntry(Kind kind, byte @Nullable [] json, @Nullable Instant due) {
+    Entry newEntry(Kind kind, byte @Nullable [] json, @Nullable Instant due) {
         Entry entry = run.history.newEntry(place, kind, json, due);
         run.hold(entry.bytes());
         return entry;
@@ -211,125 +208,5 @@ final class Step {
             // The commit may have gone through, so the handler must not go on as if the step had failed.
             throw workReturned.get() ? run.fail(e) : Throwables.rethrow(e);
         }
-    }
-
-    /** Stores the beginning of a wait, with what {@code alongside} does. Its deadline is by the store's clock. */
-    private Entry beginWait(Kind kind, @Nullable Duration limit, Database.Task<RuntimeException> alongside) {
-        Entry entry =
-                newEntry(kind, null, limit == null ? null : store.clock.now().plus(limit));
-        run.write(connection -> {
-            if (entry.insert(connection, job, store.clock.now(connection))) {
-                alongside.run(connection);
-            }
-        });
-        return entry;
-    }
-
-    /** Waits until {@code settle} gives what the waiting entry has become, and stores that. */
-    private Entry awaitOutcome(Entry waiting, Database.Work<Optional<Entry>, RuntimeException> settle) {
-        Entry settled = run.suspension.await(frame, waiting.due(), () -> {
-            AtomicReference<Optional<Entry>> outcome = new AtomicReference<>(Optional.empty());
-            run.write(connection -> {
-                // It is settled already if the answer to a commit was lost.
-                Optional<Entry> found = Sql.first(
-                        connection,
-                        Entry::read,
-                        Entry.SELECT + " and name = ? and kind <> ?",
-                        job,
-                        place.name(),
-                        waiting.kind());
-                if (found.isEmpty()) {
-                    found = settle.run(connection);
-                    if (found.isPresent()) {
-                        found.get().replace(connection, job, store.clock.now(connection));
-                    }
-                }
-                outcome.set(found);
-            });
-            return Objects.requireNonNull(outcome.get());
-        });
-        run.history.count(settled);
-        run.hold(settled.bytes());
-        return settled;
-    }
-
-    void pause(Duration duration) {
-        Entry stored = stored("a pause", Kind.PAUSE);
-        Instant due =
-                Objects.requireNonNull((stored != null ? stored : beginWait(Kind.PAUSE, duration, _ -> {})).due());
-        var _ = noting(() ->
-                run.suspension.await(frame, due, () -> Optional.of(true).filter(_ -> !due.isAfter(store.clock.now()))));
-    }
-
-    /** Gives an entry that is {@code SIGNALLED} or {@code TIMED_OUT}. */
-    Entry awaitSignal(String name, @Nullable Duration timeout) {
-        Entry stored = stored("a wait for a signal", Kind.AWAITING_SIGNAL, Kind.SIGNALLED, Kind.TIMED_OUT);
-        Entry entry = stored != null ? stored : beginWait(Kind.AWAITING_SIGNAL, timeout, _ -> {});
-        return entry.kind() != Kind.AWAITING_SIGNAL
-                ? entry
-                : noting(() -> awaitOutcome(entry, connection -> takeSignal(connection, name, entry)));
-    }
-
-    /** A signal counts by when it was sent, however late a worker comes to it. */
-    private Optional<Entry> takeSignal(Connection connection, String name, Entry waiting) throws SQLException {
-        record Signal(long ordinal, Instant sent, Entry entry) {}
-        Instant deadline = Objects.requireNonNullElse(waiting.due(), Instant.MAX);
-        Optional<Signal> signal = Sql.first(
-                        connection,
-                        row -> new Signal(
-                                row.getLong("ordinal"),
-                                Sql.time(row, "sent").orElseThrow(),
-                                waiting.becomes(Kind.SIGNALLED, row.getBytes("payload"))),
-                        "select * from motet_job_signals where job = ? and name = ? order by ordinal limit 1",
-                        job,
-                        name)
-                .filter(first -> !first.sent.isAfter(deadline));
-        if (signal.isPresent()) {
-            Sql.update(
-                    connection,
-                    "delete from motet_job_signals where job = ? and ordinal = ?",
-                    job,
-                    signal.get().ordinal);
-            return Optional.of(signal.get().entry);
-        }
-        return deadline.isAfter(store.clock.now(connection))
-                ? Optional.empty()
-                : Optional.of(waiting.becomes(Kind.TIMED_OUT, null));
-    }
-
-    void runChildren(List<?> children) {
-        Entry stored = stored("child jobs", Kind.AWAITING_CHILDREN, Kind.CHILDREN_DONE);
-        if (stored != null && stored.kind() == Kind.CHILDREN_DONE) {
-            return;
-        }
-        Entry waiting = stored != null
-                ? stored
-                : startChildren(children.stream().map(NewJob::of).toList());
-        var _ = noting(() -> {
-            AtomicReference<Optional<String>> failure = new AtomicReference<>(Optional.empty());
-            Entry settled = awaitOutcome(waiting, connection -> {
-                if (!Children.haveFinished(connection, job, place.name())) {
-                    return Optional.empty();
-                }
-                Optional<String> failed = Children.failure(connection, job, place.name());
-                failure.set(failed);
-                // After a failure it goes on waiting, so that a retry finds a child that was retried too.
-                return Optional.of(failed.isPresent() ? waiting : waiting.becomes(Kind.CHILDREN_DONE, null));
-            });
-            if (settled.kind() != Kind.CHILDREN_DONE) {
-                throw new ChildJobException(
-                        Objects.requireNonNull(failure.get()).orElseThrow());
-            }
-            return true;
-        });
-    }
-
-    private Entry startChildren(List<NewJob> children) {
-        Intake intake = run.worker.intake;
-        String trace = intake.callersTrace();
-        return beginWait(
-                Kind.AWAITING_CHILDREN,
-                null,
-                connection -> intake.addChildren(connection, children, new Intake.Parent(job, place.name()), trace));
     }
 }

@@ -78,7 +78,7 @@ public final class Steps {
     /** Goes on once {@code duration} has passed since a run first came here. The job holds no fiber or connection meanwhile. A negative one counts as zero. */
     public static void pause(Duration duration) {
         Duration length = lengthOf(duration);
-        Step.forPause(length).pause(length);
+        new DurableWait(Step.forPause(length)).pause(length);
     }
 
     /** The time that is left until a date is negative in the run that goes on after it. */
@@ -89,14 +89,14 @@ public final class Steps {
     /** Takes the oldest {@linkplain Jobs#signal signal} of this name, and waits for one as {@link #pause} does if there is none. */
     public static <T> T awaitSignal(String name, Class<T> type) {
         Step step = Step.named(name);
-        return step.read(step.awaitSignal(name, null), type);
+        return step.read(new DurableWait(step).awaitSignal(name, null), type);
     }
 
     /** Like {@link #awaitSignal(String, Class)}, but empty if none was sent within {@code timeout}, in this and every later run. */
     public static <T> Optional<T> awaitSignal(String name, Class<T> type, Duration timeout) {
         Duration limit = lengthOf(timeout);
         Step step = Step.named(name);
-        Entry outcome = step.awaitSignal(name, limit);
+        Entry outcome = new DurableWait(step).awaitSignal(name, limit);
         return outcome.kind() == Entry.Kind.TIMED_OUT ? Optional.empty() : Optional.of(step.read(outcome, type));
     }
 
@@ -106,7 +106,7 @@ public final class Steps {
      * @throws ChildJobException if one of them is then dead or cancelled
      */
     public static void runChildren(String name, Collection<?> jobs) {
-        Step.named(name).runChildren(List.copyOf(jobs));
+        new DurableWait(Step.named(name)).runChildren(List.copyOf(jobs));
     }
 
     /** The id of the job that is running, by which others can signal it. */

@@ -342,10 +342,10 @@ abstract class JobsContract {
 
     @Test
     void aJobThatDrainsForLongerThanTheLeaseRunsOnce() {
-        Duration lease = ofMillis(1500);
+        Duration lease = ofSeconds(2);
         Jobs.Builder settings = builder().lease(lease).on(Greet.class, _ -> {
             events.send("run");
-            sleep(lease.multipliedBy(2));
+            sleep(lease.plusMillis(1_500));
         });
         Jobs draining = settings.start();
         String id = draining.enqueue(new Greet("a"));

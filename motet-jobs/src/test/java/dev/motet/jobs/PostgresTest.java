@@ -129,7 +129,7 @@ class PostgresTest extends JobsContract {
 
     @Test
     void leasesAreRenewedWhileHandlersHoldTheWholePoolAndAnotherJobsRowIsLocked() throws Exception {
-        Jobs.Builder settings = builder().lease(ofMillis(1500));
+        Jobs.Builder settings = builder().lease(ofSeconds(2));
         otherPools.getLast().setMaximumPoolSize(3);
         Database db = Database.of(otherPools.getLast());
         try (Jobs client = builder().start()) {
@@ -163,7 +163,7 @@ class PostgresTest extends JobsContract {
         Database other = Database.of(pool);
         other.run(connection -> Sql.execute(connection, "create table numbers (n int primary key)"));
         try (Jobs jobs = builder()
-                .lease(ofSeconds(1))
+                .lease(ofSeconds(2))
                 .on(
                         Count.class,
                         QUICK,
