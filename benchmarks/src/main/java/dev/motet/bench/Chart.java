@@ -15,7 +15,7 @@ final class Chart {
             Pattern.compile("(?m)^\\| ([^|]+) \\| [\\d.,]+ ([^|]+) \\| ([^|]+): [\\d.,]+ \\| ([\\d.]+) \\| [≥≤>]");
     private static final Set<String> LESS_IS_BETTER = Set.of("ns", "ms at p99");
     private static final Set<String> MORE_IS_BETTER =
-            Set.of("per CPU-second", "items/ms", "round trips/ms", "tasks/ms");
+            Set.of("per CPU-second", "items/ms", "round trips/ms", "tasks/ms", "jobs/s");
     private static final int LINE = 22;
     private static final int LEVEL = 700;
     private static final int PIXELS_PER_DOUBLING = 60;
@@ -31,7 +31,8 @@ final class Chart {
         ROW.matcher(text.substring(0, text.indexOf("\n## Effects"))).results().forEach(row -> {
             String unit = row.group(2);
             String peer = row.group(3).replace("`", "");
-            if (LESS_IS_BETTER.contains(unit) || MORE_IS_BETTER.contains(unit)) {
+            boolean besideItself = peer.startsWith("with ");
+            if (!besideItself && (LESS_IS_BETTER.contains(unit) || MORE_IS_BETTER.contains(unit))) {
                 double ratio = Double.parseDouble(row.group(4));
                 String work = row.group(1) + (unit.contains("p99") ? ", p99" : "");
                 // Bare Netty is the floor that Motet stands on, so it has a bar of its own.
