@@ -32,7 +32,7 @@ final class SyncedFile extends FileBaseDefault {
     }
 
     @Override
-    public int write(ByteBuffer bytes, long position) throws IOException {
+    public synchronized int write(ByteBuffer bytes, long position) throws IOException {
         int length = bytes.remaining();
         Map<String, String> fields = firstLine(bytes);
         if (position != 0) {
