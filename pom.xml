@@ -118,6 +118,12 @@
         <artifactId>postgresql</artifactId>
         <version>42.7.15</version>
       </dependency>
+      <!-- The driver's annotations. Code that names its classes needs them to compile without warnings. -->
+      <dependency>
+        <groupId>org.checkerframework</groupId>
+        <artifactId>checker-qual</artifactId>
+        <version>3.55.1</version>
+      </dependency>
       <dependency>
         <groupId>dev.motet</groupId>
         <artifactId>motet-core</artifactId>

@@ -48,11 +48,9 @@
       <artifactId>postgresql</artifactId>
       <optional>true</optional>
     </dependency>
-    <!-- The driver's annotations, which javac warns of if it cannot read them. -->
     <dependency>
       <groupId>org.checkerframework</groupId>
       <artifactId>checker-qual</artifactId>
-      <version>3.55.1</version>
       <scope>provided</scope>
     </dependency>
     <dependency>

@@ -18,6 +18,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.function.BiPredicate;
 import java.util.stream.Stream;
+import org.postgresql.ds.PGSimpleDataSource;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -79,7 +80,7 @@ final class JobsCommand implements Subcommand {
 
     /** It makes no tables in a database that was named by mistake, and no message quotes the URL, which may hold a password. */
     private void onServer(Verb verb) throws CommandException {
-        org.postgresql.ds.PGSimpleDataSource source = new org.postgresql.ds.PGSimpleDataSource();
+        PGSimpleDataSource source = new PGSimpleDataSource();
         try {
             source.setUrl(store);
         } catch (IllegalArgumentException e) {
@@ -169,9 +170,11 @@ final class JobsCommand implements Subcommand {
     /** All are read first, so that a job which fails again at once is not retried for ever. */
     private static List<String> idsIn(Jobs jobs, JobState state) {
         List<String> ids = new ArrayList<>();
-        for (List<JobInfo> page; !(page = jobs.list(state, ids.size(), PAGE)).isEmpty(); ) {
+        List<JobInfo> page;
+        do {
+            page = jobs.list(state, ids.size(), PAGE);
             page.forEach(job -> ids.add(job.id()));
-        }
+        } while (page.size() == PAGE);
         return ids;
     }
 

@@ -15,6 +15,7 @@ import java.util.List;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.postgresql.ds.PGSimpleDataSource;
 
 /** Jobs under {@code motet serve}, and {@code motet jobs} beside it. */
 class JobsIT {
@@ -128,11 +129,11 @@ class JobsIT {
     @Test
     @Tag("interop")
     void theCommandReadsPostgresAndMakesNoTablesThere() throws Exception {
-        try (dev.motet.testing.Service postgres = dev.motet.testing.Service.postgres(directory)) {
+        try (var postgres = dev.motet.testing.Service.postgres(directory)) {
             String url = "jdbc:postgresql://127.0.0.1:" + postgres.port() + "/postgres?user=motet";
             assertThat(jobs("--store", url).output()).contains("has no jobs");
             record Report() {}
-            org.postgresql.ds.PGSimpleDataSource source = new org.postgresql.ds.PGSimpleDataSource();
+            PGSimpleDataSource source = new PGSimpleDataSource();
             source.setUrl(url);
             try (Jobs client = Jobs.builder().dataSource(source).start()) {
                 String id = client.enqueue(new Report());

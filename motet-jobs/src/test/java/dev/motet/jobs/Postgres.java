@@ -10,19 +10,18 @@ import java.sql.SQLException;
 import java.util.Comparator;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.extension.ExtensionContext;
+import org.junit.jupiter.api.extension.ParameterContext;
 
 /** One PostgreSQL for all the tests of a JVM, with a new schema for each that asks. */
 final class Postgres implements AutoCloseable {
     static final class Extension implements org.junit.jupiter.api.extension.ParameterResolver {
         @Override
-        public boolean supportsParameter(
-                org.junit.jupiter.api.extension.ParameterContext parameter, ExtensionContext context) {
+        public boolean supportsParameter(ParameterContext parameter, ExtensionContext context) {
             return parameter.getParameter().getType() == HikariDataSource.class;
         }
 
         @Override
-        public HikariDataSource resolveParameter(
-                org.junit.jupiter.api.extension.ParameterContext parameter, ExtensionContext context) {
+        public HikariDataSource resolveParameter(ParameterContext parameter, ExtensionContext context) {
             ExtensionContext.Namespace space = ExtensionContext.Namespace.create(Postgres.class);
             HikariDataSource pool = context.getRoot()
                     .getStore(space)

@@ -3,6 +3,7 @@ package dev.motet.jobs.folder;
 import java.io.IOException;
 import java.lang.reflect.Field;
 import java.nio.channels.FileChannel;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -80,7 +81,7 @@ final class DatabaseFile implements AutoCloseable {
         FileChannel names;
         try {
             names = FileChannel.open(folder);
-        } catch (java.nio.file.AccessDeniedException e) {
+        } catch (AccessDeniedException e) {
             return; // Windows opens no folder, and one that cannot be read was not made here
         }
         try (names) {
