@@ -56,6 +56,7 @@
     <dependency>
       <groupId>dev.motet</groupId>
       <artifactId>motet-test</artifactId>
+      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>dev.motet</groupId>
