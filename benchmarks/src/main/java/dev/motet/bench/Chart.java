@@ -31,8 +31,7 @@ final class Chart {
         ROW.matcher(text.substring(0, text.indexOf("\n## Effects"))).results().forEach(row -> {
             String unit = row.group(2);
             String peer = row.group(3).replace("`", "");
-            boolean besideItself = peer.startsWith("with ");
-            if (!besideItself && (LESS_IS_BETTER.contains(unit) || MORE_IS_BETTER.contains(unit))) {
+            if (LESS_IS_BETTER.contains(unit) || MORE_IS_BETTER.contains(unit)) {
                 double ratio = Double.parseDouble(row.group(4));
                 String work = row.group(1) + (unit.contains("p99") ? ", p99" : "");
                 // Bare Netty is the floor that Motet stands on, so it has a bar of its own.

@@ -68,7 +68,7 @@ public final class JobsSuite implements Suite {
             }
             report.ratio(
                     "empty jobs with a million waiting",
-                    "jobs/s",
+                    "runs/s",
                     many.median(),
                     "with 100,000 waiting",
                     few.median(),
