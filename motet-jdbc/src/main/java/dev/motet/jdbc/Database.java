@@ -6,6 +6,8 @@ import dev.motet.fiber.Action;
 import dev.motet.fiber.Backoff;
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Time;
+import dev.motet.internal.Accessor;
+import dev.motet.internal.DatabaseAccess;
 import dev.motet.internal.Throwables;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -48,6 +50,10 @@ public final class Database {
     public interface Task<X extends Exception> {
         /** Does the work. */
         void run(Connection connection) throws SQLException, X;
+    }
+
+    static {
+        Accessor.grant(Database.class, (DatabaseAccess<Database>) Database::isInCall);
     }
 
     private static final Backoff BACKOFF =
@@ -142,8 +148,7 @@ public final class Database {
         var _ = transaction(asWork(task));
     }
 
-    /** Whether the caller is inside a call or a transaction on this source, and so has a connection already. */
-    public boolean isInCall() {
+    boolean isInCall() {
         return Lease.current(source) != null;
     }
 

@@ -115,7 +115,7 @@ final class Recorder {
     private boolean submit(Write write) {
         return Fibers.shield(() -> {
             // A caller that holds a connection uses that, since the recorder's fiber might wait for it.
-            Result result = store.db.isInCall() ? Result.NOT_STORED : together(write);
+            Result result = store.callerHasConnection() ? Result.NOT_STORED : together(write);
             if (result == Result.NOT_STORED) {
                 result = persistently(
                                 connection -> apply(connection, List.of(write)).getFirst())
@@ -143,7 +143,7 @@ final class Recorder {
             } catch (SQLException | RuntimeException e) {
                 Fibers.checkpoint();
                 store.report(e);
-                if (store.db.isInCall()) {
+                if (store.callerHasConnection()) {
                     break; // that connection may be lost, and there is no other to try
                 }
             }

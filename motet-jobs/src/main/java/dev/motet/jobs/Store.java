@@ -4,6 +4,8 @@ import static java.time.Duration.ofSeconds;
 
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
+import dev.motet.internal.Accessor;
+import dev.motet.internal.DatabaseAccess;
 import dev.motet.internal.PrintableLog;
 import dev.motet.jdbc.Database;
 import dev.motet.sync.Semaphore;
@@ -25,6 +27,8 @@ final class Store {
 
     static final System.Logger LOG = PrintableLog.named("dev.motet.jobs");
     static final String CHANNEL = "motet_jobs";
+
+    private static final DatabaseAccess<Database> DATABASES = Accessor.of(Database.class);
 
     private static final String DUE = "due ";
     private static final String CANCELLED = "cancelled ";
@@ -85,9 +89,13 @@ final class Store {
         return Fibers.cancelAfter(lease.compareTo(MIN_PATIENCE) > 0 ? lease : MIN_PATIENCE, work);
     }
 
+    boolean callerHasConnection() {
+        return DATABASES.isInCall(db);
+    }
+
     /** Runs work that needs a connection once there is a place for it. A caller that has a connection needs no place. */
     <T, X extends Exception> T within(Semaphore places, Block<T, X> work) throws X {
-        return db.isInCall() ? work.run() : places.withPermit(work);
+        return callerHasConnection() ? work.run() : places.withPermit(work);
     }
 
     /** A worker keeps one connection, and would wait for ever if there were no other. */

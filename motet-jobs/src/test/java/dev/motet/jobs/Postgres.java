@@ -11,10 +11,11 @@ import java.util.Comparator;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.extension.ExtensionContext;
 import org.junit.jupiter.api.extension.ParameterContext;
+import org.junit.jupiter.api.extension.ParameterResolver;
 
 /** One PostgreSQL for all the tests of a JVM, with a new schema for each that asks. */
 final class Postgres implements AutoCloseable {
-    static final class Extension implements org.junit.jupiter.api.extension.ParameterResolver {
+    static final class Extension implements ParameterResolver {
         @Override
         public boolean supportsParameter(ParameterContext parameter, ExtensionContext context) {
             return parameter.getParameter().getType() == HikariDataSource.class;
