@@ -41,10 +41,13 @@
     <jar.plugin.version>3.5.1</jar.plugin.version>
     <netty.version>4.2.21.Final</netty.version>
     <jackson.version>3.3.0</jackson.version>
+    <jetty.version>12.1.15</jetty.version>
+    <spring-boot.version>4.2.0</spring-boot.version>
     <junit.version>6.1.3</junit.version>
     <test.jvm.flags>--add-opens java.base/java.lang=ALL-UNNAMED --enable-native-access=ALL-UNNAMED</test.jvm.flags>
     <!-- Whether dev.motet.testing.Leaks checks each test class. It comes with motet-io's test jar. -->
     <test.leaks>false</test.leaks>
+    <test.timeout>60 s</test.timeout>
     <!-- JUnit tags to leave out. The interop profile puts its suites back in. -->
     <test.excluded.tags>interop</test.excluded.tags>
     <!-- Javadoc is slow, so the jars of sources and Javadoc are made only on the way into a repository. -->
@@ -63,6 +66,13 @@
         <groupId>io.netty</groupId>
         <artifactId>netty-bom</artifactId>
         <version>${netty.version}</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+      <dependency>
+        <groupId>org.eclipse.jetty.ee11</groupId>
+        <artifactId>jetty-ee11-bom</artifactId>
+        <version>${jetty.version}</version>
         <type>pom</type>
         <scope>import</scope>
       </dependency>
@@ -249,7 +259,7 @@
             <excludedGroups>${test.excluded.tags}</excludedGroups>
             <properties>
               <configurationParameters>
-                junit.jupiter.execution.timeout.default = 60 s
+                junit.jupiter.execution.timeout.default = ${test.timeout}
                 junit.jupiter.execution.timeout.thread.mode.default = SEPARATE_THREAD
               </configurationParameters>
             </properties>
@@ -295,7 +305,7 @@
           <properties>
             <configurationParameters>
               junit.jupiter.extensions.autodetection.enabled = ${test.leaks}
-              junit.jupiter.execution.timeout.default = 60 s
+              junit.jupiter.execution.timeout.default = ${test.timeout}
               junit.jupiter.execution.timeout.thread.mode.default = SEPARATE_THREAD
             </configurationParameters>
           </properties>

@@ -13,6 +13,7 @@ module dev.motet.http {
     requires io.netty.transport;
     requires io.netty.transport.unix.common;
     requires java.logging;
+    requires static jdk.management; // for servlets where there are no loops
 
     exports dev.motet.http;
     exports dev.motet.http.client;

@@ -1,12 +1,11 @@
 /** Runs Jakarta Servlet apps on fibers. */
+@SuppressWarnings({"module", "exports"}) // dev.motet.spring is built after this one, and alone sees Jetty's types
 module dev.motet.servlet {
     requires transitive dev.motet.http;
     requires transitive jakarta.servlet;
-    requires io.netty.codec;
     requires io.netty.codec.http;
-    requires io.netty.common;
     requires jakarta.annotation; // lent to wars
-    requires java.xml;
+    requires org.eclipse.jetty.ee11.annotations;
 
     exports dev.motet.servlet;
 

@@ -4,6 +4,7 @@ import dev.motet.internal.Accessor;
 import dev.motet.kernel.Context;
 import dev.motet.kernel.FiberStrand;
 import dev.motet.kernel.Join;
+import dev.motet.kernel.Preemption;
 import dev.motet.kernel.Scheduler;
 import dev.motet.kernel.Strand;
 import dev.motet.kernel.Suspension;
@@ -67,6 +68,7 @@ public final class Fiber<T extends @Nullable Object> {
     /** A fiber with the context of {@code caller}, which has yet to be started. */
     static <T extends @Nullable Object> Fiber<T> create(
             Strand caller, @Nullable Scheduler scheduler, Block<? extends T, ?> body) {
+        Preemption.forbid(caller);
         FiberStrand<T> strand = new FiberStrand<>(scheduler, FiberContext.capture(caller), body);
         Fiber<T> fiber = new Fiber<>(strand);
         strand.handle = fiber;

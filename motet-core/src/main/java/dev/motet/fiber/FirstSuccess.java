@@ -6,6 +6,7 @@ import dev.motet.kernel.EscapeScope;
 import dev.motet.kernel.FiberErrors;
 import dev.motet.kernel.FiberStrand;
 import dev.motet.kernel.KernelLog;
+import dev.motet.kernel.Preemption;
 import dev.motet.kernel.Scope;
 import dev.motet.kernel.Strand;
 import dev.motet.kernel.Wait;
@@ -71,6 +72,7 @@ final class FirstSuccess<T extends @Nullable Object> {
 
     private FiberStrand<?> start(Strand caller, Block<? extends T, ?> block) {
         Objects.requireNonNull(block, "block");
+        Preemption.forbid(caller);
         FiberStrand<@Nullable Value<T>> runner =
                 new FiberStrand<>(caller.scheduler, Context.capture(caller), () -> new Value<T>(block.run()));
         runner.watchFromTheStart(new Watcher(runner, caller.fiber) {

@@ -389,7 +389,11 @@ public final class CarrierScheduler extends Scheduler {
 
     /** Called by a spare. Fails while the watchdog has {@code carrier} cleared. */
     private boolean handBack() {
-        return Thread.currentThread() != home && CARRIER.compareAndSet(this, Thread.currentThread(), home);
+        boolean handed = Thread.currentThread() != home && CARRIER.compareAndSet(this, Thread.currentThread(), home);
+        if (handed) {
+            LockSupport.unpark(home);
+        }
+        return handed;
     }
 
     /** Called by {@code home} once it is free again. False if the loop has ended meanwhile. */
@@ -488,7 +492,9 @@ public final class CarrierScheduler extends Scheduler {
             Thread.yield();
         }
         if (rightful != Thread.currentThread()) {
-            Watchdog.replacedCarrierReturned();
+            if (!Preemption.carrierReturned()) {
+                Watchdog.replacedCarrierReturned();
+            }
             return false;
         }
         RUNNING.setRelease(this, (Strand) null);
@@ -618,7 +624,7 @@ public final class CarrierScheduler extends Scheduler {
 
     /**
      * Gives the loop to a new carrier if the present one is still inside switch number {@code stalledAt}, and {@code
-     * stuck}. Only the watchdog calls this.
+     * stuck}. The watchdog calls this, and {@link Preemption}.
      *
      * <p>The run queue has no lock, so the old carrier must be shut out first and examined second. If it is stuck after
      * {@code carrier} was cleared, it is not in the middle of a queue operation, and when it wakes it will find that it
@@ -626,8 +632,8 @@ public final class CarrierScheduler extends Scheduler {
      */
     boolean replaceCarrier(long stalledAt, BooleanSupplier stuck) {
         Thread old = carrier;
-        Thread next = old;
-        if (!CARRIER.compareAndSet(this, old, (Thread) null)) {
+        boolean replaced = false;
+        if (old == null || !CARRIER.compareAndSet(this, old, (Thread) null)) {
             return false;
         }
         try {
@@ -639,12 +645,15 @@ public final class CarrierScheduler extends Scheduler {
                 running = null;
                 carrier = spare;
                 spare.start();
-                next = spare;
+                replaced = true; // and the spare may already have handed the loop back
             }
         } finally {
-            carrier = next;
+            if (!replaced) {
+                carrier = old;
+                LockSupport.unpark(old); // a wake-up may have found no carrier meanwhile
+            }
         }
-        return next != old;
+        return replaced;
     }
 
     public @Nullable Thread carrier() {

@@ -71,6 +71,9 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
     /** An interjection is running, so its own waits must not start the next. Touched only by this thread. */
     private boolean interjecting;
 
+    /** Its loop may go on without it; see {@link Preemption}. Written only by this thread. */
+    volatile boolean preemptible;
+
     /** Frozen once {@code outcome} is set. */
     private @Nullable Chain<Watcher> watchers;
 

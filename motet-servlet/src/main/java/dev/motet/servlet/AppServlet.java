@@ -1,13 +1,18 @@
 package dev.motet.servlet;
 
+import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.App;
 import dev.motet.http.Request;
-import dev.motet.servlet.guest.Guest;
+import dev.motet.http.bridge.Requests;
+import dev.motet.http.exchange.Exchange;
+import dev.motet.http.exchange.Targets;
 import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
+import jakarta.servlet.http.MappingMatch;
 import java.io.IOException;
+import java.util.Map;
 import java.util.Objects;
 
 /**
@@ -35,6 +40,31 @@ public class AppServlet extends HttpServlet {
 
     @Override
     protected final void service(HttpServletRequest request, HttpServletResponse response) throws IOException {
-        Guest.serve(app, request, response);
+        ServletExchange exchange = new ServletExchange(request, response);
+        if (!Targets.isValid(exchange.method(), exchange.target())) {
+            response.sendError(400, "The request target is malformed.");
+            return;
+        }
+        int mounted = mounted(request, Targets.rawPath(exchange.target()));
+        Exchange.Handler handler = Requests.handler(inner ->
+                app.handle(Requests.withView(inner, Requests.view(inner).routed(mounted, "", Map.of()))));
+        if (Fiber.current().isPresent()) {
+            handler.handle(exchange);
+        } else {
+            Fibers.runParallel(() -> handler.handle(exchange));
+        }
+        exchange.checkEnded(); // so that the container too cuts off a response that was cut off
+    }
+
+    /** How much of the path as sent is the context's and the mapping's. Counted in segments, since they are decoded. */
+    private static int mounted(HttpServletRequest request, String path) {
+        boolean byPrefix = request.getHttpServletMapping().getMappingMatch() == MappingMatch.PATH;
+        String prefix = request.getContextPath() + (byPrefix ? request.getServletPath() : "");
+        int end = 0;
+        for (long left = prefix.chars().filter(c -> c == '/').count(); left > 0 && end < path.length(); left--) {
+            int slash = path.indexOf('/', end + 1);
+            end = slash < 0 ? path.length() : slash;
+        }
+        return end;
     }
 }

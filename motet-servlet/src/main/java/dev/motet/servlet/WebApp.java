@@ -2,9 +2,8 @@ package dev.motet.servlet;
 
 import dev.motet.http.App;
 import dev.motet.http.Request;
-import dev.motet.servlet.container.Container;
-import dev.motet.servlet.container.Context;
-import dev.motet.servlet.war.War;
+import dev.motet.servlet.jetty.Deployment;
+import dev.motet.servlet.jetty.JettyHost;
 import jakarta.servlet.Filter;
 import jakarta.servlet.Servlet;
 import jakarta.servlet.ServletContainerInitializer;
@@ -15,10 +14,12 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.EventListener;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
+import org.eclipse.jetty.ee11.servlet.ErrorPageErrorHandler;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,14 +36,16 @@ import org.jspecify.annotations.Nullable;
  * not written for cancellation, so a lost connection reaches them as an {@code IOException} from the request's streams;
  * see {@link Builder#interruptAfter}. Any other cancellation interrupts them at once.
  *
- * <p>There is no JSP, declarative security, JNDI, injection or Jakarta WebSocket. An app that declares one of them is
- * refused when it starts.
+ * <p>With several loops, one that computes for long or blocks in native code does not hold up other requests.
+ *
+ * <p>The servlet layer is Jetty's. JSP and Jakarta WebSocket work if its modules for them are on the class path. There
+ * is no JNDI or injection, and an app that declares either is refused when it starts.
  */
 public final class WebApp implements App, AutoCloseable {
-    private final Container container;
+    private final JettyHost host;
 
-    private WebApp(Container container) {
-        this.container = container;
+    private WebApp(JettyHost host) {
+        this.host = host;
     }
 
     /** An app with nothing in it yet. */
@@ -62,7 +65,7 @@ public final class WebApp implements App, AutoCloseable {
 
     /** The app's context, for its attributes and registrations. */
     public ServletContext context() {
-        return container.context();
+        return host.context.getServletContext();
     }
 
     /**
@@ -71,7 +74,7 @@ public final class WebApp implements App, AutoCloseable {
      */
     @Override
     public void handle(Request request) throws IOException {
-        container.handle(request);
+        host.handle(request);
     }
 
     /**
@@ -81,7 +84,14 @@ public final class WebApp implements App, AutoCloseable {
      */
     @Override
     public void close() {
-        container.close();
+        host.close();
+    }
+
+    /** The people who may log in. It is called on requests' fibers, many at once, and may wait. */
+    @FunctionalInterface
+    public interface Users {
+        /** The roles of the user with this name and password, or empty if either is wrong. */
+        Optional<Set<String>> rolesOf(String name, String password);
     }
 
     /**
@@ -90,9 +100,7 @@ public final class WebApp implements App, AutoCloseable {
      * takes, and the empty string for the root. Not thread-safe.
      */
     public static final class Builder {
-        private final List<Consumer<Context>> declarations = new ArrayList<>();
-        private final List<Container.Initializer> initializers = new ArrayList<>();
-        private final List<Path> directories = new ArrayList<>();
+        private final List<Consumer<Deployment>> declarations = new ArrayList<>();
         private final List<Path> classPath = new ArrayList<>();
         private @Nullable Path war;
         private @Nullable String contextPath;
@@ -119,8 +127,7 @@ public final class WebApp implements App, AutoCloseable {
 
         /** Adds a directory of static files and other resources, behind any that the app already has. */
         public Builder resources(Path directory) {
-            directories.add(Objects.requireNonNull(directory));
-            return this;
+            return declare(app -> app.addResources(app.existing(directory)));
         }
 
         /**
@@ -143,38 +150,42 @@ public final class WebApp implements App, AutoCloseable {
          * name or parameters, register it from an {@link #initializer}.
          */
         public Builder servlet(String pattern, Servlet servlet) {
-            return declare(context -> context.components().embed(pattern, servlet));
+            return declare(app -> app.components.add(pattern, servlet));
         }
 
         /** Maps a filter, for requests from clients. Filters run in the order given, and may be asynchronous. */
         public Builder filter(String pattern, Filter filter) {
-            return declare(context -> context.components().embed(pattern, filter));
+            return declare(app -> app.components.add(pattern, filter));
         }
 
         /** Adds a listener of the context, of requests, of sessions or of their attributes. */
         public Builder listener(EventListener listener) {
-            return declare(context -> context.addListener(listener));
+            return declare(app -> app.components.add(listener));
         }
 
         /** Adds an initialiser, which is handed {@code classes}. It can set up all that this builder has no method for. */
         public Builder initializer(ServletContainerInitializer initializer, Class<?>... classes) {
-            initializers.add(new Container.Initializer(initializer, new LinkedHashSet<>(List.of(classes))));
-            return this;
+            return declare(app -> app.initializer(initializer, classes));
         }
 
         /** Sets a parameter of the context, in place of any that the war has. */
         public Builder parameter(String name, String value) {
-            return declare(context -> context.overrideParameter(name, value));
+            return declare(app -> app.setInitParameter(name, value));
         }
 
         /** Dispatches to {@code path} when a servlet sends the error {@code status}. */
         public Builder errorPage(int status, String path) {
-            return declare(context -> context.errorPages().put(status, path));
+            return declare(app -> ((ErrorPageErrorHandler) app.getErrorHandler()).addErrorPage(status, path));
         }
 
         /** Dispatches to {@code path} when a servlet throws a {@code type}. The closest type wins. */
         public Builder errorPage(Class<? extends Throwable> type, String path) {
-            return declare(context -> context.errorPages().put(type.getName(), path));
+            return declare(app -> ((ErrorPageErrorHandler) app.getErrorHandler()).addErrorPage(type, path));
+        }
+
+        /** Says who may log in, for {@code <login-config>} and {@code login}. It cannot serve DIGEST authentication. */
+        public Builder users(Users users) {
+            return declare(app -> app.getSecurityHandler().setLoginService(new Logins(users)));
         }
 
         /**
@@ -205,7 +216,7 @@ public final class WebApp implements App, AutoCloseable {
             return this;
         }
 
-        private Builder declare(Consumer<Context> declaration) {
+        private Builder declare(Consumer<Deployment> declaration) {
             declarations.add(declaration);
             return this;
         }
@@ -220,36 +231,13 @@ public final class WebApp implements App, AutoCloseable {
          */
         public WebApp start() throws IOException, ServletException {
             if (war == null && !classPath.isEmpty()) {
-                throw new ServletException(
-                        "A class path is for a war's class loader. Give a war too, or leave it out.");
+                throw new ServletException("A class path is for a war. Give a war too, or leave it out.");
             }
-            Container.Settings settings = new Container.Settings(contextPath, maxSessions, interruptAfter);
-            Container container = new Container(settings);
-            boolean started = false;
-            try {
-                War source = war == null ? null : War.open(war, classPath, container);
-                for (Path directory : directories) {
-                    container.context().resources().add(directory);
-                }
-                container.start(context -> {
-                    List<Container.Initializer> all = new ArrayList<>();
-                    if (source != null) {
-                        all.addAll(source.declareTo(context));
-                    }
-                    declarations.forEach(declaration -> declaration.accept(context));
-                    all.addAll(initializers);
-                    return all;
-                });
-                if (source != null) {
-                    source.checkStarted(container.context());
-                }
-                started = true;
-                return new WebApp(container);
-            } finally {
-                if (!started) {
-                    container.close();
-                }
-            }
+            Deployment app = new Deployment(war, maxSessions, List.copyOf(declarations));
+            app.setContextPath(contextPath == null || contextPath.isEmpty() ? "/" : contextPath);
+            JettyHost host = new JettyHost(app, contextPath == null, interruptAfter);
+            app.start(host, classPath);
+            return new WebApp(host);
         }
     }
 }

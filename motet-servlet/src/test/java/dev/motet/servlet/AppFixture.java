@@ -126,6 +126,15 @@ abstract class AppFixture {
         return send(to(target).header("content-type", type).POST(HttpRequest.BodyPublishers.ofString(body)));
     }
 
+    /** Sends a request as it is written, and gives all of the response. */
+    String exchange(String start, String rest) throws IOException {
+        try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), server.port())) {
+            socket.getOutputStream()
+                    .write((start + " HTTP/1.1\r\nHost: test\r\nConnection: close\r\n" + rest).getBytes(UTF_8));
+            return new String(socket.getInputStream().readAllBytes(), UTF_8);
+        }
+    }
+
     /** A request whose connection is reset when the socket is closed. */
     Socket begin(String target) throws IOException {
         Socket socket = new Socket(InetAddress.getLoopbackAddress(), server.port());

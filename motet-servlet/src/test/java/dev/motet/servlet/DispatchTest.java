@@ -26,7 +26,7 @@ class DispatchTest extends AppFixture {
     void aForwardReplacesThePathsAndEndsTheResponse() throws Exception {
         on("/a/first", (request, response) -> {
             print(response, "dropped");
-            request.getRequestDispatcher("../b/é?x=inner").forward(request, response);
+            request.getRequestDispatcher("/b/%C3%A9?x=inner").forward(request, response);
             print(response, "dropped");
             events.add(request.getRequestURI()
                     + List.of(request.getParameterValues("x"))
@@ -60,7 +60,6 @@ class DispatchTest extends AppFixture {
             response.setStatus(404);
             response.setHeader("x-part", "1");
             print(response, request.getServletPath(), request.getAttribute(RequestDispatcher.INCLUDE_SERVLET_PATH));
-            response.getWriter().close();
         });
         start();
         Reply reply = get("/page");
@@ -86,7 +85,7 @@ class DispatchTest extends AppFixture {
             filter.apply("by name").addMappingForServletNames(null, true, "front");
             filter.apply("by pattern").addMappingForUrlPatterns(EnumSet.allOf(DispatcherType.class), true, "/*", "/x");
             filter.apply("early").addMappingForUrlPatterns(null, false, "/x");
-            filter.apply("forward").addMappingForServletNames(EnumSet.of(DispatcherType.FORWARD), true, "*");
+            filter.apply("forward").addMappingForServletNames(EnumSet.of(DispatcherType.FORWARD), true, "back");
         });
         start();
         assertThat(get("/x").body()).isEqualTo("/x");
@@ -147,14 +146,15 @@ class DispatchTest extends AppFixture {
         Reply welcome = get("/my%20docs/");
         assertThat(welcome.body()).isEqualTo("welcome");
         assertThat(welcome.header("content-type")).isEqualTo("text/html");
-        assertThat(get("/my%20docs?a").header("location")).isEqualTo("./my%20docs/?a");
+        assertThat(get("/my%20docs?a").header("location")).isEqualTo("/my%20docs/?a");
         assertThat(get("/my%20docs/", "if-none-match", welcome.header("etag")).status())
                 .isEqualTo(304);
         assertThat(get("/my%20docs/", "range", "bytes=3-").body()).isEqualTo("come");
         assertThat(get("/big.bin").bytes()).hasSize(200_000);
         assertThat(send(to("/big.bin").HEAD()).header("content-length")).isEqualTo("200000");
         assertThat(post("/404.html", FORM, "").status()).isEqualTo(405);
-        Reply lost = get("/", "if-none-match", "*");
+        assertThat(get("/").status()).isEqualTo(403);
+        Reply lost = get("/none", "if-none-match", "*");
         assertThat(lost.status()).isEqualTo(404);
         assertThat(lost.body()).isEqualTo("lost");
     }

@@ -131,7 +131,7 @@ class RequestTest extends AppFixture {
                         "Thu, 01 Jan 1970 00:00:01 GMT")
                 .POST(HttpRequest.BodyPublishers.ofString("thé\r\n")));
         assertThat(reply.body())
-                .isEqualTo("[a:%41, a:\"2\"] [de_CH, en] 1000 thé http://127.0.0.1:" + server.port() + "/a%20b");
+                .isEqualTo("[a:%41, a:2] [de_CH, en] 1000 thé http://127.0.0.1:" + server.port() + "/a%20b");
     }
 
     private static String upload(int size) {
@@ -181,6 +181,6 @@ class RequestTest extends AppFixture {
                         .status())
                 .isEqualTo(413);
         assertThat(post("/", MULTIPART, "--b\r\nbroken").status()).isEqualTo(400);
-        assertThat(post("/", FORM, "a=1").status()).isEqualTo(415);
+        assertThat(post("/", FORM, "a=1").status()).isEqualTo(400);
     }
 }

@@ -26,7 +26,7 @@ class SessionTest extends AppFixture {
         builder.contextPath("/app");
         start();
         Reply first = get("/app/count", "cookie", "JSESSIONID=invented");
-        assertThat(first.header("set-cookie")).matches("JSESSIONID=[0-9A-F]{32}; HttpOnly; Path=/app; SameSite=Lax");
+        assertThat(first.header("set-cookie")).matches("JSESSIONID=[0-9A-F]{32}; Path=/app; HttpOnly; SameSite=Lax");
         Reply second = get("/app/count", "cookie", "JSESSIONID=another; " + first.cookie());
         assertThat(second.body()).isEqualTo("2");
         assertThat(second.header("set-cookie")).isNull();
@@ -40,7 +40,7 @@ class SessionTest extends AppFixture {
         app = builder.start();
         serve(request -> app.handle(Requests.withView(
                 request, Requests.view(request).withClient(request.remoteAddress(), true, "shop.test"))));
-        assertThat(get("/count").header("set-cookie")).endsWith("; Secure");
+        assertThat(get("/count").header("set-cookie")).contains("; Secure");
     }
 
     @Test

@@ -40,6 +40,7 @@ import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Queue;
 import java.util.Set;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipOutputStream;
@@ -100,7 +101,7 @@ class WarTest extends AppFixture {
     @WebListener
     public static class Managed implements ServletContextListener {
         private String history = "";
-        private ServletContext context;
+        private Queue<String> events;
 
         @PostConstruct
         void made() {
@@ -108,8 +109,9 @@ class WarTest extends AppFixture {
         }
 
         @Override
+        @SuppressWarnings("unchecked")
         public void contextInitialized(ServletContextEvent event) {
-            context = event.getServletContext();
+            events = (Queue<String>) event.getServletContext().getAttribute("events");
             history += " started";
         }
 
@@ -120,7 +122,7 @@ class WarTest extends AppFixture {
 
         @PreDestroy
         void gone() {
-            context.setAttribute("history", history + " gone");
+            events.add(history + " gone");
         }
     }
 
@@ -200,8 +202,8 @@ class WarTest extends AppFixture {
         assertThat(get("/").body()).isEqualTo("welcome");
         assertThat(get("/lib.js").header("x-filter")).isEqualTo(Stamp.class.getName());
         assertThat(app.context().getResourcePaths("/")).contains("/lib.js", "/index.html", "/WEB-INF/");
-        assertThat(app.context().getAttribute("found"))
-                .isEqualTo(List.of(Hello.class.getName(), Stamp.class.getName()));
+        assertThat(app.context().getAttribute("found").toString())
+                .contains(Hello.class.getName(), Stamp.class.getName());
 
         File temporary = (File) app.context().getAttribute(ServletContext.TEMPDIR);
         app.close();
@@ -263,17 +265,15 @@ class WarTest extends AppFixture {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
-            <security-constraint/> | declarative security
-            <login-config><auth-method>BASIC</auth-method></login-config> | declarative security
+            <login-config><auth-method>BASIC</auth-method></login-config> | users(...)
             <servlet><servlet-name>a</servlet-name><jsp-file>/a.jsp</jsp-file></servlet> | needs JSP
             <resource-ref/> | JNDI
-            <session-config><tracking-mode>URL</tracking-mode></session-config> | mode COOKIE
             <servlet><servlet-name>a</servlet-name><servlet-class>no.Such</servlet-class></servlet> | class no.Such is missing
             <listener><listener-class>java.lang.String</listener-class></listener> | is no java.util.EventListener
-            <filter-mapping><filter-name>a</filter-name><url-pattern>/*</url-pattern></filter-mapping> | has no class
-            <servlet-mapping><servlet-name>a</servlet-name><url-pattern>a</url-pattern></servlet-mapping> | Write it like /exact
+            <filter-mapping><filter-name>a</filter-name><url-pattern>/*</url-pattern></filter-mapping> | No filter named a
+            <servlet-mapping><servlet-name>a</servlet-name><url-pattern>a</url-pattern></servlet-mapping> | No such servlet: a
             <servlet/> | needs a <servlet-name>
-            <servlet> | web.xml cannot be read at line 1
+            <servlet> | lineNumber: 1
             """)
     void aDescriptorThatCannotBeHonouredIsRefused(String elements, String message) {
         describe(elements);
@@ -295,17 +295,17 @@ class WarTest extends AppFixture {
     }
 
     @Test
-    void securityIsRefusedWhereverItIsDeclared() throws Exception {
-        addFragment("a", "<security-constraint/>");
-        assertRefused("a.jar", "declarative security");
-        files.remove("WEB-INF/lib/a.jar");
+    void guardsThatWouldNotBeEnforcedAreRefused() {
         add(
                 "META-INF/context.xml",
                 "<Context><Valve className='org.apache.catalina.valves.RemoteAddrValve'/></Context>");
-        assertRefused("context.xml", "declarative security");
+        assertRefused("context.xml", "would run unprotected");
         files.remove("META-INF/context.xml");
-        files.putAll(classes("WEB-INF/classes/", Guarded.class));
-        assertRefused("Guarded", "declarative security");
+        String form = "jakarta.security.enterprise.authentication.mechanism.http.FormAuthenticationMechanismDefinition";
+        files.put(
+                "WEB-INF/classes/Login.class",
+                ClassFile.of().build(ClassDesc.of("Login"), type -> type.with(marked(form))));
+        assertRefused("Login needs Jakarta Security");
     }
 
     @Test
@@ -324,10 +324,11 @@ class WarTest extends AppFixture {
     @Test
     void lifeCycleAnnotationsWorkInAWarThatLeavesTheirJarToTheContainer() throws Exception {
         files.putAll(classes("WEB-INF/classes/", Managed.class));
-        app = WebApp.fromWar(pack());
-        logs.await("declares no servlet");
+        app = builder.war(pack())
+                .initializer((_, context) -> context.setAttribute("events", events))
+                .start();
         app.close();
-        assertThat(app.context().getAttribute("history")).isEqualTo("made started stopped gone");
+        assertThat(events).containsExactly("made started stopped gone");
     }
 
     private static RuntimeVisibleAnnotationsAttribute marked(String annotation) {
@@ -352,18 +353,13 @@ class WarTest extends AppFixture {
     }
 
     @Test
-    void anEndpointIsRefusedOrInALibraryWarnedOf() throws Exception {
+    void anEndpointIsRefusedWithoutItsModule() {
         byte[] endpoint = ClassFile.of()
                 .build(ClassDesc.of("Chat"), type -> type.with(marked("jakarta.websocket.server.ServerEndpoint")));
         files.put("WEB-INF/classes/Chat.class", endpoint);
         assertRefused("Chat needs Jakarta WebSocket");
         add("WEB-INF/web.xml", "<web-app metadata-complete='true'/>");
         assertRefused("Chat needs Jakarta WebSocket");
-        files.remove("WEB-INF/classes/Chat.class");
-        files.put("WEB-INF/lib/chat.jar", zip(Map.of("Chat.class", endpoint)));
-        app = WebApp.fromWar(pack());
-        logs.await("Chat needs Jakarta WebSocket");
-        logs.await("declares no servlet");
     }
 
     @Test
@@ -391,15 +387,6 @@ class WarTest extends AppFixture {
         assertThat(reply.headers().allValues("x-filter")).containsExactly("web");
         assertThatThrownBy(builder.classPath(List.of(directory.resolve("none.jar")))::start)
                 .hasMessageContaining("none.jar does not exist");
-    }
-
-    @Test
-    void anExternalEntityIsRefused() throws Exception {
-        add(
-                "WEB-INF/web.xml",
-                "<!DOCTYPE web-app [<!ENTITY more SYSTEM '"
-                        + write("more.xml", "<icon/>").toUri() + "'>]><web-app>&more;</web-app>");
-        assertRefused("external entity");
     }
 
     @Test

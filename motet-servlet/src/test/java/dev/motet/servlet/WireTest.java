@@ -1,7 +1,6 @@
 package dev.motet.servlet;
 
 import static dev.motet.testing.Certificates.CA;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.motet.http.Server;
@@ -9,7 +8,6 @@ import dev.motet.http.client.Client;
 import dev.motet.http.client.ClientResponse;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
-import java.net.InetAddress;
 import java.net.Socket;
 import java.net.URI;
 import java.time.Duration;
@@ -21,14 +19,6 @@ import org.junit.jupiter.api.Test;
 
 /** What depends on the protocol, or on bytes that a client library would not send. */
 class WireTest extends AppFixture {
-    private String exchange(String start, String rest) throws IOException {
-        try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), server.port())) {
-            socket.getOutputStream()
-                    .write((start + " HTTP/1.1\r\nHost: test\r\nConnection: close\r\n" + rest).getBytes(UTF_8));
-            return new String(socket.getInputStream().readAllBytes(), UTF_8);
-        }
-    }
-
     @Test
     void noSpellingGetsPastAFilterOrIntoThePrivateFolders() throws Exception {
         List<String> guarded =
@@ -86,14 +76,13 @@ class WireTest extends AppFixture {
     @Test
     void trailersGoBothWays() throws Exception {
         on("/*", (request, response) -> {
-            boolean early = request.isTrailerFieldsReady();
             request.getInputStream().readAllBytes();
             response.setTrailerFields(() -> Map.of("x-sum", "2"));
-            print(response, early, request.getTrailerFields());
+            print(response, request.isTrailerFieldsReady(), request.getTrailerFields());
         });
         start();
         assertThat(exchange("POST /", "Transfer-Encoding: chunked\r\n\r\n1\r\na\r\n0\r\nX-Sum: 1\r\n\r\n"))
-                .contains("false {x-sum=1}")
+                .contains("true {x-sum=1}")
                 .endsWith("\r\n0\r\nx-sum: 2\r\n\r\n");
     }
 

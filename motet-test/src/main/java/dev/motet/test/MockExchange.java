@@ -2,7 +2,7 @@ package dev.motet.test;
 
 import dev.motet.fiber.CancelScope;
 import dev.motet.fiber.Fibers;
-import dev.motet.http.exchange.Exchange;
+import dev.motet.http.exchange.DescribedExchange;
 import dev.motet.http.exchange.Head;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.EmptyHttpHeaders;
@@ -12,7 +12,6 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.SocketAddress;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.security.cert.X509Certificate;
@@ -23,10 +22,9 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** An exchange in memory. One fiber may read while another writes; the two sides share nothing but the connection. */
-final class MockExchange implements Exchange {
+final class MockExchange extends DescribedExchange {
     private final MockRequest request;
     private final CancelScope connection;
-    private final HttpHeaders requestHeaders;
     private final Deque<ByteBuffer> unread = new ArrayDeque<>();
     private volatile boolean bodyEnded;
 
@@ -43,13 +41,21 @@ final class MockExchange implements Exchange {
     private boolean complete;
 
     MockExchange(MockRequest request, CancelScope connection) {
+        super(new Description(
+                request.method,
+                request.target,
+                "HTTP/1.1",
+                request.secure,
+                request.headers.copy(),
+                request.remoteAddress,
+                new InetSocketAddress(InetAddress.getLoopbackAddress(), request.secure ? 443 : 80)));
         this.request = request;
         this.connection = connection;
         request.chunks.stream()
                 .filter(chunk -> chunk.length > 0)
                 .map(ByteBuffer::wrap)
                 .forEach(unread::add);
-        requestHeaders = request.headers.copy();
+        HttpHeaders requestHeaders = headers();
         if (!requestHeaders.contains("host")) {
             requestHeaders.add("host", "localhost");
         }
@@ -69,48 +75,13 @@ final class MockExchange implements Exchange {
     }
 
     @Override
-    public String method() {
-        return request.method;
-    }
-
-    @Override
-    public String target() {
-        return request.target;
-    }
-
-    @Override
-    public String protocol() {
-        return "HTTP/1.1";
-    }
-
-    @Override
-    public boolean isSecure() {
-        return request.secure;
-    }
-
-    @Override
     public List<X509Certificate> clientCertificates() {
         return request.clientCertificates;
     }
 
     @Override
-    public HttpHeaders headers() {
-        return requestHeaders;
-    }
-
-    @Override
     public HttpHeaders trailers() {
         return bodyEnded ? request.trailers : EmptyHttpHeaders.INSTANCE;
-    }
-
-    @Override
-    public SocketAddress remoteAddress() {
-        return request.remoteAddress;
-    }
-
-    @Override
-    public SocketAddress localAddress() {
-        return new InetSocketAddress(InetAddress.getLoopbackAddress(), request.secure ? 443 : 80);
     }
 
     @Override

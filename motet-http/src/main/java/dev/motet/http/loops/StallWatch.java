@@ -2,6 +2,7 @@ package dev.motet.http.loops;
 
 import dev.motet.kernel.CarrierScheduler;
 import dev.motet.kernel.KernelLog;
+import dev.motet.kernel.Preemption;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.locks.LockSupport;
@@ -10,7 +11,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * A thread that notices within milliseconds when one fiber holds a server's loop. Until that fiber lets go, a <i>standby</i>
  * thread polls the loop's sockets, so that new requests start elsewhere and their answers are sent. Work that was already
- * waiting for its first turn is moved too. Fibers that have begun stay, and wait.
+ * waiting for its first turn is moved too. Fibers that have begun stay, and wait, unless the one that holds
+ * the loop allows {@link Preemption}.
  */
 final class StallWatch {
     private static final long TICK_NANOS = 2_000_000;
@@ -44,7 +46,7 @@ final class StallWatch {
         return watch;
     }
 
-    private static Thread newThread(String name, Runnable work) {
+    static Thread newThread(String name, Runnable work) {
         return Thread.ofPlatform()
                 .name(name)
                 .daemon()
@@ -108,6 +110,9 @@ final class StallWatch {
             }
             if (!scheduler.isRunningFiber()) {
                 return false;
+            }
+            if (Preemption.leaveBehind(scheduler, turn)) {
+                return true;
             }
             if (sightings < SIGHTINGS && ++sightings == SIGHTINGS) {
                 loop.stalledTurn = turn;

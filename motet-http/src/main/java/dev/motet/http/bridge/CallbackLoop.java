@@ -1,0 +1,92 @@
+package dev.motet.http.bridge;
+
+import dev.motet.fiber.Fibers;
+import dev.motet.internal.VirtualThreads;
+import java.util.Queue;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.LinkedTransferQueue;
+import java.util.function.Consumer;
+
+/**
+ * Lets {@link ForeignCode} that works by callbacks have them on its request's fiber, which makes this. Reads and writes that
+ * must not hold that fiber get helper threads. Those are no fibers, since any thread may ask for one while the fiber is busy.
+ */
+public final class CallbackLoop implements AutoCloseable {
+    private final Thread fiber = Thread.currentThread();
+    private final BlockingQueue<Runnable> callbacks = new LinkedTransferQueue<>();
+    private final Queue<Thread> helpers = new ConcurrentLinkedQueue<>();
+    private volatile boolean cancelled;
+    private volatile boolean ended;
+
+    public boolean isOnFiber() {
+        return Thread.currentThread().equals(fiber);
+    }
+
+    public void post(Runnable callback) {
+        callbacks.add(callback);
+    }
+
+    /** Posts the {@code news} that the request is cancelled. From now on an interrupt is meant for the request. */
+    public void cancel(Runnable news) {
+        cancelled = true;
+        post(news);
+    }
+
+    public boolean isCancelled() {
+        return cancelled;
+    }
+
+    public void end() {
+        ended = true;
+        if (!isOnFiber()) {
+            post(() -> {});
+        }
+    }
+
+    /** Runs what is posted until {@link #end}, which {@code abort} must bring about. */
+    public void run(Consumer<InterruptedException> abort) {
+        while (!ended) {
+            if (!cancelled) {
+                Thread.interrupted(); // a flag that a callback left set would end the wait
+            }
+            try {
+                callbacks.take().run();
+            } catch (InterruptedException e) {
+                close();
+                abort.accept(e);
+            }
+        }
+    }
+
+    /** Runs a read or write that may wait: in place for a blocking call on the fiber, and otherwise on a helper. */
+    public void perform(boolean blocking, Runnable io) {
+        if (blocking && isOnFiber()) {
+            io.run();
+            return;
+        }
+        Thread helper = VirtualThreads.create(io);
+        helpers.removeIf(earlier -> earlier.getState() == Thread.State.TERMINATED);
+        helper.start();
+        helpers.add(helper);
+    }
+
+    /** Interrupts the helpers and waits for them, even if the caller is cancelled. The loop can still be used. */
+    @Override
+    public void close() {
+        for (Thread helper; (helper = helpers.poll()) != null; ) {
+            if (!helper.equals(Thread.currentThread())) {
+                stop(helper);
+            }
+        }
+    }
+
+    private void stop(Thread helper) {
+        helper.interrupt();
+        try {
+            Fibers.shield(() -> helper.join());
+        } catch (InterruptedException e) {
+            helpers.add(helper);
+        }
+    }
+}

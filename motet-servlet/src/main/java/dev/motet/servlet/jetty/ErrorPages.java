@@ -1,0 +1,28 @@
+package dev.motet.servlet.jetty;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.motet.http.StatusException;
+import java.io.IOException;
+import java.util.List;
+import org.eclipse.jetty.ee11.servlet.ErrorPageErrorHandler;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.util.Callback;
+
+/** An app's error pages, for every method. An error that has none shows its message as text, and nothing of a bug. */
+final class ErrorPages extends ErrorPageErrorHandler {
+    @Override
+    public boolean errorPageForMethod(String method) {
+        return true;
+    }
+
+    @Override
+    protected void generateResponse(Request in, Response out, int status, String text, Throwable cause, Callback done)
+            throws IOException {
+        boolean bug =
+                cause != null && status == 500 && StatusException.behind(cause).isEmpty();
+        setShowOrigin(false);
+        generateAcceptableResponse(in, out, done, "text/html", List.of(UTF_8), status, bug ? "" : text, null);
+    }
+}

@@ -1,0 +1,177 @@
+package dev.motet.servlet.jetty;
+
+import dev.motet.http.Request;
+import dev.motet.http.bridge.ForeignCode;
+import dev.motet.http.bridge.Requests;
+import dev.motet.io.Receiver;
+import java.io.IOException;
+import java.net.SocketAddress;
+import java.nio.ByteBuffer;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.Semaphore;
+import org.eclipse.jetty.http.HttpVersion;
+import org.eclipse.jetty.io.AbstractEndPoint;
+import org.eclipse.jetty.io.Connection;
+import org.eclipse.jetty.server.AbstractMetaDataConnection;
+import org.eclipse.jetty.util.BufferUtil;
+import org.eclipse.jetty.util.Callback;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The connection of one request, as Jetty sees it. It carries bytes only after an upgrade to WebSocket. Then the
+ * request's fiber reads, and so runs the endpoint's methods, while a helper thread waits for each write.
+ */
+final class ExchangeEndPoint extends AbstractEndPoint {
+    final Http http;
+    volatile dev.motet.io.@Nullable Connection tunnel;
+
+    private final JettyHost host;
+    private final Request request;
+    private final Semaphore wanted = new Semaphore(0);
+
+    /** Null once the client has closed its side. */
+    private volatile @Nullable ByteBuffer received = BufferUtil.EMPTY_BUFFER;
+
+    ExchangeEndPoint(JettyHost host, Request request) {
+        super(host.server.getScheduler());
+        this.host = host;
+        this.request = request;
+        this.http = new Http();
+        setConnection(http);
+    }
+
+    /** Feeds {@code next} until the connection closes. */
+    void converse(Connection next) {
+        var connection = Objects.requireNonNull(tunnel);
+        byte[] bytes = new byte[4096];
+        Throwable failure = null;
+        host.closeWebSocketsOn(Requests.stopping(request));
+        try {
+            upgrade(next);
+            for (wanted.acquire(); isOpen(); wanted.acquire()) {
+                if (received != null && BufferUtil.isEmpty(received)) {
+                    int count = ForeignCode.io(() -> connection.read(bytes));
+                    received = count < 0 ? null : ByteBuffer.wrap(bytes, 0, count);
+                    notIdle();
+                }
+                getFillInterest().fillable();
+            }
+        } catch (IOException | InterruptedException e) {
+            failure = e;
+        } finally {
+            close(failure);
+            next.onClose(failure);
+        }
+    }
+
+    @Override
+    protected void needsFillInterest() {
+        wanted.release();
+    }
+
+    @Override
+    public int fill(ByteBuffer buffer) {
+        ByteBuffer bytes = received;
+        return bytes == null ? -1 : BufferUtil.append(buffer, bytes);
+    }
+
+    @Override
+    public void write(Callback callback, ByteBuffer... buffers) {
+        offLoop(callback, connection -> {
+            for (ByteBuffer buffer : buffers) {
+                BufferUtil.writeTo(buffer, connection.outputStream());
+            }
+            connection.flush();
+            notIdle();
+        });
+    }
+
+    private void offLoop(Callback done, Receiver<dev.motet.io.Connection, IOException> io) {
+        JettyHost.EXECUTOR.execute(
+                () -> ExchangeStream.complete(() -> io.accept(Objects.requireNonNull(tunnel)), done));
+    }
+
+    @Override
+    protected void onIncompleteFlush() {}
+
+    @Override
+    protected void doClose() {
+        wanted.release();
+        offLoop(Callback.NOOP, dev.motet.io.Connection::close);
+    }
+
+    @Override
+    public SocketAddress getLocalSocketAddress() {
+        return request.localAddress();
+    }
+
+    @Override
+    public SocketAddress getRemoteSocketAddress() {
+        return request.remoteAddress();
+    }
+
+    @Override
+    public Object getTransport() {
+        return request;
+    }
+
+    @Override
+    public boolean isSecure() {
+        return request.isSecure();
+    }
+
+    /** What Jetty asks about the connection while it speaks HTTP. */
+    final class Http extends AbstractMetaDataConnection implements Connection.Tunnel {
+        Http() {
+            super(host.connector, host.http, ExchangeEndPoint.this);
+        }
+
+        /** Its two addresses tell it from all others that are open. */
+        @Override
+        public String getId() {
+            return Requests.exchange(request).remoteAddress() + "-" + request.localAddress();
+        }
+
+        @Override
+        public HttpVersion getHttpVersion() {
+            return HttpVersion.fromString(getProtocol());
+        }
+
+        @Override
+        public String getProtocol() {
+            return request.protocol().contains(".") ? request.protocol() : request.protocol() + ".0";
+        }
+
+        @Override
+        public boolean isPersistent() {
+            return true;
+        }
+
+        @Override
+        public void onFillable() {}
+
+        @Override
+        public void startTunnel() {}
+
+        @Override
+        public @Nullable Object getAttribute(String name) {
+            return null;
+        }
+
+        @Override
+        public @Nullable Object setAttribute(String name, Object value) {
+            return null; // no later request would see it
+        }
+
+        @Override
+        public @Nullable Object removeAttribute(String name) {
+            return null;
+        }
+
+        @Override
+        public Set<String> getAttributeNameSet() {
+            return Set.of();
+        }
+    }
+}

@@ -1,0 +1,270 @@
+package dev.motet.servlet.jetty;
+
+import dev.motet.fiber.Action;
+import dev.motet.fiber.Fibers;
+import dev.motet.http.Request;
+import dev.motet.http.bridge.CallbackLoop;
+import dev.motet.http.bridge.ForeignCode;
+import dev.motet.http.bridge.Requests;
+import dev.motet.http.response.Response;
+import dev.motet.http.syntax.Percent;
+import dev.motet.io.internal.budget.Resource;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.security.cert.X509Certificate;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
+import org.eclipse.jetty.ee11.servlet.ServletChannel;
+import org.eclipse.jetty.http.HttpException;
+import org.eclipse.jetty.http.HttpField;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.http.HttpURI;
+import org.eclipse.jetty.http.MetaData;
+import org.eclipse.jetty.http.Trailers;
+import org.eclipse.jetty.io.Connection;
+import org.eclipse.jetty.io.Content.Chunk;
+import org.eclipse.jetty.io.EndPoint.SslSessionData;
+import org.eclipse.jetty.server.FormFields;
+import org.eclipse.jetty.server.HttpChannel;
+import org.eclipse.jetty.server.HttpStream;
+import org.eclipse.jetty.util.BufferUtil;
+import org.eclipse.jetty.util.Callback;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One request and its response, as Jetty reads and writes them: one read and one write at a time, with a callback for
+ * each. The request's fiber waits for its own blocking calls. For all others a helper thread waits.
+ */
+final class ExchangeStream implements HttpStream {
+    private static final AtomicLong IDS = new AtomicLong();
+    private static final int CHUNK_BYTES = 16 * 1024;
+
+    private final Request request;
+    private final ExchangeEndPoint endPoint;
+    private final HttpChannel channel;
+    private final FiberChannel servlets;
+
+    private volatile @Nullable InputStream in;
+    private volatile @Nullable Chunk waiting;
+    private volatile boolean demanding;
+    private volatile boolean committed;
+    private volatile boolean whole;
+    private @Nullable OutputStream out;
+    private @Nullable Supplier<HttpFields> trailers;
+    private int separators;
+
+    ExchangeStream(JettyHost host, Request request) {
+        this.request = request;
+        this.endPoint = new ExchangeEndPoint(host, request);
+        this.channel = new HttpChannel.DefaultFactory().newHttpChannel(endPoint.http);
+        this.servlets = new FiberChannel(host.context, endPoint.http, request);
+    }
+
+    /** Runs the app on the calling fiber, until the response or an upgraded connection ends. False if cut short. */
+    boolean serve(HttpURI uri, Duration interruptAfter) throws IOException {
+        HttpFields.Mutable fields = HttpFields.build();
+        for (var header : Requests.view(request).over(Requests.exchange(request).headers())) {
+            fields.add(header.getKey(), header.getValue());
+        }
+        long length = fields.getLongField(HttpHeader.CONTENT_LENGTH);
+        var head = new MetaData.Request(request.method(), uri, endPoint.http.getHttpVersion(), fields, length);
+        channel.setHttpStream(this);
+        Runnable dispatch = channel.onRequest(head);
+        var core = channel.getRequest();
+        // Jetty looks here for a channel left by the connection's last request. Nothing is reused, so it finds ours.
+        core.getComponents().getCache().setAttribute(ServletChannel.class.getName(), servlets);
+        if (!request.clientCertificates().isEmpty()) {
+            X509Certificate[] chain = request.clientCertificates().toArray(X509Certificate[]::new);
+            core.setAttribute(SslSessionData.ATTRIBUTE, SslSessionData.from(null, null, null, chain));
+        }
+        // Jetty heeds a failure only while the request is suspended, as it is between two callbacks.
+        Runnable lost = () -> servlets.getServletRequestState().asyncError(ForeignCode.lost());
+        try (CallbackLoop loop = servlets.loop) {
+            ForeignCode.run(request, interruptAfter, () -> loop.cancel(lost), () -> {
+                dispatch.run();
+                loop.run(servlets::abort);
+                if (whole && core.getAttribute(UPGRADE_CONNECTION_ATTRIBUTE) instanceof Connection next) {
+                    endPoint.converse(next);
+                }
+            });
+        }
+        return whole;
+    }
+
+    @Override
+    public @Nullable Chunk read() {
+        if (demanding) {
+            return null;
+        }
+        Chunk chunk = waiting;
+        waiting = Chunk.next(chunk);
+        return chunk != null ? chunk : take(false);
+    }
+
+    @Override
+    public void demand() {
+        demanding = true;
+        servlets.loop.perform(!servlets.getHttpInput().isAsync(), () -> {
+            waiting = waiting != null ? waiting : take(true);
+            demanding = false;
+            Optional.ofNullable(channel.onContentAvailable()).ifPresent(Runnable::run);
+        });
+    }
+
+    private @Nullable Chunk take(boolean mayWait) {
+        InputStream body = in = Objects.requireNonNullElseGet(in, request::body);
+        try {
+            int available = body.available();
+            if (available == 0 && !mayWait) {
+                return null;
+            }
+            byte[] bytes = new byte[Math.clamp(available, 256, CHUNK_BYTES)];
+            int count = ForeignCode.io(() -> body.read(bytes));
+            if (count >= 0) {
+                limitForm(bytes, count);
+                return Chunk.from(ByteBuffer.wrap(bytes, 0, count), false);
+            }
+        } catch (IOException | RuntimeException e) {
+            return Chunk.from(e);
+        }
+        HttpFields.Mutable last = HttpFields.build();
+        request.trailers().forEach(last::add);
+        return last.size() == 0 ? Chunk.EOF : new Trailers(last);
+    }
+
+    /** Jetty keeps a form in memory and counts only its distinct names, and its time is the square of the repeats. */
+    private void limitForm(byte[] bytes, int count) throws IOException {
+        if (channel.getRequest().getAttribute(FormFields.class.getName()) != null) {
+            Requests.shared(request).reserve(Resource.MEMORY, count);
+            for (int i = 0; i < count; i++) {
+                if (bytes[i] == '&' && ++separators >= AppContext.MAX_PARAMETERS) {
+                    throw new HttpException.RuntimeException(413, "The form has too many parameters.");
+                }
+            }
+        }
+    }
+
+    @Override
+    public void send(
+            MetaData.Request to, MetaData.@Nullable Response head, boolean last, ByteBuffer bytes, Callback done) {
+        if (head != null && head.getStatus() < 200 && head.getStatus() != 101) {
+            done.succeeded(); // Motet sends 100 Continue when the body is read, and no other interim response
+            return;
+        }
+        committed = true;
+        ByteBuffer content = Objects.requireNonNullElse(bytes, BufferUtil.EMPTY_BUFFER);
+        boolean brief = head != null && last && content.remaining() < CHUNK_BYTES;
+        servlets.loop.perform(
+                brief || !servlets.getHttpOutput().isAsync(), () -> complete(() -> write(head, last, content), done));
+    }
+
+    static void complete(Action<IOException> write, Callback done) {
+        try {
+            ForeignCode.write(write);
+        } catch (IOException | RuntimeException e) {
+            done.failed(e);
+            return;
+        }
+        done.succeeded();
+    }
+
+    private void write(MetaData.@Nullable Response head, boolean last, ByteBuffer content) throws IOException {
+        if (head != null) {
+            Fibers.checkpoint();
+            Response response = Requests.response(request);
+            trailers = head.getTrailersSupplier();
+            boolean atOnce = last && trailers == null && head.getContentLength() == content.remaining();
+            copy(head.getHttpFields(), response, !atOnce && trailers == null);
+            if (head.getStatus() == 101) {
+                var tunnel =
+                        endPoint.tunnel = request.upgrade(head.getHttpFields().get(HttpHeader.UPGRADE));
+                waiting = null;
+                in = tunnel.inputStream();
+                out = tunnel.outputStream();
+                whole = true;
+                return;
+            } else if (atOnce) {
+                response.send(head.getStatus(), null, BufferUtil.toArray(content));
+                content.position(content.limit());
+                whole = true;
+                return;
+            }
+            out = response.stream(head.getStatus(), null);
+        }
+        BufferUtil.writeTo(content, out);
+        if (!last || whole) {
+            Objects.requireNonNull(out).flush();
+            return;
+        }
+        for (HttpField field : Objects.requireNonNullElse(trailers == null ? null : trailers.get(), HttpFields.EMPTY)) {
+            request.setResponseTrailer(field.getName(), ForeignCode.headerValue(field.getValue()));
+        }
+        Objects.requireNonNull(out).close();
+        whole = true;
+    }
+
+    /** The app's headers take the place of those of middleware, unless several parties may add to them. */
+    @SuppressWarnings("ReferenceEquality")
+    private static void copy(HttpFields fields, Response response, boolean withLength) {
+        for (HttpField field : fields) {
+            HttpHeader known = field.getHeader();
+            if (known != HttpHeader.TRANSFER_ENCODING && (withLength || known != HttpHeader.CONTENT_LENGTH)) {
+                boolean adds = known == HttpHeader.SET_COOKIE || known == HttpHeader.VARY;
+                boolean replaces = !adds && fields.getField(field.getName()) == field;
+                String value =
+                        known == HttpHeader.LOCATION ? Percent.encode(field.getValue(), "\"<>\\") : field.getValue();
+                response.field(field.getName(), ForeignCode.headerValue(value), replaces);
+            }
+        }
+    }
+
+    @Override
+    public Runnable cancelSend(Throwable cause, Callback done) {
+        return () -> {
+            servlets.loop.close();
+            done.failed(cause);
+        };
+    }
+
+    @Override
+    public String getId() {
+        return Long.toString(IDS.incrementAndGet());
+    }
+
+    @Override
+    public void prepareResponse(HttpFields.Mutable headers) {}
+
+    @Override
+    public long getIdleTimeout() {
+        return 0; // the server's own timeouts apply
+    }
+
+    @Override
+    public void setIdleTimeout(long millis) {}
+
+    @Override
+    public boolean isCommitted() {
+        return committed;
+    }
+
+    @Override
+    public @Nullable Throwable consumeAvailable() {
+        return null; // the server deals with what the app leaves unread
+    }
+
+    @Override
+    public void succeeded() {
+        servlets.loop.end();
+    }
+
+    @Override
+    public void failed(Throwable failure) {
+        servlets.loop.end();
+    }
+}

@@ -1,0 +1,81 @@
+package dev.motet.servlet.jetty;
+
+import dev.motet.fiber.Cancelled;
+import dev.motet.http.Request;
+import dev.motet.http.StatusException;
+import dev.motet.http.bridge.CallbackLoop;
+import dev.motet.http.bridge.Requests;
+import dev.motet.http.response.Severity;
+import jakarta.servlet.AsyncListener;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.UnavailableException;
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.lang.reflect.Proxy;
+import org.eclipse.jetty.ee11.servlet.ServletChannel;
+import org.eclipse.jetty.http.HttpException;
+import org.eclipse.jetty.io.QuietException;
+import org.eclipse.jetty.server.ConnectionMetaData;
+
+/**
+ * Jetty's life cycle of one request, kept on that request's fiber: every dispatch and every call of a listener runs
+ * there, whichever thread brought it about. Failures get the status and the log entry that they get in any Motet app.
+ */
+final class FiberChannel extends ServletChannel {
+    /** With no listener, Jetty leaves an asynchronous request that has failed to its timeout. */
+    private static final AsyncListener NOBODY = (AsyncListener) Proxy.newProxyInstance(
+            AsyncListener.class.getClassLoader(), new Class<?>[] {AsyncListener.class}, (_, _, _) -> null);
+
+    final CallbackLoop loop = new CallbackLoop();
+    final Request request;
+    int servletsOnStack;
+
+    FiberChannel(AppContext context, ConnectionMetaData connection, Request request) {
+        super(context, connection);
+        this.request = request;
+    }
+
+    @Override
+    public void handle() {
+        if (loop.isOnFiber()) {
+            super.handle();
+        } else {
+            loop.post(() -> getContext().run(this::handle, getRequest()));
+        }
+    }
+
+    @Override
+    protected void handleException(Throwable failure) {
+        log(failure);
+        getServletRequestState().addListener(NOBODY);
+        super.handleException(failure);
+    }
+
+    void log(Throwable failure) {
+        boolean alone = loop.isCancelled() || Requests.exchange(request).isBroken();
+        boolean expected = super.unwrap(failure, Cancelled.class, HttpException.class) != null
+                || (alone && super.unwrap(failure, IOException.class, InterruptedException.class) != null);
+        Level level = StatusException.behind(failure)
+                .map(meant -> Severity.ofStatusCausedBy(meant.getCause()))
+                .orElse(expected ? Level.DEBUG : Level.ERROR);
+        JettyHost.LOG.log(level, () -> "The servlet for " + request + " failed", failure);
+    }
+
+    /** Jetty asks this whether to keep quiet about a failure, and what status and message it stands for. */
+    @Override
+    protected Throwable unwrap(Throwable failure, Class<?>... targets) {
+        StatusException meant = StatusException.behind(failure).orElse(null);
+        Throwable known = super.unwrap(failure, HttpException.class, UnavailableException.class);
+        if (targets[0] == QuietException.class) {
+            return failure;
+        } else if (meant != null) {
+            return new HttpException.RuntimeException(meant.status(), meant.getMessage());
+        } else if (known != null) {
+            boolean large =
+                    known instanceof HttpException && ("" + known.getCause()).matches(".*(exceed|many|large).*");
+            return large ? new HttpException.RuntimeException(413, "The form is larger than its limit.") : known;
+        }
+        Throwable root = failure instanceof ServletException ? failure.getCause() : null;
+        return new HttpException.RuntimeException(500, (root != null ? root : failure).getMessage());
+    }
+}
