@@ -27,6 +27,7 @@
     <module>motet-telemetry</module>
     <module>motet-jobs</module>
     <module>motet-servlet</module>
+    <module>motet-spring-boot-starter</module>
     <module>motet-test</module>
     <module>motet-bom</module>
     <module>motet-cli</module>
@@ -114,6 +115,22 @@
         <version>16.12.0</version>
       </dependency>
       <dependency>
+        <groupId>jakarta.servlet.jsp.jstl</groupId>
+        <artifactId>jakarta.servlet.jsp.jstl-api</artifactId>
+        <version>3.0.2</version>
+        <exclusions>
+          <exclusion>
+            <groupId>*</groupId>
+            <artifactId>*</artifactId>
+          </exclusion>
+        </exclusions>
+      </dependency>
+      <dependency>
+        <groupId>org.glassfish.web</groupId>
+        <artifactId>jakarta.servlet.jsp.jstl</artifactId>
+        <version>3.0.1</version>
+      </dependency>
+      <dependency>
         <groupId>com.zaxxer</groupId>
         <artifactId>HikariCP</artifactId>
         <version>7.1.0</version>
@@ -191,6 +208,11 @@
       <dependency>
         <groupId>dev.motet</groupId>
         <artifactId>motet-servlet</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.motet</groupId>
+        <artifactId>motet-spring-boot-starter</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -546,7 +568,9 @@
         <module>interop/simulation</module>
         <module>interop/servlets/spring-mvc</module>
         <module>interop/servlets/spring-boot</module>
+        <module>interop/servlets/spring-boot-jar</module>
         <module>interop/servlets/jersey</module>
+        <module>interop/servlets/forum</module>
         <module>interop/servlets/checks</module>
       </modules>
       <properties>

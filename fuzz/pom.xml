@@ -19,10 +19,6 @@
   <dependencies>
     <dependency>
       <groupId>dev.motet</groupId>
-      <artifactId>motet-servlet</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>dev.motet</groupId>
       <artifactId>motet-test</artifactId>
       <scope>compile</scope>
     </dependency>

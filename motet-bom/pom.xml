@@ -66,6 +66,11 @@
       </dependency>
       <dependency>
         <groupId>dev.motet</groupId>
+        <artifactId>motet-spring-boot-starter</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.motet</groupId>
         <artifactId>motet-test</artifactId>
         <version>${project.version}</version>
       </dependency>

@@ -56,6 +56,29 @@
       <groupId>dev.motet</groupId>
       <artifactId>motet-servlet</artifactId>
     </dependency>
+    <!-- The next four are the optional modules for JSP and Jakarta WebSocket. -->
+    <dependency>
+      <groupId>org.eclipse.jetty.ee11</groupId>
+      <artifactId>jetty-ee11-apache-jsp</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>jakarta.servlet.jsp.jstl</groupId>
+      <artifactId>jakarta.servlet.jsp.jstl-api</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.glassfish.web</groupId>
+      <artifactId>jakarta.servlet.jsp.jstl</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.eclipse.jetty.ee11.websocket</groupId>
+      <artifactId>jetty-ee11-websocket-jakarta-server</artifactId>
+      <exclusions>
+        <exclusion>
+          <groupId>org.eclipse.jetty.ee11</groupId>
+          <artifactId>jetty-ee11-annotations</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
     <dependency>
       <groupId>org.postgresql</groupId>
       <artifactId>postgresql</artifactId>
@@ -123,6 +146,8 @@
                     <exclude>META-INF/*.RSA</exclude>
                     <exclude>META-INF/native-image/**</exclude>
                     <exclude>**/OSGI-INF/**</exclude>
+                    <!-- It would make Jetty's the JNDI provider of every program. -->
+                    <exclude>jndi.properties</exclude>
                   </excludes>
                 </filter>
                 <!-- As services, its carriers would cost every program. AppClassLoader adds each when it is needed. -->

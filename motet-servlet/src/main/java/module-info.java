@@ -1,5 +1,4 @@
 /** Runs Jakarta Servlet apps on fibers. */
-@SuppressWarnings({"module", "exports"}) // dev.motet.spring is built after this one, and alone sees Jetty's types
 module dev.motet.servlet {
     requires transitive dev.motet.http;
     requires transitive jakarta.servlet;

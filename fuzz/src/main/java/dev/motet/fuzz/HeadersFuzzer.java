@@ -10,7 +10,6 @@ import dev.motet.http.syntax.Hosts;
 import dev.motet.http.syntax.Preferences;
 import dev.motet.http.websocket.frames.Negotiation;
 import dev.motet.http.websocket.frames.Terms.Compression;
-import dev.motet.servlet.container.ServletHeaders;
 import java.net.ProtocolException;
 import java.time.Duration;
 import java.util.List;
@@ -46,7 +45,6 @@ public final class HeadersFuzzer {
         host(text);
         extensions(text);
         fields(text);
-        ServletHeaders.check(text);
     }
 
     private static void extensions(String text) throws ProtocolException {

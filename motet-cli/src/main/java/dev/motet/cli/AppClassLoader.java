@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -50,6 +51,24 @@ final class AppClassLoader extends URLClassLoader {
             new Library("io.micrometer.observation.", "Observation"),
             new Library("org.HdrHistogram.", "Histogram"));
 
+    /** What the servlet layer stands on. An app that brings none of its own shares the command's very classes. */
+    private static final List<Library> SHARED = List.of(
+            new Library("org.eclipse.jetty.", "util.Jetty"),
+            new Library("org.eclipse.jdt.", "core.compiler.CharOperation"),
+            new Library("org.objectweb.asm.", "ClassReader"),
+            new Library("jakarta.el.", "ELContext"),
+            new Library("jakarta.websocket.", "Session"),
+            new Library("jakarta.servlet.jsp.jstl.", "core.Config"),
+            new Library("jakarta.servlet.jsp.", "PageContext"),
+            new Library("org.apache.el.", "ExpressionFactoryImpl"),
+            new Library("org.apache.jasper.", "JasperException"),
+            new Library("org.apache.juli.", "logging.Log"),
+            new Library("org.apache.tomcat.", "InstanceManager"),
+            new Library("org.apache.taglibs.", "standard.tag.rt.core.OutTag"));
+
+    private static final List<Library> ALL =
+            Stream.concat(LENT.stream(), SHARED.stream()).toList();
+
     /** The carrier that an app needs once it has loaded a class. */
     private static final Map<String, String> CARRIERS = Map.of(
             "org.slf4j.MDC", "dev.motet.telemetry.carriers.MdcCarrier",
@@ -80,7 +99,7 @@ final class AppClassLoader extends URLClassLoader {
     }
 
     private static @Nullable Library libraryOf(String name) {
-        for (Library library : LENT) {
+        for (Library library : ALL) {
             if (name.startsWith(library.prefix)) {
                 return library;
             }
@@ -102,7 +121,11 @@ final class AppClassLoader extends URLClassLoader {
 
     @Override
     protected Class<?> loadClass(String name, boolean resolve) throws ClassNotFoundException {
-        if (libraryOf(name) == null) {
+        if (name.equals("dev.motet.servlet.WebApp")) {
+            Logging.quietenJetty();
+        }
+        Library library = libraryOf(name);
+        if (library == null || (SHARED.contains(library) && !bringsLibraryOf(name))) {
             return super.loadClass(name, resolve);
         }
         Class<?> type;
@@ -155,7 +178,9 @@ final class AppClassLoader extends URLClassLoader {
             return bringsLibraryOf(resource.replace('/', '.'));
         }
         String service = resource.substring(SERVICES.length());
-        return bringsLibraryOf(service) || (libraryOf(service) != null && findResource(resource) != null);
+        return service.equals("jakarta.servlet.ServletContainerInitializer") // another server would run Motet's
+                || bringsLibraryOf(service)
+                || (libraryOf(service) != null && findResource(resource) != null);
     }
 
     @Override

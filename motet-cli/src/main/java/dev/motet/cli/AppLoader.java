@@ -41,6 +41,7 @@ final class AppLoader {
     private final Path path;
     private final Kind kind;
     private final List<Path> libraries;
+    private final @Nullable Path users;
     private final boolean singlePage;
     private final boolean jobsOnly;
     private final @Nullable Path kept;
@@ -50,6 +51,7 @@ final class AppLoader {
     AppLoader(
             Path path,
             List<Path> libraries,
+            @Nullable Path users,
             boolean singlePage,
             boolean jobsOnly,
             @Nullable Path kept,
@@ -57,6 +59,7 @@ final class AppLoader {
             throws CommandException {
         this.path = path;
         this.libraries = libraries;
+        this.users = users;
         this.kept = kept;
         this.watch = watch;
         this.singlePage = singlePage;
@@ -64,6 +67,8 @@ final class AppLoader {
         this.kind = kind();
         if (singlePage && kind != Kind.DIRECTORY) {
             throw new CommandException("--spa is for a directory of files. In an app, use StaticFiles.fallingBackTo.");
+        } else if (users != null && kind != Kind.WAR) {
+            throw new CommandException("--users is for a war. In an app, use WebApp.Builder.users.");
         }
     }
 
@@ -97,7 +102,7 @@ final class AppLoader {
                 case SOURCE ->
                     instantiate(isRestart() ? JarApps.load(archive(), archive(), libraries) : compile(), background);
                 case JAR -> instantiate(JarApps.load(archive(), path, libraries), background);
-                case WAR -> Servlets.war(war(), libraries);
+                case WAR -> Servlets.war(war(), libraries, users);
             };
         } catch (IOException e) {
             throw new CommandException("Cannot load " + path + ": " + e);

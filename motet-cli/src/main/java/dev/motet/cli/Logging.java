@@ -14,7 +14,19 @@ final class Logging {
     @SuppressWarnings("UnusedVariable")
     private static @Nullable Logger motet;
 
+    @SuppressWarnings("UnusedVariable")
+    private static @Nullable Logger jetty;
+
     private Logging() {}
+
+    /** The servlet layer tells of each step of its start and its stop. */
+    static void quietenJetty() {
+        Logger logger = Logger.getLogger("org.eclipse.jetty");
+        if (logger.getLevel() == null) {
+            logger.setLevel(Level.WARNING);
+        }
+        jetty = logger;
+    }
 
     static void configure(boolean verbose) {
         if (System.getProperty(FORMAT) == null && System.getProperty("java.util.logging.config.file") == null) {

@@ -73,6 +73,13 @@ final class ServeCommand implements Subcommand {
     @Mixin
     private Libraries libraries = new Libraries();
 
+    @Option(
+            names = "--users",
+            order = 13,
+            paramLabel = "FILE",
+            description = "Who may log in to a war, and their roles.")
+    private @Nullable Path users;
+
     @Option(names = "--watch", order = 14, description = "Reloads when the app or its class path changes.")
     private boolean watch;
 
@@ -174,6 +181,7 @@ final class ServeCommand implements Subcommand {
         AppLoader loader = new AppLoader(
                 Objects.requireNonNullElse(path, Path.of(".")),
                 libraries.entries(),
+                users,
                 singlePage,
                 workers.areAlone(),
                 lifetime.keptCode().orElse(null),

@@ -7,6 +7,7 @@ import jakarta.servlet.ServletException;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Apps that are written to the Servlet API. */
 final class Servlets {
@@ -21,11 +22,13 @@ final class Servlets {
         return start(WebApp.builder().servlet("/*", (Servlet) servlet));
     }
 
-    static App war(Path war, List<Path> libraries) throws CommandException {
-        return start(WebApp.builder().war(war).classPath(libraries));
+    static App war(Path war, List<Path> libraries, @Nullable Path users) throws CommandException {
+        WebApp.Builder app = WebApp.builder().war(war).classPath(libraries);
+        return start(users == null ? app : app.users(new UsersFile(users)));
     }
 
     private static App start(WebApp.Builder app) throws CommandException {
+        Logging.quietenJetty();
         try {
             return app.start();
         } catch (IOException e) {

@@ -20,7 +20,6 @@ import org.jspecify.annotations.Nullable;
 final class SecureConnection implements ServerConnection {
     private static final String HTTP_2 = "h2";
     private static final String HTTP_1 = "http/1.1";
-    private static final List<String> PROTOCOLS = List.of(HTTP_2, HTTP_1);
 
     private final Reactor reactor;
     private final Channel channel;
@@ -41,7 +40,8 @@ final class SecureConnection implements ServerConnection {
 
     @Override
     public void serve(Exchange.Handler handler) throws IOException {
-        Handshake handshake = Handshake.server(reactor, channel, TlsTerms.of(tls), PROTOCOLS);
+        List<String> protocols = settings.http2() ? List.of(HTTP_2, HTTP_1) : List.of(HTTP_1);
+        Handshake handshake = Handshake.server(reactor, channel, TlsTerms.of(tls), protocols);
         try {
             greeting.run(() -> pick(handshake));
         } finally {

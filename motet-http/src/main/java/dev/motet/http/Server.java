@@ -112,6 +112,7 @@ public final class Server implements AutoCloseable {
 
         private final List<Service.Address> addresses = new ArrayList<>();
         private int loops = Runtime.getRuntime().availableProcessors();
+        private boolean http2 = true;
         private boolean http3 = true;
         private boolean reusePort;
         private int maxRequestLine = 16 * 1024;
@@ -155,6 +156,12 @@ public final class Server implements AutoCloseable {
         public Builder listen(String host, int port, ServerTls tls) {
             Objects.requireNonNull(tls, "tls");
             addresses.add(new Service.Address(Objects.requireNonNull(host, "host"), port, tls));
+            return this;
+        }
+
+        /** Whether clients may use HTTP/2, with or without TLS. It is on by default. */
+        public Builder http2(boolean on) {
+            http2 = on;
             return this;
         }
 
@@ -377,7 +384,16 @@ public final class Server implements AutoCloseable {
                     ? List.of(new Service.Address("localhost", 1234, null))
                     : List.copyOf(addresses);
             return new Server(Service.bind(new Service.Settings(
-                    where, loops, maxConnections, gracePeriod, limits, capacity, http3, reusePort, inheritance)));
+                    where,
+                    loops,
+                    maxConnections,
+                    gracePeriod,
+                    limits,
+                    capacity,
+                    http2,
+                    http3,
+                    reusePort,
+                    inheritance)));
         }
 
         private Budget budget() {

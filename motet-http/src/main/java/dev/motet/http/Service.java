@@ -69,6 +69,7 @@ final class Service {
             Duration grace,
             Limits limits,
             Capacity capacity,
+            boolean http2,
             boolean http3,
             boolean reusePort,
             @Nullable SocketInheritance inheritance) {}
@@ -246,7 +247,7 @@ final class Service {
         AsciiString altSvc = null;
         try {
             if (address.tls != null && settings.http3 && !simulated && QuicListener.canServe(address.tls)) {
-                ListenerSettings overQuic = new ListenerSettings(settings.limits, settings.capacity, true, null);
+                ListenerSettings overQuic = new ListenerSettings(settings.limits, settings.capacity, true, false, null);
                 listeners.add(
                         settings.inheritance == null
                                 ? QuicListener.bind(acceptor.address(), address.tls, overQuic, this::configure)
@@ -262,7 +263,8 @@ final class Service {
         } finally {
             listeners.add(new TcpListener(
                     acceptor,
-                    new ListenerSettings(settings.limits, settings.capacity, address.tls != null, altSvc),
+                    new ListenerSettings(
+                            settings.limits, settings.capacity, address.tls != null, settings.http2, altSvc),
                     address.tls));
         }
         return port;

@@ -15,15 +15,17 @@ public record ListenerSettings(
         Limits limits,
         Capacity capacity,
         boolean secure,
+        boolean http2,
         @Nullable AsciiString altSvc,
         List<X509Certificate> clientCertificates) {
     public static final AsciiString ALT_SVC = AsciiString.cached("alt-svc");
 
-    public ListenerSettings(Limits limits, Capacity capacity, boolean secure, @Nullable AsciiString altSvc) {
-        this(limits, capacity, secure, altSvc, List.of());
+    public ListenerSettings(
+            Limits limits, Capacity capacity, boolean secure, boolean http2, @Nullable AsciiString altSvc) {
+        this(limits, capacity, secure, http2, altSvc, List.of());
     }
 
     public ListenerSettings forClient(List<X509Certificate> chain) {
-        return chain.isEmpty() ? this : new ListenerSettings(limits, capacity, secure, altSvc, chain);
+        return chain.isEmpty() ? this : new ListenerSettings(limits, capacity, secure, http2, altSvc, chain);
     }
 }

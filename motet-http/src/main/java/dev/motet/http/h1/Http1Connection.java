@@ -137,7 +137,7 @@ public final class Http1Connection implements ServerConnection {
     private @Nullable ServerConnection runRequests(RequestFiber.Parent parent) throws IOException {
         wire.requests.open(parent);
         for (Http1Request request; (request = wire.requests.awaitRequestToStart()) != null; ) {
-            ServerConnection http2 = Http2Upgrade.accept(request.exchange(), settings);
+            ServerConnection http2 = settings.http2() ? Http2Upgrade.accept(request.exchange(), settings) : null;
             if (http2 != null) {
                 return http2;
             }

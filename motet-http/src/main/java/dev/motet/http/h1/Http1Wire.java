@@ -60,7 +60,7 @@ final class Http1Wire extends Wire {
         this.requests = new RequestQueue(connection, limits, valve, account);
         this.onBroken = onBroken;
         this.decoder = new RequestDecoder(limits);
-        if (!settings.secure()) {
+        if (!settings.secure() && settings.http2()) {
             channel.pipeline().addLast(new PrefaceWatch(this::sawPreface));
         }
         channel.pipeline().addLast(decoder, this);

@@ -42,6 +42,18 @@ public class AppContext extends WebAppContext {
         clearAliasChecks();
     }
 
+    /** Jetty closes a WebSocket after 30 idle seconds, which apps that were written for Tomcat do not expect. */
+    @Override
+    public void contextInitialized() throws Exception {
+        Object sockets = getServletContext().getAttribute("jakarta.websocket.server.ServerContainer");
+        if (sockets != null && _contextStatus == ContextStatus.NOTSET) {
+            sockets.getClass()
+                    .getMethod("setDefaultMaxSessionIdleTimeout", long.class)
+                    .invoke(sockets, 0L);
+        }
+        super.contextInitialized();
+    }
+
     @Override
     public String getRequestContextPath() {
         return mount.orElse(super.getRequestContextPath());

@@ -12,6 +12,7 @@ import jakarta.servlet.UnavailableException;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.lang.reflect.Proxy;
+import java.util.concurrent.Future;
 import org.eclipse.jetty.ee11.servlet.ServletChannel;
 import org.eclipse.jetty.http.HttpException;
 import org.eclipse.jetty.io.QuietException;
@@ -22,6 +23,8 @@ import org.eclipse.jetty.server.ConnectionMetaData;
  * there, whichever thread brought it about. Failures get the status and the log entry that they get in any Motet app.
  */
 final class FiberChannel extends ServletChannel {
+    private static final String FORM = "org.eclipse.jetty.http.MultiPartFormData";
+
     /** With no listener, Jetty leaves an asynchronous request that has failed to its timeout. */
     private static final AsyncListener NOBODY = (AsyncListener) Proxy.newProxyInstance(
             AsyncListener.class.getClassLoader(), new Class<?>[] {AsyncListener.class}, (_, _, _) -> null);
@@ -42,6 +45,15 @@ final class FiberChannel extends ServletChannel {
         } else {
             loop.post(() -> getContext().run(this::handle, getRequest()));
         }
+    }
+
+    /** Jetty's clean-up would throw a failed form's exception once more. */
+    @Override
+    public void onCompleted() {
+        if (getRequest().getAttribute(FORM) instanceof Future<?> form && form.state() == Future.State.FAILED) {
+            getRequest().removeAttribute(FORM);
+        }
+        super.onCompleted();
     }
 
     @Override

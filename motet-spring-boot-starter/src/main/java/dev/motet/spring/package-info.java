@@ -1,0 +1,5 @@
+/** Serves a Spring Boot app on Motet. */
+@NullMarked
+package dev.motet.spring;
+
+import org.jspecify.annotations.NullMarked;
