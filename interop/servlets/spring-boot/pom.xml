@@ -11,30 +11,50 @@
 
   <artifactId>motet-interop-spring-boot</artifactId>
   <packaging>war</packaging>
-  <description>An ordinary Spring Boot war, with Spring Security, Thymeleaf and its Tomcat left in. It knows nothing of Motet.</description>
+  <description>An ordinary Spring Boot war with Security, JPA and Thymeleaf, which java -jar runs on its Tomcat. It knows nothing of Motet.</description>
 
   <properties>
     <maven.install.skip>true</maven.install.skip>
     <maven.compiler.parameters>true</maven.compiler.parameters>
+    <!-- The version of Spring Boot, which that of the parent would override. -->
+    <jackson.version>3.1.8</jackson.version>
     <!-- "classfile" objects to annotations of the framework's optional dependencies. -->
     <javac.lint>-Xlint:all,-try,-processing,-classfile</javac.lint>
   </properties>
+
+  <dependencyManagement>
+    <dependencies>
+      <dependency>
+        <groupId>org.springframework.boot</groupId>
+        <artifactId>spring-boot-dependencies</artifactId>
+        <version>${spring-boot.version}</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+    </dependencies>
+  </dependencyManagement>
 
   <dependencies>
     <dependency>
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-starter-webmvc</artifactId>
-      <version>4.2.0</version>
     </dependency>
     <dependency>
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-starter-security</artifactId>
-      <version>4.2.0</version>
     </dependency>
     <dependency>
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-starter-thymeleaf</artifactId>
-      <version>4.2.0</version>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-data-jpa</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.h2database</groupId>
+      <artifactId>h2</artifactId>
+      <scope>runtime</scope>
     </dependency>
   </dependencies>
 
@@ -44,6 +64,18 @@
       <plugin>
         <artifactId>maven-war-plugin</artifactId>
         <version>3.5.1</version>
+      </plugin>
+      <plugin>
+        <groupId>org.springframework.boot</groupId>
+        <artifactId>spring-boot-maven-plugin</artifactId>
+        <version>${spring-boot.version}</version>
+        <executions>
+          <execution>
+            <goals>
+              <goal>repackage</goal>
+            </goals>
+          </execution>
+        </executions>
       </plugin>
     </plugins>
   </build>

@@ -22,14 +22,12 @@ module dev.motet.io {
             dev.motet.http,
             dev.motet.test;
     exports dev.motet.io.internal.budget to
-            dev.motet.servlet,
             dev.motet.http,
             dev.motet.test;
     exports dev.motet.io.internal.dns to
             dev.motet.http,
             dev.motet.test;
     exports dev.motet.io.internal.flow to
-            dev.motet.servlet,
             dev.motet.acme,
             dev.motet.http,
             dev.motet.test;

@@ -45,7 +45,9 @@ public class AppServlet extends HttpServlet {
             response.sendError(400, "The request target is malformed.");
             return;
         }
-        int mounted = mounted(request, Targets.rawPath(exchange.target()));
+        boolean byPrefix = request.getHttpServletMapping().getMappingMatch() == MappingMatch.PATH;
+        String prefix = request.getContextPath() + (byPrefix ? request.getServletPath() : "");
+        int mounted = Targets.lengthOfPrefix(Targets.rawPath(exchange.target()), prefix);
         Exchange.Handler handler = Requests.handler(inner ->
                 app.handle(Requests.withView(inner, Requests.view(inner).routed(mounted, "", Map.of()))));
         if (Fiber.current().isPresent()) {
@@ -54,17 +56,5 @@ public class AppServlet extends HttpServlet {
             Fibers.runParallel(() -> handler.handle(exchange));
         }
         exchange.checkEnded(); // so that the container too cuts off a response that was cut off
-    }
-
-    /** How much of the path as sent is the context's and the mapping's. Counted in segments, since they are decoded. */
-    private static int mounted(HttpServletRequest request, String path) {
-        boolean byPrefix = request.getHttpServletMapping().getMappingMatch() == MappingMatch.PATH;
-        String prefix = request.getContextPath() + (byPrefix ? request.getServletPath() : "");
-        int end = 0;
-        for (long left = prefix.chars().filter(c -> c == '/').count(); left > 0 && end < path.length(); left--) {
-            int slash = path.indexOf('/', end + 1);
-            end = slash < 0 ? path.length() : slash;
-        }
-        return end;
     }
 }

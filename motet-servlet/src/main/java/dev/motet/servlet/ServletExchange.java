@@ -1,24 +1,20 @@
 package dev.motet.servlet;
 
 import dev.motet.fiber.Action;
-import dev.motet.fiber.Fibers;
-import dev.motet.http.disk.Disk;
 import dev.motet.http.exchange.DescribedExchange;
 import dev.motet.http.exchange.Head;
 import dev.motet.http.response.ResponseFields;
+import io.netty.handler.codec.http.EmptyHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaders;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
-import java.net.SocketAddress;
 import java.net.SocketException;
-import java.nio.channels.FileChannel;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
@@ -59,22 +55,9 @@ final class ServletExchange extends DescribedExchange {
         return fields;
     }
 
-    private static SocketAddress address(String host, int port) {
-        try {
-            return new InetSocketAddress(InetAddress.ofLiteral(host), Math.max(0, port));
-        } catch (IllegalArgumentException notAnAddress) {
-            return InetSocketAddress.createUnresolved(host, Math.max(0, port));
-        }
-    }
-
     @Override
     public int read(byte[] buffer, int offset, int length) throws IOException {
         return request.getInputStream().read(buffer, offset, length);
-    }
-
-    @Override
-    public void awaitRoom() {
-        Fibers.checkpoint();
     }
 
     @Override
@@ -91,9 +74,8 @@ final class ServletExchange extends DescribedExchange {
     public void begin(Head head) {
         describe(head);
         // Containers want to know of trailers before the body, and only a chunked one can have them.
-        if (head.field("trailer") != null
-                && head.declaredLength() < 0
-                && !protocol().equals("HTTP/1.0")) {
+        boolean chunked = head.declaredLength() < 0 && !protocol().equals("HTTP/1.0");
+        if (chunked && head.field("trailer") != null) {
             response.setTrailerFields(() -> trailers);
         }
     }
@@ -103,20 +85,17 @@ final class ServletExchange extends DescribedExchange {
         if (head.defaultType() != null && !head.forbidsBody() && response.getContentType() == null) {
             response.setContentType(head.defaultType());
         }
-        HttpHeaders fields = head.fields();
-        if (fields != null) {
-            Set<String> seen = new HashSet<>(Set.of("set-cookie", "vary")); // these add to what filters have set
-            for (Map.Entry<String, String> field : fields) {
-                String name = field.getKey().toLowerCase(Locale.ROOT);
-                if (name.equals("content-type")) {
-                    response.setContentType(field.getValue());
-                } else if (name.equals("content-length")) {
-                    response.setContentLengthLong(head.declaredLength());
-                } else if (seen.add(name)) {
-                    response.setHeader(field.getKey(), field.getValue());
-                } else {
-                    response.addHeader(field.getKey(), field.getValue());
-                }
+        Set<String> seen = new HashSet<>(Set.of("set-cookie", "vary")); // these add to what filters have set
+        for (var field : Objects.requireNonNullElse(head.fields(), EmptyHttpHeaders.INSTANCE)) {
+            String name = field.getKey().toLowerCase(Locale.ROOT);
+            if (name.equals("content-type")) {
+                response.setContentType(field.getValue());
+            } else if (name.equals("content-length")) {
+                response.setContentLengthLong(head.declaredLength());
+            } else if (seen.add(name)) {
+                response.setHeader(field.getKey(), field.getValue());
+            } else {
+                response.addHeader(field.getKey(), field.getValue());
             }
         }
     }
@@ -124,11 +103,6 @@ final class ServletExchange extends DescribedExchange {
     @Override
     public void write(byte[] bytes, int offset, int length) throws IOException {
         send(() -> response.getOutputStream().write(bytes, offset, length));
-    }
-
-    @Override
-    public void sendFile(FileChannel file, long position, long count) throws IOException {
-        Disk.copy(file, position, count, this::write);
     }
 
     @Override
@@ -141,9 +115,7 @@ final class ServletExchange extends DescribedExchange {
             step.run();
         } catch (IOException e) {
             loss = e;
-            SocketException lost = new SocketException("The connection to the client is lost.");
-            lost.initCause(e);
-            throw lost;
+            throw new SocketException("The connection to the client is lost.", e);
         }
     }
 
@@ -162,9 +134,8 @@ final class ServletExchange extends DescribedExchange {
     }
 
     void checkEnded() throws IOException {
-        IOException lost = loss;
         if (!ended) {
-            throw lost != null ? lost : new IOException("The app failed after its response had begun.");
+            throw Objects.requireNonNullElse(loss, new IOException("The app failed after its response had begun."));
         }
     }
 }

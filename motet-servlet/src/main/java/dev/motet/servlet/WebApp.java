@@ -34,9 +34,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Filters and servlets run on the request's fiber, with the app's class loader as the context class loader. They are
  * not written for cancellation, so a lost connection reaches them as an {@code IOException} from the request's streams;
- * see {@link Builder#interruptAfter}. Any other cancellation interrupts them at once.
- *
- * <p>With several loops, one that computes for long or blocks in native code does not hold up other requests.
+ * see {@link Builder#interruptAfter}. Any other cancellation interrupts them at once. With several loops, one that
+ * computes for long or blocks in native code does not hold up other requests.
  *
  * <p>The servlet layer is Jetty's. JSP and Jakarta WebSocket work if its modules for them are on the class path. There
  * is no JNDI or injection, and an app that declares either is refused when it starts.
@@ -68,19 +67,15 @@ public final class WebApp implements App, AutoCloseable {
         return host.context.getServletContext();
     }
 
-    /**
-     * Runs the filters and the servlet that match, and returns when the response is complete, asynchronous or not. The
-     * app itself answers what they throw, so {@link dev.motet.http.Middleware#onError} does not see that.
-     */
+    /** Returns when the response is complete, asynchronous or not. The app itself answers what its servlets throw. */
     @Override
     public void handle(Request request) throws IOException {
         host.handle(request);
     }
 
     /**
-     * Ends the sessions, destroys the servlets and filters, tells the listeners, and deletes the temporary files. Later
-     * requests get 503. Close the server first: this does not wait for requests in progress. Failures are logged. It is
-     * not cancelled, and does nothing the second time.
+     * Stops the app, once, and deletes its temporary files; later requests get 503. It logs failures and is not cancelled.
+     * Close the server first: this does not wait for requests in progress.
      */
     @Override
     public void close() {
@@ -110,8 +105,8 @@ public final class WebApp implements App, AutoCloseable {
         private Builder() {}
 
         /**
-         * Takes the app from a war, or from a directory laid out as one. It gets a class loader of its own, which sees
-         * the JDK, the Servlet API, Jakarta Annotations and Motet but nothing else of the server's class path. A war is unpacked under {@code
+         * Takes the app from a war, or from a directory laid out as one. Its class loader sees the JDK, Motet and the
+         * container's Jakarta APIs, but not the server's other libraries. A war is unpacked under {@code
          * java.io.tmpdir}, up to 4 GiB in 200,000 files, so it may be replaced while the app runs.
          */
         public Builder war(Path fileOrDirectory) {
@@ -131,8 +126,8 @@ public final class WebApp implements App, AutoCloseable {
         }
 
         /**
-         * Fixes the context path, such as {@code "/shop"} or the empty string; requests outside it get 404. By default a
-         * request's context path is what routers have matched of it, and that of the {@link ServletContext} is empty.
+         * Fixes the context path, such as {@code "/shop"} or the empty string; requests outside it get 404. By default it
+         * is what routers have matched of a request, and is empty outside one.
          *
          * @throws IllegalArgumentException unless it is empty, or segments of letters, digits and {@code ._~-}
          */
@@ -145,10 +140,7 @@ public final class WebApp implements App, AutoCloseable {
             return this;
         }
 
-        /**
-         * Maps a servlet, which may be given several patterns. It may be asynchronous and read multipart forms. For a
-         * name or parameters, register it from an {@link #initializer}.
-         */
+        /** Maps a servlet, which may be asynchronous and read multipart forms. An {@link #initializer} can name one. */
         public Builder servlet(String pattern, Servlet servlet) {
             return declare(app -> app.components.add(pattern, servlet));
         }
@@ -183,7 +175,7 @@ public final class WebApp implements App, AutoCloseable {
             return declare(app -> ((ErrorPageErrorHandler) app.getErrorHandler()).addErrorPage(type, path));
         }
 
-        /** Says who may log in, for {@code <login-config>} and {@code login}. It cannot serve DIGEST authentication. */
+        /** Says who may log in, by FORM or BASIC authentication or through {@code HttpServletRequest.login}. */
         public Builder users(Users users) {
             return declare(app -> app.getSecurityHandler().setLoginService(new Logins(users)));
         }

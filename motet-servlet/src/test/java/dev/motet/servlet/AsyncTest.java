@@ -119,6 +119,32 @@ class AsyncTest extends AppFixture {
     }
 
     @Test
+    void listenersHearThatTheClientLeftInTheMiddleOfTheResponse() throws Exception {
+        suspend("/*", 0);
+        start();
+        try (Socket socket = begin("/")) {
+            waiting.take().getResponse().flushBuffer();
+            assertThat(socket.getInputStream().read()).isEqualTo('H');
+        }
+        assertThat(List.of(events.take(), events.take())).containsExactly("error", "complete");
+    }
+
+    @Test
+    void listenersHearOfTheEndOfAResponseThatIsCutShort() throws Exception {
+        on("/*", (request, response) -> {
+            if (request.getDispatcherType() == DispatcherType.REQUEST) {
+                request.startAsync().addListener(new Recorder());
+                response.setContentLength(10);
+                response.flushBuffer();
+                request.getAsyncContext().dispatch();
+            }
+        });
+        start();
+        assertThatThrownBy(() -> get("/")).isInstanceOf(IOException.class);
+        assertThat(events.take()).isEqualTo("complete");
+    }
+
+    @Test
     void aTaskThatFailsIsLoggedAndItsRequestTimesOut() throws Exception {
         on("/*", (request, _) -> {
             request.startAsync().setTimeout(200);

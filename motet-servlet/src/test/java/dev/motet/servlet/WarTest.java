@@ -93,6 +93,8 @@ class WarTest extends AppFixture {
         }
     }
 
+    public static class SecondStamp extends Stamp {}
+
     @WebServlet("/guarded")
     @ServletSecurity(@HttpConstraint(rolesAllowed = "admin"))
     @SuppressWarnings("serial")
@@ -372,6 +374,23 @@ class WarTest extends AppFixture {
         assertThat(app.context().getFilterRegistrations().keySet().toString()).isEqualTo("[web]");
         assertThat(app.context().getServletRegistration("hello")).isNull();
         assertThat(app.context().getAttribute("found").toString()).contains(Hello.class.getName());
+    }
+
+    @Test
+    void anInitialiserGetsNoClassThatOnlyInheritsAnAnnotationOrCannotBeLoaded() throws Exception {
+        files.putAll(classes("WEB-INF/classes/", Hello.class, Stamp.class, SecondStamp.class, Finder.class));
+        files.put(
+                "WEB-INF/classes/Incomplete.class",
+                ClassFile.of()
+                        .build(
+                                ClassDesc.of("Incomplete"),
+                                type -> type.withSuperclass(ClassDesc.of(HttpServlet.class.getName()))
+                                        .withInterfaceSymbols(ClassDesc.of("library.Absent"))));
+        add("WEB-INF/classes/META-INF/services/" + ServletContainerInitializer.class.getName(), Finder.class.getName());
+        app = WebApp.fromWar(pack());
+        assertThat(app.context().getAttribute("found").toString())
+                .contains("$Hello", "$Stamp")
+                .doesNotContain("SecondStamp", "Incomplete");
     }
 
     @Test

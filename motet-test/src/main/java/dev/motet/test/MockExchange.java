@@ -104,11 +104,6 @@ final class MockExchange extends DescribedExchange {
     }
 
     @Override
-    public void awaitRoom() {
-        Fibers.checkpoint();
-    }
-
-    @Override
     public void respond(Head head, byte[] body) throws IOException {
         begin(head);
         owed = null;

@@ -26,6 +26,7 @@ public class ShopInitializer extends AbstractAnnotationConfigDispatcherServletIn
     @Override
     public void onStartup(ServletContext context) throws ServletException {
         super.onStartup(context);
+        context.setRequestCharacterEncoding("UTF-8");
         context.addFilter("etag", ShallowEtagHeaderFilter.class)
                 .addMappingForUrlPatterns(null, true, "/items/*", "/latest", "/about.html");
     }

@@ -1,1 +1,1 @@
-<% String password = "hidden"; %>
+Made in <%= 2000 - 1 %>

@@ -6,14 +6,20 @@ import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.Request;
 import dev.motet.http.loops.SchedulerWatch;
+import dev.motet.internal.VirtualThreads;
+import dev.motet.io.internal.budget.Resource;
 import dev.motet.kernel.Preemption;
 import dev.motet.kernel.Strand;
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.SocketException;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -88,8 +94,17 @@ public final class ForeignCode {
         }
     }
 
+    /** For the tasks that such code starts, which may outlive its request. Each gets a virtual thread that is no fiber. */
+    public static Executor executor(Consumer<Throwable> onFailure) {
+        return task -> {
+            Thread thread = VirtualThreads.create(task);
+            thread.setUncaughtExceptionHandler((_, failure) -> onFailure.accept(failure));
+            thread.start();
+        };
+    }
+
     /** Runs one of Motet's waits for such code, which knows a failed stream but no cancellation. */
-    public static <T extends @Nullable Object> T io(Block<T, IOException> wait) throws IOException {
+    private static <T extends @Nullable Object> T io(Block<T, IOException> wait) throws IOException {
         try {
             return wait.run();
         } catch (Cancelled | CancellationException e) {
@@ -97,35 +112,43 @@ public final class ForeignCode {
         }
     }
 
-    /** Like {@link #io}, for a write, which an interrupt flag that the code has left set must not cut short. */
-    public static void write(Action<IOException> wait) throws IOException {
+    /** The next bytes of {@code body}, or null at its end. Unless it {@code mayWait}, there may be none. */
+    public static @Nullable ByteBuffer read(InputStream body, boolean mayWait) throws IOException {
+        int available = body.available();
+        if (available == 0 && !mayWait) {
+            return ByteBuffer.allocate(0);
+        }
+        byte[] bytes = new byte[Math.clamp(available, 256, 16 * 1024)];
+        int count = io(() -> body.read(bytes));
+        return count < 0 ? null : ByteBuffer.wrap(bytes, 0, count);
+    }
+
+    /** Runs a write, which an interrupt flag that the code has left set must not cut short, and reports its outcome. */
+    public static void write(Action<IOException> write, Runnable succeeded, Consumer<Throwable> failed) {
         boolean interrupted = Thread.interrupted();
+        Runnable report = succeeded;
         try {
             io(() -> {
-                wait.run();
+                write.run();
                 return true;
             });
+        } catch (IOException | RuntimeException e) {
+            report = () -> failed.accept(e);
         } finally {
             if (interrupted) {
                 Thread.currentThread().interrupt();
             }
         }
+        report.run();
+    }
+
+    /** Charges {@code bytes} that the code keeps of its request to the server's budget, until the request ends. */
+    public static void keep(Request request, int bytes) throws IOException {
+        Requests.shared(request).reserve(Resource.MEMORY, bytes);
     }
 
     /** Frameworks know a client's departure, and keep it out of their logs, by the words "connection reset by peer". */
     public static SocketException lost() {
         return new SocketException("Connection reset by peer, or the request was cancelled.");
-    }
-
-    /** Other servers do not refuse a control character in a header, so such code passes it. It must not end the line. */
-    public static String headerValue(@Nullable String value) {
-        String text = value == null ? "" : value;
-        for (int i = 0; i < text.length(); i++) {
-            char c = text.charAt(i);
-            if (c > 0xff || c == 0x7f || (c < ' ' && c != '\t')) {
-                text = text.replace(c, c > 0xff ? '?' : ' ');
-            }
-        }
-        return text;
     }
 }

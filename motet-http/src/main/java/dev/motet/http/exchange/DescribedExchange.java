@@ -1,7 +1,13 @@
 package dev.motet.http.exchange;
 
+import dev.motet.fiber.Fibers;
+import dev.motet.http.disk.Disk;
 import io.netty.handler.codec.http.HttpHeaders;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.net.SocketAddress;
+import java.nio.channels.FileChannel;
 
 /** An exchange that no protocol of Motet's carries. Whoever makes it describes its request. */
 public abstract class DescribedExchange implements Exchange {
@@ -16,6 +22,15 @@ public abstract class DescribedExchange implements Exchange {
             SocketAddress localAddress) {}
 
     private final Description description;
+
+    /** An address as another server describes it, which may be a name, or lack a port. Nothing is looked up. */
+    protected static SocketAddress address(String host, int port) {
+        try {
+            return new InetSocketAddress(InetAddress.ofLiteral(host), Math.max(0, port));
+        } catch (IllegalArgumentException notAnAddress) {
+            return InetSocketAddress.createUnresolved(host, Math.max(0, port));
+        }
+    }
 
     protected DescribedExchange(Description description) {
         this.description = description;
@@ -54,5 +69,15 @@ public abstract class DescribedExchange implements Exchange {
     @Override
     public final SocketAddress localAddress() {
         return description.localAddress;
+    }
+
+    @Override
+    public final void awaitRoom() {
+        Fibers.checkpoint();
+    }
+
+    @Override
+    public void sendFile(FileChannel file, long position, long count) throws IOException {
+        Disk.copy(file, position, count, this::write);
     }
 }

@@ -75,6 +75,22 @@ public final class Targets {
         return Percent.decode(rawPath(target));
     }
 
+    /** A link from a target to itself with a slash added. It is relative, so it can never name another host. */
+    public static String withSlash(String target) {
+        String path = rawPath(target);
+        return "./" + Percent.normalize(path.substring(path.lastIndexOf('/') + 1) + "/" + search(target));
+    }
+
+    /** How much of a raw {@code path} stands for {@code prefix}, which may be decoded: as many segments as that has. */
+    public static int lengthOfPrefix(String path, String prefix) {
+        int end = 0;
+        for (long left = prefix.chars().filter(c -> c == '/').count(); left > 0 && end < path.length(); left--) {
+            int slash = path.indexOf('/', end + 1);
+            end = slash < 0 ? path.length() : slash;
+        }
+        return end;
+    }
+
     /** The query with its '?', or the empty string. */
     public static String search(String target) {
         int query = target.indexOf('?');

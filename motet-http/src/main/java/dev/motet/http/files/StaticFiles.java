@@ -179,10 +179,8 @@ public final class StaticFiles implements App {
         return file == null ? null : new Found.File(file);
     }
 
-    /** An index's relative links need the slash. The location is relative too, so it can never name another host. */
+    /** An index's relative links need the slash. */
     private static void addSlash(Request request) throws IOException {
-        String path = Targets.rawPath(request.target());
-        String last = path.substring(path.lastIndexOf('/') + 1);
-        request.redirect(301, "./" + Percent.normalize(last + "/" + Targets.search(request.target())));
+        request.redirect(301, Targets.withSlash(request.target()));
     }
 }

@@ -47,9 +47,8 @@ public class AppContext extends WebAppContext {
     public void contextInitialized() throws Exception {
         Object sockets = getServletContext().getAttribute("jakarta.websocket.server.ServerContainer");
         if (sockets != null && _contextStatus == ContextStatus.NOTSET) {
-            sockets.getClass()
-                    .getMethod("setDefaultMaxSessionIdleTimeout", long.class)
-                    .invoke(sockets, 0L);
+            var setTimeout = sockets.getClass().getMethod("setDefaultMaxSessionIdleTimeout", long.class);
+            setTimeout.invoke(sockets, 0L);
         }
         super.contextInitialized();
     }

@@ -132,8 +132,7 @@ public class Components extends ServletHandler {
                         ServletContextRequest.getServletContextRequest(request).getServletChannel();
                 UnavailableException reason = absence;
                 try {
-                    Unsupported.refuseIf(
-                            ++channel.servletsOnStack > MAX_DEPTH, "Too deep: see if a servlet forwards to itself.");
+                    Unsupported.refuseIf(++channel.depth > MAX_DEPTH, "Too deep: see if a servlet forwards to itself.");
                     if (reason == null || (!reason.isPermanent() && System.nanoTime() - returnsAt >= 0)) {
                         getServlet().service(request, response);
                         return;
@@ -150,7 +149,7 @@ public class Components extends ServletHandler {
                     }
                     throw new ServletException(e);
                 } finally {
-                    channel.servletsOnStack--;
+                    channel.depth--;
                 }
                 if (reason.getUnavailableSeconds() > 0 && !channel.isCommitted()) {
                     channel.request.setResponseHeader("retry-after", "" + reason.getUnavailableSeconds());

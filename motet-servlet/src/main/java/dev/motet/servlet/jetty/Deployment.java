@@ -68,10 +68,11 @@ public final class Deployment extends AppContext {
         } catch (UncheckedIOException e) {
             throw e.getCause();
         } catch (Exception | LinkageError e) {
-            Throwable root = e;
-            for (int depth = 0; depth < 16 && root.getCause() != null; depth++) {
-                root = root.getCause();
+            if (e instanceof IOException unreadable && !isFailed()) {
+                throw unreadable;
             }
+            var causes = Stream.<Throwable>iterate(e, Objects::nonNull, Throwable::getCause);
+            Throwable root = causes.limit(16).toList().getLast();
             String name = String.valueOf(root.getMessage()).replace('/', '.');
             String why = switch (root) {
                 case Unsupported _ -> root.getMessage();
@@ -122,8 +123,7 @@ public final class Deployment extends AppContext {
                     .forEach(provider -> initializer(provider.get()));
         }
         declarations.forEach(declaration -> declaration.accept(this));
-        Class<?> jsp =
-                HAS_JSP ? SERVER.loadClass("org.eclipse.jetty.ee11.jsp.JettyJspServlet") : StaticFiles.NoJsp.class;
+        var jsp = HAS_JSP ? SERVER.loadClass("org.eclipse.jetty.ee11.jsp.JettyJspServlet") : StaticFiles.NoJsp.class;
         components.addDefault("jsp", (Servlet) jsp.getDeclaredConstructor().newInstance(), "*.jsp", "*.jspx");
         components.addDefault("default", new StaticFiles(), "/");
         components.check();
@@ -140,8 +140,7 @@ public final class Deployment extends AppContext {
         if (security.getLoginService() == null) {
             Unsupported.refuseIf(!login.isEmpty(), "Its login has no users. Give them with users(...), or --users.");
         } else {
-            Unsupported.refuseIf(
-                    !login.matches("(?i)BASIC|FORM|"), login + " login is not supported. Use FORM or BASIC.");
+            Unsupported.refuseIf(!login.matches("(?i)BASIC|FORM|"), login + " is not supported. Use FORM or BASIC.");
             ((HashLoginService) security.getLoginService()).setName(Objects.toString(security.getRealmName(), "Motet"));
             security.setAuthenticationType(login.isEmpty() ? "BASIC" : login);
         }
@@ -157,7 +156,9 @@ public final class Deployment extends AppContext {
     }
 
     public Resource existing(Path path) {
-        War.require(Files.exists(path), path + " does not exist. Check the path, or build the app.");
+        if (!Files.exists(path)) {
+            throw new UncheckedIOException(new IOException(path + " does not exist. Check the path, or build it."));
+        }
         return getResourceFactory().newResource(path.toAbsolutePath().normalize());
     }
 }

@@ -20,9 +20,9 @@ final class ErrorPages extends ErrorPageErrorHandler {
     @Override
     protected void generateResponse(Request in, Response out, int status, String text, Throwable cause, Callback done)
             throws IOException {
-        boolean bug =
-                cause != null && status == 500 && StatusException.behind(cause).isEmpty();
+        boolean meant = cause == null || StatusException.behind(cause).isPresent();
+        String shown = meant || status != 500 ? text : "";
         setShowOrigin(false);
-        generateAcceptableResponse(in, out, done, "text/html", List.of(UTF_8), status, bug ? "" : text, null);
+        generateAcceptableResponse(in, out, done, "text/html", List.of(UTF_8), status, shown, null);
     }
 }

@@ -11,7 +11,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.Semaphore;
 import org.eclipse.jetty.http.HttpVersion;
-import org.eclipse.jetty.io.AbstractEndPoint;
+import org.eclipse.jetty.io.ByteArrayEndPoint;
 import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.server.AbstractMetaDataConnection;
 import org.eclipse.jetty.util.BufferUtil;
@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * The connection of one request, as Jetty sees it. It carries bytes only after an upgrade to WebSocket. Then the
  * request's fiber reads, and so runs the endpoint's methods, while a helper thread waits for each write.
  */
-final class ExchangeEndPoint extends AbstractEndPoint {
+final class ExchangeEndPoint extends ByteArrayEndPoint {
     final Http http;
     volatile dev.motet.io.@Nullable Connection tunnel;
 
@@ -30,11 +30,8 @@ final class ExchangeEndPoint extends AbstractEndPoint {
     private final Request request;
     private final Semaphore wanted = new Semaphore(0);
 
-    /** Null once the client has closed its side. */
-    private volatile @Nullable ByteBuffer received = BufferUtil.EMPTY_BUFFER;
-
     ExchangeEndPoint(JettyHost host, Request request) {
-        super(host.server.getScheduler());
+        super(host.server.getScheduler(), 0);
         this.host = host;
         this.request = request;
         this.http = new Http();
@@ -43,19 +40,20 @@ final class ExchangeEndPoint extends AbstractEndPoint {
 
     /** Feeds {@code next} until the connection closes. */
     void converse(Connection next) {
-        var connection = Objects.requireNonNull(tunnel);
-        byte[] bytes = new byte[4096];
+
         Throwable failure = null;
-        host.closeWebSocketsOn(Requests.stopping(request));
+        host.webSocketCloser.watchServerOf(request);
         try {
             upgrade(next);
+            ByteBuffer received = BufferUtil.EMPTY_BUFFER; // and null once the client has closed its side
             for (wanted.acquire(); isOpen(); wanted.acquire()) {
-                if (received != null && BufferUtil.isEmpty(received)) {
-                    int count = ForeignCode.io(() -> connection.read(bytes));
-                    received = count < 0 ? null : ByteBuffer.wrap(bytes, 0, count);
-                    notIdle();
+                if (received == null || received.hasRemaining()) {
+                    getFillInterest().fillable();
+                } else {
+                    addInput(
+                            received = ForeignCode.read(
+                                    Objects.requireNonNull(tunnel).inputStream(), true));
                 }
-                getFillInterest().fillable();
             }
         } catch (IOException | InterruptedException e) {
             failure = e;
@@ -71,12 +69,6 @@ final class ExchangeEndPoint extends AbstractEndPoint {
     }
 
     @Override
-    public int fill(ByteBuffer buffer) {
-        ByteBuffer bytes = received;
-        return bytes == null ? -1 : BufferUtil.append(buffer, bytes);
-    }
-
-    @Override
     public void write(Callback callback, ByteBuffer... buffers) {
         offLoop(callback, connection -> {
             for (ByteBuffer buffer : buffers) {
@@ -88,15 +80,12 @@ final class ExchangeEndPoint extends AbstractEndPoint {
     }
 
     private void offLoop(Callback done, Receiver<dev.motet.io.Connection, IOException> io) {
-        JettyHost.EXECUTOR.execute(
-                () -> ExchangeStream.complete(() -> io.accept(Objects.requireNonNull(tunnel)), done));
+        var connection = Objects.requireNonNull(tunnel);
+        JettyHost.EXECUTOR.execute(() -> ForeignCode.write(() -> io.accept(connection), done::succeeded, done::failed));
     }
 
     @Override
-    protected void onIncompleteFlush() {}
-
-    @Override
-    protected void doClose() {
+    public void doClose() {
         wanted.release();
         offLoop(Callback.NOOP, dev.motet.io.Connection::close);
     }
@@ -109,11 +98,6 @@ final class ExchangeEndPoint extends AbstractEndPoint {
     @Override
     public SocketAddress getRemoteSocketAddress() {
         return request.remoteAddress();
-    }
-
-    @Override
-    public Object getTransport() {
-        return request;
     }
 
     @Override

@@ -1,14 +1,12 @@
 package dev.motet.servlet.jetty;
 
-import dev.motet.fiber.Action;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.Request;
 import dev.motet.http.bridge.CallbackLoop;
 import dev.motet.http.bridge.ForeignCode;
+import dev.motet.http.bridge.ForeignHeaders;
 import dev.motet.http.bridge.Requests;
 import dev.motet.http.response.Response;
-import dev.motet.http.syntax.Percent;
-import dev.motet.io.internal.budget.Resource;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -43,7 +41,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class ExchangeStream implements HttpStream {
     private static final AtomicLong IDS = new AtomicLong();
-    private static final int CHUNK_BYTES = 16 * 1024;
+    private static final int BRIEF_BYTES = 16 * 1024;
 
     private final Request request;
     private final ExchangeEndPoint endPoint;
@@ -118,17 +116,11 @@ final class ExchangeStream implements HttpStream {
     }
 
     private @Nullable Chunk take(boolean mayWait) {
-        InputStream body = in = Objects.requireNonNullElseGet(in, request::body);
         try {
-            int available = body.available();
-            if (available == 0 && !mayWait) {
-                return null;
-            }
-            byte[] bytes = new byte[Math.clamp(available, 256, CHUNK_BYTES)];
-            int count = ForeignCode.io(() -> body.read(bytes));
-            if (count >= 0) {
-                limitForm(bytes, count);
-                return Chunk.from(ByteBuffer.wrap(bytes, 0, count), false);
+            ByteBuffer bytes = ForeignCode.read(in = Objects.requireNonNullElseGet(in, request::body), mayWait);
+            if (bytes != null) {
+                limitForm(bytes.array(), bytes.limit());
+                return bytes.hasRemaining() ? Chunk.from(bytes, false) : null;
             }
         } catch (IOException | RuntimeException e) {
             return Chunk.from(e);
@@ -141,7 +133,7 @@ final class ExchangeStream implements HttpStream {
     /** Jetty keeps a form in memory and counts only its distinct names, and its time is the square of the repeats. */
     private void limitForm(byte[] bytes, int count) throws IOException {
         if (channel.getRequest().getAttribute(FormFields.class.getName()) != null) {
-            Requests.shared(request).reserve(Resource.MEMORY, count);
+            ForeignCode.keep(request, count);
             for (int i = 0; i < count; i++) {
                 if (bytes[i] == '&' && ++separators >= AppContext.MAX_PARAMETERS) {
                     throw new HttpException.RuntimeException(413, "The form has too many parameters.");
@@ -159,31 +151,27 @@ final class ExchangeStream implements HttpStream {
         }
         committed = true;
         ByteBuffer content = Objects.requireNonNullElse(bytes, BufferUtil.EMPTY_BUFFER);
-        boolean brief = head != null && last && content.remaining() < CHUNK_BYTES;
-        servlets.loop.perform(
-                brief || !servlets.getHttpOutput().isAsync(), () -> complete(() -> write(head, last, content), done));
+        boolean brief = head != null && last && content.remaining() < BRIEF_BYTES;
+        Runnable write = () -> ForeignCode.write(() -> write(head, last, content), done::succeeded, done::failed);
+        servlets.loop.perform(brief || !servlets.getHttpOutput().isAsync(), write);
     }
 
-    static void complete(Action<IOException> write, Callback done) {
-        try {
-            ForeignCode.write(write);
-        } catch (IOException | RuntimeException e) {
-            done.failed(e);
-            return;
-        }
-        done.succeeded();
-    }
-
+    @SuppressWarnings("ReferenceEquality")
     private void write(MetaData.@Nullable Response head, boolean last, ByteBuffer content) throws IOException {
         if (head != null) {
             Fibers.checkpoint();
             Response response = Requests.response(request);
+            HttpFields fields = head.getHttpFields();
             trailers = head.getTrailersSupplier();
             boolean atOnce = last && trailers == null && head.getContentLength() == content.remaining();
-            copy(head.getHttpFields(), response, !atOnce && trailers == null);
+            for (HttpField field : fields) {
+                if (field.getHeader() != HttpHeader.CONTENT_LENGTH || (!atOnce && trailers == null)) {
+                    String name = field.getName();
+                    ForeignHeaders.set(response, name, field.getValue(), field == fields.getField(name));
+                }
+            }
             if (head.getStatus() == 101) {
-                var tunnel =
-                        endPoint.tunnel = request.upgrade(head.getHttpFields().get(HttpHeader.UPGRADE));
+                var tunnel = endPoint.tunnel = request.upgrade(fields.get(HttpHeader.UPGRADE));
                 waiting = null;
                 in = tunnel.inputStream();
                 out = tunnel.outputStream();
@@ -203,25 +191,10 @@ final class ExchangeStream implements HttpStream {
             return;
         }
         for (HttpField field : Objects.requireNonNullElse(trailers == null ? null : trailers.get(), HttpFields.EMPTY)) {
-            request.setResponseTrailer(field.getName(), ForeignCode.headerValue(field.getValue()));
+            request.setResponseTrailer(field.getName(), ForeignHeaders.value(field.getValue()));
         }
         Objects.requireNonNull(out).close();
         whole = true;
-    }
-
-    /** The app's headers take the place of those of middleware, unless several parties may add to them. */
-    @SuppressWarnings("ReferenceEquality")
-    private static void copy(HttpFields fields, Response response, boolean withLength) {
-        for (HttpField field : fields) {
-            HttpHeader known = field.getHeader();
-            if (known != HttpHeader.TRANSFER_ENCODING && (withLength || known != HttpHeader.CONTENT_LENGTH)) {
-                boolean adds = known == HttpHeader.SET_COOKIE || known == HttpHeader.VARY;
-                boolean replaces = !adds && fields.getField(field.getName()) == field;
-                String value =
-                        known == HttpHeader.LOCATION ? Percent.encode(field.getValue(), "\"<>\\") : field.getValue();
-                response.field(field.getName(), ForeignCode.headerValue(value), replaces);
-            }
-        }
     }
 
     @Override

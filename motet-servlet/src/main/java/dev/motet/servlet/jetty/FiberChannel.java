@@ -31,7 +31,7 @@ final class FiberChannel extends ServletChannel {
 
     final CallbackLoop loop = new CallbackLoop();
     final Request request;
-    int servletsOnStack;
+    int depth; // of dispatches
 
     FiberChannel(AppContext context, ConnectionMetaData connection, Request request) {
         super(context, connection);
@@ -47,9 +47,18 @@ final class FiberChannel extends ServletChannel {
         }
     }
 
-    /** Jetty's clean-up would throw a failed form's exception once more. */
     @Override
     public void onCompleted() {
+        var async = getServletRequestState().getAsyncContextEvent();
+        try {
+            if (async != null && getServletRequestState().isAborted()) {
+                async.getAsyncContext().getTimeout();
+                sendErrorResponseAndComplete(); // sends nothing by now, but has Jetty call the listeners' onComplete
+            }
+        } catch (IllegalStateException _) {
+            // getTimeout says so if they have been called.
+        }
+        // Jetty's clean-up would throw a failed form's exception once more.
         if (getRequest().getAttribute(FORM) instanceof Future<?> form && form.state() == Future.State.FAILED) {
             getRequest().removeAttribute(FORM);
         }
@@ -82,12 +91,10 @@ final class FiberChannel extends ServletChannel {
             return failure;
         } else if (meant != null) {
             return new HttpException.RuntimeException(meant.status(), meant.getMessage());
-        } else if (known != null) {
-            boolean large =
-                    known instanceof HttpException && ("" + known.getCause()).matches(".*(exceed|many|large).*");
-            return large ? new HttpException.RuntimeException(413, "The form is larger than its limit.") : known;
+        } else if (known instanceof HttpException && ("" + known.getCause()).matches(".*(exceed|many|large).*")) {
+            return new HttpException.RuntimeException(413, "The form is larger than its limit.");
         }
-        Throwable root = failure instanceof ServletException ? failure.getCause() : null;
-        return new HttpException.RuntimeException(500, (root != null ? root : failure).getMessage());
+        Throwable root = failure instanceof ServletException e && e.getCause() != null ? e.getCause() : failure;
+        return known != null ? known : new HttpException.RuntimeException(500, root.getMessage());
     }
 }

@@ -4,17 +4,14 @@ import dev.motet.fiber.Fibers;
 import dev.motet.http.App;
 import dev.motet.http.Request;
 import dev.motet.http.StatusException;
+import dev.motet.http.bridge.ForeignCode;
 import dev.motet.http.bridge.Requests;
+import dev.motet.http.bridge.StopListener;
 import dev.motet.http.exchange.Targets;
-import dev.motet.http.syntax.Percent;
 import dev.motet.internal.PrintableLog;
-import dev.motet.internal.VirtualThreads;
-import dev.motet.io.internal.flow.Latch;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import org.eclipse.jetty.http.HttpCompliance;
 import org.eclipse.jetty.http.HttpURI;
@@ -32,26 +29,22 @@ import org.eclipse.jetty.util.thread.ScheduledExecutorScheduler;
 /** A Jetty server with one context and no socket. One thread sets it up and starts it; it then serves from any. */
 public final class JettyHost implements App, AutoCloseable {
     public static final System.Logger LOG = PrintableLog.named("dev.motet.servlet");
-
-    static final Executor EXECUTOR = task -> {
-        Thread thread = VirtualThreads.create(task);
-        thread.setUncaughtExceptionHandler((_, e) -> LOG.log(Level.ERROR, "An asynchronous task failed", e));
-        thread.start();
-    };
+    static final Executor EXECUTOR = ForeignCode.executor(e -> LOG.log(Level.ERROR, "An asynchronous task failed", e));
 
     public final Server server;
     public final AppContext context;
     final HttpConfiguration http = new HttpConfiguration();
     final Connector connector;
+    final StopListener webSocketCloser;
     private final Duration interruptAfter;
     private final boolean followsRouters;
-    private final Set<Latch> stops = ConcurrentHashMap.newKeySet();
 
     /** With {@code followsRouters}, a request's context path is what routers have matched of it. */
     public JettyHost(AppContext context, boolean followsRouters, Duration interruptAfter) {
         this.context = context;
         this.followsRouters = followsRouters;
         this.interruptAfter = interruptAfter;
+        webSocketCloser = new StopListener(() -> Graceful.shutdown(context)); // or they would hold the server up
         QueuedThreadPool scanners = new QueuedThreadPool(16, 0, 5_000);
         scanners.setDaemon(true);
         scanners.setReservedThreads(0);
@@ -76,18 +69,16 @@ public final class JettyHost implements App, AutoCloseable {
             return;
         }
         String path = Targets.rawPath(request.target());
-        String search = Targets.search(request.target());
         String base = followsRouters ? path.substring(0, Requests.view(request).mounted()) : context.getContextPath();
         base = base.endsWith("/") ? base.substring(0, base.length() - 1) : base;
         if (!(path + "/").startsWith(base + "/")) {
             throw new StatusException(404);
         } else if (path.equals(base) && context.getServletHandler().getServletMapping("/*") == null) {
-            // Relative, so that it can never name another host.
-            request.redirect("./" + Percent.normalize(path.substring(path.lastIndexOf('/') + 1) + "/" + search));
+            request.redirect(Targets.withSlash(request.target()));
             return;
         }
         String mount = base.isEmpty() ? "" : uri(request, base, "").getCanonicalPath();
-        HttpURI uri = uri(request, path, search);
+        HttpURI uri = uri(request, path, Targets.search(request.target()));
         if (!(uri.getCanonicalPath() + "/").startsWith(mount + "/")) {
             throw new StatusException(400, "The path leads out of the app. Send it without dot segments.");
         }
@@ -109,17 +100,6 @@ public final class JettyHost implements App, AutoCloseable {
                     .asImmutable();
         } catch (IllegalArgumentException e) {
             throw new StatusException(400, "The path or the host is malformed.", e);
-        }
-    }
-
-    /** Has the WebSocket sessions say goodbye when their server begins to stop, so that they do not hold it up. */
-    void closeWebSocketsOn(Latch stopping) {
-        if (stops.add(stopping)) {
-            EXECUTOR.execute(() -> {
-                stopping.await();
-                stops.remove(stopping);
-                Graceful.shutdown(context);
-            });
         }
     }
 

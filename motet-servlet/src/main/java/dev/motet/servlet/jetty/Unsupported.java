@@ -35,14 +35,10 @@ final class Unsupported extends UnsupportedOperationException {
     /** Reads the class files, since reflection leaves out an annotation whose own class is missing. */
     static void checkForInjection(Class<?> type) throws IOException {
         for (Class<?> each = type; each != null && each.getClassLoader() != null; each = each.getSuperclass()) {
-            String text = text(each.getResourceAsStream("/" + each.getName().replace('.', '/') + ".class"));
-            refuseIf(text.matches("(?s).*Ljakarta/(annotation/Resource|inject/Inject|ejb/EJB)s?;.*"), each + JNDI);
-        }
-    }
-
-    private static String text(@Nullable InputStream in) throws IOException {
-        try (in) {
-            return in == null ? "" : new String(in.readAllBytes(), ISO_8859_1);
+            try (InputStream in = each.getResourceAsStream("/" + each.getName().replace('.', '/') + ".class")) {
+                String text = in == null ? "" : new String(in.readAllBytes(), ISO_8859_1);
+                refuseIf(text.matches("(?s).*Ljakarta/(annotation/Resource|inject/Inject|ejb/EJB)s?;.*"), each + JNDI);
+            }
         }
     }
 
@@ -53,7 +49,7 @@ final class Unsupported extends UnsupportedOperationException {
                 String name = war.relativize(file).toString().replace('\\', '/');
                 page = name.matches(".*\\.jspx?") ? name : page;
                 if (name.matches("WEB-INF/classes/.*\\.class")) {
-                    checkClass(name.substring(16, name.length() - 6), text(Files.newInputStream(file)));
+                    checkClass(name.substring(16, name.length() - 6), Files.readString(file, ISO_8859_1));
                 } else if (name.equals("META-INF/context.xml")) {
                     new XmlParser(false).parse(file.toFile()).forEach(Unsupported::checkTomcatSetting);
                 }
@@ -65,9 +61,7 @@ final class Unsupported extends UnsupportedOperationException {
     }
 
     private static void checkClass(String name, String text) {
-        refuseIf(
-                text.matches("(?s).*(Ljavax/servlet/annotation/Web|javax/servlet/http/HttpServlet\\W).*"),
-                name + JAVAX);
+        refuseIf(text.matches("(?s).*javax/servlet/(annotation/Web|http/HttpServlet\\W).*"), name + JAVAX);
         refuseIf(
                 text.contains("Ljakarta/websocket/server/ServerEndpoint;") && !Deployment.HAS_WEBSOCKET,
                 name + " needs Jakarta WebSocket. Add jetty-ee11-websocket-jakarta-server to the server's class path.");
@@ -93,9 +87,8 @@ final class Unsupported extends UnsupportedOperationException {
                 String name = tag.replace("-mapping", "") + "-name";
                 refuseIf(tag.matches(".*-ref|env-entry|data-source"), "<" + tag + ">" + JNDI);
                 refuseIf(node.get("jsp-file") != null && !Deployment.HAS_JSP, "<jsp-file>" + JSP);
-                refuseIf(
-                        name.matches("(servlet|filter)-name") && node.get(name) == null,
-                        tag + " needs a <" + name + ">.");
+                boolean nameless = name.matches("(servlet|filter)-name") && node.get(name) == null;
+                refuseIf(nameless, tag + " needs a <" + name + ">.");
             }
         }
     }

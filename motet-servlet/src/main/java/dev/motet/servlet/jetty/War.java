@@ -1,26 +1,28 @@
 package dev.motet.servlet.jetty;
 
+import dev.motet.http.disk.Archives;
 import jakarta.servlet.Servlet;
 import jakarta.servlet.ServletContainerInitializer;
+import jakarta.servlet.annotation.HandlesTypes;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.Stream;
-import java.util.zip.ZipEntry;
-import java.util.zip.ZipException;
-import java.util.zip.ZipFile;
 import org.eclipse.jetty.ee.webapp.WebAppClassLoader;
 import org.eclipse.jetty.ee11.annotations.AnnotationConfiguration;
+import org.eclipse.jetty.ee11.annotations.ContainerInitializerAnnotationHandler;
 import org.eclipse.jetty.ee11.plus.webapp.PlusDescriptorProcessor;
+import org.eclipse.jetty.ee11.servlet.Source;
 import org.eclipse.jetty.ee11.webapp.Configuration;
 import org.eclipse.jetty.ee11.webapp.Configurations;
 import org.eclipse.jetty.ee11.webapp.WebAppContext;
 import org.eclipse.jetty.ee11.webapp.WebDescriptor;
 import org.eclipse.jetty.ee11.webapp.WebXmlConfiguration;
+import org.eclipse.jetty.util.Loader;
 import org.eclipse.jetty.util.resource.Resource;
-import org.eclipse.jetty.util.resource.ResourceFactory;
 
 /** Gives a context the files of a war. */
 final class War {
@@ -29,46 +31,18 @@ final class War {
 
     private War() {}
 
-    static void require(boolean sound, String message) {
-        if (!sound) {
-            throw new UncheckedIOException(new IOException(message));
-        }
-    }
-
     static void configure(Deployment context, Path war, List<Path> classPath, Path work) throws Exception {
         List<Resource> extra = classPath.stream().map(context::existing).toList();
-        Path root = context.existing(war).isDirectory() ? war.toRealPath() : unpack(war, work.resolve("war"));
-        // All of a project's directory, or of a jar, would be public.
-        require(Files.isDirectory(root.resolve("WEB-INF")), war + " has no WEB-INF. Give the war that is built.");
+        Path root = context.existing(war).isDirectory() ? war.toRealPath() : Archives.unpack(war, work.resolve("war"));
+        if (!Files.isDirectory(root.resolve("WEB-INF"))) { // all of a project's directory, or of a jar, would be public
+            throw new IOException(war + " has no WEB-INF. Give the war that is built.");
+        }
         Unsupported.checkFiles(root);
         context.setBaseResourceAsPath(root);
         context.setConfigurations(new Configuration[] {new Descriptor(), new Annotations(extra)});
         Configurations.getKnown().stream()
                 .filter(known -> known.getClass().getSimpleName().matches(USED))
                 .forEach(context::addConfiguration);
-    }
-
-    private static Path unpack(Path war, Path directory) throws IOException {
-        try (ZipFile zip = new ZipFile(war.toFile())) {
-            boolean small = zip.size() <= 200_000
-                    && zip.stream().mapToLong(ZipEntry::getSize).sum() <= 4L << 30;
-            require(small, war + " holds more than 4 GiB or 200,000 files. Unpack it, and serve the directory.");
-            boolean escapes = zip.stream().anyMatch(entry -> entry.getName().matches("/.+|(.*\\W)?\\.\\.[/\\\\].*"));
-            require(!escapes, war + " holds a name that leads outside the app. Do not trust this file.");
-            Files.createDirectories(directory.resolve(zip.getEntry("WEB-INF/") == null ? "" : "WEB-INF")); // if empty
-        } catch (ZipException e) {
-            require(false, war + " is no war, or is damaged (" + e.getMessage() + "). Build or copy it again.");
-        }
-        try (ResourceFactory.Closeable archives = ResourceFactory.closeable()) {
-            archives.newJarFileResource(war.toUri()).copyTo(directory);
-        }
-        // A reproducible build never changes its entries' dates, so clients would keep stale copies.
-        try (Stream<Path> files = Files.walk(directory)) {
-            for (Path file : files.toList()) {
-                Files.setLastModifiedTime(file, Files.getLastModifiedTime(war));
-            }
-        }
-        return directory;
     }
 
     /** Jetty takes a web.xml with no version, or an old one, to rule out annotations and fragments. Here it must say so. */
@@ -99,6 +73,7 @@ final class War {
         private static final String FOREIGN = "org.(apache.(jasper|tomcat)|eclipse.jetty)\\..*";
 
         private final List<Resource> extra;
+        private List<ServletContainerInitializer> initializers = List.of();
 
         Annotations(List<Resource> extra) {
             this.extra = extra;
@@ -121,10 +96,48 @@ final class War {
 
         @Override
         protected List<ServletContainerInitializer> getNonExcludedInitializers(State state) {
-            return super.getNonExcludedInitializers(state).stream()
+            return initializers = super.getNonExcludedInitializers(state).stream()
                     .filter(found -> found.getClass().getClassLoader() != state._context.getClassLoader()
                             || !found.getClass().getName().matches(FOREIGN))
                     .toList();
+        }
+
+        @Override
+        protected void scanForAnnotations(WebAppContext context, State state) throws Exception {
+            state._sciHolders.clear();
+            initializers.forEach(found -> state._sciHolders.add(new Initializer(found, state)));
+            super.scanForAnnotations(context, state);
+        }
+
+        /** Jetty's adds the subclasses of an annotated class, which breaks Jersey, and fails if one cannot be loaded. */
+        private static final class Initializer extends DiscoveredServletContainerInitializerHolder {
+            Initializer(ServletContainerInitializer initializer, State state) {
+                super(new Source(Source.Origin.ANNOTATION, initializer.getClass()), initializer);
+                HandlesTypes wanted = initializer.getClass().getAnnotation(HandlesTypes.class);
+                for (Class<?> type : wanted == null ? new Class<?>[0] : wanted.value()) {
+                    addStartupClasses(type);
+                    state._containerInitializerAnnotationHandlers.add(
+                            new ContainerInitializerAnnotationHandler(this, type));
+                }
+            }
+
+            @Override
+            public synchronized void addStartupClasses(String... names) {
+                _startupClassNames.addAll(List.of(names));
+            }
+
+            @Override
+            protected Set<Class<?>> resolveStartupClasses() {
+                Set<Class<?>> classes = new HashSet<>();
+                for (String name : _startupClassNames) {
+                    try {
+                        classes.add(Loader.loadClass(name));
+                    } catch (ClassNotFoundException | LinkageError _) {
+                        // Section 8.2.4 of the specification says to leave it out.
+                    }
+                }
+                return classes;
+            }
         }
     }
 }

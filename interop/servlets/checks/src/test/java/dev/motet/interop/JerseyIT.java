@@ -3,9 +3,15 @@ package dev.motet.interop;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
+@ParameterizedClass
+@EnumSource(
+        value = Host.class,
+        names = {"MOTET", "TOMCAT"})
 class JerseyIT extends WarFixture {
     JerseyIT() {
         super("jersey", "");

@@ -4,7 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.EnumSource;
 
+@ParameterizedClass
+@EnumSource(Host.class)
 class SpringBootIT extends WarFixture {
     SpringBootIT() {
         super("spring-boot", "");
@@ -36,7 +40,18 @@ class SpringBootIT extends WarFixture {
         assertThat(page).contains("<p>thé</p>").doesNotContain("forged");
 
         browser.post("/logout", Browser.FORM, "_csrf=" + token(page));
-        assertThat(browser.get("/notes").uri()).hasPath("/login");
+        assertThat(browser.get("/notes", "accept", "text/html").uri()).hasPath("/login");
+    }
+
+    @Test
+    void servesEntitiesAsJsonAndChecksAHashedPassword() throws Exception {
+        assertThat(browser.get("/public/notes/1").body()).isEqualTo("{\"text\":\"Welcome\"}");
+        assertThat(browser.get("/public/notes/999").statusCode()).isEqualTo(404);
+        assertThat(browser.get("/me", "authorization", "Basic dXNlcjpwYXNzd29yZA==")
+                        .body())
+                .isEqualTo("user");
+        assertThat(browser.get("/me", "authorization", "Basic dXNlcjp3cm9uZw==").statusCode())
+                .isEqualTo(401);
     }
 
     @Test

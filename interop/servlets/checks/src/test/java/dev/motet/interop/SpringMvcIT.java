@@ -1,11 +1,17 @@
 package dev.motet.interop;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import dev.motet.testing.Logs;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.EnumSource;
 
+@ParameterizedClass
+@EnumSource(
+        value = Host.class,
+        names = {"MOTET", "TOMCAT"})
 class SpringMvcIT extends WarFixture {
     SpringMvcIT() {
         super("spring-mvc", "/shop");
@@ -80,16 +86,12 @@ class SpringMvcIT extends WarFixture {
         try (Stream<String> lines = browser.lines("/shop/events")) {
             assertThat(lines.findFirst()).hasValue("data: first");
         }
+        assumeTrue(host == Host.MOTET, "Tomcat learns of it at the next write");
         assertThat(browser.get("/shop/departure").body()).isEqualTo("gone");
     }
 
     @Test
-    void aJspViewFailsWithTheReason() throws Exception {
-        try (Logs logs = new Logs()) {
-            var response = browser.get("/shop/old");
-            assertThat(response.statusCode()).isEqualTo(500);
-            assertThat(response.body()).doesNotContain("hidden");
-            assertThat(logs.await("/shop/old").getThrown()).hasMessageContaining("/WEB-INF/views/old.jsp needs JSP");
-        }
+    void rendersAJspView() throws Exception {
+        assertThat(browser.get("/shop/old").body()).isEqualTo("Made in 1999\n");
     }
 }

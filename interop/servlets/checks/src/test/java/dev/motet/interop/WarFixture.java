@@ -1,22 +1,26 @@
 package dev.motet.interop;
 
-import dev.motet.http.Server;
-import dev.motet.servlet.WebApp;
 import java.nio.file.Path;
-import java.time.Duration;
-import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.TestInstance;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.AfterParameterizedClassInvocation;
+import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
+import org.junit.jupiter.params.Parameter;
 
-/** Serves one of the wars that the modules beside this one build. */
+/** Runs the same tests of one app on each host that its class names. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 abstract class WarFixture {
+    @TempDir
+    static Path scratch;
+
+    @Parameter
+    Host host;
+
     private final String name;
     private final String contextPath;
-    private WebApp app;
-    private Server server;
+    private Host.Running running;
     Browser browser;
 
     WarFixture(String name, String contextPath) {
@@ -24,22 +28,19 @@ abstract class WarFixture {
         this.contextPath = contextPath;
     }
 
-    @BeforeAll
+    @BeforeParameterizedClassInvocation(injectArguments = false)
     void start() throws Exception {
-        app = WebApp.builder()
-                .war(Path.of("..", name, "target", name + ".war"))
-                .contextPath(contextPath)
-                .start();
-        server = Server.builder()
-                .listen("127.0.0.1", 0)
-                .loops(2)
-                .gracePeriod(Duration.ZERO)
-                .start(app);
+        running = null;
+        running = host.serve(name, contextPath, scratch);
+    }
+
+    int port() {
+        return running.port();
     }
 
     @BeforeEach
     void openBrowser() {
-        browser = new Browser(server.port());
+        browser = new Browser(port());
     }
 
     @AfterEach
@@ -47,11 +48,10 @@ abstract class WarFixture {
         browser.close();
     }
 
-    @AfterAll
-    void stop() {
-        try (WebApp _ = app;
-                Server _ = server) {
-            // Either is null if starting failed.
+    @AfterParameterizedClassInvocation(injectArguments = false)
+    void stop() throws Exception {
+        if (running != null) {
+            running.stop().close();
         }
     }
 }

@@ -1,0 +1,4 @@
+@NullMarked
+package example.forum;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,1 @@
+<p>Not for ${pageContext.request.remoteUser}</p>

@@ -1,0 +1,30 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<web-app xmlns="https://jakarta.ee/xml/ns/jakartaee" version="6.1">
+  <request-character-encoding>UTF-8</request-character-encoding>
+  <security-constraint>
+    <web-resource-collection>
+      <web-resource-name>Members</web-resource-name>
+      <url-pattern>/members/*</url-pattern>
+    </web-resource-collection>
+    <auth-constraint>
+      <role-name>member</role-name>
+    </auth-constraint>
+  </security-constraint>
+  <login-config>
+    <auth-method>FORM</auth-method>
+    <form-login-config>
+      <form-login-page>/login.jsp</form-login-page>
+      <form-error-page>/login.jsp?failed=true</form-error-page>
+    </form-login-config>
+  </login-config>
+  <security-role>
+    <role-name>member</role-name>
+  </security-role>
+  <security-role>
+    <role-name>moderator</role-name>
+  </security-role>
+  <error-page>
+    <error-code>403</error-code>
+    <location>/WEB-INF/forbidden.jsp</location>
+  </error-page>
+</web-app>

@@ -1,0 +1,2 @@
+<% request.logout(); session.invalidate(); %>
+Goodbye
