@@ -13,6 +13,7 @@ import dev.motet.bench.http.ProxySuite;
 import dev.motet.bench.http.ReleasedSuite;
 import dev.motet.bench.http.ServiceSuite;
 import dev.motet.bench.http.SleepingSuite;
+import dev.motet.bench.http.SpringSuite;
 import dev.motet.bench.http.StartSuite;
 import dev.motet.bench.io.EchoSuite;
 import dev.motet.bench.io.MemorySuite;
@@ -45,6 +46,7 @@ public final class Main {
         suites.put("backend", new BackendSuite());
         suites.put("service", new ServiceSuite());
         suites.put("proxy", new ProxySuite());
+        suites.put("spring", new SpringSuite());
         suites.put("jobs", new JobsSuite());
         suites.put("start", new StartSuite());
         suites.put("gigabyte", new GigabyteSuite());

@@ -22,11 +22,8 @@ public final class ServerProcess implements AutoCloseable {
     }
 
     public ServerProcess(String classPath, String heap, Class<?> main, String... args) throws IOException {
-        List<String> flags = new ArrayList<>(List.of("-Xms" + heap, "-Xmx" + heap, "-XX:+AlwaysPreTouch"));
-        flags.addAll(Stream.of(System.getProperty("bench.flags", "").split(",", -1))
-                .filter(flag -> !flag.isBlank())
-                .toList());
-        Process started = new ProcessBuilder(onCore(0, Jvms.command(classPath, flags, main, args)))
+
+        Process started = new ProcessBuilder(onCore(0, Jvms.command(classPath, flags(heap), main, args)))
                 .redirectError(ProcessBuilder.Redirect.INHERIT)
                 .start();
         process = started.toHandle();
@@ -37,10 +34,18 @@ public final class ServerProcess implements AutoCloseable {
         port = Integer.parseInt(line);
     }
 
-    /** A server that is no JVM, and is running already. */
+    /** A server that is running already. */
     public ServerProcess(ProcessHandle process, int port) {
         this.process = process;
         this.port = port;
+    }
+
+    public static List<String> flags(String heap) {
+        List<String> flags = new ArrayList<>(List.of("-Xms" + heap, "-Xmx" + heap, "-XX:+AlwaysPreTouch"));
+        flags.addAll(Stream.of(System.getProperty("bench.flags", "").split(",", -1))
+                .filter(flag -> !flag.isBlank())
+                .toList());
+        return flags;
     }
 
     /** What a server's main method does last: prints the port, and exits when the harness has gone. */

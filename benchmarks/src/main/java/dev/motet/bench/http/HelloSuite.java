@@ -37,9 +37,9 @@ public final class HelloSuite implements Suite {
                         peer -> peer.equals("Netty") ? Target.atLeast(0.95) : Target.above(1));
                 results.report(report, Measure.PER_CPU_SECOND, peer -> Target.atLeast(peer.equals("Netty") ? 1 : 1.25));
             }
-            Contest.Load halfLoad =
-                    server -> new SteadyLoad(CONNECTIONS, peaks.median(contest.nameOf(server), Measure.PER_SECOND) / 2)
-                            .on(server);
+            Contest.Load halfLoad = server -> new SteadyLoad(
+                            CONNECTIONS, peaks.median(contest.nameOf(server), Measure.PER_SECOND) / 2, "/", TEXT)
+                    .on(server);
             contest.warmUp(1, halfLoad);
             contest.measure("hello world at half of peak", 1, halfLoad)
                     .report(report, Measure.P99, peer -> Target.NONE);

@@ -22,13 +22,12 @@ import java.util.List;
 import java.util.Queue;
 
 /**
- * A second of hello-world requests at a fixed rate. A request's latency counts from when it was due, so a server that
+ * A second of requests for {@code path} at a fixed rate, each answered with bytes that end in {@code ending}.
+ * A request's latency counts from when it was due, so a server that
  * stalls is charged for all the requests that it held back, which wrk would leave out.
  */
-record SteadyLoad(int connections, double perSecond) implements Contest.Load {
-    private static final byte[] REQUEST =
-            "GET / HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n".getBytes(StandardCharsets.US_ASCII);
-    private static final ByteBuffer ENDING = ByteBuffer.wrap(HelloSuite.TEXT.getBytes(StandardCharsets.UTF_8));
+record SteadyLoad(int connections, double perSecond, String path, String ending) implements Contest.Load {
+
     private static final long PATIENCE_NANOS = 20_000_000_000L;
 
     private static final class Line {
@@ -40,12 +39,12 @@ record SteadyLoad(int connections, double perSecond) implements Contest.Load {
             this.socket = socket;
         }
 
-        boolean readsWholeReply() throws IOException {
+        boolean readsReplyTo(ByteBuffer end) throws IOException {
             if (socket.read(reply) < 0) {
                 throw new EOFException("The server closed a connection");
             }
-            int body = reply.position() - ENDING.capacity();
-            return body >= 0 && reply.slice(body, ENDING.capacity()).equals(ENDING);
+            int body = reply.position() - end.capacity();
+            return body >= 0 && reply.slice(body, end.capacity()).equals(end);
         }
     }
 
@@ -76,7 +75,9 @@ record SteadyLoad(int connections, double perSecond) implements Contest.Load {
     private long[] latencies(Selector selector, List<Line> lines, int count) throws IOException {
         long[] nanos = new long[count];
         Queue<Line> idle = new ArrayDeque<>(lines);
-        ByteBuffer request = ByteBuffer.allocateDirect(REQUEST.length).put(REQUEST);
+        byte[] head = ("GET " + path + " HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n").getBytes(StandardCharsets.US_ASCII);
+        ByteBuffer request = ByteBuffer.allocateDirect(head.length).put(head);
+        ByteBuffer end = ByteBuffer.wrap(ending.getBytes(StandardCharsets.UTF_8));
         List<SelectionKey> ready = new ArrayList<>();
         long start = System.nanoTime();
         for (int sent = 0, answered = 0; answered < count; ready.clear()) {
@@ -93,7 +94,7 @@ record SteadyLoad(int connections, double perSecond) implements Contest.Load {
             selector.selectNow(ready::add);
             for (SelectionKey key : ready) {
                 Line line = (Line) key.attachment();
-                if (line.readsWholeReply()) {
+                if (line.readsReplyTo(end)) {
                     nanos[line.request] = System.nanoTime() - start - due(line.request);
                     answered++;
                     idle.add(line);
