@@ -54,7 +54,8 @@ public final class SpringSuite implements Suite {
 
             Wrk json = new Wrk(64, 1, 2, JSON, 0);
             Wrk entity = new Wrk(64, 1, 2, "/public/notes/1", 0);
-            Contest.Load logins = server -> besideLogins(server, client);
+            Contest.Load logins = server -> besideLogins(server, client, 1);
+            Contest.Load pairs = server -> besideLogins(server, client, 2);
             contest.warmUp(15, json);
             contest.warmUp(15, entity);
             contest.warmUp(3, logins);
@@ -65,6 +66,8 @@ public final class SpringSuite implements Suite {
                     .report(report, Measure.PER_CPU_SECOND, peer -> unlessMotet(peer, Target.atLeast(0.9)));
             contest.measure("Spring Boot, JSON beside logins", 3, logins)
                     .report(report, Measure.P99, peer -> unlessMotet(peer, Target.atMost(1.1)));
+            contest.measure("Spring Boot, JSON beside logins in pairs", 3, pairs)
+                    .report(report, Measure.P99, peer -> unlessMotet(peer, Target.atMost(1.1)));
         }
     }
 
@@ -73,7 +76,7 @@ public final class SpringSuite implements Suite {
     }
 
     /** Each login checks a password with BCrypt, at Spring Security's default cost. */
-    private static Contest.Slice besideLogins(ServerProcess server, HttpClient client)
+    private static Contest.Slice besideLogins(ServerProcess server, HttpClient client, int atOnce)
             throws IOException, InterruptedException {
         HttpRequest login = HttpRequest.newBuilder(server.uri("http").resolve("/me"))
                 .header("authorization", "Basic dXNlcjpwYXNzd29yZA==")
@@ -82,7 +85,7 @@ public final class SpringSuite implements Suite {
                 .mapToObj(i -> CompletableFuture.runAsync(
                                 () -> {},
                                 CompletableFuture.delayedExecutor(
-                                        150 + i * 1000L / LOGINS_A_SECOND, TimeUnit.MILLISECONDS))
+                                        150 + (i - i % atOnce) * 1000L / LOGINS_A_SECOND, TimeUnit.MILLISECONDS))
                         .thenCompose(_ -> client.sendAsync(login, HttpResponse.BodyHandlers.ofString())))
                 .toList();
         Contest.Slice slice = new SteadyLoad(64, 1000, JSON, "}").on(server);

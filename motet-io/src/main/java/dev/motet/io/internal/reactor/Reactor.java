@@ -170,9 +170,11 @@ public final class Reactor implements Poller {
     }
 
     private void pollForever() {
+        TaskGatherer gatherer = new TaskGatherer(tasks);
         while (true) {
             try {
                 poll(LONGEST_POLL);
+                gatherer.gather();
             } catch (Throwable e) {
                 LOG.log(Level.ERROR, "Polling for IO failed", e);
                 LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(100)); // it may well fail again
