@@ -257,6 +257,11 @@
                   <version>2.21</version>
                 </artifactItem>
                 <artifactItem>
+                  <groupId>org.eclipse.jetty</groupId>
+                  <artifactId>jetty-util</artifactId>
+                  <version>11.0.26</version>
+                </artifactItem>
+                <artifactItem>
                   <groupId>com.h2database</groupId>
                   <artifactId>h2</artifactId>
                   <version>2.3.232</version>

@@ -129,7 +129,18 @@ class NotRunIT extends ShellFixture {
                                         .getFirst()));
     }
 
-    /** The same project has it. */
+    /** The profile "interop" builds an app with the dependencies, and the command's jar runs by such a manifest. */
+    @Test
+    void theStartersLinesAreThoseOfProjects(
+            @From(page = "spring-boot.md", with = "<exclusions>") Snippet dependencies,
+            @From(page = "spring-boot.md", with = "<manifestEntries>") Snippet manifest) {
+        String version = find("(<version>.*</version>)", read("pom.xml")).getFirst();
+        assertThat(read("interop/servlets/spring-boot-jar/pom.xml"))
+                .containsIgnoringWhitespaces(dependencies.swap(version, "").text());
+        assertThat(read("motet-cli/pom.xml")).contains(find("(<\\w+-.*>)", manifest.text()));
+    }
+
+    /** The project of libraries.md has it. */
     @Test
     void theLineForTheAgentIsInThatPom(@From(page = "simulation.md", with = "<argLine>") Snippet line) {
         assertThat(read("docs/libraries.md")).contains(line.text());
@@ -156,10 +167,10 @@ class NotRunIT extends ShellFixture {
     @Test
     void theDiagramOfModulesAgreesWithTheirPoms(@From(page = "architecture.md", with = "flowchart") Snippet diagram)
             throws IOException {
-        List<String> drawn = find("(?m)^ +(\\w+)\\[\"motet-\\1:", diagram.text());
+        List<String> drawn = find("(?m)^ +([\\w-]+)\\[\"motet-\\1:", diagram.text());
         assertThat(drawn)
                 .containsExactlyInAnyOrderElementsOf(Stream.concat(
-                                Stream.of("cli"),
+                                Stream.of("cli", "spring-boot-starter"),
                                 Library.all().stream()
                                         .map(library -> library.toString().replace("motet-", "")))
                         .toList());
@@ -174,7 +185,9 @@ class NotRunIT extends ShellFixture {
 
     private static List<String> dependencies(String module) {
         String pom = read("motet-" + module + "/pom.xml");
-        return find("<artifactId>motet-(\\w+)</artifactId>\\s*(?:<scope>compile</scope>\\s*)?</dependency>", pom);
+        return find(
+                "<artifactId>motet-(\\w+)</artifactId>\\s*(?:<scope>compile</scope>\\s*)?(?:</dependency>|<exclusions>)",
+                pom);
     }
 
     private static Set<String> below(String module, Function<String, List<String>> next) {

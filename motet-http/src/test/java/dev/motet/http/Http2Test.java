@@ -273,6 +273,17 @@ class Http2Test extends Http2Fixture {
     }
 
     @Test
+    void turnedOffItIsReachedNeitherByUpgradeNorByPriorKnowledge() throws Exception {
+        settings.http2(false);
+        RawClient client = serve(this::answerOrHang);
+        client.send("GET / HTTP/1.1\r\nHost: t\r\nConnection: Upgrade, HTTP2-Settings\r\nUpgrade: h2c\r\n");
+        assertThat(client.send("HTTP2-Settings: AAMAAABk\r\n\r\n").reply().body())
+                .isEqualTo("here");
+        assertThat(client().send("PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n").reply().status())
+                .isGreaterThanOrEqualTo(400);
+    }
+
+    @Test
     void anUpgradeWithBadSettingsIsDeclined() throws Exception {
         RawClient client = serve(this::answerOrHang);
         String offer =

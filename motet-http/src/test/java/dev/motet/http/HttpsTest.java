@@ -96,6 +96,13 @@ class HttpsTest extends ServerFixture {
     }
 
     @Test
+    void http2CanBeTurnedOff() throws Exception {
+        settings.http2(false);
+        assertThat(ask(start(CA.serverTls()), "GET / HTTP/1.0\r\n\r\n", "h2", "http/1.1"))
+                .startsWith("http/1.1|HTTP/1.1 200");
+    }
+
+    @Test
     void anUpgradeToH2cIsNotTakenOverTls() throws Exception {
         String offer =
                 "GET / HTTP/1.1\r\nHost: t\r\nConnection: Upgrade, close\r\nUpgrade: h2c\r\nHTTP2-Settings: \r\n\r\n";
