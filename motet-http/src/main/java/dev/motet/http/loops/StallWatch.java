@@ -25,9 +25,6 @@ final class StallWatch {
 
     private static final long DOZE_NANOS = 50_000_000;
 
-    /** After a fiber has been left behind, more are likely, so this many ticks take half the time. */
-    private static final int ALERT_TICKS = 2_000;
-
     /** The most that is moved off one loop in a tick. */
     private static final int MOVES = 256;
 
@@ -36,7 +33,6 @@ final class StallWatch {
     private final Thread thread;
     private volatile boolean dozing;
     private volatile boolean stopped;
-    private int alertTicks;
 
     private StallWatch(WorkerLoops group, List<WorkerLoop> loops) {
         this.group = group;
@@ -76,8 +72,7 @@ final class StallWatch {
             boolean doze = quiet >= QUIET_TICKS;
             dozing = doze;
             Thread.interrupted();
-            alertTicks = doze ? 0 : Math.max(0, alertTicks - 1);
-            LockSupport.parkNanos(doze ? DOZE_NANOS : alertTicks > 0 ? TICK_NANOS / 2 : TICK_NANOS);
+            LockSupport.parkNanos(doze ? DOZE_NANOS : TICK_NANOS);
             quiet = doze && !dozing ? 0 : Math.min(quiet + 1, QUIET_TICKS);
             for (int i = 0; i < watched.size(); i++) { // an iterator would need memory
                 try {
@@ -117,7 +112,6 @@ final class StallWatch {
                 return false;
             }
             if (Preemption.leaveBehind(scheduler, turn)) {
-                alertTicks = ALERT_TICKS;
                 return true;
             }
             if (sightings < SIGHTINGS && ++sightings == SIGHTINGS) {
