@@ -24,9 +24,8 @@ import java.util.Objects;
  *
  * <p>The app's {@link Request#relativePath} is what follows the context path and a prefix mapping. On Motet it runs on
  * the request's fiber. Elsewhere each request gets a fiber of {@link Fibers#runParallel}, for which the container's thread
- * waits; there a lost connection does not cancel it. It cannot upgrade, so WebSocket handshakes get 426.
- *
- * <p>For {@code web.xml} or {@code @WebServlet}, write a subclass whose constructor takes no arguments.
+ * waits; there a lost connection does not cancel it. It cannot upgrade, so WebSocket handshakes get 426. For {@code
+ * web.xml} or {@code @WebServlet}, write a subclass whose constructor takes no arguments.
  */
 public class AppServlet extends HttpServlet {
     private static final long serialVersionUID = 1;

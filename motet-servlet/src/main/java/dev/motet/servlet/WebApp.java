@@ -20,6 +20,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import org.eclipse.jetty.ee11.servlet.ErrorPageErrorHandler;
+import org.eclipse.jetty.ee11.servlet.ServletContainerInitializerHolder;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -157,7 +158,8 @@ public final class WebApp implements App, AutoCloseable {
 
         /** Adds an initialiser, which is handed {@code classes}. It can set up all that this builder has no method for. */
         public Builder initializer(ServletContainerInitializer initializer, Class<?>... classes) {
-            return declare(app -> app.initializer(initializer, classes));
+            return declare(app ->
+                    app.addServletContainerInitializer(new ServletContainerInitializerHolder(initializer, classes)));
         }
 
         /** Sets a parameter of the context, in place of any that the war has. */

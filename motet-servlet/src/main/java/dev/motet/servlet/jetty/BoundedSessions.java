@@ -19,6 +19,7 @@ import org.eclipse.jetty.session.NullSessionDataStore;
 
 /** Jetty's sessions, with a safe cookie and a limit. At that, one whose client never came back makes room. */
 final class BoundedSessions extends SessionHandler {
+
     private static final String FULL = "The app has too many sessions. Try again later.";
 
     private final int limit;

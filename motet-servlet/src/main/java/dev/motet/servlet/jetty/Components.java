@@ -16,7 +16,6 @@ import java.lang.System.Logger.Level;
 import java.util.EventListener;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import org.eclipse.jetty.ee11.servlet.BaseHolder;
 import org.eclipse.jetty.ee11.servlet.FilterHolder;
@@ -35,8 +34,8 @@ import org.jspecify.annotations.Nullable;
 public class Components extends ServletHandler {
     private static final int MAX_DEPTH = 64;
 
-    private final Map<Servlet, ServletHolder> servlets = new IdentityHashMap<>();
-    private final Map<Filter, FilterHolder> filters = new IdentityHashMap<>();
+    private final IdentityHashMap<Servlet, ServletHolder> servlets = new IdentityHashMap<>();
+    private final IdentityHashMap<Filter, FilterHolder> filters = new IdentityHashMap<>();
 
     public void add(String pattern, Servlet servlet) {
         Unsupported.refuseIf(getServletMapping(pattern) != null, "Two servlets are both mapped to [" + pattern + "].");
@@ -48,7 +47,7 @@ public class Components extends ServletHandler {
     }
 
     public void add(String pattern, Filter filter) {
-        addFilterWithMapping(filters.computeIfAbsent(filter, FilterHolder::new), pattern, FilterMapping.REQUEST);
+        addFilterWithMapping(filters.computeIfAbsent(filter, f -> new FilterHolder(f)), pattern, FilterMapping.REQUEST);
     }
 
     public void add(EventListener listener) {
@@ -139,7 +138,9 @@ public class Components extends ServletHandler {
                     }
                 } catch (UnavailableException e) {
                     returnsAt = System.nanoTime() + e.getUnavailableSeconds() * 1_000_000_000L;
-                    channel.log(absence = reason = e);
+                    absence = e;
+                    reason = e;
+                    channel.log(e);
                 } catch (ServletException | IOException | RuntimeException e) {
                     // Jetty would drop the failure of an error page or a welcome file.
                     if (request.getDispatcherType() == DispatcherType.ERROR) {

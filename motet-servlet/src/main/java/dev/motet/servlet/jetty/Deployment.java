@@ -120,7 +120,8 @@ public final class Deployment extends AppContext {
             getObjectFactory().addDecorator(new AnnotationDecorator(this));
             ServiceLoader.load(ServletContainerInitializer.class, SERVER).stream()
                     .filter(provider -> provider.type().getName().startsWith("org.eclipse.jetty.ee11."))
-                    .forEach(provider -> initializer(provider.get()));
+                    .map(provider -> new ServletContainerInitializerHolder(provider.get()))
+                    .forEach(this::addServletContainerInitializer);
         }
         declarations.forEach(declaration -> declaration.accept(this));
         var jsp = HAS_JSP ? SERVER.loadClass("org.eclipse.jetty.ee11.jsp.JettyJspServlet") : StaticFiles.NoJsp.class;
@@ -145,10 +146,6 @@ public final class Deployment extends AppContext {
             security.setAuthenticationType(login.isEmpty() ? "BASIC" : login);
         }
         super.startWebapp();
-    }
-
-    public void initializer(ServletContainerInitializer initializer, Class<?>... classes) {
-        addServletContainerInitializer(new ServletContainerInitializerHolder(initializer, classes));
     }
 
     public void addResources(Resource more) {

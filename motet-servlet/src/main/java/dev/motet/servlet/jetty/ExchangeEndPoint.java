@@ -50,9 +50,8 @@ final class ExchangeEndPoint extends ByteArrayEndPoint {
                 if (received == null || received.hasRemaining()) {
                     getFillInterest().fillable();
                 } else {
-                    addInput(
-                            received = ForeignCode.read(
-                                    Objects.requireNonNull(tunnel).inputStream(), true));
+                    received = ForeignCode.read(Objects.requireNonNull(tunnel).inputStream(), true);
+                    addInput(received);
                 }
             }
         } catch (IOException | InterruptedException e) {

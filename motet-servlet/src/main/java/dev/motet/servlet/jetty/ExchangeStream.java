@@ -117,9 +117,10 @@ final class ExchangeStream implements HttpStream {
 
     private @Nullable Chunk take(boolean mayWait) {
         try {
-            ByteBuffer bytes = ForeignCode.read(in = Objects.requireNonNullElseGet(in, request::body), mayWait);
+            in = Objects.requireNonNullElseGet(in, request::body);
+            ByteBuffer bytes = ForeignCode.read(in, mayWait);
             if (bytes != null) {
-                limitForm(bytes.array(), bytes.limit());
+                limitForm(bytes);
                 return bytes.hasRemaining() ? Chunk.from(bytes, false) : null;
             }
         } catch (IOException | RuntimeException e) {
@@ -131,11 +132,11 @@ final class ExchangeStream implements HttpStream {
     }
 
     /** Jetty keeps a form in memory and counts only its distinct names, and its time is the square of the repeats. */
-    private void limitForm(byte[] bytes, int count) throws IOException {
+    private void limitForm(ByteBuffer bytes) throws IOException {
         if (channel.getRequest().getAttribute(FormFields.class.getName()) != null) {
-            ForeignCode.keep(request, count);
-            for (int i = 0; i < count; i++) {
-                if (bytes[i] == '&' && ++separators >= AppContext.MAX_PARAMETERS) {
+            ForeignCode.keep(request, bytes.limit());
+            for (int i = 0; i < bytes.limit(); i++) {
+                if (bytes.get(i) == '&' && ++separators >= AppContext.MAX_PARAMETERS) {
                     throw new HttpException.RuntimeException(413, "The form has too many parameters.");
                 }
             }
@@ -171,10 +172,10 @@ final class ExchangeStream implements HttpStream {
                 }
             }
             if (head.getStatus() == 101) {
-                var tunnel = endPoint.tunnel = request.upgrade(fields.get(HttpHeader.UPGRADE));
                 waiting = null;
-                in = tunnel.inputStream();
-                out = tunnel.outputStream();
+                endPoint.tunnel = request.upgrade(fields.get(HttpHeader.UPGRADE));
+                in = endPoint.tunnel.inputStream();
+                out = endPoint.tunnel.outputStream();
                 whole = true;
                 return;
             } else if (atOnce) {

@@ -83,7 +83,7 @@ public final class JettyHost implements App, AutoCloseable {
             throw new StatusException(400, "The path leads out of the app. Send it without dot segments.");
         }
         ExchangeStream stream = new ExchangeStream(this, request);
-        if (!(followsRouters && !mount.isEmpty()
+        if (!((followsRouters && !mount.isEmpty())
                 ? ScopedValue.where(context.mount, mount).call(() -> stream.serve(uri, interruptAfter))
                 : stream.serve(uri, interruptAfter))) {
             throw new StatusException(500); // the server cuts off what has begun, and does not log this a second time

@@ -11,15 +11,17 @@ import org.eclipse.jetty.ee11.servlet.ResourceServlet;
 import org.eclipse.jetty.http.content.ResourceHttpContentFactory;
 import org.eclipse.jetty.io.ByteBufferPool;
 import org.eclipse.jetty.util.URIUtil;
+import org.jspecify.annotations.Nullable;
 
 /** The default servlet: Jetty's, which here lists no folder and sends no hidden file and no source of a page. */
 @SuppressWarnings("serial") // never serialised
 final class StaticFiles extends ResourceServlet {
+    private static final String HIDDEN = "(?is).*(/\\.(?!well-known(/|$)).*|\\.jsp[xf]?/?)";
     private static final Map<String, String> DEFAULTS =
             Map.of("dirAllowed", "false", "etags", "true", "pathInfoOnly", "false", "welcomeServlets", "exact");
 
     @Override
-    public String getInitParameter(String name) {
+    public @Nullable String getInitParameter(String name) {
         return super.getInitParameter(name) != null ? super.getInitParameter(name) : DEFAULTS.get(name);
     }
 
@@ -31,11 +33,8 @@ final class StaticFiles extends ResourceServlet {
         var base = context.getBaseResource();
         var files = base == null ? null : new ResourceHttpContentFactory(base, context.getMimeTypes(), buffers);
         getResourceService()
-                .setHttpContentFactory(path -> files == null || isHidden(path) ? null : files.getContent(path));
-    }
-
-    private static boolean isHidden(String path) {
-        return URIUtil.decodePath(path).matches("(?is).*(/\\.(?!well-known(/|$)).*|\\.jsp[xf]?/?)");
+                .setHttpContentFactory(path ->
+                        files == null || URIUtil.decodePath(path).matches(HIDDEN) ? null : files.getContent(path));
     }
 
     /** A file to which the app dispatches is sent whatever the request's method. */

@@ -14,8 +14,8 @@ import org.eclipse.jetty.xml.XmlParser;
 import org.jspecify.annotations.Nullable;
 
 /** Says that an app needs what it would not get, which Jetty would pass over in silence, and what to do. */
+@SuppressWarnings("serial") // never serialised
 final class Unsupported extends UnsupportedOperationException {
-    private static final long serialVersionUID = 1;
 
     static final String JSP = " needs JSP. Add jetty-ee11-apache-jsp to the server's class path.";
     static final String JAVAX = " needs the old javax.servlet API. Migrate the app to jakarta.servlet.";

@@ -96,10 +96,11 @@ final class War {
 
         @Override
         protected List<ServletContainerInitializer> getNonExcludedInitializers(State state) {
-            return initializers = super.getNonExcludedInitializers(state).stream()
+            initializers = super.getNonExcludedInitializers(state).stream()
                     .filter(found -> found.getClass().getClassLoader() != state._context.getClassLoader()
                             || !found.getClass().getName().matches(FOREIGN))
                     .toList();
+            return initializers;
         }
 
         @Override
