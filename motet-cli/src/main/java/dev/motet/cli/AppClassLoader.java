@@ -53,6 +53,7 @@ final class AppClassLoader extends URLClassLoader {
 
     /** What the servlet layer stands on. An app that brings none of its own shares the command's very classes. */
     private static final List<Library> SHARED = List.of(
+            new Library("org.eclipse.jetty.ee11.", "servlet.ServletHandler"),
             new Library("org.eclipse.jetty.", "util.Jetty"),
             new Library("org.eclipse.jdt.", "core.compiler.CharOperation"),
             new Library("org.objectweb.asm.", "ClassReader"),

@@ -1,5 +1,9 @@
 package dev.motet.cli;
 
+import io.netty.util.internal.logging.InternalLoggerFactory;
+import io.netty.util.internal.logging.JdkLoggerFactory;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.logging.ConsoleHandler;
 import java.util.logging.Handler;
 import java.util.logging.Level;
@@ -14,21 +18,33 @@ final class Logging {
     @SuppressWarnings("UnusedVariable")
     private static @Nullable Logger motet;
 
-    @SuppressWarnings("UnusedVariable")
-    private static @Nullable Logger jetty;
+    private static final Map<String, Logger> QUIETENED = new ConcurrentHashMap<>();
 
     private Logging() {}
 
-    /** The servlet layer tells of each step of its start and its stop. */
+    /**
+     * The servlet layer tells of each step of its start and its stop, of a failed start that the command reports itself, and
+     * of schemas that it would need only to validate.
+     */
     static void quietenJetty() {
-        Logger logger = Logger.getLogger("org.eclipse.jetty");
+        quieten("org.eclipse.jetty", Level.WARNING);
+        quieten("dev.motet.servlet.jetty", Level.WARNING);
+        quieten("org.apache.tomcat.util.descriptor.DigesterFactory", Level.SEVERE);
+        QUIETENED
+                .computeIfAbsent("org.eclipse.jetty.ee11.webapp.WebAppContext", Logger::getLogger)
+                .setFilter(entry -> !String.valueOf(entry.getMessage()).startsWith("Failed startup"));
+    }
+
+    private static void quieten(String name, Level level) {
+        Logger logger = QUIETENED.computeIfAbsent(name, Logger::getLogger);
         if (logger.getLevel() == null) {
-            logger.setLevel(Level.WARNING);
+            logger.setLevel(level);
         }
-        jetty = logger;
     }
 
     static void configure(boolean verbose) {
+        // Not by way of SLF4J, which complains if Netty logs on one thread while a library sets SLF4J up on another.
+        InternalLoggerFactory.setDefaultFactory(JdkLoggerFactory.INSTANCE);
         if (System.getProperty(FORMAT) == null && System.getProperty("java.util.logging.config.file") == null) {
             System.setProperty(FORMAT, "%1$tFT%1$tT%1$tz %4$s %3$s: %5$s%6$s%n");
         }

@@ -84,7 +84,6 @@ class WarIT {
                     .get();
             socket.sendText("ha", true);
             assertThat(heard.get()).isEqualTo("haha");
-            socket.abort();
             service.signal("TERM");
             assertThat(service.exitCode()).isZero();
             assertThat(service.output()).hasLineCount(1);

@@ -25,9 +25,7 @@ final class ServletExchange extends DescribedExchange {
     private final HttpServletResponse response;
     private final Map<String, String> trailers = new ConcurrentHashMap<>();
     private volatile boolean ended;
-
-    /** Why the client can no longer be reached. */
-    private volatile @Nullable IOException loss;
+    private volatile @Nullable IOException loss; // why the client can no longer be reached
 
     ServletExchange(HttpServletRequest request, HttpServletResponse response) {
         String query = request.getQueryString();

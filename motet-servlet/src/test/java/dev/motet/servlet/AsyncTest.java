@@ -210,6 +210,7 @@ class AsyncTest extends AppFixture {
 
     @Test
     void aWriteToAClientThatTakesNothingDoesNotWait() throws Exception {
+        byte[] flood = new byte[32 << 20];
         on("/*", (request, response) -> {
             AsyncContext async = request.startAsync();
             async.setTimeout(0);
@@ -217,7 +218,7 @@ class AsyncTest extends AppFixture {
             out.setWriteListener(new WriteListener() {
                 @Override
                 public void onWritePossible() throws IOException {
-                    out.write(new byte[32 << 20]);
+                    out.write(flood);
                     events.add("ready " + out.isReady());
                 }
 
@@ -229,10 +230,13 @@ class AsyncTest extends AppFixture {
             });
         });
         start();
-        try (Socket _ = begin("/")) {
-            assertThat(events.take()).isEqualTo("ready false");
+        // The failed write races with the request's cancellation.
+        for (int round = 0; round < Integer.getInteger("motet.rounds", 30); round++) {
+            try (Socket _ = begin("/")) {
+                assertThat(events.take()).isEqualTo("ready false");
+            }
+            assertThat(events.take()).isEqualTo("lost");
         }
-        assertThat(events.take()).isEqualTo("lost");
     }
 
     public static class Shouter implements HttpUpgradeHandler {

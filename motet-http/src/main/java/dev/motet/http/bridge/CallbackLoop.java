@@ -2,10 +2,12 @@ package dev.motet.http.bridge;
 
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.VirtualThreads;
+import java.time.Duration;
 import java.util.Queue;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.LinkedTransferQueue;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
 /**
@@ -18,6 +20,7 @@ public final class CallbackLoop implements AutoCloseable {
     private final Queue<Thread> helpers = new ConcurrentLinkedQueue<>();
     private volatile boolean cancelled;
     private volatile boolean ended;
+    private Runnable afterCallback = () -> {};
 
     public boolean isOnFiber() {
         return Thread.currentThread().equals(fiber);
@@ -27,10 +30,21 @@ public final class CallbackLoop implements AutoCloseable {
         callbacks.add(callback);
     }
 
-    /** Posts the {@code news} that the request is cancelled. From now on an interrupt is meant for the request. */
-    public void cancel(Runnable news) {
+    /**
+     * Fails the reads and writes in progress, and then runs the {@code news} that the request is cancelled, once the code
+     * {@code isIdle} between two callbacks. From now on an interrupt is meant for the request.
+     */
+    public void cancel(BooleanSupplier isIdle, Runnable news) {
         cancelled = true;
-        post(news);
+        post(() -> {
+            close();
+            afterCallback = () -> {
+                if (isIdle.getAsBoolean()) {
+                    afterCallback = () -> {};
+                    news.run();
+                }
+            };
+        });
     }
 
     public boolean isCancelled() {
@@ -52,6 +66,7 @@ public final class CallbackLoop implements AutoCloseable {
             }
             try {
                 callbacks.take().run();
+                afterCallback.run();
             } catch (InterruptedException e) {
                 close();
                 abort.accept(e);
@@ -81,10 +96,13 @@ public final class CallbackLoop implements AutoCloseable {
         }
     }
 
+    /** A write sets aside an interrupt that came before it began, so one may not be enough. */
     private void stop(Thread helper) {
         helper.interrupt();
         try {
-            Fibers.shield(() -> helper.join());
+            if (!Fibers.shield(() -> helper.join(Duration.ofMillis(20)))) {
+                helpers.add(helper);
+            }
         } catch (InterruptedException e) {
             helpers.add(helper);
         }

@@ -81,10 +81,10 @@ final class ExchangeStream implements HttpStream {
             X509Certificate[] chain = request.clientCertificates().toArray(X509Certificate[]::new);
             core.setAttribute(SslSessionData.ATTRIBUTE, SslSessionData.from(null, null, null, chain));
         }
-        // Jetty heeds a failure only while the request is suspended, as it is between two callbacks.
-        Runnable lost = () -> servlets.getServletRequestState().asyncError(ForeignCode.lost());
+        var state = servlets.getServletRequestState(); // it heeds a failure only while the request is suspended
+        Runnable lost = () -> servlets.loop.cancel(state::isSuspended, () -> state.asyncError(ForeignCode.lost()));
         try (CallbackLoop loop = servlets.loop) {
-            ForeignCode.run(request, interruptAfter, () -> loop.cancel(lost), () -> {
+            ForeignCode.run(request, interruptAfter, lost, () -> {
                 dispatch.run();
                 loop.run(servlets::abort);
                 if (whole && core.getAttribute(UPGRADE_CONNECTION_ATTRIBUTE) instanceof Connection next) {

@@ -45,7 +45,7 @@ final class War {
                 .forEach(context::addConfiguration);
     }
 
-    /** Jetty takes a web.xml with no version, or an old one, to rule out annotations and fragments. Here it must say so. */
+    /** Jetty takes a web.xml with no version for 2.3, without JSP's expressions, and an old one to rule out annotations. */
     private static final class Descriptor extends WebXmlConfiguration {
         @Override
         public Class<? extends Configuration> replaces() {
@@ -59,7 +59,9 @@ final class War {
                 context.getMetaData().setWebDescriptor(new WebDescriptor(file) {
                     @Override
                     public void processVersion() {
-                        super.processVersion();
+                        if (_dtd != null || _root.getAttribute("version") != null) {
+                            super.processVersion();
+                        }
                         _metaDataComplete = Boolean.valueOf(_root.getAttribute("metadata-complete"));
                     }
                 });
