@@ -76,7 +76,7 @@ class WarIT {
                 @Override
                 public CompletionStage<?> onText(WebSocket socket, CharSequence text, boolean last) {
                     heard.complete(text.toString());
-                    return null;
+                    return WebSocket.Listener.super.onText(socket, text, last);
                 }
             };
             WebSocket socket = client.newWebSocketBuilder()
