@@ -55,6 +55,9 @@ class WarIT {
                     public String answer(String text) {
                         return text + text;
                     }
+
+                    @jakarta.websocket.OnError
+                    public void hearOfTheStop(Throwable error) {}
                 }
                 """);
         String[] compile = {"-cp", JAR, "-d", directory + "/war/WEB-INF/classes", source.toString()};

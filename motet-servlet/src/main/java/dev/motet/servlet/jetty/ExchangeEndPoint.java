@@ -40,7 +40,6 @@ final class ExchangeEndPoint extends ByteArrayEndPoint {
 
     /** Feeds {@code next} until the connection closes. */
     void converse(Connection next) {
-
         Throwable failure = null;
         host.webSocketCloser.watchServerOf(request);
         try {
