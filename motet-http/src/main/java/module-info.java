@@ -40,6 +40,5 @@ module dev.motet.http {
             dev.motet.json,
             dev.motet.servlet;
     exports dev.motet.http.syntax to
-            dev.motet.json,
-            dev.motet.servlet;
+            dev.motet.json;
 }

@@ -71,7 +71,7 @@ public final class Requests {
     }
 
     /** Whether the request's server is stopping and its grace period has ended. */
-    public static boolean isOverdue(Request request) {
+    static boolean isOverdue(Request request) {
         return ACCESS.isOverdue(request);
     }
 
