@@ -214,20 +214,25 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
         connection.closed(this);
     }
 
-    /** Sends any of a head, data and trailers, in that order. {@code weight} is what the caller counted for them. */
+    /** For the stream's fiber, before it submits {@link #send}: the next response must find this much less room at once. */
+    final void chargeForSending(int weight) {
+        connection.account.charge(Resource.MEMORY, weight & -CHARGING_UNIT);
+    }
+
+    /** Sends any of a head, data and trailers, in that order. {@code weight} is what the caller charged for them. */
     final void send(
             @Nullable ResponseFields head,
             @Nullable ByteBuf data,
             @Nullable ResponseFields trailers,
             boolean last,
             int weight) {
+        int charge = weight & -CHARGING_UNIT;
         if (closed) {
+            connection.account.charge(Resource.MEMORY, -charge);
             return;
         }
         queued += weight;
         connection.queued(weight);
-        int charge = weight & -CHARGING_UNIT;
-        connection.account.charge(Resource.MEMORY, charge);
         responseEnded = last;
         ChannelFuture written;
         if (head != null && data != null && trailers == null && last) {

@@ -325,6 +325,7 @@ final class StreamExchange implements Exchange {
             throws IOException {
         stream.checkAlive();
         int weight = 1 + (data == null ? 0 : data.readableBytes());
+        stream.chargeForSending(weight);
         if (!connection.reactor.submit(() -> stream.send(head, data, trailers, last, weight))) {
             throw Failures.closed();
         }
