@@ -35,6 +35,8 @@ import java.lang.classfile.Annotation;
 import java.lang.classfile.ClassFile;
 import java.lang.classfile.attribute.RuntimeVisibleAnnotationsAttribute;
 import java.lang.constant.ClassDesc;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -391,6 +393,25 @@ class WarTest extends AppFixture {
         assertThat(app.context().getAttribute("found").toString())
                 .contains("$Hello", "$Stamp")
                 .doesNotContain("SecondStamp", "Incomplete");
+    }
+
+    @Test
+    void aWarCannotPassTheLimitWhateverSizesItDeclares() throws Exception {
+        files.put("a", new byte[100_000]);
+        files.put("b", new byte[100_000]);
+        assertThatThrownBy(() -> WebApp.fromWar(packDeclaring(10))).hasMessageContaining("the size that it declares");
+        assertThatThrownBy(() -> WebApp.fromWar(packDeclaring(3L << 30))).hasMessageContaining("more than 4 GiB");
+    }
+
+    /** Writes {@code size} into each entry of the archive's central directory. */
+    private Path packDeclaring(long size) throws IOException {
+        ByteBuffer war = ByteBuffer.wrap(zip(files)).order(ByteOrder.LITTLE_ENDIAN);
+        for (int at = 0; at < war.limit() - 28; at++) {
+            if (war.getInt(at) == 0x02014b50) {
+                war.putInt(at + 24, (int) size);
+            }
+        }
+        return Files.write(directory.resolve("false.war"), war.array());
     }
 
     @Test

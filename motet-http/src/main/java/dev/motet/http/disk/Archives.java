@@ -2,9 +2,11 @@ package dev.motet.http.disk;
 
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.channels.Channels;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.FileTime;
 import java.util.Collections;
 import java.util.Objects;
@@ -40,9 +42,7 @@ public final class Archives {
                 }
                 Files.createDirectories(name.endsWith("/") ? file : Objects.requireNonNull(file.getParent()));
                 if (!name.endsWith("/")) {
-                    try (InputStream in = zip.getInputStream(entry)) {
-                        Files.copy(in, file, StandardCopyOption.REPLACE_EXISTING);
-                    }
+                    copy(zip, entry, file);
                     Files.setLastModifiedTime(file, date);
                 }
             }
@@ -51,5 +51,19 @@ public final class Archives {
                     archive + " is no war, or is damaged (" + e.getMessage() + "). Build or copy it again.", e);
         }
         return directory;
+    }
+
+    /** The limit is on the sizes that entries declare, and the JDK does not hold them to those. */
+    private static void copy(ZipFile zip, ZipEntry entry, Path file) throws IOException {
+        try (InputStream in = zip.getInputStream(entry);
+                FileChannel out = FileChannel.open(
+                        file,
+                        StandardOpenOption.CREATE,
+                        StandardOpenOption.WRITE,
+                        StandardOpenOption.TRUNCATE_EXISTING)) {
+            if (out.transferFrom(Channels.newChannel(in), 0, entry.getSize()) != entry.getSize() || in.read() >= 0) {
+                throw new ZipException(entry.getName() + " has not the size that it declares");
+            }
+        }
     }
 }
