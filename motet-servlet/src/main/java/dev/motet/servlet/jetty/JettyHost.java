@@ -28,7 +28,7 @@ import org.eclipse.jetty.util.thread.ScheduledExecutorScheduler;
 
 /** A Jetty server with one context and no socket. One thread sets it up and starts it; it then serves from any. */
 public final class JettyHost implements App, AutoCloseable {
-    public static final System.Logger LOG = PrintableLog.named("dev.motet.servlet");
+    static final System.Logger LOG = PrintableLog.named("dev.motet.servlet");
     static final Executor EXECUTOR = ForeignCode.executor(e -> LOG.log(Level.ERROR, "An asynchronous task failed", e));
 
     public final Server server;
@@ -55,7 +55,7 @@ public final class JettyHost implements App, AutoCloseable {
         http.setSendDateHeader(false);
         http.setUseOutputDirectByteBuffers(false);
         http.setHttpCompliance(HttpCompliance.RFC7230.with("PROXIED", HttpCompliance.Violation.MISMATCHED_AUTHORITY));
-        http.setRedirectUriCompliance(null); // ExchangeStream encodes what a header cannot hold
+        http.setRedirectUriCompliance(null); // ForeignHeaders encodes what a header cannot hold
         http.setUriCompliance(UriCompliance.DEFAULT.with("SERVLET", UriCompliance.Violation.AMBIGUOUS_PATH_ENCODING));
         connector = new LocalConnector(server, EXECUTOR, null, null, 0, new HttpConnectionFactory(http));
     }

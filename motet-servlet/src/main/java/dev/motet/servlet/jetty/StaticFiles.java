@@ -7,6 +7,7 @@ import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.util.Map;
+import java.util.regex.Pattern;
 import org.eclipse.jetty.ee11.servlet.ResourceServlet;
 import org.eclipse.jetty.http.content.ResourceHttpContentFactory;
 import org.eclipse.jetty.io.ByteBufferPool;
@@ -16,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 /** The default servlet: Jetty's, which here lists no folder and sends no hidden file and no source of a page. */
 @SuppressWarnings("serial") // never serialised
 final class StaticFiles extends ResourceServlet {
-    private static final String HIDDEN = "(?is).*(/\\.(?!well-known(/|$)).*|\\.jsp[xf]?/?)";
+    private static final Pattern HIDDEN = Pattern.compile("(?is).*(/\\.(?!well-known(/|$)).*|\\.jsp[xf]?/?)");
     private static final Map<String, String> DEFAULTS =
             Map.of("dirAllowed", "false", "etags", "true", "pathInfoOnly", "false", "welcomeServlets", "exact");
 
@@ -32,9 +33,9 @@ final class StaticFiles extends ResourceServlet {
         var buffers = new ByteBufferPool.Sized(context.getServer().getByteBufferPool(), false, 32 * 1024);
         var base = context.getBaseResource();
         var files = base == null ? null : new ResourceHttpContentFactory(base, context.getMimeTypes(), buffers);
-        getResourceService()
-                .setHttpContentFactory(path ->
-                        files == null || URIUtil.decodePath(path).matches(HIDDEN) ? null : files.getContent(path));
+        var service = getResourceService();
+        service.setHttpContentFactory(path ->
+                files == null || HIDDEN.matcher(URIUtil.decodePath(path)).matches() ? null : files.getContent(path));
     }
 
     /** A file to which the app dispatches is sent whatever the request's method. */

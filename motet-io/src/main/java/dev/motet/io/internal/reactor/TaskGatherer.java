@@ -26,7 +26,6 @@ final class TaskGatherer {
     }
 
     void gather() {
-
         long now = System.nanoTime();
         boolean worthTrying = now - last < QUICK_NANOS && now - restsUntil >= 0;
         last = now;
