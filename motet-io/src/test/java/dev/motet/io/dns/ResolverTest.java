@@ -46,6 +46,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Every resolver here has files of its own, which name only servers that the test starts. */
 class ResolverTest {
@@ -137,6 +138,39 @@ class ResolverTest {
             })) {
                 assertThat(addresses(resolver(zone.line() + "options timeout:3 attempts:5"), "www.zone.test"))
                         .containsExactly("127.0.0.1");
+            }
+        });
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"absent", "without addresses"})
+    void theSearchGoesOnPastASuffixWhoseIpv6QuestionIsIgnored(String first) throws Exception {
+        run(() -> {
+            try (Zone zone = new Zone(question -> {
+                if (question.asksFor(DnsRecord.Aaaa.class)) {
+                    sleepForever();
+                }
+                return question.name().equals("www.a.test") && !first.equals("absent")
+                        ? Answer.of(List.of(Zone.SOA))
+                        : Zone.answer(question);
+            })) {
+                Resolver resolver = resolver(zone.line() + "search a.test zone.test\noptions timeout:1 attempts:2");
+                assertThat(addresses(resolver, "www")).containsExactly("127.0.0.1");
+            }
+        });
+    }
+
+    @Test
+    void silenceOnTheNameAsWrittenDoesNotEndTheSearch() throws Exception {
+        run(() -> {
+            try (Zone zone = new Zone(question -> {
+                if (!question.name().endsWith(".test")) {
+                    sleepForever();
+                }
+                return Zone.answer(question);
+            })) {
+                Resolver resolver = resolver(zone.line() + "search test\noptions timeout:1 attempts:2");
+                assertThat(addresses(resolver, "www.zone")).contains("127.0.0.1");
             }
         });
     }

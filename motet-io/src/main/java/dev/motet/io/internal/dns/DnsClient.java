@@ -42,8 +42,8 @@ final class DnsClient {
     }
 
     /**
-     * The replies by type, starting with server number {@code first}. One is missing only if another has records: some
-     * servers and firewalls drop or fail questions for IPv6 addresses.
+     * The replies by type, starting with server number {@code first}. One is missing only if another has records or
+     * says that there is no such name: some servers and firewalls drop or fail questions for IPv6 addresses.
      */
     Map<Integer, Packet> ask(int first) throws IOException {
         int count = conf.servers().size();
@@ -60,7 +60,7 @@ final class DnsClient {
             if (!truncated.isEmpty()) {
                 exchange(server, true, truncated);
             }
-            if (replies.size() == types.size() || hasRecords(types.getFirst())) {
+            if (replies.size() == types.size() || settles(types.getFirst())) {
                 return replies;
             }
         }
@@ -69,7 +69,14 @@ final class DnsClient {
         }
         String message = "Cannot resolve " + name + ": " + String.join("; ", faults)
                 + ". Check the network and the name servers in resolv.conf.";
-        throw rejected ? new Rejection(message) : new IOException(message);
+        // Some servers deny a name that merely lacks IPv6 addresses (RFC 4074, 4.2), so that denial settles nothing.
+        boolean heard = replies.containsKey(types.getFirst()) || types.stream().anyMatch(this::settles);
+        throw rejected || heard ? new Rejection(message) : new IOException(message);
+    }
+
+    private boolean settles(int type) {
+        Packet reply = replies.get(type);
+        return hasRecords(type) || (reply != null && reply.code() == Packet.NO_SUCH_NAME);
     }
 
     private boolean hasRecords(int type) {
@@ -122,7 +129,7 @@ final class DnsClient {
                 } else {
                     accept(type, reply, who);
                 }
-                if (type == types.getFirst() && hasRecords(type)) {
+                if (type == types.getFirst() && settles(type)) {
                     limit.reset(conf.timeout().dividedBy(5));
                 }
             }

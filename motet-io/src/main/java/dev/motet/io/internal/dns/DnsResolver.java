@@ -104,7 +104,7 @@ public final class DnsResolver {
         return search(settings.current(), name, canonical, List.of(type));
     }
 
-    private static String canonical(String name) throws UnknownHostException {
+    static String canonical(String name) throws UnknownHostException {
         try {
             return Names.canonical(name);
         } catch (IllegalArgumentException e) {
@@ -118,13 +118,21 @@ public final class DnsResolver {
         return unknown;
     }
 
-    /** As the C library does, the search goes on past a server's error, but not past its silence. */
+    /**
+     * As in the C library, the search goes on past a server's error. After silence on one suffix the others are skipped,
+     * since a later one may name another host, but the name as it was written is always tried.
+     */
     private List<Entry> search(Settings.Snapshot now, String written, String name, List<Integer> types)
             throws IOException {
         boolean exists = false;
-        IOException rejection = null;
+        IOException failure = null;
+        boolean skipsSuffixes = false;
         boolean whole = written.endsWith(".") || special(name, types) != null;
         for (String candidate : whole ? List.of(name) : now.conf().candidates(name)) {
+            boolean suffixed = !candidate.equals(name);
+            if (suffixed && skipsSuffixes) {
+                continue;
+            }
             try {
                 Found found = special(candidate, types);
                 if (found == null) {
@@ -138,14 +146,13 @@ public final class DnsResolver {
                 }
                 exists |= found.exists();
             } catch (IOException e) {
-                if (!(e instanceof DnsClient.Rejection || e.getCause() instanceof DnsClient.Rejection)) {
-                    throw e;
-                }
-                rejection = e;
+                boolean rejected = e instanceof DnsClient.Rejection || e.getCause() instanceof DnsClient.Rejection;
+                skipsSuffixes |= suffixed && !rejected;
+                failure = failure == null || !suffixed ? e : failure;
             }
         }
-        if (rejection != null) {
-            throw rejection;
+        if (failure != null) {
+            throw failure;
         }
         if (!exists) {
             throw new UnknownHostException("Cannot resolve " + name + ": there is no such name. Check its spelling.");

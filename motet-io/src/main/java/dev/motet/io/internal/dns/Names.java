@@ -2,8 +2,6 @@ package dev.motet.io.internal.dns;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.handler.codec.dns.DefaultDnsRecordDecoder;
-import java.net.IDN;
-import java.util.Locale;
 import java.util.stream.Stream;
 
 /** Domain names. The canonical form is ASCII in lower case with no final dot; the root is ".". */
@@ -27,7 +25,7 @@ public final class Names {
         }
         String ascii;
         try {
-            ascii = IDN.toASCII(name).toLowerCase(Locale.ROOT);
+            ascii = Idna.toAscii(name);
         } catch (IllegalArgumentException e) {
             throw refusal(name);
         }
