@@ -30,6 +30,7 @@ module dev.motet.http {
             dev.motet.servlet,
             dev.motet.test;
     exports dev.motet.http.exchange to
+            dev.motet.acme,
             dev.motet.servlet,
             dev.motet.test;
     exports dev.motet.http.disk to
@@ -40,5 +41,6 @@ module dev.motet.http {
             dev.motet.json,
             dev.motet.servlet;
     exports dev.motet.http.syntax to
-            dev.motet.json;
+            dev.motet.json,
+            dev.motet.test;
 }

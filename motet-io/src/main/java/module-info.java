@@ -25,12 +25,15 @@ module dev.motet.io {
             dev.motet.http,
             dev.motet.test;
     exports dev.motet.io.internal.dns to
+            dev.motet.acme,
             dev.motet.http,
             dev.motet.test;
     exports dev.motet.io.internal.flow to
             dev.motet.acme,
             dev.motet.http,
             dev.motet.test;
+    exports dev.motet.io.internal.keys to
+            dev.motet.acme;
     exports dev.motet.io.internal.netty to
             dev.motet.http,
             dev.motet.test;
@@ -41,6 +44,5 @@ module dev.motet.io {
             dev.motet.http,
             dev.motet.test;
     exports dev.motet.io.internal.tls to
-            dev.motet.acme,
             dev.motet.http;
 }

@@ -3,10 +3,11 @@ package dev.motet.acme;
 import dev.motet.fiber.ThreadPool;
 import dev.motet.http.App;
 import dev.motet.http.Middleware;
+import dev.motet.http.exchange.Targets;
 import dev.motet.http.middleware.Redirects;
 import dev.motet.io.ServerTls;
 import dev.motet.io.TlsIdentity;
-import dev.motet.io.internal.tls.KeyFiles;
+import dev.motet.io.internal.keys.CertificateFiles;
 import java.io.IOException;
 import java.net.URI;
 import java.net.URISyntaxException;
@@ -66,7 +67,9 @@ public final class CertificateManager implements AutoCloseable {
             AcmeIssuer.Authority authority = new AcmeIssuer.Authority(
                     settings.acme,
                     List.copyOf(settings.contacts),
-                    settings.acmeRoots == null ? List.of() : KeyFiles.certificates(settings.acmeRoots));
+                    settings.acmeRoots == null
+                            ? List.of()
+                            : CertificateFiles.authorities(settings.acmeRoots, CertificateFiles.Purpose.SERVERS));
             Ledger ledger = Ledger.open(settings.store != null ? settings.store : settings.directoryStore());
             CertificateRenewers.Policy policy = new CertificateRenewers.Policy(
                     Set.copyOf(publicNames),
@@ -129,7 +132,7 @@ public final class CertificateManager implements AutoCloseable {
         return (SelectingMiddleware) next -> known == null
                 ? next
                 : request -> {
-                    if (request.path().startsWith(Challenges.PATH)) {
+                    if (Targets.rawPath(request.target()).startsWith(Challenges.PATH)) {
                         known.answer(request);
                     } else {
                         next.handle(request);

@@ -1,7 +1,5 @@
 package dev.motet.acme;
 
-import java.net.IDN;
-import java.util.Locale;
 import java.util.Set;
 import java.util.regex.Pattern;
 
@@ -23,7 +21,7 @@ final class Names {
         String problem = "'" + written + "' is no name that a certificate can be made for. Write a host name such as"
                 + " example.com or localhost, with no scheme, port or '*'; an address needs a certificate of your own.";
         try {
-            String name = trim(IDN.toASCII(written).toLowerCase(Locale.ROOT));
+            String name = dev.motet.io.internal.dns.Names.canonical(written);
             if (isHost(name)) {
                 return name;
             }

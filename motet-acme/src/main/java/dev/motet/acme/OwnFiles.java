@@ -2,15 +2,19 @@ package dev.motet.acme;
 
 import dev.motet.fiber.Fibers;
 import dev.motet.io.TlsIdentity;
+import dev.motet.io.internal.keys.CertificateFiles;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.security.cert.CertificateParsingException;
+import java.security.cert.X509Certificate;
+import java.time.Instant;
 import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 
@@ -20,6 +24,7 @@ import java.util.stream.Collectors;
  */
 final class OwnFiles {
     private static final Integer DNS_NAME = 2;
+    private static final int DIGITAL_SIGNATURE = 0;
 
     private record Loaded(TlsIdentity identity, Set<String> names, String stamp) {}
 
@@ -34,6 +39,7 @@ final class OwnFiles {
         this.key = key;
         this.pace = pace;
         this.loaded = load(stamp());
+        warnOfFlaw();
     }
 
     TlsIdentity identity() {
@@ -56,9 +62,14 @@ final class OwnFiles {
             if (stamp.equals(previous) && !stamp.equals(loaded.stamp)) {
                 try {
                     Loaded fresh = load(stamp);
+                    Optional<String> flaw = flaw(fresh.identity);
+                    if (flaw.isPresent() && flaw(loaded.identity).isEmpty()) {
+                        throw new IOException(flaw.get());
+                    }
                     if (stamp.equals(stamp())) {
                         loaded = fresh;
                         Faults.LOG.log(Level.INFO, "Loaded the new certificate in " + chain);
+                        warnOfFlaw();
                     }
                 } catch (IOException e) {
                     Fibers.checkpoint();
@@ -74,11 +85,6 @@ final class OwnFiles {
 
     private Loaded load(String stamp) throws IOException {
         TlsIdentity identity = TlsIdentity.fromPem(chain, key);
-        if (pace.isExpired(identity)) {
-            Faults.LOG.log(
-                    Level.WARNING,
-                    "The certificate in " + chain + " expired at " + Pace.expiry(identity) + ". Replace it.");
-        }
         try {
             Collection<List<?>> listed = identity.chain().getFirst().getSubjectAlternativeNames();
             Set<String> names = listed == null
@@ -90,6 +96,33 @@ final class OwnFiles {
             return new Loaded(identity, names, stamp);
         } catch (CertificateParsingException e) {
             throw new IOException("Cannot use " + chain + ": its list of names is damaged. Copy it again.", e);
+        }
+    }
+
+    private void warnOfFlaw() throws IOException {
+        flaw(loaded.identity).ifPresent(flaw -> Faults.LOG.log(Level.WARNING, flaw));
+    }
+
+    /** Why clients would refuse a certificate now, though it can complete a handshake. */
+    private Optional<String> flaw(TlsIdentity identity) throws IOException {
+        X509Certificate own = identity.chain().getFirst();
+        String subject = "The certificate in " + chain;
+        Instant start = own.getNotBefore().toInstant();
+        if (pace.isExpired(identity)) {
+            return Optional.of(subject + " expired at " + Pace.expiry(identity) + ". Replace it.");
+        } else if (pace.now().isBefore(start)) {
+            return Optional.of(subject + " is not valid until " + start + ". Check this machine's clock, or wait.");
+        }
+        try {
+            List<String> purposes = own.getExtendedKeyUsage();
+            boolean[] usages = own.getKeyUsage();
+            boolean serves = (purposes == null || CertificateFiles.Purpose.SERVERS.isAmong(purposes))
+                    && (usages == null || usages[DIGITAL_SIGNATURE]);
+            return serves
+                    ? Optional.empty()
+                    : Optional.of(subject + " is not for servers. Have it issued for serverAuth and digitalSignature.");
+        } catch (CertificateParsingException e) {
+            throw new IOException("Cannot use " + chain + ": its list of usages is damaged. Copy it again.", e);
         }
     }
 

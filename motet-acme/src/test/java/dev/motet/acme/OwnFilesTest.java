@@ -15,6 +15,7 @@ import dev.motet.testing.Certificates.PemFiles;
 import dev.motet.testing.Logs;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -61,6 +62,28 @@ class OwnFilesTest {
                     .equals(fresh.chain().getFirst()));
         }
         assertThat(directory.resolve("store")).doesNotExist();
+    }
+
+    @Test
+    void aRenewalThatRepeatsItsCertificateIsServedAndOneThatClientsWouldRefuseIsNot() throws Exception {
+        PemFiles live = write(old, "live");
+        try (Logs logs = new Logs();
+                CertificateManager manager = manager(live.chain(), live.key()).open();
+                Server server = Server.builder()
+                        .loops(1)
+                        .listen("127.0.0.1", 0, manager.tls())
+                        .start(request -> request.respond(204))) {
+            CA.writePem(CA.issue("EC", Instant.now().minusSeconds(60), "own.test"), directory.resolve("live"));
+            logs.await("expired at");
+            assertThat(handshake(server.port(), CA.clientTls(), "own.test"))
+                    .isEqualTo(old.chain().getFirst());
+
+            PemFiles next = write(fresh, "next");
+            Files.writeString(live.chain(), Files.readString(next.chain()).repeat(2));
+            Files.writeString(live.key(), Files.readString(next.key()));
+            until(() -> handshake(server.port(), CA.clientTls(), "own.test")
+                    .equals(fresh.chain().getFirst()));
+        }
     }
 
     @Test

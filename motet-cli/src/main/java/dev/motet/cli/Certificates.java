@@ -2,13 +2,12 @@ package dev.motet.cli;
 
 import dev.motet.acme.CertificateManager;
 import dev.motet.acme.CertificateStore;
-import java.net.IDN;
+import dev.motet.io.internal.dns.Names;
 import java.net.URI;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
-import java.util.Locale;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -133,7 +132,7 @@ final class Certificates {
             // Either way, this refuses what is no name.
             (wild || any ? CertificateManager.builder() : settings).names(name);
             if (wild || any) {
-                String plain = IDN.toASCII(name).toLowerCase(Locale.ROOT).replaceFirst("\\.$", "");
+                String plain = Names.canonical(name);
                 onDemand.add(wild ? "*." + plain : plain);
             }
         }

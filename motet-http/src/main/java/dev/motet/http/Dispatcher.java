@@ -13,7 +13,7 @@ import java.util.Optional;
 final class Dispatcher implements Exchange.Handler {
     private static final ErrorDocument INTERNAL_ERROR = ErrorDocument.plain("Internal Server Error");
 
-    private final App app;
+    final App app;
 
     /** Opens when the server begins to stop. */
     final Latch stopping;

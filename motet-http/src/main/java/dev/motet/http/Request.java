@@ -11,6 +11,7 @@ import dev.motet.http.request.SharedRequestState;
 import dev.motet.http.request.View;
 import dev.motet.http.response.Response;
 import dev.motet.http.response.ResponseFields;
+import dev.motet.http.syntax.Charsets;
 import dev.motet.http.syntax.Cookies;
 import dev.motet.http.syntax.HeaderValue;
 import dev.motet.http.syntax.Hosts;
@@ -35,7 +36,6 @@ import java.nio.charset.StandardCharsets;
 import java.security.cert.X509Certificate;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -103,6 +103,11 @@ public final class Request {
 
     Latch stopping() {
         return dispatcher.stopping;
+    }
+
+    /** Has the server's whole app handle this request afresh, as if it had come with {@code target}. */
+    void handleAs(String target) throws Exception {
+        dispatcher.app.handle(new Request(this, View.of(exchange).withTarget(target)));
     }
 
     Request routed(View routedView, String pattern) {
@@ -190,20 +195,28 @@ public final class Request {
         return new Request(this, view().withHeader("content-length", List.of()).withBody(wrapped));
     }
 
-    /** The path, percent-decoded as UTF-8. It may hold any text, {@code ".."} included. */
+    /**
+     * The path, percent-decoded as UTF-8. It may hold any text, {@code ".."} included.
+     *
+     * @throws StatusException 400, if it is not UTF-8; {@link #target} has it as it was sent
+     */
     public String path() {
-        return Targets.path(target());
+        return decodePath(Targets.rawPath(target()));
     }
 
     /** The part of {@link #path} below where this app is mounted: {@code /bar} for {@code /foo/bar} under {@code /foo}. */
     public String relativePath() {
         String rest = view().rest();
-        return rest.isEmpty() ? "/" : Percent.decode(rest);
+        return rest.isEmpty() ? "/" : decodePath(rest);
     }
 
     /** What the patterns of the routes that led here have captured, such as the {@code id} of {@code /users/{id}}. */
     public Parameters pathParameters() {
         return Parameters.of(view().parameters());
+    }
+
+    private static String decodePath(String sent) {
+        return Percent.tryDecode(sent).orElseThrow(() -> new StatusException(400, Targets.NOT_UTF_8));
     }
 
     /**
@@ -223,7 +236,7 @@ public final class Request {
     /**
      * The query, decoded anew on each call.
      *
-     * @throws StatusException 400, if a percent-escape is malformed
+     * @throws StatusException 400, if a percent-escape is malformed or the text is not UTF-8
      */
     public Parameters query() {
         Map<String, List<String>> values = new LinkedHashMap<>();
@@ -232,6 +245,8 @@ public final class Request {
                     queryString(),
                     (name, value) ->
                             values.computeIfAbsent(name, _ -> new ArrayList<>()).add(value));
+        } catch (Charsets.Unreadable e) {
+            throw new StatusException(400, "The query is not valid UTF-8. Encode it as that.", e);
         } catch (IllegalArgumentException e) {
             throw new StatusException(400, "The query has a malformed escape. Write a percent sign as %25.", e);
         }
@@ -295,24 +310,17 @@ public final class Request {
         return HeaderValue.byName(exchange.trailers());
     }
 
-    /** The value of one cookie, percent-decoded. A malformed cookie beside it does no harm. */
+    /** The value of one of the {@link #cookies}. */
     public Optional<String> cookie(String name) {
-        Map<String, String> cookies = new HashMap<>();
-        Cookies.parse(headers("cookie"), cookies);
-        return Optional.ofNullable(cookies.get(name));
+        return Optional.ofNullable(cookies().get(name));
     }
 
     /**
-     * All the cookies, in order, with their values percent-decoded.
-     *
-     * @throws StatusException 400, if one has no '='
+     * All the cookies, in order, with their values percent-decoded. One with no '=' is left out, and a value that does not
+     * decode to UTF-8 is given as it was sent.
      */
     public Map<String, String> cookies() {
-        Map<String, String> cookies = new LinkedHashMap<>();
-        if (!Cookies.parse(headers("cookie"), cookies)) {
-            throw new StatusException(400, "A cookie is malformed. Send each as name=value.");
-        }
-        return Collections.unmodifiableMap(cookies);
+        return Collections.unmodifiableMap(Cookies.parse(headers("cookie")));
     }
 
     /** Which of the media types on offer {@code Accept} rates highest; empty if it takes none of them. */
@@ -406,18 +414,17 @@ public final class Request {
      * Like {@link #readBytes}, up to 16 MiB, as text: in the charset of {@code Content-Type} or else UTF-8, and without
      * any byte-order mark.
      *
-     * @throws StatusException 415, if the charset is unknown
+     * @throws StatusException 415 if the charset is unknown, and 400 if the body is not valid in it
      */
     public String readText() throws IOException {
-        String name = HeaderValue.parse(header("content-type").orElse(""))
-                .parameters()
-                .getOrDefault("charset", "utf-8");
-        Charset charset = Charset.forName(name, null);
-        if (charset == null) {
-            throw new StatusException(415, "The body's charset is not supported. Send UTF-8.");
+        try {
+            Charset charset = Charsets.nameIn(fields().get("content-type"))
+                    .map(Charsets::named)
+                    .orElse(StandardCharsets.UTF_8);
+            return Charsets.decodeBody(readBytes(MAX_IN_MEMORY), charset);
+        } catch (Charsets.Unreadable e) {
+            throw new StatusException(e.status, String.valueOf(e.getMessage()), e);
         }
-        String text = new String(readBytes(MAX_IN_MEMORY), charset);
-        return text.startsWith("\uFEFF") ? text.substring(1) : text;
     }
 
     /**
@@ -489,9 +496,14 @@ public final class Request {
         response.send(status, null, NO_BODY);
     }
 
-    /** Like {@link #respond(int, byte[])}, as UTF-8, and as {@code text/plain} unless a type was set. */
+    /**
+     * Like {@link #respond(int, byte[])}, as {@code text/plain} unless a type was set, and as UTF-8 unless that names
+     * another charset.
+     *
+     * @throws IllegalArgumentException if that charset lacks one of the characters
+     */
     public void respond(int status, String text) throws IOException {
-        response.send(status, Head.TEXT, text.getBytes(StandardCharsets.UTF_8));
+        response.send(status, Head.TEXT, Charsets.encode(text, response.field("content-type")));
     }
 
     /**

@@ -52,6 +52,11 @@ final class RequestInternals implements RequestAccess<Request, App> {
     }
 
     @Override
+    public void handleAs(Request request, String target) throws Exception {
+        request.handleAs(target);
+    }
+
+    @Override
     public RuntimeException error(int status, String message, @Nullable Throwable cause, ErrorDocument document) {
         return new StatusException(status, message, cause, document);
     }

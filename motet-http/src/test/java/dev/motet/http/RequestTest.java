@@ -68,7 +68,7 @@ class RequestTest extends Served {
         assertThat(get("/all", "Cookie: a=1%202+; b=\"x\"", "Cookie: c=d=e; a=later")
                         .text())
                 .isEqualTo("{a=1 2+, b=x, c=d=e}");
-        assertThat(get("/all", "Cookie: stray; a=1").status()).isEqualTo(400);
+        assertThat(get("/all", "Cookie: stray; a=1").text()).isEqualTo("{a=1}");
         assertThat(get("/one", "Cookie: stray; a=1").text()).isEqualTo("1");
     }
 

@@ -1,9 +1,9 @@
 package dev.motet.io;
 
 import dev.motet.internal.Accessor;
+import dev.motet.io.internal.keys.CertificateFiles;
 import dev.motet.io.internal.tls.ClientTerms;
 import dev.motet.io.internal.tls.Credentials;
-import dev.motet.io.internal.tls.KeyFiles;
 import dev.motet.io.internal.tls.TlsContexts;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -42,7 +42,7 @@ public final class ClientTls {
 
     /** Trusts the certificates of a PEM file, and no others. */
     public static ClientTls trusting(Path authorities) throws IOException {
-        return trusting(KeyFiles.certificates(authorities));
+        return trusting(CertificateFiles.authorities(authorities, CertificateFiles.Purpose.SERVERS));
     }
 
     /** Trusts {@code authorities}, and no others. */

@@ -4,6 +4,7 @@ import dev.motet.internal.Accessor;
 import dev.motet.io.internal.flow.Inflow;
 import dev.motet.io.internal.flow.Outflow;
 import dev.motet.io.internal.socket.ByteWire;
+import dev.motet.io.internal.tls.ClientEngine;
 import dev.motet.io.internal.tls.Handshake;
 import io.netty.channel.unix.DomainSocketAddress;
 import java.io.IOException;
@@ -95,9 +96,14 @@ public final class Connection implements Source, Sink {
 
     /** Like {@link #startTls(ServerTls)}, as the client of {@code host}. */
     public TlsSession startTls(ClientTls tls, String host) throws IOException {
+        return startTls(tls, host, ClientEngine.forOnlyAttempt(tls.terms, host));
+    }
+
+    TlsSession startTls(ClientTls tls, String host, ClientEngine engine) throws IOException {
         flushPlaintext();
         int port = remote instanceof InetSocketAddress address ? address.getPort() : 0;
-        handshake = Handshake.client(wire.reactor, wire.channel, tls.terms, List.of(), host, port, wire::replayUnread);
+        handshake = Handshake.client(
+                wire.reactor, wire.channel, tls.terms, engine, List.of(), host, port, wire::replayUnread);
         wire.encrypted = true;
         return tls().orElseThrow();
     }

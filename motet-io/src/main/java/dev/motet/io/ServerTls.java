@@ -1,8 +1,8 @@
 package dev.motet.io;
 
 import dev.motet.internal.Accessor;
+import dev.motet.io.internal.keys.CertificateFiles;
 import dev.motet.io.internal.tls.Credentials;
-import dev.motet.io.internal.tls.KeyFiles;
 import dev.motet.io.internal.tls.ServerTerms;
 import dev.motet.io.internal.tls.TlsContexts;
 import java.io.IOException;
@@ -89,7 +89,7 @@ public final class ServerTls {
 
     /** Like {@link #requiringClientsOf(List)}, with the certificates of a PEM file. */
     public ServerTls requiringClientsOf(Path authorities) throws IOException {
-        return requiringClientsOf(KeyFiles.certificates(authorities));
+        return requiringClientsOf(CertificateFiles.authorities(authorities, CertificateFiles.Purpose.CLIENTS));
     }
 
     /** A copy that lets in only clients with a certificate from one of {@code authorities}. */

@@ -4,6 +4,7 @@ import dev.motet.io.internal.reactor.Reactor;
 import dev.motet.io.internal.socket.Acceptor;
 import dev.motet.io.internal.socket.ByteWire;
 import dev.motet.io.internal.socket.Dialer;
+import dev.motet.io.internal.tls.ClientEngine;
 import java.io.IOException;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -78,13 +79,15 @@ public final class Tcp {
 
     /** Like {@link #connect(String, int, ClientTls)}, with options. */
     public static Connection connect(String host, int port, SocketOptions options, ClientTls tls) throws IOException {
-        Connection connection = connect(host, port, options);
-        try {
-            connection.startTls(tls, host);
-            return connection;
-        } catch (Throwable e) {
-            connection.wire.reactor.close(connection.wire.channel);
-            throw e;
-        }
+        return ClientEngine.connect(tls.terms, host, port, engine -> {
+            Connection connection = connect(host, port, options);
+            try {
+                connection.startTls(tls, host, engine);
+                return connection;
+            } catch (Throwable e) {
+                connection.wire.reactor.close(connection.wire.channel);
+                throw e;
+            }
+        });
     }
 }

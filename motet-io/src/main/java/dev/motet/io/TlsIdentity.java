@@ -1,19 +1,24 @@
 package dev.motet.io;
 
+import dev.motet.fiber.Block;
+import dev.motet.io.internal.flow.OffLoop;
+import dev.motet.io.internal.keys.Chains;
+import dev.motet.io.internal.keys.KeyFiles;
+import dev.motet.io.internal.keys.Pkcs12Files;
 import dev.motet.io.internal.tls.Credentials;
-import dev.motet.io.internal.tls.KeyFiles;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.security.PrivateKey;
 import java.security.cert.X509Certificate;
 import java.util.List;
+import javax.net.ssl.SSLException;
 
 /**
  * What one side of a TLS connection proves itself with: a certificate chain and the key of its first certificate.
  * Immutable. Keep and reuse one, since the TLS state that is built from it is cached for as long as it lives.
  *
- * <p>Reading files is a wait, which can be cancelled. A file that cannot be used gives an {@code IOException} that names
- * the file and the fault.
+ * <p>Each has completed a handshake in memory by the time it is made. Reading files is a wait, which can be cancelled. A
+ * file that cannot be used gives an {@code IOException} that names the file and the fault.
  */
 public final class TlsIdentity {
     final Credentials credentials;
@@ -23,29 +28,50 @@ public final class TlsIdentity {
     }
 
     /**
-     * From a key and its chain, the key's own certificate first.
+     * From a key and its chain, the key's own certificate first. The others are put in order.
      *
-     * @throws IllegalArgumentException if the key does not belong to the first certificate
+     * @throws IllegalArgumentException if the key does not belong to the first certificate, or TLS cannot use it
      */
     public static TlsIdentity of(PrivateKey key, List<X509Certificate> chain) {
-        return new TlsIdentity(Credentials.checked(key, chain));
+        if (chain.isEmpty() || !Chains.matches(key, chain.getFirst())) {
+            throw new IllegalArgumentException(
+                    "The key does not belong to the first certificate of the chain. Put the key's own certificate first.");
+        }
+        try {
+            return new TlsIdentity(Credentials.tried(key, chain.getFirst(), chain));
+        } catch (SSLException e) {
+            throw new IllegalArgumentException("Cannot use the key: " + e.getMessage(), e);
+        }
     }
 
-    /** From PEM files, which may be one and the same. The key may be in PKCS#8, PKCS#1 or SEC 1 form. */
+    /**
+     * From files in PEM or DER, which may be one and the same. The certificates may be in any order, and repeat. The key
+     * may be in PKCS#8, PKCS#1 or SEC 1 form.
+     */
     public static TlsIdentity fromPem(Path chain, Path key) throws IOException {
         return fromPem(chain, key, new char[0]);
     }
 
-    /** Like {@link #fromPem(Path, Path)}, for a PKCS#8 key that is encrypted with {@code password}. */
+    /** Like {@link #fromPem(Path, Path)}, for a key that is encrypted with {@code password}. */
     public static TlsIdentity fromPem(Path chain, Path key, char[] password) throws IOException {
-        List<X509Certificate> certificates = KeyFiles.certificates(chain);
-        return new TlsIdentity(
-                new Credentials(KeyFiles.key(key, password, certificates.getFirst(), chain), certificates));
+        return load(key, () -> KeyFiles.read(chain, key, password));
     }
 
     /** From a PKCS#12 file ({@code .p12}, {@code .pfx}) that holds exactly one key. */
     public static TlsIdentity fromPkcs12(Path file, char[] password) throws IOException {
-        return new TlsIdentity(KeyFiles.pkcs12(file, password));
+        return load(file, () -> Pkcs12Files.read(file, password));
+    }
+
+    /** Decrypting and the trial handshake compute for too long to run on a loop. */
+    private static TlsIdentity load(Path keyFile, Block<KeyFiles.Found, IOException> reader) throws IOException {
+        return OffLoop.DISK.run(() -> {
+            KeyFiles.Found found = reader.run();
+            try {
+                return new TlsIdentity(Credentials.tried(found.key(), found.own(), found.certificates()));
+            } catch (SSLException e) {
+                throw new IOException("Cannot use " + keyFile + ": " + e.getMessage(), e);
+            }
+        });
     }
 
     /** The private key. */

@@ -8,6 +8,7 @@ import static java.time.Duration.ofNanos;
 
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Fiber;
+import dev.motet.io.internal.tls.ClientEngine;
 import dev.motet.io.internal.tls.TlsContexts;
 import java.io.ByteArrayOutputStream;
 import java.io.Closeable;
@@ -52,7 +53,8 @@ enum Links {
             if (this != TCP) {
                 withEngine(() -> scope(() -> {
                     spin(() -> pair.server.startTls(SERVER));
-                    pair.client.startTls(CA.clientTls(), "localhost");
+                    pair.client.startTls(
+                            CA.clientTls(), "localhost", this == TLS ? ClientEngine.BORING_SSL : ClientEngine.JDK);
                 }));
             }
             return pair;

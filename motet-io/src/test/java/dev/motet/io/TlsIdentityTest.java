@@ -7,17 +7,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.motet.io.bridge.TlsTerms;
 import dev.motet.testing.Certificates;
 import dev.motet.testing.Certificates.PemFiles;
-import dev.motet.testing.Jvm;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Instant;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 
 class TlsIdentityTest {
     private static final char[] PASSWORD = "secret".toCharArray();
@@ -64,30 +59,5 @@ class TlsIdentityTest {
         assertFault(() -> ServerTls.fromPkcs12(file, "guess".toCharArray()), file, "password is wrong");
         Files.writeString(file, "hello");
         assertFault(() -> ServerTls.fromPkcs12(file, PASSWORD), file, "not a sound PKCS#12");
-    }
-
-    @Tag("interop")
-    @ParameterizedTest
-    @CsvSource({"RSA, -traditional, RSA PRIVATE", "EC, -traditional, EC PRIVATE", "EC, -aes256, ENCRYPTED"})
-    void keysLoadInTheFormsThatOpensslWrites(String algorithm, String form, String label) throws Exception {
-        TlsIdentity identity = CA.issue(algorithm, Instant.now().plusSeconds(600), "a.test");
-        PemFiles files = CA.writePem(identity, directory);
-        Path key = directory.resolve("converted.pem");
-        Jvm.run(new ProcessBuilder(
-                "openssl",
-                "pkey",
-                "-in",
-                files.key().toString(),
-                form,
-                "-passout",
-                "pass:secret",
-                "-out",
-                key.toString()));
-        assertThat(Files.readString(key)).contains("BEGIN " + label);
-        assertThat(TlsIdentity.fromPem(files.chain(), key, PASSWORD).chain()).isEqualTo(identity.chain());
-        if (label.equals("ENCRYPTED")) {
-            assertFault(() -> TlsIdentity.fromPem(files.chain(), key), key, "Pass its password");
-            assertFault(() -> TlsIdentity.fromPem(files.chain(), key, "guess".toCharArray()), key, "password is wrong");
-        }
     }
 }

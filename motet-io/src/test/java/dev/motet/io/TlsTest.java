@@ -114,6 +114,25 @@ class TlsTest {
     }
 
     @Test
+    void aNameWithAnUnderscoreIsSentAndChecked() throws Exception {
+        TlsIdentity odd = CA.issue("my_app.test", "*.my_net.test", "*.test");
+        withServer(ServerTls.of(odd), port -> {
+            // The JDK's server refuses such a name, and is then called without one.
+            assertThat(ask(port, CA.clientTls().serverName("My_App.test")))
+                    .isEqualTo("CN=my_app.test: " + (engine == Links.TLS ? "my_app.test" : "-") + " - -");
+            assertThat(ask(port, CA.clientTls().serverName("db-.my_net.test"))).startsWith("CN=my_app.test");
+            for (ClientTls tls : List.of(
+                    CA.clientTls().serverName("other_app.test"),
+                    CA.clientTls().serverName("a.b.my_net.test"),
+                    new Certificates().clientTls().serverName("my_app.test"))) {
+                assertThatIOException()
+                        .isThrownBy(() -> ask(port, tls))
+                        .withMessageContaining("certificate was refused");
+            }
+        });
+    }
+
+    @Test
     void aServerThatRequiresCertificatesLetsInOnlyThoseOfItsAuthority() throws Exception {
         withServer(SERVER.requiringClientsOf(List.of(CA.certificate())), port -> {
             assertThat(ask(port, CA.clientTls().identity(CA.issue("ada")))).endsWith("CN=ada");

@@ -1,6 +1,6 @@
 package dev.motet.testing;
 
-import static dev.motet.io.internal.tls.KeyFiles.der;
+import static dev.motet.io.internal.keys.Der.der;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.motet.io.ClientTls;

@@ -6,10 +6,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.motet.http.Request;
 import dev.motet.http.bridge.Requests;
 import dev.motet.http.client.ClientResponse;
+import dev.motet.http.syntax.Charsets;
 import dev.motet.http.syntax.HeaderValue;
 import dev.motet.io.Receiver;
 import java.io.IOException;
+import java.nio.charset.Charset;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
 import tools.jackson.core.JacksonException;
 import tools.jackson.core.exc.JacksonIOException;
@@ -91,10 +94,24 @@ public final class JsonCodec {
     private <T> T read(Request request, JavaType type) throws IOException {
         requireJson(request);
         try {
-            return decode(request.readBytes(maxBytes), type);
+            return decode(inUtf8(request.readBytes(maxBytes), request.header("content-type")), type);
         } catch (IOException e) {
             throw Problems.refusalFor(e);
         }
+    }
+
+    /**
+     * JSON is UTF-8 (RFC 8259, section 8.1), whatever it is labelled. But older programs do send the charset that they
+     * declare, so that is tried on what is not UTF-8. What fits neither is left for the parser to refuse.
+     */
+    private static byte[] inUtf8(byte[] json, Optional<String> type) {
+        return type.flatMap(Charsets::nameIn)
+                .map(name -> Charset.forName(name, UTF_8))
+                .filter(charset -> !charset.name().startsWith("UTF")
+                        && Charsets.tryDecode(json, UTF_8).isEmpty())
+                .flatMap(charset -> Charsets.tryDecode(json, charset))
+                .map(text -> text.getBytes(UTF_8))
+                .orElse(json);
     }
 
     private static void requireJson(Request request) {
@@ -117,12 +134,14 @@ public final class JsonCodec {
      * @throws IOException also if the status is not from 200 to 299; to read an error's body, {@link #parse} its text
      */
     public <T> T read(ClientResponse response, Class<T> type) throws IOException {
-        return decode(successful(response).readBytes(), mapper.constructType(type));
+        return decode(
+                inUtf8(successful(response).readBytes(), response.header("content-type")), mapper.constructType(type));
     }
 
     /** Like {@link #read(ClientResponse, Class)}, for a generic type. */
     public <T> T read(ClientResponse response, TypeReference<T> type) throws IOException {
-        return decode(successful(response).readBytes(), mapper.constructType(type));
+        return decode(
+                inUtf8(successful(response).readBytes(), response.header("content-type")), mapper.constructType(type));
     }
 
     /** An error's body would often fit the type too, with every field absent. */

@@ -15,6 +15,7 @@ import dev.motet.testing.Logs;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.net.URI;
+import java.nio.charset.Charset;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -281,6 +282,19 @@ class ReadingTest {
                         .text())
                 .isEqualTo("{\"first_name\":null,\"last_name\":\"b\"}");
         problem(MockRequest.post("/").body(" ".repeat(31)).sendTo(app), 413);
+    }
+
+    @Test
+    void aDeclaredCharsetCountsOnlyForWhatIsNotUtf8() throws Exception {
+        App app = request -> request.respond(Json.read(request, String.class));
+        for (Charset sent : List.of(ISO_8859_1, UTF_8)) {
+            assertThat(MockRequest.post("/")
+                            .header("content-type", "application/json; charset=ISO-8859-1")
+                            .body("\"café\"".getBytes(sent))
+                            .sendTo(app)
+                            .text())
+                    .isEqualTo("café");
+        }
     }
 
     @Test

@@ -1,7 +1,9 @@
 package dev.motet.test;
 
+import dev.motet.http.syntax.Charsets;
 import io.netty.handler.codec.http.HttpHeaders;
 import java.io.ByteArrayOutputStream;
+import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Optional;
@@ -61,16 +63,21 @@ public final class MockResponse {
         return all.toByteArray();
     }
 
-    /** The body, as UTF-8. */
+    /** The body, in the charset of its {@code Content-Type} or else as UTF-8. */
     public String text() {
-        return new String(bytes(), StandardCharsets.UTF_8);
+        return new String(bytes(), charset());
     }
 
-    /** The body as UTF-8, in order, divided where the app flushed. */
+    private Charset charset() {
+        return header("content-type")
+                .flatMap(Charsets::nameIn)
+                .map(name -> Charset.forName(name, null))
+                .orElse(StandardCharsets.UTF_8);
+    }
+
+    /** The {@link #text}, in order, divided where the app flushed. */
     public List<String> chunks() {
-        return chunks.stream()
-                .map(chunk -> new String(chunk, StandardCharsets.UTF_8))
-                .toList();
+        return chunks.stream().map(chunk -> new String(chunk, charset())).toList();
     }
 
     /** Whether the response was ended, and not cut off. */

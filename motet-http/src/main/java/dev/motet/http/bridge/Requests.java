@@ -55,6 +55,11 @@ public final class Requests {
         return ACCESS.routed(request, view, route);
     }
 
+    /** Has the server's whole app, with its routes and middleware, handle the request as if it had come with {@code target}. */
+    public static void handleAs(Request request, String target) throws Exception {
+        ACCESS.handleAs(request, target);
+    }
+
     /** What opens when the request's server begins to stop. */
     public static Latch stopping(Request request) {
         return ACCESS.stopping(request);

@@ -2,10 +2,10 @@ package dev.motet.http.client;
 
 import dev.motet.http.client.pool.Origin;
 import dev.motet.http.client.pool.Outgoing;
+import dev.motet.http.syntax.Charsets;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaders;
 import java.net.URI;
-import java.nio.charset.StandardCharsets;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Set;
@@ -109,9 +109,14 @@ public final class ClientRequest {
                 : this;
     }
 
-    /** A copy with {@code text} as its body, in UTF-8, of {@code type}, such as {@code application/json}. */
+    /**
+     * A copy with {@code text} as its body, of {@code type}, such as {@code application/json}. It is sent in UTF-8 unless
+     * the type names another charset.
+     *
+     * @throws IllegalArgumentException if that charset lacks one of the characters
+     */
     public ClientRequest body(String type, String text) {
-        return holding(type, text.getBytes(StandardCharsets.UTF_8));
+        return holding(type, Charsets.encode(text, type));
     }
 
     /** A copy with a copy of {@code bytes} as its body. To stream a body, use {@link Client#open}. */

@@ -1,14 +1,15 @@
 package dev.motet.http.client;
 
 import dev.motet.http.client.pool.Transfer;
+import dev.motet.http.syntax.Charsets;
 import dev.motet.http.syntax.HeaderValue;
 import dev.motet.io.internal.flow.SegmentSink;
-import io.netty.handler.codec.http.HttpUtil;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.net.URI;
+import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Map;
@@ -32,7 +33,7 @@ public final class ClientResponse implements Closeable {
         this.answer = transfer.awaitAnswer();
     }
 
-    /** From 200 to 599. */
+    /** From 200 to 999, since some servers make up statuses above 599. */
     public int status() {
         return answer.status();
     }
@@ -119,10 +120,24 @@ public final class ClientResponse implements Closeable {
         }
     }
 
-    /** Like {@link #readBytes}, decoded by the charset of {@code Content-Type}, or else as UTF-8. */
+    /**
+     * Like {@link #readBytes}, decoded by a byte order mark, else by the charset of {@code Content-Type}, else as UTF-8.
+     *
+     * @throws IOException also if the body is not valid in that charset
+     */
     public String readText() throws IOException {
-        return new String(
-                readBytes(), HttpUtil.getCharset(header("content-type").orElse(""), StandardCharsets.UTF_8));
+        byte[] bytes = readBytes();
+        Optional<String> name = Charsets.nameIn(answer.fields().get("content-type"));
+        // Under a name that means nothing, such as "binary" or "none", valid UTF-8 is no accident.
+        Charset charset = name.map(declared -> Charset.forName(declared, null)).orElse(StandardCharsets.UTF_8);
+        try {
+            return Charsets.decodeBody(bytes, charset);
+        } catch (Charsets.Unreadable e) {
+            throw new IOException(
+                    "The response to " + request + " is not valid " + charset
+                            + ". Take it with readBytes(), and decode it as its server meant.",
+                    e);
+        }
     }
 
     /** Drops what is unread. If more was to come, the server is told to stop. Never waits. */

@@ -84,7 +84,7 @@ final class Redirect {
         String path = Percent.normalize(parts.group("path"));
         String query = Percent.normalize(Objects.requireNonNullElse(parts.group("query"), ""));
         if (authority != null) {
-            return URI.create(scheme + "://" + authority + withoutDotSegments(path) + query);
+            return URI.create(scheme + "://" + Percent.encodeSent(authority) + withoutDotSegments(path) + query);
         }
         if (parts.group("scheme") != null) {
             throw new IllegalArgumentException("The location has a scheme but no host.");

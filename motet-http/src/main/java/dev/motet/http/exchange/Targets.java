@@ -4,11 +4,17 @@ import dev.motet.http.syntax.Percent;
 
 /** Request targets (RFC 9112, section 3.2). They come as one char for each byte. */
 public final class Targets {
+    public static final String NOT_UTF_8 = "The path is not valid UTF-8. Encode it as that.";
+
     private Targets() {}
 
     /** Whether {@code target} has a form that {@code method} allows, no control character, and a path that decodes. */
     public static boolean isValid(String method, String target) {
         if (pathStart(target) < 0 && !(target.equals("*") && method.equals("OPTIONS"))) {
+            return false;
+        }
+        // RFC 9110, sections 4.2.1 and 4.2.4: an absolute target has a host, and no user name.
+        if (pathStart(target) > 0 && !isAuthority(authority(target))) {
             return false;
         }
         boolean inPath = true;
@@ -22,16 +28,30 @@ public final class Targets {
         return true;
     }
 
-    /** Whether {@code host} has only the characters of a host and a port. */
-    public static boolean isAuthority(CharSequence host) {
-        for (int i = 0; i < host.length(); i++) {
-            char c = host.charAt(i);
-            boolean usual = (c >= 'a' && c <= 'z') || (c >= '0' && c <= ':') || c == '.' || (c >= 'A' && c <= 'Z');
-            if (!usual && "-[]_~%!$&'()*+,;=".indexOf(c) < 0) {
+    /** Whether {@code authority} is a host that is not empty, with an optional port (RFC 3986, section 3.2). */
+    public static boolean isAuthority(CharSequence authority) {
+        int length = authority.length();
+        boolean literal = length > 0 && authority.charAt(0) == '[';
+        int at = literal ? 1 : 0;
+        while (at < length && (isOfHostName(authority.charAt(at)) || (literal && authority.charAt(at) == ':'))) {
+            at++;
+        }
+        if (literal ? at < 3 || at == length || authority.charAt(at) != ']' : at == 0) {
+            return false;
+        }
+        int colon = literal ? at + 1 : at;
+        for (int i = colon; i < length; i++) {
+            char c = authority.charAt(i);
+            if (i == colon ? c != ':' : c < '0' || c > '9') {
                 return false;
             }
         }
         return true;
+    }
+
+    private static boolean isOfHostName(char c) {
+        boolean usual = (c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') || c == '.' || (c >= 'A' && c <= 'Z');
+        return usual || "-_~%!$&'()*+,;=".indexOf(c) >= 0;
     }
 
     public static Refusal malformed() {
@@ -68,11 +88,6 @@ public final class Targets {
         int query = target.indexOf('?');
         int end = query < 0 ? target.length() : query;
         return start == end ? "/" : target.substring(start, end);
-    }
-
-    /** The path of a valid target, percent-decoded as UTF-8. A plus sign stays one. */
-    public static String path(String target) {
-        return Percent.decode(rawPath(target));
     }
 
     /** A link from a target to itself with a slash added. It is relative, so it can never name another host. */

@@ -3,6 +3,7 @@ package dev.motet.http.files;
 import dev.motet.http.Request;
 import dev.motet.http.StatusException;
 import dev.motet.http.bridge.Requests;
+import dev.motet.http.response.Representation;
 import dev.motet.http.response.Response;
 import dev.motet.http.response.ResponseStream;
 import dev.motet.http.syntax.ByteRange;
@@ -36,7 +37,13 @@ final class FileResponse {
             throw new StatusException(412, "The file is not the version that the request's conditions name.");
         }
         offer("etag", validators.tag());
-        offer("last-modified", validators.lastModified());
+        offer("last-modified", validators.isDated() ? validators.lastModified() : null);
+        String type = response.field("content-type");
+        Requests.shared(request)
+                .attachments
+                .put(
+                        Representation.class,
+                        new Representation(type != null ? type : file.type, file.size, file.coding != null));
         if (file.varies) {
             request.addResponseHeader("vary", "Accept-Encoding");
         }

@@ -46,6 +46,7 @@ final class OpenFile implements Closeable {
     final long size;
     final Instant modified;
 
+    private final long checksum;
     private final byte[] content;
     private final @Nullable FileChannel channel;
 
@@ -71,6 +72,7 @@ final class OpenFile implements Closeable {
             }
             content = new byte[size <= SMALL ? (int) size : 0];
             Disk.readFully(opened, 0, ByteBuffer.wrap(content));
+            checksum = size <= SMALL ? Checksums.of(content) : Checksums.of(entry, opened, size);
             keep = size > SMALL;
         } finally {
             if (!keep) {
@@ -88,7 +90,7 @@ final class OpenFile implements Closeable {
         }
         Map<String, Root.Entry> siblings = new LinkedHashMap<>();
         for (Map.Entry<String, String> kind : SIBLINGS) {
-            Root.Entry sibling = root.findFile(path.resolveSibling(path.getFileName() + kind.getValue()));
+            Root.Entry sibling = root.findFile(FileNames.withSuffix(path, kind.getValue()));
             if (sibling != null && second(sibling.attributes()) >= second(plain.attributes())) {
                 siblings.put(kind.getKey(), sibling);
             }
@@ -117,7 +119,8 @@ final class OpenFile implements Closeable {
     /** A strong entity tag. */
     String tag() {
         String time = Long.toString(modified.getEpochSecond(), 36) + "." + Integer.toString(modified.getNano(), 36);
-        return "\"" + time + "-" + Long.toString(size, 36) + (coding == null ? "" : "-" + coding) + "\"";
+        return "\"" + time + "-" + Long.toString(size, 36) + "-" + Long.toString(checksum, 36)
+                + (coding == null ? "" : "-" + coding) + "\"";
     }
 
     /** Sends one range as the whole body. */

@@ -9,7 +9,6 @@ import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The files that a directory lets out. Everything here but {@link #names} waits for the disk. */
@@ -34,7 +33,7 @@ final class Root {
     }
 
     /**
-     * The decoded names in a path as sent, which is empty or begins with a slash. Absent if one is hidden or could be
+     * The names, still encoded, in a path as sent, which is empty or begins with a slash. Absent if one is hidden or could be
      * read as anything but a single name, so that no path has a second spelling that a router in front would miss.
      */
     static Optional<List<String>> names(String rest) {
@@ -42,11 +41,10 @@ final class Root {
         if (inner.isEmpty()) {
             return Optional.of(List.of());
         }
-        List<String> names = Stream.of(inner.substring(1).split("/", -1))
-                .map(Percent::decode)
-                .toList();
+        List<String> names = List.of(inner.substring(1).split("/", -1));
         boolean plain = inner.startsWith("/")
                 && names.stream()
+                        .map(Percent::decode)
                         .allMatch(name -> !name.isEmpty()
                                 && !isHidden(name)
                                 && name.chars().noneMatch(c -> c == '/' || c == '\\' || c < ' '));
@@ -55,6 +53,14 @@ final class Root {
 
     private static boolean isHidden(String name) {
         return name.startsWith(".") && !name.equals(".well-known");
+    }
+
+    /**
+     * Whether this is a hidden folder in which a tool keeps the very files that it publishes through links: those of a
+     * Kubernetes volume, which all begin with two dots, pnpm's, and git-sync's. No request can name one.
+     */
+    private static boolean isLinkedStore(String name) {
+        return name.startsWith("..") || name.equals(".pnpm") || name.equals(".worktrees");
     }
 
     /** What is at {@code path}; null if nothing is, or its links lead out of the root or to something hidden. */
@@ -89,7 +95,8 @@ final class Root {
             return false;
         }
         for (int i = real.getNameCount(); i < target.getNameCount(); i++) {
-            if (isHidden(target.getName(i).toString())) {
+            String name = target.getName(i).toString();
+            if (isHidden(name) && !isLinkedStore(name)) {
                 return false;
             }
         }

@@ -7,6 +7,7 @@ import dev.motet.http.bridge.Requests;
 import dev.motet.http.disk.Disk;
 import dev.motet.http.exchange.Targets;
 import dev.motet.http.syntax.Percent;
+import dev.motet.internal.Throwables;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
@@ -117,6 +118,10 @@ public final class StaticFiles implements App {
             return;
         }
         String rest = Requests.view(request).rest();
+        if (rest.contains("//")) {
+            handleWithSingleSlashes(request);
+            return;
+        }
         Path path = resolve(directory, rest);
         switch (Disk.<@Nullable Found>run(() -> find(path, rest.endsWith("/"), request))) {
             case Found.File found -> {
@@ -127,6 +132,22 @@ public final class StaticFiles implements App {
             }
             case Found.FolderWithoutSlash _ -> addSlash(request);
             case null -> fallBack(request, rest);
+        }
+    }
+
+    /**
+     * The request starts over, so that a route or middleware which guards a path also guards this spelling of it. Slashes
+     * that the app itself has doubled would be doubled again, and lead to no file.
+     */
+    private static void handleWithSingleSlashes(Request request) {
+        String sent = Requests.exchange(request).target();
+        if (Requests.shared(request).attachments.putIfAbsent(StaticFiles.class, true) != null) {
+            throw new StatusException(404);
+        }
+        try {
+            Requests.handleAs(request, Targets.rawPath(sent).replaceAll("//+", "/") + Targets.search(sent));
+        } catch (Exception e) {
+            throw Throwables.rethrow(e);
         }
     }
 
@@ -154,7 +175,7 @@ public final class StaticFiles implements App {
         Path path = directory;
         try {
             for (String name : Root.names(rest).orElseThrow(() -> new StatusException(404))) {
-                path = path.resolve(name);
+                path = FileNames.resolve(path, name);
             }
         } catch (InvalidPathException e) {
             throw new StatusException(404);
@@ -174,7 +195,7 @@ public final class StaticFiles implements App {
             }
         }
         if (file == null && !slash && !path.equals(directory)) {
-            file = OpenFile.open(root, path.resolveSibling(path.getFileName() + ".html"), request);
+            file = OpenFile.open(root, FileNames.withSuffix(path, ".html"), request);
         }
         return file == null ? null : new Found.File(file);
     }

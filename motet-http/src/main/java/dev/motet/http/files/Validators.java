@@ -3,6 +3,9 @@ package dev.motet.http.files;
 import dev.motet.http.Request;
 import io.netty.handler.codec.DateFormatter;
 import java.time.Instant;
+import java.time.LocalDateTime;
+import java.time.LocalTime;
+import java.time.ZoneOffset;
 import java.util.Date;
 import java.util.List;
 import java.util.Optional;
@@ -18,6 +21,17 @@ record Validators(String tag, long second) {
 
     /** Netty throws for anything longer. */
     private static final int LONGEST_DATE = 64;
+
+    /** Reproducible builds date every file alike: 1970 (Nix, Jib), 1980 (zip, buildpacks) or 1985 (npm). */
+    private static final long FIRST_REAL_SECOND =
+            Instant.parse("1986-01-01T00:00:00Z").getEpochSecond();
+
+    /** Whether the date tells versions apart. Bazel's and others' fixed dates are the first second of a year. */
+    boolean isDated() {
+        LocalDateTime time = LocalDateTime.ofEpochSecond(second, 0, ZoneOffset.UTC);
+        return second >= FIRST_REAL_SECOND
+                && !(time.getDayOfYear() == 1 && time.toLocalTime().equals(LocalTime.MIDNIGHT));
+    }
 
     /** Section 13.2.2: 412 or 304 if a condition says so, else 200. */
     int evaluate(Request request) {
@@ -61,9 +75,10 @@ record Validators(String tag, long second) {
                                 && !(strongly && (weak || listed.group(1) != null)));
     }
 
-    private static Optional<Long> date(Request request, String header) {
+    /** With no date to compare, a condition on one is ignored (sections 13.1.3 and 13.1.4). */
+    private Optional<Long> date(Request request, String header) {
         return request.header(header)
-                .filter(value -> value.length() <= LONGEST_DATE)
+                .filter(value -> value.length() <= LONGEST_DATE && isDated())
                 .map(DateFormatter::parseHttpDate)
                 .map(date -> date.toInstant().getEpochSecond());
     }

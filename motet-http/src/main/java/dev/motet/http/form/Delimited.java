@@ -97,7 +97,7 @@ final class Delimited {
     }
 
     /**
-     * At the end of a section, passes the delimiter and returns the header lines that follow it, as UTF-8; or null if
+     * At the end of a section, passes the delimiter and returns the header lines that follow it, a char for each byte; or null if
      * that was the closing delimiter. Takes nothing until all of it has come, so a cancelled call can be made again.
      */
     @Nullable
@@ -112,8 +112,8 @@ final class Delimited {
                 throw FormLimits.tooLarge("The head of a part", maxBytes);
             }
         }
-        List<String> lines =
-                List.of(new String(buffer, start + skipped, at - skipped, StandardCharsets.UTF_8).split("\r\n", -1));
+        List<String> lines = List.of(
+                new String(buffer, start + skipped, at - skipped, StandardCharsets.ISO_8859_1).split("\r\n", -1));
         if (!lines.getFirst().isBlank()) {
             throw new StatusException(400, "The form's boundary occurs inside a part. Choose another boundary.");
         }

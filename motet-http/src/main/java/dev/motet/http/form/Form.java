@@ -6,20 +6,26 @@ import dev.motet.http.StatusException;
 import dev.motet.http.bridge.Requests;
 import dev.motet.http.request.Gathering;
 import dev.motet.http.request.SharedRequestState;
+import dev.motet.http.syntax.Charsets;
 import dev.motet.http.syntax.HeaderValue;
 import dev.motet.http.syntax.Queries;
 import dev.motet.io.internal.budget.Resource;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /**
- * A submitted form, URL-encoded or multipart, read whole. Text is taken as UTF-8. Its fields are safe from any thread.
+ * A submitted form, URL-encoded or multipart, read whole. Its fields are safe from any thread.
+ *
+ * <p>Text is in the charset that a {@code Content-Type} names, else in that of a field {@code _charset_}, else in UTF-8.
  *
  * {@snippet :
  * Form form = Form.read(request);
@@ -29,6 +35,15 @@ import java.util.Optional;
  */
 public final class Form {
     private static final String URL_ENCODED = "application/x-www-form-urlencoded";
+
+    /** A browser fills in a hidden field of this name with the charset that it uses (RFC 7578, section 4.6). */
+    private static final String CHARSET_FIELD = "_charset_";
+
+    private static final Pattern CHARSET_PAIR = Pattern.compile("(?:^|&)" + CHARSET_FIELD + "=([\\w.-]++)");
+
+    /** A text field of a multipart form, which cannot be decoded until it is known whether a later one names the charset. */
+    @SuppressWarnings("ArrayRecordComponent") // never compared
+    private record Text(String name, Optional<Charset> charset, byte[] bytes) {}
 
     /** How much of one upload, and of all a form's uploads, stays in memory. */
     private static final int SMALL_UPLOAD = 64 * 1024;
@@ -55,7 +70,8 @@ public final class Form {
      * Reads the request's body to its end. A later call gives the same form, so middleware may read it too. If this is
      * cancelled or fails, the form is lost; let the exception pass, and the client gets the fitting status.
      *
-     * @throws StatusException 415 if the body is no form, 400 if it is malformed, and 413 if it is beyond a limit
+     * @throws StatusException 415 if the body is no form or its charset is unknown, 400 if it is malformed or not valid in
+     *     its charset, and 413 if it is beyond a limit
      * @throws IllegalStateException if some of the body has been read by other means
      */
     public static Form read(Request request, FormLimits limits) throws IOException {
@@ -67,30 +83,40 @@ public final class Form {
         if (shared.bytesRead() > 0 && Requests.view(request).body() == null) {
             throw new IllegalStateException("Some of the body has been read already. Read it as a form or as bytes.");
         }
-        Form form = switch (HeaderValue.parse(request.header("content-type").orElse(""))
-                .name()) {
-            case URL_ENCODED -> readPairs(request, limits);
-            case Multipart.TYPE -> readParts(request, limits, shared);
-            default ->
-                throw new StatusException(415, "Send the form as " + URL_ENCODED + " or " + Multipart.TYPE + ".");
-        };
+        String type = request.header("content-type").orElse("");
+        Form form;
+        try {
+            form = switch (HeaderValue.parse(type).name()) {
+                case URL_ENCODED -> readPairs(request, Charsets.nameIn(type).map(Charsets::named), limits);
+                case Multipart.TYPE -> readParts(request, limits, shared);
+                default ->
+                    throw new StatusException(415, "Send the form as " + URL_ENCODED + " or " + Multipart.TYPE + ".");
+            };
+        } catch (Charsets.Unreadable e) {
+            throw Multipart.refusal(e);
+        }
         shared.form = form;
         return form;
     }
 
-    private static Form readPairs(Request request, FormLimits limits) throws IOException {
+    private static Form readPairs(Request request, Optional<Charset> declared, FormLimits limits) throws IOException {
         String text = new String(request.readBytes(limits.textBytes), StandardCharsets.ISO_8859_1);
         Requests.shared(request).reserve(Resource.MEMORY, text.length()); // for the fields that are made of it
         Map<String, List<String>> fields = new LinkedHashMap<>();
         int[] count = {0};
+        Matcher field = CHARSET_PAIR.matcher(text);
+        Charset charset =
+                declared.orElseGet(() -> field.find() ? Charsets.named(field.group(1)) : StandardCharsets.UTF_8);
         try {
-            Queries.parse(text, (name, value) -> {
+            Queries.parse(text, charset, (name, value) -> {
                 limits.admit(++count[0], name);
                 if (value.getBytes(StandardCharsets.UTF_8).length > limits.fieldBytes) {
                     throw FormLimits.tooLarge("A field", limits.fieldBytes);
                 }
                 fields.computeIfAbsent(name, _ -> new ArrayList<>()).add(value);
             });
+        } catch (Charsets.Unreadable e) {
+            throw e;
         } catch (IllegalArgumentException e) {
             throw new StatusException(400, "The form has a malformed escape. Write a percent sign as %25.", e);
         }
@@ -99,7 +125,7 @@ public final class Form {
 
     private static Form readParts(Request request, FormLimits limits, SharedRequestState shared) throws IOException {
         Multipart parts = Multipart.open(request, limits);
-        Map<String, List<String>> fields = new LinkedHashMap<>();
+        List<Text> texts = new ArrayList<>();
         List<Upload> uploads = new ArrayList<>();
         int room = SMALL_UPLOADS;
         for (Optional<Part> next = parts.next(); next.isPresent(); next = parts.next()) {
@@ -110,9 +136,14 @@ public final class Form {
                             + part.fileName().map(String::length).orElse(0)
                             + part.header("content-type").map(String::length).orElse(0));
             if (part.fileName().isEmpty()) {
-                String value = new String(
-                        Gathering.read(part.body(), Integer.MAX_VALUE, false, shared), StandardCharsets.UTF_8);
-                fields.computeIfAbsent(part.name(), _ -> new ArrayList<>()).add(value);
+                byte[] bytes = Gathering.read(part.body(), Integer.MAX_VALUE, false, shared);
+                texts.add(new Text(
+                        part.name(),
+                        part.header("content-type").flatMap(Charsets::nameIn).map(Charsets::named),
+                        bytes));
+                if (part.name().equals(CHARSET_FIELD) && bytes.length > 0) {
+                    parts.assume(Charsets.named(new String(bytes, StandardCharsets.ISO_8859_1)));
+                }
                 continue;
             }
             Upload upload = new Upload(part);
@@ -122,6 +153,11 @@ public final class Form {
             }
         }
         request.body().transferTo(OutputStream.nullOutputStream());
+        Map<String, List<String>> fields = new LinkedHashMap<>();
+        for (Text text : texts) {
+            fields.computeIfAbsent(text.name, _ -> new ArrayList<>())
+                    .add(Charsets.decode(text.bytes, text.charset.orElse(parts.charset())));
+        }
         return new Form(fields, uploads);
     }
 

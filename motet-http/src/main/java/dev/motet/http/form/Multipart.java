@@ -3,12 +3,16 @@ package dev.motet.http.form;
 import dev.motet.http.Request;
 import dev.motet.http.StatusException;
 import dev.motet.http.bridge.Requests;
+import dev.motet.http.syntax.Charsets;
 import dev.motet.http.syntax.HeaderValue;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A {@code multipart/form-data} body (RFC 7578), read part by part as it arrives, in constant memory and with no
@@ -40,6 +44,9 @@ public final class Multipart {
     private long textBytes;
     private boolean ended;
 
+    /** That of the whole form, once something has named it. */
+    private @Nullable Charset charset;
+
     private Multipart(Delimited sections, FormLimits limits) {
         this.sections = sections;
         this.limits = limits;
@@ -64,7 +71,34 @@ public final class Multipart {
         if (!boundary.matches("[ -~]{1,200}")) {
             throw new StatusException(400, "Content-Type needs a boundary of 1 to 200 ASCII characters.");
         }
-        return new Multipart(new Delimited(request.body(), boundary, Requests.shared(request)), limits);
+        Multipart parts = new Multipart(new Delimited(request.body(), boundary, Requests.shared(request)), limits);
+        Optional.ofNullable(type.parameters().get("charset"))
+                .map(name -> Charset.forName(name, null))
+                .ifPresent(parts::assume);
+        return parts;
+    }
+
+    /** The first to be named holds. */
+    void assume(Charset named) {
+        charset = charset == null ? named : charset;
+    }
+
+    Charset charset() {
+        return charset == null ? StandardCharsets.UTF_8 : charset;
+    }
+
+    static StatusException refusal(Charsets.Unreadable text) {
+        return new StatusException(text.status, String.valueOf(text.getMessage()), text);
+    }
+
+    /** Some clients name a charset for the fields, and still send the names of files in UTF-8. */
+    private String decodeHeader(String sent) {
+        byte[] bytes = sent.getBytes(StandardCharsets.ISO_8859_1);
+        try {
+            return Charsets.tryDecode(bytes, StandardCharsets.UTF_8).orElseGet(() -> Charsets.decode(bytes, charset()));
+        } catch (Charsets.Unreadable e) {
+            throw refusal(e);
+        }
     }
 
     /** Skips what is left of the current part, and waits for the next; empty after the last. If cancelled, takes none. */
@@ -80,7 +114,7 @@ public final class Multipart {
             ended = true;
             return Optional.empty();
         }
-        Part part = new Part(head, new Content(++number));
+        Part part = new Part(head.stream().map(this::decodeHeader).toList(), new Content(++number));
         limits.admit(number, part.name());
         inFile = part.fileName().isPresent();
         partBytes = 0;

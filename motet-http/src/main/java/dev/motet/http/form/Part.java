@@ -1,9 +1,11 @@
 package dev.motet.http.form;
 
 import dev.motet.http.StatusException;
+import dev.motet.http.syntax.Charsets;
 import dev.motet.http.syntax.HeaderValue;
 import dev.motet.http.syntax.Percent;
 import java.io.InputStream;
+import java.nio.charset.Charset;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -39,10 +41,13 @@ public final class Part {
     }
 
     private static @Nullable String fileName(Map<String, String> parameters) {
-        String extended = parameters.getOrDefault("filename*", "");
-        String sent = extended.matches("(?i)utf-8'[^']*'\\p{ASCII}*")
-                ? Percent.decode(extended.substring(extended.indexOf('\'', 6) + 1))
-                : parameters.get("filename");
+        String extended = parameters.get("filename*");
+        String sent = extended == null
+                ? parameters.get("filename")
+                : decodeExtended(extended)
+                        .or(() -> Optional.ofNullable(parameters.get("filename")))
+                        .orElseThrow(() ->
+                                new StatusException(400, "A filename* is malformed. Write it as UTF-8''a%20b.txt."));
         if (sent == null) {
             return null;
         }
@@ -50,6 +55,15 @@ public final class Part {
                 .replace("%22", "\"")
                 .replaceAll("\\p{Cc}", "_");
         return last.equals(".") || last.equals("..") ? "_" : last;
+    }
+
+    /** RFC 8187: a charset, a language and the percent-encoded text. */
+    private static Optional<String> decodeExtended(String value) {
+        String[] parts = value.split("'", 3);
+        return parts.length < 3 || !value.matches("\\p{ASCII}*")
+                ? Optional.empty()
+                : Optional.ofNullable(Charset.forName(parts[0], null))
+                        .flatMap(charset -> Charsets.tryDecode(Percent.bytes(parts[2]), charset));
     }
 
     /** The name of the form's field. */

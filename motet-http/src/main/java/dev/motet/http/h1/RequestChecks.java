@@ -55,7 +55,8 @@ final class RequestChecks {
         if (!hosts.hasNext()) {
             return optional;
         }
-        return Targets.isAuthority(hosts.next()) && !hosts.hasNext();
+        CharSequence host = hosts.next();
+        return (host.isEmpty() || Targets.isAuthority(host)) && !hosts.hasNext();
     }
 
     /** Section 6.1: a body whose length is in doubt could smuggle a second request past a proxy. */

@@ -3,12 +3,13 @@ package dev.motet.http.h3;
 import dev.motet.http.mux.Multiplexer;
 import dev.motet.io.ServerTls;
 import dev.motet.io.TlsIdentity;
+import dev.motet.io.internal.tls.TlsContexts;
 import io.netty.handler.codec.quic.QuicSslContext;
 import io.netty.handler.codec.quic.QuicSslContextBuilder;
 import io.netty.util.Mapping;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.lang.System.Logger.Level;
-import java.security.cert.X509Certificate;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -47,9 +48,12 @@ final class QuicIdentities implements Mapping<@Nullable String, QuicSslContext> 
     }
 
     private static QuicSslContext context(TlsIdentity identity) {
-        return QuicSslContextBuilder.forServer(
-                        identity.key(), null, identity.chain().toArray(X509Certificate[]::new))
-                .applicationProtocols(PROTOCOL)
-                .build();
+        try {
+            return QuicSslContextBuilder.forServer(TlsContexts.keyManagers(identity.key(), identity.chain()), null)
+                    .applicationProtocols(PROTOCOL)
+                    .build();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
     }
 }

@@ -5,6 +5,7 @@ import dev.motet.http.Middleware;
 import dev.motet.http.Request;
 import dev.motet.http.ResponseHead;
 import dev.motet.http.bridge.Requests;
+import dev.motet.http.response.Representation;
 import dev.motet.http.syntax.HeaderValue;
 import dev.motet.http.syntax.Preferences;
 import dev.motet.io.internal.budget.Account;
@@ -16,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.Predicate;
 
@@ -93,26 +95,65 @@ public final class Compression implements Middleware {
     }
 
     private void compress(Request request, ResponseHead response) {
-        if (response.status() == 304) {
-            response.varyBy("Accept-Encoding"); // it does not show what it stands for
-        } else if (covers(response)) {
+        Account account = Requests.exchange(request).account();
+        int status = response.status();
+        if (status == 304 || status == 206 || status == 416) {
+            describeAsWhole(request, response, account);
+        } else if (status != 101 && status != 204 && covers(response, shownBy(response, response.length()))) {
             response.varyBy("Accept-Encoding");
-            Account account = Requests.exchange(request).account();
-            if (account.isRoomy() && response.length().orElse(0) / 2 <= account.most(Resource.MEMORY) / 4) {
+            if (account.isRoomy() && fits(response.length().orElse(0), account)) {
                 choose(request, account).ifPresent(coding -> encode(response, coding, account));
             }
         }
     }
 
-    private boolean covers(ResponseHead response) {
-        return response.length().orElse(Long.MAX_VALUE) >= Math.max(1, minBytes)
-                && !Set.of(101, 204, 206).contains(response.status())
+    /** These carry the {@code Vary} of the 200 that they stand for, and a 304 its tag too (RFC 9110, 15.3.7 and 15.4.5). */
+    private void describeAsWhole(Request request, ResponseHead response, Account account) {
+        boolean unchanged = response.status() == 304;
+        if (Requests.shared(request).attachments.get(Representation.class) instanceof Representation whole) {
+            if (covers(response, whole)) {
+                response.varyBy("Accept-Encoding");
+                if (unchanged
+                        && fits(whole.length(), account)
+                        && choose(request, account).isPresent()) {
+                    weakenTag(response);
+                }
+            }
+        } else if (unchanged) { // the app does not show what it stands for, but the client shows which tag it was given
+            response.varyBy("Accept-Encoding");
+            String weak = "W/" + response.header("etag").orElse("W/");
+            if (request.headers("if-none-match").stream().anyMatch(tags -> tags.contains(weak))) {
+                weakenTag(response);
+            }
+        } else if (covers(response, shownBy(response, OptionalLong.empty()))) {
+            response.varyBy("Accept-Encoding");
+        }
+    }
+
+    private static Representation shownBy(ResponseHead response, OptionalLong length) {
+        return new Representation(response.header("content-type").orElse(null), length.orElse(Long.MAX_VALUE), false);
+    }
+
+    private static boolean fits(long length, Account account) {
+        return length / 2 <= account.most(Resource.MEMORY) / 4;
+    }
+
+    private boolean covers(ResponseHead response, Representation body) {
+        String type = body.type();
+        return body.length() >= Math.max(1, minBytes)
+                && !body.encoded()
                 && response.header("content-encoding").isEmpty()
                 && HeaderValue.items(response.headers("cache-control")).stream()
                         .noneMatch("no-transform"::equalsIgnoreCase)
-                && response.header("content-type")
-                        .filter(type -> types.test(HeaderValue.parse(type).name()))
-                        .isPresent();
+                && type != null
+                && types.test(HeaderValue.parse(type).name());
+    }
+
+    /** A strong tag promises the same bytes. */
+    private static void weakenTag(ResponseHead response) {
+        response.header("etag")
+                .filter(tag -> !tag.startsWith("W/"))
+                .ifPresent(tag -> response.setHeader("etag", "W/" + tag));
     }
 
     private Optional<Coding> choose(Request request, Account account) {
@@ -130,10 +171,7 @@ public final class Compression implements Middleware {
 
     private static void encode(ResponseHead response, Coding coding, Account account) {
         response.setHeader("content-encoding", coding.name()).removeHeader("accept-ranges");
-        // A strong tag promises the same bytes.
-        response.header("etag")
-                .filter(tag -> !tag.startsWith("W/"))
-                .ifPresent(tag -> response.setHeader("etag", "W/" + tag));
+        weakenTag(response);
         response.wrapBody(out -> {
             OutputStream compressor = coding.compressor().wrap(out);
             account.charge(Resource.MEMORY, coding.memory());

@@ -41,6 +41,12 @@ final class ResponseRelay {
     }
 
     void run() throws IOException {
+        if (answer.status() > 599) { // RFC 9110, section 15
+            throw new StatusException(
+                    502,
+                    "The server behind this proxy sent the status " + answer.status()
+                            + ", which HTTP does not define.");
+        }
         copyHeaders();
         boolean describesAnother = request.method().equals("HEAD") || answer.status() == 304;
         if (answer.status() == 101) {

@@ -10,6 +10,7 @@ import dev.motet.http.client.Client;
 import dev.motet.http.client.pool.Backlog;
 import dev.motet.http.client.pool.Forwarding;
 import dev.motet.http.client.pool.Outgoing;
+import dev.motet.http.client.pool.Pool;
 import dev.motet.http.client.pool.Transfer;
 import dev.motet.http.exchange.Refusal;
 import dev.motet.http.exchange.Targets;
@@ -82,7 +83,9 @@ public final class ReverseProxy implements App, AutoCloseable {
         ForwardedRequest forwarded = ForwardedRequest.read(request, keepsHost);
         List<Upstream> failed = new ArrayList<>();
         IOException failure = null;
-        for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+        int attempts = 0;
+        int missed = 0;
+        while (attempts < ATTEMPTS && missed <= Pool.MOST_MISSED_CONNECTIONS) {
             Upstream upstream = upstreams.pick(failed);
             if (upstream == null) {
                 break;
@@ -93,11 +96,14 @@ public final class ReverseProxy implements App, AutoCloseable {
                 return;
             } catch (Unanswered e) {
                 failure = e.reason;
-                if (e.outcome != Unanswered.Outcome.STALE_CONNECTION) {
-                    failed.add(upstream);
-                }
-                if (e.outcome == Unanswered.Outcome.FINAL) {
-                    break;
+                switch (e.outcome) {
+                    case MISSED_CONNECTION -> missed++;
+                    case STALE_CONNECTION -> attempts++;
+                    case TRY_ANOTHER -> {
+                        attempts++;
+                        failed.add(upstream);
+                    }
+                    case FINAL -> throw refusal(request, failure);
                 }
             } finally {
                 upstream.inFlight.decrementAndGet();
@@ -112,6 +118,7 @@ public final class ReverseProxy implements App, AutoCloseable {
 
         /** What may follow. */
         enum Outcome {
+            MISSED_CONNECTION,
             STALE_CONNECTION,
             TRY_ANOTHER,
             FINAL
@@ -163,7 +170,9 @@ public final class ReverseProxy implements App, AutoCloseable {
             answer = transfer.awaitAnswer();
         } catch (IOException e) {
             boolean replayable = outgoing.body() != null;
-            if (replayable && transfer.isRepeatable()) {
+            if (replayable && transfer.repeat() == Transfer.Repeat.ON_NEXT_CONNECTION) {
+                throw new Unanswered(e, Unanswered.Outcome.MISSED_CONNECTION);
+            } else if (replayable && transfer.repeat() == Transfer.Repeat.A_FEW_TIMES) {
                 throw new Unanswered(e, Unanswered.Outcome.STALE_CONNECTION);
             }
             upstream.failed(e);

@@ -25,6 +25,8 @@ public interface RequestAccess<R, A> extends Accessor<R> {
 
     R routed(R request, View view, String route);
 
+    void handleAs(R request, String target) throws Exception;
+
     RuntimeException error(int status, String message, @Nullable Throwable cause, ErrorDocument document);
 
     Exchange.Handler handler(A app);

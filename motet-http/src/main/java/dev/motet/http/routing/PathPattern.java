@@ -1,5 +1,7 @@
 package dev.motet.http.routing;
 
+import dev.motet.http.StatusException;
+import dev.motet.http.exchange.Targets;
 import dev.motet.http.request.View;
 import dev.motet.http.syntax.Percent;
 import java.util.ArrayList;
@@ -114,13 +116,17 @@ final class PathPattern {
         Map<String, List<String>> captured = new LinkedHashMap<>(view.parameters());
         for (int i = 0; i < parts.size(); i++) {
             if (parts.get(i).captures) {
-                captured.put(parts.get(i).text, List.of(path.decoded[i]));
+                captured.put(parts.get(i).text, List.of(capture(path.sent[i])));
             }
         }
         int matched = path.lengthOf(parts.size());
         if (tail != null) {
-            captured.put(tail, List.of(Percent.decode(path.raw.substring(Math.min(matched + 1, path.raw.length())))));
+            captured.put(tail, List.of(capture(path.raw.substring(Math.min(matched + 1, path.raw.length())))));
         }
         return view.routed(matched, text, captured);
+    }
+
+    private static String capture(String sent) {
+        return Percent.tryDecode(sent).orElseThrow(() -> new StatusException(400, Targets.NOT_UTF_8));
     }
 }

@@ -180,7 +180,7 @@ public final class Router implements App {
 
         /**
          * Gives {@code app} every request for a host, on any port. {@code *.example.com} is each name directly below
-         * {@code example.com}. Write an international name in its ASCII form, as {@link java.net.IDN} gives it.
+         * {@code example.com}. Write an international name in its ASCII form, which begins with {@code xn--}.
          */
         public Builder host(String name, App app) {
             boolean wild = name.startsWith("*.");

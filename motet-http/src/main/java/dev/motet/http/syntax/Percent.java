@@ -1,7 +1,9 @@
 package dev.motet.http.syntax;
 
 import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
 import java.util.HexFormat;
+import java.util.Optional;
 
 /** Percent-encoding (RFC 3986, section 2.1), of UTF-8. */
 public final class Percent {
@@ -9,8 +11,18 @@ public final class Percent {
 
     private Percent() {}
 
-    /** Decodes text that has one char for each byte. A plus sign stays one, as does a '%' that begins no escape. */
+    /** For matching: the {@link #bytes} as UTF-8, with U+FFFD for those that are not. */
     public static String decode(String text) {
+        return new String(bytes(text), StandardCharsets.UTF_8);
+    }
+
+    /** Empty if the {@link #bytes} are not UTF-8. */
+    public static Optional<String> tryDecode(String text) {
+        return Charsets.tryDecode(bytes(text), StandardCharsets.UTF_8);
+    }
+
+    /** Decodes text that has one char for each byte. A plus sign stays one, as does a '%' that begins no escape. */
+    public static byte[] bytes(String text) {
         byte[] bytes = new byte[text.length()];
         int length = 0;
         for (int at = 0; at < text.length(); ) {
@@ -18,7 +30,7 @@ public final class Percent {
             bytes[length++] = (byte) (escape ? HexFormat.fromHexDigits(text, at + 1, at + 3) : text.charAt(at));
             at += escape ? 3 : 1;
         }
-        return new String(bytes, 0, length, StandardCharsets.UTF_8);
+        return length == bytes.length ? bytes : Arrays.copyOf(bytes, length);
     }
 
     public static boolean isEscape(String text, int at) {

@@ -15,7 +15,7 @@ public final class Queries {
     /**
      * Gives each name and value in {@code text}, which has one char for each byte, to {@code pairs}.
      *
-     * @throws IllegalArgumentException if an escape is malformed
+     * @throws IllegalArgumentException if an escape is malformed; {@link Charsets.Unreadable}, if the text is not UTF-8
      */
     public static void parse(String text, BiConsumer<String, String> pairs) {
         parse(text, StandardCharsets.UTF_8, pairs);
@@ -39,6 +39,6 @@ public final class Queries {
 
     private static String decode(String component, Charset charset) {
         String bytes = QueryStringDecoder.decodeComponent(component, StandardCharsets.ISO_8859_1);
-        return new String(bytes.getBytes(StandardCharsets.ISO_8859_1), charset);
+        return Charsets.decode(bytes.getBytes(StandardCharsets.ISO_8859_1), charset);
     }
 }

@@ -17,7 +17,10 @@ import java.net.SocketException;
 import java.net.SocketTimeoutException;
 import java.net.URI;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
@@ -85,7 +88,7 @@ class Http1ClientProtocolTest extends Servers {
     void aMalformedOrUnfinishedResponseIsAnError() {
         for (String head : List.of(
                 "SSH-2.0-other\r\n\r\n",
-                "HTTP/1.1 999 Odd\r\n\r\n",
+                "HTTP/1.1 1000 Odd\r\n\r\n",
                 "HTTP/1.1 101 Unasked\r\nUpgrade: x\r\n\r\n",
                 OK + "Content-Length: 1\r\nContent-Length: 2\r\n\r\nab",
                 OK + "Content-Length: -1\r\n\r\n",
@@ -97,6 +100,77 @@ class Http1ClientProtocolTest extends Servers {
                 List.of("", OK, OK + "Content-Length: 5\r\n\r\nhe", CHUNKED + "2\r\nhe\r\n", CHUNKED + "zz\r\n")) {
             assertThatThrownBy(() -> readAfter(cut), "%s", cut).isInstanceOf(SocketException.class);
         }
+    }
+
+    @Test
+    void whatCurlReadsIsReadAndItsConnectionIsNotUsedAgain() throws Exception {
+        for (String irregular : List.of(
+                "HTTP/1.1 200 OK\nContent-Length: 2\n\nok",
+                "\r\nhttp/1.1  200OK\r\nContent-Length: 2\r\n\r\nok",
+                OK + "Content-Length: 2\r\nContent-Length: 2\r\n\r\nok",
+                OK + "Content-Length: 2, 02\r\n\r\nok",
+                OK + "Content-Length : 2\r\n\r\nok",
+                OK + "Content-Length:\r\n 2\r\n\r\nok",
+                OK + "No colon\r\nBad name: x\r\n: x\r\nContent-Length: 2\r\n\r\nok",
+                OK + "Transfer-Encoding: identity\r\nContent-Length: 2\r\n\r\nok",
+                OK + "Content-Length: 100\r\nTransfer-Encoding: chunked\r\n\r\n2\r\nok\r\n0\r\n\r\n",
+                OK + "Content-Length: -1\r\nTransfer-Encoding: chunked, chunked\r\n\r\n2\r\nok\r\n0\r\n\r\n",
+                "HTTP/1.0 200 OK\r\nConnection: keep-alive\r\nTransfer-Encoding: chunked\r\n\r\n2\r\nok\r\n0\r\n\r\n",
+                CHUNKED + "2 \nok\n0\n\n")) {
+            Future<String> text = meanwhile(() -> client.get(uri).readText());
+            RawPeer peer = accept();
+            peer.head();
+            assertThat(peer.send(irregular).rest()).as(irregular).isEmpty();
+            assertThat(text.get()).as(irregular).isEqualTo("ok");
+        }
+    }
+
+    @Test
+    void aRefusalQuotesTheLineThatWasWrong() {
+        Map.of(
+                        "SSH-2.0-other\r\n",
+                        "status line \"SSH-2.0-other\"",
+                        OK + "Content-Length: 1\r\nContent-Length: 2\r\n\r\nab",
+                        "\"Content-Length: 1, 2\"",
+                        OK + "Transfer-Encoding: gzip, chunked\r\n\r\n",
+                        "\"Transfer-Encoding: gzip\"",
+                        OK + "X-Key: a\0b\r\n\r\n",
+                        "header \"X-Key\" holds a zero byte",
+                        CHUNKED + "z\033z\r\n",
+                        "chunk size \"z?z\"",
+                        CHUNKED + "1\r\nab\r\n",
+                        "longer than its size")
+                .forEach((response, words) ->
+                        assertThatThrownBy(() -> readAfter(response)).hasMessageContaining(words));
+    }
+
+    @Test
+    void aGetEndsUpOnANewConnectionWhenEveryPooledOneIsDead() throws Exception {
+        int pooled = 6;
+        Future<String> text = meanwhile(() -> Fibers.run(() -> {
+            Fibers.mapParallel(
+                    Collections.nCopies(pooled, uri),
+                    pooled,
+                    each -> client.get(each).readText());
+            return client.get(uri.resolve("/after")).readText();
+        }));
+        List<RawPeer> peers = new ArrayList<>();
+        while (peers.size() < pooled) {
+            peers.add(accept());
+            peers.getLast().head();
+        }
+        for (RawPeer peer : peers) {
+            peer.send(HELLO).socket.setSoLinger(true, 0);
+            var _ = meanwhile(() -> {
+                try (peer) {
+                    return peer.socket.getInputStream().read();
+                }
+            });
+        }
+        RawPeer fresh = accept();
+        assertThat(fresh.head()).startsWith("GET /after ");
+        fresh.send(HELLO);
+        assertThat(text.get()).isEqualTo("hello");
     }
 
     @Test

@@ -11,6 +11,7 @@ import dev.motet.http.websocket.Message;
 import dev.motet.http.websocket.Servers;
 import dev.motet.http.websocket.WebSocket;
 import dev.motet.testing.Certificates;
+import dev.motet.testing.Service;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.net.InetAddress;
@@ -20,12 +21,15 @@ import java.net.ServerSocket;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Collections;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The client against servers that share no code with it. */
 class OtherServersTest extends Servers {
@@ -110,6 +114,28 @@ class OtherServersTest extends Servers {
                 .contains("2000000");
         Client narrow = keep(builder.maxHeaderBytes(100).build());
         assertThatThrownBy(() -> narrow.get(uri)).isInstanceOf(ProtocolException.class);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {100, 7})
+    @Tag("interop")
+    void noPostFailsWhenNginxRetiresItsConnections(int requestsEach, @TempDir Path directory) throws Exception {
+        Client http2 = keep(builder.protocol(Client.Protocol.HTTP_2).build());
+        int port = Service.freePort();
+        // Before 1.25, HTTP/2 is asked for where nginx listens; later versions still take that.
+        String server = "server { listen 127.0.0.1:" + port + " http2; keepalive_requests " + requestsEach
+                + "; access_log posts; return 200 ok; }";
+        int posts = 50 * requestsEach;
+        try (Service _ = Service.nginx(directory, "", server)) {
+            ClientRequest post =
+                    ClientRequest.post(URI.create("http://127.0.0.1:" + port)).body("a/b", "c");
+            assertThat(Fibers.run(() -> Fibers.mapParallel(
+                            Collections.nCopies(posts, post),
+                            200,
+                            each -> http2.send(each).readText())))
+                    .containsOnly("ok");
+        }
+        assertThat(Files.readAllLines(directory.resolve("posts"))).hasSize(posts);
     }
 
     private boolean answers(URI uri) throws IOException {

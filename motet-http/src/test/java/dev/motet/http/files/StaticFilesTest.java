@@ -4,13 +4,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
+import dev.motet.http.App;
 import dev.motet.http.Served;
 import dev.motet.http.Texts;
 import dev.motet.http.middleware.Compression;
 import dev.motet.http.routing.Router;
+import dev.motet.http.syntax.Percent;
 import dev.motet.io.dns.Answer;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
@@ -21,8 +24,11 @@ import java.util.Random;
 import java.util.zip.GZIPInputStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class StaticFilesTest extends Served {
@@ -73,11 +79,106 @@ class StaticFilesTest extends Served {
         assertThat(call("OPTIONS /", new byte[0]).header("allow")).isEqualTo("GET, HEAD, OPTIONS");
     }
 
+    /** The names are made of bytes, so that this holds in any locale. */
+    @ParameterizedTest
+    @ValueSource(strings = {"caf%C3%A9%201", "caf%E9"})
+    @EnabledOnOs(OS.LINUX)
+    void findsANameWithAnAccent(String name) throws IOException {
+        Files.writeString(Path.of(URI.create(root.toUri() + name + ".html")), "found");
+        Files.writeString(Path.of(URI.create(root.toUri() + name + ".html.gz")), "packed");
+        assertThat(get("/" + name + ".html").text()).isEqualTo("found");
+        assertThat(get("/" + name, "Accept-Encoding: gzip").text()).isEqualTo("packed");
+    }
+
     @Test
-    void findsANameWithAnAccent() throws IOException {
-        org.junit.jupiter.api.Assumptions.assumeTrue("UTF-8".equals(System.getProperty("sun.jnu.encoding")));
-        put("café.txt", "found");
-        assertThat(get("/caf%C3%A9.txt").text()).isEqualTo("found");
+    void aKubernetesVolumeIsServedThroughItsLinksAlone() throws IOException {
+        put("..2027_01_02/config.json", "{}");
+        put("..2027_01_02/.token", "secret");
+        put(".git/config", "secret");
+        Files.createSymbolicLink(root.resolve("..data"), Path.of("..2027_01_02"));
+        Files.createSymbolicLink(root.resolve("config.json"), Path.of("..data/config.json"));
+        Files.createSymbolicLink(root.resolve("token"), Path.of("..data/.token"));
+        Files.createSymbolicLink(root.resolve("config"), Path.of(".git/config"));
+        assertThat(get("/config.json").text()).isEqualTo("{}");
+        for (String path : List.of("/..data/config.json", "//..2027_01_02/config.json", "/token", "/config")) {
+            assertThat(get(path).status()).as(path).isEqualTo(404);
+        }
+    }
+
+    @Test
+    void doubledSlashesLeadToTheFileAndNotPastItsGuard() throws IOException {
+        put("d/a.txt", "public");
+        put("private/b.txt", "secret");
+        App files = StaticFiles.in(root);
+        serve(Router.builder()
+                .mount("/site/private", request -> request.respond(403))
+                .mount("/site", files)
+                .mount("/doubling", request -> files.handle(request.withTarget("//d/a.txt")))
+                .build());
+        assertThat(get("/site//d///a.txt?v=//1").text()).isEqualTo("public");
+        assertThat(get("/site//private/b.txt").status()).isEqualTo(403);
+        assertThat(get("/doubling").status()).isEqualTo(404);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "a.xlsx, application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+        "a.DOCX, application/vnd.openxmlformats-officedocument.wordprocessingml.document",
+        "a.tiff, image/tiff",
+        "a.7z, application/x-7z-compressed"
+    })
+    void documentsAndArchivesHaveTheirTypes(String name, String type) throws IOException {
+        put(name, "");
+        assertThat(get("/" + name).header("content-type")).isEqualTo(type);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "1970-01-01T00:00:01Z, 10, false",
+        "2010-01-01T00:00:00Z, 100000, false",
+        "2020-05-05T05:05:05Z, 100000, true"
+    })
+    void newContentUnderAFixedDateIsNotTakenForTheOld(Instant date, int size, boolean dated) throws IOException {
+        Files.setLastModifiedTime(put("a.txt", "a".repeat(size)), FileTime.from(date));
+        Answer old = get("/a.txt");
+        assertThat(old.header("last-modified") != null).isEqualTo(dated);
+        String condition = "If-None-Match: " + old.header("etag");
+        Files.setLastModifiedTime(put("a.txt", "a".repeat(size)), FileTime.from(date));
+        assertThat(get("/a.txt", condition).status()).isEqualTo(304);
+        Files.setLastModifiedTime(put("a.txt", "a".repeat(size - 1) + "b"), FileTime.from(date));
+        assertThat(get("/a.txt", condition).status()).isEqualTo(200);
+        assertThat(get("/a.txt", "Range: bytes=1-", "If-Range: " + old.header("etag"))
+                        .status())
+                .isEqualTo(200);
+        assertThat(get("/a.txt", "If-Modified-Since: Tue, 05 May 2020 05:05:05 GMT")
+                        .status())
+                .isEqualTo(dated ? 304 : 200);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "a.txt, 5000, gzip",
+        "a.txt, 5000, identity",
+        "a.txt, 10, gzip",
+        "a.png, 5000, gzip",
+        "packed.js, 5000, gzip"
+    })
+    void everyAnswerAboutAFileAgreesWithIts200(String name, int size, String coding) throws IOException {
+        put(name, "a".repeat(size));
+        put("packed.js.gz", "a".repeat(size));
+        serve(Compression.defaults().around(StaticFiles.in(root)));
+        String accept = "Accept-Encoding: " + coding;
+        Answer whole = get("/" + name, accept);
+        for (String condition : List.of("If-None-Match: " + whole.header("etag"), "If-Modified-Since: " + DATE)) {
+            Answer unchanged = get("/" + name, accept, condition);
+            assertThat(unchanged.status()).isEqualTo(304);
+            assertThat(unchanged.header("etag")).isEqualTo(whole.header("etag"));
+            assertThat(unchanged.header("vary")).isEqualTo(whole.header("vary"));
+        }
+        for (String range : List.of("0-1", "0-1,4-5", "9999-")) {
+            assertThat(get("/" + name, accept, "Range: bytes=" + range).header("vary"))
+                    .isEqualTo(whole.header("vary"));
+        }
     }
 
     @Test
@@ -126,7 +227,9 @@ class StaticFilesTest extends Served {
                             "%00",
                             "%25",
                             ".well-known");
-            List<String> names = Root.names(rest).orElse(List.of());
+            List<String> names = Root.names(rest).orElse(List.of()).stream()
+                    .map(Percent::decode)
+                    .toList();
             Path path = Path.of("/r", names.toArray(String[]::new));
             assertThat(path.normalize().toString()).as(rest).isEqualTo(path.toString());
             assertThat(path.getNameCount()).as(rest).isEqualTo(1 + names.size());

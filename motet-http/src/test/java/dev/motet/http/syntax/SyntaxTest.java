@@ -8,7 +8,6 @@ import java.net.URLEncoder;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Collections;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -77,8 +76,7 @@ class SyntaxTest {
                 pairs.add(Map.entry(name, value));
                 query.add(URLEncoder.encode(name, UTF_8) + "=" + URLEncoder.encode(value, UTF_8));
             }
-            Map<String, String> parsedCookies = new LinkedHashMap<>();
-            assertThat(Cookies.parse(List.of(line.toString()), parsedCookies)).isTrue();
+            Map<String, String> parsedCookies = Cookies.parse(List.of(line.toString()));
             assertThat(parsedCookies).containsExactlyEntriesOf(cookies);
             List<Map.Entry<String, String>> parsedPairs = new ArrayList<>();
             Queries.parse(query.toString(), (name, value) -> parsedPairs.add(Map.entry(name, value)));
@@ -89,8 +87,7 @@ class SyntaxTest {
     @Test
     void noRubbishHidesTheCookieAfterIt() {
         for (int round = 0; round < ROUNDS; round++) {
-            Map<String, String> cookies = new HashMap<>();
-            Cookies.parse(List.of(Texts.any(random) + "; session=1"), cookies);
+            Map<String, String> cookies = Cookies.parse(List.of(Texts.any(random) + "; session=1"));
             assertThat(cookies).containsEntry("session", "1");
         }
     }

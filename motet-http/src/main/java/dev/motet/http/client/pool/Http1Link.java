@@ -8,13 +8,10 @@ import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOption;
-import io.netty.handler.codec.PrematureChannelClosureException;
-import io.netty.handler.codec.TooLongFrameException;
 import io.netty.handler.codec.http.DefaultHttpContent;
 import io.netty.handler.codec.http.DefaultHttpRequest;
 import io.netty.handler.codec.http.DefaultLastHttpContent;
 import io.netty.handler.codec.http.HttpContent;
-import io.netty.handler.codec.http.HttpDecoderConfig;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
@@ -24,7 +21,6 @@ import io.netty.handler.codec.http.HttpObject;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpRequestEncoder;
 import io.netty.handler.codec.http.HttpResponse;
-import io.netty.handler.codec.http.HttpResponseDecoder;
 import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.LastHttpContent;
@@ -39,27 +35,20 @@ import org.jspecify.annotations.Nullable;
  * never pass for the answer to a later one.
  */
 final class Http1Link extends Link {
-    private static final int CHUNK = 64 * 1024;
-
     private final Decoder decoder;
     private @Nullable Exchange current;
     private boolean used;
 
     Http1Link(Route route, Channel channel) {
         super(route, channel);
-        decoder = new Decoder(new HttpDecoderConfig()
-                .setMaxInitialLineLength(route.settings.maxHeaders())
-                .setMaxHeaderSize(route.settings.maxHeaders())
-                .setMaxChunkSize(CHUNK)
-                .setStrictLineParsing(true)
-                .setUseRfc9112TransferEncoding(true));
+        decoder = new Decoder();
         channel.config().setOption(ChannelOption.AUTO_CLOSE, false); // after a failed write, an answer may still come
         channel.pipeline().addLast(decoder, new HttpRequestEncoder(), this);
     }
 
-    private final class Decoder extends HttpResponseDecoder {
-        Decoder(HttpDecoderConfig config) {
-            super(config);
+    private final class Decoder extends ResponseDecoder {
+        Decoder() {
+            super(route.settings.maxHeaders());
         }
 
         @Override
@@ -115,9 +104,22 @@ final class Http1Link extends Link {
         Exchange exchange = current;
         if (exchange != null) {
             // A server may close an idle connection just as a request sets out (RFC 9112, section 9.3.1).
-            exchange.fail(cause, exchange.reused && !exchange.heard && exchange.request.isIdempotent());
+            boolean stale = exchange.reused && !exchange.heard;
+            if (stale) {
+                route.distrustLinks();
+            }
+            exchange.fail(
+                    cause,
+                    stale && exchange.request.isIdempotent() ? Transfer.Repeat.A_FEW_TIMES : Transfer.Repeat.NEVER);
         }
         close();
+    }
+
+    @Override
+    void distrust() {
+        if (current == null) {
+            close();
+        }
     }
 
     private final class Exchange extends Transfer {
@@ -167,11 +169,6 @@ final class Http1Link extends Link {
         }
 
         void read(HttpObject object) {
-            Throwable fault = object.decoderResult().cause();
-            if (fault != null) {
-                breakOff(explain(fault));
-                return;
-            }
             if (object instanceof HttpResponse head) {
                 read(head);
             }
@@ -187,9 +184,7 @@ final class Http1Link extends Link {
         private void read(HttpResponse head) {
             int status = head.status().code();
             HttpVersion version = head.protocolVersion();
-            if (status < 100 || status > 599 || !version.text().startsWith("HTTP/1.")) {
-                breakOff(new ProtocolException("The response's status line is malformed"));
-            } else if (status == 101 && request.upgrades()) {
+            if (status == 101 && request.upgrades()) {
                 switched = true;
                 ProtocolSwitch protocolSwitch =
                         ProtocolSwitch.begin(route.reactor, channel, new Valve(route.reactor, channel), decoder);
@@ -204,23 +199,12 @@ final class Http1Link extends Link {
             }
         }
 
-        private Throwable explain(Throwable fault) {
-            if (fault instanceof PrematureChannelClosureException) {
-                return new SocketException("The connection ended before the response did");
-            }
-            return new ProtocolException(
-                            fault instanceof TooLongFrameException
-                                    ? route.headersTooLarge()
-                                    : "The response's status line, a header or a chunk is malformed")
-                    .initCause(fault);
-        }
-
         @Override
         void release(boolean whole) {
             current = null;
             if (whole && switched) {
                 route.remove(Http1Link.this);
-            } else if (whole && keepAlive) {
+            } else if (whole && keepAlive && !decoder.isDoubtful()) {
                 valve.hold(); // for good, so that what is left of this body cannot stop and start the next
                 channel.config().setAutoRead(true);
                 rest();

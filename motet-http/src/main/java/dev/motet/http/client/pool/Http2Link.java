@@ -36,6 +36,8 @@ final class Http2Link extends Link {
     private final Http2Connection connection;
     private final Set<Http2Transfer> transfers = new LinkedHashSet<>();
 
+    private boolean distrusted;
+
     Http2Link(Route route, Channel channel) {
         super(route, channel);
         Chatter.hush();
@@ -68,7 +70,7 @@ final class Http2Link extends Link {
     }
 
     private boolean isRetired() {
-        return connection.goAwayReceived() || connection.local().lastStreamCreated() >= LAST_STREAM;
+        return distrusted || connection.goAwayReceived() || connection.local().lastStreamCreated() >= LAST_STREAM;
     }
 
     @Override
@@ -107,8 +109,21 @@ final class Http2Link extends Link {
 
     @Override
     void breakOff(Throwable cause) {
-        List.copyOf(transfers).forEach(transfer -> transfer.fail(cause, transfer.mayBeStale()));
+        List.copyOf(transfers).forEach(transfer -> transfer.lose(cause));
         close();
+    }
+
+    @Override
+    void distrust() {
+        distrusted = true;
+        restIfIdle();
+    }
+
+    /** Called for each request that finds the connection dead. One that said goodbye tells nothing of the others. */
+    void foundDead() {
+        if (!isRetired()) {
+            route.distrustLinks();
+        }
     }
 
     boolean wasUsedBefore() {

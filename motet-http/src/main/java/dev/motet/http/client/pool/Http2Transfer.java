@@ -1,6 +1,7 @@
 package dev.motet.http.client.pool;
 
 import dev.motet.io.dns.Answer;
+import dev.motet.io.internal.Failures;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
@@ -27,11 +28,17 @@ import org.jspecify.annotations.Nullable;
 
 /** A request on a stream of its own. While its valve is shut, the stream's window is not renewed. */
 final class Http2Transfer extends Transfer {
+    /** Netty keeps stream 1 for an upgrade. */
+    private static final int FIRST_STREAM = 3;
+
     private final Http2Link link;
     private final boolean reused;
 
     /** Why the server reset the stream. Frames that came before the reset may have yet to be delivered. */
     private @Nullable Throwable reset;
+
+    /** How much of the body Content-Length still promises, if it promises any. */
+    private long unreceived = Outgoing.UNKNOWN;
 
     Http2Transfer(Http2Link link, Channel stream, Outgoing request) {
         super(link.route, stream, request);
@@ -40,9 +47,13 @@ final class Http2Transfer extends Transfer {
         stream.pipeline().addLast(new Reader());
     }
 
-    /** Whether a failure now may only mean that the connection had died while it was idle. */
-    boolean mayBeStale() {
-        return reused && request.isIdempotent();
+    /** Fails it with its connection, which may only have died while it was idle. */
+    void lose(Throwable cause) {
+        boolean stale = reused && !isAnswered() && !isOver();
+        if (stale) {
+            link.foundDead();
+        }
+        fail(cause, stale && request.isIdempotent() ? Repeat.A_FEW_TIMES : Repeat.NEVER);
     }
 
     @Override
@@ -86,7 +97,7 @@ final class Http2Transfer extends Transfer {
     @Override
     void sendFailed(Throwable cause) {
         if (cause instanceof Http2Exception.HeaderListSizeException) {
-            fail(new ProtocolException("The request's headers are larger than the server allows"), false);
+            fail(new ProtocolException("The request's headers are larger than the server allows"));
         }
         super.sendFailed(cause);
     }
@@ -100,7 +111,7 @@ final class Http2Transfer extends Transfer {
     }
 
     private void read(Http2HeadersFrame frame) {
-        HttpHeaders fields = new DefaultHttpHeaders();
+        HttpHeaders fields = isAnswered() ? new DefaultHttpHeaders() : ResponseDecoder.HEADERS.newHeaders();
         try {
             frame.headers().forEach(field -> {
                 if (!Http2Headers.PseudoHeaderName.hasPseudoHeaderFormat(field.getKey())) {
@@ -108,32 +119,64 @@ final class Http2Transfer extends Transfer {
                 }
             });
         } catch (IllegalArgumentException e) {
-            fail(new ProtocolException("A header of the response is malformed").initCause(e), false);
+            fail(new ProtocolException("A header of the response is malformed").initCause(e));
             return;
         }
         String status = String.valueOf(frame.headers().status());
         if (isAnswered() && frame.isEndStream()) {
-            onEnd(fields);
-        } else if (!isAnswered() && status.matches("[2-5]\\d\\d")) {
-            onHead(new Answer("HTTP/2", Integer.parseInt(status), fields, null));
-            if (frame.isEndStream()) {
-                onEnd(EmptyHttpHeaders.INSTANCE);
-            }
+            endIfWhole(fields);
+        } else if (!isAnswered() && status.matches("[2-9]\\d\\d")) {
+            readHead(Integer.parseInt(status), fields, frame.isEndStream());
         } else if (!isAnswered() && status.matches("1\\d\\d") && !frame.isEndStream()) {
             onInterim();
         } else {
-            fail(new ProtocolException("The response has no valid status, or more than one"), false);
+            fail(new ProtocolException("The response has no valid status, or more than one"));
+        }
+    }
+
+    private void readHead(int status, HttpHeaders fields, boolean last) {
+        boolean bodiless = request.method().equals("HEAD") || status == 204 || status == 304;
+        if (!bodiless && fields.contains(HttpHeaderNames.CONTENT_LENGTH)) {
+            try {
+                unreceived = ResponseLines.length(fields.getAll(HttpHeaderNames.CONTENT_LENGTH));
+            } catch (ProtocolException e) {
+                fail(e);
+                return;
+            }
+            fields.set(HttpHeaderNames.CONTENT_LENGTH, unreceived);
+        }
+        if (!last || unreceived <= 0) {
+            onHead(new Answer("HTTP/2", status, fields, null));
+        }
+        if (last) {
+            endIfWhole(EmptyHttpHeaders.INSTANCE);
+        }
+    }
+
+    /** RFC 9113, section 8.1.1. */
+    private void endIfWhole(HttpHeaders trailers) {
+        if (unreceived > 0) {
+            fail(new ProtocolException("The response's body is " + unreceived + " bytes short of its Content-Length"));
+        } else {
+            onEnd(trailers);
         }
     }
 
     private void read(Http2DataFrame frame) {
         if (!isAnswered()) {
-            fail(new ProtocolException("The response's body came before its head"), false);
+            fail(new ProtocolException("The response's body came before its head"));
             return;
+        }
+        if (unreceived != Outgoing.UNKNOWN) {
+            if (frame.content().readableBytes() > unreceived) {
+                fail(new ProtocolException("The response's body is longer than its Content-Length"));
+                return;
+            }
+            unreceived -= frame.content().readableBytes();
         }
         onContent(frame.content());
         if (frame.isEndStream()) {
-            onEnd(EmptyHttpHeaders.INSTANCE);
+            endIfWhole(EmptyHttpHeaders.INSTANCE);
         }
     }
 
@@ -154,14 +197,22 @@ final class Http2Transfer extends Transfer {
         /** A refused stream, or one beyond a GOAWAY, was not processed (RFC 9113, section 8.7). */
         @Override
         public void userEventTriggered(ChannelHandlerContext context, Object event) {
-            if (event instanceof Http2GoAwayFrame) {
-                fail(new SocketException("The server is going away"), true);
+            if (event instanceof Http2GoAwayFrame frame) {
+                fail(
+                        new SocketException("The server is going away"),
+                        frame.errorCode() == Http2Error.HTTP_1_1_REQUIRED.code()
+                                ? Repeat.OVER_HTTP_1
+                                : frame.lastStreamId() >= FIRST_STREAM
+                                        ? Repeat.ON_NEXT_CONNECTION
+                                        : Repeat.A_FEW_TIMES);
             } else if (event instanceof Http2ResetFrame frame) {
                 Http2Error error = Http2Error.valueOf(frame.errorCode());
                 reset = new SocketException(
                         "The server reset the stream with " + (error != null ? error.name() : frame.errorCode()));
                 if (error == Http2Error.REFUSED_STREAM) {
-                    fail(reset, true);
+                    fail(reset, Repeat.A_FEW_TIMES);
+                } else if (error == Http2Error.HTTP_1_1_REQUIRED) {
+                    fail(reset, Repeat.OVER_HTTP_1);
                 }
                 sendFailed(reset);
             }
@@ -170,18 +221,19 @@ final class Http2Transfer extends Transfer {
 
         @Override
         public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-            String why = cause instanceof Http2Exception.HeaderListSizeException
-                    ? route.headersTooLarge()
-                    : "The server broke the rules of HTTP/2";
-            fail(new ProtocolException(why).initCause(cause), false);
+            ProtocolException fault = cause instanceof Http2Exception.HeaderListSizeException
+                    ? ResponseDecoder.headersTooLarge(route.settings.maxHeaders())
+                    : new ProtocolException("The server broke the rules of HTTP/2: "
+                            + Failures.describe(cause).replaceAll("[^ -~]", "?"));
+            fail(fault.initCause(cause));
         }
 
         @Override
         public void channelInactive(ChannelHandlerContext context) {
             if (reset != null) {
-                fail(reset, false);
+                fail(reset);
             } else {
-                fail(new SocketException("The connection ended before the response did"), mayBeStale());
+                lose(new SocketException("The connection ended before the response did"));
             }
         }
     }

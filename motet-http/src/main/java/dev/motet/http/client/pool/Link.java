@@ -31,6 +31,9 @@ abstract class Link extends ChannelInboundHandlerAdapter {
     /** Fails what is under way, and closes. */
     abstract void breakOff(Throwable cause);
 
+    /** Takes no further request, unless one that is under way shows that it is alive. */
+    abstract void distrust();
+
     /** Nothing is under way. Closes unless something is again in time. */
     final void rest() {
         wake();

@@ -3,12 +3,14 @@ package dev.motet.http.client.pool;
 import dev.motet.io.bridge.TlsTerms;
 import dev.motet.io.internal.reactor.Reactor;
 import dev.motet.io.internal.socket.Dialer;
+import dev.motet.io.internal.tls.ClientEngine;
 import dev.motet.io.internal.tls.Handshake;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelOption;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Opens a connection and settles its protocol. An attempt that fails or is cancelled leaves no socket behind. */
 final class Opener {
@@ -17,14 +19,25 @@ final class Opener {
 
     private Opener() {}
 
-    /** Only HTTP/1.1 can carry a request that {@code upgrades}. */
-    static Link dial(Route route, boolean upgrades) throws IOException {
-        boolean http2 = route.settings.http2() && !upgrades;
-        boolean http1 = route.settings.http1() || upgrades;
+    static Link dial(Route route, boolean needsHttp1) throws IOException {
+        Origin origin = route.origin;
+        return origin.secure()
+                ? ClientEngine.connect(
+                        TlsTerms.of(route.settings.tls()),
+                        origin.host(),
+                        origin.port(),
+                        engine -> dial(route, needsHttp1, engine))
+                : dial(route, needsHttp1, null);
+    }
+
+    /** With no {@code engine}, it speaks no TLS. */
+    private static Link dial(Route route, boolean needsHttp1, @Nullable ClientEngine engine) throws IOException {
+        boolean http2 = route.settings.http2() && !needsHttp1;
+        boolean http1 = route.settings.http1() || needsHttp1;
         Channel channel = connect(route.reactor, route.origin);
         try {
-            Link link = route.origin.secure()
-                    ? secure(route, channel, !http1 ? List.of(H2) : http2 ? List.of(H2, H1) : List.of(H1))
+            Link link = engine != null
+                    ? secure(route, channel, engine, !http1 ? List.of(H2) : http2 ? List.of(H2, H1) : List.of(H1))
                     : route.reactor.call(() -> attach(route, channel, !http1));
             if (link instanceof Http2Link multiplexed) {
                 multiplexed.greeted.await();
@@ -39,13 +52,15 @@ final class Opener {
         }
     }
 
-    private static Link secure(Route route, Channel channel, List<String> protocols) throws IOException {
+    private static Link secure(Route route, Channel channel, ClientEngine engine, List<String> protocols)
+            throws IOException {
         Origin origin = route.origin;
         Runnable read = () -> channel.config().setAutoRead(true);
         Handshake handshake = Handshake.client(
                 route.reactor,
                 channel,
                 TlsTerms.of(route.settings.tls()),
+                engine,
                 protocols,
                 origin.host(),
                 origin.port(),

@@ -1,5 +1,7 @@
 package dev.motet.http.client.pool;
 
+import dev.motet.http.syntax.Percent;
+import dev.motet.io.internal.dns.Names;
 import java.net.URI;
 import java.util.Locale;
 import java.util.regex.Matcher;
@@ -8,7 +10,7 @@ import java.util.regex.Pattern;
 /**
  * Where a request goes (RFC 6454). A WebSocket's scheme counts as the HTTP one that opens it.
  *
- * @param host in lower case, and without the brackets of an IPv6 address
+ * @param host in ASCII and lower case, and without the brackets of an IPv6 address
  */
 public record Origin(boolean secure, String host, int port) {
     /** Wider than {@link URI#getHost}, which knows no names with '_', though containers often have them. */
@@ -27,13 +29,24 @@ public record Origin(boolean secure, String host, int port) {
             throw new IllegalArgumentException(
                     "The address holds a user name or password. Send them in an Authorization header.");
         }
-        Matcher parts = AUTHORITY.matcher(authority.toLowerCase(Locale.ROOT));
+        Matcher parts = AUTHORITY.matcher(inAscii(authority).toLowerCase(Locale.ROOT));
         int port = !parts.matches() ? 0 : parts.group(3) != null ? Integer.parseInt(parts.group(3)) : usualPort(secure);
         if (port < 1 || port > 65_535) {
-            throw new IllegalArgumentException("The address needs a host in ASCII (see IDN.toASCII),"
-                    + " and its port, if it has one, must be from 1 to 65535.");
+            throw new IllegalArgumentException(
+                    "The address needs a host," + " and its port, if it has one, must be from 1 to 65535.");
         }
         return new Origin(secure, parts.group(1) != null ? parts.group(1) : parts.group(2), port);
+    }
+
+    /** An international name may be written as it is, or percent-encoded (RFC 3986, section 3.2.2). */
+    private static String inAscii(String authority) {
+        if (authority.startsWith("[") || authority.chars().allMatch(letter -> letter < 0x80 && letter != '%')) {
+            return authority;
+        }
+        int end = authority.contains(":") ? authority.indexOf(':') : authority.length();
+        String host = Percent.decode(Percent.encode(authority.substring(0, end), ""));
+        String ascii = Names.canonical(host) + (host.endsWith(".") ? "." : "");
+        return ascii.matches("[\\w.-]+") ? ascii + authority.substring(end) : "";
     }
 
     private static int usualPort(boolean secure) {

@@ -9,10 +9,29 @@ import org.jspecify.annotations.Nullable;
  *
  * @param fields not to be changed
  * @param body null if the caller streams it
+ * @param refusedOverHttp2 whether the server has asked for it over HTTP/1.1
  */
 @SuppressWarnings("ArrayRecordComponent") // passed on, never compared
-public record Outgoing(Origin origin, String method, String target, HttpHeaders fields, byte @Nullable [] body) {
+public record Outgoing(
+        Origin origin,
+        String method,
+        String target,
+        HttpHeaders fields,
+        byte @Nullable [] body,
+        boolean refusedOverHttp2) {
     static final long UNKNOWN = -1;
+
+    public Outgoing(Origin origin, String method, String target, HttpHeaders fields, byte @Nullable [] body) {
+        this(origin, method, target, fields, body, false);
+    }
+
+    Outgoing overHttp1() {
+        return new Outgoing(origin, method, target, fields, body, true);
+    }
+
+    boolean needsHttp1() {
+        return refusedOverHttp2 || upgrades();
+    }
 
     String authority() {
         return fields.get(HttpHeaderNames.HOST, origin.authority());

@@ -13,6 +13,9 @@ public final class Pool {
     /** How often a request is sent in all while it fails in a way that cannot have had an effect twice. */
     private static final int ATTEMPTS = 3;
 
+    /** How often, besides, it may find itself behind the last request that a connection serves. */
+    public static final int MOST_MISSED_CONNECTIONS = 1000;
+
     private record Key(Reactor reactor, Origin origin) {}
 
     private final Settings settings;
@@ -35,14 +38,26 @@ public final class Pool {
 
     /** Sends a request whose body is in memory, and waits for its answer. If that throws, nothing is left open. */
     public Transfer exchange(Outgoing request) throws IOException {
-        for (int attempt = 1; ; attempt++) {
-            Transfer transfer = begin(request);
+        Outgoing next = request;
+        int attempts = 0;
+        int missed = 0;
+        while (true) {
+            Transfer transfer = begin(next);
             try {
                 transfer.awaitAnswer();
                 return transfer;
             } catch (Throwable e) {
                 transfer.close();
-                if (!(e instanceof IOException) || !transfer.isRepeatable() || attempt == ATTEMPTS || closed) {
+                boolean again = switch (transfer.repeat()) {
+                    case NEVER -> false;
+                    case A_FEW_TIMES -> ++attempts < ATTEMPTS;
+                    case ON_NEXT_CONNECTION -> ++missed <= MOST_MISSED_CONNECTIONS;
+                    case OVER_HTTP_1 -> {
+                        next = request.overHttp1();
+                        yield settings.http1();
+                    }
+                };
+                if (!(e instanceof IOException) || !again || closed) {
                     throw e;
                 }
             }

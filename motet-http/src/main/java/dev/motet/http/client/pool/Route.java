@@ -106,7 +106,7 @@ final class Route {
 
     private @Nullable Transfer beginOnAnyLink(Outgoing request) {
         for (Link link : links.reversed()) {
-            if (link.hasRoom() && (link instanceof Http1Link || !request.upgrades())) {
+            if (link.hasRoom() && (link instanceof Http1Link || !request.needsHttp1())) {
                 return link.begin(request);
             }
         }
@@ -114,7 +114,7 @@ final class Route {
     }
 
     private Transfer shareOrDial(Outgoing request) throws IOException {
-        if (mayMultiplex && !request.upgrades()) {
+        if (mayMultiplex && !request.needsHttp1()) {
             dialing.lock();
             try {
                 Transfer shared = reuse(request);
@@ -131,8 +131,8 @@ final class Route {
     }
 
     private Transfer dial(Outgoing request) throws IOException {
-        Link link = Opener.dial(this, request.upgrades());
-        if (!request.upgrades()) {
+        Link link = Opener.dial(this, request.needsHttp1());
+        if (!request.needsHttp1()) {
             mayMultiplex = link instanceof Http2Link;
         }
         Transfer transfer = reactor.<@Nullable Transfer>call(() -> {
@@ -162,9 +162,9 @@ final class Route {
         }
     }
 
-    String headersTooLarge() {
-        return "The response's headers come to more than " + settings.maxHeaders()
-                + " bytes. If that is expected, raise the client's maxHeaderBytes";
+    /** One connection had died unnoticed, as all do when their server is replaced. So no request is to wait on another. */
+    void distrustLinks() {
+        List.copyOf(links).forEach(Link::distrust);
     }
 
     void close() {

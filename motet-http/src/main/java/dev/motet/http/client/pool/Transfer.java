@@ -39,6 +39,17 @@ public abstract class Transfer {
 
     private static final int PIECE = 64 * 1024;
 
+    /** Whether a request that failed may be sent again. */
+    public enum Repeat {
+        NEVER,
+        /** It can have had no effect twice, but may well fail again. */
+        A_FEW_TIMES,
+        /** The server served others, and ended the connection before it began this one. */
+        ON_NEXT_CONNECTION,
+        /** The server did not begin it, and wants it over HTTP/1.1 (RFC 9113, section 7). */
+        OVER_HTTP_1
+    }
+
     /** {@code protocolSwitch} is set for a 101. */
     public record Answer(
             String protocol,
@@ -56,7 +67,7 @@ public abstract class Transfer {
     private volatile HttpHeaders trailers = EmptyHttpHeaders.INSTANCE;
     private volatile @Nullable Throwable failure;
     private volatile @Nullable Throwable sendFailure;
-    private volatile boolean repeatable;
+    private volatile Repeat repeat = Repeat.NEVER;
 
     /** Changes whenever the channel takes more of the request, which shows that a silent server is not idle. */
     private volatile long progress;
@@ -158,9 +169,13 @@ public abstract class Transfer {
         return answer != null;
     }
 
+    final boolean isOver() {
+        return over;
+    }
+
     final void onInterim() {
         if (++interim > MAX_INTERIM) {
-            fail(new ProtocolException("The server sent more than " + MAX_INTERIM + " interim responses"), false);
+            fail(new ProtocolException("The server sent more than " + MAX_INTERIM + " interim responses"));
         }
     }
 
@@ -193,10 +208,13 @@ public abstract class Transfer {
         }
     }
 
-    /** {@code mayRepeat} says that sending the request again can do no harm. */
-    final void fail(Throwable cause, boolean mayRepeat) {
+    final void fail(Throwable cause) {
+        fail(cause, Repeat.NEVER);
+    }
+
+    final void fail(Throwable cause, Repeat mayRepeat) {
         if (!over) {
-            repeatable = mayRepeat;
+            repeat = mayRepeat;
             failure = cause;
             if (sendFailure == null && !requestEnded) {
                 sendFailure = cause;
@@ -253,9 +271,8 @@ public abstract class Transfer {
         return head;
     }
 
-    /** Whether it failed in a way that a second attempt, on another connection, may not. */
-    public final boolean isRepeatable() {
-        return repeatable && answer == null;
+    public final Repeat repeat() {
+        return answer == null ? repeat : Repeat.NEVER;
     }
 
     final boolean hasSendingFailed() {
@@ -331,7 +348,7 @@ public abstract class Transfer {
         body.close();
         route.reactor.submit(() -> {
             if (!over) { // nearly always it is, and a stack trace is dear
-                fail(new SocketException("it was closed by this end"), false);
+                fail(new SocketException("it was closed by this end"));
             }
         });
     }

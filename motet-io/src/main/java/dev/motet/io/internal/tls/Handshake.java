@@ -21,6 +21,7 @@ import io.netty.handler.ssl.SslHandshakeCompletionEvent;
 import io.netty.util.ReferenceCountUtil;
 import io.netty.util.concurrent.Promise;
 import java.io.IOException;
+import java.net.SocketTimeoutException;
 import java.nio.channels.ClosedChannelException;
 import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
@@ -100,26 +101,25 @@ public final class Handshake {
         return handshake.start(new HelloReader(handshake::ask, meter), installed);
     }
 
-    /** Starts on a connected channel. {@code protocols}, unless empty, replace those of {@code tls}. */
-    public static Handshake client(
-            Reactor reactor, Channel channel, ClientTerms tls, List<String> protocols, String host, int port)
-            throws IOException {
-        return client(reactor, channel, tls, protocols, host, port, () -> {});
-    }
-
-    /** The reactor runs {@code installed} as soon as the handlers are in place, before any more input. */
+    /**
+     * Starts on a connected channel. {@code protocols}, unless empty, replace those of {@code tls}. The reactor runs
+     * {@code installed} as soon as the handlers are in place, before any more input.
+     */
     public static Handshake client(
             Reactor reactor,
             Channel channel,
             ClientTerms tls,
+            ClientEngine engine,
             List<String> protocols,
             String host,
             int port,
             Runnable installed)
             throws IOException {
         Handshake handshake = new Handshake(reactor, channel, null, protocols, host);
-        handshake.serverName = TlsContexts.serverName(tls, host);
-        SslHandler handler = TlsContexts.client(tls, protocols, channel.alloc(), host, port);
+        if (engine != ClientEngine.JDK_WITHOUT_NAME) {
+            handshake.serverName = TlsContexts.serverName(tls, host);
+        }
+        SslHandler handler = TlsContexts.client(tls, engine, protocols, channel.alloc(), host, port);
         return handshake.start(untimed(handler), installed);
     }
 
@@ -187,7 +187,7 @@ public final class Handshake {
             if (asked != null) {
                 answer(asked);
             } else if (!inTime) {
-                abort(new SSLException("it did not finish within " + limit.toMillis() + " ms"));
+                abort(new SocketTimeoutException("it did not finish within " + limit.toMillis() + " ms"));
             }
         }
     }
@@ -256,17 +256,28 @@ public final class Handshake {
     private SSLHandshakeException explain(Throwable failure) {
         Throwable cause =
                 failure instanceof DecoderException && failure.getCause() != null ? failure.getCause() : failure;
-        String why = cause instanceof NotSslRecordException
-                ? "it does not speak TLS"
-                : cause instanceof ClosedChannelException ? "the connection was closed" : Failures.describe(cause);
+        String failed = "The TLS handshake with " + peer + " failed: ";
         for (Throwable link = cause; link != null; link = link.getCause()) {
             if (link instanceof CertificateException) {
-                why = "its certificate was refused: " + Failures.describe(link)
-                        + (tls == null ? ". Check the host name, or name its authority with ClientTls.trusting." : "");
-                break;
+                return new SSLHandshakeException(
+                        failed + "its certificate was refused: " + Failures.describe(link)
+                                + (tls == null
+                                        ? ". Check the host name, or name its authority with ClientTls.trusting."
+                                        : ""),
+                        cause);
             }
         }
-        return new SSLHandshakeException("The TLS handshake with " + peer + " failed: " + why, cause);
+        if (cause instanceof NotSslRecordException) {
+            return new SSLHandshakeException(failed + "it does not speak TLS", cause);
+        }
+        String why = cause instanceof ClosedChannelException ? "the connection was closed" : Failures.describe(cause);
+        if (tls != null || cause instanceof SocketTimeoutException) {
+            return new SSLHandshakeException(failed + why, cause);
+        }
+        return new ClientEngine.Refused(
+                failed + why + ". The server must know this name and offer TLS 1.3, or TLS 1.2 with ECDHE and"
+                        + " with AES-GCM or ChaCha20. It may also want a client certificate.",
+                cause);
     }
 
     private Negotiated describe(SslHandler handler) {

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 final class HelloReader extends AbstractSniHandler<SslContext> {
     private static final int LONGEST_HELLO = 64 * 1024;
     private static final int ALPN_EXTENSION = 16;
-    private static final Pattern HOST_NAME = Pattern.compile("(?!.*\\.\\.)[a-z0-9_][a-z0-9_.-]{0,252}");
+    static final Pattern HOST_NAME = Pattern.compile("(?!.*\\.\\.)[a-z0-9_][a-z0-9_.-]{0,252}");
 
     private final BiConsumer<ServerTerms.Hello, Promise<SslContext>> listener;
     private final @Nullable RecordMeter meter;

@@ -1,6 +1,8 @@
 package dev.motet.io.internal.tls;
 
+import dev.motet.fiber.Block;
 import dev.motet.io.internal.dns.Cache;
+import dev.motet.io.internal.dns.Names;
 import dev.motet.io.internal.reactor.Machine;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.handler.ssl.ApplicationProtocolConfig;
@@ -13,19 +15,19 @@ import io.netty.handler.ssl.SslProvider;
 import io.netty.handler.ssl.util.InsecureTrustManagerFactory;
 import io.netty.util.NetUtil;
 import java.io.IOException;
-import java.net.IDN;
-import java.nio.charset.StandardCharsets;
 import java.security.GeneralSecurityException;
 import java.security.KeyStore;
+import java.security.PrivateKey;
 import java.security.cert.X509Certificate;
+import java.security.interfaces.ECPublicKey;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
+import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SNIHostName;
 import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLParameters;
@@ -48,11 +50,38 @@ public final class TlsContexts {
             "TLS_ECDHE_ECDSA_WITH_CHACHA20_POLY1305_SHA256",
             "TLS_ECDHE_RSA_WITH_CHACHA20_POLY1305_SHA256");
 
-    private record Variant(SslProvider provider, List<String> protocols, List<X509Certificate> authorities) {}
+    static final List<String> VERSIONS = List.of("TLSv1.3", "TLSv1.2");
+
+    /** Unlike PKCS12, it takes a chain that offers two paths. It only carries a key to an engine, in memory. */
+    private static final String KEY_STORE_TYPE = "JKS";
+
+    private static final int MOST_FUSSY_SERVERS = 1024;
+
+    private record Variant(
+            SslProvider provider, List<String> protocols, List<X509Certificate> authorities, boolean oddNames) {}
 
     /** The contexts that have been built for one set of credentials or client terms. */
     public static final class Cache {
         private final Map<Variant, SslContext> byVariant = new ConcurrentHashMap<>();
+
+        private final Set<String> fussyServers = ConcurrentHashMap.newKeySet();
+
+        /** Whether {@code server} needed another {@link ClientEngine} than the first, when it was last called. */
+        boolean isFussy(String server) {
+            return fussyServers.contains(server);
+        }
+
+        /** A simulation notes nothing, so that it does not depend on the run before. */
+        void noteFussy(String server, boolean fussy) {
+            if (fussyServers.size() >= MOST_FUSSY_SERVERS) {
+                fussyServers.clear();
+            }
+            if (fussy && Machine.current() == null) {
+                fussyServers.add(server);
+            } else {
+                fussyServers.remove(server);
+            }
+        }
     }
 
     private TlsContexts() {}
@@ -62,46 +91,93 @@ public final class TlsContexts {
         List<String> all = Stream.concat(protocols.stream(), tls.protocols().stream())
                 .distinct()
                 .toList();
-        return cached(identity.contexts, new Variant(provider(), all, tls.clientAuthorities()), () -> {
-            SslContextBuilder builder = SslContextBuilder.forServer(identity.key, identity.chain);
-            return tls.clientAuthorities().isEmpty()
-                    ? builder
-                    : builder.clientAuth(ClientAuth.REQUIRE).trustManager(tls.clientAuthorities());
-        });
+        // BoringSSL would not ask for the signatures of such authorities' clients, whose keys are usually of their
+        // kind.
+        boolean jdk = identity.needsJdk || !tls.clientAuthorities().stream().allMatch(TlsContexts::hasCommonKey);
+        Variant variant = new Variant(jdk ? SslProvider.JDK : provider(), all, tls.clientAuthorities(), false);
+        return cached(
+                identity.contexts,
+                variant,
+                () -> tls.clientAuthorities().isEmpty()
+                        ? showing(identity, variant.provider)
+                        : showing(identity, variant.provider)
+                                .clientAuth(ClientAuth.REQUIRE)
+                                .trustManager(tls.clientAuthorities()));
+    }
+
+    private static boolean hasCommonKey(X509Certificate certificate) {
+        return certificate.getPublicKey() instanceof ECPublicKey key
+                ? key.getParams().getOrder().bitLength() <= 384
+                : certificate.getPublicKey().getAlgorithm().equals("RSA");
+    }
+
+    /** Netty's JDK engine ignores the type of store. Its BoringSSL keeps a key parsed only if it is given the key itself. */
+    static SslContextBuilder showing(Credentials identity, SslProvider provider) throws SSLException {
+        return provider == SslProvider.JDK
+                ? SslContextBuilder.forServer(keyManagers(identity.key, identity.chain))
+                : SslContextBuilder.forServer(identity.key, identity.chain).keyStoreType(KEY_STORE_TYPE);
+    }
+
+    /** For an engine that takes its key and chain in no other way. */
+    public static KeyManagerFactory keyManagers(PrivateKey key, List<X509Certificate> chain) throws SSLException {
+        try {
+            KeyStore store = KeyStore.getInstance(KEY_STORE_TYPE);
+            store.load(null, null);
+            store.setKeyEntry("key", key, new char[0], chain.toArray(X509Certificate[]::new));
+            KeyManagerFactory factory = KeyManagerFactory.getInstance(KeyManagerFactory.getDefaultAlgorithm());
+            factory.init(store, new char[0]);
+            return factory;
+        } catch (GeneralSecurityException | IOException e) {
+            throw new SSLException(e);
+        }
     }
 
     /** A client's handler for {@code host}. It offers {@code protocols}, or those of {@code tls} if that is empty. */
-    public static SslHandler client(
-            ClientTerms tls, List<String> protocols, ByteBufAllocator allocator, String host, int port)
+    static SslHandler client(
+            ClientTerms tls,
+            ClientEngine engine,
+            List<String> protocols,
+            ByteBufAllocator allocator,
+            String host,
+            int port)
             throws SSLException {
-        Variant variant = new Variant(provider(), protocols.isEmpty() ? tls.protocols() : protocols, List.of());
-        SslContext context = cached(tls.contexts(), variant, () -> {
-            SslContextBuilder builder = SslContextBuilder.forClient()
-                    .trustManager(trust(tls))
-                    .endpointIdentificationAlgorithm(tls.verifies() ? "HTTPS" : null);
-            tls.identity().ifPresent(identity -> builder.keyManager(identity.key, identity.chain));
-            return builder;
-        });
         Optional<String> name = serverName(tls, host);
+        boolean odd = name.filter(OddNames::isOdd).isPresent();
+        boolean jdk = engine != ClientEngine.BORING_SSL;
+        Variant variant = new Variant(
+                jdk ? SslProvider.JDK : SslProvider.OPENSSL,
+                protocols.isEmpty() ? tls.protocols() : protocols,
+                List.of(),
+                odd);
+        SslContext context = cached(tls.contexts(), variant, () -> {
+            SslContextBuilder builder = SslContextBuilder.forClient();
+            if (tls.identity().isPresent()) {
+                Credentials identity = tls.identity().get();
+                builder.keyManager(keyManagers(identity.key, identity.chain));
+            }
+            return odd && tls.verifies()
+                    ? builder.trustManager(new OddNames(trust(tls))).endpointIdentificationAlgorithm(null)
+                    : builder.trustManager(trust(tls)).endpointIdentificationAlgorithm(tls.verifies() ? "HTTPS" : null);
+        });
         SslHandler handler =
                 context.newHandler(allocator, name.orElse(tls.serverName().orElse(host)), port);
-        if (name.isPresent()) { // left to themselves, both engines leave out a name that has no dot
+        // Left to themselves, both engines leave out a name that has no dot.
+        if (name.isPresent() && engine != ClientEngine.JDK_WITHOUT_NAME) {
             SSLParameters parameters = handler.engine().getSSLParameters();
-            parameters.setServerNames(List.of(new SNIHostName(name.get().getBytes(StandardCharsets.US_ASCII))));
+            parameters.setServerNames(List.of(odd ? OddNames.indication(name.get()) : new SNIHostName(name.get())));
             handler.engine().setSSLParameters(parameters);
         }
         return handler;
     }
 
-    /** The name to send with SNI, which has no place for an address, nor for a name that is not a valid host name. */
+    /** The name to send with SNI, which has no place for an address, nor for what is no domain name. */
     static Optional<String> serverName(ClientTerms tls, String host) {
         String name = tls.serverName().orElse(host);
         if (NetUtil.isValidIpV4Address(name) || NetUtil.isValidIpV6Address(name)) {
             return Optional.empty();
         }
         try {
-            String bare = name.endsWith(".") ? name.substring(0, name.length() - 1) : name;
-            return Optional.of(new SNIHostName(IDN.toASCII(bare)).getAsciiName().toLowerCase(Locale.ROOT));
+            return Optional.of(Names.canonical(name)).filter(HelloReader.HOST_NAME.asMatchPredicate());
         } catch (IllegalArgumentException notAHostName) {
             return Optional.empty();
         }
@@ -130,7 +206,7 @@ public final class TlsContexts {
         }
     }
 
-    private static SslContext cached(Cache cache, Variant variant, Supplier<SslContextBuilder> start)
+    private static SslContext cached(Cache cache, Variant variant, Block<SslContextBuilder, SSLException> start)
             throws SSLException {
         // A context remembers sessions, and to resume one would make a simulation depend on the run before.
         Map<Variant, SslContext> contexts = Machine.current() != null ? new ConcurrentHashMap<>() : cache.byVariant;
@@ -138,19 +214,23 @@ public final class TlsContexts {
         if (known != null) {
             return known;
         }
-        SslContextBuilder builder = start.get()
-                .sslProvider(variant.provider)
-                .protocols("TLSv1.3", "TLSv1.2")
-                .ciphers(CIPHERS);
-        if (!variant.protocols.isEmpty()) {
+        SslContext built = build(start.run(), variant.provider, variant.protocols);
+        return Objects.requireNonNullElse(contexts.putIfAbsent(variant, built), built);
+    }
+
+    static SslContext build(SslContextBuilder builder, SslProvider provider, List<String> protocols)
+            throws SSLException {
+        if (!protocols.isEmpty()) {
             builder.applicationProtocolConfig(new ApplicationProtocolConfig(
                     ApplicationProtocolConfig.Protocol.ALPN,
                     ApplicationProtocolConfig.SelectorFailureBehavior.NO_ADVERTISE,
                     ApplicationProtocolConfig.SelectedListenerFailureBehavior.ACCEPT,
-                    variant.protocols));
+                    protocols));
         }
-        SslContext built = builder.build();
-        return Objects.requireNonNullElse(contexts.putIfAbsent(variant, built), built);
+        return builder.sslProvider(provider)
+                .protocols(VERSIONS)
+                .ciphers(CIPHERS)
+                .build();
     }
 
     public static SslProvider provider() {

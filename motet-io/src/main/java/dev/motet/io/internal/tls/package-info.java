@@ -1,4 +1,4 @@
-/** TLS handshakes and contexts, and the files that hold keys. Not API. */
+/** TLS handshakes and contexts. Not API. */
 @NullMarked
 package dev.motet.io.internal.tls;
 

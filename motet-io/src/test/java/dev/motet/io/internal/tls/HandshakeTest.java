@@ -49,7 +49,14 @@ class HandshakeTest {
                 assertThat(reactor.open(channel, "a test", () -> channel.connect(address)))
                         .isNull();
                 Handshake handshake = Handshake.client(
-                        reactor, channel, TlsTerms.of(CA.clientTls()), List.of("http/1.1", "h2"), "localhost", 1);
+                        reactor,
+                        channel,
+                        TlsTerms.of(CA.clientTls()),
+                        ClientEngine.BORING_SSL,
+                        List.of("http/1.1", "h2"),
+                        "localhost",
+                        1,
+                        () -> {});
                 assertThat(handshake.complete(ofSeconds(50)).protocol()).contains("h2");
                 ByteWire wire = handshake.attach(() -> ByteWire.on(reactor, channel));
                 wire.out.write(new byte[] {'h', 'i', '\n'}, 0, 3);

@@ -1,0 +1,81 @@
+package dev.motet.http.files;
+
+import dev.motet.http.disk.Disk;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.time.Duration;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.zip.CRC32C;
+
+/**
+ * What tells apart two versions of a file that have one date and one size, as those of reproducible builds may. It is a
+ * checksum where that is affordable, since every machine that has the file then agrees on it.
+ */
+final class Checksums {
+    /** Above this, the first request would wait too long, and the time of the inode's last change is used. */
+    private static final long LARGEST_SUMMED = 64 << 20;
+
+    private static final int MOST_REMEMBERED = 10_000;
+    private static final int BUFFER_BYTES = 64 * 1024;
+
+    /** File times are coarse, so a file that has only just changed could change again under the same time. */
+    private static final Duration SETTLING = Duration.ofSeconds(2);
+
+    /** The sums of large files, by what no write leaves as it was: no program can set the time of an inode's change. */
+    private static final Map<Map<String, Object>, Long> REMEMBERED = new ConcurrentHashMap<>();
+
+    private Checksums() {}
+
+    static long of(byte[] content) {
+        CRC32C sum = new CRC32C();
+        sum.update(content);
+        return sum.getValue();
+    }
+
+    /** Waits for the disk. {@code file} is what {@code entry} led to when it was opened. */
+    static long of(Root.Entry entry, FileChannel file, long size) throws IOException {
+        Map<String, Object> identity = identity(entry.path());
+        // Without these facts a sum could not be remembered. If the path leads elsewhere by now, they are another
+        // file's.
+        if (!(identity.get("ctime") instanceof FileTime changed)) {
+            return 0;
+        } else if (size > LARGEST_SUMMED) {
+            return changed.toMillis();
+        }
+        boolean lasting = identity.get("fileKey").equals(entry.attributes().fileKey())
+                && changed.toMillis() + SETTLING.toMillis() < System.currentTimeMillis();
+        Long known = lasting ? REMEMBERED.get(identity) : null;
+        if (known != null) {
+            return known;
+        }
+        long sum = read(file, size);
+        if (lasting) {
+            if (REMEMBERED.size() >= MOST_REMEMBERED) {
+                REMEMBERED.clear();
+            }
+            REMEMBERED.put(identity, sum);
+        }
+        return sum;
+    }
+
+    private static Map<String, Object> identity(Path path) throws IOException {
+        return path.getFileSystem().supportedFileAttributeViews().contains("unix")
+                ? Files.readAttributes(path, "unix:fileKey,ctime,size")
+                : Map.of();
+    }
+
+    private static long read(FileChannel file, long size) throws IOException {
+        CRC32C sum = new CRC32C();
+        ByteBuffer buffer = ByteBuffer.allocate(BUFFER_BYTES);
+        for (long at = 0; at < size; at += BUFFER_BYTES) {
+            Disk.readFully(file, at, buffer.clear().limit((int) Math.min(BUFFER_BYTES, size - at)));
+            sum.update(buffer.flip());
+        }
+        return sum.getValue();
+    }
+}

@@ -1,0 +1,68 @@
+package dev.motet.io.internal.tls;
+
+import io.netty.handler.ssl.SslProvider;
+import java.io.IOException;
+import java.util.List;
+import javax.net.ssl.SSLHandshakeException;
+
+/**
+ * What a client shakes hands with. BoringSSL is the fastest, but offers no signature for a server whose key is on P-521
+ * or is Ed25519, Ed448 or RSA-PSS, and its Java binding cannot be told to. So a server that refuses it is called once
+ * more with the JDK's engine. Every engine keeps to the same versions, strength of cipher and checks.
+ */
+public enum ClientEngine {
+    BORING_SSL,
+    JDK,
+
+    /** Sends no name with SNI, for a server that refuses an {@link OddNames odd one}, as the JDK's does. */
+    JDK_WITHOUT_NAME;
+
+    /** Connects and shakes hands. If it throws, it has left no socket open. */
+    public interface Attempt<T> {
+        T with(ClientEngine engine) throws IOException;
+    }
+
+    /** The server ended the handshake, and not for a reason that lies in its certificate or in time. */
+    static final class Refused extends SSLHandshakeException {
+        private static final long serialVersionUID = 1;
+
+        Refused(String message, Throwable cause) {
+            super(message, cause);
+        }
+    }
+
+    /** Tries the engines that suit {@code host} in turn. The one that a server needed is remembered. */
+    public static <T> T connect(ClientTerms tls, String host, int port, Attempt<T> attempt) throws IOException {
+        List<ClientEngine> engines = suiting(tls, host);
+        String server = host + ":" + port;
+        if (engines.size() > 1 && !tls.contexts().isFussy(server)) {
+            try {
+                return attempt.with(engines.getFirst());
+            } catch (Refused refused) {
+                T connected = attempt.with(engines.getLast());
+                tls.contexts().noteFussy(server, true);
+                return connected;
+            }
+        }
+        try {
+            return attempt.with(engines.getLast());
+        } catch (Refused refused) {
+            tls.contexts().noteFussy(server, false);
+            throw refused;
+        }
+    }
+
+    /** For a connection that cannot be made again: the engine that the most servers accept. */
+    public static ClientEngine forOnlyAttempt(ClientTerms tls, String host) {
+        return suiting(tls, host).getLast();
+    }
+
+    private static List<ClientEngine> suiting(ClientTerms tls, String host) {
+        if (TlsContexts.serverName(tls, host).filter(OddNames::isOdd).isPresent()) {
+            return List.of(JDK, JDK_WITHOUT_NAME);
+        }
+        boolean jdk = TlsContexts.provider() == SslProvider.JDK
+                || tls.identity().filter(identity -> identity.needsJdk).isPresent();
+        return jdk ? List.of(JDK) : List.of(BORING_SSL, JDK);
+    }
+}
