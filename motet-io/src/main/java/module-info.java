@@ -43,6 +43,8 @@ module dev.motet.io {
     exports dev.motet.io.internal.socket to
             dev.motet.http,
             dev.motet.test;
+    exports dev.motet.io.internal.udp to
+            dev.motet.http;
     exports dev.motet.io.internal.tls to
             dev.motet.http;
 }

@@ -7,7 +7,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.motet.http.Cookie;
 import dev.motet.http.syntax.Cookies;
 import dev.motet.test.MockRequest;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
@@ -40,8 +39,6 @@ public final class CookiesFuzzer {
     }
 
     private static Map<String, String> parse(String line) {
-        Map<String, String> cookies = new HashMap<>();
-        Cookies.parse(List.of(line), cookies);
-        return cookies;
+        return Cookies.parse(List.of(line));
     }
 }

@@ -13,7 +13,7 @@ import java.util.Map;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Percent-encoding loses nothing, and queries are read as the URL standard reads them, or refused for a bad escape. */
+/** Percent-encoding loses nothing, and queries are read as the URL standard reads them, or refused for a bad escape or bad UTF-8. */
 public final class EscapesFuzzer {
     private static final Pattern BAD_ESCAPE = Pattern.compile("%(?!\\p{XDigit}{2})");
 
@@ -29,7 +29,8 @@ public final class EscapesFuzzer {
 
         String encoded = URLEncoder.encode(text, UTF_8);
         same(List.of(Map.entry(text, text)), query(encoded + "=" + encoded), "what the JDK encodes is read");
-        boolean malformed = BAD_ESCAPE.matcher(sent).find();
+        boolean malformed =
+                BAD_ESCAPE.matcher(sent).find() || Percent.tryDecode(sent).isEmpty();
         try {
             same(model(sent), query(sent), "pairs are split and decoded");
             require(!malformed, "a bad escape is refused", sent);

@@ -102,6 +102,9 @@ public final class StaticFilesFuzzer {
             Files.createSymbolicLink(root.resolve("up"), outside);
             Files.createSymbolicLink(root.resolve("env"), root.resolve(".env"));
             Files.createSymbolicLink(root.resolve("here"), root);
+            write(root.resolve("..data/linked"), PUBLIC);
+            write(root.resolve("..data/a.txt"), SECRET.repeat(PUBLIC.length()));
+            Files.createSymbolicLink(root.resolve("linked"), Path.of("..data/linked"));
             return root;
         } catch (IOException e) {
             throw new UncheckedIOException(e);

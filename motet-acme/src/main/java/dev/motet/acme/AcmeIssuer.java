@@ -1,5 +1,6 @@
 package dev.motet.acme;
 
+import dev.motet.fiber.Action;
 import dev.motet.fiber.Fibers;
 import dev.motet.io.TlsIdentity;
 import java.io.Closeable;
@@ -17,6 +18,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
 import javax.net.ssl.X509TrustManager;
@@ -29,9 +31,11 @@ import org.shredzone.acme4j.Problem;
 import org.shredzone.acme4j.Session;
 import org.shredzone.acme4j.Status;
 import org.shredzone.acme4j.challenge.Http01Challenge;
+import org.shredzone.acme4j.connector.Connection;
 import org.shredzone.acme4j.connector.NetworkSettings;
 import org.shredzone.acme4j.exception.AcmeException;
 import org.shredzone.acme4j.exception.AcmeRateLimitedException;
+import org.shredzone.acme4j.exception.AcmeServerException;
 import org.shredzone.acme4j.provider.GenericAcmeProvider;
 
 /** Orders from an ACME authority (RFC 8555), proving control of the name by HTTP-01. */
@@ -67,7 +71,10 @@ final class AcmeIssuer implements Issuer {
         try {
             HttpClient client = client();
             try {
-                return order(account(client), name);
+                AtomicBoolean ordered = new AtomicBoolean();
+                Order order = account(client, ordered).newOrder().domain(name).create();
+                ordered.set(true);
+                return complete(order, name);
             } finally {
                 client.shutdownNow();
             }
@@ -85,7 +92,7 @@ final class AcmeIssuer implements Issuer {
     }
 
     /** The authority finds the account by its key, or makes it. So the key is all there is to keep. */
-    private Account account(HttpClient client) throws IOException, AcmeException {
+    private Account account(HttpClient client, AtomicBoolean ordered) throws IOException, AcmeException {
         KeyPair keys = ledger.once(authority.prefix() + "account.pem", Keys::pair, () -> {
             try {
                 return Keys.encode(Keys.generate());
@@ -97,6 +104,11 @@ final class AcmeIssuer implements Issuer {
             @Override
             public HttpClient createHttpClient(NetworkSettings settings) {
                 return client;
+            }
+
+            @Override
+            public Connection connect(URI server, NetworkSettings settings, HttpClient http) {
+                return new AuthorityConnection(createHttpConnector(settings, http), ordered::get);
             }
         });
         AccountBuilder builder = new AccountBuilder().agreeToTermsOfService().useKeyPair(keys);
@@ -111,9 +123,7 @@ final class AcmeIssuer implements Issuer {
         return account;
     }
 
-    private TlsIdentity order(Account account, String name)
-            throws IOException, AcmeException, GeneralSecurityException {
-        Order order = account.newOrder().domain(name).create();
+    private TlsIdentity complete(Order order, String name) throws IOException, AcmeException, GeneralSecurityException {
         for (Authorization authorization : order.getAuthorizations()) {
             if (authorization.getStatus() != Status.VALID) {
                 prove(authorization, name);
@@ -123,7 +133,7 @@ final class AcmeIssuer implements Issuer {
             throw refused(order);
         }
         KeyPair keys = Keys.generate();
-        order.execute(keys);
+        advance(order, Status.READY, () -> order.execute(keys));
         if (settle(order) != Status.VALID) {
             throw refused(order);
         }
@@ -137,13 +147,26 @@ final class AcmeIssuer implements Issuer {
         String note = authority.prefix() + "proofs/" + StoreKeys.part(name);
         try (Closeable published = challenges.publish(note, challenge.getToken(), challenge.getAuthorization())) {
             if (challenge.getStatus() == Status.PENDING) { // else a server that has since died set it off
-                challenge.trigger();
+                advance(challenge, Status.PENDING, challenge::trigger);
             }
             if (settle(authorization) != Status.VALID) {
                 Optional<Problem> problem =
                         authorization.findChallenge(Http01Challenge.class).flatMap(Http01Challenge::getError);
                 throw new AcmeException(problem.map(Problem::toString).orElse("the challenge was refused")
                         + ". Check that " + name + " leads to this server, and that its port 80 can be reached.");
+            }
+        }
+    }
+
+    /** A step whose answer was lost is sent again, and then refused as already taken. */
+    private static void advance(PollableResource resource, Status from, Action<AcmeException> step)
+            throws AcmeException {
+        try {
+            step.run();
+        } catch (AcmeServerException refused) {
+            resource.fetch();
+            if (resource.getStatus() == from || resource.getStatus() == Status.INVALID) {
+                throw refused;
             }
         }
     }
@@ -159,7 +182,8 @@ final class AcmeIssuer implements Issuer {
         while (resource.getStatus() == Status.PENDING || resource.getStatus() == Status.PROCESSING) {
             Duration wanted =
                     asked.map(end -> Duration.between(Instant.now(), end)).orElse(pause);
-            Fibers.sleep(Collections.max(List.of(pause, wanted)));
+            Fibers.sleep(Collections.min(
+                    List.of(Collections.max(List.of(pause, wanted)), AuthorityConnection.LONGEST_PAUSE)));
             pause = Collections.min(List.of(pause.plus(FIRST_POLL), SLOWEST_POLL));
             asked = resource.fetch();
         }
@@ -167,8 +191,7 @@ final class AcmeIssuer implements Issuer {
     }
 
     private HttpClient client() throws IOException, GeneralSecurityException {
-        HttpClient.Builder client =
-                HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).connectTimeout(Duration.ofSeconds(15));
+        HttpClient.Builder client = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1);
         if (!authority.roots.isEmpty()) {
             TrustManagerFactory trust = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
             trust.init((KeyStore) null);

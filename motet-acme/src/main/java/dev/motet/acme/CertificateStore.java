@@ -6,6 +6,7 @@ import java.nio.file.Path;
 import java.sql.DriverManager;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Properties;
 import javax.sql.DataSource;
 
 /**
@@ -63,7 +64,9 @@ public interface CertificateStore {
         return new PostgresStore(() -> {
             // This fails without the URL in its message, as getConnection would not. A URL may hold a password.
             DriverManager.getDriver(url);
-            return DriverManager.getConnection(url);
+            Properties defaults = new Properties(); // so that a login which has been given up on ends too
+            defaults.setProperty("socketTimeout", Integer.toString(PostgresStore.NETWORK_TIMEOUT_MILLIS / 1000));
+            return DriverManager.getConnection(url, defaults);
         });
     }
 

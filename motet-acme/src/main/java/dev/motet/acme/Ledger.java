@@ -17,6 +17,7 @@ final class Ledger {
     private static final String VERSION = "motet certificate store 1";
     private static final int CALLERS = 3;
     private static final Duration LOCK_POLL = Duration.ofMillis(50);
+    private static final Duration CALL_LIMIT = Duration.ofSeconds(30);
     private static final Duration TIDY_LIMIT = Duration.ofSeconds(2);
 
     interface Decoder<T> {
@@ -45,16 +46,29 @@ final class Ledger {
 
     /** Without the byte order mark that an editor may have added. */
     Optional<String> read(String key) throws IOException {
-        return callers.withPermit(() -> store.read(key))
+        return callers.withPermit(() -> inTime(() -> store.read(key)))
                 .map(text -> text.startsWith("\uFEFF") ? text.substring(1) : text);
     }
 
     void write(String key, String text) throws IOException {
-        callers.withPermit(() -> store.write(key, text));
+        callers.withPermit(() -> inTime(() -> {
+            store.write(key, text);
+            return true;
+        }));
     }
 
     void delete(String key) throws IOException {
-        callers.withPermit(() -> store.delete(key));
+        callers.withPermit(() -> inTime(() -> {
+            store.delete(key);
+            return true;
+        }));
+    }
+
+    /** A store of the user's own may have no deadlines, and a server that trickles evades those on each read. */
+    private <T> T inTime(Block<T, IOException> call) throws IOException {
+        return Fibers.moveOnAfter(CALL_LIMIT, call)
+                .orElseThrow(() -> new IOException(
+                        "There was no answer from " + store + " within " + CALL_LIMIT.toSeconds() + " s."));
     }
 
     /** Removes what does no harm if it stays. Runs in a cancelled scope too, but not for long. */
@@ -67,7 +81,7 @@ final class Ledger {
     }
 
     Optional<Closeable> tryLock(String key) throws IOException {
-        return store.tryLock(key);
+        return inTime(() -> store.tryLock(key));
     }
 
     /** What is under {@code key}; if nothing is, one of those who share the store makes it. Never replaces it. */

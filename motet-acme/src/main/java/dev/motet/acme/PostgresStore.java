@@ -1,11 +1,15 @@
 package dev.motet.acme;
 
+import dev.motet.fiber.Block;
+import dev.motet.fiber.Fibers;
+import dev.motet.io.internal.flow.OffLoop;
 import java.io.Closeable;
 import java.io.IOException;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.time.Duration;
 import java.util.HexFormat;
 import java.util.Optional;
 
@@ -17,7 +21,7 @@ import java.util.Optional;
  * pool still held.
  */
 final class PostgresStore implements CertificateStore {
-    private static final int NETWORK_TIMEOUT_MILLIS = 15_000;
+    static final int NETWORK_TIMEOUT_MILLIS = 15_000;
     private static final String NO_DRIVER = "No suitable driver";
 
     interface Connector {
@@ -53,7 +57,7 @@ final class PostgresStore implements CertificateStore {
 
     private Optional<String> transact(String verb, String sql, String... keyAndRest) throws IOException {
         String key = StoreKeys.check(keyAndRest[0]);
-        try (Transaction transaction = new Transaction(connector.connect())) {
+        try (Transaction transaction = new Transaction(connect(verb, key))) {
             transaction.begin();
             if (!hasTable) {
                 makeTable(transaction);
@@ -66,6 +70,22 @@ final class PostgresStore implements CertificateStore {
             hasTable = false;
             throw fault(verb, key, e);
         }
+    }
+
+    /** A driver may wait for ever on a server that accepts and then says nothing, and need not heed an interrupt. */
+    private Connection connect(String verb, String key) throws IOException {
+        Duration limit = Duration.ofMillis(NETWORK_TIMEOUT_MILLIS);
+        Block<Connection, IOException> attempt = () -> {
+            try {
+                return connector.connect();
+            } catch (SQLException e) {
+                throw fault(verb, key, e);
+            }
+        };
+        return Fibers.moveOnAfter(
+                        limit, () -> OffLoop.STREAMS.runOrLeave(attempt, late -> new Transaction(late).close()))
+                .orElseThrow(() -> new IOException("The database of " + this + " gave no connection within "
+                        + limit.toSeconds() + " s. Check that it is up."));
     }
 
     /** Looks first, since the user may lack the right to create; and locks, since "if not exists" fails in a race. */
@@ -81,7 +101,7 @@ final class PostgresStore implements CertificateStore {
     public Optional<Closeable> tryLock(String key) throws IOException {
         String number = lockNumber(StoreKeys.check(key));
         try {
-            Transaction transaction = new Transaction(connector.connect());
+            Transaction transaction = new Transaction(connect("lock", key));
             boolean taken = false;
             try {
                 transaction.begin();

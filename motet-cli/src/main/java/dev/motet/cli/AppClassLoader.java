@@ -2,13 +2,14 @@ package dev.motet.cli;
 
 import dev.motet.fiber.ContextCarrier;
 import dev.motet.fiber.FiberContext;
-import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.file.Path;
+import java.security.CodeSigner;
+import java.security.CodeSource;
 import java.util.ArrayList;
 import java.util.Enumeration;
 import java.util.List;
@@ -85,10 +86,22 @@ final class AppClassLoader extends URLClassLoader {
     private final Map<Library, Boolean> brought = new ConcurrentHashMap<>();
     private final Set<String> carried = ConcurrentHashMap.newKeySet();
 
+    /** Null unless the app is a source file. */
+    private volatile @Nullable Neighbours neighbours;
+
+    /** The source file, which is where compiled classes say that they come from. */
+    private volatile @Nullable CodeSource origin;
+
     /** {@code compiled} holds class files by binary name, and may be filled later. */
     AppClassLoader(List<URL> classPath, Map<String, ByteArrayOutputStream> compiled) {
         super(classPath.toArray(URL[]::new), AppClassLoader.class.getClassLoader());
         this.compiled = compiled;
+    }
+
+    void add(Neighbours sources) throws IOException {
+        neighbours = sources;
+        origin = new CodeSource(sources.file().toUri().toURL(), (CodeSigner[]) null);
+        addURL(sources.root().toUri().toURL());
     }
 
     static List<URL> urlsOf(List<Path> paths) throws IOException {
@@ -169,8 +182,28 @@ final class AppClassLoader extends URLClassLoader {
 
     @Override
     protected Class<?> findClass(String name) throws ClassNotFoundException {
+        Neighbours sources = neighbours;
+        if (sources != null && !compiled.containsKey(name) && !isInArchive(name)) {
+            sources.compile(name).forEach((made, file) -> {
+                if (!isInArchive(made)) {
+                    compiled.putIfAbsent(made, holding(file));
+                }
+            });
+        }
         ByteArrayOutputStream bytes = compiled.get(name);
-        return bytes == null ? super.findClass(name) : defineClass(name, bytes.toByteArray(), 0, bytes.size());
+        return bytes == null ? super.findClass(name) : defineClass(name, bytes.toByteArray(), 0, bytes.size(), origin);
+    }
+
+    /** A class file beside its source may be stale. One in a jar is a library's, or is what ran before a restart. */
+    private boolean isInArchive(String className) {
+        URL file = findResource(fileOf(className));
+        return file != null && file.getProtocol().equals("jar");
+    }
+
+    private static ByteArrayOutputStream holding(byte[] bytes) {
+        ByteArrayOutputStream held = new ByteArrayOutputStream();
+        held.writeBytes(bytes);
+        return held;
     }
 
     /** Whether the command's copy of a resource is hidden. So is its provider of a lent service, if the app has one. */
@@ -194,12 +227,12 @@ final class AppClassLoader extends URLClassLoader {
         return hides(name) ? findResources(name) : super.getResources(name);
     }
 
-    /** The simulator reads class files, to rewrite them and to load them anew. */
+    /** The simulator reads class files, to rewrite them and to load them anew, and so do libraries. */
     @Override
-    public @Nullable InputStream getResourceAsStream(String name) {
+    public @Nullable URL findResource(String name) {
         ByteArrayOutputStream bytes = name.endsWith(".class")
                 ? compiled.get(name.replaceFirst("\\.class$", "").replace('/', '.'))
                 : null;
-        return bytes == null ? super.getResourceAsStream(name) : new ByteArrayInputStream(bytes.toByteArray());
+        return bytes == null ? super.findResource(name) : MemoryUrl.of(name, bytes.toByteArray());
     }
 }

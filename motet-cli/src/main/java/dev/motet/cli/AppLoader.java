@@ -99,8 +99,7 @@ final class AppLoader {
         try {
             return switch (kind) {
                 case DIRECTORY -> directory();
-                case SOURCE ->
-                    instantiate(isRestart() ? JarApps.load(archive(), archive(), libraries) : compile(), background);
+                case SOURCE -> instantiate(isRestart() ? compiledBefore() : compile(), background);
                 case JAR -> instantiate(JarApps.load(archive(), path, libraries), background);
                 case WAR -> Servlets.war(war(), libraries, users);
             };
@@ -147,6 +146,12 @@ final class AppLoader {
         boolean restart = isRestart();
         Path copy = archive();
         return restart ? copy : path;
+    }
+
+    private Class<?> compiledBefore() throws CommandException, IOException {
+        Class<?> type = JarApps.load(archive(), archive(), libraries);
+        ((AppClassLoader) type.getClassLoader()).add(Neighbours.of(path, type.getPackageName(), libraries));
+        return type;
     }
 
     private Class<?> compile() throws CommandException, IOException {

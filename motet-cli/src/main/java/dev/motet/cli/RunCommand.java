@@ -29,7 +29,11 @@ final class RunCommand implements Subcommand {
 
     @Override
     public void run() throws Throwable {
-        SourceProgram program = SourceProgram.load(file, libraries.entries(), _ -> {});
+        List<Path> given = libraries.entries();
+        // As under java, the class path is the working directory unless one is given.
+        SourceProgram program =
+                SourceProgram.load(file, given.isEmpty() ? List.of(Path.of("").toAbsolutePath()) : given, _ -> {});
+        System.setProperty("jdk.launcher.sourcefile", file.toString());
         if (SimulationAgent.isWantedBy(program.classFiles().values())) {
             SimulationAgent.load();
         }

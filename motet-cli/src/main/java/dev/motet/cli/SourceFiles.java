@@ -17,7 +17,6 @@ import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import javax.tools.FileObject;
@@ -42,7 +41,7 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
         super(disk);
     }
 
-    /** A source file that may begin with a byte-order mark, which javac itself would refuse. */
+    /** A source file that may begin with a byte-order mark, or with a script's first line, which javac would refuse. */
     private static final class Source extends ForwardingJavaFileObject<JavaFileObject> {
         private final boolean anyName;
 
@@ -53,6 +52,11 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
 
         JavaFileObject onDisk() {
             return fileObject;
+        }
+
+        @Override
+        public Kind getKind() {
+            return Kind.SOURCE;
         }
 
         @Override
@@ -74,7 +78,9 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
                 requireUtf8(bytes);
             }
             String text = new String(bytes, StandardCharsets.UTF_8);
-            return mark.equals("efbbbf") ? text.substring(1) : text;
+            return mark.equals("efbbbf")
+                    ? text.substring(1)
+                    : anyName && text.startsWith("#!") ? "//" + text.substring(2) : text;
         }
 
         /** javac's file manager would print an error and yet let the compilation succeed, with the text garbled. */
@@ -105,18 +111,10 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
         loader = new AppClassLoader(AppClassLoader.urlsOf(paths), classes);
     }
 
-    /** Lets the compiler find other sources in the tree in which {@code file} has its package; returns its root. */
-    Path findNeighboursOf(Path file, String packageName) throws IOException {
-        Path directory =
-                Objects.requireNonNull(file.toAbsolutePath().normalize().getParent());
-        Path root = directory;
-        if (!packageName.isEmpty() && directory.endsWith(packageName.replace('.', '/'))) {
-            for (int depth = packageName.split("\\.", -1).length; depth > 0; depth--) {
-                root = Objects.requireNonNull(root.getParent());
-            }
-        }
-        fileManager.setLocationFromPaths(StandardLocation.SOURCE_PATH, List.of(root));
-        return root;
+    /** Lets the compiler and the program find the other sources and files. */
+    void add(Neighbours neighbours) throws IOException {
+        fileManager.setLocationFromPaths(StandardLocation.SOURCE_PATH, List.of(neighbours.root()));
+        loader.add(neighbours);
     }
 
     @Override

@@ -4,6 +4,8 @@ import com.sun.source.tree.ClassTree;
 import com.sun.source.tree.CompilationUnitTree;
 import com.sun.source.util.JavacTask;
 import java.io.IOException;
+import java.io.InputStream;
+import java.lang.management.ManagementFactory;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.InvocationTargetException;
 import java.nio.charset.StandardCharsets;
@@ -13,6 +15,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import javax.tools.JavaCompiler;
 import javax.tools.JavaFileObject;
 import javax.tools.ToolProvider;
@@ -31,13 +34,10 @@ record SourceProgram(List<Class<?>> types, Map<String, byte[]> classFiles) {
             throw new CommandException(file + (Files.exists(file) ? " is not a file" : " does not exist")
                     + ". Give the path of a .java file.");
         }
-        if (!file.toString().endsWith(".java")) {
+        if (!file.toString().endsWith(".java") && !isScript(file)) {
             throw new CommandException(file + " is not Java source. Give the path of a .java file.");
         }
-        JavaCompiler compiler = ToolProvider.getSystemJavaCompiler();
-        if (compiler == null) {
-            throw new CommandException("This Java has no compiler. Run motet with a JDK, not a JRE.");
-        }
+        JavaCompiler compiler = compiler();
         try (SourceFiles files = new SourceFiles(compiler.getStandardFileManager(null, null, StandardCharsets.UTF_8))) {
             files.addLibraries(libraries);
             List<JavaFileObject> source = List.of(files.open(file));
@@ -49,11 +49,10 @@ record SourceProgram(List<Class<?>> types, Map<String, byte[]> classFiles) {
                     .next();
             String packageName =
                     unit.getPackageName() == null ? "" : unit.getPackageName().toString();
-            onRoot.accept(files.findNeighboursOf(file, packageName));
-            List<String> options = List.of("-proc:none", "-g", "-parameters");
-            if (!compiler.getTask(null, files, null, options, null, source).call()) {
-                throw new CommandException(file + " does not compile.");
-            }
+            Neighbours neighbours = Neighbours.of(file, packageName, libraries);
+            onRoot.accept(neighbours.root());
+            files.add(neighbours);
+            compile(compiler, files, source, file);
             ClassLoader loader = files.classLoader();
             Thread.currentThread().setContextClassLoader(loader);
             String stem = String.valueOf(file.getFileName()).replaceFirst("\\.java$", "");
@@ -68,6 +67,54 @@ record SourceProgram(List<Class<?>> types, Map<String, byte[]> classFiles) {
             return new SourceProgram(classes, files.classFiles());
         } catch (IOException | ClassNotFoundException e) {
             throw new CommandException("Cannot read " + file + ": " + e.getMessage());
+        }
+    }
+
+    private static boolean isScript(Path file) {
+        try (InputStream in = Files.newInputStream(file)) {
+            return in.read() == '#' && in.read() == '!';
+        } catch (IOException e) {
+            return false;
+        }
+    }
+
+    /** The class files of {@code source}, which may use what the program's own file declares under any name. */
+    static Map<String, byte[]> compileBeside(Neighbours program, Path source) throws CommandException, IOException {
+        JavaCompiler compiler = compiler();
+        try (SourceFiles files = new SourceFiles(compiler.getStandardFileManager(null, null, StandardCharsets.UTF_8))) {
+            files.addLibraries(program.libraries());
+            files.add(program);
+            compile(
+                    compiler,
+                    files,
+                    Stream.of(source, program.file())
+                            .filter(Files::exists)
+                            .map(files::open)
+                            .toList(),
+                    source);
+            return files.classFiles();
+        }
+    }
+
+    private static JavaCompiler compiler() throws CommandException {
+        JavaCompiler compiler = ToolProvider.getSystemJavaCompiler();
+        if (compiler == null) {
+            throw new CommandException("This Java has no compiler. Run motet with a JDK, not a JRE.");
+        }
+        return compiler;
+    }
+
+    private static void compile(JavaCompiler compiler, SourceFiles files, List<JavaFileObject> sources, Path named)
+            throws CommandException {
+        List<String> options = new ArrayList<>(List.of("-proc:none", "-g", "-parameters", "-Xprefer:source"));
+        if (ManagementFactory.getRuntimeMXBean().getInputArguments().contains("--enable-preview")) {
+            options.addAll(List.of(
+                    "--enable-preview",
+                    "-source",
+                    Integer.toString(Runtime.version().feature())));
+        }
+        if (!compiler.getTask(null, files, null, options, null, sources).call()) {
+            throw new CommandException(named + " does not compile.");
         }
     }
 

@@ -50,12 +50,13 @@ final class Service implements AutoCloseable {
         }
     }
 
-    /** Its certificates stay in {@code directory}, and its JVM is set to start cheaply. */
+    /** Its certificates and copies of code stay in {@code directory}, and its JVM is set to start cheaply. */
     static ProcessBuilder command(Path directory, String jvmOptions, String... args) {
         ProcessBuilder command = Launcher.command(directory, "serve");
         command.command().addAll(List.of(args));
         command.environment().remove("MOTET_STORE");
         command.environment().put("XDG_DATA_HOME", directory.resolve(".data").toString());
+        command.environment().put("XDG_STATE_HOME", directory.resolve(".state").toString());
         command.environment().put("MOTET_OPTS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC " + jvmOptions);
         return command;
     }

@@ -10,7 +10,7 @@ import dev.motet.io.ServerTls;
 import dev.motet.io.internal.budget.Account;
 import dev.motet.io.internal.reactor.Reactor;
 import dev.motet.io.internal.socket.Adoption;
-import io.netty.buffer.ByteBuf;
+import dev.motet.io.internal.udp.ReplyAddresses;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -27,11 +27,6 @@ import org.jspecify.annotations.Nullable;
  * connection: their senders repeat them, and reach the successor.
  */
 final class InheritedQuicListener extends ChannelInboundHandlerAdapter implements ServerListener {
-    /** In a packet's first byte, a long header of the type Initial (RFC 9000, section 17.2.2). */
-    private static final int FORM_AND_TYPE = 0xb0;
-
-    private static final int INITIAL = 0x80;
-
     private final ServerListener listener;
     private final SocketInheritance inheritance;
 
@@ -55,6 +50,7 @@ final class InheritedQuicListener extends ChannelInboundHandlerAdapter implement
             InheritedQuicListener made =
                     new InheritedQuicListener(QuicListener.on(reactor, socket, tls, settings), inheritance);
             socket.pipeline().addFirst(made);
+            ReplyAddresses.keepFor(reactor, socket, address);
             return made;
         });
         inheritance.whenDatagramsAreFree(() -> reactor.submit(() -> {
@@ -67,15 +63,11 @@ final class InheritedQuicListener extends ChannelInboundHandlerAdapter implement
 
     @Override
     public void channelRead(ChannelHandlerContext context, Object message) {
-        if (leaving && message instanceof DatagramPacket packet && isInitial(packet.content())) {
+        if (leaving && message instanceof DatagramPacket packet && QuicListener.isInitial(packet.content())) {
             packet.release();
         } else {
             context.fireChannelRead(message);
         }
-    }
-
-    private static boolean isInitial(ByteBuf packet) {
-        return packet.isReadable() && (packet.getByte(packet.readerIndex()) & FORM_AND_TYPE) == INITIAL;
     }
 
     @Override

@@ -43,7 +43,7 @@ public final class Locations {
             }
             same(
                     (parts.group(1) == null ? "http:" : parts.group(1))
-                            + (relative ? "//a" : parts.group(2))
+                            + (relative ? "//a" : Percent.encodeSent(parts.group(2)))
                             + withoutDots(path)
                             + query,
                     seen.toString(),

@@ -12,6 +12,7 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -39,8 +40,9 @@ final class Generation {
     }
 
     /** Starts a process, which runs {@code code} if that is given and else what is on disk. */
-    static Generation start(JvmCommand command, @Nullable FileChannel code) throws IOException {
-        Workspace workspace = Workspace.create();
+    static Generation start(JvmCommand command, Optional<StateFolder> state, @Nullable FileChannel code)
+            throws IOException {
+        Workspace workspace = Workspace.create(state);
         ServerSocketChannel listener = null;
         try {
             if (code != null) {

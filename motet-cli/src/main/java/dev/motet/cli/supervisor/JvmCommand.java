@@ -94,6 +94,8 @@ public final class JvmCommand {
         }
         all.add(String.join(
                 "=", "-D" + SupervisorLink.WORKSPACE, workspace.directory().toString()));
+        all.add(String.join(
+                "=", "-D" + SupervisorLink.LASTING, workspace.lasting().toString()));
         all.add("-D" + SupervisorLink.VERSION + "=" + Message.VERSION);
         List<String> command = java(all, main);
         command.addAll(arguments);

@@ -10,6 +10,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -46,6 +47,7 @@ public final class Supervisor {
     private static final Duration STEADY = Duration.ofSeconds(10);
 
     private final JvmCommand command;
+    private final Optional<StateFolder> state;
     private final ScheduledThreadPoolExecutor events = new ScheduledThreadPoolExecutor(1);
     private final CompletableFuture<Integer> exitCode = new CompletableFuture<>();
     private final Sockets sockets = new Sockets();
@@ -74,7 +76,8 @@ public final class Supervisor {
     private boolean reloadWanted;
     private boolean stopping;
 
-    private Supervisor(JvmCommand command) {
+    private Supervisor(JvmCommand command, Optional<StateFolder> state) {
+        this.state = state;
         this.command = command;
         events.setRemoveOnCancelPolicy(true);
     }
@@ -100,16 +103,18 @@ public final class Supervisor {
     /** Supervises processes that run {@code main} with {@code arguments}, and returns the code to exit with. */
     public static int run(Class<?> main, String[] arguments) {
         JvmCommand command = new JvmCommand(main, List.of(arguments));
+        Optional<StateFolder> state = StateFolder.create();
         Generation first;
         try {
-            first = Generation.start(command, null);
+            first = Generation.start(command, state, null);
         } catch (IOException e) {
+            state.ifPresent(StateFolder::delete);
             System.err.println("motet: cannot start the serving process: " + e
                     + ". Check the temporary directory (java.io.tmpdir), or use --no-supervisor.");
             return 1;
         }
         // All else is loaded while that process boots.
-        Supervisor supervisor = new Supervisor(command);
+        Supervisor supervisor = new Supervisor(command, state);
         supervisor.post(() -> supervisor.adopt(first));
         supervisor.post(supervisor::checkPulse);
         Traps.install(
@@ -118,7 +123,9 @@ public final class Supervisor {
                 () -> supervisor.post(supervisor::reload),
                 supervisor::abort);
         boolean _ = Sockets.areSupported();
-        return supervisor.exitCode.join();
+        int exitCode = supervisor.exitCode.join();
+        state.ifPresent(StateFolder::delete);
+        return exitCode;
     }
 
     static void say(String news) {
@@ -152,7 +159,7 @@ public final class Supervisor {
             restart.cancel(false);
         }
         try {
-            Generation started = Generation.start(command, kept);
+            Generation started = Generation.start(command, state, kept);
             adopt(started);
             after(START_TIME, () -> {
                 if (candidate == started && !started.ready) {
@@ -379,5 +386,6 @@ public final class Supervisor {
             generation.kill();
             generation.workspace.delete();
         }
+        state.ifPresent(StateFolder::delete);
     }
 }

@@ -3,6 +3,7 @@ package dev.motet.cli.supervisor;
 import dev.motet.cli.supervisor.Message.Verb;
 import dev.motet.http.Server;
 import dev.motet.http.bridge.Servers;
+import dev.motet.http.disk.WorkFolders;
 import dev.motet.http.exchange.SocketInheritance;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -24,6 +25,7 @@ import java.util.concurrent.locks.LockSupport;
  */
 public final class SupervisorLink {
     static final String WORKSPACE = "motet.supervisor.workspace";
+    static final String LASTING = "motet.supervisor.lasting";
     static final String VERSION = "motet.supervisor.version";
 
     /** How long requests get once the supervisor has been killed. */
@@ -58,7 +60,8 @@ public final class SupervisorLink {
         if (Integer.getInteger(VERSION, 0) != Message.VERSION) {
             throw new IOException("it belongs to another version of Motet. Restart the server");
         }
-        Workspace workspace = new Workspace(Path.of(directory));
+        Workspace workspace = new Workspace(Path.of(directory), Path.of(System.getProperty(LASTING, directory)));
+        WorkFolders.placeIn(workspace.lasting());
         SocketChannel socket;
         try {
             socket = SocketChannel.open(UnixDomainSocketAddress.of(workspace.line()));

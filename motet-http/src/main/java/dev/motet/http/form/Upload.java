@@ -48,7 +48,8 @@ public final class Upload {
         shared.reserve(Resource.DESCRIPTORS, 1);
         shared.reserve(Resource.MEMORY, PIECE);
         shared.reserve(Resource.DISK, first.length);
-        Path spool = Disk.run(() -> Files.createTempFile(directory, "motet-upload-", ""));
+        Path spool = Disk.run(() -> Files.createTempFile(
+                Files.isDirectory(directory) ? directory : Files.createDirectories(directory), "motet-upload-", ""));
         file = spool;
         temporary = true;
         shared.afterwards(() -> Disk.run(() -> Files.deleteIfExists(spool)));

@@ -13,6 +13,8 @@ import dev.motet.io.internal.budget.Resource;
 import dev.motet.io.internal.flow.Handoff;
 import dev.motet.io.internal.flow.Valve;
 import dev.motet.io.internal.reactor.Reactor;
+import dev.motet.io.internal.udp.ReplyAddresses;
+import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelInitializer;
@@ -38,6 +40,11 @@ public final class QuicListener implements ServerListener {
 
     private static final int STREAM_WINDOWS_PER_CONNECTION = 8;
 
+    /** In a packet's first byte, a long header of the type Initial (RFC 9000, section 17.2.2). */
+    private static final int FORM_AND_TYPE = 0xb0;
+
+    private static final int INITIAL = 0x80;
+
     private final Reactor reactor;
     private final Channel socket;
     private final ListenerSettings settings;
@@ -56,6 +63,11 @@ public final class QuicListener implements ServerListener {
         return TlsTerms.of(tls).clientAuthorities().isEmpty() && Quic.isAvailable();
     }
 
+    /** Whether {@code datagram} begins with a packet that may open a connection. */
+    public static boolean isInitial(ByteBuf datagram) {
+        return datagram.isReadable() && (datagram.getByte(datagram.readerIndex()) & FORM_AND_TYPE) == INITIAL;
+    }
+
     /** {@code options} sets up the socket before it is bound. */
     public static QuicListener bind(
             InetSocketAddress address, ServerTls tls, ListenerSettings settings, Consumer<Channel> options)
@@ -64,7 +76,7 @@ public final class QuicListener implements ServerListener {
         Channel socket = Failures.creating(reactor.network::newDatagramSocket);
         options.accept(socket);
         QuicListener listener = on(reactor, socket, tls, settings);
-        Throwable failure = reactor.open(socket, "a UDP port to be bound", () -> socket.bind(address));
+        Throwable failure = ReplyAddresses.bind(reactor, socket, address);
         if (failure != null) {
             throw Failures.report(failure);
         }
@@ -74,7 +86,7 @@ public final class QuicListener implements ServerListener {
     /** Adds QUIC to the pipeline of {@code socket}, on the reactor's thread if it is registered. */
     public static QuicListener on(Reactor reactor, Channel socket, ServerTls tls, ListenerSettings settings) {
         QuicListener listener = new QuicListener(reactor, socket, settings);
-        socket.pipeline().addLast(listener.codec(tls, settings.limits()), new Mishaps());
+        socket.pipeline().addLast(listener.tokens, listener.codec(tls, settings.limits()), new Mishaps());
         return listener;
     }
 

@@ -6,6 +6,7 @@ import io.netty.buffer.ByteBufUtil;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.socket.DatagramPacket;
 import io.netty.handler.codec.quic.QuicTokenHandler;
 import io.netty.util.concurrent.ImmediateEventExecutor;
 import io.netty.util.concurrent.Promise;
@@ -20,10 +21,13 @@ import javax.crypto.Mac;
 
 /**
  * While many handshakes are unfinished, makes each new client prove its address before it gets any state (RFC 9000,
- * section 8.1.2). A token is a time, a signature of that with the address and the connection id, and then the id. Used
- * only on the reactor's thread.
+ * section 8.1.2). A token is a time, a signature of that with the address and the connection id, and then the id.
+ *
+ * <p>A client may bring a token from whichever server had this name before, and must then be treated as having none
+ * (section 8.1.3). Netty would drop its packet, and cannot be made to overlook a token. So this also stands before Netty
+ * in the pipeline, hides such a token, and has the client sent a Retry. Used only on the reactor's thread.
  */
-final class RetryTokens implements QuicTokenHandler {
+final class RetryTokens extends ChannelInboundHandlerAdapter implements QuicTokenHandler {
     static final int UNPROVEN = 256;
 
     private static final String ALGORITHM = "HmacSHA256";
@@ -32,8 +36,13 @@ final class RetryTokens implements QuicTokenHandler {
     private static final int LONGEST_ID = 20;
     private static final long LIFE_NANOS = TimeUnit.SECONDS.toNanos(10);
 
+    private static final int VERSION = 1;
+
     private final Mac mac;
     private int unfinished;
+
+    /** Whether the packet that Netty is reading has had its token hidden, and so can no longer be decrypted. */
+    private boolean hidden;
 
     RetryTokens() {
         try {
@@ -60,8 +69,45 @@ final class RetryTokens implements QuicTokenHandler {
     }
 
     @Override
+    public void channelRead(ChannelHandlerContext context, Object message) {
+        hidden = message instanceof DatagramPacket packet && hideForeignToken(packet.content(), packet.sender());
+        context.fireChannelRead(message);
+        hidden = false;
+    }
+
+    /** Sets the length of an Initial packet's token to zero, unless the token is good. */
+    boolean hideForeignToken(ByteBuf datagram, InetSocketAddress client) {
+        if (!QuicListener.isInitial(datagram)) {
+            return false;
+        }
+        try {
+            ByteBuf header = datagram.slice().skipBytes(1);
+            if (header.readInt() != VERSION) {
+                return false;
+            }
+            header.skipBytes(header.readUnsignedByte()); // the destination's id
+            header.skipBytes(header.readUnsignedByte()); // the source's
+            int at = header.readerIndex();
+            int first = header.readUnsignedByte();
+            long length = first & 0x3F;
+            for (int more = (1 << (first >> 6)) - 1; more > 0; more--) { // section 16
+                length = (length << 8) | header.readUnsignedByte();
+            }
+            if (length == 0
+                    || length > header.readableBytes()
+                    || validateToken(header.readSlice((int) length), client) >= 0) {
+                return false;
+            }
+            header.setByte(at, 0);
+            return true;
+        } catch (IndexOutOfBoundsException cutShort) {
+            return false;
+        }
+    }
+
+    @Override
     public boolean writeToken(ByteBuf token, ByteBuf id, InetSocketAddress client) {
-        if (unfinished < UNPROVEN) {
+        if (unfinished < UNPROVEN && !hidden) {
             return false;
         }
         long now = Fibers.nanoTime();

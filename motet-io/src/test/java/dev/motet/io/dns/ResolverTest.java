@@ -43,6 +43,8 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -102,6 +104,21 @@ class ResolverTest {
                                 () -> resolver(gone.line() + refusing.line()).lookUp("zone.test", DnsRecord.Mx.class))
                         .isNotInstanceOf(UnknownHostException.class)
                         .withMessageContainingAll("zone.test", "nothing listens there", "REFUSED");
+            }
+        });
+    }
+
+    @Test
+    @EnabledOnOs(OS.LINUX)
+    void aServerOnEveryAddressAnswersFromTheOneThatWasAsked() throws Exception {
+        run(() -> {
+            try (DnsServer server = DnsServer.listen("*", 0)) {
+                spin(() -> server.serve(Zone::answer));
+                assertThat(addresses(
+                                resolver("nameserver 127.0.0.2:"
+                                        + server.address().getPort()),
+                                "www.zone.test"))
+                        .contains("127.0.0.1");
             }
         });
     }

@@ -1,5 +1,6 @@
 package dev.motet.servlet.jetty;
 
+import dev.motet.http.disk.WorkFolders;
 import jakarta.servlet.Servlet;
 import jakarta.servlet.ServletContainerInitializer;
 import jakarta.servlet.ServletException;
@@ -44,7 +45,7 @@ public final class Deployment extends AppContext {
 
     private final List<Consumer<Deployment>> declarations;
     private final @Nullable Path war;
-    private final Path work = Files.createTempDirectory("motet-app-").toRealPath();
+    private final Path work = WorkFolders.create("motet-app-");
 
     public Deployment(@Nullable Path war, int maxSessions, List<Consumer<Deployment>> declarations) throws IOException {
         super(new Components(), maxSessions);

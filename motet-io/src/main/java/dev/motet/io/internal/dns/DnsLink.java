@@ -6,6 +6,7 @@ import dev.motet.io.internal.flow.Handoff;
 import dev.motet.io.internal.flow.Valve;
 import dev.motet.io.internal.reactor.Reactor;
 import dev.motet.io.internal.socket.Acceptor;
+import dev.motet.io.internal.udp.ReplyAddresses;
 import dev.motet.kernel.Wait;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
@@ -94,7 +95,7 @@ public final class DnsLink extends ChannelInboundHandlerAdapter implements AutoC
                 Kind.UDP_SERVER,
                 new DatagramDnsResponseEncoder(),
                 new DatagramDnsQueryDecoder(Records.DECODER));
-        Throwable failure = reactor.open(link.channel, "a port to be bound", () -> link.channel.bind(address));
+        Throwable failure = ReplyAddresses.bind(reactor, link.channel, address);
         if (failure != null) {
             BindException refused = new BindException("Cannot listen on UDP " + address.getHostString() + ":"
                     + address.getPort() + ": " + Failures.describe(failure) + ". Choose a free port.");

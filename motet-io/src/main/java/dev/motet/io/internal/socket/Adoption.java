@@ -4,16 +4,15 @@ import static java.lang.foreign.ValueLayout.JAVA_INT;
 
 import dev.motet.internal.Throwables;
 import dev.motet.io.internal.Failures;
+import dev.motet.io.internal.netty.Descriptors;
 import dev.motet.io.internal.netty.Transport;
 import dev.motet.io.internal.reactor.Reactor;
 import io.netty.channel.Channel;
-import io.netty.channel.ChannelException;
 import io.netty.channel.epoll.EpollDatagramChannel;
 import io.netty.channel.epoll.EpollServerSocketChannel;
 import io.netty.channel.kqueue.KQueueDatagramChannel;
 import io.netty.channel.kqueue.KQueueServerSocketChannel;
 import io.netty.channel.unix.Socket;
-import io.netty.channel.unix.UnixChannel;
 import io.netty.channel.uring.IoUringDatagramChannel;
 import java.io.IOException;
 import java.lang.foreign.FunctionDescriptor;
@@ -22,10 +21,6 @@ import java.lang.invoke.MethodHandle;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.SocketException;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.util.List;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -90,7 +85,7 @@ public final class Adoption {
     private static Channel slipUnder(Reactor reactor, Channel channel, int descriptor) throws IOException {
         try {
             register(reactor, channel, new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
-            if (dup2(descriptor, descriptorOf(channel)) < 0) {
+            if (dup2(descriptor, Descriptors.of(channel)) < 0) {
                 throw new SocketException("Cannot take over the inherited socket: dup2 failed");
             }
             return channel;
@@ -99,31 +94,6 @@ public final class Adoption {
             throw e;
         } finally {
             new Socket(descriptor).close();
-        }
-    }
-
-    /** The JDK does not tell its descriptors, so for NIO this finds the one that has the channel's address. */
-    private static int descriptorOf(Channel channel) throws IOException {
-        if (channel instanceof UnixChannel unix) {
-            return unix.fd().intValue();
-        }
-        try (Stream<Path> open = Files.list(Path.of("/dev/fd"))) {
-            List<Integer> found = open.map(file -> Integer.valueOf(String.valueOf(file.getFileName())))
-                    .filter(candidate -> channel.localAddress().equals(addressOf(candidate)))
-                    .toList();
-            if (found.size() != 1) {
-                throw new SocketException("Cannot take over the inherited socket: " + found.size()
-                        + " descriptors have the address " + channel.localAddress() + ". Try again.");
-            }
-            return found.getFirst();
-        }
-    }
-
-    private static @Nullable InetSocketAddress addressOf(int descriptor) {
-        try {
-            return new Socket(descriptor).localAddress();
-        } catch (ChannelException noSocket) {
-            return null;
         }
     }
 

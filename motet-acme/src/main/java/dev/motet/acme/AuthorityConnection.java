@@ -1,0 +1,157 @@
+package dev.motet.acme;
+
+import dev.motet.fiber.Fibers;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.URL;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.net.http.HttpResponse.BodySubscribers;
+import java.net.http.HttpTimeoutException;
+import java.security.KeyPair;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.ZonedDateTime;
+import java.time.format.DateTimeFormatter;
+import java.time.format.DateTimeParseException;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import javax.net.ssl.SSLHandshakeException;
+import org.jspecify.annotations.Nullable;
+import org.shredzone.acme4j.Session;
+import org.shredzone.acme4j.connector.DefaultConnection;
+import org.shredzone.acme4j.connector.HttpConnector;
+import org.shredzone.acme4j.exception.AcmeException;
+import org.shredzone.acme4j.exception.AcmeNetworkException;
+import org.shredzone.acme4j.toolbox.JSONBuilder;
+
+/**
+ * One request to an ACME authority. Beyond what acme4j does, it has a deadline up to the last byte and a limit on the
+ * answer's size, is repeated after a passing failure, and does not depend on the two clocks agreeing.
+ */
+final class AuthorityConnection extends DefaultConnection {
+    /** The longest pause that the authority can ask for within an order, which has two minutes in all. */
+    static final Duration LONGEST_PAUSE = Duration.ofSeconds(30);
+
+    /** For each attempt, from connecting to the last byte. */
+    private static final Duration TIME_LIMIT = Duration.ofSeconds(15);
+
+    private static final Duration FIRST_PAUSE = Duration.ofMillis(250);
+    private static final Duration SLOWEST_PACE = Duration.ofSeconds(4);
+    private static final int LARGEST_ANSWER = 1 << 20;
+    private static final int TOO_MANY_REQUESTS = 429;
+
+    /** How often a request is sent while there is no order to lose. */
+    private static final int ATTEMPTS = 3;
+
+    private interface Attempt {
+        int run() throws AcmeException;
+    }
+
+    private final BooleanSupplier ordered;
+
+    /** The status of the last answer to the present attempt; zero if there was none. */
+    private int status;
+
+    private Optional<Duration> askedPause = Optional.empty();
+
+    /** Once {@code ordered}, a request is repeated until the caller's time is up. */
+    AuthorityConnection(HttpConnector connector, BooleanSupplier ordered) {
+        super(connector);
+        this.ordered = ordered;
+    }
+
+    @Override
+    public int sendRequest(URL url, Session session, @Nullable ZonedDateTime ifModifiedSince) throws AcmeException {
+        return repeating(() -> super.sendRequest(url, session, ifModifiedSince));
+    }
+
+    @Override
+    protected int sendSignedRequest(
+            URL url, @Nullable JSONBuilder claims, Session session, KeyPair keys, @Nullable URL account, String accept)
+            throws AcmeException {
+        return repeating(() -> super.sendSignedRequest(url, claims, session, keys, account, accept));
+    }
+
+    private int repeating(Attempt attempt) throws AcmeException {
+        Duration pause = FIRST_PAUSE;
+        for (int attempts = 1; ; attempts++) {
+            try {
+                return attempt.run();
+            } catch (AcmeException e) {
+                Fibers.checkpoint();
+                Duration wanted = Collections.max(List.of(pause, askedPause.orElse(pause)));
+                boolean passing = e instanceof AcmeNetworkException
+                        ? !(e.getCause() instanceof SSLHandshakeException)
+                        : status >= 500 || (status == TOO_MANY_REQUESTS && ordered.getAsBoolean());
+                if (!passing
+                        || wanted.compareTo(LONGEST_PAUSE) > 0
+                        || (attempts >= ATTEMPTS && !ordered.getAsBoolean())) {
+                    throw e;
+                }
+                close();
+                Fibers.sleep(wanted);
+                pause = Collections.min(List.of(pause.multipliedBy(2), SLOWEST_PACE));
+            }
+        }
+    }
+
+    @Override
+    protected void sendRequest(Session session, URL url, Consumer<HttpRequest.Builder> settings) throws IOException {
+        HttpRequest.Builder request =
+                httpConnector.createRequestBuilder(url).header("Accept-Language", session.getLanguageHeader());
+        settings.accept(request);
+        status = 0;
+        askedPause = Optional.empty();
+        HttpResponse<InputStream> response = Fibers.moveOnAfter(TIME_LIMIT, () -> receive(request.build()))
+                .orElseThrow(() ->
+                        new HttpTimeoutException("it sent no whole answer within " + TIME_LIMIT.toSeconds() + " s"));
+        lastResponse = response;
+        status = response.statusCode();
+        askedPause = response.headers().firstValue("Retry-After").flatMap(asked -> pause(asked, response));
+    }
+
+    private HttpResponse<InputStream> receive(HttpRequest request) throws IOException {
+        try {
+            return httpClient.send(
+                    request,
+                    _ -> BodySubscribers.mapping(
+                            BodySubscribers.limiting(BodySubscribers.ofByteArray(), LARGEST_ANSWER),
+                            ByteArrayInputStream::new));
+        } catch (InterruptedException e) {
+            Fibers.checkpoint();
+            Thread.currentThread().interrupt();
+            throw new IOException("The request was interrupted", e);
+        }
+    }
+
+    /** A date is by the authority's clock, so it is measured from the answer's own (RFC 9110, section 10.2.3). */
+    private static Optional<Duration> pause(String asked, HttpResponse<?> response) {
+        if (asked.matches("[0-9]{1,9}")) {
+            return Optional.of(Duration.ofSeconds(Long.parseLong(asked)));
+        }
+        Instant sent = response.headers()
+                .firstValue("Date")
+                .flatMap(AuthorityConnection::date)
+                .orElseGet(Instant::now);
+        return date(asked).map(end -> Duration.between(sent, end));
+    }
+
+    private static Optional<Instant> date(String text) {
+        try {
+            return Optional.of(DateTimeFormatter.RFC_1123_DATE_TIME.parse(text, Instant::from));
+        } catch (DateTimeParseException e) {
+            return Optional.empty();
+        }
+    }
+
+    /** By this machine's clock. */
+    @Override
+    public Optional<Instant> getRetryAfter() {
+        return askedPause.map(Instant.now()::plus);
+    }
+}

@@ -1,0 +1,81 @@
+package dev.motet.cli.supervisor;
+
+import static java.nio.file.StandardOpenOption.CREATE_NEW;
+import static java.nio.file.StandardOpenOption.WRITE;
+
+import java.io.File;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.ThreadLocalRandom;
+
+/**
+ * Where one supervisor keeps the code that its processes run: outside the temporary directory, which may be cleaned while
+ * they do. It holds a lock there for as long as it lives, so the next can tell and delete what a killed one has left.
+ */
+record StateFolder(Path path, FileChannel lock) {
+    private static final String LOCK = "lock";
+
+    /** Longer than a supervisor takes from making its folder to locking it. */
+    private static final Duration YOUNG = Duration.ofMinutes(1);
+
+    /** Empty if this user has nowhere to write. Called once, since to test a lock of one's own releases it. */
+    static Optional<StateFolder> create() {
+        Path path = null;
+        try {
+            Path parent = Files.createDirectories(parent());
+            sweep(parent);
+            path = Files.createDirectory(
+                    parent.resolve(Long.toHexString(ThreadLocalRandom.current().nextLong())),
+                    PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
+            FileChannel lock = FileChannel.open(path.resolve(LOCK), CREATE_NEW, WRITE);
+            lock.lock();
+            return Optional.of(new StateFolder(path, lock));
+        } catch (IOException | InvalidPathException e) {
+            if (path != null) {
+                Workspace.deleteTree(path.toFile());
+            }
+            return Optional.empty();
+        }
+    }
+
+    /** systemd names the first for a unit that has a StateDirectory, or several with colons between them. */
+    private static Path parent() throws IOException {
+        String unit = System.getenv().getOrDefault("STATE_DIRECTORY", "").split(":", -1)[0];
+        String user = System.getenv().getOrDefault("XDG_STATE_HOME", "");
+        Path parent = !unit.isEmpty()
+                ? Path.of(unit, ".running")
+                : user.startsWith("/")
+                        ? Path.of(user, "motet", "running")
+                        : Path.of(System.getProperty("user.home"), ".local", "state", "motet", "running");
+        if (!parent.isAbsolute()) {
+            throw new IOException("This user has no home");
+        }
+        return parent;
+    }
+
+    private static void sweep(Path parent) {
+        for (File folder : Objects.requireNonNullElse(parent.toFile().listFiles(), new File[0])) {
+            if (System.currentTimeMillis() - folder.lastModified() > YOUNG.toMillis()) {
+                try (FileChannel lock = FileChannel.open(folder.toPath().resolve(LOCK), WRITE)) {
+                    if (lock.tryLock() != null) {
+                        Workspace.deleteTree(folder);
+                    }
+                } catch (IOException notOurs) {
+                    // It is left alone.
+                }
+            }
+        }
+    }
+
+    void delete() {
+        Workspace.deleteTree(path.toFile());
+        Workspace.closeQuietly(lock);
+    }
+}
