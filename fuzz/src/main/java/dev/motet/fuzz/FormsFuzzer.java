@@ -69,6 +69,9 @@ public final class FormsFuzzer {
         Limits limits = new Limits(most[0], most[1], most[2], most[3], most[4], most[5]);
         String text = new String(input, LIMITS, input.length - LIMITS, UTF_8);
         anyBody(Inputs.sent(input).substring(LIMITS).getBytes(ISO_8859_1), limits.asOptions());
+        if (text.contains("_charset_")) {
+            return; // it changes how the rest is read, which CharsetsFuzzer covers
+        }
         List<Field> fields = Stream.of(text.split("\\|", -1)).map(Field::of).toList();
         if (fields.stream().noneMatch(field -> ("\r\n" + field.content).contains("\r\n--b"))) {
             multipart(fields, limits);

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.motet.http.App;
 import dev.motet.http.routing.Router;
+import dev.motet.http.syntax.Percent;
 import dev.motet.test.MockRequest;
 import dev.motet.test.MockResponse;
 import java.net.URLDecoder;
@@ -56,7 +57,9 @@ public final class MountsFuzzer {
                 .limit(MOST_LINES)
                 .iterator();
         String target = lines.next();
-        if (!target.startsWith("/") || Inputs.get(target).isEmpty()) {
+        if (!target.startsWith("/")
+                || Inputs.get(target).isEmpty()
+                || Percent.tryDecode(Percent.encode(target, "")).isEmpty()) {
             return;
         }
         List<Branch> branches = branches(lines);

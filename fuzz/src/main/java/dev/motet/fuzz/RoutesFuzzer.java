@@ -37,7 +37,7 @@ public final class RoutesFuzzer {
                 .map(mock -> Inputs.send(mock, router))
                 .filter(response -> response.status() == 200)
                 .ifPresent(response -> {
-                    String decoded = Targets.path(Inputs.sent(path.getBytes(UTF_8)));
+                    String decoded = Percent.decode(Targets.rawPath(Inputs.sent(path.getBytes(UTF_8))));
                     boolean emptyTail =
                             pattern.endsWith("...}") && response.text().equals(decoded + "/");
                     require(emptyTail || response.text().equals(decoded), "the captures spell the path", response);
