@@ -9,6 +9,7 @@ import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
 import java.time.Duration;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.zip.CRC32C;
 
@@ -47,8 +48,9 @@ final class Checksums {
         } else if (size > LARGEST_SUMMED) {
             return changed.toMillis();
         }
-        boolean lasting = identity.get("fileKey").equals(entry.attributes().fileKey())
-                && changed.toMillis() + SETTLING.toMillis() < System.currentTimeMillis();
+        boolean lasting =
+                Objects.equals(identity.get("fileKey"), entry.attributes().fileKey())
+                        && changed.toMillis() + SETTLING.toMillis() < System.currentTimeMillis();
         Long known = lasting ? REMEMBERED.get(identity) : null;
         if (known != null) {
             return known;

@@ -46,8 +46,8 @@ public final class Part {
                 ? parameters.get("filename")
                 : decodeExtended(extended)
                         .or(() -> Optional.ofNullable(parameters.get("filename")))
-                        .orElseThrow(() ->
-                                new StatusException(400, "A filename* is malformed. Write it as UTF-8''a%20b.txt."));
+                        .orElseThrow(() -> new StatusException(
+                                400, "A filename* is malformed. Write UTF-8'' and then the name, percent-encoded."));
         if (sent == null) {
             return null;
         }

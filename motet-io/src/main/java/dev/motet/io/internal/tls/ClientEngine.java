@@ -2,6 +2,7 @@ package dev.motet.io.internal.tls;
 
 import io.netty.handler.ssl.SslProvider;
 import java.io.IOException;
+import java.net.ConnectException;
 import java.util.List;
 import javax.net.ssl.SSLHandshakeException;
 
@@ -39,9 +40,14 @@ public enum ClientEngine {
             try {
                 return attempt.with(engines.getFirst());
             } catch (Refused refused) {
-                T connected = attempt.with(engines.getLast());
-                tls.contexts().noteFussy(server, true);
-                return connected;
+                try {
+                    T connected = attempt.with(engines.getLast());
+                    tls.contexts().noteFussy(server, true);
+                    return connected;
+                } catch (ConnectException gone) {
+                    refused.addSuppressed(gone);
+                    throw refused;
+                }
             }
         }
         try {
