@@ -1,6 +1,7 @@
 package dev.motet.acme;
 
 import dev.motet.io.TlsIdentity;
+import dev.motet.io.internal.keys.Chains;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.StringReader;
@@ -27,6 +28,9 @@ final class Keys {
     private static final String PUBLIC = "PUBLIC KEY";
     private static final String CERTIFICATE = "CERTIFICATE";
 
+    /** A key and its chain that, unlike a {@link TlsIdentity}, need not be fit for a handshake, as an authority's are not. */
+    record Certified(PrivateKey key, List<X509Certificate> chain) {}
+
     private Keys() {}
 
     static KeyPair generate() throws GeneralSecurityException {
@@ -41,8 +45,12 @@ final class Keys {
     }
 
     static String encode(TlsIdentity identity) throws IOException, GeneralSecurityException {
-        StringBuilder text = new StringBuilder(section(PRIVATE, identity.key().getEncoded()));
-        for (X509Certificate certificate : identity.chain()) {
+        return encode(new Certified(identity.key(), identity.chain()));
+    }
+
+    static String encode(Certified certified) throws IOException, GeneralSecurityException {
+        StringBuilder text = new StringBuilder(section(PRIVATE, certified.key.getEncoded()));
+        for (X509Certificate certificate : certified.chain) {
             text.append(encode(certificate));
         }
         return text.toString();
@@ -58,16 +66,24 @@ final class Keys {
     }
 
     static TlsIdentity identity(String text) throws GeneralSecurityException {
+        Certified stored = certified(text);
+        try {
+            return TlsIdentity.of(stored.key, stored.chain);
+        } catch (IllegalArgumentException e) {
+            throw new GeneralSecurityException(e.getMessage(), e);
+        }
+    }
+
+    static Certified certified(String text) throws GeneralSecurityException {
         List<X509Certificate> chain = new ArrayList<>();
         for (byte[] der : sections(text, CERTIFICATE)) {
             chain.add(certificate(der));
         }
-        try {
-            return TlsIdentity.of(
-                    privateKey(text, chain.getFirst().getPublicKey().getAlgorithm()), chain);
-        } catch (IllegalArgumentException e) {
-            throw new GeneralSecurityException("its key does not belong to its certificate", e);
+        PrivateKey key = privateKey(text, chain.getFirst().getPublicKey().getAlgorithm());
+        if (!Chains.matches(key, chain.getFirst())) {
+            throw new GeneralSecurityException("its key does not belong to its certificate");
         }
+        return new Certified(key, chain);
     }
 
     static X509Certificate certificate(byte[] der) throws GeneralSecurityException {

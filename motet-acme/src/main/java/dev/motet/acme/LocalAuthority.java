@@ -48,7 +48,7 @@ final class LocalAuthority {
     private static final int NEW_NAMES_A_SECOND = 50;
     private static final SecureRandom RANDOM = new SecureRandom();
 
-    private final TlsIdentity root;
+    private final Keys.Certified root;
     private final Path trustFile;
     private final Pace pace;
     private final int mostNames;
@@ -56,7 +56,7 @@ final class LocalAuthority {
     private final Allowance newNames = new Allowance(NEW_NAMES_A_SECOND, Duration.ofSeconds(1));
     private final Mutex issuing = Mutex.create();
 
-    private LocalAuthority(TlsIdentity root, Path trustFile, Pace pace, int mostNames) {
+    private LocalAuthority(Keys.Certified root, Path trustFile, Pace pace, int mostNames) {
         this.root = root;
         this.trustFile = trustFile;
         this.pace = pace;
@@ -66,8 +66,8 @@ final class LocalAuthority {
     /** Reads the root, or makes it. Not for a loop. */
     static LocalAuthority open(DirectoryStore store, Pace pace, int mostNames) throws IOException {
         Ledger ledger = Ledger.open(store);
-        TlsIdentity root = ledger.once(ROOT_KEY, Keys::identity, () -> makeRoot(pace.now()));
-        if (pace.isExpired(root)) {
+        Keys.Certified root = ledger.once(ROOT_KEY, Keys::certified, () -> makeRoot(pace.now()));
+        if (pace.now().isAfter(root.chain().getFirst().getNotAfter().toInstant())) {
             throw new IOException("The local authority in " + store.file(ROOT_KEY)
                     + " has expired. Remove that file, and trust the new authority that is then made.");
         }
@@ -141,7 +141,7 @@ final class LocalAuthority {
                     .addExtension(Extension.basicConstraints, true, new BasicConstraints(0))
                     .addExtension(Extension.keyUsage, true, new KeyUsage(KeyUsage.keyCertSign | KeyUsage.cRLSign))
                     .addExtension(Extension.nameConstraints, true, new NameConstraints(permitted, null));
-            return Keys.encode(TlsIdentity.of(keys.getPrivate(), List.of(sign(draft, keys.getPrivate()))));
+            return Keys.encode(new Keys.Certified(keys.getPrivate(), List.of(sign(draft, keys.getPrivate()))));
         } catch (GeneralSecurityException | OperatorCreationException e) {
             throw new IOException("Cannot make the local authority: " + Faults.describe(e), e);
         }

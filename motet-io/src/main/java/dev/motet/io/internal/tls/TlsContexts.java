@@ -105,7 +105,8 @@ public final class TlsContexts {
                                 .trustManager(tls.clientAuthorities()));
     }
 
-    private static boolean hasCommonKey(X509Certificate certificate) {
+    /** Whether BoringSSL can verify the signatures of its key. */
+    static boolean hasCommonKey(X509Certificate certificate) {
         return certificate.getPublicKey() instanceof ECPublicKey key
                 ? key.getParams().getOrder().bitLength() <= 384
                 : certificate.getPublicKey().getAlgorithm().equals("RSA");

@@ -13,8 +13,9 @@ import javax.net.ssl.SSLEngineResult.HandshakeStatus;
 import javax.net.ssl.SSLException;
 
 /**
- * Shakes hands in memory, to learn before any client does whether credentials work. The client is the JDK's, which knows
- * the most kinds of key. It checks the server's signature, and leaves it to real clients whom to trust.
+ * Shakes hands in memory, to learn before any client does whether credentials work. The client has the server's own
+ * engine where that can verify the key, which spares loading another. It checks the server's signature, and leaves it to
+ * real clients whom to trust.
  */
 final class TrialHandshake {
     /** Holds a whole flight. The JDK's client takes at most 32 KiB of certificates. */
@@ -31,7 +32,7 @@ final class TrialHandshake {
                 SslContextBuilder.forClient()
                         .trustManager(InsecureTrustManagerFactory.INSTANCE)
                         .endpointIdentificationAlgorithm(null),
-                SslProvider.JDK,
+                TlsContexts.hasCommonKey(credentials.chain.getFirst()) ? provider : SslProvider.JDK,
                 List.of());
         for (String version : TlsContexts.VERSIONS) {
             SSLEngine asking = client.newEngine(UnpooledByteBufAllocator.DEFAULT);
@@ -40,6 +41,7 @@ final class TrialHandshake {
                 asking.setEnabledProtocols(new String[] {version});
                 converse(asking, answering);
             } finally {
+                ReferenceCountUtil.release(asking);
                 ReferenceCountUtil.release(answering);
             }
         }
