@@ -91,8 +91,7 @@ public final class TlsContexts {
         List<String> all = Stream.concat(protocols.stream(), tls.protocols().stream())
                 .distinct()
                 .toList();
-        // BoringSSL would not ask for the signatures of such authorities' clients, whose keys are usually of their
-        // kind.
+        // A client's key is usually of its authority's kind, and BoringSSL cannot verify every kind.
         boolean jdk = identity.needsJdk || !tls.clientAuthorities().stream().allMatch(TlsContexts::hasCommonKey);
         Variant variant = new Variant(jdk ? SslProvider.JDK : provider(), all, tls.clientAuthorities(), false);
         return cached(
