@@ -14,6 +14,7 @@ import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -168,6 +169,9 @@ class OpensslFilesTest {
         }
         openssl.run("x509 -in req.pem -outform DER -out req.cer");
         assertThat(subjects(load("req.cer", "req.key", PASSWORD))).containsExactly("CN=req");
+        openssl.run("x509 -in middle.pem -outform DER -out middle.cer");
+        Files.write(openssl.file("req.cer"), Files.readAllBytes(openssl.file("middle.cer")), StandardOpenOption.APPEND);
+        assertServes(load("req.cer", "req.key", PASSWORD), "");
     }
 
     @Test

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 
+import dev.motet.fiber.Fibers;
 import dev.motet.http.websocket.RawPeer;
 import dev.motet.http.websocket.Servers;
 import dev.motet.testing.Certificates;
@@ -12,6 +13,8 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.URI;
+import java.util.Collections;
+import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
@@ -24,6 +27,7 @@ class Http2ClientProtocolTest extends Servers {
     private static final int HEADERS = 1;
     private static final int RESET = 3;
     private static final int SETTINGS = 4;
+    private static final int GO_AWAY = 7;
     private static final int END_STREAM = 1;
     private static final int END_HEADERS = 4;
 
@@ -40,7 +44,7 @@ class Http2ClientProtocolTest extends Servers {
 
     private static String frame(int type, int flags, String payload) {
         return "\0\0" + (char) payload.length() + (char) type + (char) flags + "\0\0\0"
-                + (type == SETTINGS ? '\0' : FIRST_STREAM) + payload;
+                + (type == SETTINGS || type == GO_AWAY ? '\0' : FIRST_STREAM) + payload;
     }
 
     private static String head(int flags, String... namesAndValues) {
@@ -68,14 +72,20 @@ class Http2ClientProtocolTest extends Servers {
         };
         FutureTask<String> outcome = new FutureTask<>(request);
         Thread.ofPlatform().daemon().start(outcome);
+        awaitRequests(1).send(frames);
+        return outcome;
+    }
+
+    private RawPeer awaitRequests(int count) throws IOException {
         RawPeer peer = accept().send(frame(SETTINGS, 0, ""));
         DataInputStream in = new DataInputStream(peer.socket.getInputStream());
         assertThat(in.readNBytes(24)).asString(ISO_8859_1).startsWith("PRI");
-        for (int lengthAndType = 0; (lengthAndType & 0xFF) != HEADERS; in.skipNBytes(5L + (lengthAndType >>> 8))) {
-            lengthAndType = in.readInt();
+        for (int seen = 0; seen < count; ) {
+            int lengthAndType = in.readInt();
+            in.skipNBytes(5L + (lengthAndType >>> 8));
+            seen += (lengthAndType & 0xFF) == HEADERS ? 1 : 0;
         }
-        peer.send(frames);
-        return outcome;
+        return peer;
     }
 
     private String read(String method, String frames) throws Throwable {
@@ -108,6 +118,22 @@ class Http2ClientProtocolTest extends Servers {
                 .isEqualTo("HTTP/2 304 ");
         assertThat(read("GET", head(0, ":status", "999", "content-length", "2") + frame(DATA, END_STREAM, "no")))
                 .isEqualTo("HTTP/2 999 no");
+    }
+
+    @Test
+    void aPostIsSentForAsLongAsEachConnectionServesOthersAndEnds() throws Exception {
+        int posts = 6;
+        Client client = keep(Client.builder().tls(Certificates.CA.clientTls()).build());
+        FutureTask<List<Integer>> statuses = new FutureTask<>(() -> Fibers.run(() -> Fibers.mapParallel(
+                Collections.nCopies(posts, ClientRequest.post(uri)),
+                posts,
+                post -> client.send(post).status())));
+        Thread.ofPlatform().daemon().start(statuses);
+        for (int left = posts; left > 0; left--) {
+            awaitRequests(left)
+                    .send(frame(GO_AWAY, 0, "\0\0\0" + FIRST_STREAM + "\0\0\0\0") + head(END_STREAM, ":status", "204"));
+        }
+        assertThat(statuses.get()).containsOnly(204);
     }
 
     @Test

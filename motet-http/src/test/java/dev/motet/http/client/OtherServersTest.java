@@ -120,19 +120,20 @@ class OtherServersTest extends Servers {
     @ValueSource(ints = {100, 7})
     @Tag("interop")
     void noPostFailsWhenNginxRetiresItsConnections(int requestsEach, @TempDir Path directory) throws Exception {
-        Client http2 = keep(builder.protocol(Client.Protocol.HTTP_2).build());
+        Certificates.CA.writePem(Certificates.CA.localhost(), directory);
         int port = Service.freePort();
         // Before 1.25, HTTP/2 is asked for where nginx listens; later versions still take that.
-        String server = "server { listen 127.0.0.1:" + port + " http2; keepalive_requests " + requestsEach
-                + "; access_log posts; return 200 ok; }";
+        String server = "server { listen 127.0.0.1:" + port
+                + " ssl http2; ssl_certificate chain.pem; ssl_certificate_key key.pem; keepalive_requests "
+                + requestsEach + "; access_log posts; return 200 ok; }";
         int posts = 50 * requestsEach;
         try (Service _ = Service.nginx(directory, "", server)) {
             ClientRequest post =
-                    ClientRequest.post(URI.create("http://127.0.0.1:" + port)).body("a/b", "c");
+                    ClientRequest.post(URI.create("https://127.0.0.1:" + port)).body("a/b", "c");
             assertThat(Fibers.run(() -> Fibers.mapParallel(
                             Collections.nCopies(posts, post),
                             200,
-                            each -> http2.send(each).readText())))
+                            each -> client.send(each).readText())))
                     .containsOnly("ok");
         }
         assertThat(Files.readAllLines(directory.resolve("posts"))).hasSize(posts);

@@ -4,6 +4,7 @@ import dev.motet.http.mux.Chatter;
 import dev.motet.io.internal.flow.Latch;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelInitializer;
 import io.netty.handler.codec.http2.DefaultHttp2WindowUpdateFrame;
 import io.netty.handler.codec.http2.Http2Connection;
@@ -30,6 +31,9 @@ final class Http2Link extends Link {
     /** Stream numbers cannot be reused, so a connection retires well before they run out. */
     private static final int LAST_STREAM = 1 << 30;
 
+    /** Netty keeps stream 1 for an upgrade. */
+    private static final int FIRST_STREAM = 3;
+
     /** Opens when the server's settings have come, or never will. */
     final Latch greeted = new Latch("an HTTP/2 server's settings");
 
@@ -37,6 +41,9 @@ final class Http2Link extends Link {
     private final Set<Http2Transfer> transfers = new LinkedHashSet<>();
 
     private boolean distrusted;
+
+    /** The last stream that a GOAWAY names; -1 before one. */
+    private int lastTaken = -1;
 
     Http2Link(Route route, Channel channel) {
         super(route, channel);
@@ -49,9 +56,20 @@ final class Http2Link extends Link {
                 .gracefulShutdownTimeoutMillis(0)
                 .build();
         connection = codec.connection();
-        channel.pipeline().addLast(codec, new Http2MultiplexHandler(new RefuseStreams()), this);
+        channel.pipeline().addLast(codec, new GoAwayWatch(), new Http2MultiplexHandler(new RefuseStreams()), this);
         channel.writeAndFlush(new DefaultHttp2WindowUpdateFrame(CONNECTION_WINDOW));
         channel.closeFuture().addListener(closed -> greeted.open());
+    }
+
+    /** Netty tells the streams of a GOAWAY before its connection has noted it, and in a copy that lacks the last stream. */
+    private final class GoAwayWatch extends ChannelInboundHandlerAdapter {
+        @Override
+        public void channelRead(ChannelHandlerContext context, Object frame) {
+            if (frame instanceof Http2GoAwayFrame goAway) {
+                lastTaken = goAway.lastStreamId();
+            }
+            context.fireChannelRead(frame);
+        }
     }
 
     private static final class RefuseStreams extends ChannelInitializer<Channel> {
@@ -70,7 +88,7 @@ final class Http2Link extends Link {
     }
 
     private boolean isRetired() {
-        return distrusted || connection.goAwayReceived() || connection.local().lastStreamCreated() >= LAST_STREAM;
+        return distrusted || lastTaken >= 0 || connection.local().lastStreamCreated() >= LAST_STREAM;
     }
 
     @Override
@@ -124,6 +142,11 @@ final class Http2Link extends Link {
         if (!isRetired()) {
             route.distrustLinks();
         }
+    }
+
+    /** After a GOAWAY, whether the server took any stream. */
+    boolean servedOthers() {
+        return lastTaken >= FIRST_STREAM;
     }
 
     boolean wasUsedBefore() {

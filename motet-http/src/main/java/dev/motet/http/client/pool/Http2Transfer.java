@@ -28,9 +28,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A request on a stream of its own. While its valve is shut, the stream's window is not renewed. */
 final class Http2Transfer extends Transfer {
-    /** Netty keeps stream 1 for an upgrade. */
-    private static final int FIRST_STREAM = 3;
-
     private final Http2Link link;
     private final boolean reused;
 
@@ -202,9 +199,7 @@ final class Http2Transfer extends Transfer {
                         new SocketException("The server is going away"),
                         frame.errorCode() == Http2Error.HTTP_1_1_REQUIRED.code()
                                 ? Repeat.OVER_HTTP_1
-                                : frame.lastStreamId() >= FIRST_STREAM
-                                        ? Repeat.ON_NEXT_CONNECTION
-                                        : Repeat.A_FEW_TIMES);
+                                : link.servedOthers() ? Repeat.ON_NEXT_CONNECTION : Repeat.A_FEW_TIMES);
             } else if (event instanceof Http2ResetFrame frame) {
                 Http2Error error = Http2Error.valueOf(frame.errorCode());
                 reset = new SocketException(

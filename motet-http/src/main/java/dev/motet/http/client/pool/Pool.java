@@ -41,8 +41,8 @@ public final class Pool {
         Outgoing next = request;
         int attempts = 0;
         int missed = 0;
+        Transfer transfer = begin(request);
         while (true) {
-            Transfer transfer = begin(next);
             try {
                 transfer.awaitAnswer();
                 return transfer;
@@ -61,6 +61,10 @@ public final class Pool {
                     throw e;
                 }
             }
+            // A plain thread would be given the next shared reactor, whose connections may be as dead as this one's
+            // were.
+            Fibers.checkpoint();
+            transfer = begin(transfer.route.reactor, next);
         }
     }
 
@@ -68,10 +72,11 @@ public final class Pool {
     public Transfer begin(Outgoing request) throws IOException {
         Fibers.checkpoint();
         Transfer transfer = beginOnOpenConnection(request);
-        if (transfer != null) {
-            return transfer;
-        }
-        Route route = enter(new Key(Reactor.current(), request.origin()));
+        return transfer != null ? transfer : begin(Reactor.current(), request);
+    }
+
+    private Transfer begin(Reactor reactor, Outgoing request) throws IOException {
+        Route route = enter(new Key(reactor, request.origin()));
         try {
             return route.begin(request);
         } catch (Throwable e) {

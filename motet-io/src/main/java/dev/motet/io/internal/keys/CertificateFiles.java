@@ -51,7 +51,9 @@ public final class CertificateFiles {
             String which = "certificate " + (found.size() + distrusted + 1);
             try {
                 switch (section.label()) {
-                    case "CERTIFICATE", "X509 CERTIFICATE", "PKCS7", "CMS" -> found.addAll(parse(section.der()));
+                    case "CERTIFICATE", "X509 CERTIFICATE" ->
+                        found.addAll(parse(Der.first(section.der()).encoded()));
+                    case "PKCS7", "CMS" -> found.addAll(parse(section.der()));
                     case "TRUSTED CERTIFICATE" -> {
                         List<Der> values = Der.all(section.der());
                         if (purpose == null || values.size() < 2 || allows(values.get(1), purpose::isAmong)) {
@@ -95,10 +97,10 @@ public final class CertificateFiles {
         return true;
     }
 
-    /** One certificate, several in a row, or a PKCS#7 bundle. */
+    /** One certificate, or a PKCS#7 bundle. */
     static List<X509Certificate> parse(byte[] der) throws CertificateException, Der.Malformed {
         List<X509Certificate> parsed = new ArrayList<>();
-        if (Der.first(der).tag() != Der.SEQUENCE) {
+        if (der.length == 0 || der[0] != Der.SEQUENCE) { // the JDK would take it for PEM
             throw new Der.Malformed();
         }
         try {

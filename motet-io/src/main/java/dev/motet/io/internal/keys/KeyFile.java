@@ -55,15 +55,14 @@ final class KeyFile {
         return file;
     }
 
-    /** A file in DER counts as one section, with the label that PEM would give it. */
+    /** In a file of DER, each value counts as a section, with the label that PEM would give it. */
     List<Section> sections() throws IOException {
-        Optional<String> binary = binaryLabel();
-        if (binary.isPresent()) {
-            return List.of(new Section(binary.get(), bytes, Optional.empty()));
+        List<Section> sections = binarySections();
+        if (!sections.isEmpty()) {
+            return sections;
         }
         // Without its zeros, PEM in UTF-16 is ASCII. So is a file to which Windows PowerShell has appended.
         String text = new String(bytes, ISO_8859_1).replace("\0", "");
-        List<Section> sections = new ArrayList<>();
         Matcher begin = BEGIN.matcher(text);
         for (int at = 0; begin.find(at); ) {
             at = begin.end();
@@ -94,29 +93,33 @@ final class KeyFile {
         }
     }
 
-    /** The kinds of DER file differ in the types of their first two fields. */
-    private Optional<String> binaryLabel() {
+    /** Empty unless the whole file is DER. */
+    private List<Section> binarySections() {
+        List<Section> sections = new ArrayList<>();
         try {
-            Der whole = Der.all(bytes).isEmpty() ? null : Der.first(bytes);
-            if (whole == null || whole.tag() != Der.SEQUENCE) {
-                return Optional.empty();
+            for (Der value : bytes.length > 0 && bytes[0] == Der.SEQUENCE ? Der.all(bytes) : List.<Der>of()) {
+                sections.add(new Section(labelOf(value), value.encoded(), Optional.empty()));
             }
-            int second = whole.part(1).tag();
-            return Optional.ofNullable(
-                    switch (whole.part(0).tag()) {
-                        case Der.IDENTIFIER -> "PKCS7";
-                        case Der.SEQUENCE -> second == Der.OCTETS ? "ENCRYPTED PRIVATE KEY" : "CERTIFICATE";
-                        case Der.INTEGER ->
-                            switch (second) {
-                                case Der.INTEGER -> "RSA PRIVATE KEY";
-                                case Der.OCTETS -> "EC PRIVATE KEY";
-                                default -> whole.part(0).count() == 3 ? PKCS12 : "PRIVATE KEY";
-                            };
-                        default -> null;
-                    });
         } catch (Der.Malformed notDer) {
-            return Optional.empty();
+            sections.clear();
         }
+        return sections;
+    }
+
+    /** The kinds differ in the types of their first two fields. */
+    private static String labelOf(Der value) throws Der.Malformed {
+        int second = value.part(1).tag();
+        return switch (value.part(0).tag()) {
+            case Der.IDENTIFIER -> "PKCS7";
+            case Der.SEQUENCE -> second == Der.OCTETS ? "ENCRYPTED PRIVATE KEY" : "CERTIFICATE";
+            case Der.INTEGER ->
+                switch (second) {
+                    case Der.INTEGER -> "RSA PRIVATE KEY";
+                    case Der.OCTETS -> "EC PRIVATE KEY";
+                    default -> value.part(0).count() == 3 ? PKCS12 : "PRIVATE KEY";
+                };
+            default -> throw new Der.Malformed();
+        };
     }
 
     /** Says what the file holds in place of a section with {@code label}. */
