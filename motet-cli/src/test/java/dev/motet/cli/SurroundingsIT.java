@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.motet.testing.Jvm;
 import java.io.IOException;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
@@ -23,6 +24,11 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** The command among what it does not control: locales, neighbouring files, cleaners and containers. */
 @Timeout(value = 240, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class SurroundingsIT {
+    private static final String JAVA =
+            Path.of(System.getProperty("java.home"), "bin", "java").toString();
+    private static final String JAR =
+            Launcher.ROOT.resolve("motet-cli/target/motet.jar").toString();
+
     @TempDir
     Path directory;
 
@@ -42,6 +48,19 @@ class SurroundingsIT {
                 + " \"$0\" run \"$d/A.java\"; rm -r \"$d\"";
         command.command().addAll(0, List.of("sh", "-c", script));
         assertThat(Jvm.run(command)).isEqualTo(new Jvm.Result(0, "ran\n"));
+    }
+
+    @Test
+    @EnabledOnOs(OS.LINUX)
+    void aFileWithAnAccentIsServedByAJvmThatCannotSpellIt() throws Exception {
+        Files.writeString(Path.of(URI.create(directory.toUri() + "caf%C3%A9%201.txt")), "found");
+        ProcessBuilder command = Service.command(directory, "", "-l0", "--no-supervisor");
+        command.command().set(0, JAVA);
+        command.command().addAll(1, List.of("-jar", JAR)); // the launcher would mend the locale
+        command.environment().put("LC_CTYPE", "UTF-8");
+        try (Service service = Service.start(command)) {
+            assertThat(Wire.get(service.uri(), "/caf%C3%A9%201.txt").body()).isEqualTo("found");
+        }
     }
 
     @Test
@@ -70,8 +89,8 @@ class SurroundingsIT {
                     }
                 }
                 """);
-        String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
-        Jvm.Result expected = Jvm.run(new ProcessBuilder(java, "src/app/A.java").directory(directory.toFile()));
+
+        Jvm.Result expected = Jvm.run(new ProcessBuilder(JAVA, "src/app/A.java").directory(directory.toFile()));
         assertThat(expected.output()).startsWith("beside\nown\nhere\ntrue\nclass app.Provider\ntrue\nfile:");
         assertThat(Launcher.run(directory, "run", "src/app/A.java")).isEqualTo(expected);
     }
@@ -96,9 +115,9 @@ class SurroundingsIT {
                     }
                 }
                 """);
-        String jar = Launcher.ROOT.resolve("motet-cli/target/motet.jar").toString();
+
         Path classes = directory.resolve("app");
-        tool("javac", "-cp", jar, "-d", classes.toString(), source.toString());
+        tool("javac", "-cp", JAR, "-d", classes.toString(), source.toString());
         tool("jar", "cf", directory.resolve("app.jar").toString(), "-C", classes.toString(), ".");
         Path left = write(".state/motet/running/killed/lock", "").getParent();
         Files.setLastModifiedTime(left, FileTime.fromMillis(0));

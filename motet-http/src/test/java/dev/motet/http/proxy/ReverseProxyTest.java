@@ -19,6 +19,7 @@ import dev.motet.http.client.ClientResponse;
 import dev.motet.http.client.UpgradeRefusedException;
 import dev.motet.http.routing.Router;
 import dev.motet.http.sse.EventStream;
+import dev.motet.http.websocket.RawPeer;
 import dev.motet.http.websocket.WebSocket;
 import dev.motet.sync.Event;
 import java.io.IOException;
@@ -35,6 +36,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -314,6 +316,24 @@ class ReverseProxyTest extends ProxyFixture {
             assertThat(stream.readText()).isEmpty();
             assertThatIOException().isThrownBy(socket::receive).withMessageContaining("1006");
             stopping.join();
+        }
+    }
+
+    @Test
+    void anIrregularResponseIsPassedOnMendedUnlessItsStatusIsMadeUp() throws Exception {
+        ServerSocket listener = closing(new ServerSocket(0, 50, InetAddress.getLoopbackAddress()));
+        URI proxy = serve(ReverseProxy.builder()
+                        .upstream(URI.create("http://127.0.0.1:" + listener.getLocalPort()))
+                        .build())
+                .uri();
+        for (int status : new int[] {200, 999}) {
+            FutureTask<ClientResponse> asked = new FutureTask<>(() -> client.get(proxy));
+            Thread.ofPlatform().daemon().start(asked);
+            RawPeer upstream = closing(new RawPeer(listener.accept(), false));
+            upstream.head();
+            upstream.send("HTTP/1.1 " + status + "\nContent-Length: 100\nTransfer-Encoding: chunked\n\n2\nok\n0\n\n");
+            assertThat(asked.get().status()).isEqualTo(status == 200 ? 200 : 502);
+            assertThat(asked.get().readText()).contains(status == 200 ? "ok" : "999");
         }
     }
 }
