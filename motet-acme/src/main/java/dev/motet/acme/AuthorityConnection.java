@@ -1,5 +1,7 @@
 package dev.motet.acme;
 
+import dev.motet.fiber.Backoff;
+import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -40,17 +42,12 @@ final class AuthorityConnection extends DefaultConnection {
     /** For each attempt, from connecting to the last byte. */
     private static final Duration TIME_LIMIT = Duration.ofSeconds(15);
 
-    private static final Duration FIRST_PAUSE = Duration.ofMillis(250);
-    private static final Duration SLOWEST_PACE = Duration.ofSeconds(4);
+    private static final Backoff PAUSES = Backoff.exponential(Duration.ofMillis(250), Duration.ofSeconds(4));
     private static final int LARGEST_ANSWER = 1 << 20;
     private static final int TOO_MANY_REQUESTS = 429;
 
     /** How often a request is sent while there is no order to lose. */
     private static final int ATTEMPTS = 3;
-
-    private interface Attempt {
-        int run() throws AcmeException;
-    }
 
     private final BooleanSupplier ordered;
 
@@ -77,13 +74,13 @@ final class AuthorityConnection extends DefaultConnection {
         return repeating(() -> super.sendSignedRequest(url, claims, session, keys, account, accept));
     }
 
-    private int repeating(Attempt attempt) throws AcmeException {
-        Duration pause = FIRST_PAUSE;
+    private int repeating(Block<Integer, AcmeException> attempt) throws AcmeException {
         for (int attempts = 1; ; attempts++) {
             try {
                 return attempt.run();
             } catch (AcmeException e) {
                 Fibers.checkpoint();
+                Duration pause = PAUSES.delay(attempts);
                 Duration wanted = Collections.max(List.of(pause, askedPause.orElse(pause)));
                 boolean passing = e instanceof AcmeNetworkException
                         ? !(e.getCause() instanceof SSLHandshakeException)
@@ -95,7 +92,6 @@ final class AuthorityConnection extends DefaultConnection {
                 }
                 close();
                 Fibers.sleep(wanted);
-                pause = Collections.min(List.of(pause.multipliedBy(2), SLOWEST_PACE));
             }
         }
     }

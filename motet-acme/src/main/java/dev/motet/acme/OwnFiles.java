@@ -3,6 +3,7 @@ package dev.motet.acme;
 import dev.motet.fiber.Fibers;
 import dev.motet.io.TlsIdentity;
 import dev.motet.io.internal.keys.CertificateFiles;
+import dev.motet.io.internal.keys.Chains;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.nio.file.Files;
@@ -11,19 +12,15 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.security.cert.CertificateParsingException;
 import java.security.cert.X509Certificate;
 import java.time.Instant;
-import java.util.Collection;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Collectors;
 
 /**
  * The user's own certificate and key, read again when they change. It polls, since a watch on a directory misses a
  * change behind a symbolic link, which is how certbot and Kubernetes replace files.
  */
 final class OwnFiles {
-    private static final Integer DNS_NAME = 2;
     private static final int DIGITAL_SIGNATURE = 0;
 
     private record Loaded(TlsIdentity identity, Set<String> names, String stamp) {}
@@ -39,7 +36,7 @@ final class OwnFiles {
         this.key = key;
         this.pace = pace;
         this.loaded = load(stamp());
-        warnOfFlaw();
+        flaw(loaded.identity).ifPresent(text -> Faults.LOG.log(Level.WARNING, text));
     }
 
     TlsIdentity identity() {
@@ -56,20 +53,17 @@ final class OwnFiles {
     void watchForever() {
         String previous = loaded.stamp;
         String reported = previous;
+        Loaded fresh = loaded; // kept, so that a pair which is held back is not tried again at each poll
         while (true) {
             Fibers.sleep(pace.poll());
             String stamp = stamp();
             if (stamp.equals(previous) && !stamp.equals(loaded.stamp)) {
                 try {
-                    Loaded fresh = load(stamp);
-                    Optional<String> flaw = flaw(fresh.identity);
-                    if (flaw.isPresent() && flaw(loaded.identity).isEmpty()) {
-                        throw new IOException(flaw.get());
-                    }
+                    fresh = fresh.stamp.equals(stamp) ? fresh : load(stamp);
                     if (stamp.equals(stamp())) {
-                        loaded = fresh;
-                        Faults.LOG.log(Level.INFO, "Loaded the new certificate in " + chain);
-                        warnOfFlaw();
+                        replaceWith(fresh);
+                    } else {
+                        fresh = loaded; // the files changed while they were read
                     }
                 } catch (IOException e) {
                     Fibers.checkpoint();
@@ -83,24 +77,24 @@ final class OwnFiles {
         }
     }
 
+    /** Throws if clients would refuse the new certificate, and not the old. */
+    private void replaceWith(Loaded fresh) throws IOException {
+        Optional<String> flaw = flaw(fresh.identity);
+        if (flaw.isPresent() && flaw(loaded.identity).isEmpty()) {
+            throw new IOException(flaw.get());
+        }
+        loaded = fresh;
+        Faults.LOG.log(Level.INFO, "Loaded the new certificate in " + chain);
+        flaw.ifPresent(text -> Faults.LOG.log(Level.WARNING, text));
+    }
+
     private Loaded load(String stamp) throws IOException {
         TlsIdentity identity = TlsIdentity.fromPem(chain, key);
         try {
-            Collection<List<?>> listed = identity.chain().getFirst().getSubjectAlternativeNames();
-            Set<String> names = listed == null
-                    ? Set.of()
-                    : listed.stream()
-                            .filter(entry -> DNS_NAME.equals(entry.getFirst()))
-                            .map(entry -> String.valueOf(entry.get(1)).toLowerCase(Locale.ROOT))
-                            .collect(Collectors.toUnmodifiableSet());
-            return new Loaded(identity, names, stamp);
+            return new Loaded(identity, Chains.hostNames(identity.chain().getFirst()), stamp);
         } catch (CertificateParsingException e) {
             throw new IOException("Cannot use " + chain + ": its list of names is damaged. Copy it again.", e);
         }
-    }
-
-    private void warnOfFlaw() throws IOException {
-        flaw(loaded.identity).ifPresent(flaw -> Faults.LOG.log(Level.WARNING, flaw));
     }
 
     /** Why clients would refuse a certificate now, though it can complete a handshake. */

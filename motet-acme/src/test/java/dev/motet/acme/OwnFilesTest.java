@@ -43,10 +43,7 @@ class OwnFilesTest {
         PemFiles next = write(fresh, "next");
         try (Logs logs = new Logs();
                 CertificateManager manager = manager(live.chain(), live.key()).open();
-                Server server = Server.builder()
-                        .loops(1)
-                        .listen("127.0.0.1", 0, manager.tls())
-                        .start(request -> request.respond(204))) {
+                Server server = PebbleTest.serve(manager)) {
             Files.writeString(live.chain(), Files.readString(next.chain()).substring(0, 200));
             logs.await("has no end");
             Files.writeString(live.chain(), Files.readString(next.chain()));
@@ -69,10 +66,7 @@ class OwnFilesTest {
         PemFiles live = write(old, "live");
         try (Logs logs = new Logs();
                 CertificateManager manager = manager(live.chain(), live.key()).open();
-                Server server = Server.builder()
-                        .loops(1)
-                        .listen("127.0.0.1", 0, manager.tls())
-                        .start(request -> request.respond(204))) {
+                Server server = PebbleTest.serve(manager)) {
             CA.writePem(CA.issue("EC", Instant.now().minusSeconds(60), "own.test"), directory.resolve("live"));
             logs.await("expired at");
             assertThat(handshake(server.port(), CA.clientTls(), "own.test"))

@@ -1,17 +1,14 @@
 package dev.motet.io;
 
+import dev.motet.io.internal.keys.Chains;
 import java.security.cert.CertificateParsingException;
-import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 
 /** Picks among fixed identities by the DNS names in their certificates. A wildcard stands for exactly one label. */
 final class NamedIdentities implements ServerTls.Chooser {
-    private static final Integer DNS_NAME = 2;
-
     private final TlsIdentity fallback;
     private final Map<String, TlsIdentity> byName = new HashMap<>();
 
@@ -23,12 +20,7 @@ final class NamedIdentities implements ServerTls.Chooser {
 
     private void add(TlsIdentity identity) {
         try {
-            Collection<List<?>> names = identity.chain().getFirst().getSubjectAlternativeNames();
-            for (List<?> name : names == null ? List.<List<?>>of() : names) {
-                if (DNS_NAME.equals(name.get(0))) {
-                    byName.putIfAbsent(name.get(1).toString().toLowerCase(Locale.ROOT), identity);
-                }
-            }
+            Chains.hostNames(identity.chain().getFirst()).forEach(name -> byName.putIfAbsent(name, identity));
         } catch (CertificateParsingException e) {
             throw new IllegalArgumentException("The names in " + identity + " are malformed. Have it issued again.", e);
         }

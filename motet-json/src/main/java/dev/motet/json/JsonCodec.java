@@ -10,7 +10,6 @@ import dev.motet.http.syntax.Charsets;
 import dev.motet.http.syntax.HeaderValue;
 import dev.motet.io.Receiver;
 import java.io.IOException;
-import java.nio.charset.Charset;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -105,8 +104,7 @@ public final class JsonCodec {
      * declare, so that is tried on what is not UTF-8. What fits neither is left for the parser to refuse.
      */
     private static byte[] inUtf8(byte[] json, Optional<String> type) {
-        return type.flatMap(Charsets::nameIn)
-                .map(name -> Charset.forName(name, UTF_8))
+        return type.map(Charsets::declaredOrUtf8)
                 .filter(charset -> !charset.name().startsWith("UTF")
                         && Charsets.tryDecode(json, UTF_8).isEmpty())
                 .flatMap(charset -> Charsets.tryDecode(json, charset))

@@ -4,7 +4,6 @@ import dev.motet.http.syntax.Charsets;
 import io.netty.handler.codec.http.HttpHeaders;
 import java.io.ByteArrayOutputStream;
 import java.nio.charset.Charset;
-import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -69,10 +68,7 @@ public final class MockResponse {
     }
 
     private Charset charset() {
-        return header("content-type")
-                .flatMap(Charsets::nameIn)
-                .map(name -> Charset.forName(name, null))
-                .orElse(StandardCharsets.UTF_8);
+        return Charsets.declaredOrUtf8(header("content-type").orElse(null));
     }
 
     /** The {@link #text}, in order, divided where the app flushed. */

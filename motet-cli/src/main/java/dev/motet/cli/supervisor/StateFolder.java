@@ -9,11 +9,9 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.concurrent.ThreadLocalRandom;
 
 /**
  * Where one supervisor keeps the code that its processes run: outside the temporary directory, which may be cleaned while
@@ -31,9 +29,7 @@ record StateFolder(Path path, FileChannel lock) {
         try {
             Path parent = Files.createDirectories(parent());
             sweep(parent);
-            path = Files.createDirectory(
-                    parent.resolve(Long.toHexString(ThreadLocalRandom.current().nextLong())),
-                    PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
+            path = Workspace.createPrivate(parent);
             FileChannel lock = FileChannel.open(path.resolve(LOCK), CREATE_NEW, WRITE);
             lock.lock();
             return Optional.of(new StateFolder(path, lock));

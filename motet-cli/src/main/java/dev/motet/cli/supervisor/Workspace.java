@@ -26,19 +26,20 @@ record Workspace(Path directory, Path lasting) {
         String temporary =
                 Path.of(System.getProperty("java.io.tmpdir")).toAbsolutePath().toString();
         boolean fits = temporary.length() <= LONGEST_PARENT && temporary.matches("[ -~]*");
-        // createTempDirectory would spend a while on a SecureRandom. A name that was guessed and taken only fails.
-        String name =
-                "motet-".concat(Long.toHexString(ThreadLocalRandom.current().nextLong()));
-        Path parent = Path.of(fits ? temporary : "/tmp");
-        if (!Files.isDirectory(parent)) {
-            Files.createDirectories(parent);
-        } // a cleaner may have taken it since the start
-        Path directory = Files.createDirectory(
-                parent.resolve(name),
-                PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
-        Optional<Path> lasting = state.map(folder -> folder.path().resolve(name))
+        // A cleaner may have taken the parent since the start.
+        Path directory = createPrivate(Files.createDirectories(Path.of(fits ? temporary : "/tmp")));
+        Optional<Path> lasting = state.map(folder -> folder.path().resolve(directory.getFileName()))
                 .filter(path -> path.toFile().mkdir());
         return new Workspace(directory, lasting.orElse(directory));
+    }
+
+    /** createTempDirectory would spend a while on a SecureRandom. A name that was guessed and taken only fails. */
+    static Path createPrivate(Path parent) throws IOException {
+        String name =
+                "motet-".concat(Long.toHexString(ThreadLocalRandom.current().nextLong()));
+        return Files.createDirectory(
+                parent.resolve(name),
+                PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
     }
 
     /** Where the supervisor listens for the {@link Line}. */

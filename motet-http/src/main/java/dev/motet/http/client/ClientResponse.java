@@ -10,7 +10,6 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.net.URI;
 import java.nio.charset.Charset;
-import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -127,9 +126,7 @@ public final class ClientResponse implements Closeable {
      */
     public String readText() throws IOException {
         byte[] bytes = readBytes();
-        Optional<String> name = Charsets.nameIn(answer.fields().get("content-type"));
-        // Under a name that means nothing, such as "binary" or "none", valid UTF-8 is no accident.
-        Charset charset = name.map(declared -> Charset.forName(declared, null)).orElse(StandardCharsets.UTF_8);
+        Charset charset = Charsets.declaredOrUtf8(answer.fields().get("content-type"));
         try {
             return Charsets.decodeBody(bytes, charset);
         } catch (Charsets.Unreadable e) {

@@ -41,13 +41,13 @@ final class Checksums {
     /** Waits for the disk. {@code file} is what {@code entry} led to when it was opened. */
     static long of(Root.Entry entry, FileChannel file, long size) throws IOException {
         Map<String, Object> identity = identity(entry.path());
-        // Without these facts a sum could not be remembered. If the path leads elsewhere by now, they are another
-        // file's.
+        // Without a time of change, no sum could be remembered.
         if (!(identity.get("ctime") instanceof FileTime changed)) {
             return 0;
         } else if (size > LARGEST_SUMMED) {
             return changed.toMillis();
         }
+        // If the path leads elsewhere by now, its identity is another file's.
         boolean lasting =
                 Objects.equals(identity.get("fileKey"), entry.attributes().fileKey())
                         && changed.toMillis() + SETTLING.toMillis() < System.currentTimeMillis();

@@ -48,8 +48,7 @@ public final class Upload {
         shared.reserve(Resource.DESCRIPTORS, 1);
         shared.reserve(Resource.MEMORY, PIECE);
         shared.reserve(Resource.DISK, first.length);
-        Path spool = Disk.run(() -> Files.createTempFile(
-                Files.isDirectory(directory) ? directory : Files.createDirectories(directory), "motet-upload-", ""));
+        Path spool = Disk.run(() -> Files.createTempFile(Files.createDirectories(directory), "motet-upload-", ""));
         file = spool;
         temporary = true;
         shared.afterwards(() -> Disk.run(() -> Files.deleteIfExists(spool)));

@@ -3,6 +3,7 @@ package dev.motet.http.h3;
 import dev.motet.http.mux.Multiplexer;
 import dev.motet.io.ServerTls;
 import dev.motet.io.TlsIdentity;
+import dev.motet.io.internal.tls.ServerTerms;
 import dev.motet.io.internal.tls.TlsContexts;
 import io.netty.handler.codec.quic.QuicSslContext;
 import io.netty.handler.codec.quic.QuicSslContextBuilder;
@@ -14,13 +15,11 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.WeakHashMap;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Asks the chooser for each handshake's certificate. Used only on the reactor's thread. */
 final class QuicIdentities implements Mapping<@Nullable String, QuicSslContext> {
     private static final String PROTOCOL = "h3";
-    private static final Pattern HOST_NAME = Pattern.compile("(?!.*\\.\\.)[a-z0-9_][a-z0-9_.-]{0,252}");
 
     private final ServerTls.Chooser chooser;
     private final WeakHashMap<TlsIdentity, QuicSslContext> contexts = new WeakHashMap<>();
@@ -33,7 +32,7 @@ final class QuicIdentities implements Mapping<@Nullable String, QuicSslContext> 
     @Override
     public @Nullable QuicSslContext map(@Nullable String sent) {
         Optional<String> name = Optional.ofNullable(sent).map(text -> text.toLowerCase(Locale.ROOT));
-        if (name.isPresent() && !HOST_NAME.matcher(name.get()).matches()) {
+        if (name.isPresent() && !ServerTerms.Hello.isHostName(name.get())) {
             return null;
         }
         try {

@@ -44,6 +44,11 @@ public final class Charsets {
                         .filter(name -> !name.isBlank());
     }
 
+    /** The charset in a {@code Content-Type}, or UTF-8 if it names none that Java knows, such as "binary". */
+    public static Charset declaredOrUtf8(@Nullable String type) {
+        return nameIn(type).map(name -> Charset.forName(name, UTF_8)).orElse(UTF_8);
+    }
+
     /** Throws {@link Unreadable} for one that Java does not know. */
     public static Charset named(String name) {
         Charset charset = Charset.forName(name.strip().replace("'", ""), null);
@@ -100,11 +105,8 @@ public final class Charsets {
      * @throws IllegalArgumentException if that charset lacks one of its characters
      */
     public static byte[] encode(String text, @Nullable String type) {
-        Charset charset = nameIn(type)
-                .map(name -> Charset.forName(name, UTF_8))
-                .filter(Charset::canEncode)
-                .orElse(UTF_8);
-        if (charset.equals(UTF_8)) {
+        Charset charset = declaredOrUtf8(type);
+        if (charset.equals(UTF_8) || !charset.canEncode()) {
             return text.getBytes(UTF_8);
         }
         try {

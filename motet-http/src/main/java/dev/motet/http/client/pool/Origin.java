@@ -33,7 +33,7 @@ public record Origin(boolean secure, String host, int port) {
         int port = !parts.matches() ? 0 : parts.group(3) != null ? Integer.parseInt(parts.group(3)) : usualPort(secure);
         if (port < 1 || port > 65_535) {
             throw new IllegalArgumentException(
-                    "The address needs a host," + " and its port, if it has one, must be from 1 to 65535.");
+                    "The address needs a host, and its port, if it has one, must be from 1 to 65535.");
         }
         return new Origin(secure, parts.group(1) != null ? parts.group(1) : parts.group(2), port);
     }

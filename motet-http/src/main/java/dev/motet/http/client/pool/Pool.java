@@ -61,8 +61,7 @@ public final class Pool {
                     throw e;
                 }
             }
-            // A plain thread would be given the next shared reactor, whose connections may be as dead as this one's
-            // were.
+            // On the same reactor: a plain thread would be given the next, whose connections may be as dead.
             Fibers.checkpoint();
             transfer = begin(transfer.route.reactor, next);
         }

@@ -16,6 +16,7 @@ import java.util.regex.Pattern;
 final class ResponseLines {
     private static final Pattern STATUS = Pattern.compile("(?is)[ \t]*+HTTP/(1\\.\\d)[ \t]++([1-9]\\d\\d)(?!\\d).*");
     private static final Pattern CHUNK_SIZE = Pattern.compile("(?s)[ \t]*+0*(\\p{XDigit}{1,8})[ \t\r]*+(?:;.*)?\n");
+    private static final Pattern LENGTH = Pattern.compile("0*[0-9]{1,18}");
     private static final int MOST_QUOTED = 80;
 
     private record Field(String name, String value) {
@@ -71,7 +72,7 @@ final class ResponseLines {
     static long length(List<String> values) throws ProtocolException {
         List<String> items = HeaderValue.items(values);
         if (items.isEmpty()
-                || !items.stream().allMatch(item -> item.matches("0*[0-9]{1,18}"))
+                || !items.stream().allMatch(item -> LENGTH.matcher(item).matches())
                 || items.stream().map(Long::parseLong).distinct().count() > 1) {
             throw refusal("header", "Content-Length: " + String.join(", ", values), "does not give one number");
         }

@@ -66,9 +66,7 @@ public final class Addresses {
 
     private static List<InetAddress> askJdk(String host) throws UnknownHostException {
         // The JDK hands an international name to the system as it is.
-        String name = host.chars().allMatch(letter -> letter < 0x80)
-                ? host
-                : DnsResolver.canonical(host) + (host.endsWith(".") ? "." : "");
+        String name = Names.isAscii(host) ? host : DnsResolver.canonical(host) + (host.endsWith(".") ? "." : "");
         try {
             return List.of(OffLoop.NAMES.runOrLeave(() -> InetAddress.getAllByName(name), _ -> {}));
         } catch (IOException e) {

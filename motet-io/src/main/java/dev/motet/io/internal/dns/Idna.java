@@ -37,14 +37,8 @@ final class Idna {
 
     /** In lower case. Throws IllegalArgumentException for a label that cannot be converted. */
     static String toAscii(String name) {
-        if (isAscii(name)) {
-            return name.toLowerCase(Locale.ROOT);
-        }
-        return Stream.of(DOT.split(name, -1)).map(Idna::label).collect(Collectors.joining("."));
-    }
 
-    private static boolean isAscii(String text) {
-        return text.chars().allMatch(letter -> letter < 0x80);
+        return Stream.of(DOT.split(name, -1)).map(Idna::label).collect(Collectors.joining("."));
     }
 
     private static String label(String written) {
@@ -66,7 +60,9 @@ final class Idna {
         if (!VALID.matcher(mapped).matches() || mixesDirections(mapped)) {
             throw new IllegalArgumentException("A label holds a character that a domain name may not.");
         }
-        return isAscii(mapped) ? mapped : "xn--" + punycode(mapped.codePoints().toArray());
+        return Names.isAscii(mapped)
+                ? mapped
+                : "xn--" + punycode(mapped.codePoints().toArray());
     }
 
     /** RFC 5893, 2. */

@@ -2,6 +2,7 @@ package dev.motet.io.internal.dns;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.handler.codec.dns.DefaultDnsRecordDecoder;
+import java.util.Locale;
 import java.util.stream.Stream;
 
 /** Domain names. The canonical form is ASCII in lower case with no final dot; the root is ".". */
@@ -25,7 +26,7 @@ public final class Names {
         }
         String ascii;
         try {
-            ascii = Idna.toAscii(name);
+            ascii = isAscii(name) ? name.toLowerCase(Locale.ROOT) : Idna.toAscii(name);
         } catch (IllegalArgumentException e) {
             throw refusal(name);
         }
@@ -36,6 +37,10 @@ public final class Names {
             throw refusal(name);
         }
         return bare;
+    }
+
+    static boolean isAscii(String text) {
+        return text.chars().allMatch(letter -> letter < 0x80);
     }
 
     private static IllegalArgumentException refusal(String name) {

@@ -11,7 +11,6 @@ import java.security.cert.CertificateFactory;
 import java.security.cert.X509Certificate;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the certificates of a file. Every failure names the file and what is wrong with it. */
@@ -56,7 +55,7 @@ public final class CertificateFiles {
                     case "PKCS7", "CMS" -> found.addAll(parse(section.der()));
                     case "TRUSTED CERTIFICATE" -> {
                         List<Der> values = Der.all(section.der());
-                        if (purpose == null || values.size() < 2 || allows(values.get(1), purpose::isAmong)) {
+                        if (purpose == null || values.size() < 2 || allows(values.get(1), purpose)) {
                             found.addAll(parse(Der.first(section.der()).encoded()));
                         } else {
                             distrusted++;
@@ -82,14 +81,14 @@ public final class CertificateFiles {
     }
 
     /** OpenSSL follows a trusted certificate with the uses for which it is trusted, and those for which it is not. */
-    private static boolean allows(Der marks, Predicate<List<String>> wanted) throws Der.Malformed {
+    private static boolean allows(Der marks, Purpose purpose) throws Der.Malformed {
         for (Der list : marks.parts()) {
             if (list.tag() == Der.SEQUENCE || list.tag() == REJECTED_USES) {
                 List<String> usages = new ArrayList<>();
                 for (Der usage : list.parts()) {
                     usages.add(usage.identifier());
                 }
-                if (wanted.test(usages) == (list.tag() == REJECTED_USES)) {
+                if (purpose.isAmong(usages) == (list.tag() == REJECTED_USES)) {
                     return false;
                 }
             }

@@ -5,18 +5,22 @@ import java.lang.System.Logger.Level;
 import java.security.GeneralSecurityException;
 import java.security.PrivateKey;
 import java.security.Signature;
+import java.security.cert.CertificateParsingException;
 import java.security.cert.X509Certificate;
 import java.security.interfaces.RSAKey;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
 import java.util.Set;
+import java.util.stream.Collectors;
 
-/** Finds which certificate belongs to a key, and which others vouch for that one. */
+/** Finds which certificate belongs to a key, which names it is for, and which others vouch for it. */
 public final class Chains {
-    /** How many different certificates may come with a key. A whole bundle of public roots has about 150. */
-    static final int MOST_CERTIFICATES = 500;
+    private static final Integer DNS_NAME = 2;
 
     private Chains() {}
 
@@ -42,6 +46,15 @@ public final class Chains {
         } catch (GeneralSecurityException | RuntimeException e) { // providers refuse a damaged key in either way
             return false;
         }
+    }
+
+    /** The DNS names among its alternative names, in lower case. */
+    public static Set<String> hostNames(X509Certificate certificate) throws CertificateParsingException {
+        Collection<List<?>> listed = Objects.requireNonNullElse(certificate.getSubjectAlternativeNames(), List.of());
+        return listed.stream()
+                .filter(entry -> DNS_NAME.equals(entry.getFirst()))
+                .map(entry -> String.valueOf(entry.get(1)).toLowerCase(Locale.ROOT))
+                .collect(Collectors.toUnmodifiableSet());
     }
 
     /**

@@ -160,7 +160,7 @@ final class Decryption {
         }
     }
 
-    IOException locked(Exception cause) {
+    private IOException locked(Exception cause) {
         return file.fault(
                 password.length > 0
                         ? "the password is wrong."

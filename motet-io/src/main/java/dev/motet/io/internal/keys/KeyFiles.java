@@ -20,6 +20,10 @@ import java.util.regex.Pattern;
 /** Reads a key and its certificates. Every failure names the file and what is wrong with it. */
 public final class KeyFiles {
     private static final int MOST_KEYS = 16;
+
+    /** How many may come with a key. A whole bundle of public roots has about 150. */
+    private static final int MOST_CERTIFICATES = 500;
+
     private static final Pattern NIST_CURVE = Pattern.compile("secp(256|384|521)r1");
 
     /** A key, and certificates in any order, of which {@code own} is the key's. */
@@ -68,10 +72,10 @@ public final class KeyFiles {
     }
 
     static void checkCounts(KeyFile file, int keys, List<X509Certificate> certificates) throws IOException {
-        if (keys > MOST_KEYS || certificates.size() > Chains.MOST_CERTIFICATES) {
+        if (keys > MOST_KEYS || certificates.size() > MOST_CERTIFICATES) {
             throw file.fault(
                     "it holds over "
-                            + (keys > MOST_KEYS ? MOST_KEYS + " keys" : Chains.MOST_CERTIFICATES + " certificates")
+                            + (keys > MOST_KEYS ? MOST_KEYS + " keys" : MOST_CERTIFICATES + " certificates")
                             + ". Keep just the key to use and its chain.",
                     null);
         }

@@ -3,6 +3,7 @@ package dev.motet.io.internal.socket;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 
 import dev.motet.internal.Throwables;
+import dev.motet.io.internal.CLibrary;
 import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.netty.Descriptors;
 import dev.motet.io.internal.netty.Transport;
@@ -16,7 +17,6 @@ import io.netty.channel.unix.Socket;
 import io.netty.channel.uring.IoUringDatagramChannel;
 import java.io.IOException;
 import java.lang.foreign.FunctionDescriptor;
-import java.lang.foreign.Linker;
 import java.lang.invoke.MethodHandle;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -33,11 +33,7 @@ import org.jspecify.annotations.Nullable;
 public final class Adoption {
     /** Apart, since making the handle takes a while and most transports never need it. */
     private static final class Dup2 {
-        @SuppressWarnings("restricted")
-        static final MethodHandle HANDLE = Linker.nativeLinker()
-                .downcallHandle(
-                        Linker.nativeLinker().defaultLookup().findOrThrow("dup2"),
-                        FunctionDescriptor.of(JAVA_INT, JAVA_INT, JAVA_INT));
+        static final MethodHandle HANDLE = CLibrary.link("dup2", FunctionDescriptor.of(JAVA_INT, JAVA_INT, JAVA_INT));
 
         private Dup2() {}
     }

@@ -4,6 +4,7 @@ import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
 import dev.motet.internal.Throwables;
+import dev.motet.io.internal.CLibrary;
 import dev.motet.io.internal.flow.Blocking;
 import dev.motet.io.internal.netty.Transport;
 import io.netty.buffer.ByteBuf;
@@ -40,21 +41,15 @@ final class Splicer {
     private static final int MOVE_WITHOUT_WAITING = 1 | 2;
 
     /** Linked on first use. */
-    @SuppressWarnings("restricted")
     private static final class Libc {
-        static final MethodHandle SPLICE = link(
+        static final MethodHandle SPLICE = CLibrary.link(
                 "splice",
                 FunctionDescriptor.of(JAVA_LONG, JAVA_INT, JAVA_LONG, JAVA_INT, JAVA_LONG, JAVA_LONG, JAVA_INT),
                 Linker.Option.captureCallState("errno"));
-        static final MethodHandle FCNTL = link(
+        static final MethodHandle FCNTL = CLibrary.link(
                 "fcntl",
                 FunctionDescriptor.of(JAVA_INT, JAVA_INT, JAVA_INT, JAVA_INT),
                 Linker.Option.firstVariadicArg(2));
-
-        private static MethodHandle link(String name, FunctionDescriptor type, Linker.Option option) {
-            Linker linker = Linker.nativeLinker();
-            return linker.downcallHandle(linker.defaultLookup().findOrThrow(name), type, option);
-        }
     }
 
     private final ByteWire source;

@@ -13,7 +13,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BiConsumer;
-import java.util.regex.Pattern;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
@@ -21,7 +20,6 @@ import org.jspecify.annotations.Nullable;
 final class HelloReader extends AbstractSniHandler<SslContext> {
     private static final int LONGEST_HELLO = 64 * 1024;
     private static final int ALPN_EXTENSION = 16;
-    static final Pattern HOST_NAME = Pattern.compile("(?!.*\\.\\.)[a-z0-9_][a-z0-9_.-]{0,252}");
 
     private final BiConsumer<ServerTerms.Hello, Promise<SslContext>> listener;
     private final @Nullable RecordMeter meter;
@@ -80,7 +78,7 @@ final class HelloReader extends AbstractSniHandler<SslContext> {
     @Override
     protected Future<SslContext> lookup(ChannelHandlerContext context, @Nullable String name) {
         Promise<SslContext> choice = context.executor().newPromise();
-        if (name != null && !HOST_NAME.matcher(name).matches()) {
+        if (name != null && !ServerTerms.Hello.isHostName(name)) {
             return choice.setFailure(new SSLException("the name that the client asks for is not a host name"));
         }
         pending = choice;

@@ -2,12 +2,11 @@ package dev.motet.io.internal.tls;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import dev.motet.io.internal.keys.Chains;
 import java.net.Socket;
 import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
-import java.util.Collection;
-import java.util.List;
-import java.util.Objects;
+import java.util.Set;
 import javax.net.ssl.SNIHostName;
 import javax.net.ssl.SNIServerName;
 import javax.net.ssl.SSLEngine;
@@ -20,11 +19,9 @@ import javax.net.ssl.X509ExtendedTrustManager;
  * begins or ends with '-'. DNS and browsers allow these, but the JDK neither sends nor matches them.
  */
 final class OddNames extends X509ExtendedTrustManager {
-    private static final Integer DNS_NAME = 2;
-
     private final X509ExtendedTrustManager chains;
 
-    /** The engine must have no endpoint identification of its own. */
+    /** The engine must have no endpoint identification of its own, and its peer's name in lower case. */
     OddNames(TrustManagerFactory trust) {
         this.chains = (X509ExtendedTrustManager) trust.getTrustManagers()[0];
     }
@@ -50,13 +47,8 @@ final class OddNames extends X509ExtendedTrustManager {
         chains.checkServerTrusted(chain, authType, engine);
         String name = engine.getPeerHost();
         String parent = name.substring(name.indexOf('.') + 1);
-        Collection<List<?>> listed = Objects.requireNonNullElse(chain[0].getSubjectAlternativeNames(), List.of());
-        boolean matches = listed.stream()
-                .filter(entry -> DNS_NAME.equals(entry.getFirst()))
-                .map(entry -> String.valueOf(entry.get(1)))
-                .anyMatch(entry -> entry.equalsIgnoreCase(name)
-                        || (parent.contains(".") && entry.equalsIgnoreCase("*." + parent)));
-        if (!matches) {
+        Set<String> listed = Chains.hostNames(chain[0]);
+        if (!listed.contains(name) && !(parent.contains(".") && listed.contains("*." + parent))) {
             throw new CertificateException("No subject alternative DNS name matching " + name + " found.");
         }
     }

@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.security.cert.X509Certificate;
 import java.util.List;
 import java.util.Optional;
+import java.util.regex.Pattern;
 
 /**
  * The settings of the server's side of TLS.
@@ -13,7 +14,14 @@ import java.util.Optional;
  */
 public record ServerTerms(Chooser chooser, List<String> protocols, List<X509Certificate> clientAuthorities) {
     /** The name that a client asks for with SNI, and the protocols that it offers with ALPN. */
-    public record Hello(Optional<String> serverName, List<String> protocols) {}
+    public record Hello(Optional<String> serverName, List<String> protocols) {
+        private static final Pattern HOST_NAME = Pattern.compile("(?!.*\\.\\.)[a-z0-9_][a-z0-9_.-]{0,252}");
+
+        /** Whether SNI may carry {@code name}, which is in lower case. */
+        public static boolean isHostName(String name) {
+            return HOST_NAME.matcher(name).matches();
+        }
+    }
 
     /** Picks what to show a client, or nothing to refuse it. It may wait. */
     public interface Chooser {

@@ -177,7 +177,7 @@ public final class TlsContexts {
             return Optional.empty();
         }
         try {
-            return Optional.of(Names.canonical(name)).filter(HelloReader.HOST_NAME.asMatchPredicate());
+            return Optional.of(Names.canonical(name)).filter(ServerTerms.Hello::isHostName);
         } catch (IllegalArgumentException notAHostName) {
             return Optional.empty();
         }
