@@ -1,5 +1,9 @@
 package dev.motet.bench;
 
+import java.io.File;
+import java.util.Objects;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
@@ -17,6 +21,18 @@ public final class Jvms {
     private Jvms() {}
 
     public static final String CLASS_PATH = System.getProperty("java.class.path");
+
+    /** The same, with the libraries of the last release, which {@code benchmarks/run} builds and names in bench.released. */
+    public static String releasedClassPath() {
+        String libraries = Objects.requireNonNull(
+                System.getProperty("bench.released"), "Start this suite with benchmarks/run");
+        return Stream.concat(
+                        Stream.of(libraries),
+                        Stream.of(CLASS_PATH.split(File.pathSeparator, -1))
+                                .filter(entry ->
+                                        !Path.of(entry).getFileName().toString().startsWith("motet-")))
+                .collect(Collectors.joining(File.pathSeparator));
+    }
 
     public static List<String> command(List<String> moreFlags, Class<?> main, String... args) {
         return command(CLASS_PATH, moreFlags, main, args);

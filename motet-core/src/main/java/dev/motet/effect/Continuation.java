@@ -29,7 +29,8 @@ public final class Continuation<R extends @Nullable Object, T extends @Nullable 
     private static final VarHandle STATE = Fields.handle(MethodHandles.lookup(), "state", State.class);
 
     private final OneShot body;
-    private volatile State state = State.LENT;
+    @SuppressWarnings("NullAway.Init") // set through STATE
+    private volatile State state;
 
     /** The handlers waiting on the stack, this one's included; zero once it has returned. A stale value does no harm. */
     private int pending;
@@ -37,6 +38,7 @@ public final class Continuation<R extends @Nullable Object, T extends @Nullable 
     Continuation(OneShot body, int pending) {
         this.body = body;
         this.pending = pending;
+        STATE.setRelease(this, State.LENT);
     }
 
     /**
@@ -96,7 +98,8 @@ public final class Continuation<R extends @Nullable Object, T extends @Nullable 
     }
 
     private boolean moveTo(State next) {
-        return STATE.compareAndSet(this, State.LENT, next) || STATE.compareAndSet(this, State.KEPT, next);
+        return (state == State.LENT && STATE.compareAndSet(this, State.LENT, next))
+                || STATE.compareAndSet(this, State.KEPT, next);
     }
 
     private IllegalStateException spent() {

@@ -53,6 +53,10 @@ public final class Effects {
         }
         Strand state = Strand.current();
         Object inForce = state.handlers;
+        Replay replay = inForce instanceof Frame frame ? frame.directReplay : null;
+        if (replay != null) {
+            return (R) replay.perform(effect);
+        }
         try {
             Object answer = Clause.DECLINED;
             if (inForce instanceof Frame frame) {
@@ -69,7 +73,7 @@ public final class Effects {
     }
 
     /** {@code state} still has the handlers that the one which threw ran under. */
-    private static RuntimeException failure(Exception e, Effect<?> effect, @Nullable Object inForce, Strand state) {
+    static RuntimeException failure(Exception e, Effect<?> effect, @Nullable Object inForce, Strand state) {
         if (e instanceof UnhandledEffectException unhandled) {
             unhandled.leavesPerform(effect, inForce, state.handlers);
         }
@@ -128,7 +132,7 @@ public final class Effects {
      */
     @SuppressWarnings({"unchecked", "NullAway"}) // the body gives a T, and so does its way out
     public static <T extends @Nullable Object, X extends Exception> T escapable(Escape.Body<T, X> body) throws X {
-        EscapeScope scope = new EscapeScope();
+        EscapeScope scope = new EscapeScope(Strand.current());
         T value;
         try {
             value = body.run(Handles.escapeOver(scope));

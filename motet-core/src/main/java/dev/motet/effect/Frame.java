@@ -33,6 +33,10 @@ final class Frame {
     private final List<Clause> clauses;
     private final @Nullable Object outer;
     private final int depth;
+    private final @Nullable Replay replay;
+
+    /** The same, if it can be given effects with no routing. */
+    final @Nullable Replay directReplay;
 
     /** Open addressing; a power of two long and at most half full. Replaced, never changed. */
     private @Nullable Route[] routes = NO_ROUTES;
@@ -40,19 +44,30 @@ final class Frame {
     /** The first route for a plain class, found with no hashing. Most frames only ever see one or two kinds. */
     private @Nullable Route first;
 
-    Frame(List<Clause> clauses, @Nullable Object outer) {
+    /** If there is a {@code replay}, it takes every effect, and the clauses are only for messages. */
+    Frame(List<Clause> clauses, @Nullable Object outer, @Nullable Replay replay) {
         this.clauses = clauses;
+        this.replay = replay;
         this.outer = outer;
         this.depth = outer instanceof Frame frame ? frame.depth + 1 : 1;
+        this.directReplay = needsFreshStack() ? null : replay;
     }
 
-    boolean needsFreshStack() {
+    private boolean needsFreshStack() {
         return depth % PER_STACK == 0;
     }
 
-    /** Runs {@code block} under this frame, on a fresh stack. */
-    <T extends @Nullable Object, X extends Exception> T runOnFreshStack(Block<T, X> block) throws X {
-        return runOnFreshStack(this, block);
+    /** Runs {@code block} under this frame. The calling strand has the chain that this one was added to. */
+    <T extends @Nullable Object, X extends Exception> T run(Strand caller, Block<T, X> block) throws X {
+        if (needsFreshStack()) {
+            return runOnFreshStack(this, block);
+        }
+        caller.handlers = this;
+        try {
+            return block.run();
+        } finally {
+            caller.handlers = outer;
+        }
     }
 
     private static <T extends @Nullable Object, X extends Exception> T runOnFreshStack(
@@ -117,7 +132,7 @@ final class Frame {
     }
 
     private @Nullable Route own(Object kind, Effect<?> sample) {
-        Handler<Effect<?>, @Nullable Object> handler = Clause.select(clauses, sample);
+        Handler<Effect<?>, @Nullable Object> handler = replay != null ? replay : Clause.select(clauses, sample);
         if (handler == null) {
             return null;
         }
@@ -164,7 +179,7 @@ final class Frame {
     static boolean namesBetween(@Nullable Object inner, @Nullable Object outer, Effect<?> effect) {
         Frame end = at(outer);
         for (Frame frame = at(inner); frame != null && frame != end; frame = at(frame.outer)) {
-            if (frame.clauses.stream().anyMatch(clause -> clause.names(effect))) {
+            if (frame.replay == null && frame.clauses.stream().anyMatch(clause -> clause.names(effect))) {
                 return true;
             }
         }

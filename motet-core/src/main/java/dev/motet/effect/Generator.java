@@ -1,5 +1,7 @@
 package dev.motet.effect;
 
+import java.util.function.Consumer;
+import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Coroutine;
 import java.util.Iterator;
 import java.util.NoSuchElementException;
@@ -46,6 +48,9 @@ public final class Generator<T extends @Nullable Object> implements Iterator<T>,
 
     private final Coroutine<@Nullable Void, @Nullable Object> coroutine;
 
+    /** Set while the body may still run in place: it is allowed to, and has not started. */
+    private @Nullable Body<T> unstarted;
+
     /** The item that {@link #hasNext} has fetched. */
     private @Nullable Object ahead = NONE;
 
@@ -63,12 +68,29 @@ public final class Generator<T extends @Nullable Object> implements Iterator<T>,
     }
 
     /**
+     * Like {@link #of}, but far cheaper to consume whole. If {@link #forEachRemaining}, or a {@link #stream} that cannot stop
+     * early, finds that the body has not started, it runs the body as a plain call, and {@code emit} calls the consumer.
+     *
+     * <p>The two then share a thread, and so its thread-locals and locks. A timeout or scope that the body has open across
+     * {@code emit} covers the consumer too, and fibers that the body spins belong to the consumer's scope. The consumer
+     * keeps its own effect handlers, and what it throws passes the body's {@code catch (Exception e)}.
+     */
+    public static <T extends @Nullable Object> Generator<T> inPlace(Body<T> body) {
+        Generator<T> generator = of(body);
+        generator.unstarted = body;
+        return generator;
+    }
+
+    /**
      * Runs the body to its next item, if that has not been done. This is a wait, and throws, as {@link Coroutine#resume}
      * does. After the body has failed or been unwound there are no more items.
      */
     @Override
     public boolean hasNext() {
         if (ahead == NONE && coroutine.isAlive()) {
+            if (unstarted != null) {
+                unstarted = null;
+            }
             ahead = coroutine.resume(null);
         }
         return ahead != NONE;
@@ -86,6 +108,20 @@ public final class Generator<T extends @Nullable Object> implements Iterator<T>,
         return item;
     }
 
+    /** Gives each remaining item to {@code action}, waiting as {@link #hasNext} does. */
+    @Override
+    public void forEachRemaining(Consumer<? super T> action) {
+        Objects.requireNonNull(action, "action");
+        Body<T> body = unstarted;
+        if (body == null) {
+            Iterator.super.forEachRemaining(action);
+            return;
+        }
+        Fibers.checkpoint();
+        close();
+        InPlaceEmitter.run(body, action);
+    }
+
     /** The remaining items as a lazy, sequential stream. Closing the stream closes this generator. */
     public Stream<T> stream() {
         return StreamSupport.stream(Spliterators.spliteratorUnknownSize(this, Spliterator.ORDERED), false)
@@ -95,6 +131,7 @@ public final class Generator<T extends @Nullable Object> implements Iterator<T>,
     /** Unwinds the body as {@link Coroutine#close} does. There are no more items. */
     @Override
     public void close() {
+        unstarted = null;
         coroutine.close();
         ahead = NONE;
     }

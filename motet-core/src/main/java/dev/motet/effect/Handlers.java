@@ -125,17 +125,7 @@ public final class Handlers {
 
     private <T extends @Nullable Object, X extends Exception> T runInnermost(Block<T, X> block) throws X {
         Strand state = Strand.current();
-        Object outer = state.handlers;
-        Frame frame = new Frame(clauses, outer);
-        if (frame.needsFreshStack()) {
-            return frame.runOnFreshStack(block);
-        }
-        state.handlers = frame;
-        try {
-            return block.run();
-        } finally {
-            state.handlers = outer;
-        }
+        return new Frame(clauses, state.handlers, null).run(state, block);
     }
 
     /** Like {@link #run(Block)}, with no result. */

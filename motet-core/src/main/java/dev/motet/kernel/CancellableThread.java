@@ -61,7 +61,10 @@ public abstract class CancellableThread extends Guard {
     /** The innermost scope. Written only by the thread itself. */
     public volatile @Nullable Scope top;
 
-    /** A {@link Wait}, {@link #TURN}, or null outside Motet's waits. Written only by the thread itself. */
+    /**
+     * A {@link Wait}, {@link #TURN}, or null outside Motet's waits; or the coroutine that it has yielded to, which to a
+     * canceller is the same as null. Written only by the thread itself.
+     */
     private volatile @Nullable Object waiting;
 
     /** Set while any scope on the stack is cancelled, or there is an interjection to run. Written under the guard. */
@@ -155,8 +158,8 @@ public abstract class CancellableThread extends Guard {
 
     // What the thread itself calls.
 
-    /** Enters a scope that only its own children can cancel. It changes nothing for a canceller, so it takes no fence. */
-    final void pushOwner(Scope scope) {
+    /** Enters a scope that is no shield, and that no other thread knows yet. It changes nothing for a canceller, so it takes no fence. */
+    final void pushUnshielded(Scope scope) {
         TOP.setRelease(this, scope);
     }
 
@@ -191,8 +194,18 @@ public abstract class CancellableThread extends Guard {
         waiting = wait;
     }
 
+    /** It takes no fence, since an interrupt that is sent just after it is no different from one sent just before. */
     final void beginTurnWait() {
-        waiting = TURN;
+        WAITING.setRelease(this, TURN);
+    }
+
+    /** Null takes it back. It changes nothing for a canceller, so it takes no fence. */
+    final void yieldsTo(@Nullable CoroutineStrand callee) {
+        WAITING.setRelease(this, (Object) callee);
+    }
+
+    final @Nullable CoroutineStrand yieldedTo() {
+        return waiting instanceof CoroutineStrand callee ? callee : null;
     }
 
     final void endWait() {

@@ -302,6 +302,13 @@ public final class CarrierScheduler extends Scheduler {
         }
     }
 
+    /** If {@code strand} is next to run, puts it behind all the others. */
+    void sendToBack(@Nullable Strand strand) {
+        if (isCurrent() && runQueue.size() > 1 && runQueue.peekFirst() == strand) {
+            runQueue.addLast(runQueue.removeFirst());
+        }
+    }
+
     @Override
     public void arm(Timer timer, long deadline) {
         if (timers.arm(timer, deadline)) {
@@ -457,23 +464,34 @@ public final class CarrierScheduler extends Scheduler {
     /** Runs the strands that are queued now, up to a round's worth. False if this thread is no longer the carrier. */
     private boolean runRound() {
         takeInbox();
-        int queued = runQueue.size();
-        if (queued > peakRunQueue) {
-            peakRunQueue = queued;
-        }
         Strand strand = null;
-        turnsLeftInRound = Math.min(queued, ROUND);
-        while (turnsLeftInRound-- > 0 && stepper == null && !failed) {
-            strand = runQueue.removeFirst();
-            if (!run(strand)) {
-                return false;
+        do {
+            int queued = runQueue.size();
+            if (queued > peakRunQueue) {
+                peakRunQueue = queued;
             }
-            if (isRoundTooLong()) {
-                break;
+            turnsLeftInRound = Math.min(queued, ROUND);
+            while (turnsLeftInRound-- > 0 && stepper == null && !failed) {
+                strand = runQueue.removeFirst();
+                if (!run(strand)) {
+                    return false;
+                }
+                if (isRoundTooLong()) {
+                    break;
+                }
             }
-        }
+        } while (isOnlyRunQueueLeft());
         loneYield = strand != null && runQueue.peekFirst() == strand && runQueue.size() == 1;
         return true;
+    }
+
+    /** Whether the next round can follow at once. After a switch, the processor mispredicts each return that this spares. */
+    private boolean isOnlyRunQueueLeft() {
+        return poller == null
+                && !runQueue.isEmpty()
+                && timers.nextDeadline() == TimerWheel.NEVER
+                && stepper == null
+                && !hasMail();
     }
 
     private boolean isRoundTooLong() {

@@ -15,13 +15,13 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The thread behind a {@code Coroutine}, and the hand-over between it and its resumer.
+ * The thread behind a {@code Coroutine}, and what it and its resumer hand each other.
  *
  * <p>Invariants:
  *
  * <ul>
- *   <li>Whoever has claimed the strand is its one resumer. The plain fields belong to the body while {@code bodysTurn}
- *       is set, and to the resumer otherwise.
+ *   <li>Whoever has claimed the strand is its one resumer. The plain fields belong to whichever of the two has the
+ *       {@link Baton}.
  *   <li>A resumer never leaves while the body runs. When its wait is cancelled it cancels {@code relay}, the body's
  *       outermost scope, and waits again in a shield.
  *   <li>A suspended body counts as waiting for its turn, so its own timeouts neither wake nor interrupt it.
@@ -45,28 +45,17 @@ public final class CoroutineStrand extends Strand {
     /** Passed to the resumer in place of a value: a yield meant for a coroutine further out. */
     private record Errand(CoroutineStrand target, @Nullable Object value) {}
 
-    private record LateWait(Wait<@Nullable Void> waiter) {}
-
     static {
         Classes.initialise(Claim.class);
     }
 
-    private static final VarHandle BODYS_TURN = Fields.handle(MethodHandles.lookup(), "bodysTurn", boolean.class);
-    private static final VarHandle LATE = Fields.handle(MethodHandles.lookup(), "late", Object.class);
     private static final VarHandle CLAIM = Fields.handle(MethodHandles.lookup(), "claim", Claim.class);
 
     final Scope relay = new Scope(this, Scope.Kind.LIMIT);
+    final Baton baton = new Baton(this);
     private final BorrowedHandlers borrowed = new BorrowedHandlers();
 
     private volatile Claim claim = Claim.IDLE;
-    private volatile boolean bodysTurn;
-
-    /** The resumer's wait. Null if the coroutine was abandoned. */
-    private @Nullable Wait<@Nullable Void> handBack;
-
-    /** Where the two meet if that wait was cancelled: the resumer puts a {@link LateWait} here, the body this strand. */
-    @SuppressWarnings("UnusedVariable") // read through LATE
-    private volatile @Nullable Object late;
 
     /** The present resumer, or else the last. */
     @Nullable
@@ -82,7 +71,6 @@ public final class CoroutineStrand extends Strand {
     private @Nullable Object value;
     private @Nullable Throwable error;
 
-    private boolean moved;
     private boolean closing;
     private boolean finished;
 
@@ -209,12 +197,10 @@ public final class CoroutineStrand extends Strand {
             beginClosing();
             fiber = null;
             resumer = null;
-            handBack = null;
             if (scheduler != null && scheduler.hasEnded()) {
                 scheduler = null;
             }
-            bodysTurn = true;
-            LockSupport.unpark(thread);
+            baton.pass();
         }
     }
 
@@ -232,38 +218,30 @@ public final class CoroutineStrand extends Strand {
     private @Nullable Throwable exchange(Strand caller) {
         leaveResumersHoldings();
         moveTo(caller);
-        Wait<@Nullable Void> waiter = new Wait<>(this, caller);
-        handBack = waiter;
-        boolean starting = task != null;
-        bodysTurn = true;
-        if (starting) {
-            refusal = inheritedRefusal = caller.refusal;
-            try {
-                launch();
-            } catch (Throwable noThread) {
-                task = null;
-                claim = Claim.ENDED;
-                throw noThread;
-            }
+        boolean back = false;
+        if (task != null) {
+            start(caller);
         } else {
-            LockSupport.unpark(thread);
+            back = baton.passAndLinger(caller);
         }
-        // A hand-over has no effect on the world, so it is allowed where other waits are not.
-        Function<String, RuntimeException> callersRefusal = caller.refusal;
-        caller.refusal = null;
         try {
-            waiter.await();
-            return null;
-        } catch (Cancelled | CancellationException cancelled) {
-            cancelBody();
-            Scope.shielded(this::awaitHandBack);
-            relay.revive();
-            return cancelled;
+            return back ? null : baton.awaitReturn(caller);
         } finally {
-            caller.refusal = callersRefusal;
             if (holdings != null) {
                 settleHoldings(caller);
             }
+        }
+    }
+
+    private void start(Strand caller) {
+        refusal = inheritedRefusal = caller.refusal;
+        baton.passFirst();
+        try {
+            launch();
+        } catch (Throwable noThread) {
+            task = null;
+            claim = Claim.ENDED;
+            throw noThread;
         }
     }
 
@@ -297,17 +275,9 @@ public final class CoroutineStrand extends Strand {
         }
     }
 
-    private void awaitHandBack() {
-        LateWait second = new LateWait(new Wait<>("a cancelled coroutine to unwind"));
-        if (LATE.getAndSet(this, second) == null) {
-            second.waiter.await();
-        }
-        late = null;
-    }
-
     private void moveTo(Strand caller) {
         if (resumer != caller || fiber != caller.fiber || scheduler != caller.scheduler) {
-            moved = scheduler != caller.scheduler;
+            baton.moved = scheduler != caller.scheduler;
             resumer = caller;
             fiber = caller.fiber;
             scheduler = caller.scheduler;
@@ -324,14 +294,16 @@ public final class CoroutineStrand extends Strand {
             thread = scheduler != null
                     ? scheduler.newThread(this, this::runBody)
                     : VirtualThreads.create(this, this::runBody);
-            if (Hooks.isOn()) {
-                Hooks.emit(Tracer::queued, this);
-            }
-            becameRunnable();
+            queue();
         } else {
             prepare(this::runBody);
             thread.start();
         }
+    }
+
+    @Override
+    boolean keepsOutOfQueue() {
+        return baton.shelves();
     }
 
     @Override
@@ -362,7 +334,7 @@ public final class CoroutineStrand extends Strand {
         thread.setContextClassLoader(loader);
         Task body = Objects.requireNonNull(task);
         task = null;
-        moved = false;
+        baton.moved = false;
         endWait();
         try {
             value = body.run(this, takeInput());
@@ -378,7 +350,7 @@ public final class CoroutineStrand extends Strand {
         if (resumer == null && error != null && !relay.absorbs(error)) {
             KernelLog.error("A coroutine that was dropped without close() failed as it unwound", error);
         }
-        endTurn();
+        baton.giveBack();
     }
 
     /** Never throws, since the resumer would wait for ever. */
@@ -425,40 +397,13 @@ public final class CoroutineStrand extends Strand {
             throwIfCancelledBut(relay);
             value = output;
             beginTurnWait();
-            endTurn();
-            awaitTurn();
+            baton.giveBackAndAwait();
             endWait();
         }
         if (own && closing) {
             throw CancelSignals.of(relay, null);
         }
         return takeInput();
-    }
-
-    private void endTurn() {
-        Wait<@Nullable Void> waiter = handBack;
-        BODYS_TURN.setRelease(this, false);
-        if (waiter != null && !waiter.wake(null) && LATE.getAndSet(this, this) instanceof LateWait second) {
-            second.waiter.wake(null);
-        }
-    }
-
-    private void awaitTurn() {
-        boolean interrupted = false;
-        while (!bodysTurn) {
-            LockSupport.park(this);
-            interrupted |= Thread.interrupted();
-        }
-        // The thread may not have left its old carrier yet, and the JDK's own keep a thread that merely yields.
-        while (moved && scheduler != null && !scheduler.isCurrent() && !scheduler.hasEnded()) {
-            LockSupport.parkNanos(1);
-            interrupted |= Thread.interrupted();
-        }
-        moved = false;
-        parked();
-        if (interrupted) {
-            thread.interrupt();
-        }
     }
 
     private @Nullable Object takeInput() {

@@ -24,15 +24,16 @@ public final class EscapeScope {
     private static final Object OPEN = new Object();
     private static final Object RETURNED = new Object();
 
-    private final Scope scope = new Scope(Strand.current(), Scope.Kind.LIMIT);
+    private final Scope scope;
 
     /** OPEN -> the value of the first escape, and either -> RETURNED. */
     private volatile @Nullable Object state;
 
     /** Enters the scope. The caller runs its block, and then calls {@link #returned} or {@link #threw}. */
-    public EscapeScope() {
+    public EscapeScope(Strand caller) {
+        scope = new Scope(caller, Scope.Kind.LIMIT);
         STATE.set(this, OPEN);
-        scope.strand.push(scope);
+        caller.pushUnshielded(scope);
     }
 
     /** Returns the block's {@code value}, or the one that it escaped with if it swallowed the signal. */

@@ -10,7 +10,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Calls that the JIT cannot inline. A compiled frame has room for all that was inlined into it, and a waiting fiber keeps
- * its frames on the heap. So what runs only before or after a wait goes through here, at a few nanoseconds a call.
+ * its frames on the heap. So what runs only before or after a wait goes through here, at a few nanoseconds a call. So
+ * does the slow path of a method that must stay small enough to be inlined.
  */
 public final class OutOfLine {
     // Not final: the JIT sees through a handle that is a constant.
@@ -29,7 +30,7 @@ public final class OutOfLine {
     }
 
     @SuppressWarnings({"unchecked", "NullAway"}) // the result is the function's
-    static <A, B extends @Nullable Object, R extends @Nullable Object> R call(
+    public static <A, B extends @Nullable Object, R extends @Nullable Object> R call(
             BiFunction<A, B, R> function, A first, B second) {
         try {
             return (R) (Object) apply.invokeExact(function, (Object) first, (Object) second);

@@ -76,7 +76,7 @@ public sealed class Scope permits OnCancelScope {
             throws X {
         Scope scope = new Scope(strand, kind);
         if (scope.ownsFibers()) {
-            strand.pushOwner(scope);
+            strand.pushUnshielded(scope);
         } else {
             strand.push(scope);
         }

@@ -167,10 +167,13 @@ public abstract sealed class Strand extends CancellableThread implements Executo
     @Override
     public final void execute(Runnable task) {
         if (task == continuation) {
-            if (Hooks.isOn()) {
-                Hooks.emit(Tracer::queued, this);
+            CoroutineStrand callee = yieldedTo();
+            if (callee != null) {
+                callee.baton.passOnCarrier();
             }
-            becameRunnable();
+            if (!keepsOutOfQueue()) {
+                queue();
+            }
         } else if (continuation == null) {
             continuation = task; // from the start() in step()
         } else {
@@ -180,12 +183,30 @@ public abstract sealed class Strand extends CancellableThread implements Executo
         }
     }
 
+    /** Asked each time that the thread can run again. */
+    boolean keepsOutOfQueue() {
+        return false;
+    }
+
+    final void queue() {
+        if (Hooks.isOn()) {
+            Hooks.emit(Tracer::queued, this);
+        }
+        becameRunnable();
+    }
+
     void becameRunnable() {
         Objects.requireNonNull(scheduler).submit(this);
     }
 
     public final Thread thread() {
         return thread;
+    }
+
+    /** The coroutine that it is resuming, if any. For diagnosis from another thread. */
+    public final @Nullable CoroutineStrand callee() {
+        Wait<?> wait = currentWait();
+        return wait != null && wait.isPending() ? wait.coroutine() : yieldedTo();
     }
 
     public final State state() {
@@ -247,7 +268,7 @@ public abstract sealed class Strand extends CancellableThread implements Executo
      * empty. Fibers that keep yielding to or waking each other never let it be, so once a millisecond each leaves that
      * queue by way of the JDK's timer.
      */
-    private boolean startsNewSlice() {
+    final boolean startsNewSlice() {
         int previous = slice;
         slice = (byte) (System.nanoTime() >> 20);
         return slice != previous;

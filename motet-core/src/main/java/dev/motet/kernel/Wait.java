@@ -48,7 +48,8 @@ public sealed class Wait<T extends @Nullable Object> {
         this(reason, Strand.current());
     }
 
-    Wait(Object reason, Strand strand) {
+    /** For a caller that has its own strand at hand. */
+    public Wait(Object reason, Strand strand) {
         this.reason = reason;
         this.strand = strand;
         STATE.set(this, PENDING);

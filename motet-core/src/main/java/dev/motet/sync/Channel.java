@@ -71,7 +71,8 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
 
     private void put(T item, boolean urgent) {
         checkItem(item);
-        Fibers.checkpoint();
+        Strand caller = Strand.current();
+        caller.checkpoint();
         Exchange<T> state = exchange;
         Party<T> self = null;
         boolean sent;
@@ -79,7 +80,7 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
         try {
             sent = state.offer(item, urgent);
             if (!sent && !state.closed) {
-                self = new Party<>(new Wait<@Nullable Party<?>>("room in a channel"), item);
+                self = new Party<>(new Wait<@Nullable Party<?>>("room in a channel", caller), item);
                 self.urgent = urgent;
                 state.senders.add(self);
             }
@@ -124,7 +125,8 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
 
     /** Null once the channel is closed and empty. */
     private @Nullable T take() {
-        Fibers.checkpoint();
+        Strand caller = Strand.current();
+        caller.checkpoint();
         Exchange<T> state = exchange;
         Party<T> self;
         state.lock();
@@ -133,7 +135,7 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
             if (item != null || state.closed) {
                 return item;
             }
-            self = new Party<>(new Wait<@Nullable Party<?>>("an item from a channel"), null);
+            self = new Party<>(new Wait<@Nullable Party<?>>("an item from a channel", caller), null);
             state.receivers.add(self);
         } finally {
             state.unlockAndRelease();

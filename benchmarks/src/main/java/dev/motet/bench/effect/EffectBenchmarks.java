@@ -6,6 +6,12 @@ import static dev.motet.effect.Effects.reset;
 import static dev.motet.fiber.Fibers.run;
 import static dev.motet.fiber.Fibers.spin;
 
+import java.util.Iterator;
+import java.util.Spliterator;
+import java.util.Spliterators;
+import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
+import dev.motet.bench.BareThreads;
 import dev.motet.effect.Control;
 import dev.motet.effect.Effect;
 import dev.motet.effect.Effects;
@@ -126,9 +132,74 @@ public class EffectBenchmarks {
     }
 
     @Benchmark
-    @OperationsPerInvocation(STEPS / 10)
+    @OperationsPerInvocation(STEPS)
     public long generatorStepOnPlainThread() {
-        return generate(STEPS / 10);
+        return generate(STEPS);
+    }
+
+    /** The least that a step between two virtual threads can cost. */
+    @Benchmark
+    @OperationsPerInvocation(STEPS)
+    public long generatorStepFloor() {
+        return BareThreads.pingPong(STEPS);
+    }
+
+    @Benchmark
+    @OperationsPerInvocation(CALLS)
+    public long wholeGenerator() {
+        return run(() -> sumOfEach(inPlace()));
+    }
+
+    @Benchmark
+    @OperationsPerInvocation(CALLS)
+    public long wholeIterator() {
+        return sumOfEach(handWritten());
+    }
+
+    @Benchmark
+    @OperationsPerInvocation(CALLS)
+    public long streamOfGenerator() {
+        return run(() -> sumOf(inPlace().stream()));
+    }
+
+    @Benchmark
+    @OperationsPerInvocation(CALLS)
+    public long streamOfIterator() {
+        return sumOf(StreamSupport.stream(Spliterators.spliteratorUnknownSize(handWritten(), Spliterator.ORDERED), false));
+    }
+
+    private static Generator<Ask> inPlace() {
+        return Generator.inPlace(out -> {
+            for (int i = 0; i < CALLS; i++) {
+                out.emit(ASKS[i & 63]);
+            }
+        });
+    }
+
+    private static Iterator<Ask> handWritten() {
+        return new Iterator<>() {
+            private int given;
+
+            @Override
+            public boolean hasNext() {
+                return given < CALLS;
+            }
+
+            @Override
+            public Ask next() {
+                return ASKS[given++ & 63];
+            }
+        };
+    }
+
+    private static long sumOfEach(Iterator<Ask> items) {
+        long[] sum = {0};
+        items.forEachRemaining(ask -> sum[0] += ask.number);
+        return sum[0];
+    }
+
+    private static long sumOf(Stream<Ask> items) {
+        return items.mapToLong(Ask::number).sum();
     }
 
     private static long generate(int items) {

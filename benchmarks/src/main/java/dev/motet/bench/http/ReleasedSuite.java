@@ -20,8 +20,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * This checkout beside the last release, whose libraries {@code benchmarks/run} builds and names in bench.released. The
- * same compiled benchmarks run on both, and take turns.
+ * This checkout beside the last release. The same compiled benchmarks run on both, and take turns.
  */
 public final class ReleasedSuite implements Suite {
     private static final String RELEASED = "the release";
@@ -39,7 +38,7 @@ public final class ReleasedSuite implements Suite {
 
     @Override
     public void run(Report report) throws Exception {
-        String released = releasedClassPath();
+        String released = Jvms.releasedClassPath();
         compare(report, "channel ping-pong", "round trips/ms", Work.PING_PONG, released);
         compare(report, "spin and await, one at a time", "tasks/ms", Work.SPIN_AND_AWAIT, released);
         try (Contest contest = new Contest()) {
@@ -59,17 +58,6 @@ public final class ReleasedSuite implements Suite {
                 batched.report(report, measure, peer -> peer.equals(RELEASED) ? Target.NONE : NO_SLOWER);
             }
         }
-    }
-
-    private static String releasedClassPath() {
-        String libraries = Objects.requireNonNull(
-                System.getProperty("bench.released"), "Start this suite with: benchmarks/run released");
-        return Stream.concat(
-                        Stream.of(libraries),
-                        Stream.of(Jvms.CLASS_PATH.split(File.pathSeparator, -1))
-                                .filter(entry ->
-                                        !Path.of(entry).getFileName().toString().startsWith("motet-")))
-                .collect(Collectors.joining(File.pathSeparator));
     }
 
     /** Reports the pair of JVMs with the median ratio. One pair is too few, since each JIT compiles the work its own way. */

@@ -5,6 +5,7 @@ import static dev.motet.fiber.Fibers.run;
 import static dev.motet.fiber.Fibers.snooze;
 import static dev.motet.fiber.Fibers.spin;
 
+import dev.motet.bench.BareThreads;
 import dev.motet.fiber.Fiber;
 import dev.motet.internal.VirtualThreads;
 import dev.motet.sync.Channel;
@@ -124,23 +125,7 @@ public class ChannelBenchmarks {
     @Benchmark
     @OperationsPerInvocation(ROUNDS)
     public long pingPongFloor() {
-        ArrayDeque<Runnable> runQueue = new ArrayDeque<>();
-        Thread[] players = new Thread[2];
-        players[0] = VirtualThreads.create(runQueue::add, () -> {
-            for (int i = 0; i < ROUNDS; i++) {
-                LockSupport.park();
-                LockSupport.unpark(players[1]);
-            }
-        });
-        players[1] = VirtualThreads.create(runQueue::add, () -> {
-            for (int i = 0; i < ROUNDS; i++) {
-                LockSupport.unpark(players[0]);
-                LockSupport.park();
-            }
-        });
-        players[0].start();
-        players[1].start();
-        return drain(runQueue);
+        return BareThreads.pingPong(ROUNDS);
     }
 
     @Benchmark
@@ -165,25 +150,6 @@ public class ChannelBenchmarks {
     @Benchmark
     @OperationsPerInvocation(ROUNDS)
     public long spinAwaitFloor() {
-        ArrayDeque<Runnable> runQueue = new ArrayDeque<>();
-        Executor scheduler = runQueue::add;
-        VirtualThreads.create(scheduler, () -> {
-                    Thread parent = Thread.currentThread();
-                    for (int i = 0; i < ROUNDS; i++) {
-                        VirtualThreads.create(scheduler, () -> LockSupport.unpark(parent))
-                                .start();
-                        LockSupport.park();
-                    }
-                })
-                .start();
-        return drain(runQueue);
-    }
-
-    private static long drain(Queue<Runnable> runQueue) {
-        long switches = 0;
-        for (Runnable next; (next = runQueue.poll()) != null; switches++) {
-            next.run();
-        }
-        return switches;
+        return BareThreads.startAndJoin(ROUNDS);
     }
 }

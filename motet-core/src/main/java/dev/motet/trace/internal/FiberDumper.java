@@ -74,8 +74,7 @@ public final class FiberDumper {
         List<Strand> strands = new ArrayList<>(1);
         for (Strand strand = fiber; strand != null && !strands.contains(strand); ) {
             strands.addFirst(strand);
-            Wait<?> wait = strand.currentWait();
-            CoroutineStrand inner = wait != null && wait.isPending() ? wait.coroutine() : null;
+            CoroutineStrand inner = strand.callee();
             strand = inner != null && inner.hasThread() ? inner : null;
         }
         return strands;

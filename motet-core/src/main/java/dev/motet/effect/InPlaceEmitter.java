@@ -1,0 +1,98 @@
+package dev.motet.effect;
+
+import dev.motet.fiber.Cancelled;
+import dev.motet.internal.Throwables;
+import dev.motet.kernel.CallChain;
+import dev.motet.kernel.EscapeScope;
+import dev.motet.kernel.FiberErrors;
+import dev.motet.kernel.Strand;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Runs a generator's body on its consumer's stack, and calls the consumer with each item. */
+final class InPlaceEmitter<T extends @Nullable Object> implements Generator.Emitter<T> {
+    private final Consumer<? super T> consumer;
+    private final Strand strand = Strand.current();
+    private final @Nullable Object consumersHandlers = strand.handlers;
+    private final EscapeScope scope = new EscapeScope(strand);
+
+    /** The consumer's thread, for as long as it takes items. */
+    private @Nullable Thread taker = Thread.currentThread();
+
+    /** What the consumer threw. */
+    private @Nullable Throwable failure;
+
+    private InPlaceEmitter(Consumer<? super T> consumer) {
+        this.consumer = consumer;
+    }
+
+    static <T extends @Nullable Object> void run(Generator.Body<T> body, Consumer<? super T> consumer) {
+        InPlaceEmitter<T> out = new InPlaceEmitter<>(consumer);
+        Throwable thrown = null;
+        try {
+            body.run(out);
+        } catch (Throwable e) {
+            thrown = e;
+        }
+        out.end(thrown);
+    }
+
+    /** The consumer's error comes first, and one from the body's clean-up is attached to it. */
+    private void end(@Nullable Throwable thrown) {
+        taker = null;
+        Throwable error = failure;
+        try {
+            Object _ = thrown == null ? scope.returned(null) : scope.threw(thrown);
+        } catch (Throwable ofBody) {
+            error = error == null ? FiberErrors.unchecked(ofBody) : Throwables.combine(error, ofBody);
+        }
+        if (error != null) {
+            throw Throwables.rethrow(error);
+        }
+    }
+
+    @Override
+    public void emit(T item) {
+        if (Thread.currentThread() == taker
+                && strand.handlers == consumersHandlers
+                && strand.refusal == null) {
+            strand.checkpoint();
+            give(item);
+        } else {
+            emitWithCare(item);
+        }
+    }
+
+    private void emitWithCare(T item) {
+        Strand caller = Strand.current();
+        if (failure != null) {
+            throw scope.escape(null); // the body has swallowed the signal
+        }
+        if (taker == null || !CallChain.isInside(caller, strand)) {
+            throw new IllegalStateException("emit was called from outside the generator's body, on " + caller.thread()
+                    + ". A fiber that the body spun cannot emit for it: send the item to the body on a channel.");
+        }
+        if (caller.refusal == null) {
+            caller.checkpoint();
+        }
+        Object bodysHandlers = caller.handlers;
+        caller.handlers = consumersHandlers;
+        try {
+            give(item);
+        } finally {
+            caller.handlers = bodysHandlers;
+        }
+    }
+
+    private void give(T item) {
+        try {
+            consumer.accept(item);
+        } catch (Cancelled signal) {
+            throw signal;
+        } catch (Throwable e) {
+            taker = null;
+            failure = e;
+            throw scope.escape(null);
+        }
+    }
+}

@@ -1,0 +1,257 @@
+package dev.motet.effect;
+
+import dev.motet.fiber.Block;
+import dev.motet.fiber.Cancelled;
+import dev.motet.internal.Throwables;
+import dev.motet.kernel.EscapeScope;
+import dev.motet.kernel.OutOfLine;
+import dev.motet.kernel.Strand;
+import java.util.Objects;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One execution of a {@link MultiShot}'s body: through a log, and on from there. It sees every effect that leaves the body.
+ *
+ * <p>Nearly all of a search's time goes into reading logs and into the throw that ends each execution, which the JVM charges
+ * by the compiled frame. So {@link #perform} does both, and is kept small enough to be inlined into the body.
+ */
+final class Replay implements Handler<Effect<?>, @Nullable Object> {
+    /** How a body stopped short of its end. */
+    record Capture(Control.Rule rule, Effect<?> effect, ReplayLog log) {}
+
+    /** Given in place of an answer when {@code exit} is to be thrown. */
+    private static final Object LEAVING = new Object();
+
+    private static final ClassValue<Boolean> COMPARES_BY_IDENTITY = new ClassValue<>() {
+        @Override
+        protected Boolean computeValue(Class<?> type) {
+            try {
+                return type.getMethod("equals", Object.class).getDeclaringClass() == Object.class;
+            } catch (NoSuchMethodException e) {
+                throw new LinkageError(type + " has no equals method", e);
+            }
+        }
+    };
+
+    private final MultiShot run;
+    private final Strand strand;
+    private final @Nullable Function<String, RuntimeException> outerRefusal;
+    private final @Nullable Object outerHandlers;
+    private final @Nullable Object[][] pages;
+    private final Frame frame;
+    private final EscapeScope scope;
+
+    // The next line to replay, and the end of what may be read from its page.
+    private int pageNumber;
+    private @Nullable Object[] page;
+    private int slot;
+    private int limit;
+
+    /** What is replayed, and what the enclosing handlers have answered since. */
+    private ReplayLog log;
+
+    private @Nullable Cancelled exit;
+    private boolean captured;
+    private boolean over;
+
+    /** The first thing that went wrong, kept in case the body swallows it. */
+    private @Nullable ReplayException broken;
+
+    /** The caller, which is {@code strand}, must go on to {@link #run}. */
+    Replay(MultiShot run, ReplayLog log, Strand strand) {
+        this.run = run;
+        this.log = log;
+        this.strand = strand;
+        outerRefusal = strand.refusal;
+        outerHandlers = strand.handlers;
+        pages = log.pages();
+        page = pages[0];
+        limit = page.length;
+        frame = new Frame(run.clauses, outerHandlers, this);
+        scope = new EscapeScope(strand);
+    }
+
+    /** Returns what the body returned or escaped with, or a {@link Capture}. */
+    @Nullable
+    Object run(Block<?, ?> body) {
+        Object value = null;
+        Throwable thrown = null;
+        try {
+            strand.refusal = this::refuse;
+            value = frame.run(strand, body);
+        } catch (Throwable e) {
+            thrown = e;
+        }
+        return end(value, thrown);
+    }
+
+    private @Nullable Object end(@Nullable Object value, @Nullable Throwable thrown) {
+        Object result;
+        try {
+            result = thrown == null ? scope.returned(value) : scope.threw(thrown);
+        } catch (Exception e) {
+            ReplayException cause = broken == null && hasLinesLeft() ? diverge("threw " + e) : broken;
+            if (cause == null) {
+                throw EffectFailedException.unchecked(e, run);
+            }
+            Throwables.combine(cause, e);
+            throw cause;
+        } finally {
+            strand.refusal = outerRefusal;
+            over = true;
+        }
+        if (broken != null) {
+            throw broken;
+        }
+        if (hasLinesLeft()) {
+            throw diverge("returned");
+        }
+        return result;
+    }
+
+    /** For an effect that is performed with no set of handlers between it and this. */
+    @Nullable
+    Object perform(Effect<?> effect) {
+        if (slot < limit || turnPage()) {
+            int next = slot;
+            @Nullable Object[] lines = page;
+            Object logged = lines[next];
+            if (logged == effect || (logged != null && logged.getClass() == effect.getClass() && effect.equals(logged))) {
+                slot = next + 2;
+                return lines[next + 1];
+            }
+        }
+        return orLeave(OutOfLine.call(Replay::answerUnderOuterHandlers, this, effect));
+    }
+
+    @Override
+    public @Nullable Object handle(Effect<?> effect) throws Exception {
+        return orLeave(answer(effect));
+    }
+
+    private @Nullable Object orLeave(@Nullable Object answer) {
+        if (answer == LEAVING) {
+            throw Objects.requireNonNull(exit);
+        }
+        return answer;
+    }
+
+    private @Nullable Object answerUnderOuterHandlers(Effect<?> effect) {
+        Strand caller = Strand.current();
+        caller.handlers = outerHandlers;
+        try {
+            return answer(effect);
+        } catch (Exception e) {
+            throw Effects.failure(e, effect, frame, caller);
+        } finally {
+            caller.handlers = frame;
+        }
+    }
+
+    private @Nullable Object answer(Effect<?> effect) throws Exception {
+        if (broken != null) {
+            throw new ReplayException(Objects.requireNonNull(broken.getMessage()));
+        }
+        if (!hasLinesLeft()) {
+            return answerAnew(effect);
+        }
+        if (!isSame(loggedEffect(), effect)) {
+            throw diverge("performed " + effect);
+        }
+        slot += 2;
+        if (page[slot - 2] instanceof ReplayLog.Failure failure) {
+            throw failure.error();
+        }
+        return page[slot - 1];
+    }
+
+    private boolean hasLinesLeft() {
+        return slot < page.length || turnPage();
+    }
+
+    private boolean turnPage() {
+        if (pageNumber + 1 == pages.length || broken != null) {
+            return false;
+        }
+        page = pages[++pageNumber];
+        slot = 0;
+        limit = page.length;
+        return true;
+    }
+
+    private Effect<?> loggedEffect() {
+        Object logged = Objects.requireNonNull(page[slot]);
+        return logged instanceof ReplayLog.Failure failure ? failure.effect() : (Effect<?>) logged;
+    }
+
+    /** An effect without an {@code equals} of its own is made anew by each replay, so only its class can be checked. */
+    private static boolean isSame(Effect<?> logged, Effect<?> effect) {
+        return logged == effect
+                || logged.equals(effect)
+                || (logged.getClass() == effect.getClass() && COMPARES_BY_IDENTITY.get(effect.getClass()));
+    }
+
+    private @Nullable Object answerAnew(Effect<?> effect) throws Exception {
+        if (captured || over) {
+            return leaveWith(null); // from a finally block, which a true continuation would not have run
+        }
+        Control.Rule rule = run.ruleFor(effect);
+        if (rule == null) {
+            return askOutside(effect);
+        }
+        if (rule.style() == Control.Style.ESCAPE) {
+            return leaveWith(outside(() -> rule.escapeValue(effect)));
+        }
+        captured = true;
+        return leaveWith(new Capture(rule, effect, log));
+    }
+
+    private Object leaveWith(@Nullable Object result) {
+        exit = scope.escape(result);
+        return LEAVING;
+    }
+
+    private @Nullable Object askOutside(Effect<?> effect) throws Exception {
+        try {
+            Object answer = outside(() -> Effects.perform(effect));
+            log = log.plus(effect, answer);
+            return answer;
+        } catch (RuntimeException e) {
+            log = log.plus(new ReplayLog.Failure(effect, e), null);
+            throw e;
+        }
+    }
+
+    /** A handler outside the body is not replayed, so it may wait and spin. */
+    private @Nullable Object outside(Block<?, ?> handler) throws Exception {
+        Strand current = Strand.current(); // the body may be inside a coroutine
+        Function<String, RuntimeException> refusal = current.refusal;
+        current.refusal = outerRefusal;
+        try {
+            return handler.run();
+        } finally {
+            current.refusal = refusal;
+        }
+    }
+
+    private ReplayException diverge(String what) {
+        int position = (pageNumber * ReplayLog.PAGE_SLOTS + slot) / 2 + 1;
+        return fail("A replayed body diverged from its log at effect " + position + ": before, it performed "
+                + loggedEffect() + ", but now it " + what + ". It must depend only on the answers to its"
+                + " effects, so get time, randomness and mutable state through effects, and give effects"
+                + " components that compare by value.");
+    }
+
+    private ReplayException refuse(String attempt) {
+        return fail("A replayed body " + attempt + ", which each replay would do again. It may not spin, wait or"
+                + " do IO: perform an effect for that, and handle it outside the body.");
+    }
+
+    private ReplayException fail(String message) {
+        ReplayException failure = new ReplayException(message);
+        broken = broken == null ? failure : broken;
+        limit = 0;
+        return failure;
+    }
+}
