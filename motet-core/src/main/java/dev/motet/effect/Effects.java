@@ -53,8 +53,7 @@ public final class Effects {
         }
         Strand state = Strand.current();
         Object inForce = state.handlers;
-        Replay replay = inForce instanceof Frame frame ? frame.directReplay : null;
-        if (replay != null) {
+        if (inForce instanceof Replay replay) {
             return (R) replay.perform(effect);
         }
         try {

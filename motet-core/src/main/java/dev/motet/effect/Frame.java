@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * performed under it went. Fibers share frames and fill that table without a lock: a route is immutable, and one that is
  * lost in a race, or not yet visible, is only looked up again.
  */
-final class Frame {
+sealed class Frame permits Replay {
     /** After this many nested sets or pending handlers, the next goes on a fresh stack. They fill a third of one. */
     static final int PER_STACK = 512;
 
@@ -31,12 +31,8 @@ final class Frame {
             @Nullable Object outer) {}
 
     private final List<Clause> clauses;
-    private final @Nullable Object outer;
+    final @Nullable Object outer;
     private final int depth;
-    private final @Nullable Replay replay;
-
-    /** The same, if it can be given effects with no routing. */
-    final @Nullable Replay directReplay;
 
     /** Open addressing; a power of two long and at most half full. Replaced, never changed. */
     private @Nullable Route[] routes = NO_ROUTES;
@@ -44,21 +40,18 @@ final class Frame {
     /** The first route for a plain class, found with no hashing. Most frames only ever see one or two kinds. */
     private @Nullable Route first;
 
-    /** If there is a {@code replay}, it takes every effect, and the clauses are only for messages. */
-    Frame(List<Clause> clauses, @Nullable Object outer, @Nullable Replay replay) {
+    Frame(List<Clause> clauses, @Nullable Object outer) {
         this.clauses = clauses;
-        this.replay = replay;
         this.outer = outer;
         this.depth = outer instanceof Frame frame ? frame.depth + 1 : 1;
-        this.directReplay = needsFreshStack() ? null : replay;
     }
 
-    private boolean needsFreshStack() {
+    final boolean needsFreshStack() {
         return depth % PER_STACK == 0;
     }
 
     /** Runs {@code block} under this frame. The calling strand has the chain that this one was added to. */
-    <T extends @Nullable Object, X extends Exception> T run(Strand caller, Block<T, X> block) throws X {
+    final <T extends @Nullable Object, X extends Exception> T run(Strand caller, Block<T, X> block) throws X {
         if (needsFreshStack()) {
             return runOnFreshStack(this, block);
         }
@@ -78,7 +71,7 @@ final class Frame {
         });
     }
 
-    Route route(Effect<?> effect) {
+    final Route route(Effect<?> effect) {
         Route usual = first;
         if (usual != null && usual.kind == effect.getClass()) {
             return usual;
@@ -132,7 +125,7 @@ final class Frame {
     }
 
     private @Nullable Route own(Object kind, Effect<?> sample) {
-        Handler<Effect<?>, @Nullable Object> handler = replay != null ? replay : Clause.select(clauses, sample);
+        Handler<Effect<?>, @Nullable Object> handler = handlerFor(sample);
         if (handler == null) {
             return null;
         }
@@ -140,6 +133,16 @@ final class Frame {
             return new Route(kind, effect -> runOnFreshStack(outer, () -> handler.handle(effect)), outer);
         }
         return new Route(kind, handler, outer);
+    }
+
+    /** Null if effects of {@code sample}'s kind pass this frame by. */
+    @Nullable
+    Handler<Effect<?>, @Nullable Object> handlerFor(Effect<?> sample) {
+        return Clause.select(clauses, sample);
+    }
+
+    boolean names(Effect<?> effect) {
+        return clauses.stream().anyMatch(clause -> clause.names(effect));
     }
 
     private void remember(Route route) {
@@ -179,7 +182,7 @@ final class Frame {
     static boolean namesBetween(@Nullable Object inner, @Nullable Object outer, Effect<?> effect) {
         Frame end = at(outer);
         for (Frame frame = at(inner); frame != null && frame != end; frame = at(frame.outer)) {
-            if (frame.replay == null && frame.clauses.stream().anyMatch(clause -> clause.names(effect))) {
+            if (frame.names(effect)) {
                 return true;
             }
         }

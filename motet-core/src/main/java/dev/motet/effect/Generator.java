@@ -1,7 +1,7 @@
 package dev.motet.effect;
 
 import java.util.function.Consumer;
-import dev.motet.fiber.Fibers;
+import dev.motet.kernel.Strand;
 import dev.motet.fiber.Coroutine;
 import java.util.Iterator;
 import java.util.NoSuchElementException;
@@ -51,6 +51,9 @@ public final class Generator<T extends @Nullable Object> implements Iterator<T>,
     /** Set while the body may still run in place: it is allowed to, and has not started. */
     private @Nullable Body<T> unstarted;
 
+    /** Set while it does. */
+    private @Nullable InPlaceEmitter<T> emitter;
+
     /** The item that {@link #hasNext} has fetched. */
     private @Nullable Object ahead = NONE;
 
@@ -88,9 +91,7 @@ public final class Generator<T extends @Nullable Object> implements Iterator<T>,
     @Override
     public boolean hasNext() {
         if (ahead == NONE && coroutine.isAlive()) {
-            if (unstarted != null) {
-                unstarted = null;
-            }
+            unstarted = null;
             ahead = coroutine.resume(null);
         }
         return ahead != NONE;
@@ -117,9 +118,17 @@ public final class Generator<T extends @Nullable Object> implements Iterator<T>,
             Iterator.super.forEachRemaining(action);
             return;
         }
-        Fibers.checkpoint();
+        Strand caller = Strand.current();
+        if (caller.refusal == null) {
+            caller.throwIfCancelled();
+        }
         close();
-        InPlaceEmitter.run(body, action);
+        emitter = new InPlaceEmitter<>(action);
+        try {
+            emitter.run(body);
+        } finally {
+            emitter = null;
+        }
     }
 
     /** The remaining items as a lazy, sequential stream. Closing the stream closes this generator. */
@@ -132,6 +141,9 @@ public final class Generator<T extends @Nullable Object> implements Iterator<T>,
     @Override
     public void close() {
         unstarted = null;
+        if (emitter != null) {
+            emitter.stop();
+        }
         coroutine.close();
         ahead = NONE;
     }

@@ -120,12 +120,11 @@ public final class Handlers {
      * another thread. It owns no fibers, and a cancellation passes through it.
      */
     public <T extends @Nullable Object, X extends Exception> T run(Block<T, X> block) throws X {
-        return around == null ? runInnermost(block) : around.<T, X>run(() -> runInnermost(block));
-    }
-
-    private <T extends @Nullable Object, X extends Exception> T runInnermost(Block<T, X> block) throws X {
+        if (around != null) {
+            return around.<T, X>run(() -> new Handlers(clauses).run(block));
+        }
         Strand state = Strand.current();
-        return new Frame(clauses, state.handlers, null).run(state, block);
+        return new Frame(clauses, state.handlers).run(state, block);
     }
 
     /** Like {@link #run(Block)}, with no result. */

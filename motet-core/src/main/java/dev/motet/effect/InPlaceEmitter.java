@@ -19,27 +19,35 @@ final class InPlaceEmitter<T extends @Nullable Object> implements Generator.Emit
     /** The consumer's thread, for as long as it takes items. */
     private @Nullable Thread taker = Thread.currentThread();
 
+    private boolean over;
+
     /** What the consumer threw. */
     private @Nullable Throwable failure;
 
-    private InPlaceEmitter(Consumer<? super T> consumer) {
+    /** The caller must go on to {@link #run}. */
+    InPlaceEmitter(Consumer<? super T> consumer) {
         this.consumer = consumer;
     }
 
-    static <T extends @Nullable Object> void run(Generator.Body<T> body, Consumer<? super T> consumer) {
-        InPlaceEmitter<T> out = new InPlaceEmitter<>(consumer);
+    void run(Generator.Body<T> body) {
         Throwable thrown = null;
         try {
-            body.run(out);
+            body.run(this);
         } catch (Throwable e) {
             thrown = e;
         }
-        out.end(thrown);
+        end(thrown);
+    }
+
+    /** Makes the next {@code emit} unwind the body. */
+    void stop() {
+        taker = null;
     }
 
     /** The consumer's error comes first, and one from the body's clean-up is attached to it. */
     private void end(@Nullable Throwable thrown) {
-        taker = null;
+        stop();
+        over = true;
         Throwable error = failure;
         try {
             Object _ = thrown == null ? scope.returned(null) : scope.threw(thrown);
@@ -55,8 +63,7 @@ final class InPlaceEmitter<T extends @Nullable Object> implements Generator.Emit
     public void emit(T item) {
         if (Thread.currentThread() == taker
                 && strand.handlers == consumersHandlers
-                && strand.refusal == null) {
-            strand.checkpoint();
+                && strand.skipsCheckpoint()) {
             give(item);
         } else {
             emitWithCare(item);
@@ -65,12 +72,12 @@ final class InPlaceEmitter<T extends @Nullable Object> implements Generator.Emit
 
     private void emitWithCare(T item) {
         Strand caller = Strand.current();
-        if (failure != null) {
-            throw scope.escape(null); // the body has swallowed the signal
-        }
-        if (taker == null || !CallChain.isInside(caller, strand)) {
+        if (over || !CallChain.isInside(caller, strand)) {
             throw new IllegalStateException("emit was called from outside the generator's body, on " + caller.thread()
                     + ". A fiber that the body spun cannot emit for it: send the item to the body on a channel.");
+        }
+        if (taker == null) {
+            throw scope.escape(null);
         }
         if (caller.refusal == null) {
             caller.checkpoint();
@@ -90,7 +97,7 @@ final class InPlaceEmitter<T extends @Nullable Object> implements Generator.Emit
         } catch (Cancelled signal) {
             throw signal;
         } catch (Throwable e) {
-            taker = null;
+            stop();
             failure = e;
             throw scope.escape(null);
         }

@@ -22,7 +22,7 @@ final class MultiShot {
     final List<Clause> clauses = new ArrayList<>();
 
     /** In no chain: it only remembers which clause is for which kind of effect. */
-    private final Frame routes = new Frame(clauses, null, null);
+    private final Frame routes = new Frame(clauses, null);
 
     private final Block<?, ?> body;
 

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Nearly all of a search's time goes into reading logs and into the throw that ends each execution, which the JVM charges
  * by the compiled frame. So {@link #perform} does both, and is kept small enough to be inlined into the body.
  */
-final class Replay implements Handler<Effect<?>, @Nullable Object> {
+final class Replay extends Frame implements Handler<Effect<?>, @Nullable Object> {
     /** How a body stopped short of its end. */
     record Capture(Control.Rule rule, Effect<?> effect, ReplayLog log) {}
 
@@ -37,16 +37,13 @@ final class Replay implements Handler<Effect<?>, @Nullable Object> {
     private final MultiShot run;
     private final Strand strand;
     private final @Nullable Function<String, RuntimeException> outerRefusal;
-    private final @Nullable Object outerHandlers;
     private final @Nullable Object[][] pages;
-    private final Frame frame;
     private final EscapeScope scope;
 
-    // The next line to replay, and the end of what may be read from its page.
+    // The next line to replay.
     private int pageNumber;
     private @Nullable Object[] page;
     private int slot;
-    private int limit;
 
     /** What is replayed, and what the enclosing handlers have answered since. */
     private ReplayLog log;
@@ -60,15 +57,13 @@ final class Replay implements Handler<Effect<?>, @Nullable Object> {
 
     /** The caller, which is {@code strand}, must go on to {@link #run}. */
     Replay(MultiShot run, ReplayLog log, Strand strand) {
+        super(run.clauses, strand.handlers);
         this.run = run;
         this.log = log;
         this.strand = strand;
         outerRefusal = strand.refusal;
-        outerHandlers = strand.handlers;
         pages = log.pages();
         page = pages[0];
-        limit = page.length;
-        frame = new Frame(run.clauses, outerHandlers, this);
         scope = new EscapeScope(strand);
     }
 
@@ -79,7 +74,7 @@ final class Replay implements Handler<Effect<?>, @Nullable Object> {
         Throwable thrown = null;
         try {
             strand.refusal = this::refuse;
-            value = frame.run(strand, body);
+            value = run(strand, body);
         } catch (Throwable e) {
             thrown = e;
         }
@@ -113,16 +108,26 @@ final class Replay implements Handler<Effect<?>, @Nullable Object> {
     /** For an effect that is performed with no set of handlers between it and this. */
     @Nullable
     Object perform(Effect<?> effect) {
-        if (slot < limit || turnPage()) {
-            int next = slot;
-            @Nullable Object[] lines = page;
+        int next = slot;
+        @Nullable Object[] lines = page;
+        if (next < lines.length) {
             Object logged = lines[next];
-            if (logged == effect || (logged != null && logged.getClass() == effect.getClass() && effect.equals(logged))) {
+            if (logged != null && logged.getClass() == effect.getClass() && effect.equals(logged)) {
                 slot = next + 2;
                 return lines[next + 1];
             }
         }
         return orLeave(OutOfLine.call(Replay::answerUnderOuterHandlers, this, effect));
+    }
+
+    @Override
+    Handler<Effect<?>, @Nullable Object> handlerFor(Effect<?> sample) {
+        return this;
+    }
+
+    @Override
+    boolean names(Effect<?> effect) {
+        return false;
     }
 
     @Override
@@ -139,13 +144,13 @@ final class Replay implements Handler<Effect<?>, @Nullable Object> {
 
     private @Nullable Object answerUnderOuterHandlers(Effect<?> effect) {
         Strand caller = Strand.current();
-        caller.handlers = outerHandlers;
+        caller.handlers = outer;
         try {
-            return answer(effect);
+            return needsFreshStack() ? route(effect).handler().handle(effect) : answer(effect);
         } catch (Exception e) {
-            throw Effects.failure(e, effect, frame, caller);
+            throw Effects.failure(e, effect, this, caller);
         } finally {
-            caller.handlers = frame;
+            caller.handlers = this;
         }
     }
 
@@ -176,7 +181,6 @@ final class Replay implements Handler<Effect<?>, @Nullable Object> {
         }
         page = pages[++pageNumber];
         slot = 0;
-        limit = page.length;
         return true;
     }
 
@@ -251,7 +255,7 @@ final class Replay implements Handler<Effect<?>, @Nullable Object> {
     private ReplayException fail(String message) {
         ReplayException failure = new ReplayException(message);
         broken = broken == null ? failure : broken;
-        limit = 0;
+        page = new Object[0];
         return failure;
     }
 }

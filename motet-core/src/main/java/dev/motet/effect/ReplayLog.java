@@ -13,7 +13,7 @@ final class ReplayLog {
 
     static final ReplayLog EMPTY = new ReplayLog(null, 0, new Object[0]);
 
-    static final int PAGE_SLOTS = 64;
+    static final int PAGE_SLOTS = 128;
 
     /** The log up to the end of the page before. */
     private final @Nullable ReplayLog earlier;

@@ -213,6 +213,10 @@ public abstract class CancellableThread extends Guard {
         settle();
     }
 
+    final boolean isAlert() {
+        return alert;
+    }
+
     final boolean needsAttention() {
         return alert || refusal != null || thread.isInterrupted();
     }

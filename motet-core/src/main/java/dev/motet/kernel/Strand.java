@@ -240,6 +240,16 @@ public abstract sealed class Strand extends CancellableThread implements Executo
         throwIfCancelled();
     }
 
+    /** Does a checkpoint's work if there is next to none. An interrupt from outside is seen only when the budget is spent. */
+    public final boolean skipsCheckpoint() {
+        int left = budget - 1;
+        if (left < 0 || isAlert()) {
+            return false;
+        }
+        budget = (short) left;
+        return true;
+    }
+
     public final void yieldTurn() {
         budget = BUDGET;
         if (!thread.isVirtual() || (scheduler != null && scheduler.renewsTurn(this))) {
