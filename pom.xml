@@ -278,6 +278,9 @@
             <useModulePath>false</useModulePath>
             <forkedProcessTimeoutInSeconds>600</forkedProcessTimeoutInSeconds>
             <argLine>${test.jvm.flags}</argLine>
+            <environmentVariables>
+              <MOTET_CACHE>${maven.multiModuleProjectDirectory}/motet-cli/target/caches</MOTET_CACHE>
+            </environmentVariables>
             <excludedGroups>${test.excluded.tags}</excludedGroups>
             <properties>
               <configurationParameters>

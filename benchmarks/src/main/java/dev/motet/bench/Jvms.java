@@ -1,14 +1,14 @@
 package dev.motet.bench;
 
 import java.io.File;
-import java.util.Objects;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** The JVMs that are measured. Motet and every peer get the same flags. */
 public final class Jvms {
@@ -24,8 +24,8 @@ public final class Jvms {
 
     /** The same, with the libraries of the last release, which {@code benchmarks/run} builds and names in bench.released. */
     public static String releasedClassPath() {
-        String libraries = Objects.requireNonNull(
-                System.getProperty("bench.released"), "Start this suite with benchmarks/run");
+        String libraries =
+                Objects.requireNonNull(System.getProperty("bench.released"), "Start this suite with benchmarks/run");
         return Stream.concat(
                         Stream.of(libraries),
                         Stream.of(CLASS_PATH.split(File.pathSeparator, -1))

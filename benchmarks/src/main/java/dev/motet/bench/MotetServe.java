@@ -13,10 +13,11 @@ public final class MotetServe implements AutoCloseable {
     private final Process process;
     private final URI uri;
 
-    public MotetServe(String path) throws IOException {
-        process = new ProcessBuilder("./motet", "serve", "-l127.0.0.1:0", path)
-                .redirectError(ProcessBuilder.Redirect.INHERIT)
-                .start();
+    /** {@code caches} is a folder, or "off". */
+    public MotetServe(String path, String caches) throws IOException {
+        ProcessBuilder command = new ProcessBuilder("./motet", "serve", "-l127.0.0.1:0", path);
+        command.environment().put("MOTET_CACHE", caches);
+        process = command.redirectError(ProcessBuilder.Redirect.INHERIT).start();
         Matcher address =
                 ADDRESS.matcher(Objects.requireNonNullElse(process.inputReader().readLine(), ""));
         if (!address.find()) {

@@ -2,7 +2,6 @@ package dev.motet.cli;
 
 import dev.motet.fiber.ContextCarrier;
 import dev.motet.fiber.FiberContext;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URL;
@@ -82,7 +81,7 @@ final class AppClassLoader extends URLClassLoader {
         registerAsParallelCapable();
     }
 
-    private final Map<String, ByteArrayOutputStream> compiled;
+    private final Map<String, byte[]> compiled;
     private final Map<Library, Boolean> brought = new ConcurrentHashMap<>();
     private final Set<String> carried = ConcurrentHashMap.newKeySet();
 
@@ -92,10 +91,10 @@ final class AppClassLoader extends URLClassLoader {
     /** The source file, which is where compiled classes say that they come from. */
     private volatile @Nullable CodeSource origin;
 
-    /** {@code compiled} holds class files by binary name, and may be filled later. */
-    AppClassLoader(List<URL> classPath, Map<String, ByteArrayOutputStream> compiled) {
+    /** {@code compiled} holds class files by binary name. */
+    AppClassLoader(List<URL> classPath, Map<String, byte[]> compiled) {
         super(classPath.toArray(URL[]::new), AppClassLoader.class.getClassLoader());
-        this.compiled = compiled;
+        this.compiled = new ConcurrentHashMap<>(compiled);
     }
 
     void add(Neighbours sources) throws IOException {
@@ -186,24 +185,18 @@ final class AppClassLoader extends URLClassLoader {
         if (sources != null && !compiled.containsKey(name) && !isInArchive(name)) {
             sources.compile(name).forEach((made, file) -> {
                 if (!isInArchive(made)) {
-                    compiled.putIfAbsent(made, holding(file));
+                    compiled.putIfAbsent(made, file);
                 }
             });
         }
-        ByteArrayOutputStream bytes = compiled.get(name);
-        return bytes == null ? super.findClass(name) : defineClass(name, bytes.toByteArray(), 0, bytes.size(), origin);
+        byte[] bytes = compiled.get(name);
+        return bytes == null ? super.findClass(name) : defineClass(name, bytes, 0, bytes.length, origin);
     }
 
     /** A class file beside its source may be stale. One in a jar is a library's, or is what ran before a restart. */
     private boolean isInArchive(String className) {
         URL file = findResource(fileOf(className));
         return file != null && file.getProtocol().equals("jar");
-    }
-
-    private static ByteArrayOutputStream holding(byte[] bytes) {
-        ByteArrayOutputStream held = new ByteArrayOutputStream();
-        held.writeBytes(bytes);
-        return held;
     }
 
     /** Whether the command's copy of a resource is hidden. So is its provider of a lent service, if the app has one. */
@@ -230,9 +223,9 @@ final class AppClassLoader extends URLClassLoader {
     /** The simulator reads class files, to rewrite them and to load them anew, and so do libraries. */
     @Override
     public @Nullable URL findResource(String name) {
-        ByteArrayOutputStream bytes = name.endsWith(".class")
+        byte[] bytes = name.endsWith(".class")
                 ? compiled.get(name.replaceFirst("\\.class$", "").replace('/', '.'))
                 : null;
-        return bytes == null ? super.findResource(name) : MemoryUrl.of(name, bytes.toByteArray());
+        return bytes == null ? super.findResource(name) : MemoryUrl.of(name, bytes);
     }
 }

@@ -16,7 +16,6 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.jar.Attributes;
 import java.util.jar.JarEntry;
 import java.util.jar.JarFile;
@@ -53,7 +52,7 @@ final class JarApps {
                 }
             }
             classPath.addAll(AppClassLoader.urlsOf(libraries));
-            ClassLoader loader = new AppClassLoader(classPath, new ConcurrentHashMap<>());
+            ClassLoader loader = new AppClassLoader(classPath, Map.of());
             Thread.currentThread().setContextClassLoader(loader);
             return loader.loadClass(name);
         } catch (IOException | IllegalArgumentException e) {

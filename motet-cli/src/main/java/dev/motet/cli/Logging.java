@@ -42,20 +42,22 @@ final class Logging {
         }
     }
 
-    static void configure(boolean verbose) {
+    /** Comes before anything logs. */
+    static void prepare() {
         // Not by way of SLF4J, which complains if Netty logs on one thread while a library sets SLF4J up on another.
         InternalLoggerFactory.setDefaultFactory(JdkLoggerFactory.INSTANCE);
         if (System.getProperty(FORMAT) == null && System.getProperty("java.util.logging.config.file") == null) {
             System.setProperty(FORMAT, "%1$tFT%1$tT%1$tz %4$s %3$s: %5$s%6$s%n");
         }
-        if (verbose) {
-            Logger logger = Logger.getLogger("dev.motet");
-            logger.setLevel(Level.FINE);
-            motet = logger;
-            for (Handler handler : Logger.getLogger("").getHandlers()) {
-                if (handler instanceof ConsoleHandler) {
-                    handler.setLevel(Level.FINE);
-                }
+    }
+
+    static void showDebugMessages() {
+        Logger logger = Logger.getLogger("dev.motet");
+        logger.setLevel(Level.FINE);
+        motet = logger;
+        for (Handler handler : Logger.getLogger("").getHandlers()) {
+            if (handler instanceof ConsoleHandler) {
+                handler.setLevel(Level.FINE);
             }
         }
     }

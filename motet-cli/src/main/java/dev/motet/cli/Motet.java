@@ -1,7 +1,7 @@
 package dev.motet.cli;
 
 import dev.motet.cli.supervisor.Supervisor;
-import java.util.Objects;
+import java.util.List;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ScopeType;
@@ -12,17 +12,33 @@ import picocli.CommandLine.ScopeType;
         description = "Runs and serves Java programs on fibers.",
         mixinStandardHelpOptions = true,
         versionProvider = Motet.Version.class,
-        scope = ScopeType.INHERIT,
-        subcommands = {
+        scope = ScopeType.INHERIT)
+public final class Motet {
+    private static final List<Class<? extends Subcommand>> SUBCOMMANDS = List.of(
             RunCommand.class,
             ServeCommand.class,
             JobsCommand.class,
             InspectCommand.class,
             WarmUpCommand.class,
-            CompletionCommand.class
-        })
-public final class Motet {
+            CompletionCommand.class);
+
     private Motet() {}
+
+    /** Reading a subcommand's options is a large part of a start, so those that start programs go without the others. */
+    private static CommandLine commandLine(String first) {
+        CommandLine command = new CommandLine(new Motet());
+        switch (first) {
+            case "run" -> command.addSubcommand(RunCommand.class);
+            case "serve" -> command.addSubcommand(ServeCommand.class);
+            default -> SUBCOMMANDS.forEach(command::addSubcommand);
+        }
+        command.setExpandAtFiles(false).setAbbreviatedOptionsAllowed(true).setOverwrittenOptionsAllowed(true);
+        CommandLine run = command.getSubcommands().get("run");
+        if (run != null) {
+            run.setStopAtPositional(true);
+        }
+        return command;
+    }
 
     /** Newer options of {@code serve} begin as these do, but scripts that shortened them must keep working. */
     private static String[] withOldAbbreviations(String[] args) {
@@ -43,13 +59,13 @@ public final class Motet {
     /** On success it returns and does not exit, so that threads which a program started go on, as under {@code java}. */
     public static void main(String[] args) throws Throwable {
         if (Supervisor.isWanted(args)) {
-            System.exit(Supervisor.run(Motet.class, args));
+            System.exit(Supervisor.run(Motet.class, args, WarmUpCommand.class));
         }
-        CommandLine command = new CommandLine(new Motet())
-                .setExpandAtFiles(false)
-                .setAbbreviatedOptionsAllowed(true)
-                .setOverwrittenOptionsAllowed(true);
-        Objects.requireNonNull(command.getSubcommands().get("run")).setStopAtPositional(true);
+        String first = args.length == 0 ? "" : args[0];
+        if (first.equals("serve")) {
+            ServeCommand.beginLoading();
+        }
+        CommandLine command = commandLine(first);
         try {
             CommandLine.ParseResult parsed = command.parseArgs(withOldAbbreviations(args));
             if (CommandLine.printHelpIfRequested(parsed)) {

@@ -37,7 +37,7 @@ record Neighbours(Path file, Path root, List<Path> libraries) {
             return Map.of();
         }
         try {
-            return SourceProgram.compileBeside(this, source);
+            return SourceCompiler.compileBeside(this, source);
         } catch (CommandException | IOException e) {
             throw new ClassNotFoundException(className + ": " + e.getMessage(), e);
         }

@@ -149,13 +149,21 @@ final class ServeCommand implements Subcommand {
     private record BoundServers(
             @Nullable Server main, @Nullable Server admin) {}
 
+    /** Loads what every server needs on another thread, while the caller reads the arguments. */
+    static void beginLoading() {
+        Logging.prepare();
+        Thread.ofPlatform().name("motet-preload").daemon().start(Servers::preload);
+    }
+
     @Override
     public void run() throws CommandException {
         requireWithin("-w", loops, 1, MOST_LOOPS, "loops");
         requireWithin("-t", Objects.requireNonNullElse(threads, 1), 1, MOST_THREADS, "threads");
         requireWithin("--grace", graceSeconds, 0, LONGEST_GRACE, "seconds");
         limits.check();
-        Logging.configure(verbose);
+        if (verbose) {
+            Logging.showDebugMessages();
+        }
         int status;
         try {
             status = serve(new Lifetime(Duration.ofSeconds(graceSeconds))) ? 0 : 1;

@@ -17,6 +17,8 @@ import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import javax.tools.FileObject;
@@ -32,7 +34,12 @@ import org.jspecify.annotations.Nullable;
 /** The compiler's view of the disk: sources as editors save them, and classes kept in memory. */
 final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManager> {
     private final Map<String, ByteArrayOutputStream> classes = new ConcurrentHashMap<>();
-    private AppClassLoader loader = new AppClassLoader(List.of(), classes);
+
+    /** Only tells which libraries the program brings. */
+    private AppClassLoader loader = new AppClassLoader(List.of(), Map.of());
+
+    /** How each input looked just before the compiler first came to it. Null once one could not be told. */
+    private @Nullable Map<CompilerInput, byte[]> looks = new HashMap<>();
 
     /** The addresses of Motet's own jars. */
     private final Set<String> bundled = new HashSet<>();
@@ -42,7 +49,7 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
     }
 
     /** A source file that may begin with a byte-order mark, or with a script's first line, which javac would refuse. */
-    private static final class Source extends ForwardingJavaFileObject<JavaFileObject> {
+    private final class Source extends ForwardingJavaFileObject<JavaFileObject> {
         private final boolean anyName;
 
         Source(JavaFileObject file, boolean anyName) {
@@ -66,6 +73,7 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
 
         @Override
         public CharSequence getCharContent(boolean ignoreEncodingErrors) throws IOException {
+            note(CompilerInput.Kind.SOURCE, fileManager.asPath(fileObject));
             byte[] bytes;
             try (InputStream in = openInputStream()) {
                 bytes = in.readAllBytes();
@@ -108,10 +116,13 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
         }
         classPath.addAll(paths);
         fileManager.setLocationFromPaths(StandardLocation.CLASS_PATH, classPath);
-        loader = new AppClassLoader(AppClassLoader.urlsOf(paths), classes);
+        loader = new AppClassLoader(AppClassLoader.urlsOf(paths), Map.of());
+        for (Path entry : fileManager.getLocationAsPaths(StandardLocation.CLASS_PATH)) { // with what manifests add
+            note(CompilerInput.Kind.BINARY, entry);
+        }
     }
 
-    /** Lets the compiler and the program find the other sources and files. */
+    /** Lets the compiler find the other sources. */
     void add(Neighbours neighbours) throws IOException {
         fileManager.setLocationFromPaths(StandardLocation.SOURCE_PATH, List.of(neighbours.root()));
         loader.add(neighbours);
@@ -120,6 +131,9 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
     @Override
     public Iterable<JavaFileObject> list(Location location, String packageName, Set<Kind> kinds, boolean recurse)
             throws IOException {
+        if (location == StandardLocation.CLASS_PATH || location == StandardLocation.SOURCE_PATH) {
+            notePackage(location, packageName);
+        }
         List<JavaFileObject> files = new ArrayList<>();
         boolean replaced = location == StandardLocation.CLASS_PATH && loader.bringsLibraryOf(packageName + ".");
         for (JavaFileObject file : super.list(location, packageName, kinds, recurse)) {
@@ -161,8 +175,36 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
         return files;
     }
 
-    /** Loads what was compiled. */
-    ClassLoader classLoader() {
-        return loader;
+    private void notePackage(Location location, String packageName) {
+        for (Path root : Objects.requireNonNullElse(fileManager.getLocationAsPaths(location), List.<Path>of())) {
+            if (Files.isDirectory(root)) {
+                Path directory = root.resolve(packageName.replace('.', '/'));
+                note(CompilerInput.Kind.PACKAGE, directory);
+                String[] names = location == StandardLocation.CLASS_PATH
+                        ? directory.toFile().list()
+                        : null;
+                for (String name : Objects.requireNonNullElse(names, new String[0])) {
+                    if (name.endsWith(".class")) {
+                        note(CompilerInput.Kind.BINARY, directory.resolve(name));
+                    }
+                }
+            }
+        }
+    }
+
+    private void note(CompilerInput.Kind kind, Path path) {
+        CompilerInput input = new CompilerInput(kind, path);
+        try {
+            if (looks != null && !looks.containsKey(input)) {
+                looks.put(input, input.look());
+            }
+        } catch (IOException | UnsupportedOperationException e) {
+            looks = null;
+        }
+    }
+
+    /** All that the compiler has looked at on disk, if that is known. */
+    Optional<Map<CompilerInput, byte[]>> inputs() {
+        return Optional.ofNullable(looks);
     }
 }

@@ -1,17 +1,23 @@
 package dev.motet.cli;
 
 import dev.motet.cli.supervisor.JvmCommand;
+import dev.motet.cli.supervisor.StartCache;
+import dev.motet.cli.supervisor.UserFolders;
 import dev.motet.http.client.Client;
 import dev.motet.io.ClientTls;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.net.URI;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -23,6 +29,8 @@ import picocli.CommandLine.Command;
         description = "Makes a cache beside motet.jar with which servers start, reload and restart sooner.")
 final class WarmUpCommand implements Subcommand {
     private static final Pattern SERVING = Pattern.compile("Serving .* at (\\S+) and (\\S+)");
+    private static final int MOST_MINUTES = 10;
+
     private static final String APP = """
             class Hello {
                 dev.motet.http.App app() {
@@ -33,14 +41,29 @@ final class WarmUpCommand implements Subcommand {
             }
             """;
 
+    /** Makes the {@link StartCache} that the argument names, for a supervisor. */
+    public static void main(String[] args) throws CommandException, InterruptedException {
+        make(Path.of(args[0]));
+    }
+
     @Override
     public void run() throws CommandException, InterruptedException {
-        Path cache = JvmCommand.cache();
+        make(StartCache.besideJar());
+        System.out.println(
+                "Made " + StartCache.besideJar() + ". Make it again after an upgrade of Motet or of the JDK.");
+    }
+
+    private static void make(Path cache) throws CommandException, InterruptedException {
         try {
             // Beside the cache, so that it can be moved into place in one step.
             Path scratch = Files.createTempDirectory(cache.getParent(), ".warm-up");
             try {
-                Files.move(train(scratch), cache, StandardCopyOption.ATOMIC_MOVE);
+                Path made = train(scratch);
+                made.toFile().setWritable(true);
+                try (FileChannel file = FileChannel.open(made, StandardOpenOption.WRITE)) {
+                    file.force(true); // the JVM trusts a cache's contents
+                }
+                Files.move(made, cache, StandardCopyOption.ATOMIC_MOVE);
             } finally {
                 try (Stream<Path> files = Files.walk(scratch)) {
                     files.sorted(Comparator.reverseOrder())
@@ -50,17 +73,21 @@ final class WarmUpCommand implements Subcommand {
         } catch (IOException e) {
             throw new CommandException("Cannot make " + cache + ": " + e + ". Run this as a user who can write there.");
         }
-        System.out.println("Made " + cache + ". Make it again after an upgrade of Motet or of the JDK.");
     }
 
     private static Path train(Path scratch) throws IOException, InterruptedException, CommandException {
         Files.writeString(scratch.resolve("Hello.java"), APP);
-        List<String> command = JvmCommand.java(List.of("-XX:AOTCacheOutput=cache"), Motet.class);
-        command.addAll(List.of("serve", "--no-supervisor", "-flocalhost:0:0", "--store=store", "Hello.java"));
-        Process server = new ProcessBuilder(command)
-                .directory(scratch.toFile())
-                .redirectErrorStream(true)
-                .start();
+        // Machine code in the cache would suit only this processor.
+        String options =
+                "-XX:AOTCacheOutput=cache -XX:+IgnoreUnrecognizedVMOptions -XX:+UnlockDiagnosticVMOptions -XX:-AOTAdapterCaching";
+        List<String> command = JvmCommand.java(List.of("-D" + JvmCommand.OPTIONS + "=" + options), Motet.class);
+        command.addAll(List.of(
+                "serve", "--grace=600", "--heartbeat-timeout=0", "-flocalhost:0:0", "--store=store", "Hello.java"));
+        ProcessBuilder builder =
+                new ProcessBuilder(command).directory(scratch.toFile()).redirectErrorStream(true);
+        builder.environment().put(UserFolders.CACHE_VARIABLE, "caches");
+        Process server = builder.start();
+        CompletableFuture.delayedExecutor(MOST_MINUTES, TimeUnit.MINUTES).execute(server::destroyForcibly);
         List<String> said = new ArrayList<>();
         try (BufferedReader output = server.inputReader()) {
             for (String line; (line = output.readLine()) != null; said.add(line)) {

@@ -29,6 +29,7 @@ public final class Continuation<R extends @Nullable Object, T extends @Nullable 
     private static final VarHandle STATE = Fields.handle(MethodHandles.lookup(), "state", State.class);
 
     private final OneShot body;
+
     @SuppressWarnings("NullAway.Init") // set through STATE
     private volatile State state;
 

@@ -1,13 +1,13 @@
 package dev.motet.effect;
 
-import java.util.function.Consumer;
-import dev.motet.kernel.Strand;
 import dev.motet.fiber.Coroutine;
+import dev.motet.kernel.Strand;
 import java.util.Iterator;
 import java.util.NoSuchElementException;
 import java.util.Objects;
 import java.util.Spliterator;
 import java.util.Spliterators;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;

@@ -61,9 +61,7 @@ final class InPlaceEmitter<T extends @Nullable Object> implements Generator.Emit
 
     @Override
     public void emit(T item) {
-        if (Thread.currentThread() == taker
-                && strand.handlers == consumersHandlers
-                && strand.skipsCheckpoint()) {
+        if (Thread.currentThread() == taker && strand.handlers == consumersHandlers && strand.skipsCheckpoint()) {
             give(item);
         } else {
             emitWithCare(item);

@@ -1,15 +1,11 @@
 package dev.motet.effect;
 
 import dev.motet.fiber.Block;
-import dev.motet.fiber.Escape;
-import dev.motet.fiber.Fibers;
 import dev.motet.internal.Throwables;
 import dev.motet.kernel.CoroutineStrand;
 import dev.motet.kernel.Strand;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -58,7 +54,8 @@ final class MultiShot {
 
     @SuppressWarnings("unchecked") // replayOn ties the key to the handler
     private @Nullable Object handle(Replay.Capture capture, int captures) {
-        var handler = (Control.Replaying<Effect<?>, @Nullable Object, @Nullable Object>) capture.rule().handler();
+        var handler = (Control.Replaying<Effect<?>, @Nullable Object, @Nullable Object>)
+                capture.rule().handler();
         try {
             return handler.handle(capture.effect(), answer -> {
                 Strand caller = Strand.current();

@@ -1,6 +1,5 @@
 package dev.motet.sync;
 
-import dev.motet.fiber.Fibers;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Classes;
 import dev.motet.kernel.Strand;

@@ -136,7 +136,8 @@ class InPlaceGeneratorTest {
 
     @Test
     void anEndlessOneLetsItsLoopFireATimeout() {
-        assertThatThrownBy(() -> run(() -> cancelAfter(ofMillis(1), () -> endless().forEachRemaining(n -> {}))))
+        assertThatThrownBy(() ->
+                        run(() -> cancelAfter(ofMillis(1), () -> endless().forEachRemaining(n -> {}))))
                 .isInstanceOf(TimedOutException.class);
     }
 

@@ -24,7 +24,8 @@ class ReplayLogTest {
             branches.add(new Branch(from.log.plus(new Line(number), number), slots));
         }
         for (Branch branch : branches) {
-            assertThat(Arrays.stream(branch.log.pages()).flatMap(Arrays::stream).toList()).isEqualTo(branch.slots);
+            assertThat(Arrays.stream(branch.log.pages()).flatMap(Arrays::stream).toList())
+                    .isEqualTo(branch.slots);
         }
     }
 }

@@ -6,11 +6,6 @@ import static dev.motet.effect.Effects.reset;
 import static dev.motet.fiber.Fibers.run;
 import static dev.motet.fiber.Fibers.spin;
 
-import java.util.Iterator;
-import java.util.Spliterator;
-import java.util.Spliterators;
-import java.util.stream.Stream;
-import java.util.stream.StreamSupport;
 import dev.motet.bench.BareThreads;
 import dev.motet.effect.Control;
 import dev.motet.effect.Effect;
@@ -19,10 +14,15 @@ import dev.motet.effect.Generator;
 import dev.motet.effect.Handlers;
 import dev.motet.effect.Prompt;
 import dev.motet.sync.Channel;
+import java.util.Iterator;
+import java.util.Spliterator;
+import java.util.Spliterators;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.BenchmarkMode;
 import org.openjdk.jmh.annotations.Mode;
@@ -165,7 +165,8 @@ public class EffectBenchmarks {
     @Benchmark
     @OperationsPerInvocation(CALLS)
     public long streamOfIterator() {
-        return sumOf(StreamSupport.stream(Spliterators.spliteratorUnknownSize(handWritten(), Spliterator.ORDERED), false));
+        return sumOf(
+                StreamSupport.stream(Spliterators.spliteratorUnknownSize(handWritten(), Spliterator.ORDERED), false));
     }
 
     private static Generator<Ask> inPlace() {

@@ -33,11 +33,35 @@ public final class EffectSuite implements Suite {
                 jmh.score("channelHandOff"),
                 Target.atMost(2.5));
         double step = jmh.score("generatorStep");
-        report.ratio("generator step in a fiber", "ns", step, "bare park and unpark", jmh.score("generatorStepFloor"), Target.atMost(1.05));
-        report.ratio("generator step on a plain thread", "ns", jmh.score("generatorStepOnPlainThread"), "in a fiber", step, Target.atMost(1.5));
+        report.ratio(
+                "generator step in a fiber",
+                "ns",
+                step,
+                "bare park and unpark",
+                jmh.score("generatorStepFloor"),
+                Target.atMost(1.05));
+        report.ratio(
+                "generator step on a plain thread",
+                "ns",
+                jmh.score("generatorStepOnPlainThread"),
+                "in a fiber",
+                step,
+                Target.atMost(1.5));
         String byHand = "a hand-written `Iterator`";
-        report.ratio("generator in place, for each item", "ns", jmh.score("wholeGenerator"), byHand, jmh.score("wholeIterator"), Target.atMost(5));
-        report.ratio("generator in place, as a stream", "ns", jmh.score("streamOfGenerator"), byHand, jmh.score("streamOfIterator"), Target.atMost(5));
+        report.ratio(
+                "generator in place, for each item",
+                "ns",
+                jmh.score("wholeGenerator"),
+                byHand,
+                jmh.score("wholeIterator"),
+                Target.atMost(5));
+        report.ratio(
+                "generator in place, as a stream",
+                "ns",
+                jmh.score("streamOfGenerator"),
+                byHand,
+                jmh.score("streamOfIterator"),
+                Target.atMost(5));
         report.ratio(
                 "replay of a log of 100,000",
                 "ns an entry",

@@ -25,7 +25,8 @@ public final class ProgramSuite implements Suite {
     public void run(Report report) throws Exception {
         for (EffectProgram program : EffectProgram.values()) {
             double seconds = seconds(Jvms.CLASS_PATH, program.name());
-            String name = String.format(Locale.ROOT, "%s %,d", program.name().toLowerCase(Locale.ROOT), program.large.input());
+            String name = String.format(
+                    Locale.ROOT, "%s %,d", program.name().toLowerCase(Locale.ROOT), program.large.input());
             if (!ProgramFloors.ALL.containsKey(program)) {
                 report.figure(name, "s", seconds, Target.NONE);
                 continue;

@@ -9,15 +9,10 @@ import dev.motet.bench.ServerProcess;
 import dev.motet.bench.Suite;
 import dev.motet.bench.kernel.KernelProcess;
 import dev.motet.bench.kernel.KernelProcess.Work;
-import java.io.File;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Objects;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /**
  * This checkout beside the last release. The same compiled benchmarks run on both, and take turns.

@@ -60,7 +60,7 @@ public final class SoakSuite implements Suite {
         try (KeyFile keys = KeyFile.create();
                 ServerProcess steady =
                         new ServerProcess("256m", SoakSuite.class, keys.path().toString());
-                MotetServe reloaded = new MotetServe(APP)) {
+                MotetServe reloaded = new MotetServe(APP, "off")) {
             SSLContext tls = keys.trusting();
             URI secure =
                     URI.create("https://localhost:" + fetch(steady.uri("http").resolve("secure-port")) + "/");

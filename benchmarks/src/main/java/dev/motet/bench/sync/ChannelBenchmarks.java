@@ -7,14 +7,9 @@ import static dev.motet.fiber.Fibers.spin;
 
 import dev.motet.bench.BareThreads;
 import dev.motet.fiber.Fiber;
-import dev.motet.internal.VirtualThreads;
 import dev.motet.sync.Channel;
 import java.time.Duration;
-import java.util.ArrayDeque;
-import java.util.Queue;
-import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.LockSupport;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.BenchmarkMode;
 import org.openjdk.jmh.annotations.Mode;

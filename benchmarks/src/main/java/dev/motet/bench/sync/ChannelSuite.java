@@ -45,7 +45,8 @@ public final class ChannelSuite implements Suite {
                 "ns",
                 jmh.score("pingPongMotet"),
                 "bare park and unpark on one carrier",
-                jmh.score("pingPongFloor"), Target.atMost(1.1));
+                jmh.score("pingPongFloor"),
+                Target.atMost(1.1));
         report.ratio(
                 "spin and await",
                 "ns",
@@ -58,6 +59,7 @@ public final class ChannelSuite implements Suite {
                 "ns",
                 jmh.score("spinAwaitMotet"),
                 "bare start and join on one carrier",
-                jmh.score("spinAwaitFloor"), Target.atMost(1.2));
+                jmh.score("spinAwaitFloor"),
+                Target.atMost(1.2));
     }
 }

@@ -2,15 +2,17 @@ package dev.motet.cli.supervisor;
 
 import java.io.File;
 import java.lang.management.ManagementFactory;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** How to start a serving process. */
 public final class JvmCommand {
     /** The launcher gives the supervisor flags of its own, and names here those that are meant for serving. */
-    private static final String OPTIONS = "motet.serving.options";
+    public static final String OPTIONS = "motet.serving.options";
 
     /** Set for a serving process that a debugger may attach to. */
     static final String DEBUGGED = "motet.supervisor.debugged";
@@ -22,7 +24,10 @@ public final class JvmCommand {
     private static final String SPARE_SIGNAL = "30";
 
     /** Where else a JVM finds options. */
-    private static final List<String> VARIABLES = List.of("JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS");
+    static final List<String> VARIABLES = List.of("JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS");
+
+    /** Properties, logs, assertions, and sizes that keep the JVM's compressed pointers. */
+    private static final String HARMLESS_TO_CACHE = "-D.*|-Xlog.*|-ea|-Xss.*|-Xm[nsx](\\d{1,4}[mM]|[12]?\\d[gG])";
 
     private final List<String> options = new ArrayList<>();
     private final boolean inheritsOptions;
@@ -48,11 +53,6 @@ public final class JvmCommand {
                 && options.stream().anyMatch(option -> option.startsWith("-XX:StartFlightRecording"));
     }
 
-    /** Where {@code motet warm-up} leaves the JVM's ahead-of-time cache. */
-    public static Path cache() {
-        return Path.of(System.getProperty("java.class.path")).toAbsolutePath().resolveSibling("motet.aot");
-    }
-
     /** The words that run {@code main}, in a list to which arguments can be added. */
     public static List<String> java(List<String> options, Class<?> main) {
         List<String> command = new ArrayList<>();
@@ -69,13 +69,28 @@ public final class JvmCommand {
         return command;
     }
 
-    /** The JVM refuses to start with a cache and an option about sharing. One that is stale it only ignores. */
-    private boolean canUseCache() {
-        File jar = new File(System.getProperty("java.class.path"));
-        if (!jar.isFile() || cache().toFile().lastModified() < jar.lastModified()) {
-            return false;
+    /** The JVM refuses to start with a cache and an option about sharing. One that does not suit it, it only ignores. */
+    private Optional<Path> cache() {
+        Optional<Path> installed = StartCache.installed();
+        if (installed.isPresent()) {
+            return hasOption("-Xshare|-XX:\\S*(AOT|Shared|Archive)") ? Optional.empty() : installed;
         }
-        return !hasOption("-Xshare|-XX:\\S*(AOT|Shared|Archive)");
+        Optional<Path> own = suitsOwnCache() ? StartCache.own() : Optional.empty();
+        return own.isPresent() && Files.exists(own.get()) ? own : Optional.empty();
+    }
+
+    /** A JVM that ignores a cache starts more slowly than with none. So one that nobody asked for is used only if it must fit. */
+    boolean suitsOwnCache() {
+        List<String> all = new ArrayList<>(options);
+        for (String variable : VARIABLES) {
+            all.addAll(List.of(System.getenv().getOrDefault(variable, "").split(" ", -1)));
+        }
+        for (String option : all) {
+            if (!option.isEmpty() && !option.matches(HARMLESS_TO_CACHE)) {
+                return false;
+            }
+        }
+        return true;
     }
 
     private boolean hasOption(String pattern) {
@@ -85,8 +100,9 @@ public final class JvmCommand {
 
     ProcessBuilder in(Workspace workspace) {
         List<String> all = new ArrayList<>();
-        if (canUseCache()) {
-            all.addAll(List.of("-XX:AOTCache=" + cache(), "-Xlog:aot*=off,cds*=off"));
+        Optional<Path> cache = cache();
+        if (cache.isPresent()) {
+            all.addAll(List.of("-XX:AOTCache=".concat(cache.get().toString()), "-Xlog:aot*=off,cds*=off"));
         }
         all.addAll(options);
         if (hasOption("-agentlib:jdwp|-Xrunjdwp")) {

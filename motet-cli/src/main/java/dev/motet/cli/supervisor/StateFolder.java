@@ -27,7 +27,7 @@ record StateFolder(Path path, FileChannel lock) {
     static Optional<StateFolder> create() {
         Path path = null;
         try {
-            Path parent = Files.createDirectories(parent());
+            Path parent = Files.createDirectories(UserFolders.running());
             sweep(parent);
             path = Workspace.createPrivate(parent);
             FileChannel lock = FileChannel.open(path.resolve(LOCK), CREATE_NEW, WRITE);
@@ -39,21 +39,6 @@ record StateFolder(Path path, FileChannel lock) {
             }
             return Optional.empty();
         }
-    }
-
-    /** systemd names the first for a unit that has a StateDirectory, or several with colons between them. */
-    private static Path parent() throws IOException {
-        String unit = System.getenv().getOrDefault("STATE_DIRECTORY", "").split(":", -1)[0];
-        String user = System.getenv().getOrDefault("XDG_STATE_HOME", "");
-        Path parent = !unit.isEmpty()
-                ? Path.of(unit, ".running")
-                : user.startsWith("/")
-                        ? Path.of(user, "motet", "running")
-                        : Path.of(System.getProperty("user.home"), ".local", "state", "motet", "running");
-        if (!parent.isAbsolute()) {
-            throw new IOException("This user has no home");
-        }
-        return parent;
     }
 
     private static void sweep(Path parent) {

@@ -50,6 +50,10 @@ public final class Supervisor {
     private final Optional<StateFolder> state;
     private final ScheduledThreadPoolExecutor events = new ScheduledThreadPoolExecutor(1);
     private final CompletableFuture<Integer> exitCode = new CompletableFuture<>();
+
+    /** Completed when the first process serves. */
+    private final CompletableFuture<Boolean> served = new CompletableFuture<>();
+
     private final Sockets sockets = new Sockets();
     private final Watcher watcher = new Watcher(() -> post(this::reload));
 
@@ -70,7 +74,6 @@ public final class Supervisor {
     private @Nullable ScheduledFuture<?> restart;
     private Duration pause = Duration.ZERO;
     private Duration grace = Duration.ZERO;
-    private boolean hasServed;
     private boolean wasRefused;
     private boolean exclusive;
     private boolean reloadWanted;
@@ -100,8 +103,12 @@ public final class Supervisor {
         return true;
     }
 
-    /** Supervises processes that run {@code main} with {@code arguments}, and returns the code to exit with. */
-    public static int run(Class<?> main, String[] arguments) {
+    /**
+     * Supervises processes that run {@code main} with {@code arguments}, and returns the code to exit with.
+     *
+     * @param cacheMaker the program that makes a {@link StartCache}
+     */
+    public static int run(Class<?> main, String[] arguments, Class<?> cacheMaker) {
         JvmCommand command = new JvmCommand(main, List.of(arguments));
         Optional<StateFolder> state = StateFolder.create();
         Generation first;
@@ -123,6 +130,10 @@ public final class Supervisor {
                 () -> supervisor.post(supervisor::reload),
                 supervisor::abort);
         boolean _ = Sockets.areSupported();
+        CompletableFuture.anyOf(supervisor.served, supervisor.exitCode).join();
+        if (supervisor.served.isDone() && StartCache.installed().isEmpty() && command.suitsOwnCache()) {
+            StartCache.makeInBackground(cacheMaker);
+        }
         int exitCode = supervisor.exitCode.join();
         state.ifPresent(StateFolder::delete);
         return exitCode;
@@ -283,12 +294,12 @@ public final class Supervisor {
         current = next;
         Workspace.closeQuietly(code);
         code = next.openCode();
-        next.send(Verb.GO, String.valueOf(!hasServed));
+        next.send(Verb.GO, String.valueOf(!served.isDone()));
         passDatagramsOn(null);
-        if (hasServed) {
+        if (served.isDone()) {
             say(next + " is serving.");
         }
-        hasServed = true;
+        served.complete(true);
         carryOn();
     }
 
@@ -330,7 +341,7 @@ public final class Supervisor {
     }
 
     private void failedToStart(Generation gone) {
-        if (hasServed) {
+        if (served.isDone()) {
             say(gone + " did not start; its exit code was " + gone.exitCode() + "."
                     + (current == null ? "" : " The old code keeps serving, in " + current + "."));
         } else if (watcher.isWatching() && !wasRefused) {
@@ -349,7 +360,7 @@ public final class Supervisor {
         }
         if (reloadWanted) {
             reload();
-        } else if (current == null && hasServed) {
+        } else if (current == null && served.isDone()) {
             say(pause.isZero() ? "restarting." : "restarting in " + pause.toMillis() + " ms.");
             restart = after(pause, () -> start(code));
             pause = pause.isZero() ? FIRST_PAUSE : pause.multipliedBy(2);

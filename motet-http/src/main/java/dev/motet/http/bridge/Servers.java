@@ -5,6 +5,7 @@ import dev.motet.http.exchange.Capacity;
 import dev.motet.http.exchange.SocketInheritance;
 import dev.motet.http.loops.StockPollers;
 import dev.motet.internal.Accessor;
+import dev.motet.io.internal.reactor.TransportPreloader;
 
 /** The one way past the public face of {@link Server}, for the {@code motet} command; see {@link Requests}. */
 public final class Servers {
@@ -22,6 +23,16 @@ public final class Servers {
     /** For code that will use stock sockets on virtual threads before a server starts; see {@link StockPollers}. */
     public static void preparePollers() {
         StockPollers.preferPlatformThreads();
+    }
+
+    /** Loads the transport ahead of a server. If that fails, so will the server's start, which says why. */
+    public static void preload() {
+        try {
+            preparePollers();
+            TransportPreloader.run();
+        } catch (RuntimeException | LinkageError toldLater) {
+            // The start tries again.
+        }
     }
 
     /** Makes the server take its sockets from {@code inheritance} in place of binding them. */

@@ -6,12 +6,12 @@ import java.util.List;
 
 /** Loads the transport's native library and classes, which takes a while, on a thread that is no loop's. */
 public final class TransportPreloader {
-    private static volatile boolean done;
+    private static boolean done;
 
     private TransportPreloader() {}
 
     /** Makes a reactor and two sockets, and closes them unused. Only the first call does anything. */
-    public static void run() {
+    public static synchronized void run() {
         if (done) {
             return;
         }
