@@ -36,6 +36,17 @@ public final class Contest implements AutoCloseable {
 
     private final Map<String, ServerProcess> servers = new LinkedHashMap<>();
 
+    private final String cores;
+
+    public Contest() {
+        this("0");
+    }
+
+    /** {@code cores} are the servers', as taskset lists them. */
+    public Contest(String cores) {
+        this.cores = cores;
+    }
+
     /** Starts a server, unless it is a peer that bench.peers leaves out. */
     public void enter(String name, Class<?> main, String... args) throws IOException {
         if (name.equals(MOTET) || System.getProperty("bench.peers", name).contains(name)) {
@@ -54,7 +65,7 @@ public final class Contest implements AutoCloseable {
             for (int slice = 0; slice < slices; slice++) {
                 load.on(server);
             }
-            server.pin("0");
+            server.pin(cores);
         }
     }
 

@@ -1,6 +1,5 @@
 package dev.motet.cli;
 
-import dev.motet.cli.supervisor.UserFolders;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;

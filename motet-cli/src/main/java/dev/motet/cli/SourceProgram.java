@@ -30,7 +30,8 @@ record SourceProgram(List<Class<?>> types, Map<String, byte[]> classFiles) {
             throw new CommandException(file + " is not Java source. Give the path of a .java file.");
         }
         try {
-            Optional<CompileCache> cache = UserFolders.cache("compiled").map(folder -> new CompileCache(folder, file, libraries));
+            Optional<CompileCache> cache =
+                    UserFolders.cache("compiled").map(folder -> new CompileCache(folder, file, libraries));
             Compilation compiled = cache.flatMap(CompileCache::find).orElse(null);
             if (compiled == null) {
                 compiled = SourceCompiler.compile(file, libraries, onRoot, cache);

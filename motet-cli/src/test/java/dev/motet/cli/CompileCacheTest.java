@@ -34,7 +34,8 @@ class CompileCacheTest {
 
     @BeforeEach
     void writeProgram() throws IOException {
-        Files.writeString(sources.resolve("Main.java"), "import java.util.*; class Main { List<?> x; int n = Limits.MOST; }");
+        Files.writeString(
+                sources.resolve("Main.java"), "import java.util.*; class Main { List<?> x; int n = Limits.MOST; }");
         Files.writeString(sources.resolve("Limits.java"), "class Limits { static final int MOST = 1; }");
     }
 
@@ -43,7 +44,8 @@ class CompileCacheTest {
     }
 
     private Compilation compile() throws Exception {
-        Compilation compiled = SourceCompiler.compile(sources.resolve("Main.java"), libraries, _ -> {}, Optional.of(cache()));
+        Compilation compiled =
+                SourceCompiler.compile(sources.resolve("Main.java"), libraries, _ -> {}, Optional.of(cache()));
         assertThat(cache().find()).isPresent();
         return compiled;
     }

@@ -53,7 +53,8 @@ class StartCacheIT {
 
     private static boolean isOnly(Path folder, String pattern) throws IOException {
         try (Stream<Path> files = Files.list(folder)) {
-            List<String> names = files.map(file -> file.getFileName().toString()).sorted().toList();
+            List<String> names =
+                    files.map(file -> file.getFileName().toString()).sorted().toList();
             return String.join(" ", names).matches(pattern);
         }
     }

@@ -9,10 +9,10 @@ import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** HTTP/2 over TLS from h2load. Any error spoils it. */
+/** Requests over TLS from h2load, by HTTP/2 unless the options say otherwise. Any error spoils it. */
 record H2load(String path, List<String> options) implements Contest.Load {
     private static final Pattern CLEAN_RUN = Pattern.compile(
-            "protocol: h2.*finished in \\S+ ([\\d.]+) req/s.* ([1-9]\\d*) succeeded, 0 failed, 0 errored, 0 timeout.* 0 4xx, 0 5xx",
+            "finished in \\S+ ([\\d.]+) req/s.* ([1-9]\\d*) succeeded, 0 failed, 0 errored, 0 timeout.* 0 4xx, 0 5xx",
             Pattern.DOTALL);
 
     @Override
@@ -22,7 +22,7 @@ record H2load(String path, List<String> options) implements Contest.Load {
         command.add(server.uri("https").resolve(path).toString());
         String output = Jvms.output(ServerProcess.onCore(1, command));
         Matcher figures = CLEAN_RUN.matcher(output);
-        if (!figures.find()) {
+        if (!figures.find() || !output.contains(options.contains("--h1") ? "protocol: http/1.1" : "protocol: h2")) {
             throw new IOException("h2load met errors:\n" + output);
         }
         return new Contest.Slice(

@@ -12,19 +12,19 @@ import io.helidon.http.HeaderValues;
 import io.helidon.webserver.WebServer;
 import io.helidon.webserver.WebServerConfig;
 import io.vertx.core.Vertx;
-import io.vertx.core.VertxOptions;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpHeaders;
+import io.vertx.core.http.HttpServer;
+import io.vertx.core.http.HttpServerConfig;
 import io.vertx.core.http.HttpServerOptions;
+import io.vertx.core.http.HttpVersion;
 import io.vertx.core.net.OpenSSLEngineOptions;
 import io.vertx.core.net.PfxOptions;
+import io.vertx.core.net.ServerSSLOptions;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
-import java.time.ZoneOffset;
-import java.time.ZonedDateTime;
-import java.time.format.DateTimeFormatter;
-import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Function;
 import java.util.logging.Level;
 import java.util.logging.Logger;
 import org.eclipse.jetty.alpn.server.ALPNServerConnectionFactory;
@@ -35,7 +35,7 @@ import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.server.SslConnectionFactory;
 import org.eclipse.jetty.util.ssl.SslContextFactory;
 
-/** Hello world over HTTP/2 and TLS. The arguments are the name of a server and a {@link KeyFile}. */
+/** Hello world over TLS or QUIC. The arguments are the name of a server and a {@link KeyFile}. */
 final class SecureServers {
     private SecureServers() {}
 
@@ -44,7 +44,8 @@ final class SecureServers {
         ServerProcess.announce(
                 switch (args[0]) {
                     case "Motet" -> motet(keys);
-                    case "Vert.x" -> vertx(keys);
+                    case "Vert.x" -> vertx(vertx -> vertx.createHttpServer(vertxOptions(keys)));
+                    case "Vert.x on QUIC" -> vertx(vertx -> onQuic(vertx, keys));
                     case "Helidon" -> helidon(keys);
                     case "Jetty" -> jetty(keys);
                     default -> throw new IllegalArgumentException(args[0]);
@@ -59,21 +60,21 @@ final class SecureServers {
     }
 
     /** One event loop, a native transport, BoringSSL and pre-encoded headers. */
-    private static int vertx(Path keys) {
-        Vertx vertx = Vertx.vertx(new VertxOptions().setEventLoopPoolSize(1).setPreferNativeTransport(true));
-        AtomicReference<CharSequence> date = new AtomicReference<>(now());
-        vertx.setPeriodic(1_000, timer -> date.set(now()));
+    private static int vertx(Function<Vertx, HttpServer> maker) {
         CharSequence type = HttpHeaders.createOptimized(HelloSuite.TYPE);
         Buffer body = Buffer.buffer(HelloSuite.TEXT);
-        return vertx.createHttpServer(vertxOptions(keys))
-                .requestHandler(request -> request.response()
-                        .putHeader(HttpHeaders.DATE, date.get())
-                        .putHeader(HttpHeaders.CONTENT_TYPE, type)
-                        .end(body))
+        return maker.apply(VertxHello.start(1))
+                .requestHandler(request -> VertxHello.respond(request, type, body))
                 .exceptionHandler(resetByTheClient -> {})
                 .listen(0, "127.0.0.1")
                 .await()
                 .actualPort();
+    }
+
+    private static HttpServer onQuic(Vertx vertx, Path keys) {
+        return vertx.createHttpServer(
+                new HttpServerConfig().setVersions(HttpVersion.HTTP_3),
+                new ServerSSLOptions().setKeyCertOptions(vertxOptions(keys).getKeyCertOptions()));
     }
 
     static HttpServerOptions vertxOptions(Path keys) {
@@ -82,11 +83,6 @@ final class SecureServers {
                 .setUseAlpn(true)
                 .setSslEngineOptions(new OpenSSLEngineOptions())
                 .setKeyCertOptions(new PfxOptions().setPath(keys.toString()).setPassword(KeyFile.PASSWORD));
-    }
-
-    private static CharSequence now() {
-        return HttpHeaders.createOptimized(
-                DateTimeFormatter.RFC_1123_DATE_TIME.format(ZonedDateTime.now(ZoneOffset.UTC)));
     }
 
     /** It finds its HTTP/2 module on the class path. */

@@ -149,7 +149,7 @@ final class ServiceServers {
         private OnVertx() {}
 
         public static void main(String[] args) throws IOException {
-            Vertx vertx = VertxHello.start();
+            Vertx vertx = VertxHello.start(1);
             PgConnectOptions options = new PgConnectOptions()
                     .setHost("127.0.0.1")
                     .setPort(Integer.parseInt(args[0]))

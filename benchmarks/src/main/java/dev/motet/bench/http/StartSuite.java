@@ -31,7 +31,8 @@ public final class StartSuite implements Suite {
     public void run(Report report) throws Exception {
         Files.deleteIfExists(Path.of("motet-cli/target/motet.aot"));
         try (ScratchFolder scratch = ScratchFolder.create()) {
-            Path source = Files.copy(Path.of("examples/Hello.java"), scratch.path().resolve("Hello.java"));
+            Path source =
+                    Files.copy(Path.of("examples/Hello.java"), scratch.path().resolve("Hello.java"));
             String caches = scratch.path().resolve("caches").toString();
             start(source, caches);
             awaitCache(Path.of(caches, "start"));
@@ -86,7 +87,9 @@ public final class StartSuite implements Suite {
 
     private static double startNetty() throws IOException {
         String classPath = Stream.of(Jvms.CLASS_PATH.split(File.pathSeparator, -1))
-                .filter(entry -> entry.matches(".*(/classes|/motet-(io|core)-[^/]*|/netty-(common|buffer|transport|resolver|handler|codec-base|codec-http-)[^/]*)"))
+                .filter(
+                        entry -> entry.matches(
+                                ".*(/classes|/motet-(io|core)-[^/]*|/netty-(common|buffer|transport|resolver|handler|codec-base|codec-http-)[^/]*)"))
                 .collect(Collectors.joining(File.pathSeparator));
         long since = System.nanoTime();
         Process server = new ProcessBuilder(Jvms.command(classPath, List.of(), NettyHello.class))

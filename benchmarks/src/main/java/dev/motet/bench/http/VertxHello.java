@@ -27,11 +27,11 @@ final class VertxHello {
 
     public static void main(String[] args) throws IOException {
         Buffer body = Buffer.buffer(HelloSuite.TEXT);
-        serve(start(), request -> respond(request, TYPE, body));
+        serve(start(1), request -> respond(request, TYPE, body));
     }
 
-    static Vertx start() {
-        Vertx vertx = Vertx.vertx(new VertxOptions().setEventLoopPoolSize(1).setPreferNativeTransport(true));
+    static Vertx start(int loops) {
+        Vertx vertx = Vertx.vertx(new VertxOptions().setEventLoopPoolSize(loops).setPreferNativeTransport(true));
         vertx.setPeriodic(1_000, timer -> date = now());
         return vertx;
     }

@@ -4,18 +4,14 @@ import dev.motet.bench.Contest;
 import dev.motet.bench.Contest.Measure;
 import dev.motet.bench.Report;
 import dev.motet.bench.Report.Target;
-import dev.motet.bench.ServerProcess;
 import dev.motet.bench.Suite;
+import dev.motet.bench.WorkerLoad;
 import java.io.IOException;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 
 /** Echo of 64 bytes. For a quicker look, put -Dbench.connections=64 in BENCH_OPTS. */
 public final class EchoSuite implements Suite {
-    private static final int SLICE_MILLIS = 1000;
-
     @Override
     public void run(Report report) throws Exception {
         for (String connections :
@@ -25,18 +21,8 @@ public final class EchoSuite implements Suite {
     }
 
     private static void run(Report report, int connections) throws IOException, InterruptedException {
-        Map<ServerProcess, EchoLoad.Remote> generators = new HashMap<>();
-        Contest.Load load = server -> {
-            EchoLoad.Remote generator = generators.get(server);
-            if (generator == null) {
-                generator = new EchoLoad.Remote(server.port(), connections);
-                generators.put(server, generator);
-            }
-            long start = System.nanoTime();
-            long echoes = generator.run(SLICE_MILLIS);
-            return new Contest.Slice((double) echoes, echoes * 1e9 / (System.nanoTime() - start), Double.NaN);
-        };
-        try (Contest contest = new Contest()) {
+        try (WorkerLoad load = new WorkerLoad(EchoLoad.class, String.valueOf(connections), EchoLoad.Mode.BYTES.name());
+                Contest contest = new Contest()) {
             for (String name : List.of(Contest.MOTET, "Netty", "virtual threads")) {
                 contest.enter(name, EchoServers.class, name);
             }
@@ -46,8 +32,6 @@ public final class EchoSuite implements Suite {
             for (Measure measure : List.of(Measure.PER_SECOND, Measure.PER_CPU_SECOND)) {
                 results.report(report, measure, peer -> peer.equals("Netty") ? Target.atLeast(0.95) : Target.above(1));
             }
-        } finally {
-            generators.values().forEach(EchoLoad.Remote::close);
         }
     }
 }

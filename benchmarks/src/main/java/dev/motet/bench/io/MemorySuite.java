@@ -4,6 +4,7 @@ import dev.motet.bench.Jvms;
 import dev.motet.bench.Report;
 import dev.motet.bench.Report.Target;
 import dev.motet.bench.Suite;
+import dev.motet.bench.Worker;
 import dev.motet.io.Connection;
 import dev.motet.io.Tcp;
 import io.netty.buffer.ByteBufAllocator;
@@ -45,10 +46,10 @@ public final class MemorySuite implements Suite {
 
     private static void idle() throws IOException {
         int port = EchoServers.motet(EchoServers::echo);
-        try (EchoLoad.Remote first = new EchoLoad.Remote(port, 1)) {
+        try (Worker first = load(port, 1)) {
             first.run(100);
             long before = used();
-            try (EchoLoad.Remote crowd = new EchoLoad.Remote(port, CONNECTIONS)) {
+            try (Worker crowd = load(port, CONNECTIONS)) {
                 crowd.run(500);
                 System.out.println((used() - before) / CONNECTIONS);
             }
@@ -105,5 +106,15 @@ public final class MemorySuite implements Suite {
                 + ((ByteBufAllocatorMetricProvider) ByteBufAllocator.DEFAULT)
                         .metric()
                         .usedDirectMemory();
+    }
+
+    private static Worker load(int port, int connections) throws IOException {
+        return new Worker(
+                1,
+                List.of(),
+                EchoLoad.class,
+                String.valueOf(port),
+                String.valueOf(connections),
+                EchoLoad.Mode.BYTES.name());
     }
 }
