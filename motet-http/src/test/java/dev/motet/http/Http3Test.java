@@ -2,6 +2,7 @@ package dev.motet.http;
 
 import static dev.motet.fiber.Fibers.shield;
 import static dev.motet.fiber.Fibers.sleepForever;
+import static dev.motet.fiber.Fibers.snooze;
 import static dev.motet.testing.Certificates.CA;
 import static java.time.Duration.ofDays;
 import static java.time.Duration.ofMillis;
@@ -15,13 +16,18 @@ import dev.motet.io.internal.netty.Transport;
 import dev.motet.sync.Channel;
 import io.netty.handler.codec.http3.Http3ErrorCode;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse.BodyHandlers;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.SplittableRandom;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIf;
@@ -71,6 +77,41 @@ class Http3Test extends ServerFixture {
             return jdk.send(HttpRequest.newBuilder(server.uris().getLast()).build(), BodyHandlers.discarding())
                     .headers()
                     .firstValue("alt-svc");
+        }
+    }
+
+    /** Seeded. An end that had a packet to itself would now and then be lost for good. */
+    @Test
+    void everyKindOfResponseEndsThoughPacketsAreLost() throws Exception {
+        int port = start(CA.serverTls(), request -> {
+            switch (request.path()) {
+                case "/empty" -> request.respond(204);
+                case "/whole" -> request.respond("whole");
+                case "/large" -> request.respond("x".repeat(6000));
+                default -> {
+                    try (OutputStream body = request.respondStreaming()) {
+                        body.write('s');
+                        body.flush();
+                        snooze();
+                    }
+                }
+            }
+        });
+        SplittableRandom random = new SplittableRandom(1);
+        AtomicBoolean lossy = new AtomicBoolean();
+        UnaryOperator<byte[]> losing = bytes -> lossy.get() && random.nextInt(6) == 0 ? new byte[0] : bytes;
+        try (UdpRelay relay = new UdpRelay(port, bytes -> bytes, losing)) {
+            client.connect(relay.port());
+            lossy.set(true);
+            List<Call> calls = new ArrayList<>();
+            for (int round = 0; round < 15; round++) {
+                for (String path : List.of("/empty", "/whole", "/large", "/streamed")) {
+                    calls.add(client.get(path));
+                }
+            }
+            for (Call call : calls) {
+                assertThat(call.reply()).startsWith(":status: 20");
+            }
         }
     }
 

@@ -8,15 +8,10 @@ import dev.motet.io.internal.netty.Transport;
 import dev.motet.io.process.Command;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
-import java.net.DatagramPacket;
 import java.net.DatagramSocket;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
-import java.net.SocketAddress;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Tag;
@@ -70,42 +65,31 @@ class QuicArrivalTest extends ServerFixture {
     /** Debian's build of the client cannot read a token from a file, so one is put into its packets on their way. */
     @Test
     void aTokenFromAnotherServerCountsAsNone() throws Exception {
-        SocketAddress target = new InetSocketAddress(InetAddress.getLoopbackAddress(), start("127.0.0.1"));
+        int port = start("127.0.0.1");
         for (int length : new int[] {1, 57, 200}) {
             AtomicInteger planted = new AtomicInteger();
-            try (DatagramSocket relay = new DatagramSocket(0, InetAddress.getLoopbackAddress())) {
-                Thread.ofPlatform().daemon().start(() -> relay(relay, target, Samples.noise(length), planted));
-                assertFetches("127.0.0.1", relay.getLocalPort());
+            try (UdpRelay relay =
+                    new UdpRelay(port, bytes -> plant(Samples.noise(length), bytes, planted), bytes -> bytes)) {
+                assertFetches("127.0.0.1", relay.port());
             }
             assertThat(planted).hasPositiveValue();
         }
     }
 
-    private static void relay(DatagramSocket socket, SocketAddress server, byte[] token, AtomicInteger planted) {
-        SocketAddress client = server;
-        try {
-            while (true) {
-                DatagramPacket packet = new DatagramPacket(new byte[2048], 2048);
-                socket.receive(packet);
-                byte[] bytes = Arrays.copyOf(packet.getData(), packet.getLength());
-                boolean answer = packet.getSocketAddress().equals(server);
-                client = answer ? client : packet.getSocketAddress();
-                if (!answer && QuicListener.isInitial(Unpooled.wrappedBuffer(bytes))) {
-                    int at = 7 + bytes[5] + bytes[6 + bytes[5]]; // past the two ids, at the token's length
-                    if (bytes[at] == 0) {
-                        planted.incrementAndGet();
-                        bytes = ByteBuffer.allocate(bytes.length + 1 + token.length)
-                                .put(bytes, 0, at)
-                                .putShort((short) (0x4000 | token.length))
-                                .put(token)
-                                .put(bytes, at + 1, bytes.length - at - 1)
-                                .array();
-                    }
-                }
-                socket.send(new DatagramPacket(bytes, bytes.length, answer ? client : server));
-            }
-        } catch (IOException closed) {
-            // The test is over.
+    private static byte[] plant(byte[] token, byte[] datagram, AtomicInteger planted) {
+        if (!QuicListener.isInitial(Unpooled.wrappedBuffer(datagram))) {
+            return datagram;
         }
+        int at = 7 + datagram[5] + datagram[6 + datagram[5]]; // past the two ids, at the token's length
+        if (datagram[at] != 0) {
+            return datagram;
+        }
+        planted.incrementAndGet();
+        return ByteBuffer.allocate(datagram.length + 1 + token.length)
+                .put(datagram, 0, at)
+                .putShort((short) (0x4000 | token.length))
+                .put(token)
+                .put(datagram, at + 1, datagram.length - at - 1)
+                .array();
     }
 }

@@ -2,8 +2,11 @@ package dev.motet.bench.http;
 
 import dev.motet.bench.Worker;
 import io.netty.bootstrap.Bootstrap;
+import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelOutboundHandlerAdapter;
+import io.netty.channel.ChannelPromise;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.socket.nio.NioDatagramChannel;
@@ -13,9 +16,11 @@ import io.netty.handler.codec.http3.Http3ClientConnectionHandler;
 import io.netty.handler.codec.http3.Http3DataFrame;
 import io.netty.handler.codec.http3.Http3HeadersFrame;
 import io.netty.handler.codec.http3.Http3RequestStreamInboundHandler;
+import io.netty.handler.codec.quic.DefaultQuicStreamFrame;
 import io.netty.handler.codec.quic.QuicChannel;
 import io.netty.handler.codec.quic.QuicSslContextBuilder;
 import io.netty.handler.codec.quic.QuicStreamChannel;
+import io.netty.handler.codec.quic.QuicStreamType;
 import io.netty.handler.ssl.util.InsecureTrustManagerFactory;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -27,8 +32,8 @@ import java.util.concurrent.TimeUnit;
 
 /** A {@link Worker} that keeps hello requests in flight over HTTP/3, since Debian's h2load cannot. One thread does it all. */
 final class Http3Load {
-    private static final int CONNECTIONS = 8;
-    private static final int STREAMS = 16;
+    private static final int CONNECTIONS = 16;
+    private static final int STREAMS = 8;
 
     private final CompletableFuture<Long> result = new CompletableFuture<>();
     private final long end;
@@ -74,6 +79,10 @@ final class Http3Load {
     }
 
     private void request(QuicChannel connection) {
+        if (connection.isActive() && connection.peerAllowedStreams(QuicStreamType.BIDIRECTIONAL) == 0) {
+            var _ = connection.eventLoop().schedule(() -> request(connection), 1, TimeUnit.MILLISECONDS);
+            return;
+        }
         Http3.newRequestStream(connection, new Response(connection)).addListener(opened -> {
             if (!opened.isSuccess()) {
                 result.completeExceptionally(opened.cause());
@@ -81,8 +90,19 @@ final class Http3Load {
             }
             Http3HeadersFrame head = new DefaultHttp3HeadersFrame();
             head.headers().method("GET").scheme("https").authority("localhost").path("/");
-            ((QuicStreamChannel) opened.getNow()).writeAndFlush(head).addListener(QuicStreamChannel.SHUTDOWN_OUTPUT);
+            ((QuicStreamChannel) opened.getNow())
+                    .pipeline()
+                    .addFirst(new Ending())
+                    .writeAndFlush(head);
         });
+    }
+
+    /** Ends the request in the packet that has its head, as browsers do. */
+    private static final class Ending extends ChannelOutboundHandlerAdapter {
+        @Override
+        public void write(ChannelHandlerContext context, Object head, ChannelPromise promise) {
+            context.write(new DefaultQuicStreamFrame((ByteBuf) head, true), promise);
+        }
     }
 
     private final class Response extends Http3RequestStreamInboundHandler {

@@ -4,17 +4,16 @@ import dev.motet.http.client.pool.Origin;
 import dev.motet.http.client.pool.Outgoing;
 import dev.motet.http.syntax.Charsets;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
+import io.netty.handler.codec.http.HttpHeaderValidationUtil;
 import io.netty.handler.codec.http.HttpHeaders;
 import java.net.URI;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Set;
-import java.util.regex.Pattern;
 
 /** What to ask of a server. Immutable, so it may be sent many times and from any thread. */
 public final class ClientRequest {
     static final byte[] NO_BODY = {};
-    private static final Pattern TOKEN = Pattern.compile("[\\w!#$%&'*+.^`|~-]+");
     private static final Set<String> OF_THE_CONNECTION =
             Set.of("connection", "keep-alive", "proxy-connection", "transfer-encoding", "upgrade");
 
@@ -42,7 +41,7 @@ public final class ClientRequest {
      *     http, https, ws or wss, a host, and no user name
      */
     public static ClientRequest of(String method, URI uri) {
-        if (!TOKEN.matcher(method).matches() || method.equals("CONNECT")) {
+        if (!isToken(method) || method.equals("CONNECT")) {
             throw new IllegalArgumentException("The method must be a token such as GET, and cannot be CONNECT.");
         }
         return new ClientRequest(method, uri, new DefaultHttpHeaders(), NO_BODY);
@@ -82,7 +81,7 @@ public final class ClientRequest {
      */
     public ClientRequest header(String name, String value) {
         String lower = name.toLowerCase(Locale.ROOT);
-        if (!TOKEN.matcher(name).matches()) {
+        if (!isToken(name)) {
             throw new IllegalArgumentException("A header name must be a token: letters, digits and marks such as '-'.");
         }
         if (OF_THE_CONNECTION.contains(lower)) {
@@ -139,7 +138,8 @@ public final class ClientRequest {
     }
 
     Outgoing outgoing(boolean streamed) {
-        URI ascii = URI.create(uri.toASCIIString());
+        String text = uri.toASCIIString();
+        URI ascii = text.equals(uri.toString()) ? uri : URI.create(text);
         String path = Objects.requireNonNullElse(ascii.getRawPath(), "");
         String target = (path.isEmpty() ? "/" : path) + (ascii.getRawQuery() == null ? "" : "?" + ascii.getRawQuery());
         HttpHeaders sent =
@@ -151,5 +151,9 @@ public final class ClientRequest {
     @Override
     public String toString() {
         return method + " " + origin + uri.getRawPath();
+    }
+
+    private static boolean isToken(String text) {
+        return !text.isEmpty() && HttpHeaderValidationUtil.validateToken(text) < 0;
     }
 }

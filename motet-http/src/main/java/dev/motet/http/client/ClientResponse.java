@@ -110,7 +110,9 @@ public final class ClientResponse implements Closeable {
      */
     public byte[] readBytes() throws IOException {
         try (InputStream body = body()) {
-            byte[] bytes = body.readNBytes(maxBuffered);
+            // Unless it is told of less, readNBytes makes a buffer of 16 KiB.
+            byte[] bytes =
+                    body.readNBytes(transfer.hasArrived() ? Math.min(body.available(), maxBuffered) : maxBuffered);
             if (body.read() >= 0) {
                 throw new IOException("The response to " + request + " is larger than " + maxBuffered
                         + " bytes. Stream it with body(), or raise the client's maxBufferedBytes.");

@@ -10,13 +10,11 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelFutureListener;
-import io.netty.channel.ChannelPromise;
 import io.netty.handler.codec.http3.DefaultHttp3DataFrame;
 import io.netty.handler.codec.http3.DefaultHttp3Headers;
 import io.netty.handler.codec.http3.DefaultHttp3HeadersFrame;
 import io.netty.handler.codec.http3.DefaultHttp3UnknownFrame;
 import io.netty.handler.codec.http3.Http3ErrorCode;
-import io.netty.handler.codec.http3.Http3Frame;
 import io.netty.handler.codec.http3.Http3Headers;
 import io.netty.handler.codec.quic.QuicStreamChannel;
 
@@ -26,11 +24,13 @@ final class Http3RequestStream extends RequestStream {
     private static final long PADDING = 0x40;
 
     private final QuicStreamChannel channel;
+    private final FrameGatherer gatherer = new FrameGatherer();
     private boolean ending;
 
     Http3RequestStream(Http3ServerConnection connection, QuicStreamChannel channel, RequestFields request) {
         super(connection, request, false, new ChargedValve(connection, channel));
         this.channel = channel;
+        channel.pipeline().addFirst(gatherer);
     }
 
     /** While reading has stopped, the native library takes in up to a window more, unseen. */
@@ -63,40 +63,37 @@ final class Http3RequestStream extends RequestStream {
 
     @Override
     protected ChannelFuture write(ResponseFields fields, boolean last) {
-        Http3Headers block = new DefaultHttp3Headers(false);
-        fields.addTo(block);
-        return writeFrame(new DefaultHttp3HeadersFrame(block), last);
+        return send(encode(fields), last);
     }
 
     @Override
     protected ChannelFuture write(ByteBuf data, boolean last) {
-        return writeFrame(new DefaultHttp3DataFrame(data), last);
+        return send(channel.write(new DefaultHttp3DataFrame(data)), last);
     }
 
-    /** The end of a stream does not queue behind its frames, so it is sent once the last has been taken. */
-    private ChannelFuture writeFrame(Http3Frame frame, boolean last) {
-        ending = last;
-        ChannelFuture written = offer(frame);
-        if (!last) {
-            return written;
+    @Override
+    protected ChannelFuture writeWhole(ResponseFields head, ByteBuf data) {
+        ChannelFuture encoded = encode(head);
+        if (encoded.isSuccess()) {
+            return write(data, true);
         }
-        ChannelPromise ended = channel.newPromise();
-        written.addListener(done -> {
-            if (done.isSuccess()) {
-                channel.shutdownOutput(ended);
-            } else {
-                ended.setFailure(done.cause());
-            }
-        });
-        return ended;
+        data.release();
+        return send(encoded, false);
+    }
+
+    private ChannelFuture encode(ResponseFields fields) {
+        Http3Headers block = new DefaultHttp3Headers(false);
+        fields.addTo(block);
+        return channel.write(new DefaultHttp3HeadersFrame(block));
     }
 
     /**
      * Once a client has ended its request and then cancelled it, QUIC forgets the stream. Netty takes that for a lack of
      * room and would queue for ever; but with a real lack of room, the capacity that it reports is zero.
      */
-    private ChannelFuture offer(Http3Frame frame) {
-        ChannelFuture written = channel.writeAndFlush(frame);
+    private ChannelFuture send(ChannelFuture encoded, boolean last) {
+        ending = last;
+        ChannelFuture written = gatherer.send(encoded, last);
         if (!written.isDone() && channel.bytesBeforeUnwritable() > 0) {
             reset(Reset.FAILED);
         }
@@ -122,11 +119,12 @@ final class Http3RequestStream extends RequestStream {
     @Override
     protected void wasQuiet() {
         if (!ending) {
-            offer(new DefaultHttp3UnknownFrame(PADDING, Unpooled.EMPTY_BUFFER)).addListener(done -> {
-                if (!done.isSuccess()) {
-                    reset(Reset.FAILED);
-                }
-            });
+            send(channel.write(new DefaultHttp3UnknownFrame(PADDING, Unpooled.EMPTY_BUFFER)), false)
+                    .addListener(done -> {
+                        if (!done.isSuccess()) {
+                            reset(Reset.FAILED);
+                        }
+                    });
         }
     }
 

@@ -22,6 +22,8 @@ public final class Charsets {
             "EUC-KR", "x-windows-949",
             "Big5", "Big5-HKSCS");
 
+    private static final String USUAL_PARAMETER = "; charset=utf-8";
+
     /** Why some text cannot be read, in words for its sender, and the status that says so. */
     public static final class Unreadable extends IllegalArgumentException {
         private static final long serialVersionUID = 1;
@@ -46,7 +48,17 @@ public final class Charsets {
 
     /** The charset in a {@code Content-Type}, or UTF-8 if it names none that Java knows, such as "binary". */
     public static Charset declaredOrUtf8(@Nullable String type) {
-        return nameIn(type).map(name -> Charset.forName(name, UTF_8)).orElse(UTF_8);
+        return namesOnlyUtf8(type)
+                ? UTF_8
+                : nameIn(type).map(name -> Charset.forName(name, UTF_8)).orElse(UTF_8);
+    }
+
+    /** The usual case, which needs no parsing. */
+    private static boolean namesOnlyUtf8(@Nullable String type) {
+        int at = type == null ? -1 : type.length() - USUAL_PARAMETER.length();
+        return type != null
+                && type.indexOf(';') == at
+                && type.regionMatches(true, at, USUAL_PARAMETER, 0, USUAL_PARAMETER.length());
     }
 
     /** Throws {@link Unreadable} for one that Java does not know. */

@@ -15,6 +15,7 @@ import io.netty.handler.codec.http2.Http2MultiplexHandler;
 import io.netty.handler.codec.http2.Http2Settings;
 import io.netty.handler.codec.http2.Http2SettingsFrame;
 import io.netty.handler.codec.http2.Http2StreamChannelBootstrap;
+import io.netty.handler.flush.FlushConsolidationHandler;
 import io.netty.util.ReferenceCountUtil;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -56,7 +57,11 @@ final class Http2Link extends Link {
                 .gracefulShutdownTimeoutMillis(0)
                 .build();
         connection = codec.connection();
-        channel.pipeline().addLast(codec, new GoAwayWatch(), new Http2MultiplexHandler(new RefuseStreams()), this);
+        // The requests of one turn of the loop share a TLS record and a write.
+        var gatherer =
+                new FlushConsolidationHandler(FlushConsolidationHandler.DEFAULT_EXPLICIT_FLUSH_AFTER_FLUSHES, true);
+        channel.pipeline()
+                .addLast(gatherer, codec, new GoAwayWatch(), new Http2MultiplexHandler(new RefuseStreams()), this);
         channel.writeAndFlush(new DefaultHttp2WindowUpdateFrame(CONNECTION_WINDOW));
         channel.closeFuture().addListener(closed -> greeted.open());
     }

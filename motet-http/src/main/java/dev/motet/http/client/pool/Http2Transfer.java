@@ -119,16 +119,32 @@ final class Http2Transfer extends Transfer {
             fail(new ProtocolException("A header of the response is malformed").initCause(e));
             return;
         }
-        String status = String.valueOf(frame.headers().status());
+        int status = statusOf(frame.headers().status());
         if (isAnswered() && frame.isEndStream()) {
             endIfWhole(fields);
-        } else if (!isAnswered() && status.matches("[2-9]\\d\\d")) {
-            readHead(Integer.parseInt(status), fields, frame.isEndStream());
-        } else if (!isAnswered() && status.matches("1\\d\\d") && !frame.isEndStream()) {
+        } else if (!isAnswered() && status >= 200) {
+            readHead(status, fields, frame.isEndStream());
+        } else if (!isAnswered() && status >= 100 && !frame.isEndStream()) {
             onInterim();
         } else {
             fail(new ProtocolException("The response has no valid status, or more than one"));
         }
+    }
+
+    /** -1 unless it is three digits. */
+    private static int statusOf(@Nullable CharSequence text) {
+        if (text == null || text.length() != 3) {
+            return -1;
+        }
+        int status = 0;
+        for (int i = 0; i < 3; i++) {
+            int digit = text.charAt(i) - '0';
+            if (digit < 0 || digit > 9) {
+                return -1;
+            }
+            status = 10 * status + digit;
+        }
+        return status;
     }
 
     private void readHead(int status, HttpHeaders fields, boolean last) {
@@ -227,7 +243,7 @@ final class Http2Transfer extends Transfer {
         public void channelInactive(ChannelHandlerContext context) {
             if (reset != null) {
                 fail(reset);
-            } else {
+            } else if (!isOver()) { // nearly always it is, and a stack trace is dear
                 lose(new SocketException("The connection ended before the response did"));
             }
         }

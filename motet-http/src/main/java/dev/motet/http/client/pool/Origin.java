@@ -29,6 +29,11 @@ public record Origin(boolean secure, String host, int port) {
             throw new IllegalArgumentException(
                     "The address holds a user name or password. Send them in an Authorization header.");
         }
+        String checked = uri.getHost(); // the usual case, which the JDK has parsed already
+        if (checked != null && !checked.startsWith("[") && uri.getPort() != 0 && uri.getPort() <= 65_535) {
+            return new Origin(
+                    secure, checked.toLowerCase(Locale.ROOT), uri.getPort() < 0 ? usualPort(secure) : uri.getPort());
+        }
         Matcher parts = AUTHORITY.matcher(inAscii(authority).toLowerCase(Locale.ROOT));
         int port = !parts.matches() ? 0 : parts.group(3) != null ? Integer.parseInt(parts.group(3)) : usualPort(secure);
         if (port < 1 || port > 65_535) {

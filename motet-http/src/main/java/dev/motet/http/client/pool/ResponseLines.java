@@ -71,12 +71,18 @@ final class ResponseLines {
     /** The one length that Content-Length gives, however often (RFC 9110, 8.6). */
     static long length(List<String> values) throws ProtocolException {
         List<String> items = HeaderValue.items(values);
-        if (items.isEmpty()
-                || !items.stream().allMatch(item -> LENGTH.matcher(item).matches())
-                || items.stream().map(Long::parseLong).distinct().count() > 1) {
+        long length = items.isEmpty() ? -1 : number(items.getFirst());
+        for (int i = 1; i < items.size(); i++) {
+            length = number(items.get(i)) == length ? length : -1;
+        }
+        if (length < 0) {
             throw refusal("header", "Content-Length: " + String.join(", ", values), "does not give one number");
         }
-        return Long.parseLong(items.getFirst());
+        return length;
+    }
+
+    private static long number(String item) {
+        return LENGTH.matcher(item).matches() ? Long.parseLong(item) : -1;
     }
 
     /** A proxy may repeat "chunked" without applying it again, and "identity" is a relic that means nothing. */
