@@ -248,11 +248,13 @@ final class Service {
         try {
             if (address.tls != null && settings.http3 && !simulated && QuicListener.canServe(address.tls)) {
                 ListenerSettings overQuic = new ListenerSettings(settings.limits, settings.capacity, true, false, null);
-                listeners.add(
-                        settings.inheritance == null
-                                ? QuicListener.bind(acceptor.address(), address.tls, overQuic, this::configure)
-                                : InheritedQuicListener.adopt(
-                                        settings.inheritance, acceptor.address(), address.tls, overQuic));
+                ServerTls tls = address.tls;
+                SocketInheritance inheritance = settings.inheritance;
+                listeners.add(settings.capacity
+                        .loops()
+                        .besideHandlers(() -> inheritance == null
+                                ? QuicListener.bind(acceptor.address(), tls, overQuic, this::configure)
+                                : InheritedQuicListener.adopt(inheritance, acceptor.address(), tls, overQuic)));
                 altSvc = new AsciiString("h3=\":" + port + "\"; ma=86400");
             }
         } catch (IOException e) {

@@ -86,7 +86,12 @@ public final class QuicListener implements ServerListener {
     /** Adds QUIC to the pipeline of {@code socket}, on the reactor's thread if it is registered. */
     public static QuicListener on(Reactor reactor, Channel socket, ServerTls tls, ListenerSettings settings) {
         QuicListener listener = new QuicListener(reactor, socket, settings);
-        socket.pipeline().addLast(listener.tokens, listener.codec(tls, settings.limits()), new Mishaps());
+        socket.pipeline()
+                .addLast(
+                        new PacketGatherer(reactor),
+                        listener.tokens,
+                        listener.codec(tls, settings.limits()),
+                        new Mishaps());
         return listener;
     }
 

@@ -1,16 +1,21 @@
 package dev.motet.http.loops;
 
+import dev.motet.fiber.Block;
+import dev.motet.fiber.FiberFailedException;
 import dev.motet.fiber.Loop;
 import dev.motet.fiber.bridge.Handles;
 import dev.motet.internal.Durations;
+import dev.motet.internal.Throwables;
 import dev.motet.io.internal.reactor.Reactor;
 import dev.motet.kernel.CarrierScheduler;
 import dev.motet.kernel.Scheduler;
 import dev.motet.kernel.Simulator;
 import dev.motet.kernel.Strand;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -67,6 +72,21 @@ public final class WorkerLoops {
             if (watch != null) {
                 watch.stop();
             }
+        }
+    }
+
+    /**
+     * Opens a socket that all connections share. That happens on the handlers' loop if there is only one, which spares each
+     * request two changes of thread, and otherwise on the caller's.
+     */
+    public <T> T besideHandlers(Block<T, IOException> opening) throws IOException {
+        if (loops.size() != 2) {
+            return opening.run();
+        }
+        try {
+            return loops.getLast().spin(opening).await();
+        } catch (FiberFailedException e) {
+            throw Throwables.rethrow(Objects.requireNonNull(e.getCause()));
         }
     }
 
