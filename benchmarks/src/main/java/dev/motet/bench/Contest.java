@@ -71,8 +71,12 @@ public final class Contest implements AutoCloseable {
 
     /** Five runs for each server. A run is {@code slices} of the load, between which the others have theirs. */
     public Results measure(String work, int slices, Load load) throws IOException, InterruptedException {
+        return measure(work, Integer.getInteger("bench.rounds", 5), slices, load);
+    }
+
+    public Results measure(String work, int runs, int slices, Load load) throws IOException, InterruptedException {
         Results results = new Results(work);
-        for (int round = Integer.getInteger("bench.rounds", 5); round > 0; round--) {
+        for (int run = 0; run < runs; run++) {
             Map<String, double[]> sums = new LinkedHashMap<>();
             for (int turn = 0; turn < slices; turn++) {
                 for (Map.Entry<String, ServerProcess> entry : servers.entrySet()) {

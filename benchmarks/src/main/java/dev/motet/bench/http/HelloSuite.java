@@ -40,9 +40,10 @@ public final class HelloSuite implements Suite {
             Contest.Load halfLoad = server -> new SteadyLoad(
                             CONNECTIONS, peaks.median(contest.nameOf(server), Measure.PER_SECOND) / 2, "/", TEXT)
                     .on(server);
-            contest.warmUp(1, halfLoad);
-            contest.measure("hello world at half of peak", 1, halfLoad)
-                    .report(report, Measure.P99, peer -> Target.NONE);
+            // Traffic of a new shape is compiled anew, and while that shares a server's core, it decides the p99.
+            contest.warmUp(10, halfLoad);
+            contest.measure("hello world at half of peak", 15, 1, halfLoad)
+                    .report(report, Measure.P99, peer -> peer.equals("Vert.x") ? Target.atMost(1.1) : Target.NONE);
         }
     }
 }
