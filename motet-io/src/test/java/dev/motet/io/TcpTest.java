@@ -25,8 +25,11 @@ import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.SocketException;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Random;
+import java.util.SplittableRandom;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
@@ -66,6 +69,51 @@ class TcpTest {
             all.write(buffer, 0, count);
         }
         return all.toByteArray();
+    }
+
+    /** Seeded. More than one poll takes on, and they go on to write, close or reset before they are read. */
+    @Test
+    void noSocketIsOverlookedWhenHundredsHaveBytesAtOnce() throws Exception {
+        platform.run(() -> {
+            SplittableRandom random = new SplittableRandom(1);
+            List<Socket> clients = new ArrayList<>();
+            List<Fiber<Integer>> readers = new ArrayList<>();
+            try (Listener listener = Tcp.listen(HOST, 0)) {
+                for (int i = 0; i < 300; i++) {
+                    clients.add(new Socket(HOST, listener.port()));
+                    Connection server = listener.accept();
+                    readers.add(spin(() -> firstByteOrReset(server)));
+                }
+                List<Boolean> reset = new ArrayList<>();
+                for (Socket client : clients) {
+                    client.getOutputStream().write(7);
+                    int then = random.nextInt(8);
+                    reset.add(then == 0);
+                    client.setSoLinger(then == 0, 0);
+                    if (then == 1) {
+                        client.getOutputStream().write(8);
+                    } else if (then == 0 || then == 2) {
+                        client.close();
+                    }
+                }
+                for (int i = 0; i < readers.size(); i++) {
+                    assertThat(readers.get(i).await()).isIn(reset.get(i) ? List.of(7, -1) : List.of(7));
+                }
+            } finally {
+                for (Socket client : clients) {
+                    client.close();
+                }
+            }
+        });
+    }
+
+    private static int firstByteOrReset(Connection connection) throws IOException {
+        byte[] one = new byte[1];
+        try (connection) {
+            return connection.read(one) == 1 ? one[0] : 0;
+        } catch (SocketException reset) {
+            return -1;
+        }
     }
 
     @Test

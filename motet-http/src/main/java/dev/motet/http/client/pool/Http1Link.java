@@ -6,6 +6,7 @@ import dev.motet.io.internal.flow.Valve;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOption;
 import io.netty.handler.codec.http.DefaultHttpContent;
@@ -130,12 +131,16 @@ final class Http1Link extends Link {
         private boolean switched;
 
         Exchange(Outgoing request, boolean reused) {
-            super(Http1Link.this.route, Http1Link.this.channel, request);
+            super(
+                    Http1Link.this.route,
+                    Http1Link.this.channel,
+                    request,
+                    new Valve(Http1Link.this.route.reactor, Http1Link.this.channel));
             this.reused = reused;
         }
 
         @Override
-        Object headMessage(boolean last) {
+        ChannelFuture writeHead(boolean last) {
             HttpRequest head = new DefaultHttpRequest(
                     HttpVersion.HTTP_1_1, HttpMethod.valueOf(request.method()), request.target());
             HttpHeaders fields = head.headers().add(HttpHeaderNames.HOST, request.authority());
@@ -150,17 +155,17 @@ final class Http1Link extends Link {
             } else if (request.body() == null) {
                 fields.set(HttpHeaderNames.TRANSFER_ENCODING, HttpHeaderValues.CHUNKED);
             }
-            return head;
+            return channel.write(head);
         }
 
         @Override
-        Object bodyMessage(ByteBuf piece, boolean last) {
-            return last ? new DefaultLastHttpContent(piece) : new DefaultHttpContent(piece);
+        ChannelFuture writeBody(ByteBuf piece, boolean last) {
+            return channel.write(last ? new DefaultLastHttpContent(piece) : new DefaultHttpContent(piece));
         }
 
         @Override
-        Object trailersMessage(HttpHeaders fields) {
-            return new DefaultLastHttpContent(Unpooled.EMPTY_BUFFER, fields);
+        ChannelFuture writeTrailers(HttpHeaders fields) {
+            return channel.write(new DefaultLastHttpContent(Unpooled.EMPTY_BUFFER, fields));
         }
 
         @Override

@@ -2,24 +2,19 @@ package dev.motet.http.client.pool;
 
 import dev.motet.http.mux.Chatter;
 import dev.motet.io.internal.flow.Latch;
+import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.ChannelInboundHandlerAdapter;
-import io.netty.channel.ChannelInitializer;
-import io.netty.handler.codec.http2.DefaultHttp2WindowUpdateFrame;
 import io.netty.handler.codec.http2.Http2Connection;
-import io.netty.handler.codec.http2.Http2FrameCodec;
-import io.netty.handler.codec.http2.Http2FrameCodecBuilder;
-import io.netty.handler.codec.http2.Http2GoAwayFrame;
-import io.netty.handler.codec.http2.Http2MultiplexHandler;
+import io.netty.handler.codec.http2.Http2Exception;
+import io.netty.handler.codec.http2.Http2FrameAdapter;
+import io.netty.handler.codec.http2.Http2Headers;
 import io.netty.handler.codec.http2.Http2Settings;
-import io.netty.handler.codec.http2.Http2SettingsFrame;
-import io.netty.handler.codec.http2.Http2StreamChannelBootstrap;
 import io.netty.handler.flush.FlushConsolidationHandler;
-import io.netty.util.ReferenceCountUtil;
-import java.util.LinkedHashSet;
+import io.netty.util.collection.IntObjectHashMap;
+import io.netty.util.collection.IntObjectMap;
+import java.net.SocketException;
 import java.util.List;
-import java.util.Set;
 
 /** An HTTP/2 connection, which carries as many requests at once as the server allows. */
 final class Http2Link extends Link {
@@ -38,9 +33,11 @@ final class Http2Link extends Link {
     /** Opens when the server's settings have come, or never will. */
     final Latch greeted = new Latch("an HTTP/2 server's settings");
 
-    private final Http2Connection connection;
-    private final Set<Http2Transfer> transfers = new LinkedHashSet<>();
+    final Http2ClientCodec codec;
+    final ChannelHandlerContext context;
 
+    private final Http2Connection connection;
+    private final IntObjectMap<Http2Transfer> transfers = new IntObjectHashMap<>();
     private boolean distrusted;
 
     /** The last stream that a GOAWAY names; -1 before one. */
@@ -49,38 +46,81 @@ final class Http2Link extends Link {
     Http2Link(Route route, Channel channel) {
         super(route, channel);
         Chatter.hush();
-        Http2FrameCodec codec = Http2FrameCodecBuilder.forClient()
-                .initialSettings(new Http2Settings()
-                        .pushEnabled(false)
-                        .initialWindowSize(STREAM_WINDOW)
-                        .maxHeaderListSize(route.settings.maxHeaders()))
-                .gracefulShutdownTimeoutMillis(0)
-                .build();
+        Http2Settings settings = new Http2Settings()
+                .pushEnabled(false)
+                .initialWindowSize(STREAM_WINDOW)
+                .maxHeaderListSize(route.settings.maxHeaders());
+        codec = Http2ClientCodec.create(settings, new Frames());
         connection = codec.connection();
         // The requests of one turn of the loop share a TLS record and a write.
         var gatherer =
                 new FlushConsolidationHandler(FlushConsolidationHandler.DEFAULT_EXPLICIT_FLUSH_AFTER_FLUSHES, true);
-        channel.pipeline()
-                .addLast(gatherer, codec, new GoAwayWatch(), new Http2MultiplexHandler(new RefuseStreams()), this);
-        channel.writeAndFlush(new DefaultHttp2WindowUpdateFrame(CONNECTION_WINDOW));
+        context = channel.pipeline().addLast(gatherer, codec, this).context(codec);
         channel.closeFuture().addListener(closed -> greeted.open());
-    }
-
-    /** Netty tells the streams of a GOAWAY before its connection has noted it, and in a copy that lacks the last stream. */
-    private final class GoAwayWatch extends ChannelInboundHandlerAdapter {
-        @Override
-        public void channelRead(ChannelHandlerContext context, Object frame) {
-            if (frame instanceof Http2GoAwayFrame goAway) {
-                lastTaken = goAway.lastStreamId();
-            }
-            context.fireChannelRead(frame);
+        try {
+            connection.local().flowController().incrementWindowSize(connection.connectionStream(), CONNECTION_WINDOW);
+        } catch (Http2Exception e) {
+            codec.onError(context, true, e);
         }
+        channel.flush();
     }
 
-    private static final class RefuseStreams extends ChannelInitializer<Channel> {
+    /** Gives each frame to its transfer, unless that is over. */
+    private final class Frames extends Http2FrameAdapter implements Http2ClientCodec.Listener {
         @Override
-        protected void initChannel(Channel pushed) {
-            pushed.close();
+        public void onSettingsRead(ChannelHandlerContext from, Http2Settings settings) {
+            greeted.open();
+        }
+
+        @Override
+        public void onHeadersRead(
+                ChannelHandlerContext from,
+                int id,
+                Http2Headers block,
+                int dependency,
+                short weight,
+                boolean exclusive,
+                int padding,
+                boolean last) {
+            Http2Transfer transfer = transfers.get(id);
+            if (transfer != null) {
+                transfer.read(block, last);
+            }
+        }
+
+        /** Returns by how much the stream's window may be renewed. */
+        @Override
+        public int onDataRead(ChannelHandlerContext from, int id, ByteBuf data, int padding, boolean last) {
+            int length = data.readableBytes() + padding;
+            Http2Transfer transfer = transfers.get(id);
+            return transfer == null || transfer.read(data, last) ? length : 0;
+        }
+
+        @Override
+        public void onRstStreamRead(ChannelHandlerContext from, int id, long code) {
+            Http2Transfer transfer = transfers.get(id);
+            if (transfer != null) {
+                transfer.wasReset(code);
+            }
+        }
+
+        @Override
+        public void onGoAwayRead(ChannelHandlerContext from, int lastId, long code, ByteBuf debugData) {
+            lastTaken = lastId;
+            for (Http2Transfer transfer : List.copyOf(transfers.values())) {
+                if (transfer.id > lastId) {
+                    transfer.wasNotTaken(code);
+                }
+            }
+            restIfIdle();
+        }
+
+        @Override
+        public void onStreamFault(int id, Throwable cause, boolean outbound) {
+            Http2Transfer transfer = transfers.get(id);
+            if (transfer != null) {
+                transfer.metFault(cause, outbound);
+            }
         }
     }
 
@@ -99,16 +139,14 @@ final class Http2Link extends Link {
     @Override
     Transfer begin(Outgoing request) {
         wake();
-        // On the reactor's thread, a stream is open by the time that open() returns.
-        Channel stream = new Http2StreamChannelBootstrap(channel).open().resultNow();
-        Http2Transfer transfer = new Http2Transfer(this, stream, request);
-        transfers.add(transfer);
+        Http2Transfer transfer = new Http2Transfer(this, connection.local().incrementAndGetNextStreamId(), request);
+        transfers.put(transfer.id, transfer);
         transfer.start();
         return transfer;
     }
 
     void ended(Http2Transfer transfer) {
-        transfers.remove(transfer);
+        transfers.remove(transfer.id);
         restIfIdle();
     }
 
@@ -121,19 +159,20 @@ final class Http2Link extends Link {
     }
 
     @Override
-    public void channelRead(ChannelHandlerContext context, Object frame) {
-        if (frame instanceof Http2SettingsFrame) {
-            greeted.open();
-        } else if (frame instanceof Http2GoAwayFrame) {
-            restIfIdle();
+    public void channelInactive(ChannelHandlerContext from) {
+        if (!transfers.isEmpty()) {
+            loseAll(new SocketException("The connection ended before the response did"));
         }
-        ReferenceCountUtil.release(frame);
     }
 
     @Override
     void breakOff(Throwable cause) {
-        List.copyOf(transfers).forEach(transfer -> transfer.lose(cause));
+        loseAll(cause);
         close();
+    }
+
+    private void loseAll(Throwable cause) {
+        List.copyOf(transfers.values()).forEach(transfer -> transfer.lose(cause));
     }
 
     @Override

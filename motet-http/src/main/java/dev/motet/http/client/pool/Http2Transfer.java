@@ -2,46 +2,85 @@ package dev.motet.http.client.pool;
 
 import dev.motet.io.dns.Answer;
 import dev.motet.io.internal.Failures;
+import dev.motet.io.internal.flow.Backpressure;
 import io.netty.buffer.ByteBuf;
-import io.netty.channel.Channel;
-import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelFuture;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.EmptyHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
-import io.netty.handler.codec.http2.DefaultHttp2DataFrame;
 import io.netty.handler.codec.http2.DefaultHttp2Headers;
-import io.netty.handler.codec.http2.DefaultHttp2HeadersFrame;
-import io.netty.handler.codec.http2.Http2DataFrame;
 import io.netty.handler.codec.http2.Http2Error;
 import io.netty.handler.codec.http2.Http2Exception;
-import io.netty.handler.codec.http2.Http2GoAwayFrame;
 import io.netty.handler.codec.http2.Http2Headers;
-import io.netty.handler.codec.http2.Http2HeadersFrame;
-import io.netty.handler.codec.http2.Http2ResetFrame;
-import io.netty.util.ReferenceCountUtil;
+import io.netty.handler.codec.http2.Http2LocalFlowController;
+import io.netty.handler.codec.http2.Http2Stream;
 import java.net.ProtocolException;
 import java.net.SocketException;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
-/** A request on a stream of its own. While its valve is shut, the stream's window is not renewed. */
+/** A request on a stream of its own. */
 final class Http2Transfer extends Transfer {
+    private static final int USUAL_FIELDS = 8;
+
+    final int id;
+
     private final Http2Link link;
+    private final Window window;
     private final boolean reused;
 
-    /** Why the server reset the stream. Frames that came before the reset may have yet to be delivered. */
-    private @Nullable Throwable reset;
+    /** The server has reset the stream, or the codec is about to. */
+    private boolean reset;
 
     /** How much of the body Content-Length still promises, if it promises any. */
     private long unreceived = Outgoing.UNKNOWN;
 
-    Http2Transfer(Http2Link link, Channel stream, Outgoing request) {
-        super(link.route, stream, request);
+    Http2Transfer(Http2Link link, int id, Outgoing request) {
+        Window held = new Window(link, id);
+        super(link.route, link.channel, request, held);
+        this.id = id;
         this.link = link;
+        this.window = held;
         this.reused = link.wasUsedBefore();
-        stream.pipeline().addLast(new Reader());
+    }
+
+    /** While the body's reader is behind, the stream's window is not renewed. So at most one window more can come. */
+    private static final class Window implements Backpressure {
+        private final Http2Link link;
+        private final int id;
+        private int holds;
+
+        Window(Http2Link link, int id) {
+            this.link = link;
+            this.id = id;
+        }
+
+        @Override
+        public void hold() {
+            holds++;
+        }
+
+        @Override
+        public void release() {
+            link.route.reactor.submit(() -> {
+                Http2Stream stream = link.codec.connection().stream(id);
+                if (--holds == 0 && stream != null) {
+                    renew(stream);
+                }
+            });
+        }
+
+        private void renew(Http2Stream stream) {
+            Http2LocalFlowController inbound = link.codec.decoder().flowController();
+            try {
+                if (inbound.consumeBytes(stream, inbound.unconsumedBytes(stream))) {
+                    link.channel.flush();
+                }
+            } catch (Http2Exception e) {
+                link.codec.onError(link.context, false, e);
+            }
+        }
     }
 
     /** Fails it with its connection, which may only have died while it was idle. */
@@ -54,8 +93,8 @@ final class Http2Transfer extends Transfer {
     }
 
     @Override
-    Object headMessage(boolean last) {
-        Http2Headers head = new DefaultHttp2Headers()
+    ChannelFuture writeHead(boolean last) {
+        Http2Headers head = new DefaultHttp2Headers(false, USUAL_FIELDS)
                 .method(request.method())
                 .scheme(request.origin().scheme())
                 .authority(request.authority())
@@ -71,19 +110,23 @@ final class Http2Transfer extends Transfer {
         if (request.length() != Outgoing.UNKNOWN) {
             head.setLong(HttpHeaderNames.CONTENT_LENGTH, request.length());
         }
-        return new DefaultHttp2HeadersFrame(head, last);
+        return write(head, last);
+    }
+
+    private ChannelFuture write(Http2Headers block, boolean last) {
+        return link.codec.encoder().writeHeaders(link.context, id, block, 0, last, link.context.newPromise());
     }
 
     @Override
-    Object bodyMessage(ByteBuf piece, boolean last) {
-        return new DefaultHttp2DataFrame(piece, last);
+    ChannelFuture writeBody(ByteBuf piece, boolean last) {
+        return link.codec.encoder().writeData(link.context, id, piece, 0, last, link.context.newPromise());
     }
 
     @Override
-    Object trailersMessage(HttpHeaders fields) {
+    ChannelFuture writeTrailers(HttpHeaders fields) {
         Http2Headers block = new DefaultHttp2Headers();
         fields.forEach(field -> block.add(field.getKey().toLowerCase(Locale.ROOT), field.getValue()));
-        return new DefaultHttp2HeadersFrame(block, true);
+        return write(block, true);
     }
 
     @Override
@@ -92,25 +135,18 @@ final class Http2Transfer extends Transfer {
     }
 
     @Override
-    void sendFailed(Throwable cause) {
-        if (cause instanceof Http2Exception.HeaderListSizeException) {
-            fail(new ProtocolException("The request's headers are larger than the server allows"));
-        }
-        super.sendFailed(cause);
-    }
-
-    @Override
     void release(boolean whole) {
-        if (!whole) {
-            channel.close(); // which resets the stream
+        if (!whole && !reset && channel.isActive() && link.codec.connection().stream(id) != null) {
+            link.codec.resetStream(link.context, id, Http2Error.CANCEL.code(), link.context.newPromise());
+            channel.flush();
         }
         link.ended(this);
     }
 
-    private void read(Http2HeadersFrame frame) {
+    void read(Http2Headers block, boolean last) {
         HttpHeaders fields = isAnswered() ? new DefaultHttpHeaders() : ResponseDecoder.HEADERS.newHeaders();
         try {
-            frame.headers().forEach(field -> {
+            block.forEach(field -> {
                 if (!Http2Headers.PseudoHeaderName.hasPseudoHeaderFormat(field.getKey())) {
                     fields.add(field.getKey(), field.getValue());
                 }
@@ -119,12 +155,12 @@ final class Http2Transfer extends Transfer {
             fail(new ProtocolException("A header of the response is malformed").initCause(e));
             return;
         }
-        int status = statusOf(frame.headers().status());
-        if (isAnswered() && frame.isEndStream()) {
+        int status = statusOf(block.status());
+        if (isAnswered() && last) {
             endIfWhole(fields);
         } else if (!isAnswered() && status >= 200) {
-            readHead(status, fields, frame.isEndStream());
-        } else if (!isAnswered() && status >= 100 && !frame.isEndStream()) {
+            readHead(status, fields, last);
+        } else if (!isAnswered() && status >= 100 && !last) {
             onInterim();
         } else {
             fail(new ProtocolException("The response has no valid status, or more than one"));
@@ -175,77 +211,60 @@ final class Http2Transfer extends Transfer {
         }
     }
 
-    private void read(Http2DataFrame frame) {
+    /** Tells whether the stream's window may be renewed. */
+    boolean read(ByteBuf data, boolean last) {
         if (!isAnswered()) {
             fail(new ProtocolException("The response's body came before its head"));
-            return;
-        }
-        if (unreceived != Outgoing.UNKNOWN) {
-            if (frame.content().readableBytes() > unreceived) {
-                fail(new ProtocolException("The response's body is longer than its Content-Length"));
-                return;
+        } else if (unreceived != Outgoing.UNKNOWN && data.readableBytes() > unreceived) {
+            fail(new ProtocolException("The response's body is longer than its Content-Length"));
+        } else {
+            unreceived -= unreceived == Outgoing.UNKNOWN ? 0 : data.readableBytes();
+            onContent(data);
+            if (last) {
+                endIfWhole(EmptyHttpHeaders.INSTANCE);
             }
-            unreceived -= frame.content().readableBytes();
         }
-        onContent(frame.content());
-        if (frame.isEndStream()) {
-            endIfWhole(EmptyHttpHeaders.INSTANCE);
-        }
+        return window.holds <= 0;
     }
 
-    private final class Reader extends ChannelInboundHandlerAdapter {
-        @Override
-        public void channelRead(ChannelHandlerContext context, Object frame) {
-            try {
-                if (frame instanceof Http2HeadersFrame headers) {
-                    read(headers);
-                } else if (frame instanceof Http2DataFrame data) {
-                    read(data);
-                }
-            } finally {
-                ReferenceCountUtil.release(frame);
-            }
-        }
+    /** A stream beyond a GOAWAY was not processed (RFC 9113, section 8.7). */
+    void wasNotTaken(long code) {
+        reset = true;
+        fail(
+                new SocketException("The server is going away"),
+                code == Http2Error.HTTP_1_1_REQUIRED.code()
+                        ? Repeat.OVER_HTTP_1
+                        : link.servedOthers() ? Repeat.ON_NEXT_CONNECTION : Repeat.A_FEW_TIMES);
+    }
 
-        /** A refused stream, or one beyond a GOAWAY, was not processed (RFC 9113, section 8.7). */
-        @Override
-        public void userEventTriggered(ChannelHandlerContext context, Object event) {
-            if (event instanceof Http2GoAwayFrame frame) {
-                fail(
-                        new SocketException("The server is going away"),
-                        frame.errorCode() == Http2Error.HTTP_1_1_REQUIRED.code()
-                                ? Repeat.OVER_HTTP_1
-                                : link.servedOthers() ? Repeat.ON_NEXT_CONNECTION : Repeat.A_FEW_TIMES);
-            } else if (event instanceof Http2ResetFrame frame) {
-                Http2Error error = Http2Error.valueOf(frame.errorCode());
-                reset = new SocketException(
-                        "The server reset the stream with " + (error != null ? error.name() : frame.errorCode()));
-                if (error == Http2Error.REFUSED_STREAM) {
-                    fail(reset, Repeat.A_FEW_TIMES);
-                } else if (error == Http2Error.HTTP_1_1_REQUIRED) {
-                    fail(reset, Repeat.OVER_HTTP_1);
-                }
-                sendFailed(reset);
-            }
-            ReferenceCountUtil.release(event);
-        }
+    /** Nor was one that is refused. A response that is whole stays good, though the rest of the request is not wanted. */
+    void wasReset(long code) {
+        reset = true;
+        Http2Error error = Http2Error.valueOf(code);
+        Throwable cause =
+                new SocketException("The server reset the stream with " + (error != null ? error.name() : code));
+        sendFailed(cause);
+        fail(
+                cause,
+                error == Http2Error.REFUSED_STREAM
+                        ? Repeat.A_FEW_TIMES
+                        : error == Http2Error.HTTP_1_1_REQUIRED ? Repeat.OVER_HTTP_1 : Repeat.NEVER);
+    }
 
-        @Override
-        public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-            ProtocolException fault = cause instanceof Http2Exception.HeaderListSizeException
+    void metFault(Throwable cause, boolean outbound) {
+        reset = true;
+        boolean tooLarge = cause instanceof Http2Exception.HeaderListSizeException;
+        if (outbound && tooLarge) {
+            fail(new ProtocolException("The request's headers are larger than the server allows"));
+        } else if (outbound) {
+            sendFailed(cause);
+            lose(cause);
+        } else {
+            ProtocolException fault = tooLarge
                     ? ResponseDecoder.headersTooLarge(route.settings.maxHeaders())
                     : new ProtocolException("The server broke the rules of HTTP/2: "
                             + Failures.describe(cause).replaceAll("[^ -~]", "?"));
             fail(fault.initCause(cause));
-        }
-
-        @Override
-        public void channelInactive(ChannelHandlerContext context) {
-            if (reset != null) {
-                fail(reset);
-            } else if (!isOver()) { // nearly always it is, and a stack trace is dear
-                lose(new SocketException("The connection ended before the response did"));
-            }
         }
     }
 }

@@ -4,10 +4,10 @@ import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.exchange.ProtocolSwitch;
 import dev.motet.io.internal.Failures;
+import dev.motet.io.internal.flow.Backpressure;
 import dev.motet.io.internal.flow.Inflow;
 import dev.motet.io.internal.flow.Latch;
 import dev.motet.io.internal.flow.SegmentSink;
-import dev.motet.io.internal.flow.Valve;
 import dev.motet.io.internal.reactor.Reactor;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -15,7 +15,6 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.handler.codec.http.EmptyHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaders;
-import io.netty.util.ReferenceCountUtil;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.net.SocketException;
@@ -60,7 +59,7 @@ public abstract class Transfer {
     final Route route;
     final Channel channel;
     final Outgoing request;
-    final Valve valve;
+    final Backpressure valve;
     private final Inflow body;
     private final Latch settled = new Latch("an HTTP response");
     private volatile @Nullable Answer answer;
@@ -80,22 +79,22 @@ public abstract class Transfer {
     private boolean responseEnded;
     private boolean over;
 
-    Transfer(Route route, Channel channel, Outgoing request) {
+    Transfer(Route route, Channel channel, Outgoing request, Backpressure valve) {
         this.route = route;
         this.channel = channel;
         this.request = request;
-        this.valve = new Valve(route.reactor, channel);
+        this.valve = valve;
         this.body = new Inflow(valve, route.settings.idleTimeout());
     }
 
-    /** What carries the request's head. */
-    abstract Object headMessage(boolean last);
+    // These three do not flush.
 
-    /** What carries a piece of the request's body. */
-    abstract Object bodyMessage(ByteBuf piece, boolean last);
+    abstract ChannelFuture writeHead(boolean last);
 
-    /** What ends the request with {@code fields} after its body. */
-    abstract Object trailersMessage(HttpHeaders fields);
+    abstract ChannelFuture writeBody(ByteBuf piece, boolean last);
+
+    /** Ends the request with {@code fields} after its body. */
+    abstract ChannelFuture writeTrailers(HttpHeaders fields);
 
     /** Gives the channel back. Unless {@code whole}, something is still under way on it. */
     abstract void release(boolean whole);
@@ -105,12 +104,11 @@ public abstract class Transfer {
 
     final void start() {
         byte[] bytes = request.body();
-        if (bytes == null) {
-            watch(channel.writeAndFlush(headMessage(false)), false);
-        } else if (bytes.length == 0 && endsWithHead()) {
-            watch(channel.writeAndFlush(headMessage(true)), true);
+        boolean headOnly = bytes != null && bytes.length == 0 && endsWithHead();
+        watch(writeHead(headOnly), headOnly);
+        if (bytes == null || headOnly) {
+            channel.flush();
         } else {
-            watch(channel.write(headMessage(false)), false);
             sendFrom(bytes, 0);
         }
     }
@@ -128,20 +126,24 @@ public abstract class Transfer {
 
     /** Takes over {@code piece}. */
     final ChannelFuture send(ByteBuf piece, boolean last) {
-        return write(bodyMessage(piece, last), last);
+        Throwable cause = sendFailure;
+        if (over || cause != null) {
+            piece.release();
+            return channel.newFailedFuture(cause != null ? cause : new ClosedChannelException());
+        }
+        return flush(writeBody(piece, last), last);
     }
 
     final void end(HttpHeaders fields) {
-        write(fields.isEmpty() ? bodyMessage(Unpooled.EMPTY_BUFFER, true) : trailersMessage(fields), true);
+        if (fields.isEmpty()) {
+            send(Unpooled.EMPTY_BUFFER, true);
+        } else if (!over && sendFailure == null) {
+            flush(writeTrailers(fields), true);
+        }
     }
 
-    private ChannelFuture write(Object message, boolean last) {
-        Throwable cause = sendFailure;
-        if (over || cause != null) {
-            ReferenceCountUtil.release(message);
-            return channel.newFailedFuture(cause != null ? cause : new ClosedChannelException());
-        }
-        ChannelFuture written = channel.writeAndFlush(message);
+    private ChannelFuture flush(ChannelFuture written, boolean last) {
+        channel.flush();
         watch(written, last);
         return written;
     }
@@ -158,7 +160,7 @@ public abstract class Transfer {
         });
     }
 
-    void sendFailed(Throwable cause) {
+    final void sendFailed(Throwable cause) {
         if (sendFailure == null && !requestEnded) {
             sendFailure = cause;
         }

@@ -1,17 +1,17 @@
 package dev.motet.io.internal.netty;
 
-import java.util.Queue;
-import java.util.ArrayDeque;
-import io.netty.channel.IoHandlerContext;
 import dev.motet.internal.VirtualThreads;
 import io.netty.channel.IoEvent;
 import io.netty.channel.IoHandle;
 import io.netty.channel.IoHandler;
+import io.netty.channel.IoHandlerContext;
 import io.netty.channel.IoRegistration;
 import io.netty.channel.uring.IoUringIoEvent;
 import io.netty.channel.uring.IoUringIoHandle;
+import java.util.ArrayDeque;
 import java.util.Collections;
 import java.util.IdentityHashMap;
+import java.util.Queue;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -126,7 +126,10 @@ final class ThoroughUring implements PatchedHandler {
         @Override
         public void handle(IoRegistration registration, IoEvent event) {
             IoUringIoEvent done = (IoUringIoEvent) event;
-            if (done.opcode() == OP_POLL_ADD && done.res() == POLLIN && done.flags() == MORE_TO_COME && --readsLeft < 0) {
+            if (done.opcode() == OP_POLL_ADD
+                    && done.res() == POLLIN
+                    && done.flags() == MORE_TO_COME
+                    && --readsLeft < 0) {
                 if (postponedFor == null) {
                     readable.add(this);
                 }
