@@ -13,6 +13,7 @@ import dev.motet.fiber.CancelScope;
 import dev.motet.fiber.FiberFailedException;
 import dev.motet.fiber.TimedOutException;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
@@ -125,7 +126,7 @@ class InPlaceGeneratorTest {
             trace.add(n);
             closed.close();
         });
-        CancelScope scope = CancelScope.after(ofMillis(60_000));
+        CancelScope scope = CancelScope.after(Duration.ofMinutes(1));
         boolean finished = scope.run(() -> endless().forEachRemaining(n -> {
             trace.add(n);
             scope.cancel();

@@ -80,7 +80,7 @@ class TcpTest {
             List<Fiber<Integer>> readers = new ArrayList<>();
             try (Listener listener = Tcp.listen(HOST, 0)) {
                 for (int i = 0; i < 300; i++) {
-                    clients.add(new Socket(HOST, listener.port()));
+                    clients.add(new Socket(InetAddress.ofLiteral(HOST), listener.port()));
                     Connection server = listener.accept();
                     readers.add(spin(() -> firstByteOrReset(server)));
                 }

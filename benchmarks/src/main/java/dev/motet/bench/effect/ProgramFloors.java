@@ -49,6 +49,7 @@ final class ProgramFloors {
         return sum;
     }
 
+    @SuppressWarnings("InfiniteRecursion") // it ends by throwing
     private static int product(int[] numbers, int from) {
         if (numbers[from] == 0) {
             throw new Unwinding(0);

@@ -67,7 +67,7 @@ public final class LoopsSuite implements Suite {
         return Server.builder()
                 .listen("127.0.0.1", 0)
                 .loops(loops)
-                .start(request -> request.respond(request.path().equals(COMPUTING) ? computed() : HelloSuite.TEXT))
+                .start(request -> request.respond(COMPUTING.equals(request.path()) ? computed() : HelloSuite.TEXT))
                 .port();
     }
 
@@ -82,7 +82,7 @@ public final class LoopsSuite implements Suite {
                                 .requestHandler(request -> VertxHello.respond(
                                         request,
                                         type,
-                                        request.path().equals(COMPUTING) ? Buffer.buffer(computed()) : hello))
+                                        COMPUTING.equals(request.path()) ? Buffer.buffer(computed()) : hello))
                                 .exceptionHandler(resetByWrk -> {})
                                 .listen(-1, "127.0.0.1")
                                 .onSuccess(server -> port.set(server.actualPort())),

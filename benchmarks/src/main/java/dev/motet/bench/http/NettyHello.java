@@ -1,6 +1,7 @@
 package dev.motet.bench.http;
 
 import dev.motet.bench.ServerProcess;
+import dev.motet.internal.VirtualThreads;
 import dev.motet.io.internal.netty.Transport;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.buffer.Unpooled;
@@ -30,12 +31,19 @@ import java.time.Instant;
 import java.util.Date;
 import java.util.concurrent.TimeUnit;
 
-/** A bare handler on the transport that Motet picks: constant headers, a cached date, one flush for each read. */
+/** A bare handler on the transport that Motet picks: constant headers, a cached date, one flush for each read. Given
+ * an argument, it makes each response on a new virtual thread, which is the floor for a server that gives each request one. */
 final class NettyHello extends ChannelInboundHandlerAdapter {
     private static final byte[] BODY = HelloSuite.TEXT.getBytes(StandardCharsets.UTF_8);
     private static final AsciiString TYPE = AsciiString.cached(HelloSuite.TYPE);
     private static final AsciiString LENGTH = AsciiString.cached(String.valueOf(BODY.length));
     private static volatile AsciiString date = now();
+
+    private final boolean onThreads;
+
+    private NettyHello(boolean onThreads) {
+        this.onThreads = onThreads;
+    }
 
     private static AsciiString now() {
         return new AsciiString(DateFormatter.format(Date.from(Instant.now())));
@@ -55,7 +63,10 @@ final class NettyHello extends ChannelInboundHandlerAdapter {
                     @Override
                     protected void initChannel(Channel channel) {
                         channel.pipeline()
-                                .addLast(new HttpResponseEncoder(), new HttpRequestDecoder(), new NettyHello());
+                                .addLast(
+                                        new HttpResponseEncoder(),
+                                        new HttpRequestDecoder(),
+                                        new NettyHello(args.length > 0));
                     }
                 })
                 .bind("127.0.0.1", 0)
@@ -67,15 +78,26 @@ final class NettyHello extends ChannelInboundHandlerAdapter {
     @Override
     public void channelRead(ChannelHandlerContext context, Object message) {
         if (message instanceof HttpRequest) {
-            FullHttpResponse response = new DefaultFullHttpResponse(
-                    HttpVersion.HTTP_1_1, HttpResponseStatus.OK, Unpooled.wrappedBuffer(BODY));
-            response.headers()
-                    .set(HttpHeaderNames.DATE, date)
-                    .set(HttpHeaderNames.CONTENT_TYPE, TYPE)
-                    .set(HttpHeaderNames.CONTENT_LENGTH, LENGTH);
-            context.write(response, context.voidPromise());
+            context.write(onThreads ? responseFromThread() : response(), context.voidPromise());
         }
         ReferenceCountUtil.release(message);
+    }
+
+    private static FullHttpResponse response() {
+        FullHttpResponse response =
+                new DefaultFullHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.OK, Unpooled.wrappedBuffer(BODY));
+        response.headers()
+                .set(HttpHeaderNames.DATE, date)
+                .set(HttpHeaderNames.CONTENT_TYPE, TYPE)
+                .set(HttpHeaderNames.CONTENT_LENGTH, LENGTH);
+        return response;
+    }
+
+    /** The thread runs to its end inside {@code start}, on the event loop's. */
+    private static FullHttpResponse responseFromThread() {
+        FullHttpResponse[] made = new FullHttpResponse[1];
+        VirtualThreads.create(Runnable::run, () -> made[0] = response()).start();
+        return made[0];
     }
 
     @Override

@@ -63,9 +63,15 @@ final class EchoLoad {
     }
 
     private void upgrade(SocketChannel socket) throws IOException {
-        socket.write(StandardCharsets.US_ASCII.encode(
-                "GET / HTTP/1.1\r\nHost: 127.0.0.1\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n"
-                        + "Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n"));
+        socket.write(StandardCharsets.US_ASCII.encode("""
+                GET / HTTP/1.1\r
+                Host: 127.0.0.1\r
+                Connection: Upgrade\r
+                Upgrade: websocket\r
+                Sec-WebSocket-Version: 13\r
+                Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r
+                \r
+                """));
         socket.read(reply.clear());
         String head = StandardCharsets.US_ASCII.decode(reply.flip()).toString();
         if (!head.startsWith("HTTP/1.1 101") || !head.endsWith("\r\n\r\n")) {
