@@ -1,37 +1,28 @@
 package dev.motet.cli;
 
 import dev.motet.cli.supervisor.Supervisor;
-import java.util.List;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ScopeType;
 
 /** The entry point. */
 @Command(
-        name = "motet",
-        description = "Runs and serves Java programs on fibers.",
-        mixinStandardHelpOptions = true,
-        versionProvider = Motet.Version.class,
-        scope = ScopeType.INHERIT)
-public final class Motet {
-    private static final List<Class<? extends Subcommand>> SUBCOMMANDS = List.of(
+        subcommands = {
             RunCommand.class,
             ServeCommand.class,
             JobsCommand.class,
             InspectCommand.class,
             WarmUpCommand.class,
-            CompletionCommand.class);
-
+            CompletionCommand.class
+        })
+public final class Motet extends BareCommand {
     private Motet() {}
 
-    /** Reading a subcommand's options is a large part of a start, so those that start programs go without the others. */
     private static CommandLine commandLine(String first) {
-        CommandLine command = new CommandLine(new Motet());
-        switch (first) {
-            case "run" -> command.addSubcommand(RunCommand.class);
-            case "serve" -> command.addSubcommand(ServeCommand.class);
-            default -> SUBCOMMANDS.forEach(command::addSubcommand);
-        }
+        CommandLine command = switch (first) {
+            case "run" -> new CommandLine(new BareCommand()).addSubcommand(RunCommand.class);
+            case "serve" -> new CommandLine(new BareCommand()).addSubcommand(ServeCommand.class);
+            default -> new CommandLine(new Motet());
+        };
         command.setExpandAtFiles(false).setAbbreviatedOptionsAllowed(true).setOverwrittenOptionsAllowed(true);
         CommandLine run = command.getSubcommands().get("run");
         if (run != null) {

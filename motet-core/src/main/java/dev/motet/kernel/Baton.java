@@ -7,6 +7,7 @@ import java.lang.invoke.VarHandle;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,6 +28,8 @@ import org.jspecify.annotations.Nullable;
 final class Baton {
     private static final VarHandle HOLDER = Fields.handle(MethodHandles.lookup(), "holder", Object.class);
     private static final Object BODY = new Object();
+    private static final Predicate<Baton> IS_BACK = baton -> baton.holder == null;
+    private static final Predicate<Baton> IS_PASSED = baton -> baton.holder != null;
 
     private final CoroutineStrand body;
 
@@ -45,8 +48,8 @@ final class Baton {
     /** The resumer is on another loop than the last one was. */
     boolean moved;
 
-    private @Nullable Spinner resumerSpinner;
-    private @Nullable Spinner bodySpinner;
+    private final Spinner resumerSpinner = new Spinner();
+    private final Spinner bodySpinner = new Spinner();
 
     Baton(CoroutineStrand body) {
         this.body = body;
@@ -85,27 +88,26 @@ final class Baton {
             resumerYields = false;
         }
         pass();
-        if (resumer.thread.isVirtual()) {
-            return false;
-        }
-        if (resumerSpinner == null) {
-            resumerSpinner = new Spinner();
-        }
-        return resumerSpinner.spinUntil(baton -> baton.holder == null, this);
+        return !resumer.thread.isVirtual() && resumerSpinner.spinUntil(IS_BACK, this);
     }
 
-    /** Called by the carrier once the resumer has yielded to the body, just before it queues the resumer. */
+    /**
+     * Called by the carrier once the resumer has yielded to the body, just before it queues the resumer. If either step runs
+     * out of memory, the JDK has both taken again.
+     */
     void passOnCarrier() {
-        resumerYields = false;
-        shelved = false;
-        HOLDER.setRelease(this, BODY);
-        body.queue();
+        if (resumerYields) {
+            shelved = false;
+            HOLDER.setRelease(this, BODY);
+            body.queue();
+            resumerYields = false;
+        }
     }
 
     /** Waits for the turn, whatever happens. Returns what the wait threw meanwhile, having cancelled the body for it. */
     @Nullable
     Throwable awaitReturn(Strand resumer) {
-        Wait<@Nullable Void> wait = new Wait<>(body, resumer);
+        Wait<@Nullable Void> wait = newWait(resumer);
         if (!HOLDER.compareAndSet(this, BODY, (Object) wait)) {
             return null;
         }
@@ -127,6 +129,17 @@ final class Baton {
             return cancelled;
         } finally {
             resumer.refusal = refusal;
+        }
+    }
+
+    /** The body has the turn by now, so the resumer may not leave for want of memory. */
+    private Wait<@Nullable Void> newWait(Strand resumer) {
+        for (long since = 0; ; ) {
+            try {
+                return new Wait<>(body, resumer);
+            } catch (OutOfMemoryError e) {
+                since = MemoryReserve.beforeRetry(e, since);
+            }
         }
     }
 
@@ -204,12 +217,10 @@ final class Baton {
 
     /** A body that spins keeps a worker of the JDK's scheduler, so it lets other virtual threads have that now and then. */
     private boolean spinForTurn() {
-        if (bodySpinner == null) {
-            bodySpinner = new Spinner();
-        }
+
         if (body.startsNewSlice()) {
             LockSupport.parkNanos(1);
         }
-        return bodySpinner.spinUntil(baton -> baton.holder != null, this);
+        return bodySpinner.spinUntil(IS_PASSED, this);
     }
 }

@@ -158,7 +158,7 @@ public abstract class CancellableThread extends Guard {
 
     // What the thread itself calls.
 
-    /** Enters a scope that is no shield, and that no other thread knows yet. It changes nothing for a canceller, so it takes no fence. */
+    /** Enters a scope that is no shield, and that no other thread knows yet. A canceller loses nothing if that has no fence. */
     final void pushUnshielded(Scope scope) {
         TOP.setRelease(this, scope);
     }
