@@ -29,8 +29,11 @@ public final class Jvms {
         return Stream.concat(
                         Stream.of(libraries),
                         Stream.of(CLASS_PATH.split(File.pathSeparator, -1))
-                                .filter(entry ->
-                                        !Path.of(entry).getFileName().toString().startsWith("motet-")))
+                                .filter(entry -> entry.endsWith("-tests.jar")
+                                        || !Path.of(entry)
+                                                .getFileName()
+                                                .toString()
+                                                .startsWith("motet-")))
                 .collect(Collectors.joining(File.pathSeparator));
     }
 

@@ -18,6 +18,7 @@ import java.util.Iterator;
 import java.util.Spliterator;
 import java.util.Spliterators;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
@@ -135,6 +136,25 @@ public class EffectBenchmarks {
     @OperationsPerInvocation(STEPS)
     public long generatorStepOnPlainThread() {
         return generate(STEPS);
+    }
+
+    /** The least that it can cost to pass a turn to another core and back. */
+    @Benchmark
+    @OperationsPerInvocation(STEPS)
+    public void generatorStepOnPlainThreadFloor() throws InterruptedException {
+        AtomicBoolean othersTurn = new AtomicBoolean();
+        Thread other = Thread.ofPlatform().start(() -> takeTurns(othersTurn, true));
+        takeTurns(othersTurn, false);
+        other.join();
+    }
+
+    private static void takeTurns(AtomicBoolean turn, boolean own) {
+        for (int i = 0; i < STEPS; i++) {
+            while (turn.get() != own) {
+                Thread.onSpinWait();
+            }
+            turn.set(!own);
+        }
     }
 
     /** The least that a step between two virtual threads can cost. */

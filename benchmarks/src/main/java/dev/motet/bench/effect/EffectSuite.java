@@ -47,6 +47,13 @@ public final class EffectSuite implements Suite {
                 "in a fiber",
                 step,
                 Target.atMost(1.5));
+        report.ratio(
+                "generator step on a plain thread",
+                "ns",
+                jmh.score("generatorStepOnPlainThread"),
+                "two threads that only spin",
+                jmh.score("generatorStepOnPlainThreadFloor"),
+                Target.NONE);
         String byHand = "a hand-written `Iterator`";
         report.ratio(
                 "generator in place, for each item",
