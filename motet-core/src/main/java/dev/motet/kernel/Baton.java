@@ -28,7 +28,12 @@ import org.jspecify.annotations.Nullable;
 final class Baton {
     private static final VarHandle HOLDER = Fields.handle(MethodHandles.lookup(), "holder", Object.class);
     private static final Object BODY = new Object();
+
+    // Constants, since linking a lambda allocates, and they are used once the turn has been passed.
+    @SuppressWarnings("UnnecessaryLambda")
     private static final Predicate<Baton> IS_BACK = baton -> baton.holder == null;
+
+    @SuppressWarnings("UnnecessaryLambda")
     private static final Predicate<Baton> IS_PASSED = baton -> baton.holder != null;
 
     private final CoroutineStrand body;
