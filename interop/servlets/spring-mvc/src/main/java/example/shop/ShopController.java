@@ -23,6 +23,7 @@ public class ShopController {
     public record Item(String name, int count) {}
 
     private final CompletableFuture<String> departure = new CompletableFuture<>();
+    private final CompletableFuture<SseEmitter> events = new CompletableFuture<>();
 
     @GetMapping("/items/{name}")
     @ResponseBody
@@ -81,7 +82,16 @@ public class ShopController {
         SseEmitter emitter = new SseEmitter(0L);
         emitter.onCompletion(() -> departure.complete("gone"));
         emitter.send("first");
+        events.complete(emitter);
         return emitter;
+    }
+
+    /** Waits for Spring to have set the emitter up, which it does after sending the first event. */
+    @GetMapping("/second-event")
+    @ResponseBody
+    public String secondEvent() throws IOException {
+        events.join().send("second");
+        return "sent";
     }
 
     @GetMapping("/departure")

@@ -84,7 +84,8 @@ class SpringMvcIT extends WarFixture {
     @Test
     void streamsEventsAndLearnsThatTheClientLeft() throws Exception {
         try (Stream<String> lines = browser.lines("/shop/events")) {
-            assertThat(lines.findFirst()).hasValue("data: first");
+            assertThat(lines.iterator().next()).isEqualTo("data: first");
+            assertThat(browser.get("/shop/second-event").body()).isEqualTo("sent");
         }
         assumeTrue(host == Host.MOTET, "Tomcat learns of it at the next write");
         assertThat(browser.get("/shop/departure").body()).isEqualTo("gone");
