@@ -9,6 +9,7 @@ module dev.motet.core {
     exports dev.motet.effect.recording;
     exports dev.motet.effect.standard;
     exports dev.motet.fiber;
+    exports dev.motet.pipeline;
     exports dev.motet.supervise;
     exports dev.motet.sync;
     exports dev.motet.trace;

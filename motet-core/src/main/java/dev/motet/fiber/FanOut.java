@@ -1,5 +1,6 @@
 package dev.motet.fiber;
 
+import dev.motet.kernel.ItemScope;
 import dev.motet.kernel.Context;
 import dev.motet.kernel.FiberStrand;
 import dev.motet.kernel.Join;
@@ -51,8 +52,7 @@ final class FanOut {
                 for (int index; (index = next.getAndIncrement()) < size; done.incrementAndGet()) {
                     Fibers.checkpoint();
                     A item = inputs.get(index);
-                    // A worker takes many items, and each starts from the caller's context.
-                    results.set(index, Fibers.<R, Exception>enclose(() -> context.run(() -> mapper.apply(item))));
+                    results.set(index, ItemScope.<R, Exception>run(index, context, () -> mapper.apply(item)));
                 }
             } finally {
                 next.set(size); // after a failure no item starts, even before the scope has terminated the rest

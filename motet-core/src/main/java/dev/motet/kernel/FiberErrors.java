@@ -21,7 +21,7 @@ public final class FiberErrors {
     private static final StackTraceElement MORE = new StackTraceElement(MARK, "fibers", "more, not shown", -1);
     private static final Pattern CONTROL = Pattern.compile("[\\p{Cc}\\p{Zl}\\p{Zp}]");
     private static final Pattern CORE_CLASS = Pattern.compile(
-            "dev\\.motet\\.(effect|fiber|fiber\\.bridge|internal|kernel|supervise|sync|trace|trace\\.internal)\\.[^.]+");
+            "dev\\.motet\\.(effect|fiber|fiber\\.bridge|internal|kernel|pipeline|supervise|sync|trace|trace\\.internal)\\.[^.]+");
     private static final Map<String, Boolean> IS_OURS = new ConcurrentHashMap<>();
 
     // The public StackTraces sets these two.

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Only the strand's own thread enters and leaves; any thread may cancel. A scope is also cancelled for as long as
  * its nursery holds a child's failure.
  */
-public sealed class Scope permits OnCancelScope {
+public sealed class Scope permits ItemScope, OnCancelScope {
     public enum Kind {
         /** Can be cancelled; owns no fibers. */
         LIMIT,
@@ -28,7 +28,9 @@ public sealed class Scope permits OnCancelScope {
         /** Owns the fibers spun in it, and waits for them when its block returns. */
         JOINS,
         /** Owns the fibers spun in it, and terminates them when its block returns. */
-        ENCLOSES
+        ENCLOSES,
+        /** Like {@link #ENCLOSES}, but owns only the fibers that are started in its nursery by hand. */
+        CREW
     }
 
     private static final VarHandle NURSERY = Fields.handle(MethodHandles.lookup(), "nursery", Nursery.class);
@@ -57,7 +59,8 @@ public sealed class Scope permits OnCancelScope {
     /** A timeout entered with a scope already in force, as in clean-up. It has an interrupt of its own to give. */
     boolean late;
 
-    Scope(Strand strand, Kind kind) {
+    /** A scope that {@code strand}, which is calling, is about to enter. */
+    public Scope(Strand strand, Kind kind) {
         this.strand = strand;
         this.kind = kind;
         this.outer = strand.top;
@@ -74,26 +77,30 @@ public sealed class Scope permits OnCancelScope {
     /** Runs {@code block} in a new scope that nothing but a child's failure cancels. */
     public static <T extends @Nullable Object, X extends Exception> T run(Strand strand, Kind kind, Block<T, X> block)
             throws X {
-        Scope scope = new Scope(strand, kind);
-        if (scope.ownsFibers()) {
-            strand.pushUnshielded(scope);
+        return new Scope(strand, kind).run(block);
+    }
+
+    /** Enters this new scope, runs {@code block}, and leaves. */
+    public final <T extends @Nullable Object, X extends Exception> T run(Block<T, X> block) throws X {
+        if (ownsFibers()) {
+            strand.pushUnshielded(this);
         } else {
-            strand.push(scope);
+            strand.push(this);
         }
         T value;
         try {
             value = block.run();
-            Nursery children = scope.nursery;
+            Nursery children = nursery;
             if (kind == Kind.JOINS && children != null) {
                 children.awaitEmpty();
             }
         } catch (Throwable e) {
-            throw Throwables.rethrow(scope.leave(e));
+            throw Throwables.rethrow(leave(e));
         }
-        if (scope.ownsFibers() && scope.nursery == null && strand.top == scope) {
-            strand.popChildless(scope); // unlike a fiber's root, it cannot be given a child by another thread
+        if (ownsFibers() && nursery == null && strand.top == this) {
+            strand.popChildless(this); // unlike a fiber's root, it cannot be given a child by another thread
         } else {
-            scope.leaveNormally();
+            leaveNormally();
         }
         return value;
     }
@@ -103,17 +110,17 @@ public sealed class Scope permits OnCancelScope {
         run(Strand.current(), Kind.SHIELD, action.asBlock());
     }
 
-    /** The innermost scope of {@code strand} that owns fibers. */
+    /** The innermost scope of {@code strand} that owns the fibers spun in it. */
     public static @Nullable Scope owner(Strand strand) {
         Scope scope = strand.top;
-        while (scope != null && !scope.ownsFibers()) {
+        while (scope != null && scope.kind != Kind.JOINS && scope.kind != Kind.ENCLOSES) {
             scope = scope.outer;
         }
         return scope != null ? scope : strand.outerOwner();
     }
 
     private boolean ownsFibers() {
-        return kind == Kind.JOINS || kind == Kind.ENCLOSES;
+        return kind != Kind.LIMIT && kind != Kind.SHIELD;
     }
 
     public Nursery nursery() {

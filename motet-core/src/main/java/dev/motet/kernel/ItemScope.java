@@ -1,0 +1,23 @@
+package dev.motet.kernel;
+
+import dev.motet.fiber.Block;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The work on one item of a parallel map. Which worker takes an item is a matter of timing, but its index is the same in
+ * every run, so a recording knows the work by that.
+ */
+public final class ItemScope extends Scope {
+    public final long index;
+
+    private ItemScope(Strand strand, long index) {
+        super(strand, Kind.ENCLOSES);
+        this.index = index;
+    }
+
+    /** Runs {@code block} in {@code context}, whatever earlier items did to the worker's, and ends the fibers that it spins. */
+    public static <T extends @Nullable Object, X extends Exception> T run(
+            long index, Context context, Block<T, X> block) throws X {
+        return new ItemScope(Strand.current(), index).<T, X>run(() -> context.run(block));
+    }
+}

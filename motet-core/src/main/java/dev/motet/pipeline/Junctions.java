@@ -1,0 +1,91 @@
+package dev.motet.pipeline;
+
+import dev.motet.fiber.Backoff;
+import dev.motet.fiber.Time;
+import java.util.List;
+import java.util.function.BiFunction;
+import org.jspecify.annotations.Nullable;
+
+/** The steps that run what comes before them in fibers of its own, and do not look at the clock. */
+final class Junctions {
+    /** How many items may wait in a merge, from all its inputs together. */
+    private static final int MERGE_CAPACITY = 64;
+
+    private Junctions() {}
+
+    static <T extends @Nullable Object> Stage<T> buffer(Stage<T> upstream, int capacity) {
+        return join("buffer", List.of(upstream), capacity);
+    }
+
+    static <T extends @Nullable Object> Stage<T> merge(List<Stage<T>> inputs) {
+        return join("merge", inputs, MERGE_CAPACITY);
+    }
+
+    private static <T extends @Nullable Object> Stage<T> join(String step, List<Stage<T>> inputs, int capacity) {
+        return downstream -> Crew.run(step, crew -> {
+            Link<T> link = new Link<>(capacity);
+            inputs.forEach(input -> crew.feed(input, link));
+            for (int open = inputs.size(); open > 0; ) {
+                if (!link.advance()) {
+                    open--;
+                } else if (!downstream.push(link.item())) {
+                    return;
+                }
+            }
+        });
+    }
+
+    static <A extends @Nullable Object, B extends @Nullable Object, R extends @Nullable Object> Stage<R> zip(
+            Stage<A> first, Stage<B> second, BiFunction<? super A, ? super B, ? extends R> combiner) {
+        return downstream -> Crew.run("zip", crew -> {
+            Link<A> left = crew.feed(first, new Link<A>(0));
+            Link<B> right = crew.feed(second, new Link<B>(0));
+            for (boolean wanted = true; wanted && Link.advanceBoth(left, right); ) {
+                wanted = downstream.push(combiner.apply(left.item(), right.item()));
+            }
+        });
+    }
+
+    /**
+     * The attempts run behind a link. A failure in one could otherwise cancel the downstream in the middle of an item, which
+     * would then be neither handled nor not; and the downstream's own failures would be retried.
+     */
+    static <T extends @Nullable Object> Stage<T> retry(Stage<T> upstream, int attempts, Backoff backoff) {
+        Stage<T> attempting = downstream -> {
+            Resumption<T> resumption = new Resumption<>(downstream);
+            Time.retry(attempts, backoff, () -> {
+                resumption.seen = 0;
+                upstream.run(resumption);
+            });
+            if (resumption.seen < resumption.passed) {
+                throw new IllegalStateException("The pipeline had given " + resumption.passed + " items when it"
+                        + " failed, and only " + resumption.seen + " in all when it was run again. retry needs a"
+                        + " source that gives the same items each time.");
+            }
+        };
+        return join("retry", List.of(attempting), 0);
+    }
+
+    /** Passes on only the items that no earlier attempt got to. */
+    private static final class Resumption<T extends @Nullable Object> implements Stage.Downstream<T> {
+        private final Stage.Downstream<T> downstream;
+        private long passed;
+
+        /** In the present attempt. */
+        private long seen;
+
+        Resumption(Stage.Downstream<T> downstream) {
+            this.downstream = downstream;
+        }
+
+        @Override
+        public boolean push(T item) throws Exception {
+            if (seen++ < passed) {
+                return true;
+            }
+            boolean wanted = downstream.push(item);
+            passed++;
+            return wanted;
+        }
+    }
+}

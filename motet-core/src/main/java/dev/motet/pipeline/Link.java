@@ -1,0 +1,89 @@
+package dev.motet.pipeline;
+
+import dev.motet.fiber.Fibers;
+import dev.motet.sync.Channel;
+import dev.motet.sync.Select;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A bounded queue from the fibers of a {@link Crew} to its leader. Unlike a channel it carries nulls, and is never closed:
+ * a writer that has got to the end of its data says so, and one that fails says nothing.
+ */
+final class Link<T extends @Nullable Object> {
+    enum Arrival {
+        /** {@link Link#item} has it. */
+        ITEM,
+        /** A writer has ended. */
+        END,
+        /** The time has passed. */
+        NOTHING
+    }
+
+    private enum Marker {
+        NULL,
+        END
+    }
+
+    private final Channel<Object> queue;
+
+    /** Touched only by the reader. */
+    private @Nullable Object latest;
+
+    Link(int capacity) {
+        queue = Channel.buffered(capacity);
+    }
+
+    void put(T item) {
+        queue.send(item == null ? Marker.NULL : item);
+    }
+
+    /** Like any wait, this throws in a cancelled scope. So a step that has swallowed its cancellation ends nothing. */
+    void end() {
+        queue.send(Marker.END);
+    }
+
+    /** Waits for an item, and is false if an end comes instead. */
+    boolean advance() {
+        return accept(queue.receive()) == Arrival.ITEM;
+    }
+
+    /** Takes what is there already, without reading the clock. */
+    Arrival poll() {
+        Fibers.checkpoint();
+        Object ready = queue.tryReceive().orElse(null);
+        return ready == null ? Arrival.NOTHING : accept(ready);
+    }
+
+    Arrival advanceWithin(Duration limit) {
+        Arrival ready = poll();
+        return ready != Arrival.NOTHING
+                ? ready
+                : new Select<Arrival>()
+                        .onReceive(queue, this::accept)
+                        .onTimeout(limit, () -> Arrival.NOTHING)
+                        .await();
+    }
+
+    /** Waits for an item of each link, and is false as soon as either ends, even while the other is silent. */
+    static boolean advanceBoth(Link<?> left, Link<?> right) {
+        return new Select<Boolean>()
+                .onReceive(left.queue, first -> left.accept(first) == Arrival.ITEM && right.advance())
+                .onReceive(right.queue, first -> right.accept(first) == Arrival.ITEM && left.advance())
+                .await();
+    }
+
+    private Arrival accept(Object received) {
+        if (received == Marker.END) {
+            return Arrival.END;
+        }
+        latest = received == Marker.NULL ? null : received;
+        return Arrival.ITEM;
+    }
+
+    /** The last item that arrived. */
+    @SuppressWarnings({"unchecked", "NullAway"}) // put(T) gave it
+    T item() {
+        return (T) latest;
+    }
+}
