@@ -34,7 +34,12 @@ public class TcpProxy {
 
     /** Each direction ends by itself, so a client that has finished sending still gets its answer. */
     static void forward(Connection from, Connection to) throws IOException {
-        from.copyTo(to);
+        try {
+            from.copyTo(to);
+        } catch (Throwable e) {
+            to.abort(); // a plain close would tell that side that it has had everything
+            throw e;
+        }
         to.shutdownOutput();
     }
 }

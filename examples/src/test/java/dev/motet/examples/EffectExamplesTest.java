@@ -44,7 +44,7 @@ class EffectExamplesTest {
     @Test
     void aRecordedFailureHappensAgain() throws Exception {
         assertThat(Examples.output("ReplayFailure"))
-                .startsWith("motet-recording 1")
+                .startsWith("motet-recording 2")
                 .endsWith("end", "replayed: java.lang.ArithmeticException: / by zero");
     }
 }

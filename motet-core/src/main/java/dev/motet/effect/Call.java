@@ -1,5 +1,6 @@
 package dev.motet.effect;
 
+import dev.motet.kernel.Strand;
 import dev.motet.internal.Throwables;
 import java.lang.reflect.InaccessibleObjectException;
 import java.lang.reflect.InvocationTargetException;
@@ -23,6 +24,9 @@ public final class Call implements Effect<@Nullable Object> {
     private final Class<?> service;
     private final Method method;
     private final @Nullable Object[] arguments;
+
+    /** Those in force where the proxy was called. A handler that performs the call again does not change them. */
+    private final @Nullable Object callersHandlers = Strand.current().handlers;
 
     private Call(Class<?> service, Method method, @Nullable Object[] arguments) {
         this.service = service;
@@ -74,6 +78,19 @@ public final class Call implements Effect<@Nullable Object> {
             boolean declared =
                     Arrays.stream(method.getExceptionTypes()).anyMatch(type -> type.isInstance(e.getCause()));
             throw declared ? e.unwrap() : e;
+        }
+    }
+
+    /** Like {@link #invokeOn}, under the caller's handlers. To be called by a handler. */
+    @Nullable
+    Object invokeAsCaller(Object target) {
+        Strand strand = Strand.current();
+        Object outside = strand.handlers;
+        strand.handlers = Frame.lendToService(callersHandlers, outside);
+        try {
+            return invokeOn(target);
+        } finally {
+            strand.handlers = outside;
         }
     }
 

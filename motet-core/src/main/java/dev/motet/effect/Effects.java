@@ -115,7 +115,7 @@ public final class Effects {
 
     /**
      * An implementation of {@code service} that performs each call of its methods, default ones too, as a {@link Call}.
-     * It has no state, so it can be a constant; {@link Handlers#provide} supplies the real thing. A checked exception
+     * It has no state, so it can be a constant; {@link Handlers#inject} supplies the real thing. A checked exception
      * that the method declares comes out with its own type. {@code equals}, {@code hashCode} and {@code toString} are
      * answered by the proxy itself.
      *

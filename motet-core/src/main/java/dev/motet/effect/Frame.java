@@ -1,5 +1,6 @@
 package dev.motet.effect;
 
+import dev.motet.internal.RecordingHandler;
 import dev.motet.fiber.Block;
 import dev.motet.kernel.BorrowedHandlers;
 import dev.motet.kernel.CoroutineStrand;
@@ -187,6 +188,39 @@ sealed class Frame permits Replay {
             }
         }
         return false;
+    }
+
+    /**
+     * The chain for a service that was called under {@code callers}, and whose set lies just inside {@code outside}. That is
+     * {@code callers} itself, unless the call has passed a frame that keeps its answer to use again, when the service will not
+     * run. A recording is then left out. So is a replayed body, with all the sets in it, whose state each replay makes anew.
+     */
+    static @Nullable Object lendToService(@Nullable Object callers, @Nullable Object outside) {
+        Frame end = at(outside);
+        List<Frame> kept = new ArrayList<>();
+        boolean whole = true;
+        for (Frame frame = at(callers); frame != null && frame != end; frame = at(frame.outer)) {
+            if (frame instanceof Replay) {
+                kept.clear();
+                whole = false;
+            } else if (frame.isRecording()) {
+                whole = false;
+            } else {
+                kept.add(frame);
+            }
+        }
+        if (whole) {
+            return callers;
+        }
+        Object chain = outside;
+        for (Frame frame : kept.reversed()) {
+            chain = new Frame(frame.clauses, chain);
+        }
+        return chain;
+    }
+
+    private boolean isRecording() {
+        return clauses.size() == 1 && clauses.getFirst().handler() instanceof RecordingHandler;
     }
 
     /** A sentence that names the handlers of {@code chain}. */

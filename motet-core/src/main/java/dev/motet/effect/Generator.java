@@ -1,5 +1,6 @@
 package dev.motet.effect;
 
+import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Coroutine;
 import dev.motet.kernel.Strand;
 import java.util.Iterator;
@@ -57,6 +58,9 @@ public final class Generator<T extends @Nullable Object> implements Iterator<T>,
     /** The item that {@link #hasNext} has fetched. */
     private @Nullable Object ahead = NONE;
 
+    /** What ended the body before its end, until the generator is closed. */
+    private @Nullable Throwable cutShortBy;
+
     private Generator(Coroutine<@Nullable Void, @Nullable Object> coroutine) {
         this.coroutine = coroutine;
     }
@@ -86,15 +90,33 @@ public final class Generator<T extends @Nullable Object> implements Iterator<T>,
 
     /**
      * Runs the body to its next item, if that has not been done. This is a wait, and throws, as {@link Coroutine#resume}
-     * does. After the body has failed or been unwound there are no more items.
+     * does.
+     *
+     * @throws IllegalStateException if an earlier call threw because the body failed, or was unwound by a timeout or another
+     *     cancellation. Its other items will never come, and false would say that there were none.
      */
     @Override
     public boolean hasNext() {
         if (ahead == NONE && coroutine.isAlive()) {
             unstarted = null;
-            ahead = coroutine.resume(null);
+            try {
+                ahead = coroutine.resume(null);
+            } catch (Throwable e) {
+                cutShortBy = coroutine.isAlive() ? null : e;
+                throw e;
+            }
+        } else if (cutShortBy != null) {
+            throw cutShort(cutShortBy);
         }
         return ahead != NONE;
+    }
+
+    private static IllegalStateException cutShort(Throwable reason) {
+        return reason instanceof Cancelled
+                ? new IllegalStateException("A timeout or cancellation unwound this generator before its end, so it"
+                        + " cannot go on. To wait for items with a timeout and go on afterwards, receive them from a"
+                        + " Channel that spinProducer fills.")
+                : new IllegalStateException("This generator failed before its end, so it cannot go on.", reason);
     }
 
     /** The next item, waiting as {@link #hasNext} does. */
@@ -118,14 +140,14 @@ public final class Generator<T extends @Nullable Object> implements Iterator<T>,
             Iterator.super.forEachRemaining(action);
             return;
         }
-        Strand caller = Strand.current();
-        if (caller.refusal == null) {
-            caller.throwIfCancelled();
-        }
+        Strand.current().throwIfCancelledUnlessRefused();
         close();
         emitter = new InPlaceEmitter<>(action);
         try {
             emitter.run(body);
+        } catch (Throwable e) {
+            cutShortBy = e;
+            throw e;
         } finally {
             emitter = null;
         }
@@ -141,6 +163,7 @@ public final class Generator<T extends @Nullable Object> implements Iterator<T>,
     @Override
     public void close() {
         unstarted = null;
+        cutShortBy = null;
         if (emitter != null) {
             emitter.stop();
         }

@@ -1,5 +1,6 @@
 package dev.motet.effect;
 
+import java.util.function.BiFunction;
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Block;
 import dev.motet.kernel.Strand;
@@ -78,13 +79,26 @@ public final class Handlers {
 
     /**
      * These handlers, and {@code implementation} to answer the calls on any {@link Effects#proxy} of {@code service} or
-     * of an interface that it extends. Like any handler it runs under the sets outside this one, so it can wrap the
-     * implementation there by calling the proxy, and the services that it uses must be provided there.
+     * of an interface that it extends. It runs under its caller's handlers, as any method does. So it sees a transaction or
+     * a setting that was put in force further in, and can use the services beside it. A call on its own proxy is a recursion.
+     */
+    public <S> Handlers inject(Class<S> service, S implementation) {
+        return withService(service, implementation, Call::invokeAsCaller);
+    }
+
+    /**
+     * Like {@link #inject}, but the implementation runs as a handler does, under the sets outside this one. So it can wrap the
+     * implementation there by calling the proxy. It does not see this set, or what its caller has put in force since.
      */
     public <S> Handlers provide(Class<S> service, S implementation) {
+        return withService(service, implementation, Call::invokeOn);
+    }
+
+    private <S> Handlers withService(
+            Class<S> service, S implementation, BiFunction<Call, Object, @Nullable Object> invocation) {
         Call.requireInterface(service);
         Object target = service.cast(Objects.requireNonNull(implementation, "implementation"));
-        Handler<Call, @Nullable Object> handler = call -> call.invokeOn(target);
+        Handler<Call, @Nullable Object> handler = call -> invocation.apply(call, target);
         return with(Clause.of(Clause.Match.SERVICE, service, handler, false));
     }
 

@@ -1,5 +1,6 @@
 package dev.motet.effect;
 
+import java.util.Collections;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Iterator;
@@ -74,7 +75,7 @@ public final class Search {
                 open.pop();
                 continue;
             }
-            switch (deepest.rest.apply(deepest.options.next())) {
+            switch (follow(open, deepest)) {
                 case Branches deeper -> open.push(deeper);
                 case Solution solution -> {
                     return solution;
@@ -82,6 +83,17 @@ public final class Search {
             }
         }
         return null;
+    }
+
+    /** A path that throws is put back, so that a consumer who asks again, as after a timeout, misses nothing. */
+    private static Node follow(Deque<Branches> open, Branches deepest) {
+        Object option = deepest.options.next();
+        try {
+            return deepest.rest.apply(option);
+        } catch (Throwable e) {
+            open.push(new Branches(Collections.singletonList(option).iterator(), deepest.rest));
+            throw e;
+        }
     }
 
     /** Returns each of {@code options} in turn, on a path of its own. With none, the path ends. */

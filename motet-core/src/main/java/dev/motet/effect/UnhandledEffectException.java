@@ -19,7 +19,10 @@ public final class UnhandledEffectException extends RuntimeException {
 
     UnhandledEffectException(Effect<?> effect, @Nullable Object chain) {
         super("No handler for " + effect + ". " + Frame.describe(chain) + " Run this code under "
-                + remedy(effect, ".run(...)") + ".");
+                + remedy(effect, ".run(...)") + "."
+                + (effect instanceof Call call
+                        ? " To wrap another implementation, use provide(" + call.service().getSimpleName() + ".class, ...)."
+                        : ""));
         this.effect = effect;
         this.chain = chain;
     }
@@ -37,7 +40,8 @@ public final class UnhandledEffectException extends RuntimeException {
                 + " under the handlers outside its own set"
                 + (hidden ? ", and the one for this effect is in that set or inside it. " : ". ")
                 + (Frame.at(chain) == null ? "There are none outside." : Frame.describe(chain))
-                + " Put " + remedy(effect, "") + " in a set further out: inner.within(outer).";
+                + " Put " + remedy(effect, "") + " in a set further out: inner.within(outer)."
+                + (hidden && handled instanceof Call ? " Or give the service with inject, in place of provide." : "");
     }
 
     /** Names the effect, the handlers in force and the remedy. */
@@ -60,7 +64,7 @@ public final class UnhandledEffectException extends RuntimeException {
 
     private static String clause(Effect<?> effect) {
         return switch (effect) {
-            case Call call -> "provide(" + call.service().getSimpleName() + ".class, ...)";
+            case Call call -> "inject(" + call.service().getSimpleName() + ".class, ...)";
             case Enum<?> constant -> "on(" + Clause.nameOf(constant) + ", ...)";
             default -> "on(" + Clause.nameOf(effect.getClass()) + ".class, ...)";
         };

@@ -115,9 +115,7 @@ public final class Coroutine<I extends @Nullable Object, O extends @Nullable Obj
     @SuppressWarnings({"unchecked", "NullAway"}) // yield(O) or the body gave it
     private O enter(@Nullable Object value, @Nullable Throwable error) {
         Strand caller = Strand.current();
-        if (caller.refusal == null) {
-            caller.throwIfCancelled();
-        }
+        caller.throwIfCancelledUnlessRefused();
         if (!strand.claim()) {
             throw new IllegalStateException(
                     strand.wasCutShort()

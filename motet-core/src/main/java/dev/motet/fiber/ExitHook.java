@@ -1,5 +1,6 @@
 package dev.motet.fiber;
 
+import dev.motet.kernel.JvmExit;
 import dev.motet.kernel.CancelSignals;
 import dev.motet.kernel.FiberStrand;
 import dev.motet.kernel.Join;
@@ -15,14 +16,13 @@ import org.jspecify.annotations.Nullable;
  * because such a hook may be waiting for their work to finish.
  */
 final class ExitHook extends MainThreadHook {
-    private static final String GRACE_PROPERTY = "motet.exit.graceMillis";
     private static final int INTERRUPTED_STATUS = 130;
 
     /** For the code around {@code run} to unwind too. Short, as it may be stuck in a {@code System.exit} of its own. */
     private static final Duration LAST_WORDS = Duration.ofSeconds(1);
 
     private final FiberStrand<?> main;
-    private final Duration grace = grace();
+    private final Duration grace = JvmExit.grace();
     private volatile boolean fired;
 
     private ExitHook(FiberStrand<?> main) {
@@ -37,15 +37,6 @@ final class ExitHook extends MainThreadHook {
         }
         ExitHook hook = new ExitHook(main);
         return hook.add() ? hook : null;
-    }
-
-    private static Duration grace() {
-        String millis = System.getProperty(GRACE_PROPERTY, "5000");
-        if (!millis.matches("[0-9]{1,15}")) {
-            throw new IllegalArgumentException("-D" + GRACE_PROPERTY + "=" + millis
-                    + " is no number of milliseconds. Give digits only, such as 5000.");
-        }
-        return Duration.ofMillis(Long.parseLong(millis));
     }
 
     /** Called once the tree has ended. Returns whether this hook is what ended it. */
@@ -67,7 +58,7 @@ final class ExitHook extends MainThreadHook {
 
     @Override
     protected void onExit() {
-        Runnable halt = () -> Runtime.getRuntime().halt(INTERRUPTED_STATUS);
+        Runnable halt = () -> JvmExit.halt(INTERRUPTED_STATUS);
         try {
             SignalHandlers.add("INT", halt);
         } catch (IllegalArgumentException | UnsupportedOperationException noSignals) {
@@ -83,10 +74,11 @@ final class ExitHook extends MainThreadHook {
     private void unwind() {
         fired = true;
         main.terminateGracefully();
+        JvmExit.awaitChildren(); // a fiber that waits out a child's grace period still gets its own
         if (!Fibers.moveOnAfter(grace, () -> Join.quietly(main))) {
             // Not through the logger, which has a hook of its own and is closed by now.
             System.err.println("Exiting with fibers still running: they did not end within " + grace.toMillis()
-                    + " ms. Bound their clean-up with a timeout, or raise -D" + GRACE_PROPERTY + ".");
+                    + " ms. Bound their clean-up with a timeout, or raise -D" + JvmExit.GRACE_PROPERTY + ".");
             return;
         }
         awaitCaller(LAST_WORDS);

@@ -2,6 +2,9 @@ package dev.motet.internal;
 
 import static java.lang.invoke.MethodType.methodType;
 
+import java.lang.reflect.Method;
+import java.lang.reflect.InaccessibleObjectException;
+import java.util.concurrent.locks.AbstractOwnableSynchronizer;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -9,7 +12,7 @@ import java.util.concurrent.Executor;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** All of Motet's access to JDK internals: a scheduler of our own for a virtual thread, and its thread-locals. */
+/** All of Motet's access to JDK internals: a scheduler of our own for a virtual thread, its thread-locals, and a lock's owner. */
 public final class VirtualThreads {
     public static final String FLAG = "--add-opens java.base/java.lang="
             + (VirtualThreads.class.getModule().isNamed() ? "dev.motet.core" : "ALL-UNNAMED");
@@ -151,6 +154,22 @@ public final class VirtualThreads {
             return map == null || (Object) LOCALS.entryOf.invokeExact(map, local) == null;
         } catch (Throwable e) {
             throw Throwables.rethrow(e);
+        }
+    }
+
+    /** Who holds {@code lock} exclusively; null if nobody does, and without the flag. */
+    public static @Nullable Thread ownerOf(AbstractOwnableSynchronizer lock) {
+        try {
+            // ThreadMXBean knows nothing of virtual threads, so this opens one more package to Motet's own module.
+            Method open = Module.class.getDeclaredMethod("implAddOpens", String.class, Module.class);
+            open.setAccessible(true);
+            Class<?> type = AbstractOwnableSynchronizer.class;
+            open.invoke(type.getModule(), type.getPackageName(), VirtualThreads.class.getModule());
+            Method owner = type.getDeclaredMethod("getExclusiveOwnerThread");
+            owner.setAccessible(true);
+            return (Thread) owner.invoke(lock);
+        } catch (ReflectiveOperationException | InaccessibleObjectException noAccess) {
+            return null;
         }
     }
 

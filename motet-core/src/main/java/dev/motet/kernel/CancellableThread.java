@@ -337,7 +337,8 @@ public abstract class CancellableThread extends Guard {
         }
     }
 
-    final boolean isCancelledOnceSettled() {
+    /** Whether a scope is in force. This is no wait, so a {@code close()} can ask whether its stream is being cut short. */
+    public final boolean isCancelled() {
         if (!alert) {
             return false;
         }

@@ -74,6 +74,9 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
     /** Its loop may go on without it; see {@link Preemption}. Written only by this thread. */
     volatile boolean preemptible;
 
+    /** Null until the watchdog first finds it running. */
+    public volatile @Nullable LoopTime loopTime;
+
     /** Frozen once {@code outcome} is set. */
     private @Nullable Chain<Watcher> watchers;
 
@@ -396,6 +399,13 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
     public @Nullable FiberStrand<?> parent() {
         Nursery nursery = place.nursery;
         return nursery == null ? null : nursery.parent();
+    }
+
+    /** Null for a root. */
+    @Nullable
+    Scope owner() {
+        Nursery nursery = place.nursery;
+        return nursery == null ? null : nursery.scope;
     }
 
     /** The strand whose scope owns this fiber; for a root, the one that waits for it. */

@@ -31,7 +31,7 @@ public final class Join {
     }
 
     public static void one(FiberStrand<?> fiber) {
-        Wait<FiberStrand<?>> wait = new Wait<>("a fiber to end");
+        Wait<FiberStrand<?>> wait = Wait.on(fiber, "a fiber to end", Strand.current());
         refuseSelf(fiber, wait.strand);
         Arrival arrival = new Arrival(fiber, wait, null);
         if (!fiber.watch(arrival)) {
@@ -48,7 +48,7 @@ public final class Join {
 
     /** Waits for the end without taking the news, so that a failure still goes to the parent. */
     public static void quietly(FiberStrand<?> fiber) {
-        Wait<@Nullable Void> wait = new Wait<>("a fiber to end");
+        Wait<@Nullable Void> wait = Wait.on(fiber, "a fiber to end", Strand.current());
         Watcher watcher = new Watcher(fiber, null) {
             @Override
             public boolean ended() {
@@ -66,7 +66,7 @@ public final class Join {
 
     /** Returns the first fiber to end or, with {@code all}, the first to fail or else the last to end. */
     public static <F extends FiberStrand<?>> F many(List<F> fibers, boolean all) {
-        Wait<FiberStrand<?>> wait = new Wait<>(all ? "several fibers to end" : "the first of several fibers to end");
+        Wait<FiberStrand<?>> wait = all ? Wait.on(fibers, "several fibers to end", Strand.current()) : new Wait<>("the first of several fibers to end");
         fibers.forEach(fiber -> refuseSelf(fiber, wait.strand));
         AtomicInteger needed = all ? new AtomicInteger(fibers.size()) : null;
         List<Arrival> arrivals = new ArrayList<>(fibers.size());

@@ -1,9 +1,16 @@
 package dev.motet.kernel;
 
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.time.Duration;
 
 /** A shutdown hook that ends what the JVM's main thread is waiting for. That thread makes it, for as long as it waits. */
 public abstract class MainThreadHook extends Thread {
+    private static final Set<MainThreadHook> ADDED = ConcurrentHashMap.newKeySet();
+
+    private final CompletableFuture<Boolean> done = new CompletableFuture<>();
+
     protected final Thread caller = Thread.currentThread();
     private volatile boolean exitCameFromWithin;
 
@@ -18,12 +25,26 @@ public abstract class MainThreadHook extends Thread {
 
     /** False if the JVM is shutting down already. */
     public final boolean add() {
-        return unlessExiting(() -> Runtime.getRuntime().addShutdownHook(this));
+        boolean added = unlessExiting(() -> Runtime.getRuntime().addShutdownHook(this));
+        if (added) {
+            ADDED.add(this);
+        }
+        return added;
     }
 
     /** False if the JVM is shutting down already. */
     public final boolean remove() {
-        return unlessExiting(() -> Runtime.getRuntime().removeShutdownHook(this));
+        boolean removed = unlessExiting(() -> Runtime.getRuntime().removeShutdownHook(this));
+        if (removed) {
+            ADDED.remove(this);
+            done.complete(true);
+        }
+        return removed;
+    }
+
+    /** For another hook: waits until these have done their work. */
+    public static void awaitAll() {
+        ADDED.forEach(hook -> hook.done.join());
     }
 
     private static boolean unlessExiting(Runnable change) {
@@ -55,8 +76,12 @@ public abstract class MainThreadHook extends Thread {
 
     @Override
     public final void run() {
-        if (!exitCameFromWithin) {
-            onExit();
+        try {
+            if (!exitCameFromWithin) {
+                onExit();
+            }
+        } finally {
+            done.complete(true);
         }
     }
 }

@@ -57,7 +57,7 @@ public final class Nursery extends Guard {
     /** Held for every change of parent, so that two at once cannot make a cycle. */
     private static final Guard MOVING = new Guard();
 
-    private final @Nullable Scope scope;
+    final @Nullable Scope scope;
     private final Chain<Place> children = new Chain<>();
     private State state;
     private @Nullable Wait<@Nullable Void> emptied;
@@ -113,7 +113,7 @@ public final class Nursery extends Guard {
         return hasFailures;
     }
 
-    List<FiberStrand<?>> list() {
+    public List<FiberStrand<?>> list() {
         List<Place> places;
         lock();
         try {
@@ -289,7 +289,7 @@ public final class Nursery extends Guard {
     /** Waits until there is no child. Only the scope's own strand calls this. */
     void awaitEmpty() {
         while (true) {
-            Wait<@Nullable Void> wait = new Wait<>("its children to end");
+            Wait<@Nullable Void> wait = Wait.on(this, "its children to end", Strand.current());
             lock();
             boolean empty = children.isEmpty();
             emptied = empty ? null : wait;

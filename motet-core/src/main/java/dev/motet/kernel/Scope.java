@@ -69,7 +69,7 @@ public sealed class Scope permits ItemScope, OnCancelScope {
     /** Enters a scope that owns no fibers, for a timeout to cancel. The caller must leave it. */
     public static Scope enterLimit(Strand strand) {
         Scope scope = new Scope(strand, Kind.LIMIT);
-        scope.late = strand.isCancelledOnceSettled();
+        scope.late = strand.isCancelled();
         strand.push(scope);
         return scope;
     }

@@ -1,5 +1,7 @@
 package dev.motet.kernel;
 
+import java.time.Duration;
+import java.util.Optional;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Classes;
 import dev.motet.internal.Throwables;
@@ -38,6 +40,7 @@ public abstract sealed class Strand extends CancellableThread implements Executo
                 Chain.class,
                 MemoryReserve.class,
                 OutOfLine.class,
+                CoarseClock.class,
                 Driver.class);
         // The JDK retries a wake-up that ran out of memory, but loses it if it must first load this to find that
         // handler.
@@ -64,6 +67,9 @@ public abstract sealed class Strand extends CancellableThread implements Executo
 
     /** On a real loop it goes to the front of the run queue. Set before it starts, and afterwards only by itself. */
     public boolean jumpsQueue;
+
+    /** By the {@link CoarseClock}: when its last turn ended; or off a loop, when its last Motet wait began. */
+    int waitingSince;
 
     Strand(@Nullable Scheduler scheduler) {
         this.scheduler = scheduler;
@@ -123,6 +129,9 @@ public abstract sealed class Strand extends CancellableThread implements Executo
             Hooks.emit(Tracer::turnBegins, this);
         }
         Objects.requireNonNull(continuation, VirtualThreads.UNEXPECTED_START).run();
+        if (scheduler != null) {
+            waitingSince = CoarseClock.latest;
+        }
         if (Hooks.isOn()) {
             Hooks.emit(Tracer::turnEnded, this);
         }
@@ -223,6 +232,12 @@ public abstract sealed class Strand extends CancellableThread implements Executo
         return scheduler == null || scheduler.running() == this ? State.RUNNING : State.RUNNABLE;
     }
 
+    /** For how long it has been waiting, if it is. Unknown in a simulation, and for a stock call off a loop. */
+    public final Optional<Duration> timeWaited() {
+        boolean known = scheduler == null ? currentWait() != null : scheduler instanceof CarrierScheduler;
+        return known ? Optional.of(CoarseClock.since(waitingSince)) : Optional.empty();
+    }
+
     /** The scheduler that keeps this strand's time. */
     public final Scheduler timekeeper() {
         return scheduler == null || scheduler.hasEnded() ? CarrierScheduler.shared() : scheduler;
@@ -238,6 +253,13 @@ public abstract sealed class Strand extends CancellableThread implements Executo
             yieldTurn();
         }
         throwIfCancelled();
+    }
+
+    /** For a step that stands in for a wait, but that a replayed body, whose waits are refused, may take too. */
+    public final void throwIfCancelledUnlessRefused() {
+        if (refusal == null) {
+            throwIfCancelled();
+        }
     }
 
     /** Does a checkpoint's work if there is next to none. An interrupt from outside is seen only when the budget is spent. */

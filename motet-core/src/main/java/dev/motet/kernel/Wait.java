@@ -22,7 +22,7 @@ public sealed class Wait<T extends @Nullable Object> {
     private static final Object ABORTED = new Object();
 
     static {
-        Classes.initialise(ForIo.class);
+        Classes.initialise(ForIo.class, On.class, CoarseClock.class);
         linkAhead();
     }
 
@@ -53,6 +53,24 @@ public sealed class Wait<T extends @Nullable Object> {
         this.reason = reason;
         this.strand = strand;
         STATE.set(this, PENDING);
+    }
+
+    /** A wait that a dump can follow to its {@code subject}: an {@link Awaited}, a fiber, a list of fibers, a nursery, or a supplier of a name. */
+    public static <T extends @Nullable Object> Wait<T> on(Object subject, String reason, Strand caller) {
+        return new On<>(subject, reason, caller);
+    }
+
+    private static final class On<T extends @Nullable Object> extends Wait<T> {
+        private final Object subject;
+
+        On(Object subject, String reason, Strand caller) {
+            super(reason, caller);
+            this.subject = subject;
+        }
+    }
+
+    public final @Nullable Object subject() {
+        return this instanceof On<T> on ? on.subject : null;
     }
 
     /** A wait that traces and loop statistics count as IO. */
@@ -96,6 +114,9 @@ public sealed class Wait<T extends @Nullable Object> {
                     + Thread.currentThread() + " awaits it. Make the Waiter in the fiber that will wait.");
         }
         boolean owesInterrupt = false;
+        if (strand.scheduler == null) {
+            strand.waitingSince = CoarseClock.read();
+        }
         strand.beginWait(this);
         while (state == PENDING) {
             if (strand.needsAttention()) {

@@ -1,5 +1,7 @@
 package dev.motet.kernel;
 
+import java.util.Objects;
+import java.util.stream.Stream;
 import dev.motet.internal.Guard;
 import dev.motet.internal.Printable;
 import dev.motet.internal.VirtualThreads;
@@ -11,8 +13,8 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One thread that looks at every loop, logs a fiber that has held its loop for over a second, and lends a spare carrier
- * to a loop whose fiber is <i>pinned</i>.
+ * One thread that looks at every loop, samples the {@link LoopTime} of its fibers, logs one that holds it for too long, and
+ * lends a spare carrier to a loop whose fiber is <i>pinned</i>.
  *
  * <p>A virtual thread with a native frame on its stack, as in a class initialiser, cannot unmount: when it waits, so
  * does its carrier. If what it waits for is another fiber of the loop, neither would ever run. With a spare carrier the
@@ -43,6 +45,12 @@ public final class Watchdog {
     private final CarrierScheduler scheduler;
     private long seenSwitches = -1;
     private long seenSince;
+    private long lastLook = System.nanoTime();
+
+    /** For how long the present turn has been sampled. Unlike the time since it was first seen, that has no pause of the JVM. */
+    private long turnNanos;
+
+    private boolean turnIsSlow;
     private boolean seenStuck;
     private boolean reported;
     private long shortOfMemorySince;
@@ -52,6 +60,7 @@ public final class Watchdog {
     }
 
     static void watch(CarrierScheduler scheduler) {
+        CoarseClock.advance();
         replace(scheduler, new Watchdog(scheduler));
         if (dormant) {
             LockSupport.unpark(THREAD);
@@ -93,6 +102,7 @@ public final class Watchdog {
             }
             dormant = false;
             LockSupport.parkNanos(TICK_NANOS);
+            CoarseClock.advance();
             try {
                 for (Watchdog watchdog : watched) {
                     watchdog.lookOrGiveUp();
@@ -126,6 +136,7 @@ public final class Watchdog {
         long switches = scheduler.switches();
         Strand strand = scheduler.running();
         Thread carrier = scheduler.carrier();
+        sample(strand, switches != seenSwitches);
         if (strand == null || carrier == null || switches != seenSwitches) {
             seenSwitches = switches;
             seenSince = System.nanoTime();
@@ -152,6 +163,47 @@ public final class Watchdog {
             offerToUnmount(strand);
         }
         seenStuck = stuck;
+    }
+
+    /** A loop that the inspector is holding is nobody's fault. */
+    private void sample(@Nullable Strand running, boolean newTurn) {
+        long now = System.nanoTime();
+        long nanos = Math.min(now - lastLook, 2 * TICK_NANOS);
+        lastLook = now;
+        turnNanos = newTurn ? 0 : turnNanos + nanos;
+        turnIsSlow &= !newTurn;
+        FiberStrand<?> fiber = running == null || scheduler.stepper != null ? null : running.fiber;
+        if (running != null && fiber != null) {
+            try {
+                charge(running, fiber, nanos);
+            } catch (OutOfMemoryError e) {
+                // A sample is not worth the rest of this look.
+            }
+        }
+    }
+
+    private void charge(Strand running, FiberStrand<?> fiber, long nanos) {
+        LoopTime time = Objects.requireNonNullElseGet(fiber.loopTime, LoopTime::new);
+        fiber.loopTime = time;
+        time.add(nanos, turnNanos);
+        boolean becomesSlow = turnNanos >= LoopTime.SLOW_TURN_NANOS
+                && turnNanos - nanos < LoopTime.SLOW_TURN_NANOS
+                && !isLoadingClasses(running.thread());
+        turnIsSlow |= becomesSlow;
+        if (turnIsSlow && time.addSlow(becomesSlow ? turnNanos : nanos, becomesSlow)) {
+            report(
+                    running,
+                    "has held the loop for over 100 ms at a time, again and again, and no other fiber there can run"
+                            + " meanwhile. Call snooze() in long computations, or move them to a ThreadPool.");
+        }
+    }
+
+    /** A program's start has many slow turns, which say nothing of what follows. */
+    private static boolean isLoadingClasses(Thread thread) {
+        return Stream.of(thread.getStackTrace())
+                .anyMatch(frame -> frame.getMethodName().equals("<clinit>")
+                        || frame.getClassName().equals("java.lang.ClassLoader")
+                        || frame.getClassName().equals("java.lang.invoke.MethodHandleNatives"));
     }
 
     /**

@@ -1,5 +1,9 @@
 package dev.motet.sync;
 
+import dev.motet.kernel.Awaited;
+import dev.motet.fiber.Action;
+import dev.motet.fiber.Fiber;
+import dev.motet.fiber.bridge.Producers;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Classes;
 import dev.motet.kernel.Strand;
@@ -36,7 +40,11 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
     final Exchange<T> exchange;
 
     private Channel(int capacity) {
-        exchange = new Exchange<>(checkCapacity(capacity));
+        this(capacity, new Awaited("Channel", Awaited.NO_HOLDERS));
+    }
+
+    Channel(int capacity, Awaited awaited) {
+        exchange = new Exchange<>(checkCapacity(capacity), awaited);
     }
 
     /** A channel that stores nothing: each send waits for its receive. */
@@ -79,7 +87,7 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
         try {
             sent = state.offer(item, urgent);
             if (!sent && !state.closed) {
-                self = new Party<>(new Wait<@Nullable Party<?>>("room in a channel", caller), item);
+                self = new Party<>(Wait.<@Nullable Party<?>>on(state.awaited, "room in a channel", caller), item);
                 self.urgent = urgent;
                 state.senders.add(self);
             }
@@ -134,12 +142,16 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
             if (item != null || state.closed) {
                 return item;
             }
-            self = new Party<>(new Wait<@Nullable Party<?>>("an item from a channel", caller), null);
+            self = new Party<>(Wait.<@Nullable Party<?>>on(state.awaited, "an item from a channel", caller), null);
             state.receivers.add(self);
         } finally {
             state.unlockAndRelease();
         }
-        return await(self, state.receivers);
+        T item = await(self, state.receivers);
+        if (item == null && state.error != null) {
+            caller.throwIfCancelled(); // if a producer's failure has reached this scope, the scope throws that itself
+        }
+        return item;
     }
 
     private @Nullable T await(Party<T> self, Chain<Party<T>> line) {
@@ -301,7 +313,10 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
         return count;
     }
 
-    /** Refuses further sends, waiting ones included. Stored items can still be received. The first close stands. */
+    /**
+     * Refuses further sends, waiting ones included. Stored items can still be received. The first close stands.
+     * Receivers take this to mean that all was sent, so a producer that can fail should use {@link #spinProducer}.
+     */
     @Override
     public void close() {
         exchange.lock();
@@ -315,6 +330,23 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
         exchange.lock();
         exchange.close(error);
         exchange.unlockAndRelease();
+    }
+
+    /**
+     * Spins a fiber that runs {@code body}, waits for the fibers that it spun, and then closes this channel. If it fails or is
+     * cancelled, the channel is {@linkplain #close(Throwable) closed with the error}, so that no receiver takes part of the items
+     * for all. {@code try (channel)} cannot do that. The failure also goes to the fiber's owner.
+     *
+     * @throws IllegalStateException outside a fiber
+     */
+    public Fiber<@Nullable Void> spinProducer(Action<?> body) {
+        return Producers.spin(body, this::close, this::close);
+    }
+
+    /** Gives this channel the name by which fiber dumps show it, and returns it. */
+    public Channel<T> named(String name) {
+        exchange.awaited.name = Objects.requireNonNull(name, "name");
+        return this;
     }
 
     /** Whether the channel is closed. It may still hold items. */

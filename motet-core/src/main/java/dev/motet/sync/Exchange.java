@@ -1,5 +1,6 @@
 package dev.motet.sync;
 
+import dev.motet.kernel.Awaited;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Guard;
 import java.util.ArrayDeque;
@@ -22,6 +23,7 @@ final class Exchange<T> extends Guard {
     /** Several guards are taken in rising order of rank. */
     final long rank = RANKS.getAndIncrement();
 
+    final Awaited awaited;
     final ArrayDeque<T> buffer = new ArrayDeque<>(0);
     final Chain<Party<T>> senders = new Chain<>();
     final Chain<Party<T>> receivers = new Chain<>();
@@ -36,7 +38,8 @@ final class Exchange<T> extends Guard {
     private @Nullable Party<T> firstClaimed;
     private @Nullable Party<T> lastClaimed;
 
-    Exchange(int capacity) {
+    Exchange(int capacity, Awaited awaited) {
+        this.awaited = awaited;
         this.capacity = capacity;
     }
 

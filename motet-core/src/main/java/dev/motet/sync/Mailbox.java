@@ -1,5 +1,6 @@
 package dev.motet.sync;
 
+import dev.motet.kernel.Awaited;
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
@@ -74,6 +75,7 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
     }
 
     private final int capacity;
+    private final Awaited awaited = new Awaited("Mailbox", this::receiverAsHolder);
 
     /** Covers the fields below; the volatile ones are read without it. Taken before a channel's. */
     private final Guard guard = new Guard();
@@ -94,7 +96,7 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
 
     private Mailbox(int capacity) {
         this.capacity = capacity;
-        this.queue = Channel.buffered(capacity);
+        this.queue = new Channel<>(capacity, awaited);
     }
 
     /** A mailbox whose sends never wait for room. */
@@ -127,7 +129,7 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
             return; // spin is about to refuse
         }
         vacateIfEnded();
-        Channel<Letter<M>> fresh = Channel.buffered(capacity);
+        Channel<Letter<M>> fresh = new Channel<>(capacity, awaited);
         guard.lock();
         if (receiver == null && !closed && queue.isClosed()) {
             queue = fresh;
@@ -304,7 +306,7 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
             throw new IllegalStateException("This fiber called its own mailbox, and would wait for ever for its own"
                     + " reply. Do the work directly, or use send.");
         }
-        Reply<R> reply = new Reply<>();
+        Reply<R> reply = new Reply<>(awaited);
         Reply.Pending call = new Reply.Pending(reply);
         Letter<M> letter = new Letter<>(request.apply(reply), call);
         guard.lock();
@@ -371,6 +373,12 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
         };
     }
 
+    /** Gives this mailbox the name by which fiber dumps show it, and returns it. */
+    public Mailbox<M> named(String name) {
+        awaited.name = Objects.requireNonNull(name, "name");
+        return this;
+    }
+
     /** How many messages are stored. */
     public int size() {
         return queue.size();
@@ -396,6 +404,12 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
             throw new IllegalStateException("Only a mailbox's receiver may take from it. Start the fiber with"
                     + " mailbox.spin(...), or call mailbox.open() at the top of its body.");
         }
+    }
+
+    /** Senders and callers wait for the receiver. When that itself waits for a message, it waits for nobody. */
+    private List<Strand> receiverAsHolder() {
+        Fiber<?> own = receiver;
+        return own == null || queue.waitingReceivers() > 0 ? List.of() : List.of(Handles.strandOf(own));
     }
 
     private boolean holdsUpReceiver() {

@@ -1,5 +1,7 @@
 package dev.motet.sync;
 
+import dev.motet.kernel.Awaited;
+import java.util.stream.Stream;
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
@@ -62,7 +64,7 @@ public final class Mutex {
     }
 
     private final boolean reentrant;
-    private final Semaphore permit = new Semaphore(1);
+    private final Semaphore permit = new Semaphore(1, new Awaited("Mutex", () -> Stream.ofNullable(holder()).toList()));
 
     /** Set by whoever got the permit, and cleared before the permit is released. */
     private volatile @Nullable Tenure tenure;
@@ -147,6 +149,12 @@ public final class Mutex {
     /** Like {@link #withLock(Block)}, with no result. */
     public <X extends Exception> void withLock(Action<X> action) throws X {
         withLock(action.asBlock());
+    }
+
+    /** Gives this mutex the name by which fiber dumps show it, and returns it. */
+    public Mutex named(String name) {
+        permit.named(name);
+        return this;
     }
 
     /** A new condition to wait for under this mutex. */

@@ -1,5 +1,6 @@
 package dev.motet.sync;
 
+import dev.motet.kernel.Awaited;
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.Classes;
@@ -92,7 +93,7 @@ public final class Pool<R> implements AutoCloseable {
     private Pool(int limit, Block<? extends R, ?> factory) {
         this.limit = limit;
         this.factory = Objects.requireNonNull(factory, "factory");
-        this.permits = new Semaphore(limit);
+        this.permits = new Semaphore(limit, new Awaited("Pool", this::borrowers));
     }
 
     /** An empty pool that holds up to {@code limit} resources, made by {@code factory}. */
@@ -244,6 +245,15 @@ public final class Pool<R> implements AutoCloseable {
         }
     }
 
+    private List<Strand> borrowers() {
+        guard.lock();
+        try {
+            return new ArrayList<>(leases.keySet());
+        } finally {
+            guard.unlock();
+        }
+    }
+
     private void enrol(Strand borrower, Lease<R> lease) {
         guard.lock();
         try {
@@ -373,6 +383,12 @@ public final class Pool<R> implements AutoCloseable {
         if (!open) {
             throw new IllegalStateException("The pool is closed. Close it only after its last borrower.");
         }
+    }
+
+    /** Gives this pool the name by which fiber dumps show it, and returns it. */
+    public Pool<R> named(String name) {
+        permits.named(name);
+        return this;
     }
 
     /** How many resources there are: idle, lent or being made. */

@@ -1,5 +1,7 @@
 package dev.motet.sync;
 
+import dev.motet.kernel.Awaited;
+import dev.motet.kernel.Strand;
 import dev.motet.fiber.FiberFailedException;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Throwables;
@@ -28,9 +30,11 @@ public final class Reply<R extends @Nullable Object> {
     }
 
     /** Woken with what gives or throws the answer, so that a refusal has the caller's stack. */
-    private final Wait<Supplier<R>> waiter = new Wait<>("a reply");
+    private final Wait<Supplier<R>> waiter;
 
-    Reply() {}
+    Reply(Awaited mailbox) {
+        waiter = Wait.on(mailbox, "a reply", Strand.current());
+    }
 
     /** Makes the call return {@code answer}. False if the caller has given up or has had an answer. */
     public boolean send(R answer) {

@@ -1,5 +1,7 @@
 package dev.motet.sync;
 
+import java.util.stream.Collectors;
+import dev.motet.kernel.Strand;
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Durations;
@@ -39,6 +41,10 @@ public final class Select<R extends @Nullable Object> {
 
     /** The clauses' channels, each once, by rank. */
     private final List<Exchange<?>> exchanges = new ArrayList<>();
+
+    /** For a dump. */
+    private final Supplier<String> channels =
+            () -> exchanges.stream().map(exchange -> exchange.awaited.toString()).collect(Collectors.joining(", "));
 
     private final List<Mailbox<?>> mailboxes = new ArrayList<>(0);
 
@@ -124,7 +130,7 @@ public final class Select<R extends @Nullable Object> {
         }
         mailboxes.forEach(Mailbox::checkReceiver);
         Fibers.checkpoint();
-        Wait<@Nullable Party<?>> waiter = new Wait<>("a select");
+        Wait<@Nullable Party<?>> waiter = Wait.on(channels, "a select", Strand.current());
         List<Clause<?>.Attempt> attempts = new ArrayList<>(clauses.size());
         for (Clause<?> clause : clauses) {
             attempts.add(clause.attempt(waiter));

@@ -1,5 +1,8 @@
 package dev.motet.sync;
 
+import dev.motet.kernel.Awaited;
+import dev.motet.kernel.Strand;
+import java.util.Objects;
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
@@ -19,13 +22,16 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Semaphore {
     private static final class Request extends Chain.Link<Request> {
-        final Wait<Boolean> waiter = new Wait<>("a permit or a lock");
+        final Wait<Boolean> waiter;
         final int permits;
 
-        Request(int permits) {
+        Request(Awaited awaited, int permits) {
+            this.waiter = Wait.on(awaited, "a permit or a lock", Strand.current());
             this.permits = permits;
         }
     }
+
+    private final Awaited awaited;
 
     // Invariant, under the guard: the first request in line wants more permits than are free.
     private final Guard guard = new Guard();
@@ -34,6 +40,11 @@ public final class Semaphore {
 
     /** A semaphore with {@code permits} free, which may be zero. */
     public Semaphore(int permits) {
+        this(permits, new Awaited("Semaphore", Awaited.NO_HOLDERS));
+    }
+
+    Semaphore(int permits, Awaited awaited) {
+        this.awaited = awaited;
         if (permits < 0) {
             throw new IllegalArgumentException("A semaphore cannot have " + permits + " permits. Pass zero or more.");
         }
@@ -55,7 +66,7 @@ public final class Semaphore {
             if (take(permits)) {
                 return;
             }
-            request = new Request(permits);
+            request = new Request(awaited, permits);
             line.add(request);
         } finally {
             guard.unlock();
@@ -138,6 +149,12 @@ public final class Semaphore {
     /** Like {@link #withPermit(Block)}, with no result. */
     public <X extends Exception> void withPermit(Action<X> action) throws X {
         withPermit(action.asBlock());
+    }
+
+    /** Gives this semaphore the name by which fiber dumps show it, and returns it. */
+    public Semaphore named(String name) {
+        awaited.name = Objects.requireNonNull(name, "name");
+        return this;
     }
 
     /** How many permits are free. */

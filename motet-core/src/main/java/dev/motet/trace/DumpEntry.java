@@ -1,5 +1,6 @@
 package dev.motet.trace;
 
+import dev.motet.trace.internal.Blockage;
 import dev.motet.fiber.Fiber;
 import dev.motet.trace.internal.FiberSnapshot;
 import java.time.Duration;
@@ -15,9 +16,14 @@ record DumpEntry(
         Optional<String> loop,
         Fiber.State state,
         Optional<String> waitsFor,
+        Optional<String> waitsOn,
+        List<Long> holderIds,
+        Optional<Duration> waited,
         Optional<Duration> wakesIn,
         Optional<Duration> timesOutIn,
         boolean cancelled,
+        Duration loopTime,
+        Duration longestTurn,
         List<StackTraceElement> stack)
         implements FiberDump.Entry {
     static FiberDump.Entry of(FiberSnapshot seen) {
@@ -29,9 +35,14 @@ record DumpEntry(
                 seen.loop(),
                 seen.state(),
                 seen.waitsFor(),
+                seen.blockage().thing(),
+                seen.blockage().holders().stream().map(Blockage.Holder::id).toList(),
+                seen.waited(),
                 seen.wakesIn(),
                 seen.timesOutIn(),
                 seen.cancelled(),
+                seen.loopTime(),
+                seen.longestTurn(),
                 seen.stack());
     }
 }

@@ -1,9 +1,11 @@
 package dev.motet.trace;
 
+import dev.motet.trace.internal.Cycles;
+import dev.motet.trace.internal.TextDump;
+import dev.motet.trace.internal.JsonDump;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.bridge.Handles;
 import dev.motet.kernel.FiberStrand;
-import dev.motet.trace.internal.DumpFormats;
 import dev.motet.trace.internal.FiberDumper;
 import dev.motet.trace.internal.FiberSnapshot;
 import dev.motet.trace.internal.LoopRegistry;
@@ -41,6 +43,15 @@ public final class FiberDump {
         /** What it waited for, if it did. */
         Optional<String> waitsFor();
 
+        /** The lock, channel or fiber that the wait was on, by its name or else by a number that it keeps for life. */
+        Optional<String> waitsOn();
+
+        /** The ids of the fibers or plain threads that held that lock or pool, or of that mailbox's receiver. */
+        List<Long> holderIds();
+
+        /** For how long it had waited, to about 30 ms. Unknown in a simulation, and for a stock call under {@code runParallel}. */
+        Optional<Duration> waited();
+
         /** When that wait would end by itself, as a sleep does. */
         Optional<Duration> wakesIn();
 
@@ -49,6 +60,12 @@ public final class FiberDump {
 
         /** Whether it was inside a cancelled scope, with no shield between. */
         boolean cancelled();
+
+        /** For how long it had held its loop in all, from a sample every 25 ms. Zero under {@code runParallel}. */
+        Duration loopTime();
+
+        /** The longest that it was seen to hold its loop at one time. */
+        Duration longestTurn();
 
         /** Its frames, innermost first, and of Motet's own only the one that it called. */
         List<StackTraceElement> stack();
@@ -77,14 +94,25 @@ public final class FiberDump {
         return entries;
     }
 
-    /** An indented tree for people to read. Control characters in names are escaped. */
-    @Override
-    public String toString() {
-        return DumpFormats.text(fibers);
+    /**
+     * The fibers here that wait for each other. In each list, a fiber waits for the next, and the last for the first. Only a
+     * timeout or a cancellation ends that. Among fibers that run as the dump is taken, a cycle may be seen that never was.
+     */
+    public List<List<Entry>> cycles() {
+        return Cycles.among(fibers).stream().map(cycle -> cycle.stream().map(DumpEntry::of).toList()).toList();
     }
 
-    /** A JSON object with a {@code version} and a flat array of {@code fibers}, one a line, in the order of the entries. */
+    /**
+     * For people to read: any cycles, an indented tree in which siblings with the same stack are shown once, and the fibers that have
+     * held a loop longest. Control characters in names are escaped.
+     */
+    @Override
+    public String toString() {
+        return TextDump.of(fibers);
+    }
+
+    /** A JSON object with a {@code version}, a flat array of {@code fibers}, one a line in the order of the entries, and {@code cycles}. */
     public String toJson() {
-        return DumpFormats.json(fibers);
+        return JsonDump.of(fibers);
     }
 }

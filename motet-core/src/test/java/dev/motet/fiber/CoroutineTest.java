@@ -195,10 +195,13 @@ class CoroutineTest {
                     limit.cancel();
                 });
                 Generator<Integer> current = items;
-                int item = limit.run(-1, () -> current.hasNext() ? current.next() : -2);
-                if (item >= 0) {
-                    assertThat(item).isEqualTo(expected++);
-                } else if (item == -2) {
+                try {
+                    int item = limit.run(-1, current::next);
+                    if (item >= 0) {
+                        assertThat(item).isEqualTo(expected++);
+                    }
+                } catch (IllegalStateException unwoundEarlier) {
+                    assertThat(unwoundEarlier).hasMessageContaining("unwound this generator");
                     items = null;
                 }
             }
@@ -241,7 +244,7 @@ class CoroutineTest {
             until(() -> !child.isAlive());
             sleep(ofMillis(1));
             assertThatThrownBy(generator::next).isInstanceOf(NumberFormatException.class);
-            assertThat(generator.hasNext()).isFalse();
+            assertThatThrownBy(generator::hasNext).hasCauseInstanceOf(NumberFormatException.class);
         });
     }
 

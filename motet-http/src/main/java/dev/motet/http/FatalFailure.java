@@ -2,6 +2,8 @@ package dev.motet.http;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import dev.motet.kernel.JvmExit;
+import dev.motet.internal.Classes;
 import dev.motet.fiber.Loop;
 import dev.motet.fiber.bridge.Handles;
 import dev.motet.kernel.CarrierScheduler;
@@ -30,6 +32,7 @@ final class FatalFailure {
             ("The server cannot go on, and has no memory to say why" + System.lineSeparator()).getBytes(US_ASCII);
 
     static {
+        Classes.initialise(JvmExit.class);
         try {
             Class.forName("java.lang.Shutdown");
         } catch (ClassNotFoundException anotherJdk) {
@@ -83,7 +86,7 @@ final class FatalFailure {
         } catch (InterruptedException e) {
             // Sooner, then.
         } finally {
-            RUNTIME.halt(STATUS);
+            JvmExit.halt(STATUS);
         }
     }
 }

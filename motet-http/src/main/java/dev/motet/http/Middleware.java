@@ -1,5 +1,6 @@
 package dev.motet.http;
 
+import dev.motet.internal.Throwables;
 import dev.motet.effect.Handlers;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
@@ -47,9 +48,13 @@ public interface Middleware {
 
         @Override
         public void handle(Request request) throws Exception {
+            boolean begunOutside = request.response.status().isPresent();
             request.response.headers().enterApp();
             try {
                 enclose(request);
+            } catch (Throwable e) {
+                // Middleware that goes on after this must not make half a stream look whole.
+                throw Throwables.rethrow(begunOutside ? e : Throwables.closeAfter(e, () -> request.response.finish(false)));
             } finally {
                 request.response.headers().leaveApp();
             }

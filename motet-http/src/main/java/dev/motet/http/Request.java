@@ -404,7 +404,7 @@ public final class Request {
     /**
      * Reads the rest of the {@link #body} into memory. More than {@code maxBytes} fails, and gets the client a 413. So
      * does more than the server's memory budget could ever hold, and a lack of room in it gets a 503. If
-     * this is cancelled, what it had read is lost.
+     * this fails or is cancelled, what it had read is lost, and a second call throws {@link IllegalStateException}.
      */
     public byte[] readBytes(int maxBytes) throws IOException {
         return bodyStream().readUpTo(maxBytes);
@@ -526,7 +526,7 @@ public final class Request {
      * Sends the status and headers, and returns the body's stream, for one fiber at a time. {@code flush()} sends what
      * has been written, and {@code close()} ends the response, as does returning from the handler. If the handler
      * throws while the stream is open, the client sees that the response was cut off; so where that matters, do not
-     * close it by try-with-resources. A {@code Content-Length} header, if set, must be kept to. Writes wait while the
+     * close it by try-with-resources. In a cancelled scope {@code close()} cuts it off too. A {@code Content-Length} header, if set, must be kept to. Writes wait while the
      * client is backed up; if a large one is cancelled part-way, the response is cut off.
      *
      * <p>For a HEAD request the bytes are dropped. After a second of that, a write ends the response and throws an {@code

@@ -1,5 +1,7 @@
 package dev.motet.io;
 
+import java.lang.System.Logger.Level;
+import dev.motet.io.internal.reactor.Reactor;
 import dev.motet.internal.Accessor;
 import dev.motet.io.internal.flow.Inflow;
 import dev.motet.io.internal.flow.Outflow;
@@ -168,6 +170,20 @@ public final class Connection implements Source, Sink {
     public void close() throws IOException {
         wire.closeInput();
         wire.close();
+    }
+
+    /**
+     * Like {@link #close}, but the peer gets a reset where it would get the end, so that it cannot take part of the data for all.
+     * Bytes that have yet to reach it may be lost. After {@link #shutdownOutput}, and on a Unix socket, it only closes. It throws no
+     * {@code IOException}, as it is for a {@code catch} block that has an error already.
+     */
+    public void abort() {
+        wire.markCutShort();
+        try {
+            close();
+        } catch (IOException unsent) {
+            Reactor.LOG.log(Level.DEBUG, "Bytes were left unsent as " + this + " was aborted", unsent);
+        }
     }
 
     @Override

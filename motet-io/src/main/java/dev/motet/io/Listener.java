@@ -82,15 +82,17 @@ public final class Listener implements Closeable {
     }
 
     /**
-     * Runs {@code handler} on a new fiber for each connection, and closes the connection after it. An exception ends only
-     * that connection, and is logged: an {@code IOException}, which any peer can cause, at the debug level, and others as
+     * Runs {@code handler} on a new fiber for each connection, and closes the connection after it. If it has written
+     * anything and then throws or is cancelled, the connection is {@linkplain Connection#abort aborted}. An exception ends only
+     * that connection, and is logged:
+     * an {@code IOException}, which any peer can cause, at the debug level, and others as
      * errors. Returns once the listener is closed and the handlers have ended; cancelling it cancels them. Call it from
      * a fiber.
      */
     public void serve(Receiver<? super Connection, ?> handler) throws IOException {
         Fibers.scope(() -> forEach(connection -> Fibers.spin(() -> {
             try (connection) {
-                handler.accept(connection);
+                handleOrAbort(handler, connection);
             } catch (Exception e) {
                 Fibers.checkpoint(); // a stock call answers cancellation with an exception of its own
                 Throwable cause = e instanceof FiberFailedException ? e.getCause() : e;
@@ -100,6 +102,17 @@ public final class Listener implements Closeable {
                         e);
             }
         })));
+    }
+
+    private static void handleOrAbort(Receiver<? super Connection, ?> handler, Connection connection) throws Exception {
+        try {
+            handler.accept(connection);
+        } catch (Throwable e) {
+            if (connection.wire.out.hasTakenBytes()) {
+connection.wire.markCutShort();
+}
+            throw e;
+        }
     }
 
     /** The address that is bound. */

@@ -1,5 +1,11 @@
 package dev.motet.io;
 
+import java.io.EOFException;
+import java.util.Map;
+import java.util.IdentityHashMap;
+import io.netty.handler.codec.ByteToMessageDecoder;
+import io.netty.buffer.UnpooledByteBufAllocator;
+import dev.motet.io.internal.Failures;
 import dev.motet.internal.PrintableLog;
 import dev.motet.io.internal.flow.Outflow;
 import dev.motet.sync.Mutex;
@@ -42,15 +48,34 @@ public final class NettyCodec<T> implements Closeable {
     /** Keeps chunks in order between receivers. Taken before {@code pipeline}'s monitor. */
     private final Mutex receiving = Mutex.create();
 
-    /** Used under its own monitor, which also covers {@code finished}. */
+    /** Used under its own monitor, which also covers the fields below. */
     private final EmbeddedChannel pipeline;
 
     private boolean finished;
+
+    /** Why the input was not read to its end. */
+    private @Nullable IOException failure;
+
+    /** What each decoder has been given last, and may not have used up. */
+    private final Map<ByteToMessageDecoder, ByteBuf> undecoded = new IdentityHashMap<>();
 
     private NettyCodec(Connection connection, Class<T> type, EmbeddedChannel pipeline) {
         this.connection = connection;
         this.type = type;
         this.pipeline = pipeline;
+        pipeline.pipeline().forEach(entry -> watch(entry.getValue()));
+    }
+
+    /** A decoder drops half a message at the end without a word, and its cumulator is the only way to see what it holds. */
+    private void watch(ChannelHandler handler) {
+        if (handler instanceof ByteToMessageDecoder decoder) {
+            decoder.setCumulator((pooled, held, more) -> {
+                // Unpooled, so that the buffer is nobody else's once the decoder has released it.
+                ByteBuf all = ByteToMessageDecoder.MERGE_CUMULATOR.cumulate(UnpooledByteBufAllocator.DEFAULT, held, more);
+                undecoded.put(decoder, all);
+                return all;
+            });
+        }
     }
 
     /** Takes over {@code connection}. The handlers are in the order of a Netty pipeline: the first is nearest the socket. */
@@ -63,6 +88,7 @@ public final class NettyCodec<T> implements Closeable {
      * Waits for a message; null at the end. The caller must release one that is reference-counted.
      *
      * @throws ProtocolException if a decoder refuses the input
+     * @throws EOFException if the input ends while a {@code ByteToMessageDecoder} holds part of a message
      */
     public @Nullable T receive() throws IOException {
         receiving.lock();
@@ -70,8 +96,14 @@ public final class NettyCodec<T> implements Closeable {
             while (true) {
                 synchronized (pipeline) {
                     Object message = pipeline.inboundMessages().poll();
-                    if (message != null || finished) {
-                        return message == null ? null : checked(message);
+                    if (message != null) {
+                        return checked(message);
+                    }
+                    if (failure != null && finished) {
+                        throw Failures.again(failure);
+                    }
+                    if (finished) {
+                        return null;
                     }
                 }
                 feed(connection.in().take(1, CHUNK));
@@ -97,16 +129,27 @@ public final class NettyCodec<T> implements Closeable {
                 if (chunk.length > 0 && !finished) {
                     pipeline.writeInbound(Unpooled.wrappedBuffer(chunk));
                 } else {
-                    finished = true;
-                    pipeline.pipeline().fireUserEventTriggered(ChannelInputShutdownEvent.INSTANCE);
-                    pipeline.checkException();
+                    endInput();
                 }
             } catch (CodecException e) {
-                throw (IOException)
-                        new ProtocolException("The peer's input was refused: " + e.getMessage()).initCause(e);
+                IOException refusal = new ProtocolException("The peer's input was refused: " + e.getMessage());
+                refusal.initCause(e);
+                failure = finished ? refusal : null;
+                throw refusal;
             }
             finished |= !pipeline.isOpen();
             sendEncoded(connection.wire.out); // what the handlers answer by themselves
+        }
+    }
+
+    /** A decoder may yet make a last message of what it holds. */
+    private void endInput() {
+        boolean midMessage = !finished && undecoded.values().stream().anyMatch(held -> held.isReadable());
+        finished = true;
+        pipeline.pipeline().fireUserEventTriggered(ChannelInputShutdownEvent.INSTANCE);
+        pipeline.checkException();
+        if (midMessage && pipeline.inboundMessages().isEmpty()) {
+            failure = new EOFException("The peer's input ended in the middle of a message.");
         }
     }
 

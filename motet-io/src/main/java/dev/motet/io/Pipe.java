@@ -1,5 +1,9 @@
 package dev.motet.io;
 
+import dev.motet.fiber.Action;
+import dev.motet.fiber.Fiber;
+import dev.motet.fiber.bridge.Producers;
+import org.jspecify.annotations.Nullable;
 import dev.motet.fiber.Fibers;
 import dev.motet.io.internal.flow.Inflow;
 import dev.motet.io.internal.flow.WriteBackpressure;
@@ -46,6 +50,17 @@ public final class Pipe implements Source, Sink {
     public void close() {
         in.end(null);
         room.open();
+    }
+
+    /**
+     * Spins a fiber that runs {@code body}, waits for the fibers that it spun, and then closes this pipe. If it fails or is
+     * cancelled, the pipe is {@linkplain #close(Throwable) closed with the error}, so that no reader takes part of the bytes for
+     * all. {@code try (pipe)} cannot do that. The failure also goes to the fiber's owner.
+     *
+     * @throws IllegalStateException outside a fiber
+     */
+    public Fiber<@Nullable Void> spinProducer(Action<?> body) {
+        return Producers.spin(body, this::close, this::close);
     }
 
     /** Like {@link #close()}, but where readers would get the end they get an {@code IOException} with this cause. */

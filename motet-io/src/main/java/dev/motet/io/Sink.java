@@ -17,19 +17,19 @@ import java.nio.file.Path;
  */
 public interface Sink extends Closeable {
     /**
-     * Writes to {@code stream} on another thread, one write behind the caller, so a failure is thrown by a later write,
-     * flush or close. Closing it closes the stream, and in a cancelled scope waits no more than 250 ms for that.
+     * Writes to {@code stream} on another thread, which is up to about 128 KiB behind the caller. So a
+     * failure is thrown by a later write, flush or close. Bytes reach the stream without a flush. Closing it closes the stream, and in a cancelled scope waits no more than 250 ms for that.
      */
     static Sink of(OutputStream stream) {
-        return new StreamSink(stream);
+        return new StreamSink(stream, true);
     }
 
     /**
-     * Like {@link #of}, for a file that is opened as by {@link Files#newOutputStream}. A cancelled call leaves nothing
+     * Like {@link #of}, for a file that is opened as by {@link Files#newOutputStream}, and small writes are joined. A cancelled call leaves nothing
      * open, but may have made or emptied the file.
      */
     static Sink ofFile(Path file, OpenOption... options) throws IOException {
-        return of(Blocking.open(() -> Files.newOutputStream(file, options)));
+        return new StreamSink(Blocking.open(() -> Files.newOutputStream(file, options)), false);
     }
 
     /** Waits for room, then takes a copy of all the bytes. */

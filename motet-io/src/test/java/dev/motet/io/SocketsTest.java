@@ -11,6 +11,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import java.io.EOFException;
 import dev.motet.fiber.Fiber;
 import dev.motet.io.Links.Pair;
 import dev.motet.testing.Logs;
@@ -249,8 +250,9 @@ class SocketsTest {
                 assertThatThrownBy(lines::receive).isInstanceOf(ProtocolException.class);
                 pair.server().shutdownOutput();
                 List<String> rest = new ArrayList<>();
-                lines.forEach(rest::add);
+                assertThatThrownBy(() -> lines.forEach(rest::add)).isInstanceOf(EOFException.class);
                 assertThat(rest).containsExactly("a", "b");
+                assertThatThrownBy(lines::receive).isInstanceOf(EOFException.class);
             }
         });
     }

@@ -182,6 +182,7 @@ abstract class Guarded implements InvocationHandler {
     private static final class OfCursor extends Guarded {
         private final Statement statement;
         private final ResultSet rows;
+        private boolean fetchFailed;
 
         OfCursor(Lease lease, Statement statement, ResultSet rows) {
             super(lease);
@@ -198,10 +199,21 @@ abstract class Guarded implements InvocationHandler {
         @Nullable
         Object handle(Object proxy, Method method, @Nullable Object @Nullable [] arguments) throws SQLException {
             return switch (method.getName()) {
-                case "next" -> query(statement, method, arguments);
+                case "next" -> fetch(method, arguments);
                 case "close" -> shielded(method, arguments);
                 default -> pass(method, arguments);
             };
+        }
+
+        /** After a fetch that was cancelled or failed, a driver may say that there are no more rows. */
+        private @Nullable Object fetch(Method next, @Nullable Object @Nullable [] arguments) throws SQLException {
+            if (fetchFailed) {
+                throw new SQLException("An earlier fetch of these rows failed or was cancelled. Run the query again.");
+            }
+            fetchFailed = true;
+            Object more = query(statement, next, arguments);
+            fetchFailed = false;
+            return more;
         }
     }
 }

@@ -3,6 +3,7 @@ package dev.motet.json;
 import static dev.motet.internal.Positive.positive;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.motet.internal.Throwables;
 import dev.motet.http.Request;
 import dev.motet.http.bridge.Requests;
 import dev.motet.http.client.ClientResponse;
@@ -209,8 +210,9 @@ public final class JsonCodec {
         ResponseBody body = new ResponseBody(Requests.response(request), status);
         try {
             mapper.writeValue(body, value);
-        } catch (JacksonIOException e) {
-            throw e.getCause();
+        } catch (Throwable e) {
+            throw Throwables.rethrow(
+                    Throwables.closeAfter(e instanceof JacksonIOException wrapper ? wrapper.getCause() : e, body::cutOff));
         }
         body.end();
     }

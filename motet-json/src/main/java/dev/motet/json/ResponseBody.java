@@ -45,6 +45,13 @@ final class ResponseBody extends OutputStream {
         Fibers.snooze(); // a client that keeps up would never make this fiber wait
     }
 
+    /** The value will never be complete. The client must see that, even if the handler goes on and returns. */
+    void cutOff() throws IOException {
+        if (stream != null) {
+            response.finish(false);
+        }
+    }
+
     /** The value is complete. Jackson calls {@code close} when it fails too, so that does nothing. */
     void end() throws IOException {
         if (stream == null) {

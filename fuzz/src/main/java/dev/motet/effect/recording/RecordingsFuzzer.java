@@ -80,7 +80,7 @@ public final class RecordingsFuzzer {
 
     private static List<String> contents(Transcript transcript) {
         return transcript.exchanges().stream()
-                .map(each -> Transcript.lines(each.fiber(), each.effect(), each.outcome(), each.result()))
+                .map(each -> Transcript.lines(each.task(), each.items(), each.effect(), each.outcome(), each.result()))
                 .toList();
     }
 }

@@ -19,6 +19,7 @@ public final class Prompt {
             list [TEXT]     the fibers, or those with TEXT in their name, id, loop or state
             loops           the loops and their statistics
             stack ID        what a fiber is doing, and where
+            top             the fibers that have held their loops longest
             pause [LOOP]    stop every loop, or one, with its timers frozen
             resume [LOOP]   go on
             step [LOOP]     let one fiber run to its next switchpoint

@@ -1,5 +1,6 @@
 package dev.motet.cli.supervisor;
 
+import dev.motet.kernel.JvmExit;
 import dev.motet.cli.supervisor.Message.Verb;
 import dev.motet.http.Server;
 import dev.motet.http.bridge.Servers;
@@ -93,7 +94,7 @@ public final class SupervisorLink {
             LockSupport.parkNanos(end - System.nanoTime());
         }
         endDescendants();
-        Runtime.getRuntime().halt(1);
+        JvmExit.halt(1);
     }
 
     private static void endDescendants() {

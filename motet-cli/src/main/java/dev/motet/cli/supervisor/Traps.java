@@ -1,5 +1,6 @@
 package dev.motet.cli.supervisor;
 
+import dev.motet.kernel.JvmExit;
 import dev.motet.fiber.Signals;
 import java.util.ArrayList;
 import java.util.List;
@@ -37,7 +38,7 @@ public final class Traps {
                 String name = signals.next();
                 if (name.equals("INT") && interrupted) {
                     abort.run();
-                    Runtime.getRuntime().halt(INTERRUPTED_STATUS);
+                    JvmExit.halt(INTERRUPTED_STATUS);
                 }
                 interrupted |= name.equals("INT");
                 (name.equals("INT") || name.equals("TERM") ? stop : reload).run();

@@ -13,8 +13,8 @@ public interface Codec {
      * The codec for nulls, primitives, strings, {@code byte[]}, enums, records, {@code List}, {@code Set}, {@code Map},
      * {@code Optional}, {@code BigInteger}, {@code BigDecimal}, {@code UUID}, {@code URI}, {@code Path}, {@code Duration},
      * {@code Instant} and the local, offset and zoned dates and times, nested up to 64 deep. Collections come back as
-     * {@code ArrayList}, {@code LinkedHashSet} and {@code LinkedHashMap}. The only other objects that a file can make it
-     * construct are records.
+     * {@code ArrayList}, {@code LinkedHashSet} and {@code LinkedHashMap}. The only other objects that an answer can make it
+     * construct are records. Their components are matched by name; see {@link Alias} and {@link Default}.
      */
     static Codec standard() {
         return StandardCodec.INSTANCE;
@@ -34,4 +34,19 @@ public interface Codec {
     /** The answer to {@code effect} for which {@link #encode} gave {@code text}. */
     @Nullable
     Object decode(Effect<?> effect, String text) throws Exception;
+
+    /**
+     * The text for {@code error}, which the handler of {@code effect} threw. By default it holds the class, message, cause,
+     * suppressed errors and fields, and of a JDK class what its getters give, such as the SQLState. It has no stack trace.
+     *
+     * @throws Exception if part of the error cannot be written. Recording goes on, and a replay refuses to pass this effect
+     */
+    default String encodeFailure(Effect<?> effect, Throwable error) throws Exception {
+        return Failures.encode(error);
+    }
+
+    /** The error for which {@link #encodeFailure} gave {@code text}. By default it is of the same class, or this throws. */
+    default Throwable decodeFailure(Effect<?> effect, String text) throws Exception {
+        return Failures.decode(text, effect);
+    }
 }

@@ -1,46 +1,66 @@
 package dev.motet.effect.recording;
 
 import dev.motet.effect.Effect;
-import dev.motet.effect.EffectFailedException;
 import java.io.IOException;
+import java.lang.System.Logger.Level;
 import java.lang.reflect.Constructor;
+import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** A handler's exception in a recording: its class and its message, without its cause or stack. */
+/**
+ * A handler's exception in a recording. One that has only a message is its class and that: {@code java.io.IOException "Refused"}.
+ * Any other is its class and its {@linkplain ObjectShape state} in parentheses. Version 1 had only the short form, for all.
+ */
 final class Failures {
     private Failures() {}
 
-    static String encode(Throwable thrown) {
-        Throwable error = thrown instanceof EffectFailedException ? Objects.requireNonNull(thrown.getCause()) : thrown;
-        return error.getClass().getName() + " " + ValueWriter.encode(error.getMessage());
+    static String encode(Throwable error) throws ReflectiveOperationException {
+        ObjectShape shape = new ObjectShape(error.getClass());
+        String message = error.getMessage();
+        Map<String, @Nullable Object> justMessage = message == null ? Map.of() : Map.of(ObjectShape.MESSAGE, message);
+        return !shape.hasOwnState() && shape.takeApart(error).equals(justMessage)
+                ? error.getClass().getName() + " " + ValueWriter.encode(message)
+                : ValueWriter.encodeWithObjects(error);
     }
 
-    /** An exception of the recorded class if it can be made from the message, else of its nearest superclass that can. */
     static Throwable decode(String text, Effect<?> effect) throws ReflectiveOperationException {
-        int space = text.indexOf(' ');
-        Class<?> recorded = StandardCodec.load(space < 0 ? text : text.substring(0, space), effect);
-        String message = space < 0 ? null : (String) ValueReader.read(text.substring(space), effect);
-        if (!Throwable.class.isAssignableFrom(recorded)) {
-            throw new IllegalArgumentException(recorded.getName() + " is not an exception");
+        String name = text.split("[ (]", 2)[0];
+        Class<?> type = StandardCodec.load(name, effect);
+        if (!Throwable.class.isAssignableFrom(type)) {
+            throw new IllegalArgumentException(type.getName() + " is not an exception");
         }
-        for (Class<?> type = recorded; ; type = Objects.requireNonNull(type.getSuperclass())) {
-            Throwable made = make(type, message);
-            if (made != null) {
-                return made;
-            }
+        String rest = text.substring(name.length());
+        if (rest.startsWith("(")) {
+            return (Throwable) Objects.requireNonNull(ValueReader.readWithObjects(text, effect));
         }
+        return fromMessage(type, rest.isEmpty() ? null : (String) ValueReader.read(rest, effect));
     }
 
-    private static @Nullable Throwable make(Class<?> type, @Nullable String message) {
+    private static Throwable fromMessage(Class<?> type, @Nullable String message) throws ReflectiveOperationException {
+        ObjectShape shape = new ObjectShape(type);
         for (Constructor<?> constructor : type.getDeclaredConstructors()) {
             Throwable made = call(constructor, message);
             if (made != null && Objects.equals(made.getMessage(), message)) {
+                if (shape.hasOwnState()) {
+                    Recording.LOG.log(
+                            Level.WARNING,
+                            "A recording holds only the message of a " + type.getName() + ", which is replayed without"
+                                    + " the rest of its state. Record it again to keep that.");
+                }
                 return made;
             }
         }
-        return null;
+        Throwable bare = shape.hasOwnState()
+                ? null
+                : (Throwable) shape.putTogether(Collections.singletonMap(ObjectShape.MESSAGE, message));
+        if (bare == null || !Objects.equals(bare.getMessage(), message)) {
+            throw new IllegalArgumentException(
+                    "it holds only the message of a " + type.getName() + ", which cannot be made from that alone");
+        }
+        return bare;
     }
 
     private static @Nullable Throwable call(Constructor<?> constructor, @Nullable String message) {

@@ -1,5 +1,11 @@
 package dev.motet.effect.recording;
 
+import dev.motet.internal.RecordingHandler;
+import java.util.List;
+import java.util.Set;
+import java.util.HashSet;
+import java.util.WeakHashMap;
+import dev.motet.kernel.ItemScope;
 import dev.motet.effect.Effect;
 import dev.motet.effect.Effects;
 import dev.motet.effect.Handler;
@@ -24,50 +30,56 @@ import java.util.SequencedMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The handler that answers each effect from a transcript. Its monitor covers every field.
- *
- * <p>Answers that come at once change how fibers interleave, so order counts only within a fiber. A fiber that is new to
- * the replay takes the part of the earliest recorded fiber that began with the same effect.
- */
-final class Player implements Handler<Effect<?>, @Nullable Object> {
+/** The handler that answers each effect from a transcript. Its monitor covers every field. */
+final class Player implements Handler<Effect<?>, @Nullable Object>, RecordingHandler {
     private static final int LONGEST_QUOTATION = 300;
 
     private final Path file;
     private final Codec codec;
     private final Transcript transcript;
 
-    private final @Nullable Fiber<?> first = Fiber.current().orElse(null);
-    private final Deque<Exchange> firstPart;
-    private final Collection<Deque<Exchange>> parts;
-    private final Map<Fiber<?>, Deque<Exchange>> taken = new HashMap<>();
+    private final LeftOut leftOut;
+    private final Unplayed unplayed;
 
-    /** The parts that no fiber has taken, by their first effect, in order of appearance. */
-    private final SequencedMap<String, Deque<Deque<Exchange>>> vacant = new LinkedHashMap<>();
+    private final Performer first;
+    private final Unplayed.Cursor ofFirst = new Unplayed.Cursor(true, "");
+    private final Map<Object, Unplayed.Cursor> ofOthers = new WeakHashMap<>();
+
+    /** The items of parallel maps that have performed an effect. */
+    private final Set<ItemScope> items = new HashSet<>();
 
     /** The first thing that went wrong, kept in case the code swallows it. */
     private @Nullable ReplayException broken;
 
-    Player(Path file, Codec codec) throws IOException {
+    /** {@code unwanted} are left out besides those that the file names, and what it holds of them is skipped. */
+    Player(Path file, Codec codec, List<Class<?>> unwanted) throws IOException {
         this.file = file;
         this.codec = codec;
         transcript = Transcript.read(file);
-        firstPart = new ArrayDeque<>();
-        Map<Integer, Deque<Exchange>> byFiber = new HashMap<>(Map.of(1, firstPart));
-        for (Exchange exchange : transcript.exchanges()) {
-            Deque<Exchange> part = byFiber.computeIfAbsent(exchange.fiber(), _ -> new ArrayDeque<>(2));
-            if (part.isEmpty() && exchange.fiber() != 1) {
-                vacant.computeIfAbsent(exchange.effect(), _ -> new ArrayDeque<>(1))
-                        .add(part);
-            }
-            part.add(exchange);
-        }
-        parts = byFiber.values();
+        List<Class<?>> skipped = unwanted.stream()
+                .filter(type -> !transcript.leftOut().contains(type.getName()))
+                .toList();
+        leftOut = LeftOut.of(Stream.concat(transcript.leftOut().stream(), skipped.stream().map(Class::getName)).toList());
+        unplayed = new Unplayed(transcript.exchanges().stream()
+                .filter(exchange -> skipped.stream().noneMatch(type -> LeftOut.describes(exchange.effect(), type)))
+                .toList());
+        first = performer();
+    }
+
+    private Performer performer() {
+        return transcript.version() == 1 ? Performer.currentFiber() : Performer.current();
     }
 
     @Override
     public @Nullable Object handle(Effect<?> effect) {
-        Exchange exchange = next(Transcript.protect(codec.describe(effect)));
+        if (leftOut.covers(effect)) {
+            return LeftOut.perform(effect);
+        }
+        Exchange exchange = next(new Description(effect, codec), performer());
+        if (exchange.outcome() == Transcript.FAILED_UNWRITABLY) {
+            throw fail("The replay cannot pass " + place(exchange) + ", which threw " + brief(exchange.result(), 0)
+                    + ". Record it again with a Codec whose encodeFailure can write that.");
+        }
         if (exchange.outcome() == Transcript.CANCELLED) {
             if (!transcript.complete()) {
                 throw cut(exchange.effect()); // what cancelled it may have been outside the recorded block
@@ -82,7 +94,7 @@ final class Player implements Handler<Effect<?>, @Nullable Object> {
             if (exchange.outcome() == Transcript.ANSWERED) {
                 return codec.decode(effect, Transcript.unprotect(exchange.result(), effect));
             }
-            failure = Failures.decode(exchange.result(), effect);
+            failure = codec.decodeFailure(effect, Transcript.unprotect(exchange.result(), effect));
         } catch (Exception e) {
             ReplayException unreadable = fail("The outcome of " + place(exchange) + " cannot be read: " + e
                     + ". Replay with the codec and the classes that it was recorded with, or record it again.");
@@ -110,20 +122,22 @@ final class Player implements Handler<Effect<?>, @Nullable Object> {
         return failure;
     }
 
-    private synchronized Exchange next(String effect) {
+    private synchronized Exchange next(Description description, Performer performer) {
         if (broken != null) {
             throw new ReplayException(Objects.requireNonNull(broken.getMessage()));
         }
-        Deque<Exchange> part = partOfCaller(effect);
-        Exchange expected = part == null ? null : part.peek();
-        if (part != null && expected != null && expected.effect().equals(effect)) {
-            return part.remove();
+        items.addAll(performer.itemsWithin(first));
+        Unplayed.Cursor cursor = performer.is(first)
+                ? ofFirst
+                : ofOthers.computeIfAbsent(performer.task(), _ -> new Unplayed.Cursor(false, performer.labelWithin(first)));
+        Exchange found = unplayed.take(cursor, description);
+        if (found != null) {
+            return found;
         }
-        if (expected == null && !transcript.complete()) {
+        String effect = description.text;
+        Exchange expected = unplayed.expected(cursor);
+        if (!transcript.complete() && (expected == null || cursor.isNew())) {
             throw cut(effect);
-        }
-        if (part == null && !vacant.isEmpty()) {
-            expected = vacant.firstEntry().getValue().element().element();
         }
         if (expected == null) {
             throw fail("The replay of " + file + " diverged: the code performed " + brief(effect, 0) + ", and the"
@@ -134,32 +148,14 @@ final class Player implements Handler<Effect<?>, @Nullable Object> {
         throw diverged(expected, from, "performed " + brief(effect, from));
     }
 
-    private @Nullable Deque<Exchange> partOfCaller(String effect) {
-        Fiber<?> fiber = Fiber.current().orElse(null);
-        if (fiber == null || fiber == first) {
-            return firstPart;
-        }
-        Deque<Deque<Exchange>> alike = taken.containsKey(fiber) ? null : vacant.get(effect);
-        if (alike != null) {
-            taken.put(fiber, alike.remove());
-            if (alike.isEmpty()) {
-                vacant.remove(effect);
-            }
-        }
-        return taken.get(fiber);
-    }
-
-    /** What is wrong with the replay, now that the code has {@code ended}; null if nothing is. */
-    synchronized @Nullable ReplayException finish(String ended) {
-        if (broken == null) {
-            Optional<Exchange> missed = parts.stream()
-                    .flatMap(part -> Stream.ofNullable(part.peek()))
-                    .min(Comparator.comparingInt(Exchange::number));
-            if (missed.isPresent()) {
-                return diverged(missed.get(), 0, ended + " without performing it");
-            }
-        }
-        return broken;
+    /**
+     * What is wrong with the replay, now that the code has {@code ended}; null if nothing is. A failure in or around a parallel map
+     * comes sooner with answers that take no time, so items that the recorded run got to may then be left over.
+     */
+    synchronized @Nullable ReplayException finish(String ended, boolean byThrowing) {
+        boolean mapWasCutShort = byThrowing || items.stream().anyMatch(ItemScope::wasCutShort);
+        Exchange missed = unplayed.earliest(exchange -> exchange.items().isEmpty() || !mapWasCutShort);
+        return broken == null && missed != null ? diverged(missed, 0, ended + " without performing it") : broken;
     }
 
     boolean isComplete() {

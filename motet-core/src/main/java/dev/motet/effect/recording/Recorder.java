@@ -2,6 +2,11 @@ package dev.motet.effect.recording;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.util.List;
+import java.util.Objects;
+import dev.motet.effect.EffectFailedException;
+import java.lang.System.Logger.Level;
+import dev.motet.internal.RecordingHandler;
 import dev.motet.effect.Effect;
 import dev.motet.effect.Effects;
 import dev.motet.effect.Handler;
@@ -20,16 +25,20 @@ import java.util.concurrent.CancellationException;
 import org.jspecify.annotations.Nullable;
 
 /** The handler that passes each effect outwards and writes down what came of it. Its monitor covers the file. */
-final class Recorder implements Handler<Effect<?>, @Nullable Object> {
+final class Recorder implements Handler<Effect<?>, @Nullable Object>, RecordingHandler {
     private final Path file;
     private final Codec codec;
 
     /** Unbuffered, so that a crash loses nothing; and no channel, which a cancelled fiber's interrupt would close. */
     private final OutputStream out;
 
-    private final @Nullable Fiber<?> first = Fiber.current().orElse(null);
-    private final Map<Fiber<?>, Integer> others = new WeakHashMap<>();
-    private int fibers = 1;
+    private final LeftOut leftOut;
+    private final Performer first = Performer.current();
+
+    /** The number of each other task, given as its first effect starts. */
+    private final Map<Object, Integer> others = new WeakHashMap<>();
+
+    private int tasks = 1;
     private long size;
     private boolean closed;
 
@@ -39,7 +48,8 @@ final class Recorder implements Handler<Effect<?>, @Nullable Object> {
     /** Why recording stopped early. */
     private @Nullable RuntimeException broken;
 
-    Recorder(Path file, Codec codec) throws IOException {
+    Recorder(Path file, Codec codec, List<String> leftOut) throws IOException {
+        this.leftOut = LeftOut.of(leftOut);
         this.file = file;
         this.codec = codec;
         if (Files.exists(file) && Files.size(file) > 0) {
@@ -48,30 +58,55 @@ final class Recorder implements Handler<Effect<?>, @Nullable Object> {
         }
         out = new FileOutputStream(file.toFile(), true);
         write(Transcript.HEADER + "\n");
+        leftOut.forEach(name -> write(Transcript.WITHOUT + name + "\n"));
     }
 
     @Override
     public @Nullable Object handle(Effect<?> effect) {
-        String description = describe(effect);
+        if (leftOut.covers(effect)) {
+            return Effects.decline();
+        }
+        Question question = begin(describe(effect), Performer.current());
         Object answer;
         try {
             answer = Effects.perform(effect);
         } catch (Throwable e) {
             if (Unwinding.isCancellation(e)) {
-                note(description, Transcript.CANCELLED, "");
+                note(question, Transcript.CANCELLED, "");
             } else if (e instanceof Cancelled) {
-                note(description, Transcript.ESCAPED, "");
+                note(question, Transcript.ESCAPED, "");
             } else {
-                note(description, Transcript.FAILED, Failures.encode(e));
+                noteFailure(question, effect, e instanceof EffectFailedException ? Objects.requireNonNull(e.getCause()) : e);
             }
             throw e;
         }
         try {
-            note(description, Transcript.ANSWERED, Transcript.protect(codec.encode(effect, answer)));
+            note(question, Transcript.ANSWERED, Transcript.protect(codec.encode(effect, answer)));
         } catch (Exception e) {
-            stop(unencodable("the answer to " + description, e));
+            stop(unencodable("the answer to " + question.effect, e));
         }
         return answer;
+    }
+
+    /** An effect that has started. */
+    private record Question(int task, String items, String effect) {}
+
+    private synchronized Question begin(String effect, Performer performer) {
+        int task = performer.is(first) ? 1 : others.computeIfAbsent(performer.task(), _ -> ++tasks);
+        return new Question(task, performer.labelWithin(first), effect);
+    }
+
+    /** The program is failing already, so an error that cannot be written is left for a replay to refuse. */
+    private void noteFailure(Question question, Effect<?> effect, Throwable error) {
+        try {
+            note(question, Transcript.FAILED, Transcript.protect(codec.encodeFailure(effect, error)));
+        } catch (Exception e) {
+            String reason = "a " + error.getClass().getName() + " that could not be written: " + e.getMessage();
+            note(question, Transcript.FAILED_UNWRITABLY, ValueWriter.quote(reason));
+            Recording.LOG.log(
+                    Level.WARNING,
+                    file + " will not replay past " + reason + ". Pass a Codec whose encodeFailure can write it.");
+        }
     }
 
     private String describe(Effect<?> effect) {
@@ -90,11 +125,9 @@ final class Recorder implements Handler<Effect<?>, @Nullable Object> {
                 cause);
     }
 
-    private synchronized void note(String effect, char outcome, String result) {
-        Fiber<?> fiber = Fiber.current().orElse(null);
-        int number = fiber == null || fiber == first ? 1 : others.computeIfAbsent(fiber, _ -> ++fibers);
+    private synchronized void note(Question question, char outcome, String result) {
         escaped |= outcome == Transcript.ESCAPED;
-        write(Transcript.lines(number, effect, outcome, result));
+        write(Transcript.lines(question.task, question.items, question.effect, outcome, result));
     }
 
     private synchronized void write(String lines) {

@@ -1,5 +1,8 @@
 package dev.motet.effect.recording;
 
+import java.util.List;
+import java.util.stream.Stream;
+import dev.motet.effect.Effect;
 import dev.motet.effect.Effects;
 import dev.motet.effect.ReplayException;
 import dev.motet.fiber.Action;
@@ -24,29 +27,46 @@ import org.jspecify.annotations.Nullable;
  * recording.replay(() -> checkout(cart));                           // in a test, with no handlers
  * }
  *
- * <p>It covers the effects that leave the block, from the fibers that it spins too. Order counts within each fiber, not
- * between them. The file holds every argument and answer in the clear, and a replay constructs the records and exceptions
+ * <p>It covers the effects that leave the block, from the fibers that it spins too. Order counts within each fiber, and each
+ * item of a parallel map, but not between them. The file holds every argument and answer in the clear, and a replay constructs the records and exceptions
  * that it names, so treat it as you would a log and a test's source.
  */
 public final class Recording {
-    private static final System.Logger LOG = PrintableLog.named("dev.motet.effect");
+    static final System.Logger LOG = PrintableLog.named("dev.motet.effect");
 
     private final Path file;
     private final Codec codec;
+    private final List<Class<?>> leftOut;
 
-    private Recording(Path file, Codec codec) {
+    private Recording(Path file, Codec codec, List<Class<?>> leftOut) {
+        this.leftOut = leftOut;
         this.file = Objects.requireNonNull(file, "file");
         this.codec = Objects.requireNonNull(codec, "codec");
     }
 
     /** The recording in {@code file}, with the {@linkplain Codec#standard standard codec}. */
     public static Recording at(Path file) {
-        return new Recording(file, Codec.standard());
+        return new Recording(file, Codec.standard(), List.of());
     }
 
     /** The same file, written and read with {@code codec}. */
     public Recording codec(Codec codec) {
-        return new Recording(file, codec);
+        return new Recording(file, codec, leftOut);
+    }
+
+    /**
+     * The same file, without the effects of {@code type}, such as {@code Log.Entry.class}, or the calls on that service. So the
+     * code may change them freely. The file notes this, and its replays need not be told; a replay that is told skips such effects
+     * in a file that has them. In a replay they go to the handlers in force. With none, one that has no answer is dropped.
+     *
+     * @throws IllegalArgumentException unless {@code type} is an {@link Effect} or an interface
+     */
+    public Recording without(Class<?> type) {
+        if (!Effect.class.isAssignableFrom(type) && !type.isInterface()) {
+            throw new IllegalArgumentException(type.getName() + " is no effect and no service. Pass the class of the"
+                    + " effect itself, such as Log.Entry.class, or the interface of a proxy.");
+        }
+        return new Recording(file, codec, Stream.concat(leftOut.stream(), Stream.of(type)).toList());
     }
 
     /**
@@ -62,7 +82,7 @@ public final class Recording {
     public <T extends @Nullable Object, X extends Exception> T record(Block<T, X> block) throws X {
         Recorder recorder;
         try {
-            recorder = new Recorder(file, codec);
+            recorder = new Recorder(file, codec, leftOut.stream().map(Class::getName).toList());
         } catch (IOException e) {
             throw new UncheckedIOException("Cannot record to " + e.getMessage(), e);
         }
@@ -89,8 +109,8 @@ public final class Recording {
     }
 
     /**
-     * Runs {@code block} and answers its effects from the file. An exception comes back with its message, and with its
-     * class if a constructor takes that message, else as the nearest superclass. An effect that a timeout cancelled waits
+     * Runs {@code block} and answers its effects from the file. An exception comes back with its class and {@linkplain
+     * Codec#encodeFailure state}, or the replay is refused there. An effect that a timeout cancelled waits
      * to be cancelled again. Only an effect that escaped reaches the handlers in force, where it must escape again. If
      * the block is cancelled, the effects left over are not checked.
      *
@@ -101,7 +121,7 @@ public final class Recording {
     public <T extends @Nullable Object, X extends Exception> T replay(Block<T, X> block) throws X {
         Player player;
         try {
-            player = new Player(file, codec);
+            player = new Player(file, codec, leftOut);
         } catch (IOException e) {
             throw new UncheckedIOException("Cannot read the recording " + file + ": " + e, e);
         }
@@ -127,7 +147,7 @@ public final class Recording {
     }
 
     private void conclude(Player player, String ended, @Nullable Throwable thrown) {
-        ReplayException wrong = player.finish(ended);
+        ReplayException wrong = player.finish(ended, thrown != null);
         if (wrong != null) {
             throw Throwables.rethrow(thrown == null ? wrong : Throwables.combine(wrong, thrown));
         }

@@ -23,31 +23,39 @@ import java.util.regex.Pattern;
  * {@code #} do not count.
  *
  * <pre>
- * motet-recording 1
- * &gt; effect           2&gt; for the second fiber, and so on
- * &lt; answer           or ! and an exception's class and quoted message, or ~ if it was cancelled, or ^ if it escaped
+ * motet-recording 2
+ * without a.b.Type   for each kind of effect that is left out
+ * &gt; effect           2&gt; for the second task to start one; 2@7&gt; if that is inside item 7 of a parallel map, 2@7.0&gt; in two
+ * &lt; answer           or ! and an exception, ? and why one could not be written, ~ if it was cancelled, ^ if it escaped
  * end
  * </pre>
  *
+ * <p>Version 1 has no {@code without}, no items and no {@code ?}. Its tasks are fibers, and its exceptions only messages.
+ *
+ * @param leftOut binary names
  * @param complete false if the file stops before its end mark
  */
-record Transcript(List<Exchange> exchanges, boolean complete) {
-    static final String HEADER = "motet-recording 1";
+record Transcript(int version, List<String> leftOut, List<Exchange> exchanges, boolean complete) {
+    static final int VERSION = 2;
+    static final String HEADER = "motet-recording " + VERSION;
+    static final String WITHOUT = "without ";
     static final String END = "end";
     static final char ANSWERED = '<';
     static final char FAILED = '!';
+    static final char FAILED_UNWRITABLY = '?';
     static final char CANCELLED = '~';
     static final char ESCAPED = '^';
     static final int MAX_BYTES = 64 << 20;
 
-    private static final Pattern EFFECT = Pattern.compile("([1-9]\\d{0,8})?>");
+    private static final Pattern EFFECT = Pattern.compile("(?:([1-9]\\d{0,8})(?:@([\\d.]+))?)?>");
+    private static final String FIRST_HEADER = "motet-recording 1";
     private static final String BYTE_ORDER_MARK = Character.toString(0xFEFF);
 
     /** One effect and what came of it. Both texts are as the file has them; {@code number} counts effects from 1. */
-    record Exchange(int number, int line, int fiber, String effect, char outcome, String result) {}
+    record Exchange(int number, int line, int task, String items, String effect, char outcome, String result) {}
 
-    static String lines(int fiber, String effect, char outcome, String result) {
-        return (fiber == 1 ? "" : fiber) + "> " + effect + "\n" + (outcome + " " + result).strip() + "\n";
+    static String lines(int task, String items, String effect, char outcome, String result) {
+        return (task == 1 ? "" : task + (items.isEmpty() ? "" : "@" + items)) + "> " + effect + "\n" + (outcome + " " + result).strip() + "\n";
     }
 
     /** A codec's text in a form that survives being a line: as it is if it can be, else a backslash and a quotation. */
@@ -89,7 +97,8 @@ record Transcript(List<Exchange> exchanges, boolean complete) {
     private static Transcript parse(Path file, String text) {
         List<Exchange> exchanges = new ArrayList<>();
         boolean lastLineIsWhole = text.endsWith("\n") || text.endsWith("\r");
-        boolean begun = false;
+        List<String> leftOut = new ArrayList<>();
+        int version = 0;
         boolean complete = false;
         Exchange asked = null;
         int number = 0;
@@ -103,41 +112,44 @@ record Transcript(List<Exchange> exchanges, boolean complete) {
             }
             if (complete) {
                 throw malformed(file, number, "nothing after \"end\"");
-            } else if (cut && (begun || HEADER.startsWith(line))) {
+            } else if (cut && (version > 0 || HEADER.startsWith(line) || line.equals(FIRST_HEADER))) {
                 break;
-            } else if (!begun) {
-                checkHeader(file, line);
-                begun = true;
+            } else if (version == 0) {
+                version = versionOf(file, line);
             } else if (asked != null) {
                 char outcome = line.charAt(0);
-                if (outcome != ANSWERED && outcome != FAILED && outcome != CANCELLED && outcome != ESCAPED) {
-                    throw malformed(file, number, "an outcome, starting with <, !, ~ or ^");
+                if (!List.of(ANSWERED, FAILED, FAILED_UNWRITABLY, CANCELLED, ESCAPED).contains(outcome)) {
+                    throw malformed(file, number, "an outcome, starting with <, !, ?, ~ or ^");
                 }
                 String result = line.substring(1).strip();
-                exchanges.add(new Exchange(asked.number, asked.line, asked.fiber, asked.effect, outcome, result));
+                exchanges.add(new Exchange(asked.number, asked.line, asked.task, asked.items, asked.effect, outcome, result));
                 asked = null;
             } else if (effect.lookingAt()) {
-                int fiber = effect.group(1) == null ? 1 : Integer.parseInt(effect.group(1));
+                int task = effect.group(1) == null ? 1 : Integer.parseInt(effect.group(1));
+                String items = task == 1 || effect.group(2) == null ? "" : effect.group(2);
                 String what = line.substring(effect.end()).strip();
-                asked = new Exchange(exchanges.size() + 1, number, fiber, what, CANCELLED, "");
+                asked = new Exchange(exchanges.size() + 1, number, task, items, what, CANCELLED, "");
+            } else if (line.startsWith(WITHOUT) && exchanges.isEmpty()) {
+                leftOut.add(line.substring(WITHOUT.length()).strip());
             } else if (line.equals(END)) {
                 complete = true;
             } else {
                 throw malformed(file, number, "an effect, starting with >, or \"end\"");
             }
         }
-        return new Transcript(exchanges, complete);
+        return new Transcript(version, leftOut, exchanges, complete);
     }
 
-    private static void checkHeader(Path file, String line) {
-        if (line.matches("motet-recording \\d{1,9}") && !line.equals(HEADER)) {
-            throw new ReplayException(file + " has the format \"" + line + "\", and this Motet reads \"" + HEADER
-                    + "\". Replay it with the Motet that wrote it, or record it again.");
+    private static int versionOf(Path file, String header) {
+        if (header.equals(HEADER) || header.equals(FIRST_HEADER)) {
+            return header.equals(HEADER) ? VERSION : 1;
         }
-        if (!line.equals(HEADER)) {
-            throw new ReplayException(file + " is not a recording: it does not start with \"" + HEADER
-                    + "\" in UTF-8. Pass a file that Recording.record wrote.");
+        if (header.matches("motet-recording \\d{1,9}")) {
+            throw new ReplayException(file + " has the format \"" + header + "\", and this Motet reads those up to \""
+                    + HEADER + "\". Replay it with the Motet that wrote it, or record it again.");
         }
+        throw new ReplayException(file + " is not a recording: it does not start with \"" + HEADER
+                + "\" in UTF-8. Pass a file that Recording.record wrote.");
     }
 
     private static ReplayException malformed(Path file, int line, String expected) {

@@ -21,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  * value = null | true | false | 1 | 1L | 1.5 | "text" | bytes"base64" | Instant"text" and the like
  *       | [value, ...] | Set[value, ...] | Map[value: value, ...] | Optional[] | Optional[value]
  *       | binary.Name#CONSTANT | binary.Name{component: value, ...}
+ *       | binary.Name(field: value, ...), only in an exception
  * </pre>
  */
 final class ValueReader {
@@ -29,20 +30,29 @@ final class ValueReader {
 
     private final String text;
     private final Effect<?> effect;
+    private final boolean withObjects;
     private int at;
     private int depth;
 
-    private ValueReader(String text, Effect<?> effect) {
+    private ValueReader(String text, Effect<?> effect, boolean withObjects) {
         this.text = text;
         this.effect = effect;
+        this.withObjects = withObjects;
     }
 
     /** Classes are looked up beside that of {@code effect}. */
     static @Nullable Object read(String text, Effect<?> effect) throws ReflectiveOperationException {
-        ValueReader reader = new ValueReader(text, effect);
+        return readWhole(new ValueReader(text, effect, false));
+    }
+
+    static @Nullable Object readWithObjects(String text, Effect<?> effect) throws ReflectiveOperationException {
+        return readWhole(new ValueReader(text, effect, true));
+    }
+
+    private static @Nullable Object readWhole(ValueReader reader) throws ReflectiveOperationException {
         Object value = reader.value();
         reader.skipSpace();
-        if (reader.at < text.length()) {
+        if (reader.at < reader.text.length()) {
             throw reader.expected("the end of the line");
         }
         return value;
@@ -60,6 +70,8 @@ final class ValueReader {
             value = collection(word);
         } else if (take('{')) {
             value = record(StandardCodec.load(word, effect));
+        } else if (withObjects && take('(')) {
+            value = new ObjectShape(StandardCodec.load(word, effect)).putTogether(namedValues(')'));
         } else if (take('#')) {
             value = constant(StandardCodec.load(word, effect), word());
         } else {
@@ -132,24 +144,26 @@ final class ValueReader {
         if (!type.isRecord()) {
             throw expected("a record in place of " + type.getName());
         }
-        RecordComponent[] components = type.getRecordComponents();
-        Class<?>[] types = new Class<?>[components.length];
-        @Nullable Object[] values = new Object[components.length];
-        for (int i = 0; i < components.length; i++) {
-            if ((i > 0 && !take(',')) || !word().equals(components[i].getName())) {
-                throw expected("the component " + components[i].getName() + " of " + type.getSimpleName());
-            }
-            require(':');
-            types[i] = components[i].getType();
-            values[i] = value();
-        }
-        require('}');
-        Constructor<?> constructor = type.getDeclaredConstructor(types);
-        constructor.setAccessible(true);
-        return constructor.newInstance(values);
+        return Components.construct(type, namedValues('}'), effect);
     }
 
-    private Object constant(Class<?> type, String name) {
+    private Map<String, @Nullable Object> namedValues(char closing) throws ReflectiveOperationException {
+        Map<String, @Nullable Object> values = new LinkedHashMap<>();
+        while (!take(closing)) {
+            if (!values.isEmpty()) {
+                require(',');
+            }
+            String name = word();
+            if (name.isEmpty() || values.containsKey(name)) {
+                throw expected("a name that has not come before");
+            }
+            require(':');
+            values.put(name, value());
+        }
+        return values;
+    }
+
+    static Object constant(Class<?> type, String name) {
         if (type.isEnum()) {
             for (Object constant : type.getEnumConstants()) {
                 if (((Enum<?>) constant).name().equals(name)) {
@@ -157,7 +171,7 @@ final class ValueReader {
                 }
             }
         }
-        throw expected("an enum constant in place of " + type.getName() + "#" + name);
+        throw new IllegalArgumentException("expected an enum constant in place of " + type.getName() + "#" + name);
     }
 
     private String restOfString() {
@@ -191,7 +205,7 @@ final class ValueReader {
     private String word() {
         skipSpace();
         int start = at;
-        while (at < text.length() && "\"[]{}#,: \t".indexOf(text.charAt(at)) < 0) {
+        while (at < text.length() && "\"[]{}()#,: \t".indexOf(text.charAt(at)) < 0) {
             at++;
         }
         return text.substring(start, at);

@@ -1,5 +1,7 @@
 package dev.motet.effect.recording;
 
+import java.util.HashMap;
+import java.util.LinkedHashSet;
 import dev.motet.effect.Call;
 import dev.motet.effect.Effect;
 import java.lang.reflect.Array;
@@ -20,26 +22,54 @@ import org.jspecify.annotations.Nullable;
 
 /** Writes values on one line, in the notation that {@link ValueReader} gives the grammar of. */
 final class ValueWriter {
-    /** A description is only compared, so it has short names, sorted sets and maps, and a way to show any object. */
-    private final boolean describing;
+    private static final int MAX_OBJECTS = 1000;
 
+    private enum Purpose {
+        ANSWER,
+        /** Also takes any object apart that {@link ObjectShape} can. */
+        FAILURE,
+        /** A description is only compared, so it has short names, sorted sets and maps, and a way to show any object. */
+        DESCRIPTION
+    }
+
+    private final Purpose purpose;
+    private final Set<Class<?>> records = new LinkedHashSet<>();
     private int depth;
+    private int objects;
 
-    private ValueWriter(boolean describing) {
-        this.describing = describing;
+    private ValueWriter(Purpose purpose) {
+        this.purpose = purpose;
     }
 
     static String encode(@Nullable Object value) {
-        return new ValueWriter(false).write(value);
+        return new ValueWriter(Purpose.ANSWER).write(value);
+    }
+
+    static String encodeWithObjects(Throwable error) {
+        return new ValueWriter(Purpose.FAILURE).write(error);
     }
 
     static String describe(Effect<?> effect) {
-        ValueWriter writer = new ValueWriter(true);
+        return new ValueWriter(Purpose.DESCRIPTION).writeEffect(effect);
+    }
+
+    /** The {@linkplain Components#namesOf names} of each record in the description of {@code effect}, by its name and brace. */
+    static Map<String, Map<String, String>> componentNamesIn(Effect<?> effect) {
+        ValueWriter writer = new ValueWriter(Purpose.DESCRIPTION);
+        writer.writeEffect(effect);
+        Map<String, Map<String, String>> names = new HashMap<>();
+        for (Class<?> record : writer.records) {
+            names.computeIfAbsent(writer.nameOf(record) + "{", _ -> new HashMap<>()).putAll(Components.namesOf(record));
+        }
+        return names;
+    }
+
+    private String writeEffect(Effect<?> effect) {
         if (effect instanceof Call call) {
             return call.service().getSimpleName() + "." + call.method().getName()
-                    + writer.join("(", call.arguments().stream().map(writer::write), ")");
+                    + join("(", call.arguments().stream().map(this::write), ")");
         }
-        return writer.write(effect);
+        return write(effect);
     }
 
     private String write(@Nullable Object value) {
@@ -70,6 +100,7 @@ final class ValueWriter {
     }
 
     private String writeRecord(Record record) {
+        records.add(record.getClass());
         StringJoiner text = new StringJoiner(", ", nameOf(record.getClass()) + "{", "}");
         for (RecordComponent component : record.getClass().getRecordComponents()) {
             Method accessor = component.getAccessor();
@@ -90,11 +121,14 @@ final class ValueWriter {
             }
         }
         Class<?> type = value.getClass();
-        if (!describing) {
+        if (purpose == Purpose.ANSWER) {
             throw new IllegalArgumentException("the standard codec does not know " + type.getTypeName());
         }
         if (type.isArray()) {
             return join("[", IntStream.range(0, Array.getLength(value)).mapToObj(i -> write(Array.get(value, i))), "]");
+        }
+        if (purpose == Purpose.FAILURE) {
+            return writeObject(value);
         }
         // Both of these differ from run to run: a lambda's class name, and the toString of Object.
         String name = type.isHidden() || Proxy.isProxyClass(type) ? "Object" : nameOf(type);
@@ -102,12 +136,25 @@ final class ValueWriter {
         return shown.equals(type.getName() + "@" + Integer.toHexString(value.hashCode())) ? name : name + quote(shown);
     }
 
+    private String writeObject(Object object) {
+        if (++objects > MAX_OBJECTS) {
+            throw new IllegalArgumentException("it holds over " + MAX_OBJECTS + " objects");
+        }
+        try {
+            StringJoiner text = new StringJoiner(", ", object.getClass().getName() + "(", ")");
+            new ObjectShape(object.getClass()).takeApart(object).forEach((name, value) -> text.add(name + ": " + write(value)));
+            return text.toString();
+        } catch (ReflectiveOperationException e) {
+            throw new IllegalArgumentException("reading a " + object.getClass().getName() + " failed", e);
+        }
+    }
+
     private String nameOf(Class<?> type) {
-        return describing && !type.isAnonymousClass() ? type.getSimpleName() : type.getName();
+        return purpose == Purpose.DESCRIPTION && !type.isAnonymousClass() ? type.getSimpleName() : type.getName();
     }
 
     private Stream<String> unordered(Stream<String> items) {
-        return describing ? items.sorted() : items;
+        return purpose == Purpose.DESCRIPTION ? items.sorted() : items;
     }
 
     private String join(String open, Stream<String> items, String close) {

@@ -17,7 +17,7 @@ final class StandardInput {
     private static final int LONGEST_LINE = 1 << 20;
     private static final char BYTE_ORDER_MARK = 0xFEFF;
 
-    /** Each item is a line or an {@code IOException}. Closed at the end of the input. */
+    /** Each item is a line or the {@code IOException} for one that is too long. Closed when the input ends or fails. */
     private static final Channel<Object> LINES = Channel.rendezvous();
 
     private static final AtomicBoolean STARTED = new AtomicBoolean();
@@ -36,6 +36,9 @@ final class StandardInput {
             }
             return Optional.of((String) item);
         } catch (ChannelClosedException end) {
+            if (end.getCause() != null) {
+                throw new IOException("Cannot read the standard input: " + end.getCause().getMessage(), end.getCause());
+            }
             return Optional.empty();
         }
     }
@@ -56,10 +59,9 @@ final class StandardInput {
             if (!line.isEmpty()) {
                 send(line);
             }
-        } catch (IOException e) {
-            LINES.send(e);
-        } finally {
             LINES.close();
+        } catch (Throwable e) {
+            LINES.close(e);
         }
     }
 

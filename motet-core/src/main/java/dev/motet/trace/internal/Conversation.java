@@ -2,6 +2,7 @@ package dev.motet.trace.internal;
 
 import static java.util.stream.Collectors.joining;
 
+import java.time.Duration;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.bridge.Handles;
 import dev.motet.kernel.CarrierScheduler;
@@ -22,6 +23,7 @@ final class Conversation {
     private static final long SETTLE_NANOS = 2_000_000_000;
 
     private static final int LONGEST_NAME = 200;
+    private static final int BUSIEST_SHOWN = 20;
 
     private final Wire wire;
     private final Runnable onAttach;
@@ -68,14 +70,14 @@ final class Conversation {
             }
             case Request.Loops _ -> listLoops();
             case Request.Fibers page -> listFibers(page);
-            case Request.Stack stack -> show(fiber(stack.fiber()));
+            case Request.Stack stack -> showWithCycle(fiber(stack.fiber()));
+            case Request.Top _ -> {
+                List<String> busiest = TextDump.busiest(recent().entries(), BUSIEST_SHOWN, Duration.ZERO);
+                sayAll(busiest.isEmpty() ? List.of("No live fiber has been seen holding a loop.") : busiest);
+            }
             case Request.Dump dump -> {
                 List<FiberSnapshot> all = FiberDumper.of(LoopRegistry.roots(), true, true);
-                for (String line : (dump.json() ? DumpFormats.json(all) : DumpFormats.text(all))
-                        .lines()
-                        .toList()) {
-                    say(line);
-                }
+                sayAll((dump.json() ? JsonDump.of(all) : TextDump.of(all)).lines().toList());
             }
             case Request.Order order -> {
                 if (attachment == null) {
@@ -120,7 +122,7 @@ final class Conversation {
     }
 
     private void listFibers(Request.Fibers page) throws IOException {
-        Snapshot tree = snapshot == null || snapshot.isStale() ? retake() : snapshot;
+        Snapshot tree = recent();
         List<FiberSnapshot> matches = tree.matching(page.filter());
         wire.row("total", tree.size(), matches.size());
         for (Map.Entry<String, Long> group : tree.groups()) {
@@ -135,7 +137,7 @@ final class Conversation {
                     entry.depth(),
                     name,
                     entry.loop().orElse(""),
-                    Text.status(entry));
+                    tree.statusOf(entry));
         }
     }
 
@@ -216,6 +218,20 @@ final class Conversation {
         }
     }
 
+    private void showWithCycle(Fiber<?> fiber) throws IOException {
+        show(fiber);
+        List<FiberSnapshot> cycle = recent().cycleOf(fiber);
+        if (!cycle.isEmpty()) {
+            sayAll(TextDump.describe(cycle));
+        }
+    }
+
+    private void sayAll(List<String> lines) throws IOException {
+        for (String line : lines) {
+            say(line);
+        }
+    }
+
     private void say(String line) throws IOException {
         wire.row("text", line);
     }
@@ -233,6 +249,10 @@ final class Conversation {
 
     private static String name(Fiber<?> fiber) {
         return fiber.name() + " #" + fiber.id();
+    }
+
+    private Snapshot recent() {
+        return snapshot == null || snapshot.isStale() ? retake() : snapshot;
     }
 
     private Snapshot retake() {

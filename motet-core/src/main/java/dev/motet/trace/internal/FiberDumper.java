@@ -1,5 +1,6 @@
 package dev.motet.trace.internal;
 
+import dev.motet.kernel.LoopTime;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.bridge.Handles;
 import dev.motet.kernel.CarrierScheduler;
@@ -24,7 +25,7 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * One walk over fiber trees, from any thread and while they run. A fiber keeps nothing for its sake: deadlines are found
+ * One walk over fiber trees, from any thread and while they run. A fiber keeps little for its sake: deadlines are found
  * by going through the timers, and a fiber's coroutines by following its waits.
  */
 public final class FiberDumper {
@@ -103,6 +104,7 @@ public final class FiberDumper {
             timeout = left != null && (timeout == null || left.compareTo(timeout) < 0) ? left : timeout;
             cancelled |= scope.isCancelled();
         }
+        LoopTime time = visit.fiber.loopTime;
         return new FiberSnapshot(
                 Handles.fiberOf(visit.fiber),
                 visit.parent,
@@ -111,9 +113,13 @@ public final class FiberDumper {
                 Optional.ofNullable(active.scheduler).map(Scheduler::toString),
                 state,
                 waiting ? Optional.of(wait != null ? wait.toString() : Tracer.STOCK_CALL) : Optional.empty(),
+                waiting ? Blockage.of(active, wait) : Blockage.NONE,
+                waiting ? active.timeWaited() : Optional.empty(),
                 Optional.ofNullable(waiting && wait != null ? timeLeft.get(wait) : null),
                 Optional.ofNullable(timeout),
                 cancelled,
+                Duration.ofNanos(time == null ? 0 : time.totalNanos()),
+                Duration.ofNanos(time == null ? 0 : time.longestTurnNanos()),
                 withStacks ? stackOf(strands) : List.of());
     }
 

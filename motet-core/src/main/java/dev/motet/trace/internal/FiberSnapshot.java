@@ -14,9 +14,13 @@ public record FiberSnapshot(
         Optional<String> loop,
         Fiber.State state,
         Optional<String> waitsFor,
+        Blockage blockage,
+        Optional<Duration> waited,
         Optional<Duration> wakesIn,
         Optional<Duration> timesOutIn,
         boolean cancelled,
+        Duration loopTime,
+        Duration longestTurn,
         List<StackTraceElement> stack) {
     public FiberSnapshot {
         stack = List.copyOf(stack);

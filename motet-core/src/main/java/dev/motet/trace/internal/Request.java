@@ -36,6 +36,9 @@ public sealed interface Request {
 
     record Stack(long fiber) implements Request {}
 
+    /** The fibers that have held their loops longest. */
+    record Top() implements Request {}
+
     record Dump(boolean json) implements Request {}
 
     /** What only the attached client may ask. */
@@ -63,6 +66,7 @@ public sealed interface Request {
             case "ping" -> bare(new Ping(), words);
             case "attach" -> bare(new Attach(), words);
             case "loops" -> bare(new Loops(), words);
+            case "top" -> bare(new Top(), words);
             case "fibers" -> fibers(rest);
             case "stack" -> new Stack(number(rest, "stack ID"));
             case "dump" -> dump(rest);

@@ -3,6 +3,7 @@ package dev.motet.trace.internal;
 import static java.util.stream.Collectors.counting;
 import static java.util.stream.Collectors.groupingBy;
 
+import java.util.HashMap;
 import dev.motet.fiber.Fiber;
 import java.util.List;
 import java.util.Locale;
@@ -21,6 +22,9 @@ final class Snapshot {
     private final List<FiberSnapshot> entries;
     private final long staleAt;
 
+    /** For each fiber that is in a cycle of waits, by its id. */
+    private final Map<Long, List<FiberSnapshot>> cycles = new HashMap<>();
+
     // What was last asked for.
     private String filter = "";
     private List<FiberSnapshot> matches;
@@ -29,6 +33,7 @@ final class Snapshot {
     Snapshot() {
         long start = System.nanoTime();
         entries = FiberDumper.of(LoopRegistry.roots(), true, false);
+        Cycles.among(entries).forEach(cycle -> cycle.forEach(member -> cycles.put(member.fiber().id(), cycle)));
         matches = entries;
         groups = group(entries);
         long end = System.nanoTime();
@@ -37,6 +42,24 @@ final class Snapshot {
 
     boolean isStale() {
         return System.nanoTime() - staleAt > 0;
+    }
+
+    List<FiberSnapshot> entries() {
+        return entries;
+    }
+
+    /** Empty unless the fiber is in one. */
+    List<FiberSnapshot> cycleOf(Fiber<?> fiber) {
+        return cycles.getOrDefault(fiber.id(), List.of());
+    }
+
+    /** A fiber's status, with a cycle first, where a narrow terminal still shows it. */
+    String statusOf(FiberSnapshot entry) {
+        return markCycle(entry, Text.status(entry));
+    }
+
+    private String markCycle(FiberSnapshot entry, String text) {
+        return cycleOf(entry.fiber()).isEmpty() ? text : "in a cycle, " + text;
     }
 
     int size() {
@@ -68,13 +91,13 @@ final class Snapshot {
         return groups;
     }
 
-    private static String searchable(FiberSnapshot entry) {
-        return (entry.name() + " #" + entry.fiber().id() + " " + entry.loop().orElse("") + " " + Text.activity(entry))
+    private String searchable(FiberSnapshot entry) {
+        return (entry.name() + " #" + entry.fiber().id() + " " + entry.loop().orElse("") + " " + markCycle(entry, Text.activity(entry)) + Text.obstacle(entry.blockage().thing(), entry.blockage().holders()))
                 .toLowerCase(Locale.ROOT);
     }
 
-    private static List<Map.Entry<String, Long>> group(List<FiberSnapshot> entries) {
-        return entries.stream().collect(groupingBy(Text::activity, counting())).entrySet().stream()
+    private List<Map.Entry<String, Long>> group(List<FiberSnapshot> entries) {
+        return entries.stream().collect(groupingBy((FiberSnapshot entry) -> markCycle(entry, Text.activity(entry)), counting())).entrySet().stream()
                 .sorted(Map.Entry.<String, Long>comparingByValue().reversed().thenComparing(Map.Entry::getKey))
                 .limit(MOST_GROUPS)
                 .toList();

@@ -1,5 +1,10 @@
 package dev.motet.trace.internal;
 
+import static java.util.stream.Collectors.joining;
+
+import java.util.List;
+import java.util.ArrayList;
+import java.util.Optional;
 import dev.motet.internal.Printable;
 import java.time.Duration;
 import java.util.Locale;
@@ -8,6 +13,8 @@ import java.util.Locale;
 public final class Text {
     /** Deeper fibers get a number instead, so that the dump of a long chain is not quadratic. */
     private static final int DEEPEST_INDENT = 20;
+
+    private static final int MOST_HOLDERS = 5;
 
     private Text() {}
 
@@ -22,8 +29,11 @@ public final class Text {
 
     /** As in {@code worker #34 on motet-loop-1: waits for a sleep to end, wakes in 1.5 s}. */
     public static String headline(FiberSnapshot entry) {
-        return Printable.of(entry.name() + " #" + entry.fiber().id()
-                + entry.loop().map(loop -> " on " + loop).orElse("") + ": " + status(entry));
+        return Printable.of(identity(entry) + ": " + status(entry));
+    }
+
+    static String identity(FiberSnapshot entry) {
+        return entry.name() + " #" + entry.fiber().id() + entry.loop().map(loop -> " on " + loop).orElse("");
     }
 
     public static String frame(StackTraceElement frame) {
@@ -36,8 +46,21 @@ public final class Text {
                 .orElseGet(() -> entry.state().name().toLowerCase(Locale.ROOT));
     }
 
+    /** As in {@code  (Mutex "accounts", held by teller #31)}, or nothing. */
+    static String obstacle(Optional<String> thing, List<Blockage.Holder> holders) {
+        List<String> parts = new ArrayList<>(thing.stream().toList());
+        if (!holders.isEmpty()) {
+            parts.add("held by " + holders.stream().limit(MOST_HOLDERS).map(Object::toString).collect(joining(", "))
+                    + (holders.size() > MOST_HOLDERS ? " and " + (holders.size() - MOST_HOLDERS) + " more" : ""));
+        }
+        return parts.isEmpty() ? "" : " (" + String.join(", ", parts) + ")";
+    }
+
+    /** The age of a wait that ends by itself is left out, as the time that it has left says more. */
     static String status(FiberSnapshot entry) {
         return activity(entry)
+                + obstacle(entry.blockage().thing(), entry.blockage().holders())
+                + entry.waited().filter(_ -> entry.wakesIn().isEmpty()).map(age -> ", waited " + roughly(age)).orElse("")
                 + entry.wakesIn().map(left -> ", wakes in " + roughly(left)).orElse("")
                 + entry.timesOutIn()
                         .map(left -> ", times out in " + roughly(left))
@@ -45,7 +68,7 @@ public final class Text {
                 + (entry.cancelled() ? ", cancelled" : "");
     }
 
-    private static String roughly(Duration duration) {
+    static String roughly(Duration duration) {
         if (duration.toSeconds() < 1) {
             return duration.toMillis() + " ms";
         }

@@ -96,7 +96,7 @@ class RecordingTest {
     void theFileIsReadableAndReplaysWithNoHandlers() throws IOException {
         record("a", "é\n");
         assertThat(Files.readString(file)).isEqualTo("""
-                motet-recording 1
+                motet-recording 2
                 > Ask{question: "a"}
                 < "a!"
                 > Ask{question: "é\\n"}
@@ -202,8 +202,8 @@ class RecordingTest {
         Map<String, String> causes = Map.of(
                 "hello",
                 "is not a recording",
-                "motet-recording 2\nend\n",
-                "format \"motet-recording 2\"",
+                "motet-recording 3\nend\n",
+                "format \"motet-recording 3\"",
                 start + "end\n",
                 "line 3: expected an outcome",
                 start + "< \"é\"\nend\n",
@@ -298,7 +298,7 @@ class RecordingTest {
         assertThat(QUITTING.run(() -> LOUD.run(() -> recording.record(program))))
                 .isEqualTo("quit 2");
         assertThat(Files.readString(file)).isEqualTo("""
-                motet-recording 1
+                motet-recording 2
                 > Ask{question: "a"}
                 < "a!"
                 > Quit{status: 2}

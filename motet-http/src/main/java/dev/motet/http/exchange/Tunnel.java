@@ -22,6 +22,11 @@ public record Tunnel(ByteWire wire, Connection connection) implements Upgrade.Su
     public void drain() {}
 
     @Override
+    public void abandon() {
+        wire.markCutShort();
+    }
+
+    @Override
     public boolean isBroken() {
         return wire.out.hasFailed();
     }

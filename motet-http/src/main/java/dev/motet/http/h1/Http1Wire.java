@@ -91,16 +91,6 @@ final class Http1Wire extends Wire {
         });
     }
 
-    /** Closes with a reset, and with no goodbye from TLS. Never waits. */
-    void reset() {
-        reactor.submit(() -> {
-            if (channel.isActive()) {
-                channel.config().setOption(ChannelOption.SO_LINGER, 0);
-                channel.pipeline().firstContext().close();
-            }
-        });
-    }
-
     boolean isBroken() {
         return broken;
     }

@@ -74,6 +74,20 @@ public final class BodyStream extends InputStream {
         if (limit < 0) {
             throw new IllegalArgumentException("The limit is " + limit + " bytes. Pass zero or more.");
         }
+        if (shared.bodyPartlyLost) {
+            throw new IllegalStateException("An earlier read of the whole body failed or was cancelled, and what it had"
+                    + " read is lost. To go on after a timeout, read from request.body().");
+        }
+        long before = shared.bytesRead;
+        try {
+            return gather(limit);
+        } catch (Throwable e) {
+            shared.bodyPartlyLost = replacement != null || shared.bytesRead > before;
+            throw e;
+        }
+    }
+
+    private byte[] gather(int limit) throws IOException {
         String declared = replacement != null ? "" : exchange.headers().get("content-length", "");
         long left = declared.matches("[0-9]{1,18}") ? Long.parseLong(declared) - shared.bytesRead : -1;
         if (left <= limit) {

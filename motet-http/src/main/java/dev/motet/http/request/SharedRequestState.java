@@ -39,6 +39,9 @@ public final class SharedRequestState {
 
     volatile boolean bodyEnded;
 
+    /** A read of the whole body took some of it and then threw, so another would return only the rest. */
+    volatile boolean bodyPartlyLost;
+
     /** The form that the body held, once it has been read. */
     public volatile @Nullable Object form;
 

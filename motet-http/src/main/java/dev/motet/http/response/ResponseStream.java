@@ -1,5 +1,6 @@
 package dev.motet.http.response;
 
+import dev.motet.kernel.Strand;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.disk.Disk;
 import dev.motet.http.exchange.Exchange;
@@ -155,6 +156,10 @@ public final class ResponseStream extends OutputStream implements SegmentSink {
     public void close() throws IOException {
         if (closed) {
             return;
+        }
+        if (Strand.current().isCancelled()) {
+            abandon(); // as from a try-with-resources that is being unwound
+            Fibers.checkpoint();
         }
         closed = true;
         charge.close();

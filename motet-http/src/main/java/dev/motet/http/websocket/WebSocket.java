@@ -131,7 +131,8 @@ public final class WebSocket implements Closeable {
 
     /**
      * Sends a close with 1000 unless one has been sent, drops the messages that have not been received, gives the peer
-     * 5 s to answer, and closes the connection. It needs no shield: in a cancelled scope it does not wait for the answer.
+     * 5 s to answer, and closes the connection. It needs no shield: in a cancelled scope it sends 1011, and does
+     * not wait for the answer. It cannot see an exception, so a handler that may throw should leave the closing to the server.
      *
      * @throws IOException if messages could not be sent to a peer that had not closed, and no earlier call has said so
      */

@@ -2,6 +2,7 @@ package dev.motet.io.process;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.motet.io.Receiver;
 import dev.motet.internal.Durations;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -225,7 +226,7 @@ public final class Command {
 
     /**
      * Like {@link #run}, and collects output and errors. What is redirected elsewhere comes back empty. A cancelled call
-     * returns nothing; to keep what came before a timeout, read from {@link #start}.
+     * returns nothing; to keep what came before a timeout, use {@link #forEachLine}.
      *
      * @throws IOException also if a stream passes the {@linkplain #captureLimit limit}; the command is then ended
      */
@@ -246,6 +247,23 @@ public final class Command {
             end--;
         }
         return text.substring(0, end);
+    }
+
+    /**
+     * Like {@link #run}, and gives {@code receiver} each line of output and of errors, in the caller, as it comes. The lines of one
+     * stream keep their order. A slow receiver holds the command back. A line of over 65,536 characters comes in parts.
+     *
+     * <p>If the caller is cancelled, as by a timeout, the command is ended, and the receiver gets its last words before this
+     * throws: what was still on its way, what it wrote after TERM, and an unfinished line. Those calls are shielded, for up to
+     * the grace period and 10 s. If the receiver throws, the command is ended and the rest is dropped.
+     */
+    public <X extends Exception> Exit forEachLine(Receiver<? super OutputLine, X> receiver) throws IOException, X {
+        Objects.requireNonNull(receiver, "receiver");
+        try (Job job = Job.start(this, Redirect.PIPE, Redirect.PIPE);
+                LineFeed lines = new LineFeed(job)) {
+            Pumps.feed(job, input);
+            return lines.deliver(receiver);
+        }
     }
 
     private Capture collect(Redirect errors) throws IOException {

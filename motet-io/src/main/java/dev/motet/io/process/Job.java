@@ -32,6 +32,8 @@ final class Job implements AutoCloseable {
     private final boolean startedByFiber = Fiber.current().isPresent();
     private final AtomicReference<@Nullable IOException> failure = new AtomicReference<>();
 
+    private volatile boolean graceIsOver;
+
     /** Completed with false if nothing was started. */
     private final CompletableFuture<Boolean> started = new CompletableFuture<>();
 
@@ -63,8 +65,10 @@ final class Job implements AutoCloseable {
     }
 
     private void keep(Redirect defaultOutput, Redirect defaultErrors) {
-        Stragglers.add(this);
         try {
+            if (!Stragglers.ALL.add(this)) {
+                throw new IOException("the JVM is about to halt");
+            }
             launch(defaultOutput, defaultErrors);
             started.complete(true);
             try {
@@ -74,13 +78,13 @@ final class Job implements AutoCloseable {
             } catch (InterruptedException stop) {
                 // On to ending the tree.
             }
-            new ProcessTree(processes).end(command.grace);
+            new ProcessTree(processes).end(command.grace, () -> graceIsOver);
         } catch (Throwable e) {
             processes.forEach(process -> process.toHandle().destroyForcibly());
             String reason = e instanceof IOException ? e.getMessage() : e.toString();
             failure.compareAndSet(null, new IOException("Cannot run " + command + ": " + reason, e));
         } finally {
-            Stragglers.remove(this);
+            Stragglers.ALL.remove(this);
             started.complete(false);
             ended.complete(true);
         }
@@ -164,6 +168,17 @@ final class Job implements AutoCloseable {
         keeper.interrupt();
     }
 
+    /** Like {@link #stop}, with no grace period. */
+    void kill() {
+        graceIsOver = true;
+        stop();
+    }
+
+    /** How long it is worth waiting after a stop. */
+    Duration timeToEnd() {
+        return command.grace.plus(KILL_PATIENCE);
+    }
+
     /** Stops the job and has {@link #await} throw. */
     void fail(IOException cause) {
         failure.compareAndSet(null, cause);
@@ -183,7 +198,7 @@ final class Job implements AutoCloseable {
             return;
         }
         stop();
-        if (!Fibers.shield(() -> Fibers.moveOnAfter(command.grace.plus(KILL_PATIENCE), this::awaitEnd))) {
+        if (!Fibers.shield(() -> Fibers.moveOnAfter(timeToEnd(), this::awaitEnd))) {
             PrintableLog.named("dev.motet.io")
                     .log(
                             Level.WARNING,

@@ -1,5 +1,7 @@
 package dev.motet.io.process;
 
+import dev.motet.fiber.Fibers;
+import dev.motet.kernel.Strand;
 import dev.motet.fiber.Futures;
 import dev.motet.sync.Channel;
 import dev.motet.sync.ChannelClosedException;
@@ -17,8 +19,11 @@ final class ProcessInput extends OutputStream {
 
     private final Channel<Write> writes = Channel.buffered(4);
 
-    ProcessInput(OutputStream pipe) {
-        Pumps.start("stdin", () -> pump(pipe));
+    private final Job job;
+
+    ProcessInput(Job job) {
+        this.job = job;
+        Pumps.start("stdin", () -> pump(job.input()));
     }
 
     private void pump(OutputStream pipe) {
@@ -67,6 +72,14 @@ final class ProcessInput extends OutputStream {
 
     @Override
     public void close() {
+        if (!writes.isClosed() && Strand.current().isCancelled()) {
+            job.fail(new IOException(job + " was terminated, as the writing of its input was cancelled."));
+            Fibers.checkpoint();
+        }
+        end();
+    }
+
+    void end() {
         writes.close();
     }
 }

@@ -22,6 +22,7 @@ public final class ProcessOutput extends InputStream {
     private static final int LINE_LIMIT = 64 * 1024;
     private static final int LARGEST_ARRAY = Integer.MAX_VALUE - 8;
 
+    private final Job job;
     private final Channel<byte[]> chunks = Channel.buffered(4);
     private final AtomicInteger openPipes;
     private volatile boolean closed;
@@ -34,7 +35,8 @@ public final class ProcessOutput extends InputStream {
     private int start;
     private int end;
 
-    ProcessOutput(List<InputStream> pipes) {
+    ProcessOutput(Job job, List<InputStream> pipes) {
+        this.job = job;
         openPipes = new AtomicInteger(pipes.size());
         if (pipes.isEmpty()) {
             chunks.close();
@@ -146,8 +148,11 @@ public final class ProcessOutput extends InputStream {
                 append(chunks.receive());
             }
         } catch (ChannelClosedException ended) {
-            if (ended.getCause() != null && start == end) {
+            if (ended.getCause() != null) {
                 throw new IOException("Cannot read the process's output", ended.getCause());
+            }
+            if (!closed) {
+                job.throwFailure(); // a job that was stopped for its input's sake has not said all
             }
         }
         if (closed) {

@@ -2,6 +2,7 @@ package dev.motet.io.process;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import java.util.function.BooleanSupplier;
 import dev.motet.fiber.Fibers;
 import java.io.File;
 import java.io.FileInputStream;
@@ -54,7 +55,7 @@ final class ProcessTree {
     }
 
     /** Returns once all have gone. While a root lives, what it starts after its TERM is taken to be its clean-up. */
-    void end(Duration grace) {
+    void end(Duration grace, BooleanSupplier graceIsOver) {
         long deadline = Fibers.nanoTime() + grace.toNanos();
         long pause = TimeUnit.MILLISECONDS.toNanos(1);
         while (anyLeft()) {
@@ -64,7 +65,7 @@ final class ProcessTree {
             Thread.interrupted(); // a further stop changes nothing
             LockSupport.parkNanos(pause);
             pause = Math.min(2 * pause, LONGEST_PAUSE);
-            if (Fibers.nanoTime() - deadline >= 0) {
+            if (Fibers.nanoTime() - deadline >= 0 || graceIsOver.getAsBoolean()) {
                 members.values().forEach(ProcessHandle::destroyForcibly);
             }
         }

@@ -1,41 +1,73 @@
 package dev.motet.io.process;
 
 import dev.motet.fiber.Fibers;
+import dev.motet.fiber.Futures;
+import dev.motet.kernel.JvmExit;
+import dev.motet.kernel.MainThreadHook;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 
 /** Ends the jobs that still run when the JVM exits. In sessions of their own, they do not get the terminal's Ctrl-C. */
-final class Stragglers {
-    /** Fibers get as long to unwind at an exit, and close their own jobs in their own order. */
-    private static final Duration OWNERS_TURN = Duration.ofSeconds(5);
+final class Stragglers implements JvmExit.Children {
+    /** KILL takes a few milliseconds, unless it cannot work at all. */
+    private static final Duration KILL_TIME = Duration.ofSeconds(2);
 
-    private static final Set<Job> RUNNING = ConcurrentHashMap.newKeySet();
+    static final Stragglers ALL = new Stragglers();
 
-    static {
+    private final Set<Job> running = ConcurrentHashMap.newKeySet();
+    private final CompletableFuture<Boolean> firstJobsEnded = new CompletableFuture<>();
+    private volatile boolean halting;
+
+    private Stragglers() {
         try {
-            Runtime.getRuntime().addShutdownHook(Pumps.thread("exit", Stragglers::endAll));
+            Runtime.getRuntime().addShutdownHook(Pumps.thread("exit", this::endAll));
         } catch (IllegalStateException shuttingDown) {
-            // The first job was started by a hook, which has to close it.
+            firstJobsEnded.complete(true); // the first job was started by a hook, which has to close it
         }
+        JvmExit.register(this);
     }
 
-    private Stragglers() {}
-
-    static void add(Job job) {
-        RUNNING.add(job);
+    /** False if the JVM is about to halt, and the job must start nothing. */
+    boolean add(Job job) {
+        running.add(job);
+        return !halting;
     }
 
-    static void remove(Job job) {
-        RUNNING.remove(job);
+    void remove(Job job) {
+        running.remove(job);
     }
 
-    private static void endAll() {
-        List<Job> jobs = List.copyOf(RUNNING);
-        jobs.stream().filter(job -> !job.wasStartedByFiber()).forEach(Job::stop);
-        Fibers.moveOnAfter(OWNERS_TURN, () -> jobs.forEach(Job::awaitEnd));
-        RUNNING.forEach(Job::stop);
-        RUNNING.forEach(Job::close);
+    /** Fibers close their own jobs in their own order, and their clean-up may run further commands. */
+    private void endAll() {
+        List<Job> jobs = List.copyOf(running);
+        try {
+            jobs.stream().filter(job -> !job.wasStartedByFiber()).forEach(Job::stop);
+            Fibers.moveOnAfter(JvmExit.grace(), () -> jobs.forEach(Job::awaitEnd));
+        } finally {
+            end(jobs);
+            firstJobsEnded.complete(true);
+        }
+        MainThreadHook.awaitAll();
+        end(List.copyOf(running));
+    }
+
+    private static void end(List<Job> jobs) {
+        jobs.forEach(Job::stop);
+        jobs.forEach(Job::close);
+    }
+
+    @Override
+    public void awaitEnd() {
+        Futures.await(firstJobsEnded);
+    }
+
+    @Override
+    public void kill() {
+        halting = true;
+        running.forEach(Job::kill);
+        Fibers.moveOnAfter(KILL_TIME, () -> running.forEach(Job::awaitEnd));
     }
 }

@@ -25,14 +25,14 @@ public final class Subprocess implements Closeable {
     Subprocess(Job job, Input input) {
         this.job = job;
         if (input.equals(Input.UNSET)) {
-            stdin = new ProcessInput(job.input());
-            job.onEnd(stdin::close);
+            stdin = new ProcessInput(job);
+            job.onEnd(stdin::end);
         } else {
             stdin = null;
             Pumps.feed(job, input);
         }
-        stdout = new ProcessOutput(job.outputs());
-        stderr = new ProcessOutput(job.errors());
+        stdout = new ProcessOutput(job, job.outputs());
+        stderr = new ProcessOutput(job, job.errors());
     }
 
     /** The process id; of a pipeline, the last stage's. */
@@ -43,7 +43,8 @@ public final class Subprocess implements Closeable {
     /**
      * The command's standard input. A write waits while earlier ones are backed up, and then takes all its bytes; they
      * are sent with no need to flush. If the command has stopped reading, a later write or flush throws. Closing never
-     * waits: the command gets what was written and then the end of its input.
+     * waits: the command gets what was written and then the end of its input. In a cancelled scope it is terminated
+     * instead, so that it cannot take part of its input for all.
      *
      * @throws IllegalStateException if the command was given other input
      */

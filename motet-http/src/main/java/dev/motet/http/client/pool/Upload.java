@@ -1,5 +1,7 @@
 package dev.motet.http.client.pool;
 
+import dev.motet.fiber.Fibers;
+import dev.motet.kernel.Strand;
 import dev.motet.fiber.Action;
 import dev.motet.http.response.ResponseFields;
 import dev.motet.io.internal.budget.Account;
@@ -125,6 +127,10 @@ public final class Upload extends OutputStream implements SegmentSink {
             return;
         }
         closed = true;
+        if (Strand.current().isCancelled()) {
+            transfer.close(); // as from a try-with-resources that is being unwound
+            Fibers.checkpoint();
+        }
         if (torn || written < declared || (out.hasFailed() && !transfer.hasSendingFailed())) {
             transfer.close();
             throw new IOException(

@@ -1,5 +1,6 @@
 package dev.motet.http.websocket.frames;
 
+import dev.motet.kernel.Strand;
 import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.exchange.Upgrade;
@@ -183,7 +184,7 @@ public final class Session implements Upgrade.Successor {
     public void close() throws IOException {
         closed = true;
         wire.answer();
-        sendClose(1000, "");
+        sendClose(Strand.current().isCancelled() ? 1011 : 1000, "");
         wire.inbox.discard();
         deflation.close();
         try (Closeable _ = wire::close) {

@@ -31,20 +31,18 @@ public final class Blocking {
         private final ArrayDeque<Runnable> calls = new ArrayDeque<>(2);
         private final OffLoop threads;
         private boolean running;
-        private boolean closed;
         private boolean abandoned;
 
         public Sequence(OffLoop threads) {
             this.threads = threads;
         }
 
-        /** Starts or queues a call, which must not throw. False, having done nothing, after one that was {@code last}. */
-        public boolean add(Runnable call, boolean last) {
+        /** Starts or queues a call, which must not throw. False, having done nothing, after {@link #abandon}. */
+        public boolean add(Runnable call) {
             lock();
-            boolean added = !closed && calls.add(call);
+            boolean added = !abandoned && calls.add(call);
             boolean start = added && !running;
             running |= start;
-            closed |= last;
             unlock();
             if (start) {
                 threads.execute(this::work);
@@ -80,7 +78,6 @@ public final class Blocking {
 
         public void abandon() {
             lock();
-            closed = true;
             abandoned = true;
             unlockAndWake();
         }

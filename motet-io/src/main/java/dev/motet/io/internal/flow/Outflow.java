@@ -346,6 +346,13 @@ public final class Outflow extends Gate {
         SegmentQueue.release(dropped);
     }
 
+    public boolean hasTakenBytes() {
+        lock();
+        boolean any = accepted > 0;
+        unlock();
+        return any;
+    }
+
     public boolean hasFailed() {
         lock();
         boolean failed = failure != null;

@@ -21,7 +21,7 @@ public final class StreamSupply extends Supply {
     @Override
     protected void step() {
         if (!reading) {
-            reading = reads.add(this::read, false);
+            reading = reads.add(this::read);
         }
         reads.await();
         reading = false;

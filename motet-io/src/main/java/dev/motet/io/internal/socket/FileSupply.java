@@ -52,7 +52,7 @@ public final class FileSupply extends Supply {
     @Override
     protected void step() {
         if (!reading) {
-            reading = calls.add(this::read, false);
+            reading = calls.add(this::read);
         }
         calls.await();
         reading = false;
@@ -84,7 +84,7 @@ public final class FileSupply extends Supply {
                 return 0;
             }
             long from = offset + in.arrived();
-            calls.add(() -> load(from, Math.min(most, REGION)), false);
+            calls.add(() -> load(from, Math.min(most, REGION)));
             calls.await();
             target.out.awaitRoom();
             if (released.get() || loaded == 0 || users.getAndUpdate(count -> count == 0 ? 0 : count + 1) == 0) {

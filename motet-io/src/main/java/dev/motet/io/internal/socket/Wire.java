@@ -36,6 +36,11 @@ public abstract class Wire extends ChannelInboundHandlerAdapter {
     public final Valve valve;
     public final Outflow out;
 
+    private volatile boolean cutShort;
+
+    /** The peer has been told that it has everything, and a reset could only lose it some. */
+    private volatile boolean outputWasShutDown;
+
     /** {@code channel} is not yet registered. {@code writePatience} is as for {@link Outflow}. */
     protected Wire(Reactor reactor, Channel channel, @Nullable Duration writePatience) {
         this.reactor = reactor;
@@ -92,7 +97,23 @@ public abstract class Wire extends ChannelInboundHandlerAdapter {
         out.flush();
         out.end();
         out.drain(LINGER);
+        outputWasShutDown = true;
         reactor.submit(() -> ((DuplexChannel) channel).shutdownOutput());
+    }
+
+    /** Makes {@link #close} end a TCP connection with a reset, so that the peer cannot take what it got for the whole. */
+    public final void markCutShort() {
+        cutShort = true;
+    }
+
+    /** Closes at once. TCP sends a reset and TLS no closing alert, so the peer cannot take it for a proper end. */
+    public final void reset() {
+        reactor.submit(() -> {
+            if (channel.isActive()) {
+                channel.config().setOption(ChannelOption.SO_LINGER, 0);
+                channel.pipeline().firstContext().close();
+            }
+        });
     }
 
     /** Sends what has been written and closes the channel. Whatever it throws, the channel is closed. */
@@ -106,6 +127,9 @@ public abstract class Wire extends ChannelInboundHandlerAdapter {
             }
         } finally {
             out.abandon();
+            if (cutShort && !outputWasShutDown) {
+                reset();
+            }
             reactor.close(channel);
         }
     }

@@ -8,28 +8,19 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 
-/** A fiber dump as text and as JSON. */
-public final class DumpFormats {
+/** A fiber dump as JSON. */
+public final class JsonDump {
     private static final int VERSION = 1;
 
-    private DumpFormats() {}
+    private JsonDump() {}
 
-    public static String text(List<FiberSnapshot> entries) {
-        StringBuilder text = new StringBuilder();
-        for (FiberSnapshot entry : entries) {
-            String indent = Text.indent(entry.depth());
-            text.append(indent).append(Text.headline(entry)).append('\n');
-            for (StackTraceElement frame : entry.stack()) {
-                text.append(indent).append(Text.frame(frame)).append('\n');
-            }
-        }
-        return text.toString();
-    }
-
-    public static String json(List<FiberSnapshot> entries) {
+    public static String of(List<FiberSnapshot> entries) {
+        String cycles = Cycles.among(entries).stream()
+                .map(cycle -> cycle.stream().map(member -> member.fiber().id()).toList().toString())
+                .collect(joining(",", "[", "]"));
         return entries.stream()
-                .map(DumpFormats::jsonOf)
-                .collect(joining(",\n", "{\"version\":" + VERSION + ",\"fibers\":[\n", "\n]}\n"));
+                .map(JsonDump::jsonOf)
+                .collect(joining(",\n", "{\"version\":" + VERSION + ",\"fibers\":[\n", "\n],\"cycles\":" + cycles + "}\n"));
     }
 
     private static String jsonOf(FiberSnapshot entry) {
@@ -39,9 +30,14 @@ public final class DumpFormats {
                 + ",\"loop\":" + entry.loop().map(Text::quoted).orElse("null")
                 + ",\"state\":" + quoted(entry.state().name().toLowerCase(Locale.ROOT))
                 + ",\"waitsFor\":" + entry.waitsFor().map(Text::quoted).orElse("null")
+                + ",\"waitsOn\":" + entry.blockage().thing().map(Text::quoted).orElse("null")
+                + ",\"holders\":" + entry.blockage().holders().stream().map(Blockage.Holder::id).toList()
+                + ",\"waitedMillis\":" + millis(entry.waited())
                 + ",\"wakesInMillis\":" + millis(entry.wakesIn())
                 + ",\"timesOutInMillis\":" + millis(entry.timesOutIn())
                 + ",\"cancelled\":" + entry.cancelled()
+                + ",\"loopTimeMillis\":" + entry.loopTime().toMillis()
+                + ",\"longestTurnMillis\":" + entry.longestTurn().toMillis()
                 + entry.stack().stream()
                         .map(frame -> quoted(frame.toString()))
                         .collect(joining(",", ",\"stack\":[", "]}"));

@@ -1,0 +1,43 @@
+package dev.motet.effect.recording;
+
+import dev.motet.kernel.FiberStrand;
+import dev.motet.kernel.ItemScope;
+import dev.motet.kernel.Strand;
+import java.util.List;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The task that performs an effect: a fiber, or the work on one item of a parallel map, whichever worker took it. A coroutine and a
+ * block on a thread pool count as the task that waits for them.
+ *
+ * @param task compared by identity; null on a plain thread
+ * @param items those that the task is inside, outermost first
+ */
+record Performer(@Nullable Object task, List<ItemScope> items) {
+    static Performer current() {
+        ItemScope.Whereabouts found = ItemScope.whereabouts(Strand.current());
+        return new Performer(found.task(), found.items());
+    }
+
+    /** As version 1 of the format knew it, which had only fibers. */
+    static Performer currentFiber() {
+        FiberStrand<?> fiber = Strand.current().fiber;
+        return new Performer(fiber, List.of());
+    }
+
+    /** Whether this is the task that runs the recorded block, which is {@code first}'s. */
+    boolean is(Performer first) {
+        return task == null || task == first.task;
+    }
+
+    /** The items inside the recorded block. */
+    List<ItemScope> itemsWithin(Performer first) {
+        return items.subList(Math.min(first.items.size(), items.size()), items.size());
+    }
+
+    /** Their indexes, as in {@code 3.17}; empty if there are none. */
+    String labelWithin(Performer first) {
+        return itemsWithin(first).stream().map(item -> Long.toString(item.index)).collect(Collectors.joining("."));
+    }
+}

@@ -1,0 +1,114 @@
+package dev.motet.io.process;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.motet.fiber.CancelScope;
+import dev.motet.fiber.Cancelled;
+import dev.motet.fiber.Fibers;
+import dev.motet.internal.Throwables;
+import dev.motet.io.Receiver;
+import dev.motet.sync.Channel;
+import dev.motet.sync.ChannelClosedException;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.io.Reader;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/** The lines of all of one job's pipes. A thread for each pipe cuts them, and one caller takes them as they come. */
+final class LineFeed implements AutoCloseable {
+    /** A longer line comes in parts, so that neither it nor the command's other output is lost. */
+    static final int MAX_LINE_CHARS = 64 * 1024;
+
+    private static final int MAX_WAITING_LINES = 64;
+
+    private final Job job;
+    private final Channel<OutputLine> lines = Channel.buffered(MAX_WAITING_LINES);
+    private final AtomicInteger openPipes;
+
+    LineFeed(Job job) {
+        this.job = job;
+        openPipes = new AtomicInteger(job.outputs().size() + job.errors().size());
+        if (openPipes.get() == 0) {
+            lines.close();
+        }
+        job.outputs().forEach(pipe -> Pumps.start("output", () -> pump(pipe, false)));
+        job.errors().forEach(pipe -> Pumps.start("output", () -> pump(pipe, true)));
+    }
+
+    private void pump(InputStream pipe, boolean isError) {
+        try (Reader text = new InputStreamReader(pipe, UTF_8)) {
+            StringBuilder line = new StringBuilder();
+            char[] block = new char[Pumps.CHUNK];
+            for (int count; (count = text.read(block)) >= 0; ) {
+                for (int i = 0; i < count; i++) {
+                    take(block[i], line, isError);
+                }
+            }
+            if (!line.isEmpty()) {
+                send(line, isError);
+            }
+        } catch (Throwable e) {
+            job.fail(new IOException("Cannot read the output of " + job + ": " + e, e));
+        } finally {
+            if (openPipes.decrementAndGet() == 0) {
+                lines.close();
+            }
+        }
+    }
+
+    private void take(char next, StringBuilder line, boolean isError) {
+        if (next == '\n') {
+            if (!line.isEmpty() && line.charAt(line.length() - 1) == '\r') {
+                line.setLength(line.length() - 1);
+            }
+            send(line, isError);
+            return;
+        }
+        boolean mayEndTheLine = next == '\r' && line.length() == MAX_LINE_CHARS;
+        if (line.length() >= MAX_LINE_CHARS && !Character.isLowSurrogate(next) && !mayEndTheLine) {
+            send(line, isError);
+        }
+        line.append(next);
+    }
+
+    private void send(StringBuilder line, boolean isError) {
+        try {
+            lines.send(new OutputLine(line.toString(), isError));
+        } catch (ChannelClosedException unwanted) {
+            // Reading goes on, since a broken pipe would cut the command's clean-up short.
+        }
+        line.setLength(0);
+    }
+
+    /** If the caller is cancelled, it ends the job and gets the rest of the lines before this throws. */
+    <X extends Exception> Exit deliver(Receiver<? super OutputLine, X> receiver) throws IOException, X {
+        try {
+            // As a scope, this also tells a stock call's answer to the cancellation from a failure.
+            return CancelScope.create().<Exit, Exception>runOrThrow(() -> {
+                deliverAll(receiver);
+                return job.await();
+            });
+        } catch (Cancelled | CancellationException signal) {
+            job.stop();
+            throw Throwables.rethrow(Throwables.closeAfter(
+                    signal, () -> Fibers.shield(() -> Fibers.moveOnAfter(job.timeToEnd(), () -> deliverAll(receiver)))));
+        } catch (Exception e) {
+            throw Throwables.rethrow(e);
+        }
+    }
+
+    private <X extends Exception> void deliverAll(Receiver<? super OutputLine, X> receiver) throws X {
+        for (OutputLine line : lines) {
+            receiver.accept(line);
+        }
+    }
+
+    /** Drops the lines that are still to come. */
+    @Override
+    public void close() {
+        lines.close();
+    }
+}
