@@ -80,19 +80,26 @@ final class FileLines implements Closeable {
     }
 
     private String counted(String line) {
-        return lineNumber++ == 1 && !line.isEmpty() && line.charAt(0) == BYTE_ORDER_MARK ? line.substring(1) : line;
+        lineNumber++;
+        return line;
     }
 
     /** False at the end of the file. Bad bytes are reported only once the text before them has been taken. */
     private boolean decodeMore() throws IOException {
-        if (in == null) {
+        boolean atStart = in == null;
+        if (atStart) {
             readMore();
         }
         CharsetDecoder decoding = decoder != null ? decoder : detectCharset().newDecoder();
         decoder = decoding;
         while (true) {
             CoderResult result = decoding.decode(bytes, chars.clear(), exhausted);
-            if (chars.flip().hasRemaining()) {
+            chars.flip();
+            if (atStart && chars.hasRemaining() && chars.get(0) == BYTE_ORDER_MARK) {
+                chars.get();
+            }
+            atStart = false;
+            if (chars.hasRemaining()) {
                 return true;
             }
             if (result.isError()) {

@@ -20,7 +20,7 @@ public final class Event {
 
     private static final Pattern NOT_THE_USERS = Pattern.compile(
             "(java|javax|jdk|sun|com\\.sun|io\\.netty|org\\.(assertj|hamcrest|junit|opentest4j))\\..*|dev\\.motet\\.((effect|fiber|http"
-                    + "|internal|kernel|io|supervise|sync|test\\.(agent|engine|disk|net|sockets|faults|isolation|hooks)|trace)\\..*"
+                    + "|internal|kernel|io|pipeline|supervise|sync|test\\.(agent|engine|disk|net|sockets|faults|isolation|hooks)|trace)\\..*"
                     + "|test\\.(FiberExtension|Trial|TrialRunner|Scenario|TestMethod|Host|Simulated(Network|Disk)|Simulation|Exploration)(\\$.*)?)");
 
     final long time;
