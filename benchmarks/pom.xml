@@ -143,6 +143,11 @@
       <artifactId>kotlinx-coroutines-core-jvm</artifactId>
       <version>1.11.0</version>
     </dependency>
+    <dependency>
+      <groupId>com.softwaremill.jox</groupId>
+      <artifactId>channels</artifactId>
+      <version>1.1.1</version>
+    </dependency>
   </dependencies>
 
   <build>

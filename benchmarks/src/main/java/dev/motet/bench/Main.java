@@ -1,5 +1,7 @@
 package dev.motet.bench;
 
+import dev.motet.bench.pipeline.PipelineSuite;
+import dev.motet.bench.io.FileLinesSuite;
 import dev.motet.bench.effect.EffectSuite;
 import dev.motet.bench.effect.ProgramSuite;
 import dev.motet.bench.http.BackendSuite;
@@ -63,6 +65,8 @@ public final class Main {
         suites.put("bulk", new BulkSuite());
         suites.put("overload", new OverloadSuite());
         suites.put("channels", new ChannelSuite());
+        suites.put("pipelines", new PipelineSuite());
+        suites.put("file-lines", new FileLinesSuite());
         suites.put("effects", new EffectSuite());
         suites.put("effect-programs", new ProgramSuite());
         suites.put("simulation", new SimulationSuite());

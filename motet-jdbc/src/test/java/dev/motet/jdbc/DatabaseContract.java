@@ -11,6 +11,12 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import dev.motet.effect.Effects;
+import dev.motet.effect.Handlers;
+import dev.motet.effect.recording.Recording;
+import dev.motet.fiber.Block;
+import java.nio.file.Path;
+import org.junit.jupiter.api.io.TempDir;
 import com.zaxxer.hikari.HikariDataSource;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
@@ -79,6 +85,41 @@ abstract class DatabaseContract {
         assertThat(ran).containsExactly("outside", "outer, in a transaction: false", "inner");
         assertThat(db.isInTransaction() || db.isInCall()).isFalse();
         db.run(_ -> assertThat(db.isInCall() && !db.isInTransaction()).isTrue());
+    }
+
+    interface Stock {
+        int add(int id) throws SQLException;
+    }
+
+    private int add(int id) throws SQLException {
+        return db.call(connection -> number(connection, "insert into items (id) values (" + id + ")"));
+    }
+
+    @Test
+    void aServiceThatIsCalledInATransactionIsPartOfIt() throws Exception {
+        for (Handlers services : List.of(
+                Effects.handlers().inject(Stock.class, this::add), Effects.handlers().provide(Stock.class, this::add))) {
+            assertThatThrownBy(() -> services.run(() -> db.runTransaction(connection -> {
+                        Effects.proxy(Stock.class).add(1);
+                        assertThat(number(connection, "select count(*) from items")).isOne();
+                        throw new IllegalStateException("undo");
+                    })))
+                    .hasMessage("undo");
+        }
+        db.run(connection -> assertThat(number(connection, "select count(*) from items")).isZero());
+    }
+
+    @Test
+    void theDriversExceptionIsReplayedWithItsState(@TempDir Path directory) throws Exception {
+        add(1);
+        Recording recording = Recording.at(directory.resolve("duplicate.recording"));
+        Block<Integer, SQLException> program = () -> Effects.proxy(Stock.class).add(1);
+        Throwable live = catchThrowable(() -> Effects.handlers().inject(Stock.class, this::add).run(() -> recording.record(program)));
+        assertThatThrownBy(() -> recording.replay(program))
+                .isExactlyInstanceOf(live.getClass())
+                .hasMessage(live.getMessage())
+                .extracting(error -> ((SQLException) error).getSQLState())
+                .isEqualTo("23505");
     }
 
     private boolean isAutoCommit() {

@@ -7,6 +7,7 @@ import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.time.Duration;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.io.process.Command;
@@ -101,6 +102,20 @@ class PostgresTest extends DatabaseContract {
             reader.await();
             assertThat(observe(countEndless())).isZero();
         });
+    }
+
+    @Test
+    void aCursorWhoseFetchTimedOutDoesNotSeemToEnd() {
+        assertThatThrownBy(() -> db.runTransaction(connection -> {
+                    try (Statement statement = connection.createStatement()) {
+                        statement.setFetchSize(1);
+                        ResultSet rows = statement.executeQuery("select pg_sleep(n * 600) from generate_series(0, 1) n");
+                        assertThat(rows.next()).isTrue();
+                        assertThat(Fibers.moveOnAfter(Duration.ofMillis(20), () -> rows.next())).isEmpty();
+                        rows.next();
+                    }
+                }))
+                .hasMessageContaining("An earlier fetch");
     }
 
     @Test

@@ -1,5 +1,6 @@
 package dev.motet.json;
 
+import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
@@ -101,6 +102,16 @@ class StreamingTest {
         assertThat(response.status()).isEqualTo(failing == 10 ? 409 : 200);
         assertThat(response.isComplete()).isEqualTo(failing == 10);
         assertThat(response.text()).doesNotEndWith("]");
+    }
+
+    @Test
+    void norDoesOneWhoseHandlerGoesOnAfterTheFailure() {
+        Stream<Row> failing = rows().map(row -> new Row(1 / (10_000 - row.number()), "row"));
+        MockResponse response = MockRequest.get("/")
+                .sendTo(request -> assertThat(catchThrowable(() -> Json.respond(request, failing))).isNotNull());
+
+        assertThat(response.status()).isEqualTo(200);
+        assertThat(response.isComplete()).isFalse();
     }
 
     @Test

@@ -14,6 +14,8 @@ import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.motet.sync.Mutex;
+import dev.motet.fiber.Fibers;
 import dev.motet.fiber.CancelScope;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Loop;
@@ -87,6 +89,26 @@ class ControlTest {
         Fiber<Void> fiber = loop.spin(() -> until(() -> !log.add(name)));
         fiber.setName(name);
         return fiber;
+    }
+
+    @Test
+    void aCycleShowsInTheListAndWithItsMembersStacks() throws Exception {
+        Mutex accounts = Mutex.create().named("accounts");
+        Fiber<?> parent = loop.spin(() -> accounts.withLock(() -> Fibers.spin("teller", accounts::lock).await()));
+        until(() -> !FiberDump.of(parent).cycles().isEmpty());
+        assertThat(client.ask("fibers 0 10 \"accounts\""))
+                .filteredOn(row -> row.getFirst().equals("fiber"))
+                .singleElement()
+                .asString()
+                .contains("teller", "in a cycle, waits for", "held by " + parent.name() + " #" + parent.id());
+        assertThat(order("stack " + parent.id())).contains("A cycle of waits", "teller #");
+    }
+
+    @Test
+    void topRanksTheFibersThatHoldALoop() throws Exception {
+        Fiber<?> busy = ticker("busy");
+        until(() -> FiberDump.of(busy).entries().getFirst().loopTime().toMillis() > 200);
+        assertThat(order("top")).startsWith("Most time on a loop:\n  busy #" + busy.id());
     }
 
     @Test

@@ -46,7 +46,7 @@ class SubprocessTest {
     Path directory;
 
     /** A zombie has ended; whether init reaps it is not up to Motet. */
-    private static boolean isRunning(String pid) throws IOException {
+    static boolean isRunning(String pid) throws IOException {
         String state =
                 Command.of("ps", "-o", "stat=", "-p", pid).capture().stdout().strip();
         return !state.isEmpty() && !state.startsWith("Z");
