@@ -146,7 +146,7 @@
     <dependency>
       <groupId>com.softwaremill.jox</groupId>
       <artifactId>channels</artifactId>
-      <version>1.1.1</version>
+      <version>1.0.1</version>
     </dependency>
   </dependencies>
 

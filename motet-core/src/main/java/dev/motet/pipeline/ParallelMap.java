@@ -1,5 +1,6 @@
 package dev.motet.pipeline;
 
+import dev.motet.sync.Semaphore;
 import dev.motet.fiber.Mapper;
 import dev.motet.kernel.ItemScope;
 import dev.motet.kernel.Strand;
@@ -51,27 +52,28 @@ final class ParallelMap<A extends @Nullable Object, R extends @Nullable Object> 
 
     private final Crew crew;
     private final Mapper<? super A, ? extends R> mapper;
-    private final int limit;
     private final boolean ordered;
-    private final Channel<Task> tasks;
+    private final WorkQueue<Task> tasks;
     private final Link<Task> results;
-    private final AtomicLong finished = new AtomicLong();
 
-    // Written only by the input fiber. The caller reads the count once that has ended the link.
+    /** Bounds the tasks under way when they are unordered. Otherwise {@code results} does. */
+    private final Semaphore room;
+
+    /** Written only by the input fiber. The caller reads it once that has ended the link. */
     private long submitted;
-    private int workers;
 
     /** A worker has thrown. No item starts from then on, though it takes a few turns for the others to be terminated. */
     private volatile boolean broken;
 
     private ParallelMap(Crew crew, int limit, boolean ordered, Mapper<? super A, ? extends R> mapper) {
         this.crew = crew;
-        this.limit = limit;
         this.ordered = ordered;
         this.mapper = mapper;
-        tasks = Channel.buffered(limit);
         // Twice the limit, so that one slow item does not at once leave the other workers idle.
-        results = new Link<>(ordered ? Math.clamp(2L * limit, 1, Channel.UNBOUNDED) : limit);
+        int ahead = Math.clamp(2L * limit, 1, Integer.MAX_VALUE);
+        results = new Link<>(ahead);
+        room = new Semaphore(ahead);
+        tasks = new WorkQueue<>(limit, () -> crew.start("worker", this::work));
     }
 
     static <A extends @Nullable Object, R extends @Nullable Object> Stage<R> of(
@@ -89,10 +91,14 @@ final class ParallelMap<A extends @Nullable Object, R extends @Nullable Object> 
         for (boolean inputEnded = false; !inputEnded || delivered < submitted; ) {
             if (!results.advance()) {
                 inputEnded = true;
-            } else if (downstream.push(results.item().await())) {
-                delivered++;
-            } else {
+                continue;
+            }
+            if (!downstream.push(results.item().await())) {
                 return;
+            }
+            delivered++;
+            if (!ordered) {
+                room.release();
             }
         }
     }
@@ -101,24 +107,21 @@ final class ParallelMap<A extends @Nullable Object, R extends @Nullable Object> 
         Task task = new Task(submitted++, item);
         if (ordered) {
             results.put(task);
+        } else {
+            room.acquire();
         }
-        if (workers < limit && submitted - finished.get() > workers) {
-            workers++;
-            crew.start("worker", this::work);
-        }
-        tasks.send(task);
+        tasks.add(task);
         return true;
     }
 
     private void work() throws Exception {
         try {
-            for (Task task = tasks.receive(); !broken; task = tasks.receive()) {
+            for (Task task = tasks.take(true); !broken; task = tasks.take(false)) {
                 A item = task.item;
                 task.complete(ItemScope.<R, Exception>run(task.index, crew.context, () -> applyTo(item)));
                 if (!ordered) {
                     results.put(task);
                 }
-                finished.incrementAndGet();
             }
         } finally {
             broken = true;

@@ -92,7 +92,7 @@ class CutShortTest extends ServerFixture {
                 request.body().readAllBytes();
                 seen.send("whole");
             } finally {
-                seen.send("over");
+                seen.trySend("over");
             }
         });
         try (ClientCall call = client.open(ClientRequest.of("POST", server.uri()))) {

@@ -337,9 +337,9 @@ public final class Inflow extends Gate {
         lock();
         try {
             for (int searched = 0; ; ) {
-                int newline = queue.indexOf((byte) '\n', searched);
+                int newline = queue.indexOf((byte) '\n', searched, queue.size());
                 int length = newline < 0 ? queue.size() : newline;
-                int text = length > 0 && queue.indexOf((byte) '\r', length - 1) == length - 1 ? length - 1 : length;
+                int text = length > 0 && queue.indexOf((byte) '\r', length - 1, length) >= 0 ? length - 1 : length;
                 if (text > limit) {
                     throw new IOException("A line is longer than the limit of " + limit + " bytes. It has been left"
                             + " unread: pass a higher limit to readLine, read it as bytes, or close the connection.");

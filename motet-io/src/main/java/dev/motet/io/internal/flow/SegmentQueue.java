@@ -179,21 +179,22 @@ final class SegmentQueue {
         }
     }
 
-    /** Where {@code value} first stands at or after {@code from}, or -1. */
-    int indexOf(byte value, int from) {
+    /** Where {@code value} first stands at or after {@code from} and before {@code to}, or -1. */
+    int indexOf(byte value, int from, int to) {
         int passed = 0;
         if (segmentBytes > 0) {
             for (ReferenceCounted segment : Objects.requireNonNull(segments)) {
                 ByteBuf bytes = (ByteBuf) segment;
                 int first = bytes.readerIndex() + Math.max(0, from - passed);
-                int found = first < bytes.writerIndex() ? bytes.indexOf(first, bytes.writerIndex(), value) : -1;
+                int last = bytes.readerIndex() + Math.min(bytes.readableBytes(), to - passed);
+int found = first < last ? bytes.indexOf(first, last, value) : -1;
                 if (found >= 0) {
                     return passed + found - bytes.readerIndex();
                 }
                 passed += bytes.readableBytes();
             }
         }
-        for (int at = start + Math.max(0, from - passed); at < end; at++) {
+        for (int at = start + Math.max(0, from - passed); at < start + to - passed; at++) {
             if (tail[at] == value) {
                 return passed + at - start;
             }
