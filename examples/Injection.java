@@ -26,13 +26,13 @@ public class Injection {
 
     void main() {
         Handlers production = handlers()
-                .provide(Users.class, id -> "Ada")
-                .provide(Mailer.class, (to, text) -> IO.println("to " + to + ": " + text));
+                .inject(Users.class, id -> "Ada")
+                .inject(Mailer.class, (to, text) -> IO.println("to " + to + ": " + text));
         production.run(() -> welcome(7));
 
         // A test replaces one service and keeps the rest.
         List<String> sent = new ArrayList<>();
-        production.provide(Mailer.class, (to, text) -> sent.add(to)).run(() -> welcome(7));
+        production.inject(Mailer.class, (to, text) -> sent.add(to)).run(() -> welcome(7));
         IO.println("the mock got " + sent);
 
         // Every call is an effect, so one handler can trace them all.

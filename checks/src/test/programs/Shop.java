@@ -6,7 +6,7 @@ import dev.motet.sync.Channel;
 
 /** The program that tracing.md dumps and inspector.md inspects. */
 class Shop {
-    static final Channel<String> LOAVES = Channel.unbounded();
+    static final Channel<String> LOAVES = Channel.<String>unbounded().named("loaves");
 
     public static void main(String[] args) {
         run(Shop::open);

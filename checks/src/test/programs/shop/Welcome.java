@@ -10,7 +10,7 @@ import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
 
-/** Makes the recording in effects.md. */
+/** Makes the recording in recordings.md. */
 class Welcome {
     static void welcome() {
         WallClock.now();

@@ -1,7 +1,5 @@
 package dev.motet.bench;
 
-import dev.motet.bench.pipeline.PipelineSuite;
-import dev.motet.bench.io.FileLinesSuite;
 import dev.motet.bench.effect.EffectSuite;
 import dev.motet.bench.effect.ProgramSuite;
 import dev.motet.bench.http.BackendSuite;
@@ -22,11 +20,13 @@ import dev.motet.bench.http.SleepingSuite;
 import dev.motet.bench.http.SpringSuite;
 import dev.motet.bench.http.StartSuite;
 import dev.motet.bench.io.EchoSuite;
+import dev.motet.bench.io.FileLinesSuite;
 import dev.motet.bench.io.MemorySuite;
 import dev.motet.bench.io.WebSocketSuite;
 import dev.motet.bench.jobs.JobsSuite;
 import dev.motet.bench.kernel.KernelSuite;
 import dev.motet.bench.kernel.ScaleSuite;
+import dev.motet.bench.pipeline.PipelineSuite;
 import dev.motet.bench.simulation.SimulationSuite;
 import dev.motet.bench.soak.SoakSuite;
 import dev.motet.bench.sync.ChannelSuite;

@@ -15,7 +15,7 @@ class OutputsIT extends ShellFixture {
     }
 
     @Test
-    void aRecording(@From(page = "effects.md", with = "motet-recording") Snippet recording) throws Exception {
+    void aRecording(@From(page = "recordings.md", with = "motet-recording") Snippet recording) throws Exception {
         shell.add("shop/Welcome.java");
         shell.run("./motet run shop/Welcome.java");
         assertThat(directory.resolve("welcome.recording")).hasContent(recording.text());

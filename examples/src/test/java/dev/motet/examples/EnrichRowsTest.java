@@ -31,7 +31,8 @@ class EnrichRowsTest {
 
         try (BufferedReader lines = Files.newBufferedReader(output)) {
             for (int number = 0; number < ROWS; number++) {
-                assertThat(lines.readLine()).isEqualTo(row(number) + "," + row(number).length());
+                assertThat(lines.readLine())
+                        .isEqualTo(row(number) + "," + row(number).length());
             }
             assertThat(lines.readLine()).isNull();
         }

@@ -1,7 +1,7 @@
 package dev.motet.effect;
 
-import dev.motet.kernel.Strand;
 import dev.motet.internal.Throwables;
+import dev.motet.kernel.Strand;
 import java.lang.reflect.InaccessibleObjectException;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;

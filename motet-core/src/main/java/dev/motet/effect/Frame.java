@@ -1,7 +1,7 @@
 package dev.motet.effect;
 
-import dev.motet.internal.RecordingHandler;
 import dev.motet.fiber.Block;
+import dev.motet.internal.RecordingHandler;
 import dev.motet.kernel.BorrowedHandlers;
 import dev.motet.kernel.CoroutineStrand;
 import dev.motet.kernel.Strand;

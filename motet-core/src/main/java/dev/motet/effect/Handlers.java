@@ -1,12 +1,12 @@
 package dev.motet.effect;
 
-import java.util.function.BiFunction;
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Block;
 import dev.motet.kernel.Strand;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -1,7 +1,7 @@
 package dev.motet.effect;
 
-import java.util.Collections;
 import java.util.ArrayDeque;
+import java.util.Collections;
 import java.util.Deque;
 import java.util.Iterator;
 import java.util.List;

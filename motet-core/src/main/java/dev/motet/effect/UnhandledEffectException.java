@@ -21,7 +21,8 @@ public final class UnhandledEffectException extends RuntimeException {
         super("No handler for " + effect + ". " + Frame.describe(chain) + " Run this code under "
                 + remedy(effect, ".run(...)") + "."
                 + (effect instanceof Call call
-                        ? " To wrap another implementation, use provide(" + call.service().getSimpleName() + ".class, ...)."
+                        ? " To wrap another implementation, use provide("
+                                + call.service().getSimpleName() + ".class, ...)."
                         : ""));
         this.effect = effect;
         this.chain = chain;

@@ -1,9 +1,9 @@
 package dev.motet.fiber;
 
-import dev.motet.kernel.JvmExit;
 import dev.motet.kernel.CancelSignals;
 import dev.motet.kernel.FiberStrand;
 import dev.motet.kernel.Join;
+import dev.motet.kernel.JvmExit;
 import dev.motet.kernel.MainThreadHook;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;

@@ -1,8 +1,8 @@
 package dev.motet.fiber;
 
-import dev.motet.kernel.ItemScope;
 import dev.motet.kernel.Context;
 import dev.motet.kernel.FiberStrand;
+import dev.motet.kernel.ItemScope;
 import dev.motet.kernel.Join;
 import dev.motet.kernel.Strand;
 import java.util.ArrayList;

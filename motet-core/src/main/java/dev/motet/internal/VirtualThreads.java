@@ -2,13 +2,13 @@ package dev.motet.internal;
 
 import static java.lang.invoke.MethodType.methodType;
 
-import java.lang.reflect.Method;
-import java.lang.reflect.InaccessibleObjectException;
-import java.util.concurrent.locks.AbstractOwnableSynchronizer;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.lang.reflect.InaccessibleObjectException;
+import java.lang.reflect.Method;
 import java.util.concurrent.Executor;
+import java.util.concurrent.locks.AbstractOwnableSynchronizer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 

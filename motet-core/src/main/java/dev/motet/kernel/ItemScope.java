@@ -1,11 +1,11 @@
 package dev.motet.kernel;
 
-import java.util.List;
+import dev.motet.fiber.Block;
 import java.util.ArrayList;
-import java.util.Set;
 import java.util.Collections;
 import java.util.IdentityHashMap;
-import dev.motet.fiber.Block;
+import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**

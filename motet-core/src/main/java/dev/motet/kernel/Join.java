@@ -66,7 +66,9 @@ public final class Join {
 
     /** Returns the first fiber to end or, with {@code all}, the first to fail or else the last to end. */
     public static <F extends FiberStrand<?>> F many(List<F> fibers, boolean all) {
-        Wait<FiberStrand<?>> wait = all ? Wait.on(fibers, "several fibers to end", Strand.current()) : new Wait<>("the first of several fibers to end");
+        Wait<FiberStrand<?>> wait = all
+                ? Wait.on(fibers, "several fibers to end", Strand.current())
+                : new Wait<>("the first of several fibers to end");
         fibers.forEach(fiber -> refuseSelf(fiber, wait.strand));
         AtomicInteger needed = all ? new AtomicInteger(fibers.size()) : null;
         List<Arrival> arrivals = new ArrayList<>(fibers.size());

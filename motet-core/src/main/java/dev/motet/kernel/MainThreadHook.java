@@ -1,9 +1,9 @@
 package dev.motet.kernel;
 
+import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.time.Duration;
 
 /** A shutdown hook that ends what the JVM's main thread is waiting for. That thread makes it, for as long as it waits. */
 public abstract class MainThreadHook extends Thread {

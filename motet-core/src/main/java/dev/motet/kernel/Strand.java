@@ -1,12 +1,12 @@
 package dev.motet.kernel;
 
-import java.time.Duration;
-import java.util.Optional;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Classes;
 import dev.motet.internal.Throwables;
 import dev.motet.internal.VirtualThreads;
+import java.time.Duration;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.locks.LockSupport;

@@ -1,15 +1,15 @@
 package dev.motet.kernel;
 
-import java.util.Objects;
-import java.util.stream.Stream;
 import dev.motet.internal.Guard;
 import dev.motet.internal.Printable;
 import dev.motet.internal.VirtualThreads;
 import java.lang.System.Logger.Level;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**

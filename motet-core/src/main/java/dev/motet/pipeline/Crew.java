@@ -59,13 +59,18 @@ final class Crew {
         }
     }
 
+    /** Starts the member that runs the earlier steps. If a fiber that they spin fails, it fails with that, and is not merely stopped. */
+    void startInput(Action<?> work) {
+        start("input", () -> Fibers.enclose(work));
+    }
+
     /** Starts a member. The leader and the members may call this. */
     void start(String role, Action<?> work) {
         Strand caller = Strand.current();
         Preemption.forbid(caller);
         FiberStrand<@Nullable Void> member = new FiberStrand<>(caller.scheduler, context, () -> {
             try {
-                Fibers.enclose(work);
+                work.run();
                 return null;
             } catch (Cancelled signal) {
                 if (!dismissed) {
@@ -80,7 +85,7 @@ final class Crew {
 
     /** Starts a member that puts all the items of {@code upstream} into {@code link}, and then ends it. */
     <T extends @Nullable Object> Link<T> feed(Stage<T> upstream, Link<T> link) {
-        start("input", () -> {
+        startInput(() -> {
             upstream.run(item -> {
                 link.put(item);
                 return true;

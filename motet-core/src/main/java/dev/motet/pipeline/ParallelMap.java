@@ -1,12 +1,10 @@
 package dev.motet.pipeline;
 
-import dev.motet.sync.Semaphore;
 import dev.motet.fiber.Mapper;
 import dev.motet.kernel.ItemScope;
 import dev.motet.kernel.Strand;
 import dev.motet.kernel.Wait;
-import dev.motet.sync.Channel;
-import java.util.concurrent.atomic.AtomicLong;
+import dev.motet.sync.Semaphore;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
@@ -83,7 +81,7 @@ final class ParallelMap<A extends @Nullable Object, R extends @Nullable Object> 
     }
 
     private void run(Stage<A> upstream, Stage.Downstream<R> downstream) throws Exception {
-        crew.start("input", () -> {
+        crew.startInput(() -> {
             upstream.run(this::submit);
             results.end();
         });

@@ -178,7 +178,8 @@ public final class Pipeline<T extends @Nullable Object> {
     /** The first {@code count} items. The earlier steps are then stopped, and what they had taken ahead is dropped. */
     public Pipeline<T> limit(long count) {
         if (count < 0) {
-            throw new IllegalArgumentException("A pipeline cannot be limited to " + count + " items. Pass zero or more.");
+            throw new IllegalArgumentException(
+                    "A pipeline cannot be limited to " + count + " items. Pass zero or more.");
         }
         return this.<T>then(downstream -> {
             long[] left = {count};

@@ -58,7 +58,8 @@ final class Publishing<T extends @Nullable Object> implements Flow.Subscription 
             } catch (IllegalStateException ownerEnded) {
                 subscriber.onSubscribe(subscription);
                 subscriber.onError(new IllegalStateException(
-                        "The scope or fiber that called toPublisher has ended. Subscribe while it is open.", ownerEnded));
+                        "The scope or fiber that called toPublisher has ended. Subscribe while it is open.",
+                        ownerEnded));
             }
         };
     }

@@ -5,7 +5,6 @@ import dev.motet.internal.Guard;
 import dev.motet.kernel.Strand;
 import dev.motet.kernel.Wait;
 import java.util.ArrayDeque;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The tasks of a parallel map, and the workers that have none. The guard covers every field. Its user bounds it.

@@ -1,11 +1,11 @@
 package dev.motet.sync;
 
-import dev.motet.kernel.Awaited;
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.bridge.Producers;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Classes;
+import dev.motet.kernel.Awaited;
 import dev.motet.kernel.Strand;
 import dev.motet.kernel.ThreadStrand;
 import dev.motet.kernel.Wait;

@@ -1,8 +1,8 @@
 package dev.motet.sync;
 
-import dev.motet.kernel.Awaited;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Guard;
+import dev.motet.kernel.Awaited;
 import java.util.ArrayDeque;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicLong;

@@ -1,6 +1,5 @@
 package dev.motet.sync;
 
-import dev.motet.kernel.Awaited;
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
@@ -10,6 +9,7 @@ import dev.motet.internal.Accessor;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Guard;
 import dev.motet.internal.MailboxAccess;
+import dev.motet.kernel.Awaited;
 import dev.motet.kernel.CallChain;
 import dev.motet.kernel.FiberStrand;
 import dev.motet.kernel.Strand;

@@ -1,15 +1,15 @@
 package dev.motet.sync;
 
-import dev.motet.kernel.Awaited;
-import java.util.stream.Stream;
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
+import dev.motet.kernel.Awaited;
 import dev.motet.kernel.CallChain;
 import dev.motet.kernel.Holding;
 import dev.motet.kernel.Simulator;
 import dev.motet.kernel.Strand;
 import dev.motet.kernel.ThreadStrand;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -64,7 +64,8 @@ public final class Mutex {
     }
 
     private final boolean reentrant;
-    private final Semaphore permit = new Semaphore(1, new Awaited("Mutex", () -> Stream.ofNullable(holder()).toList()));
+    private final Semaphore permit = new Semaphore(
+            1, new Awaited("Mutex", () -> Stream.ofNullable(holder()).toList()));
 
     /** Set by whoever got the permit, and cleared before the permit is released. */
     private volatile @Nullable Tenure tenure;

@@ -1,12 +1,12 @@
 package dev.motet.sync;
 
-import dev.motet.kernel.Awaited;
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.Classes;
 import dev.motet.internal.Guard;
 import dev.motet.internal.PrintableLog;
 import dev.motet.internal.Throwables;
+import dev.motet.kernel.Awaited;
 import dev.motet.kernel.CallChain;
 import dev.motet.kernel.Holding;
 import dev.motet.kernel.Strand;

@@ -1,10 +1,10 @@
 package dev.motet.sync;
 
-import dev.motet.kernel.Awaited;
-import dev.motet.kernel.Strand;
 import dev.motet.fiber.FiberFailedException;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Throwables;
+import dev.motet.kernel.Awaited;
+import dev.motet.kernel.Strand;
 import dev.motet.kernel.Wait;
 import java.util.Objects;
 import java.util.function.Supplier;

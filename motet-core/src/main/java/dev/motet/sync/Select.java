@@ -1,10 +1,9 @@
 package dev.motet.sync;
 
-import java.util.stream.Collectors;
-import dev.motet.kernel.Strand;
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Durations;
+import dev.motet.kernel.Strand;
 import dev.motet.kernel.Wait;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -13,6 +12,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -43,8 +43,8 @@ public final class Select<R extends @Nullable Object> {
     private final List<Exchange<?>> exchanges = new ArrayList<>();
 
     /** For a dump. */
-    private final Supplier<String> channels =
-            () -> exchanges.stream().map(exchange -> exchange.awaited.toString()).collect(Collectors.joining(", "));
+    private final Supplier<String> channels = () ->
+            exchanges.stream().map(exchange -> exchange.awaited.toString()).collect(Collectors.joining(", "));
 
     private final List<Mailbox<?>> mailboxes = new ArrayList<>(0);
 

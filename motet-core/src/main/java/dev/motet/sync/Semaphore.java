@@ -1,16 +1,16 @@
 package dev.motet.sync;
 
-import dev.motet.kernel.Awaited;
-import dev.motet.kernel.Strand;
-import java.util.Objects;
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Guard;
+import dev.motet.kernel.Awaited;
+import dev.motet.kernel.Strand;
 import dev.motet.kernel.Wait;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -1,7 +1,7 @@
 package dev.motet.trace;
 
-import dev.motet.trace.internal.Blockage;
 import dev.motet.fiber.Fiber;
+import dev.motet.trace.internal.Blockage;
 import dev.motet.trace.internal.FiberSnapshot;
 import java.time.Duration;
 import java.util.List;

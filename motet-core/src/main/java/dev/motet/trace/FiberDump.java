@@ -1,14 +1,14 @@
 package dev.motet.trace;
 
-import dev.motet.trace.internal.Cycles;
-import dev.motet.trace.internal.TextDump;
-import dev.motet.trace.internal.JsonDump;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.bridge.Handles;
 import dev.motet.kernel.FiberStrand;
+import dev.motet.trace.internal.Cycles;
 import dev.motet.trace.internal.FiberDumper;
 import dev.motet.trace.internal.FiberSnapshot;
+import dev.motet.trace.internal.JsonDump;
 import dev.motet.trace.internal.LoopRegistry;
+import dev.motet.trace.internal.TextDump;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -99,7 +99,9 @@ public final class FiberDump {
      * timeout or a cancellation ends that. Among fibers that run as the dump is taken, a cycle may be seen that never was.
      */
     public List<List<Entry>> cycles() {
-        return Cycles.among(fibers).stream().map(cycle -> cycle.stream().map(DumpEntry::of).toList()).toList();
+        return Cycles.among(fibers).stream()
+                .map(cycle -> cycle.stream().map(DumpEntry::of).toList())
+                .toList();
     }
 
     /**

@@ -35,7 +35,7 @@ public sealed interface LoopStatistics permits LoopReading {
     /** How many of those waits go on now. */
     long pendingIo();
 
-    /** The times that a fiber held the loop for over a second, or waited while pinned to it. */
+    /** The times that a fiber held the loop for over a second, kept holding it for over 100 ms, or waited while pinned to it. */
     long stalls();
 
     /** A reading of {@code loop}, which may have been closed. Safe from any thread. */

@@ -40,8 +40,14 @@ class InjectedServiceTest {
     void itsWritesGoThroughTheCallersTransactionWhereAProvidedOnesDoNot() {
         List<String> uncommitted = new ArrayList<>();
         Handlers transaction = handlers().onVoid(Write.class, write -> uncommitted.add(write.row));
-        transaction.within(handlers().inject(Orders.class, InjectedServiceTest::place)).within(database).run(() -> ORDERS.place("tea"));
-        transaction.within(handlers().provide(Orders.class, InjectedServiceTest::place)).within(database).run(() -> ORDERS.place("jam"));
+        transaction
+                .within(handlers().inject(Orders.class, InjectedServiceTest::place))
+                .within(database)
+                .run(() -> ORDERS.place("tea"));
+        transaction
+                .within(handlers().provide(Orders.class, InjectedServiceTest::place))
+                .within(database)
+                .run(() -> ORDERS.place("jam"));
         assertThat(uncommitted).containsExactly("tea");
         assertThat(table).containsExactly("jam");
     }
@@ -49,9 +55,12 @@ class InjectedServiceTest {
     @OnBothRuntimes
     void itSeesEachCallersSettingAndTheServicesBesideIt(Runner runner) {
         Handlers services = handlers()
-                .inject(Orders.class, item -> TENANT.get() + " pays " + proxy(Prices.class).of(item))
+                .inject(
+                        Orders.class,
+                        item -> TENANT.get() + " pays " + proxy(Prices.class).of(item))
                 .inject(Prices.class, _ -> TENANT.get().length());
-        runner.run(() -> assertThat(services.run(() -> mapParallel(List.of("a", "bb"), 2, name -> TENANT.fixed(name).run(() -> ORDERS.place("tea")))))
+        runner.run(() -> assertThat(services.run(() -> mapParallel(
+                        List.of("a", "bb"), 2, name -> TENANT.fixed(name).run(() -> ORDERS.place("tea")))))
                 .containsExactly("a pays 1", "bb pays 2"));
     }
 
@@ -62,8 +71,11 @@ class InjectedServiceTest {
             traced.add(call.toString());
             return perform(call);
         });
-        Handlers services = handlers().inject(Orders.class, item -> TENANT.get() + proxy(Prices.class).of(item)).inject(Prices.class, _ -> 3);
-        assertThat(TENANT.fixed("a").within(tracing).within(services).run(() -> ORDERS.place("tea"))).isEqualTo("a3");
+        Handlers services = handlers()
+                .inject(Orders.class, item -> TENANT.get() + proxy(Prices.class).of(item))
+                .inject(Prices.class, _ -> 3);
+        assertThat(TENANT.fixed("a").within(tracing).within(services).run(() -> ORDERS.place("tea")))
+                .isEqualTo("a3");
         assertThat(traced).containsExactly("Orders.place(tea)", "Prices.of(tea)");
     }
 
@@ -72,7 +84,8 @@ class InjectedServiceTest {
         List<String> found = handlers()
                 .inject(Orders.class, InjectedServiceTest::place)
                 .and(database)
-                .run(() -> Search.all(search -> ORDERS.place("tea") + search.choose(0, 2)).toList());
+                .run(() -> Search.all(search -> ORDERS.place("tea") + search.choose(0, 2))
+                        .toList());
         assertThat(found).containsExactly("tea0", "tea1");
         assertThat(table).containsExactly("tea");
     }

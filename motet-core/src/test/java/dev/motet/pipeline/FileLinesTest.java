@@ -36,7 +36,8 @@ class FileLinesTest {
             StringBuilder text = new StringBuilder();
             random.ints(round < 40 ? round : 150_000, 0, pieces.size()).forEach(i -> text.append(pieces.get(i)));
             Files.writeString(file, (marked ? "\uFEFF" : "") + text, Charset.forName(charset));
-            assertThat(Pipeline.lines(file).toList()).isEqualTo(text.toString().lines().toList());
+            assertThat(Pipeline.lines(file).toList())
+                    .isEqualTo(text.toString().lines().toList());
         }
     }
 
@@ -44,7 +45,8 @@ class FileLinesTest {
     void anotherEncodingIsRefusedAtItsLineUnlessItIsNamed() throws IOException {
         Files.writeString(file, "a\nb\nthé", ISO_8859_1);
         List<String> got = new ArrayList<>();
-        assertThatThrownBy(() -> Pipeline.lines(file).forEach(got::add)).hasMessageContainingAll("line 3", "not UTF-8", "charset");
+        assertThatThrownBy(() -> Pipeline.lines(file).forEach(got::add))
+                .hasMessageContainingAll("line 3", "not UTF-8", "charset");
         assertThat(got).containsExactly("a", "b");
         assertThat(Pipeline.lines(file, ISO_8859_1).toList()).containsExactly("a", "b", "thé");
     }

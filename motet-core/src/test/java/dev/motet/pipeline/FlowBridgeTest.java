@@ -11,9 +11,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Flow;
 import java.util.concurrent.SubmissionPublisher;
 import java.util.function.Consumer;
@@ -57,13 +57,15 @@ class FlowBridgeTest {
                 return subscribe(kept.getFirst(), _ -> {});
             });
             assertThatThrownBy(early::join).hasRootCauseInstanceOf(CancellationException.class);
-            assertThatThrownBy(subscribe(kept.getFirst(), _ -> {})::join).hasMessageContaining("Subscribe while it is open");
+            assertThatThrownBy(subscribe(kept.getFirst(), _ -> {})::join)
+                    .hasMessageContaining("Subscribe while it is open");
         });
     }
 
     @Test
     void whatASubscriberThrowsFailsTheScope() {
-        run(() -> assertThatThrownBy(() -> scope(() -> subscribe(Pipeline.from(List.of("x")).toPublisher(), Integer::parseInt)))
+        run(() -> assertThatThrownBy(() ->
+                        scope(() -> subscribe(Pipeline.from(List.of("x")).toPublisher(), Integer::parseInt)))
                 .isInstanceOf(NumberFormatException.class));
     }
 
@@ -78,13 +80,16 @@ class FlowBridgeTest {
             until(() -> got.size() == numbers.size());
             publisher.closeExceptionally(new ArithmeticException());
         });
-        assertThatThrownBy(() -> Pipeline.fromPublisher(publisher).forEach(got::add)).isInstanceOf(ArithmeticException.class);
+        assertThatThrownBy(() -> Pipeline.fromPublisher(publisher).forEach(got::add))
+                .isInstanceOf(ArithmeticException.class);
         assertThat(got).isEqualTo(numbers);
     }
 
     @Test
     void aPublisherThatIgnoresDemandIsRefused() {
         Flow.Publisher<Integer> flood = subscriber -> IntStream.range(0, 100).forEach(subscriber::onNext);
-        assertThatIllegalStateException().isThrownBy(Pipeline.fromPublisher(flood)::toList).withMessageContaining("rule 1.1");
+        assertThatIllegalStateException()
+                .isThrownBy(Pipeline.fromPublisher(flood)::toList)
+                .withMessageContaining("rule 1.1");
     }
 }

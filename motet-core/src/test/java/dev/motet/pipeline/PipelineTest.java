@@ -4,7 +4,6 @@ import static dev.motet.effect.Effects.escapable;
 import static dev.motet.fiber.Fibers.moveOnAfter;
 import static dev.motet.fiber.Fibers.run;
 import static dev.motet.fiber.Fibers.scope;
-import static dev.motet.fiber.Fibers.sleepForever;
 import static dev.motet.fiber.Fibers.snooze;
 import static dev.motet.fiber.Fibers.spin;
 import static java.time.Duration.ofDays;
@@ -38,7 +37,8 @@ import org.junit.jupiter.api.Test;
 
 /** On real threads. Faults at every point, and the timed steps, are tested under the simulator, in {@code motet-test}. */
 class PipelineTest {
-    private static final List<Integer> NUMBERS = IntStream.range(0, 20_000).boxed().toList();
+    private static final List<Integer> NUMBERS =
+            IntStream.range(0, 20_000).boxed().toList();
     private static final Backoff AT_ONCE = Backoff.fixed(Duration.ZERO);
 
     private static void checkEveryStep() {
@@ -52,7 +52,8 @@ class PipelineTest {
                 .forEach(got::addAll);
         assertThat(got).isEqualTo(NUMBERS);
         Pipeline<Integer> shuffled = Pipeline.from(NUMBERS).mapParallelUnordered(8, number -> number);
-        assertThat(Pipeline.merge(shuffled.filter(n -> n % 2 == 0), shuffled.filter(n -> n % 2 == 1)).toList().stream().sorted())
+        assertThat(Pipeline.merge(shuffled.filter(n -> n % 2 == 0), shuffled.filter(n -> n % 2 == 1)).toList().stream()
+                        .sorted())
                 .isEqualTo(NUMBERS);
     }
 
@@ -64,7 +65,9 @@ class PipelineTest {
     @Test
     void itWorksOnAPlainThreadAndFailsThere() {
         checkEveryStep();
-        assertThatThrownBy(() -> Pipeline.from(NUMBERS).mapParallel(4, number -> 1 / (500 - number)).toList())
+        assertThatThrownBy(() -> Pipeline.from(NUMBERS)
+                        .mapParallel(4, number -> 1 / (500 - number))
+                        .toList())
                 .isInstanceOf(ArithmeticException.class);
         assertThat(Thread.interrupted()).isFalse();
     }
@@ -72,7 +75,8 @@ class PipelineTest {
     @Test
     void itIsLazyAndRunsAnewEachTime() {
         AtomicInteger runs = new AtomicInteger();
-        Pipeline<Integer> pipeline = Pipeline.<Integer>generate(out -> out.emit(runs.incrementAndGet())).buffer(1);
+        Pipeline<Integer> pipeline = Pipeline.<Integer>generate(out -> out.emit(runs.incrementAndGet()))
+                .buffer(1);
         assertThat(pipeline.limit(0).toList()).isEmpty();
         assertThat(runs).hasValue(0);
         assertThat(List.of(pipeline.toList(), pipeline.toList())).containsExactly(List.of(1), List.of(2));
@@ -81,7 +85,11 @@ class PipelineTest {
     @Test
     void nullsPassEveryStep() {
         List<String> items = Arrays.asList(null, "a", null);
-        assertThat(Pipeline.from(items).mapParallel(2, item -> item).buffer(1).batch(9, ofDays(1)).toList())
+        assertThat(Pipeline.from(items)
+                        .mapParallel(2, item -> item)
+                        .buffer(1)
+                        .batch(9, ofDays(1))
+                        .toList())
                 .containsExactly(items);
     }
 
@@ -93,7 +101,9 @@ class PipelineTest {
         });
         run(() -> {
             for (Pipeline<Integer> pipeline : List.of(failing, failing.buffer(1))) {
-                assertThatThrownBy(pipeline::toList).isInstanceOf(FiberFailedException.class).hasCauseReference(failure);
+                assertThatThrownBy(pipeline::toList)
+                        .isInstanceOf(FiberFailedException.class)
+                        .hasCauseReference(failure);
             }
             assertThatThrownBy(() -> Pipeline.from(NUMBERS).buffer(1).forEach(_ -> {
                         throw failure;
@@ -108,13 +118,16 @@ class PipelineTest {
         List<String> seen = new ArrayList<>();
         run(() -> {
             Thread caller = Thread.currentThread();
-            tenant.fixed("a").run(() -> scope(() -> Pipeline.from(List.of(1)).mapParallel(2, _ -> tenant.get()).forEach(name -> {
-                assertThat(Thread.currentThread()).isSameAs(caller);
-                spin(() -> {
-                    IntStream.range(0, 20).forEach(_ -> snooze());
-                    seen.add(name);
-                });
-            })));
+            tenant.fixed("a")
+                    .run(() -> scope(() -> Pipeline.from(List.of(1))
+                            .mapParallel(2, _ -> tenant.get())
+                            .forEach(name -> {
+                                assertThat(Thread.currentThread()).isSameAs(caller);
+                                spin(() -> {
+                                    IntStream.range(0, 20).forEach(_ -> snooze());
+                                    seen.add(name);
+                                });
+                            })));
         });
         assertThat(seen).containsExactly("a");
     }
@@ -123,7 +136,10 @@ class PipelineTest {
     void aMapperCanEscapeFromTheWholeRun(Runner runner) {
         runner.run(() -> {
             String found = escapable(exit -> {
-                Pipeline.from(NUMBERS).mapParallel(4, n -> n == 700 ? exit.<Integer>with("found") : n).buffer(2).toList();
+                Pipeline.from(NUMBERS)
+                        .mapParallel(4, n -> n == 700 ? exit.<Integer>with("found") : n)
+                        .buffer(2)
+                        .toList();
                 return "missed";
             });
             assertThat(found).isEqualTo("found");
@@ -134,10 +150,14 @@ class PipelineTest {
     @Test
     void theJdksGatherersWork() {
         Pipeline<Integer> five = Pipeline.from(NUMBERS).limit(5);
-        assertThat(five.gather(Gatherers.windowFixed(2)).toList()).containsExactly(List.of(0, 1), List.of(2, 3), List.of(4));
-        assertThat(five.gather(Gatherers.scan(() -> 0, Integer::sum)).limit(4).toList()).containsExactly(0, 1, 3, 6);
-        assertThat(five.gather(Gatherers.fold(() -> "", (text, n) -> text + n)).toList()).containsExactly("01234");
-        run(() -> assertThat(five.gather(Gatherers.mapConcurrent(2, n -> -n)).toList()).containsExactly(0, -1, -2, -3, -4));
+        assertThat(five.gather(Gatherers.windowFixed(2)).toList())
+                .containsExactly(List.of(0, 1), List.of(2, 3), List.of(4));
+        assertThat(five.gather(Gatherers.scan(() -> 0, Integer::sum)).limit(4).toList())
+                .containsExactly(0, 1, 3, 6);
+        assertThat(five.gather(Gatherers.fold(() -> "", (text, n) -> text + n)).toList())
+                .containsExactly("01234");
+        run(() -> assertThat(five.gather(Gatherers.mapConcurrent(2, n -> -n)).toList())
+                .containsExactly(0, -1, -2, -3, -4));
     }
 
     @Test
@@ -156,7 +176,8 @@ class PipelineTest {
                 out.emit(1);
             }
         });
-        assertThatThrownBy(() -> source.gather(careless).map(n -> 1 / n).toList()).isInstanceOf(ArithmeticException.class);
+        assertThatThrownBy(() -> source.gather(careless).map(n -> 1 / n).toList())
+                .isInstanceOf(ArithmeticException.class);
     }
 
     @OnBothRuntimes
@@ -174,7 +195,9 @@ class PipelineTest {
                 .takeWhile("a"::equals)
                 .iterator();
         List<List<String>> got = new ArrayList<>();
-        runner.run(() -> assertThat(caller.run(() -> Pipeline.<String>from(() -> polite).gather(Gatherers.windowFixed(9)).forEach(got::add)))
+        runner.run(() -> assertThat(caller.run(() -> Pipeline.<String>from(() -> polite)
+                        .gather(Gatherers.windowFixed(9))
+                        .forEach(got::add)))
                 .isFalse());
         assertThat(got).isEmpty();
     }
@@ -183,8 +206,11 @@ class PipelineTest {
     void aStreamIsLentOnlyForItsBlock(Runner runner) {
         runner.run(() -> {
             AtomicInteger closed = new AtomicInteger();
-            Pipeline<Integer> endless = Pipeline.fromStream(() -> Stream.iterate(0, n -> n + 1).onClose(closed::incrementAndGet)).buffer(2);
-            assertThat(endless.withStream(stream -> stream.skip(3).findFirst()).orElseThrow()).isEqualTo(3);
+            Pipeline<Integer> endless = Pipeline.fromStream(
+                            () -> Stream.iterate(0, n -> n + 1).onClose(closed::incrementAndGet))
+                    .buffer(2);
+            assertThat(endless.withStream(stream -> stream.skip(3).findFirst()).orElseThrow())
+                    .isEqualTo(3);
             assertThat(closed).hasValue(1);
             Iterator<Integer> escaped = endless.withStream(Stream::iterator);
             assertThatIllegalStateException().isThrownBy(escaped::hasNext).withMessageContaining("withStream returned");
@@ -194,8 +220,11 @@ class PipelineTest {
     @Test
     void retryRefusesWhatCouldLoseOrDoubleItems() {
         Pipeline<Integer> numbers = Pipeline.from(NUMBERS);
-        for (Pipeline<?> once : List.of(Pipeline.from(Channel.unbounded()).buffer(1), Pipeline.merge(numbers), numbers.batch(2, ofDays(1)))) {
-            assertThatIllegalStateException().isThrownBy(() -> once.retry(2, AT_ONCE)).withMessageContaining("Time.retry");
+        for (Pipeline<?> once : List.of(
+                Pipeline.from(Channel.unbounded()).buffer(1), Pipeline.merge(numbers), numbers.batch(2, ofDays(1)))) {
+            assertThatIllegalStateException()
+                    .isThrownBy(() -> once.retry(2, AT_ONCE))
+                    .withMessageContaining("Time.retry");
         }
         AtomicInteger runs = new AtomicInteger();
         Pipeline<Integer> shrinking = Pipeline.generate(out -> {
@@ -204,14 +233,17 @@ class PipelineTest {
                 throw new IOException("lost");
             }
         });
-        assertThatIllegalStateException().isThrownBy(shrinking.retry(2, AT_ONCE)::toList).withMessageContaining("only 0");
+        assertThatIllegalStateException()
+                .isThrownBy(shrinking.retry(2, AT_ONCE)::toList)
+                .withMessageContaining("only 0");
     }
 
     @Test
     void retryLeavesTheLaterStepsFailuresAlone() {
         AtomicInteger runs = new AtomicInteger();
         Pipeline<Integer> source = Pipeline.generate(out -> out.emit(runs.getAndIncrement()));
-        assertThatThrownBy(() -> source.retry(5, AT_ONCE).map(n -> 1 / n).toList()).isInstanceOf(ArithmeticException.class);
+        assertThatThrownBy(() -> source.retry(5, AT_ONCE).map(n -> 1 / n).toList())
+                .isInstanceOf(ArithmeticException.class);
         assertThat(runs).hasValue(1);
     }
 
@@ -219,10 +251,14 @@ class PipelineTest {
     void aHugeLimitCostsOnlyTheFibersThatAreNeeded() {
         run(() -> {
             Fiber<?> self = Fiber.current().orElseThrow();
-            assertThat(moveOnAfter(ofDays(1), () -> Pipeline.from(List.of(1, 2))
-                            .mapParallel(Integer.MAX_VALUE, _ -> self.children().size())
-                            .batch(Integer.MAX_VALUE, ofDays(1))
-                            .toList()))
+            assertThat(moveOnAfter(
+                            ofDays(1),
+                            () -> Pipeline.from(List.of(1, 2))
+                                    .mapParallel(
+                                            Integer.MAX_VALUE,
+                                            _ -> self.children().size())
+                                    .batch(Integer.MAX_VALUE, ofDays(1))
+                                    .toList()))
                     .contains(List.of(List.of(1, 1)));
         });
     }
@@ -238,6 +274,7 @@ class PipelineTest {
                 () -> numbers.limit(-1),
                 () -> numbers.retry(0, AT_ONCE),
                 () -> Pipeline.ticks(ofMillis(-1)));
-        calls.forEach(call -> assertThatIllegalArgumentException().isThrownBy(call::run).withMessageContaining("zero"));
+        calls.forEach(call ->
+                assertThatIllegalArgumentException().isThrownBy(call::run).withMessageContaining("zero"));
     }
 }

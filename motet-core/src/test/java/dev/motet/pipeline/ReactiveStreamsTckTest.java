@@ -35,7 +35,8 @@ class ReactiveStreamsTckTest {
 
         @Override
         public Flow.Publisher<Long> createFlowPublisher(long count) {
-            return publish(Pipeline.fromStream(() -> LongStream.range(0, count).boxed()).mapParallel(2, item -> item));
+            return publish(Pipeline.fromStream(() -> LongStream.range(0, count).boxed())
+                    .mapParallel(2, item -> item));
         }
 
         @Override

@@ -53,10 +53,16 @@ class DiagnosisTest {
             Channel<String> orders = Channel.<String>rendezvous().named("orders");
             Channel<String> nameless = Channel.rendezvous();
             assertThat(whenWaiting(orders::receive).waitsOn()).contains("Channel \"orders\"");
-            assertThat(whenWaiting(nameless::receive).waitsOn()).isEqualTo(whenWaiting(nameless::receive).waitsOn());
-            assertThat(whenWaiting(new Select<String>().onReceive(orders, a -> a).onReceive(nameless, b -> b)::await).waitsOn().orElseThrow())
+            assertThat(whenWaiting(nameless::receive).waitsOn())
+                    .isEqualTo(whenWaiting(nameless::receive).waitsOn());
+            assertThat(whenWaiting(new Select<String>()
+                                    .onReceive(orders, a -> a)
+                                    .onReceive(nameless, b -> b)::await)
+                            .waitsOn()
+                            .orElseThrow())
                     .startsWith("Channel \"orders\", Channel@");
-            assertThat(whenWaiting(new Semaphore(0).named("slots")::acquire).waitsOn()).contains("Semaphore \"slots\"");
+            assertThat(whenWaiting(new Semaphore(0).named("slots")::acquire).waitsOn())
+                    .contains("Semaphore \"slots\"");
 
             Mutex accounts = Mutex.create().named("accounts");
             accounts.lock();
@@ -81,7 +87,8 @@ class DiagnosisTest {
             Fiber<?> waiting = untilWaiting(spin(() -> sleepForever()));
             sleep(ofMillis(300));
             assertThat(FiberDump.of(waiting).entries().getFirst().waited().orElseThrow())
-                    .isBetween(ofMillis(280), ofNanos(System.nanoTime() - before).plusMillis(400));
+                    .isBetween(
+                            ofMillis(280), ofNanos(System.nanoTime() - before).plusMillis(400));
         });
     }
 
@@ -90,10 +97,12 @@ class DiagnosisTest {
         Mutex ours = Mutex.create().named("ours");
         ReentrantLock stock = new ReentrantLock();
         runner.run(() -> {
-            Fiber<?> first = spin("first", () -> ours.withLock(() -> {
-                until(stock::isLocked);
-                stock.lockInterruptibly();
-            }));
+            Fiber<?> first = spin(
+                    "first",
+                    () -> ours.withLock(() -> {
+                        until(stock::isLocked);
+                        stock.lockInterruptibly();
+                    }));
             Fiber<?> second = spin("second", () -> {
                 stock.lock();
                 until(ours::isLocked);
@@ -116,10 +125,16 @@ class DiagnosisTest {
         runner.run(() -> {
             Mutex lock = Mutex.create();
             Mailbox<Reply<String>> desk = Mailbox.unbounded();
-            desk.spin(() -> desk.forEach(reply -> lock.withLock(() -> reply.send("")))).setName("clerk");
-            Fiber<?> parent = spin("parent", () -> lock.withLock(() -> scope(() -> {
-                spin("child", () -> spin("caller", () -> desk.<String>call(reply -> reply)).await());
-            })));
+            desk.spin(() -> desk.forEach(reply -> lock.withLock(() -> reply.send(""))))
+                    .setName("clerk");
+            Fiber<?> parent = spin(
+                    "parent",
+                    () -> lock.withLock(() -> scope(() -> {
+                        spin(
+                                "child",
+                                () -> spin("caller", () -> desk.<String>call(reply -> reply))
+                                        .await());
+                    })));
             assertThat(namesInTheCycle()).containsExactly("clerk", "parent", "child", "caller");
             parent.terminate();
             parent.await();
@@ -130,7 +145,9 @@ class DiagnosisTest {
     void likeFibersAreShownOnceWithTheirChildren() {
         run(() -> {
             for (int i = 0; i < 300; i++) {
-                spin("leak-" + i, () -> spin(() -> Channel.rendezvous().receive()).await());
+                spin(
+                        "leak-" + i,
+                        () -> spin(() -> Channel.rendezvous().receive()).await());
             }
             spin("other", () -> sleepForever());
             snooze();
@@ -139,8 +156,12 @@ class DiagnosisTest {
             assertThat(dump.entries()).hasSize(602);
             assertThat(dump.toString().lines().filter(line -> line.startsWith("  ") && line.contains("waits for")))
                     .satisfiesExactly(
-                            line -> assertThat(line).matches("  300 fibers \\(leak-0 #.*\\): each waits for a fiber to end, waited up to .*"),
-                            line -> assertThat(line).startsWith("    300 fibers").contains("an item from a channel"),
+                            line -> assertThat(line)
+                                    .matches(
+                                            "  300 fibers \\(leak-0 #.*\\): each waits for a fiber to end, waited up to .*"),
+                            line -> assertThat(line)
+                                    .startsWith("    300 fibers")
+                                    .contains("an item from a channel"),
                             line -> assertThat(line).startsWith("  other #"));
         });
     }
@@ -163,11 +184,16 @@ class DiagnosisTest {
                     }
                 });
                 until(() -> logs.messages().stream().anyMatch(message -> message.contains("again and again")));
-                assertThat(logs.messages()).anyMatch(message -> message.contains("Fiber[hog]") && message.contains("holdTheLoop"));
+                assertThat(logs.messages())
+                        .anyMatch(message -> message.contains("Fiber[hog]") && message.contains("holdTheLoop"));
                 FiberDump.Entry entry = FiberDump.of(hog).entries().getFirst();
                 assertThat(entry.loopTime()).isGreaterThanOrEqualTo(ofMillis(1000));
-                assertThat(entry.longestTurn()).isGreaterThanOrEqualTo(ofMillis(100)).isLessThan(entry.loopTime());
-                assertThat(ownTree().toString()).contains("Most time on a loop:\n  hog #").doesNotContainPattern("idle #.*longest");
+                assertThat(entry.longestTurn())
+                        .isGreaterThanOrEqualTo(ofMillis(100))
+                        .isLessThan(entry.loopTime());
+                assertThat(ownTree().toString())
+                        .contains("Most time on a loop:\n  hog #")
+                        .doesNotContainPattern("idle #.*longest");
             });
         }
     }

@@ -2,11 +2,11 @@ package dev.motet.http;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import dev.motet.kernel.JvmExit;
-import dev.motet.internal.Classes;
 import dev.motet.fiber.Loop;
 import dev.motet.fiber.bridge.Handles;
+import dev.motet.internal.Classes;
 import dev.motet.kernel.CarrierScheduler;
+import dev.motet.kernel.JvmExit;
 import dev.motet.kernel.Simulator;
 import java.lang.System.Logger.Level;
 import java.time.Duration;

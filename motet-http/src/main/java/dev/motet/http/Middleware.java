@@ -1,10 +1,10 @@
 package dev.motet.http;
 
-import dev.motet.internal.Throwables;
 import dev.motet.effect.Handlers;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.Durations;
+import dev.motet.internal.Throwables;
 import java.time.Duration;
 import java.util.Objects;
 
@@ -54,7 +54,8 @@ public interface Middleware {
                 enclose(request);
             } catch (Throwable e) {
                 // Middleware that goes on after this must not make half a stream look whole.
-                throw Throwables.rethrow(begunOutside ? e : Throwables.closeAfter(e, () -> request.response.finish(false)));
+                throw Throwables.rethrow(
+                        begunOutside ? e : Throwables.closeAfter(e, () -> request.response.finish(false)));
             } finally {
                 request.response.headers().leaveApp();
             }

@@ -13,7 +13,6 @@ import dev.motet.http.client.ClientRequest;
 import dev.motet.http.client.ClientResponse;
 import dev.motet.http.websocket.CloseStatus;
 import dev.motet.http.websocket.WebSocket;
-import dev.motet.io.Connection;
 import dev.motet.io.internal.netty.Transport;
 import dev.motet.sync.Channel;
 import java.io.IOException;

@@ -1,15 +1,15 @@
 package dev.motet.io;
 
-import java.lang.System.Logger.Level;
-import dev.motet.io.internal.reactor.Reactor;
 import dev.motet.internal.Accessor;
 import dev.motet.io.internal.flow.Inflow;
 import dev.motet.io.internal.flow.Outflow;
+import dev.motet.io.internal.reactor.Reactor;
 import dev.motet.io.internal.socket.ByteWire;
 import dev.motet.io.internal.tls.ClientEngine;
 import dev.motet.io.internal.tls.Handshake;
 import io.netty.channel.unix.DomainSocketAddress;
 import java.io.IOException;
+import java.lang.System.Logger.Level;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.net.UnixDomainSocketAddress;

@@ -109,8 +109,8 @@ public final class Listener implements Closeable {
             handler.accept(connection);
         } catch (Throwable e) {
             if (connection.wire.out.hasTakenBytes()) {
-connection.wire.markCutShort();
-}
+                connection.wire.markCutShort();
+            }
             throw e;
         }
     }

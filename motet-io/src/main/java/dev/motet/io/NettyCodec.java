@@ -1,26 +1,26 @@
 package dev.motet.io;
 
-import java.io.EOFException;
-import java.util.Map;
-import java.util.IdentityHashMap;
-import io.netty.handler.codec.ByteToMessageDecoder;
-import io.netty.buffer.UnpooledByteBufAllocator;
-import dev.motet.io.internal.Failures;
 import dev.motet.internal.PrintableLog;
+import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.flow.Outflow;
 import dev.motet.sync.Mutex;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
+import io.netty.buffer.UnpooledByteBufAllocator;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.embedded.EmbeddedChannel;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
+import io.netty.handler.codec.ByteToMessageDecoder;
 import io.netty.handler.codec.CodecException;
 import io.netty.util.ReferenceCountUtil;
 import java.io.ByteArrayOutputStream;
 import java.io.Closeable;
+import java.io.EOFException;
 import java.io.IOException;
 import java.net.ProtocolException;
+import java.util.IdentityHashMap;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -71,7 +71,8 @@ public final class NettyCodec<T> implements Closeable {
         if (handler instanceof ByteToMessageDecoder decoder) {
             decoder.setCumulator((pooled, held, more) -> {
                 // Unpooled, so that the buffer is nobody else's once the decoder has released it.
-                ByteBuf all = ByteToMessageDecoder.MERGE_CUMULATOR.cumulate(UnpooledByteBufAllocator.DEFAULT, held, more);
+                ByteBuf all =
+                        ByteToMessageDecoder.MERGE_CUMULATOR.cumulate(UnpooledByteBufAllocator.DEFAULT, held, more);
                 undecoded.put(decoder, all);
                 return all;
             });

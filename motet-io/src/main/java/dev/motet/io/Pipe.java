@@ -2,13 +2,13 @@ package dev.motet.io;
 
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Fiber;
-import dev.motet.fiber.bridge.Producers;
-import org.jspecify.annotations.Nullable;
 import dev.motet.fiber.Fibers;
+import dev.motet.fiber.bridge.Producers;
 import dev.motet.io.internal.flow.Inflow;
 import dev.motet.io.internal.flow.WriteBackpressure;
 import java.io.IOException;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Bytes from writers to readers within this process. A write waits while about 64 KiB are unread. It holds no resource

@@ -1,6 +1,5 @@
 package dev.motet.io;
 
-import java.util.BitSet;
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fibers;
@@ -13,6 +12,7 @@ import java.io.OutputStream;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.Objects;
 import java.util.concurrent.CancellationException;
 import org.jspecify.annotations.Nullable;

@@ -32,7 +32,9 @@ class CutShortTest {
                         throw new IOException("disk gone");
                     })
                     .monitor(_ -> {});
-            assertThatIOException().isThrownBy(() -> Zlib.gzip(pipe).readAllBytes(1000)).withMessageContaining("disk gone");
+            assertThatIOException()
+                    .isThrownBy(() -> Zlib.gzip(pipe).readAllBytes(1000))
+                    .withMessageContaining("disk gone");
         });
     }
 

@@ -11,7 +11,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
-import java.io.EOFException;
 import dev.motet.fiber.Fiber;
 import dev.motet.io.Links.Pair;
 import dev.motet.testing.Logs;
@@ -20,6 +19,7 @@ import io.netty.handler.codec.LineBasedFrameDecoder;
 import io.netty.handler.codec.string.StringDecoder;
 import io.netty.handler.codec.string.StringEncoder;
 import io.netty.util.NetUtil;
+import java.io.EOFException;
 import java.net.BindException;
 import java.net.ConnectException;
 import java.net.InetSocketAddress;

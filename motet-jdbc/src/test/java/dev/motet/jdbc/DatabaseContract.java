@@ -11,13 +11,11 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import com.zaxxer.hikari.HikariDataSource;
 import dev.motet.effect.Effects;
 import dev.motet.effect.Handlers;
 import dev.motet.effect.recording.Recording;
 import dev.motet.fiber.Block;
-import java.nio.file.Path;
-import org.junit.jupiter.api.io.TempDir;
-import com.zaxxer.hikari.HikariDataSource;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.ThreadPool;
@@ -25,6 +23,7 @@ import dev.motet.sync.Event;
 import dev.motet.testing.OnBothRuntimes;
 import dev.motet.testing.Runner;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -37,6 +36,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 /** What holds on every database. Each test has a pool of one connection, so one that borrowed a second would time out. */
 abstract class DatabaseContract {
@@ -98,15 +98,18 @@ abstract class DatabaseContract {
     @Test
     void aServiceThatIsCalledInATransactionIsPartOfIt() throws Exception {
         for (Handlers services : List.of(
-                Effects.handlers().inject(Stock.class, this::add), Effects.handlers().provide(Stock.class, this::add))) {
+                Effects.handlers().inject(Stock.class, this::add),
+                Effects.handlers().provide(Stock.class, this::add))) {
             assertThatThrownBy(() -> services.run(() -> db.runTransaction(connection -> {
                         Effects.proxy(Stock.class).add(1);
-                        assertThat(number(connection, "select count(*) from items")).isOne();
+                        assertThat(number(connection, "select count(*) from items"))
+                                .isOne();
                         throw new IllegalStateException("undo");
                     })))
                     .hasMessage("undo");
         }
-        db.run(connection -> assertThat(number(connection, "select count(*) from items")).isZero());
+        db.run(connection ->
+                assertThat(number(connection, "select count(*) from items")).isZero());
     }
 
     @Test
@@ -114,7 +117,8 @@ abstract class DatabaseContract {
         add(1);
         Recording recording = Recording.at(directory.resolve("duplicate.recording"));
         Block<Integer, SQLException> program = () -> Effects.proxy(Stock.class).add(1);
-        Throwable live = catchThrowable(() -> Effects.handlers().inject(Stock.class, this::add).run(() -> recording.record(program)));
+        Throwable live = catchThrowable(
+                () -> Effects.handlers().inject(Stock.class, this::add).run(() -> recording.record(program)));
         assertThatThrownBy(() -> recording.replay(program))
                 .isExactlyInstanceOf(live.getClass())
                 .hasMessage(live.getMessage())

@@ -7,7 +7,6 @@ import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import java.time.Duration;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
 import dev.motet.io.process.Command;
@@ -18,6 +17,7 @@ import java.nio.file.Path;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -109,9 +109,11 @@ class PostgresTest extends DatabaseContract {
         assertThatThrownBy(() -> db.runTransaction(connection -> {
                     try (Statement statement = connection.createStatement()) {
                         statement.setFetchSize(1);
-                        ResultSet rows = statement.executeQuery("select pg_sleep(n * 600) from generate_series(0, 1) n");
+                        ResultSet rows =
+                                statement.executeQuery("select pg_sleep(n * 600) from generate_series(0, 1) n");
                         assertThat(rows.next()).isTrue();
-                        assertThat(Fibers.moveOnAfter(Duration.ofMillis(20), () -> rows.next())).isEmpty();
+                        assertThat(Fibers.moveOnAfter(Duration.ofMillis(20), () -> rows.next()))
+                                .isEmpty();
                         rows.next();
                     }
                 }))

@@ -3,12 +3,12 @@ package dev.motet.json;
 import static dev.motet.internal.Positive.positive;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.motet.internal.Throwables;
 import dev.motet.http.Request;
 import dev.motet.http.bridge.Requests;
 import dev.motet.http.client.ClientResponse;
 import dev.motet.http.syntax.Charsets;
 import dev.motet.http.syntax.HeaderValue;
+import dev.motet.internal.Throwables;
 import dev.motet.io.Receiver;
 import java.io.IOException;
 import java.util.List;
@@ -211,8 +211,8 @@ public final class JsonCodec {
         try {
             mapper.writeValue(body, value);
         } catch (Throwable e) {
-            throw Throwables.rethrow(
-                    Throwables.closeAfter(e instanceof JacksonIOException wrapper ? wrapper.getCause() : e, body::cutOff));
+            throw Throwables.rethrow(Throwables.closeAfter(
+                    e instanceof JacksonIOException wrapper ? wrapper.getCause() : e, body::cutOff));
         }
         body.end();
     }

@@ -1,9 +1,9 @@
 package dev.motet.json;
 
-import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.motet.http.App;
 import dev.motet.http.Server;
@@ -108,7 +108,8 @@ class StreamingTest {
     void norDoesOneWhoseHandlerGoesOnAfterTheFailure() {
         Stream<Row> failing = rows().map(row -> new Row(1 / (10_000 - row.number()), "row"));
         MockResponse response = MockRequest.get("/")
-                .sendTo(request -> assertThat(catchThrowable(() -> Json.respond(request, failing))).isNotNull());
+                .sendTo(request -> assertThat(catchThrowable(() -> Json.respond(request, failing)))
+                        .isNotNull());
 
         assertThat(response.status()).isEqualTo(200);
         assertThat(response.isComplete()).isFalse();

@@ -16,7 +16,6 @@ import dev.motet.effect.standard.Randomness;
 import dev.motet.fiber.Backoff;
 import dev.motet.fiber.CancelScope;
 import dev.motet.fiber.Fiber;
-import dev.motet.fiber.Fibers;
 import dev.motet.fiber.TimedOutException;
 import dev.motet.pipeline.Pipeline;
 import dev.motet.sync.Channel;
@@ -108,9 +107,12 @@ class PipelineUnderSimulationTest {
         STREAM(points -> Pipeline.fromStream(() -> points.pass(ITEMS).stream().map(points::pass))),
         LINES(points -> {
             Iterator<Integer> items = points.iterable(ITEMS).iterator();
-            return Pipeline.lines(() -> items.hasNext() ? items.next().toString() : null).map(Integer::valueOf);
+            return Pipeline.lines(() -> items.hasNext() ? items.next().toString() : null)
+                    .map(Integer::valueOf);
         }),
-        TICKS(points -> Pipeline.ticks(ofMillis(1)).map(tick -> points.pass(tick.intValue())).limit(ITEMS.size())),
+        TICKS(points -> Pipeline.ticks(ofMillis(1))
+                .map(tick -> points.pass(tick.intValue()))
+                .limit(ITEMS.size())),
         FILTER(points -> points.source().filter(item -> points.pass(true))),
         LIMIT(points -> points.source(List.of(0, 1, 2, 3, 4, 5, 6)).limit(5)),
         GATHER(points -> flatten(points.source().gather(Gatherers.windowFixed(2)))),
@@ -129,9 +131,13 @@ class PipelineUnderSimulationTest {
             stream.forEach(out::emit);
             return true;
         }))),
-        THROUGH_FLOW(points -> Pipeline.generate(out -> Pipeline.fromPublisher(points.source().toPublisher()).forEach(out::emit))),
-        ALL_TOGETHER(points -> flatten(
-                points.source().mapParallel(2, points::pass).buffer(1).timeout(ofSeconds(1)).batch(3, ofMillis(2))));
+        THROUGH_FLOW(points -> Pipeline.generate(
+                out -> Pipeline.fromPublisher(points.source().toPublisher()).forEach(out::emit))),
+        ALL_TOGETHER(points -> flatten(points.source()
+                .mapParallel(2, points::pass)
+                .buffer(1)
+                .timeout(ofSeconds(1))
+                .batch(3, ofMillis(2))));
 
         final Order order;
         final Function<Points, Pipeline<Integer>> build;
@@ -147,7 +153,8 @@ class PipelineUnderSimulationTest {
     }
 
     private static Pipeline<Integer> flatten(Pipeline<List<Integer>> lists) {
-        return lists.gather(Gatherer.<List<Integer>, Integer>of((_, list, out) -> list.stream().allMatch(out::push)));
+        return lists.gather(Gatherer.<List<Integer>, Integer>of(
+                (_, list, out) -> list.stream().allMatch(out::push)));
     }
 
     private interface Scenario {
@@ -220,12 +227,14 @@ class PipelineUnderSimulationTest {
     @EnumSource
     void aFiberThatIsStoppedAtAnyPointNeverLooksLikeTheEnd(Operator operator) {
         atEveryPoint(point -> {
-            Points points = new Points(point, () -> Fiber.current().orElseThrow().terminate());
+            Points points =
+                    new Points(point, () -> Fiber.current().orElseThrow().terminate());
             List<Integer> got = new ArrayList<>();
             Fiber<Boolean> caller = spin(() -> run(operator, points, got) == got);
             Throwable thrown = catchThrowable(caller::await);
             if (thrown != null) {
-                assertThat(thrown.getCause() == null ? thrown : thrown.getCause()).isInstanceOf(CancellationException.class);
+                assertThat(thrown.getCause() == null ? thrown : thrown.getCause())
+                        .isInstanceOf(CancellationException.class);
             }
             assertSound(operator, got, thrown == null && caller.await() != null);
             return points.struck();
@@ -238,7 +247,10 @@ class PipelineUnderSimulationTest {
             Points points = new Points(point, () -> {
                 throw new IllegalStateException("planted");
             });
-            assertThat(points.source().mapParallel(2, points::pass).retry(2, Backoff.fixed(ofDays(1))).toList())
+            assertThat(points.source()
+                            .mapParallel(2, points::pass)
+                            .retry(2, Backoff.fixed(ofDays(1)))
+                            .toList())
                     .isEqualTo(ITEMS);
             return points.struck();
         });
@@ -307,7 +319,8 @@ class PipelineUnderSimulationTest {
             int[] made = {0};
             int[] inside = {0};
             int[] mostInside = {0};
-            Pipeline<List<Integer>> pipeline = Pipeline.fromStream(() -> IntStream.iterate(0, n -> n + 1).boxed())
+            Pipeline<List<Integer>> pipeline = Pipeline.fromStream(
+                            () -> IntStream.iterate(0, n -> n + 1).boxed())
                     .map(_ -> ++made[0])
                     .mapParallel(4, item -> {
                         mostInside[0] = Math.max(mostInside[0], ++inside[0]);

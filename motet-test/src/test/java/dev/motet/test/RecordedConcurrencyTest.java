@@ -60,7 +60,8 @@ class RecordedConcurrencyTest {
         for (int seed = 0; seed < 25; seed++) {
             Recording recording = recordingOf(seed);
             Object recorded = Simulation.withSeed(seed).run(() -> UNEVEN.run(() -> recording.record(program)));
-            assertThat(Simulation.withSeed(seed + 100).run(() -> recording.replay(program))).isEqualTo(recorded);
+            assertThat(Simulation.withSeed(seed + 100).run(() -> recording.replay(program)))
+                    .isEqualTo(recorded);
             assertThat(Fibers.run(() -> recording.replay(program))).isEqualTo(recorded);
             assertThat(Fibers.runParallel(() -> recording.replay(program))).isEqualTo(recorded);
         }
@@ -73,9 +74,15 @@ class RecordedConcurrencyTest {
 
     @Test
     void oneInsideAnotherWithChildrenAndPoolThreads() {
-        assertReplays(() -> mapParallel(List.of(0, 1, 2), 2, _ -> mapParallel(ITEMS, 3, item -> item % 2 == 0
-                ? spin(() -> work(item)).await()
-                : ThreadPool.shared().run(() -> work(item)))));
+        assertReplays(() -> mapParallel(
+                List.of(0, 1, 2),
+                2,
+                _ -> mapParallel(
+                        ITEMS,
+                        3,
+                        item -> item % 2 == 0
+                                ? spin(() -> work(item)).await()
+                                : ThreadPool.shared().run(() -> work(item)))));
     }
 
     @Test
@@ -105,7 +112,8 @@ class RecordedConcurrencyTest {
             scope(() -> {
                 queue.spinProducer(() -> ITEMS.forEach(queue::send));
                 for (int i = 0; i < 3; i++) {
-                    spin(() -> queue.forEach(item -> results.put(item, perform(new Fetch(item)) + perform(new Fetch(-item - 1)))));
+                    spin(() -> queue.forEach(
+                            item -> results.put(item, perform(new Fetch(item)) + perform(new Fetch(-item - 1)))));
                 }
             });
             return results;
@@ -115,14 +123,17 @@ class RecordedConcurrencyTest {
     @Test
     void changedCodeStillDiverges() {
         Recording recording = recordingOf(1);
-        Simulation.withSeed(1).run(() -> UNEVEN.run(() -> recording.record(() -> mapParallel(ITEMS, 3, RecordedConcurrencyTest::work))));
+        Simulation.withSeed(1)
+                .run(() ->
+                        UNEVEN.run(() -> recording.record(() -> mapParallel(ITEMS, 3, RecordedConcurrencyTest::work))));
         List<Block<Object, RuntimeException>> changes = List.of(
                 () -> mapParallel(ITEMS, 3, item -> perform(new Fetch(item)) + perform(new NextId())),
                 () -> mapParallel(ITEMS, 3, item -> perform(new Fetch(item))),
                 () -> mapParallel(ITEMS.reversed(), 3, RecordedConcurrencyTest::work),
                 () -> mapParallel(ITEMS.subList(0, 11), 3, RecordedConcurrencyTest::work));
         for (Block<Object, RuntimeException> changed : changes) {
-            assertThatThrownBy(() -> Fibers.run(() -> recording.replay(changed))).isInstanceOf(ReplayException.class);
+            assertThatThrownBy(() -> Fibers.run(() -> recording.replay(changed)))
+                    .isInstanceOf(ReplayException.class);
         }
     }
 }

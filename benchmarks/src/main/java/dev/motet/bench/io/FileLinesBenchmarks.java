@@ -29,7 +29,8 @@ import org.openjdk.jmh.annotations.TearDown;
 @State(Scope.Benchmark)
 @SuppressWarnings("NullAway.Init") // JMH calls the set-up
 public class FileLinesBenchmarks {
-    private static final List<String> LINES = IntStream.range(0, 200_000).mapToObj(number -> "row " + number).toList();
+    private static final List<String> LINES =
+            IntStream.range(0, 200_000).mapToObj(number -> "row " + number).toList();
 
     private Path input;
     private Path output;

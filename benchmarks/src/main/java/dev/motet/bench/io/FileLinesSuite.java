@@ -12,8 +12,21 @@ public final class FileLinesSuite implements Suite {
         Jmh jmh = new Jmh(FileLinesBenchmarks.class);
         Target target = Target.atMost(3);
         double reader = jmh.score("readJdk");
-        report.ratio("200,000 lines to `Sink.ofFile`", "ms", jmh.score("writeMotet"), "BufferedWriter", jmh.score("writeJdk"), target);
-        report.ratio("200,000 lines from `Source.ofFile`", "ms", jmh.score("readMotet"), "BufferedReader", reader, target);
-        report.ratio("200,000 lines from `Pipeline.lines`", "ms", jmh.score("readPipeline"), "BufferedReader", reader, target);
+        report.ratio(
+                "200,000 lines to `Sink.ofFile`",
+                "ms",
+                jmh.score("writeMotet"),
+                "BufferedWriter",
+                jmh.score("writeJdk"),
+                target);
+        report.ratio(
+                "200,000 lines from `Source.ofFile`", "ms", jmh.score("readMotet"), "BufferedReader", reader, target);
+        report.ratio(
+                "200,000 lines from `Pipeline.lines`",
+                "ms",
+                jmh.score("readPipeline"),
+                "BufferedReader",
+                reader,
+                target);
     }
 }

@@ -1,7 +1,6 @@
 package dev.motet.bench.pipeline;
 
 import com.softwaremill.jox.Channel;
-import com.softwaremill.jox.ChannelDone;
 import com.softwaremill.jox.Select;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -62,7 +61,8 @@ final class JoxChannels {
         }
     }
 
-    private static boolean sendAll(List<Integer> items, Channel<Integer> channel, AtomicInteger open) throws InterruptedException {
+    private static boolean sendAll(List<Integer> items, Channel<Integer> channel, AtomicInteger open)
+            throws InterruptedException {
         for (Integer item : items) {
             channel.send(item);
         }

@@ -18,7 +18,13 @@ public final class PipelineSuite implements Suite {
         besideBoth(report, jmh, map + ", each item waits once", "waitingMap");
         besideBoth(report, jmh, "merge of " + PipelineBenchmarks.INPUTS, "merge");
         besideBoth(report, jmh, batch + " or 50 ms", "batch");
-        report.ratio(batch + ", by size alone", "ns", jmh.score("windowMotet"), FLOW, jmh.score("windowKotlin"), Target.atMost(1));
+        report.ratio(
+                batch + ", by size alone",
+                "ns",
+                jmh.score("windowMotet"),
+                FLOW,
+                jmh.score("windowKotlin"),
+                Target.atMost(1));
     }
 
     private static void besideBoth(Report report, Jmh jmh, String work, String method) {

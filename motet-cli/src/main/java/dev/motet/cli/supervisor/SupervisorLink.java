@@ -1,11 +1,11 @@
 package dev.motet.cli.supervisor;
 
-import dev.motet.kernel.JvmExit;
 import dev.motet.cli.supervisor.Message.Verb;
 import dev.motet.http.Server;
 import dev.motet.http.bridge.Servers;
 import dev.motet.http.disk.WorkFolders;
 import dev.motet.http.exchange.SocketInheritance;
+import dev.motet.kernel.JvmExit;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.UnixDomainSocketAddress;

@@ -1,7 +1,7 @@
 package dev.motet.cli.supervisor;
 
-import dev.motet.kernel.JvmExit;
 import dev.motet.fiber.Signals;
+import dev.motet.kernel.JvmExit;
 import java.util.ArrayList;
 import java.util.List;
 

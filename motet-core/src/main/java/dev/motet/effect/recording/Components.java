@@ -75,7 +75,8 @@ final class Components {
             return parse(declared.value(), MethodType.methodType(type).wrap().returnType(), effect);
         } catch (RuntimeException e) {
             throw new IllegalArgumentException(
-                    "the @Default of " + component.getName() + " is no " + type.getSimpleName() + ": " + e.getMessage(), e);
+                    "the @Default of " + component.getName() + " is no " + type.getSimpleName() + ": " + e.getMessage(),
+                    e);
         }
     }
 

@@ -18,7 +18,8 @@ record LeftOut(Set<String> names) {
     }
 
     boolean covers(Effect<?> effect) {
-        return !names.isEmpty() && (covers(effect.getClass()) || (effect instanceof Call call && covers(call.service())));
+        return !names.isEmpty()
+                && (covers(effect.getClass()) || (effect instanceof Call call && covers(call.service())));
     }
 
     private boolean covers(@Nullable Class<?> type) {
@@ -36,7 +37,8 @@ record LeftOut(Set<String> names) {
                 && "{#.\"".indexOf(description.charAt(name.length())) >= 0;
         return named
                 || description.equals(name)
-                || (type.isSealed() && Stream.of(type.getPermittedSubclasses()).anyMatch(each -> describes(description, each)));
+                || (type.isSealed()
+                        && Stream.of(type.getPermittedSubclasses()).anyMatch(each -> describes(description, each)));
     }
 
     /** In a replay, such an effect goes to the handlers in force. With none, it is dropped if it has no answer to miss. */
@@ -44,8 +46,9 @@ record LeftOut(Set<String> names) {
         try {
             return Effects.perform(effect);
         } catch (UnhandledEffectException e) {
-            boolean needsNoAnswer =
-                    effect instanceof Call call ? call.method().getReturnType() == void.class : isVoid(effect.getClass());
+            boolean needsNoAnswer = effect instanceof Call call
+                    ? call.method().getReturnType() == void.class
+                    : isVoid(effect.getClass());
             if (!needsNoAnswer) {
                 throw e;
             }

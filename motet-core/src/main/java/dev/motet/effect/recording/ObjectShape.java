@@ -140,7 +140,10 @@ final class ObjectShape {
         Object object = constructBase(state);
         for (Map.Entry<String, Field> field : fields.entrySet()) {
             if (state.containsKey(field.getKey())) {
-                field.getValue().set(object, fit(state.get(field.getKey()), field.getValue().getType()));
+                field.getValue()
+                        .set(
+                                object,
+                                fit(state.get(field.getKey()), field.getValue().getType()));
             }
         }
         if (object instanceof Throwable error && state.get(SUPPRESSED) instanceof List<?> suppressed) {
@@ -195,7 +198,9 @@ final class ObjectShape {
     /** The combination with that {@code number}. */
     private static @Nullable Object[] argumentsOf(List<List<@Nullable Object>> choices, int number) {
         @Nullable Object[] arguments = new Object[choices.size()];
-        for (int i = 0, rest = number; i < arguments.length; rest /= choices.get(i++).size()) {
+        for (int i = 0, rest = number;
+                i < arguments.length;
+                rest /= choices.get(i++).size()) {
             arguments[i] = choices.get(i).get(rest % choices.get(i).size());
         }
         return arguments;
@@ -210,7 +215,9 @@ final class ObjectShape {
                 if (wanted != null && callOnBase(getter, made) == null) {
                     String name = getter.getName();
                     String setter = name.equals(CAUSE) ? "initCause" : name.replaceFirst("get|is", "set");
-                    getter.getDeclaringClass().getMethod(setter, getter.getReturnType()).invoke(made, wanted);
+                    getter.getDeclaringClass()
+                            .getMethod(setter, getter.getReturnType())
+                            .invoke(made, wanted);
                 }
                 if (!Objects.deepEquals(wanted, callOnBase(getter, made))) {
                     return null;

@@ -38,6 +38,8 @@ record Performer(@Nullable Object task, List<ItemScope> items) {
 
     /** Their indexes, as in {@code 3.17}; empty if there are none. */
     String labelWithin(Performer first) {
-        return itemsWithin(first).stream().map(item -> Long.toString(item.index)).collect(Collectors.joining("."));
+        return itemsWithin(first).stream()
+                .map(item -> Long.toString(item.index))
+                .collect(Collectors.joining("."));
     }
 }

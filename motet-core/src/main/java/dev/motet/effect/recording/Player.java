@@ -1,32 +1,23 @@
 package dev.motet.effect.recording;
 
-import dev.motet.internal.RecordingHandler;
-import java.util.List;
-import java.util.Set;
-import java.util.HashSet;
-import java.util.WeakHashMap;
-import dev.motet.kernel.ItemScope;
 import dev.motet.effect.Effect;
 import dev.motet.effect.Effects;
 import dev.motet.effect.Handler;
 import dev.motet.effect.ReplayException;
 import dev.motet.effect.recording.Transcript.Exchange;
-import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
+import dev.motet.internal.RecordingHandler;
 import dev.motet.internal.Throwables;
+import dev.motet.kernel.ItemScope;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.ArrayDeque;
 import java.util.Arrays;
-import java.util.Collection;
-import java.util.Comparator;
-import java.util.Deque;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
+import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
-import java.util.SequencedMap;
+import java.util.Set;
+import java.util.WeakHashMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -59,7 +50,9 @@ final class Player implements Handler<Effect<?>, @Nullable Object>, RecordingHan
         List<Class<?>> skipped = unwanted.stream()
                 .filter(type -> !transcript.leftOut().contains(type.getName()))
                 .toList();
-        leftOut = LeftOut.of(Stream.concat(transcript.leftOut().stream(), skipped.stream().map(Class::getName)).toList());
+        leftOut = LeftOut.of(
+                Stream.concat(transcript.leftOut().stream(), skipped.stream().map(Class::getName))
+                        .toList());
         unplayed = new Unplayed(transcript.exchanges().stream()
                 .filter(exchange -> skipped.stream().noneMatch(type -> LeftOut.describes(exchange.effect(), type)))
                 .toList());
@@ -129,7 +122,8 @@ final class Player implements Handler<Effect<?>, @Nullable Object>, RecordingHan
         items.addAll(performer.itemsWithin(first));
         Unplayed.Cursor cursor = performer.is(first)
                 ? ofFirst
-                : ofOthers.computeIfAbsent(performer.task(), _ -> new Unplayed.Cursor(false, performer.labelWithin(first)));
+                : ofOthers.computeIfAbsent(
+                        performer.task(), _ -> new Unplayed.Cursor(false, performer.labelWithin(first)));
         Exchange found = unplayed.take(cursor, description);
         if (found != null) {
             return found;

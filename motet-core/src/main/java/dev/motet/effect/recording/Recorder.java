@@ -2,24 +2,23 @@ package dev.motet.effect.recording;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.util.List;
-import java.util.Objects;
-import dev.motet.effect.EffectFailedException;
-import java.lang.System.Logger.Level;
-import dev.motet.internal.RecordingHandler;
 import dev.motet.effect.Effect;
+import dev.motet.effect.EffectFailedException;
 import dev.motet.effect.Effects;
 import dev.motet.effect.Handler;
 import dev.motet.fiber.Cancelled;
-import dev.motet.fiber.Fiber;
+import dev.motet.internal.RecordingHandler;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
+import java.lang.System.Logger.Level;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.WeakHashMap;
 import java.util.concurrent.CancellationException;
 import org.jspecify.annotations.Nullable;
@@ -76,7 +75,10 @@ final class Recorder implements Handler<Effect<?>, @Nullable Object>, RecordingH
             } else if (e instanceof Cancelled) {
                 note(question, Transcript.ESCAPED, "");
             } else {
-                noteFailure(question, effect, e instanceof EffectFailedException ? Objects.requireNonNull(e.getCause()) : e);
+                noteFailure(
+                        question,
+                        effect,
+                        e instanceof EffectFailedException ? Objects.requireNonNull(e.getCause()) : e);
             }
             throw e;
         }

@@ -1,7 +1,5 @@
 package dev.motet.effect.recording;
 
-import java.util.List;
-import java.util.stream.Stream;
 import dev.motet.effect.Effect;
 import dev.motet.effect.Effects;
 import dev.motet.effect.ReplayException;
@@ -14,7 +12,9 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.System.Logger.Level;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -66,7 +66,8 @@ public final class Recording {
             throw new IllegalArgumentException(type.getName() + " is no effect and no service. Pass the class of the"
                     + " effect itself, such as Log.Entry.class, or the interface of a proxy.");
         }
-        return new Recording(file, codec, Stream.concat(leftOut.stream(), Stream.of(type)).toList());
+        return new Recording(
+                file, codec, Stream.concat(leftOut.stream(), Stream.of(type)).toList());
     }
 
     /**
@@ -82,7 +83,8 @@ public final class Recording {
     public <T extends @Nullable Object, X extends Exception> T record(Block<T, X> block) throws X {
         Recorder recorder;
         try {
-            recorder = new Recorder(file, codec, leftOut.stream().map(Class::getName).toList());
+            recorder = new Recorder(
+                    file, codec, leftOut.stream().map(Class::getName).toList());
         } catch (IOException e) {
             throw new UncheckedIOException("Cannot record to " + e.getMessage(), e);
         }

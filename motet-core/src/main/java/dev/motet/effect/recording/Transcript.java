@@ -55,7 +55,8 @@ record Transcript(int version, List<String> leftOut, List<Exchange> exchanges, b
     record Exchange(int number, int line, int task, String items, String effect, char outcome, String result) {}
 
     static String lines(int task, String items, String effect, char outcome, String result) {
-        return (task == 1 ? "" : task + (items.isEmpty() ? "" : "@" + items)) + "> " + effect + "\n" + (outcome + " " + result).strip() + "\n";
+        return (task == 1 ? "" : task + (items.isEmpty() ? "" : "@" + items)) + "> " + effect + "\n"
+                + (outcome + " " + result).strip() + "\n";
     }
 
     /** A codec's text in a form that survives being a line: as it is if it can be, else a backslash and a quotation. */
@@ -118,11 +119,13 @@ record Transcript(int version, List<String> leftOut, List<Exchange> exchanges, b
                 version = versionOf(file, line);
             } else if (asked != null) {
                 char outcome = line.charAt(0);
-                if (!List.of(ANSWERED, FAILED, FAILED_UNWRITABLY, CANCELLED, ESCAPED).contains(outcome)) {
+                if (!List.of(ANSWERED, FAILED, FAILED_UNWRITABLY, CANCELLED, ESCAPED)
+                        .contains(outcome)) {
                     throw malformed(file, number, "an outcome, starting with <, !, ?, ~ or ^");
                 }
                 String result = line.substring(1).strip();
-                exchanges.add(new Exchange(asked.number, asked.line, asked.task, asked.items, asked.effect, outcome, result));
+                exchanges.add(
+                        new Exchange(asked.number, asked.line, asked.task, asked.items, asked.effect, outcome, result));
                 asked = null;
             } else if (effect.lookingAt()) {
                 int task = effect.group(1) == null ? 1 : Integer.parseInt(effect.group(1));

@@ -53,7 +53,9 @@ final class Unplayed {
         private final Map<List<String>, SequencedSet<Exchange>> sets = new HashMap<>();
 
         void add(Exchange exchange) {
-            keysOf(exchange).forEach(key -> sets.computeIfAbsent(key, _ -> new LinkedHashSet<>(2)).add(exchange));
+            keysOf(exchange)
+                    .forEach(key -> sets.computeIfAbsent(key, _ -> new LinkedHashSet<>(2))
+                            .add(exchange));
         }
 
         void remove(Exchange exchange) {
@@ -73,7 +75,9 @@ final class Unplayed {
             Exchange exact = firstOf(under(List.of(cursor.items, effect.text)), cursor::mayTake);
             return exact != null
                     ? exact
-                    : firstOf(under(List.of(cursor.items)), each -> cursor.mayTake(each) && effect.matches(each.effect()));
+                    : firstOf(
+                            under(List.of(cursor.items)),
+                            each -> cursor.mayTake(each) && effect.matches(each.effect()));
         }
     }
 

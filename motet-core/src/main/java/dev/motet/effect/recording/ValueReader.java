@@ -1,8 +1,6 @@
 package dev.motet.effect.recording;
 
 import dev.motet.effect.Effect;
-import java.lang.reflect.Constructor;
-import java.lang.reflect.RecordComponent;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.HexFormat;

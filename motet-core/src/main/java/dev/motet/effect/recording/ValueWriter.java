@@ -1,7 +1,5 @@
 package dev.motet.effect.recording;
 
-import java.util.HashMap;
-import java.util.LinkedHashSet;
 import dev.motet.effect.Call;
 import dev.motet.effect.Effect;
 import java.lang.reflect.Array;
@@ -9,7 +7,9 @@ import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
 import java.lang.reflect.RecordComponent;
 import java.util.Base64;
+import java.util.HashMap;
 import java.util.HexFormat;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -59,7 +59,8 @@ final class ValueWriter {
         writer.writeEffect(effect);
         Map<String, Map<String, String>> names = new HashMap<>();
         for (Class<?> record : writer.records) {
-            names.computeIfAbsent(writer.nameOf(record) + "{", _ -> new HashMap<>()).putAll(Components.namesOf(record));
+            names.computeIfAbsent(writer.nameOf(record) + "{", _ -> new HashMap<>())
+                    .putAll(Components.namesOf(record));
         }
         return names;
     }
@@ -142,7 +143,9 @@ final class ValueWriter {
         }
         try {
             StringJoiner text = new StringJoiner(", ", object.getClass().getName() + "(", ")");
-            new ObjectShape(object.getClass()).takeApart(object).forEach((name, value) -> text.add(name + ": " + write(value)));
+            new ObjectShape(object.getClass())
+                    .takeApart(object)
+                    .forEach((name, value) -> text.add(name + ": " + write(value)));
             return text.toString();
         } catch (ReflectiveOperationException e) {
             throw new IllegalArgumentException("reading a " + object.getClass().getName() + " failed", e);

@@ -37,7 +37,8 @@ final class StandardInput {
             return Optional.of((String) item);
         } catch (ChannelClosedException end) {
             if (end.getCause() != null) {
-                throw new IOException("Cannot read the standard input: " + end.getCause().getMessage(), end.getCause());
+                throw new IOException(
+                        "Cannot read the standard input: " + end.getCause().getMessage(), end.getCause());
             }
             return Optional.empty();
         }

@@ -1,6 +1,5 @@
 package dev.motet.trace.internal;
 
-import java.util.function.Supplier;
 import dev.motet.internal.VirtualThreads;
 import dev.motet.kernel.Awaited;
 import dev.motet.kernel.CallChain;
@@ -12,6 +11,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.locks.AbstractOwnableSynchronizer;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,7 +26,9 @@ public record Blockage(Optional<String> thing, List<Holder> holders, List<Long> 
     public record Holder(long id, String name) {
         static Holder of(Strand strand) {
             FiberStrand<?> fiber = strand.fiber;
-            return fiber != null ? new Holder(fiber.thread().threadId(), fiber.name()) : plain(CallChain.base(strand).thread());
+            return fiber != null
+                    ? new Holder(fiber.thread().threadId(), fiber.name())
+                    : plain(CallChain.base(strand).thread());
         }
 
         static Holder of(Thread thread) {
@@ -53,8 +55,12 @@ public record Blockage(Optional<String> thing, List<Holder> holders, List<Long> 
             return ofStockCall(waiting.thread());
         }
         return switch (wait.subject()) {
-            case Awaited thing -> heldBy(thing.toString(), thing.holders().stream().map(Holder::of).distinct().toList());
-            case FiberStrand<?> fiber -> new Blockage(Optional.of(Holder.of(fiber).toString()), List.of(), idsOf(List.of(fiber)));
+            case Awaited thing ->
+                heldBy(
+                        thing.toString(),
+                        thing.holders().stream().map(Holder::of).distinct().toList());
+            case FiberStrand<?> fiber ->
+                new Blockage(Optional.of(Holder.of(fiber).toString()), List.of(), idsOf(List.of(fiber)));
             case Nursery children -> new Blockage(Optional.empty(), List.of(), idsOf(children.list()));
             case List<?> fibers -> new Blockage(Optional.empty(), List.of(), idsOf(fibers));
             case Supplier<?> name -> heldBy(String.valueOf(name.get()), List.of());
@@ -63,12 +69,15 @@ public record Blockage(Optional<String> thing, List<Holder> holders, List<Long> 
     }
 
     private static List<Long> idsOf(List<?> fibers) {
-        return fibers.stream().map(fiber -> ((FiberStrand<?>) fiber).thread().threadId()).toList();
+        return fibers.stream()
+                .map(fiber -> ((FiberStrand<?>) fiber).thread().threadId())
+                .toList();
     }
 
     /** Of several holders any one can end the wait, so none is needed. */
     private static Blockage heldBy(String thing, List<Holder> holders) {
-        return new Blockage(Optional.of(thing), holders, holders.size() == 1 ? List.of(holders.getFirst().id) : List.of());
+        return new Blockage(
+                Optional.of(thing), holders, holders.size() == 1 ? List.of(holders.getFirst().id) : List.of());
     }
 
     /** The JDK has no safe way to ask who holds the monitor that a virtual thread wants. */

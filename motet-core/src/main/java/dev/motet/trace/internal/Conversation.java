@@ -2,13 +2,13 @@ package dev.motet.trace.internal;
 
 import static java.util.stream.Collectors.joining;
 
-import java.time.Duration;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.bridge.Handles;
 import dev.motet.kernel.CarrierScheduler;
 import dev.motet.kernel.LoopCounts;
 import java.io.IOException;
 import java.net.ProtocolException;
+import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -77,7 +77,9 @@ final class Conversation {
             }
             case Request.Dump dump -> {
                 List<FiberSnapshot> all = FiberDumper.of(LoopRegistry.roots(), true, true);
-                sayAll((dump.json() ? JsonDump.of(all) : TextDump.of(all)).lines().toList());
+                sayAll((dump.json() ? JsonDump.of(all) : TextDump.of(all))
+                        .lines()
+                        .toList());
             }
             case Request.Order order -> {
                 if (attachment == null) {

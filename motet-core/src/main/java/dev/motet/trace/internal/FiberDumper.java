@@ -1,12 +1,12 @@
 package dev.motet.trace.internal;
 
-import dev.motet.kernel.LoopTime;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.bridge.Handles;
 import dev.motet.kernel.CarrierScheduler;
 import dev.motet.kernel.CoroutineStrand;
 import dev.motet.kernel.FiberErrors;
 import dev.motet.kernel.FiberStrand;
+import dev.motet.kernel.LoopTime;
 import dev.motet.kernel.Scheduler;
 import dev.motet.kernel.Scope;
 import dev.motet.kernel.Strand;

@@ -16,11 +16,15 @@ public final class JsonDump {
 
     public static String of(List<FiberSnapshot> entries) {
         String cycles = Cycles.among(entries).stream()
-                .map(cycle -> cycle.stream().map(member -> member.fiber().id()).toList().toString())
+                .map(cycle -> cycle.stream()
+                        .map(member -> member.fiber().id())
+                        .toList()
+                        .toString())
                 .collect(joining(",", "[", "]"));
         return entries.stream()
                 .map(JsonDump::jsonOf)
-                .collect(joining(",\n", "{\"version\":" + VERSION + ",\"fibers\":[\n", "\n],\"cycles\":" + cycles + "}\n"));
+                .collect(joining(
+                        ",\n", "{\"version\":" + VERSION + ",\"fibers\":[\n", "\n],\"cycles\":" + cycles + "}\n"));
     }
 
     private static String jsonOf(FiberSnapshot entry) {
@@ -31,7 +35,8 @@ public final class JsonDump {
                 + ",\"state\":" + quoted(entry.state().name().toLowerCase(Locale.ROOT))
                 + ",\"waitsFor\":" + entry.waitsFor().map(Text::quoted).orElse("null")
                 + ",\"waitsOn\":" + entry.blockage().thing().map(Text::quoted).orElse("null")
-                + ",\"holders\":" + entry.blockage().holders().stream().map(Blockage.Holder::id).toList()
+                + ",\"holders\":"
+                + entry.blockage().holders().stream().map(Blockage.Holder::id).toList()
                 + ",\"waitedMillis\":" + millis(entry.waited())
                 + ",\"wakesInMillis\":" + millis(entry.wakesIn())
                 + ",\"timesOutInMillis\":" + millis(entry.timesOutIn())

@@ -3,8 +3,8 @@ package dev.motet.trace.internal;
 import static java.util.stream.Collectors.counting;
 import static java.util.stream.Collectors.groupingBy;
 
-import java.util.HashMap;
 import dev.motet.fiber.Fiber;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -33,7 +33,9 @@ final class Snapshot {
     Snapshot() {
         long start = System.nanoTime();
         entries = FiberDumper.of(LoopRegistry.roots(), true, false);
-        Cycles.among(entries).forEach(cycle -> cycle.forEach(member -> cycles.put(member.fiber().id(), cycle)));
+        Cycles.among(entries)
+                .forEach(cycle ->
+                        cycle.forEach(member -> cycles.put(member.fiber().id(), cycle)));
         matches = entries;
         groups = group(entries);
         long end = System.nanoTime();
@@ -92,12 +94,18 @@ final class Snapshot {
     }
 
     private String searchable(FiberSnapshot entry) {
-        return (entry.name() + " #" + entry.fiber().id() + " " + entry.loop().orElse("") + " " + markCycle(entry, Text.activity(entry)) + Text.obstacle(entry.blockage().thing(), entry.blockage().holders()))
+        return (entry.name() + " #" + entry.fiber().id() + " " + entry.loop().orElse("") + " "
+                        + markCycle(entry, Text.activity(entry))
+                        + Text.obstacle(
+                                entry.blockage().thing(), entry.blockage().holders()))
                 .toLowerCase(Locale.ROOT);
     }
 
     private List<Map.Entry<String, Long>> group(List<FiberSnapshot> entries) {
-        return entries.stream().collect(groupingBy((FiberSnapshot entry) -> markCycle(entry, Text.activity(entry)), counting())).entrySet().stream()
+        return entries.stream()
+                .collect(groupingBy((FiberSnapshot entry) -> markCycle(entry, Text.activity(entry)), counting()))
+                .entrySet()
+                .stream()
                 .sorted(Map.Entry.<String, Long>comparingByValue().reversed().thenComparing(Map.Entry::getKey))
                 .limit(MOST_GROUPS)
                 .toList();

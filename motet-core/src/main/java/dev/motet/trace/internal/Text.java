@@ -2,12 +2,12 @@ package dev.motet.trace.internal;
 
 import static java.util.stream.Collectors.joining;
 
-import java.util.List;
-import java.util.ArrayList;
-import java.util.Optional;
 import dev.motet.internal.Printable;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 
 /** The words and escapes of dumps, trace files and the inspector. */
 public final class Text {
@@ -33,7 +33,8 @@ public final class Text {
     }
 
     static String identity(FiberSnapshot entry) {
-        return entry.name() + " #" + entry.fiber().id() + entry.loop().map(loop -> " on " + loop).orElse("");
+        return entry.name() + " #" + entry.fiber().id()
+                + entry.loop().map(loop -> " on " + loop).orElse("");
     }
 
     public static String frame(StackTraceElement frame) {
@@ -50,7 +51,8 @@ public final class Text {
     static String obstacle(Optional<String> thing, List<Blockage.Holder> holders) {
         List<String> parts = new ArrayList<>(thing.stream().toList());
         if (!holders.isEmpty()) {
-            parts.add("held by " + holders.stream().limit(MOST_HOLDERS).map(Object::toString).collect(joining(", "))
+            parts.add("held by "
+                    + holders.stream().limit(MOST_HOLDERS).map(Object::toString).collect(joining(", "))
                     + (holders.size() > MOST_HOLDERS ? " and " + (holders.size() - MOST_HOLDERS) + " more" : ""));
         }
         return parts.isEmpty() ? "" : " (" + String.join(", ", parts) + ")";
@@ -60,7 +62,10 @@ public final class Text {
     static String status(FiberSnapshot entry) {
         return activity(entry)
                 + obstacle(entry.blockage().thing(), entry.blockage().holders())
-                + entry.waited().filter(_ -> entry.wakesIn().isEmpty()).map(age -> ", waited " + roughly(age)).orElse("")
+                + entry.waited()
+                        .filter(_ -> entry.wakesIn().isEmpty())
+                        .map(age -> ", waited " + roughly(age))
+                        .orElse("")
                 + entry.wakesIn().map(left -> ", wakes in " + roughly(left)).orElse("")
                 + entry.timesOutIn()
                         .map(left -> ", times out in " + roughly(left))

@@ -52,7 +52,8 @@ public final class TextDump {
     }
 
     static List<String> describe(List<FiberSnapshot> cycle) {
-        List<String> lines = new ArrayList<>(List.of("A cycle of waits, each for the next and the last for the first:"));
+        List<String> lines =
+                new ArrayList<>(List.of("A cycle of waits, each for the next and the last for the first:"));
         cycle.forEach(member -> lines.add("  " + Text.headline(member)));
         return lines;
     }
@@ -60,7 +61,8 @@ public final class TextDump {
     /** A heading and a line for each; nothing if no fiber has held a loop for {@code least}. */
     static List<String> busiest(List<FiberSnapshot> fibers, int most, Duration least) {
         List<String> lines = fibers.stream()
-                .filter(fiber -> fiber.loopTime().isPositive() && fiber.loopTime().compareTo(least) >= 0)
+                .filter(fiber ->
+                        fiber.loopTime().isPositive() && fiber.loopTime().compareTo(least) >= 0)
                 .sorted(Comparator.comparing(FiberSnapshot::loopTime).reversed())
                 .limit(most)
                 .map(fiber -> "  " + Printable.of(Text.identity(fiber)) + ": " + Text.roughly(fiber.loopTime())
@@ -75,7 +77,8 @@ public final class TextDump {
     /** The children of a group's fibers are shown under it together, and so are grouped in turn. */
     private void addTree(List<FiberSnapshot> fibers) {
         for (FiberSnapshot fiber : fibers) {
-            children.computeIfAbsent(fiber.depth() == 0 ? 0 : fiber.parentId(), _ -> new ArrayList<>()).add(fiber);
+            children.computeIfAbsent(fiber.depth() == 0 ? 0 : fiber.parentId(), _ -> new ArrayList<>())
+                    .add(fiber);
             fiber.blockage().holders().forEach(holder -> named.add(holder.id()));
         }
         Deque<List<FiberSnapshot>> due = new ArrayDeque<>(group(children.getOrDefault(0L, List.of())));
@@ -94,7 +97,8 @@ public final class TextDump {
     /** In the order of each group's oldest fiber. */
     private List<List<FiberSnapshot>> group(List<FiberSnapshot> siblings) {
         Map<Object, List<FiberSnapshot>> alike = new LinkedHashMap<>();
-        siblings.forEach(fiber -> alike.computeIfAbsent(likeness(fiber), _ -> new ArrayList<>(1)).add(fiber));
+        siblings.forEach(fiber ->
+                alike.computeIfAbsent(likeness(fiber), _ -> new ArrayList<>(1)).add(fiber));
         List<List<FiberSnapshot>> groups = new ArrayList<>();
         for (FiberSnapshot fiber : siblings) {
             List<FiberSnapshot> peers = alike.getOrDefault(likeness(fiber), List.of());
@@ -110,7 +114,11 @@ public final class TextDump {
     private Object likeness(FiberSnapshot fiber) {
         return named.contains(fiber.fiber().id())
                 ? fiber.fiber().id()
-                : List.of(Text.activity(fiber), fiber.cancelled(), fiber.blockage().holders(), fiber.stack());
+                : List.of(
+                        Text.activity(fiber),
+                        fiber.cancelled(),
+                        fiber.blockage().holders(),
+                        fiber.stack());
     }
 
     private static String headline(List<FiberSnapshot> group) {
@@ -119,9 +127,13 @@ public final class TextDump {
                 .limit(NAMES_IN_A_GROUP)
                 .map(fiber -> fiber.name() + " #" + fiber.fiber().id())
                 .collect(Collectors.joining(", ", " fibers (", group.size() > NAMES_IN_A_GROUP ? ", ...)" : ")"));
-        boolean sameThing = group.stream().allMatch(fiber -> fiber.blockage().thing().equals(first.blockage().thing()));
+        boolean sameThing = group.stream()
+                .allMatch(fiber ->
+                        fiber.blockage().thing().equals(first.blockage().thing()));
         return Printable.of(group.size() + names + ": each " + Text.activity(first)
-                + Text.obstacle(sameThing ? first.blockage().thing() : Optional.empty(), first.blockage().holders())
+                + Text.obstacle(
+                        sameThing ? first.blockage().thing() : Optional.empty(),
+                        first.blockage().holders())
                 + group.stream()
                         .flatMap(fiber -> fiber.waited().stream())
                         .max(Comparator.naturalOrder())

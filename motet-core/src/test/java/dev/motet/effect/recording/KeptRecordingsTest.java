@@ -80,7 +80,16 @@ class KeptRecordingsTest {
     @Test
     void anAnswersComponentsAreFoundByNameOrFilledIn() throws IOException {
         assertThat(replayCharge("Charge{}", HERE + "$User{name: \"Ada\", age: 36}"))
-                .isEqualTo(new User(36, "Ada", Plan.FREE, Duration.ofSeconds(5), 7, List.of(1, 2), List.of(), Optional.empty(), false));
+                .isEqualTo(new User(
+                        36,
+                        "Ada",
+                        Plan.FREE,
+                        Duration.ofSeconds(5),
+                        7,
+                        List.of(1, 2),
+                        List.of(),
+                        Optional.empty(),
+                        false));
         assertThat(replayCharge("Charge{}", HERE + "$Point{x: 1, z: 3, y: 2}")).isEqualTo(new Point(2, 1));
     }
 
@@ -148,7 +157,9 @@ class KeptRecordingsTest {
         Recording recording = Recording.at(file).without(WallClock.Now.class);
         WallClock.system().run(() -> recording.record(WallClock::now));
         assertThatThrownBy(() -> recording.replay(WallClock::now)).isInstanceOf(UnhandledEffectException.class);
-        assertThatIllegalArgumentException().isThrownBy(() -> recording.without(Log.class)).withMessageContaining("Log.Entry.class");
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> recording.without(Log.class))
+                .withMessageContaining("Log.Entry.class");
     }
 
     @Test

@@ -77,7 +77,9 @@ class RecordedFailuresTest {
         Service failing = () -> {
             throw failure;
         };
-        assertThat(catchThrowable(() -> handlers().inject(Service.class, failing).run(() -> recording.record(proxy(Service.class)::call))))
+        assertThat(catchThrowable(() -> handlers()
+                        .inject(Service.class, failing)
+                        .run(() -> recording.record(proxy(Service.class)::call))))
                 .isSameAs(failure);
         return catchThrowable(() -> recording.replay(proxy(Service.class)::call));
     }
@@ -119,7 +121,9 @@ class RecordedFailuresTest {
                 error.toString(),
                 own,
                 factsOf(error.getCause()),
-                Stream.of(error.getSuppressed()).map(RecordedFailuresTest::factsOf).toList());
+                Stream.of(error.getSuppressed())
+                        .map(RecordedFailuresTest::factsOf)
+                        .toList());
     }
 
     @ParameterizedTest
@@ -168,7 +172,8 @@ class RecordedFailuresTest {
                 return text.equals("two\nlines") ? new HoldsThread() : new AssertionError(text);
             }
         };
-        assertThat(recordAndReplay(Recording.at(file).codec(codec), new HoldsThread())).isInstanceOf(HoldsThread.class);
+        assertThat(recordAndReplay(Recording.at(file).codec(codec), new HoldsThread()))
+                .isInstanceOf(HoldsThread.class);
     }
 
     private Throwable replayVersion1(Class<?> type) throws IOException {
@@ -178,9 +183,13 @@ class RecordedFailuresTest {
 
     @Test
     void version1HasOnlyTheMessageAndNeverGivesAnotherClass() throws IOException {
-        assertThat(replayVersion1(Declined.class)).isInstanceOf(ReplayException.class).hasMessageContaining("only the message");
+        assertThat(replayVersion1(Declined.class))
+                .isInstanceOf(ReplayException.class)
+                .hasMessageContaining("only the message");
         try (Logs logs = new Logs()) {
-            assertThat(replayVersion1(SQLException.class)).isExactlyInstanceOf(SQLException.class).hasMessage("no");
+            assertThat(replayVersion1(SQLException.class))
+                    .isExactlyInstanceOf(SQLException.class)
+                    .hasMessage("no");
             assertThat(logs.messages()).singleElement().asString().contains("Record it again");
         }
     }

@@ -55,7 +55,8 @@ final class SampleProgram {
     static String run() {
         Shop shop = proxy(Shop.class);
         Log.info("starting");
-        List<String> names = mapParallel(List.of(0, 1, 2, 3, 4), 2, id -> shop.find(id).name());
+        List<String> names =
+                mapParallel(List.of(0, 1, 2, 3, 4), 2, id -> shop.find(id).name());
         List<String> troubles = new ArrayList<>();
         for (int id : List.of(1, 2)) {
             try {

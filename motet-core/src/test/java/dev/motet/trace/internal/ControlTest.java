@@ -14,14 +14,14 @@ import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.motet.sync.Mutex;
-import dev.motet.fiber.Fibers;
 import dev.motet.fiber.CancelScope;
 import dev.motet.fiber.Fiber;
+import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Loop;
 import dev.motet.fiber.bridge.Handles;
 import dev.motet.kernel.Poller;
 import dev.motet.kernel.Wait;
+import dev.motet.sync.Mutex;
 import dev.motet.testing.Logs;
 import dev.motet.trace.FiberDump;
 import dev.motet.trace.Inspector;
@@ -94,7 +94,8 @@ class ControlTest {
     @Test
     void aCycleShowsInTheListAndWithItsMembersStacks() throws Exception {
         Mutex accounts = Mutex.create().named("accounts");
-        Fiber<?> parent = loop.spin(() -> accounts.withLock(() -> Fibers.spin("teller", accounts::lock).await()));
+        Fiber<?> parent = loop.spin(() ->
+                accounts.withLock(() -> Fibers.spin("teller", accounts::lock).await()));
         until(() -> !FiberDump.of(parent).cycles().isEmpty());
         assertThat(client.ask("fibers 0 10 \"accounts\""))
                 .filteredOn(row -> row.getFirst().equals("fiber"))

@@ -12,7 +12,6 @@ import dev.motet.io.internal.reactor.Reactor;
 import dev.motet.io.internal.socket.Wire;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.ChannelOption;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;

@@ -1,12 +1,12 @@
 package dev.motet.http.response;
 
-import dev.motet.kernel.Strand;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.disk.Disk;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.FramingErrors;
 import dev.motet.http.exchange.Refusal;
 import dev.motet.io.internal.flow.SegmentSink;
+import dev.motet.kernel.Strand;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.io.OutputStream;

@@ -2,8 +2,8 @@ package dev.motet.io.process;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.motet.io.Receiver;
 import dev.motet.internal.Durations;
+import dev.motet.io.Receiver;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;

@@ -9,7 +9,6 @@ import dev.motet.internal.Throwables;
 import dev.motet.io.Receiver;
 import dev.motet.sync.Channel;
 import dev.motet.sync.ChannelClosedException;
-import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
@@ -94,7 +93,8 @@ final class LineFeed implements AutoCloseable {
         } catch (Cancelled | CancellationException signal) {
             job.stop();
             throw Throwables.rethrow(Throwables.closeAfter(
-                    signal, () -> Fibers.shield(() -> Fibers.moveOnAfter(job.timeToEnd(), () -> deliverAll(receiver)))));
+                    signal,
+                    () -> Fibers.shield(() -> Fibers.moveOnAfter(job.timeToEnd(), () -> deliverAll(receiver)))));
         } catch (Exception e) {
             throw Throwables.rethrow(e);
         }

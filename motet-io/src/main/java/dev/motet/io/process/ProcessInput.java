@@ -1,8 +1,8 @@
 package dev.motet.io.process;
 
 import dev.motet.fiber.Fibers;
-import dev.motet.kernel.Strand;
 import dev.motet.fiber.Futures;
+import dev.motet.kernel.Strand;
 import dev.motet.sync.Channel;
 import dev.motet.sync.ChannelClosedException;
 import java.io.IOException;

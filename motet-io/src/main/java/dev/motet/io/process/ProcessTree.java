@@ -2,7 +2,6 @@ package dev.motet.io.process;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import java.util.function.BooleanSupplier;
 import dev.motet.fiber.Fibers;
 import java.io.File;
 import java.io.FileInputStream;
@@ -18,6 +17,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 

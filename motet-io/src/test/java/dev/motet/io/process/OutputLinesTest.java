@@ -19,12 +19,16 @@ class OutputLinesTest {
     private final List<OutputLine> lines = new ArrayList<>();
 
     private List<String> textOf(boolean errors) {
-        return lines.stream().filter(line -> line.isError() == errors).map(OutputLine::text).toList();
+        return lines.stream()
+                .filter(line -> line.isError() == errors)
+                .map(OutputLine::text)
+                .toList();
     }
 
     @Test
     void eachStreamsLinesComeInOrder() throws IOException {
-        Exit exit = Command.shell("seq 5000; printf 'th\\303\\251\\r\\n\\nlast' >&2; exit 3").forEachLine(lines::add);
+        Exit exit = Command.shell("seq 5000; printf 'th\\303\\251\\r\\n\\nlast' >&2; exit 3")
+                .forEachLine(lines::add);
         assertThat(exit.status()).isEqualTo(3);
         assertThat(textOf(false)).hasSize(5000).startsWith("1", "2").endsWith("5000");
         assertThat(textOf(true)).containsExactly("thé", "", "last");
@@ -32,7 +36,10 @@ class OutputLinesTest {
 
     @Test
     void aStreamThatIsRedirectedGivesNone() throws IOException {
-        Command.shell("echo a; echo b >&2").output(Redirect.DISCARD).errors(Redirect.DISCARD).forEachLine(lines::add);
+        Command.shell("echo a; echo b >&2")
+                .output(Redirect.DISCARD)
+                .errors(Redirect.DISCARD)
+                .forEachLine(lines::add);
         assertThat(lines).isEmpty();
     }
 
@@ -45,7 +52,8 @@ class OutputLinesTest {
 
     @OnBothRuntimes
     void aTimeoutKeepsTheLastWords(Runner runner) {
-        Command stuck = Command.shell("trap 'seq 500; printf \" giving up\" >&2; exit' TERM; printf half >&2; sleep 120 & echo ready; wait")
+        Command stuck = Command.shell(
+                        "trap 'seq 500; printf \" giving up\" >&2; exit' TERM; printf half >&2; sleep 120 & echo ready; wait")
                 .grace(ofMinutes(5));
         CancelScope limit = CancelScope.create();
         assertThatThrownBy(() -> runner.run(() -> limit.runOrThrow(() -> stuck.forEachLine(line -> {

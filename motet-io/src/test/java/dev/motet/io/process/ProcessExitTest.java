@@ -23,7 +23,9 @@ class ProcessExitTest {
 
     /** Prints the id of an orphan of the child's, which only the session leads to. */
     private static Subprocess startStubborn(Duration grace) throws IOException {
-        Subprocess child = Command.shell("trap '' TERM; (sleep 120 & echo $!); exec sleep 120").grace(grace).start();
+        Subprocess child = Command.shell("trap '' TERM; (sleep 120 & echo $!); exec sleep 120")
+                .grace(grace)
+                .start();
         System.out.println(child.pid() + " " + child.stdout().readLine());
         return child;
     }

@@ -16,7 +16,8 @@ final class FiberTree {
     private static final int MOST_FRAMES = 4;
     private static final Pattern KERNEL = Pattern.compile(
             "(java|jdk|sun|dev\\.motet\\.(effect|fiber|internal|kernel|test\\.(agent|engine|disk|sockets|isolation|hooks)))\\..*");
-    private static final Pattern LIBRARY = Pattern.compile("dev\\.motet\\.(http|io|pipeline|supervise|sync|trace)\\..*");
+    private static final Pattern LIBRARY =
+            Pattern.compile("dev\\.motet\\.(http|io|pipeline|supervise|sync|trace)\\..*");
 
     private final StringBuilder text = new StringBuilder();
     private int shown;

@@ -1,13 +1,13 @@
 package dev.motet.http.client.pool;
 
-import dev.motet.fiber.Fibers;
-import dev.motet.kernel.Strand;
 import dev.motet.fiber.Action;
+import dev.motet.fiber.Fibers;
 import dev.motet.http.response.ResponseFields;
 import dev.motet.io.internal.budget.Account;
 import dev.motet.io.internal.flow.Outflow;
 import dev.motet.io.internal.flow.Outlet;
 import dev.motet.io.internal.flow.SegmentSink;
+import dev.motet.kernel.Strand;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.channel.ChannelFuture;

@@ -1,6 +1,5 @@
 package dev.motet.http.websocket.frames;
 
-import dev.motet.kernel.Strand;
 import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fibers;
 import dev.motet.http.exchange.Upgrade;
@@ -9,6 +8,7 @@ import dev.motet.io.internal.budget.Account;
 import dev.motet.io.internal.budget.Meter;
 import dev.motet.io.internal.budget.Resource;
 import dev.motet.io.internal.reactor.Reactor;
+import dev.motet.kernel.Strand;
 import dev.motet.sync.Mutex;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;

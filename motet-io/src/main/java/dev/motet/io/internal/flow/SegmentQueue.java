@@ -187,7 +187,7 @@ final class SegmentQueue {
                 ByteBuf bytes = (ByteBuf) segment;
                 int first = bytes.readerIndex() + Math.max(0, from - passed);
                 int last = bytes.readerIndex() + Math.min(bytes.readableBytes(), to - passed);
-int found = first < last ? bytes.indexOf(first, last, value) : -1;
+                int found = first < last ? bytes.indexOf(first, last, value) : -1;
                 if (found >= 0) {
                     return passed + found - bytes.readerIndex();
                 }
