@@ -42,10 +42,6 @@ public final class Select<R extends @Nullable Object> {
     /** The clauses' channels, each once, by rank. */
     private final List<Exchange<?>> exchanges = new ArrayList<>();
 
-    /** For a dump. */
-    private final Supplier<String> channels = () ->
-            exchanges.stream().map(exchange -> exchange.awaited.toString()).collect(Collectors.joining(", "));
-
     private final List<Mailbox<?>> mailboxes = new ArrayList<>(0);
 
     private Duration timeout = Duration.ZERO;
@@ -130,7 +126,7 @@ public final class Select<R extends @Nullable Object> {
         }
         mailboxes.forEach(Mailbox::checkReceiver);
         Fibers.checkpoint();
-        Wait<@Nullable Party<?>> waiter = Wait.on(channels, "a select", Strand.current());
+        Wait<@Nullable Party<?>> waiter = Wait.on((Supplier<String>) this::nameChannels, "a select", Strand.current());
         List<Clause<?>.Attempt> attempts = new ArrayList<>(clauses.size());
         for (Clause<?> clause : clauses) {
             attempts.add(clause.attempt(waiter));
@@ -143,6 +139,11 @@ public final class Select<R extends @Nullable Object> {
         return winner != null
                 ? winner.result()
                 : Objects.requireNonNull(onTimeout).get();
+    }
+
+    /** For a dump. */
+    private String nameChannels() {
+        return exchanges.stream().map(exchange -> exchange.awaited.toString()).collect(Collectors.joining(", "));
     }
 
     private Clause<?>.@Nullable Attempt tryOrEnlist(List<Clause<?>.Attempt> attempts, boolean waits) {

@@ -103,7 +103,8 @@ class PipelineTest {
             for (Pipeline<Integer> pipeline : List.of(failing, failing.buffer(1))) {
                 assertThatThrownBy(pipeline::toList)
                         .isInstanceOf(FiberFailedException.class)
-                        .hasCauseReference(failure);
+                        .cause()
+                        .isSameAs(failure);
             }
             assertThatThrownBy(() -> Pipeline.from(NUMBERS).buffer(1).forEach(_ -> {
                         throw failure;

@@ -10,6 +10,7 @@ import static dev.motet.testing.Waits.until;
 import static dev.motet.testing.Waits.untilWaiting;
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofNanos;
+import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.motet.fiber.Action;
@@ -187,7 +188,7 @@ class DiagnosisTest {
                 assertThat(logs.messages())
                         .anyMatch(message -> message.contains("Fiber[hog]") && message.contains("holdTheLoop"));
                 FiberDump.Entry entry = FiberDump.of(hog).entries().getFirst();
-                assertThat(entry.loopTime()).isGreaterThanOrEqualTo(ofMillis(1000));
+                assertThat(entry.loopTime()).isGreaterThanOrEqualTo(ofSeconds(1));
                 assertThat(entry.longestTurn())
                         .isGreaterThanOrEqualTo(ofMillis(100))
                         .isLessThan(entry.loopTime());

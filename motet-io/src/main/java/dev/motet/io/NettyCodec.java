@@ -20,7 +20,6 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.util.IdentityHashMap;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -57,7 +56,7 @@ public final class NettyCodec<T> implements Closeable {
     private @Nullable IOException failure;
 
     /** What each decoder has been given last, and may not have used up. */
-    private final Map<ByteToMessageDecoder, ByteBuf> undecoded = new IdentityHashMap<>();
+    private final IdentityHashMap<ByteToMessageDecoder, ByteBuf> undecoded = new IdentityHashMap<>();
 
     private NettyCodec(Connection connection, Class<T> type, EmbeddedChannel pipeline) {
         this.connection = connection;

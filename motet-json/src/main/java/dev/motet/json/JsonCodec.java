@@ -12,6 +12,7 @@ import dev.motet.internal.Throwables;
 import dev.motet.io.Receiver;
 import java.io.IOException;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
 import tools.jackson.core.JacksonException;
@@ -211,8 +212,9 @@ public final class JsonCodec {
         try {
             mapper.writeValue(body, value);
         } catch (Throwable e) {
-            throw Throwables.rethrow(Throwables.closeAfter(
-                    e instanceof JacksonIOException wrapper ? wrapper.getCause() : e, body::cutOff));
+            Throwable failure =
+                    e instanceof JacksonIOException wrapper ? Objects.requireNonNull(wrapper.getCause()) : e;
+            throw Throwables.rethrow(Throwables.closeAfter(failure, body::cutOff));
         }
         body.end();
     }

@@ -37,7 +37,7 @@ import org.junit.jupiter.params.provider.EnumSource;
  */
 class PipelineUnderSimulationTest {
     private static final List<Integer> ITEMS = List.of(0, 1, 2, 3, 4);
-    private static final int SEEDS = 12;
+    private static final int SEEDS = 30;
 
     /** Numbers the points as a run reaches them, and strikes at one. Each takes a random moment, so that steps overlap. */
     private static final class Points {
@@ -198,7 +198,7 @@ class PipelineUnderSimulationTest {
             List<Integer> got = new ArrayList<>();
             Throwable thrown = catchThrowable(() -> run(operator, points, got));
             if (points.struck() && operator == Operator.CHANNEL && thrown != failure) {
-                assertThat(thrown).hasCauseReference(failure); // the receiver saw the channel close first
+                assertThat(thrown).cause().isSameAs(failure); // the receiver saw the channel close first
             } else {
                 assertThat(thrown).isSameAs(points.struck() ? failure : null);
             }

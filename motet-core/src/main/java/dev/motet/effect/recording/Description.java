@@ -83,8 +83,8 @@ final class Description {
     }
 
     private static boolean sameEntry(Node live, Node recorded, Map<String, Map<String, String>> componentNames) {
-        boolean sameKey = live.key == null || recorded.key == null
-                ? live.key == null && recorded.key == null
+        boolean sameKey = (live.key == null || recorded.key == null)
+                ? (live.key == null && recorded.key == null)
                 : same(live.key, recorded.key, componentNames);
         return sameKey && same(live, recorded, componentNames);
     }

@@ -18,8 +18,8 @@ import java.nio.file.Path;
 import java.sql.BatchUpdateException;
 import java.sql.SQLException;
 import java.sql.SQLIntegrityConstraintViolationException;
+import java.time.DateTimeException;
 import java.time.Duration;
-import java.time.LocalDate;
 import java.time.format.DateTimeParseException;
 import java.util.List;
 import java.util.Map;
@@ -98,7 +98,7 @@ class RecordedFailuresTest {
                 new BatchUpdateException("batch", "22001", 0, new int[] {1, -3}),
                 new UncheckedIOException(new FileSystemException("a", "b", "Read-only")),
                 new URISyntaxException("a b", "Illegal character", 1),
-                (DateTimeParseException) catchThrowable(() -> LocalDate.parse("2026-13-01")),
+                new DateTimeParseException("No such month", "2026-13-01", 5, new DateTimeException("13")),
                 new ExecutionException(new TimedOutException(Duration.ofSeconds(1))));
     }
 
