@@ -96,8 +96,8 @@ class PackageOrderTest {
             }
         }
         assertThat(found)
-                .as("All but the classes that reach into the JDK")
-                .containsExactlyInAnyOrder("VirtualThreads.java", "JdkAccess.java");
+                .as("All but the classes that reach into the JDK, or into a recorded exception")
+                .containsExactlyInAnyOrder("VirtualThreads.java", "JdkAccess.java", "ObjectShape.java");
     }
 
     private static String packageOf(String type) {

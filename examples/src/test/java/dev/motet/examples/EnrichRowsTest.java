@@ -21,7 +21,9 @@ class EnrichRowsTest {
     void twoMillionLinesThatAreLargerThanTheHeapComeOutInOrder(@TempDir Path directory) throws Exception {
         Path input = directory.resolve("rows.csv");
         Path output = directory.resolve("enriched.csv");
-        Files.write(input, (Iterable<String>) IntStream.range(0, ROWS).mapToObj(EnrichRowsTest::row)::iterator);
+        Iterable<String> rows =
+                () -> IntStream.range(0, ROWS).mapToObj(EnrichRowsTest::row).iterator();
+        Files.write(input, rows);
         assertThat(Files.size(input)).isGreaterThan(64 << 20);
 
         ProcessBuilder command = Examples.command("EnrichRows", input.toString(), output.toString());
