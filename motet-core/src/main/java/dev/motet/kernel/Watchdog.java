@@ -1,15 +1,14 @@
 package dev.motet.kernel;
 
+import dev.motet.internal.Classes;
 import dev.motet.internal.Guard;
 import dev.motet.internal.Printable;
 import dev.motet.internal.VirtualThreads;
 import java.lang.System.Logger.Level;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,6 +35,7 @@ public final class Watchdog {
             .unstarted(Watchdog::patrol);
 
     static {
+        Classes.initialise(LoopTime.class); // a stuck fiber may hold the class loader's locks by the time it is needed
         THREAD.start();
     }
 
@@ -183,8 +183,11 @@ public final class Watchdog {
     }
 
     private void charge(Strand running, FiberStrand<?> fiber, long nanos) {
-        LoopTime time = Objects.requireNonNullElseGet(fiber.loopTime, LoopTime::new);
-        fiber.loopTime = time;
+        LoopTime time = fiber.loopTime;
+        if (time == null) {
+            time = new LoopTime();
+            fiber.loopTime = time;
+        }
         time.add(nanos, turnNanos);
         boolean becomesSlow = turnNanos >= LoopTime.SLOW_TURN_NANOS
                 && turnNanos - nanos < LoopTime.SLOW_TURN_NANOS
@@ -200,10 +203,14 @@ public final class Watchdog {
 
     /** A program's start has many slow turns, which say nothing of what follows. */
     private static boolean isLoadingClasses(Thread thread) {
-        return Stream.of(thread.getStackTrace())
-                .anyMatch(frame -> frame.getMethodName().equals("<clinit>")
-                        || frame.getClassName().equals("java.lang.ClassLoader")
-                        || frame.getClassName().equals("java.lang.invoke.MethodHandleNatives"));
+        for (StackTraceElement frame : thread.getStackTrace()) {
+            if (frame.getMethodName().equals("<clinit>")
+                    || frame.getClassName().equals("java.lang.ClassLoader")
+                    || frame.getClassName().equals("java.lang.invoke.MethodHandleNatives")) {
+                return true;
+            }
+        }
+        return false;
     }
 
     /**

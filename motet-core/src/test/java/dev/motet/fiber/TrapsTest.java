@@ -215,7 +215,8 @@ class TrapsTest {
                     reaching.add(file.getFileName().toString());
                 }
             }
-            assertThat(reaching).containsExactly("VirtualThreads.java");
+            // ObjectShape looks only into the program's own exceptions, for a recording.
+            assertThat(reaching).containsExactlyInAnyOrder("VirtualThreads.java", "ObjectShape.java");
         }
     }
 

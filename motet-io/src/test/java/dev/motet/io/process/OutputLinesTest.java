@@ -53,7 +53,7 @@ class OutputLinesTest {
     @OnBothRuntimes
     void aTimeoutKeepsTheLastWords(Runner runner) {
         Command stuck = Command.shell(
-                        "trap 'seq 500; printf \" giving up\" >&2; exit' TERM; printf half >&2; sleep 120 & echo ready; wait")
+                        "trap 'seq 500; printf \" giving up\" >&2; exit' TERM; printf half >&2; (echo ready; exec sleep 120) & wait")
                 .grace(ofMinutes(5));
         CancelScope limit = CancelScope.create();
         assertThatThrownBy(() -> runner.run(() -> limit.runOrThrow(() -> stuck.forEachLine(line -> {
