@@ -366,11 +366,35 @@ public abstract class CancellableThread extends Guard {
 
     private void lockWithNothingSending(@Nullable Scope innermost) {
         lock();
-        for (Scope scope; (scope = outstanding(innermost)) != null && scope.interrupt() == InterruptState.SENDING; ) {
+        while (isAnySending(innermost)) {
             unlock();
-            LockSupport.parkNanos(1); // not a yield, which on the JDK's scheduler can starve the sender
+            awaitSenders(innermost);
             lock();
         }
+    }
+
+    /**
+     * A sender may be a virtual thread that needs this one's carrier. A yield can starve it on the JDK's scheduler, and so can a park
+     * with the flag set, which returns at once.
+     */
+    private void awaitSenders(@Nullable Scope innermost) {
+        boolean flagged = false;
+        do {
+            flagged |= Thread.interrupted();
+            LockSupport.parkNanos(1);
+        } while (isAnySending(innermost));
+        if (flagged) {
+            thread.interrupt();
+        }
+    }
+
+    private static boolean isAnySending(@Nullable Scope innermost) {
+        for (Scope scope = innermost; scope != null; scope = scope.outer) {
+            if (scope.interrupt() == InterruptState.SENDING) {
+                return true;
+            }
+        }
+        return false;
     }
 
     private void sendInterrupt(Scope scope) {
@@ -383,11 +407,17 @@ public abstract class CancellableThread extends Guard {
 
     // Under the guard.
 
-    /** Clears the calling thread's flag if it is ours. One that is still set afterwards is foreign. */
+    /**
+     * Clears the calling thread's flag if it is ours. One that is still set afterwards is foreign. A canceller cannot see a scope that
+     * has just been left, so an outer one may have been sent an interrupt as well, and is owed it again.
+     */
     private static void withdrawInterrupt(@Nullable Scope innermost) {
         Scope sent = outstanding(innermost);
         if (sent != null) {
-            sent.advance(Thread.interrupted() ? Event.FOUND_SET : Event.FOUND_CLEAR);
+            Event found = Thread.interrupted() ? Event.FOUND_SET : Event.FOUND_CLEAR;
+            for (; sent != null; sent = outstanding(sent.outer)) {
+                sent.advance(found);
+            }
             return;
         }
         for (Scope scope = innermost; scope != null && scope.kind != Scope.Kind.SHIELD; scope = scope.outer) {

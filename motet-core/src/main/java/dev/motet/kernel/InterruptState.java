@@ -13,7 +13,7 @@ package dev.motet.kernel;
  * CONSUMED     -         -        WITHDRAWN   -             WITHDRAWN
  * </pre>
  *
- * <p>At most one scope of a strand is SENDING or SENT. A scope for which the signal has been thrown claims nothing.
+ * <p>At most one scope on a strand's stack is SENDING or SENT, besides one that it is just leaving. A scope for which the signal has been thrown claims nothing.
  */
 enum InterruptState {
     /** Motet has not interrupted the thread for this scope, so no error can be its doing. */
