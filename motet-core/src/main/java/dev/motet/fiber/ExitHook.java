@@ -16,7 +16,6 @@ import org.jspecify.annotations.Nullable;
  * because such a hook may be waiting for their work to finish.
  */
 final class ExitHook extends MainThreadHook {
-    private static final int INTERRUPTED_STATUS = 130;
 
     /** For the code around {@code run} to unwind too. Short, as it may be stuck in a {@code System.exit} of its own. */
     private static final Duration LAST_WORDS = Duration.ofSeconds(1);
@@ -58,7 +57,7 @@ final class ExitHook extends MainThreadHook {
 
     @Override
     protected void onExit() {
-        Runnable halt = () -> JvmExit.halt(INTERRUPTED_STATUS);
+        Runnable halt = () -> JvmExit.halt(JvmExit.INTERRUPTED_STATUS);
         try {
             SignalHandlers.add("INT", halt);
         } catch (IllegalArgumentException | UnsupportedOperationException noSignals) {

@@ -16,6 +16,9 @@ public final class JvmExit {
 
     public static final String GRACE_PROPERTY = "motet.exit.graceMillis";
 
+    /** What a shell reports for a process that SIGINT has ended. */
+    public static final int INTERRUPTED_STATUS = 130;
+
     private static volatile @Nullable Children children;
 
     private JvmExit() {}

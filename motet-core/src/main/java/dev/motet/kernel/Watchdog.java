@@ -165,14 +165,13 @@ public final class Watchdog {
         seenStuck = stuck;
     }
 
-    /** A loop that the inspector is holding is nobody's fault. */
     private void sample(@Nullable Strand running, boolean newTurn) {
         long now = System.nanoTime();
         long nanos = Math.min(now - lastLook, 2 * TICK_NANOS);
         lastLook = now;
         turnNanos = newTurn ? 0 : turnNanos + nanos;
         turnIsSlow &= !newTurn;
-        FiberStrand<?> fiber = running == null || scheduler.stepper != null ? null : running.fiber;
+        FiberStrand<?> fiber = running == null ? null : running.fiber;
         if (running != null && fiber != null) {
             try {
                 charge(running, fiber, nanos);

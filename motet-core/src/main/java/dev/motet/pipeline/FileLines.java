@@ -103,8 +103,7 @@ final class FileLines implements Closeable {
                 return true;
             }
             if (result.isError()) {
-                throw new IOException(place() + " is not " + decoding.charset() + ". Save the file as UTF-8, or pass"
-                        + " its charset to Pipeline.lines.");
+                throw notIn(decoding.charset());
             }
             if (exhausted) {
                 return false;
@@ -113,14 +112,26 @@ final class FileLines implements Closeable {
         }
     }
 
-    private Charset detectCharset() {
-        int mark = bytes.remaining() < 2 ? 0 : bytes.getChar(0);
-        return mark == BYTE_ORDER_MARK || mark == Character.reverseBytes(BYTE_ORDER_MARK) ? UTF_16 : UTF_8;
+    /** UTF-32, and UTF-16 with no mark, would pass for text that is full of NULs. */
+    private Charset detectCharset() throws IOException {
+        int mark = bytes.remaining() < 2 ? -1 : bytes.getChar(0);
+        boolean wide = mark == BYTE_ORDER_MARK || mark == Character.reverseBytes(BYTE_ORDER_MARK);
+        if (wide
+                ? bytes.remaining() >= 4 && bytes.getChar(2) == 0
+                : mark >= 0 && (bytes.get(0) == 0 || bytes.get(1) == 0)) {
+            throw notIn(wide ? UTF_16 : UTF_8);
+        }
+        return wide ? UTF_16 : UTF_8;
+    }
+
+    private IOException notIn(Charset charset) {
+        return new IOException(
+                place() + " is not " + charset + ". Save the file as UTF-8, or pass its charset to Pipeline.lines.");
     }
 
     private void readMore() throws IOException {
         ThreadPool.shared().run(() -> {
-            InputStream stream = in != null ? in : Files.newInputStream(file);
+            InputStream stream = in != null ? in : open();
             in = stream;
             bytes.compact();
             int wanted = bytes.remaining();
@@ -128,6 +139,14 @@ final class FileLines implements Closeable {
             bytes.position(bytes.position() + count).flip();
             exhausted = count < wanted;
         });
+    }
+
+    /** The JDK's own error for a directory has no path. */
+    private InputStream open() throws IOException {
+        if (Files.isDirectory(file)) {
+            throw new IOException(file + " is a directory. Pass a text file.");
+        }
+        return Files.newInputStream(file);
     }
 
     private String place() {

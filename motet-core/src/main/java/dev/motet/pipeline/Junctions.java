@@ -53,23 +53,35 @@ final class Junctions {
     static <T extends @Nullable Object> Stage<T> retry(Stage<T> upstream, int attempts, Backoff backoff) {
         Stage<T> attempting = downstream -> {
             Resumption<T> resumption = new Resumption<>(downstream);
-            Time.retry(attempts, backoff, () -> {
+            Time.retry(attempts, backoff, error -> !(error instanceof NotRepeated), () -> {
                 resumption.seen = 0;
                 upstream.run(resumption);
             });
             if (resumption.seen < resumption.passed) {
-                throw new IllegalStateException("The pipeline had given " + resumption.passed + " items when it"
-                        + " failed, and only " + resumption.seen + " in all when it was run again. retry needs a"
-                        + " source that gives the same items each time.");
+                throw new NotRepeated("The pipeline had given " + resumption.passed + " items when it failed, and only "
+                        + resumption.seen + " in all when it was run again.");
             }
         };
         return join("retry", List.of(attempting), 0);
+    }
+
+    private static final class NotRepeated extends IllegalStateException {
+        private static final long serialVersionUID = 1;
+
+        NotRepeated(String finding) {
+            super(finding
+                    + " retry needs a source that gives the same items each time. Open the source anew for each run,"
+                    + " or call Time.retry inside the mapper that fails.");
+        }
     }
 
     /** Passes on only the items that no earlier attempt got to. */
     private static final class Resumption<T extends @Nullable Object> implements Stage.Downstream<T> {
         private final Stage.Downstream<T> downstream;
         private long passed;
+
+        /** The last item that was passed on, if it is sure to equal its repetition. */
+        private @Nullable Object last;
 
         /** In the present attempt. */
         private long seen;
@@ -81,10 +93,14 @@ final class Junctions {
         @Override
         public boolean push(T item) throws Exception {
             if (seen++ < passed) {
+                if (seen == passed && last != null && !last.equals(item)) {
+                    throw new NotRepeated("Item " + passed + " of the pipeline was another when it was run again.");
+                }
                 return true;
             }
             boolean wanted = downstream.push(item);
             passed++;
+            last = item instanceof String || item instanceof Integer || item instanceof Long ? item : null;
             return wanted;
         }
     }

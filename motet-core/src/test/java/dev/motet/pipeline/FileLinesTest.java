@@ -51,6 +51,14 @@ class FileLinesTest {
         assertThat(Pipeline.lines(file, ISO_8859_1).toList()).containsExactly("a", "b", "thé");
     }
 
+    @ParameterizedTest
+    @CsvSource({"UTF-16LE,''", "UTF-16BE,''", "UTF-32LE,\uFEFF", "UTF-32BE,\uFEFF"})
+    void aWideEncodingThatWouldPassForAnotherMustBeNamed(String name, String mark) throws IOException {
+        Files.writeString(file, mark + "a\nb\n", Charset.forName(name));
+        assertThatThrownBy(Pipeline.lines(file)::toList).hasMessageContaining("pass its charset");
+        assertThat(Pipeline.lines(file, Charset.forName(name)).toList()).containsExactly("a", "b");
+    }
+
     @Test
     void aLineHasALimit() throws IOException {
         String longest = "x".repeat(FileLines.MAX_LINE_CHARS);
@@ -62,5 +70,7 @@ class FileLinesTest {
     @Test
     void aMissingFileFailsTheRun() {
         assertThatThrownBy(Pipeline.lines(file)::toList).hasCauseInstanceOf(NoSuchFileException.class);
+        assertThatThrownBy(Pipeline.lines(file.getParent())::toList)
+                .hasMessageContaining(file.getParent() + " is a directory");
     }
 }

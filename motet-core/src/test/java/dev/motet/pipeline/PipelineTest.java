@@ -21,7 +21,9 @@ import dev.motet.fiber.FiberFailedException;
 import dev.motet.sync.Channel;
 import dev.motet.testing.OnBothRuntimes;
 import dev.motet.testing.Runner;
+import java.io.BufferedReader;
 import java.io.IOException;
+import java.io.StringReader;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -237,6 +239,16 @@ class PipelineTest {
         assertThatIllegalStateException()
                 .isThrownBy(shrinking.retry(2, AT_ONCE)::toList)
                 .withMessageContaining("only 0");
+    }
+
+    @Test
+    void retryNoticesAReaderThatHasMovedOn() {
+        BufferedReader reader = new BufferedReader(new StringReader("1\n2\nx\n4\n5\n6\n7"));
+        assertThatIllegalStateException()
+                .isThrownBy(Pipeline.<String>fromStream(reader::lines)
+                        .map(Integer::valueOf)
+                        .retry(5, AT_ONCE)::toList)
+                .withMessageContaining("Item 2 of the pipeline was another");
     }
 
     @Test

@@ -25,6 +25,7 @@ import dev.motet.sync.Semaphore;
 import dev.motet.testing.Logs;
 import dev.motet.testing.OnBothRuntimes;
 import dev.motet.testing.Runner;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.locks.ReentrantLock;
 import org.junit.jupiter.api.Test;
@@ -171,6 +172,15 @@ class DiagnosisTest {
         for (long end = System.nanoTime() + millis * 1_000_000; System.nanoTime() - end < 0; ) {
             Thread.onSpinWait();
         }
+    }
+
+    @Test
+    void aDumpInTheMiddleOfATurnDoesNotStopItsCount() {
+        run(() -> {
+            Duration before = ownTree().entries().getFirst().loopTime();
+            holdTheLoop(600);
+            assertThat(ownTree().entries().getFirst().loopTime()).isGreaterThan(before);
+        });
     }
 
     @Test

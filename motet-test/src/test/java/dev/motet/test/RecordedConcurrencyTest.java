@@ -7,6 +7,7 @@ import static dev.motet.fiber.Fibers.scope;
 import static dev.motet.fiber.Fibers.sleep;
 import static dev.motet.fiber.Fibers.spin;
 import static java.time.Duration.ofMillis;
+import static java.time.Duration.ofNanos;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -21,8 +22,11 @@ import dev.motet.fiber.ThreadPool;
 import dev.motet.pipeline.Pipeline;
 import dev.motet.sync.Channel;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -102,6 +106,58 @@ class RecordedConcurrencyTest {
                 return "failed";
             }
         });
+    }
+
+    /** Where the result hangs on which answer came first. Latencies differ by whole milliseconds, as real ones mostly do. */
+    private void assertOrderReplaysOnALoop(Block<Object, RuntimeException> program) {
+        for (int seed = 0; seed < 10; seed++) {
+            Recording recording = recordingOf(seed);
+            List<Integer> latencies = new ArrayList<>(ITEMS);
+            Collections.shuffle(latencies, new Random(seed));
+            Handlers distinct = handlers().on(Fetch.class, fetch -> {
+                sleep(ofNanos(fetch.item < 0 ? 1000 : 1_000_000L << latencies.get(fetch.item)));
+                return (long) fetch.item;
+            });
+            Object recorded = Simulation.withSeed(seed).run(() -> distinct.run(() -> recording.record(program)));
+            assertThat(Fibers.run(() -> recording.replay(program))).isEqualTo(recorded);
+        }
+    }
+
+    @Test
+    void anUnorderedMapKeepsItsRecordedOrder() {
+        assertOrderReplaysOnALoop(() -> Pipeline.from(ITEMS)
+                .mapParallelUnordered(4, item -> perform(new Fetch(item)))
+                .toList());
+    }
+
+    @Test
+    void aRaceHasTheSameWinner() {
+        assertOrderReplaysOnALoop(() -> Fibers.<Long>race(
+                () -> perform(new Fetch(0)) + perform(new Fetch(1)),
+                () -> perform(new Fetch(2)),
+                () -> perform(new Fetch(3))));
+    }
+
+    @Test
+    void aPipelineThatFailsPartWaySavesTheSameItemsFirst() {
+        assertOrderReplaysOnALoop(() -> {
+            List<Long> saved = new ArrayList<>();
+            assertThatThrownBy(() -> Pipeline.from(ITEMS)
+                            .mapParallel(4, item -> perform(new Fetch(item)) + 0 / (item - 6))
+                            .forEach(item -> saved.add(item % 2 == 0 ? item : perform(new Fetch((int) -item)))))
+                    .isInstanceOf(ArithmeticException.class);
+            return saved;
+        });
+    }
+
+    @Test
+    void codeThatNowTakesTurnsStillReplays() {
+        Recording recording = recordingOf(1);
+        Simulation simulation = Simulation.withSeed(1);
+        Object recorded = simulation.run(() ->
+                UNEVEN.run(() -> recording.record(() -> mapParallel(ITEMS, 6, RecordedConcurrencyTest::work))));
+        assertThat(simulation.run(() -> recording.replay(() -> mapParallel(ITEMS, 1, RecordedConcurrencyTest::work))))
+                .isEqualTo(recorded);
     }
 
     @Test

@@ -44,8 +44,8 @@ public final class RecordingsFuzzer {
         require(!cut.complete(), "a cut is noticed", cut);
         same(contents(whole).subList(0, cut.exchanges().size()), contents(cut), "a cut leaves whole exchanges");
 
-        // An effect that was cancelled waits to be cancelled again.
-        if (whole.exchanges().stream().noneMatch(exchange -> exchange.outcome() == Transcript.CANCELLED)) {
+        // An effect that was cancelled waits to be cancelled again, and one that overlapped waits for others.
+        if (whole.exchanges().stream().noneMatch(each -> each.outcome() == Transcript.CANCELLED || each.overlapped())) {
             Files.write(FILE, input);
             replay(whole);
         }
@@ -80,7 +80,8 @@ public final class RecordingsFuzzer {
 
     private static List<String> contents(Transcript transcript) {
         return transcript.exchanges().stream()
-                .map(each -> Transcript.lines(each.task(), each.items(), each.effect(), each.outcome(), each.result()))
+                .map(each -> Transcript.lines(
+                        each.task(), each.items(), each.overlapped(), each.effect(), each.outcome(), each.result()))
                 .toList();
     }
 }

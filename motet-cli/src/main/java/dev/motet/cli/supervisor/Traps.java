@@ -7,7 +7,6 @@ import java.util.List;
 
 /** What signals mean to {@code motet serve}, in either of its processes. */
 public final class Traps {
-    private static final int INTERRUPTED_STATUS = 130;
 
     private Traps() {}
 
@@ -38,7 +37,7 @@ public final class Traps {
                 String name = signals.next();
                 if (name.equals("INT") && interrupted) {
                     abort.run();
-                    JvmExit.halt(INTERRUPTED_STATUS);
+                    JvmExit.halt(JvmExit.INTERRUPTED_STATUS);
                 }
                 interrupted |= name.equals("INT");
                 (name.equals("INT") || name.equals("TERM") ? stop : reload).run();

@@ -4,8 +4,10 @@ import dev.motet.effect.Effect;
 import java.lang.invoke.MethodType;
 import java.lang.reflect.Array;
 import java.lang.reflect.Constructor;
+import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.RecordComponent;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -13,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Fits the components that a file holds to a record as it is today. */
@@ -61,7 +64,25 @@ final class Components {
         }
         Constructor<?> constructor = record.getDeclaredConstructor(types);
         constructor.setAccessible(true);
-        return constructor.newInstance(values);
+        try {
+            return constructor.newInstance(values);
+        } catch (IllegalArgumentException mismatch) {
+            throw new IllegalArgumentException(
+                    "the recorded values of " + record.getSimpleName() + " no longer fit the types of "
+                            + Arrays.toString(components),
+                    mismatch);
+        } catch (InvocationTargetException e) {
+            List<String> absent = Stream.of(components)
+                    .map(RecordComponent::getName)
+                    .filter(name -> !known.containsKey(name))
+                    .toList();
+            throw new IllegalArgumentException(
+                    "the constructor of " + record.getSimpleName() + " threw " + e.getCause()
+                            + (absent.isEmpty()
+                                    ? ""
+                                    : ". The file does not have " + absent + ", which may need a @Default"),
+                    e);
+        }
     }
 
     private static @Nullable Object defaultOf(RecordComponent component, Effect<?> effect)

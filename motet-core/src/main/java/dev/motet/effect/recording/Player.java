@@ -31,6 +31,7 @@ final class Player implements Handler<Effect<?>, @Nullable Object>, RecordingHan
 
     private final LeftOut leftOut;
     private final Unplayed unplayed;
+    private final AnswerOrder order;
 
     private final Performer first;
     private final Unplayed.Cursor ofFirst = new Unplayed.Cursor(true, "");
@@ -53,9 +54,11 @@ final class Player implements Handler<Effect<?>, @Nullable Object>, RecordingHan
         leftOut = LeftOut.of(
                 Stream.concat(transcript.leftOut().stream(), skipped.stream().map(Class::getName))
                         .toList());
-        unplayed = new Unplayed(transcript.exchanges().stream()
+        List<Exchange> wanted = transcript.exchanges().stream()
                 .filter(exchange -> skipped.stream().noneMatch(type -> LeftOut.describes(exchange.effect(), type)))
-                .toList());
+                .toList();
+        unplayed = new Unplayed(wanted);
+        order = new AnswerOrder(wanted);
         first = performer();
     }
 
@@ -69,6 +72,7 @@ final class Player implements Handler<Effect<?>, @Nullable Object>, RecordingHan
             return LeftOut.perform(effect);
         }
         Exchange exchange = next(new Description(effect, codec), performer());
+        order.awaitTurnOf(exchange);
         if (exchange.outcome() == Transcript.FAILED_UNWRITABLY) {
             throw fail("The replay cannot pass " + place(exchange) + ", which threw " + brief(exchange.result(), 0)
                     + ". Record it again with a Codec whose encodeFailure can write that.");
@@ -143,8 +147,8 @@ final class Player implements Handler<Effect<?>, @Nullable Object>, RecordingHan
     }
 
     /**
-     * What is wrong with the replay, now that the code has {@code ended}; null if nothing is. A failure in or around a parallel map
-     * comes sooner with answers that take no time, so items that the recorded run got to may then be left over.
+     * What is wrong with the replay, now that the code has {@code ended}; null if nothing is. When a parallel map fails, how many more
+     * items start is a matter of time, so some that the recorded run got to may be left over.
      */
     synchronized @Nullable ReplayException finish(String ended, boolean byThrowing) {
         boolean mapWasCutShort = byThrowing || items.stream().anyMatch(ItemScope::wasCutShort);
@@ -157,9 +161,11 @@ final class Player implements Handler<Effect<?>, @Nullable Object>, RecordingHan
     }
 
     private ReplayException diverged(Exchange expected, int from, String instead) {
-        return fail("The replay diverged at " + place(expected) + ": the recording has "
-                + brief(expected.effect(), from) + ", but the code " + instead + ". If the code has changed, record it"
-                + " again; if not, it depends on something that it does not get through an effect.");
+        return fail(
+                "The replay diverged at " + place(expected) + ": the recording has "
+                        + brief(expected.effect(), from) + ", but the code " + instead
+                        + ". If the code has changed, record it"
+                        + " again, or give a renamed component an @Alias; if not, it depends on something that it does not get through an effect.");
     }
 
     private ReplayException cut(String effect) {
@@ -170,6 +176,7 @@ final class Player implements Handler<Effect<?>, @Nullable Object>, RecordingHan
     private synchronized ReplayException fail(String message) {
         ReplayException failure = new ReplayException(message);
         broken = broken == null ? failure : broken;
+        order.giveUp();
         return failure;
     }
 

@@ -38,6 +38,10 @@ final class Recorder implements Handler<Effect<?>, @Nullable Object>, RecordingH
     private final Map<Object, Integer> others = new WeakHashMap<>();
 
     private int tasks = 1;
+
+    /** How many effects have begun, and how many have ended, in all. */
+    private long events;
+
     private long size;
     private boolean closed;
 
@@ -91,11 +95,11 @@ final class Recorder implements Handler<Effect<?>, @Nullable Object>, RecordingH
     }
 
     /** An effect that has started. */
-    private record Question(int task, String items, String effect) {}
+    private record Question(int task, String items, String effect, long event) {}
 
     private synchronized Question begin(String effect, Performer performer) {
         int task = performer.is(first) ? 1 : others.computeIfAbsent(performer.task(), _ -> ++tasks);
-        return new Question(task, performer.labelWithin(first), effect);
+        return new Question(task, performer.labelWithin(first), effect, ++events);
     }
 
     /** The program is failing already, so an error that cannot be written is left for a replay to refuse. */
@@ -129,7 +133,8 @@ final class Recorder implements Handler<Effect<?>, @Nullable Object>, RecordingH
 
     private synchronized void note(Question question, char outcome, String result) {
         escaped |= outcome == Transcript.ESCAPED;
-        write(Transcript.lines(question.task, question.items, question.effect, outcome, result));
+        boolean overlapped = events++ != question.event;
+        write(Transcript.lines(question.task, question.items, overlapped, question.effect, outcome, result));
     }
 
     private synchronized void write(String lines) {

@@ -27,8 +27,8 @@ import org.jspecify.annotations.Nullable;
  * recording.replay(() -> checkout(cart));                           // in a test, with no handlers
  * }
  *
- * <p>It covers the effects that leave the block, from the fibers that it spins too. Order counts within each fiber, and each
- * item of a parallel map, but not between them. The file holds every argument and answer in the clear, and a replay constructs the records and exceptions
+ * <p>It covers the effects that leave the block, from the fibers that it spins too. Each fiber, and each item of a parallel
+ * map, must perform its effects in the recorded order. Those that overlapped are answered in the order in which they ended. The file holds every argument and answer in the clear, and a replay constructs the records and exceptions
  * that it names, so treat it as you would a log and a test's source.
  */
 public final class Recording {

@@ -26,11 +26,12 @@ import java.util.regex.Pattern;
  * motet-recording 2
  * without a.b.Type   for each kind of effect that is left out
  * &gt; effect           2&gt; for the second task to start one; 2@7&gt; if that is inside item 7 of a parallel map, 2@7.0&gt; in two
+ *                    &gt;&gt; if another effect began or ended while this one was under way
  * &lt; answer           or ! and an exception, ? and why one could not be written, ~ if it was cancelled, ^ if it escaped
  * end
  * </pre>
  *
- * <p>Version 1 has no {@code without}, no items and no {@code ?}. Its tasks are fibers, and its exceptions only messages.
+ * <p>Version 1 has no {@code without}, no items, no {@code >>} and no {@code ?}. Its tasks are fibers, and its exceptions only messages.
  *
  * @param leftOut binary names
  * @param complete false if the file stops before its end mark
@@ -47,16 +48,24 @@ record Transcript(int version, List<String> leftOut, List<Exchange> exchanges, b
     static final char ESCAPED = '^';
     static final int MAX_BYTES = 64 << 20;
 
-    private static final Pattern EFFECT = Pattern.compile("(?:([1-9]\\d{0,8})(?:@([\\d.]+))?)?>");
+    private static final Pattern EFFECT = Pattern.compile("(?:([1-9]\\d{0,8})(?:@([\\d.]+))?)?>(>)?");
     private static final String FIRST_HEADER = "motet-recording 1";
     private static final String BYTE_ORDER_MARK = Character.toString(0xFEFF);
 
     /** One effect and what came of it. Both texts are as the file has them; {@code number} counts effects from 1. */
-    record Exchange(int number, int line, int task, String items, String effect, char outcome, String result) {}
+    record Exchange(
+            int number,
+            int line,
+            int task,
+            String items,
+            boolean overlapped,
+            String effect,
+            char outcome,
+            String result) {}
 
-    static String lines(int task, String items, String effect, char outcome, String result) {
-        return (task == 1 ? "" : task + (items.isEmpty() ? "" : "@" + items)) + "> " + effect + "\n"
-                + (outcome + " " + result).strip() + "\n";
+    static String lines(int task, String items, boolean overlapped, String effect, char outcome, String result) {
+        return (task == 1 ? "" : task + (items.isEmpty() ? "" : "@" + items)) + (overlapped ? ">> " : "> ") + effect
+                + "\n" + (outcome + " " + result).strip() + "\n";
     }
 
     /** A codec's text in a form that survives being a line: as it is if it can be, else a backslash and a quotation. */
@@ -124,14 +133,22 @@ record Transcript(int version, List<String> leftOut, List<Exchange> exchanges, b
                     throw malformed(file, number, "an outcome, starting with <, !, ?, ~ or ^");
                 }
                 String result = line.substring(1).strip();
-                exchanges.add(
-                        new Exchange(asked.number, asked.line, asked.task, asked.items, asked.effect, outcome, result));
+                exchanges.add(new Exchange(
+                        asked.number,
+                        asked.line,
+                        asked.task,
+                        asked.items,
+                        asked.overlapped,
+                        asked.effect,
+                        outcome,
+                        result));
                 asked = null;
             } else if (effect.lookingAt()) {
                 int task = effect.group(1) == null ? 1 : Integer.parseInt(effect.group(1));
                 String items = task == 1 || effect.group(2) == null ? "" : effect.group(2);
                 String what = line.substring(effect.end()).strip();
-                asked = new Exchange(exchanges.size() + 1, number, task, items, what, CANCELLED, "");
+                asked = new Exchange(
+                        exchanges.size() + 1, number, task, items, effect.group(3) != null, what, CANCELLED, "");
             } else if (line.startsWith(WITHOUT) && exchanges.isEmpty()) {
                 leftOut.add(line.substring(WITHOUT.length()).strip());
             } else if (line.equals(END)) {

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The exchanges that a replay has yet to use, and the choice of one for each effect. The player's monitor covers it.
  *
- * <p>Answers that come at once change how tasks interleave, so order counts only within a <i>part</i>: the exchanges of one
+ * <p>Tasks may start their effects in another order than they did, so order counts only within a <i>part</i>: the exchanges of one
  * recorded task. The block's own task plays part 1. Another takes the earliest part that began with the same effect, inside the
  * same items. Workers that share a queue may now divide the work differently, so a task whose part does not go on as it does may
  * move to any exchange that fits, but never back within one part.

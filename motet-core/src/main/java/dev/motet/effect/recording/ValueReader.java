@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * value = null | true | false | 1 | 1L | 1.5 | "text" | bytes"base64" | Instant"text" and the like
  *       | [value, ...] | Set[value, ...] | Map[value: value, ...] | Optional[] | Optional[value]
  *       | binary.Name#CONSTANT | binary.Name{component: value, ...}
- *       | binary.Name(field: value, ...), only in an exception
+ *       | binary.Name(field: value, ...) | Class"binary.Name", both only in an exception
  * </pre>
  */
 final class ValueReader {
@@ -97,9 +97,13 @@ final class ValueReader {
         };
     }
 
-    private Object textual(String type, String content) {
+    private Object textual(String type, String content) throws ClassNotFoundException {
         if (type.isEmpty()) {
             return content;
+        }
+        if (withObjects && type.equals("Class")) {
+            Class<?> primitive = Class.forPrimitiveName(content);
+            return primitive != null ? primitive : StandardCodec.load(content, effect);
         }
         if (type.equals("bytes")) {
             return Base64.getDecoder().decode(content);

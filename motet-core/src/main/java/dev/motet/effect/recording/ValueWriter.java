@@ -129,7 +129,7 @@ final class ValueWriter {
             return join("[", IntStream.range(0, Array.getLength(value)).mapToObj(i -> write(Array.get(value, i))), "]");
         }
         if (purpose == Purpose.FAILURE) {
-            return writeObject(value);
+            return value instanceof Class<?> named ? "Class" + quote(named.getName()) : writeObject(value);
         }
         // Both of these differ from run to run: a lambda's class name, and the toString of Object.
         String name = type.isHidden() || Proxy.isProxyClass(type) ? "Object" : nameOf(type);

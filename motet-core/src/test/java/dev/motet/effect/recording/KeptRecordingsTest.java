@@ -20,6 +20,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import org.junit.jupiter.api.BeforeEach;
@@ -47,6 +48,12 @@ class KeptRecordingsTest {
             boolean admin) {}
 
     record Point(int y, int x) {}
+
+    record Label(String text) {
+        Label {
+            Objects.requireNonNull(text);
+        }
+    }
 
     record Charge(String currency, @Alias("sum") int amount, Set<Point> at) implements Effect<Object> {}
 
@@ -98,6 +105,14 @@ class KeptRecordingsTest {
         assertThatThrownBy(() -> replayCharge("Charge{}", HERE + "$Point{x: 1, height: 2}"))
                 .isInstanceOf(ReplayException.class)
                 .hasMessageContainingAll("has height and no y", "@Alias(\"height\")");
+    }
+
+    @Test
+    void oneThatNoLongerFitsIsNamed() {
+        assertThatThrownBy(() -> replayCharge("Charge{}", HERE + "$Label{text: 1}"))
+                .hasMessageContainingAll("Label", "String text");
+        assertThatThrownBy(() -> replayCharge("Charge{}", HERE + "$Label{}"))
+                .hasMessageContainingAll("[text]", "@Default");
     }
 
     @ParameterizedTest

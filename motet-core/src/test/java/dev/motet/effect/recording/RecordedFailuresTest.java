@@ -21,6 +21,7 @@ import java.sql.SQLIntegrityConstraintViolationException;
 import java.time.DateTimeException;
 import java.time.Duration;
 import java.time.format.DateTimeParseException;
+import java.util.IllegalFormatConversionException;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ExecutionException;
@@ -95,6 +96,7 @@ class RecordedFailuresTest {
                 new OfDriver("40P01"),
                 chained,
                 suppressing,
+                new IllegalFormatConversionException('d', String.class),
                 new BatchUpdateException("batch", "22001", 0, new int[] {1, -3}),
                 new UncheckedIOException(new FileSystemException("a", "b", "Read-only")),
                 new URISyntaxException("a b", "Illegal character", 1),

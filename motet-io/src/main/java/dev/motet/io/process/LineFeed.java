@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.motet.fiber.CancelScope;
 import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fibers;
+import dev.motet.internal.PrintableLog;
 import dev.motet.internal.Throwables;
 import dev.motet.io.Receiver;
 import dev.motet.sync.Channel;
@@ -13,8 +14,11 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.io.Reader;
+import java.lang.System.Logger.Level;
+import java.util.Iterator;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
 
 /** The lines of all of one job's pipes. A thread for each pipe cuts them, and one caller takes them as they come. */
 final class LineFeed implements AutoCloseable {
@@ -26,6 +30,9 @@ final class LineFeed implements AutoCloseable {
     private final Job job;
     private final Channel<OutputLine> lines = Channel.buffered(MAX_WAITING_LINES);
     private final AtomicInteger openPipes;
+
+    /** The line that the receiver is taking. If that call is cancelled, it gets the line again, or there would be a gap. */
+    private @Nullable OutputLine inHand;
 
     LineFeed(Job job) {
         this.job = job;
@@ -92,17 +99,26 @@ final class LineFeed implements AutoCloseable {
             });
         } catch (Cancelled | CancellationException signal) {
             job.stop();
-            throw Throwables.rethrow(Throwables.closeAfter(
-                    signal,
-                    () -> Fibers.shield(() -> Fibers.moveOnAfter(job.timeToEnd(), () -> deliverAll(receiver)))));
+            throw Throwables.rethrow(Throwables.closeAfter(signal, () -> deliverLastWords(receiver)));
         } catch (Exception e) {
             throw Throwables.rethrow(e);
         }
     }
 
+    private <X extends Exception> void deliverLastWords(Receiver<? super OutputLine, X> receiver) throws X {
+        if (!Fibers.<Boolean, X>shield(() -> Fibers.<X>moveOnAfter(job.timeToEnd(), () -> deliverAll(receiver)))) {
+            PrintableLog.named("dev.motet.io")
+                    .log(
+                            Level.WARNING,
+                            "The last lines of " + job + " are dropped: " + job.timeToEnd() + " after it was"
+                                    + " cancelled, their receiver had yet to take them all.");
+        }
+    }
+
     private <X extends Exception> void deliverAll(Receiver<? super OutputLine, X> receiver) throws X {
-        for (OutputLine line : lines) {
-            receiver.accept(line);
+        for (Iterator<OutputLine> rest = lines.iterator(); inHand != null || rest.hasNext(); inHand = null) {
+            inHand = inHand != null ? inHand : rest.next();
+            receiver.accept(inHand);
         }
     }
 

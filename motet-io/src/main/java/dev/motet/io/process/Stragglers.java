@@ -2,8 +2,10 @@ package dev.motet.io.process;
 
 import dev.motet.fiber.Fibers;
 import dev.motet.fiber.Futures;
+import dev.motet.fiber.Signals;
 import dev.motet.kernel.JvmExit;
 import dev.motet.kernel.MainThreadHook;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
@@ -44,7 +46,10 @@ final class Stragglers implements JvmExit.Children {
     private void endAll() {
         List<Job> jobs = List.copyOf(running);
         try {
-            jobs.stream().filter(job -> !job.wasStartedByFiber()).forEach(Job::stop);
+            if (!jobs.isEmpty()) {
+                haltAtNextInterrupt();
+            }
+            jobs.stream().filter(job -> !job.wasStartedByFiber()).forEach(Stragglers::cutShort);
             Fibers.moveOnAfter(JvmExit.grace(), () -> jobs.forEach(Job::awaitEnd));
         } finally {
             end(jobs);
@@ -55,8 +60,27 @@ final class Stragglers implements JvmExit.Children {
     }
 
     private static void end(List<Job> jobs) {
-        jobs.forEach(Job::stop);
+        jobs.forEach(Stragglers::cutShort);
         jobs.forEach(Job::close);
+    }
+
+    /** A program may answer TERM with the status 0, and whoever waits for it must not take that for success. */
+    private static void cutShort(Job job) {
+        if (!job.hasEnded()) {
+            job.fail(new IOException(job + " was terminated, as the JVM is exiting."));
+        }
+    }
+
+    private static void haltAtNextInterrupt() {
+        try {
+            Signals interrupts = Signals.trap("INT");
+            Pumps.start("interrupt", () -> {
+                interrupts.next();
+                JvmExit.halt(JvmExit.INTERRUPTED_STATUS);
+            });
+        } catch (IllegalArgumentException | UnsupportedOperationException noSignals) {
+            // As under -Xrs. The grace periods still bound the exit.
+        }
     }
 
     @Override
@@ -67,6 +91,7 @@ final class Stragglers implements JvmExit.Children {
     @Override
     public void kill() {
         halting = true;
+        running.forEach(Stragglers::cutShort);
         running.forEach(Job::kill);
         Fibers.moveOnAfter(KILL_TIME, () -> running.forEach(Job::awaitEnd));
     }

@@ -57,11 +57,11 @@ class OutputLinesTest {
                 .grace(ofMinutes(5));
         CancelScope limit = CancelScope.create();
         assertThatThrownBy(() -> runner.run(() -> limit.runOrThrow(() -> stuck.forEachLine(line -> {
-                    lines.add(line);
-                    if (line.text().equals("ready")) {
+                    if (!limit.isCancelled()) {
                         limit.reset(ofMillis(1));
                         Thread.sleep(ofMinutes(5));
                     }
+                    lines.add(line);
                 }))))
                 .isInstanceOf(TimedOutException.class);
         assertThat(textOf(false)).hasSize(501).startsWith("ready").endsWith("500");

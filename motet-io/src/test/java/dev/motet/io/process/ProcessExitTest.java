@@ -13,6 +13,7 @@ import java.io.BufferedReader;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
@@ -85,6 +86,47 @@ class ProcessExitTest {
         interrupt();
         assertThat(jvm.waitFor()).isEqualTo(130);
         assertGone(ids);
+    }
+
+    /** Its child answers TERM with a line, and then goes on until it is killed. */
+    static final class WithoutFibers {
+        public static void main(String[] arguments) throws IOException {
+            Command.shell("trap 'echo asked' TERM; echo $$ $$; while :; do sleep 0.05; done 2>/dev/null")
+                    .grace(ofMinutes(5))
+                    .forEachLine(line -> System.out.println(line.text()));
+        }
+    }
+
+    @Test
+    void itDoesSoForAPlainThreadToo() throws Exception {
+        List<String> ids = start(WithoutFibers.class);
+        interrupt();
+        assertThat(output.readLine()).isEqualTo("asked");
+        interrupt();
+        assertThat(jvm.waitFor()).isEqualTo(130);
+        assertGone(ids);
+    }
+
+    static final class Exporter {
+        public static void main(String[] arguments) {
+            CompletableFuture<String> outcome = new CompletableFuture<>();
+            Runtime.getRuntime().addShutdownHook(new Thread(() -> System.out.println(outcome.join())));
+            try {
+                Command.shell("trap 'exit 0' TERM; echo $$ $$; while :; do sleep 0.05; done 2>/dev/null")
+                        .run()
+                        .check();
+                outcome.complete("complete");
+            } catch (IOException e) {
+                outcome.complete(e.getMessage());
+            }
+        }
+    }
+
+    @Test
+    void aCommandThatTheExitEndsHasNotSucceeded() throws Exception {
+        start(Exporter.class);
+        interrupt();
+        assertThat(output.readLine()).endsWith("was terminated, as the JVM is exiting.");
     }
 
     static final class Tidy {
