@@ -78,15 +78,17 @@ class RecordedConcurrencyTest {
 
     @Test
     void oneInsideAnotherWithChildrenAndPoolThreads() {
-        assertReplays(() -> mapParallel(
-                List.of(0, 1, 2),
-                2,
-                _ -> mapParallel(
-                        ITEMS,
-                        3,
-                        item -> item % 2 == 0
-                                ? spin(() -> work(item)).await()
-                                : ThreadPool.shared().run(() -> work(item)))));
+        assertReplays(() -> {
+            try (ThreadPool pool = ThreadPool.withThreads(6)) {
+                return mapParallel(
+                        List.of(0, 1, 2),
+                        2,
+                        _ -> mapParallel(
+                                ITEMS,
+                                3,
+                                item -> item % 2 == 0 ? spin(() -> work(item)).await() : pool.run(() -> work(item))));
+            }
+        });
     }
 
     @Test
