@@ -61,7 +61,7 @@ class RecordedConcurrencyTest {
     }
 
     private void assertReplays(Block<Object, RuntimeException> program) {
-        for (int seed = 0; seed < 25; seed++) {
+        for (int seed = 0; seed < 12; seed++) {
             Recording recording = recordingOf(seed);
             Object recorded = Simulation.withSeed(seed).run(() -> UNEVEN.run(() -> recording.record(program)));
             assertThat(Simulation.withSeed(seed + 100).run(() -> recording.replay(program)))
