@@ -526,8 +526,8 @@ public final class Request {
      * Sends the status and headers, and returns the body's stream, for one fiber at a time. {@code flush()} sends what
      * has been written, and {@code close()} ends the response, as does returning from the handler. If the handler
      * throws while the stream is open, the client sees that the response was cut off; so where that matters, do not
-     * close it by try-with-resources. In a cancelled scope {@code close()} cuts it off too. A {@code Content-Length} header, if set, must be kept to. Writes wait while the
-     * client is backed up; if a large one is cancelled part-way, the response is cut off.
+     * close it by try-with-resources. In a cancelled scope {@code close()} cuts it off too. A {@code Content-Length} header,
+     * if set, must be kept to. Writes wait while the client is backed up; if a large one is cancelled part-way, the response is cut off.
      *
      * <p>For a HEAD request the bytes are dropped. After a second of that, a write ends the response and throws an {@code
      * IOException} that is not logged.

@@ -84,8 +84,7 @@ public final class Listener implements Closeable {
     /**
      * Runs {@code handler} on a new fiber for each connection, and closes the connection after it. If it has written
      * anything and then throws or is cancelled, the connection is {@linkplain Connection#abort aborted}. An exception ends only
-     * that connection, and is logged:
-     * an {@code IOException}, which any peer can cause, at the debug level, and others as
+     * that connection, and is logged: an {@code IOException}, which any peer can cause, at the debug level, and others as
      * errors. Returns once the listener is closed and the handlers have ended; cancelling it cancels them. Call it from
      * a fiber.
      */

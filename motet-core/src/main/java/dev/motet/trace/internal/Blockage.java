@@ -49,6 +49,11 @@ public record Blockage(Optional<String> thing, List<Holder> holders, List<Long> 
 
     static final Blockage NONE = new Blockage(Optional.empty(), List.of(), List.of());
 
+    /** The lock or channel, if the wait is on one and not on other fibers. */
+    Optional<String> resource() {
+        return holders.isEmpty() && !needs.isEmpty() ? Optional.empty() : thing;
+    }
+
     /** Of a strand that is in {@code wait}, or else in a stock call. */
     static Blockage of(Strand waiting, @Nullable Wait<?> wait) {
         if (wait == null) {

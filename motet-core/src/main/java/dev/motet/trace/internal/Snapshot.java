@@ -75,7 +75,7 @@ final class Snapshot {
                 .findFirst();
     }
 
-    /** The fibers that have {@code text} in their name, id, loop or activity, in any case. */
+    /** The fibers that have {@code text} in their name, id, loop, activity, or lock or channel, in any case. */
     List<FiberSnapshot> matching(String text) {
         if (!text.equals(filter)) {
             String wanted = text.toLowerCase(Locale.ROOT);
@@ -96,8 +96,7 @@ final class Snapshot {
     private String searchable(FiberSnapshot entry) {
         return (entry.name() + " #" + entry.fiber().id() + " " + entry.loop().orElse("") + " "
                         + markCycle(entry, Text.activity(entry))
-                        + Text.obstacle(
-                                entry.blockage().thing(), entry.blockage().holders()))
+                        + " " + entry.blockage().resource().orElse(""))
                 .toLowerCase(Locale.ROOT);
     }
 

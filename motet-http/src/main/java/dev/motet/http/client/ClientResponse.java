@@ -70,8 +70,7 @@ public final class ClientResponse implements Closeable {
     /**
      * The body as it arrives, of any size and in the coding that it was sent in; the server is held back while it is not
      * read. A read that is cancelled loses no byte. A body that is cut off throws, unless the server gave
-     * it neither a length nor chunks, so that the end of the connection is its only end. Closing the
-     * stream closes the response.
+     * it neither a length nor chunks, so that the end of the connection is its only end. Closing the stream closes the response.
      */
     public InputStream body() {
         return new InputStream() {
