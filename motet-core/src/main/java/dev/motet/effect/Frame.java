@@ -197,20 +197,20 @@ sealed class Frame permits Replay {
      */
     static @Nullable Object lendToService(@Nullable Object callers, @Nullable Object outside) {
         Frame end = at(outside);
+        Frame keeper = at(callers);
+        while (keeper != null && keeper != end && !(keeper instanceof Replay) && !keeper.isRecording()) {
+            keeper = at(keeper.outer);
+        }
+        if (keeper == null || keeper == end) {
+            return callers;
+        }
         List<Frame> kept = new ArrayList<>();
-        boolean whole = true;
         for (Frame frame = at(callers); frame != null && frame != end; frame = at(frame.outer)) {
             if (frame instanceof Replay) {
                 kept.clear();
-                whole = false;
-            } else if (frame.isRecording()) {
-                whole = false;
-            } else {
+            } else if (!frame.isRecording()) {
                 kept.add(frame);
             }
-        }
-        if (whole) {
-            return callers;
         }
         Object chain = outside;
         for (Frame frame : kept.reversed()) {

@@ -160,16 +160,29 @@ public final class VirtualThreads {
     /** Who holds {@code lock} exclusively; null if nobody does, and without the flag. */
     public static @Nullable Thread ownerOf(AbstractOwnableSynchronizer lock) {
         try {
-            // ThreadMXBean knows nothing of virtual threads, so this opens one more package to Motet's own module.
-            Method open = Module.class.getDeclaredMethod("implAddOpens", String.class, Module.class);
-            open.setAccessible(true);
-            Class<?> type = AbstractOwnableSynchronizer.class;
-            open.invoke(type.getModule(), type.getPackageName(), VirtualThreads.class.getModule());
-            Method owner = type.getDeclaredMethod("getExclusiveOwnerThread");
-            owner.setAccessible(true);
-            return (Thread) owner.invoke(lock);
-        } catch (ReflectiveOperationException | InaccessibleObjectException noAccess) {
+            return LockOwners.GETTER == null ? null : (Thread) LockOwners.GETTER.invoke(lock);
+        } catch (ReflectiveOperationException noAccess) {
             return null;
+        }
+    }
+
+    /** Initialised by the first dump that meets a JDK lock. */
+    private static final class LockOwners {
+        static final @Nullable Method GETTER = findGetter();
+
+        /** ThreadMXBean knows nothing of virtual threads, so this opens one more package to Motet's own module. */
+        private static @Nullable Method findGetter() {
+            try {
+                Method open = Module.class.getDeclaredMethod("implAddOpens", String.class, Module.class);
+                open.setAccessible(true);
+                Class<?> type = AbstractOwnableSynchronizer.class;
+                open.invoke(type.getModule(), type.getPackageName(), VirtualThreads.class.getModule());
+                Method getter = type.getDeclaredMethod("getExclusiveOwnerThread");
+                getter.setAccessible(true);
+                return getter;
+            } catch (ReflectiveOperationException | InaccessibleObjectException noAccess) {
+                return null;
+            }
         }
     }
 

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 public final class CallChain {
     private CallChain() {}
 
-    static @Nullable Strand above(Strand strand) {
+    public static @Nullable Strand above(Strand strand) {
         if (strand instanceof FiberStrand<?> fiber) {
             return fiber.above();
         }

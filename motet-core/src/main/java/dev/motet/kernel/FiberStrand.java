@@ -401,9 +401,8 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
         return nursery == null ? null : nursery.parent();
     }
 
-    /** Null for a root. */
-    @Nullable
-    Scope owner() {
+    /** The scope that owns this fiber; null for a root. */
+    public @Nullable Scope owner() {
         Nursery nursery = place.nursery;
         return nursery == null ? null : nursery.scope;
     }

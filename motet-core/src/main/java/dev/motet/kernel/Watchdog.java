@@ -1,6 +1,5 @@
 package dev.motet.kernel;
 
-import dev.motet.internal.Classes;
 import dev.motet.internal.Guard;
 import dev.motet.internal.Printable;
 import dev.motet.internal.VirtualThreads;
@@ -35,7 +34,6 @@ public final class Watchdog {
             .unstarted(Watchdog::patrol);
 
     static {
-        Classes.initialise(LoopTime.class); // a stuck fiber may hold the class loader's locks by the time it is needed
         THREAD.start();
     }
 
@@ -43,14 +41,9 @@ public final class Watchdog {
 
     // One loop's record. Only the watchdog's thread touches it.
     private final CarrierScheduler scheduler;
+    private final TurnSampler sampler = new TurnSampler(2 * TICK_NANOS);
     private long seenSwitches = -1;
     private long seenSince;
-    private long lastLook = System.nanoTime();
-
-    /** For how long the present turn has been sampled. Unlike the time since it was first seen, that has no pause of the JVM. */
-    private long turnNanos;
-
-    private boolean turnIsSlow;
     private boolean seenStuck;
     private boolean reported;
     private long shortOfMemorySince;
@@ -136,7 +129,12 @@ public final class Watchdog {
         long switches = scheduler.switches();
         Strand strand = scheduler.running();
         Thread carrier = scheduler.carrier();
-        sample(strand, switches != seenSwitches);
+        if (sampler.sample(strand, switches != seenSwitches) && strand != null) {
+            report(
+                    strand,
+                    "has held the loop for over 100 ms at a time, again and again, and no other fiber there can run"
+                            + " meanwhile. Call snooze() in long computations, or move them to a ThreadPool.");
+        }
         if (strand == null || carrier == null || switches != seenSwitches) {
             seenSwitches = switches;
             seenSince = System.nanoTime();
@@ -163,53 +161,6 @@ public final class Watchdog {
             offerToUnmount(strand);
         }
         seenStuck = stuck;
-    }
-
-    private void sample(@Nullable Strand running, boolean newTurn) {
-        long now = System.nanoTime();
-        long nanos = Math.min(now - lastLook, 2 * TICK_NANOS);
-        lastLook = now;
-        turnNanos = newTurn ? 0 : turnNanos + nanos;
-        turnIsSlow &= !newTurn;
-        FiberStrand<?> fiber = running == null ? null : running.fiber;
-        if (running != null && fiber != null) {
-            try {
-                charge(running, fiber, nanos);
-            } catch (OutOfMemoryError e) {
-                // A sample is not worth the rest of this look.
-            }
-        }
-    }
-
-    private void charge(Strand running, FiberStrand<?> fiber, long nanos) {
-        LoopTime time = fiber.loopTime;
-        if (time == null) {
-            time = new LoopTime();
-            fiber.loopTime = time;
-        }
-        time.add(nanos, turnNanos);
-        boolean becomesSlow = turnNanos >= LoopTime.SLOW_TURN_NANOS
-                && turnNanos - nanos < LoopTime.SLOW_TURN_NANOS
-                && !isLoadingClasses(running.thread());
-        turnIsSlow |= becomesSlow;
-        if (turnIsSlow && time.addSlow(becomesSlow ? turnNanos : nanos, becomesSlow)) {
-            report(
-                    running,
-                    "has held the loop for over 100 ms at a time, again and again, and no other fiber there can run"
-                            + " meanwhile. Call snooze() in long computations, or move them to a ThreadPool.");
-        }
-    }
-
-    /** A program's start has many slow turns, which say nothing of what follows. */
-    private static boolean isLoadingClasses(Thread thread) {
-        for (StackTraceElement frame : thread.getStackTrace()) {
-            if (frame.getMethodName().equals("<clinit>")
-                    || frame.getClassName().equals("java.lang.ClassLoader")
-                    || frame.getClassName().equals("java.lang.invoke.MethodHandleNatives")) {
-                return true;
-            }
-        }
-        return false;
     }
 
     /**

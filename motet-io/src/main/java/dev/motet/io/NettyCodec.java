@@ -52,7 +52,7 @@ public final class NettyCodec<T> implements Closeable {
 
     private boolean finished;
 
-    /** Why the input was not read to its end. */
+    /** Why the input was not read to its end. Set only once it is finished. */
     private @Nullable IOException failure;
 
     /** What each decoder has been given last, and may not have used up. */
@@ -99,7 +99,7 @@ public final class NettyCodec<T> implements Closeable {
                     if (message != null) {
                         return checked(message);
                     }
-                    if (failure != null && finished) {
+                    if (failure != null) {
                         throw Failures.again(failure);
                     }
                     if (finished) {

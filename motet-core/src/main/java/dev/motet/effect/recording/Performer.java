@@ -1,9 +1,15 @@
 package dev.motet.effect.recording;
 
+import dev.motet.kernel.CallChain;
 import dev.motet.kernel.FiberStrand;
 import dev.motet.kernel.ItemScope;
+import dev.motet.kernel.Scope;
 import dev.motet.kernel.Strand;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -16,8 +22,21 @@ import org.jspecify.annotations.Nullable;
  */
 record Performer(@Nullable Object task, List<ItemScope> items) {
     static Performer current() {
-        ItemScope.Whereabouts found = ItemScope.whereabouts(Strand.current());
-        return new Performer(found.task(), found.items());
+        Object task = null;
+        List<ItemScope> items = new ArrayList<>();
+        Set<Strand> seen = Collections.newSetFromMap(new IdentityHashMap<>()); // the chain can be a circle
+        Scope owner = null;
+        for (Strand strand = Strand.current(); strand != null && seen.add(strand); strand = CallChain.above(strand)) {
+            for (Scope scope = owner != null ? owner : strand.top; scope != null; scope = scope.outer) {
+                if (scope instanceof ItemScope item) {
+                    task = task != null ? task : item;
+                    items.add(item);
+                }
+            }
+            owner = strand instanceof FiberStrand<?> fiber ? fiber.owner() : null;
+            task = task == null && strand instanceof FiberStrand ? strand : task;
+        }
+        return new Performer(task, items.reversed());
     }
 
     /** As version 1 of the format knew it, which had only fibers. */
