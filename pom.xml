@@ -43,6 +43,7 @@
     <netty.version>4.2.21.Final</netty.version>
     <jackson.version>3.3.0</jackson.version>
     <jetty.version>12.1.15</jetty.version>
+    <slf4j.version>2.0.20</slf4j.version>
     <spring-boot.version>4.2.0</spring-boot.version>
     <junit.version>6.1.3</junit.version>
     <test.jvm.flags>--add-opens java.base/java.lang=ALL-UNNAMED --enable-native-access=ALL-UNNAMED</test.jvm.flags>
@@ -94,7 +95,7 @@
       <dependency>
         <groupId>org.slf4j</groupId>
         <artifactId>slf4j-bom</artifactId>
-        <version>2.0.20</version>
+        <version>${slf4j.version}</version>
         <type>pom</type>
         <scope>import</scope>
       </dependency>
@@ -398,6 +399,7 @@
           <java>
             <includes>
               <include>src/*/java/**/*.java</include>
+              <include>src/main/resources/**/*.java</include>
               <include>*.java</include>
               <include>replicatedlog/*.java</include>
             </includes>

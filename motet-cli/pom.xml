@@ -122,7 +122,36 @@
   </dependencies>
 
   <build>
+    <!-- What "motet new" writes: the project's own files, and the libraries that it is built against. -->
+    <resources>
+      <resource>
+        <directory>src/main/resources</directory>
+        <filtering>true</filtering>
+      </resource>
+      <resource>
+        <directory>..</directory>
+        <targetPath>dev/motet/cli/libraries</targetPath>
+        <includes>
+          <include>pom.xml</include>
+          <include>motet-*/pom.xml</include>
+          <include>motet-*/target/motet-*-${project.version}.jar</include>
+        </includes>
+        <excludes>
+          <exclude>motet-cli/**</exclude>
+          <exclude>motet-spring-boot-starter/**</exclude>
+        </excludes>
+      </resource>
+    </resources>
     <plugins>
+      <plugin>
+        <artifactId>maven-resources-plugin</artifactId>
+        <configuration>
+          <useDefaultDelimiters>false</useDefaultDelimiters>
+          <delimiters>
+            <delimiter>@</delimiter>
+          </delimiters>
+        </configuration>
+      </plugin>
       <plugin>
         <artifactId>maven-shade-plugin</artifactId>
         <executions>

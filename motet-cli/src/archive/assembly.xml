@@ -11,6 +11,11 @@
       <fileMode>0755</fileMode>
     </file>
     <file>
+      <source>src/archive/shortcut</source>
+      <destName>motet</destName>
+      <fileMode>0755</fileMode>
+    </file>
+    <file>
       <source>${project.build.directory}/motet.jar</source>
       <outputDirectory>lib</outputDirectory>
       <fileMode>0644</fileMode>
@@ -31,7 +36,7 @@
       <includes>
         <include>LICENSE</include>
         <include>README.md</include>
-        <include>docs/*.md</include>
+        <include>docs/*</include>
         <include>examples/*.java</include>
       </includes>
     </fileSet>

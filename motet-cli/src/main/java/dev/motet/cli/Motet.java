@@ -7,6 +7,7 @@ import picocli.CommandLine.Command;
 /** The entry point. */
 @Command(
         subcommands = {
+            NewCommand.class,
             RunCommand.class,
             ServeCommand.class,
             JobsCommand.class,
