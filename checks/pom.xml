@@ -95,6 +95,9 @@
             <junit.jupiter.execution.parallel.config.strategy>fixed</junit.jupiter.execution.parallel.config.strategy>
             <junit.jupiter.execution.parallel.config.fixed.parallelism>2</junit.jupiter.execution.parallel.config.fixed.parallelism>
             <junit.jupiter.execution.parallel.config.fixed.max-pool-size>2</junit.jupiter.execution.parallel.config.fixed.max-pool-size>
+            <!-- The tutorial runs this same Maven, on what it has fetched. -->
+            <maven.home>${maven.home}</maven.home>
+            <maven.localRepository>${settings.localRepository}</maven.localRepository>
           </systemPropertyVariables>
         </configuration>
         <executions>

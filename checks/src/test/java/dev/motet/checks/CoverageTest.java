@@ -29,7 +29,7 @@ class CoverageTest {
 
     @Test
     void everyCommandAndBlockIsTakenByATest() throws IOException {
-        List<Snippet> taken = takenBy(CommandsIT.class, OutputsIT.class, NotRunIT.class);
+        List<Snippet> taken = takenBy(CommandsIT.class, OutputsIT.class, NotRunIT.class, TutorialIT.class);
         assertThat(Snippet.all().stream().filter(snippet -> !taken.contains(snippet)))
                 .as("Snippets that no test takes with @From, in CommandsIT, OutputsIT or NotRunIT")
                 .isEmpty();

@@ -31,7 +31,7 @@ class OutputsIT extends ShellFixture {
     @Test
     @Tag("interop")
     void theAnswerOfTheDnsServer(@From(page = "dns.md", with = "$ dig") Snippet session) throws Exception {
-        String server = new Page(Library.ROOT.resolve("docs/dns.md")).blocks().getLast();
+        String server = Page.named("dns.md").blocks().getLast();
         shell.write("Zone.java", """
                 import static java.time.Duration.ofMinutes;
                 import dev.motet.io.dns.*;

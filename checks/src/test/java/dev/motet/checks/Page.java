@@ -22,7 +22,11 @@ import java.util.stream.Stream;
  * </ul>
  */
 record Page(Path file) {
-    private static final Pattern BLOCK = Pattern.compile("^```java\\n(.*?)^```$", Pattern.MULTILINE | Pattern.DOTALL);
+    /** A fenced block. Only one that is fenced in the usual way, by three backticks at the margin, has a language. */
+    record Block(String language, String text) {}
+
+    private static final Pattern FENCED =
+            Pattern.compile("^([ >]*(?:`{3,}|~{3,}))([^\\n]*)\\n(.*?)^\\1$", Pattern.MULTILINE | Pattern.DOTALL);
     private static final Pattern SLOT = Pattern.compile("^ *//> (.*)\\n((?: *//= .*\\n)*)", Pattern.MULTILINE);
     private static final Pattern SWAP = Pattern.compile("//= (.*) => (.*)");
     private static final Pattern IMPORT = Pattern.compile("^import .*\\n", Pattern.MULTILINE);
@@ -36,9 +40,16 @@ record Page(Path file) {
             import dev.motet.sync.*;
             """;
 
+    /** The project's README, as opposed to the manual's index, which has the same name. */
+    static final Page README = new Page(Library.ROOT.resolve("README.md"));
+
+    static Page named(String name) {
+        return new Page(Library.ROOT.resolve("docs").resolve(name));
+    }
+
     static List<Page> all() throws IOException {
         try (Stream<Path> docs = Files.list(Library.ROOT.resolve("docs"))) {
-            return Stream.concat(Stream.of(Library.ROOT.resolve("README.md")), docs.sorted())
+            return Stream.concat(Stream.of(README.file()), docs.sorted())
                     .filter(file -> file.toString().endsWith(".md"))
                     .map(Page::new)
                     .toList();
@@ -53,8 +64,19 @@ record Page(Path file) {
         }
     }
 
+    List<Block> fencedBlocks() {
+        return FENCED.matcher(text())
+                .results()
+                .map(block -> new Block(block.group(1).equals("```") ? block.group(2) : "", block.group(3)))
+                .toList();
+    }
+
+    /** The text of each Java block. */
     List<String> blocks() {
-        return BLOCK.matcher(text()).results().map(block -> block.group(1)).toList();
+        return fencedBlocks().stream()
+                .filter(block -> block.language().equals("java"))
+                .map(Block::text)
+                .toList();
     }
 
     String className() {

@@ -22,6 +22,7 @@ final class Shell implements AutoCloseable {
     private static final String OUT_OF_BOUNDS = "\\.(com|org|net|internal)\\b|serve\\b.* (-f|--full|--acme)|\\bsudo\\b";
 
     private final Path directory;
+    private Path workingDirectory;
     private final List<Path> links = new CopyOnWriteArrayList<>();
     private final List<Process> started = new CopyOnWriteArrayList<>();
 
@@ -42,11 +43,18 @@ final class Shell implements AutoCloseable {
 
     Shell(Path directory) throws IOException {
         this.directory = directory;
+        workingDirectory = directory;
         link("motet");
         link("examples");
         // Else ./motet would rebuild a stale jar in the middle of a test.
         write("mvn", "#!/bin/sh\necho 'Build motet-cli first: pass -am with -pl checks.'\nexit 1\n");
         Files.setPosixFilePermissions(directory.resolve("mvn"), PosixFilePermissions.fromString("rwx------"));
+    }
+
+    /** Has later commands run in a subdirectory, which it returns. */
+    Path changeDirectory(String name) {
+        workingDirectory = workingDirectory.resolve(name);
+        return workingDirectory;
     }
 
     /** Makes an entry of the checkout appear here. */
@@ -103,7 +111,7 @@ final class Shell implements AutoCloseable {
     /** Nothing of the build's environment is passed on, so no proxy or certificate store of the user's is used. */
     private ProcessBuilder prepare(String command) {
         assertThat(command).as("A command that must not run in a build").doesNotContainPattern(OUT_OF_BOUNDS);
-        ProcessBuilder shell = new ProcessBuilder("sh", "-c", command).directory(directory.toFile());
+        ProcessBuilder shell = new ProcessBuilder("sh", "-c", command).directory(workingDirectory.toFile());
         String jdk = System.getProperty("java.home");
         Map<String, String> environment = shell.environment();
         environment.clear();
@@ -115,7 +123,7 @@ final class Shell implements AutoCloseable {
         return shell;
     }
 
-    /** Asks first, so that a supervisor deletes its files. */
+    /** Asks first, so that a manager process deletes its files. */
     @Override
     public void close() throws IOException {
         for (Process process : started) {

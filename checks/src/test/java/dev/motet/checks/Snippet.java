@@ -4,26 +4,21 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.util.List;
-import java.util.regex.MatchResult;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** What the manual fences and {@link ManualTest} does not run: one command of a shell block, or any other block whole. */
 record Snippet(String page, String text) {
-    private static final Pattern FENCED =
-            Pattern.compile("^([ >]*(?:`{3,}|~{3,}))([^\\n]*)\\n(.*?)^\\1$", Pattern.MULTILINE | Pattern.DOTALL);
-
     static List<Snippet> all() throws IOException {
         return Page.all().stream()
-                .flatMap(page -> FENCED.matcher(page.text()).results().flatMap(block -> split(page, block)))
+                .flatMap(page -> page.fencedBlocks().stream().flatMap(block -> split(page, block)))
                 .toList();
     }
 
-    private static Stream<Snippet> split(Page page, MatchResult block) {
-        String body = block.group(3);
-        Stream<String> texts = switch (block.group(1) + block.group(2)) {
-            case "```java" -> Stream.empty();
-            case "```sh" -> body.lines().filter(line -> !line.isBlank()).map(line -> line.replaceFirst(" +# .*", ""));
+    private static Stream<Snippet> split(Page page, Page.Block block) {
+        String body = block.text();
+        Stream<String> texts = switch (block.language()) {
+            case "java" -> Stream.empty();
+            case "sh" -> body.lines().filter(line -> !line.isBlank()).map(line -> line.replaceFirst(" +# .*", ""));
             default -> Stream.of(body);
         };
         return texts.map(text -> new Snippet(page.toString(), text));
