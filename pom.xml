@@ -362,8 +362,8 @@
             </goals>
             <configuration>
               <quiet>true</quiet>
-              <!-- A slip in a comment is a warning, and must not stop an install. -->
-              <doclint>none</doclint>
+              <!-- "missing" would ask for a tag for each parameter. PublicApiTest asks for a comment on each name. -->
+              <doclint>all,-missing</doclint>
               <detectOfflineLinks>false</detectOfflineLinks>
               <additionalJOptions>
                 <additionalJOption>-J-XX:TieredStopAtLevel=1</additionalJOption>
@@ -563,6 +563,7 @@
       </modules>
       <properties>
         <documentation.phase>package</documentation.phase>
+        <maven.javadoc.failOnWarnings>true</maven.javadoc.failOnWarnings>
       </properties>
     </profile>
     <!-- Adds the tests tagged "interop", which need programs from Debian; .ci/run installs them. -->

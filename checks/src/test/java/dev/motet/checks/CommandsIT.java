@@ -33,7 +33,7 @@ class CommandsIT extends ShellFixture {
 
     @Test
     void servingASourceFile(
-            @From(page = "README.md", with = "motet serve") Snippet serve,
+            @From(page = "README.md", with = "Hello.java") Snippet serve,
             @From(page = "http.md", with = "Hello.java") Snippet again)
             throws Exception {
         assertThat(again.text()).isEqualTo(serve.text());
@@ -41,8 +41,20 @@ class CommandsIT extends ShellFixture {
     }
 
     @Test
-    void runningASourceFile(@From(page = "README.md", with = "motet run") Snippet run) throws Exception {
-        assertThat(shell.run(run)).startsWith("Hello, Ada\n");
+    void theReadmesProgramRunsAsPasted(@From(page = "README.md", with = "Prices.java") Snippet serve) throws Exception {
+        shell.write("Prices.java", Page.README.blocks().getFirst());
+        assertThat(get(shell.serve(onAFreePort(serve)))).isEqualTo("Total: 7\n");
+    }
+
+    @Test
+    void theSimulatorFindsTheReadmesBug(
+            @From(page = "README.md", with = "motet run Race.java") Snippet run,
+            @From(page = "README.md", with = "Seed ") Snippet report)
+            throws Exception {
+        assertThat(Page.README.blocks()).hasSize(2);
+        shell.write("Race.java", Page.README.blocks().getLast());
+        assertThat(shell.attempt(run.text()).output())
+                .containsSubsequence(report.text().lines().toList());
     }
 
     @Test
@@ -154,5 +166,7 @@ class CommandsIT extends ShellFixture {
             shell.run(command.swap("sudo ", "").swap(" /", " " + root + "/"));
         }
         assertThat(shell.run("root/usr/local/bin/motet --version")).startsWith("motet ");
+        assertThat(shell.run("cd root/opt/motet && ./motet run examples/Tour.java"))
+                .startsWith("Hello, Ada\n");
     }
 }

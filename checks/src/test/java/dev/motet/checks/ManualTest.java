@@ -25,7 +25,11 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class ManualTest {
-    private static final String DATABASES = "databases.md";
+    private static final Page DATABASES = Page.named("databases.md");
+
+    /** Their blocks are whole programs or projects, which CommandsIT and TutorialIT run as a reader would. */
+    private static final List<Page> UNFRAMED = List.of(Page.README, Page.named("tutorial.md"));
+
     private static final Pattern LINK = Pattern.compile("]\\((?!https?:)([^)#\\s]*)(?:#([^)]+))?\\)");
 
     @TempDir
@@ -33,7 +37,7 @@ class ManualTest {
 
     static Stream<Page> pagesWithCode() throws IOException {
         return Page.all().stream()
-                .filter(page -> !page.blocks().isEmpty() && !page.toString().equals(DATABASES));
+                .filter(page -> !page.blocks().isEmpty() && !page.equals(DATABASES) && !UNFRAMED.contains(page));
     }
 
     @ParameterizedTest
@@ -45,7 +49,7 @@ class ManualTest {
     @Test
     @Tag("interop")
     void soDoThoseThatNeedDatabases() throws Throwable {
-        compileAndRun(new Page(Library.ROOT.resolve("docs").resolve(DATABASES)));
+        compileAndRun(DATABASES);
     }
 
     /** A frame that needs a directory declares the field {@code Path directory}. */
@@ -99,27 +103,19 @@ class ManualTest {
                         .replace(' ', '-'));
     }
 
-    /** The profile "consumer" builds and tests that project, with the POM of libraries.md. */
     @Test
-    void theReadmesAppIsThatOfAProject() throws IOException {
-        Path sources = Library.ROOT.resolve("interop/consumer/src/it/prices/src");
-        StringBuilder project = new StringBuilder();
-        for (String file :
-                List.of("main/java/%s/Prices.java", "main/java/%s/Price.java", "test/java/%s/PricesTest.java")) {
-            project.append(Files.readString(sources.resolve(file.formatted("com/example/prices"))));
-        }
-        String readme = Page.all().getFirst().blocks().getFirst().replaceAll("//.*", "");
-        assertThat(project.toString().replaceAll("(?m)^(package|import|class PricesTest) .*", ""))
-                .containsIgnoringWhitespaces(readme);
+    void theIndexListsEveryPageOnce() throws IOException {
+        Page index = Page.named("README.md");
+        assertThat(LINK.matcher(index.text()).results().map(link -> link.group(1)))
+                .containsExactlyInAnyOrderElementsOf(Page.all().stream()
+                        .filter(page -> !page.equals(index) && !page.equals(Page.README))
+                        .map(Page::toString)
+                        .toList());
     }
 
-    @Test
-    void theReadmeListsEveryPage() throws IOException {
-        List<Page> pages = Page.all();
-        assertThat(pages.getFirst().text())
-                .contains(pages.stream()
-                        .skip(1)
-                        .map(page -> "(docs/" + page + ")")
-                        .toList());
+    @ParameterizedTest
+    @MethodSource("dev.motet.checks.Page#all")
+    void everyPageOpensWithProse(Page page) {
+        assertThat(page.text()).containsPattern("\\A# .+\n\n[\\w`\\[]");
     }
 }

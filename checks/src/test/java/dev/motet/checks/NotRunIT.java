@@ -148,10 +148,7 @@ class NotRunIT extends ShellFixture {
 
     /** It would change the user's repository. The profile "consumer" installs the libraries in one of its own. */
     @Test
-    void installingSkipsTheTestsAsTheBuildProvides(
-            @From(page = "libraries.md", with = "mvn ") Snippet install,
-            @From(page = "README.md", with = "mvn install") Snippet again) {
-        assertThat(again.text()).isEqualTo(install.text());
+    void installingSkipsTheTestsAsTheBuildProvides(@From(page = "libraries.md", with = "mvn ") Snippet install) {
         String property = find("^mvn install -D(\\w+)$", install.text()).getFirst();
         assertThat(read("pom.xml")).contains("<name>" + property + "</name>");
     }

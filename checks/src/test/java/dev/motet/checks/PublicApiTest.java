@@ -122,6 +122,7 @@ class PublicApiTest {
         assertThat(names).contains("Fiber", "Server").doesNotHaveDuplicates();
     }
 
+    /** That of a type says first what the thing is, as in "A queue of ...", and not what it does. */
     @ParameterizedTest
     @MethodSource(LIBRARIES)
     void hasJavadocOnEveryName(Library library) throws IOException {
@@ -184,8 +185,11 @@ class PublicApiTest {
     }
 
     private static void check(DocTrees trees, TreePath path, String name, List<String> bare) {
-        if (trees.getDocComment(path) == null) {
+        String comment = trees.getDocComment(path);
+        if (comment == null) {
             bare.add(name);
+        } else if (path.getLeaf() instanceof ClassTree && !comment.matches("(?s)\\s*(An?|The|One) .*")) {
+            bare.add(name + ", whose comment does not begin with what it is");
         }
     }
 }

@@ -1,8 +1,8 @@
 package dev.motet.checks;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.motet.testing.Jvm;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
@@ -49,13 +49,19 @@ class TutorialIT extends ShellFixture {
                         type(command);
                     }
                 }
-                case "text" -> assertThat(output).contains(block.text().strip());
+                case "text" ->
+                    assertThat(anySeed(output)).contains(anySeed(block.text().strip()));
                 case "log" -> server.await("(" + Pattern.quote(block.text().strip()) + ")");
                 default -> throw new AssertionError("A reader would not know what to do with " + block);
             }
             followed.add(block.text());
         }
         assertThat(snippets).allMatch(snippet -> followed.stream().anyMatch(text -> text.contains(snippet.text())));
+    }
+
+    /** Which seed fails first, and by how many seats, may change with Motet and the JDK. */
+    private static String anySeed(String report) {
+        return report.replaceAll("Seed \\d+", "Seed #").replaceAll("<-\\d+>", "<-#>");
     }
 
     private void edit(String block) throws IOException {
@@ -71,7 +77,8 @@ class TutorialIT extends ShellFixture {
 
     private void type(String command) throws Exception {
         if (command.startsWith("export PATH=")) {
-            assertThat(shell.run("PATH=/nowhere; " + command + "; command -v motet")).endsWith("/motet\n");
+            assertThat(shell.run("PATH=/nowhere; " + command + "; command -v motet"))
+                    .endsWith("/motet\n");
         } else if (command.startsWith("cd ")) {
             project = shell.changeDirectory(command.substring("cd ".length()));
         } else if (command.startsWith("motet serve ")) {
@@ -88,9 +95,10 @@ class TutorialIT extends ShellFixture {
 
     /** The tutorial runs {@code test} to see the planted bug, and {@code package} where all should pass. */
     private void runMaven(String goal) throws Exception {
-        Jvm.Result result = shell.attempt("MAVEN_OPTS=$MOTET_OPTS '%s/bin/mvn' -B -ntp -s '%s' -DfailIfNoTests %s"
-                .formatted(System.getProperty("maven.home"), directory.resolve("settings.xml"), goal));
-        output = result.output();
+        String command = "env MAVEN_OPTS=\"$MOTET_OPTS\" '%s/bin/mvn' -B -ntp -s '%s' -DfailIfNoTests %s"
+                .formatted(System.getProperty("maven.home"), directory.resolve("settings.xml"), goal);
+        Process maven = shell.start(command, "(.*Scanning for projects.*)").process();
+        output = maven.inputReader(UTF_8).readAllAsString();
         assertThat(output).contains(goal.equals("test") ? "BUILD FAILURE" : "BUILD SUCCESS");
     }
 

@@ -32,7 +32,8 @@ final class ProjectRepository {
     private static final DateTimeFormatter TIMESTAMP = DateTimeFormatter.ofPattern("yyyyMMdd.HHmmss", Locale.ROOT);
 
     private final Map<String, byte[]> files = new TreeMap<>();
-    private final String version = Objects.requireNonNull(Motet.class.getPackage().getImplementationVersion());
+    private final String version =
+            Objects.requireNonNull(Motet.class.getPackage().getImplementationVersion());
     private final JarFile command;
     private final String builtAt;
 
