@@ -86,9 +86,8 @@ final class AcmeIssuer implements Issuer {
     }
 
     private String explain(Exception e) {
-        String why = Faults.describe(e);
-        return "The order at " + authority.directory + " failed: " + why
-                + (why.contains("PKIX") ? ". If it is a private authority, name its root as one to trust." : "");
+        return "The order at " + authority.directory + " failed: " + Faults.describe(e)
+                + (Faults.isUntrustedPeer(e) ? ". If it is a private authority, name its root as one to trust." : "");
     }
 
     /** The authority finds the account by its key, or makes it. So the key is all there is to keep. */

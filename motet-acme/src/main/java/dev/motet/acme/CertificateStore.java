@@ -62,8 +62,7 @@ public interface CertificateStore {
                     "The store's URL is not for JDBC. Write it like jdbc:postgresql://HOST/DATABASE?user=NAME.");
         }
         return new PostgresStore(() -> {
-            // This fails without the URL in its message, as getConnection would not. A URL may hold a password.
-            DriverManager.getDriver(url);
+            PostgresStore.requireDriver(url);
             Properties defaults = new Properties(); // so that a login which has been given up on ends too
             defaults.setProperty("socketTimeout", Integer.toString(PostgresStore.NETWORK_TIMEOUT_MILLIS / 1000));
             return DriverManager.getConnection(url, defaults);

@@ -1,19 +1,36 @@
 package dev.motet.acme;
 
 import dev.motet.internal.PrintableLog;
+import java.security.cert.CertPathBuilderException;
+import java.security.cert.CertPathValidatorException;
+import java.util.List;
 import java.util.Objects;
+import java.util.stream.Stream;
 
 /** Words for failures. */
 final class Faults {
     static final System.Logger LOG = PrintableLog.named("dev.motet.acme");
 
+    private static final int MAX_CAUSES = 8;
+
     private Faults() {}
+
+    private static List<Throwable> withCauses(Throwable error) {
+        return Stream.iterate(error, Objects::nonNull, Throwable::getCause)
+                .limit(MAX_CAUSES)
+                .toList();
+    }
+
+    /** Whether {@code error} arose because a peer's certificate has no valid chain to a trusted root. */
+    static boolean isUntrustedPeer(Throwable error) {
+        return withCauses(error).stream()
+                .anyMatch(link -> link instanceof CertPathBuilderException || link instanceof CertPathValidatorException);
+    }
 
     /** The messages of an error and its causes on one line, since part of them comes from other machines. */
     static String describe(Throwable error) {
         StringBuilder text = new StringBuilder();
-        int depth = 0;
-        for (Throwable link = error; link != null && depth++ < 8; link = link.getCause()) {
+        for (Throwable link : withCauses(error)) {
             String message = Objects.requireNonNullElse(
                     link.getMessage(), link.getClass().getSimpleName());
             if (text.indexOf(message) < 0) {

@@ -6,6 +6,7 @@ import dev.motet.io.internal.flow.OffLoop;
 import java.io.Closeable;
 import java.io.IOException;
 import java.sql.Connection;
+import java.sql.DriverManager;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -22,7 +23,6 @@ import java.util.Optional;
  */
 final class PostgresStore implements CertificateStore {
     static final int NETWORK_TIMEOUT_MILLIS = 15_000;
-    private static final String NO_DRIVER = "No suitable driver";
 
     interface Connector {
         Connection connect() throws SQLException;
@@ -53,6 +53,18 @@ final class PostgresStore implements CertificateStore {
     @Override
     public void delete(String key) throws IOException {
         transact("delete", "delete from motet_certificates where key = ?", key);
+    }
+
+    /** Fails without the URL in its message, unlike {@code DriverManager.getConnection}. A URL may hold a password. */
+    static void requireDriver(String url) throws SQLException {
+        try {
+            DriverManager.getDriver(url);
+        } catch (SQLException e) {
+            throw new SQLException(
+                    e.getMessage() + ". Check the URL, and put PostgreSQL's JDBC driver on the class path.",
+                    e.getSQLState(),
+                    e);
+        }
     }
 
     private Optional<String> transact(String verb, String sql, String... keyAndRest) throws IOException {
@@ -125,11 +137,8 @@ final class PostgresStore implements CertificateStore {
     }
 
     private IOException fault(String verb, String key, SQLException cause) {
-        String remedy = NO_DRIVER.equals(cause.getMessage())
-                ? ". Check the URL, and put PostgreSQL's JDBC driver on the class path."
-                : "";
         return new IOException(
-                "Cannot " + verb + " " + key + " in " + this + ": " + Faults.describe(cause) + remedy, cause);
+                "Cannot " + verb + " " + key + " in " + this + ": " + Faults.describe(cause), cause);
     }
 
     @Override

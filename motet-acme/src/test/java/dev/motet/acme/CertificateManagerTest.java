@@ -137,6 +137,21 @@ class CertificateManagerTest {
         }
     }
 
+    @Test
+    void anAuthorityThatOnlyMentionsPkixIsNotTakenForUntrusted() throws Exception {
+        String problem = "{\"type\":\"urn:ietf:params:acme:error:malformed\",\"detail\":\"No PKIX profile\"}";
+        try (Logs logs = new Logs();
+                Server authority =
+                        authority(request -> request.setResponseHeader("content-type", "application/problem+json")
+                                .respond(400, problem));
+                CertificateManager manager = orderingFrom(authority.uri())) {
+            assertThat(shown(manager, "a.test")).isEmpty();
+            assertThat(logs.await("Could not get a certificate").getMessage())
+                    .contains("No PKIX profile")
+                    .doesNotContain("name its root");
+        }
+    }
+
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
     void closingCallsOffAnOrderAtAnAuthorityThatHangs(boolean inItsBody) throws Exception {

@@ -29,6 +29,14 @@ import org.jspecify.annotations.Nullable;
 
 /** The open connections of a server: keeps them within the limit, and drains them. Safe from any thread. */
 final class Connections {
+    private enum Phase {
+        SERVING,
+        /** Another server is taking over, and clients are being sent to it. */
+        RETIRING,
+        /** Each connection closes once its requests in progress are answered. */
+        DRAINING
+    }
+
     /** How many connections beyond the limit can be getting their 503 at once. */
     private static final int REFUSALS = 256;
 
@@ -47,8 +55,9 @@ final class Connections {
     private final AtomicInteger served = new AtomicInteger();
     private final AtomicInteger refused = new AtomicInteger();
     private final Latch drained = new Latch("the connections to end");
-    private volatile boolean retiring;
-    private volatile boolean draining;
+
+    /** Goes from SERVING to DRAINING, directly or through RETIRING. Only the server's main fiber writes it. */
+    private volatile Phase phase = Phase.SERVING;
 
     Connections(int limit, Capacity capacity) {
         this.capacity = capacity;
@@ -133,7 +142,7 @@ final class Connections {
     private void leave(boolean wasServed) {
         if (!wasServed) {
             refused.decrementAndGet();
-        } else if (served.decrementAndGet() == 0 && (draining || retiring)) {
+        } else if (served.decrementAndGet() == 0 && phase != Phase.SERVING) {
             drained.open();
         }
     }
@@ -156,10 +165,10 @@ final class Connections {
         try {
             connection = visitor.meet();
             open.put(number, connection);
-            if (draining) {
-                connection.drain();
-            } else if (retiring) {
-                connection.retire();
+            switch (phase) {
+                case SERVING -> {}
+                case RETIRING -> connection.retire();
+                case DRAINING -> connection.drain();
             }
             connection.serve(handler);
         } catch (IOException e) {
@@ -175,7 +184,7 @@ final class Connections {
 
     /** Sends clients to the next server, and waits a little for them to go. No more may be admitted. */
     void retire() {
-        retiring = true;
+        phase = Phase.RETIRING;
         open.values().forEach(ServerConnection::retire);
         if (served.get() > 0) {
             Fibers.moveOnAfter(NOTICE, () -> drained.await());
@@ -184,7 +193,7 @@ final class Connections {
 
     /** Asks each to end, and waits up to {@code grace} for that. */
     void drain(Duration grace) {
-        draining = true;
+        phase = Phase.DRAINING;
         open.values().forEach(ServerConnection::drain);
         if (served.get() > 0) {
             Fibers.moveOnAfter(grace, () -> drained.await());

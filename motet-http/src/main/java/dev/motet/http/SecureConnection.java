@@ -27,6 +27,8 @@ final class SecureConnection implements ServerConnection {
     private final ServerTls tls;
     private final CancelScope greeting = CancelScope.create();
     private volatile @Nullable ServerConnection picked;
+
+    // Two flags and not one state: different threads may call retire and drain in either order, and draining must win.
     private volatile boolean retiring;
     private volatile boolean draining;
 
