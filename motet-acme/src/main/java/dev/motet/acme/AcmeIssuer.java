@@ -40,8 +40,8 @@ import org.shredzone.acme4j.provider.GenericAcmeProvider;
 
 /** Orders from an ACME authority (RFC 8555), proving control of the name by HTTP-01. */
 final class AcmeIssuer implements Issuer {
-    private static final Duration FIRST_POLL = Duration.ofMillis(250);
-    private static final Duration SLOWEST_POLL = Duration.ofSeconds(3);
+    private static final Duration FIRST_POLL_INTERVAL = Duration.ofMillis(250);
+    private static final Duration MAX_POLL_INTERVAL = Duration.ofSeconds(3);
 
     /**
      * @param contacts {@code mailto:} addresses
@@ -57,12 +57,12 @@ final class AcmeIssuer implements Issuer {
     }
 
     private final Authority authority;
-    private final Ledger ledger;
+    private final BoundedStore store;
     private final Challenges challenges;
 
-    AcmeIssuer(Authority authority, Ledger ledger, Challenges challenges) {
+    AcmeIssuer(Authority authority, BoundedStore store, Challenges challenges) {
         this.authority = authority;
-        this.ledger = ledger;
+        this.store = store;
         this.challenges = challenges;
     }
 
@@ -86,17 +86,17 @@ final class AcmeIssuer implements Issuer {
     }
 
     private String explain(Exception e) {
-        return "The order at " + authority.directory + " failed: " + Faults.describe(e)
-                + (Faults.isUntrustedPeer(e) ? ". If it is a private authority, name its root as one to trust." : "");
+        return "The order at " + authority.directory + " failed: " + Diagnostics.describe(e)
+                + (Diagnostics.isUntrustedPeer(e) ? ". If it is a private authority, name its root as one to trust." : "");
     }
 
     /** The authority finds the account by its key, or makes it. So the key is all there is to keep. */
     private Account account(HttpClient client, AtomicBoolean ordered) throws IOException, AcmeException {
-        KeyPair keys = ledger.once(authority.prefix() + "account.pem", Keys::pair, () -> {
+        KeyPair keys = store.once(authority.prefix() + "account.pem", Keys::pair, () -> {
             try {
                 return Keys.encode(Keys.generate());
             } catch (GeneralSecurityException e) {
-                throw new IOException("Cannot make the account's key: " + Faults.describe(e), e);
+                throw new IOException("Cannot make the account's key: " + Diagnostics.describe(e), e);
             }
         });
         Session session = new Session(authority.directory, new GenericAcmeProvider() {
@@ -128,12 +128,12 @@ final class AcmeIssuer implements Issuer {
                 prove(authorization, name);
             }
         }
-        if (settle(order) != Status.READY) {
+        if (awaitDecision(order) != Status.READY) {
             throw refused(order);
         }
         KeyPair keys = Keys.generate();
         advance(order, Status.READY, () -> order.execute(keys));
-        if (settle(order) != Status.VALID) {
+        if (awaitDecision(order) != Status.VALID) {
             throw refused(order);
         }
         return TlsIdentity.of(keys.getPrivate(), order.getCertificate().getCertificateChain());
@@ -148,7 +148,7 @@ final class AcmeIssuer implements Issuer {
             if (challenge.getStatus() == Status.PENDING) { // else a server that has since died set it off
                 advance(challenge, Status.PENDING, challenge::trigger);
             }
-            if (settle(authorization) != Status.VALID) {
+            if (awaitDecision(authorization) != Status.VALID) {
                 Optional<Problem> problem =
                         authorization.findChallenge(Http01Challenge.class).flatMap(Http01Challenge::getError);
                 throw new AcmeException(problem.map(Problem::toString).orElse("the challenge was refused")
@@ -175,15 +175,15 @@ final class AcmeIssuer implements Issuer {
     }
 
     /** Polls until the authority has decided. The caller keeps the time. */
-    private static Status settle(PollableResource resource) throws AcmeException {
-        Duration pause = FIRST_POLL;
+    private static Status awaitDecision(PollableResource resource) throws AcmeException {
+        Duration pause = FIRST_POLL_INTERVAL;
         Optional<Instant> asked = resource.fetch();
         while (resource.getStatus() == Status.PENDING || resource.getStatus() == Status.PROCESSING) {
             Duration wanted =
                     asked.map(end -> Duration.between(Instant.now(), end)).orElse(pause);
             Fibers.sleep(Collections.min(
-                    List.of(Collections.max(List.of(pause, wanted)), AuthorityConnection.LONGEST_PAUSE)));
-            pause = Collections.min(List.of(pause.plus(FIRST_POLL), SLOWEST_POLL));
+                    List.of(Collections.max(List.of(pause, wanted)), AuthorityConnection.MAX_RETRY_DELAY)));
+            pause = Collections.min(List.of(pause.plus(FIRST_POLL_INTERVAL), MAX_POLL_INTERVAL));
             asked = resource.fetch();
         }
         return resource.getStatus();

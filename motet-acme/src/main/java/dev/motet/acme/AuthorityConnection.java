@@ -37,17 +37,17 @@ import org.shredzone.acme4j.toolbox.JSONBuilder;
  */
 final class AuthorityConnection extends DefaultConnection {
     /** The longest pause that the authority can ask for within an order, which has two minutes in all. */
-    static final Duration LONGEST_PAUSE = Duration.ofSeconds(30);
+    static final Duration MAX_RETRY_DELAY = Duration.ofSeconds(30);
 
     /** For each attempt, from connecting to the last byte. */
-    private static final Duration TIME_LIMIT = Duration.ofSeconds(15);
+    private static final Duration ATTEMPT_TIMEOUT = Duration.ofSeconds(15);
 
-    private static final Backoff PAUSES = Backoff.exponential(Duration.ofMillis(250), Duration.ofSeconds(4));
-    private static final int LARGEST_ANSWER = 1 << 20;
+    private static final Backoff RETRY_BACKOFF = Backoff.exponential(Duration.ofMillis(250), Duration.ofSeconds(4));
+    private static final int MAX_RESPONSE_BYTES = 1 << 20;
     private static final int TOO_MANY_REQUESTS = 429;
 
     /** How often a request is sent while there is no order to lose. */
-    private static final int ATTEMPTS = 3;
+    private static final int MAX_ATTEMPTS_BEFORE_ORDER = 3;
 
     private final BooleanSupplier ordered;
 
@@ -80,14 +80,14 @@ final class AuthorityConnection extends DefaultConnection {
                 return attempt.run();
             } catch (AcmeException e) {
                 Fibers.checkpoint();
-                Duration pause = PAUSES.delay(attempts);
+                Duration pause = RETRY_BACKOFF.delay(attempts);
                 Duration wanted = Collections.max(List.of(pause, askedPause.orElse(pause)));
-                boolean passing = e instanceof AcmeNetworkException
+                boolean temporary = e instanceof AcmeNetworkException
                         ? !(e.getCause() instanceof SSLHandshakeException)
                         : status >= 500 || (status == TOO_MANY_REQUESTS && ordered.getAsBoolean());
-                if (!passing
-                        || wanted.compareTo(LONGEST_PAUSE) > 0
-                        || (attempts >= ATTEMPTS && !ordered.getAsBoolean())) {
+                if (!temporary
+                        || wanted.compareTo(MAX_RETRY_DELAY) > 0
+                        || (attempts >= MAX_ATTEMPTS_BEFORE_ORDER && !ordered.getAsBoolean())) {
                     throw e;
                 }
                 close();
@@ -103,9 +103,9 @@ final class AuthorityConnection extends DefaultConnection {
         settings.accept(request);
         status = 0;
         askedPause = Optional.empty();
-        HttpResponse<InputStream> response = Fibers.moveOnAfter(TIME_LIMIT, () -> receive(request.build()))
+        HttpResponse<InputStream> response = Fibers.moveOnAfter(ATTEMPT_TIMEOUT, () -> receive(request.build()))
                 .orElseThrow(() ->
-                        new HttpTimeoutException("it sent no whole answer within " + TIME_LIMIT.toSeconds() + " s"));
+                        new HttpTimeoutException("it sent no whole answer within " + ATTEMPT_TIMEOUT.toSeconds() + " s"));
         lastResponse = response;
         status = response.statusCode();
         askedPause = response.headers().firstValue("Retry-After").flatMap(asked -> pause(asked, response));
@@ -116,7 +116,7 @@ final class AuthorityConnection extends DefaultConnection {
             return httpClient.send(
                     request,
                     _ -> BodySubscribers.mapping(
-                            BodySubscribers.limiting(BodySubscribers.ofByteArray(), LARGEST_ANSWER),
+                            BodySubscribers.limiting(BodySubscribers.ofByteArray(), MAX_RESPONSE_BYTES),
                             ByteArrayInputStream::new));
         } catch (InterruptedException e) {
             Fibers.checkpoint();

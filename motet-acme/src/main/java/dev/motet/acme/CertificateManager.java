@@ -46,22 +46,22 @@ public final class CertificateManager implements AutoCloseable {
     public static final URI LETS_ENCRYPT = URI.create("https://acme-v02.api.letsencrypt.org/directory");
 
     private final List<String> publicNames;
-    private final @Nullable OwnFiles files;
+    private final @Nullable UserCertificate files;
     private final @Nullable LocalAuthority local;
     private final @Nullable Challenges challenges;
     private final @Nullable CertificateRenewers renewers;
-    private final Background background;
+    private final BackgroundFibers background;
     private final ServerTls tls = ServerTls.choosing(this::choose);
 
     private CertificateManager(Builder settings) throws IOException {
-        Pace pace = settings.pace;
+        Timing timing = settings.timing;
         publicNames = settings.publicNames();
         files = settings.chain == null || settings.key == null
                 ? null
-                : new OwnFiles(settings.chain, settings.key, pace);
+                : new UserCertificate(settings.chain, settings.key, timing);
         boolean nothingAsked = settings.names.isEmpty() && settings.onDemand == null && files == null;
         local = nothingAsked || settings.names.stream().anyMatch(Names::isLocal)
-                ? LocalAuthority.open(settings.directoryStore(), pace, settings.mostLocal)
+                ? LocalAuthority.open(settings.directoryStore(), timing, settings.maxLocalNames)
                 : null;
         if (settings.acme != null && (!publicNames.isEmpty() || settings.onDemand != null)) {
             AcmeIssuer.Authority authority = new AcmeIssuer.Authority(
@@ -70,20 +70,20 @@ public final class CertificateManager implements AutoCloseable {
                     settings.acmeRoots == null
                             ? List.of()
                             : CertificateFiles.authorities(settings.acmeRoots, CertificateFiles.Purpose.SERVERS));
-            Ledger ledger = Ledger.open(settings.store != null ? settings.store : settings.directoryStore());
+            BoundedStore bounded = BoundedStore.open(settings.store != null ? settings.store : settings.directoryStore());
             CertificateRenewers.Policy policy = new CertificateRenewers.Policy(
                     Set.copyOf(publicNames),
                     Objects.requireNonNullElse(settings.onDemand, _ -> false),
-                    new Allowance(settings.orders, settings.ordersPeriod),
-                    settings.mostOnDemand);
-            challenges = new Challenges(ledger);
-            Issuer issuer = settings.issuer != null ? settings.issuer : new AcmeIssuer(authority, ledger, challenges);
-            background = new Background();
-            renewers = new CertificateRenewers(policy, issuer, ledger, authority.prefix(), background, pace);
+                    new RateLimiter(settings.orders, settings.ordersPeriod),
+                    settings.maxOnDemandNames);
+            challenges = new Challenges(bounded);
+            Issuer issuer = settings.issuer != null ? settings.issuer : new AcmeIssuer(authority, bounded, challenges);
+            background = new BackgroundFibers();
+            renewers = new CertificateRenewers(policy, issuer, bounded, authority.prefix(), background, timing);
         } else {
             challenges = null;
             renewers = null;
-            background = new Background();
+            background = new BackgroundFibers();
         }
         if (files != null) {
             background.start("the certificate files", files::watchForever);
@@ -194,9 +194,9 @@ public final class CertificateManager implements AutoCloseable {
         private @Nullable CertificateStore store;
         private @Nullable Path chain;
         private @Nullable Path key;
-        private int mostOnDemand = 10_000;
-        private int mostLocal = 1_000;
-        private Pace pace = Pace.REAL;
+        private int maxOnDemandNames = 10_000;
+        private int maxLocalNames = 1_000;
+        private Timing timing = Timing.REAL;
         private @Nullable Issuer issuer;
 
         private Builder() {}
@@ -312,14 +312,14 @@ public final class CertificateManager implements AutoCloseable {
             return this;
         }
 
-        Builder pace(Pace pace) {
-            this.pace = pace;
+        Builder timing(Timing timing) {
+            this.timing = timing;
             return this;
         }
 
-        Builder mostNames(int count) {
-            mostOnDemand = count;
-            mostLocal = count;
+        Builder maxNames(int count) {
+            maxOnDemandNames = count;
+            maxLocalNames = count;
             return this;
         }
 

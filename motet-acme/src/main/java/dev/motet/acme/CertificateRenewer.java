@@ -1,6 +1,6 @@
 package dev.motet.acme;
 
-import dev.motet.acme.Records.Setback;
+import dev.motet.acme.NameEntries.FailedOrders;
 import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fibers;
 import dev.motet.io.TlsIdentity;
@@ -22,18 +22,18 @@ import org.jspecify.annotations.Nullable;
  */
 final class CertificateRenewer {
     /** Well within the time for which a store must honour a lock. */
-    private static final Duration ORDER_LIMIT = Duration.ofMinutes(2);
+    private static final Duration ORDER_TIMEOUT = Duration.ofMinutes(2);
 
-    private static final Duration LONGEST_RETRY_AFTER = Duration.ofDays(1);
+    private static final Duration MAX_RETRY_AFTER = Duration.ofDays(1);
 
     /** How long a name that got no certificate on demand is refused from memory. The store remembers for longer. */
-    private static final Duration GRUDGE = Duration.ofSeconds(10);
+    private static final Duration REFUSAL_PERIOD = Duration.ofSeconds(10);
 
     private final String name;
     private final boolean onDemand;
     private final CertificateRenewers all;
-    private final Records records;
-    private final Pace pace;
+    private final NameEntries entries;
+    private final Timing timing;
 
     private volatile @Nullable TlsIdentity identity;
 
@@ -42,31 +42,31 @@ final class CertificateRenewer {
 
     // What the store failed to take. It is offered again before anything else, so that an outage causes no more orders.
     private @Nullable TlsIdentity unsavedIdentity;
-    private @Nullable Setback unsavedSetback;
+    private @Nullable FailedOrders unsavedFailures;
 
     /** When {@code identity} is to be renewed. */
     private Instant renewal = Instant.MIN;
 
     /** Whether the store has been read, so that what turns up in it from now on has just been issued. */
-    private boolean looked;
+    private boolean hasReadStore;
 
-    CertificateRenewer(String name, boolean onDemand, CertificateRenewers all, Records records, Pace pace) {
+    CertificateRenewer(String name, boolean onDemand, CertificateRenewers all, NameEntries entries, Timing timing) {
         this.name = name;
         this.onDemand = onDemand;
         this.all = all;
-        this.records = records;
-        this.pace = pace;
+        this.entries = entries;
+        this.timing = timing;
     }
 
     Optional<TlsIdentity> current() {
-        return Optional.ofNullable(identity).filter(held -> !pace.isExpired(held));
+        return Optional.ofNullable(identity).filter(held -> !timing.isExpired(held));
     }
 
     /** Waits for a round in progress, if there is nothing to show meanwhile. */
     Optional<TlsIdentity> await() {
         Channel<Boolean> awaited = round;
         if (current().isEmpty()) {
-            Fibers.moveOnAfter(pace.patience(), () -> awaited.forEach(_ -> {}));
+            Fibers.moveOnAfter(timing.handshakeTimeout(), () -> awaited.forEach(_ -> {}));
         }
         return current();
     }
@@ -79,10 +79,10 @@ final class CertificateRenewer {
             while (true) {
                 round.close();
                 if (onDemand && current().isEmpty()) {
-                    pace.sleepUntil(Collections.min(List.of(next, pace.now().plus(GRUDGE))));
+                    timing.sleepUntil(Collections.min(List.of(next, timing.now().plus(REFUSAL_PERIOD))));
                     return;
                 }
-                pace.sleepUntil(next);
+                timing.sleepUntil(next);
                 if (onDemand && !all.stillAccepts(name)) {
                     return;
                 }
@@ -101,62 +101,62 @@ final class CertificateRenewer {
                 return attempt();
             } catch (IOException | RuntimeException e) {
                 Fibers.checkpoint();
-                Instant next = pace.now().plus(Pace.STORE.delay(tries));
-                all.warn("The certificate store failed while at work on " + name + ". " + Faults.describe(e));
+                Instant next = timing.now().plus(Timing.STORE_BACKOFF.delay(tries));
+                all.warn("The certificate store failed while at work on " + name + ". " + Diagnostics.describe(e));
                 round.close();
                 if (onDemand && current().isEmpty()) {
                     return next;
                 }
-                pace.sleepUntil(next);
+                timing.sleepUntil(next);
             }
         }
     }
 
     private Instant attempt() throws IOException {
         flush();
-        Optional<Instant> next = look();
+        Optional<Instant> next = readStore();
         if (next.isEmpty() && onDemand && identity == null && !all.mayOrderOnDemand(name)) {
-            return pace.now();
+            return timing.now();
         }
         while (next.isEmpty()) {
             next = all.orders().withPermit(this::orderUnlessLocked);
             if (next.isEmpty()) {
-                Fibers.sleep(pace.poll());
-                next = look();
+                Fibers.sleep(timing.pollInterval());
+                next = readStore();
             }
         }
         return next.get();
     }
 
     /** Takes up what is in the store. Empty if it is time to order, else when to look again. */
-    private Optional<Instant> look() throws IOException {
-        records.certificate().filter(stored -> !pace.isExpired(stored)).ifPresent(this::adopt);
-        boolean first = !looked;
-        looked = true;
-        if (pace.now().isBefore(renewal)) {
+    private Optional<Instant> readStore() throws IOException {
+        entries.certificate().filter(stored -> !timing.isExpired(stored)).ifPresent(this::adopt);
+        boolean first = !hasReadStore;
+        hasReadStore = true;
+        if (timing.now().isBefore(renewal)) {
             return Optional.of(renewal);
         }
-        Optional<Instant> retry = records.setback().map(this::nextTry).filter(pace.now()::isBefore);
+        Optional<Instant> retry = entries.failedOrders().map(this::nextTry).filter(timing.now()::isBefore);
         if (first && !onDemand && retry.isPresent()) {
             all.warn("The last order for " + name + " failed; no new order until "
                     + retry.get().truncatedTo(ChronoUnit.SECONDS) + ". To try sooner, remove "
-                    + records.setbackPlace() + " and restart.");
+                    + entries.failuresLocation() + " and restart.");
         }
         return retry;
     }
 
     /** A start shortens the wait, for whoever has mended the cause, but by no more than a crash loop can afford. */
-    private Instant nextTry(Setback setback) {
-        if (!setback.last().isBefore(all.started())) {
-            return setback.retry();
+    private Instant nextTry(FailedOrders failedOrders) {
+        if (!failedOrders.last().isBefore(all.started())) {
+            return failedOrders.retry();
         }
-        return Collections.min(List.of(setback.retry(), setback.last().plus(Pace.afterRestart(setback.failures()))));
+        return Collections.min(List.of(failedOrders.retry(), failedOrders.last().plus(Timing.afterRestart(failedOrders.failures()))));
     }
 
     private void adopt(TlsIdentity stored) {
         TlsIdentity held = identity;
         if (held == null
-                || (!stored.chain().equals(held.chain()) && !Pace.expiry(stored).isBefore(Pace.expiry(held)))) {
+                || (!stored.chain().equals(held.chain()) && !Timing.expiry(stored).isBefore(Timing.expiry(held)))) {
             use(stored);
             round.close();
         }
@@ -164,20 +164,20 @@ final class CertificateRenewer {
 
     private void use(TlsIdentity fresh) {
         identity = fresh;
-        Instant now = pace.now();
+        Instant now = timing.now();
         // One that is due on arrival, by backdating or a clock that is ahead, would be ordered again without pause.
-        renewal = looked && pace.isDue(fresh)
-                ? now.plus(Duration.between(now, Pace.expiry(fresh)).dividedBy(2))
-                : Pace.renewal(fresh);
+        renewal = hasReadStore && timing.isDue(fresh)
+                ? now.plus(Duration.between(now, Timing.expiry(fresh)).dividedBy(2))
+                : Timing.renewal(fresh);
     }
 
     private Optional<Instant> orderUnlessLocked() throws IOException {
-        Optional<Closeable> lock = records.tryLock();
+        Optional<Closeable> lock = entries.tryLock();
         if (lock.isEmpty()) {
             return Optional.empty();
         }
         try (Closeable held = lock.get()) {
-            Optional<Instant> next = look();
+            Optional<Instant> next = readStore();
             return next.isPresent() ? next : Optional.of(orderUnlessStopped());
         }
     }
@@ -186,18 +186,18 @@ final class CertificateRenewer {
         try {
             return order();
         } catch (Cancelled stop) { // a server that stops has not died
-            Ledger.tidy(records::forgetUnfinished);
+            BoundedStore.tidy(entries::forgetUnfinished);
             throw stop;
         }
     }
 
     private Instant order() throws IOException {
-        int failures = records.setback().map(Setback::failures).orElse(0) + 1;
-        int unfinished = records.unfinished();
+        int failures = entries.failedOrders().map(FailedOrders::failures).orElse(0) + 1;
+        int unfinished = entries.unfinished();
         // One death is taken over from at once. More, or one after a failure, may be a crash loop.
         boolean crashing = unfinished > 1 || (unfinished == 1 && failures > 1);
         if (!crashing) {
-            records.saveUnfinished(unfinished + 1);
+            entries.saveUnfinished(unfinished + 1);
         }
         Instant next;
         try {
@@ -205,21 +205,21 @@ final class CertificateRenewer {
                 throw new IOException("The server died during the last order. Look for the cause in its log.");
             }
             TlsIdentity issued = Fibers.moveOnAfter(
-                            ORDER_LIMIT, () -> all.issuer().issue(name))
+                            ORDER_TIMEOUT, () -> all.issuer().issue(name))
                     .orElseThrow(() -> new IOException("The authority did not finish within two minutes."));
-            Instant expiry = Pace.expiry(issued);
-            if (pace.isExpired(issued)) {
+            Instant expiry = Timing.expiry(issued);
+            if (timing.isExpired(issued)) {
                 throw new IOException("The new one expired at " + expiry + ". Check this machine's clock.");
             }
             unsavedIdentity = issued;
             use(issued);
             next = renewal;
-            Faults.LOG.log(Level.INFO, "Got a certificate for " + name + ", valid until " + expiry);
+            Diagnostics.LOG.log(Level.INFO, "Got a certificate for " + name + ", valid until " + expiry);
         } catch (IOException e) {
             Fibers.checkpoint();
             next = retry(e, failures);
-            unsavedSetback = new Setback(failures, pace.now(), next);
-            Faults.LOG.log(
+            unsavedFailures = new FailedOrders(failures, timing.now(), next);
+            Diagnostics.LOG.log(
                     Level.WARNING,
                     "Could not get a certificate for " + name + "; no new order until "
                             + next.truncatedTo(ChronoUnit.SECONDS) + ". " + e.getMessage());
@@ -229,20 +229,20 @@ final class CertificateRenewer {
     }
 
     private Instant retry(IOException failure, int failures) {
-        Instant own = pace.now().plus(Pace.ORDERS.delay(failures));
+        Instant own = timing.now().plus(Timing.ORDER_BACKOFF.delay(failures));
         return failure instanceof Issuer.RateLimited limited && limited.end.isAfter(own)
-                ? Collections.min(List.of(limited.end, pace.now().plus(LONGEST_RETRY_AFTER)))
+                ? Collections.min(List.of(limited.end, timing.now().plus(MAX_RETRY_AFTER)))
                 : own;
     }
 
     private void flush() throws IOException {
         if (unsavedIdentity != null) {
-            records.save(unsavedIdentity);
+            entries.save(unsavedIdentity);
             unsavedIdentity = null;
         }
-        if (unsavedSetback != null) {
-            records.save(unsavedSetback);
-            unsavedSetback = null;
+        if (unsavedFailures != null) {
+            entries.save(unsavedFailures);
+            unsavedFailures = null;
         }
     }
 }

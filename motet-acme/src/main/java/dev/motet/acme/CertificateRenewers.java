@@ -15,36 +15,36 @@ import org.jspecify.annotations.Nullable;
 
 /** A {@link CertificateRenewer} for each name that has or wants an authority's certificate, and the limits that they share. */
 final class CertificateRenewers {
-    private static final int ORDERS_AT_ONCE = 3;
-    private static final int MOST_NEWCOMERS = 256;
+    private static final int MAX_CONCURRENT_ORDERS = 3;
+    private static final int MAX_PENDING_NAMES = 256;
 
     /** Which names may have a certificate, and how often one that is not listed may start an order. */
-    record Policy(Set<String> listed, Predicate<String> onDemand, Allowance firstOrders, int mostOnDemand) {}
+    record Policy(Set<String> listed, Predicate<String> onDemand, RateLimiter firstOrders, int maxOnDemandNames) {}
 
     private final Policy policy;
     private final Issuer issuer;
-    private final Ledger ledger;
+    private final BoundedStore store;
     private final String prefix;
-    private final Background background;
-    private final Pace pace;
+    private final BackgroundFibers background;
+    private final Timing timing;
     private final Instant started;
     private final Map<String, CertificateRenewer> renewers = new ConcurrentHashMap<>();
-    private final Semaphore orders = new Semaphore(ORDERS_AT_ONCE);
+    private final Semaphore orders = new Semaphore(MAX_CONCURRENT_ORDERS);
 
     /** Held by names that came on demand and are in their first round. */
-    private final Semaphore newcomers = new Semaphore(MOST_NEWCOMERS);
+    private final Semaphore pendingNames = new Semaphore(MAX_PENDING_NAMES);
 
     /** For warnings that strangers, or an outage with many names, could repeat without end. */
-    private final Allowance warnings = new Allowance(10, Duration.ofMinutes(1));
+    private final RateLimiter warnings = new RateLimiter(10, Duration.ofMinutes(1));
 
-    CertificateRenewers(Policy policy, Issuer issuer, Ledger ledger, String prefix, Background background, Pace pace) {
+    CertificateRenewers(Policy policy, Issuer issuer, BoundedStore store, String prefix, BackgroundFibers background, Timing timing) {
         this.policy = policy;
         this.issuer = issuer;
-        this.ledger = ledger;
+        this.store = store;
         this.prefix = prefix;
         this.background = background;
-        this.pace = pace;
-        this.started = pace.now();
+        this.timing = timing;
+        this.started = timing.now();
     }
 
     /** For a valid host name. The app's predicate may wait, so it is not asked where that is forbidden. */
@@ -54,7 +54,7 @@ final class CertificateRenewers {
             return renewer == null ? Optional.empty() : renewer.current();
         }
         if (renewer == null && policy.listed.contains(name)) {
-            renewer = keep(name, false);
+            renewer = startRenewer(name, false);
         } else if (renewer == null && policy.onDemand.test(name)) {
             renewer = admit(name);
         }
@@ -63,25 +63,25 @@ final class CertificateRenewers {
 
     /** Starts on a listed name, if that has not been done. */
     void start(String name) {
-        keep(name, false);
+        startRenewer(name, false);
     }
 
     private @Nullable CertificateRenewer admit(String name) {
-        if (renewers.size() >= policy.mostOnDemand + policy.listed.size()) {
-            warn("Refused " + name + ": this server holds certificates for " + policy.mostOnDemand + " names already.");
+        if (renewers.size() >= policy.maxOnDemandNames + policy.listed.size()) {
+            warn("Refused " + name + ": this server holds certificates for " + policy.maxOnDemandNames + " names already.");
             return null;
         }
-        if (!newcomers.tryAcquire()) {
-            warn("Refused " + name + ": " + MOST_NEWCOMERS + " other new names are waiting for certificates.");
+        if (!pendingNames.tryAcquire()) {
+            warn("Refused " + name + ": " + MAX_PENDING_NAMES + " other new names are waiting for certificates.");
             return null;
         }
-        return keep(name, true);
+        return startRenewer(name, true);
     }
 
-    private @Nullable CertificateRenewer keep(String name, boolean onDemand) {
-        Runnable arrived = onDemand ? newcomers::release : () -> {};
+    private @Nullable CertificateRenewer startRenewer(String name, boolean onDemand) {
+        Runnable arrived = onDemand ? pendingNames::release : () -> {};
         CertificateRenewer renewer =
-                new CertificateRenewer(name, onDemand, this, new Records(ledger, prefix, name), pace);
+                new CertificateRenewer(name, onDemand, this, new NameEntries(store, prefix, name), timing);
         CertificateRenewer earlier = renewers.putIfAbsent(name, renewer);
         if (earlier != null) {
             arrived.run();
@@ -107,13 +107,13 @@ final class CertificateRenewers {
             return policy.onDemand.test(name);
         } catch (RuntimeException e) {
             Fibers.checkpoint();
-            warn("Renewing " + name + " although the check of that name failed: " + Faults.describe(e));
+            warn("Renewing " + name + " although the check of that name failed: " + Diagnostics.describe(e));
             return true;
         }
     }
 
     boolean mayOrderOnDemand(String name) {
-        boolean allowed = policy.firstOrders.take(pace.now());
+        boolean allowed = policy.firstOrders.take(timing.now());
         if (!allowed) {
             warn("Refused " + name + " for now: too many new names have asked for certificates.");
         }
@@ -121,7 +121,7 @@ final class CertificateRenewers {
     }
 
     void warn(String message) {
-        Faults.LOG.log(warnings.take(pace.now()) ? Level.WARNING : Level.DEBUG, message);
+        Diagnostics.LOG.log(warnings.take(timing.now()) ? Level.WARNING : Level.DEBUG, message);
     }
 
     Issuer issuer() {

@@ -18,15 +18,15 @@ final class Challenges implements AutoCloseable {
     static final String PATH = "/.well-known/acme-challenge/";
     private static final Pattern TOKEN = Pattern.compile("[A-Za-z0-9_-]{1,256}");
     private static final Pattern KEY = Pattern.compile("challenges/[0-9a-f]{64}");
-    private static final int MOST_LOOKUPS = 64;
+    private static final int MAX_LOOKUPS = 64;
 
-    private final Ledger ledger;
+    private final BoundedStore store;
     private final Map<String, String> own = new ConcurrentHashMap<>();
     private final ThreadPool lookups = ThreadPool.withThreads(2);
-    private final Allowance warnings = new Allowance(1, Duration.ofMinutes(1));
+    private final RateLimiter warnings = new RateLimiter(1, Duration.ofMinutes(1));
 
-    Challenges(Ledger ledger) {
-        this.ledger = ledger;
+    Challenges(BoundedStore store) {
+        this.store = store;
     }
 
     /**
@@ -34,18 +34,18 @@ final class Challenges implements AutoCloseable {
      * the answer is, and whoever next holds the name's lock removes one that a killed server left.
      */
     Closeable publish(String note, String token, String answer) throws IOException {
-        Optional<String> left = ledger.read(note).map(String::strip).filter(KEY.asMatchPredicate());
+        Optional<String> left = store.read(note).map(String::strip).filter(KEY.asMatchPredicate());
         if (left.isPresent()) {
-            ledger.delete(left.get());
+            store.delete(left.get());
         }
-        ledger.write(note, key(token) + "\n");
-        ledger.write(key(token), answer);
+        store.write(note, key(token) + "\n");
+        store.write(key(token), answer);
         own.put(token, answer);
         return () -> {
             own.remove(token);
-            Ledger.tidy(() -> {
-                ledger.delete(key(token));
-                ledger.delete(note);
+            BoundedStore.tidy(() -> {
+                store.delete(key(token));
+                store.delete(note);
             });
         };
     }
@@ -64,12 +64,12 @@ final class Challenges implements AutoCloseable {
     }
 
     private Optional<String> lookUp(String token) {
-        if (lookups.load() < MOST_LOOKUPS) {
+        if (lookups.load() < MAX_LOOKUPS) {
             try {
-                return lookups.run(() -> ledger.read(key(token)));
+                return lookups.run(() -> store.read(key(token)));
             } catch (IOException e) {
                 if (warnings.take(Instant.now())) {
-                    Faults.LOG.log(Level.WARNING, "A challenge could not be answered. " + e.getMessage());
+                    Diagnostics.LOG.log(Level.WARNING, "A challenge could not be answered. " + e.getMessage());
                 }
             }
         }

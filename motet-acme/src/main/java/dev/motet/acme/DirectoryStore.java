@@ -29,14 +29,14 @@ import java.util.concurrent.ConcurrentHashMap;
 
 /** See {@link CertificateStore#directory}. Its own directories begin with '.', as no key can. */
 final class DirectoryStore implements CertificateStore {
-    private static final int LARGEST = 1 << 20;
+    private static final int MAX_ENTRY_BYTES = 1 << 20;
     private static final Duration ABANDONED_AFTER = Duration.ofHours(1);
 
     /**
      * The lock files that this process has open, by real path. Closing any descriptor of a file drops the process's
      * POSIX locks on it, so a second taker must not so much as open it.
      */
-    private static final Map<Path, Object> OPEN = new ConcurrentHashMap<>();
+    private static final Map<Path, Object> OPEN_LOCK_FILES = new ConcurrentHashMap<>();
 
     private final Path root;
     private final boolean posix;
@@ -53,8 +53,8 @@ final class DirectoryStore implements CertificateStore {
     @Override
     public Optional<String> read(String key) throws IOException {
         try (InputStream in = Files.newInputStream(file(key))) {
-            byte[] bytes = in.readNBytes(LARGEST + 1);
-            if (bytes.length > LARGEST) {
+            byte[] bytes = in.readNBytes(MAX_ENTRY_BYTES + 1);
+            if (bytes.length > MAX_ENTRY_BYTES) {
                 throw new IOException("it is over 1 MiB, so Motet did not write it. Move it away.");
             }
             return Optional.of(new String(bytes, UTF_8));
@@ -126,10 +126,10 @@ final class DirectoryStore implements CertificateStore {
         try {
             Path file = directory(root.resolve(".locks")).toRealPath().resolve(name);
             Object holder = new Object();
-            if (OPEN.putIfAbsent(file, holder) != null) {
+            if (OPEN_LOCK_FILES.putIfAbsent(file, holder) != null) {
                 return Optional.empty();
             }
-            Closeable release = () -> OPEN.remove(file, holder);
+            Closeable release = () -> OPEN_LOCK_FILES.remove(file, holder);
             boolean taken = false;
             try {
                 FileChannel channel = FileChannel.open(file, Set.of(CREATE, WRITE), mode("rw-------"));
@@ -168,7 +168,7 @@ final class DirectoryStore implements CertificateStore {
             case AccessDeniedException e ->
                 "this user may not use " + e.getFile() + ". Choose a directory that it owns.";
             case FileAlreadyExistsException e -> e.getFile() + " is not a directory. Choose another place.";
-            default -> Faults.describe(cause);
+            default -> Diagnostics.describe(cause);
         };
         return new IOException("Cannot " + verb + " " + key + " in " + this + ": " + why, cause);
     }

@@ -50,36 +50,36 @@ final class LocalAuthority {
 
     private final Keys.Certified root;
     private final Path trustFile;
-    private final Pace pace;
-    private final int mostNames;
+    private final Timing timing;
+    private final int maxNames;
     private final Map<String, TlsIdentity> leaves = new ConcurrentHashMap<>();
-    private final Allowance newNames = new Allowance(NEW_NAMES_A_SECOND, Duration.ofSeconds(1));
+    private final RateLimiter newNames = new RateLimiter(NEW_NAMES_A_SECOND, Duration.ofSeconds(1));
     private final Mutex issuing = Mutex.create();
 
-    private LocalAuthority(Keys.Certified root, Path trustFile, Pace pace, int mostNames) {
+    private LocalAuthority(Keys.Certified root, Path trustFile, Timing timing, int maxNames) {
         this.root = root;
         this.trustFile = trustFile;
-        this.pace = pace;
-        this.mostNames = mostNames;
+        this.timing = timing;
+        this.maxNames = maxNames;
     }
 
     /** Reads the root, or makes it. Not for a loop. */
-    static LocalAuthority open(DirectoryStore store, Pace pace, int mostNames) throws IOException {
-        Ledger ledger = Ledger.open(store);
-        Keys.Certified root = ledger.once(ROOT_KEY, Keys::certified, () -> makeRoot(pace.now()));
-        if (pace.now().isAfter(root.chain().getFirst().getNotAfter().toInstant())) {
+    static LocalAuthority open(DirectoryStore store, Timing timing, int maxNames) throws IOException {
+        BoundedStore bounded = BoundedStore.open(store);
+        Keys.Certified root = bounded.once(ROOT_KEY, Keys::certified, () -> makeRoot(timing.now()));
+        if (timing.now().isAfter(root.chain().getFirst().getNotAfter().toInstant())) {
             throw new IOException("The local authority in " + store.file(ROOT_KEY)
                     + " has expired. Remove that file, and trust the new authority that is then made.");
         }
         try {
             String trust = Keys.encode(root.chain().getFirst());
-            if (!ledger.read(TRUST_KEY).equals(Optional.of(trust))) {
-                ledger.write(TRUST_KEY, trust);
+            if (!bounded.read(TRUST_KEY).equals(Optional.of(trust))) {
+                bounded.write(TRUST_KEY, trust);
             }
         } catch (GeneralSecurityException e) {
-            throw new IOException("Cannot write " + store.file(TRUST_KEY) + ": " + Faults.describe(e), e);
+            throw new IOException("Cannot write " + store.file(TRUST_KEY) + ": " + Diagnostics.describe(e), e);
         }
-        LocalAuthority authority = new LocalAuthority(root, store.file(TRUST_KEY), pace, mostNames);
+        LocalAuthority authority = new LocalAuthority(root, store.file(TRUST_KEY), timing, maxNames);
         authority.leaves.put(Names.LOCALHOST, authority.issue(Names.LOCALHOST));
         return authority;
     }
@@ -90,10 +90,10 @@ final class LocalAuthority {
 
     Optional<TlsIdentity> identity(String name, boolean mayWait) throws IOException {
         TlsIdentity known = leaves.get(name);
-        if (!mayWait || (known != null && !pace.isDue(known))) {
-            return Optional.ofNullable(known).filter(identity -> !pace.isExpired(identity));
+        if (!mayWait || (known != null && !timing.isDue(known))) {
+            return Optional.ofNullable(known).filter(identity -> !timing.isExpired(identity));
         }
-        if (known == null && !newNames.take(pace.now())) {
+        if (known == null && !newNames.take(timing.now())) {
             return Optional.empty();
         }
         return Optional.of(issuing.withLock(() -> refresh(name)));
@@ -102,12 +102,12 @@ final class LocalAuthority {
     /** Renews ahead of need, since a QUIC handshake cannot wait for it. Runs until cancelled. */
     void renewForever() {
         while (true) {
-            pace.sleepUntil(pace.now().plus(Duration.ofHours(1)));
+            timing.sleepUntil(timing.now().plus(Duration.ofHours(1)));
             for (String name : leaves.keySet()) {
                 try {
                     issuing.withLock(() -> refresh(name));
                 } catch (IOException e) {
-                    Faults.LOG.log(Level.WARNING, e.getMessage());
+                    Diagnostics.LOG.log(Level.WARNING, e.getMessage());
                 }
             }
         }
@@ -115,9 +115,9 @@ final class LocalAuthority {
 
     private TlsIdentity refresh(String name) throws IOException {
         TlsIdentity leaf = leaves.get(name);
-        if (leaf == null || pace.isDue(leaf)) {
+        if (leaf == null || timing.isDue(leaf)) {
             leaf = ThreadPool.shared().run(() -> issue(name));
-            if (leaves.size() >= mostNames && !leaves.containsKey(name)) {
+            if (leaves.size() >= maxNames && !leaves.containsKey(name)) {
                 leaves.keySet().retainAll(List.of(Names.LOCALHOST));
             }
             leaves.put(name, leaf);
@@ -143,7 +143,7 @@ final class LocalAuthority {
                     .addExtension(Extension.nameConstraints, true, new NameConstraints(permitted, null));
             return Keys.encode(new Keys.Certified(keys.getPrivate(), List.of(sign(draft, keys.getPrivate()))));
         } catch (GeneralSecurityException | OperatorCreationException e) {
-            throw new IOException("Cannot make the local authority: " + Faults.describe(e), e);
+            throw new IOException("Cannot make the local authority: " + Diagnostics.describe(e), e);
         }
     }
 
@@ -163,7 +163,7 @@ final class LocalAuthority {
                             issuer.getSubjectX500Principal(),
                             new X500Principal("O=Motet local certificate"),
                             keys.getPublic(),
-                            pace.now(),
+                            timing.now(),
                             LEAF_LIFE)
                     .addExtension(Extension.basicConstraints, true, new BasicConstraints(false))
                     .addExtension(Extension.keyUsage, true, new KeyUsage(KeyUsage.digitalSignature))
@@ -176,7 +176,7 @@ final class LocalAuthority {
                             new JcaX509ExtensionUtils().createAuthorityKeyIdentifier(issuer.getPublicKey()));
             return TlsIdentity.of(keys.getPrivate(), List.of(sign(draft, root.key())));
         } catch (GeneralSecurityException | OperatorCreationException e) {
-            throw new IOException("Cannot make a local certificate for " + name + ": " + Faults.describe(e), e);
+            throw new IOException("Cannot make a local certificate for " + name + ": " + Diagnostics.describe(e), e);
         }
     }
 

@@ -9,7 +9,7 @@ final class Names {
     private static final Set<String> LOOPBACK = Set.of("127.0.0.1", "::1", "[::1]");
     private static final String LABEL = "[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?";
     private static final Pattern HOST = Pattern.compile("(" + LABEL + "\\.)*(?![0-9]+$)" + LABEL);
-    private static final int LONGEST = 253;
+    private static final int MAX_NAME_LENGTH = 253;
 
     private Names() {}
 
@@ -38,7 +38,7 @@ final class Names {
 
     /** False for an address. */
     static boolean isHost(String name) {
-        return name.length() <= LONGEST && HOST.matcher(name).matches();
+        return name.length() <= MAX_NAME_LENGTH && HOST.matcher(name).matches();
     }
 
     static boolean isLocal(String name) {

@@ -138,7 +138,7 @@ final class PostgresStore implements CertificateStore {
 
     private IOException fault(String verb, String key, SQLException cause) {
         return new IOException(
-                "Cannot " + verb + " " + key + " in " + this + ": " + Faults.describe(cause), cause);
+                "Cannot " + verb + " " + key + " in " + this + ": " + Diagnostics.describe(cause), cause);
     }
 
     @Override
@@ -189,7 +189,7 @@ final class PostgresStore implements CertificateStore {
                     connection.setNetworkTimeout(Runnable::run, timeout);
                 }
             } catch (SQLException e) { // the transaction has ended with the connection
-                Faults.LOG.log(System.Logger.Level.DEBUG, "A connection to the certificate store was lost", e);
+                Diagnostics.LOG.log(System.Logger.Level.DEBUG, "A connection to the certificate store was lost", e);
             }
         }
     }

@@ -10,7 +10,7 @@ import java.util.regex.Pattern;
 /** The keys of a {@link CertificateStore}. No valid one leads out of a directory, or differs from another by case. */
 final class StoreKeys {
     private static final Pattern PART = Pattern.compile("[a-z0-9][a-z0-9._-]{0,199}");
-    private static final int LONGEST_PLAIN = 180;
+    private static final int MAX_UNHASHED_LENGTH = 180;
 
     private StoreKeys() {}
 
@@ -26,7 +26,7 @@ final class StoreKeys {
 
     /** A host name as a part. The longest names would not fit a file's; no host name here has a '_'. */
     static String part(String host) {
-        return host.length() <= LONGEST_PLAIN ? host : host.substring(0, 100) + "_" + digest(host);
+        return host.length() <= MAX_UNHASHED_LENGTH ? host : host.substring(0, 100) + "_" + digest(host);
     }
 
     /** SHA-256 in hexadecimal. */

@@ -34,7 +34,7 @@ class CertificateManagerTest {
     void theHttpPortAnswersEveryServersChallengesAndRedirectsTheRest() throws IOException {
         try (CertificateManager manager =
                         new FakeIssuer().manager(store).names("a.test").open();
-                Challenges another = new Challenges(Ledger.open(store));
+                Challenges another = new Challenges(BoundedStore.open(store));
                 Server server = Server.builder()
                         .loops(1)
                         .listen("127.0.0.1", 0)
@@ -66,8 +66,8 @@ class CertificateManagerTest {
     @Test
     void theNextOrderRemovesAChallengeThatAKilledServerLeft() throws IOException {
         String left = "challenges/" + StoreKeys.digest("left");
-        try (Challenges killed = new Challenges(Ledger.open(store));
-                Challenges next = new Challenges(Ledger.open(store))) {
+        try (Challenges killed = new Challenges(BoundedStore.open(store));
+                Challenges next = new Challenges(BoundedStore.open(store))) {
             Closeable _ = killed.publish("note", "left", "answer");
             assertThat(store.read(left)).contains("answer");
             next.publish("note", "fresh", "answer").close();
@@ -103,10 +103,10 @@ class CertificateManagerTest {
                 .open();
     }
 
-    private Records records(URI directory) throws IOException {
+    private NameEntries entries(URI directory) throws IOException {
         String prefix = new AcmeIssuer.Authority(directory, List.of(), List.of()).prefix();
         assertThat(prefix).isNotEqualTo(PREFIX);
-        return new Records(Ledger.open(store), prefix, "a.test");
+        return new NameEntries(BoundedStore.open(store), prefix, "a.test");
     }
 
     @Test
@@ -121,7 +121,7 @@ class CertificateManagerTest {
             assertThat(shown(manager, "a.test")).isEmpty();
             assertThat(logs.await("Could not get a certificate for a.test").getMessage())
                     .contains(authority.uri().toString(), "Too many");
-            assertThat(records(authority.uri()).setback().orElseThrow().retry())
+            assertThat(entries(authority.uri()).failedOrders().orElseThrow().retry())
                     .isAfter(Instant.now().plus(Duration.ofMinutes(110)));
         }
     }
@@ -169,11 +169,11 @@ class CertificateManagerTest {
             try (CertificateManager manager = orderingFrom(authority.uri())) {
                 manager.start();
                 asked.await();
-                assertThat(records(authority.uri()).tryLock()).isEmpty();
+                assertThat(entries(authority.uri()).tryLock()).isEmpty();
             }
-            assertThat(records(authority.uri()).tryLock()).isPresent();
-            assertThat(records(authority.uri()).setback()).isEmpty();
-            assertThat(records(authority.uri()).unfinished()).isZero();
+            assertThat(entries(authority.uri()).tryLock()).isPresent();
+            assertThat(entries(authority.uri()).failedOrders()).isEmpty();
+            assertThat(entries(authority.uri()).unfinished()).isZero();
             assertThat(logs.messages()).isEmpty();
         }
     }

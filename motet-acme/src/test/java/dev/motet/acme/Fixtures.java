@@ -54,8 +54,8 @@ final class Fixtures {
             until(() -> readings.get() > seen + 40);
         }
 
-        Pace pace() {
-            return new Pace(this, Duration.ofMillis(2), Duration.ofMillis(10), Duration.ofSeconds(50));
+        Timing timing() {
+            return new Timing(this, Duration.ofMillis(2), Duration.ofMillis(10), Duration.ofSeconds(50));
         }
     }
 
@@ -77,7 +77,7 @@ final class Fixtures {
             return CertificateManager.builder()
                     .acme(UNUSED_DIRECTORY)
                     .issuer(this)
-                    .pace(clock.pace())
+                    .timing(clock.timing())
                     .store(store);
         }
     }

@@ -68,7 +68,7 @@ class LocalAuthorityTest {
     @Test
     void certificatesAreRenewedWithoutAHandshakeThatCouldWait() throws IOException {
         Fixtures.Clock clock = new Fixtures.Clock();
-        try (CertificateManager manager = manager().pace(clock.pace()).open()) {
+        try (CertificateManager manager = manager().timing(clock.timing()).open()) {
             X509Certificate first = shownOverQuic(manager, "localhost").orElseThrow();
             assertThat(shownOverQuic(manager, "app.localhost")).isEmpty();
             clock.awaitGlances();
@@ -80,7 +80,7 @@ class LocalAuthorityTest {
 
     @Test
     void namesBeyondTheMostInMemoryPushOthersOutButNeverLocalhost() throws IOException {
-        try (CertificateManager manager = manager().mostNames(2).open()) {
+        try (CertificateManager manager = manager().maxNames(2).open()) {
             assertThat(shown(manager, "a.localhost")).isPresent();
             assertThat(shown(manager, "b.localhost")).isPresent();
             assertThat(Fixtures.shownOverQuic(manager, "a.localhost")).isEmpty();
@@ -92,7 +92,7 @@ class LocalAuthorityTest {
     @Test
     void newNamesAreLimited() throws IOException {
         Fixtures.Clock clock = new Fixtures.Clock();
-        try (CertificateManager manager = manager().pace(clock.pace()).open()) {
+        try (CertificateManager manager = manager().timing(clock.timing()).open()) {
             for (int i = 0; i < 50; i++) {
                 assertThat(shown(manager, "n" + i + ".localhost")).isPresent();
             }

@@ -10,7 +10,7 @@ import static java.time.Duration.ofMinutes;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.motet.acme.Fixtures.FakeIssuer;
-import dev.motet.acme.Records.Setback;
+import dev.motet.acme.NameEntries.FailedOrders;
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Fiber;
 import dev.motet.fiber.Fibers;
@@ -96,16 +96,16 @@ class OrdersTest {
         return open(issuer.manager(store).names(NAME));
     }
 
-    private Records records() throws IOException {
-        return new Records(Ledger.open(store.real), PREFIX, NAME);
+    private NameEntries entries() throws IOException {
+        return new NameEntries(BoundedStore.open(store.real), PREFIX, NAME);
     }
 
-    private Setback awaitSetback(int failures) throws IOException {
-        until(() -> records()
-                .setback()
-                .filter(setback -> setback.failures() == failures)
+    private FailedOrders awaitFailedOrders(int failures) throws IOException {
+        until(() -> entries()
+                .failedOrders()
+                .filter(failedOrders -> failedOrders.failures() == failures)
                 .isPresent());
-        return records().setback().orElseThrow();
+        return entries().failedOrders().orElseThrow();
     }
 
     private void refuseOrders() {
@@ -162,12 +162,12 @@ class OrdersTest {
         issuer.first = never::acquire;
         Duration moment = Duration.ofMillis(5);
         CertificateManager first =
-                open(issuer.manager(store).names(NAME).pace(new Pace(clock, moment, moment, moment)));
+                open(issuer.manager(store).names(NAME).timing(new Timing(clock, moment, moment, moment)));
         assertThat(shown(first, NAME)).isEmpty();
         until(() -> never.waiting() == 1);
         CertificateManager second = listing();
         second.start();
-        assertThat(records().tryLock()).isEmpty();
+        assertThat(entries().tryLock()).isEmpty();
         issuer.first = () -> {};
         first.close();
         assertThat(shown(second, NAME)).isPresent();
@@ -199,22 +199,22 @@ class OrdersTest {
         assertThat(logs.await("Could not get a certificate for a.test").getMessage())
                 .endsWith("No.");
         for (int failures = 1; failures <= 3; failures++) {
-            Setback setback = awaitSetback(failures);
+            FailedOrders failedOrders = awaitFailedOrders(failures);
             Duration full = ofMinutes(1L << failures);
-            assertThat(Duration.between(setback.last(), setback.retry()))
+            assertThat(Duration.between(failedOrders.last(), failedOrders.retry()))
                     .isBetween(full.multipliedBy(3).dividedBy(4), full);
-            clock.set(setback.retry().minusSeconds(1));
+            clock.set(failedOrders.retry().minusSeconds(1));
             clock.awaitGlances();
             assertThat(shown(one, NAME)).isEmpty();
             assertThat(issuer.orders).hasSize(failures);
             if (failures == 3) {
                 issuer.first = () -> {};
             }
-            clock.set(setback.retry());
+            clock.set(failedOrders.retry());
         }
         until(() -> shown(one, NAME).isPresent()
                 && shown(two, NAME).isPresent()
-                && records().setback().isEmpty());
+                && entries().failedOrders().isEmpty());
         assertThat(issuer.orders).hasSize(4);
     }
 
@@ -229,7 +229,7 @@ class OrdersTest {
             throw new Issuer.RateLimited("Later.", end, new IOException());
         };
         assertThat(shown(listing(), NAME)).isEmpty();
-        assertThat(awaitSetback(2).retry()).isEqualTo(end);
+        assertThat(awaitFailedOrders(2).retry()).isEqualTo(end);
     }
 
     @Test
@@ -262,14 +262,14 @@ class OrdersTest {
         assertThat(shown(manager, NAME)).isEmpty();
         assertThat(issuer.orders).hasSize(2);
         logs.await("died during the last order");
-        clock.set(awaitSetback(1).retry());
-        until(() -> shown(manager, NAME).isPresent() && records().unfinished() == 0);
+        clock.set(awaitFailedOrders(1).retry());
+        until(() -> shown(manager, NAME).isPresent() && entries().unfinished() == 0);
     }
 
     @Test
     void namesOnDemandBeyondTheMostAreRefusedAndTheOthersKept() throws Exception {
         CertificateManager manager =
-                open(issuer.manager(store).onDemand(_ -> true).mostNames(2));
+                open(issuer.manager(store).onDemand(_ -> true).maxNames(2));
         assertThat(shown(manager, "a.test")).isPresent();
         assertThat(shown(manager, "b.test")).isPresent();
         assertThat(shown(manager, "c.test")).isEmpty();
@@ -308,7 +308,7 @@ class OrdersTest {
         X509Certificate old = shown(manager, NAME).orElseThrow();
         refuseOrders();
         clock.advance(ofDays(89));
-        awaitSetback(1);
+        awaitFailedOrders(1);
         assertThat(shown(manager, NAME)).contains(old);
         clock.advance(ofDays(2));
         assertThat(shown(manager, NAME)).isEmpty();
@@ -319,7 +319,7 @@ class OrdersTest {
     void aCertificateThatIsDueOrExpiredOnArrivalCausesNoFloodOfOrders() throws Exception {
         issuer.life = Duration.ofHours(1); // after a day's backdating
         CertificateManager manager = listing();
-        try (Closeable lock = records().tryLock().orElseThrow()) {
+        try (Closeable lock = entries().tryLock().orElseThrow()) {
             manager.start();
             listing().start();
             clock.awaitGlances();
@@ -342,8 +342,8 @@ class OrdersTest {
         logs.await("The store is down");
         store.down = false;
         clock.advance(ofMinutes(1));
-        until(() -> records().certificate().isPresent());
-        assertThat(records().certificate().orElseThrow().chain()).startsWith(certificate);
+        until(() -> entries().certificate().isPresent());
+        assertThat(entries().certificate().orElseThrow().chain()).startsWith(certificate);
         assertThat(issuer.orders).hasSize(1);
     }
 
@@ -364,7 +364,7 @@ class OrdersTest {
         store.write(PREFIX + "failures/a.test", "failures 1\nlast never\nretry soon\n");
         assertThat(shown(listing(), NAME)).isPresent();
         logs.await("Ignoring " + PREFIX + "certificates/a.test.pem");
-        assertThat(records().certificate()).isPresent();
+        assertThat(entries().certificate()).isPresent();
     }
 
     @Test

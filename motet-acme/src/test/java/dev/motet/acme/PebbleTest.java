@@ -77,7 +77,7 @@ class PebbleTest {
             try (CertificateManager next = manager(pebble, store)
                             .contact("new@a.test")
                             .names("a.test")
-                            .pace(clock.pace())
+                            .timing(clock.timing())
                             .open();
                     Server server = serve(next)) {
                 assertThat(shown(next, "a.test")).contains(first);

@@ -113,18 +113,18 @@ class PostgresStoreTest extends StoreContract {
     @Test
     void twoServersShareOneAccountAndOneOrderForEachIssueAndRenewal(@TempDir Path directory) throws Exception {
         Fixtures.Clock clock = new Fixtures.Clock();
-        Pace pace = new Pace(clock, Duration.ofMillis(20), Pace.REAL.poll(), Pace.REAL.patience());
+        Timing timing = new Timing(clock, Duration.ofMillis(20), Timing.REAL.pollInterval(), Timing.REAL.handshakeTimeout());
         try (Server plain = Server.builder().loops(1).listen("127.0.0.1", 0).bind();
                 Pebble pebble = new Pebble(directory, plain.port(), Duration.ofDays(90));
                 CertificateManager front =
                         PebbleTest.manager(pebble, open()).names("other.test").open();
                 CertificateManager one = PebbleTest.manager(pebble, open())
                         .names("a.test")
-                        .pace(pace)
+                        .timing(timing)
                         .open();
                 CertificateManager two = PebbleTest.manager(pebble, open())
                         .names("a.test")
-                        .pace(pace)
+                        .timing(timing)
                         .open();
                 Server first = PebbleTest.serve(one);
                 Server second = PebbleTest.serve(two)) {

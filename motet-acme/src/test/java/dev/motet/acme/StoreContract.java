@@ -63,7 +63,7 @@ abstract class StoreContract {
         List<String> seen = Fibers.runParallel(() -> Fibers.mapParallel(
                 IntStream.range(0, 6).boxed().toList(),
                 6,
-                _ -> Ledger.open(open()).once("account", text -> text, () -> "key " + made.incrementAndGet())));
+                _ -> BoundedStore.open(open()).once("account", text -> text, () -> "key " + made.incrementAndGet())));
         assertThat(seen).containsOnly("key 1");
         assertThat(made).hasValue(1);
     }

@@ -48,7 +48,7 @@ class VersionOneTest {
         }
         assertThat(issuer.orders).isEmpty();
         String account = entries().get(AUTHORITY + "account.pem");
-        assertThat(Keys.encode(Ledger.open(store).once(Fixtures.PREFIX + "account.pem", Keys::pair, () -> "")))
+        assertThat(Keys.encode(BoundedStore.open(store).once(Fixtures.PREFIX + "account.pem", Keys::pair, () -> "")))
                 .isEqualToIgnoringNewLines(account);
     }
 
@@ -68,7 +68,7 @@ class VersionOneTest {
         clock.set(THEN);
         try (CertificateManager manager = CertificateManager.builder()
                 .directory(directory)
-                .pace(clock.pace())
+                .timing(clock.timing())
                 .open()) {
             shown(manager, "localhost").orElseThrow().verify(root.getPublicKey());
             assertThat(manager.localRoot()).contains(directory.resolve("local/root.crt"));

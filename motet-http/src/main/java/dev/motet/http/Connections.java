@@ -38,12 +38,12 @@ final class Connections {
     }
 
     /** How many connections beyond the limit can be getting their 503 at once. */
-    private static final int REFUSALS = 256;
+    private static final int MAX_CONCURRENT_REFUSALS = 256;
 
-    private static final Duration REFUSAL_TIME = Duration.ofSeconds(5);
+    private static final Duration REFUSAL_TIMEOUT = Duration.ofSeconds(5);
 
     /** How long an idle HTTP/1 client has to send one more request, and so learn that it must connect anew. */
-    private static final Duration NOTICE = Duration.ofSeconds(2);
+    private static final Duration RETIREMENT_WAIT = Duration.ofSeconds(2);
 
     private final int limit;
     private final Capacity capacity;
@@ -68,14 +68,14 @@ final class Connections {
     void admit(ServerListener.Visitor visitor, Exchange.Handler handler, MovableFiber.Owner owner) {
         boolean welcome = visitor.isWelcome()
                 && (takeOne(served, limit) || visitor.account().refused(Resource.CONNECTIONS));
-        if (!welcome && !takeOne(refused, REFUSALS)) {
+        if (!welcome && !takeOne(refused, MAX_CONCURRENT_REFUSALS)) {
             visitor.turnAway();
             visitor.account().close();
             return;
         }
-        Visit visit;
+        ConnectionFiber fiber;
         try {
-            visit = new Visit(visitor, welcome ? handler : null);
+            fiber = new ConnectionFiber(visitor, welcome ? handler : null);
         } catch (OutOfMemoryError e) {
             MemoryReserve.release();
             visitor.turnAway();
@@ -83,17 +83,17 @@ final class Connections {
             leave(welcome);
             throw e;
         }
-        visit.start(owner);
+        fiber.start(owner);
     }
 
     /** A connection's fiber. With the heap full, that may end without having run. */
-    private final class Visit extends MovableFiber {
+    private final class ConnectionFiber extends MovableFiber {
         private final ServerListener.Visitor visitor;
 
         /** Null if the visitor is to be refused. */
         private final Exchange.@Nullable Handler handler;
 
-        Visit(ServerListener.Visitor visitor, Exchange.@Nullable Handler handler) {
+        ConnectionFiber(ServerListener.Visitor visitor, Exchange.@Nullable Handler handler) {
             this.visitor = visitor;
             this.handler = handler;
         }
@@ -112,9 +112,9 @@ final class Connections {
         protected void work() {
             try {
                 if (handler != null) {
-                    converse(visitor, handler);
+                    serveConnection(visitor, handler);
                 } else {
-                    Fibers.moveOnAfter(REFUSAL_TIME, () -> converse(visitor, Connections::refuse));
+                    Fibers.moveOnAfter(REFUSAL_TIMEOUT, () -> serveConnection(visitor, Connections::refuse));
                 }
             } finally {
                 depart();
@@ -159,7 +159,7 @@ final class Connections {
         exchange.respond(new Head(503, fields, Head.TEXT), text);
     }
 
-    private void converse(ServerListener.Visitor visitor, Exchange.Handler handler) {
+    private void serveConnection(ServerListener.Visitor visitor, Exchange.Handler handler) {
         ServerConnection connection = null;
         Long number = numbers.incrementAndGet();
         try {
@@ -187,7 +187,7 @@ final class Connections {
         phase = Phase.RETIRING;
         open.values().forEach(ServerConnection::retire);
         if (served.get() > 0) {
-            Fibers.moveOnAfter(NOTICE, () -> drained.await());
+            Fibers.moveOnAfter(RETIREMENT_WAIT, () -> drained.await());
         }
     }
 

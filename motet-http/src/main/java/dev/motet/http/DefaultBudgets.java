@@ -13,10 +13,10 @@ import java.util.regex.Pattern;
 
 /** What a server may take of its process unless it is told otherwise. A simulation gets the same on every machine. */
 final class DefaultBudgets {
-    private static final long SIMULATED_HEAP = 4L << 30;
+    private static final long SIMULATED_HEAP_BYTES = 4L << 30;
 
     /** Where the limit cannot be read. It is what the JVM gets on macOS. */
-    private static final int USUAL_DESCRIPTORS = 10_240;
+    private static final int FALLBACK_DESCRIPTOR_LIMIT = 10_240;
 
     private static final Pattern OPEN_FILES = Pattern.compile("Max open files\\s+(\\d{1,10})");
 
@@ -40,7 +40,7 @@ final class DefaultBudgets {
 
     private static long heap() {
         return Simulator.current() != null
-                ? SIMULATED_HEAP
+                ? SIMULATED_HEAP_BYTES
                 : Runtime.getRuntime().maxMemory();
     }
 
@@ -64,9 +64,9 @@ final class DefaultBudgets {
     private static long descriptorLimit() {
         try {
             Matcher limit = OPEN_FILES.matcher(Files.readString(Path.of("/proc/self/limits")));
-            return limit.find() ? Long.parseLong(limit.group(1)) : USUAL_DESCRIPTORS;
+            return limit.find() ? Long.parseLong(limit.group(1)) : FALLBACK_DESCRIPTOR_LIMIT;
         } catch (IOException notLinux) {
-            return USUAL_DESCRIPTORS;
+            return FALLBACK_DESCRIPTOR_LIMIT;
         }
     }
 }

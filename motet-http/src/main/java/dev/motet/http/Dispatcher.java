@@ -31,7 +31,7 @@ final class Dispatcher implements Exchange.Handler {
         try {
             answer(request);
         } finally {
-            FailureLog.settle(request, request.response.status().orElse(500));
+            FailureLog.logDeferred(request, request.response.status().orElse(500));
             request.cleanUp();
         }
     }
@@ -66,7 +66,7 @@ final class Dispatcher implements Exchange.Handler {
             return;
         }
         if (request.response.status().isEmpty()) {
-            FailureLog.silence(request);
+            FailureLog.logMissingResponse(request);
             answerBug(request);
         }
     }
@@ -77,7 +77,7 @@ final class Dispatcher implements Exchange.Handler {
         if (shared == null || !shared.unlogged.contains(failure)) {
             FailureLog.log(request, failure);
         }
-        FailureLog.settle(request, meant.map(StatusException::status).orElse(500));
+        FailureLog.logDeferred(request, meant.map(StatusException::status).orElse(500));
         if (meant.isPresent()) {
             request.response.refuse(meant.get().status(), meant.get().document());
         } else {

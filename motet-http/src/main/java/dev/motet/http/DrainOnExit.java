@@ -10,7 +10,7 @@ import java.time.Duration;
  */
 final class DrainOnExit extends MainThreadHook {
     /** For cancelled handlers to unwind, and the code after the wait to run. That may be stuck in {@code System.exit}. */
-    private static final Duration LAST_WORDS = Duration.ofSeconds(5);
+    private static final Duration UNWIND_TIMEOUT = Duration.ofSeconds(5);
 
     private final Runnable drain;
 
@@ -37,6 +37,6 @@ final class DrainOnExit extends MainThreadHook {
     @Override
     protected void onExit() {
         drain.run();
-        awaitCaller(LAST_WORDS);
+        awaitCaller(UNWIND_TIMEOUT);
     }
 }

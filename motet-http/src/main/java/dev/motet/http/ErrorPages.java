@@ -27,7 +27,7 @@ final class ErrorPages implements App {
             return;
         }
         if (!hasBegun(request)) {
-            FailureLog.silence(request);
+            FailureLog.logMissingResponse(request);
             answer(request, internalError(request, null));
         }
     }
@@ -43,7 +43,7 @@ final class ErrorPages implements App {
         if (!hasBegun(request)) {
             throw error;
         }
-        FailureLog.settle(request, request.response.status().orElseThrow());
+        FailureLog.logDeferred(request, request.response.status().orElseThrow());
     }
 
     private static boolean hasBegun(Request request) {

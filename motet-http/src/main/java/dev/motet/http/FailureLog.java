@@ -30,7 +30,7 @@ final class FailureLog {
         return meant;
     }
 
-    static void silence(Request request) {
+    static void logMissingResponse(Request request) {
         LOG.log(Level.ERROR, "The handler of " + request + " returned without responding. Call respond on every path.");
     }
 
@@ -49,7 +49,7 @@ final class FailureLog {
      * Logs the failures that went to an error handler, now that the answer is known to be {@code status}. One that was mapped
      * to a status below 500 was no bug.
      */
-    static void settle(Request request, int status) {
+    static void logDeferred(Request request, int status) {
         SharedRequestState shared = request.sharedIfMade();
         Throwable earlier = null;
         for (Throwable failure; shared != null && (failure = shared.unlogged.poll()) != null; earlier = failure) {

@@ -18,10 +18,10 @@ import java.util.concurrent.atomic.AtomicBoolean;
  */
 final class FatalFailure {
     /** EX_SOFTWARE of sysexits.h. */
-    private static final int STATUS = 70;
+    private static final int EXIT_STATUS = 70;
 
     /** How long logging and the shutdown hooks may take. They may be waiting for a fiber that will never run. */
-    private static final Duration LAST_WORDS = Duration.ofSeconds(5);
+    private static final Duration EXIT_TIMEOUT = Duration.ofSeconds(5);
 
     private static final AtomicBoolean EXITING = new AtomicBoolean();
 
@@ -67,26 +67,26 @@ final class FatalFailure {
             try {
                 System.err.write(OUT_OF_MEMORY, 0, OUT_OF_MEMORY.length);
             } finally {
-                RUNTIME.halt(STATUS);
+                RUNTIME.halt(EXIT_STATUS);
             }
         }
     }
 
     private static void report(Throwable cause) {
         try {
-            Server.LOG.log(Level.ERROR, "The server cannot go on, so the process exits with status " + STATUS, cause);
+            Server.LOG.log(Level.ERROR, "The server cannot go on, so the process exits with status " + EXIT_STATUS, cause);
         } finally {
-            RUNTIME.exit(STATUS);
+            RUNTIME.exit(EXIT_STATUS);
         }
     }
 
     private static void haltSoon() {
         try {
-            Thread.sleep(LAST_WORDS);
+            Thread.sleep(EXIT_TIMEOUT);
         } catch (InterruptedException e) {
             // Sooner, then.
         } finally {
-            JvmExit.halt(STATUS);
+            JvmExit.halt(EXIT_STATUS);
         }
     }
 }

@@ -58,7 +58,7 @@ import org.jspecify.annotations.Nullable;
 public final class Request {
     private static final VarHandle SHARED = Fields.handle(MethodHandles.lookup(), "shared", SharedRequestState.class);
     private static final byte[] NO_BODY = {};
-    private static final int MAX_IN_MEMORY = 16 * 1024 * 1024;
+    private static final int MAX_TEXT_BYTES = 16 * 1024 * 1024;
 
     static {
         Accessor.grant(Request.class, new RequestInternals());
@@ -421,7 +421,7 @@ public final class Request {
             Charset charset = Charsets.nameIn(fields().get("content-type"))
                     .map(Charsets::named)
                     .orElse(StandardCharsets.UTF_8);
-            return Charsets.decodeBody(readBytes(MAX_IN_MEMORY), charset);
+            return Charsets.decodeBody(readBytes(MAX_TEXT_BYTES), charset);
         } catch (Charsets.Unreadable e) {
             throw new StatusException(e.status, String.valueOf(e.getMessage()), e);
         }

@@ -25,7 +25,7 @@ final class SecureConnection implements ServerConnection {
     private final Channel channel;
     private final ListenerSettings settings;
     private final ServerTls tls;
-    private final CancelScope greeting = CancelScope.create();
+    private final CancelScope handshakeScope = CancelScope.create();
     private volatile @Nullable ServerConnection picked;
 
     // Two flags and not one state: different threads may call retire and drain in either order, and draining must win.
@@ -45,7 +45,7 @@ final class SecureConnection implements ServerConnection {
         List<String> protocols = settings.http2() ? List.of(HTTP_2, HTTP_1) : List.of(HTTP_1);
         Handshake handshake = Handshake.server(reactor, channel, TlsTerms.of(tls), protocols);
         try {
-            greeting.run(() -> pick(handshake));
+            handshakeScope.run(() -> pick(handshake));
         } finally {
             if (picked == null) {
                 reactor.close(channel);
@@ -89,7 +89,7 @@ final class SecureConnection implements ServerConnection {
         if (connection != null) {
             connection.drain();
         } else {
-            greeting.reset(LAST_CALL);
+            handshakeScope.reset(LAST_CALL);
         }
     }
 }

@@ -108,7 +108,7 @@ public final class Server implements AutoCloseable {
 
     /** The settings of a server. Not thread-safe. */
     public static final class Builder {
-        private static final int SMALLEST_MEMORY_BUDGET = 256 * 1024;
+        private static final int MIN_MEMORY_BUDGET_BYTES = 256 * 1024;
 
         private final List<Service.Address> addresses = new ArrayList<>();
         private int loops = Runtime.getRuntime().availableProcessors();
@@ -219,10 +219,10 @@ public final class Server implements AutoCloseable {
          * @throws IllegalArgumentException if it is under 256 KiB
          */
         public Builder memoryBudget(long bytes) {
-            if (bytes < SMALLEST_MEMORY_BUDGET) {
+            if (bytes < MIN_MEMORY_BUDGET_BYTES) {
                 throw new IllegalArgumentException(
                         "memoryBudget is " + bytes + " bytes, which is too little to serve anyone. Give it at least "
-                                + SMALLEST_MEMORY_BUDGET + ".");
+                                + MIN_MEMORY_BUDGET_BYTES + ".");
             }
             budgets.put(Resource.MEMORY, bytes);
             return this;

@@ -12,7 +12,7 @@ import dev.motet.http.exchange.ServerListener;
 import dev.motet.http.exchange.SocketInheritance;
 import dev.motet.http.h3.QuicListener;
 import dev.motet.http.loops.MovableFiber;
-import dev.motet.http.loops.StockPollers;
+import dev.motet.http.loops.JdkPollers;
 import dev.motet.http.loops.WorkerLoops;
 import dev.motet.internal.Throwables;
 import dev.motet.internal.VirtualThreads;
@@ -151,7 +151,7 @@ final class Service {
     private void run() {
         try {
             if (!simulated && Loop.isSupported()) {
-                StockPollers.preferPlatformThreads();
+                JdkPollers.preferPlatformThreads();
             }
             if (!simulated) {
                 Preload.forServer(settings);
@@ -221,7 +221,7 @@ final class Service {
             stopping.open();
             Fibers.shield(() -> {
                 emptied.forEach(Latch::await);
-                makeWay();
+                handOverToSuccessor();
                 connections.drain(settings.grace);
                 Optional.ofNullable(handler.get()).ifPresent(Exchange.Handler::graceEnded);
                 main.children().forEach(Fiber::terminate);
@@ -232,7 +232,7 @@ final class Service {
         }
     }
 
-    private void makeWay() {
+    private void handOverToSuccessor() {
         SocketInheritance inheritance = settings.inheritance;
         if (inheritance != null && inheritance.hasSuccessor()) {
             inheritance.releasedListeners();

@@ -19,14 +19,14 @@ record TcpListener(
         ListenerSettings settings,
         @Nullable ServerTls tls) implements ServerListener {
     /** About what an idle connection takes, by the keep-alive benchmark. The first block of its account comes with that. */
-    private static final int PLAIN_BYTES = 12 * 1024;
+    private static final int PLAIN_CONNECTION_BYTES = 12 * 1024;
 
-    private static final int SECURE_BYTES = PLAIN_BYTES + 8 * 1024;
+    private static final int TLS_CONNECTION_BYTES = PLAIN_CONNECTION_BYTES + 8 * 1024;
 
     @Override
     public @Nullable Visitor accept() {
         Budget budget = settings.capacity().budget();
-        int floor = tls == null ? PLAIN_BYTES : SECURE_BYTES;
+        int floor = tls == null ? PLAIN_CONNECTION_BYTES : TLS_CONNECTION_BYTES;
         for (Channel accepted; (accepted = acceptor.accept()) != null; ) {
             Visitor visitor = null;
             try {

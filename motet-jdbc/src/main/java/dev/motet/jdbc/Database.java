@@ -74,7 +74,7 @@ public final class Database {
     /** Opens nothing. The source stays the caller's to close. */
     public static Database of(DataSource source) {
         return new Database(
-                new Source(Objects.requireNonNull(source, "source")), Transaction.SOURCES_ISOLATION, 20, List.of());
+                new Source(Objects.requireNonNull(source, "source")), Transaction.DEFAULT_ISOLATION, 20, List.of());
     }
 
     /**

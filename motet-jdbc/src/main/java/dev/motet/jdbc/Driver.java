@@ -31,12 +31,12 @@ record Driver(String product, boolean embedded, @Nullable Method cancelQuery) {
     private static final ThreadPool OFF_LOOP = ThreadPool.withThreads(64);
 
     /** A request to cancel misses a query that has yet to reach the server, so it is repeated at this interval. */
-    private static final Duration REPEAT = Duration.ofMillis(100);
+    private static final Duration CANCEL_INTERVAL = Duration.ofMillis(100);
 
     /** How long a cancelled caller waits for a query to end, and for a commit or a rollback, before it drops the connection. */
     private static final Duration QUERY_GRACE = Duration.ofSeconds(5);
 
-    private static final Duration ENDING_GRACE = Duration.ofSeconds(30);
+    private static final Duration COMMIT_OR_ROLLBACK_GRACE = Duration.ofSeconds(30);
 
     static Driver of(Connection connection) throws SQLException {
         DatabaseMetaData about = connection.getMetaData();
@@ -67,7 +67,7 @@ record Driver(String product, boolean embedded, @Nullable Method cancelQuery) {
 
     /** Commits, unless the caller is cancelled already. It then waits for the outcome, though not for ever. */
     void commit(Lease lease) throws SQLException {
-        var _ = offLoop(() -> watched(lease, ENDING_GRACE, () -> {}, () -> {
+        var _ = offLoop(() -> watched(lease, COMMIT_OR_ROLLBACK_GRACE, () -> {}, () -> {
             lease.raw.commit();
             return true;
         }));
@@ -75,7 +75,7 @@ record Driver(String product, boolean embedded, @Nullable Method cancelQuery) {
 
     /** Runs a rollback, also in a cancelled scope. */
     void undo(Lease lease, Action<SQLException> rollback) throws SQLException {
-        Fibers.shield(() -> offLoop(() -> Fibers.moveOnAfter(ENDING_GRACE, () -> {
+        Fibers.shield(() -> offLoop(() -> Fibers.moveOnAfter(COMMIT_OR_ROLLBACK_GRACE, () -> {
             var _ = watched(lease, Duration.ZERO, () -> {}, rollback.asBlock());
         })));
     }
@@ -94,7 +94,7 @@ record Driver(String product, boolean embedded, @Nullable Method cancelQuery) {
                     boolean inTime = Fibers.moveOnAfter(grace, () -> {
                         do {
                             askToEnd.run();
-                        } while (Fibers.moveOnAfter(REPEAT, () -> ended.await()).isEmpty());
+                        } while (Fibers.moveOnAfter(CANCEL_INTERVAL, () -> ended.await()).isEmpty());
                     });
                     if (!inTime && !ended.isSignalled()) {
                         LOG.log(

@@ -38,7 +38,7 @@ final class Lease {
     final Connection raw;
     final Driver driver;
     private final Strand owner = Strand.current();
-    private final Connection lent = Guarded.connection(this);
+    private final Connection lent = JdbcProxy.connection(this);
     private volatile boolean ended;
     private volatile boolean aborted;
 

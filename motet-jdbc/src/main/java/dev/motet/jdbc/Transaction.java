@@ -12,10 +12,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The outermost transaction on a lease, and the savepoints inside it. It belongs to the lease's strand. */
 final class Transaction {
-    static final int SOURCES_ISOLATION = -1;
+    static final int DEFAULT_ISOLATION = -1;
 
     /** PostgreSQL's SQLSTATE for work in a transaction that has failed. */
-    private static final String SPOILED = "25P02";
+    private static final String IN_FAILED_TRANSACTION = "25P02";
 
     private final Lease lease;
     private final List<Runnable> afterCommit = new ArrayList<>();
@@ -24,7 +24,7 @@ final class Transaction {
     private @Nullable Throwable failure;
 
     /** Set once the transaction is known to be lost, whatever the work does next. */
-    private @Nullable SQLException doom;
+    private @Nullable SQLException fatalError;
 
     private Transaction(Lease lease) {
         this.lease = lease;
@@ -58,15 +58,15 @@ final class Transaction {
         if (failure == null) {
             failure = error;
         }
-        if (doom == null && error instanceof SQLException sql && Conflicts.isConflict(sql)) {
-            doom = sql;
+        if (fatalError == null && error instanceof SQLException sql && Conflicts.isConflict(sql)) {
+            fatalError = sql;
         }
     }
 
     private <T extends @Nullable Object, X extends Exception> T atLevel(int isolation, Database.Work<T, X> work)
             throws SQLException, X {
         Connection raw = lease.raw;
-        int before = isolation == SOURCES_ISOLATION ? isolation : Fibers.shield(raw::getTransactionIsolation);
+        int before = isolation == DEFAULT_ISOLATION ? isolation : Fibers.shield(raw::getTransactionIsolation);
         if (before == isolation) {
             return outermost(work);
         }
@@ -100,7 +100,7 @@ final class Transaction {
     private <T extends @Nullable Object, X extends Exception> T nested(int isolation, Database.Work<T, X> work)
             throws SQLException, X {
         Connection raw = lease.raw;
-        if (isolation != SOURCES_ISOLATION && isolation > Fibers.shield(raw::getTransactionIsolation)) {
+        if (isolation != DEFAULT_ISOLATION && isolation > Fibers.shield(raw::getTransactionIsolation)) {
             throw new IllegalStateException(
                     "This transaction asks for more isolation than the one around it has. Begin the"
                             + " outer one with the same Database.");
@@ -132,22 +132,22 @@ final class Transaction {
 
     private void rollBackTo(Savepoint savepoint) throws SQLException {
         try {
-            if (doom == null) {
+            if (fatalError == null) {
                 lease.driver.undo(lease, () -> {
                     lease.raw.rollback(savepoint);
                     release(savepoint);
                 });
             }
         } catch (SQLException e) {
-            doom = e;
+            fatalError = e;
             throw e;
         }
     }
 
     /** PostgreSQL refuses all work after an error, and takes a commit for a rollback. A savepoint finds that out. */
     private void requireSound() throws SQLException {
-        if (doom != null) {
-            throw doom;
+        if (fatalError != null) {
+            throw fatalError;
         }
         if (failure instanceof Cancelled) {
             throw spoiled(); // and the work has caught that, so it cannot know how far the statement got
@@ -165,12 +165,12 @@ final class Transaction {
         return new SQLException(
                 "The transaction was rolled back, since one of its statements had failed or been cancelled. To go on after"
                         + " that, put the statement in a nested transaction.",
-                SPOILED);
+                IN_FAILED_TRANSACTION);
     }
 
     /** In place of the complaint that the transaction had failed earlier, that earlier failure. */
     private Throwable firstError(Throwable thrown) {
-        if (failure == null || !(thrown instanceof SQLException sql) || !SPOILED.equals(sql.getSQLState())) {
+        if (failure == null || !(thrown instanceof SQLException sql) || !IN_FAILED_TRANSACTION.equals(sql.getSQLState())) {
             return thrown;
         }
         SQLException advice = spoiled();

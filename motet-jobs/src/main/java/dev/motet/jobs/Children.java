@@ -11,7 +11,7 @@ final class Children {
     private static final String UNFINISHED = "state in ('QUEUED', 'RETRYING', 'WAITING', 'PARKED')";
 
     private static final String FAILED = "state in ('DEAD', 'CANCELLED')";
-    private static final int MAX_NAMED = 10;
+    private static final int MAX_CHILDREN_IN_MESSAGE = 10;
 
     private Children() {}
 
@@ -70,6 +70,6 @@ final class Children {
                 ? Optional.empty()
                 : Optional.of("Child jobs of \"" + step + "\" that failed: " + failed.size()
                         + ". Retrying this job retries them. "
-                        + String.join(", ", failed.subList(0, Math.min(failed.size(), MAX_NAMED))) + ".");
+                        + String.join(", ", failed.subList(0, Math.min(failed.size(), MAX_CHILDREN_IN_MESSAGE))) + ".");
     }
 }

@@ -140,11 +140,11 @@ final class DurableWait {
     }
 
     private Entry startChildren(List<NewJob> children) {
-        Intake intake = run.worker.intake;
-        String trace = intake.callersTrace();
+        Enqueuer enqueuer = run.worker.enqueuer;
+        String trace = enqueuer.callersTrace();
         return beginWait(
                 Kind.AWAITING_CHILDREN,
                 null,
-                connection -> intake.addChildren(connection, children, new Intake.Parent(job, name), trace));
+                connection -> enqueuer.addChildren(connection, children, new Enqueuer.Parent(job, name), trace));
     }
 }

@@ -25,10 +25,10 @@ final class History {
     record Place(String name, boolean sequential, @Nullable Entry stored) {}
 
     /** The code and the history do not fit. */
-    static final class Misfit extends Exception {
+    static final class Mismatch extends Exception {
         private static final long serialVersionUID = 1;
 
-        Misfit(String reason) {
+        Mismatch(String reason) {
             super(reason);
         }
     }
@@ -43,7 +43,7 @@ final class History {
     private static final long MAX_BYTES = 16 << 20;
     private static final int MAX_NAME_LENGTH = 700;
     private static final int MAX_CAUSES = 16;
-    private static final String INSIDE = " > ";
+    private static final String NESTING_SEPARATOR = " > ";
 
     private final Map<String, Entry> stored = new HashMap<>();
     private final Set<String> toReplay = new LinkedHashSet<>();
@@ -67,29 +67,29 @@ final class History {
     }
 
     /** The next step of this name. A name that is used again gets a number, which is stable only within one fiber. */
-    synchronized Place reach(Frame frame, String name) throws Misfit {
+    synchronized Place reach(Frame frame, String name) throws Mismatch {
         Place place = reach(frame, name.replace(">", ">>"), true);
         lastSteps.put(Thread.currentThread(), place.name);
         return place;
     }
 
     /** The next pause. Fibers tell theirs apart by the step before, and one that has none may swap with another of its length. */
-    synchronized Place reachPause(Frame frame, Duration duration) throws Misfit {
+    synchronized Place reachPause(Frame frame, Duration duration) throws Mismatch {
         String last = lastSteps.get(Thread.currentThread());
         return frame.isOwnedByCaller()
                 ? reach(frame, "pause", false)
                 : reach(frame, last == null ? "pause for " + duration : "pause after " + last, false);
     }
 
-    private Place reach(Frame frame, String name, boolean oneFiber) throws Misfit {
-        String base = frame.name.isEmpty() ? name : frame.name + INSIDE + name;
+    private Place reach(Frame frame, String name, boolean oneFiber) throws Mismatch {
+        String base = frame.name.isEmpty() ? name : frame.name + NESTING_SEPARATOR + name;
         Use use = uses.getOrDefault(base, new Use(0, Thread.currentThread()));
         if (oneFiber && !use.thread.equals(Thread.currentThread())) {
-            throw new Misfit("Two fibers have a step \"" + base
+            throw new Mismatch("Two fibers have a step \"" + base
                     + "\", and a later run could not tell them apart. Give each a name"
                     + " of its own, such as one with its item's id.");
         } else if (base.length() > MAX_NAME_LENGTH) {
-            throw new Misfit("The step \"" + base + "\" lies too deep: its full name may have " + MAX_NAME_LENGTH
+            throw new Mismatch("The step \"" + base + "\" lies too deep: its full name may have " + MAX_NAME_LENGTH
                     + " characters.");
         }
         int count = use.count;
@@ -106,13 +106,13 @@ final class History {
         return place;
     }
 
-    private void requireRoomFor(Place place) throws Misfit {
+    private void requireRoomFor(Place place) throws Mismatch {
         if (place.sequential && !toReplay.isEmpty()) {
-            throw new Misfit(
+            throw new Mismatch(
                     "The handler came to a new step \"" + place.name + "\" where an earlier run took the step \""
                             + toReplay.iterator().next() + "\".");
         } else if (lastOrdinal >= MAX_ENTRIES || bytes >= MAX_BYTES) {
-            throw new Misfit("The step \"" + place.name + "\" is one too many: a history may have " + MAX_ENTRIES
+            throw new Mismatch("The step \"" + place.name + "\" is one too many: a history may have " + MAX_ENTRIES
                     + " steps and " + MAX_BYTES + " bytes. Split the work into several jobs.");
         }
     }

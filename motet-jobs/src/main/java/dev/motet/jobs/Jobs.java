@@ -48,11 +48,11 @@ public final class Jobs implements AutoCloseable {
 
     private final Store store;
     private final Database database;
-    private final Intake intake;
+    private final Enqueuer enqueuer;
     private final Transitions transitions;
     private final Reports reports;
     private final Map<String, JobType<?>> types;
-    private final Lifetime lifetime;
+    private final WorkerLifecycle lifecycle;
 
     private Jobs(Builder settings, DataSource source, @Nullable FolderDatabase folder) throws SQLException {
         Telemetry telemetry = settings.telemetry;
@@ -62,7 +62,7 @@ public final class Jobs implements AutoCloseable {
                         .observerOf(telemetry);
         store = new Store(Database.of(source), settings.lease);
         database = telemetry == null ? store.db : store.db.listener(telemetry);
-        intake = new Intake(store, observer);
+        enqueuer = new Enqueuer(store, observer);
         transitions = new Transitions(store);
         reports = new Reports(store);
         types = new LinkedHashMap<>(settings.types);
@@ -71,7 +71,7 @@ public final class Jobs implements AutoCloseable {
                 : new Worker(
                         store,
                         database,
-                        intake,
+                        enqueuer,
                         new Worker.Settings(
                                 types,
                                 List.copyOf(settings.schedules.values()),
@@ -92,7 +92,7 @@ public final class Jobs implements AutoCloseable {
             }
             return true;
         });
-        lifetime = new Lifetime(
+        lifecycle = new WorkerLifecycle(
                 worker, settings.grace, observer == null ? null : new StateGauges(observer, this::summary), folder);
     }
 
@@ -102,7 +102,7 @@ public final class Jobs implements AutoCloseable {
     }
 
     private <T extends @Nullable Object> T inStore(Database.Work<T, RuntimeException> work) {
-        if (lifetime.isClosed()) {
+        if (lifecycle.isClosed()) {
             throw new IllegalStateException("This Jobs is closed. Keep it open for as long as jobs are enqueued.");
         }
         return store.forCaller(work);
@@ -139,8 +139,8 @@ public final class Jobs implements AutoCloseable {
     public String enqueue(Object job, JobOptions options) {
         NewJob checked = check(job);
         return inStore(connection -> options.uniqueKey == null
-                ? intake.add(connection, List.of(checked), options).getFirst()
-                : intake.addUnique(connection, checked, options));
+                ? enqueuer.add(connection, List.of(checked), options).getFirst()
+                : enqueuer.addUnique(connection, checked, options));
     }
 
     /** Stores all of {@code jobs} or none, much faster than one by one. Returns their ids, in order. */
@@ -154,7 +154,7 @@ public final class Jobs implements AutoCloseable {
             throw new IllegalArgumentException("Many jobs cannot share one unique key. Enqueue each with its own.");
         }
         List<NewJob> checked = jobs.stream().map(this::check).toList();
-        return inStore(connection -> intake.add(connection, checked, options));
+        return inStore(connection -> enqueuer.add(connection, checked, options));
     }
 
     /**
@@ -232,7 +232,7 @@ public final class Jobs implements AutoCloseable {
      */
     @Override
     public void close() {
-        lifetime.close();
+        lifecycle.close();
     }
 
     /** The settings of a {@link Jobs}. With no handler and no schedule, that only enqueues and inspects, and starts no worker. */
@@ -355,7 +355,7 @@ public final class Jobs implements AutoCloseable {
             try {
                 Jobs jobs =
                         given == null ? openFolder() : Database.of(given).separately(() -> new Jobs(this, given, null));
-                jobs.lifetime.start();
+                jobs.lifecycle.start();
                 return jobs;
             } catch (IOException | SQLException e) {
                 throw new JobStoreException(

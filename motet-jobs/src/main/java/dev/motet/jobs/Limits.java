@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 /** Holds a queue to its limits on all machines. Its row is locked from the count to the commit of the claim. */
 final class Limits {
     /** Starts that are closer together than this are claimed in one go, since a claim takes about as long. */
-    private static final Duration BURST = ofMillis(20);
+    private static final Duration BURST_WINDOW = ofMillis(20);
 
     /**
      * What a worker may take now.
@@ -59,7 +59,7 @@ final class Limits {
         }
         return nextStart.isAfter(clock.now(connection))
                 ? new Allowance(0, nextStart)
-                : new Allowance(Math.clamp(BURST.dividedBy(queue.interval), 1, jobs), null);
+                : new Allowance(Math.clamp(BURST_WINDOW.dividedBy(queue.interval), 1, jobs), null);
     }
 
     static void charge(Connection connection, JobQueue queue, int started, StoreClock clock) throws SQLException {

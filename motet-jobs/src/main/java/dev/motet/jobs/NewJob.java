@@ -10,7 +10,7 @@ record NewJob(String type, byte[] arguments) {
         String type = Names.ofType(record);
         String what = "The arguments of " + type;
         byte[] json = Values.write(job, what);
-        Losses.requireNone(
+        JsonLosses.requireNone(
                 job, Values.read(json, record, what), what); // so that the caller learns of it, and not a worker
         return new NewJob(type, json);
     }

@@ -39,7 +39,7 @@ final class Recorder {
             Event<Result> result) {}
 
     private static final int MAX_WRITES_PER_TRANSACTION = 256;
-    private static final int CONNECTIONS_FOR_SINGLES = 2;
+    private static final int MAX_UNBATCHED_WRITES = 2;
     private static final Backoff BACKOFF =
             Backoff.exponential(ofMillis(20), ofSeconds(1)).jitter(0.5);
 
@@ -47,7 +47,7 @@ final class Recorder {
     private final Engine engine;
     private final Transitions transitions;
     private final Channel<Write> writes = Channel.unbounded();
-    private final Semaphore singles = new Semaphore(CONNECTIONS_FOR_SINGLES);
+    private final Semaphore unbatchedWrites = new Semaphore(MAX_UNBATCHED_WRITES);
     private volatile boolean abandoned;
 
     Recorder(Store store, Engine engine, Transitions transitions) {
@@ -115,7 +115,7 @@ final class Recorder {
     private boolean submit(Write write) {
         return Fibers.shield(() -> {
             // A caller that holds a connection uses that, since the recorder's fiber might wait for it.
-            Result result = store.callerHasConnection() ? Result.NOT_STORED : together(write);
+            Result result = store.callerHasConnection() ? Result.NOT_STORED : writeInBatch(write);
             if (result == Result.NOT_STORED) {
                 result = persistently(
                                 connection -> apply(connection, List.of(write)).getFirst())
@@ -125,7 +125,7 @@ final class Recorder {
         });
     }
 
-    private Result together(Write write) {
+    private Result writeInBatch(Write write) {
         try {
             writes.send(write);
         } catch (ChannelClosedException e) {
@@ -139,7 +139,7 @@ final class Recorder {
         for (int attempt = 1; !abandoned; attempt++) {
             try {
                 return store.within(
-                        singles, () -> abandoned ? Optional.<T>empty() : Optional.of(store.transaction(work)));
+                        unbatchedWrites, () -> abandoned ? Optional.<T>empty() : Optional.of(store.transaction(work)));
             } catch (SQLException | RuntimeException e) {
                 Fibers.checkpoint();
                 store.report(e);

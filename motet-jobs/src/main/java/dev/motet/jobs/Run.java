@@ -34,7 +34,7 @@ final class Run {
     }
 
     /** A job's version at its first claim, when it can have no history. */
-    private static final long FIRST_CLAIM = 2;
+    private static final long FIRST_CLAIM_VERSION = 2;
 
     /** How long a fiber of an interrupted run waits for the cancellation to reach it. */
     private static final Duration CANCELLATION_WAIT = ofSeconds(1);
@@ -144,7 +144,7 @@ final class Run {
         } catch (IllegalArgumentException e) {
             throw park(String.valueOf(e.getMessage()));
         }
-        List<Entry> entries = claim.version() == FIRST_CLAIM
+        List<Entry> entries = claim.version() == FIRST_CLAIM_VERSION
                 ? List.of()
                 : worker.recorder
                         .persistently(connection -> Entry.all(connection, claim.id()))

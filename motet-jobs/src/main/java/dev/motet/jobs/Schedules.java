@@ -19,13 +19,13 @@ final class Schedules {
     private record Stored(String pattern, String zone, Instant next) {}
 
     private final Store store;
-    private final Intake intake;
+    private final Enqueuer enqueuer;
     private final List<Schedule> schedules;
     private final Map<String, Instant> nextRuns = new HashMap<>();
 
-    Schedules(Store store, Intake intake, List<Schedule> schedules) {
+    Schedules(Store store, Enqueuer enqueuer, List<Schedule> schedules) {
         this.store = store;
-        this.intake = intake;
+        this.enqueuer = enqueuer;
         this.schedules = schedules;
     }
 
@@ -80,7 +80,7 @@ final class Schedules {
         if (stored.isEmpty() || stored.get().next.isAfter(now)) {
             return stored.map(Stored::next).orElse(Instant.MAX);
         }
-        var _ = intake.add(connection, List.of(schedule.job), JobOptions.now());
+        var _ = enqueuer.add(connection, List.of(schedule.job), JobOptions.now());
         Instant next = new Cron(stored.get().pattern, ZoneId.of(stored.get().zone)).after(now);
         Sql.update(connection, "update motet_job_schedules set next_run = ? where name = ?", next, schedule.name);
         return next;

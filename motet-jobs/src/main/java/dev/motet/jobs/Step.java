@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /** One call of a method of {@link Steps}: it gives what an earlier run stored, or does its work and stores that. */
 final class Step {
     private interface Locator {
-        History.Place locate(Frame frame) throws History.Misfit;
+        History.Place locate(Frame frame) throws History.Mismatch;
     }
 
     final Frame frame;
@@ -42,7 +42,7 @@ final class Step {
         }
         try {
             place = locator.locate(frame);
-        } catch (History.Misfit e) {
+        } catch (History.Mismatch e) {
             throw run.park(String.valueOf(e.getMessage()));
         }
         for (Entry failure : run.history.takeSurvivedFailures(frame)) {
@@ -106,7 +106,7 @@ final class Step {
                     json,
                     type,
                     entry.kind() == Kind.SIGNALLED ? "The signal for " + subject() : "The result of " + subject());
-            Losses.requireNone(result, value, "The result of " + subject());
+            JsonLosses.requireNone(result, value, "The result of " + subject());
             return value;
         } catch (IllegalArgumentException e) {
             throw run.park(String.valueOf(e.getMessage()));

@@ -34,7 +34,7 @@ final class Store {
     private static final String CANCELLED = "cancelled ";
 
     /** The least time for which a worker waits for an answer, before it drops the connection. */
-    private static final Duration MIN_PATIENCE = ofSeconds(30);
+    private static final Duration MIN_CALL_TIMEOUT = ofSeconds(30);
 
     private static final long REPORT_INTERVAL_NANOS = ofSeconds(10).toNanos();
 
@@ -68,7 +68,7 @@ final class Store {
      * changes faster than its statistics, so the planner is held to the indexes.
      */
     <T extends @Nullable Object> T transaction(Database.Work<T, RuntimeException> work) throws SQLException {
-        return patiently(() -> db.transaction(connection -> {
+        return withTimeout(() -> db.transaction(connection -> {
             if (postgres) {
                 Sql.execute(
                         connection,
@@ -82,11 +82,11 @@ final class Store {
 
     /** A worker's own statements, outside a transaction. */
     <T extends @Nullable Object> T call(Database.Work<T, RuntimeException> work) throws SQLException {
-        return patiently(() -> db.call(work));
+        return withTimeout(() -> db.call(work));
     }
 
-    private <T extends @Nullable Object> T patiently(Block<T, SQLException> work) throws SQLException {
-        return Fibers.cancelAfter(lease.compareTo(MIN_PATIENCE) > 0 ? lease : MIN_PATIENCE, work);
+    private <T extends @Nullable Object> T withTimeout(Block<T, SQLException> work) throws SQLException {
+        return Fibers.cancelAfter(lease.compareTo(MIN_CALL_TIMEOUT) > 0 ? lease : MIN_CALL_TIMEOUT, work);
     }
 
     boolean callerHasConnection() {

@@ -36,7 +36,7 @@ final class Suspension {
         }
     }
 
-    private static final Duration QUIET = ofSeconds(1);
+    private static final Duration QUIET_PERIOD = ofSeconds(1);
 
     private final Run run;
     private final List<Frame> steps = new ArrayList<>();
@@ -77,8 +77,8 @@ final class Suspension {
                 if (ending.isPresent()) {
                     throw run.interrupt(ending.get());
                 }
-                Duration left = until == null ? QUIET : Duration.between(run.worker.store.clock.now(), until);
-                Fibers.sleep(Duration.ofMillis(Math.clamp(left.toMillis() + 1, 1, QUIET.toMillis())));
+                Duration left = until == null ? QUIET_PERIOD : Duration.between(run.worker.store.clock.now(), until);
+                Fibers.sleep(Duration.ofMillis(Math.clamp(left.toMillis() + 1, 1, QUIET_PERIOD.toMillis())));
                 run.check();
             }
         } finally {
@@ -88,7 +88,7 @@ final class Suspension {
 
     private synchronized Optional<Ending> ending(boolean alone) {
         boolean busy = steps.stream().anyMatch(step -> waits.stream().noneMatch(wait -> wait.isInside(step)));
-        if (busy || (!alone && Fibers.nanoTime() - lastActivity < QUIET.toNanos())) {
+        if (busy || (!alone && Fibers.nanoTime() - lastActivity < QUIET_PERIOD.toNanos())) {
             return Optional.empty();
         }
         return Optional.of(Ending.waiting(

@@ -54,7 +54,7 @@ final class Worker implements Store.Listener {
     final Map<String, JobType<?>> types;
     final Engine engine;
     final Transitions transitions;
-    final Intake intake;
+    final Enqueuer enqueuer;
     final Recorder recorder;
     final Dispatcher dispatcher;
     final @Nullable JobObserver observer;
@@ -69,7 +69,7 @@ final class Worker implements Store.Listener {
 
     private final int concurrency;
     private final Schedules schedules;
-    private final Keeper keeper;
+    private final LeaseRenewer renewer;
     private final Context context = Handles.captureContext();
     private final Map<ClaimKey, Run> running = new ConcurrentHashMap<>();
     private final Event<Boolean> runEnded = new Event<>();
@@ -78,10 +78,10 @@ final class Worker implements Store.Listener {
     private final CompletableFuture<Boolean> ended = new CompletableFuture<>();
     private volatile boolean handingBack;
 
-    Worker(Store store, Database database, Intake intake, Settings settings, @Nullable JobObserver observer) {
+    Worker(Store store, Database database, Enqueuer enqueuer, Settings settings, @Nullable JobObserver observer) {
         this.store = store;
         this.database = database;
-        this.intake = intake;
+        this.enqueuer = enqueuer;
         this.observer = observer;
         types = settings.types;
         concurrency = settings.concurrency;
@@ -89,9 +89,9 @@ final class Worker implements Store.Listener {
         engine = new Engine(store, name());
         transitions = new Transitions(store);
         recorder = new Recorder(store, engine, transitions);
-        schedules = new Schedules(store, intake, settings.schedules);
+        schedules = new Schedules(store, enqueuer, settings.schedules);
         dispatcher = new Dispatcher(this, schedules, new Janitor(this, settings.retention));
-        keeper = new Keeper(this);
+        renewer = new LeaseRenewer(this);
     }
 
     /** For people. Nothing depends on its being unique. */
@@ -125,8 +125,8 @@ final class Worker implements Store.Listener {
                 true,
                 drained,
                 () -> context.run(() -> store.db.separately(() -> Fibers.runParallel(this::work))));
-        startThread("motet-jobs-keeper", false, ended, keeper::run);
-        drained.thenRun(keeper::stop);
+        startThread("motet-jobs-keeper", false, ended, renewer::run);
+        drained.thenRun(renewer::stop);
     }
 
     private static void startThread(String name, boolean daemon, CompletableFuture<Boolean> end, Runnable body) {
@@ -190,7 +190,7 @@ final class Worker implements Store.Listener {
                 }
             });
         }
-        keeper.wake();
+        renewer.wake();
     }
 
     @Override

@@ -419,7 +419,7 @@ abstract class JobsContract {
             Worker worker = new Worker(
                     store,
                     store.db,
-                    new Intake(store, null),
+                    new Enqueuer(store, null),
                     new Worker.Settings(Map.of(), List.of(), 1, 1, ofDays(1)),
                     null);
             List<String> ids = client.enqueueAll(List.of(new Count(0), new Count(1), new Count(2)));

@@ -33,7 +33,7 @@ public final class JsonCodec {
     private static final JsonCodec DEFAULTS = new JsonCodec(1024 * 1024, 64, _ -> {});
 
     /** The stack of a fiber is sure to hold this much. */
-    private static final int DEEPEST = 500;
+    private static final int MAX_DEPTH = 500;
 
     private final int maxBytes;
     private final int maxDepth;
@@ -65,8 +65,8 @@ public final class JsonCodec {
      * @throws IllegalArgumentException unless it is from 1 to 500
      */
     public JsonCodec maxDepth(int depth) {
-        if (depth < 1 || depth > DEEPEST) {
-            throw new IllegalArgumentException("maxDepth is " + depth + ". It must be from 1 to " + DEEPEST + ".");
+        if (depth < 1 || depth > MAX_DEPTH) {
+            throw new IllegalArgumentException("maxDepth is " + depth + ". It must be from 1 to " + MAX_DEPTH + ".");
         }
         return new JsonCodec(maxBytes, depth, settings);
     }
@@ -161,9 +161,9 @@ public final class JsonCodec {
     @SuppressWarnings("TypeParameterUnusedInFormals") // each caller has made the JavaType from its T
     private <T> T decode(byte[] json, JavaType type) throws InvalidJsonException {
         try {
-            return Faults.requireWhole(mapper.readValue(json, type), type);
+            return JsonErrors.requireWhole(mapper.readValue(json, type), type);
         } catch (JacksonException e) {
-            throw Faults.explain(e, type, List.of(), maxDepth);
+            throw JsonErrors.explain(e, type, List.of(), maxDepth);
         }
     }
 
@@ -174,7 +174,7 @@ public final class JsonCodec {
     public <T, X extends Exception> void readEach(Request request, Class<T> type, Receiver<? super T, X> receiver)
             throws IOException, X {
         requireJson(request);
-        try (Elements<T> elements = new Elements<>(mapper, request.body(), type, maxBytes, maxDepth)) {
+        try (ElementReader<T> elements = new ElementReader<>(mapper, request.body(), type, maxBytes, maxDepth)) {
             while (true) {
                 T element;
                 try {
@@ -194,8 +194,8 @@ public final class JsonCodec {
     public <T, X extends Exception> void readEach(
             ClientResponse response, Class<T> type, Receiver<? super T, X> receiver) throws IOException, X {
         try (response;
-                Elements<T> elements =
-                        new Elements<>(mapper, successful(response).body(), type, maxBytes, maxDepth)) {
+                ElementReader<T> elements =
+                        new ElementReader<>(mapper, successful(response).body(), type, maxBytes, maxDepth)) {
             for (T element; (element = elements.next()) != null; ) {
                 receiver.accept(element);
             }

@@ -202,11 +202,11 @@ public final class WebApp implements App, AutoCloseable {
          *
          * @throws IllegalArgumentException if it is negative
          */
-        public Builder interruptAfter(Duration patience) {
-            if (patience.isNegative()) {
-                throw new IllegalArgumentException(patience + " is negative. Use zero to interrupt at once.");
+        public Builder interruptAfter(Duration delay) {
+            if (delay.isNegative()) {
+                throw new IllegalArgumentException(delay + " is negative. Use zero to interrupt at once.");
             }
-            interruptAfter = patience;
+            interruptAfter = delay;
             return this;
         }
 

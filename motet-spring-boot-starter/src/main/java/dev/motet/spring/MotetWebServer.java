@@ -20,7 +20,7 @@ import org.springframework.boot.web.server.WebServerException;
 final class MotetWebServer implements WebServer {
     private static final Log LOG = LogFactory.getLog(MotetWebServer.class);
 
-    private final Listening listening;
+    private final ServerAddresses addresses;
     private final Callable<Server.Builder> settings;
     private final App app;
     private final Action<Exception> initialize;
@@ -29,12 +29,12 @@ final class MotetWebServer implements WebServer {
     private volatile @Nullable Server server;
 
     MotetWebServer(
-            Listening listening,
+            ServerAddresses addresses,
             Callable<Server.Builder> settings,
             App app,
             Action<Exception> initialize,
             Runnable destroy) {
-        this.listening = listening;
+        this.addresses = addresses;
         this.settings = settings;
         this.app = app;
         this.initialize = initialize;
@@ -43,22 +43,22 @@ final class MotetWebServer implements WebServer {
 
     @Override
     public synchronized void start() {
-        if (server != null || listening.port < 0) {
+        if (server != null || addresses.port < 0) {
             return;
         }
         try {
             initialize.run();
             Server bound = bind();
             server = bound;
-            listening.serve(bound, app);
+            addresses.serve(bound, app);
             LOG.info(
                     "Motet started on port " + bound.port() + " (" + bound.uri().getScheme() + ")");
         } catch (Exception e) {
             stop();
             Throwable cause = e instanceof ExecutionException && e.getCause() != null ? e.getCause() : e;
             if (cause instanceof BindException
-                    && String.valueOf(cause.getMessage()).matches(".*:" + listening.port + "\\b.*in use.*")) {
-                throw new PortInUseException(listening.port, cause);
+                    && String.valueOf(cause.getMessage()).matches(".*:" + addresses.port + "\\b.*in use.*")) {
+                throw new PortInUseException(addresses.port, cause);
             }
             throw new WebServerException("Motet could not start: " + cause.getMessage(), cause);
         }
@@ -92,7 +92,7 @@ final class MotetWebServer implements WebServer {
         try (Server _ = server) {
             server = null;
         } finally {
-            listening.close();
+            addresses.close();
         }
     }
 

@@ -51,7 +51,7 @@ final class MotetWebServerFactory extends JettyServletWebServerFactory implement
         if (isMain) {
             IgnoredSettings.warnOf(app.getEnvironment());
         }
-        Listening listening = new Listening(this, motet, isMain);
+        ServerAddresses addresses = new ServerAddresses(this, motet, isMain);
         LateComponents components = new LateComponents();
         AppContext context = new AppContext(components, motet.maxSessions());
         JettyHost host = new JettyHost(context, false, INTERRUPT_AFTER);
@@ -67,10 +67,10 @@ final class MotetWebServerFactory extends JettyServletWebServerFactory implement
             files.cleanup();
             throw new WebServerException("Motet could not set up the servlet context", e);
         }
-        App front = Front.around(host, compression, getForwardedRequestHeaders(), motet.trustedProxies());
+        App front = FrontMiddleware.around(host, compression, getForwardedRequestHeaders(), motet.trustedProxies());
         return new MotetWebServer(
-                listening,
-                () -> settings(app, listening),
+                addresses,
+                () -> settings(app, addresses),
                 front,
                 () -> context.getContext().call(components::initializeNow, null),
                 () -> {
@@ -85,7 +85,7 @@ final class MotetWebServerFactory extends JettyServletWebServerFactory implement
         errors.setShowCauses(false);
     }
 
-    private Server.Builder settings(ApplicationContext app, Listening listening) throws IOException {
+    private Server.Builder settings(ApplicationContext app, ServerAddresses addresses) throws IOException {
         Duration grace = Binder.get(app.getEnvironment())
                 .bind("spring.lifecycle.timeout-per-shutdown-phase", Duration.class)
                 .orElse(Duration.ofSeconds(30));
@@ -100,7 +100,7 @@ final class MotetWebServerFactory extends JettyServletWebServerFactory implement
         if (headBytes > 0) {
             server.maxHeaderBytes(Math.toIntExact(headBytes)).maxRequestLineBytes(Math.toIntExact(headBytes));
         }
-        listening.addTo(server);
+        addresses.addTo(server);
         app.getBeanProvider(MotetServerCustomizer.class).orderedStream().forEach(each -> each.customize(server));
         return server;
     }

@@ -14,7 +14,7 @@ import java.util.regex.Pattern;
 /** The span and timing of each statement of a database. */
 final class Queries {
     private static final Pattern OPERATION = Pattern.compile("[\\s({]*+(\\p{Alpha}{1,16})\\b");
-    private static final int LONGEST_TEXT = 4096;
+    private static final int MAX_SQL_LENGTH = 4096;
 
     private final Spans spans;
     private final Timings timings;
@@ -45,7 +45,7 @@ final class Queries {
         if (query.prepared()) {
             span.setAttribute(
                     "db.query.text",
-                    query.sql().substring(0, Math.min(LONGEST_TEXT, query.sql().length())));
+                    query.sql().substring(0, Math.min(MAX_SQL_LENGTH, query.sql().length())));
         }
         end.whenComplete((_, failure) -> {
             timings.record(

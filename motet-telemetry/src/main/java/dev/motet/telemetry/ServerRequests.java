@@ -21,9 +21,9 @@ import org.slf4j.MDC;
 /** The span, timing and log context of each request that a server answers. */
 final class ServerRequests {
     /** As nginx has it, for a request that was cancelled before it had a response. */
-    private static final int CLIENT_LEFT = 499;
+    private static final int CLIENT_LEFT_STATUS = 499;
 
-    private static final int LONGEST_PATH = 1024;
+    private static final int MAX_PATH_LENGTH = 1024;
 
     private static final TextMapGetter<Request> HEADERS = new TextMapGetter<>() {
         @Override
@@ -81,13 +81,13 @@ final class ServerRequests {
     private static String pathOf(Request request) {
         String target = request.target();
         int query = target.indexOf('?');
-        return target.substring(0, Math.min(LONGEST_PATH, query < 0 ? target.length() : query));
+        return target.substring(0, Math.min(MAX_PATH_LENGTH, query < 0 ? target.length() : query));
     }
 
     /** What the server will answer to a request that has no response. */
     private static int statusFor(@Nullable Throwable failure) {
         if (failure instanceof Cancelled) {
-            return CLIENT_LEFT;
+            return CLIENT_LEFT_STATUS;
         }
         return failure == null
                 ? 500

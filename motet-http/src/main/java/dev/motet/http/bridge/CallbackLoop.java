@@ -31,17 +31,17 @@ public final class CallbackLoop implements AutoCloseable {
     }
 
     /**
-     * Fails the reads and writes in progress, and then runs the {@code news} that the request is cancelled, once the code
+     * Fails the reads and writes in progress, and then runs the {@code onCancelled} that the request is cancelled, once the code
      * {@code isIdle} between two callbacks. From now on an interrupt is meant for the request.
      */
-    public void cancel(BooleanSupplier isIdle, Runnable news) {
+    public void cancel(BooleanSupplier isIdle, Runnable onCancelled) {
         cancelled = true;
         post(() -> {
             close();
             afterCallback = () -> {
                 if (isIdle.getAsBoolean()) {
                     afterCallback = () -> {};
-                    news.run();
+                    onCancelled.run();
                 }
             };
         });

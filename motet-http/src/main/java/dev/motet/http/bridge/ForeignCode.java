@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  * stopping server's grace period has to be looked for during that time.
  */
 public final class ForeignCode {
-    private static final long GLANCE_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
+    private static final long POLL_INTERVAL_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
 
     private final Request request;
     private final Duration interruptAfter;
@@ -82,8 +82,8 @@ public final class ForeignCode {
 
     private void interruptInTime() throws InterruptedException {
         long left = Requests.exchange(request).isBroken() ? TimeUnit.NANOSECONDS.convert(interruptAfter) : 0;
-        for (; left > 0 && !Requests.isOverdue(request); left -= GLANCE_NANOS) {
-            if (finished.await(Math.min(left, GLANCE_NANOS), TimeUnit.NANOSECONDS)) {
+        for (; left > 0 && !Requests.isOverdue(request); left -= POLL_INTERVAL_NANOS) {
+            if (finished.await(Math.min(left, POLL_INTERVAL_NANOS), TimeUnit.NANOSECONDS)) {
                 return;
             }
         }

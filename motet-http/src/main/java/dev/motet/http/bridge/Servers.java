@@ -3,7 +3,7 @@ package dev.motet.http.bridge;
 import dev.motet.http.Server;
 import dev.motet.http.exchange.Capacity;
 import dev.motet.http.exchange.SocketInheritance;
-import dev.motet.http.loops.StockPollers;
+import dev.motet.http.loops.JdkPollers;
 import dev.motet.internal.Accessor;
 import dev.motet.io.internal.reactor.TransportPreloader;
 
@@ -20,9 +20,9 @@ public final class Servers {
         return CAPACITIES.of(server);
     }
 
-    /** For code that will use stock sockets on virtual threads before a server starts; see {@link StockPollers}. */
+    /** For code that will use stock sockets on virtual threads before a server starts; see {@link JdkPollers}. */
     public static void preparePollers() {
-        StockPollers.preferPlatformThreads();
+        JdkPollers.preferPlatformThreads();
     }
 
     /** Loads the transport ahead of a server. If that fails, so will the server's start, which says why. */

@@ -19,16 +19,16 @@ import java.util.zip.CRC32C;
  */
 final class Checksums {
     /** Above this, the first request would wait too long, and the time of the inode's last change is used. */
-    private static final long LARGEST_SUMMED = 64 << 20;
+    private static final long MAX_SUMMED_BYTES = 64 << 20;
 
-    private static final int MOST_REMEMBERED = 10_000;
+    private static final int MAX_CACHED_SUMS = 10_000;
     private static final int BUFFER_BYTES = 64 * 1024;
 
     /** File times are coarse, so a file that has only just changed could change again under the same time. */
-    private static final Duration SETTLING = Duration.ofSeconds(2);
+    private static final Duration MIN_AGE_TO_CACHE = Duration.ofSeconds(2);
 
     /** The sums of large files, by what no write leaves as it was: no program can set the time of an inode's change. */
-    private static final Map<Map<String, Object>, Long> REMEMBERED = new ConcurrentHashMap<>();
+    private static final Map<Map<String, Object>, Long> CACHE = new ConcurrentHashMap<>();
 
     private Checksums() {}
 
@@ -44,23 +44,23 @@ final class Checksums {
         // Without a time of change, no sum could be remembered.
         if (!(identity.get("ctime") instanceof FileTime changed)) {
             return 0;
-        } else if (size > LARGEST_SUMMED) {
+        } else if (size > MAX_SUMMED_BYTES) {
             return changed.toMillis();
         }
         // If the path leads elsewhere by now, its identity is another file's.
-        boolean lasting =
+        boolean cacheable =
                 Objects.equals(identity.get("fileKey"), entry.attributes().fileKey())
-                        && changed.toMillis() + SETTLING.toMillis() < System.currentTimeMillis();
-        Long known = lasting ? REMEMBERED.get(identity) : null;
+                        && changed.toMillis() + MIN_AGE_TO_CACHE.toMillis() < System.currentTimeMillis();
+        Long known = cacheable ? CACHE.get(identity) : null;
         if (known != null) {
             return known;
         }
         long sum = read(file, size);
-        if (lasting) {
-            if (REMEMBERED.size() >= MOST_REMEMBERED) {
-                REMEMBERED.clear();
+        if (cacheable) {
+            if (CACHE.size() >= MAX_CACHED_SUMS) {
+                CACHE.clear();
             }
-            REMEMBERED.put(identity, sum);
+            CACHE.put(identity, sum);
         }
         return sum;
     }

@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
 /** The form of a file that one request gets: the file itself or a compressed sibling, read if small and else open. */
 final class OpenFile implements Closeable {
     /** Up to here, one read costs less than setting up a transfer. */
-    private static final int SMALL = 64 * 1024;
+    private static final int MAX_IN_MEMORY_BYTES = 64 * 1024;
 
     private static final List<Map.Entry<String, String>> SIBLINGS =
             List.of(Map.entry("br", ".br"), Map.entry("zstd", ".zst"), Map.entry("gzip", ".gz"));
@@ -65,15 +65,15 @@ final class OpenFile implements Closeable {
         boolean keep = false;
         try {
             size = opened.size();
-            if (size <= SMALL) {
+            if (size <= MAX_IN_MEMORY_BYTES) {
                 request.charge(Resource.MEMORY, size);
             } else {
                 request.charge(Resource.DESCRIPTORS, 1);
             }
-            content = new byte[size <= SMALL ? (int) size : 0];
+            content = new byte[size <= MAX_IN_MEMORY_BYTES ? (int) size : 0];
             Disk.readFully(opened, 0, ByteBuffer.wrap(content));
-            checksum = size <= SMALL ? Checksums.of(content) : Checksums.of(entry, opened, size);
-            keep = size > SMALL;
+            checksum = size <= MAX_IN_MEMORY_BYTES ? Checksums.of(content) : Checksums.of(entry, opened, size);
+            keep = size > MAX_IN_MEMORY_BYTES;
         } finally {
             if (!keep) {
                 opened.close();

@@ -71,7 +71,7 @@ final class Root {
         }
         try {
             Path target = path.toRealPath();
-            return lets(target)
+            return allows(target)
                     ? new Entry(
                             target, Files.readAttributes(target, BasicFileAttributes.class, LinkOption.NOFOLLOW_LINKS))
                     : null;
@@ -87,7 +87,7 @@ final class Root {
         return entry != null && entry.attributes.isRegularFile() ? entry : null;
     }
 
-    private boolean lets(Path target) {
+    private boolean allows(Path target) {
         if (real == null) {
             return true;
         }

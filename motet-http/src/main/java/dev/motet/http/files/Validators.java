@@ -20,7 +20,7 @@ record Validators(String tag, long second) {
     private static final Pattern TAG = Pattern.compile("(W/)?(\"[^\"]*+\")");
 
     /** Netty throws for anything longer. */
-    private static final int LONGEST_DATE = 64;
+    private static final int MAX_DATE_LENGTH = 64;
 
     /** Reproducible builds date every file alike: 1970 (Nix, Jib), 1980 (zip, buildpacks) or 1985 (npm). */
     private static final long FIRST_REAL_SECOND =
@@ -78,7 +78,7 @@ record Validators(String tag, long second) {
     /** With no date to compare, a condition on one is ignored (sections 13.1.3 and 13.1.4). */
     private Optional<Long> date(Request request, String header) {
         return request.header(header)
-                .filter(value -> value.length() <= LONGEST_DATE && isDated())
+                .filter(value -> value.length() <= MAX_DATE_LENGTH && isDated())
                 .map(DateFormatter::parseHttpDate)
                 .map(date -> date.toInstant().getEpochSecond());
     }

@@ -46,9 +46,9 @@ public final class Form {
     private record Text(String name, Optional<Charset> charset, byte[] bytes) {}
 
     /** How much of one upload, and of all a form's uploads, stays in memory. */
-    private static final int SMALL_UPLOAD = 64 * 1024;
+    private static final int MAX_MEMORY_BYTES_PER_UPLOAD = 64 * 1024;
 
-    private static final int SMALL_UPLOADS = 1024 * 1024;
+    private static final int MAX_UPLOAD_MEMORY_BYTES = 1024 * 1024;
 
     /** What the objects and the name of one part take. */
     private static final int BYTES_PER_PART = 512;
@@ -127,7 +127,7 @@ public final class Form {
         Multipart parts = Multipart.open(request, limits);
         List<Text> texts = new ArrayList<>();
         List<Upload> uploads = new ArrayList<>();
-        int room = SMALL_UPLOADS;
+        int room = MAX_UPLOAD_MEMORY_BYTES;
         for (Optional<Part> next = parts.next(); next.isPresent(); next = parts.next()) {
             Part part = next.get();
             shared.reserve(
@@ -147,7 +147,7 @@ public final class Form {
                 continue;
             }
             Upload upload = new Upload(part);
-            room -= upload.receive(part.body(), Math.min(room, SMALL_UPLOAD), limits.directory, shared);
+            room -= upload.receive(part.body(), Math.min(room, MAX_MEMORY_BYTES_PER_UPLOAD), limits.directory, shared);
             if (upload.size() > 0 || !upload.fileName().isEmpty()) {
                 uploads.add(upload);
             }

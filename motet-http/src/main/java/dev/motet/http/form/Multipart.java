@@ -33,7 +33,7 @@ public final class Multipart {
 
     static final String TYPE = "multipart/form-data";
 
-    private final Delimited sections;
+    private final SectionReader sections;
     private final FormLimits limits;
 
     /** The number of the current part; zero in the preamble. */
@@ -47,7 +47,7 @@ public final class Multipart {
     /** That of the whole form, once something has named it. */
     private @Nullable Charset charset;
 
-    private Multipart(Delimited sections, FormLimits limits) {
+    private Multipart(SectionReader sections, FormLimits limits) {
         this.sections = sections;
         this.limits = limits;
     }
@@ -71,7 +71,7 @@ public final class Multipart {
         if (!boundary.matches("[ -~]{1,200}")) {
             throw new StatusException(400, "Content-Type needs a boundary of 1 to 200 ASCII characters.");
         }
-        Multipart parts = new Multipart(new Delimited(request.body(), boundary, Requests.shared(request)), limits);
+        Multipart parts = new Multipart(new SectionReader(request.body(), boundary, Requests.shared(request)), limits);
         Optional.ofNullable(type.parameters().get("charset"))
                 .map(name -> Charset.forName(name, null))
                 .ifPresent(parts::assume);

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * left in part. For one fiber at a time.
  */
 public final class Upload {
-    private static final int PIECE = 64 * 1024;
+    private static final int BUFFER_BYTES = 64 * 1024;
 
     private final String name;
     private final String fileName;
@@ -46,7 +46,7 @@ public final class Upload {
             return first.length;
         }
         shared.reserve(Resource.DESCRIPTORS, 1);
-        shared.reserve(Resource.MEMORY, PIECE);
+        shared.reserve(Resource.MEMORY, BUFFER_BYTES);
         shared.reserve(Resource.DISK, first.length);
         Path spool = Disk.run(() -> Files.createTempFile(Files.createDirectories(directory), "motet-upload-", ""));
         file = spool;
@@ -54,15 +54,15 @@ public final class Upload {
         shared.afterwards(() -> Disk.run(() -> Files.deleteIfExists(spool)));
         try (OutputStream out = Disk.run(() -> Files.newOutputStream(spool))) {
             Disk.run(() -> out.write(first));
-            byte[] piece = new byte[PIECE];
-            for (int count; (count = body.readNBytes(piece, 0, PIECE)) > 0; size += count) {
+            byte[] piece = new byte[BUFFER_BYTES];
+            for (int count; (count = body.readNBytes(piece, 0, BUFFER_BYTES)) > 0; size += count) {
                 int length = count;
                 shared.reserve(Resource.DISK, length);
                 Disk.run(() -> out.write(piece, 0, length));
             }
         }
         shared.refund(Resource.DESCRIPTORS, 1);
-        shared.refund(Resource.MEMORY, PIECE + first.length);
+        shared.refund(Resource.MEMORY, BUFFER_BYTES + first.length);
         return 0;
     }
 
@@ -100,7 +100,7 @@ public final class Upload {
             return;
         }
         try (InputStream in = Disk.run(() -> Files.newInputStream(source))) {
-            byte[] piece = new byte[PIECE];
+            byte[] piece = new byte[BUFFER_BYTES];
             for (int count; (count = Disk.run(() -> in.read(piece))) >= 0; ) {
                 out.write(piece, 0, count);
             }

@@ -15,13 +15,13 @@ public final class SchedulerWatch {
     private static final long TICK_NANOS = 2_000_000;
 
     /** After so many ticks without a stall, one added thread is taken away. */
-    private static final int CALM_TICKS = 25;
+    private static final int TICKS_UNTIL_SHRINK = 25;
 
-    private static final int MAX_ADDED = 256;
+    private static final int MAX_ADDED_THREADS = 256;
 
     private static final LongAdder BEGUN = new LongAdder();
     private static final LongAdder ENDED = new LongAdder();
-    private static final Thread THREAD = StallWatch.newThread("motet-scheduler-watch", SchedulerWatch::patrol);
+    private static final Thread THREAD = StallWatch.newThread("motet-scheduler-watch", SchedulerWatch::watchScheduler);
 
     private static volatile boolean asleep;
 
@@ -47,7 +47,7 @@ public final class SchedulerWatch {
         }
     }
 
-    private static void patrol() {
+    private static void watchScheduler() {
         var scheduler = ManagementFactory.getPlatformMXBean(VirtualThreadSchedulerMXBean.class);
         int added = 0;
         int calm = 0;
@@ -60,11 +60,11 @@ public final class SchedulerWatch {
                     && scheduler.getMountedVirtualThreadCount() >= scheduler.getParallelism();
             seen = ended;
             calm = stalled ? 0 : calm + 1;
-            if (stalled && added < MAX_ADDED) {
+            if (stalled && added < MAX_ADDED_THREADS) {
                 added++;
                 scheduler.setParallelism(scheduler.getParallelism() + 1);
                 Thread.startVirtualThread(() -> {}); // the scheduler starts a thread only when it is given work
-            } else if (calm >= CALM_TICKS) {
+            } else if (calm >= TICKS_UNTIL_SHRINK) {
                 calm = 0;
                 if (added > 0) {
                     added--;

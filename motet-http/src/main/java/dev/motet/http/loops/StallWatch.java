@@ -18,15 +18,15 @@ final class StallWatch {
     private static final long TICK_NANOS = 2_000_000;
 
     /** A turn is a stall when this many further looks have found it still going on. */
-    private static final int SIGHTINGS = 2;
+    private static final int TICKS_UNTIL_STALL = 2;
 
     /** After so many ticks in which no loop ran, the watch looks only now and then, until it is roused. */
-    private static final int QUIET_TICKS = 50;
+    private static final int IDLE_TICKS_UNTIL_DOZE = 50;
 
     private static final long DOZE_NANOS = 50_000_000;
 
     /** The most that is moved off one loop in a tick. */
-    private static final int MOVES = 256;
+    private static final int MAX_MOVES_PER_TICK = 256;
 
     private final WorkerLoops group;
     private final List<Watched> watched;
@@ -37,7 +37,7 @@ final class StallWatch {
     private StallWatch(WorkerLoops group, List<WorkerLoop> loops) {
         this.group = group;
         this.watched = loops.stream().map(Watched::new).toList();
-        this.thread = newThread("motet-stall-watch", this::patrol);
+        this.thread = newThread("motet-stall-watch", this::watchLoops);
     }
 
     static StallWatch start(WorkerLoops group, List<WorkerLoop> loops) {
@@ -54,7 +54,7 @@ final class StallWatch {
                 .unstarted(work);
     }
 
-    void rouse() {
+    void wake() {
         if (dozing) {
             dozing = false;
             LockSupport.unpark(thread);
@@ -67,13 +67,13 @@ final class StallWatch {
         LockSupport.unpark(thread);
     }
 
-    private void patrol() {
+    private void watchLoops() {
         for (int quiet = 0; !stopped; ) {
-            boolean doze = quiet >= QUIET_TICKS;
+            boolean doze = quiet >= IDLE_TICKS_UNTIL_DOZE;
             dozing = doze;
             Thread.interrupted();
             LockSupport.parkNanos(doze ? DOZE_NANOS : TICK_NANOS);
-            quiet = doze && !dozing ? 0 : Math.min(quiet + 1, QUIET_TICKS);
+            quiet = doze && !dozing ? 0 : Math.min(quiet + 1, IDLE_TICKS_UNTIL_DOZE);
             for (int i = 0; i < watched.size(); i++) { // an iterator would need memory
                 try {
                     quiet = watched.get(i).look() ? 0 : quiet;
@@ -92,7 +92,7 @@ final class StallWatch {
         private final WorkerLoop loop;
         private final CarrierScheduler scheduler;
         private long seenTurn;
-        private int sightings;
+        private int ticksInTurn;
         private @Nullable Thread standby;
 
         Watched(WorkerLoop loop) {
@@ -105,7 +105,7 @@ final class StallWatch {
             long turn = scheduler.switches();
             if (turn != seenTurn) {
                 seenTurn = turn;
-                sightings = 0;
+                ticksInTurn = 0;
                 return true;
             }
             if (!scheduler.isRunningFiber()) {
@@ -114,7 +114,7 @@ final class StallWatch {
             if (Preemption.leaveBehind(scheduler, turn)) {
                 return true;
             }
-            if (sightings < SIGHTINGS && ++sightings == SIGHTINGS) {
+            if (ticksInTurn < TICKS_UNTIL_STALL && ++ticksInTurn == TICKS_UNTIL_STALL) {
                 loop.stalledTurn = turn;
                 callStandby();
             }
@@ -144,7 +144,7 @@ final class StallWatch {
 
         /** Stops when the queues are level, so that loops which are all busy do not pass work to and fro. */
         private void moveWaitingWork() {
-            for (int moves = 0; moves < MOVES && loop.length() > 0 && loop.isStalled(); moves++) {
+            for (int moves = 0; moves < MAX_MOVES_PER_TICK && loop.length() > 0 && loop.isStalled(); moves++) {
                 WorkerLoop target = group.leastBusyOr(loop);
                 MovableFiber work = target.length() < loop.length() ? loop.withdraw() : null;
                 if (work == null) {

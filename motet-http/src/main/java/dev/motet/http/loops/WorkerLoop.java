@@ -20,10 +20,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class WorkerLoop extends Guard {
     /** A shorter queue is never a reason to refuse, however slow the handlers. */
-    private static final int SHORT_QUEUE = 32;
+    private static final int MIN_OVERLOAD_QUEUE_LENGTH = 32;
 
     private static final long RECOVERY_NANOS = 5_000_000_000L;
-    private static final int TIGHTENING = 5;
+    private static final int OVERLOAD_DELAY_DIVISOR = 5;
     private static final long NEVER = Long.MIN_VALUE / 2;
 
     static {
@@ -63,7 +63,7 @@ public final class WorkerLoop extends Guard {
     }
 
     void enqueue(MovableFiber work, FiberStrand<?> fiber) {
-        if (work.queuedAt == 0 && length >= SHORT_QUEUE / 2) {
+        if (work.queuedAt == 0 && length >= MIN_OVERLOAD_QUEUE_LENGTH / 2) {
             work.queuedAt = Fibers.nanoTime();
         }
         lock();
@@ -105,19 +105,19 @@ public final class WorkerLoop extends Guard {
 
     /** Whether work waits here for longer than an overloaded loop would allow. */
     public boolean hasBacklog() {
-        if (length < SHORT_QUEUE) {
+        if (length < MIN_OVERLOAD_QUEUE_LENGTH) {
             return false;
         }
         long now = Fibers.nanoTime();
         lock();
         long waited = longestWait(now);
         unlock();
-        return waited > group.maxQueueNanos / TIGHTENING;
+        return waited > group.maxQueueNanos / OVERLOAD_DELAY_DIVISOR;
     }
 
     /** Whether a request that comes now is to be refused, since it would wait too long. The metrics count it if so. */
     public boolean refusesRequest() {
-        if (length < SHORT_QUEUE) {
+        if (length < MIN_OVERLOAD_QUEUE_LENGTH) {
             return false;
         }
         long now = Fibers.nanoTime();
@@ -126,7 +126,7 @@ public final class WorkerLoop extends Guard {
         long waited = longestWait(now);
         lateSince = waited <= limit ? NEVER : lateSince == NEVER ? now : lateSince;
         boolean refuses = now - lastRefusal < RECOVERY_NANOS
-                ? waited > limit / TIGHTENING
+                ? waited > limit / OVERLOAD_DELAY_DIVISOR
                 : lateSince != NEVER && now - lateSince > limit / 2;
         lastRefusal = refuses ? now : lastRefusal;
         unlock();

@@ -123,7 +123,7 @@ public final class WorkerLoops {
 
     void noteWork() {
         if (watch != null) {
-            watch.rouse();
+            watch.wake();
         }
     }
 

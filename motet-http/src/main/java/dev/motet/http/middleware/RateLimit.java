@@ -26,14 +26,14 @@ public final class RateLimit implements Middleware {
     private final Duration period;
     private final Function<Request, String> key;
     private final int maxKeys;
-    private final Allowances allowances;
+    private final RateTable table;
 
     private RateLimit(int requests, Duration period, Function<Request, String> key, int maxKeys) {
         this.requests = requests;
         this.period = period;
         this.key = key;
         this.maxKeys = maxKeys;
-        this.allowances = new Allowances(requests, period.toNanos(), maxKeys);
+        this.table = new RateTable(requests, period.toNanos(), maxKeys);
     }
 
     /** Each client may send {@code requests} at once, and earns them back evenly over {@code period}. */
@@ -57,7 +57,7 @@ public final class RateLimit implements Middleware {
     @Override
     public App wrap(Next next) {
         return request -> {
-            long wait = allowances.take(key.apply(request), Fibers.nanoTime());
+            long wait = table.take(key.apply(request), Fibers.nanoTime());
             if (wait > 0) {
                 long seconds = Math.ceilDiv(wait, TimeUnit.SECONDS.toNanos(1));
                 request.setResponseHeader("retry-after", Long.toString(seconds));

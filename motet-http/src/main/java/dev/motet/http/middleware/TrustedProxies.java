@@ -78,10 +78,10 @@ public final class TrustedProxies implements Middleware {
 
     @Override
     public App wrap(Next next) {
-        return request -> next.handle(isProxy(request.remoteAddress()) ? believed(request) : request);
+        return request -> next.handle(isProxy(request.remoteAddress()) ? asClientSentIt(request) : request);
     }
 
-    private Request believed(Request request) {
+    private Request asClientSentIt(Request request) {
         View view = Requests.view(request);
         List<Hop> nearestFirst = hops.apply(request).reversed();
         for (Hop hop : nearestFirst.subList(0, Math.min(MAX_HOPS, nearestFirst.size()))) {

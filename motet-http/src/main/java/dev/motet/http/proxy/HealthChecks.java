@@ -13,7 +13,7 @@ import java.util.Optional;
 
 /** Asks each upstream for a page again and again, on fibers of its own that keep no JVM alive. */
 final class HealthChecks {
-    private static final int FAILURES_IN_A_ROW = 2;
+    private static final int FAILURES_UNTIL_UNHEALTHY = 2;
 
     private final Client client;
     private final String path;
@@ -51,10 +51,10 @@ final class HealthChecks {
         for (int failures = 0; ; Fibers.sleep(interval)) {
             Optional<String> fault =
                     Fibers.moveOnAfter(interval, Optional.of("no answer in " + interval), () -> ask(probe));
-            failures = fault.isEmpty() ? 0 : Math.min(failures + 1, FAILURES_IN_A_ROW);
+            failures = fault.isEmpty() ? 0 : Math.min(failures + 1, FAILURES_UNTIL_UNHEALTHY);
             if (fault.isEmpty()) {
                 upstream.passedCheck();
-            } else if (failures == FAILURES_IN_A_ROW) {
+            } else if (failures == FAILURES_UNTIL_UNHEALTHY) {
                 upstream.failedChecks(fault.get());
             }
         }

@@ -44,7 +44,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ReverseProxy implements App, AutoCloseable {
     /** How often one request is sent at most. */
-    private static final int ATTEMPTS = 3;
+    private static final int MAX_ATTEMPTS = 3;
 
     static final Forwarding<Client> CLIENTS = Accessor.of(Client.class);
 
@@ -85,7 +85,7 @@ public final class ReverseProxy implements App, AutoCloseable {
         IOException failure = null;
         int attempts = 0;
         int missed = 0;
-        while (attempts < ATTEMPTS && missed <= Pool.MOST_MISSED_CONNECTIONS) {
+        while (attempts < MAX_ATTEMPTS && missed <= Pool.MOST_MISSED_CONNECTIONS) {
             Upstream upstream = upstreams.pick(failed);
             if (upstream == null) {
                 break;

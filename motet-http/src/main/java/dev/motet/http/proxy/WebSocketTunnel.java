@@ -22,7 +22,7 @@ final class WebSocketTunnel {
     private static final Duration IDLE_TIMEOUT = Duration.ofMinutes(10);
 
     /** How long the other way stays open once one has ended. */
-    private static final Duration LINGER = Duration.ofSeconds(5);
+    private static final Duration HALF_CLOSED_TIMEOUT = Duration.ofSeconds(5);
 
     private static final int BUFFER_BYTES = 8 * 1024;
 
@@ -58,8 +58,8 @@ final class WebSocketTunnel {
             for (int count; (count = from.read(buffer)) >= 0; open.reset(timeout)) {
                 to.write(buffer, 0, count);
             }
-            timeout = LINGER;
-            open.reset(LINGER);
+            timeout = HALF_CLOSED_TIMEOUT;
+            open.reset(HALF_CLOSED_TIMEOUT);
             to.shutdownOutput();
         } catch (IOException lost) {
             open.cancel(); // the other end learns of it as its own connection closes

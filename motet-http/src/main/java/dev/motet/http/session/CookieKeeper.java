@@ -29,7 +29,7 @@ final class CookieKeeper implements Keeper {
     private static final int HEADER_BYTES = 25;
     private static final int TAG_BYTES = 16;
     private static final int MAX_COOKIE_BYTES = 4096;
-    private static final int SHORTEST_SECRET = 32;
+    private static final int MIN_SECRET_LENGTH = 32;
     private static final byte[] LABEL = "motet session cookie".getBytes(UTF_8);
 
     /** The newest is first. */
@@ -37,8 +37,8 @@ final class CookieKeeper implements Keeper {
 
     CookieKeeper(List<String> texts) {
         for (String text : texts) {
-            if (text == null || text.strip().length() < SHORTEST_SECRET) {
-                throw new IllegalArgumentException("A secret for sessions is missing, or under " + SHORTEST_SECRET
+            if (text == null || text.strip().length() < MIN_SECRET_LENGTH) {
+                throw new IllegalArgumentException("A secret for sessions is missing, or under " + MIN_SECRET_LENGTH
                         + " characters. Make one with 'openssl rand -base64 32'.");
             }
             secrets.add(new SecretKeySpec(text.strip().getBytes(UTF_8), "HmacSHA256")); // a file ends in a line break

@@ -94,19 +94,19 @@ public final class Sessions implements Middleware {
     @Override
     public App wrap(Next next) {
         return request -> {
-            Visit visit = new Visit(request);
-            Requests.shared(request).attachments.put(Session.class, visit.session);
+            RequestSession current = new RequestSession(request);
+            Requests.shared(request).attachments.put(Session.class, current.session);
             try {
                 next.handle(request, response -> {
-                    visit.save();
-                    if (visit.session.wasUsed()) {
+                    current.save();
+                    if (current.session.wasUsed()) {
                         response.varyBy("Cookie");
                     }
                 });
             } catch (Exception e) {
                 if (request.progress().status().isEmpty()
                         && StatusException.behind(e).isPresent()) {
-                    visit.save();
+                    current.save();
                 }
                 throw e;
             }
@@ -114,7 +114,7 @@ public final class Sessions implements Middleware {
     }
 
     /** One request's use of its session. */
-    private final class Visit {
+    private final class RequestSession {
         private final Request request;
         private final long now = Simulator.currentTimeMillis();
         private final Keeper.@Nullable Found found;
@@ -122,7 +122,7 @@ public final class Sessions implements Middleware {
         private boolean saved;
         private @Nullable Cookie cookie;
 
-        Visit(Request request) throws IOException {
+        RequestSession(Request request) throws IOException {
             this.request = request;
             Optional<String> sent = request.cookie(name);
             Keeper.Found kept = sent.isEmpty() ? null : keeper.find(name, sent.get());

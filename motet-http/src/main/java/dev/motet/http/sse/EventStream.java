@@ -31,10 +31,10 @@ import java.util.Optional;
 public final class EventStream implements Closeable {
     private final Optional<String> lastEventId;
     private final OutputStream body;
-    private final Mutex turn = Mutex.create();
+    private final Mutex writeLock = Mutex.create();
 
     /** Cancelled to end the heartbeat. */
-    private final CancelScope beating = CancelScope.create();
+    private final CancelScope heartbeatScope = CancelScope.create();
 
     private final Latch stopping;
     private volatile boolean outlastsStop;
@@ -80,7 +80,7 @@ public final class EventStream implements Closeable {
     }
 
     private void beat(Duration period) throws IOException {
-        beating.run(() -> {
+        heartbeatScope.run(() -> {
             while (!Fibers.moveOnAfter(period, stopping::await)) {
                 write(":\n\n");
             }
@@ -88,7 +88,7 @@ public final class EventStream implements Closeable {
                 Fibers.sleep(period);
                 write(":\n\n");
             }
-            turn.withLock(body::close);
+            writeLock.withLock(body::close);
             throw new Refusal(503, "The server is stopping, so its event streams have been ended.");
         });
     }
@@ -125,7 +125,7 @@ public final class EventStream implements Closeable {
     }
 
     private void write(String text) throws IOException {
-        turn.withLock(() -> {
+        writeLock.withLock(() -> {
             body.write(text.getBytes(StandardCharsets.UTF_8));
             body.flush();
         });
@@ -137,7 +137,7 @@ public final class EventStream implements Closeable {
      */
     @Override
     public void close() throws IOException {
-        beating.cancel();
-        Fibers.shield(() -> turn.withLock(body::close));
+        heartbeatScope.cancel();
+        Fibers.shield(() -> writeLock.withLock(body::close));
     }
 }

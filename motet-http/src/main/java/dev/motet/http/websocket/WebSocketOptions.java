@@ -9,7 +9,7 @@ import java.util.List;
 
 /** The settings of either end of a WebSocket. Immutable. */
 public final class WebSocketOptions {
-    private static final int LARGEST = 1 << 30;
+    private static final int MAX_MESSAGE_BYTES = 1 << 30;
     private static final WebSocketOptions DEFAULTS = new WebSocketOptions(
             4 * 1024 * 1024, true, Duration.ofSeconds(30), Duration.ofSeconds(75), List.of(), List.of());
 
@@ -36,7 +36,7 @@ public final class WebSocketOptions {
 
     /** The largest message to receive, after inflation. A larger one closes with 1009. The default is 4 MiB. */
     public WebSocketOptions maxMessageBytes(int bytes) {
-        if (bytes <= 0 || bytes > LARGEST) {
+        if (bytes <= 0 || bytes > MAX_MESSAGE_BYTES) {
             throw new IllegalArgumentException("maxMessageBytes is " + bytes + ". It must be from 1 byte to 1 GiB.");
         }
         return new WebSocketOptions(

@@ -185,7 +185,7 @@ class FormTest extends Served {
                     .map(content -> "--bd\r\nH: v\r\n\r\n" + content + "\r\n")
                     .collect(Collectors.joining());
             int most = round % 2 == 0 ? 1 : 20;
-            Delimited sections = new Delimited(
+            SectionReader sections = new SectionReader(
                     new ByteArrayInputStream((body + "--bd--").getBytes(ISO_8859_1)) {
                         @Override
                         public synchronized int read(byte[] bytes, int offset, int length) {

@@ -32,7 +32,7 @@ class LimitsTest extends Served {
 
     @Test
     void anAllowanceIsEarnedBackEvenly() {
-        Allowances allowances = new Allowances(2, 10 * SECOND, 10);
+        RateTable allowances = new RateTable(2, 10 * SECOND, 10);
         assertThat(Stream.of(0, 0, 0, 4, 5, 5, 100, 100, 100)
                         .map(second -> allowances.take("a", (second - 50) * SECOND) / SECOND))
                 .containsExactly(0L, 0L, 5L, 1L, 0L, 5L, 0L, 0L, 5L);
@@ -42,7 +42,7 @@ class LimitsTest extends Served {
     void noFloodOfKeysGrowsTheTableOrLoosensTheLimit() {
         for (int seed = 0; seed < 20; seed++) {
             Random random = new Random(seed);
-            Allowances allowances = new Allowances(5, 10 * SECOND, 8);
+            RateTable allowances = new RateTable(5, 10 * SECOND, 8);
             int[] granted = new int[4];
             int strangersRefused = 0;
             long now = 0;

@@ -43,7 +43,7 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
     private static final int LOANS_PER_COMPACTION = 32;
 
     private final Path folder;
-    private final Turns turns;
+    private final FolderLock folderLock;
     private volatile boolean closed;
     private boolean alone;
 
@@ -55,7 +55,7 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
 
     private FolderDatabase(Path folder) throws IOException {
         this.folder = folder;
-        turns = new Turns(folder.resolve("jobs.lock"));
+        folderLock = new FolderLock(folder.resolve("jobs.lock"));
     }
 
     /** Makes the folder and the database if they are missing. */
@@ -64,7 +64,7 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
         create(folder);
         FolderDatabase database = new FolderDatabase(folder);
         try (Connection _ = database.getConnection()) {
-            database.alone = database.turns.arrive();
+            database.alone = database.folderLock.arrive();
 
         } catch (Throwable e) {
             throw Throwables.rethrow(Throwables.closeAfter(e, database));
@@ -115,7 +115,7 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
 
     private DatabaseFile connect() throws SQLException {
         try {
-            if (!Fibers.moveOnAfter(BORROW_TIMEOUT, turns::take)) {
+            if (!Fibers.moveOnAfter(BORROW_TIMEOUT, folderLock::take)) {
                 throw new SQLTransientConnectionException(
                         "Another Jobs holds the store in " + folder + ", and has not given" + " way for "
                                 + BORROW_TIMEOUT.toSeconds() + " s. Close that one, or share it.");
@@ -124,7 +124,7 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
             try {
                 return FolderDatabase.<DatabaseFile, Exception>onDisk(() -> DatabaseFile.open(folder));
             } catch (Throwable e) {
-                throw Throwables.rethrow(Throwables.closeAfter(e, turns::giveUp));
+                throw Throwables.rethrow(Throwables.closeAfter(e, folderLock::giveUp));
             }
         } catch (IOException e) {
             throw new SQLException("The job store in " + folder + " cannot be used: " + e, e);
@@ -175,7 +175,7 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
     private void disconnect() {
         DatabaseFile open = file;
         file = null;
-        try (Closeable _ = turns::giveUp) {
+        try (Closeable _ = folderLock::giveUp) {
             if (open != null) {
                 var _ = onDisk(() -> {
                     open.close();
@@ -193,7 +193,7 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
     private void giveWayWhenAsked() {
         for (; !closed; Fibers.sleep(TURN_LENGTH)) {
             try {
-                if (turns.isWanted()) {
+                if (folderLock.isWanted()) {
                     loan.withPermit(this::disconnect);
                 }
             } catch (IOException e) {
@@ -207,7 +207,7 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
     public void close() throws IOException {
         closed = true;
 
-        try (turns) {
+        try (folderLock) {
             Fibers.shield(() -> Fibers.moveOnAfter(BORROW_TIMEOUT, () -> loan.withPermit(this::disconnect)));
         }
     }

@@ -20,7 +20,7 @@ import org.eclipse.jetty.session.NullSessionDataStore;
 /** Jetty's sessions, with a safe cookie and a limit. At that, one whose client never came back makes room. */
 final class BoundedSessions extends SessionHandler {
 
-    private static final String FULL = "The app has too many sessions. Try again later.";
+    private static final String TOO_MANY = "The app has too many sessions. Try again later.";
 
     private final int limit;
 
@@ -62,7 +62,7 @@ final class BoundedSessions extends SessionHandler {
             Session oldest;
             synchronized (unclaimed) {
                 oldest =
-                        unclaimed.stream().findFirst().orElseThrow(() -> new HttpException.RuntimeException(503, FULL));
+                        unclaimed.stream().findFirst().orElseThrow(() -> new HttpException.RuntimeException(503, TOO_MANY));
                 unclaimed.remove(oldest);
             }
             getSessionIdManager().invalidateAll(oldest.getId());

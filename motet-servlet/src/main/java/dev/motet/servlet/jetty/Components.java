@@ -78,8 +78,8 @@ public class Components extends ServletHandler {
             for (BaseHolder<?> holder : holders) {
                 if (!holder.isInstance() && holder.getClassName() != null) {
                     Class<?> held = Loader.loadClass(holder.getClassName());
-                    boolean deaf = holder instanceof ListenerHolder && !EventListener.class.isAssignableFrom(held);
-                    Unsupported.refuseIf(deaf, held + " is no java.util.EventListener.");
+                    boolean wrongType = holder instanceof ListenerHolder && !EventListener.class.isAssignableFrom(held);
+                    Unsupported.refuseIf(wrongType, held + " is no java.util.EventListener.");
                     Unsupported.checkForInjection(held);
                 }
             }
@@ -95,7 +95,7 @@ public class Components extends ServletHandler {
     @Override
     public ServletHolder newServletHolder(Source source) {
         return new ServletHolder(source) {
-            private volatile @Nullable UnavailableException absence;
+            private volatile @Nullable UnavailableException unavailable;
             private volatile long returnsAt;
 
             @Override
@@ -129,7 +129,7 @@ public class Components extends ServletHandler {
             public void handle(ServletRequest request, ServletResponse response) throws ServletException, IOException {
                 var channel = (FiberChannel)
                         ServletContextRequest.getServletContextRequest(request).getServletChannel();
-                UnavailableException reason = absence;
+                UnavailableException reason = unavailable;
                 try {
                     Unsupported.refuseIf(++channel.depth > MAX_DEPTH, "Too deep: see if a servlet forwards to itself.");
                     if (reason == null || (!reason.isPermanent() && System.nanoTime() - returnsAt >= 0)) {
@@ -138,7 +138,7 @@ public class Components extends ServletHandler {
                     }
                 } catch (UnavailableException e) {
                     returnsAt = System.nanoTime() + e.getUnavailableSeconds() * 1_000_000_000L;
-                    absence = e;
+                    unavailable = e;
                     reason = e;
                     channel.log(e);
                 } catch (ServletException | IOException | RuntimeException e) {

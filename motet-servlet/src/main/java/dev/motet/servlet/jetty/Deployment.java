@@ -37,7 +37,7 @@ public final class Deployment extends AppContext {
     static final boolean HAS_WEBSOCKET = SERVER.getResource("jakarta/websocket/server/ServerContainer.class") != null;
 
     /** What a war sees of the server's, since frameworks set themselves up by what they find. Jetty hides most of its own. */
-    private static final Predicate<String> LENT = Pattern.compile("(META-INF.services.)?(dev.motet|org.eclipse.jetty"
+    private static final Predicate<String> SHARED = Pattern.compile("(META-INF.services.)?(dev.motet|org.eclipse.jetty"
                     + "|jakarta.(servlet|annotation|el|websocket)|org.apache.(jasper|el|juli|tomcat|taglibs))[./].*")
             .asMatchPredicate();
 
@@ -107,12 +107,12 @@ public final class Deployment extends AppContext {
     @Override
     public boolean isHiddenClass(Class<?> type) {
         boolean ofJdk = type.getClassLoader() == null || type.getClassLoader() == ClassLoader.getPlatformClassLoader();
-        return !(ofJdk || LENT.test(type.getName())) || super.isHiddenClass(type);
+        return !(ofJdk || SHARED.test(type.getName())) || super.isHiddenClass(type);
     }
 
     @Override
     public boolean isHiddenResource(String name, URL url) {
-        return !(url.getProtocol().equals("jrt") || LENT.test(name)) || super.isHiddenResource(name, url);
+        return !(url.getProtocol().equals("jrt") || SHARED.test(name)) || super.isHiddenResource(name, url);
     }
 
     @Override

@@ -26,7 +26,7 @@ final class FiberChannel extends ServletChannel {
     private static final String FORM = "org.eclipse.jetty.http.MultiPartFormData";
 
     /** With no listener, Jetty leaves an asynchronous request that has failed to its timeout. */
-    private static final AsyncListener NOBODY = (AsyncListener) Proxy.newProxyInstance(
+    private static final AsyncListener NO_OP_LISTENER = (AsyncListener) Proxy.newProxyInstance(
             AsyncListener.class.getClassLoader(), new Class<?>[] {AsyncListener.class}, (_, _, _) -> null);
 
     final CallbackLoop loop = new CallbackLoop();
@@ -68,14 +68,14 @@ final class FiberChannel extends ServletChannel {
     @Override
     protected void handleException(Throwable failure) {
         log(failure);
-        getServletRequestState().addListener(NOBODY);
+        getServletRequestState().addListener(NO_OP_LISTENER);
         super.handleException(failure);
     }
 
     void log(Throwable failure) {
-        boolean alone = loop.isCancelled() || Requests.exchange(request).isBroken();
+        boolean abandoned = loop.isCancelled() || Requests.exchange(request).isBroken();
         boolean expected = super.unwrap(failure, Cancelled.class, HttpException.class) != null
-                || (alone && super.unwrap(failure, IOException.class, InterruptedException.class) != null);
+                || (abandoned && super.unwrap(failure, IOException.class, InterruptedException.class) != null);
         Level level = StatusException.behind(failure)
                 .map(meant -> Severity.ofStatusCausedBy(meant.getCause()))
                 .orElse(expected ? Level.DEBUG : Level.ERROR);

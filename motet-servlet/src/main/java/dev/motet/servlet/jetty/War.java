@@ -27,7 +27,7 @@ import org.eclipse.jetty.util.resource.Resource;
 /** Gives a context the files of a war. */
 final class War {
     /** Not those for JNDI, JMX and Jetty's own descriptors. */
-    private static final String USED = "(WebInf|MetaInf|Fragment|WebApp|Jsp|JakartaWebSocket)Configuration";
+    private static final String ENABLED = "(WebInf|MetaInf|Fragment|WebApp|Jsp|JakartaWebSocket)Configuration";
 
     private War() {}
 
@@ -41,7 +41,7 @@ final class War {
         context.setBaseResourceAsPath(root);
         context.setConfigurations(new Configuration[] {new Descriptor(), new Annotations(extra)});
         Configurations.getKnown().stream()
-                .filter(known -> known.getClass().getSimpleName().matches(USED))
+                .filter(known -> known.getClass().getSimpleName().matches(ENABLED))
                 .forEach(context::addConfiguration);
     }
 

@@ -12,7 +12,7 @@ import tools.jackson.databind.ObjectReader;
 import tools.jackson.databind.json.JsonMapper;
 
 /** The elements of a JSON list, read one by one from a stream. For one fiber. */
-final class Elements<T> implements AutoCloseable {
+final class ElementReader<T> implements AutoCloseable {
     private final InputStream source;
     private final ObjectReader reader;
     private final int maxBytes;
@@ -26,7 +26,7 @@ final class Elements<T> implements AutoCloseable {
     /** What the source threw. Jackson wraps that as it does its own trouble with an encoding. */
     private @Nullable IOException ofSource;
 
-    Elements(JsonMapper mapper, InputStream source, Class<T> type, int maxBytes, int maxDepth) {
+    ElementReader(JsonMapper mapper, InputStream source, Class<T> type, int maxBytes, int maxDepth) {
         this.source = source;
         this.reader = mapper.readerFor(type).without(DeserializationFeature.FAIL_ON_TRAILING_TOKENS);
         this.maxBytes = maxBytes;
@@ -45,14 +45,14 @@ final class Elements<T> implements AutoCloseable {
                 }
             }
             if (parser.nextToken() != JsonToken.END_ARRAY) {
-                return Faults.<T>requirePresent(reader.readValue(parser), "/" + index++);
+                return JsonErrors.<T>requirePresent(reader.readValue(parser), "/" + index++);
             }
             if (parser.nextToken() != null) {
                 throw new InvalidJsonException(400, "The body goes on after its value.", "", null);
             }
             return null;
         } catch (JacksonException e) {
-            throw ofSource != null ? ofSource : Faults.explain(e, reader.getValueType(), List.of(index), maxDepth);
+            throw ofSource != null ? ofSource : JsonErrors.explain(e, reader.getValueType(), List.of(index), maxDepth);
         }
     }
 

@@ -13,8 +13,8 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.boot.web.server.ForwardedRequestHeaders;
 
 /** The middleware that {@code server.compression} and the forwarded headers put in front of the servlets. */
-final class Front {
-    private Front() {}
+final class FrontMiddleware {
+    private FrontMiddleware() {}
 
     static App around(
             App servlets,
@@ -28,9 +28,9 @@ final class Front {
         } else if (forwarded.naming() == ForwardedRequestHeaders.Naming.RFC_7239) {
             return TrustedProxies.forwarded(trusted).around(app);
         }
-        TrustedProxies believer = TrustedProxies.xForwarded(trusted);
+        TrustedProxies middleware = TrustedProxies.xForwarded(trusted);
         // It passes on the very request if that came from no proxy.
-        return sent -> believer.around(seen -> app.handle(seen.equals(sent) ? seen : atForwardedPort(seen)))
+        return sent -> middleware.around(seen -> app.handle(seen.equals(sent) ? seen : atForwardedPort(seen)))
                 .handle(sent);
     }
 

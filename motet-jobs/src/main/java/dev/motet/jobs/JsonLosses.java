@@ -11,8 +11,8 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Finds where JSON has changed a value, as it does when the type that is read says only {@code Object} or {@code List}. */
-final class Losses {
-    private Losses() {}
+final class JsonLosses {
+    private JsonLosses() {}
 
     /** Throws an {@code IllegalArgumentException} that begins with {@code what}, unless {@code copy} can stand for {@code original}. */
     static void requireNone(@Nullable Object original, @Nullable Object copy, String what) {

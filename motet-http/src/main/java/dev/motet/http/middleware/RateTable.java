@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A key that is pushed out of the table leaves its time in one of a fixed number of shared cells, from which any new key of
  * that cell starts. So a flood of keys frees nobody from the limit, and locks nobody out for want of room.
  */
-final class Allowances {
+final class RateTable {
     private final long interval;
     private final long period;
     private final int maxKeys;
@@ -26,7 +26,7 @@ final class Allowances {
     private long[] cells = {};
     private @Nullable Long start;
 
-    Allowances(int requests, long periodNanos, int maxKeys) {
+    RateTable(int requests, long periodNanos, int maxKeys) {
         this.interval = Math.max(1, periodNanos / requests);
         this.period = interval * requests;
         this.maxKeys = maxKeys;

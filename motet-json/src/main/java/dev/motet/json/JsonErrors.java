@@ -30,9 +30,9 @@ import tools.jackson.databind.exc.UnrecognizedPropertyException;
 import tools.jackson.databind.exc.ValueInstantiationException;
 
 /** Puts Jackson's errors in words for whoever sent the JSON. Its own messages name classes and settings, so none is passed on. */
-final class Faults {
+final class JsonErrors {
     /** A name in a path may be the sender's, as a map's key is. */
-    private static final int LONGEST_NAME = 64;
+    private static final int MAX_NAME_LENGTH = 64;
 
     private static final String NOT_UTF_8 = "is not valid text. Send UTF-8.";
 
@@ -47,7 +47,7 @@ final class Faults {
             Long.class,
             java.math.BigInteger.class);
 
-    private Faults() {}
+    private JsonErrors() {}
 
     static <T> T requirePresent(@Nullable T value, String pointer) throws InvalidJsonException {
         if (value == null) {
@@ -228,6 +228,6 @@ final class Faults {
 
     private static String name(Object step) {
         String name = step.toString();
-        return name.length() > LONGEST_NAME ? name.substring(0, LONGEST_NAME) + "..." : name;
+        return name.length() > MAX_NAME_LENGTH ? name.substring(0, MAX_NAME_LENGTH) + "..." : name;
     }
 }

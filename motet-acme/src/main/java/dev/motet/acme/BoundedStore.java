@@ -12,36 +12,36 @@ import java.time.Duration;
 import java.util.Optional;
 
 /** A store of this release's format, used by a few callers at a time so that a database is not flooded. */
-final class Ledger {
+final class BoundedStore {
     private static final String VERSION_KEY = "version";
     private static final String VERSION = "motet certificate store 1";
-    private static final int CALLERS = 3;
-    private static final Duration LOCK_POLL = Duration.ofMillis(50);
-    private static final Duration CALL_LIMIT = Duration.ofSeconds(30);
-    private static final Duration TIDY_LIMIT = Duration.ofSeconds(2);
+    private static final int MAX_CONCURRENT_CALLS = 3;
+    private static final Duration LOCK_POLL_INTERVAL = Duration.ofMillis(50);
+    private static final Duration CALL_TIMEOUT = Duration.ofSeconds(30);
+    private static final Duration TIDY_TIMEOUT = Duration.ofSeconds(2);
 
     interface Decoder<T> {
         T decode(String text) throws GeneralSecurityException;
     }
 
     private final CertificateStore store;
-    private final Semaphore callers = new Semaphore(CALLERS);
+    private final Semaphore callers = new Semaphore(MAX_CONCURRENT_CALLS);
 
-    private Ledger(CertificateStore store) {
+    private BoundedStore(CertificateStore store) {
         this.store = store;
     }
 
     /** Marks a new store with its version, and refuses one of another. */
-    static Ledger open(CertificateStore store) throws IOException {
-        Ledger ledger = new Ledger(store);
-        Optional<String> found = ledger.read(VERSION_KEY).map(String::strip);
+    static BoundedStore open(CertificateStore store) throws IOException {
+        BoundedStore bounded = new BoundedStore(store);
+        Optional<String> found = bounded.read(VERSION_KEY).map(String::strip);
         if (found.isEmpty()) {
-            ledger.write(VERSION_KEY, VERSION + "\n");
+            bounded.write(VERSION_KEY, VERSION + "\n");
         } else if (!found.get().equals(VERSION)) {
             throw new IOException("Cannot use " + store + " for certificates: its \"" + VERSION_KEY
                     + "\" does not say \"" + VERSION + "\". Use the release of Motet that wrote it, or another store.");
         }
-        return ledger;
+        return bounded;
     }
 
     /** Without the byte order mark that an editor may have added. */
@@ -66,17 +66,17 @@ final class Ledger {
 
     /** A store of the user's own may have no deadlines, and a server that trickles evades those on each read. */
     private <T> T inTime(Block<T, IOException> call) throws IOException {
-        return Fibers.moveOnAfter(CALL_LIMIT, call)
+        return Fibers.moveOnAfter(CALL_TIMEOUT, call)
                 .orElseThrow(() -> new IOException(
-                        "There was no answer from " + store + " within " + CALL_LIMIT.toSeconds() + " s."));
+                        "There was no answer from " + store + " within " + CALL_TIMEOUT.toSeconds() + " s."));
     }
 
     /** Removes what does no harm if it stays. Runs in a cancelled scope too, but not for long. */
     static void tidy(Action<IOException> removal) {
         try {
-            Fibers.shield(() -> Fibers.moveOnAfter(TIDY_LIMIT, removal));
+            Fibers.shield(() -> Fibers.moveOnAfter(TIDY_TIMEOUT, removal));
         } catch (IOException e) {
-            Faults.LOG.log(Level.DEBUG, "A spent entry stays in the store", e);
+            Diagnostics.LOG.log(Level.DEBUG, "A spent entry stays in the store", e);
         }
     }
 
@@ -96,7 +96,7 @@ final class Ledger {
                     }
                 }
             } else {
-                Fibers.sleep(LOCK_POLL);
+                Fibers.sleep(LOCK_POLL_INTERVAL);
             }
             text = read(key);
         }

@@ -15,10 +15,10 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** The connection that work is lent, and the statements and cursors that come of it. Each call that can wait goes through {@link Driver}. */
-abstract class Guarded implements InvocationHandler {
+abstract class JdbcProxy implements InvocationHandler {
     final Lease lease;
 
-    private Guarded(Lease lease) {
+    private JdbcProxy(Lease lease) {
         this.lease = lease;
     }
 
@@ -26,7 +26,7 @@ abstract class Guarded implements InvocationHandler {
         return proxy(Connection.class, new OfConnection(lease));
     }
 
-    private static <T> T proxy(Class<T> type, Guarded handler) {
+    private static <T> T proxy(Class<T> type, JdbcProxy handler) {
         return type.cast(Proxy.newProxyInstance(type.getClassLoader(), new Class<?>[] {type}, handler));
     }
 
@@ -76,7 +76,7 @@ abstract class Guarded implements InvocationHandler {
         }
     }
 
-    private static final class OfConnection extends Guarded {
+    private static final class OfConnection extends JdbcProxy {
         OfConnection(Lease lease) {
             super(lease);
         }
@@ -121,7 +121,7 @@ abstract class Guarded implements InvocationHandler {
         }
     }
 
-    private static final class OfStatement extends Guarded {
+    private static final class OfStatement extends JdbcProxy {
         private final Statement statement;
 
         /** Null unless it is prepared. */
@@ -179,7 +179,7 @@ abstract class Guarded implements InvocationHandler {
     }
 
     /** Rows that are fetched from the server as they are read. */
-    private static final class OfCursor extends Guarded {
+    private static final class OfCursor extends JdbcProxy {
         private final Statement statement;
         private final ResultSet rows;
         private boolean fetchFailed;

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * Lets processes take turns at a folder, as the two of a reload or an app and {@code motet jobs} must. Three bytes of a file are
  * locked, and the system unlocks them when a process dies. Its owner calls one method at a time, except {@link #isWanted}.
  */
-final class Turns implements Closeable {
+final class FolderLock implements Closeable {
     /** Locked by the process that has the database open. */
     private static final int TURN = 0;
 
@@ -33,7 +33,7 @@ final class Turns implements Closeable {
     @SuppressWarnings("UnusedVariable") // the JDK forgets a lock that nothing refers to
     private @Nullable FileLock presence;
 
-    Turns(Path path) throws IOException {
+    FolderLock(Path path) throws IOException {
         file = FileChannel.open(path, StandardOpenOption.CREATE, StandardOpenOption.READ, StandardOpenOption.WRITE);
     }
 

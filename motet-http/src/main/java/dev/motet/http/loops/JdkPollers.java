@@ -5,13 +5,13 @@ package dev.motet.http.loops;
  * suits its own scheduler: the poller and the thread that it wakes share a carrier. A fiber on a loop gains nothing by
  * that, and each answer crosses two threads to reach it. A poller that is a platform thread leaves one.
  */
-public final class StockPollers {
+public final class JdkPollers {
     private static final String PROPERTY = "jdk.pollerMode";
 
     /** JDK 25 also takes the mode's name, but later JDKs take only its number. */
     private static final String SYSTEM_THREADS = "1";
 
-    private StockPollers() {}
+    private JdkPollers() {}
 
     /** Has no effect if the user has chosen, or once any virtual thread has waited for a socket. */
     public static void preferPlatformThreads() {

@@ -14,8 +14,8 @@ import org.springframework.boot.web.server.Ssl;
 import org.springframework.boot.web.server.WebServerException;
 
 /** Where a server listens, and with which certificates. The holder of its server's monitor uses it. */
-final class Listening {
-    private static final Log LOG = LogFactory.getLog(Listening.class);
+final class ServerAddresses {
+    private static final Log LOG = LogFactory.getLog(ServerAddresses.class);
 
     final int port;
 
@@ -28,7 +28,7 @@ final class Listening {
 
     private @Nullable CertificateManager certificates;
 
-    Listening(MotetWebServerFactory factory, MotetProperties motet, boolean isMain) {
+    ServerAddresses(MotetWebServerFactory factory, MotetProperties motet, boolean isMain) {
         port = factory.getPort();
         host = factory.getAddress() == null ? "*" : factory.getAddress().getHostAddress();
         Ssl ssl = factory.getSsl();

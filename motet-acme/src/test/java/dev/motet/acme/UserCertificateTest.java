@@ -19,7 +19,7 @@ import java.time.Instant;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-class OwnFilesTest {
+class UserCertificateTest {
     @TempDir
     Path directory;
 
@@ -33,7 +33,7 @@ class OwnFilesTest {
     private CertificateManager.Builder manager(Path chain, Path key) {
         return CertificateManager.builder()
                 .directory(directory.resolve("store"))
-                .pace(new Fixtures.Clock().pace())
+                .timing(new Fixtures.Clock().timing())
                 .files(chain, key);
     }
 

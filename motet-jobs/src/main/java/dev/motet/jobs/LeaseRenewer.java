@@ -16,7 +16,7 @@ import java.util.Set;
  * Renews the leases of a worker's jobs, and on PostgreSQL listens for notices. It has a platform thread, and there a connection, of
  * its own, so that handlers which use up the cores or the pool cost no job its lease.
  */
-final class Keeper {
+final class LeaseRenewer {
     private static final int RENEWALS_PER_TRANSACTION = 100;
     private static final Duration RECONNECT_DELAY = ofMillis(200);
 
@@ -29,7 +29,7 @@ final class Keeper {
     private volatile boolean stopped;
     private long lastRound = Fibers.nanoTime();
 
-    Keeper(Worker worker) {
+    LeaseRenewer(Worker worker) {
         this.worker = worker;
         this.store = worker.store;
     }

@@ -11,20 +11,20 @@ import java.time.InstantSource;
 /**
  * When things happen. Tests pass their own.
  *
- * @param glance how often a sleeper looks at the clock, which goes on while a machine is suspended and timers do not
- * @param poll how often certificate files, and a lock that another server holds, are looked at
- * @param patience how long a handshake waits for its certificate
+ * @param clockCheckInterval how often a sleeper looks at the clock, which goes on while a machine is suspended and timers do not
+ * @param pollInterval how often certificate files, and a lock that another server holds, are looked at
+ * @param handshakeTimeout how long a handshake waits for its certificate
  */
-record Pace(InstantSource clock, Duration glance, Duration poll, Duration patience) {
-    static final Pace REAL =
-            new Pace(InstantSource.system(), Duration.ofMinutes(1), Duration.ofMillis(500), Duration.ofSeconds(30));
+record Timing(InstantSource clock, Duration clockCheckInterval, Duration pollInterval, Duration handshakeTimeout) {
+    static final Timing REAL =
+            new Timing(InstantSource.system(), Duration.ofMinutes(1), Duration.ofMillis(500), Duration.ofSeconds(30));
 
     /** After failed orders. Let's Encrypt allows a name five failed validations an hour. */
-    static final Backoff ORDERS =
+    static final Backoff ORDER_BACKOFF =
             Backoff.exponential(Duration.ofMinutes(2), Duration.ofHours(6)).jitter(0.2);
 
     /** After trouble with the store, which costs the authority nothing. */
-    static final Backoff STORE =
+    static final Backoff STORE_BACKOFF =
             Backoff.exponential(Duration.ofSeconds(1), Duration.ofMinutes(1)).jitter(0.2);
 
     /** The longest wait after {@code failures} that a restart leaves. */
@@ -38,7 +38,7 @@ record Pace(InstantSource clock, Duration glance, Duration poll, Duration patien
 
     void sleepUntil(Instant end) {
         for (Duration left = Duration.between(now(), end); left.isPositive(); left = Duration.between(now(), end)) {
-            Fibers.sleep(left.compareTo(glance) < 0 ? left : glance);
+            Fibers.sleep(left.compareTo(clockCheckInterval) < 0 ? left : clockCheckInterval);
         }
     }
 

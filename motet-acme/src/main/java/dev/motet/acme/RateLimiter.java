@@ -5,12 +5,12 @@ import java.time.Instant;
 import java.util.ArrayDeque;
 
 /** At most so many of something in any stretch of a given length. Safe from any thread. */
-final class Allowance {
+final class RateLimiter {
     private final int count;
     private final Duration period;
     private final ArrayDeque<Instant> taken = new ArrayDeque<>();
 
-    Allowance(int count, Duration period) {
+    RateLimiter(int count, Duration period) {
         this.count = count;
         this.period = period;
     }

@@ -12,76 +12,76 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** What a store holds on one name at one authority. An entry that is damaged reads as absent: it can be had again. */
-final class Records {
-    private static final Pattern SETBACK = Pattern.compile("failures ([0-9]{1,9})\\s+last (\\S+)\\s+retry (\\S+)\\s*");
+final class NameEntries {
+    private static final Pattern FAILED_ORDERS = Pattern.compile("failures ([0-9]{1,9})\\s+last (\\S+)\\s+retry (\\S+)\\s*");
     private static final Pattern UNFINISHED = Pattern.compile("unfinished ([0-9]{1,9})\\s*");
 
     /** Orders that failed in a row. */
-    record Setback(int failures, Instant last, Instant retry) {}
+    record FailedOrders(int failures, Instant last, Instant retry) {}
 
-    private final Ledger ledger;
+    private final BoundedStore store;
     private final String certificateKey;
-    private final String setbackKey;
+    private final String failuresKey;
     private final String ordersKey;
 
-    Records(Ledger ledger, String prefix, String name) {
-        this.ledger = ledger;
+    NameEntries(BoundedStore store, String prefix, String name) {
+        this.store = store;
         this.certificateKey = prefix + "certificates/" + StoreKeys.part(name) + ".pem";
-        this.setbackKey = prefix + "failures/" + StoreKeys.part(name);
+        this.failuresKey = prefix + "failures/" + StoreKeys.part(name);
         this.ordersKey = prefix + "orders/" + StoreKeys.part(name);
     }
 
     Optional<TlsIdentity> certificate() throws IOException {
-        Optional<String> text = ledger.read(certificateKey);
+        Optional<String> text = store.read(certificateKey);
         try {
             return text.isEmpty() ? Optional.empty() : Optional.of(Keys.identity(text.get()));
         } catch (GeneralSecurityException e) {
-            Faults.LOG.log(Level.WARNING, "Ignoring " + certificateKey + " in " + ledger + ": " + e.getMessage());
+            Diagnostics.LOG.log(Level.WARNING, "Ignoring " + certificateKey + " in " + store + ": " + e.getMessage());
             return Optional.empty();
         }
     }
 
     void save(TlsIdentity identity) throws IOException {
         try {
-            ledger.write(certificateKey, Keys.encode(identity));
+            store.write(certificateKey, Keys.encode(identity));
         } catch (GeneralSecurityException e) {
-            throw new IOException("Cannot encode " + certificateKey + ": " + Faults.describe(e), e);
+            throw new IOException("Cannot encode " + certificateKey + ": " + Diagnostics.describe(e), e);
         }
-        ledger.delete(setbackKey);
+        store.delete(failuresKey);
         forgetUnfinished();
     }
 
-    void save(Setback setback) throws IOException {
-        ledger.write(
-                setbackKey,
-                "failures " + setback.failures + "\nlast " + setback.last + "\nretry " + setback.retry + "\n");
+    void save(FailedOrders failedOrders) throws IOException {
+        store.write(
+                failuresKey,
+                "failures " + failedOrders.failures + "\nlast " + failedOrders.last + "\nretry " + failedOrders.retry + "\n");
         forgetUnfinished();
     }
 
     /** How many orders in a row were begun with no outcome saved. Under the lock, these are orders of the dead. */
     int unfinished() throws IOException {
-        Matcher count = UNFINISHED.matcher(ledger.read(ordersKey).orElse(""));
+        Matcher count = UNFINISHED.matcher(store.read(ordersKey).orElse(""));
         return count.matches() ? Integer.parseInt(count.group(1)) : 0;
     }
 
     void saveUnfinished(int count) throws IOException {
-        ledger.write(ordersKey, "unfinished " + count + "\n");
+        store.write(ordersKey, "unfinished " + count + "\n");
     }
 
     void forgetUnfinished() throws IOException {
-        ledger.delete(ordersKey);
+        store.delete(ordersKey);
     }
 
     /** Where the setback is, for a message. */
-    String setbackPlace() {
-        return setbackKey + " from " + ledger;
+    String failuresLocation() {
+        return failuresKey + " from " + store;
     }
 
-    Optional<Setback> setback() throws IOException {
-        Matcher fields = SETBACK.matcher(ledger.read(setbackKey).orElse(""));
+    Optional<FailedOrders> failedOrders() throws IOException {
+        Matcher fields = FAILED_ORDERS.matcher(store.read(failuresKey).orElse(""));
         try {
             return fields.matches()
-                    ? Optional.of(new Setback(
+                    ? Optional.of(new FailedOrders(
                             Integer.parseInt(fields.group(1)),
                             Instant.parse(fields.group(2)),
                             Instant.parse(fields.group(3))))
@@ -93,6 +93,6 @@ final class Records {
 
     /** The right to order. */
     Optional<Closeable> tryLock() throws IOException {
-        return ledger.tryLock(certificateKey);
+        return store.tryLock(certificateKey);
     }
 }

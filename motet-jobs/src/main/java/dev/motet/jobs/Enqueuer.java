@@ -13,7 +13,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** Stores new jobs, in the caller's transaction. */
-final class Intake {
+final class Enqueuer {
     /** The job and the step that start some children. */
     record Parent(String id, String step) {}
 
@@ -23,13 +23,13 @@ final class Intake {
     private static final String DUPLICATE_KEY = "23505";
     private static final String SERIALISATION_FAILURE = "40001";
     private static final int JOBS_PER_BATCH = 1_000;
-    private static final int UNIQUE_TRIES = 10;
+    private static final int MAX_UNIQUE_KEY_ATTEMPTS = 10;
 
     private final Store store;
     private final @Nullable JobObserver observer;
     private final AtomicLong lastTick = new AtomicLong();
 
-    Intake(Store store, @Nullable JobObserver observer) {
+    Enqueuer(Store store, @Nullable JobObserver observer) {
         this.store = store;
         this.observer = observer;
     }
@@ -112,7 +112,7 @@ final class Intake {
             } catch (SQLException e) {
                 if (!DUPLICATE_KEY.equals(e.getSQLState())) {
                     throw e;
-                } else if (tries == UNIQUE_TRIES) {
+                } else if (tries == MAX_UNIQUE_KEY_ATTEMPTS) {
                     throw new SQLException(
                             "A job that this transaction cannot see has the key. Run the transaction again.",
                             SERIALISATION_FAILURE,

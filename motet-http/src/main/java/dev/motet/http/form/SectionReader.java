@@ -17,16 +17,16 @@ import org.jspecify.annotations.Nullable;
  * <p>The bytes from {@code start} to {@code clear} are known to belong to the current section, and those from there to
  * {@code end} are yet to be searched. A delimiter begins with its only CR, so the search never goes back.
  */
-final class Delimited {
+final class SectionReader {
     /** The buffer starts small, and grows to this while the client keeps filling it. */
-    private static final int BULK = 32 * 1024;
+    private static final int FULL_BUFFER_BYTES = 32 * 1024;
 
-    private static final int FIRST_SIZE = 1024;
+    private static final int INITIAL_BUFFER_BYTES = 1024;
 
     private final InputStream source;
     private final byte[] delimiter;
     private final SharedRequestState request;
-    private byte[] buffer = new byte[FIRST_SIZE];
+    private byte[] buffer = new byte[INITIAL_BUFFER_BYTES];
     private int start;
     private int clear;
     private int end;
@@ -34,7 +34,7 @@ final class Delimited {
     /** Whether a whole delimiter stands at {@code clear}. */
     private boolean found;
 
-    Delimited(InputStream source, String boundary, SharedRequestState request) {
+    SectionReader(InputStream source, String boundary, SharedRequestState request) {
         this.request = request;
         this.source = source;
         this.delimiter = ("\r\n--" + boundary).getBytes(StandardCharsets.ISO_8859_1);
@@ -85,7 +85,7 @@ final class Delimited {
         clear -= start;
         end -= start;
         start = 0;
-        if (end == buffer.length || (wasFilled && buffer.length < BULK)) {
+        if (end == buffer.length || (wasFilled && buffer.length < FULL_BUFFER_BYTES)) {
             request.reserve(Resource.MEMORY, buffer.length);
             buffer = Arrays.copyOf(buffer, 2 * buffer.length);
         }

@@ -8,12 +8,12 @@ import java.util.Objects;
 import java.util.stream.Stream;
 
 /** Words for failures. */
-final class Faults {
+final class Diagnostics {
     static final System.Logger LOG = PrintableLog.named("dev.motet.acme");
 
     private static final int MAX_CAUSES = 8;
 
-    private Faults() {}
+    private Diagnostics() {}
 
     private static List<Throwable> withCauses(Throwable error) {
         return Stream.iterate(error, Objects::nonNull, Throwable::getCause)

@@ -8,13 +8,13 @@ import java.lang.System.Logger.Level;
 import java.util.concurrent.CompletableFuture;
 
 /** Fibers that run on no loop, so that they may compute and use the disk, and that outlive whoever asked for them. */
-final class Background implements AutoCloseable {
+final class BackgroundFibers implements AutoCloseable {
     private record Job(String name, Action<RuntimeException> body) {}
 
     private final Channel<Job> jobs = Channel.unbounded();
     private final CompletableFuture<Boolean> ended = new CompletableFuture<>();
 
-    Background() {
+    BackgroundFibers() {
         Thread.ofPlatform()
                 .name("motet-certificates")
                 .daemon()
@@ -35,7 +35,7 @@ final class Background implements AutoCloseable {
                     job.body.run();
                 } catch (RuntimeException | LinkageError e) {
                     Fibers.checkpoint();
-                    Faults.LOG.log(Level.ERROR, "The work on " + job.name + " failed", e);
+                    Diagnostics.LOG.log(Level.ERROR, "The work on " + job.name + " failed", e);
                 }
             });
         }

@@ -11,7 +11,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** When the worker of a {@link Jobs} begins and stops, and what is closed after it. Safe from any thread. */
-final class Lifetime implements HostedWorker {
+final class WorkerLifecycle implements HostedWorker {
     private final @Nullable Worker worker;
     private final Duration grace;
     private final @Nullable StateGauges gauges;
@@ -19,7 +19,7 @@ final class Lifetime implements HostedWorker {
     private volatile @Nullable Thread shutdownHook;
     private final AtomicBoolean closed = new AtomicBoolean();
 
-    Lifetime(@Nullable Worker worker, Duration grace, @Nullable StateGauges gauges, @Nullable FolderDatabase folder) {
+    WorkerLifecycle(@Nullable Worker worker, Duration grace, @Nullable StateGauges gauges, @Nullable FolderDatabase folder) {
         this.worker = worker;
         this.grace = grace;
         this.gauges = gauges;

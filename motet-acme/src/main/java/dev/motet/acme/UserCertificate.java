@@ -20,23 +20,23 @@ import java.util.Set;
  * The user's own certificate and key, read again when they change. It polls, since a watch on a directory misses a
  * change behind a symbolic link, which is how certbot and Kubernetes replace files.
  */
-final class OwnFiles {
+final class UserCertificate {
     private static final int DIGITAL_SIGNATURE = 0;
 
     private record Loaded(TlsIdentity identity, Set<String> names, String stamp) {}
 
     private final Path chain;
     private final Path key;
-    private final Pace pace;
+    private final Timing timing;
     private volatile Loaded loaded;
 
     /** Not for a loop. */
-    OwnFiles(Path chain, Path key, Pace pace) throws IOException {
+    UserCertificate(Path chain, Path key, Timing timing) throws IOException {
         this.chain = chain;
         this.key = key;
-        this.pace = pace;
+        this.timing = timing;
         this.loaded = load(stamp());
-        flaw(loaded.identity).ifPresent(text -> Faults.LOG.log(Level.WARNING, text));
+        flaw(loaded.identity).ifPresent(text -> Diagnostics.LOG.log(Level.WARNING, text));
     }
 
     TlsIdentity identity() {
@@ -55,7 +55,7 @@ final class OwnFiles {
         String reported = previous;
         Loaded fresh = loaded; // kept, so that a pair which is held back is not tried again at each poll
         while (true) {
-            Fibers.sleep(pace.poll());
+            Fibers.sleep(timing.pollInterval());
             String stamp = stamp();
             if (stamp.equals(previous) && !stamp.equals(loaded.stamp)) {
                 try {
@@ -68,7 +68,7 @@ final class OwnFiles {
                 } catch (IOException e) {
                     Fibers.checkpoint();
                     if (!stamp.equals(reported)) {
-                        Faults.LOG.log(Level.WARNING, "The old certificate stays in use. " + e.getMessage());
+                        Diagnostics.LOG.log(Level.WARNING, "The old certificate stays in use. " + e.getMessage());
                     }
                     reported = stamp;
                 }
@@ -84,8 +84,8 @@ final class OwnFiles {
             throw new IOException(flaw.get());
         }
         loaded = fresh;
-        Faults.LOG.log(Level.INFO, "Loaded the new certificate in " + chain);
-        flaw.ifPresent(text -> Faults.LOG.log(Level.WARNING, text));
+        Diagnostics.LOG.log(Level.INFO, "Loaded the new certificate in " + chain);
+        flaw.ifPresent(text -> Diagnostics.LOG.log(Level.WARNING, text));
     }
 
     private Loaded load(String stamp) throws IOException {
@@ -102,9 +102,9 @@ final class OwnFiles {
         X509Certificate own = identity.chain().getFirst();
         String subject = "The certificate in " + chain;
         Instant start = own.getNotBefore().toInstant();
-        if (pace.isExpired(identity)) {
-            return Optional.of(subject + " expired at " + Pace.expiry(identity) + ". Replace it.");
-        } else if (pace.now().isBefore(start)) {
+        if (timing.isExpired(identity)) {
+            return Optional.of(subject + " expired at " + Timing.expiry(identity) + ". Replace it.");
+        } else if (timing.now().isBefore(start)) {
             return Optional.of(subject + " is not valid until " + start + ". Check this machine's clock, or wait.");
         }
         try {
