@@ -1,4 +1,4 @@
-/** Automatic HTTPS: certificates and their stores. */
+/** The module for automatic HTTPS: certificates and their stores. */
 module dev.motet.acme {
     requires transitive dev.motet.http;
     requires transitive java.sql;

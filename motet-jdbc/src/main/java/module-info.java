@@ -1,4 +1,4 @@
-/** Queries that can be cancelled, and transactions, over any DataSource. */
+/** The module for queries that can be cancelled, and transactions, over any DataSource. */
 module dev.motet.jdbc {
     requires transitive dev.motet.core;
     requires transitive java.sql;

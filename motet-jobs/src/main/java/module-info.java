@@ -1,4 +1,4 @@
-/** Durable background jobs. */
+/** The module for durable background jobs. */
 module dev.motet.jobs {
     requires transitive dev.motet.http;
     requires transitive dev.motet.jdbc;

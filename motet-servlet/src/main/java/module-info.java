@@ -1,4 +1,4 @@
-/** Runs Jakarta Servlet apps on fibers. */
+/** The module that runs Jakarta Servlet apps on fibers. */
 module dev.motet.servlet {
     requires transitive dev.motet.http;
     requires transitive jakarta.servlet;

@@ -1,4 +1,4 @@
-/** Traces, metrics and log context. */
+/** The module for traces, metrics and log context. */
 @SuppressWarnings("module") // dev.motet.jobs is built after this one
 module dev.motet.telemetry {
     requires transitive dev.motet.http;

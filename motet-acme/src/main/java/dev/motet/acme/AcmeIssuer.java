@@ -38,17 +38,25 @@ import org.shredzone.acme4j.exception.AcmeRateLimitedException;
 import org.shredzone.acme4j.exception.AcmeServerException;
 import org.shredzone.acme4j.provider.GenericAcmeProvider;
 
-/** Orders from an ACME authority (RFC 8555), proving control of the name by HTTP-01. */
+/**
+ * An issuer that orders certificates from an ACME authority (RFC 8555). It proves control of the name by an HTTP-01
+ * challenge.
+ */
 final class AcmeIssuer implements Issuer {
     private static final Duration FIRST_POLL_INTERVAL = Duration.ofMillis(250);
     private static final Duration MAX_POLL_INTERVAL = Duration.ofSeconds(3);
 
     /**
-     * @param contacts {@code mailto:} addresses
-     * @param roots who vouches for the authority's own server, besides those that the JDK trusts
+     * The address of an ACME authority, and the settings for talking to it.
+     *
+     * @param contacts the account's {@code mailto:} addresses
+     * @param roots the roots to trust for the authority's own server, besides those that the JDK trusts
      */
     record Authority(URI directory, List<URI> contacts, List<X509Certificate> roots) {
-        /** Where its entries are in a store. A trial authority's certificates must never pass for a real one's. */
+        /**
+         * The prefix of this authority's keys in a store. It differs for each authority, so that a staging authority's
+         * certificates never pass for a real one's.
+         */
         String prefix() {
             String host = directory.getHost().toLowerCase(Locale.ROOT).replaceAll("[^a-z0-9.-]|^[.-]", "");
             return "acme/" + host.substring(0, Math.min(host.length(), 100)) + "-"
@@ -87,10 +95,12 @@ final class AcmeIssuer implements Issuer {
 
     private String explain(Exception e) {
         return "The order at " + authority.directory + " failed: " + Diagnostics.describe(e)
-                + (Diagnostics.isUntrustedPeer(e) ? ". If it is a private authority, name its root as one to trust." : "");
+                + (Diagnostics.isUntrustedPeer(e)
+                        ? ". If it is a private authority, name its root as one to trust."
+                        : "");
     }
 
-    /** The authority finds the account by its key, or makes it. So the key is all there is to keep. */
+    /** Finds or creates the account. The authority looks it up by its key, so only the key has to be stored. */
     private Account account(HttpClient client, AtomicBoolean ordered) throws IOException, AcmeException {
         KeyPair keys = store.once(authority.prefix() + "account.pem", Keys::pair, () -> {
             try {
@@ -157,7 +167,10 @@ final class AcmeIssuer implements Issuer {
         }
     }
 
-    /** A step whose answer was lost is sent again, and then refused as already taken. */
+    /**
+     * Runs a step that moves {@code resource} on from a status. If the step's answer was lost, the request is sent
+     * again and the authority refuses it as already done. That refusal is ignored.
+     */
     private static void advance(PollableResource resource, Status from, Action<AcmeException> step)
             throws AcmeException {
         try {
@@ -174,7 +187,7 @@ final class AcmeIssuer implements Issuer {
         return new AcmeException(order.getError().map(Problem::toString).orElse("it is " + order.getStatus()));
     }
 
-    /** Polls until the authority has decided. The caller keeps the time. */
+    /** Polls until the authority has decided. The caller sets the deadline. */
     private static Status awaitDecision(PollableResource resource) throws AcmeException {
         Duration pause = FIRST_POLL_INTERVAL;
         Optional<Instant> asked = resource.fetch();

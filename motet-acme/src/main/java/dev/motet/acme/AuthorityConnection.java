@@ -33,20 +33,20 @@ import org.shredzone.acme4j.toolbox.JSONBuilder;
 
 /**
  * One request to an ACME authority. Beyond what acme4j does, it has a deadline up to the last byte and a limit on the
- * answer's size, is repeated after a passing failure, and does not depend on the two clocks agreeing.
+ * answer's size, is repeated after a temporary failure, and does not depend on the two clocks agreeing.
  */
 final class AuthorityConnection extends DefaultConnection {
     /** The longest pause that the authority can ask for within an order, which has two minutes in all. */
     static final Duration MAX_RETRY_DELAY = Duration.ofSeconds(30);
 
-    /** For each attempt, from connecting to the last byte. */
+    /** The time limit for each attempt, from connecting to the last byte. */
     private static final Duration ATTEMPT_TIMEOUT = Duration.ofSeconds(15);
 
     private static final Backoff RETRY_BACKOFF = Backoff.exponential(Duration.ofMillis(250), Duration.ofSeconds(4));
     private static final int MAX_RESPONSE_BYTES = 1 << 20;
     private static final int TOO_MANY_REQUESTS = 429;
 
-    /** How often a request is sent while there is no order to lose. */
+    /** How often a request is sent at most before an order has been placed, when giving up loses nothing. */
     private static final int MAX_ATTEMPTS_BEFORE_ORDER = 3;
 
     private final BooleanSupplier ordered;
@@ -104,8 +104,8 @@ final class AuthorityConnection extends DefaultConnection {
         status = 0;
         askedPause = Optional.empty();
         HttpResponse<InputStream> response = Fibers.moveOnAfter(ATTEMPT_TIMEOUT, () -> receive(request.build()))
-                .orElseThrow(() ->
-                        new HttpTimeoutException("it sent no whole answer within " + ATTEMPT_TIMEOUT.toSeconds() + " s"));
+                .orElseThrow(() -> new HttpTimeoutException(
+                        "it sent no whole answer within " + ATTEMPT_TIMEOUT.toSeconds() + " s"));
         lastResponse = response;
         status = response.statusCode();
         askedPause = response.headers().firstValue("Retry-After").flatMap(asked -> pause(asked, response));
@@ -125,7 +125,10 @@ final class AuthorityConnection extends DefaultConnection {
         }
     }
 
-    /** A date is by the authority's clock, so it is measured from the answer's own (RFC 9110, section 10.2.3). */
+    /**
+     * Parses {@code Retry-After}. A date in it is by the authority's clock, so it is measured from the answer's
+     * {@code Date} (RFC 9110, section 10.2.3).
+     */
     private static Optional<Duration> pause(String asked, HttpResponse<?> response) {
         if (asked.matches("[0-9]{1,9}")) {
             return Optional.of(Duration.ofSeconds(Long.parseLong(asked)));
@@ -145,7 +148,7 @@ final class AuthorityConnection extends DefaultConnection {
         }
     }
 
-    /** By this machine's clock. */
+    /** The time at which to retry, by this machine's clock. */
     @Override
     public Optional<Instant> getRetryAfter() {
         return askedPause.map(Instant.now()::plus);

@@ -7,7 +7,10 @@ import dev.motet.sync.ChannelClosedException;
 import java.lang.System.Logger.Level;
 import java.util.concurrent.CompletableFuture;
 
-/** Fibers that run on no loop, so that they may compute and use the disk, and that outlive whoever asked for them. */
+/**
+ * The background fibers of one {@link CertificateManager}. They run on no loop, so they may compute and use the disk,
+ * and they outlive the caller that started them.
+ */
 final class BackgroundFibers implements AutoCloseable {
     private record Job(String name, Action<RuntimeException> body) {}
 
@@ -41,7 +44,7 @@ final class BackgroundFibers implements AutoCloseable {
         }
     }
 
-    /** Never waits. False once closed. */
+    /** Starts a fiber, and never waits. Returns false once this is closed. */
     boolean start(String name, Action<RuntimeException> body) {
         try {
             return jobs.trySend(new Job(name, body));

@@ -11,7 +11,10 @@ import java.security.GeneralSecurityException;
 import java.time.Duration;
 import java.util.Optional;
 
-/** A store of this release's format, used by a few callers at a time so that a database is not flooded. */
+/**
+ * A wrapper that checks the format version of a {@link CertificateStore}, gives each call a deadline, and lets only a
+ * few reads and writes run at once, so that a database is not flooded.
+ */
 final class BoundedStore {
     private static final String VERSION_KEY = "version";
     private static final String VERSION = "motet certificate store 1";
@@ -44,7 +47,7 @@ final class BoundedStore {
         return bounded;
     }
 
-    /** Without the byte order mark that an editor may have added. */
+    /** Reads a text, without the byte order mark that an editor may have added. */
     Optional<String> read(String key) throws IOException {
         return callers.withPermit(() -> inTime(() -> store.read(key)))
                 .map(text -> text.startsWith("\uFEFF") ? text.substring(1) : text);
@@ -64,14 +67,20 @@ final class BoundedStore {
         }));
     }
 
-    /** A store of the user's own may have no deadlines, and a server that trickles evades those on each read. */
+    /**
+     * Gives a call a deadline. A user's own store may have none, and a server that sends slowly evades a timeout on
+     * each read.
+     */
     private <T> T inTime(Block<T, IOException> call) throws IOException {
         return Fibers.moveOnAfter(CALL_TIMEOUT, call)
                 .orElseThrow(() -> new IOException(
                         "There was no answer from " + store + " within " + CALL_TIMEOUT.toSeconds() + " s."));
     }
 
-    /** Removes what does no harm if it stays. Runs in a cancelled scope too, but not for long. */
+    /**
+     * Removes an entry that does no harm if it stays, so a failure is only logged. It runs in a cancelled scope too,
+     * but not for long.
+     */
     static void tidy(Action<IOException> removal) {
         try {
             Fibers.shield(() -> Fibers.moveOnAfter(TIDY_TIMEOUT, removal));
@@ -84,7 +93,10 @@ final class BoundedStore {
         return inTime(() -> store.tryLock(key));
     }
 
-    /** What is under {@code key}; if nothing is, one of those who share the store makes it. Never replaces it. */
+    /**
+     * Reads the value under {@code key}. If there is none, exactly one of the servers that share the store makes it. It
+     * is never replaced.
+     */
     <T> T once(String key, Decoder<T> decoder, Block<String, IOException> maker) throws IOException {
         Optional<String> text = read(key);
         while (text.isEmpty()) {

@@ -24,8 +24,9 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gets a server its certificates and keeps them current: from a local authority for localhost names, from an ACME
- * authority for others, or from files. Safe from any fiber or thread. Its work is done in the background, on no loop.
+ * A source of certificates for a server, which also renews them. They come from a local authority for localhost names,
+ * from an ACME authority for others, or from files. Safe from any fiber or thread. Its work is done in the background,
+ * on no loop.
  *
  * {@snippet :
  * try (CertificateManager certificates = CertificateManager.builder()
@@ -70,7 +71,8 @@ public final class CertificateManager implements AutoCloseable {
                     settings.acmeRoots == null
                             ? List.of()
                             : CertificateFiles.authorities(settings.acmeRoots, CertificateFiles.Purpose.SERVERS));
-            BoundedStore bounded = BoundedStore.open(settings.store != null ? settings.store : settings.directoryStore());
+            BoundedStore bounded =
+                    BoundedStore.open(settings.store != null ? settings.store : settings.directoryStore());
             CertificateRenewers.Policy policy = new CertificateRenewers.Policy(
                     Set.copyOf(publicNames),
                     Objects.requireNonNullElse(settings.onDemand, _ -> false),
@@ -93,14 +95,15 @@ public final class CertificateManager implements AutoCloseable {
         }
     }
 
-    /** Settings that, left as they are, serve localhost. */
+    /** A builder whose default settings serve localhost. */
     public static Builder builder() {
         return new Builder();
     }
 
     /**
-     * What to listen with. A handshake for a name with no certificate yet waits up to 30 s for one, and holds up no
-     * other; cancelling it leaves the order running. Over QUIC it is refused instead, and the client falls back on TCP.
+     * The TLS settings to give to a server's {@code listen}. A handshake for a name with no certificate yet waits up to
+     * 30 s for one, and holds up no other; cancelling it leaves the order running. Over QUIC it is refused instead, and
+     * the client falls back on TCP.
      */
     public ServerTls tls() {
         return tls;
@@ -170,7 +173,7 @@ public final class CertificateManager implements AutoCloseable {
     }
 
     /**
-     * Calls off orders, releases their locks, stops renewing, and waits for that, even in a cancelled scope. Close the
+     * Cancels orders, releases their locks, stops renewing, and waits for that, even in a cancelled scope. Close the
      * server first.
      */
     @Override
@@ -205,7 +208,7 @@ public final class CertificateManager implements AutoCloseable {
          * Adds names to serve. Any of {@code localhost}, a name under it, {@code 127.0.0.1} and {@code ::1} turns on the
          * local authority, for all of those. Others need {@link #acme} or {@link #files}.
          *
-         * @throws IllegalArgumentException for a wildcard, another address, or what is no host name
+         * @throws IllegalArgumentException for a wildcard, another address, or anything else that is not a host name
          */
         public Builder names(String... names) {
             return names(List.of(names));
@@ -302,9 +305,9 @@ public final class CertificateManager implements AutoCloseable {
         }
 
         /**
-         * Shows the certificate of {@link TlsIdentity#fromPem(Path, Path)} for the names in it, and to any client for
-         * which there is no other. The files are read again about a second after they change. While they cannot be used,
-         * as when only one has been replaced, the old pair is shown.
+         * Presents the certificate of {@link TlsIdentity#fromPem(Path, Path)} for the names in it, and to any client
+         * for which there is no other. The files are read again about a second after they change. While they cannot be
+         * used, as when only one has been replaced, the old pair stays in use.
          */
         public Builder files(Path chain, Path key) {
             this.chain = Objects.requireNonNull(chain, "chain");
@@ -330,7 +333,7 @@ public final class CertificateManager implements AutoCloseable {
 
         /**
          * Reads the files, opens the store, and makes the local authority if it is needed and new. Contacts no ACME
-         * authority. A wait; if cancelled, it leaves nothing open.
+         * authority. It may wait; if cancelled, it leaves nothing open.
          *
          * @throws IOException if a file or the store cannot be used
          * @throws IllegalStateException if there are names that nothing could get a certificate for

@@ -17,11 +17,12 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps one name's certificate current, in rounds: look in the store; if that will not do, take the name's lock, look
- * again, and order. {@link #run} is one background fiber. Others call only {@link #current} and {@link #await}.
+ * The task that keeps one name's certificate current. It works in rounds. Each round reads the store, and if that has
+ * no certificate that will do, takes the name's lock, reads the store again, and orders one. One background fiber calls
+ * {@link #run}. Other fibers call only {@link #current} and {@link #await}.
  */
 final class CertificateRenewer {
-    /** Well within the time for which a store must honour a lock. */
+    /** The time limit for one order. It is well within the time for which a store must honour a lock. */
     private static final Duration ORDER_TIMEOUT = Duration.ofMinutes(2);
 
     private static final Duration MAX_RETRY_AFTER = Duration.ofDays(1);
@@ -37,7 +38,10 @@ final class CertificateRenewer {
 
     private volatile @Nullable TlsIdentity identity;
 
-    /** Carries nothing. Closed when the round ends, or as soon as there is a certificate to show. */
+    /**
+     * A channel that carries nothing, and serves only to be waited on. It is closed when the round ends, or as soon as
+     * there is a certificate to show.
+     */
     private volatile Channel<Boolean> round = Channel.rendezvous();
 
     // What the store failed to take. It is offered again before anything else, so that an outage causes no more orders.
@@ -62,7 +66,7 @@ final class CertificateRenewer {
         return Optional.ofNullable(identity).filter(held -> !timing.isExpired(held));
     }
 
-    /** Waits for a round in progress, if there is nothing to show meanwhile. */
+    /** Waits for a round in progress, if there is no valid certificate meanwhile. */
     Optional<TlsIdentity> await() {
         Channel<Boolean> awaited = round;
         if (current().isEmpty()) {
@@ -71,7 +75,10 @@ final class CertificateRenewer {
         return current();
     }
 
-    /** Returns once a name that came on demand has nothing to show or is no longer accepted. */
+    /**
+     * Runs rounds until cancelled. For a name that came on demand, it returns once the name has no valid certificate or
+     * is no longer accepted.
+     */
     void run(Runnable afterFirstRound) {
         try {
             Instant next = round();
@@ -94,7 +101,10 @@ final class CertificateRenewer {
         }
     }
 
-    /** When the next is due. Trouble with the store lets waiting handshakes go, and is retried here. */
+    /**
+     * Runs one round, and returns when the next is due. A failure of the store releases the waiting handshakes, and is
+     * retried here.
+     */
     private Instant round() {
         for (int tries = 1; ; tries++) {
             try {
@@ -128,7 +138,10 @@ final class CertificateRenewer {
         return next.get();
     }
 
-    /** Takes up what is in the store. Empty if it is time to order, else when to look again. */
+    /**
+     * Adopts the certificate in the store, if any. Returns empty if it is time to order, and otherwise when to look
+     * again.
+     */
     private Optional<Instant> readStore() throws IOException {
         entries.certificate().filter(stored -> !timing.isExpired(stored)).ifPresent(this::adopt);
         boolean first = !hasReadStore;
@@ -145,18 +158,23 @@ final class CertificateRenewer {
         return retry;
     }
 
-    /** A start shortens the wait, for whoever has mended the cause, but by no more than a crash loop can afford. */
+    /**
+     * When to order again after failures. A restart shortens the wait, since someone may have fixed the cause, but not
+     * so far that a crash loop would exceed the authority's limits.
+     */
     private Instant nextTry(FailedOrders failedOrders) {
         if (!failedOrders.last().isBefore(all.started())) {
             return failedOrders.retry();
         }
-        return Collections.min(List.of(failedOrders.retry(), failedOrders.last().plus(Timing.afterRestart(failedOrders.failures()))));
+        return Collections.min(
+                List.of(failedOrders.retry(), failedOrders.last().plus(Timing.afterRestart(failedOrders.failures()))));
     }
 
     private void adopt(TlsIdentity stored) {
         TlsIdentity held = identity;
         if (held == null
-                || (!stored.chain().equals(held.chain()) && !Timing.expiry(stored).isBefore(Timing.expiry(held)))) {
+                || (!stored.chain().equals(held.chain())
+                        && !Timing.expiry(stored).isBefore(Timing.expiry(held)))) {
             use(stored);
             round.close();
         }
@@ -165,7 +183,8 @@ final class CertificateRenewer {
     private void use(TlsIdentity fresh) {
         identity = fresh;
         Instant now = timing.now();
-        // One that is due on arrival, by backdating or a clock that is ahead, would be ordered again without pause.
+        // A certificate that is due on arrival, because it is backdated or the clock is ahead, would otherwise be
+        // ordered again without pause.
         renewal = hasReadStore && timing.isDue(fresh)
                 ? now.plus(Duration.between(now, Timing.expiry(fresh)).dividedBy(2))
                 : Timing.renewal(fresh);
@@ -194,7 +213,8 @@ final class CertificateRenewer {
     private Instant order() throws IOException {
         int failures = entries.failedOrders().map(FailedOrders::failures).orElse(0) + 1;
         int unfinished = entries.unfinished();
-        // One death is taken over from at once. More, or one after a failure, may be a crash loop.
+        // If one server died during an order, the next orders at once. Several deaths, or one after a failure, may be a
+        // crash loop.
         boolean crashing = unfinished > 1 || (unfinished == 1 && failures > 1);
         if (!crashing) {
             entries.saveUnfinished(unfinished + 1);

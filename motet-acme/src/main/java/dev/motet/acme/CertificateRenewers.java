@@ -18,7 +18,7 @@ final class CertificateRenewers {
     private static final int MAX_CONCURRENT_ORDERS = 3;
     private static final int MAX_PENDING_NAMES = 256;
 
-    /** Which names may have a certificate, and how often one that is not listed may start an order. */
+    /** The rules for which names may have a certificate, and how often one that is not listed may start an order. */
     record Policy(Set<String> listed, Predicate<String> onDemand, RateLimiter firstOrders, int maxOnDemandNames) {}
 
     private final Policy policy;
@@ -37,7 +37,13 @@ final class CertificateRenewers {
     /** For warnings that strangers, or an outage with many names, could repeat without end. */
     private final RateLimiter warnings = new RateLimiter(10, Duration.ofMinutes(1));
 
-    CertificateRenewers(Policy policy, Issuer issuer, BoundedStore store, String prefix, BackgroundFibers background, Timing timing) {
+    CertificateRenewers(
+            Policy policy,
+            Issuer issuer,
+            BoundedStore store,
+            String prefix,
+            BackgroundFibers background,
+            Timing timing) {
         this.policy = policy;
         this.issuer = issuer;
         this.store = store;
@@ -47,7 +53,9 @@ final class CertificateRenewers {
         this.started = timing.now();
     }
 
-    /** For a valid host name. The app's predicate may wait, so it is not asked where that is forbidden. */
+    /**
+     * The certificate for a valid host name. The app's predicate may wait, so it is not asked where that is forbidden.
+     */
     Optional<TlsIdentity> identity(String name, boolean mayWait) {
         CertificateRenewer renewer = renewers.get(name);
         if (!mayWait) {
@@ -68,7 +76,8 @@ final class CertificateRenewers {
 
     private @Nullable CertificateRenewer admit(String name) {
         if (renewers.size() >= policy.maxOnDemandNames + policy.listed.size()) {
-            warn("Refused " + name + ": this server holds certificates for " + policy.maxOnDemandNames + " names already.");
+            warn("Refused " + name + ": this server holds certificates for " + policy.maxOnDemandNames
+                    + " names already.");
             return null;
         }
         if (!pendingNames.tryAcquire()) {
@@ -101,7 +110,10 @@ final class CertificateRenewers {
         return running ? renewer : null;
     }
 
-    /** If the app cannot say, a site that works is kept working. */
+    /**
+     * Whether the app still accepts a name. If its check throws, the answer is yes, so that a working site keeps
+     * working.
+     */
     boolean stillAccepts(String name) {
         try {
             return policy.onDemand.test(name);

@@ -10,8 +10,8 @@ import java.util.Properties;
 import javax.sql.DataSource;
 
 /**
- * Where certificates, their keys, the ACME account and challenges in progress are kept: texts under keys, and locks.
- * Servers that share a store share all of these, and place one order for a name between them.
+ * A store for certificates, their keys, the ACME account and challenges in progress. It holds strings under keys, and
+ * locks. Servers that share a store share all of these, and place one order for a name between them.
  *
  * <p>A key is one or more parts joined by '/'. Each part is up to 200 lower-case letters, digits, '.', '_' and '-', and
  * begins with a letter or digit. Motet's own stores throw {@link IllegalArgumentException} for any other.

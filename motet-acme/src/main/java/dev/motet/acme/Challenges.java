@@ -13,7 +13,10 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Pattern;
 
-/** HTTP-01 challenges (RFC 8555, 8.3). They go in the store, since the authority may ask any server that shares it. */
+/**
+ * The HTTP-01 challenges in progress (RFC 8555, 8.3). They are kept in the store, since the authority may ask any
+ * server that shares it.
+ */
 final class Challenges implements AutoCloseable {
     static final String PATH = "/.well-known/acme-challenge/";
     private static final Pattern TOKEN = Pattern.compile("[A-Za-z0-9_-]{1,256}");
@@ -50,7 +53,7 @@ final class Challenges implements AutoCloseable {
         };
     }
 
-    /** For a request under {@link #PATH}. */
+    /** Answers a request under {@link #PATH}. */
     void answer(Request request) throws IOException {
         String token = request.path().substring(PATH.length());
         String answer = own.get(token);
@@ -76,7 +79,7 @@ final class Challenges implements AutoCloseable {
         throw new StatusException(503, "Challenges cannot be looked up now.");
     }
 
-    /** Tokens differ by case, as files may not. */
+    /** The key is a digest, since tokens are case-sensitive and file names may not be. */
     private static String key(String token) {
         return "challenges/" + StoreKeys.digest(token);
     }

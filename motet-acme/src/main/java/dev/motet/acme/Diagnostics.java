@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
 
-/** Words for failures. */
+/** The module's log, and the description of failures for it. */
 final class Diagnostics {
     static final System.Logger LOG = PrintableLog.named("dev.motet.acme");
 
@@ -24,7 +24,8 @@ final class Diagnostics {
     /** Whether {@code error} arose because a peer's certificate has no valid chain to a trusted root. */
     static boolean isUntrustedPeer(Throwable error) {
         return withCauses(error).stream()
-                .anyMatch(link -> link instanceof CertPathBuilderException || link instanceof CertPathValidatorException);
+                .anyMatch(
+                        link -> link instanceof CertPathBuilderException || link instanceof CertPathValidatorException);
     }
 
     /** The messages of an error and its causes on one line, since part of them comes from other machines. */

@@ -27,14 +27,17 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** See {@link CertificateStore#directory}. Its own directories begin with '.', as no key can. */
+/**
+ * The store of {@link CertificateStore#directory}, with a file for each key. The directories for its drafts and locks
+ * begin with '.', which no key can.
+ */
 final class DirectoryStore implements CertificateStore {
     private static final int MAX_ENTRY_BYTES = 1 << 20;
     private static final Duration ABANDONED_AFTER = Duration.ofHours(1);
 
     /**
      * The lock files that this process has open, by real path. Closing any descriptor of a file drops the process's
-     * POSIX locks on it, so a second taker must not so much as open it.
+     * POSIX locks on it, so a second caller must not even open it.
      */
     private static final Map<Path, Object> OPEN_LOCK_FILES = new ConcurrentHashMap<>();
 

@@ -4,11 +4,11 @@ import dev.motet.io.TlsIdentity;
 import java.io.IOException;
 import java.time.Instant;
 
-/** Gets a new key and certificate for a name. Never called on a loop. */
+/** A source of a new key and certificate for a name. It is never called on a loop. */
 interface Issuer {
     TlsIdentity issue(String name) throws IOException;
 
-    /** The authority wants no further order until {@code end}. */
+    /** An exception that says that the authority wants no further order until {@code end}. */
     final class RateLimited extends IOException {
         private static final long serialVersionUID = 1;
 

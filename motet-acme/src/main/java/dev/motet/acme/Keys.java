@@ -22,7 +22,9 @@ import org.bouncycastle.util.io.pem.PemObject;
 import org.bouncycastle.util.io.pem.PemReader;
 import org.bouncycastle.util.io.pem.PemWriter;
 
-/** Makes keys, and turns keys and certificates into PEM and back. None of it belongs on a loop. */
+/**
+ * Utilities that generate keys, and convert keys and certificates to and from PEM. They are too slow to run on a loop.
+ */
 final class Keys {
     private static final String PRIVATE = "PRIVATE KEY";
     private static final String PUBLIC = "PUBLIC KEY";
@@ -104,7 +106,7 @@ final class Keys {
         return text.toString();
     }
 
-    /** Never empty. */
+    /** The contents of each section with this label. It throws if there is none. */
     private static List<byte[]> sections(String text, String label) throws GeneralSecurityException {
         List<byte[]> found = new ArrayList<>();
         try (PemReader reader = new PemReader(new StringReader(text))) {

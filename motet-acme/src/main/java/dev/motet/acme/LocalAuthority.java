@@ -63,7 +63,7 @@ final class LocalAuthority {
         this.maxNames = maxNames;
     }
 
-    /** Reads the root, or makes it. Not for a loop. */
+    /** Reads the root, or makes it. It is too slow to call on a loop. */
     static LocalAuthority open(DirectoryStore store, Timing timing, int maxNames) throws IOException {
         BoundedStore bounded = BoundedStore.open(store);
         Keys.Certified root = bounded.once(ROOT_KEY, Keys::certified, () -> makeRoot(timing.now()));
@@ -125,7 +125,9 @@ final class LocalAuthority {
         return leaf;
     }
 
-    /** The root can vouch for nothing but this machine, so trusting it gives a thief of its key no other site. */
+    /**
+     * Makes a root whose name constraints allow only this machine, so a thief of its key can impersonate no other site.
+     */
     private static String makeRoot(Instant now) throws IOException {
         try {
             KeyPair keys = Keys.generate();

@@ -5,7 +5,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** See {@link CertificateStore#inMemory}. */
+/** The store of {@link CertificateStore#inMemory}. */
 final class MemoryStore implements CertificateStore {
     private final Map<String, String> texts = new ConcurrentHashMap<>();
     private final Map<String, Object> holders = new ConcurrentHashMap<>();

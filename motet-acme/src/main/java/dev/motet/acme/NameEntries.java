@@ -11,12 +11,16 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** What a store holds on one name at one authority. An entry that is damaged reads as absent: it can be had again. */
+/**
+ * The entries of a store for one name at one authority: its certificate, its failed orders and its unfinished ones. A
+ * damaged entry reads as absent, since it can be made again.
+ */
 final class NameEntries {
-    private static final Pattern FAILED_ORDERS = Pattern.compile("failures ([0-9]{1,9})\\s+last (\\S+)\\s+retry (\\S+)\\s*");
+    private static final Pattern FAILED_ORDERS =
+            Pattern.compile("failures ([0-9]{1,9})\\s+last (\\S+)\\s+retry (\\S+)\\s*");
     private static final Pattern UNFINISHED = Pattern.compile("unfinished ([0-9]{1,9})\\s*");
 
-    /** Orders that failed in a row. */
+    /** The number of orders that failed in a row, when the last did, and when to try again. */
     record FailedOrders(int failures, Instant last, Instant retry) {}
 
     private final BoundedStore store;
@@ -54,11 +58,15 @@ final class NameEntries {
     void save(FailedOrders failedOrders) throws IOException {
         store.write(
                 failuresKey,
-                "failures " + failedOrders.failures + "\nlast " + failedOrders.last + "\nretry " + failedOrders.retry + "\n");
+                "failures " + failedOrders.failures + "\nlast " + failedOrders.last + "\nretry " + failedOrders.retry
+                        + "\n");
         forgetUnfinished();
     }
 
-    /** How many orders in a row were begun with no outcome saved. Under the lock, these are orders of the dead. */
+    /**
+     * How many orders in a row were begun with no outcome saved. If the caller holds the lock, the servers that began
+     * them have died.
+     */
     int unfinished() throws IOException {
         Matcher count = UNFINISHED.matcher(store.read(ordersKey).orElse(""));
         return count.matches() ? Integer.parseInt(count.group(1)) : 0;
@@ -72,7 +80,7 @@ final class NameEntries {
         store.delete(ordersKey);
     }
 
-    /** Where the setback is, for a message. */
+    /** Where the failed orders are recorded, for a message. */
     String failuresLocation() {
         return failuresKey + " from " + store;
     }
@@ -91,7 +99,7 @@ final class NameEntries {
         }
     }
 
-    /** The right to order. */
+    /** Tries to take the lock that a server must hold to order for this name. */
     Optional<Closeable> tryLock() throws IOException {
         return store.tryLock(certificateKey);
     }

@@ -3,7 +3,10 @@ package dev.motet.acme;
 import java.util.Set;
 import java.util.regex.Pattern;
 
-/** Host names, in the one form that is compared and stored: ASCII, lower case, no final dot. */
+/**
+ * The checks on host names, and their conversion to the one form that is compared and stored: ASCII, lower case, no
+ * final dot.
+ */
 final class Names {
     static final String LOCALHOST = "localhost";
     private static final Set<String> LOOPBACK = Set.of("127.0.0.1", "::1", "[::1]");
@@ -13,7 +16,7 @@ final class Names {
 
     private Names() {}
 
-    /** A name as a person wrote it. */
+    /** Checks and normalises a name that a person wrote. */
     static String parse(String written) {
         if (LOOPBACK.contains(written)) {
             return LOCALHOST;
@@ -31,12 +34,12 @@ final class Names {
         throw new IllegalArgumentException(problem);
     }
 
-    /** A name as a client sent it. */
+    /** Removes the final dot from a name that a client sent. */
     static String trim(String name) {
         return name.endsWith(".") ? name.substring(0, name.length() - 1) : name;
     }
 
-    /** False for an address. */
+    /** Whether this is a valid host name. An IP address is not. */
     static boolean isHost(String name) {
         return name.length() <= MAX_NAME_LENGTH && HOST.matcher(name).matches();
     }

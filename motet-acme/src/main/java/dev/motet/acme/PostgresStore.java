@@ -15,11 +15,11 @@ import java.util.HexFormat;
 import java.util.Optional;
 
 /**
- * See {@link CertificateStore#postgres(javax.sql.DataSource)}.
+ * The store of {@link CertificateStore#postgres(javax.sql.DataSource)}, with a row for each key.
  *
- * <p>A lock is an advisory lock of an open transaction. The database frees it as soon as its holder's connection closes,
- * and by a timeout if the holder's machine vanishes without a word. Unlike a session's lock, it cannot go back into a
- * pool still held.
+ * <p>A lock is an advisory lock of an open transaction. The database frees it as soon as its holder's connection
+ * closes, and by a timeout if the holder's machine vanishes. Unlike a session's lock, it cannot go back into a pool
+ * still held.
  */
 final class PostgresStore implements CertificateStore {
     static final int NETWORK_TIMEOUT_MILLIS = 15_000;
@@ -100,7 +100,10 @@ final class PostgresStore implements CertificateStore {
                         + limit.toSeconds() + " s. Check that it is up."));
     }
 
-    /** Looks first, since the user may lack the right to create; and locks, since "if not exists" fails in a race. */
+    /**
+     * Creates the table. It looks first, since the user may lack the right to create; and locks, since "if not exists"
+     * fails in a race.
+     */
     private static void makeTable(Transaction transaction) throws SQLException {
         if (transaction.run("select to_regclass('motet_certificates')").isEmpty()) {
             transaction.run("select pg_advisory_xact_lock(?::bigint)", lockNumber(""));
@@ -146,7 +149,10 @@ final class PostgresStore implements CertificateStore {
         return "the table motet_certificates";
     }
 
-    /** Leaves its connection as it found it, for the sake of pools. */
+    /**
+     * A transaction that restores its connection's settings when it is closed, since the connection may go back to a
+     * pool.
+     */
     private static final class Transaction implements AutoCloseable {
         private final Connection connection;
         private boolean autoCommit;

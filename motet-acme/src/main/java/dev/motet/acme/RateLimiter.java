@@ -4,7 +4,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayDeque;
 
-/** At most so many of something in any stretch of a given length. Safe from any thread. */
+/** A sliding-window limit: at most {@code count} events in any {@code period}. Safe from any thread. */
 final class RateLimiter {
     private final int count;
     private final Duration period;
@@ -16,7 +16,7 @@ final class RateLimiter {
     }
 
     synchronized boolean take(Instant now) {
-        // By distance, so that setting the clock back does not hold everything up.
+        // The absolute difference is used, so that setting the clock back does not block all events.
         while (!taken.isEmpty() && Duration.between(taken.getFirst(), now).abs().compareTo(period) >= 0) {
             taken.removeFirst();
         }

@@ -3,7 +3,10 @@ package dev.motet.acme;
 import dev.motet.http.App;
 import dev.motet.http.Middleware;
 
-/** Middleware that only picks the app for a request. It does nothing after that app, so it spares the enclosure. */
+/**
+ * A middleware that only picks the app for a request. It does nothing after that app has run, so it skips the
+ * {@code Fibers.enclose} that {@link Middleware.Next} would add.
+ */
 @FunctionalInterface
 interface SelectingMiddleware extends Middleware {
     @Override

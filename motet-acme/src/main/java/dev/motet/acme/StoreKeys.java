@@ -24,7 +24,10 @@ final class StoreKeys {
         return key;
     }
 
-    /** A host name as a part. The longest names would not fit a file's; no host name here has a '_'. */
+    /**
+     * A host name as one part of a key. A name that is too long for a file is shortened, and gets '_' and its digest.
+     * No host name here has a '_', so the two forms cannot collide.
+     */
     static String part(String host) {
         return host.length() <= MAX_UNHASHED_LENGTH ? host : host.substring(0, 100) + "_" + digest(host);
     }

@@ -9,7 +9,7 @@ import java.time.Instant;
 import java.time.InstantSource;
 
 /**
- * When things happen. Tests pass their own.
+ * The clock and the intervals that schedule orders and renewals. Tests pass their own.
  *
  * @param clockCheckInterval how often a sleeper looks at the clock, which goes on while a machine is suspended and timers do not
  * @param pollInterval how often certificate files, and a lock that another server holds, are looked at
@@ -19,15 +19,15 @@ record Timing(InstantSource clock, Duration clockCheckInterval, Duration pollInt
     static final Timing REAL =
             new Timing(InstantSource.system(), Duration.ofMinutes(1), Duration.ofMillis(500), Duration.ofSeconds(30));
 
-    /** After failed orders. Let's Encrypt allows a name five failed validations an hour. */
+    /** The delays after failed orders. Let's Encrypt allows a name five failed validations an hour. */
     static final Backoff ORDER_BACKOFF =
             Backoff.exponential(Duration.ofMinutes(2), Duration.ofHours(6)).jitter(0.2);
 
-    /** After trouble with the store, which costs the authority nothing. */
+    /** The delays after failures of the store, which cost the authority nothing. */
     static final Backoff STORE_BACKOFF =
             Backoff.exponential(Duration.ofSeconds(1), Duration.ofMinutes(1)).jitter(0.2);
 
-    /** The longest wait after {@code failures} that a restart leaves. */
+    /** The longest that a restarted server waits to order again after this many failures. */
     static Duration afterRestart(int failures) {
         return Duration.ofMinutes(failures == 1 ? 1 : 15);
     }
@@ -54,7 +54,7 @@ record Timing(InstantSource clock, Duration clockCheckInterval, Duration pollInt
         return identity.chain().getFirst().getNotAfter().toInstant();
     }
 
-    /** When a third of its life is left. */
+    /** The time to renew a certificate, which is when a third of its life is left. */
     static Instant renewal(TlsIdentity identity) {
         X509Certificate own = identity.chain().getFirst();
         Duration life = Duration.between(own.getNotBefore().toInstant(), expiry(identity));

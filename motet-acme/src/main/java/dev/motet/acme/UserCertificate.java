@@ -30,7 +30,7 @@ final class UserCertificate {
     private final Timing timing;
     private volatile Loaded loaded;
 
-    /** Not for a loop. */
+    /** Reads the files, so it must not be called on a loop. */
     UserCertificate(Path chain, Path key, Timing timing) throws IOException {
         this.chain = chain;
         this.key = key;
@@ -49,7 +49,10 @@ final class UserCertificate {
         return names.contains(name) || (dot > 0 && names.contains("*" + name.substring(dot)));
     }
 
-    /** Runs until cancelled. Files must rest for a poll first: a chain cut between two certificates would parse. */
+    /**
+     * Runs until cancelled. Files are loaded only once they are unchanged for one poll, since a half-written chain that
+     * ends between two certificates would parse.
+     */
     void watchForever() {
         String previous = loaded.stamp;
         String reported = previous;

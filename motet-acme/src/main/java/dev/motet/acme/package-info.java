@@ -1,4 +1,7 @@
-/** Automatic HTTPS. Build a {@link dev.motet.acme.CertificateManager} and give its TLS settings to a server. */
+/**
+ * The classes for automatic HTTPS. Build a {@link dev.motet.acme.CertificateManager} and give its TLS settings to a
+ * server.
+ */
 @NullMarked
 package dev.motet.acme;
 

@@ -113,7 +113,8 @@ class PostgresStoreTest extends StoreContract {
     @Test
     void twoServersShareOneAccountAndOneOrderForEachIssueAndRenewal(@TempDir Path directory) throws Exception {
         Fixtures.Clock clock = new Fixtures.Clock();
-        Timing timing = new Timing(clock, Duration.ofMillis(20), Timing.REAL.pollInterval(), Timing.REAL.handshakeTimeout());
+        Timing timing =
+                new Timing(clock, Duration.ofMillis(20), Timing.REAL.pollInterval(), Timing.REAL.handshakeTimeout());
         try (Server plain = Server.builder().loops(1).listen("127.0.0.1", 0).bind();
                 Pebble pebble = new Pebble(directory, plain.port(), Duration.ofDays(90));
                 CertificateManager front =

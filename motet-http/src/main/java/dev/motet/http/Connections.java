@@ -27,7 +27,10 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
-/** The open connections of a server: keeps them within the limit, and drains them. Safe from any thread. */
+/**
+ * The open connections of one server. This class keeps their number within {@code maxConnections}, and drains them when
+ * the server stops. Safe from any thread.
+ */
 final class Connections {
     private enum Phase {
         SERVING,
@@ -48,7 +51,7 @@ final class Connections {
     private final int limit;
     private final Capacity capacity;
 
-    /** By number, so that they are drained in the same order in every simulation of a seed. */
+    /** Keyed by serial number, so that connections are drained in the same order in every simulation of a seed. */
     private final Map<Long, ServerConnection> open = new ConcurrentHashMap<>();
 
     private final AtomicLong numbers = new AtomicLong();
@@ -64,7 +67,10 @@ final class Connections {
         this.limit = limit;
     }
 
-    /** Serves or refuses the visitor on a child of {@code owner}; or with no room even for that, turns it away. */
+    /**
+     * Serves the visitor, or answers it with 503, on a child fiber of {@code owner}. If there is no room even for the
+     * 503, its socket is closed unread.
+     */
     void admit(ServerListener.Visitor visitor, Exchange.Handler handler, MovableFiber.Owner owner) {
         boolean welcome = visitor.isWelcome()
                 && (takeOne(served, limit) || visitor.account().refused(Resource.CONNECTIONS));
@@ -86,7 +92,7 @@ final class Connections {
         fiber.start(owner);
     }
 
-    /** A connection's fiber. With the heap full, that may end without having run. */
+    /** The fiber of one connection. When the heap is full, it may end without having run. */
     private final class ConnectionFiber extends MovableFiber {
         private final ServerListener.Visitor visitor;
 
@@ -102,7 +108,7 @@ final class Connections {
             start(owner, capacity.loops().next(), null);
         }
 
-        /** Behind a backlog, its request would wait for all of that before it could even be refused. */
+        /** A new connection skips a backlog. Otherwise its request would wait for all of it just to be refused. */
         @Override
         protected boolean jumpsQueueOf(WorkerLoop target) {
             return target.hasBacklog();
@@ -191,7 +197,7 @@ final class Connections {
         }
     }
 
-    /** Asks each to end, and waits up to {@code grace} for that. */
+    /** Asks each connection to end, and waits up to {@code grace} for that. */
     void drain(Duration grace) {
         phase = Phase.DRAINING;
         open.values().forEach(ServerConnection::drain);

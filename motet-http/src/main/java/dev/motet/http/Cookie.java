@@ -16,7 +16,7 @@ import java.util.function.Consumer;
  * }
  */
 public final class Cookie {
-    /** Whether a browser sends the cookie with requests that another site starts. */
+    /** The rule for whether a browser sends the cookie with requests that another site starts. */
     public enum SameSite {
         /** Never. */
         STRICT,
@@ -26,7 +26,7 @@ public final class Cookie {
         NONE
     }
 
-    /** Browsers drop a larger cookie without a word. */
+    /** Browsers silently drop a larger cookie. */
     private static final int MAX_BYTES = 4096;
 
     private final DefaultCookie cookie;
@@ -38,7 +38,8 @@ public final class Cookie {
     /**
      * A cookie whose value may be any text. It is percent-encoded where need be, which {@link Request#cookie} undoes.
      *
-     * @throws IllegalArgumentException if the name is no token, or name and encoded value pass 4,096 bytes
+     * @throws IllegalArgumentException if the name is not an HTTP token, or the name and encoded value exceed 4,096
+     *     bytes
      */
     public static Cookie of(String name, String value) {
         if (!name.matches("[0-9A-Za-z!#$%&'*+.^_`|~-]+")) {

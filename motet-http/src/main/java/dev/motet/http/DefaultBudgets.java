@@ -11,11 +11,14 @@ import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** What a server may take of its process unless it is told otherwise. A simulation gets the same on every machine. */
+/**
+ * The default limits on a server's memory, file descriptors, disk and requests, derived from the limits of its process.
+ * A simulation gets the same defaults on every machine.
+ */
 final class DefaultBudgets {
     private static final long SIMULATED_HEAP_BYTES = 4L << 30;
 
-    /** Where the limit cannot be read. It is what the JVM gets on macOS. */
+    /** Used where the process's limit cannot be read. It is what the JVM gets on macOS. */
     private static final int FALLBACK_DESCRIPTOR_LIMIT = 10_240;
 
     private static final Pattern OPEN_FILES = Pattern.compile("Max open files\\s+(\\d{1,10})");
@@ -60,7 +63,7 @@ final class DefaultBudgets {
         return Simulator.current() != null ? Integer.MAX_VALUE : descriptorLimit() / 8 * 7;
     }
 
-    /** The management API would tell too, but takes long to load. */
+    /** Reads the limit from /proc. The management API has it too, but is slow to load. */
     private static long descriptorLimit() {
         try {
             Matcher limit = OPEN_FILES.matcher(Files.readString(Path.of("/proc/self/limits")));

@@ -9,7 +9,10 @@ import dev.motet.io.internal.flow.Latch;
 import java.io.IOException;
 import java.util.Optional;
 
-/** Runs the app for one exchange, and sees that the client gets an answer whatever the app does. */
+/**
+ * The adapter between the protocols and an {@link App}. It runs the app for each exchange, and makes sure that the
+ * client gets an answer whatever the app does. A server has one, which all its requests share.
+ */
 final class Dispatcher implements Exchange.Handler {
     private static final ErrorDocument INTERNAL_ERROR = ErrorDocument.plain("Internal Server Error");
 
@@ -18,6 +21,7 @@ final class Dispatcher implements Exchange.Handler {
     /** Opens when the server begins to stop. */
     final Latch stopping;
 
+    /** Whether the server is stopping and its grace period has ended. */
     volatile boolean overdue;
 
     Dispatcher(App app, Latch stopping) {

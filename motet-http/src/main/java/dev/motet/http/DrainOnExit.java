@@ -9,7 +9,10 @@ import java.time.Duration;
  * threads wait for is left to their owners, who may have hooks and an order of their own.
  */
 final class DrainOnExit extends MainThreadHook {
-    /** For cancelled handlers to unwind, and the code after the wait to run. That may be stuck in {@code System.exit}. */
+    /**
+     * How long the exit waits for cancelled request handlers to unwind, and for the main thread's code after
+     * {@code await} to run. It is bounded because that code may be stuck in {@code System.exit}.
+     */
     private static final Duration UNWIND_TIMEOUT = Duration.ofSeconds(5);
 
     private final Runnable drain;

@@ -3,7 +3,10 @@ package dev.motet.http;
 import java.util.ServiceConfigurationError;
 import org.jspecify.annotations.Nullable;
 
-/** The app of {@link Middleware#onError}. It lets a handler answer, and then logs by what the client got. */
+/**
+ * The app that {@link Middleware#onError} makes. It lets an error handler answer a failure, and then logs the failure
+ * at a level that depends on the status that the client got.
+ */
 final class ErrorPages implements App {
     private final App next;
     private final Middleware.ErrorHandler handler;

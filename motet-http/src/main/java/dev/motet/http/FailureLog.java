@@ -11,17 +11,20 @@ import java.net.SocketException;
 import java.util.Optional;
 import javax.net.ssl.SSLException;
 
-/** Which status a handler's failure stands for, and how loudly it is logged. */
+/** The rules for which status a request handler's failure stands for, and at which level it is logged. */
 final class FailureLog {
     private static final System.Logger LOG = PrintableLog.named("dev.motet.http");
     private static final int MAX_CAUSES = 16;
 
     private FailureLog() {}
 
-    /** The status that {@code failure} stands for, if it is no bug. It makes ready for the answer. */
+    /**
+     * The status that {@code failure} stands for, if it is no bug. This also prepares for the answer: it frees the
+     * memory reserve if the heap is full, and sets {@code Retry-After} if the refusal is temporary.
+     */
     static Optional<StatusException> statusOf(Request request, Throwable failure) {
         if (failure instanceof OutOfMemoryError || failure.getCause() instanceof OutOfMemoryError) {
-            MemoryReserve.release(); // for the answer; and a supervisor then replaces the process
+            MemoryReserve.release(); // for the answer; the manager then replaces the serving process
         }
         Optional<StatusException> meant = StatusException.behind(failure);
         if (meant.map(Throwable::getCause).orElse(null) instanceof Refusal refusal && refusal.isTemporary()) {

@@ -13,8 +13,8 @@ import java.time.Duration;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
- * Ends the process of a server that cannot go on, as when a loop has failed. Its sockets would stay open and answer
- * nobody, and whatever restarts the process can only see an exit.
+ * The exit path of a server that cannot go on, as when a loop has failed. It ends the process, because the server's
+ * sockets would otherwise stay open and answer nobody, and whatever restarts the process can only see an exit.
  */
 final class FatalFailure {
     /** EX_SOFTWARE of sysexits.h. */
@@ -48,7 +48,7 @@ final class FatalFailure {
         }
     }
 
-    /** Never waits. In a simulation it only logs. */
+    /** Begins to end the process, and never waits. In a simulation it only logs. */
     static void exit(Throwable cause) {
         if (Simulator.current() != null) {
             Server.LOG.log(Level.ERROR, "The server has stopped", cause);
@@ -74,7 +74,8 @@ final class FatalFailure {
 
     private static void report(Throwable cause) {
         try {
-            Server.LOG.log(Level.ERROR, "The server cannot go on, so the process exits with status " + EXIT_STATUS, cause);
+            Server.LOG.log(
+                    Level.ERROR, "The server cannot go on, so the process exits with status " + EXIT_STATUS, cause);
         } finally {
             RUNTIME.exit(EXIT_STATUS);
         }
@@ -84,7 +85,7 @@ final class FatalFailure {
         try {
             Thread.sleep(EXIT_TIMEOUT);
         } catch (InterruptedException e) {
-            // Sooner, then.
+            // An interrupt only brings the halt forward.
         } finally {
             JvmExit.halt(EXIT_STATUS);
         }

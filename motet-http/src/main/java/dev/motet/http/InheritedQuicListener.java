@@ -22,15 +22,16 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
- * QUIC on a socket that servers use in turn. Two readers would steal each other's packets, so one lets go, as soon as
- * its last QUIC connection has ended, before the next begins. Meanwhile it drops the packets that would open a
- * connection: their senders repeat them, and reach the successor.
+ * A QUIC listener on a UDP socket that passes from one serving process to the next. Two readers would steal each
+ * other's packets, so the old server releases the socket as soon as its last QUIC connection has ended, and only then
+ * does the new one begin to read. Meanwhile the old one drops the packets that would open a connection: their senders
+ * repeat them, and reach the successor.
  */
 final class InheritedQuicListener extends ChannelInboundHandlerAdapter implements ServerListener {
     private final ServerListener listener;
     private final SocketInheritance inheritance;
 
-    /** The connections, and one more until {@link #accept} has given its last. */
+    /** The number of open connections, plus one until {@link #accept} has returned its last. */
     private final AtomicInteger users = new AtomicInteger(1);
 
     private final AtomicBoolean closed = new AtomicBoolean();

@@ -25,12 +25,15 @@ import java.util.Objects;
  */
 @FunctionalInterface
 public interface Middleware {
-    /** Answers a request that has failed; see {@link #onError}. Called as an app is, for many requests at once. */
+    /**
+     * A callback that answers a request that has failed; see {@link #onError}. It is called as an app is, for many
+     * requests at once.
+     */
     @FunctionalInterface
     interface ErrorHandler {
         /**
-         * Responds with the status and message of {@code error}, which are fit for the client to see; its cause is not.
-         * If this returns without responding, {@code error} is thrown on.
+         * Responds with the status and message of {@code error}, which are safe for the client to see; its cause is
+         * not. If this returns without responding, {@code error} is rethrown.
          */
         void handle(Request request, StatusException error) throws Exception;
     }
@@ -80,8 +83,8 @@ public interface Middleware {
     }
 
     /**
-     * What middleware implements: makes the app that stands in front of {@code next}. {@link #around} calls it once,
-     * while an app is put together.
+     * Makes the app that stands in front of {@code next}. This is the method that middleware implements.
+     * {@link #around} calls it once, while an app is put together.
      */
     App wrap(Next next);
 
@@ -104,14 +107,14 @@ public interface Middleware {
      * below 500.
      *
      * <p>It is not called once the response has begun, for a request that is cancelled, or for one that the server
-     * refuses by its head alone, before any app runs.
+     * refuses because of its request line or headers, before any app runs.
      */
     static Middleware onError(ErrorHandler handler) {
         Objects.requireNonNull(handler, "handler");
         return next -> new ErrorPages(next, handler);
     }
 
-    /** Runs each request, and the fibers that it spins, under {@code handlers}. */
+    /** Runs each request, and the fibers that it spins, under the effect handlers {@code handlers}. */
     static Middleware handling(Handlers handlers) {
         Objects.requireNonNull(handlers, "handlers");
         return next -> request -> handlers.run(() -> next.handle(request));

@@ -9,7 +9,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Named text from a query, a form or a path, decoded. A name may have several values. Immutable. */
+/** The decoded names and values of a query, a form or a path. A name may have several values. Immutable. */
 public final class Parameters {
     private final Map<String, List<String>> values = new LinkedHashMap<>();
 

@@ -12,8 +12,8 @@ import io.netty.handler.codec.http2.DefaultHttp2Connection;
 import io.netty.handler.ssl.OpenSsl;
 
 /**
- * Loads native libraries and Netty's slowest classes before a server's loops start. On a slow machine that takes long
- * enough for the watchdog to report a loop that did it as stalled.
+ * A start-up step that loads native libraries and Netty's slowest classes before a server's loops start. On a slow
+ * machine that takes long enough for the watchdog to report a loop that did it as stalled.
  */
 final class Preload {
     private Preload() {}

@@ -3,8 +3,8 @@ package dev.motet.http;
 import java.util.OptionalInt;
 
 /**
- * How far a request and its response have come, for logs and for middleware. An immutable snapshot; its counts are exact once the
- * fibers that read and write have finished.
+ * A snapshot of how far a request and its response have come, for logs and for middleware. It is immutable. Its counts
+ * are exact once the fibers that read and write have finished.
  */
 public sealed interface Progress permits ProgressSnapshot {
     /** How much of the request's body the app has read. */

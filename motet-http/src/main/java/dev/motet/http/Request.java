@@ -46,14 +46,21 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One HTTP request, and the means to answer it. It is good until {@link App#handle} returns. Fibers that the handler
- * spins may use it too: one may read the body while another writes the response. Its target and headers can be read
- * from any number of fibers and threads at once. The body is for one at a time, and so is the response, with its
- * headers, cookies and trailers.
+ * One HTTP request, and the means to answer it. It is valid until {@link App#handle} returns. Fibers that the request
+ * handler spins may use it too: one may read the body while another writes the response. Its target and headers can be
+ * read from any number of fibers and threads at once. Only one at a time may use the body, and the same holds for the
+ * response, with its headers, cookies and trailers.
  *
  * <p>Nothing is parsed until it is asked for. Routers and middleware may pass on a <i>view</i> of a request, with
- * another target, say; all views share one connection and one response. For forms see {@link dev.motet.http.form.Form}, for
- * files {@link dev.motet.http.files.StaticFiles}, and for events {@link dev.motet.http.sse.EventStream}.
+ * another target, say; all views share one connection and one response. For forms see {@link dev.motet.http.form.Form},
+ * for files {@link dev.motet.http.files.StaticFiles}, and for events {@link dev.motet.http.sse.EventStream}.
+ *
+ * <p><b>Cancellation.</b> The methods that send a response may wait for the client, and so can be cancelled, as by a
+ * timeout. If that happens before the response has begun, nothing is sent and the handler can still respond. If it does
+ * not, and lets the cancellation end the request, a client that is still there gets 503. A response that has begun
+ * cannot be replaced. One that is not completed is <i>cut off</i>: the server closes an HTTP/1 connection, or resets an
+ * HTTP/2 or HTTP/3 stream, so that the client does not take part of the body for all of it. {@link #progress} tells
+ * whether the response has begun.
  */
 public final class Request {
     private static final VarHandle SHARED = Fields.handle(MethodHandles.lookup(), "shared", SharedRequestState.class);
@@ -187,8 +194,9 @@ public final class Request {
     }
 
     /**
-     * A view of this request whose body is read from {@code body}, which mostly wraps this one's. It has no {@code
-     * Content-Length}. The limits of {@link #readBytes} and of forms apply to what comes out of it. The caller closes it.
+     * A view of this request whose body is read from {@code body}, which usually wraps this one's. It has no
+     * {@code Content-Length}. The limits of {@link #readBytes} and of forms apply to what comes out of it. The caller
+     * closes it.
      */
     public Request withBody(InputStream body) {
         BodyStream wrapped = new BodyStream(exchange, shared(), Objects.requireNonNull(body, "body"));
@@ -333,7 +341,10 @@ public final class Request {
         return Preferences.encoding(headers("accept-encoding"), List.of(offers));
     }
 
-    /** The protocols, in lower case, that the client asks to switch to, such as {@code websocket}. Mostly none. */
+    /**
+     * The protocols, in lower case, that the client asks to switch to, such as {@code websocket}. Usually there are
+     * none.
+     */
     public List<String> upgrades() {
         return fields().containsValue("connection", "upgrade", true)
                 ? HeaderValue.items(headers("upgrade")).stream()
@@ -344,8 +355,9 @@ public final class Request {
 
     /**
      * Switches to {@code protocol}: answers 101 with the response headers that have been set, and returns the raw
-     * connection, whose first bytes are those that came right behind the request. It is closed when the handler returns.
-     * Losing it does not cancel the handler; a server that stops does, after its grace period.
+     * connection, whose first bytes are those that came right behind the request. It is closed when the handler
+     * returns. Losing it does not cancel the handler; a server that stops does, after its grace period. A caller that
+     * is already cancelled sends nothing, and can still respond.
      *
      * @throws StatusException 426, unless this is HTTP/1.1 with no body and {@link #upgrades} has the protocol
      * @throws IllegalStateException if the response has begun
@@ -430,8 +442,8 @@ public final class Request {
     /**
      * Sets a header of the response, replacing any of that name.
      *
-     * @throws IllegalArgumentException if the name is no token, or the value holds CR, LF, another control character or
-     *     one beyond ISO 8859-1
+     * @throws IllegalArgumentException if the name is not an HTTP token, or the value holds CR, LF, another control
+     *     character or one beyond ISO 8859-1
      * @throws IllegalStateException if the response has begun
      */
     public Request setResponseHeader(String name, String value) {
@@ -462,14 +474,15 @@ public final class Request {
         return this;
     }
 
-    /** Like {@link #redirect(int, String)}, with status 302. */
+    /** Like {@link #redirect(int, String)}, with status 302. If it is cancelled, nothing is sent. */
     public void redirect(String location) throws IOException {
         redirect(302, location);
     }
 
     /**
      * Sends the client to {@code location}, which may be relative. Spaces, control characters and letters beyond ASCII
-     * in it are percent-encoded.
+     * in it are percent-encoded. If this is cancelled, nothing is sent and the handler can still respond, but the
+     * {@code Location} header stays set.
      *
      * @throws IllegalArgumentException unless the status is 301, 302, 303, 307 or 308
      * @throws IllegalStateException if the response has begun
@@ -481,24 +494,30 @@ public final class Request {
         setResponseHeader("location", Percent.encode(location, "\"<>\\")).respond(status);
     }
 
-    /** Responds 200 with {@code text}; see {@link #respond(int, String)}. */
+    /**
+     * Responds 200 with {@code text}; see {@link #respond(int, String)}. A cancellation in the middle of the body cuts
+     * the response off.
+     */
     public void respond(String text) throws IOException {
         respond(200, text);
     }
 
-    /** Responds 200 with {@code body}; see {@link #respond(int, byte[])}. */
+    /**
+     * Responds 200 with {@code body}; see {@link #respond(int, byte[])}. A cancellation in the middle of the body cuts
+     * the response off.
+     */
     public void respond(byte[] body) throws IOException {
         respond(200, body);
     }
 
-    /** Responds with no body. */
+    /** Responds with no body. If this is cancelled, nothing is sent and the handler can still respond. */
     public void respond(int status) throws IOException {
         response.send(status, null, NO_BODY);
     }
 
     /**
      * Like {@link #respond(int, byte[])}, as {@code text/plain} unless a type was set, and as UTF-8 unless that names
-     * another charset.
+     * another charset. A cancellation in the middle of the body cuts the response off.
      *
      * @throws IllegalArgumentException if that charset lacks one of the characters
      */
@@ -507,8 +526,13 @@ public final class Request {
     }
 
     /**
-     * Sends the whole response, as {@code application/octet-stream} unless a type was set. Waits while the client is
-     * backed up; if cancelled part-way through a large body, the response is cut off.
+     * Sends the whole response, as {@code application/octet-stream} unless a type was set. It waits while the client is
+     * slow to read.
+     *
+     * <p>If it is cancelled before the status and headers have been sent, nothing is sent and the handler can still
+     * respond. A small body goes with the headers in one step. A larger one may have to wait after them, and a
+     * cancellation then cuts the response off, even if the handler catches it. Responding again then throws
+     * {@link IllegalStateException}.
      *
      * @throws IllegalArgumentException unless the status is from 200 to 599
      * @throws IllegalStateException if the response has begun
@@ -517,7 +541,9 @@ public final class Request {
         response.send(status, "application/octet-stream", body);
     }
 
-    /** Like {@link #respondStreaming(int)}, with status 200. */
+    /**
+     * Like {@link #respondStreaming(int)}, with status 200. A write that is cancelled part-way cuts the response off.
+     */
     public OutputStream respondStreaming() throws IOException {
         return respondStreaming(200);
     }
@@ -526,8 +552,14 @@ public final class Request {
      * Sends the status and headers, and returns the body's stream, for one fiber at a time. {@code flush()} sends what
      * has been written, and {@code close()} ends the response, as does returning from the handler. If the handler
      * throws while the stream is open, the client sees that the response was cut off; so where that matters, do not
-     * close it by try-with-resources. In a cancelled scope {@code close()} cuts it off too. A {@code Content-Length} header,
-     * if set, must be kept to. Writes wait while the client is backed up; if a large one is cancelled part-way, the response is cut off.
+     * close it by try-with-resources. A {@code Content-Length} header, if set, must match the number of bytes written.
+     *
+     * <p>If this call is cancelled, nothing is sent and the handler can still respond. Writes and flushes wait while
+     * the client is slow to read, and can be cancelled too. A write that is cancelled before any of its bytes have been
+     * taken leaves the stream usable. After one that is cancelled part-way, the response cannot be completed: later
+     * attempts to send or to close throw an {@code IOException}, and the response is cut off. The caller cannot tell
+     * which of the two happened, so it should give the response up by throwing. In a cancelled scope, {@code close()}
+     * cuts the response off too.
      *
      * <p>For a HEAD request the bytes are dropped. After a second of that, a write ends the response and throws an {@code
      * IOException} that is not logged.

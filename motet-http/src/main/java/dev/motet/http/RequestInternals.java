@@ -9,7 +9,7 @@ import dev.motet.http.response.Response;
 import dev.motet.io.internal.flow.Latch;
 import org.jspecify.annotations.Nullable;
 
-/** What {@link Request} lends to Motet's other packages. */
+/** The accessor through which Motet's other packages reach the hidden members of {@link Request}. */
 final class RequestInternals implements RequestAccess<Request, App> {
     @Override
     public Exchange exchange(Request request) {

@@ -3,8 +3,8 @@ package dev.motet.http;
 import java.io.IOException;
 
 /**
- * Sees a response just before it begins, and may change its headers and wrap its body. Middleware gives one to {@link
- * Middleware.Next#handle(Request, ResponseFilter)}.
+ * A callback that sees a response just before it begins, and may change its headers and wrap its body. Middleware gives
+ * one to {@link Middleware.Next#handle(Request, ResponseFilter)}.
  *
  * {@snippet :
  * Middleware encoded = next -> request -> next.handle(request, response -> {

@@ -9,9 +9,9 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
 
-/** A response that is about to begin, as a {@link ResponseFilter} sees it. It is good until that filter returns. */
+/** A response that is about to begin, as a {@link ResponseFilter} sees it. It is valid until that filter returns. */
 public final class ResponseHead {
-    /** Makes the stream through which a body passes. */
+    /** A factory for the stream through which a body passes. */
     @FunctionalInterface
     public interface BodyWrapper {
         /**
@@ -27,7 +27,7 @@ public final class ResponseHead {
         this.draft = draft;
     }
 
-    /** From 200 to 599, or 101 for a switch of protocols. */
+    /** The status: from 200 to 599, or 101 for a switch of protocols. */
     public int status() {
         return draft.status();
     }

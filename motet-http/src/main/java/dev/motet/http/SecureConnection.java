@@ -16,7 +16,10 @@ import java.io.IOException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A TLS handshake, and then the protocol that it picked. */
+/**
+ * A server's connection over TLS. It does the handshake, and then delegates to the HTTP/1 or HTTP/2 connection that the
+ * handshake chose.
+ */
 final class SecureConnection implements ServerConnection {
     private static final String HTTP_2 = "h2";
     private static final String HTTP_1 = "http/1.1";

@@ -46,7 +46,7 @@ public final class Server implements AutoCloseable {
         this.service = service;
     }
 
-    /** Settings, at their defaults. */
+    /** A builder with every setting at its default. */
     public static Builder builder() {
         return new Builder();
     }
@@ -185,8 +185,8 @@ public final class Server implements AutoCloseable {
         }
 
         /**
-         * How many loops run the handlers. With one, they run one at a time. With more, a handler that holds its loop delays
-         * only the requests that have begun there. The default is one for each core.
+         * How many loops run the request handlers. With one, they run one at a time. With more, a handler that holds
+         * its loop delays only the requests that have begun there. The default is one for each core.
          */
         public Builder loops(int count) {
             loops = positive(count, "loops");
@@ -213,8 +213,8 @@ public final class Server implements AutoCloseable {
 
         /**
          * The most memory that the server holds for its clients, on the heap and off it: connections, heads, buffered
-         * bodies, forms and compressors. As it fills, windows shrink, new work gets 503, and peers that have stalled are
-         * closed. The default is a quarter of the heap.
+         * bodies, forms and compressors. As it fills, flow-control windows shrink, new work gets 503, and peers that
+         * have stalled are closed. The default is a quarter of the heap.
          *
          * @throws IllegalArgumentException if it is under 256 KiB
          */
@@ -328,7 +328,7 @@ public final class Server implements AutoCloseable {
             return this;
         }
 
-        /** How long a client may take no more of a response before that is cut off. The default is 60 s. */
+        /** How long a client may read nothing of a response before the response is cut off. The default is 60 s. */
         public Builder writeTimeout(Duration timeout) {
             writeTimeout = positive(timeout, "writeTimeout");
             return this;
@@ -348,9 +348,9 @@ public final class Server implements AutoCloseable {
         }
 
         /**
-         * Starts serving {@code app}, under the caller's effect handlers and carried context, and returns once the ports are bound. In a JVM
-         * that cannot run loops, handlers run in parallel on the JDK's scheduler, and one line is logged to say so. It
-         * cannot be cancelled.
+         * Starts serving {@code app}, under the caller's effect handlers and carried context, and returns once the
+         * ports are bound. In a JVM that cannot run loops, request handlers run in parallel on the JDK's scheduler, and
+         * one line is logged to say so. It cannot be cancelled.
          *
          * @throws java.net.BindException if a port is taken or not allowed
          */
@@ -361,8 +361,8 @@ public final class Server implements AutoCloseable {
 
         /**
          * Binds the ports and serves nothing yet: clients wait in the backlog until {@link Server#start}. That suits an
-         * app that must know its own address. Handlers will run under the effect handlers and carried context of this call. It cannot be
-         * cancelled.
+         * app that must know its own address. Request handlers will run under the effect handlers and carried context
+         * of this call. It cannot be cancelled.
          *
          * @throws java.net.BindException if a port is taken or not allowed; then none stays bound
          */

@@ -11,8 +11,8 @@ import dev.motet.http.exchange.ListenerSettings;
 import dev.motet.http.exchange.ServerListener;
 import dev.motet.http.exchange.SocketInheritance;
 import dev.motet.http.h3.QuicListener;
-import dev.motet.http.loops.MovableFiber;
 import dev.motet.http.loops.JdkPollers;
+import dev.motet.http.loops.MovableFiber;
 import dev.motet.http.loops.WorkerLoops;
 import dev.motet.internal.Throwables;
 import dev.motet.internal.VirtualThreads;
@@ -47,12 +47,13 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The fiber tree of a server. Its main fiber binds, and has a child for each listening socket. That accepts, on a
- * loop that runs no handler, and deals the connections out to the others; each gets a fiber, a child of the one that accepted it. One listening
- * socket serves all loops, so that a port in use is an error and load is even.
+ * The tree of fibers behind a {@link Server}. Its main fiber binds the ports, and has one child for each listening
+ * socket. That child accepts connections, on a loop that runs no request handler, and distributes them among the other
+ * loops. Each connection gets a fiber, which is a child of the one that accepted it. One listening socket serves all
+ * loops, so that a port in use is an error and load is even.
  */
 final class Service {
-    /** @param tls null for plain HTTP */
+    /** An address to listen on. {@code tls} is null for plain HTTP. */
     record Address(String host, int port, @Nullable ServerTls tls) {
         URI uri(int boundPort) {
             boolean bare = host.contains(":") && !host.startsWith("[");
@@ -61,7 +62,7 @@ final class Service {
         }
     }
 
-    /** @param inheritance where the sockets come from; null to bind them */
+    /** The builder's settings. {@code inheritance} is where the sockets come from, or null to bind them. */
     record Settings(
             List<Address> addresses,
             int loops,

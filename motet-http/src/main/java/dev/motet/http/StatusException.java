@@ -9,9 +9,10 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Ends a request with an error status. Throw it from any depth of a handler, or from a fiber that the handler spun: the
- * client gets the status, with the message as plain text, and no error is logged. Response headers that were set are
- * kept, except those that describe a body. If the response had begun, it is cut off. Any thread may read one.
+ * An exception that ends a request with an error status. Throw it from any depth of a request handler, or from a fiber
+ * that the handler spun: the client gets the status, with the message as plain text, and no error is logged. Response
+ * headers that were set are kept, except those that describe a body. If the response had begun, it is cut off. Any
+ * thread may read one.
  */
 public final class StatusException extends RuntimeException {
     private static final long serialVersionUID = 1;
@@ -20,18 +21,18 @@ public final class StatusException extends RuntimeException {
     private final int status;
     private final transient @Nullable ErrorDocument document;
 
-    /** With the status's standard phrase as its message. */
+    /** Makes an exception whose message is the status's standard phrase. */
     public StatusException(int status) {
         this(status, HttpResponseStatus.valueOf(checked(status)).reasonPhrase());
     }
 
-    /** With no cause. */
+    /** Makes an exception with no cause. */
     public StatusException(int status, String message) {
         this(status, message, null);
     }
 
     /**
-     * The client sees {@code message}, but nothing of {@code cause}.
+     * Makes an exception with a cause. The client sees {@code message}, but nothing of {@code cause}.
      *
      * @throws IllegalArgumentException unless the status is from 400 to 599
      */
@@ -81,7 +82,7 @@ public final class StatusException extends RuntimeException {
         return new StatusException(503, "The request took too long.", cause);
     }
 
-    /** From 400 to 599. */
+    /** The status, from 400 to 599. */
     public int status() {
         return status;
     }

@@ -18,7 +18,10 @@ record TcpListener(
         Acceptor acceptor,
         ListenerSettings settings,
         @Nullable ServerTls tls) implements ServerListener {
-    /** About what an idle connection takes, by the keep-alive benchmark. The first block of its account comes with that. */
+    /**
+     * About how much memory an idle connection takes, as the keep-alive benchmark measures it. This includes the first
+     * block of memory that its account leases.
+     */
     private static final int PLAIN_CONNECTION_BYTES = 12 * 1024;
 
     private static final int TLS_CONNECTION_BYTES = PLAIN_CONNECTION_BYTES + 8 * 1024;

@@ -5,7 +5,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** Recognises the failures after which a transaction has had no effect, and may succeed if it is run again. */
+/** The test for the failures after which a transaction has had no effect, and may succeed if it is run again. */
 final class Conflicts {
     /** The standard's serialisation failure, PostgreSQL's deadlock, and H2's concurrent update. */
     private static final Set<String> STATES = Set.of("40001", "40P01", "90131");

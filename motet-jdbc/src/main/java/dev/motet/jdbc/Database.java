@@ -20,16 +20,16 @@ import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lends the connections of a {@code DataSource}, such as HikariCP's, to blocks of plain JDBC code. Immutable, and safe from any
- * fiber or thread.
+ * A wrapper that lends the connections of a {@code DataSource}, such as HikariCP's, to blocks of plain JDBC code.
+ * Immutable, and safe from any fiber or thread.
  *
  * {@snippet :
  * Database db = Database.of(dataSource);
  * long id = db.transaction(connection -> insert(connection, order));
  * }
  *
- * <p><b>Cancellation.</b> A query that is in progress is cancelled at the server, and has ended before its connection goes
- * back. A commit is never broken off, so a transaction that throws {@code Cancelled} was rolled back.
+ * <p><b>Cancellation.</b> A query that is in progress is cancelled at the server, and has ended before its connection
+ * goes back. A commit is never cancelled, so a transaction that throws {@code Cancelled} was rolled back.
  *
  * <p><b>Nesting.</b> Inside a block, every {@code Database} over the same source uses that block's connection.
  *
@@ -38,14 +38,14 @@ import org.jspecify.annotations.Nullable;
  * #separately}. What the fiber itself waits for, such as a generator or {@code ThreadPool.run}, counts as that fiber.
  */
 public final class Database {
-    /** JDBC code with a result. It need not close the connection, and must not keep it. */
+    /** A block of JDBC code with a result. It need not close the connection, and must not keep it. */
     @FunctionalInterface
     public interface Work<T extends @Nullable Object, X extends Exception> {
         /** Does the work. */
         T run(Connection connection) throws SQLException, X;
     }
 
-    /** Like {@link Work}, with no result. */
+    /** A block of JDBC code like {@link Work}, with no result. */
     @FunctionalInterface
     public interface Task<X extends Exception> {
         /** Does the work. */
@@ -71,14 +71,17 @@ public final class Database {
         this.listeners = listeners;
     }
 
-    /** Opens nothing. The source stays the caller's to close. */
+    /**
+     * A database over {@code source}. This opens no connection, and the caller remains responsible for closing the
+     * source.
+     */
     public static Database of(DataSource source) {
         return new Database(
                 new Source(Objects.requireNonNull(source, "source")), Transaction.DEFAULT_ISOLATION, 20, List.of());
     }
 
     /**
-     * This, with transactions at another level than the source's own.
+     * A copy whose transactions have another isolation level than the source's own.
      *
      * @param level such as {@link Connection#TRANSACTION_SERIALIZABLE}
      */
@@ -95,12 +98,14 @@ public final class Database {
         return new Database(source, level, attempts, listeners);
     }
 
-    /** This, with another limit on how often a transaction is run in all. The default is 20; with 1, none is run again. */
+    /**
+     * A copy with another limit on how often a transaction is run in all. The default is 20; with 1, none is run again.
+     */
     public Database attempts(int count) {
         return new Database(source, isolation, positive(count, "attempts"), listeners);
     }
 
-    /** This, with one more listener. */
+    /** A copy with one more listener. */
     public Database listener(QueryListener listener) {
         return new Database(
                 source,
@@ -121,9 +126,9 @@ public final class Database {
     }
 
     /**
-     * Runs {@code work} in a transaction, which commits if it returns and is rolled back if it throws. What it threw is thrown on,
-     * with any error of the clean-up attached. Inside another transaction it is a savepoint: a failure undoes only its own part, and
-     * nothing commits before the outermost does.
+     * Runs {@code work} in a transaction, which commits if it returns and is rolled back if it throws. What it threw is
+     * rethrown, with any error of the clean-up attached. Inside another transaction it is a savepoint: a failure undoes
+     * only its own part, and nothing commits before the outermost does.
      *
      * <p>After a serialisation failure or a deadlock the outermost transaction is run again, so {@code work} should change nothing
      * outside the database.

@@ -18,8 +18,8 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How a driver is called so that a cancellation does it no harm. An interrupt would close its socket and leave the server
- * working, or close an embedded database's file, so none may reach it.
+ * A JDBC driver's traits, and the way to call it so that a cancellation does it no harm. An interrupt would close its
+ * socket and leave the server working, or close an embedded database's file, so none may reach it.
  *
  * @param embedded whether the database works on the caller's thread, which must then not be a loop's
  * @param cancelQuery PostgreSQL's way to cancel. Unlike {@code Statement.cancel} it can be repeated, and reaches a cursor's fetch
@@ -94,7 +94,8 @@ record Driver(String product, boolean embedded, @Nullable Method cancelQuery) {
                     boolean inTime = Fibers.moveOnAfter(grace, () -> {
                         do {
                             askToEnd.run();
-                        } while (Fibers.moveOnAfter(CANCEL_INTERVAL, () -> ended.await()).isEmpty());
+                        } while (Fibers.moveOnAfter(CANCEL_INTERVAL, () -> ended.await())
+                                .isEmpty());
                     });
                     if (!inTime && !ended.isSignalled()) {
                         LOG.log(

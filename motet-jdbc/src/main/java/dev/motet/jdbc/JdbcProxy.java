@@ -14,7 +14,10 @@ import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** The connection that work is lent, and the statements and cursors that come of it. Each call that can wait goes through {@link Driver}. */
+/**
+ * A dynamic proxy for the connection that a block of work is lent, or for a statement or cursor that comes from it.
+ * Each call that can wait goes through {@link Driver}.
+ */
 abstract class JdbcProxy implements InvocationHandler {
     final Lease lease;
 

@@ -15,15 +15,16 @@ import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One borrowed connection, from its outermost block's start to its end. The leases in force follow work into child fibers, which
- * is how those are recognised. The plain fields belong to the strand that borrowed it.
+ * One borrowed connection, from its outermost block's start to its end. Child fibers inherit the leases in force, which
+ * is how their use of the connection is detected and refused. The fields that are not volatile belong to the strand
+ * that borrowed it.
  */
 final class Lease {
     interface Use<T extends @Nullable Object, X extends Exception> {
         T run(Lease lease) throws SQLException, X;
     }
 
-    /** What is in force for one source, and then for the others. A null lease hides those further out. */
+    /** A linked list of the leases in force, innermost first. A null lease hides those further out. */
     private record Binding(
             DataSource source,
             @Nullable Lease lease,
@@ -42,7 +43,7 @@ final class Lease {
     private volatile boolean ended;
     private volatile boolean aborted;
 
-    /** Those of the innermost block's database. */
+    /** The listeners of the innermost block's database. */
     List<QueryListener> listeners;
 
     /** The outermost transaction in progress, if it is one of a {@code Database}. */
@@ -165,7 +166,10 @@ final class Lease {
         return aborted || raw.isClosed();
     }
 
-    /** Clean-up after work that has succeeded. To throw its failure would tell the caller that the work had not been done. */
+    /**
+     * Cleans up after work that has succeeded, and only logs a failure. To throw it would tell the caller that the work
+     * had not been done.
+     */
     void tidy(Action<SQLException> cleanUp) {
         try {
             Fibers.shield(cleanUp);
@@ -175,7 +179,10 @@ final class Lease {
         }
     }
 
-    /** Rolls back, and leaves each statement to commit by itself. Turning that on would commit what a failed rollback had left. */
+    /**
+     * Rolls back, and turns auto-commit on. If the rollback fails, the connection is aborted, since turning auto-commit
+     * on would commit what was left.
+     */
     void rollBack() throws SQLException {
         try {
             if (!isLost()) {

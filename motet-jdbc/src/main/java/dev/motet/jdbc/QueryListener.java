@@ -2,7 +2,10 @@ package dev.motet.jdbc;
 
 import java.util.concurrent.CompletionStage;
 
-/** Is told of each statement that a {@link Database} runs, as tracing and metrics need. It is called from many fibers at once. */
+/**
+ * A listener that is told of each statement that a {@link Database} runs, as tracing and metrics need. It is called
+ * from many fibers at once.
+ */
 @FunctionalInterface
 public interface QueryListener {
     /**

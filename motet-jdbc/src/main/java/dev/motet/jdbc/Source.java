@@ -15,7 +15,10 @@ final class Source {
         this.dataSource = dataSource;
     }
 
-    /** Sees that a connection which is not sound is never lent again. H2 ignores {@code abort}, and HikariCP H2's errors. */
+    /**
+     * Makes sure that a broken connection is never lent again. {@code abort} is not enough, since H2 ignores it and
+     * HikariCP ignores H2's errors.
+     */
     void discard(Connection connection) throws SQLException {
         try {
             dataSource.getClass().getMethod("evictConnection", Connection.class).invoke(dataSource, connection);

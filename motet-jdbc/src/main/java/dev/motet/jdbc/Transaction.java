@@ -144,7 +144,10 @@ final class Transaction {
         }
     }
 
-    /** PostgreSQL refuses all work after an error, and takes a commit for a rollback. A savepoint finds that out. */
+    /**
+     * Throws if the transaction can no longer commit. After an error PostgreSQL refuses all work, and silently turns a
+     * commit into a rollback. Setting a savepoint detects that.
+     */
     private void requireSound() throws SQLException {
         if (fatalError != null) {
             throw fatalError;
@@ -168,9 +171,14 @@ final class Transaction {
                 IN_FAILED_TRANSACTION);
     }
 
-    /** In place of the complaint that the transaction had failed earlier, that earlier failure. */
+    /**
+     * The error to throw. If {@code thrown} only says that the transaction had failed earlier, it is that earlier
+     * failure.
+     */
     private Throwable firstError(Throwable thrown) {
-        if (failure == null || !(thrown instanceof SQLException sql) || !IN_FAILED_TRANSACTION.equals(sql.getSQLState())) {
+        if (failure == null
+                || !(thrown instanceof SQLException sql)
+                || !IN_FAILED_TRANSACTION.equals(sql.getSQLState())) {
             return thrown;
         }
         SQLException advice = spoiled();

@@ -1,4 +1,4 @@
-/** Queries that can be cancelled, and transactions, over any JDBC {@code DataSource}. */
+/** The classes for queries that can be cancelled, and transactions, over any JDBC {@code DataSource}. */
 @NullMarked
 package dev.motet.jdbc;
 

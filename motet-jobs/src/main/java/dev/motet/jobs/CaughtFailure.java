@@ -15,7 +15,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What is stored of an exception that a step threw and its handler went on from, so that a later run takes the same path.
+ * The stored form of an exception that a step threw and the job handler caught. A later run gets a copy of it, and so
+ * takes the same path.
  *
  * @param fields the simple fields that its class and those above it declare, each as JSON
  */
@@ -56,7 +57,7 @@ record CaughtFailure(
                 cause == null || causes == 0 ? null : of(cause, causes - 1));
     }
 
-    /** Those of the JDK's own classes are left out, whether or not this JVM would allow them. */
+    /** The fields to store. Those of the JDK's own classes are left out, whether or not this JVM would allow them. */
     private static List<Field> simpleFields(Class<?> type) {
         return Stream.<Class<?>>iterate(type, each -> !each.getName().startsWith("java."), Class::getSuperclass)
                 .flatMap(each -> Stream.of(each.getDeclaredFields()))
@@ -77,7 +78,10 @@ record CaughtFailure(
                 || type.getPackageName().equals("java.time");
     }
 
-    /** Exceptions' constructors take anything, so it is made without one of its own class. None of that class's code runs. */
+    /**
+     * Makes a copy of the exception. Its class may have constructors of any shape, so an inherited one is used, as in
+     * deserialisation. None of that class's code runs.
+     */
     Throwable rebuild(ClassLoader loader) throws ReflectiveOperationException {
         Class<?> thrown = Class.forName(type, false, loader);
         if (!Throwable.class.isAssignableFrom(thrown)) {

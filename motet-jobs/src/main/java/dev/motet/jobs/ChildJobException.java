@@ -1,6 +1,6 @@
 package dev.motet.jobs;
 
-/** A job of {@link Steps#runChildren} is dead or was cancelled. */
+/** An exception that says that a child job of {@link Steps#runChildren} is dead or was cancelled. */
 public final class ChildJobException extends RuntimeException {
     private static final long serialVersionUID = 1;
 

@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 
-/** Questions about the jobs that another has started. */
+/** The queries about the child jobs that a job has started. */
 final class Children {
     private static final String UNFINISHED = "state in ('QUEUED', 'RETRYING', 'WAITING', 'PARKED')";
 

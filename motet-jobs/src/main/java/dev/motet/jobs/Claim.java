@@ -4,8 +4,8 @@ import com.github.kagkarlsson.scheduler.task.Execution;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A worker's hold on a job. The version in {@code execution} is the fence: every write names it, and whoever takes the job away
- * raises it.
+ * A worker's hold on a job. The version in {@code execution} is a fencing token: every write names it, and whoever
+ * takes the job away raises it.
  */
 record Claim(
         Execution execution,

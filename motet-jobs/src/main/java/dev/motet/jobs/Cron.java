@@ -14,9 +14,10 @@ import java.time.zone.ZoneOffsetTransition;
 import java.time.zone.ZoneRules;
 
 /**
- * The times of a cron pattern in a zone. db-scheduler finds the next reading of a wall clock, and this says what that means when
- * clocks change. A pattern whose hour begins with {@code *} follows the clock through the change, so it runs in a repeated hour
- * too. Any other runs once for each reading: the first time if it is repeated, and as the gap ends if it is skipped.
+ * The times of a cron pattern in a zone. db-scheduler finds the next matching wall-clock time, and this class decides
+ * what that means when clocks change for daylight saving. A pattern whose hour begins with {@code *} follows the clock
+ * through the change, so it runs in a repeated hour too. Any other runs once for each reading: the first time if it is
+ * repeated, and as the gap ends if it is skipped.
  */
 final class Cron {
     final String pattern;

@@ -18,11 +18,12 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
 
 /**
- * The loop that claims due jobs while its worker has room. It asks only for the types that the worker knows, each in a range of the
- * index, so neither other types nor jobs for later cost it anything. The plain fields belong to its fiber.
+ * The loop that claims due jobs while its worker has room. It asks only for the types that the worker knows, each as
+ * one range of an index, so neither other types nor jobs for later cost it anything. The fields that are not volatile
+ * or concurrent belong to its fiber.
  */
 final class Dispatcher {
-    /** When the oldest waiting job of a type is due. */
+    /** A job type, and when its oldest waiting job is due. */
     private record Head(JobType<?> type, Instant due) {}
 
     /** How long a worker goes without looking, in case a notice was lost. */
@@ -91,7 +92,10 @@ final class Dispatcher {
         }
     }
 
-    /** In a simulation it grows with the idle time, so that a month takes some twenty rounds. */
+    /**
+     * How long to wait between rounds. In a simulation it grows with the idle time, so that a month takes some twenty
+     * rounds.
+     */
     private Duration pollInterval() {
         Duration idle = Duration.ofNanos(Fibers.nanoTime() - lastClaim);
         return Simulator.current() != null && idle.compareTo(POLL_INTERVAL) > 0 ? idle : POLL_INTERVAL;

@@ -12,7 +12,10 @@ import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
-/** A step that waits: for a time, a signal or child jobs. Its beginning is stored, so a later run waits on for the same thing. */
+/**
+ * A step that waits: for a time, a signal or child jobs. Its beginning is stored, so a later run goes on waiting for
+ * the same thing.
+ */
 final class DurableWait {
     private final Step step;
     private final Run run;

@@ -6,7 +6,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How a claim ends: the state that its job goes to.
+ * The outcome of a claim: the state that its job goes to.
  *
  * @param due when the job is to run next, if that is known
  * @param error null to keep the last one
@@ -37,7 +37,7 @@ record Ending(
         return new Ending(claim, JobState.WAITING, until, 0, null);
     }
 
-    /** It keeps its place in the queue, and no attempt is counted. */
+    /** The job goes back to its queue. It keeps its place in the queue, and no attempt is counted. */
     static Ending handedBack(Claim claim) {
         return new Ending(claim, JobState.QUEUED, claim.execution().executionTime, claim.failures(), null);
     }

@@ -29,8 +29,9 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * db-scheduler's repository, which claims jobs, renews their leases and finds those of dead workers. It is run here on the caller's
- * connection and the store's clock. Its {@code Scheduler} is not used, since that runs each job on a thread of a fixed pool.
+ * An adapter for db-scheduler's repository, which claims jobs, renews their leases and finds those of dead workers. It
+ * is run here on the caller's connection and the store's clock. Its {@code Scheduler} is not used, since that runs each
+ * job on a thread of a fixed pool.
  */
 final class Engine {
     private static final String TABLE = "motet_jobs";
@@ -48,7 +49,7 @@ final class Engine {
         }
     };
 
-    /** A claim names its type, so the repository need hide none. */
+    /** A resolver that accepts every type. Each claim names its type, so the repository need not filter. */
     private static final TaskResolver ANY_TYPE = new TaskResolver(SchedulerListeners.NOOP, Simulator::date, List.of()) {
         private final Task<byte[]> task = Tasks.oneTime("job", byte[].class).execute((_, _) -> {
             throw new AssertionError("Only a Scheduler runs a task");
@@ -131,7 +132,10 @@ final class Engine {
         return new JdbcTaskRepository(dialect, TABLE, ANY_TYPE, worker, BYTES, runner, false, () -> heartbeat) {};
     }
 
-    /** Narrows a claim to one type, and keeps Motet's own columns of the rows that the repository reads. */
+    /**
+     * The SQL dialect, which narrows a claim to one type, and keeps Motet's own columns of the rows that the repository
+     * reads.
+     */
     private final class Dialect extends DefaultJdbcCustomization {
         private record Columns(
                 @Nullable String parent, @Nullable String trace) {}

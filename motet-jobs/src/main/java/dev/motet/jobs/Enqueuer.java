@@ -12,7 +12,7 @@ import java.util.UUID;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
-/** Stores new jobs, in the caller's transaction. */
+/** The writer that stores new jobs, in the caller's transaction. */
 final class Enqueuer {
     /** The job and the step that start some children. */
     record Parent(String id, String step) {}
@@ -34,7 +34,10 @@ final class Enqueuer {
         this.observer = observer;
     }
 
-    /** A UUID of version 7 (RFC 9562), with a counter after its milliseconds, so that ids sort in the order of their making. */
+    /**
+     * A UUID of version 7 (RFC 9562), with a counter after its milliseconds, so that ids sort in the order in which
+     * they were made.
+     */
     private String newId(Instant now) {
         long tick = lastTick.updateAndGet(last -> Math.max(last + 1, now.toEpochMilli() << 12));
         Simulator simulator = Simulator.current();

@@ -11,7 +11,8 @@ import org.jspecify.annotations.Nullable;
  * One row of a job's history.
  *
  * @param ordinal its place among the job's entries, for showing them in order
- * @param sequential whether the handler's own fiber made it, outside any step, so that every later run must come to it
+ * @param sequential whether the job handler's own fiber made it, outside any step, so that every later run must come to
+ *     it
  */
 @SuppressWarnings("ArrayRecordComponent")
 record Entry(
@@ -21,7 +22,7 @@ record Entry(
         boolean sequential,
         byte @Nullable [] result,
         @Nullable Instant due) {
-    /** The names are stored. */
+    /** The state of a step. The constants' names are stored, so they must not change. */
     enum Kind {
         DONE("done"),
         PAUSE("pause"),

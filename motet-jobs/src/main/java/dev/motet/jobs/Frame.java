@@ -5,7 +5,7 @@ import dev.motet.fiber.FiberContext;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Where in a run the caller is: in the handler itself, or in a step. It follows work into child fibers. */
+/** The caller's position in a run: in the job handler itself, or in a step. Child fibers inherit it. */
 final class Frame {
     private static final ScopedValue<Frame> CURRENT = ScopedValue.newInstance();
 

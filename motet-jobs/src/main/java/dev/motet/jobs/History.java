@@ -17,14 +17,15 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What earlier runs of a job have stored, and how far this one has come. Steps are matched by name, so the order in which child
- * fibers reach theirs does not matter. Its monitor guards all fields, and nothing waits under it.
+ * The steps that earlier runs of a job have stored, and how far the current run has come through them. Steps are
+ * matched by name, so the order in which child fibers reach theirs does not matter. Its monitor guards all fields, and
+ * nothing waits under it.
  */
 final class History {
     /** A step that a run has come to. {@code stored} is what an earlier run left of it. */
     record Place(String name, boolean sequential, @Nullable Entry stored) {}
 
-    /** The code and the history do not fit. */
+    /** An exception that says that the job handler's code does not match the stored history. */
     static final class Mismatch extends Exception {
         private static final long serialVersionUID = 1;
 
@@ -36,7 +37,7 @@ final class History {
     /** A step that threw. It becomes history only if the job goes on; if not, the next attempt runs it again. */
     private record Failure(Entry entry, Throwable thrown, Thread thread, Optional<Fiber<?>> fiber) {}
 
-    /** How often a name has been used, and by which fiber. */
+    /** A count of how often a name has been used, and by which fiber. */
     private record Use(int count, Thread thread) {}
 
     private static final int MAX_ENTRIES = 10_000;
@@ -73,7 +74,10 @@ final class History {
         return place;
     }
 
-    /** The next pause. Fibers tell theirs apart by the step before, and one that has none may swap with another of its length. */
+    /**
+     * The next pause. A child fiber's pause is named after that fiber's last step. If it has taken none, the pause is
+     * named after its length, and so may be swapped with another of the same length.
+     */
     synchronized Place reachPause(Frame frame, Duration duration) throws Mismatch {
         String last = lastSteps.get(Thread.currentThread());
         return frame.isOwnedByCaller()
@@ -149,7 +153,10 @@ final class History {
                 .findFirst();
     }
 
-    /** Removes the failures that the caller has gone on from: its own, and for the handler those of fibers that have ended. */
+    /**
+     * Removes and returns the failures that the caller has caught and continued after: its own, and for the handler
+     * those of fibers that have ended.
+     */
     synchronized List<Entry> takeSurvivedFailures(Frame frame) {
         List<Failure> survived = failures.stream()
                 .filter(failure -> failure.thread.equals(Thread.currentThread())

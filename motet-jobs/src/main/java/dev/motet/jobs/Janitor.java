@@ -14,11 +14,14 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Takes jobs back from dead workers, and prunes finished ones. It belongs to the dispatcher's fiber. */
+/**
+ * The housekeeping of a worker: it takes jobs back from dead workers, and deletes old finished ones. It belongs to the
+ * dispatcher's fiber.
+ */
 final class Janitor {
     private static final long RESCUE_INTERVAL_NANOS = ofMillis(900).toNanos();
 
-    /** With so long between two looks, this worker or the database was away. */
+    /** A longer gap between two checks means that this worker or the database was unavailable. */
     private static final long ABSENCE_NANOS = ofSeconds(2).toNanos();
 
     private static final Duration PRUNE_INTERVAL = ofMinutes(1);

@@ -1,6 +1,6 @@
 package dev.motet.jobs;
 
-/** Does the jobs of one type, each on a fiber of its own. It may use {@link Steps}. */
+/** The code that does the jobs of one type. Each job runs on a fiber of its own. It may use {@link Steps}. */
 @FunctionalInterface
 public interface JobHandler<J> {
     /** Does the job. If this throws, the attempt has failed. */

@@ -5,7 +5,7 @@ import java.time.Duration;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
-/** When a job is to run, and whether it is unique. Immutable. */
+/** The options for enqueuing a job: when it is to run, and whether it is unique. Immutable. */
 public final class JobOptions {
     private static final JobOptions NOW = new JobOptions(Instant.EPOCH, Duration.ZERO, null);
     private static final Instant LATEST = Instant.parse("9999-01-01T00:00:00Z");
@@ -20,17 +20,17 @@ public final class JobOptions {
         this.uniqueKey = uniqueKey;
     }
 
-    /** As soon as a worker is free. */
+    /** Runs the job as soon as a worker is free. */
     public static JobOptions now() {
         return NOW;
     }
 
-    /** Once {@code delay} has passed. */
+    /** Runs the job once {@code delay} has passed. */
     public static JobOptions after(Duration delay) {
         return new JobOptions(Instant.EPOCH, Duration.ofNanos(Durations.nanos(delay)), null);
     }
 
-    /** At {@code time} by the store's clock, or now if that has passed. */
+    /** Runs the job at {@code time} by the store's clock, or now if that has passed. */
     public static JobOptions at(Instant time) {
         if (time.isAfter(LATEST)) {
             throw new IllegalArgumentException(
@@ -39,7 +39,10 @@ public final class JobOptions {
         return new JobOptions(time, Duration.ZERO, null);
     }
 
-    /** This, unless a job of the same type and key is there that has not yet succeeded, died or been cancelled. */
+    /**
+     * A copy with a unique key. The job is not enqueued if one of the same type and key has not yet succeeded, died or
+     * been cancelled.
+     */
     public JobOptions unique(String key) {
         return new JobOptions(earliest, delay, Names.label(key, "unique key"));
     }

@@ -8,7 +8,7 @@ import dev.motet.fiber.Backoff;
 import java.time.Duration;
 import java.util.Objects;
 
-/** How the jobs of one type are run. Immutable. */
+/** The settings for running the jobs of one type: their queue, attempts, back-off and timeout. Immutable. */
 public final class JobPolicy {
     private static final JobPolicy DEFAULTS = new JobPolicy(
             JobQueue.named("default"),
@@ -33,22 +33,25 @@ public final class JobPolicy {
         return DEFAULTS;
     }
 
-    /** This, in another queue. */
+    /** A copy with another queue. */
     public JobPolicy queue(JobQueue queue) {
         return new JobPolicy(Objects.requireNonNull(queue, "queue"), attempts, backoff, timeout);
     }
 
-    /** This, with another number of failed attempts after which a job is dead. The count starts anew at each durable wait. */
+    /**
+     * A copy with another number of failed attempts after which a job is dead. The count starts anew at each durable
+     * wait.
+     */
     public JobPolicy attempts(int count) {
         return new JobPolicy(queue, positive(count, "attempts"), backoff, timeout);
     }
 
-    /** This, with another delay after each failed attempt. */
+    /** A copy with another delay after each failed attempt. */
     public JobPolicy backoff(Backoff backoff) {
         return new JobPolicy(queue, attempts, Objects.requireNonNull(backoff, "backoff"), timeout);
     }
 
-    /** This, with another time after which an attempt is cancelled, and has failed. Durable waits do not count. */
+    /** A copy with another time after which an attempt is cancelled, and has failed. Durable waits do not count. */
     public JobPolicy timeout(Duration limit) {
         return new JobPolicy(queue, attempts, backoff, positive(limit, "timeout"));
     }

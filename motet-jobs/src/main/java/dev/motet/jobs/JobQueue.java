@@ -30,17 +30,20 @@ public final class JobQueue {
         return new JobQueue(Names.identifier(name, "queue"), 0, UNLIMITED, Duration.ZERO);
     }
 
-    /** This, with another priority. A worker takes a due job of a higher priority before any of a lower. */
+    /** A copy with another priority. A worker takes a due job of a higher priority before any of a lower. */
     public JobQueue priority(int priority) {
         return new JobQueue(name, priority, concurrency, interval);
     }
 
-    /** This, with at most {@code jobs} running at once. */
+    /** A copy with at most {@code jobs} running at once. */
     public JobQueue concurrency(int jobs) {
         return new JobQueue(name, priority, positive(jobs, "concurrency"), interval);
     }
 
-    /** This, with at most {@code starts} in each {@code period}, evenly spaced. A retry, or going on after a wait, is a start. */
+    /**
+     * A copy with at most {@code starts} in each {@code period}, evenly spaced. A retry, or going on after a wait, is a
+     * start.
+     */
     public JobQueue rate(int starts, Duration period) {
         long nanos = Math.ceilDiv(positive(period, "period").toNanos(), positive(starts, "rate"));
         return new JobQueue(name, priority, concurrency, Duration.ofNanos(nanos));

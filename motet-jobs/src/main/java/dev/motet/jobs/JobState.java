@@ -1,6 +1,6 @@
 package dev.motet.jobs;
 
-/** Where a job stands. */
+/** The state of a job. */
 public enum JobState {
     /** It is to run, now or at a later time. */
     QUEUED,
@@ -14,7 +14,7 @@ public enum JobState {
     PARKED,
     /** It has used up its attempts. It stays until it is retried or cancelled. */
     DEAD,
-    /** Its handler has returned. */
+    /** Its job handler has returned. */
     SUCCEEDED,
     /** It was cancelled. */
     CANCELLED;

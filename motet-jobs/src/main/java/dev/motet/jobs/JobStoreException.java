@@ -2,7 +2,7 @@ package dev.motet.jobs;
 
 import org.jspecify.annotations.Nullable;
 
-/** The store could not be opened, read or written. The cause tells why. */
+/** An exception that says that the job store could not be opened, read or written. The cause tells why. */
 public final class JobStoreException extends RuntimeException {
     private static final long serialVersionUID = 1;
 

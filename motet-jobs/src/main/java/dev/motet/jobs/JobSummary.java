@@ -7,7 +7,7 @@ import java.util.Optional;
 /**
  * The figures for one type of job.
  *
- * @param queue empty if no worker has ever had a handler for the type
+ * @param queue empty if no worker has ever had a job handler for the type
  * @param counts how many jobs are in each state; it has every state
  * @param longestDelay for how long the oldest job that no worker has taken has been due
  */

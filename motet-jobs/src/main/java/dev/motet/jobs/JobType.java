@@ -2,7 +2,7 @@ package dev.motet.jobs;
 
 import dev.motet.fiber.Action;
 
-/** A type of job that this process has a handler for. */
+/** A type of job that this process has a job handler for. */
 record JobType<J>(String name, Class<J> record, JobPolicy policy, JobHandler<? super J> handler) {
     JobQueue queue() {
         return policy.queue;

@@ -28,8 +28,9 @@ import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A store of durable jobs, and a worker for those that it has handlers for. A job is a record, and its handler is plain sequential
- * Java on a fiber. It runs at least once, whatever process dies; {@link Steps} keep it from repeating what it has done.
+ * A store of durable jobs, and a worker for those that it has job handlers for. A job is a record, and its handler is
+ * plain sequential Java on a fiber. It runs at least once, whatever process dies; {@link Steps} keep it from repeating
+ * what it has done.
  *
  * {@snippet :
  * try (Jobs jobs = Jobs.builder()
@@ -96,7 +97,7 @@ public final class Jobs implements AutoCloseable {
                 worker, settings.grace, observer == null ? null : new StateGauges(observer, this::summary), folder);
     }
 
-    /** Begins to describe a store and its handlers. */
+    /** A builder with no job handlers, and every setting at its default. */
     public static Builder builder() {
         return new Builder();
     }
@@ -268,7 +269,10 @@ public final class Jobs implements AutoCloseable {
             return this;
         }
 
-        /** The silence after which this worker counts as dead, and others take its jobs. The default is 30 s. */
+        /**
+         * How long this worker may go without renewing its leases before it counts as dead, and others take its jobs.
+         * The default is 30 s.
+         */
         public Builder lease(Duration silence) {
             if (silence.compareTo(MIN_LEASE) < 0) {
                 throw new IllegalArgumentException(
@@ -290,7 +294,10 @@ public final class Jobs implements AutoCloseable {
             return this;
         }
 
-        /** How long running jobs may go on after a stop. The default is 30 s. Under {@code motet serve}, its own holds. */
+        /**
+         * How long running jobs may go on after a stop. The default is 30 s. Under {@code motet serve}, that command's
+         * grace period applies instead.
+         */
         public Builder gracePeriod(Duration period) {
             grace = Duration.ofNanos(Durations.nanos(period));
             return this;
@@ -345,8 +352,9 @@ public final class Jobs implements AutoCloseable {
         }
 
         /**
-         * Opens the store, makes or migrates its tables, and starts the worker. Handlers get the caller's effect handlers and context.
-         * The worker keeps the JVM alive until it is closed, and stops in the same way when the JVM shuts down.
+         * Opens the store, makes or migrates its tables, and starts the worker. Job handlers get the caller's effect
+         * handlers and context. The worker keeps the JVM alive until it is closed, and stops in the same way when the
+         * JVM shuts down.
          *
          * @throws JobStoreException if the store cannot be opened
          */

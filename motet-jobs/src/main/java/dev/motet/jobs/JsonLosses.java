@@ -10,7 +10,10 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Finds where JSON has changed a value, as it does when the type that is read says only {@code Object} or {@code List}. */
+/**
+ * A check that a value survives the round trip through JSON. It may not when the type that is read says only
+ * {@code Object} or {@code List}.
+ */
 final class JsonLosses {
     private JsonLosses() {}
 

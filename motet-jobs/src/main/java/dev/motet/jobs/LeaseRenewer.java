@@ -13,8 +13,9 @@ import java.util.Map;
 import java.util.Set;
 
 /**
- * Renews the leases of a worker's jobs, and on PostgreSQL listens for notices. It has a platform thread, and there a connection, of
- * its own, so that handlers which use up the cores or the pool cost no job its lease.
+ * The thread that renews the leases of a worker's jobs, and on PostgreSQL listens for notices. It is a platform thread,
+ * and on PostgreSQL has a connection of its own, so that job handlers which use up the cores or the pool cost no job
+ * its lease.
  */
 final class LeaseRenewer {
     private static final int RENEWALS_PER_TRANSACTION = 100;
@@ -50,7 +51,7 @@ final class LeaseRenewer {
         }
     }
 
-    /** Says that there are jobs to keep. */
+    /** Tells the thread that there are new leases to renew. */
     void wake() {
         wakeUp.signal(true);
     }

@@ -9,15 +9,18 @@ import java.time.Instant;
 import java.util.Collection;
 import org.jspecify.annotations.Nullable;
 
-/** Holds a queue to its limits on all machines. Its row is locked from the count to the commit of the claim. */
+/**
+ * The enforcement of a queue's concurrency and rate across all machines. The queue's row is locked from when its jobs
+ * are counted until the claim commits.
+ */
 final class Limits {
     /** Starts that are closer together than this are claimed in one go, since a claim takes about as long. */
     private static final Duration BURST_WINDOW = ofMillis(20);
 
     /**
-     * What a worker may take now.
+     * The number of jobs that a worker may take now.
      *
-     * @param retry if it is none, when the rate allows the next; null if a job has to end first
+     * @param retry if {@code jobs} is zero, when the rate allows the next start; null if a job has to end first
      */
     record Allowance(int jobs, @Nullable Instant retry) {}
 

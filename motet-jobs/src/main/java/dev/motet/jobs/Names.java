@@ -3,7 +3,7 @@ package dev.motet.jobs;
 import dev.motet.internal.Printable;
 import java.util.regex.Pattern;
 
-/** Checks the names that are stored. Each method returns the name that it was given. */
+/** The checks on names that are stored. Each method returns the name that it was given. */
 final class Names {
     private static final Pattern IDENTIFIER = Pattern.compile("[\\p{L}\\p{M}\\p{N}_$.:-]{1,100}");
     private static final int MAX_LABEL_LENGTH = 200;

@@ -33,7 +33,7 @@ final class PostgresNotices implements AutoCloseable {
         return new PostgresNotices(connection, pgjdbc);
     }
 
-    /** Those that have come, or come within {@code millis}. */
+    /** The notices that have come, or come within {@code millis}. */
     List<String> await(int millis) throws SQLException {
         if (!listening) {
             Fibers.sleep(ofMillis(millis));
@@ -45,7 +45,7 @@ final class PostgresNotices implements AutoCloseable {
                 : Stream.of(notices).map(PGNotification::getParameter).toList();
     }
 
-    /** Also shows a pool that the connection is broken, if it is. */
+    /** Unsubscribes. If the connection is broken, this statement also lets its pool find that out. */
     @Override
     public void close() throws SQLException {
         Sql.execute(connection, "unlisten " + Store.CHANNEL);

@@ -20,9 +20,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Stores what running jobs have done. Writes that arrive together share one transaction, so thousands of jobs need one connection.
- * If that transaction fails, each caller tries its own write alone, for as long as the worker lives. A write may therefore be
- * made twice, and must bear that.
+ * The writer that stores the steps and endings of a worker's running jobs. Writes that arrive together share one
+ * transaction, so thousands of jobs need one connection. If that transaction fails, each caller tries its own write
+ * alone, for as long as the worker lives. A write may therefore be made twice, and must be idempotent.
  */
 final class Recorder {
     private enum Result {
@@ -31,7 +31,7 @@ final class Recorder {
         NOT_STORED
     }
 
-    /** Either {@code ending} or {@code work}. */
+    /** A pending write, which has either an {@code ending} or {@code work}. */
     private record Write(
             Claim claim,
             @Nullable Ending ending,

@@ -18,7 +18,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.ToLongFunction;
 
-/** Reads jobs, for people and tools. */
+/** The queries that list and summarise jobs, for people and tools. */
 final class Reports {
     static final int MAX_LISTED = 1_000;
 

@@ -19,12 +19,12 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One run of a handler, from a claim to its ending. It may be <i>interrupted</i>: to wait, to be parked, or to be handed back. Its
- * scope is then cancelled, and the ending is settled whatever the handler goes on to do. So a handler that swallows the cancellation
- * and returns does not count as done. Safe from any thread.
+ * One run of a job handler, from a claim to its ending. It may be <i>interrupted</i>: to wait, to be parked, or to be
+ * handed back. Its scope is then cancelled, and the ending is settled whatever the handler goes on to do. So a handler
+ * that swallows the cancellation and returns does not count as done. Safe from any thread.
  */
 final class Run {
-    /** Unwinds code that the cancellation does not reach, such as a shielded block. */
+    /** An error that unwinds code which the cancellation does not reach, such as a shielded block. */
     private static final class Interrupted extends Error {
         private static final long serialVersionUID = 1;
 
@@ -48,7 +48,10 @@ final class Run {
     private final JobType<?> type;
     private final Duration lease;
 
-    /** On a shared server it also ends with the lease, by when another worker may have the job. */
+    /**
+     * The scope of the handler. On PostgreSQL it is also cancelled when the lease ends, since another worker may then
+     * take the job.
+     */
     private final CancelScope scope = CancelScope.create();
 
     private final CancelScope timeout;
@@ -243,7 +246,10 @@ final class Run {
         return scope.isCancelled() || timeout.isCancelled();
     }
 
-    /** Unwinds the caller if the run is interrupted. A process that was frozen learns here of its lease, before any timer fires. */
+    /**
+     * Unwinds the caller if the run is interrupted. A process that was frozen learns here that its lease has ended,
+     * before any timer fires.
+     */
     void check() {
         if (over) {
             throw new IllegalStateException(claim + " has ended the run that started this fiber.");

@@ -10,8 +10,9 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * Enqueues a job each time that one of this process's cron patterns falls due. The schedule's row is locked meanwhile, so of
- * many workers one does. Times that passed while none was up come to one run. It belongs to the dispatcher's fiber.
+ * The cron schedules of one worker, each of which enqueues a job when it falls due. The schedule's row is locked
+ * meanwhile, so only one of many workers enqueues it. All the times that passed while no worker was up lead to a single
+ * run. It belongs to the dispatcher's fiber.
  */
 final class Schedules {
     record Schedule(String name, Cron cron, NewJob job) {}

@@ -40,7 +40,10 @@ final class Schema {
                 name varchar(100) primary key, pattern varchar not null, zone varchar(100) not null,
                 next_run timestamp with time zone not null)""");
 
-    /** Each holds only the rows that its queries look for, so a job that needs no key or parent pays for none. */
+    /**
+     * Partial indexes: each holds only the rows that its queries look for, so a job that needs no key or parent pays
+     * for none.
+     */
     private static final List<String> POSTGRES_INDEXES = List.of(
             "create index motet_jobs_due on motet_jobs (task_name, execution_time) where not picked and execution_time is not null",
             "create index motet_jobs_running on motet_jobs (picked) where picked",
@@ -57,7 +60,9 @@ final class Schema {
 
     private Schema() {}
 
-    /** The statements that lead to each version. H2 commits each by itself, so its own must bear being run again. */
+    /**
+     * The statements that lead to each version. H2 commits each by itself, so those for H2 must be safe to run again.
+     */
     private static List<List<String>> migrations(boolean postgres) {
         return List.of(Stream.concat(TABLES.stream(), (postgres ? POSTGRES_INDEXES : H2_INDEXES).stream())
                 .toList());

@@ -15,7 +15,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Statements with parameters, in SQL that PostgreSQL and H2 both take. */
+/** Utilities that run statements with parameters, in SQL that PostgreSQL and H2 both take. */
 final class Sql {
     interface Row<T> {
         T read(ResultSet row) throws SQLException;
@@ -67,7 +67,10 @@ final class Sql {
         }
     }
 
-    /** The server plans it anew each time, so no plan is left from when the table was empty. */
+    /**
+     * Runs a query without preparing it. The server then plans it anew each time, so no plan is left from when the
+     * table was empty.
+     */
     static <T> List<T> queryUnprepared(Connection connection, Row<T> row, String sql) throws SQLException {
         try (Statement statement = connection.createStatement()) {
             return read(statement.executeQuery(sql), row);

@@ -10,7 +10,10 @@ import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Publishes how many jobs are in each state. The store is asked when the gauges are read, at most every ten seconds. */
+/**
+ * The gauges that publish how many jobs are in each state. The store is asked when the gauges are read, at most every
+ * ten seconds.
+ */
 final class StateGauges implements AutoCloseable {
     private record Reading(List<JobSummary> types, long nanos) {}
 

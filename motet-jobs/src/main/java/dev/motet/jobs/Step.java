@@ -127,7 +127,7 @@ final class Step {
         }
     }
 
-    /** Runs {@code work}, and notes its failure in case the handler goes on from that. */
+    /** Runs {@code work}, and notes its failure in case the job handler catches it and goes on. */
     <T extends @Nullable Object, X extends Exception> T noting(Block<T, X> work) throws X {
         try {
             return work.run();

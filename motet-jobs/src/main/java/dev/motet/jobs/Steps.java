@@ -14,7 +14,7 @@ import java.util.Optional;
 import java.util.UUID;
 
 /**
- * The durable verbs of a job's handler, made for static import.
+ * The operations with which a job handler stores its progress and waits durably. They are made for static import.
  *
  * {@snippet :
  * String account = step("open", String.class, () -> open(job.email()));
@@ -75,13 +75,18 @@ public final class Steps {
         });
     }
 
-    /** Goes on once {@code duration} has passed since a run first came here. The job holds no fiber or connection meanwhile. A negative one counts as zero. */
+    /**
+     * Waits until {@code duration} has passed since a run first came here. The job holds no fiber or connection
+     * meanwhile. A negative duration counts as zero.
+     */
     public static void pause(Duration duration) {
         Duration length = lengthOf(duration);
         new DurableWait(Step.forPause(length)).pause(length);
     }
 
-    /** The time that is left until a date is negative in the run that goes on after it. */
+    /**
+     * Allows a negative wait: a handler that computes the time left until a date gets one in the run after that date.
+     */
     private static Duration lengthOf(Duration wait) {
         return wait.isNegative() ? Duration.ZERO : Duration.ofNanos(Durations.nanos(wait));
     }

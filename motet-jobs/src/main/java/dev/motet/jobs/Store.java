@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The database of one {@link Jobs}: the ways to work in it, and to tell workers of a change. Safe from any thread. */
 final class Store {
-    /** What workers hear. A notice is only a hint, since they also look for themselves. */
+    /** A receiver of notices about jobs. A notice is only a hint, since they also look for themselves. */
     interface Listener {
         void jobIsDue(String type);
 
@@ -38,7 +38,7 @@ final class Store {
 
     private static final long REPORT_INTERVAL_NANOS = ofSeconds(10).toNanos();
 
-    /** Its statements are not traced. */
+    /** The database for the store's own statements, which are not traced. */
     final Database db;
 
     final boolean postgres;
@@ -93,7 +93,10 @@ final class Store {
         return DATABASES.isInCall(db);
     }
 
-    /** Runs work that needs a connection once there is a place for it. A caller that has a connection needs no place. */
+    /**
+     * Runs work that needs a connection once it has a permit of {@code places}. A caller that has a connection needs
+     * none.
+     */
     <T, X extends Exception> T within(Semaphore places, Block<T, X> work) throws X {
         return callerHasConnection() ? work.run() : places.withPermit(work);
     }

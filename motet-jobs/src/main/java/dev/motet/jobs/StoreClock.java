@@ -24,7 +24,7 @@ final class StoreClock {
         this.remote = remote;
     }
 
-    /** By the last reading, however old. */
+    /** The time, by the last reading, however old. */
     Instant now() {
         Reading reading = last;
         Instant now = reading == null ? Simulator.date() : reading.time.plusNanos(Fibers.nanoTime() - reading.nanos);

@@ -17,9 +17,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides when a run that waits gives up its fiber. A handler with no child fibers does so at once. One with children first lets
- * their steps finish: it is suspended once none has been in progress for a second. Its monitor guards the fields, and nothing waits
- * under it.
+ * The rule for when a run that waits gives up its fiber. A job handler with no child fibers does so at once. One with
+ * children first lets their steps finish: it is suspended once none has been in progress for a second. Its monitor
+ * guards the fields, and nothing waits under it.
  */
 final class Suspension {
     private static final class Wait {
@@ -62,7 +62,10 @@ final class Suspension {
         lastActivity = Fibers.nanoTime();
     }
 
-    /** Waits until {@code outcome} has one. A run that is suspended meanwhile goes on at {@code until}, or on an event. */
+    /**
+     * Waits until {@code outcome} gives a value. A run that is suspended meanwhile goes on at {@code until}, or on an
+     * event.
+     */
     <T> T await(Frame frame, @Nullable Instant until, Supplier<Optional<T>> outcome) {
         Wait wait = new Wait(frame, until);
         change(() -> waits.add(wait));

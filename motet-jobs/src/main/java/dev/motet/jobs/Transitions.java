@@ -19,7 +19,8 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Every change of a stored job's state, except its claim. Each method runs in the caller's transaction.
+ * The statements for every change of a stored job's state, except its claim. Each method runs in the caller's
+ * transaction.
  *
  * <p>No wake-up is lost, since both sides lock the job's row. An event for a waiting job makes it due. One for a running job sets
  * {@code nudged}, which turns its next wait into a run that finds the event.

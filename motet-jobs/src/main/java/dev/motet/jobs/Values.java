@@ -12,7 +12,10 @@ import tools.jackson.databind.cfg.DateTimeFeature;
 import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.module.SimpleModule;
 
-/** Arguments, results and signals as JSON. The class to read always comes from the code, and never from the store. */
+/**
+ * The conversion of arguments, results and signals to and from JSON. The class to read always comes from the code, and
+ * never from the store.
+ */
 final class Values {
     static final int MAX_BYTES = 1 << 20;
 

@@ -30,11 +30,11 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs the jobs of one {@link Jobs}, from its start to its stop. The dispatcher, the recorder and each run are fibers on the JDK's
- * scheduler. Safe from any thread.
+ * The worker that runs the jobs of one {@link Jobs}, from its start to its stop. The dispatcher, the recorder and each
+ * run are fibers on the JDK's scheduler. Safe from any thread.
  */
 final class Worker implements Store.Listener {
-    /** What the builder has settled. */
+    /** The builder's settings that the worker needs. */
     record Settings(
             Map<String, JobType<?>> types,
             List<Schedules.Schedule> schedules,
@@ -59,10 +59,10 @@ final class Worker implements Store.Listener {
     final Dispatcher dispatcher;
     final @Nullable JobObserver observer;
 
-    /** The store's database as handlers get it. */
+    /** The store's database as job handlers get it. */
     final Database database;
 
-    /** A place for each transactional step in progress. */
+    /** A permit for each transactional step in progress. */
     final Semaphore transactions;
 
     final AtomicLong heldBytes = new AtomicLong();
@@ -94,7 +94,7 @@ final class Worker implements Store.Listener {
         renewer = new LeaseRenewer(this);
     }
 
-    /** For people. Nothing depends on its being unique. */
+    /** The worker's name, for people to read. Nothing depends on its being unique. */
     private static String name() {
         Simulator simulator = Simulator.current();
         if (simulator != null) {
@@ -205,7 +205,10 @@ final class Worker implements Store.Listener {
         running.values().stream().filter(run -> run.claim.id().equals(id)).forEach(Run::handBack);
     }
 
-    /** Leases are renewed until the last job has ended. */
+    /**
+     * Stops claiming, waits up to {@code grace} for the running jobs, and hands back the rest. Leases are renewed until
+     * the last job has ended.
+     */
     void stop(Duration grace) {
         dispatcher.stop();
         if (!begun.getAndSet(true)) {

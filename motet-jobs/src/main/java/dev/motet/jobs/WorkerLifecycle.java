@@ -10,7 +10,10 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** When the worker of a {@link Jobs} begins and stops, and what is closed after it. Safe from any thread. */
+/**
+ * The life cycle of a {@link Jobs}: it starts and stops the worker, and then closes the gauges and the embedded
+ * database. Safe from any thread.
+ */
 final class WorkerLifecycle implements HostedWorker {
     private final @Nullable Worker worker;
     private final Duration grace;
@@ -19,7 +22,8 @@ final class WorkerLifecycle implements HostedWorker {
     private volatile @Nullable Thread shutdownHook;
     private final AtomicBoolean closed = new AtomicBoolean();
 
-    WorkerLifecycle(@Nullable Worker worker, Duration grace, @Nullable StateGauges gauges, @Nullable FolderDatabase folder) {
+    WorkerLifecycle(
+            @Nullable Worker worker, Duration grace, @Nullable StateGauges gauges, @Nullable FolderDatabase folder) {
         this.worker = worker;
         this.grace = grace;
         this.gauges = gauges;

@@ -1,4 +1,4 @@
-/** Durable background jobs: see {@link dev.motet.jobs.Jobs} and {@link dev.motet.jobs.Steps}. */
+/** The API of durable background jobs. Start with {@link dev.motet.jobs.Jobs} and {@link dev.motet.jobs.Steps}. */
 @NullMarked
 package dev.motet.jobs;
 

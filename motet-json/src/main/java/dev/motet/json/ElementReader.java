@@ -11,7 +11,7 @@ import tools.jackson.databind.DeserializationFeature;
 import tools.jackson.databind.ObjectReader;
 import tools.jackson.databind.json.JsonMapper;
 
-/** The elements of a JSON list, read one by one from a stream. For one fiber. */
+/** A reader that takes the elements of a JSON list from a stream, one by one. For one fiber. */
 final class ElementReader<T> implements AutoCloseable {
     private final InputStream source;
     private final ObjectReader reader;
@@ -33,7 +33,7 @@ final class ElementReader<T> implements AutoCloseable {
         this.maxDepth = maxDepth;
     }
 
-    /** Null at the end of the list. */
+    /** The next element, or null at the end of the list. */
     @Nullable
     T next() throws IOException {
         taken = 0;

@@ -22,8 +22,9 @@ import tools.jackson.databind.exc.MismatchedInputException;
 import tools.jackson.databind.type.ArrayType;
 
 /**
- * Refuses the conversions that no setting of Jackson's turns off, such as milliseconds read as seconds, an offset that is dropped,
- * and "NaN" as a number. It leaves alone a type for which the app has given a deserializer or a format.
+ * A Jackson extension that refuses the conversions that no setting of Jackson's turns off, such as milliseconds read as
+ * seconds, an offset that is dropped, and "NaN" as a number. It leaves alone a type for which the app has given a
+ * deserializer or a format.
  */
 final class ExactValues extends ValueDeserializerModifier {
     private static final long serialVersionUID = 1;

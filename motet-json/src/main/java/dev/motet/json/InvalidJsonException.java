@@ -3,7 +3,10 @@ package dev.motet.json;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
-/** JSON is malformed, or does not fit the type that it was read as. The message names the field, and is fit for the sender. */
+/**
+ * An exception that says that JSON is malformed, or does not fit the type that it was read as. The message names the
+ * field, and is safe to show to the sender.
+ */
 public final class InvalidJsonException extends IOException {
     private static final long serialVersionUID = 1;
 

@@ -7,8 +7,8 @@ import dev.motet.io.Receiver;
 import java.io.IOException;
 
 /**
- * Reads and writes JSON bodies, with the settings of {@link JsonCodec#defaults}. That class documents each method, and is the
- * way to other limits or to Jackson's own settings. Safe from any fiber or thread.
+ * The static methods that read and write JSON bodies, with the settings of {@link JsonCodec#defaults}. That class
+ * documents each method, and is the way to other limits or to Jackson's own settings. Safe from any fiber or thread.
  *
  * {@snippet :
  * record Order(String item, int quantity) {}

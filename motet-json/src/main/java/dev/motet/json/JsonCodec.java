@@ -22,7 +22,8 @@ import tools.jackson.databind.JavaType;
 import tools.jackson.databind.json.JsonMapper;
 
 /**
- * What {@link Json} does, with settings of your own. Make one and share it. Immutable, and safe from any fiber or thread.
+ * A reader and writer of JSON bodies, like {@link Json} but with settings of your own. Make one and share it.
+ * Immutable, and safe from any fiber or thread.
  *
  * <p>Reading is strict: a value of the wrong type is never converted, and a name may not come twice. Unknown names are ignored.
  * A record's component is required if it is a primitive, or if the record is {@link org.jspecify.annotations.NullMarked} and the
@@ -32,7 +33,7 @@ import tools.jackson.databind.json.JsonMapper;
 public final class JsonCodec {
     private static final JsonCodec DEFAULTS = new JsonCodec(1024 * 1024, 64, _ -> {});
 
-    /** The stack of a fiber is sure to hold this much. */
+    /** The deepest nesting that the stack of a fiber is sure to hold. */
     private static final int MAX_DEPTH = 500;
 
     private final int maxBytes;
@@ -49,18 +50,18 @@ public final class JsonCodec {
         this.mapper = builder.build();
     }
 
-    /** Takes requests of up to 1 MiB, and values nested up to 64 deep. */
+    /** The default codec, which takes requests of up to 1 MiB, and values nested up to 64 deep. */
     public static JsonCodec defaults() {
         return DEFAULTS;
     }
 
-    /** This, with another limit on a request's body, or on each element of a list that is streamed. */
+    /** A copy with another limit on a request's body, or on each element of a list that is streamed. */
     public JsonCodec maxBytes(int bytes) {
         return new JsonCodec(positive(bytes, "maxBytes"), maxDepth, settings);
     }
 
     /**
-     * This, with another limit on how deep the lists and objects that it reads may nest.
+     * A copy with another limit on how deep the lists and objects that it reads may nest.
      *
      * @throws IllegalArgumentException unless it is from 1 to 500
      */
@@ -71,7 +72,7 @@ public final class JsonCodec {
         return new JsonCodec(maxBytes, depth, settings);
     }
 
-    /** This, with further settings of Jackson's, such as modules or a naming strategy. */
+    /** A copy with further settings of Jackson's, such as modules or a naming strategy. */
     public JsonCodec configure(Consumer<JsonMapper.Builder> more) {
         return new JsonCodec(maxBytes, maxDepth, settings.andThen(more));
     }
@@ -79,8 +80,9 @@ public final class JsonCodec {
     /**
      * Reads the request's body. For a list, ask for an array, such as {@code Order[].class}.
      *
-     * @throws dev.motet.http.StatusException which is answered as problem details: 400 if the body does not fit the type, with an {@link
-     *     InvalidJsonException} as its cause; 413 if it is too large; and 415 if it is declared to be no JSON
+     * @throws dev.motet.http.StatusException which is answered as problem details: 400 if the body does not fit the
+     *     type, with an {@link InvalidJsonException} as its cause; 413 if it is too large; and 415 if its
+     *     {@code Content-Type} is not JSON
      */
     public <T> T read(Request request, Class<T> type) throws IOException {
         return read(request, mapper.constructType(type));
@@ -144,7 +146,7 @@ public final class JsonCodec {
                 inUtf8(successful(response).readBytes(), response.header("content-type")), mapper.constructType(type));
     }
 
-    /** An error's body would often fit the type too, with every field absent. */
+    /** Throws for an error status, since an error's body would often fit the type too, with every field absent. */
     private static ClientResponse successful(ClientResponse response) throws IOException {
         if (response.status() >= 300) {
             response.close();

@@ -29,9 +29,12 @@ import tools.jackson.databind.exc.MismatchedInputException;
 import tools.jackson.databind.exc.UnrecognizedPropertyException;
 import tools.jackson.databind.exc.ValueInstantiationException;
 
-/** Puts Jackson's errors in words for whoever sent the JSON. Its own messages name classes and settings, so none is passed on. */
+/**
+ * The translation of Jackson's errors into messages for whoever sent the JSON. Jackson's own messages name classes and
+ * settings, so none is passed on.
+ */
 final class JsonErrors {
-    /** A name in a path may be the sender's, as a map's key is. */
+    /** Longer names are cut in messages, since the sender may have chosen them, as with a map's keys. */
     private static final int MAX_NAME_LENGTH = 64;
 
     private static final String NOT_UTF_8 = "is not valid text. Send UTF-8.";

@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Errors as problem details (RFC 9457). */
+/** The formatting of errors as problem details (RFC 9457). */
 final class Problems {
     static final String TYPE = "application/problem+json";
 
@@ -22,7 +22,7 @@ final class Problems {
         problem.put("title", new StatusException(status).getMessage());
         problem.put("status", status);
         problem.put("detail", detail);
-        // That of a 500 is about some other JSON than the request's, which the client must not learn of.
+        // The cause of a 500 is about some other JSON than the request's, which the client must not learn of.
         if (status < 500 && cause instanceof InvalidJsonException invalid) {
             String pointer = "#" + Percent.encode(invalid.pointer(), "\"#%<>[\\]^`{|}");
             problem.put("errors", List.of(new FieldError(detail, pointer)));
@@ -30,7 +30,7 @@ final class Problems {
         return new ErrorDocument(TYPE, Json.write(problem));
     }
 
-    /** As in the RFC's own example. */
+    /** One entry of {@code errors}, in the shape of the RFC's own example. */
     private record FieldError(String detail, String pointer) {}
 
     static RuntimeException refusal(int status, String detail, @Nullable Throwable cause) {

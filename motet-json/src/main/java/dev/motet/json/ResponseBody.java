@@ -7,7 +7,10 @@ import java.io.OutputStream;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** Takes JSON as it is made. A small value goes out whole, with its length, and a larger one as a stream. */
+/**
+ * The stream to which Jackson writes a response. A small value is sent whole, with its length, and a larger one as a
+ * stream.
+ */
 final class ResponseBody extends OutputStream {
     private static final int MAX_WHOLE_BYTES = 32 * 1024;
     private static final byte[] NOTHING = {};

@@ -36,7 +36,7 @@ import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.module.SimpleModule;
 import tools.jackson.databind.type.LogicalType;
 
-/** Jackson as {@link JsonCodec} sets it up. */
+/** The strict settings with which {@link JsonCodec} sets Jackson up. */
 final class StrictMapper {
     private StrictMapper() {}
 
@@ -63,7 +63,10 @@ final class StrictMapper {
                                 .setCoercion(CoercionInputShape.Boolean, CoercionAction.Fail));
     }
 
-    /** Holds a record's primitives, and all components of a null-marked one, to what they declare. Jackson's own annotations come first. */
+    /**
+     * An introspector that refuses null for a record's primitives, and for the components of a null-marked record that
+     * are not nullable. Jackson's own annotations take precedence.
+     */
     private static final class Nullness extends JacksonAnnotationIntrospector {
         private static final long serialVersionUID = 1;
 

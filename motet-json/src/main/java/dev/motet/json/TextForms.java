@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The JDK's types that JSON carries as a text of one form. */
 final class TextForms {
-    /** @param description completes "must be" */
+    /** The parser of one type, and a {@code description} that follows "must be" in an error message. */
     record Form(Function<String, Object> parser, String description) {}
 
     private static final String WITH_OFFSET = "a date and time with an offset, such as \"2030-01-31T12:00:00Z\"";

@@ -1,4 +1,4 @@
-/** JSON bodies as records, on Jackson. */
+/** The classes that read and write JSON bodies as records, with Jackson. */
 @NullMarked
 package dev.motet.json;
 

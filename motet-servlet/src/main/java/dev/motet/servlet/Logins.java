@@ -10,7 +10,7 @@ import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Session;
 import org.jspecify.annotations.Nullable;
 
-/** Jetty's login service, over the users of an app. */
+/** A Jetty login service that checks names and passwords with an app's {@link WebApp.Users}. */
 final class Logins extends HashLoginService {
     private final WebApp.Users users;
 

@@ -83,7 +83,7 @@ public final class WebApp implements App, AutoCloseable {
         host.close();
     }
 
-    /** The people who may log in. It is called on requests' fibers, many at once, and may wait. */
+    /** A check of who may log in. It is called on requests' fibers, many at once, and may wait. */
     @FunctionalInterface
     public interface Users {
         /** The roles of the user with this name and password, or empty if either is wrong. */
@@ -91,8 +91,8 @@ public final class WebApp implements App, AutoCloseable {
     }
 
     /**
-     * What an app is made of. What is given here comes after a war's descriptors and before its initialisers. Patterns
-     * are the specification's: {@code /exact}, {@code /prefix/*}, {@code *.extension}, {@code /} for what nothing else
+     * A builder of an app. What is given here comes after a war's descriptors and before its initialisers. Patterns are
+     * the specification's: {@code /exact}, {@code /prefix/*}, {@code *.extension}, {@code /} for what nothing else
      * takes, and the empty string for the root. Not thread-safe.
      */
     public static final class Builder {

@@ -1,4 +1,4 @@
-/** Jakarta Servlet 6.1 on fibers. A {@link dev.motet.servlet.WebApp} makes servlets into an app, and an {@link dev.motet.servlet.AppServlet} makes an app into a servlet. */
+/** The adapters for Jakarta Servlet 6.1. {@link dev.motet.servlet.WebApp} runs servlets as an app, on fibers, and {@link dev.motet.servlet.AppServlet} does the reverse. */
 @NullMarked
 package dev.motet.servlet;
 

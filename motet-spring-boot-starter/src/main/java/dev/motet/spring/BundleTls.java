@@ -22,7 +22,7 @@ import org.springframework.boot.web.server.Ssl;
 import org.springframework.boot.web.server.WebServerException;
 import org.springframework.boot.web.server.WebServerSslBundle;
 
-/** Shows the certificates of {@code server.ssl}, and follows a bundle that is reloaded. */
+/** A chooser that presents the certificates of {@code server.ssl}, and follows a bundle that is reloaded. */
 final class BundleTls implements ServerTls.Chooser {
     private static final String ANY = "";
 

@@ -30,7 +30,8 @@ final class FrontMiddleware {
         }
         TrustedProxies middleware = TrustedProxies.xForwarded(trusted);
         // It passes on the very request if that came from no proxy.
-        return sent -> middleware.around(seen -> app.handle(seen.equals(sent) ? seen : atForwardedPort(seen)))
+        return sent -> middleware
+                .around(seen -> app.handle(seen.equals(sent) ? seen : atForwardedPort(seen)))
                 .handle(sent);
     }
 

@@ -10,9 +10,9 @@ import org.springframework.boot.context.properties.source.ConfigurationPropertyS
 import org.springframework.boot.context.properties.source.IterableConfigurationPropertySource;
 import org.springframework.core.env.Environment;
 
-/** Names the properties that an app has set for its server and that have no effect on Motet. */
+/** The warning that names the properties that an app has set for its server and that have no effect on Motet. */
 final class IgnoredSettings {
-    /** With nothing between the words, since each source of properties separates them in its own way. */
+    /** Matches names with their separators removed, since each source of properties separates them in its own way. */
     private static final Pattern IGNORED = Pattern.compile(
             "(management)?server(tomcat|jetty|netty|undertow|reactive).*"
                     + "|(management)?serverssl(ciphers|enabledprotocols|protocol)\\d*|springsslbundle.*options(ciphers|enabledprotocols)\\d*");

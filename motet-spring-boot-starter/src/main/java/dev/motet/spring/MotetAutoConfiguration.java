@@ -8,7 +8,10 @@ import org.springframework.boot.autoconfigure.condition.SearchStrategy;
 import org.springframework.boot.web.server.servlet.ServletWebServerFactory;
 import org.springframework.context.annotation.Bean;
 
-/** Makes Motet the server of a servlet app that has chosen none itself. Exclude it to get Jetty's own. */
+/**
+ * The auto-configuration that makes Motet the server of a servlet app that has chosen none itself. Exclude it to get
+ * Jetty's own.
+ */
 @AutoConfiguration(
         beforeName = {
             "org.springframework.boot.jetty.autoconfigure.servlet.JettyServletWebServerAutoConfiguration",

@@ -23,8 +23,8 @@ import org.springframework.context.ApplicationContext;
 import org.springframework.context.ApplicationContextAware;
 
 /**
- * Has Spring Boot set up Jetty's servlet layer as it always does, and puts Motet's server in front of that. Actuator makes a
- * second one, by its class alone, for a port of its own.
+ * A factory that has Spring Boot set up Jetty's servlet layer as it always does, and puts Motet's server in front of
+ * that. Actuator makes a second one, by its class alone, for a port of its own.
  */
 final class MotetWebServerFactory extends JettyServletWebServerFactory implements ApplicationContextAware {
     private static final Duration INTERRUPT_AFTER = Duration.ofSeconds(30);
@@ -37,7 +37,7 @@ final class MotetWebServerFactory extends JettyServletWebServerFactory implement
         spring = context;
     }
 
-    /** Kept from the superclass, which would have Jetty compress. */
+    /** Keeps the settings from the superclass, which would have Jetty compress. */
     @Override
     public void setCompression(@Nullable Compression settings) {
         compression = settings;
@@ -79,7 +79,7 @@ final class MotetWebServerFactory extends JettyServletWebServerFactory implement
                 });
     }
 
-    /** For an error that Spring's own page does not get. */
+    /** Hides stack traces and causes in an error that Spring's own page does not get. */
     private static void hideCauses(ErrorHandler errors) {
         errors.setShowStacks(false);
         errors.setShowCauses(false);
@@ -105,7 +105,10 @@ final class MotetWebServerFactory extends JettyServletWebServerFactory implement
         return server;
     }
 
-    /** Its filters and servlets are beans, or need some, so they are initialised only when the server starts. */
+    /**
+     * Components that are initialised late. The filters and servlets are beans, or need some, so they are initialised
+     * only when the server starts.
+     */
     private static final class LateComponents extends Components {
         @Override
         public void initialize() {}

@@ -13,7 +13,10 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.boot.web.server.Ssl;
 import org.springframework.boot.web.server.WebServerException;
 
-/** Where a server listens, and with which certificates. The holder of its server's monitor uses it. */
+/**
+ * The addresses on which a server listens, and their certificates. It is guarded by the monitor of its
+ * {@link MotetWebServer}.
+ */
 final class ServerAddresses {
     private static final Log LOG = LogFactory.getLog(ServerAddresses.class);
 

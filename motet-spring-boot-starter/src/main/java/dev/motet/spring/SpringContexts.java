@@ -12,7 +12,10 @@ import org.springframework.security.core.context.SecurityContextHolder;
 import org.springframework.util.ClassUtils;
 import org.springframework.web.context.request.RequestContextHolder;
 
-/** Takes Spring's request, locale and user along to child fibers. A transaction stays with the fiber that began it. */
+/**
+ * The context carriers that pass Spring's request, locale and user on to child fibers. A transaction stays with the
+ * fiber that began it.
+ */
 final class SpringContexts {
     private static final ContextCarrier REQUEST =
             carrier(RequestContextHolder::getRequestAttributes, RequestContextHolder::setRequestAttributes);

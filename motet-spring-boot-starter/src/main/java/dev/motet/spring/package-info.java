@@ -1,4 +1,4 @@
-/** Serves a Spring Boot app on Motet. */
+/** The starter that serves a Spring Boot app on Motet. */
 @NullMarked
 package dev.motet.spring;
 

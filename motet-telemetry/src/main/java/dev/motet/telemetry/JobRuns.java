@@ -51,7 +51,7 @@ final class JobRuns implements JobObserver {
         delays = new Timings(registry, "motet.jobs.delay", "How long jobs were due before they ran", "queue", "type");
     }
 
-    /** A line of {@code name=value} for each field. */
+    /** Formats the trace context as a line of {@code name=value} for each field. */
     @Override
     public @Nullable String captureTrace() {
         List<String> lines = new ArrayList<>();

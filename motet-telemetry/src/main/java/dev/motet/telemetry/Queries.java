@@ -45,7 +45,8 @@ final class Queries {
         if (query.prepared()) {
             span.setAttribute(
                     "db.query.text",
-                    query.sql().substring(0, Math.min(MAX_SQL_LENGTH, query.sql().length())));
+                    query.sql()
+                            .substring(0, Math.min(MAX_SQL_LENGTH, query.sql().length())));
         }
         end.whenComplete((_, failure) -> {
             timings.record(

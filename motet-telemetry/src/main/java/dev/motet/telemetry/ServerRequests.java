@@ -20,7 +20,7 @@ import org.slf4j.MDC;
 
 /** The span, timing and log context of each request that a server answers. */
 final class ServerRequests {
-    /** As nginx has it, for a request that was cancelled before it had a response. */
+    /** The status that nginx logs for a request that was cancelled before it had a response. */
     private static final int CLIENT_LEFT_STATUS = 499;
 
     private static final int MAX_PATH_LENGTH = 1024;
@@ -77,7 +77,7 @@ final class ServerRequests {
         }
     }
 
-    /** As it was sent. The query is left out, since it may hold a secret. */
+    /** The path as it was sent. The query is left out, since it may hold a secret. */
     private static String pathOf(Request request) {
         String target = request.target();
         int query = target.indexOf('?');

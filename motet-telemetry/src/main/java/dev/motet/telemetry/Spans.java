@@ -13,7 +13,10 @@ import java.util.concurrent.CancellationException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.MDC;
 
-/** What the spans of servers, clients and databases share. Their names follow OpenTelemetry's semantic conventions. */
+/**
+ * The tracer and helpers that the spans of servers, clients and databases share. Their names follow OpenTelemetry's
+ * semantic conventions.
+ */
 final class Spans {
     private static final Set<String> METHODS =
             Set.of("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS", "TRACE", "QUERY");

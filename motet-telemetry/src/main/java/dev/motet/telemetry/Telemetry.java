@@ -14,8 +14,9 @@ import java.util.Objects;
 import java.util.concurrent.CompletionStage;
 
 /**
- * Makes a span and a timing of each request that a server answers, each that a client sends, and each statement of a database.
- * It is middleware for the first, and a listener for the other two. Safe from any fiber or thread.
+ * An observer that records a span and a timing for each request that a server answers, each that a client sends, and
+ * each statement of a database. It is middleware for the first, and a listener for the other two. Safe from any fiber
+ * or thread.
  *
  * {@snippet :
  * Telemetry telemetry = Telemetry.of(openTelemetry, registry);
@@ -44,17 +45,20 @@ public final class Telemetry implements Middleware, ClientListener, QueryListene
         jobs = new JobRuns(spans, registry);
     }
 
-    /** Traces and metrics. If {@code openTelemetry} has no propagators, W3C's trace context and baggage are used. */
+    /**
+     * Records traces and metrics. If {@code openTelemetry} has no propagators, W3C's trace context and baggage are
+     * used.
+     */
     public static Telemetry of(OpenTelemetry openTelemetry, MeterRegistry registry) {
         return new Telemetry(new Spans(openTelemetry), Objects.requireNonNull(registry, "registry"));
     }
 
-    /** Traces alone. */
+    /** Records only traces. */
     public static Telemetry of(OpenTelemetry openTelemetry) {
         return of(openTelemetry, new CompositeMeterRegistry());
     }
 
-    /** Metrics alone. A trace that a request belongs to is still passed on. */
+    /** Records only metrics. A trace that a request belongs to is still passed on. */
     public static Telemetry of(MeterRegistry registry) {
         return of(OpenTelemetry.noop(), registry);
     }

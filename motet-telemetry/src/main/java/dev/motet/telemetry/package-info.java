@@ -1,4 +1,4 @@
-/** Traces, metrics and log context, on OpenTelemetry's API, Micrometer and SLF4J. */
+/** The classes for traces, metrics and log context, on OpenTelemetry's API, Micrometer and SLF4J. */
 @NullMarked
 package dev.motet.telemetry;
 

@@ -11,8 +11,9 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
 /**
- * Lets {@link ForeignCode} that works by callbacks have them on its request's fiber, which makes this. Reads and writes that
- * must not hold that fiber get helper threads. Those are no fibers, since any thread may ask for one while the fiber is busy.
+ * A queue of callbacks that run on a request's fiber, for {@link ForeignCode} that works by callbacks. That fiber
+ * creates it and runs it. Reads and writes that must not block the fiber run on helper threads. Those are not fibers,
+ * since any thread may ask for one while the fiber is busy.
  */
 public final class CallbackLoop implements AutoCloseable {
     private final Thread fiber = Thread.currentThread();
@@ -31,8 +32,8 @@ public final class CallbackLoop implements AutoCloseable {
     }
 
     /**
-     * Fails the reads and writes in progress, and then runs the {@code onCancelled} that the request is cancelled, once the code
-     * {@code isIdle} between two callbacks. From now on an interrupt is meant for the request.
+     * Fails the reads and writes in progress. It then runs {@code onCancelled}, as soon as {@code isIdle} is true
+     * between two callbacks. From now on an interrupt is meant for the request, and is no longer cleared.
      */
     public void cancel(BooleanSupplier isIdle, Runnable onCancelled) {
         cancelled = true;
@@ -96,7 +97,10 @@ public final class CallbackLoop implements AutoCloseable {
         }
     }
 
-    /** A write sets aside an interrupt that came before it began, so one may not be enough. */
+    /**
+     * Interrupts a helper, and queues it again if it goes on. A write ignores an interrupt that came before it began,
+     * so one may not be enough.
+     */
     private void stop(Thread helper) {
         helper.interrupt();
         try {

@@ -23,14 +23,15 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs, on a request's fiber, code that was written for the threads of another server.
+ * An adapter that runs, on a request's fiber, code that was written for the threads of another server, such as a
+ * servlet.
  *
  * <p>Such code expects to be pre-empted. So if it keeps its thread for some milliseconds, as when it computes or blocks in
  * native code, the other requests go on without that thread.
  *
- * <p>It also knows no cancellation. An interrupt closes sockets and file channels, and other servers send none when a
- * client leaves, so in that case the code first gets time to finish. A cancellation fires only once, so the end of a
- * stopping server's grace period has to be looked for during that time.
+ * <p>Such code also knows nothing of cancellation, so it is interrupted instead. An interrupt closes sockets and file
+ * channels, and other servers send none when a client leaves, so in that case the code first gets time to finish. A
+ * cancellation fires only once, so the end of a stopping server's grace period has to be looked for during that time.
  */
 public final class ForeignCode {
     private static final long POLL_INTERVAL_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
@@ -46,7 +47,7 @@ public final class ForeignCode {
     }
 
     /**
-     * Runs {@code code}, and throws the signal afterwards if the request has been cancelled.
+     * Runs {@code code}, and throws {@code Cancelled} afterwards if the request has been cancelled.
      *
      * @param notice is run, on another thread, as soon as the request is cancelled
      */
@@ -94,7 +95,10 @@ public final class ForeignCode {
         }
     }
 
-    /** For the tasks that such code starts, which may outlive its request. Each gets a virtual thread that is no fiber. */
+    /**
+     * An executor for the tasks that such code starts, which may outlive its request. Each gets a virtual thread that
+     * is not a fiber.
+     */
     public static Executor executor(Consumer<Throwable> onFailure) {
         return task -> {
             Thread thread = VirtualThreads.create(task);
@@ -103,7 +107,7 @@ public final class ForeignCode {
         };
     }
 
-    /** Runs one of Motet's waits for such code, which knows a failed stream but no cancellation. */
+    /** Runs one of Motet's waits for such code, and turns a cancellation into the failure of a stream. */
     private static <T extends @Nullable Object> T io(Block<T, IOException> wait) throws IOException {
         try {
             return wait.run();
@@ -147,7 +151,10 @@ public final class ForeignCode {
         Requests.shared(request).reserve(Resource.MEMORY, bytes);
     }
 
-    /** Frameworks know a client's departure, and keep it out of their logs, by the words "connection reset by peer". */
+    /**
+     * The exception for a lost request. Frameworks recognise a client's departure, and keep it out of their logs, by
+     * the words "connection reset by peer".
+     */
     public static SocketException lost() {
         return new SocketException("Connection reset by peer, or the request was cancelled.");
     }

@@ -4,11 +4,17 @@ import dev.motet.http.response.Response;
 import dev.motet.http.syntax.Percent;
 import org.jspecify.annotations.Nullable;
 
-/** Makes the response headers of {@link ForeignCode}, which other servers do not check, fit to send. */
+/**
+ * A sanitiser for the response headers of {@link ForeignCode}. Other servers do not check those, so they may hold
+ * characters that Motet would refuse.
+ */
 public final class ForeignHeaders {
     private ForeignHeaders() {}
 
-    /** The {@code first} of a name takes the place of what middleware has set, unless several parties may add to it. */
+    /**
+     * Sets a header. The {@code first} value of a name replaces what middleware has set, except for {@code Set-Cookie}
+     * and {@code Vary}, to which several parties may add.
+     */
     public static void set(Response response, String name, @Nullable String value, boolean first) {
         if (!name.equalsIgnoreCase("transfer-encoding")) {
             boolean adds = name.equalsIgnoreCase("set-cookie") || name.equalsIgnoreCase("vary");
@@ -17,7 +23,7 @@ public final class ForeignHeaders {
         }
     }
 
-    /** A control character must not end the line. */
+    /** Replaces the characters that a header cannot hold, so that a control character cannot end the line. */
     public static String value(@Nullable String value) {
         String text = value == null ? "" : value;
         for (int i = 0; i < text.length(); i++) {

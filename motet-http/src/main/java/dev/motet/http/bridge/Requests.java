@@ -14,7 +14,7 @@ import dev.motet.io.internal.flow.Latch;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
-/** The one way past the public face of {@link Request}. */
+/** The only way for Motet's other packages to reach the hidden members of a {@link Request}. */
 public final class Requests {
     private static final RequestAccess<Request, App> ACCESS = Accessor.of(Request.class);
 
@@ -60,7 +60,7 @@ public final class Requests {
         ACCESS.handleAs(request, target);
     }
 
-    /** What opens when the request's server begins to stop. */
+    /** The latch that opens when the request's server begins to stop. */
     public static Latch stopping(Request request) {
         return ACCESS.stopping(request);
     }
@@ -80,7 +80,10 @@ public final class Requests {
         return ACCESS.isOverdue(request);
     }
 
-    /** What runs {@code app} on an exchange as the server does, with its answers to failures. Call it on a fiber. */
+    /**
+     * An exchange handler that runs {@code app} on an exchange as the server does, with its answers to failures. Call
+     * it on a fiber.
+     */
     public static Exchange.Handler handler(App app) {
         return ACCESS.handler(app);
     }

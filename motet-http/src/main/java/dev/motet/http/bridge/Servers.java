@@ -7,7 +7,7 @@ import dev.motet.http.loops.JdkPollers;
 import dev.motet.internal.Accessor;
 import dev.motet.io.internal.reactor.TransportPreloader;
 
-/** The one way past the public face of {@link Server}, for the {@code motet} command; see {@link Requests}. */
+/** The only way for the {@code motet} command to reach the hidden members of a {@link Server}; see {@link Requests}. */
 public final class Servers {
     private static final SocketInheritance.Access<Server.Builder> ACCESS = Accessor.of(Server.Builder.class);
 
@@ -20,7 +20,10 @@ public final class Servers {
         return CAPACITIES.of(server);
     }
 
-    /** For code that will use stock sockets on virtual threads before a server starts; see {@link JdkPollers}. */
+    /**
+     * Call this before any code uses the JDK's own sockets on a virtual thread, if no server has started yet; see
+     * {@link JdkPollers}.
+     */
     public static void preparePollers() {
         JdkPollers.preferPlatformThreads();
     }

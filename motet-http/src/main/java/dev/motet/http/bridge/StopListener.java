@@ -6,7 +6,10 @@ import dev.motet.io.internal.flow.Latch;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** Tells an app, which does not know its servers, that one of them begins to stop. Safe from any thread. */
+/**
+ * A listener that tells an app when one of its servers begins to stop. An app does not know its servers, so the
+ * listener finds them through requests. Safe from any thread.
+ */
 public final class StopListener {
     private final Runnable action;
     private final Set<Latch> watched = ConcurrentHashMap.newKeySet();

@@ -1,4 +1,4 @@
-/** How Motet's own packages get behind a request. Not API. */
+/** The classes through which Motet's own packages reach the hidden parts of requests and servers. Not API. */
 @NullMarked
 package dev.motet.http.bridge;
 

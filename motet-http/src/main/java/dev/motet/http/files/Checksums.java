@@ -14,8 +14,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.zip.CRC32C;
 
 /**
- * What tells apart two versions of a file that have one date and one size, as those of reproducible builds may. It is a
- * checksum where that is affordable, since every machine that has the file then agrees on it.
+ * The numbers that tell apart two versions of a file with the same date and size, as those of reproducible builds may
+ * have. The number is a checksum where that is affordable, since every machine that has the file then agrees on it.
  */
 final class Checksums {
     /** Above this, the first request would wait too long, and the time of the inode's last change is used. */
@@ -27,7 +27,10 @@ final class Checksums {
     /** File times are coarse, so a file that has only just changed could change again under the same time. */
     private static final Duration MIN_AGE_TO_CACHE = Duration.ofSeconds(2);
 
-    /** The sums of large files, by what no write leaves as it was: no program can set the time of an inode's change. */
+    /**
+     * The sums of large files, keyed by inode, size and ctime. Every write changes the ctime, and no program can set
+     * it.
+     */
     private static final Map<Map<String, Object>, Long> CACHE = new ConcurrentHashMap<>();
 
     private Checksums() {}

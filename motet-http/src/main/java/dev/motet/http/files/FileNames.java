@@ -8,8 +8,9 @@ import java.nio.file.Path;
 import java.util.HexFormat;
 
 /**
- * Names files whatever the locale. The JVM spells a name in the locale's charset, which is ASCII if the locale is unset
- * or not installed. A name that it cannot spell is reached through a file URI, whose escapes it takes as bytes.
+ * The conversion from names in a request to paths, in a way that works in any locale. The JVM spells a name in the
+ * locale's charset, which is ASCII if the locale is unset or not installed. A name that it cannot spell is reached
+ * through a file URI, whose escapes it takes as bytes.
  */
 final class FileNames {
     private static final HexFormat ESCAPES = HexFormat.of().withPrefix("%");

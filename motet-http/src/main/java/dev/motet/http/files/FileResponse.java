@@ -16,7 +16,10 @@ import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Answers a request with an open file: its headers, the request's conditions, and the ranges that it asks for. */
+/**
+ * The response to one request for an open file. It sets the file's headers, evaluates the request's conditions, and
+ * sends the ranges that it asks for.
+ */
 final class FileResponse {
     private final Request request;
     private final Response response;
@@ -73,14 +76,14 @@ final class FileResponse {
         }
     }
 
-    /** A header that the app has set wins. */
+    /** Sets a header, unless the app has set it already. */
     private void offer(String name, @Nullable String value) {
         if (value != null && response.field(name) == null) {
             response.field(name, value, true);
         }
     }
 
-    /** Section 14.6. */
+    /** Sends several ranges as {@code multipart/byteranges} (RFC 9110, section 14.6). */
     private void sendParts(List<ByteRange> ranges) throws IOException {
         String boundary = request.id();
         String type = response.field("content-type");

@@ -29,9 +29,12 @@ import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** The form of a file that one request gets: the file itself or a compressed sibling, read if small and else open. */
+/**
+ * The variant of a file that one request gets: the file itself, or a compressed sibling. A small one is read into
+ * memory, and a larger one is kept open. The request's account is charged for either.
+ */
 final class OpenFile implements Closeable {
-    /** Up to here, one read costs less than setting up a transfer. */
+    /** Up to this size, one read costs less than setting up a transfer. */
     private static final int MAX_IN_MEMORY_BYTES = 64 * 1024;
 
     private static final List<Map.Entry<String, String>> SIBLINGS =
@@ -40,7 +43,7 @@ final class OpenFile implements Closeable {
     final @Nullable String type;
     final @Nullable String coding;
 
-    /** Whether another client could get another form. */
+    /** Whether another client could get another variant. */
     final boolean varies;
 
     final long size;

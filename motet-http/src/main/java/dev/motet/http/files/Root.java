@@ -11,7 +11,10 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** The files that a directory lets out. Everything here but {@link #names} waits for the disk. */
+/**
+ * A directory that is being served, with the rules for which of its files a request may get. Everything here but
+ * {@link #names} waits for the disk.
+ */
 final class Root {
     /** A path with no links in it, and what is there. */
     record Entry(Path path, BasicFileAttributes attributes) {}
@@ -22,12 +25,15 @@ final class Root {
         this.real = real;
     }
 
-    /** Looked up for each request, so that a root which is a link can be pointed at a new release. */
+    /**
+     * Resolves the directory. This is done for each request, so that a root which is a link can be pointed at a new
+     * release.
+     */
     static Root of(Path directory) throws IOException {
         return new Root(directory.toRealPath());
     }
 
-    /** For a file that the app has named itself. */
+    /** A root that allows every path, for a file that the app has named itself. */
     static Root anywhere() {
         return new Root(null);
     }

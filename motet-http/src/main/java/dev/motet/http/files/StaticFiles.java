@@ -22,14 +22,15 @@ import org.jspecify.annotations.Nullable;
  * .html} added, else 404. Folders are never listed. Nothing outside the directory is served, by any spelling or link,
  * and no name that begins with a dot, except {@code .well-known}.
  *
- * <p>Files go with a type, validators and ranges. A sibling ending in {@code .br}, {@code .zst} or {@code .gz}, and no
- * older than its file, goes instead to clients that take it. Headers set beforehand, such as {@code Cache-Control} or
- * {@code Content-Type}, are kept. The disk is waited for off the loop; if cancelled part-way, the response is cut off.
+ * <p>Each file is sent with its media type and an {@code ETag}, and conditional and range requests are supported. A
+ * sibling ending in {@code .br}, {@code .zst} or {@code .gz}, and no older than its file, is sent instead to clients
+ * that accept that encoding. Headers set beforehand, such as {@code Cache-Control} or {@code Content-Type}, are kept.
+ * The disk is read on another thread than the loop's. If the request is cancelled part-way, the response is cut off.
  */
 public final class StaticFiles implements App {
     private static final List<String> INDEXES = List.of("index.html", "index");
 
-    /** What a path leads to, when that is not nothing. */
+    /** The result of looking up a path that exists. */
     private sealed interface Found {
         record File(OpenFile file) implements Found {}
 
@@ -59,9 +60,9 @@ public final class StaticFiles implements App {
     }
 
     /**
-     * This, for a single-page app: a path that leads to no file gets the page {@code name}, such as {@code "index.html"}. A
-     * missing script or image is still a 404, since the request must name {@code text/html} in {@code Accept}, or else take it
-     * and have no dot in its last segment.
+     * A copy for a single-page app: a path that leads to no file gets the page {@code name}, such as
+     * {@code "index.html"}. A missing script or image is still a 404, since the request must name {@code text/html} in
+     * {@code Accept}, or else take it and have no dot in its last segment.
      *
      * @throws IllegalArgumentException if the directory has no such file
      */
@@ -200,7 +201,7 @@ public final class StaticFiles implements App {
         return file == null ? null : new Found.File(file);
     }
 
-    /** An index's relative links need the slash. */
+    /** Redirects to the folder's path with a final slash, which the relative links in its index page need. */
     private static void addSlash(Request request) throws IOException {
         request.redirect(301, Targets.withSlash(request.target()));
     }

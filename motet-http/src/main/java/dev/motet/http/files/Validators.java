@@ -12,7 +12,8 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 
 /**
- * What tells one version of a file from another, and the conditional requests that ask (RFC 9110, section 13).
+ * The entity tag and date of one version of a file, and the evaluation of conditional requests against them (RFC 9110,
+ * section 13).
  *
  * @param second when it was last changed
  */
@@ -54,7 +55,7 @@ record Validators(String tag, long second) {
         return !unchanged ? 200 : reads ? 304 : 412;
     }
 
-    /** Whether the client's part, if it names one, is of this version. */
+    /** Whether a range may be sent: the request has no {@code If-Range}, or that names this version. */
     boolean allowsRange(Request request) {
         Optional<String> condition = request.header("if-range");
         if (condition.isEmpty()) {

@@ -1,4 +1,4 @@
-/** Serves files and directories. */
+/** An app that serves static files and directories. */
 @NullMarked
 package dev.motet.http.files;
 

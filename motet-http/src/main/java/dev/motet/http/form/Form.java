@@ -50,7 +50,7 @@ public final class Form {
 
     private static final int MAX_UPLOAD_MEMORY_BYTES = 1024 * 1024;
 
-    /** What the objects and the name of one part take. */
+    /** About how much memory the objects and the name of one part take. */
     private static final int BYTES_PER_PART = 512;
 
     private final Parameters fields;

@@ -6,8 +6,8 @@ import java.util.Objects;
 import java.util.function.Consumer;
 
 /**
- * How much a form may hold. A form beyond a limit gets 413. The server's limit on a request's body holds as well.
- * Immutable.
+ * The limits on how much a form may hold. A form beyond a limit gets 413. The server's limit on a request's body holds
+ * as well. Immutable.
  */
 public final class FormLimits {
     private static final FormLimits DEFAULTS = new FormLimits();
@@ -83,7 +83,7 @@ public final class FormLimits {
         return with(copy -> copy.directory = Objects.requireNonNull(existingDirectory));
     }
 
-    /** Lets in the part with this {@code number}, counted from one. */
+    /** Throws if the part with this {@code number}, counted from one, is beyond a limit. */
     void admit(int number, String name) {
         if (number > parts) {
             throw new StatusException(413, "The form has more than " + parts + " fields and files.");

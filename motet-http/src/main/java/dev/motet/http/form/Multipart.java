@@ -44,7 +44,7 @@ public final class Multipart {
     private long textBytes;
     private boolean ended;
 
-    /** That of the whole form, once something has named it. */
+    /** The charset of the whole form, once something has named it. */
     private @Nullable Charset charset;
 
     private Multipart(SectionReader sections, FormLimits limits) {
@@ -58,7 +58,7 @@ public final class Multipart {
     }
 
     /**
-     * Begins on the request's body, without reading any of it yet.
+     * Opens the request's body, without reading any of it yet.
      *
      * @throws StatusException 415 if the body has another type, and 400 if that names no usable boundary
      */
@@ -78,7 +78,7 @@ public final class Multipart {
         return parts;
     }
 
-    /** The first to be named holds. */
+    /** Sets the form's charset, unless one has been named before. */
     void assume(Charset named) {
         charset = charset == null ? named : charset;
     }

@@ -90,7 +90,10 @@ public final class Part {
         return headers;
     }
 
-    /** The content, which ends where the part does, and is good until the next part is asked for. Each read is a wait. */
+    /**
+     * The content, which ends where the part does, and is valid until the next part is asked for. Each read may wait,
+     * and can be cancelled.
+     */
     public InputStream body() {
         return body;
     }

@@ -12,7 +12,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads a stream as sections between delimiters (RFC 2046, section 5.1.1), in a buffer of 32 KiB, or more to hold one head.
+ * A reader that splits a stream into sections between delimiters (RFC 2046, section 5.1.1), for {@link Multipart}. Its
+ * buffer grows to 32 KiB, or further to hold the headers of one part.
  *
  * <p>The bytes from {@code start} to {@code clear} are known to belong to the current section, and those from there to
  * {@code end} are yet to be searched. A delimiter begins with its only CR, so the search never goes back.

@@ -13,9 +13,9 @@ import java.nio.file.attribute.PosixFilePermissions;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A file that came with a {@link Form}. A large one waits on disk, and is deleted when the handler ends unless it has
- * been saved. Its methods wait for the disk off the loop, and can be cancelled; a copy to a stream that is cancelled may be
- * left in part. For one fiber at a time.
+ * A file that came with a {@link Form}. A large one is kept in a temporary file, which is deleted when the request
+ * handler ends unless it has been saved. Its methods wait for the disk off the loop, and can be cancelled; a copy to a
+ * stream that is cancelled may be incomplete. For one fiber at a time.
  */
 public final class Upload {
     private static final int BUFFER_BYTES = 64 * 1024;

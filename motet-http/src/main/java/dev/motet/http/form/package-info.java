@@ -1,4 +1,4 @@
-/** URL-encoded and multipart forms, and the files uploaded with them. */
+/** The classes that read URL-encoded and multipart forms, and the files uploaded with them. */
 @NullMarked
 package dev.motet.http.form;
 

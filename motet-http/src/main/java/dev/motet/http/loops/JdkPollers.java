@@ -1,9 +1,10 @@
 package dev.motet.http.loops;
 
 /**
- * How the JDK watches stock sockets, such as a JDBC driver's. On Linux its pollers are virtual threads by default, which
- * suits its own scheduler: the poller and the thread that it wakes share a carrier. A fiber on a loop gains nothing by
- * that, and each answer crosses two threads to reach it. A poller that is a platform thread leaves one.
+ * The setting for how the JDK polls its own sockets, such as a JDBC driver's. On Linux its pollers are virtual threads
+ * by default, which suits its own scheduler: the poller and the thread that it wakes share a carrier. A fiber on a loop
+ * gains nothing by that, and each answer crosses two threads to reach it. With a poller that is a platform thread, it
+ * crosses only one.
  */
 public final class JdkPollers {
     private static final String PROPERTY = "jdk.pollerMode";

@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * <p>However the fiber ends, that is no failure of its parent.
  */
 public abstract class MovableFiber extends Chain.Link<MovableFiber> implements Block<Boolean, RuntimeException> {
-    /** The fiber whose children these are. Made by that fiber, inside the scope that is to own them. */
+    /** The parent fiber of movable fibers. That fiber creates this object, inside the scope that is to own them. */
     public static class Owner {
         protected final FiberStrand<?> fiber;
         private final Nursery nursery;
@@ -113,7 +113,7 @@ public abstract class MovableFiber extends Chain.Link<MovableFiber> implements B
         return made;
     }
 
-    /** Under the guard of {@code target}. */
+    /** Records which loop and fiber have the work. The caller holds the guard of {@code target}. */
     final void assign(WorkerLoop target, @Nullable FiberStrand<?> fiber) {
         loop = target;
         STRAND.setRelease(this, fiber);
@@ -134,7 +134,7 @@ public abstract class MovableFiber extends Chain.Link<MovableFiber> implements B
         start(Objects.requireNonNull(owner), target, null);
     }
 
-    /** Cancels the work. From any thread. */
+    /** Cancels the work. Safe from any thread. */
     public final void terminate() {
         terminated = true;
         FiberStrand<?> own = strand;

@@ -7,9 +7,9 @@ import java.util.concurrent.locks.LockSupport;
 import jdk.management.VirtualThreadSchedulerMXBean;
 
 /**
- * What {@link StallWatch} is to loops, for a JVM that has none: a thread that notices when code which expects to be
- * pre-empted holds all the threads of the JDK's scheduler. It then raises that scheduler's parallelism, and lowers it
- * again once work flows. There is one for the JVM, which sleeps while no such code runs.
+ * The counterpart of {@link StallWatch} for a JVM that cannot run loops: a thread that notices when code which expects
+ * to be pre-empted holds all the threads of the JDK's scheduler. It then raises that scheduler's parallelism, and
+ * lowers it again once work flows. There is one for the JVM, which sleeps while no such code runs.
  */
 public final class SchedulerWatch {
     private static final long TICK_NANOS = 2_000_000;
@@ -33,7 +33,7 @@ public final class SchedulerWatch {
 
     private SchedulerWatch() {}
 
-    /** Runs such code on the calling virtual thread. */
+    /** Runs code that expects to be pre-empted on the calling virtual thread. */
     public static <X extends Exception> void during(Action<X> code) throws X {
         BEGUN.increment();
         if (asleep) {

@@ -17,15 +17,15 @@ import org.jspecify.annotations.Nullable;
 final class StallWatch {
     private static final long TICK_NANOS = 2_000_000;
 
-    /** A turn is a stall when this many further looks have found it still going on. */
+    /** A turn is a stall when this many further ticks have found it still going on. */
     private static final int TICKS_UNTIL_STALL = 2;
 
-    /** After so many ticks in which no loop ran, the watch looks only now and then, until it is roused. */
+    /** After so many ticks in which no loop ran, the watch looks only now and then, until it is woken. */
     private static final int IDLE_TICKS_UNTIL_DOZE = 50;
 
     private static final long DOZE_NANOS = 50_000_000;
 
-    /** The most that is moved off one loop in a tick. */
+    /** The most connections and requests that are moved off one loop in a tick. */
     private static final int MAX_MOVES_PER_TICK = 256;
 
     private final WorkerLoops group;
@@ -87,7 +87,7 @@ final class StallWatch {
         watched.forEach(loop -> LockSupport.unpark(loop.standby));
     }
 
-    /** One loop's record. Only the watch's thread touches its fields. */
+    /** The watch's record of one loop. Only the watch's thread touches its fields. */
     private final class Watched {
         private final WorkerLoop loop;
         private final CarrierScheduler scheduler;

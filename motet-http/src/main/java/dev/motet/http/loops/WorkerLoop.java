@@ -14,9 +14,9 @@ import org.jspecify.annotations.Nullable;
  * One loop of a server, with the connections and requests that wait for their first turn on it. The guard covers every
  * field that is not volatile.
  *
- * <p>It is <i>overloaded</i> once those have waited longer than the limit for half as long again. A burst does not do that,
- * however large, since only later arrivals are judged. It then takes no request that would wait more than a fifth of the
- * limit, until it has refused none for five seconds.
+ * <p>The loop is <i>overloaded</i> once the wait in its queue has stayed above the limit ({@code maxQueueDelay}) for a
+ * further half of that limit. A burst does not cause that, however large, since only later arrivals are judged. It then
+ * takes no request that would wait more than a fifth of the limit, until it has refused none for five seconds.
  */
 public final class WorkerLoop extends Guard {
     /** A shorter queue is never a reason to refuse, however slow the handlers. */
@@ -57,7 +57,7 @@ public final class WorkerLoop extends Guard {
         return isStalled() ? group.leastBusyOr(this) : this;
     }
 
-    /** A guess, for a caller that has not taken the guard. */
+    /** The length of the queue. It is only an estimate for a caller that has not taken the guard. */
     int length() {
         return length;
     }
@@ -85,7 +85,7 @@ public final class WorkerLoop extends Guard {
         return taken;
     }
 
-    /** Takes the oldest from the fiber that was to do it. */
+    /** Removes the oldest work from the queue, and takes it away from the fiber that was to do it. */
     @Nullable
     MovableFiber withdraw() {
         lock();

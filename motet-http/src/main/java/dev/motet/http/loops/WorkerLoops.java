@@ -24,8 +24,9 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The loops on which a server runs its handlers. The loop that makes them is not among them, so that accepting never waits
- * for a handler. In a simulation it is the only one. Safe from any thread, once {@link #start} has returned.
+ * The loops on which a server runs its request handlers. The loop that makes them is not among them, so that accepting
+ * never waits for a handler. In a simulation it is the only one. Safe from any thread, once {@link #start} has
+ * returned.
  */
 public final class WorkerLoops {
     final long maxQueueNanos;
@@ -33,7 +34,7 @@ public final class WorkerLoops {
 
     private final List<WorkerLoop> workers = new ArrayList<>();
 
-    /** The loops that were started, after the one that started them. */
+    /** The loop that called {@link #start}, followed by those that it started. */
     private final List<Loop> loops = new ArrayList<>();
 
     private final AtomicInteger turn = new AtomicInteger();
@@ -132,7 +133,9 @@ public final class WorkerLoops {
         return refusals.sum();
     }
 
-    /** Has every loop run a fiber and poll. */
+    /**
+     * Asks every loop to run a fiber and to poll. The result completes when all have, which shows that they are alive.
+     */
     public CompletableFuture<?> rollCall() {
         return CompletableFuture.allOf(loops.stream().map(WorkerLoops::call).toArray(CompletableFuture<?>[]::new));
     }

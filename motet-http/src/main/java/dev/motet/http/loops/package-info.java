@@ -1,4 +1,6 @@
-/** The loops on which a server runs its handlers, and how work gets around one that is held up. Not API. */
+/**
+ * The loops on which a server runs its request handlers, and the moving of work away from one that is stalled. Not API.
+ */
 @NullMarked
 package dev.motet.http.loops;
 

@@ -17,25 +17,29 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * Lets in only requests whose {@code Authorization} header passes a check of yours, and tells the app who sent them. Others
- * get 401 with a challenge. Both schemes send the secret as it is, so use them over HTTPS. Immutable.
+ * A middleware that lets in only requests whose {@code Authorization} header passes a check of yours, and tells the app
+ * who sent them. Others get 401 with a challenge. Both schemes send the secret as it is, so use them over HTTPS.
+ * Immutable.
  *
  * {@snippet :
  * Authentication<Account> login = Authentication.bearer("api", token -> accounts.withToken(token));
  * App app = login.around(request -> request.respond("Hello, " + login.user(request).name()));
  * }
  *
- * @param <U> what stands for a user
+ * @param <U> the type that represents a user
  */
 public final class Authentication<U> implements Middleware {
-    /** Finds the user with this name and password. Compare secrets with {@link java.security.MessageDigest#isEqual}. */
+    /**
+     * A check that finds the user with a given name and password. Compare secrets with
+     * {@link java.security.MessageDigest#isEqual}.
+     */
     @FunctionalInterface
     public interface PasswordCheck<U> {
         /** The user with these credentials, or empty to refuse them. */
         Optional<U> check(String name, String password) throws Exception;
     }
 
-    /** Finds the user with this token. */
+    /** A check that finds the user with a given token. */
     @FunctionalInterface
     public interface TokenCheck<U> {
         /** The user whose token this is, or empty to refuse it. */

@@ -23,7 +23,9 @@ record Coding(String name, int memory, ResponseHead.BodyWrapper compressor) {
     private static final int ZLIB_BYTES = 300 * 1024;
     private static final int NATIVE_BYTES = 2 * 1024 * 1024;
 
-    /** The log of a window of 128 KiB. Both libraries would take megabytes for each response. */
+    /**
+     * The base-2 logarithm of a window of 128 KiB. By default both libraries would take megabytes for each response.
+     */
     private static final int WINDOW_LOG = 17;
 
     private static final int ZSTD_LEVEL = 3;
@@ -35,8 +37,8 @@ record Coding(String name, int memory, ResponseHead.BodyWrapper compressor) {
     static final Coding DEFLATE = new Coding("deflate", ZLIB_BYTES, out -> new DeflaterOutputStream(out, true));
 
     /**
-     * Those that can be used, best first. The libraries are reached by name, since under the {@code motet} command they
-     * belong to the app's class loader, which Motet's classes cannot link to.
+     * The codings that can be used, best first. The libraries are reached by name, since under the {@code motet}
+     * command they belong to the app's class loader, which Motet's classes cannot link to.
      */
     static List<Coding> available() {
         ClassLoader loader = Objects.requireNonNullElse(

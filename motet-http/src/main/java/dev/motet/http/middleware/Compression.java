@@ -22,11 +22,11 @@ import java.util.Set;
 import java.util.function.Predicate;
 
 /**
- * Compresses responses with gzip or deflate, with Zstandard if zstd-jni is on the class path, and with Brotli if Brotli4j is.
- * Of those that the client rates highest, it prefers Zstandard and then Brotli. A stream is compressed as it goes, and {@code
- * flush()} still sends all that was written. Immutable.
+ * A middleware that compresses responses with gzip or deflate, with Zstandard if zstd-jni is on the class path, and
+ * with Brotli if Brotli4j is. Of those that the client rates highest, it prefers Zstandard and then Brotli. A stream is
+ * compressed as it goes, and {@code flush()} still sends all that was written. Immutable.
  *
- * <p>Left alone are partial responses, those with a {@code Content-Encoding} or with {@code Cache-Control:
+ * <p>It does not compress partial responses, those with a {@code Content-Encoding} or with {@code Cache-Control:
  * no-transform}, and streams with no {@code Content-Type}. The length of a compressed page can give away a secret that
  * stands beside text from another site (BREACH), so mark such pages {@code no-transform}.
  */
@@ -66,12 +66,18 @@ public final class Compression implements Middleware {
                 || OTHER_TYPES.contains(type);
     }
 
-    /** This, for bodies of at least {@code bytes}. A stream of unknown length always counts as large enough. */
+    /**
+     * A copy that compresses bodies of at least {@code bytes}. A stream of unknown length always counts as large
+     * enough.
+     */
     public Compression minBytes(long bytes) {
         return new Compression(codings, bytes, types);
     }
 
-    /** This, for the media types that pass {@code test}, which gets each in lower case and without parameters. */
+    /**
+     * A copy that compresses the media types that pass {@code test}, which gets each in lower case and without
+     * parameters.
+     */
     public Compression types(Predicate<String> test) {
         return new Compression(codings, minBytes, Objects.requireNonNull(test, "test"));
     }
@@ -107,7 +113,10 @@ public final class Compression implements Middleware {
         }
     }
 
-    /** These carry the {@code Vary} of the 200 that they stand for, and a 304 its tag too (RFC 9110, 15.3.7 and 15.4.5). */
+    /**
+     * A 304, 206 or 416 carries the {@code Vary} of the 200 that it stands for, and a 304 its tag too (RFC 9110, 15.3.7
+     * and 15.4.5).
+     */
     private void describeAsWhole(Request request, ResponseHead response, Account account) {
         boolean unchanged = response.status() == 304;
         if (Requests.shared(request).attachments.get(Representation.class) instanceof Representation whole) {
@@ -149,7 +158,7 @@ public final class Compression implements Middleware {
                 && types.test(HeaderValue.parse(type).name());
     }
 
-    /** A strong tag promises the same bytes. */
+    /** Makes the entity tag weak, since a strong one promises the same bytes. */
     private static void weakenTag(ResponseHead response) {
         response.header("etag")
                 .filter(tag -> !tag.startsWith("W/"))

@@ -13,8 +13,9 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 
 /**
- * Answers 429 at once to a client that has too many requests in progress. Clients are told apart as for {@link RateLimit},
- * and the counts belong to this object. A key is kept only while it has a request. Safe from any thread.
+ * A middleware that answers 429 at once to a client that has too many requests in progress. Clients are told apart as
+ * for {@link RateLimit}, and the counts belong to this object. A key is kept only while it has a request. Safe from any
+ * thread.
  */
 public final class ConcurrencyLimit implements Middleware {
     private final int limit;
@@ -26,7 +27,7 @@ public final class ConcurrencyLimit implements Middleware {
         this.key = key;
     }
 
-    /** Each client may have so many {@code requests} in progress. */
+    /** A limit under which each client may have this many {@code requests} in progress. */
     public static ConcurrencyLimit of(int requests) {
         return new ConcurrencyLimit(positive(requests, "requests"), ClientKeys::address);
     }

@@ -12,8 +12,9 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lets scripts on other origins call the app inside and read its answers, errors included. It answers preflight requests
- * itself, so put it outside any login. It stops no request from being made: {@link Csrf} does that. Immutable.
+ * A middleware for cross-origin resource sharing (CORS). It lets scripts on other origins call the app inside and read
+ * its answers, errors included. It answers preflight requests itself, so put it outside any login. It stops no request
+ * from being made: {@link Csrf} does that. Immutable.
  *
  * {@snippet :
  * Middleware cors = Cors.allowing("https://app.example.com").withCredentials();
@@ -55,7 +56,7 @@ public final class Cors implements Middleware {
     }
 
     /**
-     * This, and the requests may carry the user's cookies.
+     * A copy that lets the requests carry the user's cookies.
      *
      * @throws IllegalStateException if every origin is allowed
      */
@@ -67,12 +68,15 @@ public final class Cors implements Middleware {
         return new Cors(origins, true, methods, exposed);
     }
 
-    /** This, with other methods. Browsers send GET, HEAD and a form's POST without asking. */
+    /** A copy that allows these methods instead. Browsers send GET, HEAD and a form's POST without asking. */
     public Cors methods(String... names) {
         return new Cors(origins, credentials, tokens(names), exposed);
     }
 
-    /** This, and scripts may read these response headers, such as {@code Location}, beside the few that they always may. */
+    /**
+     * A copy that lets scripts read these response headers, such as {@code Location}, beside the few that they always
+     * may.
+     */
     public Cors exposing(String... headers) {
         return new Cors(origins, credentials, methods, tokens(headers));
     }

@@ -9,11 +9,11 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * Refuses, with 403, a request that a page of another origin has made a browser send, unless its method is GET, HEAD or
- * OPTIONS. So those three must change nothing. Immutable.
+ * A middleware against cross-site request forgery. It refuses, with 403, a request that a page of another origin has
+ * made a browser send, unless its method is GET, HEAD or OPTIONS. So those three must change nothing. Immutable.
  *
- * <p>It needs no token in forms. It goes by {@code Sec-Fetch-Site}, or else {@code Origin}, or else {@code Referer}, which a
- * page cannot forge. A request with none of them is from no browser, and passes.
+ * <p>It needs no token in forms. It goes by {@code Sec-Fetch-Site}, or else {@code Origin}, or else {@code Referer},
+ * which a page cannot forge. A request with none of them does not come from a browser, and passes.
  */
 public final class Csrf implements Middleware {
     private static final Set<String> SAFE_METHODS = Set.of("GET", "HEAD", "OPTIONS");
@@ -30,7 +30,7 @@ public final class Csrf implements Middleware {
     }
 
     /**
-     * Trusts the app's own origin and these, which mostly are those that {@link Cors} allows with credentials.
+     * Trusts the app's own origin and these, which usually are those that {@link Cors} allows with credentials.
      *
      * @throws IllegalArgumentException unless each is a scheme, a host and perhaps a port
      */
@@ -60,7 +60,7 @@ public final class Csrf implements Middleware {
                 .orElseGet(() -> origin.map(sender -> isOwn(sender, request)).orElse(true));
     }
 
-    /** A plain request may have come through a proxy that took TLS off. */
+    /** Whether the origin is the app's own. A plain request may have come through a proxy that terminated TLS. */
     private static boolean isOwn(String origin, Request request) {
         String authority = Requests.view(request).authority();
         return origin.equals(Origins.of("https", authority))

@@ -7,13 +7,13 @@ import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Origins as browsers send them (RFC 6454, section 6.2). */
+/** The parsing and formatting of origins as browsers send them (RFC 6454, section 6.2). */
 final class Origins {
     private static final Pattern FORM = Pattern.compile("([a-z][a-z0-9+.-]*)://([^/]+)/?");
 
     private Origins() {}
 
-    /** @throws IllegalArgumentException if one is no origin */
+    /** @throws IllegalArgumentException if one is not an origin */
     static Set<String> parse(String... origins) {
         Set<String> parsed = new HashSet<>();
         for (String origin : origins) {

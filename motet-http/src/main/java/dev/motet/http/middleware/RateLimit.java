@@ -13,9 +13,9 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 
 /**
- * Answers 429, with {@code Retry-After}, to a client that sends requests faster than a limit. A client is its address, or for
- * IPv6 its /64, unless {@link #by} says otherwise. The counts belong to this object, in this process: apps that it is put
- * around share them. Safe from any thread.
+ * A middleware that answers 429, with {@code Retry-After}, to a client that sends requests faster than a limit. A
+ * client is its address, or for IPv6 its /64, unless {@link #by} says otherwise. The counts belong to this object, in
+ * this process: apps that it is put around share them. Safe from any thread.
  *
  * {@snippet :
  * App login = RateLimit.of(5, ofMinutes(1)).around(this::logIn);
@@ -47,8 +47,9 @@ public final class RateLimit implements Middleware {
     }
 
     /**
-     * A limit like this, with counts of its own, that keeps so many keys apart, at about 100 bytes each. The default is 100,000.
-     * Beyond that the least recent share counts, which can make the limit stricter and never looser.
+     * A limit like this, with counts of its own, that tracks up to {@code count} keys separately, at about 100 bytes
+     * each. The default is 100,000. Beyond that the least recent share counts, which can make the limit stricter and
+     * never looser.
      */
     public RateLimit maxKeys(int count) {
         return new RateLimit(requests, period, key, positive(count, "maxKeys"));

@@ -7,8 +7,8 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What each key has used of a rate, in bounded memory. It follows the generic cell rate algorithm, which keeps one number for
- * a key: the time at which its allowance is whole again.
+ * A table of how much of a rate limit each key has used, in bounded memory. It follows the generic cell rate algorithm,
+ * which keeps one number for a key: the time at which its allowance is whole again.
  *
  * <p>A key that is pushed out of the table leaves its time in one of a fixed number of shared cells, from which any new key of
  * that cell starts. So a flood of keys frees nobody from the limit, and locks nobody out for want of room.

@@ -7,7 +7,7 @@ import dev.motet.http.syntax.Hosts;
 import dev.motet.http.syntax.Percent;
 import java.io.IOException;
 
-/** Apps that send every request elsewhere, keeping its path and query. Safe from any thread. */
+/** The factories for apps that redirect every request, keeping its path and query. Safe from any thread. */
 public final class Redirects {
     private Redirects() {}
 
@@ -34,7 +34,7 @@ public final class Redirects {
     /**
      * Redirects to {@code host}, which may have a port, under the same scheme: GET and HEAD with 302, others with 307.
      *
-     * @throws IllegalArgumentException if that is no host
+     * @throws IllegalArgumentException if that is not a host
      */
     public static App toHost(String host) {
         if (!Hosts.isValid(host)) {

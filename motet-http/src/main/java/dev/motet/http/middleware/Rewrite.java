@@ -9,8 +9,9 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * Middleware that changes the target before the app sees it. It works on the path and query with their escapes, and
- * then joins runs of slashes in the path. A result that is no valid target gets 400. Safe from any thread.
+ * The factories for middleware that changes the request target before the app sees it. It works on the path and query
+ * with their escapes, and then joins runs of slashes in the path. A result that is not a valid target gets 400. Safe
+ * from any thread.
  */
 public final class Rewrite {
     private Rewrite() {}

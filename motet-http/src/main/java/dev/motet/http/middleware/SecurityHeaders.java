@@ -8,8 +8,8 @@ import java.util.Locale;
 import java.util.Map;
 
 /**
- * Sets the headers that have browsers guard a site, on every response and error. A handler may replace any of them.
- * Immutable.
+ * A middleware that sets the headers which turn on browsers' protections, on every response and error. A request
+ * handler may replace any of them. Immutable.
  */
 public final class SecurityHeaders implements Middleware {
     private static final String HSTS = "strict-transport-security";
@@ -21,8 +21,9 @@ public final class SecurityHeaders implements Middleware {
     }
 
     /**
-     * Pages load only from their own origin, run no inline script or style, and cannot be framed; types are not guessed; other
-     * sites learn only the origin of a link. Over HTTPS, except on localhost, browsers keep to HTTPS for a year.
+     * The default headers. Pages load only from their own origin, run no inline script or style, and cannot be framed;
+     * types are not guessed; other sites learn only the origin of a link. Over HTTPS, except on localhost, browsers
+     * keep to HTTPS for a year.
      */
     public static SecurityHeaders defaults() {
         return new SecurityHeaders(Map.of())
@@ -37,7 +38,7 @@ public final class SecurityHeaders implements Middleware {
     }
 
     /**
-     * This, with one more header or another value for one.
+     * A copy with one more header or another value for one.
      *
      * @throws IllegalArgumentException as {@link dev.motet.http.Request#setResponseHeader} does
      */
@@ -48,7 +49,7 @@ public final class SecurityHeaders implements Middleware {
         return new SecurityHeaders(more);
     }
 
-    /** This, without one of its headers. */
+    /** A copy without one of its headers. */
     public SecurityHeaders without(String name) {
         Map<String, String> fewer = new LinkedHashMap<>(headers);
         fewer.remove(name.toLowerCase(Locale.ROOT));
@@ -59,7 +60,7 @@ public final class SecurityHeaders implements Middleware {
     public App wrap(Next next) {
         return request -> {
             headers.forEach((name, value) -> {
-                // On localhost it would hold for every port, and so for every other project.
+                // On localhost, HSTS would hold for every port, and so for every other project.
                 if (!name.equals(HSTS) || (request.isSecure() && !request.host().equals("localhost"))) {
                     request.setResponseHeader(name, value);
                 }

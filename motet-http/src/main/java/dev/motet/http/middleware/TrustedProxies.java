@@ -16,9 +16,10 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Believes what the listed proxies say of the client. Behind it, {@link Request#remoteAddress}, {@link
- * Request#isSecure}, {@link Request#host} and {@link Request#uri} describe the request as the client made it. Without
- * it, and on connections from anywhere else, forwarding headers count for nothing. Immutable.
+ * A middleware that believes what the listed proxies say about the client in their forwarding headers. Behind it,
+ * {@link Request#remoteAddress}, {@link Request#isSecure}, {@link Request#host} and {@link Request#uri} describe the
+ * request as the client made it. Without it, and on connections from anywhere else, forwarding headers are ignored.
+ * Immutable.
  *
  * <p>The client is the nearest hop that is not a listed proxy, so what it claims of hops before it is ignored. Choose
  * the factory for the headers that your proxy writes: it passes the other kind on just as a client sent it.
@@ -26,7 +27,7 @@ import org.jspecify.annotations.Nullable;
 public final class TrustedProxies implements Middleware {
     private static final int MAX_HOPS = 32;
 
-    /** What one proxy says of the request that it got. Each is empty if it does not say. */
+    /** One proxy's description of the request that it got. Each part is empty if it does not say. */
     private record Hop(String client, String scheme, String host) {}
 
     private final List<Subnet> proxies;
@@ -103,7 +104,7 @@ public final class TrustedProxies implements Middleware {
                 && proxies.stream().anyMatch(subnet -> subnet.contains(socket.getAddress()));
     }
 
-    /** Null for "unknown", a made-up name or anything else that is no address. Nothing is looked up. */
+    /** Null for "unknown", a made-up name or anything else that is not an address. Nothing is looked up. */
     private static @Nullable InetSocketAddress address(String node) {
         boolean bareIpv6 = !node.startsWith("[") && node.indexOf(':') != node.lastIndexOf(':');
         try {

@@ -1,4 +1,7 @@
-/** Ready-made middleware: compression, proxies, redirects and rewriting. */
+/**
+ * The ready-made middleware: authentication, compression, CORS, CSRF protection, limits, security headers, trusted
+ * proxies, redirects and rewriting.
+ */
 @NullMarked
 package dev.motet.http.middleware;
 

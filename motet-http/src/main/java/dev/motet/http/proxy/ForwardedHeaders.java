@@ -18,7 +18,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.BiConsumer;
 
-/** Which headers cross a proxy (RFC 9110, section 7.6), and what it adds. */
+/** The rules for which headers a proxy passes on (RFC 9110, section 7.6), and which it adds. */
 final class ForwardedHeaders {
     /** More proxies than this in a row are taken for a loop. */
     private static final int MAX_HOPS = 16;
@@ -64,7 +64,7 @@ final class ForwardedHeaders {
                 : -1;
     }
 
-    /** The headers to send upstream, but for those that frame the body. */
+    /** The headers to send upstream, except for those that frame the body. */
     static HttpHeaders of(Request request, boolean keepsHost) {
         if (HeaderValue.items(request.headers("via")).size() >= MAX_HOPS) {
             throw new StatusException(

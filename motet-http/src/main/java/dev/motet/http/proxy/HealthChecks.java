@@ -11,7 +11,10 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.Optional;
 
-/** Asks each upstream for a page again and again, on fibers of its own that keep no JVM alive. */
+/**
+ * The health checks of one proxy. They request a page from each upstream at a fixed interval, on fibers of their own
+ * that do not keep the JVM alive.
+ */
 final class HealthChecks {
     private static final int FAILURES_UNTIL_UNHEALTHY = 2;
 
@@ -27,7 +30,7 @@ final class HealthChecks {
         this.interval = interval;
     }
 
-    /** Takes over {@code client}. */
+    /** Starts the checks, which own {@code client} from now on and close it when they stop. */
     static HealthChecks start(Upstreams upstreams, Client client, String path, Duration interval) {
         HealthChecks checks = new HealthChecks(client, path, interval);
         Simulator.offload(Thread.ofPlatform().name("motet-health-checks").daemon()::start, () -> checks.run(upstreams));

@@ -21,9 +21,12 @@ import java.util.HashSet;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Passes one upstream's response on to the client. */
+/** A relay that passes one upstream's response on to the client. */
 final class ResponseRelay {
-    /** The most that is sent in one piece; and what is charged for the upstream's buffer once a response has passed that. */
+    /**
+     * The largest response that is sent in one piece. A response that grows beyond it is also charged this much, for
+     * the upstream's buffer.
+     */
     private static final int BUFFER_BYTES = 64 * 1024;
 
     private final Request request;
@@ -63,7 +66,10 @@ final class ResponseRelay {
         }
     }
 
-    /** The upstream's headers replace those that middleware has set, except where lines add up. */
+    /**
+     * The upstream's headers replace those that middleware has set, except for {@code Set-Cookie} and {@code Vary},
+     * which are added.
+     */
     private void copyHeaders() {
         // HTTP/1 carries trailers only in a response of unknown length.
         boolean hasTrailers =
@@ -96,7 +102,7 @@ final class ResponseRelay {
     private void stream() throws IOException {
         ResponseStream out = response.stream(answer.status(), null);
         if (HeaderValue.parse(answer.fields().get("content-type", "")).name().equals("text/event-stream")) {
-            // It has no end of its own, and its client will connect again.
+            // An event stream has no end of its own, and its client will connect again.
             untilStop(request, () -> copy(out));
         } else {
             copy(out);

@@ -69,7 +69,7 @@ public final class ReverseProxy implements App, AutoCloseable {
         return builder.build();
     }
 
-    /** Settings, at their defaults. */
+    /** A builder with every setting at its default. */
     public static Builder builder() {
         return new Builder();
     }
@@ -112,11 +112,11 @@ public final class ReverseProxy implements App, AutoCloseable {
         throw refusal(request, failure);
     }
 
-    /** An attempt ended before the head of a response had come. */
+    /** An exception for an attempt that ended before the head of a response had come. */
     private static final class Unanswered extends Exception {
         private static final long serialVersionUID = 1;
 
-        /** What may follow. */
+        /** The verdict on whether and where the request may be sent again. */
         enum Outcome {
             MISSED_CONNECTION,
             STALE_CONNECTION,
@@ -227,8 +227,9 @@ public final class ReverseProxy implements App, AutoCloseable {
         }
 
         /**
-         * Asks each upstream for {@code path} at every {@code interval}, which is also how long it has to answer. One that fails
-         * twice in a row, by a status of 400 or more or by none, gets no requests until it passes again.
+         * Asks each upstream for {@code path} at every {@code interval}, which is also how long it has to answer. One
+         * that fails twice in a row, by a status of 400 or more or by not answering, gets no requests until it passes
+         * again.
          */
         public Builder healthCheck(String path, Duration interval) {
             if (!path.matches("/[!-~]*") || !Targets.isValid("GET", path)) {

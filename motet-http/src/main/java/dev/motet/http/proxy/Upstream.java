@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 final class Upstream {
     private static final System.Logger LOG = PrintableLog.named("dev.motet.http.proxy");
 
-    /** How long one that could not be reached is tried last. */
+    /** For how long a server that could not be reached is chosen only as a last resort. */
     private static final long AVOIDED_NANOS = TimeUnit.SECONDS.toNanos(5);
 
     private static final long NANOS_BETWEEN_WARNINGS = TimeUnit.SECONDS.toNanos(10);
@@ -64,7 +64,7 @@ final class Upstream {
         failed(cause);
     }
 
-    /** A request failed by this server's fault. The log gets a few of those, however many there are. */
+    /** Logs that a request failed by this server's fault, at most once in ten seconds. */
     void failed(IOException cause) {
         long now = Fibers.nanoTime();
         Long last = lastWarning;

@@ -4,11 +4,11 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
-/** Chooses among a proxy's servers. Safe from any thread. */
+/** The servers behind one proxy, and the load balancing among them. Safe from any thread. */
 final class Upstreams {
     final List<Upstream> all;
 
-    /** Where the next search begins, so that equals take turns. */
+    /** Where the next search begins, so that servers with equal load take turns. */
     private final AtomicInteger turn = new AtomicInteger();
 
     Upstreams(List<Upstream> all) {

@@ -14,14 +14,14 @@ import java.net.SocketException;
 import java.time.Duration;
 
 /**
- * Joins a client's WebSocket to an upstream's. Frames pass as they are, so the two ends agree on extensions, limits and
- * pings between themselves.
+ * A tunnel that joins a client's WebSocket to an upstream's. Frames pass as they are, so the two ends agree on
+ * extensions, limits and pings between themselves.
  */
 final class WebSocketTunnel {
     /** After so long with no byte either way, the two ends count as gone. */
     private static final Duration IDLE_TIMEOUT = Duration.ofMinutes(10);
 
-    /** How long the other way stays open once one has ended. */
+    /** How long one direction may stay idle once the other has ended. */
     private static final Duration HALF_CLOSED_TIMEOUT = Duration.ofSeconds(5);
 
     private static final int BUFFER_BYTES = 8 * 1024;
@@ -31,7 +31,7 @@ final class WebSocketTunnel {
 
     private WebSocketTunnel() {}
 
-    /** The response's headers have been set. */
+    /** Runs the tunnel until it ends. The caller has set the response's headers. */
     static void run(Request request, Transfer transfer, Transfer.Answer answer) throws IOException {
         if (!"websocket".equalsIgnoreCase(answer.fields().get("upgrade"))) {
             throw new StatusException(

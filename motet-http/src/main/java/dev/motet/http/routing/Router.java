@@ -36,7 +36,7 @@ import org.jspecify.annotations.Nullable;
  * {@link Middleware#onError} can draw its own pages for them.
  */
 public final class Router implements App {
-    /** A null method is every method. */
+    /** One route, mount or condition, with its app. A null method matches every method. */
     private record Branch(
             @Nullable String method,
             PathPattern pattern,
@@ -119,8 +119,8 @@ public final class Router implements App {
     }
 
     /**
-     * The branches of a router, in the order in which they are tried. A malformed pattern is refused at once, with an
-     * {@link IllegalArgumentException}. Not thread-safe.
+     * A builder that collects the branches of a router, in the order in which they are tried. A malformed pattern is
+     * refused at once, with an {@link IllegalArgumentException}. Not thread-safe.
      */
     public static final class Builder {
         private final List<Branch> branches = new ArrayList<>();
@@ -208,7 +208,7 @@ public final class Router implements App {
             return add(null, PathPattern.parse("/", true), Objects.requireNonNull(test, "test"), app);
         }
 
-        /** What answers in place of the 404. */
+        /** Sets the app that answers in place of the 404. */
         public Builder otherwise(App app) {
             otherwise = Objects.requireNonNull(app, "app");
             return this;

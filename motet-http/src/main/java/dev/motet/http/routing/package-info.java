@@ -1,4 +1,4 @@
-/** Chooses an app for each request, by its method, path and host. */
+/** A router that chooses an app for each request, by its method, path and host. */
 @NullMarked
 package dev.motet.http.routing;
 

@@ -11,8 +11,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What is kept of a session. In format 1 that is the byte 1, the two times as 64-bit milliseconds since the epoch, and then each
- * name and value as UTF-8 after a 32-bit length. Numbers are big-endian.
+ * The stored form of a session: when it began, when it was last used, and its values. In format 1 that is the byte 1,
+ * the two times as 64-bit milliseconds since the epoch, and then each name and value as UTF-8 after a 32-bit length.
+ * Numbers are big-endian.
  */
 record Contents(long began, long lastUsed, Map<String, String> values) {
     private static final byte VERSION = 1;

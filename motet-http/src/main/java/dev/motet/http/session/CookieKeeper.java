@@ -18,8 +18,8 @@ import javax.crypto.spec.SecretKeySpec;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps a session in its cookie. In format 1 the value is, in URL-safe base64: the byte 1, 24 random bytes, and the {@link
- * Contents} under AES-256-GCM, with the cookie's name as associated data.
+ * A keeper that holds each session, encrypted, in its cookie. In format 1 the value is, in URL-safe base64: the byte 1,
+ * 24 random bytes, and the {@link Contents} under AES-256-GCM, with the cookie's name as associated data.
  *
  * <p>Each cookie has a key of its own: the HMAC-SHA256, under the secret, of a label and those first 25 bytes. So the nonce can be
  * zero, and a secret is not worn out by the 2<sup>32</sup> messages that random nonces would allow.

@@ -4,7 +4,7 @@ import java.io.IOException;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** Where sessions are kept: in their cookies, or in a store. {@code cookie} is the cookie's name. */
+/** A place where sessions are kept: their cookies, or a store. In each method, {@code cookie} is the cookie's name. */
 interface Keeper {
     /**
      * A session as it was kept.

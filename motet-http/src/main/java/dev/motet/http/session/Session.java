@@ -11,12 +11,12 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * Named texts that last from one request of a browser to the next. Change it before the response begins. Safe from any fiber
- * or thread.
+ * A map of names to strings that lasts from one request of a browser to the next. Change it before the response begins.
+ * Safe from any fiber or thread.
  */
 public final class Session {
     /**
-     * What a request has made of its session.
+     * The changes that one request has made to its session.
      *
      * @param edited the names that it set or removed
      */

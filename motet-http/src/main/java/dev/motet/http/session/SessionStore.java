@@ -6,8 +6,9 @@ import java.time.Instant;
 import java.util.Optional;
 
 /**
- * Where {@link Sessions#inStore} keeps sessions. It is called on the fibers of many requests at once, and may wait. An id is 43
- * characters of ASCII, and data is at most 16 KiB. A session may be deleted from its expiry on; it is not used after that.
+ * A store in which {@link Sessions#inStore} keeps sessions. It is called on the fibers of many requests at once, and
+ * may wait. An id is 43 characters of ASCII, and data is at most 16 KiB. A session may be deleted from its expiry on;
+ * it is not used after that.
  */
 public interface SessionStore {
     /**
@@ -25,8 +26,8 @@ public interface SessionStore {
     void add(String id, byte[] data, Instant expiry) throws Exception;
 
     /**
-     * In one step, replaces the session's data and expiry if its data is still {@code expected}, and tells whether it did. So
-     * requests at once lose none of each other's changes, and none brings back a session that has ended.
+     * In one step, replaces the session's data and expiry if its data is still {@code expected}, and tells whether it
+     * did. So concurrent requests lose none of each other's changes, and none brings back a session that has ended.
      */
     boolean replace(String id, byte[] expected, byte[] data, Instant expiry) throws Exception;
 

@@ -21,7 +21,8 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Middleware that gives each request a {@link Session}. A browser gets a cookie only once something is set. Immutable.
+ * A middleware that gives each request a {@link Session}. A browser gets a cookie only once something is set.
+ * Immutable.
  *
  * {@snippet :
  * Router.builder()
@@ -73,20 +74,20 @@ public final class Sessions implements Middleware {
     }
 
     /**
-     * This, with another name for the cookie than {@code session}, and other attributes than the defaults of {@link Cookie}, as in
-     * {@code cookie("shop", cookie -> cookie.maxAge(ofDays(7)))}.
+     * A copy with another name for the cookie than {@code session}, and other attributes than the defaults of
+     * {@link Cookie}, as in {@code cookie("shop", cookie -> cookie.maxAge(ofDays(7)))}.
      */
     public Sessions cookie(String newName, UnaryOperator<Cookie> newAttributes) {
         var _ = newAttributes.apply(Cookie.of(newName, ""));
         return new Sessions(keeper, newName, newAttributes, idleTimeout, lifetime);
     }
 
-    /** This, with sessions that end when they have not been used for so long. The default is 2 hours. */
+    /** A copy whose sessions end when they have not been used for so long. The default is 2 hours. */
     public Sessions idleTimeout(Duration timeout) {
         return new Sessions(keeper, name, attributes, positive(timeout, "idleTimeout"), lifetime);
     }
 
-    /** This, with sessions that end so long after they began or were renewed, used or not. The default is 7 days. */
+    /** A copy whose sessions end this long after they began or were renewed, used or not. The default is 7 days. */
     public Sessions lifetime(Duration time) {
         return new Sessions(keeper, name, attributes, idleTimeout, positive(time, "lifetime"));
     }
@@ -166,7 +167,7 @@ public final class Sessions implements Middleware {
                 Contents fresh = new Contents(now, now, changes.values());
                 return cookieOf(keeper.add(name, fresh, expiry(fresh)));
             }
-            // Use alone is written down only now and then.
+            // If nothing has changed, the time of last use is saved only now and then.
             boolean due = now - old.contents().lastUsed() >= Math.min(idleTimeout.toMillis() / 10, 60_000);
             if (!due && !old.outdated() && changes.edited().isEmpty()) {
                 return null;

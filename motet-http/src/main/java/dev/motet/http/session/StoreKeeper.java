@@ -11,7 +11,10 @@ import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Keeps a session in a store, under the SHA-256 of its cookie's token, so that what the store holds logs nobody in. */
+/**
+ * A keeper that holds each session in a {@link SessionStore}. The key is the SHA-256 of the cookie's token, so that
+ * someone who reads the store cannot use it to log in.
+ */
 final class StoreKeeper implements Keeper {
     private static final int MAX_BYTES = 16 * 1024;
     private static final int MAX_CONFLICTS = 100;

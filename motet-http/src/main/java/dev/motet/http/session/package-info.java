@@ -1,4 +1,4 @@
-/** Sessions: what an app remembers of a browser from one request to the next. */
+/** The middleware for sessions, in which an app remembers values for a browser from one request to the next. */
 @NullMarked
 package dev.motet.http.session;
 

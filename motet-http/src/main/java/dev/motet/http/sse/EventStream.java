@@ -16,7 +16,8 @@ import java.util.Optional;
 
 /**
  * A response of type {@code text/event-stream}, which a browser reads with {@code EventSource}. It ends when it is
- * closed or the handler returns, and a client that goes away cancels the handler. Safe from any fiber or thread.
+ * closed or the request handler returns, and a client that goes away cancels the handler. Safe from any fiber or
+ * thread.
  *
  * <p>When the server begins to stop, as for a reload, the stream is closed and the handler is ended, by an {@code IOException}
  * that is not logged. A browser then connects again, and names the {@linkplain #lastEventId last event} that it saw.
@@ -94,8 +95,8 @@ public final class EventStream implements Closeable {
     }
 
     /**
-     * Lets this stream go on for the grace period when the server stops, as other responses do. It is for one that soon ends by
-     * itself and cannot be taken up again.
+     * Lets this stream go on for the grace period when the server stops, as other responses do. It is for one that soon
+     * ends by itself and cannot be resumed.
      *
      * @return this stream
      */
@@ -115,8 +116,8 @@ public final class EventStream implements Closeable {
     }
 
     /**
-     * Sends {@code event} at once, whole and never mixed with another. Waits while the client is backed up. If that wait
-     * is cancelled the event may still arrive, or, if it was large, the response may be cut off.
+     * Sends {@code event} at once, whole and never mixed with another. Waits while the client is slow to read. If that
+     * wait is cancelled the event may still arrive, or, if it was large, the response may be cut off.
      *
      * @throws IOException if the stream has ended or the client has gone
      */

@@ -1,4 +1,4 @@
-/** Server-sent events. */
+/** The classes that stream server-sent events to a browser. */
 @NullMarked
 package dev.motet.http.sse;
 

@@ -1,7 +1,7 @@
 package dev.motet.http.websocket;
 
 /**
- * Why a WebSocket ended (RFC 6455, section 7.4). Immutable.
+ * The code and reason with which a WebSocket ended (RFC 6455, section 7.4). Immutable.
  *
  * @param code one of the constants here, another registered code, or one from 4000 to 4999 that the two ends agree on
  * @param reason for people to read, and often empty. If the peer sent it, it may hold any text.
@@ -34,6 +34,6 @@ public record CloseStatus(int code, String reason) {
     /** The message was over the limit. */
     public static final int TOO_BIG = 1009;
 
-    /** The handler failed. */
+    /** The request handler failed. */
     public static final int INTERNAL_ERROR = 1011;
 }

@@ -46,12 +46,12 @@ public final class WebSocket implements Closeable {
 
     /**
      * Answers {@code request} with 101 and the response headers that have been set. The socket lasts as long as the
-     * handler: if still open, it is closed with 1000 when the handler returns and with 1011 when it throws. A server
-     * that is stopping sends 1001. Losing the connection does not cancel the handler, which can still receive all that
-     * had arrived. A cancelled call has sent nothing.
+     * request handler: if still open, it is closed with 1000 when the handler returns and with 1011 when it throws. A
+     * server that is stopping sends 1001. Losing the connection does not cancel the handler, which can still receive
+     * all that had arrived. A cancelled call has sent nothing.
      *
-     * @throws dev.motet.http.StatusException 426 or 400 if the request is no valid handshake over HTTP/1.1, or 403 if
-     *     it comes from a page of another site. Nothing has been sent; let it pass, or respond in another way.
+     * @throws dev.motet.http.StatusException 426 or 400 if the request is not a valid handshake over HTTP/1.1, or 403
+     *     if it comes from a page of another site. Nothing has been sent; let it pass, or respond in another way.
      */
     public static WebSocket accept(Request request, WebSocketOptions options) throws IOException {
         return new WebSocket(ServerHandshake.accept(request, options.offer));

@@ -1,4 +1,4 @@
-/** WebSocket (RFC 6455) as a blocking send and receive. */
+/** The WebSocket protocol (RFC 6455), with a blocking send and receive. */
 @NullMarked
 package dev.motet.http.websocket;
 

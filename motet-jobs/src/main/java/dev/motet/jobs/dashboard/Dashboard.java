@@ -15,8 +15,8 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * Pages that show queues, rates, failures and each job's steps. Immutable. It asks for no password, and shows jobs' arguments, so
- * mount it behind your own login:
+ * An app whose pages show queues, rates, failures and each job's steps. Immutable. It asks for no password, and shows
+ * jobs' arguments, so mount it behind your own login:
  *
  * {@snippet :
  * Router.builder().mount("/admin/jobs", signedIn.around(Dashboard.of(jobs)));
@@ -38,7 +38,7 @@ public final class Dashboard implements App {
         return new Dashboard(Objects.requireNonNull(jobs, "jobs"), false);
     }
 
-    /** This, with buttons that retry and cancel a job. A page of another origin cannot press them. */
+    /** A copy with buttons that retry and cancel a job. A page of another origin cannot press them. */
     public Dashboard withActions() {
         return new Dashboard(jobs, true);
     }

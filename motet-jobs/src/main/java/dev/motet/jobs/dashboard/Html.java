@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** A piece of markup. Whatever is not one is escaped on its way into one. */
+/** A piece of markup. Any other value is escaped when it is inserted into one. */
 record Html(String markup) {
     static final Html NONE = new Html("");
 
@@ -27,7 +27,7 @@ record Html(String markup) {
             .trouble { color: light-dark(#b3261e, #ff8a80); font-weight: 600; }
             """;
 
-    /** No script runs, nothing is loaded, and no other page may frame this one. */
+    /** The content security policy: no script runs, nothing is loaded, and no other page may frame this one. */
     static final String POLICY = "default-src 'none'; style-src 'sha256-" + hash(STYLE)
             + "'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'";
 

@@ -1,4 +1,4 @@
-/** Web pages for watching and mending jobs. */
+/** The web pages for watching, retrying and cancelling jobs. */
 @NullMarked
 package dev.motet.jobs.dashboard;
 

@@ -13,7 +13,10 @@ import org.h2.engine.SessionLocal;
 import org.h2.jdbc.JdbcConnection;
 import org.h2.mvstore.MVStore;
 
-/** H2's file, open, with what H2 needs in order to keep every commit through a crash. One thread uses it at a time. */
+/**
+ * An open H2 database file, with the settings that H2 needs in order to keep every commit through a crash. One thread
+ * uses it at a time.
+ */
 final class DatabaseFile implements AutoCloseable {
     private static final String NAME = "jobs";
     static final String SUFFIX = ".mv.db";
@@ -69,7 +72,9 @@ final class DatabaseFile implements AutoCloseable {
         return new DatabaseFile(folder.resolve(NAME));
     }
 
-    /** H2 cannot open a file whose making was cut short, so it gets its name only when it is whole. */
+    /**
+     * Creates the file under another name and then renames it, since H2 cannot open one whose creation was cut short.
+     */
     private static void create(Path file) throws IOException, SQLException {
         Path draft = file.resolveSibling("draft" + SUFFIX);
         Files.deleteIfExists(draft);

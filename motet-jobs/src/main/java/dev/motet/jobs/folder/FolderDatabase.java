@@ -47,7 +47,7 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
     private volatile boolean closed;
     private boolean alone;
 
-    /** Its holder has the connection, and owns the fields below. */
+    /** The holder of this permit has the connection, and owns the fields below. */
     private final Semaphore loan = new Semaphore(1);
 
     private @Nullable DatabaseFile file;
@@ -131,7 +131,7 @@ public final class FolderDatabase implements DataSource, AutoCloseable {
         }
     }
 
-    /** Off the caller's loop, and out of reach of an interrupt, which would close H2's file. */
+    /** Runs {@code work} off the caller's loop, and out of reach of an interrupt, which would close H2's file. */
     private static <T, X extends Exception> T onDisk(Block<T, X> work) throws X {
         return Fibers.shield(() -> Thread.currentThread().isVirtual() && Simulator.current() == null
                 ? ThreadPool.shared().run(work)

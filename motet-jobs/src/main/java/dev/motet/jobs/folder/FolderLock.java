@@ -12,8 +12,9 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lets processes take turns at a folder, as the two of a reload or an app and {@code motet jobs} must. Three bytes of a file are
- * locked, and the system unlocks them when a process dies. Its owner calls one method at a time, except {@link #isWanted}.
+ * A file lock by which processes take turns at a folder. The old and new serving processes of a reload need that, and
+ * so do an app and {@code motet jobs}. Three bytes of a file are locked, and the system unlocks them when a process
+ * dies. Its owner calls one method at a time, except {@link #isWanted}.
  */
 final class FolderLock implements Closeable {
     /** Locked by the process that has the database open. */

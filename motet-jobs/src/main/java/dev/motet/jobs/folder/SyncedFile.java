@@ -12,9 +12,10 @@ import org.h2.store.fs.FileBaseDefault;
 import org.jspecify.annotations.Nullable;
 
 /**
- * H2's file, written so that a crash keeps every commit and no part of one. H2 writes each commit as a <i>chunk</i>, in one call. Left
- * to itself it does not sync, takes a chunk for whole if its two ends fit, and after a crash may settle for an earlier chunk than the
- * last. So a chunk is written here in three steps, each synced: all but its last sector, that sector, and a header that names it.
+ * A channel to H2's file that writes so that a crash keeps every commit and no part of one. H2 writes each commit as a
+ * <i>chunk</i>, in one call. Left to itself it does not sync, takes a chunk to be complete if its two ends match, and
+ * after a crash may settle for an earlier chunk than the last. So a chunk is written here in three steps, each synced:
+ * all but its last sector, that sector, and a header that names it.
  *
  * <p>The header never says that the file was closed cleanly, since H2 then has another way to an earlier chunk.
  */

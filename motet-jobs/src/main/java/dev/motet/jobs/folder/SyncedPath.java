@@ -10,7 +10,8 @@ import org.h2.store.fs.FilePathWrapper;
 import org.jspecify.annotations.Nullable;
 
 /**
- * H2's way to the files of one open database. The database itself is a {@link SyncedFile}.
+ * An H2 file system through which H2 reaches the files of one open database. The database itself is a
+ * {@link SyncedFile}.
  *
  * <p>A name is {@code motet:<opening>:<path>}. H2 keeps its open databases in a static table by name, which outlives a simulated
  * crash, so each opening has a number of its own. The path is escaped, since a semicolon would end it in H2's URL.

@@ -24,7 +24,7 @@ import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Fields;
 import org.jspecify.annotations.Nullable;
 
-/** Jetty's context of one app, with Motet's limits, and with a context path that a router may decide for each request. */
+/** The Jetty context of one app, with Motet's limits. A router may decide its context path for each request. */
 public class AppContext extends WebAppContext {
     static final int MAX_PARAMETERS = 10_000;
 
@@ -89,7 +89,7 @@ public class AppContext extends WebAppContext {
         };
     }
 
-    /** Apps save an upload under the name that its client gave. */
+    /** Strips folders from an upload's file name, since apps save it under the name that its client gave. */
     private static Part withoutFolders(Part part) {
         InvocationHandler calls = (_, method, arguments) -> {
             try {
@@ -103,7 +103,7 @@ public class AppContext extends WebAppContext {
         return (Part) Proxy.newProxyInstance(Part.class.getClassLoader(), new Class<?>[] {Part.class}, calls);
     }
 
-    /** It knows its context path on any thread, and reads text in the charset that the app names, or else in UTF-8. */
+    /** A request that knows its context path on any thread, and reads text in the app's charset or else UTF-8. */
     private final class AppRequest extends ServletApiRequest {
         private final String contextPath = getRequestContextPath();
 

@@ -17,14 +17,14 @@ import org.eclipse.jetty.session.HouseKeeper;
 import org.eclipse.jetty.session.ManagedSession;
 import org.eclipse.jetty.session.NullSessionDataStore;
 
-/** Jetty's sessions, with a safe cookie and a limit. At that, one whose client never came back makes room. */
+/** A Jetty session handler with a safe cookie and a limit, at which it drops a session that was never reused. */
 final class BoundedSessions extends SessionHandler {
 
-    private static final String TOO_MANY = "The app has too many sessions. Try again later.";
+    private static final String FULL = "The app has too many sessions. Try again later.";
 
     private final int limit;
 
-    /** Those that no second request has asked for, oldest first. */
+    /** The sessions that no second request has asked for, oldest first. */
     private final Set<Session> unclaimed = Collections.synchronizedSet(new LinkedHashSet<>());
 
     BoundedSessions(int limit) {
@@ -62,7 +62,7 @@ final class BoundedSessions extends SessionHandler {
             Session oldest;
             synchronized (unclaimed) {
                 oldest =
-                        unclaimed.stream().findFirst().orElseThrow(() -> new HttpException.RuntimeException(503, TOO_MANY));
+                        unclaimed.stream().findFirst().orElseThrow(() -> new HttpException.RuntimeException(503, FULL));
                 unclaimed.remove(oldest);
             }
             getSessionIdManager().invalidateAll(oldest.getId());

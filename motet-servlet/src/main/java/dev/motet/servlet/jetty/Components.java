@@ -30,7 +30,7 @@ import org.eclipse.jetty.util.Loader;
 import org.eclipse.jetty.util.component.LifeCycle;
 import org.jspecify.annotations.Nullable;
 
-/** An app's servlets. Each is initialised at the start. One that fails there and may be lazy is tried again on request. */
+/** The servlets and filters of an app, all initialised at the start. A lazy servlet that fails is retried later. */
 public class Components extends ServletHandler {
     private static final int MAX_DEPTH = 64;
 

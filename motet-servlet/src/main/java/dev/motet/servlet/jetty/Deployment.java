@@ -36,7 +36,7 @@ public final class Deployment extends AppContext {
     static final boolean HAS_JSP = SERVER.getResource("org/eclipse/jetty/ee11/jsp/JettyJspServlet.class") != null;
     static final boolean HAS_WEBSOCKET = SERVER.getResource("jakarta/websocket/server/ServerContainer.class") != null;
 
-    /** What a war sees of the server's, since frameworks set themselves up by what they find. Jetty hides most of its own. */
+    /** The few server classes that a war sees, as frameworks adapt to what they find. Jetty hides most of its own. */
     private static final Predicate<String> SHARED = Pattern.compile("(META-INF.services.)?(dev.motet|org.eclipse.jetty"
                     + "|jakarta.(servlet|annotation|el|websocket)|org.apache.(jasper|el|juli|tomcat|taglibs))[./].*")
             .asMatchPredicate();

@@ -10,7 +10,7 @@ import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
 
-/** An app's error pages, for every method. An error that has none shows its message as text, and nothing of a bug. */
+/** The error pages of an app, for every method. An error with no page shows its message, unless it is a bug. */
 final class ErrorPages extends ErrorPageErrorHandler {
     @Override
     public boolean errorPageForMethod(String method) {

@@ -103,7 +103,7 @@ final class ExchangeEndPoint extends ByteArrayEndPoint {
         return request.isSecure();
     }
 
-    /** What Jetty asks about the connection while it speaks HTTP. */
+    /** The description of the connection that Jetty uses while it speaks HTTP. */
     final class Http extends AbstractMetaDataConnection implements Connection.Tunnel {
         Http() {
             super(host.connector, host.http, ExchangeEndPoint.this);

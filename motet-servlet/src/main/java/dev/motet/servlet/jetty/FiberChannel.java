@@ -19,8 +19,8 @@ import org.eclipse.jetty.io.QuietException;
 import org.eclipse.jetty.server.ConnectionMetaData;
 
 /**
- * Jetty's life cycle of one request, kept on that request's fiber: every dispatch and every call of a listener runs
- * there, whichever thread brought it about. Failures get the status and the log entry that they get in any Motet app.
+ * The life cycle of one request in Jetty, kept on its fiber: every dispatch and every call of a listener runs there,
+ * whichever thread brought it about. Failures get the status and the log entry that they get in any Motet app.
  */
 final class FiberChannel extends ServletChannel {
     private static final String FORM = "org.eclipse.jetty.http.MultiPartFormData";

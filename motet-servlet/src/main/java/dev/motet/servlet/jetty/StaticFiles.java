@@ -49,7 +49,7 @@ final class StaticFiles extends ResourceServlet {
         }
     }
 
-    /** Takes the place of a JSP engine, so that a page fails with the reason. */
+    /** A servlet that stands in for a missing JSP engine, so that a page fails with the reason. */
     static final class NoJsp extends HttpServlet {
         @Override
         protected void service(HttpServletRequest request, HttpServletResponse response) throws IOException {

@@ -13,7 +13,7 @@ import org.eclipse.jetty.ee11.webapp.WebDescriptor;
 import org.eclipse.jetty.xml.XmlParser;
 import org.jspecify.annotations.Nullable;
 
-/** Says that an app needs what it would not get, which Jetty would pass over in silence, and what to do. */
+/** An exception for a feature that an app needs and Jetty would silently omit. The message says what to do. */
 @SuppressWarnings("serial") // never serialised
 final class Unsupported extends UnsupportedOperationException {
 

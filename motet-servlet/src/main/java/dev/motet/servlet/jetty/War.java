@@ -24,9 +24,9 @@ import org.eclipse.jetty.ee11.webapp.WebXmlConfiguration;
 import org.eclipse.jetty.util.Loader;
 import org.eclipse.jetty.util.resource.Resource;
 
-/** Gives a context the files of a war. */
+/** The set-up of a context from the files of a war. */
 final class War {
-    /** Not those for JNDI, JMX and Jetty's own descriptors. */
+    /** The configurations of Jetty's to use: not those for JNDI, JMX and Jetty's own descriptors. */
     private static final String ENABLED = "(WebInf|MetaInf|Fragment|WebApp|Jsp|JakartaWebSocket)Configuration";
 
     private War() {}
@@ -45,7 +45,7 @@ final class War {
                 .forEach(context::addConfiguration);
     }
 
-    /** Jetty takes a web.xml with no version for 2.3, without JSP's expressions, and an old one to rule out annotations. */
+    /** A web.xml reader. Jetty's takes no version for 2.3 (no JSP expressions), and an old one for no annotations. */
     private static final class Descriptor extends WebXmlConfiguration {
         @Override
         public Class<? extends Configuration> replaces() {
@@ -112,7 +112,7 @@ final class War {
             super.scanForAnnotations(context, state);
         }
 
-        /** Jetty's adds the subclasses of an annotated class, which breaks Jersey, and fails if one cannot be loaded. */
+        /** A holder that, unlike Jetty's, omits unloadable classes, and subclasses of annotated ones (for Jersey). */
         private static final class Initializer extends DiscoveredServletContainerInitializerHolder {
             Initializer(ServletContainerInitializer initializer, State state) {
                 super(new Source(Source.Origin.ANNOTATION, initializer.getClass()), initializer);

@@ -5,7 +5,10 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.MDC;
 
-/** Takes SLF4J's MDC along to child fibers and thread pools. It is a service, so no code needs to name it. */
+/**
+ * A context carrier that passes SLF4J's MDC on to child fibers and thread pools. It is a service, so no code needs to
+ * name it.
+ */
 public final class MdcCarrier implements ContextCarrier {
     /** For the service loader. */
     public MdcCarrier() {}

@@ -3,7 +3,10 @@ package dev.motet.telemetry.carriers;
 import dev.motet.fiber.ContextCarrier;
 import io.opentelemetry.context.Context;
 
-/** Takes OpenTelemetry's context along to child fibers and thread pools. It is a service, so no code needs to name it. */
+/**
+ * A context carrier that passes OpenTelemetry's context on to child fibers and thread pools. It is a service, so no
+ * code needs to name it.
+ */
 public final class TraceCarrier implements ContextCarrier {
     /** For the service loader. */
     public TraceCarrier() {}

@@ -5,9 +5,9 @@ import java.time.Duration;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Makes the traces and metrics of jobs. Safe from any thread. */
+/** An observer that records the traces and metrics of jobs. Safe from any thread. */
 public interface JobObserver {
-    /** Granted by {@code Telemetry}. */
+    /** The accessor by which {@code motet-jobs} gets the observer of a {@code Telemetry}. */
     interface Access<T> extends Accessor<T> {
         JobObserver observerOf(T telemetry);
     }
@@ -21,7 +21,7 @@ public interface JobObserver {
     @Nullable
     String captureTrace();
 
-    /** {@code delay} is for how long the job has been due. */
+    /** Begins to observe a run. {@code delay} is for how long the job has been due. */
     Observation begin(String id, String type, String queue, @Nullable String trace, Duration delay);
 
     /** Publishes how many jobs are in a state, until the result is run. */

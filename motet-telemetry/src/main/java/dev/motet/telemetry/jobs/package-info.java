@@ -1,4 +1,4 @@
-/** What {@code motet-jobs} asks of telemetry. */
+/** The interface through which {@code motet-jobs} reports to telemetry. */
 @NullMarked
 package dev.motet.telemetry.jobs;
 

@@ -11,7 +11,7 @@ import java.net.Socket;
 import org.junit.jupiter.api.Test;
 
 /** The JDK starts its pollers once, so each case has a JVM of its own. Only virtual pollers have a master. */
-class StockPollersTest {
+class JdkPollersTest {
     static final class Program {
         public static void main(String[] args) throws IOException {
             App app = request -> {
