@@ -3,8 +3,8 @@ package dev.motet.http.client;
 import dev.motet.http.client.pool.Origin;
 import dev.motet.http.client.pool.Outgoing;
 import dev.motet.http.syntax.Charsets;
+import dev.motet.http.syntax.FieldSyntax;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
-import io.netty.handler.codec.http.HttpHeaderValidationUtil;
 import io.netty.handler.codec.http.HttpHeaders;
 import java.net.URI;
 import java.util.Locale;
@@ -41,7 +41,7 @@ public final class ClientRequest {
      *     http, https, ws or wss, a host, and no user name
      */
     public static ClientRequest of(String method, URI uri) {
-        if (!isToken(method) || method.equals("CONNECT")) {
+        if (!FieldSyntax.isToken(method) || method.equals("CONNECT")) {
             throw new IllegalArgumentException("The method must be a token such as GET, and cannot be CONNECT.");
         }
         return new ClientRequest(method, uri, new DefaultHttpHeaders(), NO_BODY);
@@ -81,17 +81,17 @@ public final class ClientRequest {
      */
     public ClientRequest header(String name, String value) {
         String lower = name.toLowerCase(Locale.ROOT);
-        if (!isToken(name)) {
+        if (!FieldSyntax.isToken(name)) {
             throw new IllegalArgumentException("A header name must be a token: letters, digits and marks such as '-'.");
         }
         if (OF_THE_CONNECTION.contains(lower)) {
             throw new IllegalArgumentException("The client sets " + name + " itself. Leave it out.");
         }
-        if (value.chars().anyMatch(c -> (c < ' ' && c != '\t') || c == 0x7f || c > 0xff)) {
+        if (!value.chars().allMatch(FieldSyntax::isValueChar)) {
             throw new IllegalArgumentException("The value of header " + name
                     + " holds a character that a header cannot carry. Percent-encode it.");
         }
-        if (lower.equals("content-length") && !value.strip().matches("[0-9]{1,18}")) {
+        if (lower.equals("content-length") && FieldSyntax.parseLength(value.strip()) < 0) {
             throw new IllegalArgumentException("Content-Length must be a number of bytes.");
         }
         HttpHeaders more = fields.copy();
@@ -151,9 +151,5 @@ public final class ClientRequest {
     @Override
     public String toString() {
         return method + " " + origin + uri.getRawPath();
-    }
-
-    private static boolean isToken(String text) {
-        return !text.isEmpty() && HttpHeaderValidationUtil.validateToken(text) < 0;
     }
 }

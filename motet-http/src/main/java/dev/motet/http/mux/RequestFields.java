@@ -4,9 +4,9 @@ import dev.motet.http.exchange.Body;
 import dev.motet.http.exchange.Limits;
 import dev.motet.http.exchange.Refusal;
 import dev.motet.http.exchange.Targets;
+import dev.motet.http.syntax.FieldSyntax;
 import io.netty.handler.codec.http.DefaultHttpHeadersFactory;
 import io.netty.handler.codec.http.HttpHeaderNames;
-import io.netty.handler.codec.http.HttpHeaderValidationUtil;
 import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.util.AsciiString;
@@ -118,18 +118,15 @@ public final class RequestFields {
     }
 
     private boolean takeLength(CharSequence value) {
-        if (length != Body.UNKNOWN
-                || value.isEmpty()
-                || value.length() > 18
-                || !value.chars().allMatch(c -> c >= '0' && c <= '9')) {
+        if (length != Body.UNKNOWN) {
             return false;
         }
-        length = Long.parseLong(value.toString());
-        return true;
+        length = FieldSyntax.parseLength(value);
+        return length >= 0;
     }
 
     private boolean isWhole() {
-        if (method.isEmpty() || HttpHeaderValidationUtil.validateToken(method) >= 0) {
+        if (!FieldSyntax.isToken(method)) {
             return false;
         }
         if (authority != null && host != null && !AsciiString.contentEqualsIgnoreCase(authority, host)) {

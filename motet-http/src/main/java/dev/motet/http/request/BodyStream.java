@@ -2,6 +2,7 @@ package dev.motet.http.request;
 
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.Refusal;
+import dev.motet.http.syntax.FieldSyntax;
 import dev.motet.io.internal.budget.Account;
 import dev.motet.io.internal.budget.Resource;
 import dev.motet.io.internal.flow.SegmentSink;
@@ -88,8 +89,10 @@ public final class BodyStream extends InputStream {
     }
 
     private byte[] gather(int limit) throws IOException {
-        String declared = replacement != null ? "" : exchange.headers().get("content-length", "");
-        long left = declared.matches("[0-9]{1,18}") ? Long.parseLong(declared) - shared.bytesRead : -1;
+        long declared = replacement != null
+                ? -1
+                : FieldSyntax.parseLength(exchange.headers().get("content-length", ""));
+        long left = declared < 0 ? -1 : declared - shared.bytesRead;
         if (left <= limit) {
             shared.requireFits(Resource.MEMORY, left);
             // A body may prove longer than was declared where no protocol has checked that, as in a mock.

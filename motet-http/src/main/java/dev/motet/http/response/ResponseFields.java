@@ -1,8 +1,8 @@
 package dev.motet.http.response;
 
+import dev.motet.http.syntax.FieldSyntax;
 import io.netty.handler.codec.http.DefaultHttpHeadersFactory;
 import io.netty.handler.codec.http.HttpHeaderNames;
-import io.netty.handler.codec.http.HttpHeaderValidationUtil;
 import io.netty.handler.codec.http.HttpHeaders;
 import java.util.List;
 import java.util.Locale;
@@ -53,16 +53,14 @@ public final class ResponseFields {
         return fields == null ? create() : create().add(fields);
     }
 
-    /** RFC 9110, section 5. Chars above 0xFF are refused because cutting one to a byte could make a CR or LF of it. */
+    /** Throws an {@code IllegalArgumentException} unless an app may set this header (RFC 9110, section 5). */
     public static void check(String name, String value) {
-        if (name.isEmpty()
-                || !name.chars().allMatch(c -> c < 0x7f)
-                || HttpHeaderValidationUtil.validateToken(name) >= 0) {
+        if (!FieldSyntax.isToken(name)) {
             throw new IllegalArgumentException("A header name must be a token: letters, digits and marks such as '-'.");
         }
         for (int i = 0; i < value.length(); i++) {
             char c = value.charAt(i);
-            if ((c < ' ' && c != '\t') || c == 0x7f || c > 0xff) {
+            if (!FieldSyntax.isValueChar(c)) {
                 throw new IllegalArgumentException(String.format(
                         "The value of header %s holds U+%04X, which a header cannot carry. Percent-encode the text.",
                         name, (int) c));
@@ -73,7 +71,7 @@ public final class ResponseFields {
                     "The server sets Transfer-Encoding. Use respondStreaming() to send chunks.");
         }
         if (HttpHeaderNames.CONTENT_LENGTH.contentEqualsIgnoreCase(name)
-                && !value.strip().matches("[0-9]{1,18}")) {
+                && FieldSyntax.parseLength(value.strip()) < 0) {
             throw new IllegalArgumentException("Content-Length must be a number of bytes.");
         }
     }

@@ -1,7 +1,7 @@
 package dev.motet.http.client.pool;
 
+import dev.motet.http.syntax.FieldSyntax;
 import dev.motet.http.syntax.HeaderValue;
-import io.netty.handler.codec.http.HttpHeaderValidationUtil;
 import java.net.ProtocolException;
 import java.util.ArrayList;
 import java.util.List;
@@ -16,7 +16,7 @@ import java.util.regex.Pattern;
 final class ResponseLines {
     private static final Pattern STATUS = Pattern.compile("(?is)[ \t]*+HTTP/(1\\.\\d)[ \t]++([1-9]\\d\\d)(?!\\d).*");
     private static final Pattern CHUNK_SIZE = Pattern.compile("(?s)[ \t]*+0*(\\p{XDigit}{1,8})[ \t\r]*+(?:;.*)?\n");
-    private static final Pattern LENGTH = Pattern.compile("0*[0-9]{1,18}");
+
     private static final int MOST_QUOTED = 80;
 
     private record Field(String name, String value) {
@@ -81,8 +81,13 @@ final class ResponseLines {
         return length;
     }
 
+    /** Leading zeros do not count against the limit on digits. */
     private static long number(String item) {
-        return LENGTH.matcher(item).matches() ? Long.parseLong(item) : -1;
+        int start = 0;
+        while (start < item.length() - 1 && item.charAt(start) == '0') {
+            start++;
+        }
+        return FieldSyntax.parseLength(item.substring(start));
     }
 
     /** A proxy may repeat "chunked" without applying it again, and "identity" is a relic that means nothing. */
@@ -108,9 +113,7 @@ final class ResponseLines {
             if (line.indexOf('\0') >= 0) {
                 throw refusal("header", name, "holds a zero byte"); // its value may be a secret
             }
-            if (!name.isEmpty()
-                    && name.chars().allMatch(letter -> letter < 0x7f)
-                    && HttpHeaderValidationUtil.validateToken(name) < 0) {
+            if (FieldSyntax.isToken(name)) {
                 fields.add(new Field(
                         name, line.substring(colon + 1).replace('\r', ' ').trim()));
             }
