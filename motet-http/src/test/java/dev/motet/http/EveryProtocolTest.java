@@ -148,6 +148,20 @@ class EveryProtocolTest extends ServerFixture {
     }
 
     @Test
+    void aWriteBeyondTheDeclaredLengthSendsNoneOfItsBytes() throws Exception {
+        byte[] content = Samples.noise(500_000);
+        start(request -> {
+            request.setResponseHeader("Content-Length", "" + content.length);
+            OutputStream out = request.respondStreaming();
+            assertThatIOException()
+                    .isThrownBy(() -> out.write(new byte[content.length + 1]))
+                    .withMessageContaining("longer than the Content-Length");
+            out.write(content);
+        });
+        assertThat(send(to("/")).body()).isEqualTo(content);
+    }
+
+    @Test
     void aFileThatIsTooShortCutsTheResponseOff() throws Exception {
         Path file = Files.write(directory.resolve("short"), new byte[100]);
         start(request -> Samples.sendFile(request, file, 100));

@@ -15,7 +15,7 @@ public final class FramingErrors {
         }
     }
 
-    public static IOException torn() {
+    public static IOException afterPartialWrite() {
         return new Unframed("An earlier write was cancelled part-way, so this response cannot be completed.");
     }
 

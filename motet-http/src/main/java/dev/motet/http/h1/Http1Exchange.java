@@ -2,6 +2,7 @@ package dev.motet.http.h1;
 
 import dev.motet.http.disk.Disk;
 import dev.motet.http.exchange.Body;
+import dev.motet.http.exchange.BodyWriter;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.FramingErrors;
 import dev.motet.http.exchange.Head;
@@ -31,12 +32,12 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** One request on an HTTP/1 connection: frames its response, and decides whether the connection outlives it. */
-final class Http1Exchange implements Exchange {
+final class Http1Exchange extends BodyWriter implements Exchange {
     /** The largest body that is sent in one piece with its head. */
     private static final int INLINE = 1024;
 
     private static final VarHandle FRAMING = Fields.handle(MethodHandles.lookup(), "framing", Framing.class);
-    private static final long UNKNOWN = -1;
+
     private static final byte[] CONTINUE = ascii("HTTP/1.1 100 Continue\r\n\r\n");
     private static final byte[] CRLF = ascii("\r\n");
     private static final byte[] LAST_CHUNK = ascii("0\r\n\r\n");
@@ -61,11 +62,7 @@ final class Http1Exchange implements Exchange {
     /** Null until the head is sent. */
     private volatile @Nullable Framing framing;
 
-    private long remaining;
     private boolean ended;
-
-    /** A write was cancelled after some of its bytes had gone. */
-    private boolean torn;
 
     Http1Exchange(Http1Connection connection, Incoming incoming, boolean first) {
         this.first = first;
@@ -253,8 +250,9 @@ final class Http1Exchange implements Exchange {
         if (altSvc != null && head.field(ListenerSettings.ALT_SVC) == null) {
             heads.field(ListenerSettings.ALT_SVC, altSvc);
         }
-        remaining = length;
-        FRAMING.setRelease(this, head.forbidsBody() || isHead() ? Framing.NO_BODY : chosen);
+        boolean bodiless = head.forbidsBody() || isHead();
+        expectLength(bodiless ? UNKNOWN : length);
+        FRAMING.setRelease(this, bodiless ? Framing.NO_BODY : chosen);
         if (framing == Framing.CLOSE) {
             connection.closeWouldMislead = true;
         }
@@ -262,15 +260,8 @@ final class Http1Exchange implements Exchange {
 
     @Override
     public void write(byte[] bytes, int offset, int length) throws IOException {
-        for (int done = 0, size; done < length; done += size) {
-            try {
-                size = out.awaitRoomFor(length - done);
-            } catch (Throwable e) {
-                torn |= done > 0;
-                throw e;
-            }
-            put(bytes, offset + done, size);
-        }
+        checkFits(length);
+        writeInPieces(out, bytes, offset, length);
     }
 
     @Override
@@ -286,7 +277,8 @@ final class Http1Exchange implements Exchange {
         }
     }
 
-    private void put(byte[] bytes, int offset, int length) throws IOException {
+    @Override
+    protected void putPiece(byte[] bytes, int offset, int length) throws IOException {
         if (beginPiece(length)) {
             out.put(bytes, offset, length);
             endPiece();
@@ -295,19 +287,15 @@ final class Http1Exchange implements Exchange {
 
     /** Frames {@code length} bytes that are about to go. False if they are not to be sent. */
     private boolean beginPiece(long length) throws IOException {
-        if (torn) {
-            throw FramingErrors.torn();
-        }
+        checkFits(length);
         if (length == 0 || framing == Framing.NO_BODY) {
             return false;
         }
         if (framing == Framing.CHUNKS) {
             byte[] size = ascii(Long.toHexString(length) + "\r\n");
             out.put(size, 0, size.length);
-        } else if (framing == Framing.LENGTH && length > remaining) {
-            throw FramingErrors.tooLong();
         }
-        remaining -= length;
+        count(length);
         return true;
     }
 
@@ -322,7 +310,7 @@ final class Http1Exchange implements Exchange {
         if (!beginPiece(count)) {
             return;
         }
-        torn = true;
+        setPartlyWritten(true);
         if (!connection.settings.secure()
                 && FileRegions.isOnDisk(file)
                 && FileRegions.canGoTo(connection.wire.channel)) {
@@ -330,7 +318,7 @@ final class Http1Exchange implements Exchange {
         } else {
             Disk.copy(file, position, count, out);
         }
-        torn = false;
+        setPartlyWritten(false);
         endPiece();
     }
 
@@ -356,13 +344,13 @@ final class Http1Exchange implements Exchange {
 
     @Override
     public void end(byte[] bytes, int length, @Nullable HttpHeaders trailers) throws IOException {
-        put(bytes, 0, length);
+        putPiece(bytes, 0, length);
         if (framing == Framing.CHUNKS && trailers != null) {
             connection.heads.sendLastChunk(out, trailers);
         } else if (framing == Framing.CHUNKS) {
             out.put(LAST_CHUNK, 0, LAST_CHUNK.length);
-        } else if (framing == Framing.LENGTH && remaining > 0) {
-            throw FramingErrors.tooShort(remaining);
+        } else if (missingBytes() > 0) {
+            throw FramingErrors.tooShort(missingBytes());
         } else if (framing == Framing.CLOSE) {
             connection.closeWouldMislead = false;
         }

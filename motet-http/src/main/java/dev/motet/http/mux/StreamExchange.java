@@ -2,6 +2,7 @@ package dev.motet.http.mux;
 
 import dev.motet.http.disk.Disk;
 import dev.motet.http.exchange.Body;
+import dev.motet.http.exchange.BodyWriter;
 import dev.motet.http.exchange.Exchange;
 import dev.motet.http.exchange.FramingErrors;
 import dev.motet.http.exchange.Head;
@@ -21,11 +22,9 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** One stream, as its fiber sees it. The head and the end of a response are tasks for the reactor, and what comes between goes through an outflow. */
-final class StreamExchange implements Exchange {
+final class StreamExchange extends BodyWriter implements Exchange {
     /** A body of up to this size goes in one step with its head. Every client takes it as one frame. */
     private static final int ONE_FRAME = 16 * 1024;
-
-    private static final long UNKNOWN = -1;
 
     private final RequestStream stream;
     private final Multiplexer connection;
@@ -35,12 +34,9 @@ final class StreamExchange implements Exchange {
     // Touched by one fiber at a time: the one that sends the response.
     private long accepted;
     private @Nullable HttpHeaders fieldsLeft;
-    private long remaining = UNKNOWN;
+
     private boolean bodiless;
     private boolean ended;
-
-    /** A write was cancelled after some of its bytes had gone. */
-    private boolean torn;
 
     StreamExchange(RequestStream stream) {
         this.stream = stream;
@@ -222,7 +218,7 @@ final class StreamExchange implements Exchange {
 
     private ResponseFields layOut(Head head, long length) {
         bodiless = head.forbidsBody() || isHead();
-        remaining = bodiless ? UNKNOWN : length;
+        expectLength(bodiless ? UNKNOWN : length);
         if (head.closesConnection()) {
             connection.drain();
         }
@@ -232,18 +228,14 @@ final class StreamExchange implements Exchange {
     @Override
     public void write(byte[] bytes, int offset, int length) throws IOException {
         checkFits(length);
-        Outflow out = stream.outflow();
-        for (int done = 0, size; done < length; done += size) {
-            try {
-                size = out.awaitRoomFor(length - done);
-            } catch (Throwable e) {
-                torn |= done > 0;
-                throw e;
-            }
-            if (!bodiless) {
-                out.put(bytes, offset + done, size);
-                count(size);
-            }
+        writeInPieces(stream.outflow(), bytes, offset, length);
+    }
+
+    @Override
+    protected void putPiece(byte[] bytes, int offset, int length) throws IOException {
+        if (!bodiless) {
+            stream.outflow().put(bytes, offset, length);
+            countQueued(length);
         }
     }
 
@@ -256,7 +248,7 @@ final class StreamExchange implements Exchange {
             out.awaitRoom();
             if (!bodiless) {
                 out.put(segment.retain());
-                count(length);
+                countQueued(length);
             }
         } finally {
             segment.release();
@@ -264,18 +256,9 @@ final class StreamExchange implements Exchange {
     }
 
     /** Counts bytes that have gone to the outflow. */
-    private void count(long length) {
-        remaining = remaining == UNKNOWN ? UNKNOWN : remaining - length;
+    private void countQueued(long length) {
+        count(length);
         accepted += length;
-    }
-
-    private void checkFits(long length) throws IOException {
-        if (torn) {
-            throw FramingErrors.torn();
-        }
-        if (remaining != UNKNOWN && length > remaining) {
-            throw FramingErrors.tooLong();
-        }
     }
 
     /** A copy, which needs no release if it is dropped; null if there is nothing to send. */
@@ -283,7 +266,7 @@ final class StreamExchange implements Exchange {
         if (length == 0 || bodiless) {
             return null;
         }
-        remaining = remaining == UNKNOWN ? UNKNOWN : remaining - length;
+        count(length);
         return Unpooled.wrappedBuffer(Arrays.copyOfRange(bytes, offset, offset + length));
     }
 
@@ -293,10 +276,10 @@ final class StreamExchange implements Exchange {
         try {
             if (!bodiless) {
                 Disk.copy(file, position, count, stream.outflow());
-                count(count);
+                countQueued(count);
             }
         } catch (Throwable e) {
-            torn = true;
+            setPartlyWritten(true);
             throw e;
         }
     }
@@ -310,8 +293,8 @@ final class StreamExchange implements Exchange {
     public void end(byte[] bytes, int length, @Nullable HttpHeaders trailers) throws IOException {
         checkFits(length);
         ByteBuf tail = take(bytes, 0, length);
-        if (remaining > 0) {
-            throw FramingErrors.tooShort(remaining);
+        if (missingBytes() > 0) {
+            throw FramingErrors.tooShort(missingBytes());
         }
         if (trailers == null || trailers.isEmpty() || bodiless) {
             send(null, tail == null ? Unpooled.EMPTY_BUFFER : tail, null, true);

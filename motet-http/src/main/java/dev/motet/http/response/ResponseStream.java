@@ -136,7 +136,7 @@ public final class ResponseStream extends OutputStream implements SegmentSink {
 
     private void checkWhole() throws IOException {
         if (torn) {
-            throw FramingErrors.torn();
+            throw FramingErrors.afterPartialWrite();
         }
     }
 

@@ -2,6 +2,7 @@ package dev.motet.http.client.pool;
 
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Fibers;
+import dev.motet.http.exchange.BodyWriter;
 import dev.motet.http.response.ResponseFields;
 import dev.motet.io.internal.budget.Account;
 import dev.motet.io.internal.flow.Outflow;
@@ -22,22 +23,35 @@ import java.util.Objects;
 public final class Upload extends OutputStream implements SegmentSink {
     private final Transfer transfer;
     private final Outflow out;
-    private final long declared;
+    private final Pieces body = new Pieces();
     private final HttpHeaders trailers = ResponseFields.create();
-    private long written;
-    private boolean closed;
 
-    /** A write was cancelled after some of its bytes had gone. */
-    private boolean torn;
+    private boolean closed;
 
     public Upload(Transfer transfer) {
         this.transfer = transfer;
-        this.declared = transfer.request.length();
-        this.out = new Outflow(
-                transfer.route.reactor, new Pieces(transfer), Account.UNLIMITED, transfer.route.settings.idleTimeout());
+        body.expectLength(transfer.request.length());
+        this.out = new Outflow(transfer.route.reactor, body, Account.UNLIMITED, transfer.route.settings.idleTimeout());
     }
 
-    private record Pieces(Transfer transfer) implements Outlet {
+    /** The two ends of the body's outflow: it puts the pieces in, and passes them on to the transfer. */
+    private final class Pieces extends BodyWriter implements Outlet {
+        @Override
+        protected void putPiece(byte[] bytes, int offset, int length) throws IOException {
+            out.put(bytes, offset, length);
+            count(length);
+        }
+
+        @Override
+        protected IOException afterPartialWrite() {
+            return new IOException("An earlier write stopped part-way, so this body cannot be completed.");
+        }
+
+        @Override
+        protected IOException tooLong() {
+            return new IOException("The body is longer than the Content-Length that was set. Correct it, or set none.");
+        }
+
         @Override
         public ByteBufAllocator allocator() {
             return transfer.channel.alloc();
@@ -61,15 +75,7 @@ public final class Upload extends OutputStream implements SegmentSink {
     public void write(byte[] bytes, int offset, int length) throws IOException {
         Objects.checkFromIndexSize(offset, length, bytes.length);
         checkFits(length);
-        sending(() -> {
-            for (int done = 0, size; done < length; done += size) {
-                torn = done > 0;
-                size = out.awaitRoomFor(length - done);
-                out.put(bytes, offset + done, size);
-                torn = false;
-                written += size;
-            }
-        });
+        sending(() -> body.writeInPieces(out, bytes, offset, length));
     }
 
     @Override
@@ -81,7 +87,7 @@ public final class Upload extends OutputStream implements SegmentSink {
                 out.awaitRoom();
                 out.put(segment.retain());
             });
-            written += length;
+            body.count(length);
         } finally {
             segment.release();
         }
@@ -106,12 +112,7 @@ public final class Upload extends OutputStream implements SegmentSink {
         if (closed) {
             throw new IOException("The request's body has been closed.");
         }
-        if (torn) {
-            throw new IOException("An earlier write stopped part-way, so this body cannot be completed.");
-        }
-        if (declared != Outgoing.UNKNOWN && length > declared - written) {
-            throw new IOException("The body is longer than the Content-Length that was set. Correct it, or set none.");
-        }
+        body.checkFits(length);
     }
 
     @Override
@@ -131,11 +132,11 @@ public final class Upload extends OutputStream implements SegmentSink {
             transfer.close(); // as from a try-with-resources that is being unwound
             Fibers.checkpoint();
         }
-        if (torn || written < declared || (out.hasFailed() && !transfer.hasSendingFailed())) {
+        if (body.isPartlyWritten() || body.missingBytes() > 0 || (out.hasFailed() && !transfer.hasSendingFailed())) {
             transfer.close();
             throw new IOException(
-                    written < declared && !torn
-                            ? "The body is " + (declared - written) + " bytes short of its Content-Length."
+                    body.missingBytes() > 0 && !body.isPartlyWritten()
+                            ? "The body is " + body.missingBytes() + " bytes short of its Content-Length."
                             : "An earlier write stopped part-way, so the request was broken off.");
         }
         transfer.route.reactor.submit(() -> transfer.end(trailers));
