@@ -108,7 +108,7 @@ public enum Transport implements Network {
         return switch (this) {
             // A ring is small because it counts against the locked-memory limit.
             case IO_URING ->
-                executor -> new ThoroughUring(IoUringIoHandler.newFactory(new IoUringIoHandlerConfig()
+                executor -> new PatchedUring(IoUringIoHandler.newFactory(new IoUringIoHandlerConfig()
                                 .setRingSize(512)
                                 .setCqSize(8192)
                                 .setSingleIssuer(!anyThread))
