@@ -12,12 +12,13 @@ import java.io.IOException;
 import java.net.BindException;
 import java.net.ConnectException;
 import java.net.SocketException;
+import java.net.StandardProtocolFamily;
 import java.net.UnixDomainSocketAddress;
+import java.nio.channels.SocketChannel;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
-import java.util.Objects;
 
 /**
  * Opens Unix domain sockets. They behave as those of {@link Tcp} do. Any fiber or thread may use one, and a call here
@@ -67,15 +68,26 @@ public final class Unix {
         if (((Integer) Files.getAttribute(path, "unix:mode", LinkOption.NOFOLLOW_LINKS) & FILE_TYPE) != SOCKET) {
             throw new BindException(taken + "a file that is not a socket is there. Remove it, or choose another path.");
         }
-        try {
-            connect(path).close();
-        } catch (ConnectException e) {
-            if (Failures.describe(Objects.requireNonNull(e.getCause())).contains("refused")) {
-                Files.deleteIfExists(path);
-                return;
+        if (!isStale(path)) {
+            throw new BindException(taken + "it is in use. Stop what listens there, or choose another path.");
+        }
+        Files.deleteIfExists(path);
+    }
+
+    /**
+     * Whether nothing listens on the socket at {@code path}. It asks with the JDK's own channel, which tells a refused
+     * connection from a full backlog by the type of its exception. Netty's two errors differ only in their text.
+     */
+    private static boolean isStale(Path path) throws IOException {
+        try (SocketChannel probe = SocketChannel.open(StandardProtocolFamily.UNIX)) {
+            probe.configureBlocking(false);
+            try {
+                probe.connect(UnixDomainSocketAddress.of(path));
+                return false;
+            } catch (SocketException e) {
+                return e instanceof ConnectException;
             }
         }
-        throw new BindException(taken + "it is in use. Stop what listens there, or choose another path.");
     }
 
     /**

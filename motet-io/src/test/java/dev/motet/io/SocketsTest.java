@@ -28,6 +28,7 @@ import java.net.ProtocolException;
 import java.net.StandardProtocolFamily;
 import java.net.UnixDomainSocketAddress;
 import java.nio.channels.ServerSocketChannel;
+import java.nio.channels.SocketChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -35,6 +36,8 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -132,6 +135,21 @@ class SocketsTest {
             assertThatThrownBy(() -> Unix.listen(directory.resolve("x".repeat(110))))
                     .hasMessageContaining("103 bytes");
         });
+    }
+
+    @Test
+    @EnabledOnOs(OS.LINUX) // other systems refuse a connection when the backlog is full
+    void aUnixSocketWhoseBacklogIsFullIsNotTakenForStale(@TempDir Path directory) throws Exception {
+        Path path = directory.resolve("busy");
+        UnixDomainSocketAddress address = UnixDomainSocketAddress.of(path);
+        try (var _ = ServerSocketChannel.open(StandardProtocolFamily.UNIX).bind(address, 1);
+                var _ = SocketChannel.open(address);
+                var _ = SocketChannel.open(address)) {
+            platform.run(() -> assertThatThrownBy(() -> Unix.listen(path))
+                    .isInstanceOf(BindException.class)
+                    .hasMessageContaining("in use"));
+            assertThat(path).exists();
+        }
     }
 
     @Test
