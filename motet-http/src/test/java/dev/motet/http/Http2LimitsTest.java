@@ -14,6 +14,7 @@ import dev.motet.io.internal.netty.Transport;
 import dev.motet.sync.Channel;
 import dev.motet.testing.Waits;
 import io.netty.handler.codec.http2.Http2Error;
+import java.io.IOException;
 import java.io.OutputStream;
 import java.util.List;
 import java.util.Random;
@@ -129,6 +130,20 @@ class Http2LimitsTest extends Http2Fixture {
         Reply reply =
                 open(request -> request.respond(new byte[size])).get(1, "/").reply(1);
         assertThat(reply.reset()).isEqualTo(Http2Error.CANCEL);
+    }
+
+    @Test
+    void aWriteToALostStreamSaysWhyItWasLost() throws Exception {
+        settings.writeTimeout(ofMillis(200));
+        FrameClient client = open(request -> shield(() -> {
+            try {
+                request.respond(new byte[1_000_000]);
+            } catch (IOException lost) {
+                events.send(String.valueOf(lost.getMessage()));
+            }
+        }));
+        client.get(1, "/");
+        assertThat(events.receive()).contains("200 ms (writeTimeout)");
     }
 
     @Test

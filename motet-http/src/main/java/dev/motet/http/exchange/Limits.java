@@ -58,6 +58,11 @@ public record Limits(
                         + (minRate == 0 ? "." : ", or it came at under " + minRate + " bytes a second."));
     }
 
+    /** The message for a stream that is reset because its client takes the response too slowly. */
+    public String describeSlowReader() {
+        return "The client took nothing of the response, or too little, for " + describe(write) + " (writeTimeout).";
+    }
+
     private static String describe(Duration time) {
         return time.toMillisPart() == 0 ? time.toSeconds() + " s" : time.toMillis() + " ms";
     }

@@ -3,6 +3,7 @@ package dev.motet.http.exchange;
 import dev.motet.fiber.Fibers;
 import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.flow.Valve;
+import dev.motet.io.internal.netty.ChannelEnds;
 import dev.motet.io.internal.reactor.Reactor;
 import dev.motet.kernel.Wait;
 import io.netty.buffer.ByteBuf;
@@ -13,7 +14,6 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelPipeline;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
-import io.netty.handler.ssl.SslCloseCompletionEvent;
 import java.io.IOException;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
@@ -69,7 +69,7 @@ public final class ProtocolSwitch extends ChannelInboundHandlerAdapter {
 
     @Override
     public void userEventTriggered(ChannelHandlerContext context, Object event) {
-        if (event instanceof ChannelInputShutdownEvent || event == SslCloseCompletionEvent.SUCCESS) {
+        if (ChannelEnds.isEndOfInput(event)) {
             ended = true;
         } else {
             context.fireUserEventTriggered(event);

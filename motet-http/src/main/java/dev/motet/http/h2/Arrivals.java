@@ -128,17 +128,17 @@ final class Arrivals extends Http2EventAdapter {
     @Override
     public void onRstStreamRead(ChannelHandlerContext context, int id, long error) {
         codec.frameEnded();
-        lose(codec.connection().stream(id), "The client has reset the stream");
+        lose(codec.connection().stream(id), RequestStream.Loss.RESET_BY_CLIENT);
     }
 
     @Override
     public void onStreamClosed(Http2Stream state) {
         if (state.isResetSent()) {
-            lose(state, "The stream was reset");
+            lose(state, RequestStream.Loss.PROTOCOL_ERROR);
         }
     }
 
-    private void lose(Http2Stream state, String why) {
+    private void lose(Http2Stream state, RequestStream.Loss why) {
         RequestStream stream = state.getProperty(key);
         if (stream != null) {
             stream.lose(why);

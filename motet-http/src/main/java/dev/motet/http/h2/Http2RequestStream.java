@@ -8,9 +8,7 @@ import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.handler.codec.http2.DefaultHttp2Headers;
 import io.netty.handler.codec.http2.Http2Error;
-import io.netty.handler.codec.http2.Http2Exception;
 import io.netty.handler.codec.http2.Http2Headers;
-import io.netty.handler.codec.http2.Http2LocalFlowController;
 import io.netty.handler.codec.http2.Http2Stream;
 import java.util.concurrent.atomic.AtomicInteger;
 
@@ -101,19 +99,12 @@ final class Http2RequestStream extends RequestStream {
     }
 
     private void reopenWindow(int count) {
-        Http2LocalFlowController inbound = codec.decoder().flowController();
-        try {
-            int growth = state.state().remoteSideOpen()
-                    ? Http2Codec.streamWindow(connection.account) - inbound.initialWindowSize(state)
-                    : 0;
-            if (growth != 0) {
-                inbound.incrementWindowSize(state, growth);
-            }
-            if (inbound.consumeBytes(state, Math.min(count, inbound.unconsumedBytes(state))) || growth != 0) {
-                connection.flushSoon();
-            }
-        } catch (Http2Exception e) {
-            codec.onError(context, false, e);
+        int growth = state.state().remoteSideOpen()
+                ? Http2Codec.streamWindow(connection.account)
+                        - codec.decoder().flowController().initialWindowSize(state)
+                : 0;
+        if (ReceiveWindows.renew(codec, context, state, count, growth)) {
+            connection.flushSoon();
         }
     }
 }

@@ -4,6 +4,7 @@ import dev.motet.http.exchange.ListenerSettings;
 import dev.motet.http.exchange.Upgrade;
 import dev.motet.http.mux.Multiplexer;
 import dev.motet.io.internal.budget.Resource;
+import dev.motet.io.internal.netty.ChannelEnds;
 import dev.motet.io.internal.netty.SendBuffer;
 import dev.motet.io.internal.reactor.Reactor;
 import io.netty.buffer.Unpooled;
@@ -12,13 +13,11 @@ import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOption;
-import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.DuplexChannel;
 import io.netty.handler.codec.http2.Http2Error;
 import io.netty.handler.codec.http2.Http2Exception;
 import io.netty.handler.codec.http2.Http2Headers;
 import io.netty.handler.codec.http2.Http2Settings;
-import io.netty.handler.ssl.SslCloseCompletionEvent;
 import io.netty.handler.ssl.SslHandler;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
@@ -43,9 +42,8 @@ public final class Http2ServerConnection extends Multiplexer implements Upgrade.
     private final Http2Codec codec;
     private final ChannelHandlerContext context;
     private final Arrivals arrivals;
-    private boolean lastStreamSent;
+
     private boolean inputEnded;
-    private boolean finished;
 
     /** Adds HTTP/2 to the end of the pipeline of a registered channel. */
     public Http2ServerConnection(Reactor reactor, Channel channel, ListenerSettings settings) {
@@ -96,8 +94,7 @@ public final class Http2ServerConnection extends Multiplexer implements Upgrade.
     }
 
     private void sendLastStream() {
-        if (!lastStreamSent) {
-            lastStreamSent = true;
+        if (!isLastStreamKnown()) {
             arrivals.release(context);
             sendGoAway(codec.connection().remote().lastStreamCreated());
             flushSoon();
@@ -111,7 +108,7 @@ public final class Http2ServerConnection extends Multiplexer implements Upgrade.
 
     @Override
     protected void finish() {
-        finished = true;
+
         codec.ignoreInput();
         channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(written -> {
             SslHandler tls = channel.pipeline().get(SslHandler.class);
@@ -129,7 +126,7 @@ public final class Http2ServerConnection extends Multiplexer implements Upgrade.
     /** A client that has gone and one that has only half-closed look the same, until something is sent to them. */
     private void probe(long millis) {
         after(millis, () -> {
-            if (!finished) {
+            if (!isFinishing()) {
                 codec.encoder()
                         .writePing(context, false, 0, context.newPromise())
                         .addListener(ChannelFutureListener.CLOSE_ON_FAILURE);
@@ -153,12 +150,12 @@ public final class Http2ServerConnection extends Multiplexer implements Upgrade.
     private final class Ending extends ChannelInboundHandlerAdapter {
         @Override
         public void userEventTriggered(ChannelHandlerContext ignored, Object event) {
-            boolean end = event instanceof ChannelInputShutdownEvent || event == SslCloseCompletionEvent.SUCCESS;
+            boolean end = ChannelEnds.isEndOfInput(event);
             if (!end || inputEnded) {
                 return;
             }
             inputEnded = true;
-            if (finished) {
+            if (isFinishing()) {
                 channel.close();
                 return;
             }

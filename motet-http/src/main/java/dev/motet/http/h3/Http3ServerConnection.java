@@ -28,7 +28,6 @@ final class Http3ServerConnection extends Multiplexer {
     final int streamWindow;
     private final QuicChannel quic;
     private long nextId;
-    private boolean leaving;
 
     Http3ServerConnection(Reactor reactor, QuicChannel quic, ListenerSettings settings) {
         super(
@@ -52,7 +51,7 @@ final class Http3ServerConnection extends Multiplexer {
     }
 
     private void admit(QuicStreamChannel stream) {
-        if (leaving && stream.streamId() >= nextId) {
+        if (isDraining() && stream.streamId() >= nextId) {
             Http3RequestStream.abort(stream, Http3ErrorCode.H3_REQUEST_REJECTED);
         } else {
             nextId = Math.max(nextId, stream.streamId() + ID_STEP);
@@ -75,7 +74,7 @@ final class Http3ServerConnection extends Multiplexer {
 
     @Override
     protected void goAway() {
-        leaving = true;
+
         QuicStreamChannel control = Http3.getLocalControlStream(quic);
         if (control == null) {
             quic.close();

@@ -112,7 +112,12 @@ final class RequestReader extends Http3RequestStreamInboundHandler {
         }
         failed = true;
         if (stream != null) {
-            stream.lose("The stream was reset");
+            stream.lose(
+                    switch (why) {
+                        case H3_REQUEST_CANCELLED -> RequestStream.Loss.RESET_BY_CLIENT;
+                        case H3_EXCESSIVE_LOAD -> RequestStream.Loss.OVERLOADED;
+                        default -> RequestStream.Loss.PROTOCOL_ERROR;
+                    });
         }
         Http3RequestStream.abort(channel, why);
         connection.countReset();

@@ -41,6 +41,17 @@ public abstract class Multiplexer implements ServerConnection {
     private static final int BYTES_BETWEEN_CLOCK_READS = 256;
     private static final Duration SHORTEST_TICK = Duration.ofMillis(1);
 
+    /** The steps by which a connection ends. It only moves forward, and its channel can close in any phase. */
+    private enum Phase {
+        OPEN,
+        /** The client has been told to open no more streams, but some may still be on their way. */
+        GOAWAY_SENT,
+        /** No further stream is taken, and those that are open run to their end. */
+        LAST_STREAM_KNOWN,
+        /** The last stream has ended, and {@link #finish} is closing the channel. */
+        FINISHING
+    }
+
     public final Reactor reactor;
     protected final Channel channel;
     protected final Limits limits;
@@ -66,8 +77,7 @@ public abstract class Multiplexer implements ServerConnection {
     // Touched only by the reactor.
     private final Chain<RequestStream> open = new Chain<>();
     private boolean flushDue;
-    private boolean draining;
-    private boolean lastStreamKnown;
+    private Phase phase = Phase.OPEN;
     private boolean used;
     private boolean usedSinceSweep;
     private long quietSince;
@@ -175,8 +185,8 @@ public abstract class Multiplexer implements ServerConnection {
     }
 
     protected final void beginDraining() {
-        if (!draining && channel.isOpen()) {
-            draining = true;
+        if (phase == Phase.OPEN && channel.isOpen()) {
+            phase = Phase.GOAWAY_SENT;
             goAway();
         }
     }
@@ -191,13 +201,21 @@ public abstract class Multiplexer implements ServerConnection {
         return ++resets <= limits.resets();
     }
 
-    final boolean isDraining() {
-        return draining;
+    protected final boolean isDraining() {
+        return phase != Phase.OPEN;
+    }
+
+    protected final boolean isLastStreamKnown() {
+        return phase == Phase.LAST_STREAM_KNOWN || phase == Phase.FINISHING;
+    }
+
+    protected final boolean isFinishing() {
+        return phase == Phase.FINISHING;
     }
 
     protected final void noMoreStreams() {
-        if (!lastStreamKnown) {
-            lastStreamKnown = true;
+        if (!isLastStreamKnown()) {
+            phase = Phase.LAST_STREAM_KNOWN;
             finishIfDone();
         }
     }
@@ -251,8 +269,12 @@ public abstract class Multiplexer implements ServerConnection {
     }
 
     private void finishIfDone() {
-        if (lastStreamKnown && open.isEmpty() && channel.isOpen()) {
-            reactor.submit(this::finish); // not from inside the codec, which may have a reset still to write
+        if (isLastStreamKnown() && open.isEmpty() && channel.isOpen()) {
+            // Not from inside the codec, which may have a reset still to write.
+            reactor.submit(() -> {
+                phase = Phase.FINISHING;
+                finish();
+            });
         }
     }
 
@@ -286,7 +308,7 @@ public abstract class Multiplexer implements ServerConnection {
 
     /** The channel has closed. */
     public final void channelClosed() {
-        open.toList().forEach(stream -> stream.lose("The connection is closed"));
+        open.toList().forEach(stream -> stream.lose(RequestStream.Loss.CONNECTION_CLOSED));
         ended.open();
         arrivals.end();
     }

@@ -44,6 +44,19 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
         TOO_SLOW
     }
 
+    /** Why a stream was lost before it had run its course. Each cause has a message of its own. */
+    public enum Loss {
+        REFUSED,
+        OVERLOADED,
+        MALFORMED,
+        RESPONSE_FAILED,
+        TOO_SLOW,
+        /** The codec has reset the stream, because of an error that it found. */
+        PROTOCOL_ERROR,
+        RESET_BY_CLIENT,
+        CONNECTION_CLOSED
+    }
+
     private static final int CHARGING_UNIT = 1024;
 
     /** What a stream's fiber and objects take, with the first of its response. */
@@ -67,7 +80,7 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
 
     // Written only by the reactor.
     private volatile long sent;
-    private volatile @Nullable SocketException failure;
+    private volatile @Nullable Loss loss;
 
     /** The fiber that waits for {@code sent} to grow. It sets this and then reads that; the reactor does the reverse. */
     private volatile @Nullable Wait<Boolean> writer;
@@ -176,10 +189,13 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
         if (closed) {
             return;
         }
-        if (why == Reset.ANSWERED) {
-            close();
-        } else {
-            lose("The stream was reset");
+        switch (why) {
+            case ANSWERED -> close();
+            case REFUSED -> lose(Loss.REFUSED);
+            case OVERLOADED -> lose(Loss.OVERLOADED);
+            case MALFORMED -> lose(Loss.MALFORMED);
+            case FAILED -> lose(Loss.RESPONSE_FAILED);
+            case TOO_SLOW -> lose(Loss.TOO_SLOW);
         }
         if (body != null && (why == Reset.REFUSED || why == Reset.OVERLOADED)) {
             body.skip();
@@ -189,22 +205,36 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
     }
 
     /** Nothing more can pass. Cancels the handler, unless the stream had already run its course. */
-    public final void lose(String why) {
+    public final void lose(Loss why) {
         if (closed) {
             return;
         }
-        SocketException cause = new SocketException(why);
-        failure = cause;
+        loss = why;
         alive.cancel();
         Outflow unsent = out;
         if (unsent != null) {
-            unsent.fail(cause);
+            unsent.fail(explain(why));
         }
         if (body != null && !requestEnded) {
             body.refuse(new Refusal(400, "The stream ended before the body did."));
         }
         wakeWriter();
         close();
+    }
+
+    private SocketException explain(Loss why) {
+        return new SocketException(
+                switch (why) {
+                    case REFUSED ->
+                        "The stream was refused, because too many streams of its connection wait for a request handler.";
+                    case OVERLOADED -> "The stream was reset, because the server is overloaded.";
+                    case MALFORMED -> "The stream was reset, because its request is malformed.";
+                    case RESPONSE_FAILED -> "The stream was reset, because its response could not be completed.";
+                    case TOO_SLOW -> connection.limits.describeSlowReader();
+                    case PROTOCOL_ERROR -> "The stream was reset, because of a protocol error.";
+                    case RESET_BY_CLIENT -> "The client has reset the stream";
+                    case CONNECTION_CLOSED -> "The connection is closed";
+                });
     }
 
     private void close() {
@@ -273,7 +303,9 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
             ByteBuf data = (ByteBuf) segment;
             if (closed) {
                 data.release();
-                return connection.channel.newFailedFuture(new SocketException("The stream was reset"));
+                Loss why = loss;
+                return connection.channel.newFailedFuture(
+                        why == null ? new SocketException("The stream has ended.") : explain(why));
             }
             int weight = data.readableBytes();
             queued += weight;
@@ -365,14 +397,14 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
 
     /** From any thread. */
     final boolean isLost() {
-        return failure != null;
+        return loss != null;
     }
 
     /** From any thread. */
     final void checkAlive() throws IOException {
-        SocketException cause = failure;
-        if (cause != null) {
-            throw new SocketException(cause.getMessage());
+        Loss why = loss;
+        if (why != null) {
+            throw explain(why);
         }
     }
 
@@ -382,7 +414,7 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
         for (checkAlive(); sent < goal; checkAlive()) {
             Wait<Boolean> waiter = Wait.forIo("a client to take more of a response");
             writer = waiter;
-            if (sent < goal && failure == null) {
+            if (sent < goal && loss == null) {
                 waiter.await();
             }
         }

@@ -45,7 +45,9 @@ public final class DnsServer implements Closeable {
     }
 
     private static final System.Logger LOG = PrintableLog.named("dev.motet.io");
-    private static final Duration PATIENCE = Duration.ofSeconds(10);
+    private static final Duration IDLE_TIMEOUT = Duration.ofSeconds(10);
+    private static final Duration HANDLER_TIMEOUT = Duration.ofSeconds(10);
+    private static final Duration SEND_TIMEOUT = Duration.ofSeconds(10);
     private static final int MOST_QUESTIONS = 1024;
     private static final int MOST_CONNECTIONS = 256;
     private static final int MOST_QUESTIONS_OF_A_CONNECTION = 16;
@@ -126,7 +128,7 @@ public final class DnsServer implements Closeable {
 
     private void converse(Handler handler, DnsLink link) {
         Semaphore turns = new Semaphore(MOST_QUESTIONS_OF_A_CONNECTION);
-        for (Packet query; (query = link.receive(PATIENCE)) != null; ) {
+        for (Packet query; (query = link.receive(IDLE_TIMEOUT)) != null; ) {
             turns.acquire();
             dispatch(handler, link, query, turns::release);
         }
@@ -172,7 +174,7 @@ public final class DnsServer implements Closeable {
         }
         try {
             Question question = new Question(asked.name(), asked.type(), client);
-            Answer answer = Fibers.cancelAfter(PATIENCE, () -> Fibers.enclose(() -> handler.answer(question)));
+            Answer answer = Fibers.cancelAfter(HANDLER_TIMEOUT, () -> Fibers.enclose(() -> handler.answer(question)));
             return Objects.requireNonNull(answer, "The handler returned null. Return an Answer.")
                     .replyTo(query, limit(query));
         } catch (Cancelled signal) {
@@ -200,7 +202,7 @@ public final class DnsServer implements Closeable {
     /** A client that takes no reply loses its connection. */
     private void send(DnsLink link, Packet reply) {
         try {
-            Fibers.cancelAfter(PATIENCE, () -> link.send(reply));
+            Fibers.cancelAfter(SEND_TIMEOUT, () -> link.send(reply));
         } catch (IOException | TimedOutException e) {
             LOG.log(Level.DEBUG, "A DNS reply could not be sent", e);
             if (link != udp) {

@@ -1,6 +1,7 @@
 package dev.motet.io.internal;
 
 import io.netty.channel.ChannelException;
+import io.netty.handler.codec.DecoderException;
 import java.io.EOFException;
 import java.io.IOException;
 import java.net.BindException;
@@ -62,6 +63,11 @@ public final class Failures {
         } catch (ChannelException e) {
             throw report(Objects.requireNonNullElse(e.getCause(), e));
         }
+    }
+
+    /** The error that a decoder met, which Netty wraps in a {@code DecoderException}. Any other is returned as it is. */
+    public static Throwable unwrap(Throwable thrown) {
+        return thrown instanceof DecoderException && thrown.getCause() != null ? thrown.getCause() : thrown;
     }
 
     /** Netty's native transports say "bind(..) failed with error(-98): Address already in use"; users need the end. */

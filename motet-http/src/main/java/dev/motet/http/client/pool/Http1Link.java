@@ -3,6 +3,7 @@ package dev.motet.http.client.pool;
 import dev.motet.http.exchange.ProtocolSwitch;
 import dev.motet.io.dns.Answer;
 import dev.motet.io.internal.flow.Valve;
+import dev.motet.io.internal.netty.ChannelEnds;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
@@ -36,6 +37,13 @@ import org.jspecify.annotations.Nullable;
  * never pass for the answer to a later one.
  */
 final class Http1Link extends Link {
+    /** How much of an exchange's response has come. It only moves forward. */
+    private enum Received {
+        NOTHING,
+        PART,
+        ALL
+    }
+
     private final Decoder decoder;
     private @Nullable Exchange current;
     private boolean used;
@@ -54,11 +62,11 @@ final class Http1Link extends Link {
 
         @Override
         protected void decode(ChannelHandlerContext context, ByteBuf in, List<Object> out) throws Exception {
-            if (current == null || current.received) {
+            if (current == null || current.received == Received.ALL) {
                 in.skipBytes(in.readableBytes());
                 breakOff(new ProtocolException("The server sent more than its response"));
             } else {
-                current.heard = true;
+                current.received = Received.PART;
                 super.decode(context, in, out);
             }
         }
@@ -105,7 +113,7 @@ final class Http1Link extends Link {
         Exchange exchange = current;
         if (exchange != null) {
             // A server may close an idle connection just as a request sets out (RFC 9112, section 9.3.1).
-            boolean stale = exchange.reused && !exchange.heard;
+            boolean stale = exchange.reused && exchange.received == Received.NOTHING;
             if (stale) {
                 route.distrustLinks();
             }
@@ -125,8 +133,7 @@ final class Http1Link extends Link {
 
     private final class Exchange extends Transfer {
         final boolean reused;
-        boolean heard;
-        boolean received;
+        Received received = Received.NOTHING;
         private boolean keepAlive;
         private boolean switched;
 
@@ -180,7 +187,7 @@ final class Http1Link extends Link {
             if (object instanceof HttpContent content && isAnswered() && !switched) {
                 onContent(content.content());
                 if (content instanceof LastHttpContent last) {
-                    received = true;
+                    received = Received.ALL;
                     onEnd(last.trailingHeaders());
                 }
             }
@@ -223,8 +230,7 @@ final class Http1Link extends Link {
         /** An orderly close looks like a client that has finished sending, and the server would work on. */
         private void reset() {
             route.remove(Http1Link.this);
-            channel.config().setOption(ChannelOption.SO_LINGER, 0);
-            channel.pipeline().firstContext().close(); // past TLS, which would say goodbye
+            ChannelEnds.reset(channel);
         }
     }
 }

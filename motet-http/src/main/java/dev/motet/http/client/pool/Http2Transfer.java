@@ -1,5 +1,6 @@
 package dev.motet.http.client.pool;
 
+import dev.motet.http.h2.ReceiveWindows;
 import dev.motet.io.dns.Answer;
 import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.flow.Backpressure;
@@ -13,7 +14,6 @@ import io.netty.handler.codec.http2.DefaultHttp2Headers;
 import io.netty.handler.codec.http2.Http2Error;
 import io.netty.handler.codec.http2.Http2Exception;
 import io.netty.handler.codec.http2.Http2Headers;
-import io.netty.handler.codec.http2.Http2LocalFlowController;
 import io.netty.handler.codec.http2.Http2Stream;
 import java.net.ProtocolException;
 import java.net.SocketException;
@@ -65,21 +65,12 @@ final class Http2Transfer extends Transfer {
         public void release() {
             link.route.reactor.submit(() -> {
                 Http2Stream stream = link.codec.connection().stream(id);
-                if (--holds == 0 && stream != null) {
-                    renew(stream);
-                }
-            });
-        }
-
-        private void renew(Http2Stream stream) {
-            Http2LocalFlowController inbound = link.codec.decoder().flowController();
-            try {
-                if (inbound.consumeBytes(stream, inbound.unconsumedBytes(stream))) {
+                if (--holds == 0
+                        && stream != null
+                        && ReceiveWindows.renew(link.codec, link.context, stream, Integer.MAX_VALUE, 0)) {
                     link.channel.flush();
                 }
-            } catch (Http2Exception e) {
-                link.codec.onError(link.context, false, e);
-            }
+            });
         }
     }
 

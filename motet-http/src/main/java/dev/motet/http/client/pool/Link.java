@@ -1,12 +1,11 @@
 package dev.motet.http.client.pool;
 
 import dev.motet.internal.Durations;
+import dev.motet.io.internal.Failures;
+import dev.motet.io.internal.netty.ChannelEnds;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
-import io.netty.channel.socket.ChannelInputShutdownEvent;
-import io.netty.handler.codec.DecoderException;
-import io.netty.handler.ssl.SslCloseCompletionEvent;
 import io.netty.util.ReferenceCountUtil;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
@@ -62,7 +61,7 @@ abstract class Link extends ChannelInboundHandlerAdapter {
 
     @Override
     public final void userEventTriggered(ChannelHandlerContext context, Object event) {
-        if (event instanceof ChannelInputShutdownEvent || event == SslCloseCompletionEvent.SUCCESS) {
+        if (ChannelEnds.isEndOfInput(event)) {
             inputEnded();
         }
         ReferenceCountUtil.release(event);
@@ -70,6 +69,6 @@ abstract class Link extends ChannelInboundHandlerAdapter {
 
     @Override
     public final void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-        breakOff(cause instanceof DecoderException && cause.getCause() != null ? cause.getCause() : cause);
+        breakOff(Failures.unwrap(cause));
     }
 }

@@ -6,11 +6,10 @@ import dev.motet.fiber.Fibers;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Fields;
 import dev.motet.internal.Guard;
+import dev.motet.io.internal.netty.ChannelEnds;
 import dev.motet.io.internal.netty.SendBuffer;
 import dev.motet.io.internal.reactor.Reactor;
 import io.netty.channel.Channel;
-import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.ChannelOption;
 import io.netty.util.AttributeKey;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -101,12 +100,9 @@ public final class Account extends Chain.Link<Account> {
         Objects.requireNonNull(budget).evictor.add(this);
     }
 
-    /** A reset frees the kernel's buffers too, and a close that went through TLS would wait for the peer. */
     private static void reset(Channel channel) {
-        ChannelHandlerContext first = channel.pipeline().firstContext();
-        if (channel.isRegistered() && channel.isOpen() && first != null) {
-            channel.config().setOption(ChannelOption.SO_LINGER, 0);
-            first.close();
+        if (channel.isRegistered() && channel.isOpen() && channel.pipeline().firstContext() != null) {
+            ChannelEnds.reset(channel);
         }
     }
 

@@ -26,7 +26,6 @@ import io.netty.handler.codec.dns.TcpDnsResponseEncoder;
 import io.netty.util.ReferenceCountUtil;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
-import java.net.BindException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Objects;
@@ -97,10 +96,8 @@ public final class DnsLink extends ChannelInboundHandlerAdapter implements AutoC
                 new DatagramDnsQueryDecoder(Records.DECODER));
         Throwable failure = ReplyAddresses.bind(reactor, link.channel, address);
         if (failure != null) {
-            BindException refused = new BindException("Cannot listen on UDP " + address.getHostString() + ":"
-                    + address.getPort() + ": " + Failures.describe(failure) + ". Choose a free port.");
-            refused.initCause(failure);
-            throw refused;
+            throw Failures.cannotListen(
+                    "UDP " + address.getHostString() + ":" + address.getPort(), failure, "Choose a free port.");
         }
         return link;
     }

@@ -33,6 +33,9 @@ public final class Blocking {
         private boolean running;
         private boolean abandoned;
 
+        /** Whether {@link #runOrResume} has started a call and has not seen it end. Only its caller touches this. */
+        private boolean unawaited;
+
         public Sequence(OffLoop threads) {
             this.threads = threads;
         }
@@ -61,6 +64,18 @@ public final class Blocking {
                 }
                 call.run();
             }
+        }
+
+        /**
+         * Runs {@code call} and waits for it. If the previous such wait was cancelled, this starts nothing and waits for that
+         * call instead. For one caller at a time.
+         */
+        public void runOrResume(Runnable call) {
+            if (!unawaited) {
+                unawaited = add(call);
+            }
+            await();
+            unawaited = false;
         }
 
         /** Waits until no call is left, or {@link #abandon}. */

@@ -35,9 +35,24 @@ public final class Inflow extends Gate {
         private Abandoned() {}
     }
 
+    /** OPEN leads to ENDED, and either leads to CLOSED. */
+    private enum State {
+        OPEN,
+        /** The writer has finished or failed. What is unread can still be read. */
+        ENDED,
+        /** The reader has dropped what was unread. */
+        CLOSED
+    }
+
     static {
         Classes.initialise(
-                SegmentQueue.class, Pace.class, Resource.class, Account.class, Fibers.class, Durations.class);
+                State.class,
+                SegmentQueue.class,
+                Pace.class,
+                Resource.class,
+                Account.class,
+                Fibers.class,
+                Durations.class);
     }
 
     private static final byte[] BYTE_ORDER_MARK = {(byte) 0xEF, (byte) 0xBB, (byte) 0xBF};
@@ -57,8 +72,7 @@ public final class Inflow extends Gate {
     private long consumed;
 
     private boolean holding;
-    private boolean ended;
-    private boolean closed;
+    private State state = State.OPEN;
     private @Nullable Throwable failure;
 
     /**
@@ -133,7 +147,7 @@ public final class Inflow extends Gate {
         int count = bytes.readableBytes();
         boolean hold = false;
         lock();
-        boolean open = !closed && !ended;
+        boolean open = state == State.OPEN;
         try {
             if (open) {
                 if (asSegment) {
@@ -167,8 +181,8 @@ public final class Inflow extends Gate {
     /** No more will come. Readers get the unread bytes and then the end, or {@code cause} if that is not null. */
     public void end(@Nullable Throwable cause) {
         lock();
-        if (!ended) {
-            ended = true;
+        if (state == State.OPEN) {
+            state = State.ENDED;
             failure = cause;
         }
         unlockAndWake();
@@ -177,7 +191,7 @@ public final class Inflow extends Gate {
     /** Drops what is unread and all that follows. Readers fail at once. */
     public void close() {
         lock();
-        closed = true;
+        state = State.CLOSED;
         List<ReferenceCounted> dropped;
         try {
             account.charge(Resource.MEMORY, -queue.size());
@@ -208,7 +222,7 @@ public final class Inflow extends Gate {
     /** Whether nothing is unread, and more may come. */
     public boolean isIdle() {
         lock();
-        boolean idle = queue.size() == 0 && !ended && !closed;
+        boolean idle = queue.size() == 0 && state == State.OPEN;
         unlock();
         return idle;
     }
@@ -221,7 +235,7 @@ public final class Inflow extends Gate {
     /** Whether no more will come. */
     public boolean hasEnded() {
         lock();
-        boolean over = ended || closed;
+        boolean over = state != State.OPEN;
         unlock();
         return over;
     }
@@ -351,7 +365,7 @@ public final class Inflow extends Gate {
                 if (!awaitMore()) {
                     return queue.size() == 0 ? null : takeLine(queue.size(), queue.size());
                 }
-                searched = before == consumed && !closed ? length : 0;
+                searched = before == consumed && state != State.CLOSED ? length : 0;
             }
         } finally {
             unlockAndRelease();
@@ -388,13 +402,13 @@ public final class Inflow extends Gate {
 
     /** Waits for a change, or returns false if no more will come. */
     private boolean awaitMore() throws IOException {
-        if (closed) {
+        if (state == State.CLOSED) {
             throw fromPeer() ? Failures.closed() : new IOException("The source is closed");
         }
         if (failure != null) {
             throw fromPeer() ? Failures.report(failure) : Failures.again(failure);
         }
-        if (ended) {
+        if (state == State.ENDED) {
             return false;
         }
         if (supply != null) {

@@ -15,16 +15,9 @@ public final class StreamSupply extends Supply {
         this.stream = Objects.requireNonNull(stream, "stream");
     }
 
-    /** Whether a read has been started that no step has seen end. */
-    private boolean reading;
-
     @Override
     protected void step() {
-        if (!reading) {
-            reading = reads.add(this::read);
-        }
-        reads.await();
-        reading = false;
+        reads.runOrResume(this::read);
     }
 
     private void read() {

@@ -30,7 +30,6 @@ public final class FileSupply extends Supply {
     private final AtomicBoolean released = new AtomicBoolean();
     private volatile boolean sendable;
     private volatile long loaded;
-    private boolean reading;
 
     private FileSupply(FileChannel file, long offset) {
         this.file = file;
@@ -51,11 +50,7 @@ public final class FileSupply extends Supply {
 
     @Override
     protected void step() {
-        if (!reading) {
-            reading = calls.add(this::read);
-        }
-        calls.await();
-        reading = false;
+        calls.runOrResume(this::read);
     }
 
     private void read() {

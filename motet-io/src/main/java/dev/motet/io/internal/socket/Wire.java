@@ -2,19 +2,18 @@ package dev.motet.io.internal.socket;
 
 import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fibers;
+import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.budget.Account;
 import dev.motet.io.internal.flow.Outflow;
 import dev.motet.io.internal.flow.Valve;
+import dev.motet.io.internal.netty.ChannelEnds;
 import dev.motet.io.internal.reactor.Reactor;
 import dev.motet.kernel.Scheduler;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOption;
-import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.DuplexChannel;
-import io.netty.handler.codec.DecoderException;
-import io.netty.handler.ssl.SslCloseCompletionEvent;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.nio.channels.ClosedChannelException;
@@ -71,17 +70,16 @@ public abstract class Wire extends ChannelInboundHandlerAdapter {
 
     @Override
     public void userEventTriggered(ChannelHandlerContext context, Object event) {
-        if (event instanceof ChannelInputShutdownEvent || event == SslCloseCompletionEvent.SUCCESS) {
+        if (ChannelEnds.isEndOfInput(event)) {
             inputEnded(null);
         }
     }
 
     @Override
     public final void exceptionCaught(ChannelHandlerContext context, Throwable thrown) {
-        Scheduler.failIfDamaged(
-                thrown instanceof DecoderException && thrown.getCause() != null ? thrown.getCause() : thrown);
-        Throwable cause =
-                thrown instanceof DecoderException && thrown.getCause() instanceof IOException io ? io : thrown;
+        Throwable inner = Failures.unwrap(thrown);
+        Scheduler.failIfDamaged(inner);
+        Throwable cause = inner instanceof IOException ? inner : thrown;
         Reactor.LOG.log(cause instanceof IOException ? Level.DEBUG : Level.WARNING, "A connection failed", cause);
         broken(cause);
         context.close();
@@ -110,8 +108,7 @@ public abstract class Wire extends ChannelInboundHandlerAdapter {
     public final void reset() {
         reactor.submit(() -> {
             if (channel.isActive()) {
-                channel.config().setOption(ChannelOption.SO_LINGER, 0);
-                channel.pipeline().firstContext().close();
+                ChannelEnds.reset(channel);
             }
         });
     }
