@@ -39,7 +39,7 @@ import org.jspecify.annotations.Nullable;
  * @param <T> what the decoders produce
  */
 public final class NettyCodec<T> implements Closeable {
-    private static final int CHUNK = 16 * 1024;
+    private static final int READ_BYTES = 16 * 1024;
 
     private final Connection connection;
     private final Class<T> type;
@@ -106,7 +106,7 @@ public final class NettyCodec<T> implements Closeable {
                         return null;
                     }
                 }
-                feed(connection.in().take(1, CHUNK));
+                feed(connection.in().take(1, READ_BYTES));
             }
         } finally {
             receiving.unlock();

@@ -8,7 +8,7 @@ import java.io.IOException;
 
 /** What the methods of {@link Source} stand on. */
 final class Sources {
-    private static final int STEP = 64 * 1024;
+    private static final int COPY_STEP_BYTES = 64 * 1024;
 
     private Sources() {}
 
@@ -49,9 +49,9 @@ final class Sources {
     static long copy(Source source, Sink sink, long count) throws IOException {
         long moved = 0;
         while (moved < count) {
-            long step = sink instanceof Connection target ? shortcut(source, target, count - moved) : 0;
+            long step = sink instanceof Connection target ? copyDirectly(source, target, count - moved) : 0;
             if (step == 0) {
-                step = source.spliceTo(sink, (int) Math.min(STEP, count - moved));
+                step = source.spliceTo(sink, (int) Math.min(COPY_STEP_BYTES, count - moved));
             }
             if (step == 0) {
                 break;
@@ -61,7 +61,7 @@ final class Sources {
         return moved;
     }
 
-    private static long shortcut(Source source, Connection target, long most) throws IOException {
+    private static long copyDirectly(Source source, Connection target, long most) throws IOException {
         if (source instanceof Connection origin) {
             if (origin.in().available() > 0) {
                 return 0;

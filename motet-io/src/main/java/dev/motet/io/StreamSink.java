@@ -29,9 +29,9 @@ final class StreamSink implements Sink {
     private static final Duration GATHERING_TIME = Duration.ofMillis(1);
 
     /** How long a close waits in a cancelled scope. */
-    private static final Duration GRACE = Duration.ofMillis(250);
+    private static final Duration CANCELLED_CLOSE_TIMEOUT = Duration.ofMillis(250);
 
-    private static final String REASON = "a file or stream";
+    private static final String WAIT_REASON = "a file or stream";
     private static final byte[] NO_BYTES = {};
 
     static {
@@ -89,7 +89,7 @@ final class StreamSink implements Sink {
         gate.lock();
         try {
             for (requireOpen(); size >= MAX_GATHERED_BYTES; requireOpen()) {
-                gate.awaitChange(REASON, null);
+                gate.awaitChange(WAIT_REASON, null);
             }
             int needed = Math.addExact(size, endsLine ? length + 1 : length);
             if (needed > gathered.length) {
@@ -110,7 +110,7 @@ final class StreamSink implements Sink {
         if (working && size < MAX_GATHERED_BYTES) {
             gate.unlock();
         } else {
-            unlockAndRouse();
+            unlockAndWakeWriter();
         }
     }
 
@@ -125,11 +125,11 @@ final class StreamSink implements Sink {
             throw e;
         }
         long ticket = ++flushesAsked;
-        unlockAndRouse();
+        unlockAndWakeWriter();
         gate.lock();
         try {
             while (flushesDone < ticket) {
-                gate.awaitChange(REASON, null);
+                gate.awaitChange(WAIT_REASON, null);
             }
             throwFailure();
         } finally {
@@ -142,14 +142,14 @@ final class StreamSink implements Sink {
         gate.lock();
         if (phase == Phase.OPEN) {
             phase = Phase.CLOSING;
-            unlockAndRouse();
+            unlockAndWakeWriter();
         } else {
             gate.unlock();
         }
         try {
             awaitClosed();
         } catch (Cancelled | CancellationException cancelled) {
-            if (!Fibers.shield(() -> Fibers.moveOnAfter(GRACE, this::awaitClosed))) {
+            if (!Fibers.shield(() -> Fibers.moveOnAfter(CANCELLED_CLOSE_TIMEOUT, this::awaitClosed))) {
                 throw cancelled;
             }
         }
@@ -159,7 +159,7 @@ final class StreamSink implements Sink {
         gate.lock();
         try {
             while (phase != Phase.CLOSED) {
-                gate.awaitChange(REASON, null);
+                gate.awaitChange(WAIT_REASON, null);
             }
             if (!reported) {
                 throwFailure();
@@ -191,7 +191,7 @@ final class StreamSink implements Sink {
     }
 
     /** Starts the thread, or ends its pause. */
-    private void unlockAndRouse() {
+    private void unlockAndWakeWriter() {
         boolean start = !working;
         working = true;
         gate.unlockAndWake();
@@ -218,20 +218,20 @@ final class StreamSink implements Sink {
             long flushes = flushesAsked;
             boolean flush = flushes > flushesDone;
             boolean close = phase == Phase.CLOSING;
-            boolean sound = failure == null;
+            boolean healthy = failure == null;
             gathered = spare;
             size = 0;
             gate.unlockAndWake();
 
-            Throwable trouble = sound ? attempt(() -> pass(bytes, count, writes, flush)) : null;
+            Throwable ofWrite = healthy ? attempt(() -> pass(bytes, count, writes, flush)) : null;
             Throwable ofClose = close ? attempt(stream::close) : null;
             spare = bytes.length <= 2 * MAX_GATHERED_BYTES ? bytes : NO_BYTES;
 
             gate.lock();
-            failure = !sound ? failure : trouble != null ? trouble : ofClose;
+            failure = !healthy ? failure : ofWrite != null ? ofWrite : ofClose;
             flushesDone = flushes;
             phase = close ? Phase.CLOSED : phase;
-            if (flush || close || trouble != null) {
+            if (flush || close || ofWrite != null) {
                 gate.unlockAndWake();
                 gate.lock();
             } else if (size < MAX_GATHERED_BYTES && !isAwaited()) {

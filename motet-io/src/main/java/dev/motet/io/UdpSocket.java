@@ -29,8 +29,8 @@ import org.jspecify.annotations.Nullable;
  * drops the rest. It is served by the loop that binds it, and is safe from any fiber or thread.
  */
 public final class UdpSocket implements Closeable {
-    private static final int AHEAD = 64;
-    private static final int LARGEST = 65_507;
+    private static final int MAX_QUEUED_DATAGRAMS = 64;
+    private static final int MAX_DATAGRAM_BYTES = 65_507;
     private static final Duration SEND_WAIT = Duration.ofMillis(250);
 
     private final Reactor reactor;
@@ -63,8 +63,8 @@ public final class UdpSocket implements Closeable {
         Channel channel = Failures.creating(reactor.network::newDatagramSocket);
         options.applyTo(channel);
         channel.config().setRecvByteBufAllocator(new FixedRecvByteBufAllocator(65_536)); // or it cuts them at 2 KiB
-        Handoff<Datagram> received = new Handoff<>(new Valve(reactor, channel), AHEAD, "a datagram");
-        channel.pipeline().addLast(new Inbox(received));
+        Handoff<Datagram> received = new Handoff<>(new Valve(reactor, channel), MAX_QUEUED_DATAGRAMS, "a datagram");
+        channel.pipeline().addLast(new DatagramHandler(received));
         Throwable failure = reactor.open(channel, "a port to be bound", () -> channel.bind(address));
         if (failure != null) {
             throw Failures.cannotListen("UDP " + host + ":" + port, failure, Failures.FREE_PORT);
@@ -93,9 +93,9 @@ public final class UdpSocket implements Closeable {
      */
     public void send(byte[] bytes, InetSocketAddress target) throws IOException {
         Fibers.checkpoint();
-        if (bytes.length > LARGEST) {
+        if (bytes.length > MAX_DATAGRAM_BYTES) {
             throw new SocketException(
-                    "A datagram holds at most " + LARGEST + " bytes, not " + bytes.length + ". Split it.");
+                    "A datagram holds at most " + MAX_DATAGRAM_BYTES + " bytes, not " + bytes.length + ". Split it.");
         }
         InetSocketAddress resolved = target.isUnresolved()
                 ? Addresses.resolve(target.getHostString(), target.getPort()).getFirst()
@@ -129,10 +129,10 @@ public final class UdpSocket implements Closeable {
         return "UdpSocket[" + address + "]";
     }
 
-    private static final class Inbox extends SimpleChannelInboundHandler<DatagramPacket> {
+    private static final class DatagramHandler extends SimpleChannelInboundHandler<DatagramPacket> {
         private final Handoff<Datagram> received;
 
-        Inbox(Handoff<Datagram> received) {
+        DatagramHandler(Handoff<Datagram> received) {
             super(DatagramPacket.class);
             this.received = received;
         }

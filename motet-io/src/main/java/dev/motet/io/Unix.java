@@ -26,7 +26,7 @@ import java.nio.file.Path;
  */
 public final class Unix {
     /** The least of the systems' limits. Netty would cut a longer path short without a word. */
-    private static final int LONGEST_PATH = 103;
+    private static final int MAX_PATH_BYTES = 103;
 
     private static final int FILE_TYPE = 0xF000;
     private static final int SOCKET = 0xC000;
@@ -116,8 +116,8 @@ public final class Unix {
         Fibers.checkpoint();
         Simulator.refuse("used a Unix socket");
         int length = path.toString().getBytes(StandardCharsets.UTF_8).length;
-        if (length == 0 || length > LONGEST_PATH) {
-            throw new SocketException("The path of a Unix socket must have 1 to " + LONGEST_PATH + " bytes, and \""
+        if (length == 0 || length > MAX_PATH_BYTES) {
+            throw new SocketException("The path of a Unix socket must have 1 to " + MAX_PATH_BYTES + " bytes, and \""
                     + path + "\" has " + length + ". Use a shorter or a relative one.");
         }
     }

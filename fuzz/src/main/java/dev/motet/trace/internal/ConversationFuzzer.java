@@ -28,7 +28,7 @@ import org.jspecify.annotations.NullMarked;
 @NullMarked
 public final class ConversationFuzzer {
     private static final int MOST_LINES = 12;
-    private static final Duration PATIENCE = Duration.ofSeconds(5);
+    private static final Duration TIMEOUT = Duration.ofSeconds(5);
     private static final Pattern ROW = Pattern.compile(
             ("ok|error\tT|text\tT|hello\t1\tN|total\tN\tN|group\tN\tT|breakpoint\tN|fiber\tN\tN\tT\tT\tT"
                             + "|loop\tT\tT(\tN){6}")
@@ -56,7 +56,7 @@ public final class ConversationFuzzer {
     private void converse(String script)
             throws IOException, InterruptedException, ExecutionException, TimeoutException {
         Thread program = Thread.ofPlatform().daemon().start(this::program);
-        List<Long> workers = ids.get(PATIENCE.toSeconds(), TimeUnit.SECONDS);
+        List<Long> workers = ids.get(TIMEOUT.toSeconds(), TimeUnit.SECONDS);
         String filled = script.replace("@", workers.getFirst().toString())
                 .replace("$", workers.getLast().toString());
         List<String> lines = List.of(filled.split("\n", -1));
@@ -67,7 +67,7 @@ public final class ConversationFuzzer {
         } finally {
             finish = true;
         }
-        require(program.join(PATIENCE), "the program runs on once the client has left", lines);
+        require(program.join(TIMEOUT), "the program runs on once the client has left", lines);
 
         Iterator<String> rows = peer.written.toString(UTF_8).lines().iterator();
         for (String line : lines) {

@@ -21,7 +21,7 @@ final class Redirect {
             "(?:(?<scheme>[a-zA-Z][a-zA-Z0-9+.-]*):)?(?://(?<authority>[^/?#]*))?(?<path>[^?#]*)(?<query>\\?[^#]*)?");
 
     /** The only headers that go to another origin. Any other, such as X-Api-Key, might be a credential. */
-    private static final Set<String> HARMLESS = Set.of(
+    private static final Set<String> CROSS_ORIGIN_HEADERS = Set.of(
             "accept",
             "accept-encoding",
             "accept-language",
@@ -63,7 +63,7 @@ final class Redirect {
         for (String name : request.fields.names()) {
             String lower = name.toLowerCase(Locale.ROOT);
             if ((toGet && lower.startsWith("content-"))
-                    || (!next.origin.equals(request.origin) && !HARMLESS.contains(lower))) {
+                    || (!next.origin.equals(request.origin) && !CROSS_ORIGIN_HEADERS.contains(lower))) {
                 fields.remove(name);
             }
         }

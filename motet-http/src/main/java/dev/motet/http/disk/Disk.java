@@ -15,12 +15,12 @@ import org.jspecify.annotations.Nullable;
 
 /** A virtual thread that waits for the disk holds its carrier, and so its whole loop. Such calls are made here. */
 public final class Disk {
-    private static final int PIECE = 16 * 1024;
+    private static final int PIECE_BYTES = 16 * 1024;
 
     /** How much of a file is brought into the page cache at first. Each further part is twice as large, up to the second. */
-    private static final long FIRST_PART = 1 << 20;
+    private static final long FIRST_PART_BYTES = 1 << 20;
 
-    private static final long LARGEST_PART = 16 << 20;
+    private static final long MAX_PART_BYTES = 16 << 20;
 
     /** What is done with a part of a file. */
     @FunctionalInterface
@@ -48,10 +48,10 @@ public final class Disk {
 
     /** Gives part of a file to {@code sink}, piece by piece. */
     public static void copy(FileChannel file, long position, long count, Sink sink) throws IOException {
-        ByteBuffer piece = ByteBuffer.allocate((int) Math.min(PIECE, count));
+        ByteBuffer piece = ByteBuffer.allocate((int) Math.min(PIECE_BYTES, count));
         inParts(file, position, count, (from, length, cached) -> {
             for (long done = 0; done < length; done += piece.limit()) {
-                read(file, from + done, piece.clear().limit((int) Math.min(PIECE, length - done)), cached);
+                read(file, from + done, piece.clear().limit((int) Math.min(PIECE_BYTES, length - done)), cached);
                 sink.write(piece.array(), 0, piece.limit());
             }
         });
@@ -85,11 +85,11 @@ public final class Disk {
 
     /** Goes through part of a file, and has each stretch brought into the page cache first. No thread waits for the sender. */
     public static void inParts(FileChannel file, long position, long count, PartSender sender) throws IOException {
-        long size = FIRST_PART;
-        for (long done = 0; done < count; size = Math.min(2 * size, LARGEST_PART)) {
+        long size = FIRST_PART_BYTES;
+        for (long done = 0; done < count; size = Math.min(2 * size, MAX_PART_BYTES)) {
             long from = position + done;
             long least = Math.min(size, count - done);
-            long most = Math.min(LARGEST_PART, count - done);
+            long most = Math.min(MAX_PART_BYTES, count - done);
             long cached = run(() -> load(file, from, least, most));
             long length = cached > 0 ? cached : least;
             sender.send(from, length, cached > 0);

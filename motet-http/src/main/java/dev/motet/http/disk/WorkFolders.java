@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class WorkFolders {
     private static final Duration INTERVAL = Duration.ofHours(6);
-    private static final Set<Path> KEPT = ConcurrentHashMap.newKeySet();
+    private static final Set<Path> FOLDERS = ConcurrentHashMap.newKeySet();
     private static volatile @Nullable Path parent;
 
     static {
@@ -44,7 +44,7 @@ public final class WorkFolders {
     /** Keeps {@code folder}, and makes later ones in it, and not in {@code java.io.tmpdir}. */
     public static void placeIn(Path folder) {
         parent = folder;
-        KEPT.add(folder);
+        FOLDERS.add(folder);
     }
 
     /** A new folder that only this user can enter. The caller deletes it. */
@@ -52,15 +52,15 @@ public final class WorkFolders {
         Path place = parent;
         Path folder = (place == null ? Files.createTempDirectory(prefix) : Files.createTempDirectory(place, prefix))
                 .toRealPath();
-        KEPT.add(folder);
+        FOLDERS.add(folder);
         return folder;
     }
 
     /** Sets the time of access alone, since that of modification is what clients and Jasper go by. */
     static void markAsUsed() {
-        KEPT.removeIf(Files::notExists);
+        FOLDERS.removeIf(Files::notExists);
         FileTime now = FileTime.from(Instant.now());
-        for (Path folder : KEPT) {
+        for (Path folder : FOLDERS) {
             try (Stream<Path> files = Files.walk(folder)) {
                 for (Path file : files.toList()) {
                     Files.getFileAttributeView(file, BasicFileAttributeView.class, LinkOption.NOFOLLOW_LINKS)

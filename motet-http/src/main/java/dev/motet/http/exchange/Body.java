@@ -17,7 +17,7 @@ public final class Body {
     public static final long UNKNOWN = -1;
 
     /** The most that is read and dropped to keep a connection. For more, a new connection is cheaper. */
-    private static final long DISCARDABLE = 1024 * 1024;
+    private static final long MAX_DISCARDED_BYTES = 1024 * 1024;
 
     private final Inflow bytes;
     private final Limits limits;
@@ -136,7 +136,7 @@ public final class Body {
     /** Whether the next request can be reached at a small, known cost even if the handler reads no more. */
     public boolean isCheapToSkip() {
         return refusal == null
-                && (complete || (!expected && declared != UNKNOWN && declared - received <= DISCARDABLE));
+                && (complete || (!expected && declared != UNKNOWN && declared - received <= MAX_DISCARDED_BYTES));
     }
 
     /** Whether it is already certain that no request can follow. */

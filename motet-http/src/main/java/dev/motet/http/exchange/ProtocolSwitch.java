@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ProtocolSwitch extends ChannelInboundHandlerAdapter {
     /** Reading stops at this many bytes. Until then it goes on, so that a lost connection is noticed. */
-    private static final int FULL = 16 * 1024;
+    private static final int MAX_HELD_BYTES = 16 * 1024;
 
     private final Reactor reactor;
     private final Channel channel;
@@ -61,7 +61,7 @@ public final class ProtocolSwitch extends ChannelInboundHandlerAdapter {
         }
         held.writeBytes(bytes);
         bytes.release();
-        if (!holding && held.readableBytes() >= FULL) {
+        if (!holding && held.readableBytes() >= MAX_HELD_BYTES) {
             holding = true;
             valve.hold();
         }
@@ -85,7 +85,7 @@ public final class ProtocolSwitch extends ChannelInboundHandlerAdapter {
                 replay(context);
             }
             // Only now, since what was held may hold another offer, and each opening of the valve would let more in.
-            letGo();
+            releaseValve();
         });
     }
 
@@ -120,7 +120,7 @@ public final class ProtocolSwitch extends ChannelInboundHandlerAdapter {
     private boolean settle(Consumer<@Nullable ChannelHandlerContext> step) {
         Runnable run = () -> step.accept(context());
         return reactor.submit(() -> {
-            letGo();
+            releaseValve();
             if (!reactor.submit(run)) {
                 step.accept(null);
             }
@@ -131,7 +131,7 @@ public final class ProtocolSwitch extends ChannelInboundHandlerAdapter {
         return channel.isActive() ? channel.pipeline().context(this) : null;
     }
 
-    private void letGo() {
+    private void releaseValve() {
         if (holding) {
             valve.release();
         }

@@ -17,8 +17,8 @@ import java.util.stream.IntStream;
  * each response, and a pooled buffer, which a fiber could get only from the allocator's shared, locked part.
  */
 final class HeadWriter {
-    private static final int INITIAL = 256;
-    private static final int KEPT = 2 * 1024;
+    private static final int INITIAL_BUFFER_BYTES = 256;
+    private static final int MAX_RETAINED_BYTES = 2 * 1024;
     private static final AsciiString DATE = new AsciiString("date: ");
     private static final AsciiString TEXT_TYPE = new AsciiString("\r\ncontent-type: " + Head.TEXT);
     private static final AsciiString LENGTH = new AsciiString("\r\ncontent-length: ");
@@ -29,7 +29,7 @@ final class HeadWriter {
             .mapToObj(status -> new AsciiString("HTTP/1.1 " + HttpResponseStatus.valueOf(status) + "\r\n"))
             .toList();
 
-    private byte[] bytes = new byte[INITIAL];
+    private byte[] bytes = new byte[INITIAL_BUFFER_BYTES];
     private int length;
 
     /** Starts a head, with all but its framing. Each line is ended by whatever is written next. */
@@ -78,8 +78,8 @@ final class HeadWriter {
     }
 
     private void shrink() {
-        if (bytes.length > KEPT) {
-            bytes = new byte[INITIAL];
+        if (bytes.length > MAX_RETAINED_BYTES) {
+            bytes = new byte[INITIAL_BUFFER_BYTES];
         }
     }
 

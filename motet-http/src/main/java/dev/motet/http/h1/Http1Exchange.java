@@ -34,7 +34,7 @@ import org.jspecify.annotations.Nullable;
 /** One request on an HTTP/1 connection: frames its response, and decides whether the connection outlives it. */
 final class Http1Exchange extends BodyWriter implements Exchange {
     /** The largest body that is sent in one piece with its head. */
-    private static final int INLINE = 1024;
+    private static final int MAX_INLINE_BYTES = 1024;
 
     private static final VarHandle FRAMING = Fields.handle(MethodHandles.lookup(), "framing", Framing.class);
 
@@ -64,7 +64,7 @@ final class Http1Exchange extends BodyWriter implements Exchange {
 
     private boolean ended;
 
-    Http1Exchange(Http1Connection connection, Incoming incoming, boolean first) {
+    Http1Exchange(Http1Connection connection, IncomingRequest incoming, boolean first) {
         this.first = first;
         this.connection = connection;
         this.out = connection.wire.out;
@@ -209,7 +209,7 @@ final class Http1Exchange extends BodyWriter implements Exchange {
         keepAlive &= body == null || body.isCheapToSkip();
         boolean describesAnother = content.length == 0 && (isHead() || head.status() == 304);
         layOut(head, describesAnother && head.declaredLength() != UNKNOWN ? head.declaredLength() : content.length);
-        boolean inline = framing == Framing.LENGTH && content.length <= INLINE;
+        boolean inline = framing == Framing.LENGTH && content.length <= MAX_INLINE_BYTES;
         connection.heads.send(connection.wire.probe, content, inline ? content.length : 0);
         if (!inline) {
             write(content, 0, content.length);

@@ -9,11 +9,11 @@ import java.io.IOException;
 
 /** One request of an HTTP/1 connection, from its place in the queue to the end of its fiber. */
 final class Http1Request extends RequestFiber {
-    final Incoming incoming;
+    final IncomingRequest incoming;
     private final Http1Connection connection;
     private final Http1Exchange exchange;
 
-    Http1Request(Http1Connection connection, Incoming incoming, boolean first) {
+    Http1Request(Http1Connection connection, IncomingRequest incoming, boolean first) {
         this.connection = connection;
         this.incoming = incoming;
         this.exchange = new Http1Exchange(connection, incoming, first);

@@ -15,7 +15,7 @@ import java.util.function.BiFunction;
 
 /** Answers an offer to upgrade with a 101. */
 record Http1Upgrade(Http1Connection connection, ProtocolSwitch protocolSwitch) implements Upgrade {
-    private static final Set<String> NOT_THE_APPS = Set.of("upgrade", "connection", "content-length");
+    private static final Set<String> SERVER_FIELDS = Set.of("upgrade", "connection", "content-length");
 
     @Override
     public <S extends Successor> S accept(Head head, String protocol, BiFunction<Reactor, Channel, S> install)
@@ -25,7 +25,7 @@ record Http1Upgrade(Http1Connection connection, ProtocolSwitch protocolSwitch) i
         HttpHeaders fields = head.fields();
         if (fields != null) {
             for (Map.Entry<String, String> field : fields) {
-                if (!NOT_THE_APPS.contains(field.getKey().toLowerCase(Locale.ROOT))) {
+                if (!SERVER_FIELDS.contains(field.getKey().toLowerCase(Locale.ROOT))) {
                     text.append("\r\n").append(field.getKey()).append(": ").append(field.getValue());
                 }
             }

@@ -120,7 +120,7 @@ final class Http1Wire extends Wire {
             if (body != null) {
                 body.refuse(Refusal.overloaded());
             } else {
-                requests.offer(Incoming.refused(Refusal.overloaded()));
+                requests.offer(IncomingRequest.refused(Refusal.overloaded()));
             }
             ignoreTheRest();
         }
@@ -156,7 +156,7 @@ final class Http1Wire extends Wire {
             charge = 0;
         }
         ProtocolSwitch protocolSwitch = refusal == null && body == null && offersUpgrade(head) ? beginSwitch() : null;
-        if (!requests.offer(new Incoming(head, body, refusal, protocolSwitch, charge)) || refusal != null) {
+        if (!requests.offer(new IncomingRequest(head, body, refusal, protocolSwitch, charge)) || refusal != null) {
             ignoreTheRest();
         }
     }

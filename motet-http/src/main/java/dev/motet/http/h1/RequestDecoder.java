@@ -13,10 +13,10 @@ import java.util.List;
 
 /** Netty's decoder, strict and within the limits, which also tells how much it holds. Touched only by the reactor. */
 final class RequestDecoder extends HttpRequestDecoder {
-    private static final int CHUNK = 256 * 1024;
+    private static final int MAX_CHUNK_BYTES = 256 * 1024;
 
     /** A buffer for lines of up to this length is part of what every connection is charged. */
-    private static final int USUAL_HEAD = 2 * 1024;
+    private static final int USUAL_HEAD_BYTES = 2 * 1024;
 
     static final class TooManyFields extends TooLongFrameException {
         private static final long serialVersionUID = 1;
@@ -41,7 +41,7 @@ final class RequestDecoder extends HttpRequestDecoder {
         super(new HttpDecoderConfig()
                 .setMaxInitialLineLength(limits.requestLine())
                 .setMaxHeaderSize(limits.headers())
-                .setMaxChunkSize(CHUNK)
+                .setMaxChunkSize(MAX_CHUNK_BYTES)
                 .setStrictLineParsing(true)
                 .setUseRfc9112TransferEncoding(true));
         this.maxFields = limits.headerFields();
@@ -88,7 +88,7 @@ final class RequestDecoder extends HttpRequestDecoder {
         int lines = Math.max(largestHead, bytes);
         return (long) bytes
                 + (long) fields * Limits.BYTES_PER_FIELD
-                + (lines > USUAL_HEAD ? lines : 0)
+                + (lines > USUAL_HEAD_BYTES ? lines : 0)
                 + (actualReadableBytes() > 0 ? internalBuffer().capacity() : 0);
     }
 }

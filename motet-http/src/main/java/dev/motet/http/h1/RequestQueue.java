@@ -42,7 +42,7 @@ final class RequestQueue extends Gate {
     }
 
     /** Reading stops while this many pipelined requests wait. */
-    private static final int MAX_WAITING = 64;
+    private static final int MAX_WAITING_REQUESTS = 64;
 
     static {
         Classes.initialise(Phase.class);
@@ -83,7 +83,7 @@ final class RequestQueue extends Gate {
     // What the reactor calls.
 
     /** False, having done nothing, if no more requests are taken. */
-    boolean offer(Incoming incoming) {
+    boolean offer(IncomingRequest incoming) {
         Http1Request request = new Http1Request(connection, incoming, !anyCame);
         RequestFiber.Parent owner = parentIfCallerMayStart(request);
         boolean startsNow;
@@ -103,7 +103,7 @@ final class RequestQueue extends Gate {
                 waiting.add(request);
                 wake = phase != Phase.SERVING;
             }
-            hold = !holdingValve && waiting.size() >= MAX_WAITING;
+            hold = !holdingValve && waiting.size() >= MAX_WAITING_REQUESTS;
             holdingValve |= hold;
         } finally {
             unlockAndWakeIf(wake);
@@ -123,7 +123,7 @@ final class RequestQueue extends Gate {
         return owner != null && !mayBecomeHttp2(request.incoming) && owner.mayStartFromCaller() ? owner : null;
     }
 
-    private static boolean mayBecomeHttp2(Incoming incoming) {
+    private static boolean mayBecomeHttp2(IncomingRequest incoming) {
         return incoming.protocolSwitch() != null
                 && incoming.head().headers().containsValue(HttpHeaderNames.UPGRADE, "h2c", true);
     }
@@ -284,7 +284,7 @@ final class RequestQueue extends Gate {
             phase = Phase.CLOSED;
             return null;
         }
-        return beginServing(new Http1Request(connection, Incoming.refused(limits.headersTooSlow()), false));
+        return beginServing(new Http1Request(connection, IncomingRequest.refused(limits.headersTooSlow()), false));
     }
 
     boolean isLingering() {
@@ -324,7 +324,7 @@ final class RequestQueue extends Gate {
 
     private @Nullable Http1Request poll() {
         Http1Request request = waiting.pollFirst();
-        if (holdingValve && waiting.size() <= MAX_WAITING / 2) {
+        if (holdingValve && waiting.size() <= MAX_WAITING_REQUESTS / 2) {
             holdingValve = false;
             valve.release();
         }

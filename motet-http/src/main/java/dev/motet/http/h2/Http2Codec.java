@@ -1,7 +1,7 @@
 package dev.motet.http.h2;
 
 import dev.motet.http.exchange.Limits;
-import dev.motet.http.mux.Chatter;
+import dev.motet.http.mux.CodecLogging;
 import dev.motet.http.mux.Multiplexer;
 import dev.motet.http.mux.PartialFrames;
 import dev.motet.io.internal.budget.Account;
@@ -38,10 +38,10 @@ final class Http2Codec extends Http2ConnectionHandler {
     private static final int CONNECTION_WINDOW = 4 * 1024 * 1024;
 
     /** The connection's window is topped up early, so that a few streams that are not read cannot stall the rest. */
-    private static final float TOP_UP_AT = 15 / 16f;
+    private static final float WINDOW_UPDATE_RATIO = 15 / 16f;
 
     /** Unsent output up to this may be data, which its streams have been charged for. */
-    private static final int CONTROL_FRAMES_FROM = 128 * 1024;
+    private static final int MAX_UNCHARGED_OUTPUT_BYTES = 128 * 1024;
 
     private final Multiplexer owner;
     private final PartialFrames partial;
@@ -60,7 +60,7 @@ final class Http2Codec extends Http2ConnectionHandler {
     private long unfinished;
 
     /** To stand just before this in the pipeline. */
-    final Gatherer gatherer = new Gatherer();
+    final FrameBatcher batcher = new FrameBatcher();
 
     /** Frames may still be on their way for any stream up to this one, since it may have been reset from here. */
     private int highestReset;
@@ -99,7 +99,7 @@ final class Http2Codec extends Http2ConnectionHandler {
     }
 
     static Http2Codec create(Multiplexer owner, Limits limits) {
-        Chatter.hush();
+        CodecLogging.reduce();
         return new Builder(owner).build(limits);
     }
 
@@ -141,7 +141,7 @@ final class Http2Codec extends Http2ConnectionHandler {
         Http2Stream all = connection().connectionStream();
         try {
             inbound.incrementWindowSize(all, CONNECTION_WINDOW - inbound.initialWindowSize(all));
-            inbound.windowUpdateRatio(all, TOP_UP_AT);
+            inbound.windowUpdateRatio(all, WINDOW_UPDATE_RATIO);
             flush(context);
         } catch (Http2Exception e) {
             onError(context, true, e);
@@ -215,7 +215,7 @@ final class Http2Codec extends Http2ConnectionHandler {
         if (!context.channel().isActive()) {
             return;
         }
-        long unsent = Math.max(0, context.channel().bytesBeforeWritable() - CONTROL_FRAMES_FROM);
+        long unsent = Math.max(0, context.channel().bytesBeforeWritable() - MAX_UNCHARGED_OUTPUT_BYTES);
         long held = unfinished + (actualReadableBytes() > 0 ? internalBuffer().capacity() : 0) + unsent;
         if (!partial.hold(held)) {
             onError(

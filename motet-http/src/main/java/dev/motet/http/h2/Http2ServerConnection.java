@@ -34,14 +34,14 @@ public final class Http2ServerConnection extends Multiplexer implements Upgrade.
     private static final long LONGEST_PROBE_MILLIS = 10_000;
 
     /** The payload of the PING that follows the first GOAWAY. */
-    private static final long FAREWELL = 0x6d6f746574L;
+    private static final long GOAWAY_PING_PAYLOAD = 0x6d6f746574L;
 
     /** What the codec and its tables take, beyond an HTTP/1 connection. */
     private static final int CODEC_BYTES = 8 * 1024;
 
     private final Http2Codec codec;
     private final ChannelHandlerContext context;
-    private final Arrivals arrivals;
+    private final RequestFrameListener frames;
 
     private boolean inputEnded;
 
@@ -51,9 +51,9 @@ public final class Http2ServerConnection extends Multiplexer implements Upgrade.
         account.charge(Resource.CONNECTIONS, CODEC_BYTES);
         SendBuffer.setLimited(channel, true);
         this.codec = Http2Codec.create(this, limits);
-        this.arrivals = new Arrivals(this, codec, limits);
+        this.frames = new RequestFrameListener(this, codec, limits);
         channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
-        channel.pipeline().addLast(codec.gatherer, codec, new Ending());
+        channel.pipeline().addLast(codec.batcher, codec, new TailHandler());
         this.context = channel.pipeline().context(codec);
         channel.closeFuture().addListener(closed -> channelClosed());
         codec.widenConnectionWindow(context);
@@ -63,7 +63,7 @@ public final class Http2ServerConnection extends Multiplexer implements Upgrade.
     void adopt(Http2Settings settings, Http2Headers request) {
         try {
             codec.onHttpServerUpgrade(settings);
-            arrivals.holdUntilPreface(request);
+            frames.holdUntilPreface(request);
         } catch (Http2Exception e) {
             codec.onError(context, false, e);
         }
@@ -82,20 +82,20 @@ public final class Http2ServerConnection extends Multiplexer implements Upgrade.
             return;
         }
         sendGoAway(Integer.MAX_VALUE);
-        codec.encoder().writePing(context, false, FAREWELL, context.newPromise());
+        codec.encoder().writePing(context, false, GOAWAY_PING_PAYLOAD, context.newPromise());
         flushSoon();
         after(ROUND_TRIP_MILLIS, this::sendLastStream);
     }
 
     void pingWasAnswered(long payload) {
-        if (payload == FAREWELL && codec.connection().goAwaySent()) {
+        if (payload == GOAWAY_PING_PAYLOAD && codec.connection().goAwaySent()) {
             sendLastStream();
         }
     }
 
     private void sendLastStream() {
         if (!isLastStreamKnown()) {
-            arrivals.release(context);
+            frames.release(context);
             sendGoAway(codec.connection().remote().lastStreamCreated());
             flushSoon();
             noMoreStreams();
@@ -147,7 +147,7 @@ public final class Http2ServerConnection extends Multiplexer implements Upgrade.
     }
 
     /** The last handler of the pipeline. */
-    private final class Ending extends ChannelInboundHandlerAdapter {
+    private final class TailHandler extends ChannelInboundHandlerAdapter {
         @Override
         public void userEventTriggered(ChannelHandlerContext ignored, Object event) {
             boolean end = ChannelEnds.isEndOfInput(event);

@@ -16,12 +16,12 @@ import java.util.Map;
 
 /**
  * A whole response whose head and body each fit one frame. Netty's encoder would spend four buffers and some ten promises
- * on it, which was a quarter of a busy server's time. This frames it straight into the {@link Gatherer}, and leaves HPACK,
+ * on it, which was a quarter of a busy server's time. This frames it straight into the {@link FrameBatcher}, and leaves HPACK,
  * flow control and the stream's state to Netty.
  */
 final class SmallResponse implements FlowControlled {
     /** Well under the 16 KiB that every peer takes as one frame. */
-    private static final int MOST_BYTES = 8 * 1024;
+    private static final int MAX_PART_BYTES = 8 * 1024;
 
     /** More than HPACK adds to a field's name and value. */
     private static final int FIELD_OVERHEAD = 32;
@@ -44,9 +44,9 @@ final class SmallResponse implements FlowControlled {
         for (Map.Entry<CharSequence, CharSequence> field : head) {
             size += field.getKey().length() + field.getValue().length() + FIELD_OVERHEAD;
         }
-        return size <= MOST_BYTES
+        return size <= MAX_PART_BYTES
                 && body.isReadable()
-                && body.readableBytes() <= MOST_BYTES
+                && body.readableBytes() <= MAX_PART_BYTES
                 && stream.state().localSideOpen()
                 && !stream.isResetSent();
     }
@@ -55,7 +55,7 @@ final class SmallResponse implements FlowControlled {
     ChannelFuture send(ChannelHandlerContext context, Http2Headers head) {
         Http2HeadersEncoder hpack =
                 (Http2HeadersEncoder) codec.encoder().configuration().headersConfiguration();
-        ByteBuf frames = codec.gatherer.frames();
+        ByteBuf frames = codec.batcher.frames();
         int start = frames.writerIndex();
         beginFrame(frames, 0, Http2FrameTypes.HEADERS, Http2Flags.END_HEADERS);
         try {
@@ -68,7 +68,7 @@ final class SmallResponse implements FlowControlled {
         frames.setMedium(start, frames.writerIndex() - start - Http2CodecUtil.FRAME_HEADER_LENGTH);
         stream.headersSent(false);
         codec.encoder().flowController().addFlowControlled(stream, this);
-        codec.gatherer.appended(null);
+        codec.batcher.appended(null);
         return sent;
     }
 
@@ -87,10 +87,10 @@ final class SmallResponse implements FlowControlled {
         int count = Math.min(allowedBytes, size());
         if (count > 0) {
             boolean last = count == size();
-            ByteBuf frames = codec.gatherer.frames();
+            ByteBuf frames = codec.batcher.frames();
             beginFrame(frames, count, Http2FrameTypes.DATA, last ? Http2Flags.END_STREAM : 0);
             frames.writeBytes(body, count);
-            codec.gatherer.appended(last ? sent : null);
+            codec.batcher.appended(last ? sent : null);
         }
     }
 

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class FrameGatherer extends ChannelOutboundHandlerAdapter {
     /** Larger pieces fill packets anyway, and are not copied. */
-    private static final int MOST_JOINED = 4 * 1024;
+    private static final int MAX_JOINED_BYTES = 4 * 1024;
 
     private @Nullable ChannelHandlerContext context;
     private @Nullable ByteBuf held;
@@ -38,7 +38,7 @@ final class FrameGatherer extends ChannelOutboundHandlerAdapter {
             bytes.release();
         } else if (before == null) {
             held = bytes;
-        } else if (before.readableBytes() + bytes.readableBytes() > MOST_JOINED) {
+        } else if (before.readableBytes() + bytes.readableBytes() > MAX_JOINED_BYTES) {
             held = bytes;
             next.write(before);
         } else {

@@ -46,7 +46,8 @@ final class Http3ServerConnection extends Multiplexer {
         };
         Http3SettingsFrame frame =
                 new DefaultHttp3SettingsFrame(new Http3Settings().maxFieldSectionSize(limits.fieldBlock()));
-        quic.pipeline().addLast(new Http3ServerConnectionHandler(streams, null, null, frame, true), new Mishaps());
+        quic.pipeline()
+                .addLast(new Http3ServerConnectionHandler(streams, null, null, frame, true), new QuicErrorLogger());
         quic.closeFuture().addListener(closed -> channelClosed());
     }
 

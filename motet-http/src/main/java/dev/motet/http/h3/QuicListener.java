@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  * is handed out at its first packet, so that the server's limits cover handshakes too.
  */
 public final class QuicListener implements ServerListener {
-    private static final int AHEAD = 1024;
+    private static final int MAX_QUEUED_CONNECTIONS = 1024;
 
     /** What a connection takes, most of it in the native library. */
     private static final int CONNECTION_BYTES = 64 * 1024;
@@ -55,7 +55,8 @@ public final class QuicListener implements ServerListener {
         this.reactor = reactor;
         this.socket = socket;
         this.settings = settings;
-        this.accepted = new Handoff<>(new Valve(reactor, socket), AHEAD, "a QUIC connection to accept");
+        this.accepted =
+                new Handoff<>(new Valve(reactor, socket), MAX_QUEUED_CONNECTIONS, "a QUIC connection to accept");
     }
 
     /** Whether the native library is here, and {@code tls} asks for nothing that is checked only over TCP. */
@@ -91,7 +92,7 @@ public final class QuicListener implements ServerListener {
                         new PacketGatherer(reactor),
                         listener.tokens,
                         listener.codec(tls, settings.limits()),
-                        new Mishaps());
+                        new QuicErrorLogger());
         return listener;
     }
 

@@ -28,11 +28,11 @@ import javax.crypto.Mac;
  * in the pipeline, hides such a token, and has the client sent a Retry. Used only on the reactor's thread.
  */
 final class RetryTokens extends ChannelInboundHandlerAdapter implements QuicTokenHandler {
-    static final int UNPROVEN = 256;
+    static final int MAX_UNPROVEN_HANDSHAKES = 256;
 
     private static final String ALGORITHM = "HmacSHA256";
-    private static final int SIGNATURE = 32;
-    private static final int ID_OFFSET = Long.BYTES + SIGNATURE;
+    private static final int SIGNATURE_BYTES = 32;
+    private static final int ID_OFFSET = Long.BYTES + SIGNATURE_BYTES;
     private static final int LONGEST_ID = 20;
     private static final long LIFE_NANOS = TimeUnit.SECONDS.toNanos(10);
 
@@ -107,7 +107,7 @@ final class RetryTokens extends ChannelInboundHandlerAdapter implements QuicToke
 
     @Override
     public boolean writeToken(ByteBuf token, ByteBuf id, InetSocketAddress client) {
-        if (unfinished < UNPROVEN && !hidden) {
+        if (unfinished < MAX_UNPROVEN_HANDSHAKES && !hidden) {
             return false;
         }
         long now = Fibers.nanoTime();

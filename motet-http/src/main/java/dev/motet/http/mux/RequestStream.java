@@ -57,7 +57,7 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
         CONNECTION_CLOSED
     }
 
-    private static final int CHARGING_UNIT = 1024;
+    private static final int CHARGING_UNIT_BYTES = 1024;
 
     /** What a stream's fiber and objects take, with the first of its response. */
     private static final int STREAM_BYTES = 3 * 1024;
@@ -246,7 +246,7 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
 
     /** For the stream's fiber, before it submits {@link #send}: the next response must find this much less room at once. */
     final void chargeForSending(int weight) {
-        connection.account.charge(Resource.MEMORY, weight & -CHARGING_UNIT);
+        connection.account.charge(Resource.MEMORY, weight & -CHARGING_UNIT_BYTES);
     }
 
     /** Sends any of a head, data and trailers, in that order. {@code weight} is what the caller charged for them. */
@@ -256,7 +256,7 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
             @Nullable ResponseFields trailers,
             boolean last,
             int weight) {
-        int charge = weight & -CHARGING_UNIT;
+        int charge = weight & -CHARGING_UNIT_BYTES;
         if (closed) {
             connection.account.charge(Resource.MEMORY, -charge);
             return;

@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 /** One stream, as its fiber sees it. The head and the end of a response are tasks for the reactor, and what comes between goes through an outflow. */
 final class StreamExchange extends BodyWriter implements Exchange {
     /** A body of up to this size goes in one step with its head. Every client takes it as one frame. */
-    private static final int ONE_FRAME = 16 * 1024;
+    private static final int ONE_FRAME_BYTES = 16 * 1024;
 
     private final RequestStream stream;
     private final Multiplexer connection;
@@ -195,7 +195,7 @@ final class StreamExchange extends BodyWriter implements Exchange {
         boolean describesAnother = content.length == 0 && (isHead() || head.status() == 304);
         long declared = describesAnother ? head.declaredLength() : UNKNOWN;
         ResponseFields fields = layOut(head, declared == UNKNOWN ? content.length : declared);
-        if (bodiless || content.length <= ONE_FRAME) {
+        if (bodiless || content.length <= ONE_FRAME_BYTES) {
             send(fields, take(content, 0, content.length), null, true);
         } else {
             send(fields, null, null, false);

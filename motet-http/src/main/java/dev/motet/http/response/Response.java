@@ -118,13 +118,13 @@ public final class Response {
     }
 
     private void sendWhole(int code, @Nullable String defaultType, byte[] body) throws IOException {
-        if (filters == null && trailers == null && body.length <= ResponseCharge.NEGLIGIBLE) {
+        if (filters == null && trailers == null && body.length <= ResponseCharge.NEGLIGIBLE_BYTES) {
             exchange.respond(begin(code, defaultType), body);
             bytesWritten = body.length;
             return;
         }
         try (ResponseCharge charge = new ResponseCharge(exchange)) {
-            if (body.length > ResponseCharge.NEGLIGIBLE) {
+            if (body.length > ResponseCharge.NEGLIGIBLE_BYTES) {
                 charge.hold(body);
             }
             if (trailers != null) {

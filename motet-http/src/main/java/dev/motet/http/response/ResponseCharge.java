@@ -12,10 +12,10 @@ import org.jspecify.annotations.Nullable;
 /** The memory that one response holds outside its connection's queue, while it is being sent. For one fiber at a time. */
 final class ResponseCharge implements AutoCloseable {
     /** A body of up to this size is covered by what its request was charged. */
-    static final int NEGLIGIBLE = 1024;
+    static final int NEGLIGIBLE_BYTES = 1024;
 
     /** A queue makes do with a smaller window while memory is short, so a response needs no more room than this to begin. */
-    private static final int ENOUGH_TO_BEGIN = 8 * 1024;
+    private static final int MIN_BYTES_TO_BEGIN = 8 * 1024;
 
     /** The arrays that are charged. One that is sent to a second client meanwhile is the app's own, and costs no more. */
     private static final Set<Object> BEING_SENT = ConcurrentHashMap.newKeySet();
@@ -35,7 +35,7 @@ final class ResponseCharge implements AutoCloseable {
 
     /** Checks that there is room to begin to queue {@code bytes} for the client. */
     void requireRoom(int bytes) throws Refusal {
-        if (repeatable && !account.isRoomy() && !account.hasRoom(MEMORY, Math.min(bytes, ENOUGH_TO_BEGIN))) {
+        if (repeatable && !account.isRoomy() && !account.hasRoom(MEMORY, Math.min(bytes, MIN_BYTES_TO_BEGIN))) {
             account.refused(MEMORY);
             throw Refusal.overloaded();
         }

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The body of a streamed response. Gathers small writes, so that each does not become a chunk. */
 public final class ResponseStream extends OutputStream implements SegmentSink {
-    private static final int GATHERED = 8 * 1024;
+    private static final int MAX_GATHERED_BYTES = 8 * 1024;
 
     /** Nothing is sent for a HEAD request, so no write would ever fail and stop a stream that has no end. */
     private static final long HEAD_NANOS = TimeUnit.SECONDS.toNanos(1);
@@ -33,7 +33,7 @@ public final class ResponseStream extends OutputStream implements SegmentSink {
     private volatile boolean closed;
 
     /** A write was cancelled after the wrappers had taken some of it. */
-    private boolean torn;
+    private boolean partlyWritten;
 
     ResponseStream(Exchange exchange, Response response, @Nullable WrappedBody wrapped, ResponseCharge charge) {
         this.charge = charge;
@@ -52,7 +52,7 @@ public final class ResponseStream extends OutputStream implements SegmentSink {
     @Override
     public void write(byte[] bytes, int offset, int count) throws IOException {
         Objects.checkFromIndexSize(offset, count, bytes.length);
-        if (count >= GATHERED) {
+        if (count >= MAX_GATHERED_BYTES) {
             sendGathered();
             send(bytes, offset, count);
         } else {
@@ -66,7 +66,7 @@ public final class ResponseStream extends OutputStream implements SegmentSink {
     @Override
     public void write(ByteBuf segment) throws IOException {
         int count = segment.readableBytes();
-        if (wrapped != null || count < GATHERED) {
+        if (wrapped != null || count < MAX_GATHERED_BYTES) {
             SegmentSink.copy(segment, this, new byte[0]);
             return;
         }
@@ -95,11 +95,11 @@ public final class ResponseStream extends OutputStream implements SegmentSink {
     }
 
     private void makeRoom(int count) throws IOException {
-        if (closed || length + count > GATHERED) {
+        if (closed || length + count > MAX_GATHERED_BYTES) {
             sendGathered();
         }
         if (length + count > buffer.length) {
-            int size = Math.clamp(2L * buffer.length, length + count, GATHERED);
+            int size = Math.clamp(2L * buffer.length, length + count, MAX_GATHERED_BYTES);
             charge.add(size - buffer.length);
             buffer = Arrays.copyOf(buffer, size);
         }
@@ -125,17 +125,17 @@ public final class ResponseStream extends OutputStream implements SegmentSink {
             return;
         }
         checkWhole();
-        for (int done = 0; done < count; done += WrappedBody.SLICE) {
-            torn = done > 0;
+        for (int done = 0; done < count; done += WrappedBody.SLICE_BYTES) {
+            partlyWritten = done > 0;
             Fibers.snooze();
             wrapped.drainTo(exchange);
-            wrapped.write(bytes, offset + done, Math.min(WrappedBody.SLICE, count - done));
+            wrapped.write(bytes, offset + done, Math.min(WrappedBody.SLICE_BYTES, count - done));
         }
-        torn = false;
+        partlyWritten = false;
     }
 
     private void checkWhole() throws IOException {
-        if (torn) {
+        if (partlyWritten) {
             throw FramingErrors.afterPartialWrite();
         }
     }

@@ -19,7 +19,7 @@ import java.util.Objects;
  */
 final class WrappedBody {
     /** How much passes between waits: for a compressor, well under a millisecond's work. */
-    static final int SLICE = 16 * 1024;
+    static final int SLICE_BYTES = 16 * 1024;
 
     private final ByteArrayOutputStream output = new ByteArrayOutputStream();
 
@@ -56,11 +56,11 @@ final class WrappedBody {
 
     /** Passes a whole body, and lets the loop's other fibers run between slices. */
     byte[] pass(byte[] body) throws IOException {
-        for (int at = 0; at < body.length; at += SLICE) {
+        for (int at = 0; at < body.length; at += SLICE_BYTES) {
             if (at > 0) {
                 Fibers.snooze();
             }
-            write(body, at, Math.min(SLICE, body.length - at));
+            write(body, at, Math.min(SLICE_BYTES, body.length - at));
         }
         finish();
         return output();

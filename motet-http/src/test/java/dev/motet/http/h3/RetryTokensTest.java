@@ -19,7 +19,7 @@ class RetryTokensTest {
 
     private List<EmbeddedChannel> crowd() {
         List<EmbeddedChannel> handshakes = Stream.generate(EmbeddedChannel::new)
-                .limit(RetryTokens.UNPROVEN)
+                .limit(RetryTokens.MAX_UNPROVEN_HANDSHAKES)
                 .toList();
         handshakes.forEach(tokens::watch);
         return handshakes;

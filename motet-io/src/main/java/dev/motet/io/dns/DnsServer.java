@@ -48,18 +48,18 @@ public final class DnsServer implements Closeable {
     private static final Duration IDLE_TIMEOUT = Duration.ofSeconds(10);
     private static final Duration HANDLER_TIMEOUT = Duration.ofSeconds(10);
     private static final Duration SEND_TIMEOUT = Duration.ofSeconds(10);
-    private static final int MOST_QUESTIONS = 1024;
-    private static final int MOST_CONNECTIONS = 256;
-    private static final int MOST_QUESTIONS_OF_A_CONNECTION = 16;
-    private static final int PLAIN_DATAGRAM = 512;
-    private static final int LONGEST_MESSAGE = 65_535;
+    private static final int MAX_QUESTIONS = 1024;
+    private static final int MAX_CONNECTIONS = 256;
+    private static final int MAX_QUESTIONS_PER_CONNECTION = 16;
+    private static final int PLAIN_DATAGRAM_BYTES = 512;
+    private static final int MAX_MESSAGE_BYTES = 65_535;
     private static final int PORT_TRIES = 32;
 
     private final Acceptor tcp;
     private final DnsLink udp;
     private final InetSocketAddress address;
-    private final Semaphore questions = new Semaphore(MOST_QUESTIONS);
-    private final Semaphore connections = new Semaphore(MOST_CONNECTIONS);
+    private final Semaphore questions = new Semaphore(MAX_QUESTIONS);
+    private final Semaphore connections = new Semaphore(MAX_CONNECTIONS);
 
     private DnsServer(Acceptor tcp, DnsLink udp, InetSocketAddress address) {
         this.tcp = tcp;
@@ -127,7 +127,7 @@ public final class DnsServer implements Closeable {
     }
 
     private void converse(Handler handler, DnsLink link) {
-        Semaphore turns = new Semaphore(MOST_QUESTIONS_OF_A_CONNECTION);
+        Semaphore turns = new Semaphore(MAX_QUESTIONS_PER_CONNECTION);
         for (Packet query; (query = link.receive(IDLE_TIMEOUT)) != null; ) {
             turns.acquire();
             dispatch(handler, link, query, turns::release);
@@ -188,15 +188,15 @@ public final class DnsServer implements Closeable {
 
     private static int limit(Packet query) {
         if (query.peer() == null) {
-            return LONGEST_MESSAGE;
+            return MAX_MESSAGE_BYTES;
         }
         return query.edns() == null
-                ? PLAIN_DATAGRAM
-                : Math.clamp(query.edns().datagramSize(), PLAIN_DATAGRAM, Packet.Edns.OURS.datagramSize());
+                ? PLAIN_DATAGRAM_BYTES
+                : Math.clamp(query.edns().datagramSize(), PLAIN_DATAGRAM_BYTES, Packet.Edns.OURS.datagramSize());
     }
 
     private static Packet error(Packet query, int code) {
-        return query.reply(code, List.of(), List.of(), PLAIN_DATAGRAM);
+        return query.reply(code, List.of(), List.of(), PLAIN_DATAGRAM_BYTES);
     }
 
     /** A client that takes no reply loses its connection. */

@@ -211,9 +211,9 @@ public final class Command {
     public Exit run() throws IOException {
         refusePipe(output);
         stages.forEach(stage -> refusePipe(stage.errors()));
-        try (Job job = Job.start(this, Redirect.INHERIT, Redirect.INHERIT)) {
-            Pumps.feed(job, input);
-            return job.await();
+        try (Execution execution = Execution.start(this, Redirect.INHERIT, Redirect.INHERIT)) {
+            Pumps.feed(execution, input);
+            return execution.await();
         }
     }
 
@@ -260,19 +260,19 @@ public final class Command {
      */
     public <X extends Exception> Exit forEachLine(Receiver<? super OutputLine, X> receiver) throws IOException, X {
         Objects.requireNonNull(receiver, "receiver");
-        try (Job job = Job.start(this, Redirect.PIPE, Redirect.PIPE);
-                LineFeed lines = new LineFeed(job)) {
-            Pumps.feed(job, input);
+        try (Execution execution = Execution.start(this, Redirect.PIPE, Redirect.PIPE);
+                LineFeed lines = new LineFeed(execution)) {
+            Pumps.feed(execution, input);
             return lines.deliver(receiver);
         }
     }
 
     private Capture collect(Redirect errors) throws IOException {
-        try (Job job = Job.start(this, Redirect.PIPE, errors)) {
-            Pumps.feed(job, input);
-            Pumps.Collector stdout = new Pumps.Collector(job, job.outputs(), captureLimit);
-            Pumps.Collector stderr = new Pumps.Collector(job, job.errors(), captureLimit);
-            Exit exit = job.await();
+        try (Execution execution = Execution.start(this, Redirect.PIPE, errors)) {
+            Pumps.feed(execution, input);
+            Pumps.Collector stdout = new Pumps.Collector(execution, execution.outputs(), captureLimit);
+            Pumps.Collector stderr = new Pumps.Collector(execution, execution.errors(), captureLimit);
+            Exit exit = execution.await();
             return new Capture(exit, stdout.await(), stderr.await());
         }
     }
@@ -284,11 +284,11 @@ public final class Command {
      * @throws IOException if it cannot be started
      */
     public Subprocess start() throws IOException {
-        Job job = Job.start(this, Redirect.PIPE, Redirect.INHERIT);
+        Execution execution = Execution.start(this, Redirect.PIPE, Redirect.INHERIT);
         try {
-            return new Subprocess(job, input);
+            return new Subprocess(execution, input);
         } catch (Throwable e) {
-            job.close();
+            execution.close();
             throw e;
         }
     }

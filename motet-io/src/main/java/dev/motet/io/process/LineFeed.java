@@ -27,27 +27,28 @@ final class LineFeed implements AutoCloseable {
 
     private static final int MAX_WAITING_LINES = 64;
 
-    private final Job job;
+    private final Execution execution;
     private final Channel<OutputLine> lines = Channel.buffered(MAX_WAITING_LINES);
     private final AtomicInteger openPipes;
 
     /** The line that the receiver is taking. If that call is cancelled, it gets the line again, or there would be a gap. */
-    private @Nullable OutputLine inHand;
+    private @Nullable OutputLine beingDelivered;
 
-    LineFeed(Job job) {
-        this.job = job;
-        openPipes = new AtomicInteger(job.outputs().size() + job.errors().size());
+    LineFeed(Execution execution) {
+        this.execution = execution;
+        openPipes = new AtomicInteger(
+                execution.outputs().size() + execution.errors().size());
         if (openPipes.get() == 0) {
             lines.close();
         }
-        job.outputs().forEach(pipe -> Pumps.start("output", () -> pump(pipe, false)));
-        job.errors().forEach(pipe -> Pumps.start("output", () -> pump(pipe, true)));
+        execution.outputs().forEach(pipe -> Pumps.start("output", () -> pump(pipe, false)));
+        execution.errors().forEach(pipe -> Pumps.start("output", () -> pump(pipe, true)));
     }
 
     private void pump(InputStream pipe, boolean isError) {
         try (Reader text = new InputStreamReader(pipe, UTF_8)) {
             StringBuilder line = new StringBuilder();
-            char[] block = new char[Pumps.CHUNK];
+            char[] block = new char[Pumps.CHUNK_BYTES];
             for (int count; (count = text.read(block)) >= 0; ) {
                 for (int i = 0; i < count; i++) {
                     take(block[i], line, isError);
@@ -57,7 +58,7 @@ final class LineFeed implements AutoCloseable {
                 send(line, isError);
             }
         } catch (Throwable e) {
-            job.fail(new IOException("Cannot read the output of " + job + ": " + e, e));
+            execution.fail(new IOException("Cannot read the output of " + execution + ": " + e, e));
         } finally {
             if (openPipes.decrementAndGet() == 0) {
                 lines.close();
@@ -95,30 +96,33 @@ final class LineFeed implements AutoCloseable {
             // As a scope, this also tells a stock call's answer to the cancellation from a failure.
             return CancelScope.create().<Exit, Exception>runOrThrow(() -> {
                 deliverAll(receiver);
-                return job.await();
+                return execution.await();
             });
         } catch (Cancelled | CancellationException signal) {
-            job.stop();
-            throw Throwables.rethrow(Throwables.closeAfter(signal, () -> deliverLastWords(receiver)));
+            execution.stop();
+            throw Throwables.rethrow(Throwables.closeAfter(signal, () -> deliverRemainingLines(receiver)));
         } catch (Exception e) {
             throw Throwables.rethrow(e);
         }
     }
 
-    private <X extends Exception> void deliverLastWords(Receiver<? super OutputLine, X> receiver) throws X {
-        if (!Fibers.<Boolean, X>shield(() -> Fibers.<X>moveOnAfter(job.timeToEnd(), () -> deliverAll(receiver)))) {
+    private <X extends Exception> void deliverRemainingLines(Receiver<? super OutputLine, X> receiver) throws X {
+        if (!Fibers.<Boolean, X>shield(
+                () -> Fibers.<X>moveOnAfter(execution.timeToEnd(), () -> deliverAll(receiver)))) {
             PrintableLog.named("dev.motet.io")
                     .log(
                             Level.WARNING,
-                            "The last lines of " + job + " are dropped: " + job.timeToEnd() + " after it was"
-                                    + " cancelled, their receiver had yet to take them all.");
+                            "The last lines of " + execution + " are dropped: " + execution.timeToEnd()
+                                    + " after it was" + " cancelled, their receiver had yet to take them all.");
         }
     }
 
     private <X extends Exception> void deliverAll(Receiver<? super OutputLine, X> receiver) throws X {
-        for (Iterator<OutputLine> rest = lines.iterator(); inHand != null || rest.hasNext(); inHand = null) {
-            inHand = inHand != null ? inHand : rest.next();
-            receiver.accept(inHand);
+        for (Iterator<OutputLine> rest = lines.iterator();
+                beingDelivered != null || rest.hasNext();
+                beingDelivered = null) {
+            beingDelivered = beingDelivered != null ? beingDelivered : rest.next();
+            receiver.accept(beingDelivered);
         }
     }
 

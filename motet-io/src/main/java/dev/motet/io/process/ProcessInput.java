@@ -19,11 +19,11 @@ final class ProcessInput extends OutputStream {
 
     private final Channel<Write> writes = Channel.buffered(4);
 
-    private final Job job;
+    private final Execution execution;
 
-    ProcessInput(Job job) {
-        this.job = job;
-        Pumps.start("stdin", () -> pump(job.input()));
+    ProcessInput(Execution execution) {
+        this.execution = execution;
+        Pumps.start("stdin", () -> pump(execution.input()));
     }
 
     private void pump(OutputStream pipe) {
@@ -73,7 +73,7 @@ final class ProcessInput extends OutputStream {
     @Override
     public void close() {
         if (!writes.isClosed() && Strand.current().isCancelled()) {
-            job.fail(new IOException(job + " was terminated, as the writing of its input was cancelled."));
+            execution.fail(new IOException(execution + " was terminated, as the writing of its input was cancelled."));
             Fibers.checkpoint();
         }
         end();

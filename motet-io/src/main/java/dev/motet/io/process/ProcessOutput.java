@@ -22,7 +22,7 @@ public final class ProcessOutput extends InputStream {
     private static final int LINE_LIMIT = 64 * 1024;
     private static final int LARGEST_ARRAY = Integer.MAX_VALUE - 8;
 
-    private final Job job;
+    private final Execution execution;
     private final Channel<byte[]> chunks = Channel.buffered(4);
     private final AtomicInteger openPipes;
     private volatile boolean closed;
@@ -35,8 +35,8 @@ public final class ProcessOutput extends InputStream {
     private int start;
     private int end;
 
-    ProcessOutput(Job job, List<InputStream> pipes) {
-        this.job = job;
+    ProcessOutput(Execution execution, List<InputStream> pipes) {
+        this.execution = execution;
         openPipes = new AtomicInteger(pipes.size());
         if (pipes.isEmpty()) {
             chunks.close();
@@ -46,7 +46,7 @@ public final class ProcessOutput extends InputStream {
 
     private void pump(InputStream pipe) {
         try (pipe) {
-            byte[] buffer = new byte[Pumps.CHUNK];
+            byte[] buffer = new byte[Pumps.CHUNK_BYTES];
             for (int count; (count = pipe.read(buffer)) >= 0; ) {
                 if (!offer(Arrays.copyOf(buffer, count)) && !discarding) {
                     return;
@@ -152,7 +152,7 @@ public final class ProcessOutput extends InputStream {
                 throw new IOException("Cannot read the process's output", ended.getCause());
             }
             if (!closed) {
-                job.throwFailure(); // a job that was stopped for its input's sake has not said all
+                execution.throwFailure(); // a job that was stopped for its input's sake has not said all
             }
         }
         if (closed) {

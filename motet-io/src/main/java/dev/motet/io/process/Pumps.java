@@ -11,7 +11,7 @@ import java.util.concurrent.CompletableFuture;
 
 /** The platform threads that read and write a process's pipes, which block in native code and cannot be polled. */
 final class Pumps {
-    static final int CHUNK = 16 * 1024;
+    static final int CHUNK_BYTES = 16 * 1024;
 
     private Pumps() {}
 
@@ -30,27 +30,27 @@ final class Pumps {
     }
 
     /** Gives the job its input, if it has any, and then the end of it. */
-    static void feed(Job job, Input input) {
+    static void feed(Execution execution, Input input) {
         if (input instanceof Input.Fed fed) {
-            Thread feeder = start("stdin", () -> copy(fed.source().get(), job));
-            job.onEnd(feeder::interrupt);
+            Thread feeder = start("stdin", () -> copy(fed.source().get(), execution));
+            execution.onEnd(feeder::interrupt);
         } else {
-            close(job.input()); // nothing was written, so this cannot block
+            close(execution.input()); // nothing was written, so this cannot block
         }
     }
 
-    private static void copy(InputStream source, Job job) {
+    private static void copy(InputStream source, Execution execution) {
         try {
-            byte[] buffer = new byte[CHUNK];
+            byte[] buffer = new byte[CHUNK_BYTES];
             int count = source.read(buffer);
-            while (count >= 0 && write(job.input(), buffer, count)) {
+            while (count >= 0 && write(execution.input(), buffer, count)) {
                 count = source.read(buffer);
             }
-            close(job.input());
+            close(execution.input());
         } catch (Throwable e) {
             // The pipe stays open until the JDK closes it, at the exit, so that half an input does not pass for all.
-            if (!job.hasEnded()) {
-                job.fail(new IOException("Cannot read the input for " + job + ": " + e, e));
+            if (!execution.hasEnded()) {
+                execution.fail(new IOException("Cannot read the input for " + execution + ": " + e, e));
             }
         }
     }
@@ -76,15 +76,15 @@ final class Pumps {
 
     /** Reads pipes to their ends, into memory. */
     static final class Collector {
-        private final Job job;
+        private final Execution execution;
         private final int limit;
         private final List<CompletableFuture<Boolean>> ends = new ArrayList<>();
 
         /** Its monitor covers it while pumps run. */
         private final ByteArrayOutputStream bytes = new ByteArrayOutputStream();
 
-        Collector(Job job, List<InputStream> pipes, int limit) {
-            this.job = job;
+        Collector(Execution execution, List<InputStream> pipes, int limit) {
+            this.execution = execution;
             this.limit = limit;
             for (InputStream pipe : pipes) {
                 CompletableFuture<Boolean> end = new CompletableFuture<>();
@@ -98,16 +98,16 @@ final class Pumps {
 
         private void collect(InputStream pipe) {
             try (pipe) {
-                byte[] buffer = new byte[CHUNK];
+                byte[] buffer = new byte[CHUNK_BYTES];
                 for (int count; (count = pipe.read(buffer)) >= 0; ) {
                     if (!keep(buffer, count)) {
-                        job.fail(new IOException(job + " wrote more than " + limit
+                        execution.fail(new IOException(execution + " wrote more than " + limit
                                 + " bytes. Raise captureLimit, or read the output of start() as it comes."));
                         return;
                     }
                 }
             } catch (Throwable e) {
-                job.fail(new IOException("Cannot read the output of " + job + ": " + e, e));
+                execution.fail(new IOException("Cannot read the output of " + execution + ": " + e, e));
             }
         }
 
@@ -123,7 +123,7 @@ final class Pumps {
 
         byte[] await() throws IOException {
             ends.forEach(Futures::await);
-            job.throwFailure();
+            execution.throwFailure();
             return bytes.toByteArray();
         }
     }

@@ -17,27 +17,27 @@ import org.jspecify.annotations.Nullable;
  * }
  */
 public final class Subprocess implements Closeable {
-    private final Job job;
+    private final Execution execution;
     private final @Nullable ProcessInput stdin;
     private final ProcessOutput stdout;
     private final ProcessOutput stderr;
 
-    Subprocess(Job job, Input input) {
-        this.job = job;
+    Subprocess(Execution execution, Input input) {
+        this.execution = execution;
         if (input.equals(Input.UNSET)) {
-            stdin = new ProcessInput(job);
-            job.onEnd(stdin::end);
+            stdin = new ProcessInput(execution);
+            execution.onEnd(stdin::end);
         } else {
             stdin = null;
-            Pumps.feed(job, input);
+            Pumps.feed(execution, input);
         }
-        stdout = new ProcessOutput(job, job.outputs());
-        stderr = new ProcessOutput(job, job.errors());
+        stdout = new ProcessOutput(execution, execution.outputs());
+        stderr = new ProcessOutput(execution, execution.errors());
     }
 
     /** The process id; of a pipeline, the last stage's. */
     public long pid() {
-        return job.pid();
+        return execution.pid();
     }
 
     /**
@@ -50,7 +50,7 @@ public final class Subprocess implements Closeable {
      */
     public OutputStream stdin() {
         if (stdin == null) {
-            throw new IllegalStateException(job + " already has input. Leave out input(...) to write to it.");
+            throw new IllegalStateException(execution + " already has input. Leave out input(...) to write to it.");
         }
         return stdin;
     }
@@ -71,12 +71,12 @@ public final class Subprocess implements Closeable {
      * @throws IOException if reading the input that it was to be fed failed
      */
     public Exit await() throws IOException {
-        return job.await();
+        return execution.await();
     }
 
     /** Whether {@link #await} would have to wait. */
     public boolean isAlive() {
-        return !job.hasEnded();
+        return !execution.hasEnded();
     }
 
     /**
@@ -84,7 +84,7 @@ public final class Subprocess implements Closeable {
      * streams open for its last words.
      */
     public void terminate() {
-        job.stop();
+        execution.stop();
     }
 
     /**
@@ -95,11 +95,11 @@ public final class Subprocess implements Closeable {
     public void close() {
         stdout.discard();
         stderr.discard();
-        job.close();
+        execution.close();
     }
 
     @Override
     public String toString() {
-        return "Subprocess[" + pid() + ": " + job + "]";
+        return "Subprocess[" + pid() + ": " + execution + "]";
     }
 }

@@ -84,7 +84,7 @@ final class Http1Link extends Link {
 
     @Override
     Transfer begin(Outgoing request) {
-        wake();
+        cancelIdleTimer();
         Exchange exchange = new Exchange(request, used);
         used = true;
         current = exchange;
@@ -219,7 +219,7 @@ final class Http1Link extends Link {
             } else if (whole && keepAlive && !decoder.isDoubtful()) {
                 valve.hold(); // for good, so that what is left of this body cannot stop and start the next
                 channel.config().setAutoRead(true);
-                rest();
+                startIdleTimer();
             } else if (whole || !channel.isActive()) {
                 Http1Link.this.close();
             } else {

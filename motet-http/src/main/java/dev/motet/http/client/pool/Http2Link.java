@@ -1,6 +1,6 @@
 package dev.motet.http.client.pool;
 
-import dev.motet.http.mux.Chatter;
+import dev.motet.http.mux.CodecLogging;
 import dev.motet.io.internal.flow.Latch;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
@@ -31,7 +31,7 @@ final class Http2Link extends Link {
     private static final int FIRST_STREAM = 3;
 
     /** Opens when the server's settings have come, or never will. */
-    final Latch greeted = new Latch("an HTTP/2 server's settings");
+    final Latch settingsReceived = new Latch("an HTTP/2 server's settings");
 
     final Http2ClientCodec codec;
     final ChannelHandlerContext context;
@@ -45,7 +45,7 @@ final class Http2Link extends Link {
 
     Http2Link(Route route, Channel channel) {
         super(route, channel);
-        Chatter.hush();
+        CodecLogging.reduce();
         Http2Settings settings = new Http2Settings()
                 .pushEnabled(false)
                 .initialWindowSize(STREAM_WINDOW)
@@ -56,7 +56,7 @@ final class Http2Link extends Link {
         var gatherer =
                 new FlushConsolidationHandler(FlushConsolidationHandler.DEFAULT_EXPLICIT_FLUSH_AFTER_FLUSHES, true);
         context = channel.pipeline().addLast(gatherer, codec, this).context(codec);
-        channel.closeFuture().addListener(closed -> greeted.open());
+        channel.closeFuture().addListener(closed -> settingsReceived.open());
         try {
             connection.local().flowController().incrementWindowSize(connection.connectionStream(), CONNECTION_WINDOW);
         } catch (Http2Exception e) {
@@ -69,7 +69,7 @@ final class Http2Link extends Link {
     private final class Frames extends Http2FrameAdapter implements Http2ClientCodec.Listener {
         @Override
         public void onSettingsRead(ChannelHandlerContext from, Http2Settings settings) {
-            greeted.open();
+            settingsReceived.open();
         }
 
         @Override
@@ -112,7 +112,7 @@ final class Http2Link extends Link {
                     transfer.wasNotTaken(code);
                 }
             }
-            restIfIdle();
+            idleOrCloseIfUnused();
         }
 
         @Override
@@ -126,7 +126,7 @@ final class Http2Link extends Link {
 
     @Override
     boolean hasRoom() {
-        return greeted.isOpen()
+        return settingsReceived.isOpen()
                 && channel.isActive()
                 && !isRetired()
                 && connection.local().canOpenStream();
@@ -138,7 +138,7 @@ final class Http2Link extends Link {
 
     @Override
     Transfer begin(Outgoing request) {
-        wake();
+        cancelIdleTimer();
         Http2Transfer transfer = new Http2Transfer(this, connection.local().incrementAndGetNextStreamId(), request);
         transfers.put(transfer.id, transfer);
         transfer.start();
@@ -147,14 +147,14 @@ final class Http2Link extends Link {
 
     void ended(Http2Transfer transfer) {
         transfers.remove(transfer.id);
-        restIfIdle();
+        idleOrCloseIfUnused();
     }
 
-    private void restIfIdle() {
+    private void idleOrCloseIfUnused() {
         if (transfers.isEmpty() && isRetired()) {
             close();
         } else if (transfers.isEmpty()) {
-            rest();
+            startIdleTimer();
         }
     }
 
@@ -178,7 +178,7 @@ final class Http2Link extends Link {
     @Override
     void distrust() {
         distrusted = true;
-        restIfIdle();
+        idleOrCloseIfUnused();
     }
 
     /** Called for each request that finds the connection dead. One that said goodbye tells nothing of the others. */

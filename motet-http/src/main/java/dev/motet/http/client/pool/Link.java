@@ -34,15 +34,15 @@ abstract class Link extends ChannelInboundHandlerAdapter {
     abstract void distrust();
 
     /** Nothing is under way. Closes unless something is again in time. */
-    final void rest() {
-        wake();
+    final void startIdleTimer() {
+        cancelIdleTimer();
         if (channel.isOpen()) {
             long nanos = Durations.nanos(route.settings.keepAlive());
             expiry = channel.eventLoop().schedule(this::close, nanos, TimeUnit.NANOSECONDS);
         }
     }
 
-    final void wake() {
+    final void cancelIdleTimer() {
         if (expiry != null) {
             expiry.cancel(false);
             expiry = null;

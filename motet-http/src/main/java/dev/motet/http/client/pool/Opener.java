@@ -40,7 +40,7 @@ final class Opener {
                     ? secure(route, channel, engine, !http1 ? List.of(H2) : http2 ? List.of(H2, H1) : List.of(H1))
                     : route.reactor.call(() -> attach(route, channel, !http1));
             if (link instanceof Http2Link multiplexed) {
-                multiplexed.greeted.await();
+                multiplexed.settingsReceived.await();
                 if (!channel.isOpen()) {
                     throw notHttp2(route);
                 }

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 /** A client's routes. One lasts while it has a request or a connection, so many origins cost nothing once idle. */
 public final class Pool {
     /** How often a request is sent in all while it fails in a way that cannot have had an effect twice. */
-    private static final int ATTEMPTS = 3;
+    private static final int MAX_ATTEMPTS = 3;
 
     /** How often, besides, it may find itself behind the last request that a connection serves. */
     public static final int MOST_MISSED_CONNECTIONS = 1000;
@@ -50,7 +50,7 @@ public final class Pool {
                 transfer.close();
                 boolean again = switch (transfer.repeat()) {
                     case NEVER -> false;
-                    case A_FEW_TIMES -> ++attempts < ATTEMPTS;
+                    case A_FEW_TIMES -> ++attempts < MAX_ATTEMPTS;
                     case ON_NEXT_CONNECTION -> ++missed <= MOST_MISSED_CONNECTIONS;
                     case OVER_HTTP_1 -> {
                         next = request.overHttp1();

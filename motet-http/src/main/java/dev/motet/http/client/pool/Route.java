@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * request that finds no room, so the permits bound the connections too.
  */
 final class Route {
-    private static final Duration PROMPTLY = Duration.ofMillis(100);
+    private static final Duration REACTOR_TIMEOUT = Duration.ofMillis(100);
 
     final Reactor reactor;
     final Origin origin;
@@ -86,7 +86,7 @@ final class Route {
         };
         Transfer transfer = null;
         try {
-            transfer = reactor.submit(attempt) && taken.await(PROMPTLY, false) ? outcome.join() : null;
+            transfer = reactor.submit(attempt) && taken.await(REACTOR_TIMEOUT, false) ? outcome.join() : null;
             return transfer;
         } finally {
             if (transfer == null) {
@@ -156,7 +156,7 @@ final class Route {
 
     /** Called on the reactor's thread, any number of times. */
     void remove(Link link) {
-        link.wake();
+        link.cancelIdleTimer();
         if (links.remove(link)) {
             pool.leave(this);
         }

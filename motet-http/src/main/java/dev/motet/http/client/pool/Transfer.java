@@ -36,7 +36,7 @@ public abstract class Transfer {
     /** How many 1xx responses may come before the real one. */
     private static final int MAX_INTERIM = 32;
 
-    private static final int PIECE = 64 * 1024;
+    private static final int MAX_PIECE_BYTES = 64 * 1024;
 
     /** Whether a request that failed may be sent again. */
     public enum Repeat {
@@ -115,7 +115,7 @@ public abstract class Transfer {
 
     /** The reactor sends a whole body by itself, so that the caller can read a response that comes meanwhile. */
     private void sendFrom(byte[] bytes, int offset) {
-        int size = Math.min(PIECE, bytes.length - offset);
+        int size = Math.min(MAX_PIECE_BYTES, bytes.length - offset);
         boolean last = offset + size == bytes.length;
         send(Unpooled.wrappedBuffer(bytes, offset, size), last).addListener(done -> {
             if (!last && done.isSuccess()) {

@@ -15,14 +15,14 @@ final class Deflation {
     private static final byte[] TAIL = {0, 0, -1, -1};
 
     /** Below this, setting up a deflater costs more than the bytes that it could save. */
-    private static final int WORTH_IT = 256;
+    private static final int MIN_DEFLATED_BYTES = 256;
 
     private @Nullable Inflater inflater;
     private boolean closed;
 
     /** The compressed form of {@code payload}, or null unless that is shorter. */
     static byte @Nullable [] deflate(byte[] payload) {
-        if (payload.length < WORTH_IT) {
+        if (payload.length < MIN_DEFLATED_BYTES) {
             return null;
         }
         try (Deflater deflater = new Deflater(Deflater.BEST_SPEED, true)) {

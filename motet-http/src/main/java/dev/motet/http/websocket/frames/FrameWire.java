@@ -40,15 +40,15 @@ import org.jspecify.annotations.Nullable;
  * connection.
  *
  * <p>The peer's close, or its fault, is not answered on arrival, since nothing can be sent after the answer and the
- * messages before it may call for replies. It is answered when a receiver gets to it, or after {@link #CLOSING}.
+ * messages before it may call for replies. It is answered when a receiver gets to it, or after {@link #CLOSE_TIMEOUT}.
  */
 final class FrameWire extends Wire {
     /** How long either end has to answer the other's close. */
-    static final Duration CLOSING = Duration.ofSeconds(5);
+    static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(5);
 
     private static final int RSV1 = 4;
 
-    final Inbox inbox = new Inbox(valve, account);
+    final MessageQueue messages = new MessageQueue(valve, account);
     final Pings pings = new Pings();
     final FrameWriter writer;
     final Latch disconnected = new Latch("the peer to close a WebSocket");
@@ -82,7 +82,7 @@ final class FrameWire extends Wire {
     /** Called on the reactor's thread. */
     void start() {
         channel.pipeline().addLast(decoder, this);
-        after(terms.pingInterval(), this::checkPulse);
+        after(terms.pingInterval(), this::checkLiveness);
         channel.closeFuture().addListener(closed -> cancelTimer());
     }
 
@@ -189,7 +189,7 @@ final class FrameWire extends Wire {
         fragments = last ? null : whole;
         if (last) {
             anyMessage = true;
-            inbox.offer(text, compressed, ByteBufUtil.getBytes(whole));
+            messages.offer(text, compressed, ByteBufUtil.getBytes(whole));
         }
     }
 
@@ -232,7 +232,7 @@ final class FrameWire extends Wire {
             channel.pipeline()
                     .remove(decoder); // which frees its buffer; input then comes here as it is, and is dropped
         }
-        if (held == 0 || inbox.isFull()) {
+        if (held == 0 || messages.isFull()) {
             arriving.caughtUp();
         } else {
             long now = Fibers.nanoTime();
@@ -242,13 +242,13 @@ final class FrameWire extends Wire {
         decoder.fed = 0;
     }
 
-    private void checkPulse() {
+    private void checkLiveness() {
         if (arriving.isWaiting() && arriving.lag(Fibers.nanoTime()) >= Durations.nanos(terms.sendTimeout())) {
             broken(new SocketTimeoutException("The peer sent too little of a message for " + terms.sendTimeout()));
             channel.close();
             return;
         }
-        if (inbox.isFull()) {
+        if (messages.isFull()) {
             heard = true;
             owedPong = new byte[0]; // the peer's pings are not being read, so show it that this end is alive
             sendPong();
@@ -264,7 +264,7 @@ final class FrameWire extends Wire {
             return;
         }
         heard = false;
-        after(terms.pingInterval(), this::checkPulse);
+        after(terms.pingInterval(), this::checkLiveness);
     }
 
     private void end(Ending why) {
@@ -272,10 +272,10 @@ final class FrameWire extends Wire {
             return;
         }
         fragments = null;
-        inbox.end();
+        messages.end();
         pings.end();
         if (anyMessage && !writer.isClosed()) {
-            after(CLOSING, this::answer);
+            after(CLOSE_TIMEOUT, this::answer);
         } else {
             answer();
         }

@@ -67,8 +67,8 @@ public final class Session implements Upgrade.Successor {
         receiving.lock();
         try {
             inUse.set(0);
-            Inbox.Parcel parcel = wire.inbox.take();
-            Object message = parcel == null ? null : unpack(parcel);
+            MessageQueue.RawMessage raw = wire.messages.take();
+            Object message = raw == null ? null : unpack(raw);
             if (message != null) {
                 return message;
             }
@@ -84,22 +84,21 @@ public final class Session implements Upgrade.Successor {
     }
 
     /** Null if the message is at fault, which then is the ending, whatever came after it. */
-    private @Nullable Object unpack(Inbox.Parcel parcel) {
+    private @Nullable Object unpack(MessageQueue.RawMessage raw) {
         Ending fault;
-        if (parcel.compressed() && !inflaterCharged) {
+        if (raw.compressed() && !inflaterCharged) {
             inflaterCharged = true;
             wire.account.charge(Resource.CONNECTIONS, INFLATER_BYTES);
         }
-        inUse.set(parcel.payload().length);
+        inUse.set(raw.payload().length);
         try {
-            byte[] bytes =
-                    parcel.compressed() ? deflation.inflate(parcel.payload(), terms.maxMessage()) : parcel.payload();
+            byte[] bytes = raw.compressed() ? deflation.inflate(raw.payload(), terms.maxMessage()) : raw.payload();
             if (bytes == null) {
                 fault = Ending.tooBig(terms.maxMessage());
             } else if (!inUse.trySet(bytes.length)) {
                 inUse.set(0);
                 fault = Ending.overloaded();
-            } else if (!parcel.text()) {
+            } else if (!raw.text()) {
                 return bytes;
             } else if (ByteBufUtil.isText(Unpooled.wrappedBuffer(bytes), StandardCharsets.UTF_8)) {
                 return new String(bytes, StandardCharsets.UTF_8);
@@ -111,7 +110,7 @@ public final class Session implements Upgrade.Successor {
         }
         if (!closed) {
             wire.ending.set(fault);
-            wire.inbox.discard();
+            wire.messages.discard();
             wire.reactor.submit(wire.pings::end);
         }
         return null;
@@ -185,7 +184,7 @@ public final class Session implements Upgrade.Successor {
         closed = true;
         wire.answer();
         sendClose(Strand.current().isCancelled() ? 1011 : 1000, "");
-        wire.inbox.discard();
+        wire.messages.discard();
         deflation.close();
         try (Closeable _ = wire::close) {
             awaitAnswer();
@@ -200,7 +199,7 @@ public final class Session implements Upgrade.Successor {
     private void awaitAnswer() throws IOException {
         try {
             wire.out.drain(terms.sendTimeout());
-            Fibers.moveOnAfter(FrameWire.CLOSING, () -> wire.disconnected.await());
+            Fibers.moveOnAfter(FrameWire.CLOSE_TIMEOUT, () -> wire.disconnected.await());
         } catch (Cancelled | CancellationException e) {
             // Cancellation is a state, so the caller's next wait will see it. Closing the wire sends what it can.
         }

@@ -41,7 +41,7 @@ public final class Account extends Chain.Link<Account> {
     public static final int LARGEST_WINDOW = 256 * 1024;
 
     /** The window of a connection that may have no more memory. It only guarantees progress. */
-    private static final int TRICKLE = 2 * 1024;
+    private static final int STARVED_WINDOW = 2 * 1024;
 
     /** A connection gets the smallest window once it holds this many of the largest, and a thirty-second of the budget. */
     private static final int LARGE_WINDOWS = 4;
@@ -51,7 +51,7 @@ public final class Account extends Chain.Link<Account> {
 
     private static final Duration RESERVE_PAUSE = Duration.ofMillis(50);
 
-    private static final long BUSY = Long.MAX_VALUE;
+    private static final long NOT_WAITING = Long.MAX_VALUE;
 
     /** Each count of a closed account stays near this, whatever is still refunded. */
     private static final long CLOSED = Long.MIN_VALUE / 2;
@@ -71,10 +71,10 @@ public final class Account extends Chain.Link<Account> {
     private final Chain<Pace> waits = new Chain<>();
 
     /** Since when the peer has owed a request, or BUSY. */
-    private volatile long owingSince = BUSY;
+    private volatile long owingSince = NOT_WAITING;
 
     /** Since when the peer has been answered and has asked for no more, or BUSY. */
-    private volatile long restingSince = BUSY;
+    private volatile long restingSince = NOT_WAITING;
 
     private volatile int sendWindow = SMALLEST_WINDOW;
 
@@ -135,7 +135,7 @@ public final class Account extends Chain.Link<Account> {
         }
         long after = held(resource) + amount;
         boolean room = budget.makeRoom(
-                resource, amount, resource == MEMORY ? budget.memoryLine(after) : budget.limit(resource));
+                resource, amount, resource == MEMORY ? budget.memoryCeiling(after) : budget.limit(resource));
         return (room || (resource == MEMORY && after <= BLOCK)) && held(resource) >= 0;
     }
 
@@ -221,7 +221,7 @@ public final class Account extends Chain.Link<Account> {
         if (budget.isRoomy() && holding <= Math.max((long) LARGE_WINDOWS * largest, budget.limit(MEMORY) / 32)) {
             return largest;
         }
-        return budget.used(MEMORY) <= budget.memoryLine(holding) ? SMALLEST_WINDOW : TRICKLE;
+        return budget.used(MEMORY) <= budget.memoryCeiling(holding) ? SMALLEST_WINDOW : STARVED_WINDOW;
     }
 
     /** How many bytes one queue may hold for the peer. It grows while the peer keeps up. */
@@ -247,18 +247,18 @@ public final class Account extends Chain.Link<Account> {
     /** The peer owes a request, or the rest of one's head, from {@code now} on. */
     public void awaitsRequest(long now) {
         OWING_SINCE.setRelease(this, now);
-        RESTING_SINCE.setRelease(this, BUSY);
+        RESTING_SINCE.setRelease(this, NOT_WAITING);
     }
 
     /** The peer has been answered, and need not send more. */
     public void rests(long now) {
-        OWING_SINCE.setRelease(this, BUSY);
+        OWING_SINCE.setRelease(this, NOT_WAITING);
         RESTING_SINCE.setRelease(this, now);
     }
 
     /** A request is in progress, so only a running {@link Pace} counts as a stall. */
     public void serves() {
-        awaitsRequest(BUSY);
+        awaitsRequest(NOT_WAITING);
     }
 
     int minRate() {
@@ -283,12 +283,12 @@ public final class Account extends Chain.Link<Account> {
     }
 
     boolean owesRequest() {
-        return owingSince != BUSY;
+        return owingSince != NOT_WAITING;
     }
 
     long stalledFor(long now) {
         long since = owingSince;
-        long longest = since == BUSY ? 0 : now - since;
+        long longest = since == NOT_WAITING ? 0 : now - since;
         guard.lock();
         for (Pace pace = waits.first(); pace != null; pace = pace.next()) {
             longest = Math.max(longest, pace.stalledFor(now));
@@ -308,7 +308,7 @@ public final class Account extends Chain.Link<Account> {
 
     long restedFor(long now) {
         long since = restingSince;
-        return since == BUSY ? 0 : now - since;
+        return since == NOT_WAITING ? 0 : now - since;
     }
 
     /** Refunds everything, and resets the connection. */

@@ -29,8 +29,8 @@ import org.jspecify.annotations.Nullable;
  * The other resources have only the last step, at which stalls of 250 ms count.
  */
 public final class Budget {
-    private static final long LARGE_ACCOUNT = 256 * 1024;
-    private static final long SMALL_ACCOUNT = 16 * 1024;
+    private static final long LARGE_ACCOUNT_BYTES = 256 * 1024;
+    private static final long SMALL_ACCOUNT_BYTES = 16 * 1024;
 
     /** Keeps each count on a cache line of its own. */
     private static final int STRIDE = 16;
@@ -154,23 +154,23 @@ public final class Budget {
     }
 
     /** How full the memory may be for an account to hold {@code held} bytes. */
-    long memoryLine(long held) {
+    long memoryCeiling(long held) {
         long eighth = limit(MEMORY) / 8;
-        return held > LARGE_ACCOUNT ? 6 * eighth : held > SMALL_ACCOUNT ? 7 * eighth : limit(MEMORY);
+        return held > LARGE_ACCOUNT_BYTES ? 6 * eighth : held > SMALL_ACCOUNT_BYTES ? 7 * eighth : limit(MEMORY);
     }
 
-    /** Whether {@code amount} more stays within {@code line}, once stalled peers have been closed. Takes no wait. */
-    boolean makeRoom(Resource resource, long amount, long line) {
+    /** Whether {@code amount} more stays within {@code ceiling}, once stalled peers have been closed. Takes no wait. */
+    boolean makeRoom(Resource resource, long amount, long ceiling) {
         long wanted = used(resource) + amount;
         long eighth = limit(resource) / 8;
         if (resource == MEMORY && wanted > 6 * eighth) {
-            boolean urgent = used(MEMORY) + Math.min(amount, LARGE_ACCOUNT) > 7 * eighth;
+            boolean urgent = used(MEMORY) + Math.min(amount, LARGE_ACCOUNT_BYTES) > 7 * eighth;
             evictor.reclaim(MEMORY, wanted - (urgent ? 6 : 5) * eighth, urgent, limit(MEMORY));
-        } else if (wanted > line) {
-            evictor.reclaim(resource, wanted - line + eighth, true, limit(resource));
+        } else if (wanted > ceiling) {
+            evictor.reclaim(resource, wanted - ceiling + eighth, true, limit(resource));
         } else {
             return true;
         }
-        return used(resource) + amount <= line;
+        return used(resource) + amount <= ceiling;
     }
 }

@@ -15,8 +15,8 @@ import java.util.concurrent.atomic.AtomicLong;
  * runs for whoever finds the budget short. The guard covers {@code accounts}.
  */
 final class Evictor extends Guard {
-    private static final long PATIENT_NANOS = 1_000_000_000;
-    private static final long URGENT_NANOS = 250_000_000;
+    private static final long MIN_STALL_NANOS = 1_000_000_000;
+    private static final long URGENT_MIN_STALL_NANOS = 250_000_000;
 
     /** A connection that is only idle between requests goes last, and not before this. */
     private static final long IDLE_NANOS = 1_000_000_000;
@@ -33,7 +33,7 @@ final class Evictor extends Guard {
     private static final int SUSPICION_OF_OWING_A_REQUEST = 8;
 
     /** For this long, a stalled peer is spared if it is not what has filled the budget. */
-    private static final long BYSTANDERS_NANOS = 10_000_000_000L;
+    private static final long BYSTANDER_MIN_STALL_NANOS = 10_000_000_000L;
 
     private record Stall(Account account, long holding, long nanos, double suspicion) {}
 
@@ -83,7 +83,8 @@ final class Evictor extends Guard {
         }
         try {
             long freed = 0;
-            for (Candidate candidate : search(resource, urgent ? URGENT_NANOS : PATIENT_NANOS, limit, now)) {
+            for (Candidate candidate :
+                    search(resource, urgent ? URGENT_MIN_STALL_NANOS : MIN_STALL_NANOS, limit, now)) {
                 if (freed >= amount) {
                     break;
                 }
@@ -143,7 +144,8 @@ final class Evictor extends Guard {
                 / held;
         List<Candidate> culprits = new ArrayList<>();
         for (Stall stall : stalls) {
-            if (stall.nanos >= (stall.suspicion < mean / 2 || held < limit / 8.0 ? BYSTANDERS_NANOS : shortestStall)) {
+            if (stall.nanos
+                    >= (stall.suspicion < mean / 2 || held < limit / 8.0 ? BYSTANDER_MIN_STALL_NANOS : shortestStall)) {
                 culprits.add(new Candidate(stall.account, stall.holding, stall.suspicion * stall.nanos));
             }
         }

@@ -11,11 +11,11 @@ import org.jspecify.annotations.Nullable;
 /** Compresses a source. */
 public final class Deflating extends Filter {
     /** A step takes about a millisecond at worst, and other fibers get their turn between steps. */
-    private static final int INPUT = 16 * 1024;
+    private static final int INPUT_BYTES = 16 * 1024;
 
     private final Deflater deflater;
     private final @Nullable CRC32 gzipSum;
-    private final byte[] output = new byte[INPUT];
+    private final byte[] output = new byte[INPUT_BYTES];
 
     /** {@code gzipHeader} is null for zlib's format. */
     public Deflating(Upstream input, int level, byte @Nullable [] gzipHeader) {
@@ -30,7 +30,7 @@ public final class Deflating extends Filter {
     @Override
     protected void step() throws IOException {
         Fibers.snooze();
-        byte[] plain = peekSome(INPUT);
+        byte[] plain = peekSome(INPUT_BYTES);
         unread.drop(plain.length);
         deflater.setInput(plain);
         if (gzipSum != null) {

@@ -36,9 +36,9 @@ abstract class Filter extends Supply {
 
     @Override
     protected final void release() throws IOException {
-        if (turn.tryLock()) { // or else a step is under way, and the garbage collector will do it
+        if (stepLock.tryLock()) { // or else a step is under way, and the garbage collector will do it
             free();
-            turn.unlock();
+            stepLock.unlock();
         }
         input.close();
     }

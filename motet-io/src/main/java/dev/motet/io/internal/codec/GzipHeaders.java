@@ -11,8 +11,8 @@ import java.util.zip.ZipException;
 
 /** The header of RFC 1952, section 2.3, whose fields neither the JDK nor Netty lets a caller set or see. */
 public final class GzipHeaders {
-    private static final int FIXED = 10;
-    private static final int LONGEST_TEXT = 4096;
+    private static final int FIXED_HEADER_BYTES = 10;
+    private static final int MAX_TEXT_BYTES = 4096;
     private static final short MAGIC = (short) 0x8B1F;
     private static final byte DEFLATE = 8;
     private static final int SUM = 2;
@@ -38,7 +38,7 @@ public final class GzipHeaders {
         }
         byte[] name = encode(fileName);
         byte[] comment = encode(remark);
-        return ByteBuffer.allocate(FIXED + name.length + comment.length)
+        return ByteBuffer.allocate(FIXED_HEADER_BYTES + name.length + comment.length)
                 .order(ByteOrder.LITTLE_ENDIAN)
                 .putShort(MAGIC)
                 .put(DEFLATE)
@@ -53,8 +53,8 @@ public final class GzipHeaders {
 
     private static byte[] encode(Optional<String> text) {
         if (text.isPresent()
-                && (text.get().length() > LONGEST_TEXT || text.get().chars().anyMatch(c -> c == 0 || c > 255))) {
-            throw new IllegalArgumentException("A gzip name or comment holds up to " + LONGEST_TEXT
+                && (text.get().length() > MAX_TEXT_BYTES || text.get().chars().anyMatch(c -> c == 0 || c > 255))) {
+            throw new IllegalArgumentException("A gzip name or comment holds up to " + MAX_TEXT_BYTES
                     + " characters of ISO 8859-1, and no NUL. Shorten it, or leave out the other characters.");
         }
         return text.map(value -> (value + '\0').getBytes(StandardCharsets.ISO_8859_1))
@@ -67,7 +67,7 @@ public final class GzipHeaders {
     }
 
     private Found parse() throws IOException {
-        if (need(2).getShort() != MAGIC || need(FIXED - 2).get() != DEFLATE) {
+        if (need(2).getShort() != MAGIC || need(FIXED_HEADER_BYTES - 2).get() != DEFLATE) {
             throw new ZipException("The data is not in gzip format");
         }
         int flags = seen.get();
@@ -75,10 +75,10 @@ public final class GzipHeaders {
             throw new ZipException("The gzip header has flags that are not defined");
         }
         long seconds = Integer.toUnsignedLong(seen.getInt());
-        seen.position(FIXED);
+        seen.position(FIXED_HEADER_BYTES);
         if ((flags & EXTRA) != 0) {
             int length = Short.toUnsignedInt(need(2).getShort());
-            need(length).position(FIXED + 2 + length);
+            need(length).position(FIXED_HEADER_BYTES + 2 + length);
         }
         Optional<String> name = (flags & NAME) != 0 ? Optional.of(text()) : Optional.empty();
         Optional<String> comment = (flags & COMMENT) != 0 ? Optional.of(text()) : Optional.empty();
@@ -96,9 +96,9 @@ public final class GzipHeaders {
     private String text() throws IOException {
         StringBuilder text = new StringBuilder();
         for (byte next; (next = need(1).get()) != 0; text.append((char) (next & 0xFF))) {
-            if (text.length() == LONGEST_TEXT) {
+            if (text.length() == MAX_TEXT_BYTES) {
                 throw new ZipException(
-                        "A name or comment in the gzip header is over the limit of " + LONGEST_TEXT + " bytes");
+                        "A name or comment in the gzip header is over the limit of " + MAX_TEXT_BYTES + " bytes");
             }
         }
         return text.toString();

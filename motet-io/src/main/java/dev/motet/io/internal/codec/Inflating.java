@@ -11,8 +11,8 @@ import java.util.zip.ZipException;
 
 /** Expands a source. */
 public final class Inflating extends Filter {
-    private static final int INPUT = 8 * 1024;
-    private static final int OUTPUT = 32 * 1024;
+    private static final int INPUT_BYTES = 8 * 1024;
+    private static final int OUTPUT_BYTES = 32 * 1024;
 
     /** In this order. gzip goes from BETWEEN to HEADER again; zlib's format has only a BODY. */
     private enum Part {
@@ -25,11 +25,11 @@ public final class Inflating extends Filter {
     private final boolean gzip;
     private final Inflater inflater;
     private final CRC32 sum = new CRC32();
-    private final byte[] output = new byte[OUTPUT];
+    private final byte[] output = new byte[OUTPUT_BYTES];
     private Part part;
 
     /** The last step filled the output, so there may be more without any more input. */
-    private boolean brimming;
+    private boolean outputPending;
 
     public Inflating(Upstream input, boolean gzip) {
         super(input);
@@ -59,8 +59,8 @@ public final class Inflating extends Filter {
     }
 
     private void expand() throws IOException {
-        byte[] packed = brimming ? unread.peek(0, INPUT) : peekSome(INPUT);
-        if (packed.length == 0 && !brimming) {
+        byte[] packed = outputPending ? unread.peek(0, INPUT_BYTES) : peekSome(INPUT_BYTES);
+        if (packed.length == 0 && !outputPending) {
             throw cutShort();
         }
         inflater.setInput(packed);
@@ -74,7 +74,7 @@ public final class Inflating extends Filter {
             throw new ZipException("The compressed data needs a preset dictionary, which is not supported");
         }
         unread.drop(packed.length - inflater.getRemaining());
-        brimming = count == output.length;
+        outputPending = count == output.length;
         sum.update(output, 0, gzip ? count : 0);
         in.offer(output, 0, count);
         if (inflater.finished()) {
@@ -107,7 +107,7 @@ public final class Inflating extends Filter {
 
     @Override
     protected boolean wouldWait() {
-        return !brimming && super.wouldWait();
+        return !outputPending && super.wouldWait();
     }
 
     @Override

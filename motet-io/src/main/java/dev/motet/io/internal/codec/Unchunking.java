@@ -7,7 +7,7 @@ import java.util.HexFormat;
 
 /** Takes the chunked framing of HTTP/1.1 off a source. */
 public final class Unchunking extends Filter {
-    private static final int MOST_DIGITS = 15;
+    private static final int MAX_SIZE_DIGITS = 15;
 
     /** What is left of the present chunk: 0 before its closing CRLF, and -1 before the size of the next. */
     private long left = -1;
@@ -23,7 +23,7 @@ public final class Unchunking extends Filter {
         if (left < 0) {
             readSize();
         } else if (left > 0) {
-            byte[] bytes = peekSome((int) Math.min(left, STEP));
+            byte[] bytes = peekSome((int) Math.min(left, MAX_STEP_BYTES));
             if (bytes.length == 0) {
                 throw cutShort();
             }
@@ -42,7 +42,7 @@ public final class Unchunking extends Filter {
     private void readSize() throws IOException {
         long size = 0;
         int digits = 0;
-        for (; HexFormat.isHexDigit(at(digits)) && digits < MOST_DIGITS; digits++) {
+        for (; HexFormat.isHexDigit(at(digits)) && digits < MAX_SIZE_DIGITS; digits++) {
             size = size * 16 + HexFormat.fromHexDigit(at(digits));
         }
         if (digits == 0) {
@@ -56,7 +56,7 @@ public final class Unchunking extends Filter {
     private void dropThroughLineEnd(int index) throws IOException {
         if (at(index) != '\r' || at(index + 1) != '\n') {
             throw new ProtocolException(
-                    "A chunk, or its size of up to " + MOST_DIGITS + " digits, is not followed by CRLF");
+                    "A chunk, or its size of up to " + MAX_SIZE_DIGITS + " digits, is not followed by CRLF");
         }
         unread.drop(index + 2);
     }

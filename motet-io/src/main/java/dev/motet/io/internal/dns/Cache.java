@@ -19,7 +19,7 @@ public final class Cache {
     private static final long LONGEST_ABSENCE_SECONDS = 300;
 
     /** Roughly the memory of a result or a record, besides its bytes. */
-    private static final int OVERHEAD = 200;
+    private static final int OVERHEAD_BYTES = 200;
 
     public record Key(String name, List<Integer> types) {}
 
@@ -98,10 +98,10 @@ public final class Cache {
         if (found.ttlSeconds() == 0) {
             return;
         }
-        long bytes = OVERHEAD
+        long bytes = OVERHEAD_BYTES
                 + key.name.length()
                 + found.entries().stream()
-                        .mapToLong(entry -> OVERHEAD + entry.size())
+                        .mapToLong(entry -> OVERHEAD_BYTES + entry.size())
                         .sum();
         Kept fresh = new Kept(
                 found.forAtMost(found.entries().isEmpty() ? LONGEST_ABSENCE_SECONDS : LONGEST_SECONDS), now, bytes);

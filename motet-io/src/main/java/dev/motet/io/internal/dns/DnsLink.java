@@ -34,10 +34,10 @@ import org.jspecify.annotations.Nullable;
 /** A socket that carries DNS messages, for a client or a server, over UDP or TCP. Safe from any fiber or thread. */
 public final class DnsLink extends ChannelInboundHandlerAdapter implements AutoCloseable {
     /** With its two bytes of length. */
-    private static final int LONGEST_FRAME = 65_537;
+    private static final int MAX_FRAME_BYTES = 65_537;
 
-    private static final int LONGEST_QUERY = 4096;
-    private static final int READ_AHEAD = 64;
+    private static final int MAX_QUERY_BYTES = 4096;
+    private static final int MAX_QUEUED_MESSAGES = 64;
 
     private enum Kind {
         UDP_CLIENT,
@@ -57,7 +57,7 @@ public final class DnsLink extends ChannelInboundHandlerAdapter implements AutoC
         this.reactor = reactor;
         this.channel = channel;
         this.kind = kind;
-        this.received = new Handoff<>(new Valve(reactor, channel), READ_AHEAD, "a DNS message");
+        this.received = new Handoff<>(new Valve(reactor, channel), MAX_QUEUED_MESSAGES, "a DNS message");
         channel.pipeline().addLast(encoder, decoder, this);
     }
 
@@ -70,7 +70,7 @@ public final class DnsLink extends ChannelInboundHandlerAdapter implements AutoC
                         Failures.creating(reactor.network::newSocket),
                         Kind.TCP_CLIENT,
                         new TcpDnsQueryEncoder(),
-                        new TcpDnsResponseDecoder(Records.DECODER, LONGEST_FRAME))
+                        new TcpDnsResponseDecoder(Records.DECODER, MAX_FRAME_BYTES))
                 : new DnsLink(
                         reactor,
                         datagramSocket(reactor),
@@ -114,7 +114,7 @@ public final class DnsLink extends ChannelInboundHandlerAdapter implements AutoC
                 reactor.network.adopt(accepted),
                 Kind.TCP_SERVER,
                 new TcpDnsResponseEncoder(),
-                new TcpDnsQueryDecoder(Records.DECODER, LONGEST_QUERY));
+                new TcpDnsQueryDecoder(Records.DECODER, MAX_QUERY_BYTES));
         link.channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
         reactor.register(link.channel, registered -> {
             if (!registered.isSuccess()) {

@@ -16,16 +16,16 @@ public final class Handoff<T> extends Gate {
     }
 
     private final Valve valve;
-    private final int full;
+    private final int capacity;
     private final String reason;
     private final ArrayDeque<T> items = new ArrayDeque<>(2);
     private boolean holding;
     private boolean ended;
 
-    /** Reading stops while {@code full} items wait. {@code reason} says what a taker waits for. */
-    public Handoff(Valve valve, int full, String reason) {
+    /** Reading stops while {@code capacity} items wait. {@code reason} says what a taker waits for. */
+    public Handoff(Valve valve, int capacity, String reason) {
         this.valve = valve;
-        this.full = full;
+        this.capacity = capacity;
         this.reason = reason;
     }
 
@@ -33,7 +33,7 @@ public final class Handoff<T> extends Gate {
     public boolean offer(T item) {
         lock();
         boolean taken = !ended && items.add(item);
-        boolean hold = !holding && items.size() >= full;
+        boolean hold = !holding && items.size() >= capacity;
         holding |= hold;
         unlockAndWake();
         if (hold) {
@@ -59,7 +59,7 @@ public final class Handoff<T> extends Gate {
 
     private @Nullable T poll() {
         T item = items.pollFirst();
-        if (holding && items.size() <= full / 2) {
+        if (holding && items.size() <= capacity / 2) {
             holding = false;
             valve.release();
         }

@@ -57,9 +57,9 @@ public final class Inflow extends Gate {
 
     private static final byte[] BYTE_ORDER_MARK = {(byte) 0xEF, (byte) 0xBB, (byte) 0xBF};
 
-    private final @Nullable Backpressure valve;
+    private final @Nullable Backpressure backpressure;
     private final @Nullable Supply supply;
-    private final @Nullable Duration patience;
+    private final @Nullable Duration stallTimeout;
     private final Account account;
     private final SegmentQueue queue = new SegmentQueue();
 
@@ -76,28 +76,32 @@ public final class Inflow extends Gate {
     private @Nullable Throwable failure;
 
     /**
-     * @param valve null if the peer is held back in some other way, as by the windows of HTTP/2
-     * @param patience how far the peer may {@linkplain Pace lag} while a read waits; null for no limit
+     * @param backpressure null if the peer is held back in some other way, as by the windows of HTTP/2
+     * @param stallTimeout how far the peer may {@linkplain Pace lag} while a read waits; null for no limit
      */
-    public Inflow(@Nullable Backpressure valve, @Nullable Duration patience, Account account) {
-        this(valve, null, patience, account);
+    public Inflow(@Nullable Backpressure backpressure, @Nullable Duration stallTimeout, Account account) {
+        this(backpressure, null, stallTimeout, account);
     }
 
     /** One that belongs to no server. */
-    public Inflow(@Nullable Backpressure valve, @Nullable Duration patience) {
-        this(valve, null, patience, Account.UNLIMITED);
+    public Inflow(@Nullable Backpressure backpressure, @Nullable Duration stallTimeout) {
+        this(backpressure, null, stallTimeout, Account.UNLIMITED);
     }
 
-    Inflow(@Nullable Backpressure valve, @Nullable Supply supply, @Nullable Duration patience, Account account) {
-        this.valve = valve;
+    Inflow(
+            @Nullable Backpressure backpressure,
+            @Nullable Supply supply,
+            @Nullable Duration stallTimeout,
+            Account account) {
+        this.backpressure = backpressure;
         this.supply = supply;
-        this.patience = patience;
+        this.stallTimeout = stallTimeout;
         this.account = account;
     }
 
     /** Keeps or copies the bytes, and leaves {@code bytes} to the caller. False if no more are taken. */
     public boolean offer(ByteBuf bytes) {
-        if (bytes.readableBytes() <= SegmentQueue.SMALL) {
+        if (bytes.readableBytes() <= SegmentQueue.MAX_COPIED_BYTES) {
             return append(bytes, false);
         }
         watchForAbandonment();
@@ -165,8 +169,8 @@ public final class Inflow extends Gate {
         } finally {
             unlockAndWake();
         }
-        if (hold && valve != null) {
-            valve.hold();
+        if (hold && backpressure != null) {
+            backpressure.hold();
         }
         return open;
     }
@@ -397,7 +401,7 @@ public final class Inflow extends Gate {
 
     /** Whether the bytes come over the network, and not from a pipe or a file. */
     private boolean fromPeer() {
-        return supply == null && !(valve instanceof WriteBackpressure);
+        return supply == null && !(backpressure instanceof WriteBackpressure);
     }
 
     /** Waits for a change, or returns false if no more will come. */
@@ -422,11 +426,11 @@ public final class Inflow extends Gate {
             return true;
         }
         resume();
-        if (patience == null) {
+        if (stallTimeout == null) {
             return awaitChange(fromPeer() ? "bytes from a socket" : "bytes from a pipe", null);
         }
-        if (!awaitPeer(patience)) {
-            throw new SocketTimeoutException("The peer sent nothing for " + patience);
+        if (!awaitPeer(stallTimeout)) {
+            throw new SocketTimeoutException("The peer sent nothing for " + stallTimeout);
         }
         return true;
     }
@@ -466,9 +470,9 @@ public final class Inflow extends Gate {
     }
 
     private void resume() {
-        if (holding && valve != null) {
+        if (holding && backpressure != null) {
             holding = false;
-            valve.release();
+            backpressure.release();
         }
     }
 }

@@ -32,10 +32,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Outflow extends Gate {
     /** Large writes go in segments of at most this size, so that progress shows. */
-    private static final int LARGEST_SEGMENT = 128 * 1024;
+    private static final int MAX_SEGMENT_BYTES = 128 * 1024;
 
     /** The account is charged in multiples of this, so that a small response costs it no work. */
-    private static final int CHARGING_UNIT = 1024;
+    private static final int CHARGING_UNIT_BYTES = 1024;
 
     static {
         Classes.initialise(
@@ -45,7 +45,7 @@ public final class Outflow extends Gate {
     private final Reactor reactor;
     private final Outlet outlet;
     private final Account account;
-    private final @Nullable Duration patience;
+    private final @Nullable Duration stallTimeout;
     private final Runnable sendTask = this::send;
     private final SegmentQueue queue = new SegmentQueue();
 
@@ -64,12 +64,12 @@ public final class Outflow extends Gate {
     private @Nullable Throwable failure;
     private boolean failureReported;
 
-    /** {@code patience} is how far the peer may {@linkplain Pace lag} while a write waits; null for no limit. */
-    public Outflow(Reactor reactor, Outlet outlet, Account account, @Nullable Duration patience) {
+    /** {@code stallTimeout} is how far the peer may {@linkplain Pace lag} while a write waits; null for no limit. */
+    public Outflow(Reactor reactor, Outlet outlet, Account account, @Nullable Duration stallTimeout) {
         this.reactor = reactor;
         this.outlet = outlet;
         this.account = account;
-        this.patience = patience;
+        this.stallTimeout = stallTimeout;
     }
 
     public void write(byte[] bytes, int offset, int length) throws IOException {
@@ -87,7 +87,7 @@ public final class Outflow extends Gate {
         lock();
         try {
             for (checkOpen(); accepted - sent > account.sendWindow() / 2; checkOpen()) {
-                awaitProgress(patience);
+                awaitProgress(stallTimeout);
             }
         } finally {
             unlock();
@@ -97,7 +97,7 @@ public final class Outflow extends Gate {
     /** Whether a write would wait. From another thread than the writer's, it is a guess. */
     public boolean isFull() {
         long backlog = accepted - sent;
-        return backlog >= CHARGING_UNIT && backlog >= account.sendWindow();
+        return backlog >= CHARGING_UNIT_BYTES && backlog >= account.sendWindow();
     }
 
     /** Like {@link #awaitRoom}, and tells how many of {@code wanted} bytes to put next. A slow peer then costs little. */
@@ -109,7 +109,7 @@ public final class Outflow extends Gate {
 
     /** Takes a copy of the bytes without waiting for room. */
     public void put(byte[] bytes, int offset, int length) throws IOException {
-        if (length > SegmentQueue.SMALL) {
+        if (length > SegmentQueue.MAX_COPIED_BYTES) {
             enqueue(copy(bytes, offset, length));
             return;
         }
@@ -136,10 +136,10 @@ public final class Outflow extends Gate {
     }
 
     private List<ByteBuf> copy(byte[] bytes, int offset, int length) {
-        List<ByteBuf> segments = new ArrayList<>(1 + length / LARGEST_SEGMENT);
+        List<ByteBuf> segments = new ArrayList<>(1 + length / MAX_SEGMENT_BYTES);
         try {
             for (int done = 0, size; done < length; done += size) {
-                size = Math.min(LARGEST_SEGMENT, length - done);
+                size = Math.min(MAX_SEGMENT_BYTES, length - done);
                 segments.add(allocate(size).writeBytes(bytes, offset + done, size));
             }
         } catch (OutOfMemoryError e) {
@@ -178,7 +178,9 @@ public final class Outflow extends Gate {
         if (inMemory) {
             setBuffered(buffered + count);
         }
-        if (accepted - sent > SegmentQueue.SMALL && outlet.measuresPeer() && (pace == null || !pace.isWaiting())) {
+        if (accepted - sent > SegmentQueue.MAX_COPIED_BYTES
+                && outlet.measuresPeer()
+                && (pace == null || !pace.isWaiting())) {
             pace().beginWait(Fibers.nanoTime());
         }
         boolean first = !scheduled;
@@ -194,7 +196,7 @@ public final class Outflow extends Gate {
     }
 
     private void setBuffered(long bytes) {
-        account.charge(Resource.MEMORY, (bytes & -CHARGING_UNIT) - (buffered & -CHARGING_UNIT));
+        account.charge(Resource.MEMORY, (bytes & -CHARGING_UNIT_BYTES) - (buffered & -CHARGING_UNIT_BYTES));
         buffered = bytes;
     }
 
@@ -367,7 +369,7 @@ public final class Outflow extends Gate {
         try {
             for (long goal = accepted; sent < goal; ) {
                 checkOpen();
-                awaitProgress(patience);
+                awaitProgress(stallTimeout);
             }
         } finally {
             unlock();
@@ -382,11 +384,11 @@ public final class Outflow extends Gate {
     }
 
     /** After {@link #end}, waits until the kernel has it all. Throws if bytes are lost and no call has yet said so. */
-    public void drain(Duration patience) throws IOException {
+    public void drain(Duration stallTimeout) throws IOException {
         lock();
         try {
             while (sent < accepted && failure == null) {
-                awaitProgress(patience);
+                awaitProgress(stallTimeout);
             }
             if (sent < accepted && !failureReported) {
                 checkFailure();

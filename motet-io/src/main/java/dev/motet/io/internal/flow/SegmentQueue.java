@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class SegmentQueue {
     /** The largest piece that is copied to the array. */
-    static final int SMALL = 4 * 1024;
+    static final int MAX_COPIED_BYTES = 4 * 1024;
 
     private static final byte[] EMPTY = {};
 
@@ -151,7 +151,7 @@ final class SegmentQueue {
         if (start == end) {
             start = 0;
             end = 0;
-            tail = tail.length > SMALL ? EMPTY : tail;
+            tail = tail.length > MAX_COPIED_BYTES ? EMPTY : tail;
         }
     }
 

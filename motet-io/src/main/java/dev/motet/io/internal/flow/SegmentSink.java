@@ -36,7 +36,7 @@ public interface SegmentSink {
     /** Writes and releases {@code segment} by way of {@code scratch}, or of a larger array, which it returns. */
     static byte[] copy(ByteBuf segment, OutputStream out, byte[] scratch) throws IOException {
         try {
-            int wanted = Math.min(segment.readableBytes(), 4 * SegmentQueue.SMALL);
+            int wanted = Math.min(segment.readableBytes(), 4 * SegmentQueue.MAX_COPIED_BYTES);
             byte[] bytes = scratch.length < wanted ? new byte[wanted] : scratch;
             for (int count; (count = Math.min(segment.readableBytes(), bytes.length)) > 0; ) {
                 segment.readBytes(bytes, 0, count);

@@ -22,7 +22,7 @@ public final class StreamSupply extends Supply {
 
     private void read() {
         try {
-            buffer = buffer.length == 0 ? new byte[STEP] : buffer;
+            buffer = buffer.length == 0 ? new byte[MAX_STEP_BYTES] : buffer;
             int count = stream.read(buffer);
             if (count < 0) {
                 in.end(null);

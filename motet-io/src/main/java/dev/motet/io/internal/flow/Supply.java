@@ -4,15 +4,15 @@ import dev.motet.io.internal.budget.Account;
 import dev.motet.sync.Mutex;
 import java.io.IOException;
 
-/** Fills an {@link Inflow} when its readers want more. Subclasses' state belongs to whoever holds {@code turn}. */
+/** Fills an {@link Inflow} when its readers want more. Subclasses' state belongs to whoever holds {@code stepLock}. */
 public abstract class Supply {
     /** The most that one step adds. */
-    protected static final int STEP = 64 * 1024;
+    protected static final int MAX_STEP_BYTES = 64 * 1024;
 
     @SuppressWarnings("this-escape") // it only keeps the reference
     public final Inflow in = new Inflow(null, this, null, Account.UNLIMITED);
 
-    protected final Mutex turn = Mutex.create();
+    protected final Mutex stepLock = Mutex.create();
 
     protected Supply() {}
 
@@ -27,7 +27,7 @@ public abstract class Supply {
 
     /** Takes a step, unless another reader has since {@code arrived} bytes had come. A failure is for good. */
     final void pull(long arrived) {
-        turn.lock();
+        stepLock.lock();
         try {
             if (in.arrived() == arrived && !in.hasEnded()) {
                 step();
@@ -35,7 +35,7 @@ public abstract class Supply {
         } catch (IOException e) {
             in.end(e);
         } finally {
-            turn.unlock();
+            stepLock.unlock();
         }
     }
 

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The content of one file of certificates or keys, in PEM (RFC 7468) or DER. It words the errors that name the file. */
 final class KeyFile {
-    private static final int LARGEST = 4 << 20;
+    private static final int MAX_FILE_BYTES = 4 << 20;
     private static final String PKCS12 = "PKCS12";
     private static final Pattern BEGIN = Pattern.compile("(#[ \t]{0,8})?-----BEGIN ([A-Z0-9 ]{1,40})-----");
     private static final Pattern OLD_ENCRYPTION =
@@ -41,7 +41,7 @@ final class KeyFile {
     static KeyFile read(Path path) throws IOException {
         KeyFile file = new KeyFile(path, new byte[0]);
         try (InputStream in = Files.newInputStream(path)) {
-            file = new KeyFile(path, in.readNBytes(LARGEST + 1));
+            file = new KeyFile(path, in.readNBytes(MAX_FILE_BYTES + 1));
         } catch (NoSuchFileException e) {
             throw file.fault("there is no such file.", e);
         } catch (AccessDeniedException e) {
@@ -49,7 +49,7 @@ final class KeyFile {
         } catch (IOException e) {
             throw file.fault(Failures.describe(e), e);
         }
-        if (file.bytes.length > LARGEST) {
+        if (file.bytes.length > MAX_FILE_BYTES) {
             throw file.fault("it is over 4 MiB, so it is not a certificate or key.", null);
         }
         return file;

@@ -114,7 +114,7 @@ public enum Transport implements Network {
                                 .setSingleIssuer(!anyThread))
                         .newHandler(executor));
             case EPOLL ->
-                executor -> new SteadyEpoll(EpollIoHandler.newFactory().newHandler(executor));
+                executor -> new PatchedEpoll(EpollIoHandler.newFactory().newHandler(executor));
             case KQUEUE -> KQueueIoHandler.newFactory();
             case NIO -> NioIoHandler.newFactory();
         };

@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 /** A listening socket. The channels that it hands out are not yet registered, so any loop can take them. */
 public final class Acceptor extends ChannelInboundHandlerAdapter {
     /** Connections taken from the kernel ahead of {@link #accept}. The rest wait in the kernel's backlog. */
-    private static final int AHEAD = 64;
+    private static final int MAX_QUEUED_CONNECTIONS = 64;
 
     private static final long PAUSE_MILLIS = 100;
 
@@ -55,7 +55,7 @@ public final class Acceptor extends ChannelInboundHandlerAdapter {
         this.reactor = reactor;
         this.channel = channel;
         this.valve = new Valve(reactor, channel);
-        this.accepted = new Handoff<>(valve, AHEAD, "a connection to accept");
+        this.accepted = new Handoff<>(valve, MAX_QUEUED_CONNECTIONS, "a connection to accept");
     }
 
     public static Acceptor bind(String host, int port) throws IOException {

@@ -52,7 +52,8 @@ public final class Adoption {
         return switch ((Transport) reactor.network) {
             case EPOLL -> register(reactor, new EpollServerSocketChannel(descriptor), null);
             case KQUEUE -> register(reactor, new KQueueServerSocketChannel(descriptor), null);
-            case IO_URING, NIO -> slipUnder(reactor, Failures.creating(reactor.network::newServerSocket), descriptor);
+            case IO_URING, NIO ->
+                replaceDescriptor(reactor, Failures.creating(reactor.network::newServerSocket), descriptor);
         };
     }
 
@@ -61,7 +62,7 @@ public final class Adoption {
             case IO_URING -> register(reactor, new IoUringDatagramChannel(descriptor), null);
             case EPOLL -> register(reactor, new EpollDatagramChannel(descriptor), null);
             case KQUEUE -> register(reactor, new KQueueDatagramChannel(descriptor), null);
-            case NIO -> slipUnder(reactor, Failures.creating(reactor.network::newDatagramSocket), descriptor);
+            case NIO -> replaceDescriptor(reactor, Failures.creating(reactor.network::newDatagramSocket), descriptor);
         };
     }
 
@@ -78,7 +79,7 @@ public final class Adoption {
         return channel;
     }
 
-    private static Channel slipUnder(Reactor reactor, Channel channel, int descriptor) throws IOException {
+    private static Channel replaceDescriptor(Reactor reactor, Channel channel, int descriptor) throws IOException {
         try {
             register(reactor, channel, new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
             if (dup2(descriptor, Descriptors.of(channel)) < 0) {

@@ -27,14 +27,14 @@ import org.jspecify.annotations.Nullable;
 public final class Dialer extends Gate {
     private static final Duration ATTEMPT_DELAY = Duration.ofMillis(250);
 
-    private record Ending(Channel channel, @Nullable Throwable failure) {}
+    private record Outcome(Channel channel, @Nullable Throwable failure) {}
 
     static {
-        Classes.initialise(Ending.class);
+        Classes.initialise(Outcome.class);
     }
 
     /** Covered by the guard. */
-    private final ArrayDeque<Ending> endings = new ArrayDeque<>(2);
+    private final ArrayDeque<Outcome> outcomes = new ArrayDeque<>(2);
 
     private Dialer() {}
 
@@ -59,14 +59,14 @@ public final class Dialer extends Gate {
                     attempts.put(channel, prepare.apply(channel));
                     dialer.start(reactor, channel, untried.next());
                 }
-                Ending ending = dialer.next(untried.hasNext() ? ATTEMPT_DELAY : null);
-                if (ending != null) {
-                    W prepared = Objects.requireNonNull(attempts.remove(ending.channel));
-                    if (ending.failure == null) {
+                Outcome outcome = dialer.next(untried.hasNext() ? ATTEMPT_DELAY : null);
+                if (outcome != null) {
+                    W prepared = Objects.requireNonNull(attempts.remove(outcome.channel));
+                    if (outcome.failure == null) {
                         return prepared;
                     }
-                    failures.add(ending.failure);
-                    reactor.close(ending.channel);
+                    failures.add(outcome.failure);
+                    reactor.close(outcome.channel);
                 }
             }
         } finally {
@@ -97,20 +97,20 @@ public final class Dialer extends Gate {
                 registered -> (registered.isSuccess() ? channel.connect(address) : registered).addListener(done -> {
                     lock();
                     try {
-                        endings.add(new Ending(channel, done.cause()));
+                        outcomes.add(new Outcome(channel, done.cause()));
                     } finally {
                         unlockAndWake();
                     }
                 }));
     }
 
-    private @Nullable Ending next(@Nullable Duration limit) {
+    private @Nullable Outcome next(@Nullable Duration limit) {
         lock();
         try {
-            for (boolean inTime = true; inTime && endings.isEmpty(); ) {
+            for (boolean inTime = true; inTime && outcomes.isEmpty(); ) {
                 inTime = awaitChange("a connection to open", limit);
             }
-            return endings.poll();
+            return outcomes.poll();
         } finally {
             unlock();
         }

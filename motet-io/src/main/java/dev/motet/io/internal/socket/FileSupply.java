@@ -18,7 +18,7 @@ import java.util.concurrent.atomic.AtomicInteger;
  */
 public final class FileSupply extends Supply {
     /** Bounds how long one call into the kernel takes, and how much a socket has accepted but not sent. */
-    private static final int REGION = 512 * 1024;
+    private static final int MAX_REGION_BYTES = 512 * 1024;
 
     private final FileChannel file;
     private final long offset;
@@ -55,7 +55,7 @@ public final class FileSupply extends Supply {
 
     private void read() {
         try {
-            byte[] bytes = new byte[STEP];
+            byte[] bytes = new byte[MAX_STEP_BYTES];
             int count = file.read(ByteBuffer.wrap(bytes), offset + in.arrived());
             if (count < 0) {
                 in.end(null);
@@ -72,14 +72,14 @@ public final class FileSupply extends Supply {
         if (!sendable || target.encrypted || !FileRegions.canGoTo(target.channel)) {
             return 0;
         }
-        turn.lock();
+        stepLock.lock();
         try {
             calls.await();
             if (!in.isIdle()) {
                 return 0;
             }
             long from = offset + in.arrived();
-            calls.add(() -> load(from, Math.min(most, REGION)));
+            calls.add(() -> load(from, Math.min(most, MAX_REGION_BYTES)));
             calls.await();
             target.out.awaitRoom();
             if (released.get() || loaded == 0 || users.getAndUpdate(count -> count == 0 ? 0 : count + 1) == 0) {
@@ -89,7 +89,7 @@ public final class FileSupply extends Supply {
             in.bypassed(loaded);
             return loaded;
         } finally {
-            turn.unlock();
+            stepLock.unlock();
         }
     }
 

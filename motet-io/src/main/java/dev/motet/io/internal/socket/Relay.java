@@ -16,10 +16,10 @@ import org.jspecify.annotations.Nullable;
 public final class Relay {
 
     /** Smaller reads are copied, or a few bytes could pin a large buffer. */
-    private static final int SMALL = 4 * 1024;
+    private static final int MAX_COPIED_BYTES = 4 * 1024;
 
     /** A read of this size suggests that more is waiting, and that splicing will repay its system calls. */
-    private static final int BULK = 16 * 1024;
+    private static final int MIN_SPLICED_BYTES = 16 * 1024;
 
     final Latch done = new Latch("a copy between sockets");
     private final ByteWire source;
@@ -86,8 +86,9 @@ public final class Relay {
     void forward(ByteBuf bytes) {
         int size = (int) Math.min(bytes.readableBytes(), limit - moved);
         try {
-            Splicer kernel =
-                    size >= BULK && target.out.backlog() == 0 && bytes.nioBufferCount() == 1 ? splicer() : null;
+            Splicer kernel = size >= MIN_SPLICED_BYTES && target.out.backlog() == 0 && bytes.nioBufferCount() == 1
+                    ? splicer()
+                    : null;
             if (kernel != null) {
                 int written = kernel.write(bytes, size);
                 bytes.skipBytes(written);
@@ -135,7 +136,7 @@ public final class Relay {
     }
 
     private void enqueue(ByteBuf bytes, int size) throws IOException {
-        if (size <= SMALL) {
+        if (size <= MAX_COPIED_BYTES) {
             target.out.put(ByteBufUtil.getBytes(bytes, bytes.readerIndex(), size), 0, size);
             return;
         }

@@ -33,10 +33,10 @@ import org.jspecify.annotations.Nullable;
  */
 final class RingSendfile extends ChannelOutboundHandlerAdapter {
     /** How much is copied to wait for room. */
-    private static final int PROBE = 4 * 1024;
+    private static final int PROBE_BYTES = 4 * 1024;
 
     /** How much is copied at a time where sendfile cannot be called. */
-    private static final int COPY = 16 * 1024;
+    private static final int COPY_BYTES = 16 * 1024;
 
     private record Write(Object message, ChannelPromise promise) {}
 
@@ -66,7 +66,7 @@ final class RingSendfile extends ChannelOutboundHandlerAdapter {
     /** Only Netty's epoll transport can call sendfile. This channel borrows the socket for that, and is never registered. */
     private static final class Sendfile extends AbstractEpollStreamChannel {
         /** The most calls before other sockets get a turn. */
-        private static final int BURST = 16;
+        private static final int MAX_CALLS_PER_BURST = 16;
 
         /** What {@code doWriteSingle} returns when it could send nothing. */
         private static final int SOCKET_IS_FULL = Integer.MAX_VALUE;
@@ -88,7 +88,7 @@ final class RingSendfile extends ChannelOutboundHandlerAdapter {
             unsent.addMessage(region.retain(), 0, voidPromise());
             unsent.addFlush();
             try {
-                for (int calls = 0; calls < BURST && !unsent.isEmpty(); calls++) {
+                for (int calls = 0; calls < MAX_CALLS_PER_BURST && !unsent.isEmpty(); calls++) {
                     if (doWriteSingle(unsent) == SOCKET_IS_FULL) {
                         return;
                     }
@@ -159,7 +159,7 @@ final class RingSendfile extends ChannelOutboundHandlerAdapter {
     }
 
     private ByteBuf copyNext(ChannelHandlerContext context, FileRegion region) throws IOException {
-        int size = (int) Math.min(sendfile == null ? COPY : PROBE, region.count() - region.transferred());
+        int size = (int) Math.min(sendfile == null ? COPY_BYTES : PROBE_BYTES, region.count() - region.transferred());
         ByteBuf bytes = context.alloc().directBuffer(size, size);
         try {
             if (region.transferTo(new Filling(bytes), region.transferred()) <= 0) {

@@ -32,7 +32,7 @@ final class Splicer {
     private static final int PIPE_SIZE = 256 * 1024;
 
     /** The most that is moved before other sockets get a turn. */
-    private static final long BURST = 2 * 1024 * 1024;
+    private static final long MAX_BURST_BYTES = 2 * 1024 * 1024;
 
     private static final int F_GETFL = 3;
     private static final int F_SETFL = 4;
@@ -109,7 +109,7 @@ final class Splicer {
     /** Moves up to {@code most} bytes and returns how many reached the target. {@link #takeRest} must follow. */
     long burst(long most) {
         long moved = 0;
-        for (long goal = Math.min(most, BURST); moved < goal && inPipe == 0; ) {
+        for (long goal = Math.min(most, MAX_BURST_BYTES); moved < goal && inPipe == 0; ) {
             long taken = splice(from, pipe[1], Math.min(goal - moved, PIPE_SIZE));
             if (taken <= 0) {
                 int error = errno.get(JAVA_INT, 0);

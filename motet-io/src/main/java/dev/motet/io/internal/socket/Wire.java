@@ -24,10 +24,10 @@ import org.jspecify.annotations.Nullable;
 /** The last handler of a connection's pipeline: its way out, its back-pressure and its end. Subclasses take input. */
 public abstract class Wire extends ChannelInboundHandlerAdapter {
     /** How long {@link #close} waits while the peer takes nothing. */
-    private static final Duration LINGER = Duration.ofSeconds(30);
+    private static final Duration CLOSE_STALL_TIMEOUT = Duration.ofSeconds(30);
 
     /** In a cancelled scope, how long it waits at all: enough to hand the kernel what it has room for. */
-    private static final Duration GRACE = Duration.ofMillis(250);
+    private static final Duration CANCELLED_CLOSE_TIMEOUT = Duration.ofMillis(250);
 
     public final Reactor reactor;
     public final Channel channel;
@@ -40,13 +40,13 @@ public abstract class Wire extends ChannelInboundHandlerAdapter {
     /** The peer has been told that it has everything, and a reset could only lose it some. */
     private volatile boolean outputWasShutDown;
 
-    /** {@code channel} is not yet registered. {@code writePatience} is as for {@link Outflow}. */
-    protected Wire(Reactor reactor, Channel channel, @Nullable Duration writePatience) {
+    /** {@code channel} is not yet registered. {@code writeStallTimeout} is as for {@link Outflow}. */
+    protected Wire(Reactor reactor, Channel channel, @Nullable Duration writeStallTimeout) {
         this.reactor = reactor;
         this.channel = channel;
         this.valve = new Valve(reactor, channel);
         this.account = Account.of(channel);
-        this.out = new Outflow(reactor, new SocketOutlet(channel, account), account, writePatience);
+        this.out = new Outflow(reactor, new SocketOutlet(channel, account), account, writeStallTimeout);
         channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
     }
 
@@ -94,7 +94,7 @@ public abstract class Wire extends ChannelInboundHandlerAdapter {
     public final void shutdownOutput() throws IOException {
         out.flush();
         out.end();
-        out.drain(LINGER);
+        out.drain(CLOSE_STALL_TIMEOUT);
         outputWasShutDown = true;
         reactor.submit(() -> ((DuplexChannel) channel).shutdownOutput());
     }
@@ -117,7 +117,7 @@ public abstract class Wire extends ChannelInboundHandlerAdapter {
     public final void close() throws IOException {
         out.end();
         try {
-            out.drain(LINGER);
+            out.drain(CLOSE_STALL_TIMEOUT);
         } catch (Cancelled | CancellationException cancelled) {
             if (!Fibers.shield(this::drainBriefly)) {
                 throw cancelled;
@@ -133,7 +133,7 @@ public abstract class Wire extends ChannelInboundHandlerAdapter {
 
     private boolean drainBriefly() {
         try {
-            return Fibers.moveOnAfter(GRACE, () -> out.drain(LINGER));
+            return Fibers.moveOnAfter(CANCELLED_CLOSE_TIMEOUT, () -> out.drain(CLOSE_STALL_TIMEOUT));
         } catch (IOException peerHasGone) {
             return false;
         }

@@ -15,7 +15,7 @@ public enum ClientEngine {
     BORING_SSL,
     JDK,
 
-    /** Sends no name with SNI, for a server that refuses an {@link OddNames odd one}, as the JDK's does. */
+    /** Sends no name with SNI, for a server that refuses an {@link IrregularNames odd one}, as the JDK's does. */
     JDK_WITHOUT_NAME;
 
     /** Connects and shakes hands. If it throws, it has left no socket open. */
@@ -36,13 +36,13 @@ public enum ClientEngine {
     public static <T> T connect(ClientTerms tls, String host, int port, Attempt<T> attempt) throws IOException {
         List<ClientEngine> engines = suiting(tls, host);
         String server = host + ":" + port;
-        if (engines.size() > 1 && !tls.contexts().isFussy(server)) {
+        if (engines.size() > 1 && !tls.contexts().needsFallback(server)) {
             try {
                 return attempt.with(engines.getFirst());
             } catch (Refused refused) {
                 try {
                     T connected = attempt.with(engines.getLast());
-                    tls.contexts().noteFussy(server, true);
+                    tls.contexts().noteFallback(server, true);
                     return connected;
                 } catch (ConnectException gone) {
                     refused.addSuppressed(gone);
@@ -53,7 +53,7 @@ public enum ClientEngine {
         try {
             return attempt.with(engines.getLast());
         } catch (Refused refused) {
-            tls.contexts().noteFussy(server, false);
+            tls.contexts().noteFallback(server, false);
             throw refused;
         }
     }
@@ -64,7 +64,9 @@ public enum ClientEngine {
     }
 
     private static List<ClientEngine> suiting(ClientTerms tls, String host) {
-        if (TlsContexts.serverName(tls, host).filter(OddNames::isOdd).isPresent()) {
+        if (TlsContexts.serverName(tls, host)
+                .filter(IrregularNames::isIrregular)
+                .isPresent()) {
             return List.of(JDK, JDK_WITHOUT_NAME);
         }
         boolean jdk = TlsContexts.provider() == SslProvider.JDK

@@ -122,7 +122,7 @@ public final class Handshake {
         return handshake.start(untimed(handler), installed);
     }
 
-    /** The fiber that waits keeps the time. For a close, {@link BriefClose} does. */
+    /** The fiber that waits keeps the time. For a close, {@link CloseTimeout} does. */
     static SslHandler untimed(SslHandler handler) {
         handler.setHandshakeTimeoutMillis(0);
         handler.setCloseNotifyFlushTimeoutMillis(0);
@@ -133,7 +133,7 @@ public final class Handshake {
         reactor.register(channel, registered -> {
             if (registered.isSuccess()) {
                 channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
-                channel.pipeline().addFirst(holder).addFirst(new BriefClose()).addFirst(first);
+                channel.pipeline().addFirst(holder).addFirst(new CloseTimeout()).addFirst(first);
                 if (meter != null) {
                     channel.pipeline().addFirst(meter);
                 }

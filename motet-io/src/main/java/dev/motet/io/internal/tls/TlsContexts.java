@@ -55,31 +55,31 @@ public final class TlsContexts {
     /** Unlike PKCS12, it takes a chain that offers two paths. It only carries a key to an engine, in memory. */
     private static final String KEY_STORE_TYPE = "JKS";
 
-    private static final int MOST_FUSSY_SERVERS = 1024;
+    private static final int MAX_FALLBACK_SERVERS = 1024;
 
     private record Variant(
-            SslProvider provider, List<String> protocols, List<X509Certificate> authorities, boolean oddNames) {}
+            SslProvider provider, List<String> protocols, List<X509Certificate> authorities, boolean irregularNames) {}
 
     /** The contexts that have been built for one set of credentials or client terms. */
     public static final class Cache {
         private final Map<Variant, SslContext> byVariant = new ConcurrentHashMap<>();
 
-        private final Set<String> fussyServers = ConcurrentHashMap.newKeySet();
+        private final Set<String> fallbackServers = ConcurrentHashMap.newKeySet();
 
         /** Whether {@code server} needed another {@link ClientEngine} than the first, when it was last called. */
-        boolean isFussy(String server) {
-            return fussyServers.contains(server);
+        boolean needsFallback(String server) {
+            return fallbackServers.contains(server);
         }
 
         /** A simulation notes nothing, so that it does not depend on the run before. */
-        void noteFussy(String server, boolean fussy) {
-            if (fussyServers.size() >= MOST_FUSSY_SERVERS) {
-                fussyServers.clear();
+        void noteFallback(String server, boolean needed) {
+            if (fallbackServers.size() >= MAX_FALLBACK_SERVERS) {
+                fallbackServers.clear();
             }
-            if (fussy && Machine.current() == null) {
-                fussyServers.add(server);
+            if (needed && Machine.current() == null) {
+                fallbackServers.add(server);
             } else {
-                fussyServers.remove(server);
+                fallbackServers.remove(server);
             }
         }
     }
@@ -142,21 +142,21 @@ public final class TlsContexts {
             int port)
             throws SSLException {
         Optional<String> name = serverName(tls, host);
-        boolean odd = name.filter(OddNames::isOdd).isPresent();
+        boolean irregular = name.filter(IrregularNames::isIrregular).isPresent();
         boolean jdk = engine != ClientEngine.BORING_SSL;
         Variant variant = new Variant(
                 jdk ? SslProvider.JDK : SslProvider.OPENSSL,
                 protocols.isEmpty() ? tls.protocols() : protocols,
                 List.of(),
-                odd);
+                irregular);
         SslContext context = cached(tls.contexts(), variant, () -> {
             SslContextBuilder builder = SslContextBuilder.forClient();
             if (tls.identity().isPresent()) {
                 Credentials identity = tls.identity().get();
                 builder.keyManager(keyManagers(identity.key, identity.chain));
             }
-            return odd && tls.verifies()
-                    ? builder.trustManager(new OddNames(trust(tls))).endpointIdentificationAlgorithm(null)
+            return irregular && tls.verifies()
+                    ? builder.trustManager(new IrregularNames(trust(tls))).endpointIdentificationAlgorithm(null)
                     : builder.trustManager(trust(tls)).endpointIdentificationAlgorithm(tls.verifies() ? "HTTPS" : null);
         });
         SslHandler handler =
@@ -164,7 +164,8 @@ public final class TlsContexts {
         // Left to themselves, both engines leave out a name that has no dot.
         if (name.isPresent() && engine != ClientEngine.JDK_WITHOUT_NAME) {
             SSLParameters parameters = handler.engine().getSSLParameters();
-            parameters.setServerNames(List.of(odd ? OddNames.indication(name.get()) : new SNIHostName(name.get())));
+            parameters.setServerNames(
+                    List.of(irregular ? IrregularNames.indication(name.get()) : new SNIHostName(name.get())));
             handler.engine().setSSLParameters(parameters);
         }
         return handler;

@@ -18,15 +18,15 @@ import javax.net.ssl.X509ExtendedTrustManager;
  * Checks a server's chain and name where the name is odd: it has a '_', as those of containers often do, or a label that
  * begins or ends with '-'. DNS and browsers allow these, but the JDK neither sends nor matches them.
  */
-final class OddNames extends X509ExtendedTrustManager {
+final class IrregularNames extends X509ExtendedTrustManager {
     private final X509ExtendedTrustManager chains;
 
     /** The engine must have no endpoint identification of its own, and its peer's name in lower case. */
-    OddNames(TrustManagerFactory trust) {
+    IrregularNames(TrustManagerFactory trust) {
         this.chains = (X509ExtendedTrustManager) trust.getTrustManagers()[0];
     }
 
-    static boolean isOdd(String name) {
+    static boolean isIrregular(String name) {
         try {
             var _ = new SNIHostName(name);
             return false;

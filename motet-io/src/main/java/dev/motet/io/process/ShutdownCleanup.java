@@ -13,61 +13,63 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 
 /** Ends the jobs that still run when the JVM exits. In sessions of their own, they do not get the terminal's Ctrl-C. */
-final class Stragglers implements JvmExit.Children {
+final class ShutdownCleanup implements JvmExit.Children {
     /** KILL takes a few milliseconds, unless it cannot work at all. */
     private static final Duration KILL_TIME = Duration.ofSeconds(2);
 
-    static final Stragglers ALL = new Stragglers();
+    static final ShutdownCleanup ALL = new ShutdownCleanup();
 
-    private final Set<Job> running = ConcurrentHashMap.newKeySet();
-    private final CompletableFuture<Boolean> firstJobsEnded = new CompletableFuture<>();
+    private final Set<Execution> running = ConcurrentHashMap.newKeySet();
+    private final CompletableFuture<Boolean> firstExecutionsEnded = new CompletableFuture<>();
     private volatile boolean halting;
 
-    private Stragglers() {
+    private ShutdownCleanup() {
         try {
             Runtime.getRuntime().addShutdownHook(Pumps.thread("exit", this::endAll));
         } catch (IllegalStateException shuttingDown) {
-            firstJobsEnded.complete(true); // the first job was started by a hook, which has to close it
+            firstExecutionsEnded.complete(true); // the first job was started by a hook, which has to close it
         }
         JvmExit.register(this);
     }
 
     /** False if the JVM is about to halt, and the job must start nothing. */
-    boolean add(Job job) {
-        running.add(job);
+    boolean add(Execution execution) {
+        running.add(execution);
         return !halting;
     }
 
-    void remove(Job job) {
-        running.remove(job);
+    void remove(Execution execution) {
+        running.remove(execution);
     }
 
     /** Fibers close their own jobs in their own order, and their clean-up may run further commands. */
     private void endAll() {
-        List<Job> jobs = List.copyOf(running);
+        List<Execution> executions = List.copyOf(running);
         try {
-            if (!jobs.isEmpty()) {
+            if (!executions.isEmpty()) {
                 haltAtNextInterrupt();
             }
-            jobs.stream().filter(job -> !job.wasStartedByFiber()).forEach(Stragglers::cutShort);
-            Fibers.moveOnAfter(JvmExit.grace(), () -> jobs.forEach(Job::awaitEnd));
+            executions.stream()
+                    .filter(execution -> !execution.wasStartedByFiber())
+                    .forEach(ShutdownCleanup::cutShort);
+            Fibers.moveOnAfter(JvmExit.grace(), () -> executions.forEach(Execution::awaitEnd));
         } finally {
-            end(jobs);
-            firstJobsEnded.complete(true);
+            end(executions);
+            firstExecutionsEnded.complete(true);
         }
         MainThreadHook.awaitAll();
         end(List.copyOf(running));
     }
 
-    private static void end(List<Job> jobs) {
-        jobs.forEach(Stragglers::cutShort);
-        jobs.forEach(Job::close);
+    private static void end(List<Execution> executions) {
+        executions.forEach(ShutdownCleanup::cutShort);
+        executions.forEach(Execution::close);
     }
 
     /** A program may answer TERM with the status 0, and whoever waits for it must not take that for success. */
-    private static void cutShort(Job job) {
-        if (!job.hasEnded()) {
-            job.fail(new IOException(job + " was terminated, as the JVM is exiting."));
+    private static void cutShort(Execution execution) {
+        if (!execution.hasEnded()) {
+            execution.fail(new IOException(execution + " was terminated, as the JVM is exiting."));
         }
     }
 
@@ -85,14 +87,14 @@ final class Stragglers implements JvmExit.Children {
 
     @Override
     public void awaitEnd() {
-        Futures.await(firstJobsEnded);
+        Futures.await(firstExecutionsEnded);
     }
 
     @Override
     public void kill() {
         halting = true;
-        running.forEach(Stragglers::cutShort);
-        running.forEach(Job::kill);
-        Fibers.moveOnAfter(KILL_TIME, () -> running.forEach(Job::awaitEnd));
+        running.forEach(ShutdownCleanup::cutShort);
+        running.forEach(Execution::kill);
+        Fibers.moveOnAfter(KILL_TIME, () -> running.forEach(Execution::awaitEnd));
     }
 }

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param protocolSwitch if not null, the request offers an upgrade, and what follows it is held back
  * @param charge what its account has been charged for it
  */
-record Incoming(
+record IncomingRequest(
         HttpRequest head,
         @Nullable Body body,
         @Nullable Refusal refusal,
@@ -26,7 +26,7 @@ record Incoming(
     private static final HttpRequest UNKNOWN = new DefaultHttpRequest(HttpVersion.HTTP_1_1, HttpMethod.GET, "/");
 
     /** Stands for a request that could not be read. */
-    static Incoming refused(Refusal refusal) {
-        return new Incoming(UNKNOWN, null, refusal, null, 0);
+    static IncomingRequest refused(Refusal refusal) {
+        return new IncomingRequest(UNKNOWN, null, refusal, null, 0);
     }
 }

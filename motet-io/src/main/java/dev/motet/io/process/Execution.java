@@ -23,9 +23,9 @@ import org.jspecify.annotations.Nullable;
  * One run of a command. A platform thread, the keeper, does all that can block: it starts the processes, waits for them
  * or for a stop, which reaches it as an interrupt, ends what is left of their tree, and only then reports the exit.
  */
-final class Job implements AutoCloseable {
+final class Execution implements AutoCloseable {
     /** How long past the grace period a close waits. KILL is refused for another user's process, and slow in a driver. */
-    private static final Duration KILL_PATIENCE = Duration.ofSeconds(10);
+    private static final Duration KILL_TIMEOUT = Duration.ofSeconds(10);
 
     private final Command command;
     private final Thread keeper;
@@ -44,29 +44,29 @@ final class Job implements AutoCloseable {
     private final List<InputStream> outputs = new ArrayList<>();
     private final List<InputStream> errors = new ArrayList<>();
 
-    private Job(Command command, Redirect defaultOutput, Redirect defaultErrors) {
+    private Execution(Command command, Redirect defaultOutput, Redirect defaultErrors) {
         this.command = command;
         this.keeper = Pumps.thread("keeper", () -> keep(defaultOutput, defaultErrors));
     }
 
-    static Job start(Command command, Redirect defaultOutput, Redirect defaultErrors) throws IOException {
+    static Execution start(Command command, Redirect defaultOutput, Redirect defaultErrors) throws IOException {
         Fibers.checkpoint();
         Simulator.refuse("started a process");
-        Job job = new Job(command, defaultOutput, defaultErrors);
-        job.keeper.start();
+        Execution execution = new Execution(command, defaultOutput, defaultErrors);
+        execution.keeper.start();
         try {
-            Futures.await(job.started);
-            job.throwFailure();
-            return job;
+            Futures.await(execution.started);
+            execution.throwFailure();
+            return execution;
         } catch (Throwable e) {
-            job.close();
+            execution.close();
             throw e;
         }
     }
 
     private void keep(Redirect defaultOutput, Redirect defaultErrors) {
         try {
-            if (!Stragglers.ALL.add(this)) {
+            if (!ShutdownCleanup.ALL.add(this)) {
                 throw new IOException("the JVM is about to halt");
             }
             launch(defaultOutput, defaultErrors);
@@ -84,7 +84,7 @@ final class Job implements AutoCloseable {
             String reason = e instanceof IOException ? e.getMessage() : e.toString();
             failure.compareAndSet(null, new IOException("Cannot run " + command + ": " + reason, e));
         } finally {
-            Stragglers.ALL.remove(this);
+            ShutdownCleanup.ALL.remove(this);
             started.complete(false);
             ended.complete(true);
         }
@@ -176,7 +176,7 @@ final class Job implements AutoCloseable {
 
     /** How long it is worth waiting after a stop. */
     Duration timeToEnd() {
-        return command.grace.plus(KILL_PATIENCE);
+        return command.grace.plus(KILL_TIMEOUT);
     }
 
     /** Stops the job and has {@link #await} throw. */

@@ -5,14 +5,14 @@ import java.util.logging.Level;
 import java.util.logging.Logger;
 
 /** Netty logs each HTTP/2 frame that crosses a reset, and each flood, at INFO. A peer could fill a log with that. */
-public final class Chatter {
+public final class CodecLogging {
     /** Held here, since a logger that is collected forgets its level. */
     private static final Logger CODEC = Logger.getLogger(Http2Stream.class.getPackageName());
 
-    private Chatter() {}
+    private CodecLogging() {}
 
     /** Leaves a level that the user has set. */
-    public static void hush() {
+    public static void reduce() {
         if (CODEC.getLevel() == null) {
             CODEC.setLevel(Level.WARNING);
         }

@@ -13,7 +13,7 @@ import io.netty.channel.epoll.EpollIoOps;
  * to modify the entry that it removed: the next write that has to wait fails with ENOENT. So "nothing" is passed on as
  * "edge-triggered, no events", which keeps the entry and reports a hang-up only once.
  */
-record SteadyEpoll(IoHandler inner) implements PatchedHandler {
+record PatchedEpoll(IoHandler inner) implements PatchedHandler {
     private record Registration(IoRegistration inner) implements IoRegistration {
         @Override
         public long submit(IoOps ops) {

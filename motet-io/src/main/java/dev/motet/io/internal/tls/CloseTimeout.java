@@ -11,8 +11,8 @@ import java.util.concurrent.TimeUnit;
  * Stands behind TLS, so that a close hardly waits to send its alert. Netty's own limit on that would log a warning for
  * each peer that has stopped reading.
  */
-final class BriefClose extends ChannelOutboundHandlerAdapter {
-    private static final long MILLIS = 250;
+final class CloseTimeout extends ChannelOutboundHandlerAdapter {
+    private static final long TIMEOUT_MILLIS = 250;
 
     @Override
     public void close(ChannelHandlerContext context, ChannelPromise promise) {
@@ -20,7 +20,8 @@ final class BriefClose extends ChannelOutboundHandlerAdapter {
         context.close(promise);
         if (channel.isOpen()) {
             Future<?> timer = context.executor()
-                    .schedule(() -> channel.unsafe().close(channel.voidPromise()), MILLIS, TimeUnit.MILLISECONDS);
+                    .schedule(
+                            () -> channel.unsafe().close(channel.voidPromise()), TIMEOUT_MILLIS, TimeUnit.MILLISECONDS);
             channel.closeFuture().addListener(closed -> timer.cancel(false));
         }
     }

@@ -6,7 +6,7 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import java.lang.System.Logger.Level;
 
 /** Ends a pipeline, where Netty would log a warning for each bad packet that anyone sends. */
-final class Mishaps extends ChannelInboundHandlerAdapter {
+final class QuicErrorLogger extends ChannelInboundHandlerAdapter {
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
         Multiplexer.LOG.log(Level.DEBUG, "QUIC met a failure", cause);

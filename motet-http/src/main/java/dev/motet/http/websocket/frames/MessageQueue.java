@@ -8,59 +8,60 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** Whole messages on their way from the reactor to fibers, as they came. Reading stops while they weigh too much. */
-final class Inbox {
-    private static final int FULL = 64 * 1024;
+final class MessageQueue {
+    private static final int MAX_QUEUED_BYTES = 64 * 1024;
 
     /** What a message weighs beyond its payload, so that empty ones fill the inbox too. */
-    private static final int OVERHEAD = 64;
+    private static final int OVERHEAD_BYTES = 64;
 
     /** A message that arrived when the inbox was full {@code holds} the valve until it is taken. */
     @SuppressWarnings("ArrayRecordComponent") // passed on, never compared
-    record Parcel(boolean text, boolean compressed, byte[] payload, boolean holds) {}
+    record RawMessage(boolean text, boolean compressed, byte[] payload, boolean holds) {}
 
     private final Valve valve;
     private final Account account;
-    private final Handoff<Parcel> parcels;
-    private final AtomicLong weight = new AtomicLong();
+    private final Handoff<RawMessage> messages;
+    private final AtomicLong queuedBytes = new AtomicLong();
     private final AtomicLong holders = new AtomicLong();
 
-    Inbox(Valve valve, Account account) {
+    MessageQueue(Valve valve, Account account) {
         this.account = account;
         this.valve = valve;
-        this.parcels = new Handoff<>(valve, Integer.MAX_VALUE, "a WebSocket message");
+        this.messages = new Handoff<>(valve, Integer.MAX_VALUE, "a WebSocket message");
     }
 
     /** Called on the reactor's thread. After {@link #end}, it drops the message. */
     void offer(boolean text, boolean compressed, byte[] payload) {
-        Parcel parcel = new Parcel(
+        RawMessage message = new RawMessage(
                 text,
                 compressed,
                 payload,
-                weight.addAndGet(payload.length + OVERHEAD) >= Math.min(FULL, account.receiveWindow()));
-        account.charge(Resource.MEMORY, payload.length + OVERHEAD);
-        if (parcel.holds) {
+                queuedBytes.addAndGet(payload.length + OVERHEAD_BYTES)
+                        >= Math.min(MAX_QUEUED_BYTES, account.receiveWindow()));
+        account.charge(Resource.MEMORY, payload.length + OVERHEAD_BYTES);
+        if (message.holds) {
             holders.incrementAndGet();
             valve.hold();
         }
-        if (!parcels.offer(parcel)) {
-            remove(parcel);
+        if (!messages.offer(message)) {
+            remove(message);
         }
     }
 
     /** Null if there will be no more. */
     @Nullable
-    Parcel take() {
-        Parcel parcel = parcels.take(null);
-        if (parcel != null) {
-            remove(parcel);
+    RawMessage take() {
+        RawMessage message = messages.take(null);
+        if (message != null) {
+            remove(message);
         }
-        return parcel;
+        return message;
     }
 
-    private void remove(Parcel parcel) {
-        weight.addAndGet(-(parcel.payload.length + OVERHEAD));
-        account.charge(Resource.MEMORY, -(parcel.payload.length + OVERHEAD));
-        if (parcel.holds) {
+    private void remove(RawMessage message) {
+        queuedBytes.addAndGet(-(message.payload.length + OVERHEAD_BYTES));
+        account.charge(Resource.MEMORY, -(message.payload.length + OVERHEAD_BYTES));
+        if (message.holds) {
             holders.decrementAndGet();
             valve.release();
         }
@@ -72,11 +73,11 @@ final class Inbox {
     }
 
     void end() {
-        parcels.end();
+        messages.end();
     }
 
     /** Like {@link #end}, and drops those that wait. */
     void discard() {
-        parcels.abandon().forEach(this::remove);
+        messages.abandon().forEach(this::remove);
     }
 }

@@ -12,11 +12,11 @@ import org.jspecify.annotations.Nullable;
  * Stands just below the codec, and holds the frames of {@link SmallResponse}s in one buffer. That goes on ahead of anything
  * that the codec writes, so frames keep their order, as HPACK needs. Touched only by the reactor.
  */
-final class Gatherer extends ChannelOutboundHandlerAdapter {
+final class FrameBatcher extends ChannelOutboundHandlerAdapter {
     /** A TLS record's worth. What is held here does not count against the channel's writability, so it stays small. */
-    private static final int FULL = 16 * 1024;
+    private static final int MAX_BATCH_BYTES = 16 * 1024;
 
-    private static final int FIRST_SIZE = 2048;
+    private static final int INITIAL_BUFFER_BYTES = 2048;
 
     @SuppressWarnings("NullAway.Init") // set on joining the pipeline
     private ChannelHandlerContext context;
@@ -32,7 +32,7 @@ final class Gatherer extends ChannelOutboundHandlerAdapter {
     /** Where to append whole frames. Call {@link #appended} afterwards. */
     ByteBuf frames() {
         if (frames == null) {
-            frames = context.alloc().directBuffer(FIRST_SIZE);
+            frames = context.alloc().directBuffer(INITIAL_BUFFER_BYTES);
         }
         return frames;
     }
@@ -42,7 +42,7 @@ final class Gatherer extends ChannelOutboundHandlerAdapter {
         if (sent != null) {
             promises.add(sent);
         }
-        if (frames().readableBytes() >= FULL) {
+        if (frames().readableBytes() >= MAX_BATCH_BYTES) {
             passOn();
         }
     }

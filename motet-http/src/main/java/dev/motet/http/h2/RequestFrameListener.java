@@ -15,14 +15,14 @@ import io.netty.handler.codec.http2.Http2Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Turns the frames of a connection into streams, and what happens to them. Runs on the reactor's thread. */
-final class Arrivals extends Http2EventAdapter {
+final class RequestFrameListener extends Http2EventAdapter {
     private final Http2ServerConnection connection;
     private final Http2Codec codec;
     private final Limits limits;
     private final PropertyKey key;
     private @Nullable Http2Headers upgraded;
 
-    Arrivals(Http2ServerConnection connection, Http2Codec codec, Limits limits) {
+    RequestFrameListener(Http2ServerConnection connection, Http2Codec codec, Limits limits) {
         this.connection = connection;
         this.codec = codec;
         this.limits = limits;
