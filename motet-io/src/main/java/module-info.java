@@ -1,4 +1,4 @@
-/** Sockets for fibers. */
+/** The module for sockets, TLS, DNS and child processes, whose waits pause only the calling fiber. */
 @SuppressWarnings({"module", "exports"}) // dev.motet.http is built after this one, and alone sees Netty's types
 module dev.motet.io {
     requires transitive dev.motet.core;

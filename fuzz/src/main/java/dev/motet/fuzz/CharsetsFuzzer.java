@@ -11,7 +11,10 @@ import dev.motet.test.MockRequest;
 import dev.motet.test.MockResponse;
 import java.util.List;
 
-/** The first line names a charset, and the rest is a body. Text is read or refused, and what was not sent is not made up. */
+/**
+ * A fuzz target for the decoding of text. The first line names a charset, and the rest is a body. Text is read or
+ * refused, and what was not sent is not made up.
+ */
 public final class CharsetsFuzzer {
     private static final App TEXT = request -> request.respond(request.readText());
     private static final App FORM =

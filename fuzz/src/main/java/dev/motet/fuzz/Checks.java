@@ -3,7 +3,7 @@ package dev.motet.fuzz;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** Assertions that cost nothing to load and instrument. */
+/** The assertions of the fuzz targets. Unlike those of a library, they cost nothing to load and instrument. */
 public final class Checks {
     private Checks() {}
 

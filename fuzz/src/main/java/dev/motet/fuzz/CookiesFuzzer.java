@@ -10,7 +10,9 @@ import dev.motet.test.MockRequest;
 import java.util.List;
 import java.util.Map;
 
-/** No cookie disturbs its neighbours, and any value that an app can set comes back as it was. */
+/**
+ * A fuzz target for cookies. No cookie disturbs its neighbours, and any value that an app can set comes back as it was.
+ */
 public final class CookiesFuzzer {
 
     private CookiesFuzzer() {}

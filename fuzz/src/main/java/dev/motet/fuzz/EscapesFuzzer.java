@@ -13,7 +13,10 @@ import java.util.Map;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Percent-encoding loses nothing, and queries are read as the URL standard reads them, or refused for a bad escape or bad UTF-8. */
+/**
+ * A fuzz target for percent-encoding and queries. Percent-encoding loses nothing, and queries are read as the URL
+ * standard reads them, or refused for a bad escape or bad UTF-8.
+ */
 public final class EscapesFuzzer {
     private static final Pattern BAD_ESCAPE = Pattern.compile("%(?!\\p{XDigit}{2})");
 

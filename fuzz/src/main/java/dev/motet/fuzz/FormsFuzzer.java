@@ -21,9 +21,9 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * A form is refused exactly when it is beyond a limit, and else arrives unchanged. The first six bytes are the limits.
- * The rest is taken once as a multipart body, and once as fields between bars: a name, '=' for text or '@' for a file,
- * and the content.
+ * A fuzz target for the limits on forms. A form is refused exactly when it is beyond a limit, and else arrives
+ * unchanged. The first six bytes are the limits. The rest is taken once as a multipart body, and once as fields between
+ * bars: a name, '=' for text or '@' for a file, and the content.
  */
 public final class FormsFuzzer {
     private static final int LIMITS = 6;

@@ -9,7 +9,10 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
 
-/** Nothing that a client writes outweighs what its proxy adds, and nothing from a stranger counts. */
+/**
+ * A fuzz target for the headers that trusted proxies add. Nothing that a client writes outweighs what its proxy adds,
+ * and nothing from a stranger counts.
+ */
 public final class ForwardedFuzzer {
     private static final String[] PROXIES = {"127.0.0.1", "::1", "10.0.0.0/9", "fd00::/8"};
     private static final TrustedProxies STANDARD = TrustedProxies.forwarded(PROXIES);

@@ -18,8 +18,9 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * Parameters survive quoting, a preference is one of the offers, a valid host is only a host, WebSocket extensions are
- * agreed only if offered, and a stream's fields are refused unless they are sound.
+ * A fuzz target for the parsers of headers. Parameters survive quoting, a preference is one of the offers, a valid host
+ * is only a host, WebSocket extensions are agreed only if offered, and a stream's fields are refused unless they are
+ * sound.
  */
 public final class HeadersFuzzer {
     private static final List<String> TYPES = List.of("text/html", "application/json", "text/plain; charset=utf-8");

@@ -13,7 +13,7 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.regex.Pattern;
 
-/** Ways to read a fuzzer's bytes. */
+/** The helpers that turn a fuzzer's bytes into text, requests and pieces. */
 public final class Inputs {
     private static final Pattern HEADER_VALUE = Pattern.compile("[!-~\\x80-\\xff][\\t -~\\x80-\\xff]*");
 

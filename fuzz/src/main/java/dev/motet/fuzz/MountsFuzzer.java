@@ -21,9 +21,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Nested routers choose the branch, captures and relative path that a model does. The first line is a path. Each other
- * is a letter and a pattern: g, h and p route a method, a routes all, m mounts an app, and r mounts a router of the
- * lines up to the next empty one.
+ * A fuzz target for nested routers. Nested routers choose the branch, captures and relative path that a model does. The
+ * first line is a path. Each other is a letter and a pattern: g, h and p route a method, a routes all, m mounts an app,
+ * and r mounts a router of the lines up to the next empty one.
  */
 public final class MountsFuzzer {
     private static final int MOST_LINES = 16;

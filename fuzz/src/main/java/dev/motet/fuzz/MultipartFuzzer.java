@@ -12,7 +12,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
-/** A form reads the same whole and in pieces, its file names are plain, and any content comes through unchanged. */
+/**
+ * A fuzz target for multipart forms. A form reads the same whole and in pieces, its file names are plain, and any
+ * content comes through unchanged.
+ */
 public final class MultipartFuzzer {
 
     private MultipartFuzzer() {}

@@ -9,7 +9,10 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** Ranges lie inside the file, in order and apart, and cover exactly the bytes that were asked for. */
+/**
+ * A fuzz target for the {@code Range} header. Ranges lie inside the file, in order and apart, and cover exactly the
+ * bytes that were asked for.
+ */
 public final class RangesFuzzer {
     private static final int SMALL = 200;
 

@@ -12,7 +12,10 @@ import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** A pattern, on the first line, is refused or matches just the paths that it spells. The second line is a path. */
+/**
+ * A fuzz target for route patterns. A pattern, on the first line, is refused or matches just the paths that it spells.
+ * The second line is a path.
+ */
 public final class RoutesFuzzer {
 
     private RoutesFuzzer() {}

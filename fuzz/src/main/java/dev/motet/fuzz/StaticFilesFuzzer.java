@@ -18,8 +18,8 @@ import java.util.List;
 import java.util.Objects;
 
 /**
- * No path gets a hidden file or one outside the root. The second line is a range, whose bytes must be those named, and
- * also a condition, in which '@' stands for the file's tag.
+ * A fuzz target for static files. No path gets a hidden file or one outside the root. The second line is a range, whose
+ * bytes must be those named, and also a condition, in which '@' stands for the file's tag.
  */
 public final class StaticFilesFuzzer {
     private static final String PUBLIC = "abcdefghijklmnopqrstuvwxyz";

@@ -15,7 +15,10 @@ import java.util.List;
 import java.util.function.UnaryOperator;
 import java.util.zip.ZipException;
 
-/** Chunked and gzip data decode the same whole and in pieces, fail as documented, and come back from their encoders. */
+/**
+ * A fuzz target for the chunked and gzip codecs. Chunked and gzip data decode the same whole and in pieces, fail as
+ * documented, and come back from their encoders.
+ */
 public final class StreamsFuzzer {
     /** More than the longest input can expand to. */
     private static final int MOST = 8 << 20;

@@ -14,7 +14,10 @@ import dev.motet.test.MockRequest;
 import java.net.URI;
 import java.util.Objects;
 
-/** A target that is let in makes a URI with the same path, on the host that the request names. It is also tried as a redirect. */
+/**
+ * A fuzz target for request targets. A target that is let in makes a URI with the same path, on the host that the
+ * request names. It is also tried as a redirect.
+ */
 public final class TargetsFuzzer {
 
     private TargetsFuzzer() {}

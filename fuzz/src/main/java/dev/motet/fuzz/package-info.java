@@ -1,4 +1,4 @@
-/** Targets for Jazzer. Each takes any bytes, and throws if a property does not hold for them. */
+/** The fuzz targets, for Jazzer. Each takes any bytes, and throws if a property does not hold for them. */
 @NullMarked
 package dev.motet.fuzz;
 

@@ -5,11 +5,12 @@ import dev.motet.io.internal.codec.Unchunking;
 import java.nio.charset.StandardCharsets;
 
 /**
- * Framing for bytes whose length is not known ahead, as sources that read from other sources. A cancelled read loses
- * nothing. Closing one closes its input; it holds nothing else. Each is safe from any fiber or thread.
+ * A codec for chunked framing, which carries bytes whose length is not known ahead. Its encoders and decoders are
+ * sources that read from other sources. A cancelled read loses nothing. Closing such a source closes its input, which
+ * is the only resource that it holds. Each source is safe from any fiber or thread.
  */
 public final class Chunked {
-    /** What surrounds each chunk. The end is marked by a chunk of size 0. */
+    /** The bytes that surround each chunk. The end is marked by a chunk of size 0. */
     public interface Framing {
         /** As in HTTP/1.1: the size in hexadecimal, CRLF, the bytes, CRLF. */
         Framing HTTP = new Framing() {

@@ -23,8 +23,9 @@ import org.jspecify.annotations.Nullable;
  * returns, or has no effect and throws, and the connection stays open. Safe from any fiber or thread; the bytes of one
  * write are never mixed with another's.
  *
- * <p>Both directions have back-pressure, at about 64 KiB. Writes are gathered and sent when the loop next polls, which
- * is soon after the fiber next waits; there is no need to flush.
+ * <p>Both directions have back-pressure: a write waits while about 64 KiB are unsent, and reading from the peer pauses
+ * while about 64 KiB are unread. Writes are gathered and sent when the loop next polls, which is soon after the fiber
+ * next waits; there is no need to flush.
  */
 public final class Connection implements Source, Sink {
     private static final Duration HANDSHAKE_LIMIT = Duration.ofSeconds(10);
@@ -123,8 +124,9 @@ public final class Connection implements Source, Sink {
     }
 
     /**
-     * Waits for the TLS handshake, as the first read or write otherwise does, and returns what it settled; empty if this
-     * connection has no TLS. The peer has 10 s for its hello and 10 s for the rest. A cancelled wait can be taken up again.
+     * Waits for the TLS handshake, as the first read or write otherwise does, and returns what it negotiated; empty if
+     * this connection has no TLS. The peer has 10 s for its hello and 10 s for the rest. A cancelled wait can be taken
+     * up again.
      *
      * @throws javax.net.ssl.SSLHandshakeException if the handshake fails, which closes the socket
      */
@@ -162,7 +164,8 @@ public final class Connection implements Source, Sink {
 
     /**
      * Fails the reads and writes that wait, sends what was written, and closes. It gives up on a peer that takes
-     * nothing for 30 s, or after 250 ms in a cancelled scope; it needs no shield, and always leaves the socket closed.
+     * nothing for 30 s, or after 250 ms in a cancelled scope; it need not be wrapped in {@code shield}, and always
+     * leaves the socket closed.
      *
      * @throws IOException if written bytes could not be sent and no earlier call has said so
      */
@@ -173,9 +176,10 @@ public final class Connection implements Source, Sink {
     }
 
     /**
-     * Like {@link #close}, but the peer gets a reset where it would get the end, so that it cannot take part of the data for all.
-     * Bytes that have yet to reach it may be lost. After {@link #shutdownOutput}, and on a Unix socket, it only closes. It throws no
-     * {@code IOException}, as it is for a {@code catch} block that has an error already.
+     * Like {@link #close}, but the peer gets a reset instead of the end of the stream, so that it cannot mistake part
+     * of the data for all of it. Bytes that have yet to reach it may be lost. After {@link #shutdownOutput}, and on a
+     * Unix socket, it only closes. It throws no {@code IOException}, as it is for a {@code catch} block that has an
+     * error already.
      */
     public void abort() {
         wire.markCutShort();

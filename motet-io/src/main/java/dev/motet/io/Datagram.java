@@ -3,7 +3,7 @@ package dev.motet.io;
 import java.net.InetSocketAddress;
 import java.nio.charset.StandardCharsets;
 
-/** What a {@link UdpSocket} received. Any thread may read it while nobody changes its {@link #bytes}. */
+/** One datagram that a {@link UdpSocket} received. Any thread may read it while nobody changes its {@link #bytes}. */
 public final class Datagram {
     private final byte[] bytes;
     private final InetSocketAddress sender;
@@ -23,7 +23,7 @@ public final class Datagram {
         return new String(bytes, StandardCharsets.UTF_8);
     }
 
-    /** Where it says it came from, which is where to reply. */
+    /** The address that the datagram gives as its sender, which is where to reply. It can be forged. */
     public InetSocketAddress sender() {
         return sender;
     }

@@ -93,7 +93,7 @@ public final class Listener implements Closeable {
             try (connection) {
                 handleOrAbort(handler, connection);
             } catch (Exception e) {
-                Fibers.checkpoint(); // a stock call answers cancellation with an exception of its own
+                Fibers.checkpoint(); // an ordinary call that is cancelled throws its own exception
                 Throwable cause = e instanceof FiberFailedException ? e.getCause() : e;
                 LOG.log(
                         cause instanceof IOException ? Level.DEBUG : Level.ERROR,

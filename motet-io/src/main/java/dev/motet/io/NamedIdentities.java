@@ -7,7 +7,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** Picks among fixed identities by the DNS names in their certificates. A wildcard stands for exactly one label. */
+/**
+ * A chooser that picks among fixed identities by the DNS names in their certificates. A wildcard stands for exactly one
+ * label.
+ */
 final class NamedIdentities implements ServerTls.Chooser {
     private final TlsIdentity fallback;
     private final Map<String, TlsIdentity> byName = new HashMap<>();

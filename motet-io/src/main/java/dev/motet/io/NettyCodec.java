@@ -23,8 +23,8 @@ import java.util.IdentityHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Messages over a connection, by way of Netty's encoders and decoders. This is the one place where Motet's API shows a
- * type of Netty's.
+ * A connection that carries messages instead of bytes, by way of Netty's encoders and decoders. This is the one place
+ * where Motet's API shows a type of Netty's.
  *
  * {@snippet :
  * try (var redis = NettyCodec.on(connection, RedisMessage.class, new RedisEncoder(), new RedisDecoder())) {
@@ -33,8 +33,9 @@ import org.jspecify.annotations.Nullable;
  * }
  * }
  *
- * <p>The handlers run in the caller, one call at a time, and must not wait; their timers run only during a call. Limits on
- * the size of a message are theirs to set. A cancelled receive or send has no effect. Safe from any fiber or thread.
+ * <p>The handlers run in the caller, one call at a time, and must not wait; their timers run only during a call. This
+ * class does not limit the size of a message, so configure the decoders to do that. A cancelled receive or send has no
+ * effect. Safe from any fiber or thread.
  *
  * @param <T> what the decoders produce
  */
@@ -65,7 +66,10 @@ public final class NettyCodec<T> implements Closeable {
         pipeline.pipeline().forEach(entry -> watch(entry.getValue()));
     }
 
-    /** A decoder drops half a message at the end without a word, and its cumulator is the only way to see what it holds. */
+    /**
+     * Tracks what a decoder holds. At the end of the input a decoder silently drops half a message, and its cumulator
+     * is the only way to see that it had one.
+     */
     private void watch(ChannelHandler handler) {
         if (handler instanceof ByteToMessageDecoder decoder) {
             decoder.setCumulator((pooled, held, more) -> {
@@ -142,7 +146,7 @@ public final class NettyCodec<T> implements Closeable {
         }
     }
 
-    /** A decoder may yet make a last message of what it holds. */
+    /** Tells the decoders that the input has ended. One may yet make a last message of what it holds. */
     private void endInput() {
         boolean midMessage = !finished && undecoded.values().stream().anyMatch(held -> held.isReadable());
         finished = true;

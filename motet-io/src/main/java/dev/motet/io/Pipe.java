@@ -11,8 +11,8 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Bytes from writers to readers within this process. A write waits while about 64 KiB are unread. It holds no resource
- * but memory. Safe from any fiber or thread.
+ * An in-memory pipe, which carries bytes from writers to readers within this process. A write waits while about 64 KiB
+ * are unread. It holds no resource but memory. Safe from any fiber or thread.
  */
 public final class Pipe implements Source, Sink {
     private final WriteBackpressure room = new WriteBackpressure();
@@ -53,9 +53,10 @@ public final class Pipe implements Source, Sink {
     }
 
     /**
-     * Spins a fiber that runs {@code body}, waits for the fibers that it spun, and then closes this pipe. If it fails or is
-     * cancelled, the pipe is {@linkplain #close(Throwable) closed with the error}, so that no reader takes part of the bytes for
-     * all. {@code try (pipe)} cannot do that. The failure also goes to the fiber's owner.
+     * Spins a fiber that runs {@code body}, waits for the fibers that it spun, and then closes this pipe. If it fails
+     * or is cancelled, the pipe is {@linkplain #close(Throwable) closed with the error}, so that no reader mistakes
+     * part of the bytes for all of them. {@code try (pipe)} cannot do that, since it closes normally even after a
+     * failure. The failure also goes to the fiber's owner.
      *
      * @throws IllegalStateException outside a fiber
      */

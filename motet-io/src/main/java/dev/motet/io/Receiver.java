@@ -1,8 +1,9 @@
 package dev.motet.io;
 
 /**
- * The body of a loop over lines, chunks, messages or connections. Unlike a {@code Consumer}, it may throw. It runs in
- * the caller, one item at a time, except under {@link Listener#serve}, which runs it on many fibers at once.
+ * A callback that serves as the body of a loop over lines, chunks, messages or connections. Unlike a {@code Consumer},
+ * it may throw. It runs in the caller, one item at a time, except under {@link Listener#serve}, which runs it on many
+ * fibers at once.
  *
  * @param <T> what it is given
  * @param <X> what it throws

@@ -19,7 +19,8 @@ import java.util.Optional;
  */
 public final class ServerTls {
     /**
-     * What a client opened its handshake with. Anyone can send anything here. Immutable.
+     * The opening message of a client's handshake. The client is not yet authenticated, so do not trust its contents.
+     * Immutable.
      *
      * @param serverName the name that it asks for with SNI: lower-case letters, digits, '-', '_' and '.'
      * @param protocols what it offers with ALPN
@@ -32,7 +33,7 @@ public final class ServerTls {
         }
     }
 
-    /** Picks the certificate for each handshake. Called from many fibers and threads at once. */
+    /** A function that picks the certificate for each handshake. It is called from many fibers and threads at once. */
     @FunctionalInterface
     public interface Chooser {
         /**

@@ -5,7 +5,10 @@ import java.security.cert.X509Certificate;
 import java.util.List;
 import java.util.Optional;
 
-/** Apart from its interface, so that a release can add a fact and break no program. */
+/**
+ * The implementation of {@link TlsSession}. The public type is an interface and not this record, so that a release can
+ * add a component without breaking programs.
+ */
 record SettledTls(
         String version,
         String cipherSuite,

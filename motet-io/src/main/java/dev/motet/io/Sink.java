@@ -11,9 +11,10 @@ import java.nio.file.OpenOption;
 import java.nio.file.Path;
 
 /**
- * Somewhere to write bytes: a {@link Connection}, a {@link Pipe}, a file or a stream. Unlike an {@code OutputStream},
- * it survives cancellation: a write either takes all its bytes and returns, or takes none and throws. An implementation
- * of your own must keep that rule, on which {@link Source#copyTo} rests. Those here are safe from any fiber or thread.
+ * A destination for bytes: a {@link Connection}, a {@link Pipe}, a file or a stream. Unlike an {@code OutputStream}, it
+ * survives cancellation: a write either takes all its bytes and returns, or takes none and throws. An implementation of
+ * your own must keep that rule, because {@link Source#copyTo} relies on it. Motet's own sinks are safe from any fiber
+ * or thread.
  */
 public interface Sink extends Closeable {
     /**

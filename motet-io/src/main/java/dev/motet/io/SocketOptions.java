@@ -15,8 +15,8 @@ import java.util.Objects;
 import java.util.function.Consumer;
 
 /**
- * Settings for a socket. Those of a listener apply to the connections that it accepts too, and a kind of socket ignores
- * those that it does not have. Immutable: each method returns a changed copy.
+ * The settings of a socket. A listener's settings also apply to the connections that it accepts. A socket ignores any
+ * setting that does not exist for its kind. Immutable: each method returns a changed copy.
  */
 public final class SocketOptions {
     private static final SocketOptions DEFAULTS = new SocketOptions(Map.of());

@@ -10,12 +10,13 @@ import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Bytes to read: from a {@link Connection}, a {@link Pipe}, a file, a stream, or another source by way of {@link
- * Zlib} or {@link Chunked}. Unlike an {@code InputStream}, it survives cancellation: a read either returns its
- * bytes, or throws and leaves them all for the next one. No read holds up a loop. Safe from any fiber or thread.
+ * A stream of bytes to read: a {@link Connection}, a {@link Pipe}, a file, an {@code InputStream}, or another source
+ * that is filtered by {@link Zlib} or {@link Chunked}. Unlike an {@code InputStream}, it survives cancellation: a read
+ * either returns its bytes, or throws and leaves them all for the next one. No read holds up a loop. Safe from any
+ * fiber or thread.
  */
 public sealed interface Source extends Closeable permits Connection, Pipe, SuppliedSource {
-    /** A copy of {@code bytes}. It needs no closing. */
+    /** A source that gives a copy of {@code bytes}. It needs no closing. */
     static Source of(byte[] bytes) {
         Pipe pipe = Pipe.create();
         pipe.in.offer(bytes, 0, bytes.length);
@@ -23,7 +24,10 @@ public sealed interface Source extends Closeable permits Connection, Pipe, Suppl
         return pipe;
     }
 
-    /** What {@code stream} gives. It is read on another thread, when bytes are wanted, and closed with the source. */
+    /**
+     * A source that reads from {@code stream}. The stream is read on another thread, when bytes are wanted, and closed
+     * with the source.
+     */
     static Source of(InputStream stream) {
         return new SuppliedSource(new StreamSupply(stream));
     }
@@ -102,7 +106,10 @@ public sealed interface Source extends Closeable permits Connection, Pipe, Suppl
         }
     }
 
-    /** Gives {@code body} the bytes as they come, 1 to {@code most} at a time, until the end. This feeds a parser. */
+    /**
+     * Gives {@code body} the bytes as they come, 1 to {@code most} at a time, until the end. Use it to feed an
+     * incremental parser.
+     */
     default <X extends Exception> void forEachChunk(int most, Receiver<? super byte[], X> body) throws IOException, X {
         Sources.atLeast(1, most, "chunk size");
         Inflow in = Sources.inflow(this);
@@ -121,8 +128,8 @@ public sealed interface Source extends Closeable permits Connection, Pipe, Suppl
      * neither flushes nor closes. If it is cancelled, each byte has been either written or left unread, and {@link
      * #position} says how far it got. Nothing else may read this source meanwhile.
      *
-     * <p>Without TLS, the kernel moves a file to a connection, and on Linux the bulk of one connection to another of the
-     * same loop.
+     * <p>Without TLS, the operating system sends a file to a connection without copying it through the JVM. On Linux it
+     * does the same for most of the bytes between two connections of one loop.
      */
     default long copyTo(Sink sink, long count) throws IOException {
         return Sources.copy(this, sink, Sources.atLeast(0, count, "count"));

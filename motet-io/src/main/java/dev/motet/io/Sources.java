@@ -6,13 +6,13 @@ import dev.motet.io.internal.socket.FileSupply;
 import dev.motet.io.internal.socket.Relay;
 import java.io.IOException;
 
-/** What the methods of {@link Source} stand on. */
+/** The helpers behind the default methods of {@link Source}. */
 final class Sources {
     private static final int COPY_STEP_BYTES = 64 * 1024;
 
     private Sources() {}
 
-    /** The source's bytes, after any TLS handshake. */
+    /** The source's receive buffer. It first waits for any TLS handshake. */
     static Inflow inflow(Source source) throws IOException {
         return source instanceof Connection connection ? connection.in() : unread(source);
     }
@@ -45,7 +45,10 @@ final class Sources {
         };
     }
 
-    /** Takes the quickest way that is open at each step. The plain one also finds the end, and reports failures. */
+    /**
+     * Copies by the quickest way that is possible at each step. The ordinary way, {@code spliceTo}, is the one that
+     * finds the end and reports failures.
+     */
     static long copy(Source source, Sink sink, long count) throws IOException {
         long moved = 0;
         while (moved < count) {

@@ -18,8 +18,9 @@ import java.util.concurrent.CancellationException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A sink over an {@code OutputStream}. Writes gather in one buffer, while a thread off the loop hands the stream another. That
- * thread runs for as long as there is anything to do, so bytes reach the stream without a flush. The gate covers the fields.
+ * A sink over an {@code OutputStream}. It has two buffers: writes gather in one, while a thread off the loop writes the
+ * other to the stream. That thread runs for as long as there is anything to do, so bytes reach the stream without a
+ * flush. The lock of {@code gate} guards the fields.
  */
 final class StreamSink implements Sink {
     /** Writers wait while this much has gathered. */
@@ -38,6 +39,7 @@ final class StreamSink implements Sink {
         Classes.initialise(Phase.class, BitSet.class);
     }
 
+    /** The life cycle of the sink. It only moves forward. */
     private enum Phase {
         OPEN,
         CLOSING,
@@ -77,7 +79,7 @@ final class StreamSink implements Sink {
         append(bytes, offset, length, false);
     }
 
-    /** Spares the copy that joining the line and its end would take. */
+    /** Overridden to save the copy that joining the line and its LF would take. */
     @Override
     public void writeLine(String line) throws IOException {
         byte[] bytes = line.getBytes(StandardCharsets.UTF_8);

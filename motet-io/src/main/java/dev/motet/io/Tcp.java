@@ -10,9 +10,9 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Opens TCP sockets, over IPv4 or IPv6. A socket is served by the loop of the fiber that opens or accepts it and is
- * closed, at the latest, when that loop ends. Any fiber or thread may use it. A call here that is cancelled leaves no
- * socket open.
+ * The factory of TCP listeners and connections, over IPv4 or IPv6. A socket is served by the loop of the fiber that
+ * opens or accepts it and is closed, at the latest, when that loop ends. Any fiber or thread may use it. A call here
+ * that is cancelled leaves no socket open.
  */
 public final class Tcp {
     private Tcp() {}

@@ -14,11 +14,12 @@ import java.util.List;
 import javax.net.ssl.SSLException;
 
 /**
- * What one side of a TLS connection proves itself with: a certificate chain and the key of its first certificate.
- * Immutable. Keep and reuse one, since the TLS state that is built from it is cached for as long as it lives.
+ * A certificate chain and the private key of its first certificate, with which one side of a TLS connection proves who
+ * it is. Immutable. Keep and reuse one, since the TLS state that is built from it is cached for as long as it lives.
  *
- * <p>Each has completed a handshake in memory by the time it is made. Reading files is a wait, which can be cancelled. A
- * file that cannot be used gives an {@code IOException} that names the file and the fault.
+ * <p>Each factory method tries the identity in a handshake in memory, so an unusable key fails here and not at the
+ * first client. The methods that read files wait, and can be cancelled. A file that cannot be used gives an
+ * {@code IOException} that names the file and the fault.
  */
 public final class TlsIdentity {
     final Credentials credentials;

@@ -4,9 +4,7 @@ import java.security.cert.X509Certificate;
 import java.util.List;
 import java.util.Optional;
 
-/**
- * What a TLS handshake settled. Immutable.
- */
+/** The result of a TLS handshake: the version, cipher suite, protocol and certificates in use. Immutable. */
 public sealed interface TlsSession permits SettledTls {
     /** The version of TLS, such as {@code "TLSv1.3"}. */
     String version();

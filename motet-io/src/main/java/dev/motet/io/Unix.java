@@ -21,11 +21,11 @@ import java.nio.file.LinkOption;
 import java.nio.file.Path;
 
 /**
- * Opens Unix domain sockets. They behave as those of {@link Tcp} do. Any fiber or thread may use one, and a call here
- * that is cancelled leaves none open. A path may have up to 103 bytes.
+ * The factory of Unix domain sockets. They behave as those of {@link Tcp} do. Any fiber or thread may use one, and a
+ * call here that is cancelled leaves none open. A path may have up to 103 bytes.
  */
 public final class Unix {
-    /** The least of the systems' limits. Netty would cut a longer path short without a word. */
+    /** The lowest limit among the operating systems. Netty would silently truncate a longer path. */
     private static final int MAX_PATH_BYTES = 103;
 
     private static final int FILE_TYPE = 0xF000;
@@ -59,7 +59,10 @@ public final class Unix {
         return new Listener(acceptor, UnixDomainSocketAddress.of(path), options, null);
     }
 
-    /** Netty's native transports would remove whatever is there. */
+    /**
+     * Removes the socket at {@code path} if it is stale, and throws if anything else is there. Left alone, Netty's
+     * native transports would remove whatever is there.
+     */
     private static void removeStale(Path path) throws IOException {
         if (!Files.exists(path, LinkOption.NOFOLLOW_LINKS)) {
             return;

@@ -5,7 +5,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.util.Objects;
 
-/** Sources and sinks as the JDK's streams. */
+/** The adapters that present a source or a sink as one of the JDK's streams. */
 final class Views {
     private Views() {}
 

@@ -8,7 +8,8 @@ import java.time.Instant;
 import java.util.Optional;
 
 /**
- * gzip (RFC 1952) and deflate in zlib's format (RFC 1950), as sources that read from other sources:
+ * The codecs for gzip (RFC 1952) and for deflate in zlib's format (RFC 1950). Each is a source that reads from another
+ * source:
  *
  * {@snippet :
  * try (Source packed = Zlib.gzip(Source.ofFile(log))) {
@@ -25,15 +26,15 @@ import java.util.Optional;
  */
 public final class Zlib {
     /**
-     * What a gzip header says about the original. The texts are ISO 8859-1, of at most 4,096 characters. When read,
-     * they are whatever the sender chose: do not use the name as a path unchecked. Immutable.
+     * The fields of a gzip header, which describe the original file. The texts are ISO 8859-1, of at most 4,096
+     * characters. When read, they are whatever the sender chose: do not use the name as a path unchecked. Immutable.
      *
      * @param modified when it was last changed, to the second, after 1970 and before 2106
      * @param name its file name
      * @param comment any remark
      */
     public record GzipHeader(Optional<Instant> modified, Optional<String> name, Optional<String> comment) {
-        /** Says nothing, so equal input gives equal output. */
+        /** A header with no fields set, so that equal input gives equal output. */
         public static final GzipHeader EMPTY = new GzipHeader(Optional.empty(), Optional.empty(), Optional.empty());
     }
 

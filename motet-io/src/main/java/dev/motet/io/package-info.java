@@ -1,6 +1,6 @@
 /**
- * Sockets, files and pipes whose every wait can be cancelled or timed out, leaving them open and no byte lost. Start at
- * {@link dev.motet.io.Tcp} and {@link dev.motet.io.Source}.
+ * The API for sockets, files and pipes. Every wait here can be cancelled or timed out, which leaves the stream open and
+ * loses no byte. Start at {@link dev.motet.io.Tcp} and {@link dev.motet.io.Source}.
  */
 @NullMarked
 package dev.motet.io;

@@ -15,7 +15,10 @@ import java.util.List;
 import java.util.logging.LogManager;
 import org.jspecify.annotations.NullMarked;
 
-/** A file is refused with a {@link ReplayException} or replays, and a file that is cut holds a prefix of the whole. */
+/**
+ * A fuzz target for files of recorded effects. A file is refused with a {@link ReplayException} or replays, and a file
+ * that is cut holds a prefix of the whole.
+ */
 @NullMarked
 public final class RecordingsFuzzer {
     private record Ask() implements Effect<Object> {}

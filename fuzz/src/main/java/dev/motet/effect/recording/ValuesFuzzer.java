@@ -9,10 +9,13 @@ import java.time.DateTimeException;
 import org.jspecify.annotations.NullMarked;
 import org.jspecify.annotations.Nullable;
 
-/** What the standard codec reads, it writes on one line and reads again to the same effect. */
+/**
+ * A fuzz target for the codec of recorded values. What the standard codec reads, it writes on one line and reads again
+ * to the same effect.
+ */
 @NullMarked
 public final class ValuesFuzzer {
-    /** Seeds name this record. */
+    /** An effect that the seed inputs name. */
     record Ask(int number, @Nullable Object any) implements Effect<Object> {}
 
     private static final Ask ASK = new Ask(0, null);

@@ -10,7 +10,10 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.NullMarked;
 
-/** A redirect's {@code Location} is refused or leads where RFC 3986 says, by the algorithm of its section 5.2. */
+/**
+ * A check of the client's redirects, which {@code TargetsFuzzer} runs. A redirect's {@code Location} is refused or
+ * leads where RFC 3986 says, by the algorithm of its section 5.2.
+ */
 @NullMarked
 public final class Locations {
     private static final Pattern REFERENCE =

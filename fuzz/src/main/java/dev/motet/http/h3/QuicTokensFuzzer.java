@@ -9,7 +9,10 @@ import java.net.InetSocketAddress;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.NullMarked;
 
-/** Any datagram is left as it is, or has one byte changed, after which it has no token. */
+/**
+ * A fuzz target for the hiding of foreign QUIC tokens. Any datagram is left as it is, or has one byte changed, after
+ * which it has no token.
+ */
 @NullMarked
 public final class QuicTokensFuzzer {
     private static final InetSocketAddress CLIENT = new InetSocketAddress(InetAddress.getLoopbackAddress(), 5000);

@@ -26,7 +26,10 @@ import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.NullMarked;
 
-/** A datagram is refused, or its records can be read and sent on unchanged, in a reply that keeps to its size. */
+/**
+ * A fuzz target for DNS messages. A datagram is refused, or its records can be read and sent on unchanged, in a reply
+ * that keeps to its size.
+ */
 @NullMarked
 public final class DnsMessagesFuzzer {
     private static final InetSocketAddress PEER = new InetSocketAddress(InetAddress.getLoopbackAddress(), 1);

@@ -22,8 +22,9 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.NullMarked;
 
 /**
- * Each line to the inspector of a running program gets one well-formed reply, nothing is done before its time, and the
- * program runs on once the client has left. In the input, '@' and '$' stand for the ids of two fibers.
+ * A fuzz target for a conversation with the inspector. Each line to the inspector of a running program gets one
+ * well-formed reply, nothing is done before its time, and the program runs on once the client has left. In the input,
+ * '@' and '$' stand for the ids of two fibers.
  */
 @NullMarked
 public final class ConversationFuzzer {

@@ -13,7 +13,10 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.NullMarked;
 
-/** Lines read the same whole and in pieces, a request is within its limits or refused, and a reply keeps to its row. */
+/**
+ * A fuzz target for the inspector's line protocol. Lines read the same whole and in pieces, a request is within its
+ * limits or refused, and a reply keeps to its row.
+ */
 @NullMarked
 public final class InspectorFuzzer {
     /** Below the real limit, so that short inputs reach it. */

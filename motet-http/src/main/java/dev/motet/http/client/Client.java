@@ -34,7 +34,7 @@ import org.jspecify.annotations.Nullable;
  * }
  */
 public final class Client implements AutoCloseable {
-    /** Which versions of HTTP to speak. A WebSocket always opens over HTTP/1.1. */
+    /** The versions of HTTP that a client may speak. A WebSocket always opens over HTTP/1.1. */
     public enum Protocol {
         /** HTTP/2 where a server offers it in the TLS handshake, and else HTTP/1.1. */
         NEGOTIATE,
@@ -85,7 +85,7 @@ public final class Client implements AutoCloseable {
         return builder().build();
     }
 
-    /** Settings, at their defaults. */
+    /** A builder with every setting at its default. */
     public static Builder builder() {
         return new Builder();
     }
@@ -177,12 +177,15 @@ public final class Client implements AutoCloseable {
         return handshake.complete(follow(request, handshake::offer));
     }
 
-    /** How many requests are now waiting for a slot, since their origin has {@linkplain Builder#maxRequestsPerOrigin its fill}. */
+    /**
+     * How many requests are now waiting for a slot, because their origin has {@linkplain Builder#maxRequestsPerOrigin
+     * as many open as it may}.
+     */
     public int queuedRequests() {
         return pool.queued();
     }
 
-    /** Closes the pooled connections, which fails the requests in progress. It needs no shield. */
+    /** Closes the pooled connections, which fails the requests in progress. It works in a cancelled scope. */
     @Override
     public void close() {
         pool.close();
@@ -205,13 +208,16 @@ public final class Client implements AutoCloseable {
 
         private Builder() {}
 
-        /** Whom to trust, and what to show. The default trusts the JDK's authorities. */
+        /**
+         * The TLS settings: which authorities to trust, and which certificate to show. The default trusts the JDK's
+         * authorities.
+         */
         public Builder tls(ClientTls settings) {
             tls = Objects.requireNonNull(settings, "settings");
             return this;
         }
 
-        /** The default is {@link Protocol#NEGOTIATE}. */
+        /** Which versions of HTTP to speak. The default is {@link Protocol#NEGOTIATE}. */
         public Builder protocol(Protocol choice) {
             protocol = Objects.requireNonNull(choice, "choice");
             return this;
@@ -267,7 +273,10 @@ public final class Client implements AutoCloseable {
             return this;
         }
 
-        /** The largest body that {@link ClientResponse#readBytes} and its kin take in. The default is 64 MiB. */
+        /**
+         * The largest body that {@link ClientResponse#readBytes} and {@link ClientResponse#readText} take in. The
+         * default is 64 MiB.
+         */
         public Builder maxBufferedBytes(int bytes) {
             maxBuffered = positive(bytes, "maxBufferedBytes");
             return this;

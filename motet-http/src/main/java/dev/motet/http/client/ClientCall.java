@@ -32,9 +32,10 @@ public final class ClientCall implements Closeable {
     }
 
     /**
-     * The request's body, for one fiber at a time. Each write is sent as it is made, and waits while the server is backed
-     * up. Closing it tells the server that the body is whole, so do not close it by try-with-resources. A write of up to
-     * 64 KiB that is cancelled has no effect. If a write fails, the server may have answered early; see {@link #response}.
+     * The request's body, for one fiber at a time. Each write is sent as it is made, and waits while the server is
+     * backed up. Closing it tells the server that the body is whole, so do not close it by try-with-resources. A write
+     * of up to 32 KiB that is cancelled has no effect. A larger one may stop part-way, and the body then cannot be
+     * completed. If a write fails, the server may have answered early; see {@link #response}.
      */
     public OutputStream body() {
         return body;

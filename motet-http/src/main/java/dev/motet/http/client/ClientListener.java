@@ -2,7 +2,10 @@ package dev.motet.http.client;
 
 import java.util.concurrent.CompletionStage;
 
-/** Is told of each request that a client sends, as tracing and metrics need. It is called from many fibers at once. */
+/**
+ * A listener that is told of each request that a client sends, as tracing and metrics need. It is called from many
+ * fibers at once.
+ */
 @FunctionalInterface
 public interface ClientListener {
     /**

@@ -11,7 +11,10 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.Set;
 
-/** What to ask of a server. Immutable, so it may be sent many times and from any thread. */
+/**
+ * A request for a {@link Client} to send: a method, an address, headers and a body. Immutable, so it may be sent many
+ * times and from any thread.
+ */
 public final class ClientRequest {
     static final byte[] NO_BODY = {};
     private static final Set<String> OF_THE_CONNECTION =
@@ -132,7 +135,7 @@ public final class ClientRequest {
         return method;
     }
 
-    /** Where it goes. */
+    /** The address to which the request is sent. */
     public URI uri() {
         return uri;
     }

@@ -12,7 +12,7 @@ import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Turns a request into the one that a redirect calls for (RFC 9110, section 15.4). */
+/** The rules that turn a request into the one that a redirect calls for (RFC 9110, section 15.4). */
 final class Redirect {
     private static final Set<Integer> STATUSES = Set.of(301, 302, 303, 307, 308);
 

@@ -2,7 +2,7 @@ package dev.motet.http.client;
 
 import java.io.IOException;
 
-/** A server answered a WebSocket's opening handshake with an ordinary response. */
+/** An exception that says that a server answered a WebSocket's opening handshake with an ordinary response. */
 public final class UpgradeRefusedException extends IOException {
     private static final long serialVersionUID = 1;
 

@@ -14,7 +14,7 @@ import java.util.zip.ZipEntry;
 import java.util.zip.ZipException;
 import java.util.zip.ZipFile;
 
-/** Unpacks zip archives, within limits. */
+/** An unpacker of zip archives, with limits on their size and their number of files. */
 public final class Archives {
     private static final int MAX_FILES = 200_000;
     private static final long MAX_BYTES = 4L << 30;

@@ -13,7 +13,10 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import org.jspecify.annotations.Nullable;
 
-/** A virtual thread that waits for the disk holds its carrier, and so its whole loop. Such calls are made here. */
+/**
+ * The helpers that do file IO off the loop. A virtual thread that waits for the disk holds its carrier, and so its
+ * whole loop.
+ */
 public final class Disk {
     private static final int PIECE_BYTES = 16 * 1024;
 
@@ -22,14 +25,14 @@ public final class Disk {
 
     private static final long MAX_PART_BYTES = 16 << 20;
 
-    /** What is done with a part of a file. */
+    /** A callback that sends one part of a file. */
     @FunctionalInterface
     public interface PartSender {
         /** {@code cached} tells that the part can be read without waiting for the disk. */
         void send(long position, long count, boolean cached) throws IOException;
     }
 
-    /** Where the pieces of a file go. It has done with the array when it returns. */
+    /** A destination for the pieces of a file. It must not keep the array after it returns. */
     @FunctionalInterface
     public interface Sink {
         void write(byte[] bytes, int offset, int length) throws IOException;

@@ -18,8 +18,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Folders whose files a server needs for as long as it runs. Cleaners such as systemd-tmpfiles delete temporary files
- * that nothing has used for some days, so these are marked as used several times a day, until they are deleted.
+ * The temporary folders whose files a server needs for as long as it runs. Cleaners such as systemd-tmpfiles delete
+ * temporary files that nothing has used for some days, so these are marked as used several times a day, until they are
+ * deleted.
  */
 public final class WorkFolders {
     private static final Duration INTERVAL = Duration.ofHours(6);

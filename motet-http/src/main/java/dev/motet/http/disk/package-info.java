@@ -1,4 +1,4 @@
-/** Work on files, kept off the loops. Not API. */
+/** The work on files, which is kept off the loops. Not API. */
 @NullMarked
 package dev.motet.http.disk;
 

@@ -12,7 +12,10 @@ import java.net.SocketTimeoutException;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** The body of one request: fed by the reactor, read by the handler, and discarded if the handler leaves it. */
+/**
+ * The body of one request. The reactor appends to it and the request handler reads it. What the handler leaves unread
+ * is discarded. The server's limit on a body and the connection's account bound it.
+ */
 public final class Body {
     public static final long UNKNOWN = -1;
 
@@ -44,7 +47,9 @@ public final class Body {
         this.expected = expected;
     }
 
-    /** False if the body has grown too large, or the server has no room for more of it. */
+    /**
+     * Appends {@code content}. Returns false if the body has grown too large, or the server has no room for more of it.
+     */
     public boolean offer(ByteBuf content) {
         long total = received + content.readableBytes();
         received = total;
@@ -85,7 +90,10 @@ public final class Body {
         return bytes.available();
     }
 
-    /** True, once, if the client is waiting to be asked. The caller then sends a 100. */
+    /**
+     * Whether the client is waiting for a 100 (Continue), which the caller must then send. It returns true at most
+     * once.
+     */
     public boolean invite() {
         boolean waiting = expected;
         if (waiting) {

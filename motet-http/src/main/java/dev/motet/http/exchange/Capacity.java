@@ -4,9 +4,9 @@ import dev.motet.http.loops.WorkerLoops;
 import dev.motet.internal.Accessor;
 import dev.motet.io.internal.budget.Budget;
 
-/** What all the connections of one server share. */
+/** The resources that all the connections of one server share: its budget and its loops. */
 public record Capacity(Budget budget, WorkerLoops loops) {
-    /** Finds that of a server. */
+    /** The accessor that finds the capacity of a server. */
     public interface Access<S> extends Accessor<S> {
         Capacity of(S server);
     }

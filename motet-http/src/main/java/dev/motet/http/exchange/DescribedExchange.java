@@ -9,9 +9,12 @@ import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.nio.channels.FileChannel;
 
-/** An exchange that no protocol of Motet's carries. Whoever makes it describes its request. */
+/**
+ * An exchange that none of Motet's protocols carries, such as a mock request or one from a servlet container. Whoever
+ * makes it describes its request.
+ */
 public abstract class DescribedExchange implements Exchange {
-    /** Each component is as the method of {@link Exchange} says. */
+    /** The facts of the request. Each component means what the method of {@link Exchange} with its name does. */
     public record Description(
             String method,
             String target,

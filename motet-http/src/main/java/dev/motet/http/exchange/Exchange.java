@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * begun and not ended is cut off. The protocol adds framing and {@code Date}, and drops a body that must not be sent.
  */
 public interface Exchange {
-    /** What a protocol gives its exchanges to. Throws only when the connection has failed. */
+    /** The code to which a protocol gives its exchanges. It throws only when the connection has failed. */
     @FunctionalInterface
     interface Handler {
         void handle(Exchange exchange) throws IOException;
@@ -129,6 +129,9 @@ public interface Exchange {
         return null;
     }
 
-    /** Whether the client can no longer be reached, so that a handler's {@code IOException} is no news. */
+    /**
+     * Whether the client can no longer be reached, so that a handler's {@code IOException} is expected, and no sign of
+     * a bug.
+     */
     boolean isBroken();
 }

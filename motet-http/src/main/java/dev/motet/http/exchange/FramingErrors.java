@@ -2,11 +2,14 @@ package dev.motet.http.exchange;
 
 import java.io.IOException;
 
-/** What a handler is told when its response cannot be framed, whatever the protocol. */
+/** The errors that a request handler gets when its response cannot be framed, whatever the protocol. */
 public final class FramingErrors {
     private FramingErrors() {}
 
-    /** It is no mistake once the client has gone, when closing a stream is only clean-up. */
+    /**
+     * An exception that says that a response cannot be framed. Once the client has gone it shows no mistake in the app,
+     * since closing a stream is then only clean-up.
+     */
     public static final class Unframed extends IOException {
         private static final long serialVersionUID = 1;
 

@@ -2,7 +2,7 @@ package dev.motet.http.exchange;
 
 import java.time.Duration;
 
-/** How much a client may send and how slow it may be. {@code Server.Builder} documents each. */
+/** The limits on how much a client may send and how slow it may be. {@code Server.Builder} documents each. */
 public record Limits(
         int requestLine,
         int headers,

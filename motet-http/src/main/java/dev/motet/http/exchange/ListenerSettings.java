@@ -6,7 +6,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What holds for every connection to one address of a server.
+ * The settings that hold for every connection to one address of a server.
  *
  * @param altSvc the {@code Alt-Svc} field to send unless the app sets one; null for none
  * @param clientCertificates empty, except in the copy for a connection whose client has shown some

@@ -21,8 +21,9 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Stands in for an HTTP/1 decoder between a head that may switch protocols and the decision. It keeps the bytes that
- * follow the head, and the end of the input, for whoever turns out to own them. Only the reactor touches its fields.
+ * A pipeline handler that replaces an HTTP/1 decoder from a head that may switch protocols until that has been decided.
+ * It keeps the bytes that follow the head, and the end of the input, for whoever turns out to own them. Only the
+ * reactor touches its fields.
  */
 public final class ProtocolSwitch extends ChannelInboundHandlerAdapter {
     /** Reading stops at this many bytes. Until then it goes on, so that a lost connection is noticed. */

@@ -6,7 +6,10 @@ import io.netty.handler.codec.http.HttpHeaders;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 
-/** A fault of the client's or a lack of room, and the status that answers it. The message is sent, so it never quotes the request. */
+/**
+ * An exception for a request that is refused, through the client's fault or for lack of room, with the status that
+ * answers it. The message is sent to the client, so it never quotes the request.
+ */
 public final class Refusal extends IOException {
     private static final long serialVersionUID = 1;
 

@@ -15,10 +15,11 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One request, on a fiber and a thread that no other request ever has. Every protocol serves its requests so.
+ * The fiber that serves one request, on a thread that no other request ever uses. Every protocol serves its requests in
+ * this way.
  *
  * <p>The fiber is a child of its connection's, but however it ends, that is no failure of the connection. If it ends
- * before its response has begun, as when it is cancelled, the client is answered in its place.
+ * before its response has begun, as when it is cancelled, this class answers the client instead.
  */
 public abstract class RequestFiber extends MovableFiber {
     private static final System.Logger LOG = PrintableLog.named("dev.motet.http");
@@ -34,7 +35,7 @@ public abstract class RequestFiber extends MovableFiber {
         private volatile boolean closing;
 
         public Parent(Exchange.Handler handler, Capacity capacity, Account account) {
-            fiber.jumpsQueue = false; // it is open
+            fiber.jumpsQueue = false; // the connection is no longer new
             this.loop = capacity.loops().current();
             this.clock = Strand.current().timekeeper();
             this.account = account;

@@ -15,8 +15,8 @@ public interface ServerConnection {
     void drain();
 
     /**
-     * Comes some time before {@link #drain} if another server takes over. It sends the client there, but closes nothing
-     * on which a request may be on its way. Called from any thread; never waits.
+     * Is called some time before {@link #drain} if another server takes over. It steers the client to that server, but
+     * closes nothing on which a request may be on its way. Called from any thread; never waits.
      */
     default void retire() {
         drain();

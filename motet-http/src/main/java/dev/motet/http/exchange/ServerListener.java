@@ -6,7 +6,10 @@ import org.jspecify.annotations.Nullable;
 
 /** A socket on which a server listens, for TCP or for QUIC. */
 public interface ServerListener {
-    /** A client that has come in. The taker calls exactly one of the methods, and the other only if that one throws. */
+    /**
+     * A new connection that has not been served yet. Whoever takes it calls either {@link #meet} or {@link #turnAway},
+     * and calls the other only if the first one throws.
+     */
     interface Visitor {
         /** What the connection is charged to. The taker closes it. */
         Account account();

@@ -5,11 +5,11 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 
 /**
- * A server's place in a line of processes that use the same sockets in turn. A supervisor keeps the sockets open, so
- * clients that come between two servers wait in the kernel's queue. Safe from any thread.
+ * A server's link to the series of processes that use the same listening sockets in turn. The manager process keeps the
+ * sockets open, so clients that come between two servers wait in the kernel's queue. Safe from any thread.
  */
 public interface SocketInheritance {
-    /** Gives one to a server's builder. */
+    /** The accessor that gives an inheritance to a server's builder. */
     interface Access<B> extends Accessor<B> {
         void inherit(B builder, SocketInheritance inheritance);
     }

@@ -2,7 +2,7 @@ package dev.motet.http.exchange;
 
 import dev.motet.http.syntax.Percent;
 
-/** Request targets (RFC 9112, section 3.2). They come as one char for each byte. */
+/** The parser of request targets (RFC 9112, section 3.2). A target comes as a string with one char for each byte. */
 public final class Targets {
     public static final String NOT_UTF_8 = "The path is not valid UTF-8. Encode it as that.";
 

@@ -7,7 +7,7 @@ import java.util.function.BiFunction;
 
 /** A client's offer to speak another protocol on its connection (RFC 9110, section 7.8). Any other answer declines. */
 public interface Upgrade {
-    /** What speaks the new protocol. */
+    /** The object that takes over the connection and speaks the new protocol. */
     interface Successor {
         /** The server is stopping. Called from any thread, perhaps more than once; never waits. */
         void drain();

@@ -1,4 +1,4 @@
-/** What the protocols and the public API agree on. Not API. */
+/** The types that the protocols and the public API share. Not API. */
 @NullMarked
 package dev.motet.http.exchange;
 

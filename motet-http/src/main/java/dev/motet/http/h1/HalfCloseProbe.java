@@ -12,12 +12,14 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tells a client that has gone from one that has only half-closed. They look the same until something is sent, and
- * HTTP/1 has no ping. But every response begins alike, so those bytes go ahead one at a time while a handler works: a
- * client that has gone resets the connection, and one that still reads sees an ordinary response.
+ * A probe that tells whether an HTTP/1 client has gone or has only half-closed. The two look the same until something
+ * is sent, and HTTP/1 has no ping. But every response begins with the same bytes, so the probe sends those early, one
+ * at a time, while the request handler works. A client that has gone resets the connection, and one that still reads
+ * sees an ordinary response.
  *
- * <p>Every head goes through here, so that it can leave out what has gone ahead. A sender clears {@code headIsNext} and
- * then reads {@code started}; the reactor sets that and then reads this. So the monitor is needed only after a half-close.
+ * <p>Every head goes through here, so that it can leave out the bytes that were sent early. A sender clears
+ * {@code headIsNext} and then reads {@code started}; the reactor sets that and then reads this. So the monitor is
+ * needed only after a half-close.
  */
 final class HalfCloseProbe {
     private static final byte[] OPENING = "HTTP/1.1 ".getBytes(StandardCharsets.US_ASCII);

@@ -13,8 +13,9 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /**
- * Lays out response heads in an array that one connection reuses. Netty's encoder wants a message and a header map for
- * each response, and a pooled buffer, which a fiber could get only from the allocator's shared, locked part.
+ * The encoder of one connection's response heads, which lays them out in an array that it reuses. Netty's encoder wants
+ * a message and a header map for each response, and a pooled buffer, which a fiber could get only from the allocator's
+ * shared, locked part.
  */
 final class HeadWriter {
     private static final int INITIAL_BUFFER_BYTES = 256;

@@ -38,10 +38,13 @@ public final class Http1Connection implements ServerConnection {
 
     private volatile boolean draining;
 
-    /** An unfinished response is one that ends with the connection, so only a reset can show that it was cut off. */
+    /**
+     * Set while a response is unfinished whose body ends with the connection. Only a reset can then show the client
+     * that it was cut off.
+     */
     volatile boolean closeWouldMislead;
 
-    /** What has the connection since it was upgraded. */
+    /** The owner of the connection after an upgrade; null before one. */
     volatile Upgrade.@Nullable Successor successor;
 
     /** Adds HTTP/1 to the end of the pipeline of {@code channel}, on the reactor's thread if it is registered. */

@@ -31,7 +31,10 @@ import java.security.cert.X509Certificate;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** One request on an HTTP/1 connection: frames its response, and decides whether the connection outlives it. */
+/**
+ * The exchange of one request on an HTTP/1 connection. It frames the response, and decides whether the connection can
+ * be used again.
+ */
 final class Http1Exchange extends BodyWriter implements Exchange {
     /** The largest body that is sent in one piece with its head. */
     private static final int MAX_INLINE_BYTES = 1024;
@@ -42,7 +45,7 @@ final class Http1Exchange extends BodyWriter implements Exchange {
     private static final byte[] CRLF = ascii("\r\n");
     private static final byte[] LAST_CHUNK = ascii("0\r\n\r\n");
 
-    /** How the body of the response is delimited (RFC 9112, section 6.3). */
+    /** The ways in which the body of a response is delimited (RFC 9112, section 6.3). */
     private enum Framing {
         NO_BODY,
         LENGTH,

@@ -13,7 +13,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.BiFunction;
 
-/** Answers an offer to upgrade with a 101. */
+/** An HTTP/1 client's offer to upgrade, which is accepted with a 101. */
 record Http1Upgrade(Http1Connection connection, ProtocolSwitch protocolSwitch) implements Upgrade {
     private static final Set<String> SERVER_FIELDS = Set.of("upgrade", "connection", "content-length");
 

@@ -23,7 +23,7 @@ import io.netty.util.ReferenceCountUtil;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** The reactor's side of an HTTP/1 connection: turns what the decoder emits into a queue of checked requests. */
+/** The reactor's side of an HTTP/1 connection. It turns what the decoder emits into a queue of checked requests. */
 final class Http1Wire extends Wire {
     /** What a request's fiber and objects take, beside its head. */
     private static final int REQUEST_BYTES = 2 * 1024;

@@ -10,7 +10,7 @@ import io.netty.handler.codec.http.HttpVersion;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A request on its way from the reactor to its fiber.
+ * A request that the reactor has decoded and checked, and that is handed to its fiber.
  *
  * @param body null if it has none
  * @param refusal if not null, the answer; it is the last on its connection

@@ -5,7 +5,10 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.handler.codec.ByteToMessageDecoder;
 import java.util.List;
 
-/** Looks at the first bytes of a plain connection for the opening of HTTP/2, and then leaves the pipeline. */
+/**
+ * A pipeline handler that looks for the preface of HTTP/2 in the first bytes of a plain connection, and then removes
+ * itself.
+ */
 final class PrefaceWatch extends ByteToMessageDecoder {
     /** Enough of the preface (RFC 9113, section 3.4) that it can be no request of HTTP/1. */
     private static final String OPENING = "PRI * HTTP/2";

@@ -14,7 +14,7 @@ import java.util.Iterator;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
-/** What RFC 9112 asks a server to refuse, beyond what the decoder does. */
+/** The checks for the requests that RFC 9112 asks a server to refuse, beyond those that the decoder makes. */
 final class RequestChecks {
     private RequestChecks() {}
 

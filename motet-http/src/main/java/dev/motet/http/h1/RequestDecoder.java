@@ -11,7 +11,10 @@ import io.netty.handler.codec.http.HttpRequestDecoder;
 import io.netty.util.AsciiString;
 import java.util.List;
 
-/** Netty's decoder, strict and within the limits, which also tells how much it holds. Touched only by the reactor. */
+/**
+ * A strict form of Netty's request decoder, which keeps to the server's limits and tells how much memory it holds.
+ * Touched only by the reactor.
+ */
 final class RequestDecoder extends HttpRequestDecoder {
     private static final int MAX_CHUNK_BYTES = 256 * 1024;
 

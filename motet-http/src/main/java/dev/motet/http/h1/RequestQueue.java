@@ -23,7 +23,10 @@ import org.jspecify.annotations.Nullable;
  * HTTP/2, to start a request where there is no loop, and at the end. The guard covers every field but {@code parent}.
  */
 final class RequestQueue extends Gate {
-    /** Each of the first three leads to SERVING, and that to IDLE or HEAD. Any of them leads to one of the last three. */
+    /**
+     * The phases of the connection. Each of the first three leads to SERVING, and that to IDLE or HEAD. Any of those
+     * four leads to one of the last three, which are final.
+     */
     enum Phase {
         /** No request has come yet. */
         OPENING,
@@ -67,7 +70,10 @@ final class RequestQueue extends Gate {
     /** No more requests will come. */
     private boolean inputEnded;
 
-    /** The server is stopping, and a connection that is OPENING has only a last call. */
+    /**
+     * The server is stopping, and a connection that is OPENING gets only {@link ServerConnection#LAST_CALL} to send its
+     * request.
+     */
     private boolean lastCall;
 
     /** The connection's fiber sleeps with no timer, and must be woken when there is a timeout to keep again. */

@@ -9,8 +9,9 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Stands just below the codec, and holds the frames of {@link SmallResponse}s in one buffer. That goes on ahead of anything
- * that the codec writes, so frames keep their order, as HPACK needs. Touched only by the reactor.
+ * A pipeline handler, between the codec and the socket, that collects the frames of {@link SmallResponse}s in one
+ * buffer of about 16 KiB. It passes that buffer on before anything that the codec writes, so frames keep their order,
+ * as HPACK needs. Touched only by the reactor.
  */
 final class FrameBatcher extends ChannelOutboundHandlerAdapter {
     /** A TLS record's worth. What is held here does not count against the channel's writability, so it stays small. */

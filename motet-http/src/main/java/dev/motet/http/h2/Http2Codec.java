@@ -31,7 +31,7 @@ import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** Netty's framing, stream states and flow control, with this server's limits. */
+/** The server's HTTP/2 codec: Netty's framing, stream states and flow control, with this server's limits. */
 final class Http2Codec extends Http2ConnectionHandler {
 
     /** The most of all its requests' bodies that a connection can have unread, in memory and on the way. */
@@ -75,7 +75,10 @@ final class Http2Codec extends Http2ConnectionHandler {
         setDiscardAfterReads(1); // or a run of reads that each end in mid-frame piles up in one buffer
     }
 
-    /** Given nothing more, it moves the part of a frame that waits out of the far larger buffer into which that was read. */
+    /**
+     * The codec's cumulator. When {@code more} is empty, it copies a waiting part of a frame out of the far larger
+     * buffer into which that was read.
+     */
     private static ByteBuf gather(ByteBufAllocator allocator, ByteBuf earlier, ByteBuf more) {
         if (more.isReadable() || !earlier.isReadable()) {
             return MERGE_CUMULATOR.cumulate(allocator, earlier, more);

@@ -12,7 +12,10 @@ import io.netty.handler.codec.http2.Http2Headers;
 import io.netty.handler.codec.http2.Http2Stream;
 import java.util.concurrent.atomic.AtomicInteger;
 
-/** A stream's way out through the codec, and the window of its body. */
+/**
+ * A request's stream on HTTP/2. It writes the response through the codec, and renews the flow-control window as the
+ * body is read.
+ */
 final class Http2RequestStream extends RequestStream {
     private static final int USUAL_FIELDS = 8;
 

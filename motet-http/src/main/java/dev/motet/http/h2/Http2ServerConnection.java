@@ -22,7 +22,10 @@ import io.netty.handler.ssl.SslHandler;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 
-/** An HTTP/2 connection: how it begins and how it ends. Made on the reactor's thread, which touches all its fields. */
+/**
+ * A server's HTTP/2 connection. It sets up the pipeline and carries out the graceful close. It is made on the reactor's
+ * thread, which alone touches its fields.
+ */
 public final class Http2ServerConnection extends Multiplexer implements Upgrade.Successor {
     /** How long the client has to confirm a GOAWAY, before requests that are still on their way are turned down. */
     private static final long ROUND_TRIP_MILLIS = 1_000;
@@ -74,7 +77,7 @@ public final class Http2ServerConnection extends Multiplexer implements Upgrade.
         return "HTTP/2";
     }
 
-    /** In two steps, so that no request that crosses the notice is lost (RFC 9113, section 6.8). */
+    /** Sends GOAWAY in two steps, so that no request that crosses the first one is lost (RFC 9113, section 6.8). */
     @Override
     protected void goAway() {
         if (inputEnded || !codec.decoder().prefaceReceived()) {
@@ -123,7 +126,10 @@ public final class Http2ServerConnection extends Multiplexer implements Upgrade.
         after(LINGER_MILLIS, channel::close);
     }
 
-    /** A client that has gone and one that has only half-closed look the same, until something is sent to them. */
+    /**
+     * Pings a client whose input has ended, at growing intervals. A client that has gone and one that has only
+     * half-closed look the same until something is sent to them.
+     */
     private void probe(long millis) {
         after(millis, () -> {
             if (!isFinishing()) {

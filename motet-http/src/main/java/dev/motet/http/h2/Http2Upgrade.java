@@ -20,7 +20,10 @@ import java.util.Locale;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** HTTP/2 by {@code Upgrade: h2c} (RFC 7540, section 3.2). RFC 9113 deprecates it, but curl and the JDK still ask. */
+/**
+ * The switch to HTTP/2 by {@code Upgrade: h2c} (RFC 7540, section 3.2). RFC 9113 deprecates it, but curl and the JDK
+ * still ask.
+ */
 public final class Http2Upgrade {
     private static final int SETTING_BYTES = 6;
 

@@ -14,7 +14,10 @@ import io.netty.handler.codec.http2.Http2Settings;
 import io.netty.handler.codec.http2.Http2Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Turns the frames of a connection into streams, and what happens to them. Runs on the reactor's thread. */
+/**
+ * The listener for the frames of one HTTP/2 connection. It opens a stream for each request, and passes later frames to
+ * that stream. Runs on the reactor's thread.
+ */
 final class RequestFrameListener extends Http2EventAdapter {
     private final Http2ServerConnection connection;
     private final Http2Codec codec;
@@ -32,7 +35,10 @@ final class RequestFrameListener extends Http2EventAdapter {
         takeOverStreamLimit();
     }
 
-    /** The codec forgets a stream that it has refused, and then fails the connection when the stream's body follows. */
+    /**
+     * Lifts the codec's limit on streams, which {@code open} applies instead. The codec forgets a stream that it has
+     * refused, and then fails the connection when the stream's body follows.
+     */
     private void takeOverStreamLimit() {
         codec.connection().remote().maxActiveStreams(Integer.MAX_VALUE);
     }
@@ -42,7 +48,10 @@ final class RequestFrameListener extends Http2EventAdapter {
         takeOverStreamLimit();
     }
 
-    /** Some clients have little room for what follows a 101, so the answer waits until they speak HTTP/2. */
+    /**
+     * Holds back the request of an upgrade until the client speaks HTTP/2, since some clients have little room for what
+     * follows a 101.
+     */
     void holdUntilPreface(Http2Headers request) {
         upgraded = request;
     }

@@ -11,8 +11,8 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Stands between a stream's codec and QUIC, and joins what the codec writes, since QUIC sends a packet for each write. Runs on
- * the reactor's thread.
+ * A pipeline handler, between a stream's codec and QUIC, that joins what the codec writes, since QUIC sends a packet
+ * for each write. Runs on the reactor's thread.
  *
  * <p>It also puts the end of the stream on the last bytes. The native library forgets a stream once those are acknowledged, so
  * an end that was sent by itself and lost is never sent again, and the client waits for ever.

@@ -18,7 +18,10 @@ import io.netty.handler.codec.http3.Http3ErrorCode;
 import io.netty.handler.codec.http3.Http3Headers;
 import io.netty.handler.codec.quic.QuicStreamChannel;
 
-/** A stream's way out. QUIC gives its body more window as it is read from the channel, so a valve holds that back. */
+/**
+ * A request's stream on HTTP/3. QUIC renews the window of the body whenever the channel is read, so back-pressure is a
+ * valve that stops reading.
+ */
 final class Http3RequestStream extends RequestStream {
     /** A type of frame that is reserved to mean nothing (RFC 9114, section 7.2.8). */
     private static final long PADDING = 0x40;
@@ -33,7 +36,10 @@ final class Http3RequestStream extends RequestStream {
         channel.pipeline().addFirst(gatherer);
     }
 
-    /** While reading has stopped, the native library takes in up to a window more, unseen. */
+    /**
+     * A valve that charges the account for one window while it is shut. When reading has stopped, the native library
+     * still takes in up to that much, where Motet cannot see it.
+     */
     private static final class ChargedValve implements Backpressure {
         private final Http3ServerConnection connection;
         private final Valve valve;
@@ -113,8 +119,8 @@ final class Http3RequestStream extends RequestStream {
     }
 
     /**
-     * QUIC closes a connection that is silent, even while a handler works; and Netty tells that a client wants no more
-     * of a response only when something is written.
+     * Sends a frame of padding. QUIC closes a connection that is silent, even while a handler works, and Netty reports
+     * that a client wants no more of a response only when something is written.
      */
     @Override
     protected void wasQuiet() {

@@ -6,8 +6,9 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPromise;
 
 /**
- * Tells QUIC that a burst of packets is over only once the loop's fibers have had their turn. Until then QUIC holds back what it
- * would send, so the acknowledgements and all the responses of one connection share packets. Runs on the reactor's thread.
+ * A pipeline handler that tells QUIC that a burst of packets is over only once the loop's fibers have had their turn.
+ * Until then QUIC holds back what it would send, so the acknowledgements and all the responses of one connection share
+ * packets. Runs on the reactor's thread.
  */
 final class PacketGatherer extends ChannelDuplexHandler {
     private final Reactor reactor;

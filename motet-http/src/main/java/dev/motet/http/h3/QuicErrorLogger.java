@@ -5,7 +5,10 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import java.lang.System.Logger.Level;
 
-/** Ends a pipeline, where Netty would log a warning for each bad packet that anyone sends. */
+/**
+ * The last handler of a QUIC pipeline, which logs errors at the debug level. Without it, Netty would log a warning for
+ * each bad packet that anyone sends.
+ */
 final class QuicErrorLogger extends ChannelInboundHandlerAdapter {
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {

@@ -17,7 +17,10 @@ import java.util.Optional;
 import java.util.WeakHashMap;
 import org.jspecify.annotations.Nullable;
 
-/** Asks the chooser for each handshake's certificate. Used only on the reactor's thread. */
+/**
+ * The mapping from a server name to a QUIC context, which asks the chooser for each handshake's certificate. Used only
+ * on the reactor's thread.
+ */
 final class QuicIdentities implements Mapping<@Nullable String, QuicSslContext> {
     private static final String PROTOCOL = "h3";
 

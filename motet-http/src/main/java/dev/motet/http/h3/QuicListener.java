@@ -121,7 +121,7 @@ public final class QuicListener implements ServerListener {
 
     private void arrive(QuicChannel channel) {
         Budget budget = settings.capacity().budget();
-        // A refusal would cost a handshake and as much memory as a welcome. The client falls back to TCP.
+        // Answering with a 503 would cost a handshake and as much memory as serving. The client falls back to TCP.
         Account account = budget.hasRoomForConnection(CONNECTION_BYTES, 0) ? budget.open(CONNECTION_BYTES, 0) : null;
         if (account == null) {
             reactor.submit(channel::close);

@@ -20,7 +20,7 @@ import io.netty.handler.codec.quic.QuicStreamResetException;
 import java.lang.System.Logger.Level;
 import org.jspecify.annotations.Nullable;
 
-/** Turns the frames of one QUIC stream into a request. Runs on the reactor's thread. */
+/** A pipeline handler that turns the frames of one QUIC stream into a request. Runs on the reactor's thread. */
 final class RequestReader extends Http3RequestStreamInboundHandler {
     private final Http3ServerConnection connection;
     private final QuicStreamChannel channel;

@@ -20,8 +20,9 @@ import javax.crypto.KeyGenerator;
 import javax.crypto.Mac;
 
 /**
- * While many handshakes are unfinished, makes each new client prove its address before it gets any state (RFC 9000,
- * section 8.1.2). A token is a time, a signature of that with the address and the connection id, and then the id.
+ * The issuer and checker of QUIC's Retry tokens. While many handshakes are unfinished, it makes each new client prove
+ * its address before it gets any state (RFC 9000, section 8.1.2). A token is a time, a signature of that with the
+ * address and the connection id, and then the id.
  *
  * <p>A client may bring a token from whichever server had this name before, and must then be treated as having none
  * (section 8.1.3). Netty would drop its packet, and cannot be made to overlook a token. So this also stands before Netty

@@ -28,14 +28,14 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A connection that carries many streams. Each has a child of its fiber, and one more child keeps time: a sweep now
- * and then applies the write and idle timeouts, so that no request pays for a timer. Unless a method says otherwise, it
- * runs on the reactor's thread.
+ * A server's connection that carries many streams, in HTTP/2 or HTTP/3. Each stream is served by a child of the
+ * connection's fiber. One more child starts a periodic <i>sweep</i> of the streams, which applies the write and idle
+ * timeouts, so that no request pays for a timer. Unless a method says otherwise, it runs on the reactor's thread.
  */
 public abstract class Multiplexer implements ServerConnection {
     public static final System.Logger LOG = PrintableLog.named("dev.motet.http");
 
-    /** A timeout strikes late by at most two of these parts of it. */
+    /** How many sweeps are made within the shortest timeout. A timeout fires late by at most two of their intervals. */
     private static final int SWEEPS_PER_TIMEOUT = 4;
 
     private static final int BYTES_BETWEEN_CLOCK_READS = 256;
@@ -63,7 +63,10 @@ public abstract class Multiplexer implements ServerConnection {
     private final Handoff<RequestStream> arrivals;
     private final Latch ended = new Latch("the connection to end");
 
-    /** Handlers can outlast their streams, as after a reset. They count against the limit until they return. */
+    /**
+     * The permits for request handlers. A handler can outlast its stream, as after a reset, and counts against the
+     * limit on streams until it returns.
+     */
     private final Semaphore handlers;
 
     /** Streams that have no fiber yet. Those that were reset count too, so this has a limit of its own. */
@@ -111,7 +114,10 @@ public abstract class Multiplexer implements ServerConnection {
     /** As {@link Exchange#protocol}. From any thread. */
     protected abstract String protocol();
 
-    /** Tells the client to open no more streams, and calls {@link #noMoreStreams} once none will be taken. Once. */
+    /**
+     * Tells the client to open no more streams, and calls {@link #noMoreStreams} once none will be taken. It is called
+     * once.
+     */
     protected abstract void goAway();
 
     /** The last stream has ended. Closes the channel within a bounded time, without losing what has been sent. */

@@ -5,7 +5,10 @@ import dev.motet.io.internal.budget.Account;
 import dev.motet.io.internal.budget.Meter;
 import dev.motet.io.internal.budget.Pace;
 
-/** What a codec holds of frames that it has not passed on, such as an unfinished head. Touched only by the reactor. */
+/**
+ * The charge for what a codec holds of frames that it has not passed on, such as an unfinished head. It also times how
+ * long the client takes to finish them. Touched only by the reactor.
+ */
 public final class PartialFrames {
     private final Meter meter;
     private final Pace pace;

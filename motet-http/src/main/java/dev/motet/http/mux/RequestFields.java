@@ -53,7 +53,7 @@ public final class RequestFields {
         return request;
     }
 
-    /** Null if they are malformed. */
+    /** The checked trailers, or null if they are malformed. */
     static @Nullable HttpHeaders trailers(Iterable<Map.Entry<CharSequence, CharSequence>> fields) {
         HttpHeaders trailers = newHeaders();
         for (Map.Entry<CharSequence, CharSequence> field : fields) {

@@ -27,10 +27,11 @@ import org.jspecify.annotations.Nullable;
  * One stream, as the reactor sees it. A protocol reports what arrives and supplies the ways to send; the stream's fiber
  * uses it through a {@link StreamExchange}. Unless a method says otherwise, it runs on the reactor's thread.
  *
- * <p>Output is counted in bytes, and one more for each step, so that a step with no bytes shows as unsent too.
+ * <p>Output is counted in bytes, plus one for each call of {@link #send}, so that a call with only a head or trailers
+ * counts as unsent too.
  */
 public abstract class RequestStream extends Chain.Link<RequestStream> {
-    /** Why a stream is ended early. */
+    /** The reasons for which the server ends a stream early. */
     public enum Reset {
         /** The response is whole, and the rest of the request is of no use. */
         ANSWERED,
@@ -44,7 +45,7 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
         TOO_SLOW
     }
 
-    /** Why a stream was lost before it had run its course. Each cause has a message of its own. */
+    /** The causes by which a stream is lost before it has run its course. Each cause has a message of its own. */
     public enum Loss {
         REFUSED,
         OVERLOADED,
@@ -72,7 +73,10 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
     /** Whether it opened its connection. Set before any fiber sees this. */
     boolean first;
 
-    /** The stream and its fiber, each of which keeps the head in memory. The last to end refunds it. */
+    /**
+     * How many of the stream and its fiber are left. Each keeps the head in memory, so the last to end refunds its
+     * charge.
+     */
     private final AtomicInteger users = new AtomicInteger();
 
     /** Carries a body that is more than one step. Made by the stream's fiber. */
@@ -244,7 +248,10 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
         connection.closed(this);
     }
 
-    /** For the stream's fiber, before it submits {@link #send}: the next response must find this much less room at once. */
+    /**
+     * Charges for output. The stream's fiber calls this before it submits {@link #send}, so that the next response
+     * already finds that much less room.
+     */
     final void chargeForSending(int weight) {
         connection.account.charge(Resource.MEMORY, weight & -CHARGING_UNIT_BYTES);
     }
@@ -345,7 +352,7 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
         }
     }
 
-    /** Asks for the body, unless the response has begun. */
+    /** Sends a 100 (Continue), unless the response has begun. */
     final void invite() {
         if (!closed && queued == 0) {
             write(new ResponseFields.Continue(), false);
@@ -353,7 +360,10 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
         }
     }
 
-    /** The handler is done. A stream with a whole response and no request body needs no telling. */
+    /**
+     * Notes that the request handler has ended. This is not called for a stream with a complete response and no request
+     * body.
+     */
     final void conclude() {
         concluded = true;
         if (body != null && !closed) {
@@ -362,7 +372,10 @@ public abstract class RequestStream extends Chain.Link<RequestStream> {
         settle();
     }
 
-    /** Ends the stream if there is nothing left to wait for. A short rest of a body is let in, to spare a reset. */
+    /**
+     * Ends the stream if there is nothing left to wait for. If only a little of the request's body is left, that is
+     * read and dropped, which saves a reset.
+     */
     private void settle() {
         if (closed || sent < queued) {
             return;

@@ -10,7 +10,7 @@ import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.util.AsciiString;
 import org.jspecify.annotations.Nullable;
 
-/** A block of fields on its way to a client. */
+/** A block of header or trailer fields that is to be sent to a client. */
 public sealed interface ResponseFields {
     /** Adds them, in order and in lower case, to the codec's kind of map. */
     void addTo(Headers<CharSequence, CharSequence, ?> block);
@@ -32,7 +32,7 @@ public sealed interface ResponseFields {
         });
     }
 
-    /** A head. {@code length} is negative if there is none to send. */
+    /** The head of a final response. {@code length} is negative if there is none to send. */
     record Final(Head head, long length, @Nullable AsciiString altSvc) implements ResponseFields {
         private static final AsciiString STATUS = AsciiString.cached(":status");
         private static final AsciiString TEXT = AsciiString.cached(Head.TEXT);
@@ -59,7 +59,7 @@ public sealed interface ResponseFields {
         }
     }
 
-    /** Status 100. */
+    /** The head of a 100 (Continue) response. */
     record Continue() implements ResponseFields {
         @Override
         public void addTo(Headers<CharSequence, CharSequence, ?> block) {
@@ -67,6 +67,7 @@ public sealed interface ResponseFields {
         }
     }
 
+    /** The fields that follow a response's body. */
     record Trailers(HttpHeaders fields) implements ResponseFields {
         @Override
         public void addTo(Headers<CharSequence, CharSequence, ?> block) {

@@ -21,7 +21,10 @@ import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** One stream, as its fiber sees it. The head and the end of a response are tasks for the reactor, and what comes between goes through an outflow. */
+/**
+ * The exchange of one HTTP/2 or HTTP/3 stream, which the stream's fiber uses. It submits the head and the end of a
+ * response to the reactor as tasks, and writes the body between them through an outflow.
+ */
 final class StreamExchange extends BodyWriter implements Exchange {
     /** A body of up to this size goes in one step with its head. Every client takes it as one frame. */
     private static final int ONE_FRAME_BYTES = 16 * 1024;

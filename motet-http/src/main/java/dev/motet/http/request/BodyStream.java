@@ -13,7 +13,10 @@ import java.io.OutputStream;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** The body of a request, counted as it is read; or what middleware has put in its place. */
+/**
+ * The stream from which an app reads the body of a request, and which counts the bytes read. If middleware has replaced
+ * the body, it reads the replacement instead.
+ */
 public final class BodyStream extends InputStream {
     private final Exchange exchange;
     private final SharedRequestState shared;

@@ -6,7 +6,10 @@ import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Reads what a client sends into memory, and charges for it as it comes, so that a length that is only declared costs little. */
+/**
+ * A reader of a client's bytes into memory. It charges the budget for them as they come, so a length that is declared
+ * but never sent costs little.
+ */
 public final class Gathering {
     private static final int FIRST_PIECE = 1024;
     private static final int FIRST_PIECE_IF_DECLARED = 16 * 1024;

@@ -8,7 +8,7 @@ import java.security.NoSuchAlgorithmException;
 import java.security.SecureRandom;
 import java.util.SplittableRandom;
 
-/** Bytes that no client can guess. In a simulation they follow the seed. */
+/** A source of random bytes that no client can guess, and of their digests. In a simulation they follow the seed. */
 public final class Secrets {
     private static final SecureRandom RANDOM = new SecureRandom();
 

@@ -19,7 +19,10 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicLongArray;
 import org.jspecify.annotations.Nullable;
 
-/** What all views of one request share. Made on first use, so that a request which needs none of it pays nothing. */
+/**
+ * The state that all the {@link View}s of one request share. It is made on first use, so that a request which needs
+ * none of it pays nothing.
+ */
 public final class SharedRequestState {
     private static final long PROCESS =
             new SplittableRandom().nextLong() ^ ProcessHandle.current().pid();

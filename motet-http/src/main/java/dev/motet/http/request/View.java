@@ -12,7 +12,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What middleware and routers have made of a request.
+ * A request as middleware and routers have changed it.
  *
  * @param target one char for each byte
  * @param headers those that middleware has replaced, by name in lower case; with no values, removed
@@ -27,7 +27,7 @@ public record View(
         Map<String, List<String>> headers,
         @Nullable BodyStream body) {
     /**
-     * How far routers have come.
+     * The progress that routers have made through the path.
      *
      * @param matched how many chars of the path, as sent, they have matched
      * @param pattern the patterns that matched them, joined

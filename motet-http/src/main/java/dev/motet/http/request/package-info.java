@@ -1,4 +1,4 @@
-/** What a request keeps besides its exchange. Not API. */
+/** The state that a request keeps besides its exchange. Not API. */
 @NullMarked
 package dev.motet.http.request;
 

@@ -8,11 +8,13 @@ import org.jspecify.annotations.Nullable;
 
 /** One attempt to begin a response, on its way through the filters of middleware. For the one fiber that responds. */
 public final class Draft {
+    /** A step of middleware that may change a response before it begins. */
     @FunctionalInterface
     public interface Filter {
         void filter(Draft draft) throws IOException;
     }
 
+    /** A function that wraps the stream of a response's body, as a compressor does. */
     @FunctionalInterface
     public interface Wrapper {
         OutputStream wrap(OutputStream out) throws IOException;

@@ -7,7 +7,10 @@ import dev.motet.internal.Accessor;
 import dev.motet.io.internal.flow.Latch;
 import org.jspecify.annotations.Nullable;
 
-/** The hidden members of a request {@code R}, which apps of type {@code A} handle. The bridge documents each. */
+/**
+ * The hidden members of a request {@code R}, which apps of type {@code A} handle.
+ * {@code dev.motet.http.bridge.Requests} documents each.
+ */
 public interface RequestAccess<R, A> extends Accessor<R> {
     Exchange exchange(R request);
 

@@ -20,8 +20,8 @@ import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The response to one request: checks what the app asks for, and lets it be sent once. The fields that are not volatile
- * belong to the one fiber that is preparing or writing the response.
+ * The response to one request. It checks what the app asks for, and lets it be sent only once. The fields that are not
+ * volatile belong to the one fiber that is preparing or writing the response.
  */
 public final class Response {
     private static final VarHandle STATUS = Fields.handle(MethodHandles.lookup(), "status", int.class);
@@ -104,7 +104,10 @@ public final class Response {
         return bytesWritten;
     }
 
-    /** Code that catches an {@code InterruptedException} sets the flag again, and then still expects to respond. */
+    /**
+     * Sends a whole response, even if the thread's interrupt flag is set. Code that catches an
+     * {@code InterruptedException} sets the flag again, and then still expects to respond.
+     */
     public void send(int code, @Nullable String defaultType, byte[] body) throws IOException {
         boolean interrupted = Thread.interrupted();
         try {
@@ -219,7 +222,7 @@ public final class Response {
         headers.forgetBody();
     }
 
-    /** The error that is about to be answered is a lack of room. */
+    /** Sets {@code Retry-After}, since the error that is about to be answered is a lack of room. */
     public void askToRetry() {
         if (status == NOT_BEGUN) {
             field("retry-after", Refusal.RETRY_SECONDS, true);

@@ -9,7 +9,10 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
-/** The memory that one response holds outside its connection's queue, while it is being sent. For one fiber at a time. */
+/**
+ * The charge for the memory that one response holds outside its connection's queue, while it is being sent. For one
+ * fiber at a time.
+ */
 final class ResponseCharge implements AutoCloseable {
     /** A body of up to this size is covered by what its request was charged. */
     static final int NEGLIGIBLE_BYTES = 1024;
@@ -17,12 +20,17 @@ final class ResponseCharge implements AutoCloseable {
     /** A queue makes do with a smaller window while memory is short, so a response needs no more room than this to begin. */
     private static final int MIN_BYTES_TO_BEGIN = 8 * 1024;
 
-    /** The arrays that are charged. One that is sent to a second client meanwhile is the app's own, and costs no more. */
+    /**
+     * The arrays that are being sent and are charged for. If one goes to a second client meanwhile, the app is sharing
+     * it, and it takes no further memory.
+     */
     private static final Set<Object> BEING_SENT = ConcurrentHashMap.newKeySet();
 
     private final Account account;
 
-    /** Only such a request may be told to come again after its handler has done its work. */
+    /**
+     * Whether the method is GET or HEAD. Only such a request may be told to retry after its handler has done its work.
+     */
     private final boolean repeatable;
 
     private byte @Nullable [] held;

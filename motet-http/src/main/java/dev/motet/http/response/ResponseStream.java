@@ -16,7 +16,7 @@ import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** The body of a streamed response. Gathers small writes, so that each does not become a chunk. */
+/** The body of a streamed response. It gathers small writes, up to 8 KiB, so that each does not become a chunk. */
 public final class ResponseStream extends OutputStream implements SegmentSink {
     private static final int MAX_GATHERED_BYTES = 8 * 1024;
 

@@ -4,7 +4,7 @@ import dev.motet.fiber.TimedOutException;
 import java.lang.System.Logger.Level;
 import org.jspecify.annotations.Nullable;
 
-/** How loudly a failure that stands for a status is logged. */
+/** The rule for the level at which to log a failure that stands for a status. */
 public final class Severity {
     private Severity() {}
 

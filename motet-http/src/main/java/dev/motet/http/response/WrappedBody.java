@@ -18,7 +18,10 @@ import java.util.Objects;
  * fall inside one of them.
  */
 final class WrappedBody {
-    /** How much passes between waits: for a compressor, well under a millisecond's work. */
+    /**
+     * How many bytes go through the wrappers between two switch points. For a compressor, that is well under a
+     * millisecond's work.
+     */
     static final int SLICE_BYTES = 16 * 1024;
 
     private final ByteArrayOutputStream output = new ByteArrayOutputStream();
@@ -39,7 +42,10 @@ final class WrappedBody {
         }
     }
 
-    /** Each stream is closed once, by {@link #finish}, whether or not the one above it passes a close on. */
+    /**
+     * A stream that ignores {@code close}. Each stream is closed once, by {@link #finish}, whether or not the one above
+     * it passes a close on.
+     */
     private static final class Unclosed extends FilterOutputStream {
         Unclosed(OutputStream out) {
             super(out);

@@ -11,7 +11,10 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Turns bytes into text and back, in the charset that a message declares. It never replaces what it cannot convert. */
+/**
+ * The conversions between bytes and text, in the charset that a message declares. They never replace what they cannot
+ * convert.
+ */
 public final class Charsets {
     /** What browsers and Windows really send under these names: the same, with more characters. */
     private static final Map<String, String> SUPERSETS = Map.of(
@@ -24,7 +27,7 @@ public final class Charsets {
 
     private static final String USUAL_PARAMETER = "; charset=utf-8";
 
-    /** Why some text cannot be read, in words for its sender, and the status that says so. */
+    /** An exception for text that cannot be decoded. It has a message for the sender, and the status to answer with. */
     public static final class Unreadable extends IllegalArgumentException {
         private static final long serialVersionUID = 1;
 

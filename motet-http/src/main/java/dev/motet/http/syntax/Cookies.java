@@ -7,7 +7,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** The {@code Cookie} header (RFC 6265, section 4.2). Netty's decoder follows older rules, and drops what they forbid. */
+/**
+ * A parser of the {@code Cookie} header (RFC 6265, section 4.2). Netty's decoder follows older rules, and drops what
+ * they forbid.
+ */
 public final class Cookies {
     private Cookies() {}
 

@@ -5,7 +5,7 @@ import java.net.SocketAddress;
 import java.util.Locale;
 import java.util.regex.Pattern;
 
-/** A host with an optional port, as in {@code Host} (RFC 9110, section 7.2). */
+/** A parser of a host with an optional port, as in {@code Host} (RFC 9110, section 7.2). */
 public final class Hosts {
     private static final Pattern FORM =
             Pattern.compile("(?:\\[[0-9a-fA-F:.]{2,45}]|[0-9a-zA-Z._~-]{1,255})(?::[0-9]{0,5})?");

@@ -6,7 +6,10 @@ import java.util.Locale;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Content types by extension. A table of its own, because the system's differs from machine to machine. */
+/**
+ * The table of content types by file extension. Motet has its own, because the system's differs from machine to
+ * machine.
+ */
 public final class MediaTypes {
     private static final String HTML = "text/html; charset=utf-8";
 

@@ -5,7 +5,7 @@ import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.Optional;
 
-/** Percent-encoding (RFC 3986, section 2.1), of UTF-8. */
+/** The codec for percent-encoding (RFC 3986, section 2.1), with text as UTF-8. */
 public final class Percent {
     private static final HexFormat HEX = HexFormat.of().withUpperCase();
 

@@ -5,7 +5,10 @@ import java.util.Optional;
 import java.util.function.ToIntBiFunction;
 import java.util.regex.Pattern;
 
-/** Chooses among what a server offers by the weights in {@code Accept} and its kin (RFC 9110, section 12). */
+/**
+ * The rules of content negotiation, which choose among what a server offers by the weights in {@code Accept} and
+ * {@code Accept-Encoding} (RFC 9110, section 12).
+ */
 public final class Preferences {
     private static final Pattern WEIGHT = Pattern.compile("0?\\.[0-9]{1,8}|0\\.?|1(\\.0{0,8})?");
     private static final int NO_MATCH = -1;

@@ -6,8 +6,8 @@ import java.nio.charset.StandardCharsets;
 import java.util.function.BiConsumer;
 
 /**
- * Queries and URL-encoded forms. The pairs are split here because Netty's decoder drops those past its limit without a
- * word, and reads {@code =a} as the name {@code a}.
+ * A parser of queries and URL-encoded forms. The pairs are split here because Netty's decoder silently drops those past
+ * its limit, and reads {@code =a} as the name {@code a}.
  */
 public final class Queries {
     private Queries() {}

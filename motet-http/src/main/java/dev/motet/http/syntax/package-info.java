@@ -1,4 +1,4 @@
-/** Parsers for the values of headers and queries. Not API. */
+/** The parsers for the values of headers and queries. Not API. */
 @NullMarked
 package dev.motet.http.syntax;
 

@@ -6,7 +6,7 @@ import dev.motet.io.ServerTls;
 import dev.motet.io.internal.tls.ClientTerms;
 import dev.motet.io.internal.tls.ServerTerms;
 
-/** What a {@link ClientTls} or {@link ServerTls} was set to. */
+/** The way to read the hidden settings of a {@link ClientTls} or {@link ServerTls}. */
 public final class TlsTerms {
     private static final ClientTerms.Access<ClientTls> CLIENT = Accessor.of(ClientTls.class);
     private static final ServerTerms.Access<ServerTls> SERVER = Accessor.of(ServerTls.class);

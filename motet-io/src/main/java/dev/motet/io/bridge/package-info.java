@@ -1,4 +1,7 @@
-/** How Motet's own modules get behind the public types of {@code dev.motet.io}. Not API. */
+/**
+ * The accessors by which Motet's own modules reach the hidden members of the public types in {@code dev.motet.io}. Not
+ * API.
+ */
 @NullMarked
 package dev.motet.io.bridge;
 

@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.function.Predicate;
 
-/** What a {@link DnsServer}'s handler says to a question. Immutable. */
+/** The answer that a {@link DnsServer.Handler} gives to a question. Immutable. */
 public final class Answer {
     private final int code;
     private final List<Entry> entries;
@@ -18,8 +18,9 @@ public final class Answer {
     }
 
     /**
-     * The name exists. Of the records, the client gets those of the type that it asked for, and aliases; so a handler may
-     * give all that the name has. If that leaves none, an SOA record among them tells how long to remember that.
+     * An answer that says that the name exists. The client gets only the aliases and the records of the type that it
+     * asked for, so a handler may give all the records of the name. If that leaves none, an SOA record among them tells
+     * the client how long it may remember their absence.
      */
     public static Answer of(List<? extends DnsRecord> records) {
         return new Answer(Packet.NO_ERROR, records);

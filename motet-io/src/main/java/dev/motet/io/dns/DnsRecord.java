@@ -9,8 +9,8 @@ import java.util.List;
 import java.util.Objects;
 
 /**
- * A resource record. Immutable. Each name in it is kept in ASCII and lower case, with no final dot; the root is ".". A
- * time is sent in whole seconds. Constructors throw {@link IllegalArgumentException} for what DNS cannot carry.
+ * A DNS resource record. Immutable. Each name in it is kept in ASCII and lower case, with no final dot; the root is
+ * ".". A time is sent in whole seconds. Constructors throw {@link IllegalArgumentException} for what DNS cannot carry.
  */
 public sealed interface DnsRecord {
     /** The name that the record belongs to. */
@@ -24,7 +24,7 @@ public sealed interface DnsRecord {
         return RecordTypes.numberOf(getClass());
     }
 
-    /** An IPv4 address. */
+    /** An A record, which gives an IPv4 address. */
     record A(String name, Duration ttl, Inet4Address address) implements DnsRecord {
         /** Checks the name and the time. */
         public A {
@@ -38,7 +38,7 @@ public sealed interface DnsRecord {
         }
     }
 
-    /** An IPv6 address. */
+    /** An AAAA record, which gives an IPv6 address. */
     record Aaaa(String name, Duration ttl, Inet6Address address) implements DnsRecord {
         /** Checks the name and the time. */
         public Aaaa {
@@ -59,7 +59,7 @@ public sealed interface DnsRecord {
         }
     }
 
-    /** Says that the name is an alias of {@code target}. */
+    /** A CNAME record, which says that the name is an alias of {@code target}. */
     record Cname(String name, Duration ttl, String target) implements DnsRecord {
         /** Checks the names and the time. */
         public Cname {
@@ -68,7 +68,7 @@ public sealed interface DnsRecord {
         }
     }
 
-    /** A mail server. Lower preferences are tried first. */
+    /** An MX record, which names a mail server. Lower preferences are tried first. */
     record Mx(String name, Duration ttl, int preference, String exchange) implements DnsRecord {
         /** The preference is from 0 to 65535. */
         public Mx {
@@ -78,7 +78,7 @@ public sealed interface DnsRecord {
         }
     }
 
-    /** Text, as UTF-8. A string of over 255 bytes is sent as several. */
+    /** A TXT record, which holds text as UTF-8. A string of over 255 bytes is sent as several. */
     record Txt(String name, Duration ttl, List<String> strings) implements DnsRecord {
         /** Copies the list. */
         public Txt {
@@ -97,7 +97,10 @@ public sealed interface DnsRecord {
         }
     }
 
-    /** Where a service runs. Lower priorities are tried first, and equal ones in proportion to their weights. */
+    /**
+     * An SRV record, which says where a service runs. Lower priorities are tried first, and equal ones in proportion to
+     * their weights.
+     */
     record Srv(String name, Duration ttl, int priority, int weight, int port, String target) implements DnsRecord {
         /** The priority, weight and port are each from 0 to 65535. */
         public Srv {
@@ -109,7 +112,7 @@ public sealed interface DnsRecord {
         }
     }
 
-    /** Points to another name, as from an address under {@code in-addr.arpa} to its host. */
+    /** A PTR record, which points to another name, as from an address under {@code in-addr.arpa} to its host. */
     record Ptr(String name, Duration ttl, String target) implements DnsRecord {
         /** Checks the names and the time. */
         public Ptr {
@@ -118,7 +121,7 @@ public sealed interface DnsRecord {
         }
     }
 
-    /** A name server of a zone. */
+    /** An NS record, which names a name server of a zone. */
     record Ns(String name, Duration ttl, String server) implements DnsRecord {
         /** Checks the names and the time. */
         public Ns {
@@ -127,7 +130,10 @@ public sealed interface DnsRecord {
         }
     }
 
-    /** The head of a zone. {@code negativeTtl} is how long the absence of a name or record may be remembered. */
+    /**
+     * An SOA record, which describes a zone. {@code negativeTtl} is how long the absence of a name or record may be
+     * remembered.
+     */
     record Soa(
             String name,
             Duration ttl,

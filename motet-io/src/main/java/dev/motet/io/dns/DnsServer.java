@@ -34,7 +34,7 @@ import java.util.Objects;
  * each with up to 16 questions under way, and closes one that asks nothing for 10 s.
  */
 public final class DnsServer implements Closeable {
-    /** Answers questions. */
+    /** The code that answers a server's questions. */
     @FunctionalInterface
     public interface Handler {
         /**
@@ -180,7 +180,7 @@ public final class DnsServer implements Closeable {
         } catch (Cancelled signal) {
             throw signal;
         } catch (Throwable e) {
-            Fibers.checkpoint(); // a stock call that a cancellation interrupted has not failed
+            Fibers.checkpoint(); // an ordinary call that was only cancelled has not failed
             LOG.log(Level.WARNING, "The DNS handler failed for " + asked.name() + ", type " + asked.type(), e);
             return error(query, Packet.SERVER_FAILURE);
         }

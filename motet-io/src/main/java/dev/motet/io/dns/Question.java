@@ -4,7 +4,7 @@ import dev.motet.io.internal.dns.Entry;
 import java.net.InetSocketAddress;
 
 /**
- * What a client asks a {@link DnsServer}. Immutable.
+ * A question that a client asks a {@link DnsServer}. Immutable.
  *
  * @param name in ASCII and lower case, with no final dot
  * @param type the number of the type of record that is wanted, as in {@link DnsRecord#type}

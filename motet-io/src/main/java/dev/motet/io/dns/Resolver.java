@@ -14,16 +14,16 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /**
- * Looks names up. Unlike {@link InetAddress#getAllByName}, it holds up neither a loop nor a thread, can be cancelled, and
- * finds records of any type.
+ * A DNS client that looks names up. Unlike {@link InetAddress#getAllByName}, it holds up neither a loop nor a thread,
+ * can be cancelled, and finds records of any type.
  *
  * {@snippet :
  * List<DnsRecord.Mx> mail = Resolver.system().lookUp("example.org", DnsRecord.Mx.class);
  * }
  *
  * <p>Safe from any fiber or thread, and needs no closing: a look-up runs in its caller, on a socket of its own. Callers
- * who ask the same at once share one look-up; if the one who began it is cancelled, another takes over. Answers are
- * remembered for their TTL, up to an hour. A name with no final dot is subject to the search list.
+ * who ask the same question at the same time share one look-up; if the one who began it is cancelled, another takes
+ * over. Answers are remembered for their TTL, up to an hour. A name with no final dot is subject to the search list.
  */
 public final class Resolver {
     private final DnsResolver engine;
@@ -42,7 +42,7 @@ public final class Resolver {
 
     /**
      * A resolver with files of its own. A look-up reads them again if they have changed, checking at most every 5 s.
-     * Lines that make no sense are logged and skipped. A wait.
+     * Lines that make no sense are logged and skipped. This call waits while it reads the files.
      *
      * @throws IOException if either cannot be read
      */

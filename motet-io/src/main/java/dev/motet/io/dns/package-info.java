@@ -1,4 +1,7 @@
-/** DNS for fibers: a {@link dev.motet.io.dns.Resolver} and a {@link dev.motet.io.dns.DnsServer}. */
+/**
+ * The API for DNS: {@link dev.motet.io.dns.Resolver} looks names up, and {@link dev.motet.io.dns.DnsServer} answers for
+ * them.
+ */
 @NullMarked
 package dev.motet.io.dns;
 

@@ -4,7 +4,9 @@ import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.Linker;
 import java.lang.invoke.MethodHandle;
 
-/** Links the few functions of the C library that neither Netty nor the JDK wraps. The first link takes a while. */
+/**
+ * A linker for the few functions of the C library that neither Netty nor the JDK wraps. The first link takes a while.
+ */
 public final class CLibrary {
     private CLibrary() {}
 

@@ -13,7 +13,10 @@ import java.util.function.Supplier;
 import java.util.zip.ZipException;
 import javax.net.ssl.SSLException;
 
-/** Makes the exceptions that users see: JDK types, with the stack of the call that met the failure. */
+/**
+ * A factory of the exceptions that users see. They have the JDK's types, and the stack of the call that met the
+ * failure.
+ */
 public final class Failures {
     public static final String FREE_PORT =
             "Choose a free port (above 1023 unless privileged) and an address of this machine.";

@@ -2,7 +2,7 @@ package dev.motet.io.process;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-/** What a command wrote and how it ended, from {@link Command#capture}. Immutable. */
+/** The output of a command and its exit status, from {@link Command#capture}. Immutable. */
 public final class Capture {
     private static final int QUOTED_BYTES = 1000;
 

@@ -37,7 +37,7 @@ public final class Command {
     final List<Stage> stages;
     final Input input;
 
-    /** Null leaves it to the method that runs the command. */
+    /** Where standard output goes. Null leaves that to the method that runs the command. */
     final @Nullable Redirect output;
 
     final Duration grace;
@@ -253,10 +253,10 @@ public final class Command {
      * Like {@link #run}, and gives {@code receiver} each line of output and of errors, in the caller, as it comes. The lines of one
      * stream keep their order. A slow receiver holds the command back. A line of over 65,536 characters comes in parts.
      *
-     * <p>If the caller is cancelled, as by a timeout, the command is ended, and the receiver gets its last words before this
-     * throws: what was still on its way, what it wrote after TERM, and an unfinished line. If a call of the receiver was
-     * itself cancelled, its line comes again. Those calls are shielded, for up to the grace period and 10 s. If the receiver
-     * throws, the command is ended and the rest is dropped.
+     * <p>If the caller is cancelled, as by a timeout, the command is ended, and the receiver gets its remaining output
+     * before this throws: what was still on its way, what it wrote after TERM, and an unfinished line. If a call of the
+     * receiver was itself cancelled, its line comes again. Those calls are shielded, for up to the grace period and 10
+     * s. If the receiver throws, the command is ended and the rest is dropped.
      */
     public <X extends Exception> Exit forEachLine(Receiver<? super OutputLine, X> receiver) throws IOException, X {
         Objects.requireNonNull(receiver, "receiver");

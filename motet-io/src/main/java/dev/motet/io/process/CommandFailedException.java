@@ -2,7 +2,7 @@ package dev.motet.io.process;
 
 import java.io.IOException;
 
-/** A command that had to succeed ended with a status other than 0. */
+/** An exception that says that a command which had to succeed ended with a status other than 0. */
 public final class CommandFailedException extends IOException {
     private static final long serialVersionUID = 1;
 

@@ -174,12 +174,12 @@ final class Execution implements AutoCloseable {
         stop();
     }
 
-    /** How long it is worth waiting after a stop. */
+    /** The longest that the processes should take to end after a stop. */
     Duration timeToEnd() {
         return command.grace.plus(KILL_TIMEOUT);
     }
 
-    /** Stops the job and has {@link #await} throw. */
+    /** Stops the command and has {@link #await} throw. */
     void fail(IOException cause) {
         failure.compareAndSet(null, cause);
         stop();

@@ -2,7 +2,7 @@ package dev.motet.io.process;
 
 import java.util.List;
 
-/** How a command ended. Immutable. */
+/** The result of a command that has ended: its exit status and process id. Immutable. */
 public final class Exit {
     private final Command command;
     private final long pid;

@@ -4,7 +4,7 @@ import java.io.InputStream;
 import java.lang.ProcessBuilder.Redirect;
 import java.util.function.Supplier;
 
-/** Where a command's standard input comes from. */
+/** The source of a command's standard input. */
 sealed interface Input {
     /** A pipe, with nothing to feed it yet. */
     Input UNSET = new Redirected(Redirect.PIPE);

@@ -20,7 +20,10 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
-/** The lines of all of one job's pipes. A thread for each pipe cuts them, and one caller takes them as they come. */
+/**
+ * A queue of the output lines of one execution. A thread for each pipe splits its text into lines, and one caller takes
+ * them as they come. Unlike {@code Source.readLine}, it never refuses a long line, and delivers it in parts instead.
+ */
 final class LineFeed implements AutoCloseable {
     /** A longer line comes in parts, so that neither it nor the command's other output is lost. */
     static final int MAX_LINE_CHARS = 64 * 1024;
@@ -90,10 +93,10 @@ final class LineFeed implements AutoCloseable {
         line.setLength(0);
     }
 
-    /** If the caller is cancelled, it ends the job and gets the rest of the lines before this throws. */
+    /** If the caller is cancelled, it ends the command and gets the rest of the lines before this throws. */
     <X extends Exception> Exit deliver(Receiver<? super OutputLine, X> receiver) throws IOException, X {
         try {
-            // As a scope, this also tells a stock call's answer to the cancellation from a failure.
+            // As a scope, this also tells the exception of an ordinary call that was cancelled from a real failure.
             return CancelScope.create().<Exit, Exception>runOrThrow(() -> {
                 deliverAll(receiver);
                 return execution.await();

@@ -11,9 +11,12 @@ import java.util.Arrays;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 
-/** Hands writes, whole, to a thread that may block on the pipe. */
+/**
+ * The standard input of a subprocess. It hands each write, whole, to a thread that may block on the pipe. Up to four
+ * writes are queued.
+ */
 final class ProcessInput extends OutputStream {
-    /** {@code written} tells whether the pipe took the bytes. */
+    /** One queued write. {@code written} tells whether the pipe took the bytes. */
     @SuppressWarnings("ArrayRecordComponent") // never compared
     private record Write(byte[] bytes, CompletableFuture<Boolean> written) {}
 

@@ -14,9 +14,10 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a {@link Subprocess} writes. Safe from any fiber or thread. A read either returns bytes or takes none, so one
- * that is cancelled loses nothing; that holds for {@link #readNBytes}, {@link #readAllBytes} and {@link #readLine} too.
- * The process is held back once about 64 KiB wait here, besides those in the pipe.
+ * The standard output or standard error of a {@link Subprocess}, as a stream. Safe from any fiber or thread. A read
+ * either returns bytes or takes none, so one that is cancelled loses nothing; that holds for {@link #readNBytes},
+ * {@link #readAllBytes} and {@link #readLine} too. The process is held back once about 64 KiB wait here, besides those
+ * in the pipe.
  */
 public final class ProcessOutput extends InputStream {
     private static final int LINE_LIMIT = 64 * 1024;
@@ -152,7 +153,7 @@ public final class ProcessOutput extends InputStream {
                 throw new IOException("Cannot read the process's output", ended.getCause());
             }
             if (!closed) {
-                execution.throwFailure(); // a job that was stopped for its input's sake has not said all
+                execution.throwFailure(); // output that a failure cut short must not pass for complete
             }
         }
         if (closed) {

@@ -22,7 +22,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Finds and ends some processes and all that they started. Used by one platform thread.
+ * A set of processes and all that they have started, which it can find and end. Used by one platform thread.
  *
  * <p>Parent links lose a process once its parent has exited. So on Linux each root is started as the leader of a new
  * session, which orphans keep. Signals go through {@link ProcessHandle}, which checks a process's start time and so

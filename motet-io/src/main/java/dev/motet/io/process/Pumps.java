@@ -29,7 +29,7 @@ final class Pumps {
                 .unstarted(work);
     }
 
-    /** Gives the job its input, if it has any, and then the end of it. */
+    /** Gives the command its input, if it has any, and then the end of it. */
     static void feed(Execution execution, Input input) {
         if (input instanceof Input.Fed fed) {
             Thread feeder = start("stdin", () -> copy(fed.source().get(), execution));
@@ -48,14 +48,15 @@ final class Pumps {
             }
             close(execution.input());
         } catch (Throwable e) {
-            // The pipe stays open until the JDK closes it, at the exit, so that half an input does not pass for all.
+            // The pipe stays open until the JDK closes it, at the exit, so that the program cannot mistake half its
+            // input for all of it.
             if (!execution.hasEnded()) {
                 execution.fail(new IOException("Cannot read the input for " + execution + ": " + e, e));
             }
         }
     }
 
-    /** False if the process has stopped reading. */
+    /** Writes and flushes. Returns false if the process has stopped reading. */
     static boolean write(OutputStream pipe, byte[] bytes, int length) {
         try {
             pipe.write(bytes, 0, length);
@@ -74,7 +75,7 @@ final class Pumps {
         }
     }
 
-    /** Reads pipes to their ends, into memory. */
+    /** A buffer into which threads read pipes to their ends, up to a limit. */
     static final class Collector {
         private final Execution execution;
         private final int limit;

@@ -12,7 +12,10 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** Ends the jobs that still run when the JVM exits. In sessions of their own, they do not get the terminal's Ctrl-C. */
+/**
+ * The shutdown hook that ends the commands which still run when the JVM exits. They run in sessions of their own, so
+ * they do not get the terminal's Ctrl-C.
+ */
 final class ShutdownCleanup implements JvmExit.Children {
     /** KILL takes a few milliseconds, unless it cannot work at all. */
     private static final Duration KILL_TIME = Duration.ofSeconds(2);
@@ -27,12 +30,12 @@ final class ShutdownCleanup implements JvmExit.Children {
         try {
             Runtime.getRuntime().addShutdownHook(Pumps.thread("exit", this::endAll));
         } catch (IllegalStateException shuttingDown) {
-            firstExecutionsEnded.complete(true); // the first job was started by a hook, which has to close it
+            firstExecutionsEnded.complete(true); // the first command was started by a hook, which has to close it
         }
         JvmExit.register(this);
     }
 
-    /** False if the JVM is about to halt, and the job must start nothing. */
+    /** False if the JVM is about to halt, and the execution must start nothing. */
     boolean add(Execution execution) {
         running.add(execution);
         return !halting;
@@ -42,7 +45,7 @@ final class ShutdownCleanup implements JvmExit.Children {
         running.remove(execution);
     }
 
-    /** Fibers close their own jobs in their own order, and their clean-up may run further commands. */
+    /** Fibers close their own commands in their own order, and their clean-up may run further commands. */
     private void endAll() {
         List<Execution> executions = List.copyOf(running);
         try {

@@ -16,7 +16,10 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** One program of a command. Null {@code errors} leaves them to the method that runs the command. */
+/**
+ * One program of a command. If {@code errors} is null, where standard error goes is left to the method that runs the
+ * command.
+ */
 record Stage(
         List<String> words,
         Path directory,
@@ -68,7 +71,7 @@ record Stage(
         return new Stage(words, directory, environmentChanges, target, merge);
     }
 
-    /** Reads the file system, so not for a loop. {@code launcher} goes before the program, and must exec it. */
+    /** Reads the file system, so call it off the loop. {@code launcher} goes before the program, and must exec it. */
     ProcessBuilder builder(List<String> launcher, Redirect defaultErrors) throws IOException {
         if (!Files.isDirectory(directory.toAbsolutePath())) {
             throw new IOException(

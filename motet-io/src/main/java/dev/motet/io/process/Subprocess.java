@@ -44,7 +44,7 @@ public final class Subprocess implements Closeable {
      * The command's standard input. A write waits while earlier ones are backed up, and then takes all its bytes; they
      * are sent with no need to flush. If the command has stopped reading, a later write or flush throws. Closing never
      * waits: the command gets what was written and then the end of its input. In a cancelled scope it is terminated
-     * instead, so that it cannot take part of its input for all.
+     * instead, so that it cannot mistake part of its input for all of it.
      *
      * @throws IllegalStateException if the command was given other input
      */
@@ -81,15 +81,15 @@ public final class Subprocess implements Closeable {
 
     /**
      * Has the command and all that it started sent TERM, and KILL after the grace period. Never waits, and leaves the
-     * streams open for its last words.
+     * streams open so that its last output can be read.
      */
     public void terminate() {
         execution.stop();
     }
 
     /**
-     * Drops unread output, {@linkplain #terminate terminates} the command if it still runs, and waits until it has gone.
-     * Needs no shield.
+     * Drops unread output, {@linkplain #terminate terminates} the command if it still runs, and waits until it has
+     * gone. It works in a cancelled scope.
      */
     @Override
     public void close() {

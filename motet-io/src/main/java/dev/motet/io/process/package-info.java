@@ -1,4 +1,7 @@
-/** Child processes that end with the code that started them. Begin at {@link dev.motet.io.process.Command}. */
+/**
+ * The API for child processes, which end with the code that started them. Begin at
+ * {@link dev.motet.io.process.Command}.
+ */
 @NullMarked
 package dev.motet.io.process;
 

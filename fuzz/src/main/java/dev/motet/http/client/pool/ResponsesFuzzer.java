@@ -21,8 +21,8 @@ import java.util.List;
 import org.jspecify.annotations.NullMarked;
 
 /**
- * An HTTP/1 response is read or refused alike whole and in pieces. One whose connection may be used again ends where
- * Netty's strict decoder says that it does, unless that refuses it.
+ * A fuzz target for the client's response decoder. An HTTP/1 response is read or refused alike whole and in pieces. One
+ * whose connection may be used again ends where Netty's strict decoder says that it does, unless that refuses it.
  */
 @NullMarked
 public final class ResponsesFuzzer {

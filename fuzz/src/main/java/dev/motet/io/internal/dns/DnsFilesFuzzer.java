@@ -12,7 +12,10 @@ import java.util.List;
 import java.util.logging.LogManager;
 import org.jspecify.annotations.NullMarked;
 
-/** No line spoils resolv.conf or a hosts file: the next still counts, and names and options stay within their limits. */
+/**
+ * A fuzz target for the resolver's configuration files. No line spoils resolv.conf or a hosts file: the next still
+ * counts, and names and options stay within their limits.
+ */
 @NullMarked
 public final class DnsFilesFuzzer {
     private static final Path FILE = Path.of("fuzzed");

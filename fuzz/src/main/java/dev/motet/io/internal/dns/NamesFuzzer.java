@@ -8,7 +8,10 @@ import java.net.IDN;
 import java.util.Locale;
 import org.jspecify.annotations.NullMarked;
 
-/** A name is refused or becomes ASCII that fits a query, and the JDK's Punycode reads back what Motet's writes. */
+/**
+ * A fuzz target for domain names. A name is refused or becomes ASCII that fits a query, and the JDK's Punycode reads
+ * back what Motet's writes.
+ */
 @NullMarked
 public final class NamesFuzzer {
     private NamesFuzzer() {}

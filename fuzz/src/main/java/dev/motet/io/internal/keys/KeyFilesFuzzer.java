@@ -10,8 +10,9 @@ import java.util.List;
 import org.jspecify.annotations.NullMarked;
 
 /**
- * Any file gives a key that belongs to its certificate, or an error that names the file. The input is tried as a PEM or
- * DER file of either kind, as the content of each kind of section, and as PKCS#12.
+ * A fuzz target for files of keys and certificates. Any file gives a key that belongs to its certificate, or an error
+ * that names the file. The input is tried as a PEM or DER file of either kind, as the content of each kind of section,
+ * and as PKCS#12.
  */
 @NullMarked
 public final class KeyFilesFuzzer {

@@ -20,8 +20,9 @@ import javax.net.ssl.SSLException;
 import org.jspecify.annotations.NullMarked;
 
 /**
- * A TLS hello is refused or names a plain host, whole or in pieces. The input is taken as what a client sends, as the
- * body of a hello, and as lines: the name and the protocols that a sound hello must deliver.
+ * A fuzz target for the reader of a TLS ClientHello. A TLS hello is refused or names a plain host, whole or in pieces.
+ * The input is taken as what a client sends, as the body of a hello, and as lines: the name and the protocols that a
+ * sound hello must deliver.
  */
 @NullMarked
 public final class ClientHelloFuzzer {

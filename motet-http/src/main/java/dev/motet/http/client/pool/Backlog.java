@@ -9,14 +9,17 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** The requests of one client that wait for a slot at their origin: counts them, bounds them, and tells the log. */
+/**
+ * The count of one client's requests that wait for a slot at their origin. It bounds how many wait and for how long,
+ * and logs a warning about them.
+ */
 public final class Backlog {
     private static final System.Logger LOG = PrintableLog.named("dev.motet.http.client");
     private static final long NANOS_BETWEEN_WARNINGS = TimeUnit.MINUTES.toNanos(1);
     private static final long NEVER = Long.MIN_VALUE;
     private static final String REMEDY = " Close every response, or raise maxRequestsPerOrigin.";
 
-    /** A request got no slot, and so was never sent. */
+    /** An exception that says that a request got no slot, and so was never sent. */
     public static final class NoSlot extends SocketTimeoutException {
         private static final long serialVersionUID = 1;
 

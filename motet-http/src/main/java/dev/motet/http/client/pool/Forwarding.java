@@ -4,7 +4,10 @@ import dev.motet.internal.Accessor;
 import java.io.IOException;
 import java.net.URI;
 
-/** What a client {@code C} lends to the reverse proxy, which has checked its requests and must not change their targets. */
+/**
+ * The hidden methods of a client {@code C} that the reverse proxy uses. The proxy has checked its requests already, and
+ * their targets must not be changed.
+ */
 public interface Forwarding<C> extends Accessor<C> {
     /** Starts {@code request} to the server at {@code address}. Nothing is followed or sent twice. */
     Transfer begin(C client, URI address, Outgoing request) throws IOException;

@@ -37,7 +37,7 @@ import org.jspecify.annotations.Nullable;
  * never pass for the answer to a later one.
  */
 final class Http1Link extends Link {
-    /** How much of an exchange's response has come. It only moves forward. */
+    /** The progress of an exchange's response. It only moves forward. */
     private enum Received {
         NOTHING,
         PART,
@@ -227,7 +227,10 @@ final class Http1Link extends Link {
             }
         }
 
-        /** An orderly close looks like a client that has finished sending, and the server would work on. */
+        /**
+         * Closes with a reset. An orderly close would look like a client that has finished sending, and the server
+         * would work on.
+         */
         private void reset() {
             route.remove(Http1Link.this);
             ChannelEnds.reset(channel);

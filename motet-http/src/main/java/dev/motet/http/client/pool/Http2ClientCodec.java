@@ -10,9 +10,13 @@ import io.netty.handler.codec.http2.Http2FrameListener;
 import io.netty.handler.codec.http2.Http2Settings;
 import org.jspecify.annotations.Nullable;
 
-/** Netty's HTTP/2 for a client, made to tell of each fault before it acts on it. Runs on the reactor's thread. */
+/**
+ * The client's HTTP/2 codec: Netty's, changed to report each fault before it acts on it. Runs on the reactor's thread.
+ */
 final class Http2ClientCodec extends Http2ConnectionHandler {
-    /** Hears the frames, and of the faults of single streams. A fault of the connection goes down the pipeline. */
+    /**
+     * A listener for frames, and for the faults of single streams. A fault of the connection goes down the pipeline.
+     */
     interface Listener extends Http2FrameListener {
         /** The stream is about to be reset. {@code outbound} means that the fault was met in writing. */
         void onStreamFault(int id, Throwable cause, boolean outbound);

@@ -65,7 +65,7 @@ final class Http2Link extends Link {
         channel.flush();
     }
 
-    /** Gives each frame to its transfer, unless that is over. */
+    /** The listener that gives each frame to its transfer, unless that is over. */
     private final class Frames extends Http2FrameAdapter implements Http2ClientCodec.Listener {
         @Override
         public void onSettingsRead(ChannelHandlerContext from, Http2Settings settings) {
@@ -181,7 +181,10 @@ final class Http2Link extends Link {
         idleOrCloseIfUnused();
     }
 
-    /** Called for each request that finds the connection dead. One that said goodbye tells nothing of the others. */
+    /**
+     * Called for each request that finds the connection dead. If it had been retired, as by a GOAWAY, its end says
+     * nothing about the other connections.
+     */
     void foundDead() {
         if (!isRetired()) {
             route.distrustLinks();

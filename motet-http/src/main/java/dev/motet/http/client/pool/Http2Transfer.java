@@ -20,7 +20,7 @@ import java.net.SocketException;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
-/** A request on a stream of its own. */
+/** A client's request and its response, on an HTTP/2 stream of their own. */
 final class Http2Transfer extends Transfer {
     private static final int USUAL_FIELDS = 8;
 
@@ -45,7 +45,10 @@ final class Http2Transfer extends Transfer {
         this.reused = link.wasUsedBefore();
     }
 
-    /** While the body's reader is behind, the stream's window is not renewed. So at most one window more can come. */
+    /**
+     * The back-pressure on a response. While the body's reader is behind, the stream's window is not renewed. So at
+     * most one window more can come.
+     */
     private static final class Window implements Backpressure {
         private final Http2Link link;
         private final int id;
@@ -228,7 +231,10 @@ final class Http2Transfer extends Transfer {
                         : link.servedOthers() ? Repeat.ON_NEXT_CONNECTION : Repeat.A_FEW_TIMES);
     }
 
-    /** Nor was one that is refused. A response that is whole stays good, though the rest of the request is not wanted. */
+    /**
+     * A stream that is refused was not processed either. A response that is whole stays good, though the rest of the
+     * request is not wanted.
+     */
     void wasReset(long code) {
         reset = true;
         Http2Error error = Http2Error.valueOf(code);

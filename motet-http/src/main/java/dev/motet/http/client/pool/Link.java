@@ -33,7 +33,7 @@ abstract class Link extends ChannelInboundHandlerAdapter {
     /** Takes no further request, unless one that is under way shows that it is alive. */
     abstract void distrust();
 
-    /** Nothing is under way. Closes unless something is again in time. */
+    /** Called when no request is under way. The connection closes unless another begins within the keep-alive time. */
     final void startIdleTimer() {
         cancelIdleTimer();
         if (channel.isOpen()) {

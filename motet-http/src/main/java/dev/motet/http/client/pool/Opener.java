@@ -12,7 +12,10 @@ import java.net.ProtocolException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Opens a connection and settles its protocol. An attempt that fails or is cancelled leaves no socket behind. */
+/**
+ * The code that opens a connection for the pool and negotiates its protocol. An attempt that fails or is cancelled
+ * leaves no socket behind.
+ */
 final class Opener {
     private static final String H2 = "h2";
     private static final String H1 = "http/1.1";

@@ -8,7 +8,8 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * Where a request goes (RFC 6454). A WebSocket's scheme counts as the HTTP one that opens it.
+ * The scheme, host and port to which a request goes (RFC 6454). A WebSocket's scheme counts as the HTTP one that opens
+ * it.
  *
  * @param host in ASCII and lower case, and without the brackets of an IPv6 address
  */

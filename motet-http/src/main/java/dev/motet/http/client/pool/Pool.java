@@ -8,12 +8,17 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** A client's routes. One lasts while it has a request or a connection, so many origins cost nothing once idle. */
+/**
+ * The connection pool of one client, with a {@link Route} for each pair of reactor and origin. A route lasts only while
+ * it has a request or a connection, so idle origins cost nothing.
+ */
 public final class Pool {
     /** How often a request is sent in all while it fails in a way that cannot have had an effect twice. */
     private static final int MAX_ATTEMPTS = 3;
 
-    /** How often, besides, it may find itself behind the last request that a connection serves. */
+    /**
+     * How often, besides, it may be sent again because the server ended the connection before it began this request.
+     */
     public static final int MOST_MISSED_CONNECTIONS = 1000;
 
     private record Key(Reactor reactor, Origin origin) {}

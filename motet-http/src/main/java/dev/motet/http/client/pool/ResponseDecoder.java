@@ -20,9 +20,9 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Netty's decoder of HTTP/1 responses, made as lenient as curl. Netty gets each head, chunk size and block of trailers
- * only once it is whole: as it came if it is regular, and else as {@link ResponseLines} rewrites it. What is refused is
- * thrown as a ProtocolException, after which all input is dropped. Used only on the reactor's thread.
+ * A form of Netty's decoder of HTTP/1 responses that is as lenient as curl. Netty gets each head, chunk size and block
+ * of trailers only once it is whole: as it came if it is regular, and else as {@link ResponseLines} rewrites it. What
+ * is refused is thrown as a ProtocolException, after which all input is dropped. Used only on the reactor's thread.
  */
 class ResponseDecoder extends HttpResponseDecoder {
     /** Keeps control characters in values, which some cookies have (RFC 9110, 5.5), but none that could end a line. */

@@ -10,8 +10,8 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * Rewrites the lines of an HTTP/1 response that curl and browsers read into what RFC 9112 asks for. What cannot be read
- * in one way only is refused with its line. Text has one char for each byte.
+ * A rewriter for the irregular lines of an HTTP/1 response. It turns what curl and browsers accept into what RFC 9112
+ * asks for. A line that is ambiguous is refused, and quoted in the error. Text has one char for each byte.
  */
 final class ResponseLines {
     private static final Pattern STATUS = Pattern.compile("(?is)[ \t]*+HTTP/(1\\.\\d)[ \t]++([1-9]\\d\\d)(?!\\d).*");

@@ -47,7 +47,7 @@ final class Route {
         this.mayMultiplex = settings.http2() && (origin.secure() || !settings.http1());
     }
 
-    /** Sends the head of {@code request}. Once this returns, the transfer answers for {@link #requestEnded}. */
+    /** Sends the head of {@code request}. Once this returns, the transfer must call {@link #requestEnded}. */
     Transfer begin(Outgoing request) throws IOException {
         pool.backlog.take(permits, origin);
         try {
@@ -162,7 +162,10 @@ final class Route {
         }
     }
 
-    /** One connection had died unnoticed, as all do when their server is replaced. So no request is to wait on another. */
+    /**
+     * Stops reusing the present connections, because one had died unnoticed. They all do when their server is replaced,
+     * and no request should wait on another dead one.
+     */
     void distrustLinks() {
         List.copyOf(links).forEach(Link::distrust);
     }

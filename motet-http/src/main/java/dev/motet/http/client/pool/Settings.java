@@ -3,7 +3,10 @@ package dev.motet.http.client.pool;
 import dev.motet.io.ClientTls;
 import java.time.Duration;
 
-/** How to connect, and how much a server may send and how slow it may be. {@code Client.Builder} documents each. */
+/**
+ * The settings of a client: how to connect, how much a server may send and how slow it may be. {@code Client.Builder}
+ * documents each.
+ */
 public record Settings(
         ClientTls tls,
         boolean http1,

@@ -38,10 +38,10 @@ public abstract class Transfer {
 
     private static final int MAX_PIECE_BYTES = 64 * 1024;
 
-    /** Whether a request that failed may be sent again. */
+    /** The conditions on which a request that failed may be sent again. */
     public enum Repeat {
         NEVER,
-        /** It can have had no effect twice, but may well fail again. */
+        /** Sending it again cannot repeat an effect, but it may well fail again. */
         A_FEW_TIMES,
         /** The server served others, and ended the connection before it began this one. */
         ON_NEXT_CONNECTION,
@@ -49,7 +49,7 @@ public abstract class Transfer {
         OVER_HTTP_1
     }
 
-    /** {@code protocolSwitch} is set for a 101. */
+    /** The head of a response. {@code protocolSwitch} is set for a 101. */
     public record Answer(
             String protocol,
             int status,
@@ -349,7 +349,7 @@ public abstract class Transfer {
         }
         body.close();
         route.reactor.submit(() -> {
-            if (!over) { // nearly always it is, and a stack trace is dear
+            if (!over) { // nearly always it is, and a stack trace is costly
                 fail(new SocketException("it was closed by this end"));
             }
         });

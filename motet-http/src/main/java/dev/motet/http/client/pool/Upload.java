@@ -34,7 +34,7 @@ public final class Upload extends OutputStream implements SegmentSink {
         this.out = new Outflow(transfer.route.reactor, body, Account.UNLIMITED, transfer.route.settings.idleTimeout());
     }
 
-    /** The two ends of the body's outflow: it puts the pieces in, and passes them on to the transfer. */
+    /** The two ends of the body's outflow. It puts the pieces in, and passes them on to the transfer. */
     private final class Pieces extends BodyWriter implements Outlet {
         @Override
         protected void putPiece(byte[] bytes, int offset, int length) throws IOException {

@@ -7,8 +7,9 @@ import java.util.zip.Inflater;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The payloads of permessage-deflate (RFC 7692, section 7.2). Netty's extension would inflate on arrival, so that one
- * read could fill the queue with a thousand times its size. This inflates a message when it is received.
+ * The compression of WebSocket messages by permessage-deflate (RFC 7692, section 7.2). Netty's extension would inflate
+ * on arrival, so that one read could fill the queue with a thousand times its size. This inflates a message only when a
+ * fiber takes it.
  */
 final class Deflation {
     /** The end of the empty block that closes each message, which is left out in transit. */

@@ -3,7 +3,7 @@ package dev.motet.http.websocket.frames;
 import java.net.SocketException;
 
 /**
- * Why no more messages will come.
+ * The reason why no more messages will come on a WebSocket.
  *
  * @param clean whether it is the peer's close; else {@code code} and {@code reason} are this end's
  */

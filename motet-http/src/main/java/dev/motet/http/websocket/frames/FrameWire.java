@@ -36,7 +36,7 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The reactor's side of a WebSocket: joins frames into messages, answers pings, notices a dead peer, and ends the
+ * The reactor's side of a WebSocket. It joins frames into messages, answers pings, notices a dead peer, and ends the
  * connection.
  *
  * <p>The peer's close, or its fault, is not answered on arrival, since nothing can be sent after the answer and the
@@ -86,7 +86,7 @@ final class FrameWire extends Wire {
         channel.closeFuture().addListener(closed -> cancelTimer());
     }
 
-    /** Emits a fault as a message, so that it keeps its place among the frames. */
+    /** A frame decoder that emits a fault as a message, so that it keeps its place among the frames. */
     private static final class Decoder extends WebSocket13FrameDecoder {
         /** How much has come since the wire last asked. */
         long fed;

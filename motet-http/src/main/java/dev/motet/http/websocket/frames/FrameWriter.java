@@ -10,8 +10,9 @@ import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 
 /**
- * Lays out frames (RFC 6455, section 5.2) and gives each to the outflow in one step, which is what makes a send all or
- * nothing. Netty's encoder would run behind the outflow, on the reactor. Safe from any thread; never waits for the peer.
+ * The encoder of one WebSocket's frames (RFC 6455, section 5.2). It gives each frame to the outflow in one step, which
+ * is what makes a send all or nothing. Netty's encoder would run behind the outflow, on the reactor. Safe from any
+ * thread; never waits for the peer.
  */
 final class FrameWriter {
     static final int TEXT = 1;

@@ -5,7 +5,7 @@ import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** What one end brings to a handshake. {@code WebSocketOptions} documents each. */
+/** The options that one end brings to a WebSocket handshake. {@code WebSocketOptions} documents each. */
 public record HandshakeOffer(
         int maxMessage,
         boolean compression,
@@ -13,7 +13,7 @@ public record HandshakeOffer(
         Duration sendTimeout,
         List<String> subprotocols,
         List<String> origins) {
-    /** Reads the offer that the public options make. */
+    /** The accessor that reads the offer from the public options. */
     public interface Access<O> extends Accessor<O> {
         HandshakeOffer offerOf(O options);
     }

@@ -7,14 +7,17 @@ import dev.motet.io.internal.flow.Valve;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
-/** Whole messages on their way from the reactor to fibers, as they came. Reading stops while they weigh too much. */
+/**
+ * The queue of one WebSocket's received messages, which are whole but not yet decompressed. The reactor offers them and
+ * fibers take them. Reading pauses when they come to 64 KiB, or to the account's window if that is less.
+ */
 final class MessageQueue {
     private static final int MAX_QUEUED_BYTES = 64 * 1024;
 
-    /** What a message weighs beyond its payload, so that empty ones fill the inbox too. */
+    /** What a message counts for beyond its payload, so that empty ones fill the queue too. */
     private static final int OVERHEAD_BYTES = 64;
 
-    /** A message that arrived when the inbox was full {@code holds} the valve until it is taken. */
+    /** A message as it came. One that arrived when the queue was full {@code holds} the valve until it is taken. */
     @SuppressWarnings("ArrayRecordComponent") // passed on, never compared
     record RawMessage(boolean text, boolean compressed, byte[] payload, boolean holds) {}
 

@@ -48,7 +48,9 @@ public final class Negotiation {
         return Base64.getEncoder().encodeToString(key);
     }
 
-    /** What shows that a server has read {@code key} as a WebSocket's. */
+    /**
+     * The value of {@code Sec-WebSocket-Accept} for {@code key}, which shows that the server understood the handshake.
+     */
     public static String proof(String key) {
         try {
             byte[] text = (key + "258EAFA5-E914-47DA-95CA-C5AB0DC85B11").getBytes(StandardCharsets.US_ASCII);

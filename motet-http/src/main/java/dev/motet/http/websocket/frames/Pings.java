@@ -8,7 +8,10 @@ import java.util.concurrent.ConcurrentNavigableMap;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** Numbered pings that wait for their pongs. A peer may answer only the latest, which then stands for those before it. */
+/**
+ * The numbered pings of one WebSocket that wait for their pongs. A peer may answer only the latest, which then stands
+ * for those before it.
+ */
 final class Pings {
     private final AtomicLong sent = new AtomicLong();
     private final ConcurrentNavigableMap<Long, Latch> waiting = new ConcurrentSkipListMap<>();

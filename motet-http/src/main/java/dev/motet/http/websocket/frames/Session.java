@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The fibers' side of a WebSocket. {@code WebSocket} documents the contract of each method. */
 public final class Session implements Upgrade.Successor {
-    /** Makes the public WebSocket around a session. */
+    /** The accessor that makes the public WebSocket around a session. */
     public interface Access<W> extends Accessor<W> {
         W over(Session session);
     }
@@ -36,7 +36,7 @@ public final class Session implements Upgrade.Successor {
     private final FrameWire wire;
     private final Deflation deflation = new Deflation();
 
-    /** Keeps messages in order from the inbox to the inflater, which each of them changes. */
+    /** Keeps messages in order from the queue to the inflater, which each of them changes. */
     private final Mutex receiving = Mutex.create();
 
     /** The message that the app was given last is taken to be in use until it asks for the next. Under {@code receiving}. */

@@ -3,7 +3,7 @@ package dev.motet.http.websocket.frames;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
-/** What a handshake settled, and this end's limits. {@code WebSocketOptions} documents those. */
+/** The result of a WebSocket handshake, and this end's limits. {@code WebSocketOptions} documents those. */
 public record Terms(
         boolean server,
         @Nullable String subprotocol,
@@ -11,7 +11,7 @@ public record Terms(
         int maxMessage,
         Duration pingInterval,
         Duration sendTimeout) {
-    /** Which messages may be compressed. */
+    /** The directions in which messages may be compressed. */
     public enum Compression {
         NONE,
         /** The peer asked for a smaller window than the JDK's deflater has. */

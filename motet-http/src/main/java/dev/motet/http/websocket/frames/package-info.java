@@ -1,4 +1,4 @@
-/** What both ends of a WebSocket do once the handshake is over, on Netty's frame decoder. Not API. */
+/** The code that both ends of a WebSocket run once the handshake is over, on Netty's frame decoder. Not API. */
 @NullMarked
 package dev.motet.http.websocket.frames;
 

@@ -18,11 +18,12 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What one connection holds of its server's {@link Budget}, and for how long its peer has stalled. Closing it refunds
- * everything, and from then on it grants nothing. Safe from any thread.
+ * The record of what one connection holds of its server's {@link Budget}, and of how long its peer has stalled. Closing
+ * it refunds everything, and from then on it grants nothing. Safe from any thread.
  *
- * <p>Memory is leased from the budget in blocks, and a connection's floor includes the first. So a small request
- * always has room, and changes no count of bytes that other connections share.
+ * <p>Memory is leased from the budget in blocks. A connection's <i>floor</i>, which is what it is charged just for
+ * being open, includes the first block. So a small request always has room, and changes no count of bytes that other
+ * connections share.
  *
  * <p>{@link #charge} may be called under a guard. The methods that can refuse may not, since they close other connections.
  */
@@ -46,14 +47,20 @@ public final class Account extends Chain.Link<Account> {
     /** A connection gets the smallest window once it holds this many of the largest, and a thirty-second of the budget. */
     private static final int LARGE_WINDOWS = 4;
 
-    /** Longer than a stall must last to be ended, so that one who waits this long outlasts those who have stalled. */
+    /**
+     * With {@code RESERVE_PAUSE}, this makes a wait longer than the stall after which a peer is closed. So a caller is
+     * still waiting when stalled peers have made room.
+     */
     private static final int RESERVE_TRIES = 40;
 
     private static final Duration RESERVE_PAUSE = Duration.ofMillis(50);
 
     private static final long NOT_WAITING = Long.MAX_VALUE;
 
-    /** Each count of a closed account stays near this, whatever is still refunded. */
+    /**
+     * The value that closing puts in each count. It is so far below zero that later refunds and charges leave the count
+     * negative.
+     */
     private static final long CLOSED = Long.MIN_VALUE / 2;
 
     private static final AttributeKey<Account> KEY = AttributeKey.valueOf(Account.class, "account");
@@ -70,10 +77,10 @@ public final class Account extends Chain.Link<Account> {
 
     private final Chain<Pace> waits = new Chain<>();
 
-    /** Since when the peer has owed a request, or BUSY. */
+    /** Since when the peer has owed a request, or NOT_WAITING. */
     private volatile long owingSince = NOT_WAITING;
 
-    /** Since when the peer has been answered and has asked for no more, or BUSY. */
+    /** Since when the peer has been answered and has asked for no more, or NOT_WAITING. */
     private volatile long restingSince = NOT_WAITING;
 
     private volatile int sendWindow = SMALLEST_WINDOW;
@@ -190,7 +197,7 @@ public final class Account extends Chain.Link<Account> {
         return resource == MEMORY ? budget.limit(MEMORY) / 16 * 11 : budget.limit(resource);
     }
 
-    /** Whether there is memory to spare, for what only makes things faster. */
+    /** Whether at most half of the memory budget is in use, so that some can go to what only makes things faster. */
     public boolean isRoomy() {
         return budget == null || budget.isRoomy();
     }
@@ -234,7 +241,10 @@ public final class Account extends Chain.Link<Account> {
         return sendWindow == LARGEST_WINDOW;
     }
 
-    /** A full window has drained, at once if the peer {@code keptUp}. */
+    /**
+     * Notes that a full window has been sent. The window doubles if the peer {@code keptUp}, and else shrinks to the
+     * smallest.
+     */
     void windowDrained(boolean keptUp) {
         int next = keptUp ? Math.min(2 * sendWindow, LARGEST_WINDOW) : SMALLEST_WINDOW;
         if (next != sendWindow) {
@@ -250,7 +260,7 @@ public final class Account extends Chain.Link<Account> {
         RESTING_SINCE.setRelease(this, NOT_WAITING);
     }
 
-    /** The peer has been answered, and need not send more. */
+    /** Notes that the connection is idle: the peer has been answered, and need not send more. */
     public void rests(long now) {
         OWING_SINCE.setRelease(this, NOT_WAITING);
         RESTING_SINCE.setRelease(this, now);

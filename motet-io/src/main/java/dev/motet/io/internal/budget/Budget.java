@@ -13,18 +13,14 @@ import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
 /**
- * All that one server may hold for its clients. Each connection has an {@link Account}, through which whatever holds
- * something for it is charged. Safe from any thread.
+ * The limits on what one server may hold for all its clients together, and the counts of what it holds now. Each
+ * connection has an {@link Account}, through which whatever holds something for it is charged. Safe from any thread.
  *
  * <p>Memory runs out in steps, so that those who hold most feel it first:
  *
- * <ul>
- *   <li>from a half, windows shrink to their floor;
- *   <li>from three quarters, a connection that holds over 256 KiB gets no more, and peers that have stalled for a second
- *       are closed;
- *   <li>from seven eighths, the same goes for one that holds over 16 KiB, and for stalls of 250 ms;
- *   <li>when it is full, nobody gets more.
- * </ul>
+ * <ul> <li>from a half, windows shrink to their smallest size; <li>from three quarters, a connection that holds over
+ * 256 KiB gets no more, and peers that have stalled for a second are closed; <li>from seven eighths, the same goes for
+ * one that holds over 16 KiB, and for stalls of 250 ms; <li>when it is full, nobody gets more. </ul>
  *
  * The other resources have only the last step, at which stalls of 250 ms count.
  */
@@ -141,7 +137,7 @@ public final class Budget {
         return account;
     }
 
-    /** Returns the new total. */
+    /** Adds to the count of {@code resource}, and returns the new total. */
     long add(Resource resource, long amount) {
         if (resource == CONNECTIONS) {
             add(MEMORY, amount);

@@ -10,9 +10,10 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * Makes room in a budget by closing the connections whose peers have stalled, those with the most bytes times seconds
- * first. Waiting alone would never end, since half-read requests free nothing until they get more. It has no thread: it
- * runs for whoever finds the budget short. The guard covers {@code accounts}.
+ * The part of a budget that makes room by closing the connections whose peers have stalled. It closes first those for
+ * which the bytes held times the seconds stalled is largest. Just waiting for room would never end, since a half-read
+ * request frees nothing until its peer sends more. It has no thread, and runs in whichever caller finds the budget
+ * short. The guard covers {@code accounts}.
  */
 final class Evictor extends Guard {
     private static final long MIN_STALL_NANOS = 1_000_000_000;
@@ -21,7 +22,10 @@ final class Evictor extends Guard {
     /** A connection that is only idle between requests goes last, and not before this. */
     private static final long IDLE_NANOS = 1_000_000_000;
 
-    /** One that has been idle for this long does not wait for stalls that are still too brief. */
+    /**
+     * A connection that has been idle for this long may be closed even while other peers have stalls that are still too
+     * brief to act on.
+     */
     private static final long LONG_IDLE_NANOS = 10_000_000_000L;
 
     private static final long SHORTEST_REST_NANOS = 10_000_000;
@@ -29,7 +33,10 @@ final class Evictor extends Guard {
     /** A search looks at every connection, so a rest of this many times its length follows it. */
     private static final int REST_PER_SEARCH = 10;
 
-    /** An ordinary client pauses in a body or a response, but not in a handshake or a head. */
+    /**
+     * The factor by which a stall weighs more if the peer owes a request. An ordinary client pauses in a body or a
+     * response, but not in a handshake or a head.
+     */
     private static final int SUSPICION_OF_OWING_A_REQUEST = 8;
 
     /** For this long, a stalled peer is spared if it is not what has filled the budget. */
@@ -132,9 +139,11 @@ final class Evictor extends Guard {
     }
 
     /**
-     * For its first seconds a slow reader looks like one that has stalled, and a crowd that keeps coming back has only young stalls. So
-     * time alone would pick the reader. It is spared if it is under half as suspect as the mean, which is weighted by holdings, or if
-     * all who have stalled hold too little of the {@code limit} to be the cause.
+     * Picks the stalled connections to close, in order. For its first seconds a slow reader looks stalled, while a
+     * crowd of bad clients that keeps reconnecting has only recent stalls. So going by time alone would close the slow
+     * reader. A connection is therefore given longer if its suspicion is under half the mean, which is weighted by
+     * holdings, or if all the stalled connections together hold too little of the {@code limit} to be the cause of the
+     * shortage.
      */
     private static List<Candidate> culprits(List<Stall> stalls, long shortestStall, long limit) {
         double held = stalls.stream().mapToDouble(Stall::holding).sum();

@@ -3,8 +3,8 @@ package dev.motet.io.internal.budget;
 import static dev.motet.io.internal.budget.Resource.MEMORY;
 
 /**
- * The charge for memory whose size is read off now and then, such as what a decoder has been fed and has not yet passed on.
- * For one thread at a time.
+ * An adjustable charge on an account, for memory whose size is measured from time to time, such as the input that a
+ * decoder has not yet passed on. For one thread at a time.
  */
 public final class Meter {
     private final Account account;

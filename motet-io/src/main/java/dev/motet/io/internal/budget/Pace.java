@@ -3,9 +3,9 @@ package dev.motet.io.internal.budget;
 import dev.motet.internal.Chain;
 
 /**
- * How far a peer has fallen behind in one transfer. Time spent waiting for it adds to its lag, and each byte that it moves
- * takes off what that byte may take at the minimum rate. So one limit on the lag bounds both a pause and a trickle. With
- * no minimum rate, any byte clears the lag.
+ * A measure of how far a peer has fallen behind in one transfer, which is called its <i>lag</i>. Time spent waiting for
+ * it adds to its lag, and each byte that it moves takes off what that byte may take at the minimum rate. So one limit
+ * on the lag bounds both a pause and a trickle. With no minimum rate, any byte clears the lag.
  *
  * <p>Its owner calls it from one thread at a time, or under a guard. Times are those of {@code Fibers.nanoTime}.
  */
@@ -23,7 +23,7 @@ public final class Pace extends Chain.Link<Pace> {
 
     private final Account account;
 
-    // An evictor reads these as they are.
+    // An evictor reads these from another thread, with no lock.
     private volatile long waitingSince = NOT_WAITING;
     private volatile long lag;
     private volatile boolean knownToBeSlow;

@@ -1,6 +1,6 @@
 package dev.motet.io.internal.budget;
 
-/** What a {@link Budget} counts. */
+/** The kinds of resource that a {@link Budget} counts. */
 public enum Resource {
     /** Bytes that connections take by being open. They count as {@link #MEMORY} too, and may take five eighths of it. */
     CONNECTIONS,

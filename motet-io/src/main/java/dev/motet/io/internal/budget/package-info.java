@@ -1,4 +1,7 @@
-/** What a server may hold for its clients, and who is closed when that runs short. Not API. */
+/**
+ * The limits on what a server may hold for its clients, and the closing of stalled connections when it runs short. Not
+ * API.
+ */
 @NullMarked
 package dev.motet.io.internal.budget;
 

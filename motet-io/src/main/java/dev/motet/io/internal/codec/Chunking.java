@@ -3,7 +3,7 @@ package dev.motet.io.internal.codec;
 import java.io.IOException;
 import java.util.function.IntFunction;
 
-/** Frames a source in chunks. */
+/** A filter that frames the bytes of a source in chunks. */
 public final class Chunking extends Filter {
     private final int most;
     private final IntFunction<byte[]> prefix;

@@ -8,7 +8,7 @@ import java.util.zip.CRC32;
 import java.util.zip.Deflater;
 import org.jspecify.annotations.Nullable;
 
-/** Compresses a source. */
+/** A filter that compresses a source, in gzip's or zlib's format. */
 public final class Deflating extends Filter {
     /** A step takes about a millisecond at worst, and other fibers get their turn between steps. */
     private static final int INPUT_BYTES = 16 * 1024;

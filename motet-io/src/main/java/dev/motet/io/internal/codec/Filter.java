@@ -5,8 +5,9 @@ import dev.motet.io.internal.flow.Supply;
 import java.io.IOException;
 
 /**
- * A supply that makes its bytes from another source's. A step waits only to peek, and consumes what it has used in the
- * same breath as it changes its own state, so cancellation finds the two in step.
+ * A supply that makes its bytes from those of another source. A step waits only while it peeks at its input. It then
+ * consumes that input and changes its own state with no wait in between, so a cancellation cannot leave the two
+ * inconsistent.
  */
 abstract class Filter extends Supply {
     final Upstream input;
@@ -17,7 +18,10 @@ abstract class Filter extends Supply {
         this.unread = input.unread();
     }
 
-    /** Waits for input and shows up to {@code most} bytes of it; none at its end. */
+    /**
+     * Waits for input, and returns up to {@code most} bytes of it without consuming them. Empty at the end of the
+     * input.
+     */
     final byte[] peekSome(int most) throws IOException {
         return input.peek(1).length == 0 ? new byte[0] : unread.peek(0, most);
     }

@@ -9,7 +9,10 @@ import java.util.Optional;
 import java.util.zip.CRC32;
 import java.util.zip.ZipException;
 
-/** The header of RFC 1952, section 2.3, whose fields neither the JDK nor Netty lets a caller set or see. */
+/**
+ * The parser and writer of a gzip header (RFC 1952, section 2.3), whose fields neither the JDK nor Netty lets a caller
+ * set or see.
+ */
 public final class GzipHeaders {
     private static final int FIXED_HEADER_BYTES = 10;
     private static final int MAX_TEXT_BYTES = 4096;
@@ -21,6 +24,7 @@ public final class GzipHeaders {
     private static final int COMMENT = 16;
     private static final int RESERVED = 0xE0;
 
+    /** The fields of a parsed header, and its length in bytes. */
     public record Found(Optional<Instant> modified, Optional<String> name, Optional<String> comment, int length) {}
 
     private final Upstream source;
@@ -61,7 +65,7 @@ public final class GzipHeaders {
                 .orElse(new byte[0]);
     }
 
-    /** Consumes nothing. */
+    /** Waits for the header at the front of {@code source} and parses it. It consumes nothing. */
     public static Found peek(Upstream source) throws IOException {
         return new GzipHeaders(source).parse();
     }

@@ -9,12 +9,15 @@ import java.util.zip.DataFormatException;
 import java.util.zip.Inflater;
 import java.util.zip.ZipException;
 
-/** Expands a source. */
+/** A filter that decompresses a source, in gzip's or zlib's format. */
 public final class Inflating extends Filter {
     private static final int INPUT_BYTES = 8 * 1024;
     private static final int OUTPUT_BYTES = 32 * 1024;
 
-    /** In this order. gzip goes from BETWEEN to HEADER again; zlib's format has only a BODY. */
+    /**
+     * The parts of the input, in order. After BETWEEN, gzip goes on to the HEADER of its next member. zlib's format has
+     * only a BODY.
+     */
     private enum Part {
         HEADER,
         BODY,

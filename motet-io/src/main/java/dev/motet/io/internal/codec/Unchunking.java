@@ -5,7 +5,7 @@ import java.io.IOException;
 import java.net.ProtocolException;
 import java.util.HexFormat;
 
-/** Takes the chunked framing of HTTP/1.1 off a source. */
+/** A filter that takes the chunked framing of HTTP/1.1 off a source. */
 public final class Unchunking extends Filter {
     private static final int MAX_SIZE_DIGITS = 15;
 

@@ -12,7 +12,7 @@ public interface Upstream extends Closeable {
     /** The same, without waiting. */
     Inflow unread();
 
-    /** Waits for {@code count} bytes, or for the end, and shows them. */
+    /** Waits for {@code count} bytes, or for the end, and returns them without consuming them. */
     default byte[] peek(int count) throws IOException {
         return await().peek(count, count);
     }

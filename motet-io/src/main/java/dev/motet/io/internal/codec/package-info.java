@@ -1,4 +1,4 @@
-/** Compression and chunked framing, as filters on a stream of bytes. Not API. */
+/** The filters that compress a stream of bytes or frame it in chunks. Not API. */
 @NullMarked
 package dev.motet.io.internal.codec;
 

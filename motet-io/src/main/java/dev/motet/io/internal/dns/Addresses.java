@@ -8,7 +8,10 @@ import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.util.List;
 
-/** Turns a host and port into addresses without stalling the loop. */
+/**
+ * The look-up that turns a host and port into socket addresses without holding up the loop. It chooses between Motet's
+ * resolver, the JDK's and a simulation's.
+ */
 public final class Addresses {
     public static final String PROPERTY = "motet.resolver";
 
@@ -19,7 +22,7 @@ public final class Addresses {
         return resolve(host.equals("*") ? "0.0.0.0" : host, port).getFirst();
     }
 
-    /** Never empty. */
+    /** The socket addresses of {@code host}. Never empty. */
     public static List<InetSocketAddress> resolve(String host, int port) throws UnknownHostException {
         if (port < 0 || port > 65_535) {
             throw new IllegalArgumentException("There is no port " + port + ". Use one from 0 to 65535.");

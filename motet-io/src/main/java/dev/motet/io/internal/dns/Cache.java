@@ -13,7 +13,10 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** Remembers results, and has callers who ask the same at the same time share one look-up. Safe from any thread. */
+/**
+ * A cache of DNS results, in which callers who ask the same question at the same time share one look-up. Safe from any
+ * thread.
+ */
 public final class Cache {
     private static final long LONGEST_SECONDS = 3600;
     private static final long LONGEST_ABSENCE_SECONDS = 300;
@@ -21,11 +24,15 @@ public final class Cache {
     /** Roughly the memory of a result or a record, besides its bytes. */
     private static final int OVERHEAD_BYTES = 200;
 
+    /** A question: a name and the types of record that are wanted. */
     public record Key(String name, List<Integer> types) {}
 
     private record Kept(Found found, long since, long weight) {}
 
-    /** Neither, if the caller who was looking was cancelled. */
+    /**
+     * The outcome that the caller who did a look-up gives to those who waited for it. Both fields are null if that
+     * caller was cancelled.
+     */
     private record Shared(@Nullable Found found, @Nullable IOException failure) {}
 
     private final long capacity;

@@ -26,7 +26,7 @@ final class DnsClient {
     private final Set<String> faults = new LinkedHashSet<>();
     private boolean rejected;
 
-    /** Servers were reached, and would or could not answer. */
+    /** An exception that says that servers were reached, but would not or could not answer. */
     static final class Rejection extends IOException {
         private static final long serialVersionUID = 1;
 

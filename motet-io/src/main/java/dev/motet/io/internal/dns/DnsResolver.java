@@ -57,7 +57,7 @@ public final class DnsResolver {
         return SYSTEM.computeIfAbsent(files, _ -> new DnsResolver(new Settings(files.getFirst(), files.getLast())));
     }
 
-    /** Never empty, and IPv4 first. */
+    /** The addresses of {@code host}, IPv4 first. Never empty. */
     public List<InetAddress> addresses(String host) throws IOException {
         Fibers.checkpoint();
         InetAddress literal = literal(host);
@@ -180,7 +180,8 @@ public final class DnsResolver {
         long absenceTtl = Long.MAX_VALUE;
         for (Map.Entry<Integer, Packet> reply : replies.entrySet()) {
             Found found = follow(conf, name, reply.getKey(), reply.getValue(), aliasesLeft);
-            // That one family is absent, with no word on for how long, should not keep the other out of the cache.
+            // If one family is absent and the reply does not say for how long, the other family is still cached,
+            // briefly.
             boolean vague = found.entries().isEmpty() && found.ttlSeconds() == 0;
             absenceTtl = vague ? 0 : absenceTtl;
             all = all.and(vague ? new Found(found.exists(), List.of(), PARTIAL_SECONDS) : found);

@@ -1,6 +1,9 @@
 package dev.motet.io.internal.dns;
 
-/** A resource record of class IN. Its name is canonical, and names in its data, which nobody changes, are written out. */
+/**
+ * A resource record of class IN, with its data as raw bytes. Its name is canonical. Names inside the data are not
+ * compressed, and nobody changes the array.
+ */
 @SuppressWarnings("ArrayRecordComponent") // never compared
 public record Entry(String name, int type, long ttlSeconds, byte[] data) {
     public static final int A = 1;

@@ -3,7 +3,7 @@ package dev.motet.io.internal.dns;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** What is known of a name: whether it exists, its records of the types asked for, and how long that holds. */
+/** The result of a look-up: whether the name exists, its records of the types asked for, and how long that holds. */
 public record Found(boolean exists, List<Entry> entries, long ttlSeconds) {
     /** Both results together, which hold only as long as each does. */
     public Found and(Found other) {

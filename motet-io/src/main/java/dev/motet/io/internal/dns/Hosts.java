@@ -7,7 +7,10 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** A hosts file. Netty's parser takes a byte order mark for part of the first address. */
+/**
+ * The contents of a hosts file. Netty's parser is not used, because it takes a byte order mark for part of the first
+ * address.
+ */
 public record Hosts(Map<String, List<InetAddress>> byName) {
     public static final Hosts NONE = new Hosts(Map.of());
 

@@ -9,7 +9,8 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * Turns an international name into ASCII by IDNA 2008, after the mapping that browsers apply (UTS 46, nontransitional).
+ * A converter of international names into ASCII by IDNA 2008, after the mapping that browsers apply (UTS 46,
+ * nontransitional).
  *
  * <p>The JDK has IDNA 2003, and converts each label on which the two agree. The others are converted here: those with ß,
  * ς or a joiner, which 2003 replaces or drops and so leads to another owner's host, and those that 2003 refuses, as it

@@ -5,7 +5,10 @@ import io.netty.handler.codec.dns.DefaultDnsRecordDecoder;
 import java.util.Locale;
 import java.util.stream.Stream;
 
-/** Domain names. The canonical form is ASCII in lower case with no final dot; the root is ".". */
+/**
+ * The rules for domain names: how they are checked, normalised and read from a message. The canonical form is ASCII in
+ * lower case with no final dot; the root is ".".
+ */
 public final class Names {
     public static final String ROOT = ".";
 

@@ -7,7 +7,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A DNS message as plain values, so that none has to be released.
+ * A DNS message as plain values. Unlike Netty's messages, it does not have to be released.
  *
  * @param peer the other end of a datagram; null over TCP
  * @param question null unless there is exactly one
@@ -34,10 +34,13 @@ public record Packet(
     public static final int BAD_VERSION = 16;
     public static final int CLASS_IN = 1;
 
-    /** {@code spelling} is the name as it was sent, which a reply must repeat letter for letter. */
+    /**
+     * The question of a message. {@code spelling} is the name as it was sent, which a reply must repeat letter for
+     * letter.
+     */
     public record Query(String name, String spelling, int type, int dnsClass) {}
 
-    /** RFC 6891. {@code datagramSize} is the largest that the sender takes. */
+    /** The EDNS options of a message (RFC 6891). {@code datagramSize} is the largest datagram that the sender takes. */
     public record Edns(int version, int datagramSize) {
         /** A size that passes any IPv6 link whole. */
         public static final Edns OURS = new Edns(0, 1232);

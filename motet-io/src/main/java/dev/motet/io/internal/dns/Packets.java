@@ -23,7 +23,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Turns Netty's messages into packets and back. */
+/** The conversions between Netty's DNS messages and {@link Packet}s. */
 public final class Packets {
     private Packets() {}
 

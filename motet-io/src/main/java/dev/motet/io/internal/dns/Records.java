@@ -12,7 +12,7 @@ import io.netty.handler.codec.dns.DnsRecord;
 import io.netty.handler.codec.dns.DnsRecordDecoder;
 import io.netty.handler.codec.dns.DnsRecordType;
 
-/** The data of records, which Netty leaves raw. */
+/** The parser and writer of the data inside records, which Netty leaves as raw bytes. */
 public final class Records {
     /** Gives records whose data is checked, and stands alone: names in it no longer point into the message. */
     public static final DnsRecordDecoder DECODER = new DefaultDnsRecordDecoder() {
@@ -37,7 +37,7 @@ public final class Records {
 
     private static final NameWriter NAME_WRITER = new NameWriter();
 
-    /** Builds a record's data. */
+    /** A builder of a record's data. */
     public static final class Writer {
         private final ByteBuf bytes = Unpooled.buffer();
 

@@ -12,7 +12,10 @@ import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Whom to ask and how, with the defaults and the limits of resolv.conf(5). */
+/**
+ * The settings of a resolver: which name servers to ask, and how. The defaults and the limits are those of
+ * resolv.conf(5).
+ */
 public record ResolvConf(
         List<InetSocketAddress> servers,
         List<String> search,

@@ -26,7 +26,10 @@ public final class Settings {
     private static final int LARGEST_FILE = 64 << 20;
     private static final long CACHE_BYTES = 4 << 20;
 
-    /** The cache goes with the configuration: other servers may give other answers. */
+    /**
+     * The configuration at one time, with its own cache. A new configuration gets a new cache, since other servers may
+     * give other answers.
+     */
     public record Snapshot(Hosts hosts, ResolvConf conf, Cache cache) {
         Snapshot(Hosts hosts, ResolvConf conf) {
             this(hosts, conf, new Cache(CACHE_BYTES));
@@ -35,14 +38,14 @@ public final class Settings {
 
     private record Sources(Path hosts, Path resolvConf) {}
 
-    /** {@code stamp} changes when a file does. */
+    /** A snapshot, and when its files were last checked. {@code stamp} changes when a file does. */
     private record Loaded(Snapshot snapshot, String stamp, long checkedAt) {}
 
     private final @Nullable Sources sources;
     private final Mutex loading = Mutex.create();
     private volatile @Nullable Loaded loaded;
 
-    /** Fixed, with no hosts file. */
+    /** A fixed configuration with no hosts file. */
     public Settings(ResolvConf conf) {
         this(Hosts.NONE, conf);
     }
@@ -52,12 +55,15 @@ public final class Settings {
         loaded = new Loaded(new Snapshot(hosts, conf), "", 0);
     }
 
-    /** Reads nothing yet. */
+    /** A configuration from files, which are first read by {@link #current}. */
     public Settings(Path hosts, Path resolvConf) {
         sources = new Sources(hosts, resolvConf);
     }
 
-    /** A wait. Once the files have been read, a failure to read them again is logged and changes nothing. */
+    /**
+     * Returns the configuration, and may wait to read its files. Once the files have been read, a failure to read them
+     * again is logged and changes nothing.
+     */
     public Snapshot current() throws IOException {
         Fibers.checkpoint();
         Loaded last = loaded;

@@ -6,7 +6,7 @@ import java.net.InetAddress;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** How a simulated host resolves names, in place of the system's way. Every {@link Machine} is one. */
+/** The name resolution of a simulated host, which replaces the system's. Every {@link Machine} is one. */
 public interface SimulatedNames {
     /** Those of the caller's host; null outside a simulation. */
     static @Nullable SimulatedNames current() {

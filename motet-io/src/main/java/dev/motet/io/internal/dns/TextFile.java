@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 
-/** The form that hosts and resolv.conf share: lines of words, with comments. */
+/** A parser for the format that hosts and resolv.conf share: lines of words, with comments. */
 final class TextFile {
     private static final int MOST_WARNINGS = 5;
     private static final Pattern COMMENT = Pattern.compile("[#;].*", Pattern.DOTALL);

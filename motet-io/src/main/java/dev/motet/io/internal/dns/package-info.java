@@ -1,4 +1,4 @@
-/** The parts of DNS that need no socket: names, messages, the cache and the configuration files. Not API. */
+/** The internals of DNS: names, messages, their sockets, the cache and the configuration files. Not API. */
 @NullMarked
 package dev.motet.io.internal.dns;
 

@@ -1,10 +1,10 @@
 package dev.motet.io.internal.flow;
 
-/** What an {@link Inflow} tells its writer. Neither call waits. */
+/** The signal by which an {@link Inflow} tells its writer to pause and to resume. Neither call waits. */
 public interface Backpressure {
-    /** Stop: the inflow is full. */
+    /** Asks the writer to pause, because the inflow is full. */
     void hold();
 
-    /** Undoes one {@link #hold}, which on another thread it may overtake. */
+    /** Undoes one {@link #hold}. When the two are called on different threads, this call may arrive first. */
     void release();
 }

@@ -8,7 +8,10 @@ import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.util.ArrayDeque;
 
-/** Calls on files and streams, made {@link OffLoop}. A cancelled caller neither interrupts one nor waits for it. */
+/**
+ * The helpers for blocking calls on files and streams, which run on the threads of {@link OffLoop}. A cancelled caller
+ * neither interrupts such a call nor waits for it.
+ */
 public final class Blocking {
     private Blocking() {}
 
@@ -26,7 +29,10 @@ public final class Blocking {
         }
     }
 
-    /** Calls that run one after another. The guard covers every field. */
+    /**
+     * A queue of blocking calls that run off the loop, one after another. The guard covers {@code calls},
+     * {@code running} and {@code abandoned}.
+     */
     public static final class Sequence extends Gate {
         private final ArrayDeque<Runnable> calls = new ArrayDeque<>(2);
         private final OffLoop threads;

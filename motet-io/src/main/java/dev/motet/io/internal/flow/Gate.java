@@ -13,8 +13,8 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A guard with a condition, for state that a reactor and fibers share. A wake-up only says "look again" and carries
- * nothing, so a wait that is cancelled cannot lose anything.
+ * A {@link Guard} with a condition to wait on, like a lock with its {@code Condition}, for state that a reactor and
+ * fibers share. A wake-up only says "look again" and carries nothing, so a wait that is cancelled cannot lose anything.
  */
 public class Gate extends Guard {
     private static final class Sleeper extends Chain.Link<Sleeper> {

@@ -9,7 +9,10 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Things on their way from a reactor to fibers, such as connections or streams. The guard covers every field. */
+/**
+ * A queue of items, such as connections or streams, that a reactor offers and fibers take. Reading from the channel
+ * pauses when it holds {@code capacity} items, and resumes at half that. The guard covers every field.
+ */
 public final class Handoff<T> extends Gate {
     static {
         Classes.initialise(Simulator.class);

@@ -24,18 +24,21 @@ import org.jspecify.annotations.Nullable;
  * The receive buffer of one socket, body or pipe. A reactor appends, or a {@link Supply} when it is asked, and fibers
  * consume. A read removes bytes only in the step that returns them.
  *
- * <p>Reading from the peer stops when the account's window is full, and resumes at half. One read more may already be
- * under way. The guard covers every field.
+ * <p>Reading from the peer pauses when the account's window (64 KiB outside a server) is full, and resumes at half. One
+ * read more may already be under way. The guard covers every field.
  */
 public final class Inflow extends Gate {
-    /** Gives back the segments of an inflow that its user has neither read to the end nor closed. */
+    /**
+     * The holder of the cleaner that releases the segments of an inflow which its user has neither read to the end nor
+     * closed.
+     */
     private static final class Abandoned {
         static final Cleaner CLEANER = Cleaner.create();
 
         private Abandoned() {}
     }
 
-    /** OPEN leads to ENDED, and either leads to CLOSED. */
+    /** The life cycle of an inflow. OPEN leads to ENDED, and either leads to CLOSED. */
     private enum State {
         OPEN,
         /** The writer has finished or failed. What is unread can still be read. */
@@ -83,7 +86,7 @@ public final class Inflow extends Gate {
         this(backpressure, null, stallTimeout, account);
     }
 
-    /** One that belongs to no server. */
+    /** An inflow that is charged to no server's budget. */
     public Inflow(@Nullable Backpressure backpressure, @Nullable Duration stallTimeout) {
         this(backpressure, null, stallTimeout, Account.UNLIMITED);
     }
@@ -319,7 +322,7 @@ public final class Inflow extends Gate {
         }
     }
 
-    /** Consumes bytes that {@link #peek} has shown. Never waits. */
+    /** Consumes bytes that {@link #peek} has returned. Never waits. */
     public void drop(int count) {
         lock();
         try {

@@ -2,7 +2,10 @@ package dev.motet.io.internal.flow;
 
 import dev.motet.fiber.Fibers;
 
-/** Something that happens once. Any thread may open it, a reactor's included, and any number may wait. */
+/**
+ * A one-time signal, like a {@code CountDownLatch} with a count of 1. Any thread may open it, a reactor's included, and
+ * any number may wait for it.
+ */
 public final class Latch extends Gate {
     private final String reason;
     private volatile boolean open;

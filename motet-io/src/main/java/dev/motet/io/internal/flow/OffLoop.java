@@ -25,9 +25,9 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The one pool of threads for Motet's own calls that would hold up a loop. Each kind of call has a share of it, and waits in
- * line beyond that, so that a hung disk or name server starves nothing else. No call is ever interrupted, which would close
- * a file channel. The guard covers {@code waiting} and {@code running}.
+ * The one pool of threads for Motet's own calls that would hold up a loop. Each kind of call may use a fixed number of
+ * its threads, and further calls of that kind are queued, so that a hung disk or name server starves nothing else. No
+ * call is ever interrupted, which would close a file channel. The guard covers {@code waiting} and {@code running}.
  */
 public final class OffLoop extends Guard {
     /** Files and folders. */
@@ -117,7 +117,7 @@ public final class OffLoop extends Guard {
         }
     }
 
-    /** Whether {@code call} was still in line, and now never runs. */
+    /** Whether {@code call} was still queued, and now never runs. */
     private boolean withdraw(Runnable call) {
         lock();
         boolean withdrawn = waiting.remove(call);
@@ -145,7 +145,7 @@ public final class OffLoop extends Guard {
                 throw signal;
             }
             Fibers.shield(() -> ended.await());
-            CancelSignals.takeBack(signal); // what completed wins
+            CancelSignals.takeBack(signal); // a call that completed takes precedence
         }
         return Objects.requireNonNull(outcome.get()).run();
     }

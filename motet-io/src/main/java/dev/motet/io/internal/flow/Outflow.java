@@ -51,7 +51,7 @@ public final class Outflow extends Gate {
 
     private @Nullable List<Runnable> onDrained;
 
-    /** Made when there is first a backlog to speak of. It runs from then until that has been sent. */
+    /** Made when more than a few KiB are first unsent. It times the peer from then until they have been sent. */
     private @Nullable Pace pace;
 
     /** How much of the backlog is in memory, as opposed to in files. */
@@ -398,7 +398,7 @@ public final class Outflow extends Gate {
         }
     }
 
-    /** Gives up on what is unsent. The caller has said so, and a later {@link #drain} will not. */
+    /** Drops what is unsent. The caller reports the loss, so a later {@link #drain} does not throw for it. */
     public void abandon() {
         lock();
         failureReported = true;

@@ -4,7 +4,10 @@ import io.netty.buffer.ByteBufAllocator;
 import io.netty.channel.ChannelFuture;
 import io.netty.util.ReferenceCounted;
 
-/** Where an {@link Outflow} sends its segments: a socket, a stream of HTTP/2 or 3, or the body of a client's request. */
+/**
+ * The destination of an {@link Outflow}'s segments: a socket, a stream of HTTP/2 or 3, or the body of a client's
+ * request.
+ */
 public interface Outlet {
     /** From any thread. */
     ByteBufAllocator allocator();

@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A stream that can take over the buffers in which bytes arrived, so that passing a body on copies nothing. */
 public interface SegmentSink {
-    /** What has a body to pass on. */
+    /** A body that can hand over its bytes as segments. */
     @FunctionalInterface
     interface Source {
         /** Waits for the next bytes, which the caller must release. Null at the end. */

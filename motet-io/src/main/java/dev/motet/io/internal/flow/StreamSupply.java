@@ -5,7 +5,10 @@ import java.io.InputStream;
 import java.time.Duration;
 import java.util.Objects;
 
-/** Reads a stream on another thread. A read outlasts a cancelled wait, and leaves its bytes for the next. */
+/**
+ * A supply that reads an {@code InputStream} on another thread. If the wait for a read is cancelled, the read goes on,
+ * and its bytes are kept for the next caller.
+ */
 public final class StreamSupply extends Supply {
     private final InputStream stream;
     private final Blocking.Sequence reads = new Blocking.Sequence(OffLoop.STREAMS);

@@ -4,7 +4,10 @@ import dev.motet.io.internal.budget.Account;
 import dev.motet.sync.Mutex;
 import java.io.IOException;
 
-/** Fills an {@link Inflow} when its readers want more. Subclasses' state belongs to whoever holds {@code stepLock}. */
+/**
+ * A producer that fills an {@link Inflow} on demand, when its readers want more. Only the holder of {@code stepLock}
+ * may touch the state of a subclass.
+ */
 public abstract class Supply {
     /** The most that one step adds. */
     protected static final int MAX_STEP_BYTES = 64 * 1024;
@@ -25,7 +28,10 @@ public abstract class Supply {
     /** Lets go of what is read from, and ends the wait of a step. May be called again. */
     protected abstract void release() throws IOException;
 
-    /** Takes a step, unless another reader has since {@code arrived} bytes had come. A failure is for good. */
+    /**
+     * Takes a step, unless more bytes have come since the caller counted {@code arrived}. A failure ends the inflow for
+     * good.
+     */
     final void pull(long arrived) {
         stepLock.lock();
         try {

@@ -3,7 +3,10 @@ package dev.motet.io.internal.flow;
 import dev.motet.io.internal.reactor.Reactor;
 import io.netty.channel.Channel;
 
-/** Back-pressure: stops reading from a channel for as long as anything that it feeds is full. */
+/**
+ * The back-pressure on a channel. It stops reading from the channel for as long as any queue that the channel feeds is
+ * full.
+ */
 public final class Valve implements Backpressure {
     private final Reactor reactor;
     private final Channel channel;

@@ -2,7 +2,10 @@ package dev.motet.io.internal.flow;
 
 import dev.motet.fiber.Fibers;
 
-/** Back-pressure on writers that are fibers. The guard covers every field. */
+/**
+ * The back-pressure on writers that are fibers, as those of a pipe are. It makes them wait while the inflow is full.
+ * The guard covers every field.
+ */
 public final class WriteBackpressure extends Gate implements Backpressure {
     private int holds;
     private boolean open;

@@ -1,4 +1,4 @@
-/** The queues, with back-pressure, in which a reactor or a helper thread meets fibers. Not API. */
+/** The bounded queues through which a reactor or a helper thread exchanges data with fibers. Not API. */
 @NullMarked
 package dev.motet.io.internal.flow;
 

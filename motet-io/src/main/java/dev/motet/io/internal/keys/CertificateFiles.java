@@ -13,12 +13,12 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Reads the certificates of a file. Every failure names the file and what is wrong with it. */
+/** A reader of the certificates in a file. Every failure names the file and what is wrong with it. */
 public final class CertificateFiles {
     private static final String ANY_PURPOSE = "2.5.29.37.0";
     private static final int REJECTED_USES = 0xA0;
 
-    /** Whom an authority vouches for, by extended key usage (RFC 5280, 4.2.1.12). */
+    /** The kind of peer that an authority vouches for, by extended key usage (RFC 5280, 4.2.1.12). */
     public enum Purpose {
         SERVERS("1.3.6.1.5.5.7.3.1"),
         CLIENTS("1.3.6.1.5.5.7.3.2");
@@ -42,7 +42,9 @@ public final class CertificateFiles {
         return OffLoop.DISK.run(() -> read(KeyFile.read(file), purpose));
     }
 
-    /** Never empty. With no {@code purpose}, marks of trust do not count. */
+    /**
+     * The certificates of {@code file}; never empty. If {@code purpose} is null, the file's marks of trust are ignored.
+     */
     static List<X509Certificate> read(KeyFile file, @Nullable Purpose purpose) throws IOException {
         List<X509Certificate> found = new ArrayList<>();
         int distrusted = 0;

@@ -18,7 +18,10 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Collectors;
 
-/** Finds which certificate belongs to a key, which names it is for, and which others vouch for it. */
+/**
+ * The helpers for certificate chains. They find which certificate belongs to a key, which names it is for, and which
+ * others vouch for it.
+ */
 public final class Chains {
     private static final Integer DNS_NAME = 2;
 

@@ -18,8 +18,8 @@ import javax.crypto.spec.PBEParameterSpec;
 import javax.crypto.spec.SecretKeySpec;
 
 /**
- * Undoes encryption by password with the JDK's ciphers. The JDK's own reader of PBES2 (RFC 8018) knows only AES-128 and
- * AES-256, and OpenSSL 3.0 writes Triple DES by default.
+ * The decryption of keys and certificates that a password protects, with the JDK's ciphers. The JDK's own reader of
+ * PBES2 (RFC 8018) knows only AES-128 and AES-256, and OpenSSL 3.0 writes Triple DES by default.
  */
 final class Decryption {
     /** What a file may ask for. This many take some seconds. */

@@ -16,7 +16,7 @@ public final class Der {
     static final int IDENTIFIER = 0x06;
     static final int SEQUENCE = 0x30;
 
-    /** The bytes are not DER, or lack the shape that their reader expects. */
+    /** An exception that says that the bytes are not DER, or lack the shape that their reader expects. */
     static final class Malformed extends Exception {
         private static final long serialVersionUID = 1;
     }

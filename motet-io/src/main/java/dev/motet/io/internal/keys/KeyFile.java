@@ -17,7 +17,10 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** The content of one file of certificates or keys, in PEM (RFC 7468) or DER. It words the errors that name the file. */
+/**
+ * The content of one file of certificates or keys, in PEM (RFC 7468) or DER. It also makes the errors that name the
+ * file.
+ */
 final class KeyFile {
     private static final int MAX_FILE_BYTES = 4 << 20;
     private static final String PKCS12 = "PKCS12";
@@ -25,7 +28,11 @@ final class KeyFile {
     private static final Pattern OLD_ENCRYPTION =
             Pattern.compile("\\s*+Proc-Type: ?4,ENCRYPTED\\s++DEK-Info: ?([\\w-]{1,40},\\p{XDigit}{16,32})\\s");
 
-    /** @param encryption the cipher and vector of a key that is encrypted in OpenSSL's old way (RFC 1421) */
+    /**
+     * One section of the file.
+     *
+     * @param encryption the cipher and vector of a key that is encrypted in OpenSSL's old way (RFC 1421)
+     */
     @SuppressWarnings("ArrayRecordComponent") // passed on, never compared
     record Section(String label, byte[] der, Optional<String> encryption) {}
 
@@ -37,7 +44,7 @@ final class KeyFile {
         this.bytes = bytes;
     }
 
-    /** Not for a loop. */
+    /** Blocks on the disk, so call it off the loop. */
     static KeyFile read(Path path) throws IOException {
         KeyFile file = new KeyFile(path, new byte[0]);
         try (InputStream in = Files.newInputStream(path)) {

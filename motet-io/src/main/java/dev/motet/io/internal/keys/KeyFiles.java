@@ -17,7 +17,10 @@ import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
-/** Reads a key and its certificates. Every failure names the file and what is wrong with it. */
+/**
+ * A reader of a private key and its certificates from PEM or DER files. Every failure names the file and what is wrong
+ * with it.
+ */
 public final class KeyFiles {
     private static final int MOST_KEYS = 16;
 
@@ -31,7 +34,10 @@ public final class KeyFiles {
 
     private KeyFiles() {}
 
-    /** The two files may be one. Of several keys, the first that has a certificate is taken. Not for a loop. */
+    /**
+     * The two files may be one. Of several keys, the first that has a certificate is taken. It blocks, so call it off
+     * the loop.
+     */
     public static Found read(Path chain, Path key, char[] password) throws IOException {
         KeyFile certificates = KeyFile.read(chain);
         return read(certificates, key.equals(chain) ? certificates : KeyFile.read(key), password);

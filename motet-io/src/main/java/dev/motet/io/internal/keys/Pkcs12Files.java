@@ -18,8 +18,9 @@ import java.util.Collections;
 import java.util.List;
 
 /**
- * Reads the one key of a PKCS#12 file (RFC 7292), with its certificates. The JDK reads most. It overlooks a key that is
- * not encrypted and lacks some of OpenSSL's ciphers, so where it finds nothing, the file's bags are opened here.
+ * A reader of the one key in a PKCS#12 file (RFC 7292), with its certificates. The JDK's {@code KeyStore} reads most
+ * such files. But it overlooks a key that is not encrypted, and lacks some of OpenSSL's ciphers. So where it finds
+ * nothing, this class parses the file's entries, which PKCS#12 calls bags.
  */
 public final class Pkcs12Files {
     private static final String ENCRYPTED_DATA = "1.2.840.113549.1.7.6";
@@ -38,7 +39,7 @@ public final class Pkcs12Files {
         this.password = password;
     }
 
-    /** Not for a loop. */
+    /** Blocks on the disk, so call it off the loop. */
     public static Found read(Path file, char[] password) throws IOException {
         return new Pkcs12Files(KeyFile.read(file), password).read();
     }

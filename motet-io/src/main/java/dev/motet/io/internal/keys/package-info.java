@@ -1,4 +1,4 @@
-/** Reads certificates and private keys from files, in the forms that tools write. Not API. */
+/** The readers of certificates and private keys, for the file formats that common tools write. Not API. */
 @NullMarked
 package dev.motet.io.internal.keys;
 

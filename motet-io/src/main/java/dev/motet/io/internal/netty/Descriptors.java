@@ -15,7 +15,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Finds the descriptor of a bound socket, on any transport. */
+/** A way to find the file descriptor of a bound socket, on any transport. */
 public final class Descriptors {
     // Linux's numbers.
     private static final int SOL_SOCKET = 1;

@@ -8,9 +8,10 @@ import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.util.UncheckedBooleanSupplier;
 
 /**
- * Half-close for the Unix sockets of io_uring and NIO. Netty 4.2.21 accepts the option for them and then closes at the end
- * of the input all the same. It learns of that end from the handle that sizes its reads, so this one keeps it to itself,
- * stops all reading, and tells the pipeline as Netty would have.
+ * A workaround that gives half-close to the Unix sockets of io_uring and NIO. Netty 4.2.21 accepts the option for them,
+ * but still closes the socket at the end of the input. Netty learns of that end from the handle that sizes its reads.
+ * So this handle hides the end from Netty, stops all reading, and sends the pipeline the event that Netty should have
+ * sent.
  */
 final class HalfClosure extends AdaptiveRecvByteBufAllocator {
     private final Channel channel;
@@ -63,7 +64,7 @@ final class HalfClosure extends AdaptiveRecvByteBufAllocator {
         }
     }
 
-    /** A decoder that got nothing asks for more, and would spin. */
+    /** A handler that drops requests to read. A decoder that got nothing asks for more, and would otherwise spin. */
     private static final class NoMoreReads extends ChannelOutboundHandlerAdapter {
         @Override
         public void read(ChannelHandlerContext context) {}

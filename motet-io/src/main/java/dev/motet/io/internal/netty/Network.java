@@ -9,7 +9,7 @@ import java.net.SocketAddress;
 import java.net.UnixDomainSocketAddress;
 import java.nio.file.Path;
 
-/** Where a reactor's channels come from: a {@link Transport}, or a simulation of one. */
+/** The factory of a reactor's channels: a {@link Transport}, or a simulation of one. */
 public interface Network {
     IoHandlerFactory ioHandlers();
 

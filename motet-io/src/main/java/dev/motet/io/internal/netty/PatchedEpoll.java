@@ -7,7 +7,7 @@ import io.netty.channel.IoRegistration;
 import io.netty.channel.epoll.EpollIoOps;
 
 /**
- * Netty's epoll handler, made to keep each socket in the epoll set until it closes.
+ * A wrapper around Netty's epoll handler that keeps each socket in the epoll set until it closes.
  *
  * <p>Netty 4.2.21 removes a socket that waits for nothing, as one does once its peer has half-closed, and later tries
  * to modify the entry that it removed: the next write that has to wait fails with ENOENT. So "nothing" is passed on as

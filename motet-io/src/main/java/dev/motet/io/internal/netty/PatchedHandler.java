@@ -4,7 +4,10 @@ import io.netty.channel.IoHandle;
 import io.netty.channel.IoHandler;
 import io.netty.channel.IoHandlerContext;
 
-/** One of Netty's handlers with a fault mended in {@code register}. Everything else is passed on. */
+/**
+ * A wrapper around one of Netty's IO handlers, which works around a fault by overriding {@code register}. The other
+ * calls are passed on unchanged.
+ */
 public interface PatchedHandler extends IoHandler {
     IoHandler inner();
 

@@ -13,8 +13,9 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Netty's io_uring handler, changed so that it notices a reset that comes right behind data. It is also where a ring gets
- * its {@link UringReadLimiter}, which shares each socket's handle, so that an event passes through only one wrapper.
+ * A wrapper around Netty's io_uring handler that notices a reset which comes right behind data. It is also where a ring
+ * gets its {@link UringReadLimiter}, which shares each socket's handle, so that an event passes through only one
+ * wrapper.
  *
  * <p>Netty 4.2.21 reads until the kernel calls the socket empty, and then waits for the next edge of its poll. If the data
  * and the reset were both there at the last edge, none follows, and the reader would wait for good. So once a poll has

@@ -19,8 +19,9 @@ public final class SendBuffer {
     private SendBuffer() {}
 
     /**
-     * Keeps it small, or lets it grow. A large one takes megabytes for each peer that stalls, and hides a slow reader's progress.
-     * But it halves what it costs to send a file, of which it holds only references to pages.
+     * Keeps the socket's buffer small, or lets it grow. A large one takes megabytes for each peer that stalls, and
+     * hides a slow reader's progress. But it halves what it costs to send a file, of which it holds only references to
+     * pages.
      */
     public static void setLimited(Channel socket, boolean limited) {
         long bytes = limited ? MAX_UNSENT_BYTES : UNSET;

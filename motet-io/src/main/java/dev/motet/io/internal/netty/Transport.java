@@ -150,7 +150,10 @@ public enum Transport implements Network {
         };
     }
 
-    /** The listener's loop may have got a ring just before the limit on them was reached. */
+    /**
+     * Converts an accepted channel for this transport. The listener's loop may use io_uring while this one uses epoll,
+     * if the limit on rings was reached in between.
+     */
     @Override
     public Channel adopt(Channel accepted) {
         return switch (accepted) {

@@ -21,14 +21,20 @@ final class UringReadLimiter {
     private static final int MORE_TO_COME = 1 << 1;
     private static final int POLLIN = 0x1;
 
-    /** As many as a loop gives turns between two polls. Both 32 and 256 measure a tenth worse. */
+    /**
+     * The usual limit, which equals the number of turns that a loop gives between two polls. Both 32 and 256 measure a
+     * tenth worse.
+     */
     private static final int READS_IN_A_POLL = 64;
 
     // After a longer gap between two polls, more are started, or one slow fiber would hold every socket to its pace.
     private static final long USUAL_GAP_NANOS = 500_000;
     private static final long NANOS_FOR_ONE_MORE = 5_000;
 
-    /** Sockets that have bytes and have not been told, oldest first. One that has been told meanwhile may still be here. */
+    /**
+     * The sockets whose event is postponed, oldest first. One whose event has been passed on meanwhile may still be
+     * here.
+     */
     private final Queue<Handle> readable = new ArrayDeque<>();
 
     private long readsLeft;

@@ -1,4 +1,4 @@
-/** Netty's transports, with mends for their faults. Not API. */
+/** The choice among Netty's transports, and the workarounds for their faults. Not API. */
 @NullMarked
 package dev.motet.io.internal.netty;
 

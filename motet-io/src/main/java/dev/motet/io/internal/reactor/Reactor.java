@@ -102,7 +102,10 @@ public final class Reactor implements Poller {
                 .map(loop -> loop.poller(Reactor.class, Reactor::forLoop));
     }
 
-    /** Such a caller is pinned: when it waits, it holds the one thread that could poll its loop's io_uring. */
+    /**
+     * A caller inside a class initialiser is pinned: when it waits, it holds the one thread that could poll its loop's
+     * io_uring.
+     */
     private static boolean isInClassInitialiser() {
         return StackWalker.getInstance()
                 .walk(frames -> frames.anyMatch(frame -> frame.getMethodName().equals("<clinit>")));
@@ -143,7 +146,10 @@ public final class Reactor implements Poller {
         return open.apply(networks.getLast());
     }
 
-    /** Reactors on daemon threads, one for every two cores, made as they are needed. */
+    /**
+     * The reactors for callers that have no loop. They run on daemon threads, one for every two cores, and are made as
+     * they are needed.
+     */
     private static final class Shared {
         private final List<Transport> transports;
         private final Map<Integer, Reactor> reactors = new ConcurrentHashMap<>();

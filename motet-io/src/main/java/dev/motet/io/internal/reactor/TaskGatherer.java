@@ -3,11 +3,13 @@ package dev.motet.io.internal.reactor;
 import java.util.Queue;
 
 /**
- * Lets tasks gather for a reactor with a thread of its own, which alone uses this.
+ * A helper that lets tasks accumulate between the polls of a reactor with a thread of its own. Only that thread uses
+ * it.
  *
  * <p>Where no core is free, the operating system gives a thread that is woken the core of one that is working, so each
- * task or packet costs two switches. When polls end in quick succession, the reactor therefore gives the core back. If
- * that brings too few tasks for the time that it took, some other work got the core, and the reactor rests from trying.
+ * task or packet costs two switches. When polls end in quick succession, the reactor therefore yields its core. If that
+ * brings too few tasks for the time that it took, some other work got the core, and the reactor stops yielding for a
+ * while.
  */
 final class TaskGatherer {
     private static final long QUICK_NANOS = 200_000;

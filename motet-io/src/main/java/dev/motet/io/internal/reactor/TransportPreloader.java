@@ -4,7 +4,10 @@ import dev.motet.io.internal.netty.Transport;
 import io.netty.channel.Channel;
 import java.util.List;
 
-/** Loads the transport's native library and classes, which takes a while, on a thread that is no loop's. */
+/**
+ * A warm-up that loads the transport's native library and classes. That takes a while, so it is run on a thread that is
+ * not a loop's.
+ */
 public final class TransportPreloader {
     private static boolean done;
 

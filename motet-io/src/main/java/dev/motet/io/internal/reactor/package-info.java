@@ -1,4 +1,4 @@
-/** The thread that polls sockets and is alone in calling their channels. Not API. */
+/** The reactor: the thread that polls sockets, and the only one that calls their channels. Not API. */
 @NullMarked
 package dev.motet.io.internal.reactor;
 

@@ -108,7 +108,7 @@ public final class Acceptor extends ChannelInboundHandlerAdapter {
         });
     }
 
-    /** Of a TCP socket. */
+    /** The bound address. Only for a TCP socket. */
     public InetSocketAddress address() {
         return (InetSocketAddress) Objects.requireNonNull(address);
     }

@@ -24,14 +24,18 @@ import java.net.SocketException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes channels of sockets that another process bound. Each method takes over the descriptor, and gives a registered
- * channel that does not read yet. The socket must be non-blocking, and of the family that Netty would have chosen.
+ * A factory of channels for sockets that another process has bound. Each method takes over the descriptor, and gives a
+ * registered channel that does not read yet. The socket must be non-blocking, and of the family that Netty would have
+ * chosen.
  *
  * <p>NIO, and io_uring for listeners, cannot wrap a descriptor. There a channel is bound to a spare loopback port, and
  * {@code dup2} puts the inherited socket under its descriptor before it has been polled.
  */
 public final class Adoption {
-    /** Apart, since making the handle takes a while and most transports never need it. */
+    /**
+     * The holder of the handle for {@code dup2}. It is a class of its own because making the handle takes a while, and
+     * most transports never need it.
+     */
     private static final class Dup2 {
         static final MethodHandle HANDLE = CLibrary.link("dup2", FunctionDescriptor.of(JAVA_INT, JAVA_INT, JAVA_INT));
 

@@ -10,9 +10,9 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import org.jspecify.annotations.Nullable;
 
-/** A wire whose input is plain bytes. */
+/** A {@link Wire} whose input is plain bytes, as behind a {@code Connection}. */
 public final class ByteWire extends Wire {
-    /** Makes the public connection around a wire. */
+    /** The accessor that makes the public connection around a wire. */
     public interface Access<C> extends Accessor<C> {
         C over(ByteWire wire);
     }

@@ -23,7 +23,10 @@ import java.util.Objects;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Connects to the first of a host's addresses that answers: Happy Eyeballs, RFC 8305, sections 4 and 5. */
+/**
+ * One attempt to connect to a host, which races its addresses and keeps the first that answers: Happy Eyeballs, RFC
+ * 8305, sections 4 and 5.
+ */
 public final class Dialer extends Gate {
     private static final Duration ATTEMPT_DELAY = Duration.ofMillis(250);
 

@@ -9,7 +9,10 @@ import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.nio.channels.FileChannel;
 
-/** Parts of files that the kernel moves to a socket, with no copy, and with no thread or pipe while the peer stalls. */
+/**
+ * The helpers for sending a region of a file straight from the kernel to a socket. That makes no copy, and holds no
+ * thread or pipe while the peer stalls.
+ */
 public final class FileRegions {
     private FileRegions() {}
 

@@ -13,8 +13,8 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * Reads a file on another thread, or has the kernel send it to a socket. The next byte is always the one at {@code
- * offset + in.arrived()}, so work that a cancelled wait leaves behind cannot get the position wrong.
+ * A supply that reads a file on another thread, or has the kernel send it to a socket. The next byte is always the one
+ * at {@code offset + in.arrived()}, so work that a cancelled wait leaves behind cannot get the position wrong.
  */
 public final class FileSupply extends Supply {
     /** Bounds how long one call into the kernel takes, and how much a socket has accepted but not sent. */
@@ -24,7 +24,10 @@ public final class FileSupply extends Supply {
     private final long offset;
     private final Blocking.Sequence calls = new Blocking.Sequence(OffLoop.DISK);
 
-    /** The source, and each region that a socket has yet to send. The last to let go closes the file. */
+    /**
+     * How many use the file: the source, and each region that a socket has yet to send. The last to finish closes the
+     * file.
+     */
     private final AtomicInteger users = new AtomicInteger(1);
 
     private final AtomicBoolean released = new AtomicBoolean();

@@ -8,8 +8,8 @@ import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Passes one socket's input to another on the reactor's thread, while the fiber that asked for it waits. Each buffer is
- * passed on whole or left to the source's inflow, so the relay can stop between any two and lose nothing.
+ * One copy from a socket to another, which runs on the reactor's thread while the fiber that asked for it waits. Each
+ * buffer is passed on whole or left to the source's inflow, so the relay can stop between any two and lose nothing.
  *
  * <p>Only the source's reactor touches the fields, but for {@code moved}, which the fiber reads once it has stopped.
  */

@@ -25,11 +25,11 @@ import java.util.ArrayDeque;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sends regions of files to a socket of io_uring. Netty would splice them, which takes a pipe and one of the kernel's
- * threads for as long as the peer stalls. This calls sendfile without blocking. When the socket is full, it gives Netty the
- * next few bytes in a buffer, and so learns when there is room again.
+ * A pipeline handler that sends regions of files to a socket of io_uring. Netty would splice them, which takes a pipe
+ * and one of the kernel's threads for as long as the peer stalls. This calls sendfile without blocking. When the socket
+ * is full, it gives Netty the next few bytes in a buffer, and so learns when there is room again.
  *
- * <p>It goes behind Netty's back only while Netty has nothing to send. Touched only by the reactor.
+ * <p>It bypasses Netty only while Netty has nothing to send. Touched only by the reactor.
  */
 final class RingSendfile extends ChannelOutboundHandlerAdapter {
     /** How much is copied to wait for room. */
@@ -63,7 +63,10 @@ final class RingSendfile extends ChannelOutboundHandlerAdapter {
         }
     }
 
-    /** Only Netty's epoll transport can call sendfile. This channel borrows the socket for that, and is never registered. */
+    /**
+     * A channel that exists only to call sendfile, which only Netty's epoll transport can do. It borrows the socket for
+     * that, and is never registered.
+     */
     private static final class Sendfile extends AbstractEpollStreamChannel {
         /** The most calls before other sockets get a turn. */
         private static final int MAX_CALLS_PER_BURST = 16;
@@ -172,7 +175,7 @@ final class RingSendfile extends ChannelOutboundHandlerAdapter {
         }
     }
 
-    /** Takes what fits in {@code target}. */
+    /** A channel that writes into {@code target}, and takes only what fits. */
     private record Filling(ByteBuf target) implements WritableByteChannel {
         @Override
         public int write(ByteBuffer source) {

@@ -9,7 +9,7 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.util.ReferenceCounted;
 
-/** A socket, as its outflow writes to it. Touched only by the reactor. */
+/** The outlet through which an outflow writes to a socket. Touched only by the reactor. */
 final class SocketOutlet implements Outlet {
     private final Channel channel;
 

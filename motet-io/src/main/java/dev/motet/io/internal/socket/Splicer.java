@@ -21,12 +21,12 @@ import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Moves bytes from socket to socket with splice(2), never waiting. Netty's own splice is for epoll only and cannot be
- * called off once it has begun.
+ * A pipe that moves bytes from one socket to another with splice(2), and never waits. Netty's own splice is for epoll
+ * only and cannot be called off once it has begun.
  *
- * <p>It goes behind Netty's back, which is sound only on the thread of the reactor that serves both sockets, while that
- * delivers a read from the source and has nothing to send to the target: then Netty has no operation of its own under
- * way on either. A multishot receive, which io_uring uses with buffer rings, would break that.
+ * <p>It bypasses Netty, which is safe only on the thread of the reactor that serves both sockets, while that delivers a
+ * read from the source and has nothing to send to the target: then Netty has no operation of its own under way on
+ * either. A multishot receive, which io_uring uses with buffer rings, would break that.
  */
 final class Splicer {
     private static final int PIPE_SIZE = 256 * 1024;
@@ -40,7 +40,7 @@ final class Splicer {
     private static final int O_NONBLOCK = 0x800;
     private static final int MOVE_WITHOUT_WAITING = 1 | 2;
 
-    /** Linked on first use. */
+    /** The functions of the C library, which are linked on first use. */
     private static final class Libc {
         static final MethodHandle SPLICE = CLibrary.link(
                 "splice",

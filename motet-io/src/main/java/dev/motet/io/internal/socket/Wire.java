@@ -21,7 +21,10 @@ import java.time.Duration;
 import java.util.concurrent.CancellationException;
 import org.jspecify.annotations.Nullable;
 
-/** The last handler of a connection's pipeline: its way out, its back-pressure and its end. Subclasses take input. */
+/**
+ * The last handler of a connection's pipeline. It owns the connection's send buffer and its back-pressure, and closes
+ * the channel. Subclasses handle the input.
+ */
 public abstract class Wire extends ChannelInboundHandlerAdapter {
     /** How long {@link #close} waits while the peer takes nothing. */
     private static final Duration CLOSE_STALL_TIMEOUT = Duration.ofSeconds(30);

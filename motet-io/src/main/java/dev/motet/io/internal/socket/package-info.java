@@ -1,4 +1,4 @@
-/** Listening, connecting, and moving the bytes of one socket. Not API. */
+/** The code that listens, connects, and moves the bytes of one socket. Not API. */
 @NullMarked
 package dev.motet.io.internal.socket;
 

@@ -7,23 +7,26 @@ import java.util.List;
 import javax.net.ssl.SSLHandshakeException;
 
 /**
- * What a client shakes hands with. BoringSSL is the fastest, but offers no signature for a server whose key is on P-521
- * or is Ed25519, Ed448 or RSA-PSS, and its Java binding cannot be told to. So a server that refuses it is called once
- * more with the JDK's engine. Every engine keeps to the same versions, strength of cipher and checks.
+ * The TLS implementations that a client can use for a handshake. BoringSSL is the fastest, but offers no signature for
+ * a server whose key is on P-521 or is Ed25519, Ed448 or RSA-PSS, and its Java binding cannot be told to. So a server
+ * that refuses it is called once more with the JDK's engine. Every engine keeps to the same versions, strength of
+ * cipher and checks.
  */
 public enum ClientEngine {
     BORING_SSL,
     JDK,
 
-    /** Sends no name with SNI, for a server that refuses an {@link IrregularNames odd one}, as the JDK's does. */
+    /** Sends no name with SNI, for a server that refuses an {@link IrregularNames irregular one}, as the JDK's does. */
     JDK_WITHOUT_NAME;
 
-    /** Connects and shakes hands. If it throws, it has left no socket open. */
+    /** One attempt to connect and complete a handshake. If it throws, it has left no socket open. */
     public interface Attempt<T> {
         T with(ClientEngine engine) throws IOException;
     }
 
-    /** The server ended the handshake, and not for a reason that lies in its certificate or in time. */
+    /**
+     * An exception that says that the server ended the handshake, for a reason other than its certificate or a timeout.
+     */
     static final class Refused extends SSLHandshakeException {
         private static final long serialVersionUID = 1;
 

@@ -18,7 +18,7 @@ public record ClientTerms(
         List<String> protocols,
         Optional<String> serverName,
         TlsContexts.Cache contexts) {
-    /** Reads the terms of the public settings. */
+    /** The accessor that reads the terms from the public settings. */
     public interface Access<T> extends Accessor<T> {
         ClientTerms termsOf(T tls);
     }

@@ -8,8 +8,8 @@ import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 
 /**
- * Stands behind TLS, so that a close hardly waits to send its alert. Netty's own limit on that would log a warning for
- * each peer that has stopped reading.
+ * A pipeline handler, placed after TLS, that limits how long a close waits to send the closing alert. Netty's own limit
+ * on that would log a warning for each peer that has stopped reading.
  */
 final class CloseTimeout extends ChannelOutboundHandlerAdapter {
     private static final long TIMEOUT_MILLIS = 250;

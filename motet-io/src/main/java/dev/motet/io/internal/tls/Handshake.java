@@ -38,8 +38,8 @@ import javax.net.ssl.SSLSession;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Puts TLS at the front of a channel's pipeline, and holds back what arrives until the caller has seen which protocol
- * was picked and has added the handlers for it:
+ * One TLS handshake, of a server or a client. It puts TLS at the front of a channel's pipeline, and holds back what
+ * arrives until the caller has seen which protocol was picked and has added the handlers for it:
  *
  * <pre>{@code
  * Handshake handshake = Handshake.server(reactor, channel, tls, List.of("h2", "http/1.1"));
@@ -122,7 +122,10 @@ public final class Handshake {
         return handshake.start(untimed(handler), installed);
     }
 
-    /** The fiber that waits keeps the time. For a close, {@link CloseTimeout} does. */
+    /**
+     * Turns off Netty's timeouts. The fiber that waits for the handshake times it, and {@link CloseTimeout} times a
+     * close.
+     */
     static SslHandler untimed(SslHandler handler) {
         handler.setHandshakeTimeoutMillis(0);
         handler.setCloseNotifyFlushTimeoutMillis(0);
@@ -160,8 +163,8 @@ public final class Handshake {
     }
 
     /**
-     * Waits for the handshake, and runs a server's chooser meanwhile. The peer has {@code limit} for its hello and again
-     * for the rest. A failure closes the channel; a cancelled wait does not, and can be taken up again.
+     * Waits for the handshake, and runs a server's chooser meanwhile. The peer is given {@code limit} for its hello and
+     * again for the rest. A failure closes the channel; a cancelled wait does not, and can be taken up again.
      */
     public Negotiated await(Duration limit) throws IOException {
         Fibers.checkpoint();
@@ -293,7 +296,10 @@ public final class Handshake {
         return new Negotiated(settled.getProtocol(), settled.getCipherSuite(), protocol, serverName, chain);
     }
 
-    /** Stands behind TLS until {@link #attach}. Touched only by the reactor's thread. */
+    /**
+     * The pipeline handler, placed after TLS, that holds back all input until {@link #attach}. Touched only by the
+     * reactor's thread.
+     */
     private final class Holder extends ChannelInboundHandlerAdapter {
         private record Event(Object event) {}
 

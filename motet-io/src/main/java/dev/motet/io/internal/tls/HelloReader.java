@@ -16,7 +16,10 @@ import java.util.function.BiConsumer;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
-/** Reads a ClientHello, waits to be given a context for it, and then gives way to the handler that does TLS. */
+/**
+ * A pipeline handler that reads a ClientHello, waits to be given a context for it, and then replaces itself with the
+ * handler that does TLS.
+ */
 final class HelloReader extends AbstractSniHandler<SslContext> {
     private static final int LONGEST_HELLO = 64 * 1024;
     private static final int ALPN_EXTENSION = 16;

@@ -15,8 +15,9 @@ import javax.net.ssl.TrustManagerFactory;
 import javax.net.ssl.X509ExtendedTrustManager;
 
 /**
- * Checks a server's chain and name where the name is odd: it has a '_', as those of containers often do, or a label that
- * begins or ends with '-'. DNS and browsers allow these, but the JDK neither sends nor matches them.
+ * A trust manager that checks a server's chain and name where the name is irregular: it has a '_', as those of
+ * containers often do, or a label that begins or ends with '-'. DNS and browsers allow these, but the JDK neither sends
+ * nor matches them.
  */
 final class IrregularNames extends X509ExtendedTrustManager {
     private final X509ExtendedTrustManager chains;

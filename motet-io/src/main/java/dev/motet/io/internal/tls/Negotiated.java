@@ -4,7 +4,7 @@ import java.security.cert.X509Certificate;
 import java.util.List;
 import java.util.Optional;
 
-/** What a handshake settled. */
+/** The result of a TLS handshake, in the form that internal code uses. */
 public record Negotiated(
         String version,
         String cipherSuite,

@@ -11,8 +11,9 @@ import io.netty.util.ReferenceCountUtil;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Stands before a server's TLS, and charges for what that keeps: all that it has been fed until the handshake is over, and
- * afterwards the buffer in which a part of a record waits. Touched only by the reactor.
+ * A pipeline handler, placed before a server's TLS, that charges the connection's account for the input that TLS keeps.
+ * During the handshake that is all the input so far. Afterwards it is the buffer in which a part of a record waits.
+ * Touched only by the reactor.
  */
 final class RecordMeter extends ChannelInboundHandlerAdapter implements ByteToMessageDecoder.Cumulator {
     private final Meter meter;
@@ -34,7 +35,7 @@ final class RecordMeter extends ChannelInboundHandlerAdapter implements ByteToMe
     @Override
     public ByteBuf cumulate(ByteBufAllocator allocator, ByteBuf earlier, ByteBuf more) {
         forget();
-        // Joining spares bulk a copy, but would keep a buffer for each byte of a trickle.
+        // A composite buffer saves copying a large read, but would keep a whole buffer for each byte of a trickle.
         ByteToMessageDecoder.Cumulator way = more.readableBytes() > Account.BLOCK
                 ? ByteToMessageDecoder.COMPOSITE_CUMULATOR
                 : ByteToMessageDecoder.MERGE_CUMULATOR;

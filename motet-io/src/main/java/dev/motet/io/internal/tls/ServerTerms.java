@@ -23,12 +23,12 @@ public record ServerTerms(Chooser chooser, List<String> protocols, List<X509Cert
         }
     }
 
-    /** Picks what to show a client, or nothing to refuse it. It may wait. */
+    /** A function that picks the credentials to show a client, or nothing to refuse it. It may wait. */
     public interface Chooser {
         Optional<Credentials> choose(Hello hello) throws IOException;
     }
 
-    /** Reads the terms of the public settings. */
+    /** The accessor that reads the terms from the public settings. */
     public interface Access<T> extends Accessor<T> {
         ServerTerms termsOf(T tls);
     }

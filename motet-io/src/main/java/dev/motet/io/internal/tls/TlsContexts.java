@@ -33,7 +33,10 @@ import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLParameters;
 import javax.net.ssl.TrustManagerFactory;
 
-/** Netty's TLS objects for the terms of a server or client. Most callers want {@link Handshake}; QUIC builds its own. */
+/**
+ * A factory of Netty's TLS contexts and handlers, for the settings of a server or a client. Most callers want
+ * {@link Handshake}; QUIC builds its own.
+ */
 public final class TlsContexts {
     /** Set to {@code jdk} to use the JDK's TLS even where BoringSSL is present. */
     public static final String PROPERTY = "motet.tls";

@@ -13,9 +13,9 @@ import javax.net.ssl.SSLEngineResult.HandshakeStatus;
 import javax.net.ssl.SSLException;
 
 /**
- * Shakes hands in memory, to learn before any client does whether credentials work. The client has the server's own
- * engine where that can verify the key, which spares loading another. It checks the server's signature, and leaves it to
- * real clients whom to trust.
+ * A handshake in memory, which shows whether credentials work before any real client tries them. Its client uses the
+ * server's own engine if that can verify the key, which saves loading another. It checks the server's signature, but
+ * not whether the certificate is to be trusted.
  */
 final class TrialHandshake {
     /** Holds a whole flight. The JDK's client takes at most 32 KiB of certificates. */

@@ -1,4 +1,4 @@
-/** TLS handshakes and contexts. Not API. */
+/** The handshakes and contexts of TLS. Not API. */
 @NullMarked
 package dev.motet.io.internal.tls;
 

@@ -25,9 +25,9 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Receives datagrams with the address that each was sent to, and sends from such an address, by IP_PKTINFO and
- * IPV6_PKTINFO: see ip(7) and ipv6(7). Neither Netty nor the JDK offers that. It is for 64-bit Linux. One thread receives
- * and sends, and another may wait.
+ * The system calls that receive a datagram with the address that it was sent to, and send one from such an address.
+ * They use IP_PKTINFO and IPV6_PKTINFO: see ip(7) and ipv6(7). Neither Netty nor the JDK offers that. It is for 64-bit
+ * Linux. One thread receives and sends, and another may wait.
  */
 final class DatagramCalls {
     private static final MethodHandle SET_OPTION = CLibrary.link(

@@ -20,8 +20,8 @@ import java.util.concurrent.Semaphore;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Has a UDP socket that is bound to every address answer each peer from the address that the peer sent to. Left alone,
- * the system picks one by the route, and a peer that asked at another drops the answer.
+ * A pipeline handler that makes a UDP socket, if it is bound to every address, answer each peer from the address that
+ * the peer sent to. Left alone, the system picks one by the route, and a peer that asked at another drops the answer.
  *
  * <p>This stands first in the pipeline, and does the socket's reading and writing in Netty's place, on the reactor's
  * thread, which alone touches its fields. A thread of its own waits for the socket whenever that has nothing to read.

@@ -1,4 +1,4 @@
-/** What a UDP server needs beyond Netty. Not API. */
+/** The code that a UDP server needs beyond what Netty offers. Not API. */
 @NullMarked
 package dev.motet.io.internal.udp;
 
