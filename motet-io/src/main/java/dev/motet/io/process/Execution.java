@@ -185,6 +185,12 @@ final class Execution implements AutoCloseable {
         stop();
     }
 
+    /** The first failure so far, if there is one. */
+    @Nullable
+    IOException failure() {
+        return failure.get();
+    }
+
     void throwFailure() throws IOException {
         IOException cause = failure.get();
         if (cause != null) {

@@ -1,16 +1,14 @@
 package dev.motet.io.process;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import dev.motet.sync.Channel;
-import dev.motet.sync.ChannelClosedException;
-import dev.motet.sync.Mutex;
+import dev.motet.fiber.Block;
+import dev.motet.io.internal.flow.Inflow;
+import dev.motet.io.internal.flow.WriteBackpressure;
 import java.io.IOException;
 import java.io.InputStream;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,27 +18,28 @@ import org.jspecify.annotations.Nullable;
  * in the pipe.
  */
 public final class ProcessOutput extends InputStream {
-    private static final int LINE_LIMIT = 64 * 1024;
-    private static final int LARGEST_ARRAY = Integer.MAX_VALUE - 8;
+    private static final int MAX_LINE_BYTES = 64 * 1024;
+
+    /** OPEN leads to one of the other two, which are final. They differ in what becomes of further output. */
+    private enum State {
+        OPEN,
+        /** The pipes are closed, so a process that goes on writing finds them broken. */
+        CLOSED,
+        /** The pipes are read to their ends, and the bytes are dropped. */
+        DISCARDING
+    }
 
     private final Execution execution;
-    private final Channel<byte[]> chunks = Channel.buffered(4);
+    private final WriteBackpressure room = new WriteBackpressure();
+    private final Inflow unread = new Inflow(room, null);
     private final AtomicInteger openPipes;
-    private volatile boolean closed;
-    private volatile boolean discarding;
-
-    /** Held for the whole of a read, and covers the fields below. The unread bytes are {@code data[start, end)}. */
-    private final Mutex reading = Mutex.create();
-
-    private byte[] data = {};
-    private int start;
-    private int end;
+    private final AtomicReference<State> state = new AtomicReference<>(State.OPEN);
 
     ProcessOutput(Execution execution, List<InputStream> pipes) {
         this.execution = execution;
         openPipes = new AtomicInteger(pipes.size());
         if (pipes.isEmpty()) {
-            chunks.close();
+            unread.end(null);
         }
         pipes.forEach(pipe -> Pumps.start("output", () -> pump(pipe)));
     }
@@ -49,25 +48,18 @@ public final class ProcessOutput extends InputStream {
         try (pipe) {
             byte[] buffer = new byte[Pumps.CHUNK_BYTES];
             for (int count; (count = pipe.read(buffer)) >= 0; ) {
-                if (!offer(Arrays.copyOf(buffer, count)) && !discarding) {
+                room.await();
+                if (!unread.offer(buffer, 0, count) && state.get() != State.DISCARDING) {
                     return;
                 }
             }
         } catch (Throwable e) {
-            chunks.close(e);
+            unread.end(new IOException("Cannot read the process's output", e));
+            room.open();
         } finally {
             if (openPipes.decrementAndGet() == 0) {
-                chunks.close();
+                unread.end(execution.failure()); // output that a failure cut short must not pass for complete
             }
-        }
-    }
-
-    private boolean offer(byte[] chunk) {
-        try {
-            chunks.send(chunk);
-            return true;
-        } catch (ChannelClosedException e) {
-            return false;
         }
     }
 
@@ -79,18 +71,19 @@ public final class ProcessOutput extends InputStream {
 
     @Override
     public int read(byte[] target, int offset, int length) throws IOException {
-        Objects.checkFromIndexSize(offset, length, target.length);
-        return reading.withLock(() -> {
-            int count = Math.min(length, gather(Math.min(length, 1)));
-            take(target, offset, count);
-            return count == 0 && length > 0 ? -1 : count;
-        });
+        int count = reading(() -> unread.read(target, offset, length));
+        if (count < 0) {
+            execution.throwFailure();
+        }
+        return count;
     }
 
     @Override
     public int readNBytes(byte[] target, int offset, int length) throws IOException {
         Objects.checkFromIndexSize(offset, length, target.length);
-        return reading.withLock(() -> take(target, offset, Math.min(length, gather(length))));
+        byte[] bytes = readNBytes(length);
+        System.arraycopy(bytes, 0, target, offset, bytes.length);
+        return bytes.length;
     }
 
     @Override
@@ -98,16 +91,16 @@ public final class ProcessOutput extends InputStream {
         if (length < 0) {
             throw new IllegalArgumentException("Cannot read " + length + " bytes. Ask for zero or more.");
         }
-        return reading.withLock(() -> {
-            byte[] bytes = new byte[Math.min(length, gather(length))];
-            take(bytes, 0, bytes.length);
-            return bytes;
-        });
+        byte[] bytes = reading(() -> unread.take(length, length));
+        if (bytes.length < length) {
+            execution.throwFailure();
+        }
+        return bytes;
     }
 
     /** Like {@link #readLine(int)}, with a limit of 64 KiB. */
     public @Nullable String readLine() throws IOException {
-        return readLine(LINE_LIMIT);
+        return readLine(MAX_LINE_BYTES);
     }
 
     /**
@@ -120,101 +113,58 @@ public final class ProcessOutput extends InputStream {
         if (limit < 0) {
             throw new IllegalArgumentException("A line cannot be limited to " + limit + " bytes. Pass zero or more.");
         }
-        return reading.<@Nullable String, IOException>withLock(() -> takeLine(limit));
-    }
-
-    private @Nullable String takeLine(int limit) throws IOException {
-        int scanned = 0;
-        while (scanned - 1 <= limit && gather(scanned + 1) > scanned && data[start + scanned] != '\n') {
-            scanned++;
+        String line;
+        try {
+            line = this.<@Nullable String>reading(() -> unread.readLine(limit));
+        } catch (Inflow.LineTooLong e) {
+            throw new IOException(
+                    "The process wrote a line of more than " + limit
+                            + " bytes. Pass readLine a higher limit, or read it as bytes.",
+                    e);
         }
-        if (start == end) {
-            return null;
+        if (line == null) {
+            execution.throwFailure();
         }
-        boolean terminated = start + scanned < end && data[start + scanned] == '\n';
-        int length = terminated && scanned > 0 && data[start + scanned - 1] == '\r' ? scanned - 1 : scanned;
-        if (length > limit) {
-            throw new IOException("The process wrote a line of more than " + limit
-                    + " bytes. Pass readLine a higher limit, or read it as bytes.");
-        }
-        String line = new String(data, start, length, UTF_8);
-        start += terminated ? scanned + 1 : scanned;
         return line;
     }
 
-    /** Waits until {@code wanted} bytes are unread or no more will come, and returns how many are. */
-    private int gather(int wanted) throws IOException {
+    /** Runs {@code read}, and fails it if this stream is closed before or while it waits. */
+    private <T extends @Nullable Object> T reading(Block<T, IOException> read) throws IOException {
+        requireOpen();
         try {
-            while (!closed && end - start < wanted) {
-                append(chunks.receive());
-            }
-        } catch (ChannelClosedException ended) {
-            if (ended.getCause() != null) {
-                throw new IOException("Cannot read the process's output", ended.getCause());
-            }
-            if (!closed) {
-                execution.throwFailure(); // output that a failure cut short must not pass for complete
-            }
+            return read.run();
+        } catch (IOException e) {
+            requireOpen();
+            throw e;
         }
-        if (closed) {
+    }
+
+    private void requireOpen() throws IOException {
+        if (state.get() != State.OPEN) {
             throw new IOException("The process's output is closed. Read it before closing it or the Subprocess.");
         }
-        return end - start;
     }
 
-    private void append(byte[] chunk) {
-        int unread = end - start;
-        if (unread == 0) {
-            data = chunk;
-            start = 0;
-            end = chunk.length;
-            return;
-        }
-        if (chunk.length > data.length - end) {
-            byte[] larger = new byte[(int) Math.min(LARGEST_ARRAY, 2L * unread + chunk.length)];
-            System.arraycopy(data, start, larger, 0, unread);
-            data = larger;
-            start = 0;
-            end = unread;
-        }
-        System.arraycopy(chunk, 0, data, end, chunk.length);
-        end += chunk.length;
-    }
-
-    private int take(byte[] target, int offset, int count) {
-        System.arraycopy(data, start, target, offset, count);
-        start += count;
-        return count;
-    }
-
-    /** How many bytes a read can have at once; 0 while another read is under way. Never waits. */
+    /** How many bytes a read can have at once. Never waits. */
     @Override
     public int available() {
-        if (closed || !reading.tryLock()) {
-            return 0;
-        }
-        try {
-            if (start == end && chunks.size() > 0) {
-                chunks.tryReceive().ifPresent(this::append);
-            }
-            return end - start;
-        } finally {
-            reading.unlock();
-        }
+        return unread.available();
     }
 
     /** Fails the reads that wait. A process that goes on writing finds its pipe broken. Never waits. */
     @Override
     public void close() {
-        closed = true;
-        chunks.close();
+        end(State.CLOSED);
     }
 
     /** Like {@link #close}, but lets the process write: a broken pipe would cut its clean-up short. */
     void discard() {
-        if (!closed) {
-            discarding = true;
-            close();
-        }
+        end(State.DISCARDING);
+    }
+
+    private void end(State how) {
+        state.compareAndSet(State.OPEN, how);
+        unread.close();
+        room.open();
     }
 }

@@ -61,6 +61,19 @@ class SubprocessTest {
     }
 
     @OnBothRuntimes
+    void bytesAreAvailableWhileAnotherReadWaitsForMore(Runner runner) throws Exception {
+        runner.run(() -> {
+            try (Subprocess cat = Command.of("cat").start()) {
+                Fiber<byte[]> reader = spin(() -> cat.stdout().readNBytes(4));
+                cat.stdin().write("hal".getBytes(UTF_8));
+                Waits.until(() -> cat.stdout().available() == 3);
+                cat.stdin().write('f');
+                assertThat(reader.await()).asString().isEqualTo("half");
+            }
+        });
+    }
+
+    @OnBothRuntimes
     void cancelledWaitsLeaveTheProcessAndItsBytes(Runner runner) throws Exception {
         runner.run(() -> {
             try (Subprocess cat = Command.of("cat").start()) {

@@ -47,8 +47,19 @@ public final class Inflow extends Gate {
         CLOSED
     }
 
+    /** An exception that says that a line is over its reader's limit. The line is left unread. */
+    public static final class LineTooLong extends IOException {
+        private static final long serialVersionUID = 1;
+
+        private LineTooLong(int limit) {
+            super("A line is longer than the limit of " + limit + " bytes. It has been left"
+                    + " unread: pass a higher limit to readLine, read it as bytes, or close the connection.");
+        }
+    }
+
     static {
         Classes.initialise(
+                LineTooLong.class,
                 State.class,
                 SegmentQueue.class,
                 Pace.class,
@@ -362,8 +373,7 @@ public final class Inflow extends Gate {
                 int length = newline < 0 ? queue.size() : newline;
                 int text = length > 0 && queue.indexOf((byte) '\r', length - 1, length) >= 0 ? length - 1 : length;
                 if (text > limit) {
-                    throw new IOException("A line is longer than the limit of " + limit + " bytes. It has been left"
-                            + " unread: pass a higher limit to readLine, read it as bytes, or close the connection.");
+                    throw new LineTooLong(limit);
                 }
                 if (newline >= 0) {
                     return takeLine(text, length + 1);

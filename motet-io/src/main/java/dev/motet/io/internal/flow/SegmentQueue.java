@@ -22,6 +22,7 @@ final class SegmentQueue {
     /** The largest piece that is copied to the array. */
     static final int MAX_COPIED_BYTES = 4 * 1024;
 
+    private static final int MAX_ARRAY_BYTES = Integer.MAX_VALUE - 8;
     private static final byte[] EMPTY = {};
 
     // In order, the bytes are those of the segments and then tail[start, end).
@@ -62,7 +63,9 @@ final class SegmentQueue {
             return;
         }
         int unread = end - start;
-        byte[] target = unread + count <= tail.length / 2 ? tail : new byte[2 * unread + count];
+        byte[] target = unread + count <= tail.length / 2
+                ? tail
+                : new byte[(int) Math.min(2L * unread + count, MAX_ARRAY_BYTES)];
         System.arraycopy(tail, start, target, 0, unread);
         tail = target;
         start = 0;
