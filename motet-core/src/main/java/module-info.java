@@ -1,4 +1,4 @@
-/** Effects, fibers, cancellation, time and channels. */
+/** The core of Motet: effects, fibers, cancellation, time, channels, pipelines, supervisors and tracing. */
 @SuppressWarnings("module") // the modules named after "to" are built after this one
 module dev.motet.core {
     requires transitive org.jspecify;

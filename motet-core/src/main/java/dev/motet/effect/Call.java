@@ -25,7 +25,10 @@ public final class Call implements Effect<@Nullable Object> {
     private final Method method;
     private final @Nullable Object[] arguments;
 
-    /** Those in force where the proxy was called. A handler that performs the call again does not change them. */
+    /**
+     * The effect handlers that were in force where the proxy was called. A handler that performs the call again does
+     * not change them.
+     */
     private final @Nullable Object callersHandlers = Strand.current().handlers;
 
     private Call(Class<?> service, Method method, @Nullable Object[] arguments) {

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 record Clause(Match match, Object key, Handler<Effect<?>, @Nullable Object> handler, boolean mayDecline) {
     static final Object DECLINED = new Object();
 
-    /** In order of precedence. */
+    /** The way in which a clause matches effects, in order of precedence. */
     enum Match {
         VALUE,
         SERVICE,
@@ -29,7 +29,10 @@ record Clause(Match match, Object key, Handler<Effect<?>, @Nullable Object> hand
         return new Clause(match, key, (Handler<Effect<?>, @Nullable Object>) handler, mayDecline);
     }
 
-    /** Effects with the same kind are offered to the same clauses, so the search for those is done once a kind. */
+    /**
+     * The <i>kind</i> of an effect: its enum constant, its service or its class. Effects of the same kind are offered
+     * to the same clauses, so the search for those is done once for each kind.
+     */
     static Object kindOf(Effect<?> effect) {
         return effect instanceof Enum<?> ? effect : effect instanceof Call call ? call.service() : effect.getClass();
     }
@@ -85,7 +88,7 @@ record Clause(Match match, Object key, Handler<Effect<?>, @Nullable Object> hand
         };
     }
 
-    /** Whether being of the right kind is not enough. */
+    /** Whether an effect of the right kind must also equal the key to match. */
     private boolean isConditional() {
         return match == Match.VALUE && !(key instanceof Enum<?>);
     }

@@ -8,7 +8,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The rest of a suspended body, as given to a {@link Control#suspendOn(Class, Control.Suspending) suspending handler}.
- * It can be resumed once, from any fiber or thread, and the body then goes on as that fiber and under its handlers.
+ * It can be resumed once, from any fiber or thread, and the body then goes on as part of that fiber and under its
+ * effect handlers.
  *
  * <p>If the handler returns or throws without having resumed or {@linkplain #keep kept} it, the body is unwound there
  * and then, so its {@code finally} blocks run and its locks are released.
@@ -17,7 +18,10 @@ import org.jspecify.annotations.Nullable;
  * @param <T> the result of the body
  */
 public final class Continuation<R extends @Nullable Object, T extends @Nullable Object> implements AutoCloseable {
-    /** LENT -> KEPT, and either -> one of the other three. */
+    /**
+     * The life cycle. A continuation is LENT to its handler, which may make it KEPT. From either it becomes RESUMED or
+     * CLOSED. One that is still LENT when the handler ends is DROPPED.
+     */
     private enum State {
         LENT,
         KEPT,
@@ -33,7 +37,10 @@ public final class Continuation<R extends @Nullable Object, T extends @Nullable 
     @SuppressWarnings("NullAway.Init") // set through STATE
     private volatile State state;
 
-    /** The handlers waiting on the stack, this one's included; zero once it has returned. A stale value does no harm. */
+    /**
+     * How many handlers are waiting on the stack, this one's included. It is zero once the handler has returned. A
+     * stale value does no harm.
+     */
     private int pending;
 
     Continuation(OneShot body, int pending) {
@@ -90,7 +97,10 @@ public final class Continuation<R extends @Nullable Object, T extends @Nullable 
         }
     }
 
-    /** The handler is over, having thrown {@code failure} if that is not null. */
+    /**
+     * Called when the handler has ended, having thrown {@code failure} if that is not null. Unwinds the body if the
+     * handler did nothing with it.
+     */
     void handlerEnded(@Nullable Throwable failure) {
         pending = 0;
         if (state == State.LENT && STATE.compareAndSet(this, State.LENT, State.DROPPED)) {

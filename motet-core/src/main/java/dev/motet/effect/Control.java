@@ -9,9 +9,9 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An immutable set of handlers that take over from the body and decide what {@link #run} returns. Start from {@link
- * Effects#control} or {@link Effects#escapeOn(Class, Handler)}. It is reusable and safe to share between threads, and
- * effects are matched as in {@link Handlers}.
+ * An immutable set of effect handlers that can end, suspend or replay the body, and so decide what {@link #run}
+ * returns. Start from {@link Effects#control} or {@link Effects#escapeOn(Class, Handler)}. It is reusable and safe to
+ * share between threads, and effects are matched as in {@link Handlers}.
  *
  * {@snippet :
  * int total = Effects.<Integer>control()
@@ -27,21 +27,25 @@ import org.jspecify.annotations.Nullable;
  * @param <T> the result of the body and of each handler
  */
 public final class Control<T extends @Nullable Object> {
-    /** A handler that holds the rest of the body and may resume it once. */
+    /** An effect handler that is given the rest of the body, and may resume it once. */
     @FunctionalInterface
     public interface Suspending<E, R extends @Nullable Object, T extends @Nullable Object> {
         /** Returns the result. A checked exception comes out as the cause of an {@link EffectFailedException}. */
         T handle(E effect, Continuation<R, T> rest) throws Exception;
     }
 
-    /** A handler that may run the rest of the body any number of times, now or later, from any thread. */
+    /** An effect handler that may run the rest of the body any number of times, now or later, from any thread. */
     @FunctionalInterface
     public interface Replaying<E, R extends @Nullable Object, T extends @Nullable Object> {
         /** Returns the result. A checked exception comes out as the cause of an {@link EffectFailedException}. */
         T handle(E effect, Function<R, T> rest) throws Exception;
     }
 
-    /** @param handler a {@link Handler} that escapes, a {@link Suspending} or a {@link Replaying} */
+    /**
+     * One handler of the set, with the effects that it is for.
+     *
+     * @param handler a {@link Handler} that escapes, a {@link Suspending} or a {@link Replaying}
+     */
     record Rule(Clause.Match match, Object key, Style style, Object handler) {
         Clause answeredBy(Handler<Effect<?>, @Nullable Object> answerer) {
             return new Clause(match, key, answerer, false);
@@ -58,6 +62,7 @@ public final class Control<T extends @Nullable Object> {
         }
     }
 
+    /** The way in which a handler takes over from the body. */
     enum Style {
         ESCAPE,
         SUSPEND,
@@ -75,8 +80,9 @@ public final class Control<T extends @Nullable Object> {
     }
 
     /**
-     * These handlers, and one that ends the body when it performs an effect of class {@code type}. The handler is called
-     * in place, and its value then leaves as by {@link Escape#with}, also from a fiber that the body spun.
+     * These handlers, and one that ends the body when it performs an effect of class {@code type}. The handler is
+     * called like a method by the code that performs the effect, and its value then leaves as by {@link Escape#with},
+     * also from a fiber that the body spun.
      */
     public <E extends Effect<?>> Control<T> escapeOn(Class<E> type, Handler<? super E, ? extends T> handler) {
         return with(Clause.Match.CLASS, type, Style.ESCAPE, handler);
@@ -90,8 +96,8 @@ public final class Control<T extends @Nullable Object> {
     /**
      * These handlers, and one that suspends the body when it performs an effect of class {@code type}. With such a
      * handler the body runs as a {@link dev.motet.fiber.Coroutine}: it is the same fiber but has a thread of its own,
-     * cancellation reaches it, and the fibers that it spins end with it. One of those cannot perform the effect, which
-     * would capture a continuation across fibers: that throws {@code IllegalStateException}.
+     * cancellation reaches it, and the fibers that it spins end with it. Those fibers cannot perform the effect, since
+     * a continuation cannot span fibers. An attempt throws {@code IllegalStateException}.
      *
      * @throws IllegalArgumentException if this set replays
      */
@@ -113,9 +119,9 @@ public final class Control<T extends @Nullable Object> {
      *
      * <p>So the body must depend on nothing but those answers, must not change them, and must touch the world only
      * through effects that are handled outside it. If it performs an effect that is not equal to the one in its log,
-     * spins, or makes any Motet wait, which includes all Motet IO, it fails with a {@link ReplayException}. <b>Stock IO
-     * and changes to shared objects cannot be detected, and are repeated.</b> Its {@code finally} blocks run at each
-     * unwinding, but an effect that they then perform does not leave the body.
+     * spins, or makes any Motet wait, which includes all Motet IO, it fails with a {@link ReplayException}. <b>Ordinary
+     * Java IO and changes to shared objects cannot be detected, and are repeated.</b> Its {@code finally} blocks run at
+     * each unwinding, but an effect that they then perform does not leave the body.
      *
      * @throws IllegalArgumentException if this set suspends
      */

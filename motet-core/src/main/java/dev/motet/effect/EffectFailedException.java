@@ -5,8 +5,9 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Carries a checked exception, as its cause, to a place whose signature cannot name it: from a handler to {@link
- * Effects#perform}, or from a body to the caller of its continuation. Unchecked exceptions and errors travel as they are.
+ * An unchecked exception that wraps a checked one, which is its cause. It is thrown where the signature cannot name the
+ * checked exception: when a handler's exception comes out of {@link Effects#perform}, or a body's reaches the caller of
+ * its continuation. Unchecked exceptions and errors are never wrapped.
  */
 public final class EffectFailedException extends RuntimeException {
     private static final long serialVersionUID = 1;

@@ -10,7 +10,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The verbs of effects, made for static import. They work in fibers and on plain threads, and need no JVM flag.
+ * The static methods that perform effects and begin sets of effect handlers. They are made for static import, work in
+ * fibers and on plain threads, and need no JVM flag.
  *
  * <p>A fiber has the handlers that it was spun under; a thread that you start has none. An effect can be performed in a
  * cancelled scope, so clean-up can use one whose handler does not wait.
@@ -18,12 +19,15 @@ import org.jspecify.annotations.Nullable;
 public final class Effects {
     private Effects() {}
 
-    /** The empty set of handlers that answer in place, to add to. */
+    /** The empty set of {@link Handlers}, to which you add handlers that answer an effect with a value. */
     public static Handlers handlers() {
         return Handlers.NONE;
     }
 
-    /** The empty set of handlers that take over from a body whose result is a {@code T}, to add to. */
+    /**
+     * The empty {@link Control}, to which you add handlers that end, suspend or replay a body whose result is a
+     * {@code T}.
+     */
     public static <T extends @Nullable Object> Control<T> control() {
         return new Control<>(List.of());
     }
@@ -71,7 +75,10 @@ public final class Effects {
         }
     }
 
-    /** {@code state} still has the handlers that the one which threw ran under. */
+    /**
+     * Returns what {@code perform} throws for a handler's exception. {@code state} must still have the handlers that
+     * the failed handler ran under.
+     */
     static RuntimeException failure(Exception e, Effect<?> effect, @Nullable Object inForce, Strand state) {
         if (e instanceof UnhandledEffectException unhandled) {
             unhandled.leavesPerform(effect, inForce, state.handlers);

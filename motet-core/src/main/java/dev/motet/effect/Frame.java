@@ -13,19 +13,25 @@ import org.jspecify.annotations.Nullable;
  * One active {@link Handlers#run}: a link in the chain that {@link Strand#handlers} holds. A link further out is a
  * frame, the {@link BorrowedHandlers} at the end of a coroutine's chain, or null.
  *
- * <p>The chain never changes short of a coroutine's end, so a frame remembers where each kind of effect that was
- * performed under it went. Fibers share frames and fill that table without a lock: a route is immutable, and one that is
- * lost in a race, or not yet visible, is only looked up again.
+ * <p>A chain never changes, except beyond the {@link BorrowedHandlers} of a coroutine. So a frame can cache the
+ * {@link Route} of each kind of effect that was performed under it. Fibers share frames and fill that table without a
+ * lock: a route is immutable, and one that is lost in a race, or not yet visible, is only looked up again.
  */
 sealed class Frame permits Replay {
-    /** After this many nested sets or pending handlers, the next goes on a fresh stack. They fill a third of one. */
+    /**
+     * After this many nested sets or pending handlers, the next goes on a fresh stack. That many fill about a third of
+     * a stack.
+     */
     static final int PER_STACK = 512;
 
     private static final int MOST_NAMED = 12;
     private static final @Nullable Route[] NO_ROUTES = new Route[1];
     private static final Handler<Effect<?>, @Nullable Object> PASS = effect -> Clause.DECLINED;
 
-    /** Effects of this kind go to {@code handler}, which runs under {@code outer}. If it declines, they go on there. */
+    /**
+     * The way that effects of one kind take. They go to {@code handler}, which runs under {@code outer}. If it
+     * declines, the search goes on in {@code outer}.
+     */
     record Route(
             Object kind,
             Handler<Effect<?>, @Nullable Object> handler,
@@ -35,7 +41,10 @@ sealed class Frame permits Replay {
     final @Nullable Object outer;
     private final int depth;
 
-    /** Open addressing; a power of two long and at most half full. Replaced, never changed. */
+    /**
+     * A hash table with open addressing. Its length is a power of two, and it is at most half full. It is replaced, and
+     * never changed.
+     */
     private @Nullable Route[] routes = NO_ROUTES;
 
     /** The first route for a plain class, found with no hashing. Most frames only ever see one or two kinds. */
@@ -94,7 +103,10 @@ sealed class Frame permits Replay {
         return route;
     }
 
-    /** The next frame out learns the route too, for the sake of short runs that keep starting under a long one. */
+    /**
+     * Finds and caches the route for a new kind. The next frame out caches it too, which helps when many short runs
+     * start under one long one.
+     */
     private Route discover(Object kind, Effect<?> effect) {
         Route route = own(kind, effect);
         if (route == null && outer instanceof Frame next) {
@@ -136,7 +148,7 @@ sealed class Frame permits Replay {
         return new Route(kind, handler, outer);
     }
 
-    /** Null if effects of {@code sample}'s kind pass this frame by. */
+    /** This frame's own handler for effects of {@code sample}'s kind, or null if it has none. */
     @Nullable
     Handler<Effect<?>, @Nullable Object> handlerFor(Effect<?> sample) {
         return Clause.select(clauses, sample);
@@ -191,9 +203,13 @@ sealed class Frame permits Replay {
     }
 
     /**
-     * The chain for a service that was called under {@code callers}, and whose set lies just inside {@code outside}. That is
-     * {@code callers} itself, unless the call has passed a frame that keeps its answer to use again, when the service will not
-     * run. A recording is then left out. So is a replayed body, with all the sets in it, whose state each replay makes anew.
+     * The chain of handlers under which an injected service runs. The service was called under {@code callers}, and its
+     * own set lies just inside {@code outside}.
+     *
+     * <p>Normally the result is {@code callers} itself. But the call may have passed a frame that keeps its answer for
+     * a later replay, in which the service will not run. Such frames must not see the service's own effects. So a
+     * recording is left out of the chain. So is a replayed body, with all the sets inside it, since each replay makes
+     * their state anew.
      */
     static @Nullable Object lendToService(@Nullable Object callers, @Nullable Object outside) {
         Frame end = at(outside);

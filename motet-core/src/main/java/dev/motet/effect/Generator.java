@@ -24,9 +24,9 @@ import org.jspecify.annotations.Nullable;
  * }
  * }
  *
- * <p>The body is a {@link Coroutine}, and all that is said there holds: it runs only while the consumer waits for an
- * item, as the consumer's fiber and under its handlers, and it may wait, hold locks and open scopes. Close a generator
- * that you do not exhaust. Like any iterator it is for one consumer at a time.
+ * <p>The body is a {@link Coroutine}, and follows the same rules: it runs only while the consumer waits for an item, as
+ * part of the consumer's fiber and under its effect handlers, and it may wait, hold locks and open scopes. Close a
+ * generator that you do not exhaust. Like any iterator it is for one consumer at a time.
  *
  * @param <T> the items, which may be null
  */
@@ -38,7 +38,7 @@ public final class Generator<T extends @Nullable Object> implements Iterator<T>,
         void run(Emitter<T> out) throws Exception;
     }
 
-    /** Where a body puts its items. */
+    /** The object to which a body gives its items. */
     @FunctionalInterface
     public interface Emitter<T extends @Nullable Object> {
         /** Hands over {@code item} and waits until the next is wanted, as {@link Coroutine.Caller#yield} does. */
@@ -49,16 +49,16 @@ public final class Generator<T extends @Nullable Object> implements Iterator<T>,
 
     private final Coroutine<@Nullable Void, @Nullable Object> coroutine;
 
-    /** Set while the body may still run in place: it is allowed to, and has not started. */
+    /** The body, while it may still run in place: the generator was made by {@link #inPlace}, and has not started. */
     private @Nullable Body<T> unstarted;
 
-    /** Set while it does. */
+    /** Set while the body runs in place. */
     private @Nullable InPlaceEmitter<T> emitter;
 
     /** The item that {@link #hasNext} has fetched. */
     private @Nullable Object ahead = NONE;
 
-    /** What ended the body before its end, until the generator is closed. */
+    /** The error that ended the body early. It is kept until the generator is closed. */
     private @Nullable Throwable cutShortBy;
 
     private Generator(Coroutine<@Nullable Void, @Nullable Object> coroutine) {
@@ -78,9 +78,10 @@ public final class Generator<T extends @Nullable Object> implements Iterator<T>,
      * Like {@link #of}, but far cheaper to consume whole. If {@link #forEachRemaining}, or a {@link #stream} that cannot stop
      * early, finds that the body has not started, it runs the body as a plain call, and {@code emit} calls the consumer.
      *
-     * <p>The two then share a thread, and so its thread-locals and locks. A timeout or scope that the body has open across
-     * {@code emit} covers the consumer too, and fibers that the body spins belong to the consumer's scope. The consumer
-     * keeps its own effect handlers, and what it throws passes the body's {@code catch (Exception e)}.
+     * <p>The two then share a thread, and so its thread-locals and locks. A timeout or scope that the body has open
+     * across {@code emit} covers the consumer too, and fibers that the body spins belong to the consumer's scope. The
+     * consumer keeps its own effect handlers, and what it throws is not caught by the body's
+     * {@code catch (Exception e)}.
      */
     public static <T extends @Nullable Object> Generator<T> inPlace(Body<T> body) {
         Generator<T> generator = of(body);

@@ -3,9 +3,9 @@ package dev.motet.effect;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Answers an effect with a value. It is called in place, by the fiber that performs the effect, under the handlers
- * outside its own set. Fibers that share a handler may be inside it at once, on different threads. It may wait,
- * and is cancelled with the fiber that called it.
+ * An effect handler that answers an effect with a value. The fiber that performs the effect calls it like a method. It
+ * runs under the handlers outside its own set. Fibers that share a handler may be inside it at once, on different
+ * threads. It may wait, and is cancelled with the fiber that called it.
  *
  * @param <E> the effect
  * @param <R> the answer

@@ -10,8 +10,8 @@ import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An immutable set of handlers that answer in place, reusable and safe to share between threads. Start from {@link
- * Effects#handlers}.
+ * An immutable set of effect handlers, each of which answers an effect with a value. It is reusable and safe to share
+ * between threads. Start from {@link Effects#handlers}.
  *
  * <p>An effect goes to the handler for its value, else for its interface if it is a {@link Call}, else for its most
  * specific class, else to the catch-alls, and else to the enclosing sets. Among equals the one added last comes first.
@@ -72,7 +72,10 @@ public final class Handlers {
         return with(Clause.of(Clause.Match.CLASS, family, handler, true));
     }
 
-    /** These handlers, and a catch-all for the effects that none of them answers. It is like {@link #onFamily}'s. */
+    /**
+     * These handlers, and a catch-all for the effects that none of them answers. As with {@link #onFamily}, it may
+     * decline, and its answers are not checked.
+     */
     public Handlers otherwise(Handler<Effect<?>, ?> handler) {
         return with(Clause.of(Clause.Match.ANY, "a catch-all", handler, true));
     }

@@ -9,7 +9,10 @@ import dev.motet.kernel.Strand;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Runs a generator's body on its consumer's stack, and calls the consumer with each item. */
+/**
+ * The emitter of a generator that runs in place. It runs the body on the consumer's stack, and calls the consumer with
+ * each item.
+ */
 final class InPlaceEmitter<T extends @Nullable Object> implements Generator.Emitter<T> {
     private final Consumer<? super T> consumer;
     private final Strand strand = Strand.current();
@@ -24,7 +27,7 @@ final class InPlaceEmitter<T extends @Nullable Object> implements Generator.Emit
     /** What the consumer threw. */
     private @Nullable Throwable failure;
 
-    /** The caller must go on to {@link #run}. */
+    /** Enters a scope, which only {@link #run} leaves, so the caller must call that next. */
     InPlaceEmitter(Consumer<? super T> consumer) {
         this.consumer = consumer;
     }
@@ -44,7 +47,10 @@ final class InPlaceEmitter<T extends @Nullable Object> implements Generator.Emit
         taker = null;
     }
 
-    /** The consumer's error comes first, and one from the body's clean-up is attached to it. */
+    /**
+     * Leaves the scope, and throws any error. The consumer's error comes first, and one from the body's clean-up is
+     * attached to it.
+     */
     private void end(@Nullable Throwable thrown) {
         stop();
         over = true;

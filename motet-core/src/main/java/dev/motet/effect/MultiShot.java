@@ -14,10 +14,10 @@ import org.jspecify.annotations.Nullable;
  * is safe from any thread.
  */
 final class MultiShot {
-    /** Each answers with the rule that it stands for. */
+    /** One clause for each rule. Its handler returns that rule as its answer. */
     final List<Clause> clauses = new ArrayList<>();
 
-    /** In no chain: it only remembers which clause is for which kind of effect. */
+    /** A frame that is in no chain. It only caches which clause is for which kind of effect. */
     private final Frame routes = new Frame(clauses, null);
 
     private final Block<?, ?> body;
@@ -36,12 +36,16 @@ final class MultiShot {
         }
     }
 
-    /** Null if the effect is for the enclosing handlers. */
+    /** The rule for {@code effect}, or null if the effect is for the enclosing handlers. */
     Control.@Nullable Rule ruleFor(Effect<?> effect) throws Exception {
         return routes.route(effect).handler().handle(effect) instanceof Control.Rule rule ? rule : null;
     }
 
-    /** @param captures how many continuations lead here, which bounds the handlers waiting on the stack */
+    /**
+     * Runs the body with {@code log}, and calls the handler if the body stops at an effect.
+     *
+     * @param captures how many continuations lead here, which bounds the handlers waiting on the stack
+     */
     private @Nullable Object proceed(Strand caller, ReplayLog log, int captures) {
         Object result = new Replay(this, log, caller).run(body);
         if (!(result instanceof Replay.Capture capture)) {

@@ -12,7 +12,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One run of a {@link Control} that suspends: its body on a coroutine, and the calling of its handlers.
+ * One run of a {@link Control} that suspends: it runs the body on a coroutine, and calls the handlers.
  *
  * <p>A suspending handler usually refers to the place where it stores its continuation. So the body's thread is given
  * only each handler's number, or a kept continuation could never become unreachable.

@@ -5,7 +5,8 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The mark that {@link Effects#reset} sets, up to which {@link #shift} captures the rest of the body.
+ * The delimiter that {@link Effects#reset} sets. {@link #shift} captures the rest of the body, up to that delimiter, as
+ * a function.
  *
  * {@snippet :
  * int sum = reset(prompt -> 2 * prompt.<Integer>shift(k -> k.apply(2) + k.apply(3)));   // 10
@@ -21,7 +22,10 @@ public final class Prompt<T extends @Nullable Object> {
         T run(Prompt<T> prompt) throws X;
     }
 
-    /** Equal by prompt alone, because each replay makes a new function. */
+    /**
+     * The effect of {@link #shift}. Two are equal if they have the same prompt, because each replay makes a new
+     * function.
+     */
     private record Shift<A extends @Nullable Object, T extends @Nullable Object>(
             Prompt<T> prompt, Function<Function<A, T>, T> receiver) implements Effect<A> {
         @Override

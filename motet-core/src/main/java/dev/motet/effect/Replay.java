@@ -11,13 +11,15 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One execution of a {@link MultiShot}'s body: through a log, and on from there. It sees every effect that leaves the body.
+ * One execution of a {@link MultiShot}'s body. It answers effects from a log until that runs out, and then the body
+ * goes on live. It sees every effect that leaves the body.
  *
- * <p>Nearly all of a search's time goes into reading logs and into the throw that ends each execution, which the JVM charges
- * by the compiled frame. So {@link #perform} does both, and is kept small enough to be inlined into the body.
+ * <p>Nearly all of a search's time goes into reading logs and into the throw that ends each execution, whose cost grows
+ * with the number of compiled frames. So {@link #perform} does both, and is kept small enough to be inlined into the
+ * body.
  */
 final class Replay extends Frame implements Handler<Effect<?>, @Nullable Object> {
-    /** How a body stopped short of its end. */
+    /** The record of a body that stopped at an effect: the rule that takes it, and the log so far. */
     record Capture(Control.Rule rule, Effect<?> effect, ReplayLog log) {}
 
     /** Given in place of an answer when {@code exit} is to be thrown. */
@@ -40,7 +42,7 @@ final class Replay extends Frame implements Handler<Effect<?>, @Nullable Object>
     private final @Nullable Object[][] pages;
     private final EscapeScope scope;
 
-    // The next line to replay.
+    // The position in the log of the next effect to replay.
     private int pageNumber;
     private @Nullable Object[] page;
     private int slot;
@@ -55,7 +57,10 @@ final class Replay extends Frame implements Handler<Effect<?>, @Nullable Object>
     /** The first thing that went wrong, kept in case the body swallows it. */
     private @Nullable ReplayException broken;
 
-    /** The caller, which is {@code strand}, must go on to {@link #run}. */
+    /**
+     * Enters a scope on {@code strand}, which is calling. Only {@link #run} leaves it, so the caller must call that
+     * next.
+     */
     Replay(MultiShot run, ReplayLog log, Strand strand) {
         super(run.clauses, strand.handlers);
         this.run = run;
@@ -105,7 +110,10 @@ final class Replay extends Frame implements Handler<Effect<?>, @Nullable Object>
         return result;
     }
 
-    /** For an effect that is performed with no set of handlers between it and this. */
+    /**
+     * The fast path of {@link Effects#perform}, for an effect that is performed with no set of handlers between it and
+     * this frame.
+     */
     @Nullable
     Object perform(Effect<?> effect) {
         int next = slot;
@@ -189,7 +197,10 @@ final class Replay extends Frame implements Handler<Effect<?>, @Nullable Object>
         return logged instanceof ReplayLog.Failure failure ? failure.effect() : (Effect<?>) logged;
     }
 
-    /** An effect without an {@code equals} of its own is made anew by each replay, so only its class can be checked. */
+    /**
+     * Whether {@code effect} is the one in the log. An effect without an {@code equals} of its own is made anew by each
+     * replay, so only its class can be checked.
+     */
     private static boolean isSame(Effect<?> logged, Effect<?> effect) {
         return logged == effect
                 || logged.equals(effect)
@@ -227,7 +238,7 @@ final class Replay extends Frame implements Handler<Effect<?>, @Nullable Object>
         }
     }
 
-    /** A handler outside the body is not replayed, so it may wait and spin. */
+    /** Runs a handler that is outside the body. That is not replayed, so it may wait and spin fibers. */
     private @Nullable Object outside(Block<?, ?> handler) throws Exception {
         Strand current = Strand.current(); // the body may be inside a coroutine
         Function<String, RuntimeException> refusal = current.refusal;

@@ -1,8 +1,9 @@
 package dev.motet.effect;
 
 /**
- * A replay cannot go on: the code asked for something other than what its log holds, did something that cannot be
- * repeated, or came to the cut in a truncated recording. If the code catches this, its run still ends with it.
+ * An exception that says that a replay cannot go on. The code asked for something other than what its log holds, did
+ * something that cannot be repeated, or reached the end of a truncated recording. If the code catches this, its run
+ * still ends with it.
  */
 public final class ReplayException extends RuntimeException {
     private static final long serialVersionUID = 1;

@@ -4,11 +4,12 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The effects that a replayed body has performed, and their answers. A log never changes, and shares its full pages with
- * those that are made from it. A page holds an effect and its answer by turns, so a replay reads it straight through.
+ * The effects that a replayed body has performed, and their answers. A log never changes, and shares its full pages
+ * with those that are made from it. In a page, effects and their answers alternate, so a replay reads it straight
+ * through.
  */
 final class ReplayLog {
-    /** Stands in the place of an effect whose handler threw. */
+    /** The entry in place of an effect whose handler threw. */
     record Failure(Effect<?> effect, RuntimeException error) {}
 
     static final ReplayLog EMPTY = new ReplayLog(null, 0, new Object[0]);

@@ -16,7 +16,8 @@ import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Backtracking in direct style: the body makes choices as if each were right, and is replayed for the others.
+ * A backtracking search, written as straight-line code. The body makes choices as if each were right, and is run again
+ * for the other options.
  *
  * {@snippet :
  * Stream<List<Integer>> pairs = Search.all(search -> {
@@ -30,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * methods.
  */
 public final class Search {
-    /** What one path through the body comes to. */
+    /** The result of one path through the body: a solution, or a further choice. */
     private sealed interface Node {}
 
     private record Solution(@Nullable Object value) implements Node {}
@@ -85,7 +86,10 @@ public final class Search {
         return null;
     }
 
-    /** A path that throws is put back, so that a consumer who asks again, as after a timeout, misses nothing. */
+    /**
+     * Runs the body with the next option. A path that throws is put back, so that a consumer who asks again, as after a
+     * timeout, misses nothing.
+     */
     private static Node follow(Deque<Branches> open, Branches deepest) {
         Object option = deepest.options.next();
         try {

@@ -4,7 +4,7 @@ import java.util.Arrays;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Thrown by {@link Effects#perform} when no handler in force answers the effect. */
+/** An exception that says that no effect handler in force answers an effect. {@link Effects#perform} throws it. */
 public final class UnhandledEffectException extends RuntimeException {
     private static final long serialVersionUID = 1;
     private static final String READY_MADE = Effect.class.getPackageName() + ".standard";
@@ -14,7 +14,10 @@ public final class UnhandledEffectException extends RuntimeException {
     /** The handlers that the effect was offered to. */
     private final transient @Nullable Object chain;
 
-    /** Set if a handler performed the effect, which is learnt only as this leaves that handler. */
+    /**
+     * A better message, for an effect that a handler performed. That is known only when this exception leaves that
+     * handler.
+     */
     private volatile @Nullable String fromHandler;
 
     UnhandledEffectException(Effect<?> effect, @Nullable Object chain) {
@@ -28,7 +31,10 @@ public final class UnhandledEffectException extends RuntimeException {
         this.chain = chain;
     }
 
-    /** This is leaving the {@code perform} of {@code handled} under {@code inForce}, whose handler ran under {@code outer}. */
+    /**
+     * Called as this exception leaves the {@code perform} of {@code handled}. That was performed under {@code inForce},
+     * and its handler ran under {@code outer}.
+     */
     void leavesPerform(Effect<?> handled, @Nullable Object inForce, @Nullable Object outer) {
         if (inForce == chain || fromHandler != null || effect == null) { // null once deserialized
             return;

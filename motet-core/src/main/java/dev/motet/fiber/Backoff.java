@@ -7,7 +7,8 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How long to wait after each failure in a row. An immutable value, safe to share; no method waits.
+ * A rule for how long to wait after each of several failures in a row. It is immutable and safe to share, and no method
+ * waits.
  *
  * {@snippet :
  * Backoff backoff = Backoff.exponential(ofMillis(100), ofSeconds(30)).jitter(0.5);

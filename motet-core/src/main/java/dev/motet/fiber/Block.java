@@ -3,7 +3,7 @@ package dev.motet.fiber;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Code that gives a result and may throw. Unlike a {@code Callable}, it keeps the type of what it throws.
+ * A piece of code that gives a result and may throw. Unlike a {@code Callable}, it keeps the type of what it throws.
  *
  * @param <T> the result
  * @param <X> the checked exception, inferred as {@code RuntimeException} when there is none

@@ -15,7 +15,8 @@ import java.util.concurrent.CancellationException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A timeout as a value: a block that can be cancelled by hand, and whose deadline can be read and moved while it runs.
+ * A timeout as an object: it runs a block that can be cancelled by hand, and whose deadline can be read and moved while
+ * it runs.
  *
  * {@snippet :
  * CancelScope idle = CancelScope.after(ofSeconds(10));
@@ -35,7 +36,7 @@ public final class CancelScope {
     private static final long UNLIMITED = -1;
     private static final Object EXPIRED = new Object();
 
-    /** Covers every other field. Taken before the timer wheel's. */
+    /** The lock for every other field. It is taken before the timer wheel's guard. */
     private final Guard guard = new Guard();
 
     private final Timer timer = new Timer() {
@@ -59,7 +60,9 @@ public final class CancelScope {
     /** Null until it is cancelled; then set for good. */
     private volatile @Nullable CancelCause cause;
 
-    /** What a stock call threw when the cancellation cut it short, if that is how the block was unwound. */
+    /**
+     * What an ordinary blocking call threw when the cancellation cut it short, if that is how the block was unwound.
+     */
     private @Nullable Throwable stockError;
 
     // Both are set while the block runs.
@@ -113,8 +116,9 @@ public final class CancelScope {
     }
 
     /**
-     * Like {@link #run(Object, Block)}, but being unwound is an error. Of the deadline and {@link #cancel}, the first
-     * decides which. If the block was in a stock call, what that threw is the error's cause.
+     * Like {@link #run(Object, Block)}, but throws if this scope's cancellation unwound the block. Whichever came
+     * first, the deadline or {@link #cancel}, decides what is thrown. If the block was in an ordinary blocking call,
+     * what that call threw is the cause.
      *
      * @throws TimedOutException if the deadline unwound the block
      * @throws CancellationException if {@link #cancel} did
@@ -173,7 +177,10 @@ public final class CancelScope {
         guard.unlock();
     }
 
-    /** Starts the limit anew if the block is running. False if there is no time to wait. */
+    /**
+     * Sets the timer to the full limit from now, if the block is running. Returns false if the limit is zero, and so
+     * has passed already.
+     */
     private boolean arm() {
         if (timekeeper == null || limit == UNLIMITED) {
             return true;
@@ -204,12 +211,12 @@ public final class CancelScope {
         }
     }
 
-    /** The deadline has passed, but its timer has not fired, as when a computation holds the loop. */
+    /** Whether the deadline has passed although its timer has not fired, as when a computation holds the loop. */
     private boolean isOverdue() {
         return timekeeper != null && limit > 0 && timekeeper.now() > timer.deadline;
     }
 
-    /** Whether the deadline has struck or {@link #cancel} was called. */
+    /** Whether the deadline has expired or {@link #cancel} was called. */
     public boolean isCancelled() {
         return cause != null;
     }

@@ -6,12 +6,13 @@ import dev.motet.kernel.Scope;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The signal that unwinds a cancelled scope. Every Motet wait inside that scope throws one, and only that scope absorbs
- * it. It is an {@code Error} so that {@code catch (Exception e)} lets it pass, and it has no stack trace.
+ * The signal that unwinds a cancelled scope. Every Motet wait inside that scope throws one, and it propagates until
+ * that scope catches it. It is an {@code Error} so that {@code catch (Exception e)} lets it pass, and it has no stack
+ * trace.
  *
  * <p>Clean up in {@code finally}, inside {@link Fibers#shield} if the clean-up waits. If you do catch the signal,
- * rethrow it. Errors attached to it as suppressed, as by a failing {@code close()}, are thrown from the scope. If it
- * stands for the exception of a stock call that the cancellation cut short, that is its cause.
+ * rethrow it. Errors attached to it as suppressed, as by a failing {@code close()}, are thrown from the scope. If the
+ * cancellation made an ordinary blocking call throw, such as {@code Socket.read}, that exception is the signal's cause.
  */
 public final class Cancelled extends Error {
     private static final long serialVersionUID = 1;

@@ -8,11 +8,12 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Time in whole ticks. Each deadline is put off to the next multiple of the resolution, so that ten thousand timeouts
- * wake their loop once a tick, and a {@link CancelScope#reset} within the same tick moves no timer. Expiry is never
- * early, and less than one tick later than it would have been.
+ * A timer that counts in whole ticks, for programs with very many timeouts. Each deadline is put off to the next
+ * multiple of the resolution, so that ten thousand timeouts wake their loop once a tick, and a
+ * {@link CancelScope#reset} within the same tick moves no timer. Expiry is never early, and less than one tick later
+ * than it would have been.
  *
- * <p>An immutable value, safe to share between loops and threads. Nothing ticks while nothing is due, so there is
+ * <p>It is immutable, and safe to share between loops and threads. Nothing ticks while nothing is due, so there is
  * nothing to close.
  */
 public final class CoarseTimer {

@@ -1,9 +1,9 @@
 package dev.motet.fiber;
 
 /**
- * Takes a library's per-thread context, such as a log's request id or a trace's span, along wherever Motet hands work
- * to another thread. Name an implementation as a service, with {@code provides} or in {@code META-INF/services}, or pass
- * one to {@link FiberContext#carry(ContextCarrier)}.
+ * A plug-in that takes a library's per-thread context, such as a log's request id or a trace's span, along wherever
+ * Motet hands work to another thread. Name an implementation as a service, with {@code provides} or in
+ * {@code META-INF/services}, or pass one to {@link FiberContext#carry(ContextCarrier)}.
  *
  * {@snippet :
  * public final class MdcCarrier implements ContextCarrier {
@@ -24,7 +24,10 @@ package dev.motet.fiber;
  */
 @FunctionalInterface
 public interface ContextCarrier {
-    /** The context of one moment. It may be used many times, and by several threads at once. */
+    /**
+     * The context of one thread, as it was captured at one moment. It may be used many times, and by several threads at
+     * once.
+     */
     @FunctionalInterface
     interface Snapshot {
         /**

@@ -22,14 +22,16 @@ import org.jspecify.annotations.Nullable;
  * }
  * }
  *
- * <p>The body runs only while someone waits in {@link #resume}, as that caller's fiber, on its loop and under its effect
- * handlers. Any fiber or plain thread may resume it, one at a time, and each hand-over happens-before what follows it.
- * The body has a virtual thread of its own, so it shares no monitors, thread-locals or scoped values with its caller.
- * It gets the {@linkplain FiberContext carried context} of whoever made it.
+ * <p>The body runs only while someone waits in {@link #resume}, and it counts as part of that caller's fiber: it runs
+ * on the same loop and under the same effect handlers. Any fiber or plain thread may resume it, one at a time, and each
+ * hand-over happens-before what follows it. The body has a virtual thread of its own, so it shares no monitors,
+ * thread-locals or scoped values with its caller. It gets the {@linkplain FiberContext carried context} of whoever made
+ * it.
  *
- * <p>The body may wait, hold locks and open scopes. Those stay with it across a yield and never cancel the caller. Fibers
- * that it spins keep running while it is suspended, and are terminated when it ends. If it is suspended with a {@code
- * Mutex} held when its last resumer ends, it is unwound, and the next {@code resume} says so.
+ * <p>The body may wait, hold locks and open scopes. It keeps its locks and scopes across a yield, and their
+ * cancellation never reaches the caller. Fibers that it spins keep running while it is suspended, and are terminated
+ * when it ends. If it is suspended with a {@code Mutex} held when its last resumer ends, it is unwound, and the next
+ * {@code resume} throws an exception that says so.
  *
  * <p>Close a coroutine that you do not run to its end. One that becomes unreachable is unwound too, but only when the
  * garbage collector finds it, and never if its body, its handlers or its last resumer's result still refer to it.
@@ -45,7 +47,7 @@ public final class Coroutine<I extends @Nullable Object, O extends @Nullable Obj
         O run(Caller<I, O> caller, I first) throws Exception;
     }
 
-    /** The body's way back to whoever resumed it. */
+    /** The handle with which a body yields to whoever resumed it. */
     public static final class Caller<I extends @Nullable Object, O extends @Nullable Object> {
         private final CoroutineStrand strand;
 
@@ -71,7 +73,10 @@ public final class Coroutine<I extends @Nullable Object, O extends @Nullable Obj
                 task -> Thread.ofPlatform().name("motet-coroutine-cleaner").unstarted(task));
     }
 
-    /** Never refers back to this handle: the JDK holds the body's thread, and so all that it can reach. */
+    /**
+     * The coroutine's state. It never refers back to this handle, or the handle could not be collected: the JDK keeps
+     * the body's thread alive, and so all that the thread can reach.
+     */
     private final CoroutineStrand strand;
 
     /** Set while the body has a thread. Touched only by the one who has claimed the strand. */
@@ -95,8 +100,8 @@ public final class Coroutine<I extends @Nullable Object, O extends @Nullable Obj
      * throws comes out here: unchecked as it is, checked as the cause of a {@link FiberFailedException}.
      *
      * <p>This is a wait. If the caller is cancelled already, it throws and the coroutine is untouched. If that happens
-     * meanwhile, the body is cancelled and unwound first; but if it yields before it has felt that, the value is
-     * returned and it can be resumed again.
+     * meanwhile, the body is cancelled and unwound first; but if it yields before the cancellation has taken effect,
+     * the value is returned and it can be resumed again.
      *
      * @throws IllegalStateException if the coroutine has ended or is running
      */
@@ -105,8 +110,8 @@ public final class Coroutine<I extends @Nullable Object, O extends @Nullable Obj
     }
 
     /**
-     * Like {@link #resume}, but the body's {@code yield} throws {@code error}. A body that has not started never does,
-     * and the error comes straight back.
+     * Like {@link #resume}, but the body's {@code yield} throws {@code error}. If the body has not started, it never
+     * will, and this call throws the error.
      */
     public O raise(Throwable error) {
         return enter(null, Objects.requireNonNull(error, "error"));

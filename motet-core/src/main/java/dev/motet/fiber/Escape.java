@@ -5,21 +5,21 @@ import dev.motet.kernel.EscapeScope;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A way out of a block with a value, from any depth of calls, effect handlers, coroutines and fibers inside it. {@code
- * Effects.escapable} gives one to its block.
+ * A handle for leaving a block early with a value, from any depth of calls, effect handlers, coroutines and fibers
+ * inside it. {@code Effects.escapable} gives one to its block.
  *
  * {@snippet :
  * int answer = escapable(exit -> 2 * exit.<Integer>with(42)); // 42
  * }
  *
  * <p>An escape travels as a {@link Cancelled} signal: {@code finally} blocks run, {@code catch (Exception e)} lets it
- * pass, and an error from the clean-up on the way is thrown from {@code escapable} in place of the value. Shields
- * do not stop it. Of several escapes from one block the first stands, even if its signal is swallowed.
+ * pass, and an error from the clean-up on the way is thrown from {@code escapable} in place of the value. Shields do
+ * not stop it. Of several escapes from one block the first decides the result, even if its signal is swallowed.
  *
  * @param <T> the block's result
  */
 public final class Escape<T extends @Nullable Object> {
-    /** A block that is given its way out. */
+    /** A block that is given an {@link Escape} with which it can leave early. */
     @FunctionalInterface
     public interface Body<T extends @Nullable Object, X extends Exception> {
         /** Runs the code. */

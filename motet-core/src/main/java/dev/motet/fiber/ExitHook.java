@@ -13,11 +13,14 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>It is a hook and not a signal handler so that the JVM, or a host that has handlers of its own, still decides what
  * SIGINT and SIGTERM mean, sets the exit status and runs the other hooks. Trees on other threads are left alone,
- * because such a hook may be waiting for their work to finish.
+ * because one of those other hooks may be waiting for their work to finish.
  */
 final class ExitHook extends MainThreadHook {
 
-    /** For the code around {@code run} to unwind too. Short, as it may be stuck in a {@code System.exit} of its own. */
+    /**
+     * How long to wait for the code around {@code run} to unwind too. It is short, since that code may be stuck in a
+     * {@code System.exit} of its own.
+     */
     private static final Duration LAST_WORDS = Duration.ofSeconds(1);
 
     private final FiberStrand<?> main;
@@ -29,7 +32,10 @@ final class ExitHook extends MainThreadHook {
         this.main = main;
     }
 
-    /** Null unless the caller is the JVM's main thread and the JVM is not yet shutting down. */
+    /**
+     * Adds a hook for {@code main}. Returns null, and adds none, unless the caller is the JVM's main thread and the JVM
+     * is not yet shutting down.
+     */
     static @Nullable ExitHook install(FiberStrand<?> main) {
         if (!isOnMainThread()) {
             return null;

@@ -13,7 +13,10 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
-/** Calls that spin fibers of their own and leave none behind. */
+/**
+ * The implementations of {@link Fibers#race} and {@link Fibers#mapParallel}, which spin fibers of their own and leave
+ * none behind.
+ */
 final class FanOut {
     private FanOut() {}
 

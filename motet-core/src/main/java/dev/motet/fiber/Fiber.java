@@ -20,19 +20,23 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>{@link #stop}, {@link #terminate}, {@link #cancel}, {@link #raise} and {@link #restart} all cancel the body: its
  * waits throw {@link Cancelled} until it has unwound. They differ in the outcome. A fiber that has not started still
- * runs to its first wait. Of two orders to end, the first stands; to a fiber that has ended they do nothing. A body
- * that gets to its end anyway keeps its own result, except after {@code raise}, since no error is dropped.
+ * runs to its first wait. If a fiber is told to end twice, the first call decides the outcome. These calls do nothing
+ * to a fiber that has ended, except that {@code restart} starts a new one. A body that gets to its end anyway keeps its
+ * own result, except after {@code raise}, since no error is dropped.
  *
  * @param <T> the result of the body
  */
 public final class Fiber<T extends @Nullable Object> {
-    /** What a fiber is doing. On another loop or thread than the caller's, it may have changed by the time it is read. */
+    /**
+     * The state of a fiber. If the fiber runs on another loop or thread than the caller, its state may have changed by
+     * the time it is read.
+     */
     public enum State {
         /** Waiting only for its turn. */
         RUNNABLE,
         /** Executing. */
         RUNNING,
-        /** In a Motet wait or a stock blocking call. */
+        /** In a Motet wait, or in an ordinary blocking call such as {@code Socket.read}. */
         WAITING,
         /** Ended, and so have all its children. */
         DEAD

@@ -15,8 +15,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes per-thread values follow the work. Each fiber has a thread of its own, so a {@code ThreadLocal} or a {@code
- * ScopedValue} is not seen by a child unless it is <i>carried</i>:
+ * The registry of per-thread values that follow work from one thread to another. Each fiber has a thread of its own, so
+ * a {@code ThreadLocal} or a {@code ScopedValue} is not seen by a child unless it is <i>carried</i>:
  *
  * {@snippet :
  * static final ThreadLocal<String> REQUEST_ID = new ThreadLocal<>();
@@ -28,8 +28,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A carried value is read where work is handed on, and is in force while that work runs: in a fiber, however it was
  * spun; in a generator or continuation; in a block on a {@link ThreadPool}; in an {@code onCancel} action; and in a
- * listener. The value is shared and not copied, so it should be immutable. What the work sets stays its own. The context
- * class loader always follows in this way.
+ * listener. The value is shared and not copied, so it should be immutable. If the work sets a new value, the code that
+ * handed it on does not see that. The context class loader always follows in this way.
  *
  * <p>A registration holds for the whole JVM from then on, and a repeated one changes nothing. Register each value once,
  * when the program starts. Every method is safe from any thread.
@@ -41,7 +41,7 @@ public final class FiberContext {
     /** The class loaders that have been searched for services. Under its own monitor. */
     private static final Set<ClassLoader> SEARCHED = Collections.newSetFromMap(new WeakHashMap<>());
 
-    /** The latest of those, which saves most callers the monitor. */
+    /** The loader that was searched last. Checking it first saves most callers the monitor. */
     private static volatile WeakReference<@Nullable ClassLoader> lastSearched = new WeakReference<>(null);
 
     static {
@@ -51,8 +51,9 @@ public final class FiberContext {
     private FiberContext() {}
 
     /**
-     * Carries the value of {@code local}. Where it has none yet, the work makes an initial value of its own. That takes the
-     * JVM flag that loops need; without it, the initial value is made where the work is handed on, and is shared.
+     * Carries the value of {@code local}. If the thread that hands work on has no value yet, the work makes an initial
+     * value of its own. That needs the same JVM flag as loops do. Without the flag, the initial value is made where the
+     * work is handed on, and is shared.
      */
     public static <T extends @Nullable Object> void carry(ThreadLocal<T> local) {
         register(Objects.requireNonNull(local, "local"), () -> {
@@ -69,7 +70,7 @@ public final class FiberContext {
         });
     }
 
-    /** What gives {@code local}, on any thread, the state that it has on this one now. */
+    /** Returns an action that gives {@code local}, on any thread, the state that it has on this thread now. */
     private static <T extends @Nullable Object> Runnable snapshot(ThreadLocal<T> local) {
         if (VirtualThreads.isKnownToBeUnset(local)) {
             return local::remove;
@@ -78,14 +79,20 @@ public final class FiberContext {
         return () -> local.set(value);
     }
 
-    /** Carries the binding of {@code value}. Where it is not bound, neither is it in the work. */
+    /**
+     * Carries the binding of {@code value}. If it is not bound where work is handed on, it is not bound in the work
+     * either.
+     */
     public static <T extends @Nullable Object> void carry(ScopedValue<T> value) {
         register(
                 Objects.requireNonNull(value, "value"),
                 () -> value.isBound() ? ScopedValue.where(value, value.get())::run : Runnable::run);
     }
 
-    /** Carries whatever {@code carrier} captures. One that is named as a service needs no call of this. */
+    /**
+     * Carries whatever {@code carrier} captures. A {@link ContextCarrier} that is declared as a service is registered
+     * without this call.
+     */
     public static void carry(ContextCarrier carrier) {
         register(Objects.requireNonNull(carrier, "carrier"), carrier);
     }
@@ -96,7 +103,10 @@ public final class FiberContext {
         }
     }
 
-    /** The context of the calling strand. Work that enters Motet from a plain thread brings that one's services along. */
+    /**
+     * Captures the context of the calling strand. When work enters Motet from a plain thread, this first loads the
+     * services that the thread's class loader can see.
+     */
     static Context capture(Strand caller) {
         if (caller.fiber == null) {
             ClassLoader loader = Objects.requireNonNullElse(

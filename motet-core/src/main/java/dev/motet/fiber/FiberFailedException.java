@@ -1,8 +1,9 @@
 package dev.motet.fiber;
 
 /**
- * Carries a checked exception, as its cause, to a place whose signature cannot name it: from a child to its scope or to
- * {@link Fiber#await}. Unchecked exceptions and errors travel as they are.
+ * An unchecked exception that wraps a checked one, which is its cause. It is thrown where the signature cannot name the
+ * checked exception, as when a child's failure reaches its scope or {@link Fiber#await}. Unchecked exceptions and
+ * errors are never wrapped.
  */
 public final class FiberFailedException extends RuntimeException {
     private static final long serialVersionUID = 1;

@@ -21,15 +21,15 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The verbs of fibers, made for static import.
+ * The static methods that run, start, wait for and time out fibers. They are made for static import.
  *
- * <p>Each method that takes a {@link Block} has a twin for an {@link Action}; the compiler picks. A block that runs in
- * the caller lets its checked exceptions pass with their own type.
+ * <p>Each method that takes a {@link Block} has an overload for an {@link Action}, which has no result. A block that
+ * runs in the caller lets its checked exceptions pass with their own type.
  *
  * <p>A <i>wait</i> is any Motet call that may have to wait, whether or not it does this time. Inside a cancelled scope
  * every wait throws {@link Cancelled}. Waits, timeouts and {@code shield} work on plain threads too, where an interrupt
- * makes a wait throw {@link java.util.concurrent.CancellationException}; an interrupt from outside cancels a fiber. Every
- * method may be called from any thread, unless it says that it needs a fiber.
+ * makes a wait throw {@link java.util.concurrent.CancellationException}. Interrupting a fiber's thread cancels that
+ * fiber. Every method may be called from any thread, unless it says that it needs a fiber.
  */
 public final class Fibers {
     private Fibers() {}
@@ -72,9 +72,9 @@ public final class Fibers {
 
     /**
      * Starts {@code body} in a new fiber, without switching to it. The child belongs to the innermost {@link #scope} or
-     * {@link #enclose}, else to the calling fiber, and inherits the caller's effect handlers and {@linkplain FiberContext context}. If it fails while its
-     * parent is not awaiting it, its owner is cancelled and throws the failure. This is no wait, so it works in a
-     * cancelled scope.
+     * {@link #enclose}, else to the calling fiber, and inherits the caller's effect handlers and
+     * {@linkplain FiberContext context}. If it fails while its parent is not awaiting it, its owner is cancelled and
+     * throws the failure. This is not a wait, so it works in a cancelled scope.
      *
      * @throws IllegalStateException outside a fiber
      */
@@ -136,7 +136,7 @@ public final class Fibers {
 
     /**
      * Like {@link #scope(Block)}, but when the block returns, the fibers spun in it are terminated, as at the end of a
-     * fiber's body. For helpers that should live only as long as the block.
+     * fiber's body. Use it for helper fibers that should live only as long as the block.
      */
     public static <T extends @Nullable Object, X extends Exception> T enclose(Block<T, X> block) throws X {
         Strand caller = Strand.current();
@@ -151,7 +151,7 @@ public final class Fibers {
 
     /**
      * Runs {@code block} out of reach of the cancellation around it, so that clean-up can wait. Timeouts inside the
-     * block still work, and should bound it. The cancellation is felt again at the first wait after the block.
+     * block still work, and should bound it. The cancellation takes effect again at the first wait after the block.
      */
     public static <T extends @Nullable Object, X extends Exception> T shield(Block<T, X> block) throws X {
         return Scope.run(Strand.current(), Scope.Kind.SHIELD, block);
@@ -163,18 +163,19 @@ public final class Fibers {
     }
 
     /**
-     * Runs {@code block}, a stock blocking call that has its own way to be called off. If the caller is cancelled
-     * meanwhile, the block gets no interrupt, which would close its socket: {@code action} runs instead, at that moment,
-     * once, on a thread of its own.
+     * Runs {@code block}, an ordinary blocking call that has its own way to be cancelled. If the caller is cancelled
+     * meanwhile, the block is not interrupted, which would close its socket. Instead {@code action} runs at that
+     * moment, once, on a thread of its own.
      *
      * {@snippet :
      * int rows = onCancel(statement::cancel, () -> statement.executeUpdate(sql));
      * }
      *
-     * <p>An exception from the block is then taken as the action's doing, and becomes the cause of {@link Cancelled}; a block that
-     * finishes keeps its value. This call never ends before the action has, so the action cannot hit later work. What
-     * the action throws is thrown from the cancelled scope, or logged if the block finished. A wait: if the caller is
-     * already cancelled, neither runs. Motet's waits inside the block throw as they always do.
+     * <p>An exception from the block is then taken to be caused by the action, and becomes the cause of
+     * {@link Cancelled}; a block that finishes keeps its value. This call never ends before the action has, so the
+     * action cannot hit later work. What the action throws is thrown from the cancelled scope, or logged if the block
+     * finished. This is a wait: if the caller is already cancelled, neither runs. Motet's waits inside the block throw
+     * as they always do.
      */
     public static <T extends @Nullable Object, X extends Exception> T onCancel(Action<?> action, Block<T, X> block)
             throws X {
@@ -188,7 +189,7 @@ public final class Fibers {
 
     /**
      * Returns the value of {@code block}, or unwinds it when {@code limit} has passed and returns {@code fallback}. The
-     * block runs in the caller and is reached only where it waits; fibers that it spun are not affected.
+     * block runs in the caller, and can be cancelled only where it waits. Fibers that it spun are not affected.
      *
      * @see CancelScope
      */
@@ -223,7 +224,7 @@ public final class Fibers {
         cancelAfter(limit, action.asBlock());
     }
 
-    /** Waits for at least {@code duration} on the loop's clock. Zero is a {@link #snooze}. */
+    /** Waits for at least {@code duration} on the loop's clock. A duration of zero is the same as a {@link #snooze}. */
     public static void sleep(Duration duration) {
         if (duration.isZero()) {
             snooze();
@@ -237,7 +238,7 @@ public final class Fibers {
         new Wait<@Nullable Void>("ever").await();
     }
 
-    /** Goes to the back of the run queue, so that every other runnable fiber has a turn. A wait. */
+    /** Goes to the back of the run queue, so that every other runnable fiber has a turn. This is a wait. */
     public static void snooze() {
         Strand caller = Strand.current();
         caller.yieldTurn();
@@ -245,24 +246,24 @@ public final class Fibers {
     }
 
     /**
-     * A wait that is always ready: it throws in a cancelled scope, and switches only when the fiber has found 256 waits
-     * in a row ready. Much cheaper than {@link #snooze}; call it in long computations.
+     * A wait that is always ready. It throws in a cancelled scope, and lets other fibers run only when this fiber has
+     * found 256 waits in a row ready. It is much cheaper than {@link #snooze}, so call it in long computations.
      */
     public static void checkpoint() {
         Strand.current().checkpoint();
     }
 
     /**
-     * Whether the calling fiber {@linkplain Fiber#isEndingGracefully is ending gracefully}; false on a plain thread. This
-     * is no wait, so clean-up can ask.
+     * Whether the calling fiber {@linkplain Fiber#isEndingGracefully is ending gracefully}; false on a plain thread.
+     * This is not a wait, so clean-up can ask.
      */
     public static boolean isEndingGracefully() {
         return Fiber.current().filter(Fiber::isEndingGracefully).isPresent();
     }
 
     /**
-     * Waits for {@link Fiber#schedule} and returns its value; at once, if it came before. A cancelled wait
-     * takes no value.
+     * Waits for a call of {@link Fiber#schedule} and returns its value. If that call came first, this returns at once.
+     * A cancelled wait takes no value.
      *
      * @throws IllegalStateException outside a fiber
      */

@@ -21,7 +21,10 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
-/** One call of {@link Fibers#firstSuccess}. Its runners report to it from their own threads, as they end. */
+/**
+ * One call of {@link Fibers#firstSuccess}. The fibers that run its blocks, the <i>runners</i>, report to it from their
+ * own threads as they end.
+ */
 final class FirstSuccess<T extends @Nullable Object> {
     /** A value that a block returned. A runner that was stopped from outside ends without one. */
     private record Value<T extends @Nullable Object>(T value) {}
@@ -114,7 +117,10 @@ final class FirstSuccess<T extends @Nullable Object> {
         return error;
     }
 
-    /** That some blocks throw is what this call is for. An {@code Error} is a bug even so. */
+    /**
+     * Logs the failures. This call expects some blocks to throw, so the level is DEBUG, except for an {@code Error},
+     * which is a bug.
+     */
     private void logFailures() {
         for (Throwable failure : failures) {
             KernelLog.log(

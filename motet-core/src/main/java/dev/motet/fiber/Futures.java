@@ -14,8 +14,9 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Bridges to code that speaks in callbacks and {@link CompletableFuture}s. The waits work on plain threads too, and
- * throw a failure as {@link Fiber#await} does: unchecked as it is, checked inside a {@link FiberFailedException}.
+ * The adapters between fibers and code that uses callbacks or {@link CompletableFuture}s. The waits work on plain
+ * threads too, and throw a failure as {@link Fiber#await} does: unchecked as it is, checked inside a
+ * {@link FiberFailedException}.
  */
 public final class Futures {
 
@@ -39,9 +40,9 @@ public final class Futures {
      * Reply reply = Futures.awaitCallback(done -> client.send(request, done::complete, done::completeExceptionally));
      * }
      *
-     * <p>If the wait is cancelled, so is the future, and its dependents can call the operation off. Exactly one of the
-     * two wins: when {@code complete} returns true this call returns the value, and when it returns false the value is
-     * still the callback's to release.
+     * <p>If the wait is cancelled, so is the future, and its dependents can cancel the operation. Exactly one of the
+     * two wins: when {@code complete} returns true this call returns the value, and when it returns false the callback
+     * must release the value itself.
      */
     public static <T extends @Nullable Object> T awaitCallback(Consumer<CompletableFuture<T>> start) {
         Fibers.checkpoint();
@@ -90,8 +91,8 @@ public final class Futures {
     }
 
     /**
-     * A dependent cannot be taken off a future, but {@code anyOf} takes off its own. So waits that time out, on a
-     * future that lives long, leave nothing on it.
+     * Waits until {@code future} is done. A dependent cannot be removed from a future, but {@code anyOf} removes its
+     * own. So waits that time out leave nothing behind on a future that lives long.
      */
     @SuppressWarnings("FutureReturnValueIgnored") // the outcome is read from the future itself
     static void awaitDone(CompletableFuture<?> future) {

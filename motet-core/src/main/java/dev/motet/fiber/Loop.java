@@ -14,9 +14,9 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One thread on which fibers take turns. Exactly one fiber of a loop runs at a time, and it gives way only where it
- * waits, so they share state without locks. {@link Fibers#run} makes a loop for its block; {@link #start} makes more,
- * to use more cores. Every method is safe from any thread, and only {@link #close} waits.
+ * An event loop: one platform thread on which fibers take turns. Exactly one fiber of a loop runs at a time, and it
+ * gives way only where it waits, so they share state without locks. {@link Fibers#run} makes a loop for its block;
+ * {@link #start} makes more, to use more cores. Every method is safe from any thread, and only {@link #close} waits.
  */
 public final class Loop implements AutoCloseable {
     static {
@@ -53,8 +53,8 @@ public final class Loop implements AutoCloseable {
     }
 
     /**
-     * Starts a loop on a new thread, which keeps the JVM alive until {@link #close}. Its main fiber does nothing but
-     * own what plain threads spin onto the loop, and log the failures of those.
+     * Starts a loop on a new thread, which keeps the JVM alive until {@link #close}. Its main fiber only owns the
+     * fibers that plain threads spin onto the loop, and logs their failures.
      *
      * @throws IllegalStateException unless {@link #isSupported}
      */

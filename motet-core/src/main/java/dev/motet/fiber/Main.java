@@ -10,7 +10,7 @@ import dev.motet.kernel.Scheduler;
 import dev.motet.kernel.Strand;
 import org.jspecify.annotations.Nullable;
 
-/** Runs the root of a fiber tree on behalf of a caller outside it. */
+/** The code that runs the main fiber of a tree for a caller outside it, and waits for the result. */
 final class Main {
     private Main() {}
 

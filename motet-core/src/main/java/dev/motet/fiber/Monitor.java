@@ -8,7 +8,7 @@ import dev.motet.kernel.Watcher;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** A standing request to be told when a fiber ends; see {@link Fiber#monitor}. Safe from any thread. */
+/** A registration of a listener for the end of a fiber; see {@link Fiber#monitor}. Safe from any thread. */
 public final class Monitor implements AutoCloseable {
     private final Consumer<Fiber<?>> listener;
     private final @Nullable FiberStrand<?> watching = Strand.current().fiber;
@@ -22,7 +22,7 @@ public final class Monitor implements AutoCloseable {
         this.listener = listener;
     }
 
-    /** False, having done nothing, if {@code fiber} has ended. */
+    /** Registers with {@code fiber}. If that has ended, the listener is not registered and this returns false. */
     boolean watch(FiberStrand<?> fiber) {
         Registration latest = new Registration(fiber);
         registration = latest;

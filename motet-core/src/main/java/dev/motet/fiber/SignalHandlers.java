@@ -11,7 +11,7 @@ import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
 
 /**
- * All of Motet's use of {@code sun.misc.Signal}, which the JDK keeps in {@code jdk.unsupported} for want of a
+ * The one class that uses {@code sun.misc.Signal}, which the JDK keeps in {@code jdk.unsupported} for want of a
  * replacement. It is reached by reflection because javac's warning about it cannot be suppressed.
  *
  * <p>A signal has our handler exactly as long as it has a listener; then the handler from before is put back.
@@ -19,7 +19,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 final class SignalHandlers {
     private record Taken(Object previousHandler, List<Runnable> listeners) {}
 
-    /** Under the monitor of this class. */
+    /** The signals that have Motet's handler, by name. Covered by the monitor of this class. */
     private static final Map<String, Taken> TAKEN = new HashMap<>();
 
     private SignalHandlers() {}
@@ -60,7 +60,7 @@ final class SignalHandlers {
         }
     }
 
-    /** Returns the handler that was there. */
+    /** Sets the handler of a signal, and returns the handler that it had before. */
     private static Object install(String name, Object handler) {
         try {
             Class<?> signal = Class.forName("sun.misc.Signal");

@@ -19,8 +19,8 @@ import org.jspecify.annotations.Nullable;
  * }
  * }
  *
- * <p>Every open trap of a signal gets it. A signal that arrives again before it is taken counts once, and one that the
- * process was started with ignored, as by {@code nohup}, may never arrive. Safe from any fiber or thread.
+ * <p>Every open trap of a signal gets it. A signal that arrives again before it is taken counts once. A signal that was
+ * set to be ignored when the process started, as by {@code nohup}, may never arrive. Safe from any fiber or thread.
  */
 public final class Signals implements AutoCloseable {
     private final Map<String, Runnable> listeners = new LinkedHashMap<>();
@@ -30,7 +30,7 @@ public final class Signals implements AutoCloseable {
 
     private final SequencedSet<String> arrived = new LinkedHashSet<>();
 
-    /** Woken with null by {@link #close}. */
+    /** The waits in {@link #next}. {@link #close} wakes them with null. */
     private final SequencedSet<Wait<@Nullable String>> takers = new LinkedHashSet<>();
 
     private boolean closed;

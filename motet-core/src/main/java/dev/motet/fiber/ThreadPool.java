@@ -22,16 +22,16 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Platform threads for work that would hold up a loop: long computations, and native calls that block. Stock blocking
- * code needs no pool.
+ * A pool of platform threads for work that would hold up a loop: long computations, and native calls that block.
+ * Ordinary Java code that blocks, as on a socket, needs no pool.
  *
  * {@snippet :
  * byte[] hash = ThreadPool.shared().run(() -> argon2(password));
  * }
  *
- * <p>Unlike an {@code ExecutorService}, a pool keeps the work inside its caller's life: cancelling the caller cancels
- * the block, and {@link #run} never ends before the block has. To go on meanwhile, spin a fiber that calls it. Threads
- * are daemons, start when needed and end after a minute idle. Every method is safe from any fiber or thread.
+ * <p>Unlike an {@code ExecutorService}, a pool never lets work outlive its caller: cancelling the caller cancels the
+ * block, and {@link #run} never ends before the block has. To go on meanwhile, spin a fiber that calls it. Threads are
+ * daemons, start when needed and end after a minute idle. Every method is safe from any fiber or thread.
  */
 public final class ThreadPool implements AutoCloseable {
     private static final AtomicInteger NUMBERS = new AtomicInteger();
@@ -81,14 +81,17 @@ public final class ThreadPool implements AutoCloseable {
     }
 
     /**
-     * Runs {@code block} on a thread of the pool, with the caller's effect handlers and {@linkplain FiberContext context}, and returns its value or throws its
-     * exception as it is. Blocks start in order of arrival; one that calls this on its own pool runs the inner in place.
+     * Runs {@code block} on a thread of the pool, with the caller's effect handlers and
+     * {@linkplain FiberContext context}, and returns its value or throws its exception as it is. Blocks start in order
+     * of arrival; if a block calls this method on its own pool, the inner block runs at once on the same thread.
      *
-     * <p>If the caller is cancelled, a block that has not started never does. One that has is cancelled as on any plain
-     * thread, by an interrupt or at a {@link Fibers#checkpoint}, and awaited. If it finishes anyway, its value wins.
+     * <p>If the caller is cancelled, a block that has not started never will. One that has started is cancelled as on
+     * any plain thread, by an interrupt or at a {@link Fibers#checkpoint}, and awaited. If it finishes anyway, its
+     * value is returned.
      *
-     * <p>The block is not the caller's fiber, but is known to work for it. A wait that the caller stands in the way of, as
-     * for a {@code Mutex} that it holds, is refused. A {@code Mutex} that the block still holds at its end is given up.
+     * <p>The block does not run in the caller's fiber, but Motet knows that the caller waits for it. So a wait that
+     * would deadlock with the caller, as for a {@code Mutex} that the caller holds, is refused. A {@code Mutex} that
+     * the block still holds at its end is released.
      *
      * @throws IllegalStateException if the pool is closed, or if every one of its threads is waiting for the caller
      * @throws CancellationException if closing the pool cut the block short
@@ -168,7 +171,10 @@ public final class ThreadPool implements AutoCloseable {
         return strand instanceof ThreadStrand thread && thread.worksFor(this);
     }
 
-    /** A block may come back to its pool by way of a generator, a {@code run} or another pool. */
+    /**
+     * Refuses a call that could never get a thread. A block may call its own pool indirectly, by way of a generator, a
+     * {@code run} or another pool.
+     */
     private void refuseIfAllThreadsWaitFor(Strand caller) {
         int waiting = 0;
         for (Strand held = caller; held != null; held = CallChain.nextHeldUp(held)) {
@@ -218,7 +224,7 @@ public final class ThreadPool implements AutoCloseable {
         private final Context context;
         private final CancelScope scope = CancelScope.create();
 
-        /** Whoever sets this, a worker or a canceller, ends the job. */
+        /** Whoever sets this ends the job. That is either a thread of the pool or a caller that cancels. */
         private final AtomicBoolean taken = new AtomicBoolean();
 
         final CompletableFuture<Boolean> ended = new CompletableFuture<>();

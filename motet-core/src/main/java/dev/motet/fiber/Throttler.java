@@ -7,8 +7,9 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lets callers start one at a time, at least an interval apart, in the order in which they came. The first starts at
- * once, and idle time earns no credit, so there is never a burst. It spaces starts only: blocks may overlap.
+ * A rate limiter that lets callers start one at a time, at least an interval apart, in the order in which they came.
+ * The first starts at once, and idle time earns no credit, so there is never a burst. It spaces starts only: blocks may
+ * overlap.
  *
  * {@snippet :
  * Throttler polite = Throttler.perSecond(5);

@@ -7,8 +7,8 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Doing things later, repeatedly, or again after a failure. Made for static import, and on the same clock as {@link
- * Fibers#sleep}. All but {@code after} work on plain threads too.
+ * The static methods that do things later, repeatedly, or again after a failure. They are made for static import, and
+ * use the same clock as {@link Fibers#sleep}. All but {@code after} work on plain threads too.
  *
  * @see Throttler
  * @see CoarseTimer
@@ -17,7 +17,8 @@ public final class Time {
     private Time() {}
 
     /**
-     * Spins a child that runs {@code body} once {@code delay} has passed since this call. Terminate it to call that off.
+     * Spins a child that runs {@code body} once {@code delay} has passed since this call. To cancel that, terminate the
+     * child.
      *
      * @throws IllegalStateException outside a fiber
      */
@@ -83,7 +84,7 @@ public final class Time {
         retry(attempts, backoff, worthRetrying, action.asBlock());
     }
 
-    /** The length of a {@code what}, which must be above zero. */
+    /** The nanoseconds of {@code duration}, which must be above zero. {@code what} names it in the error. */
     static long positiveNanos(Duration duration, String what) {
         long nanos = Durations.nanos(duration);
         if (nanos == 0) {

@@ -2,7 +2,7 @@ package dev.motet.fiber;
 
 import java.time.Duration;
 
-/** Thrown by {@link Fibers#cancelAfter} once its block has been unwound. */
+/** An exception that reports a timeout. {@link Fibers#cancelAfter} throws it once its block has been unwound. */
 public final class TimedOutException extends RuntimeException {
     private static final long serialVersionUID = 1;
 

@@ -5,9 +5,9 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One wait of one fiber or thread: the single way to park and wake, on which channels, locks and sockets are built.
- * Unlike {@code LockSupport.park} it never wakes spuriously, and it settles the race between a wake-up and a
- * cancellation: exactly one of them wins, and each side learns which.
+ * One wait of one fiber or thread, for building synchronisation primitives. Motet's own channels, locks and sockets
+ * park and wake in the same way. Unlike {@code LockSupport.park} it never wakes spuriously, and it settles the race
+ * between a wake-up and a cancellation: exactly one of them wins, and each side learns which.
  *
  * <p>To build a primitive: call {@link Fibers#checkpoint}; if the operation is not ready, make a waiter, put it where
  * the other side will find it, and {@link #await}. The other side calls {@link #wake}. If that returns true, the wait is
@@ -17,7 +17,10 @@ import org.jspecify.annotations.Nullable;
  * @param <T> what the wait returns
  */
 public sealed class Waiter<T extends @Nullable Object> {
-    /** Programs cannot extend this class, which has always been sealed, and a sealed class needs a subclass. */
+    /**
+     * A subclass that exists only because a sealed class needs one. {@code Waiter} is sealed in the API, so that
+     * programs cannot extend it.
+     */
     @SuppressWarnings("UnusedNestedClass")
     private static final class Sealing extends Waiter<Void> {
         Sealing() {
@@ -63,8 +66,8 @@ public sealed class Waiter<T extends @Nullable Object> {
     }
 
     /**
-     * The first half of {@link #wake}: decides the outcome. For callers that hold a lock and would make the system call
-     * that waking can take after they let go of it. If this returns true, {@link #release} must follow.
+     * The first half of {@link #wake}, which decides the outcome. Waking can take a system call, so a caller that holds
+     * a lock can claim under the lock and release after it. If this returns true, {@link #release} must follow.
      */
     public boolean claim(T value) {
         return wait.claim(value);

@@ -1,5 +1,6 @@
 /**
- * Fibers: cheap tasks in a tree, with timeouts and cancellation. Start at {@link dev.motet.fiber.Fibers}.
+ * The API of fibers, which are cheap tasks that form a tree, with timeouts and cancellation. Start at
+ * {@link dev.motet.fiber.Fibers}.
  *
  * <h2>Memory guarantees</h2>
  *

@@ -5,15 +5,16 @@ import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 
 /**
- * Hidden members of the public class {@code P}, lent to Motet's other packages. Whatever is public in an exported package
- * is API, so such members cannot simply be public.
+ * An interface through which the public class {@code P} lends some of its hidden members to Motet's other packages.
+ * Whatever is public in an exported package is API, so such members cannot simply be public.
  *
- * <p>A package below {@code P} declares an interface that extends this one. {@code P} implements it and {@linkplain
- * #grant grants} that in its static initialiser, and the user keeps it in a static final field. So javac checks both
- * sides, and the JIT inlines the calls. The interface has {@code P} as a parameter, since naming it would make a circle.
+ * <p>A package below {@code P} declares an interface that extends this one. {@code P} implements it and
+ * {@linkplain #grant grants} the implementation in its static initialiser. The code that needs it keeps it in a static
+ * final field. So javac checks both sides, and the JIT inlines the calls. The interface takes {@code P} as a type
+ * parameter, since naming that class would make the two packages depend on each other.
  */
 public interface Accessor<P> {
-    /** Called once, by the static initialiser of {@code owner}. */
+    /** Registers the accessor of {@code owner}. The static initialiser of that class calls this once. */
     static <P> void grant(Class<? super P> owner, Accessor<P> accessor) {
         Granted.BY_OWNER.put(owner, accessor);
     }
@@ -25,6 +26,7 @@ public interface Accessor<P> {
         return (A) Objects.requireNonNull(Granted.BY_OWNER.get(owner), owner.getName());
     }
 
+    /** The accessors that have been granted so far, by the class that owns each. */
     final class Granted {
         private static final Map<Class<?>, Accessor<?>> BY_OWNER = new ConcurrentHashMap<>();
 

@@ -5,11 +5,12 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A FIFO list whose elements are their own nodes, so that one which gives up can leave in constant time. Not
- * thread-safe: whatever guards the chain guards its links.
+ * A doubly linked first-in-first-out list whose elements are their own nodes (an intrusive list). So an element, such
+ * as a waiter that gives up, can be removed in constant time. It is not thread-safe: the lock that protects a chain
+ * also protects the links of its elements.
  */
 public class Chain<N extends Chain.Link<N>> {
-    /** An element. It is in at most one chain at a time. */
+    /** The base class of a chain's elements. An element is in at most one chain at a time. */
     public static class Link<N extends Link<N>> {
         @Nullable
         N previous;

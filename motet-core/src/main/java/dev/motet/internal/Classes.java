@@ -1,6 +1,9 @@
 package dev.motet.internal;
 
-/** Initialises classes ahead of a moment at which that must not happen. */
+/**
+ * A helper that initialises classes ahead of time, for code that must not run a class initialiser later. {@link Guard}
+ * explains the usual reason.
+ */
 public final class Classes {
     private Classes() {}
 

@@ -2,7 +2,10 @@ package dev.motet.internal;
 
 import java.time.Duration;
 
-/** Turns the durations that users pass into nanoseconds that are safe to add to a clock reading. */
+/**
+ * A helper that turns the durations that users pass into nanoseconds that can be added to a clock reading without
+ * overflow.
+ */
 public final class Durations {
     /** About 146 years. Longer durations are cut to this. */
     public static final long LONGEST = Long.MAX_VALUE / 2;

@@ -3,7 +3,7 @@ package dev.motet.internal;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 
-/** Finds {@link VarHandle}s without a static block at each use. */
+/** A helper that finds {@link VarHandle}s, so that each user needs no static block to catch the checked exception. */
 public final class Fields {
     private Fields() {}
 

@@ -4,24 +4,25 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 
 /**
- * Mutual exclusion for a few field writes, which never suspends the caller.
+ * A spin lock for a few field writes, which never suspends its caller. It is not re-entrant.
  *
- * <p>A monitor or a {@code ReentrantLock} would do two kinds of harm here. Contended, it unmounts a virtual thread,
- * which makes a switchpoint of calls that promise not to be one. And a loop's carrier that waits for it may be waiting
- * for a fiber that only the carrier can run.
+ * <p>A monitor or a {@code ReentrantLock} would do two kinds of harm here. Under contention it unmounts a virtual
+ * thread, so a call that promises not to be a switch point would become one. And a loop's carrier thread that waits for
+ * such a lock may be waiting for a fiber that only this carrier can run.
  *
- * <p>The rule that makes this one safe: <b>the holder never waits and never calls user code</b>. So the holder is
- * always running on some other OS thread, and fibers of one loop never contend. It is not re-entrant.
+ * <p>One rule makes a guard safe: <b>the holder never waits and never calls user code</b>. So the holder is always
+ * running on some other OS thread, and fibers of one loop never contend.
  *
- * <p>From JDK 26, a virtual thread that waits for another to initialise a class unmounts, and that is a wait too. So a
- * class that takes a guard {@linkplain Classes#initialise initialises} beforehand the classes that it uses under it. For
- * one that was missed, such as a JDK's own, a contender that has spun for a second gives up its turn to the holder.
+ * <p>From JDK 26, a virtual thread unmounts while it waits for another thread to initialise a class, and that is a wait
+ * too. So a class that takes a guard {@linkplain Classes#initialise initialises} beforehand the classes that it uses
+ * under it. In case one was missed, such as one of the JDK's own, a contender that has spun for a second yields, so
+ * that the holder can run.
  */
 public class Guard {
     private static final VarHandle HELD = Fields.handle(MethodHandles.lookup(), "held", boolean.class);
     private static final int TRIES_BEFORE_YIELDING = 64;
 
-    // Both must have passed, since time also goes by while the whole JVM stands still.
+    // A contender yields only when both limits have passed, since time also goes by while the whole JVM is paused.
     private static final int TRIES_BEFORE_SWITCHING = 100_000;
     private static final long NANOS_BEFORE_SWITCHING = 1_000_000_000;
 

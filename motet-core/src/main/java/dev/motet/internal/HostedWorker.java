@@ -5,9 +5,12 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Background work that {@code motet serve} begins and ends together with its server. Elsewhere it has no host. */
+/**
+ * A background service, such as a job worker, that {@code motet serve} starts and stops together with its server. Under
+ * any other launcher there is no host to do that.
+ */
 public interface HostedWorker extends AutoCloseable {
-    /** Takes each worker that is started in this process from then on. */
+    /** The host, if there is one. It is given each worker that is started in this process after it was set. */
     AtomicReference<@Nullable Consumer<HostedWorker>> HOST = new AtomicReference<>();
 
     /** Begins to take work, without waiting. */

@@ -2,7 +2,10 @@ package dev.motet.internal;
 
 import java.time.Duration;
 
-/** Refuses a setting that is not more than zero, by its name. Each method returns the value that it was given. */
+/**
+ * The checks that a setting is more than zero. Each method returns the value that it was given, or throws an
+ * {@code IllegalArgumentException} that names the setting.
+ */
 public final class Positive {
     private Positive() {}
 
@@ -17,7 +20,7 @@ public final class Positive {
         return value;
     }
 
-    /** One that is longer than {@link Durations#LONGEST} is cut to that. */
+    /** Checks a duration, and shortens one that is longer than {@link Durations#LONGEST} to that. */
     public static Duration positive(Duration value, String setting) {
         if (!value.isPositive()) {
             throw refusal(value, setting);

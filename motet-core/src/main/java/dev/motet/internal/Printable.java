@@ -2,7 +2,10 @@ package dev.motet.internal;
 
 import java.util.HexFormat;
 
-/** Keeps a name that a program chose from acting on the log or terminal that shows it. */
+/**
+ * A helper that escapes control characters, so that a name which a program chose cannot forge a log line or send
+ * commands to a terminal.
+ */
 public final class Printable {
     private Printable() {}
 

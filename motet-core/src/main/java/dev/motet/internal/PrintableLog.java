@@ -11,11 +11,12 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A logger that keeps an exception's message from forging a line or steering a terminal. Messages often quote what a
- * client sent, as that of {@code Integer.parseInt} does. An exception with nothing to escape is logged as it is.
+ * A logger that escapes the messages of exceptions, so that they cannot forge a log line or send commands to a
+ * terminal. Messages often quote what a client sent, as that of {@code Integer.parseInt} does. An exception with
+ * nothing to escape is logged as it is.
  */
 public final class PrintableLog implements System.Logger {
-    /** Stands in for an exception, with its class's name in the message. */
+    /** An escaped copy of an exception. Its message begins with the name of the original's class. */
     private static final class Escaped extends Exception {
         private static final long serialVersionUID = 1;
 
@@ -86,7 +87,7 @@ public final class PrintableLog implements System.Logger {
         return text == null || Printable.of(text).equals(text);
     }
 
-    /** {@code thrown} with all its causes and suppressed exceptions, which may form a circle. */
+    /** {@code thrown} with all its causes and suppressed exceptions, which may form a cycle. */
     private static Set<Throwable> familyOf(Throwable thrown) {
         Set<Throwable> family = Collections.newSetFromMap(new IdentityHashMap<>());
         Deque<Throwable> due = new ArrayDeque<>(List.of(thrown));

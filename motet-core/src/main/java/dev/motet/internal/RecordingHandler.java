@@ -1,7 +1,8 @@
 package dev.motet.internal;
 
 /**
- * Marks the handler that writes down the effects which pass it. What a service does to answer a call is no part of a recording,
- * since a replay has the answer. So an injected service runs under its caller's handlers without this one.
+ * A marker for the effect handlers that record or replay the effects which pass them. What a service does to answer a
+ * call is not part of a recording, since a replay already has the answer. So an injected service runs under its
+ * caller's handlers with the marked ones left out.
  */
 public interface RecordingHandler {}

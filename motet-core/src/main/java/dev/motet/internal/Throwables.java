@@ -6,11 +6,14 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Carrying errors across frames and threads with their own types. */
+/** The helpers for exceptions: rethrowing one with its own type, combining several, and listing the causes of one. */
 public final class Throwables {
     private Throwables() {}
 
-    /** Throws {@code error} as it is. Only for an error that the caller's signature already allows. */
+    /**
+     * Throws {@code error} as it is, even if it is checked. Use this only for an error that the caller's signature
+     * already allows.
+     */
     public static AssertionError rethrow(Throwable error) {
         throw Throwables.<RuntimeException>unchecked(error);
     }
@@ -21,8 +24,9 @@ public final class Throwables {
     }
 
     /**
-     * Closes {@code resource} because of {@code error}, and returns that. It is what try-with-resources does, except that
-     * this takes the same error twice: in a full heap, the JVM throws one {@code OutOfMemoryError} again and again.
+     * Closes {@code resource} because of {@code error}, and returns that error with any failure of the close attached.
+     * Try-with-resources does the same, but fails if it gets the same exception object twice. That happens in a full
+     * heap, where the JVM throws one {@code OutOfMemoryError} again and again.
      */
     public static Throwable closeAfter(Throwable error, AutoCloseable resource) {
         try {
@@ -45,8 +49,8 @@ public final class Throwables {
     }
 
     /**
-     * Attaches each of {@code others} to {@code error} as suppressed, unless it is there already. An error that was made
-     * with suppression off takes none, so they are logged rather than dropped.
+     * Attaches each of {@code others} to {@code error} as suppressed, unless it is there already. An error that was
+     * made with suppression off cannot hold them, so they are logged rather than dropped.
      */
     public static void attach(Throwable error, List<Throwable> others) {
         if (others.isEmpty()) {

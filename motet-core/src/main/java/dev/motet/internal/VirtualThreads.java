@@ -12,12 +12,18 @@ import java.util.concurrent.locks.AbstractOwnableSynchronizer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** All of Motet's access to JDK internals: a scheduler of our own for a virtual thread, its thread-locals, and a lock's owner. */
+/**
+ * The one class through which Motet reaches JDK internals. It gives a virtual thread a scheduler of Motet's own, looks
+ * at a thread's thread-locals, and finds a lock's owner. All of that needs the JVM flag in {@link #FLAG}.
+ */
 public final class VirtualThreads {
     public static final String FLAG = "--add-opens java.base/java.lang="
             + (VirtualThreads.class.getModule().isNamed() ? "dev.motet.core" : "ALL-UNNAMED");
 
-    /** A record in a static final field, so that the JIT treats the handles as constants and inlines through them. */
+    /**
+     * The handles to the internals. They are in a record in a static final field, so that the JIT treats them as
+     * constants and inlines through them.
+     */
     private record Access(
             MethodHandle newBuilder,
             MethodHandle schedulerOf,
@@ -26,7 +32,9 @@ public final class VirtualThreads {
             VarHandle inheritables,
             Executor jdkScheduler) {}
 
-    /** For a thread whose start did not reach its scheduler, as it does on each JDK that Motet knows. */
+    /**
+     * The message for a thread whose {@code start} did not call its scheduler. Every JDK that Motet knows does call it.
+     */
     public static final String UNEXPECTED_START = "This JDK did not hand a new virtual thread to its scheduler";
 
     private static final String TESTED_JDK = "25";
@@ -36,7 +44,10 @@ public final class VirtualThreads {
 
     private static final @Nullable Access ACCESS = open();
 
-    /** Tells whether a thread has a value of a thread-local. Apart from {@code ACCESS}, since loops can do without. */
+    /**
+     * The handles that tell whether a thread has a value for a thread-local. They are kept apart from {@code ACCESS},
+     * since loops work without them.
+     */
     private record Locals(MethodHandle mapOf, MethodHandle entryOf) {}
 
     private static final @Nullable Locals LOCALS = openLocals();
@@ -144,7 +155,10 @@ public final class VirtualThreads {
         }
     }
 
-    /** Whether the caller has no value of {@code local}, which reading it would give it. Without the flag, false. */
+    /**
+     * Whether the calling thread has no value for {@code local}. Unlike {@code get}, this does not create one. Without
+     * the flag it returns false.
+     */
     public static boolean isKnownToBeUnset(ThreadLocal<?> local) {
         if (LOCALS == null) {
             return false;
@@ -166,7 +180,10 @@ public final class VirtualThreads {
         }
     }
 
-    /** Initialised by the first dump that meets a JDK lock. */
+    /**
+     * The reflective getter for a lock's owner. This class is initialised by the first fiber dump that meets a JDK
+     * lock.
+     */
     private static final class LockOwners {
         static final @Nullable Method GETTER = findGetter();
 

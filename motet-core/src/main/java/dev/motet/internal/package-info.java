@@ -1,4 +1,4 @@
-/** Plumbing that Motet's packages share. Not API: it may change in any release. */
+/** The utilities that Motet's packages share. They are not API, and may change in any release. */
 @NullMarked
 package dev.motet.internal;
 

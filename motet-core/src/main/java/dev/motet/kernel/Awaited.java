@@ -4,18 +4,21 @@ import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** A lock, a channel or the like, as a dump names it. Each has at most one, which its waits point to. */
+/**
+ * The description of a lock, a channel or a similar object, for fiber dumps: its kind, its name and who holds it. Each
+ * such object has at most one, and the waits on that object point to it.
+ */
 public final class Awaited {
-    /** For a thing that nobody holds, as a channel. */
+    /** The holders of a thing that nobody holds, such as a channel. */
     public static final Supplier<List<Strand>> NO_HOLDERS = List::of;
 
     private final String kind;
     private final Supplier<List<Strand>> holders;
 
-    /** What the program calls it. */
+    /** The name that the program gave it, if any. */
     public volatile @Nullable String name;
 
-    /** Any one of the {@code holders}, which any thread may ask for, can end a wait. */
+    /** Any thread may call {@code holders}. Any one of the strands that it returns can end a wait. */
     public Awaited(String kind, Supplier<List<Strand>> holders) {
         this.kind = kind;
         this.holders = holders;

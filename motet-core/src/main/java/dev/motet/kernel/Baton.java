@@ -11,25 +11,29 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Whose turn it is, a coroutine's or its resumer's, and how each waits for its own.
+ * The record of whose turn it is, a coroutine's body or its resumer, and the ways in which each waits for its turn.
+ * Each {@link CoroutineStrand} owns one.
  *
- * <p>Either can always park. There are two quicker ways:
+ * <p>Either side can always park its thread. There are two quicker ways:
  *
  * <ul>
- *   <li>On a real loop both merely yield. The loop <i>shelves</i> the body, which is then runnable but in no queue, and
- *       queues the resumer right behind it for each step. Other fibers run in the same order as if the two had parked. A
- *       resumer that finds the body waiting for something else parks after all, where cancellation can reach it.
- *   <li>A platform thread and its body spin for each other, each on a core. The platform thread cannot be the body's
- *       carrier: the JDK would give the body that thread's monitors, and clear its interrupts.
+ *   <li>On a real loop, both sides merely yield. The loop <i>shelves</i> the suspended body, which is then runnable but
+ *       in no queue. For each step it queues the body and then the resumer right behind it. Other fibers run in the
+ *       same order as if the two had parked. A resumer that finds the body waiting for something else parks after all,
+ *       so that cancellation can reach it.
+ *   <li>A platform thread and its body busy-wait for each other, each on a core of its own. The platform thread cannot
+ *       be the body's carrier: the JDK would give the body that thread's monitors, and clear its interrupts.
  * </ul>
  *
- * <p>The plain fields belong to whoever has the turn, and each spinner to its own side.
+ * <p>The fields that are not volatile belong to the side that has the turn. Each {@link Spinner} belongs to its own
+ * side.
  */
 final class Baton {
     private static final VarHandle HOLDER = Fields.handle(MethodHandles.lookup(), "holder", Object.class);
     private static final Object BODY = new Object();
 
-    // Constants, since linking a lambda allocates, and they are used once the turn has been passed.
+    // These are constants because linking a lambda allocates, and they are used after the turn has been passed, when it
+    // is too late to fail.
     @SuppressWarnings("UnnecessaryLambda")
     private static final Predicate<Baton> IS_BACK = baton -> baton.holder == null;
 
@@ -38,19 +42,26 @@ final class Baton {
 
     private final CoroutineStrand body;
 
-    /** Null in the resumer's turn. In the body's, {@link #BODY}, or the resumer's {@link Wait} once it has one. */
+    /**
+     * Null during the resumer's turn. During the body's turn it is {@link #BODY}, or the resumer's {@link Wait} once
+     * the resumer has one.
+     */
     private volatile @Nullable Object holder;
 
-    /** Set by the body before its last look at {@code holder}, and read by the resumer after its write. */
+    /**
+     * Whether the body may be parked. The body sets this before its last look at {@code holder}, and the resumer reads
+     * it after writing {@code holder}, so no wake-up is lost.
+     */
     private volatile boolean bodyParks;
 
-    // Each is set just before a yield, and cleared by the carrier. It stays set if the thread could not leave that.
+    // Each side sets its flag just before it yields, and the carrier clears it. So a flag that is still set after the
+    // yield shows that the thread could not unmount.
     private boolean resumerYields;
     private boolean bodyYields;
 
     private boolean shelved;
 
-    /** The resumer is on another loop than the last one was. */
+    /** Whether the present resumer is on another loop than the last one was. */
     boolean moved;
 
     private final Spinner resumerSpinner = new Spinner();
@@ -109,7 +120,10 @@ final class Baton {
         }
     }
 
-    /** Waits for the turn, whatever happens. Returns what the wait threw meanwhile, having cancelled the body for it. */
+    /**
+     * Waits until the turn comes back, whatever happens. If the resumer is cancelled meanwhile, this cancels the body,
+     * goes on waiting, and returns what the first wait threw. Otherwise it returns null.
+     */
     @Nullable
     Throwable awaitReturn(Strand resumer) {
         Wait<@Nullable Void> wait = newWait(resumer);
@@ -137,7 +151,10 @@ final class Baton {
         }
     }
 
-    /** The body has the turn by now, so the resumer may not leave for want of memory. */
+    /**
+     * Makes the resumer's wait, and retries if memory is short. The body has the turn by now, so the resumer must not
+     * leave.
+     */
     private Wait<@Nullable Void> newWait(Strand resumer) {
         for (long since = 0; ; ) {
             try {
@@ -180,11 +197,14 @@ final class Baton {
         try {
             Thread.yield();
         } catch (OutOfMemoryError noRoomForTheStack) {
-            // It can still park, on its carrier.
+            // The caller parks instead, which works without unmounting.
         }
     }
 
-    /** Called by the carrier when the body can run again. True if it is not to be queued. */
+    /**
+     * Called by the carrier when the body can run again. Returns true if the body is now shelved, and must not be
+     * queued.
+     */
     boolean shelves() {
         if (!bodyYields) {
             return false;
@@ -210,7 +230,8 @@ final class Baton {
             }
             bodyParks = false;
         }
-        // The thread may not have left its old carrier yet, and the JDK's own keep a thread that merely yields.
+        // The thread may not have left its old carrier yet. The JDK's own carriers keep a thread that merely yields, so
+        // it parks for a moment.
         while (moved && body.scheduler != null && !body.scheduler.isCurrent() && !body.scheduler.hasEnded()) {
             LockSupport.parkNanos(1);
             interrupted |= Thread.interrupted();
@@ -220,7 +241,10 @@ final class Baton {
         }
     }
 
-    /** A body that spins keeps a worker of the JDK's scheduler, so it lets other virtual threads have that now and then. */
+    /**
+     * Busy-waits for the turn. That occupies a thread of the JDK's scheduler, so now and then the body lets other
+     * virtual threads have it.
+     */
     private boolean spinForTurn() {
 
         if (body.startsNewSlice()) {

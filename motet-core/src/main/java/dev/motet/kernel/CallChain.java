@@ -7,10 +7,11 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Who runs on whose behalf. Above a strand stands the one that it was handed work by: a fiber's parent, the caller of
- * {@code run}, a coroutine's resumer, or the caller of a pool. Every refusal of a wait on oneself asks here.
+ * The queries about which strand runs on behalf of which. The strand <i>above</i> another is the one that handed it its
+ * work: a fiber's parent, the caller of {@code run}, a coroutine's resumer, or the caller of a thread pool. All code
+ * that refuses a wait because it would deadlock with its own caller asks here.
  *
- * <p>Each method walks up from the calling strand. It takes no lock, so a holder of a guard may call it.
+ * <p>Each method walks up from the calling strand. None takes a lock, so the holder of a guard may call them.
  */
 public final class CallChain {
     private CallChain() {}
@@ -26,9 +27,12 @@ public final class CallChain {
         return assignment == null ? null : assignment.caller();
     }
 
-    /** Whether {@code strand}, or any strand above it, passes {@code test}. Closing what holds that one would hang. */
+    /**
+     * Whether {@code strand}, or any strand above it, passes {@code test}. A {@code close()} asks this, since it would
+     * hang if it waited for such a strand.
+     */
     public static boolean isUnder(Strand strand, Predicate<Strand> test) {
-        // A child of a generator may resume that generator, which makes a circle.
+        // A child of a generator may resume that generator, so the chain can contain a cycle.
         Set<Strand> seen = Collections.newSetFromMap(new IdentityHashMap<>());
         for (Strand next = strand; next != null && seen.add(next); next = above(next)) {
             if (test.test(next)) {

@@ -1,6 +1,9 @@
 package dev.motet.kernel;
 
-/** Why a scope is cancelled. It is recorded at that moment, and the first cause stands. */
+/**
+ * The reason why a scope is cancelled. It is recorded at the moment of cancellation, and a later cause does not replace
+ * it.
+ */
 public enum CancelCause {
     DEADLINE("its deadline has passed"),
     CANCEL_CALL("cancel() was called on it"),
@@ -10,7 +13,7 @@ public enum CancelCause {
     ESCAPE("an escape is leaving it"),
     RESUMER("its coroutine was closed, or the caller of that was cancelled");
 
-    /** That of the signal. Made once, so that throwing a signal builds no text. */
+    /** The message of the {@code Cancelled} signal. It is made once, so that throwing a signal builds no text. */
     public final String message;
 
     CancelCause(String because) {

@@ -4,9 +4,9 @@ import dev.motet.fiber.Cancelled;
 import dev.motet.internal.Accessor;
 import org.jspecify.annotations.Nullable;
 
-/** Makes and reads the {@link Cancelled} signals that unwind scopes. */
+/** The kernel's way to make and read the {@link Cancelled} signals that unwind scopes. */
 public final class CancelSignals {
-    /** The members of the signal that are no API. */
+    /** The members of {@link Cancelled} that are not API. */
     public interface Access extends Accessor<Cancelled> {
         Cancelled create(Scope scope, String message, @Nullable Throwable cause, boolean escape, boolean traced);
 
@@ -19,13 +19,19 @@ public final class CancelSignals {
 
     private CancelSignals() {}
 
-    /** The signal of a cancelled scope. {@code error} is what the cancellation made a stock call throw, if anything. */
+    /**
+     * Makes the signal of a cancelled scope. {@code error} is what the cancellation made an ordinary blocking call
+     * throw, if anything.
+     */
     static Cancelled of(Scope scope, @Nullable Throwable error) {
         scope.signalled = true;
         return ACCESS.create(scope, scope.cause().message, error, false, false);
     }
 
-    /** One with a stack trace, for a signal that may leave {@code main}: the JDK's source launcher fails without. */
+    /**
+     * Makes a signal with a stack trace, for one that may be thrown out of {@code main}. The JDK's source launcher
+     * fails on an error that has none.
+     */
     public static Cancelled traced(Scope scope) {
         return ACCESS.create(scope, CancelCause.FIBER_ORDER.message, null, false, true);
     }
@@ -39,14 +45,17 @@ public final class CancelSignals {
         return ACCESS.scopeOf(signal);
     }
 
-    /** False for the signals with which an escape from a child unwinds other fibers. */
+    /**
+     * Whether {@code thrown} is the signal of an escape. The signals with which an escape from a child unwinds other
+     * fibers do not count.
+     */
     public static boolean isEscape(Throwable thrown) {
         return thrown instanceof Cancelled signal && ACCESS.isEscape(signal);
     }
 
     /**
-     * For a wait that caught {@code thrown} and does not pass it on, as when its operation has completed after all. No
-     * caller has seen the signal, so the next stock call is still owed its interrupt.
+     * Undoes the throwing of a signal that a wait has caught and does not pass on, as when its operation has completed
+     * after all. No caller has seen the signal, so the next ordinary blocking call must still be interrupted.
      */
     public static void takeBack(Throwable thrown) {
         if (thrown instanceof Cancelled signal) {

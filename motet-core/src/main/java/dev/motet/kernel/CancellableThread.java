@@ -16,23 +16,24 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The half of a {@link Strand} that holds its stack of scopes and gets their cancellation to its thread.
+ * The half of a {@link Strand} that holds its stack of scopes and delivers their cancellation to its thread.
  *
- * <p>A scope is <i>exposed</i> if no shield lies above it on the stack, and <i>in force</i> if it is also cancelled.
- * Cancellation never jumps from one stack to another: a cancelled parent unwinds, and its scopes then terminate its
- * children. So clean-up runs parent first, and a tree of any shape ends in linear time with no recursion.
+ * <p>A scope is <i>exposed</i> if no shield has been entered inside it, and <i>in force</i> if it is both exposed and
+ * cancelled. Cancellation never jumps from one stack to another: a cancelled parent unwinds, and its scopes then
+ * terminate its children. So clean-up runs parent first, and a tree of any shape ends in linear time with no recursion.
  *
- * <p>A scope in force reaches the thread in one of two ways. A Motet wait is aborted, and throws {@link Cancelled}.
- * Anywhere else the thread is interrupted, in case it is in a stock blocking call or about to be; {@link
- * InterruptState} has the steps. Inside an {@link OnCancelScope}, its action takes the place of the interrupt. A flag
- * that no scope accounts for is a <i>foreign</i> interrupt, and is never swallowed.
+ * <p>A scope in force reaches the thread in one of two ways. If the thread is in a Motet wait, that wait is aborted and
+ * throws {@link Cancelled}. Anywhere else the thread is interrupted, in case it is in an ordinary blocking call or
+ * about to make one; {@link InterruptState} has the steps. Inside an {@link OnCancelScope}, that scope's action takes
+ * the place of the interrupt. An interrupt flag that no scope accounts for is a <i>foreign</i> interrupt, and is never
+ * swallowed.
  *
- * <p>The fast paths take no lock. The thread writes {@code top} or {@code waiting} and then reads {@code alert}; a
- * canceller, holding the guard, writes {@code alert} and then reads those two. So either the canceller sees the change,
- * or the thread sees the alert and comes to the guard to put things right.
+ * <p>The fast paths take no lock. The thread writes {@code top} or {@code waiting} and then reads {@code alert}. A
+ * thread that cancels takes the guard, writes {@code alert} and then reads those two. So either the canceller sees the
+ * thread's change, or the thread sees the alert and takes the guard to deliver the cancellation itself.
  */
 public abstract class CancellableThread extends Guard {
-    /** Stands in {@code waiting} while the thread waits only for its turn to run. */
+    /** The value of {@code waiting} while the thread waits only for its turn to run. */
     private static final Object TURN = new Object();
 
     private static final VarHandle TOP = Fields.handle(MethodHandles.lookup(), "top", Scope.class);
@@ -52,18 +53,24 @@ public abstract class CancellableThread extends Guard {
     @SuppressWarnings("NullAway.Init")
     Thread thread;
 
-    /** While set, the thread may neither wait nor spin. Given what it tried, this makes the exception to throw. */
+    /**
+     * While this is set, the thread may neither wait nor spin a fiber, as in a replayed body. Given a description of
+     * what the thread tried, the function makes the exception to throw.
+     */
     public @Nullable Function<String, RuntimeException> refusal;
 
-    /** The fiber as which this thread runs: itself, or that of a coroutine's resumer. Null on a plain thread. */
+    /**
+     * The fiber that this thread counts as: the strand itself, or for a coroutine the fiber of its resumer. Null on a
+     * plain thread.
+     */
     public @Nullable FiberStrand<?> fiber;
 
     /** The innermost scope. Written only by the thread itself. */
     public volatile @Nullable Scope top;
 
     /**
-     * A {@link Wait}, {@link #TURN}, or null outside Motet's waits; or the coroutine that it has yielded to, which to a
-     * canceller is the same as null. Written only by the thread itself.
+     * What the thread is waiting in: a {@link Wait}, {@link #TURN}, or null outside Motet's waits. It can also be the
+     * coroutine that the thread has yielded to, which a canceller treats as null. Written only by the thread itself.
      */
     private volatile @Nullable Object waiting;
 
@@ -73,7 +80,7 @@ public abstract class CancellableThread extends Guard {
     /** The last error that no cancellation of this stack can have caused. Touched only by the thread itself. */
     private @Nullable WeakReference<Throwable> lastFault;
 
-    /** Called under the guard. */
+    /** Whether {@code Fiber.interject} has left an action for this thread to run. Called under the guard. */
     boolean hasInterjections() {
         return false;
     }
@@ -82,7 +89,10 @@ public abstract class CancellableThread extends Guard {
 
     // What other threads call.
 
-    /** Acts on a scope of this stack having become cancelled. {@code onCarrier}: the caller must take no lock. */
+    /**
+     * Delivers the cancellation of a scope of this stack to the thread. {@code onCarrier} says that the caller is a
+     * carrier itself, and so must take no lock that a fiber can hold.
+     */
     final void poke(boolean onCarrier) {
         for (long since = 0; ; ) {
             try {
@@ -121,7 +131,10 @@ public abstract class CancellableThread extends Guard {
         }
     }
 
-    /** Interrupting a thread in a channel operation closes the channel, which takes locks. So a carrier avoids it. */
+    /**
+     * Has a helper thread send the interrupt, and returns false if there can be none. Interrupting a thread in a
+     * channel operation closes the channel, which takes locks, so a carrier avoids doing it.
+     */
     private boolean sentByHelper(Scope scope) {
         if (Simulator.current() != null) {
             return false;
@@ -150,7 +163,10 @@ public abstract class CancellableThread extends Guard {
         return waiting == TURN;
     }
 
-    /** Enters the first scope and waits for the first turn. No other thread knows the strand yet, so it takes no fence. */
+    /**
+     * Enters the first scope, and marks the thread as waiting for its first turn. No other thread knows the strand yet,
+     * so this needs no memory fence.
+     */
     final void open(Scope root) {
         TOP.set(this, root);
         WAITING.set(this, TURN);
@@ -158,17 +174,23 @@ public abstract class CancellableThread extends Guard {
 
     // What the thread itself calls.
 
-    /** Enters a scope that is no shield, and that no other thread knows yet. A canceller loses nothing if that has no fence. */
+    /**
+     * Enters a scope that is not a shield, and that no other thread knows yet. This needs no memory fence, since a
+     * canceller that misses the new scope loses nothing.
+     */
     final void pushUnshielded(Scope scope) {
         TOP.setRelease(this, scope);
     }
 
-    /** Leaves such a scope, which has had no child and so was never cancelled. */
+    /** Leaves a scope entered by {@link #pushUnshielded} that has had no child, and so was never cancelled. */
     final void popChildless(Scope scope) {
         TOP.setRelease(this, scope.outer);
     }
 
-    /** Leaves a scope under the guard, which spares the fence. False, having done nothing, if there is an alert. */
+    /**
+     * Leaves a scope while the caller holds the guard, which saves a memory fence. If there is an alert, it does
+     * nothing and returns false.
+     */
     final boolean popIfCalm(Scope scope) {
         if (!alert) {
             popChildless(scope);
@@ -194,12 +216,18 @@ public abstract class CancellableThread extends Guard {
         waiting = wait;
     }
 
-    /** It takes no fence, since an interrupt that is sent just after it is no different from one sent just before. */
+    /**
+     * Marks the thread as waiting for its turn. This needs no memory fence, since an interrupt that is sent just after
+     * it is no different from one sent just before.
+     */
     final void beginTurnWait() {
         WAITING.setRelease(this, TURN);
     }
 
-    /** Null takes it back. It changes nothing for a canceller, so it takes no fence. */
+    /**
+     * Records the coroutine that this thread is yielding to, or with null that it no longer is. That changes nothing
+     * for a canceller, so it needs no memory fence.
+     */
     final void yieldsTo(@Nullable CoroutineStrand callee) {
         WAITING.setRelease(this, (Object) callee);
     }
@@ -276,7 +304,7 @@ public abstract class CancellableThread extends Guard {
         return true;
     }
 
-    /** Throws if a scope is in force, unless that is {@code spared} and nothing has been thrown for it yet. */
+    /** Throws if a scope is in force, unless that scope is {@code spared} and no signal has been thrown for it yet. */
     final void throwIfCancelledBut(Scope spared) {
         Scope scope = alert ? inForce() : null;
         if (scope != null && (scope != spared || scope.signalled)) {
@@ -296,7 +324,10 @@ public abstract class CancellableThread extends Guard {
         return signal;
     }
 
-    /** Turns an exception that our own interrupt caused in a stock blocking call into the signal that it stands for. */
+    /**
+     * If {@code error} is what Motet's own interrupt made an ordinary blocking call throw, returns the
+     * {@link Cancelled} signal that it stands for. Otherwise returns {@code error}.
+     */
     final Throwable explain(Throwable error) {
         Scope scope = alert && !(error instanceof Cancelled) ? inForce() : null;
         if (scope == null) {
@@ -312,8 +343,9 @@ public abstract class CancellableThread extends Guard {
     }
 
     /**
-     * Notes that {@code error} is a fault of its own, so that an interrupt which comes while it is on its way out is not
-     * taken for its cause, and returns it. Once an {@code onCancel} action has run, that may have caused anything.
+     * Notes that no cancellation caused {@code error}, and returns it. An interrupt that comes while the error
+     * propagates is then not taken for its cause. Nothing is noted once an {@code onCancel} action has run, since that
+     * may have caused any error.
      */
     public final Throwable noteFault(Throwable error) {
         try {
@@ -321,7 +353,7 @@ public abstract class CancellableThread extends Guard {
                 lastFault = new WeakReference<>(error);
             }
         } catch (OutOfMemoryError e) {
-            // The error must go on even so.
+            // The error must propagate even if it cannot be noted.
         }
         return error;
     }
@@ -330,7 +362,10 @@ public abstract class CancellableThread extends Guard {
         return lastFault == null ? null : lastFault.get();
     }
 
-    /** Brings the interrupt flag in line with the scope now in force, if there is any doubt. */
+    /**
+     * Sends or withdraws the interrupt, so that the flag agrees with the scope now in force. Without an alert there is
+     * nothing to do.
+     */
     final void settle() {
         if (alert) {
             OutOfLine.<CancellableThread, @Nullable Scope>run(CancellableThread::settleFrom, this, top);
@@ -346,7 +381,11 @@ public abstract class CancellableThread extends Guard {
         return inForce() != null;
     }
 
-    /** @param innermost the scope that was innermost before any push or pop that has just happened */
+    /**
+     * The slow path of {@link #settle}.
+     *
+     * @param innermost the scope that was innermost before any push or pop that has just happened
+     */
     private void settleFrom(@Nullable Scope innermost) {
         Scope interrupting;
         lockWithNothingSending(innermost);
@@ -374,8 +413,9 @@ public abstract class CancellableThread extends Guard {
     }
 
     /**
-     * A sender may be a virtual thread that needs this one's carrier. A yield can starve it on the JDK's scheduler, and so can a park
-     * with the flag set, which returns at once.
+     * Waits until no interrupt is being sent to this thread. The sender may be a virtual thread that needs this
+     * thread's carrier. On the JDK's scheduler a yield can starve it, and so can a park with the interrupt flag set,
+     * which returns at once. So this parks with the flag cleared.
      */
     private void awaitSenders(@Nullable Scope innermost) {
         boolean flagged = false;
@@ -408,8 +448,9 @@ public abstract class CancellableThread extends Guard {
     // Under the guard.
 
     /**
-     * Clears the calling thread's flag if it is ours. One that is still set afterwards is foreign. A canceller cannot see a scope that
-     * has just been left, so an outer one may have been sent an interrupt as well, and is owed it again.
+     * Clears the calling thread's interrupt flag if Motet set it. A flag that is still set afterwards is foreign. A
+     * canceller cannot see a scope that has just been left, so it may have sent an interrupt for an outer scope as
+     * well. That scope then needs its interrupt again.
      */
     private static void withdrawInterrupt(@Nullable Scope innermost) {
         Scope sent = outstanding(innermost);
@@ -471,7 +512,10 @@ public abstract class CancellableThread extends Guard {
         return aborted;
     }
 
-    /** The scope that still owes the thread an interrupt: the one in force, or else a late timeout inside it. */
+    /**
+     * The scope for which an interrupt has yet to be sent: the one in force, or else a {@linkplain Scope#late late}
+     * timeout inside it.
+     */
     private @Nullable Scope owing(Scope inForce) {
         if (!inForce.signalled && inForce.interrupt().isOwed()) {
             return inForce;
@@ -488,8 +532,8 @@ public abstract class CancellableThread extends Guard {
     }
 
     /**
-     * Returns the scope for which the caller must now send an interrupt. None is sent onto a flag that is set: the two
-     * would merge, and a foreign interrupt that came first would be taken for ours.
+     * Returns the scope for which the caller must now send an interrupt, if any. None is sent while the flag is set:
+     * the two interrupts would merge, and a foreign one that came first would be taken for Motet's.
      */
     private @Nullable Scope claimInterrupt(Scope inForce) {
         Scope scope = owing(inForce);

@@ -15,17 +15,19 @@ import java.util.concurrent.CancellationException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides whether an error is the doing of a cancellation that Motet delivered, and if so turns it into the signal.
+ * The rules that decide whether an error was caused by a cancellation that Motet delivered. If it was, the error is
+ * turned into the {@link Cancelled} signal.
  *
- * <p>Such an error is kept: it is the cause of the signal, and is logged. That is at DEBUG where it only says that the
- * call was cut short, and as a warning where it may be a fault of its own.
+ * <p>Such an error is not lost: it becomes the cause of the signal, and is logged. The level is DEBUG if the error only
+ * says that the call was cut short, and WARNING if it may be a fault of its own.
  */
 final class CancellationErrors {
     private static final int MAX_CAUSES = 16;
 
     /**
-     * Where the JDK throws the plain {@code SocketException} that says an interrupt has closed a virtual thread's socket.
-     * It has no type of its own. If a later JDK moves these, such an error is still absorbed, with a warning.
+     * The methods in which the JDK throws the plain {@code SocketException} that says an interrupt has closed a virtual
+     * thread's socket. That exception has no type of its own. If a later JDK moves these, such an error is still
+     * absorbed, with a warning.
      */
     private static final Set<String> CLOSES_ON_INTERRUPT = Set.of(
             "java.net.Socket$SocketInputStream.implRead",
@@ -37,10 +39,11 @@ final class CancellationErrors {
     private CancellationErrors() {}
 
     /**
-     * What comes out of a block that threw {@code error} after Motet had interrupted it.
+     * Returns what to throw from a block that threw {@code error} after Motet had interrupted it.
      *
-     * @param flagStayedSet whether no call cleared the flag, which socket calls never do
-     * @param fault an error that the interrupt cannot have caused, as one that came out of a shield or another fiber
+     * @param flagStayedSet whether no call cleared the interrupt flag; socket calls never clear it
+     * @param fault an error that the interrupt cannot have caused, such as one that came out of a shield or another
+     *     fiber
      */
     static Throwable afterInterrupt(Scope scope, Throwable error, boolean flagStayedSet, @Nullable Throwable fault) {
         List<Throwable> chain = chainOf(error, fault);
@@ -57,7 +60,7 @@ final class CancellationErrors {
         return certain || possible ? convert(scope, chain, certain) : error;
     }
 
-    /** What comes out of a block that threw {@code error} after its {@code onCancel} action had run. */
+    /** Returns what to throw from a block that threw {@code error} after its {@code onCancel} action had run. */
     static Throwable afterAction(Scope scope, Exception error, @Nullable Throwable fault) {
         List<Throwable> chain = chainOf(error, fault);
         if (chain.isEmpty()) {
@@ -100,7 +103,10 @@ final class CancellationErrors {
         return chain;
     }
 
-    /** Errors of clean-up that are attached to it or its causes go on the signal, and so are thrown from the scope. */
+    /**
+     * Makes the signal for the first error in {@code chain}. Errors of clean-up that are attached to any in the chain
+     * are attached to the signal too, and so are thrown from the scope.
+     */
     private static Cancelled convert(Scope scope, List<Throwable> chain, boolean expected) {
         Throwable error = chain.getFirst();
         Cancelled signal = CancelSignals.of(scope, error);

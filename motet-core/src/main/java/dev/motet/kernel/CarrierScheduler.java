@@ -18,19 +18,25 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The engine of a loop: one carrier thread that runs strands in turn, fires timers, and polls or sleeps.
+ * A real loop: one carrier thread that runs strands in turn, fires timers, and polls for IO or sleeps. It works in
+ * <i>rounds</i>. Each round runs the strands that are queued, and is followed by a look at the timers and the poller.
+ *
+ * <p>The first carrier is called {@code home}. If a strand holds it and cannot let go, a <i>spare</i> carrier takes the
+ * loop over until {@code home} is free again.
  *
  * <p>Invariants:
  *
  * <ul>
- *   <li>Only {@code carrier}, and a virtual thread mounted on it, touch {@code runQueue} and the plain fields. Every
- *       other thread goes through {@code inbox}.
- *   <li>The carrier itself runs no user code and takes no lock that a fiber can hold. Hence {@link PollerStrand}.
+ *   <li>Only {@code carrier}, and a virtual thread mounted on it, touch {@code runQueue} and the fields that are not
+ *       volatile. Every other thread goes through {@code inbox}.
+ *   <li>The carrier itself runs no user code and takes no lock that a fiber can hold. That is why the poller runs on a
+ *       {@link PollerStrand}.
  *   <li>No wake-up is lost: the carrier sets {@code asleep} and then looks for work, while others publish work and then
  *       look at {@code asleep}.
- *   <li>{@code carrier} changes only while it is stuck inside one strand (see {@link #replaceCarrier}), or when a
- *       spare hands the loop back to {@code home}.
- *   <li>A carrier never ends unnoticed. It waits out a shortage of memory; anything else {@linkplain #fail fails} the loop.
+ *   <li>{@code carrier} changes only while it is stuck inside one strand (see {@link #replaceCarrier}), or when a spare
+ *       hands the loop back to {@code home}.
+ *   <li>A carrier never ends unnoticed. It retries after a shortage of memory, and any other error
+ *       {@linkplain #fail fails} the loop.
  * </ul>
  */
 public final class CarrierScheduler extends Scheduler {
@@ -56,35 +62,40 @@ public final class CarrierScheduler extends Scheduler {
     private final Driver driver;
     private final TimerWheel timers = TimerWheel.preallocated();
 
-    /** Replaced by a longer one before it is full, since an {@code ArrayDeque} that fails to grow loses all it holds. */
+    /**
+     * The strands that can run. The queue is replaced by a longer one before it is full, since an {@code ArrayDeque}
+     * that fails to grow loses all it holds.
+     */
     private ArrayDeque<Strand> runQueue = new ArrayDeque<>(ROUND);
 
     private int runQueueCapacity = ROUND;
     private final Queue<Strand> inbox = new ConcurrentLinkedQueue<>();
     private final CompletableFuture<@Nullable Void> ended = new CompletableFuture<>();
 
-    /** Null only for the moment in which the watchdog decides whether to replace it. */
+    /**
+     * The thread that runs the loop now. Null only for the moment in which the watchdog decides whether to replace it.
+     */
     private volatile @Nullable Thread carrier;
 
     /** The first carrier, and the only one that runs a poller that is tied to its thread. Set before it starts. */
     private @Nullable Thread home;
 
-    /** {@code home} was replaced, is free again, and wants the loop back. */
+    /** Whether {@code home} was replaced, is free again, and wants the loop back. */
     private volatile boolean homeWaits;
 
     /** The pinned strand that holds {@code home}, from its replacement until it is free again. */
     volatile @Nullable Strand pinnedAtHome;
 
-    /** While there is one, the carrier asks it before each turn. */
+    /** The inspector's stepper while it is in use. The carrier then asks it before each turn. */
     public volatile @Nullable Stepper stepper;
 
     /** Where tracing keeps this loop's stepper, in use or not. */
     public final AtomicReference<@Nullable Stepper> ownStepper = new AtomicReference<>();
 
-    /** Told first, and perhaps more than once, if the loop fails. It must not wait. */
+    /** A listener that is told before anyone else if the loop fails, perhaps more than once. It must not wait. */
     public volatile @Nullable Consumer<Throwable> onFailure;
 
-    /** False for the shared timers. Set before the carrier starts. */
+    /** False for the instance that only runs the {@linkplain #shared shared timers}. Set before the carrier starts. */
     private boolean isLoop;
 
     private volatile boolean asleep;
@@ -95,7 +106,7 @@ public final class CarrierScheduler extends Scheduler {
     private volatile @Nullable Strand running;
     private volatile long switches;
 
-    // For statistics(), which reads them as they are.
+    // Counters for statistics(), which reads them without synchronisation.
     private long polls;
     private long sleeps;
     private int peakRunQueue;
@@ -103,7 +114,7 @@ public final class CarrierScheduler extends Scheduler {
     private long switchesAtLastPoll;
     private long timeOfLastPoll;
 
-    /** The last strand to run yielded, and nothing else could run. */
+    /** Whether the last strand to run yielded while nothing else could run. */
     private boolean loneYield;
 
     private int turnsLeftInRound;
@@ -113,7 +124,7 @@ public final class CarrierScheduler extends Scheduler {
         this.driver = driver;
     }
 
-    /** The timers of fibers and threads that have no loop. */
+    /** The scheduler that runs the timers of fibers and threads that have no loop. */
     public static Scheduler shared() {
         final class Holder {
             static final CarrierScheduler SHARED = new CarrierScheduler("motet-timers", Driver.REAL);
@@ -158,7 +169,10 @@ public final class CarrierScheduler extends Scheduler {
         Observers.loopEnded(this);
     }
 
-    /** Nothing of the loop runs again: with a strand or a wake-up lost, its fibers could not be trusted to unwind. */
+    /**
+     * Fails the loop and every fiber on it. None of them runs again: once a strand or a wake-up has been lost, they
+     * could not be trusted to unwind.
+     */
     @Override
     protected void fail(Throwable error) {
         boolean first = !failed;
@@ -290,7 +304,10 @@ public final class CarrierScheduler extends Scheduler {
         return true;
     }
 
-    /** From another thread, order means nothing, so the strand stays where it is. */
+    /**
+     * Moves a queued strand to the front or the back. A call from another thread does nothing, since it has no defined
+     * place in the loop's order.
+     */
     @Override
     void requeue(Strand strand, boolean first) {
         if (isCurrent() && runQueue.removeLastOccurrence(strand)) {
@@ -326,7 +343,10 @@ public final class CarrierScheduler extends Scheduler {
         return timers.list();
     }
 
-    /** Also for callers on the loop: the poller's thread can make work for the loop just before it would block. */
+    /**
+     * Wakes the carrier if it sleeps. Callers on the loop need this too: the poller's thread can make work for the loop
+     * just before it would block.
+     */
     @Override
     public void wake() {
         if (asleep && ASLEEP.compareAndSet(this, true, false)) {
@@ -353,7 +373,10 @@ public final class CarrierScheduler extends Scheduler {
         }
     }
 
-    /** Between two turns the carrier loses nothing to a shortage of memory. Inside one, it has lost the strand. */
+    /**
+     * Decides whether the carrier can go on after {@code error}, and fails the loop if not. Between two turns a
+     * shortage of memory loses nothing. Inside a turn it has lost the running strand.
+     */
     private boolean survives(Throwable error) {
         if (!isLoop) {
             KernelLog.error("The thread of the shared timers met an error, and goes on", error);
@@ -394,7 +417,10 @@ public final class CarrierScheduler extends Scheduler {
         }
     }
 
-    /** Called by a spare. Fails while the watchdog has {@code carrier} cleared. */
+    /**
+     * Gives the loop back to {@code home}, if the caller is a spare. It returns false while the watchdog has
+     * {@code carrier} cleared.
+     */
     private boolean handBack() {
         boolean handed = Thread.currentThread() != home && CARRIER.compareAndSet(this, Thread.currentThread(), home);
         if (handed) {
@@ -432,7 +458,7 @@ public final class CarrierScheduler extends Scheduler {
         return runQueue.isEmpty() && inbox.isEmpty() && (polling == null || polling.isClosed());
     }
 
-    /** A strand that outlives its loop goes on under the JDK's scheduler. */
+    /** Hands the strands in the inbox to the JDK's scheduler, where a strand that outlives its loop goes on. */
     private void evictInbox() {
         for (Strand strand; (strand = inbox.poll()) != null; ) {
             VirtualThreads.jdkScheduler().execute(strand::step);
@@ -446,7 +472,9 @@ public final class CarrierScheduler extends Scheduler {
         }
     }
 
-    /** In place of a round and a poll: at most one turn, if the stepper allows. */
+    /**
+     * Takes the place of a round and a poll while there is a stepper. It runs at most one turn, if the stepper allows.
+     */
     private boolean runStepped(Stepper steps) {
         takeInbox();
         if (steps.holds(runQueue)) {
@@ -485,7 +513,10 @@ public final class CarrierScheduler extends Scheduler {
         return true;
     }
 
-    /** Whether the next round can follow at once. After a switch, the processor mispredicts each return that this spares. */
+    /**
+     * Whether the next round can follow at once, without a return to {@link #carryUntilDone}. That is worth a test
+     * because, after a switch of stacks, the processor mispredicts every return.
+     */
     private boolean isOnlyRunQueueLeft() {
         return poller == null
                 && !runQueue.isEmpty()
@@ -519,7 +550,10 @@ public final class CarrierScheduler extends Scheduler {
         return true;
     }
 
-    /** Returns the time, or 0 if nothing here depends on it: reading the clock costs a fifth of a switch. */
+    /**
+     * Fires the timers that are due. Returns the time, or 0 if there is no timer and no poller: reading the clock costs
+     * a fifth of a switch.
+     */
     private long fireTimers() {
         long next = timers.nextDeadline();
         if (next == TimerWheel.NEVER && poller == null) {
@@ -534,7 +568,7 @@ public final class CarrierScheduler extends Scheduler {
         return now;
     }
 
-    /** A timer that runs out of memory stays due, or its fiber would wait for ever. */
+    /** Fires one timer. If that runs out of memory the timer stays due, or its fiber would wait for ever. */
     private void fire(Timer timer) {
         try {
             timer.expire();
@@ -545,7 +579,10 @@ public final class CarrierScheduler extends Scheduler {
         }
     }
 
-    /** False if this thread is no longer the carrier. */
+    /**
+     * Polls for IO if that is due, and sleeps if there is nothing to run. Returns false if this thread is no longer the
+     * carrier.
+     */
     private boolean pollOrSleep(long now) {
         PollerStrand polling = poller;
         boolean busy = !runQueue.isEmpty() || (!hasMail() && idleWatch.fire());
@@ -609,7 +646,10 @@ public final class CarrierScheduler extends Scheduler {
         return running;
     }
 
-    /** Changes with each turn, so a watcher that reads the same number twice has seen one turn last that long. */
+    /**
+     * The number of the present turn. A watcher that reads the same number twice knows that one turn has lasted from
+     * the first reading to the second.
+     */
     public long switches() {
         return switches;
     }
@@ -634,19 +674,22 @@ public final class CarrierScheduler extends Scheduler {
         return polling != null && !stopping && !failed && polling.pollOnCaller(nanos);
     }
 
-    /** From another thread, the size of {@code runQueue} is a guess, and wild while the queue grows. */
+    /**
+     * Reads the counters. From another thread the size of {@code runQueue} is only a guess, and can be far off while
+     * the queue grows.
+     */
     @Override
     public LoopCounts statistics() {
         return counts(runQueue.size() + inbox.size(), peakRunQueue, polls + sleeps);
     }
 
     /**
-     * Gives the loop to a new carrier if the present one is still inside switch number {@code stalledAt}, and {@code
-     * stuck}. The watchdog calls this, and {@link Preemption}.
+     * Gives the loop to a new carrier, if the present one is still inside switch number {@code stalledAt} and
+     * {@code stuck} says true. {@link Watchdog} and {@link Preemption} call this.
      *
      * <p>The run queue has no lock, so the old carrier must be shut out first and examined second. If it is stuck after
      * {@code carrier} was cleared, it is not in the middle of a queue operation, and when it wakes it will find that it
-     * is a stranger here and use the inbox.
+     * is no longer the carrier and will use the inbox.
      */
     boolean replaceCarrier(long stalledAt, BooleanSupplier stuck) {
         Thread old = carrier;

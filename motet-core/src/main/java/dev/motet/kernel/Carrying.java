@@ -7,8 +7,9 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A block inside the wrappers that the carriers gave. They are other people's code, so the block's value or error goes
- * around them, where none can swallow it, and one that does not run the block exactly once is refused.
+ * A block that runs inside the wrappers that the registered {@code ContextCarrier}s gave. The wrappers are other
+ * people's code. So the block's value or error bypasses them, and none of them can swallow it. A wrapper that does not
+ * run the block exactly once is reported as an error.
  */
 record Carrying<T extends @Nullable Object, X extends Exception>(List<Consumer<Runnable>> wrappers, Block<T, X> block)
         implements Block<T, X> {

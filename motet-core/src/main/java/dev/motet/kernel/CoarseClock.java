@@ -3,13 +3,14 @@ package dev.motet.kernel;
 import java.time.Duration;
 
 /**
- * The real time in units of about 8 ms, which fit in an int for over a year. It dates each wait for a dump. Reading the system's
- * clock would cost a tenth of a switch, so loops use the watchdog's last reading.
+ * A clock of real time in units of about 8 ms, which fit in an int for over a year. It dates each wait, so that a fiber
+ * dump can show its age. Reading the system's clock would cost a tenth of a switch, so loops use the watchdog's last
+ * reading.
  */
 final class CoarseClock {
     private static final int UNIT_BITS = 23;
 
-    /** Up to date only while there is a loop. */
+    /** The watchdog's last reading. It is up to date only while there is a loop. */
     static volatile int latest;
 
     private CoarseClock() {}

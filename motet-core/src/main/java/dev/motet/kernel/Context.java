@@ -10,21 +10,30 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What follows work when it is handed to another thread: the effect handlers, the context class loader, and the values
- * of the registered carriers. Every hand-over captures it here. Immutable, and may be applied any number of times.
+ * The state that follows work when it is handed to another thread: the effect handlers, the context class loader, and
+ * the values of the registered {@code ContextCarrier}s. Every hand-over captures it here. A context is immutable, and
+ * may be applied any number of times.
+ *
+ * <p>In this class "carrier" means a {@code ContextCarrier}, and not the thread of a loop.
  */
 public final class Context {
-    /** Captures as {@link #capture} does, once the carriers that are services have been found. */
+    /**
+     * The hidden member of {@code FiberContext} that first loads the carriers that are services, and then calls
+     * {@link Context#capture}.
+     */
     public interface Access<C> extends Accessor<C> {
         Context capture(Strand caller);
     }
 
-    /** Each captures on the thread that hands work on, and gives what runs that work with the captured value. */
+    /**
+     * The registered carriers. Each is called on the thread that hands work on, and returns a wrapper that runs the
+     * work with the captured value.
+     */
     private static final List<Supplier<Consumer<Runnable>>> CARRIERS = new CopyOnWriteArrayList<>();
 
     private static volatile boolean anyCarriers;
 
-    /** What most programs hand on. Sharing it saves each fiber an allocation. */
+    /** The context that most programs hand on. Sharing it saves each fiber an allocation. */
     private static final Context USUAL = new Context(null, ClassLoader.getSystemClassLoader(), List.of());
 
     final @Nullable Object handlers;
@@ -60,7 +69,10 @@ public final class Context {
         return carried;
     }
 
-    /** For a strand that starts over, whose body carries its values already. */
+    /**
+     * The context for restarting a strand that has ended. It has no carried values, since the body is already wrapped
+     * in them.
+     */
     static Context of(Strand ended) {
         return new Context(ended.handlers, ended.thread().getContextClassLoader(), List.of());
     }

@@ -14,13 +14,15 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The thread behind a {@code Coroutine}, and what it and its resumer hand each other.
+ * The strand behind a {@code Coroutine}: the thread that runs its body, and the values that the body and its
+ * <i>resumer</i> hand each other. The resumer is the strand that has called {@code resume} and waits for the body to
+ * yield.
  *
  * <p>Invariants:
  *
  * <ul>
- *   <li>Whoever has claimed the strand is its one resumer. The plain fields belong to whichever of the two has the
- *       {@link Baton}.
+ *   <li>Whoever has claimed the strand is its one resumer. The fields that are not volatile belong to whichever of the
+ *       two has the turn, as the {@link Baton} records.
  *   <li>A resumer never leaves while the body runs. When its wait is cancelled it cancels {@code relay}, the body's
  *       outermost scope, and waits again in a shield.
  *   <li>A suspended body counts as waiting for its turn, so its own timeouts neither wake nor interrupt it.
@@ -29,19 +31,20 @@ import org.jspecify.annotations.Nullable;
  * </ul>
  */
 public final class CoroutineStrand extends Strand {
+    /** The code of a coroutine's body. {@code first} is the value that the first {@code resume} passed. */
     public interface Task {
         @Nullable
         Object run(CoroutineStrand self, @Nullable Object first) throws Exception;
     }
 
-    /** IDLE <-> CLAIMED, and CLAIMED -> ENDED. */
+    /** The state of the right to resume. Transitions: IDLE to CLAIMED and back, and either of them to ENDED. */
     private enum Claim {
         IDLE,
         CLAIMED,
         ENDED
     }
 
-    /** Passed to the resumer in place of a value: a yield meant for a coroutine further out. */
+    /** A yield that is meant for a coroutine further out. It is passed to the resumer in place of a value. */
     private record Errand(CoroutineStrand target, @Nullable Object value) {}
 
     static {
@@ -63,7 +66,7 @@ public final class CoroutineStrand extends Strand {
     /** Null once the body has started. */
     private @Nullable Task task;
 
-    /** The refusal under which the body started, and which so does not forbid it to yield. */
+    /** The {@link #refusal} under which the body started. That one does not forbid the body to yield. */
     private @Nullable Function<String, RuntimeException> inheritedRefusal;
 
     // What is being handed over, in either direction.
@@ -76,13 +79,16 @@ public final class CoroutineStrand extends Strand {
     /** The context class loader of whoever made it, for its thread. */
     private final @Nullable ClassLoader loader;
 
-    /** How many things it, or a coroutine inside it, has on loan from further out. While there are any, it may not yield. */
+    /**
+     * How many {@link Holding}s it, or a coroutine inside it, has borrowed from a strand further out. While there are
+     * any, it may not yield.
+     */
     int loans;
 
     /** Its entry among its resumer's holdings, while it is suspended with a lock. */
     private @Nullable Holding suspendedWithLock;
 
-    /** It was unwound because that resumer ended, and nobody has closed it since. */
+    /** Whether it was unwound because that resumer ended, and nobody has closed it since. */
     private volatile boolean cutShort;
 
     /** The body runs in {@code captured}, but under the effect handlers of each resumer. */
@@ -129,7 +135,10 @@ public final class CoroutineStrand extends Strand {
         return claim == Claim.ENDED;
     }
 
-    /** Whether it was unwound behind its user's back, who must be told rather than see it as having run to its end. */
+    /**
+     * Whether it was unwound without its user asking. The user must then get an error, rather than take it to have run
+     * to its end.
+     */
     public boolean wasCutShort() {
         return cutShort;
     }
@@ -171,7 +180,7 @@ public final class CoroutineStrand extends Strand {
         throw new CancellationException("The coroutine had been cancelled");
     }
 
-    /** Does nothing if the coroutine has ended. */
+    /** Unwinds the body and waits for that. Does nothing if the coroutine has ended. */
     public void close(Strand caller) {
         cutShort = false;
         if (claim()) {
@@ -265,7 +274,7 @@ public final class CoroutineStrand extends Strand {
         }
     }
 
-    /** Unwinds the body, unless another has taken over from {@code endedResumer} just now. */
+    /** Unwinds the body because its last resumer has ended, unless another resumer has just taken over. */
     private void unwindAfter(Strand endedResumer) {
         Holding entry = suspendedWithLock;
         if (entry != null && entry.holder() == endedResumer && CLAIM.compareAndSet(this, Claim.IDLE, Claim.CLAIMED)) {
@@ -286,7 +295,10 @@ public final class CoroutineStrand extends Strand {
         }
     }
 
-    /** Where loops exist, the thread gets this strand as its scheduler even off a loop, so that it can move onto one. */
+    /**
+     * Starts the body's thread. If the JVM supports loops, the thread gets this strand as its scheduler even off a
+     * loop, so that it can move onto one later.
+     */
     @Override
     void launch() {
         if (VirtualThreads.canSchedule()) {
@@ -352,7 +364,7 @@ public final class CoroutineStrand extends Strand {
         baton.giveBack();
     }
 
-    /** Never throws, since the resumer would wait for ever. */
+    /** Leaves the body's outermost scope. This never throws, since the resumer would then wait for ever. */
     private Throwable leaveRelay(Throwable thrown) {
         try {
             return relay.leave(thrown);
@@ -385,7 +397,10 @@ public final class CoroutineStrand extends Strand {
         return base == this ? "a coroutine" : "a generator or continuation of " + base;
     }
 
-    /** A coroutine inside this one passes the yield outwards, so that all those in between are suspended with it. */
+    /**
+     * Suspends this coroutine from {@code caller}. If that is a coroutine inside this one, it passes the yield
+     * outwards, so that all those in between are suspended too.
+     */
     private @Nullable Object suspendFrom(Strand caller, @Nullable Object output) {
         return ((CoroutineStrand) caller).handOver(caller == this ? output : new Errand(this, output));
     }

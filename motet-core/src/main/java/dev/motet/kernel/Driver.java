@@ -3,7 +3,7 @@ package dev.motet.kernel;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.LockSupport;
 
-/** A real loop's clock, which the kernel's own tests replace. */
+/** The clock of a real loop, and its way to sleep. The kernel's own tests replace it. */
 public interface Driver {
     /** Real time. */
     Driver REAL = new Driver() {
@@ -24,8 +24,8 @@ public interface Driver {
     long now();
 
     /**
-     * Nothing can run before {@code deadline} ({@link Long#MAX_VALUE}: no timer is armed). Returns by then, or when the
-     * carrier is unparked. Called on the carrier of a loop that has no poller to wait in.
+     * Sleeps until {@code deadline}, or until the carrier is unparked. The deadline is {@link Long#MAX_VALUE} if no
+     * timer is armed. The carrier calls this when it has nothing to run and no poller to wait in.
      */
     void idle(long deadline);
 

@@ -12,10 +12,10 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A block that can be left early with a value, from any strand under it. It owns no fibers. The public {@code Escape}
- * wraps one, and documents it.
+ * wraps one, and documents its behaviour.
  */
 public final class EscapeScope {
-    /** Makes the public handle of an escape. */
+    /** The hidden constructor of {@code Escape}, the public handle. */
     public interface Access<E> extends Accessor<E> {
         E over(EscapeScope scope);
     }
@@ -26,7 +26,7 @@ public final class EscapeScope {
 
     private final Scope scope;
 
-    /** OPEN -> the value of the first escape, and either -> RETURNED. */
+    /** OPEN at first, then the value of the first escape if there is one, and finally RETURNED. */
     private volatile @Nullable Object state;
 
     /** Enters the scope. The caller runs its block, and then calls {@link #returned} or {@link #threw}. */
@@ -64,7 +64,7 @@ public final class EscapeScope {
         return between.isEmpty() ? CancelSignals.escaping(scope) : unwind(between);
     }
 
-    /** The strands from {@code caller} out to the block's own, which is left out. */
+    /** The strands from {@code caller} up to, but not including, the one that runs the block. */
     private List<Strand> strandsFrom(Strand caller) {
         List<Strand> between = new ArrayList<>();
         for (Strand strand = caller; strand != scope.strand; strand = CallChain.above(strand)) {
@@ -79,8 +79,9 @@ public final class EscapeScope {
     }
 
     /**
-     * To call after a wait for {@code ended}. If an escape passed through that fiber it has no result, and {@code caller}
-     * is normally cancelled; but a wait that was woken before it had parked has not noticed.
+     * Throws the caller's cancellation if an escape has passed through {@code ended}. Call this after a wait for that
+     * fiber. The fiber then has no result, and {@code caller} is normally cancelled; but a wait that was woken before
+     * it had parked has not noticed that.
      */
     public static void follow(FiberStrand<?> ended, Strand caller) {
         PendingRequests requests = ended.requests;

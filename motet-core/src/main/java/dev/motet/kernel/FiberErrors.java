@@ -10,7 +10,10 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** What happens to an error on its way out of a fiber: its type is made fit to throw, and its trace names the fiber. */
+/**
+ * The treatment of an error on its way out of a fiber. A checked exception is wrapped, Motet's own frames are hidden,
+ * and the stack trace gets a line that names the fiber.
+ */
 public final class FiberErrors {
     private static final int MAX_FIBERS = 32;
     private static final int MAX_SITE_FRAMES = 16;
@@ -33,7 +36,10 @@ public final class FiberErrors {
         var _ = new Throwable().getStackTrace();
     }
 
-    /** A body with the stack that spun it. As a wrapper it costs a fiber nothing while the switch is off. */
+    /**
+     * A fiber's body together with the stack trace of the call that spun it. It is a wrapper and not a field, so that
+     * it costs a fiber nothing while {@code spinSites} is off.
+     */
     private record Sited<T extends @Nullable Object>(Block<? extends T, ?> body, Throwable site)
             implements Block<T, Exception> {
         @Override
@@ -63,8 +69,9 @@ public final class FiberErrors {
     }
 
     /**
-     * Continues the trace of {@code error} with the frames of the caller of {@code run}. The JDK's source launcher counts
-     * on them: it cuts its own off the end of an uncaught error's trace, unseen, and fails if there are too few.
+     * Continues the trace of {@code error} with the frames of the caller of {@code run}. The JDK's source launcher
+     * relies on them: it cuts its own frames off the end of an uncaught error's trace without looking at them, and
+     * fails if there are too few.
      */
     public static void leftTree(Throwable error) {
         try {
@@ -149,7 +156,10 @@ public final class FiberErrors {
                         && frame.getMethodName().equals("run");
     }
 
-    /** The package does not settle it: on the class path, tests and others may share one with Motet. */
+    /**
+     * Whether a class comes from Motet's core. Its package does not settle that: on the class path, tests and other
+     * code may share a package with Motet.
+     */
     private static boolean isOurs(String className) {
         try {
             return Class.forName(className, false, FiberErrors.class.getClassLoader())

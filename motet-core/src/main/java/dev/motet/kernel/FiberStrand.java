@@ -20,15 +20,23 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A fiber from start to end: the strand that runs its body, and the machinery behind its public handle.
+ * The strand that runs a fiber's body, with all the fiber's state from start to end. The public {@code Fiber} is a
+ * handle to one.
  *
- * <p>The end comes in a fixed order: the body's {@code finally} blocks; its children are terminated and awaited; its
- * locks are given up; the outcome is set; watchers are told; the parent is told of a failure that no watcher of its own
- * took; the fiber leaves its nursery. The guard covers {@code requests} and {@code watchers}, and writes to {@code root}
- * and {@code outcome}.
+ * <p>A fiber ends in a fixed order:
+ *
+ * <ul>
+ *   <li>The body's {@code finally} blocks run.
+ *   <li>Its children are terminated and awaited, and then its locks are given up.
+ *   <li>The outcome is set, and the {@link Watcher}s are told.
+ *   <li>The parent is told of a failure that none of the parent's own watchers took, and the fiber leaves its
+ *       {@link Nursery}.
+ * </ul>
+ *
+ * <p>The guard covers {@code requests} and {@code watchers}, and writes to {@code root} and {@code outcome}.
  */
 public final class FiberStrand<T extends @Nullable Object> extends Strand implements Runnable {
-    /** Converts between a strand and its public handle. */
+    /** The hidden members of {@code Fiber} that convert between a strand and its public handle. */
     public interface Access<F> extends Accessor<F> {
         F fiberOf(FiberStrand<?> strand);
 
@@ -65,19 +73,21 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
 
     volatile @Nullable PendingRequests requests;
 
-    /** The body is over for good, and no further request counts. */
+    /** Whether the body is over for good, so that further requests are refused. */
     private boolean concluded;
 
-    /** An interjection is running, so its own waits must not start the next. Touched only by this thread. */
+    /**
+     * Whether an interjection is running. Its own waits must then not start the next one. Touched only by this thread.
+     */
     private boolean interjecting;
 
-    /** Its loop may go on without it; see {@link Preemption}. Written only by this thread. */
+    /** Whether its loop may go on without it; see {@link Preemption}. Written only by this thread. */
     volatile boolean preemptible;
 
-    /** Null until the watchdog first finds it running. */
+    /** For how long it has held its loop. Null until the watchdog first finds it running. */
     public volatile @Nullable LoopTime loopTime;
 
-    /** Frozen once {@code outcome} is set. */
+    /** Those to tell when it ends. The chain no longer changes once {@code outcome} is set. */
     private @Nullable Chain<Watcher> watchers;
 
     /** A fiber that has not started. Its thread inherits the calling thread's inheritable thread-locals. */
@@ -131,7 +141,8 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
 
     /**
      * Like {@link #start}, for a fiber that takes over from {@code ending}, which is calling. It runs at once when that
-     * one has ended, on what is left of its budget, so that a run of them is one turn of the loop.
+     * one has ended, on what is left of that one's {@link #budget}, so that a series of such fibers counts as one turn
+     * of the loop.
      */
     public void startAfter(FiberStrand<?> ending, Nursery nursery) {
         boolean sameTurn = ending.budget > 0;
@@ -167,7 +178,10 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
         }
     }
 
-    /** The caller gets the error, so the parent need not. Monitors that came from a predecessor must not hear of it. */
+    /**
+     * Ends a fiber that could not be started. The caller of {@code spin} gets the error, so the parent is not told. Nor
+     * are monitors that were taken over from the fiber that this one was to restart.
+     */
     private void neverStarts(Throwable refusal, boolean counted) {
         if (refusal instanceof OutOfMemoryError) {
             MemoryReserve.release();
@@ -233,7 +247,10 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
         }
     }
 
-    /** Most fibers just return, with no child, lock or request, and need the guard only once. False for any other. */
+    /**
+     * The fast path of {@link #conclude}. Most fibers just return, with no child, lock or request, and need the guard
+     * only once. Returns false for any other.
+     */
     @SuppressWarnings("NullAway") // the value is the body's
     private boolean concludePlainly(@Nullable T value) {
         Scope own = root;
@@ -256,7 +273,10 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
         return true;
     }
 
-    /** Each step before the outcome is set may be taken again, and those after it should need no memory. */
+    /**
+     * The general path of {@link #conclude}, which calls it again if memory runs out. So each step before the outcome
+     * is set must be safe to repeat, and those after it should need no memory.
+     */
     @SuppressWarnings("NullAway") // with nothing thrown, the value is the body's
     private boolean tryToConclude(@Nullable T value, @Nullable Throwable thrown) {
         Throwable error = thrown == null ? root.leaveForFailure() : root.leave(thrown);
@@ -381,7 +401,7 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
         throw Throwables.rethrow(Strand.current().noteFault(FiberErrors.unchecked(Objects.requireNonNull(failure()))));
     }
 
-    /** Whether {@code error} came from outside the body. */
+    /** Whether {@code error} was given to {@link #raise}, rather than thrown by the body. */
     public boolean wasRaised(Throwable error) {
         PendingRequests given = requests;
         return given != null && given.wasRaised(error);
@@ -434,7 +454,7 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
 
     // What others ask of it.
 
-    /** False, having done nothing, if the fiber has ended. */
+    /** Adds {@code watcher}. If the fiber has ended, this does nothing and returns false. */
     public boolean watch(Watcher watcher) {
         lock();
         try {
@@ -459,7 +479,10 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
         unlock();
     }
 
-    /** Records that {@code caller}, if it is the parent, now has this fiber's failure in hand. */
+    /**
+     * Records that {@code caller} has been given this fiber's failure. If the caller is the parent, the failure then
+     * counts as handled.
+     */
     public void acknowledge(Strand caller) {
         Nursery.acknowledge(place, caller);
     }
@@ -531,7 +554,10 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
         parent.root.nursery().adopt(place);
     }
 
-    /** Returns this fiber; or if it has ended, a new one that stands in for it, unless its owner is ending too. */
+    /**
+     * Restarts a live fiber and returns it. For one that has ended, starts and returns a new fiber in its place, unless
+     * its owner is ending too.
+     */
     public FiberStrand<T> restart() {
         if (thread.getState() == Thread.State.NEW
                 || unwind(CancelCause.FIBER_ORDER, given -> given.end(Ending.RESTART, null))) {
@@ -591,8 +617,8 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
             try {
                 action.run();
             } catch (Throwable e) {
-                // A signal needs no passing on: the wait that was interrupted will find the scope in force,
-                // or if it has been woken meanwhile, the next wait or stock call will.
+                // A signal need not be rethrown. The wait that the interjection ran in will find the scope in force. If
+                // that wait has been woken meanwhile, the next wait or ordinary blocking call will.
                 if (explain(e) instanceof Cancelled signal) {
                     CancelSignals.takeBack(signal);
                     List.of(signal.getSuppressed()).forEach(this::raise);

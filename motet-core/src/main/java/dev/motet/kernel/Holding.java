@@ -8,14 +8,17 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Something that one strand has to itself, such as a lock or a pooled resource.
+ * A lock, a pooled resource or anything else that one strand has to itself.
  *
  * <p>A coroutine that the holder resumes is like a method that it calls, and may {@linkplain #lendTo borrow} what it
- * holds. Unlike a method it could stop half way and be resumed after the holder has let go, so it may not yield until it
- * has given the loan back. The fields are written only by the holder, or by a coroutine inside it.
+ * holds. But unlike a method, it could stop half way and be resumed after the holder has let go. So it may not yield
+ * until it has given the loan back. The fields are written only by the holder, or by a coroutine inside it.
  */
 public class Holding extends Chain.Link<Holding> {
-    /** One borrow by a coroutine. */
+    /**
+     * One loan of the thing to a coroutine. Until it is given back, neither the borrower nor any coroutine between it
+     * and the holder may yield.
+     */
     public final class Loan {
         private final CoroutineStrand borrower;
         private final List<CoroutineStrand> barred = new ArrayList<>(1);
@@ -52,13 +55,19 @@ public class Holding extends Chain.Link<Holding> {
         return CallChain.holdsUp(caller, CallChain.base(user()));
     }
 
-    /** An interjection runs on a fiber's own strand, even while a coroutine of that fiber has the thing on loan. */
+    /**
+     * The strand that is using the thing now: the latest borrower, or else the holder. The difference matters because
+     * an interjection runs on a fiber's own strand, even while a coroutine of that fiber has the thing on loan.
+     */
     private Strand user() {
         Loan lent = loan;
         return lent != null && !lent.borrower.hasEnded() ? lent.borrower : holder;
     }
 
-    /** Runs {@code block} for {@code caller}, to which the thing is open, as a borrow unless that is the holder. */
+    /**
+     * Runs {@code block} for {@code caller}, for which {@link #isOpenTo} is true. Unless the caller is the holder, it
+     * borrows the thing meanwhile.
+     */
     public final <T extends @Nullable Object, X extends Exception> T use(Strand caller, Block<T, X> block) throws X {
         Loan lent = caller == holder ? null : lendTo(caller);
         try {
@@ -105,7 +114,7 @@ public class Holding extends Chain.Link<Holding> {
         owner.unlock();
     }
 
-    /** The holder has ended without letting go. This may wait. */
+    /** Called when the holder has ended without letting go. It may wait. */
     protected void abandoned() {}
 
     static boolean isAnyHeldBy(Strand strand) {

@@ -11,10 +11,11 @@ import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The switch for tracing, and the {@link Tracer}s for which it is on. Every event is behind {@link #isOn}.
+ * The switch for tracing, and the list of {@link Tracer}s that are listening. The kernel tests {@link #isOn} before it
+ * emits any event.
  *
- * <p>That is the target of a call site, which the JIT treats as a constant. So while nobody listens, compiled code holds
- * no trace of a hook, not even a test; throwing the switch has that code compiled again.
+ * <p>That method reads the target of a call site, which the JIT treats as a constant. So while nobody listens, compiled
+ * code holds nothing of a hook, not even the test. Turning the switch on or off makes the JVM compile that code again.
  */
 public final class Hooks {
     private static final MutableCallSite SWITCH = new MutableCallSite(MethodHandles.constant(boolean.class, false));
@@ -49,7 +50,10 @@ public final class Hooks {
         }
     }
 
-    /** An event for which there is no memory is dropped, as the strand that it is about must not be. */
+    /**
+     * Gives an event to each tracer. If memory runs out the event is dropped, since an error here could lose the strand
+     * that the event is about.
+     */
     public static <S> void emit(BiConsumer<Tracer, S> event, S subject) {
         try {
             for (Tracer tracer : tracers) {
@@ -64,7 +68,7 @@ public final class Hooks {
         return isOn() && tracers.stream().anyMatch(Tracer::seesEveryTurn);
     }
 
-    /** In place of {@code LockSupport.park}. */
+    /** Parks like {@code LockSupport.park}, and tells the tracers before and after. */
     static void park(Wait<?> wait) {
         List<@Nullable Runnable> afterwards = new ArrayList<>(2);
         emit((tracer, parking) -> afterwards.add(tracer.parks(parking)), wait);

@@ -3,8 +3,8 @@ package dev.motet.kernel;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Wakes one fiber when its loop runs out of work. That is how an idle hook runs without the carrier calling user code.
- * Only the loop touches this.
+ * A loop's idle hook: it wakes one fiber each time the loop runs out of work. That way the hook's action runs in a
+ * fiber, and the carrier calls no user code. Only the loop touches this.
  */
 public final class IdleWatch {
     private final Scheduler scheduler;
@@ -14,7 +14,10 @@ public final class IdleWatch {
 
     private @Nullable Wait<@Nullable Void> waiter;
 
-    /** The loop's turns when that wait began. The hook's own do not count as work, or the loop would never sleep. */
+    /**
+     * The loop's count of turns when that wait began. The hook's own turns do not count as work, or the loop would
+     * never sleep.
+     */
     private long turnsBefore;
 
     IdleWatch(Scheduler scheduler) {
@@ -47,7 +50,10 @@ public final class IdleWatch {
         }
     }
 
-    /** Called with nothing to run. True if now there is. */
+    /**
+     * Wakes the hook's fiber if the loop has done work since it last ran, and returns whether it did. The carrier calls
+     * this when it has nothing to run.
+     */
     boolean fire() {
         return waiter != null && scheduler.turns() != turnsBefore && waiter.wake(null);
     }

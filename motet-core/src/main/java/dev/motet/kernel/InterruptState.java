@@ -1,8 +1,9 @@
 package dev.motet.kernel;
 
 /**
- * How far the one interrupt of a cancelled scope has come. All of interrupt delivery is this table, which {@link
- * CancellableThread} drives. A dash is a transition that cannot happen.
+ * The progress of the one interrupt that Motet sends for a cancelled scope. This table is the whole of interrupt
+ * delivery, and {@link CancellableThread} drives it. A row is a state, a column is an {@link Event}, and a dash is a
+ * transition that cannot happen.
  *
  * <pre>
  *              CLAIM     ARRIVE   FOUND_SET   FOUND_CLEAR   RENEW
@@ -13,20 +14,28 @@ package dev.motet.kernel;
  * CONSUMED     -         -        WITHDRAWN   -             WITHDRAWN
  * </pre>
  *
- * <p>At most one scope on a strand's stack is SENDING or SENT, besides one that it is just leaving. A scope for which the signal has been thrown claims nothing.
+ * <p>At most one scope on a strand's stack is SENDING or SENT, besides one that it is just leaving. A scope for which
+ * the signal has been thrown claims no further interrupt.
  */
 enum InterruptState {
     /** Motet has not interrupted the thread for this scope, so no error can be its doing. */
     UNSENT,
-    /** On its way. It is sent outside the strand's guard, because {@code interrupt()} may wait. */
+    /** The interrupt is being sent. That happens outside the strand's guard, because {@code interrupt()} may wait. */
     SENDING,
     /** The flag was set, and nobody has looked at it since. */
     SENT,
-    /** The flag was found set and was cleared, for a shield or a Motet wait. The next stock call is owed it again. */
+    /**
+     * The flag was found set and was cleared, for a shield or a Motet wait. It must be set again before the next
+     * ordinary blocking call.
+     */
     WITHDRAWN,
-    /** A stock call has taken it. If the flag is set once more, the code that caught the exception has restored it. */
+    /**
+     * An ordinary blocking call has cleared the flag. If it is set once more, the code that caught the exception has
+     * restored it.
+     */
     CONSUMED;
 
+    /** A step in the delivery. FOUND_SET and FOUND_CLEAR say how the thread's interrupt flag was found. */
     enum Event {
         /** The scope is in force, and the thread is not in a Motet wait. */
         CLAIM,
@@ -34,7 +43,7 @@ enum InterruptState {
         ARRIVE,
         FOUND_SET,
         FOUND_CLEAR,
-        /** The cancellation was caught before any caller saw it, so it has yet to be felt. */
+        /** The signal was caught before any caller saw it, so the cancellation has yet to take effect. */
         RENEW
     }
 

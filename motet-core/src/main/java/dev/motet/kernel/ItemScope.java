@@ -4,8 +4,8 @@ import dev.motet.fiber.Block;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The work on one item of a parallel map. Which worker takes an item is a matter of timing, but its index is the same in
- * every run, so a recording knows the work by that.
+ * The scope around the work on one item of a parallel map. Which fiber takes an item is a matter of timing, but the
+ * item's index is the same in every run, so a recording identifies the work by that.
  */
 public final class ItemScope extends Scope {
     public final long index;
@@ -16,7 +16,10 @@ public final class ItemScope extends Scope {
         this.index = index;
     }
 
-    /** Runs {@code block} in {@code context}, whatever earlier items did to the worker's, and ends the fibers that it spins. */
+    /**
+     * Runs {@code block} in {@code context}, whatever earlier items did to the fiber's own context, and then ends the
+     * fibers that the block spun.
+     */
     public static <T extends @Nullable Object, X extends Exception> T run(
             long index, Context context, Block<T, X> block) throws X {
         ItemScope scope = new ItemScope(Strand.current(), index);

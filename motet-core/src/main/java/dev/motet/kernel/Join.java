@@ -8,7 +8,10 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
-/** Waiting for fibers to end. A failure that ends the wait counts as handled if the one who waits is the parent. */
+/**
+ * The waits for fibers to end, behind {@code await}, {@code awaitAll} and {@code awaitFirst}. If the waiting fiber is
+ * the parent, a failure that ends the wait counts as handled.
+ */
 public final class Join {
     private Join() {}
 
@@ -46,7 +49,7 @@ public final class Join {
         }
     }
 
-    /** Waits for the end without taking the news, so that a failure still goes to the parent. */
+    /** Waits for the fiber to end, but does not count as handling its failure, which still goes to the parent. */
     public static void quietly(FiberStrand<?> fiber) {
         Wait<@Nullable Void> wait = Wait.on(fiber, "a fiber to end", Strand.current());
         Watcher watcher = new Watcher(fiber, null) {
@@ -110,7 +113,8 @@ public final class Join {
         try {
             strangers.forEach(fiber -> collect(fiber, others));
         } catch (Cancelled | CancellationException signal) {
-            // The failure outranks it. The strangers have parents of their own to await them and take their errors.
+            // The failure is thrown in place of the signal. The other fibers have parents of their own to await them
+            // and take their errors.
             CancelSignals.takeBack(signal);
         }
         Throwable error = FiberErrors.unchecked(failure);
@@ -126,7 +130,10 @@ public final class Join {
         }
     }
 
-    /** A coroutine on a plain thread has children but no fiber, by which the one that failed could have known it. */
+    /**
+     * Finishes a wait that {@code ended} has woken. A coroutine on a plain thread can have children but is no fiber, so
+     * a child that failed could not recognise it as its parent. The failure is marked as handled here instead.
+     */
     private static FiberStrand<?> taken(FiberStrand<?> ended, Strand caller) {
         if (caller.fiber == null && ended.failure() != null) {
             Nursery.acknowledge(ended.place, caller);
@@ -135,7 +142,10 @@ public final class Join {
         return ended;
     }
 
-    /** A failure that this call has taken over must be thrown, cancelled or not, or it would be dropped. */
+    /**
+     * Finishes a wait for a fiber that had ended already. If this call has taken over the fiber's failure, the caller
+     * must throw it even in a cancelled scope, or it would be dropped.
+     */
     private static void foundEnded(FiberStrand<?> fiber, Strand caller) {
         if (fiber.failure() == null || !Nursery.acknowledge(fiber.place, caller)) {
             caller.checkpoint();

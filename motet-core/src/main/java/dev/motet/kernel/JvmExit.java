@@ -3,11 +3,17 @@ package dev.motet.kernel;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
-/** What the end of the JVM's fibers and the end of its child processes must know of each other. */
+/**
+ * The state that fibers and child processes share when the JVM exits: the grace period, and a way to await or kill the
+ * processes.
+ */
 public final class JvmExit {
-    /** The child processes, as the module that starts them knows them. */
+    /** The JVM's child processes. The module that starts them registers an implementation. */
     public interface Children {
-        /** During a shutdown, waits until those that were running when it began have ended. Their grace bounds that. */
+        /**
+         * During a shutdown, waits until those that were running when it began have ended. Their own grace periods
+         * bound that wait.
+         */
         void awaitEnd();
 
         /** Kills them all now, and waits a moment for that. */

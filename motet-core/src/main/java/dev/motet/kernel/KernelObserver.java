@@ -1,8 +1,8 @@
 package dev.motet.kernel;
 
 /**
- * A service that is told of each loop and fiber tree outside simulations. This is how tracing knows what there is to
- * show, without the kernel knowing of tracing.
+ * A service that is told of each loop and fiber tree outside simulations. This is how tracing learns what there is to
+ * show, without the kernel depending on tracing.
  */
 public interface KernelObserver {
     void loopStarts(CarrierScheduler loop);

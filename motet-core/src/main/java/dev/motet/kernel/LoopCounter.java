@@ -4,7 +4,10 @@ import dev.motet.internal.Fields;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 
-/** One of a loop's statistics. Any thread may count and read, but only strangers pay for an atomic operation. */
+/**
+ * One counter of a loop's statistics. Any thread may add to it and read it, but only threads other than the loop's own
+ * pay for an atomic operation.
+ */
 final class LoopCounter {
     private static final VarHandle OWN = Fields.handle(MethodHandles.lookup(), "own", long.class);
     private static final VarHandle STRANGERS = Fields.handle(MethodHandles.lookup(), "strangers", long.class);

@@ -1,8 +1,9 @@
 package dev.motet.kernel;
 
 /**
- * How long one fiber has been seen to hold its loop. The watchdog samples that, so it costs a switch nothing, and is exact to a
- * tick for long turns and right on average for short ones. Only the watchdog writes.
+ * The time for which one fiber has been seen to hold its loop. The watchdog samples it, so it costs a switch nothing.
+ * It is exact to one tick of the watchdog for long turns, and right on average for short ones. Only the watchdog writes
+ * it.
  */
 public final class LoopTime {
     /** A turn of this length delays every other fiber of the loop noticeably. */
@@ -32,7 +33,7 @@ public final class LoopTime {
         longestTurn = Math.max(longestTurn, turn);
     }
 
-    /** Counts part of a slow turn. True once, when there have been enough to warn of. */
+    /** Counts part of a slow turn. Returns true once, when there have been enough slow turns for a warning. */
     boolean addSlow(long nanos, boolean newTurn) {
         slowTurns += newTurn ? 1 : 0;
         inSlowTurns += nanos;

@@ -5,7 +5,10 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** A shutdown hook that ends what the JVM's main thread is waiting for. That thread makes it, for as long as it waits. */
+/**
+ * A shutdown hook that ends what the JVM's main thread is waiting for. That thread adds the hook before it waits, and
+ * removes it afterwards.
+ */
 public abstract class MainThreadHook extends Thread {
     private static final Set<MainThreadHook> ADDED = ConcurrentHashMap.newKeySet();
 
@@ -23,7 +26,7 @@ public abstract class MainThreadHook extends Thread {
         return !thread.isVirtual() && thread.getName().equals("main");
     }
 
-    /** False if the JVM is shutting down already. */
+    /** Registers this hook with the JVM. Returns false if the JVM is shutting down already. */
     public final boolean add() {
         boolean added = unlessExiting(() -> Runtime.getRuntime().addShutdownHook(this));
         if (added) {
@@ -32,7 +35,7 @@ public abstract class MainThreadHook extends Thread {
         return added;
     }
 
-    /** False if the JVM is shutting down already. */
+    /** Unregisters this hook. Returns false if the JVM is shutting down already. */
     public final boolean remove() {
         boolean removed = unlessExiting(() -> Runtime.getRuntime().removeShutdownHook(this));
         if (removed) {
@@ -42,7 +45,7 @@ public abstract class MainThreadHook extends Thread {
         return removed;
     }
 
-    /** For another hook: waits until these have done their work. */
+    /** Waits until all hooks of this class have done their work. Another shutdown hook calls this. */
     public static void awaitAll() {
         ADDED.forEach(hook -> hook.done.join());
     }
@@ -58,7 +61,10 @@ public abstract class MainThreadHook extends Thread {
 
     protected abstract void onExit();
 
-    /** Lets the code after the main thread's wait run. It has a limit, as that may be stuck in {@code System.exit}. */
+    /**
+     * Waits for the main thread to end, so that the code after its wait can run. There is a limit, since that code may
+     * be stuck in {@code System.exit}.
+     */
     protected final void awaitCaller(Duration limit) {
         try {
             caller.join(limit);
@@ -67,7 +73,10 @@ public abstract class MainThreadHook extends Thread {
         }
     }
 
-    /** The JVM starts hooks on the thread that asked it to exit. That thread never unwinds, so a wait for it is in vain. */
+    /**
+     * Notes whether a fiber asked for the exit, which works because the JVM starts hooks on the thread that asked. Such
+     * a fiber never unwinds, so the hook must not wait for it.
+     */
     @Override
     public final void start() {
         exitCameFromWithin = CallChain.isUnder(Strand.current(), strand -> strand.fiber != null);

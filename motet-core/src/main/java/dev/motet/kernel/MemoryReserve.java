@@ -3,15 +3,19 @@ package dev.motet.kernel;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Heap that is set aside, and given up when the kernel meets an {@code OutOfMemoryError}. It is what lets a fiber fail
- * in good order while the heap is still full. Whoever filled the heap may take what is given up, so only a step that must
- * succeed does that. A second part is kept back for the failure of a loop, which nobody must miss.
+ * A block of heap that is set aside, and released when the kernel meets an {@code OutOfMemoryError}. It lets a fiber
+ * fail in good order while the heap is still full. Whoever filled the heap may take what is released, so only a step
+ * that must succeed releases it. A second block is kept for reporting the failure of a whole loop, which nobody must
+ * miss.
  */
 public final class MemoryReserve {
     /** How long the kernel tries again for memory that it cannot do without, before it gives its loop up. */
     private static final long PATIENCE_NANOS = 10_000_000_000L;
 
-    /** Over half of a G1 region, so that it has one to itself. G1 allocates only in regions that are wholly free. */
+    /**
+     * The size of each block. It is over half of a G1 region, so that the block has a region to itself: G1 allocates
+     * only in regions that are wholly free.
+     */
     private static final int BYTES = Math.clamp(Runtime.getRuntime().maxMemory() / 2048, 768 << 10, 24 << 20);
 
     private static volatile byte @Nullable [] reserve;
@@ -32,8 +36,8 @@ public final class MemoryReserve {
     }
 
     /**
-     * Whether {@code error} is what a shortage leaves for good. A class or call site that failed to initialise for want of
-     * memory is never tried again, so code that needs it cannot recover.
+     * Whether {@code error} shows permanent damage from a shortage of memory. The JVM never retries a class or call
+     * site that failed to initialise for want of memory, so code that needs it cannot recover.
      */
     public static boolean isLastingDamage(Throwable error) {
         return everReleased

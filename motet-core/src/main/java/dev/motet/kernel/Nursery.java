@@ -14,13 +14,17 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The children of one scope, and those of their failures that nobody has handled. The name is Trio's.
+ * The child fibers of one scope, and those of their failures that nobody has handled. The name comes from Trio, the
+ * Python library for structured concurrency.
  *
  * <p>Invariant: a nursery that is CLOSED is empty and stays so. The guard covers every field, and the {@link Place}s in
  * it. Lock order: {@link #MOVING}, then a strand's guard, then a nursery's.
  */
 public final class Nursery extends Guard {
-    /** OPEN -> CLOSING -> CLOSED. While CLOSING, a fiber that arrives is admitted and terminated. */
+    /**
+     * The life cycle: OPEN, then CLOSING while children remain, then CLOSED. A fiber that arrives while it is CLOSING
+     * is admitted and terminated.
+     */
     private enum State {
         OPEN,
         CLOSING,
@@ -36,10 +40,10 @@ public final class Nursery extends Guard {
         /** Null for the root of a tree. Changed under the guards of both nurseries. */
         volatile @Nullable Nursery nursery;
 
-        /** The parent has been given this fiber's failure by {@code await} or a monitor. */
+        /** Whether the parent has been given this fiber's failure by {@code await} or a monitor. */
         boolean handled;
 
-        /** The fiber has ended, and this is now in its nursery's {@code failed} chain. */
+        /** Whether the fiber has failed, and this place is now in its nursery's {@code failed} chain. */
         boolean unhandled;
 
         Place(FiberStrand<?> fiber) {
@@ -62,10 +66,10 @@ public final class Nursery extends Guard {
     private State state;
     private @Nullable Wait<@Nullable Void> emptied;
 
-    /** Children that have failed, in that order. A child can join without any memory being left. */
+    /** The children that have failed, in that order. Adding one allocates nothing, so it works in a full heap. */
     private final Chain<Place> failed = new Chain<>();
 
-    /** Whether there are any, for those who take no lock. */
+    /** Whether {@code failed} has any members, for readers that take no lock. */
     private volatile boolean hasFailures;
 
     Nursery(@Nullable Scope scope) {
@@ -78,7 +82,10 @@ public final class Nursery extends Guard {
         return scope == null ? null : scope.strand.fiber;
     }
 
-    /** Null for a coroutine's, which may outlive any loop: its children are guests wherever they run. */
+    /**
+     * The loop of the fiber that owns this nursery. Null if a coroutine owns it, since that may outlive any loop: its
+     * children count as guests (see {@link Residents}) wherever they run.
+     */
     @Nullable
     Scheduler scheduler() {
         return scope != null && scope.strand instanceof FiberStrand<?> owner ? owner.scheduler : null;
@@ -89,7 +96,10 @@ public final class Nursery extends Guard {
         return scope == null ? null : scope.strand;
     }
 
-    /** If there is one, it is given the failures, and they cancel nothing. */
+    /**
+     * The parent's {@code onChildFailure} listener, if it applies here. It is then given the failures, and they cancel
+     * nothing.
+     */
     private @Nullable Consumer<? super Throwable> onFailure() {
         FiberStrand<?> parent = parent();
         PendingRequests requests = parent == null || parent.root != scope ? null : parent.requests;
@@ -242,10 +252,12 @@ public final class Nursery extends Guard {
     }
 
     /**
-     * Records that the parent now has this child's failure in hand, and tells whether that is news.
+     * Records that the parent has now been given this child's failure. Returns true if nobody had handled or thrown it
+     * before.
      *
      * <p>A child can fail before its parent gets to {@code await}, and on several cores that is a matter of luck. So if
-     * the failure has cancelled the parent's scope, but no wait has yet thrown because of it, it is taken back.
+     * the failure has cancelled the parent's scope, but no wait has yet thrown because of it, the cancellation is taken
+     * back.
      */
     static boolean acknowledge(Place place, Strand caller) {
         Nursery nursery = place.nursery;
@@ -280,7 +292,7 @@ public final class Nursery extends Guard {
         return null;
     }
 
-    /** Returns the wait to wake, if that was the last child. */
+    /** Removes a child. If that was the last, returns the wait to wake, if there is one. */
     private @Nullable Wait<@Nullable Void> unlink(Place place) {
         children.remove(place);
         return children.isEmpty() ? emptied : null;

@@ -4,7 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.ServiceLoader;
 
-/** Tells the {@link KernelObserver}s that Motet's own jar provides. */
+/** The {@link KernelObserver}s that Motet's own jar provides, and the calls that tell them all of an event. */
 final class Observers {
     private static final List<KernelObserver> ALL = load();
 

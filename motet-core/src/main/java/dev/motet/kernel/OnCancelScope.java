@@ -23,7 +23,10 @@ public final class OnCancelScope extends Scope {
     /** Woken when the action has ended, with what it threw. */
     private final Wait<@Nullable Throwable> actionEnded = new Wait<>("an onCancel action to end");
 
-    /** Set once, by whoever comes first: a canceller, to fire, or the end of the block, to disarm. */
+    /**
+     * Whether the action can no longer be fired. It is set once, by whoever comes first: a canceller, which then fires
+     * the action, or the end of the block.
+     */
     private volatile boolean spent;
 
     private OnCancelScope(Strand strand, Action<?> action, Context context) {
@@ -125,7 +128,7 @@ public final class OnCancelScope extends Scope {
         return Scope.<@Nullable Throwable, RuntimeException>run(strand, Kind.SHIELD, () -> actionEnded.await());
     }
 
-    /** What comes out when the block has thrown after the action was fired. */
+    /** Returns what to throw when the block has thrown after the action was fired. */
     private Throwable afterAction(Throwable thrown) {
         Throwable ofAction = awaitAction();
         Scope cause = cancelledOutside();

@@ -9,9 +9,9 @@ import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Calls that the JIT cannot inline. A compiled frame has room for all that was inlined into it, and a waiting fiber keeps
- * its frames on the heap. So what runs only before or after a wait goes through here, at a few nanoseconds a call. So
- * does the slow path of a method that must stay small enough to be inlined.
+ * A way to make a call that the JIT cannot inline, at a few nanoseconds a call. A compiled frame has room for all that
+ * was inlined into it, and a waiting fiber keeps its frames on the heap. So code that runs only before or after a wait
+ * is called through here. So is the slow path of a method that must stay small enough to be inlined.
  */
 public final class OutOfLine {
     // Not final: the JIT sees through a handle that is a constant.

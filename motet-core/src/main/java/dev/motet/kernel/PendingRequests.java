@@ -9,9 +9,15 @@ import java.util.concurrent.CancellationException;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** What others have asked of a fiber. Most fibers never get one. The guard of the fiber's strand covers the fields. */
+/**
+ * The requests that other code has made of one fiber, such as to stop, to restart or to run an interjection. Most
+ * fibers never get a request, and so have no such object. The guard of the fiber's strand covers the fields.
+ */
 public final class PendingRequests {
-    /** Of two requests to end, the first stands; either replaces a restart. */
+    /**
+     * The way in which the fiber was asked to end. Of two requests to end, the first counts. Either replaces a request
+     * to restart.
+     */
     enum Ending {
         NONE,
         RESTART,
@@ -31,10 +37,12 @@ public final class PendingRequests {
     @Nullable
     Strand host;
 
-    /** An {@link EscapeScope} ended the fiber on its way out. */
+    /** Whether an {@link EscapeScope} ended the fiber on its way out. */
     volatile boolean escaped;
 
-    /** Kept here and not in the nursery, which a restart replaces. */
+    /**
+     * The listener of {@code Fiber.onChildFailure}. It is kept here and not in the nursery, which a restart replaces.
+     */
     volatile @Nullable Consumer<? super Throwable> onChildFailure;
 
     private @Nullable Queue<Action<?>> interjections;
@@ -63,7 +71,7 @@ public final class PendingRequests {
         raised.add(error);
     }
 
-    /** Whether {@code error} came from outside the body. */
+    /** Whether {@code error} was given to {@link #raise}, rather than thrown by the body. */
     @SuppressWarnings("ReferenceEquality")
     boolean wasRaised(Throwable error) {
         return raised != null && raised.stream().anyMatch(each -> each == error);
@@ -94,7 +102,10 @@ public final class PendingRequests {
         return interjections == null ? null : interjections.poll();
     }
 
-    /** The outcome of a body that ended with {@code own}, or was unwound by these requests if that is null. */
+    /**
+     * The fiber's outcome, with these requests applied. {@code own} is how the body ended by itself, or null if these
+     * requests unwound it.
+     */
     @SuppressWarnings({"unchecked", "NullAway"}) // stop(T) stored the value; terminate() gives null by contract
     <T extends @Nullable Object> Outcome<T> apply(@Nullable Outcome<T> own) {
         Throwable error = null;

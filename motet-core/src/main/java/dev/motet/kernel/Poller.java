@@ -4,9 +4,9 @@ package dev.motet.kernel;
  * A source of outside events that a loop waits in when it has nothing to run. This is how {@code motet-io} joins a
  * loop.
  *
- * <p>{@link #poll} and {@link #close} are called on one virtual thread of the loop, and beside one of its fibers only
- * where a server polls for a loop that has stalled. They
- * may take locks and log: while they wait for a lock, fibers and timers go on.
+ * <p>{@link #poll} and {@link #close} are called on one virtual thread of the loop, which takes turns with the fibers.
+ * They run at the same time as a fiber only where a server polls for a loop that has stalled. They may take locks and
+ * log: while they wait for a lock, fibers and timers go on.
  *
  * @see Scheduler#poller
  */
@@ -17,7 +17,10 @@ public interface Poller {
     /** Makes the poll in progress, or else the next one, return at once. Called from any thread; must not wait. */
     void wakeUp();
 
-    /** Runs {@code life}, which makes all the calls to {@link #poll} and {@link #close}, in any per-thread set-up. */
+    /**
+     * Runs {@code life} inside any per-thread set-up that the poller needs. {@code life} makes all the calls to
+     * {@link #poll} and {@link #close}.
+     */
     default void host(Runnable life) {
         life.run();
     }

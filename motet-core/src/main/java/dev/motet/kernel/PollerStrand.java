@@ -9,8 +9,9 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The virtual thread that runs a loop's {@link Poller}. Were the carrier to poll, a lock that the poller needs (in an
- * allocator, in a logger) and that a suspended fiber holds would hang the loop. This thread just unmounts.
+ * The virtual thread that runs a loop's {@link Poller}. The carrier cannot poll by itself: a suspended fiber may hold a
+ * lock that the poller needs, as in an allocator or a logger, and the loop would hang. This thread just unmounts until
+ * the lock is free.
  *
  * <p>Between polls it <i>rests</i>: it has yielded, but stays out of the run queue until the scheduler calls for it.
  * If it blocks in the middle of a poll, it comes back through the run queue like any strand.
@@ -32,7 +33,7 @@ public final class PollerStrand extends Strand {
 
     /** The thread that is polling in the carrier's place. */
     private volatile @Nullable Thread standby;
-    /** This thread blocked in the middle of the standby's poll, and can go on. */
+    /** Whether this thread blocked in the middle of the standby's poll, and can now go on. */
     private volatile boolean unblocked;
 
     // Written by whoever has claimed the poller.
@@ -62,7 +63,10 @@ public final class PollerStrand extends Strand {
         resting = false;
     }
 
-    /** Whether the caller, and nobody else, has ended a rest. It must then {@link #call} and run this strand. */
+    /**
+     * Tries to end a rest, which only one caller can do. If this returns true, the caller must {@link #call} and run
+     * this strand.
+     */
     boolean claim() {
         return RESTING.compareAndSet(this, true, false);
     }
@@ -108,7 +112,10 @@ public final class PollerStrand extends Strand {
         }
     }
 
-    /** A loop that has lost its poller would be up, and yet hear nothing. */
+    /**
+     * The body of this thread. If the poller fails for good, so does the loop, which would otherwise stay up and yet
+     * see no IO.
+     */
     private void run() {
         try {
             poller.host(this::pollUntilClosed);
@@ -144,7 +151,7 @@ public final class PollerStrand extends Strand {
         }
     }
 
-    /** A yield needs memory for the stack. */
+    /** Yields until the next poll. A yield needs memory for the stack, so this retries if there is none. */
     private void rest() {
         for (long since = 0; ; ) {
             yielding = true;

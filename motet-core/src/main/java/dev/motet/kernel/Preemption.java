@@ -5,21 +5,25 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
 /**
- * Lets a loop go on without a fiber whose code expects threads to be pre-empted. That fiber keeps the carrier, as a plain
- * thread that the operating system schedules, until its next wait, and the loop gets a spare.
+ * A way for a loop to go on without a fiber whose code expects threads to be preempted, such as a servlet. The fiber is
+ * <i>left behind</i>: until its next wait it keeps the carrier, as a plain thread that the operating system schedules.
+ * The loop gets a spare carrier.
  *
- * <p>So it may run beside the loop's other fibers. Its own children must not see that, so a fiber that spins one first
- * returns to its loop, and is not left behind again.
+ * <p>Such a fiber may run at the same time as the loop's other fibers. Its own children must not see that. So a fiber
+ * that spins a child first returns to its loop, and is not left behind again.
  */
 public final class Preemption {
-    /** The most threads that fibers may keep so, in the whole JVM. Tomcat has 200 in all. */
+    /**
+     * The most threads that fibers which were left behind may keep, in the whole JVM. For comparison, Tomcat has 200 in
+     * all.
+     */
     private static final int MAX_THREADS = 256;
 
     private static final Set<Thread> LEFT_BEHIND = ConcurrentHashMap.newKeySet();
 
     private Preemption() {}
 
-    /** Runs {@code code} on {@code caller}, which is the calling strand. */
+    /** Runs {@code code}, during which the calling strand, {@code caller}, may be left behind. */
     public static <X extends Exception> void allowDuring(Strand caller, Action<X> code) throws X {
         if (!(caller instanceof FiberStrand<?> fiber) || fiber.preemptible) {
             code.run();
@@ -33,7 +37,11 @@ public final class Preemption {
         }
     }
 
-    /** Called by {@code caller} itself. The flag is cleared before the loop is looked at, and read after it is taken. */
+    /**
+     * Returns the calling strand to its loop if it was left behind, and keeps that from happening again. There is no
+     * race: this clears the flag before it looks at the loop, and {@link #leaveBehind} reads the flag after it has
+     * taken the loop.
+     */
     public static void forbid(Strand caller) {
         if (caller instanceof FiberStrand<?> fiber && fiber.preemptible) {
             fiber.preemptible = false;
@@ -70,7 +78,10 @@ public final class Preemption {
         return LEFT_BEHIND.remove(Thread.currentThread());
     }
 
-    /** Whether neither stack is in the midst of what only a loop's carrier may do, and the turn has not ended. */
+    /**
+     * Whether the carrier is still inside the fiber's turn, and neither stack is in code that only the loop's present
+     * carrier may run.
+     */
     private static boolean isClearOfLoop(Thread fiber, Thread carrier) {
         for (StackTraceElement frame : fiber.getStackTrace()) {
             if (isOf(frame, CarrierScheduler.class) || isOf(frame, LoopCounter.class)) {

@@ -8,7 +8,11 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** The fibers that run on one loop: the tree that it was made for, and guests. Safe from any thread. */
+/**
+ * The fibers that run on one loop. They are the tree that the loop was made for, and <i>guests</i>, whose parents run
+ * elsewhere. A {@link Scheduler} keeps one of these so that it can end them all when it closes or fails. Safe from any
+ * thread.
+ */
 public final class Residents extends Guard {
     private final Scheduler loop;
 
@@ -79,7 +83,10 @@ public final class Residents extends Guard {
         loop.stop();
     }
 
-    /** A coroutine keeps the loop of its last resumer, but no longer runs there once that has ended. */
+    /**
+     * Whether {@code strand} only seems to be on the loop. A coroutine remembers the loop of its last resumer, but no
+     * longer runs there once that resumer has ended.
+     */
     private static boolean isLeftOver(Strand strand) {
         return strand != Strand.current() && strand.fiber != null && !strand.fiber.isAlive();
     }
@@ -94,7 +101,10 @@ public final class Residents extends Guard {
         }
     }
 
-    /** Nothing will run here again. Fails each fiber, so that nobody waits for it, and ends their children elsewhere. */
+    /**
+     * Fails each fiber of a loop on which nothing will run again, so that nobody waits for them. Their children on
+     * other loops are terminated.
+     */
     void abandon(Throwable error) {
         FiberStrand<?> main = root;
         try {

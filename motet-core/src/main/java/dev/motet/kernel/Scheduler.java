@@ -11,11 +11,12 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A loop, as its strands see it: what gives them turns and keeps their time. {@link CarrierScheduler} is the real one,
- * and a {@link Simulator} has its own. Until one of those is loaded, the JIT sees one kind and calls it directly.
+ * A loop, as its strands see it: the thing that gives them turns and keeps their time. {@link CarrierScheduler} is the
+ * real one, and a {@link Simulator} has its own. Until a simulator's is loaded, the JIT sees only one subclass and
+ * calls it directly.
  */
 public abstract class Scheduler {
-    /** Converts between a scheduler and its public handle. */
+    /** The hidden members of {@code Loop} that convert between a scheduler and its public handle. */
     public interface Access<L> extends Accessor<L> {
         L loopOf(Scheduler scheduler);
 
@@ -42,7 +43,10 @@ public abstract class Scheduler {
     final LoopCounter ioEnded = new LoopCounter();
     final LoopCounter stalls = new LoopCounter();
 
-    /** For {@link MemoryReserve#beforeRetry}, while the carrier cannot get on for want of memory. Touched only by it. */
+    /**
+     * The value for {@link MemoryReserve#beforeRetry} while the carrier is short of memory. Touched only by the
+     * carrier.
+     */
     long shortOfMemorySince;
 
     protected Scheduler(String name) {
@@ -89,7 +93,7 @@ public abstract class Scheduler {
     /** Closes the poller, runs what is still queued, and waits for that. Not to be called on this loop. */
     protected abstract void stop();
 
-    /** The kernel cannot go on with this loop. Its fibers fail with {@code error} where they stand. */
+    /** Gives up a loop that the kernel cannot go on with. Its fibers fail with {@code error}, without unwinding. */
     protected void fail(Throwable error) {
         residents.abandon(error);
     }
@@ -102,7 +106,10 @@ public abstract class Scheduler {
         }
     }
 
-    /** Like {@link #submit}, but if the caller is the loop's running strand, {@code strand} goes on with its turn. */
+    /**
+     * Like {@link #submit}, but if the caller is the loop's running strand, {@code strand} runs next, as part of the
+     * same turn.
+     */
     void submitToThisTurn(Strand strand) {
         submit(strand);
     }

@@ -13,13 +13,15 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A stretch of one strand's stack that can be cancelled as a whole. A fiber's body, {@code scope}, {@code shield} and
- * each timeout are all this.
+ * A block of code on one strand's stack that can be cancelled as a whole. A fiber's body is a scope, and so is each
+ * call of {@code scope} or {@code shield}, and each timeout. A strand's scopes nest, and form a stack through
+ * {@link #outer}.
  *
  * <p>Only the strand's own thread enters and leaves; any thread may cancel. A scope is also cancelled for as long as
  * its nursery holds a child's failure.
  */
 public sealed class Scope permits ItemScope, OnCancelScope {
+    /** The kind of a scope, which says whether it owns fibers and what happens to them at its end. */
     public enum Kind {
         /** Can be cancelled; owns no fibers. */
         LIMIT,
@@ -42,7 +44,10 @@ public sealed class Scope permits ItemScope, OnCancelScope {
     public final Kind kind;
     public final @Nullable Scope outer;
 
-    /** Null -> a nursery, made for the first child; or null -> {@link Nursery#CLOSED} on leaving with none. */
+    /**
+     * Null at first. It changes once: to a nursery for the first child, or to {@link Nursery#CLOSED} if the scope
+     * closes with none.
+     */
     private volatile @Nullable Nursery nursery;
 
     // The next two are numbers and not references, which saves every fiber 8 bytes.
@@ -53,10 +58,16 @@ public sealed class Scope permits ItemScope, OnCancelScope {
     /** The ordinal of an {@link InterruptState}. Written under the strand's guard, except by the sender as it arrives. */
     private volatile byte interrupt;
 
-    /** A wait has been aborted or a {@link Cancelled} thrown for this scope, so there is no going back. */
+    /**
+     * Whether a wait has been aborted or a {@link Cancelled} thrown for this scope. The cancellation can then no longer
+     * be taken back.
+     */
     volatile boolean signalled;
 
-    /** A timeout entered with a scope already in force, as in clean-up. It has an interrupt of its own to give. */
+    /**
+     * Whether this is a timeout that was entered while a cancelled scope was already in force, as in clean-up. Such a
+     * timeout sends an interrupt of its own.
+     */
     boolean late;
 
     /** A scope that {@code strand}, which is calling, is about to enter. */
@@ -142,13 +153,19 @@ public sealed class Scope permits ItemScope, OnCancelScope {
         return cause != 0 || (children != null && children.hasFailures());
     }
 
-    /** Why this scope, which is cancelled, is so. A child's failure is kept by the nursery, where it can be taken back. */
+    /**
+     * The reason why this scope, which must be cancelled, is so. A child's failure is not in {@code cause} but in the
+     * nursery, where it can be taken back.
+     */
     CancelCause cause() {
         int recorded = cause;
         return recorded == 0 ? CancelCause.CHILD_FAILURE : CAUSES[recorded - 1];
     }
 
-    /** Cancels from any thread. {@code onCarrier}: the caller is a bare carrier, and must take no lock. */
+    /**
+     * Cancels this scope, from any thread. {@code onCarrier} says that the caller is a carrier itself, and so must take
+     * no lock that a fiber can hold.
+     */
     public void cancel(CancelCause why, boolean onCarrier) {
         markCancelled(why);
         strand.poke(onCarrier);
@@ -160,7 +177,9 @@ public sealed class Scope permits ItemScope, OnCancelScope {
         CAUSE.compareAndSet(this, (byte) 0, (byte) (why.ordinal() + 1));
     }
 
-    /** Takes back a cancellation that the strand, now suspended, has not felt. */
+    /**
+     * Takes back this scope's cancellation, unless a signal has been thrown for it. The strand is suspended meanwhile.
+     */
     void revive() {
         strand.lock();
         if (!signalled) {
@@ -234,7 +253,10 @@ public sealed class Scope permits ItemScope, OnCancelScope {
                 : present == Nursery.CLOSED;
     }
 
-    /** May be called again, if it has thrown. */
+    /**
+     * Ends this scope's children, leaves the scope, and returns their unhandled failures. If this throws, it may be
+     * called again.
+     */
     private List<Throwable> closeAndPop() {
         List<Throwable> ofInner = strand.top == this ? List.of() : closeInnerScopes();
         List<Throwable> failures = List.of();
@@ -250,7 +272,10 @@ public sealed class Scope permits ItemScope, OnCancelScope {
                 : Stream.concat(ofInner.stream(), failures.stream()).toList();
     }
 
-    /** A scope is still open if the stack or the heap ran out just as it was being entered or left. */
+    /**
+     * Closes the scopes inside this one that are still open. That happens if the stack or the heap ran out just as one
+     * was being entered or left.
+     */
     private List<Throwable> closeInnerScopes() {
         List<Throwable> failures = new ArrayList<>();
         for (Scope inner; (inner = strand.top) != null && inner != this && inner != outer; ) {

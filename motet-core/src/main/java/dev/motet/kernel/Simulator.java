@@ -52,7 +52,10 @@ public interface Simulator {
         }
     }
 
-    /** In a simulation, fails it and throws: the caller {@code did} something that cannot be simulated. */
+    /**
+     * In a simulation, fails the run and throws, because the caller {@code did} something that cannot be simulated.
+     * Elsewhere it does nothing.
+     */
     static void refuse(String did) {
         Simulator simulator = current();
         if (simulator != null) {
@@ -71,7 +74,10 @@ public interface Simulator {
     /** The next 64 bits that follow from the seed. */
     long nextLong();
 
-    /** What the caller runs on. A loop belongs to the machine of whoever made it. Its text is its name. */
+    /**
+     * The simulated machine that the caller runs on. A loop belongs to the machine of whoever made it. The machine's
+     * {@code toString} is its name.
+     */
     Object machine();
 
     /** Starts a stand-in for a plain thread, which takes turns with the fibers. */

@@ -3,12 +3,15 @@ package dev.motet.kernel;
 import java.util.function.Predicate;
 
 /**
- * Busy waiting by one thread for an answer from another core, which comes a hundred times sooner than the operating system
- * can put a thread to sleep and wake it. After a spin in vain it sits out more and more waits, so a slow peer, or a machine with
- * no core to spare, costs next to nothing.
+ * A busy wait by one thread for an answer from another core. Such an answer comes a hundred times sooner than the
+ * operating system can put a thread to sleep and wake it. After each busy wait that fails, more and more of the
+ * following ones are skipped. So a slow peer, or a machine with no core to spare, costs next to nothing.
  */
 final class Spinner {
-    /** About what a sleep and its wake-up cost. A shorter spin would miss a peer that has slept, and both would go on sleeping. */
+    /**
+     * The longest busy wait, which is about what a sleep and its wake-up cost. A shorter one would miss a peer that has
+     * slept, and both would go on sleeping.
+     */
     private static final long LONGEST_NANOS = 50_000;
 
     private static final int TRIES_BETWEEN_CLOCK_READS = 64;
@@ -18,7 +21,10 @@ final class Spinner {
     private int penalty;
     private int toSkip;
 
-    /** Whether {@code subject} has passed {@code test} in time. If not, the caller must wait in earnest. */
+    /**
+     * Busy-waits for {@code subject} to pass {@code test}, and returns whether it did in time. If not, the caller must
+     * park.
+     */
     <T> boolean spinUntil(Predicate<T> test, T subject) {
         if (toSkip > 0) {
             toSkip--;

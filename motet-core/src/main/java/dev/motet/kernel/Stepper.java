@@ -3,7 +3,9 @@ package dev.motet.kernel;
 import java.util.Deque;
 import org.jspecify.annotations.Nullable;
 
-/** What the inspector puts between a loop and its run queue, to pause it or to run it one strand at a time. */
+/**
+ * The inspector's hook between a loop and its run queue, with which it pauses the loop or runs it one strand at a time.
+ */
 public interface Stepper {
     /** Whether it has orders that the carrier has yet to see. The loop counts those as work. From any thread. */
     boolean hasNews();

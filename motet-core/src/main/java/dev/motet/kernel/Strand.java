@@ -13,14 +13,16 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One thread as the kernel sees it, and the one answer to who is running. A fiber has a strand for its body, each
- * coroutine has its own, and so has each plain thread that uses Motet. Scopes, locks and loans belong to a strand;
- * {@link CallChain} says on whose behalf it runs. What can cancel the thread is kept by the superclass.
+ * One thread as the kernel sees it. A fiber has a strand for its body, each coroutine has its own, and so has each
+ * plain thread that uses Motet. {@link #current} is the only way in which Motet asks who is running. Scopes, locks and
+ * loans belong to a strand, and {@link CallChain} says on whose behalf it runs. The superclass holds all that concerns
+ * cancellation.
  *
  * <p>On a loop, the strand is also its thread's scheduler: the JDK calls {@link #execute} when the thread can run.
  */
 public abstract sealed class Strand extends CancellableThread implements Executor
         permits FiberStrand, CoroutineStrand, ThreadStrand, PollerStrand {
+    /** The activity of a strand, as {@code Fiber.state} and fiber dumps report it. */
     public enum State {
         RUNNABLE,
         RUNNING,
@@ -42,12 +44,12 @@ public abstract sealed class Strand extends CancellableThread implements Executo
                 OutOfLine.class,
                 CoarseClock.class,
                 Driver.class);
-        // The JDK retries a wake-up that ran out of memory, but loses it if it must first load this to find that
-        // handler.
+        // The JDK retries a wake-up that ran out of memory. But it loses the wake-up if it must first load this class
+        // in order to find the catch clause that retries.
         Classes.initialise(RejectedExecutionException.class);
     }
 
-    /** The effect handlers in force; their type is the effect package's business. Touched only by the thread itself. */
+    /** The effect handlers in force. Only the effect package knows their type. Touched only by the thread itself. */
     public @Nullable Object handlers;
 
     /** Its loop. Null on the JDK's scheduler and on a plain thread. */
@@ -56,19 +58,23 @@ public abstract sealed class Strand extends CancellableThread implements Executo
     /** The JDK's task that mounts this strand's thread. Null until the thread has been started. */
     private @Nullable Runnable continuation;
 
-    /** What it must give up when it ends. Null until it first holds something. Under the guard. */
+    /** The locks that it must give up when it ends. Null until it first holds one. Covered by the guard. */
     @Nullable
     Chain<Holding> holdings;
 
-    // Touched only by this strand's thread, and between its turns by a simulation.
-    // They are this narrow because that saves every fiber 8 bytes.
+    // The budget counts down the ready operations left in this turn, and the slice is for startsNewSlice. Both are
+    // touched only by this strand's thread, and between its turns by a simulation. Their narrow types save every fiber
+    // 8 bytes.
     public short budget = BUDGET;
     private byte slice;
 
-    /** On a real loop it goes to the front of the run queue. Set before it starts, and afterwards only by itself. */
+    /**
+     * Whether it goes to the front of a real loop's run queue. Set before it starts, and afterwards only by the strand
+     * itself.
+     */
     public boolean jumpsQueue;
 
-    /** By the {@link CoarseClock}: when its last turn ended; or off a loop, when its last Motet wait began. */
+    /** The {@link CoarseClock} time at which its last turn ended; or off a loop, at which its last Motet wait began. */
     int waitingSince;
 
     Strand(@Nullable Scheduler scheduler) {
@@ -76,8 +82,9 @@ public abstract sealed class Strand extends CancellableThread implements Executo
     }
 
     /**
-     * A thread on a loop has its strand as its scheduler, and finds it with one field read. That saves each fiber the 140
-     * bytes of a thread-local map.
+     * The strand of the calling thread. A thread on a loop has its strand as its scheduler, and finds it with one field
+     * read. That saves each fiber the 140 bytes of a thread-local map. Any other thread gets a strand at its first
+     * call.
      */
     public static Strand current() {
         Thread thread = Thread.currentThread();
@@ -110,7 +117,7 @@ public abstract sealed class Strand extends CancellableThread implements Executo
 
     /**
      * Makes the thread runnable. On a loop the carrier starts it, because {@code Thread.start} takes a monitor in the
-     * JDK's table of threads, and contention there would make {@code spin} a switchpoint.
+     * JDK's table of threads, and contention there would make {@code spin} a switch point.
      */
     void launch() {
         if (scheduler != null) {
@@ -138,8 +145,9 @@ public abstract sealed class Strand extends CancellableThread implements Executo
     }
 
     /**
-     * Starting a thread allocates, and one that fails to start is spent. Another then takes its place, and its id, only
-     * to fail the strand. False if there is no memory for that either, and the strand has gone back in the queue.
+     * Starts the thread. That allocates, and a thread that has failed to start cannot be started again. A stand-in
+     * thread then takes its place, only to fail the strand, and the fiber's id becomes the stand-in's. Returns false if
+     * there is no memory for that either, and the strand has gone back in the queue.
      */
     private boolean startThread() {
         try {
@@ -168,7 +176,10 @@ public abstract sealed class Strand extends CancellableThread implements Executo
         }
     }
 
-    /** What ends this strand with {@code error}. If it cannot end so, its loop cannot go on without it. */
+    /**
+     * The task for a stand-in thread, which ends this strand with {@code error}. By default a strand cannot end in that
+     * way, so this throws and the loop fails.
+     */
     Runnable failingToStart(OutOfMemoryError error) {
         throw new IllegalStateException("There was no memory left to start " + thread, error);
     }
@@ -187,12 +198,12 @@ public abstract sealed class Strand extends CancellableThread implements Executo
             continuation = task; // from the start() in step()
         } else {
             // Another virtual thread, which a library started from this one and which so inherited its scheduler. The
-            // JDK's own socket pollers are such threads. They are no fibers and must outlive the loop.
+            // JDK's own socket pollers are such threads. They are not fibers, and must outlive the loop.
             VirtualThreads.jdkScheduler().execute(task);
         }
     }
 
-    /** Asked each time that the thread can run again. */
+    /** Asked each time that the thread can run again. If it returns true, the strand is not queued. */
     boolean keepsOutOfQueue() {
         return false;
     }
@@ -232,7 +243,10 @@ public abstract sealed class Strand extends CancellableThread implements Executo
         return scheduler == null || scheduler.running() == this ? State.RUNNING : State.RUNNABLE;
     }
 
-    /** For how long it has been waiting, if it is. Unknown in a simulation, and for a stock call off a loop. */
+    /**
+     * For how long it has been waiting, if it is. Unknown in a simulation, and for an ordinary blocking call off a
+     * loop.
+     */
     public final Optional<Duration> timeWaited() {
         boolean known = scheduler == null ? currentWait() != null : scheduler instanceof CarrierScheduler;
         return known ? Optional.of(CoarseClock.since(waitingSince)) : Optional.empty();
@@ -243,7 +257,10 @@ public abstract sealed class Strand extends CancellableThread implements Executo
         return scheduler == null || scheduler.hasEnded() ? CarrierScheduler.shared() : scheduler;
     }
 
-    /** The time by {@link #timekeeper}. It starts no shared timers, so the holder of a guard may ask. */
+    /**
+     * The time by the clock of {@link #timekeeper}. This never starts the thread of the shared timers, so the holder of
+     * a guard may call it.
+     */
     public final long now() {
         return scheduler == null || scheduler.hasEnded() ? Driver.REAL.now() : scheduler.now();
     }
@@ -255,14 +272,20 @@ public abstract sealed class Strand extends CancellableThread implements Executo
         throwIfCancelled();
     }
 
-    /** For a step that stands in for a wait, but that a replayed body, whose waits are refused, may take too. */
+    /**
+     * Like {@link #throwIfCancelled}, but does nothing while waits are refused. It is for a step that counts as a wait,
+     * but that a replayed body may take too.
+     */
     public final void throwIfCancelledUnlessRefused() {
         if (refusal == null) {
             throwIfCancelled();
         }
     }
 
-    /** Does a checkpoint's work if there is next to none. An interrupt from outside is seen only when the budget is spent. */
+    /**
+     * The fast path of {@link #checkpoint}. Returns false if the caller must make a full checkpoint. An interrupt from
+     * outside is seen only when the budget is spent.
+     */
     public final boolean skipsCheckpoint() {
         int left = budget - 1;
         if (left < 0 || isAlert()) {
@@ -296,9 +319,10 @@ public abstract sealed class Strand extends CancellableThread implements Executo
     }
 
     /**
-     * A worker of the JDK's scheduler looks at threads woken from outside, as by a timer, only when its own queue is
-     * empty. Fibers that keep yielding to or waking each other never let it be, so once a millisecond each leaves that
-     * queue by way of the JDK's timer.
+     * Whether about a millisecond has passed since this last returned true. A thread of the JDK's scheduler looks at
+     * virtual threads that were woken from outside, as by a timer, only when its own queue is empty. Fibers that keep
+     * yielding to or waking each other never let it be empty. So once a millisecond each of them leaves that queue, by
+     * a timed park.
      */
     final boolean startsNewSlice() {
         int previous = slice;
@@ -306,7 +330,9 @@ public abstract sealed class Strand extends CancellableThread implements Executo
         return slice != previous;
     }
 
-    /** On a loop, a wait that parked has let all others run. */
+    /**
+     * Renews the budget after a wait that parked, since on a loop all the other strands have had their turn meanwhile.
+     */
     final void parked() {
         if (scheduler != null) {
             budget = (short) scheduler.budget();

@@ -3,7 +3,10 @@ package dev.motet.kernel;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** A fiber's wait for {@code schedule}, which is remembered in its {@link PendingRequests} until a wait takes it. */
+/**
+ * The implementation of {@code Fibers.suspend} and {@code Fiber.schedule}. A call of {@code schedule} is remembered in
+ * the fiber's {@link PendingRequests} until a {@code suspend} takes it.
+ */
 public final class Suspension {
     private Suspension() {}
 
@@ -27,7 +30,8 @@ public final class Suspension {
         Wait<@Nullable Void> wait = new Wait<>("schedule()");
         wait.strand.checkpoint();
         PendingRequests before = fiber.requests;
-        // Not null in an interjection into such a wait, which must still be found afterwards. Only this fiber sets it.
+        // If this is an interjection into another suspend, that one's wait must be put back afterwards. Only this fiber
+        // sets the field.
         Wait<@Nullable Void> outer = fiber.isInterjecting() && before != null ? before.suspended : null;
         fiber.request(given -> {
             given.suspended = wait;

@@ -5,10 +5,13 @@ import java.util.concurrent.Executor;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** A thread that is no fiber: one of the program's own, or one that does work for another strand. */
+/**
+ * The strand of a thread that is not a fiber: one of the program's own threads, or one that does work for another
+ * strand.
+ */
 public final class ThreadStrand extends Strand {
     /**
-     * Work that a thread does for {@code caller}, which cannot end before the work has.
+     * A piece of work that a thread does for {@code caller}, which cannot end before the work has.
      *
      * @param pool the pool that runs it while the caller waits; null for work that runs beside the caller
      */

@@ -30,7 +30,10 @@ public final class TimerWheel extends Guard {
     private static final int LEVELS = Math.ceilDiv(Long.SIZE, DIGIT_BITS);
 
     private static final class Slot extends Chain<Timer> {
-        /** No timer here is earlier. Disarming leaves it too low, which costs one early look. */
+        /**
+         * A lower bound on the deadlines in this slot. Disarming a timer may leave it too low, which costs one early
+         * look.
+         */
         long earliest = NEVER;
     }
 

@@ -4,8 +4,8 @@ import dev.motet.fiber.Outcome;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Hears what the kernel does, once it has been given to {@link Hooks}. Its methods are called where the event happens,
- * which may be on a bare carrier: none may wait, take a lock or call user code.
+ * A listener to the kernel's events, which is registered with {@link Hooks}. Its methods are called where the event
+ * happens. That may be on a carrier itself, so none may wait, take a lock or call user code.
  */
 public interface Tracer {
     /** What a strand that has yielded waits for. */
@@ -33,7 +33,7 @@ public interface Tracer {
     /** Called on a thread that is free to wait. */
     default void stalled(Scheduler loop, String report) {}
 
-    // These come from a carrier, and so cover stock blocking calls too.
+    // These come from a carrier, and so cover ordinary blocking calls too.
 
     default void queued(Strand strand) {}
 

@@ -3,7 +3,10 @@ package dev.motet.kernel;
 import dev.motet.internal.Classes;
 import org.jspecify.annotations.Nullable;
 
-/** Charges the time between the {@link Watchdog}'s looks at one loop to the fiber that it finds running. Only that thread touches it. */
+/**
+ * The sampler of one loop's turns. It charges the time between two of the {@link Watchdog}'s looks to the fiber that it
+ * finds running. Only the watchdog's thread touches it.
+ */
 final class TurnSampler {
     static {
         Classes.initialise(LoopTime.class); // a stuck fiber may hold the class loader's locks by the time it is needed
@@ -23,7 +26,7 @@ final class TurnSampler {
         this.longestSample = longestSample;
     }
 
-    /** True once for a fiber, when it has had enough slow turns to warn of. */
+    /** Takes one sample. Returns true once for a fiber, when it has had enough slow turns for a warning. */
     boolean sample(@Nullable Strand running, boolean newTurn) {
         long now = System.nanoTime();
         long nanos = Math.min(now - lastLook, longestSample);
@@ -52,7 +55,10 @@ final class TurnSampler {
         return turnIsSlow && time.addSlow(becomesSlow ? turnNanos : nanos, becomesSlow);
     }
 
-    /** A program's start has many slow turns, which say nothing of what follows. */
+    /**
+     * Whether {@code thread} is loading or linking classes. That makes many turns slow as a program starts, and says
+     * nothing of later ones.
+     */
     private static boolean isLoadingClasses(Thread thread) {
         for (StackTraceElement frame : thread.getStackTrace()) {
             if (frame.getMethodName().equals("<clinit>")

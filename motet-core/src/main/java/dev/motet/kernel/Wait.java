@@ -11,8 +11,9 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One wait of one strand: the single way to park and wake. One compare-and-set settles the race between a wake-up and a
- * cancellation, and each side learns who won. The public {@code Waiter} wraps one, and documents how to use it.
+ * One wait of one strand. All of Motet parks and wakes strands through this class. One compare-and-set settles the race
+ * between a wake-up and a cancellation, and each side learns who won. The public {@code Waiter} wraps one, and
+ * documents how to use it.
  *
  * @param <T> what the wait returns
  */
@@ -26,7 +27,10 @@ public sealed class Wait<T extends @Nullable Object> {
         linkAhead();
     }
 
-    /** The first use of a {@code VarHandle} at each place allocates, and a wait must be able to end in a full heap. */
+    /**
+     * Uses the {@code VarHandle} once in advance. Its first use at each place allocates, and a wait must be able to end
+     * in a full heap.
+     */
     @SuppressWarnings("NullAway") // this wait is never awaited
     private static void linkAhead() {
         new Wait<Boolean>(PENDING, null).end(true);
@@ -40,7 +44,7 @@ public sealed class Wait<T extends @Nullable Object> {
     /** A string, or the coroutine that is being waited for. */
     private final Object reason;
 
-    /** PENDING -> ABORTED, or PENDING -> the value. Changes once, by compare-and-set. */
+    /** PENDING at first. It changes once, by compare-and-set, to ABORTED or to the value that the wait returns. */
     private volatile @Nullable Object state;
 
     /** A wait of the caller's. {@code reason} says what it waits for, as diagnostics show it. */
@@ -78,7 +82,7 @@ public sealed class Wait<T extends @Nullable Object> {
         return new ForIo<>(reason);
     }
 
-    /** A class and not a flag, which would make every wait a third larger. */
+    /** A wait for IO. It is a subclass because a flag would make every wait a third larger. */
     private static final class ForIo<T extends @Nullable Object> extends Wait<T> {
         ForIo(String reason) {
             super(reason);

@@ -11,8 +11,9 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One thread that looks at every loop, samples the {@link LoopTime} of its fibers, logs one that holds it for too long, and
- * lends a spare carrier to a loop whose fiber is <i>pinned</i>.
+ * The watchdog of all loops. One thread looks at each loop every 25 ms. It samples the {@link LoopTime} of the fibers,
+ * logs a fiber that holds its loop for too long, and lends a spare carrier to a loop whose fiber is <i>pinned</i>. An
+ * instance is that thread's record of one loop.
  *
  * <p>A virtual thread with a native frame on its stack, as in a class initialiser, cannot unmount: when it waits, so
  * does its carrier. If what it waits for is another fiber of the loop, neither would ever run. With a spare carrier the
@@ -22,7 +23,7 @@ public final class Watchdog {
     private static final long TICK_NANOS = 25_000_000;
     private static final long STALL_NANOS = 1_000_000_000;
 
-    /** An array, which can be gone through with the heap full. Replaced under the guard. */
+    /** The record of each loop. It is an array, since iterating over one needs no memory. Replaced under the guard. */
     private static volatile Watchdog[] watched = {};
 
     private static final Guard GUARD = new Guard();
@@ -107,7 +108,10 @@ public final class Watchdog {
         }
     }
 
-    /** With the heap full, a fiber that waits cannot unmount and so is pinned, just when no spare can be had. */
+    /**
+     * Looks at the loop, and fails it if it stays stuck while memory is short. With the heap full, a fiber that waits
+     * cannot unmount and so is pinned, just when no spare carrier can be made.
+     */
     private void lookOrGiveUp() {
         try {
             look();
@@ -164,8 +168,9 @@ public final class Watchdog {
     }
 
     /**
-     * A thread that was pinned only because there was no memory for its stack stays so until it is woken, and on io_uring
-     * what it waits for cannot come meanwhile. Every park allows for a spurious wake-up, after which it tries again.
+     * Wakes a pinned thread so that it tries again to unmount. A thread that was pinned only because there was no
+     * memory for its stack stays so until it is woken, and on io_uring what it waits for cannot come meanwhile. This is
+     * harmless, since every park allows for a spurious wake-up.
      */
     private static void offerToUnmount(@Nullable Strand pinned) {
         if (pinned != null) {
@@ -195,7 +200,7 @@ public final class Watchdog {
         try {
             describeAndPublish(strand, what);
         } catch (OutOfMemoryError e) {
-            // A report is not worth the reserve.
+            // The report is dropped, since it is not worth releasing the memory reserve for.
         }
     }
 

@@ -3,11 +3,14 @@ package dev.motet.kernel;
 import dev.motet.internal.Chain;
 import org.jspecify.annotations.Nullable;
 
-/** Something to be told when a fiber ends. The guard of that fiber's strand covers the links. */
+/** A callback for the end of one fiber. The guard of that fiber's strand covers the links. */
 public abstract class Watcher extends Chain.Link<Watcher> {
     protected final FiberStrand<?> fiber;
 
-    /** The fiber on whose behalf this watches. If it is the parent, and takes the news, a failure is handled. */
+    /**
+     * The fiber on whose behalf this watches. If that is the parent, and {@link #ended} returns true, a failure counts
+     * as handled.
+     */
     final @Nullable FiberStrand<?> watching;
 
     protected Watcher(FiberStrand<?> fiber, @Nullable FiberStrand<?> watching) {
@@ -15,14 +18,17 @@ public abstract class Watcher extends Chain.Link<Watcher> {
         this.watching = watching;
     }
 
-    /** Called once, with no lock held. Returns whether the news was taken. What it throws is logged. */
+    /**
+     * Called once when the fiber has ended, with no lock held. Returns whether the outcome has been handed to someone.
+     * What it throws is logged.
+     */
     public abstract boolean ended();
 
     public final void withdraw() {
         fiber.unwatch(this);
     }
 
-    /** Whether it carries over to the fiber that replaces a dead one, by way of {@link #follow}. */
+    /** Whether this watcher is carried over, by {@link #follow}, to the new fiber that restarts a dead one. */
     protected boolean followsRestarts() {
         return false;
     }

@@ -15,8 +15,9 @@ import java.util.concurrent.CancellationException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The fibers that work for one step of a running pipeline. They are terminated when its block ends. If one fails, or is
- * stopped by anyone else, the block is cancelled and the step throws, so nobody need tell the block through its queues.
+ * The fibers that work for one step of a running pipeline. The step's own block is the <i>leader</i>, and the fibers
+ * are its <i>members</i>. They are terminated when the block ends. If one fails, or is stopped by anyone else, the
+ * block is cancelled and the step throws. So no failure has to travel through the step's queues.
  */
 final class Crew {
     interface Body {
@@ -27,7 +28,7 @@ final class Crew {
     private final Scope scope = new Scope(Strand.current(), Scope.Kind.CREW);
     private final Nursery nursery = scope.nursery();
 
-    /** That of the step's caller, which every member starts from. */
+    /** The context of the step's caller, which every member starts with. */
     final Context context = Handles.captureContext();
 
     private volatile boolean dismissed;

@@ -16,7 +16,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
-/** Reads the lines of a text file for one fiber. The disk is read on the shared pool, a block at a time. */
+/**
+ * A reader of the lines of a text file, for one fiber. It reads the disk on the shared thread pool, a block at a time.
+ */
 final class FileLines implements Closeable {
     static final int MAX_LINE_CHARS = 1 << 20;
     private static final int BLOCK_BYTES = 128 * 1024;
@@ -84,7 +86,10 @@ final class FileLines implements Closeable {
         return line;
     }
 
-    /** False at the end of the file. Bad bytes are reported only once the text before them has been taken. */
+    /**
+     * Decodes more text, and returns false at the end of the file. Bad bytes are reported only once the text before
+     * them has been taken.
+     */
     private boolean decodeMore() throws IOException {
         boolean atStart = in == null;
         if (atStart) {
@@ -112,7 +117,10 @@ final class FileLines implements Closeable {
         }
     }
 
-    /** UTF-32, and UTF-16 with no mark, would pass for text that is full of NULs. */
+    /**
+     * Chooses UTF-8 or UTF-16 by the first bytes. UTF-32, and UTF-16 with no byte order mark, are refused, since they
+     * would pass for text that is full of NULs.
+     */
     private Charset detectCharset() throws IOException {
         int mark = bytes.remaining() < 2 ? -1 : bytes.getChar(0);
         boolean wide = mark == BYTE_ORDER_MARK || mark == Character.reverseBytes(BYTE_ORDER_MARK);
@@ -141,7 +149,7 @@ final class FileLines implements Closeable {
         });
     }
 
-    /** The JDK's own error for a directory has no path. */
+    /** Opens the file. A directory is refused here, since the JDK's own error for one does not name the path. */
     private InputStream open() throws IOException {
         if (Files.isDirectory(file)) {
             throw new IOException(file + " is a directory. Pass a text file.");

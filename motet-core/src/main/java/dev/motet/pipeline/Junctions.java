@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
-/** The steps that run what comes before them in fibers of its own, and do not look at the clock. */
+/** The steps that run the earlier steps in fibers of their own, and need no clock: buffer, merge, zip and retry. */
 final class Junctions {
     /** How many items may wait in a merge, from all its inputs together. */
     private static final int MERGE_CAPACITY = 64;
@@ -47,8 +47,8 @@ final class Junctions {
     }
 
     /**
-     * The attempts run behind a link. A failure in one could otherwise cancel the downstream in the middle of an item, which
-     * would then be neither handled nor not; and the downstream's own failures would be retried.
+     * The retry step. The attempts run in a fiber of their own, behind a {@link Link}. Otherwise a failure in one could
+     * cancel the later steps half way through an item, and the failures of the later steps would be retried too.
      */
     static <T extends @Nullable Object> Stage<T> retry(Stage<T> upstream, int attempts, Backoff backoff) {
         Stage<T> attempting = downstream -> {
@@ -75,7 +75,7 @@ final class Junctions {
         }
     }
 
-    /** Passes on only the items that no earlier attempt got to. */
+    /** A filter that passes on only the items that no earlier attempt got to. */
     private static final class Resumption<T extends @Nullable Object> implements Stage.Downstream<T> {
         private final Stage.Downstream<T> downstream;
         private long passed;
@@ -83,7 +83,7 @@ final class Junctions {
         /** The last item that was passed on, if it is sure to equal its repetition. */
         private @Nullable Object last;
 
-        /** In the present attempt. */
+        /** How many items the present attempt has given. */
         private long seen;
 
         Resumption(Stage.Downstream<T> downstream) {

@@ -7,16 +7,17 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A bounded queue from the fibers of a {@link Crew} to its leader. Unlike a channel it carries nulls, and is never closed:
- * a writer that has got to the end of its data says so, and one that fails says nothing.
+ * A bounded queue from the fibers of a {@link Crew} to its leader. Unlike a channel it carries nulls, and is never
+ * closed: a writer that has got to the end of its data sends an end marker, and one that fails sends nothing.
  */
 final class Link<T extends @Nullable Object> {
+    /** The result of looking for the next item. */
     enum Arrival {
-        /** {@link Link#item} has it. */
+        /** An item has come, and {@link Link#item} returns it. */
         ITEM,
         /** A writer has ended. */
         END,
-        /** The time has passed. */
+        /** Nothing came in time. */
         NOTHING
     }
 
@@ -38,7 +39,10 @@ final class Link<T extends @Nullable Object> {
         queue.send(item == null ? Marker.NULL : item);
     }
 
-    /** Like any wait, this throws in a cancelled scope. So a step that has swallowed its cancellation ends nothing. */
+    /**
+     * Marks the end of one writer's data. Like any wait, this throws in a cancelled scope, so a step that has swallowed
+     * its cancellation cannot pass for complete.
+     */
     void end() {
         queue.send(Marker.END);
     }

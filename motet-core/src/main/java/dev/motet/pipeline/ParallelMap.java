@@ -9,13 +9,17 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One run of a parallel map. An input fiber makes a task of each item, workers do the tasks, and the caller takes them from
- * {@code results}. To keep the order, a task goes there when it is made, and the caller waits for it; otherwise, when it is done.
+ * One run of a parallel map. An input fiber makes a task of each item, further fibers do the tasks, and the caller
+ * takes them from {@code results}. In an ordered map a task goes there when it is made, and the caller waits for it to
+ * be done. In an unordered map it goes there when it is done.
  */
 final class ParallelMap<A extends @Nullable Object, R extends @Nullable Object> {
     private static final Object DONE = new Object();
 
-    /** The state is null, then the caller's {@link Wait} if that has to wait, and then {@link #DONE}. */
+    /**
+     * One item and its result. The reference holds null, then the caller's {@link Wait} if the caller has to wait, and
+     * then {@link #DONE}.
+     */
     @SuppressWarnings("serial")
     private final class Task extends AtomicReference<@Nullable Object> {
         final long index;
@@ -57,10 +61,16 @@ final class ParallelMap<A extends @Nullable Object, R extends @Nullable Object> 
     /** Bounds the tasks under way when they are unordered. Otherwise {@code results} does. */
     private final Semaphore room;
 
-    /** Written only by the input fiber. The caller reads it once that has ended the link. */
+    /**
+     * How many tasks have been made. Written only by the input fiber. The caller reads it once that fiber has ended the
+     * link.
+     */
     private long submitted;
 
-    /** A worker has thrown. No item starts from then on, though it takes a few turns for the others to be terminated. */
+    /**
+     * Whether a fiber that does tasks has thrown. No item starts from then on, though it takes a few turns for the
+     * others to be terminated.
+     */
     private volatile boolean broken;
 
     private ParallelMap(Crew crew, int limit, boolean ordered, Mapper<? super A, ? extends R> mapper) {

@@ -52,7 +52,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Pipeline<T extends @Nullable Object> {
     /**
-     * What {@link #forEach} does with each item. Unlike a {@code Consumer}, it may throw.
+     * The code to which {@link #forEach} gives each item. Unlike a {@code Consumer}, it may throw.
      *
      * @param <T> the items
      * @param <X> the checked exception, inferred as {@code RuntimeException} when there is none
@@ -83,7 +83,10 @@ public final class Pipeline<T extends @Nullable Object> {
 
     // Sources.
 
-    /** The items of {@code items}. Of a {@link Channel}, those until it is closed; if that was with an error, the pipeline fails. */
+    /**
+     * The items of {@code items}. For a {@link Channel}, those are the items until it is closed. If it was closed with
+     * an error, the pipeline fails.
+     */
     public static <T extends @Nullable Object> Pipeline<T> from(Iterable<? extends T> items) {
         Objects.requireNonNull(items, "items");
         return new Pipeline<T>(
@@ -140,7 +143,10 @@ public final class Pipeline<T extends @Nullable Object> {
         return new Pipeline<>(Sources.ticks(positive(period, "The period")), null);
     }
 
-    /** The items of all of {@code inputs} as they come, each input's in its order. Up to 64 wait. It ends when they all have. */
+    /**
+     * The items of all of {@code inputs} as they come, with each input's items in their own order. Up to 64 items are
+     * buffered. It ends when all the inputs have ended.
+     */
     public static <T extends @Nullable Object> Pipeline<T> merge(List<? extends Pipeline<? extends T>> inputs) {
         List<Stage<T>> stages = new ArrayList<>();
         for (Pipeline<? extends T> input : inputs) {

@@ -19,8 +19,9 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One subscription to a pipeline, and the fiber that runs it. That fiber sends every signal, so they never overlap. It does so in a
- * shield, as a subscriber knows nothing of cancellation. The numbered rules are those of Reactive Streams.
+ * One subscription to a pipeline, and the fiber that runs it. That fiber sends every signal, so they never overlap. It
+ * sends them in a shield, since a subscriber knows nothing of cancellation. The numbered rules are those of Reactive
+ * Streams.
  */
 final class Publishing<T extends @Nullable Object> implements Flow.Subscription {
     private final CancelScope run = CancelScope.create();
@@ -29,7 +30,7 @@ final class Publishing<T extends @Nullable Object> implements Flow.Subscription 
     private volatile boolean cancelled;
     private volatile @Nullable IllegalArgumentException badRequest;
 
-    /** The subscriber has thrown, and is to hear no more (rule 2.13). Touched only by the fiber. */
+    /** Whether the subscriber has thrown, and so must get no more signals (rule 2.13). Touched only by the fiber. */
     private boolean subscriberFailed;
 
     private Publishing() {}
@@ -64,7 +65,10 @@ final class Publishing<T extends @Nullable Object> implements Flow.Subscription 
         };
     }
 
-    /** A failure that no subscriber is left to hear of is thrown, to the fiber's owner. */
+    /**
+     * Runs the pipeline for {@code subscriber}. A failure that the subscriber can no longer be told of is thrown to the
+     * fiber's owner.
+     */
     private void serve(Stage<T> stage, Flow.Subscriber<? super T> subscriber) throws Exception {
         try {
             signal(() -> subscriber.onSubscribe(this));
@@ -94,7 +98,7 @@ final class Publishing<T extends @Nullable Object> implements Flow.Subscription 
         demand.decrementAndGet();
     }
 
-    /** False if the subscriber listens no more. */
+    /** Sends the last signal. Returns false, and sends none, if the subscriber has cancelled or thrown. */
     private boolean end(Flow.Subscriber<? super T> subscriber, @Nullable Throwable failure) {
         if (cancelled || subscriberFailed) {
             return false;

@@ -11,8 +11,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The first stages that ask for each item. Each makes a checkpoint after it has asked, also if it was told that there are no
- * more: ordinary code often answers an interrupt with that.
+ * The sources that pull their items, as from an iterator. Each makes a checkpoint after every pull, even one that found
+ * no more items, since ordinary code often answers an interrupt by reporting the end.
  */
 final class Sources {
     private Sources() {}
@@ -33,7 +33,10 @@ final class Sources {
         };
     }
 
-    /** The body has a stack of its own, so that its timeouts and its {@code catch} clauses do not reach the later steps. */
+    /**
+     * The source of a generator's items. The body has a stack of its own, so that its timeouts and its {@code catch}
+     * clauses do not reach the later steps.
+     */
     static <T extends @Nullable Object> Stage<T> generated(Generator.Body<T> body) {
         return downstream -> {
             try (Generator<T> generator = Generator.of(body)) {

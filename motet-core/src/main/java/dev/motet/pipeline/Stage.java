@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
  */
 @FunctionalInterface
 interface Stage<T extends @Nullable Object> {
+    /** The later steps, to which a stage pushes its items. */
     @FunctionalInterface
     interface Downstream<T extends @Nullable Object> {
         /** Takes an item, waiting for as long as it needs. False if it wants no more. */

@@ -26,7 +26,7 @@ final class Subscribing<T> implements Flow.Subscriber<T> {
 
     private static final Object LEFT = new Object();
 
-    /** Bounded by the demand. */
+    /** The signals that have yet to be handled. The demand bounds their number. */
     private final Channel<Signal<T>> signals = Channel.unbounded();
 
     private final AtomicLong demand = new AtomicLong();

@@ -9,12 +9,15 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The steps that follow the clock. */
+/** The steps that use the clock: batch, debounce, throttle and timeout. */
 final class TimedSteps {
     /** How much of the next batch may gather while the downstream has the last. */
     private static final int MAX_ITEMS_AHEAD = 1024;
 
-    /** Items that are always ready must not keep a batch open past its time. */
+    /**
+     * How often a batch looks at the clock while items are always ready, so that they cannot keep it open past its
+     * time.
+     */
     private static final int ITEMS_BETWEEN_CLOCK_READS = 64;
 
     private TimedSteps() {}
@@ -31,7 +34,9 @@ final class TimedSteps {
         });
     }
 
-    /** Returns what came last. */
+    /**
+     * Adds items to {@code batch} until it is full, the deadline passes or the input ends. Returns the last arrival.
+     */
     private static <T extends @Nullable Object> Arrival fill(List<T> batch, int size, Link<T> link, long deadline) {
         while (batch.size() < size) {
             Arrival next = batch.size() % ITEMS_BETWEEN_CLOCK_READS == 0 ? Arrival.NOTHING : link.poll();

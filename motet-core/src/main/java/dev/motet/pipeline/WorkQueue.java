@@ -7,11 +7,12 @@ import dev.motet.kernel.Wait;
 import java.util.ArrayDeque;
 
 /**
- * The tasks of a parallel map, and the workers that have none. The guard covers every field. Its user bounds it.
+ * The queue of a parallel map's tasks, and of the fibers that wait for one. The guard covers every field. The queue has
+ * no bound of its own, since {@link ParallelMap} limits the tasks under way.
  *
- * <p>A channel would wake a worker for each task, and a switch costs more than many tasks do. Here one worker is <i>called</i> at a
- * time, and calls the next if it leaves a task behind. So no task waits while a worker could be had, and tasks that never wait are
- * done by one worker in one turn.
+ * <p>A channel would wake a fiber for each task, and a switch costs more than many tasks do. Here only one fiber is
+ * woken or started at a time, and it wakes the next if it leaves a task in the queue. So no task waits while a fiber
+ * could be had, and tasks that never wait are all done by one fiber in one turn.
  */
 final class WorkQueue<T> extends Guard {
     static {
@@ -23,10 +24,13 @@ final class WorkQueue<T> extends Guard {
     private final ArrayDeque<Wait<Boolean>> idle = new ArrayDeque<>();
     private int vacancies;
 
-    /** A worker has been woken or hired, and has yet to look for a task. */
+    /** Whether a fiber has been woken or started, and has yet to look for a task. */
     private boolean called;
 
-    /** {@code hire} starts a worker, up to {@code limit} times. Its first call must be {@code take(true)}. */
+    /**
+     * {@code hire} starts one more fiber, and is called up to {@code limit} times. That fiber's first call must be
+     * {@code take(true)}.
+     */
     WorkQueue(int limit, Runnable hire) {
         this.vacancies = limit;
         this.hire = hire;
@@ -43,7 +47,10 @@ final class WorkQueue<T> extends Guard {
         callAndUnlock();
     }
 
-    /** Waits for a task. A worker that is cancelled here ends the whole map, so nothing is put right after one. */
+    /**
+     * Waits for a task. A fiber that is cancelled here ends the whole map, so the queue's state is not repaired
+     * afterwards.
+     */
     T take(boolean newlyHired) {
         Strand worker = Strand.current();
         worker.checkpoint();

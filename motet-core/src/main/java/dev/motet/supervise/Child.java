@@ -13,11 +13,11 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a {@link Supervisor} runs, when it runs it again, and how it stops it. Immutable and safe to share; no method
- * waits. The name goes to the child's fiber and into messages.
+ * The specification of one child of a {@link Supervisor}: what it runs, when it is restarted, and how it is stopped. It
+ * is immutable and safe to share, and no method waits. Its name is given to the child's fiber, and appears in messages.
  */
 public final class Child {
-    /** A body that takes time to start. */
+    /** The body of a child that takes time to start, and says when it is ready. */
     @FunctionalInterface
     public interface Service {
         /**
@@ -27,7 +27,9 @@ public final class Child {
         void run(Runnable ready) throws Exception;
     }
 
-    /** Starts one run of a child, in the supervisor's fiber. {@code previous} is null for the first. */
+    /**
+     * The code that starts one run of a child, in the supervisor's fiber. {@code previous} is null for the first run.
+     */
     interface Starter {
         Fiber<?> start(@Nullable Fiber<?> previous, List<Mailbox<?>> mailboxes, Runnable ready);
     }
@@ -84,8 +86,8 @@ public final class Child {
     }
 
     /**
-     * A branch of a tree. It counts as started once its own children have, is restarted when it gives up, and has as long
-     * to stop as they take.
+     * A child that is itself a supervisor, and so a <i>branch</i> of a supervision tree. It counts as started once its
+     * own children have, is restarted when it gives up, and has as long to stop as they take.
      */
     public static Child supervisor(String name, Supervisor supervisor) {
         Starter starter = spinning(name, supervisor::superviseAsBranch);

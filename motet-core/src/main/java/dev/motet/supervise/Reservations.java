@@ -5,7 +5,10 @@ import dev.motet.internal.MailboxAccess;
 import dev.motet.sync.Mailbox;
 import java.util.function.Consumer;
 
-/** Keeps a child's mailboxes open between its runs. */
+/**
+ * The calls that reserve a child's mailboxes, so that they stay open between its runs, and release them again. For a
+ * branch they reach all the children below it.
+ */
 final class Reservations {
     private static final MailboxAccess<Mailbox<?>> MAILBOXES = Accessor.of(Mailbox.class);
 

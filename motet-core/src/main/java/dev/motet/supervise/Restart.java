@@ -1,11 +1,11 @@
 package dev.motet.supervise;
 
-/** Which ends of a {@link Child} make its supervisor start it again. */
+/** The policy that says after which kinds of end a supervisor starts a {@link Child} again. */
 public enum Restart {
-    /** None. Nor is it started again after a sibling's restart has stopped it. */
+    /** The child is never restarted, not even after a sibling's restart has stopped it. */
     NEVER,
-    /** A failure. Returning, and being stopped or terminated, are not failures. */
+    /** The child is restarted after a failure. Returning, and being stopped or terminated, are not failures. */
     ON_ERROR,
-    /** Any end, except that the supervisor itself stops or removes it. */
+    /** The child is restarted after any end, unless the supervisor itself stops or removes it. */
     ALWAYS
 }

@@ -2,7 +2,10 @@ package dev.motet.supervise;
 
 import org.jspecify.annotations.Nullable;
 
-/** Thrown by a {@link Supervisor} that has given up and stopped its children. The cause is the last failure, if any. */
+/**
+ * An exception that says that a {@link Supervisor} has given up, after too many restarts, and has stopped its children.
+ * The cause is the last failure, if any.
+ */
 public final class RestartLimitException extends RuntimeException {
     private static final long serialVersionUID = 1;
 

@@ -17,7 +17,10 @@ final class Slot {
     /** What each run of the child starts with. */
     private final Context context;
 
-    /** Rises when a run is written off, so that late notices of it are known for what they are. */
+    /**
+     * The number of the present run. It rises when the supervisor is done with a run, so that late notices about that
+     * run can be ignored.
+     */
     int run;
 
     /** The present run has been started. If not, it is due at {@code since}. */
@@ -58,7 +61,10 @@ final class Slot {
         monitor = next.monitor(dead -> reportExit(dead, number, notices, end));
     }
 
-    /** Waits out a shortage of memory, since a supervisor that missed this would wait for ever. */
+    /**
+     * Posts the notice of the child's end. It retries while memory is short, since a supervisor that missed the notice
+     * would wait for ever.
+     */
     private void reportExit(Fiber<?> dead, int number, Channel<Notice> notices, Channel<Boolean> end) {
         boolean sent = false;
         for (long shortSince = 0; ; ) {
@@ -76,7 +82,7 @@ final class Slot {
         }
     }
 
-    /** Writes off the present run, which has ended, and makes the next due at {@code due}. */
+    /** Forgets the present run, which has ended, and makes the next due at {@code due}. */
     void reset(long due) {
         run++;
         started = false;

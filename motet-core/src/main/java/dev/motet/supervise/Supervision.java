@@ -64,7 +64,10 @@ final class Supervision implements AutoCloseable {
         }
     }
 
-    /** Returns the time until the next is due, if one waits only for that. */
+    /**
+     * Starts the children whose time has come. Returns the time until the next is due, or null if none waits only for
+     * time to pass.
+     */
     private @Nullable Duration startThoseDue() {
         long now = Fibers.nanoTime();
         long soonest = Long.MAX_VALUE;

@@ -18,8 +18,8 @@ import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps fibers running, after the supervisors of Erlang/OTP. It starts its children in order, restarts those that end,
- * gives up if that happens too often, and stops them in reverse order.
+ * A supervisor that keeps fibers running, modelled on those of Erlang/OTP. It starts its children in order, restarts
+ * those that end, gives up if that happens too often, and stops them in reverse order.
  *
  * {@snippet :
  * Supervisor.restForOne(
@@ -33,6 +33,7 @@ import org.jspecify.annotations.Nullable;
  * this supervisor where they return one.
  */
 public final class Supervisor {
+    /** The choice of which siblings are restarted with a child that has ended. */
     enum Strategy {
         ONE_FOR_ONE,
         ONE_FOR_ALL,
@@ -46,7 +47,10 @@ public final class Supervisor {
     final Strategy strategy;
     final List<Child> children;
 
-    /** Outlives each run, so that what is added between two is kept for the second. */
+    /**
+     * The messages to the supervisor's fiber. The channel outlives each run, so that a child that is added between two
+     * runs is kept for the second.
+     */
     final Channel<Notice> notices = Channel.unbounded();
 
     volatile Limit limit = new Limit(5, Duration.ofSeconds(10));

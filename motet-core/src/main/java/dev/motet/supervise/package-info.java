@@ -1,4 +1,7 @@
-/** Keeping long-lived fibers running: ordered start and stop, restarts with a limit, and trees of these. */
+/**
+ * The API of supervisors, which keep long-lived fibers running. They start and stop their children in order, restart
+ * them up to a limit, and can form trees.
+ */
 @NullMarked
 package dev.motet.supervise;
 

@@ -22,8 +22,8 @@ import org.jspecify.annotations.Nullable;
  * Waiting senders and receivers are served in order of arrival. Items are never null.
  *
  * <p>Every method is safe from any thread. Only {@link #send}, {@link #sendFirst}, {@link #receive} and iteration are
- * waits. The others never switch and work in a cancelled scope, so clean-up can use them. To wait on several channels,
- * see {@link Select}.
+ * waits. The others never let another fiber run, and they work in a cancelled scope, so clean-up can use them. To wait
+ * on several channels, see {@link Select}.
  *
  * <p>What a fiber did before it sent an item happens-before the receive that returns it.
  *
@@ -130,7 +130,7 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
         return item;
     }
 
-    /** Null once the channel is closed and empty. */
+    /** Waits for the next item. Returns null once the channel is closed and empty. */
     private @Nullable T take() {
         Strand caller = Strand.current();
         caller.checkpoint();
@@ -314,7 +314,7 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
     }
 
     /**
-     * Refuses further sends, waiting ones included. Stored items can still be received. The first close stands.
+     * Refuses further sends, waiting ones included. Stored items can still be received. A second close changes nothing.
      * Receivers take this to mean that all was sent, so a producer that can fail should use {@link #spinProducer}.
      */
     @Override
@@ -333,9 +333,10 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
     }
 
     /**
-     * Spins a fiber that runs {@code body}, waits for the fibers that it spun, and then closes this channel. If it fails or is
-     * cancelled, the channel is {@linkplain #close(Throwable) closed with the error}, so that no receiver takes part of the items
-     * for all. {@code try (channel)} cannot do that. The failure also goes to the fiber's owner.
+     * Spins a fiber that runs {@code body}, waits for the fibers that it spun, and then closes this channel. If it
+     * fails or is cancelled, the channel is {@linkplain #close(Throwable) closed with the error}, so that no receiver
+     * mistakes some of the items for all of them. {@code try (channel)} cannot do that. The failure also goes to the
+     * fiber's owner.
      *
      * @throws IllegalStateException outside a fiber
      */

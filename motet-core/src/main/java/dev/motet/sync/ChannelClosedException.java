@@ -2,7 +2,10 @@ package dev.motet.sync;
 
 import org.jspecify.annotations.Nullable;
 
-/** Thrown by a send to a closed {@link Channel}, and by a receive from one that is closed and empty. */
+/**
+ * An exception that says that a {@link Channel} is closed. A send to a closed channel throws it, and so does a receive
+ * from one that is closed and empty.
+ */
 public final class ChannelClosedException extends RuntimeException {
     private static final long serialVersionUID = 1;
 

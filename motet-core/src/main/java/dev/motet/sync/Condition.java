@@ -11,9 +11,9 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A place to wait, without its {@link Mutex}, until another fiber or thread says that things have changed. It never
- * wakes spuriously, but others may get the mutex first, so wait in a loop. A signal is never spent on a waiter that has
- * timed out or been cancelled, and is not remembered if nobody waits.
+ * A condition variable: the holder of a {@link Mutex} lets go of it and waits here until another fiber or thread
+ * signals a change. It never wakes spuriously, but others may get the mutex first, so wait in a loop. A signal is never
+ * spent on a waiter that has timed out or been cancelled, and is not remembered if nobody waits.
  */
 public final class Condition {
     private static final class Sleeper extends Chain.Link<Sleeper> {

@@ -6,8 +6,9 @@ import dev.motet.kernel.Wait;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A doorbell for one waiter: any fiber or thread signals, and signals that nobody has taken merge into the first. Each
- * {@link #await} takes one and so re-arms the event. To wake many at once, close a {@link Channel} that they receive from.
+ * A signal for one waiter, like an auto-reset event. Any fiber or thread may signal it, and signals that nobody has
+ * taken yet merge into the first. Each {@link #await} takes one and so re-arms the event. To wake many at once, close a
+ * {@link Channel} that they receive from.
  *
  * <p>A signal happens-before the {@code await} that takes it, even if it was merged.
  *

@@ -12,15 +12,22 @@ import org.jspecify.annotations.Nullable;
  * The state of a {@link Channel}, and the steps that it shares with {@link Select}. The guard covers every field, and
  * is held for every method but {@link #withdraw}.
  *
- * <p>Invariants, counting only parties whose waiters are pending, and not setting the parties of one select against
- * each other: a receiver waits only while the buffer is empty and no sender waits; a sender waits only while the buffer
- * is full and no receiver waits; nobody waits once it is closed. An item changes hands in the same step that claims the
- * other party's waiter, so cancellation cannot lose it.
+ * <p>Invariants:
+ *
+ * <ul>
+ *   <li>A receiver waits only while the buffer is empty and no sender waits.
+ *   <li>A sender waits only while the buffer is full and no receiver waits.
+ *   <li>Nobody waits once the channel is closed.
+ *   <li>An item changes hands in the same step that claims the other party's waiter, so cancellation cannot lose it.
+ * </ul>
+ *
+ * <p>These count only the parties whose waiters are still pending. A sender and a receiver of the same select may both
+ * wait, since they cannot serve each other.
  */
 final class Exchange<T> extends Guard {
     private static final AtomicLong RANKS = new AtomicLong();
 
-    /** Several guards are taken in rising order of rank. */
+    /** The place of this channel in the lock order. A select takes several guards in rising order of rank. */
     final long rank = RANKS.getAndIncrement();
 
     final Awaited awaited;
@@ -30,7 +37,7 @@ final class Exchange<T> extends Guard {
     int capacity;
     boolean closed;
 
-    /** Written at most once, together with {@code closed}. */
+    /** The error that the channel was closed with, if any. Written at most once, together with {@code closed}. */
     @Nullable
     Throwable error;
 

@@ -1,8 +1,8 @@
 package dev.motet.sync;
 
 /**
- * Thrown to a borrower when the factory of a {@link Pool} throws a checked exception, which is the cause. Unchecked
- * exceptions and errors travel as they are.
+ * An exception that a borrower gets when the factory of a {@link Pool} throws a checked exception, which is the cause.
+ * Unchecked exceptions and errors are never wrapped.
  */
 public final class FactoryFailedException extends RuntimeException {
     private static final long serialVersionUID = 1;

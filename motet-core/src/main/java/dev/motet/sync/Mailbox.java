@@ -22,8 +22,9 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The address of a fiber: a queue that anyone sends to and one fiber receives from, with request and reply on top.
- * Unlike a {@link Channel} it knows its receiver, so nobody is left waiting on one that has ended or restarted.
+ * A message queue that anyone sends to and one fiber receives from, like an actor's mailbox. It also supports request
+ * and reply. Unlike a {@link Channel} it knows its receiver, so nobody is left waiting on one that has ended or
+ * restarted.
  *
  * {@snippet :
  * record Square(int number, Reply<Integer> reply) {}
@@ -47,6 +48,7 @@ import org.jspecify.annotations.Nullable;
  * @param <M> the messages, which are never null
  */
 public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
+    /** A message in the queue, with the call that waits for its answer if there is one. */
     record Letter<M>(M message, Reply.@Nullable Pending call) {
         Letter {
             Objects.requireNonNull(message, "A mailbox carries no nulls. Send a message that says what null meant.");
@@ -77,18 +79,24 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
     private final int capacity;
     private final Awaited awaited = new Awaited("Mailbox", this::receiverAsHolder);
 
-    /** Covers the fields below; the volatile ones are read without it. Taken before a channel's. */
+    /**
+     * The lock for the fields below, of which the volatile ones are read without it. It is taken before a channel's
+     * guard.
+     */
     private final Guard guard = new Guard();
 
     private final Chain<Reply.Pending> calls = new Chain<>();
 
-    /** Closed when its receiver ends, unless {@code reserved}, and replaced for the next. */
+    /**
+     * The messages. This channel is closed when its receiver ends, unless {@code reserved} is set, and is replaced for
+     * the next receiver.
+     */
     private volatile Channel<Letter<M>> queue;
 
     private volatile @Nullable Fiber<?> receiver;
     private volatile boolean closed;
 
-    /** A supervisor will supply the next receiver, so the queue outlives this one. */
+    /** Whether a supervisor will supply the next receiver, so that the queue must outlive this one. */
     private boolean reserved;
 
     /** What the last receiver failed with, if it did. */
@@ -123,7 +131,10 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
         });
     }
 
-    /** So that what is sent after {@code spin} returns is kept for the new fiber. */
+    /**
+     * Replaces the closed queue of a receiver that has ended, so that what is sent after {@code spin} returns is kept
+     * for the new fiber.
+     */
     private void renewIfVacant() {
         if (Fiber.current().isEmpty()) {
             return; // spin is about to refuse
@@ -173,7 +184,10 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
         }
     }
 
-    /** No watcher on behalf of the parent, for which that would count as handling a failure. */
+    /**
+     * Has the mailbox vacated when its receiver ends. The watcher does not act for the receiver's parent, since that
+     * would count as handling a failure.
+     */
     private void vacateAtEndOf(Fiber<?> self) {
         FiberStrand<?> strand = Handles.strandOf(self);
         Watcher watcher = new Watcher(strand, null) {
@@ -207,7 +221,7 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
         }
     }
 
-    /** The monitor of a receiver that has ended may not have run yet. */
+    /** Vacates the mailbox now if its receiver has ended, since the watcher may not have run yet. */
     private void vacateIfEnded() {
         Fiber<?> previous = receiver;
         if (previous != null && !previous.isAlive()) {
@@ -406,7 +420,10 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
         }
     }
 
-    /** Senders and callers wait for the receiver. When that itself waits for a message, it waits for nobody. */
+    /**
+     * Whom a fiber dump shows as holding up this mailbox. Senders and callers wait for the receiver, but a receiver
+     * that waits for a message holds up nobody.
+     */
     private List<Strand> receiverAsHolder() {
         Fiber<?> own = receiver;
         return own == null || queue.waitingReceivers() > 0 ? List.of() : List.of(Handles.strandOf(own));

@@ -17,16 +17,22 @@ import org.jspecify.annotations.Nullable;
  * #lock} either takes it and returns, or does not and throws. Only that and {@code withLock} are waits. Fibers of any
  * loops, and plain threads, may share one. An unlock happens-before the next lock.
  *
- * <p>It belongs to the stack that took it: a fiber's, a plain thread's, or that of a generator or continuation. One of
- * those that the holder resumes counts as the holder, like a method that it calls, but cannot suspend inside a lock that
- * it got in that way. A wait that could never end is refused with an {@code IllegalStateException}: that of a fiber for
- * its own suspended generator, and that of a pool's block or a nested {@code run} for its caller.
+ * <p>The lock belongs to the fiber, plain thread, generator or continuation that took it. A generator or continuation
+ * that the holder resumes counts as the holder too, like a method that it calls, but cannot suspend while it uses the
+ * lock in that way.
  *
- * <p>A fiber or a pool's block that ends with the lock held gives it up. If a plain thread does that, the next {@code
- * lock} or {@code tryLock} frees it.
+ * <p>A wait that could never end is refused with an {@code IllegalStateException}. That happens if a fiber waits for a
+ * lock that its own suspended generator holds, or if a block on a thread pool or a nested {@code run} waits for a lock
+ * that its caller holds.
+ *
+ * <p>A fiber or a block on a thread pool that ends with the lock held releases it. If a plain thread ends so, the next
+ * {@code lock} or {@code tryLock} frees it.
  */
 public final class Mutex {
-    /** The lock in the hands of one holder. Touched only by that one, and by coroutines inside it. */
+    /**
+     * One holder's ownership of the lock, with its count of nested locks. Touched only by that holder, and by
+     * coroutines inside it.
+     */
     final class Tenure extends Holding {
         /** A further lock by a coroutine inside the holder, which was taken when there were {@code holdsBefore}. */
         private record Borrow(
@@ -230,7 +236,7 @@ public final class Mutex {
         permit.release();
     }
 
-    /** A plain thread gives no notice of its end. */
+    /** Frees the lock if a plain thread has ended with it. Unlike a fiber, such a thread gives no notice of its end. */
     private void reclaim() {
         Strand holder = holder();
         if (holder != null

@@ -3,8 +3,9 @@ package dev.motet.sync;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Thrown to whoever sends to or calls a {@link Mailbox} that is closed or whose receiver has ended, and to a caller
- * whose request the receiver took but ended or restarted without answering. If the receiver failed, that is the cause.
+ * An exception that says that nobody will receive a message or answer a call. A {@link Mailbox} throws it to senders
+ * and callers if it is closed or its receiver has ended. A caller also gets it if the receiver took the request, but
+ * ended or restarted without answering. If the receiver failed, that failure is the cause.
  */
 public final class NoReceiverException extends RuntimeException {
     private static final long serialVersionUID = 1;

@@ -5,7 +5,7 @@ import dev.motet.kernel.Wait;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A sender or receiver in the line of one channel, whose guard covers the fields. The parties of a select share one
+ * A sender or receiver that waits on one channel, whose guard covers the fields. The parties of a select share one
  * waiter, which is woken with the party that won.
  */
 final class Party<T> extends Chain.Link<Party<T>> {
@@ -15,7 +15,7 @@ final class Party<T> extends Chain.Link<Party<T>> {
     @Nullable
     T item;
 
-    /** The item is to go to the front of the buffer. */
+    /** Whether the item is to go to the front of the buffer. */
     boolean urgent;
 
     /** The next party that was claimed under the same hold of the guard. */

@@ -24,39 +24,39 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lends up to a limit of costly things, such as database connections, to one fiber or thread each. It makes them only
- * when none is idle, serves borrowers in order of arrival, and takes a resource back however its block ends. A borrower
- * that is cancelled while it waits takes nothing.
+ * A pool of costly resources, such as database connections, which it lends to one fiber or thread at a time, up to a
+ * limit. It makes them only when none is idle, serves borrowers in order of arrival, and takes a resource back however
+ * its block ends. A borrower that is cancelled while it waits takes nothing.
  *
  * {@snippet :
  * Pool<Connection> database = Pool.of(10, () -> DriverManager.getConnection(url)).checkWith(c -> c.isValid(1));
  * int rows = database.call(connection -> countRows(connection));
  * }
  *
- * <p>A borrow inside another gets the same resource, also in a generator or continuation that is resumed there, which
- * then cannot suspend until its borrow has ended. A fiber or a pool's block borrows its own, and so does the consumer of
- * a generator that is suspended with one. A borrow that could only wait for its own caller is refused. The
- * factory, the check and the disposer run in the caller of the method that needs them, and may wait. Every method is safe
- * from any loop or thread.
+ * <p>A borrow inside another borrow gets the same resource. That also holds in a generator or continuation that is
+ * resumed there, which then cannot suspend until its borrow has ended. A child fiber or a block on a thread pool
+ * borrows a resource of its own, and so does the consumer of a generator that is suspended with one. A borrow is
+ * refused if it could only be served once its own caller gave a resource back. The factory, the check and the disposer
+ * run in the caller of the method that needs them, and may wait. Every method is safe from any loop or thread.
  *
  * @param <R> the resources
  */
 public final class Pool<R> implements AutoCloseable {
-    /** Code that is lent a resource and gives a result. */
+    /** A piece of code that is lent a resource and gives a result. */
     @FunctionalInterface
     public interface Call<R, T extends @Nullable Object, X extends Exception> {
         /** Runs the code. */
         T run(R resource) throws X;
     }
 
-    /** Code that is lent a resource and gives no result. */
+    /** A piece of code that is lent a resource and gives no result. */
     @FunctionalInterface
     public interface Use<R, X extends Exception> {
         /** Runs the code. */
         void run(R resource) throws X;
     }
 
-    /** Touched only by its borrower. */
+    /** One borrower's hold on a resource. Touched only by that borrower. */
     private static final class Lease<R> extends Holding {
         final R resource;
         boolean discarded;
@@ -177,7 +177,7 @@ public final class Pool<R> implements AutoCloseable {
         lease.discarded = true;
     }
 
-    /** Makes resources until the pool is at its limit. A wait, which throws as {@link #call} does. */
+    /** Makes resources until the pool is at its limit. This is a wait, and throws as {@link #call} does. */
     public void fill() {
         Fibers.checkpoint();
         while (size() < limit) {
@@ -197,9 +197,9 @@ public final class Pool<R> implements AutoCloseable {
 
     /**
      * An object that borrows a resource for each call of a method of {@code type}, and passes the call on. Inside a
-     * borrow, calls go to the borrowed resource. Use one for anything that spans calls, such as a transaction or a
-     * statement, since the resource is lent on as soon as a lone call returns. {@code close()} on the proxy does nothing.
-     * A checked exception of the factory comes out as it is from a method that declares it.
+     * borrow, calls go to the borrowed resource. Use a borrow for anything that spans calls, such as a transaction or a
+     * statement, since otherwise the resource may go to someone else as soon as each call returns. {@code close()} on
+     * the proxy does nothing. A checked exception of the factory comes out as it is from a method that declares it.
      *
      * @throws IllegalArgumentException unless {@code type} is an interface
      */

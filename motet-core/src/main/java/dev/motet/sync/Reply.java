@@ -11,8 +11,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The way back to one caller of {@link Mailbox#call}. Any fiber or thread may answer, and the first answer stands. No
- * method waits.
+ * The handle with which one call of {@link Mailbox#call} is answered. Any fiber or thread may answer, and only the
+ * first answer counts. No method waits.
  *
  * @param <R> the answer
  */
@@ -21,7 +21,7 @@ public final class Reply<R extends @Nullable Object> {
     static final class Pending extends Chain.Link<Pending> {
         final Reply<?> reply;
 
-        /** The receiver has taken the request. */
+        /** Whether the receiver has taken the request. */
         volatile boolean taken;
 
         Pending(Reply<?> reply) {
@@ -29,7 +29,10 @@ public final class Reply<R extends @Nullable Object> {
         }
     }
 
-    /** Woken with what gives or throws the answer, so that a refusal has the caller's stack. */
+    /**
+     * The caller's wait. It is woken with a supplier that returns or throws the answer, so that a
+     * {@link NoReceiverException} has the caller's stack trace.
+     */
     private final Wait<Supplier<R>> waiter;
 
     Reply(Awaited mailbox) {

@@ -34,8 +34,9 @@ import org.jspecify.annotations.Nullable;
  * @param <R> what the clauses give
  */
 public final class Select<R extends @Nullable Object> {
-    // As in Go's runtime, a select holds the guards of all its channels while it looks and joins their lines. So nobody
-    // can claim its waiter until it has found that nothing is ready, and it never has to take a step back.
+    // As in Go's runtime, a select holds the guards of all its channels while it looks at them and joins their queues
+    // of waiters. So nobody can claim its waiter until it has found that nothing is ready, and it never has to undo a
+    // step.
 
     private final List<Clause<?>> clauses = new ArrayList<>();
 
@@ -91,8 +92,8 @@ public final class Select<R extends @Nullable Object> {
     }
 
     /**
-     * Gives {@code then} if no other clause is ready within {@code timeout} of each {@link #await}. With zero, the select
-     * only looks.
+     * Gives {@code then} if no other clause is ready within {@code timeout} of each {@link #await}. With zero, the
+     * select does not wait.
      *
      * @throws IllegalStateException if there is a timeout already
      */
@@ -141,7 +142,7 @@ public final class Select<R extends @Nullable Object> {
                 : Objects.requireNonNull(onTimeout).get();
     }
 
-    /** For a dump. */
+    /** The names of the channels, for a fiber dump. */
     private String nameChannels() {
         return exchanges.stream().map(exchange -> exchange.awaited.toString()).collect(Collectors.joining(", "));
     }

@@ -14,9 +14,9 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A count of permits, given out in order of arrival. Unlike the JDK's it follows Motet's cancellation: an acquire either
- * takes all its permits and returns, or takes none and throws. Any fiber or thread may acquire, and any may release.
- * Only {@code acquire} and {@code withPermit} are waits.
+ * A counting semaphore whose permits are given out in order of arrival. Unlike the JDK's it follows Motet's
+ * cancellation: an acquire either takes all its permits and returns, or takes none and throws. Any fiber or thread may
+ * acquire, and any may release. Only {@code acquire} and {@code withPermit} are waits.
  *
  * <p>What came before a release happens-before the acquire that gets those permits.
  */

@@ -1,4 +1,7 @@
-/** What fibers use to talk and to share. Every type here is safe across loops and from plain threads. */
+/**
+ * The channels, mailboxes, locks and pools with which fibers communicate and share things. Every type here is safe
+ * across loops and from plain threads.
+ */
 @NullMarked
 package dev.motet.sync;
 

@@ -7,7 +7,10 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 
-/** Apart from its interface, so that a release can add a fact and break no program. */
+/**
+ * The implementation of {@link FiberDump.Entry}. The API shows only the interface, so that a release can add a fact
+ * without breaking programs.
+ */
 record DumpEntry(
         Fiber<?> fiber,
         long parentId,

@@ -19,13 +19,16 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Turns what the kernel does into {@link TraceEvent}s, for as long as there is a sink.
+ * The tracer that turns the kernel's events into {@link TraceEvent}s, for as long as there is a sink.
  *
- * <p>A loop sees each turn begin and end, stock blocking calls included. The JDK's scheduler tells nothing, so off a
+ * <p>A loop sees each turn begin and end, ordinary blocking calls included. The JDK's scheduler tells nothing, so off a
  * loop the events come from Motet's own waits instead.
  */
 final class EventTracer implements Tracer {
-    /** Takes events where they happen, which may be on a bare carrier: it must not wait, lock or call user code. */
+    /**
+     * A receiver of events. It is called where they happen, which may be on a carrier itself, so it must not wait, lock
+     * or call user code.
+     */
     interface Sink {
         /** {@code at} is the thread whose stack shows where the event happened. */
         void offer(TraceEvent event, Thread at);
@@ -164,7 +167,7 @@ final class EventTracer implements Tracer {
         }
     }
 
-    /** A fiber that waits for its own coroutine is as good as running. */
+    /** Reports a wait off a loop. A fiber that waits for its own coroutine counts as running. */
     @Override
     public @Nullable Runnable parks(Wait<?> wait) {
         Fiber<?> fiber = liveFiberOffLoop(wait.strand);

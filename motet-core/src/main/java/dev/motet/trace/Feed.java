@@ -52,7 +52,10 @@ public final class Feed implements AutoCloseable {
         return feed;
     }
 
-    /** Drops what does not fit. To wait for room could hang a loop on a listener that needs one of its fibers. */
+    /**
+     * Queues an event, or drops it if the queue is full. To wait for room could hang a loop on a listener that needs
+     * one of its fibers.
+     */
     private void offer(TraceEvent event, Thread at) {
         if (event instanceof TraceEvent.Performed && Thread.currentThread() == thread) {
             return;

@@ -14,15 +14,15 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * The fiber trees, with what each fiber is doing and where. Nothing is stopped to take a dump, so it shows one instant
- * only for the caller's own loop and for paused ones. Taking one is safe from any thread and is no wait; a dump is
- * immutable.
+ * A snapshot of fiber trees that shows what each fiber is doing and where, as a thread dump does for threads. Nothing
+ * is stopped to take a dump, so it is consistent only for the caller's own loop and for paused loops. Taking one is
+ * safe from any thread and is not a wait; a dump is immutable.
  */
 public final class FiberDump {
 
     /** One fiber as it was found. Immutable. */
     public sealed interface Entry permits DumpEntry {
-        /** The fiber, which has gone on since. */
+        /** The fiber itself, whose state may have changed since the dump. */
         Fiber<?> fiber();
 
         /** The id of its parent, or 0 for a main fiber. */
@@ -49,13 +49,16 @@ public final class FiberDump {
         /** The ids of the fibers or plain threads that held that lock or pool, or of that mailbox's receiver. */
         List<Long> holderIds();
 
-        /** For how long it had waited, to about 30 ms. Unknown in a simulation, and for a stock call under {@code runParallel}. */
+        /**
+         * For how long it had waited, to about 30 ms. Unknown in a simulation, and for an ordinary blocking call under
+         * {@code runParallel}.
+         */
         Optional<Duration> waited();
 
-        /** When that wait would end by itself, as a sleep does. */
+        /** The time until that wait would end by itself, as a sleep does. */
         Optional<Duration> wakesIn();
 
-        /** When the nearest timeout that no shield hides would strike. */
+        /** The time until the nearest timeout would cancel it, not counting timeouts outside a shield that it is in. */
         Optional<Duration> timesOutIn();
 
         /** Whether it was inside a cancelled scope, with no shield between. */

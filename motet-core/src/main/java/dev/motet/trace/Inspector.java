@@ -9,9 +9,10 @@ import java.nio.file.Path;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
- * Lets {@code motet inspect PID} look into this JVM and control its loops, over a Unix socket that only the same user can
- * reach. {@code motet run} and {@code motet serve} start one, and so does {@code -Dmotet.inspect=true}. It slows nothing
- * down while no one is connected, and does not keep the JVM alive. Every method is safe from any thread.
+ * The server that lets {@code motet inspect PID} look into this JVM and control its loops, over a Unix socket that only
+ * the same user can reach. {@code motet run} and {@code motet serve} start one, and so does
+ * {@code -Dmotet.inspect=true}. It slows nothing down while no one is connected, and does not keep the JVM alive. Every
+ * method is safe from any thread.
  */
 public final class Inspector implements Closeable {
     private final InspectorServer server;
@@ -47,14 +48,17 @@ public final class Inspector implements Closeable {
 
     /**
      * Stops here if an inspector is attached, and otherwise does nothing. The caller's loop is paused, and when it is
-     * resumed the caller goes on before any other fiber. Under {@code runParallel} only the caller stops. This is no wait:
-     * it never throws. Outside a fiber and in a simulation it does nothing.
+     * resumed the caller goes on before any other fiber. Under {@code runParallel} only the caller stops. This is not a
+     * wait: it never throws. Outside a fiber and in a simulation it does nothing.
      */
     public static void breakpoint() {
         Attachment.breakpoint();
     }
 
-    /** Unless the socket is still shared, removes it and drops the clients, which resumes every loop. No wait. */
+    /**
+     * Unless the socket is still shared, removes it and drops the clients, which resumes every loop. This is not a
+     * wait.
+     */
     @Override
     public void close() {
         if (!closed.getAndSet(true)) {

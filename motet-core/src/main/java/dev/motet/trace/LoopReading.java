@@ -3,7 +3,10 @@ package dev.motet.trace;
 import dev.motet.kernel.LoopCounts;
 import dev.motet.kernel.Scheduler;
 
-/** Apart from its interface, so that a release can add a number and break no program. */
+/**
+ * The implementation of {@link LoopStatistics}. The API shows only the interface, so that a release can add a number
+ * without breaking programs.
+ */
 record LoopReading(
         String name,
         long fibers,

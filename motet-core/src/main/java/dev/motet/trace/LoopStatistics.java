@@ -6,9 +6,9 @@ import dev.motet.trace.internal.LoopRegistry;
 import java.util.List;
 
 /**
- * What one loop has done since it started, and holds now. The numbers are always kept, and reading them neither waits
- * nor resets anything, so any number of readers can subtract one reading from the next. From outside the loop they are
- * read one by one while it runs, and so need not add up. A reading is immutable.
+ * A reading of one loop's counters: what it has done since it started, and what it holds now. The numbers are always
+ * kept, and reading them neither waits nor resets anything, so any number of readers can subtract one reading from the
+ * next. From outside the loop they are read one by one while it runs, and so need not add up. A reading is immutable.
  */
 public sealed interface LoopStatistics permits LoopReading {
     /** The loop's name, as its {@code toString} gives it. */

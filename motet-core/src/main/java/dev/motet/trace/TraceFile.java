@@ -19,8 +19,9 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes what every fiber and loop does to a file in the Trace Event JSON format, which ui.perfetto.dev opens. Each fiber
- * has a track that shows when it ran, when it could have, and what it waited for; each loop has one for its polls.
+ * A file that records what every fiber and loop does, in the Trace Event JSON format that ui.perfetto.dev opens. Each
+ * fiber has a track that shows when it ran, when it could have, and what it waited for; each loop has one for its
+ * polls.
  */
 public final class TraceFile implements Closeable {
     private static final int VERSION = 1;
@@ -43,7 +44,7 @@ public final class TraceFile implements Closeable {
 
         long since;
 
-        /** It was scheduled while it ran, so when it stops it is runnable. */
+        /** Whether the fiber was scheduled while it ran, so that it is runnable when it stops. */
         boolean scheduled;
 
         Track(int group, long number) {

@@ -12,7 +12,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Follows what fibers and loops do. Every method is safe from any thread, and none is a wait.
+ * The static methods that listen to what fibers and loops do. Every method is safe from any thread, and none is a wait.
  *
  * {@snippet :
  * try (Feed feed = Tracing.listen(event -> System.out.println(event))) {
@@ -40,8 +40,8 @@ public final class Tracing {
 
     /**
      * Like {@link #listen}, and gives the stack where each event happened, innermost first: that of the fiber which
-     * spun, woke, blocked or performed. It is empty for what a loop does by itself, and for a turn that is given up on
-     * one. This costs a stack walk for each event.
+     * spun, woke, blocked or performed. It is empty for what a loop does by itself, and for a fiber that yields its
+     * turn on a loop. This costs a stack walk for each event.
      */
     public static Feed listenWithStacks(BiConsumer<? super TraceEvent, ? super List<StackTraceElement>> listener) {
         return Feed.open(Objects.requireNonNull(listener, "listener"), true);

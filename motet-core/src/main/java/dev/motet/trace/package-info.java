@@ -1,4 +1,4 @@
-/** Seeing inside a running program: events, statistics, fiber dumps and the inspector. */
+/** The tools for seeing inside a running program: trace events, loop statistics, fiber dumps and the inspector. */
 @NullMarked
 package dev.motet.trace;
 

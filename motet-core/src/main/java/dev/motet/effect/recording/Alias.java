@@ -6,7 +6,10 @@ import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
-/** Other names under which a {@link Recording} may hold this component: {@code record User(@Alias("name") String fullName)}. */
+/**
+ * An annotation that lists the former names of a record component, under which a {@link Recording} may hold it:
+ * {@code record User(@Alias("name") String fullName)}.
+ */
 @Documented
 @Retention(RetentionPolicy.RUNTIME)
 @Target(ElementType.RECORD_COMPONENT)

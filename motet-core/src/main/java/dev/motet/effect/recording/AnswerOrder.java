@@ -11,15 +11,19 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 
 /**
- * Has a replay's answers come in the order in which they came when it was recorded. Its monitor covers the fields.
+ * The gate that makes a replay's answers come in the order in which they were recorded. Its monitor covers the fields.
  *
- * <p>Only an effect that overlapped others is held back, since only that is known to have let other fibers run. Code that has changed, or
- * that follows the clock, may never perform an effect that is waited for. So once none has been answered for a while, the order is given up.
+ * <p>Only an effect that overlapped others is held back, since only that is known to have let other fibers run. Code
+ * that has changed, or that follows the clock, may never perform an effect that is waited for. So once no effect has
+ * been answered for a second, the order is given up.
  */
 final class AnswerOrder {
     private static final Duration PATIENCE = Duration.ofSeconds(1);
 
-    /** Lets the last answer pass through a few fibers first, as the time between the two did. */
+    /**
+     * How many turns other fibers get before the next answer. That lets the last answer pass through a few fibers
+     * first, as it had time to in the recorded run.
+     */
     private static final int TURNS_BETWEEN_ANSWERS = 8;
 
     /** The numbers of the exchanges that have yet to be answered. Empty once the order has been given up. */
@@ -27,14 +31,17 @@ final class AnswerOrder {
 
     private final Map<Integer, Wait<Boolean>> held = new TreeMap<>();
 
-    /** An effect that was cancelled has no answer to wait for. */
+    /** Expects an answer to each exchange, except those that were cancelled. */
     AnswerOrder(List<Exchange> exchanges) {
         exchanges.stream()
                 .filter(exchange -> exchange.outcome() != Transcript.CANCELLED)
                 .forEach(exchange -> due.add(exchange.number()));
     }
 
-    /** The recorded effect got its answer, so no cancellation may come between this one and its own. */
+    /**
+     * Waits until the earlier exchanges have been answered. The wait is shielded: the recorded effect got its answer,
+     * so this one must not be cancelled before it gets the same.
+     */
     void awaitTurnOf(Exchange exchange) {
         if (exchange.overlapped() && exchange.outcome() != Transcript.CANCELLED) {
             Fibers.shield(() -> {

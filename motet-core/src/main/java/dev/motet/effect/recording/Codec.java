@@ -4,9 +4,9 @@ import dev.motet.effect.Effect;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Turns effects and their answers into the text of a {@link Recording}. Any text will do, line breaks included. Fibers
- * may call a codec at the same time, on different threads, and in a cancelled scope, so it should not wait. To support one
- * more type, handle its effect and leave the rest to {@link #standard}.
+ * A converter between effects and their answers, and the text of a {@link Recording}. Any text will do, line breaks
+ * included. Fibers may call a codec at the same time, on different threads, and in a cancelled scope, so it should not
+ * wait. To support one more type, handle its effect and leave the rest to {@link #standard}.
  */
 public interface Codec {
     /**

@@ -18,7 +18,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Fits the components that a file holds to a record as it is today. */
+/** The rules that fit the components in a recording to a record class that may have changed since. */
 final class Components {
     private Components() {}
 
@@ -35,7 +35,10 @@ final class Components {
         return names;
     }
 
-    /** A component may have come, or one may have gone. Both at once is more likely a new name, and is refused. */
+    /**
+     * Makes a record from the recorded components. The class may have gained a component, or lost one. If it has done
+     * both, one was more likely renamed, and that is refused.
+     */
     static Object construct(Class<?> record, Map<String, @Nullable Object> recorded, Effect<?> effect)
             throws ReflectiveOperationException {
         Map<String, String> names = namesOf(record);

@@ -7,8 +7,9 @@ import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
 /**
- * What this component is in an answer that a {@link Recording} holds without it: {@code record User(String name, @Default("FREE")
- * Plan plan)}. Otherwise it is zero, false, an empty collection or {@code Optional}, or null.
+ * An annotation that gives a record component its value when a {@link Recording} was made without it:
+ * {@code record User(String name, @Default("FREE") Plan plan)}. Without the annotation the value is zero, false, an
+ * empty collection or {@code Optional}, or null.
  */
 @Documented
 @Retention(RetentionPolicy.RUNTIME)

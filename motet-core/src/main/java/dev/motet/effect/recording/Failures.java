@@ -11,8 +11,9 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A handler's exception in a recording. One that has only a message is its class and that: {@code java.io.IOException "Refused"}.
- * Any other is its class and its {@linkplain ObjectShape state} in parentheses. Version 1 had only the short form, for all.
+ * The text form of a handler's exception in a recording. An exception that has only a message is written as its class
+ * and that message: {@code java.io.IOException "Refused"}. Any other is written as its class and its
+ * {@linkplain ObjectShape state} in parentheses. Version 1 of the format used the short form for all.
  */
 final class Failures {
     private Failures() {}

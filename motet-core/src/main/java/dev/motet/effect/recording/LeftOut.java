@@ -29,7 +29,10 @@ record LeftOut(Set<String> names) {
                         || Stream.of(type.getInterfaces()).anyMatch(this::covers));
     }
 
-    /** Whether {@code description} is the standard codec's of an effect of {@code type}, in a file that did not leave it out. */
+    /**
+     * Whether {@code description} is what the standard codec writes for an effect of {@code type}. This finds such
+     * effects in a file that did not leave them out.
+     */
     static boolean describes(String description, Class<?> type) {
         String name = type.getSimpleName();
         boolean named = description.startsWith(name)
@@ -41,7 +44,10 @@ record LeftOut(Set<String> names) {
                         && Stream.of(type.getPermittedSubclasses()).anyMatch(each -> describes(description, each)));
     }
 
-    /** In a replay, such an effect goes to the handlers in force. With none, it is dropped if it has no answer to miss. */
+    /**
+     * Performs, during a replay, an effect that was left out. It goes to the handlers in force. If none answers it and
+     * it needs no answer, it is dropped.
+     */
     static @Nullable Object perform(Effect<?> effect) {
         try {
             return Effects.perform(effect);

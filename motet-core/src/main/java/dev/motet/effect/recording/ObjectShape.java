@@ -19,7 +19,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How to take an exception, or an object inside one, apart and put it together again.
+ * The description of one class by which an exception, or an object inside one, is taken apart and put together again.
  *
  * <p>The classes that reflection can open are copied field by field, and their constructors never run. The nearest superclass that
  * it cannot, the <i>base</i>, is known by its getters. To rebuild that, each of its constructors is tried with the recorded values,
@@ -30,7 +30,7 @@ final class ObjectShape {
     private static final String CAUSE = "getCause";
     private static final String SUPPRESSED = "getSuppressed";
 
-    /** For one constructor. */
+    /** The most combinations of arguments that are tried for one constructor. */
     private static final int MAX_TRIES = 10_000;
 
     private final Class<?> type;
@@ -42,7 +42,11 @@ final class ObjectShape {
     private final Map<String, Field> fields = new LinkedHashMap<>();
     private final Map<String, Method> getters = new TreeMap<>();
 
-    /** @throws IllegalArgumentException if objects of {@code type} cannot be copied */
+    /**
+     * Describes {@code type}.
+     *
+     * @throws IllegalArgumentException if objects of {@code type} cannot be copied
+     */
     ObjectShape(Class<?> type) throws ReflectiveOperationException {
         this.type = type;
         Class<?> last = null;
@@ -59,7 +63,10 @@ final class ObjectShape {
         }
     }
 
-    /** The JDK's own count as closed under any flags, so that a file means the same in every JVM. */
+    /**
+     * Whether reflection may copy the fields of {@code type}. The JDK's own classes count as closed under any flags, so
+     * that a file means the same in every JVM.
+     */
     private static boolean isOpen(Class<?> type) {
         ClassLoader loader = type.getClassLoader();
         return loader != null
@@ -118,7 +125,10 @@ final class ObjectShape {
         return state;
     }
 
-    /** Past any override, which may make its answer from the base's and from fields. */
+    /**
+     * Calls the base's own version of {@code getter}. An override is bypassed, since it may make its answer from the
+     * base's and from fields.
+     */
     private @Nullable Object callOnBase(Method getter, Object object) throws ReflectiveOperationException {
         if (heir == null) {
             return getter.invoke(object);
@@ -173,7 +183,11 @@ final class ObjectShape {
         throw new IllegalArgumentException("no constructor of " + base.getName() + " gives it the recorded state");
     }
 
-    /** The JDK keeps this factory in {@code jdk.unsupported} for libraries that copy objects. Naming it would cost a warning. */
+    /**
+     * A constructor that makes an object of the type but runs only {@code ofBase}. The JDK keeps the factory for these
+     * in {@code jdk.unsupported}, for libraries that copy objects. It is reached by reflection, since naming it would
+     * cause a compiler warning.
+     */
     private Constructor<?> allocatingThrough(Constructor<?> ofBase) throws ReflectiveOperationException {
         Class<?> factory = Class.forName("sun.reflect.ReflectionFactory");
         return (Constructor<?>) Objects.requireNonNull(
@@ -229,7 +243,7 @@ final class ObjectShape {
         }
     }
 
-    /** A file writes an array as a list. */
+    /** Turns a list back into an array if one is wanted, since a file writes an array as a list. */
     private static @Nullable Object fit(@Nullable Object value, Class<?> wanted) {
         if (!wanted.isArray() || !(value instanceof List<?> items)) {
             return value;

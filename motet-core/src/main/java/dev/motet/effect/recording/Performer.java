@@ -14,8 +14,8 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The task that performs an effect: a fiber, or the work on one item of a parallel map, whichever worker took it. A coroutine and a
- * block on a thread pool count as the task that waits for them.
+ * The task that performs an effect: a fiber, or the work on one item of a parallel map, whichever fiber took it. A
+ * coroutine and a block on a thread pool count as the task that waits for them.
  *
  * @param task compared by identity; null on a plain thread
  * @param items those that the task is inside, outermost first
@@ -39,7 +39,7 @@ record Performer(@Nullable Object task, List<ItemScope> items) {
         return new Performer(task, items.reversed());
     }
 
-    /** As version 1 of the format knew it, which had only fibers. */
+    /** The performer as version 1 of the format defined it, where only fibers were tasks. */
     static Performer currentFiber() {
         FiberStrand<?> fiber = Strand.current().fiber;
         return new Performer(fiber, List.of());

@@ -21,7 +21,9 @@ import java.util.WeakHashMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The handler that answers each effect from a transcript. Its monitor covers every field. */
+/**
+ * The effect handler of a replay, which answers each effect from a {@link Transcript}. Its monitor covers every field.
+ */
 final class Player implements Handler<Effect<?>, @Nullable Object>, RecordingHandler {
     private static final int LONGEST_QUOTATION = 300;
 
@@ -43,7 +45,10 @@ final class Player implements Handler<Effect<?>, @Nullable Object>, RecordingHan
     /** The first thing that went wrong, kept in case the code swallows it. */
     private @Nullable ReplayException broken;
 
-    /** {@code unwanted} are left out besides those that the file names, and what it holds of them is skipped. */
+    /**
+     * Reads the file. The {@code unwanted} types are left out as well as those that the file names, and what the file
+     * holds of them is skipped.
+     */
     Player(Path file, Codec codec, List<Class<?>> unwanted) throws IOException {
         this.file = file;
         this.codec = codec;
@@ -101,7 +106,10 @@ final class Player implements Handler<Effect<?>, @Nullable Object>, RecordingHan
         throw Throwables.rethrow(failure);
     }
 
-    /** Only a handler outside knows where an escape leads, and with what value. Returns only if none takes it. */
+    /**
+     * Performs an effect that escaped in the recorded run, since only a handler outside knows where the escape leads
+     * and with what value. Returns an error to throw if no handler escapes.
+     */
     private ReplayException escapeAgain(Effect<?> effect, Exchange exchange) {
         RuntimeException cause = null;
         try {

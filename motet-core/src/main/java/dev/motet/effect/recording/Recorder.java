@@ -23,12 +23,18 @@ import java.util.WeakHashMap;
 import java.util.concurrent.CancellationException;
 import org.jspecify.annotations.Nullable;
 
-/** The handler that passes each effect outwards and writes down what came of it. Its monitor covers the file. */
+/**
+ * The effect handler of a recording, which passes each effect outwards and writes down its outcome. Its monitor covers
+ * the file.
+ */
 final class Recorder implements Handler<Effect<?>, @Nullable Object>, RecordingHandler {
     private final Path file;
     private final Codec codec;
 
-    /** Unbuffered, so that a crash loses nothing; and no channel, which a cancelled fiber's interrupt would close. */
+    /**
+     * The file. The stream is unbuffered, so that a crash loses nothing. It is not a channel, which a cancelled fiber's
+     * interrupt would close.
+     */
     private final OutputStream out;
 
     private final LeftOut leftOut;
@@ -45,7 +51,7 @@ final class Recorder implements Handler<Effect<?>, @Nullable Object>, RecordingH
     private long size;
     private boolean closed;
 
-    /** An effect has escaped. If a child fiber performed it, the block learns of that as a cancellation. */
+    /** Whether an effect has escaped. If a child fiber performed it, the block learns of that as a cancellation. */
     private boolean escaped;
 
     /** Why recording stopped early. */
@@ -102,7 +108,10 @@ final class Recorder implements Handler<Effect<?>, @Nullable Object>, RecordingH
         return new Question(task, performer.labelWithin(first), effect, ++events);
     }
 
-    /** The program is failing already, so an error that cannot be written is left for a replay to refuse. */
+    /**
+     * Writes a handler's error. If that cannot be encoded, recording goes on, since the program is failing already, and
+     * a replay will stop there.
+     */
     private void noteFailure(Question question, Effect<?> effect, Throwable error) {
         try {
             note(question, Transcript.FAILED, Transcript.protect(codec.encodeFailure(effect, error)));
@@ -160,8 +169,8 @@ final class Recorder implements Handler<Effect<?>, @Nullable Object>, RecordingH
     }
 
     /**
-     * Closes the file, with its end mark unless the block was cancelled. It has thrown {@code thrown} if that is not null.
-     * Returns why the recording stopped early, if it did.
+     * Closes the file, with its end mark unless the block was cancelled. {@code thrown} is what the block threw, or
+     * null. Returns why the recording stopped early, if it did.
      */
     @Nullable
     RuntimeException finish(@Nullable Throwable thrown) {

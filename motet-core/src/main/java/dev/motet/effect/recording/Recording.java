@@ -18,8 +18,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A file of the answers that a run got to its effects. An instance is immutable, safe to share between threads, and
- * holds nothing open between calls.
+ * A file of the answers that a run got to its effects, from which the run can be replayed. An instance is immutable,
+ * safe to share between threads, and holds nothing open between calls.
  *
  * {@snippet :
  * Recording recording = Recording.at(Path.of("checkout.recording"));
@@ -27,9 +27,10 @@ import org.jspecify.annotations.Nullable;
  * recording.replay(() -> checkout(cart));                           // in a test, with no handlers
  * }
  *
- * <p>It covers the effects that leave the block, from the fibers that it spins too. Each fiber, and each item of a parallel
- * map, must perform its effects in the recorded order. Those that overlapped are answered in the order in which they ended. The file holds every argument and answer in the clear, and a replay constructs the records and exceptions
- * that it names, so treat it as you would a log and a test's source.
+ * <p>It covers the effects that leave the block, from the fibers that it spins too. Each fiber, and each item of a
+ * parallel map, must perform its effects in the recorded order. Those that overlapped are answered in the order in
+ * which they ended. The file holds every argument and answer as plain text, and a replay constructs the records and
+ * exceptions that it names, so treat it as you would a log and a test's source.
  */
 public final class Recording {
     static final System.Logger LOG = PrintableLog.named("dev.motet.effect");
@@ -55,9 +56,10 @@ public final class Recording {
     }
 
     /**
-     * The same file, without the effects of {@code type}, such as {@code Log.Entry.class}, or the calls on that service. So the
-     * code may change them freely. The file notes this, and its replays need not be told; a replay that is told skips such effects
-     * in a file that has them. In a replay they go to the handlers in force. With none, one that has no answer is dropped.
+     * The same file, without the effects of {@code type}, such as {@code Log.Entry.class}, or the calls on that
+     * service. So the code may change them freely. The file notes what was left out, so a replay needs no such call. If
+     * a replay does make it, such effects are skipped in a file that has them. During a replay these effects go to the
+     * handlers in force. If none answers one that needs no answer, it is dropped.
      *
      * @throws IllegalArgumentException unless {@code type} is an {@link Effect} or an interface
      */
@@ -117,7 +119,8 @@ public final class Recording {
      * the block is cancelled, the effects left over are not checked.
      *
      * @throws ReplayException if the file is not a valid recording; at the first effect that differs from it; if the
-     *     block ends with effects left over; or if it goes past the cut in a truncated file, which is otherwise logged
+     *     block ends with effects left over; or if it goes past the end of a truncated file. A truncated file that is
+     *     long enough only causes a warning
      * @throws UncheckedIOException if the file cannot be read
      */
     public <T extends @Nullable Object, X extends Exception> T replay(Block<T, X> block) throws X {

@@ -18,7 +18,9 @@ import java.util.UUID;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** {@link Codec#standard}, and what its writer and reader have in common. */
+/**
+ * The codec that {@link Codec#standard} returns, and the tables that {@link ValueWriter} and {@link ValueReader} share.
+ */
 enum StandardCodec implements Codec {
     INSTANCE;
 

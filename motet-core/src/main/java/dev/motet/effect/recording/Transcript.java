@@ -91,7 +91,7 @@ record Transcript(int version, List<String> leftOut, List<Exchange> exchanges, b
         return parse(file, decode(file, bytes));
     }
 
-    /** A character that the cut has split is left out. */
+    /** Decodes the file's bytes. A last character that truncation has split is left out. */
     private static String decode(Path file, byte[] bytes) {
         int mark = bytes.length < 2 ? 0 : ByteBuffer.wrap(bytes).getChar();
         CharsetDecoder decoder = (mark == 0xFEFF || mark == 0xFFFE ? UTF_16 : UTF_8).newDecoder();

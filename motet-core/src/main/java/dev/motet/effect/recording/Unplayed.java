@@ -16,13 +16,13 @@ import org.jspecify.annotations.Nullable;
 /**
  * The exchanges that a replay has yet to use, and the choice of one for each effect. The player's monitor covers it.
  *
- * <p>Tasks may start their effects in another order than they did, so order counts only within a <i>part</i>: the exchanges of one
- * recorded task. The block's own task plays part 1. Another takes the earliest part that began with the same effect, inside the
- * same items. Workers that share a queue may now divide the work differently, so a task whose part does not go on as it does may
- * move to any exchange that fits, but never back within one part.
+ * <p>Tasks may start their effects in another order than they did, so order counts only within a <i>part</i>: the
+ * exchanges of one recorded task. The block's own task plays part 1. Another takes the earliest part that began with
+ * the same effect, inside the same items. Fibers that share a queue may now divide the work differently, so a task
+ * whose part does not go on as it does may move to any exchange that fits, but never back within one part.
  */
 final class Unplayed {
-    /** Where one replaying task stands. */
+    /** The position of one replaying task in the recording. */
     static final class Cursor {
         private final boolean first;
         private final String items;
@@ -48,7 +48,7 @@ final class Unplayed {
         }
     }
 
-    /** Exchanges in order, by their items and also by their text, which spares most look-ups a search. */
+    /** An index of exchanges in order, by their items and also by their text, which spares most look-ups a search. */
     private static final class Index {
         private final Map<List<String>, SequencedSet<Exchange>> sets = new HashMap<>();
 
@@ -85,7 +85,7 @@ final class Unplayed {
     private final Map<Exchange, Exchange> successors = new HashMap<>();
     private final @Nullable Exchange startOfFirstPart;
 
-    // Neither holds part 1.
+    // The first exchange of each part, and all exchanges. Neither index holds part 1.
     private final Index starts = new Index();
     private final Index anywhere = new Index();
 

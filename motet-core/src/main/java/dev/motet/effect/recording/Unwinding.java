@@ -6,7 +6,10 @@ import dev.motet.kernel.CancelSignals;
 import dev.motet.kernel.Strand;
 import java.util.concurrent.CancellationException;
 
-/** Tells why the caller is being unwound. An escape and a cancellation both travel as {@link Cancelled}. */
+/**
+ * The test for whether an effect was cancelled. The type of what it threw does not settle that: an escape is a
+ * {@link Cancelled} too, and an ordinary blocking call that is cancelled throws an exception of its own.
+ */
 final class Unwinding {
     private Unwinding() {}
 
@@ -14,7 +17,7 @@ final class Unwinding {
         return CancelSignals.isEscape(thrown);
     }
 
-    /** A stock blocking call shows its cancellation as an ordinary exception. */
+    /** Whether {@code thrown}, which an effect's handler threw, is due to the caller's cancellation. */
     static boolean isCancellation(Throwable thrown) {
         return thrown instanceof Cancelled ? !isEscape(thrown) : isCallerCancelled();
     }

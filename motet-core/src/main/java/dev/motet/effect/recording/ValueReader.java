@@ -13,7 +13,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads what {@link ValueWriter} encodes. Space between tokens does not count.
+ * The parser of the values that {@link ValueWriter} encodes. Space between tokens does not count.
  *
  * <pre>
  * value = null | true | false | 1 | 1L | 1.5 | "text" | bytes"base64" | Instant"text" and the like
@@ -38,7 +38,7 @@ final class ValueReader {
         this.withObjects = withObjects;
     }
 
-    /** Classes are looked up beside that of {@code effect}. */
+    /** Parses {@code text}. Classes are looked up first in the class loader of {@code effect}. */
     static @Nullable Object read(String text, Effect<?> effect) throws ReflectiveOperationException {
         return readWhole(new ValueReader(text, effect, false));
     }

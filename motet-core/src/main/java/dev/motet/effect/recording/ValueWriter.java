@@ -20,7 +20,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Writes values on one line, in the notation that {@link ValueReader} gives the grammar of. */
+/** The writer of values as one line of text. {@link ValueReader} gives the grammar. */
 final class ValueWriter {
     private static final int MAX_OBJECTS = 1000;
 

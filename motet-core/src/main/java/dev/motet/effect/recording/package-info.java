@@ -1,4 +1,7 @@
-/** Writes the answers to a program's effects to a file, and replays them in a test with no outside world. */
+/**
+ * The API of recordings, which write the answers to a program's effects to a file, and replay them in a test that has
+ * no outside world.
+ */
 @NullMarked
 package dev.motet.effect.recording;
 

@@ -12,7 +12,10 @@ import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import org.jspecify.annotations.Nullable;
 
-/** Reading and printing lines as effects. Safe from any thread; a call waits only if its handler does. */
+/**
+ * The effects that read and print lines, and their handlers. Every method is safe from any thread, and waits only if
+ * its handler does.
+ */
 public final class Console {
     /** The effect of {@link #print} and {@link #println}. */
     public record Print(String text) implements Effect<@Nullable Void> {}
@@ -54,8 +57,8 @@ public final class Console {
     /**
      * Handlers for the standard streams. A read is a wait: other fibers run meanwhile, and a cancelled one loses no
      * line. From the first read on, a thread reads ahead, so nothing else should use {@code System.in}. A line of over
-     * 1,048,576 characters is skipped, and fails its read. Printing is no wait: it works in a cancelled scope, and holds
-     * the loop for as long as the stream blocks.
+     * 1,048,576 characters is skipped, and fails its read. Printing is not a wait: it works in a cancelled scope, and
+     * holds the loop for as long as the stream blocks.
      */
     public static Handlers system() {
         return handlers()

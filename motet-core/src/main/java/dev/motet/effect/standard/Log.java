@@ -12,8 +12,8 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Logging as an effect: code says what happened, and its caller decides where that goes. Safe from any thread. The
- * handlers here make no Motet wait, so they work in a cancelled scope.
+ * The effect of logging, and its handlers. Code says what happened, and its caller decides where that goes. Safe from
+ * any thread. The handlers here make no Motet wait, so they work in a cancelled scope.
  */
 public final class Log {
     /** The effect of each method here. */

@@ -11,7 +11,7 @@ import java.util.SplittableRandom;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.random.RandomGenerator;
 
-/** Random numbers as an effect. Safe from any thread. The handlers here never wait. */
+/** The effect of drawing random numbers, and its handlers. Safe from any thread. The handlers here never wait. */
 public final class Randomness {
     /** The one effect behind every draw: 64 random bits. */
     public record NextLong() implements Effect<Long> {}

@@ -10,9 +10,9 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The reader effect: a value that code can read and only its callers can choose. An instance holds no value, so it
- * can be a constant. Each is a setting of its own, even if another has its name. An inner handler overrides an outer one
- * for its block. Safe from any thread; it waits only if its handler does.
+ * A value that code can read and only its callers can choose. The literature calls this the reader effect. An instance
+ * holds no value, so it can be a constant. Each is a setting of its own, even if another has its name. An inner handler
+ * overrides an outer one for its block. Safe from any thread; it waits only if its handler does.
  *
  * @param <T> the value
  */

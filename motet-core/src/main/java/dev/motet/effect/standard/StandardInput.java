@@ -12,7 +12,10 @@ import java.nio.charset.StandardCharsets;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
 
-/** The lines of {@code System.in}. They are read on a thread of their own, since a read would hold a loop's carrier. */
+/**
+ * The lines of {@code System.in}. One thread of their own reads them for the life of the JVM. A read would otherwise
+ * hold a loop's carrier, and since it cannot be cancelled it does not suit a {@code ThreadPool} either.
+ */
 final class StandardInput {
     private static final int LONGEST_LINE = 1 << 20;
     private static final char BYTE_ORDER_MARK = 0xFEFF;

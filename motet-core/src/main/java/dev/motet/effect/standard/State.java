@@ -16,7 +16,7 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A variable whose value the caller's handler holds. An instance holds no value, so it can be a constant. Each is a
+ * A variable whose value an effect handler holds. An instance holds no value, so it can be a constant. Each is a
  * variable of its own, even if another has its name.
  *
  * <p>Every method is safe from any thread, and waits only if its handler does, which those here never do. A {@code get}
@@ -32,8 +32,9 @@ public final class State<T extends @Nullable Object> {
     public record Put(State<?> state, @Nullable Object value) implements Effect<@Nullable Void> {}
 
     /**
-     * The second effect of {@link #update}: stores {@code value} if the very object {@code expected} is there, and tells
-     * whether it was. So a handler that holds the value must answer {@link Get} with that object, and not a copy.
+     * The effect with which {@link #update} stores its result, like a compare-and-set. It stores {@code value} if the
+     * very object {@code expected} is there, and tells whether it was. So a handler that holds the value must answer
+     * {@link Get} with that object, and not a copy.
      */
     public record Replace(
             State<?> state,

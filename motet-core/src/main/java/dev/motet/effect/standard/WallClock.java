@@ -14,7 +14,10 @@ import java.util.Objects;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
-/** The clock as effects. Safe from any thread. With the handlers here, only {@link #sleep} waits. */
+/**
+ * The effects that read the clock and sleep, and their handlers. Safe from any thread. With the handlers here, only
+ * {@link #sleep} waits.
+ */
 public final class WallClock {
     /** The effect of {@link #now}. */
     public record Now() implements Effect<Instant> {}

@@ -1,4 +1,7 @@
-/** Ready-made effects, each with a real handler and one for tests: state, settings, log, console, time, randomness. */
+/**
+ * The effects that are ready to use, each with a real handler and one for tests: state, settings, logging, the console,
+ * time and randomness.
+ */
 @NullMarked
 package dev.motet.effect.standard;
 

@@ -12,7 +12,7 @@ import dev.motet.kernel.Scheduler;
 import dev.motet.kernel.Strand;
 import org.jspecify.annotations.Nullable;
 
-/** Converts between the public types of {@code dev.motet.fiber} and what they stand for in the kernel. */
+/** The conversions between the public types of {@code dev.motet.fiber} and the kernel objects behind them. */
 public final class Handles {
     private static final FiberStrand.Access<Fiber<?>> FIBERS = Accessor.of(Fiber.class);
     private static final Scheduler.Access<Loop> LOOPS = Accessor.of(Loop.class);
@@ -37,13 +37,13 @@ public final class Handles {
         return LOOPS.schedulerOf(loop);
     }
 
-    /** The caller sees to it that the block of {@code scope} gives a {@code T}. */
+    /** The public handle of {@code scope}. The caller must make sure that the scope's block gives a {@code T}. */
     @SuppressWarnings("unchecked")
     public static <T extends @Nullable Object> Escape<T> escapeOver(EscapeScope scope) {
         return (Escape<T>) ESCAPES.over(scope);
     }
 
-    /** The caller's context, with the values of every carrier that its class loader can see. */
+    /** The caller's context, with the values of every {@code ContextCarrier} that its class loader can see. */
     public static Context captureContext() {
         return CONTEXTS.capture(Strand.current());
     }

@@ -10,11 +10,14 @@ import java.util.concurrent.CancellationException;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Fibers that fill a queue, and then tell its readers whether what they got is whole. */
+/** A helper for fibers that fill a queue, and then tell its readers whether the data is complete. */
 public final class Producers {
     private Producers() {}
 
-    /** Spins {@code body}. Once it and its children have ended, the fiber calls {@code whole} or else {@code cutShort}. */
+    /**
+     * Spins {@code body}. Once it and its children have ended, the fiber calls {@code whole} if all went well, and
+     * otherwise {@code cutShort} with the reason.
+     */
     public static Fiber<@Nullable Void> spin(Action<?> body, Runnable whole, Consumer<Throwable> cutShort) {
         Objects.requireNonNull(body, "body");
         return Fibers.spin(() -> {

@@ -1,4 +1,4 @@
-/** How Motet's own packages get between the public handles and the kernel. Not API. */
+/** The bridge by which Motet's own packages get from the public handles to the kernel and back. It is not API. */
 @NullMarked
 package dev.motet.fiber.bridge;
 

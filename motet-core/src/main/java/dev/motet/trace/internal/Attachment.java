@@ -14,8 +14,9 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One client's control of this JVM. Invariant: once {@link #end} has returned, nothing is stopped for its sake. So a
- * breakpoint takes hold under the guard, and only if {@code ended} is not set.
+ * One client's control of this JVM's loops, from {@code attach} until it disconnects. Invariant: once {@link #end} has
+ * returned, nothing is stopped for its sake. So a breakpoint takes effect under the guard, and only if {@code ended} is
+ * not set.
  */
 public final class Attachment {
     private static final AtomicReference<@Nullable Attachment> CURRENT = new AtomicReference<>();

@@ -15,7 +15,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What stands in the way of a waiting fiber. Fibers are known by their threads here, since a lock's holder may be a plain one.
+ * The thing that a waiting fiber waits on, and whoever holds it. Fibers are identified by their threads here, since a
+ * lock's holder may be a plain thread.
  *
  * @param thing the lock, channel or fiber that it waits on
  * @param holders whoever has that thing
@@ -54,7 +55,7 @@ public record Blockage(Optional<String> thing, List<Holder> holders, List<Long> 
         return holders.isEmpty() && !needs.isEmpty() ? Optional.empty() : thing;
     }
 
-    /** Of a strand that is in {@code wait}, or else in a stock call. */
+    /** The blockage of a strand that is in {@code wait}, or in an ordinary blocking call if that is null. */
     static Blockage of(Strand waiting, @Nullable Wait<?> wait) {
         if (wait == null) {
             return ofStockCall(waiting.thread());
@@ -79,13 +80,19 @@ public record Blockage(Optional<String> thing, List<Holder> holders, List<Long> 
                 .toList();
     }
 
-    /** Of several holders any one can end the wait, so none is needed. */
+    /**
+     * The blockage by a thing with these holders. If there are several, any one of them can end the wait, so none
+     * counts as needed.
+     */
     private static Blockage heldBy(String thing, List<Holder> holders) {
         return new Blockage(
                 Optional.of(thing), holders, holders.size() == 1 ? List.of(holders.getFirst().id) : List.of());
     }
 
-    /** The JDK has no safe way to ask who holds the monitor that a virtual thread wants. */
+    /**
+     * The blockage of a thread in an ordinary blocking call. A monitor's holder stays unknown, since the JDK has no
+     * safe way to ask who holds the monitor that a virtual thread wants.
+     */
     private static Blockage ofStockCall(Thread thread) {
         if (thread.getState() == Thread.State.BLOCKED) {
             return heldBy("the monitor of a synchronized block", List.of());

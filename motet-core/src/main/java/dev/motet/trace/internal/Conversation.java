@@ -17,7 +17,10 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Answers one client, on one thread. See {@link Request} for the protocol. */
+/**
+ * The server's side of one connection to the inspector, which answers that client on one thread. See {@link Request}
+ * for the protocol.
+ */
 final class Conversation {
     /** How long a reply is held back for a loop to come to rest. The order stands even if it has not. */
     private static final long SETTLE_NANOS = 2_000_000_000;
@@ -284,7 +287,10 @@ final class Conversation {
         return named;
     }
 
-    /** With no name, the one loop that stands out: by being locked, by having just stopped, or by being paused. */
+    /**
+     * The loop with that name. With no name, it is the one loop that stands out by being locked, by having just
+     * stopped, or by being paused.
+     */
     private static CarrierScheduler loopToStep(Optional<String> name) throws Refusal {
         List<CarrierScheduler> loops = loops(name);
         List<Predicate<LoopStepper.Status>> clues = List.of(

@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** Finds fibers that wait for each other, by a depth-first walk with no recursion. */
+/** The search for fibers that wait for each other. It is a depth-first walk with no recursion. */
 public final class Cycles {
     private record Visit(FiberSnapshot fiber, Iterator<Long> needs) {}
 
@@ -24,7 +24,10 @@ public final class Cycles {
 
     private Cycles() {}
 
-    /** In each, a fiber waits for the next, and the last for the first. No fiber is in two. */
+    /**
+     * The cycles among {@code fibers}. In each, a fiber waits for the next, and the last for the first. No fiber is in
+     * two.
+     */
     public static List<List<FiberSnapshot>> among(List<FiberSnapshot> fibers) {
         Cycles search = new Cycles();
         fibers.forEach(fiber -> search.unvisited.put(fiber.fiber().id(), fiber));

@@ -25,8 +25,8 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * One walk over fiber trees, from any thread and while they run. A fiber keeps little for its sake: deadlines are found
- * by going through the timers, and a fiber's coroutines by following its waits.
+ * One walk over fiber trees, from any thread and while they run. Fibers store little for the sake of dumps, so
+ * deadlines are found by going through the timers, and a fiber's coroutines by following its waits.
  */
 public final class FiberDumper {
     private record Visit(FiberStrand<?> fiber, long parent, int depth) {}

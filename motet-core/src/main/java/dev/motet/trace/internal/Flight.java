@@ -24,8 +24,8 @@ import jdk.jfr.Threshold;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Motet's events for the JDK Flight Recorder. Each is committed by the thread that it is about, and none by a bare
- * carrier, as JFR takes locks. A fiber's id is its thread's, so JFR's own events line up with these.
+ * The tracer that gives events to the JDK Flight Recorder. Each is committed by the thread that it is about, and never
+ * by a carrier itself, as JFR takes locks. A fiber's id is its thread's, so JFR's own events line up with these.
  */
 @SuppressWarnings({"UnusedVariable", "FieldCanBeLocal"}) // JFR reads the fields
 public final class Flight implements Tracer {
@@ -127,7 +127,10 @@ public final class Flight implements Tracer {
     private static final List<Class<? extends Event>> NEED_HOOKS =
             List.of(Spin.class, End.class, Waited.class, Performed.class, Stall.class);
 
-    /** Kept apart so that no event class is loaded before somebody starts JFR. */
+    /**
+     * The listener that follows JFR's recordings. It is a class of its own so that no event class is loaded before
+     * somebody starts JFR.
+     */
     public static final class Follower implements FlightRecorderListener {
         private Follower() {}
 
@@ -196,7 +199,7 @@ public final class Flight implements Tracer {
         }
     }
 
-    /** A fiber that waits for its own coroutine is as good as running. */
+    /** Times a wait. A fiber that waits for its own coroutine counts as running. */
     @Override
     public @Nullable Runnable parks(Wait<?> wait) {
         FiberStrand<?> fiber = wait.strand.fiber;

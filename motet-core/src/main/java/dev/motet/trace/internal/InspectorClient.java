@@ -15,12 +15,18 @@ import java.util.List;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Stream;
 
-/** The asking end of the protocol that {@link Request} describes. Threads take turns with it. */
+/**
+ * The client's side of the inspector's protocol, which {@link Request} describes. Threads may share one, and their
+ * requests take turns.
+ */
 public final class InspectorClient implements Closeable {
     private static final int LONGEST_ROW = 16 << 20;
     private static final Duration PING_PERIOD = Duration.ofSeconds(2);
 
-    /** A dump of a million fibers takes a while, but a process that is suspended never answers. */
+    /**
+     * How long to wait for a reply. A dump of a million fibers takes a while, but a process that is suspended never
+     * answers.
+     */
     private static final Duration PATIENCE = Duration.ofSeconds(60);
 
     private final Wire wire;

@@ -18,14 +18,20 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
-/** Accepts an inspector's clients. It runs on platform threads, so that it answers whatever state the loops are in. */
+/**
+ * The server that accepts the inspector's clients. It runs on platform threads, so that it answers whatever state the
+ * loops are in.
+ */
 public final class InspectorServer {
-    /** A client that says nothing for this long is taken for lost. */
+    /** How long a client may stay silent before it is dropped. */
     public static final Duration LEASE = Duration.ofSeconds(15);
 
     static final int MOST_CLIENTS = 8;
 
-    /** By socket. Any other socket with this pid was left by an earlier process. Under the class's monitor. */
+    /**
+     * This JVM's servers, by socket. Any other socket with this pid was left by an earlier process. Covered by the
+     * class's monitor.
+     */
     private static final Map<Path, InspectorServer> LISTENING = new HashMap<>();
 
     private final Path socket;
@@ -38,7 +44,10 @@ public final class InspectorServer {
     /** The calls of {@link #listen} that have not been released. Under the class's monitor. */
     private int users = 1;
 
-    /** Also resumes the loops, without which no other hook could wind them down. */
+    /**
+     * Closes the server when the JVM exits. That also resumes the loops, without which no other hook could wind them
+     * down.
+     */
     private final Thread exitHook = new Thread(this::close, "motet-inspector-exit");
 
     private InspectorServer(Path socket, ServerSocketChannel listener, Duration lease) {
@@ -129,7 +138,10 @@ public final class InspectorServer {
         }
     }
 
-    /** A client that is suspended, or whose terminal hangs, never closes its end. */
+    /**
+     * Closes the connection of a client that has been silent for too long. A client that is suspended, or whose
+     * terminal hangs, never closes its own end.
+     */
     private void dropWhenLost(Wire client) {
         while (clients.contains(client)) {
             if (client.hasWaitedFor(lease)) {

@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 
-/** A fiber dump as JSON. */
+/** The writer of a fiber dump as JSON. */
 public final class JsonDump {
     private static final int VERSION = 1;
 

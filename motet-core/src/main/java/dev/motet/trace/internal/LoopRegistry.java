@@ -32,12 +32,12 @@ public final class LoopRegistry {
         });
     }
 
-    /** Oldest first. */
+    /** The running loops, oldest first. */
     public static List<CarrierScheduler> loops() {
         return LOOPS.list();
     }
 
-    /** Oldest first. */
+    /** The main fibers that are alive, oldest first. */
     public static List<FiberStrand<?>> roots() {
         return ROOTS.list();
     }

@@ -17,23 +17,25 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How the inspector pauses, steps and locks a loop. While this is the loop's {@code stepper}, the carrier runs one
- * strand at a time, as {@link #holds} and {@link #next} say, and takes it off once no order is left. An order takes effect
- * at the loop's next switchpoint; none waits for that.
+ * The {@link Stepper} with which the inspector pauses, steps and locks one loop. While this is the loop's
+ * {@code stepper}, the carrier runs one strand at a time, as {@link #holds} and {@link #next} say. The carrier removes
+ * it once no order is left. An order takes effect at the loop's next switch point, and the call that gives it does not
+ * wait for that.
  *
  * <p>Invariants:
  *
  * <ul>
  *   <li>The guard covers the orders, and writes to {@code scheduler.stepper}. The rest belongs to the carrier.
- *   <li>No order is missed: it sets {@code news}, which the scheduler counts as mail before it sleeps.
+ *   <li>No order is missed: it sets {@code news}, which the scheduler counts as work before it sleeps.
  *   <li>No timer fires while the clock is frozen. A thaw lets the clock catch up with the other loops', with which
  *       readings may be compared, and postpones every timer by as much.
  * </ul>
  */
 final class LoopStepper extends Guard implements Stepper {
+    /** The state of the loop under the inspector's orders. */
     enum Motion {
         RUNNING,
-        /** Told to pause, but a fiber has yet to reach a switchpoint. */
+        /** Told to pause, but a fiber has yet to reach a switch point. */
         PAUSING,
         PAUSED,
         /** Runs until a fiber has had one turn. */
@@ -41,7 +43,7 @@ final class LoopStepper extends Guard implements Stepper {
     }
 
     /**
-     * Where a loop stands.
+     * The state of a loop, as the inspector shows it.
      *
      * @param lockedTo the only fiber that may run
      * @param last while paused, the fiber whose step or breakpoint left it so
@@ -117,8 +119,8 @@ final class LoopStepper extends Guard implements Stepper {
     }
 
     /**
-     * To be called after reading stacks. The JDK hands a runnable thread whose stack was read to its scheduler a second
-     * time, which would give it extra turns; any order has the carrier drop such doubles.
+     * Has the carrier drop duplicates from its run queue, as any order does. Call this after reading stacks: the JDK
+     * hands a runnable thread whose stack was read to its scheduler a second time, which would give it extra turns.
      */
     void tidy() {
         order(() -> {});
@@ -226,7 +228,10 @@ final class LoopStepper extends Guard implements Stepper {
         return strand;
     }
 
-    /** The poller has no fiber, and the favoured one may be waiting for it. */
+    /**
+     * Whether a strand of {@code fiber} may run while the loop is locked. The poller, which has no fiber, always may,
+     * since the favoured fiber may be waiting for it.
+     */
     private boolean isFavoured(@Nullable FiberStrand<?> fiber) {
         return fiber == null || fiber == favoured || !fiber.isAlive();
     }
@@ -239,7 +244,7 @@ final class LoopStepper extends Guard implements Stepper {
         }
     }
 
-    /** So it is if there are orders, or the fiber that held the lock has ended. */
+    /** True if there are new orders, or the fiber that the loop was locked to has ended. */
     @Override
     public boolean isDue() {
         return news || (favoured != null && !favoured.isAlive());

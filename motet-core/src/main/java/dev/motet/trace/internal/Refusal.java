@@ -1,6 +1,6 @@
 package dev.motet.trace.internal;
 
-/** The inspector's answer to a request that it cannot carry out. The connection stays usable. */
+/** An exception with which the inspector refuses a request that it cannot carry out. The connection stays usable. */
 public final class Refusal extends Exception {
     private static final long serialVersionUID = 1;
 

@@ -14,49 +14,59 @@ import java.util.regex.Pattern;
 public sealed interface Request {
     int VERSION = 1;
 
-    /** In bytes. A longer request ends the connection. */
+    /** The longest request, in bytes. A longer one ends the connection. */
     int LONGEST = 1024;
 
     int MOST_ROWS = 1000;
 
     Pattern NUMBER = Pattern.compile("#?[0-9]{1,18}");
 
+    /** The first request, which names the client's version of the protocol. */
     record Hello(long version) implements Request {}
 
-    /** Only keeps the connection from being taken for lost. */
+    /** A request that only keeps the connection from being dropped as silent. */
     record Ping() implements Request {}
 
-    /** Takes control, which one client has at a time. Breakpoints stop from now on. */
+    /** A request to take control, which one client has at a time. Breakpoints stop their fibers from then on. */
     record Attach() implements Request {}
 
+    /** A request for the state and counters of each loop. */
     record Loops() implements Request {}
 
-    /** A page of the tree, or of the fibers in which {@code filter} is found. */
+    /** A request for a page of the tree, or of the fibers in which {@code filter} is found. */
     record Fibers(long offset, int count, String filter) implements Request {}
 
+    /** A request for one fiber's stack. */
     record Stack(long fiber) implements Request {}
 
-    /** The fibers that have held their loops longest. */
+    /** A request for the fibers that have held their loops longest. */
     record Top() implements Request {}
 
+    /** A request for a dump of all fibers. */
     record Dump(boolean json) implements Request {}
 
-    /** What only the attached client may ask. */
+    /** A request that only the attached client may make. */
     sealed interface Order extends Request {}
 
+    /** An order to pause one loop, or all of them. */
     record Pause(Optional<String> loop) implements Order {}
 
+    /** An order to resume one loop, or all of them. */
     record Resume(Optional<String> loop) implements Order {}
 
+    /** An order to let one fiber have one turn. */
     record Step(Optional<String> loop) implements Order {}
 
+    /** An order to let only this fiber run on its loop. */
     record Lock(long fiber) implements Order {}
 
+    /** An order to let all fibers run again. */
     record Unlock() implements Order {}
 
+    /** An order to terminate a fiber, or to make it fail. */
     record Cancel(long fiber, boolean asFailure) implements Order {}
 
-    /** Has no effect and throws nothing else, whatever {@code line} holds. */
+    /** Parses one request. Whatever {@code line} holds, this has no effect and throws nothing but a {@link Refusal}. */
     static Request parse(String line) throws Refusal {
         List<String> words = List.of(line.strip().split(" +", 4));
         String verb = words.getFirst();

@@ -10,7 +10,10 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 
-/** The trees without stacks, kept for a moment so that paging through a large one does not walk it again each time. */
+/**
+ * A dump of all fiber trees without their stacks. It is kept for a moment so that paging through a large one does not
+ * walk it again each time.
+ */
 final class Snapshot {
     private static final long SHORTEST_LIFE_NANOS = 200_000_000;
 
@@ -50,7 +53,7 @@ final class Snapshot {
         return entries;
     }
 
-    /** Empty unless the fiber is in one. */
+    /** The cycle of waits that {@code fiber} is in, or an empty list. */
     List<FiberSnapshot> cycleOf(Fiber<?> fiber) {
         return cycles.getOrDefault(fiber.id(), List.of());
     }

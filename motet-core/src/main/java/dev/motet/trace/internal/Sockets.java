@@ -14,8 +14,8 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Set;
 
 /**
- * Where inspectors listen: at {@code PID.sock}, in a directory that only one user can enter. The directory is the lock,
- * since a socket's own mode can be set only after it has begun to listen.
+ * The paths at which inspectors listen: {@code PID.sock}, in a directory that only one user can enter. It is the
+ * directory that keeps others out, since a socket's own mode can be set only after it has begun to listen.
  */
 public final class Sockets {
     private static final String VARIABLE = "MOTET_INSPECT_DIR";
@@ -77,7 +77,7 @@ public final class Sockets {
         return " Set " + VARIABLE + " to a directory of your own.";
     }
 
-    /** As a number: in a container the user may have no name. */
+    /** The user of this process, as a number, since in a container the user may have no name. */
     private static Object ownUser() throws IOException {
         Path status = Path.of("/proc/self/status");
         if (Files.isReadable(status)) {

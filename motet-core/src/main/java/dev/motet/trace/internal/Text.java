@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 
-/** The words and escapes of dumps, trace files and the inspector. */
+/** The text formatting that fiber dumps, trace files and the inspector share. */
 public final class Text {
     /** Deeper fibers get a number instead, so that the dump of a long chain is not quadratic. */
     private static final int DEEPEST_INDENT = 20;
@@ -58,7 +58,10 @@ public final class Text {
         return parts.isEmpty() ? "" : " (" + String.join(", ", parts) + ")";
     }
 
-    /** The age of a wait that ends by itself is left out, as the time that it has left says more. */
+    /**
+     * What a fiber is doing. The age of a wait that ends by itself is left out, since the time that it has left says
+     * more.
+     */
     static String status(FiberSnapshot entry) {
         return activity(entry)
                 + obstacle(entry.blockage().thing(), entry.blockage().holders())

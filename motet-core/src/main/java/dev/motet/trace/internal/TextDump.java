@@ -15,7 +15,10 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 
-/** A fiber dump for people: any cycles, then the tree with like fibers shown once, then those that held a loop longest. */
+/**
+ * The writer of a fiber dump for people to read. It shows any cycles, then the tree with similar fibers shown once, and
+ * then the fibers that held a loop longest.
+ */
 public final class TextDump {
     /** Fewer than this are as easy to read one by one. */
     private static final int SMALLEST_GROUP = 3;
@@ -29,7 +32,9 @@ public final class TextDump {
     private final StringBuilder text = new StringBuilder();
     private final Map<Long, List<FiberSnapshot>> children = new HashMap<>();
 
-    /** Those that others are said to wait for, which a reader will look up. */
+    /**
+     * The ids of the fibers that others are shown to wait for. A reader will look those up, so they are never grouped.
+     */
     private final Set<Long> named = new HashSet<>();
 
     private TextDump() {}
@@ -94,7 +99,7 @@ public final class TextDump {
         }
     }
 
-    /** In the order of each group's oldest fiber. */
+    /** Groups similar siblings, in the order of each group's oldest fiber. */
     private List<List<FiberSnapshot>> group(List<FiberSnapshot> siblings) {
         Map<Object, List<FiberSnapshot>> alike = new LinkedHashMap<>();
         siblings.forEach(fiber ->

@@ -12,7 +12,10 @@ import java.nio.channels.ByteChannel;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
-/** Lines over a blocking channel. One thread reads and writes; any may close it, or ask how long that one has waited. */
+/**
+ * A connection that carries lines over a blocking channel. One thread reads and writes. Any thread may close it, or ask
+ * how long that one has waited.
+ */
 final class Wire implements Closeable {
     private static final int CHUNK = 16 * 1024;
 
@@ -29,7 +32,10 @@ final class Wire implements Closeable {
         this.longestLine = longestLine;
     }
 
-    /** Null at the end of the stream. A line that it cuts short is dropped, as it could be taken for another order. */
+    /**
+     * Reads a line, or returns null at the end of the stream. A line that the end cuts short is dropped, since it could
+     * be taken for another order.
+     */
     @Nullable
     String readLine() throws IOException {
         ByteArrayOutputStream line = new ByteArrayOutputStream();

@@ -1,4 +1,7 @@
-/** The inspector's protocol and both its ends. Not API: only the {@code motet} command uses it from outside. */
+/**
+ * The internals of tracing: the registry of loops, fiber dumps, and both ends of the inspector's protocol. They are not
+ * API, and only the {@code motet} command uses them from outside.
+ */
 @NullMarked
 package dev.motet.trace.internal;
 

@@ -17,9 +17,15 @@ import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.Objects;
 
-/** Lists the kernel's loops and trees, and before the first fiber starts what the JVM's properties ask for. */
+/**
+ * The service that connects tracing to the kernel. It lists each loop and fiber tree in {@link LoopRegistry}. Before
+ * the first fiber runs, it starts the trace file and the inspector if the JVM's properties ask for them.
+ */
 public final class StartUp implements KernelObserver {
-    /** Initialised once. Other threads that start a tree meanwhile wait for that. */
+    /**
+     * The start-up work, in a class initialiser so that it happens once. Other threads that start a tree meanwhile wait
+     * for it.
+     */
     private static final class Once {
         static {
             if (ModuleLayer.boot().findModule("jdk.jfr").isPresent()) {

@@ -1,4 +1,4 @@
-/** Connects tracing to the kernel when the first fiber starts. Not API. */
+/** The service that connects tracing to the kernel when the first fiber starts. It is not API. */
 @NullMarked
 package dev.motet.trace.startup;
 
