@@ -51,8 +51,9 @@ final class Replay extends Frame implements Handler<Effect<?>, @Nullable Object>
     private ReplayLog log;
 
     private @Nullable Cancelled exit;
-    private boolean captured;
-    private boolean over;
+    
+    /** Whether the body has been captured or has ended. An effect that it still performs then goes no further. */
+    private boolean finished;
 
     /** The first thing that went wrong, kept in case the body swallows it. */
     private @Nullable ReplayException broken;
@@ -99,7 +100,7 @@ final class Replay extends Frame implements Handler<Effect<?>, @Nullable Object>
             throw cause;
         } finally {
             strand.refusal = outerRefusal;
-            over = true;
+            finished = true;
         }
         if (broken != null) {
             throw broken;
@@ -208,7 +209,7 @@ final class Replay extends Frame implements Handler<Effect<?>, @Nullable Object>
     }
 
     private @Nullable Object answerAnew(Effect<?> effect) throws Exception {
-        if (captured || over) {
+        if (finished) {
             return leaveWith(null); // from a finally block, which a true continuation would not have run
         }
         Control.Rule rule = run.ruleFor(effect);
@@ -218,7 +219,7 @@ final class Replay extends Frame implements Handler<Effect<?>, @Nullable Object>
         if (rule.style() == Control.Style.ESCAPE) {
             return leaveWith(outside(() -> rule.escapeValue(effect)));
         }
-        captured = true;
+        finished = true;
         return leaveWith(new Capture(rule, effect, log));
     }
 

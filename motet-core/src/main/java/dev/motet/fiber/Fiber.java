@@ -252,11 +252,7 @@ public final class Fiber<T extends @Nullable Object> {
 
     /** Attaches this fiber to the main fiber of its tree. */
     public void detach() {
-        FiberStrand<?> main = strand;
-        for (FiberStrand<?> above = strand.parent(); above != null; above = above.parent()) {
-            main = above;
-        }
-        attachTo(of(main));
+        attachTo(of(strand.mainFiber()));
     }
 
     /** The fiber that owns this one, directly or through a scope. Empty for a main fiber. */

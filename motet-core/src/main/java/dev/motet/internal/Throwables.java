@@ -1,5 +1,6 @@
 package dev.motet.internal;
 
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -8,7 +9,19 @@ import org.jspecify.annotations.Nullable;
 
 /** The helpers for exceptions: rethrowing one with its own type, combining several, and listing the causes of one. */
 public final class Throwables {
+    /** The longest chain that {@link #causeChain} returns. Causes can form a cycle, so a walk needs a bound. */
+    private static final int MAX_CHAIN_LENGTH = 16;
+
     private Throwables() {}
+
+    /** {@code error} and then its causes, outermost first, and at most {@value #MAX_CHAIN_LENGTH} in all. */
+    public static List<Throwable> causeChain(Throwable error) {
+        List<Throwable> chain = new ArrayList<>();
+        for (Throwable link = error; link != null && chain.size() < MAX_CHAIN_LENGTH; link = link.getCause()) {
+            chain.add(link);
+        }
+        return chain;
+    }
 
     /**
      * Throws {@code error} as it is, even if it is checked. Use this only for an error that the caller's signature

@@ -478,13 +478,7 @@ public abstract class CancellableThread extends Guard {
 
     /** The outermost scope in force: when several are, unwinding must not stop at an inner one. */
     private @Nullable Scope inForce() {
-        Scope outermost = null;
-        for (Scope scope = top; scope != null && scope.kind != Scope.Kind.SHIELD; scope = scope.outer) {
-            if (scope.isCancelled()) {
-                outermost = scope;
-            }
-        }
-        return outermost;
+        return Scope.outermostCancelled(top);
     }
 
     private boolean isShielded() {

@@ -8,7 +8,6 @@ import java.net.SocketException;
 import java.net.SocketTimeoutException;
 import java.nio.channels.ClosedByInterruptException;
 import java.nio.channels.FileLockInterruptionException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CancellationException;
@@ -22,8 +21,6 @@ import org.jspecify.annotations.Nullable;
  * says that the call was cut short, and WARNING if it may be a fault of its own.
  */
 final class CancellationErrors {
-    private static final int MAX_CAUSES = 16;
-
     /**
      * The methods in which the JDK throws the plain {@code SocketException} that says an interrupt has closed a virtual
      * thread's socket. That exception has no type of its own. If a later JDK moves these, such an error is still
@@ -93,13 +90,12 @@ final class CancellationErrors {
     /** {@code error} and its causes; or nothing, if it is {@code fault} or wraps that. */
     @SuppressWarnings("ReferenceEquality")
     private static List<Throwable> chainOf(Throwable error, @Nullable Throwable fault) {
-        List<Throwable> chain = new ArrayList<>();
-        for (Throwable link = error; link != null && chain.size() < MAX_CAUSES; link = link.getCause()) {
+        List<Throwable> chain = Throwables.causeChain(error);
+        for (Throwable link : chain) {
             if (link == fault) {
                 return List.of();
             }
-            chain.add(link);
-        }
+            }
         return chain;
     }
 

@@ -315,10 +315,7 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
             scheduler.fail(fatal);
             return;
         }
-        FiberStrand<?> main = this;
-        for (FiberStrand<?> above = parent(); above != null; above = above.parent()) {
-            main = above;
-        }
+        FiberStrand<?> main = mainFiber();
         do {
             MemoryReserve.releaseAll();
             try {
@@ -419,6 +416,15 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
     public @Nullable FiberStrand<?> parent() {
         Nursery nursery = place.nursery;
         return nursery == null ? null : nursery.parent();
+    }
+
+    /** The root of this fiber's tree, which may be this fiber itself. */
+    public FiberStrand<?> mainFiber() {
+        FiberStrand<?> main = this;
+        for (FiberStrand<?> above = parent(); above != null; above = above.parent()) {
+            main = above;
+        }
+        return main;
     }
 
     /** The scope that owns this fiber; null for a root. */

@@ -87,13 +87,7 @@ public final class OnCancelScope extends Scope {
 
     /** The outermost scope in force outside this one. */
     private @Nullable Scope cancelledOutside() {
-        Scope outermost = null;
-        for (Scope scope = outer; scope != null && scope.kind != Kind.SHIELD; scope = scope.outer) {
-            if (scope.isCancelled()) {
-                outermost = scope;
-            }
-        }
-        return outermost;
+        return outermostCancelled(outer);
     }
 
     private boolean disarm() {

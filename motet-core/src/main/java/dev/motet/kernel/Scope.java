@@ -130,6 +130,17 @@ public sealed class Scope permits ItemScope, OnCancelScope {
         return scope != null ? scope : strand.outerOwner();
     }
 
+    /** The outermost cancelled scope from {@code innermost} out to the first shield, if there is one. */
+    static @Nullable Scope outermostCancelled(@Nullable Scope innermost) {
+        Scope outermost = null;
+        for (Scope scope = innermost; scope != null && scope.kind != Kind.SHIELD; scope = scope.outer) {
+            if (scope.isCancelled()) {
+                outermost = scope;
+            }
+        }
+        return outermost;
+    }
+
     private boolean ownsFibers() {
         return kind != Kind.LIMIT && kind != Kind.SHIELD;
     }

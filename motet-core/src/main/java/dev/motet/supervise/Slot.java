@@ -11,6 +11,16 @@ import org.jspecify.annotations.Nullable;
 
 /** One child's place under a running supervisor, through all its restarts. Touched only by the supervisor's fiber. */
 final class Slot {
+    /** The progress of the present run. */
+    private enum Phase {
+        /** It is to be started at {@code since}. */
+        DUE,
+        /** It was started at {@code since}. */
+        STARTED,
+        /** It has been started, and the child's stop request has been run. */
+        STOP_REQUESTED
+    }
+
     final Child child;
     final long position;
 
@@ -23,8 +33,8 @@ final class Slot {
      */
     int run;
 
-    /** The present run has been started. If not, it is due at {@code since}. */
-    boolean started;
+    /** Transitions: DUE to STARTED, STARTED to STOP_REQUESTED, and any back to DUE for the next run. */
+    private Phase phase = Phase.DUE;
 
     long since;
     boolean wasEverReady;
@@ -36,13 +46,15 @@ final class Slot {
     /** Closed once the fiber's end has been posted. */
     private Channel<Boolean> ended = Channel.rendezvous();
 
-    private boolean stopRequested;
-
     Slot(Child child, Context context, long position, long due) {
         this.context = context;
         this.child = child;
         this.position = position;
         this.since = due;
+    }
+
+    boolean isStarted() {
+        return phase != Phase.DUE;
     }
 
     void start(Channel<Notice> notices) {
@@ -55,8 +67,7 @@ final class Slot {
                 child.starter.start(fiber, child.mailboxes, () -> notices.trySend(new Notice.Ready(this, number))));
         fiber = next;
         ended = end;
-        started = true;
-        stopRequested = false;
+        phase = Phase.STARTED;
         since = Fibers.nanoTime();
         monitor = next.monitor(dead -> reportExit(dead, number, notices, end));
     }
@@ -85,7 +96,7 @@ final class Slot {
     /** Forgets the present run, which has ended, and makes the next due at {@code due}. */
     void reset(long due) {
         run++;
-        started = false;
+        phase = Phase.DUE;
         since = due;
     }
 
@@ -112,8 +123,8 @@ final class Slot {
             return false;
         }
         try {
-            if (!stopRequested) {
-                stopRequested = true;
+            if (phase == Phase.STARTED) {
+                phase = Phase.STOP_REQUESTED;
                 child.stopRequest.run();
             }
             return true;

@@ -72,9 +72,9 @@ final class Supervision implements AutoCloseable {
         long now = Fibers.nanoTime();
         long soonest = Long.MAX_VALUE;
         for (Slot slot : unready) {
-            if (!slot.started && slot.since - now <= 0) {
+            if (!slot.isStarted() && slot.since - now <= 0) {
                 slot.start(supervisor.notices);
-            } else if (!slot.started) {
+            } else if (!slot.isStarted()) {
                 soonest = Math.min(soonest, slot.since - now);
             }
             if (supervisor.strategy != Strategy.ONE_FOR_ONE || !slot.wasEverReady) {
@@ -147,7 +147,7 @@ final class Supervision implements AutoCloseable {
         stop(group);
         long due = Fibers.nanoTime() + Durations.nanos(supervisor.backoff.delay(slot.restartsInARow));
         for (Slot member : group) {
-            if (member.started && member.child.restart == Restart.NEVER) {
+            if (member.isStarted() && member.child.restart == Restart.NEVER) {
                 forget(member);
             } else {
                 member.reset(due);

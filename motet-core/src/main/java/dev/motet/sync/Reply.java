@@ -4,6 +4,7 @@ import dev.motet.fiber.FiberFailedException;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Throwables;
 import dev.motet.kernel.Awaited;
+import dev.motet.kernel.FiberErrors;
 import dev.motet.kernel.Strand;
 import dev.motet.kernel.Wait;
 import java.util.Objects;
@@ -52,9 +53,7 @@ public final class Reply<R extends @Nullable Object> {
         Objects.requireNonNull(error, "error");
         return waiter.wake(() -> {
             throw Throwables.rethrow(
-                    error instanceof RuntimeException || error instanceof Error
-                            ? error
-                            : new FiberFailedException(error));
+                    FiberErrors.unchecked(error));
         });
     }
 

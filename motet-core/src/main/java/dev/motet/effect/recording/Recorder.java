@@ -8,6 +8,7 @@ import dev.motet.effect.Effects;
 import dev.motet.effect.Handler;
 import dev.motet.fiber.Cancelled;
 import dev.motet.internal.RecordingHandler;
+import dev.motet.kernel.CancelSignals;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -175,7 +176,7 @@ final class Recorder implements Handler<Effect<?>, @Nullable Object>, RecordingH
     @Nullable
     RuntimeException finish(@Nullable Throwable thrown) {
         return close(
-                thrown instanceof Cancelled ? Unwinding.isEscape(thrown) : !(thrown instanceof CancellationException));
+                thrown instanceof Cancelled ? CancelSignals.isEscape(thrown) : !(thrown instanceof CancellationException));
     }
 
     private synchronized @Nullable RuntimeException close(boolean ranItsCourse) {

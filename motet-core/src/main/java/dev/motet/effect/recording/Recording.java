@@ -8,6 +8,7 @@ import dev.motet.fiber.Block;
 import dev.motet.fiber.Cancelled;
 import dev.motet.internal.PrintableLog;
 import dev.motet.internal.Throwables;
+import dev.motet.kernel.CancelSignals;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.System.Logger.Level;
@@ -134,7 +135,7 @@ public final class Recording {
         try {
             value = Effects.handlers().otherwise(player).run(block);
         } catch (Cancelled signal) {
-            if (Unwinding.isEscape(signal)) {
+            if (CancelSignals.isEscape(signal)) {
                 conclude(player, "escaped", signal);
             }
             throw signal;

@@ -13,15 +13,15 @@ import java.util.concurrent.CancellationException;
 final class Unwinding {
     private Unwinding() {}
 
-    static boolean isEscape(Throwable thrown) {
-        return CancelSignals.isEscape(thrown);
-    }
-
     /** Whether {@code thrown}, which an effect's handler threw, is due to the caller's cancellation. */
     static boolean isCancellation(Throwable thrown) {
-        return thrown instanceof Cancelled ? !isEscape(thrown) : isCallerCancelled();
+        return thrown instanceof Cancelled ? !CancelSignals.isEscape(thrown) : isCallerCancelled();
     }
 
+    /**
+     * Asks by a checkpoint. {@link Strand#isCancelled} would not do: an interrupt from outside Motet cancels a fiber
+     * only at its next wait, so that method would miss one that has just cut the handler short.
+     */
     private static boolean isCallerCancelled() {
         if (Strand.current().refusal != null) {
             return false; // a body that is replayed for a multi-shot handler may not even try a wait

@@ -8,7 +8,6 @@ import java.util.Comparator;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -101,12 +100,17 @@ public final class TextDump {
 
     /** Groups similar siblings, in the order of each group's oldest fiber. */
     private List<List<FiberSnapshot>> group(List<FiberSnapshot> siblings) {
-        Map<Object, List<FiberSnapshot>> alike = new LinkedHashMap<>();
-        siblings.forEach(fiber ->
-                alike.computeIfAbsent(likeness(fiber), _ -> new ArrayList<>(1)).add(fiber));
-        List<List<FiberSnapshot>> groups = new ArrayList<>();
+        Map<Object, List<FiberSnapshot>> alike = new HashMap<>();
+        List<List<FiberSnapshot>> peersOfEach = new ArrayList<>(siblings.size());
         for (FiberSnapshot fiber : siblings) {
-            List<FiberSnapshot> peers = alike.getOrDefault(likeness(fiber), List.of());
+            List<FiberSnapshot> peers = alike.computeIfAbsent(likeness(fiber), _ -> new ArrayList<>(1));
+            peers.add(fiber);
+            peersOfEach.add(peers);
+        }
+        List<List<FiberSnapshot>> groups = new ArrayList<>();
+        for (int i = 0; i < siblings.size(); i++) {
+            FiberSnapshot fiber = siblings.get(i);
+            List<FiberSnapshot> peers = peersOfEach.get(i);
             if (peers.size() < SMALLEST_GROUP) {
                 groups.add(List.of(fiber));
             } else if (peers.getFirst().fiber() == fiber.fiber()) {

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.motet.effect.Effect;
 import dev.motet.effect.ReplayException;
+import dev.motet.fiber.Fibers;
 import dev.motet.fiber.TimedOutException;
 import dev.motet.testing.Logs;
 import java.io.IOException;
@@ -194,5 +195,19 @@ class RecordedFailuresTest {
                     .hasMessage("no");
             assertThat(logs.messages()).singleElement().asString().contains("Record it again");
         }
+    }
+
+    @Test
+    void aCallThatAnInterruptFromOutsideCutShortIsRecordedAsCancelled() throws IOException {
+        Service interrupted = () -> {
+            Thread.currentThread().interrupt();
+            throw new IOException("Closed by interrupt");
+        };
+        Service service = proxy(Service.class);
+        Throwable thrown = catchThrowable(() -> Fibers.run(() -> handlers()
+                .inject(Service.class, interrupted)
+                .run(() -> Recording.at(file).record(() -> service.call()))));
+        assertThat(thrown).isNotNull();
+        assertThat(Files.readAllLines(file)).containsSequence("> Service.call()", "~");
     }
 }
