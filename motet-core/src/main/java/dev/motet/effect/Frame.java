@@ -22,9 +22,9 @@ sealed class Frame permits Replay {
      * After this many nested sets or pending handlers, the next goes on a fresh stack. That many fill about a third of
      * a stack.
      */
-    static final int PER_STACK = 512;
+    static final int MAX_NESTING_PER_STACK = 512;
 
-    private static final int MOST_NAMED = 12;
+    private static final int MAX_SETS_NAMED = 12;
     private static final @Nullable Route[] NO_ROUTES = new Route[1];
     private static final Handler<Effect<?>, @Nullable Object> PASS = effect -> Clause.DECLINED;
 
@@ -57,7 +57,7 @@ sealed class Frame permits Replay {
     }
 
     final boolean needsFreshStack() {
-        return depth % PER_STACK == 0;
+        return depth % MAX_NESTING_PER_STACK == 0;
     }
 
     /** Runs {@code block} under this frame. The calling strand has the chain that this one was added to. */
@@ -244,7 +244,7 @@ sealed class Frame permits Replay {
         List<String> named = new ArrayList<>();
         int sets = 0;
         for (Frame frame = at(chain); frame != null; frame = at(frame.outer)) {
-            if (sets++ < MOST_NAMED) {
+            if (sets++ < MAX_SETS_NAMED) {
                 named.add(frame.clauses.toString());
             }
         }
@@ -253,6 +253,6 @@ sealed class Frame permits Replay {
                     + " a handler has only those outside its own set.";
         }
         return "In force, innermost first: " + String.join(", ", named)
-                + (sets > MOST_NAMED ? " and " + (sets - MOST_NAMED) + " more sets." : ".");
+                + (sets > MAX_SETS_NAMED ? " and " + (sets - MAX_SETS_NAMED) + " more sets." : ".");
     }
 }

@@ -51,7 +51,7 @@ final class MultiShot {
         if (!(result instanceof Replay.Capture capture)) {
             return result;
         }
-        return captures % Frame.PER_STACK == 0
+        return captures % Frame.MAX_NESTING_PER_STACK == 0
                 ? CoroutineStrand.onFreshStack(() -> handle(capture, captures))
                 : handle(capture, captures);
     }

@@ -96,7 +96,7 @@ final class OneShot {
         Continuation<@Nullable Object, @Nullable Object> rest = new Continuation<>(this, pending + 1);
         Object result;
         try {
-            result = (pending + 1) % Frame.PER_STACK == 0
+            result = (pending + 1) % Frame.MAX_NESTING_PER_STACK == 0
                     ? CoroutineStrand.onFreshStack(() -> handle(suspension, rest))
                     : handle(suspension, rest);
         } catch (Throwable e) {

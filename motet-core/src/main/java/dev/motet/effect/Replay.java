@@ -51,7 +51,7 @@ final class Replay extends Frame implements Handler<Effect<?>, @Nullable Object>
     private ReplayLog log;
 
     private @Nullable Cancelled exit;
-    
+
     /** Whether the body has been captured or has ended. An effect that it still performs then goes no further. */
     private boolean finished;
 

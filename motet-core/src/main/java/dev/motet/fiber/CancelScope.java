@@ -63,7 +63,7 @@ public final class CancelScope {
     /**
      * What an ordinary blocking call threw when the cancellation cut it short, if that is how the block was unwound.
      */
-    private @Nullable Throwable stockError;
+    private @Nullable Throwable blockingCallError;
 
     // Both are set while the block runs.
     private @Nullable Scope scope;
@@ -97,7 +97,7 @@ public final class CancelScope {
             exit();
             Throwable error = entered.leave(e);
             if (entered.absorbs(error)) {
-                stockError = error.getCause();
+                blockingCallError = error.getCause();
                 return fallback;
             }
             throw Throwables.rethrow(error);
@@ -135,8 +135,8 @@ public final class CancelScope {
         RuntimeException unwound = cause == CancelCause.DEADLINE
                 ? new TimedOutException(Duration.ofNanos(last))
                 : new CancellationException("The scope was cancelled");
-        if (stockError != null) {
-            unwound.initCause(stockError);
+        if (blockingCallError != null) {
+            unwound.initCause(blockingCallError);
         }
         throw unwound;
     }

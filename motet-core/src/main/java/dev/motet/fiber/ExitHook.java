@@ -21,7 +21,7 @@ final class ExitHook extends MainThreadHook {
      * How long to wait for the code around {@code run} to unwind too. It is short, since that code may be stuck in a
      * {@code System.exit} of its own.
      */
-    private static final Duration LAST_WORDS = Duration.ofSeconds(1);
+    private static final Duration CALLER_UNWIND_TIMEOUT = Duration.ofSeconds(1);
 
     private final FiberStrand<?> main;
     private final Duration grace = JvmExit.grace();
@@ -86,6 +86,6 @@ final class ExitHook extends MainThreadHook {
                     + " ms. Bound their clean-up with a timeout, or raise -D" + JvmExit.GRACE_PROPERTY + ".");
             return;
         }
-        awaitCaller(LAST_WORDS);
+        awaitCaller(CALLER_UNWIND_TIMEOUT);
     }
 }

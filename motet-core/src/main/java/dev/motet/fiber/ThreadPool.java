@@ -34,7 +34,7 @@ import org.jspecify.annotations.Nullable;
  * daemons, start when needed and end after a minute idle. Every method is safe from any fiber or thread.
  */
 public final class ThreadPool implements AutoCloseable {
-    private static final AtomicInteger NUMBERS = new AtomicInteger();
+    private static final AtomicInteger THREAD_NUMBERS = new AtomicInteger();
     private static final ThreadPool SHARED = new ThreadPool(Runtime.getRuntime().availableProcessors());
 
     /** The size of the shared pool in a simulation, which must not depend on the computer that runs the test. */
@@ -57,7 +57,7 @@ public final class ThreadPool implements AutoCloseable {
 
     private static Thread newThread(Runnable work) {
         return Thread.ofPlatform()
-                .name("motet-pool-" + NUMBERS.incrementAndGet())
+                .name("motet-pool-" + THREAD_NUMBERS.incrementAndGet())
                 .daemon()
                 .inheritInheritableThreadLocals(false)
                 .unstarted(work);

@@ -93,10 +93,10 @@ public abstract class CancellableThread extends Guard {
      * Delivers the cancellation of a scope of this stack to the thread. {@code onCarrier} says that the caller is a
      * carrier itself, and so must take no lock that a fiber can hold.
      */
-    final void poke(boolean onCarrier) {
+    final void deliverCancellation(boolean onCarrier) {
         for (long since = 0; ; ) {
             try {
-                tryToPoke(onCarrier);
+                tryToDeliverCancellation(onCarrier);
                 return;
             } catch (OutOfMemoryError e) { // the JVM allocates as it links code that has not run yet
                 since = MemoryReserve.beforeRetry(e, since);
@@ -104,7 +104,7 @@ public abstract class CancellableThread extends Guard {
         }
     }
 
-    private void tryToPoke(boolean onCarrier) {
+    private void tryToDeliverCancellation(boolean onCarrier) {
         boolean aborted = false;
         Scope interrupting = null;
         lock();
@@ -148,7 +148,7 @@ public abstract class CancellableThread extends Guard {
     }
 
     /** Makes the thread look for interjections. */
-    final void nudge() {
+    final void deliverInterjections() {
         lock();
         alert = true;
         unlock();
@@ -191,7 +191,7 @@ public abstract class CancellableThread extends Guard {
      * Leaves a scope while the caller holds the guard, which saves a memory fence. If there is an alert, it does
      * nothing and returns false.
      */
-    final boolean popIfCalm(Scope scope) {
+    final boolean popUnlessAlerted(Scope scope) {
         if (!alert) {
             popChildless(scope);
         }
@@ -252,7 +252,7 @@ public abstract class CancellableThread extends Guard {
     public final void throwIfCancelled() {
         if (needsAttention()) {
             Wait<?> probe = new Wait<>("a checkpoint");
-            boolean swallowedInterrupt = attend(probe);
+            boolean swallowedInterrupt = prepareToPark(probe);
             if (swallowedInterrupt) {
                 thread.interrupt();
             }
@@ -266,7 +266,7 @@ public abstract class CancellableThread extends Guard {
      * The slow path of a wait: runs interjections, and aborts {@code wait} if it should not go on. Leaves the interrupt
      * flag clear, so that the thread can park, and returns true if the caller must set it again afterwards.
      */
-    final boolean attend(Wait<?> wait) {
+    final boolean prepareToPark(Wait<?> wait) {
         if (refusal != null && wait.abort()) {
             endWait();
             throw refusal.apply("waited for " + wait);
@@ -296,7 +296,7 @@ public abstract class CancellableThread extends Guard {
         }
         if (fiber != null) {
             fiber.cancelByInterrupt();
-            return !wait.isAborted() && attend(wait);
+            return !wait.isAborted() && prepareToPark(wait);
         }
         if (scope == null && !isShielded()) {
             wait.abort();

@@ -95,7 +95,7 @@ final class CancellationErrors {
             if (link == fault) {
                 return List.of();
             }
-            }
+        }
         return chain;
     }
 

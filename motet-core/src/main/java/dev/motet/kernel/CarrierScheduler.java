@@ -41,17 +41,17 @@ import org.jspecify.annotations.Nullable;
  */
 public final class CarrierScheduler extends Scheduler {
     /** The most switches between two looks at timers and IO. */
-    private static final int ROUND = 64;
+    private static final int MAX_TURNS_PER_ROUND = 64;
 
     /** IO is polled at least this often when fibers switch, however few the switches. */
-    private static final long POLL_NANOS = 1_000_000;
+    private static final long POLL_INTERVAL_NANOS = 1_000_000;
 
     /** A round of slow turns ends early after this long, so that their answers are sent and new events are seen. */
-    private static final long LONGEST_ROUND_NANOS = 5_000_000;
+    private static final long MAX_ROUND_NANOS = 5_000_000;
 
     private static final int TURNS_BETWEEN_CLOCK_READS = 8;
 
-    private static final AtomicInteger NUMBERS = new AtomicInteger();
+    private static final AtomicInteger LOOP_NUMBERS = new AtomicInteger();
 
     private static final VarHandle ASLEEP = Fields.handle(MethodHandles.lookup(), "asleep", boolean.class);
     private static final VarHandle CARRIER = Fields.handle(MethodHandles.lookup(), "carrier", Thread.class);
@@ -66,9 +66,9 @@ public final class CarrierScheduler extends Scheduler {
      * The strands that can run. The queue is replaced by a longer one before it is full, since an {@code ArrayDeque}
      * that fails to grow loses all it holds.
      */
-    private ArrayDeque<Strand> runQueue = new ArrayDeque<>(ROUND);
+    private ArrayDeque<Strand> runQueue = new ArrayDeque<>(MAX_TURNS_PER_ROUND);
 
-    private int runQueueCapacity = ROUND;
+    private int runQueueCapacity = MAX_TURNS_PER_ROUND;
     private final Queue<Strand> inbox = new ConcurrentLinkedQueue<>();
     private final CompletableFuture<@Nullable Void> ended = new CompletableFuture<>();
 
@@ -137,7 +137,7 @@ public final class CarrierScheduler extends Scheduler {
     }
 
     public static CarrierScheduler start(Driver driver, boolean daemon) {
-        CarrierScheduler loop = new CarrierScheduler("motet-loop-" + NUMBERS.incrementAndGet(), driver);
+        CarrierScheduler loop = new CarrierScheduler("motet-loop-" + LOOP_NUMBERS.incrementAndGet(), driver);
         loop.isLoop = true;
         Observers.loopStarts(loop);
         loop.startCarrier(daemon);
@@ -235,7 +235,7 @@ public final class CarrierScheduler extends Scheduler {
     @Override
     public void submit(Strand strand) {
         if (isCurrent() && !stopping) {
-            enqueue(roomyQueue(), strand);
+            enqueue(queueWithRoom(), strand);
         } else if (!failed) {
             inbox.add(strand);
             if (hasEnded()) {
@@ -248,7 +248,7 @@ public final class CarrierScheduler extends Scheduler {
     @Override
     void submitToThisTurn(Strand strand) {
         if (isCurrent() && !stopping && stepper == null) {
-            roomyQueue().addFirst(strand);
+            queueWithRoom().addFirst(strand);
             turnsLeftInRound++;
         } else {
             submit(strand);
@@ -264,7 +264,7 @@ public final class CarrierScheduler extends Scheduler {
     }
 
     /** The run queue, with room for one more. */
-    private ArrayDeque<Strand> roomyQueue() {
+    private ArrayDeque<Strand> queueWithRoom() {
         if (runQueue.size() >= runQueueCapacity) {
             growQueue();
         }
@@ -293,7 +293,7 @@ public final class CarrierScheduler extends Scheduler {
         if (poller != null || running != strand || !isCurrent()) {
             return false;
         }
-        if (!runQueue.isEmpty() || hasMail() || stopping || stepper != null || Hooks.seesEveryTurn()) {
+        if (!runQueue.isEmpty() || hasOutsideWork() || stopping || stepper != null || Hooks.seesEveryTurn()) {
             return false;
         }
         long next = timers.nextDeadline();
@@ -435,13 +435,13 @@ public final class CarrierScheduler extends Scheduler {
         homeWaits = true;
         wake();
         while (carrier != home && !hasEnded()) {
-            LockSupport.parkNanos(POLL_NANOS);
+            LockSupport.parkNanos(POLL_INTERVAL_NANOS);
         }
         homeWaits = false;
         return !hasEnded();
     }
 
-    private boolean hasMail() {
+    private boolean hasOutsideWork() {
         Stepper steps = stepper;
         return !inbox.isEmpty() || homeWaits || failed || (steps != null && steps.hasNews());
     }
@@ -467,7 +467,7 @@ public final class CarrierScheduler extends Scheduler {
 
     private void takeInbox() {
         while (!inbox.isEmpty()) {
-            enqueue(roomyQueue(), inbox.remove());
+            enqueue(queueWithRoom(), inbox.remove());
             shortOfMemorySince = 0;
         }
     }
@@ -498,7 +498,7 @@ public final class CarrierScheduler extends Scheduler {
             if (queued > peakRunQueue) {
                 peakRunQueue = queued;
             }
-            turnsLeftInRound = Math.min(queued, ROUND);
+            turnsLeftInRound = Math.min(queued, MAX_TURNS_PER_ROUND);
             while (turnsLeftInRound-- > 0 && stepper == null && !failed) {
                 strand = runQueue.removeFirst();
                 if (!run(strand)) {
@@ -522,14 +522,14 @@ public final class CarrierScheduler extends Scheduler {
                 && !runQueue.isEmpty()
                 && timers.nextDeadline() == TimerWheel.NEVER
                 && stepper == null
-                && !hasMail();
+                && !hasOutsideWork();
     }
 
     private boolean isRoundTooLong() {
         return switches % TURNS_BETWEEN_CLOCK_READS == 0
                 && turnsLeftInRound > 0
                 && poller != null
-                && driver.now() - timeOfLastPoll > LONGEST_ROUND_NANOS;
+                && driver.now() - timeOfLastPoll > MAX_ROUND_NANOS;
     }
 
     private boolean run(Strand strand) {
@@ -585,7 +585,7 @@ public final class CarrierScheduler extends Scheduler {
      */
     private boolean pollOrSleep(long now) {
         PollerStrand polling = poller;
-        boolean busy = !runQueue.isEmpty() || (!hasMail() && idleWatch.fire());
+        boolean busy = !runQueue.isEmpty() || (!hasOutsideWork() && idleWatch.fire());
         if (polling == null || !canPoll(polling)) {
             if (polling != null && polling.isOnStandby()) {
                 polling.poller.wakeUp(); // so that it is given back
@@ -595,7 +595,10 @@ public final class CarrierScheduler extends Scheduler {
             }
             return true;
         }
-        if (busy && !loneYield && switches - switchesAtLastPoll < ROUND && now - timeOfLastPoll < POLL_NANOS) {
+        if (busy
+                && !loneYield
+                && switches - switchesAtLastPoll < MAX_TURNS_PER_ROUND
+                && now - timeOfLastPoll < POLL_INTERVAL_NANOS) {
             return true;
         }
         if (!polling.claim()) {
@@ -607,7 +610,7 @@ public final class CarrierScheduler extends Scheduler {
         polling.call(0, stopping);
         if (!busy) {
             asleep = true;
-            if (!hasMail() && !stopping) {
+            if (!hasOutsideWork() && !stopping) {
                 polling.call(Math.max(0, timers.nextDeadline() - now), false);
             }
         }
@@ -625,7 +628,7 @@ public final class CarrierScheduler extends Scheduler {
         if (stopping && polling != null && !polling.isClosed()) {
             polling.poller.wakeUp();
         }
-        if (!hasMail() && !isFinished() && poller == polling && (polling == null || !canPoll(polling))) {
+        if (!hasOutsideWork() && !isFinished() && poller == polling && (polling == null || !canPoll(polling))) {
             Thread.interrupted(); // a stray interrupt would make every park return at once
             sleeps++;
             tracePoll(false);

@@ -83,7 +83,7 @@ public final class Context {
 
     /** {@code block} with the carried values in force while it runs. With none, that is the block itself. */
     public <T extends @Nullable Object, X extends Exception> Block<T, X> carryInto(Block<T, X> block) {
-        return carried.isEmpty() ? block : new Carrying<>(carried, block);
+        return carried.isEmpty() ? block : new CarriedBlock<>(carried, block);
     }
 
     /** Runs {@code block} in the caller with all of this context, and then puts the caller's own back. */

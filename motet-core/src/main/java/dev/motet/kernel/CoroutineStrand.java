@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <ul>
  *   <li>Whoever has claimed the strand is its one resumer. The fields that are not volatile belong to whichever of the
- *       two has the turn, as the {@link Baton} records.
+ *       two has the turn, as the {@link CoroutineTurn} records.
  *   <li>A resumer never leaves while the body runs. When its wait is cancelled it cancels {@code relay}, the body's
  *       outermost scope, and waits again in a shield.
  *   <li>A suspended body counts as waiting for its turn, so its own timeouts neither wake nor interrupt it.
@@ -45,7 +45,8 @@ public final class CoroutineStrand extends Strand {
     }
 
     /** A yield that is meant for a coroutine further out. It is passed to the resumer in place of a value. */
-    private record Errand(CoroutineStrand target, @Nullable Object value) {}
+    private record OuterYield(
+            CoroutineStrand target, @Nullable Object value) {}
 
     static {
         Classes.initialise(Claim.class);
@@ -54,7 +55,7 @@ public final class CoroutineStrand extends Strand {
     private static final VarHandle CLAIM = Fields.handle(MethodHandles.lookup(), "claim", Claim.class);
 
     final Scope relay = new Scope(this, Scope.Kind.LIMIT);
-    final Baton baton = new Baton(this);
+    final CoroutineTurn turn = new CoroutineTurn(this);
     private final BorrowedHandlers borrowed = new BorrowedHandlers();
 
     private volatile Claim claim = Claim.IDLE;
@@ -149,9 +150,9 @@ public final class CoroutineStrand extends Strand {
         value = input;
         error = raised;
         Throwable cancelled = exchange(caller);
-        while (value instanceof Errand errand) {
+        while (value instanceof OuterYield outerYield) {
             try {
-                value = errand.target.suspendFrom(caller, errand.value);
+                value = outerYield.target.suspendFrom(caller, outerYield.value);
             } catch (Throwable e) {
                 value = null;
                 error = e;
@@ -208,7 +209,7 @@ public final class CoroutineStrand extends Strand {
             if (scheduler != null && scheduler.hasEnded()) {
                 scheduler = null;
             }
-            baton.pass();
+            turn.pass();
         }
     }
 
@@ -230,10 +231,10 @@ public final class CoroutineStrand extends Strand {
         if (task != null) {
             start(caller);
         } else {
-            back = baton.passAndLinger(caller);
+            back = turn.passAndWaitBriefly(caller);
         }
         try {
-            return back ? null : baton.awaitReturn(caller);
+            return back ? null : turn.awaitReturn(caller);
         } finally {
             if (holdings != null) {
                 settleHoldings(caller);
@@ -243,7 +244,7 @@ public final class CoroutineStrand extends Strand {
 
     private void start(Strand caller) {
         refusal = inheritedRefusal = caller.refusal;
-        baton.passFirst();
+        turn.passFirst();
         try {
             launch();
         } catch (Throwable noThread) {
@@ -285,7 +286,7 @@ public final class CoroutineStrand extends Strand {
 
     private void moveTo(Strand caller) {
         if (resumer != caller || fiber != caller.fiber || scheduler != caller.scheduler) {
-            baton.moved = scheduler != caller.scheduler;
+            turn.moved = scheduler != caller.scheduler;
             resumer = caller;
             fiber = caller.fiber;
             scheduler = caller.scheduler;
@@ -314,7 +315,7 @@ public final class CoroutineStrand extends Strand {
 
     @Override
     boolean keepsOutOfQueue() {
-        return baton.shelves();
+        return turn.shelves();
     }
 
     @Override
@@ -345,7 +346,7 @@ public final class CoroutineStrand extends Strand {
         thread.setContextClassLoader(loader);
         Task body = Objects.requireNonNull(task);
         task = null;
-        baton.moved = false;
+        turn.moved = false;
         endWait();
         try {
             value = body.run(this, takeInput());
@@ -361,7 +362,7 @@ public final class CoroutineStrand extends Strand {
         if (resumer == null && error != null && !relay.absorbs(error)) {
             KernelLog.error("A coroutine that was dropped without close() failed as it unwound", error);
         }
-        baton.giveBack();
+        turn.giveBack();
     }
 
     /** Leaves the body's outermost scope. This never throws, since the resumer would then wait for ever. */
@@ -402,16 +403,16 @@ public final class CoroutineStrand extends Strand {
      * outwards, so that all those in between are suspended too.
      */
     private @Nullable Object suspendFrom(Strand caller, @Nullable Object output) {
-        return ((CoroutineStrand) caller).handOver(caller == this ? output : new Errand(this, output));
+        return ((CoroutineStrand) caller).handOver(caller == this ? output : new OuterYield(this, output));
     }
 
     private @Nullable Object handOver(@Nullable Object output) {
-        boolean own = !(output instanceof Errand); // shielded clean-up may still yield for a coroutine further out
+        boolean own = !(output instanceof OuterYield); // shielded clean-up may still yield for a coroutine further out
         if (!own || !closing) {
             throwIfCancelledBut(relay);
             value = output;
             beginTurnWait();
-            baton.giveBackAndAwait();
+            turn.giveBackAndAwait();
             endWait();
         }
         if (own && closing) {

@@ -260,7 +260,7 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
         Outcome<T> success = new Outcome.Success<>(value);
         lock();
         try {
-            if (requests != null || outcome != null || !popIfCalm(own)) {
+            if (requests != null || outcome != null || !popUnlessAlerted(own)) {
                 return false;
             }
             concluded = true;
@@ -516,7 +516,7 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
             root.markCancelled(why); // under the guard, or it could hit the run after the restart that it caused
         });
         if (inTime) {
-            poke(false);
+            deliverCancellation(false);
         }
         return inTime;
     }
@@ -599,7 +599,7 @@ public final class FiberStrand<T extends @Nullable Object> extends Strand implem
 
     public void interject(Action<?> action) {
         if (request(given -> given.interject(action))) {
-            nudge();
+            deliverInterjections();
         }
     }
 

@@ -97,7 +97,7 @@ public final class Join {
      */
     public static Throwable abandon(List<? extends FiberStrand<?>> fibers, Throwable failure) {
         Strand caller = Strand.current();
-        List<FiberStrand<?>> strangers = new ArrayList<>();
+        List<FiberStrand<?>> notChildren = new ArrayList<>();
         List<Throwable> others = new ArrayList<>();
         Scope.shielded(() -> {
             fibers.forEach(FiberStrand::terminate);
@@ -106,12 +106,12 @@ public final class Join {
                 if (owner != null && owner.belongsTo(caller)) {
                     collect(fiber, others);
                 } else {
-                    strangers.add(fiber);
+                    notChildren.add(fiber);
                 }
             }
         });
         try {
-            strangers.forEach(fiber -> collect(fiber, others));
+            notChildren.forEach(fiber -> collect(fiber, others));
         } catch (Cancelled | CancellationException signal) {
             // The failure is thrown in place of the signal. The other fibers have parents of their own to await them
             // and take their errors.

@@ -10,20 +10,21 @@ import java.lang.invoke.VarHandle;
  */
 final class LoopCounter {
     private static final VarHandle OWN = Fields.handle(MethodHandles.lookup(), "own", long.class);
-    private static final VarHandle STRANGERS = Fields.handle(MethodHandles.lookup(), "strangers", long.class);
+    private static final VarHandle OF_OTHER_THREADS =
+            Fields.handle(MethodHandles.lookup(), "ofOtherThreads", long.class);
 
     private long own;
-    private volatile long strangers;
+    private volatile long ofOtherThreads;
 
     void add(Scheduler scheduler, int amount) {
         if (scheduler.isCurrent()) {
             OWN.setOpaque(this, own + amount);
         } else {
-            STRANGERS.getAndAdd(this, (long) amount);
+            OF_OTHER_THREADS.getAndAdd(this, (long) amount);
         }
     }
 
     long sum() {
-        return (long) OWN.getOpaque(this) + strangers;
+        return (long) OWN.getOpaque(this) + ofOtherThreads;
     }
 }

@@ -10,13 +10,13 @@ import org.jspecify.annotations.Nullable;
  */
 public final class MemoryReserve {
     /** How long the kernel tries again for memory that it cannot do without, before it gives its loop up. */
-    private static final long PATIENCE_NANOS = 10_000_000_000L;
+    private static final long RETRY_TIMEOUT_NANOS = 10_000_000_000L;
 
     /**
      * The size of each block. It is over half of a G1 region, so that the block has a region to itself: G1 allocates
      * only in regions that are wholly free.
      */
-    private static final int BYTES = Math.clamp(Runtime.getRuntime().maxMemory() / 2048, 768 << 10, 24 << 20);
+    private static final int BLOCK_BYTES = Math.clamp(Runtime.getRuntime().maxMemory() / 2048, 768 << 10, 24 << 20);
 
     private static volatile byte @Nullable [] reserve;
     private static volatile byte @Nullable [] lastReserve;
@@ -53,10 +53,10 @@ public final class MemoryReserve {
     /** Sets the reserve aside, unless it is there already or the heap is still tight. */
     static void replenish() {
         Runtime runtime = Runtime.getRuntime();
-        if (reserve == null && runtime.maxMemory() - runtime.totalMemory() + runtime.freeMemory() > 8L * BYTES) {
+        if (reserve == null && runtime.maxMemory() - runtime.totalMemory() + runtime.freeMemory() > 8L * BLOCK_BYTES) {
             try {
-                lastReserve = lastReserve != null ? lastReserve : new byte[BYTES];
-                reserve = new byte[BYTES];
+                lastReserve = lastReserve != null ? lastReserve : new byte[BLOCK_BYTES];
+                reserve = new byte[BLOCK_BYTES];
             } catch (OutOfMemoryError stillTight) {
                 // The next call tries again.
             }
@@ -72,7 +72,7 @@ public final class MemoryReserve {
     public static long beforeRetry(OutOfMemoryError error, long since) {
         release();
         long now = System.nanoTime();
-        if (since != 0 && now - since > PATIENCE_NANOS) {
+        if (since != 0 && now - since > RETRY_TIMEOUT_NANOS) {
             throw error;
         }
         try {

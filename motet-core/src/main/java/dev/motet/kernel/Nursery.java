@@ -223,7 +223,7 @@ public final class Nursery extends Guard {
         }
         nursery.unlock();
         if (unhandled != null) {
-            Objects.requireNonNull(nursery.scope).strand.poke(false);
+            Objects.requireNonNull(nursery.scope).strand.deliverCancellation(false);
         }
         if (wait != null) {
             wait.wake(null);

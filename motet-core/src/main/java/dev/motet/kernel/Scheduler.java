@@ -134,7 +134,7 @@ public abstract class Scheduler {
 
     /** How many operations that were ready a strand may do in the turn that it is beginning. */
     protected int budget() {
-        return Strand.BUDGET;
+        return Strand.READY_OPERATIONS_PER_TURN;
     }
 
     /** The switches that were not to the poller. */

@@ -179,10 +179,10 @@ public sealed class Scope permits ItemScope, OnCancelScope {
      */
     public void cancel(CancelCause why, boolean onCarrier) {
         markCancelled(why);
-        strand.poke(onCarrier);
+        strand.deliverCancellation(onCarrier);
     }
 
-    /** The first half of {@link #cancel}; {@link CancellableThread#poke} is the second. */
+    /** The first half of {@link #cancel}; {@link CancellableThread#deliverCancellation} is the second. */
     @SuppressWarnings("EnumOrdinal")
     void markCancelled(CancelCause why) {
         CAUSE.compareAndSet(this, (byte) 0, (byte) (why.ordinal() + 1));

@@ -30,7 +30,7 @@ public abstract sealed class Strand extends CancellableThread implements Executo
     }
 
     /** How many operations that were ready a strand may do before it lets others run. */
-    static final int BUDGET = 256;
+    static final int READY_OPERATIONS_PER_TURN = 256;
 
     private static final ThreadLocal<Strand> OFF_LOOP = new ThreadLocal<>();
 
@@ -65,7 +65,7 @@ public abstract sealed class Strand extends CancellableThread implements Executo
     // The budget counts down the ready operations left in this turn, and the slice is for startsNewSlice. Both are
     // touched only by this strand's thread, and between its turns by a simulation. Their narrow types save every fiber
     // 8 bytes.
-    public short budget = BUDGET;
+    public short budget = READY_OPERATIONS_PER_TURN;
     private byte slice;
 
     /**
@@ -189,7 +189,7 @@ public abstract sealed class Strand extends CancellableThread implements Executo
         if (task == continuation) {
             CoroutineStrand callee = yieldedTo();
             if (callee != null) {
-                callee.baton.passOnCarrier();
+                callee.turn.passOnCarrier();
             }
             if (!keepsOutOfQueue()) {
                 queue();
@@ -296,7 +296,7 @@ public abstract sealed class Strand extends CancellableThread implements Executo
     }
 
     public final void yieldTurn() {
-        budget = BUDGET;
+        budget = READY_OPERATIONS_PER_TURN;
         if (!thread.isVirtual() || (scheduler != null && scheduler.renewsTurn(this))) {
             return;
         }

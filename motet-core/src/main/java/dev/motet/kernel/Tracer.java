@@ -12,7 +12,7 @@ public interface Tracer {
     String TURN = "its turn";
 
     /** What a strand waits for that is parked outside Motet's waits. */
-    String STOCK_CALL = "a stock blocking call";
+    String ORDINARY_CALL = "an ordinary blocking call";
 
     /** Whether a lone fiber that yields must really switch, so that this tracer hears of it. */
     default boolean seesEveryTurn() {

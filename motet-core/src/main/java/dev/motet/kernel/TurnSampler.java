@@ -13,7 +13,7 @@ final class TurnSampler {
     }
 
     /** A longer gap between two looks is a pause of the JVM, and no fiber's doing. */
-    private final long longestSample;
+    private final long maxSampleNanos;
 
     private long lastLook = System.nanoTime();
 
@@ -22,14 +22,14 @@ final class TurnSampler {
 
     private boolean turnIsSlow;
 
-    TurnSampler(long longestSample) {
-        this.longestSample = longestSample;
+    TurnSampler(long maxSampleNanos) {
+        this.maxSampleNanos = maxSampleNanos;
     }
 
     /** Takes one sample. Returns true once for a fiber, when it has had enough slow turns for a warning. */
     boolean sample(@Nullable Strand running, boolean newTurn) {
         long now = System.nanoTime();
-        long nanos = Math.min(now - lastLook, longestSample);
+        long nanos = Math.min(now - lastLook, maxSampleNanos);
         lastLook = now;
         turnNanos = newTurn ? 0 : turnNanos + nanos;
         turnIsSlow &= !newTurn;

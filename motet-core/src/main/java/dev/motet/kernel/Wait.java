@@ -59,7 +59,10 @@ public sealed class Wait<T extends @Nullable Object> {
         STATE.set(this, PENDING);
     }
 
-    /** A wait that a dump can follow to its {@code subject}: an {@link Awaited}, a fiber, a list of fibers, a nursery, or a supplier of a name. */
+    /**
+     * A wait that a dump can follow to its {@code subject}: a {@link WaitTarget}, a fiber, a list of fibers, a
+     * nursery, or a supplier of a name.
+     */
     public static <T extends @Nullable Object> Wait<T> on(Object subject, String reason, Strand caller) {
         return new On<>(subject, reason, caller);
     }
@@ -124,7 +127,7 @@ public sealed class Wait<T extends @Nullable Object> {
         strand.beginWait(this);
         while (state == PENDING) {
             if (strand.needsAttention()) {
-                owesInterrupt |= OutOfLine.call(Strand::attend, strand, this);
+                owesInterrupt |= OutOfLine.call(Strand::prepareToPark, strand, this);
                 if (state != PENDING) {
                     break;
                 }

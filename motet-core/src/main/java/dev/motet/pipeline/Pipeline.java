@@ -101,7 +101,8 @@ public final class Pipeline<T extends @Nullable Object> {
 
     /** The items of {@code publisher}. Each run subscribes, requests up to 32 items ahead, and cancels if it ends first. */
     public static <T> Pipeline<T> fromPublisher(Flow.Publisher<? extends T> publisher) {
-        return new Pipeline<T>(Subscribing.<T>to(Objects.requireNonNull(publisher, "publisher")), "fromPublisher");
+        return new Pipeline<T>(
+                PipelineSubscriber.<T>to(Objects.requireNonNull(publisher, "publisher")), "fromPublisher");
     }
 
     /** The items that {@code body} emits. It runs as a {@link Generator}'s does, and is unwound if the pipeline ends first. */
@@ -152,7 +153,7 @@ public final class Pipeline<T extends @Nullable Object> {
         for (Pipeline<? extends T> input : inputs) {
             stages.add(Pipeline.<T>widen(input));
         }
-        return new Pipeline<>(Junctions.merge(stages), "merge");
+        return new Pipeline<>(ConcurrentSteps.merge(stages), "merge");
     }
 
     /** Like {@link #merge(List)}. */
@@ -200,7 +201,7 @@ public final class Pipeline<T extends @Nullable Object> {
      * does not run after a failure.
      */
     public <R extends @Nullable Object> Pipeline<R> gather(Gatherer<? super T, ?, R> gatherer) {
-        return then(Gathering.of(stage, Objects.requireNonNull(gatherer, "gatherer")));
+        return then(GathererStep.of(stage, Objects.requireNonNull(gatherer, "gatherer")));
     }
 
     /** The same items, at least {@code interval} apart. None is dropped: the earlier steps wait. */
@@ -232,14 +233,14 @@ public final class Pipeline<T extends @Nullable Object> {
 
     /** The same items, but the earlier steps run beside the later ones, and up to {@code capacity} items wait between them. */
     public Pipeline<T> buffer(int capacity) {
-        return then(Junctions.buffer(stage, positive(capacity, "The capacity")));
+        return then(ConcurrentSteps.buffer(stage, positive(capacity, "The capacity")));
     }
 
     /** What {@code combiner} makes of each item and the one at its place in {@code other}. It ends when either does. */
     public <U extends @Nullable Object, R extends @Nullable Object> Pipeline<R> zip(
             Pipeline<U> other, BiFunction<? super T, ? super U, ? extends R> combiner) {
         return new Pipeline<>(
-                Junctions.<T, U, R>zip(stage, other.stage, Objects.requireNonNull(combiner, "combiner")),
+                ConcurrentSteps.<T, U, R>zip(stage, other.stage, Objects.requireNonNull(combiner, "combiner")),
                 unrepeatable != null ? unrepeatable : other.unrepeatable);
     }
 
@@ -280,7 +281,7 @@ public final class Pipeline<T extends @Nullable Object> {
                     + " since " + unrepeatable + " may not give the same ones twice. Put retry before that step, or"
                     + " call Time.retry inside the mapper that fails.");
         }
-        return then(Junctions.retry(
+        return then(ConcurrentSteps.retry(
                 stage, positive(attempts, "The number of attempts"), Objects.requireNonNull(backoff, "backoff")));
     }
 
@@ -336,6 +337,6 @@ public final class Pipeline<T extends @Nullable Object> {
      * @throws IllegalStateException outside a fiber
      */
     public Flow.Publisher<T> toPublisher() {
-        return Publishing.of(stage);
+        return PipelineSubscription.of(stage);
     }
 }

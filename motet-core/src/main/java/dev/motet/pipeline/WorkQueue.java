@@ -19,21 +19,21 @@ final class WorkQueue<T> extends Guard {
         Classes.initialise(Wait.class, Strand.class);
     }
 
-    private final Runnable hire;
+    private final Runnable startFiber;
     private final ArrayDeque<T> tasks = new ArrayDeque<>();
     private final ArrayDeque<Wait<Boolean>> idle = new ArrayDeque<>();
-    private int vacancies;
+    private int fibersLeftToStart;
 
     /** Whether a fiber has been woken or started, and has yet to look for a task. */
-    private boolean called;
+    private boolean wakeUpPending;
 
     /**
-     * {@code hire} starts one more fiber, and is called up to {@code limit} times. That fiber's first call must be
-     * {@code take(true)}.
+     * {@code startFiber} starts one more fiber, and is called up to {@code limit} times. That fiber's first call must
+     * be {@code take(true)}.
      */
-    WorkQueue(int limit, Runnable hire) {
-        this.vacancies = limit;
-        this.hire = hire;
+    WorkQueue(int limit, Runnable startFiber) {
+        this.fibersLeftToStart = limit;
+        this.startFiber = startFiber;
     }
 
     void add(T task) {
@@ -44,23 +44,23 @@ final class WorkQueue<T> extends Guard {
             unlock();
             throw e;
         }
-        callAndUnlock();
+        wakeOneAndUnlock();
     }
 
     /**
      * Waits for a task. A fiber that is cancelled here ends the whole map, so the queue's state is not repaired
      * afterwards.
      */
-    T take(boolean newlyHired) {
+    T take(boolean justStarted) {
         Strand worker = Strand.current();
         worker.checkpoint();
-        for (boolean answering = newlyHired; ; answering = true) {
+        for (boolean answering = justStarted; ; answering = true) {
             Wait<Boolean> call;
             lock();
-            called &= !answering;
+            wakeUpPending &= !answering;
             T task = tasks.poll();
             if (task != null) {
-                callAndUnlock();
+                wakeOneAndUnlock();
                 return task;
             }
             try {
@@ -73,17 +73,17 @@ final class WorkQueue<T> extends Guard {
         }
     }
 
-    private void callAndUnlock() {
-        boolean needed = !called && !tasks.isEmpty();
+    private void wakeOneAndUnlock() {
+        boolean needed = !wakeUpPending && !tasks.isEmpty();
         Wait<Boolean> sleeper = needed ? idle.poll() : null;
-        boolean hiring = needed && sleeper == null && vacancies > 0;
-        vacancies -= hiring ? 1 : 0;
-        called |= sleeper != null || hiring;
+        boolean starting = needed && sleeper == null && fibersLeftToStart > 0;
+        fibersLeftToStart -= starting ? 1 : 0;
+        wakeUpPending |= sleeper != null || starting;
         unlock();
         if (sleeper != null) {
             sleeper.wake(true);
-        } else if (hiring) {
-            hire.run();
+        } else if (starting) {
+            startFiber.run();
         }
     }
 }

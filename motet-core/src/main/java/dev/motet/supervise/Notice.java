@@ -12,8 +12,8 @@ sealed interface Notice {
     record Removed(Child child) implements Notice {}
 
     /** The news that run number {@code run} of a child has finished starting. */
-    record Ready(Slot slot, int run) implements Notice {}
+    record Ready(ChildSlot slot, int run) implements Notice {}
 
     /** The news that run number {@code run} of a child has ended. */
-    record Exited(Slot slot, int run, Outcome<?> outcome) implements Notice {}
+    record Exited(ChildSlot slot, int run, Outcome<?> outcome) implements Notice {}
 }

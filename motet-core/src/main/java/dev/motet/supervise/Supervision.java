@@ -22,14 +22,14 @@ import org.jspecify.annotations.Nullable;
  * through a back-off, so one child's delay holds up only those that depend on it.
  */
 final class Supervision implements AutoCloseable {
-    private static final Comparator<Slot> IN_ORDER = Comparator.comparingLong(slot -> slot.position);
+    private static final Comparator<ChildSlot> IN_ORDER = Comparator.comparingLong(slot -> slot.position);
 
     private final Supervisor supervisor;
     private final boolean isBranch;
-    private final NavigableSet<Slot> slots = new TreeSet<>(IN_ORDER);
+    private final NavigableSet<ChildSlot> slots = new TreeSet<>(IN_ORDER);
 
     /** Those of the slots that are not ready: yet to be started, or starting. */
-    private final NavigableSet<Slot> unready = new TreeSet<>(IN_ORDER);
+    private final NavigableSet<ChildSlot> unready = new TreeSet<>(IN_ORDER);
 
     /** When each restart within the limit's period was called for. */
     private final ArrayDeque<Long> restarts = new ArrayDeque<>();
@@ -71,7 +71,7 @@ final class Supervision implements AutoCloseable {
     private @Nullable Duration startThoseDue() {
         long now = Fibers.nanoTime();
         long soonest = Long.MAX_VALUE;
-        for (Slot slot : unready) {
+        for (ChildSlot slot : unready) {
             if (!slot.isStarted() && slot.since - now <= 0) {
                 slot.start(supervisor.notices);
             } else if (!slot.isStarted()) {
@@ -88,12 +88,12 @@ final class Supervision implements AutoCloseable {
         switch (notice) {
             case Notice.Added(Child child, Context context) -> add(child, context);
             case Notice.Removed(Child child) -> {
-                List<Slot> leaving =
+                List<ChildSlot> leaving =
                         slots.stream().filter(slot -> slot.child == child).toList();
                 stop(leaving);
                 leaving.forEach(this::forget);
             }
-            case Notice.Ready(Slot slot, int run) -> {
+            case Notice.Ready(ChildSlot slot, int run) -> {
                 if (slot.run == run) {
                     slot.wasEverReady = true;
                     unready.remove(slot);
@@ -109,13 +109,13 @@ final class Supervision implements AutoCloseable {
     }
 
     private void add(Child child, Context context) {
-        Slot slot = new Slot(child, context, positions++, Fibers.nanoTime());
+        ChildSlot slot = new ChildSlot(child, context, positions++, Fibers.nanoTime());
         Reservations.reserve(child);
         slots.add(slot);
         unready.add(slot);
     }
 
-    private void forget(Slot slot) {
+    private void forget(ChildSlot slot) {
         slot.run++;
         slots.remove(slot);
         unready.remove(slot);
@@ -132,21 +132,21 @@ final class Supervision implements AutoCloseable {
         }
     }
 
-    private void ended(Slot slot, @Nullable Throwable failure) {
+    private void ended(ChildSlot slot, @Nullable Throwable failure) {
         Restart restart = slot.child.restart;
         if (restart == Restart.NEVER || (restart == Restart.ON_ERROR && failure == null)) {
             forget(slot);
             return;
         }
         countRestart(slot, failure);
-        List<Slot> group = switch (supervisor.strategy) {
+        List<ChildSlot> group = switch (supervisor.strategy) {
             case ONE_FOR_ONE -> List.of(slot);
             case ONE_FOR_ALL -> List.copyOf(slots);
             case REST_FOR_ONE -> List.copyOf(slots.tailSet(slot, true));
         };
         stop(group);
         long due = Fibers.nanoTime() + Durations.nanos(supervisor.backoff.delay(slot.restartsInARow));
-        for (Slot member : group) {
+        for (ChildSlot member : group) {
             if (member.isStarted() && member.child.restart == Restart.NEVER) {
                 forget(member);
             } else {
@@ -156,7 +156,7 @@ final class Supervision implements AutoCloseable {
         }
     }
 
-    private void countRestart(Slot slot, @Nullable Throwable failure) {
+    private void countRestart(ChildSlot slot, @Nullable Throwable failure) {
         Limit limit = supervisor.limit;
         long period = limit.period().toNanos();
         long now = Fibers.nanoTime();
@@ -175,20 +175,20 @@ final class Supervision implements AutoCloseable {
                 now - slot.since >= period ? 1 : Math.clamp(slot.restartsInARow + 1L, 1, Integer.MAX_VALUE);
     }
 
-    private static void stop(List<Slot> group) {
-        group.reversed().forEach(Slot::stop);
-        group.forEach(Slot::awaitEnd);
+    private static void stop(List<ChildSlot> group) {
+        group.reversed().forEach(ChildSlot::stop);
+        group.forEach(ChildSlot::awaitEnd);
     }
 
     /** Stops the children, reports their ends, and leaves requests that came too late for the next run. */
     @Override
     public void close() {
         Fibers.shield(() -> {
-            List<Slot> all = List.copyOf(slots);
+            List<ChildSlot> all = List.copyOf(slots);
             stop(all);
             // Whether a branch's own children run again is for the supervisor above, which releases them if not.
             Set<Child> mayReturn = isBranch ? Set.copyOf(supervisor.children) : Set.of();
-            for (Slot slot : all) {
+            for (ChildSlot slot : all) {
                 if (mayReturn.contains(slot.child)) {
                     slot.run++; // or a late ready would pass for that of the next run's slot
                 } else {

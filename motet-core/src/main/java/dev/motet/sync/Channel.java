@@ -5,10 +5,10 @@ import dev.motet.fiber.Fiber;
 import dev.motet.fiber.bridge.Producers;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Classes;
-import dev.motet.kernel.Awaited;
 import dev.motet.kernel.Strand;
 import dev.motet.kernel.ThreadStrand;
 import dev.motet.kernel.Wait;
+import dev.motet.kernel.WaitTarget;
 import java.util.Iterator;
 import java.util.List;
 import java.util.NoSuchElementException;
@@ -37,14 +37,14 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
         Classes.initialise(Strand.class, ThreadStrand.class, Party.class);
     }
 
-    final Exchange<T> exchange;
+    final ChannelState<T> state;
 
     private Channel(int capacity) {
-        this(capacity, new Awaited("Channel", Awaited.NO_HOLDERS));
+        this(capacity, new WaitTarget("Channel", WaitTarget.NO_HOLDERS));
     }
 
-    Channel(int capacity, Awaited awaited) {
-        exchange = new Exchange<>(checkCapacity(capacity), awaited);
+    Channel(int capacity, WaitTarget waitTarget) {
+        state = new ChannelState<>(checkCapacity(capacity), waitTarget);
     }
 
     /** A channel that stores nothing: each send waits for its receive. */
@@ -80,14 +80,14 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
         checkItem(item);
         Strand caller = Strand.current();
         caller.checkpoint();
-        Exchange<T> state = exchange;
+        ChannelState<T> state = this.state;
         Party<T> self = null;
         boolean sent;
         state.lock();
         try {
             sent = state.offer(item, urgent);
             if (!sent && !state.closed) {
-                self = new Party<>(Wait.<@Nullable Party<?>>on(state.awaited, "room in a channel", caller), item);
+                self = new Party<>(Wait.<@Nullable Party<?>>on(state.waitTarget, "room in a channel", caller), item);
                 self.urgent = urgent;
                 state.senders.add(self);
             }
@@ -106,13 +106,13 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
      */
     public boolean trySend(T item) {
         checkItem(item);
-        exchange.lock();
+        state.lock();
         try {
-            if (!exchange.closed) {
-                return exchange.offer(item, false);
+            if (!state.closed) {
+                return state.offer(item, false);
             }
         } finally {
-            exchange.unlockAndRelease();
+            state.unlockAndRelease();
         }
         throw closedToSend();
     }
@@ -134,7 +134,7 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
     private @Nullable T take() {
         Strand caller = Strand.current();
         caller.checkpoint();
-        Exchange<T> state = exchange;
+        ChannelState<T> state = this.state;
         Party<T> self;
         state.lock();
         try {
@@ -142,7 +142,7 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
             if (item != null || state.closed) {
                 return item;
             }
-            self = new Party<>(Wait.<@Nullable Party<?>>on(state.awaited, "an item from a channel", caller), null);
+            self = new Party<>(Wait.<@Nullable Party<?>>on(state.waitTarget, "an item from a channel", caller), null);
             state.receivers.add(self);
         } finally {
             state.unlockAndRelease();
@@ -158,7 +158,7 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
         try {
             self.waiter.await();
         } catch (Throwable cancelled) {
-            exchange.withdraw(self, line);
+            state.withdraw(self, line);
             throw cancelled;
         }
         return self.item;
@@ -170,14 +170,14 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
      * @throws ChannelClosedException once the channel is closed and its stored items have been taken
      */
     public Optional<T> tryReceive() {
-        exchange.lock();
+        state.lock();
         try {
-            T item = exchange.poll();
-            if (item != null || !exchange.closed) {
+            T item = state.poll();
+            if (item != null || !state.closed) {
                 return Optional.ofNullable(item);
             }
         } finally {
-            exchange.unlockAndRelease();
+            state.unlockAndRelease();
         }
         throw closedToReceive();
     }
@@ -197,7 +197,7 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
                 if (taken == null) {
                     taken = take();
                 }
-                if (taken == null && exchange.error != null) {
+                if (taken == null && state.error != null) {
                     throw closedToReceive();
                 }
                 return taken != null;
@@ -217,14 +217,14 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
 
     /** Takes all the stored items, in order. Waiting senders then get the room. */
     public List<T> drain() {
-        exchange.lock();
+        state.lock();
         try {
-            List<T> items = List.copyOf(exchange.buffer);
-            exchange.buffer.clear();
-            exchange.refill();
+            List<T> items = List.copyOf(state.buffer);
+            state.buffer.clear();
+            state.refill();
             return items;
         } finally {
-            exchange.unlockAndRelease();
+            state.unlockAndRelease();
         }
     }
 
@@ -241,75 +241,75 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
     }
 
     private List<T> stored() {
-        exchange.lock();
+        state.lock();
         try {
-            return List.copyOf(exchange.buffer);
+            return List.copyOf(state.buffer);
         } finally {
-            exchange.unlock();
+            state.unlock();
         }
     }
 
     private boolean removeSame(T item) {
-        exchange.lock();
+        state.lock();
         try {
-            for (Iterator<T> items = exchange.buffer.iterator(); items.hasNext(); ) {
+            for (Iterator<T> items = state.buffer.iterator(); items.hasNext(); ) {
                 if (items.next() == item) {
                     items.remove();
-                    exchange.refill();
+                    state.refill();
                     return true;
                 }
             }
             return false;
         } finally {
-            exchange.unlockAndRelease();
+            state.unlockAndRelease();
         }
     }
 
     /** How many items are stored. Those of waiting senders do not count. */
     public int size() {
-        exchange.lock();
-        int size = exchange.buffer.size();
-        exchange.unlock();
+        state.lock();
+        int size = state.buffer.size();
+        state.unlock();
         return size;
     }
 
     /** How many items can be stored: zero for a rendezvous, or up to {@link #UNBOUNDED}. */
     public int capacity() {
-        exchange.lock();
-        int capacity = exchange.capacity;
-        exchange.unlock();
+        state.lock();
+        int capacity = state.capacity;
+        state.unlock();
         return capacity;
     }
 
     /** Changes the capacity. New room goes to waiting senders; items beyond a smaller capacity are kept. */
     public void setCapacity(int capacity) {
         checkCapacity(capacity);
-        exchange.lock();
+        state.lock();
         try {
-            exchange.capacity = capacity;
-            exchange.refill();
+            state.capacity = capacity;
+            state.refill();
         } finally {
-            exchange.unlockAndRelease();
+            state.unlockAndRelease();
         }
     }
 
     /** How many sends are waiting, those of selects included. */
     public int waitingSenders() {
-        return count(exchange.senders);
+        return count(state.senders);
     }
 
     /** How many receives are waiting, those of selects included. */
     public int waitingReceivers() {
-        return count(exchange.receivers);
+        return count(state.receivers);
     }
 
     private int count(Chain<Party<T>> line) {
         int count = 0;
-        exchange.lock();
+        state.lock();
         for (Party<T> party = line.first(); party != null; party = party.next()) {
             count += party.waiter.isPending() ? 1 : 0;
         }
-        exchange.unlock();
+        state.unlock();
         return count;
     }
 
@@ -319,17 +319,17 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
      */
     @Override
     public void close() {
-        exchange.lock();
-        exchange.close(null);
-        exchange.unlockAndRelease();
+        state.lock();
+        state.close(null);
+        state.unlockAndRelease();
     }
 
     /** Like {@link #close()}, with {@code error} as the cause of each {@link ChannelClosedException}. */
     public void close(Throwable error) {
         Objects.requireNonNull(error, "error");
-        exchange.lock();
-        exchange.close(error);
-        exchange.unlockAndRelease();
+        state.lock();
+        state.close(error);
+        state.unlockAndRelease();
     }
 
     /**
@@ -346,24 +346,24 @@ public final class Channel<T> implements Iterable<T>, AutoCloseable {
 
     /** Gives this channel the name by which fiber dumps show it, and returns it. */
     public Channel<T> named(String name) {
-        exchange.awaited.name = Objects.requireNonNull(name, "name");
+        state.waitTarget.name = Objects.requireNonNull(name, "name");
         return this;
     }
 
     /** Whether the channel is closed. It may still hold items. */
     public boolean isClosed() {
-        exchange.lock();
-        boolean closed = exchange.closed;
-        exchange.unlock();
+        state.lock();
+        boolean closed = state.closed;
+        state.unlock();
         return closed;
     }
 
     ChannelClosedException closedToSend() {
-        return new ChannelClosedException("The channel is closed, so the item was not sent", exchange.error);
+        return new ChannelClosedException("The channel is closed, so the item was not sent", state.error);
     }
 
     ChannelClosedException closedToReceive() {
-        return new ChannelClosedException("The channel is closed and has no more items", exchange.error);
+        return new ChannelClosedException("The channel is closed and has no more items", state.error);
     }
 
     static void checkItem(Object item) {

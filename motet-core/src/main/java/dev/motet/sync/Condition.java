@@ -44,20 +44,20 @@ public final class Condition {
     }
 
     private boolean sleep(@Nullable Duration timeout) {
-        Mutex.Tenure tenure = mutex.checkHeld("wait on its condition");
+        Mutex.Ownership ownership = mutex.checkHeld("wait on its condition");
         Fibers.checkpoint();
         Sleeper self = new Sleeper();
         guard.lock();
         line.add(self);
         guard.unlock();
-        mutex.giveUp(tenure);
+        mutex.giveUp(ownership);
         try {
             return timeout == null ? self.waiter.await() : self.waiter.await(timeout, false);
         } finally {
             guard.lock();
             line.remove(self);
             guard.unlock();
-            Fibers.shield(() -> mutex.acquire(tenure));
+            Fibers.shield(() -> mutex.acquire(ownership));
         }
     }
 

@@ -9,10 +9,10 @@ import dev.motet.internal.Accessor;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Guard;
 import dev.motet.internal.MailboxAccess;
-import dev.motet.kernel.Awaited;
 import dev.motet.kernel.CallChain;
 import dev.motet.kernel.FiberStrand;
 import dev.motet.kernel.Strand;
+import dev.motet.kernel.WaitTarget;
 import dev.motet.kernel.Watcher;
 import java.util.Iterator;
 import java.util.List;
@@ -77,7 +77,7 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
     }
 
     private final int capacity;
-    private final Awaited awaited = new Awaited("Mailbox", this::receiverAsHolder);
+    private final WaitTarget waitTarget = new WaitTarget("Mailbox", this::receiverAsHolder);
 
     /**
      * The lock for the fields below, of which the volatile ones are read without it. It is taken before a channel's
@@ -104,7 +104,7 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
 
     private Mailbox(int capacity) {
         this.capacity = capacity;
-        this.queue = new Channel<>(capacity, awaited);
+        this.queue = new Channel<>(capacity, waitTarget);
     }
 
     /** A mailbox whose sends never wait for room. */
@@ -140,7 +140,7 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
             return; // spin is about to refuse
         }
         vacateIfEnded();
-        Channel<Letter<M>> fresh = new Channel<>(capacity, awaited);
+        Channel<Letter<M>> fresh = new Channel<>(capacity, waitTarget);
         guard.lock();
         if (receiver == null && !closed && queue.isClosed()) {
             queue = fresh;
@@ -253,7 +253,7 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
     /** Closes and empties the queue, and fails every call with {@code reason}. */
     private void refuseAndUnlock(String reason) {
         Throwable failure = lastFailure;
-        Exchange<Letter<M>> old = queue.exchange;
+        ChannelState<Letter<M>> old = queue.state;
         old.lock();
         old.close(failure);
         old.buffer.clear();
@@ -320,7 +320,7 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
             throw new IllegalStateException("This fiber called its own mailbox, and would wait for ever for its own"
                     + " reply. Do the work directly, or use send.");
         }
-        Reply<R> reply = new Reply<>(awaited);
+        Reply<R> reply = new Reply<>(waitTarget);
         Reply.Pending call = new Reply.Pending(reply);
         Letter<M> letter = new Letter<>(request.apply(reply), call);
         guard.lock();
@@ -389,7 +389,7 @@ public final class Mailbox<M> implements Iterable<M>, AutoCloseable {
 
     /** Gives this mailbox the name by which fiber dumps show it, and returns it. */
     public Mailbox<M> named(String name) {
-        awaited.name = Objects.requireNonNull(name, "name");
+        waitTarget.name = Objects.requireNonNull(name, "name");
         return this;
     }
 

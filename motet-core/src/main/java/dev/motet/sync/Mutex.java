@@ -3,12 +3,12 @@ package dev.motet.sync;
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
-import dev.motet.kernel.Awaited;
 import dev.motet.kernel.CallChain;
 import dev.motet.kernel.Holding;
 import dev.motet.kernel.Simulator;
 import dev.motet.kernel.Strand;
 import dev.motet.kernel.ThreadStrand;
+import dev.motet.kernel.WaitTarget;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -33,7 +33,7 @@ public final class Mutex {
      * One holder's ownership of the lock, with its count of nested locks. Touched only by that holder, and by
      * coroutines inside it.
      */
-    final class Tenure extends Holding {
+    final class Ownership extends Holding {
         /** A further lock by a coroutine inside the holder, which was taken when there were {@code holdsBefore}. */
         private record Borrow(
                 Loan loan, long holdsBefore, @Nullable Borrow outer) {}
@@ -41,7 +41,7 @@ public final class Mutex {
         private long holds = 1;
         private @Nullable Borrow borrow;
 
-        private Tenure(Strand holder) {
+        private Ownership(Strand holder) {
             super(holder);
         }
 
@@ -71,10 +71,10 @@ public final class Mutex {
 
     private final boolean reentrant;
     private final Semaphore permit = new Semaphore(
-            1, new Awaited("Mutex", () -> Stream.ofNullable(holder()).toList()));
+            1, new WaitTarget("Mutex", () -> Stream.ofNullable(holder()).toList()));
 
     /** Set by whoever got the permit, and cleared before the permit is released. */
-    private volatile @Nullable Tenure tenure;
+    private volatile @Nullable Ownership ownership;
 
     private Mutex(boolean reentrant) {
         this.reentrant = reentrant;
@@ -98,9 +98,9 @@ public final class Mutex {
      */
     public void lock() {
         Strand caller = Strand.current();
-        Tenure own = tenureOf(caller);
+        Ownership own = ownershipOf(caller);
         if (own == null) {
-            acquire(new Tenure(caller));
+            acquire(new Ownership(caller));
             return;
         }
         Fibers.checkpoint();
@@ -114,13 +114,13 @@ public final class Mutex {
     /** Takes the lock if it is free, or is reentrant and the caller's. Works in a cancelled scope. */
     public boolean tryLock() {
         Strand caller = Strand.current();
-        Tenure own = reentrant ? tenureOf(caller) : null;
+        Ownership own = reentrant ? ownershipOf(caller) : null;
         if (own != null) {
             own.lockAgain(caller);
             return true;
         }
         reclaim();
-        Tenure next = new Tenure(caller);
+        Ownership next = new Ownership(caller);
         boolean taken = permit.tryAcquire();
         if (taken) {
             own(next);
@@ -140,12 +140,12 @@ public final class Mutex {
     /** Runs {@code block} with the lock, and unlocks however it ends. If the caller holds the lock, it keeps it. */
     public <T extends @Nullable Object, X extends Exception> T withLock(Block<T, X> block) throws X {
         Strand caller = Strand.current();
-        Tenure own = tenureOf(caller);
+        Ownership own = ownershipOf(caller);
         if (own != null) {
             Fibers.checkpoint();
             return own.use(caller, block);
         }
-        acquire(new Tenure(caller));
+        acquire(new Ownership(caller));
         try {
             return block.run();
         } finally {
@@ -176,17 +176,17 @@ public final class Mutex {
 
     /** Whether the caller holds the lock, or is a generator or continuation that the holder is resuming. */
     public boolean isHeldByCaller() {
-        return tenureOf(Strand.current()) != null;
+        return ownershipOf(Strand.current()) != null;
     }
 
-    private @Nullable Tenure tenureOf(Strand caller) {
-        Tenure present = tenure;
+    private @Nullable Ownership ownershipOf(Strand caller) {
+        Ownership present = ownership;
         return present != null && present.isOpenTo(caller) ? present : null;
     }
 
-    Tenure checkHeld(String attempt) {
+    Ownership checkHeld(String attempt) {
         Strand caller = Strand.current();
-        Tenure present = tenure;
+        Ownership present = ownership;
         if (present == null || !present.isOpenTo(caller)) {
             throw new IllegalStateException(caller + " does not hold this mutex ("
                     + (present == null ? "nobody" : present.holder()) + " does), so it cannot " + attempt
@@ -196,9 +196,9 @@ public final class Mutex {
     }
 
     /** Waits for the lock, and gives it to the holder of {@code next}. */
-    void acquire(Tenure next) {
+    void acquire(Ownership next) {
         reclaim();
-        Tenure present = tenure;
+        Ownership present = ownership;
         if (present != null && present.isHeldUpBy(Strand.current())) {
             Fibers.checkpoint();
             throw new IllegalStateException(present.holder() + " holds this mutex, and cannot let go while "
@@ -215,24 +215,24 @@ public final class Mutex {
     }
 
     private @Nullable Strand holder() {
-        Tenure present = tenure;
+        Ownership present = ownership;
         return present == null ? null : present.holder();
     }
 
-    private void own(Tenure next) {
+    private void own(Ownership next) {
         try {
             next.register();
         } catch (OutOfMemoryError e) {
             permit.release();
             throw e;
         }
-        tenure = next;
+        ownership = next;
     }
 
-    /** Lets go, however often the lock is held. {@link #acquire} can take the same tenure up again. */
-    void giveUp(Tenure own) {
+    /** Lets go, however often the lock is held. {@link #acquire} can take the same ownership up again. */
+    void giveUp(Ownership own) {
         own.unregister();
-        tenure = null;
+        ownership = null;
         permit.release();
     }
 

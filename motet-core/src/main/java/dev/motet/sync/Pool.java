@@ -6,10 +6,10 @@ import dev.motet.internal.Classes;
 import dev.motet.internal.Guard;
 import dev.motet.internal.PrintableLog;
 import dev.motet.internal.Throwables;
-import dev.motet.kernel.Awaited;
 import dev.motet.kernel.CallChain;
 import dev.motet.kernel.Holding;
 import dev.motet.kernel.Strand;
+import dev.motet.kernel.WaitTarget;
 import java.lang.System.Logger.Level;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
@@ -93,7 +93,7 @@ public final class Pool<R> implements AutoCloseable {
     private Pool(int limit, Block<? extends R, ?> factory) {
         this.limit = limit;
         this.factory = Objects.requireNonNull(factory, "factory");
-        this.permits = new Semaphore(limit, new Awaited("Pool", this::borrowers));
+        this.permits = new Semaphore(limit, new WaitTarget("Pool", this::borrowers));
     }
 
     /** An empty pool that holds up to {@code limit} resources, made by {@code factory}. */

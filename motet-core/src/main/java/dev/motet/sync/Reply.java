@@ -3,10 +3,10 @@ package dev.motet.sync;
 import dev.motet.fiber.FiberFailedException;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Throwables;
-import dev.motet.kernel.Awaited;
 import dev.motet.kernel.FiberErrors;
 import dev.motet.kernel.Strand;
 import dev.motet.kernel.Wait;
+import dev.motet.kernel.WaitTarget;
 import java.util.Objects;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -36,7 +36,7 @@ public final class Reply<R extends @Nullable Object> {
      */
     private final Wait<Supplier<R>> waiter;
 
-    Reply(Awaited mailbox) {
+    Reply(WaitTarget mailbox) {
         waiter = Wait.on(mailbox, "a reply", Strand.current());
     }
 
@@ -52,8 +52,7 @@ public final class Reply<R extends @Nullable Object> {
     public boolean fail(Throwable error) {
         Objects.requireNonNull(error, "error");
         return waiter.wake(() -> {
-            throw Throwables.rethrow(
-                    FiberErrors.unchecked(error));
+            throw Throwables.rethrow(FiberErrors.unchecked(error));
         });
     }
 

@@ -41,7 +41,7 @@ public final class Select<R extends @Nullable Object> {
     private final List<Clause<?>> clauses = new ArrayList<>();
 
     /** The clauses' channels, each once, by rank. */
-    private final List<Exchange<?>> exchanges = new ArrayList<>();
+    private final List<ChannelState<?>> states = new ArrayList<>();
 
     private final List<Mailbox<?>> mailboxes = new ArrayList<>(0);
 
@@ -63,7 +63,7 @@ public final class Select<R extends @Nullable Object> {
             Channel<T> channel, Function<? super T, ? extends R> then, Supplier<? extends R> onClosed) {
         Objects.requireNonNull(onClosed, "onClosed");
         return add(new Clause<T>(channel, null, then, () -> {
-            if (channel.exchange.error != null) {
+            if (channel.state.error != null) {
                 throw channel.closedToReceive();
             }
             return onClosed.get();
@@ -108,10 +108,10 @@ public final class Select<R extends @Nullable Object> {
 
     private Select<R> add(Clause<?> clause) {
         clauses.add(clause);
-        Exchange<?> exchange = clause.exchange;
-        int found = Collections.binarySearch(exchanges, exchange, (a, b) -> Long.compare(a.rank, b.rank));
+        ChannelState<?> state = clause.state;
+        int found = Collections.binarySearch(states, state, (a, b) -> Long.compare(a.rank, b.rank));
         if (found < 0) {
-            exchanges.add(-found - 1, exchange);
+            states.add(-found - 1, state);
         }
         return this;
     }
@@ -144,11 +144,11 @@ public final class Select<R extends @Nullable Object> {
 
     /** The names of the channels, for a fiber dump. */
     private String nameChannels() {
-        return exchanges.stream().map(exchange -> exchange.awaited.toString()).collect(Collectors.joining(", "));
+        return states.stream().map(state -> state.waitTarget.toString()).collect(Collectors.joining(", "));
     }
 
     private Clause<?>.@Nullable Attempt tryOrEnlist(List<Clause<?>.Attempt> attempts, boolean waits) {
-        exchanges.forEach(Exchange::lock);
+        states.forEach(ChannelState::lock);
         try {
             for (Clause<?>.Attempt attempt : attempts) {
                 if (attempt.tryNow()) {
@@ -161,8 +161,8 @@ public final class Select<R extends @Nullable Object> {
             return null;
         } finally {
             Party<?> claimed = null; // only the channel of the winning clause has any
-            for (Exchange<?> exchange : exchanges) {
-                Party<?> here = exchange.unlockDeferring();
+            for (ChannelState<?> state : states) {
+                Party<?> here = state.unlockDeferring();
                 claimed = here != null ? here : claimed;
             }
             Party.release(claimed);
@@ -185,7 +185,7 @@ public final class Select<R extends @Nullable Object> {
     }
 
     private final class Clause<T> {
-        private final Exchange<T> exchange;
+        private final ChannelState<T> state;
 
         /** Null in a receive. */
         private final @Nullable T toSend;
@@ -198,7 +198,7 @@ public final class Select<R extends @Nullable Object> {
                 @Nullable T toSend,
                 Function<? super T, ? extends R> then,
                 Supplier<? extends R> onClosed) {
-            this.exchange = channel.exchange;
+            this.state = channel.state;
             this.toSend = toSend;
             this.then = Objects.requireNonNull(then, "then");
             this.onClosed = onClosed;
@@ -218,14 +218,14 @@ public final class Select<R extends @Nullable Object> {
 
             boolean tryNow() {
                 if (toSend == null) {
-                    party.item = exchange.poll();
-                    return party.item != null || exchange.closed;
+                    party.item = state.poll();
+                    return party.item != null || state.closed;
                 }
-                if (exchange.closed) {
+                if (state.closed) {
                     party.item = null;
                     return true;
                 }
-                return exchange.offer(toSend, false);
+                return state.offer(toSend, false);
             }
 
             void enlist() {
@@ -233,11 +233,11 @@ public final class Select<R extends @Nullable Object> {
             }
 
             void withdraw() {
-                exchange.withdraw(party, line());
+                state.withdraw(party, line());
             }
 
             private Chain<Party<T>> line() {
-                return toSend == null ? exchange.receivers : exchange.senders;
+                return toSend == null ? state.receivers : state.senders;
             }
 
             R result() {

@@ -5,9 +5,9 @@ import dev.motet.fiber.Block;
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.Chain;
 import dev.motet.internal.Guard;
-import dev.motet.kernel.Awaited;
 import dev.motet.kernel.Strand;
 import dev.motet.kernel.Wait;
+import dev.motet.kernel.WaitTarget;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -25,13 +25,13 @@ public final class Semaphore {
         final Wait<Boolean> waiter;
         final int permits;
 
-        Request(Awaited awaited, int permits) {
-            this.waiter = Wait.on(awaited, "a permit or a lock", Strand.current());
+        Request(WaitTarget waitTarget, int permits) {
+            this.waiter = Wait.on(waitTarget, "a permit or a lock", Strand.current());
             this.permits = permits;
         }
     }
 
-    private final Awaited awaited;
+    private final WaitTarget waitTarget;
 
     // Invariant, under the guard: the first request in line wants more permits than are free.
     private final Guard guard = new Guard();
@@ -40,11 +40,11 @@ public final class Semaphore {
 
     /** A semaphore with {@code permits} free, which may be zero. */
     public Semaphore(int permits) {
-        this(permits, new Awaited("Semaphore", Awaited.NO_HOLDERS));
+        this(permits, new WaitTarget("Semaphore", WaitTarget.NO_HOLDERS));
     }
 
-    Semaphore(int permits, Awaited awaited) {
-        this.awaited = awaited;
+    Semaphore(int permits, WaitTarget waitTarget) {
+        this.waitTarget = waitTarget;
         if (permits < 0) {
             throw new IllegalArgumentException("A semaphore cannot have " + permits + " permits. Pass zero or more.");
         }
@@ -66,7 +66,7 @@ public final class Semaphore {
             if (take(permits)) {
                 return;
             }
-            request = new Request(awaited, permits);
+            request = new Request(waitTarget, permits);
             line.add(request);
         } finally {
             guard.unlock();
@@ -153,7 +153,7 @@ public final class Semaphore {
 
     /** Gives this semaphore the name by which fiber dumps show it, and returns it. */
     public Semaphore named(String name) {
-        awaited.name = Objects.requireNonNull(name, "name");
+        waitTarget.name = Objects.requireNonNull(name, "name");
         return this;
     }
 

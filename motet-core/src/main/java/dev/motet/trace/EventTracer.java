@@ -127,7 +127,7 @@ final class EventTracer implements Tracer {
         Wait<?> wait = strand.currentWait();
         Thread.State state = strand.thread().getState();
         boolean parked = state != Thread.State.RUNNABLE && state != Thread.State.TERMINATED;
-        String reason = wait != null ? wait.toString() : parked && !strand.waitsForTurn() ? STOCK_CALL : TURN;
+        String reason = wait != null ? wait.toString() : parked && !strand.waitsForTurn() ? ORDINARY_CALL : TURN;
         // Reading the stack of a thread that is queued would queue it a second time.
         emit(new TraceEvent.Blocked(nanoTime(), fiber, reason), parked ? strand.thread() : Thread.currentThread());
     }

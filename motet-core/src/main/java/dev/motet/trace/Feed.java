@@ -19,10 +19,10 @@ import org.jspecify.annotations.Nullable;
  * may close it.
  */
 public final class Feed implements AutoCloseable {
-    static final int CAPACITY = 1 << 18;
+    static final int MAX_QUEUED_EVENTS = 1 << 18;
 
     /** The listener's thread looks for events this often, which spares each event the system call to wake it. */
-    private static final long NAP_NANOS = 2_000_000;
+    private static final long POLL_INTERVAL_NANOS = 2_000_000;
 
     private record Item(TraceEvent event, Supplier<StackTraceElement[]> stack) {}
 
@@ -60,7 +60,7 @@ public final class Feed implements AutoCloseable {
         if (event instanceof TraceEvent.Performed && Thread.currentThread() == thread) {
             return;
         }
-        if (queued.get() >= CAPACITY) {
+        if (queued.get() >= MAX_QUEUED_EVENTS) {
             lost.incrementAndGet();
             return;
         }
@@ -99,7 +99,7 @@ public final class Feed implements AutoCloseable {
                 enqueueLosses();
                 drain();
                 Thread.interrupted(); // one that the listener left set would make every nap return at once
-                LockSupport.parkNanos(last ? 0 : NAP_NANOS);
+                LockSupport.parkNanos(last ? 0 : POLL_INTERVAL_NANOS);
             } while (!last);
         } catch (Throwable e) {
             EventTracer.INSTANCE.remove(sink);

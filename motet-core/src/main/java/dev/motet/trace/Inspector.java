@@ -38,7 +38,7 @@ public final class Inspector implements Closeable {
      * @throws IOException also if the directory is a link, belongs to another user, or is open to others
      */
     public static Inspector start(Path directory) throws IOException {
-        return new Inspector(InspectorServer.listen(directory, InspectorServer.LEASE));
+        return new Inspector(InspectorServer.listen(directory, InspectorServer.CLIENT_TIMEOUT));
     }
 
     /** The socket's path. */

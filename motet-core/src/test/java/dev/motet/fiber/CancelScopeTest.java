@@ -140,7 +140,7 @@ class CancelScopeTest {
     }
 
     @OnBothRuntimes
-    void aTimeoutInUnshieldedCleanUpStillReachesAStockCall(Runner runner) throws Exception {
+    void aTimeoutInUnshieldedCleanUpStillReachesAnOrdinaryCall(Runner runner) throws Exception {
         runner.run(() -> {
             for (Action<?> wait : List.<Action<?>>of(Fibers::sleepForever, () -> Thread.sleep(ofDays(1)))) {
                 assertThat(moveOnAfter(ofMillis(1), () -> {
@@ -185,7 +185,7 @@ class CancelScopeTest {
     }
 
     @OnBothRuntimes
-    void onCancelCallsAStockCallOffAndLeavesItsSocketOpen(Runner runner) throws Exception {
+    void onCancelCallsAnOrdinaryCallOffAndLeavesItsSocketOpen(Runner runner) throws Exception {
         try (Database database = new Database()) {
             runner.run(() -> {
                 CancelScope scope = CancelScope.create();

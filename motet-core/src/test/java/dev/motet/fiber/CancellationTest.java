@@ -149,7 +149,7 @@ class CancellationTest {
     }
 
     @OnBothRuntimes
-    void aStockCallGetsOneInterruptWhichTheScopeAbsorbs(Runner runner) throws Exception {
+    void anOrdinaryCallGetsOneInterruptWhichTheScopeAbsorbs(Runner runner) throws Exception {
         runner.run(() -> {
             assertThat(moveOnAfter(ofMillis(5), () -> Thread.sleep(ofDays(1)))).isFalse();
             assertThat(moveOnAfter(ZERO, () -> Thread.sleep(ofDays(1)))).isFalse();
@@ -169,7 +169,7 @@ class CancellationTest {
     }
 
     @OnBothRuntimes
-    void aCancellationDuringAShieldReachesTheStockCallAfterIt(Runner runner) throws Exception {
+    void aCancellationDuringAShieldReachesTheOrdinaryCallAfterIt(Runner runner) throws Exception {
         runner.run(() -> assertThat(moveOnAfter(ofMillis(1), () -> {
                     shield(() -> Thread.sleep(20));
                     Thread.sleep(ofDays(1));
@@ -256,7 +256,7 @@ class CancellationTest {
         });
     }
 
-    /** Stock calls, shields and timeouts nested at random, while another thread cancels scopes. */
+    /** Ordinary calls, shields and timeouts nested at random, while another thread cancels scopes. */
     @OnBothRuntimes
     void noInterruptOutlivesItsScope(Runner runner) throws Exception {
         try (ExecutorService canceller = Executors.newSingleThreadExecutor()) {

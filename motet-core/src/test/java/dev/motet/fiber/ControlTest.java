@@ -362,7 +362,7 @@ class ControlTest {
     }
 
     @Test
-    void aCancellationThatOnlyAnInterjectionSawStillReachesTheNextStockCall() {
+    void aCancellationThatOnlyAnInterjectionSawStillReachesTheNextOrdinaryCall() {
         run(() -> {
             Fiber<?> fiber = untilWaiting(spin(() -> {
                 log.add(suspend());

@@ -111,7 +111,7 @@ class CoroutineTest {
     }
 
     @OnBothRuntimes
-    void cancellationReachesAMotetWaitAndAStockOne(Runner runner) {
+    void cancellationReachesAMotetWaitAndAnOrdinaryOne(Runner runner) {
         runner.run(() -> {
             for (Action<?> wait : List.<Action<?>>of(Fibers::sleepForever, () -> Thread.sleep(ofDays(1)))) {
                 CancelScope limit = CancelScope.create();

@@ -81,7 +81,7 @@ class FuturesTest {
     }
 
     @Test
-    void aValueThatBeatsTheCancellationIsReturnedAndTheNextStockCallStillInterrupted() throws Exception {
+    void aValueThatBeatsTheCancellationIsReturnedAndTheNextOrdinaryCallStillInterrupted() throws Exception {
         List<Object> log = new ArrayList<>();
         run(() -> {
             CancelScope scope = CancelScope.create();

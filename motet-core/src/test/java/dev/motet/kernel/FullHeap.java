@@ -52,7 +52,7 @@ final class FullHeap {
                     case "start" -> aFiberCannotStart();
                     case "timer" -> aTimeoutStrikes();
                     case "supervised" -> aSupervisedChildMeetsAShortage();
-                    case "stock" -> aStockSleepMeetsAShortage();
+                    case "ordinary" -> anOrdinarySleepMeetsAShortage();
                     default -> aTreeUnwinds();
                 }
             });
@@ -141,7 +141,7 @@ final class FullHeap {
                 .run();
     }
 
-    private static void aStockSleepMeetsAShortage() throws InterruptedException {
+    private static void anOrdinarySleepMeetsAShortage() throws InterruptedException {
         Thread.sleep(1);
         for (beginShortage(); !shortageEnded; ) {
             Thread.sleep(20);

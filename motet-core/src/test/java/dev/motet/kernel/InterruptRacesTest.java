@@ -15,7 +15,7 @@ class InterruptRacesTest {
         Scope outer = Scope.enterLimit(strand);
         Scope inner = Scope.enterLimit(strand);
         inner.cancel(CancelCause.DEADLINE, false);
-        assertThat(Thread.interrupted()).isTrue(); // as a stock call does
+        assertThat(Thread.interrupted()).isTrue(); // as an ordinary call does
 
         strand.top = outer; // the first half of pop
         outer.cancel(CancelCause.CANCEL_CALL, false);

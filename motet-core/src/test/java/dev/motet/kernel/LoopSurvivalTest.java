@@ -44,7 +44,7 @@ class LoopSurvivalTest {
 
     /** Which allocation fails first is a matter of luck, and so is which of these ends the program comes to. */
     @ParameterizedTest
-    @CsvSource({"supervised", "stock"})
+    @CsvSource({"supervised", "ordinary"})
     void aShortageThatAnotherThreadCausesHangsNothing(String program) throws Exception {
         Jvm.Result result = Jvm.run(FullHeap.class, Jvm.OPENS, "-Xmx24m", "-Dprogram=" + program, "-Drunner=LOOP");
         assertThat(result.output().lines())

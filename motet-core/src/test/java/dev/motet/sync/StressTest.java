@@ -128,7 +128,7 @@ class StressTest {
         });
         for (Channel<Integer> channel : channels) {
             received.addAll(channel.drain());
-            assertThat(channel.exchange.senders.isEmpty() && channel.exchange.receivers.isEmpty())
+            assertThat(channel.state.senders.isEmpty() && channel.state.receivers.isEmpty())
                     .isTrue();
         }
         assertThat(received.stream().sorted().toList())

@@ -28,7 +28,7 @@ public final class Logs extends Handler implements AutoCloseable {
         }
     }
 
-    /** Unlike {@link #messages}, this takes no lock, so it is never a switchpoint. */
+    /** Unlike {@link #messages}, this takes no lock, so it is never a switch point. */
     public boolean isEmpty() {
         return records.isEmpty();
     }

@@ -95,18 +95,18 @@ class DiagnosisTest {
     }
 
     @OnBothRuntimes
-    void aCycleIsFoundThroughAMutexAndAStockLock(Runner runner) {
+    void aCycleIsFoundThroughAMutexAndAnOrdinaryLock(Runner runner) {
         Mutex ours = Mutex.create().named("ours");
-        ReentrantLock stock = new ReentrantLock();
+        ReentrantLock jdkLock = new ReentrantLock();
         runner.run(() -> {
             Fiber<?> first = spin(
                     "first",
                     () -> ours.withLock(() -> {
-                        until(stock::isLocked);
-                        stock.lockInterruptibly();
+                        until(jdkLock::isLocked);
+                        jdkLock.lockInterruptibly();
                     }));
             Fiber<?> second = spin("second", () -> {
-                stock.lock();
+                jdkLock.lock();
                 until(ours::isLocked);
                 ours.lock();
             });

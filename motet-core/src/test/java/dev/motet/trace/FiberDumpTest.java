@@ -61,7 +61,7 @@ class FiberDumpTest {
                             tuple("main", 0, "RUNNING"),
                             tuple("parent", 1, "its children to end"),
                             tuple("own", 2, "a sleep to end"),
-                            tuple("scoped", 2, "a stock blocking call"));
+                            tuple("scoped", 2, "an ordinary blocking call"));
             FiberDump.Entry own = dump.entries().get(2);
             assertThat(own.parentId()).isEqualTo(parent.id());
             assertThat(own.loop()).isEqualTo(Loop.current().map(Loop::toString));

@@ -114,7 +114,7 @@ class TracingTest {
     }
 
     @Test
-    void aLoopSeesStockCallsAndItsOwnPolls() throws Exception {
+    void aLoopSeesOrdinaryCallsAndItsOwnPolls() throws Exception {
         CountDownLatch polling = new CountDownLatch(1);
         try (Feed feed = Tracing.listen(event -> {
             if (event instanceof TraceEvent.Blocked) {
@@ -127,7 +127,7 @@ class TracingTest {
         })) {
             run(() -> polling.await());
         }
-        assertThat(storyOf("main")).startsWith("block: a stock blocking call");
+        assertThat(storyOf("main")).startsWith("block: an ordinary blocking call");
         assertThat(all(TraceEvent.PollEnded.class)).isNotEmpty();
     }
 
@@ -167,7 +167,7 @@ class TracingTest {
     @Test
     void aListenerThatFallsBehindHoldsNothingUpAndIsToldWhatItLost() {
         CompletableFuture<Void> finished = new CompletableFuture<>();
-        int performed = Feed.CAPACITY + 1000;
+        int performed = Feed.MAX_QUEUED_EVENTS + 1000;
         try (Feed feed = Tracing.listen(event -> {
             finished.join();
             events.add(event);

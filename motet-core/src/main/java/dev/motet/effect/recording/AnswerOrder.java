@@ -18,7 +18,7 @@ import java.util.TreeSet;
  * been answered for a second, the order is given up.
  */
 final class AnswerOrder {
-    private static final Duration PATIENCE = Duration.ofSeconds(1);
+    private static final Duration STALL_TIMEOUT = Duration.ofSeconds(1);
 
     /**
      * How many turns other fibers get before the next answer. That lets the last answer pass through a few fibers
@@ -67,7 +67,7 @@ final class AnswerOrder {
                 firstDue = due.first();
                 held.put(number, turn);
             }
-            turn.await(PATIENCE, false);
+            turn.await(STALL_TIMEOUT, false);
         }
     }
 

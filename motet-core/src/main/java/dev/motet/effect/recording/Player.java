@@ -25,19 +25,19 @@ import org.jspecify.annotations.Nullable;
  * The effect handler of a replay, which answers each effect from a {@link Transcript}. Its monitor covers every field.
  */
 final class Player implements Handler<Effect<?>, @Nullable Object>, RecordingHandler {
-    private static final int LONGEST_QUOTATION = 300;
+    private static final int MAX_QUOTED_CHARS = 300;
 
     private final Path file;
     private final Codec codec;
     private final Transcript transcript;
 
     private final LeftOut leftOut;
-    private final Unplayed unplayed;
+    private final UnplayedExchanges unplayed;
     private final AnswerOrder order;
 
     private final Performer first;
-    private final Unplayed.Cursor ofFirst = new Unplayed.Cursor(true, "");
-    private final Map<Object, Unplayed.Cursor> ofOthers = new WeakHashMap<>();
+    private final UnplayedExchanges.Cursor ofFirst = new UnplayedExchanges.Cursor(true, "");
+    private final Map<Object, UnplayedExchanges.Cursor> ofOthers = new WeakHashMap<>();
 
     /** The items of parallel maps that have performed an effect. */
     private final Set<ItemScope> items = new HashSet<>();
@@ -62,7 +62,7 @@ final class Player implements Handler<Effect<?>, @Nullable Object>, RecordingHan
         List<Exchange> wanted = transcript.exchanges().stream()
                 .filter(exchange -> skipped.stream().noneMatch(type -> LeftOut.describes(exchange.effect(), type)))
                 .toList();
-        unplayed = new Unplayed(wanted);
+        unplayed = new UnplayedExchanges(wanted);
         order = new AnswerOrder(wanted);
         first = performer();
     }
@@ -132,10 +132,10 @@ final class Player implements Handler<Effect<?>, @Nullable Object>, RecordingHan
             throw new ReplayException(Objects.requireNonNull(broken.getMessage()));
         }
         items.addAll(performer.itemsWithin(first));
-        Unplayed.Cursor cursor = performer.is(first)
+        UnplayedExchanges.Cursor cursor = performer.is(first)
                 ? ofFirst
                 : ofOthers.computeIfAbsent(
-                        performer.task(), _ -> new Unplayed.Cursor(false, performer.labelWithin(first)));
+                        performer.task(), _ -> new UnplayedExchanges.Cursor(false, performer.labelWithin(first)));
         Exchange found = unplayed.take(cursor, description);
         if (found != null) {
             return found;
@@ -193,7 +193,7 @@ final class Player implements Handler<Effect<?>, @Nullable Object>, RecordingHan
     }
 
     private static String brief(String text, int from) {
-        int to = Math.min(text.length(), from + LONGEST_QUOTATION);
+        int to = Math.min(text.length(), from + MAX_QUOTED_CHARS);
         return (from > 0 ? "..." : "") + text.substring(from, to) + (to < text.length() ? "..." : "");
     }
 }

@@ -176,7 +176,9 @@ final class Recorder implements Handler<Effect<?>, @Nullable Object>, RecordingH
     @Nullable
     RuntimeException finish(@Nullable Throwable thrown) {
         return close(
-                thrown instanceof Cancelled ? CancelSignals.isEscape(thrown) : !(thrown instanceof CancellationException));
+                thrown instanceof Cancelled
+                        ? CancelSignals.isEscape(thrown)
+                        : !(thrown instanceof CancellationException));
     }
 
     private synchronized @Nullable RuntimeException close(boolean ranItsCourse) {

@@ -17,7 +17,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
  * hold a loop's carrier, and since it cannot be cancelled it does not suit a {@code ThreadPool} either.
  */
 final class StandardInput {
-    private static final int LONGEST_LINE = 1 << 20;
+    private static final int MAX_LINE_CHARS = 1 << 20;
     private static final char BYTE_ORDER_MARK = 0xFEFF;
 
     /** Each item is a line or the {@code IOException} for one that is too long. Closed when the input ends or fails. */
@@ -56,7 +56,7 @@ final class StandardInput {
             for (int c; (c = in.read()) != -1; previous = c) {
                 if (c == '\r' || (c == '\n' && previous != '\r')) {
                     send(line);
-                } else if (c != '\n' && (c != BYTE_ORDER_MARK || previous != -1) && line.length() <= LONGEST_LINE) {
+                } else if (c != '\n' && (c != BYTE_ORDER_MARK || previous != -1) && line.length() <= MAX_LINE_CHARS) {
                     line.append((char) c);
                 }
             }
@@ -71,9 +71,9 @@ final class StandardInput {
 
     private static void send(StringBuilder line) {
         LINES.send(
-                line.length() <= LONGEST_LINE
+                line.length() <= MAX_LINE_CHARS
                         ? line.toString()
-                        : new IOException("A line of standard input has over " + LONGEST_LINE
+                        : new IOException("A line of standard input has over " + MAX_LINE_CHARS
                                 + " characters and was skipped. Read such input from System.in as a stream."));
         line.setLength(0);
     }

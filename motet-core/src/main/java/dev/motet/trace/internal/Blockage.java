@@ -1,12 +1,12 @@
 package dev.motet.trace.internal;
 
 import dev.motet.internal.VirtualThreads;
-import dev.motet.kernel.Awaited;
 import dev.motet.kernel.CallChain;
 import dev.motet.kernel.FiberStrand;
 import dev.motet.kernel.Nursery;
 import dev.motet.kernel.Strand;
 import dev.motet.kernel.Wait;
+import dev.motet.kernel.WaitTarget;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.locks.AbstractOwnableSynchronizer;
@@ -58,10 +58,10 @@ public record Blockage(Optional<String> thing, List<Holder> holders, List<Long> 
     /** The blockage of a strand that is in {@code wait}, or in an ordinary blocking call if that is null. */
     static Blockage of(Strand waiting, @Nullable Wait<?> wait) {
         if (wait == null) {
-            return ofStockCall(waiting.thread());
+            return ofOrdinaryCall(waiting.thread());
         }
         return switch (wait.subject()) {
-            case Awaited thing ->
+            case WaitTarget thing ->
                 heldBy(
                         thing.toString(),
                         thing.holders().stream().map(Holder::of).distinct().toList());
@@ -93,7 +93,7 @@ public record Blockage(Optional<String> thing, List<Holder> holders, List<Long> 
      * The blockage of a thread in an ordinary blocking call. A monitor's holder stays unknown, since the JDK has no
      * safe way to ask who holds the monitor that a virtual thread wants.
      */
-    private static Blockage ofStockCall(Thread thread) {
+    private static Blockage ofOrdinaryCall(Thread thread) {
         if (thread.getState() == Thread.State.BLOCKED) {
             return heldBy("the monitor of a synchronized block", List.of());
         }

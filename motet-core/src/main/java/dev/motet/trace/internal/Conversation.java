@@ -25,7 +25,7 @@ final class Conversation {
     /** How long a reply is held back for a loop to come to rest. The order stands even if it has not. */
     private static final long SETTLE_NANOS = 2_000_000_000;
 
-    private static final int LONGEST_NAME = 200;
+    private static final int MAX_NAME_CHARS = 200;
     private static final int BUSIEST_SHOWN = 20;
 
     private final Wire wire;
@@ -135,7 +135,7 @@ final class Conversation {
         }
         int first = (int) Math.min(page.offset(), matches.size());
         for (FiberSnapshot entry : matches.subList(first, Math.min(first + page.count(), matches.size()))) {
-            String name = entry.name().substring(0, Math.min(entry.name().length(), LONGEST_NAME));
+            String name = entry.name().substring(0, Math.min(entry.name().length(), MAX_NAME_CHARS));
             wire.row(
                     "fiber",
                     entry.fiber().id(),
@@ -203,7 +203,7 @@ final class Conversation {
             LoopStepper.Status status = status(loop);
             say(loop + " is " + describe(status)
                     + switch (status.motion()) {
-                        case PAUSING -> ": a fiber has yet to reach a switchpoint.";
+                        case PAUSING -> ": a fiber has yet to reach a switch point.";
                         case STEPPING -> ": no fiber can run yet, so time and IO go on until one can.";
                         case RUNNING, PAUSED -> ".";
                     });

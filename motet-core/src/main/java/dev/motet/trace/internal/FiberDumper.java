@@ -112,7 +112,7 @@ public final class FiberDumper {
                 visit.fiber.name(),
                 Optional.ofNullable(active.scheduler).map(Scheduler::toString),
                 state,
-                waiting ? Optional.of(wait != null ? wait.toString() : Tracer.STOCK_CALL) : Optional.empty(),
+                waiting ? Optional.of(wait != null ? wait.toString() : Tracer.ORDINARY_CALL) : Optional.empty(),
                 waiting ? Blockage.of(active, wait) : Blockage.NONE,
                 waiting ? active.timeWaited() : Optional.empty(),
                 Optional.ofNullable(waiting && wait != null ? timeLeft.get(wait) : null),

@@ -20,14 +20,14 @@ import java.util.stream.Stream;
  * requests take turns.
  */
 public final class InspectorClient implements Closeable {
-    private static final int LONGEST_ROW = 16 << 20;
+    private static final int MAX_ROW_BYTES = 16 << 20;
     private static final Duration PING_PERIOD = Duration.ofSeconds(2);
 
     /**
      * How long to wait for a reply. A dump of a million fibers takes a while, but a process that is suspended never
      * answers.
      */
-    private static final Duration PATIENCE = Duration.ofSeconds(60);
+    private static final Duration REPLY_TIMEOUT = Duration.ofSeconds(60);
 
     private final Wire wire;
     private volatile boolean closed;
@@ -39,9 +39,9 @@ public final class InspectorClient implements Closeable {
     /** Connects, agrees on the version, and from then on keeps the connection alive. */
     public static InspectorClient connect(Path socket) throws IOException, Refusal {
         InspectorClient client =
-                new InspectorClient(new Wire(SocketChannel.open(UnixDomainSocketAddress.of(socket)), LONGEST_ROW));
+                new InspectorClient(new Wire(SocketChannel.open(UnixDomainSocketAddress.of(socket)), MAX_ROW_BYTES));
         client.every(PING_PERIOD, () -> {
-            if (client.wire.hasWaitedFor(PATIENCE)) {
+            if (client.wire.hasWaitedFor(REPLY_TIMEOUT)) {
                 client.close();
             }
         });

@@ -24,9 +24,9 @@ import org.jspecify.annotations.Nullable;
  */
 public final class InspectorServer {
     /** How long a client may stay silent before it is dropped. */
-    public static final Duration LEASE = Duration.ofSeconds(15);
+    public static final Duration CLIENT_TIMEOUT = Duration.ofSeconds(15);
 
-    static final int MOST_CLIENTS = 8;
+    static final int MAX_CLIENTS = 8;
 
     /**
      * This JVM's servers, by socket. Any other socket with this pid was left by an earlier process. Covered by the
@@ -36,7 +36,7 @@ public final class InspectorServer {
 
     private final Path socket;
     private final ServerSocketChannel listener;
-    private final Duration lease;
+    private final Duration clientTimeout;
     private final Set<Wire> clients = ConcurrentHashMap.newKeySet();
     private final CompletableFuture<@Nullable Void> attached = new CompletableFuture<>();
     private final CompletableFuture<@Nullable Void> closed = new CompletableFuture<>();
@@ -50,17 +50,17 @@ public final class InspectorServer {
      */
     private final Thread exitHook = new Thread(this::close, "motet-inspector-exit");
 
-    private InspectorServer(Path socket, ServerSocketChannel listener, Duration lease) {
+    private InspectorServer(Path socket, ServerSocketChannel listener, Duration clientTimeout) {
         this.socket = socket;
         this.listener = listener;
-        this.lease = lease;
+        this.clientTimeout = clientTimeout;
     }
 
     /**
-     * Starts a server, or shares the one that this JVM has there. {@code lease} is how long a client may keep it waiting
-     * before it is taken for lost.
+     * Starts a server, or shares the one that this JVM has there. {@code clientTimeout} is how long a client may keep
+     * it waiting before it is taken for lost.
      */
-    public static synchronized InspectorServer listen(Path directory, Duration lease) throws IOException {
+    public static synchronized InspectorServer listen(Path directory, Duration clientTimeout) throws IOException {
         Sockets.prepare(directory);
         Path socket = Sockets.of(
                 directory.toAbsolutePath().normalize(), ProcessHandle.current().pid());
@@ -70,7 +70,7 @@ public final class InspectorServer {
             return shared;
         }
         ServerSocketChannel listener = ServerSocketChannel.open(StandardProtocolFamily.UNIX);
-        InspectorServer server = new InspectorServer(socket, listener, lease);
+        InspectorServer server = new InspectorServer(socket, listener, clientTimeout);
         try {
             Files.deleteIfExists(socket);
             listener.bind(UnixDomainSocketAddress.of(socket));
@@ -113,9 +113,9 @@ public final class InspectorServer {
     }
 
     private void admit(Wire client) throws IOException {
-        if (clients.size() >= MOST_CLIENTS) {
+        if (clients.size() >= MAX_CLIENTS) {
             try (client) {
-                client.row("error", "The inspector already has " + MOST_CLIENTS + " clients. Close one of them.");
+                client.row("error", "The inspector already has " + MAX_CLIENTS + " clients. Close one of them.");
                 client.flush();
             }
             return;
@@ -144,11 +144,11 @@ public final class InspectorServer {
      */
     private void dropWhenLost(Wire client) {
         while (clients.contains(client)) {
-            if (client.hasWaitedFor(lease)) {
+            if (client.hasWaitedFor(clientTimeout)) {
                 client.close();
                 return;
             }
-            LockSupport.parkNanos(lease.toNanos() / 30);
+            LockSupport.parkNanos(clientTimeout.toNanos() / 30);
         }
     }
 

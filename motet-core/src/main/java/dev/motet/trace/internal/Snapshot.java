@@ -15,12 +15,12 @@ import java.util.Optional;
  * walk it again each time.
  */
 final class Snapshot {
-    private static final long SHORTEST_LIFE_NANOS = 200_000_000;
+    private static final long MIN_LIFE_NANOS = 200_000_000;
 
     /** A snapshot lasts this many times as long as it took, which bounds the share of a core that watching costs. */
     private static final int LIFE_PER_COST = 10;
 
-    private static final int MOST_GROUPS = 5;
+    private static final int MAX_GROUPS = 5;
 
     private final List<FiberSnapshot> entries;
     private final long staleAt;
@@ -42,7 +42,7 @@ final class Snapshot {
         matches = entries;
         groups = group(entries);
         long end = System.nanoTime();
-        staleAt = end + Math.max(SHORTEST_LIFE_NANOS, (end - start) * LIFE_PER_COST);
+        staleAt = end + Math.max(MIN_LIFE_NANOS, (end - start) * LIFE_PER_COST);
     }
 
     boolean isStale() {
@@ -109,7 +109,7 @@ final class Snapshot {
                 .entrySet()
                 .stream()
                 .sorted(Map.Entry.<String, Long>comparingByValue().reversed().thenComparing(Map.Entry::getKey))
-                .limit(MOST_GROUPS)
+                .limit(MAX_GROUPS)
                 .toList();
     }
 }

@@ -12,9 +12,9 @@ import java.util.Optional;
 /** The text formatting that fiber dumps, trace files and the inspector share. */
 public final class Text {
     /** Deeper fibers get a number instead, so that the dump of a long chain is not quadratic. */
-    private static final int DEEPEST_INDENT = 20;
+    private static final int MAX_INDENT_LEVELS = 20;
 
-    private static final int MOST_HOLDERS = 5;
+    private static final int MAX_HOLDERS_SHOWN = 5;
 
     private Text() {}
 
@@ -24,7 +24,8 @@ public final class Text {
     }
 
     public static String indent(int depth) {
-        return "  ".repeat(Math.min(depth, DEEPEST_INDENT)) + (depth > DEEPEST_INDENT ? "(" + depth + " deep) " : "");
+        return "  ".repeat(Math.min(depth, MAX_INDENT_LEVELS))
+                + (depth > MAX_INDENT_LEVELS ? "(" + depth + " deep) " : "");
     }
 
     /** As in {@code worker #34 on motet-loop-1: waits for a sleep to end, wakes in 1.5 s}. */
@@ -52,8 +53,13 @@ public final class Text {
         List<String> parts = new ArrayList<>(thing.stream().toList());
         if (!holders.isEmpty()) {
             parts.add("held by "
-                    + holders.stream().limit(MOST_HOLDERS).map(Object::toString).collect(joining(", "))
-                    + (holders.size() > MOST_HOLDERS ? " and " + (holders.size() - MOST_HOLDERS) + " more" : ""));
+                    + holders.stream()
+                            .limit(MAX_HOLDERS_SHOWN)
+                            .map(Object::toString)
+                            .collect(joining(", "))
+                    + (holders.size() > MAX_HOLDERS_SHOWN
+                            ? " and " + (holders.size() - MAX_HOLDERS_SHOWN) + " more"
+                            : ""));
         }
         return parts.isEmpty() ? "" : " (" + String.join(", ", parts) + ")";
     }

@@ -20,13 +20,13 @@ import java.util.stream.Collectors;
  */
 public final class TextDump {
     /** Fewer than this are as easy to read one by one. */
-    private static final int SMALLEST_GROUP = 3;
+    private static final int MIN_GROUP_SIZE = 3;
 
     private static final int NAMES_IN_A_GROUP = 3;
     private static final int BUSIEST_SHOWN = 5;
 
     /** Less than this is a few samples, and says nothing. */
-    private static final Duration LEAST_LOOP_TIME = Duration.ofMillis(100);
+    private static final Duration MIN_LOOP_TIME_SHOWN = Duration.ofMillis(100);
 
     private final StringBuilder text = new StringBuilder();
     private final Map<Long, List<FiberSnapshot>> children = new HashMap<>();
@@ -47,7 +47,7 @@ public final class TextDump {
             cycle.forEach(member -> dump.named.add(member.fiber().id()));
         }
         dump.addTree(fibers);
-        List<String> busiest = busiest(fibers, BUSIEST_SHOWN, LEAST_LOOP_TIME);
+        List<String> busiest = busiest(fibers, BUSIEST_SHOWN, MIN_LOOP_TIME_SHOWN);
         if (!busiest.isEmpty()) {
             dump.line("");
             busiest.forEach(dump::line);
@@ -111,7 +111,7 @@ public final class TextDump {
         for (int i = 0; i < siblings.size(); i++) {
             FiberSnapshot fiber = siblings.get(i);
             List<FiberSnapshot> peers = peersOfEach.get(i);
-            if (peers.size() < SMALLEST_GROUP) {
+            if (peers.size() < MIN_GROUP_SIZE) {
                 groups.add(List.of(fiber));
             } else if (peers.getFirst().fiber() == fiber.fiber()) {
                 groups.add(peers);

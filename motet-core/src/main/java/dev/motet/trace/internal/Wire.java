@@ -17,19 +17,19 @@ import org.jspecify.annotations.Nullable;
  * how long that one has waited.
  */
 final class Wire implements Closeable {
-    private static final int CHUNK = 16 * 1024;
+    private static final int BUFFER_BYTES = 16 * 1024;
 
     private final ByteChannel channel;
-    private final int longestLine;
-    private final ByteBuffer input = ByteBuffer.allocate(CHUNK).flip();
+    private final int maxLineBytes;
+    private final ByteBuffer input = ByteBuffer.allocate(BUFFER_BYTES).flip();
     private final ByteArrayOutputStream output = new ByteArrayOutputStream();
 
     /** When the present wait for the peer began; null if there is none. */
     private volatile @Nullable Long waitingSince;
 
-    Wire(ByteChannel channel, int longestLine) {
+    Wire(ByteChannel channel, int maxLineBytes) {
         this.channel = channel;
-        this.longestLine = longestLine;
+        this.maxLineBytes = maxLineBytes;
     }
 
     /**
@@ -46,8 +46,8 @@ final class Wire implements Closeable {
                 if (next == '\n') {
                     return line.toString(UTF_8);
                 }
-                if (line.size() == longestLine) {
-                    throw new ProtocolException("A line is longer than the limit of " + longestLine + " bytes.");
+                if (line.size() == maxLineBytes) {
+                    throw new ProtocolException("A line is longer than the limit of " + maxLineBytes + " bytes.");
                 }
                 line.write(next);
             }
@@ -69,7 +69,7 @@ final class Wire implements Closeable {
             output.writeBytes(Printable.of(fields[i].toString()).getBytes(UTF_8));
             output.write(i == fields.length - 1 ? '\n' : '\t');
         }
-        if (output.size() >= CHUNK) {
+        if (output.size() >= BUFFER_BYTES) {
             flush();
         }
     }

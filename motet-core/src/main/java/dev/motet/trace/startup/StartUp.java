@@ -7,7 +7,7 @@ import dev.motet.kernel.FiberStrand;
 import dev.motet.kernel.KernelObserver;
 import dev.motet.trace.Inspector;
 import dev.motet.trace.TraceFile;
-import dev.motet.trace.internal.Flight;
+import dev.motet.trace.internal.FlightRecorderTracer;
 import dev.motet.trace.internal.InspectorServer;
 import dev.motet.trace.internal.LoopRegistry;
 import dev.motet.trace.internal.Sockets;
@@ -29,7 +29,7 @@ public final class StartUp implements KernelObserver {
     private static final class Once {
         static {
             if (ModuleLayer.boot().findModule("jdk.jfr").isPresent()) {
-                Flight.Follower.install();
+                FlightRecorderTracer.Follower.install();
             }
             startTraceFile(System.getProperty("motet.trace.file", ""));
             startInspector(System.getProperty(
@@ -85,7 +85,8 @@ public final class StartUp implements KernelObserver {
                 case "", "false" -> {}
                 case "true" -> Inspector.start();
                 case "wait" -> {
-                    InspectorServer inspector = InspectorServer.listen(Sockets.directory(), InspectorServer.LEASE);
+                    InspectorServer inspector =
+                            InspectorServer.listen(Sockets.directory(), InspectorServer.CLIENT_TIMEOUT);
                     System.err.println("Waiting for: motet inspect "
                             + ProcessHandle.current().pid());
                     inspector.awaitAttachment();

@@ -125,7 +125,7 @@ class ProtocolTest {
     void requestsAndClientsHaveLimits() throws Exception {
         List<Raw> clients = new ArrayList<>();
         try (Inspector inspector = Inspector.start(directory)) {
-            for (int i = 0; i <= InspectorServer.MOST_CLIENTS; i++) {
+            for (int i = 0; i <= InspectorServer.MAX_CLIENTS; i++) {
                 clients.add(Raw.to(inspector.socket()));
             }
             assertThat(clients.getLast().verdict()).contains("already has 8 clients");

@@ -25,20 +25,20 @@ import org.jspecify.annotations.Nullable;
  *       be the body's carrier: the JDK would give the body that thread's monitors, and clear its interrupts.
  * </ul>
  *
- * <p>The fields that are not volatile belong to the side that has the turn. Each {@link Spinner} belongs to its own
+ * <p>The fields that are not volatile belong to the side that has the turn. Each {@link BusyWait} belongs to its own
  * side.
  */
-final class Baton {
+final class CoroutineTurn {
     private static final VarHandle HOLDER = Fields.handle(MethodHandles.lookup(), "holder", Object.class);
     private static final Object BODY = new Object();
 
     // These are constants because linking a lambda allocates, and they are used after the turn has been passed, when it
     // is too late to fail.
     @SuppressWarnings("UnnecessaryLambda")
-    private static final Predicate<Baton> IS_BACK = baton -> baton.holder == null;
+    private static final Predicate<CoroutineTurn> IS_BACK = turn -> turn.holder == null;
 
     @SuppressWarnings("UnnecessaryLambda")
-    private static final Predicate<Baton> IS_PASSED = baton -> baton.holder != null;
+    private static final Predicate<CoroutineTurn> IS_PASSED = turn -> turn.holder != null;
 
     private final CoroutineStrand body;
 
@@ -64,10 +64,10 @@ final class Baton {
     /** Whether the present resumer is on another loop than the last one was. */
     boolean moved;
 
-    private final Spinner resumerSpinner = new Spinner();
-    private final Spinner bodySpinner = new Spinner();
+    private final BusyWait resumerBusyWait = new BusyWait();
+    private final BusyWait bodyBusyWait = new BusyWait();
 
-    Baton(CoroutineStrand body) {
+    CoroutineTurn(CoroutineStrand body) {
         this.body = body;
     }
 
@@ -91,7 +91,7 @@ final class Baton {
     }
 
     /** Like {@link #pass}, and tells whether the turn has come back already, by one of the quicker ways. */
-    boolean passAndLinger(Strand resumer) {
+    boolean passAndWaitBriefly(Strand resumer) {
         if (shelved && resumer.scheduler instanceof CarrierScheduler && !Hooks.isOn()) {
             resumerYields = true;
             resumer.yieldsTo(body);
@@ -104,7 +104,7 @@ final class Baton {
             resumerYields = false;
         }
         pass();
-        return !resumer.thread.isVirtual() && resumerSpinner.spinUntil(IS_BACK, this);
+        return !resumer.thread.isVirtual() && resumerBusyWait.spinUntil(IS_BACK, this);
     }
 
     /**
@@ -250,6 +250,6 @@ final class Baton {
         if (body.startsNewSlice()) {
             LockSupport.parkNanos(1);
         }
-        return bodySpinner.spinUntil(IS_PASSED, this);
+        return bodyBusyWait.spinUntil(IS_PASSED, this);
     }
 }

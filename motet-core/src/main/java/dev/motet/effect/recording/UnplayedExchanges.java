@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * the same effect, inside the same items. Fibers that share a queue may now divide the work differently, so a task
  * whose part does not go on as it does may move to any exchange that fits, but never back within one part.
  */
-final class Unplayed {
+final class UnplayedExchanges {
     /** The position of one replaying task in the recording. */
     static final class Cursor {
         private final boolean first;
@@ -89,7 +89,7 @@ final class Unplayed {
     private final Index starts = new Index();
     private final Index anywhere = new Index();
 
-    Unplayed(List<Exchange> exchanges) {
+    UnplayedExchanges(List<Exchange> exchanges) {
         all = new LinkedHashSet<>(exchanges);
         Map<Integer, Exchange> lastOfPart = new HashMap<>();
         List<Exchange> beginnings = new ArrayList<>();

@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * sends them in a shield, since a subscriber knows nothing of cancellation. The numbered rules are those of Reactive
  * Streams.
  */
-final class Publishing<T extends @Nullable Object> implements Flow.Subscription {
+final class PipelineSubscription<T extends @Nullable Object> implements Flow.Subscription {
     private final CancelScope run = CancelScope.create();
     private final AtomicLong demand = new AtomicLong();
     private final Event<Boolean> requested = new Event<>();
@@ -33,7 +33,7 @@ final class Publishing<T extends @Nullable Object> implements Flow.Subscription 
     /** Whether the subscriber has thrown, and so must get no more signals (rule 2.13). Touched only by the fiber. */
     private boolean subscriberFailed;
 
-    private Publishing() {}
+    private PipelineSubscription() {}
 
     /** A publisher whose fibers belong to the caller's innermost scope, and have the caller's context. */
     static <T extends @Nullable Object> Flow.Publisher<T> of(Stage<T> stage) {
@@ -48,7 +48,7 @@ final class Publishing<T extends @Nullable Object> implements Flow.Subscription 
         Context context = Handles.captureContext();
         return subscriber -> {
             Objects.requireNonNull(subscriber, "subscriber");
-            Publishing<T> subscription = new Publishing<>();
+            PipelineSubscription<T> subscription = new PipelineSubscription<>();
             try {
                 FiberStrand<Boolean> fiber = new FiberStrand<>(loop, context, () -> {
                     subscription.serve(stage, subscriber);

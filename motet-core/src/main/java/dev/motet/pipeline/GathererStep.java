@@ -8,19 +8,19 @@ import org.jspecify.annotations.Nullable;
  * One sequential run of a JDK gatherer. What the later steps throw is kept from the gatherer, which only hears that no more is
  * wanted, so that it cannot swallow their failure.
  */
-final class Gathering<R extends @Nullable Object> implements Gatherer.Downstream<R> {
+final class GathererStep<R extends @Nullable Object> implements Gatherer.Downstream<R> {
     private final Stage.Downstream<R> downstream;
     private boolean rejecting;
     private @Nullable Throwable failure;
 
-    private Gathering(Stage.Downstream<R> downstream) {
+    private GathererStep(Stage.Downstream<R> downstream) {
         this.downstream = downstream;
     }
 
     static <T extends @Nullable Object, S extends @Nullable Object, R extends @Nullable Object> Stage<R> of(
             Stage<T> upstream, Gatherer<? super T, S, R> gatherer) {
         return downstream -> {
-            Gathering<R> output = new Gathering<>(downstream);
+            GathererStep<R> output = new GathererStep<>(downstream);
             S state = gatherer.initializer().get();
             Gatherer.Integrator<S, ? super T, R> integrator = gatherer.integrator();
             upstream.run(item -> {

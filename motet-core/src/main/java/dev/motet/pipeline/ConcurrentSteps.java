@@ -7,11 +7,11 @@ import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /** The steps that run the earlier steps in fibers of their own, and need no clock: buffer, merge, zip and retry. */
-final class Junctions {
+final class ConcurrentSteps {
     /** How many items may wait in a merge, from all its inputs together. */
     private static final int MERGE_CAPACITY = 64;
 
-    private Junctions() {}
+    private ConcurrentSteps() {}
 
     static <T extends @Nullable Object> Stage<T> buffer(Stage<T> upstream, int capacity) {
         return join("buffer", List.of(upstream), capacity);

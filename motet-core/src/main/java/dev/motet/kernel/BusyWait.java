@@ -7,15 +7,15 @@ import java.util.function.Predicate;
  * operating system can put a thread to sleep and wake it. After each busy wait that fails, more and more of the
  * following ones are skipped. So a slow peer, or a machine with no core to spare, costs next to nothing.
  */
-final class Spinner {
+final class BusyWait {
     /**
      * The longest busy wait, which is about what a sleep and its wake-up cost. A shorter one would miss a peer that has
      * slept, and both would go on sleeping.
      */
-    private static final long LONGEST_NANOS = 50_000;
+    private static final long MAX_WAIT_NANOS = 50_000;
 
     private static final int TRIES_BETWEEN_CLOCK_READS = 64;
-    private static final int MOST_SKIPPED = 1024;
+    private static final int MAX_PENALTY = 1024;
     private static final boolean HAS_OTHER_CORES = Runtime.getRuntime().availableProcessors() > 1;
 
     private int penalty;
@@ -36,7 +36,7 @@ final class Spinner {
             }
             return true;
         }
-        penalty = Math.min(2 * penalty + 1, MOST_SKIPPED);
+        penalty = Math.min(2 * penalty + 1, MAX_PENALTY);
         toSkip = penalty / 2;
         return false;
     }
@@ -46,7 +46,7 @@ final class Spinner {
         for (int tries = 1; !test.test(subject); tries++) {
             if (tries == TRIES_BETWEEN_CLOCK_READS) {
                 since = System.nanoTime();
-            } else if (tries % TRIES_BETWEEN_CLOCK_READS == 0 && System.nanoTime() - since > LONGEST_NANOS) {
+            } else if (tries % TRIES_BETWEEN_CLOCK_READS == 0 && System.nanoTime() - since > MAX_WAIT_NANOS) {
                 return false;
             }
             Thread.onSpinWait();

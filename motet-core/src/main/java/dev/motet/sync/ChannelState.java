@@ -2,7 +2,7 @@ package dev.motet.sync;
 
 import dev.motet.internal.Chain;
 import dev.motet.internal.Guard;
-import dev.motet.kernel.Awaited;
+import dev.motet.kernel.WaitTarget;
 import java.util.ArrayDeque;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicLong;
@@ -24,13 +24,13 @@ import org.jspecify.annotations.Nullable;
  * <p>These count only the parties whose waiters are still pending. A sender and a receiver of the same select may both
  * wait, since they cannot serve each other.
  */
-final class Exchange<T> extends Guard {
+final class ChannelState<T> extends Guard {
     private static final AtomicLong RANKS = new AtomicLong();
 
     /** The place of this channel in the lock order. A select takes several guards in rising order of rank. */
     final long rank = RANKS.getAndIncrement();
 
-    final Awaited awaited;
+    final WaitTarget waitTarget;
     final ArrayDeque<T> buffer = new ArrayDeque<>(0);
     final Chain<Party<T>> senders = new Chain<>();
     final Chain<Party<T>> receivers = new Chain<>();
@@ -45,8 +45,8 @@ final class Exchange<T> extends Guard {
     private @Nullable Party<T> firstClaimed;
     private @Nullable Party<T> lastClaimed;
 
-    Exchange(int capacity, Awaited awaited) {
-        this.awaited = awaited;
+    ChannelState(int capacity, WaitTarget waitTarget) {
+        this.waitTarget = waitTarget;
         this.capacity = capacity;
     }
 

@@ -11,8 +11,8 @@ import org.jspecify.annotations.Nullable;
  * people's code. So the block's value or error bypasses them, and none of them can swallow it. A wrapper that does not
  * run the block exactly once is reported as an error.
  */
-record Carrying<T extends @Nullable Object, X extends Exception>(List<Consumer<Runnable>> wrappers, Block<T, X> block)
-        implements Block<T, X> {
+record CarriedBlock<T extends @Nullable Object, X extends Exception>(
+        List<Consumer<Runnable>> wrappers, Block<T, X> block) implements Block<T, X> {
     @Override
     public T run() {
         return new Run().result();

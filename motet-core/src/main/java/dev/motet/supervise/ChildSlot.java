@@ -10,7 +10,7 @@ import java.lang.System.Logger.Level;
 import org.jspecify.annotations.Nullable;
 
 /** One child's place under a running supervisor, through all its restarts. Touched only by the supervisor's fiber. */
-final class Slot {
+final class ChildSlot {
     /** The progress of the present run. */
     private enum Phase {
         /** It is to be started at {@code since}. */
@@ -46,7 +46,7 @@ final class Slot {
     /** Closed once the fiber's end has been posted. */
     private Channel<Boolean> ended = Channel.rendezvous();
 
-    Slot(Child child, Context context, long position, long due) {
+    ChildSlot(Child child, Context context, long position, long due) {
         this.context = context;
         this.child = child;
         this.position = position;

@@ -12,9 +12,9 @@ import org.jspecify.annotations.Nullable;
  * The subscriber through which one run of a pipeline reads a publisher. The publisher's threads only queue signals, so they never
  * wait, and the pipeline's fiber makes the requests. The numbered rules are those of Reactive Streams.
  */
-final class Subscribing<T> implements Flow.Subscriber<T> {
+final class PipelineSubscriber<T> implements Flow.Subscriber<T> {
     /** How many items are asked for ahead. Half are asked for again whenever that many have been passed on. */
-    private static final int WINDOW = 32;
+    private static final int ITEMS_REQUESTED_AHEAD = 32;
 
     private sealed interface Signal<T> {}
 
@@ -34,11 +34,11 @@ final class Subscribing<T> implements Flow.Subscriber<T> {
     /** Null, then the subscription, and {@link #LEFT} once either side has ended it. */
     private final AtomicReference<@Nullable Object> state = new AtomicReference<>();
 
-    private Subscribing() {}
+    private PipelineSubscriber() {}
 
     static <T> Stage<T> to(Flow.Publisher<? extends T> publisher) {
         return downstream -> {
-            Subscribing<T> subscriber = new Subscribing<>();
+            PipelineSubscriber<T> subscriber = new PipelineSubscriber<>();
             try {
                 publisher.subscribe(subscriber);
                 subscriber.pushAll(downstream);
@@ -53,13 +53,13 @@ final class Subscribing<T> implements Flow.Subscriber<T> {
     private void pushAll(Stage.Downstream<T> downstream) throws Exception {
         for (long passed = 0; ; ) {
             switch (signals.receive()) {
-                case Subscribed<T> _ -> request(WINDOW);
+                case Subscribed<T> _ -> request(ITEMS_REQUESTED_AHEAD);
                 case Next<T>(T item) -> {
                     if (!downstream.push(item)) {
                         return;
                     }
-                    if (++passed % (WINDOW / 2) == 0) {
-                        request(WINDOW / 2);
+                    if (++passed % (ITEMS_REQUESTED_AHEAD / 2) == 0) {
+                        request(ITEMS_REQUESTED_AHEAD / 2);
                     }
                 }
                 case Ended<T> end -> {

@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  * by a carrier itself, as JFR takes locks. A fiber's id is its thread's, so JFR's own events line up with these.
  */
 @SuppressWarnings({"UnusedVariable", "FieldCanBeLocal"}) // JFR reads the fields
-public final class Flight implements Tracer {
+public final class FlightRecorderTracer implements Tracer {
     @Name("dev.motet.FiberSpin")
     @Label("Fiber Spin")
     @Category("Motet")
@@ -142,7 +142,7 @@ public final class Flight implements Tracer {
         @Override
         public void recorderInitialized(FlightRecorder recorder) {
             NEED_HOOKS.forEach(FlightRecorder::register);
-            FlightRecorder.addPeriodicEvent(Statistics.class, Flight::commitStatistics);
+            FlightRecorder.addPeriodicEvent(Statistics.class, FlightRecorderTracer::commitStatistics);
             followSettings();
         }
 
@@ -152,9 +152,9 @@ public final class Flight implements Tracer {
         }
     }
 
-    private static final Flight TRACER = new Flight();
+    private static final FlightRecorderTracer TRACER = new FlightRecorderTracer();
 
-    private Flight() {}
+    private FlightRecorderTracer() {}
 
     private static void followSettings() {
         Hooks.set(TRACER, NEED_HOOKS.stream().map(EventType::getEventType).anyMatch(EventType::isEnabled));

@@ -23,8 +23,8 @@ import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 
-/** Each stock call here can end only if another fiber of the same loop runs while it blocks. */
-class StockBlockingTest {
+/** Each ordinary call here can end only if another fiber of the same loop runs while it blocks. */
+class OrdinaryBlockingTest {
     @OnBothRuntimes
     void threadSleepLetsOthersRun(Runner runner) {
         runner.run(() -> {

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  * The description of a lock, a channel or a similar object, for fiber dumps: its kind, its name and who holds it. Each
  * such object has at most one, and the waits on that object point to it.
  */
-public final class Awaited {
+public final class WaitTarget {
     /** The holders of a thing that nobody holds, such as a channel. */
     public static final Supplier<List<Strand>> NO_HOLDERS = List::of;
 
@@ -19,7 +19,7 @@ public final class Awaited {
     public volatile @Nullable String name;
 
     /** Any thread may call {@code holders}. Any one of the strands that it returns can end a wait. */
-    public Awaited(String kind, Supplier<List<Strand>> holders) {
+    public WaitTarget(String kind, Supplier<List<Strand>> holders) {
         this.kind = kind;
         this.holders = holders;
     }
