@@ -19,8 +19,7 @@ import org.eclipse.jetty.session.NullSessionDataStore;
 
 /** A Jetty session handler with a safe cookie and a limit, at which it drops a session that was never reused. */
 final class BoundedSessions extends SessionHandler {
-
-    private static final String FULL = "The app has too many sessions. Try again later.";
+    private static final String TOO_MANY = "The app has too many sessions. Try again later.";
 
     private final int limit;
 
@@ -61,8 +60,9 @@ final class BoundedSessions extends SessionHandler {
         if (((DefaultSessionCache) getSessionCache()).getSessionsCurrent() >= limit) {
             Session oldest;
             synchronized (unclaimed) {
-                oldest =
-                        unclaimed.stream().findFirst().orElseThrow(() -> new HttpException.RuntimeException(503, FULL));
+                oldest = unclaimed.stream()
+                        .findFirst()
+                        .orElseThrow(() -> new HttpException.RuntimeException(503, TOO_MANY));
                 unclaimed.remove(oldest);
             }
             getSessionIdManager().invalidateAll(oldest.getId());

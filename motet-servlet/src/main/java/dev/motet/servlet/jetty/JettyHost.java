@@ -24,7 +24,6 @@ import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.util.URIUtil;
 import org.eclipse.jetty.util.component.Graceful;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
-import org.eclipse.jetty.util.thread.ScheduledExecutorScheduler;
 
 /** A Jetty server with one context and no socket. One thread sets it up and starts it; it then serves from any. */
 public final class JettyHost implements App, AutoCloseable {
@@ -49,7 +48,7 @@ public final class JettyHost implements App, AutoCloseable {
         scanners.setDaemon(true);
         scanners.setReservedThreads(0);
         scanners.setVirtualThreadsExecutor(EXECUTOR);
-        server = new Server(scanners, new ScheduledExecutorScheduler("motet-servlet-timers", true), null);
+        server = new Server(scanners, new Timers(), null);
         server.setHandler(context);
         http.setSendServerVersion(false);
         http.setSendDateHeader(false);

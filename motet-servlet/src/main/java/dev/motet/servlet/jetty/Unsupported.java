@@ -16,7 +16,6 @@ import org.jspecify.annotations.Nullable;
 /** An exception for a feature that an app needs and Jetty would silently omit. The message says what to do. */
 @SuppressWarnings("serial") // never serialised
 final class Unsupported extends UnsupportedOperationException {
-
     static final String JSP = " needs JSP. Add jetty-ee11-apache-jsp to the server's class path.";
     static final String JAVAX = " needs the old javax.servlet API. Migrate the app to jakarta.servlet.";
     static final String JNDI =
