@@ -1,6 +1,7 @@
 package dev.motet.http;
 
 import static dev.motet.fiber.Fibers.sleepForever;
+import static dev.motet.fiber.Fibers.spin;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
@@ -72,6 +73,37 @@ class CutShortTest extends ServerFixture {
                 timeOut.run();
             }
         }));
+    }
+
+    /** With a trailer, the body goes out as a stream, which the server ends for a handler that returns. */
+    @Test
+    void aWholeResponseWithATrailerThatIsCancelledBeforeItsFirstByte() throws IOException {
+        App app = request -> {
+            request.setResponseTrailer("checksum", "1");
+            CancelScope limit = CancelScope.create();
+            spin(() -> limit.cancel()); // it runs when the wrapped body first gives way, after the head has gone
+            assertThat(limit.run(() -> request.respond(new byte[100_000]))).isFalse();
+        };
+        Middleware wrapping = next -> request -> next.handle(request, head -> head.wrapBody(out -> out));
+        assertResponseIsCutOff(wrapping.around(app));
+    }
+
+    @Test
+    void aResponseWhoseLargeWriteIsCancelledHalfWay() throws Exception {
+        CancelScope limit = CancelScope.create();
+        server = settings.start(request -> {
+            OutputStream out = request.respondStreaming();
+            seen.send(limit.run(() -> out.write(new byte[64 << 20])));
+            seen.send(Optional.ofNullable(catchThrowable(() -> writeHalf(out))));
+        });
+        try (ClientResponse response = client.get(server.uri())) {
+            assertThat(response.body().read()).isZero();
+            limit.cancel();
+            assertThat(seen.receive()).isEqualTo(false);
+            assertThat(((Optional<?>) seen.receive()).orElseThrow()).isInstanceOf(IOException.class);
+            assertThatIOException().isThrownBy(() -> response.body().transferTo(OutputStream.nullOutputStream()));
+        }
+        assertThat(logs.await("failed").getThrown()).isInstanceOf(IOException.class);
     }
 
     @Test

@@ -132,7 +132,11 @@ public final class Response {
             }
             if (trailers != null) {
                 ResponseStream whole = stream(code, defaultType);
-                whole.write(body);
+                try {
+                    whole.write(body);
+                } catch (Throwable e) {
+                    throw Throwables.rethrow(Throwables.closeAfter(e, whole::abandon));
+                }
                 whole.close();
                 return;
             }
