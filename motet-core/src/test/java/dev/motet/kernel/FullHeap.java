@@ -85,9 +85,11 @@ final class FullHeap {
     private static void aFiberLeaks() {
         Mutex mutex = Mutex.create();
         Fiber<?> sibling = untilWaiting(spin(() -> sleepForever()));
+        Fiber<?> main = Fiber.current().orElseThrow();
         Fiber<?> leaking = spin(() -> {
             mutex.lock();
             untilWaiting(spin(() -> sleepForever()));
+            untilWaiting(main); // in parallel, it could else run out of memory itself on its way into await
             throw fill();
         });
         if (!ranOut(leaking) || !sibling.isAlive() || !mutex.tryLock()) {
