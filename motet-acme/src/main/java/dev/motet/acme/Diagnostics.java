@@ -1,29 +1,20 @@
 package dev.motet.acme;
 
 import dev.motet.internal.PrintableLog;
+import dev.motet.internal.Throwables;
 import java.security.cert.CertPathBuilderException;
 import java.security.cert.CertPathValidatorException;
-import java.util.List;
 import java.util.Objects;
-import java.util.stream.Stream;
 
 /** The module's log, and the description of failures for it. */
 final class Diagnostics {
     static final System.Logger LOG = PrintableLog.named("dev.motet.acme");
 
-    private static final int MAX_CAUSES = 8;
-
     private Diagnostics() {}
-
-    private static List<Throwable> withCauses(Throwable error) {
-        return Stream.iterate(error, Objects::nonNull, Throwable::getCause)
-                .limit(MAX_CAUSES)
-                .toList();
-    }
 
     /** Whether {@code error} arose because a peer's certificate has no valid chain to a trusted root. */
     static boolean isUntrustedPeer(Throwable error) {
-        return withCauses(error).stream()
+        return Throwables.causeChain(error).stream()
                 .anyMatch(
                         link -> link instanceof CertPathBuilderException || link instanceof CertPathValidatorException);
     }
@@ -31,7 +22,7 @@ final class Diagnostics {
     /** The messages of an error and its causes on one line, since part of them comes from other machines. */
     static String describe(Throwable error) {
         StringBuilder text = new StringBuilder();
-        for (Throwable link : withCauses(error)) {
+        for (Throwable link : Throwables.causeChain(error)) {
             String message = Objects.requireNonNullElse(
                     link.getMessage(), link.getClass().getSimpleName());
             if (text.indexOf(message) < 0) {

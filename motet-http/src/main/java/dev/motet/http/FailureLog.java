@@ -5,6 +5,7 @@ import dev.motet.http.exchange.Refusal;
 import dev.motet.http.request.SharedRequestState;
 import dev.motet.http.response.Severity;
 import dev.motet.internal.PrintableLog;
+import dev.motet.internal.Throwables;
 import dev.motet.kernel.MemoryReserve;
 import java.lang.System.Logger.Level;
 import java.net.SocketException;
@@ -14,7 +15,6 @@ import javax.net.ssl.SSLException;
 /** The rules for which status a request handler's failure stands for, and at which level it is logged. */
 final class FailureLog {
     private static final System.Logger LOG = PrintableLog.named("dev.motet.http");
-    private static final int MAX_CAUSES = 16;
 
     private FailureLog() {}
 
@@ -65,14 +65,9 @@ final class FailureLog {
     }
 
     private static boolean isLostConnection(Throwable failure) {
-        Throwable cause = failure;
-        for (int depth = 0; cause != null && depth < MAX_CAUSES; depth++, cause = cause.getCause()) {
-            if (cause instanceof SocketException
-                    || cause instanceof SSLException
-                    || cause instanceof FramingErrors.Unframed) {
-                return true;
-            }
-        }
-        return false;
+        return Throwables.causeChain(failure).stream()
+                .anyMatch(cause -> cause instanceof SocketException
+                        || cause instanceof SSLException
+                        || cause instanceof FramingErrors.Unframed);
     }
 }

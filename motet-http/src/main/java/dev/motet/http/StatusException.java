@@ -3,6 +3,7 @@ package dev.motet.http;
 import dev.motet.fiber.TimedOutException;
 import dev.motet.http.exchange.Refusal;
 import dev.motet.http.response.ErrorDocument;
+import dev.motet.internal.Throwables;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.util.Objects;
 import java.util.Optional;
@@ -16,7 +17,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class StatusException extends RuntimeException {
     private static final long serialVersionUID = 1;
-    private static final int MAX_CAUSES = 16;
 
     private final int status;
     private final transient @Nullable ErrorDocument document;
@@ -63,8 +63,7 @@ public final class StatusException extends RuntimeException {
      * TimedOutException}, which gives 503. To answer errors in a form of your own, see {@link Middleware#onError}.
      */
     public static Optional<StatusException> behind(Throwable failure) {
-        Throwable cause = failure;
-        for (int depth = 0; cause != null && depth < MAX_CAUSES; depth++, cause = cause.getCause()) {
+        for (Throwable cause : Throwables.causeChain(failure)) {
             if (cause instanceof StatusException found) {
                 return Optional.of(found);
             }

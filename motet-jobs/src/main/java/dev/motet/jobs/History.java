@@ -1,6 +1,7 @@
 package dev.motet.jobs;
 
 import dev.motet.fiber.Fiber;
+import dev.motet.internal.Throwables;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -10,7 +11,6 @@ import java.util.IdentityHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -43,7 +43,6 @@ final class History {
     private static final int MAX_ENTRIES = 10_000;
     private static final long MAX_BYTES = 16 << 20;
     private static final int MAX_NAME_LENGTH = 700;
-    private static final int MAX_CAUSES = 16;
     private static final String NESTING_SEPARATOR = " > ";
 
     private final Map<String, Entry> stored = new HashMap<>();
@@ -147,8 +146,8 @@ final class History {
 
     /** The step whose stored failure is {@code thrown} or one of its causes. */
     synchronized Optional<String> repeatedStepBehind(@Nullable Throwable thrown) {
-        return Stream.iterate(thrown, Objects::nonNull, Throwable::getCause)
-                .limit(MAX_CAUSES)
+        return Stream.ofNullable(thrown)
+                .flatMap(error -> Throwables.causeChain(error).stream())
                 .flatMap(cause -> Stream.ofNullable(repeated.get(cause)))
                 .findFirst();
     }

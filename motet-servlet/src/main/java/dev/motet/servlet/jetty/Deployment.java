@@ -1,6 +1,7 @@
 package dev.motet.servlet.jetty;
 
 import dev.motet.http.disk.WorkFolders;
+import dev.motet.internal.Throwables;
 import jakarta.servlet.Servlet;
 import jakarta.servlet.ServletContainerInitializer;
 import jakarta.servlet.ServletException;
@@ -72,8 +73,7 @@ public final class Deployment extends AppContext {
             if (e instanceof IOException unreadable && !isFailed()) {
                 throw unreadable;
             }
-            var causes = Stream.<Throwable>iterate(e, Objects::nonNull, Throwable::getCause);
-            Throwable root = causes.limit(16).toList().getLast();
+            Throwable root = Throwables.causeChain(e).getLast();
             String name = String.valueOf(root.getMessage()).replace('/', '.');
             String why = switch (root) {
                 case Unsupported _ -> root.getMessage();

@@ -2,6 +2,7 @@ package dev.motet.io.internal.tls;
 
 import dev.motet.fiber.Fibers;
 import dev.motet.internal.Classes;
+import dev.motet.internal.Throwables;
 import dev.motet.io.internal.Failures;
 import dev.motet.io.internal.budget.Account;
 import dev.motet.io.internal.flow.Gate;
@@ -258,7 +259,7 @@ public final class Handshake {
     private SSLHandshakeException explain(Throwable failure) {
         Throwable cause = Failures.unwrap(failure);
         String failed = "The TLS handshake with " + peer + " failed: ";
-        for (Throwable link = cause; link != null; link = link.getCause()) {
+        for (Throwable link : Throwables.causeChain(cause)) {
             if (link instanceof CertificateException) {
                 return new SSLHandshakeException(
                         failed + "its certificate was refused: " + Failures.describe(link)
