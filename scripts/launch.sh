@@ -1,12 +1,12 @@
 # Sourced by both launchers, after find_jdk. "launch JAR ARG..." replaces the shell with the motet command.
 
-# The same test as Supervisor.isWanted.
-is_supervisor() {
+# Whether the command will be a manager process, whose JVM gets small settings of its own. Manager.isWanted tests the same.
+is_manager() {
     [ "${1:-}" = serve ] || return 1
     for argument in "$@"; do
         case $argument in
             --) break ;;
-            --n*) return 1 ;;
+            --n* | --s[iP-]*) return 1 ;;
         esac
     done
 }
@@ -53,7 +53,7 @@ launch() {
     # HotSpot suspends threads with SIGUSR2 unless it is given another: this is SIGPWR on Linux, SIGUSR1 on macOS.
     [ "${1:-}" != serve ] || export _JAVA_SR_SIGNUM="${_JAVA_SR_SIGNUM:-30}"
 
-    if is_supervisor "$@"; then
+    if is_manager "$@"; then
         become "$JAVA_HOME/bin/java" -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -Xms8m -Xmx64m \
             "-Dmotet.serving.options=${MOTET_OPTS:-}" -jar "$launch_jar" "$@"
     fi

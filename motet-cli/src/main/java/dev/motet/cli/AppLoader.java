@@ -1,6 +1,6 @@
 package dev.motet.cli;
 
-import dev.motet.cli.supervisor.SupervisorLink;
+import dev.motet.cli.manager.ManagerLink;
 import dev.motet.http.App;
 import dev.motet.http.files.StaticFiles;
 import dev.motet.http.middleware.Compression;
@@ -19,7 +19,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes an app of what a path holds. Under a supervisor the code is kept in a file of its own, so that a build can
+ * Makes an app of what a path holds. Under a manager the code is kept in a file of its own, so that a build can
  * overwrite the original, and a restart after a crash runs the same code and needs no compiler.
  */
 final class AppLoader {
@@ -47,7 +47,7 @@ final class AppLoader {
     private final @Nullable Path kept;
     private final BiConsumer<Path, String> watch;
 
-    /** Checks only what is quick to check. {@code watch} is told of what the app is made of, as {@link SupervisorLink#watch}. */
+    /** Checks only what is quick to check. {@code watch} is told of what the app is made of, as {@link ManagerLink#watch}. */
     AppLoader(
             Path path,
             List<Path> libraries,

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * They run on the JDK's scheduler, so set-up that computes or blocks for long holds up no loop.
  */
 final class Background {
-    /** How long its fibers may clean up. The supervisor allows a process only a little beyond its grace period. */
+    /** How long its fibers may clean up. The manager allows a process only a little beyond its grace period. */
     private static final Duration CLEAN_UP_TIME = Duration.ofSeconds(5);
 
     private static final System.Logger LOG = PrintableLog.named("dev.motet.cli");

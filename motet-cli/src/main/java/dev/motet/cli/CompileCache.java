@@ -1,5 +1,6 @@
 package dev.motet.cli;
 
+import dev.motet.cli.manager.Folders;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;
@@ -14,26 +15,24 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.stream.Stream;
 import java.util.zip.CRC32;
 
 /**
- * The last {@link Compilation} of one program, kept in the user's cache folder with the look of each {@link CompilerInput}. An
+ * The last {@link Compilation} of one program, kept in the user's cache folder with the fingerprint of each {@link CompilerInput}. An
  * entry that is stale, damaged or of another format counts as absent, and one that cannot be written is left out.
  */
 final class CompileCache {
     private static final String FORMAT = "motet-compilation 1";
-    private static final int MOST_ENTRIES = 200;
-    private static final int LARGEST_ENTRY = 4 << 20;
+    private static final int MAX_ENTRIES = 200;
+    private static final int MAX_ENTRY_BYTES = 4 << 20;
 
     /** The minor version of a class that needs {@code --enable-preview}, which is slow to ask about. */
-    private static final short PREVIEW = -1;
+    private static final short PREVIEW_MINOR_VERSION = -1;
 
     private final Path entry;
 
@@ -56,7 +55,7 @@ final class CompileCache {
 
     Optional<Compilation> find() {
         try {
-            byte[] bytes = Files.size(entry) > LARGEST_ENTRY ? new byte[0] : Files.readAllBytes(entry);
+            byte[] bytes = Files.size(entry) > MAX_ENTRY_BYTES ? new byte[0] : Files.readAllBytes(entry);
             int length = bytes.length - Integer.BYTES;
             boolean whole = length > 0 && ByteBuffer.wrap(bytes).getInt(length) == checksum(bytes, length);
             return whole ? read(new DataInputStream(new ByteArrayInputStream(bytes))) : Optional.empty();
@@ -71,7 +70,7 @@ final class CompileCache {
         }
         for (int left = in.readInt(); left > 0; left--) {
             CompilerInput input = new CompilerInput(CompilerInput.Kind.valueOf(in.readUTF()), Path.of(in.readUTF()));
-            if (!Arrays.equals(readBytes(in), input.look())) {
+            if (!Arrays.equals(readBytes(in), input.fingerprint())) {
                 return Optional.empty();
             }
         }
@@ -87,34 +86,35 @@ final class CompileCache {
         return Optional.of(new Compilation(packageName, typeNames, classFiles));
     }
 
-    /** {@code looks} has each input as it was when the compiler came to it. */
-    void keep(Compilation compilation, Map<CompilerInput, byte[]> looks) {
+    /** {@code fingerprints} has each input as it was when the compiler came to it. */
+    void keep(Compilation compilation, Map<CompilerInput, byte[]> fingerprints) {
         for (byte[] classFile : compilation.classFiles().values()) {
-            if (ByteBuffer.wrap(classFile).getShort(4) == PREVIEW) {
+            if (ByteBuffer.wrap(classFile).getShort(4) == PREVIEW_MINOR_VERSION) {
                 return;
             }
         }
         File draft = new File(entry + "." + ProcessHandle.current().pid());
         try {
-            byte[] bytes = write(compilation, looks);
-            if (bytes.length <= LARGEST_ENTRY) {
+            byte[] bytes = write(compilation, fingerprints);
+            if (bytes.length <= MAX_ENTRY_BYTES) {
                 Files.move(Files.write(draft.toPath(), bytes), entry, StandardCopyOption.ATOMIC_MOVE);
-                prune(Objects.requireNonNull(draft.getParentFile()));
+                Folders.keepNewest(
+                        Objects.requireNonNull(draft.getParentFile()), "\\p{XDigit}+(\\.\\d+)?", MAX_ENTRIES);
             }
-        } catch (IOException nextTimeThen) {
+        } catch (IOException notWritable) {
             boolean _ = draft.delete();
         }
     }
 
-    private byte[] write(Compilation compilation, Map<CompilerInput, byte[]> looks) throws IOException {
+    private byte[] write(Compilation compilation, Map<CompilerInput, byte[]> fingerprints) throws IOException {
         ByteArrayOutputStream bytes = new ByteArrayOutputStream();
         DataOutputStream out = new DataOutputStream(bytes);
         writeBytes(out, request);
-        out.writeInt(looks.size());
-        for (Map.Entry<CompilerInput, byte[]> look : looks.entrySet()) {
-            out.writeUTF(look.getKey().kind().name());
-            out.writeUTF(look.getKey().path().toString());
-            writeBytes(out, look.getValue());
+        out.writeInt(fingerprints.size());
+        for (Map.Entry<CompilerInput, byte[]> fingerprint : fingerprints.entrySet()) {
+            out.writeUTF(fingerprint.getKey().kind().name());
+            out.writeUTF(fingerprint.getKey().path().toString());
+            writeBytes(out, fingerprint.getValue());
         }
         out.writeUTF(compilation.packageName());
         out.writeInt(compilation.typeNames().size());
@@ -128,18 +128,6 @@ final class CompileCache {
         }
         out.writeInt(checksum(bytes.toByteArray(), bytes.size()));
         return bytes.toByteArray();
-    }
-
-    private static void prune(File folder) {
-        File[] entries = Objects.requireNonNullElse(
-                folder.listFiles((_, name) -> name.matches("\\p{XDigit}+(\\.\\d+)?")), new File[0]);
-        if (entries.length > MOST_ENTRIES) {
-            Stream.of(entries)
-                    .map(file -> Map.entry(file, file.lastModified()))
-                    .sorted(Map.Entry.comparingByValue(Comparator.reverseOrder()))
-                    .skip(MOST_ENTRIES)
-                    .forEach(old -> old.getKey().delete());
-        }
     }
 
     private static byte[] readBytes(DataInputStream in) throws IOException {

@@ -21,7 +21,7 @@ record CompilerInput(Kind kind, Path path) {
     }
 
     /** How it looks now. */
-    byte[] look() throws IOException {
+    byte[] fingerprint() throws IOException {
         return switch (kind) {
             case SOURCE -> Files.readAllBytes(path);
             case BINARY -> stamp().getBytes(StandardCharsets.UTF_8);

@@ -1,8 +1,8 @@
 package dev.motet.cli;
 
-import dev.motet.cli.supervisor.Heartbeat;
-import dev.motet.cli.supervisor.SupervisorLink;
-import dev.motet.cli.supervisor.Traps;
+import dev.motet.cli.manager.Heartbeat;
+import dev.motet.cli.manager.ManagerLink;
+import dev.motet.cli.manager.SignalHandlers;
 import dev.motet.http.Server;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -11,64 +11,64 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** When a serving process starts to serve and when it stops, with a supervisor or without. Safe from any thread. */
+/** When a serving process starts to serve and when it stops, with a manager or without. Safe from any thread. */
 final class Lifetime {
     private final CompletableFuture<Boolean> stop = new CompletableFuture<>();
-    private final Optional<SupervisorLink> link;
+    private final Optional<ManagerLink> link;
     private final Duration grace;
     private volatile boolean loaded;
 
     Lifetime(Duration grace) throws CommandException {
         this.grace = grace;
         try {
-            link = SupervisorLink.connect(this::stop);
+            link = ManagerLink.connect(this::stop);
         } catch (IOException e) {
-            throw new CommandException("Cannot reach the supervisor: " + e.getMessage() + ".");
+            throw new CommandException("Cannot reach the manager process: " + e.getMessage() + ".");
         }
-        link.ifPresent(line -> line.announceGrace(grace));
+        link.ifPresent(manager -> manager.announceGrace(grace));
     }
 
-    boolean isSupervised() {
+    boolean hasManager() {
         return link.isPresent();
     }
 
-    /** A supervised process leaves a reload to its supervisor, which gets what is sent to their group too. */
+    /** A supervised process leaves a reload to its manager, which gets what is sent to their group too. */
     void trapSignals() {
         Runnable reload = () -> {
-            if (!isSupervised()) {
-                System.err.println("motet: reloading needs the supervisor, which --no-supervisor turned off.");
+            if (!hasManager()) {
+                System.err.println("motet: reloading needs the manager process, which --single-process turned off.");
             }
         };
-        Traps.install(Traps.isUsr2Free(), this::stop, reload, () -> {});
+        SignalHandlers.install(SignalHandlers.isUsr2Free(), this::stop, reload, () -> {});
     }
 
-    /** See {@link SupervisorLink#code}. */
+    /** See {@link ManagerLink#code}. */
     Optional<Path> keptCode() {
-        return link.map(SupervisorLink::code);
+        return link.map(ManagerLink::code);
     }
 
     void watch(Path path, String ending) {
-        link.ifPresent(line -> line.watch(path, ending));
+        link.ifPresent(manager -> manager.watch(path, ending));
     }
 
     /** A builder for the server that is called {@code name} in every process. */
     Server.Builder server(String name) {
         Server.Builder builder = Server.builder().gracePeriod(grace);
-        link.ifPresent(line -> line.lendTo(builder, name));
+        link.ifPresent(manager -> manager.lendTo(builder, name));
         return builder;
     }
 
     /** Waits until this process is to serve, or to stop. Tells whether it is the first that serves. */
     boolean awaitTurn() {
         loaded = true;
-        return link.map(line -> line.ready().applyToEither(stop.thenApply(_ -> false), first -> first))
+        return link.map(manager -> manager.ready().applyToEither(stop.thenApply(_ -> false), first -> first))
                 .map(CompletableFuture::join)
                 .orElse(true);
     }
 
-    /** Does nothing without a supervisor. {@code timeout} is null for the default. */
+    /** Does nothing without a manager. {@code timeout} is null for the default. */
     void startHeartbeat(Server server, @Nullable Duration timeout) {
-        link.ifPresent(line -> Heartbeat.start(line, server, timeout));
+        link.ifPresent(manager -> Heartbeat.start(manager, server, timeout));
     }
 
     private void stop() {
@@ -102,6 +102,6 @@ final class Lifetime {
 
     /** Whether another process takes over from this one. */
     boolean isRetiring() {
-        return link.map(SupervisorLink::isRetiring).orElse(false);
+        return link.map(ManagerLink::isRetiring).orElse(false);
     }
 }

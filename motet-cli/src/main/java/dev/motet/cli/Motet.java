@@ -1,6 +1,6 @@
 package dev.motet.cli;
 
-import dev.motet.cli.supervisor.Supervisor;
+import dev.motet.cli.manager.Manager;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -50,8 +50,8 @@ public final class Motet extends BareCommand {
 
     /** On success it returns and does not exit, so that threads which a program started go on, as under {@code java}. */
     public static void main(String[] args) throws Throwable {
-        if (Supervisor.isWanted(args)) {
-            System.exit(Supervisor.run(Motet.class, args, WarmUpCommand.class));
+        if (Manager.isWanted(args)) {
+            System.exit(Manager.run(Motet.class, args, WarmUpCommand.class));
         }
         String first = args.length == 0 ? "" : args[0];
         if (first.equals("serve")) {

@@ -23,7 +23,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** The serving process. Its supervisor has passed the arguments on unread. */
+/** The serving process. Its manager has passed the arguments on unread. */
 @Command(
         name = "serve",
         description =
@@ -43,9 +43,9 @@ import picocli.CommandLine.Parameters;
             "  motet serve -f example.com --contact admin@example.com shop.jar"
         })
 final class ServeCommand implements Subcommand {
-    private static final int MOST_LOOPS = 1024;
-    private static final int MOST_THREADS = 10_000;
-    private static final int LONGEST_GRACE = 86_400;
+    private static final int MAX_LOOPS = 1024;
+    private static final int MAX_THREADS = 10_000;
+    private static final int MAX_GRACE_SECONDS = 86_400;
 
     @Mixin
     private Listening listening = new Listening();
@@ -105,11 +105,17 @@ final class ServeCommand implements Subcommand {
             description = "Serves /health and Prometheus's /metrics there.")
     private @Nullable Endpoint admin;
 
-    /** The launcher and the supervisor look for this option themselves, so no other may begin with "--n". */
+    /** The launcher and the manager look for this option themselves, so no other may begin with "--si". */
     @Option(
-            names = "--no-supervisor",
+            names = "--single-process",
+            arity = "0",
             order = 18,
-            description = "Serves in this process, with no restarts and no reloads.")
+            description = "Serves with no manager process, and so with no restarts and no reloads.")
+    @SuppressWarnings("UnusedVariable")
+    private boolean singleProcess;
+
+    /** Another name for {@code --single-process}, which scripts use. No other option may begin with "--n". */
+    @Option(names = "--no-supervisor", hidden = true)
     @SuppressWarnings("UnusedVariable")
     private boolean noSupervisor;
 
@@ -157,9 +163,9 @@ final class ServeCommand implements Subcommand {
 
     @Override
     public void run() throws CommandException {
-        requireWithin("-w", loops, 1, MOST_LOOPS, "loops");
-        requireWithin("-t", Objects.requireNonNullElse(threads, 1), 1, MOST_THREADS, "threads");
-        requireWithin("--grace", graceSeconds, 0, LONGEST_GRACE, "seconds");
+        requireWithin("-w", loops, 1, MAX_LOOPS, "loops");
+        requireWithin("-t", Objects.requireNonNullElse(threads, 1), 1, MAX_THREADS, "threads");
+        requireWithin("--grace", graceSeconds, 0, MAX_GRACE_SECONDS, "seconds");
         limits.check();
         if (verbose) {
             Logging.showDebugMessages();
@@ -183,8 +189,8 @@ final class ServeCommand implements Subcommand {
     }
 
     private boolean serve(Lifetime lifetime) throws CommandException {
-        if (watch && !lifetime.isSupervised()) {
-            throw new CommandException("--watch needs the supervisor. Leave out --no-supervisor.");
+        if (watch && !lifetime.hasManager()) {
+            throw new CommandException("--watch needs the manager process. Leave out --single-process.");
         }
         AppLoader loader = new AppLoader(
                 Objects.requireNonNullElse(path, Path.of(".")),
@@ -248,9 +254,9 @@ final class ServeCommand implements Subcommand {
                 lifetime.dependOn(watched);
             }
         }
-        boolean well = lifetime.awaitStop();
+        boolean succeeded = lifetime.awaitStop();
         stop(lifetime, servers);
-        return well;
+        return succeeded;
     }
 
     private void stop(Lifetime lifetime, BoundServers servers) {

@@ -54,7 +54,7 @@ final class SourceCompiler {
                 }
             }
             Compilation compiled = new Compilation(packageName, typeNames, files.classFiles());
-            cache.ifPresent(kept -> files.inputs().ifPresent(looks -> kept.keep(compiled, looks)));
+            cache.ifPresent(kept -> files.inputs().fingerprints().ifPresent(inputs -> kept.keep(compiled, inputs)));
             return compiled;
         }
     }

@@ -18,7 +18,6 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import javax.tools.FileObject;
@@ -38,8 +37,7 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
     /** Only tells which libraries the program brings. */
     private AppClassLoader loader = new AppClassLoader(List.of(), Map.of());
 
-    /** How each input looked just before the compiler first came to it. Null once one could not be told. */
-    private @Nullable Map<CompilerInput, byte[]> looks = new HashMap<>();
+    private final CompilerInputs inputs = new CompilerInputs();
 
     /** The addresses of Motet's own jars. */
     private final Set<String> bundled = new HashSet<>();
@@ -73,7 +71,7 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
 
         @Override
         public CharSequence getCharContent(boolean ignoreEncodingErrors) throws IOException {
-            note(CompilerInput.Kind.SOURCE, fileManager.asPath(fileObject));
+            inputs.add(CompilerInput.Kind.SOURCE, fileManager.asPath(fileObject));
             byte[] bytes;
             try (InputStream in = openInputStream()) {
                 bytes = in.readAllBytes();
@@ -118,7 +116,7 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
         fileManager.setLocationFromPaths(StandardLocation.CLASS_PATH, classPath);
         loader = new AppClassLoader(AppClassLoader.urlsOf(paths), Map.of());
         for (Path entry : fileManager.getLocationAsPaths(StandardLocation.CLASS_PATH)) { // with what manifests add
-            note(CompilerInput.Kind.BINARY, entry);
+            inputs.add(CompilerInput.Kind.BINARY, entry);
         }
     }
 
@@ -177,34 +175,12 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
 
     private void notePackage(Location location, String packageName) {
         for (Path root : Objects.requireNonNullElse(fileManager.getLocationAsPaths(location), List.<Path>of())) {
-            if (Files.isDirectory(root)) {
-                Path directory = root.resolve(packageName.replace('.', '/'));
-                note(CompilerInput.Kind.PACKAGE, directory);
-                String[] names = location == StandardLocation.CLASS_PATH
-                        ? directory.toFile().list()
-                        : null;
-                for (String name : Objects.requireNonNullElse(names, new String[0])) {
-                    if (name.endsWith(".class")) {
-                        note(CompilerInput.Kind.BINARY, directory.resolve(name));
-                    }
-                }
-            }
+            inputs.addPackage(root, packageName, location == StandardLocation.CLASS_PATH);
         }
     }
 
-    private void note(CompilerInput.Kind kind, Path path) {
-        CompilerInput input = new CompilerInput(kind, path);
-        try {
-            if (looks != null && !looks.containsKey(input)) {
-                looks.put(input, input.look());
-            }
-        } catch (IOException | UnsupportedOperationException e) {
-            looks = null;
-        }
-    }
-
-    /** All that the compiler has looked at on disk, if that is known. */
-    Optional<Map<CompilerInput, byte[]>> inputs() {
-        return Optional.ofNullable(looks);
+    /** All that the compiler has read from disk so far. */
+    CompilerInputs inputs() {
+        return inputs;
     }
 }

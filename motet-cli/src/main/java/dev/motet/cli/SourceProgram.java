@@ -1,6 +1,6 @@
 package dev.motet.cli;
 
-import dev.motet.cli.supervisor.UserFolders;
+import dev.motet.cli.manager.UserFolders;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.reflect.Constructor;

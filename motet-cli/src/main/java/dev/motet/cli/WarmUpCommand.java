@@ -1,8 +1,9 @@
 package dev.motet.cli;
 
-import dev.motet.cli.supervisor.JvmCommand;
-import dev.motet.cli.supervisor.StartCache;
-import dev.motet.cli.supervisor.UserFolders;
+import dev.motet.cli.manager.Folders;
+import dev.motet.cli.manager.JvmCommand;
+import dev.motet.cli.manager.StartCache;
+import dev.motet.cli.manager.UserFolders;
 import dev.motet.http.client.Client;
 import dev.motet.io.ClientTls;
 import java.io.BufferedReader;
@@ -14,13 +15,11 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 
 /** Serves a small app once on loopback, while the JVM records what it loads (JEP 483 and 514). */
@@ -29,7 +28,7 @@ import picocli.CommandLine.Command;
         description = "Makes a cache beside motet.jar with which servers start, reload and restart sooner.")
 final class WarmUpCommand implements Subcommand {
     private static final Pattern SERVING = Pattern.compile("Serving .* at (\\S+) and (\\S+)");
-    private static final int MOST_MINUTES = 10;
+    private static final int TIMEOUT_MINUTES = 10;
 
     private static final String APP = """
             class Hello {
@@ -41,7 +40,7 @@ final class WarmUpCommand implements Subcommand {
             }
             """;
 
-    /** Makes the {@link StartCache} that the argument names, for a supervisor. */
+    /** Makes the {@link StartCache} that the argument names, for a manager. */
     public static void main(String[] args) throws CommandException, InterruptedException {
         make(Path.of(args[0]));
     }
@@ -65,10 +64,7 @@ final class WarmUpCommand implements Subcommand {
                 }
                 Files.move(made, cache, StandardCopyOption.ATOMIC_MOVE);
             } finally {
-                try (Stream<Path> files = Files.walk(scratch)) {
-                    files.sorted(Comparator.reverseOrder())
-                            .forEach(file -> file.toFile().delete());
-                }
+                Folders.deleteTree(scratch.toFile());
             }
         } catch (IOException e) {
             throw new CommandException("Cannot make " + cache + ": " + e + ". Run this as a user who can write there.");
@@ -87,7 +83,7 @@ final class WarmUpCommand implements Subcommand {
                 new ProcessBuilder(command).directory(scratch.toFile()).redirectErrorStream(true);
         builder.environment().put(UserFolders.CACHE_VARIABLE, "caches");
         Process server = builder.start();
-        CompletableFuture.delayedExecutor(MOST_MINUTES, TimeUnit.MINUTES).execute(server::destroyForcibly);
+        CompletableFuture.delayedExecutor(TIMEOUT_MINUTES, TimeUnit.MINUTES).execute(server::destroyForcibly);
         List<String> said = new ArrayList<>();
         try (BufferedReader output = server.inputReader()) {
             for (String line; (line = output.readLine()) != null; said.add(line)) {

@@ -120,7 +120,7 @@ class InspectIT {
     }
 
     @Test
-    void aDumpFindsTheServerUnderItsSupervisor() throws Exception {
+    void aDumpFindsTheServerUnderItsManager() throws Exception {
         Process server = start(motet("serve", "-l", "127.0.0.1:0", "-w", "2"), "Serving");
         Jvm.Result text = Jvm.run(motet("inspect", "--dump", Long.toString(server.pid())));
         assertThat(text.exitCode()).as(text.output()).isZero();

@@ -98,7 +98,7 @@ class JobsIT {
     void oneProcessServesAndAnotherWorksAndFinishesItsJobAtAStop() throws Exception {
         Files.writeString(directory.resolve("Mail.java"), MAIL.formatted(APP));
         Files.createFile(directory.resolve("mended"));
-        try (Service web = Service.start(directory, "-l0", "--only", "http", "--no-supervisor", "Mail.java")) {
+        try (Service web = Service.start(directory, "-l0", "--only", "http", "--single-process", "Mail.java")) {
             get(web, "/a");
             Files.writeString(directory.resolve("Mail.java"), MAIL.formatted(""));
             try (Service worker =

@@ -131,7 +131,7 @@ class OverloadIT {
         String earlier = "x".repeat(100_000);
         Path log = Files.writeString(directory.resolve("access.log"), earlier);
         try (Service service =
-                Service.start(directory, "-l0", "--no-supervisor", "--access-log=access.log", "Shop.java")) {
+                Service.start(directory, "-l0", "--single-process", "--access-log=access.log", "Shop.java")) {
             String process = "--pid=" + service.process.pid();
             run("prlimit", process, "--fsize=100010:");
             Wire.get(service.uri(), "/lost");

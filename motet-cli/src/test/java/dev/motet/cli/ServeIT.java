@@ -129,7 +129,7 @@ class ServeIT {
             service.await("has died");
             assertThat(Wire.get(service.uri(), "/old").body()).isEqualTo("A servlet");
         }
-        try (Service unpacked = Service.start(directory, "-l0", "--no-supervisor", "war")) {
+        try (Service unpacked = Service.start(directory, "-l0", "--single-process", "war")) {
             assertThat(unpacked.process.children()).isEmpty();
             assertThat(Wire.get(unpacked.uri(), "/old").body()).isEqualTo("A servlet");
             assertThat(Wire.get(unpacked.uri(), "/WEB-INF/classes/Old.class").status())

@@ -135,13 +135,13 @@ final class Service implements AutoCloseable {
         await("is serving");
     }
 
-    /** Waits for the supervisor to end, and for the last of the output. */
+    /** Waits for the manager to end, and for the last of the output. */
     int exitCode() throws InterruptedException {
         while (unread.take().isPresent()) {}
         return process.waitFor();
     }
 
-    /** Asks first, so that the supervisor deletes its files. */
+    /** Asks first, so that the manager deletes its files. */
     @Override
     public void close() {
         List<ProcessHandle> descendants = process.descendants().toList();

@@ -117,7 +117,7 @@ class ServiceIT {
                 Service service = Service.start(
                         directory,
                         "-l127.0.0.1:0",
-                        "--no-supervisor",
+                        "--single-process",
                         "--behind",
                         "127.0.0.1",
                         "--proxy-health",
@@ -129,7 +129,7 @@ class ServiceIT {
                             .readText())
                     .isEqualTo("/a?b 192.0.2.1, 127.0.0.1");
         }
-        assertThat(Launcher.run(directory, "serve", "--no-supervisor", "--proxy", "127.0.0.1:1", ".")
+        assertThat(Launcher.run(directory, "serve", "--single-process", "--proxy", "127.0.0.1:1", ".")
                         .output())
                 .contains("no PATH");
     }

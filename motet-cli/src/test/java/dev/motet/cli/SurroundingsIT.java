@@ -54,7 +54,7 @@ class SurroundingsIT {
     @EnabledOnOs(OS.LINUX)
     void aFileWithAnAccentIsServedByAJvmThatCannotSpellIt() throws Exception {
         Files.writeString(Path.of(URI.create(directory.toUri() + "caf%C3%A9%201.txt")), "found");
-        ProcessBuilder command = Service.command(directory, "", "-l0", "--no-supervisor");
+        ProcessBuilder command = Service.command(directory, "", "-l0", "--single-process");
         command.command().set(0, JAVA);
         command.command().addAll(1, List.of("-jar", JAR)); // the launcher would mend the locale
         command.environment().put("LC_CTYPE", "UTF-8");

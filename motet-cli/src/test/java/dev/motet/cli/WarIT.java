@@ -64,8 +64,8 @@ class WarIT {
         assertThat(ToolProvider.findFirst("javac").orElseThrow().run(System.out, System.err, compile))
                 .isZero();
 
-        try (Service service =
-                        Service.start(directory, "-l127.0.0.1:0", "--no-supervisor", "--users", "my users.txt", "war");
+        try (Service service = Service.start(
+                        directory, "-l127.0.0.1:0", "--single-process", "--users", "my users.txt", "war");
                 HttpClient client = HttpClient.newBuilder()
                         .proxy(HttpClient.Builder.NO_PROXY)
                         .build()) {
@@ -111,7 +111,7 @@ class WarIT {
     }
 
     private void assertRefused(List<String> arguments, String... words) throws Exception {
-        ProcessBuilder command = Launcher.command(directory, "serve", "-l127.0.0.1:0", "--no-supervisor");
+        ProcessBuilder command = Launcher.command(directory, "serve", "-l127.0.0.1:0", "--single-process");
         command.command().addAll(arguments);
         Jvm.Result result = Jvm.run(command);
         assertThat(result.exitCode()).isEqualTo(1);
@@ -130,7 +130,7 @@ class WarIT {
                 }
                 """);
         String older = Launcher.ROOT + "/motet-cli/target/older-libraries/*";
-        try (Service service = Service.start(directory, "-l0", "--no-supervisor", "-cp", older, "Both.java")) {
+        try (Service service = Service.start(directory, "-l0", "--single-process", "-cp", older, "Both.java")) {
             assertThat(Wire.get(service.uri(), "/").body()).isEqualTo("11.0.26");
         }
     }
@@ -139,7 +139,7 @@ class WarIT {
     void anAppWithoutServletsLoadsNoneOfJetty() throws Exception {
         String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
         ProcessBuilder motet = Launcher.command(directory).command(java, "-Xlog:class+load:file=loaded", "-jar", JAR);
-        motet.command().addAll(List.of("serve", "-l0", "--no-supervisor", Launcher.ROOT + "/examples/Hello.java"));
+        motet.command().addAll(List.of("serve", "-l0", "--single-process", Launcher.ROOT + "/examples/Hello.java"));
         try (Service service = Service.start(motet)) {
             assertThat(Wire.get(service.uri(), "/").body()).isEqualTo("Hello, world!");
         }

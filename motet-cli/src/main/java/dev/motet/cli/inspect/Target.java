@@ -16,7 +16,7 @@ import java.util.stream.Stream;
 public final class Target {
     private Target() {}
 
-    /** The socket of that process or else, as under a supervisor or a script, of its one descendant that has one. */
+    /** The socket of that process or else, as under a manager or a script, of its one descendant that has one. */
     public static Path socketOf(long pid) throws IOException {
         ProcessHandle process =
                 ProcessHandle.of(pid).orElseThrow(() -> new IOException("There is no process " + pid + "."));

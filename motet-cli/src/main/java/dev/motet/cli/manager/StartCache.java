@@ -1,4 +1,4 @@
-package dev.motet.cli.supervisor;
+package dev.motet.cli.manager;
 
 import com.sun.management.OperatingSystemMXBean;
 import java.io.File;
@@ -8,25 +8,23 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.stream.Stream;
 
 /**
  * The JVM's ahead-of-time cache for serving processes (JEP 483 and 514). {@code motet warm-up} puts one beside the jar. Failing
- * that, the first supervisor that has served has one made in the user's cache folder, named for the jar and the JDK.
+ * that, the first manager that has served has one made in the user's cache folder, named for the jar and the JDK.
  */
 public final class StartCache {
     /** Making one takes some 600 MB, which must not be what a server in a small container runs out of. */
-    private static final long LEAST_MEMORY = 4L << 30;
+    private static final long MIN_MACHINE_MEMORY_BYTES = 4L << 30;
 
     /** After an attempt, which may have failed or been killed, there is no other for this long. */
-    private static final Duration BETWEEN_ATTEMPTS = Duration.ofMinutes(15);
+    private static final Duration RETRY_INTERVAL = Duration.ofMinutes(15);
 
-    private static final int MOST_KEPT = 3;
-    private static final String ENDING = ".aot";
+    private static final int MAX_CACHES = 3;
+    private static final String SUFFIX = ".aot";
 
     private StartCache() {}
 
@@ -36,7 +34,7 @@ public final class StartCache {
 
     /** Where {@code motet warm-up} leaves it. */
     public static Path besideJar() {
-        return jar().toPath().resolveSibling("motet" + ENDING);
+        return jar().toPath().resolveSibling("motet" + SUFFIX);
     }
 
     /** The one beside the jar, unless it is older than that. The JVM ignores one for another JDK. */
@@ -60,7 +58,7 @@ public final class StartCache {
                 modules.getPath(),
                 modules.length(),
                 modules.lastModified());
-        return Optional.of(folder.get().resolve(Integer.toHexString(hash).concat(ENDING)));
+        return Optional.of(folder.get().resolve(Integer.toHexString(hash).concat(SUFFIX)));
     }
 
     /**
@@ -73,10 +71,10 @@ public final class StartCache {
             return;
         }
         File attempt = new File(cache + ".attempt");
-        if (System.currentTimeMillis() - attempt.lastModified() < BETWEEN_ATTEMPTS.toMillis()
+        if (System.currentTimeMillis() - attempt.lastModified() < RETRY_INTERVAL.toMillis()
                 || ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class)
                                 .getTotalMemorySize()
-                        < LEAST_MEMORY) {
+                        < MIN_MACHINE_MEMORY_BYTES) {
             return;
         }
         try {
@@ -93,7 +91,7 @@ public final class StartCache {
                 builder.start().waitFor();
             }
         } catch (IOException e) {
-            Supervisor.say("cannot make a cache that would shorten the next start: " + e.getMessage());
+            Manager.log("cannot make a cache that would shorten the next start: " + e.getMessage());
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }
@@ -101,15 +99,11 @@ public final class StartCache {
 
     /** Makes room for one more cache, and deletes what earlier attempts left. */
     private static void sweep(File folder) {
-        File[] files = Objects.requireNonNullElse(folder.listFiles(), new File[0]);
-        Stream.of(files)
-                .filter(file -> file.getName().endsWith(ENDING))
-                .sorted(Comparator.comparingLong(File::lastModified).reversed())
-                .skip(MOST_KEPT - 1)
-                .forEach(Workspace::deleteTree);
-        Stream.of(files)
-                .filter(file -> file.getName().matches("\\w+\\.aot\\.attempt|\\.warm-up\\d+"))
-                .filter(file -> System.currentTimeMillis() - file.lastModified() >= BETWEEN_ATTEMPTS.toMillis())
-                .forEach(Workspace::deleteTree);
+        Folders.keepNewest(folder, ".*\\.aot", MAX_CACHES - 1);
+        for (File leftover : Folders.list(folder, "\\w+\\.aot\\.attempt|\\.warm-up\\d+")) {
+            if (System.currentTimeMillis() - leftover.lastModified() >= RETRY_INTERVAL.toMillis()) {
+                Folders.deleteTree(leftover);
+            }
+        }
     }
 }

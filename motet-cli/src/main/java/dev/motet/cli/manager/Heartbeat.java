@@ -1,6 +1,6 @@
-package dev.motet.cli.supervisor;
+package dev.motet.cli.manager;
 
-import dev.motet.cli.supervisor.Message.Verb;
+import dev.motet.cli.manager.Message.Verb;
 import dev.motet.http.Server;
 import dev.motet.http.bridge.Servers;
 import dev.motet.http.loops.WorkerLoops;
@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A serving process's sign of life. Each beat has passed through every loop, so silence means that one has stopped. */
 public final class Heartbeat {
-    /** How often a process beats, and its supervisor listens. */
+    /** How often a process beats, and its manager listens. */
     static final Duration INTERVAL = Duration.ofMillis(500);
 
     private static final Duration DEFAULT_TIMEOUT = Duration.ofSeconds(20);
@@ -24,15 +24,15 @@ public final class Heartbeat {
         Classes.initialise(OutOfMemoryError.class, IllegalStateException.class);
     }
 
-    private final SupervisorLink link;
+    private final ManagerLink link;
     private final WorkerLoops loops;
     private final ByteBuffer beat;
-    private final ByteBuffer outOfMemory = Line.encode(Message.of(Verb.OUT_OF_MEMORY));
+    private final ByteBuffer outOfMemory = ControlSocket.encode(Message.of(Verb.OUT_OF_MEMORY));
 
-    private Heartbeat(SupervisorLink link, WorkerLoops loops, Duration timeout) {
+    private Heartbeat(ManagerLink link, WorkerLoops loops, Duration timeout) {
         this.link = link;
         this.loops = loops;
-        this.beat = Line.encode(Message.of(Verb.BEAT, String.valueOf(timeout.toMillis())));
+        this.beat = ControlSocket.encode(Message.of(Verb.BEAT, String.valueOf(timeout.toMillis())));
     }
 
     /**
@@ -40,7 +40,7 @@ public final class Heartbeat {
      *
      * @param timeout the silence after which the process is to be replaced; zero for never, and null for the default
      */
-    public static void start(SupervisorLink link, Server server, @Nullable Duration timeout) {
+    public static void start(ManagerLink link, Server server, @Nullable Duration timeout) {
         Duration limit = timeout != null ? timeout : isDebugged() ? Duration.ZERO : DEFAULT_TIMEOUT;
         Heartbeat heartbeat = new Heartbeat(link, Servers.capacityOf(server).loops(), limit);
 

@@ -1,4 +1,4 @@
-package dev.motet.cli.supervisor;
+package dev.motet.cli.manager;
 
 import dev.motet.fiber.Signals;
 import dev.motet.kernel.JvmExit;
@@ -6,9 +6,9 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** What signals mean to {@code motet serve}, in either of its processes. */
-public final class Traps {
+public final class SignalHandlers {
 
-    private Traps() {}
+    private SignalHandlers() {}
 
     /** Whether HotSpot has been told to leave SIGUSR2 alone. */
     public static boolean isUsr2Free() {

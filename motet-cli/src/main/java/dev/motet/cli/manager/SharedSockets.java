@@ -1,4 +1,4 @@
-package dev.motet.cli.supervisor;
+package dev.motet.cli.manager;
 
 import io.netty.channel.epoll.Epoll;
 import io.netty.channel.kqueue.KQueue;
@@ -12,8 +12,8 @@ import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
 
-/** The sockets that a supervisor keeps open, and both ends of their passage to a serving process (SCM_RIGHTS). */
-final class Sockets {
+/** The sockets that a manager keeps open, and both ends of their passage to a serving process (SCM_RIGHTS). */
+final class SharedSockets {
     /** The kernel lowers it to its own limit. Clients wait here while no process accepts. */
     private static final int BACKLOG = 65_535;
 
@@ -27,7 +27,7 @@ final class Sockets {
     /** Sends the socket called {@code name}, which the first call binds, to the process that listens at {@code to}. */
     void lend(String name, boolean tcp, InetSocketAddress address, Path to) throws IOException {
         if (!areSupported()) {
-            throw new IOException("the supervisor could not load Netty's native library");
+            throw new IOException("the manager could not load Netty's native library");
         }
         Socket socket = open.get(name);
         if (socket == null) {
@@ -65,7 +65,7 @@ final class Sockets {
         open.clear();
     }
 
-    /** Has the supervisor {@link #lend} a socket, and returns once it has. */
+    /** Has the manager {@link #lend} a socket, and returns once it has. */
     interface Loan {
         void ask() throws IOException;
     }
@@ -91,7 +91,7 @@ final class Sockets {
 
     private static int requireArrival(int descriptor) throws IOException {
         if (descriptor <= 0) {
-            throw new IOException("the supervisor's socket did not arrive");
+            throw new IOException("the manager's socket did not arrive");
         }
         return descriptor;
     }

@@ -25,7 +25,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 @Timeout(value = 240, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
-class SupervisorIT {
+class ManagerIT {
     /** "/held" says that it has begun, and then waits for the file "release". */
     private static final String APP = """
             import dev.motet.http.*;
@@ -98,22 +98,22 @@ class SupervisorIT {
                     .containsExactlyInAnyOrderElementsOf(IntStream.rangeClosed(0, 10)
                             .mapToObj(String::valueOf)
                             .toList());
-            assertThat(late.supervisorHeap).isLessThan(early.supervisorHeap + 200_000);
+            assertThat(late.managerHeap).isLessThan(early.managerHeap + 200_000);
             assertThat(late.serverHeap).isLessThan(early.serverHeap * 5 / 4);
-            assertThat(late.supervisorSockets).isEqualTo(early.supervisorSockets);
+            assertThat(late.managerSockets).isEqualTo(early.managerSockets);
             assertThat(service.process.descendants()).hasSize(1);
             assertThat(service.output()).doesNotContain("Exception", "SEVERE", "ending it");
         }
     }
 
     /** The heaps are the bytes of live objects. */
-    private record Footprint(long supervisorHeap, long serverHeap, long supervisorSockets) {
+    private record Footprint(long managerHeap, long serverHeap, long managerSockets) {
         static Footprint of(Service service) throws Exception {
             long serverHeap = heap(service.server().pid());
-            long supervisorHeap = heap(service.process.pid());
+            long managerHeap = heap(service.process.pid());
             try (Stream<Path> open = Files.list(Path.of("/proc/" + service.process.pid() + "/fd"))) {
                 return new Footprint(
-                        supervisorHeap,
+                        managerHeap,
                         serverHeap,
                         open.filter(Footprint::isSocketOrCode).count());
             }
@@ -282,7 +282,7 @@ class SupervisorIT {
     }
 
     @Test
-    void noProcessAndNoFileOutlivesAKilledSupervisor() throws Exception {
+    void noProcessAndNoFileOutlivesAKilledManager() throws Exception {
         save("alive");
         try (Service service = Service.start(directory, "-l0", "Shop.java");
                 Wire _ = new Wire(service.uri()).ask("/held")) {

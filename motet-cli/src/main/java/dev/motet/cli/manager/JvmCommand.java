@@ -1,4 +1,4 @@
-package dev.motet.cli.supervisor;
+package dev.motet.cli.manager;
 
 import java.io.File;
 import java.lang.management.ManagementFactory;
@@ -7,11 +7,10 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 
 /** How to start a serving process. */
 public final class JvmCommand {
-    /** The launcher gives the supervisor flags of its own, and names here those that are meant for serving. */
+    /** The launcher gives the manager flags of its own, and names here those that are meant for serving. */
     public static final String OPTIONS = "motet.serving.options";
 
     /** Set for a serving process that a debugger may attach to. */
@@ -81,11 +80,7 @@ public final class JvmCommand {
 
     /** A JVM that ignores a cache starts more slowly than with none. So one that nobody asked for is used only if it must fit. */
     boolean suitsOwnCache() {
-        List<String> all = new ArrayList<>(options);
-        for (String variable : VARIABLES) {
-            all.addAll(List.of(System.getenv().getOrDefault(variable, "").split(" ", -1)));
-        }
-        for (String option : all) {
+        for (String option : allOptions()) {
             if (!option.isEmpty() && !option.matches(HARMLESS_TO_CACHE)) {
                 return false;
             }
@@ -94,8 +89,21 @@ public final class JvmCommand {
     }
 
     private boolean hasOption(String pattern) {
-        return Stream.concat(options.stream(), VARIABLES.stream().map(System::getenv))
-                .anyMatch(option -> option != null && option.matches("(?s).*(" + pattern + ").*"));
+        for (String option : allOptions()) {
+            if (option.matches("(?s).*(" + pattern + ").*")) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** The options that a serving process will have, from its command line and from the environment. */
+    private List<String> allOptions() {
+        List<String> all = new ArrayList<>(options);
+        for (String variable : VARIABLES) {
+            all.addAll(List.of(System.getenv().getOrDefault(variable, "").split(" ", -1)));
+        }
+        return all;
     }
 
     ProcessBuilder in(Workspace workspace) {
@@ -109,10 +117,9 @@ public final class JvmCommand {
             all.add("-D" + DEBUGGED + "=true");
         }
         all.add(String.join(
-                "=", "-D" + SupervisorLink.WORKSPACE, workspace.directory().toString()));
-        all.add(String.join(
-                "=", "-D" + SupervisorLink.LASTING, workspace.lasting().toString()));
-        all.add("-D" + SupervisorLink.VERSION + "=" + Message.VERSION);
+                "=", "-D" + ManagerLink.WORKSPACE, workspace.directory().toString()));
+        all.add(String.join("=", "-D" + ManagerLink.LASTING, workspace.lasting().toString()));
+        all.add("-D" + ManagerLink.VERSION + "=" + Message.VERSION);
         List<String> command = java(all, main);
         command.addAll(arguments);
         ProcessBuilder builder = new ProcessBuilder(command).inheritIO();

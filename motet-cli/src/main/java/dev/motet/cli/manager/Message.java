@@ -1,10 +1,10 @@
-package dev.motet.cli.supervisor;
+package dev.motet.cli.manager;
 
 import java.util.List;
 
-/** What a supervisor and a serving process say to each other. */
+/** What a manager and a serving process say to each other. */
 record Message(Verb verb, List<String> words) {
-    /** Raise it with any change here: after an upgrade, a reload has an old supervisor talk to a new process. */
+    /** Raise it with any change here: after an upgrade, a reload has an old manager talk to a new process. */
     static final int VERSION = 2;
 
     enum Verb {
@@ -16,7 +16,7 @@ record Message(Verb verb, List<String> words) {
         WATCH,
         /** A name that is the same in every process, {@code tcp} or {@code udp}, an IP address and a port. */
         LISTEN,
-        /** It cannot take sockets from the supervisor, and binds its own. */
+        /** It cannot take sockets from the manager, and binds its own. */
         EXCLUSIVE,
         READY,
         RELEASED_LISTENERS,
@@ -25,7 +25,7 @@ record Message(Verb verb, List<String> words) {
         BEAT,
         OUT_OF_MEMORY,
 
-        // From the supervisor.
+        // From the manager.
 
         /** The descriptor has been sent. */
         SOCKET,

@@ -1,4 +1,4 @@
-package dev.motet.cli.supervisor;
+package dev.motet.cli.manager;
 
 import java.io.BufferedInputStream;
 import java.io.ByteArrayOutputStream;
@@ -12,12 +12,12 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The Unix socket between a supervisor and one serving process. Any thread may send, and one receives. */
-final class Line {
+/** The Unix socket between a manager and one serving process. Any thread may send, and one receives. */
+final class ControlSocket {
     private final SocketChannel socket;
     private final DataInputStream in;
 
-    Line(SocketChannel socket) {
+    ControlSocket(SocketChannel socket) {
         this.socket = socket;
         this.in = new DataInputStream(new BufferedInputStream(Channels.newInputStream(socket)));
     }

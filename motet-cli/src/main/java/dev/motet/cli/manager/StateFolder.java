@@ -1,4 +1,4 @@
-package dev.motet.cli.supervisor;
+package dev.motet.cli.manager;
 
 import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.WRITE;
@@ -14,13 +14,13 @@ import java.util.Objects;
 import java.util.Optional;
 
 /**
- * Where one supervisor keeps the code that its processes run: outside the temporary directory, which may be cleaned while
+ * Where one manager keeps the code that its processes run: outside the temporary directory, which may be cleaned while
  * they do. It holds a lock there for as long as it lives, so the next can tell and delete what a killed one has left.
  */
 record StateFolder(Path path, FileChannel lock) {
     private static final String LOCK = "lock";
 
-    /** Longer than a supervisor takes from making its folder to locking it. */
+    /** Longer than a manager takes from making its folder to locking it. */
     private static final Duration YOUNG = Duration.ofMinutes(1);
 
     /** Empty if this user has nowhere to write. Called once, since to test a lock of one's own releases it. */
@@ -29,13 +29,13 @@ record StateFolder(Path path, FileChannel lock) {
         try {
             Path parent = Files.createDirectories(UserFolders.running());
             sweep(parent);
-            path = Workspace.createPrivate(parent);
+            path = Folders.createPrivate(parent);
             FileChannel lock = FileChannel.open(path.resolve(LOCK), CREATE_NEW, WRITE);
             lock.lock();
             return Optional.of(new StateFolder(path, lock));
         } catch (IOException | InvalidPathException e) {
             if (path != null) {
-                Workspace.deleteTree(path.toFile());
+                Folders.deleteTree(path.toFile());
             }
             return Optional.empty();
         }
@@ -46,7 +46,7 @@ record StateFolder(Path path, FileChannel lock) {
             if (System.currentTimeMillis() - folder.lastModified() > YOUNG.toMillis()) {
                 try (FileChannel lock = FileChannel.open(folder.toPath().resolve(LOCK), WRITE)) {
                     if (lock.tryLock() != null) {
-                        Workspace.deleteTree(folder);
+                        Folders.deleteTree(folder);
                     }
                 } catch (IOException notOurs) {
                     // It is left alone.
@@ -56,7 +56,7 @@ record StateFolder(Path path, FileChannel lock) {
     }
 
     void delete() {
-        Workspace.deleteTree(path.toFile());
+        Folders.deleteTree(path.toFile());
         Workspace.closeQuietly(lock);
     }
 }

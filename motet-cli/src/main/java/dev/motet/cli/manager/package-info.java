@@ -1,11 +1,11 @@
 /**
  * The process that {@code motet serve} starts as, and the serving process's end of the line to it.
  *
- * <p>The supervisor owns the listening sockets and little else: it parses no options and loads no app. A change of
+ * <p>The manager owns the listening sockets and little else: it parses no options and loads no app. A change of
  * serving process goes like this, while new clients wait in the kernel's queue between RETIRE and GO:
  *
  * <pre>
- * new process         supervisor          old process
+ * new process         manager          old process
  * LISTEN        -&gt;
  *               &lt;-    SOCKET
  * READY         -&gt;
@@ -20,6 +20,6 @@
  * is leaving.
  */
 @NullMarked
-package dev.motet.cli.supervisor;
+package dev.motet.cli.manager;
 
 import org.jspecify.annotations.NullMarked;

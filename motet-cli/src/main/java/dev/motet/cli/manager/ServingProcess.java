@@ -1,4 +1,4 @@
-package dev.motet.cli.supervisor;
+package dev.motet.cli.manager;
 
 import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.WRITE;
@@ -16,31 +16,21 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** One serving process, as its supervisor sees it. */
-final class Generation {
+/** One serving process, as its manager sees it. */
+final class ServingProcess {
     final Workspace workspace;
     private final ServerSocketChannel listener;
     private final Process process;
-    private final long born = System.nanoTime();
-    private volatile @Nullable Line line;
+    private volatile @Nullable ControlSocket control;
 
-    /** Whether it has said READY. Touched only by the supervisor's thread. */
-    boolean ready;
-
-    /** For how many more intervals it may miss its heartbeat, or -1 for any. Touched only by the supervisor's thread. */
-    long beatsToMiss = -1;
-
-    /** Whether it has said OUT_OF_MEMORY. Touched only by the supervisor's thread. */
-    boolean ranOutOfMemory;
-
-    private Generation(Workspace workspace, ServerSocketChannel listener, Process process) {
+    private ServingProcess(Workspace workspace, ServerSocketChannel listener, Process process) {
         this.workspace = workspace;
         this.listener = listener;
         this.process = process;
     }
 
     /** Starts a process, which runs {@code code} if that is given and else what is on disk. */
-    static Generation start(JvmCommand command, Optional<StateFolder> state, @Nullable FileChannel code)
+    static ServingProcess start(JvmCommand command, Optional<StateFolder> state, @Nullable FileChannel code)
             throws IOException {
         Workspace workspace = Workspace.create(state);
         ServerSocketChannel listener = null;
@@ -50,7 +40,7 @@ final class Generation {
             }
             listener = ServerSocketChannel.open(StandardProtocolFamily.UNIX);
             listener.bind(UnixDomainSocketAddress.of(workspace.line()));
-            return new Generation(workspace, listener, command.in(workspace).start());
+            return new ServingProcess(workspace, listener, command.in(workspace).start());
         } catch (IOException e) {
             Workspace.closeQuietly(listener);
             workspace.delete();
@@ -83,24 +73,24 @@ final class Generation {
     }
 
     private void read(Consumer<Message> onMessage) {
-        Line opened;
+        ControlSocket opened;
         try (listener) {
-            opened = new Line(listener.accept());
+            opened = new ControlSocket(listener.accept());
             Files.deleteIfExists(workspace.line());
         } catch (IOException endedFirst) {
             return;
         }
-        line = opened;
+        control = opened;
         for (Message message; (message = opened.receive()) != null; ) {
             onMessage.accept(message);
         }
     }
 
     /** Only for a process that has spoken. */
-    void send(Message.Verb verb, String... words) {
-        Line open = line;
+    void send(Message message) {
+        ControlSocket open = control;
         if (open != null) {
-            open.send(Message.of(verb, words));
+            open.send(message);
         }
     }
 
@@ -112,7 +102,7 @@ final class Generation {
         } catch (NoSuchFileException none) {
             return null;
         } catch (IOException e) {
-            Supervisor.say("cannot keep the app's code, so a restart will load it anew: " + e.getMessage());
+            Manager.log("cannot keep the app's code, so a restart will load it anew: " + e.getMessage());
             return null;
         }
     }
@@ -126,16 +116,11 @@ final class Generation {
         }
     }
 
-    Duration age() {
-        return Duration.ofNanos(System.nanoTime() - born);
+    long pid() {
+        return process.pid();
     }
 
     int exitCode() {
         return process.exitValue();
-    }
-
-    @Override
-    public String toString() {
-        return "process " + process.pid();
     }
 }

@@ -1,4 +1,4 @@
-package dev.motet.cli.supervisor;
+package dev.motet.cli.manager;
 
 import java.io.IOException;
 import java.nio.file.FileVisitOption;
@@ -46,7 +46,7 @@ final class Watcher {
         }
         Scan scan = new Scan(tree).run();
         if (scan.entries > MAX_ENTRIES) {
-            Supervisor.say("watching only the first " + MAX_ENTRIES + " entries below " + root
+            Manager.log("watching only the first " + MAX_ENTRIES + " entries below " + root
                     + ". Move the app to a directory of its own.");
         }
         seen.put(tree, scan.files);

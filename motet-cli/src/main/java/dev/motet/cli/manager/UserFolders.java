@@ -1,4 +1,4 @@
-package dev.motet.cli.supervisor;
+package dev.motet.cli.manager;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -6,7 +6,6 @@ import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFileAttributes;
 import java.nio.file.attribute.PosixFilePermission;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Optional;
 
 /** Where the command keeps files of its own for this user, as systemd or the XDG base directories say. */
@@ -39,8 +38,7 @@ public final class UserFolders {
                     .resolve(name)
                     .toAbsolutePath();
             if (!Files.isDirectory(folder)) {
-                Files.createDirectories(
-                        folder, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
+                Files.createDirectories(folder, Folders.ownerOnly());
             }
             return isPrivate(folder) ? Optional.of(folder) : Optional.empty();
         } catch (IOException | InvalidPathException | UnsupportedOperationException e) {

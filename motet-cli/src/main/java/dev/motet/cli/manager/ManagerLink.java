@@ -1,6 +1,6 @@
-package dev.motet.cli.supervisor;
+package dev.motet.cli.manager;
 
-import dev.motet.cli.supervisor.Message.Verb;
+import dev.motet.cli.manager.Message.Verb;
 import dev.motet.http.Server;
 import dev.motet.http.bridge.Servers;
 import dev.motet.http.disk.WorkFolders;
@@ -21,19 +21,19 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 
 /**
- * A serving process's tie to its supervisor. If that dies, the line closes, and this ends the process. Safe from any
+ * A serving process's tie to its manager. If that dies, the line closes, and this ends the process. Safe from any
  * thread.
  */
-public final class SupervisorLink {
+public final class ManagerLink {
     static final String WORKSPACE = "motet.supervisor.workspace";
     static final String LASTING = "motet.supervisor.lasting";
     static final String VERSION = "motet.supervisor.version";
 
-    /** How long requests get once the supervisor has been killed. */
+    /** How long requests get once the manager has been killed. */
     private static final Duration ORPHAN_TIME = Duration.ofSeconds(1);
 
     private final Workspace workspace;
-    private final Line line;
+    private final ControlSocket line;
 
     /** An interrupt closes a channel, so fibers, which can be cancelled, leave the sending to this thread. */
     private final Executor sender = Executors.newSingleThreadExecutor(
@@ -46,14 +46,14 @@ public final class SupervisorLink {
     private volatile CompletableFuture<Message> answer = new CompletableFuture<>();
     private volatile boolean retiring;
 
-    private SupervisorLink(Workspace workspace, Line line, Runnable onStop) {
+    private ManagerLink(Workspace workspace, ControlSocket line, Runnable onStop) {
         this.workspace = workspace;
         this.line = line;
         this.onStop = onStop;
     }
 
-    /** Empty if this process has no supervisor. {@code onStop} is run, on another thread, when it is to drain. */
-    public static Optional<SupervisorLink> connect(Runnable onStop) throws IOException {
+    /** Empty if this process has no manager. {@code onStop} is run, on another thread, when it is to drain. */
+    public static Optional<ManagerLink> connect(Runnable onStop) throws IOException {
         String directory = System.getProperty(WORKSPACE);
         if (directory == null) {
             return Optional.empty();
@@ -70,7 +70,7 @@ public final class SupervisorLink {
             workspace.delete();
             throw killed;
         }
-        SupervisorLink link = new SupervisorLink(workspace, new Line(socket), onStop);
+        ManagerLink link = new ManagerLink(workspace, new ControlSocket(socket), onStop);
         Thread.ofPlatform().name("motet-link").daemon().start(link::listen);
         return Optional.of(link);
     }
@@ -88,7 +88,7 @@ public final class SupervisorLink {
             }
         }
         workspace.delete();
-        Runtime.getRuntime().addShutdownHook(new Thread(SupervisorLink::endDescendants));
+        Runtime.getRuntime().addShutdownHook(new Thread(ManagerLink::endDescendants));
         Thread.ofPlatform().name("motet-orphan").daemon().start(onStop);
         for (long end = System.nanoTime() + ORPHAN_TIME.toNanos(); end - System.nanoTime() > 0; ) {
             LockSupport.parkNanos(end - System.nanoTime());
@@ -125,9 +125,9 @@ public final class SupervisorLink {
         return workspace.code();
     }
 
-    /** Makes a server use the supervisor's sockets. {@code name} must be the same for it in every process. */
+    /** Makes a server use the manager's sockets. {@code name} must be the same for it in every process. */
     public void lendTo(Server.Builder server, String name) {
-        if (Sockets.areSupported()) {
+        if (SharedSockets.areSupported()) {
             accepting.incrementAndGet();
             Servers.inherit(server, new Place(name));
         } else {
@@ -166,7 +166,7 @@ public final class SupervisorLink {
         }
 
         private int borrow(String kind, int number, InetSocketAddress address) throws IOException {
-            return Sockets.borrow(workspace.descriptors(), () -> {
+            return SharedSockets.borrow(workspace.descriptors(), () -> {
                 CompletableFuture<Message> expected = new CompletableFuture<>();
                 answer = expected;
                 String host = address.getAddress().getHostAddress();

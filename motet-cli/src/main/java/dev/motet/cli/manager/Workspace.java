@@ -1,19 +1,15 @@
-package dev.motet.cli.supervisor;
+package dev.motet.cli.manager;
 
 import dev.motet.internal.PrintableLog;
 import java.io.Closeable;
-import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.attribute.PosixFilePermissions;
-import java.util.Arrays;
 import java.util.Optional;
-import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The owner-only directories that a supervisor shares with one serving process, for as long as that lives.
+ * The owner-only directories that a manager shares with one serving process, for as long as that lives.
  *
  * @param directory for sockets, which are needed only while the process starts
  * @param lasting for what it needs until it ends; the same as {@code directory} if there is no {@link StateFolder}
@@ -27,22 +23,13 @@ record Workspace(Path directory, Path lasting) {
                 Path.of(System.getProperty("java.io.tmpdir")).toAbsolutePath().toString();
         boolean fits = temporary.length() <= LONGEST_PARENT && temporary.matches("[ -~]*");
         // A cleaner may have taken the parent since the start.
-        Path directory = createPrivate(Files.createDirectories(Path.of(fits ? temporary : "/tmp")));
+        Path directory = Folders.createPrivate(Files.createDirectories(Path.of(fits ? temporary : "/tmp")));
         Optional<Path> lasting = state.map(folder -> folder.path().resolve(directory.getFileName()))
                 .filter(path -> path.toFile().mkdir());
         return new Workspace(directory, lasting.orElse(directory));
     }
 
-    /** createTempDirectory would spend a while on a SecureRandom. A name that was guessed and taken only fails. */
-    static Path createPrivate(Path parent) throws IOException {
-        String name =
-                "motet-".concat(Long.toHexString(ThreadLocalRandom.current().nextLong()));
-        return Files.createDirectory(
-                parent.resolve(name),
-                PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
-    }
-
-    /** Where the supervisor listens for the {@link Line}. */
+    /** Where the manager listens for the {@link ControlSocket}. */
     Path line() {
         return directory.resolve("line");
     }
@@ -58,17 +45,8 @@ record Workspace(Path directory, Path lasting) {
     }
 
     void delete() {
-        deleteTree(directory.toFile());
-        deleteTree(lasting.toFile());
-    }
-
-    /** Deletes what it can, and follows no link. */
-    static void deleteTree(File file) {
-        File[] children = Files.isSymbolicLink(file.toPath()) ? null : file.listFiles();
-        if (children != null) {
-            Arrays.stream(children).forEach(Workspace::deleteTree);
-        }
-        boolean _ = file.delete();
+        Folders.deleteTree(directory.toFile());
+        Folders.deleteTree(lasting.toFile());
     }
 
     static void closeQuietly(@Nullable Closeable resource) {
