@@ -19,9 +19,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Loads an app. Motet and what it stands on come from the command. Libraries that the command has only for apps are lent: the
- * app gets its own copy if it brings one, and the command's is then hidden whole. A lent class is defined here, so that it links
- * to whichever versions the app has.
+ * The class loader of an app. Motet and its dependencies come from the command's own loader. Libraries that the command bundles
+ * only for apps, such as Jackson, are <i>lent</i>: if the app brings its own copy, it gets that, and the command's is hidden
+ * entirely. A lent class is defined by this loader, so that it links to whichever versions the app has.
  */
 final class AppClassLoader extends URLClassLoader {
     /**
@@ -30,7 +30,7 @@ final class AppClassLoader extends URLClassLoader {
      */
     private record Library(String prefix, String marker) {}
 
-    /** The first that fits a name counts. */
+    /** The lent libraries. The first whose prefix matches a name is that name's library. */
     private static final List<Library> LENT = List.of(
             new Library("dev.motet.json.", ""),
             new Library("dev.motet.jdbc.", ""),
@@ -51,7 +51,7 @@ final class AppClassLoader extends URLClassLoader {
             new Library("io.micrometer.observation.", "Observation"),
             new Library("org.HdrHistogram.", "Histogram"));
 
-    /** What the servlet layer stands on. An app that brings none of its own shares the command's very classes. */
+    /** The dependencies of the servlet layer. An app that brings no copy of its own uses the same classes as the command. */
     private static final List<Library> SHARED = List.of(
             new Library("org.eclipse.jetty.ee11.", "servlet.ServletHandler"),
             new Library("org.eclipse.jetty.", "util.Jetty"),
@@ -70,7 +70,7 @@ final class AppClassLoader extends URLClassLoader {
     private static final List<Library> ALL =
             Stream.concat(LENT.stream(), SHARED.stream()).toList();
 
-    /** The carrier that an app needs once it has loaded a class. */
+    /** For some classes, the {@link ContextCarrier} that an app needs once it has loaded that class. */
     private static final Map<String, String> CARRIERS = Map.of(
             "org.slf4j.MDC", "dev.motet.telemetry.carriers.MdcCarrier",
             "io.opentelemetry.context.Context", "dev.motet.telemetry.carriers.TraceCarrier");

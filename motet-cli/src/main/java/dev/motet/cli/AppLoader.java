@@ -19,8 +19,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes an app of what a path holds. Under a manager the code is kept in a file of its own, so that a build can
- * overwrite the original, and a restart after a crash runs the same code and needs no compiler.
+ * The loader that turns the path given to {@code motet serve} into an app. Under a manager the code is copied to a file of its
+ * own, so that a build can overwrite the original, and a restart after a crash runs the same code and needs no compiler.
  */
 final class AppLoader {
     /** The name of a method that gives the app, for a class that is not one itself. */
@@ -47,7 +47,10 @@ final class AppLoader {
     private final @Nullable Path kept;
     private final BiConsumer<Path, String> watch;
 
-    /** Checks only what is quick to check. {@code watch} is told of what the app is made of, as {@link ManagerLink#watch}. */
+    /**
+     * Checks only what is quick to check. {@code watch} is told of each file or tree that the app is made of; see {@link
+     * ManagerLink#watch}.
+     */
     AppLoader(
             Path path,
             List<Path> libraries,

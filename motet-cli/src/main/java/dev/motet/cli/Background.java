@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Background {
     /** How long its fibers may clean up. The manager allows a process only a little beyond its grace period. */
-    private static final Duration CLEAN_UP_TIME = Duration.ofSeconds(5);
+    private static final Duration CLEAN_UP_TIMEOUT = Duration.ofSeconds(5);
 
     private static final System.Logger LOG = PrintableLog.named("dev.motet.cli");
 
@@ -71,10 +71,10 @@ final class Background {
     void stop() {
         stop.signal(true);
         try {
-            if (thread != null && !thread.join(CLEAN_UP_TIME)) {
+            if (thread != null && !thread.join(CLEAN_UP_TIMEOUT)) {
                 LOG.log(
                         System.Logger.Level.WARNING,
-                        "The app's background fibers have not ended in " + CLEAN_UP_TIME + ", and are left.");
+                        "The app's background fibers have not ended in " + CLEAN_UP_TIMEOUT + ", and are left.");
             }
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();

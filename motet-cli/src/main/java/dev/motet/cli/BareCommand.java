@@ -3,7 +3,10 @@ package dev.motet.cli;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ScopeType;
 
-/** The command with no subcommands. Reading their options is a large part of a start, so one that starts a program adds only its own. */
+/**
+ * The {@code motet} command without its subcommands. Reading the options of all of them is a large part of the start-up time, so
+ * {@code run} and {@code serve} add only themselves to this.
+ */
 @Command(
         name = "motet",
         description = "Runs and serves Java programs on fibers.",

@@ -6,7 +6,10 @@ import java.util.regex.Pattern;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
 
-/** Reads a size as {@code -Xmx} does: {@code 65536}, {@code 64k}, {@code 64m} or {@code 1g}, and also {@code 64MB} or {@code 64MiB}. */
+/**
+ * A converter for sizes as {@code -Xmx} takes them: {@code 65536}, {@code 64k}, {@code 64m} or {@code 1g}, and also {@code 64MB}
+ * or {@code 64MiB}.
+ */
 final class ByteCount implements ITypeConverter<Long> {
     private static final Pattern FORM = Pattern.compile("(\\d{1,18}) ?(?:([kmgt])i?)?b?");
 

@@ -81,14 +81,14 @@ final class Certificates {
         return acme != null || acmeRoots != null || !contacts.isEmpty() || !allowed.isEmpty();
     }
 
-    /** {@code challenged} tells whether there is an HTTP port, on which an authority can check the server. */
-    CertificateManager.Builder settings(Endpoint https, boolean challenged) throws CommandException {
+    /** {@code hasHttpPort} tells whether there is a plain HTTP port, on which an ACME authority can check the server. */
+    CertificateManager.Builder settings(Endpoint https, boolean hasHttpPort) throws CommandException {
         boolean any = https.host().equals(Endpoint.EVERY);
         if (key != null && chain == null) {
             throw new CommandException("--key needs its certificate. Add --cert FILE.");
-        } else if (!challenged && asksForAcme()) {
+        } else if (!hasHttpPort && asksForAcme()) {
             throw new CommandException("ACME needs an HTTP port, which -s does not open. Use -f HOST[:HTTP[:HTTPS]].");
-        } else if (!challenged && chain == null && !any && !https.isLocal()) {
+        } else if (!hasHttpPort && chain == null && !any && !https.isLocal()) {
             throw new CommandException("-s has no certificate for " + https.host()
                     + ". Give your own with --cert and --key, or use -f to get one by ACME.");
         }
@@ -99,7 +99,7 @@ final class Certificates {
             } else if (any || https.isLocal()) {
                 settings.names("localhost");
             }
-            if (challenged && (chain == null || asksForAcme())) {
+            if (hasHttpPort && (chain == null || asksForAcme())) {
                 addAcme(settings, https, any);
             }
             String where = store != null ? store : Objects.requireNonNullElse(System.getenv(STORE_VARIABLE), "");

@@ -2,7 +2,7 @@ package dev.motet.cli;
 
 import org.jspecify.annotations.Nullable;
 
-/** Ends the command with one short message and exit code 1. */
+/** An exception that ends the command with one short message and exit code 1. */
 final class CommandException extends Exception {
     private static final long serialVersionUID = 1;
 

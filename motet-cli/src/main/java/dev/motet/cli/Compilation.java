@@ -4,7 +4,7 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * What came of compiling a program's source file.
+ * The result of compiling a program's source file.
  *
  * @param typeNames the simple names of that file's top-level classes
  * @param classFiles all that was compiled, by binary name

@@ -23,8 +23,9 @@ import java.util.Optional;
 import java.util.zip.CRC32;
 
 /**
- * The last {@link Compilation} of one program, kept in the user's cache folder with the fingerprint of each {@link CompilerInput}. An
- * entry that is stale, damaged or of another format counts as absent, and one that cannot be written is left out.
+ * The cache of the last {@link Compilation} of one program, kept in the user's cache folder with the fingerprint of each {@link
+ * CompilerInput}. An entry that is stale, damaged or of another format counts as absent, and one that cannot be written is left
+ * out.
  */
 final class CompileCache {
     private static final String FORMAT = "motet-compilation 1";
@@ -86,7 +87,7 @@ final class CompileCache {
         return Optional.of(new Compilation(packageName, typeNames, classFiles));
     }
 
-    /** {@code fingerprints} has each input as it was when the compiler came to it. */
+    /** Stores a compilation. {@code fingerprints} has each input as it was when the compiler first read it. */
     void keep(Compilation compilation, Map<CompilerInput, byte[]> fingerprints) {
         for (byte[] classFile : compilation.classFiles().values()) {
             if (ByteBuffer.wrap(classFile).getShort(4) == PREVIEW_MINOR_VERSION) {

@@ -9,18 +9,24 @@ import java.util.Objects;
 import java.util.TreeMap;
 import java.util.TreeSet;
 
-/** Something on disk that the compiler looked at. While each looks the same, it would compile the same classes again. */
+/**
+ * A file or directory that the compiler has read. As long as every input keeps its fingerprint, compiling again would give the
+ * same classes.
+ */
 record CompilerInput(Kind kind, Path path) {
     enum Kind {
-        /** Goes by its whole text. */
+        /** A source file, whose fingerprint is its whole text. */
         SOURCE,
-        /** A jar or a class file, or a place on the class path that holds nothing. Goes by its size and times. */
+        /** A jar, a class file, or an entry of the class path that holds nothing. Its fingerprint is its size and times. */
         BINARY,
-        /** The directory of a package. Goes by the names of its sources and classes, since a new one can hide an import. */
+        /**
+         * The directory of a package. Its fingerprint is the names of its sources and classes, since a new one can hide an
+         * import.
+         */
         PACKAGE
     }
 
-    /** How it looks now. */
+    /** Its present fingerprint: bytes that change whenever it does. */
     byte[] fingerprint() throws IOException {
         return switch (kind) {
             case SOURCE -> Files.readAllBytes(path);
@@ -29,7 +35,7 @@ record CompilerInput(Kind kind, Path path) {
         };
     }
 
-    /** A build can set a file's time of modification, and some do so to a constant. None can set that of its last change. */
+    /** Includes ctime, which no tool can set. A build can set the time of modification, and some set it to a constant. */
     private String stamp() throws IOException {
         return Files.isRegularFile(path)
                 ? new TreeMap<>(Files.readAttributes(path, "unix:size,lastModifiedTime,ctime,ino")).toString()

@@ -7,6 +7,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Spec;
 
+/** The command {@code motet completion}. */
 @Command(
         name = "completion",
         description = "Prints a completion script for bash and zsh. Load it with: source <(motet completion)")

@@ -8,12 +8,12 @@ import picocli.CommandLine.TypeConversionException;
 
 /** A {@code [HOST:]PORT} argument. */
 record Endpoint(String host, int port) {
-    /** What {@code *} stands for. */
+    /** The address that {@code *} stands for: every interface. */
     static final String EVERY = "0.0.0.0";
 
     private static final Pattern FORM = Pattern.compile("(?:(?:\\[([0-9a-fA-F:.]+)]|([^:\\[\\]\\s]+)):)?([0-9]{1,5})");
 
-    /** Whether the host is one for which the local authority vouches. */
+    /** Whether the host is localhost, which gets its certificate from the local authority. */
     boolean isLocal() {
         return host.matches("(?i)(.*\\.)?localhost|127\\.0\\.0\\.1|::1");
     }

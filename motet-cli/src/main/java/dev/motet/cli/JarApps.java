@@ -22,7 +22,7 @@ import java.util.jar.JarFile;
 import java.util.jar.JarOutputStream;
 import java.util.jar.Manifest;
 
-/** Finds the app's class in a jar, and writes jars in which it can be found. */
+/** The reading and writing of an app's jar. It finds the app's class in a jar, and writes jars in which that can be found. */
 final class JarApps {
     private static final Attributes.Name APP = new Attributes.Name("Motet-App");
     private static final String APP_TYPE = App.class.getName().replace('.', '/');

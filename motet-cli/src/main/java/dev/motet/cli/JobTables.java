@@ -15,7 +15,10 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Jobs as lines for a terminal. What a job holds cannot steer that. */
+/**
+ * The tables that {@code motet jobs} prints. Control characters in a job's data are made printable, so they cannot affect the
+ * terminal.
+ */
 final class JobTables {
     private static final int MAX_CELL_LENGTH = 100;
 

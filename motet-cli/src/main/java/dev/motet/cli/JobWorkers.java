@@ -7,7 +7,10 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The job workers that an app starts. They take work from when this process serves, and stop together with its server. */
+/**
+ * The job workers that an app starts. They begin to take jobs when this process begins to serve, and stop together with its
+ * server.
+ */
 final class JobWorkers implements AutoCloseable {
     /** In lower case, as they are typed. */
     enum Part {
@@ -30,6 +33,8 @@ final class JobWorkers implements AutoCloseable {
 
     private final List<HostedWorker> workers = new ArrayList<>();
     private final List<Thread> stops = new ArrayList<>();
+
+    /** LOADING, then WORKING, then STOPPING. A process that is stopped before it serves skips WORKING. */
     private Phase phase = Phase.LOADING;
 
     boolean areAlone() {

@@ -23,6 +23,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
+/** The command {@code motet jobs}. */
 @Command(
         name = "jobs",
         description = "Lists, shows, retries and cancels durable jobs, also while their workers run.",
@@ -38,7 +39,7 @@ import picocli.CommandLine.Parameters;
             "  MOTET_JOBS='jdbc:postgresql://localhost/shop?user=shop' motet jobs"
         })
 final class JobsCommand implements Subcommand {
-    private static final int PAGE = 1_000;
+    private static final int PAGE_SIZE = 1_000;
 
     @Option(
             names = "--store",
@@ -126,8 +127,9 @@ final class JobsCommand implements Subcommand {
     }
 
     private Verb list(List<String> names) throws CommandException {
-        if (limit < 1 || limit > PAGE) {
-            throw new CommandException("--limit " + limit + " is no number of jobs to list. Use 1 to " + PAGE + ".");
+        if (limit < 1 || limit > PAGE_SIZE) {
+            throw new CommandException(
+                    "--limit " + limit + " is no number of jobs to list. Use 1 to " + PAGE_SIZE + ".");
         }
         List<JobState> states = new ArrayList<>(names.isEmpty() ? List.of(JobState.values()) : List.of());
         for (String name : names) {
@@ -141,7 +143,7 @@ final class JobsCommand implements Subcommand {
                 .forEach(System.out::println);
     }
 
-    /** {@code action} tells whether it could be done. The others are done even if one cannot. */
+    /** Applies {@code action}, which returns whether it succeeded, to each job. One failure does not stop the rest. */
     private Verb forEach(List<String> subjects, BiPredicate<Jobs, String> action) throws CommandException {
         if (subjects.isEmpty()) {
             throw new CommandException(
@@ -172,9 +174,9 @@ final class JobsCommand implements Subcommand {
         List<String> ids = new ArrayList<>();
         List<JobInfo> page;
         do {
-            page = jobs.list(state, ids.size(), PAGE);
+            page = jobs.list(state, ids.size(), PAGE_SIZE);
             page.forEach(job -> ids.add(job.id()));
-        } while (page.size() == PAGE);
+        } while (page.size() == PAGE_SIZE);
         return ids;
     }
 

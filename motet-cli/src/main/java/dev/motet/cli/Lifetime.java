@@ -11,7 +11,10 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** When a serving process starts to serve and when it stops, with a manager or without. Safe from any thread. */
+/**
+ * The life cycle of a serving process, with or without a manager: when it starts to serve and when it stops. Safe from any
+ * thread.
+ */
 final class Lifetime {
     private final CompletableFuture<Boolean> stop = new CompletableFuture<>();
     private final Optional<ManagerLink> link;
@@ -32,7 +35,7 @@ final class Lifetime {
         return link.isPresent();
     }
 
-    /** A supervised process leaves a reload to its manager, which gets what is sent to their group too. */
+    /** Under a manager, a reload signal is ignored here. A signal that is sent to the process group reaches the manager too. */
     void trapSignals() {
         Runnable reload = () -> {
             if (!hasManager()) {
@@ -91,7 +94,7 @@ final class Lifetime {
         });
     }
 
-    /** Waits until it is time to stop. Tells whether all is well. */
+    /** Waits until it is time to stop. Returns false if the cause is a failure. */
     boolean awaitStop() {
         return stop.join();
     }

@@ -13,9 +13,12 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** The options that say where and how to listen, and what follows from them. The methods are called in their order. */
+/**
+ * The options that say where and how to listen, and the listeners and certificates that they lead to. The methods are called in
+ * the order in which they are declared.
+ */
 final class Listening {
-    /** Each of the three options sets both, so the last wins. A protocol that is off has null. */
+    /** Each of -l, -s and -f sets both endpoints, so the last one given wins. Null means that the protocol is off. */
     private @Nullable Endpoint http = new Endpoint("localhost", 1234);
 
     private @Nullable Endpoint https;
@@ -97,7 +100,10 @@ final class Listening {
         return https == null || endpoint.isLocal() || endpoint.isAddress() ? endpoint.host() : Endpoint.EVERY;
     }
 
-    /** {@code front}, which leads to {@code app}, behind the redirect and the answers to challenges if those are on. */
+    /**
+     * Wraps {@code front}, which is {@code app} with its middleware, in the redirect to HTTPS and the answers to ACME challenges,
+     * if those are on.
+     */
     App prepare(Server server, App app, App front) {
         if (app instanceof Router router) {
             certificates.acceptFromApp(router.hosts());
@@ -107,7 +113,7 @@ final class Listening {
         }
         App direct = manager.httpsOnly(server.port()).around(front);
         App forwarded = manager.httpsOnly(443).around(front);
-        // A client that asked for port 80 and came to another was forwarded, and so will it be from 443.
+        // If a client asked for port 80 and arrived at another, ports are being forwarded, so redirect it to 443.
         boolean moved = http.port() != 80;
         return request ->
                 (moved && !request.isSecure() && request.uri().getPort() < 0 ? forwarded : direct).handle(request);

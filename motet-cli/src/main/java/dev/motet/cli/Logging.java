@@ -10,7 +10,7 @@ import java.util.logging.Level;
 import java.util.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
-/** Sets up the JDK's logging for a server, unless the user has done so. */
+/** The set-up of the JDK's logging for a server. It leaves alone what the user has configured. */
 final class Logging {
     private static final String FORMAT = "java.util.logging.SimpleFormatter.format";
 
@@ -23,8 +23,8 @@ final class Logging {
     private Logging() {}
 
     /**
-     * The servlet layer tells of each step of its start and its stop, of a failed start that the command reports itself, and
-     * of schemas that it would need only to validate.
+     * Silences what the servlet layer logs about each step of its start and stop, about a failed start that the command reports
+     * itself, and about schemas that it would need only to validate.
      */
     static void quietenJetty() {
         quieten("org.eclipse.jetty", Level.WARNING);
@@ -42,7 +42,7 @@ final class Logging {
         }
     }
 
-    /** Comes before anything logs. */
+    /** Must be called before anything logs. */
     static void prepare() {
         // Not by way of SLF4J, which complains if Netty logs on one thread while a library sets SLF4J up on another.
         InternalLoggerFactory.setDefaultFactory(JdkLoggerFactory.INSTANCE);

@@ -9,7 +9,7 @@ import java.net.URL;
 import java.net.URLConnection;
 import java.net.URLStreamHandler;
 
-/** Makes the URL of a resource that is only in memory. */
+/** A factory of URLs for resources that exist only in memory. */
 final class MemoryUrl {
     private MemoryUrl() {}
 

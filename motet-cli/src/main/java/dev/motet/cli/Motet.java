@@ -4,7 +4,7 @@ import dev.motet.cli.manager.Manager;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
-/** The entry point. */
+/** The entry point of the {@code motet} command. */
 @Command(
         subcommands = {
             NewCommand.class,

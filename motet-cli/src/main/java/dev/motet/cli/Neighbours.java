@@ -8,10 +8,10 @@ import java.util.Map;
 import java.util.Objects;
 
 /**
- * What lies around a program's source file. As under {@code java A.java}, its files are the program's resources, and a
- * class that is asked for by name is compiled then.
+ * The source tree around a program's source file. As under {@code java A.java}, its files are the program's resources, and a
+ * class that is looked up by name is compiled at that moment.
  *
- * @param root of the tree in which {@code file} has its package
+ * @param root the root of the tree in which {@code file} has its package
  */
 record Neighbours(Path file, Path root, List<Path> libraries) {
     static Neighbours of(Path file, String packageName, List<Path> libraries) {

@@ -14,6 +14,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
+/** The command {@code motet run}. */
 @Command(
         name = "run",
         description = "Runs a Java source file with Motet on its class path, and passes on its exit code.")

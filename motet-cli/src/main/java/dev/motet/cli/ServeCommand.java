@@ -23,7 +23,10 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** The serving process. Its manager has passed the arguments on unread. */
+/**
+ * The command {@code motet serve}, as the serving process runs it. The manager process passes the arguments on without parsing
+ * them.
+ */
 @Command(
         name = "serve",
         description =

@@ -9,7 +9,7 @@ import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Apps that are written to the Servlet API. */
+/** The factory of apps that are written to the Servlet API. */
 final class Servlets {
     private Servlets() {}
 

@@ -13,8 +13,8 @@ import java.util.jar.JarOutputStream;
 import java.util.jar.Manifest;
 
 /**
- * Loads the simulator's agent into this JVM, for a program that simulates. An agent slows every switch of a virtual thread,
- * so {@code motet.jar} does not name it in its own manifest, where it would be loaded for every program and server.
+ * The loader of the simulator's agent into this JVM, for a program that simulates. An agent slows every switch of a virtual
+ * thread, so {@code motet.jar} does not name it in its own manifest, where it would be loaded for every program and server.
  */
 final class SimulationAgent {
     private SimulationAgent() {}

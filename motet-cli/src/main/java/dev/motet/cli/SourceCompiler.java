@@ -19,8 +19,8 @@ import javax.tools.JavaFileObject;
 import javax.tools.ToolProvider;
 
 /**
- * Compiles source files in memory. The JDK's source launcher is of no use here: it can only call a main method, and it refuses a
- * file with a byte-order mark.
+ * A compiler of source files to classes in memory. The JDK's source launcher is of no use here: it can only call a main method,
+ * and it refuses a file with a byte-order mark.
  */
 final class SourceCompiler {
     private SourceCompiler() {}

@@ -30,11 +30,14 @@ import javax.tools.StandardJavaFileManager;
 import javax.tools.StandardLocation;
 import org.jspecify.annotations.Nullable;
 
-/** The compiler's view of the disk: sources as editors save them, and classes kept in memory. */
+/**
+ * The compiler's file manager. It reads sources in the encodings that editors save them in, and keeps the compiled classes in
+ * memory.
+ */
 final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManager> {
     private final Map<String, ByteArrayOutputStream> classes = new ConcurrentHashMap<>();
 
-    /** Only tells which libraries the program brings. */
+    /** Used only to tell which libraries the program brings. It loads nothing. */
     private AppClassLoader loader = new AppClassLoader(List.of(), Map.of());
 
     private final CompilerInputs inputs = new CompilerInputs();

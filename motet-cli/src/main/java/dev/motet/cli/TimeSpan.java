@@ -8,7 +8,10 @@ import java.util.regex.Pattern;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
 
-/** Reads a length of time: seconds, as {@code 30} or {@code 1.5}, or with a unit, as {@code 500ms}, {@code 30s}, {@code 2m} or {@code 1h}. */
+/**
+ * A converter for lengths of time: seconds, as {@code 30} or {@code 1.5}, or with a unit, as {@code 500ms}, {@code 30s}, {@code
+ * 2m} or {@code 1h}.
+ */
 final class TimeSpan implements ITypeConverter<Duration> {
     private static final Pattern FORM = Pattern.compile("(\\d{1,9}(?:\\.\\d{1,3})?) ?(ms|s|m|min|h|)");
 

@@ -22,7 +22,10 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import picocli.CommandLine.Command;
 
-/** Serves a small app once on loopback, while the JVM records what it loads (JEP 483 and 514). */
+/**
+ * The command {@code motet warm-up}. It serves a small app once on loopback, while the JVM records what it loads (JEP 483 and
+ * 514).
+ */
 @Command(
         name = "warm-up",
         description = "Makes a cache beside motet.jar with which servers start, reload and restart sooner.")

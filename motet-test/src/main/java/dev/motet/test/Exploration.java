@@ -1,7 +1,7 @@
 package dev.motet.test;
 
 import dev.motet.test.engine.Recipe;
-import dev.motet.test.engine.Scrutiny;
+import dev.motet.test.engine.RecordingLevel;
 import dev.motet.test.report.TestName;
 import java.util.List;
 import java.util.Map;
@@ -13,12 +13,12 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A range of seeds, followed by some of them again to see that they repeat. The <i>runs</i> are numbered from 0, reruns
- * last. Several carriers may play the seeds at once.
+ * The exploration of a range of seeds, after which some of them are run again to check that they repeat. The <i>runs</i> are
+ * numbered from 0, with the reruns last. Several carriers may run seeds at once.
  */
 final class Exploration {
     private static final int SEEDS_PER_RERUN = 100;
-    private static final int MOST_RERUNS = 10;
+    private static final int MAX_RERUNS = 10;
 
     private final Settings settings;
     private final TestName test;
@@ -43,7 +43,7 @@ final class Exploration {
         this.test = test;
         this.first = first;
         this.seeds = chosen == null ? seeds : 1;
-        this.reruns = chosen == null ? Math.min(MOST_RERUNS, Math.ceilDiv(seeds, SEEDS_PER_RERUN)) : 0;
+        this.reruns = chosen == null ? Math.min(MAX_RERUNS, Math.ceilDiv(seeds, SEEDS_PER_RERUN)) : 0;
     }
 
     private static @Nullable Recipe chosenRecipe() {
@@ -79,7 +79,7 @@ final class Exploration {
         return reruns > 0 && index % (seeds / reruns) == 0 && index / (seeds / reruns) < reruns;
     }
 
-    /** Plays all runs of a scenario that can be played at will. */
+    /** Plays every run, for a scenario that can be played any number of times. */
     void explore(Scenario scenario) {
         int carriers = settings.parallel ? Math.min(seeds, Runtime.getRuntime().availableProcessors()) : 1;
         TrialRunner.carry(carriers, runner -> {
@@ -95,31 +95,31 @@ final class Exploration {
             }
         });
         TrialRunner.carry(1, runner -> {
-            Inquiry inquiry = new Inquiry(runner, test, chosen == null ? scenario : null);
+            FailureAnalysis analysis = new FailureAnalysis(runner, test, chosen == null ? scenario : null);
             if (!failures.isEmpty()) {
-                throw inquiry.explain(failures.firstEntry().getValue());
+                throw analysis.explain(failures.firstEntry().getValue());
             }
             for (long run = seeds; run < runs() && !runner.isAbandoned(); run++) {
-                judge(run, play(run, Trial.NONE, runner, scenario), inquiry);
+                judge(run, play(run, Trial.NONE, runner, scenario), analysis);
             }
         });
     }
 
-    /** Plays one run of {@code once}. If it fails, an inquiry may play {@code again}. */
+    /** Plays one run of {@code once}. If that fails, {@code again} is played to analyse the failure, unless it is null. */
     void exploreRun(long run, Scenario once, @Nullable Scenario again) {
         TrialRunner.carry(
                 1,
                 runner -> judge(
                         run,
                         play(run, Trial.LIGHT, runner, once),
-                        new Inquiry(runner, test, chosen == null ? again : null)));
+                        new FailureAnalysis(runner, test, chosen == null ? again : null)));
     }
 
-    private Trial play(long run, Scrutiny usual, TrialRunner runner, Scenario scenario) {
+    private Trial play(long run, RecordingLevel usual, TrialRunner runner, Scenario scenario) {
         int index = indexOf(run);
-        Scrutiny scrutiny =
+        RecordingLevel recording =
                 chosen != null ? Trial.CHOSEN : index == 0 ? Trial.CLOSE : isSampled(index) ? Trial.COMPARED : usual;
-        Trial trial = runner.play(new Trial(recipeOf(run), settings, scrutiny, scenario));
+        Trial trial = runner.play(new Trial(recipeOf(run), settings, recording, scenario));
         reached.addAll(trial.simulator.invariants.reached());
         if (isSampled(index) && !isRerun(run)) {
             samples.put(index, trial);
@@ -127,13 +127,13 @@ final class Exploration {
         return trial;
     }
 
-    private void judge(long run, Trial trial, Inquiry inquiry) {
+    private void judge(long run, Trial trial, FailureAnalysis analysis) {
         if (trial.verdict() != null) {
-            throw inquiry.explain(trial);
+            throw analysis.explain(trial);
         }
         Trial sample = isRerun(run) ? samples.remove(indexOf(run)) : null;
         if (sample != null) {
-            inquiry.compare(sample, trial);
+            analysis.compare(sample, trial);
         }
         if (isRerun(run) && run == runs() - 1) {
             checkReached(first, seeds, settings, reached);

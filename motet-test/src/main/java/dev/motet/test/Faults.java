@@ -1,15 +1,15 @@
 package dev.motet.test;
 
 import dev.motet.test.faults.FaultKind;
-import dev.motet.test.faults.Storm;
+import dev.motet.test.faults.FaultSchedule;
 import java.time.Duration;
 import java.util.EnumSet;
 import java.util.Set;
 
 /**
- * The faults that a seed may choose in a {@link Simulation}. Each seed picks its own mix of the kinds, and when, where and
- * for how long each fault strikes. They are over after ten simulated seconds, and {@link SimulatedNetwork#awaitCalm} waits
- * for that.
+ * The faults that a seed may choose in a {@link Simulation}. Each seed picks its own mix of the kinds, and when, where and for
+ * how long each fault strikes. By default the faults are over after ten simulated seconds, and {@link SimulatedNetwork#awaitCalm}
+ * waits for that.
  *
  * {@snippet :
  * Simulation.withSeed(1).faults(Faults.all()).explore(1000, () -> clusterTest());
@@ -40,9 +40,9 @@ public final class Faults {
 
     static final int DEFAULT_SECONDS = 10;
 
-    final Storm.Settings settings;
+    final FaultSchedule.Settings settings;
 
-    private Faults(Storm.Settings settings) {
+    private Faults(FaultSchedule.Settings settings) {
         this.settings = settings;
     }
 
@@ -57,8 +57,8 @@ public final class Faults {
         for (Kind kind : kinds) {
             chosen.addAll(kind == Kind.ALL ? EnumSet.allOf(FaultKind.class) : Set.of(FaultKind.valueOf(kind.name())));
         }
-        return new Faults(
-                new Storm.Settings(chosen, Duration.ofSeconds(DEFAULT_SECONDS).toNanos(), false));
+        return new Faults(new FaultSchedule.Settings(
+                chosen, Duration.ofSeconds(DEFAULT_SECONDS).toNanos(), false));
     }
 
     /**
@@ -71,7 +71,7 @@ public final class Faults {
             throw new IllegalArgumentException(
                     "Faults cannot last " + duration + ". Pass more than zero, up to a year.");
         }
-        return new Faults(new Storm.Settings(settings.kinds(), duration.toNanos(), settings.calmForMajority()));
+        return new Faults(new FaultSchedule.Settings(settings.kinds(), duration.toNanos(), settings.calmForMajority()));
     }
 
     /**
@@ -79,7 +79,7 @@ public final class Faults {
      * off for good, which shows whether the majority can go on without them.
      */
     public Faults calmForMajority() {
-        return new Faults(new Storm.Settings(settings.kinds(), settings.nanos(), true));
+        return new Faults(new FaultSchedule.Settings(settings.kinds(), settings.nanos(), true));
     }
 
     @Override

@@ -9,7 +9,7 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 import org.junit.jupiter.api.extension.InvocationInterceptor;
 import org.junit.jupiter.api.extension.ReflectiveInvocationContext;
 
-/** What {@link FiberTest} does. */
+/** The JUnit extension behind {@link FiberTest}. */
 final class FiberExtension implements InvocationInterceptor {
     @Override
     public void interceptTestMethod(

@@ -9,9 +9,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 
 /**
- * In place of JUnit's {@code @Test}: runs the method as the main fiber of a new loop, on real time and real sockets. The
- * fibers that it leaves are terminated, and a child's failure fails the test. {@code @BeforeEach} and {@code @AfterEach}
- * methods run outside the fiber. JUnit's timeout cancels it.
+ * An annotation to use in place of JUnit's {@code @Test}, which runs the method as the main fiber of a new loop, on real time and
+ * real sockets. Fibers that are left when the method ends are terminated, and a child's failure fails the test. {@code
+ * @BeforeEach} and {@code @AfterEach} methods run outside the fiber. JUnit's timeout cancels the fiber.
  */
 @Documented
 @Target({ElementType.METHOD, ElementType.ANNOTATION_TYPE})

@@ -1,14 +1,14 @@
 package dev.motet.test;
 
 import dev.motet.test.net.Boot;
-import dev.motet.test.net.Fabric;
+import dev.motet.test.net.Network;
 import dev.motet.test.net.Node;
 import java.net.InetAddress;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A computer on a {@link SimulatedNetwork}, with its own name, address, ports and {@code localhost}. The simulation's
- * block runs on one named {@code main}. Only for the fibers of its simulation, and only {@link #awaitListening} waits.
+ * A computer on a {@link SimulatedNetwork}, with its own name, address, ports and {@code localhost}. The simulation's block runs
+ * on a host named {@code main}. Only the fibers of its simulation may use a host, and only {@link #awaitListening} waits.
  */
 public final class Host {
     private final Node node;
@@ -42,8 +42,8 @@ public final class Host {
     }
 
     /**
-     * Waits until the host is up and has a TCP or UDP socket bound to {@code port}; after a {@link #restart}, for the new
-     * program's. It sends nothing, so a partition does not hold it up. A cancelled wait has no effect.
+     * Waits until the host is up and has a TCP or UDP socket bound to {@code port}. After a {@link #restart}, it waits for the
+     * new program to bind one. It sends nothing, so a partition does not hold it up. A cancelled wait has no effect.
      *
      * @return this host
      * @throws IllegalArgumentException unless the port is from 1 to 65535
@@ -52,12 +52,12 @@ public final class Host {
         if (port < 1 || port > 65_535) {
             throw new IllegalArgumentException("Nothing can listen on port " + port + ". Pass one from 1 to 65535.");
         }
-        in(node.fabric.own()).awaitListening(port);
+        in(node.network.own()).awaitListening(port);
         return this;
     }
 
     /**
-     * Its disk.
+     * The host's disk.
      *
      * @throws IllegalStateException without the agent, when files are real
      */
@@ -67,15 +67,15 @@ public final class Host {
     }
 
     /**
-     * Kills the host's program, as a loss of power would: its fibers and threads stop where they are, its connections are
-     * reset, new ones are refused, and its {@link #disk} loses or tears what was not forced.
-     * Their {@code finally} blocks run only after the simulation has been decided, and so does the
-     * rest of a caller that crashes its own host. Does nothing if the host is down.
+     * Kills the host's program, as a loss of power would. Its fibers and threads stop where they are, its connections are reset,
+     * new ones are refused, and its {@link #disk} loses all or part of the writes that were not forced. The program's {@code
+     * finally} blocks run only after the outcome of the simulation is known. The same goes for the rest of a caller that crashes
+     * its own host. Does nothing if the host is down.
      *
      * @throws IllegalStateException for the host {@code main}
      */
     public void crash() {
-        in(node.fabric.own()).crash(false);
+        in(node.network.own()).crash(false);
     }
 
     /**
@@ -85,11 +85,11 @@ public final class Host {
      * @throws IllegalStateException for the host {@code main}
      */
     public void restart() {
-        in(node.fabric.own()).crash(true);
+        in(node.network.own()).crash(true);
     }
 
-    Node in(Fabric fabric) {
-        if (node.fabric != fabric) {
+    Node in(Network network) {
+        if (node.network != network) {
             throw new IllegalArgumentException(this + " belongs to another simulation. Start hosts inside each run.");
         }
         return node;

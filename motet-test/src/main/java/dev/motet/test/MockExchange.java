@@ -21,7 +21,10 @@ import java.util.Deque;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** An exchange in memory. One fiber may read while another writes; the two sides share nothing but the connection. */
+/**
+ * The exchange behind a {@link MockRequest}, held in memory. One fiber may read while another writes; the two sides share nothing
+ * but the connection.
+ */
 final class MockExchange extends DescribedExchange {
     private final MockRequest request;
     private final CancelScope connection;
@@ -35,8 +38,8 @@ final class MockExchange extends DescribedExchange {
     private int status;
     private boolean dropsBody;
 
-    /** How many bytes the head has promised that are yet to come; null if it promised no number. */
-    private @Nullable Long owed;
+    /** How many bytes of the declared Content-Length are yet to be written, or null if none was declared. */
+    private @Nullable Long bytesOwed;
 
     private boolean complete;
 
@@ -106,7 +109,7 @@ final class MockExchange extends DescribedExchange {
     @Override
     public void respond(Head head, byte[] body) throws IOException {
         begin(head);
-        owed = null;
+        bytesOwed = null;
         if (!dropsBody && responseHeaders.contains("content-length")) {
             responseHeaders.set("content-length", body.length);
         }
@@ -124,7 +127,7 @@ final class MockExchange extends DescribedExchange {
         }
         dropsBody = head.forbidsBody() || request.method.equals("HEAD");
         String declared = head.field("content-length");
-        owed = declared == null || dropsBody ? null : Long.valueOf(declared);
+        bytesOwed = declared == null || dropsBody ? null : Long.valueOf(declared);
     }
 
     @Override
@@ -134,11 +137,11 @@ final class MockExchange extends DescribedExchange {
     }
 
     private void put(byte[] bytes, int offset, int length) throws IOException {
-        if (owed != null) {
-            if (length > owed) {
+        if (bytesOwed != null) {
+            if (length > bytesOwed) {
                 throw new IOException("The response is longer than the Content-Length that was set.");
             }
-            owed -= length;
+            bytesOwed -= length;
         }
         if (!dropsBody && !isBroken()) {
             unflushed.write(bytes, offset, length);
@@ -175,8 +178,8 @@ final class MockExchange extends DescribedExchange {
     @Override
     public void end(byte[] bytes, int length, @Nullable HttpHeaders trailers) throws IOException {
         put(bytes, 0, length);
-        if (owed != null && owed > 0) {
-            throw new IOException("The response is " + owed + " bytes short of the Content-Length that was set.");
+        if (bytesOwed != null && bytesOwed > 0) {
+            throw new IOException("The response is " + bytesOwed + " bytes short of the Content-Length that was set.");
         }
         complete = !isBroken();
         if (trailers != null && complete) {

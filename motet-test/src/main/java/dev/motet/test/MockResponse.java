@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** What a client would have got for a {@link MockRequest}, without the headers that a protocol adds. Immutable. */
+/** The response that a client would have got for a {@link MockRequest}, without the headers that a protocol adds. Immutable. */
 public final class MockResponse {
     private final int status;
     private final HttpHeaders headers;

@@ -2,16 +2,16 @@ package dev.motet.test;
 
 import dev.motet.fiber.Action;
 import dev.motet.fiber.Block;
+import dev.motet.test.isolation.BlockCopier;
 import dev.motet.test.isolation.FreshLoader;
-import dev.motet.test.isolation.Transplant;
 import org.jspecify.annotations.Nullable;
 
 /** The code that a simulation runs. A null loader stands for the application's classes as they are loaded already. */
 interface Scenario {
-    /** A class of that code. */
+    /** A class of that code, which tells what class loader the application has. */
     Class<?> home();
 
-    /** Comes before each run: outside it, unless the run is isolated. */
+    /** Called before each run. That happens outside the simulation, unless the run is isolated. */
     default void setUp(@Nullable FreshLoader loader) throws Exception {}
 
     @Nullable
@@ -29,7 +29,7 @@ interface Scenario {
 
             @Override
             public @Nullable Object run(@Nullable FreshLoader loader) throws Exception {
-                Object runnable = loader == null ? code : Transplant.of(code, loader);
+                Object runnable = loader == null ? code : BlockCopier.of(code, loader);
                 return (runnable instanceof Action<?> action ? action.asBlock() : (Block<?, ?>) runnable).run();
             }
         };

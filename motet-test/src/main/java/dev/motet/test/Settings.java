@@ -1,23 +1,23 @@
 package dev.motet.test;
 
 import dev.motet.test.agent.Agent;
-import dev.motet.test.faults.Storm;
+import dev.motet.test.faults.FaultSchedule;
 import java.time.Duration;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.atomic.AtomicBoolean;
 
-/** All that a {@link Simulation} says about its runs, but for the seed. It is changed only before that is made. */
+/** The settings of a {@link Simulation}, apart from its seed. They are changed only before that simulation is constructed. */
 final class Settings {
     private static final System.Logger LOG = System.getLogger("dev.motet.test");
-    private static final String HOW =
+    private static final String HOW_TO_ADD_AGENT =
             "Give the tests' JVM -javaagent: with the path of motet-test's jar; with Maven, in"
                     + " Surefire's argLine.";
     private static final AtomicBoolean WARNED = new AtomicBoolean();
 
     long stepLimit = Simulation.DEFAULT_STEP_LIMIT;
     Duration hangLimit = Duration.ofSeconds(20);
-    Storm.Settings faults = Storm.Settings.NONE;
+    FaultSchedule.Settings faults = FaultSchedule.Settings.NONE;
     boolean isolated;
     boolean parallel;
     boolean needsAgent;
@@ -35,7 +35,7 @@ final class Settings {
         mustReach.addAll(other.mustReach);
     }
 
-    /** Throws if the agent is needed and missing, and else says so once in this JVM. */
+    /** Throws if the agent is needed and missing. If it is only missing, logs a warning once in this JVM. */
     void checkAgent() {
         Agent.checkHealth();
         if (needsAgent || isolated) {
@@ -44,13 +44,14 @@ final class Settings {
             LOG.log(
                     System.Logger.Level.WARNING,
                     "Simulations run without Motet's agent, so they control only Motet's own calls, and not the JDK's"
-                            + " clocks, random numbers, hash order, threads, sockets or files. " + HOW);
+                            + " clocks, random numbers, hash order, threads, sockets or files. " + HOW_TO_ADD_AGENT);
         }
     }
 
     static void requireAgent(String what) {
         if (!Agent.isInstalled()) {
-            throw new IllegalStateException(what + " needs Motet's agent, which this JVM has not loaded. " + HOW);
+            throw new IllegalStateException(
+                    what + " needs Motet's agent, which this JVM has not loaded. " + HOW_TO_ADD_AGENT);
         }
     }
 }

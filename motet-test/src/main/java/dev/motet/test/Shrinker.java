@@ -1,7 +1,7 @@
 package dev.motet.test;
 
 import dev.motet.test.engine.Recipe;
-import dev.motet.test.engine.Scrutiny;
+import dev.motet.test.engine.RecordingLevel;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -12,43 +12,43 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /**
- * Looks for a run that fails as a given one does, with fewer faults and then fewer switches. It removes ever smaller chunks,
- * as delta debugging does (Zeller and Hildebrandt, 2002). To lose a fault changes the timing of all that follows, so a
- * smaller set is also tried under other schedules and data.
+ * The search for a run that fails as a given one does, with fewer faults and then fewer switches. It removes ever smaller chunks,
+ * as delta debugging does (Zeller and Hildebrandt, 2002). Removing a fault changes the timing of all that follows, so a smaller
+ * set is also tried under other schedules and data.
  */
 final class Shrinker {
     // It stops at whichever comes first. The time is a last resort, as only the others give the same result everywhere.
-    private static final int MOST_RUNS = 3000;
-    private static final long MOST_EVENTS = 4_000_000;
-    private static final Duration MOST_TIME = Duration.ofSeconds(25);
+    private static final int MAX_RUNS = 3000;
+    private static final long MAX_EVENTS = 4_000_000;
+    private static final Duration TIME_LIMIT = Duration.ofSeconds(25);
 
-    private static final int MOST_VARIANTS = 64;
-    private static final int MOST_RUNS_FOR_SWITCHES = 800;
-    private static final int MOST_SWITCHES_TO_SEARCH = 20_000;
+    private static final int MAX_VARIANTS = 64;
+    private static final int MAX_RUNS_FOR_SWITCHES = 800;
+    private static final int MAX_SWITCHES_TO_SEARCH = 20_000;
 
     /** A longer list of switches explains nothing, and makes the command too long. */
-    private static final int MOST_SWITCHES = 30;
+    private static final int MAX_SWITCHES_REPORTED = 30;
 
-    private final BiFunction<Recipe, Scrutiny, Trial> player;
+    private final BiFunction<Recipe, RecordingLevel, Trial> player;
     private final BooleanSupplier abandoned;
     private final long start = System.nanoTime();
     private Trial best;
-    private int runsLeft = MOST_RUNS - MOST_RUNS_FOR_SWITCHES;
-    private long eventsLeft = MOST_EVENTS * 3 / 4;
+    private int runsLeft = MAX_RUNS - MAX_RUNS_FOR_SWITCHES;
+    private long eventsLeft = MAX_EVENTS * 3 / 4;
     private int variants;
 
-    private Shrinker(Trial failed, BiFunction<Recipe, Scrutiny, Trial> player, BooleanSupplier abandoned) {
+    private Shrinker(Trial failed, BiFunction<Recipe, RecordingLevel, Trial> player, BooleanSupplier abandoned) {
         this.best = failed;
         this.player = player;
         this.abandoned = abandoned;
     }
 
     /** The smallest failing run that it finds, which may be {@code failed} itself. */
-    static Trial shrink(Trial failed, BiFunction<Recipe, Scrutiny, Trial> player, BooleanSupplier abandoned) {
+    static Trial shrink(Trial failed, BiFunction<Recipe, RecordingLevel, Trial> player, BooleanSupplier abandoned) {
         Shrinker shrinker = new Shrinker(failed, player, abandoned);
         shrinker.shrinkFaults();
-        shrinker.runsLeft = MOST_RUNS_FOR_SWITCHES;
-        shrinker.eventsLeft = MOST_EVENTS / 4;
+        shrinker.runsLeft = MAX_RUNS_FOR_SWITCHES;
+        shrinker.eventsLeft = MAX_EVENTS / 4;
         shrinker.shrinkSwitches();
         return shrinker.best;
     }
@@ -58,7 +58,7 @@ final class Shrinker {
     }
 
     private void shrinkFaults() {
-        for (int tries = 0; tries <= MOST_VARIANTS && !faults().isEmpty(); tries = Math.max(1, tries * 4)) {
+        for (int tries = 0; tries <= MAX_VARIANTS && !faults().isEmpty(); tries = Math.max(1, tries * 4)) {
             int others = tries;
             removeChunks(this::faults, kept -> tryWithFaults(kept, others));
         }
@@ -76,8 +76,8 @@ final class Shrinker {
         Trial smallest = best;
         Recipe whole = best.recipe;
         int faults = faults().size();
-        int fewest = MOST_SWITCHES + 1;
-        for (int i = 0; i <= MOST_VARIANTS && fewest > 1 && !isSpent(); i++) {
+        int fewest = MAX_SWITCHES_REPORTED + 1;
+        for (int i = 0; i <= MAX_VARIANTS && fewest > 1 && !isSpent(); i++) {
             Recipe start = i == 0 ? whole : whole.withVariant(++variants);
             int left = attempt(start.withSwitches(List.of())) ? 0 : fewestSwitchesFor(start);
             if (left < fewest && faults().size() <= faults) {
@@ -88,10 +88,13 @@ final class Shrinker {
         best = smallest;
     }
 
-    /** Leaves the run that has so few as the best. A run with very many is not worth the search. */
+    /**
+     * Returns the fewest switches with which {@code start} still fails, and leaves that run in {@code best}. A run with very many
+     * is not worth the search.
+     */
     private int fewestSwitchesFor(Recipe start) {
         if (!attempt(start, Trial.SWITCHES)
-                || best.simulator.choices.switchesMade().size() > MOST_SWITCHES_TO_SEARCH) {
+                || best.simulator.choices.switchesMade().size() > MAX_SWITCHES_TO_SEARCH) {
             return Integer.MAX_VALUE;
         }
         List<Long> kept = new ArrayList<>(best.simulator.choices.switchesMade());
@@ -123,11 +126,11 @@ final class Shrinker {
         return attempt(recipe, Trial.NONE);
     }
 
-    private boolean attempt(Recipe recipe, Scrutiny scrutiny) {
+    private boolean attempt(Recipe recipe, RecordingLevel recording) {
         if (isSpent()) {
             return false;
         }
-        Trial trial = player.apply(recipe, scrutiny);
+        Trial trial = player.apply(recipe, recording);
         runsLeft--;
         eventsLeft -= trial.simulator.log.count();
         boolean fails = trial.failsLike(best);
@@ -138,7 +141,7 @@ final class Shrinker {
     private boolean isSpent() {
         return runsLeft <= 0
                 || eventsLeft <= 0
-                || System.nanoTime() - start > MOST_TIME.toNanos()
+                || System.nanoTime() - start > TIME_LIMIT.toNanos()
                 || abandoned.getAsBoolean();
     }
 }

@@ -8,8 +8,9 @@ import java.time.Duration;
 import java.util.List;
 
 /**
- * The disk of a {@link Host}, which {@code java.nio.file} and {@code java.io} use there. It begins as a view of the real
- * disk, which it never changes. What is set here lasts through crashes. Only for the fibers and threads of its simulation.
+ * The disk of a {@link Host}, which {@code java.nio.file} and {@code java.io} use on that host. It begins as a view of the real
+ * disk, which it never changes. The settings made here last through crashes. Only the fibers and threads of its simulation may
+ * use it.
  */
 public final class SimulatedDisk {
     private final Node node;
@@ -19,7 +20,8 @@ public final class SimulatedDisk {
     }
 
     /**
-     * From now on each operation takes this long, beyond the 0.1 to 5 ms of a force. The default is no time.
+     * From now on each operation takes this long, in addition to the 0.1 to 5 ms that forcing a file to disk always takes. The
+     * default is zero.
      *
      * @throws IllegalArgumentException if {@code latency} is negative
      */
@@ -29,13 +31,13 @@ public final class SimulatedDisk {
     }
 
     /**
-     * From now on a write that would take its own files past this many bytes fails with "No space left on device". The
-     * default is 256 MiB.
+     * From now on a write fails with "No space left on device" if it would take the files written in the simulation past this
+     * many bytes. The default is 256 MiB.
      *
      * @throws IllegalArgumentException unless {@code bytes} is from 0 to 1 GiB
      */
     public void setCapacity(long bytes) {
-        if (bytes < 0 || bytes > Disk.MOST_CAPACITY) {
+        if (bytes < 0 || bytes > Disk.MAX_CAPACITY_BYTES) {
             throw new IllegalArgumentException("A simulated disk cannot hold " + bytes + " bytes. Pass 0 to 1 GiB.");
         }
         change("holds at most " + bytes + " bytes").capacity = bytes;
@@ -47,7 +49,7 @@ public final class SimulatedDisk {
     }
 
     private Disk change(String what) {
-        node.fabric
+        node.network
                 .own()
                 .simulator
                 .timeline

@@ -2,17 +2,16 @@ package dev.motet.test;
 
 import dev.motet.fiber.Action;
 import dev.motet.internal.Durations;
-import dev.motet.test.faults.Storm;
+import dev.motet.test.faults.FaultSchedule;
 import dev.motet.test.net.Boot;
-import dev.motet.test.net.Fabric;
+import dev.motet.test.net.Network;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 
 /**
- * The network of a {@link Simulation}, which Motet's sockets, resolver and HTTP server use in place of the real one, and
- * under the agent the JDK's too. The
- * seed decides how long each packet takes and where each write is split.
+ * The network of a {@link Simulation}. Motet's sockets, resolver and HTTP server use it in place of the real one, and under the
+ * agent so do the JDK's. The seed decides how long each packet takes and where each write is split.
  *
  * {@snippet :
  * SimulatedNetwork network = SimulatedNetwork.current();
@@ -26,10 +25,10 @@ import java.util.Objects;
  * #awaitCalm} waits.
  */
 public final class SimulatedNetwork {
-    private final Fabric fabric;
+    private final Network network;
 
-    private SimulatedNetwork(Fabric fabric) {
-        this.fabric = fabric;
+    private SimulatedNetwork(Network network) {
+        this.network = network;
     }
 
     /**
@@ -38,7 +37,7 @@ public final class SimulatedNetwork {
      * @throws IllegalStateException outside a simulation
      */
     public static SimulatedNetwork current() {
-        return new SimulatedNetwork(Boot.current().node.fabric);
+        return new SimulatedNetwork(Boot.current().node.network);
     }
 
     /**
@@ -49,7 +48,7 @@ public final class SimulatedNetwork {
      * @throws IllegalArgumentException if {@code name} is taken or is no host name
      */
     public Host start(String name, Action<?> program) {
-        return new Host(fabric.own().add(name, Objects.requireNonNull(program, "program")));
+        return new Host(network.own().add(name, Objects.requireNonNull(program, "program")));
     }
 
     /**
@@ -62,7 +61,7 @@ public final class SimulatedNetwork {
             throw new IllegalArgumentException(
                     "A latency of " + least + " to " + most + " is no range. Pass two above zero, the shorter first.");
         }
-        fabric.own().setLatency(Durations.nanos(least), Durations.nanos(most));
+        network.own().setLatency(Durations.nanos(least), Durations.nanos(most));
     }
 
     /**
@@ -74,12 +73,12 @@ public final class SimulatedNetwork {
         if (!(share >= 0 && share <= 1)) {
             throw new IllegalArgumentException("A loss of " + share + " is no share. Pass a number from 0 to 1.");
         }
-        fabric.own().setLoss(share);
+        network.own().setLoss(share);
     }
 
     /** From now on the system's resolver asks port 53 of {@code server} about names that no host has. */
     public void setNameServer(Host server) {
-        fabric.own().setNameServer(server.in(fabric));
+        network.own().setNameServer(server.in(network));
     }
 
     /**
@@ -105,17 +104,17 @@ public final class SimulatedNetwork {
         if (one.equals(other)) {
             throw new IllegalArgumentException(one + " cannot be cut off from itself. Pass two hosts.");
         }
-        fabric.own().partition(one.in(fabric), other.in(fabric), bothWays);
+        network.own().partition(one.in(network), other.in(network), bothWays);
     }
 
     /** Ends a partition, if there is one. What connections sent meanwhile arrives, in order. */
     public void heal(Host one, Host other) {
-        fabric.own().heal(one.in(fabric), other.in(fabric));
+        network.own().heal(one.in(network), other.in(network));
     }
 
     /** Breaks every connection between the two. Bytes under way are lost, and both ends get "Connection reset". */
     public void reset(Host one, Host other) {
-        fabric.own().reset(one.in(fabric), other.in(fabric));
+        network.own().reset(one.in(network), other.in(network));
     }
 
     /**
@@ -125,7 +124,9 @@ public final class SimulatedNetwork {
      * @return the hosts other than {@code main} that are free of faults: all, or {@linkplain Faults#calmForMajority most}
      */
     public List<Host> awaitCalm() {
-        Storm storm = fabric.own().first().state(Storm.class, () -> new Storm(fabric, Storm.Settings.NONE));
-        return storm.awaitCalm().stream().map(Host::new).toList();
+        FaultSchedule schedule = network.own()
+                .first()
+                .state(FaultSchedule.class, () -> new FaultSchedule(network, FaultSchedule.Settings.NONE));
+        return schedule.awaitCalm().stream().map(Host::new).toList();
     }
 }

@@ -5,7 +5,7 @@ import dev.motet.fiber.Block;
 import dev.motet.internal.Throwables;
 import dev.motet.test.engine.Event;
 import dev.motet.test.engine.Recipe;
-import dev.motet.test.engine.Scrutiny;
+import dev.motet.test.engine.RecordingLevel;
 import dev.motet.test.engine.SimulatedRun;
 import dev.motet.test.engine.Verdict;
 import dev.motet.test.net.Boot;
@@ -18,16 +18,16 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs code on virtual time and a {@link SimulatedNetwork}, with every choice made by a seed. The clock jumps whenever all
- * fibers wait, any wait may switch to any runnable fiber, and the same seed gives the same run. With this module's jar as
- * a {@code -javaagent}, the seed also controls the JDK's clocks, randomness, threads, sockets and files.
+ * A deterministic run of your code, on virtual time and a {@link SimulatedNetwork}, with every choice made by a seed. The clock
+ * jumps ahead whenever all fibers wait, any wait may switch to any runnable fiber, and the same seed gives the same run. With
+ * this module's jar as a {@code -javaagent}, the seed also controls the JDK's clocks, randomness, threads, sockets and files.
  *
  * {@snippet :
  * Simulation.withSeed(42).run(() -> sleep(ofDays(30)));       // returns at once
  * Simulation.withSeed(1).explore(1000, () -> transferTest()); // throws for the first seed that fails
  * }
  *
- * <p>The block runs as a main fiber, under handlers for the standard clock and random effects and none of the caller's.
+ * <p>The block runs as a main fiber, under effect handlers for the standard clock and random effects and none of the caller's.
  * When it ends, or the run fails, whatever is left is unwound.
  *
  * <p>An immutable value. Any fiber or thread may run it, and runs are independent. If the caller is cancelled or
@@ -57,8 +57,8 @@ public final class Simulation {
     }
 
     /**
-     * A copy that takes a run for endless after this many steps, each a fiber's turn or a timer's expiry. The default is
-     * a million.
+     * A copy that fails a run as endless after this many steps. A step is a fiber's turn or a timer's expiry. The default is a
+     * million.
      *
      * @throws IllegalArgumentException if {@code steps} is below 1
      */
@@ -70,7 +70,7 @@ public final class Simulation {
     }
 
     /**
-     * A copy that takes a run for hung when one step has gone on this long in real time. The default is 20 seconds. Under a
+     * A copy that fails a run as hung when one step has gone on this long in real time. The default is 20 seconds. Under a
      * debugger there is no limit.
      *
      * @throws IllegalArgumentException unless {@code limit} is above zero
@@ -109,7 +109,7 @@ public final class Simulation {
         return with(changed -> changed.needsAgent = true);
     }
 
-    /** A copy that fails unless, for each of these as well, some seed calls {@link #reached}. */
+    /** A copy that fails unless some seed calls {@link #reached} for each of these situations, and for those given before. */
     public Simulation mustReach(String... situations) {
         List<String> added = List.of(situations);
         return with(changed -> changed.mustReach.addAll(added));
@@ -124,7 +124,7 @@ public final class Simulation {
     }
 
     /**
-     * From now on, fails the caller's run as soon as {@code holds} is false or throws. It is asked after every step, on a
+     * From now on, fails the caller's run as soon as {@code holds} returns false or throws. It is called after every step, on a
      * simulated thread of its own, until the run ends or the caller's host crashes. It should change nothing.
      *
      * @throws IllegalStateException outside a simulation
@@ -132,14 +132,14 @@ public final class Simulation {
     public static void invariant(String name, BooleanSupplier holds) {
         Boot.current()
                 .node
-                .fabric
+                .network
                 .simulator
                 .invariants
                 .add(Objects.requireNonNull(name, "name"), Objects.requireNonNull(holds, "holds"));
     }
 
     /**
-     * Runs {@code block} once and returns its value. What it throws passes as it is, with a suppressed {@link
+     * Runs {@code block} once and returns its value. What the block throws is rethrown unchanged, with a suppressed {@link
      * SimulationFailure} that gives the seed and the last events.
      *
      * @throws SimulationFailure for a deadlock, an endless run, an escape, or the failure of a {@link Host}
@@ -163,10 +163,9 @@ public final class Simulation {
     }
 
     /**
-     * Runs {@code action} for this seed and those after it, {@code seeds} in all, and stops at the first that fails. It
-     * then runs that seed again many times, to shrink it; or if none failed, a few seeds again, to check that they repeat.
-     * So the action must make all its state anew.
-     * With the system property {@code motet.seed}, it runs only that seed, once.
+     * Runs {@code action} for this seed and those after it, {@code seeds} in all, and stops at the first that fails. It then runs
+     * that seed again many times, to shrink it. If no seed failed, it runs a few of them again, to check that they repeat. So the
+     * action must create all its state anew each time. With the system property {@code motet.seed}, it runs only that seed, once.
      *
      * @throws SimulationFailure for the first seed that fails in any way; what the action threw is its cause
      * @throws IllegalArgumentException if {@code seeds} is below 1
@@ -178,10 +177,10 @@ public final class Simulation {
     }
 
     /** Throws what the block threw as it is, or else the verdict. */
-    private Trial once(Scrutiny scrutiny, Object block) {
+    private Trial once(RecordingLevel recording, Object block) {
         settings.checkAgent();
         Trial trial =
-                new Trial(Recipe.of(seed), settings, scrutiny, Scenario.of(Objects.requireNonNull(block, "block")));
+                new Trial(Recipe.of(seed), settings, recording, Scenario.of(Objects.requireNonNull(block, "block")));
         TrialRunner.carry(1, runner -> runner.play(trial));
         String advice = "Simulation.withSeed(" + seed + ") repeats it.";
         Throwable thrown = trial.thrown();

@@ -20,7 +20,9 @@ import org.junit.jupiter.api.extension.TestWatcher;
 import org.junit.platform.commons.support.AnnotationSupport;
 import org.opentest4j.TestAbortedException;
 
-/** What {@link SimulationTest} does. JUnit draws one invocation at a time, so the stream can end at a failure. */
+/**
+ * The JUnit extension behind {@link SimulationTest}. JUnit draws one invocation at a time, so the stream can end at a failure.
+ */
 final class SimulationExtension implements TestTemplateInvocationContextProvider {
     @Override
     public boolean supportsTestTemplate(ExtensionContext context) {

@@ -9,16 +9,18 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A run of a {@link Simulation} that went wrong. The message says how, how to repeat it, and what happened last. Any
- * thread may read one.
+ * An error that reports a failed run of a {@link Simulation}. The message says what went wrong, how to repeat it, and what
+ * happened last. Any thread may read one.
  */
 public final class SimulationFailure extends AssertionError {
     private static final long serialVersionUID = 1;
 
-    /** How a run can go wrong. */
+    /** A way in which a run can fail. */
     public enum Kind {
-        /** The block, the program of a {@link Host}, or a thread with no handler for that, threw; an invariant did not
-         * hold; or no seed reached a situation that one must. */
+        /**
+         * Something threw: the block, the program of a {@link Host}, or a thread with no uncaught-exception handler. Or an
+         * invariant did not hold, or no seed reached a situation that {@link Simulation#mustReach} names.
+         */
         ERROR,
         /** Every fiber was waiting, and no timer was set. */
         DEADLOCK,

@@ -11,9 +11,9 @@ import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /**
- * In place of JUnit's {@code @Test}: runs the method in a {@link Simulation} for each of a range of seeds, as {@link
- * Simulation#explore} does, up to the first that fails. Each seed is a test of its own, with its own instance of the
- * class. {@code @BeforeEach} and {@code @AfterEach} methods run around each, outside the simulation.
+ * An annotation to use in place of JUnit's {@code @Test}, which runs the method in a {@link Simulation} for each of a range of
+ * seeds. Like {@link Simulation#explore}, it stops at the first seed that fails. Each seed is a test of its own, with its own
+ * instance of the class. {@code @BeforeEach} and {@code @AfterEach} methods run around each, outside the simulation.
  *
  * <p>Under the agent, or with faults, a seed that fails is shrunk on further instances, which Motet makes itself.
  */
@@ -28,7 +28,7 @@ public @interface SimulationTest {
     /** How many seeds to run. */
     int seeds() default 100;
 
-    /** The first of them. */
+    /** The first seed. */
     long firstSeed() default 1;
 
     /** As for {@link Simulation#stepLimit}. */

@@ -16,9 +16,9 @@ import org.junit.platform.commons.support.HierarchyTraversalMode;
 import org.junit.platform.commons.support.ReflectionSupport;
 
 /**
- * A {@link SimulationTest} that is played without JUnit, which lets a method run only once for each invocation. Each run
- * has a new instance, with the {@code @BeforeEach} and {@code @AfterEach} methods. What extensions have injected into the
- * fields and parameters of JUnit's own instance is lent to it.
+ * A {@link SimulationTest} method that Motet calls itself, because JUnit lets a method run only once for each invocation. Each
+ * run has a new instance, with the {@code @BeforeEach} and {@code @AfterEach} methods. It reuses the values that extensions have
+ * injected into the fields and parameters of JUnit's own instance.
  */
 final class TestMethod implements Scenario {
     private final Method method;

@@ -9,46 +9,46 @@ import dev.motet.fiber.Cancelled;
 import dev.motet.fiber.Fibers;
 import dev.motet.test.engine.Event;
 import dev.motet.test.engine.Recipe;
-import dev.motet.test.engine.Scrutiny;
+import dev.motet.test.engine.RecordingLevel;
 import dev.motet.test.engine.SimulatedRun;
 import dev.motet.test.engine.Verdict;
-import dev.motet.test.faults.Storm;
+import dev.motet.test.faults.FaultSchedule;
+import dev.motet.test.isolation.BlockCopier;
 import dev.motet.test.isolation.FreshLoader;
-import dev.motet.test.isolation.Transplant;
-import dev.motet.test.net.Fabric;
+import dev.motet.test.net.Network;
 import dev.motet.test.report.Report;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** One run of a scenario by one recipe, and how it came out. */
+/** One run of a scenario by one {@link Recipe}, and its outcome. */
 final class Trial {
     /** Far more than a report shows, since that leaves out the clean-up after a failure. */
-    private static final int KEPT = 2000;
+    private static final int EVENTS_KEPT = 2000;
 
     /** For a run that is compared with another, or reported. */
-    private static final int KEPT_FOR_STUDY = 100_000;
+    private static final int EVENTS_KEPT_FOR_STUDY = 100_000;
 
-    private static final int PLACED_FOR_REPORT = 10_000;
+    private static final int EVENTS_PLACED_FOR_REPORT = 10_000;
 
-    /** For a run that can be played again if it fails. To find an event's place costs more than the step itself. */
-    static final Scrutiny NONE = new Scrutiny(KEPT, 0, 0, false, false);
+    /** For a run that can be played again if it fails. Finding an event's source line costs more than the step itself. */
+    static final RecordingLevel NONE = new RecordingLevel(EVENTS_KEPT, 0, 0, false, false);
 
     /** For one of many runs, of which none can be played again. */
-    static final Scrutiny LIGHT = new Scrutiny(KEPT, 0, KEPT, false, false);
+    static final RecordingLevel LIGHT = new RecordingLevel(EVENTS_KEPT, 0, EVENTS_KEPT, false, false);
 
     /** For a run that is played again, to see that it repeats. */
-    static final Scrutiny COMPARED = new Scrutiny(KEPT_FOR_STUDY, 0, 0, false, false);
+    static final RecordingLevel COMPARED = new RecordingLevel(EVENTS_KEPT_FOR_STUDY, 0, 0, false, false);
 
     /** For a single run, and the first of many. */
-    static final Scrutiny CLOSE = new Scrutiny(KEPT_FOR_STUDY, 0, KEPT, true, false);
+    static final RecordingLevel CLOSE = new RecordingLevel(EVENTS_KEPT_FOR_STUDY, 0, EVENTS_KEPT, true, false);
 
     /** For a run that somebody has picked out. */
-    static final Scrutiny CHOSEN = new Scrutiny(KEPT_FOR_STUDY, 0, Long.MAX_VALUE, true, false);
+    static final RecordingLevel CHOSEN = new RecordingLevel(EVENTS_KEPT_FOR_STUDY, 0, Long.MAX_VALUE, true, false);
 
-    static final Scrutiny EVERYTHING = new Scrutiny(Integer.MAX_VALUE, 0, Long.MAX_VALUE, true, false);
-    static final Scrutiny SWITCHES = new Scrutiny(KEPT, 0, 0, false, true);
+    static final RecordingLevel EVERYTHING = new RecordingLevel(Integer.MAX_VALUE, 0, Long.MAX_VALUE, true, false);
+    static final RecordingLevel SWITCHES = new RecordingLevel(EVENTS_KEPT, 0, 0, false, true);
 
-    private static final Handlers STANDARD = WallClock.system().and(Randomness.system());
+    private static final Handlers STANDARD_HANDLERS = WallClock.system().and(Randomness.system());
 
     final Recipe recipe;
     final SimulatedRun simulator;
@@ -59,9 +59,9 @@ final class Trial {
     private @Nullable Throwable thrown;
     private @Nullable Verdict verdict;
 
-    Trial(Recipe recipe, Settings settings, Scrutiny scrutiny, Scenario scenario) {
+    Trial(Recipe recipe, Settings settings, RecordingLevel recording, Scenario scenario) {
         this.recipe = recipe;
-        this.simulator = new SimulatedRun(recipe, settings.stepLimit, scrutiny, settings.isolated);
+        this.simulator = new SimulatedRun(recipe, settings.stepLimit, recording, settings.isolated);
         this.settings = settings;
         this.scenario = scenario;
         this.loader = settings.isolated ? FreshLoader.beside(scenario.home()) : null;
@@ -73,10 +73,11 @@ final class Trial {
         return this;
     }
 
-    /** What finds the places of the last events, when this run is played again. */
-    Scrutiny forReport() {
+    /** The level that records the source lines of the last events, when this run is played again. */
+    RecordingLevel forReport() {
         long events = simulator.log.count();
-        return new Scrutiny(KEPT_FOR_STUDY, events - PLACED_FOR_REPORT, Long.MAX_VALUE, true, false);
+        return new RecordingLevel(
+                EVENTS_KEPT_FOR_STUDY, events - EVENTS_PLACED_FOR_REPORT, Long.MAX_VALUE, true, false);
     }
 
     /** Called on a carrier. */
@@ -103,16 +104,16 @@ final class Trial {
     }
 
     private void simulate(Block<@Nullable Object, Exception> block) {
-        Fabric fabric = new Fabric(simulator, settings.isolated ? this::isolate : program -> program);
-        fabric.first()
-                .state(Storm.class, () -> new Storm(fabric, settings.faults))
+        Network network = new Network(simulator, settings.isolated ? this::isolate : program -> program);
+        network.first()
+                .state(FaultSchedule.class, () -> new FaultSchedule(network, settings.faults))
                 .plan();
-        verdict = simulator.run(fabric.first(), () -> {
+        verdict = simulator.run(network.first(), () -> {
             if (loader != null) {
                 Thread.currentThread().setContextClassLoader(loader);
             }
             try {
-                value = STANDARD.<@Nullable Object, Exception>run(
+                value = STANDARD_HANDLERS.<@Nullable Object, Exception>run(
                         () -> Fibers.<@Nullable Object, Exception>run(() -> noteFailureOf(block)));
             } catch (Throwable e) {
                 thrown = e;
@@ -123,7 +124,7 @@ final class Trial {
     private Action<?> isolate(Action<?> program) {
         FreshLoader own = FreshLoader.beside(scenario.home());
         Thread.currentThread().setContextClassLoader(own);
-        return (Action<?>) Transplant.of(program, own);
+        return (Action<?>) BlockCopier.of(program, own);
     }
 
     private @Nullable Object noteFailureOf(Block<@Nullable Object, Exception> block) throws Exception {

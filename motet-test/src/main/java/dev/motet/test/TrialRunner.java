@@ -20,11 +20,13 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A carrier thread for any number of trials, and the caller who waits for it and sees that it is not stuck. */
+/**
+ * A carrier thread that plays any number of trials. The calling thread waits for it, and acts as a watchdog in case it is stuck.
+ */
 final class TrialRunner {
     private static final System.Logger LOG = System.getLogger("dev.motet.test");
-    private static final Duration LOOK = Duration.ofMillis(250);
-    private static final int STALL_LOOKS = 12;
+    private static final Duration CHECK_INTERVAL = Duration.ofMillis(250);
+    private static final int CHECKS_BEFORE_WARNING = 12;
     private static final Verdict ABANDONED = new Verdict(Verdict.Kind.ERROR, "The caller was cancelled.", null);
 
     private volatile @Nullable Trial playing;
@@ -33,7 +35,7 @@ final class TrialRunner {
     // Touched only by the caller: the step that it last saw under way, and how many more times it has seen that.
     private @Nullable Trial seenTrial;
     private @Nullable Turn seenTurn;
-    private int looks;
+    private int checks;
 
     private TrialRunner() {}
 
@@ -81,7 +83,7 @@ final class TrialRunner {
         try {
             while (!waitBriefly(ended)) {
                 for (TrialRunner runner : runners) {
-                    SimulationFailure stuck = runner.look();
+                    SimulationFailure stuck = runner.checkProgress();
                     if (stuck != null) {
                         return Optional.of(stuck);
                     }
@@ -95,13 +97,13 @@ final class TrialRunner {
         }
     }
 
-    /** The watchdog. It counts its looks and not the time, so that a pause of the whole JVM is no hang. */
-    private @Nullable SimulationFailure look() {
+    /** The watchdog. It counts its checks and not the time, so that a pause of the whole JVM is no hang. */
+    private @Nullable SimulationFailure checkProgress() {
         Trial trial = playing;
         Turn turn = trial == null ? null : trial.simulator.turn();
         boolean same = turn != null && seenTurn != null && trial == seenTrial && turn.step() == seenTurn.step();
         boolean pinned = same && turn != null && turn.pinned() && seenTurn != null && seenTurn.pinned();
-        looks = same ? looks + 1 : 0;
+        checks = same ? checks + 1 : 0;
         seenTrial = trial;
         seenTurn = turn;
         if (trial == null || turn == null) {
@@ -115,18 +117,18 @@ final class TrialRunner {
                             + " so nothing else can run. Move the wait out of there."
                             + turn.place().get());
         }
-        Duration waited = LOOK.multipliedBy(looks);
+        Duration waited = CHECK_INTERVAL.multipliedBy(checks);
         String stall =
                 turn.who() + " has run for over " + waited.toMillis() / 1000.0 + " s without a wait. Nothing else"
                         + " runs meanwhile, and the clock stands still, so a loop that polls must sleep.";
-        if (looks > 0 && waited.compareTo(trial.settings.hangLimit) >= 0 && !isDebugged()) {
+        if (checks > 0 && waited.compareTo(trial.settings.hangLimit) >= 0 && !isDebugged()) {
             return stuck(
                     trial,
                     Verdict.Kind.STEP_LIMIT,
                     "It hangs: " + stall + " If it only computes, raise hangLimit."
                             + turn.place().get());
         }
-        if (looks == STALL_LOOKS) {
+        if (checks == CHECKS_BEFORE_WARNING) {
             LOG.log(
                     Level.WARNING,
                     "Seed " + trial.recipe.seed() + " is stuck: " + stall
@@ -154,7 +156,7 @@ final class TrialRunner {
     }
 
     private static boolean waitBriefly(CompletableFuture<Optional<Throwable>> ended) {
-        return Fibers.moveOnAfter(LOOK, () -> Futures.await(ended)).isPresent();
+        return Fibers.moveOnAfter(CHECK_INTERVAL, () -> Futures.await(ended)).isPresent();
     }
 
     private void abandon() {

@@ -1,4 +1,4 @@
-/** Tools for testing code that is built on Motet. */
+/** Tools for testing code that is built on Motet: the seeded simulator, JUnit annotations, and mock HTTP requests. */
 @NullMarked
 package dev.motet.test;
 

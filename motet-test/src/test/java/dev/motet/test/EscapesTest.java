@@ -42,20 +42,20 @@ class EscapesTest {
     }
 
     @Test
-    void aStockSleep() {
+    void aJdkSleep() {
         assertThat(escape(() -> Thread.sleep(60_000)))
                 .contains("main waits on the real clock", "Thread.sleep", "EscapesTest.java:");
     }
 
     @Test
-    void aStockSleepThatIsOverAtOnce() {
+    void aJdkSleepThatIsOverAtOnce() {
         for (int i = 0; i < 100; i++) {
             assertThat(escape(() -> Thread.sleep(0, 1))).contains("Thread.sleep");
         }
     }
 
     @Test
-    void aStockYieldIsNoEscape() {
+    void aJdkYieldIsNoEscape() {
         Set<String> orders = new TreeSet<>();
         Simulation.withSeed(1).explore(50, () -> {
             StringBuilder order = new StringBuilder();
@@ -209,7 +209,7 @@ class EscapesTest {
     }
 
     @Test
-    void stockLocksAmongFibersAreNoEscape() {
+    void jdkLocksAmongFibersAreNoEscape() {
         Simulation.withSeed(1).explore(100, () -> {
             ReentrantLock lock = new ReentrantLock();
             scope(() -> {

@@ -164,7 +164,7 @@ class SeedsTest {
                 () -> scope(() -> {
                     spin("reader", () -> {
                         spin(() -> Channel.<String>rendezvous().send("lost"));
-                        spin("stock", () -> new CountDownLatch(1).await());
+                        spin("latch", () -> new CountDownLatch(1).await());
                         try {
                             Channel.rendezvous().receive();
                         } finally {
@@ -179,7 +179,7 @@ class SeedsTest {
                         "Channel.receive",
                         "SeedsTest.java:",
                         "\n    fiber-2 waits for room in a channel",
-                        "\n    stock waits in a stock call",
+                        "\n    latch waits in ordinary Java code",
                         "CountDownLatch.await");
         assertEquals(List.of("reader"), unwound);
     }

@@ -109,7 +109,7 @@ class VirtualTimeTest {
     }
 
     @Test
-    void aTimeoutReachesStockWaits() {
+    void aTimeoutReachesJdkWaits() {
         SIMULATION.explore(50, () -> {
             assertFalse(moveOnAfter(ofDays(1), () -> new CountDownLatch(1).await()));
             CountDownLatch calledOff = new CountDownLatch(1);

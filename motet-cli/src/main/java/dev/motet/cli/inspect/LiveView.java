@@ -17,11 +17,11 @@ import org.jline.utils.Display;
 import org.jline.utils.InfoCmp.Capability;
 import org.jline.utils.NonBlockingReader;
 
-/** Puts a {@link Screen} and a prompt on the terminal, and keeps them up to date. */
+/** The inspector's full-screen view: a {@link Screen} and a prompt on the terminal, which it keeps up to date. */
 public final class LiveView {
     private static final long REFRESH_MILLIS = 500;
     private static final String PROMPT = "inspect> ";
-    private static final Size USUAL_SIZE = Size.of(80, 24);
+    private static final Size DEFAULT_SIZE = Size.of(80, 24);
 
     private enum Key {
         UP,
@@ -100,7 +100,7 @@ public final class LiveView {
             draw();
             for (long wait = REFRESH_MILLIS; input.peekCharacter(wait) != NonBlockingReader.READ_EXPIRED; wait = 1) {
                 Key key = input.readBinding(keys);
-                if (key == null || !obey(key)) {
+                if (key == null || !handleKey(key)) {
                     return;
                 }
                 if (key != Key.TEXT) {
@@ -110,8 +110,8 @@ public final class LiveView {
         }
     }
 
-    /** False to quit. */
-    private boolean obey(Key key) throws IOException {
+    /** Returns false if the user has quit. */
+    private boolean handleKey(Key key) throws IOException {
         switch (key) {
             case UP -> screen.move(-1);
             case DOWN -> screen.move(1);
@@ -141,7 +141,7 @@ public final class LiveView {
 
     private void draw() throws IOException, Refusal {
         Size found = terminal.getSize();
-        Size size = found.getColumns() > 1 && found.getRows() > 1 ? found : USUAL_SIZE;
+        Size size = found.getColumns() > 1 && found.getRows() > 1 ? found : DEFAULT_SIZE;
         if (size.getColumns() != width || size.getRows() != height) {
             width = size.getColumns();
             height = size.getRows();

@@ -22,7 +22,7 @@ public final class Prompt {
             top             the fibers that have held their loops longest
             pause [LOOP]    stop every loop, or one, with its timers frozen
             resume [LOOP]   go on
-            step [LOOP]     let one fiber run to its next switchpoint
+            step [LOOP]     let one fiber run to its next switch point
             lock ID         let no other fiber of its loop run, until unlock
             cancel ID       unwind a fiber and end it quietly; 'fail ID' makes it fail instead
             quit            leave; every loop is resumed and unlocked""";

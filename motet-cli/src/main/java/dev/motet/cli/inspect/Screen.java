@@ -11,12 +11,12 @@ import org.jline.utils.AttributedString;
 import org.jline.utils.AttributedStyle;
 
 /**
- * What the live view shows above its prompt: the loops, one page of the tree, and the last reply. Only that page is
+ * The part of the live view above its prompt: the loops, one page of the fiber tree, and the last reply. Only that page is
  * fetched, so the number of fibers does not matter here.
  */
 final class Screen {
-    private static final Set<String> TAKE_A_FIBER = Set.of("stack", "lock", "cancel", "fail");
-    private static final List<String> KEYS = List.of(
+    private static final Set<String> COMMANDS_ON_A_FIBER = Set.of("stack", "lock", "cancel", "fail");
+    private static final List<String> KEY_HELP = List.of(
             "Up, Down, PgUp, PgDn, Home and End choose a fiber; Enter shows its stack.",
             "Type 'help' for commands; without an ID they mean the chosen fiber.");
 
@@ -33,7 +33,7 @@ final class Screen {
 
     private boolean moved;
     private List<String> breakpoints = List.of();
-    private List<String> reply = KEYS;
+    private List<String> reply = KEY_HELP;
     private String lastStep = "";
 
     /** The reply has the whole screen, from line {@code replyTop}. */
@@ -75,7 +75,7 @@ final class Screen {
                 reply = List.of(Tables.fibers(client, 0, 0, command.argument()).summary());
                 filter = command.argument();
                 move(Integer.MIN_VALUE);
-            } else if (command.argument().isEmpty() && TAKE_A_FIBER.contains(command.verb())) {
+            } else if (command.argument().isEmpty() && COMMANDS_ON_A_FIBER.contains(command.verb())) {
                 reply = prompt.run(new Prompt.Command(command.verb(), chosen));
             } else {
                 reply = prompt.run(command);

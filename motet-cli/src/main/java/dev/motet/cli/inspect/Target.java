@@ -12,7 +12,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** Finds the program to inspect. */
+/** The look-up of the program to inspect, and of its inspector's socket. */
 public final class Target {
     private Target() {}
 

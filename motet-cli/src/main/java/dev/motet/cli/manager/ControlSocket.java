@@ -12,7 +12,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The Unix socket between a manager and one serving process. Any thread may send, and one receives. */
+/** The Unix socket over which a manager and one serving process exchange messages. Any thread may send, and one receives. */
 final class ControlSocket {
     private final SocketChannel socket;
     private final DataInputStream in;
@@ -27,7 +27,7 @@ final class ControlSocket {
         send(encode(message));
     }
 
-    /** For {@link #send(ByteBuffer)}, any number of times. */
+    /** Encodes a message ahead of time, so that {@link #send(ByteBuffer)} can send it any number of times. */
     static ByteBuffer encode(Message message) {
         ByteArrayOutputStream bytes = new ByteArrayOutputStream();
         try (DataOutputStream out = new DataOutputStream(bytes)) {

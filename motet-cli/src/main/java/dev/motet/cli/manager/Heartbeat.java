@@ -12,9 +12,12 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
-/** A serving process's sign of life. Each beat has passed through every loop, so silence means that one has stopped. */
+/**
+ * The heartbeat that a serving process sends to its manager. A beat is sent only after every loop has answered a roll call, so
+ * silence means that a loop is stuck.
+ */
 public final class Heartbeat {
-    /** How often a process beats, and its manager listens. */
+    /** How often a process sends a beat, and how often its manager checks for one. */
     static final Duration INTERVAL = Duration.ofMillis(500);
 
     private static final Duration DEFAULT_TIMEOUT = Duration.ofSeconds(20);

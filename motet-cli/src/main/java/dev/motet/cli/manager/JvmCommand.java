@@ -8,9 +8,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
-/** How to start a serving process. */
+/** The command line that starts a serving process. */
 public final class JvmCommand {
-    /** The launcher gives the manager flags of its own, and names here those that are meant for serving. */
+    /** The system property in which the launcher names the JVM options for serving processes. The manager's own are different. */
     public static final String OPTIONS = "motet.serving.options";
 
     /** Set for a serving process that a debugger may attach to. */
@@ -22,7 +22,7 @@ public final class JvmCommand {
     /** SIGPWR on Linux and SIGUSR1 on macOS, which has no real-time signals. */
     private static final String SPARE_SIGNAL = "30";
 
-    /** Where else a JVM finds options. */
+    /** The environment variables from which a JVM also takes options. */
     static final List<String> VARIABLES = List.of("JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS");
 
     /** Properties, logs, assertions, and sizes that keep the JVM's compressed pointers. */
@@ -68,7 +68,10 @@ public final class JvmCommand {
         return command;
     }
 
-    /** The JVM refuses to start with a cache and an option about sharing. One that does not suit it, it only ignores. */
+    /**
+     * The cache to start with, if any. The JVM refuses to start with both a cache and an option about class sharing, but it only
+     * ignores a cache that does not suit it.
+     */
     private Optional<Path> cache() {
         Optional<Path> installed = StartCache.installed();
         if (installed.isPresent()) {
@@ -78,7 +81,10 @@ public final class JvmCommand {
         return own.isPresent() && Files.exists(own.get()) ? own : Optional.empty();
     }
 
-    /** A JVM that ignores a cache starts more slowly than with none. So one that nobody asked for is used only if it must fit. */
+    /**
+     * Whether every option is known to be compatible with a cache. A JVM that ignores its cache starts more slowly than one with
+     * none, so a cache that the user has not asked for is used only when it is sure to fit.
+     */
     boolean suitsOwnCache() {
         for (String option : allOptions()) {
             if (!option.isEmpty() && !option.matches(HARMLESS_TO_CACHE)) {

@@ -21,19 +21,22 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 
 /**
- * A serving process's tie to its manager. If that dies, the line closes, and this ends the process. Safe from any
- * thread.
+ * A serving process's connection to its manager. If the manager dies, the control socket closes, and this class ends the process.
+ * Safe from any thread.
  */
 public final class ManagerLink {
+    // The system properties by which a manager tells a process that it has one. Their names must never change: after an
+    // upgrade, a process that missed those of an old manager would become a manager itself, and not report the
+    // mismatch.
     static final String WORKSPACE = "motet.supervisor.workspace";
     static final String LASTING = "motet.supervisor.lasting";
     static final String VERSION = "motet.supervisor.version";
 
-    /** How long requests get once the manager has been killed. */
-    private static final Duration ORPHAN_TIME = Duration.ofSeconds(1);
+    /** How long requests may go on once the manager has been killed. */
+    private static final Duration ORPHAN_GRACE = Duration.ofSeconds(1);
 
     private final Workspace workspace;
-    private final ControlSocket line;
+    private final ControlSocket control;
 
     /** An interrupt closes a channel, so fibers, which can be cancelled, leave the sending to this thread. */
     private final Executor sender = Executors.newSingleThreadExecutor(
@@ -46,9 +49,9 @@ public final class ManagerLink {
     private volatile CompletableFuture<Message> answer = new CompletableFuture<>();
     private volatile boolean retiring;
 
-    private ManagerLink(Workspace workspace, ControlSocket line, Runnable onStop) {
+    private ManagerLink(Workspace workspace, ControlSocket control, Runnable onStop) {
         this.workspace = workspace;
-        this.line = line;
+        this.control = control;
         this.onStop = onStop;
     }
 
@@ -65,7 +68,7 @@ public final class ManagerLink {
         WorkFolders.placeIn(workspace.lasting());
         SocketChannel socket;
         try {
-            socket = SocketChannel.open(UnixDomainSocketAddress.of(workspace.line()));
+            socket = SocketChannel.open(UnixDomainSocketAddress.of(workspace.controlSocket()));
         } catch (IOException killed) {
             workspace.delete();
             throw killed;
@@ -76,7 +79,7 @@ public final class ManagerLink {
     }
 
     private void listen() {
-        for (Message message; (message = line.receive()) != null; ) {
+        for (Message message; (message = control.receive()) != null; ) {
             switch (message.verb()) {
                 case SOCKET, REFUSED -> answer.complete(message);
                 case GO -> go.complete(Boolean.parseBoolean(message.word(0)));
@@ -90,7 +93,7 @@ public final class ManagerLink {
         workspace.delete();
         Runtime.getRuntime().addShutdownHook(new Thread(ManagerLink::endDescendants));
         Thread.ofPlatform().name("motet-orphan").daemon().start(onStop);
-        for (long end = System.nanoTime() + ORPHAN_TIME.toNanos(); end - System.nanoTime() > 0; ) {
+        for (long end = System.nanoTime() + ORPHAN_GRACE.toNanos(); end - System.nanoTime() > 0; ) {
             LockSupport.parkNanos(end - System.nanoTime());
         }
         endDescendants();
@@ -102,12 +105,12 @@ public final class ManagerLink {
     }
 
     private void send(Verb verb, String... words) {
-        sender.execute(() -> line.send(Message.of(verb, words)));
+        sender.execute(() -> control.send(Message.of(verb, words)));
     }
 
-    /** For a platform thread that nobody interrupts. */
+    /** Sends on the calling thread, which must be a platform thread that nobody interrupts. */
     void sendNow(ByteBuffer message) {
-        line.send(message);
+        control.send(message);
     }
 
     /** Says how long this process may take to drain. */
@@ -117,7 +120,7 @@ public final class ManagerLink {
 
     /** Asks for a reload when {@code path} changes, or a file below it whose name has that ending. */
     public void watch(Path path, String ending) {
-        line.send(Message.of(Verb.WATCH, path.toAbsolutePath().toString(), ending));
+        control.send(Message.of(Verb.WATCH, path.toAbsolutePath().toString(), ending));
     }
 
     /** The file in which to leave the app's code. If it exists, this is a restart, and must run that. */
@@ -129,13 +132,15 @@ public final class ManagerLink {
     public void lendTo(Server.Builder server, String name) {
         if (SharedSockets.areSupported()) {
             accepting.incrementAndGet();
-            Servers.inherit(server, new Place(name));
+            Servers.inherit(server, new BorrowedSockets(name));
         } else {
             send(Verb.EXCLUSIVE);
         }
     }
 
-    /** Says that the app is loaded. The result comes once it is to serve, and tells whether it is the first to. */
+    /**
+     * Tells the manager that the app is loaded. The future completes when this process is to serve, with true if it is the first.
+     */
     public CompletableFuture<Boolean> ready() {
         send(Verb.READY);
         return go;
@@ -146,12 +151,12 @@ public final class ManagerLink {
         return retiring;
     }
 
-    /** One server's. Servers ask for their sockets one after another. */
-    private final class Place implements SocketInheritance {
+    /** The sockets that one server borrows from the manager. Servers ask for their sockets one after another. */
+    private final class BorrowedSockets implements SocketInheritance {
         private final String name;
         private final AtomicInteger listeners = new AtomicInteger();
 
-        Place(String name) {
+        BorrowedSockets(String name) {
             this.name = name;
         }
 

@@ -16,7 +16,7 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** One serving process, as its manager sees it. */
+/** The manager's handle on one serving process: its JVM, its directories and its control socket. */
 final class ServingProcess {
     final Workspace workspace;
     private final ServerSocketChannel listener;
@@ -39,7 +39,7 @@ final class ServingProcess {
                 copy(code, workspace);
             }
             listener = ServerSocketChannel.open(StandardProtocolFamily.UNIX);
-            listener.bind(UnixDomainSocketAddress.of(workspace.line()));
+            listener.bind(UnixDomainSocketAddress.of(workspace.controlSocket()));
             return new ServingProcess(workspace, listener, command.in(workspace).start());
         } catch (IOException e) {
             Workspace.closeQuietly(listener);
@@ -63,7 +63,7 @@ final class ServingProcess {
             try {
                 process.waitFor();
                 Workspace.closeQuietly(listener);
-                // A child that the app forked by native means could hold the line open.
+                // A child that the app forked by native means could hold the control socket open.
                 boolean _ = reader.join(Duration.ofSeconds(1));
             } catch (InterruptedException e) {
                 Thread.currentThread().interrupt();
@@ -76,7 +76,7 @@ final class ServingProcess {
         ControlSocket opened;
         try (listener) {
             opened = new ControlSocket(listener.accept());
-            Files.deleteIfExists(workspace.line());
+            Files.deleteIfExists(workspace.controlSocket());
         } catch (IOException endedFirst) {
             return;
         }
@@ -86,7 +86,7 @@ final class ServingProcess {
         }
     }
 
-    /** Only for a process that has spoken. */
+    /** Does nothing until the process has connected, which it has once a message has come from it. */
     void send(Message message) {
         ControlSocket open = control;
         if (open != null) {
@@ -94,7 +94,9 @@ final class ServingProcess {
         }
     }
 
-    /** What it runs, held open so that it outlasts the workspace; null if it left nothing, as for a directory. */
+    /**
+     * The code that the process runs, held open so that it outlasts the workspace. Null if there is no copy, as for a directory.
+     */
     @Nullable
     FileChannel openCode() {
         try {
@@ -107,7 +109,7 @@ final class ServingProcess {
         }
     }
 
-    /** Ends it and what it started, at once. */
+    /** Kills the process and its descendants. */
     void kill() {
         if (process.isAlive()) {
             List<ProcessHandle> descendants = process.descendants().toList();

@@ -12,7 +12,7 @@ import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
 
-/** The sockets that a manager keeps open, and both ends of their passage to a serving process (SCM_RIGHTS). */
+/** The listening sockets that a manager keeps open, and both ends of passing one to a serving process (SCM_RIGHTS). */
 final class SharedSockets {
     /** The kernel lowers it to its own limit. Clients wait here while no process accepts. */
     private static final int BACKLOG = 65_535;
@@ -65,7 +65,7 @@ final class SharedSockets {
         open.clear();
     }
 
-    /** Has the manager {@link #lend} a socket, and returns once it has. */
+    /** A request that the manager {@link #lend} a socket. It returns once the manager has done so. */
     interface Loan {
         void ask() throws IOException;
     }

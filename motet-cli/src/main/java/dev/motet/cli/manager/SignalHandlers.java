@@ -5,7 +5,7 @@ import dev.motet.kernel.JvmExit;
 import java.util.ArrayList;
 import java.util.List;
 
-/** What signals mean to {@code motet serve}, in either of its processes. */
+/** The handling of signals for {@code motet serve}, in either of its processes. */
 public final class SignalHandlers {
 
     private SignalHandlers() {}

@@ -14,7 +14,7 @@ import java.util.Optional;
 
 /**
  * The JVM's ahead-of-time cache for serving processes (JEP 483 and 514). {@code motet warm-up} puts one beside the jar. Failing
- * that, the first manager that has served has one made in the user's cache folder, named for the jar and the JDK.
+ * that, once a first process serves, the manager has one made in the user's cache folder, named for the jar and the JDK.
  */
 public final class StartCache {
     /** Making one takes some 600 MB, which must not be what a server in a small container runs out of. */
@@ -43,7 +43,7 @@ public final class StartCache {
         return fresh ? Optional.of(besideJar()) : Optional.empty();
     }
 
-    /** Where this user's own is, or is to be made. */
+    /** The path of this user's own cache, which may not exist yet. Empty if there can be none. */
     static Optional<Path> own() {
         File jar = jar();
         Optional<Path> folder = jar.isFile() ? UserFolders.cache("start") : Optional.empty();
@@ -62,8 +62,8 @@ public final class StartCache {
     }
 
     /**
-     * Has {@code maker}, given the path, make this user's own if that is due. It runs at the lowest priority and is no child of
-     * this process, so it holds up no server and does not end with one.
+     * Runs the program {@code maker}, with the path as its argument, to make this user's own cache if that is due. It runs at the
+     * lowest priority and is no child of this process, so it holds up no server and does not end with one.
      */
     static void makeInBackground(Class<?> maker) {
         Path cache = own().orElse(null);

@@ -14,16 +14,20 @@ import java.util.Objects;
 import java.util.Optional;
 
 /**
- * Where one manager keeps the code that its processes run: outside the temporary directory, which may be cleaned while
- * they do. It holds a lock there for as long as it lives, so the next can tell and delete what a killed one has left.
+ * The folder in which one manager keeps the code that its processes run. It is outside the temporary directory, which may be
+ * cleaned while they run. The manager holds a file lock there for as long as it lives, so a later manager can recognise and
+ * delete what a killed one has left.
  */
 record StateFolder(Path path, FileChannel lock) {
     private static final String LOCK = "lock";
 
     /** Longer than a manager takes from making its folder to locking it. */
-    private static final Duration YOUNG = Duration.ofMinutes(1);
+    private static final Duration MIN_AGE_TO_SWEEP = Duration.ofMinutes(1);
 
-    /** Empty if this user has nowhere to write. Called once, since to test a lock of one's own releases it. */
+    /**
+     * Empty if this user has nowhere to write. Call it only once in a JVM, since testing a lock that the same process holds
+     * releases it.
+     */
     static Optional<StateFolder> create() {
         Path path = null;
         try {
@@ -43,7 +47,7 @@ record StateFolder(Path path, FileChannel lock) {
 
     private static void sweep(Path parent) {
         for (File folder : Objects.requireNonNullElse(parent.toFile().listFiles(), new File[0])) {
-            if (System.currentTimeMillis() - folder.lastModified() > YOUNG.toMillis()) {
+            if (System.currentTimeMillis() - folder.lastModified() > MIN_AGE_TO_SWEEP.toMillis()) {
                 try (FileChannel lock = FileChannel.open(folder.toPath().resolve(LOCK), WRITE)) {
                     if (lock.tryLock() != null) {
                         Folders.deleteTree(folder);

@@ -8,7 +8,7 @@ import java.nio.file.attribute.PosixFileAttributes;
 import java.nio.file.attribute.PosixFilePermission;
 import java.util.Optional;
 
-/** Where the command keeps files of its own for this user, as systemd or the XDG base directories say. */
+/** The folders in which the command keeps its own files for this user, as systemd or the XDG base directories specify them. */
 public final class UserFolders {
     /** Names the folder of caches, or is "off". */
     public static final String CACHE_VARIABLE = "MOTET_CACHE";

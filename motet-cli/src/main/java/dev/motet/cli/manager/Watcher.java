@@ -15,11 +15,11 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
 
 /**
- * Tells when files have changed and then stayed the same for a moment. It polls, since that works alike for editors
- * that save by renaming, for links that are switched and for mounted directories.
+ * The file watcher behind {@code --watch}. It reports when files have changed and then stayed the same for a moment. It polls,
+ * since that works alike for editors that save by renaming, for links that are switched and for mounted directories.
  */
 final class Watcher {
-    private static final Duration PAUSE = Duration.ofMillis(150);
+    private static final Duration POLL_INTERVAL = Duration.ofMillis(150);
     private static final int MAX_ENTRIES = 20_000;
     private static final int MAX_DEPTH = 32;
 
@@ -32,10 +32,6 @@ final class Watcher {
 
     Watcher(Runnable onChange) {
         this.onChange = onChange;
-    }
-
-    boolean isWatching() {
-        return !seen.isEmpty();
     }
 
     /** Adds a file, or the files below a directory whose names have that ending. Called by one thread. */
@@ -69,7 +65,7 @@ final class Watcher {
             }
             unsettled = changed;
             // A large tree gets at most a tenth of one core.
-            LockSupport.parkNanos(Math.max(PAUSE.toNanos(), 9 * (System.nanoTime() - began)));
+            LockSupport.parkNanos(Math.max(POLL_INTERVAL.toNanos(), 9 * (System.nanoTime() - began)));
         }
     }
 

@@ -16,12 +16,12 @@ import org.jspecify.annotations.Nullable;
  */
 record Workspace(Path directory, Path lasting) {
     /** The path of a Unix socket has at most 103 bytes on macOS. */
-    private static final int LONGEST_PARENT = 60;
+    private static final int MAX_PARENT_LENGTH = 60;
 
     static Workspace create(Optional<StateFolder> state) throws IOException {
         String temporary =
                 Path.of(System.getProperty("java.io.tmpdir")).toAbsolutePath().toString();
-        boolean fits = temporary.length() <= LONGEST_PARENT && temporary.matches("[ -~]*");
+        boolean fits = temporary.length() <= MAX_PARENT_LENGTH && temporary.matches("[ -~]*");
         // A cleaner may have taken the parent since the start.
         Path directory = Folders.createPrivate(Files.createDirectories(Path.of(fits ? temporary : "/tmp")));
         Optional<Path> lasting = state.map(folder -> folder.path().resolve(directory.getFileName()))
@@ -30,7 +30,7 @@ record Workspace(Path directory, Path lasting) {
     }
 
     /** Where the manager listens for the {@link ControlSocket}. */
-    Path line() {
+    Path controlSocket() {
         return directory.resolve("line");
     }
 

@@ -1,11 +1,11 @@
 /**
- * The process that {@code motet serve} starts as, and the serving process's end of the line to it.
+ * The manager process, which {@code motet serve} starts as, and the serving process's end of the connection to it.
  *
  * <p>The manager owns the listening sockets and little else: it parses no options and loads no app. A change of
  * serving process goes like this, while new clients wait in the kernel's queue between RETIRE and GO:
  *
  * <pre>
- * new process         manager          old process
+ * new process         manager             old process
  * LISTEN        -&gt;
  *               &lt;-    SOCKET
  * READY         -&gt;

@@ -22,18 +22,19 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 
 /**
- * One line a request, in the Combined Log Format with the host and the microseconds taken added. A thread of its own
- * appends whole lines, so that a slow disk holds up no loop, and two processes can share the file during a reload.
+ * The access log: one line for each request, in the Combined Log Format with the host and the microseconds taken added. A thread
+ * of its own appends whole lines, so that a slow disk holds up no loop, and two processes can share the file during a reload.
+ * Lines are dropped while 16 MiB of them wait.
  */
 public final class AccessLog implements Observer, AutoCloseable {
     private static final System.Logger LOG = PrintableLog.named("dev.motet.cli");
     private static final DateTimeFormatter TIME =
             DateTimeFormatter.ofPattern("dd/MMM/uuuu:HH:mm:ss Z", Locale.US).withZone(ZoneOffset.UTC);
-    private static final int LONGEST_FIELD = 2048;
-    private static final long MOST_WAITING_BYTES = 16 << 20;
+    private static final int MAX_FIELD_LENGTH = 2048;
+    private static final long MAX_WAITING_BYTES = 16 << 20;
     private static final int BATCH_BYTES = 4096;
-    private static final Duration PAUSE = Duration.ofMillis(50);
-    private static final Duration LAST_WRITE_TIME = Duration.ofSeconds(2);
+    private static final Duration WRITE_INTERVAL = Duration.ofMillis(50);
+    private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(2);
 
     private final FileOutputStream file;
     private final Queue<String> waiting = new ConcurrentLinkedQueue<>();
@@ -94,7 +95,7 @@ public final class AccessLog implements Observer, AutoCloseable {
         escape(request.header("referer").orElse("-"), line).append("\" \"");
         escape(request.header("user-agent").orElse("-"), line).append("\" \"");
         escape(request.host(), line).append("\" ").append(nanos / 1000).append('\n');
-        if (waitingBytes.addAndGet(line.length()) > MOST_WAITING_BYTES) {
+        if (waitingBytes.addAndGet(line.length()) > MAX_WAITING_BYTES) {
             waitingBytes.addAndGet(-line.length());
             dropped.incrementAndGet();
         } else {
@@ -104,7 +105,7 @@ public final class AccessLog implements Observer, AutoCloseable {
 
     /** A field's characters stand for the bytes that came, so none is above 0xff. */
     private static StringBuilder escape(String field, StringBuilder line) {
-        for (int i = 0; i < Math.min(field.length(), LONGEST_FIELD); i++) {
+        for (int i = 0; i < Math.min(field.length(), MAX_FIELD_LENGTH); i++) {
             char c = field.charAt(i);
             if (c < ' ' || c > '~' || c == '"' || c == '\\') {
                 line.append("\\x").append(HexFormat.of().toHexDigits((byte) c));
@@ -116,7 +117,7 @@ public final class AccessLog implements Observer, AutoCloseable {
     }
 
     private void writeAll() {
-        for (boolean last = false; !last; LockSupport.parkNanos(last ? 0 : PAUSE.toNanos())) {
+        for (boolean last = false; !last; LockSupport.parkNanos(last ? 0 : WRITE_INTERVAL.toNanos())) {
             last = closed;
             StringBuilder batch = new StringBuilder();
             for (String line; (line = waiting.poll()) != null; ) {
@@ -159,7 +160,7 @@ public final class AccessLog implements Observer, AutoCloseable {
         closed = true;
         LockSupport.unpark(writer);
         try {
-            boolean _ = writer.join(LAST_WRITE_TIME);
+            boolean _ = writer.join(CLOSE_TIMEOUT);
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }

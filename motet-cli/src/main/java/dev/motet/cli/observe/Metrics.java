@@ -15,15 +15,18 @@ import java.util.function.BooleanSupplier;
 import java.util.function.ToLongFunction;
 import java.util.stream.Stream;
 
-/** Counts requests, and shows the counts in Prometheus's text format. No label holds anything that a client chose. */
+/**
+ * The counters of a server's requests, and the pages that show them in Prometheus's text format. No label holds anything that a
+ * client chose.
+ */
 public final class Metrics implements Observer {
     /** The upper bounds of the histogram's buckets, in seconds. */
-    private static final double[] BOUNDS = {0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10};
+    private static final double[] BUCKET_SECONDS = {0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10};
 
     private static final int STATUSES = 1000;
 
     private final List<LongAdder> byStatus = adders(STATUSES);
-    private final List<LongAdder> byBucket = adders(BOUNDS.length + 1);
+    private final List<LongAdder> byBucket = adders(BUCKET_SECONDS.length + 1);
     private final LongAdder microseconds = new LongAdder();
     private final LongAdder inProgress = new LongAdder();
     private final LongAdder bytesRead = new LongAdder();
@@ -49,7 +52,7 @@ public final class Metrics implements Observer {
         inProgress.decrement();
         byStatus.get(status).increment();
         int bucket = 0;
-        while (bucket < BOUNDS.length && nanos / 1e9 > BOUNDS[bucket]) {
+        while (bucket < BUCKET_SECONDS.length && nanos / 1e9 > BUCKET_SECONDS[bucket]) {
             bucket++;
         }
         byBucket.get(bucket).increment();
@@ -84,9 +87,11 @@ public final class Metrics implements Observer {
         }
         page.family("motet_http_request_duration_seconds", "histogram", "How long the app took over them.");
         long count = 0;
-        for (int bucket = 0; bucket <= BOUNDS.length; bucket++) {
+        for (int bucket = 0; bucket <= BUCKET_SECONDS.length; bucket++) {
             count += byBucket.get(bucket).sum();
-            page.sample("_bucket{le=\"" + (bucket < BOUNDS.length ? BOUNDS[bucket] : "+Inf") + "\"}", count);
+            page.sample(
+                    "_bucket{le=\"" + (bucket < BUCKET_SECONDS.length ? BUCKET_SECONDS[bucket] : "+Inf") + "\"}",
+                    count);
         }
         page.sample("_sum", microseconds.sum() / 1e6).sample("_count", count);
         page.family("motet_http_requests_in_progress", "gauge", "Requests that the app is working on.")

@@ -6,16 +6,16 @@ import dev.motet.http.App;
 import dev.motet.http.Request;
 import dev.motet.http.StatusException;
 
-/** Is told of each request that reaches the app, on that request's fiber, and so from several threads at once. */
+/** A listener for the requests that reach the app. It is called on each request's fiber, and so from several threads at once. */
 public interface Observer {
-    /** As nginx has it, for a request that was cancelled before it had a response. */
+    /** The status that nginx logs for a request that was cancelled before it had a response. */
     int CLIENT_LEFT = 499;
 
     default void began() {}
 
     void ended(Request request, int status, long nanos);
 
-    /** {@code app}, observed. */
+    /** Wraps {@code app} so that this observer sees its requests. */
     default App around(App app) {
         return request -> {
             long start = System.nanoTime();

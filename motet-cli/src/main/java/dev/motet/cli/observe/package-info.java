@@ -1,4 +1,4 @@
-/** What {@code motet serve} tells about the requests that it answers: an access log, metrics and its health. */
+/** The access log, metrics and health checks of {@code motet serve}. */
 @NullMarked
 package dev.motet.cli.observe;
 

@@ -137,7 +137,7 @@ class TransitionsTest {
                 .containsExactly(
                         new Log("reloading."),
                         new Start(2, Code.ON_DISK),
-                        new SetTimer(ofSeconds(120), new StartTimedOut(2)));
+                        new SetTimer(Duration.ofMinutes(2), new StartTimedOut(2)));
         assertPhase(new Replacing(1, 2));
     }
 

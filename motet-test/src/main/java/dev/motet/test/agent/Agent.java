@@ -16,12 +16,15 @@ import java.util.function.Supplier;
 import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 
-/** Installs the hooks in this JVM, and knows whether they are there. Safe from any thread. */
+/**
+ * The Java agent's installation in this JVM. It rewrites classes to call the hooks, and knows whether that has been done. Safe
+ * from any thread.
+ */
 public final class Agent {
     /** A class loader whose classes have been through {@link #rewrite} already. */
     public interface RewritesItself {}
 
-    /** What the agent needs from the simulator. */
+    /** The services that the agent needs from the simulator. */
     public interface Simulations extends ToIntFunction<Thread> {
         /** The class of the threads on which simulations run. */
         Class<? extends Thread> carrierClass();

@@ -21,9 +21,9 @@ import java.lang.reflect.Method;
 import java.util.function.ToIntFunction;
 
 /**
- * Generates the way from rewritten code to the hooks. The JDK's classes see only {@code java.base}, so they call static
- * methods of a class that is defined in {@code java.lang}. Those test the caller's {@link Control}, and then call a
- * subclass in the agent's own loader, which calls the hooks.
+ * The generator of the two classes through which rewritten code calls the hooks. The JDK's classes see only {@code java.base}, so
+ * they call static methods of a class that is defined in {@code java.lang}. Those test the caller's {@link Control}, and then
+ * call a subclass in the agent's own loader, which calls the hooks.
  */
 final class Bridge {
     static final ClassDesc CLASS = ClassDesc.of("java.lang.MotetBridge");

@@ -7,7 +7,7 @@ import java.lang.classfile.ClassModel;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Reads class files without loading their classes. */
+/** A reader of class files that does not load their classes. */
 public final class ClassFiles {
     /** Stack maps are carried over and not computed, since computing them loads classes. */
     static final ClassFile FORMAT = ClassFile.of(

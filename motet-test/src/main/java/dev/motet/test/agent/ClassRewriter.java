@@ -9,12 +9,12 @@ import java.util.Map;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Rewrites class files so that they call the hooks. It adds and removes no member. Safe from any thread. */
+/** A rewriter of class files, which makes them call the hooks. It adds and removes no member. Safe from any thread. */
 final class ClassRewriter {
     static final String CLASS_LOADER = "java/lang/ClassLoader";
 
     /**
-     * Libraries that get no switch points. All that their threads share is caches, which a static mapper keeps from run to run
+     * Libraries that get no preemption points. All that their threads share is caches, which a static mapper keeps from run to run
      * and tidies every so many calls, so that no two runs of a seed would pass the same points.
      */
     private static final List<String> ONLY_CACHES = List.of("tools/jackson/", "com/fasterxml/jackson/");
@@ -48,7 +48,7 @@ final class ClassRewriter {
         try {
             return rewrite(model, changesTo(model, origin, member -> shared.contains(loader, member), false));
         } catch (IllegalArgumentException tooLong) {
-            return rewrite(model, changesTo(model, origin, null, false)); // a method has no room for switch points
+            return rewrite(model, changesTo(model, origin, null, false)); // a method has no room for preemption points
         }
     }
 

@@ -30,11 +30,11 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides what takes the place of each instruction of one class. No edit branches or changes the types on the stack, so
- * the method's stack map stays true.
+ * The rewriter of one class's instructions, which decides what takes the place of each. No edit branches or changes the types on
+ * the stack, so the method's stack map stays valid.
  */
 final class CodeRewriter {
-    /** Code that stands in for one instruction. */
+    /** A piece of code that replaces one instruction. */
     interface Edit extends Consumer<CodeBuilder> {}
 
     private static final List<String> SYNCHRONISERS = List.of(
@@ -72,7 +72,7 @@ final class CodeRewriter {
     private final String name;
     private final Origin origin;
 
-    /** Null if the class gets no switch points. */
+    /** Null if the class gets no preemption points. */
     private final @Nullable Predicate<MemberRefEntry> isShared;
 
     CodeRewriter(HookTable table, ClassModel model, Origin origin, @Nullable Predicate<MemberRefEntry> isShared) {
@@ -101,8 +101,8 @@ final class CodeRewriter {
         if (isShared != null
                 && element instanceof MonitorInstruction monitor
                 && monitor.opcode() == Opcode.MONITORENTER) {
-            return code ->
-                    switchPoint(call(code.dup(), table.at(Hook.Kind.LOCKING))).with(monitor);
+            return code -> preemptionPoint(call(code.dup(), table.at(Hook.Kind.LOCKING)))
+                    .with(monitor);
         }
         return null;
     }
@@ -122,7 +122,7 @@ final class CodeRewriter {
                     .with(access);
         }
         return isShared != null && isShared.test(access.field())
-                ? code -> switchPoint(code).with(access)
+                ? code -> preemptionPoint(code).with(access)
                 : null;
     }
 
@@ -153,7 +153,7 @@ final class CodeRewriter {
         Edit made = hook == null ? code -> code.with(call) : code -> call(code, hook);
         if (isShared != null && !method.equals(ConstantDescs.INIT_NAME)) {
             if (synchronises(owner, method) || isShared.test(call.method())) {
-                return code -> made.accept(switchPoint(code));
+                return code -> made.accept(preemptionPoint(code));
             }
             if (call.opcode() == Opcode.INVOKEINTERFACE
                     && COLLECTION.matcher(owner).matches()) {
@@ -194,7 +194,10 @@ final class CodeRewriter {
         return Origin.startsWithAny(owner, SYNCHRONISERS) && !Origin.startsWithAny(owner, NOT_SYNCHRONISERS);
     }
 
-    /** The receiver lies under the arguments, which wait in new local variables meanwhile. */
+    /**
+     * Passes a call's receiver to the hook. It lies under the arguments on the stack, so they are kept in new local variables
+     * meanwhile.
+     */
     private void showReceiver(CodeBuilder code, InvokeInstruction call) {
         code.block(block -> {
             MethodTypeDesc type = call.typeSymbol();
@@ -253,8 +256,8 @@ final class CodeRewriter {
                 bootstrap, site.name().stringValue(), site.typeSymbol(), arguments.toArray(new ConstantDesc[0])));
     }
 
-    private CodeBuilder switchPoint(CodeBuilder code) {
-        return call(code, table.at(Hook.Kind.SWITCH_POINT));
+    private CodeBuilder preemptionPoint(CodeBuilder code) {
+        return call(code, table.at(Hook.Kind.PREEMPTION_POINT));
     }
 
     static CodeBuilder call(CodeBuilder code, HookMethod hook) {

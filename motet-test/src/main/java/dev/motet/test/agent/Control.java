@@ -1,6 +1,6 @@
 package dev.motet.test.agent;
 
-/** How much of what the calling thread does is up to a simulation. Each level includes those before it. */
+/** The degree to which a simulation controls the calling thread. Each level includes those before it. */
 public enum Control {
     /** It is outside every simulation. */
     NONE,
@@ -8,7 +8,7 @@ public enum Control {
     /** It is on a simulation's carrier, but does what happens once in a JVM, such as loading a class. */
     CARRIER,
 
-    /** It runs an application's class initialiser, whose results outlive the run. Time and chance are fixed for it. */
+    /** It runs an application's class initialiser, whose results outlive the run. It sees a fixed clock and fixed random numbers. */
     INITIALISER,
 
     FULL

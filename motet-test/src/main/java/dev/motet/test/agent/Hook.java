@@ -6,14 +6,14 @@ import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
 /**
- * Marks a static method that rewritten classes call. Its parameters are those of the member that it hooks, after the
- * receiver if there is one, and {@code Object} stands for a type that it cannot name. With no parameters it hooks every
+ * An annotation for a static method that rewritten classes call. The method's parameters are those of the member that it hooks,
+ * after the receiver if there is one, and {@code Object} stands for a type that it cannot name. With no parameters it hooks every
  * overload. Its signature may name only the types of {@code java.base}.
  */
 @Retention(RetentionPolicy.RUNTIME)
 @Target(ElementType.METHOD)
 public @interface Hook {
-    /** Where the call goes. Those after {@code READ} are places that {@link CodeRewriter} finds by itself. */
+    /** The place where the call is inserted. Those after {@code READ} are places that {@link CodeRewriter} finds by itself. */
     enum Kind {
         /** In place of a method's body. */
         INSTEAD,
@@ -31,8 +31,8 @@ public @interface Hook {
         LOCKING,
         /** Before an application stores an object in a static final field, whose name is passed too. */
         CONSTANT,
-        /** Where an application's thread may be switched. */
-        SWITCH_POINT,
+        /** Where an application's thread may be preempted. */
+        PREEMPTION_POINT,
         /** Before an application calls a collection, which is passed. */
         COLLECTION_CALL,
         /** At the start of a class's loading or initialiser, with its name if it is an application's initialiser. */

@@ -8,9 +8,9 @@ import dev.motet.internal.Throwables;
 import java.lang.invoke.MethodHandle;
 
 /**
- * Gives an object its identity hash code before the JVM picks one. The code goes where the JVM keeps it, in the object's
- * header, so it is the same for all code and for good: a table that a simulation fills can be read outside it, and the
- * other way round. A table of codes beside the objects could not promise that.
+ * The writer of identity hash codes, which gives an object its code before the JVM picks one. The code goes where the JVM keeps
+ * it, in the object's header, so it is the same for all code and for good: a table that a simulation fills can be read outside
+ * it, and the other way round. A table of codes beside the objects could not promise that.
  */
 public final class IdentityHashes {
 

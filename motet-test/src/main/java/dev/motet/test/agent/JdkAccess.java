@@ -18,7 +18,10 @@ import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** The agent's right to reach into {@code java.base}. A member that is missing is a {@link LinkageError} with its name. */
+/**
+ * The agent's access to the private members of {@code java.base}. A member that is missing is a {@link LinkageError} with its
+ * name.
+ */
 public final class JdkAccess {
     private static MethodHandles.@Nullable Lookup base;
 

@@ -24,7 +24,7 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.locks.AbstractOwnableSynchronizer;
 import org.jspecify.annotations.Nullable;
 
-/** What the simulator reads and calls inside the JDK. Only for use once the agent is installed. */
+/** The private fields and methods of the JDK that the simulator uses. They work only once the agent is installed. */
 public final class JdkInternals {
     /** The monitor that a thread waits to enter or to be notified on, if any, and those that it holds. */
     public record MonitorUse(@Nullable Object awaited, List<Object> held) {}

@@ -24,7 +24,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Rewrites one method: the hooks at its start and its ends, and a {@link CodeRewriter}'s edits in between. */
+/** The rewriter of one method. It adds the hooks at the start and at each exit, and a {@link CodeRewriter}'s edits in between. */
 final class MethodRewriter {
     private final HookTable table;
     private final ClassModel owner;

@@ -10,9 +10,9 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Whose a class is, which decides how it is rewritten and whether an isolated run loads it anew. */
+/** The kind of code that a class belongs to, which decides how it is rewritten and whether an isolated run loads it anew. */
 public enum Origin {
-    /** The simulator itself, and the parts of the JDK on which rewriting stands. Only their hooked members change. */
+    /** The simulator itself, and the parts of the JDK that rewriting itself uses. Only their hooked members change. */
     FOUNDATION,
 
     /** Motet, tools for testing, and the rest of the JDK. Their initialisers are marked as well. */
@@ -21,7 +21,7 @@ public enum Origin {
     /** The parts of the JDK that applications run on. Their clocks, hash codes and threads are hooked as well. */
     JDK_LIBRARY,
 
-    /** Netty is hooked as an application is, but has no switch points, since Motet's own sockets run on it. */
+    /** Netty is hooked as an application is, but has no preemption points, since Motet's own sockets run on it. */
     NETTY,
 
     APPLICATION;

@@ -15,12 +15,12 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tells which fields of an application's classes are volatile, and which methods are synchronized. It reads their class
- * files, as a transformer must load no class. Safe from any thread.
+ * An index of the volatile fields and synchronized methods of an application's classes. It reads their class files, since a
+ * transformer must load no class. Safe from any thread.
  */
 final class SharedMembers {
     /** A longer line of superclasses can only be a circle in broken class files. */
-    private static final int MOST_SUPERCLASSES = 100;
+    private static final int MAX_SUPERCLASSES = 100;
 
     private record Declared(Set<String> members, @Nullable String superclass) {}
 
@@ -37,7 +37,7 @@ final class SharedMembers {
         Map<String, Declared> classes = classesOf(loader);
         String key = member.name().stringValue() + member.type().stringValue();
         String owner = member.owner().asInternalName();
-        for (int i = 0; owner != null && !owner.startsWith("java/") && i < MOST_SUPERCLASSES; i++) {
+        for (int i = 0; owner != null && !owner.startsWith("java/") && i < MAX_SUPERCLASSES; i++) {
             Declared declared = classes.get(owner);
             if (declared == null) {
                 declared = read(loader, owner);

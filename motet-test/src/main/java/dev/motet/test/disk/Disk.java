@@ -24,17 +24,17 @@ import java.util.List;
 import java.util.Set;
 
 /**
- * One host's disk: what its operations do, and how they go wrong. A real file that is only read is read from the real
- * disk, so that class loaders and caches, which outlive a run, never hold a simulated one.
+ * The simulated disk of one host, with its operations and its faults. A real file that is only read is read from the real disk,
+ * so that class loaders and caches, which outlive a run, never hold a simulated one.
  */
 public final class Disk {
-    /** Its files are on the heap, twice. */
-    public static final long MOST_CAPACITY = 1 << 30;
+    /** The limit is low because each file is on the heap twice: as programs see it, and as the disk has it. */
+    public static final long MAX_CAPACITY_BYTES = 1 << 30;
 
-    private static final long DEFAULT_CAPACITY = 256 << 20;
+    private static final long DEFAULT_CAPACITY_BYTES = 256 << 20;
     private static final List<String> RANDOM_DEVICES = List.of("/dev/random", "/dev/urandom");
-    private static final long QUICKEST_FORCE = 100_000;
-    private static final long SLOWEST_FORCE = 5_000_000;
+    private static final long MIN_FORCE_NANOS = 100_000;
+    private static final long MAX_FORCE_NANOS = 5_000_000;
 
     final SimulatedRun run;
     final RealFiles real;
@@ -44,7 +44,7 @@ public final class Disk {
     private final SeededRandom random;
 
     /** What the test has set. */
-    public long capacity = DEFAULT_CAPACITY;
+    public long capacity = DEFAULT_CAPACITY_BYTES;
 
     public long latency;
     public boolean broken;
@@ -154,7 +154,7 @@ public final class Disk {
     }
 
     void force(Inode inode, Path path) throws IOException {
-        run.preemption.occupy("waits for the disk", QUICKEST_FORCE + random.below(SLOWEST_FORCE - QUICKEST_FORCE));
+        run.preemption.occupy("waits for the disk", MIN_FORCE_NANOS + random.below(MAX_FORCE_NANOS - MIN_FORCE_NANOS));
         begin(path, true);
         FileContent content = inode.ownContent();
         if (content != null) {
@@ -171,7 +171,7 @@ public final class Disk {
         if (!run.isCurrent()) {
             throw new FileSystemException(path.toString(), null, "Opened in a simulation, and used outside it");
         }
-        run.preemption.switchPoint();
+        run.preemption.preemptionPoint();
         run.preemption.occupy("waits for the disk", latency + extraLatency);
         if (mayFail && (broken || (failingFaults > 0 && random.oneIn(2)))) {
             note("fails on ", path);
@@ -213,7 +213,7 @@ public final class Disk {
                 String.valueOf(FileTree.absolute(path).getFileName()));
     }
 
-    /** The power fails. */
+    /** Simulates a loss of power, which loses or tears what was not forced. */
     public void crash() {
         if (tree.crash(random) > 0) {
             run.timeline.record(

@@ -42,8 +42,8 @@ import java.util.concurrent.ExecutorService;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What {@code java.nio.file} calls in a simulation, in place of the default provider. Paths stay the JDK's own, so one
- * that was made outside works inside, and names a file on the disk of whichever host uses it.
+ * The {@code FileSystemProvider} that {@code java.nio.file} calls in a simulation, in place of the default one. Paths stay the
+ * JDK's own, so one that was made outside works inside, and names a file on the disk of whichever host uses it.
  */
 public final class DiskProvider extends FileSystemProvider {
     private final Disk disk;

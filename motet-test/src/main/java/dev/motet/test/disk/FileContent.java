@@ -9,15 +9,15 @@ import org.jspecify.annotations.Nullable;
 /** The bytes of one file: as programs see them, as the disk has them, and the changes that lie between. */
 final class FileContent {
     /** Beyond this the oldest changes reach the disk unasked, as they do when a kernel's cache is full. */
-    private static final long MOST_UNFORCED_BYTES = 32 << 20;
+    private static final long MAX_UNFORCED_BYTES = 32 << 20;
 
-    private static final int SECTOR = 512;
+    private static final int SECTOR_BYTES = 512;
 
     /** A write, or with no bytes a new size. */
     @SuppressWarnings("ArrayRecordComponent") // never compared
     private record Change(int position, byte @Nullable [] bytes) {
         long weight() {
-            return SECTOR + (bytes == null ? 0L : bytes.length);
+            return SECTOR_BYTES + (bytes == null ? 0L : bytes.length);
         }
     }
 
@@ -33,7 +33,8 @@ final class FileContent {
 
         void resize(int wanted) {
             if (wanted > bytes.length) {
-                bytes = Arrays.copyOf(bytes, (int) Math.min(Disk.MOST_CAPACITY, Math.max(wanted, 2L * bytes.length)));
+                bytes = Arrays.copyOf(
+                        bytes, (int) Math.min(Disk.MAX_CAPACITY_BYTES, Math.max(wanted, 2L * bytes.length)));
             } else if (wanted < size) {
                 Arrays.fill(bytes, wanted, size, (byte) 0);
             }
@@ -90,7 +91,7 @@ final class FileContent {
         visible.apply(change);
         unforced.add(change);
         unforcedBytes += change.weight();
-        while (unforcedBytes > MOST_UNFORCED_BYTES) {
+        while (unforcedBytes > MAX_UNFORCED_BYTES) {
             storeOldest();
         }
     }
@@ -143,7 +144,7 @@ final class FileContent {
             durable.apply(change);
         }
         for (int from = 0, to; bytes != null && from < bytes.length; from = to) {
-            to = Math.min(bytes.length, from + SECTOR - (change.position + from) % SECTOR);
+            to = Math.min(bytes.length, from + SECTOR_BYTES - (change.position + from) % SECTOR_BYTES);
             if (random.oneIn(2)) {
                 durable.apply(change.position, bytes, from, to);
             }

@@ -18,17 +18,17 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The names on one disk. It starts as a view of the real disk, and every change stays in memory. A change of names is
+ * The directory tree of one disk. It starts as a view of the real disk, and every change stays in memory. A change of names is
  * durable only once a folder that it touches has been forced, which is all that POSIX promises.
  */
 final class FileTree {
     /** Beyond this the oldest changes reach the disk unasked. */
-    private static final int MOST_UNFORCED = 10_000;
+    private static final int MAX_UNFORCED_CHANGES = 10_000;
 
     /** A name in a folder, whether or not it is in use. */
     record Place(Inode folder, String name) {}
 
-    /** Happens whole or not at all. It may have neither place but one. */
+    /** An atomic change of names. A creation has no {@code from}, and a deletion has no {@code to}. */
     private record Change(
             long number, @Nullable Place from, @Nullable Place to, Inode inode) {
         void applyTo(Function<Inode, Map<String, Inode.Entry>> names) {
@@ -132,7 +132,7 @@ final class FileTree {
         Change change = new Change(++changes, from, to, inode);
         change.applyTo(folder -> folder.entries);
         unforced.add(change);
-        if (unforced.size() > MOST_UNFORCED) {
+        if (unforced.size() > MAX_UNFORCED_CHANGES) {
             store(unforced.remove());
         }
     }
@@ -160,7 +160,7 @@ final class FileTree {
         return lost;
     }
 
-    /** Shows each inode that has been looked at once, with a name of its, before those in it. */
+    /** Visits each inode that has been looked up so far, once and with one of its names. A folder comes before its contents. */
     void visit(BiConsumer<String, Inode> visitor) {
         Set<Inode> seen = Collections.newSetFromMap(new IdentityHashMap<>());
         ArrayDeque<Map.Entry<String, Inode>> waiting = new ArrayDeque<>(List.of(Map.entry("/", root)));

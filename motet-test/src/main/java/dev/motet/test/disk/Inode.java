@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A file or a folder, whatever names it has. */
 final class Inode {
-    /** What a name in a folder stands for, or null if it has been removed, as of the change with this number. */
+    /** A folder's entry for one name, as of the change with this number. Its inode is null if the name has been removed. */
     record Entry(@Nullable Inode inode, long change) {}
 
     final boolean isFolder;

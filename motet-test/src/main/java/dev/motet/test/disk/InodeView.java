@@ -21,7 +21,7 @@ import java.util.TreeMap;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** The attributes of a file on a simulated disk. Permissions are kept but not enforced, and it has one time. */
+/** The attributes of a file on a simulated disk. Permissions are kept but not enforced, and a file has only one timestamp. */
 final class InodeView implements PosixFileAttributeView {
     private record Owner(String getName) implements GroupPrincipal {}
 

@@ -104,7 +104,7 @@ public final class OpenFile {
     }
 
     private FileContent writable(long offset) throws IOException {
-        if (!writes || offset < 0 || offset > Disk.MOST_CAPACITY) {
+        if (!writes || offset < 0 || offset > Disk.MAX_CAPACITY_BYTES) {
             throw new IOException(writes ? "File too large" : "Bad file descriptor");
         }
         return content();

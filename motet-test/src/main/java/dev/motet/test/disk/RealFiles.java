@@ -11,7 +11,7 @@ import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Reads the real disk, from inside a simulation. Nothing ever writes there. */
+/** A reader of the real disk, for use inside a simulation. Nothing ever writes there. */
 record RealFiles(SimulatedRun run) {
     interface Reading<T> {
         T run() throws IOException;
@@ -45,7 +45,7 @@ record RealFiles(SimulatedRun run) {
 
     byte[] read(Path file) throws IOException {
         return get(() -> {
-            if (Files.size(file) > Disk.MOST_CAPACITY) {
+            if (Files.size(file) > Disk.MAX_CAPACITY_BYTES) {
                 throw new FileSystemException(file.toString(), null, "Too large to change on a simulated disk");
             }
             return Files.readAllBytes(file);

@@ -5,8 +5,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The choices of one run, in streams that do not touch: one for each fault, one for each switch of the schedule, and one
- * for the data of each host, link and disk. So a choice that a {@link Recipe} removes leaves the others as they were.
+ * The random choices of one run, in independent streams: one for each fault, one for each switch of the schedule, and one for the
+ * data of each host, link and disk. So a choice that a {@link Recipe} removes leaves the others as they were.
  */
 public final class Choices {
     public final Recipe recipe;
@@ -61,7 +61,7 @@ public final class Choices {
         return faultsStruck;
     }
 
-    /** Empty unless the run's scrutiny asked for them. */
+    /** Empty unless the run's recording asked for them. */
     public List<Long> switchesMade() {
         return switchesMade == null ? List.of() : switchesMade;
     }

@@ -1,6 +1,6 @@
 package dev.motet.test.engine;
 
-/** What takes turns in a {@link RunQueue}: a strand, or the timers that are due. Touched only on the run's carrier. */
+/** An entry that takes turns in a {@link RunQueue}: a strand, or the timers that are due. Touched only on the run's carrier. */
 class Contender {
     final int number;
     boolean queued;
@@ -9,7 +9,7 @@ class Contender {
     /** Whether the seed has delayed its present or next turn. */
     boolean delayed;
 
-    /** What the seed has decided about where that turn ends. 0 means that nothing was. */
+    /** The seed's random bits that decide where that turn ends, or 0 if the seed does not cut it short. */
     long turnBits;
 
     Contender(int number) {

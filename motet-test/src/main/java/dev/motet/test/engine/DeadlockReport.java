@@ -8,9 +8,9 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** The verdicts on a simulation that gets nowhere. Each shows the strands of the hosts that are up. */
+/** The report on a simulation that is deadlocked or endless. It shows the strands of the hosts that are up. */
 final class DeadlockReport {
-    private static final int MOST_LOCKS = 20;
+    private static final int MAX_LOCKS_SHOWN = 20;
 
     private final SimulatedRun run;
     private final List<SimulatedStrand> strands;
@@ -24,7 +24,7 @@ final class DeadlockReport {
     }
 
     Verdict deadlock() {
-        String hint = strands.stream().anyMatch(SimulatedStrand::mayAwaitOutsider)
+        String hint = strands.stream().anyMatch(SimulatedStrand::mayAwaitExternalThread)
                 ? " If a thread outside the simulation is meant to end one of these waits, "
                         + (Agent.isInstalled() ? "start it inside." : "do its work in a fiber.")
                 : "";
@@ -41,7 +41,7 @@ final class DeadlockReport {
     private String locks() {
         List<String> lines = new ArrayList<>();
         for (SimulatedStrand simulated : strands) {
-            String wanted = simulated.queued || lines.size() == MOST_LOCKS ? null : wantOf(simulated);
+            String wanted = simulated.queued || lines.size() == MAX_LOCKS_SHOWN ? null : wantOf(simulated);
             if (wanted != null) {
                 lines.add(FiberTree.nameOf(simulated.strand) + " wants " + wanted);
             }

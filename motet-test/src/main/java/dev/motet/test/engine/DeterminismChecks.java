@@ -8,8 +8,8 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Words the ways out of a simulation, and what to do about each. Without the agent it must also recognise them, which it
- * does by the stack of a strand that has stopped.
+ * The checks for escapes, in which a run depends on something that its seed does not decide, and the message and remedy for each.
+ * Under the agent, hooks notice most escapes. Without it, this class recognises them by the stack of a strand that has stopped.
  */
 final class DeterminismChecks {
     private static final String REAL_CLOCK =
@@ -47,8 +47,8 @@ final class DeterminismChecks {
     /** Null unless the way in which the strand's turn has ended shows an escape. */
     static @Nullable Verdict afterTurn(SimulatedStrand simulated) {
         Strand strand = simulated.strand;
-        if (simulated.isInStockCall()) {
-            return inStockCall(strand);
+        if (simulated.isInOrdinaryCall()) {
+            return inOrdinaryCall(strand);
         }
         if (!simulated.queued || strand.waitsForTurn()) {
             return null;
@@ -63,7 +63,7 @@ final class DeterminismChecks {
     }
 
     /** Null for a wait that only another strand need end, as on a {@code ReentrantLock}. */
-    private static @Nullable Verdict inStockCall(Strand strand) {
+    private static @Nullable Verdict inOrdinaryCall(Strand strand) {
         Thread.State state = strand.thread().getState();
         StackTraceElement[] frames = strand.thread().getStackTrace();
         String did;

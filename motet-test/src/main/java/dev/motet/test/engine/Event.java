@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
 /** One thing that happened in a run. It becomes text only if somebody asks, and does not change once it is logged. */
 public final class Event {
 
+    /** The kind of an event. */
     public enum Kind {
         TURN,
         NOTE,
@@ -18,7 +19,7 @@ public final class Event {
         END_OF_FAULT
     }
 
-    private static final Pattern NOT_THE_USERS = Pattern.compile(
+    private static final Pattern NON_USER_CLASSES = Pattern.compile(
             "(java|javax|jdk|sun|com\\.sun|io\\.netty|org\\.(assertj|hamcrest|junit|opentest4j))\\..*|dev\\.motet\\.((effect|fiber|http"
                     + "|internal|kernel|io|pipeline|supervise|sync|test\\.(agent|engine|disk|net|sockets|faults|isolation|hooks)|trace)\\..*"
                     + "|test\\.(FiberExtension|Trial|TrialRunner|Scenario|TestMethod|Host|Simulated(Network|Disk)|Simulation|Exploration)(\\$.*)?)");
@@ -40,7 +41,7 @@ public final class Event {
     /** Whether the seed decided when this turn came and how long it was. */
     boolean isSwitch;
 
-    /** Null if nobody looked. */
+    /** The stack at the event, or null if it was not recorded. */
     StackTraceElement @Nullable [] frames;
 
     @Nullable
@@ -94,7 +95,7 @@ public final class Event {
     public static @Nullable StackTraceElement usersFrame(StackTraceElement @Nullable [] frames) {
         for (int i = 0; frames != null && i < frames.length; i++) {
             if (frames[i].getLineNumber() > 0
-                    && !NOT_THE_USERS.matcher(frames[i].getClassName()).matches()) {
+                    && !NON_USER_CLASSES.matcher(frames[i].getClassName()).matches()) {
                 return frames[i];
             }
         }

@@ -11,26 +11,26 @@ import org.jspecify.annotations.Nullable;
 
 /** The last events of a simulation, and all its faults. */
 public final class EventLog {
-    private static final int MOST_CAUSES = 8;
-    private static final int MOST_FAULTS = 1000;
+    private static final int MAX_CAUSE_DEPTH = 8;
+    private static final int MAX_FAULTS_KEPT = 1000;
 
     private final ArrayDeque<Event> events = new ArrayDeque<>();
     private final List<Event> faults = new ArrayList<>();
-    private final Scrutiny scrutiny;
+    private final RecordingLevel recording;
     private long count;
     private long fingerprint;
 
-    EventLog(Scrutiny scrutiny) {
-        this.scrutiny = scrutiny;
+    EventLog(RecordingLevel recording) {
+        this.recording = recording;
     }
 
     void add(Event event) {
-        if (events.size() == scrutiny.eventsKept()) {
+        if (events.size() == recording.eventsKept()) {
             events.removeFirst().cause = null;
         }
         event.number = count++;
         events.addLast(event);
-        if ((event.kind == Event.Kind.FAULT || event.kind == Event.Kind.HARM) && faults.size() < MOST_FAULTS) {
+        if ((event.kind == Event.Kind.FAULT || event.kind == Event.Kind.HARM) && faults.size() < MAX_FAULTS_KEPT) {
             faults.add(event);
         }
         fingerprint = (fingerprint * 31 + event.strand + event.verb.hashCode()) * 0x9e3779b97f4a7c15L + event.time;
@@ -38,10 +38,10 @@ public final class EventLog {
 
     /** Whether the next event's place is wanted. */
     boolean wantsPlace() {
-        return count >= scrutiny.placesFrom() && count < scrutiny.placesTo();
+        return count >= recording.placesFrom() && count < recording.placesTo();
     }
 
-    /** Records the {@code turn} that a fiber or a stock thread has had by how it ended. */
+    /** Records the {@code turn} that a fiber or a thread has just had, described by how it ended. */
     void ran(Event turn, SimulatedStrand simulated, boolean ended) {
         Strand strand = simulated.strand;
         turn.strand = simulated.number;
@@ -61,10 +61,10 @@ public final class EventLog {
         } else if (strand instanceof CoroutineStrand && (ended || strand.waitsForTurn())) {
             turn.verb = "comes back from a coroutine";
         } else {
-            turn.verb = ended ? "ends" : simulated.stockWait();
+            turn.verb = ended ? "ends" : simulated.ordinaryWait();
         }
         // To read the stack of a coroutine that has given way would wake it.
-        if (wantsPlace() && (wait != null || simulated.queued || simulated.isInStockCall())) {
+        if (wantsPlace() && (wait != null || simulated.queued || simulated.isInOrdinaryCall())) {
             turn.frames = strand.thread().getStackTrace();
         }
         add(turn);
@@ -80,7 +80,7 @@ public final class EventLog {
         return fingerprint;
     }
 
-    /** With the harm that they did. */
+    /** The faults, and the data that crashes have lost. */
     public List<Event> faults() {
         return faults;
     }
@@ -100,7 +100,7 @@ public final class EventLog {
     @SuppressWarnings("ReferenceEquality")
     private static boolean stemsFrom(@Nullable Throwable failure, Throwable origin) {
         Throwable link = failure;
-        for (int depth = 0; link != null && link != origin && depth < MOST_CAUSES; depth++) {
+        for (int depth = 0; link != null && link != origin && depth < MAX_CAUSE_DEPTH; depth++) {
             link = link.getCause();
         }
         return link == origin;

@@ -10,10 +10,10 @@ import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
 
-/** Says what the strands of a simulation wait for, and where. None of them may be running. */
+/** A description of what the strands of a simulation wait for, and where. None of them may be running while it is made. */
 final class FiberTree {
-    private static final int MOST_STRANDS = 200;
-    private static final int MOST_FRAMES = 4;
+    private static final int MAX_STRANDS_SHOWN = 200;
+    private static final int MAX_FRAMES_SHOWN = 4;
     private static final Pattern KERNEL = Pattern.compile(
             "(java|jdk|sun|dev\\.motet\\.(effect|fiber|internal|kernel|test\\.(agent|engine|disk|sockets|isolation|hooks)))\\..*");
     private static final Pattern LIBRARY =
@@ -44,7 +44,7 @@ final class FiberTree {
                 tree.add(strand, "");
             }
         }
-        return tree.text.toString().stripTrailing() + (tree.shown > MOST_STRANDS ? "\n... and more" : "");
+        return tree.text.toString().stripTrailing() + (tree.shown > MAX_STRANDS_SHOWN ? "\n... and more" : "");
     }
 
     private void addFiber(FiberStrand<?> fiber, String indent) {
@@ -54,7 +54,7 @@ final class FiberTree {
     }
 
     private boolean add(Strand strand, String indent) {
-        if (++shown > MOST_STRANDS) {
+        if (++shown > MAX_STRANDS_SHOWN) {
             return false;
         }
         Wait<?> wait = strand.currentWait();
@@ -63,7 +63,7 @@ final class FiberTree {
                 .append(
                         strand.state() != Strand.State.WAITING
                                 ? " can run"
-                                : wait != null ? " waits for " + wait : " waits in a stock call")
+                                : wait != null ? " waits for " + wait : " waits in ordinary Java code")
                 .append(place(strand.thread().getStackTrace(), indent))
                 .append('\n');
         return true;
@@ -73,7 +73,7 @@ final class FiberTree {
         FiberStrand<?> fiber = strand.fiber;
         if (fiber == null) {
             String name = strand.thread().getName();
-            return "thread " + (name.isEmpty() ? "#" + StockThreads.numberOf(strand.thread()) : name);
+            return "thread " + (name.isEmpty() ? "#" + JdkThreads.numberOf(strand.thread()) : name);
         }
         return strand instanceof CoroutineStrand ? "a coroutine of " + fiber.name() : fiber.name();
     }
@@ -88,11 +88,11 @@ final class FiberTree {
         if (first == frames.length) {
             List.of(frames).stream()
                     .filter(frame -> LIBRARY.matcher(frame.getClassName()).matches())
-                    .limit(MOST_FRAMES)
+                    .limit(MAX_FRAMES_SHOWN)
                     .forEach(frame -> line(lines, indent, frame));
             return lines.toString();
         }
-        int end = Math.min(frames.length, first + MOST_FRAMES);
+        int end = Math.min(frames.length, first + MAX_FRAMES_SHOWN);
         for (int i = Math.max(0, first - 1); i < end && (i < first || isUsers(frames[i])); i++) {
             line(lines, indent, frames[i]);
         }

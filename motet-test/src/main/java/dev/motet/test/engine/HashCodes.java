@@ -5,7 +5,7 @@ import dev.motet.test.agent.IdentityHashes;
 import java.util.HashMap;
 import java.util.Map;
 
-/** Where the identity hash codes of one run come from, under the agent. */
+/** The source of the identity hash codes of one run, under the agent. */
 public final class HashCodes {
     private final SimulatedRun run;
     private final long salt;

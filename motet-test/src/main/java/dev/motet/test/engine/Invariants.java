@@ -13,12 +13,13 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a test says must always hold, and what it says has happened. The checks run after every step on a simulated thread
- * of their own, which takes no choice from the seed. So a check may take a lock, and then waits its turn for that.
+ * The invariants that a test has declared, and the situations that it says it has reached. The checks run after every step on a
+ * simulated thread of their own, which takes no choice from the seed. So a check may take a lock, and then waits its turn for
+ * that.
  */
 public final class Invariants {
     /** How long a check may wait before it counts as impossible to make. */
-    private static final Duration LONGEST_WAIT = Duration.ofMinutes(1);
+    private static final Duration CHECK_TIMEOUT = Duration.ofMinutes(1);
 
     private record Invariant(String name, BooleanSupplier holds, SimulatedProcess owner, Throwable origin) {}
 
@@ -81,7 +82,7 @@ public final class Invariants {
         }
         if (checking == null) {
             LockSupport.unpark(checker);
-        } else if (run.now() - since > LONGEST_WAIT.toNanos()) {
+        } else if (run.now() - since > CHECK_TIMEOUT.toNanos()) {
             failIfStuck();
         }
     }
@@ -103,7 +104,7 @@ public final class Invariants {
                 .findFirst()
                 .map(run.locks::holderAwaitedBy)
                 .orElse(null);
-        return run.now() - since > LONGEST_WAIT.toNanos()
+        return run.now() - since > CHECK_TIMEOUT.toNanos()
                 || (holder != null && SimulatedScheduler.of(holder).process.halted);
     }
 

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Locks {
     /** How many monitors are remembered as ones that this run's own threads contend for. */
-    private static final int MOST_KNOWN = 64;
+    private static final int MAX_KNOWN_MONITORS = 64;
 
     private final SimulatedRun run;
     private final List<SimulatedStrand> waiters = new ArrayList<>();
@@ -41,7 +41,9 @@ public final class Locks {
         taken.add(waiter);
     }
 
-    /** Follows every step, and unblocks whoever it let try for a monitor. Returns the first of those. */
+    /**
+     * Called after every step. Unblocks the waiters that the JVM has picked to try for a monitor, and returns the first of them.
+     */
     @Nullable
     SimulatedStrand admit(@Nullable SimulatedStrand stepped) {
         if (stepped != null
@@ -107,7 +109,7 @@ public final class Locks {
         if (holderOf(monitor) == null) {
             return false;
         }
-        if (contendedInside.size() == MOST_KNOWN) {
+        if (contendedInside.size() == MAX_KNOWN_MONITORS) {
             contendedInside.removeFirst();
         }
         return contendedInside.add(monitor);

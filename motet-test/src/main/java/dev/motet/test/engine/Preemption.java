@@ -3,21 +3,24 @@ package dev.motet.test.engine;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Stops a thread or fiber where it does not wait: at a switch point, in a loop that spins, or while the disk works. The
- * other fibers of its loop stay stopped meanwhile, as they would on a real loop; only other loops and threads run.
+ * The preemption of a thread or fiber where it does not wait: at a preemption point, in a loop that spins, or while the disk
+ * works. The other fibers of its loop stay stopped meanwhile, as they would on a real loop; only other loops and threads run.
  */
 public final class Preemption {
-    /** What {@code Thread.yield} and {@code onSpinWait} count for, in switch points. */
-    private static final int HINT = 50;
+    /** What {@code Thread.yield} and {@code onSpinWait} count for, in preemption points. */
+    private static final int POINTS_PER_SPIN_HINT = 50;
 
-    /** A strand that passes so many switch points with no wait is taken to spin, and from then on loses time. */
-    private static final int SPIN_STREAK = 50_000;
+    /**
+     * A strand that passes this many preemption points with no wait is taken to spin. Simulated time then passes while it runs,
+     * which is called a loss.
+     */
+    private static final int POINTS_BEFORE_SPINNING = 50_000;
 
     private static final int POINTS_PER_LOSS = 1000;
-    private static final long LEAST_LOSS = 1000;
-    private static final long USUAL_MOST_LOSS = 1_000_000;
+    private static final long MIN_LOSS_NANOS = 1000;
+    private static final long MAX_LOSS_NANOS = 1_000_000;
 
-    private static final long MOST_LOSS_AT_A_HINT = 1_000_000_000;
+    private static final long MAX_LOSS_AT_HINT_NANOS = 1_000_000_000;
 
     private final SimulatedRun run;
 
@@ -26,13 +29,13 @@ public final class Preemption {
     }
 
     /** The caller is at a lock, an atomic or a volatile field. */
-    public void switchPoint() {
+    public void preemptionPoint() {
         SimulatedStrand self = stoppable();
         if (self == null) {
             return;
         }
-        if (++self.streak >= SPIN_STREAK && self.streak % POINTS_PER_LOSS == 0) {
-            loseTime(self, USUAL_MOST_LOSS);
+        if (++self.streak >= POINTS_BEFORE_SPINNING && self.streak % POINTS_PER_LOSS == 0) {
+            loseTime(self, MAX_LOSS_NANOS);
         } else if (self.countdown-- <= 0) {
             // The longer a strand computes, the less often it is stopped, which bounds the cost of a long loop.
             self.turnBits = SeededRandom.mix(self.turnBits) | 1;
@@ -49,18 +52,18 @@ public final class Preemption {
         if (self == null) {
             return false;
         }
-        self.streak += HINT;
-        if (self.streak < SPIN_STREAK) {
-            switchPoint();
+        self.streak += POINTS_PER_SPIN_HINT;
+        if (self.streak < POINTS_BEFORE_SPINNING) {
+            preemptionPoint();
             return false;
         }
-        loseTime(self, Math.clamp(self.spunFor / 256, USUAL_MOST_LOSS, MOST_LOSS_AT_A_HINT));
+        loseTime(self, Math.clamp(self.spunFor / 256, MAX_LOSS_NANOS, MAX_LOSS_AT_HINT_NANOS));
         return true;
     }
 
     private void loseTime(SimulatedStrand self, long most) {
         run.threads.throwIfEnding();
-        long nanos = Math.clamp(self.spunFor, LEAST_LOSS, most);
+        long nanos = Math.clamp(self.spunFor, MIN_LOSS_NANOS, most);
         self.spunFor += nanos;
         interrupt(self, "spins", nanos);
     }

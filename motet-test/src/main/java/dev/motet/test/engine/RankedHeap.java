@@ -5,19 +5,19 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gives contenders back lowest rank first, and in order of arrival within a rank. It is the hottest part of the engine, so
- * it sifts numbers only: a {@code PriorityQueue} pays for a call and the collector's barrier at each level.
+ * A priority queue of contenders: lowest rank first, and in order of arrival within a rank. It is the hottest part of the engine,
+ * so it sifts numbers only: a {@code PriorityQueue} pays for a call and the collector's barrier at each level.
  */
 final class RankedHeap {
-    private static final int ROOM_AT_FIRST = 16;
+    private static final int INITIAL_CAPACITY = 16;
 
     /** The heap: each entry's rank, and its arrival in the high half of a number whose low half is its slot. */
-    private long[] ranks = new long[ROOM_AT_FIRST];
+    private long[] ranks = new long[INITIAL_CAPACITY];
 
-    private long[] tickets = new long[ROOM_AT_FIRST];
+    private long[] tickets = new long[INITIAL_CAPACITY];
 
     /** Invariant: the slots that are free are those in the low halves of the tickets from {@code size} to {@code slotsMade}. */
-    private @Nullable Contender[] slots = new Contender[ROOM_AT_FIRST];
+    private @Nullable Contender[] slots = new Contender[INITIAL_CAPACITY];
 
     private int slotsMade;
     private int size;

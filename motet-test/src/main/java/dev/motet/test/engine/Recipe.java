@@ -10,7 +10,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * All that decides a run: a seed, less what shrinking has taken out. Its text is what {@code -Dmotet.seed} takes, such as
+ * The input that decides a run: a seed, less what shrinking has taken out. Its text is what {@code -Dmotet.seed} takes, such as
  * {@code 57} or {@code 57/v2/f3,9/s1.4,2.1}.
  *
  * @param variant 0 for the seed's own schedule and data; any other keeps only the seed's faults

@@ -3,18 +3,18 @@ package dev.motet.test.engine;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Who runs next. Each contender that arrives is delayed by a number of turns that the seed picks for that arrival. With
- * no delays the queue is first come, first served, which is what a shrunk run comes down to.
+ * The queue that decides which contender runs next. Each one that arrives is delayed by a number of turns that the seed picks for
+ * that arrival. With no delays the queue is first come, first served, which is what a shrunk run comes down to.
  */
 final class RunQueue {
     /** Ranks count turns in fractions, so that delays seldom tie. */
     private static final int FRACTION_BITS = 16;
 
     /** Bugs that need one strand to lag far behind are rare under a fair choice, so some wait this many times as long. */
-    private static final int SLOWNESS = 16;
+    private static final int SLOW_STRAND_FACTOR = 16;
 
     /** As many operations as a real loop lets a fiber do in a turn. */
-    private static final int PLAIN_BUDGET = 256;
+    private static final int DEFAULT_BUDGET = 256;
 
     private final RankedHeap queue = new RankedHeap();
     private final Choices choices;
@@ -39,7 +39,9 @@ final class RunQueue {
         contender.turns++;
         long bits = choices.ofSwitch(contender.number, 2 * contender.turns - 1);
         boolean slow = hasSlowStrands && contender.number > 0 && (choices.ofStrand(contender.number) & 3) == 0;
-        long delay = (bits >>> (Long.SIZE - FRACTION_BITS)) * (longestDelay + queue.size()) * (slow ? SLOWNESS : 1);
+        long delay = (bits >>> (Long.SIZE - FRACTION_BITS))
+                * (longestDelay + queue.size())
+                * (slow ? SLOW_STRAND_FACTOR : 1);
         if ((bits & 6) != 0 && contender instanceof SimulatedStrand strand && strand.interruption != null) {
             delay += (long) (longestDelay + queue.size()) << FRACTION_BITS; // or it would often go straight on
         }
@@ -92,10 +94,10 @@ final class RunQueue {
 
     /** How many ready waits a strand may pass before one switches. A real loop may switch at any, so all are tried. */
     int budget(long turnBits) {
-        return turnBits == 0 ? PLAIN_BUDGET : (int) (turnBits >>> 8) & (budgetBound - 1);
+        return turnBits == 0 ? DEFAULT_BUDGET : (int) (turnBits >>> 8) & (budgetBound - 1);
     }
 
-    /** How many switch points a strand may pass before it is preempted. */
+    /** How many preemption points a strand may pass before it is preempted. */
     int countdown(long turnBits) {
         int scale = (int) ((turnBits >>> 16) & 0xff) % countdownScales;
         return turnBits == 0 ? Integer.MAX_VALUE : (int) (turnBits >>> 24) & ((2 << scale) - 1);

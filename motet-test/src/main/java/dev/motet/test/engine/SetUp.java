@@ -6,10 +6,10 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps what happens once in a JVM from changing the run that happens to cause it. Class loading, and the initialisers of
- * the JDK and of tools, run outside the simulation. An application's initialisers see the clock at its start and random
- * numbers that follow from the class's name, so that they compute the same whichever seed comes first. In an isolated
- * run they are simulated like all else.
+ * The handling of work that happens once in a JVM, which must not change the run that happens to cause it. Class loading, and the
+ * initialisers of the JDK and of tools, run outside the simulation. An application's initialisers see the clock at its start and
+ * random numbers that follow from the class's name, so that they compute the same whichever seed comes first. In an isolated run
+ * they are simulated like all else.
  */
 public final class SetUp {
     private record Frame(Control control, @Nullable SeededRandom random) {}

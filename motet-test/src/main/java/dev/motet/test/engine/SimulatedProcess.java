@@ -6,7 +6,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
 
-/** One life of one host, as the engine knows it. Its text is the host's name. Touched only on the run's carrier. */
+/**
+ * One run of a host's program, from its start to its crash, as the engine knows it. Its {@code toString} is the host's name.
+ * Touched only on the run's carrier.
+ */
 public abstract class SimulatedProcess {
     /** What its code draws as random numbers. */
     public final SeededRandom data;
@@ -30,7 +33,7 @@ public abstract class SimulatedProcess {
     /** By how many nanoseconds its date is ahead. */
     public abstract long clockSkew();
 
-    /** Its own copy of something that a JVM has one of. */
+    /** This process's own instance of something that a real JVM has only one of, such as the common pool. */
     public final <T> T state(Class<T> type, Supplier<T> maker) {
         Object state = states.get(type.getName());
         if (state == null) {

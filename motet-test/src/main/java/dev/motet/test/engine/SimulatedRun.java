@@ -14,7 +14,6 @@ import dev.motet.kernel.TimerWheel;
 import dev.motet.test.agent.Agent;
 import dev.motet.test.agent.Control;
 import dev.motet.test.engine.ExternalWakeups.Wakeup;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -34,37 +33,27 @@ import org.jspecify.annotations.Nullable;
  * threads touch only the wake-ups from outside and the volatile fields.
  */
 public final class SimulatedRun implements Simulator {
-    /** Steps allowed for unwinding, beyond a few for each strand. What is left then is abandoned. */
-    private static final int UNWINDING_STEPS = 20_000;
-
-    /** How often the threads that are left are interrupted. The last rounds end them at any wait. */
-    private static final int ENDING_ROUNDS = 6;
-
-    private static final int GENTLE_ROUNDS = 3;
-
     public final Choices choices;
     public final EventLog log;
     public final Timeline timeline = new Timeline(this);
-    public final Stoppages stoppages = new Stoppages(this);
+    public final ProcessControl processControl = new ProcessControl(this);
     public final SetUp setUp;
     public final HashCodes hashCodes;
     public final Locks locks = new Locks(this);
     public final Preemption preemption = new Preemption(this);
-    public final StockThreads threads = new StockThreads(this);
+    public final JdkThreads threads = new JdkThreads(this);
     public final Invariants invariants = new Invariants(this);
 
     final RunQueue queue;
     final TimerWheel timers = new TimerWheel();
     private final Contender dueTimers = new Contender(0);
-    private final Outsiders outsiders;
+    private final Teardown teardown = new Teardown(this);
+    private final ExternalThreads externalThreads;
     private final long stepLimit;
     private final boolean agent = Agent.isInstalled();
 
     private final SequencedMap<Strand, SimulatedStrand> live = new LinkedHashMap<>();
     private final Map<List<Object>, SimulatedPool> pools = new HashMap<>();
-
-    /** Coroutines that nobody will resume. They are unwound when the run is over. */
-    private final List<SimulatedStrand> dropped = new ArrayList<>();
 
     private @Nullable Thread carrier;
     private @Nullable SimulatedProcess process;
@@ -76,8 +65,8 @@ public final class SimulatedRun implements Simulator {
 
     Control control = Control.CARRIER;
 
-    /** The carrier is reading a strand's stack, and so may be passing on a wake-up that came from outside meanwhile. */
-    boolean looking;
+    /** True while the carrier reads a strand's stack, when it may be passing on a wake-up that came from outside meanwhile. */
+    boolean readingStack;
 
     private volatile long now;
 
@@ -95,21 +84,21 @@ public final class SimulatedRun implements Simulator {
     private int loops;
 
     /** @param isolated whether the application's classes are loaded for this run alone */
-    public SimulatedRun(Recipe recipe, long stepLimit, Scrutiny scrutiny, boolean isolated) {
-        this.choices = new Choices(recipe, scrutiny.recordsSwitches());
+    public SimulatedRun(Recipe recipe, long stepLimit, RecordingLevel recording, boolean isolated) {
+        this.choices = new Choices(recipe, recording.recordsSwitches());
         this.stepLimit = stepLimit;
-        this.log = new EventLog(scrutiny);
+        this.log = new EventLog(recording);
         this.setUp = new SetUp(this, isolated);
         this.hashCodes = new HashCodes(this);
         this.queue = new RunQueue(choices);
-        this.outsiders = new Outsiders(this, scrutiny.patient());
+        this.externalThreads = new ExternalThreads(this, recording.holdsClock());
     }
 
     public static @Nullable SimulatedRun current() {
         return (SimulatedRun) Simulator.current();
     }
 
-    /** For a hook, which is called only inside one. */
+    /** The caller's run, which must exist. Hooks use this, since they are called only inside a run. */
     public static SimulatedRun present() {
         return Objects.requireNonNull(current());
     }
@@ -152,12 +141,13 @@ public final class SimulatedRun implements Simulator {
             });
             play();
             Verdict reached = unwinding ? null : verdict;
-            unwind();
+            unwinding = true;
+            teardown.unwind();
             return reached;
         } finally {
             over = true;
             self.simulator = null;
-            outsiders.wakeups.evict();
+            externalThreads.wakeups.evict();
         }
     }
 
@@ -166,7 +156,7 @@ public final class SimulatedRun implements Simulator {
             if (steps >= stepLimit) {
                 fail(new DeadlockReport(this).endless(stepLimit));
             } else if (!advance() && verdict == null) {
-                outsiders.beforeDeadlock();
+                externalThreads.beforeDeadlock();
                 admitWakeups();
                 fail(new DeadlockReport(this).deadlock());
             }
@@ -174,31 +164,9 @@ public final class SimulatedRun implements Simulator {
         }
     }
 
-    private void unwind() {
-        unwinding = true;
-        stoppages.releaseAll();
-        dropped.forEach(queue::addPlainly);
-        invariants.stop();
-        List.copyOf(live.keySet()).forEach(SimulatedRun::terminateIfRoot);
-        for (int round = 0; round < ENDING_ROUNDS && !live.isEmpty(); round++) {
-            threads.beginEnding(round >= GENTLE_ROUNDS);
-            drain(allSteps + UNWINDING_STEPS + 16L * live.size());
-        }
-        for (Strand strand : List.copyOf(live.keySet())) {
-            if (strand instanceof PollerStrand) {
-                SimulatedScheduler.of(strand).beginStop();
-            }
-        }
-        drain(allSteps + UNWINDING_STEPS);
-    }
-
-    private static void terminateIfRoot(Strand strand) {
-        if (strand instanceof FiberStrand<?> fiber && fiber.isRoot()) {
-            fiber.terminate();
-        }
-    }
-
-    private void drain(long limit) {
+    /** Takes steps until every strand has ended or nothing can happen, but at most {@code maxSteps}. */
+    void drain(long maxSteps) {
+        long limit = allSteps + maxSteps;
         do {
             admitWakeups();
         } while (!live.isEmpty() && allSteps < limit && advance());
@@ -218,7 +186,7 @@ public final class SimulatedRun implements Simulator {
             expireTimer();
         } else {
             if (deadline < Durations.LONGEST) {
-                outsiders.beforeClockJumps();
+                externalThreads.beforeClockJumps();
             }
             admitWakeups();
             if (deadline >= Durations.LONGEST || !queue.isEmpty()) {
@@ -255,9 +223,9 @@ public final class SimulatedRun implements Simulator {
         allSteps++;
         process = home.process;
         if (unwinding) {
-            terminateIfRoot(strand);
+            Teardown.terminateIfRoot(strand);
         }
-        boolean logged = !unwinding && (strand.fiber != null || home.face != null);
+        boolean logged = !unwinding && (strand.fiber != null || home.facade != null);
         Event turn = logged ? new Event(now, Event.Kind.TURN, simulated.cause) : null;
         timeline.cause = logged ? turn : simulated.cause;
         strand.budget = (short) queue.budget(simulated.turnBits);
@@ -286,7 +254,7 @@ public final class SimulatedRun implements Simulator {
                 && !strand.waitsForTurn()
                 && simulated.interruption == null
                 && strand.thread().isAlive()
-                && outsiders.waitOutLock(simulated);
+                && externalThreads.waitOutLock(simulated);
     }
 
     private void afterTurn(SimulatedStrand simulated, SimulatedScheduler home, @Nullable Event turn) {
@@ -299,15 +267,15 @@ public final class SimulatedRun implements Simulator {
             }
         }
         if (!unwinding) {
-            looking = true;
+            readingStack = true;
             if (!ended) {
-                outsiders.afterTurn(simulated);
+                externalThreads.afterTurn(simulated);
             }
             if (turn != null) {
                 log.ran(turn, simulated, ended);
                 simulated.lastEvent = turn;
             }
-            looking = false;
+            readingStack = false;
         }
         requeue(simulated, home);
         if (agent) {
@@ -340,14 +308,14 @@ public final class SimulatedRun implements Simulator {
     }
 
     private void admitWakeups() {
-        for (Wakeup wakeup; (wakeup = outsiders.wakeups.poll()) != null; ) {
+        for (Wakeup wakeup; (wakeup = externalThreads.wakeups.poll()) != null; ) {
             SimulatedStrand simulated = simulated(wakeup.strand(), wakeup.home());
             if (simulated.queued) {
                 continue; // see submit
             }
             if (simulated.strand instanceof CoroutineStrand && simulated.strand.fiber == null && !unwinding) {
                 simulated.queued = true; // dropped, and found by the garbage collector at a moment of its own
-                dropped.add(simulated);
+                teardown.addDropped(simulated);
             } else {
                 fail(DeterminismChecks.wokenFromOutside(simulated.strand, wakeup.thread()));
                 join(simulated);
@@ -386,10 +354,10 @@ public final class SimulatedRun implements Simulator {
 
     /** The JDK submits a runnable thread again whenever its stack is read. That must not change the run. */
     void submit(Strand strand, SimulatedScheduler home) {
-        if (!isCurrent() || looking) {
-            outsiders.wakeups.add(strand, home);
+        if (!isCurrent() || readingStack) {
+            externalThreads.wakeups.add(strand, home);
             if (over) {
-                outsiders.wakeups.evict();
+                externalThreads.wakeups.evict();
             }
             return;
         }
@@ -422,7 +390,7 @@ public final class SimulatedRun implements Simulator {
         return simulated;
     }
 
-    /** Those that have not ended, oldest first. */
+    /** The strands that have not ended, oldest first. */
     SequencedCollection<SimulatedStrand> strands() {
         return live.sequencedValues();
     }
@@ -476,12 +444,12 @@ public final class SimulatedRun implements Simulator {
         return process();
     }
 
-    /** The one that the caller runs in. */
+    /** The process that the caller runs in. */
     public SimulatedProcess process() {
         return Objects.requireNonNull(process);
     }
 
-    /** That of the simulation's own block, which lives as long as the run. */
+    /** The process of the simulation's own block, which lives as long as the run. */
     public SimulatedProcess firstProcess() {
         return Objects.requireNonNull(firstProcess);
     }
@@ -521,8 +489,8 @@ public final class SimulatedRun implements Simulator {
     }
 
     /** The caller has woken a thread outside, other than by giving up a lock. */
-    public void gaveWorkToOutsider() {
-        outsiders.noteGivenWork();
+    public void gaveWorkToExternalThread() {
+        externalThreads.noteGivenWork();
     }
 
     public @Nullable Verdict verdict() {

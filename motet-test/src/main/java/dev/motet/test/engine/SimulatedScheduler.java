@@ -18,6 +18,12 @@ import org.jspecify.annotations.Nullable;
  * <p>Its poller is always told that it may wait for ever, and must do so in a {@link Wait}.
  */
 final class SimulatedScheduler extends Scheduler {
+    private enum Phase {
+        RUNNING,
+        STOPPING,
+        STOPPED
+    }
+
     final SimulatedRun run;
     final SimulatedProcess process;
     final int number;
@@ -25,14 +31,17 @@ final class SimulatedScheduler extends Scheduler {
     /** The name of its host, as events take it. */
     final List<String> hosts;
 
-    /** Whether it was made for one stock thread, or for the thread that checks invariants. */
+    /** Whether it was made for one thread of the JDK's own, or for the thread that checks invariants. */
     final boolean isForThread;
 
     boolean checksInvariants;
 
-    /** For a stock thread: what its code takes for the current thread, and what it threw. */
+    /**
+     * For a thread of the JDK's own: the {@code Thread} that its code sees as current (see {@link JdkThreads}), and what it
+     * threw.
+     */
     @Nullable
-    Thread face;
+    Thread facade;
 
     @Nullable
     Throwable uncaught;
@@ -45,8 +54,9 @@ final class SimulatedScheduler extends Scheduler {
     int queuedStrands;
 
     private @Nullable Wait<@Nullable Void> stopper;
-    private boolean stopAsked;
-    private boolean stopped;
+
+    /** Goes through the phases in their order, and never back. */
+    private Phase phase = Phase.RUNNING;
 
     SimulatedScheduler(int number, SimulatedRun run, SimulatedProcess process, boolean isForThread) {
         super("simulated-loop-" + number);
@@ -74,7 +84,7 @@ final class SimulatedScheduler extends Scheduler {
 
     @Override
     protected boolean attach(PollerStrand polling) {
-        if (stopAsked || !super.attach(polling)) {
+        if (phase != Phase.RUNNING || !super.attach(polling)) {
             return false;
         }
         resume(polling);
@@ -84,7 +94,7 @@ final class SimulatedScheduler extends Scheduler {
 
     /** Ends a rest of the poller, which the caller then runs. */
     void resume(PollerStrand polling) {
-        polling.call(Long.MAX_VALUE, stopAsked);
+        polling.call(Long.MAX_VALUE, phase != Phase.RUNNING);
     }
 
     @Override
@@ -94,12 +104,14 @@ final class SimulatedScheduler extends Scheduler {
             stopper = wait;
             Scope.shielded(wait::await);
         }
-        stopped = true;
+        phase = Phase.STOPPED;
     }
 
     /** Tells the poller to close, and returns whether it has yet to. */
     boolean beginStop() {
-        stopAsked = true;
+        if (phase == Phase.RUNNING) {
+            phase = Phase.STOPPING;
+        }
         PollerStrand polling = poller;
         if (polling == null || polling.isClosed()) {
             return false;
@@ -120,7 +132,7 @@ final class SimulatedScheduler extends Scheduler {
 
     @Override
     public boolean hasEnded() {
-        return stopped || run.isOver();
+        return phase == Phase.STOPPED || run.isOver();
     }
 
     @Override

@@ -38,10 +38,10 @@ final class SimulatedStrand extends Contender {
     /** How long that lasts, in nanoseconds. */
     long interruptedFor;
 
-    /** The switch points that it may pass before it is preempted. */
+    /** The preemption points that it may pass before it is preempted. */
     int countdown;
 
-    /** The switch points that it has passed since it last waited, and the time that it has lost to them. */
+    /** The preemption points that it has passed since it last waited, and the time that it has lost to them. */
     long streak;
 
     long spunFor;
@@ -61,7 +61,7 @@ final class SimulatedStrand extends Contender {
     }
 
     /** Between its turns: whether it waits for something that is not Motet's. */
-    boolean isInStockCall() {
+    boolean isInOrdinaryCall() {
         return !queued
                 && strand.currentWait() == null
                 && !strand.waitsForTurn()
@@ -69,29 +69,29 @@ final class SimulatedStrand extends Contender {
     }
 
     /** Between its turns: whether it waits in one of the ways in which code usually waits for another thread. */
-    boolean mayAwaitOutsider() {
+    boolean mayAwaitExternalThread() {
         Wait<?> wait = strand.currentWait();
-        return wait == null ? isInStockCall() : !queued && wait.toString().equals(Wait.FOR_A_FUTURE);
+        return wait == null ? isInOrdinaryCall() : !queued && wait.toString().equals(Wait.FOR_A_FUTURE);
     }
 
-    /** Between its turns: what its stock call waits for, as far as the JDK says. */
-    String stockWait() {
+    /** Between its turns: what its ordinary Java call waits for, as far as the JDK says. */
+    String ordinaryWait() {
         Thread thread = strand.thread();
         if (!Agent.isInstalled()) {
-            return "waits in a stock call";
+            return "waits in ordinary Java code";
         }
         if (JdkInternals.waitsOnMonitor(thread)) {
             return thread.getState() == Thread.State.BLOCKED ? "waits to enter a monitor" : "waits to be notified";
         }
         return switch (LockSupport.getBlocker(thread)) {
-            case null -> thread.getState() == Thread.State.TIMED_WAITING ? "sleeps" : "waits in a stock call";
+            case null -> thread.getState() == Thread.State.TIMED_WAITING ? "sleeps" : "waits in ordinary Java code";
             case WaitQueue queue -> queue.verb;
             case AbstractOwnableSynchronizer lock when Locks.isLock(lock) -> "waits for a lock";
             case AbstractOwnableSynchronizer _ -> "waits for a thread, a latch or a permit";
             case Condition _ -> "waits for a condition";
             case Future<?> _ -> "waits for a future";
             case ForkJoinPool _ -> "waits for a task";
-            default -> "waits in a stock call";
+            default -> "waits in ordinary Java code";
         };
     }
 }

@@ -6,11 +6,11 @@ import dev.motet.kernel.Timer;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Schedules and records what the network, the disks and the faults of one run do, each with the event that caused it. */
+/** The schedule and record of what the network, the disks and the faults of one run do, each with the event that caused it. */
 public final class Timeline {
     private final SimulatedRun run;
 
-    /** The event to which whatever happens now is put down. The turn that is under way has no hosts until it is logged. */
+    /** The event that counts as the cause of whatever happens now. The turn that is under way has no hosts until it is logged. */
     @Nullable
     Event cause;
 

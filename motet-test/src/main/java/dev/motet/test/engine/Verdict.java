@@ -2,9 +2,9 @@ package dev.motet.test.engine;
 
 import org.jspecify.annotations.Nullable;
 
-/** What cut a run short, in words. */
+/** The reason why a run failed. */
 public record Verdict(Kind kind, String message, @Nullable Throwable cause) {
-    /** The public failure has the same kinds, by name. */
+    /** The kinds of failure. {@code SimulationFailure.Kind} has the same ones, and is matched by name. */
     public enum Kind {
         ERROR,
         DEADLOCK,

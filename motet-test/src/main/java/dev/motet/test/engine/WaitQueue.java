@@ -7,7 +7,10 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 
-/** The threads and fibers that wait in one of the JDK's calls, as the simulator implements it, for something to change. */
+/**
+ * A queue of the threads and fibers that wait for a change inside a simulated JDK call, such as {@code Socket.read}. It works
+ * like a condition variable.
+ */
 public final class WaitQueue {
     /** A deadline that never comes. */
     public static final long NEVER = Long.MAX_VALUE;

@@ -1,6 +1,6 @@
 package dev.motet.test.faults;
 
-/** The public {@code Faults} has the same kinds, by name. */
+/** The kinds of fault. The public {@code Faults.Kind} has the same ones, and is matched by name. */
 public enum FaultKind {
     PARTITION,
     DELAY,

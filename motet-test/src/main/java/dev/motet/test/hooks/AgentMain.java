@@ -5,16 +5,16 @@ import dev.motet.internal.VirtualThreads;
 import dev.motet.kernel.Simulator;
 import dev.motet.kernel.Strand;
 import dev.motet.test.agent.Agent;
+import dev.motet.test.engine.JdkThreads;
 import dev.motet.test.engine.Locks;
 import dev.motet.test.engine.SetUp;
 import dev.motet.test.engine.SimulatedRun;
-import dev.motet.test.engine.StockThreads;
 import java.lang.instrument.Instrumentation;
 import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** What {@code -javaagent} starts. */
+/** The entry point that {@code -javaagent} starts. */
 public final class AgentMain {
     private AgentMain() {}
 
@@ -25,7 +25,7 @@ public final class AgentMain {
                         ClockHooks.class,
                         RandomHooks.class,
                         HashHooks.class,
-                        SwitchHooks.class,
+                        PreemptionHooks.class,
                         ThreadHooks.class,
                         PoolHooks.class,
                         ProcessHooks.class,
@@ -52,7 +52,7 @@ public final class AgentMain {
         @Override
         public void prepare() {
             Classes.initialise(VirtualThreads.class, Simulator.class, SimulatedRun.class, SetUp.class, Locks.class);
-            Classes.initialise(StockThreads.class, Strand.class);
+            Classes.initialise(JdkThreads.class, Strand.class);
             Classes.initialise(SetUp.class.getNestMembers());
             SimulatedRun.current();
             SimulatedRun.of(Thread.ofVirtual().unstarted(() -> {}));

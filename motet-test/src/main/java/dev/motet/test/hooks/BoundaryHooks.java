@@ -10,7 +10,7 @@ import java.util.TimerTask;
 import java.util.concurrent.RunnableScheduledFuture;
 import java.util.concurrent.ThreadPoolExecutor;
 
-/** What no simulation can do. Each call fails the run as an escape, with its line and the remedy. */
+/** The hooks for calls that no simulation can carry out. Each fails the run as an escape, with its line and the remedy. */
 @SuppressWarnings("DoNotCallSuggester") // only generated code calls them
 public final class BoundaryHooks {
     private static final String OUTSIDE_THREAD =

@@ -18,7 +18,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 
-/** Every clock, and every wait with a timeout. */
+/** The hooks for every clock, and for every wait with a timeout. */
 public final class ClockHooks {
     private static final long EPOCH_NANOS = Simulator.EPOCH.getEpochSecond() * 1_000_000_000;
 

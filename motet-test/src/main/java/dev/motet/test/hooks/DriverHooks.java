@@ -12,8 +12,8 @@ import java.util.Collections;
 import java.util.concurrent.CopyOnWriteArrayList;
 
 /**
- * JDBC's drivers register themselves in a static list of the JDK's. Classes that are loaded anew get a list of their own,
- * or they would find no driver, and the JDK's list would keep every such loader alive.
+ * The hooks for JDBC's drivers, which register themselves in a static list of the JDK's. Classes that are loaded anew get a list
+ * of their own, or they would find no driver, and the JDK's list would keep every such loader alive.
  */
 public final class DriverHooks {
     private static final String MANAGER = "java.sql.DriverManager?";

@@ -22,7 +22,7 @@ import java.nio.file.spi.FileSystemProvider;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** {@code java.nio.file} and {@code java.io.File} go to the disk of the caller's host. */
+/** The hooks that send {@code java.nio.file} and {@code java.io.File} to the disk of the caller's host. */
 public final class FileHooks {
     private static final String FILES = "java.io.UnixFileSystem";
 

@@ -34,7 +34,8 @@ import java.util.Objects;
 import java.util.Set;
 
 /**
- * The streams of {@code java.io} on a simulated disk. Such a stream has no real descriptor, so after its run it is closed.
+ * The hooks for the streams of {@code java.io} on a simulated disk. Such a stream has no real descriptor, so after its run it is
+ * closed.
  */
 public final class FileStreamHooks {
     private static final String IN = "java.io.FileInputStream";

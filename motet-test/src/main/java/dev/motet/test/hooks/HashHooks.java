@@ -14,12 +14,13 @@ import static dev.motet.test.engine.SimulatedRun.present;
 import dev.motet.kernel.Strand;
 import dev.motet.test.agent.Hook;
 import dev.motet.test.agent.IdentityHashes;
-import dev.motet.test.engine.StockThreads;
+import dev.motet.test.engine.JdkThreads;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Identity hash codes, and with them the order of hash tables. An object gets its code from the seed, the name of its
- * class, and how many of that class have had one before it; so what the JDK hashes only once moves no other class's.
+ * The hooks for identity hash codes, and so for the order of hash tables. An object gets its code from the seed, the name of its
+ * class, and how many of that class have had one before it. So an object that the JDK hashes only once in a JVM changes the codes
+ * of no other class.
  */
 public final class HashHooks {
     private HashHooks() {}
@@ -63,13 +64,13 @@ public final class HashHooks {
     }
 
     /** The real one is the thread's id. */
-    @Hook(value = INSTEAD, in = "java.lang.VirtualThread", member = "hashCode", when = "isStock", from = NONE)
+    @Hook(value = INSTEAD, in = "java.lang.VirtualThread", member = "hashCode", when = "isSimulatedThread", from = NONE)
     public static int hashOfThread(Thread thread) {
-        return StockThreads.numberOf(thread);
+        return JdkThreads.numberOf(thread);
     }
 
-    public static boolean isStock(Thread thread) {
-        return StockThreads.numberOf(thread) >= 0;
+    public static boolean isSimulatedThread(Thread thread) {
+        return JdkThreads.numberOf(thread) >= 0;
     }
 
     /** Where {@code Set.of} and {@code Map.of} begin to iterate, and in which direction. */

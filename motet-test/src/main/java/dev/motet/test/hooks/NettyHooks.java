@@ -4,7 +4,7 @@ import dev.motet.test.agent.Hook;
 import dev.motet.test.engine.SimulatedRun;
 import java.lang.reflect.Constructor;
 
-/** Two static fields of Netty's, which isolation does not make anew, as a program that uses Netty itself meets them. */
+/** The hooks for two static fields of Netty's, for a program that uses Netty directly. Isolation does not load Netty anew. */
 public final class NettyHooks {
     private record GlobalExecutor(Object instance) {}
 

@@ -31,7 +31,7 @@ import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Sockets, channels, selectors and name look-ups go to the simulated network. */
+/** The hooks that send sockets, channels, selectors and name look-ups to the simulated network. */
 public final class NetworkHooks {
     private static final String PROVIDER = "sun.nio.ch.SelectorProviderImpl";
     private static final String ADDRESS = "java.net.InetAddress";
@@ -108,7 +108,7 @@ public final class NetworkHooks {
     @Hook(value = INSTEAD, in = ADDRESS)
     public static String getHostFromNameService(InetAddress address) {
         Node own = Boot.current().node;
-        Node node = address.isAnyLocalAddress() ? null : own.fabric.route(own, address);
+        Node node = address.isAnyLocalAddress() ? null : own.network.route(own, address);
         return node == null ? address.getHostAddress() : address.isLoopbackAddress() ? "localhost" : node.name;
     }
 

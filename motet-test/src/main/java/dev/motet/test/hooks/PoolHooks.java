@@ -14,8 +14,8 @@ import java.util.concurrent.ForkJoinTask;
 import java.util.concurrent.TimeUnit;
 
 /**
- * Each start of a host has a common pool of its own, and a fixed number of processors. {@code commonPool()} still gives the
- * real pool, which a static field may keep, and that passes its work on.
+ * The hooks that give each start of a host a common pool of its own, and a fixed number of processors. {@code commonPool()} still
+ * returns the real pool, since a static field may keep it, and that pool passes its work on to the host's.
  */
 public final class PoolHooks {
     private static final String POOL = "java.util.concurrent.ForkJoinPool";

@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CountDownLatch;
 
-/** An exit and its shutdown hooks belong to a host, and not to the JVM. */
+/** The hooks that make {@code System.exit} and shutdown hooks apply to the caller's host, and not to the JVM. */
 public final class ProcessHooks {
     private static final String RUNTIME = "java.lang.Runtime";
 

@@ -21,7 +21,7 @@ import java.util.UUID;
 import java.util.WeakHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** Every source of randomness that was given no seed of its own. */
+/** The hooks for every source of randomness that was given no seed of its own. */
 public final class RandomHooks {
     /** The {@code Random}s that were made with no seed, anywhere. One in a static field outlives its run. */
     private static final Map<Random, Boolean> UNSEEDED = new WeakHashMap<>();

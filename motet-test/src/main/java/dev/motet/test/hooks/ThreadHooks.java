@@ -23,7 +23,10 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Threads: their starts, the faces of platform threads, their numbers, and their end with the run. See {@code StockThreads}. */
+/**
+ * The hooks for threads: their starts, the facades of platform threads, their numbers, and their end with the run. See {@code
+ * JdkThreads}.
+ */
 public final class ThreadHooks {
     private static final String THREAD = "java.lang.Thread";
     private static final String VIRTUAL = "java.lang.VirtualThread";
@@ -61,7 +64,7 @@ public final class ThreadHooks {
     /** One that a class initialiser starts is real, and the run may go on to wait for it. */
     @Hook(value = AFTER, in = THREAD, member = "start", from = INITIALISER)
     public static void realThreadStarted() {
-        present().gaveWorkToOutsider();
+        present().gaveWorkToExternalThread();
     }
 
     /** The JDK's housekeeping, such as a cleaner, serves the garbage collector and outlives the run. */
@@ -89,73 +92,73 @@ public final class ThreadHooks {
         return present().threads.current();
     }
 
-    public static boolean isFace(@Nullable Thread thread) {
+    public static boolean isFacade(@Nullable Thread thread) {
         return thread != null
                 && !(thread instanceof Simulator.Carrier)
-                && present().threads.workerOf(thread) != null;
+                && present().threads.backingThreadOf(thread) != null;
     }
 
-    private static Thread worker(Thread face) {
-        return Objects.requireNonNull(present().threads.workerOf(face));
+    private static Thread backing(Thread facade) {
+        return Objects.requireNonNull(present().threads.backingThreadOf(facade));
     }
 
-    @Hook(value = INSTEAD, in = THREAD, when = "isFace", from = CARRIER)
-    public static boolean alive(Thread face) {
-        return worker(face).isAlive();
+    @Hook(value = INSTEAD, in = THREAD, when = "isFacade", from = CARRIER)
+    public static boolean alive(Thread facade) {
+        return backing(facade).isAlive();
     }
 
-    @Hook(value = INSTEAD, in = THREAD, when = "isFace", from = CARRIER)
-    public static Thread.State threadState(Thread face) {
-        return worker(face).getState();
+    @Hook(value = INSTEAD, in = THREAD, when = "isFacade", from = CARRIER)
+    public static Thread.State threadState(Thread facade) {
+        return backing(facade).getState();
     }
 
-    @Hook(value = INSTEAD, in = THREAD, when = "isFace", from = CARRIER)
-    public static void interrupt(Thread face) {
-        worker(face).interrupt();
+    @Hook(value = INSTEAD, in = THREAD, when = "isFacade", from = CARRIER)
+    public static void interrupt(Thread facade) {
+        backing(facade).interrupt();
     }
 
-    @Hook(value = INSTEAD, in = THREAD, when = "isFace", from = CARRIER)
-    public static boolean isInterrupted(Thread face) {
-        return worker(face).isInterrupted();
+    @Hook(value = INSTEAD, in = THREAD, when = "isFacade", from = CARRIER)
+    public static boolean isInterrupted(Thread facade) {
+        return backing(facade).isInterrupted();
     }
 
-    @Hook(value = INSTEAD, in = THREAD, when = "isFace", from = CARRIER)
-    public static void join(Thread face, long millis) throws InterruptedException {
-        worker(face).join(millis);
+    @Hook(value = INSTEAD, in = THREAD, when = "isFacade", from = CARRIER)
+    public static void join(Thread facade, long millis) throws InterruptedException {
+        backing(facade).join(millis);
     }
 
-    @Hook(value = INSTEAD, in = THREAD, when = "isFace", from = CARRIER)
-    public static StackTraceElement[] getStackTrace(Thread face) {
-        return worker(face).getStackTrace();
+    @Hook(value = INSTEAD, in = THREAD, when = "isFacade", from = CARRIER)
+    public static StackTraceElement[] getStackTrace(Thread facade) {
+        return backing(facade).getStackTrace();
     }
 
-    @Hook(value = AFTER, in = THREAD, when = "isFace", from = CARRIER)
-    public static void setName(Thread face, String name) {
-        worker(face).setName(name);
+    @Hook(value = AFTER, in = THREAD, when = "isFacade", from = CARRIER)
+    public static void setName(Thread facade, String name) {
+        backing(facade).setName(name);
     }
 
-    @Hook(value = AFTER, in = THREAD, when = "isFace", from = CARRIER)
-    public static void setContextClassLoader(Thread face, @Nullable ClassLoader loader) {
-        worker(face).setContextClassLoader(loader);
+    @Hook(value = AFTER, in = THREAD, when = "isFacade", from = CARRIER)
+    public static void setContextClassLoader(Thread facade, @Nullable ClassLoader loader) {
+        backing(facade).setContextClassLoader(loader);
     }
 
-    @Hook(value = INSTEAD, in = "java.util.concurrent.locks.LockSupport", when = "unparksFace", from = CARRIER)
-    public static void unpark(Thread face) {
-        LockSupport.unpark(worker(face));
+    @Hook(value = INSTEAD, in = "java.util.concurrent.locks.LockSupport", when = "unparksFacade", from = CARRIER)
+    public static void unpark(Thread facade) {
+        LockSupport.unpark(backing(facade));
     }
 
     /** Also notices when a thread outside is woken to do some work. */
-    public static boolean unparksFace(@Nullable Thread thread) {
+    public static boolean unparksFacade(@Nullable Thread thread) {
         if (thread == null || (thread.isVirtual() && SimulatedRun.of(thread) != null)) {
             return false;
         }
-        boolean isFace = isFace(thread);
-        if (!isFace
+        boolean isFacade = isFacade(thread);
+        if (!isFacade
                 && !(LockSupport.getBlocker(thread) instanceof AbstractOwnableSynchronizer lock
                         && Locks.isLock(lock))) {
-            present().gaveWorkToOutsider();
+            present().gaveWorkToExternalThread();
         }
-        return isFace;
+        return isFacade;
     }
 
     /** A fork-join pool parks its threads without {@code LockSupport}, which would hold the carrier. */
@@ -250,6 +253,6 @@ public final class ThreadHooks {
             in = VIRTUAL,
             member = {"park", "parkNanos"})
     public static void endAtAnyWait() {
-        present().threads.throwIfInsisting();
+        present().threads.throwIfEndingAtAnyWait();
     }
 }

@@ -10,7 +10,10 @@ import java.util.Optional;
 import java.util.WeakHashMap;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** Loads an application's classes anew. The JDK, Motet, Netty and tools for testing stay shared. */
+/**
+ * A class loader that loads an application's classes anew, so that they have fresh static fields. The JDK, Motet, Netty and tools
+ * for testing stay shared.
+ */
 public final class FreshLoader extends ClassLoader implements Agent.RewritesItself {
     /** For each original loader: the rewritten file of each class, or nothing for one that is shared. */
     private static final Map<ClassLoader, Map<String, Optional<byte[]>>> FILES =

@@ -1,4 +1,4 @@
-/** Fresh static fields for a run or a host, through a class loader of its own. Not API. */
+/** The class loaders that give a run or a host fresh static fields. Not API. */
 @NullMarked
 package dev.motet.test.isolation;
 

@@ -23,7 +23,7 @@ import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** One life of a host, from its start to its crash: its sockets, its ports and its resolver. */
+/** One run of a host, from its start to its crash, with its sockets, its ports and its resolver. A restart makes a new one. */
 public final class Boot extends SimulatedProcess implements Machine, SimulatedNames {
     public final Node node;
 
@@ -88,7 +88,7 @@ public final class Boot extends SimulatedProcess implements Machine, SimulatedNa
 
             @Override
             public long nanoTime() {
-                return node.fabric.simulator.now();
+                return node.network.simulator.now();
             }
 
             @Override
@@ -115,10 +115,10 @@ public final class Boot extends SimulatedProcess implements Machine, SimulatedNa
 
     @Override
     public DnsResolver resolver() {
-        Fabric fabric = node.fabric;
-        if (resolver == null || !resolversServers.equals(fabric.nameServers)) {
-            resolversServers = fabric.nameServers;
-            resolver = DnsResolver.of(fabric.names, resolversServers);
+        Network network = node.network;
+        if (resolver == null || !resolversServers.equals(network.nameServers)) {
+            resolversServers = network.nameServers;
+            resolver = DnsResolver.of(network.names, resolversServers);
         }
         return resolver;
     }
@@ -128,22 +128,22 @@ public final class Boot extends SimulatedProcess implements Machine, SimulatedNa
         try {
             return resolver().addresses(host);
         } catch (IOException e) {
-            if (!node.fabric.nameServers.isEmpty() || e instanceof UnknownHostException) {
+            if (!node.network.nameServers.isEmpty() || e instanceof UnknownHostException) {
                 throw e;
             }
             throw noSuchHost(host);
         }
     }
 
-    /** As the JDK's look-ups must: one that needs no name server does not wait, and so is never cancelled. */
+    /** A look-up for the JDK's {@code InetAddress}. One that needs no name server does not wait, and so is never cancelled. */
     public List<InetAddress> lookUp(String host) throws UnknownHostException {
         String name = host.toLowerCase(Locale.ROOT).replaceFirst("\\.$", "");
         List<InetAddress> known =
-                name.equals("localhost") ? List.of(Node.ipv4(name, 127 << 24 | 1)) : node.fabric.names.get(name);
+                name.equals("localhost") ? List.of(Node.ipv4(name, 127 << 24 | 1)) : node.network.names.get(name);
         if (known != null) {
             return known;
         }
-        if (node.fabric.nameServers.isEmpty()) {
+        if (node.network.nameServers.isEmpty()) {
             throw noSuchHost(host);
         }
         try {

@@ -6,12 +6,12 @@ import java.net.InetSocketAddress;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A socket as a simulated host's kernel has it, under Netty's channels and the JDK's alike. None of its methods waits. A
- * packet arrives on the bare carrier, where it only changes fields and tells the one who watches.
+ * A socket as a simulated host's kernel has it, under Netty's channels and the JDK's alike. None of its methods waits. A packet
+ * arrives on the carrier itself, outside any strand, where it only changes fields and notifies the watcher.
  */
 public abstract sealed class Endpoint permits TcpEndpoint, TcpListener, UdpEndpoint {
     final Boot boot;
-    final Fabric fabric;
+    final Network network;
 
     @Nullable
     InetSocketAddress local;
@@ -24,7 +24,7 @@ public abstract sealed class Endpoint permits TcpEndpoint, TcpListener, UdpEndpo
 
     Endpoint(Boot boot) {
         this.boot = boot;
-        this.fabric = boot.node.fabric;
+        this.network = boot.node.network;
         boot.endpoints.add(this);
     }
 
@@ -36,7 +36,7 @@ public abstract sealed class Endpoint permits TcpEndpoint, TcpListener, UdpEndpo
     /** Gives up what the socket holds. Called once, when it is closed. */
     abstract void release();
 
-    /** Nothing of the host will run again, so whatever the world should see of that happens here. */
+    /** Called at a crash. Nothing of the host will run again, so whatever peers should see of the crash happens here. */
     void hostCrashed() {}
 
     /** {@code onChange} must not wait. */
@@ -49,7 +49,7 @@ public abstract sealed class Endpoint permits TcpEndpoint, TcpListener, UdpEndpo
     }
 
     public final SimulatedRun run() {
-        return fabric.simulator;
+        return network.simulator;
     }
 
     public final @Nullable InetSocketAddress local() {

@@ -20,7 +20,7 @@ final class Lane {
     void send(Runnable packet) {
         underWay.add(packet);
         lastArrival = Math.max(lastArrival, link.arrival());
-        link.from.fabric.simulator.timeline.at(lastArrival, () -> {
+        link.from.network.simulator.timeline.at(lastArrival, () -> {
             due++;
             deliver();
         });

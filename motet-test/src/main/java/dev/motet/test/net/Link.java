@@ -4,7 +4,7 @@ import dev.motet.test.engine.SeededRandom;
 import java.util.ArrayList;
 import java.util.List;
 
-/** The way from one host to another, in that direction. */
+/** The network path from one host to another, in that direction only. */
 public final class Link {
     final Node from;
     final Node to;
@@ -22,7 +22,7 @@ public final class Link {
     Link(Node from, Node to) {
         this.from = from;
         this.to = to;
-        this.random = from.fabric.simulator.choices.data(from.name + " to " + to.name);
+        this.random = from.network.simulator.choices.data(from.name + " to " + to.name);
     }
 
     boolean isCut() {
@@ -41,7 +41,7 @@ public final class Link {
     /** Lets what was stopped go on, unless it is still cut. */
     void resume() {
         if (!isCut()) {
-            stopped.forEach(lane -> from.fabric.simulator.timeline.at(arrival(), lane::deliver));
+            stopped.forEach(lane -> from.network.simulator.timeline.at(arrival(), lane::deliver));
             stopped.clear();
         }
     }
@@ -59,14 +59,14 @@ public final class Link {
 
     /** When a packet that is sent now arrives. */
     long arrival() {
-        Fabric fabric = from.fabric;
-        return fabric.simulator.now()
+        Network network = from.network;
+        return network.simulator.now()
                 + extraLatency
-                + fabric.leastLatency
-                + random.below(fabric.mostLatency - fabric.leastLatency + 1);
+                + network.minLatencyNanos
+                + random.below(network.maxLatencyNanos - network.minLatencyNanos + 1);
     }
 
     boolean losesDatagram() {
-        return from != to && (random.nextDouble() < from.fabric.loss || isCut());
+        return from != to && (random.nextDouble() < from.network.loss || isCut());
     }
 }

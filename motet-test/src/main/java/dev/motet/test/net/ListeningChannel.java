@@ -7,7 +7,7 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.SocketException;
 
-/** A {@link TcpListener} as Netty takes it. */
+/** A Netty channel over a {@link TcpListener}. */
 final class ListeningChannel extends SimulatedChannel<TcpListener> implements ServerChannel {
     ListeningChannel(Boot boot) {
         super(new TcpListener(boot));

@@ -15,16 +15,16 @@ import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** What a host keeps through crashes: its name, address, program, clock and disk. */
+/** The part of a host that lasts through crashes: its name, address, program, clock and disk. A {@link Boot} has the rest. */
 public final class Node {
-    public final Fabric fabric;
+    public final Network network;
     public final String name;
     private final InetAddress address;
 
     /** Null for the host of the simulation's own block. */
     private final @Nullable Action<?> program;
 
-    /** For each port that someone waits for, what its next binding opens. */
+    /** For each port that someone waits for, the latch that opens when it is next bound. */
     private final Map<Integer, Latch> awaited = new HashMap<>();
 
     private final Map<String, Link> links = new HashMap<>();
@@ -37,8 +37,8 @@ public final class Node {
     /** By how many nanoseconds its date is ahead. */
     public long clockSkew;
 
-    Node(Fabric fabric, String name, int number, @Nullable Action<?> program) {
-        this.fabric = fabric;
+    Node(Network network, String name, int number, @Nullable Action<?> program) {
+        this.network = network;
         this.name = name;
         this.program = program;
         this.address = ipv4(name, 10 << 24 | number);
@@ -46,7 +46,7 @@ public final class Node {
     }
 
     private Boot newBoot() {
-        return new Boot(this, fabric.simulator.choices.data("start " + ++starts + " of " + name));
+        return new Boot(this, network.simulator.choices.data("start " + ++starts + " of " + name));
     }
 
     /** An address that has a name, so that printing it asks no real name server. */
@@ -78,14 +78,14 @@ public final class Node {
 
     public Disk disk() {
         if (disk == null) {
-            disk = new Disk(fabric.simulator, name, this::noteActivity);
+            disk = new Disk(network.simulator, name, this::noteActivity);
         }
         return disk;
     }
 
     /** It has sent or stored something. */
     void noteActivity() {
-        fabric.onActivity.accept(this);
+        network.onActivity.accept(this);
     }
 
     public void awaitListening(int port) {
@@ -107,16 +107,16 @@ public final class Node {
     void launch() {
         handlers = Strand.current().handlers;
         loader = Thread.currentThread().getContextClassLoader();
-        fabric.simulator.startThread(name, boot, this::runProgram);
+        network.simulator.startThread(name, boot, this::runProgram);
     }
 
     private void runProgram() {
         Strand.current().handlers = handlers;
         Thread.currentThread().setContextClassLoader(loader);
         try {
-            Fibers.run(fabric.prepareProgram.apply(Objects.requireNonNull(program)));
+            Fibers.run(network.prepareProgram.apply(Objects.requireNonNull(program)));
         } catch (Throwable e) {
-            fabric.simulator.fail(
+            network.simulator.fail(
                     new Verdict(Verdict.Kind.ERROR, "The program of the host " + name + " threw " + e, e));
         }
     }
@@ -125,7 +125,7 @@ public final class Node {
         return program == null;
     }
 
-    /** What a test's own call does. */
+    /** Crashes the host for a test's own call of {@code Host.crash} or {@code Host.restart}. */
     public void crash(boolean thenRestart) {
         if (isMain()) {
             throw new IllegalStateException("The host main runs the simulation's own block, and cannot crash. Start"
@@ -134,32 +134,32 @@ public final class Node {
         Boot old = boot;
         boolean wasUp = old.isAlive();
         if (wasUp) {
-            fabric.simulator.timeline.record(Event.Kind.FAULT, List.of(name), name, "crashes", "");
+            network.simulator.timeline.record(Event.Kind.FAULT, List.of(name), name, "crashes", "");
             losePower();
         }
         if (thenRestart) {
             restart();
         }
         if (wasUp) {
-            fabric.simulator.stoppages.halt(old); // last, since the caller may be running there
+            network.simulator.processControl.halt(old); // last, since the caller may be running there
         }
     }
 
-    /** What a fault of the seed's does, on the bare carrier. */
+    /** Crashes the host for a fault that the seed chose. It runs on the carrier itself, outside any strand. */
     public void cutPower() {
         losePower();
-        fabric.simulator.stoppages.halt(boot);
+        network.simulator.processControl.halt(boot);
     }
 
     /** Ends the caller's program, which does not return. The host's cache of its disk stays. */
     public void exit(int status) {
-        fabric.simulator.timeline.note(name, name, "exits with the status " + status, "");
+        network.simulator.timeline.note(name, name, "exits with the status " + status, "");
         boot.kill();
         if (disk != null) {
             disk.releaseLocks();
         }
-        fabric.onExit.accept(this);
-        fabric.simulator.stoppages.halt(boot);
+        network.onExit.accept(this);
+        network.simulator.processControl.halt(boot);
     }
 
     private void losePower() {
@@ -171,8 +171,8 @@ public final class Node {
 
     /** Only for a host that is down. */
     public void restart() {
-        fabric.simulator.timeline.note(name, name, "restarts", "");
+        network.simulator.timeline.note(name, name, "restarts", "");
         boot = newBoot();
-        fabric.simulator.startThread(name, boot, this::runProgram);
+        network.simulator.startThread(name, boot, this::runProgram);
     }
 }

@@ -10,7 +10,7 @@ import java.net.InetSocketAddress;
 import java.net.PortUnreachableException;
 import java.net.SocketException;
 
-/** A {@link UdpEndpoint} as Netty takes it. */
+/** A Netty channel over a {@link UdpEndpoint}. */
 final class PacketChannel extends SimulatedChannel<UdpEndpoint> {
     PacketChannel(Boot boot) {
         super(new UdpEndpoint(boot));

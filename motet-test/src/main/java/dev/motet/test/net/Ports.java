@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 /** One host's ports for one protocol. A port has one owner, whichever of the host's addresses it is bound to. */
 final class Ports<C> {
     private static final int FIRST_EPHEMERAL = 32_768;
-    private static final int EPHEMERAL = 28_000;
+    private static final int EPHEMERAL_PORTS = 28_000;
 
     private record Binding<C>(InetAddress address, C owner) {}
 
@@ -34,7 +34,7 @@ final class Ports<C> {
     }
 
     void checkOwn(InetSocketAddress address) throws BindException {
-        if (boot.node.fabric.route(boot.node, address.getAddress()) != boot.node) {
+        if (boot.node.network.route(boot.node, address.getAddress()) != boot.node) {
             throw new BindException("Cannot assign requested address");
         }
     }
@@ -44,8 +44,8 @@ final class Ports<C> {
     }
 
     int unused() throws BindException {
-        for (int tries = 0; tries < EPHEMERAL; tries++) {
-            turn = (turn + 1) % EPHEMERAL;
+        for (int tries = 0; tries < EPHEMERAL_PORTS; tries++) {
+            turn = (turn + 1) % EPHEMERAL_PORTS;
             if (!bound.containsKey(FIRST_EPHEMERAL + turn)) {
                 return FIRST_EPHEMERAL + turn;
             }

@@ -71,7 +71,7 @@ abstract class SimulatedChannel<E extends Endpoint> extends AbstractChannel {
     private boolean signalled;
 
     SimulatedChannel(E endpoint) {
-        super(null, new Id(endpoint.fabric.nextChannelNumber()));
+        super(null, new Id(endpoint.network.nextChannelNumber()));
         this.endpoint = endpoint;
         config.setAllocator(ALLOCATOR);
         endpoint.boot.channels.add(this);

@@ -11,10 +11,13 @@ import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** What a simulated reactor waits in. There is nothing to poll: channels hand their events to it as tasks. */
+/**
+ * The Netty {@code IoHandler} in which a simulated reactor waits. There is nothing to poll: channels hand their events to it as
+ * tasks.
+ */
 final class SimulatedIoHandler implements IoHandler {
     /** A reactor with no timer asks for a longer wait than this. To arm that would hide every deadlock. */
-    private static final long FOR_EVER = Machine.LONGEST_POLL / 2;
+    private static final long UNTIMED_WAIT_NANOS = Machine.LONGEST_POLL / 2;
 
     private final Boot boot;
     private final ThreadAwareExecutor executor;
@@ -28,11 +31,11 @@ final class SimulatedIoHandler implements IoHandler {
     @Override
     public int run(IoHandlerContext context) {
         if (context.canBlock()) {
-            long now = boot.node.fabric.simulator.now();
+            long now = boot.node.network.simulator.now();
             long deadline = context.deadlineNanos();
             Wait<@Nullable Void> waiter = new Wait<>("the network");
             waiting = waiter;
-            if (deadline == -1 || deadline - now >= FOR_EVER) {
+            if (deadline == -1 || deadline - now >= UNTIMED_WAIT_NANOS) {
                 waiter.await();
             } else if (deadline > now) {
                 waiter.await(Duration.ofNanos(deadline - now), null);

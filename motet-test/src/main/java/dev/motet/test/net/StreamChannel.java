@@ -21,7 +21,7 @@ import java.nio.channels.ClosedChannelException;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** A {@link TcpEndpoint} as Netty takes it. */
+/** A Netty channel over a {@link TcpEndpoint}. */
 final class StreamChannel extends SimulatedChannel<TcpEndpoint> implements DuplexChannel {
     private record Attempt(ChannelPromise promise, Runnable onSuccess) {}
 
@@ -119,7 +119,8 @@ final class StreamChannel extends SimulatedChannel<TcpEndpoint> implements Duple
     @Override
     protected void doWrite(ChannelOutboundBuffer pending) throws IOException {
         for (ByteBuf next; (next = (ByteBuf) pending.current()) != null; ) {
-            ByteBuffer bytes = next.nioBuffer(next.readerIndex(), Math.min(next.readableBytes(), TcpEndpoint.WINDOW));
+            ByteBuffer bytes =
+                    next.nioBuffer(next.readerIndex(), Math.min(next.readableBytes(), TcpEndpoint.WINDOW_BYTES));
             int count = endpoint.write(bytes, pipeline().get(SslHandler.class) != null);
             if (!next.skipBytes(count).isReadable()) {
                 pending.remove();

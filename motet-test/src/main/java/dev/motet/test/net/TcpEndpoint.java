@@ -19,19 +19,19 @@ import org.jspecify.annotations.Nullable;
  * One end of a simulated TCP connection. As on Linux, closing with bytes unread resets the peer, so does sending to a
  * closed socket, and bytes that arrived before a reset can still be read.
  *
- * <p>Invariant: the bytes under way to the peer, unread there, or read but not yet acknowledged, are {@code WINDOW -
+ * <p>Invariant: the bytes under way to the peer, unread there, or read but not yet acknowledged, are {@code WINDOW_BYTES -
  * credit}.
  *
  * <p>A TLS handshake has signatures and tickets whose lengths are random. So nothing that a run can notice depends on
  * the length of an encrypted write: it is cut only in its header, and the first few take no credit.
  */
 public final class TcpEndpoint extends Endpoint {
-    public static final int WINDOW = 256 * 1024;
-    private static final int LONGEST_SEGMENT = 32 * 1024;
-    private static final int MOST_CUTS = 3;
+    public static final int WINDOW_BYTES = 256 * 1024;
+    private static final int MAX_SEGMENT_BYTES = 32 * 1024;
+    private static final int MAX_CUTS = 3;
     private static final Duration CONNECT_TIMEOUT = Duration.ofMinutes(2);
 
-    private static final int TLS_HEADER = 5;
+    private static final int TLS_HEADER_BYTES = 5;
 
     /** More than any handshake takes. */
     private static final int FREE_TLS_WRITES = 12;
@@ -52,7 +52,7 @@ public final class TcpEndpoint extends Endpoint {
 
     private boolean connected;
     private boolean timedOut;
-    private int credit = WINDOW;
+    private int credit = WINDOW_BYTES;
     private int unacknowledged;
     private int freeWrites = FREE_TLS_WRITES;
     private boolean peerFinished;
@@ -81,7 +81,7 @@ public final class TcpEndpoint extends Endpoint {
 
     /** Starts to connect; {@link #finishConnect} tells how that ends. */
     public void connect(InetSocketAddress target) throws IOException {
-        Node node = fabric.route(boot.node, target.getAddress());
+        Node node = network.route(boot.node, target.getAddress());
         if (node == null) {
             throw new NoRouteToHostException("No simulated host has that address");
         }
@@ -93,11 +93,11 @@ public final class TcpEndpoint extends Endpoint {
             signal();
         });
         out = new Lane(boot.node, node);
-        out.send(() -> knock(node, target));
+        out.send(() -> arriveAt(node, target));
     }
 
     /** The first packet has reached {@code node}. */
-    private void knock(Node node, InetSocketAddress target) {
+    private void arriveAt(Node node, InetSocketAddress target) {
         if (!isOpen() || reset) {
             return;
         }
@@ -206,7 +206,7 @@ public final class TcpEndpoint extends Endpoint {
 
     private void acknowledge(int count) {
         unacknowledged += count;
-        if (unacknowledged >= WINDOW / 2) {
+        if (unacknowledged >= WINDOW_BYTES / 2) {
             int bytes = unacknowledged;
             unacknowledged = 0;
             send(other -> other.receiveCredit(bytes));
@@ -233,7 +233,7 @@ public final class TcpEndpoint extends Endpoint {
         }
         boolean free = encrypted && freeWrites > 0;
         byte[] bytes =
-                new byte[Math.min(source.remaining(), free ? LONGEST_SEGMENT : Math.min(credit, LONGEST_SEGMENT))];
+                new byte[Math.min(source.remaining(), free ? MAX_SEGMENT_BYTES : Math.min(credit, MAX_SEGMENT_BYTES))];
         if (bytes.length > 0) {
             source.get(bytes);
             if (free) {
@@ -250,8 +250,8 @@ public final class TcpEndpoint extends Endpoint {
     /** Half of all writes arrive whole. The rest are cut in a few places, anywhere. */
     private void sendInPieces(byte[] bytes, boolean encrypted, boolean free) {
         SeededRandom random = Objects.requireNonNull(out).link.random;
-        int reach = encrypted ? Math.min(bytes.length, TLS_HEADER) : bytes.length;
-        int cuts = Math.max(0, random.pick(2 * MOST_CUTS) - MOST_CUTS + 1);
+        int reach = encrypted ? Math.min(bytes.length, TLS_HEADER_BYTES) : bytes.length;
+        int cuts = Math.max(0, random.pick(2 * MAX_CUTS) - MAX_CUTS + 1);
         for (int from = 0, to; from < bytes.length; from = to) {
             to = cuts-- > 0 && from < reach ? from + 1 + random.pick(reach - from) : bytes.length;
             Segment piece = new Segment(ByteBuffer.wrap(bytes, from, to - from), encrypted, free);

@@ -12,10 +12,11 @@ import org.jspecify.annotations.Nullable;
 /** A simulated UDP socket. Each datagram has a latency of its own, so they can overtake one another. */
 public final class UdpEndpoint extends Endpoint {
     /** Further datagrams are dropped, as by a full receive buffer. */
-    private static final int MOST_UNREAD = 256;
+    private static final int MAX_UNREAD_DATAGRAMS = 256;
 
-    private static final int LONGEST = 65_507;
+    private static final int MAX_DATAGRAM_BYTES = 65_507;
 
+    /** A datagram that has arrived. */
     @SuppressWarnings("ArrayRecordComponent") // never compared
     public record Datagram(byte[] bytes, InetSocketAddress sender) {}
 
@@ -43,10 +44,10 @@ public final class UdpEndpoint extends Endpoint {
     }
 
     public void send(byte[] bytes, InetSocketAddress target) throws SocketException {
-        if (bytes.length > LONGEST) {
+        if (bytes.length > MAX_DATAGRAM_BYTES) {
             throw new SocketException("Message too long");
         }
-        Node node = fabric.route(boot.node, target.getAddress());
+        Node node = network.route(boot.node, target.getAddress());
         InetSocketAddress sender =
                 sourceFor(target, Objects.requireNonNull(local).getPort());
         Link link = node == null ? null : boot.node.linkTo(node);
@@ -69,7 +70,7 @@ public final class UdpEndpoint extends Endpoint {
     }
 
     private void take(Datagram datagram) {
-        if (unread.size() < MOST_UNREAD && (remote == null || remote.equals(datagram.sender))) {
+        if (unread.size() < MAX_UNREAD_DATAGRAMS && (remote == null || remote.equals(datagram.sender))) {
             note("receives a datagram of " + datagram.bytes.length + " bytes");
             unread.add(datagram);
             signal();

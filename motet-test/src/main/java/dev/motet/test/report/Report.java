@@ -8,7 +8,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What is told of one failed run.
+ * The report on one failed run.
  *
  * @param advice how it was shrunk and how to repeat it, in sentences
  * @param command a line for a shell that repeats it, or nothing
@@ -24,9 +24,9 @@ public record Report(
         List<Event> faults,
         List<Event> switches,
         List<Event> events) {
-    private static final int MOST_FAULTS = 40;
-    private static final int MOST_CAUSES = 20;
-    private static final int MOST_EVENTS = 40;
+    private static final int MAX_FAULTS_SHOWN = 40;
+    private static final int MAX_CAUSES_SHOWN = 20;
+    private static final int MAX_EVENTS_SHOWN = 40;
 
     /** The events that led to the last one, each by waking or reaching the next; at most {@code most}, oldest first. Of a
      * row that are alike, as in a loop that polls, only the last is given. */
@@ -47,17 +47,17 @@ public record Report(
     }
 
     public String text(@Nullable Path page) {
-        List<Event> chain = chain(MOST_CAUSES);
+        List<Event> chain = chain(MAX_CAUSES_SHOWN);
         return "Seed " + seed + " failed. " + what + "\n\n" + advice
                 + (command.isEmpty() ? "" : "\n    " + command)
                 + (page == null ? "" : "\nIts page, with a lane for each host: " + page.toUri())
-                + section("The faults", faults, MOST_FAULTS)
-                + section("The turns that had to come late or end early", switches, MOST_EVENTS)
+                + section("The faults", faults, MAX_FAULTS_SHOWN)
+                + section("The turns that had to come late or end early", switches, MAX_EVENTS_SHOWN)
                 + section(
                         "How it came about, each event leading to the next",
                         chain.size() > 1 ? chain : List.of(),
-                        MOST_CAUSES)
-                + section("The last events", events, MOST_EVENTS);
+                        MAX_CAUSES_SHOWN)
+                + section("The last events", events, MAX_EVENTS_SHOWN);
     }
 
     private static String section(String title, List<Event> events, int most) {

@@ -19,8 +19,8 @@ import org.jspecify.annotations.Nullable;
 public final class ReportPage {
     private static final System.Logger LOG = System.getLogger("dev.motet.test");
     private static final String FOLDER_PROPERTY = "motet.reports";
-    private static final int MOST_ROWS = 5000;
-    private static final int MOST_CAUSES = 200;
+    private static final int MAX_ROWS = 5000;
+    private static final int MAX_CAUSES_SHOWN = 200;
 
     private static final String HEAD = """
             <!doctype html>
@@ -88,7 +88,7 @@ public final class ReportPage {
     }
 
     private String render() {
-        List<Event> chain = report.chain(MOST_CAUSES);
+        List<Event> chain = report.chain(MAX_CAUSES_SHOWN);
         String title = "Seed " + report.seed() + " failed";
         html.append("<title>" + title + "</title>\n<h1>" + title + "</h1>\n<pre>" + escape(report.what()) + "</pre>\n");
         html.append("<p class=\"advice\">" + escape(report.advice()) + "</p>\n");
@@ -114,7 +114,7 @@ public final class ReportPage {
         List<Event> events = report.events();
         TreeMap<Long, Event> rows = new TreeMap<>();
         Stream.of(
-                        events.subList(Math.max(0, events.size() - MOST_ROWS), events.size()),
+                        events.subList(Math.max(0, events.size() - MAX_ROWS), events.size()),
                         report.faults(),
                         report.switches(),
                         chain)
@@ -128,7 +128,7 @@ public final class ReportPage {
         html.append(
                 "<h2>What each host did</h2>\n<p>Time runs down. <mark class=\"fault\">Faults</mark> and the"
                         + " <mark class=\"cause\">chain of causes</mark> that ends in <a href=\"#end\">the failure</a> are marked.</p>\n");
-        html.append("<input type=\"checkbox\" id=\"all\"" + (rows.size() <= MOST_CAUSES ? " checked" : "")
+        html.append("<input type=\"checkbox\" id=\"all\"" + (rows.size() <= MAX_CAUSES_SHOWN ? " checked" : "")
                 + "> <label for=\"all\">Show all " + rows.size() + " events that were kept</label>\n");
         html.append("<table style=\"min-width: " + (7 + 11 * hosts.size()) + "rem\">\n<thead><tr><th>Time</th>");
         hosts.forEach(host -> html.append("<th>" + escape(host) + "</th>"));

@@ -4,7 +4,7 @@ import dev.motet.test.engine.Event;
 import java.util.List;
 import java.util.stream.Collectors;
 
-/** Which test a simulation belongs to, and so which command runs it again. */
+/** The name of the test that a simulation belongs to, from which follows the command that runs it again. */
 public record TestName(String className, String method) {
     /** The method that a test runner or launcher has called, or else the outermost. */
     public static TestName of(StackTraceElement[] frames) {

@@ -20,7 +20,10 @@ import java.nio.channels.SocketChannel;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** What each channel's {@code socket()} gives. Options go through the implementation, and all state is the channel's. */
+/**
+ * The objects that each channel's {@code socket()} returns. Options go through the implementation, and all state is the
+ * channel's.
+ */
 final class ChannelViews {
     private ChannelViews() {}
 
@@ -146,7 +149,7 @@ final class ChannelViews {
     }
 
     static ServerSocket of(SimulatedServerChannel channel) {
-        StockSocket<TcpListener> socket = channel.socket;
+        JdkSocket<TcpListener> socket = channel.socket;
         return new ServerSocket(new SimulatedSocketImpl(null, socket)) {
             @Override
             public void bind(@Nullable SocketAddress local, int backlog) throws IOException {

@@ -2,7 +2,7 @@ package dev.motet.test.sockets;
 
 /** A channel that a {@link SimulatedSelector} can watch. */
 interface Selectable {
-    StockSocket<?> stockSocket();
+    JdkSocket<?> jdkSocket();
 
     /** The operations of {@code SelectionKey} that would not have to wait. */
     int readyOps();

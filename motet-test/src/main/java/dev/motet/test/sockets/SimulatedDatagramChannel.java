@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A {@code DatagramChannel} on the simulated network. */
 public final class SimulatedDatagramChannel extends DatagramChannel implements Selectable {
-    final StockSocket<UdpEndpoint> socket = SimulatedDatagramImpl.newSocket();
+    final JdkSocket<UdpEndpoint> socket = SimulatedDatagramImpl.newSocket();
     private final UdpEndpoint endpoint = socket.endpoint;
     private @Nullable DatagramSocket view;
 
@@ -31,7 +31,7 @@ public final class SimulatedDatagramChannel extends DatagramChannel implements S
     }
 
     @Override
-    public StockSocket<?> stockSocket() {
+    public JdkSocket<?> jdkSocket() {
         return socket;
     }
 
@@ -57,7 +57,7 @@ public final class SimulatedDatagramChannel extends DatagramChannel implements S
         if (getRemoteAddress() != null) {
             throw new AlreadyConnectedException();
         }
-        endpoint.connect(StockSocket.resolved(Objects.requireNonNull(remote)));
+        endpoint.connect(JdkSocket.resolved(Objects.requireNonNull(remote)));
         return this;
     }
 
@@ -89,7 +89,7 @@ public final class SimulatedDatagramChannel extends DatagramChannel implements S
         bindIfUnbound();
         byte[] bytes = new byte[source.remaining()];
         source.get(bytes);
-        endpoint.send(bytes, StockSocket.resolved(Objects.requireNonNull(target)));
+        endpoint.send(bytes, JdkSocket.resolved(Objects.requireNonNull(target)));
         return bytes.length;
     }
 
@@ -186,7 +186,7 @@ public final class SimulatedDatagramChannel extends DatagramChannel implements S
 
     @Override
     public Set<SocketOption<?>> supportedOptions() {
-        return StockSocket.OPTIONS;
+        return JdkSocket.OPTIONS;
     }
 
     @Override

@@ -15,20 +15,20 @@ import java.net.SocketException;
 import java.util.Arrays;
 import java.util.Objects;
 
-/** What stands behind a {@code DatagramSocket}. */
+/** The implementation behind a {@code DatagramSocket} on the simulated network. */
 public final class SimulatedDatagramImpl extends DatagramSocketImpl {
-    private final StockSocket<UdpEndpoint> socket;
+    private final JdkSocket<UdpEndpoint> socket;
 
     public SimulatedDatagramImpl() {
         this(newSocket());
     }
 
-    SimulatedDatagramImpl(StockSocket<UdpEndpoint> socket) {
+    SimulatedDatagramImpl(JdkSocket<UdpEndpoint> socket) {
         this.socket = socket;
     }
 
-    static StockSocket<UdpEndpoint> newSocket() {
-        return new StockSocket<>(new UdpEndpoint(Boot.current()), "waits for a datagram");
+    static JdkSocket<UdpEndpoint> newSocket() {
+        return new JdkSocket<>(new UdpEndpoint(Boot.current()), "waits for a datagram");
     }
 
     @Override

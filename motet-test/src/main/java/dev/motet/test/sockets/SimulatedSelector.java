@@ -91,7 +91,7 @@ public final class SimulatedSelector extends AbstractSelector {
         key.attach(attachment);
         key.interestOps(operations);
         keys.add(key);
-        source.stockSocket().selectors.add(changes);
+        source.jdkSocket().selectors.add(changes);
         return key;
     }
 
@@ -130,7 +130,7 @@ public final class SimulatedSelector extends AbstractSelector {
     private int selectUntil(long deadline) {
         checkOpen();
         run.threads.throwIfEnding();
-        run.preemption.switchPoint();
+        run.preemption.preemptionPoint();
         dropCancelled();
         changes.await(() -> woken || !isOpen() || anyIsReady(), deadline, true);
         woken = false;
@@ -166,7 +166,7 @@ public final class SimulatedSelector extends AbstractSelector {
     private void drop(Key key) {
         keys.remove(key);
         selected.remove(key);
-        key.source.stockSocket().selectors.remove(changes);
+        key.source.jdkSocket().selectors.remove(changes);
         deregister(key);
     }
 

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A {@code ServerSocketChannel} on the simulated network. */
 public final class SimulatedServerChannel extends ServerSocketChannel implements Selectable {
-    final StockSocket<TcpListener> socket = SimulatedSocketImpl.newListener();
+    final JdkSocket<TcpListener> socket = SimulatedSocketImpl.newListener();
     private @Nullable ServerSocket view;
 
     public SimulatedServerChannel(SelectorProvider provider) {
@@ -24,7 +24,7 @@ public final class SimulatedServerChannel extends ServerSocketChannel implements
     }
 
     @Override
-    public StockSocket<?> stockSocket() {
+    public JdkSocket<?> jdkSocket() {
         return socket;
     }
 
@@ -81,7 +81,7 @@ public final class SimulatedServerChannel extends ServerSocketChannel implements
 
     @Override
     public Set<SocketOption<?>> supportedOptions() {
-        return StockSocket.OPTIONS;
+        return JdkSocket.OPTIONS;
     }
 
     @Override

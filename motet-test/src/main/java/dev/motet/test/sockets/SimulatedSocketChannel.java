@@ -31,7 +31,7 @@ public final class SimulatedSocketChannel extends SocketChannel implements Selec
         CONNECTED
     }
 
-    final StockSocket<TcpEndpoint> socket;
+    final JdkSocket<TcpEndpoint> socket;
     boolean outputShut;
     private final TcpEndpoint endpoint;
     private Phase phase;
@@ -49,7 +49,7 @@ public final class SimulatedSocketChannel extends SocketChannel implements Selec
     }
 
     @Override
-    public StockSocket<?> stockSocket() {
+    public JdkSocket<?> jdkSocket() {
         return socket;
     }
 
@@ -94,7 +94,7 @@ public final class SimulatedSocketChannel extends SocketChannel implements Selec
             throw phase == Phase.CONNECTED ? new AlreadyConnectedException() : new ConnectionPendingException();
         }
         try {
-            endpoint.connect(StockSocket.resolved(Objects.requireNonNull(remote)));
+            endpoint.connect(JdkSocket.resolved(Objects.requireNonNull(remote)));
         } catch (IOException e) {
             throw Throwables.rethrow(Throwables.closeAfter(e, this));
         }
@@ -234,7 +234,7 @@ public final class SimulatedSocketChannel extends SocketChannel implements Selec
 
     @Override
     public Set<SocketOption<?>> supportedOptions() {
-        return StockSocket.OPTIONS;
+        return JdkSocket.OPTIONS;
     }
 
     @Override

@@ -18,18 +18,21 @@ import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** What stands behind a {@code Socket} or a {@code ServerSocket}. The agent makes a subclass that the JDK accepts. */
+/**
+ * The implementation behind a {@code Socket} or a {@code ServerSocket} on the simulated network. The agent makes a subclass that
+ * the JDK accepts.
+ */
 public class SimulatedSocketImpl extends SocketImpl {
     /** One of the two, from when it is created or accepted. */
-    private @Nullable StockSocket<TcpEndpoint> stream;
+    private @Nullable JdkSocket<TcpEndpoint> stream;
 
-    private @Nullable StockSocket<TcpListener> listener;
+    private @Nullable JdkSocket<TcpListener> listener;
     private boolean listens;
 
     public SimulatedSocketImpl() {}
 
     /** For the socket of a channel. */
-    SimulatedSocketImpl(@Nullable StockSocket<TcpEndpoint> stream, @Nullable StockSocket<TcpListener> listener) {
+    SimulatedSocketImpl(@Nullable JdkSocket<TcpEndpoint> stream, @Nullable JdkSocket<TcpListener> listener) {
         this.stream = stream;
         this.listener = listener;
     }
@@ -38,19 +41,19 @@ public class SimulatedSocketImpl extends SocketImpl {
         listens = true;
     }
 
-    static StockSocket<TcpEndpoint> around(TcpEndpoint endpoint) {
-        return new StockSocket<>(endpoint, "waits for a socket");
+    static JdkSocket<TcpEndpoint> around(TcpEndpoint endpoint) {
+        return new JdkSocket<>(endpoint, "waits for a socket");
     }
 
-    static StockSocket<TcpListener> newListener() {
-        return new StockSocket<>(new TcpListener(Boot.current()), "waits for a connection to accept");
+    static JdkSocket<TcpListener> newListener() {
+        return new JdkSocket<>(new TcpListener(Boot.current()), "waits for a connection to accept");
     }
 
-    private StockSocket<?> socket() throws SocketException {
+    private JdkSocket<?> socket() throws SocketException {
         return listener != null ? listener : stream();
     }
 
-    private StockSocket<TcpEndpoint> stream() throws SocketException {
+    private JdkSocket<TcpEndpoint> stream() throws SocketException {
         if (stream == null) {
             throw new SocketException("Socket not created");
         }
@@ -108,7 +111,7 @@ public class SimulatedSocketImpl extends SocketImpl {
 
     @Override
     protected void accept(SocketImpl blank) throws IOException {
-        StockSocket<TcpListener> socket = Objects.requireNonNull(listener);
+        JdkSocket<TcpListener> socket = Objects.requireNonNull(listener);
         socket.await(socket.endpoint::isReadable, socket.timeout, "Accept");
         SimulatedSocketImpl accepted = (SimulatedSocketImpl) blank;
         accepted.stream = around(Objects.requireNonNull(socket.endpoint.accept()));
@@ -117,7 +120,7 @@ public class SimulatedSocketImpl extends SocketImpl {
 
     @Override
     protected InputStream getInputStream() throws IOException {
-        StockSocket<TcpEndpoint> socket = stream();
+        JdkSocket<TcpEndpoint> socket = stream();
         return new InputStream() {
             @Override
             public int read() throws IOException {
@@ -149,7 +152,7 @@ public class SimulatedSocketImpl extends SocketImpl {
 
     @Override
     protected OutputStream getOutputStream() throws IOException {
-        StockSocket<TcpEndpoint> socket = stream();
+        JdkSocket<TcpEndpoint> socket = stream();
         return new OutputStream() {
             @Override
             public void write(int one) throws IOException {
@@ -224,6 +227,6 @@ public class SimulatedSocketImpl extends SocketImpl {
 
     @Override
     protected Set<SocketOption<?>> supportedOptions() {
-        return StockSocket.OPTIONS;
+        return JdkSocket.OPTIONS;
     }
 }

@@ -17,7 +17,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** The hosts of one simulation, and the state of the links between them. */
-public final class Fabric {
+public final class Network {
     private static final Pattern HOST_NAME = Pattern.compile("[a-z][a-z0-9-]{0,62}(\\.[a-z0-9][a-z0-9-]{0,62}){0,7}");
     private static final int DNS_PORT = 53;
 
@@ -39,12 +39,12 @@ public final class Fabric {
     final Map<String, List<InetAddress>> names = new HashMap<>();
 
     List<InetSocketAddress> nameServers = List.of();
-    long leastLatency = 100_000;
-    long mostLatency = 5_000_000;
+    long minLatencyNanos = 100_000;
+    long maxLatencyNanos = 5_000_000;
     double loss;
     private int channels;
 
-    public Fabric(SimulatedRun simulator, UnaryOperator<Action<?>> prepareProgram) {
+    public Network(SimulatedRun simulator, UnaryOperator<Action<?>> prepareProgram) {
         this.prepareProgram = prepareProgram;
         this.simulator = simulator;
         this.main = register("main", null);
@@ -55,8 +55,8 @@ public final class Fabric {
         return main.boot();
     }
 
-    /** This fabric, if the caller is in its simulation. */
-    public Fabric own() {
+    /** This network, if the caller is in its simulation. */
+    public Network own() {
         if (Simulator.current() != simulator) {
             throw new IllegalStateException("This network or host is used outside its simulation. Use it only in the"
                     + " fibers of the run that made it.");
@@ -101,8 +101,8 @@ public final class Fabric {
     }
 
     public void setLatency(long least, long most) {
-        leastLatency = least;
-        mostLatency = most;
+        minLatencyNanos = least;
+        maxLatencyNanos = most;
     }
 
     public void setLoss(double share) {

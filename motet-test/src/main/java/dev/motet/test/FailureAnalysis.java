@@ -3,7 +3,7 @@ package dev.motet.test;
 import dev.motet.test.agent.Agent;
 import dev.motet.test.engine.Event;
 import dev.motet.test.engine.Recipe;
-import dev.motet.test.engine.Scrutiny;
+import dev.motet.test.engine.RecordingLevel;
 import dev.motet.test.engine.Verdict;
 import dev.motet.test.report.Report;
 import dev.motet.test.report.ReportPage;
@@ -14,14 +14,17 @@ import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Explains a failed run by playing it again: whether it repeats, how small it can be made, and whether it repeats alone. */
-final class Inquiry {
-    private static final String LOOK_FOR =
+/**
+ * The analysis of a failed run. It plays the run again to learn whether the failure repeats, how far it can be shrunk, and
+ * whether it repeats with no other seed before it.
+ */
+final class FailureAnalysis {
+    private static final String HINT =
             "Look for state that outlives a run, such as a static field; for threads outside;"
                     + " and for weak references or native code.";
-    private static final String WITHOUT_AGENT =
+    private static final String HINT_WITHOUT_AGENT =
             " Without the agent, look also for the system's clock or random numbers, and the order of a hash set or map.";
-    private static final int BEFORE_PARTING = 10;
+    private static final int EVENTS_BEFORE_DIVERGENCE = 10;
 
     private final TrialRunner runner;
     private final TestName test;
@@ -29,7 +32,7 @@ final class Inquiry {
     /** Null if the test cannot be played again. */
     private final @Nullable Scenario scenario;
 
-    Inquiry(TrialRunner runner, TestName test, @Nullable Scenario scenario) {
+    FailureAnalysis(TrialRunner runner, TestName test, @Nullable Scenario scenario) {
         this.runner = runner;
         this.test = test;
         this.scenario = scenario;
@@ -41,7 +44,7 @@ final class Inquiry {
             return failure(failed, "", failed.recipe);
         }
         Trial second = replay(failed, failed.recipe, Trial.NONE);
-        // The first use of a library fills its caches, which moves its switch points.
+        // The first use of a library fills its caches, which moves its preemption points.
         if (!second.failsLike(failed) || !(second.wentLike(failed) || Agent.isInstalled())) {
             return repeatsAlone(failed).orElse(false)
                     ? failure(
@@ -52,7 +55,7 @@ final class Inquiry {
                             null);
         }
         Trial smallest =
-                Shrinker.shrink(second, (recipe, scrutiny) -> replay(failed, recipe, scrutiny), runner::isAbandoned);
+                Shrinker.shrink(second, (recipe, recording) -> replay(failed, recipe, recording), runner::isAbandoned);
         Trial placed = replay(failed, smallest.recipe, smallest.forReport());
         Trial shown = placed.failsLike(failed) ? placed : smallest;
         String shrunk = describeShrinking(second, shown);
@@ -77,11 +80,11 @@ final class Inquiry {
                 null);
     }
 
-    private Trial replay(Trial like, Recipe recipe, Scrutiny scrutiny) {
-        return runner.play(new Trial(recipe, like.settings, scrutiny, Objects.requireNonNull(scenario)));
+    private Trial replay(Trial like, Recipe recipe, RecordingLevel recording) {
+        return runner.play(new Trial(recipe, like.settings, recording, Objects.requireNonNull(scenario)));
     }
 
-    /** Empty if that cannot be tried. */
+    /** Whether the run also fails with freshly loaded classes. Empty if that cannot be tried. */
     private Optional<Boolean> repeatsAlone(Trial failed) {
         if (!Agent.isInstalled()) {
             return Optional.empty();
@@ -131,7 +134,7 @@ final class Inquiry {
     }
 
     private static String lookFor() {
-        return LOOK_FOR + (Agent.isInstalled() ? "" : WITHOUT_AGENT);
+        return HINT + (Agent.isInstalled() ? "" : HINT_WITHOUT_AGENT);
     }
 
     /** Throws unless {@code second}, a rerun that passed, went as {@code first} did. */
@@ -142,7 +145,7 @@ final class Inquiry {
         if (scenario == null || !Agent.isInstalled()) {
             throw divergence(first, second);
         }
-        // The first may have filled a library's caches. Two more tell, and they can keep every event.
+        // The first run may only have filled a library's caches. Two more runs show that, and they record every event.
         Trial third = replay(first, first.recipe, Trial.EVERYTHING);
         if (!third.wentLike(second)) {
             Trial fourth = replay(first, first.recipe, Trial.EVERYTHING);
@@ -164,7 +167,7 @@ final class Inquiry {
                 ? "They part at event " + (common + 1) + ", where one has\n" + lineOf(one, common) + "\nand the other\n"
                         + lineOf(other, common)
                 : "They are too long to show where they part. Simulation.trace gives runs to compare.";
-        List<Event> before = whole ? one.subList(Math.max(0, common - BEFORE_PARTING), common) : List.of();
+        List<Event> before = whole ? one.subList(Math.max(0, common - EVENTS_BEFORE_DIVERGENCE), common) : List.of();
         return new SimulationFailure(
                 verdict,
                 new Report(first.recipe.seed(), verdict.message(), parting, "", List.of(), List.of(), before),

@@ -6,8 +6,8 @@ import dev.motet.test.engine.Event;
 import dev.motet.test.engine.SeededRandom;
 import dev.motet.test.engine.SimulatedRun;
 import dev.motet.test.net.Boot;
-import dev.motet.test.net.Fabric;
 import dev.motet.test.net.Link;
+import dev.motet.test.net.Network;
 import dev.motet.test.net.Node;
 import java.util.ArrayList;
 import java.util.List;
@@ -16,10 +16,10 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Works out what one fault does, and to whom, at the moment when it strikes. The host {@code main} runs the test itself, so
- * only its links suffer; and its disk, if it is the only host.
+ * The factory of one fault, which works out what it does, and to which hosts, at the moment when it strikes. The host {@code
+ * main} runs the test itself, so only its links are affected; and its disk, if it is the only host.
  */
-final class Mischief {
+final class FaultFactory {
     /** @param end null for a fault that is over at once */
     record Fault(
             List<String> hosts,
@@ -41,10 +41,10 @@ final class Mischief {
     private final List<Node> servers;
     private final Node target;
 
-    Mischief(Fabric fabric, SeededRandom random, @Nullable Node preferred) {
-        this.run = fabric.simulator;
+    FaultFactory(Network network, SeededRandom random, @Nullable Node preferred) {
+        this.run = network.simulator;
         this.random = random;
-        this.all = fabric.nodes();
+        this.all = network.nodes();
         this.servers = all.subList(1, all.size());
         Node picked = random.pick(servers.isEmpty() ? all : servers);
         this.target = preferred == null ? picked : preferred;
@@ -67,9 +67,9 @@ final class Mischief {
         };
     }
 
-    /** What keeps the target from taking part, of the kinds that are allowed. */
+    /** A fault of an allowed kind that keeps the target from taking part, for a host that is never to recover. */
     @Nullable
-    Fault forsake(Set<FaultKind> kinds) {
+    Fault permanent(Set<FaultKind> kinds) {
         List<FaultKind> lasting = Stream.of(FaultKind.PARTITION, FaultKind.CRASH, FaultKind.PAUSE)
                 .filter(kinds::contains)
                 .toList();
@@ -156,7 +156,7 @@ final class Mischief {
     private @Nullable Fault pause() {
         Boot boot = target.boot();
         return boot.isAlive()
-                ? own("", "is paused", () -> run.stoppages.pause(boot), () -> run.stoppages.resume(boot))
+                ? own("", "is paused", () -> run.processControl.pause(boot), () -> run.processControl.resume(boot))
                 : null;
     }
 

@@ -27,11 +27,11 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes a block anew from the classes of a {@link FreshLoader}, with what it has captured. Objects of shared classes are
- * passed as they are. The application's own are copied, which is sound only if they cannot change.
+ * A copier that rebuilds a block, and what it has captured, from the classes of a {@link FreshLoader}. Objects of shared classes
+ * are passed as they are. The application's own are copied, which is sound only if they cannot change.
  */
-public final class Transplant {
-    /** Something that a block has captured cannot go with it. */
+public final class BlockCopier {
+    /** An exception for a captured object that cannot be copied. */
     public static final class Refusal extends IllegalArgumentException {
         private static final long serialVersionUID = 1;
 
@@ -44,19 +44,19 @@ public final class Transplant {
         }
     }
 
-    /** More can only be a circle. */
-    private static final int MOST_DEPTH = 50;
+    /** Objects that nest deeper than this are taken to form a cycle. */
+    private static final int MAX_DEPTH = 50;
 
     private final FreshLoader loader;
     private int depth;
 
-    private Transplant(FreshLoader loader) {
+    private BlockCopier(FreshLoader loader) {
         this.loader = loader;
     }
 
     /** {@code code} is an {@code Action} or a {@code Block}, and so is the result. */
     public static Object of(Object code, FreshLoader loader) {
-        return Objects.requireNonNull(new Transplant(loader).copy(code));
+        return Objects.requireNonNull(new BlockCopier(loader).copy(code));
     }
 
     private @Nullable Object copy(@Nullable Object value) {
@@ -64,7 +64,7 @@ public final class Transplant {
             return null;
         }
         Class<?> type = value.getClass();
-        if (++depth > MOST_DEPTH) {
+        if (++depth > MAX_DEPTH) {
             throw new Refusal("a " + type.getName() + " that leads back to itself", null);
         }
         try {
@@ -190,7 +190,7 @@ public final class Transplant {
         }
     }
 
-    /** What stands for a lambda. A block that captures it may be transplanted in its turn, to a host. */
+    /** The copy of a lambda. A block that captures it may be copied in its turn, for a host. */
     private interface Copy {
         Object original();
     }

@@ -5,12 +5,14 @@ import dev.motet.kernel.Strand;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Stops the processes of one run, for good or for a while. Their strands wait aside when they come up for a turn. */
-public final class Stoppages {
+/**
+ * The halting and pausing of one run's processes. The strands of a stopped process are set aside when they come up for a turn.
+ */
+public final class ProcessControl {
     private final SimulatedRun run;
     private final List<SimulatedProcess> everStopped = new ArrayList<>();
 
-    Stoppages(SimulatedRun run) {
+    ProcessControl(SimulatedRun run) {
         this.run = run;
     }
 

@@ -11,11 +11,14 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The threads that code starts with the JDK's own calls, under the agent. Each is a virtual thread on a loop of its own.
- * A platform thread is never started: it is the <i>face</i> of such a <i>worker</i>, and hooks show the one for the other.
+ * The threads that code starts with the JDK's own calls, under the agent. Each runs as a virtual thread on a loop of its own. A
+ * platform thread is never really started: it is a <i>facade</i> for such a virtual <i>backing thread</i>. Hooks forward calls on
+ * the facade to the backing thread, and return the facade from {@code Thread.currentThread()}.
  */
-public final class StockThreads {
-    /** Unwinds a thread that is left when its run is over, so that it gives up its locks and its place in a pool. */
+public final class JdkThreads {
+    /**
+     * An error that unwinds a thread that is left when its run is over, so that it gives up its locks and its place in a pool.
+     */
     private static final class RunEnded extends Error {
         private static final long serialVersionUID = 1;
 
@@ -24,52 +27,59 @@ public final class StockThreads {
         }
     }
 
+    private enum Phase {
+        RUNNING,
+        /** The run is over, and a thread is ended where it expects an {@code InterruptedException}. */
+        ENDING_AT_INTERRUPT,
+        /** A thread has ignored that, so any wait now ends it. */
+        ENDING_AT_ANY_WAIT
+    }
+
     /** Above those of real threads, with which they may share a table. */
     private static final long FIRST_ID = 1L << 30;
 
     private final SimulatedRun run;
-    private final IdentityHashMap<Thread, Thread> workers = new IdentityHashMap<>(4);
+    private final IdentityHashMap<Thread, Thread> backingThreads = new IdentityHashMap<>(4);
     private final IdentityHashMap<Thread, Long> ids = new IdentityHashMap<>(4);
 
-    /** Whether the threads that are left are being ended, and whether any wait now ends them. */
-    private boolean ending;
+    /** Goes through the phases in their order, and never back. */
+    private Phase phase = Phase.RUNNING;
 
-    private boolean insisting;
-
-    StockThreads(SimulatedRun run) {
+    JdkThreads(SimulatedRun run) {
         this.run = run;
     }
 
     /** An unstarted virtual thread of the caller's host. */
     public Thread newVirtual(@Nullable String name, int traits, Runnable task) {
-        return newWorker(null, name, traits, Objects.requireNonNull(task));
+        return newBackingThread(null, name, traits, Objects.requireNonNull(task));
     }
 
-    private Thread newWorker(@Nullable Thread face, @Nullable String name, int traits, Runnable task) {
+    private Thread newBackingThread(@Nullable Thread facade, @Nullable String name, int traits, Runnable task) {
         SimulatedScheduler home = run.newLoop(run.process());
-        Thread worker = ThreadStrand.around(
+        Thread backing = ThreadStrand.around(
                         home, strand -> JdkInternals.newVirtualThread(strand, name, traits, () -> work(home, task)))
                 .thread();
-        home.face = face == null ? worker : face;
-        return worker;
+        home.facade = facade == null ? backing : facade;
+        return backing;
     }
 
-    /** Starts a worker for {@code face}, in the JDK's {@code container} of threads if there is one. */
-    public void startPlatform(Thread face, @Nullable Object container) {
-        if (face.getState() != Thread.State.NEW) {
+    /** Starts a backing thread for {@code facade}, in the JDK's {@code container} of threads if there is one. */
+    public void startPlatform(Thread facade, @Nullable Object container) {
+        if (facade.getState() != Thread.State.NEW) {
             throw new IllegalThreadStateException();
         }
         throwIfEnding();
-        Thread worker = VirtualThreads.inheritingFrom(face, () -> newWorker(face, face.getName(), 0, face));
-        worker.setContextClassLoader(face.getContextClassLoader());
-        if (face.isInterrupted()) {
-            worker.interrupt();
+        Thread backing =
+                VirtualThreads.inheritingFrom(facade, () -> newBackingThread(facade, facade.getName(), 0, facade));
+        backing.setContextClassLoader(facade.getContextClassLoader());
+        if (facade.isInterrupted()) {
+            backing.interrupt();
         }
-        workers.put(face, worker);
+        backingThreads.put(facade, backing);
         if (container == null) {
-            worker.start();
+            backing.start();
         } else {
-            JdkInternals.start(worker, container);
+            JdkInternals.start(backing, container);
         }
     }
 
@@ -83,7 +93,7 @@ public final class StockThreads {
                 && home.run == run)) {
             throw run.refusal("started a virtual thread that belongs outside. Make it inside the simulation");
         }
-        if (home.face != null) {
+        if (home.facade != null) {
             throwIfEnding();
             run.submit(strand, home);
         }
@@ -91,12 +101,12 @@ public final class StockThreads {
 
     private void work(SimulatedScheduler home, Runnable task) {
         try {
-            if (!ending) {
+            if (phase == Phase.RUNNING) {
                 task.run();
             }
         } catch (Throwable e) {
-            if (!ending) {
-                uncaught(home, Objects.requireNonNull(home.face), e);
+            if (phase == Phase.RUNNING) {
+                uncaught(home, Objects.requireNonNull(home.facade), e);
             }
         }
     }
@@ -113,31 +123,31 @@ public final class StockThreads {
         }
     }
 
-    /** What the running code takes for its thread. */
+    /** The thread that the running code sees as current. */
     public Thread current() {
         SimulatedStrand self = run.stepping;
         Thread actual = Thread.currentThread();
-        return self != null && self.home.face != null && self.strand.thread() == actual ? self.home.face : actual;
+        return self != null && self.home.facade != null && self.strand.thread() == actual ? self.home.facade : actual;
     }
 
-    /** Null unless {@code thread} is the face of a worker. */
-    public @Nullable Thread workerOf(Thread thread) {
-        return workers.isEmpty() || thread.isVirtual() ? null : workers.get(thread);
+    /** Null unless {@code thread} is a facade. */
+    public @Nullable Thread backingThreadOf(Thread thread) {
+        return backingThreads.isEmpty() || thread.isVirtual() ? null : backingThreads.get(thread);
     }
 
     /** The platform threads of the caller's host that have not ended, oldest first. */
     public List<Thread> platformThreads() {
         return run.strands().stream()
                 .filter(simulated -> simulated.home.process == run.process())
-                .flatMap(simulated -> Stream.ofNullable(simulated.home.face))
-                .filter(face -> !face.isVirtual())
+                .flatMap(simulated -> Stream.ofNullable(simulated.home.facade))
+                .filter(facade -> !facade.isVirtual())
                 .toList();
     }
 
     /** Whether {@code thread} is one of this run's. */
     public boolean owns(Thread thread) {
-        Thread worker = thread.isVirtual() ? thread : workerOf(thread);
-        return worker != null && SimulatedRun.of(worker) == run;
+        Thread backing = thread.isVirtual() ? thread : backingThreadOf(thread);
+        return backing != null && SimulatedRun.of(backing) == run;
     }
 
     /** An id that is the same in every run of the seed. */
@@ -155,26 +165,25 @@ public final class StockThreads {
     }
 
     // Ending. A thread is first ended only where it expects an InterruptedException, which leaves the JDK's locks and
-    // pools in order for the next seed. One that is deaf to that is then ended at any wait.
+    // pools in order for the next seed. One that ignores that is then ended at any wait.
 
-    void beginEnding(boolean insist) {
-        ending = true;
-        insisting = insist;
+    void beginEnding(boolean atAnyWait) {
+        phase = atAnyWait ? Phase.ENDING_AT_ANY_WAIT : Phase.ENDING_AT_INTERRUPT;
         for (SimulatedStrand simulated : List.copyOf(run.strands())) {
-            if (simulated.home.face != null) {
+            if (simulated.home.facade != null) {
                 simulated.strand.thread().interrupt();
             }
         }
     }
 
     public void throwIfEnding() {
-        if (ending && run.stepping != null && run.stepping.home.face != null) {
+        if (phase != Phase.RUNNING && run.stepping != null && run.stepping.home.facade != null) {
             throw new RunEnded();
         }
     }
 
-    public void throwIfInsisting() {
-        if (insisting) {
+    public void throwIfEndingAtAnyWait() {
+        if (phase == Phase.ENDING_AT_ANY_WAIT) {
             throwIfEnding();
         }
     }

@@ -28,11 +28,11 @@ import java.util.Set;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
-/** What the JDK's kinds of socket share around an {@link Endpoint}: waiting for it, its options and its selectors. */
-final class StockSocket<E extends Endpoint> {
+/** The state that all the JDK's kinds of socket keep around an {@link Endpoint}: its waiters, its options and its selectors. */
+final class JdkSocket<E extends Endpoint> {
     private static final Map<SocketOption<?>, Object> DEFAULTS = Map.of(
-            StandardSocketOptions.SO_SNDBUF, TcpEndpoint.WINDOW,
-            StandardSocketOptions.SO_RCVBUF, TcpEndpoint.WINDOW,
+            StandardSocketOptions.SO_SNDBUF, TcpEndpoint.WINDOW_BYTES,
+            StandardSocketOptions.SO_RCVBUF, TcpEndpoint.WINDOW_BYTES,
             StandardSocketOptions.SO_LINGER, -1,
             StandardSocketOptions.IP_TOS, 0,
             StandardSocketOptions.SO_KEEPALIVE, false,
@@ -73,7 +73,7 @@ final class StockSocket<E extends Endpoint> {
     /** Null until the first write shows whether it carries TLS. */
     private @Nullable Boolean encrypted;
 
-    StockSocket(E endpoint, String verb) {
+    JdkSocket(E endpoint, String verb) {
         this.endpoint = endpoint;
         this.changes = new WaitQueue(endpoint.run(), verb);
         endpoint.watch(this::signal);
@@ -94,7 +94,7 @@ final class StockSocket<E extends Endpoint> {
         if (!isUsable()) {
             throw new SocketException("Socket closed");
         }
-        endpoint.run().preemption.switchPoint();
+        endpoint.run().preemption.preemptionPoint();
         return endpoint;
     }
 
@@ -127,7 +127,7 @@ final class StockSocket<E extends Endpoint> {
     /** Waits as a channel does, if it blocks. Its {@code begin} has seen to it that an interrupt closes it. */
     void awaitInChannel(SelectableChannel channel, BooleanSupplier ready) throws ClosedChannelException {
         if (isUsable()) {
-            endpoint.run().preemption.switchPoint();
+            endpoint.run().preemption.preemptionPoint();
         }
         if (isUsable() && channel.isBlocking()) {
             changes.await(() -> !endpoint.isOpen() || ready.getAsBoolean(), WaitQueue.NEVER, false);

@@ -7,17 +7,17 @@ import static dev.motet.test.agent.Hook.Kind.BEFORE;
 import static dev.motet.test.agent.Hook.Kind.CALL;
 import static dev.motet.test.agent.Hook.Kind.COLLECTION_CALL;
 import static dev.motet.test.agent.Hook.Kind.INSTEAD;
+import static dev.motet.test.agent.Hook.Kind.PREEMPTION_POINT;
 import static dev.motet.test.agent.Hook.Kind.SET_UP_BEGINS;
 import static dev.motet.test.agent.Hook.Kind.SET_UP_ENDS;
-import static dev.motet.test.agent.Hook.Kind.SWITCH_POINT;
 import static dev.motet.test.engine.SimulatedRun.present;
 
 import dev.motet.test.agent.Hook;
 import dev.motet.test.engine.SimulatedRun;
 import org.jspecify.annotations.Nullable;
 
-/** Where a thread may be switched, and where it must not be. */
-public final class SwitchHooks {
+/** The hooks at the places where a thread may be preempted, and around class loading, where it must not be. */
+public final class PreemptionHooks {
     private static final ClassValue<Boolean> THREAD_SAFE = new ClassValue<>() {
         @Override
         protected Boolean computeValue(Class<?> type) {
@@ -29,30 +29,30 @@ public final class SwitchHooks {
         }
     };
 
-    private SwitchHooks() {}
+    private PreemptionHooks() {}
 
-    @Hook(SWITCH_POINT)
-    public static void switchPoint() {
-        present().preemption.switchPoint();
+    @Hook(PREEMPTION_POINT)
+    public static void preemptionPoint() {
+        present().preemption.preemptionPoint();
     }
 
     /** A concurrent collection is often called through a plain interface. */
     @Hook(COLLECTION_CALL)
     public static void beforeCollectionCall(@Nullable Object collection) {
         if (collection != null && THREAD_SAFE.get(collection.getClass())) {
-            switchPoint();
+            preemptionPoint();
         }
     }
 
     /** A pool's thread that has taken a task may be overtaken by one that takes the next. */
     @Hook(value = BEFORE, in = "java.util.concurrent.ForkJoinTask")
     public static void doExec() {
-        switchPoint();
+        preemptionPoint();
     }
 
     @Hook(value = AFTER, in = "java.util.concurrent.ThreadPoolExecutor")
     public static void getTask() {
-        switchPoint();
+        preemptionPoint();
     }
 
     /** The JDK's own spins are left alone: they are bounded, and their number depends on the real processors. */

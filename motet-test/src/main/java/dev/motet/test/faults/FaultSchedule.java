@@ -5,7 +5,7 @@ import dev.motet.test.engine.Event;
 import dev.motet.test.engine.SeededRandom;
 import dev.motet.test.engine.SimulatedRun;
 import dev.motet.test.net.Boot;
-import dev.motet.test.net.Fabric;
+import dev.motet.test.net.Network;
 import dev.motet.test.net.Node;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -19,38 +19,42 @@ import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /**
- * When the faults of one run strike, and when they end. Each seed leaves out about half of the kinds and weighs the rest
- * differently, since a run that has every fault gets too little done to go wrong ("swarm testing", Groce and others, 2012).
+ * The schedule of one run's faults: when each strikes, and when it ends. Each seed leaves out about half of the kinds and weighs
+ * the rest differently, since a run that has every fault gets too little done to go wrong ("swarm testing", Groce and others,
+ * 2012).
  *
  * <p>Each fault has a number and a stream of choices of its own. So one that shrinking removes changes no other.
  */
-public final class Storm {
-    /** With {@code calmForMajority}, a minority of the hosts stays faulty after {@code nanos}. */
+public final class FaultSchedule {
+    /**
+     * The faults to choose among, and for how long. With {@code calmForMajority}, a minority of the hosts stays faulty after
+     * {@code nanos}.
+     */
     public record Settings(Set<FaultKind> kinds, long nanos, boolean calmForMajority) {
         public static final Settings NONE = new Settings(Set.of(), 0, false);
     }
 
-    private static final int MOST_FAULTS = 32;
-    private static final long SHORTEST = 1_000_000;
-    private static final long LONGEST_AMBUSH = 10_000_000;
+    private static final int MAX_FAULTS = 32;
+    private static final long MIN_FAULT_NANOS = 1_000_000;
+    private static final long MAX_DELAY_AFTER_ACTIVITY_NANOS = 10_000_000;
 
-    /** How long a host that has exited stays down, as under a supervisor. */
+    /** How long a host that has exited stays down, as under a service manager. */
     private static final long RESTART_NANOS = 500_000_000;
 
     private record Planned(int number, FaultKind kind, long duration, SeededRandom random) {}
 
-    private final Fabric fabric;
+    private final Network network;
     private final SimulatedRun run;
     private final Settings settings;
 
     /** Faults that are due, and wait for a host to send or store something: that is when it has most to lose. */
-    private final Queue<Planned> ambushes = new ArrayDeque<>();
+    private final Queue<Planned> awaitingActivity = new ArrayDeque<>();
 
-    private final List<Node> forsaken = new ArrayList<>();
+    private final List<Node> neverRecovering = new ArrayList<>();
 
-    public Storm(Fabric fabric, Settings settings) {
-        this.fabric = fabric;
-        this.run = fabric.simulator;
+    public FaultSchedule(Network network, Settings settings) {
+        this.network = network;
+        this.run = network.simulator;
         this.settings = settings;
     }
 
@@ -59,18 +63,20 @@ public final class Storm {
         if (settings.kinds.isEmpty()) {
             return;
         }
-        fabric.onActivity = this::spring;
-        fabric.onExit = node -> restartIfStillDown(node, run.now() + RESTART_NANOS);
+        network.onActivity = this::strikeAfterActivity;
+        network.onExit = node -> restartIfStillDown(node, run.now() + RESTART_NANOS);
         SeededRandom random = run.choices.faults("plan");
         List<FaultKind> mix = mix(random);
         // The test may take a millisecond or the whole time, so some seeds crowd their faults at the start.
         long horizon = Math.max(1, random.oneIn(2) ? settings.nanos : settings.nanos >> (1 + random.pick(10)));
-        long count = random.anyScale(1, MOST_FAULTS + 1) + random.pick(3);
+        long count = random.anyScale(1, MAX_FAULTS + 1) + random.pick(3);
         long previous = 0;
-        for (int number = 0; number < Math.min(count, MOST_FAULTS); number++) {
+        for (int number = 0; number < Math.min(count, MAX_FAULTS); number++) {
             SeededRandom own = run.choices.faults("number " + number);
             long start = own.oneIn(3) ? previous + own.anyScale(1000, horizon / 8) : own.below(horizon);
-            long duration = own.oneIn(2) ? own.anyScale(SHORTEST, horizon / 2) : SHORTEST + own.below(horizon / 3 + 1);
+            long duration = own.oneIn(2)
+                    ? own.anyScale(MIN_FAULT_NANOS, horizon / 2)
+                    : MIN_FAULT_NANOS + own.below(horizon / 3 + 1);
             schedule(new Planned(number, own.pick(mix), duration, own), start);
             previous = start;
         }
@@ -90,14 +96,17 @@ public final class Storm {
 
     private void schedule(Planned fault, long start) {
         if (run.choices.allowsFault(fault.number)) {
-            run.timeline.at(start, fault.random.oneIn(2) ? () -> ambushes.add(fault) : () -> strike(fault, null));
+            run.timeline.at(
+                    start, fault.random.oneIn(2) ? () -> awaitingActivity.add(fault) : () -> strike(fault, null));
         }
     }
 
-    private void spring(Node active) {
-        if (!ambushes.isEmpty() && (!active.isMain() || fabric.nodes().size() == 1)) {
-            Planned fault = ambushes.remove();
-            run.timeline.at(run.now() + fault.random.anyScale(1000, LONGEST_AMBUSH), () -> strike(fault, active));
+    private void strikeAfterActivity(Node active) {
+        if (!awaitingActivity.isEmpty() && (!active.isMain() || network.nodes().size() == 1)) {
+            Planned fault = awaitingActivity.remove();
+            run.timeline.at(
+                    run.now() + fault.random.anyScale(1000, MAX_DELAY_AFTER_ACTIVITY_NANOS),
+                    () -> strike(fault, active));
         }
     }
 
@@ -106,7 +115,7 @@ public final class Storm {
             return;
         }
         long end = Math.min(run.now() + fault.duration, settings.nanos);
-        Mischief.Fault made = new Mischief(fabric, fault.random, preferred).of(fault.kind);
+        FaultFactory.Fault made = new FaultFactory(network, fault.random, preferred).of(fault.kind);
         if (made != null) {
             String until = made.lasts() ? " until " + Event.seconds(end) : "";
             begin(fault.number, made, until);
@@ -117,13 +126,13 @@ public final class Storm {
         }
     }
 
-    private void begin(int number, Mischief.Fault fault, String until) {
+    private void begin(int number, FaultFactory.Fault fault, String until) {
         run.choices.recordFault(number);
         run.timeline.record(Event.Kind.FAULT, fault.hosts(), fault.subject(), fault.what(), until);
         fault.begin().run();
     }
 
-    private void end(Mischief.Fault fault, long start) {
+    private void end(FaultFactory.Fault fault, long start) {
         if (!run.isUnwinding()) {
             run.timeline.record(
                     Event.Kind.END_OF_FAULT, fault.hosts(), "the fault of " + Event.seconds(start), "is over", "");
@@ -134,7 +143,7 @@ public final class Storm {
     private void restartIfStillDown(Node node, long time) {
         Boot exited = node.boot();
         run.timeline.at(time, () -> {
-            if (node.boot() == exited && !forsaken.contains(node) && !run.isUnwinding()) {
+            if (node.boot() == exited && !neverRecovering.contains(node) && !run.isUnwinding()) {
                 node.restart();
             }
         });
@@ -143,14 +152,14 @@ public final class Storm {
     /** Healing everything would hide a majority that cannot go on while a minority is down or half reachable. */
     private void calm() {
         List<Node> candidates =
-                new ArrayList<>(fabric.nodes().subList(1, fabric.nodes().size()));
+                new ArrayList<>(network.nodes().subList(1, network.nodes().size()));
         int minority = settings.calmForMajority ? (candidates.size() - 1) / 2 : 0;
-        for (int number = MOST_FAULTS; number < MOST_FAULTS + minority && !run.isUnwinding(); number++) {
+        for (int number = MAX_FAULTS; number < MAX_FAULTS + minority && !run.isUnwinding(); number++) {
             SeededRandom random = run.choices.faults("number " + number);
             Node node = candidates.remove(random.pick(candidates.size()));
             if (run.choices.allowsFault(number)) {
-                forsaken.add(node);
-                Mischief.Fault fault = new Mischief(fabric, random, node).forsake(settings.kinds);
+                neverRecovering.add(node);
+                FaultFactory.Fault fault = new FaultFactory(network, random, node).permanent(settings.kinds);
                 if (fault != null) {
                     begin(number, fault, " for good");
                 }
@@ -161,8 +170,8 @@ public final class Storm {
     /** Waits until the faults are over, and returns the hosts that are free of them. */
     public List<Node> awaitCalm() {
         Fibers.sleep(Duration.ofNanos(settings.kinds.isEmpty() ? 0 : Math.max(0, settings.nanos + 2 - run.now())));
-        return fabric.nodes().stream()
-                .filter(node -> !node.isMain() && !forsaken.contains(node))
+        return network.nodes().stream()
+                .filter(node -> !node.isMain() && !neverRecovering.contains(node))
                 .toList();
     }
 }
