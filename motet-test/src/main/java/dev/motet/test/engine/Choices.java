@@ -61,7 +61,7 @@ public final class Choices {
         return faultsStruck;
     }
 
-    /** Empty unless the run's recording asked for them. */
+    /** Empty unless the run's {@link RecordingLevel} asked for them. */
     public List<Long> switchesMade() {
         return switchesMade == null ? List.of() : switchesMade;
     }
