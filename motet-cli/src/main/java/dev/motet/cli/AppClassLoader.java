@@ -25,6 +25,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class AppClassLoader extends URLClassLoader {
     /**
+     * A library that the command bundles.
+     *
      * @param prefix how the names of its classes begin
      * @param marker a class that every version of it has; empty for Motet's own, which must match the rest of Motet
      */

@@ -12,7 +12,7 @@ import picocli.CommandLine.Option;
  * server.
  */
 final class JobWorkers implements AutoCloseable {
-    /** In lower case, as they are typed. */
+    /** The values of {@code --only}, in lower case as they are typed. */
     enum Part {
         http,
         jobs

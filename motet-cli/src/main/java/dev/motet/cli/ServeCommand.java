@@ -154,7 +154,7 @@ final class ServeCommand implements Subcommand {
             description = "A .java, .jar or .war file, or a directory. Default: the current directory.")
     private @Nullable Path path;
 
-    /** {@code main} is null when jobs run alone. */
+    /** The servers whose ports are bound. {@code main} is null when jobs run alone. */
     private record BoundServers(
             @Nullable Server main, @Nullable Server admin) {}
 

@@ -3,7 +3,7 @@ package dev.motet.cli.manager;
 import java.nio.file.Path;
 import java.time.Duration;
 
-/** Something that {@link Transitions} has decided on, and that {@link Manager} carries out. Processes are named by number. */
+/** An action that {@link Transitions} has decided on, and that {@link Manager} carries out. Processes are named by number. */
 sealed interface Action {
     /** The version of the app that a new process runs. */
     enum Code {

@@ -3,7 +3,7 @@ package dev.motet.cli.manager;
 import java.nio.file.Path;
 import java.time.Duration;
 
-/** Something that has happened to the manager process, as an input of {@link Transitions}. Processes are named by number. */
+/** An event in the manager process, as an input of {@link Transitions}. Processes are named by number. */
 sealed interface Event {
     // From signals and the file watcher.
 

@@ -77,7 +77,7 @@ record ManagerState(
     record Finished() implements Phase {}
 
     /**
-     * What the manager knows of one living process.
+     * The manager's knowledge of one living process.
      *
      * @param ticksLeft how many more ticks may pass without a heartbeat, or 0 if none are being counted
      * @param outOfMemory whether it has run out of memory, and the manager has yet to act on that
@@ -93,7 +93,7 @@ record ManagerState(
     }
 
     /**
-     * What the manager has learnt about the server. It parses no options, so the serving processes tell it.
+     * The facts that the manager has learnt about the server. It parses no options, so the serving processes tell it.
      *
      * @param grace the value of {@code --grace}
      * @param watching whether a change of the app's files causes a reload

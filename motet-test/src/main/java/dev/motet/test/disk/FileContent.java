@@ -21,7 +21,7 @@ final class FileContent {
         }
     }
 
-    /** Invariant: all beyond {@code size} is zero. */
+    /** One version of the file's bytes. Invariant: all beyond {@code size} is zero. */
     private static final class Image {
         byte[] bytes;
         int size;

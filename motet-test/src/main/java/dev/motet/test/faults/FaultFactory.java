@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * main} runs the test itself, so only its links are affected; and its disk, if it is the only host.
  */
 final class FaultFactory {
-    /** @param end null for a fault that is over at once */
+    /** A fault that is ready to begin. {@code end} is null for one that is over at once. */
     record Fault(
             List<String> hosts,
             String subject,

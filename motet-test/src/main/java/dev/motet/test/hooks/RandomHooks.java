@@ -26,7 +26,7 @@ public final class RandomHooks {
     /** The {@code Random}s that were made with no seed, anywhere. One in a static field outlives its run. */
     private static final Map<Random, Boolean> UNSEEDED = new WeakHashMap<>();
 
-    /** What skip lists draw their levels from, which nothing but their speed shows. */
+    /** The stream from which skip lists draw their levels, which affect nothing but their speed. */
     private record Internal(SeededRandom random) {}
 
     private RandomHooks() {}

@@ -27,7 +27,7 @@ abstract class SimulatedChannel<E extends Endpoint> extends AbstractChannel {
     /** The default has locks that real threads share, and takes the buffers of a crashed host for leaks. */
     private static final ByteBufAllocator ALLOCATOR = new UnpooledByteBufAllocator(false, true);
 
-    /** Netty's own ids are random, and are the channels' hash codes. */
+    /** A numbered channel id. Netty's own ids are random, and are the channels' hash codes. */
     private record Id(int number) implements ChannelId {
         @Override
         public String asShortText() {
