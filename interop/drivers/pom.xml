@@ -11,7 +11,7 @@
 
   <!-- A module of its own, so that the drivers and their SLF4J stay off the other tests' class paths. -->
   <artifactId>motet-interop-drivers</artifactId>
-  <description>Checks stock database drivers on fibers, against PostgreSQL and Redis.</description>
+  <description>Checks ordinary database drivers on fibers, against PostgreSQL and Redis.</description>
 
   <properties>
     <maven.install.skip>true</maven.install.skip>

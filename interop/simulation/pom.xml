@@ -11,7 +11,7 @@
 
   <!-- A module of its own, whose tests run under the agent. -->
   <artifactId>motet-interop-simulation</artifactId>
-  <description>Checks ordinary Java and stock libraries in the simulator.</description>
+  <description>Checks ordinary Java and its libraries in the simulator.</description>
 
   <properties>
     <maven.install.skip>true</maven.install.skip>

@@ -20,7 +20,7 @@ import java.util.regex.Pattern;
 
 /** A running {@code motet serve}, and what it prints. Closing it ends all its processes. */
 final class Service implements AutoCloseable {
-    private static final Duration PATIENCE = Duration.ofSeconds(55);
+    private static final Duration TIMEOUT = Duration.ofSeconds(55);
 
     final Process process;
     private final List<String> lines = new CopyOnWriteArrayList<>();
@@ -83,7 +83,7 @@ final class Service implements AutoCloseable {
 
     /** Skips to the next line in which {@code regex} is found. */
     Matcher await(String regex) throws InterruptedException {
-        long end = System.nanoTime() + PATIENCE.toNanos();
+        long end = System.nanoTime() + TIMEOUT.toNanos();
         while (true) {
             Optional<String> line = unread.poll(end - System.nanoTime(), TimeUnit.NANOSECONDS);
             if (line == null || line.isEmpty()) {

@@ -25,7 +25,7 @@ import java.util.Map;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
-/** An HTTP/2 client on a stock socket, which sends exactly the frames that it is told to. */
+/** An HTTP/2 client on a socket of the JDK, which sends exactly the frames that it is told to. */
 final class FrameClient implements Closeable {
     static final int DATA = 0;
     static final int HEADERS = 1;

@@ -14,7 +14,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 
-/** An HTTP/1 client on a stock socket, which sends exactly what it is told to. */
+/** An HTTP/1 client on a socket of the JDK, which sends exactly what it is told to. */
 final class RawClient implements Closeable {
     /** {@code fields} holds each header line, with its name in lower case. */
     record Reply(int status, List<String> fields, String body) {}

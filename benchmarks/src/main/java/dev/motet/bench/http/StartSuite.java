@@ -25,7 +25,7 @@ import java.util.stream.Stream;
  */
 public final class StartSuite implements Suite {
     private static final int RUNS = 9;
-    private static final Duration PATIENCE = Duration.ofMinutes(2);
+    private static final Duration TIMEOUT = Duration.ofMinutes(2);
 
     @Override
     public void run(Report report) throws Exception {
@@ -59,7 +59,7 @@ public final class StartSuite implements Suite {
 
     /** The first start has it made in the background. */
     private static void awaitCache(Path folder) throws IOException, InterruptedException {
-        long end = System.nanoTime() + PATIENCE.toNanos();
+        long end = System.nanoTime() + TIMEOUT.toNanos();
         while (Stream.of(folder.toFile().list()).noneMatch(name -> name.endsWith(".aot"))) {
             if (System.nanoTime() > end) {
                 throw new IOException("No cache has appeared in " + folder);

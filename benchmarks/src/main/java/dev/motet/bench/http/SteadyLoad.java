@@ -28,7 +28,7 @@ import java.util.Queue;
  */
 record SteadyLoad(int connections, double perSecond, String path, String ending) implements Contest.Load {
 
-    private static final long PATIENCE_NANOS = 20_000_000_000L;
+    private static final long TIMEOUT_NANOS = 20_000_000_000L;
 
     private static final class Line {
         final SocketChannel socket;
@@ -82,7 +82,7 @@ record SteadyLoad(int connections, double perSecond, String path, String ending)
         long start = System.nanoTime();
         for (int sent = 0, answered = 0; answered < count; ready.clear()) {
             long elapsed = System.nanoTime() - start;
-            if (elapsed > PATIENCE_NANOS) {
+            if (elapsed > TIMEOUT_NANOS) {
                 throw new IOException("The server has fallen 20 s behind");
             }
             while (sent < count && due(sent) <= elapsed && !idle.isEmpty()) {

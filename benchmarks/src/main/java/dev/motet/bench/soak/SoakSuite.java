@@ -47,7 +47,7 @@ public final class SoakSuite implements Suite {
             new Sign("direct memory", "MB", 1e6, 4),
             new Sign("descriptors", "", 1, 0),
             new Sign("fibers", "", 1, 0),
-            new Sign("the supervisor's descriptors", "", 1, 0));
+            new Sign("the manager's descriptors", "", 1, 0));
 
     private final LongAdder visits = new LongAdder();
     private final LongAdder wrong = new LongAdder();

@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What clients do to one address, with the JDK's client and sockets, and ngtcp2's for HTTP/3. A wrong answer throws. */
 final class Traffic implements AutoCloseable {
-    private static final int PATIENCE_SECONDS = 30;
+    private static final int TIMEOUT_SECONDS = 30;
     private static final int LARGEST = 300_000;
 
     @FunctionalInterface
@@ -83,7 +83,7 @@ final class Traffic implements AutoCloseable {
     }
 
     private HttpRequest.Builder request(String path) {
-        return HttpRequest.newBuilder(base.resolve(path)).timeout(Duration.ofSeconds(PATIENCE_SECONDS));
+        return HttpRequest.newBuilder(base.resolve(path)).timeout(Duration.ofSeconds(TIMEOUT_SECONDS));
     }
 
     private HttpResponse<byte[]> send(SplittableRandom random, HttpRequest.Builder request)
@@ -169,7 +169,7 @@ final class Traffic implements AutoCloseable {
 
     private Socket connect() throws IOException {
         Socket socket = isSecure() ? tls.getSocketFactory().createSocket() : new Socket();
-        socket.setSoTimeout(PATIENCE_SECONDS * 1000);
+        socket.setSoTimeout(TIMEOUT_SECONDS * 1000);
         socket.setReceiveBufferSize(8192);
         socket.connect(new InetSocketAddress(InetAddress.getLoopbackAddress(), base.getPort()));
         return socket;
@@ -225,12 +225,12 @@ final class Traffic implements AutoCloseable {
         WebSocket socket = clients.getFirst()
                 .newWebSocketBuilder()
                 .buildAsync(uri, listener)
-                .get(PATIENCE_SECONDS, TimeUnit.SECONDS);
+                .get(TIMEOUT_SECONDS, TimeUnit.SECONDS);
         try {
             socket.sendText(text, true);
-            expect(bytes(text), bytes(echo.get(PATIENCE_SECONDS, TimeUnit.SECONDS)), "a WebSocket");
+            expect(bytes(text), bytes(echo.get(TIMEOUT_SECONDS, TimeUnit.SECONDS)), "a WebSocket");
             if (random.nextBoolean()) {
-                socket.sendClose(WebSocket.NORMAL_CLOSURE, "").get(PATIENCE_SECONDS, TimeUnit.SECONDS);
+                socket.sendClose(WebSocket.NORMAL_CLOSURE, "").get(TIMEOUT_SECONDS, TimeUnit.SECONDS);
             }
         } finally {
             socket.abort();

@@ -181,6 +181,7 @@ final class Transitions {
         if (facts.exclusive() && phase.current() != NONE) {
             log("cannot reload, since Netty's native library, which passes sockets between processes, does not load"
                     + " here. Restart the server.");
+            reloadPending = false; // or the next restart would run the code on disk
         } else if (phase.candidate() != NONE) {
             reloadPending = true;
         } else {

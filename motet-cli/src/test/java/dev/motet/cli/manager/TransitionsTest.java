@@ -248,6 +248,12 @@ class TransitionsTest {
         assertPhase(new Serving(1));
     }
 
+    @Test
+    void aReloadThatWasRefusedDoesNotTakeThePlaceOfALaterRestart() {
+        on(new Exclusive(), RELOAD, new Ready(1), new Exited(1, 137));
+        assertPhase(new BackingOff());
+    }
+
     // Deaths.
 
     @Test

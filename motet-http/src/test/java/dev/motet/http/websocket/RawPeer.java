@@ -12,7 +12,7 @@ import java.net.Socket;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 
-/** Either end of a connection on a stock socket, which sends exactly what it is told to. */
+/** Either end of a connection on a socket of the JDK, which sends exactly what it is told to. */
 public final class RawPeer implements Closeable {
     public static final int TEXT = 0x81;
     public static final int BINARY = 0x82;

@@ -19,10 +19,15 @@ public final class Event {
         END_OF_FAULT
     }
 
-    private static final Pattern NON_USER_CLASSES = Pattern.compile(
-            "(java|javax|jdk|sun|com\\.sun|io\\.netty|org\\.(assertj|hamcrest|junit|opentest4j))\\..*|dev\\.motet\\.((effect|fiber|http"
-                    + "|internal|kernel|io|pipeline|supervise|sync|test\\.(agent|engine|disk|net|sockets|faults|isolation|hooks)|trace)\\..*"
-                    + "|test\\.(FiberExtension|Trial|TrialRunner|Scenario|TestMethod|Host|Simulated(Network|Disk)|Simulation|Exploration)(\\$.*)?)");
+    /** The classes that a report looks past for a line of the user's: the JDK, test tools, Motet, and what Motet stands on. */
+    private static final Pattern NON_USER_CLASSES = Pattern.compile(String.join(
+            "|",
+            "(java|javax|jdk|sun|com\\.sun|org\\.(assertj|hamcrest|junit|opentest4j))\\..*",
+            "(io\\.netty|org\\.h2|com\\.zaxxer\\.hikari|com\\.github\\.kagkarlsson|tools\\.jackson)\\..*",
+            "dev\\.motet\\.(acme|effect|fiber|http|internal|io|jdbc|jobs|json|kernel|pipeline|servlet|supervise|sync)\\..*",
+            "dev\\.motet\\.(telemetry|trace|test\\.(agent|engine|disk|net|sockets|faults|isolation|hooks))\\..*",
+            "dev\\.motet\\.test\\.(FiberExtension|Trial|TrialRunner|Scenario|TestMethod|Host|Simulated(Network|Disk)"
+                    + "|Simulation|Exploration|Mock(Request|Exchange))(\\$.*)?"));
 
     final long time;
     final Kind kind;

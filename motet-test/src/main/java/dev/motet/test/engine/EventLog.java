@@ -1,5 +1,6 @@
 package dev.motet.test.engine;
 
+import dev.motet.internal.Throwables;
 import dev.motet.kernel.CoroutineStrand;
 import dev.motet.kernel.Strand;
 import dev.motet.kernel.Wait;
@@ -11,7 +12,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The last events of a simulation, and all its faults. */
 public final class EventLog {
-    private static final int MAX_CAUSE_DEPTH = 8;
     private static final int MAX_FAULTS_KEPT = 1000;
 
     private final ArrayDeque<Event> events = new ArrayDeque<>();
@@ -99,10 +99,6 @@ public final class EventLog {
 
     @SuppressWarnings("ReferenceEquality")
     private static boolean stemsFrom(@Nullable Throwable failure, Throwable origin) {
-        Throwable link = failure;
-        for (int depth = 0; link != null && link != origin && depth < MAX_CAUSE_DEPTH; depth++) {
-            link = link.getCause();
-        }
-        return link == origin;
+        return failure != null && Throwables.causeChain(failure).stream().anyMatch(link -> link == origin);
     }
 }

@@ -105,7 +105,7 @@ class BoundaryTest {
     @Test
     @SuppressWarnings("JdkObsolete")
     void theWatchdogTurnsAHangIntoAFailure() {
-        StringBuffer released = new StringBuffer(); // its lock is inside the JDK, and so no switch point
+        StringBuffer released = new StringBuffer(); // its lock is inside the JDK, and so no preemption point
         try {
             Simulation impatient = Simulation.withSeed(1).hangLimit(Duration.ofMillis(500));
             assertThat(Failures.of(Kind.STEP_LIMIT, impatient, 1, () -> {
