@@ -423,8 +423,8 @@ public final class Request {
     }
 
     /**
-     * Like {@link #readBytes}, up to 16 MiB, as text: in the charset of {@code Content-Type} or else UTF-8, and without
-     * any byte-order mark.
+     * Like {@link #readBytes}, up to 16 MiB, as text. The charset is that of a byte order mark, which is removed, or
+     * else that of {@code Content-Type}, or else UTF-8.
      *
      * @throws StatusException 415 if the charset is unknown, and 400 if the body is not valid in it
      */
