@@ -38,6 +38,7 @@
         <include>README.md</include>
         <include>docs/*</include>
         <include>examples/*.java</include>
+        <include>examples/replicatedlog/*.java</include>
       </includes>
     </fileSet>
   </fileSets>

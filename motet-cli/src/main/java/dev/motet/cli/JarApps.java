@@ -1,6 +1,8 @@
 package dev.motet.cli;
 
 import dev.motet.http.App;
+import dev.motet.internal.PrintableLog;
+import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -45,10 +47,7 @@ final class JarApps {
             String beside = Objects.requireNonNullElse(manifest.getValue(Attributes.Name.CLASS_PATH), "");
             for (String entry : beside.split("\\s+", -1)) {
                 if (!entry.isEmpty()) {
-                    classPath.add(named.toRealPath()
-                            .toUri()
-                            .resolve(URI.create(entry))
-                            .toURL());
+                    classPath.add(library(named, entry).toURL());
                 }
             }
             classPath.addAll(AppClassLoader.urlsOf(libraries));
@@ -60,6 +59,18 @@ final class JarApps {
         } catch (ClassNotFoundException e) {
             throw new CommandException(named + " has no class " + name + ". Correct " + APP + " in its manifest.");
         }
+    }
+
+    /** One that is missing gets only a warning, since {@code java} skips it too, and the app may never need it. */
+    private static URI library(Path jar, String entry) throws IOException {
+        URI library = jar.toRealPath().toUri().resolve(URI.create(entry));
+        if ("file".equals(library.getScheme()) && library.getPath() != null && !new File(library.getPath()).exists()) {
+            PrintableLog.named("dev.motet.cli")
+                    .log(
+                            System.Logger.Level.WARNING,
+                            entry + ", in the Class-Path of " + jar + ", does not exist. Copy it along with the jar.");
+        }
+        return library;
     }
 
     private static String soleApp(JarFile file, Path named) throws IOException, CommandException {

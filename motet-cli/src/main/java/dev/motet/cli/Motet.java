@@ -1,6 +1,7 @@
 package dev.motet.cli;
 
 import dev.motet.cli.manager.Manager;
+import java.util.List;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -70,7 +71,11 @@ public final class Motet extends BareCommand {
             InspectCommand.allowByDefault();
             ((Subcommand) parsed.subcommand().commandSpec().userObject()).run();
         } catch (CommandLine.ParameterException e) {
-            System.err.println("motet: " + e.getMessage());
+            // picocli's matching of abbreviations fails in this way on an empty word.
+            boolean isEmpty = e.getCause() instanceof IndexOutOfBoundsException
+                    && List.of(args).contains("");
+            System.err.println(
+                    "motet: " + (isEmpty ? "an argument is empty. Is a shell variable unset?" : e.getMessage()));
             System.err.println("See '" + e.getCommandLine().getCommandSpec().qualifiedName() + " --help'.");
             System.exit(2);
         } catch (CommandException e) {

@@ -39,13 +39,14 @@ final class NewCommand implements Subcommand {
                     + ". Choose a folder that you can write to, on a disk with room.");
         }
         System.out.print("""
-                Made the project in %s. In that folder:
+                Made the project in %s
+                In that folder:
 
                   motet serve --watch %s
                       serves it at http://localhost:1234/hello/Ada, and reloads it when you save
                   mvn package
                       runs its test, and builds target/%s.jar for "motet serve"
-                """.formatted(folder, project.serviceFile(), project.artifactId()));
+                """.formatted(absolute.normalize(), project.serviceFile(), project.artifactId()));
     }
 
     /** A folder that has only hidden entries, as after {@code git init}, counts as empty. */

@@ -43,6 +43,14 @@ class NewIT {
         }
     }
 
+    @Test
+    void anEmptyNameIsRefused() throws Exception {
+        Jvm.Result result = Launcher.run(directory, "new", "");
+        assertThat(result.exitCode()).isEqualTo(2);
+        assertThat(result.output()).contains("an argument is empty");
+        assertThat(directory).isEmptyDirectory();
+    }
+
     @ParameterizedTest
     @CsvSource({
         "shop/notes.txt, shop, shop is not empty: it has notes.txt",

@@ -146,8 +146,10 @@ final class History {
 
     /** The step whose stored failure is {@code thrown} or one of its causes. */
     synchronized Optional<String> repeatedStepBehind(@Nullable Throwable thrown) {
-        return Stream.ofNullable(thrown)
-                .flatMap(error -> Throwables.causeChain(error).stream())
+        if (thrown == null) {
+            return Optional.empty();
+        }
+        return Throwables.causeChain(thrown).stream()
                 .flatMap(cause -> Stream.ofNullable(repeated.get(cause)))
                 .findFirst();
     }

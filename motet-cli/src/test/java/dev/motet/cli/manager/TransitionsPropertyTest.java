@@ -51,8 +51,7 @@ class TransitionsPropertyTest {
             "FirstStart>Replacing",
             "HandingOver>Replacing",
             "HandingOver>Restarting",
-            "Restarting>Replacing",
-            "Serving>Restarting");
+            "Restarting>Replacing");
 
     @Test
     void theInvariantsHoldForRandomEventsAndExactlyTheLegalTransitionsOccur() {
