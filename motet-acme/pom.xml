@@ -22,6 +22,11 @@
       <groupId>dev.motet</groupId>
       <artifactId>motet-http</artifactId>
     </dependency>
+    <!-- Named here so that a project gets the version that Motet is tested with. -->
+    <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-api</artifactId>
+    </dependency>
     <!-- Bouncy Castle's jars are signed: a jar that merges them must leave out META-INF/*.SF, *.DSA and *.RSA. -->
     <dependency>
       <groupId>org.bouncycastle</groupId>

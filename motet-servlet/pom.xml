@@ -20,6 +20,11 @@
       <groupId>dev.motet</groupId>
       <artifactId>motet-http</artifactId>
     </dependency>
+    <!-- Named here so that a project gets the version that Motet is tested with. -->
+    <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-api</artifactId>
+    </dependency>
     <dependency>
       <groupId>jakarta.servlet</groupId>
       <artifactId>jakarta.servlet-api</artifactId>
