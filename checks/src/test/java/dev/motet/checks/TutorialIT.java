@@ -7,7 +7,6 @@ import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Tag;
@@ -29,7 +28,6 @@ class TutorialIT extends ShellFixture {
             </settings>
             """;
 
-    private final List<String> followed = new ArrayList<>();
     private Path project;
     private String serveCommand;
     private Shell.Running server;
@@ -39,6 +37,10 @@ class TutorialIT extends ShellFixture {
     @Tag("interop")
     @Timeout(value = 300, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
     void eachStepDoesWhatThePageSays(@From(page = "tutorial.md", with = "") List<Snippet> snippets) throws Exception {
+        assertThat(snippets)
+                .as("The page makes a project, sees its test fail, and then builds it")
+                .extracting(Snippet::text)
+                .containsSubsequence("motet new tickets", "mvn package", "mvn test", "mvn package");
         Path fetched = Path.of(System.getProperty("maven.localRepository"));
         shell.write("settings.xml", SETTINGS.formatted(directory.resolve("repository"), fetched.toUri()));
         for (Page.Block block : Page.named("tutorial.md").fencedBlocks()) {
@@ -54,9 +56,7 @@ class TutorialIT extends ShellFixture {
                 case "log" -> server.await("(" + Pattern.quote(block.text().strip()) + ")");
                 default -> throw new AssertionError("A reader would not know what to do with " + block);
             }
-            followed.add(block.text());
         }
-        assertThat(snippets).allMatch(snippet -> followed.stream().anyMatch(text -> text.contains(snippet.text())));
     }
 
     /** Which seed fails first, and by how many seats, may change with Motet and the JDK. */
